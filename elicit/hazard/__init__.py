@@ -1,0 +1,1 @@
+"""Geometry, recurrence, ground motion and kernels. Knows nothing of experts or files."""

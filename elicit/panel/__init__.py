@@ -1,0 +1,1 @@
+"""The study and each expert's answers as frozen, validated data."""

@@ -1,0 +1,13 @@
+"""The quantities that an expert can state, and their physical limits."""
+
+from elicit.uncertainty.statement import Domain
+
+QUANTITIES = {
+    "count": Domain(lower=0.0, logarithmic=True),
+    "a": Domain(-20.0, 20.0),
+    "b": Domain(0.01, 5.0),
+}
+
+
+def size_domain(scale: str) -> Domain:
+    return Domain(1.0, 12.0) if scale == "MMI" else Domain(0.0, 10.0)

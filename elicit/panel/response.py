@@ -1,0 +1,108 @@
+"""One expert's workbook, row by row, as it was answered. Every value remembers its cell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from shapely.geometry.base import BaseGeometry
+
+from elicit.problems import Location
+from elicit.uncertainty.distributions import Distribution
+from elicit.uncertainty.statement import Statement
+
+ALL_ZONES = "all"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell of a table: its address, and its content as it was typed (empty if blank)."""
+
+    where: Location
+    typed: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """A row of a table. A faulty one has had an error reported, and its unreadable values are left at their default."""
+
+    where: Location
+    entries: Mapping[str, Entry] = field(default_factory=dict)  # by the column's standard name, such as Low or 5%
+    rationale: str = ""
+    faulty: bool = False
+
+    def cell(self, column: str) -> Location:
+        return self.entries[column].where if column in self.entries else self.where
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An uncertain quantity as stated, and the distribution that we read from it. `where` is its first filled cell."""
+
+    where: Location
+    statement: Statement
+    distribution: Distribution
+    linked: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneRow(Row):
+    name: str
+    kind: str = "area"
+    geometry: BaseGeometry | None = None  # None: take the base map's feature of that name
+    depth_km: float | None = None
+    within: str = ""
+    source: str = ""
+    alternative: str = ""
+    credibility: float | None = None
+    weight: float | None = None
+    covers: str = "whole"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecurrenceRow(Row):
+    zone: str
+    quantity: str  # a key of QUANTITIES
+    size: float | None = None
+    years: float | None = None
+    branch: str = ""
+    weight: float | None = None
+    answer: Answer | None = None  # None: written in words only, or unreadable
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaximumRow(Row):
+    zone: str
+    horizon_years: float | None = None  # None: no time limit
+    answer: Answer | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroundMotionRow(Row):
+    model: str
+    weight: float | None = None
+    zones: tuple[str, ...] = ()
+    sigma: float | None = None
+    truncation_sigmas: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankingRow(Row):
+    zone: str
+    zonation: float = 0.0
+    maximum: float = 0.0
+    recurrence: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Response:
+    """Zone names in other rows are spelled as on the Zones sheet; a name that is not there is kept as typed."""
+
+    file: str
+    expert: str
+    scale: str  # empty if it could not be read
+    expert_cell: Location
+    scale_cell: Location
+    zones: tuple[ZoneRow, ...] = ()
+    recurrence: tuple[RecurrenceRow, ...] = ()
+    maxima: tuple[MaximumRow, ...] = ()
+    ground_motion: tuple[GroundMotionRow, ...] = ()
+    rankings: tuple[RankingRow, ...] = ()

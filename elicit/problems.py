@@ -1,0 +1,97 @@
+"""What is wrong with an input, where, and how to mend it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True, order=True)
+class Location:
+    """A file, named from the panel folder, and a place in it. In a text file `cell` is a key or a line."""
+
+    file: str = ""
+    sheet: str = ""
+    cell: str = ""
+
+    def __str__(self) -> str:
+        if self.sheet:
+            return f"{self.file}, sheet {self.sheet}" + (f", cell {self.cell}" if self.cell else "")
+        return ", ".join(part for part in (self.file, self.cell) if part)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error stops the run, a warning doubts the result, and a note records something that we supplied."""
+
+    severity: Severity
+    where: Location
+    message: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        place = f"{self.where}: " if self.where.file else ""
+        return f"{self.severity}: {place}{self.message} {self.remedy}".rstrip()
+
+
+class InputError(Exception):
+    """The input has errors. `problems` holds all of them, with the warnings found in the same run."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems if problem.severity == "error")
+
+    @classmethod
+    def at(cls, where: Location, message: str, remedy: str) -> "InputError":
+        return cls([Problem("error", where, message, remedy)])
+
+
+class Problems:
+    """Collects problems so that one run reports them all, each once."""
+
+    def __init__(self, found: Iterable[Problem] = ()) -> None:
+        self._found = dict.fromkeys(found)
+
+    def __iter__(self) -> Iterator[Problem]:
+        return iter(self._found)
+
+    def extend(self, found: Iterable[Problem]) -> None:
+        self._found.update(dict.fromkeys(found))
+
+    def error(self, where: Location, message: str, remedy: str) -> None:
+        self._found[Problem("error", where, message, remedy)] = None
+
+    def warn(self, where: Location, message: str, remedy: str) -> None:
+        self._found[Problem("warning", where, message, remedy)] = None
+
+    def note(self, where: Location, message: str) -> None:
+        self._found[Problem("note", where, message)] = None
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self if problem.severity == "error"]
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self)
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A remedy for a name that is not among the known ones.
+
+    >>> did_you_mean("Campbel2003", ["Campbell2003", "ToroEtAl2002"])
+    'Did you mean "Campbell2003"?'
+    """
+    spelling = {choice.casefold(): choice for choice in sorted(known)}
+    close = difflib.get_close_matches(name.casefold()[:100], spelling, n=1)
+    if close:
+        return f'Did you mean "{spelling[close[0]]}"?'
+    choices = list(spelling.values())
+    if not choices:
+        return "None is defined yet."
+    return "Use one of: " + ", ".join(choices[:12]) + (", …" if len(choices) > 12 else ".")

@@ -1,0 +1,1 @@
+"""Logic trees, weights and pooling."""

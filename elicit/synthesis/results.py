@@ -1,0 +1,35 @@
+"""The tables that an aggregation gives."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from elicit.panel.opinion import Panel
+from elicit.problems import Problem
+
+PANEL = "panel"
+
+
+@dataclass(frozen=True)
+class Results:
+    """Long-format tables. `expert` is an id or "panel"; `statistic` is text: "mean", "synthesis" or such as "0.16".
+
+    curves: expert, site, imt, statistic, level, rate, poe, at the study's levels
+    smooth_curves: the same columns on the default grid of levels, for figures
+    spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
+    weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow
+    contributions: expert, site, imt, return_period, zone, share
+    sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
+        and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
+    problems: every warning and note, the panel's included
+    """
+
+    panel: Panel
+    scheme: str
+    curves: pd.DataFrame
+    smooth_curves: pd.DataFrame
+    spectra: pd.DataFrame
+    weights: pd.DataFrame
+    contributions: pd.DataFrame
+    sampling: pd.DataFrame
+    problems: tuple[Problem, ...]

@@ -1,0 +1,1 @@
+"""Distributions from stated answers, and weighted statistics."""

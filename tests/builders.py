@@ -1,0 +1,60 @@
+"""Writes small panels for tests. All answers are invented."""
+
+import json
+
+import openpyxl
+
+BOX = "-91 34; -89 34; -89 36; -91 36"
+STUDY = {
+    "format": 1,
+    "title": "Test",
+    "imts": ["PGA"],
+    "return_periods": [1000],
+    "sites": [{"name": "site", "lon": -90.0, "lat": 35.0, "vs30": 2000}],
+}
+SHEETS = {
+    "Zones": [{"Zone": "box", "Geometry": BOX}],
+    "Recurrence": [
+        {"Zone": "all", "Quantity": "count", "Size": 5, "Years": 100, "Best": 5},
+        {"Zone": "all", "Quantity": "b", "Best": 1},
+    ],
+    "Maximum": [{"Zone": "all", "Best": 7}],
+    "Ground motion": [{"Model": "Campbell2003", "Weight": 1}],
+    "Self-ranking": [{"Zone": "all", "Zonation": 5, "Maximum": 5, "Recurrence": 5}],
+}
+
+
+def toml_value(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)} = {toml_value(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(toml_value(item) for item in value) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_response(path, expert, sheets):
+    """`sheets` replaces those of SHEETS, each a list of rows by column name; None leaves one out. It may hold Scale."""
+    sheets = {**SHEETS, **sheets}
+    fields = {"Expert": expert, "Scale": sheets.pop("Scale", "Mw")}
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in {"Expert": [{"Field": k, "Value": v} for k, v in fields.items()], **sheets}.items():
+        if rows is not None:
+            sheet = book.create_sheet(name)
+            columns = list(dict.fromkeys(column for row in rows for column in row))
+            sheet.append(columns)
+            for row in rows:
+                sheet.append([row.get(column) for column in columns])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    book.save(path)
+    return path
+
+
+def write_panel(folder, experts=None, **settings):
+    """`experts` maps an id to its sheets; `settings` replace those of STUDY."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lines = [f"{key} = {toml_value(value)}\n" for key, value in {**STUDY, **settings}.items() if value is not None]
+    (folder / "panel.toml").write_text("".join(lines), encoding="utf-8")
+    for expert, sheets in ({"A": {}} if experts is None else experts).items():
+        write_response(folder / "responses" / f"{expert}.xlsx", expert, sheets)
+    return folder
