@@ -1,0 +1,112 @@
+"""Reads the columns of an uncertain answer."""
+
+import re
+from collections.abc import Callable
+
+from elicit.panel.response import Answer
+from elicit.uncertainty.interpret import interpret
+from elicit.uncertainty.statement import Domain, Remark, Statement, StatementError
+from elicit.workbook.grid import tidy
+from elicit.workbook.records import Record
+from elicit.workbook.schema import RATIONALE, fractile_column
+from elicit.workbook.values import Spellings, Unreadable, as_fractions, parse_number, parse_percentage, quoted
+
+Parser = Callable[[str], float]
+
+_PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
+
+
+def is_answered(record: Record) -> bool:
+    """Whether the row holds an answer, in numbers or in words. Warns of one that was begun and left."""
+    if record.has(*_value_columns(record), RATIONALE):
+        return True
+    for column in ("Shape", "Linked", "Branch", "Weight"):
+        if record.has(column):
+            record.warn(column, f"The row has {column} but no answer, and is not used.", "Answer it, or clear it.")
+            break
+    return False
+
+
+def read_answer(record: Record, domain: Domain | None, parse: Parser, links: Spellings) -> Answer | None:
+    """The row's answer. With no domain (an unknown quantity), its cells are only checked."""
+    filled = [column for column in _value_columns(record) if record.has(column)]
+    if not filled:
+        record.warn(
+            RATIONALE,
+            "The answer is in words only, and is not used.",
+            "The analyst must encode it in the answer's columns, and have the expert confirm it.",
+        )
+        return None
+    earlier, record.faulty = record.faulty, False  # a fault elsewhere in the row must not hide the answer's own
+    statement = _read_statement(record, parse)
+    readable, record.faulty = not record.faulty, record.faulty or earlier
+    linked = record.text("Linked", links.add)
+    if domain is None or not readable or record.table.faulty:
+        return None
+    try:
+        distribution, remarks = interpret(statement, domain)
+    except StatementError as error:
+        record.error(_column(error.remark, record, filled[0]), error.remark.message, error.remark.remedy)
+        return None
+    for remark in remarks:
+        record.warn(_column(remark, record, filled[0]), remark.message, remark.remedy)
+    return Answer(record.where(filled[0]), statement, distribution, linked)
+
+
+def _value_columns(record: Record) -> list[str]:
+    columns = record.table.columns
+    return sorted(
+        columns.keys() & {"Low", "Best", "High", "Branches", *record.table.fractiles}, key=columns.__getitem__
+    )
+
+
+def _column(remark: Remark, record: Record, otherwise: str) -> str:
+    column = remark.column if isinstance(remark.column, str) else fractile_column(remark.column)
+    return column if column in record.table.columns else otherwise
+
+
+def _read_statement(record: Record, parse: Parser) -> Statement:
+    best, sd = record.read("Best", lambda text: parse_best(text, parse)) or (None, None)
+    fractiles = [(probability, record.read(column, parse)) for column, probability in record.table.fractiles.items()]
+    return Statement(
+        low=record.read("Low", parse),
+        best=best,
+        high=record.read("High", parse),
+        sd=sd,
+        fractiles=tuple((probability, value) for probability, value in fractiles if value is not None),
+        branches=record.read("Branches", lambda text: parse_branches(text, parse)) or (),
+        shape=record.text("Shape"),
+    )
+
+
+def parse_best(text: str, parse: Parser) -> tuple[float, float | None]:
+    """A value, and its standard deviation if it has one.
+
+    >>> parse_best("0,9 +/- 0,1", parse_number)
+    (0.9, 0.1)
+    """
+    best, *spread = _PLUS_MINUS.split(tidy(text), maxsplit=1)
+    if not spread:
+        return parse(best), None
+    if not best or not spread[0] or "%" in spread[0]:
+        raise Unreadable(
+            f"{quoted(text)} is not a value and its standard deviation.", "Give both in the same unit, as in 0.9 ± 0.1."
+        )
+    return parse(best), 0.5 if spread[0].strip() in ("½", "1/2") else parse(spread[0])
+
+
+def parse_branches(text: str, parse: Parser) -> tuple[tuple[float, float], ...]:
+    """Values, each with its weight.
+
+    >>> parse_branches("6.5 (20%); 7 (0.8)", parse_number)
+    ((6.5, 0.2), (7.0, 0.8))
+    """
+    *branches, rest = tidy(text).split(")")
+    pairs = [re.sub(r"^ ?(;|, |,(?=\d))", "", branch).split("(") for branch in branches]
+    if not pairs or rest.strip(" ;,.") or any(len(pair) != 2 or not all(map(str.strip, pair)) for pair in pairs):
+        raise Unreadable(
+            f"{quoted(text)} is not a list of weighted values.",
+            "Write each value with its weight in brackets: 6.5 (0.2); 7.0 (0.6); 7.5 (0.2).",
+        )
+    weights = as_fractions([parse_percentage(weight) for _, weight in pairs])
+    return tuple(zip((parse(value) for value, _ in pairs), weights, strict=True))

@@ -1,0 +1,272 @@
+"""Reads one expert's workbook into rows. Each cell is checked here; how rows fit together is checked by the panel."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from shapely.geometry.base import BaseGeometry
+
+from elicit.hazard.scales import SCALES
+from elicit.panel.outlines import GeometryError, parse_geometry
+from elicit.panel.quantities import QUANTITIES, size_domain
+from elicit.panel.response import ALL_ZONES, GroundMotionRow, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.problems import InputError, Location, Problems, did_you_mean
+from elicit.workbook import schema
+from elicit.workbook.answers import is_answered, read_answer
+from elicit.workbook.grid import tidy
+from elicit.workbook.records import Record, largest_bare, records
+from elicit.workbook.tables import Table, find_tables
+from elicit.workbook.values import Spellings, Unreadable, header_key, parse_number, parse_size, plain_name, quoted
+from elicit.workbook.xlsx import read_sheets
+
+MAX_DEPTH_KM = 700.0
+MAX_RANK = 10.0
+_NO_HORIZON = ("none", "no limit", "no time limit", "unlimited", "∞")
+_NAME_THE_ZONE = f'Name the zone, or type "{ALL_ZONES}".'
+
+
+def read_response(data: bytes, file: str, problems: Problems) -> Response | None:
+    """The workbook's rows, with every fault added to `problems`. None, with an error, if nothing can be read.
+
+    `file` is the name from the panel folder, such as "responses/A.xlsx".
+    """
+    try:
+        tables = find_tables(read_sheets(data, file), file, problems)
+        if not tables:
+            names = ", ".join(layout.name for layout in schema.LAYOUTS)
+            raise InputError.at(
+                Location(file), "The workbook has no sheet of a questionnaire.", f"Name its sheets {names}."
+            )
+        response = _read_expert(tables.get(schema.EXPERT), file, problems)
+    except InputError as error:
+        problems.extend(error.problems)
+        return None
+    reader = _RowReader(tables, response.scale, problems)
+    return replace(
+        response,
+        zones=reader.zones(),  # first, since it sets the spelling of the zones' names
+        recurrence=reader.recurrence(),
+        maxima=reader.maxima(),
+        ground_motion=reader.ground_motion(),
+        rankings=reader.rankings(),
+    )
+
+
+def _read_expert(table: Table | None, file: str, problems: Problems) -> Response:
+    where = table.where if table else Location(file)
+    fields = _fields(table, problems)
+    if "Format" in fields:
+        _check_format(fields["Format"])
+    remedies = {"Expert": "Give the expert's id.", "Scale": f"Give one of {', '.join(SCALES)}."}
+    if table is None:
+        remedy = "Add one with the columns Field and Value, and the rows Expert (an id) and Scale."
+        problems.error(where, "The Expert sheet is missing or empty.", remedy)
+    elif not table.faulty:
+        for name, remedy in remedies.items():
+            if name not in fields:
+                problems.error(where, f"The sheet has no {name} row.", f"Add one. {remedy}")
+            elif not fields[name].has("Value"):
+                fields[name].error("Value", f"{name} is not given.", remedy)
+    expert = fields["Expert"].text("Value", plain_name) if "Expert" in fields else ""
+    if expert.casefold() == "panel":
+        fields["Expert"].error("Value", 'The id "panel" is reserved for the combined results.', "Choose another id.")
+    cells = {name: record.where("Value") for name, record in fields.items()}
+    return Response(
+        file=file,
+        expert=expert,
+        scale=fields["Scale"].choice("Value", SCALES, "scale") if "Scale" in fields else "",
+        expert_cell=cells.get("Expert", where),
+        scale_cell=cells.get("Scale", where),
+    )
+
+
+def _fields(table: Table | None, problems: Problems) -> dict[str, Record]:
+    known = {header_key(name): name for name in schema.FIELDS}
+    fields: dict[str, Record] = {}
+    for record in records(table, problems):
+        typed = record.text("Field")
+        name = known.get(header_key(typed))
+        if name is None:
+            if record.has("Value") and not record.faulty:
+                hint = did_you_mean(typed, schema.FIELDS)
+                record.warn("Field", f"The field {quoted(typed)} is unknown, and is not read.", hint)
+        elif name in fields:
+            record.error("Field", f"{name} is also given in {fields[name].where('Field').cell}.", "Keep one of them.")
+        else:
+            fields[name] = record
+    return fields
+
+
+def _check_format(record: Record) -> None:
+    version = record.read("Value", parse_number)
+    if version is not None and version > schema.FORMAT:
+        raise InputError.at(
+            record.where("Value"),
+            f"The workbook has format {version:g}, which is newer than this version of elicit reads ({schema.FORMAT}).",
+            "Upgrade elicit.",
+        )
+    if version not in (None, schema.FORMAT):
+        record.error("Value", f"There is no format {version:g}.", f"Set it to {schema.FORMAT}.")
+
+
+class _RowReader:
+    """Reads the tables that refer to zones, with one spelling for each name and label."""
+
+    def __init__(self, tables: dict[schema.Layout, Table], scale: str, problems: Problems) -> None:
+        self._tables = tables
+        self._problems = problems
+        self._parse_size = partial(parse_size, scale=scale)
+        self._sizes = size_domain(scale) if scale else replace(size_domain("Mw"), upper=size_domain("MMI").upper)
+        self._zones = Spellings(ALL_ZONES)
+        self._links = Spellings()
+
+    def _records(self, layout: schema.Layout) -> list[Record]:
+        return records(self._tables.get(layout), self._problems)
+
+    def _largest(self, layout: schema.Layout, column: str) -> float:
+        return largest_bare(self._tables.get(layout), column)
+
+    def _zone(self, record: Record) -> str:
+        record.require("Zone", _NAME_THE_ZONE)
+        return record.text("Zone", self._zones.find)
+
+    def zones(self) -> tuple[ZoneRow, ...]:
+        named = [(record, record.text("Zone", self._zones.add)) for record in self._records(schema.ZONES)]
+        credibility, weight = (self._largest(schema.ZONES, column) for column in ("Credibility", "Weight"))
+        sources, alternatives = Spellings(), Spellings()
+        rows = []
+        for record, name in named:
+            record.require("Zone", "Name the zone, or clear the row.")
+            if name == ALL_ZONES:
+                record.error("Zone", f'"{ALL_ZONES}" stands for every zone, and cannot name one.', "Rename the zone.")
+            rows.append(
+                ZoneRow(
+                    name=name,
+                    kind=record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area",
+                    geometry=record.read("Geometry", _parse_geometry),
+                    depth_km=record.number("Depth", 0.0, MAX_DEPTH_KM),
+                    within=record.text("Within", self._zones.find),
+                    source=record.text("Source", sources.add),
+                    alternative=record.text("Alternative", alternatives.add),
+                    credibility=record.share("Credibility", credibility),
+                    weight=record.share("Weight", weight),
+                    covers=record.choice("Covers", schema.COVERS, "choice for Covers") or "whole",
+                    **record.common(),
+                )
+            )
+        return tuple(rows)
+
+    def recurrence(self) -> tuple[RecurrenceRow, ...]:
+        weight = self._largest(schema.RECURRENCE, "Weight")
+        branches = Spellings()
+        rows = []
+        for record in filter(is_answered, self._records(schema.RECURRENCE)):
+            record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
+            quantity = record.choice("Quantity", QUANTITIES, "quantity")
+            domain = QUANTITIES.get(quantity)
+            parse = partial(parse_number, upper=domain.upper) if domain else parse_number
+            size = record.number("Size", self._sizes.lower, self._sizes.upper, self._parse_size)
+            years = record.read("Years", _parse_years)
+            _check_size_and_years(record, quantity, years)
+            rows.append(
+                RecurrenceRow(
+                    zone=self._zone(record),
+                    quantity=quantity,
+                    size=size,
+                    years=years,
+                    branch=record.text("Branch", branches.add),
+                    weight=record.share("Weight", weight),
+                    answer=read_answer(record, domain, parse, self._links),
+                    **record.common(),
+                )
+            )
+        return tuple(rows)
+
+    def maxima(self) -> tuple[MaximumRow, ...]:
+        return tuple(
+            MaximumRow(
+                zone=self._zone(record),
+                horizon_years=record.read("Horizon", _parse_horizon),
+                answer=read_answer(record, self._sizes, self._parse_size, self._links),
+                **record.common(),
+            )
+            for record in filter(is_answered, self._records(schema.MAXIMUM))
+        )
+
+    def ground_motion(self) -> tuple[GroundMotionRow, ...]:
+        weight = self._largest(schema.GROUND_MOTION, "Weight")
+        rows = []
+        for record in self._records(schema.GROUND_MOTION):
+            if not record.has("Model", "Weight", "Zones", "Sigma", "Truncation"):
+                record.warn(schema.RATIONALE, "The row names no model, and is not used.", "The analyst must encode it.")
+                continue
+            record.require("Model", "Name the ground-motion model, or clear the row.")
+            rows.append(
+                GroundMotionRow(
+                    model=record.text("Model"),
+                    weight=record.share("Weight", weight),
+                    zones=record.read("Zones", self._parse_zones) or (),
+                    sigma=record.read("Sigma", _parse_sigmas),
+                    truncation_sigmas=record.read("Truncation", _parse_sigmas),
+                    **record.common(),
+                )
+            )
+        return tuple(rows)
+
+    def _parse_zones(self, text: str) -> tuple[str, ...]:
+        names = []
+        for part in re.split("[;\n]", text):
+            names += [part] if part in self._zones else part.split(",")  # a zone's name may hold a comma
+        zones = tuple(dict.fromkeys(self._zones.find(name) for name in names if tidy(name)))
+        if ALL_ZONES in zones and len(zones) > 1:
+            raise Unreadable(f'{quoted(text)} has both "{ALL_ZONES}" and named zones.', "Keep one or the other.")
+        return () if ALL_ZONES in zones else zones
+
+    def rankings(self) -> tuple[RankingRow, ...]:
+        rows = []
+        for record in self._records(schema.SELF_RANKING):
+            if not record.has(*schema.RANKS):
+                if record.has(schema.RATIONALE):
+                    record.warn(schema.RATIONALE, "The row has no ranks, and is not used.", "Give all three ranks.")
+                continue
+            for column in schema.RANKS:
+                record.require(column, f"Give all three ranks, each from 0 to {MAX_RANK:g}.")
+            ranks = {column.lower(): record.number(column, 0.0, MAX_RANK) or 0.0 for column in schema.RANKS}
+            rows.append(RankingRow(zone=self._zone(record), **ranks, **record.common()))
+        return tuple(rows)
+
+
+def _check_size_and_years(record: Record, quantity: str, years: float | None) -> None:
+    if quantity == "count":
+        record.require("Size", "A count needs the smallest size of earthquake that it includes.")
+        record.require("Years", "A count needs the number of years that it covers.")
+    elif quantity == "a":
+        if years not in (None, 1):
+            record.error("Years", f"a is annual, but Years is {years:g}.", "Clear Years, or give a count instead.")
+        if record.has("Size"):
+            record.warn("Size", "Size is not used: a refers to size 0.", "Clear Size, or give a count instead.")
+
+
+def _parse_geometry(text: str) -> BaseGeometry:
+    try:
+        return parse_geometry(text)
+    except GeometryError as error:
+        raise Unreadable(error.message, error.remedy) from error
+
+
+def _parse_years(text: str) -> float:
+    years = parse_number(re.sub(r"(?<=\d) ?(years?|yrs?)$", "", tidy(text), flags=re.IGNORECASE), whole=True)
+    if years <= 0:
+        raise Unreadable(f"{years:g} is not a length of time.", "Give a number of years above 0.")
+    return years
+
+
+def _parse_horizon(text: str) -> float | None:
+    return None if tidy(text).casefold() in _NO_HORIZON else _parse_years(text)
+
+
+def _parse_sigmas(text: str) -> float:
+    value = parse_number(text, upper=100)  # no sigma is in the hundreds, so a comma here is a decimal one
+    if value < 0:
+        raise Unreadable(f"{value:g} is negative.", "Give 0 or more, or leave the cell blank.")
+    return value

@@ -1,0 +1,141 @@
+"""Reads typed values out of a table's row, reporting each fault at its cell."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from elicit.panel.response import Entry
+from elicit.problems import Location, Problems, did_you_mean
+from elicit.workbook.grid import address, tidy
+from elicit.workbook.schema import RATIONALE
+from elicit.workbook.tables import Table
+from elicit.workbook.values import Unreadable, header_key, parse_number, parse_percentage, quoted
+
+T = TypeVar("T")
+
+_CELL_FAULTS = {
+    "formula": (
+        "The formula {} has no stored value.",
+        "Open the workbook in a spreadsheet program and save it, or type the value.",
+    ),
+    "error": ("The cell shows the error {}.", "Mend the formula, or type the value."),
+    "date": (
+        "The cell holds the date or time {}; spreadsheets make one out of entries such as 6-7.",
+        "Set the cell's format to Text and type it again. An answer's range goes under Low and High.",
+    ),
+    "boolean": ("The cell holds the logical value {}.", "Type the number or the name that is meant."),
+}
+
+
+class Record:
+    """A row being read. A value that is blank or unreadable comes back as None, or as empty text."""
+
+    def __init__(self, table: Table, row: int, problems: Problems) -> None:
+        self.table = table
+        self.faulty = table.faulty
+        self._row = row
+        self._cells = table.rows[row]
+        self._problems = problems
+
+    def has(self, *columns: str) -> bool:
+        return any(column in self._cells for column in columns)
+
+    def where(self, column: str = "") -> Location:
+        """The column's cell, or the row's first filled one if there is no such column."""
+        if column in self._cells:
+            cell = self._cells[column].address
+        else:
+            first = min(cell.column for cell in self._cells.values())
+            cell = address(self._row, self.table.columns.get(column, first))
+        return Location(self.table.where.file, self.table.where.sheet, cell)
+
+    def error(self, column: str, message: str, remedy: str) -> None:
+        self.faulty = True
+        self._problems.error(self.where(column), message, remedy)
+
+    def warn(self, column: str, message: str, remedy: str) -> None:
+        self._problems.warn(self.where(column), message, remedy)
+
+    def require(self, column: str, remedy: str) -> None:
+        if not self.has(column) and (column in self.table.columns or not self.table.faulty):
+            self.error(column, f"{column} is not given.", remedy)
+
+    def read(self, column: str, parse: Callable[[str], T]) -> T | None:
+        cell = self._cells.get(column)
+        if cell is None:
+            return None
+        if cell.kind != "plain":
+            message, remedy = _CELL_FAULTS[cell.kind]
+            self.error(column, message.format(quoted(cell.text)), remedy)
+            return None
+        try:
+            return parse(cell.text)
+        except Unreadable as fault:
+            self.error(column, fault.message, fault.remedy)
+            return None
+
+    def text(self, column: str, spell: Callable[[str], str] = tidy) -> str:
+        return self.read(column, spell) or ""
+
+    def choice(self, column: str, choices: Iterable[str], noun: str) -> str:
+        known = {header_key(choice): choice for choice in choices}
+        typed = self.text(column)
+        if typed and header_key(typed) not in known:
+            self.error(column, f"{quoted(typed)} is not a known {noun}.", did_you_mean(typed, known.values()))
+        return known.get(header_key(typed), "")
+
+    def number(
+        self, column: str, lower: float, upper: float, parse: Callable[[str], float] | None = None
+    ) -> float | None:
+        value = self.read(column, parse or (lambda text: parse_number(text, upper)))
+        if value is not None and not lower <= value <= upper:
+            self.error(column, f"{column} is {value:g}, out of range.", f"Give a value from {lower:g} to {upper:g}.")
+            return None
+        return value
+
+    def share(self, column: str, largest_bare: float) -> float | None:
+        """A fraction or a percentage. `largest_bare` is the column's largest number without a percent sign."""
+        read = self.read(column, parse_percentage)
+        if read is None:
+            return None
+        number, marked = read
+        if not 0 <= number <= 100:
+            self.error(column, f"{column} is {number:g}{'%' * marked}, out of range.", "Give 0 to 1, or 0% to 100%.")
+        elif marked:
+            return number / 100
+        elif number == 1 and largest_bare >= 2:
+            message = f"{column} 1 is ambiguous: other values in the column exceed 1, so it could be 1% or 100%."
+            self.error(column, message, "Type 1% or 100%.")
+        elif number <= 1:
+            return number
+        elif largest_bare < 2:
+            self.error(column, f"{column} is {number:g}, which exceeds 1.", f"Give 0 to 1, or type {number:g}%.")
+        else:
+            if largest_bare <= 10:
+                self.warn(column, f"{column} {number:g} is read as {number:g}%.", "Add the percent sign to confirm it.")
+            return number / 100
+        return None
+
+    def common(self) -> dict[str, Any]:
+        """The fields that every Row has. Call it last, when all faults are known."""
+        rationale = self.text(RATIONALE, str.strip)
+        entries = {
+            column: Entry(self.where(column), self._cells[column].text if column in self._cells else "")
+            for column in self.table.columns
+        }
+        return {"where": self.where(), "entries": entries, "rationale": rationale, "faulty": self.faulty}
+
+
+def records(table: Table | None, problems: Problems) -> list[Record]:
+    return [Record(table, row, problems) for row in table.rows] if table else []
+
+
+def largest_bare(table: Table | None, column: str) -> float:
+    """The column's largest valid number that has no percent sign. It tells whether people wrote percentages."""
+    largest = 0.0
+    for cells in table.rows.values() if table else ():
+        with suppress(KeyError, Unreadable):
+            number, marked = parse_percentage(cells[column].text)
+            if not marked and number <= 100:
+                largest = max(largest, number)
+    return largest

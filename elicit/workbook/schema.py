@@ -1,0 +1,50 @@
+"""The standard names of the workbook's sheets and columns."""
+
+from dataclasses import dataclass
+
+FORMAT = 1
+FIELDS = ("Expert", "Scale", "Format")
+ZONE_TYPES = ("area",)
+COVERS = ("whole", "outside")
+RANKS = ("Zonation", "Maximum", "Recurrence")
+ANSWER = ("Low", "Best", "High", "Branches", "Shape", "Linked")
+RATIONALE = "Rationale"
+
+# Other headers for a column. Units are listed one by one, so that "Depth (miles)" is never read as kilometres.
+ALIASES = {"Depth (km)": "Depth", "Horizon (years)": "Horizon", "Truncation (sigmas)": "Truncation"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A sheet's table. One that takes answers also takes any fractile columns."""
+
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    takes_answers: bool = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.required, *self.optional, *(ANSWER if self.takes_answers else ()), RATIONALE)
+
+
+EXPERT = Layout("Expert", ("Field", "Value"))
+ZONES = Layout(
+    "Zones",
+    ("Zone",),
+    ("Type", "Geometry", "Depth", "Within", "Source", "Alternative", "Credibility", "Weight", "Covers"),
+)
+RECURRENCE = Layout("Recurrence", ("Zone", "Quantity"), ("Size", "Years", "Branch", "Weight"), takes_answers=True)
+MAXIMUM = Layout("Maximum", ("Zone",), ("Horizon",), takes_answers=True)
+GROUND_MOTION = Layout("Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation"))
+SELF_RANKING = Layout("Self-ranking", ("Zone", *RANKS))
+LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING)
+
+
+def fractile_column(probability: float) -> str:
+    """The standard name of a fractile's column.
+
+    >>> fractile_column(0.025)
+    '2.5%'
+    """
+    return f"{100 * probability:.10g}%"

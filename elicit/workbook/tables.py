@@ -1,0 +1,132 @@
+"""Finds each table by its sheet's name, and each column by its header."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+from elicit.problems import Location, Problems, did_you_mean
+from elicit.workbook.grid import Cell, Sheet, tidy
+from elicit.workbook.schema import ALIASES, LAYOUTS, Layout, fractile_column
+from elicit.workbook.values import Unreadable, as_fractions, header_key, means_blank, parse_percentage, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns go by their standard names. A faulty table has had an error reported about its headers."""
+
+    where: Location
+    columns: dict[str, int]
+    fractiles: dict[str, float]  # the probability of each fractile column, rising
+    rows: dict[int, dict[str, Cell]]
+    faulty: bool
+
+
+def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layout, Table]:
+    layouts = {header_key(layout.name): layout for layout in LAYOUTS}
+    tables: dict[Layout, Table] = {}
+    for sheet in sheets:
+        if not sheet.rows:
+            continue
+        where = Location(file, sheet.name)
+        layout = layouts.get(header_key(sheet.name))
+        if layout is None:
+            hint = did_you_mean(sheet.name, (known.name for known in LAYOUTS))
+            problems.warn(where, f"The sheet {quoted(sheet.name)} has an unknown name, and is not read.", hint)
+        elif layout in tables:
+            first = tables[layout].where.sheet
+            problems.error(where, f'This sheet and "{first}" are both the {layout.name} sheet.', "Keep one of them.")
+        else:
+            tables[layout] = _read_table(sheet, layout, where, problems)
+    return tables
+
+
+def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problems) -> Table:
+    names = {header_key(name): name for name in layout.columns}
+    names |= {header_key(alias): name for alias, name in ALIASES.items() if name in layout.columns}
+    named = {row: _named(cells, names) for row, cells in sorted(sheet.rows.items())}
+    top = max(named, key=lambda row: len(set(named[row].values())))
+    if not named[top]:
+        remedy = f"Put a row of headers above the table: {', '.join(layout.columns)}."
+        problems.error(where, "The sheet has no row of headers.", remedy)
+        return Table(where, {}, {}, {}, faulty=True)
+
+    headers = sheet.rows[top]
+    body = {
+        row: {column: cell for column, cell in sheet.rows[row].items() if cell.row > top}
+        for row in named
+        if row > top and named[row] != named[top]  # people repeat the headers in a long table
+    }
+    filled = {
+        column: cell for row in reversed(body) for column, cell in body[row].items() if not means_blank(cell.text)
+    }
+    unnamed = {column: cell for column, cell in headers.items() if column not in named[top] and column in filled}
+    found = _fractile_headers(unnamed) if layout.takes_answers else {}
+    faults = []
+    columns: dict[str, int] = {}
+    fractiles = {}
+    for column, name in sorted((named[top] | {column: _answer_column(p) for column, p in found.items()}).items()):
+        header = headers[column]
+        if not 0 <= found.get(column, 0) <= 1:
+            faults.append((header, f"{quoted(header.text)} is not a fractile.", "Use 0% to 100%."))
+        elif columns.get(name) not in filled:
+            columns[name] = column
+            if 0 < found.get(column, 0) < 1:
+                fractiles[name] = found[column]
+        elif column in filled:
+            other = headers[columns[name]].address
+            faults.append((header, f"This column and the one at {other} both give {name}.", "Keep one of them."))
+    if filled:
+        first = headers[min(headers)]
+        faults += [
+            (first, f"The table has no {name} column.", f"Add one, with the header {name}.")
+            for name in layout.required
+            if name not in columns
+        ]
+    for cell, message, remedy in faults:
+        problems.error(Location(where.file, where.sheet, cell.address), message, remedy)
+    for column in sorted(filled.keys() - named[top].keys() - found.keys()):
+        _warn_unread(headers.get(column), filled[column], layout, where, problems)
+    by_probability = dict(sorted(fractiles.items(), key=lambda item: item[1]))
+    return Table(where, columns, by_probability, _rows(body, columns), faulty=bool(faults))
+
+
+def _named(cells: dict[int, Cell], names: dict[str, str]) -> dict[int, str]:
+    return {column: names[key] for column, cell in cells.items() if (key := header_key(cell.text)) in names}
+
+
+def _fractile_headers(headers: dict[int, Cell]) -> dict[int, float]:
+    """The probability of each header such as 5%, 5, 0.05, P5 or 5th percentile."""
+    numbers = {}
+    for column, cell in headers.items():
+        text = re.sub(r"^p ?([\d.,]+)$", r"\1%", tidy(cell.text).casefold())
+        text = re.sub(r"(?<=\d)(st|nd|rd|th| ?%)( percentile| fractile)?$", "%", text)
+        with suppress(Unreadable):
+            numbers[column] = parse_percentage(text)
+    return dict(zip(numbers, as_fractions(list(numbers.values())), strict=True))
+
+
+def _answer_column(probability: float) -> str:
+    return {0.0: "Low", 1.0: "High"}.get(probability) or fractile_column(probability)
+
+
+def _warn_unread(header: Cell | None, first: Cell, layout: Layout, where: Location, problems: Problems) -> None:
+    if header is None:
+        message = f"{quoted(first.text)} is in a column with no header, which is not read."
+        remedy = "Give the column a header, or move remarks under Rationale."
+    else:
+        message = f"The column {quoted(header.text)} has an unknown name, and is not read."
+        remedy = did_you_mean(header.text, layout.columns)
+    problems.warn(Location(where.file, where.sheet, (header or first).address), message, remedy)
+
+
+def _rows(body: dict[int, dict[int, Cell]], columns: dict[str, int]) -> dict[int, dict[str, Cell]]:
+    rows = {}
+    for row, cells in body.items():
+        kept = {
+            name: cells[column]
+            for name, column in columns.items()
+            if column in cells and not means_blank(cells[column].text)
+        }
+        if any(cell.row == row for cell in kept.values()):  # not merely the tail of a merged cell
+            rows[row] = kept
+    return rows
