@@ -1,0 +1,167 @@
+"""Reading a study's files with a record of their hashes, and writing results whole or not at all."""
+
+import codecs
+import errno
+import hashlib
+import os
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from elicit.problems import InputError, Location, did_you_mean
+
+# UTF-32 is first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+class InputFiles:
+    """The files of one folder. `hashes` has the SHA-256 of each that was read, by its name from the folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.hashes: dict[str, str] = {}
+
+    def read_bytes(self, name: str | Path, cited_at: Location, limit_bytes: int) -> bytes:
+        """Read a file. Its errors are reported at `cited_at`, the place that names it."""
+        path = self.folder / str(name).replace("\\", "/")
+        try:
+            status = path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+                raise InputError.at(cited_at, f'"{name}" is {kind}, not a file.', "Name a file.")
+            if status.st_size > limit_bytes:
+                message = f'"{name}" has {status.st_size:,} bytes, over the limit of {limit_bytes:,}.'
+                raise InputError.at(cited_at, message, "Remove from it what the study does not need.")
+            content = path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            message = f'The file "{name}" is missing from the folder "{self.folder}".'
+            raise InputError.at(cited_at, message, _remedy_for_missing(path)) from None
+        except OSError as error:
+            message = f'"{name}" cannot be read: {error.strerror}.'
+            raise InputError.at(cited_at, message, "Close any program that holds it; check its permissions.") from None
+        with suppress(ValueError):  # a file on another Windows drive keeps its full name
+            path = Path(os.path.relpath(path, self.folder))
+        self.hashes[path.as_posix()] = hashlib.sha256(content).hexdigest()
+        return content
+
+    def read_text(self, name: str | Path, cited_at: Location, limit_bytes: int) -> str:
+        """Read Unicode text, or failing that Windows-1252, with every line ending made a line feed."""
+        content = self.read_bytes(name, cited_at, limit_bytes)
+        for encoding in _encodings(content):
+            with suppress(UnicodeDecodeError):
+                text = content.decode(encoding)
+                if "\0" not in text:
+                    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError.at(cited_at, f'"{name}" is not text in a known encoding.', "Save it as plain text in UTF-8.")
+
+
+def _encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    if b"\0" in content[:2]:
+        return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
+def _remedy_for_missing(path: Path) -> str:
+    with suppress(OSError, ValueError):
+        guess = did_you_mean(path.name, (other.name for other in path.parent.glob(f"*{path.suffix}*")))
+        if guess.endswith("?"):
+            return guess
+    return "Check the names of the file and the folder."
+
+
+def write_whole(folder: Path, files: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
+    """Put all of `files` into a folder and remove the `stale` ones, or else leave the folder as it was.
+
+    Other files are not touched. The new files are staged inside the folder, so that the swap is a few renames within
+    one file system, and a failure or an interrupt undoes those.
+    """
+    names = [*files, *(name for name in dict.fromkeys(stale) if name not in files and not (folder / name).is_dir())]
+    created: list[Path] = []
+    stage, target = None, folder
+    try:
+        try:
+            _make_folder(folder, created)
+            stage = Path(tempfile.mkdtemp(prefix=".elicit-", dir=folder))
+            for index, (name, content) in enumerate(files.items()):
+                target = folder / name
+                if target.is_dir():
+                    raise IsADirectoryError(errno.EISDIR, "a folder has that name")
+                _make_folder(target.parent, created)
+                _write_durably(stage / f"new-{index}", content)
+        except BaseException:
+            _discard(stage, created)
+            raise
+        reached = 0
+        try:
+            for index, name in enumerate(names):
+                target, reached = folder / name, index + 1
+                if os.path.lexists(target):
+                    target.replace(stage / f"old-{index}")
+                if name in files:
+                    (stage / f"new-{index}").replace(target)
+        except BaseException:
+            _roll_back(folder, stage, names[:reached], files)
+            _discard(stage, created)
+            raise
+        _discard(stage, [])
+    except OSError as error:
+        message = f"This cannot be written: {error.strerror or error}. Nothing in the folder was changed."
+        raise InputError.at(Location(str(target)), message, _remedy_for_unwritable(error)) from None
+
+
+def _make_folder(folder: Path, created: list[Path]) -> None:
+    for path in [*reversed(folder.parents), folder]:
+        if not path.is_dir():
+            path.mkdir(exist_ok=True)
+            created.append(path)
+
+
+def _write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())  # a network drive may report a full disk only now
+
+
+def _roll_back(folder: Path, stage: Path, names: list[str], files: Mapping[str, bytes]) -> None:
+    """Undo the renames. The stage shows which took place, wherever the interrupt fell."""
+    stranded = []
+    for index, name in enumerate(names):
+        try:
+            if os.path.lexists(stage / f"old-{index}"):
+                (stage / f"old-{index}").replace(folder / name)
+            elif name in files and not (stage / f"new-{index}").exists():
+                (folder / name).unlink()
+        except OSError:
+            stranded.append(f"old-{index} is {name}")
+    if stranded:
+        message = "Writing failed, and the earlier files could not all be put back."
+        raise InputError.at(Location(str(folder)), message, f"Take them from {stage}: {'; '.join(stranded)}.")
+
+
+def _discard(stage: Path | None, created: list[Path]) -> None:
+    if stage:
+        shutil.rmtree(stage, ignore_errors=True)
+    for path in reversed(created):
+        with suppress(OSError):
+            path.rmdir()
+
+
+def _remedy_for_unwritable(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "Free some disk space, or choose another folder."
+    if isinstance(error, PermissionError):
+        return "Close the file if it is open in Excel or another program, or choose a folder that you may write to."
+    return "Move what is in the way, or choose another folder."

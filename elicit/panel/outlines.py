@@ -1,0 +1,165 @@
+"""The outlines of zones: from text to geometry, and from geometry to a sound area."""
+
+import re
+
+import numpy as np
+import shapely
+from shapely import LineString, MultiPolygon, Point, Polygon
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from elicit.arrays import Floats
+
+MAX_VERTICES = 100_000
+_FORMS = 'Write "lon lat; lon lat; …" in decimal degrees, as in "-91 35; -89 35; -89 37", or WKT.'
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+# "-90,5 35,2" has decimal commas and must not pass for a list of numbers, so a pair has exactly two.
+_PAIR = re.compile(rf"\(?\s*({_NUMBER})°?(?:\s*,\s*|\s+)({_NUMBER})°?\s*\)?")
+_WKT = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.DOTALL)
+_ROUNDING = 1e-9  # the share of an area that is put down to rounding
+
+
+class GeometryError(ValueError):
+    """An outline that cannot be used. The caller knows where it came from."""
+
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.message, self.remedy = message, remedy
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.remedy}"
+
+
+def parse_geometry(text: str) -> BaseGeometry:
+    """Read WKT or `lon lat; lon lat; …`, where one pair is a point and more are a line.
+
+    >>> parse_geometry("-91 35; -89 35").wkt
+    'LINESTRING (-91 35, -89 35)'
+    """
+    text = re.sub(r"[^\S\n]", " ", text).replace("−", "-").replace("–", "-").strip()
+    _check_count(max(text.count(";"), text.count(",")))
+    wkt = _WKT.fullmatch(text)
+    if wkt is None:
+        return checked_degrees(_parse_pairs(text))
+    if wkt[1] not in (None, "4326", "4269"):
+        raise GeometryError(f"SRID {wkt[1]} is not longitude and latitude.", "Export the outline in EPSG:4326.")
+    try:
+        with np.errstate(invalid="ignore", over="ignore"):
+            geometry = shapely.from_wkt(wkt[2])
+    except shapely.errors.ShapelyError as error:
+        reason = str(error).partition(": ")[2].strip()[:100]
+        remedy = "Check the brackets and commas, and end each ring on its first corner."
+        raise GeometryError(f"The WKT cannot be read: {reason}.", remedy) from None
+    return checked_degrees(geometry)
+
+
+def _parse_pairs(text: str) -> Point | LineString:
+    pairs = [pair.strip() for pair in re.split(r"[;\n]", text) if pair.strip()]
+    _check_count(len(pairs))
+    corners = []
+    for position, pair in enumerate(pairs, start=1):
+        match = _PAIR.fullmatch(pair)
+        if match is None:
+            raise GeometryError(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
+        corners.append((float(match[1]), float(match[2])))
+    return Point(corners[0]) if len(corners) == 1 else LineString(corners)
+
+
+def _check_count(vertices: int) -> None:
+    if vertices > MAX_VERTICES:
+        raise GeometryError(f"The outline has over {MAX_VERTICES:,} vertices.", "Simplify it.")
+
+
+def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
+    """The geometry without heights, once its coordinates are known to be longitudes and latitudes."""
+    corners = shapely.get_coordinates(geometry)
+    _check_count(len(corners))
+    if not len(corners):
+        raise GeometryError("The geometry is empty.", _FORMS)
+    outside = corners[~(np.abs(corners) <= (360, 90)).all(axis=1)]
+    if len(outside):
+        raise GeometryError(
+            f"The corner at {_place(*outside[0])} is not on the globe.",
+            "Give degrees, longitude first (within ±360) and then latitude (within ±90).",
+        )
+    return shapely.force_2d(geometry)
+
+
+def as_area(geometry: BaseGeometry) -> Polygon | MultiPolygon:
+    """A valid area with longitudes that are continuous across the antimeridian. A line is closed into a ring.
+
+    >>> as_area(parse_geometry("179 0; -179 0; -179 1; 179 1")).bounds
+    (179.0, 0.0, 181.0, 1.0)
+    """
+    if isinstance(geometry, LineString):
+        outlines = [[geometry]]
+    elif isinstance(geometry, Polygon | MultiPolygon) and not geometry.is_empty:
+        outlines = [list(shapely.get_rings(part)) for part in shapely.get_parts(geometry) if not part.is_empty]
+    else:
+        raise GeometryError(f"An area needs a polygon, not a {geometry.geom_type}.", "Give at least 3 corners.")
+    rings = [[_continuous(shapely.get_coordinates(ring)) for ring in outline] for outline in outlines]
+    centre_lon = _middle_lon(rings[0][0])
+    parts = [_polygon([_beside(ring, centre_lon) for ring in outline]) for outline in rings]
+    west, _, east, _ = shapely.total_bounds(parts)
+    if east - west >= 180:
+        raise GeometryError(
+            f"The area spans {east - west:g}° of longitude; the limit is under 180°.",
+            "Look for a longitude with the wrong sign, or divide the zone.",
+        )
+    area = parts[0] if len(parts) == 1 else _merged(parts)
+    return area if max(-west, east) <= 360 else translate(area, -360 * np.sign(east))
+
+
+def _place(lon: float, lat: float) -> str:
+    return f"lon {lon:g}, lat {lat:g}"
+
+
+def _middle_lon(ring: Floats) -> float:
+    return float(ring[:, 0].min() + ring[:, 0].max()) / 2
+
+
+def _continuous(corners: Floats) -> Floats:
+    """A closed ring in which every edge goes the short way round."""
+    if len(np.unique(corners, axis=0)) < 3:
+        raise GeometryError("The outline has fewer than 3 corners.", "Give at least 3 different corners.")
+    ring = corners.copy() if (corners[0] == corners[-1]).all() else np.vstack([corners, corners[0]])
+    turns = np.cumsum(np.round(np.diff(ring[:, 0]) / 360))
+    if turns[-1]:
+        raise GeometryError(
+            "The outline goes round a pole.",
+            "Look for a longitude with the wrong sign, or divide the zone into parts under 180° wide.",
+        )
+    ring[1:, 0] -= 360 * turns
+    return ring
+
+
+def _beside(ring: Floats, centre_lon: float) -> Floats:
+    return ring - (360 * round((_middle_lon(ring) - centre_lon) / 360), 0)
+
+
+def _polygon(rings: list[Floats]) -> Polygon:
+    polygon = Polygon(rings[0], rings[1:])
+    if polygon.convex_hull.area <= _ROUNDING * np.ptp(rings[0], axis=0).max() ** 2:
+        raise GeometryError("The outline has zero area: its corners lie on one line.", "Check the corners.")
+    if polygon.is_valid:
+        return polygon
+    crossed = next((ring for ring in map(Polygon, rings) if not ring.is_valid), None)
+    found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon if crossed is None else crossed))
+    at = f" at {_place(float(found[1]), float(found[2]))}" if found else ""
+    if crossed is not None:
+        raise GeometryError(f"The outline crosses itself{at}.", "List the corners in order round the edge.")
+    raise GeometryError(
+        f"A hole crosses the outline or another hole, or lies outside the area{at}.",
+        "Keep each hole inside the outline and apart from the others.",
+    )
+
+
+def _merged(parts: list[Polygon]) -> Polygon | MultiPolygon:
+    union = shapely.union_all(parts)
+    if shapely.area(parts).sum() > union.area * (1 + _ROUNDING):
+        pairs = shapely.STRtree(parts).query(parts, predicate="intersects").T
+        shared = (parts[i] & parts[j] for i, j in pairs if i < j)
+        inside = next(piece for piece in shared if piece.area > 0).representative_point()
+        raise GeometryError(f"Two parts overlap at {_place(inside.x, inside.y)}.", "Draw them apart, or as one.")
+    assert isinstance(union, Polygon | MultiPolygon)
+    return union

@@ -1,0 +1,149 @@
+"""The kinds of value in a settings file, each refusing bad input in plain words."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WrapValidator, model_validator
+
+from elicit.problems import did_you_mean
+
+KeyPath = tuple[str | int, ...]
+MAX_TEXT = 1000
+
+
+class SettingError(ValueError):
+    """A fault in a value, or in the part of it that `path` leads to."""
+
+    def __init__(self, message: str, remedy: str, path: KeyPath = ()) -> None:
+        super().__init__(f"{message} {remedy}")
+        self.message, self.remedy, self.path = message, remedy, path
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    if isinstance(value, Mapping | list | tuple):
+        return "a table" if isinstance(value, Mapping) else "a list"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a number of over 30 digits"
+    written = str(value) if len(str(value)) <= 60 else str(value)[:60] + "…"
+    return f'"{written}"' if isinstance(value, str) else written
+
+
+def number(low: float, high: float, unit: str = "", *, above: bool = False, below: bool = False) -> BeforeValidator:
+    """A finite number from `low` to `high`. `above` and `below` leave out those ends."""
+    span = f"{'above' if above else 'at least'} {low:,} and {'below' if below else 'at most'} {high:,} {unit}".strip()
+
+    def check(value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise SettingError(f"A number is needed, not {shown(value)}.", "Write a plain number, without quotes.")
+        if not low <= value <= high or (above and value == low) or (below and value == high):
+            raise SettingError(f"The value is out of range: {shown(value)}.", f"Give a number that is {span}.")
+        return float(value)
+
+    return BeforeValidator(check)
+
+
+def text(value: object) -> str:
+    """Text without its outer spaces. A number, as in `name = 1`, becomes text."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or shown(value) in ("nan", "inf", "-inf"):
+        raise SettingError(f"Text is needed, not {shown(value)}.", "Write it between double quotes.")
+    words = " ".join(str(value).splitlines()).strip()
+    if not 0 < len(words) <= MAX_TEXT:
+        raise SettingError("The text is empty or too long.", f"Write 1 to {MAX_TEXT} characters.")
+    if any(character < " " for character in words):
+        raise SettingError("The text holds a control character.", "Remove it. In a file's name, write / and not \\.")
+    return words
+
+
+Text = Annotated[str, BeforeValidator(text)]
+
+
+def spelling(value: object, known: Iterable[str], kind: str) -> str:
+    """The known name that the value spells, in any letter case."""
+    name, names = text(value), {choice.casefold(): choice for choice in known}
+    if name.casefold() not in names:
+        raise SettingError(f"{shown(name)} is not a known {kind}.", did_you_mean(name, names.values()))
+    return names[name.casefold()]
+
+
+def validated(value: object, handler: Callable[[Any], Any], faults: Iterable[SettingError]) -> Any:
+    """Run pydantic's handler and raise its errors together with `faults`, so that neither hides the other."""
+    errors: list[Any] = [
+        {"type": "value_error", "loc": fault.path, "input": value, "ctx": {"error": fault}} for fault in faults
+    ]
+    try:
+        result = handler(value)
+    except ValidationError as error:
+        errors += error.errors()
+    if errors:
+        raise ValidationError.from_exception_data("settings", errors)
+    return result
+
+
+def _repeats(entries: Iterable[tuple[str | int, Any]], identity: Callable[[Any], object]) -> Iterator[SettingError]:
+    seen = set()
+    for place, entry in entries:
+        try:
+            key = identity(entry)
+        except ValueError:
+            continue  # the entry's own validator reports it
+        folded = key.casefold() if isinstance(key, str) else key
+        if folded in seen:
+            yield SettingError(f"{shown(key)} is given twice.", "Remove or change one of them.", (place,))
+        seen.add(folded)
+
+
+def plain_number(value: object) -> object:
+    """The identity of an entry in a list of numbers."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError("not a number")
+    return value
+
+
+def listing(fewest: int, most: int, example: str, identity: Callable[[Any], object] | None) -> WrapValidator:
+    """A list of limited length in which no two entries have the same identity."""
+
+    def check(value: object, handler: Callable[[Any], Any]) -> Any:
+        if not isinstance(value, list | tuple):
+            raise SettingError(f"A list is needed, not {shown(value)}.", f"Write it as {example}.")
+        if len(value) < fewest:
+            raise SettingError("The list is empty.", f"Give at least one entry, as in {example}.")
+        if len(value) > most:
+            raise SettingError(f"The list has {len(value):,} entries.", f"Give at most {most:,}.")
+        return validated(value, handler, _repeats(enumerate(value), identity) if identity else ())
+
+    return WrapValidator(check)
+
+
+def keyed(example: str, identity: Callable[[Any], object]) -> WrapValidator:
+    """A table in which no two keys are spellings of the same thing."""
+
+    def check(value: object, handler: Callable[[Any], Any]) -> Any:
+        if not isinstance(value, Mapping):
+            raise SettingError(f"A table is needed, not {shown(value)}.", f"Write it as {example}.")
+        return validated(value, handler, _repeats(((str(key), key) for key in value), identity))
+
+    return WrapValidator(check)
+
+
+class Table(BaseModel):
+    """A frozen table of settings that answers an unknown key with the nearest known one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _check_keys(cls, value: object, handler: Callable[[Any], Any]) -> Any:
+        if isinstance(value, cls):
+            return value
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        if not isinstance(value, Mapping):
+            raise SettingError(f"A table is needed, not {shown(value)}.", f"Its keys are: {', '.join(known)}.")
+        unknown = [
+            SettingError(f"{shown(key)} is not a known key.", did_you_mean(key, known), (key,))
+            for key in value
+            if key not in known
+        ]
+        return validated({key: value[key] for key in known if key in value}, handler, unknown)

@@ -1,0 +1,283 @@
+"""The settings of a study. A new key is a new field of `Study`, and a row in docs/panel.md."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+)
+
+from elicit.hazard.ground_motion.registry import MODELS
+from elicit.hazard.measures import Measure
+from elicit.hazard.scales import NAMED, SCALES, Conversion
+from elicit.hazard.sites import Ground, Site
+from elicit.panel.settings import (
+    SettingError,
+    Table,
+    Text,
+    keyed,
+    listing,
+    number,
+    plain_number,
+    shown,
+    spelling,
+    text,
+    validated,
+)
+from elicit.problems import Location
+from elicit.uncertainty.weighted import normalised
+
+FILE = "panel.toml"
+FORMAT = 1
+MAX_SITES = 1000
+MAX_IMTS = 200
+MAX_LEVELS = 500
+MAX_RETURN_PERIODS = 50
+MAX_FRACTILES = 99
+MAX_EXPERTS = 500
+
+
+def _format(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or value < 1:
+        raise SettingError(f"The format is a whole number from 1, not {shown(value)}.", f"Write format = {FORMAT}.")
+    if value > FORMAT:
+        raise SettingError(
+            f"This panel has format {shown(value)}, newer than the format {FORMAT} that this version of elicit reads.",
+            "Upgrade elicit.",
+        )
+    return int(value)
+
+
+def _seed(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value < 2**63:
+        raise SettingError(f"The seed cannot be {shown(value)}.", "Give a whole number from 0 to 2^63 − 1.")
+    return value
+
+
+def _measure(value: object) -> Measure:
+    if isinstance(value, Measure):
+        return value
+    try:
+        return Measure.parse(text(value))
+    except ValueError:
+        remedy = 'Use "PGA", "PGV", "MMI", or SA, PSV or FAS with a period in seconds, as in "SA(0.2)".'
+        raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
+
+
+def _scale(value: object) -> str:
+    return spelling(value, SCALES, "scale")
+
+
+def _model(value: object) -> str:
+    return spelling(value, MODELS, "ground-motion model")
+
+
+def _option(kind: str, available: tuple[str, ...], planned: str) -> BeforeValidator:
+    def check(value: object) -> str:
+        if text(value).casefold() == planned:
+            raise SettingError(f'The {kind} "{planned}" is not available yet.', f"Use {' or '.join(available)}.")
+        return spelling(value, available, kind)
+
+    return BeforeValidator(check)
+
+
+def _named_by(key: str) -> Callable[[Any], str]:
+    return lambda entry: text(entry.get(key) if isinstance(entry, Mapping) else getattr(entry, key, entry))
+
+
+def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
+    stated = list(weights)
+    shares = normalised(stated)
+    if shares is None:
+        raise SettingError(f"The {whose} weights sum to {sum(stated):g}, not 1.", "Change them so that they sum to 1.")
+    return shares
+
+
+Ascending = AfterValidator(lambda values: tuple(sorted(values)))
+Imt = Annotated[Measure, PlainValidator(_measure)]
+Scale = Annotated[str, BeforeValidator(_scale)]
+Weight = Annotated[float, number(0, 1)]
+Years = Annotated[float, number(0, 10**9, "years", above=True)]
+Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
+Level = Annotated[float, number(0, 10**6, above=True)]
+Levels = Annotated[tuple[Level, ...], listing(1, MAX_LEVELS, "[0.01, 0.1, 1.0]", plain_number), Ascending]
+Coefficient = Annotated[float, number(-(10**6), 10**6)]
+
+
+class Expert(Table):
+    """A member of the panel. `weight` counts where the weights are "given"."""
+
+    id: Text
+    name: Text | None = None
+    weight: Weight | None = None
+
+    @field_validator("id")
+    @classmethod
+    def _not_the_panel(cls, value: str) -> str:
+        if value.casefold() == "panel":
+            raise SettingError('In the results, "panel" stands for all the experts.', "Choose another id.")
+        return value
+
+
+class _SiteTable(Table):
+    name: Text
+    lon: Annotated[float, number(-360, 360, "degrees east")]
+    lat: Annotated[float, number(-90, 90, "degrees north")]
+    vs30: Annotated[float, number(50, 5000, "m/s")] | None = None
+
+
+class _NamedConversionTable(Table):
+    name: Annotated[str, BeforeValidator(lambda value: spelling(value, NAMED, "conversion"))]
+
+
+class _ConversionTable(Table):
+    name: Text | None = None
+    source: Scale = Field(alias="from")
+    target: Scale = Field(alias="to")
+    coefficients: Annotated[tuple[Coefficient, ...], listing(1, 6, "[0.5, 0.9], the constant first", None)]
+    reference: Text
+
+
+def _site(value: object) -> Site:
+    if isinstance(value, Site):
+        return value
+    table = _SiteTable.model_validate(value)
+    return Site(table.name, table.lon, table.lat, Ground(table.vs30))
+
+
+def _expert(value: object) -> object:
+    return value if isinstance(value, Mapping | Expert) else {"id": value}
+
+
+def _conversion(value: object) -> Conversion:
+    if isinstance(value, Conversion):
+        return value
+    if isinstance(value, Mapping) and not value.keys() & {"from", "to", "coefficients", "reference"}:
+        return NAMED[_NamedConversionTable.model_validate(value).name]
+    table = _ConversionTable.model_validate(value)
+    if table.source == table.target:
+        raise SettingError(f"This converts {table.source} to itself.", "Name two different scales.", ("to",))
+    name = table.name or f"{table.source} to {table.target}"
+    try:
+        return Conversion(name, table.source, table.target, table.coefficients, table.reference)
+    except ValueError as error:
+        raise SettingError(str(error), "Check the coefficients: the constant is first.", ("coefficients",)) from None
+
+
+class Study(Table):
+    """Everything that panel.toml says, with the defaults filled in. docs/panel.md describes each key."""
+
+    format: Annotated[int, BeforeValidator(_format)]
+    title: Text = "Seismic hazard from expert opinion"
+    imts: Annotated[tuple[Imt, ...], listing(1, MAX_IMTS, '["PGA", "SA(1.0)"]', _measure)]
+    return_periods: Annotated[
+        tuple[Years, ...], listing(1, MAX_RETURN_PERIODS, "[1000, 10000]", plain_number), Ascending
+    ]
+    exposure: Years = 50.0
+    fractiles: Annotated[
+        tuple[Fractile, ...], listing(0, MAX_FRACTILES, "[0.16, 0.5, 0.84]", plain_number), Ascending
+    ] = (0.05, 0.16, 0.5, 0.84, 0.95)
+    weights: Annotated[
+        Literal["self-ranking", "equal", "given"], _option("weighting", ("self-ranking", "equal", "given"), "cooke")
+    ] = "self-ranking"
+    weights_return_period: Years = 1000.0
+    method: Annotated[Literal["tree"], _option("method", ("tree",), "tera-1979")] = "tree"
+    max_distance: Annotated[float, number(0, 5000, "km", above=True)] = 500.0
+    minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", _scale)] = Field(
+        default={"Mw": 5.0, "MMI": 4.25}
+    )
+    levels: Annotated[dict[Imt, Levels], keyed("{ PGA = [0.01, 0.1, 1.0] }", _measure)] = Field(default={})
+    base_map: Text | None = None
+    catalog: Text | None = None
+    seed: Annotated[int, BeforeValidator(_seed)] = 1979
+    sites: Annotated[
+        tuple[Annotated[Site, PlainValidator(_site)], ...],
+        listing(1, MAX_SITES, "[[sites]], in double brackets, above each site", _named_by("name")),
+    ]
+    ground_motion: Annotated[
+        dict[Annotated[str, BeforeValidator(_model)], Weight], keyed("{ Campbell2003 = 1.0 }", _model)
+    ] = Field(default={})
+    experts: Annotated[
+        tuple[Annotated[Expert, BeforeValidator(_expert)], ...],
+        listing(0, MAX_EXPERTS, '["A", "B"], or [[experts]] above each expert', _named_by("id")),
+    ] = Field(default=(), validate_default=True)
+    conversions: Annotated[
+        tuple[Annotated[Conversion, PlainValidator(_conversion)], ...],
+        listing(0, 30, "[[conversions]], in double brackets, above each conversion", None),
+    ] = ()
+
+    _faulty: frozenset[str] = PrivateAttr(frozenset())
+    _places: dict[str, Location] = PrivateAttr({})
+
+    @property
+    def faulty(self) -> frozenset[str]:
+        """The top-level keys that had errors, and so may hold a default or a stand-in."""
+        return self._faulty
+
+    def where(self, key: str) -> Location:
+        """The place of a top-level key, with its line if the file has the key."""
+        return self._places.get(key, Location(FILE, cell=f"key {key}"))
+
+    def as_read(self, places: Mapping[str, Location], faulty: Iterable[str]) -> "Study":
+        """A copy that remembers where its keys stood and which had errors."""
+        study = self.model_copy()
+        study._places, study._faulty = dict(places), frozenset(faulty)
+        return study
+
+    @field_validator("levels", mode="wrap")
+    @classmethod
+    def _levels_are_of_imts(cls, value: object, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        strays = []
+        for key in value if isinstance(value, Mapping) and "imts" in info.data else ():
+            try:
+                measure = _measure(key)
+            except SettingError:
+                continue  # the handler reports it
+            if measure not in info.data["imts"]:
+                remedy = "Add it to imts, or remove its levels."
+                strays.append(SettingError(f"{measure} has levels but is not in imts.", remedy, (str(key),)))
+        return validated(value, handler, strays)
+
+    @field_validator("ground_motion", mode="wrap")
+    @classmethod
+    def _models_sum_to_one(cls, value: object, handler: Callable[[Any], Any]) -> dict[str, float]:
+        stated = list(value.values()) if isinstance(value, Mapping) else []
+        shares: tuple[float, ...] = ()
+        faults = []
+        if stated and all(isinstance(weight, int | float) and 0 <= weight <= 1 for weight in stated):
+            try:
+                shares = _summing_to_one(stated, "ground-motion")
+            except SettingError as fault:
+                faults.append(fault)
+        return dict(zip(validated(value, handler, faults), shares, strict=True))
+
+    @field_validator("experts")
+    @classmethod
+    def _given_weights_are_whole(cls, experts: tuple[Expert, ...], info: ValidationInfo) -> tuple[Expert, ...]:
+        if info.data.get("weights") != "given":
+            return experts
+        lacking = ", ".join(expert.id for expert in experts if expert.weight is None)
+        if lacking or not experts:
+            raise SettingError(
+                f'The weights are "given", but there is no weight for {lacking or "any expert"}.',
+                "Give each expert an [[experts]] table with an id and a weight.",
+            )
+        shares = _summing_to_one((expert.weight or 0.0 for expert in experts), "experts'")
+        return tuple(expert.model_copy(update={"weight": share}) for expert, share in zip(experts, shares, strict=True))
+
+    @field_validator("conversions")
+    @classmethod
+    def _one_for_each_pair(cls, conversions: tuple[Conversion, ...]) -> tuple[Conversion, ...]:
+        pairs = [(conversion.source, conversion.target) for conversion in conversions]
+        repeats = [
+            SettingError(f"There are two conversions from {pair[0]} to {pair[1]}.", "Keep one of them.", (index,))
+            for index, pair in enumerate(pairs)
+            if pair in pairs[:index]
+        ]
+        return validated(conversions, tuple, repeats)
