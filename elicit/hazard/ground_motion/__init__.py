@@ -1,0 +1,1 @@
+"""Ground-motion models: one module per paper, with its coefficients beside it."""

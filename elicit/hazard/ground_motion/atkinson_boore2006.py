@@ -1,0 +1,66 @@
+"""Atkinson and Boore (2006), a stochastic finite-fault model for eastern North America."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.ground_motion.coefficients import HARD_ROCK_M_S, Row, Table
+from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
+from elicit.hazard.measures import G_CM_S2, Measure
+from elicit.hazard.sites import Ground
+
+HARD_ROCK = Table("atkinson_boore2006_hard_rock.csv")
+BC = Table("atkinson_boore2006_bc.csv")
+SITE = Table("atkinson_boore2006_site.csv")
+
+
+@dataclass(frozen=True)
+class AtkinsonBoore2006(GroundMotionModel):
+    """For 140 bar. The median jumps at Vs30 = 2000 m/s, from the B/C table with a site term to the hard-rock table."""
+
+    name = "AtkinsonBoore2006"
+    reference = "Atkinson and Boore (2006), Bulletin of the Seismological Society of America 96(6), 2181–2205"
+    component = "horizontal"
+    scale = "Mw"
+    metric = "Rrup"
+    size_range = (3.5, 8.0)
+    max_distance_km = 1000.0
+    vs30_range_m_s = (180.0, math.inf)
+    uses = frozenset({"vs30_m_s"})
+
+    def measures(self, ground: Ground) -> tuple[Measure, ...]:
+        return HARD_ROCK.measures
+
+    def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
+        vs30_m_s = scenario.ground.vs30_m_s
+        if vs30_m_s is None:
+            raise ValueError(f"{self.name} needs the site's vs30.")
+        if vs30_m_s >= HARD_ROCK_M_S[0]:
+            median = _ln_rock(HARD_ROCK, measure, scenario)
+        else:
+            ln_pga = _ln_rock(BC, Measure("PGA"), scenario)
+            median = _ln_rock(BC, measure, scenario) + _ln_amplification(SITE.at(measure), vs30_m_s, ln_pga)
+        return median, np.full_like(median, 0.30 * math.log(10))
+
+
+def _ln_rock(table: Table, measure: Measure, scenario: Scenario) -> Floats:
+    c, mw, r_km = table.at(measure), scenario.size, np.maximum(scenario.distance_km, 1.0)
+    log10_cgs = (
+        np.polyval((c["c3"], c["c2"], c["c1"]), mw)
+        + (c["c4"] + c["c5"] * mw) * np.log10(np.minimum(r_km, 70))
+        + (c["c6"] + c["c7"] * mw) * np.log10(np.maximum(r_km / 140, 1))
+        + (c["c8"] + c["c9"] * mw) * np.log10(np.maximum(10 / r_km, 1))
+        + c["c10"] * r_km
+    )
+    return math.log(10) * log10_cgs - (0.0 if measure.kind == "PGV" else math.log(G_CM_S2))
+
+
+def _ln_amplification(c: Row, vs30_m_s: float, ln_pga: Floats) -> Floats:
+    """The site term of Boore and Atkinson (2008): a cubic joins its weak and strong parts from 0.03 to 0.09 g."""
+    nonlinear = np.interp(math.log(vs30_m_s), np.log([180, 300, 760]), (c["b1"], c["b2"], 0.0))
+    span, rise = math.log(3), math.log(1.5)
+    u = np.maximum(ln_pga - math.log(0.03), 0)
+    joint = math.log(0.6) + (3 * rise - span) * (u / span) ** 2 - (2 * rise - span) * (u / span) ** 3
+    return c["blin"] * math.log(vs30_m_s / 760) + nonlinear * np.where(u <= span, joint, ln_pga - math.log(0.1))

@@ -1,0 +1,279 @@
+"""Probability distributions, each given by its quantile function so that linked answers can share one draw."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from elicit.arrays import Floats
+from elicit.uncertainty.quadrature import normal_rule
+
+# Out to where the normal density underflows, because the mean of a wide lognormal lies far up its tail.
+MEAN_SCORES = np.concatenate([np.arange(-37.0, -9.0, 2.0), np.arange(-9.0, 9.0, 0.5), np.arange(9.0, 38.0, 2.0)])
+
+
+class Distribution(ABC):
+    """One uncertain number. Every kind is frozen, hashable and picklable."""
+
+    discrete: ClassVar[bool] = False
+
+    @abstractmethod
+    def ppf(self, u: ArrayLike) -> Floats:
+        """The lowest value whose cumulative probability reaches u."""
+
+    @abstractmethod
+    def cdf(self, x: ArrayLike) -> Floats:
+        """P(X ≤ x)."""
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        """The probabilities, rising and inside (0, 1), at which `ppf` jumps or bends."""
+        return ()
+
+    def at_score(self, z: Floats) -> Floats:
+        """ppf(Φ(z)). Unbounded kinds compute it directly, since Φ rounds to 1 beyond z = 8."""
+        return self.ppf(np.clip(special.ndtr(z), 1e-16, 1 - 1e-16))
+
+    @cached_property
+    def mean(self) -> float:
+        z, weights = normal_rule(np.union1d(MEAN_SCORES, special.ndtri(self.breaks)), per_score=8, least=12)
+        return float(np.sum(weights * self.at_score(z)))
+
+
+def _inside(probabilities: Iterable[float]) -> tuple[float, ...]:
+    return tuple(sorted({float(p) for p in probabilities if 0 < p < 1}))
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=float)
+
+
+@dataclass(frozen=True)
+class Discrete(Distribution):
+    """Weighted values, kept sorted. Repeated values merge, and those without weight go.
+
+    >>> Discrete((7.0, 6.5), (0.75, 0.25)).ppf([0.25, 0.26]).tolist()
+    [6.5, 7.0]
+    """
+
+    values: tuple[float, ...]
+    weights: tuple[float, ...]
+    discrete: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        total = math.fsum(self.weights)
+        if not math.isclose(total, 1, abs_tol=1e-6) or min(self.weights) < 0:
+            raise ValueError(f"The weights {self.weights} must not be negative, and must sum to 1.")
+        merged: dict[float, float] = {}
+        for value, weight in sorted(zip(self.values, self.weights, strict=True)):
+            if weight > 0:
+                merged[float(value)] = merged.get(value, 0.0) + float(weight) / total
+        object.__setattr__(self, "values", tuple(merged))
+        object.__setattr__(self, "weights", tuple(merged.values()))
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return _floats(self.values)[np.searchsorted(np.cumsum(self.weights[:-1]), _floats(u))]
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        reached = np.concatenate([[0.0], np.cumsum(self.weights[:-1]), [1.0]])
+        return reached[np.searchsorted(self.values, _floats(x), side="right")]
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return _inside(np.cumsum(self.weights[:-1]))
+
+    @cached_property
+    def mean(self) -> float:
+        return math.fsum(value * weight for value, weight in zip(self.values, self.weights, strict=True))
+
+
+@dataclass(frozen=True)
+class Uniform(Distribution):
+    low: float
+    high: float
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return np.minimum(self.low + _floats(u) * (self.high - self.low), self.high)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return np.clip((_floats(x) - self.low) / (self.high - self.low), 0, 1)
+
+    @cached_property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+
+@dataclass(frozen=True)
+class Triangular(Distribution):
+    """The mode may lie on either bound."""
+
+    low: float
+    mode: float
+    high: float
+
+    @property
+    def _below_mode(self) -> float:
+        return (self.mode - self.low) / (self.high - self.low)
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        u, below, width = _floats(u), self._below_mode, self.high - self.low
+        rising = np.minimum(self.low + width * np.sqrt(u * below), self.mode)
+        falling = np.maximum(self.high - width * np.sqrt((1 - u) * (1 - below)), self.mode)
+        return np.where(u <= below, rising, falling)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        t, below = Uniform(self.low, self.high).cdf(x), self._below_mode
+        # A side of no width is met only at its bound, where its numerator is zero.
+        return np.where(t < below, t**2 / (below or 1), 1 - (1 - t) ** 2 / (1 - below or 1))
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return _inside([self._below_mode])
+
+    @cached_property
+    def mean(self) -> float:
+        return (self.low + self.mode + self.high) / 3
+
+
+@dataclass(frozen=True)
+class ScoreLinear(Distribution):
+    """Straight lines through (normal score, value) points, the end ones continued. Two points make a normal."""
+
+    scores: tuple[float, ...]
+    values: tuple[float, ...]
+
+    @property
+    def _slopes(self) -> Floats:
+        return np.diff(self.values) / np.diff(self.scores)
+
+    def at_score(self, z: Floats) -> Floats:
+        slopes = self._slopes
+        tails = slopes[0] * np.minimum(z - self.scores[0], 0) + slopes[-1] * np.maximum(z - self.scores[-1], 0)
+        return np.interp(z, self.scores, self.values) + tails
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return self.at_score(special.ndtri(np.clip(_floats(u), 1e-300, 1 - 1e-16)))
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        x = _floats(x)
+        segment = np.clip(np.searchsorted(self.values, x, side="right") - 1, 0, len(self.values) - 2)
+        slope, past = self._slopes[segment], x - _floats(self.values)[segment]
+        sloping = special.ndtr(_floats(self.scores)[segment] + past / np.where(slope > 0, slope, 1))
+        return np.where(slope > 0, sloping, past >= 0)
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return _inside(special.ndtr(self.scores[1:-1]))
+
+
+def normal(mean: float, sd: float) -> ScoreLinear:
+    return ScoreLinear((0.0, 1.0), (mean, mean + sd))
+
+
+@dataclass(frozen=True)
+class Gamma(Distribution):
+    """X − origin is gamma."""
+
+    shape: float
+    rate: float
+    origin: float = 0.0
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return self.origin + special.gammaincinv(self.shape, np.minimum(_floats(u), 1 - 1e-16)) / self.rate
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return special.gammainc(self.shape, self.rate * np.maximum(_floats(x) - self.origin, 0))
+
+    @cached_property
+    def mean(self) -> float:
+        return self.origin + self.shape / self.rate
+
+
+@dataclass(frozen=True)
+class Beta(Distribution):
+    """(X − low) / (high − low) is beta."""
+
+    alpha: float
+    beta: float
+    low: float
+    high: float
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return Uniform(self.low, self.high).ppf(special.betaincinv(self.alpha, self.beta, _floats(u)))
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return special.betainc(self.alpha, self.beta, Uniform(self.low, self.high).cdf(x))
+
+    @cached_property
+    def mean(self) -> float:
+        return self.low + (self.high - self.low) * self.alpha / (self.alpha + self.beta)
+
+
+@dataclass(frozen=True)
+class Exponentiated(Distribution):
+    """ln(X − origin) follows `logarithm`: lognormal, log-uniform and their kin."""
+
+    logarithm: Distribution
+    origin: float = 0.0
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return self._exp(self.logarithm.ppf(u))
+
+    def at_score(self, z: Floats) -> Floats:
+        return self._exp(self.logarithm.at_score(z))
+
+    def _exp(self, logarithms: Floats) -> Floats:
+        return self.origin + np.exp(np.minimum(logarithms, 700))  # short of overflow
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.logarithm.cdf(np.log(np.maximum(_floats(x) - self.origin, 0)))
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return self.logarithm.breaks
+
+
+@dataclass(frozen=True)
+class Clipped(Distribution):
+    """Probability beyond a limit sits on that limit, so the fractiles between the limits do not move."""
+
+    whole: Distribution
+    lower: float
+    upper: float
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return np.clip(self.whole.ppf(u), self.lower, self.upper)
+
+    def at_score(self, z: Floats) -> Floats:
+        return np.clip(self.whole.at_score(z), self.lower, self.upper)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        x = _floats(x)
+        return np.where(x < self.lower, 0.0, np.where(x >= self.upper, 1.0, self.whole.cdf(x)))
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return _inside([*self.whole.breaks, *self.whole.cdf([self.lower, self.upper])])
+
+
+@dataclass(frozen=True)
+class Truncated(Distribution):
+    """A smooth distribution, given that it lies between the limits."""
+
+    whole: Distribution
+    lower: float
+    upper: float
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        kept = Uniform(*self.whole.cdf([self.lower, self.upper]))
+        return np.clip(self.whole.ppf(kept.ppf(u)), self.lower, self.upper)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return Uniform(*self.whole.cdf([self.lower, self.upper])).cdf(self.whole.cdf(x))

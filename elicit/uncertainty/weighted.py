@@ -1,0 +1,54 @@
+"""Statistics of weighted values."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elicit.arrays import Floats
+
+REACH = 1e-9  # so that 0.2 + 0.3 reaches 0.5 in floating point
+
+
+def fractiles(values: ArrayLike, weights: ArrayLike, probabilities: ArrayLike) -> Floats:
+    """The lowest value whose cumulative weight reaches each probability: values[L, N] and weights[N] give [P, L].
+
+    >>> fractiles([[3.0, 1.0, 2.0]], [0.5, 0.2, 0.3], [0.5, 0.51]).tolist()
+    [[2.0], [3.0]]
+    """
+    values, weights = np.asarray(values), np.asarray(weights, dtype=float)
+    if not weights.all():
+        values, weights = values[..., weights > 0], weights[weights > 0]
+    targets = np.asarray(probabilities, dtype=float) - REACH
+    if (weights == weights[0]).all():
+        ranks = np.maximum(np.ceil(targets * weights.size).astype(int) - 1, 0)
+        return np.moveaxis(np.sort(values, axis=-1)[..., ranks], -1, 0).astype(float)
+    found = np.empty((targets.size, *values.shape[:-1]))
+    for row in np.ndindex(values.shape[:-1]):  # row by row, so that memory stays that of one row
+        order = np.argsort(values[row])
+        reached = np.cumsum(weights[order])
+        found[:, *row] = values[row][order[np.searchsorted(reached, targets * reached[-1])]]
+    return found
+
+
+def normalised(weights: Iterable[float]) -> tuple[float, ...] | None:
+    """The weights scaled to sum to 1, or None if they miss 1 by more than rounding explains.
+
+    Each weight may be out by under half of its last decimal (the second, at the coarsest), and the sum by 0.01 at most.
+
+    >>> normalised([0.33, 0.33, 0.33]) is None, normalised([0.5, 0.49]) is None
+    (False, True)
+    """
+    stated = [float(weight) for weight in weights]
+    if not all(0 <= weight <= 1.01 for weight in stated):
+        return None
+    total = math.fsum(stated)
+    rounding = sum(_half_last_decimal(weight) for weight in stated if weight)
+    if abs(total - 1) > max(1e-6, min(0.01 + REACH, rounding - REACH)):
+        return None
+    return tuple(weight / total for weight in stated)
+
+
+def _half_last_decimal(weight: float) -> float:
+    return next((0.5 * 10.0**-places for places in range(2, 9) if abs(round(weight, places) - weight) < 1e-12), 0.0)
