@@ -9,7 +9,7 @@ from elicit.uncertainty.statement import Domain, Remark, Statement, StatementErr
 from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record
 from elicit.workbook.schema import RATIONALE, fractile_column
-from elicit.workbook.values import Spellings, Unreadable, as_fractions, parse_number, parse_percentage, quoted
+from elicit.workbook.values import Spellings, Unreadable, as_fractions, parse_percentage, quoted
 
 Parser = Callable[[str], float]
 
@@ -82,7 +82,7 @@ def _read_statement(record: Record, parse: Parser) -> Statement:
 def parse_best(text: str, parse: Parser) -> tuple[float, float | None]:
     """A value, and its standard deviation if it has one.
 
-    >>> parse_best("0,9 +/- 0,1", parse_number)
+    >>> parse_best("0.9 +/- 0.1", float)
     (0.9, 0.1)
     """
     best, *spread = _PLUS_MINUS.split(tidy(text), maxsplit=1)
@@ -98,7 +98,7 @@ def parse_best(text: str, parse: Parser) -> tuple[float, float | None]:
 def parse_branches(text: str, parse: Parser) -> tuple[tuple[float, float], ...]:
     """Values, each with its weight.
 
-    >>> parse_branches("6.5 (20%); 7 (0.8)", parse_number)
+    >>> parse_branches("6.5 (20%); 7 (0.8)", float)
     ((6.5, 0.2), (7.0, 0.8))
     """
     *branches, rest = tidy(text).split(")")

@@ -54,13 +54,14 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
     body = {
         row: {column: cell for column, cell in sheet.rows[row].items() if cell.row > top}
         for row in named
-        if row > top and named[row] != named[top]  # people repeat the headers in a long table
+        if row > top and not _repeats(sheet.rows[row], headers)
     }
     filled = {
         column: cell for row in reversed(body) for column, cell in body[row].items() if not means_blank(cell.text)
     }
-    unnamed = {column: cell for column, cell in headers.items() if column not in named[top] and column in filled}
-    found = _fractile_headers(unnamed) if layout.takes_answers else {}
+    unnamed = {column: cell for column, cell in headers.items() if column not in named[top]}
+    stated = _fractile_headers(unnamed) if layout.takes_answers else {}
+    found = {column: probability for column, probability in stated.items() if column in filled}
     faults = []
     columns: dict[str, int] = {}
     fractiles = {}
@@ -92,6 +93,11 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
 
 def _named(cells: dict[int, Cell], names: dict[str, str]) -> dict[int, str]:
     return {column: names[key] for column, cell in cells.items() if (key := header_key(cell.text)) in names}
+
+
+def _repeats(cells: dict[int, Cell], headers: dict[int, Cell]) -> bool:
+    """Whether a row repeats the headers, as people do in a long table."""
+    return cells.keys() == headers.keys() and all(cell.text == headers[column].text for column, cell in cells.items())
 
 
 def _fractile_headers(headers: dict[int, Cell]) -> dict[int, float]:
