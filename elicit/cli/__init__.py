@@ -1,0 +1,39 @@
+"""The `elicit` command. Its modules import nothing heavy until a command runs, so that help comes at once."""
+
+from typing import Annotated
+
+import typer
+
+from elicit.cli import aggregate, init, terminal
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(init.init)
+app.command()(aggregate.aggregate)
+
+
+def show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        terminal.say(f"elicit {version('elicit-hazard')}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Exit status: 0 done, 1 the input has errors, 2 wrong usage.")
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Seismic hazard from expert opinion: workbooks in, synthesis spectra and a report out."""
+
+
+def main() -> None:
+    terminal.tolerate_any_encoding()
+    app(prog_name="elicit")

@@ -1,0 +1,24 @@
+"""`elicit init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from elicit.cli import terminal
+from elicit.scaffold import init_panel
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the panel.", readable=False)],
+    example: Annotated[bool, typer.Option("--example", help="Copy the worked example, with its answers.")] = False,
+) -> None:
+    """Start a panel folder. No file is ever overwritten."""
+    with terminal.reporting_errors():
+        init_panel(folder, example=example)
+    if example:
+        terminal.say(f"Copied the worked example to {folder}. Its experts are invented.")
+    else:
+        terminal.say(f"Edit {folder / 'panel.toml'} and put the experts' workbooks in {folder / 'responses'}.")
+    argument = f'"{folder}"' if " " in str(folder) else folder  # double quotes work in every shell
+    terminal.say(f"Next: elicit aggregate {argument}")

@@ -1,0 +1,72 @@
+"""Messages and progress. Results go to stdout; problems and progress go to stderr."""
+
+import io
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import typer
+
+from elicit.problems import InputError, Location, Problem
+
+COLOURS = {"note": None, "warning": "yellow", "error": "red"}  # in printing order: errors end up beside the prompt
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def tolerate_any_encoding() -> None:
+    """A character that the console lacks is printed as an escape, and does not stop the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def printable(text: str) -> str:
+    r"""Users' text on one line, with nothing in it that a terminal would obey.
+
+    >>> print(printable("two\nlines"))
+    two\nlines
+    """
+    return CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def say(line: str) -> None:
+    typer.echo(printable(line))
+
+
+def show_problems(problems: Iterable[Problem]) -> None:
+    """One unwrapped line each, so that a path can be copied and the output searched."""
+    for problem in sorted(problems, key=lambda problem: list(COLOURS).index(problem.severity)):
+        label, rest = printable(str(problem)).split(":", 1)
+        typer.echo(typer.style(f"{label}:", fg=COLOURS[problem.severity], bold=True) + rest, err=True)
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Turns bad input, or a file that cannot be used, into messages and exit status 1."""
+    try:
+        yield
+    except InputError as error:
+        show_problems(error.problems)
+        count = sum(problem.severity == "error" for problem in error.problems)
+        typer.echo(f"Stopped by {count} error{'' if count == 1 else 's'}. Nothing was written.", err=True)
+        raise typer.Exit(1) from None
+    except OSError as error:
+        remedy = "Check the path, its permissions and the free space, and close the file if it is open elsewhere."
+        show_problems([Problem("error", Location(str(error.filename or "")), f"{error.strerror or error}.", remedy)])
+        raise typer.Exit(1) from None
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Gives a function of (done, total) that moves a bar, or None where nobody watches."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,72 @@
+import runpy
+
+import numpy as np
+import openpyxl
+import pytest
+import shapely
+
+import elicit
+from tests.shared import ROOT
+
+EXAMPLE = ROOT / "panels" / "central-us"
+
+
+@pytest.fixture(scope="module")
+def panel():
+    return elicit.load_panel(EXAMPLE)
+
+
+def cells(folder):
+    return {
+        (path.name, sheet.title): list(sheet.values)
+        for path in folder.glob("[!~]*.xlsx")
+        for sheet in openpyxl.load_workbook(path)
+    }
+
+
+def area_km2(geometry):
+    """On a cylindrical equal-area projection."""
+    dense = shapely.segmentize(geometry, 0.01)
+    flat = shapely.transform(dense, lambda xy: np.c_[np.radians(xy[:, 0]), np.sin(np.radians(xy[:, 1]))])
+    return flat.area * 6371**2
+
+
+def test_the_workbooks_match_their_tables(tmp_path):
+    runpy.run_path(str(ROOT / "panels" / "write_responses.py"))["write_responses"](tmp_path)
+    assert cells(tmp_path) == cells(EXAMPLE / "responses")
+
+
+def test_the_panel_uses_magnitudes_and_intensity(panel):
+    assert [opinion.scale for opinion in panel.opinions] == ["MMI", "Mw", "mbLg", "Mw", "mb", "Mw"]
+
+
+def test_outlines_have_the_areas_of_tera_table_5_1(panel):
+    areas = {name: area_km2(zone.geometry) for name, zone in panel.opinions[0].zones.items()}
+    areas["Central Stable"] -= areas["Upper Mississippi"] + areas["Upper Keweenaw"] + areas["Anna"]
+    printed = {
+        "Reelfoot Rift": 55_890,
+        "New Madrid": 16_006,
+        "Mississippi": 98_506,
+        "Upper Keweenaw": 5_713,
+        "Anna": 2_986,
+        "Upper Mississippi": 258_056,
+        "Central Stable": 1_463_550,
+    }
+    assert areas == pytest.approx(printed, rel=0.005)
+
+
+def test_new_madrid_exists_as_in_tera_section_5_4(panel):
+    expert = panel.opinions[0]
+    assert expert.existence("Reelfoot Rift") + expert.existence("New Madrid") == pytest.approx(0.93)
+
+
+def test_the_experts_disagree_around_the_synthesis(panel):
+    spectra = elicit.aggregate(panel, jobs=1).spectra
+    assert spectra["value"].notna().all()
+    keys = ["site", "imt", "return_period"]
+    own = spectra.query("expert != 'panel' and statistic == 'mean'").groupby(keys)["value"]
+    synthesis = spectra.query("statistic == 'synthesis'").groupby(keys)["value"].first()
+    assert len(synthesis) == 3 * 10 * 4
+    assert synthesis.between(own.min(), own.max()).all()
+    assert (own.max() / own.min()).median() > 1.5
+    assert (synthesis["memphis"] > synthesis["chicago"]).all()
