@@ -214,7 +214,7 @@ class _RowReader:
         return tuple(rows)
 
     def _parse_zones(self, text: str) -> tuple[str, ...]:
-        names = []
+        names: list[str] = []
         for part in re.split("[;\n]", text):
             names += [part] if part in self._zones else part.split(",")  # a zone's name may hold a comma
         zones = tuple(dict.fromkeys(self._zones.find(name) for name in names if tidy(name)))
@@ -231,8 +231,16 @@ class _RowReader:
                 continue
             for column in schema.RANKS:
                 record.require(column, f"Give all three ranks, each from 0 to {MAX_RANK:g}.")
-            ranks = {column.lower(): record.number(column, 0.0, MAX_RANK) or 0.0 for column in schema.RANKS}
-            rows.append(RankingRow(zone=self._zone(record), **ranks, **record.common()))
+            zonation, maximum, recurrence = (record.number(column, 0.0, MAX_RANK) or 0.0 for column in schema.RANKS)
+            rows.append(
+                RankingRow(
+                    zone=self._zone(record),
+                    zonation=zonation,
+                    maximum=maximum,
+                    recurrence=recurrence,
+                    **record.common(),
+                )
+            )
         return tuple(rows)
 
 

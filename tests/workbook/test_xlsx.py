@@ -1,0 +1,50 @@
+import datetime
+import random
+
+import pytest
+
+from elicit.problems import InputError, Problems
+from elicit.workbook import xlsx
+from elicit.workbook.reader import read_response
+from tests.workbook.books import EXPERT, book_bytes, places, read
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [("=5+5", "no stored value"), ("#REF!", "#REF!"), (datetime.date(2020, 6, 7), "date"), (True, "logical")],
+)
+def test_special_cells_are_errors_not_blanks(value, cause):
+    response, problems = read({"Zones": [["Zone", "Depth"], ["a", value]]})
+    assert places(problems) == [("error", "B2")]
+    assert cause in problems[0].message
+    assert response.zones[0].faulty
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    rows = [["Zone", "Source"], ["a", "rift"], ["b"]]
+    response, problems = read({"Zones": rows}, lambda book: book["Zones"].merge_cells("B2:B9"))
+    assert [(zone.source, zone.cell("Source").cell) for zone in response.zones] == [("rift", "B2")] * 2
+    assert not problems
+
+
+def test_damaged_files_give_an_error_or_the_right_answer():
+    data, rng = book_bytes({"Expert": EXPERT}), random.Random(1)
+    for _ in range(40):
+        start, problems = rng.randrange(len(data)), Problems()
+        response = read_response(data[:start] + bytes(20) + data[start + 20 :], "A.xlsx", problems)
+        assert problems.errors or (response.expert, response.scale) == ("A", "Mw")
+
+
+@pytest.mark.parametrize(("data", "cause"), [(b"", "damaged"), (b"\xd0\xcf\x11\xe0\xa1\xb1", "password")])
+def test_unopenable_files(data, cause):
+    with pytest.raises(InputError, match=cause):
+        xlsx.read_sheets(data, "A.xlsx")
+
+
+def test_size_limits(monkeypatch):
+    data = book_bytes({"Zones": [[None] * xlsx.MAX_COLUMNS + ["far"]]})
+    with pytest.raises(InputError, match="cell GS1"):
+        xlsx.read_sheets(data, "A.xlsx")
+    monkeypatch.setattr(xlsx, "MAX_UNPACKED_MB", 0.001)
+    with pytest.raises(InputError, match="unpacks"):
+        xlsx.read_sheets(data, "A.xlsx")
