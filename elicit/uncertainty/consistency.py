@@ -78,6 +78,7 @@ def _check_order(s: Statement) -> None:
             if lesser > greater:
                 raise refusal(
                     second,
-                    f"The values are out of order: {column_name(second)} ({greater:g}) is below {column_name(first)} ({lesser:g}).",
+                    f"The values are out of order: {column_name(second)} ({greater:g}) "
+                    f"is below {column_name(first)} ({lesser:g}).",
                     "Make them rise from Low, through Best or the fractiles, to High.",
                 )

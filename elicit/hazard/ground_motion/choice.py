@@ -36,7 +36,7 @@ class ModelChoice:
         return self.model.name + sigma + truncation
 
     def exceedance(self, measure: Measure, scenario: Scenario, axis_levels: ArrayLike) -> Floats:
-        """P(Y > level) by size, level and distance, for sizes [M, 1], distances [1, R] and levels on the measure's axis.
+        """P(Y > level) as [M, L, R], for sizes [M, 1], distances [1, R] and L levels on the measure's axis.
 
         With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1.
         """

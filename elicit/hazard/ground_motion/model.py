@@ -1,7 +1,7 @@
 """What every ground-motion model declares and computes."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from elicit.arrays import Floats
@@ -17,7 +17,7 @@ class Scenario:
 
     size: Floats
     distance_km: Floats
-    ground: Ground = Ground()
+    ground: Ground = field(default_factory=Ground)
 
 
 class GroundMotionModel(ABC):
