@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from elicit.problems import InputError, Location, did_you_mean
+from elicit.problems import InputError, Location, Problems, did_you_mean
 
 # UTF-32 is first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -53,13 +53,18 @@ class InputFiles:
         self.hashes[path.as_posix()] = hashlib.sha256(content).hexdigest()
         return content
 
-    def read_text(self, name: str | Path, cited_at: Location, limit_bytes: int) -> str:
-        """Read Unicode text, or failing that Windows-1252, with every line ending made a line feed."""
+    def read_text(
+        self, name: str | Path, cited_at: Location, limit_bytes: int, problems: Problems | None = None
+    ) -> str:
+        """Read text, with line feeds for line ends. What is not Unicode is taken as Windows-1252, with a warning."""
         content = self.read_bytes(name, cited_at, limit_bytes)
         for encoding in _encodings(content):
             with suppress(UnicodeDecodeError):
                 text = content.decode(encoding)
                 if "\0" not in text:
+                    if encoding == "cp1252" and problems is not None:
+                        message = "The file is not UTF-8. It was read as Windows-1252, which may garble names."
+                        problems.warn(Location(str(name)), message, "Save it in UTF-8.")
                     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
         raise InputError.at(cited_at, f'"{name}" is not text in a known encoding.', "Save it as plain text in UTF-8.")
 

@@ -66,7 +66,7 @@ class BaseMap:
 def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> BaseMap | None:
     """Read the map, or add its errors to `problems` and return None."""
     try:
-        features = _features(files.read_text(name, cited_at, MAX_BYTES), name)
+        features = _features(files.read_text(name, cited_at, MAX_BYTES, problems), name)
     except InputError as error:
         problems.extend(error.problems)
         return None

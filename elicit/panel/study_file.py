@@ -44,7 +44,7 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
     A faulty key takes its default or a stand-in and is listed in `Study.faulty`, so that the same run can go on to
     check the workbooks. Raises InputError if the file is missing, is not TOML, or has a newer format.
     """
-    document = files.read_text(FILE, Location(FILE), MAX_BYTES)
+    document = files.read_text(FILE, Location(FILE), MAX_BYTES, problems)
     settings, lines = _parse(document)
     faulty = set()
     for path in _lift_misplaced(settings):
