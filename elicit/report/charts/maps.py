@@ -1,0 +1,58 @@
+"""Maps in longitude and latitude, true to scale at their middle latitude."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from elicit.report.charts.axes import Axis, round_values
+from elicit.report.charts.plot import LEFT, RIGHT, Plot
+
+FRAME_HEIGHT = 250
+
+
+def near(geometry: BaseGeometry, lon: float) -> BaseGeometry:
+    """The geometry with each part moved by whole turns to lie nearest a longitude."""
+    parts = [translate(p, 360 * round((lon - p.centroid.x) / 360)) for p in shapely.get_parts(geometry)]
+    return shapely.union_all(parts)
+
+
+def blank_map(contents: Iterable[BaseGeometry]) -> Plot:
+    """An empty map with room for the contents."""
+    west, south, east, north = shapely.total_bounds(list(contents))
+    lon, lat = (west + east) / 2, (south + north) / 2
+    aspect = (RIGHT - LEFT) / FRAME_HEIGHT / max(math.cos(math.radians(lat)), 0.1)
+    half_height = 0.54 * max(north - south, (east - west) / aspect, 0.1)
+    west, east = lon - half_height * aspect, lon + half_height * aspect
+    south, north = lat - half_height, lat + half_height
+    meridians = tuple((at, degrees((at + 180) % 360 - 180, "WE")) for at in round_values(west, east, 7))
+    parallels = tuple((at, degrees(at, "SN")) for at in round_values(south, north) if abs(at) <= 90)
+    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), FRAME_HEIGHT)
+
+
+def degrees(angle: float, sides: str) -> str:
+    """An angle with the letter of its negative or positive side.
+
+    >>> degrees(-90.05, "WE"), degrees(-180, "WE"), degrees(35, "SN")
+    ('90.05°W', '180°', '35°N')
+    """
+    return f"{abs(angle):.8g}°" + ("" if angle % 180 == 0 else sides[int(angle > 0)])
+
+
+def label_points(
+    polygons: Sequence[BaseGeometry], taken: Iterable[BaseGeometry], clearance_deg: float
+) -> list[shapely.Point]:
+    """A point in each polygon, clear of smaller polygons, other labels and the taken places where it can be."""
+    blocked = shapely.union_all([place.buffer(clearance_deg, quad_segs=2) for place in taken])
+    covered, points = blocked, {}
+    for index in sorted(range(len(polygons)), key=lambda i: polygons[i].area):
+        polygon = polygons[index].simplify(clearance_deg / 20)
+        free = (polygon.difference(other) for other in (covered, blocked))
+        room = next((part for part in free if part.area > 0.05 * polygon.area), polygon)
+        circle = shapely.maximum_inscribed_circle([room], clearance_deg / 10)[0]
+        points[index] = shapely.Point(circle.coords[0])
+        blocked = blocked.union(points[index].buffer(clearance_deg, quad_segs=2))
+        covered = shapely.union_all([covered, polygon, blocked])
+    return [points[index] for index in range(len(polygons))]

@@ -1,0 +1,60 @@
+"""The figures and tables that sections hand to their templates, which number them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from elicit.report.charts.styles import Style
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One drawing of a figure. `key` lists its numbered items, each a name and a value."""
+
+    title: str
+    svg: Markup
+    key: Sequence[tuple[str, str]] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    charts: Sequence[Chart]
+    legend: Sequence[Style] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `text_columns` hold words and the rest numbers. Rows come in groups, each under an optional heading.
+
+    A line break in a column's heading sets off its unit. A folded table opens on a click.
+    """
+
+    caption: str
+    columns: Sequence[str]
+    groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
+    text_columns: int = 1
+    folded: bool = False
+
+
+class Numbering:
+    """Counts figures and tables within each section.
+
+    >>> numbering = Numbering()
+    >>> numbering.section(), numbering.next("Table"), numbering.section(), numbering.next("Table")
+    (1, 'Table 1.1', 2, 'Table 2.1')
+    """
+
+    def __init__(self) -> None:
+        self._section = 0
+        self._counts: Counter[tuple[int, str]] = Counter()
+
+    def section(self) -> int:
+        self._section += 1
+        return self._section
+
+    def next(self, kind: str) -> str:
+        self._counts[self._section, kind] += 1
+        return f"{kind} {self._section}.{self._counts[self._section, kind]}"

@@ -1,0 +1,66 @@
+"""The record of a run: what went in, what came out, and with which settings and programs."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import PureWindowsPath
+from typing import Any
+
+from pydantic import BaseModel
+
+from elicit.hazard.measures import Measure
+from elicit.report.tables import problem_table
+from elicit.synthesis.results import Results
+
+FORMAT = 1
+FILE_SETTINGS = ("base_map", "catalog")
+DISTRIBUTIONS = ("elicit-hazard", "numpy", "scipy", "pandas", "shapely", "openpyxl")
+
+
+def versions() -> dict[str, str]:
+    """The programs that a number could depend on."""
+    return {name: metadata.version(name) for name in DISTRIBUTIONS} | {"python": platform.python_version()}
+
+
+def manifest_bytes(results: Results, files: Mapping[str, bytes]) -> bytes:
+    """It holds no time and no absolute path, so equal runs give equal bytes."""
+    panel = results.panel
+    problems = problem_table(results).to_dict("records")
+    manifest = {
+        "format": FORMAT,
+        "panel": panel.name,
+        "inputs": dict(sorted(panel.input_hashes.items())),
+        "results": {name: hashlib.sha256(content).hexdigest() for name, content in sorted(files.items())},
+        "settings": _settings(results),
+        "seed": panel.study.seed,
+        "versions": versions(),
+        "warnings": [problem for problem in problems if problem["severity"] != "note"],
+        "notes": [problem for problem in problems if problem["severity"] == "note"],
+    }
+    return (json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def _settings(results: Results) -> dict[str, Any]:
+    settings: dict[str, Any] = _plain(results.panel.study) | {"weights": results.scheme}
+    for key in FILE_SETTINGS:
+        path = PureWindowsPath(settings[key] or "")  # this reads the paths of every system
+        if path.anchor:
+            settings[key] = path.name
+    return settings
+
+
+def _plain(value: Any) -> Any:
+    """A setting in the types that JSON has."""
+    if isinstance(value, BaseModel | Mapping):
+        return {str(key): _plain(item) for key, item in dict(value).items()}
+    if isinstance(value, Measure) or (isinstance(value, float) and not math.isfinite(value)):
+        return str(value)
+    if dataclasses.is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value

@@ -1,0 +1,92 @@
+"""What the figures of ground motion share: their axes, and the look of the panel's statistics."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
+
+from elicit.hazard.measures import Measure
+from elicit.report.charts.axes import Axis, linear_axis, log_axis
+from elicit.report.charts.plot import Plot
+from elicit.report.charts.styles import CIRCLE, Style
+from elicit.report.findings import Findings
+from elicit.report.formatting import plain
+
+SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
+POOLED_MEAN = Style("Pooled mean", "pooled")
+SPECTRA = {"SA": "Spectral acceleration", "PSV": "Pseudo-velocity", "FAS": "Fourier amplitude"}
+GAP = math.nan
+
+
+def level_axis(measure: Measure, levels: ArrayLike, name: str = "") -> Axis:
+    if measure.kind == "MMI":
+        return linear_axis("Intensity (MMI)", levels)
+    return log_axis(f"{name or measure} ({measure.unit})", levels)
+
+
+def fractile_name(statistic: str) -> str:
+    return f"{100 * float(statistic):.6g} %"
+
+
+def years(return_period: float) -> str:
+    return f"{plain(return_period)} years"
+
+
+def draw_fractiles(plot: Plot, x: ArrayLike, fractiles: list[str], values: Callable[[str], ArrayLike]) -> list[Style]:
+    """Fractiles on either side of the median pair up as bands, from the outside in; the rest are lines.
+
+    Returns the legend.
+    """
+    left = list(fractiles)
+    legend: list[Style] = []
+    while left and float(left[0]) < 0.5 < float(left[-1]):
+        lower, upper = left.pop(0), left.pop()
+        label = f"{fractile_name(lower)} to {fractile_name(upper)} fractiles"
+        legend.append(Style(label, f"band b{min(len(legend), 3)}", filled=True))
+        plot.band(x, values(lower), values(upper), legend[-1])
+    for index, fractile in enumerate(left):
+        legend.append(Style(f"{fractile_name(fractile)} fractile", f"fractile d{(index + 2) % 4}"))
+        plot.line(x, values(fractile), legend[-1])
+    return legend
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A run of values to draw along an axis: a spectrum, or one measure at every return period."""
+
+    title: str
+    name: str
+    axis: Axis
+    x: Sequence[float]
+    points: Sequence[tuple[Measure, float]]
+
+    def values(self, findings: Findings, expert: str, site: str, statistic: str) -> list[float]:
+        return [findings.value(expert, site, measure, period, statistic) for measure, period in self.points]
+
+    def plot(self, levels: ArrayLike) -> Plot:
+        return Plot(self.axis, level_axis(self.points[0][0], levels, self.name))
+
+
+def sweeps(findings: Findings) -> list[list[Sweep]]:
+    """Sweeps in groups that share a scale: a spectrum at each return period, or a measure that is in no spectrum."""
+    groups, alone, periods = [], list(findings.measures), findings.return_periods
+    for kind, name in SPECTRA.items():
+        members = sorted(m for m in alone if m.kind == kind or (m.kind, kind) == ("PGA", "SA"))
+        if len(members) > 1:
+            groups.append([_spectrum(name, members, period) for period in periods])
+            alone = [measure for measure in alone if measure not in members]
+    axis = log_axis("Return period (years)", periods)
+    return groups + [[Sweep(str(m), str(m), axis, periods, [(m, period) for period in periods])] for m in alone]
+
+
+def _spectrum(name: str, measures: list[Measure], return_period: float) -> Sweep:
+    x = [measure.period_s for measure in measures if measure.kind != "PGA"]
+    axis = log_axis("Period (s)", x)
+    if measures[0].kind == "PGA":
+        # A period of zero has no place on a logarithmic axis, so PGA stands apart at its left.
+        span = axis.high / axis.low
+        pga = axis.low / span**0.1
+        axis = replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
+        x, measures = [pga, GAP, *x], [measures[0], *measures]
+    return Sweep(years(return_period), name, axis, x, [(measure, return_period) for measure in measures])

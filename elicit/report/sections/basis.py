@@ -1,0 +1,56 @@
+"""What the results rest on: the settings, what the program supplied, and the input files."""
+
+from typing import Any
+
+from elicit.report.charts.maps import degrees
+from elicit.report.exhibits import Table
+from elicit.report.findings import Findings
+from elicit.report.formatting import plain
+from elicit.report.manifest import versions
+
+TITLE = "Settings, notes and inputs"
+
+
+def content(findings: Findings) -> dict[str, Any]:
+    notes = [[f"{note.message} {note.remedy}".strip(), str(note.where)] for note in findings.notes]
+    hashes = [[name, digest] for name, digest in sorted(findings.results.panel.input_hashes.items())]
+    return {
+        "settings": [_settings(findings), _sites(findings), _experts(findings)],
+        "notes": Table("Conversions and defaults that the program supplied.", ["Note", "Where"], [("", notes)], 2),
+        "inputs": Table("The files that were read.", ["File", "SHA-256"], [("", hashes)], 2),
+        "versions": versions(),
+    }
+
+
+def _settings(findings: Findings) -> Table:
+    study = findings.study
+    rows = [
+        ["Method", study.method],
+        ["Weights", findings.results.scheme],
+        ["Exposure time", f"{plain(study.exposure)} years"],
+        ["Greatest distance counted", f"{plain(study.max_distance)} km"],
+        ["Seed of the samples", str(study.seed)],
+    ]
+    return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)
+
+
+def _sites(findings: Findings) -> Table:
+    rows = []
+    for site in findings.study.sites:
+        vs30 = site.ground.vs30_m_s
+        place = [degrees((site.lon + 180) % 360 - 180, "WE"), degrees(site.lat, "SN")]
+        rows.append([site.name, *place, "not stated" if vs30 is None else plain(vs30)])
+    return Table("The sites.", ["Site", "Longitude", "Latitude", "Vs30\nm/s"], [("", rows)])
+
+
+def _experts(findings: Findings) -> Table:
+    rows = [
+        [
+            opinion.expert,
+            opinion.response.file,
+            f"{opinion.scale} {plain(opinion.minimum_size)}",
+            str(len(opinion.zones)),
+        ]
+        for opinion in findings.results.panel.opinions
+    ]
+    return Table("The experts.", ["Expert", "Response", "Smallest earthquake counted", "Zones"], [("", rows)], 2)

@@ -1,0 +1,47 @@
+"""A map of each expert's zones."""
+
+import copy
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from elicit.panel.opinion import Opinion
+from elicit.report.charts.maps import blank_map, label_points, near
+from elicit.report.charts.plot import Plot
+from elicit.report.charts.styles import COLOURS, TRIANGLE, Style
+from elicit.report.exhibits import Chart, Figure
+from elicit.report.findings import Findings
+from elicit.report.formatting import percent
+
+TITLE = "Source zones"
+CERTAIN = Style("Zone that is certain", "zone", filled=True)
+DOUBTED = Style("Zone that may not exist", "zone d1", filled=True)
+SITE = Style("Site", "site", TRIANGLE)
+
+
+def content(findings: Findings) -> dict[str, Any]:
+    lon, opinions = findings.study.sites[0].lon, findings.results.panel.opinions
+    sites = {site.name: near(shapely.Point(site.lon, site.lat), lon) for site in findings.study.sites}
+    outlines = [{name: near(zone.geometry, lon) for name, zone in opinion.zones.items()} for opinion in opinions]
+    blank = blank_map([*sites.values(), *(outline for zones in outlines for outline in zones.values())])
+    charts = [_chart(copy.deepcopy(blank), *expert, sites) for expert in zip(opinions, outlines, strict=True)]
+    caption = "Each expert’s zones, with the probability that each exists. All maps have the same extent."
+    return {"maps": Figure(caption, charts, [CERTAIN, DOUBTED, SITE])}
+
+
+def _chart(plot: Plot, opinion: Opinion, zones: dict[str, BaseGeometry], sites: dict[str, BaseGeometry]) -> Chart:
+    names = sorted(zones, key=lambda name: -zones[name].area)
+    for index, name in enumerate(names):
+        kind = CERTAIN if opinion.existence(name) > 1 - 1e-9 else DOUBTED
+        plot.polygon(zones[name], Style(name, f"{kind.classes} c{index % COLOURS}"))
+    for name, site in sites.items():
+        lon, lat = site.coords[0]
+        side, shift = ("start", 6) if plot.x.fraction(lon) < 0.7 else ("end", -6)
+        plot.label(lon, lat, name, f"halo place {side}", (shift, 3))
+        plot.line([lon], [lat], SITE)
+    clearance_deg = (plot.x.high - plot.x.low) / 28
+    for index, point in enumerate(label_points([zones[name] for name in names], sites.values(), clearance_deg)):
+        plot.label(point.x, point.y, str(index + 1), f"halo number middle c{index % COLOURS}", (0, 4))
+    key = [(name, percent(opinion.existence(name))) for name in names]
+    return Chart(opinion.expert, plot.render(f"Map of the zones of {opinion.expert}"), key)

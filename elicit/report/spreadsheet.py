@@ -1,0 +1,81 @@
+"""The result tables as one Excel workbook."""
+
+import io
+import math
+from collections.abc import Mapping
+from datetime import datetime
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
+
+ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
+CREATED = datetime(1980, 1, 1)  # fixed, so that equal results give equal bytes
+WIDEST_COLUMN = 70
+HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#16324F", "valign": "vcenter"}
+SMALL_OR_PLAIN = "[<0.001]0.000E+00;0.0000"
+NUMBER_FORMATS = {
+    "value": SMALL_OR_PLAIN,
+    "level": SMALL_OR_PLAIN,
+    "rate": "0.000E+00",
+    "poe": "0.000E+00",
+    "weight": "0.0%",
+    "share": "0.0%",
+    "log10_paths": "0.0",
+    "branches": "#,##0",
+    "typical_error": "0.00%",
+    "largest_error": "0.00%",
+}
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
+    """A sheet for each table. A table too long for one continues on "name 2" and so on."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"title": " ".join(filter(str.isprintable, title.split())), "created": CREATED})
+        for name, table in tables.items():
+            for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
+                sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
+                _write_table(book, sheet, table.iloc[start : start + ROWS_PER_SHEET])
+    return buffer.getvalue()
+
+
+def _write_table(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFrame) -> None:
+    for index, name in enumerate(table.columns):
+        column = table[name]
+        if pd.api.types.is_numeric_dtype(column):
+            width, align = 10, "right"
+            look = {"num_format": NUMBER_FORMATS.get(name, "General")}
+            _write_numbers(sheet, index, column.tolist())
+        else:
+            width, align = max((len(str(text)) for text in column.unique()), default=0), "left"
+            look = {"num_format": "@"}
+            _write_words(sheet, index, column.tolist())
+        layout = {"align": align, "indent": 1, "valign": "top", "text_wrap": width > WIDEST_COLUMN}
+        sheet.set_column(
+            index, index, min(max(width, len(name) + 2), WIDEST_COLUMN) + 4, book.add_format(look | layout)
+        )
+        sheet.write_string(0, index, name, book.add_format(HEADER | {"align": align, "indent": 1 + (align == "right")}))
+    sheet.set_row(0, 22)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _write_numbers(sheet: Worksheet, column: int, values: list[float]) -> None:
+    for row, value in enumerate(values, start=1):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value)
+        elif math.isinf(value):
+            sheet.write_string(row, column, str(value))
+
+
+def _write_words(sheet: Worksheet, column: int, values: list[str]) -> None:
+    for row, text in enumerate(values, start=1):
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take this for its own XML and not escape it.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        elif text:
+            sheet.write_string(row, column, text)

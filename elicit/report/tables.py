@@ -1,0 +1,42 @@
+"""The result tables as they are published, and their CSV form."""
+
+import pandas as pd
+
+from elicit.synthesis.results import Results
+
+COLUMNS = {
+    "spectra": ["expert", "site", "imt", "period", "return_period", "statistic", "value", "unit"],
+    "curves": ["expert", "site", "imt", "statistic", "level", "rate", "poe"],
+    "weights": ["scheme", "site", "imt", "return_period", "expert", "weight"],
+    "contributions": ["expert", "site", "imt", "return_period", "zone", "share"],
+    "sampling": ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"],
+}
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def result_tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()}
+
+
+def problem_table(results: Results) -> pd.DataFrame:
+    """Warnings, then notes."""
+    problems = sorted(results.problems, key=lambda problem: problem.severity == "note")
+    rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
+    return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with 10 significant digits and nothing for NaN."""
+    words = {
+        name: column.map({text: _inert(str(text)) for text in column.dropna().unique()})
+        for name, column in table.items()
+        if not pd.api.types.is_numeric_dtype(column)
+    }
+    safe = table.assign(**{str(name): column for name, column in words.items()})
+    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode()
+
+
+def _inert(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula. A bare carriage return would end the row."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text

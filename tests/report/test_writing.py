@@ -1,0 +1,46 @@
+import hashlib
+import json
+
+import openpyxl
+import pytest
+
+from elicit.problems import Location, Problem
+from elicit.report.writing import write_results
+from tests.report.invented import invented_results
+
+HEADERS = {
+    "curves.csv": "expert,site,imt,statistic,level,rate,poe",
+    "spectra.csv": "expert,site,imt,period,return_period,statistic,value,unit",
+    "weights.csv": "scheme,site,imt,return_period,expert,weight",
+    "contributions.csv": "expert,site,imt,return_period,zone,share",
+}
+
+
+def test_the_files_and_their_manifest(tmp_path):
+    warning = Problem("warning", Location("panel.toml"), "Doubtful.", "Look again.")
+    paths = write_results(invented_results(problems=[warning], seed=7, levels={"PGA": [0.1]}), tmp_path)
+    assert sorted(paths) == sorted(tmp_path.iterdir())
+    assert {name: (tmp_path / name).read_text().splitlines()[0] for name in HEADERS} == HEADERS
+    manifest = json.loads((tmp_path / "manifest.json").read_bytes())
+    others = [path for path in paths if path.name != "manifest.json"]
+    assert manifest["results"] == {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in others}
+    assert (manifest["format"], manifest["seed"], manifest["settings"]["levels"]) == (1, 7, {"PGA": [0.1]})
+    assert manifest["warnings"][0]["message"] == "Doubtful."
+    assert openpyxl.load_workbook(tmp_path / "results.xlsx")["warnings"]["E2"].value == "Doubtful."
+
+
+def test_equal_results_give_equal_bytes(tmp_path):
+    first, second = ([p.read_bytes() for p in write_results(invented_results(), tmp_path / name)] for name in "ab")
+    assert first == second
+
+
+def test_an_earlier_report_does_not_outlive_its_results(tmp_path):
+    (tmp_path / "report.html").write_text("earlier")
+    write_results(invented_results(), tmp_path, report=False)
+    assert not (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize("path", ["/home/ann/zones.geojson", r"C:\ann\zones.geojson"])
+def test_the_manifest_holds_no_absolute_path(tmp_path, path):
+    write_results(invented_results(base_map=path), tmp_path, report=False)
+    assert json.loads((tmp_path / "manifest.json").read_bytes())["settings"]["base_map"] == "zones.geojson"
