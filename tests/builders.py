@@ -50,11 +50,30 @@ def write_response(path, expert, sheets):
     return path
 
 
-def write_panel(folder, experts=None, **settings):
-    """`experts` maps an id to its sheets; `settings` replace those of STUDY."""
+def write_panel(folder, responses=None, /, **settings):
+    """`responses` maps an id to its sheets; `settings` replace those of STUDY."""
     folder.mkdir(parents=True, exist_ok=True)
     lines = [f"{key} = {toml_value(value)}\n" for key, value in {**STUDY, **settings}.items() if value is not None]
     (folder / "panel.toml").write_text("".join(lines), encoding="utf-8")
-    for expert, sheets in ({"A": {}} if experts is None else experts).items():
+    for expert, sheets in ({"A": {}} if responses is None else responses).items():
         write_response(folder / "responses" / f"{expert}.xlsx", expert, sheets)
     return folder
+
+
+def count(zone, best=None, size=5, years=100, **answer):
+    return {"Zone": zone, "Quantity": "count", "Size": size, "Years": years, "Best": best, **answer}
+
+
+def slope(zone="all", best=1, **answer):
+    return {"Zone": zone, "Quantity": "b", "Best": best, **answer}
+
+
+def box(west, south, east, north):
+    return f"{west} {south}; {east} {south}; {east} {north}; {west} {north}"
+
+
+def pick(table, column, **keys):
+    """The values of one column in the rows that match."""
+    for key, value in keys.items():
+        table = table[table[key] == value]
+    return table[column].to_numpy()

@@ -7,27 +7,11 @@ from dataclasses import dataclass
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.scales import Route
 from elicit.panel.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
+from elicit.panel.zonation import Zonation
 from elicit.problems import Problem
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """One picture of a source. The probability holds where the source's host exists."""
-
-    name: str
-    zones: tuple[str, ...]
-    probability: float
-
-
-@dataclass(frozen=True)
-class Source:
-    """Exclusive pictures of one source. What their probabilities leave of 1 goes to none of them."""
-
-    name: str
-    host: str
-    alternatives: tuple[Alternative, ...]
 
 
 @dataclass(frozen=True)
@@ -46,6 +30,7 @@ class ModelSet:
     group: str
     choices: tuple[ModelChoice, ...]
     weights: tuple[float, ...]
+    routes: tuple[Route, ...]  # from the expert's scale to each model's
 
 
 @dataclass(frozen=True)
@@ -68,23 +53,18 @@ class Zone:
 
 @dataclass(frozen=True)
 class Opinion:
-    """Zones and sources are sorted by name, so the order of rows changes nothing."""
+    """Holds the zones that can exist, sorted by name so that the order of rows changes nothing."""
 
     expert: str
     scale: str
     minimum_size: float
     zones: Mapping[str, Zone]
-    sources: tuple[Source, ...]
+    zonation: Zonation
     response: Response
 
     def existence(self, zone: str) -> float:
-        """The probability that a zone exists. It does so only where its host does."""
-        chance = {name: option.probability for s in self.sources for option in s.alternatives for name in option.zones}
-        probability = 1.0
-        while zone:
-            probability *= chance[zone]
-            zone = self.zones[zone].row.within
-        return probability
+        """The probability that a zone exists."""
+        return self.zonation.existence(zone)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,71 @@
+"""Finds the level at which a hazard curve has a given rate, whatever levels are printed."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.measures import Measure
+
+PER_DECADE = 8
+INTENSITY_STEP = 0.25
+WIDEST = 0.3  # on the measure's axis; a wider bracket is never interpolated
+NARROWEST = 2e-4
+CUTS = np.arange(-1, 6) / 4  # a bracket in quarters, with a neighbour on either side
+
+
+def default_axis(measure: Measure, reaching: Floats | None = None) -> Floats:
+    """The default levels on the measure's axis, continued if need be to take in other points on it."""
+    if measure.kind == "MMI":
+        step, first, last = INTENSITY_STEP, 4, 48
+    else:
+        lowest_decade = -4 if measure.unit == "g" else -2
+        step, first, last = math.log(10) / PER_DECADE, lowest_decade * PER_DECADE, (lowest_decade + 5) * PER_DECADE
+    if reaching is not None and np.isfinite(reaching).any():
+        first = min(first, math.floor(np.nanmin(reaching) / step))
+        last = max(last, math.ceil(np.nanmax(reaching) / step))
+    return step * np.arange(first, last + 1, dtype=float)
+
+
+def search_axis(measure: Measure) -> Floats:
+    """The default levels, between a few that lie far beyond any motion."""
+    axis = default_axis(measure)
+    beyond = np.array([0.3, 3.0, 20.0, 21.0])
+    return np.concatenate([axis[0] - beyond[::-1], axis, axis[-1] + beyond])
+
+
+def find_levels(
+    axis: Floats, rates: Floats, rates_at: Callable[[Floats], Floats], targets: Floats, tolerance: float
+) -> Floats:
+    """Where each curve (a row of `rates`) falls to each target: curve by target, NaN if it never gets there.
+
+    Two parabolas through the bracket, one with each neighbour, are compared. Until they agree within the tolerance
+    the bracket is cut up and `rates_at` is asked for more, so cliffs and kinks are found as well as smooth slopes.
+    """
+    found = np.full((len(rates), len(targets)), np.nan)
+    curve, target = np.nonzero((rates[:, 1:2] >= targets) & (rates[:, -2:-1] < targets))
+    x, y = np.broadcast_to(axis, (len(curve), len(axis))), rates[curve]
+    while len(curve):
+        lower = np.clip(np.sum(y >= targets[target, None], axis=1) - 1, 1, x.shape[1] - 3)
+        x, y = (np.take_along_axis(values, lower[:, None] + np.arange(-1, 3), axis=1) for values in (x, y))
+        left, right = (_parabola(x[:, side], y[:, side], targets[target]) for side in (slice(3), slice(1, 4)))
+        width, estimate = x[:, 2] - x[:, 1], (left + right) / 2
+        smooth = (width <= WIDEST) & (np.abs(left - right) <= tolerance) & (x[:, 1] <= estimate) & (estimate <= x[:, 2])
+        found[curve, target] = np.where(smooth, estimate, x[:, 1])
+        unsettled = ~smooth & (width > NARROWEST)
+        curve, target = curve[unsettled], target[unsettled]
+        if len(curve):
+            x = np.round(x[unsettled, 1:2] + width[unsettled, None] * CUTS, 12)
+            wanted, column = np.unique(x, return_inverse=True)
+            y = rates_at(wanted)[curve[:, None], column]
+    return found
+
+
+def _parabola(x: Floats, rates: Floats, targets: Floats) -> Floats:
+    """x as a parabola in ln(rate) through three points, at the target. NaN where the rates are flat or zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        a, b, c = np.log(rates / targets[:, None]).T
+        slopes = (x[:, 1] - x[:, 0]) / (b - a), (x[:, 2] - x[:, 1]) / (c - b)
+        estimate = x[:, 0] - a * slopes[0] + a * b * (slopes[1] - slopes[0]) / (c - a)
+    return np.where(np.isfinite(estimate) & (rates[:, 2] > 0), estimate, np.nan)

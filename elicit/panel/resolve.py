@@ -1,0 +1,146 @@
+"""Turns a response into an opinion, checking its rows against each other and against the study."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from elicit.hazard import scales
+from elicit.panel.base_map import BaseMap
+from elicit.panel.opinion import ModelSet, Opinion, Zone
+from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.study import Study
+from elicit.panel.zonation import resolve_zonation
+from elicit.panel.zone_answers import check_maximum, zone_maximum, zone_recurrence
+from elicit.panel.zone_models import check_ranges, model_sets
+from elicit.panel.zone_shapes import check_nesting, zone_shape
+from elicit.problems import Location, Problems, did_you_mean
+
+DEFAULT_DEPTH_KM = 10.0
+MOST_ZONES = 1000
+
+ZoneAnswer = TypeVar("ZoneAnswer", RecurrenceRow, MaximumRow, RankingRow)
+
+
+def resolve(response: Response, study: Study, base_map: BaseMap | None, problems: Problems) -> Opinion | None:
+    """After errors, the opinion holds only the zones that are sound, so that later checks can still run on those."""
+    rows = _zone_rows(response, problems)
+    if not rows:
+        return None
+    zonation = resolve_zonation(rows, problems)
+    recurrence = _by_zone(response.recurrence, rows, problems)
+    maxima = _by_zone(response.maxima, rows, problems)
+    rankings = _by_zone(response.rankings, rows, problems)
+    for model_row in response.ground_motion:
+        for name in set(model_row.zones) - set(rows):
+            problems.error(model_row.cell("Zones"), f'Unknown zone "{name}".', did_you_mean(name, rows))
+    for name, (first, *others) in rankings.items():
+        for row in others:
+            problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
+
+    believed = {name: row for name, row in sorted(rows.items()) if zonation.existence(name) > 0}
+    for name in sorted(set(rows) - set(believed)):
+        problems.note(rows[name].where, f'Zone "{name}" exists in no branch, so it is left out.')
+    shapes = {name: shape for name, row in believed.items() if (shape := zone_shape(row, study, base_map, problems))}
+    check_nesting(rows, shapes, zonation, problems)
+    models = model_sets(response, believed, study, problems)
+    minimum_size = _minimum_size(response, study, problems)
+
+    zones = {}
+    for name, zone in believed.items():
+        branches = zone_recurrence(zone, recurrence.get(name, []), recurrence.get(ALL_ZONES, []), problems)
+        maximum = zone_maximum(zone, maxima.get(name, []), maxima.get(ALL_ZONES, []), problems)
+        if (
+            maximum is None
+            or minimum_size is None
+            or not check_maximum(name, maximum, minimum_size, branches or (), problems)
+        ):
+            continue
+        if branches and name in shapes:
+            depth_km = DEFAULT_DEPTH_KM if zone.depth_km is None else zone.depth_km
+            ranking = next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None)
+            model_set = models[name] or ModelSet("", (), (), ())
+            zones[name] = Zone(name, zone, shapes[name], depth_km, branches, maximum, model_set, ranking)
+    if minimum_size is None:
+        return None
+    check_ranges(response, zones.values(), minimum_size, study, problems)
+    opinion = Opinion(response.expert, response.scale, minimum_size, zones, zonation, response)
+    _note_readings(opinion, problems)
+    return opinion
+
+
+def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:
+    sheet = Location(response.file, "Zones")
+    if not response.zones:
+        problems.error(sheet, "No zone is given.", "List at least one zone on the Zones sheet.")
+    if len(response.zones) > MOST_ZONES:
+        problems.error(sheet, f"There are {len(response.zones)} zones; the limit is {MOST_ZONES}.", "Merge some.")
+        return {}
+    rows: dict[str, ZoneRow] = {}
+    for row in response.zones:
+        if row.name == ALL_ZONES:
+            problems.error(row.cell("Zone"), 'The name "all" stands for every zone.', "Give this zone another name.")
+        elif row.name in rows:
+            problems.error(
+                row.cell("Zone"),
+                f'Zone "{row.name}" is listed twice; the first is in {rows[row.name].cell("Zone").cell}.',
+                "Keep one row, or give each its own name.",
+            )
+        elif row.name:
+            rows[row.name] = row
+    return dict(sorted(rows.items()))
+
+
+def _by_zone(
+    rows: Iterable[ZoneAnswer], zones: Mapping[str, ZoneRow], problems: Problems
+) -> dict[str, list[ZoneAnswer]]:
+    found = defaultdict(list)
+    for row in rows:
+        if row.zone in zones or row.zone == ALL_ZONES:
+            found[row.zone].append(row)
+        elif row.zone:
+            remedy = f"{did_you_mean(row.zone, zones)} Or add it to the Zones sheet."
+            problems.error(row.cell("Zone"), f'Unknown zone "{row.zone}".', remedy)
+    return dict(found)
+
+
+def _minimum_size(response: Response, study: Study, problems: Problems) -> float | None:
+    """The study's own figure for the expert's scale, or else the one that the fewest conversions reach."""
+    if not response.scale:
+        return None
+    if response.scale in study.minimum_size:
+        return study.minimum_size[response.scale]
+    routes = {
+        scale: route
+        for scale in study.minimum_size
+        if (route := scales.route(scale, response.scale, study.conversions))
+    }
+    if not routes:
+        if not study.faulty & {"minimum_size", "conversions"}:
+            problems.error(
+                response.scale_cell,
+                f"The study has no minimum size in {response.scale}, and no conversion gives one.",
+                f"Add {response.scale} to minimum_size in panel.toml, or a conversion under [[conversions]].",
+            )
+        return None
+    scale = min(routes, key=lambda scale: (scale == "MMI", len(routes[scale].steps), scale))
+    size = round(float(routes[scale](study.minimum_size[scale])), 6)
+    problems.note(
+        response.scale_cell,
+        f"The minimum size, {scale} {study.minimum_size[scale]:g}, is taken as {response.scale} {size:.2f}.",
+    )
+    return size
+
+
+def _note_readings(opinion: Opinion, problems: Problems) -> None:
+    shallow = [name for name, zone in opinion.zones.items() if zone.row.depth_km is None]
+    if shallow:
+        where = Location(opinion.response.file, "Zones")
+        problems.note(where, f"The depth is taken as {DEFAULT_DEPTH_KM:g} km for {', '.join(shallow)}.")
+    for name, zone in opinion.zones.items():
+        host = opinion.zonation.hosts.get(name)
+        if host and opinion.existence(host) < 1:
+            problems.note(
+                zone.row.cell("Within"),
+                f'Zone "{name}" exists only where its host "{host}" does, '
+                f"with probability {opinion.existence(name):.3g}.",
+            )

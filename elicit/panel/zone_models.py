@@ -1,0 +1,199 @@
+"""Finds each zone's ground-motion models, and checks that they cover the study."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+import shapely
+
+from elicit.hazard import scales, sphere
+from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.registry import MODELS
+from elicit.panel.opinion import ModelSet, Zone
+from elicit.panel.response import GroundMotionRow, Response
+from elicit.panel.study import Study
+from elicit.panel.zone_answers import checked_weights
+from elicit.problems import Location, Problems, did_you_mean
+from elicit.uncertainty.weighted import normalised
+
+SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
+
+
+def model_sets(
+    response: Response, zones: Collection[str], study: Study, problems: Problems
+) -> dict[str, ModelSet | None]:
+    """For each zone, or None if there is an error. Rows that name a zone replace the others if they sum to 1."""
+    rows = _rows(response, study, problems)
+    if not rows and "ground_motion" not in study.faulty:
+        problems.error(
+            Location(response.file, "Ground motion"),
+            "No ground-motion model is given, and the study has no default.",
+            "Fill in this sheet, or add a [ground_motion] table to panel.toml.",
+        )
+    choices = [_choice(row, response, study, problems) for row in rows]
+    general = tuple(i for i, row in enumerate(rows) if not row.zones)
+    members = {}
+    for zone in zones:
+        named = tuple(i for i, row in enumerate(rows) if zone in row.zones)
+        members[zone] = named if named and normalised(_weights(rows, named)) else named + general
+    sharing = Counter(i for member in members.values() for i in member)
+    groups = _groups(members)
+    found: dict[str, ModelSet | None] = dict.fromkeys(zones)
+    for zone, member in members.items():
+        if any(row.faulty for row in rows):
+            break
+        if not member:
+            if rows:
+                problems.error(
+                    rows[0].cell("Zones"),
+                    f'No ground-motion model applies to zone "{zone}".',
+                    "Name it in Zones, or leave Zones blank for the models that hold everywhere else.",
+                )
+            continue
+        # Shared rows come first, so that they take the same branches in every zone that has them.
+        order = sorted(member, key=lambda i: (-sharing[i], _sort_key(rows[i])))
+        of = "the ground-motion models" + ("" if member == general else f' for zone "{zone}"')
+        weights = checked_weights(_weights(rows, order), of, rows[member[0]].cell("Weight"), problems)
+        usable = [choice for i in order if (choice := choices[i])]
+        if weights and len(usable) == len(order):
+            models, routes, shares = zip(*((*c, w) for c, w in zip(usable, weights, strict=True) if w > 0), strict=True)
+            found[zone] = ModelSet(groups[zone], models, shares, routes)
+    for i, row in enumerate(rows):
+        if members and not sharing[i] and not row.zones:
+            problems.warn(row.cell("Model"), f"{row.model} is not used: every zone has its own models.", "Remove it.")
+    return found
+
+
+def _rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
+    if response.ground_motion or not study.ground_motion:
+        return response.ground_motion
+    listed = ", ".join(f"{name} ({weight:g})" for name, weight in study.ground_motion.items())
+    problems.note(Location(response.file, "Ground motion"), f"No model is given, so the study's are used: {listed}.")
+    where = study.where("ground_motion")
+    return [GroundMotionRow(where=where, model=name, weight=weight) for name, weight in study.ground_motion.items()]
+
+
+def _weights(rows: Sequence[GroundMotionRow], member: Sequence[int]) -> list[float]:
+    """A lone model needs no weight."""
+    return [float(len(member) == 1) if (weight := rows[i].weight) is None else weight for i in member]
+
+
+def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
+    return row.model.casefold(), str(row.sigma), str(row.truncation_sigmas), str(row.weight)
+
+
+def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
+    """Zones that share a row, directly or through other zones, are named after the first of them."""
+    groups: dict[str, set[int]] = {}
+    for zone in sorted(members):
+        joined = [name for name, rows in groups.items() if rows.intersection(members[zone])]
+        groups[min([*joined, zone])] = set(members[zone]).union(*[groups.pop(name) for name in joined])
+    return {zone: name for name, rows in groups.items() for zone in members if rows.intersection(members[zone])}
+
+
+def _choice(
+    row: GroundMotionRow, response: Response, study: Study, problems: Problems
+) -> tuple[ModelChoice, scales.Route] | None:
+    model = next((model for name, model in MODELS.items() if name.casefold() == row.model.casefold()), None)
+    if model is None:
+        if row.model:
+            problems.error(row.cell("Model"), f'Unknown model "{row.model}".', did_you_mean(row.model, MODELS))
+        return None
+    if row.weight is None and not row.faulty and sum(o.zones == row.zones for o in response.ground_motion) > 1:
+        problems.error(row.cell("Weight"), f"{model.name} has no weight.", "Give one, or 0 to leave the model out.")
+        return None
+    if row.weight != 0:
+        _check_measures(model, row.cell("Model"), study, problems)
+        _check_ground(model, row.cell("Model"), study, problems)
+    if not response.scale or "conversions" in study.faulty:
+        return None
+    route = scales.route(response.scale, model.scale, study.conversions)
+    if route is None:
+        problems.error(
+            response.scale_cell,
+            f"The answers are in {response.scale}, but {model.name} needs {model.scale} and no conversion joins them.",
+            f'Add a [[conversions]] table to panel.toml with from = "{response.scale}", to = "{model.scale}", '
+            "its coefficients and its reference.",
+        )
+        return None
+    if route.steps:
+        problems.note(response.scale_cell, route.describe())
+    return ModelChoice(model, row.sigma, row.truncation_sigmas), route
+
+
+def _check_measures(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
+    if "imts" in study.faulty:
+        return
+    for ground in dict.fromkeys(site.ground for site in study.sites):
+        if "vs30_m_s" in model.uses and ground.vs30_m_s is None:
+            continue
+        missing = [str(measure) for measure in study.imts if not model.covers(measure, ground)]
+        if missing:
+            spans = []
+            for kind in dict.fromkeys(measure.kind for measure in model.measures(ground)):
+                known = sorted(measure for measure in model.measures(ground) if measure.kind == kind)
+                spans.append(f"{known[0]} to {known[-1]}" if len(known) > 1 else str(known[0]))
+            problems.error(
+                where,
+                f"{model.name} does not cover {', '.join(missing)}; it has {', '.join(spans)}.",
+                "Choose another model, or change imts in panel.toml.",
+            )
+
+
+def _check_ground(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
+    if "sites" in study.faulty or model.vs30_range_m_s is None:
+        return
+    low, high = model.vs30_range_m_s
+    span = f"{low:g} m/s" + (" or more" if math.isinf(high) else "" if low == high else f" to {high:g} m/s")
+    unstated = [site.name for site in study.sites if site.ground.vs30_m_s is None]
+    outside = [
+        f"{site.name} ({vs30:g} m/s)"
+        for site in study.sites
+        if (vs30 := site.ground.vs30_m_s) is not None and not low <= vs30 <= high
+    ]
+    if unstated:
+        (problems.error if "vs30_m_s" in model.uses else problems.warn)(
+            where,
+            f"{model.name} holds for a Vs30 of {span}, and none is stated for {_some(unstated)}.",
+            "Give vs30 for each site in panel.toml.",
+        )
+    if outside:
+        problems.warn(
+            where,
+            f"{model.name} holds for a Vs30 of {span}, which does not cover {_some(outside)}. "
+            + ("It is extrapolated." if "vs30_m_s" in model.uses else "Its motions are not adjusted to the site."),
+            "Choose a model for that ground, or check the site's vs30.",
+        )
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+
+def check_ranges(
+    response: Response, zones: Collection[Zone], minimum_size: float, study: Study, problems: Problems
+) -> None:
+    """Warns once for each model that is used beyond the sizes or distances that it was made for."""
+    reach: dict[tuple[GroundMotionModel, scales.Route], tuple[float, float]] = {}
+    for zone in zones:
+        corners = shapely.get_coordinates(zone.geometry.convex_hull).T
+        farthest_km = max(sphere.polar(site.lon, site.lat, *corners)[0].max() for site in study.sites)
+        top = max(*zone.maximum.statement.values, float(zone.maximum.distribution.ppf(0.95)))
+        for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
+            size, distance_km = reach.get((choice.model, route), (top, 0.0))
+            reach[choice.model, route] = max(size, top), max(distance_km, min(farthest_km, study.max_distance))
+    for (model, route), (top, distance_km) in reach.items():
+        smallest, largest = route([minimum_size, top])
+        low, high = model.size_range
+        beyond = [f"down to {model.scale} {smallest:.1f}"] if smallest < low - SIZE_SLACK else []
+        beyond += [f"up to {model.scale} {largest:.1f}"] if largest > high + SIZE_SLACK else []
+        beyond += [f"out to {distance_km:.0f} km"] if distance_km > model.max_distance_km else []
+        if beyond:
+            cells = [row.cell("Model") for row in response.ground_motion if row.model.lower() == model.name.lower()]
+            problems.warn(
+                cells[0] if cells else Location(response.file, "Ground motion"),
+                f"{model.name} is made for {model.scale} {low:g} to {high:g} within {model.max_distance_km:g} km, "
+                f"and is extrapolated {' and '.join(beyond)}.",
+                "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
+            )

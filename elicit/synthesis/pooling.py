@@ -1,0 +1,119 @@
+"""Statistics of the branches of weighted experts. One expert is a pool of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.levels import find_levels, search_axis
+from elicit.synthesis.site_hazard import SiteHazard
+from elicit.uncertainty import weighted
+
+# How far two interpolations of a level may differ, in its logarithm. The error of their mean is several times less.
+TOLERANCE = 0.004
+SAMPLED_TOLERANCE = 0.02
+REPLICATES = 8
+VALUES_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Rows are the mean and then each fractile."""
+
+    axis: Floats
+    rates: Floats
+    poes: Floats
+
+
+class Pool:
+    def __init__(self, hazards: Sequence[SiteHazard], weights: Sequence[float], fractiles: Sequence[float]) -> None:
+        self.members = [(hazard, weight) for hazard, weight in zip(hazards, weights, strict=True) if weight > 0]
+        self.probabilities = np.array(fractiles)
+        self.axis = search_axis(hazards[0].tables.measure)
+        self.sampled = any(hazard.tree.sampled for hazard, _ in self.members)
+        self._fractiles: dict[bytes, Floats] = {}
+
+    def mean(self, axis: Floats) -> Floats:
+        return np.sum([weight * hazard.mean(axis) for hazard, weight in self.members], axis=0)[None]
+
+    def fractiles(self, axis: Floats) -> Floats:
+        if axis.tobytes() not in self._fractiles:
+            self._fractiles[axis.tobytes()] = self._read([hazard.branches(axis) for hazard, _ in self.members])
+        return self._fractiles[axis.tobytes()]
+
+    def _read(self, curves: Sequence[Floats]) -> Floats:
+        """Fractile by level, from each member's branches or from some of its samples."""
+        levels = len(curves[0])
+        if not len(self.probabilities):
+            return np.empty((0, levels))
+        weights = np.concatenate(
+            [
+                weight * (np.full(own.shape[1], 1 / own.shape[1]) if hazard.tree.sampled else hazard.tree.weights)
+                for (hazard, weight), own in zip(self.members, curves, strict=True)
+            ]
+        )
+        step = max(VALUES_AT_ONCE // len(weights), 1)
+        parts = (np.hstack([own[start : start + step] for own in curves]) for start in range(0, levels, step))
+        return np.hstack([weighted.fractiles(part, weights, self.probabilities) for part in parts], dtype=float)
+
+    def curves(self, axis: Floats, exposure_years: float) -> Curves:
+        """The mean probability is the mean over branches of 1 − exp(−rate · exposure)."""
+        if len(axis) < len(self.axis) and np.isin(axis, self.axis).all():
+            known, columns = self.curves(self.axis, exposure_years), self.axis.searchsorted(axis)
+            return Curves(axis, known.rates[:, columns], known.poes[:, columns])
+        rates = np.minimum.accumulate(np.vstack([self.mean(axis), self.fractiles(axis)]), axis=1)
+        poes = -np.expm1(-exposure_years * rates)
+        mean = np.sum([weight * _mean_poe(hazard, axis, exposure_years) for hazard, weight in self.members], axis=0)
+        poes[0] = np.minimum.accumulate(np.minimum(mean, poes[0]))
+        return Curves(axis, rates, poes)
+
+    def mean_levels(self, targets: Floats) -> Floats:
+        return find_levels(self.axis, self.mean(self.axis), self.mean, targets, TOLERANCE)[0]
+
+    def fractile_levels(self, targets: Floats) -> Floats:
+        tolerance = SAMPLED_TOLERANCE if self.sampled else TOLERANCE
+        found = find_levels(self.axis, self.fractiles(self.axis), self.fractiles, targets, tolerance)
+        # Interpolation could otherwise swap fractiles that all but coincide.
+        return np.where(np.isnan(found), np.nan, np.fmax.accumulate(found, axis=0))
+
+    def fractile_errors(self, found: Floats) -> Floats:
+        """The standard error of each of `fractile_levels` on the axis, from the scatter of eighths of the samples.
+
+        An eighth of a Sobol sequence is balanced too, and the whole is better than their mean, so this errs high.
+        """
+        errors = np.where(np.isnan(found), np.nan, 0.0)
+        fractile, target = np.nonzero(~np.isnan(found))
+        if not self.sampled or not len(fractile):
+            return errors
+        lower = np.searchsorted(self.axis, found[fractile, target], side="right") - 1
+        levels, column = np.unique(lower, return_inverse=True)
+        parts = [
+            np.split(own, REPLICATES, axis=1) if hazard.tree.sampled else [own] * REPLICATES
+            for hazard, _ in self.members
+            for own in [hazard.branches(self.axis)[levels]]
+        ]
+        replicates = np.array([self._read(curves)[fractile, column] for curves in zip(*parts, strict=True)])
+        rates = self.fractiles(self.axis)
+        here, there = rates[fractile, lower], np.maximum(rates[fractile, lower + 1], 1e-30)
+        slope = np.log(here / there) / np.diff(self.axis)[lower]
+        errors[fractile, target] = replicates.std(axis=0, ddof=1) / np.sqrt(REPLICATES) / here / slope
+        return errors
+
+    def shares(self, levels: Floats) -> dict[str, Floats]:
+        """Each zone's share of the mean rate. Where there is no level, its share of all earthquakes within reach."""
+        axis = np.where(np.isnan(levels), self.axis[0], levels)
+        rates: dict[str, Floats] = {}
+        for hazard, weight in self.members:
+            for zone, curve in zip(hazard.tree.opinion.zones, hazard.by_zone(axis), strict=True):
+                rates[zone] = rates.get(zone, 0.0) + weight * curve
+        total = sum(rates.values(), np.zeros(len(axis)))
+        return {zone: rates[zone] / np.where(total > 0, total, np.nan) for zone in sorted(rates)}
+
+
+def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
+    """The samples give only the ratio to the probability of the mean rate, so rare levels keep the exact mean."""
+    counts, weights = exposure_years * hazard.branches(axis), hazard.tree.weights
+    of_mean = -np.expm1(-(counts @ weights))
+    ratio = np.divide(-np.expm1(-counts) @ weights, of_mean, out=np.ones(len(axis)), where=of_mean > 0)
+    return ratio * -np.expm1(-exposure_years * hazard.mean(axis))

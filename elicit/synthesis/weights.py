@@ -1,0 +1,106 @@
+"""How much each expert counts."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.panel.opinion import Opinion
+from elicit.panel.study import Study
+from elicit.problems import Location, Problems, did_you_mean
+
+SCHEMES = ("self-ranking", "equal", "given")
+
+
+def _is_ranked(opinion: Opinion) -> bool:
+    return any(zone.ranking for zone in opinion.zones.values())
+
+
+def _given(study: Study) -> dict[str, float]:
+    return {expert.id.casefold(): expert.weight for expert in study.experts if expert.weight is not None}
+
+
+def possible_schemes(study: Study, opinions: Sequence[Opinion]) -> list[str]:
+    given = [_given(study).get(opinion.expert.casefold()) for opinion in opinions]
+    allowed = {
+        "self-ranking": len(opinions) == 1 or all(map(_is_ranked, opinions)),
+        "equal": True,
+        "given": None not in given and any(given),
+    }
+    return [scheme for scheme in SCHEMES if allowed[scheme]]
+
+
+def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problems: Problems) -> str:
+    """The scheme that drives the synthesis: the one asked for, unless nobody has ranked anything."""
+    where = study.where("weights")
+    if asked not in SCHEMES:
+        problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
+    elif asked == "given":
+        _check_given(study, opinions, problems)
+    elif asked == "self-ranking" and len(opinions) > 1:
+        if not any(opinion.response.rankings for opinion in opinions):
+            remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
+            problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
+            return "equal"
+        for opinion in opinions:
+            _check_rankings(opinion, problems)
+    return asked
+
+
+def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+    given, where = _given(study), study.where("experts")
+    missing = [opinion.expert for opinion in opinions if opinion.expert.casefold() not in given]
+    total = math.fsum(given.get(opinion.expert.casefold(), 0.0) for opinion in opinions)
+    if missing:
+        remedy = "List each expert under [[experts]] with an id and a weight."
+        problems.error(where, f"No weight is given for {', '.join(missing)}.", remedy)
+    elif total == 0:
+        problems.error(where, "Every expert who has answered has a weight of 0.", "Give one of them a weight.")
+    elif abs(total - 1) > 1e-6:
+        message = f"The given weights of the experts who have answered sum to {total:g}, and were scaled to sum to 1."
+        problems.warn(where, message, "Check that no response is missing.")
+
+
+def _check_rankings(opinion: Opinion, problems: Problems) -> None:
+    unranked = [name for name, zone in opinion.zones.items() if zone.ranking is None]
+    where = Location(opinion.response.file, "Self-ranking")
+    if unranked and not _is_ranked(opinion):
+        problems.error(
+            where,
+            f"Expert {opinion.expert} gives no self-ranking, so cannot be weighed against those who do.",
+            'Rank each zone or "all", or set weights = "equal" in panel.toml.',
+        )
+    elif unranked:
+        problems.warn(
+            where,
+            f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",
+            'Rank each zone, or add a row for "all".',
+        )
+
+
+def zone_weights(opinion: Opinion) -> dict[str, float]:
+    """W for each zone. An unranked zone takes the mean of the others."""
+    stated = {name: weight for name, zone in opinion.zones.items() if (weight := zone.self_weight) is not None}
+    typical = math.fsum(stated.values()) / len(stated) if stated else 1.0
+    return {name: stated.get(name, typical) for name in opinion.zones}
+
+
+def expert_weights(
+    scheme: str, study: Study, opinions: Sequence[Opinion], shares: Sequence[Mapping[str, Floats]], targets: int
+) -> Floats:
+    """Expert by return period, summing to 1 over experts; NaN where every self-ranking that counts is 0.
+
+    By self-ranking, E_j = Σ_i p_ij W_ij, with p_ij the share of zone i at expert j's own level (TERA 1979, 4.5).
+    """
+    scores = np.ones((len(opinions), targets))
+    for j, opinion in enumerate(opinions):
+        if scheme == "given":
+            scores[j] = _given(study)[opinion.expert.casefold()]
+        elif scheme == "self-ranking" and len(opinions) > 1:
+            ranks = zone_weights(opinion)
+            score = np.sum([ranks[zone] * share for zone, share in shares[j].items()], axis=0)
+            # With no zone within reach of the site there are no shares, and the zones count alike.
+            scores[j] = np.where(np.isnan(score), np.mean(list(ranks.values())), score)
+    total = scores.sum(axis=0)
+    return scores / np.where(total > 0, total, np.nan)
