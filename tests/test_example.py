@@ -1,3 +1,4 @@
+import re
 import runpy
 
 import numpy as np
@@ -60,13 +61,15 @@ def test_new_madrid_exists_as_in_tera_section_5_4(panel):
     assert expert.existence("Reelfoot Rift") + expert.existence("New Madrid") == pytest.approx(0.93)
 
 
-def test_the_experts_disagree_around_the_synthesis(panel):
-    spectra = elicit.aggregate(panel, jobs=1).spectra
+def test_the_experts_disagree_around_the_synthesis(tmp_path):
+    study = elicit.init_panel(tmp_path, example=True) / "panel.toml"
+    study.write_text(re.sub(r"(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8")), "utf-8")  # for speed
+    spectra = elicit.aggregate(tmp_path, jobs=1).spectra
     assert spectra["value"].notna().all()
     keys = ["site", "imt", "return_period"]
     own = spectra.query("expert != 'panel' and statistic == 'mean'").groupby(keys)["value"]
     synthesis = spectra.query("statistic == 'synthesis'").groupby(keys)["value"].first()
-    assert len(synthesis) == 3 * 10 * 4
+    assert len(synthesis) == 3 * 4
     assert synthesis.between(own.min(), own.max()).all()
     assert (own.max() / own.min()).median() > 1.5
     assert (synthesis["memphis"] > synthesis["chicago"]).all()

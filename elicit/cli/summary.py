@@ -12,7 +12,7 @@ from rich.text import Text
 from elicit.cli import terminal
 from elicit.synthesis.results import PANEL
 
-MOST_SITES = 6
+MOST_SITES = 4
 MOST_MEASURES = 3
 MOST_RETURN_PERIODS = 4
 USUAL_MEASURES = ("PGA", "SA(0.2)", "SA(1.0)")
@@ -42,25 +42,24 @@ def three_figures(value: float) -> str:
 
 def tabulate(spectra: pd.DataFrame) -> Table:
     years = sorted(spectra["return_period"].unique())
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in ("Site", "Measure"):
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("Site", "Measure", "Statistic"):
         table.add_column(heading, overflow="fold")
     for return_period in years:
         table.add_column(f"{return_period:,.10g} yr", justify="right", overflow="fold")
     for (site, imt, unit), rows in spectra.groupby(["site", "imt", "unit"], sort=False):
-        values = dict(zip(zip(rows["return_period"], rows["statistic"], strict=True), rows["value"], strict=True))
-        cells = [
-            "{} ({})".format(*(three_figures(values.get((return_period, name), math.nan)) for name in STATISTICS))
-            for return_period in years
-        ]
-        table.add_row(Text(terminal.printable(str(site))), f"{imt}" if imt == unit else f"{imt}, {unit}", *cells)
+        values = rows.pivot(index="statistic", columns="return_period", values="value")
+        place = [Text(terminal.printable(str(site))), Text(f"{imt}" if imt == unit else f"{imt}, {unit}")]
+        for statistic, row in values.reindex(index=STATISTICS, columns=years).iterrows():
+            table.add_row(*place, str(statistic), *map(three_figures, row))
+            place = [Text(), Text()]
     return table
 
 
 def show_summary(spectra: pd.DataFrame, scheme: str) -> None:
     pooled = spectra[(spectra["expert"] == PANEL) & spectra["statistic"].isin(STATISTICS)]
     shown = excerpt(pooled)
-    terminal.say(f"Synthesis (and pooled mean) by return period, with {scheme} weights")
+    terminal.say(f"The panel's synthesis and pooled mean by return period, with {scheme} weights")
     Console(width=None if sys.stdout.isatty() else PIPED_WIDTH).print(tabulate(shown))
     if shown["value"].isna().any():
         terminal.say("A dash means that a curve never reaches that return period.")
