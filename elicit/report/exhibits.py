@@ -23,6 +23,7 @@ class Figure:
     caption: str
     charts: Sequence[Chart]
     legend: Sequence[Style] = ()
+    large: bool = False  # two charts abreast, not three
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """The result tables as one Excel workbook."""
 
 import io
-import math
 from collections.abc import Mapping
 from datetime import datetime
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
+
+from elicit.report.sheet_rows import with_rows
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 CREATED = datetime(1980, 1, 1)  # fixed, so that equal results give equal bytes
@@ -30,27 +32,41 @@ NUMBER_FORMATS = {
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
     """A sheet for each table. A table too long for one continues on "name 2" and so on."""
+    sheets = {
+        name if part == 1 else f"{name} {part}": table.iloc[start : start + ROWS_PER_SHEET]
+        for name, table in tables.items()
+        for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1)
+    }
+    # XlsxWriter lays the workbook out, but filling it cell by cell would take longer than computing the hazard.
+    rows = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), start=1)}
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        book.set_properties({"title": " ".join(filter(str.isprintable, title.split())), "created": CREATED})
-        for name, table in tables.items():
-            for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
-                sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
-                _write_table(book, sheet, table.iloc[start : start + ROWS_PER_SHEET])
+    with ZipFile(_blank_workbook(sheets, title)) as blank, ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=3) as book:
+        for name in blank.namelist():
+            xml = blank.read(name).decode()
+            with book.open(name, "w") as member:
+                for piece in with_rows(xml, rows[name]) if name in rows else [xml]:
+                    member.write(piece.encode())
     return buffer.getvalue()
 
 
-def _write_table(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFrame) -> None:
+def _blank_workbook(sheets: Mapping[str, pd.DataFrame], title: str) -> io.BytesIO:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"title": "".join(filter(str.isprintable, title))[:255], "created": CREATED})
+        for name, table in sheets.items():
+            _lay_out(book, book.add_worksheet(name), table)
+    return buffer
+
+
+def _lay_out(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFrame) -> None:
     for index, name in enumerate(table.columns):
         column = table[name]
         if pd.api.types.is_numeric_dtype(column):
             width, align = 10, "right"
             look = {"num_format": NUMBER_FORMATS.get(name, "General")}
-            _write_numbers(sheet, index, column.tolist())
         else:
             width, align = max((len(str(text)) for text in column.unique()), default=0), "left"
             look = {"num_format": "@"}
-            _write_words(sheet, index, column.tolist())
         layout = {"align": align, "indent": 1, "valign": "top", "text_wrap": width > WIDEST_COLUMN}
         sheet.set_column(
             index, index, min(max(width, len(name) + 2), WIDEST_COLUMN) + 4, book.add_format(look | layout)
@@ -62,20 +78,3 @@ def _write_table(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFram
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
-
-
-def _write_numbers(sheet: Worksheet, column: int, values: list[float]) -> None:
-    for row, value in enumerate(values, start=1):
-        if math.isfinite(value):
-            sheet.write_number(row, column, value)
-        elif math.isinf(value):
-            sheet.write_string(row, column, str(value))
-
-
-def _write_words(sheet: Worksheet, column: int, values: list[str]) -> None:
-    for row, text in enumerate(values, start=1):
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for its own XML and not escape it.
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-        elif text:
-            sheet.write_string(row, column, text)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from elicit.panel.opinion import Alternative, Opinion, Panel, Source
+from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
 from elicit.report.tables import COLUMNS
 from elicit.synthesis.results import PANEL, Results
@@ -18,14 +18,15 @@ SYNTHESIS_OVER_MEAN = 0.8
 
 def opinion(expert, zones, lon):
     """Nested boxes, of which the nth exists with probability 1/n."""
-    boxes = {
-        name: SimpleNamespace(
-            geometry=shapely.box(lon - 4 / n, 35 - 3 / n, lon + 4 / n, 35 + 3 / n), row=SimpleNamespace(within="")
-        )
-        for n, name in enumerate(zones, start=1)
-    }
-    sources = tuple(Source(name, "", (Alternative(name, (name,), 1 / n),)) for n, name in enumerate(zones, start=1))
-    return Opinion(expert, "Mw", 5.0, boxes, sources, SimpleNamespace(file="responses/answers.xlsx"))
+    boxes = [shapely.box(lon - 4 / n, 35 - 3 / n, lon + 4 / n, 35 + 3 / n) for n in range(1, len(zones) + 1)]
+    return SimpleNamespace(
+        expert=expert,
+        scale="Mw",
+        minimum_size=5.0,
+        zones={name: SimpleNamespace(geometry=box) for name, box in zip(zones, boxes, strict=True)},
+        existence=lambda name: 1 / (1 + zones.index(name)),
+        response=SimpleNamespace(file="responses/answers.xlsx"),
+    )
 
 
 def invented_results(experts=("A", "B"), zones=("wide", "core"), sites=("dam",), lon=-90, problems=(), **settings):

@@ -2,10 +2,13 @@ import hashlib
 import json
 
 import openpyxl
+import pandas as pd
 import pytest
 
+import elicit
 from elicit.problems import Location, Problem
 from elicit.report.writing import write_results
+from tests.builders import write_panel
 from tests.report.invented import invented_results
 
 HEADERS = {
@@ -44,3 +47,12 @@ def test_an_earlier_report_does_not_outlive_its_results(tmp_path):
 def test_the_manifest_holds_no_absolute_path(tmp_path, path):
     write_results(invented_results(base_map=path), tmp_path, report=False)
     assert json.loads((tmp_path / "manifest.json").read_bytes())["settings"]["base_map"] == "zones.geojson"
+
+
+def test_a_computed_panel_is_written_as_computed(tmp_path):
+    results = elicit.aggregate(elicit.load_panel(write_panel(tmp_path / "panel")), jobs=1)
+    write_results(results, tmp_path / "out")
+    sheet = pd.read_excel(tmp_path / "out/results.xlsx", engine="openpyxl")
+    for written in (pd.read_csv(tmp_path / "out/spectra.csv"), sheet):
+        assert written["value"].tolist() == pytest.approx(results.spectra["value"].tolist(), rel=1e-9)
+    assert "<span>box</span><span>100" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -1,16 +1,18 @@
 """Maps in longitude and latitude, true to scale at their middle latitude."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from elicit.report.charts.axes import Axis, round_values
-from elicit.report.charts.plot import LEFT, RIGHT, Plot
+from elicit.report.charts.plot import LEFT, LONGEST_LABEL, RIGHT, TOP, Plot
+from elicit.report.charts.styles import Style
 
-FRAME_HEIGHT = 250
+FRAME_HEIGHT = 320
+LETTER_WIDTH, LETTER_HEIGHT = 4.8, 9
 
 
 def near(geometry: BaseGeometry, lon: float) -> BaseGeometry:
@@ -41,11 +43,34 @@ def degrees(angle: float, sides: str) -> str:
     return f"{abs(angle):.8g}°" + ("" if angle % 180 == 0 else sides[int(angle > 0)])
 
 
+def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) -> list[BaseGeometry]:
+    """Each place is named on a side that has room. Where none has, its name is left to the tooltip.
+
+    Returns the room that markers and names take, in degrees.
+    """
+    spots = {name: (float(plot.across(p.centroid.x)), float(plot.down(p.centroid.y))) for name, p in places.items()}
+    frame = shapely.box(LEFT, TOP, RIGHT, TOP + plot.frame_height)
+    taken = [shapely.box(x - 3, y - 3, x + 3, y + 3) for x, y in spots.values()]
+    for name, (x, y) in spots.items():
+        lon, lat = places[name].coords[0]
+        plot.line([lon], [lat], Style(name, style.classes, style.marker))
+        width = LETTER_WIDTH * min(len(name), LONGEST_LABEL)
+        for right, down in ((-5 - width, 3), (5, 3), (-width / 2, -7), (-width / 2, 15)):
+            box = shapely.box(x + right, y + down - LETTER_HEIGHT, x + right + width, y + down)
+            if frame.contains(box) and not shapely.intersects(box, taken).any():
+                plot.label(lon, lat, name, "halo place middle", (right + width / 2, down))
+                taken.append(box)
+                break
+    corner = [plot.x.low, plot.y.high]
+    scale = [(plot.x.high - plot.x.low) / (RIGHT - LEFT), (plot.y.low - plot.y.high) / plot.frame_height]
+    return [shapely.transform(box, lambda xy: corner + (xy - [LEFT, TOP]) * scale) for box in taken]
+
+
 def label_points(
     polygons: Sequence[BaseGeometry], taken: Iterable[BaseGeometry], clearance_deg: float
 ) -> list[shapely.Point]:
     """A point in each polygon, clear of smaller polygons, other labels and the taken places where it can be."""
-    blocked = shapely.union_all([place.buffer(clearance_deg, quad_segs=2) for place in taken])
+    blocked = shapely.union_all([place.buffer(clearance_deg / 3, quad_segs=2) for place in taken])
     covered, points = blocked, {}
     for index in sorted(range(len(polygons)), key=lambda i: polygons[i].area):
         polygon = polygons[index].simplify(clearance_deg / 20)

@@ -11,10 +11,11 @@ from shapely.geometry.base import BaseGeometry
 from elicit.arrays import Floats, Indices
 from elicit.report.charts import svg
 from elicit.report.charts.axes import Axis
-from elicit.report.charts.styles import CIRCLE, Style
+from elicit.report.charts.styles import Style
 
 LEFT, RIGHT, TOP, BELOW = 54, svg.WIDTH - 12, 6, 40
-LONE_BAND_HALF_WIDTH = 6
+LONE_HALF_WIDTH = 8
+LONGEST_LABEL = 24
 
 
 @dataclass
@@ -34,11 +35,13 @@ class Plot:
 
     def line(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
         across, down = self.across(x), self.down(y)
-        runs = _runs(across + down)
-        steps = "".join(svg.polyline(across[run], down[run]) for run in runs if len(run) > 1)
-        # A lone point would be invisible without a marker.
-        marked = [i for run in runs if style.marker or len(run) == 1 for i in run]
-        markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker or CIRCLE}" for i in marked)
+        steps = markers = ""
+        for run in _runs(across + down):
+            if style.marker:
+                markers += "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in run)
+            if len(run) > 1 or not style.marker:
+                along, points = _widened(across, run)
+                steps += svg.polyline(along, down[points])
         self._add(steps, f"line {style.classes}", style.label)
         self._add(markers, f"mark {style.classes}", style.label)
 
@@ -46,10 +49,8 @@ class Plot:
         across, bottom, top = self.across(x), self.down(lower), self.down(upper)
         steps = ""
         for run in _runs(across + bottom + top):
-            along = across[run]
-            if len(run) == 1:
-                along, run = along + np.array([-1, 1]) * LONE_BAND_HALF_WIDTH, run.repeat(2)
-            steps += svg.polyline(np.r_[along, along[::-1]], np.r_[top[run], bottom[run][::-1]]) + "z"
+            along, points = _widened(across, run)
+            steps += svg.polyline(np.r_[along, along[::-1]], np.r_[top[points], bottom[points][::-1]]) + "z"
         self._add(steps, style.classes, style.label)
 
     def polygon(self, geometry: BaseGeometry, style: Style) -> None:
@@ -61,7 +62,7 @@ class Plot:
 
     def label(self, x: float, y: float, words: str, classes: str, shift: tuple[float, float] = (0, 0)) -> None:
         self._marks.append(
-            svg.text(float(self.across(x)) + shift[0], float(self.down(y)) + shift[1], words, classes, 24)
+            svg.text(float(self.across(x)) + shift[0], float(self.down(y)) + shift[1], words, classes, LONGEST_LABEL)
         )
 
     def render(self, description: str) -> Markup:
@@ -95,3 +96,10 @@ def _runs(values: Floats) -> list[Indices]:
     """The indices of each unbroken stretch of numbers."""
     known = np.flatnonzero(~np.isnan(values))
     return np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else []
+
+
+def _widened(across: Floats, run: Indices) -> tuple[Floats, Indices]:
+    """Positions and indices of a run. A lone point is drawn out sideways, so that it can be seen."""
+    if len(run) > 1:
+        return across[run], run
+    return across[run] + np.array([-1, 1]) * LONE_HALF_WIDTH, run.repeat(2)

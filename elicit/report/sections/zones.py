@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.panel.opinion import Opinion
-from elicit.report.charts.maps import blank_map, label_points, near
+from elicit.report.charts.maps import blank_map, label_points, mark_places, near
 from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import COLOURS, TRIANGLE, Style
 from elicit.report.exhibits import Chart, Figure
@@ -27,7 +27,7 @@ def content(findings: Findings) -> dict[str, Any]:
     blank = blank_map([*sites.values(), *(outline for zones in outlines for outline in zones.values())])
     charts = [_chart(copy.deepcopy(blank), *expert, sites) for expert in zip(opinions, outlines, strict=True)]
     caption = "Each expert’s zones, with the probability that each exists. All maps have the same extent."
-    return {"maps": Figure(caption, charts, [CERTAIN, DOUBTED, SITE])}
+    return {"maps": Figure(caption, charts, [CERTAIN, DOUBTED, SITE], large=True)}
 
 
 def _chart(plot: Plot, opinion: Opinion, zones: dict[str, BaseGeometry], sites: dict[str, BaseGeometry]) -> Chart:
@@ -35,13 +35,9 @@ def _chart(plot: Plot, opinion: Opinion, zones: dict[str, BaseGeometry], sites: 
     for index, name in enumerate(names):
         kind = CERTAIN if opinion.existence(name) > 1 - 1e-9 else DOUBTED
         plot.polygon(zones[name], Style(name, f"{kind.classes} c{index % COLOURS}"))
-    for name, site in sites.items():
-        lon, lat = site.coords[0]
-        side, shift = ("start", 6) if plot.x.fraction(lon) < 0.7 else ("end", -6)
-        plot.label(lon, lat, name, f"halo place {side}", (shift, 3))
-        plot.line([lon], [lat], SITE)
-    clearance_deg = (plot.x.high - plot.x.low) / 28
-    for index, point in enumerate(label_points([zones[name] for name in names], sites.values(), clearance_deg)):
+    taken = mark_places(plot, sites, SITE)
+    clearance_deg = (plot.x.high - plot.x.low) / 36
+    for index, point in enumerate(label_points([zones[name] for name in names], taken, clearance_deg)):
         plot.label(point.x, point.y, str(index + 1), f"halo number middle c{index % COLOURS}", (0, 4))
     key = [(name, percent(opinion.existence(name))) for name in names]
     return Chart(opinion.expert, plot.render(f"Map of the zones of {opinion.expert}"), key)

@@ -19,17 +19,16 @@ def steps(plot):
     return {path.get("class"): path.get("d") for path in ElementTree.fromstring(plot.render("")).iter("path")}
 
 
-def test_a_gap_breaks_a_line_and_a_lone_point_is_marked():
+def test_a_gap_breaks_a_line_and_a_lone_point_is_a_dash():
     plot = unit_plot()
     plot.line([60, 70, 80, 90], [10, 30, math.nan, 50], STYLE)
-    assert steps(plot)["line s"] == "M60 10l10 20"
-    assert steps(plot)["mark s"].startswith("M90.0 50.0m")
+    assert steps(plot)["line s"] == "M60 10l10 20M82 50l16 0"
 
 
 def test_a_band_at_one_point_is_a_box():
     plot = unit_plot()
     plot.band([100], [50], [20], STYLE)
-    assert steps(plot)["s"] == "M94 20l12 0 0 30-12 0z"
+    assert steps(plot)["s"] == "M92 20l16 0 0 30-16 0z"
 
 
 def test_a_polygon_keeps_its_holes_and_parts():

@@ -1,0 +1,26 @@
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+from openpyxl.utils.escape import unescape
+
+from elicit.report import sheet_rows
+from elicit.report.spreadsheet import workbook_bytes
+
+
+def test_rows_come_back_in_order_with_their_column_formats(monkeypatch):
+    monkeypatch.setattr(sheet_rows, "ROWS_AT_ONCE", 7)
+    rates = 10 ** np.random.default_rng(1).uniform(-30, 3, 20)
+    table = pd.DataFrame({"zone": list("abcd") * 5, "rate": rates, "poe": rates / 2, "share": np.linspace(0, 1, 20)})
+    content = io.BytesIO(workbook_bytes({"curves": table}, ""))
+    pd.testing.assert_frame_equal(pd.read_excel(content, engine="openpyxl"), table, rtol=1e-9, atol=0)
+    sheet = openpyxl.load_workbook(content, read_only=True).active
+    assert sheet.calculate_dimension() == "A1:D21"
+    assert [cell.number_format for cell in sheet[21]] == ["@", "0.000E+00", "0.000E+00", "0.0%"]
+
+
+def test_text_that_xml_cannot_hold_is_encoded():
+    names = ["bell\a", "a\rb", "_x0041_", " spaced ", "]]>&é"]
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"zones": pd.DataFrame({"zone": names})}, "\a"))).active
+    assert [unescape(name) for (name,) in sheet.values][1:] == names
