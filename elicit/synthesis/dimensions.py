@@ -12,7 +12,7 @@ from elicit.uncertainty.distributions import Discrete, Distribution
 from elicit.uncertainty.quadrature import states
 
 MOST_ENUMERATED = 2**14
-SAMPLES = 2**13
+SAMPLES = 2**12
 
 Key = tuple[str, ...]
 

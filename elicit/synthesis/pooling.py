@@ -54,7 +54,8 @@ class Pool:
             ]
         )
         step = max(VALUES_AT_ONCE // len(weights), 1)
-        parts = (np.hstack([own[start : start + step] for own in curves]) for start in range(0, levels, step))
+        precision = np.float32 if self.sampled else np.float64
+        parts = (np.hstack([own[at : at + step] for own in curves], dtype=precision) for at in range(0, levels, step))
         return np.hstack([weighted.fractiles(part, weights, self.probabilities) for part in parts], dtype=float)
 
     def curves(self, axis: Floats, exposure_years: float) -> Curves:
@@ -114,6 +115,8 @@ class Pool:
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
     """The samples give only the ratio to the probability of the mean rate, so rare levels keep the exact mean."""
     counts, weights = exposure_years * hazard.branches(axis), hazard.tree.weights
-    of_mean = -np.expm1(-(counts @ weights))
-    ratio = np.divide(-np.expm1(-counts) @ weights, of_mean, out=np.ones(len(axis)), where=of_mean > 0)
+    if not hazard.tree.sampled:
+        return -np.expm1(-counts) @ weights
+    counts = np.maximum(counts, 1e-10)  # the ratio is 1 down there, and single precision would underflow
+    ratio = np.expm1(-counts).mean(axis=1) / np.expm1(-counts.mean(axis=1))
     return ratio * -np.expm1(-exposure_years * hazard.mean(axis))

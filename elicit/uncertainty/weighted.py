@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 
 REACH = 1e-9  # so that 0.2 + 0.3 reaches 0.5 in floating point
 
@@ -26,10 +26,17 @@ def fractiles(values: ArrayLike, weights: ArrayLike, probabilities: ArrayLike) -
         return np.moveaxis(np.sort(values, axis=-1)[..., ranks], -1, 0).astype(float)
     found = np.empty((targets.size, *values.shape[:-1]))
     for row in np.ndindex(values.shape[:-1]):  # row by row, so that memory stays that of one row
-        order = np.argsort(values[row])
+        order = _order(values[row])
         reached = np.cumsum(weights[order])
         found[:, *row] = values[row][order[np.searchsorted(reached, targets * reached[-1])]]
     return found
+
+
+def _order(values: np.ndarray) -> Indices:
+    """As argsort. Single-precision values that are not negative sort faster with their index in the low bits."""
+    if values.dtype != np.float32 or values.min() < 0:
+        return np.argsort(values)
+    return np.sort(values.view(np.int32).astype(np.int64) << 32 | np.arange(len(values))) & 0xFFFFFFFF
 
 
 def normalised(weights: Iterable[float]) -> tuple[float, ...] | None:
