@@ -5,10 +5,13 @@ import re
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
+import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 ROWS_AT_ONCE = 5000
+WIDEST_COLUMN = 70  # characters; longer text wraps
+LINE_POINTS, TALLEST_ROW_POINTS = 15, 409
 LONGEST_TEXT = 32_767  # Excel's limit for a cell
 # Characters that XML cannot hold are written as _xHHHH_, and so is the underscore of text that looks like that.
 UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -28,8 +31,18 @@ def with_rows(sheet_xml: str, table: pd.DataFrame) -> Iterator[str]:
             _cells(column.tolist(), letter, rows, style)
             for (_, column), letter, style in zip(block.items(), letters, styles, strict=True)
         ]
-        yield "".join(f'<row r="{row}">{"".join(cells)}</row>' for row, *cells in zip(rows, *columns, strict=True))
+        lines = zip(rows, _heights(block), *columns, strict=True)
+        yield "".join(f'<row r="{row}"{height}>{"".join(cells)}</row>' for row, height, *cells in lines)
     yield end + tail
+
+
+def _heights(table: pd.DataFrame) -> list[str]:
+    """Not every spreadsheet program makes a row taller for wrapped text."""
+    longest = np.zeros(len(table))
+    for _, column in table.select_dtypes(exclude="number").items():
+        longest = np.fmax(longest, column.str.len().to_numpy(dtype=float))
+    points = np.minimum(LINE_POINTS * np.ceil(longest / WIDEST_COLUMN), TALLEST_ROW_POINTS)
+    return [f' ht="{height:g}" customHeight="1"' if height > LINE_POINTS else "" for height in points.tolist()]
 
 
 def _cells(values: list[str | float], letter: str, rows: list[str], style: str) -> list[str]:

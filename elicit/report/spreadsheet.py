@@ -9,11 +9,10 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from elicit.report.sheet_rows import with_rows
+from elicit.report.sheet_rows import WIDEST_COLUMN, with_rows
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 CREATED = datetime(1980, 1, 1)  # fixed, so that equal results give equal bytes
-WIDEST_COLUMN = 70
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#16324F", "valign": "vcenter"}
 SMALL_OR_PLAIN = "[<0.001]0.000E+00;0.0000"
 NUMBER_FORMATS = {

@@ -24,3 +24,9 @@ def test_text_that_xml_cannot_hold_is_encoded():
     names = ["bell\a", "a\rb", "_x0041_", " spaced ", "]]>&é"]
     sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"zones": pd.DataFrame({"zone": names})}, "\a"))).active
     assert [unescape(name) for (name,) in sheet.values][1:] == names
+
+
+def test_rows_grow_to_hold_wrapped_text():
+    table = pd.DataFrame({"message": ["short", "word " * 30]})
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"warnings": table}, ""))).active
+    assert [sheet.row_dimensions[row].height for row in (2, 3)] == [None, 45]
