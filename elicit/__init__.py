@@ -4,22 +4,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from elicit.api import aggregate, load_panel, write_results
-    from elicit.panel.opinion import Panel
-    from elicit.problems import InputError, Problem
-    from elicit.scaffold import init_panel
-    from elicit.synthesis.results import Results
+    from elicit.api.aggregation import aggregate as aggregate
+    from elicit.api.aggregation import write_results as write_results
+    from elicit.api.checking import check as check
+    from elicit.api.loading import load_panel as load_panel
+    from elicit.api.questionnaires import write_questionnaires as write_questionnaires
+    from elicit.api.scaffold import init_panel as init_panel
+    from elicit.panel.opinion import Panel as Panel
+    from elicit.problems import InputError as InputError
+    from elicit.problems import Problem as Problem
+    from elicit.synthesis.results import Results as Results
 
-__all__ = ["InputError", "Panel", "Problem", "Results", "aggregate", "init_panel", "load_panel", "write_results"]
-
-_HOMES = {"InputError": "problems", "Problem": "problems", "init_panel": "scaffold"}
+_HOMES = {
+    "InputError": "problems",
+    "Panel": "panel.opinion",
+    "Problem": "problems",
+    "Results": "synthesis.results",
+    "aggregate": "api.aggregation",
+    "check": "api.checking",
+    "init_panel": "api.scaffold",
+    "load_panel": "api.loading",
+    "write_questionnaires": "api.questionnaires",
+    "write_results": "api.aggregation",
+}
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:
     # Imported on first use, so that the command's help needs none of the numerical libraries.
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'elicit' has no attribute '{name}'")
-    return getattr(import_module(f"elicit.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"elicit.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

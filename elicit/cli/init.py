@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from elicit.api.scaffold import init_panel
 from elicit.cli import terminal
-from elicit.scaffold import init_panel
 
 
 def init(

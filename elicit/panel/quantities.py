@@ -6,7 +6,9 @@ QUANTITIES = {
     "count": Domain(lower=0.0, logarithmic=True),
     "a": Domain(-20.0, 20.0),
     "b": Domain(0.01, 5.0),
+    "return period": Domain(lower=1e-3, logarithmic=True),
 }
+CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
 
 
 def size_domain(scale: str) -> Domain:

@@ -7,6 +7,7 @@ from typing import TypeVar
 from elicit.hazard import scales
 from elicit.panel.base_map import BaseMap
 from elicit.panel.opinion import ModelSet, Opinion, Zone
+from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import resolve_zonation
@@ -27,7 +28,10 @@ def resolve(response: Response, study: Study, base_map: BaseMap | None, problems
     if not rows:
         return None
     zonation = resolve_zonation(rows, problems)
-    recurrence = _by_zone(response.recurrence, rows, problems)
+    recurrence = {
+        name: [row for row in found if row.quantity not in CROSS_CHECKS]
+        for name, found in _by_zone(response.recurrence, rows, problems).items()
+    }
     maxima = _by_zone(response.maxima, rows, problems)
     rankings = _by_zone(response.rankings, rows, problems)
     for model_row in response.ground_motion:

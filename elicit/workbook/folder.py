@@ -1,17 +1,12 @@
-"""Reads a panel folder, and finds every problem in it in one run."""
+"""Finds and reads the responses in a panel folder."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from elicit.files import InputFiles
-from elicit.panel.base_map import read_base_map
-from elicit.panel.opinion import Panel
-from elicit.panel.resolve import resolve
 from elicit.panel.response import Response
 from elicit.panel.study import Study
-from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems, did_you_mean
-from elicit.synthesis.tree import check_conservation
 from elicit.workbook.reader import read_response
 
 RESPONSES = "responses"
@@ -19,25 +14,14 @@ MOST_EXPERTS = 100
 WORKBOOK_BYTES = 20_000_000
 
 
-def read_panel(folder: Path, problems: Problems) -> Panel:
-    """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
-    if not folder.is_dir():
-        remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
-        raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
-    files = InputFiles(folder)
-    study = read_study(files, problems)
-    base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
-    responses = _read_responses(folder, files, problems)
+def read_responses(folder: Path, files: InputFiles, study: Study, problems: Problems) -> list[Response]:
+    """Sorted by the expert's id."""
+    responses = _read_workbooks(folder, files, problems)
     _check_experts(responses, study, problems)
-    opinions = []
-    for response in sorted(responses, key=lambda response: response.expert):
-        if opinion := resolve(response, study, base_map, problems):
-            check_conservation(opinion, problems)
-            opinions.append(opinion)
-    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), dict(sorted(files.hashes.items())))
+    return sorted(responses, key=lambda response: response.expert)
 
 
-def _read_responses(folder: Path, files: InputFiles, problems: Problems) -> list[Response]:
+def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list[Response]:
     names = []
     for path in sorted((folder / RESPONSES).glob("*")):
         name = f"{RESPONSES}/{path.name}"

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import elicit
+from elicit.api.scaffold import init_panel
 from elicit.problems import InputError
-from elicit.scaffold import init_panel
 from tests.builders import write_response
 from tests.shared import ROOT
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from elicit.problems import InputError, Location, Problems
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 
 
 def init_panel(folder: str | os.PathLike[str], *, example: bool = False) -> Path:
@@ -34,7 +34,7 @@ def init_panel(folder: str | os.PathLike[str], *, example: bool = False) -> Path
 def _example_files() -> dict[Path, Path]:
     """A wheel carries the example inside the package; a checkout has it beside the package."""
     root = PACKAGE / "example" if (PACKAGE / "example").is_dir() else PACKAGE.parent / "panels" / "central-us"
-    paths = [root / "panel.toml", root / "README.md", root / "zones.geojson", *root.glob("responses/**/[!~.]*.xlsx")]
+    paths = [path for path in root.glob("**/[!~.]*") if path.is_file()]
     return {path.relative_to(root): path for path in sorted(paths)}
 
 

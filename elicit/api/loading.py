@@ -1,0 +1,47 @@
+"""Reads a panel folder, and finds every problem in it in one run."""
+
+from os import PathLike
+from pathlib import Path
+
+from elicit.files import InputFiles
+from elicit.panel.base_map import read_base_map
+from elicit.panel.opinion import Panel
+from elicit.panel.resolve import resolve
+from elicit.panel.study_file import read_study
+from elicit.problems import InputError, Location, Problems
+from elicit.synthesis.tree import check_conservation
+from elicit.synthesis.weights import choose_scheme
+from elicit.workbook.folder import read_responses
+
+Folder = str | PathLike[str]
+
+
+def read_panel(folder: Path, problems: Problems) -> Panel:
+    """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
+    if not folder.is_dir():
+        remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
+        raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
+    files = InputFiles(folder)
+    study = read_study(files, problems)
+    base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
+    opinions = []
+    for response in read_responses(folder, files, study, problems):
+        if opinion := resolve(response, study, base_map, problems):
+            check_conservation(opinion, problems)
+            opinions.append(opinion)
+    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), dict(sorted(files.hashes.items())))
+
+
+def load_panel(folder: Folder) -> Panel:
+    """Reads and checks a panel folder. Raises InputError, holding every problem, if any is an error."""
+    return checked_panel(folder, None)
+
+
+def checked_panel(folder: Folder, weights: str | None) -> Panel:
+    problems = Problems()
+    panel = read_panel(Path(folder), problems)
+    if problems.errors:
+        # The run that would check the weights will not happen, and one run should name every fault.
+        choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
+        problems.raise_errors()
+    return panel
