@@ -3,10 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
+from elicit.catalog.record import Record, read_record
 from elicit.files import InputFiles
-from elicit.panel.base_map import read_base_map
+from elicit.panel.base_map import BaseMap, read_base_map
 from elicit.panel.opinion import Panel
 from elicit.panel.resolve import resolve
+from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
 from elicit.synthesis.tree import check_conservation
@@ -16,20 +18,27 @@ from elicit.workbook.folder import read_responses
 Folder = str | PathLike[str]
 
 
-def read_panel(folder: Path, problems: Problems) -> Panel:
-    """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
+def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, BaseMap | None, Record | None]:
+    """What the analyst provides: all of a panel but its responses."""
     if not folder.is_dir():
         remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
         raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
     files = InputFiles(folder)
     study = read_study(files, problems)
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
+    return files, study, base_map, read_record(files, study, problems)
+
+
+def read_panel(folder: Path, problems: Problems) -> Panel:
+    """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
+    files, study, base_map, record = read_setting(folder, problems)
     opinions = []
     for response in read_responses(folder, files, study, problems):
-        if opinion := resolve(response, study, base_map, problems):
+        if opinion := resolve(response, study, base_map, problems, record):
             check_conservation(opinion, problems)
             opinions.append(opinion)
-    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), dict(sorted(files.hashes.items())))
+    hashes = dict(sorted(files.hashes.items()))
+    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map)
 
 
 def load_panel(folder: Folder) -> Panel:

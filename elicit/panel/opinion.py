@@ -3,15 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.scales import Route
+from elicit.panel.base_map import BaseMap
 from elicit.panel.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
 from elicit.problems import Problem
+
+if TYPE_CHECKING:  # a panel only holds the record, so running it needs nothing from the later package
+    from elicit.catalog.record import Record
 
 
 @dataclass(frozen=True)
@@ -76,3 +81,5 @@ class Panel:
     opinions: tuple[Opinion, ...]
     problems: tuple[Problem, ...]
     input_hashes: Mapping[str, str]  # SHA-256 of every file that was read, by its name from the panel folder
+    record: "Record | None" = None
+    base_map: BaseMap | None = None

@@ -2,19 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from elicit.hazard import scales
+from shapely.geometry.base import BaseGeometry
+
+from elicit.hazard import scales, sphere
 from elicit.panel.base_map import BaseMap
 from elicit.panel.opinion import ModelSet, Opinion, Zone
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
-from elicit.panel.zonation import resolve_zonation
+from elicit.panel.supplied_counts import supply_counts
+from elicit.panel.zonation import Zonation, resolve_zonation
 from elicit.panel.zone_answers import check_maximum, zone_maximum, zone_recurrence
 from elicit.panel.zone_models import check_ranges, model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
 from elicit.problems import Location, Problems, did_you_mean
+
+if TYPE_CHECKING:
+    from elicit.catalog.record import Record
 
 DEFAULT_DEPTH_KM = 10.0
 MOST_ZONES = 1000
@@ -22,7 +28,9 @@ MOST_ZONES = 1000
 ZoneAnswer = TypeVar("ZoneAnswer", RecurrenceRow, MaximumRow, RankingRow)
 
 
-def resolve(response: Response, study: Study, base_map: BaseMap | None, problems: Problems) -> Opinion | None:
+def resolve(
+    response: Response, study: Study, base_map: BaseMap | None, problems: Problems, record: "Record | None" = None
+) -> Opinion | None:
     """After errors, the opinion holds only the zones that are sound, so that later checks can still run on those."""
     rows = _zone_rows(response, problems)
     if not rows:
@@ -49,9 +57,16 @@ def resolve(response: Response, study: Study, base_map: BaseMap | None, problems
     models = model_sets(response, believed, study, problems)
     minimum_size = _minimum_size(response, study, problems)
 
+    has_catalog = study.catalog is not None or "catalog" in study.faulty
     zones = {}
     for name, zone in believed.items():
-        branches = zone_recurrence(zone, recurrence.get(name, []), recurrence.get(ALL_ZONES, []), problems)
+        branches = zone_recurrence(zone, recurrence.get(name, []), recurrence.get(ALL_ZONES, []), has_catalog, problems)
+        if branches and any(len(branch.rows) == 1 for branch in branches):
+            if record and name in shapes and response.scale:
+                area = _counted_area(zone, shapes, zonation)
+                branches = supply_counts(zone, area, branches, response.scale, record, problems)
+            else:
+                branches = None  # the fault in the catalogue, the outline or the scale has been reported
         maximum = zone_maximum(zone, maxima.get(name, []), maxima.get(ALL_ZONES, []), problems)
         if (
             maximum is None
@@ -70,6 +85,16 @@ def resolve(response: Response, study: Study, base_map: BaseMap | None, problems
     opinion = Opinion(response.expert, response.scale, minimum_size, zones, zonation, response)
     _note_readings(opinion, problems)
     return opinion
+
+
+def _counted_area(zone: ZoneRow, shapes: Mapping[str, BaseGeometry], zonation: Zonation) -> BaseGeometry:
+    """The ground that a zone's count is for: all of it, or what no zone within it ever takes."""
+    area = shapes[zone.name]
+    lon = area.centroid.x
+    for name in zonation.nested.get(zone.name, []) if zone.covers == "outside" else ():
+        if name in shapes:
+            area = sphere.polygons(area.difference(sphere.beside(shapes[name], lon)))
+    return area
 
 
 def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:

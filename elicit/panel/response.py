@@ -66,6 +66,7 @@ class RecurrenceRow(Row):
     branch: str = ""
     weight: float | None = None
     answer: Answer | None = None  # None: written in words only, or unreadable
+    supplied: bool = False  # taken from the catalogue, not stated by the expert
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,8 +15,9 @@ from pydantic import (
 
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
-from elicit.hazard.scales import NAMED, SCALES, Conversion
+from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Ground, Site
+from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
 from elicit.panel.settings import (
     SettingError,
     Table,
@@ -70,10 +71,6 @@ def _measure(value: object) -> Measure:
         raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
 
 
-def _scale(value: object) -> str:
-    return spelling(value, SCALES, "scale")
-
-
 def _model(value: object) -> str:
     return spelling(value, MODELS, "ground-motion model")
 
@@ -101,7 +98,6 @@ def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
 
 Ascending = AfterValidator(lambda values: tuple(sorted(values)))
 Imt = Annotated[Measure, PlainValidator(_measure)]
-Scale = Annotated[str, BeforeValidator(_scale)]
 Weight = Annotated[float, number(0, 1)]
 Years = Annotated[float, number(0, 10**9, "years", above=True)]
 Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
@@ -189,12 +185,13 @@ class Study(Table):
     weights_return_period: Years = 1000.0
     method: Annotated[Literal["tree"], _option("method", ("tree",), "tera-1979")] = "tree"
     max_distance: Annotated[float, number(0, 5000, "km", above=True)] = 500.0
-    minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", _scale)] = Field(
+    minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", scale_name)] = Field(
         default={"Mw": 5.0, "MMI": 4.25}
     )
     levels: Annotated[dict[Imt, Levels], keyed("{ PGA = [0.01, 0.1, 1.0] }", _measure)] = Field(default={})
     base_map: Text | None = None
     catalog: Text | None = None
+    catalog_options: CatalogOptions = CatalogOptions()
     seed: Annotated[int, BeforeValidator(_seed)] = 1979
     sites: Annotated[
         tuple[Annotated[Site, PlainValidator(_site)], ...],

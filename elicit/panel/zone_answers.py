@@ -19,9 +19,9 @@ def role(row: RecurrenceRow) -> str:
 
 
 def zone_recurrence(
-    zone: ZoneRow, own: Sequence[RecurrenceRow], general: Sequence[RecurrenceRow], problems: Problems
+    zone: ZoneRow, own: Sequence[RecurrenceRow], general: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
 ) -> tuple[RecurrenceBranch, ...] | None:
-    """None if there is an error."""
+    """None if there is an error. With a catalogue to supply the count, a branch may hold only a slope."""
     answered = [row for row in own if row.answer]
     general = [row for row in general if any(role(row) not in roles for roles in _roles_by_branch(answered))]
     if any(row.faulty for row in (*own, *general)):
@@ -41,7 +41,7 @@ def zone_recurrence(
     for a, b, label, weight in pairs:
         rows = (*a.rows, *(row for row in b.rows if role(row) not in set(map(role, a.rows))))
         branches.append(RecurrenceBranch(label, weight, rows))
-    complete = [_is_complete(zone, branch, (*own, *general), problems) for branch in branches]
+    complete = [_is_complete(zone, branch, (*own, *general), has_catalog, problems) for branch in branches]
     for row in own:
         if not row.answer and not any(role(other) == role(row) for other in answered) and all(complete):
             _warn_inherited(row.where, zone.name, role(row), problems)
@@ -99,11 +99,16 @@ def checked_weights(weights: Sequence[float], of: str, where: Location, problems
     return shares
 
 
-def _is_complete(zone: ZoneRow, branch: RecurrenceBranch, rows: Sequence[RecurrenceRow], problems: Problems) -> bool:
+def _is_complete(
+    zone: ZoneRow, branch: RecurrenceBranch, rows: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
+) -> bool:
     subject = f'Zone "{zone.name}"' + (f', branch "{branch.label}",' if branch.label else "")
     complete = True
     for needed in (ACTIVITY, "b"):
         found = [row for row in branch.rows if role(row) == needed]
+        written = [row.where for row in rows if role(row) == needed and not row.answer]
+        if needed == ACTIVITY and has_catalog and not found and not written:
+            continue
         complete &= len(found) == 1
         if len(found) > 1:
             problems.error(
@@ -112,11 +117,11 @@ def _is_complete(zone: ZoneRow, branch: RecurrenceBranch, rows: Sequence[Recurre
                 "Keep one, or make them alternatives with Branch labels and a Weight each.",
             )
         elif not found:
-            written = [row.where for row in rows if role(row) == needed and not row.answer]
             problems.error(
                 written[0] if written else zone.cell("Zone"),
                 f"{subject} has no {needed}" + (" in numbers." if written else "."),
-                'Give it on the Recurrence sheet, for this zone or for "all".',
+                'Give it on the Recurrence sheet, for this zone or for "all".'
+                + (" Or name a catalog in panel.toml to supply it." if needed == ACTIVITY and not written else ""),
             )
     return complete
 

@@ -1,0 +1,1 @@
+"""Earthquake catalogues: reading, declustering, completeness and rates."""

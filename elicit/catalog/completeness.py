@@ -1,0 +1,165 @@
+"""From which year each band of size is completely recorded, everywhere or by region."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from elicit.arrays import Floats, Indices
+from elicit.catalog import stepp
+from elicit.catalog.sheet import MAX_BYTES, CellError, number, read_sheet, spelled
+from elicit.files import InputFiles
+from elicit.hazard import sphere
+from elicit.hazard.scales import SCALES
+from elicit.panel.base_map import read_base_map
+from elicit.panel.outlines import GeometryError, as_area
+from elicit.panel.study import Study
+from elicit.problems import InputError, Location, Problems, did_you_mean
+
+ELSEWHERE = "0"
+_SIZE_COLUMNS = {f"{scale} minimum": scale for scale in SCALES} | {"size": ""}
+_HEADERS = (
+    {f"{spelled(scale)}{suffix}": f"{scale} minimum" for scale in SCALES for suffix in ("", "min")}
+    | dict.fromkeys(("size", "sizemin", "mag", "magnitude", "mmin"), "size")
+    | dict.fromkeys(("completefrom", "year", "from"), "year")
+    | dict.fromkeys(("zone", "region"), "zone")
+)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """First complete years by size: a table for each region, and last the one for everywhere else."""
+
+    scale: str | None
+    regions: tuple[BaseGeometry, ...]
+    tables: tuple[Mapping[float, float], ...]
+    source: str
+
+
+@dataclass(frozen=True)
+class Completeness:
+    """`since` is region by band, with everywhere else last. A band that is never complete has infinity."""
+
+    edges: Floats
+    regions: tuple[BaseGeometry, ...]
+    since: Floats
+    end: float
+
+    def covers(self, year: Floats, lon: Floats, lat: Floats, band: Indices) -> NDArray[np.bool_]:
+        """Whether each earthquake lies in the complete period of its own band and place."""
+        region = np.full(len(year), len(self.regions))
+        for index, outline in reversed(list(enumerate(self.regions))):
+            region[inside(outline, lon, lat)] = index
+        return np.asarray((band >= 0) & (year >= self.since[region, band]) & (year < self.end))
+
+    def years_in(self, geometry: BaseGeometry) -> Floats:
+        """Each band's complete years, averaged over the area: the exposure of a zone whose rate is uniform."""
+        if geometry.is_empty:
+            return np.zeros(len(self.edges) - 1)
+        rest, areas_km2 = geometry, []
+        for outline in self.regions:
+            outline = sphere.beside(outline, geometry.centroid.x)
+            areas_km2.append(sphere.area_km2(rest.intersection(outline)))
+            rest = sphere.polygons(rest.difference(outline))
+        shares = np.array([*areas_km2, sphere.area_km2(rest)]) if self.regions else np.ones(1)
+        return np.asarray(shares / (shares.sum() or 1.0) @ np.maximum(self.end - self.since, 0))
+
+
+def inside(geometry: BaseGeometry, lon: Floats, lat: Floats) -> NDArray[np.bool_]:
+    """The outline counts as inside. The geometry's longitudes may run past 180°."""
+    return np.logical_or.reduce([shapely.intersects_xy(geometry, lon + turn, lat) for turn in (0, -360, 360)])
+
+
+def band_of(edges: Floats, sizes: Floats) -> Indices:
+    """Each band includes its lower edge. Sizes below the first have −1."""
+    return np.minimum(np.searchsorted(edges, sizes + 1e-9, side="right"), len(edges) - 1) - 1
+
+
+def _edges(thresholds: list[float], scale: str) -> Floats:
+    """Bands of half a magnitude or one degree, which start afresh at each threshold."""
+    width, top = (1.0, 13.0) if scale == "MMI" else (0.5, 10.0)
+    stops = [*thresholds[1:], max(top, thresholds[-1] + width) + width]
+    runs = [
+        np.arange(low, max(stop - width / 2, low + 1e-6), width) for low, stop in zip(thresholds, stops, strict=True)
+    ]
+    return np.round(np.concatenate(runs), 6)
+
+
+def from_stated(stated: Stated, scale: str, end: float) -> Completeness:
+    # A whole degree of intensity stands for the half degree on either side.
+    whole = scale == "MMI" and all(size % 1 == 0 for table in stated.tables for size in table)
+    tables = [{size - 0.5 * whole: year for size, year in table.items()} for table in stated.tables]
+    edges = _edges(sorted({size for table in tables for size in table}), scale)
+    since = np.full((len(tables), len(edges) - 1), np.inf)
+    for row, table in zip(since, tables, strict=True):
+        for size, year in sorted(table.items()):
+            row[edges[:-1] >= size - 1e-6] = year
+    return Completeness(edges, stated.regions, since, end)
+
+
+def from_stepp(years: Floats, sizes: Floats, scale: str, start: float, end: float) -> Completeness:
+    edges = _edges([stepp.smallest_complete(sizes, scale)], scale)
+    since = stepp.first_complete_years(years, band_of(edges, sizes), len(edges) - 1, start, end)
+    return Completeness(edges, (), since[None], end)
+
+
+def read_stated(files: InputFiles, study: Study, problems: Problems) -> Stated | None:
+    """What the study says of completeness, if anything. Raises InputError."""
+    options, cited_at = study.catalog_options, study.where("catalog_options")
+    if options.completeness_file is None:
+        table = {row.size: row.since for row in options.completeness}
+        return Stated(options.scale, (), (table,), "panel.toml") if table else None
+    name = options.completeness_file
+    scale, tables = _read_tables(name, files.read_text(name, cited_at, MAX_BYTES // 1000, problems))
+    elsewhere = tables.pop(ELSEWHERE, {})
+    regions = _read_regions(files, study, list(tables), problems) if tables else ()
+    return Stated(scale or options.scale, regions, (*tables.values(), elsewhere), name)
+
+
+def _read_tables(name: str, text: str) -> tuple[str, dict[str, dict[float, float]]]:
+    def is_header(names: set[str]) -> bool:
+        return "year" in names and len(names & _SIZE_COLUMNS.keys()) == 1
+
+    sheet = read_sheet(name, text, _HEADERS, is_header, "mw_min (or size) and complete_from, and zone if it varies")
+    column = next(column for column in sheet.columns if column in _SIZE_COLUMNS)
+    tables: dict[str, dict[float, float]] = defaultdict(dict)
+    faults = Problems()
+    for line, cells in sheet.rows:
+        table = tables[cells.get("zone", "").removesuffix(".0") or ELSEWHERE]
+        try:
+            if (size := number(cells, column, 0, 12)) in table:
+                raise CellError(column, f"The size {size:g} is given twice.", "Keep one row for each zone and size.")
+            table[size] = number(cells, "year", -3000, 3000)
+        except CellError as fault:
+            faults.error(sheet.where(line, fault.column), fault.message, fault.remedy)
+    if not sheet.rows:
+        faults.error(Location(name), "The table has no rows.", "Give a first complete year for at least one size.")
+    faults.raise_errors()
+    return _SIZE_COLUMNS[column], dict(tables)
+
+
+def _read_regions(files: InputFiles, study: Study, names: list[str], problems: Problems) -> tuple[BaseGeometry, ...]:
+    file, cited_at = study.catalog_options.completeness_zones, study.where("catalog_options")
+    if file is None:
+        remedy = 'Name their outlines, as in completeness_zones = "regions.geojson".'
+        raise InputError.at(cited_at, "The completeness years are given by zone.", remedy)
+    outlines = read_base_map(files, file, cited_at, problems)
+    if outlines is None:
+        raise InputError(problems)
+    regions, faults = [], Problems()
+    for name in names:
+        try:
+            if (outline := outlines.find(name)) is None:
+                raise GeometryError(f'There is no completeness zone "{name}".', did_you_mean(name, outlines.names))
+            regions.append(as_area(outline))
+        except GeometryError as fault:
+            faults.error(Location(file), fault.message, fault.remedy)
+    faults.raise_errors()
+    if len(outlines.names) > len(regions):
+        message = "Some of these zones have no completeness years, and count as everywhere else."
+        problems.warn(Location(file), message, "Give them years, or remove them.")
+    return tuple(regions)

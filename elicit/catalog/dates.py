@@ -1,0 +1,70 @@
+"""Origin times of any century, which nanosecond timestamps cannot hold."""
+
+import calendar
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from elicit.catalog.sheet import CellError, is_blank, number
+
+_CLOCK = r"(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?)?"
+_YEAR_FIRST = re.compile(r"(-?\d{3,4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?" + _CLOCK, re.IGNORECASE)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _CLOCK, re.IGNORECASE)
+_ISO = "Write dates as year-month-day, such as 1811-12-16 or 1811-12-16T08:15:00."
+
+
+def day_comes_first(texts: Iterable[str]) -> bool | None:
+    """Whether dates such as 03/04/1990 begin with the day, or None if the others do not settle it."""
+    pairs = [(int(found[1]), int(found[2])) for text in texts if (found := _YEAR_LAST.match(text))]
+    first, second = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
+    return first if first != second else None
+
+
+def origin_time(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:
+    """The date as text, as far as it is known, and the decimal year.
+
+    >>> origin_time({"date": "1638-07-02T12:00:00Z"}, None)
+    ('1638-07-02', 1638.5)
+    """
+    if "date" in cells or "year" not in cells:
+        return _from_text(cells, day_first)
+    year = number(cells, "year", -3000, 3000)
+    if year % 1:
+        return f"{year:.10g}", year
+    month, day = number(cells, "month", 0, 12, 0), number(cells, "day", 0, 31, 0)
+    hours = number(cells, "hour", 0, 24, 0) + number(cells, "minute", 0, 60, 0) / 60
+    return _dated("day", int(year), int(month), int(day), hours + number(cells, "second", 0, 61, 0) / 3600)
+
+
+def _from_text(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:
+    column = "date" if "date" in cells else "time"
+    text = cells[column]
+    if column == "date" and ":" not in text and re.match(r"\d\d?:", cells.get("time", "")):
+        text = f"{text} {cells['time']}"
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, month, day = (int(part or 0) for part in found.groups()[:3])
+    elif found := _YEAR_LAST.fullmatch(text):
+        if day_first is None and int(found[1]) != int(found[2]):
+            raise CellError(column, f'In "{text}" the day and the month cannot be told apart.', _ISO)
+        day, month, year = (int(found[place]) for place in ((1, 2, 3) if day_first else (2, 1, 3)))
+    else:
+        raise CellError(column, "The date is missing." if is_blank(text) else f'"{text[:40]}" is not a date.', _ISO)
+    hour, minute, second, half, zone_hours, zone_minutes = found.groups()[3:]
+    hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour or 0)
+    fraction = int(minute or 0) / 60 + float((second or "0").replace(",", ".")) / 3600
+    ahead = int(zone_hours) + int(zone_hours[0] + (zone_minutes or "0")) / 60 if zone_hours else 0
+    return _dated(column, year, month, day, hours + fraction - ahead)
+
+
+def _dated(column: str, year: int, month: int, day: int, hours: float) -> tuple[str, float]:
+    text = "-".join([f"{year:04d}", *(f"{part:02d}" for part in (month, day) if part and month)])
+    try:
+        # Every fourth year may have a 29 February, as in the Julian calendar of old records.
+        date(2001 if year % 4 else 2000, month or 1, day or 1)
+    except ValueError:
+        raise CellError(column, f"There is no date {text}.", "Correct the month or the day.") from None
+    leap = calendar.isleap(year)
+    days = date(2000 if leap else 2001, month or 1, 1).timetuple().tm_yday + (day or 1) - 2
+    if year > 3000:
+        raise CellError(column, f"The year cannot be {year}.", _ISO)
+    return text, year + (days + hours / 24) / (365 + leap)

@@ -1,0 +1,101 @@
+"""A table in a CSV file, whatever its separator and whatever stands above its header."""
+
+import csv
+import io
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from elicit.problems import InputError, Location
+
+MAX_BYTES = 100_000_000
+MAX_ROWS = 500_000
+HEADER_WITHIN_LINES = 200
+BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
+
+
+class CellError(ValueError):
+    def __init__(self, column: str, message: str, remedy: str) -> None:
+        super().__init__(message)
+        self.column, self.message, self.remedy = column, message, remedy
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` holds each row's line number and its cells, by the standard names in `columns`."""
+
+    file: str
+    columns: tuple[str, ...]
+    rows: list[tuple[int, dict[str, str]]]
+
+    def where(self, line: int, column: str = "") -> Location:
+        return Location(self.file, cell=f"line {line}" + (f", column {column}" if column else ""))
+
+
+def spelled(text: str) -> str:
+    """Only the letters and digits, in lower case."""
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
+def read_sheet(
+    file: str, text: str, names: Mapping[str, str], is_header: Callable[[set[str]], bool], expected: str
+) -> Sheet:
+    """`names` maps each spelling of a header to its standard name. Other columns are passed over."""
+    if text.count("\n") > MAX_ROWS + HEADER_WITHIN_LINES:
+        message = f"The file has more than the limit of {MAX_ROWS:,} rows."
+        raise InputError.at(Location(file), message, "Keep only the region and the sizes that the study needs.")
+    stream = io.StringIO(text)
+    for line, content in enumerate(itertools.islice(stream, HEADER_WITHIN_LINES), start=1):
+        for separator in ",;\t|":
+            cells = next(csv.reader([content[:20_000]], delimiter=separator, skipinitialspace=True), [])
+            header = [names.get(spelled(cell)) or names.get(spelled(re.split(r"[(\[]", cell)[0])) for cell in cells]
+            if is_header({name for name in header if name}):
+                columns = tuple(name for name in header if name)
+                if twice := sorted({name for name in columns if columns.count(name) > 1}):
+                    where = Location(file, cell=f"line {line}")
+                    raise InputError.at(where, f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
+                return Sheet(file, columns, list(_rows(file, stream, separator, line, header, cells)))
+    raise InputError.at(Location(file), "No row of headers was found.", f"Save it as CSV with the columns {expected}.")
+
+
+def _rows(
+    file: str, stream: io.StringIO, separator: str, above: int, header: list[str | None], typed: list[str]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    wanted = [(index, name) for index, name in enumerate(header) if name]
+    line = above + 1
+    try:
+        for cells in reader:
+            where = Location(file, cell=f"line {line}")
+            if any(cell.strip() for cell in cells[len(header) :]):
+                message = f"This row has {len(cells)} cells under {len(header)} headers."
+                raise InputError.at(where, message, f'Put quotes around any value that holds a "{separator}".')
+            if any(cell.count("\n") > 1 and cell.count(separator) >= len(header) for cell in cells):
+                raise csv.Error("a quote is left open, and takes in the rows below")
+            if cells != typed and "".join(cells).strip() and not cells[0].startswith("#"):
+                yield line, {name: cells[index].strip() if index < len(cells) else "" for index, name in wanted}
+            line = above + reader.line_num + 1
+    except csv.Error as error:
+        where = Location(file, cell=f"line {line}")
+        raise InputError.at(where, f"This is not valid CSV: {error}.", "Close or remove the quote.") from None
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in BLANKS
+
+
+def number(cells: Mapping[str, str], column: str, low: float, high: float, blank: float | None = None) -> float:
+    """A number with a decimal point or comma. An empty cell is an error unless `blank` stands in for it."""
+    text = cells.get(column, "")
+    if blank is not None and is_blank(text):
+        return blank
+    try:
+        value = float(text.replace(",", ".").replace("−", "-").lstrip("'").rstrip("°"))
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high:
+        message = f'The {column} cannot be "{text[:40]}".' if text else f"The {column} is missing."
+        raise CellError(column, message, f"Give a number from {low:g} to {high:g}, or remove the row.")
+    return value
