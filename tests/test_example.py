@@ -37,6 +37,21 @@ def test_the_workbooks_match_their_tables(tmp_path):
     assert cells(tmp_path) == cells(EXAMPLE / "responses")
 
 
+def test_the_catalogue_matches_its_script(tmp_path):
+    runpy.run_path(str(ROOT / "panels" / "write_catalog.py"))["write_catalog"](tmp_path / "catalog.csv")
+    assert (tmp_path / "catalog.csv").read_text() == (EXAMPLE / "synthetic-catalog.csv").read_text()
+
+
+def test_one_count_comes_from_the_catalogue(panel):
+    supplied = {
+        (opinion.expert, name)
+        for opinion in panel.opinions
+        for name, zone in opinion.zones.items()
+        if any(row.supplied for branch in zone.recurrence for row in branch.rows)
+    }
+    assert supplied == {("F", "Northern Illinois")}
+
+
 def test_the_panel_uses_magnitudes_and_intensity(panel):
     assert [opinion.scale for opinion in panel.opinions] == ["MMI", "Mw", "mbLg", "Mw", "mb", "Mw"]
 

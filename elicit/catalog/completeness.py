@@ -70,7 +70,8 @@ class Completeness:
 
 
 def inside(geometry: BaseGeometry, lon: Floats, lat: Floats) -> NDArray[np.bool_]:
-    """The outline counts as inside. The geometry's longitudes may run past 180°."""
+    """A point on an edge goes to the west or south, so neighbours never share it. Longitudes may run past 180°."""
+    lon, lat = lon - 1e-8, lat - 1e-9
     return np.logical_or.reduce([shapely.intersects_xy(geometry, lon + turn, lat) for turn in (0, -360, 360)])
 
 
@@ -86,7 +87,7 @@ def _edges(thresholds: list[float], scale: str) -> Floats:
     runs = [
         np.arange(low, max(stop - width / 2, low + 1e-6), width) for low, stop in zip(thresholds, stops, strict=True)
     ]
-    return np.round(np.concatenate(runs), 6)
+    return np.concatenate(runs, dtype=float).round(6)
 
 
 def from_stated(stated: Stated, scale: str, end: float) -> Completeness:
