@@ -10,7 +10,7 @@ from tests.shared import shared
     [
         ("date,lon,lat,mw\n1638-07-02,-71.5,44,6.5\n", "utf-8-sig"),
         ("Séismes\n\nLatitude;Longitude (°);Year;Month;Day;Mw\n\n44;−71,5;1638;7;2;6,5\n", "utf-16"),
-        ("time\tlon\tlat\tmag\tmagType\tplace\n1638-07-02T02:00+02:00\t288.5\t44\t6.5\tMww\tQuébec\n", "cp1252"),
+        ("time\tlon\tlat\tmag\tmagType\tplace\n1638-07-02T02:00+02:00\t288.5\t44\t6.5\t M_ww\tQuébec\n", "cp1252"),
     ],
 )
 def test_forms_of_one_earthquake(tmp_path, text, encoding):
@@ -29,6 +29,11 @@ def test_every_bad_cell_is_located(tmp_path):
         "line 5, column intensity",
         "line 6, column date",
     ]
+
+
+def test_full_width_letters(tmp_path):
+    record, _ = read(tmp_path / "c.csv", "year,lon,lat,mw,type\n1900,1,1,5,\uff45arthquake\n")
+    assert len(record.events) == 1
 
 
 def test_too_many_rows_are_refused(tmp_path):
