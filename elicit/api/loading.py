@@ -11,8 +11,10 @@ from elicit.panel.resolve import resolve
 from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
-from elicit.synthesis.tree import check_conservation
+from elicit.synthesis.cross_checks import cross_check
+from elicit.synthesis.hosts import check_conservation
 from elicit.synthesis.weights import choose_scheme
+from elicit.synthesis.zone_rates import ZoneRates
 from elicit.workbook.folder import read_responses
 
 Folder = str | PathLike[str]
@@ -35,7 +37,9 @@ def read_panel(folder: Path, problems: Problems) -> Panel:
     opinions = []
     for response in read_responses(folder, files, study, problems):
         if opinion := resolve(response, study, base_map, problems, record):
-            check_conservation(opinion, problems)
+            rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+            check_conservation(opinion, rates, problems)
+            cross_check(opinion, rates, record, problems)
             opinions.append(opinion)
     hashes = dict(sorted(files.hashes.items()))
     return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map)

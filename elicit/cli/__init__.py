@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from elicit.cli import aggregate, init, terminal
+from elicit.cli import aggregate, check, init, questionnaire, terminal
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -14,6 +14,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(init.init)
+app.command()(questionnaire.questionnaire)
+app.command()(check.check)
 app.command()(aggregate.aggregate)
 
 

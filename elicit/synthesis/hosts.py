@@ -169,3 +169,9 @@ def _guests(
         taken = [sum(total_rate(zone, opinion, rates, size) for zone in zones) for zones in pictures]
         guests.append(Guest(source, chances, np.array(taken), vacated, np.array(list(map(sphere.area_km2, vacated)))))
     return guests, core
+
+
+def check_conservation(opinion: Opinion, rates: Mapping[str, ZoneRates], problems: Problems) -> None:
+    for name in opinion.zonation.nested:
+        if name in opinion.zones and not opinion.zones[name].row.faulty:
+            Host(name, opinion, rates).check(problems)

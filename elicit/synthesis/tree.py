@@ -9,7 +9,6 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.areas import AreaSource
 from elicit.panel.opinion import ModelSet, Opinion
-from elicit.problems import Problems
 from elicit.synthesis.dimensions import Branches, Variable, plan_branches
 from elicit.synthesis.hosts import Host
 from elicit.synthesis.zone_rates import ZoneRates
@@ -41,13 +40,6 @@ class Block:
     columns: tuple[slice, ...]
     rows: Indices
     loadings: Floats
-
-
-def check_conservation(opinion: Opinion, problems: Problems) -> None:
-    rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
-    for name in opinion.zonation.nested:
-        if name in opinion.zones and not opinion.zones[name].row.faulty:
-            Host(name, opinion, rates).check(problems)
 
 
 class LogicTree:

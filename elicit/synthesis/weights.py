@@ -34,17 +34,16 @@ def possible_schemes(study: Study, opinions: Sequence[Opinion]) -> list[str]:
 def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problems: Problems) -> str:
     """The scheme that drives the synthesis: the one asked for, unless nobody has ranked anything."""
     where = study.where("weights")
+    for opinion in opinions:
+        _check_rankings(opinion, problems, needed=asked == "self-ranking" and any(map(_is_ranked, opinions)))
     if asked not in SCHEMES:
         problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
     elif asked == "given":
         _check_given(study, opinions, problems)
-    elif asked == "self-ranking" and len(opinions) > 1:
-        if not any(opinion.response.rankings for opinion in opinions):
-            remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
-            problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
-            return "equal"
-        for opinion in opinions:
-            _check_rankings(opinion, problems)
+    elif asked == "self-ranking" and opinions and not any(map(_is_ranked, opinions)):
+        remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
+        problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
+        return "equal" if len(opinions) > 1 else asked
     return asked
 
 
@@ -62,16 +61,16 @@ def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) 
         problems.warn(where, message, "Check that no response is missing.")
 
 
-def _check_rankings(opinion: Opinion, problems: Problems) -> None:
+def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> None:
     unranked = [name for name, zone in opinion.zones.items() if zone.ranking is None]
     where = Location(opinion.response.file, "Self-ranking")
-    if unranked and not _is_ranked(opinion):
+    if unranked and not _is_ranked(opinion) and needed:
         problems.error(
             where,
             f"Expert {opinion.expert} gives no self-ranking, so cannot be weighed against those who do.",
             'Rank each zone or "all", or set weights = "equal" in panel.toml.',
         )
-    elif unranked:
+    elif unranked and _is_ranked(opinion):
         problems.warn(
             where,
             f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",

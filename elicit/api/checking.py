@@ -1,0 +1,78 @@
+"""Checking a panel without computing its hazard."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from elicit.api.loading import Folder, read_panel
+from elicit.files import write_whole
+from elicit.problems import InputError, Location, Problem, Problems
+from elicit.synthesis.weights import choose_scheme
+from elicit.workbook.marking import marked_copy
+
+LEDGER = ".marked.json"  # the hashes of the copies as written, which tell whether someone has typed in one since
+SEVERITIES = ("error", "warning", "note")
+
+
+def check(folder: Folder, out: Folder | None = None) -> pd.DataFrame:
+    """Every problem in a panel, as severity, file, sheet, cell, message and remedy. Bad input raises nothing.
+
+    With `out`, also writes there a copy of each workbook with its errors and warnings marked.
+    """
+    problems = Problems()
+    try:
+        panel = read_panel(Path(folder), problems)
+        choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
+        if out is not None:
+            books = [name for name in panel.input_hashes if name.startswith("responses/") and ".geojson" not in name]
+            _write_copies(Path(folder), books, Path(out), problems)
+    except InputError as error:
+        problems.extend(error.problems)
+    ordered = sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity)))
+    rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in ordered]
+    return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
+
+
+def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems) -> None:
+    if out.resolve().is_relative_to((folder / "responses").resolve()):
+        raise InputError.at(
+            Location(str(out)), "Marked copies cannot go among the responses.", "Choose another folder."
+        )
+    ledger = _read_ledger(out / LEDGER)
+    copies: dict[str, bytes] = {}
+    for name in books:
+        own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]
+        stem = Path(name).stem if f"{Path(name).stem}.xlsx" not in copies else Path(name).name
+        target = out / f"{stem}.xlsx"
+        if target.exists() and ledger.get(target.name) != _digest(target.read_bytes()):
+            message = f"This file is not a copy that we left untouched, so no new copy of {name} was written."
+            problems.warn(Location(str(target)), message, "Move it away, or choose another folder.")
+            continue
+        with suppress(InputError):  # an unreadable workbook has been reported
+            copies[target.name] = marked_copy((folder / name).read_bytes(), name, own)
+    if copies:
+        ledger |= {name: _digest(data) for name, data in copies.items()}
+        write_whole(out, {**copies, LEDGER: json.dumps(ledger, indent=1).encode()})
+
+
+def _for_expert(problem: Problem, name: str, books: list[str]) -> Problem:
+    """What the analyst is told about other experts stays out of the copy."""
+    if problem.where.sheet.casefold() == "expert" and (
+        "not listed" in problem.message or any(other in problem.message for other in books if other != name)
+    ):
+        return Problem(problem.severity, problem.where, "The analyst has a question about this id.", "Please check it.")
+    return problem
+
+
+def _read_ledger(path: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

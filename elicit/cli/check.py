@@ -1,0 +1,33 @@
+"""`elicit check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import elicit
+from elicit.cli import terminal
+from elicit.problems import Location, Problem
+
+
+def check(
+    folder: Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write marked copies.  [default: reports/<panel>/check]")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the problems as a JSON list.")] = False,
+) -> None:
+    """List every problem in the responses, and mark a copy of each to send back."""
+    out = out or Path("reports") / folder.resolve().name / "check"
+    with terminal.reporting_errors():
+        table = elicit.check(folder, out)
+    errors, warnings = (int((table["severity"] == severity).sum()) for severity in ("error", "warning"))
+    if as_json:
+        typer.echo(json.dumps(table.to_dict("records"), indent=1))
+    else:
+        for severity, file, sheet, cell, message, remedy in table.itertuples(index=False):
+            terminal.say(str(Problem(severity, Location(file, sheet, cell), message, remedy)))
+        copies = f" Marked copies are in {out}" if any(out.glob("*.xlsx")) else ""
+        terminal.say(f"{errors} error{'s' * (errors != 1)}, {warnings} warning{'s' * (warnings != 1)}.{copies}")
+    raise typer.Exit(1 if errors else 0)
