@@ -29,7 +29,7 @@ USUAL_MAGNITUDE_B = (0.55, 1.6)
 
 def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None, problems: Problems) -> None:
     response = opinion.response
-    for row in (*response.maxima, *response.recurrence):
+    for row in _questions(opinion):
         if row.answer:
             _check_width(row, row.answer, opinion.scale, problems)
     periods = [row for row in response.recurrence if row.quantity == "return period"]
@@ -40,6 +40,10 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
         if record:
             _check_record(zone, opinion, rates[name], record, problems)
     _check_untouched(opinion, problems)
+
+
+def _questions(opinion: Opinion) -> list[MaximumRow | RecurrenceRow]:
+    return [*opinion.response.maxima, *opinion.response.recurrence]
 
 
 def _answers_for(zone: str, rows: Sequence[Question]) -> list[tuple[Question, Answer]]:
@@ -156,7 +160,7 @@ def _check_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, pr
 
 def _check_untouched(opinion: Opinion, problems: Problems) -> None:
     """A base map may hold rival zones, and each that is left as it was sent counts as certain."""
-    answered = {row.zone for row in (*opinion.response.recurrence, *opinion.response.maxima)}
+    answered = {row.zone for row in _questions(opinion)}
     bare = [
         zone
         for name, zone in opinion.zones.items()

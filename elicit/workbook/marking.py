@@ -10,6 +10,7 @@ import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from elicit.problems import Problem
@@ -83,7 +84,7 @@ def _mark(cell: Cell, found: Sequence[Problem]) -> None:
 
 
 def _list(sheet: Worksheet, problems: Sequence[Problem]) -> None:
-    rows = [(p.severity, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
+    rows: list[tuple[str, ...]] = [(p.severity, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
     for row, texts in enumerate([tuple(COLUMNS), *(rows or [("", "", "", "Nothing needs your attention.", "")])], 1):
         for column, (text, width) in enumerate(zip(texts, COLUMNS.values(), strict=True), 1):
             cell = _write(sheet, row, column, text)
@@ -94,4 +95,4 @@ def _list(sheet: Worksheet, problems: Sequence[Problem]) -> None:
                 cell.fill = PatternFill("solid", fgColor=FILLS[text])
     sheet.freeze_panes = "A2"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)

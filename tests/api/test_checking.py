@@ -37,14 +37,14 @@ DOUBTS = {
         "",
         {"Zones": [{"Zone": name, "Geometry": BOX} for name in "pq"], "Self-ranking": RANKED},
     ),
-    "encode": ("Maximum", "D3", {"Maximum": [maximum(7), maximum(None, 150, Rationale="=Rather large")]}),
+    "encode": ("Maximum", "D3", {"Maximum": [maximum(7), maximum(None, 150, Rationale="Rather large")]}),
 }
 
 
 @pytest.fixture(scope="module")
 def panel(tmp_path_factory):
     responses = {f"E{index}": sheets for index, (_, _, sheets) in enumerate(DOUBTS.values())}
-    options = {"completeness": {"5.0": 1900}}
+    options = {"completeness": [{"size": 5.0, "since": 1900}]}
     folder = tmp_path_factory.mktemp("panel")
     write_panel(folder, {**responses, "sound": SOUND}, catalog="c.csv", catalog_options=options)
     events = [(1900, 5.1), (1921, 6.1), (1950, 5.2), (1977, 5.6), (1999, 5.0)]
