@@ -10,7 +10,7 @@ from elicit.arrays import Floats
 EARTH_RADIUS_KM = 6371.0
 
 
-def polar(lon0: float, lat0: float, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+def polar(lon0: ArrayLike, lat0: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
     """Great-circle distance in km, and azimuth in radians from north, of points as seen from (lon0, lat0).
 
     >>> round(float(polar(0, 0, 1, 0)[0]), 3)

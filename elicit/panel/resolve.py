@@ -10,6 +10,7 @@ from elicit.hazard import scales, sphere
 from elicit.panel.base_map import BaseMap
 from elicit.panel.opinion import ModelSet, Opinion, Zone
 from elicit.panel.quantities import CROSS_CHECKS
+from elicit.panel.reach import check_reach
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.supplied_counts import supply_counts
@@ -54,6 +55,7 @@ def resolve(
         problems.note(rows[name].where, f'Zone "{name}" exists in no branch, so it is left out.')
     shapes = {name: shape for name, row in believed.items() if (shape := zone_shape(row, study, base_map, problems))}
     check_nesting(rows, shapes, zonation, problems)
+    check_reach(rows, shapes, study, problems)
     models = model_sets(response, believed, study, problems)
     minimum_size = _minimum_size(response, study, problems)
 

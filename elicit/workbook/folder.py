@@ -1,15 +1,20 @@
 """Finds and reads the responses in a panel folder."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 
 from elicit.files import InputFiles
+from elicit.panel.base_map import read_base_map
+from elicit.panel.outlines import GeometryError
 from elicit.panel.response import Response
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook.reader import read_response
 
 RESPONSES = "responses"
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 MOST_EXPERTS = 100
 WORKBOOK_BYTES = 20_000_000
 
@@ -27,8 +32,13 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
         name = f"{RESPONSES}/{path.name}"
         if path.name.startswith(("~$", ".")):
             continue
-        if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        if path.suffix.lower() in SUFFIXES:
             names.append(name)
+        elif path.suffix.lower() == ".geojson":
+            if not any(path.with_suffix(suffix).exists() for suffix in SUFFIXES):
+                problems.warn(
+                    Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
+                )
         elif path.suffix.lower() not in (".md", ".txt"):
             problems.warn(Location(name), "This is not a workbook, so it is not read.", "Save a response as .xlsx.")
     if not 0 < len(names) <= MOST_EXPERTS:
@@ -42,10 +52,36 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
     for name in names:
         try:
             if response := read_response(files.read_bytes(name, Location(name), WORKBOOK_BYTES), name, problems):
-                responses.append(response)
+                responses.append(_with_own_map(response, files, problems))
         except InputError as error:
             problems.extend(error.problems)
+    if not responses and not problems.errors:
+        problems.error(Location(RESPONSES), "No response holds an answer.", "Put the filled-in workbooks here.")
     return responses
+
+
+def _with_own_map(response: Response, files: InputFiles, problems: Problems) -> Response:
+    """A GeoJSON file of the workbook's name gives the geometry of zones that have none in their cell."""
+    name = str(PurePosixPath(response.file).with_suffix(".geojson"))
+    if not (files.folder / name).exists():
+        return response
+    own = read_base_map(files, name, Location(name), problems)
+    zones, used = [], []
+    for row in response.zones:
+        try:
+            found = own.find(row.name) if own and row.geometry is None else None
+        except GeometryError as error:
+            problems.error(row.cell("Zone"), error.message, error.remedy)
+            found, row = None, replace(row, faulty=True)
+        zones.append(replace(row, faulty=row.faulty or not own) if found is None else replace(row, geometry=found))
+        used.append(found)
+    for feature in own.names if own else ():
+        with suppress(GeometryError):
+            if own and own.find(feature) in used:
+                continue
+        message = f'Feature "{feature}" is not used: no zone of that name has a blank Geometry.'
+        problems.warn(Location(name), message, did_you_mean(feature, (row.name for row in response.zones)))
+    return replace(response, zones=tuple(zones))
 
 
 def _check_experts(responses: Sequence[Response], study: Study, problems: Problems) -> None:

@@ -1,10 +1,20 @@
 """A spreadsheet as cells of text, whatever program wrote it."""
 
+import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from openpyxl.utils import get_column_letter
+
+from elicit.problems import InputError, Location
+
+MAX_ROWS = 20_000
+MAX_COLUMNS = 200
+MAX_CELLS = 200_000
+OUR_AUTHOR = "elicit"  # of the comments in a marked copy
+
+_FORMAT_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 Kind = Literal["plain", "date", "boolean", "error", "formula"]
 
@@ -32,6 +42,41 @@ class Sheet:
 
     name: str
     rows: dict[int, dict[int, Cell]]
+    comments: list[Cell] = field(default_factory=list)
+
+    def put(self, cell: Cell | None, file: str) -> None:
+        if cell is not None:
+            if cell.row > MAX_ROWS or cell.column > MAX_COLUMNS or len(self.rows) * cell.column > 5 * MAX_CELLS:
+                raise too_large(Location(file, self.name, cell.address))
+            self.rows.setdefault(cell.row, {})[cell.column] = cell
+
+    def fill_down(self, column: int, top: int, bottom: int) -> None:
+        if cell := self.rows.get(top, {}).get(column):
+            for row in range(top + 1, min(bottom, MAX_ROWS) + 1):
+                self.rows.setdefault(row, {}).setdefault(column, cell)
+
+    def remark(self, row: int, column: int, author: str, text: str) -> None:
+        # Some programs drop a comment's author, so ours are also known by how they begin.
+        if author != OUR_AUTHOR and tidy(text) and not tidy(text).startswith(f"{OUR_AUTHOR} "):
+            self.comments.append(Cell(row, column, text))
+
+
+def number_cell(row: int, column: int, value: float, number_format: str) -> Cell:
+    percent = "%" in _FORMAT_LITERAL.sub("", number_format)
+    return Cell(row, column, f"{100 * value:.15g}%" if percent else f"{value:.15g}")
+
+
+def text_cell(row: int, column: int, text: str) -> Cell | None:
+    return Cell(row, column, text.strip()) if tidy(text) else None
+
+
+def too_large(where: Location) -> InputError:
+    limits = f"{MAX_ROWS:,} rows or {MAX_COLUMNS} columns in a sheet, or {MAX_CELLS:,} filled cells"
+    return InputError.at(where, f"The workbook goes past the limit of {limits}.", "Delete what lies beyond it.")
+
+
+def password_protected(file: str) -> InputError:
+    return InputError.at(Location(file), "The file is password-protected.", "Save it again with no password.")
 
 
 def address(row: int, column: int) -> str:

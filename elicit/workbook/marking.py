@@ -14,9 +14,9 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from elicit.problems import Problem
-from elicit.workbook.reader import read_sheets
+from elicit.workbook.formats import read_sheets
+from elicit.workbook.grid import OUR_AUTHOR
 
-AUTHOR = "elicit"
 SHEET = "Problems"
 FILLS = {"error": "FFF4B6B6", "warning": "FFFFD9A0"}
 COLUMNS = {"Severity": 10, "Sheet": 16, "Cell": 7, "What we found": 70, "What to do": 50}
@@ -71,16 +71,16 @@ def _unmark(book: openpyxl.Workbook) -> None:
         cell = book[str(sheet)][str(address)] if str(sheet) in book and str(address)[-1].isdigit() else None
         if isinstance(cell, Cell) and cell.fill.fgColor.rgb in FILLS.values():
             cell.fill = PatternFill()
-            cell.comment = None if cell.comment and cell.comment.author == AUTHOR else cell.comment
+            cell.comment = None if cell.comment and cell.comment.author == OUR_AUTHOR else cell.comment
     del book[SHEET]
 
 
 def _mark(cell: Cell, found: Sequence[Problem]) -> None:
     cell.fill = PatternFill("solid", fgColor=FILLS[min(problem.severity for problem in found)])
     # An expert's own comment stays as it is; the first sheet has the message.
-    if isinstance(cell, Cell) and (cell.comment is None or cell.comment.author == AUTHOR):
-        text = "\n\n".join(f"{problem.severity.title()}: {problem.message} {problem.remedy}" for problem in found)
-        cell.comment = Comment(ILLEGAL_CHARACTERS_RE.sub(" ", text), AUTHOR, height=60 + len(text) // 2, width=380)
+    if isinstance(cell, Cell) and (cell.comment is None or cell.comment.author == OUR_AUTHOR):
+        text = "\n\n".join(f"{OUR_AUTHOR} {problem.severity}: {problem.message} {problem.remedy}" for problem in found)
+        cell.comment = Comment(ILLEGAL_CHARACTERS_RE.sub(" ", text), OUR_AUTHOR, height=60 + len(text) // 2, width=380)
 
 
 def _list(sheet: Worksheet, problems: Sequence[Problem]) -> None:

@@ -13,11 +13,11 @@ from elicit.panel.response import ALL_ZONES, GroundMotionRow, MaximumRow, Rankin
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
 from elicit.workbook.answers import is_answered, read_answer
+from elicit.workbook.formats import read_sheets
 from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.tables import Table, find_tables
 from elicit.workbook.values import Spellings, Unreadable, header_key, parse_number, parse_size, plain_name, quoted
-from elicit.workbook.xlsx import read_sheets
 
 MAX_DEPTH_KM = 700.0
 MAX_RANK = 10.0
@@ -26,7 +26,7 @@ _NAME_THE_ZONE = f'Name the zone, or type "{ALL_ZONES}".'
 
 
 def read_response(data: bytes, file: str, problems: Problems) -> Response | None:
-    """The workbook's rows, with every fault added to `problems`. None, with an error, if nothing can be read.
+    """The workbook's rows, with every fault added to `problems`. None, with a problem, if nothing can be read.
 
     `file` is the name from the panel folder, such as "responses/A.xlsx".
     """
@@ -37,6 +37,10 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
             raise InputError.at(
                 Location(file), "The workbook has no sheet of a questionnaire.", f"Name its sheets {names}."
             )
+        if _is_untouched(tables):
+            message = "This questionnaire holds no answer, so it is left out."
+            problems.warn(Location(file), message, "Ask the expert for the file that they filled in.")
+            return None
         response = _read_expert(tables.get(schema.EXPERT), file, problems)
     except InputError as error:
         problems.extend(error.problems)
@@ -50,6 +54,16 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
         ground_motion=reader.ground_motion(),
         rankings=reader.rankings(),
     )
+
+
+def _is_untouched(tables: dict[schema.Layout, Table]) -> bool:
+    """Whether it has the questions, and nothing but what a questionnaire is sent out with."""
+    sent = {"Zone", "Type", "Quantity", "Horizon", "Field", "Value"}
+    rows = [cells for table in tables.values() for cells in table.rows.values()]
+    has_scale = any(
+        "Value" in cells and "Field" in cells and header_key(cells["Field"].text) == "scale" for cells in rows
+    )
+    return schema.RECURRENCE in tables and not has_scale and all(cells.keys() <= sent for cells in rows)
 
 
 def _read_expert(table: Table | None, file: str, problems: Problems) -> Response:
@@ -248,6 +262,8 @@ def _check_size_and_years(record: Record, quantity: str, years: float | None) ->
     if quantity == "count":
         record.require("Size", "A count needs the smallest size of earthquake that it includes.")
         record.require("Years", "A count needs the number of years that it covers.")
+    elif quantity == "return period":
+        record.require("Size", "Give the smallest size of earthquake that the return period is for.")
     elif quantity == "a":
         if years not in (None, 1):
             record.error("Years", f"a is annual, but Years is {years:g}.", "Clear Years, or give a count instead.")

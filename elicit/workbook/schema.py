@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 FORMAT = 1
-FIELDS = ("Expert", "Scale", "Format")
+FIELDS = ("Expert", "Scale", "Format", "Name", "Study")
+INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
+INFORMATION_COLUMNS = ("Question", "Check")
 ZONE_TYPES = ("area",)
 COVERS = ("whole", "outside")
 RANKS = ("Zonation", "Maximum", "Recurrence")

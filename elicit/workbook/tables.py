@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.workbook.grid import Cell, Sheet, tidy
-from elicit.workbook.schema import ALIASES, LAYOUTS, Layout, fractile_column
+from elicit.workbook.schema import ALIASES, INFORMATION_COLUMNS, INFORMATION_SHEETS, LAYOUTS, Layout, fractile_column
 from elicit.workbook.values import Unreadable, as_fractions, header_key, means_blank, parse_percentage, quoted
 
 
@@ -25,7 +25,7 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
     layouts = {header_key(layout.name): layout for layout in LAYOUTS}
     tables: dict[Layout, Table] = {}
     for sheet in sheets:
-        if not sheet.rows:
+        if not sheet.rows or header_key(sheet.name) in map(header_key, INFORMATION_SHEETS):
             continue
         where = Location(file, sheet.name)
         layout = layouts.get(header_key(sheet.name))
@@ -37,6 +37,9 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
             problems.error(where, f'This sheet and "{first}" are both the {layout.name} sheet.', "Keep one of them.")
         else:
             tables[layout] = _read_table(sheet, layout, where, problems)
+        for comment in sheet.comments:
+            message = f"The comment {quoted(comment.text)} is not part of the answers."
+            problems.warn(Location(file, sheet.name, comment.address), message, "Copy it under Rationale to keep it.")
     return tables
 
 
@@ -51,8 +54,10 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
         return Table(where, {}, {}, {}, faulty=True)
 
     headers = sheet.rows[top]
+    ours = _named(headers, {header_key(name): name for name in INFORMATION_COLUMNS})
+    _warn_above(sheet, top, named[top], where, problems)
     body = {
-        row: {column: cell for column, cell in sheet.rows[row].items() if cell.row > top}
+        row: {column: cell for column, cell in sheet.rows[row].items() if cell.row > top and column not in ours}
         for row in named
         if row > top and not _repeats(sheet.rows[row], headers)
     }
@@ -89,6 +94,16 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
         _warn_unread(headers.get(column), filled[column], layout, where, problems)
     by_probability = dict(sorted(fractiles.items(), key=lambda item: item[1]))
     return Table(where, columns, by_probability, _rows(body, columns), faulty=bool(faults))
+
+
+def _warn_above(sheet: Sheet, top: int, named: dict[int, str], where: Location, problems: Problems) -> None:
+    """Titles are words. A row above the headers that holds numbers under them may be an answer."""
+    for row in (row for row in sheet.rows if row < top and len(sheet.rows[row].keys() & named.keys()) > 1):
+        for cell in sheet.rows[row].values():
+            if re.fullmatch(r"[-\d.,% ]+", cell.text) and not means_blank(cell.text):
+                message = f"{quoted(cell.text)} is above the table's headers, and is not read."
+                problems.warn(Location(where.file, where.sheet, cell.address), message, "Move the row below them.")
+                break
 
 
 def _named(cells: dict[int, Cell], names: dict[str, str]) -> dict[int, str]:

@@ -75,7 +75,7 @@ def test_a_marked_copy_reads_back_and_is_never_overwritten_once_edited(tmp_path)
     original = (folder / "responses/A.xlsx").read_bytes()
     elicit.check(folder, tmp_path / "out")
     book = openpyxl.load_workbook(tmp_path / "out/A.xlsx")
-    assert "Error" in book["Maximum"]["B2"].comment.text
+    assert "error" in book["Maximum"]["B2"].comment.text
     assert [cell.value for cell in book.worksheets[0][2]][:3] == ["error", "Maximum", "B2"]
     book["Maximum"]["B2"] = 7
     book.save(tmp_path / "out/A.xlsx")

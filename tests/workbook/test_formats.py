@@ -4,14 +4,19 @@ import random
 import pytest
 
 from elicit.problems import InputError, Problems
-from elicit.workbook import xlsx
+from elicit.workbook import formats, grid
 from elicit.workbook.reader import read_response
 from tests.workbook.books import EXPERT, book_bytes, places, read
 
 
 @pytest.mark.parametrize(
     ("value", "cause"),
-    [("=5+5", "no stored value"), ("#REF!", "#REF!"), (datetime.date(2020, 6, 7), "date"), (True, "logical")],
+    [
+        ("=VLOOKUP(1,C:D,2)", "no stored value"),
+        ("#REF!", "#REF!"),
+        (datetime.date(2020, 6, 7), "date"),
+        (True, "logical"),
+    ],
 )
 def test_special_cells_are_errors_not_blanks(value, cause):
     response, problems = read({"Zones": [["Zone", "Depth"], ["a", value]]})
@@ -38,13 +43,13 @@ def test_damaged_files_give_an_error_or_the_right_answer():
 @pytest.mark.parametrize(("data", "cause"), [(b"", "damaged"), (b"\xd0\xcf\x11\xe0\xa1\xb1", "password")])
 def test_unopenable_files(data, cause):
     with pytest.raises(InputError, match=cause):
-        xlsx.read_sheets(data, "A.xlsx")
+        formats.read_sheets(data, "A.xlsx")
 
 
 def test_size_limits(monkeypatch):
-    data = book_bytes({"Zones": [[None] * xlsx.MAX_COLUMNS + ["far"]]})
+    data = book_bytes({"Zones": [[None] * grid.MAX_COLUMNS + ["far"]]})
     with pytest.raises(InputError, match="cell GS1"):
-        xlsx.read_sheets(data, "A.xlsx")
-    monkeypatch.setattr(xlsx, "MAX_UNPACKED_MB", 0.001)
+        formats.read_sheets(data, "A.xlsx")
+    monkeypatch.setattr(formats, "MAX_UNPACKED_MB", 0.001)
     with pytest.raises(InputError, match="unpacks"):
-        xlsx.read_sheets(data, "A.xlsx")
+        formats.read_sheets(data, "A.xlsx")

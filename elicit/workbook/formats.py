@@ -1,0 +1,50 @@
+"""Tells a spreadsheet's format from its content, and reads it into grids."""
+
+import io
+import warnings
+import zipfile
+
+from elicit.problems import InputError, Location
+from elicit.workbook import ods, xls, xlsx
+from elicit.workbook.formulas import calculate
+from elicit.workbook.grid import Sheet, password_protected
+
+MAX_UNPACKED_MB = 50
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds both .xls files and encrypted workbooks
+
+
+def read_sheets(data: bytes, file: str) -> list[Sheet]:
+    """Every worksheet, hidden or not. Raises InputError if the file cannot be opened or is too large."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the libraries remark on styles, which hold no answers
+            sheets = _read(data, file)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in zipfile, zlib, the XML parser or the libraries
+        raise InputError.at(
+            Location(file),
+            "The file is damaged or password-protected."
+            if data.startswith(_COMPOUND_FILE)
+            else "The file is damaged, or is not a workbook.",
+            "Open it in a spreadsheet program and save it as .xlsx with no password, or ask for a new copy.",
+        ) from error
+    calculate(sheets)
+    return sheets
+
+
+def _read(data: bytes, file: str) -> list[Sheet]:
+    if data.startswith(_COMPOUND_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise password_protected(file)
+        return xls.read(data, file)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
+            raise InputError.at(
+                Location(file),
+                f"The workbook unpacks to more than the limit of {MAX_UNPACKED_MB} MB.",
+                "Remove pictures and sheets that hold no answers.",
+            )
+        if any(member.flag_bits & 1 for member in archive.infolist()):
+            raise password_protected(file)
+        return ods.read(archive, file) if "mimetype" in archive.namelist() else xlsx.read(archive, file)
