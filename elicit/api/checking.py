@@ -1,19 +1,16 @@
 """Checking a panel without computing its hazard."""
 
-import hashlib
-import json
 from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from elicit.api.loading import Folder, read_panel
-from elicit.files import write_whole
+from elicit.ledger import edited, write_with_ledger
 from elicit.problems import InputError, Location, Problem, Problems
 from elicit.synthesis.weights import choose_scheme
 from elicit.workbook.marking import marked_copy
 
-LEDGER = ".marked.json"  # the hashes of the copies as written, which tell whether someone has typed in one since
 SEVERITIES = ("error", "warning", "note")
 
 
@@ -41,21 +38,18 @@ def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems)
         raise InputError.at(
             Location(str(out)), "Marked copies cannot go among the responses.", "Choose another folder."
         )
-    ledger = _read_ledger(out / LEDGER)
     copies: dict[str, bytes] = {}
     for name in books:
         own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]
         stem = Path(name).stem if f"{Path(name).stem}.xlsx" not in copies else Path(name).name
-        target = out / f"{stem}.xlsx"
-        if target.exists() and ledger.get(target.name) != _digest(target.read_bytes()):
-            message = f"This file is not a copy that we left untouched, so no new copy of {name} was written."
-            problems.warn(Location(str(target)), message, "Move it away, or choose another folder.")
-            continue
         with suppress(InputError):  # an unreadable workbook has been reported
-            copies[target.name] = marked_copy((folder / name).read_bytes(), name, own)
+            copies[f"{stem}.xlsx"] = marked_copy((folder / name).read_bytes(), name, own)
+    for path in edited(out, copies):
+        del copies[path.name]
+        message = "This file may hold answers, so no new copy was written over it."
+        problems.warn(Location(str(path)), message, "Move it away, or choose another folder.")
     if copies:
-        ledger |= {name: _digest(data) for name, data in copies.items()}
-        write_whole(out, {**copies, LEDGER: json.dumps(ledger, indent=1).encode()})
+        write_with_ledger(out, copies)
 
 
 def _for_expert(problem: Problem, name: str, books: list[str]) -> Problem:
@@ -65,14 +59,3 @@ def _for_expert(problem: Problem, name: str, books: list[str]) -> Problem:
     ):
         return Problem(problem.severity, problem.where, "The analyst has a question about this id.", "Please check it.")
     return problem
-
-
-def _read_ledger(path: Path) -> dict[str, str]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()

@@ -7,12 +7,13 @@ import typer
 
 import elicit
 from elicit.cli import terminal
+from elicit.cli.arguments import PanelFolder
 
 Scheme = Literal["self-ranking", "equal", "given"]
 
 
 def aggregate(
-    folder: Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)],
+    folder: PanelFolder,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write the results.  [default: reports/<panel>]")
     ] = None,

@@ -8,11 +8,12 @@ import typer
 
 import elicit
 from elicit.cli import terminal
+from elicit.cli.arguments import PanelFolder
 from elicit.problems import Location, Problem
 
 
 def check(
-    folder: Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)],
+    folder: PanelFolder,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write marked copies.  [default: reports/<panel>/check]")
     ] = None,

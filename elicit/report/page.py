@@ -1,5 +1,7 @@
 """The report: one HTML file that needs nothing else."""
 
+import base64
+
 import jinja2
 
 from elicit.report import formatting
@@ -11,16 +13,27 @@ from elicit.synthesis.results import Results
 SECTIONS = (summary, spectra, experts, curves, zones, contributions, weights, sampling, basis)
 
 
-def render_report(results: Results) -> str:
-    findings = Findings(results)
-    templates = jinja2.Environment(
+def templates() -> jinja2.Environment:
+    """For one page: it counts that page's figures and tables."""
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("elicit.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(plain=formatting.plain, counted=formatting.counted)
-    templates.globals.update(findings=findings, study=findings.study, numbering=Numbering())
+    environment.filters.update(
+        plain=formatting.plain,
+        counted=formatting.counted,
+        significant=formatting.significant,
+        base64=lambda data: base64.b64encode(data).decode(),
+    )
+    environment.globals.update(numbering=Numbering())
+    return environment
+
+
+def render_report(results: Results) -> str:
+    findings, environment = Findings(results), templates()
+    environment.globals.update(findings=findings, study=findings.study)
     sections = [(module.__name__.rpartition(".")[2], module.TITLE, module.content(findings)) for module in SECTIONS]
-    return templates.get_template("report.html").render(sections=sections)
+    return environment.get_template("report.html").render(sections=sections)

@@ -86,6 +86,10 @@ def _mark(cell: Cell, found: Sequence[Problem]) -> None:
 def _list(sheet: Worksheet, problems: Sequence[Problem]) -> None:
     rows: list[tuple[str, ...]] = [(p.severity, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
     for row, texts in enumerate([tuple(COLUMNS), *(rows or [("", "", "", "Nothing needs your attention.", "")])], 1):
+        lines = max(
+            len(text) // (width - 8 * (width > 20)) for text, width in zip(texts, COLUMNS.values(), strict=True)
+        )
+        sheet.row_dimensions[row].height = 15 * lines + 18
         for column, (text, width) in enumerate(zip(texts, COLUMNS.values(), strict=True), 1):
             cell = _write(sheet, row, column, text)
             cell.alignment = Alignment(wrap_text=True, vertical="top")

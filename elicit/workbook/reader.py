@@ -58,12 +58,15 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
 
 def _is_untouched(tables: dict[schema.Layout, Table]) -> bool:
     """Whether it has the questions, and nothing but what a questionnaire is sent out with."""
-    sent = {"Zone", "Type", "Quantity", "Horizon", "Field", "Value"}
     rows = [cells for table in tables.values() for cells in table.rows.values()]
     has_scale = any(
         "Value" in cells and "Field" in cells and header_key(cells["Field"].text) == "scale" for cells in rows
     )
-    return schema.RECURRENCE in tables and not has_scale and all(cells.keys() <= sent for cells in rows)
+    return (
+        schema.RECURRENCE in tables
+        and not has_scale
+        and all(cells.keys() <= set(schema.SENT_COLUMNS) for cells in rows)
+    )
 
 
 def _read_expert(table: Table | None, file: str, problems: Problems) -> Response:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 FORMAT = 1
 FIELDS = ("Expert", "Scale", "Format", "Name", "Study")
 INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
+SENT_COLUMNS = ("Zone", "Type", "Quantity", "Horizon", "Field", "Value")  # a questionnaire may come with these filled
 INFORMATION_COLUMNS = ("Question", "Check")
 ZONE_TYPES = ("area",)
 COVERS = ("whole", "outside")

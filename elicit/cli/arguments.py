@@ -1,0 +1,8 @@
+"""Arguments that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+PanelFolder = Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)]

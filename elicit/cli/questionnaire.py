@@ -1,0 +1,24 @@
+"""`elicit questionnaire`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import elicit
+from elicit.cli import terminal
+from elicit.cli.arguments import PanelFolder
+
+
+def questionnaire(
+    folder: PanelFolder,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write them.  [default: questionnaires/<panel>]")
+    ] = None,
+) -> None:
+    """Write a workbook for each expert, and the data booklet."""
+    with terminal.reporting_errors():
+        written = elicit.write_questionnaires(folder, out or Path("questionnaires") / folder.resolve().name)
+    for path in written:
+        terminal.say(f"Wrote {path}")
+    terminal.say(f"Put the workbooks that come back in {folder / 'responses'}")

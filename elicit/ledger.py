@@ -1,0 +1,36 @@
+"""Remembers the workbooks that we wrote to a folder, so that one that has been typed in is never written over."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from elicit.files import write_whole
+
+LEDGER = ".written.json"
+
+
+def edited(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """The files that exist, and are neither as we last wrote them nor as we would now."""
+    ledger = _read(folder)
+    return [
+        folder / name
+        for name, data in files.items()
+        if (folder / name).exists() and _digest((folder / name).read_bytes()) not in (ledger.get(name), _digest(data))
+    ]
+
+
+def write_with_ledger(folder: Path, files: Mapping[str, bytes]) -> None:
+    ledger = _read(folder) | {name: _digest(data) for name, data in files.items()}
+    write_whole(folder, {**files, LEDGER: json.dumps(ledger, indent=1).encode()})
+
+
+def _read(folder: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((folder / LEDGER).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

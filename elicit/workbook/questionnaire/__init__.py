@@ -1,0 +1,1 @@
+"""Writes the workbook that an expert fills in."""

@@ -1,0 +1,197 @@
+"""Lays the forms out as a workbook."""
+
+import io
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from importlib.resources import files
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
+
+from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.scales import SCALES
+from elicit.panel.quantities import QUANTITIES
+from elicit.panel.response import ALL_ZONES
+from elicit.panel.study import Expert, Study
+from elicit.workbook import schema
+from elicit.workbook.questionnaire import forms
+from elicit.workbook.questionnaire.checks import Formulas
+from elicit.workbook.questionnaire.forms import Column, Form
+
+Rows = Sequence[Mapping[str, str | float]]
+
+HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
+LINE_POINTS = 14.5
+NAVY = "#17324F"
+SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
+_BOX = {"border": 1, "border_color": "#C9CFD6", "valign": "top", "text_wrap": True, "align": "left"}
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 1, "valign": "bottom"},
+    "term": {"bold": True, "valign": "top", "text_wrap": True},
+    "prose": {"text_wrap": True, "valign": "top"},
+    "question": {"italic": True, "font_size": 9, "font_color": "#44546A", "text_wrap": True, "valign": "bottom"},
+    "header": {"bold": True, "font_color": "white", "bg_color": NAVY},
+    "given": {**_BOX, "bg_color": "#EEF1F4", "num_format": "@"},
+    "text": {**_BOX, "bg_color": "#FFFBE0", "num_format": "@"},
+    "number": {**_BOX, "bg_color": "#FFFBE0"},
+    "check": {"font_color": "#B3261E", "bold": True, "font_size": 9, "valign": "top", "text_wrap": True},
+}
+
+
+def blank_rows(study: Study, expert: Expert | None, zones: Sequence[str]) -> dict[Form, Rows]:
+    """What a questionnaire is sent out with: the questions, and no answer."""
+    fields = {"Expert": expert.id if expert else "", "Scale": "", "Study": study.title, "Format": str(schema.FORMAT)}
+    asked = [ALL_ZONES, *zones]
+    return {
+        forms.EXPERT: [{"Field": k, "Value": v} for k, v in fields.items()],
+        forms.ZONES: [{"Zone": zone} for zone in zones],
+        forms.RECURRENCE: [{"Zone": z, "Quantity": q} for z in asked for q in ("count", "b", "return period")],
+        forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked for years in ("150", "1000", "")],
+        forms.GROUND_MOTION: [],
+        forms.SELF_RANKING: [{"Zone": zone} for zone in asked],
+    }
+
+
+def questionnaire(
+    study: Study, rows: Mapping[Form, Rows], models: Sequence[GroundMotionModel], map_png: bytes, caption: str
+) -> bytes:
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(
+        stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    ) as book:
+        book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
+        writer = _Writer(book, len(rows[forms.ZONES]) + forms.ZONES.spare_rows, len(models))
+        writer.guide(study)
+        sheet = writer.sheet("Map", "Zones, sites and recorded earthquakes")
+        writer.paragraph(sheet, 1, caption, [9.0] * 15)
+        sheet.insert_image(
+            2, 0, "map.png", {"image_data": io.BytesIO(map_png), "description": caption, "object_position": 3}
+        )
+        sheet.fit_to_pages(1, 1)
+        for form, given in rows.items():
+            writer.form(form, given)
+        writer.lists(models)
+    return stream.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any, zone_rows: int, models: int) -> None:
+        self.book = book
+        self.style = {name: book.add_format(style) for name, style in STYLES.items()}
+        self.choices: dict[str, Any] = {
+            "zones": f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_rows}",
+            "models": f"=Lists!$A$3:$A${2 + max(models, 1)}",
+            "covers": list(schema.COVERS),
+            "quantities": list(QUANTITIES),
+            "shapes": list(SHAPES),
+            "scales": list(SCALES),
+        }
+
+    def sheet(self, name: str, title: str) -> Any:
+        sheet = self.book.add_worksheet(name)
+        sheet.write_string(0, 0, title, self.style["title"])
+        sheet.set_row(0, 26)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
+    def paragraph(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
+        """Across the columns that fit on a screen."""
+        span = max(sum(sum(widths[: n + 1]) <= 140 for n in range(len(widths))), 2)
+        sheet.merge_range(row, 0, row, span - 1, text, self.style["prose"])
+        sheet.set_row(row, _height(text, sum(widths[:span])))
+
+    def guide(self, study: Study) -> None:
+        sheet = self.sheet("Read me", f"Expert questionnaire: {study.title}")
+        sheet.set_portrait()
+        sheet.set_column(0, 0, 22)
+        sheet.set_column(1, 1, 100)
+        row = 0
+        for heading, entries in tomllib.loads(files(__package__).joinpath("guide.toml").read_text("utf-8")).items():
+            row += 1
+            sheet.write_row(row, 0, [heading, ""], self.style["heading"])
+            sheet.set_row(row, 30)
+            for term, text in entries.items():
+                row += 1
+                sheet.write_string(row, 0, term, self.style["term"])
+                sheet.write_string(row, 1, text, self.style["prose"])
+                sheet.set_row(row, _height(text, 100))
+
+    def form(self, form: Form, given: Rows) -> None:
+        sheet = self.sheet(form.layout.name, form.title)
+        sheet.set_tab_color("#E8B400")
+        self.paragraph(sheet, 1, form.introduction, [column.width for column in form.columns])
+        sheet.set_row(2, 38)
+        rows = [*given, *[{}] * form.spare_rows]
+        last = HEADER_ROW + len(rows)
+        for index, column in enumerate(form.columns):
+            sheet.set_column(index, index, column.width)
+            sheet.write_string(2, index, column.question, self.style["question"])
+            sheet.write_string(HEADER_ROW - 1, index, column.name, self.style["header"])
+            self._validate(sheet, column, (HEADER_ROW, index, last - 1, index))
+            for row, cells in enumerate(rows, HEADER_ROW):
+                value = cells.get(column.name, "")
+                is_given = value != "" and column.name in schema.SENT_COLUMNS
+                style = "given" if is_given else "text" if column.is_text else "number"
+                write = sheet.write_string if value and isinstance(value, str) else sheet.write
+                write(row, index, value, self.style[style])
+        for row, cells in enumerate(rows, HEADER_ROW):
+            if cells.get("Field") == "Scale":
+                self._validate(sheet, Column("Scale", "", choices="scales"), (row, 1, row, 1))
+        self._checks(sheet, form, last)
+        sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last}"})
+        sheet.freeze_panes(HEADER_ROW, 1)
+        sheet.repeat_rows(2, HEADER_ROW - 1)
+
+    def _validate(self, sheet: Any, column: Column, cells: tuple[int, int, int, int]) -> None:
+        rule: dict[str, Any] = {"validate": "any"}
+        if column.choices:
+            rule = {"validate": "list", "source": self.choices[column.choices], "show_error": not column.is_open}
+        elif column.limits:
+            low, high = column.limits
+            rule = {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
+            rule["error_message"] = column.hint
+        if column.hint or len(rule) > 1:
+            sheet.data_validation(*cells, rule | ({"input_message": column.hint} if column.hint else {}))
+
+    def _checks(self, sheet: Any, form: Form, last: int) -> None:
+        names = [*(column.name for column in form.columns), "message", "share"]
+        formulas = Formulas(form, {name: xl_col_to_name(i) for i, name in enumerate(names)}, HEADER_ROW + 1, last)
+        place = len(form.columns)
+        if not formulas.message(last):
+            return
+        sheet.set_column(place, place, 22)
+        sheet.set_column(place + 1, place + 1, None, None, {"hidden": True})
+        sheet.write_row(HEADER_ROW - 1, place, ["Check", "Check"], self.style["header"])
+        for row in range(HEADER_ROW, last):
+            sheet.write_formula(row, place, formulas.message(row + 1), self.style["check"], "")
+            if form.weights:
+                sheet.write_formula(row, place + 1, formulas.share(form.weights, row + 1), None, "")
+        # The Check column may be off the screen, so the row's first cell turns red too.
+        flagged = f'=${xl_col_to_name(place)}{HEADER_ROW + 1}<>""'
+        red = self.book.add_format({"bg_color": "#F4B6B6"})
+        sheet.conditional_format(HEADER_ROW, 0, last - 1, 0, {"type": "formula", "criteria": flagged, "format": red})
+
+    def lists(self, models: Sequence[GroundMotionModel]) -> None:
+        sheet = self.sheet("Lists", "Ground-motion models that cover this study's measures")
+        for index, (name, width) in enumerate({"Name": 38, "Sizes": 16, "Distance": 20, "Reference": 90}.items()):
+            sheet.set_column(index, index, width)
+            sheet.write_string(1, index, name, self.style["header"])
+        for row, model in enumerate(models, 2):
+            sizes = f"{model.scale} {model.size_range[0]:g} to {model.size_range[1]:g}"
+            texts = [model.name, sizes, f"{model.metric} to {model.max_distance_km:g} km", model.reference]
+            sheet.write_row(row, 0, texts, self.style["prose"])
+            sheet.set_row(row, _height(model.reference, 90))
+        sheet.freeze_panes(2, 0)
+
+
+def _height(text: str, width: float) -> float:
+    return LINE_POINTS * math.ceil(len(text) / width) + 4
