@@ -2,12 +2,22 @@
 
 from dataclasses import dataclass
 
+from elicit.hazard.amplification import Amplification
+
 
 @dataclass(frozen=True)
 class Ground:
     """The site conditions that ground-motion models read. None means that the study does not state it."""
 
     vs30_m_s: float | None = None
+    sediment_km: float | None = None
+    site_class: float | None = None  # Trifunac and Lee's: 0 for sediments, 1 between, 2 for basement rock
+
+    def needed(self, condition: str) -> float:
+        value: float | None = getattr(self, condition)
+        if value is None:
+            raise ValueError(f"The model needs the site's {condition}.")
+        return value
 
 
 @dataclass(frozen=True)
@@ -16,3 +26,4 @@ class Site:
     lon: float
     lat: float
     ground: Ground = Ground()
+    amplification: Amplification | None = None

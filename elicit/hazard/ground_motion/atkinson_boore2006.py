@@ -22,9 +22,6 @@ class AtkinsonBoore2006(GroundMotionModel):
 
     name = "AtkinsonBoore2006"
     reference = "Atkinson and Boore (2006), Bulletin of the Seismological Society of America 96(6), 2181–2205"
-    component = "horizontal"
-    scale = "Mw"
-    metric = "Rrup"
     size_range = (3.5, 8.0)
     max_distance_km = 1000.0
     vs30_range_m_s = (180.0, math.inf)

@@ -19,9 +19,6 @@ class Campbell2003(GroundMotionModel):
 
     name = "Campbell2003"
     reference = "Campbell (2003), Bulletin of the Seismological Society of America 93(3), 1012–1033, and 2004 erratum"
-    component = "horizontal"
-    scale = "Mw"
-    metric = "Rrup"
     size_range = (5.0, 8.2)
     max_distance_km = 1000.0
     vs30_range_m_s = HARD_ROCK_M_S

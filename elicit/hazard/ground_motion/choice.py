@@ -1,5 +1,6 @@
 """A ground-motion model as an expert chose it, and the chance that it exceeds a level."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,17 +8,24 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from elicit.arrays import Floats
+from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.measures import Measure
+from elicit.hazard.sites import Ground
+
+SHARP_SIGMA = 0.3  # less scatter than this needs closer nodes of size and distance
 
 
 @dataclass(frozen=True)
 class ModelChoice:
-    """`sigma` replaces the model's own. Truncation is on both sides. Either at 0 leaves the median alone."""
+    """`sigma` replaces the model's own; it or a truncation of 0 leaves the median alone. `factor` scales the motion."""
 
     model: GroundMotionModel
     sigma: float | None = None
     truncation_sigmas: float | None = None
+    upper_only: bool = False
+    factor: float = 1.0
+    conversion: IntensityConversion | None = None
 
     def __post_init__(self) -> None:
         if not all(value is None or value >= 0 for value in (self.sigma, self.truncation_sigmas)):
@@ -25,30 +33,68 @@ class ModelChoice:
 
     @property
     def median_only(self) -> bool:
-        return self.sigma == 0 or self.truncation_sigmas == 0
+        return self.truncation_sigmas == 0 or (self.model.least_sigma if self.sigma is None else self.sigma) == 0
+
+    @property
+    def is_sharp(self) -> bool:
+        sigma = self.model.least_sigma if self.sigma is None else self.sigma
+        return sigma * min(math.inf if self.truncation_sigmas is None else self.truncation_sigmas, 1) < SHARP_SIGMA
 
     @property
     def label(self) -> str:
+        parts = [self.model.name + ("" if self.factor == 1 else f" × {self.factor:g}")]
         if self.median_only:
-            return f"{self.model.name}, median only"
-        sigma = "" if self.sigma is None else f", σ = {self.sigma:g}"
-        truncation = "" if self.truncation_sigmas is None else f", truncated at {self.truncation_sigmas:g}σ"
-        return self.model.name + sigma + truncation
+            parts.append("median only")
+        else:
+            parts += [] if self.sigma is None else [f"σ = {self.sigma:g}"]
+            side = "above " * self.upper_only
+            parts += [] if self.truncation_sigmas is None else [f"truncated {side}at {self.truncation_sigmas:g}σ"]
+        return ", ".join(parts + ([f"with {self.conversion.name}"] if self.conversion else []))
 
-    def exceedance(self, measure: Measure, scenario: Scenario, axis_levels: ArrayLike) -> Floats:
+    def converted_from(self, measure: Measure, ground: Ground) -> Measure | None:
+        """What the conversion starts from, for a measure that the model lacks. Intensity comes from PGV if it can."""
+        if self.conversion is None or self.model.covers(measure, ground):
+            return None
+        known = sorted(self.conversion.rows, key=lambda motion: motion.kind != "PGV")
+        starts = known if measure == MMI else [MMI] * (measure in known)
+        return next((start for start in starts if self.model.covers(start, ground)), None)
+
+    def covers(self, measure: Measure, ground: Ground) -> bool:
+        return self.model.covers(measure, ground) or self.converted_from(measure, ground) is not None
+
+    def exceedance(
+        self, measure: Measure, scenario: Scenario, axis_levels: ArrayLike, *, smooth: bool = False
+    ) -> Floats:
         """P(Y > level) as [M, L, R], for sizes [M, 1], distances [1, R] and L levels on the measure's axis.
 
-        With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1.
+        With `smooth`, each size stands for those half-way to its neighbours, so that no scatter still gives no steps.
         """
-        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(measure, scenario)))
-        chance = np.subtract(median[:, None, :], np.asarray(axis_levels, dtype=float)[:, None], order="C")
-        if self.median_only:
-            return np.heaviside(chance, 0.0, out=chance)
-        chance /= sigma[:, None, :] if self.sigma is None else self.sigma
+        axis = np.asarray(axis_levels, dtype=float) - math.log(self.factor) * (measure != MMI)
+        given = self.converted_from(measure, scenario.ground)
+        if given is not None and self.conversion:
+            steps = self.conversion.steps(given)
+            rises = np.diff(self.conversion.exceedance(given, (steps[:-1] + steps[1:]) / 2, measure, axis), prepend=0)
+            return rises @ self.exceedance(given, scenario, steps[:-1], smooth=smooth)
+        native, shift = self.model.native(measure, scenario.ground)
+        if not self.model.has_normal_residual:
+            return self.model.exceedance(native, scenario, axis + shift)
+        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
+        return self._normal(median, sigma, axis + shift, smooth)
+
+    def _normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
+        """With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""
+        chance = np.subtract(median[:, None, :], axis[:, None], order="C")
+        if self.truncation_sigmas == 0 or self.sigma == 0 or (self.sigma is None and not sigma.any()):
+            if not smooth or len(median) < 2:
+                return np.heaviside(chance, 0.0, out=chance)
+            chance /= np.maximum(np.abs(np.gradient(median, axis=0)), 1e-9)[:, None, :]
+            return np.clip(chance, -0.5, 0.5, out=chance) + 0.5
+        chance /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else self.sigma
         if self.truncation_sigmas is None:
             return ndtr(chance, out=chance)
         limit = max(self.truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
-        ndtr(np.clip(chance, -limit, limit, out=chance), out=chance)
+        lower = math.inf if self.upper_only else limit
+        ndtr(np.clip(chance, -limit, lower, out=chance), out=chance)
         chance -= ndtr(-limit)
-        chance /= ndtr(limit) - ndtr(-limit)
+        chance /= ndtr(lower) - ndtr(-limit)
         return chance

@@ -22,9 +22,6 @@ class PezeshkEtAl2011(GroundMotionModel):
     reference = (
         "Pezeshk, Zandieh and Tavakoli (2011), Bulletin of the Seismological Society of America 101(4), 1859–1870"
     )
-    component = "horizontal"
-    scale = "Mw"
-    metric = "Rrup"
     size_range = (5.0, 8.0)
     max_distance_km = 1000.0
     vs30_range_m_s = HARD_ROCK_M_S

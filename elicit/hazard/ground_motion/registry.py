@@ -1,12 +1,16 @@
-"""The ground-motion models, by the names that OpenQuake gives them."""
+"""The ground-motion models by name. Those that OpenQuake has bear its names."""
 
+from elicit.hazard.ground_motion import akkar2014, allen2012, boore2014, silva2002, toro2002, trifunac_lee, youngs1997
 from elicit.hazard.ground_motion.atkinson_boore2006 import AtkinsonBoore2006
 from elicit.hazard.ground_motion.campbell2003 import Campbell2003
+from elicit.hazard.ground_motion.forms import WOODWARD_CLYDE_1982
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.pezeshk2011 import PezeshkEtAl2011
-from elicit.hazard.ground_motion.toro2002 import ToroEtAl1997MblgNSHMP2008, ToroEtAl2002
+from elicit.hazard.ground_motion.sadigh1997 import SadighEtAl1997
 
-MODELS: dict[str, GroundMotionModel] = {
-    model.name: model
-    for model in (AtkinsonBoore2006(), Campbell2003(), PezeshkEtAl2011(), ToroEtAl1997MblgNSHMP2008(), ToroEtAl2002())
-}
+_FAMILIES = (akkar2014, allen2012, boore2014, silva2002, toro2002, trifunac_lee, youngs1997)
+_BUILT_IN: list[GroundMotionModel] = [
+    *(AtkinsonBoore2006(), Campbell2003(), PezeshkEtAl2011(), SadighEtAl1997(), WOODWARD_CLYDE_1982),
+    *(model for family in _FAMILIES for model in family.VARIANTS),
+]
+MODELS = {model.name: model for model in sorted(_BUILT_IN, key=lambda model: model.name)}

@@ -1,7 +1,9 @@
 import pytest
 
-from elicit.hazard.ground_motion.toro2002 import MW_HARD_ROCK
+from elicit.hazard.ground_motion.coefficients import Table
 from elicit.hazard.measures import Measure
+
+MW_HARD_ROCK = Table("toro2002_mw_hard_rock.csv")
 
 
 def test_linear_in_the_logarithm_of_period():
