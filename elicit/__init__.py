@@ -8,15 +8,21 @@ if TYPE_CHECKING:
     from elicit.api.aggregation import write_results as write_results
     from elicit.api.checking import check as check
     from elicit.api.loading import load_panel as load_panel
+    from elicit.api.models import models as models
+    from elicit.api.models import register_model as register_model
     from elicit.api.questionnaires import write_questionnaires as write_questionnaires
     from elicit.api.scaffold import init_panel as init_panel
+    from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
+    from elicit.hazard.measures import Measure as Measure
     from elicit.panel.opinion import Panel as Panel
     from elicit.problems import InputError as InputError
     from elicit.problems import Problem as Problem
     from elicit.synthesis.results import Results as Results
 
 _HOMES = {
+    "GroundMotionModel": "hazard.ground_motion.model",
     "InputError": "problems",
+    "Measure": "hazard.measures",
     "Panel": "panel.opinion",
     "Problem": "problems",
     "Results": "synthesis.results",
@@ -24,6 +30,8 @@ _HOMES = {
     "check": "api.checking",
     "init_panel": "api.scaffold",
     "load_panel": "api.loading",
+    "models": "api.models",
+    "register_model": "api.models",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",
 }

@@ -1,6 +1,6 @@
-"""Writes the example's workbooks from the tables in answers/: python panels/write_responses.py
+"""Writes the examples' workbooks from the tables in answers/: python panels/write_responses.py
 
-Each file there is one expert, each key a sheet, and each inline table a row.
+Each folder there is a panel, each file an expert, each key a sheet, and each inline table a row.
 """
 
 import math
@@ -10,18 +10,13 @@ from pathlib import Path
 
 import xlsxwriter
 
+from elicit.workbook.schema import LAYOUTS
+
 PANELS = Path(__file__).parent
 Rows = list[dict[str, str | float]]
 
 ANSWER = ["Low", "Best", "High", "5%", "10%", "25%", "50%", "75%", "90%", "95%", "Branches", "Shape", "Linked"]
-COLUMNS = {
-    "Expert": ["Field", "Value"],
-    "Zones": ["Zone", "Geometry", "Depth", "Within", "Source", "Alternative", "Credibility", "Weight", "Covers"],
-    "Recurrence": ["Zone", "Quantity", "Size", "Years", "Branch", "Weight", *ANSWER],
-    "Maximum": ["Zone", "Horizon", *ANSWER],
-    "Ground motion": ["Model", "Weight", "Zones", "Sigma", "Truncation"],
-    "Self-ranking": ["Zone", "Zonation", "Maximum", "Recurrence"],
-}
+COLUMNS = {layout.name: [*layout.required, *layout.optional, *ANSWER] for layout in LAYOUTS}
 HEADER_ROW = 3
 WIDEST_CHARACTERS = 52
 LINE_POINTS = 15
@@ -39,7 +34,7 @@ def write_sheet(book: xlsxwriter.Workbook, name: str, title: str, rows: Rows) ->
 
     sheet = book.add_worksheet(name)
     sheet.write(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
-    sheet.write(1, 0, "An invented example. Not for design.", book.add_format({"italic": True, "font_color": "gray"}))
+    sheet.write(1, 0, "An example. Not for design.", book.add_format({"italic": True, "font_color": "gray"}))
     sheet.write_row(HEADER_ROW, 0, columns, header)
     for index, width in enumerate(widths):
         sheet.set_column(index, index, width)
@@ -54,9 +49,9 @@ def write_sheet(book: xlsxwriter.Workbook, name: str, title: str, rows: Rows) ->
     sheet.fit_to_pages(1, 0)
 
 
-def write_responses(folder: Path) -> None:
+def write_responses(panel: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for answers in sorted((PANELS / "answers").glob("*.toml")):
+    for answers in sorted((PANELS / "answers" / panel).glob("*.toml")):
         with xlsxwriter.Workbook(folder / f"{answers.stem}.xlsx") as book:
             book.set_properties({"created": datetime(2000, 1, 1)})  # the same answers give the same bytes
             for name, rows in tomllib.loads(answers.read_text(encoding="utf-8")).items():
@@ -64,4 +59,5 @@ def write_responses(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    write_responses(PANELS / "central-us" / "responses")
+    for panel in (PANELS / "answers").iterdir():
+        write_responses(panel.name, PANELS / panel.name / "responses")

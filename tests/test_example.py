@@ -33,7 +33,7 @@ def area_km2(geometry):
 
 
 def test_the_workbooks_match_their_tables(tmp_path):
-    runpy.run_path(str(ROOT / "panels" / "write_responses.py"))["write_responses"](tmp_path)
+    runpy.run_path(str(ROOT / "panels" / "write_responses.py"))["write_responses"]("central-us", tmp_path)
     assert cells(tmp_path) == cells(EXAMPLE / "responses")
 
 

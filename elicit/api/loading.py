@@ -7,6 +7,7 @@ from elicit.catalog.record import Record, read_record
 from elicit.files import InputFiles
 from elicit.panel.base_map import BaseMap, read_base_map
 from elicit.panel.opinion import Panel
+from elicit.panel.own_models import with_own_files
 from elicit.panel.resolve import resolve
 from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
@@ -26,7 +27,7 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
         remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
         raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
     files = InputFiles(folder)
-    study = read_study(files, problems)
+    study = with_own_files(read_study(files, problems), files, problems)
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
     return files, study, base_map, read_record(files, study, problems)
 

@@ -1,13 +1,15 @@
 """Writing what the experts are sent."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.api.loading import Folder, read_setting
-from elicit.hazard.ground_motion.registry import MODELS
+from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.base_map import BaseMap
 from elicit.panel.outlines import GeometryError, as_area
@@ -40,13 +42,21 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     caption = "The zones are a starting point, which you are free to change."
     if record:
         caption += f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
-    models = [m for m in MODELS.values() if all(m.covers(imt, study.sites[0].ground) for imt in study.imts)]
+    ground = replace(study.sites[0].ground, vs30_m_s=study.sites[0].ground.vs30_m_s or 760)
+    conversion = IntensityConversion(study.intensity_conversion) if study.intensity_conversion else None
+    models = [
+        model
+        for model in study.known_models.values()
+        if model.component == study.component
+        and all(ModelChoice(model, conversion=conversion).covers(measure, ground) for measure in study.imts)
+    ]
+    kinds = {name: "area" if shape.area else "fault" if shape.length else "point" for name, shape in zones.items()}
     files: dict[str, bytes] = {}
     for expert in [*experts] if experts else [None]:
         name = re.sub(r"[^\w -]", "_", expert.id)[:80] if expert else "blank"
         while f"{name}.xlsx".casefold() in map(str.casefold, files):
             name += "_"
-        files[f"{name}.xlsx"] = questionnaire(study, blank_rows(study, expert, list(zones)), models, map_png, caption)
+        files[f"{name}.xlsx"] = questionnaire(study, blank_rows(study, expert, kinds), models, map_png, caption)
     for path in edited(Path(out), files):
         problems.error(
             Location(str(path)), "This workbook may hold answers.", "Move it away, or choose another folder."

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
 from elicit.catalog import stepp
-from elicit.catalog.sheet import MAX_BYTES, CellError, number, read_sheet, spelled
+from elicit.csv_sheets import MAX_BYTES, CellError, number, read_sheet, spelled
 from elicit.files import InputFiles
 from elicit.hazard import sphere
 from elicit.hazard.scales import SCALES

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 
-from elicit.catalog.sheet import CellError, is_blank, number
+from elicit.csv_sheets import CellError, is_blank, number
 
 _CLOCK = r"(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?)?"
 _YEAR_FIRST = re.compile(r"(-?\d{3,4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?" + _CLOCK, re.IGNORECASE)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from elicit.catalog.dates import day_comes_first, origin_time
-from elicit.catalog.sheet import MAX_BYTES, CellError, Sheet, is_blank, number, read_sheet, spelled
+from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, number, read_sheet, spelled
 from elicit.files import InputFiles
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from elicit.cli import aggregate, check, init, questionnaire, terminal
+from elicit.cli import aggregate, check, init, models, questionnaire, terminal
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -17,6 +17,7 @@ app.command()(init.init)
 app.command()(questionnaire.questionnaire)
 app.command()(check.check)
 app.command()(aggregate.aggregate)
+app.command()(models.models)
 
 
 def show_version(wanted: bool) -> None:

@@ -11,9 +11,10 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
-from elicit.hazard.sites import Ground
+from elicit.hazard.sites import Ground, Site
 
 CACHE_BYTES = 100e6  # for each worker
+CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class TableSpec:
     route: Route
     sizes: tuple[float, ...]
     grid: DistanceGrid
+    size_step: float  # 0 if the sizes are exact ones, not samples of a continuous range
+    rake_deg: float = 0.0
+    depth_km: float = 0.0
 
 
 class Tables:
@@ -34,21 +38,43 @@ class Tables:
         self._cache: dict[tuple[TableSpec, Ground, bytes], Floats] = {}
         self._cached_bytes = 0
 
-    def kernels(self, spec: TableSpec, ground: Ground, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    def kernels(self, spec: TableSpec, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
         """For each distribution of distance, the chance that one earthquake exceeds a level: size by level."""
-        table = self._table(spec, ground, axis)
-        product = np.stack(distances) @ table.reshape(-1, table.shape[-1]).T
-        return list(product.reshape(len(distances), *table.shape[:2]))
+        if site.amplification:
+            axis = site.amplification.beneath(self.measure, axis)
+        if not spec.grid.is_fine:
+            return _reduce(self._table(spec, site.ground, axis), distances)
+        # A fine table is too large to keep, so only the distances that occur are computed, a few levels at a time.
+        used = np.flatnonzero(np.any([np.atleast_2d(shares).any(axis=0) for shares in distances], axis=0))
+        occurring = [shares[..., used] for shares in distances]
+        parts = np.array_split(axis, min(1 + len(spec.sizes) * len(used) * len(axis) // CELLS_AT_ONCE, len(axis)))
+        found = [
+            _reduce(self._tabulate(spec, site.ground, part, spec.grid.nodes_km[used]), occurring) for part in parts
+        ]
+        return [np.hstack(kernel) for kernel in zip(*found, strict=True)]
+
+    def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, distances_km: Floats) -> Floats:
+        scenario = Scenario(spec.route(spec.sizes)[:, None], distances_km[None], ground, spec.depth_km, spec.rake_deg)
+        return spec.choice.exceedance(self.measure, scenario, axis, smooth=spec.size_step > 0)
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:
         unused = [field.name for field in fields(ground) if field.name not in spec.choice.model.uses]
         key = (spec, replace(ground, **dict.fromkeys(unused)), axis.tobytes())
         table = self._cache.pop(key, None)
         if table is None:
-            scenario = Scenario(spec.route(np.array(spec.sizes))[:, None], spec.grid.nodes_km[None, :], ground)
-            table = spec.choice.exceedance(self.measure, scenario, axis)
+            table = self._tabulate(spec, ground, axis, spec.grid.nodes_km)
             self._cached_bytes += table.nbytes
             while self._cache and self._cached_bytes > CACHE_BYTES:
                 self._cached_bytes -= self._cache.pop(next(iter(self._cache))).nbytes
         self._cache[key] = table
         return table
+
+
+def _reduce(table: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    """Distributions that are the same for every size go through the table together."""
+    common = [shares for shares in distances if shares.ndim == 1]
+    products = iter(np.stack(common) @ table.reshape(-1, table.shape[-1]).T if common else ())
+    return [
+        next(products).reshape(table.shape[:2]) if shares.ndim == 1 else (table @ shares[..., None])[..., 0]
+        for shares in distances
+    ]

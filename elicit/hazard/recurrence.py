@@ -5,18 +5,25 @@ Parameters are columns, with one row for each branch of a logic tree, and sizes 
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from elicit.arrays import Floats
 
 LN10 = math.log(10)
+SAME_SIZE = 1e-9
 
 
-def size_nodes(scale: str, minimum: float, top: float) -> Floats:
-    """The sizes at which ground motion is tabulated. A step of intensity is half as large as one of magnitude."""
-    step = 0.1 if scale == "MMI" else 0.05
+def magnitude_unit(scale: str) -> float:
+    """About two degrees of intensity go to one unit of magnitude."""
+    return 2.0 if scale == "MMI" else 1.0
+
+
+def size_nodes(minimum: float, top: float, step: float) -> Floats:
+    """The sizes at which ground motion is tabulated."""
     return np.round(minimum + step * np.arange(max(math.ceil((top - minimum) / step - 1e-9), 1) + 1), 9)
 
 
@@ -30,6 +37,14 @@ class SizeDistribution(ABC):
     @abstractmethod
     def excess(self, size: Floats) -> Floats:
         """The integral of `above` from this size upwards."""
+
+    @abstractmethod
+    def pieces(self) -> list[tuple[Floats, Floats]]:
+        """Sizes from 0 up, and the numbers with them that integrate any smooth function of size."""
+
+    def moment_dyne_cm(self, to_mw: Callable[[Floats], Floats], constant: float) -> Floats:
+        """The moment of all the earthquakes, with log10 M0 = constant + 1.5 Mw."""
+        return np.sum([np.sum(n * 10 ** (constant + 1.5 * to_mw(m)), axis=1) for m, n in self.pieces()], axis=0)
 
     def at_nodes(self, nodes: Floats) -> Floats:
         """The earthquakes from the first node up, each split between the nodes on either side of it.
@@ -60,3 +75,109 @@ class Exponential(SizeDistribution):
     def excess(self, size: Floats) -> Floats:
         gap = self._scaled_gap(size)
         return 10 ** (-self.b * self.maximum) / (LN10 * self.b) * (np.expm1(gap) - gap)
+
+    def pieces(self) -> list[tuple[Floats, Floats]]:
+        sizes, widths = _gauss(0 * self.maximum, self.maximum)
+        return [(sizes, widths * LN10 * self.b * 10 ** (-self.b * sizes))]
+
+
+@dataclass(frozen=True)
+class Characteristic(SizeDistribution):
+    """Youngs and Coppersmith (1985): exponential up to half a unit below the maximum, and level from there on at the
+    density that the exponential has a whole unit lower. `unit` is one unit of magnitude in the sizes' scale.
+    """
+
+    b: Floats
+    maximum: Floats
+    unit: float = 1.0
+
+    @property
+    def start(self) -> Floats:
+        """The smallest characteristic earthquake."""
+        return self.maximum - self.unit / 2
+
+    @property
+    def _density(self) -> Floats:
+        return LN10 * self.b * 10 ** (-self.b * (self.start - self.unit))
+
+    def above(self, size: Floats | float) -> Floats:
+        box = np.clip(self.maximum - size, 0, self.unit / 2)
+        return Exponential(self.b, self.start).above(size) + self._density * box
+
+    def excess(self, size: Floats) -> Floats:
+        box = np.clip(self.maximum - size, 0, self.unit / 2)
+        return Exponential(self.b, self.start).excess(size) + self._density * box * (self.maximum - size - box / 2)
+
+    def pieces(self) -> list[tuple[Floats, Floats]]:
+        sizes, widths = _gauss(self.start, self.maximum)
+        return [*Exponential(self.b, self.start).pieces(), (sizes, widths * self._density)]
+
+
+@dataclass(frozen=True)
+class TruncatedNormal(SizeDistribution):
+    mean: Floats
+    sd: Floats
+    maximum: Floats
+
+    def _scores(self, size: Floats | float) -> tuple[Floats, Floats]:
+        return (np.minimum(size, self.maximum) - self.mean) / self.sd, (self.maximum - self.mean) / self.sd
+
+    def above(self, size: Floats | float) -> Floats:
+        z, top = self._scores(size)
+        return ndtr(-z) - ndtr(-top)
+
+    def excess(self, size: Floats) -> Floats:
+        z, top = self._scores(size)
+        return self.sd * (_bell(z) - _bell(top) - z * self.above(size))
+
+    def pieces(self) -> list[tuple[Floats, Floats]]:
+        top = np.minimum(self.maximum, self.mean + 8 * self.sd)
+        sizes, widths = _gauss(np.minimum(self.mean, top) - 6 * self.sd, top)
+        return [(sizes, widths * _bell((sizes - self.mean) / self.sd) / self.sd)]
+
+
+@dataclass(frozen=True)
+class Atoms(SizeDistribution):
+    """Earthquakes of exact sizes: a single one, or the centres of bins. Both arrays are branch by size."""
+
+    sizes: Floats
+    numbers: Floats
+
+    @classmethod
+    def binned(cls, unbounded: SizeDistribution, edges: Floats, maximum: Floats) -> "Atoms":
+        """Each bin's earthquakes at its centre, in full if the maximum reaches that (Lee and Trifunac 1985)."""
+        centres = (edges[None, :-1] + edges[1:]) / 2
+        return cls(centres, -np.diff(unbounded.above(edges)) * (centres <= maximum + SAME_SIZE))
+
+    def above(self, size: Floats | float) -> Floats:
+        return np.sum(self.numbers * (self.sizes >= size - SAME_SIZE), axis=1, keepdims=True)
+
+    def excess(self, size: Floats) -> Floats:
+        atoms = zip(self.sizes.T[..., None], self.numbers.T[..., None], strict=True)
+        return sum(
+            (number * np.maximum(atom - size, 0) * (atom >= size[0] - SAME_SIZE) for atom, number in atoms), np.zeros(1)
+        )
+
+    def pieces(self) -> list[tuple[Floats, Floats]]:
+        return [(self.sizes, self.numbers)]
+
+
+def _gauss(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    return low + (high - low) * (nodes + 1) / 2, (high - low) * weights / 2
+
+
+def _bell(z: Floats) -> Floats:
+    return np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+
+
+def count_factor(law: str, delta: Floats) -> Floats:
+    """The mean of 10^x, for x uniform or triangular over ± delta, or normal with it (Lee and Trifunac 1985).
+
+    >>> count_factor("triangular", np.array([0.0, 0.6])).round(4)
+    array([1.    , 1.1695])
+    """
+    spread = np.maximum(LN10 * np.abs(delta), 1e-9)
+    if law == "normal":
+        return np.exp(spread**2 / 2)
+    return np.sinh(spread) / spread if law == "uniform" else (np.sinh(spread / 2) / (spread / 2)) ** 2

@@ -23,6 +23,14 @@ def polar(lon0: ArrayLike, lat0: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> t
     return EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up), np.arctan2(east, north)
 
 
+def destination(lon: ArrayLike, lat: ArrayLike, distance_km: ArrayLike, azimuth: ArrayLike) -> tuple[Floats, Floats]:
+    """The place at a distance along a great circle: the inverse of `polar`. Longitudes run on past 180°."""
+    phi, angle = np.radians(lat), np.asarray(distance_km) / EARTH_RADIUS_KM
+    sine = np.sin(phi) * np.cos(angle) + np.cos(phi) * np.sin(angle) * np.cos(azimuth)
+    turn = np.arctan2(np.sin(azimuth) * np.sin(angle) * np.cos(phi), np.cos(angle) - np.sin(phi) * sine)
+    return lon + np.degrees(turn), np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+
+
 def chord_km(distance_km: ArrayLike) -> Floats:
     """The radius of the flat disc that has the area of a cap: the radial scale of Lambert's equal-area projection."""
     return 2 * EARTH_RADIUS_KM * np.sin(np.asarray(distance_km) / (2 * EARTH_RADIUS_KM))

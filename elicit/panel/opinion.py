@@ -9,7 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.scales import Route
+from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.faults import Faults
 from elicit.panel.base_map import BaseMap
+from elicit.panel.quantities import ACTIVITIES
 from elicit.panel.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
@@ -26,6 +29,11 @@ class RecurrenceBranch:
     label: str
     weight: float
     rows: tuple[RecurrenceRow, ...]
+    law: str = "exponential"  # a key of SIZE_LAWS, or "bins"
+
+    @property
+    def activities(self) -> list[RecurrenceRow]:
+        return [row for row in self.rows if row.quantity in ACTIVITIES]
 
 
 @dataclass(frozen=True)
@@ -43,11 +51,15 @@ class Zone:
     name: str
     row: ZoneRow
     geometry: BaseGeometry
-    depth_km: float
+    source: DiffuseSource | Faults
     recurrence: tuple[RecurrenceBranch, ...]
-    maximum: Answer
+    maximum: Answer | None  # bins and single earthquakes need none
     models: ModelSet
     ranking: RankingRow | None
+
+    @property
+    def fault_km2(self) -> float:
+        return self.source.area_km2 if isinstance(self.source, Faults) else 0.0
 
     @property
     def self_weight(self) -> float | None:
@@ -66,6 +78,7 @@ class Opinion:
     zones: Mapping[str, Zone]
     zonation: Zonation
     response: Response
+    to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
 
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""

@@ -163,3 +163,29 @@ def _merged(parts: list[Polygon]) -> Polygon | MultiPolygon:
         raise GeometryError(f"Two parts overlap at {_place(inside.x, inside.y)}.", "Draw them apart, or as one.")
     assert isinstance(union, Polygon | MultiPolygon)
     return union
+
+
+def as_points(geometry: BaseGeometry) -> BaseGeometry:
+    """One point, or several that share the earthquakes equally."""
+    if geometry.area:
+        raise GeometryError("A point source cannot be a polygon.", 'Give "lon lat", or set Type to area.')
+    return shapely.MultiPoint(_continuous_line(shapely.get_coordinates(geometry)))
+
+
+def as_lines(geometry: BaseGeometry) -> BaseGeometry:
+    """Traces with no repeated corner, and longitudes that are continuous across the antimeridian."""
+    if "LineString" not in geometry.geom_type:
+        raise GeometryError(
+            f"A fault needs lines, not a {geometry.geom_type}.", "Give two or more corners of its trace."
+        )
+    lines = [
+        _continuous_line(shapely.get_coordinates(part)) for part in shapely.get_parts(geometry) if not part.is_empty
+    ]
+    lines = [_beside(line, _middle_lon(lines[0])) for line in lines]
+    if any(np.hypot(*(line[0] - line[-1])) < 1e-4 or np.ptp(line, axis=0).max() > 60 for line in lines):
+        raise GeometryError("A trace ends where it starts, or spans more than 60°.", "Check its corners, or divide it.")
+    return shapely.MultiLineString([line[np.append(True, np.hypot(*np.diff(line, axis=0).T) > 1e-7)] for line in lines])
+
+
+def _continuous_line(corners: Floats) -> Floats:
+    return np.column_stack([np.unwrap(corners[:, 0], period=360), corners[:, 1]])

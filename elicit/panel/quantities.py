@@ -2,13 +2,34 @@
 
 from elicit.uncertainty.statement import Domain
 
+POSITIVE = Domain(lower=0.0, logarithmic=True)
+TIME = Domain(lower=1e-3, logarithmic=True)
+
 QUANTITIES = {
-    "count": Domain(lower=0.0, logarithmic=True),
+    "count": POSITIVE,
     "a": Domain(-20.0, 20.0),
     "b": Domain(0.01, 5.0),
-    "return period": Domain(lower=1e-3, logarithmic=True),
+    "return period": TIME,
+    "interval": TIME,
+    "slip rate": Domain(0.0, 300.0, logarithmic=True),  # mm a year
+    "moment rate": POSITIVE,  # dyne·cm a year
+    "count in bin": POSITIVE,
+    "a density": Domain(-20.0, 20.0),
+    "magnitude": Domain(0.0, 12.0),
+    "magnitude sd": Domain(0.01, 2.0),
+    "bin width": Domain(0.01, 2.0),
+    "delta a": Domain(-3.0, 3.0),
+    "delta b": Domain(-1.0, 1.0),
+    "rigidity": Domain(1.0, 200.0),  # GPa
+    "moment constant": Domain(15.5, 16.5),
 }
 CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
+ACTIVITIES = ("count", "a", "a density", "interval", "slip rate", "moment rate", "count in bin")
+SETTINGS = ("bin width", "delta a", "delta b", "rigidity", "moment constant")  # these take one fixed value
+
+# What each distribution of size needs besides an activity, and the laws of NEQRISK's uncertainty in log10 of a count.
+SIZE_LAWS = {"exponential": ("b",), "characteristic": ("b",), "normal": ("magnitude", "magnitude sd"), "single": ()}
+DELTA_LAWS = ("uniform", "triangular", "normal")
 
 
 def size_domain(scale: str) -> Domain:

@@ -12,18 +12,19 @@ from elicit.panel.opinion import ModelSet, Opinion, Zone
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.reach import check_reach
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.size_laws import check_moment, needs_maximum
 from elicit.panel.study import Study
 from elicit.panel.supplied_counts import supply_counts
 from elicit.panel.zonation import Zonation, resolve_zonation
-from elicit.panel.zone_answers import check_maximum, zone_maximum, zone_recurrence
+from elicit.panel.zone_answers import check_maximum, check_sizes, zone_maximum, zone_recurrence
 from elicit.panel.zone_models import check_ranges, model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
+from elicit.panel.zone_sources import DEFAULT_DEPTH_KM, zone_source
 from elicit.problems import Location, Problems, did_you_mean
 
 if TYPE_CHECKING:
     from elicit.catalog.record import Record
 
-DEFAULT_DEPTH_KM = 10.0
 MOST_ZONES = 1000
 
 ZoneAnswer = TypeVar("ZoneAnswer", RecurrenceRow, MaximumRow, RankingRow)
@@ -60,31 +61,39 @@ def resolve(
     minimum_size = _minimum_size(response, study, problems)
 
     has_catalog = study.catalog is not None or "catalog" in study.faulty
+    to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
     zones = {}
     for name, zone in believed.items():
         branches = zone_recurrence(zone, recurrence.get(name, []), recurrence.get(ALL_ZONES, []), has_catalog, problems)
-        if branches and any(len(branch.rows) == 1 for branch in branches):
+        if branches and not all(branch.activities for branch in branches):
             if record and name in shapes and response.scale:
                 area = _counted_area(zone, shapes, zonation)
                 branches = supply_counts(zone, area, branches, response.scale, record, problems)
             else:
                 branches = None  # the fault in the catalogue, the outline or the scale has been reported
-        maximum = zone_maximum(zone, maxima.get(name, []), maxima.get(ALL_ZONES, []), problems)
-        if (
-            maximum is None
-            or minimum_size is None
-            or not check_maximum(name, maximum, minimum_size, branches or (), problems)
+        own, general = maxima.get(name, []), maxima.get(ALL_ZONES, [])
+        is_bounded = any(map(needs_maximum, branches or ())) or any(
+            row.answer or row.faulty for row in (*own, *general)
+        )
+        maximum = zone_maximum(zone, own, general, problems) if is_bounded else None
+        source = zone_source(zone, shapes[name], response.scale, to_mw, problems) if name in shapes else None
+        if minimum_size is None or (
+            is_bounded and not (maximum and check_maximum(name, maximum, minimum_size, branches or (), problems))
         ):
             continue
-        if branches and name in shapes:
-            depth_km = DEFAULT_DEPTH_KM if zone.depth_km is None else zone.depth_km
+        if branches and source:
             ranking = next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None)
-            model_set = models[name] or ModelSet("", (), (), ())
-            zones[name] = Zone(name, zone, shapes[name], depth_km, branches, maximum, model_set, ranking)
+            zones[name] = Zone(
+                name, zone, shapes[name], source, branches, maximum, models[name] or ModelSet("", (), (), ()), ranking
+            )
+            check_sizes(name, maximum, minimum_size, branches, problems)
+            check_moment(zones[name], response.scale if to_mw is None else "", problems)
     if minimum_size is None:
         return None
     check_ranges(response, zones.values(), minimum_size, study, problems)
-    opinion = Opinion(response.expert, response.scale, minimum_size, zones, zonation, response)
+    opinion = Opinion(
+        response.expert, response.scale, minimum_size, zones, zonation, response, to_mw or scales.Route("Mw", "Mw")
+    )
     _note_readings(opinion, problems)
     return opinion
 
@@ -163,11 +172,15 @@ def _minimum_size(response: Response, study: Study, problems: Problems) -> float
 
 
 def _note_readings(opinion: Opinion, problems: Problems) -> None:
-    shallow = [name for name, zone in opinion.zones.items() if zone.row.depth_km is None]
+    shallow = [
+        name for name, zone in opinion.zones.items() if not zone.row.depths_km and zone.row.kind in ("area", "point")
+    ]
     if shallow:
         where = Location(opinion.response.file, "Zones")
         problems.note(where, f"The depth is taken as {DEFAULT_DEPTH_KM:g} km for {', '.join(shallow)}.")
     for name, zone in opinion.zones.items():
+        if zone.row.rake_deg is None and any("rake_deg" in choice.model.uses for choice in zone.models.choices):
+            problems.note(zone.row.cell("Zone"), f'Zone "{name}" has no Rake, so its earthquakes are strike-slip.')
         host = opinion.zonation.hosts.get(name)
         if host and opinion.existence(host) < 1:
             problems.note(

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from shapely.geometry.base import BaseGeometry
 
+from elicit.hazard.sources.faults import EdgeRule
+from elicit.hazard.sources.scaling import Scaling
 from elicit.problems import Location
 from elicit.uncertainty.distributions import Distribution
 from elicit.uncertainty.statement import Statement
@@ -48,13 +50,28 @@ class ZoneRow(Row):
     name: str
     kind: str = "area"
     geometry: BaseGeometry | None = None  # None: take the base map's feature of that name
-    depth_km: float | None = None
     within: str = ""
     source: str = ""
     alternative: str = ""
     credibility: float | None = None
     weight: float | None = None
     covers: str = "whole"
+    depths_km: tuple[float, ...] = ()
+    depth_shares: tuple[float, ...] = ()  # none for one depth, or for the edges of a plane
+    top_km: float | None = None
+    bottom_km: float | None = None
+    dip_deg: float | None = None
+    dip_direction_deg: float | None = None
+    strike_deg: float | None = None
+    rake_deg: float | None = None
+    rupture: str = ""
+    scaling: str | Scaling | None = None
+    scatter: float | None = None
+    scatter_limit: float | None = None
+    aspect: float | None = None
+    edge: EdgeRule = "inside"
+    spacing_km: float | None = None
+    location_sigma_km: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +80,7 @@ class RecurrenceRow(Row):
     quantity: str  # a key of QUANTITIES
     size: float | None = None
     years: float | None = None
+    distribution: str = ""  # of size, or of the uncertainty that delta a and delta b give
     branch: str = ""
     weight: float | None = None
     answer: Answer | None = None  # None: written in words only, or unreadable
@@ -83,6 +101,9 @@ class GroundMotionRow(Row):
     zones: tuple[str, ...] = ()
     sigma: float | None = None
     truncation_sigmas: float | None = None
+    upper_only: bool = False
+    factor: float | None = None
+    conversion: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

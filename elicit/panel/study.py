@@ -13,11 +13,15 @@ from pydantic import (
     field_validator,
 )
 
+from elicit.hazard.amplification import Amplification
+from elicit.hazard.ground_motion.intensity import REFERENCES
+from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Ground, Site
 from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
+from elicit.panel.model_settings import OwnModel, one_of
 from elicit.panel.settings import (
     SettingError,
     Table,
@@ -71,8 +75,10 @@ def _measure(value: object) -> Measure:
         raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
 
 
-def _model(value: object) -> str:
-    return spelling(value, MODELS, "ground-motion model")
+def _model(value: object, info: ValidationInfo) -> str:
+    if "models" not in info.data:  # their fault has been reported
+        return text(value)
+    return spelling(value, [*MODELS, *(own.name for own in info.data["models"])], "ground-motion model")
 
 
 def _option(kind: str, available: tuple[str, ...], planned: str) -> BeforeValidator:
@@ -126,6 +132,9 @@ class _SiteTable(Table):
     lon: Annotated[float, number(-360, 360, "degrees east")]
     lat: Annotated[float, number(-90, 90, "degrees north")]
     vs30: Annotated[float, number(50, 5000, "m/s")] | None = None
+    sediment_depth: Annotated[float, number(0, 15, "km")] | None = None
+    site_class: Annotated[float, number(0, 2)] | None = None
+    amplification: Text | None = None
 
 
 class _NamedConversionTable(Table):
@@ -144,7 +153,13 @@ def _site(value: object) -> Site:
     if isinstance(value, Site):
         return value
     table = _SiteTable.model_validate(value)
-    return Site(table.name, table.lon, table.lat, Ground(table.vs30))
+    return Site(
+        table.name,
+        table.lon,
+        table.lat,
+        Ground(table.vs30, table.sediment_depth, table.site_class),
+        Amplification(table.amplification) if table.amplification else None,
+    )
 
 
 def _expert(value: object) -> object:
@@ -197,8 +212,12 @@ class Study(Table):
         tuple[Annotated[Site, PlainValidator(_site)], ...],
         listing(1, MAX_SITES, "[[sites]], in double brackets, above each site", _named_by("name")),
     ]
+    component: Annotated[str, one_of(("horizontal", "vertical"), "component")] = "horizontal"
+    intensity_conversion: Annotated[str, one_of(REFERENCES, "intensity conversion")] | None = None
+    models: Annotated[tuple[OwnModel, ...], listing(0, 100, "[[models]] above each model", _named_by("name"))] = ()
     ground_motion: Annotated[
-        dict[Annotated[str, BeforeValidator(_model)], Weight], keyed("{ Campbell2003 = 1.0 }", _model)
+        dict[Annotated[str, BeforeValidator(_model)], Weight],
+        keyed("{ Campbell2003 = 1.0 }", lambda name: text(name).casefold()),
     ] = Field(default={})
     experts: Annotated[
         tuple[Annotated[Expert, BeforeValidator(_expert)], ...],
@@ -210,12 +229,23 @@ class Study(Table):
     ] = ()
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
+    _models: dict[str, GroundMotionModel] = PrivateAttr({})
     _places: dict[str, Location] = PrivateAttr({})
 
     @property
     def faulty(self) -> frozenset[str]:
         """The top-level keys that had errors, and so may hold a default or a stand-in."""
         return self._faulty
+
+    @property
+    def known_models(self) -> dict[str, GroundMotionModel]:
+        return MODELS | self._models
+
+    def completed(self, sites: tuple[Site, ...], models: Mapping[str, GroundMotionModel]) -> "Study":
+        """A copy with what its own files hold."""
+        study = self.model_copy(update={"sites": sites})
+        study._models = dict(models)
+        return study
 
     def where(self, key: str) -> Location:
         """The place of a top-level key, with its line if the file has the key."""

@@ -39,7 +39,7 @@ def supply_counts(
         return None
     size, completed = round(local.smallest_complete, 2), []
     for branch in branches:
-        if len(branch.rows) == 1 and (slope := branch.rows[0].answer):
+        if not branch.activities and (slope := next(row.answer for row in branch.rows if row.quantity == "b")):
             b = slope.distribution.mean
             estimate = local.rate_above(size, b)
             mean, sd, years = 100 * estimate.rate, 100 * estimate.rate_sd, 100.0

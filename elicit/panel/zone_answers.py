@@ -7,15 +7,9 @@ from collections.abc import Sequence
 
 from elicit.panel.opinion import RecurrenceBranch
 from elicit.panel.response import Answer, MaximumRow, RecurrenceRow, ZoneRow
+from elicit.panel.size_laws import role, with_law
 from elicit.problems import Location, Problems
 from elicit.uncertainty.weighted import normalised
-
-ACTIVITY = "count or a"
-
-
-def role(row: RecurrenceRow) -> str:
-    """Rows with the same role answer the same question, so a zone needs one of them and takes no more."""
-    return "b" if row.quantity == "b" else ACTIVITY
 
 
 def zone_recurrence(
@@ -41,11 +35,12 @@ def zone_recurrence(
     for a, b, label, weight in pairs:
         rows = (*a.rows, *(row for row in b.rows if role(row) not in set(map(role, a.rows))))
         branches.append(RecurrenceBranch(label, weight, rows))
-    complete = [_is_complete(zone, branch, (*own, *general), has_catalog, problems) for branch in branches]
+    written = [row for row in (*own, *general) if not row.answer]
+    complete = [with_law(zone, branch, written, has_catalog, problems) for branch in branches]
     for row in own:
         if not row.answer and not any(role(other) == role(row) for other in answered) and all(complete):
             _warn_inherited(row.where, zone.name, role(row), problems)
-    return tuple(branch for branch in branches if branch.weight > 0) if all(complete) else None
+    return tuple(branch for branch in complete if branch and branch.weight > 0) if all(complete) else None
 
 
 def _roles_by_branch(rows: Sequence[RecurrenceRow]) -> list[set[str]]:
@@ -99,33 +94,6 @@ def checked_weights(weights: Sequence[float], of: str, where: Location, problems
     return shares
 
 
-def _is_complete(
-    zone: ZoneRow, branch: RecurrenceBranch, rows: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
-) -> bool:
-    subject = f'Zone "{zone.name}"' + (f', branch "{branch.label}",' if branch.label else "")
-    complete = True
-    for needed in (ACTIVITY, "b"):
-        found = [row for row in branch.rows if role(row) == needed]
-        written = [row.where for row in rows if role(row) == needed and not row.answer]
-        if needed == ACTIVITY and has_catalog and not found and not written:
-            continue
-        complete &= len(found) == 1
-        if len(found) > 1:
-            problems.error(
-                found[1].cell("Quantity"),
-                f"{subject} has a second {needed}; the first is in {found[0].cell('Quantity').cell}.",
-                "Keep one, or make them alternatives with Branch labels and a Weight each.",
-            )
-        elif not found:
-            problems.error(
-                written[0] if written else zone.cell("Zone"),
-                f"{subject} has no {needed}" + (" in numbers." if written else "."),
-                'Give it on the Recurrence sheet, for this zone or for "all".'
-                + (" Or name a catalog in panel.toml to supply it." if needed == ACTIVITY and not written else ""),
-            )
-    return complete
-
-
 def zone_maximum(
     zone: ZoneRow, own: Sequence[MaximumRow], general: Sequence[MaximumRow], problems: Problems
 ) -> Answer | None:
@@ -174,6 +142,15 @@ def _warn_inherited(where: Location, zone: str, question: str, problems: Problem
     )
 
 
+def _counts_from_size(row: RecurrenceRow, branches: Sequence[RecurrenceBranch]) -> bool:
+    laws = {
+        branch.law
+        for branch in branches
+        if row in branch.rows and (row.quantity == "count" or len(branch.activities) == 1)
+    }
+    return row.quantity in ("count", "interval") and bool(laws - {"single"})
+
+
 def check_maximum(
     zone: str, maximum: Answer, minimum_size: float, branches: Sequence[RecurrenceBranch], problems: Problems
 ) -> bool:
@@ -187,7 +164,7 @@ def check_maximum(
         )
         return False
     for row in (row for branch in branches for row in branch.rows):
-        if row.quantity == "count" and row.size is not None and lowest <= row.size:
+        if row.size is not None and lowest <= row.size and _counts_from_size(row, branches):
             problems.error(
                 row.cell("Size"),
                 f'Zone "{zone}" counts earthquakes of {row.size:g} or more, but its maximum can be {lowest:g} '
@@ -196,3 +173,33 @@ def check_maximum(
             )
             return False
     return True
+
+
+def check_sizes(
+    zone: str, maximum: Answer | None, minimum_size: float, branches: Sequence[RecurrenceBranch], problems: Problems
+) -> None:
+    """Earthquakes of a stated size should lie between the minimum and the maximum."""
+    highest = float(maximum.distribution.ppf(0.9999)) if maximum else math.inf
+    for branch in branches:
+        counted_from = max((row.size or 0.0 for row in branch.rows if row.quantity == "count"), default=0.0)
+        for row, answer in ((row, row.answer) for row in branch.rows if row.answer):
+            is_single = row.quantity == "interval" and (branch.law == "single" or len(branch.activities) > 1)
+            if row.quantity == "magnitude" or (is_single and row.size):
+                sizes = answer.statement.values if row.quantity == "magnitude" else [row.size or 0.0]
+                if min(sizes) < max(minimum_size, counted_from):
+                    problems.error(
+                        answer.where,
+                        f'Zone "{zone}" has earthquakes of size {min(sizes):g}, below the '
+                        f"{max(minimum_size, counted_from):g} from which they are counted.",
+                        "Raise it, or lower the count's Size or minimum_size in panel.toml.",
+                    )
+                elif min(sizes) > highest:
+                    message = (
+                        f'Zone "{zone}" has earthquakes of size {min(sizes):g}, above its maximum of {highest:.3g}.'
+                    )
+                    (problems.warn if branch.law != "normal" else problems.error)(
+                        answer.where, message, "Give the zone a higher maximum."
+                    )
+            elif row.quantity == "count in bin" and (row.size or 0.0) > highest and answer.distribution.mean:
+                message = f'The bin at {row.size:g} is above the maximum of zone "{zone}", so it is not counted.'
+                problems.warn(row.cell("Size"), message, "Give the zone a higher maximum, or remove the row.")

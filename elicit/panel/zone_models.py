@@ -8,15 +8,17 @@ import shapely
 
 from elicit.hazard import scales, sphere
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel
-from elicit.hazard.ground_motion.registry import MODELS
 from elicit.panel.opinion import ModelSet, Zone
 from elicit.panel.response import GroundMotionRow, Response
+from elicit.panel.size_laws import needs_maximum
 from elicit.panel.study import Study
 from elicit.panel.zone_answers import checked_weights
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.uncertainty.weighted import normalised
 
+SITE_KEYS = {"vs30_m_s": "vs30", "sediment_km": "sediment_depth", "site_class": "site_class"}
 SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
 
 
@@ -80,7 +82,15 @@ def _weights(rows: Sequence[GroundMotionRow], member: Sequence[int]) -> list[flo
 
 
 def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
-    return row.model.casefold(), str(row.sigma), str(row.truncation_sigmas), str(row.weight)
+    return (
+        row.model.casefold(),
+        str(row.sigma),
+        str(row.truncation_sigmas),
+        str(row.weight),
+        str(row.factor),
+        str(row.upper_only),
+        row.conversion,
+    )
 
 
 def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
@@ -95,16 +105,22 @@ def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
 def _choice(
     row: GroundMotionRow, response: Response, study: Study, problems: Problems
 ) -> tuple[ModelChoice, scales.Route] | None:
-    model = next((model for name, model in MODELS.items() if name.casefold() == row.model.casefold()), None)
+    model = next((model for name, model in study.known_models.items() if name.casefold() == row.model.casefold()), None)
     if model is None:
-        if row.model:
-            problems.error(row.cell("Model"), f'Unknown model "{row.model}".', did_you_mean(row.model, MODELS))
+        is_own = "models" in study.faulty or row.model.casefold() in (own.name.casefold() for own in study.models)
+        if row.model and not is_own:  # a fault in the study's own model has been reported
+            problems.error(
+                row.cell("Model"), f'Unknown model "{row.model}".', did_you_mean(row.model, study.known_models)
+            )
         return None
     if row.weight is None and not row.faulty and sum(o.zones == row.zones for o in response.ground_motion) > 1:
         problems.error(row.cell("Weight"), f"{model.name} has no weight.", "Give one, or 0 to leave the model out.")
         return None
+    conversion = IntensityConversion(name) if (name := row.conversion or study.intensity_conversion) else None
+    choice = ModelChoice(model, row.sigma, row.truncation_sigmas, row.upper_only, row.factor or 1.0, conversion)
     if row.weight != 0:
-        _check_measures(model, row.cell("Model"), study, problems)
+        _check_options(choice, row, study, problems)
+        _check_measures(choice, row.cell("Model"), study, problems)
         _check_ground(model, row.cell("Model"), study, problems)
     if not response.scale or "conversions" in study.faulty:
         return None
@@ -119,30 +135,60 @@ def _choice(
         return None
     if route.steps:
         problems.note(response.scale_cell, route.describe())
-    return ModelChoice(model, row.sigma, row.truncation_sigmas), route
+    return choice, route
 
 
-def _check_measures(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
-    if "imts" in study.faulty:
-        return
-    for ground in dict.fromkeys(site.ground for site in study.sites):
+def _check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, problems: Problems) -> None:
+    model = choice.model
+    if not model.has_normal_residual and (row.sigma, row.truncation_sigmas) != (None, None):
+        message = f"{model.name} has a residual law of its own, which takes no Sigma or Truncation."
+        problems.error(row.cell("Sigma" if row.sigma is not None else "Truncation"), message, "Clear them.")
+    if choice.factor != 1 and any(measure.kind == "MMI" and not choice.conversion for measure in study.imts):
+        problems.error(row.cell("Factor"), "A Factor scales motion, and cannot scale an intensity.", "Clear it.")
+    if row.upper_only and row.truncation_sigmas is None:
+        problems.error(row.cell("Sides"), "Sides is given, but no Truncation.", "Give the number of sigmas.")
+    if (model.component == "vertical") != (study.component == "vertical"):
+        message = f"{model.name} gives {model.component} motion, but the study is of {study.component} motion."
+        problems.error(row.cell("Model"), message, "Choose another model, or set component in panel.toml.")
+
+
+def _check_measures(choice: ModelChoice, where: Location, study: Study, problems: Problems) -> None:
+    model = choice.model
+    for ground in dict.fromkeys(site.ground for site in study.sites if "imts" not in study.faulty):
         if "vs30_m_s" in model.uses and ground.vs30_m_s is None:
             continue
-        missing = [str(measure) for measure in study.imts if not model.covers(measure, ground)]
-        if missing:
-            spans = []
-            for kind in dict.fromkeys(measure.kind for measure in model.measures(ground)):
-                known = sorted(measure for measure in model.measures(ground) if measure.kind == kind)
-                spans.append(f"{known[0]} to {known[-1]}" if len(known) > 1 else str(known[0]))
+        if missing := [str(measure) for measure in study.imts if not choice.covers(measure, ground)]:
+            converts = "MMI" in (*missing, model.describe_measures(ground)) and not choice.conversion
             problems.error(
                 where,
-                f"{model.name} does not cover {', '.join(missing)}; it has {', '.join(spans)}.",
-                "Choose another model, or change imts in panel.toml.",
+                f"{model.name} does not cover {', '.join(missing)}; it has {model.describe_measures(ground)}.",
+                f"Choose another model{' or a Conversion' * converts}, or change imts in panel.toml.",
             )
+        for measure in study.imts:
+            if choice.conversion and (given := choice.converted_from(measure, ground)):
+                problems.note(
+                    where, f"{measure} comes from the {given} of {model.name}, through {choice.conversion.name}."
+                )
+
+
+def _largest_size(zone: Zone) -> float:
+    """Of the sizes that are stated, or that a distribution reaches with some chance."""
+    rows = [row for branch in zone.recurrence for row in branch.rows]
+    answers = [row.answer for row in rows if row.quantity == "magnitude"]
+    answers += [zone.maximum] * any(map(needs_maximum, zone.recurrence))
+    stated = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
+    return max(stated + [max(*a.statement.values, float(a.distribution.ppf(0.95))) for a in answers if a], default=0.0)
 
 
 def _check_ground(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
-    if "sites" in study.faulty or model.vs30_range_m_s is None:
+    if "sites" in study.faulty:
+        return
+    for condition, key in SITE_KEYS.items():
+        lacking = [site.name for site in study.sites if getattr(site.ground, condition) is None]
+        if lacking and condition in model.uses:
+            message = f"{model.name} needs the {key}, and none is stated for {_some(lacking)}."
+            problems.error(where, message, f"Give {key} for each site in panel.toml.")
+    if model.vs30_range_m_s is None:
         return
     low, high = model.vs30_range_m_s
     span = f"{low:g} m/s" + (" or more" if math.isinf(high) else "" if low == high else f" to {high:g} m/s")
@@ -152,8 +198,8 @@ def _check_ground(model: GroundMotionModel, where: Location, study: Study, probl
         for site in study.sites
         if (vs30 := site.ground.vs30_m_s) is not None and not low <= vs30 <= high
     ]
-    if unstated:
-        (problems.error if "vs30_m_s" in model.uses else problems.warn)(
+    if unstated and "vs30_m_s" not in model.uses:
+        problems.warn(
             where,
             f"{model.name} holds for a Vs30 of {span}, and none is stated for {_some(unstated)}.",
             "Give vs30 for each site in panel.toml.",
@@ -179,7 +225,7 @@ def check_ranges(
     for zone in zones:
         corners = shapely.get_coordinates(zone.geometry.convex_hull).T
         farthest_km = max(sphere.polar(site.lon, site.lat, *corners)[0].max() for site in study.sites)
-        top = max(*zone.maximum.statement.values, float(zone.maximum.distribution.ppf(0.95)))
+        top = _largest_size(zone)
         for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
             size, distance_km = reach.get((choice.model, route), (top, 0.0))
             reach[choice.model, route] = max(size, top), max(distance_km, min(farthest_km, study.max_distance))

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import sphere
 from elicit.panel.base_map import BaseMap
-from elicit.panel.outlines import GeometryError, as_area
+from elicit.panel.outlines import GeometryError, as_area, as_lines, as_points
 from elicit.panel.response import ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
@@ -28,7 +28,7 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
             origin = f" in {base_map.file}"
             geometry = base_map.find(row.name)
         if geometry is not None:
-            return as_area(geometry)
+            return {"point": as_points, "fault": as_lines, "plane": as_lines}.get(row.kind, as_area)(geometry)
     except GeometryError as error:
         problems.error(row.cell("Geometry"), f'Zone "{row.name}"{origin}: {error.message}', error.remedy)
         return None
@@ -56,16 +56,22 @@ def check_nesting(
             continue
         lon = shapes.get(host, shapes[names[0]]).centroid.x
         placed = [sphere.beside(shapes[name], lon) for name in names]
-        if host in shapes:
+        if rows[host].kind not in ("area", "volume"):
+            message = (
+                f'Zone "{names[0]}" lies within "{host}", which is a {rows[host].kind} and has no area to give up.'
+            )
+            problems.error(rows[names[0]].cell("Within"), message, "Name an area, or clear Within.")
+        elif host in shapes:
             for name, shape in zip(names, placed, strict=True):
                 _check_inside(rows[name], shape, shapes[host], problems)
         for i, j in shapely.STRtree(placed).query(placed, predicate="intersects").T:
-            if i < j and not zonation.are_rivals(names[i], names[j]):
+            if i < j and placed[i].area and placed[j].area and not zonation.are_rivals(names[i], names[j]):
                 _check_apart(rows[names[j]], placed[j], names[i], placed[i], problems)
 
 
 def _check_inside(row: ZoneRow, shape: BaseGeometry, host: BaseGeometry, problems: Problems) -> None:
-    outside = sphere.area_km2(shape.difference(host)) / sphere.area_km2(shape)
+    extent = sphere.area_km2 if shape.area else shapely.length if shape.length else shapely.get_num_coordinates
+    outside = float(extent(shape.difference(host)) / extent(shape))
     message = f'{outside:.1%} of zone "{row.name}" lies outside its host "{row.within}".'
     remedy = "Redraw one of them, or clear Within so that the zone adds to whatever lies under it."
     if outside > MOST_OVERHANG:

@@ -59,7 +59,9 @@ def _span(answer: Answer) -> tuple[float, float, float]:
 def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, problems: Problems) -> None:
     low, median, high = _span(answer)
     quantity = row.quantity if isinstance(row, RecurrenceRow) else "maximum"
-    least = {"maximum": NARROW_SIZE, "b": NARROW_B, "a": NARROW_A}.get(quantity, NARROW_LOG * median)
+    least = {"maximum": NARROW_SIZE, "b": NARROW_B, "a": NARROW_A, "a density": NARROW_A, "magnitude": NARROW_SIZE}.get(
+        quantity, NARROW_LOG * median
+    )
     is_range = len(answer.statement.values) > 1 or answer.statement.sd is not None
     if is_range and np.ptp(answer.distribution.ppf(np.array([0.001, 0.999]))) < 2 * least and high - low < least:
         problems.warn(
@@ -165,9 +167,9 @@ def _check_untouched(opinion: Opinion, problems: Problems) -> None:
         zone
         for name, zone in opinion.zones.items()
         if name not in answered | set(opinion.zonation.nested)
-        and not any(entry.typed for column, entry in zone.row.entries.items() if column != "Zone")
+        and not any(entry.typed for column, entry in zone.row.entries.items() if column not in ("Zone", "Type"))
     ]
-    for zone in bare:
+    for zone in filter(lambda zone: zone.geometry.area, bare):
         for other in opinion.zones.values():
             shared = zone.geometry.intersection(sphere.beside(other.geometry, zone.geometry.centroid.x)).area
             if other is not zone and shared > 0.1 * zone.geometry.area:

@@ -10,6 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard import sphere
+from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.source import Source
 from elicit.panel.opinion import Opinion
 from elicit.panel.zone_shapes import SLIVER
 from elicit.problems import Problems
@@ -37,7 +39,7 @@ class Guest:
 class Patch:
     """A piece of a zone. It is the host's in every branch, or where one guest takes one alternative."""
 
-    geometry: BaseGeometry
+    source: Source
     area_km2: float
     guest: int | None = None
     alternative: int = 0
@@ -51,16 +53,26 @@ class Host:
         self.guests, core = _guests(name, opinion, rates, self.size)
         self.stated = rates[name].mean_above(self.size) if self.guests else 1.0
         self.total = total_rate(name, opinion, rates, self.size) if self.guests else 1.0
+        source = self.zone.source
+        if not self.guests or not isinstance(source, DiffuseSource):
+            self.whole_km2 = self.core_km2 = 1.0
+            self.patches = [Patch(source, 1.0)]
+            return
         self.whole_km2, self.core_km2 = sphere.area_km2(self.zone.geometry), sphere.area_km2(core)
-        patches = [Patch(core, self.core_km2)] + [
-            Patch(guest.vacated[a], guest.vacated_km2[a], g, int(a))
+        pieces: list[tuple[BaseGeometry, float, int | None, int]] = [(core, self.core_km2, None, 0)]
+        pieces += [
+            (guest.vacated[a], guest.vacated_km2[a], g, int(a))
             for g, guest in enumerate(self.guests)
             for a in guest.possible
         ]
-        self.patches = [patch for patch in patches if patch.area_km2 > ROUNDING * self.whole_km2 and self.stated > 0]
+        self.patches = [
+            Patch(source.over(geometry), km2, g, a)
+            for geometry, km2, g, a in pieces
+            if km2 > ROUNDING * self.whole_km2 and self.stated > 0
+        ]
 
     def check(self, problems: Problems) -> None:
-        row = next(row for row in self.zone.recurrence[0].rows if row.quantity != "b")
+        row = self.zone.recurrence[0].activities[0]
         where, years = row.answer.where if row.answer else row.where, row.years or 1.0
         unit = f"earthquakes of size {self.size:g} or more " + (f"in {years:g} years" if row.years else "a year")
         busiest = sum(guest.rates[guest.possible].max() for guest in self.guests)
@@ -173,5 +185,5 @@ def _guests(
 
 def check_conservation(opinion: Opinion, rates: Mapping[str, ZoneRates], problems: Problems) -> None:
     for name in opinion.zonation.nested:
-        if name in opinion.zones and not opinion.zones[name].row.faulty:
+        if name in opinion.zones and opinion.zones[name].geometry.area and not opinion.zones[name].row.faulty:
             Host(name, opinion, rates).check(problems)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard.areas import AreaSource
+from elicit.hazard.sources.source import Source
 from elicit.panel.opinion import ModelSet, Opinion
 from elicit.synthesis.dimensions import Branches, Variable, plan_branches
 from elicit.synthesis.hosts import Host
@@ -24,9 +24,11 @@ class Term:
     """A patch of a zone. Hazard is a sum over terms."""
 
     zone: str
-    source: AreaSource
+    source: Source
+    rake_deg: float
     models: ModelSet
     sizes: Floats
+    size_step: float
     mean_rates: Floats  # annual, at each size, with the chance of existing taken in
     basis: Floats | None  # see ZoneRates.in_branches
 
@@ -62,11 +64,14 @@ class LogicTree:
             host = Host(name, opinion, rates)
             exists = np.all([chosen[s] == a for s, a in opinion.zonation.conditions(name).items()], axis=0)
             stated, basis = rates[name].in_branches(branches)
-            mean_rates = opinion.existence(name) * rates[name].mean()
+            mean_rates = opinion.existence(name) * rates[name].mean(rates[name].nodes)
             factors = zip(host.patches, host.mean_factors(), host.factors(chosen, len(exists)), strict=True)
             for patch, mean_factor, factor in factors:
-                source = AreaSource(patch.geometry, zone.depth_km)
-                self.terms.append(Term(name, source, zone.models, rates[name].nodes, mean_factor * mean_rates, basis))
+                sizes = rates[name].nodes, rates[name].size_step
+                term = Term(
+                    name, patch.source, zone.row.rake_deg or 0.0, zone.models, *sizes, mean_factor * mean_rates, basis
+                )
+                self.terms.append(term)
                 loadings.append(self._rounded((exists * factor)[:, None] * stated))
         self.blocks = _blocks(self.terms, loadings, branches)
 

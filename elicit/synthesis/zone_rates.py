@@ -1,82 +1,68 @@
 """A zone's annual rates of earthquakes by size: their exact mean, and their value in each branch."""
 
-from functools import cached_property
-
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard.recurrence import Exponential, SizeDistribution, size_nodes
+from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
 from elicit.panel.opinion import Opinion, RecurrenceBranch, Zone
-from elicit.panel.response import Answer
-from elicit.synthesis.dimensions import Branches, Variable, all_combinations
+from elicit.synthesis.components import Component
+from elicit.synthesis.dimensions import Branches, Variable
+from elicit.uncertainty.interpret import interpret
+from elicit.uncertainty.statement import Domain, Statement
 
-TOP_FRACTILE = 1 - 1e-7  # rarer maxima than this are counted at the top node
-# A count renormalised to a maximum just above its Size would give smaller earthquakes without limit.
-ROOM_ABOVE_COUNT = 0.1
-
-
-def _variable(zone: str, quantity: str, answer: Answer) -> Variable:
-    key = ("linked", answer.linked.casefold()) if answer.linked else ("zone", zone, quantity)
-    return Variable(key, answer.distribution)
+SIZE_STEP, FINE_SIZE_STEP = 0.05, 0.01
+DELTA_STATEMENTS = {
+    "uniform": Statement(low=-1, high=1),
+    "triangular": Statement(low=-1, best=0, high=1),
+    "normal": Statement(best=0, sd=1),
+}
 
 
 class Recurrence:
-    """One branch of a zone's recurrence. Its rates are the activity times a distribution of size."""
+    """One branch of recurrence. With NEQRISK's delta, log10 of the number at size M is off by z·(δa + δb·M)."""
 
-    def __init__(self, zone: Zone, branch: RecurrenceBranch) -> None:
-        self.row = next(row for row in branch.rows if row.quantity != "b")
-        answers = {row.quantity: row.answer for row in branch.rows if row.answer}
-        self.activity = _variable(zone.name, "activity", answers[self.row.quantity])
-        self.b = _variable(zone.name, "b", answers["b"])
-        self.maximum = _variable(zone.name, "maximum", zone.maximum)
-        self.count_size = self.row.size if self.row.quantity == "count" else None
-        self._lowest_maximum = min(zone.maximum.statement.values)
+    def __init__(self, opinion: Opinion, zone: Zone, branch: RecurrenceBranch) -> None:
+        self.components = [Component(opinion, zone, branch, row) for row in branch.activities]
+        self.variables = [variable for component in self.components for variable in component.variables]
+        self.delta_law = max((row.distribution for row in branch.rows if row.quantity.startswith("delta")), default="")
+        if self.delta_law:
+            self._z = Variable(("zone", zone.name, "delta"), interpret(DELTA_STATEMENTS[self.delta_law], Domain())[0])
+            self.variables.append(self._z)
 
-    @property
-    def variables(self) -> list[Variable]:
-        return [self.activity, self.b, self.maximum]
-
-    def _activity(self, branches: Branches) -> Floats:
-        stated = branches.values(self.activity)
-        return 10**stated if self.row.quantity == "a" else stated / (self.row.years or 1.0)
-
-    def _sizes(self, branches: Branches) -> tuple[SizeDistribution, Floats]:
-        """The distribution in each branch, and the factor that gives it an activity of 1."""
-        b, maximum = branches.values(self.b)[:, None], branches.values(self.maximum)[:, None]
-        if self.count_size is None:
-            return Exponential(b, maximum), np.ones(len(b))
-        sizes = Exponential(b, np.maximum(maximum, min(self.count_size + ROOM_ABOVE_COUNT, self._lowest_maximum)))
-        return sizes, 1 / sizes.above(self.count_size)[:, 0]
+    def _delta(self, nodes: Floats) -> Floats:
+        setting = self.components[0].setting
+        return setting.get("delta a", 0.0) + setting.get("delta b", 0.0) * nodes
 
     def rates(self, branches: Branches, nodes: Floats) -> Floats:
-        sizes, factor = self._sizes(branches)
-        return (self._activity(branches) * factor)[:, None] * sizes.at_nodes(nodes)
+        rates = sum((component.rates(branches, nodes) for component in self.components), np.zeros(1))
+        return rates * 10 ** np.outer(branches.values(self._z), self._delta(nodes)) if self.delta_law else rates
 
-    @cached_property
-    def mixture(self) -> tuple[SizeDistribution, Floats]:
-        """Distributions, and the weights that sum them to the mean rates."""
-        rule = all_combinations([self.b, self.maximum])
-        if self.activity.key in (self.b.key, self.maximum.key):
-            rule = all_combinations(self.variables)
-            activity = self._activity(rule)
-        else:
-            own = all_combinations([self.activity])
-            activity = own.weights @ self._activity(own)
-        sizes, factor = self._sizes(rule)
-        return sizes, rule.weights * activity * factor
+    def mean(self, nodes: Floats) -> Floats:
+        rates = np.sum([c.mixture[1] @ c.mixture[0].at_nodes(nodes) for c in self.components], axis=0)
+        return rates * count_factor(self.delta_law, self._delta(nodes)) if self.delta_law else rates
 
 
 class ZoneRates:
     """As stated, before a host gives up the earthquakes of its nested zones."""
 
     def __init__(self, zone: Zone, opinion: Opinion) -> None:
-        self.zone = zone
-        self.recurrences = [Recurrence(zone, branch) for branch in zone.recurrence]
+        self.zone, self._minimum = zone, opinion.minimum_size
+        self.recurrences = [Recurrence(opinion, zone, branch) for branch in zone.recurrence]
+        self.components = [component for recurrence in self.recurrences for component in recurrence.components]
         self.weights = [branch.weight for branch in zone.recurrence]
         rows = [row for branch in zone.recurrence for row in branch.rows if row.branch]
         links = sorted(row.answer.linked.casefold() for row in rows if row.answer and row.answer.linked)
         self.choice = Variable.choice(("linked branch", links[0]) if links else ("branch", zone.name), self.weights)
-        self.nodes = size_nodes(opinion.scale, opinion.minimum_size, float(zone.maximum.distribution.ppf(TOP_FRACTILE)))
+        step = FINE_SIZE_STEP if any(choice.is_sharp for choice in zone.models.choices) else SIZE_STEP
+        is_continuous = any(component.atoms is None for component in self.components)
+        self.size_step = step * magnitude_unit(opinion.scale) * is_continuous
+        self.nodes = self.nodes_from(opinion.minimum_size)
+
+    def nodes_from(self, size: float) -> Floats:
+        """Even steps for continuous sizes, and every size that is stated exactly."""
+        parts = [size_nodes(size, c.top, self.size_step) if c.atoms is None else c.atoms for c in self.components]
+        nodes = np.unique(np.concatenate(parts).round(9))
+        return nodes[nodes >= size - SAME_SIZE] if nodes[-1] >= size - SAME_SIZE else np.array([size])
 
     @property
     def variables(self) -> list[Variable]:
@@ -85,16 +71,14 @@ class ZoneRates:
     @property
     def count_size(self) -> float:
         """The size from which the zone's earthquakes are counted when it is a host."""
-        return min((r.count_size for r in self.recurrences if r.count_size is not None), default=self.nodes[0])
-
-    def _mixtures(self) -> list[tuple[SizeDistribution, Floats]]:
-        return [(r.mixture[0], w * r.mixture[1]) for r, w in zip(self.recurrences, self.weights, strict=True)]
+        return min((c.counted_from for c in self.components if c.counted_from is not None), default=self._minimum)
 
     def mean_above(self, size: float) -> float:
-        return sum(float(weights @ sizes.above(size)[:, 0]) for sizes, weights in self._mixtures())
+        has_delta = any(recurrence.delta_law for recurrence in self.recurrences)
+        return float(self.mean(self.nodes_from(size) if has_delta else np.array([size])).sum())
 
-    def mean(self) -> Floats:
-        return np.sum([weights @ sizes.at_nodes(self.nodes) for sizes, weights in self._mixtures()], axis=0)
+    def mean(self, nodes: Floats) -> Floats:
+        return np.array(self.weights) @ [recurrence.mean(nodes) for recurrence in self.recurrences]
 
     def in_branches(self, branches: Branches) -> tuple[Floats, Floats | None]:
         """Loadings and a basis whose product is branch by node; with no basis, the loadings are the rates.

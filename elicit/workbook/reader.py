@@ -6,9 +6,10 @@ from functools import partial
 
 from shapely.geometry.base import BaseGeometry
 
+from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.scales import SCALES
 from elicit.panel.outlines import GeometryError, parse_geometry
-from elicit.panel.quantities import QUANTITIES, size_domain
+from elicit.panel.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS, TIME, size_domain
 from elicit.panel.response import ALL_ZONES, GroundMotionRow, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
@@ -16,10 +17,10 @@ from elicit.workbook.answers import is_answered, read_answer
 from elicit.workbook.formats import read_sheets
 from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record, largest_bare, records
+from elicit.workbook.source_columns import source_columns
 from elicit.workbook.tables import Table, find_tables
 from elicit.workbook.values import Spellings, Unreadable, header_key, parse_number, parse_size, plain_name, quoted
 
-MAX_DEPTH_KM = 700.0
 MAX_RANK = 10.0
 _NO_HORIZON = ("none", "no limit", "no time limit", "unlimited", "∞")
 _NAME_THE_ZONE = f'Name the zone, or type "{ALL_ZONES}".'
@@ -161,13 +162,13 @@ class _RowReader:
                     name=name,
                     kind=record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area",
                     geometry=record.read("Geometry", _parse_geometry),
-                    depth_km=record.number("Depth", 0.0, MAX_DEPTH_KM),
                     within=record.text("Within", self._zones.find),
                     source=record.text("Source", sources.add),
                     alternative=record.text("Alternative", alternatives.add),
                     credibility=record.share("Credibility", credibility),
                     weight=record.share("Weight", weight),
                     covers=record.choice("Covers", schema.COVERS, "choice for Covers") or "whole",
+                    **source_columns(record),
                     **record.common(),
                 )
             )
@@ -181,7 +182,9 @@ class _RowReader:
             record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
             quantity = record.choice("Quantity", QUANTITIES, "quantity")
             domain = QUANTITIES.get(quantity)
-            parse = partial(parse_number, upper=domain.upper) if domain else parse_number
+            parse = partial(parse_number, upper=domain.upper, whole=domain == TIME) if domain else parse_number
+            if quantity == "magnitude":
+                domain, parse = self._sizes, self._parse_size
             size = record.number("Size", self._sizes.lower, self._sizes.upper, self._parse_size)
             years = record.read("Years", _parse_years)
             _check_size_and_years(record, quantity, years)
@@ -191,6 +194,7 @@ class _RowReader:
                     quantity=quantity,
                     size=size,
                     years=years,
+                    distribution=record.choice("Distribution", {*SIZE_LAWS, *DELTA_LAWS}, "distribution"),
                     branch=record.text("Branch", branches.add),
                     weight=record.share("Weight", weight),
                     answer=read_answer(record, domain, parse, self._links),
@@ -214,7 +218,7 @@ class _RowReader:
         weight = self._largest(schema.GROUND_MOTION, "Weight")
         rows = []
         for record in self._records(schema.GROUND_MOTION):
-            if not record.has("Model", "Weight", "Zones", "Sigma", "Truncation"):
+            if not record.has("Model", *schema.GROUND_MOTION.optional):
                 record.warn(schema.RATIONALE, "The row names no model, and is not used.", "The analyst must encode it.")
                 continue
             record.require("Model", "Name the ground-motion model, or clear the row.")
@@ -225,6 +229,9 @@ class _RowReader:
                     zones=record.read("Zones", self._parse_zones) or (),
                     sigma=record.read("Sigma", _parse_sigmas),
                     truncation_sigmas=record.read("Truncation", _parse_sigmas),
+                    upper_only=record.choice("Sides", schema.SIDES, "choice for Sides") == "upper",
+                    factor=record.number("Factor", 0.01, 100),
+                    conversion=record.choice("Conversion", REFERENCES, "intensity conversion"),
                     **record.common(),
                 )
             )
@@ -262,16 +269,17 @@ class _RowReader:
 
 
 def _check_size_and_years(record: Record, quantity: str, years: float | None) -> None:
-    if quantity == "count":
-        record.require("Size", "A count needs the smallest size of earthquake that it includes.")
+    if quantity in ("count", "count in bin", "return period"):
+        which = "the size at its centre" if quantity == "count in bin" else "the smallest size that it includes"
+        record.require("Size", f"A {quantity} needs {which}.")
+    elif record.has("Size") and quantity not in ("", "interval"):
+        record.warn("Size", f"Size is not used with {quantity}.", "Clear Size, or give a count instead.")
+    if quantity.startswith("count"):
         record.require("Years", "A count needs the number of years that it covers.")
-    elif quantity == "return period":
-        record.require("Size", "Give the smallest size of earthquake that the return period is for.")
-    elif quantity == "a":
-        if years not in (None, 1):
-            record.error("Years", f"a is annual, but Years is {years:g}.", "Clear Years, or give a count instead.")
-        if record.has("Size"):
-            record.warn("Size", "Size is not used: a refers to size 0.", "Clear Size, or give a count instead.")
+    elif years not in (None, 1) and quantity in ("a", "a density", "slip rate", "moment rate"):
+        record.error("Years", f"{quantity} is annual, but Years is {years:g}.", "Clear Years, or give a count instead.")
+    elif years not in (None, 1) and quantity:
+        record.warn("Years", f"Years is not used with {quantity}.", "Clear it. A time goes in the answer's columns.")
 
 
 def _parse_geometry(text: str) -> BaseGeometry:

@@ -7,7 +7,15 @@ FIELDS = ("Expert", "Scale", "Format", "Name", "Study")
 INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
 SENT_COLUMNS = ("Zone", "Type", "Quantity", "Horizon", "Field", "Value")  # a questionnaire may come with these filled
 INFORMATION_COLUMNS = ("Question", "Check")
-ZONE_TYPES = ("area",)
+ZONE_TYPES = ("area", "volume", "point", "fault", "plane")
+RUPTURES = ("point", "floating", "whole", "finite", "one-way")
+EDGES = ("inside", "shifted", "overhang")
+MECHANISMS = {"strike-slip": 0.0, "reverse": 90.0, "normal": -90.0}
+SIDES = ("both", "upper")
+SOURCE_COLUMNS = (
+    *("Top", "Bottom", "Dip", "Dip direction", "Strike", "Rake", "Rupture"),
+    *("Scaling", "Scatter", "Scatter limit", "Aspect", "Edge", "Spacing", "Location sigma"),
+)
 COVERS = ("whole", "outside")
 RANKS = ("Zonation", "Maximum", "Recurrence")
 ANSWER = ("Low", "Best", "High", "Branches", "Shape", "Linked")
@@ -35,11 +43,26 @@ EXPERT = Layout("Expert", ("Field", "Value"))
 ZONES = Layout(
     "Zones",
     ("Zone",),
-    ("Type", "Geometry", "Depth", "Within", "Source", "Alternative", "Credibility", "Weight", "Covers"),
+    (
+        "Type",
+        "Geometry",
+        "Depth",
+        "Within",
+        "Source",
+        "Alternative",
+        "Credibility",
+        "Weight",
+        "Covers",
+        *SOURCE_COLUMNS,
+    ),
 )
-RECURRENCE = Layout("Recurrence", ("Zone", "Quantity"), ("Size", "Years", "Branch", "Weight"), takes_answers=True)
+RECURRENCE = Layout(
+    "Recurrence", ("Zone", "Quantity"), ("Size", "Years", "Distribution", "Branch", "Weight"), takes_answers=True
+)
 MAXIMUM = Layout("Maximum", ("Zone",), ("Horizon",), takes_answers=True)
-GROUND_MOTION = Layout("Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation"))
+GROUND_MOTION = Layout(
+    "Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation", "Sides", "Factor", "Conversion")
+)
 SELF_RANKING = Layout("Self-ranking", ("Zone", *RANKS))
 LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from elicit.catalog import sheet
+from elicit import csv_sheets as sheet
 from tests.catalog.records import read
 from tests.shared import shared
 

@@ -23,7 +23,7 @@ def opinion(expert, zones, lon):
         expert=expert,
         scale="Mw",
         minimum_size=5.0,
-        zones={name: SimpleNamespace(geometry=box) for name, box in zip(zones, boxes, strict=True)},
+        zones={name: SimpleNamespace(source=None, geometry=box) for name, box in zip(zones, boxes, strict=True)},
         existence=lambda name: 1 / (1 + zones.index(name)),
         response=SimpleNamespace(file="responses/answers.xlsx"),
     )

@@ -6,7 +6,7 @@ from tests.workbook.books import places, read
 def test_any_order_and_case_under_titles():
     headers = ["DEPTH (km)", " zone\xa0"]
     response, problems = read({" zones": [["Zone"], [], [None, *headers], [], [None, "12,5", "a"], [None, "–", "b"]]})
-    assert [(zone.depth_km, zone.cell("Depth").cell) for zone in response.zones] == [(12.5, "B5"), (None, "B6")]
+    assert [(zone.depths_km, zone.cell("Depth").cell) for zone in response.zones] == [((12.5,), "B5"), ((), "B6")]
     assert not problems
 
 

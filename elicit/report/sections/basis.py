@@ -26,6 +26,7 @@ def _settings(findings: Findings) -> Table:
     study = findings.study
     rows = [
         ["Method", study.method],
+        ["Component of motion", study.component],
         ["Weights", findings.results.scheme],
         ["Exposure time", f"{plain(study.exposure)} years"],
         ["Greatest distance counted", f"{plain(study.max_distance)} km"],
@@ -39,8 +40,20 @@ def _sites(findings: Findings) -> Table:
     for site in findings.study.sites:
         vs30 = site.ground.vs30_m_s
         place = [degrees((site.lon + 180) % 360 - 180, "WE"), degrees(site.lat, "SN")]
-        rows.append([site.name, *place, "not stated" if vs30 is None else plain(vs30)])
-    return Table("The sites.", ["Site", "Longitude", "Latitude", "Vs30\nm/s"], [("", rows)])
+        rows.append(
+            [
+                site.name,
+                *place,
+                "not stated" if vs30 is None else plain(vs30),
+                *(
+                    "–" if value is None else plain(value)
+                    for value in (site.ground.sediment_km, site.ground.site_class)
+                ),
+            ]
+        )
+    return Table(
+        "The sites.", ["Site", "Longitude", "Latitude", "Vs30\nm/s", "Sediments\nkm", "Site class"], [("", rows)]
+    )
 
 
 def _experts(findings: Findings) -> Table:

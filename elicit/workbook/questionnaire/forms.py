@@ -90,7 +90,10 @@ ZONES = Form(
         Column("Source", "If it has rivals, what do they all picture?", 16, "Give rival zones the same Source."),
         Column("Alternative", "Which picture is it part of?", 13, "Zones that exist together share a label."),
         _share("Weight", "Or: its share among the rivals", "Use this or Credibility. What is left of 1 means none."),
-        Column("Depth", "How deep, in km?", 10, "The depth of the hypocentres."),
+        Column("Type", "What kind of source? Blank is area.", 10, "", "types"),
+        Column(
+            "Depth", "How deep, in km?", 12, "One depth, or depth (weight); depth (weight). A plane has one per edge."
+        ),
         Column(
             "Geometry",
             "Your own outline? Blank takes the base map's.",
@@ -98,6 +101,28 @@ ZONES = Form(
             "lon lat; lon lat; … in degrees, west negative. Or WKT, or a GeoJSON file named as this workbook.",
         ),
         RATIONALE,
+        Column("Top", "Faults and volumes: from what depth?", 12, "In km."),
+        Column("Bottom", "…to what depth?", 10, "In km."),
+        Column("Dip", "Dip, in degrees?", 9, "Blank is vertical."),
+        Column("Dip direction", "Towards where?", 13, "N, NE, … or an azimuth. Blank is to the right of the trace."),
+        Column("Rake", "What mechanism?", 12, "Or a rake in degrees.", "mechanisms", True),
+        Column(
+            "Rupture",
+            "What do ruptures look like?",
+            11,
+            "Blank is floating on a fault, and point elsewhere.",
+            "ruptures",
+        ),
+        Column(
+            "Scaling", "How large is a rupture?", 22, "Or your own, in log10 km: length = a + b M", "scalings", True
+        ),
+        Column("Scatter", "Its scatter, in log10?", 10),
+        Column("Scatter limit", "Cut at how many sigmas?", 12),
+        Column("Aspect", "Length over width?", 9),
+        Column("Edge", "What happens at the fault's edge?", 11, "Blank is inside.", "edges"),
+        Column("Strike", "Finite ruptures in an area: strike?", 12, "In degrees. Blank is every direction."),
+        Column("Spacing", "A field of faults: how far apart?", 11, "In km. Each trace stands for a strip this wide."),
+        Column("Location sigma", "How uncertain are epicentres, in km?", 14, "One standard deviation."),
     ),
     WeightCheck("Source", "Alternative", "at most"),
 )
@@ -113,6 +138,7 @@ RECURRENCE = Form(
         Column("Size", "From what size up?", 8, "In your Scale."),
         Column("Years", "In how many years?", 8),
         *ANSWER,
+        Column("Distribution", "Of sizes? Blank is exponential.", 13, "The Read me sheet explains each.", "laws"),
         Column("Branch", "Part of an alternative? (optional)", 12, "Rows of a zone with one label hold together."),
         _share("Weight", "That alternative's weight", "A zone's alternatives add up to 1."),
         RATIONALE,
@@ -136,6 +162,9 @@ GROUND_MOTION = Form(
         Column("Zones", "Only for some zones? Blank means all.", 24, "Separate the names with semicolons."),
         Column("Sigma", "Your own scatter, in ln units? (optional)", 14, "Blank keeps the model's own."),
         Column("Truncation", "Cut off at how many sigmas? (optional)", 14, "Blank means no cut."),
+        Column("Sides", "Which tails? Blank is both.", 10, "", "sides"),
+        Column("Factor", "Scale its motion by? (optional)", 11, "List a model several times to weigh scaled versions."),
+        Column("Conversion", "Between intensity and motion? (optional)", 18, "", "conversions"),
         RATIONALE,
     ),
     WeightCheck("Zones"),

@@ -11,9 +11,11 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.scales import SCALES
-from elicit.panel.quantities import QUANTITIES
+from elicit.hazard.sources.scaling import SCALINGS
+from elicit.panel.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS
 from elicit.panel.response import ALL_ZONES
 from elicit.panel.study import Expert, Study
 from elicit.workbook import schema
@@ -24,6 +26,7 @@ from elicit.workbook.questionnaire.forms import Column, Form
 Rows = Sequence[Mapping[str, str | float]]
 
 HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
+MOST_COLUMNS_A_PAGE = 20
 LINE_POINTS = 14.5
 NAVY = "#17324F"
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
@@ -42,13 +45,13 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def blank_rows(study: Study, expert: Expert | None, zones: Sequence[str]) -> dict[Form, Rows]:
-    """What a questionnaire is sent out with: the questions, and no answer."""
+def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) -> dict[Form, Rows]:
+    """What a questionnaire is sent out with: the questions and the zones' types, and no answer."""
     fields = {"Expert": expert.id if expert else "", "Scale": "", "Study": study.title, "Format": str(schema.FORMAT)}
     asked = [ALL_ZONES, *zones]
     return {
         forms.EXPERT: [{"Field": k, "Value": v} for k, v in fields.items()],
-        forms.ZONES: [{"Zone": zone} for zone in zones],
+        forms.ZONES: [{"Zone": zone, "Type": "" if kind == "area" else kind} for zone, kind in zones.items()],
         forms.RECURRENCE: [{"Zone": z, "Quantity": q} for z in asked for q in ("count", "b", "return period")],
         forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked for years in ("150", "1000", "")],
         forms.GROUND_MOTION: [],
@@ -88,6 +91,14 @@ class _Writer:
             "covers": list(schema.COVERS),
             "quantities": list(QUANTITIES),
             "shapes": list(SHAPES),
+            "types": list(schema.ZONE_TYPES),
+            "mechanisms": list(schema.MECHANISMS),
+            "ruptures": list(schema.RUPTURES),
+            "scalings": list(SCALINGS),
+            "edges": list(schema.EDGES),
+            "laws": list(dict.fromkeys([*SIZE_LAWS, *DELTA_LAWS])),
+            "sides": list(schema.SIDES),
+            "conversions": list(REFERENCES),
             "scales": list(SCALES),
         }
 
@@ -147,6 +158,9 @@ class _Writer:
             if cells.get("Field") == "Scale":
                 self._validate(sheet, Column("Scale", "", choices="scales"), (row, 1, row, 1))
         self._checks(sheet, form, last)
+        if len(form.columns) > MOST_COLUMNS_A_PAGE:
+            sheet.fit_to_pages(2, 0)
+            sheet.repeat_columns(0)
         sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last}"})
         sheet.freeze_panes(HEADER_ROW, 1)
         sheet.repeat_rows(2, HEADER_ROW - 1)

@@ -1,0 +1,108 @@
+"""Reads the columns of the Zones sheet that shape a source."""
+
+import re
+from typing import Any
+
+from elicit.hazard.sources.scaling import SCALINGS, Line, Scaling
+from elicit.problems import did_you_mean
+from elicit.uncertainty.weighted import normalised
+from elicit.workbook import schema
+from elicit.workbook.answers import parse_branches
+from elicit.workbook.grid import tidy
+from elicit.workbook.records import Record
+from elicit.workbook.values import Unreadable, header_key, parse_number, quoted
+
+MAX_DEPTH_KM = 700.0
+COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+_NUMBER = r"\d+(?:[.,]\d+)?"
+
+
+def source_columns(record: Record) -> dict[str, Any]:
+    """Fields of a ZoneRow."""
+    depths_km, shares = record.read("Depth", parse_depths) or ((), ())
+    return {
+        "depths_km": depths_km,
+        "depth_shares": shares,
+        "top_km": record.number("Top", 0, MAX_DEPTH_KM),
+        "bottom_km": record.number("Bottom", 0, MAX_DEPTH_KM),
+        "dip_deg": record.number("Dip", 1, 90, _parse_angle),
+        "dip_direction_deg": record.number("Dip direction", 0, 360, _parse_direction),
+        "strike_deg": record.number("Strike", 0, 360, _parse_angle),
+        "rake_deg": record.number("Rake", -180, 180, _parse_rake),
+        "rupture": record.choice("Rupture", schema.RUPTURES, "kind of rupture"),
+        "scaling": record.read("Scaling", parse_scaling),
+        "scatter": record.number("Scatter", 0, 1),
+        "scatter_limit": record.number("Scatter limit", 0, 10),
+        "aspect": record.number("Aspect", 0.1, 100),
+        "edge": record.choice("Edge", schema.EDGES, "edge rule") or "inside",
+        "spacing_km": record.number("Spacing", 0, 500),
+        "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
+    }
+
+
+def parse_depths(text: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Depths, and their weights if they have any.
+
+    >>> parse_depths("5 (40%); 15 (0.6)"), parse_depths("10; 30")
+    (((5.0, 15.0), (0.4, 0.6)), ((10.0, 30.0), ()))
+    """
+    if "(" not in text:
+        return tuple(map(_parse_depth, text.split(";"))), ()
+    depths, weights = zip(*parse_branches(text, _parse_depth), strict=True)
+    shares = normalised(weights)
+    if shares is None:
+        raise Unreadable(f"The weights of the depths sum to {sum(weights):g}.", "Make them sum to 1.")
+    return depths, shares
+
+
+def _parse_depth(text: str) -> float:
+    depth_km = parse_number(text, MAX_DEPTH_KM)
+    if not 0 <= depth_km <= MAX_DEPTH_KM:
+        raise Unreadable(f"Depth is {depth_km:g}, out of range.", f"Give a value from 0 to {MAX_DEPTH_KM:g}.")
+    return depth_km
+
+
+def _parse_location_sigma(text: str) -> float:
+    if 0 < (sigma_km := parse_number(text, 200)) < 1:
+        raise Unreadable(f"A location sigma of {sigma_km:g} km is too small to resolve.", "Give 0, or 1 km or more.")
+    return sigma_km
+
+
+def _parse_angle(text: str) -> float:
+    return parse_number(tidy(text).removesuffix("°"), 360)
+
+
+def _parse_rake(text: str) -> float:
+    named = {header_key(name): rake for name, rake in schema.MECHANISMS.items()}
+    return named[header_key(text)] if header_key(text) in named else _parse_angle(text)
+
+
+def _parse_direction(text: str) -> float:
+    for index, name in enumerate(COMPASS):
+        if header_key(text) in (name, name[0] + name[5:6]):
+            return 45.0 * index
+    return _parse_angle(text)
+
+
+def parse_scaling(text: str) -> str | Scaling:
+    """A name, or log10 of the area, or of the length and width, as a line in M.
+
+    >>> parse_scaling("length = -2.7 + 0.6 M").length
+    (-2.7, 0.6)
+    """
+    for name in SCALINGS:
+        if header_key(text) == header_key(name):
+            return name
+    lines: dict[str, Line] = {}
+    for part in tidy(text).casefold().replace("−", "-").replace(" ", "").split(";"):
+        match = re.fullmatch(rf"(?:log(?:10)?)?(area|length|width)=([+-]?{_NUMBER})\+({_NUMBER})?[*×·]?m", part)
+        if match is None or match[1] in lines:
+            lines = {}
+            break
+        lines[match[1]] = parse_number(match[2], 20), parse_number(match[3] or "1", 20)
+    if sorted(lines) not in (["area"], ["length"], ["length", "width"]) or any(
+        abs(a) > 20 or b > 3 for a, b in lines.values()
+    ):
+        own = 'Or give log10 of the size in km, as "area = -4 + 1 M" or "length = -2.7 + 0.6 M; width = -1 + 0.3 M".'
+        raise Unreadable(f"{quoted(text)} is not a scaling relation.", f"{did_you_mean(text, SCALINGS)} {own}")
+    return Scaling(lines.get("area"), lines.get("length"), lines.get("width"))

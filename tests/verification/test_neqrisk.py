@@ -1,0 +1,50 @@
+"""The worked example of Lee and Trifunac (1985). `pytest -s` prints the worst differences."""
+
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import elicit
+from elicit.synthesis.zone_rates import ZoneRates
+from tests.builders import pick, write_panel
+from tests.shared import ROOT, shared
+
+PANEL = ROOT / "panels/neqrisk"
+
+
+def log10_inches(results):
+    """Probability by period."""
+    return np.log10(pick(results.spectra, "value", expert="panel", statistic="mean").reshape(8, 8).T / 2.54)
+
+
+def test_the_printed_rates():
+    printed = pd.read_csv(shared("reference/neqrisk/example-rates.csv"))
+    (opinion,) = elicit.load_panel(PANEL).opinions
+    for name, zone in opinion.zones.items():
+        rates = ZoneRates(zone, opinion).mean(np.arange(3, 9.6, 0.5))
+        assert_allclose(rates[:12], printed[name], rtol=5e-4, atol=1e-7)
+
+
+def test_the_printed_spectra():
+    printed = pd.read_csv(shared("reference/neqrisk/example-spectra.csv"), index_col=0)
+    errors = np.abs(log10_inches(elicit.aggregate(PANEL)) - printed.to_numpy())
+    is_robust = (printed.index.to_numpy()[:, None] >= 0.01) | (printed.columns.astype(float).to_numpy() >= 0.19)
+    print(f"spectra: {errors[is_robust].max():.3f} and {errors[~is_robust].max():.3f}")
+    assert errors[is_robust].max() <= 0.04
+    assert errors[~is_robust].max() <= 0.12
+
+
+def test_intensity_gives_about_the_spectra_that_magnitude_does(tmp_path):
+    sheets = {**tomllib.loads((ROOT / "panels/answers/neqrisk/report.toml").read_text("utf-8")), "Scale": "ML"}
+    del sheets["Expert"]
+    sheets["Zones"] = [{**zone, "Depth": 5} for zone in sheets["Zones"]]
+    by_intensity = {**sheets, "Ground motion": [{"Model": "TrifunacLee1985PSVIntensityWest"}]}
+    settings = tomllib.loads((PANEL / "panel.toml").read_text("utf-8"))
+    settings |= {"return_periods": [21.7, 72.1, 475], "fractiles": [], "conversions": [{"name": "lee-trifunac-1987"}]}
+    spectra = elicit.aggregate(write_panel(tmp_path, {"M": sheets, "I": by_intensity}, **settings)).spectra
+    gap = np.abs(np.log10(pick(spectra, "value", expert="M") / pick(spectra, "value", expert="I"))).max()
+    print(f"intensity against magnitude: {gap:.3f}")
+    assert gap == pytest.approx(0.17, abs=0.01)  # the reference's figure
