@@ -14,6 +14,7 @@ from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
 from elicit.synthesis.cross_checks import cross_check
 from elicit.synthesis.hosts import check_conservation
+from elicit.synthesis.tera1979 import blend
 from elicit.synthesis.weights import choose_scheme
 from elicit.synthesis.zone_rates import ZoneRates
 from elicit.workbook.folder import read_responses
@@ -40,6 +41,8 @@ def read_panel(folder: Path, problems: Problems) -> Panel:
         if opinion := resolve(response, study, base_map, problems, record):
             rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
             check_conservation(opinion, rates, problems)
+            if study.method == "tera-1979" or study.compare_methods:
+                blend(opinion, rates, problems)
             cross_check(opinion, rates, record, problems)
             opinions.append(opinion)
     hashes = dict(sorted(files.hashes.items()))

@@ -10,6 +10,7 @@ from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.measures import Measure
+from elicit.hazard.occurrence import minus_ln_complement
 from elicit.hazard.scales import Route
 from elicit.hazard.sites import Ground, Site
 
@@ -28,6 +29,7 @@ class TableSpec:
     size_step: float  # 0 if the sizes are exact ones, not samples of a continuous range
     rake_deg: float = 0.0
     depth_km: float = 0.0
+    logarithmic: bool = False  # −ln(1 − P) in place of P
 
 
 class Tables:
@@ -42,9 +44,9 @@ class Tables:
         """For each distribution of distance, the chance that one earthquake exceeds a level: size by level."""
         if site.amplification:
             axis = site.amplification.beneath(self.measure, axis)
-        if not spec.grid.is_fine:
+        if not spec.grid.is_fine and "depth_km" not in spec.choice.model.uses:
             return _reduce(self._table(spec, site.ground, axis), distances)
-        # A fine table is too large to keep, so only the distances that occur are computed, a few levels at a time.
+        # Fine tables, and those for each depth, are too many bytes to keep. Only the distances that occur are computed.
         used = np.flatnonzero(np.any([np.atleast_2d(shares).any(axis=0) for shares in distances], axis=0))
         occurring = [shares[..., used] for shares in distances]
         parts = np.array_split(axis, min(1 + len(spec.sizes) * len(used) * len(axis) // CELLS_AT_ONCE, len(axis)))
@@ -55,7 +57,8 @@ class Tables:
 
     def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, distances_km: Floats) -> Floats:
         scenario = Scenario(spec.route(spec.sizes)[:, None], distances_km[None], ground, spec.depth_km, spec.rake_deg)
-        return spec.choice.exceedance(self.measure, scenario, axis, smooth=spec.size_step > 0)
+        chance = spec.choice.exceedance(self.measure, scenario, axis, smooth=spec.size_step > 0)
+        return minus_ln_complement(chance) if spec.logarithmic else chance
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:
         unused = [field.name for field in fields(ground) if field.name not in spec.choice.model.uses]

@@ -5,13 +5,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from elicit.hazard.scales import SCALES
-from elicit.panel.settings import SettingError, Table, Text, keyed, listing, number, shown, spelling, text
-
-
-def _switch(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise SettingError(f"This is true or false, not {shown(value)}.", "Write true or false, without quotes.")
-    return value
+from elicit.panel.settings import Flag, SettingError, Table, Text, keyed, listing, number, spelling, text
 
 
 def scale_name(value: object) -> str:
@@ -30,7 +24,7 @@ class CompletePeriod(Table):
 class CatalogOptions(Table):
     magnitude_types: Annotated[dict[str, Scale], keyed('{ md = "mbLg" }', text)] = Field(default={})
     scale: Scale | None = None
-    decluster: Annotated[bool, BeforeValidator(_switch)] | None = None
+    decluster: Flag | None = None
     last_year: Year | None = None
     completeness: Annotated[tuple[CompletePeriod, ...], listing(0, 50, "[{ size = 4.0, since = 1900 }]", None)] = ()
     completeness_file: Text | None = None

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.scales import Route
+from elicit.hazard.semi_markov import LogStudent, SemiMarkov
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Faults
 from elicit.panel.base_map import BaseMap
@@ -16,7 +17,7 @@ from elicit.panel.quantities import ACTIVITIES
 from elicit.panel.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
-from elicit.problems import Problem
+from elicit.problems import Location, Problem
 
 if TYPE_CHECKING:  # a panel only holds the record, so running it needs nothing from the later package
     from elicit.catalog.record import Record
@@ -56,6 +57,8 @@ class Zone:
     maximum: Answer | None  # bins and single earthquakes need none
     models: ModelSet
     ranking: RankingRow | None
+    predictions: tuple[RecurrenceRow, ...] = ()
+    thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
 
     @property
     def fault_km2(self) -> float:
@@ -69,6 +72,17 @@ class Zone:
 
 
 @dataclass(frozen=True)
+class GreatSource:
+    """Semi-Markov earthquakes, with the share of them that each zone has."""
+
+    name: str
+    where: Location
+    process: SemiMarkov
+    next_sizes: tuple[LogStudent, ...]
+    shares: Mapping[str, float]
+
+
+@dataclass(frozen=True)
 class Opinion:
     """Holds the zones that can exist, sorted by name so that the order of rows changes nothing."""
 
@@ -79,6 +93,7 @@ class Opinion:
     zonation: Zonation
     response: Response
     to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
+    great: tuple[GreatSource, ...] = ()
 
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""

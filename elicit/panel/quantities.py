@@ -14,6 +14,8 @@ QUANTITIES = {
     "slip rate": Domain(0.0, 300.0, logarithmic=True),  # mm a year
     "moment rate": POSITIVE,  # dyne·cm a year
     "count in bin": POSITIVE,
+    "will occur": Domain(0.0, 1e6),
+    "will occur evenly": Domain(0.0, 1e6),
     "a density": Domain(-20.0, 20.0),
     "magnitude": Domain(0.0, 12.0),
     "magnitude sd": Domain(0.01, 2.0),
@@ -24,6 +26,7 @@ QUANTITIES = {
     "moment constant": Domain(15.5, 16.5),
 }
 CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
+PREDICTIONS = ("will occur", "will occur evenly")  # so many earthquakes of a Size, in the exposure time
 ACTIVITIES = ("count", "a", "a density", "interval", "slip rate", "moment rate", "count in bin")
 SETTINGS = ("bin width", "delta a", "delta b", "rigidity", "moment constant")  # these take one fixed value
 

@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import scales, sphere
 from elicit.panel.base_map import BaseMap
+from elicit.panel.combined_counts import combine_counts
+from elicit.panel.great_earthquakes import great_sources
 from elicit.panel.opinion import ModelSet, Opinion, Zone
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.reach import check_reach
@@ -20,6 +23,7 @@ from elicit.panel.zone_answers import check_maximum, check_sizes, zone_maximum, 
 from elicit.panel.zone_models import check_ranges, model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
 from elicit.panel.zone_sources import DEFAULT_DEPTH_KM, zone_source
+from elicit.panel.zone_timing import below_threshold, check_timing, split_predictions
 from elicit.problems import Location, Problems, did_you_mean
 
 if TYPE_CHECKING:
@@ -62,16 +66,24 @@ def resolve(
 
     has_catalog = study.catalog is not None or "catalog" in study.faulty
     to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
+    great = great_sources(response.great, believed, problems)
+    thresholds = {name: float(source.process.edges[0]) for source in great for name in source.shares}
     zones = {}
     for name, zone in believed.items():
-        branches = zone_recurrence(zone, recurrence.get(name, []), recurrence.get(ALL_ZONES, []), has_catalog, problems)
+        stated, predictions = split_predictions(name, recurrence, problems)
+        branches = zone_recurrence(zone, stated, recurrence.get(ALL_ZONES, []), has_catalog, problems)
         if branches and not all(branch.activities for branch in branches):
             if record and name in shapes and response.scale:
                 area = _counted_area(zone, shapes, zonation)
                 branches = supply_counts(zone, area, branches, response.scale, record, problems)
             else:
                 branches = None  # the fault in the catalogue, the outline or the scale has been reported
+        if branches and record and study.opinion_years and name in shapes and response.scale:
+            local = record.within(_counted_area(zone, shapes, zonation), response.scale) if shapes[name].area else None
+            branches = combine_counts(zone, branches, local, study.opinion_years, problems)
         own, general = maxima.get(name, []), maxima.get(ALL_ZONES, [])
+        if name in thresholds:
+            own, general = below_threshold(zone, own or general, thresholds[name], problems), []
         is_bounded = any(map(needs_maximum, branches or ())) or any(
             row.answer or row.faulty for row in (*own, *general)
         )
@@ -86,14 +98,28 @@ def resolve(
             zones[name] = Zone(
                 name, zone, shapes[name], source, branches, maximum, models[name] or ModelSet("", (), (), ()), ranking
             )
+            thousand = [
+                row.answer for row in (own if any(r.answer for r in own) else general) if row.horizon_years == 1000
+            ]
+            zones[name] = replace(
+                zones[name], predictions=predictions, thousand_year_maximum=next(filter(None, thousand), None)
+            )
             check_sizes(name, maximum, minimum_size, branches, problems)
             check_moment(zones[name], response.scale if to_mw is None else "", problems)
     if minimum_size is None:
         return None
     check_ranges(response, zones.values(), minimum_size, study, problems)
     opinion = Opinion(
-        response.expert, response.scale, minimum_size, zones, zonation, response, to_mw or scales.Route("Mw", "Mw")
+        response.expert,
+        response.scale,
+        minimum_size,
+        zones,
+        zonation,
+        response,
+        to_mw or scales.Route("Mw", "Mw"),
+        tuple(great),
     )
+    check_timing(opinion, study, problems)
     _note_readings(opinion, problems)
     return opinion
 

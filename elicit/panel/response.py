@@ -84,6 +84,7 @@ class RecurrenceRow(Row):
     branch: str = ""
     weight: float | None = None
     answer: Answer | None = None  # None: written in words only, or unreadable
+    confidence: float | None = None  # in a prediction
     supplied: bool = False  # taken from the catalogue, not stated by the expert
 
 
@@ -115,6 +116,17 @@ class RankingRow(Row):
 
 
 @dataclass(frozen=True, kw_only=True)
+class GreatRow(Row):
+    zone: str  # a zone, or a name for the segments that share the earthquakes
+    item: str
+    start: int | None = None
+    end: int | None = None
+    segment: str = ""
+    fractiles: tuple[float, ...] = ()
+    values: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Response:
     """Zone names in other rows are spelled as on the Zones sheet; a name that is not there is kept as typed."""
 
@@ -127,4 +139,5 @@ class Response:
     recurrence: tuple[RecurrenceRow, ...] = ()
     maxima: tuple[MaximumRow, ...] = ()
     ground_motion: tuple[GroundMotionRow, ...] = ()
+    great: tuple[GreatRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()

@@ -128,6 +128,15 @@ def keyed(example: str, identity: Callable[[Any], object]) -> WrapValidator:
     return WrapValidator(check)
 
 
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise SettingError(f"This is true or false, not {shown(value)}.", "Write true or false, without quotes.")
+    return value
+
+
+Flag = Annotated[bool, BeforeValidator(_flag)]
+
+
 class Table(BaseModel):
     """A frozen table of settings that answers an unknown key with the nearest known one."""
 

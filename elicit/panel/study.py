@@ -23,6 +23,7 @@ from elicit.hazard.sites import Ground, Site
 from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
 from elicit.panel.model_settings import OwnModel, one_of
 from elicit.panel.settings import (
+    Flag,
     SettingError,
     Table,
     Text,
@@ -127,6 +128,11 @@ class Expert(Table):
         return value
 
 
+class Probability(Table):
+    poe: Annotated[float, number(1e-9, 1, "(0.1 for 10%)", below=True)]
+    years: Years
+
+
 class _SiteTable(Table):
     name: Text
     lon: Annotated[float, number(-360, 360, "degrees east")]
@@ -198,7 +204,11 @@ class Study(Table):
         Literal["self-ranking", "equal", "given"], _option("weighting", ("self-ranking", "equal", "given"), "cooke")
     ] = "self-ranking"
     weights_return_period: Years = 1000.0
-    method: Annotated[Literal["tree"], _option("method", ("tree",), "tera-1979")] = "tree"
+    method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"
+    compare_methods: Flag = False
+    probabilities: Annotated[tuple[Probability, ...], listing(0, 20, "[{ poe = 0.1, years = 50 }]", None)] = ()
+    opinion_years: Years | None = None
+    experts_saw_catalog: Flag = True
     max_distance: Annotated[float, number(0, 5000, "km", above=True)] = 500.0
     minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", scale_name)] = Field(
         default={"Mw": 5.0, "MMI": 4.25}

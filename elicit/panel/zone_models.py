@@ -177,6 +177,7 @@ def _largest_size(zone: Zone) -> float:
     answers = [row.answer for row in rows if row.quantity == "magnitude"]
     answers += [zone.maximum] * any(map(needs_maximum, zone.recurrence))
     stated = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
+    stated += [row.size or 0.0 for row in zone.predictions]
     return max(stated + [max(*a.statement.values, float(a.distribution.ppf(0.95))) for a in answers if a], default=0.0)
 
 
@@ -236,10 +237,11 @@ def check_ranges(
         beyond += [f"up to {model.scale} {largest:.1f}"] if largest > high + SIZE_SLACK else []
         beyond += [f"out to {distance_km:.0f} km"] if distance_km > model.max_distance_km else []
         if beyond:
+            within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
             cells = [row.cell("Model") for row in response.ground_motion if row.model.lower() == model.name.lower()]
             problems.warn(
                 cells[0] if cells else Location(response.file, "Ground motion"),
-                f"{model.name} is made for {model.scale} {low:g} to {high:g} within {model.max_distance_km:g} km, "
+                f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "
                 f"and is extrapolated {' and '.join(beyond)}.",
                 "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
             )

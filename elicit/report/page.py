@@ -7,10 +7,21 @@ import jinja2
 from elicit.report import formatting
 from elicit.report.exhibits import Numbering
 from elicit.report.findings import Findings
-from elicit.report.sections import basis, contributions, curves, experts, sampling, spectra, summary, weights, zones
+from elicit.report.sections import (
+    basis,
+    contributions,
+    curves,
+    experts,
+    sampling,
+    spectra,
+    summary,
+    timing,
+    weights,
+    zones,
+)
 from elicit.synthesis.results import Results
 
-SECTIONS = (summary, spectra, experts, curves, zones, contributions, weights, sampling, basis)
+SECTIONS = (summary, spectra, experts, curves, timing, zones, contributions, weights, sampling, basis)
 
 
 def templates() -> jinja2.Environment:
@@ -36,4 +47,4 @@ def render_report(results: Results) -> str:
     findings, environment = Findings(results), templates()
     environment.globals.update(findings=findings, study=findings.study)
     sections = [(module.__name__.rpartition(".")[2], module.TITLE, module.content(findings)) for module in SECTIONS]
-    return environment.get_template("report.html").render(sections=sections)
+    return environment.get_template("report.html").render(sections=[section for section in sections if section[2]])

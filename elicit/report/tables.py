@@ -11,11 +11,12 @@ COLUMNS = {
     "contributions": ["expert", "site", "imt", "return_period", "zone", "share"],
     "sampling": ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"],
 }
+TIME_TABLES = ("probabilities", "methods", "window", "occurrence")  # written only where they apply
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
-    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()}
+    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()} | results.time_tables
 
 
 def problem_table(results: Results) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from elicit.files import write_whole
 from elicit.report.manifest import manifest_bytes
 from elicit.report.page import render_report
 from elicit.report.spreadsheet import workbook_bytes
-from elicit.report.tables import csv_bytes, problem_table, result_tables
+from elicit.report.tables import TIME_TABLES, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
 
 REPORT = "report.html"
@@ -15,7 +15,7 @@ REPORT = "report.html"
 def write_results(results: Results, folder: Path, *, report: bool = True) -> list[Path]:
     """Write the CSV files, results.xlsx, report.html and manifest.json, all or none, and return their paths.
 
-    Without `report`, an earlier report.html is removed, since it would describe other results.
+    An earlier report or table that is not written again is removed, since it would describe other results.
     """
     tables = result_tables(results)
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
@@ -23,5 +23,5 @@ def write_results(results: Results, folder: Path, *, report: bool = True) -> lis
     if report:
         files[REPORT] = render_report(results).encode()
     files["manifest.json"] = manifest_bytes(results, files)
-    write_whole(folder, files, stale=() if report else (REPORT,))
+    write_whole(folder, files, stale=(REPORT, *(f"{name}.csv" for name in TIME_TABLES)))
     return [folder / name for name in files]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
@@ -16,6 +17,8 @@ from elicit.synthesis import tables
 from elicit.synthesis.results import Results
 from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts, reach
 from elicit.synthesis.site_summary import SiteSummary, summarise
+from elicit.synthesis.time_tables import time_tables
+from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
 from elicit.synthesis.weights import choose_scheme
 
@@ -30,22 +33,17 @@ def run(panel: Panel, weights: str | None, jobs: int | None, progress: Progress 
     scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
     problems.raise_errors()
     workers = effective_n_jobs(jobs) if jobs else min(effective_n_jobs(-1), MOST_WORKERS)
-    report, steps = progress or (lambda done, total: None), len(study.sites) * len(study.imts)
-    report(0, steps)
-    summaries: list[SiteSummary] = []
-    # A matrix product's rounding depends on how it is split, so each runs on one thread. Threads suffice as workers
-    # because numpy releases the interpreter, and they start at once.
-    with threadpool_limits(1), Parallel(workers, prefer="threads", return_as="generator") as parallel:
-        trees = list(parallel(delayed(LogicTree)(opinion, study.seed) for opinion in panel.opinions))
-        for done in _summaries(parallel, workers, trees, study, scheme):
-            summaries += done
-            report(len(summaries), steps)
-    site_order = {site.name: index for index, site in enumerate(study.sites)}
-    summaries.sort(key=lambda summary: (site_order[summary.site.name], study.imts.index(summary.measure)))
+    summaries, trees = _compute(panel, study, Timing(study.exposure, study.method), scheme, workers, progress)
+
+    def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
+        found = tables.spectra(_compute(panel, settings, timing, scheme, workers, None)[0], settings)
+        tables.warn_of_gaps(found, settings, problems)
+        return found
 
     spectra, sampling = tables.spectra(summaries, study), tables.sampling(summaries, trees)
     tables.warn_of_gaps(spectra, study, problems)
     tables.warn_of_noise(sampling, study, problems)
+    in_time = time_tables(panel, spectra, other_spectra)
     return Results(
         panel=panel,
         scheme=scheme,
@@ -56,7 +54,26 @@ def run(panel: Panel, weights: str | None, jobs: int | None, progress: Progress 
         contributions=tables.contributions(summaries, study),
         sampling=sampling,
         problems=tuple(problems),
+        time_tables=in_time,
     )
+
+
+def _compute(
+    panel: Panel, study: Study, timing: Timing, scheme: str, workers: int, progress: Progress | None
+) -> tuple[list[SiteSummary], list[LogicTree]]:
+    report, steps = progress or (lambda done, total: None), len(study.sites) * len(study.imts)
+    report(0, steps)
+    summaries: list[SiteSummary] = []
+    # A matrix product's rounding depends on how it is split, so each runs on one thread. Threads suffice as workers
+    # because numpy releases the interpreter, and they start at once.
+    with threadpool_limits(1), Parallel(workers, prefer="threads", return_as="generator") as parallel:
+        trees = list(parallel(delayed(LogicTree)(opinion, study.seed, timing) for opinion in panel.opinions))
+        for done in _summaries(parallel, workers, trees, study, scheme):
+            summaries += done
+            report(len(summaries), steps)
+    site_order = {site.name: index for index, site in enumerate(study.sites)}
+    summaries.sort(key=lambda summary: (site_order[summary.site.name], study.imts.index(summary.measure)))
+    return summaries, trees
 
 
 def _summaries(

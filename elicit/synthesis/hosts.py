@@ -142,12 +142,14 @@ class Host:
         return means
 
 
-def _alternatives(host: str, opinion: Opinion) -> dict[int, tuple[Floats, list[list[str]]]]:
+def alternatives_within(host: str, opinion: Opinion) -> dict[int, tuple[Floats, list[list[str]]]]:
     """For each source with zones in the host: its probabilities if the host exists, and those zones by alternative."""
     zonation = opinion.zonation
     found: dict[int, tuple[Floats, list[list[str]]]] = {}
-    settled = zonation.conditions(host)
-    for name in zonation.nested.get(host, []):
+    settled = zonation.conditions(host) if host else {}
+    for name in (
+        zonation.nested.get(host, []) if host else [zone for zone in opinion.zones if zone not in zonation.hosts]
+    ):
         if name in opinion.zones:
             source, alternative = zonation.places[name]
             chances = np.array(zonation.sources[source].probabilities)
@@ -161,7 +163,7 @@ def total_rate(name: str, opinion: Opinion, rates: Mapping[str, ZoneRates], size
     """The mean annual number of at least this size in a zone, the zones within it included."""
     total = rates[name].mean_above(size)
     if opinion.zones[name].row.covers == "outside":
-        for _, pictures in _alternatives(name, opinion).values():
+        for _, pictures in alternatives_within(name, opinion).values():
             total += max(sum(total_rate(zone, opinion, rates, size) for zone in zones) for zones in pictures)
     return total
 
@@ -173,7 +175,7 @@ def _guests(
     core = opinion.zones[host].geometry
     lon = core.centroid.x
     guests = []
-    for source, (chances, pictures) in _alternatives(host, opinion).items():
+    for source, (chances, pictures) in alternatives_within(host, opinion).items():
         shapes = [shapely.union_all([sphere.beside(opinion.zones[z].geometry, lon) for z in zs]) for zs in pictures]
         covered = sphere.polygons(shapely.union_all(shapes))
         footprint, core = sphere.polygons(core.intersection(covered)), sphere.polygons(core.difference(covered))

@@ -40,7 +40,15 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
             for model, (choice, route) in enumerate(zip(term.models.choices, term.models.routes, strict=True)):
                 rake_deg = term.rake_deg if "rake_deg" in choice.model.uses else 0.0
                 own = tuple(term.sizes.tolist()) if choice.is_sharp and not term.size_step else ()
-                spec = TableSpec(choice, route, own, _grid(term, choice, max_distance_km), term.size_step, rake_deg)
+                spec = TableSpec(
+                    choice,
+                    route,
+                    own,
+                    _grid(term, choice, max_distance_km),
+                    term.size_step,
+                    rake_deg,
+                    logarithmic=term.logarithmic,
+                )
                 sizes[spec].update(term.sizes.tolist())
                 layout[spec].append((index, model))
     return [{replace(spec, sizes=tuple(sorted(sizes[spec]))): users for spec, users in one.items()} for one in found]
@@ -83,7 +91,7 @@ class SiteHazard:
                 for (index, model), kernel in zip(distances, kernels, strict=True):
                     own = kernel[sizes.searchsorted(self.tree.terms[index].sizes)]
                     found[index, model] = found.get((index, model), 0.0) + own  # a sum over depths
-            self._kernels[axis.tobytes()] = found
+            self._kernels[axis.tobytes()] = self.tree.with_processes(found)
         return self._kernels[axis.tobytes()]
 
     def by_zone(self, axis: Floats) -> Floats:

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.occurrence import Literal, Occurrence
 from elicit.hazard.sources.source import Source
 from elicit.panel.opinion import ModelSet, Opinion
 from elicit.synthesis.dimensions import Branches, Variable, plan_branches
 from elicit.synthesis.hosts import Host
+from elicit.synthesis.timing import Timing, processes
 from elicit.synthesis.zone_rates import ZoneRates
 
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
@@ -29,8 +31,9 @@ class Term:
     models: ModelSet
     sizes: Floats
     size_step: float
-    mean_rates: Floats  # annual, at each size, with the chance of existing taken in
+    mean_rates: Floats  # annual, at each size, with the chance of existing taken in; for a process, that chance
     basis: Floats | None  # see ZoneRates.in_branches
+    logarithmic: bool = False  # see TableSpec
 
 
 @dataclass(frozen=True)
@@ -45,24 +48,30 @@ class Block:
 
 
 class LogicTree:
-    def __init__(self, opinion: Opinion, seed: int) -> None:
+    def __init__(self, opinion: Opinion, seed: int, timing: Timing) -> None:
         self.opinion = opinion
         rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
         pictures = [
             Variable.choice(("source", source.name, *source.alternatives[0].zones), source.probabilities)
             for source in opinion.zonation.sources
         ]
-        variables = pictures + [_model_variable(zone.models) for zone in opinion.zones.values()]
-        branches = plan_branches(variables + [v for zone in rates.values() for v in zone.variables], seed)
+        timed = list(processes(opinion, rates, timing))
+        poisson = opinion.zones if timing.method == "tree" else {}
+        variables = [_model_variable(zone.models) for zone in opinion.zones.values()]
+        variables += pictures if poisson or not all(process.is_blended for process in timed) else []
+        branches = plan_branches(variables + [v for name in poisson for v in rates[name].variables], seed)
         self.weights, self.sampled, self.log10_paths = branches.weights, branches.sampled, branches.log10_paths
         # Single precision halves the time and memory, and its rounding is far below the error of sampling.
         self.precision = np.float32 if branches.sampled else np.float64
         chosen = {index: branches.values(variable).astype(np.intp) for index, variable in enumerate(pictures)}
         self.terms: list[Term] = []
         loadings = []
-        for name, zone in opinion.zones.items():
-            host = Host(name, opinion, rates)
-            exists = np.all([chosen[s] == a for s, a in opinion.zonation.conditions(name).items()], axis=0)
+
+        def existing(name: str) -> Floats:
+            return np.all([chosen[s] == a for s, a in opinion.zonation.conditions(name).items()], axis=0).astype(float)
+
+        for name, zone in poisson.items():
+            host, exists = Host(name, opinion, rates), existing(name)
             stated, basis = rates[name].in_branches(branches)
             mean_rates = opinion.existence(name) * rates[name].mean(rates[name].nodes)
             factors = zip(host.patches, host.mean_factors(), host.factors(chosen, len(exists)), strict=True)
@@ -73,7 +82,39 @@ class LogicTree:
                 )
                 self.terms.append(term)
                 loadings.append(self._rounded((exists * factor)[:, None] * stated))
+        self._exposure_years = timing.exposure_years
+        self._processes: list[tuple[Occurrence, dict[int, float]]] = []
+        for process in timed:
+            occurrence = process.occurrence
+            self._processes.append((occurrence, dict(enumerate(process.shares.values(), len(self.terms)))))
+            for name in process.shares:
+                zone, chance = opinion.zones[name], 1.0 if process.is_blended else opinion.existence(name)
+                place = (name, zone.source, zone.row.rake_deg or 0.0, zone.models, occurrence.sizes, 0.0)
+                self.terms.append(
+                    Term(*place, np.array([chance]), None, isinstance(occurrence, Literal) and occurrence.even)
+                )
+                loadings.append(self._rounded(np.maximum(existing(name), process.is_blended)[:, None]))
         self.blocks = _blocks(self.terms, loadings, branches)
+
+    def with_processes(self, kernels: Kernels) -> Kernels:
+        """Each process's kernels become one row, its equivalent annual rate, so that hazard is again a sum.
+
+        Segments share that rate as they share the expected number of exceedances.
+        """
+        linear = dict(kernels)
+        for occurrence, shares in self._processes:
+            for model in range(len(self.terms[next(iter(shares))].models.choices)):
+                parts = {
+                    index: share * kernels[index, model] for index, share in shares.items() if (index, model) in kernels
+                }
+                if parts:
+                    whole = np.sum(list(parts.values()), axis=0)
+                    rate = occurrence.minus_ln_none(whole) / self._exposure_years
+                    for index, part in parts.items():
+                        linear[index, model] = (
+                            rate * (occurrence.expected @ part) / (occurrence.expected @ whole).clip(1e-300)
+                        )[None]
+        return linear
 
     def _rounded(self, values: Floats) -> Floats:
         return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision) if self.sampled else values

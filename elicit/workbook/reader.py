@@ -9,12 +9,22 @@ from shapely.geometry.base import BaseGeometry
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.scales import SCALES
 from elicit.panel.outlines import GeometryError, parse_geometry
-from elicit.panel.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS, TIME, size_domain
-from elicit.panel.response import ALL_ZONES, GroundMotionRow, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
+from elicit.panel.response import (
+    ALL_ZONES,
+    GreatRow,
+    GroundMotionRow,
+    MaximumRow,
+    RankingRow,
+    RecurrenceRow,
+    Response,
+    ZoneRow,
+)
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
 from elicit.workbook.answers import is_answered, read_answer
 from elicit.workbook.formats import read_sheets
+from elicit.workbook.great_rows import read_great_row
 from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.source_columns import source_columns
@@ -53,6 +63,7 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
         recurrence=reader.recurrence(),
         maxima=reader.maxima(),
         ground_motion=reader.ground_motion(),
+        great=reader.great(),
         rankings=reader.rankings(),
     )
 
@@ -195,6 +206,9 @@ class _RowReader:
                     size=size,
                     years=years,
                     distribution=record.choice("Distribution", {*SIZE_LAWS, *DELTA_LAWS}, "distribution"),
+                    confidence=record.share(
+                        "Confidence", self._largest(schema.RECURRENCE, "Confidence") if record.has("Confidence") else 0
+                    ),
                     branch=record.text("Branch", branches.add),
                     weight=record.share("Weight", weight),
                     answer=read_answer(record, domain, parse, self._links),
@@ -246,6 +260,9 @@ class _RowReader:
             raise Unreadable(f'{quoted(text)} has both "{ALL_ZONES}" and named zones.', "Keep one or the other.")
         return () if ALL_ZONES in zones else zones
 
+    def great(self) -> tuple[GreatRow, ...]:
+        return tuple(read_great_row(record, self._zones, self._parse_size) for record in self._records(schema.GREAT))
+
     def rankings(self) -> tuple[RankingRow, ...]:
         rows = []
         for record in self._records(schema.SELF_RANKING):
@@ -269,6 +286,11 @@ class _RowReader:
 
 
 def _check_size_and_years(record: Record, quantity: str, years: float | None) -> None:
+    if quantity in PREDICTIONS:
+        record.require("Size", "A prediction needs the size of its earthquakes.")
+        return
+    if record.has("Confidence"):
+        record.error("Confidence", "Only a prediction has a Confidence.", 'Clear it, or use the quantity "will occur".')
     if quantity in ("count", "count in bin", "return period"):
         which = "the size at its centre" if quantity == "count in bin" else "the smallest size that it includes"
         record.require("Size", f"A {quantity} needs {which}.")

@@ -57,14 +57,20 @@ ZONES = Layout(
     ),
 )
 RECURRENCE = Layout(
-    "Recurrence", ("Zone", "Quantity"), ("Size", "Years", "Distribution", "Branch", "Weight"), takes_answers=True
+    "Recurrence",
+    ("Zone", "Quantity"),
+    ("Size", "Years", "Confidence", "Distribution", "Branch", "Weight"),
+    takes_answers=True,
 )
 MAXIMUM = Layout("Maximum", ("Zone",), ("Horizon",), takes_answers=True)
 GROUND_MOTION = Layout(
     "Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation", "Sides", "Factor", "Conversion")
 )
 SELF_RANKING = Layout("Self-ranking", ("Zone", *RANKS))
-LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING)
+GREAT_FRACTILES = ("25%", "50%", "75%", "100%")
+GREAT_ITEMS = ("states", "last size", "years since", "next size", "waiting time", "share")
+GREAT = Layout("Great earthquakes", ("Zone", "Item"), ("From", "To", "Segment", *GREAT_FRACTILES, "Value"))
+LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT)
 
 
 def fractile_column(probability: float) -> str:

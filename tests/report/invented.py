@@ -22,8 +22,12 @@ def opinion(expert, zones, lon):
     return SimpleNamespace(
         expert=expert,
         scale="Mw",
+        great=(),
         minimum_size=5.0,
-        zones={name: SimpleNamespace(source=None, geometry=box) for name, box in zip(zones, boxes, strict=True)},
+        zones={
+            name: SimpleNamespace(source=None, predictions=(), geometry=box)
+            for name, box in zip(zones, boxes, strict=True)
+        },
         existence=lambda name: 1 / (1 + zones.index(name)),
         response=SimpleNamespace(file="responses/answers.xlsx"),
     )

@@ -94,7 +94,8 @@ class ModelChoice:
             return ndtr(chance, out=chance)
         limit = max(self.truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
         lower = math.inf if self.upper_only else limit
-        ndtr(np.clip(chance, -limit, lower, out=chance), out=chance)
-        chance -= ndtr(-limit)
-        chance /= ndtr(lower) - ndtr(-limit)
+        between = (chance > -limit) & (chance < lower)  # usually a small part, and the only costly one
+        inner = (ndtr(chance[between]) - ndtr(-limit)) / (ndtr(lower) - ndtr(-limit))
+        np.greater(chance, 0, out=chance)
+        chance[between] = inner
         return chance

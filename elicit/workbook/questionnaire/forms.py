@@ -139,6 +139,7 @@ RECURRENCE = Form(
         Column("Years", "In how many years?", 8),
         *ANSWER,
         Column("Distribution", "Of sizes? Blank is exponential.", 13, "The Read me sheet explains each.", "laws"),
+        _share("Confidence", "In a prediction? Blank is certain.", "Only for “will occur”."),
         Column("Branch", "Part of an alternative? (optional)", 12, "Rows of a zone with one label hold together."),
         _share("Weight", "That alternative's weight", "A zone's alternatives add up to 1."),
         RATIONALE,
@@ -184,4 +185,22 @@ SELF_RANKING = Form(
     ),
     spare_rows=10,
 )
-FORMS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING)
+GREAT = Form(
+    schema.GREAT,
+    "Do the greatest earthquakes remember the last one? (optional)",
+    "Only for a zone whose great earthquakes depend on the size of the last one and the time since. Give its states, "
+    "last size and years since, a next size after each state, and a waiting time for each pair. See the Read me.",
+    (
+        Column("Zone", "Which zone?", 20, "Or a name for several segments together.", "zones", True),
+        Column("Item", "What is asked?", 15, "", "items"),
+        Column("From", "After which state?", 9, "1 is the smallest band. Blank means every state."),
+        Column("To", "Until which state?", 9, "For waiting times. Blank means every state."),
+        Column("100%", "First: the most it could be?"),
+        Column("25%", "1 chance in 4 it is below…"),
+        Column("75%", "…1 in 4 it is above…"),
+        Column("50%", "…as likely above as below"),
+        Column("Value", "The value, or the record", 26, "Separate several numbers with semicolons."),
+        Column("Segment", "Whose share?", 18, "", "zones", True),
+        RATIONALE,
+    ),
+)

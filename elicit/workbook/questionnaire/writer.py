@@ -56,6 +56,7 @@ def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) ->
         forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked for years in ("150", "1000", "")],
         forms.GROUND_MOTION: [],
         forms.SELF_RANKING: [{"Zone": zone} for zone in asked],
+        forms.GREAT: [],
     }
 
 
@@ -99,6 +100,7 @@ class _Writer:
             "laws": list(dict.fromkeys([*SIZE_LAWS, *DELTA_LAWS])),
             "sides": list(schema.SIDES),
             "conversions": list(REFERENCES),
+            "items": list(schema.GREAT_ITEMS),
             "scales": list(SCALES),
         }
 
