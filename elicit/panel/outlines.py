@@ -78,8 +78,10 @@ def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
         raise GeometryError("The geometry is empty.", _FORMS)
     outside = corners[~(np.abs(corners) <= (360, 90)).all(axis=1)]
     if len(outside):
+        swapped = (np.abs(corners) <= (90, 360)).all()
         raise GeometryError(
-            f"The corner at {_place(*outside[0])} is not on the globe.",
+            f"The corner at {_place(*outside[0])} is not on the globe"
+            + (": it looks as if latitude and longitude are swapped." if swapped else "."),
             "Give degrees, longitude first (within ±360) and then latitude (within ±90).",
         )
     return shapely.force_2d(geometry)

@@ -20,7 +20,7 @@ def is_answered(record: Record) -> bool:
     """Whether the row holds an answer, in numbers or in words. Warns of one that was begun and left."""
     if record.has(*_value_columns(record), RATIONALE):
         return True
-    for column in ("Shape", "Linked", "Branch", "Weight", "Size", "Years"):
+    for column in ("Shape", "Linked", "Branch", "Weight", "Size", "Years", "Distribution"):
         if record.has(column):
             record.warn(column, f"The row has {column} but no answer, and is not used.", "Answer it, or clear it.")
             break

@@ -28,14 +28,20 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
 
 def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list[Response]:
     names = []
-    for path in sorted((folder / RESPONSES).glob("*")):
+    maps: dict[str, str] = {}
+    paths = sorted((folder / RESPONSES).glob("*"))
+    stems = {path.stem.casefold() for path in paths if path.suffix.lower() in SUFFIXES}
+    for path in paths:
         name = f"{RESPONSES}/{path.name}"
         if path.name.startswith(("~$", ".")):
             continue
         if path.suffix.lower() in SUFFIXES:
             names.append(name)
         elif path.suffix.lower() == ".geojson":
-            if not any(path.with_suffix(suffix).exists() for suffix in SUFFIXES):
+            if maps.setdefault(path.stem.casefold(), name) != name:
+                message = f"This name and {maps[path.stem.casefold()]} differ only in letter case."
+                problems.error(Location(name), message, "Keep one of the files.")
+            elif path.stem.casefold() not in stems:
                 problems.warn(
                     Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
                 )
@@ -52,7 +58,8 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
     for name in names:
         try:
             if response := read_response(files.read_bytes(name, Location(name), WORKBOOK_BYTES), name, problems):
-                responses.append(_with_own_map(response, files, problems))
+                own_map = maps.get(PurePosixPath(name).stem.casefold())
+                responses.append(_with_own_map(response, own_map, files, problems) if own_map else response)
         except InputError as error:
             problems.extend(error.problems)
     if not responses and not problems.errors:
@@ -60,11 +67,8 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
     return responses
 
 
-def _with_own_map(response: Response, files: InputFiles, problems: Problems) -> Response:
+def _with_own_map(response: Response, name: str, files: InputFiles, problems: Problems) -> Response:
     """A GeoJSON file of the workbook's name gives the geometry of zones that have none in their cell."""
-    name = str(PurePosixPath(response.file).with_suffix(".geojson"))
-    if not (files.folder / name).exists():
-        return response
     own = read_base_map(files, name, Location(name), problems)
     zones, used = [], []
     for row in response.zones:

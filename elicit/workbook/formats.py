@@ -24,10 +24,8 @@ def read_sheets(data: bytes, file: str) -> list[Sheet]:
     except Exception as error:  # a damaged file can fail anywhere in zipfile, zlib, the XML parser or the libraries
         raise InputError.at(
             Location(file),
-            "The file is damaged or password-protected."
-            if data.startswith(_COMPOUND_FILE)
-            else "The file is damaged, or is not a workbook.",
-            "Open it in a spreadsheet program and save it as .xlsx with no password, or ask for a new copy.",
+            "The file is damaged, or is not a workbook.",
+            "Open it in a spreadsheet program and save it as .xlsx, or ask for a new copy.",
         ) from error
     calculate(sheets)
     return sheets

@@ -1,6 +1,8 @@
 """Reads one expert's workbook into rows. Each cell is checked here; how rows fit together is checked by the panel."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -116,7 +118,7 @@ def _fields(table: Table | None, problems: Problems) -> dict[str, Record]:
         typed = record.text("Field")
         name = known.get(header_key(typed))
         if name is None:
-            if record.has("Value") and not record.faulty:
+            if not record.faulty:
                 hint = did_you_mean(typed, schema.FIELDS)
                 record.warn("Field", f"The field {quoted(typed)} is unknown, and is not read.", hint)
         elif name in fields:
@@ -148,9 +150,34 @@ class _RowReader:
         self._sizes = size_domain(scale) if scale else replace(size_domain("Mw"), upper=size_domain("MMI").upper)
         self._zones = Spellings(ALL_ZONES)
         self._links = Spellings()
+        self._mentions = Counter(
+            cells["Zone"].text for table in tables.values() for cells in table.rows.values() if "Zone" in cells
+        )
 
     def _records(self, layout: schema.Layout) -> list[Record]:
         return records(self._tables.get(layout), self._problems)
+
+    def _answered(self, layout: schema.Layout) -> list[Record]:
+        answered = []
+        for record in self._records(layout):
+            if is_answered(record):
+                answered.append(record)
+            else:
+                self._warn_of_remarks(record)
+        return answered
+
+    def _warn_of_remarks(self, record: Record) -> None:
+        """In a row with no answer, what a questionnaire does not come with is a remark that would be lost."""
+        expected: dict[str, Callable[[str], object]] = {
+            # The questions about a zone that the expert has deleted name it several times.
+            "Zone": lambda text: text in self._zones or self._mentions[text] > 1,
+            "Quantity": lambda text: header_key(text) in map(header_key, QUANTITIES),
+            "Horizon": lambda text: tidy(text).casefold() in _NO_HORIZON or re.fullmatch(r"[\d\s,.]+(years)?", text),
+        }
+        for column, is_expected in expected.items():
+            if (text := record.text(column, str)) and not is_expected(text):
+                message = f"{quoted(text)} is in a row with no answer, and is not read."
+                record.warn(column, message, "Move a remark under Rationale, or answer the row.")
 
     def _largest(self, layout: schema.Layout, column: str) -> float:
         return largest_bare(self._tables.get(layout), column)
@@ -189,7 +216,7 @@ class _RowReader:
         weight = self._largest(schema.RECURRENCE, "Weight")
         branches = Spellings()
         rows = []
-        for record in filter(is_answered, self._records(schema.RECURRENCE)):
+        for record in self._answered(schema.RECURRENCE):
             record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
             quantity = record.choice("Quantity", QUANTITIES, "quantity")
             domain = QUANTITIES.get(quantity)
@@ -225,7 +252,7 @@ class _RowReader:
                 answer=read_answer(record, self._sizes, self._parse_size, self._links),
                 **record.common(),
             )
-            for record in filter(is_answered, self._records(schema.MAXIMUM))
+            for record in self._answered(schema.MAXIMUM)
         )
 
     def ground_motion(self) -> tuple[GroundMotionRow, ...]:
@@ -269,6 +296,7 @@ class _RowReader:
             if not record.has(*schema.RANKS):
                 if record.has(schema.RATIONALE):
                     record.warn(schema.RATIONALE, "The row has no ranks, and is not used.", "Give all three ranks.")
+                self._warn_of_remarks(record)
                 continue
             for column in schema.RANKS:
                 record.require(column, f"Give all three ranks, each from 0 to {MAX_RANK:g}.")

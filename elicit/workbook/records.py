@@ -1,5 +1,6 @@
 """Reads typed values out of a table's row, reporting each fault at its cell."""
 
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -20,7 +21,7 @@ _CELL_FAULTS = {
     ),
     "error": ("The cell shows the error {}.", "Mend the formula, or type the value."),
     "date": (
-        "The cell holds the date or time {}; spreadsheets make one out of entries such as 6-7.",
+        "The cell holds the date or time {}; spreadsheets make one out of a range such as {}.",
         "Set the cell's format to Text and type it again. An answer's range goes under Low and High.",
     ),
     "boolean": ("The cell holds the logical value {}.", "Type the number or the name that is meant."),
@@ -66,7 +67,7 @@ class Record:
             return None
         if cell.kind != "plain":
             message, remedy = _CELL_FAULTS[cell.kind]
-            self.error(column, message.format(quoted(cell.text)), remedy)
+            self.error(column, message.format(quoted(cell.text), _range_typed(cell.text)), remedy)
             return None
         try:
             return parse(cell.text)
@@ -124,6 +125,12 @@ class Record:
             for column in self.table.columns
         }
         return {"where": self.where(), "entries": entries, "rationale": rationale, "faulty": self.faulty}
+
+
+def _range_typed(date: str) -> str:
+    """The range that became this date. Locales differ on which number is the month, but a range rises."""
+    match = re.match(r"\d{4}-(\d\d)-(\d\d)", date)
+    return "{}-{}".format(*sorted(map(int, match.groups()))) if match else "6-7"
 
 
 def records(table: Table | None, problems: Problems) -> list[Record]:

@@ -24,7 +24,23 @@ SLIPS = {
         1: {"Low": "1", "High": "9", "Best": "5 ± 1", "Branch": "x", "Weight": 100},
         2: {"5%": "10", "95%": 9},
     },
-    "Ground motion": {1: {"Weight": 0.5}, 2: {"Weight": 0.4}, 3: {"Weight": 1, "Zones": "box"}},
+    "Maximum": {
+        1: {"Low": "1/2", "Best": "6-7", "High": "8"},
+        2: {"Low": "VI", "Best": "VII½", "High": "IX"},
+        3: {"Low": "VII½", "High": "VII"},
+        4: {"Best": "8 +/- 0.2", "High": "7"},
+        5: {"Low": "1e-2", "High": "0.001"},
+        6: {"Low": "9", "High": "10"},
+    },
+    "Ground motion": {
+        1: {"Weight": 0.5},
+        2: {"Weight": 0.4},
+        3: {"Weight": "60%", "Zones": "box"},
+        4: {"Weight": 0.4, "Zones": "box"},
+        5: {"Weight": 99, "Zones": "other"},
+        6: {"Weight": "1%", "Zones": "other"},
+        7: {"Weight": 1, "Zones": "third"},
+    },
 }
 
 
@@ -54,11 +70,13 @@ def test_a_questionnaire_goes_out_and_comes_back_through_libreoffice(panel, tmp_
     filled = [fill(first, ANSWERS, tmp_path / "A.xlsx"), second, fill(first, SLIPS, tmp_path / "slips.xlsx")]
     *_, slips = through_libreoffice(filled, "xlsx", panel / "responses")
     book = openpyxl.load_workbook(slips.rename(tmp_path / "flagged.xlsx"), data_only=True)
-    flags = {name: [row[-2] or "" for row in book[name].iter_rows(5, 7, values_only=True)] for name in SLIPS}
+    checks = {name: next(cells for cells in book[name].columns if cells[3].value == "Check") for name in SLIPS}
+    flags = {name: [checks[name][3 + row].value or "" for row in rows] for name, rows in SLIPS.items()}
     assert flags == {
         "Zones": ["Weights add up to 1.2."] * 3,
-        "Recurrence": ["", "Values out of order. ", ""],
-        "Ground motion": ["Weights add up to 0.9.", "Weights add up to 0.9.", ""],
+        "Recurrence": ["", "Values out of order. "],
+        "Maximum": ["", "", *["Values out of order. "] * 3, ""],
+        "Ground motion": ["Weights add up to 0.9.", "Weights add up to 0.9.", "", "", "", "", "Type 1% or 100%."],
     }
 
     results = elicit.aggregate(panel)
@@ -86,3 +104,9 @@ def test_the_examples_blank_is_current_and_its_booklet_has_every_zone(tmp_path):
     )
     assert fresh == kept, "copy the example's A.xlsx from elicit questionnaire over the blank"
     assert written[-1].read_text("utf-8").count("every recorded earthquake") == len(fresh["Zones"]) - 4 - 20
+
+
+def test_with_no_experts_listed_the_responses_name_them_or_there_is_one_blank(tmp_path):
+    for name, responses, expected in (("1", {}, ["blank.xlsx"]), ("2", {"X": {}, "Y": {}}, ["X.xlsx", "Y.xlsx"])):
+        written = elicit.write_questionnaires(write_panel(tmp_path / name, responses), tmp_path / f"out{name}")
+        assert [path.name for path in written] == expected

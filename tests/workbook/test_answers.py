@@ -38,6 +38,7 @@ def test_fractiles_out_of_order_are_located_despite_another_fault():
 
 
 def test_written_and_unanswered_rows():
-    response, problems = read({"Maximum": [["Zone", "Best", "Rationale"], ["a", "n/a", "Large."], ["b"]]})
+    rows = [["Zone", "Best", "Rationale"], ["a", "n/a", "Large."], ["b"]]
+    response, problems = read({"Zones": [["Zone"], ["a"], ["b"]], "Maximum": rows})
     assert [(row.answer, row.faulty, row.rationale) for row in response.maxima] == [(None, False, "Large.")]
     assert places(problems) == [("warning", "C2")]

@@ -15,7 +15,7 @@ import elicit
 from elicit.workbook.formats import read_sheets
 from tests.builders import BOX, box, count, slope, write_panel
 from tests.shared import through_libreoffice
-from tests.workbook.books import book_bytes, places, read
+from tests.workbook.books import EXPERT, book_bytes, places, read
 
 CLEAN = {
     "Expert": [{"Field": "Expert", "Value": "A"}, {"Field": "Scale", "Value": "MMI"}],
@@ -121,6 +121,14 @@ def test_a_placeholder_is_never_taken_for_a_formulas_value(tmp_path, formula, te
     assert (cell.text, cell.kind) == ((text, "plain") if text else (formula, "formula"))
 
 
+def test_a_remark_below_a_table_warns_but_an_unanswered_question_does_not():
+    questions = [["Zone", "Horizon", "Best"], ["all", 150], ["deleted", 150], ["deleted"]]
+    _, problems = read({"Maximum": [*questions, ["I doubt all this"], [None, "see my letter"]]})
+    assert places(problems) == [("warning", "A5"), ("warning", "B6")]
+    _, problems = read({"Expert": [*EXPERT, ["Ring me"]], "Recurrence": [["Zone", "Quantity"], ["all", "unsure"]]})
+    assert places(problems) == [("warning", "A4"), ("warning", "B2")]
+
+
 def test_what_is_typed_outside_the_table_is_not_dropped_quietly():
     _, problems = read({"Maximum": [["z", 7.5], ["Zone", "Best"], ["all", 7, "or 8"]]})
     assert places(problems) == [("warning", "B1"), ("warning", "C3")]
@@ -132,6 +140,7 @@ def test_what_is_typed_outside_the_table_is_not_dropped_quietly():
         (box(89, 34, 91, 36), "wrong sign"),
         ("34 -89.9; 34 -89; 36 -89; 36 -89.9", "swapped"),
         (box(34, 89, 36, 89.9), "swapped"),
+        (box(34, -91, 36, -89), "swapped"),
     ],
 )
 def test_slips_of_coordinates_are_named(tmp_path, geometry, cause):
@@ -145,17 +154,18 @@ def test_a_site_with_a_positive_west_longitude_is_named(tmp_path):
         elicit.load_panel(write_panel(tmp_path, sites=sites))
 
 
-def test_geometry_comes_from_a_file_beside_the_workbook(tmp_path):
+@pytest.mark.parametrize("file", ["responses/A.geojson", "responses/a.GeoJSON"])
+def test_geometry_comes_from_a_file_beside_the_workbook(tmp_path, file):
     write_panel(tmp_path, {"A": {"Zones": [{"Zone": "own"}]}})
     outline = shapely.box(-91, 34, -89, 36)
     features = [
         {"type": "Feature", "properties": {"name": name}, "geometry": shapely.box(-91, 34, east, 36).__geo_interface__}
         for name, east in (("Own", -89), ("spare", -88))
     ]
-    (tmp_path / "responses/A.geojson").write_text(json.dumps({"features": features}), encoding="utf-16")
+    (tmp_path / file).write_text(json.dumps({"features": features}), encoding="utf-16")
     panel = elicit.load_panel(tmp_path)
     assert panel.opinions[0].zones["own"].geometry.equals(outline)
-    assert "responses/A.geojson" in panel.input_hashes
+    assert file in panel.input_hashes
     assert ['"spare"' in problem.message for problem in panel.problems if problem.severity == "warning"] == [True]
 
 

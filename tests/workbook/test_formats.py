@@ -8,6 +8,8 @@ from elicit.workbook import formats, grid
 from elicit.workbook.reader import read_response
 from tests.workbook.books import EXPERT, book_bytes, places, read
 
+COMPOUND = b"\xd0\xcf\x11\xe0\xa1\xb1"
+
 
 @pytest.mark.parametrize(
     ("value", "cause"),
@@ -15,6 +17,7 @@ from tests.workbook.books import EXPERT, book_bytes, places, read
         ("=VLOOKUP(1,C:D,2)", "no stored value"),
         ("#REF!", "#REF!"),
         (datetime.date(2020, 6, 7), "date"),
+        (datetime.date(2020, 8, 5), "5-8"),
         (True, "logical"),
     ],
 )
@@ -40,7 +43,10 @@ def test_damaged_files_give_an_error_or_the_right_answer():
         assert problems.errors or (response.expert, response.scale) == ("A", "Mw")
 
 
-@pytest.mark.parametrize(("data", "cause"), [(b"", "damaged"), (b"\xd0\xcf\x11\xe0\xa1\xb1", "password")])
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(b"", "damaged"), (COMPOUND, "is damaged,"), (COMPOUND + "EncryptedPackage".encode("utf-16-le"), "is password")],
+)
 def test_unopenable_files(data, cause):
     with pytest.raises(InputError, match=cause):
         formats.read_sheets(data, "A.xlsx")

@@ -1,48 +1,75 @@
 """Formulas that tell an expert of a slip while typing."""
 
-from collections.abc import Mapping
 from itertools import combinations
+
+from xlsxwriter.utility import xl_col_to_name
 
 from elicit.workbook.questionnaire.forms import Form, WeightCheck
 
-RISING = ("Low", "5%", "50%", "95%", "High")
+RISING = ("Low", "5%", "25%", "50%", "75%", "95%", "100%", "High")
+DEGREES = '{"I","II","III","IV","V","VI","VII","VIII","IX","X","XI","XII"}'
+
+
+def _number(cell: str) -> str:
+    """A cell's number, intensity or centre of a ± b. What is none of these gives "", and is not judged."""
+    text = f'TRIM(LEFT({cell},FIND("±",SUBSTITUTE({cell},"+/-","±")&"±")-1))'
+    # VALUE takes 6-7 and 1/2 for dates, unless an exponent follows.
+    plain = f'VALUE({text}&IF(ISNUMBER(SEARCH("e",{text})),"","e0"))'
+    roman = f'MATCH(TRIM(SUBSTITUTE({text},"½","")),{DEGREES},0)+IF(ISNUMBER(FIND("½",{text})),0.5,0)'
+    return f'=IF(ISNUMBER({cell}),{cell},IF({cell}="","",IFERROR({plain},IFERROR({roman},""))))'
 
 
 class Formulas:
-    """`letters` gives each column's letter, with the hidden one that holds each row's share of a weight as "share"."""
+    """The Check column follows the form's own. Hidden ones follow it, with the numbers that were typed as text."""
 
-    def __init__(self, form: Form, letters: Mapping[str, str], first_row: int, last_row: int) -> None:
-        self.form, self.letters, self.rows = form, letters, (first_row, last_row)
+    def __init__(self, form: Form, first_row: int, last_row: int) -> None:
+        self.form, self.rows = form, (first_row, last_row)
+        names = [column.name for column in form.columns]
+        self.answers = [name for name in (*RISING, "Best") if name in names]
+        hidden = [f"{name} value" for name in self.answers] + (["Weight value", "share"] if form.weights else [])
+        self.letters = {name: xl_col_to_name(index) for index, name in enumerate([*names, "Check", *hidden])}
+
+    def _cell(self, column: str, row: int) -> str:
+        return f"{self.letters[column]}{row}"
 
     def _all(self, column: str) -> str:
         return ":".join(f"${self.letters[column]}${row}" for row in self.rows)
 
     def _same(self, column: str, row: int) -> str:
-        return f'({self._all(column)}&""={self.letters[column]}{row}&"")'
+        return f'({self._all(column)}&""={self._cell(column, row)}&"")'
 
-    def share(self, check: WeightCheck, row: int) -> str:
-        weight, repeats = f"{self.letters['Weight']}{row}", "1"
+    def hidden(self, row: int) -> list[str]:
+        formulas = [_number(self._cell(name, row)) for name in self.answers]
+        if check := self.form.weights:
+            weight = self._cell("Weight", row)
+            formulas += [f'=IF(ISNUMBER({weight}),{weight},IFERROR(VALUE({weight}&""),""))', self._share(check, row)]
+        return formulas
+
+    def _share(self, check: WeightCheck, row: int) -> str:
+        weight, repeats = self._cell("Weight value", row), "1"
         if check.label:
-            alike = f"{self._same(check.group, row)}*{self._same(check.label, row)}*ISNUMBER({self._all('Weight')})"
-            repeats = f'IF({self.letters[check.label]}{row}="",1,SUMPRODUCT({alike}))'
+            stated = f"ISNUMBER({self._all('Weight value')})"
+            alike = f"{self._same(check.group, row)}*{self._same(check.label, row)}*{stated}"
+            repeats = f'IF({self._cell(check.label, row)}="",1,SUMPRODUCT({alike}))'
         return f"=IF(ISNUMBER({weight}),IF({weight}>1,{weight}/100,{weight})/{repeats},0)"
 
     def message(self, row: int) -> str:
         parts = []
-        if "Low" in self.letters:
-            pairs = [
-                *combinations([name for name in RISING if name in self.letters], 2),
-                ("Low", "Best"),
-                ("Best", "High"),
-            ]
-            cells = [(f'VALUE({self.letters[a]}{row}&"")', f'VALUE({self.letters[b]}{row}&"")') for a, b in pairs]
-            wrong = ",".join(f"IFERROR({lower}>{upper},FALSE)" for lower, upper in cells)
+        if self.answers:
+            pairs = list(combinations([name for name in self.answers if name != "Best"], 2))
+            pairs += [("Low", "Best"), ("Best", "High")] * ("Best" in self.answers)
+            cells = [(self._cell(f"{a} value", row), self._cell(f"{b} value", row)) for a, b in pairs]
+            wrong = ",".join(f"AND(COUNT({lower},{upper})=2,{lower}>{upper})" for lower, upper in cells)
             parts.append(f'IF(OR({wrong}),"Values out of order. ","")')
         if check := self.form.weights:
             total = f"SUMPRODUCT({self._same(check.group, row)}*{self._all('share')})"
             wrong = f"ABS({total}-1)>0.011"
             if check.rule == "at most":
-                wrong = f'AND({self.letters[check.group]}{row}<>"",{total}>1.011)'
-            stated = f"ISNUMBER({self.letters['Weight']}{row})"
-            parts.append(f'IF(AND({stated},{wrong}),"Weights add up to "&ROUND({total},3)&".","")')
+                wrong = f'AND({self._cell(check.group, row)}<>"",{total}>1.011)'
+            stated = f"ISNUMBER({self._cell('Weight value', row)})"
+            misfit = f'IF(AND({stated},{wrong}),"Weights add up to "&ROUND({total},3)&".","")'
+            # Among percentages the reader refuses a bare 1.
+            weight = self._cell("Weight", row)
+            is_one = f'{weight}&""="1",LEFT(CELL("format",{weight}))<>"P"'
+            parts.append(f'IF(AND({is_one},MAX({self._all("Weight value")})>=2),"Type 1% or 100%.",{misfit})')
         return "=" + "&".join(parts) if parts else ""

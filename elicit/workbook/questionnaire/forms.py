@@ -61,6 +61,11 @@ ANSWER = (
     Column("Shape", "Another shape? (optional)", 12, "", "shapes"),
     Column("Linked", "Moves with? (optional)", 10, "Answers with the same label are high together and low together."),
 )
+RECURRENCE_QUESTIONS = {
+    "count": "How many of this Size or more in these Years?",
+    "b": "How steeply does that fall with size?",
+    "return period": "How many years between those of a large Size?",
+}
 RANK = "0 is no confidence and 10 is full confidence."
 
 EXPERT = Form(
@@ -135,6 +140,7 @@ RECURRENCE = Form(
     (
         ZONE,
         Column("Quantity", "What is asked?", 15, "The Read me sheet explains each.", "quantities"),
+        Column("Question", "", 42),
         Column("Size", "From what size up?", 8, "In your Scale."),
         Column("Years", "In how many years?", 8),
         *ANSWER,

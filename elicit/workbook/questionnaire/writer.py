@@ -26,7 +26,7 @@ from elicit.workbook.questionnaire.forms import Column, Form
 Rows = Sequence[Mapping[str, str | float]]
 
 HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
-MOST_COLUMNS_A_PAGE = 20
+MOST_COLUMNS_A_PAGE = 18
 LINE_POINTS = 14.5
 NAVY = "#17324F"
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
@@ -52,7 +52,11 @@ def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) ->
     return {
         forms.EXPERT: [{"Field": k, "Value": v} for k, v in fields.items()],
         forms.ZONES: [{"Zone": zone, "Type": "" if kind == "area" else kind} for zone, kind in zones.items()],
-        forms.RECURRENCE: [{"Zone": z, "Quantity": q} for z in asked for q in ("count", "b", "return period")],
+        forms.RECURRENCE: [
+            {"Zone": zone, "Quantity": quantity, "Question": question}
+            for zone in asked
+            for quantity, question in forms.RECURRENCE_QUESTIONS.items()
+        ],
         forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked for years in ("150", "1000", "")],
         forms.GROUND_MOTION: [],
         forms.SELF_RANKING: [{"Zone": zone} for zone in asked],
@@ -152,7 +156,9 @@ class _Writer:
             self._validate(sheet, column, (HEADER_ROW, index, last - 1, index))
             for row, cells in enumerate(rows, HEADER_ROW):
                 value = cells.get(column.name, "")
-                is_given = value != "" and column.name in schema.SENT_COLUMNS
+                is_given = column.name == "Question" or (
+                    column.name in schema.SENT_COLUMNS and (value != "" or (column.name == "Horizon" and bool(cells)))
+                )
                 style = "given" if is_given else "text" if column.is_text else "number"
                 write = sheet.write_string if value and isinstance(value, str) else sheet.write
                 write(row, index, value, self.style[style])
@@ -179,18 +185,17 @@ class _Writer:
             sheet.data_validation(*cells, rule | ({"input_message": column.hint} if column.hint else {}))
 
     def _checks(self, sheet: Any, form: Form, last: int) -> None:
-        names = [*(column.name for column in form.columns), "message", "share"]
-        formulas = Formulas(form, {name: xl_col_to_name(i) for i, name in enumerate(names)}, HEADER_ROW + 1, last)
-        place = len(form.columns)
-        if not formulas.message(last):
+        formulas = Formulas(form, HEADER_ROW + 1, last)
+        place, hidden = len(form.columns), len(formulas.hidden(last))
+        if not hidden:
             return
         sheet.set_column(place, place, 22)
-        sheet.set_column(place + 1, place + 1, None, None, {"hidden": True})
-        sheet.write_row(HEADER_ROW - 1, place, ["Check", "Check"], self.style["header"])
+        sheet.set_column(place + 1, place + hidden, None, None, {"hidden": True})
+        sheet.write_row(HEADER_ROW - 1, place, ["Check"] * (1 + hidden), self.style["header"])
         for row in range(HEADER_ROW, last):
             sheet.write_formula(row, place, formulas.message(row + 1), self.style["check"], "")
-            if form.weights:
-                sheet.write_formula(row, place + 1, formulas.share(form.weights, row + 1), None, "")
+            for index, formula in enumerate(formulas.hidden(row + 1), place + 1):
+                sheet.write_formula(row, index, formula, None, "")
         # The Check column may be off the screen, so the row's first cell turns red too.
         flagged = f'=${xl_col_to_name(place)}{HEADER_ROW + 1}<>""'
         red = self.book.add_format({"bg_color": "#F4B6B6"})
