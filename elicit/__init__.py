@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from elicit.api.models import register_model as register_model
     from elicit.api.questionnaires import write_questionnaires as write_questionnaires
     from elicit.api.scaffold import init_panel as init_panel
+    from elicit.api.scoring import score as score
     from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
     from elicit.hazard.measures import Measure as Measure
     from elicit.panel.opinion import Panel as Panel
@@ -32,6 +33,7 @@ _HOMES = {
     "load_panel": "api.loading",
     "models": "api.models",
     "register_model": "api.models",
+    "score": "api.scoring",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",
 }

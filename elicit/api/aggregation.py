@@ -13,16 +13,19 @@ def aggregate(
     panel: Panel | Folder,
     *,
     weights: str | None = None,
+    round: int | None = None,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes nothing.
 
     `weights` replaces the study's scheme. `jobs` is the number of workers, on which no result depends.
-    `progress` is called with the steps done and their total.
+    `round` picks a round of answers, the latest by default. `progress` is called with the steps done and their total.
     """
+    if isinstance(panel, Panel) and round not in (None, panel.round):
+        raise ValueError(f"The panel was loaded at round {panel.round}.")
     return aggregation.run(
-        panel if isinstance(panel, Panel) else checked_panel(panel, weights), weights, jobs, progress
+        panel if isinstance(panel, Panel) else checked_panel(panel, weights, round), weights, jobs, progress
     )
 
 

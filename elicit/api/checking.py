@@ -14,14 +14,14 @@ from elicit.workbook.marking import marked_copy
 SEVERITIES = ("error", "warning", "note")
 
 
-def check(folder: Folder, out: Folder | None = None) -> pd.DataFrame:
+def check(folder: Folder, out: Folder | None = None, *, round: int | None = None) -> pd.DataFrame:
     """Every problem in a panel, as severity, file, sheet, cell, message and remedy. Bad input raises nothing.
 
     With `out`, also writes there a copy of each workbook with its errors and warnings marked.
     """
     problems = Problems()
     try:
-        panel = read_panel(Path(folder), problems)
+        panel = read_panel(Path(folder), problems, round)
         choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
         if out is not None:
             books = [name for name in panel.input_hashes if name.startswith("responses/") and ".geojson" not in name]
@@ -41,11 +41,16 @@ def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems)
     copies: dict[str, bytes] = {}
     for name in books:
         own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]
-        stem = Path(name).stem if f"{Path(name).stem}.xlsx" not in copies else Path(name).name
+        place = Path(name).relative_to("responses")
+        stem = (
+            place.with_suffix("").as_posix()
+            if f"{place.with_suffix('').as_posix()}.xlsx" not in copies
+            else place.as_posix()
+        )
         with suppress(InputError):  # an unreadable workbook has been reported
             copies[f"{stem}.xlsx"] = marked_copy((folder / name).read_bytes(), name, own)
     for path in edited(out, copies):
-        del copies[path.name]
+        del copies[path.relative_to(out).as_posix()]
         message = "This file may hold answers, so no new copy was written over it."
         problems.warn(Location(str(path)), message, "Move it away, or choose another folder.")
     if copies:

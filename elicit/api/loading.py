@@ -17,7 +17,7 @@ from elicit.synthesis.hosts import check_conservation
 from elicit.synthesis.tera1979 import blend
 from elicit.synthesis.weights import choose_scheme
 from elicit.synthesis.zone_rates import ZoneRates
-from elicit.workbook.folder import read_responses
+from elicit.workbook.folder import read_responses, rounds
 
 Folder = str | PathLike[str]
 
@@ -33,11 +33,11 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
     return files, study, base_map, read_record(files, study, problems)
 
 
-def read_panel(folder: Path, problems: Problems) -> Panel:
+def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
     files, study, base_map, record = read_setting(folder, problems)
-    opinions = []
-    for response in read_responses(folder, files, study, problems):
+    opinions, round = [], round or max(rounds(folder))
+    for response in read_responses(folder, files, study, problems, round):
         if opinion := resolve(response, study, base_map, problems, record):
             rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
             check_conservation(opinion, rates, problems)
@@ -46,17 +46,17 @@ def read_panel(folder: Path, problems: Problems) -> Panel:
             cross_check(opinion, rates, record, problems)
             opinions.append(opinion)
     hashes = dict(sorted(files.hashes.items()))
-    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map)
+    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round)
 
 
-def load_panel(folder: Folder) -> Panel:
-    """Reads and checks a panel folder. Raises InputError, holding every problem, if any is an error."""
-    return checked_panel(folder, None)
+def load_panel(folder: Folder, *, round: int | None = None) -> Panel:
+    """Reads a panel at a round, or its latest. Raises InputError, holding every problem, if any is an error."""
+    return checked_panel(folder, None, round)
 
 
-def checked_panel(folder: Folder, weights: str | None) -> Panel:
+def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Panel:
     problems = Problems()
-    panel = read_panel(Path(folder), problems)
+    panel = read_panel(Path(folder), problems, round)
     if problems.errors:
         # The run that would check the weights will not happen, and one run should name every fault.
         choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)

@@ -7,9 +7,9 @@ import typer
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder
+from elicit.cli.arguments import PanelFolder, Round
 
-Scheme = Literal["self-ranking", "equal", "given"]
+Scheme = Literal["self-ranking", "equal", "given", "cooke"]
 
 
 def aggregate(
@@ -23,6 +23,7 @@ def aggregate(
     weights: Annotated[
         Scheme | None, typer.Option(case_sensitive=False, help="How to weigh the experts.  [default: as in panel.toml]")
     ] = None,
+    round: Round = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables without report.html.")] = False,
 ) -> None:
     """Compute the hazard, the synthesis and the report."""
@@ -30,7 +31,7 @@ def aggregate(
 
     with terminal.reporting_errors():
         with terminal.progress_bar("Computing hazard") as progress:
-            results = elicit.aggregate(folder, weights=weights, jobs=jobs, progress=progress)
+            results = elicit.aggregate(folder, weights=weights, round=round, jobs=jobs, progress=progress)
         terminal.show_problems(results.problems)
         out = out or Path("reports") / results.panel.name
         with terminal.progress_bar("Writing results"):

@@ -6,3 +6,4 @@ from typing import Annotated
 import typer
 
 PanelFolder = Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)]
+Round = Annotated[int | None, typer.Option(metavar="N", min=1, help="Which round of answers.  [default: the latest]")]

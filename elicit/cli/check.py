@@ -8,7 +8,7 @@ import typer
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder
+from elicit.cli.arguments import PanelFolder, Round
 from elicit.problems import Location, Problem
 
 
@@ -17,12 +17,13 @@ def check(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write marked copies.  [default: reports/<panel>/check]")
     ] = None,
+    round: Round = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the problems as a JSON list.")] = False,
 ) -> None:
     """List every problem in the responses, and mark a copy of each to send back."""
     out = out or Path("reports") / folder.resolve().name / "check"
     with terminal.reporting_errors():
-        table = elicit.check(folder, out)
+        table = elicit.check(folder, out, round=round)
     errors, warnings = (int((table["severity"] == severity).sum()) for severity in ("error", "warning"))
     if as_json:
         typer.echo(json.dumps(table.to_dict("records"), indent=1))

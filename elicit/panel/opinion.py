@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from shapely.geometry.base import BaseGeometry
@@ -94,6 +94,7 @@ class Opinion:
     response: Response
     to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
     great: tuple[GreatSource, ...] = ()
+    calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
 
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
@@ -111,3 +112,4 @@ class Panel:
     input_hashes: Mapping[str, str]  # SHA-256 of every file that was read, by its name from the panel folder
     record: "Record | None" = None
     base_map: BaseMap | None = None
+    round: int = 1

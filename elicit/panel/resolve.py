@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import scales, sphere
 from elicit.panel.base_map import BaseMap
+from elicit.panel.calibration_answers import calibration_answers
 from elicit.panel.combined_counts import combine_counts
 from elicit.panel.great_earthquakes import great_sources
 from elicit.panel.opinion import ModelSet, Opinion, Zone
@@ -118,6 +119,7 @@ def resolve(
         response,
         to_mw or scales.Route("Mw", "Mw"),
         tuple(great),
+        calibration_answers(response.calibration, study, problems),
     )
     check_timing(opinion, study, problems)
     _note_readings(opinion, problems)

@@ -127,6 +127,12 @@ class GreatRow(Row):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CalibrationRow(Row):
+    item: str
+    quantiles: tuple[float, ...]  # 5, 50 and 95 %
+
+
+@dataclass(frozen=True, kw_only=True)
 class Response:
     """Zone names in other rows are spelled as on the Zones sheet; a name that is not there is kept as typed."""
 
@@ -140,4 +146,5 @@ class Response:
     maxima: tuple[MaximumRow, ...] = ()
     ground_motion: tuple[GroundMotionRow, ...] = ()
     great: tuple[GreatRow, ...] = ()
+    calibration: tuple[CalibrationRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()

@@ -1,7 +1,7 @@
 """The settings of a study. A new key is a new field of `Study`, and a row in docs/panel.md."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -41,6 +41,7 @@ from elicit.uncertainty.weighted import normalised
 
 FILE = "panel.toml"
 FORMAT = 1
+SCHEMES = ("self-ranking", "equal", "given", "cooke")
 MAX_SITES = 1000
 MAX_IMTS = 200
 MAX_LEVELS = 500
@@ -82,15 +83,6 @@ def _model(value: object, info: ValidationInfo) -> str:
     return spelling(value, [*MODELS, *(own.name for own in info.data["models"])], "ground-motion model")
 
 
-def _option(kind: str, available: tuple[str, ...], planned: str) -> BeforeValidator:
-    def check(value: object) -> str:
-        if text(value).casefold() == planned:
-            raise SettingError(f'The {kind} "{planned}" is not available yet.', f"Use {' or '.join(available)}.")
-        return spelling(value, available, kind)
-
-    return BeforeValidator(check)
-
-
 def _named_by(key: str) -> Callable[[Any], str]:
     return lambda entry: text(entry.get(key) if isinstance(entry, Mapping) else getattr(entry, key, entry))
 
@@ -125,6 +117,22 @@ class Expert(Table):
     def _not_the_panel(cls, value: str) -> str:
         if value.casefold() == "panel":
             raise SettingError('In the results, "panel" stands for all the experts.', "Choose another id.")
+        return value
+
+
+class Question(Table):
+    """A calibration question, with its true value."""
+
+    id: Text
+    question: Text
+    log: Flag = False
+    value: Annotated[float, number(-(10**30), 10**30)]
+
+    @field_validator("value")
+    @classmethod
+    def _has_a_logarithm(cls, value: float, info: ValidationInfo) -> float:
+        if info.data.get("log") and value <= 0:
+            raise SettingError("A logarithmic question needs a value above 0.", "Correct it, or remove log.")
         return value
 
 
@@ -200,9 +208,11 @@ class Study(Table):
     fractiles: Annotated[
         tuple[Fractile, ...], listing(0, MAX_FRACTILES, "[0.16, 0.5, 0.84]", plain_number), Ascending
     ] = (0.05, 0.16, 0.5, 0.84, 0.95)
-    weights: Annotated[
-        Literal["self-ranking", "equal", "given"], _option("weighting", ("self-ranking", "equal", "given"), "cooke")
-    ] = "self-ranking"
+    weights: Annotated[str, one_of(SCHEMES, "weighting")] = "self-ranking"
+    calibration: Annotated[tuple[Question, ...], listing(0, 200, "[[calibration]] above each", _named_by("id"))] = ()
+    cooke_cutoff: Weight = 0.0
+    cooke_optimised: Flag = False
+    cooke_power: Annotated[float, number(0, 1, above=True)] = 1.0
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"
     compare_methods: Flag = False

@@ -36,6 +36,7 @@ def manifest_bytes(results: Results, files: Mapping[str, bytes]) -> bytes:
         "inputs": dict(sorted(panel.input_hashes.items())),
         "results": {name: hashlib.sha256(content).hexdigest() for name, content in sorted(files.items())},
         "settings": _settings(results),
+        "round": panel.round,
         "seed": panel.study.seed,
         "versions": versions(),
         "warnings": [problem for problem in problems if problem["severity"] != "note"],

@@ -11,12 +11,13 @@ COLUMNS = {
     "contributions": ["expert", "site", "imt", "return_period", "zone", "share"],
     "sampling": ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"],
 }
-TIME_TABLES = ("probabilities", "methods", "window", "occurrence")  # written only where they apply
+# Written only where they apply.
+EXTRAS = ("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out")
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
-    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()} | results.time_tables
+    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()} | results.extras
 
 
 def problem_table(results: Results) -> pd.DataFrame:

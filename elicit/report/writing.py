@@ -6,7 +6,7 @@ from elicit.files import write_whole
 from elicit.report.manifest import manifest_bytes
 from elicit.report.page import render_report
 from elicit.report.spreadsheet import workbook_bytes
-from elicit.report.tables import TIME_TABLES, csv_bytes, problem_table, result_tables
+from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
 
 REPORT = "report.html"
@@ -23,5 +23,5 @@ def write_results(results: Results, folder: Path, *, report: bool = True) -> lis
     if report:
         files[REPORT] = render_report(results).encode()
     files["manifest.json"] = manifest_bytes(results, files)
-    write_whole(folder, files, stale=(REPORT, *(f"{name}.csv" for name in TIME_TABLES)))
+    write_whole(folder, files, stale=(REPORT, *(f"{name}.csv" for name in EXTRAS)))
     return [folder / name for name in files]

@@ -14,6 +14,7 @@ from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
 from elicit.problems import Problems
 from elicit.synthesis import tables
+from elicit.synthesis.other_weights import other_weights
 from elicit.synthesis.results import Results
 from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts, reach
 from elicit.synthesis.site_summary import SiteSummary, summarise
@@ -43,6 +44,7 @@ def run(panel: Panel, weights: str | None, jobs: int | None, progress: Progress 
     spectra, sampling = tables.spectra(summaries, study), tables.sampling(summaries, trees)
     tables.warn_of_gaps(spectra, study, problems)
     tables.warn_of_noise(sampling, study, problems)
+    weights_table = tables.weights(summaries, study)
     in_time = time_tables(panel, spectra, other_spectra)
     return Results(
         panel=panel,
@@ -50,11 +52,11 @@ def run(panel: Panel, weights: str | None, jobs: int | None, progress: Progress 
         curves=tables.curves(summaries, study, smooth=False),
         smooth_curves=tables.curves(summaries, study, smooth=True),
         spectra=spectra,
-        weights=tables.weights(summaries, study),
+        weights=weights_table,
         contributions=tables.contributions(summaries, study),
         sampling=sampling,
         problems=tuple(problems),
-        time_tables=in_time,
+        extras=in_time | other_weights(panel, spectra, weights_table),
     )
 
 

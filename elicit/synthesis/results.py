@@ -21,7 +21,7 @@ class Results:
     contributions: expert, site, imt, return_period, zone, share
     sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
         and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
-    time_tables: those of "probabilities", "methods", "window" and "occurrence" that apply; see docs/time.md
+    extras: the further tables, by their file's name; see docs/results.md
     problems: every warning and note, the panel's included
     """
 
@@ -34,4 +34,4 @@ class Results:
     contributions: pd.DataFrame
     sampling: pd.DataFrame
     problems: tuple[Problem, ...]
-    time_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    extras: dict[str, pd.DataFrame] = field(default_factory=dict)

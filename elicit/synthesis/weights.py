@@ -7,10 +7,9 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.panel.opinion import Opinion
-from elicit.panel.study import Study
+from elicit.panel.study import SCHEMES, Study
 from elicit.problems import Location, Problems, did_you_mean
-
-SCHEMES = ("self-ranking", "equal", "given")
+from elicit.synthesis.calibration import cooke_weights
 
 
 def _is_ranked(opinion: Opinion) -> bool:
@@ -27,6 +26,7 @@ def possible_schemes(study: Study, opinions: Sequence[Opinion]) -> list[str]:
         "self-ranking": len(opinions) == 1 or all(map(_is_ranked, opinions)),
         "equal": True,
         "given": None not in given and any(given),
+        "cooke": cooke_weights(study, opinions) is not None,
     }
     return [scheme for scheme in SCHEMES if allowed[scheme]]
 
@@ -38,6 +38,8 @@ def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problem
         _check_rankings(opinion, problems, needed=asked == "self-ranking" and any(map(_is_ranked, opinions)))
     if asked not in SCHEMES:
         problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
+    elif asked == "cooke":
+        _check_cooke(study, opinions, problems)
     elif asked == "given":
         _check_given(study, opinions, problems)
     elif asked == "self-ranking" and opinions and not any(map(_is_ranked, opinions)):
@@ -45,6 +47,30 @@ def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problem
         problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
         return "equal" if len(opinions) > 1 else asked
     return asked
+
+
+def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+    if "calibration" in study.faulty:
+        return
+    if not study.calibration:
+        problems.error(
+            study.where("weights"), "Cooke's weights need calibration questions.", "Add [[calibration]] tables."
+        )
+        return
+    for opinion in opinions:
+        where, missing = (
+            Location(opinion.response.file, "Calibration"),
+            len(study.calibration) - len(opinion.calibration),
+        )
+        if not opinion.calibration:
+            problems.error(where, "No calibration question is answered, so there is no weight.", "Answer them.")
+        elif missing:
+            message = (
+                f"{missing} of the calibration questions have no answer, which makes every expert's score less telling."
+            )
+            problems.warn(where, message, "Answer them all.")
+    if opinions and not problems.errors and cooke_weights(study, opinions) is None:
+        problems.error(study.where("cooke_cutoff"), "No expert's calibration reaches the cut-off.", "Lower it.")
 
 
 def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
@@ -93,6 +119,8 @@ def expert_weights(
     By self-ranking, E_j = Σ_i p_ij W_ij, with p_ij the share of zone i at expert j's own level (TERA 1979, 4.5).
     """
     scores = np.ones((len(opinions), targets))
+    if scheme == "cooke" and (weights := cooke_weights(study, opinions)) is not None:
+        return scores * weights[:, None]
     for j, opinion in enumerate(opinions):
         if scheme == "given":
             scores[j] = _given(study)[opinion.expert.casefold()]

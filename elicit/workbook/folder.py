@@ -1,5 +1,6 @@
 """Finds and reads the responses in a panel folder."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,26 +15,58 @@ from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook.reader import read_response
 
 RESPONSES = "responses"
+ROUND = re.compile(r"round-([2-9]|[1-9]\d{1,2})", re.IGNORECASE)
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 MOST_EXPERTS = 100
 WORKBOOK_BYTES = 20_000_000
 
 
-def read_responses(folder: Path, files: InputFiles, study: Study, problems: Problems) -> list[Response]:
-    """Sorted by the expert's id."""
-    responses = _read_workbooks(folder, files, problems)
+def rounds(folder: Path) -> dict[int, str]:
+    """Each round's folder, by its number."""
+    later = {
+        int(m[1]): path.name
+        for path in (folder / RESPONSES).glob("*")
+        if (m := ROUND.fullmatch(path.name)) and path.is_dir()
+    }
+    return {1: RESPONSES} | {number: f"{RESPONSES}/{name}" for number, name in sorted(later.items())}
+
+
+def read_responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int = 1) -> list[Response]:
+    """Each expert's latest response up to the round, sorted by id. Faults in those that it replaces no longer count."""
+    folders = rounds(folder)
+    if round not in folders:
+        raise InputError.at(Location(RESPONSES), f"There is no round {round}.", f"Put its workbooks in round-{round}.")
+    responses: list[Response] = []
+    for number in sorted((number for number in folders if number <= round), reverse=True):
+        found, answered = Problems(), {response.expert.casefold() for response in responses if response.expert}
+        read = _read_workbooks(folder, folders[number], files, found)
+        replaced = {PurePosixPath(r.file).with_suffix("") for r in read if r.expert.casefold() in answered}
+        problems.extend(
+            p for p in found if not p.where.file or PurePosixPath(p.where.file).with_suffix("") not in replaced
+        )
+        responses += [response for response in read if response.expert.casefold() not in answered]
+    if not responses and not problems.errors:
+        problems.error(
+            Location(RESPONSES), "There is no response that holds an answer.", "Put one workbook for each expert here."
+        )
+    if round > 1:
+        fresh = sorted(r.expert for r in responses if str(PurePosixPath(r.file).parent) == folders[round])
+        message = (
+            f"This is round {round}, with new answers from {', '.join(fresh) or 'nobody'}; the others keep their last."
+        )
+        problems.note(Location(folders[round]), message)
     _check_experts(responses, study, problems)
     return sorted(responses, key=lambda response: response.expert)
 
 
-def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list[Response]:
+def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Problems) -> list[Response]:
     names = []
     maps: dict[str, str] = {}
-    paths = sorted((folder / RESPONSES).glob("*"))
+    paths = sorted((folder / within).glob("*"))
     stems = {path.stem.casefold() for path in paths if path.suffix.lower() in SUFFIXES}
     for path in paths:
-        name = f"{RESPONSES}/{path.name}"
-        if path.name.startswith(("~$", ".")):
+        name = f"{within}/{path.name}"
+        if path.name.startswith(("~$", ".")) or (within == RESPONSES and path.is_dir() and ROUND.fullmatch(path.name)):
             continue
         if path.suffix.lower() in SUFFIXES:
             names.append(name)
@@ -47,10 +80,10 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
                 )
         elif path.suffix.lower() not in (".md", ".txt"):
             problems.warn(Location(name), "This is not a workbook, so it is not read.", "Save a response as .xlsx.")
-    if not 0 < len(names) <= MOST_EXPERTS:
+    if len(names) > MOST_EXPERTS:
         problems.error(
-            Location(RESPONSES),
-            f"There are {len(names)} responses; the limit is {MOST_EXPERTS}." if names else "There is no response.",
+            Location(within),
+            f"There are {len(names)} responses; the limit is {MOST_EXPERTS}.",
             "Put one workbook for each expert in this folder.",
         )
         return []
@@ -62,8 +95,6 @@ def _read_workbooks(folder: Path, files: InputFiles, problems: Problems) -> list
                 responses.append(_with_own_map(response, own_map, files, problems) if own_map else response)
         except InputError as error:
             problems.extend(error.problems)
-    if not responses and not problems.errors:
-        problems.error(Location(RESPONSES), "No response holds an answer.", "Put the filled-in workbooks here.")
     return responses
 
 

@@ -14,6 +14,7 @@ from elicit.panel.outlines import GeometryError, parse_geometry
 from elicit.panel.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
 from elicit.panel.response import (
     ALL_ZONES,
+    CalibrationRow,
     GreatRow,
     GroundMotionRow,
     MaximumRow,
@@ -66,6 +67,7 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
         maxima=reader.maxima(),
         ground_motion=reader.ground_motion(),
         great=reader.great(),
+        calibration=reader.calibration(),
         rankings=reader.rankings(),
     )
 
@@ -289,6 +291,18 @@ class _RowReader:
 
     def great(self) -> tuple[GreatRow, ...]:
         return tuple(read_great_row(record, self._zones, self._parse_size) for record in self._records(schema.GREAT))
+
+    def calibration(self) -> tuple[CalibrationRow, ...]:
+        rows, columns = [], schema.CALIBRATION.required[1:]
+        for record in self._records(schema.CALIBRATION):
+            if record.has(*columns, schema.RATIONALE):
+                for column in schema.CALIBRATION.required:
+                    record.require(column, "Give the item and all three fractiles, or clear the answer.")
+                quantiles = tuple(record.read(column, parse_number) or 0.0 for column in columns)
+                rows.append(
+                    CalibrationRow(item=record.text("Item", plain_name), quantiles=quantiles, **record.common())
+                )
+        return tuple(rows)
 
     def rankings(self) -> tuple[RankingRow, ...]:
         rows = []

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 FORMAT = 1
 FIELDS = ("Expert", "Scale", "Format", "Name", "Study")
 INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
-SENT_COLUMNS = ("Zone", "Type", "Quantity", "Horizon", "Field", "Value")  # a questionnaire may come with these filled
+SENT_COLUMNS = (
+    "Zone",
+    "Type",
+    "Quantity",
+    "Horizon",
+    "Item",
+    "Field",
+    "Value",
+)  # a questionnaire may come with these filled
 INFORMATION_COLUMNS = ("Question", "Check")
 ZONE_TYPES = ("area", "volume", "point", "fault", "plane")
 RUPTURES = ("point", "floating", "whole", "finite", "one-way")
@@ -70,7 +78,8 @@ SELF_RANKING = Layout("Self-ranking", ("Zone", *RANKS))
 GREAT_FRACTILES = ("25%", "50%", "75%", "100%")
 GREAT_ITEMS = ("states", "last size", "years since", "next size", "waiting time", "share")
 GREAT = Layout("Great earthquakes", ("Zone", "Item"), ("From", "To", "Segment", *GREAT_FRACTILES, "Value"))
-LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT)
+CALIBRATION = Layout("Calibration", ("Item", "5%", "50%", "95%"))
+LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT, CALIBRATION)
 
 
 def fractile_column(probability: float) -> str:

@@ -70,7 +70,7 @@ def test_one_run_finds_every_fault_and_keeps_the_rest(tmp_path):
         ({"imts": ["SA"], "levels": {"PGV": [1]}}, "imts[1]", "not a measure"),
         ({"return_periods": list(range(1, 52))}, "return_periods", "at most 50"),
         ({"fractiles": [84]}, "fractiles[1]", "0.84 for 84%"),
-        ({"weights": "Cooke"}, "weights", "not available yet"),
+        ({"weights": "Cook"}, "weights", "cooke"),
         ({"method": "tera-1997"}, "method", "tera-1979"),
         ({"max_distance": 5001}, "max_distance", "5,000 km"),
         ({"minimum_size": {"Mw": 5, "mw": 4}}, "minimum_size.mw", "twice"),

@@ -38,7 +38,7 @@ def test_table_5_3(tmp_path):
     sheets = {"Scale": "MMI", "Zones": zones, "Recurrence": [*counts, slope(best="0.5 ± 0.1")], "Maximum": maximum}
     sites = [{"name": "s", "lon": 2, "lat": 5, "vs30": 2000}]
     results = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, method="tera-1979", sites=sites))
-    found = results.time_tables["occurrence"].set_index("zone")["value"].to_dict()
+    found = results.extras["occurrence"].set_index("zone")["value"].to_dict()
     printed = {"1": 101.4, "2": 98.0, "23": 87.1, "background": 93.5, "keweenaw": 2.7, "anna": 27.7}
     assert found == pytest.approx({**printed, "anna background": 6.9, "stable": 196.7}, abs=0.15)
     assert found["stable"] * 868_442 / TABLE["stable"][1] == pytest.approx(116.0, abs=0.15)
@@ -79,6 +79,6 @@ def test_bayesian_counts_match_a_simulation_and_become_poisson():
 
 def test_both_methods_run_side_by_side(tmp_path):
     results = elicit.aggregate(write_panel(tmp_path, compare_methods=True))
-    tree, old = pick(results.time_tables["methods"], "value", statistic="synthesis")
+    tree, old = pick(results.extras["methods"], "value", statistic="synthesis")
     assert tree == pick(results.spectra, "value", statistic="synthesis")
     assert old != tree and old == pytest.approx(tree, rel=0.03)

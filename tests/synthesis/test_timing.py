@@ -37,7 +37,7 @@ def test_a_prediction_has_a_confidence_and_mixes_with_poisson(tmp_path):
 def test_stated_probabilities_are_return_periods(tmp_path):
     stated = [{"poe": 0.1, "years": 50}, {"poe": 1 - math.exp(-50 / 200), "years": 50}, {"poe": 0.75, "years": 100}]
     results = elicit.aggregate(write_panel(tmp_path, return_periods=[72.135, 200, 474.56], probabilities=stated))
-    table = results.time_tables["probabilities"].sort_values("return_period")
+    table = results.extras["probabilities"].sort_values("return_period")
     assert_allclose(*(pick(found, "value", statistic="synthesis") for found in (table, results.spectra)), rtol=1e-4)
     assert pick(table, "poe", statistic="synthesis")[1] == pytest.approx(0.22, abs=0.002)
 
@@ -104,6 +104,6 @@ def test_the_subduction_panel_runs_to_a_report(tmp_path):
     assert {"window.csv", "occurrence.csv", "methods.csv", "probabilities.csv"} <= written
     assert "equivalent one" in (tmp_path / "report.html").read_text("utf-8")
     assert_allclose(results.contributions.groupby(["expert", "imt", "return_period"])["share"].sum(), 1)
-    window = results.time_tables["window"]
+    window = results.extras["window"]
     later = pick(window, "value", statistic="synthesis", return_period=500, occurrence="semi-Markov")
     assert np.all(np.diff(later[:4]) > 0)

@@ -19,7 +19,7 @@ TITLE = "Earthquakes in time"
 
 def content(findings: Findings) -> dict[str, Any]:
     """Empty if the study has nothing to show here."""
-    found, tables = findings.results.time_tables, []
+    found, tables = findings.results.extras, []
     if "probabilities" in found:
         caption = "The panel’s synthesis for stated probabilities of exceedance."
         tables.append(

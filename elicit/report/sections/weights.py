@@ -6,7 +6,7 @@ from typing import Any
 from elicit.report.charts.bars import share_bars
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings, lookup
-from elicit.report.formatting import percent
+from elicit.report.formatting import percent, significant
 from elicit.report.motion import years
 
 TITLE = "Weights of the experts"
@@ -20,8 +20,33 @@ def content(findings: Findings) -> dict[str, Any]:
     return {
         "bars": _figure(findings, weights),
         "tables": [_table(findings, weights, site, periods) for site in findings.sites],
+        "alternatives": _alternatives(findings),
         "other_schemes": sorted(set(table["scheme"]) - {findings.results.scheme}),
     }
+
+
+def _alternatives(findings: Findings) -> list[Table]:
+    found, tables = findings.results.extras, []
+    if "synthesis" in found and len(findings.experts) > 1:
+        rows = found["synthesis"]
+        shown = (rows["left_out"] == "") | (rows["scheme"] == findings.results.scheme)
+        sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
+        for row in rows[shown & (rows["return_period"] == findings.reference_period)].to_dict("records"):
+            case = f"Without {row['left_out']}" if row["left_out"] else f"All, {row['scheme']} weights"
+            sites[row["site"]].setdefault(case, []).append(significant(row["value"]))
+        groups = [(site, [[case, *values] for case, values in sorted(cases.items())]) for site, cases in sites.items()]
+        caption = (
+            f"The synthesis at {years(findings.reference_period)} under each scheme, and without each expert in turn."
+        )
+        tables.append(Table(caption, ["Experts", *(f"{m}\n{m.unit}" for m in findings.measures)], groups))
+    if "cooke_experts" in found:
+        columns = ["expert", "seeds_answered", "calibration", "information_seeds"]
+        scores = [
+            [name, str(n), *map(significant, rest)] for name, n, *rest in found["cooke_experts"][columns].to_numpy()
+        ]
+        caption = "The experts’ scores on the calibration questions, by Cooke’s classical model."
+        tables.append(Table(caption, ["Expert", "Questions answered", "Calibration", "Information"], [("", scores)]))
+    return tables
 
 
 def _figure(findings: Findings, weights: dict[tuple[Any, ...], float]) -> Figure:

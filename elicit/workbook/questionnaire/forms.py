@@ -210,3 +210,18 @@ GREAT = Form(
         RATIONALE,
     ),
 )
+CALIBRATION = Form(
+    schema.CALIBRATION,
+    "How well do you know what you know?",
+    "The analyst knows these values. Do not look them up. You score well if about one in twenty falls below your "
+    "5% and one in twenty above your 95%, with ranges no wider than that needs.",
+    (
+        Column("Item", "", 12),
+        Column("Question", "", 70),
+        Column("5%", "First: 1 chance in 20 it is below…", 13),
+        Column("95%", "Next: 1 in 20 it is above…", 13),
+        Column("50%", "Last: as likely above as below", 13),
+        RATIONALE,
+    ),
+    spare_rows=0,
+)

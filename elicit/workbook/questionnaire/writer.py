@@ -48,6 +48,7 @@ STYLES: dict[str, dict[str, Any]] = {
 def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) -> dict[Form, Rows]:
     """What a questionnaire is sent out with: the questions and the zones' types, and no answer."""
     fields = {"Expert": expert.id if expert else "", "Scale": "", "Study": study.title, "Format": str(schema.FORMAT)}
+    questions: Rows = [{"Item": question.id, "Question": question.question} for question in study.calibration]
     asked = [ALL_ZONES, *zones]
     return {
         forms.EXPERT: [{"Field": k, "Value": v} for k, v in fields.items()],
@@ -61,7 +62,7 @@ def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) ->
         forms.GROUND_MOTION: [],
         forms.SELF_RANKING: [{"Zone": zone} for zone in asked],
         forms.GREAT: [],
-    }
+    } | ({forms.CALIBRATION: questions} if questions else {})
 
 
 def questionnaire(

@@ -1,0 +1,25 @@
+"""`elicit score`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import elicit
+from elicit.cli import terminal
+
+
+def score(
+    study: Annotated[Path, typer.Argument(metavar="STUDY.dtt", help="An EXCALIBUR study.", readable=False)],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write the tables.  [default: reports/<study>]")
+    ] = None,
+) -> None:
+    """Score experts and their pools by Cooke's classical model."""
+    out = out or Path("reports") / study.stem
+    with terminal.reporting_errors():
+        tables = elicit.score(study, out)
+    shown = tables["experts"][["expert", "calibration", "information_seeds", "weight_global"]]
+    for line in shown.to_string(index=False, float_format="{:.3g}".format).splitlines():
+        terminal.say(line)
+    terminal.say(f"Wrote {len(tables)} files to {out}")
