@@ -1,5 +1,7 @@
 """Distances and areas on a sphere. Edges are straight in longitude and latitude, as in GeoJSON."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -70,3 +72,11 @@ def beside(geometry: BaseGeometry, lon: float) -> BaseGeometry:
     west, _, east, _ = geometry.bounds
     turns = round((lon - (west + east) / 2) / 360)
     return shapely.transform(geometry, lambda corners: corners + np.array([360.0 * turns, 0])) if turns else geometry
+
+
+def without(area: BaseGeometry, others: Iterable[BaseGeometry]) -> BaseGeometry:
+    """What the others leave of an area, wherever their longitudes are written."""
+    lon = area.centroid.x
+    for other in others:
+        area = polygons(area.difference(beside(other, lon)))
+    return area

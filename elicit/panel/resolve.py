@@ -2,29 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
-from shapely.geometry.base import BaseGeometry
-
-from elicit.hazard import scales, sphere
+from elicit.hazard import scales
 from elicit.panel.base_map import BaseMap
 from elicit.panel.calibration_answers import calibration_answers
-from elicit.panel.combined_counts import combine_counts
 from elicit.panel.great_earthquakes import great_sources
-from elicit.panel.opinion import ModelSet, Opinion, Zone
+from elicit.panel.opinion import Opinion
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.reach import check_reach
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
-from elicit.panel.size_laws import check_moment, needs_maximum
 from elicit.panel.study import Study
-from elicit.panel.supplied_counts import supply_counts
-from elicit.panel.zonation import Zonation, resolve_zonation
-from elicit.panel.zone_answers import check_maximum, check_sizes, zone_maximum, zone_recurrence
+from elicit.panel.zonation import resolve_zonation
+from elicit.panel.zone_builder import ZoneBuilder
 from elicit.panel.zone_models import check_ranges, model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
-from elicit.panel.zone_sources import DEFAULT_DEPTH_KM, zone_source
-from elicit.panel.zone_timing import below_threshold, check_timing, split_predictions
+from elicit.panel.zone_sources import DEFAULT_DEPTH_KM
+from elicit.panel.zone_timing import check_timing
 from elicit.problems import Location, Problems, did_you_mean
 
 if TYPE_CHECKING:
@@ -65,48 +59,17 @@ def resolve(
     models = model_sets(response, believed, study, problems)
     minimum_size = _minimum_size(response, study, problems)
 
-    has_catalog = study.catalog is not None or "catalog" in study.faulty
     to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
     great = great_sources(response.great, believed, problems)
     thresholds = {name: float(source.process.edges[0]) for source in great for name in source.shares}
+    builder = ZoneBuilder(
+        study, record, response.scale, minimum_size, to_mw, zonation, shapes, recurrence, maxima, thresholds, problems
+    )
     zones = {}
-    for name, zone in believed.items():
-        stated, predictions = split_predictions(name, recurrence, problems)
-        branches = zone_recurrence(zone, stated, recurrence.get(ALL_ZONES, []), has_catalog, problems)
-        if branches and not all(branch.activities for branch in branches):
-            if record and name in shapes and response.scale:
-                area = _counted_area(zone, shapes, zonation)
-                branches = supply_counts(zone, area, branches, response.scale, record, problems)
-            else:
-                branches = None  # the fault in the catalogue, the outline or the scale has been reported
-        if branches and record and study.opinion_years and name in shapes and response.scale:
-            local = record.within(_counted_area(zone, shapes, zonation), response.scale) if shapes[name].area else None
-            branches = combine_counts(zone, branches, local, study.opinion_years, problems)
-        own, general = maxima.get(name, []), maxima.get(ALL_ZONES, [])
-        if name in thresholds:
-            own, general = below_threshold(zone, own or general, thresholds[name], problems), []
-        is_bounded = any(map(needs_maximum, branches or ())) or any(
-            row.answer or row.faulty for row in (*own, *general)
-        )
-        maximum = zone_maximum(zone, own, general, problems) if is_bounded else None
-        source = zone_source(zone, shapes[name], response.scale, to_mw, problems) if name in shapes else None
-        if minimum_size is None or (
-            is_bounded and not (maximum and check_maximum(name, maximum, minimum_size, branches or (), problems))
-        ):
-            continue
-        if branches and source:
-            ranking = next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None)
-            zones[name] = Zone(
-                name, zone, shapes[name], source, branches, maximum, models[name] or ModelSet("", (), (), ()), ranking
-            )
-            thousand = [
-                row.answer for row in (own if any(r.answer for r in own) else general) if row.horizon_years == 1000
-            ]
-            zones[name] = replace(
-                zones[name], predictions=predictions, thousand_year_maximum=next(filter(None, thousand), None)
-            )
-            check_sizes(name, maximum, minimum_size, branches, problems)
-            check_moment(zones[name], response.scale if to_mw is None else "", problems)
+    for name, row_of_zone in believed.items():
+        ranking = next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None)
+        if zone := builder.build(row_of_zone, models[name], ranking):
+            zones[name] = zone
     if minimum_size is None:
         return None
     check_ranges(response, zones.values(), minimum_size, study, problems)
@@ -124,16 +87,6 @@ def resolve(
     check_timing(opinion, study, problems)
     _note_readings(opinion, problems)
     return opinion
-
-
-def _counted_area(zone: ZoneRow, shapes: Mapping[str, BaseGeometry], zonation: Zonation) -> BaseGeometry:
-    """The ground that a zone's count is for: all of it, or what no zone within it ever takes."""
-    area = shapes[zone.name]
-    lon = area.centroid.x
-    for name in zonation.nested.get(zone.name, []) if zone.covers == "outside" else ():
-        if name in shapes:
-            area = sphere.polygons(area.difference(sphere.beside(shapes[name], lon)))
-    return area
 
 
 def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:

@@ -1,6 +1,7 @@
 """Warnings from setting an expert's answers against each other and against the catalogue."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import TypeVar
@@ -40,6 +41,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
         if record:
             _check_record(zone, opinion, rates[name], record, problems)
     _check_untouched(opinion, problems)
+    _check_links(opinion, problems)
 
 
 def _questions(opinion: Opinion) -> list[MaximumRow | RecurrenceRow]:
@@ -122,10 +124,10 @@ def _check_return_period(zone: str, row: RecurrenceRow, answer: Answer, rates: Z
 def _check_record(zone: Zone, opinion: Opinion, rates: ZoneRates, record: Record, problems: Problems) -> None:
     if not zone.geometry.area:
         return
-    area, lon = zone.geometry, zone.geometry.centroid.x
-    for name in opinion.zonation.nested.get(zone.name, []):
-        if name in opinion.zones:
-            area = sphere.polygons(area.difference(sphere.beside(opinion.zones[name].geometry, lon)))
+    nested = [
+        opinion.zones[name].geometry for name in opinion.zonation.nested.get(zone.name, []) if name in opinion.zones
+    ]
+    area = sphere.without(zone.geometry, nested)
     outside = record.within(area, opinion.scale) if area.area else None
     event = None if outside is None else outside.largest
     if event is not None and zone.maximum and (median := _span(zone.maximum)[1]) < event["size_in_scale"] - SIZE_SLACK:
@@ -180,3 +182,12 @@ def _check_untouched(opinion: Opinion, problems: Problems) -> None:
                     "Give it a Credibility (0 to reject it) and name its host under Within, or clear its row.",
                 )
                 break
+
+
+def _check_links(opinion: Opinion, problems: Problems) -> None:
+    linked = [(row, row.answer.linked) for row in _questions(opinion) if row.answer and row.answer.linked]
+    uses = Counter(label for _, label in linked)
+    for row, label in linked:
+        if uses[label] == 1 and row.zone != ALL_ZONES:
+            message = f'No other answer has the label "{label}", so this one moves with nothing.'
+            problems.warn(row.cell("Linked"), message, "Check its spelling, or clear it.")

@@ -31,6 +31,7 @@ DOUBTS = {
     "below the largest recorded": ("Maximum", "B2", {"Maximum": [maximum(5.5)]}),
     "far from the catalogue": ("Recurrence", "E2", {"Recurrence": [count("box", 500), slope()]}),
     "suspiciously narrow": ("Recurrence", "E3", {"Recurrence": [count("box", 5), slope(best="1 ± 0.002")]}),
+    "moves with nothing": ("Maximum", "D2", {"Maximum": [maximum(7, Linked="x")]}),
     "usually lies": ("Recurrence", "E3", {"Recurrence": [count("box", 5), slope(best=2.3)]}),
     "no self-ranking for q": (
         "Self-ranking",
