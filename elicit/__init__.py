@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from elicit.api.aggregation import aggregate as aggregate
     from elicit.api.aggregation import write_results as write_results
     from elicit.api.checking import check as check
+    from elicit.api.feedback import write_feedback as write_feedback
     from elicit.api.loading import load_panel as load_panel
     from elicit.api.models import models as models
     from elicit.api.models import register_model as register_model
@@ -34,6 +35,7 @@ _HOMES = {
     "models": "api.models",
     "register_model": "api.models",
     "score": "api.scoring",
+    "write_feedback": "api.feedback",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",
 }

@@ -1,6 +1,7 @@
 """Writing what the experts are sent."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,14 +9,20 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.api.loading import Folder, read_setting
+from elicit.catalog.record import Record
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
+from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.base_map import BaseMap
 from elicit.panel.outlines import GeometryError, as_area
-from elicit.panel.study import Expert
+from elicit.panel.study import Expert, Study
 from elicit.problems import Location, Problems
+from elicit.report.booklet import render_booklet
+from elicit.report.locator import locator_png
 from elicit.workbook.folder import read_responses
+from elicit.workbook.questionnaire.forms import Form
+from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire
 
 BOOKLET = "data-booklet.html"
 
@@ -25,48 +32,68 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
 
     Raises InputError, and writes nothing, if the study has errors or someone has typed in one of the workbooks.
     """
-    from elicit.report.booklet import render_booklet
-    from elicit.report.locator import locator_png
-    from elicit.workbook.questionnaire.writer import blank_rows, questionnaire
-
     problems = Problems()
     inputs, study, base_map, record = read_setting(Path(folder), problems)
-    zones = _zones(base_map, problems) if base_map else {}
     problems.raise_errors()
-    experts = study.experts or [
-        Expert(id=response.expert)
-        for response in read_responses(Path(folder), inputs, study, Problems())
-        if response.expert
-    ]
-    map_png = locator_png(zones, study.sites, record.events if record else None)
-    caption = "The zones are a starting point, which you are free to change."
+    dispatch = Dispatch(study, base_map, record)
+    answered = (response.expert for response in read_responses(Path(folder), inputs, study, Problems()))
+    experts = list(study.experts) or [Expert(id=name) for name in answered if name]
+    kinds = {
+        name: "area" if shape.area else "fault" if shape.length else "point" for name, shape in dispatch.zones.items()
+    }
+    for expert in [*experts] if experts else [None]:
+        dispatch.add_workbook(expert.id if expert else "blank", blank_rows(study, expert, kinds))
     if record:
-        caption += f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
+        everywhere = shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)
+        zones = dispatch.zones or {"Whole catalogue": everywhere}
+        dispatch.files[BOOKLET] = render_booklet(study, record, zones, dispatch.map_png).encode()
+    return dispatch.write(Path(out))
+
+
+class Dispatch:
+    """The files that go out to a panel together."""
+
+    def __init__(self, study: Study, base_map: BaseMap | None, record: Record | None) -> None:
+        problems = Problems()
+        self.study, self.zones = study, _zones(base_map, problems) if base_map else {}
+        problems.raise_errors()
+        self.map_png = locator_png(self.zones, study.sites, record.events if record else None)
+        self.caption = "The zones are a starting point, which you are free to change."
+        if record:
+            self.caption += (
+                f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
+            )
+        self.files: dict[str, bytes] = {}
+
+    def add_workbook(self, expert: str, rows: Mapping[Form, Rows]) -> str:
+        """Returns its name without the suffix."""
+        stem = re.sub(r"[^\w -]", "_", expert)[:80]
+        while f"{stem}.xlsx".casefold() in map(str.casefold, self.files):
+            stem += "_"
+        self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, _models(self.study), self.map_png, self.caption)
+        return stem
+
+    def write(self, out: Path) -> list[Path]:
+        problems = Problems()
+        for path in edited(out, {name: data for name, data in self.files.items() if name.endswith(".xlsx")}):
+            problems.error(
+                Location(str(path)), "This workbook may hold answers.", "Move it away, or choose another folder."
+            )
+        problems.raise_errors()
+        write_with_ledger(out, self.files)
+        return [out / name for name in self.files]
+
+
+def _models(study: Study) -> list[GroundMotionModel]:
+    """Those that cover the study's measures."""
     ground = replace(study.sites[0].ground, vs30_m_s=study.sites[0].ground.vs30_m_s or 760)
     conversion = IntensityConversion(study.intensity_conversion) if study.intensity_conversion else None
-    models = [
+    return [
         model
         for model in study.known_models.values()
         if model.component == study.component
         and all(ModelChoice(model, conversion=conversion).covers(measure, ground) for measure in study.imts)
     ]
-    kinds = {name: "area" if shape.area else "fault" if shape.length else "point" for name, shape in zones.items()}
-    files: dict[str, bytes] = {}
-    for expert in [*experts] if experts else [None]:
-        name = re.sub(r"[^\w -]", "_", expert.id)[:80] if expert else "blank"
-        while f"{name}.xlsx".casefold() in map(str.casefold, files):
-            name += "_"
-        files[f"{name}.xlsx"] = questionnaire(study, blank_rows(study, expert, kinds), models, map_png, caption)
-    for path in edited(Path(out), files):
-        problems.error(
-            Location(str(path)), "This workbook may hold answers.", "Move it away, or choose another folder."
-        )
-    problems.raise_errors()
-    if record:
-        everywhere = shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)
-        files[BOOKLET] = render_booklet(study, record, zones or {"Whole catalogue": everywhere}, map_png).encode()
-    write_with_ledger(Path(out), files)
-    return [Path(out) / name for name in files]
 
 
 def _zones(base_map: BaseMap, problems: Problems) -> dict[str, BaseGeometry]:

@@ -82,6 +82,7 @@ class LogicTree:
                 )
                 self.terms.append(term)
                 loadings.append(self._rounded((exists * factor)[:, None] * stated))
+        self.poisson_terms = len(self.terms)  # they come first
         self._exposure_years = timing.exposure_years
         self._processes: list[tuple[Occurrence, dict[int, float]]] = []
         for process in timed:

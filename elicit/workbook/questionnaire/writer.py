@@ -73,7 +73,11 @@ def questionnaire(
         stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     ) as book:
         book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
-        writer = _Writer(book, len(rows[forms.ZONES]) + forms.ZONES.spare_rows, len(models))
+        writer = _Writer(
+            book,
+            next(len(given) for form, given in rows.items() if form.layout is schema.ZONES) + forms.ZONES.spare_rows,
+            len(models),
+        )
         writer.guide(study)
         sheet = writer.sheet("Map", "Zones, sites and recorded earthquakes")
         writer.paragraph(sheet, 1, caption, [9.0] * 15)

@@ -1,0 +1,34 @@
+"""Feedback to the experts, and their workbooks for the next round."""
+
+import math
+from pathlib import Path
+
+from elicit.api.loading import Folder
+from elicit.api.questionnaires import Dispatch
+from elicit.report.feedback import render_feedback
+from elicit.report.findings import Findings
+from elicit.synthesis.influence import swings
+from elicit.synthesis.results import Results
+from elicit.workbook.questionnaire.last_answers import last_rows
+
+
+def write_feedback(results: Results, out: Folder) -> list[Path]:
+    """Writes <id>.html and <id>.xlsx for each expert, and returns their paths. Neither names another expert.
+
+    Raises InputError, and writes nothing, if someone has typed in one of the workbooks.
+    """
+    panel, findings = results.panel, Findings(results)
+    dispatch = Dispatch(panel.study, panel.base_map, panel.record)
+    for opinion in panel.opinions:
+        levels = [
+            findings.value(opinion.expert, site, findings.measures[0], findings.reference_period, "mean")
+            for site in findings.sites
+        ]
+        found = {
+            site: swings(opinion, panel.study, index, level)
+            for index, (site, level) in enumerate(zip(findings.sites, levels, strict=True))
+            if not math.isnan(level)
+        }
+        stem = dispatch.add_workbook(opinion.expert, last_rows(panel.study, opinion.response))
+        dispatch.files[f"{stem}.html"] = render_feedback(findings, opinion, found).encode()
+    return dispatch.write(Path(out))

@@ -1,0 +1,28 @@
+"""`elicit feedback`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import elicit
+from elicit.cli import terminal
+from elicit.cli.arguments import PanelFolder, Round
+
+
+def feedback(
+    folder: PanelFolder,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write them.  [default: reports/<panel>/feedback]")
+    ] = None,
+    round: Round = None,
+) -> None:
+    """Write each expert a page of feedback and the next round's workbook."""
+    with terminal.reporting_errors():
+        with terminal.progress_bar("Computing hazard") as progress:
+            results = elicit.aggregate(folder, round=round, progress=progress)
+        out = out or Path("reports") / results.panel.name / "feedback"
+        with terminal.progress_bar("Writing feedback"):
+            written = elicit.write_feedback(results, out)
+    terminal.say(f"Wrote {len(written)} files to {out}")
+    terminal.say(f"Put the workbooks that come back in {folder / 'responses' / f'round-{results.panel.round + 1}'}")
