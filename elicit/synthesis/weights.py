@@ -13,7 +13,8 @@ from elicit.synthesis.calibration import cooke_weights
 
 
 def _is_ranked(opinion: Opinion) -> bool:
-    return any(zone.ranking for zone in opinion.zones.values())
+    """A zone with an error is missing from the opinion, so with no sound zone the sheet itself decides."""
+    return any(zone.ranking for zone in opinion.zones.values()) if opinion.zones else bool(opinion.response.rankings)
 
 
 def _given(study: Study) -> dict[str, float]:
@@ -102,6 +103,8 @@ def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> No
             f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",
             'Rank each zone, or add a row for "all".',
         )
+    elif unranked:
+        problems.warn(where, f"There is no self-ranking for {', '.join(unranked)}.", 'Rank each zone, or "all".')
 
 
 def zone_weights(opinion: Opinion) -> dict[str, float]:

@@ -100,3 +100,14 @@ def test_the_command_prints_json_and_fails_only_on_errors(tmp_path, sheets, stat
 
 def test_a_missing_folder_is_a_row_and_not_an_exception(tmp_path):
     assert elicit.check(tmp_path / "none")["severity"].tolist() == ["error"]
+
+
+@pytest.mark.parametrize("weights", ["equal", "self-ranking"])
+def test_an_expert_who_ranks_nothing_is_told_so(tmp_path, weights):
+    found = elicit.check(write_panel(tmp_path, {"A": {"Self-ranking": None}}, weights=weights))
+    assert found.query("sheet == 'Self-ranking'")["severity"].tolist() == ["warning"]
+
+
+def test_an_error_elsewhere_does_not_hide_a_self_ranking(tmp_path):
+    found = elicit.check(write_panel(tmp_path, {"A": {"Maximum": [maximum(4)]}}))
+    assert found.query("severity != 'note'")["sheet"].tolist() == ["Maximum"]
