@@ -13,7 +13,8 @@ from elicit.arrays import Floats
 MAX_VERTICES = 100_000
 _FORMS = 'Write "lon lat; lon lat; …" in decimal degrees, as in "-91 35; -89 35; -89 37", or WKT.'
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-# "-90,5 35,2" has decimal commas and must not pass for a list of numbers, so a pair has exactly two.
+# Two numbers with only a space between them, so that any comma inside one is a decimal comma.
+_COMMA_PAIR = re.compile(r"\(?\s*([-+]?\d+(?:,\d+)?)°?\s+([-+]?\d+(?:,\d+)?)°?\s*\)?")
 _PAIR = re.compile(rf"\(?\s*({_NUMBER})°?(?:\s*,\s*|\s+)({_NUMBER})°?\s*\)?")
 _WKT = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.DOTALL)
 _ROUNDING = 1e-9  # the share of an area that is put down to rounding
@@ -37,8 +38,8 @@ def parse_geometry(text: str) -> BaseGeometry:
     'LINESTRING (-91 35, -89 35)'
     """
     text = re.sub(r"[^\S\n]", " ", text).replace("−", "-").replace("–", "-").strip()
-    _check_count(max(text.count(";"), text.count(",")))
     wkt = _WKT.fullmatch(text)
+    _check_count(text.count("," if wkt else ";"))
     if wkt is None:
         return checked_degrees(_parse_pairs(text))
     if wkt[1] not in (None, "4326", "4269"):
@@ -57,11 +58,13 @@ def _parse_pairs(text: str) -> Point | LineString:
     pairs = [pair.strip() for pair in re.split(r"[;\n]", text) if pair.strip()]
     _check_count(len(pairs))
     corners = []
+    decimal_commas = any(map(_COMMA_PAIR.fullmatch, (pair for pair in pairs if "," in pair)))
     for position, pair in enumerate(pairs, start=1):
-        match = _PAIR.fullmatch(pair)
-        if match is None:
+        match = _PAIR.fullmatch(pair) or _COMMA_PAIR.fullmatch(pair)
+        # Beside decimal commas, "-90,5" is more likely half a corner than lon -90, lat 5.
+        if match is None or (decimal_commas and re.fullmatch(r"[-+]?\d+,\d+", pair)):
             raise GeometryError(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
-        corners.append((float(match[1]), float(match[2])))
+        corners.append((float(match[1].replace(",", ".")), float(match[2].replace(",", "."))))
     return Point(corners[0]) if len(corners) == 1 else LineString(corners)
 
 

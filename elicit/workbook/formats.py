@@ -41,7 +41,7 @@ def _read(data: bytes, file: str) -> list[Sheet]:
             raise InputError.at(
                 Location(file),
                 f"The workbook unpacks to more than the limit of {MAX_UNPACKED_MB} MB.",
-                "Remove pictures and sheets that hold no answers.",
+                "Remove pictures and sheets that hold no answers, and delete formatted empty rows below the tables.",
             )
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise password_protected(file)

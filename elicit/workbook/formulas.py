@@ -48,7 +48,7 @@ class _Formula:
         self.book, self.sheet, self.budget = book, sheet, budget
 
     def result(self, cell: Cell) -> Cell:
-        text = cell.text.removeprefix("=")
+        text = cell.text.removeprefix("=").upper()
         # Spreadsheets read -2^2 and 2^3^2 otherwise than Python does.
         if (
             len(text) > LONGEST

@@ -42,7 +42,8 @@ class Sheet:
 
     name: str
     rows: dict[int, dict[int, Cell]]
-    comments: list[Cell] = field(default_factory=list)
+    comments: list[Cell] = field(default_factory=list)  # and text boxes
+    spans: dict[Cell, int] = field(default_factory=dict)  # the last column of each cell merged sideways
 
     def put(self, cell: Cell | None, file: str) -> None:
         if cell is not None:
@@ -50,8 +51,10 @@ class Sheet:
                 raise too_large(Location(file, self.name, cell.address))
             self.rows.setdefault(cell.row, {})[cell.column] = cell
 
-    def fill_down(self, column: int, top: int, bottom: int) -> None:
+    def merge(self, column: int, top: int, right: int, bottom: int) -> None:
         if cell := self.rows.get(top, {}).get(column):
+            if right > column:
+                self.spans[cell] = right
             for row in range(top + 1, min(bottom, MAX_ROWS) + 1):
                 self.rows.setdefault(row, {}).setdefault(column, cell)
 

@@ -1,5 +1,6 @@
 """Reads OpenDocument spreadsheets into grids."""
 
+import re
 import zipfile
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element
 from elicit.workbook.grid import Cell, Sheet, number_cell, password_protected, text_cell
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
+DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 CREATOR = "{http://purl.org/dc/elements/1.1/}creator"
 
@@ -22,6 +24,8 @@ def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
 def _read_sheet(table: Element, file: str) -> Sheet:
     """Equal rows and cells are stored once with a count, which for empty ones often runs to the end of the sheet."""
     sheet, row = Sheet(table.get(f"{TABLE}name", ""), {}), 1
+    for shapes in table.findall(f"{TABLE}shapes"):  # anchored to the page, not to a cell
+        sheet.remark(1, 1, "", _drawn_text(shapes))
     for line in table.iter(f"{TABLE}table-row"):
         rows, column = int(line.get(f"{TABLE}number-rows-repeated", 1)), 1
         for element in line:
@@ -29,7 +33,9 @@ def _read_sheet(table: Element, file: str) -> Sheet:
             cell = _cell(element, row, column) if element.tag == f"{TABLE}table-cell" else None
             for place in range(rows * columns if cell else 0):
                 sheet.put(cell and replace(cell, row=row + place // columns, column=column + place % columns), file)
-            sheet.fill_down(column, row, row + int(element.get(f"{TABLE}number-rows-spanned", 1)) - 1)
+            across, down = (int(element.get(f"{TABLE}number-{axis}-spanned", 1)) for axis in ("columns", "rows"))
+            sheet.merge(column, row, column + across - 1, row + down - 1)
+            sheet.remark(row, column, "", _drawn_text(element))
             for note in element.findall(f"{OFFICE}annotation"):
                 sheet.remark(row, column, note.findtext(CREATOR, ""), _paragraphs(note))
             column += columns
@@ -49,8 +55,23 @@ def _cell(element: Element, row: int, column: int) -> Cell | None:
     if kind == "boolean":
         return Cell(row, column, element.get(f"{OFFICE}boolean-value", "").upper(), "boolean")
     if formula and kind is None and not len(element):
-        return Cell(row, column, formula.removeprefix("of:"), "formula")
+        return Cell(row, column, _in_a1_style(formula), "formula")
     return text_cell(row, column, shown)
+
+
+def _in_a1_style(formula: str) -> str:
+    """A formula as .xlsx files spell it.
+
+    >>> _in_a1_style("of:=SUM([.A1:.B1];[$Zones.C2])")
+    '=SUM(A1:B1,Zones!C2)'
+    """
+    formula = re.sub(r"\[\$?([^].[]+)\.", r"\1!", formula.removeprefix("of:"))
+    return formula.replace("[.", "").replace(":.", ":").replace("]", "").replace(";", ",")
+
+
+def _drawn_text(parent: Element) -> str:
+    shapes = (child for child in parent if child.tag.startswith(DRAW))
+    return "\n".join(_text(line) for shape in shapes for line in shape.iter(f"{TEXT}p"))
 
 
 def _paragraphs(element: Element) -> str:

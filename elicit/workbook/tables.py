@@ -25,7 +25,12 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
     layouts = {header_key(layout.name): layout for layout in LAYOUTS}
     tables: dict[Layout, Table] = {}
     for sheet in sheets:
-        if not sheet.rows or header_key(sheet.name) in map(header_key, INFORMATION_SHEETS):
+        if header_key(sheet.name) in map(header_key, INFORMATION_SHEETS):
+            continue
+        for comment in sheet.comments:
+            message = f"The comment or text box {quoted(comment.text)} is not part of the answers."
+            problems.warn(Location(file, sheet.name, comment.address), message, "Copy it under Rationale to keep it.")
+        if not sheet.rows:
             continue
         where = Location(file, sheet.name)
         layout = layouts.get(header_key(sheet.name))
@@ -37,9 +42,6 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
             problems.error(where, f'This sheet and "{first}" are both the {layout.name} sheet.', "Keep one of them.")
         else:
             tables[layout] = _read_table(sheet, layout, where, problems)
-        for comment in sheet.comments:
-            message = f"The comment {quoted(comment.text)} is not part of the answers."
-            problems.warn(Location(file, sheet.name, comment.address), message, "Copy it under Rationale to keep it.")
     return tables
 
 
@@ -92,6 +94,7 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
         problems.error(Location(where.file, where.sheet, cell.address), message, remedy)
     for column in sorted(filled.keys() - named[top].keys() - found.keys()):
         _warn_unread(headers.get(column), filled[column], layout, where, problems)
+    _warn_merged(sheet, top, columns, where, problems)
     by_probability = dict(sorted(fractiles.items(), key=lambda item: item[1]))
     return Table(where, columns, by_probability, _rows(body, columns), faulty=bool(faults))
 
@@ -104,6 +107,16 @@ def _warn_above(sheet: Sheet, top: int, named: dict[int, str], where: Location, 
                 message = f"{quoted(cell.text)} is above the table's headers, and is not read."
                 problems.warn(Location(where.file, where.sheet, cell.address), message, "Move the row below them.")
                 break
+
+
+def _warn_merged(sheet: Sheet, top: int, columns: dict[str, int], where: Location, problems: Problems) -> None:
+    """A value merged across columns may be meant for any or all of them."""
+    for cell, right in sheet.spans.items():
+        names = [name for name, column in columns.items() if cell.column <= column <= right]
+        if cell.row > top and len(names) > 1 and cell.column in columns.values() and not means_blank(cell.text):
+            message = f"{quoted(cell.text)} is merged across {', '.join(names)}, and is read only under the first."
+            remedy = "Unmerge the cells, and give each column its own value."
+            problems.warn(Location(where.file, where.sheet, cell.address), message, remedy)
 
 
 def _named(cells: dict[int, Cell], names: dict[str, str]) -> dict[int, str]:

@@ -21,8 +21,8 @@ def read(data: bytes, file: str) -> list[Sheet]:
         for row in range(source.nrows):
             for column, stored in enumerate(source.row(row), 1):
                 sheet.put(_cell(book, stored, row + 1, column), file)
-        for top, bottom, left, _ in source.merged_cells:
-            sheet.fill_down(left + 1, top + 1, bottom)
+        for top, bottom, left, right in source.merged_cells:
+            sheet.merge(left + 1, top + 1, right, bottom)
         for (row, column), note in source.cell_note_map.items():
             sheet.remark(row + 1, column + 1, note.author, note.text)
         sheets.append(sheet)

@@ -38,8 +38,7 @@ def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
                 sheet.put(_cell(*pair, uncalculated), file)
         # Read-only sheets leave out merges and comments.
         for merged in _MERGE.findall(archive.read(values._worksheet_path)):
-            column, top, _, bottom = (bound or 0 for bound in range_boundaries(merged.decode()))
-            sheet.fill_down(column, top, bottom)
+            sheet.merge(*(bound or 0 for bound in range_boundaries(merged.decode())))
         _read_comments(archive, values._worksheet_path, sheet)
         sheets.append(sheet)
     return sheets
@@ -89,3 +88,8 @@ def _read_comments(archive: zipfile.ZipFile, path: str, sheet: Sheet) -> None:
             for comment in root.findall(".//{*}comment"):
                 author, text = authors.get(comment.get("authorId", ""), ""), "".join(comment.itertext())
                 sheet.remark(*coordinate_to_tuple(comment.attrib["ref"]), author, text)
+        elif relation.Type.endswith("/drawing") and relation.target in archive.namelist():
+            for anchor in ElementTree.fromstring(archive.read(relation.target)):
+                row, column = (int(anchor.findtext(f"{{*}}from/{{*}}{axis}", "0")) + 1 for axis in ("row", "col"))
+                lines = ("".join(run.text or "" for run in p.findall(".//{*}t")) for p in anchor.findall(".//{*}p"))
+                sheet.remark(row, column, "", "\n".join(lines))

@@ -12,7 +12,9 @@ from numpy.testing import assert_allclose
 from openpyxl.comments import Comment
 
 import elicit
+from elicit.problems import Problems
 from elicit.workbook.formats import read_sheets
+from elicit.workbook.tables import find_tables
 from tests.builders import BOX, box, count, slope, write_panel
 from tests.shared import through_libreoffice
 from tests.workbook.books import EXPERT, book_bytes, places, read
@@ -35,6 +37,7 @@ CLEAN = {
 PERCENT = "formatted as a percentage"
 FORMS = {
     None: ["-", "–", "n/a", "N/A", " ", None],
+    BOX: [BOX, "-91,0 34,0; -89,0 34; -89 36,00; -91 36", BOX.replace(" ", "\u00a0")],
     "1": [1, 1.0, "1.0"],
     "inner zone": ["Inner\u00a0Zone ", "inner  zone"],
     0.6: [60, "60%", "0,6", "60 %", PERCENT, "=1-0.4"],
@@ -110,6 +113,7 @@ def test_dates_errors_and_comments_are_seen_in_every_format(tmp_path, extension)
         ("=SUM(A1:B1)*2", "6.5"),
         ("='S'!$B$1^2", "9"),
         ("=50%*4", "2"),
+        ("=sum(a1,s!b1)", "3.25"),
         ("=C1", None),
         ("=-2^2", None),
     ],
@@ -119,6 +123,24 @@ def test_a_placeholder_is_never_taken_for_a_formulas_value(tmp_path, formula, te
         book.add_worksheet("S").write_row(0, 0, [0.25, 3, formula])
     cell = read_sheets((tmp_path / "A.xlsx").read_bytes(), "A.xlsx")[0].rows[1][3]
     assert (cell.text, cell.kind) == ((text, "plain") if text else (formula, "formula"))
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+def test_text_boxes_and_values_merged_sideways_warn(tmp_path, extension):
+    path = tmp_path / "A.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet("Maximum")
+        sheet.write_row(0, 0, ["Zone", "Best", "High"])
+        sheet.write("A2", "all")
+        sheet.merge_range("B2:C2", 7, book.add_format())
+        sheet.insert_textbox("E4", "Perhaps 8")
+    if extension != "xlsx":
+        (path,) = through_libreoffice([path], extension, tmp_path / "out")
+    problems = Problems()
+    find_tables(read_sheets(path.read_bytes(), path.name), path.name, problems)
+    found = {problem.where.cell: problem.message for problem in problems}
+    assert "merged across Best, High" in found.pop("B2")
+    assert ["Perhaps 8" in message for message in found.values()] == [True] * (extension != "xls")
 
 
 def test_a_remark_below_a_table_warns_but_an_unanswered_question_does_not():
