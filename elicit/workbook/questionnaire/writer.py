@@ -27,6 +27,7 @@ Rows = Sequence[Mapping[str, str | float]]
 
 HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
 MOST_COLUMNS_A_PAGE = 18
+TALLEST_ROW_POINTS = 200
 LINE_POINTS = 14.5
 NAVY = "#17324F"
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
@@ -168,6 +169,9 @@ class _Writer:
                 write = sheet.write_string if value and isinstance(value, str) else sheet.write
                 write(row, index, value, self.style[style])
         for row, cells in enumerate(rows, HEADER_ROW):
+            height = max(_height(str(cells.get(column.name, "")), column.width) for column in form.columns)
+            if height > 2 * LINE_POINTS:  # earlier answers wrap, and not every program makes room for them
+                sheet.set_row(row, min(height, TALLEST_ROW_POINTS))
             if cells.get("Field") == "Scale":
                 self._validate(sheet, Column("Scale", "", choices="scales"), (row, 1, row, 1))
         self._checks(sheet, form, last)
