@@ -8,6 +8,7 @@ import pandas as pd
 from elicit.api.loading import Folder, read_panel
 from elicit.ledger import edited, write_with_ledger
 from elicit.problems import InputError, Location, Problem, Problems
+from elicit.report.tables import problem_rows
 from elicit.synthesis.weights import choose_scheme
 from elicit.workbook.marking import marked_copy
 
@@ -28,9 +29,7 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
             _write_copies(Path(folder), books, Path(out), problems)
     except InputError as error:
         problems.extend(error.problems)
-    ordered = sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity)))
-    rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in ordered]
-    return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
+    return problem_rows(sorted(problems, key=lambda p: (p.where.file, SEVERITIES.index(p.severity))))
 
 
 def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems) -> None:

@@ -1,7 +1,7 @@
 """What the figures of ground motion share: their axes, and the look of the panel's statistics."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
@@ -10,8 +10,9 @@ from elicit.hazard.measures import Measure
 from elicit.report.charts.axes import Axis, linear_axis, log_axis
 from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, Style
+from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import plain
+from elicit.report.formatting import plain, significant
 
 SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
 POOLED_MEAN = Style("Pooled mean", "pooled")
@@ -90,3 +91,12 @@ def _spectrum(name: str, measures: list[Measure], return_period: float) -> Sweep
         axis = replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
         x, measures = [pga, GAP, *x], [measures[0], *measures]
     return Sweep(years(return_period), name, axis, x, [(measure, return_period) for measure in measures])
+
+
+def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[tuple[str, str, float]]) -> Table:
+    """From (site, case, value), with each case's values in the order of the measures."""
+    sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
+    for site, case, value in rows:
+        sites[site].setdefault(case, []).append(significant(value))
+    groups = [(site, [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
+    return Table(caption, [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)], groups)

@@ -1,7 +1,10 @@
 """The result tables as they are published, and their CSV form."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
+from elicit.problems import Problem
 from elicit.synthesis.results import Results
 
 COLUMNS = {
@@ -22,7 +25,10 @@ def result_tables(results: Results) -> dict[str, pd.DataFrame]:
 
 def problem_table(results: Results) -> pd.DataFrame:
     """Warnings, then notes."""
-    problems = sorted(results.problems, key=lambda problem: problem.severity == "note")
+    return problem_rows(sorted(results.problems, key=lambda problem: problem.severity == "note"))
+
+
+def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
     rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
     return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
 

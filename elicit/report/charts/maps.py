@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import shapely
-from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
+from elicit.hazard import sphere
 from elicit.report.charts.axes import Axis, round_values
 from elicit.report.charts.plot import LEFT, LONGEST_LABEL, RIGHT, TOP, Plot
 from elicit.report.charts.styles import Style
@@ -17,7 +17,7 @@ LETTER_WIDTH, LETTER_HEIGHT = 4.8, 9
 
 def near(geometry: BaseGeometry, lon: float) -> BaseGeometry:
     """The geometry with each part moved by whole turns to lie nearest a longitude."""
-    parts = [translate(p, 360 * round((lon - p.centroid.x) / 360)) for p in shapely.get_parts(geometry)]
+    parts = [sphere.beside(part, lon) for part in shapely.get_parts(geometry)]
     return shapely.union_all(parts)
 
 

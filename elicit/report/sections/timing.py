@@ -12,7 +12,7 @@ from elicit.report.charts.styles import series_style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, plain, significant
-from elicit.report.motion import level_axis, years
+from elicit.report.motion import cases_table, level_axis, years
 
 TITLE = "Earthquakes in time"
 
@@ -40,11 +40,8 @@ def content(findings: Findings) -> dict[str, Any]:
 
 
 def _synthesis(findings: Findings, table: pd.DataFrame, caption: str, label: Callable[[Any], str]) -> Table:
-    sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
-    for row in table.query("statistic == 'synthesis'").sort_values("return_period", kind="stable").to_dict("records"):
-        sites[row["site"]].setdefault(label(row), []).append(significant(row["value"]))
-    groups = [(site, [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
-    return Table(caption, ["Case", *(f"{measure}\n{measure.unit}" for measure in findings.measures)], groups)
+    rows = table.query("statistic == 'synthesis'").sort_values("return_period", kind="stable").to_dict("records")
+    return cases_table(findings, caption, "Case", ((row["site"], label(row), row["value"]) for row in rows))
 
 
 def _occurrence_groups(found: Any) -> list[tuple[tuple[str, str], pd.DataFrame]]:

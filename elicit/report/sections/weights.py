@@ -7,7 +7,7 @@ from elicit.report.charts.bars import share_bars
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import percent, significant
-from elicit.report.motion import years
+from elicit.report.motion import cases_table, years
 
 TITLE = "Weights of the experts"
 
@@ -30,15 +30,14 @@ def _alternatives(findings: Findings) -> list[Table]:
     if "synthesis" in found and len(findings.experts) > 1:
         rows = found["synthesis"]
         shown = (rows["left_out"] == "") | (rows["scheme"] == findings.results.scheme)
-        sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
-        for row in rows[shown & (rows["return_period"] == findings.reference_period)].to_dict("records"):
-            case = f"Without {row['left_out']}" if row["left_out"] else f"All, {row['scheme']} weights"
-            sites[row["site"]].setdefault(case, []).append(significant(row["value"]))
-        groups = [(site, [[case, *values] for case, values in sorted(cases.items())]) for site, cases in sites.items()]
+        cases = [
+            (r["site"], f"Without {r['left_out']}" if r["left_out"] else f"All, {r['scheme']} weights", r["value"])
+            for r in rows[shown & (rows["return_period"] == findings.reference_period)].to_dict("records")
+        ]
         caption = (
             f"The synthesis at {years(findings.reference_period)} under each scheme, and without each expert in turn."
         )
-        tables.append(Table(caption, ["Experts", *(f"{m}\n{m.unit}" for m in findings.measures)], groups))
+        tables.append(cases_table(findings, caption, "Experts", sorted(cases, key=lambda case: case[1])))
     if "cooke_experts" in found:
         columns = ["expert", "seeds_answered", "calibration", "information_seeds"]
         scores = [
