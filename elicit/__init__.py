@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from elicit.api.aggregation import aggregate as aggregate
     from elicit.api.aggregation import write_results as write_results
     from elicit.api.checking import check as check
+    from elicit.api.comparing import compare as compare
     from elicit.api.feedback import write_feedback as write_feedback
     from elicit.api.loading import load_panel as load_panel
     from elicit.api.models import models as models
@@ -19,9 +20,11 @@ if TYPE_CHECKING:
     from elicit.panel.opinion import Panel as Panel
     from elicit.problems import InputError as InputError
     from elicit.problems import Problem as Problem
+    from elicit.synthesis.comparison import Comparison as Comparison
     from elicit.synthesis.results import Results as Results
 
 _HOMES = {
+    "Comparison": "synthesis.comparison",
     "GroundMotionModel": "hazard.ground_motion.model",
     "InputError": "problems",
     "Measure": "hazard.measures",
@@ -30,6 +33,7 @@ _HOMES = {
     "Results": "synthesis.results",
     "aggregate": "api.aggregation",
     "check": "api.checking",
+    "compare": "api.comparing",
     "init_panel": "api.scaffold",
     "load_panel": "api.loading",
     "models": "api.models",

@@ -24,11 +24,13 @@ _MARKS = {
 
 
 class InputFiles:
-    """The files of one folder. `hashes` has the SHA-256 of each that was read, by its name from the folder."""
+    """The files of one folder. `contents` and `hashes` have each that was read, by its name from the folder."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.contents: dict[str, bytes] = {}
         self.hashes: dict[str, str] = {}
+        self.names: dict[str, str] = {}  # by the name that was asked for
 
     def read_bytes(self, name: str | Path, cited_at: Location, limit_bytes: int) -> bytes:
         """Read a file. Its errors are reported at `cited_at`, the place that names it."""
@@ -50,6 +52,7 @@ class InputFiles:
             raise InputError.at(cited_at, message, "Close any program that holds it; check its permissions.") from None
         with suppress(ValueError):  # a file on another Windows drive keeps its full name
             path = Path(os.path.relpath(path, self.folder))
+        self.names[str(name)], self.contents[path.as_posix()] = path.as_posix(), content
         self.hashes[path.as_posix()] = hashlib.sha256(content).hexdigest()
         return content
 

@@ -1,6 +1,7 @@
 """Writes the examples' workbooks from the tables in answers/: python panels/write_responses.py
 
 Each folder there is a panel, each file an expert, each key a sheet, and each inline table a row.
+A file in round-2/ holds only the sheets that changed.
 """
 
 import math
@@ -50,11 +51,14 @@ def write_sheet(book: xlsxwriter.Workbook, name: str, title: str, rows: Rows) ->
 
 
 def write_responses(panel: str, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for answers in sorted((PANELS / "answers" / panel).glob("*.toml")):
-        with xlsxwriter.Workbook(folder / f"{answers.stem}.xlsx") as book:
+    first = PANELS / "answers" / panel
+    for answers in sorted(first.rglob("*.toml")):
+        path = folder / answers.relative_to(first).with_suffix(".xlsx")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        sheets = tomllib.loads((first / answers.name).read_text("utf-8")) | tomllib.loads(answers.read_text("utf-8"))
+        with xlsxwriter.Workbook(path) as book:
             book.set_properties({"created": datetime(2000, 1, 1)})  # the same answers give the same bytes
-            for name, rows in tomllib.loads(answers.read_text(encoding="utf-8")).items():
+            for name, rows in sheets.items():
                 write_sheet(book, name, f"{name}: answers of {answers.stem}", rows)
 
 

@@ -56,7 +56,7 @@ def write_panel(folder, responses=None, /, **settings):
     lines = [f"{key} = {toml_value(value)}\n" for key, value in {**STUDY, **settings}.items() if value is not None]
     (folder / "panel.toml").write_text("".join(lines), encoding="utf-8")
     for expert, sheets in ({"A": {}} if responses is None else responses).items():
-        write_response(folder / "responses" / f"{expert}.xlsx", expert, sheets)
+        write_response(folder / "responses" / f"{expert.replace('/', '_')}.xlsx", expert, sheets)
     return folder
 
 

@@ -19,8 +19,8 @@ def panel():
 
 def cells(folder):
     return {
-        (path.name, sheet.title): list(sheet.values)
-        for path in folder.glob("[!~]*.xlsx")
+        (path.relative_to(folder), sheet.title): list(sheet.values)
+        for path in folder.rglob("[!~]*.xlsx")
         for sheet in openpyxl.load_workbook(path)
     }
 

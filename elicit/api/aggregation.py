@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from elicit.api.loading import Folder, checked_panel
+from elicit.api.loading import Folder, published_panel
 from elicit.panel.opinion import Panel
 from elicit.synthesis import aggregation
 from elicit.synthesis.results import Results
+from elicit.synthesis.runner import Runner
 
 
 def aggregate(
@@ -17,16 +18,12 @@ def aggregate(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
-    """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes nothing.
+    """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
     `weights` replaces the study's scheme. `jobs` is the number of workers, on which no result depends.
     `round` picks a round of answers, the latest by default. `progress` is called with the steps done and their total.
     """
-    if isinstance(panel, Panel) and round not in (None, panel.round):
-        raise ValueError(f"The panel was loaded at round {panel.round}.")
-    return aggregation.run(
-        panel if isinstance(panel, Panel) else checked_panel(panel, weights, round), weights, jobs, progress
-    )
+    return aggregation.run(published_panel(panel, weights, round), weights, Runner(jobs), progress)
 
 
 def write_results(results: Results, folder: Folder, *, report: bool = True) -> list[Path]:

@@ -29,6 +29,7 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
             for index, (site, level) in enumerate(zip(findings.sites, levels, strict=True))
             if not math.isnan(level)
         }
-        stem = dispatch.add_workbook(opinion.expert, last_rows(panel.study, opinion.response))
-        dispatch.files[f"{stem}.html"] = render_feedback(findings, opinion, found).encode()
+        named = panel.identities.get(opinion.expert, opinion)
+        stem = dispatch.add_workbook(named.expert, last_rows(panel.study, named.response))
+        dispatch.files[f"{stem}.html"] = render_feedback(findings, opinion, named.expert, found).encode()
     return dispatch.write(Path(out))

@@ -1,14 +1,17 @@
 """Reads a panel folder, and finds every problem in it in one run."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from elicit.catalog.record import Record, read_record
 from elicit.files import InputFiles
+from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.base_map import BaseMap, read_base_map
-from elicit.panel.opinion import Panel
+from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.own_models import with_own_files
 from elicit.panel.resolve import resolve
+from elicit.panel.response import Response
 from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
@@ -38,19 +41,35 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     files, study, base_map, record = read_setting(folder, problems)
     opinions, round = [], round or max(rounds(folder))
     for response in read_responses(folder, files, study, problems, round):
-        if opinion := resolve(response, study, base_map, problems, record):
-            rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
-            check_conservation(opinion, rates, problems)
-            if study.method == "tera-1979" or study.compare_methods:
-                blend(opinion, rates, problems)
-            cross_check(opinion, rates, record, problems)
+        if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
     hashes = dict(sorted(files.hashes.items()))
-    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round)
+    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files)
+
+
+def checked_opinion(
+    response: Response,
+    study: Study,
+    base_map: BaseMap | None,
+    record: Record | None,
+    files: InputFiles,
+    problems: Problems,
+) -> Opinion | None:
+    opinion = resolve(response, study, base_map, problems, record)
+    if opinion:
+        rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+        check_conservation(opinion, rates, problems)
+        if study.method == "tera-1979" or study.compare_methods:
+            blend(opinion, rates, problems)
+        cross_check(opinion, rates, record, problems)
+    return opinion
 
 
 def load_panel(folder: Folder, *, round: int | None = None) -> Panel:
-    """Reads a panel at a round, or its latest. Raises InputError, holding every problem, if any is an error."""
+    """Reads a panel at a round, or its latest. Raises InputError, holding every problem, if any is an error.
+
+    In an anonymous study, experts who have no alias yet are added to the key in the panel folder.
+    """
     return checked_panel(folder, None, round)
 
 
@@ -61,4 +80,14 @@ def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Pan
         # The run that would check the weights will not happen, and one run should name every fault.
         choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
         problems.raise_errors()
-    return panel
+    if not panel.study.anonymous:
+        return panel
+    ids = [*(opinion.expert for opinion in panel.opinions), *(expert.id for expert in panel.study.experts)]
+    return replace(panel, aliases=keyed_aliases(Path(folder), ids))
+
+
+def published_panel(panel: Panel | Folder, weights: str | None, round: int | None) -> Panel:
+    """As results show it: an anonymous study's experts have their aliases."""
+    if isinstance(panel, Panel) and round not in (None, panel.round):
+        raise ValueError(f"The panel was loaded at round {panel.round}.")
+    return anonymised(panel if isinstance(panel, Panel) else checked_panel(panel, weights, round))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from elicit.cli import aggregate, check, feedback, init, models, questionnaire, score, terminal
+from elicit.cli import aggregate, check, compare, feedback, init, models, questionnaire, score, terminal
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,6 +18,7 @@ app.command()(questionnaire.questionnaire)
 app.command()(check.check)
 app.command()(aggregate.aggregate)
 app.command()(feedback.feedback)
+app.command()(compare.compare)
 app.command()(score.score)
 app.command()(models.models)
 

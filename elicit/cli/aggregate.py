@@ -7,16 +7,14 @@ import typer
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder, Round
+from elicit.cli.arguments import PanelFolder, Round, out_option
 
 Scheme = Literal["self-ranking", "equal", "given", "cooke"]
 
 
 def aggregate(
     folder: PanelFolder,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write the results.  [default: reports/<panel>]")
-    ] = None,
+    out: Annotated[Path | None, out_option("reports/<panel>")] = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="The most workers to use. It does not change the results.")
     ] = None,

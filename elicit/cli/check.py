@@ -8,15 +8,13 @@ import typer
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder, Round
+from elicit.cli.arguments import PanelFolder, Round, out_option
 from elicit.problems import Location, Problem
 
 
 def check(
     folder: PanelFolder,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write marked copies.  [default: reports/<panel>/check]")
-    ] = None,
+    out: Annotated[Path | None, out_option("reports/<panel>/check")] = None,
     round: Round = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the problems as a JSON list.")] = False,
 ) -> None:

@@ -3,18 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder, Round
+from elicit.cli.arguments import PanelFolder, Round, out_option
 
 
 def feedback(
     folder: PanelFolder,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write them.  [default: reports/<panel>/feedback]")
-    ] = None,
+    out: Annotated[Path | None, out_option("reports/<panel>/feedback")] = None,
     round: Round = None,
 ) -> None:
     """Write each expert a page of feedback and the next round's workbook."""

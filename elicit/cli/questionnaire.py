@@ -3,18 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder
+from elicit.cli.arguments import PanelFolder, out_option
 
 
 def questionnaire(
     folder: PanelFolder,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write them.  [default: questionnaires/<panel>]")
-    ] = None,
+    out: Annotated[Path | None, out_option("questionnaires/<panel>")] = None,
 ) -> None:
     """Write a workbook for each expert, and the data booklet."""
     with terminal.reporting_errors():

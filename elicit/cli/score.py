@@ -7,13 +7,12 @@ import typer
 
 import elicit
 from elicit.cli import terminal
+from elicit.cli.arguments import out_option
 
 
 def score(
     study: Annotated[Path, typer.Argument(metavar="STUDY.dtt", help="An EXCALIBUR study.", readable=False)],
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write the tables.  [default: reports/<study>]")
-    ] = None,
+    out: Annotated[Path | None, out_option("reports/<study>")] = None,
 ) -> None:
     """Score experts and their pools by Cooke's classical model."""
     out = out or Path("reports") / study.stem

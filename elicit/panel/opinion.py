@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shapely.geometry.base import BaseGeometry
 
+from elicit.files import InputFiles
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.scales import Route
 from elicit.hazard.semi_markov import LogStudent, SemiMarkov
@@ -96,6 +98,11 @@ class Opinion:
     great: tuple[GreatSource, ...] = ()
     calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
 
+    @property
+    def common_scale(self) -> str:
+        """The scale that `to_mw` gives."""
+        return "Mw" if self.to_mw.steps else self.scale
+
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
         return self.zonation.existence(zone)
@@ -103,7 +110,7 @@ class Opinion:
 
 @dataclass(frozen=True)
 class Panel:
-    """A study with its experts' opinions, sorted by id."""
+    """A study with its experts' opinions, sorted by id. Only `name`, `round` and `problems` are public."""
 
     name: str
     study: Study
@@ -113,3 +120,7 @@ class Panel:
     record: "Record | None" = None
     base_map: BaseMap | None = None
     round: int = 1
+    files: InputFiles = field(default_factory=lambda: InputFiles(Path()))
+    aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
+    identities: Mapping[str, Opinion] = field(default_factory=dict)  # by alias, afterwards
+    renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias

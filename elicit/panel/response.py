@@ -12,6 +12,16 @@ from elicit.uncertainty.distributions import Distribution
 from elicit.uncertainty.statement import Statement
 
 ALL_ZONES = "all"
+# The field of a response that holds each sheet's rows.
+SHEETS = {
+    "Zones": "zones",
+    "Recurrence": "recurrence",
+    "Maximum": "maxima",
+    "Ground motion": "ground_motion",
+    "Great earthquakes": "great",
+    "Self-ranking": "rankings",
+    "Calibration": "calibration",
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,10 @@ class Row:
 
     def cell(self, column: str) -> Location:
         return self.entries[column].where if column in self.entries else self.where
+
+    @property
+    def typed(self) -> dict[str, str]:
+        return {column: entry.typed for column, entry in self.entries.items() if entry.typed}
 
 
 @dataclass(frozen=True)
@@ -141,6 +155,7 @@ class Response:
     scale: str  # empty if it could not be read
     expert_cell: Location
     scale_cell: Location
+    rationale: str = ""  # from the Expert sheet
     zones: tuple[ZoneRow, ...] = ()
     recurrence: tuple[RecurrenceRow, ...] = ()
     maxima: tuple[MaximumRow, ...] = ()
@@ -148,3 +163,7 @@ class Response:
     great: tuple[GreatRow, ...] = ()
     calibration: tuple[CalibrationRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()
+
+    @property
+    def sheets(self) -> dict[str, tuple[Row, ...]]:
+        return {sheet: getattr(self, rows) for sheet, rows in SHEETS.items()}

@@ -213,6 +213,7 @@ class Study(Table):
     cooke_cutoff: Weight = 0.0
     cooke_optimised: Flag = False
     cooke_power: Annotated[float, number(0, 1, above=True)] = 1.0
+    anonymous: Flag = False
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"
     compare_methods: Flag = False
@@ -250,12 +251,18 @@ class Study(Table):
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
     _models: dict[str, GroundMotionModel] = PrivateAttr({})
+    _stated: dict[str, Any] = PrivateAttr({})
     _places: dict[str, Location] = PrivateAttr({})
 
     @property
     def faulty(self) -> frozenset[str]:
         """The top-level keys that had errors, and so may hold a default or a stand-in."""
         return self._faulty
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The file's own tables."""
+        return self._stated
 
     @property
     def known_models(self) -> dict[str, GroundMotionModel]:
@@ -271,10 +278,10 @@ class Study(Table):
         """The place of a top-level key, with its line if the file has the key."""
         return self._places.get(key, Location(FILE, cell=f"key {key}"))
 
-    def as_read(self, places: Mapping[str, Location], faulty: Iterable[str]) -> "Study":
+    def as_read(self, stated: dict[str, Any], places: Mapping[str, Location], faulty: Iterable[str]) -> "Study":
         """A copy that remembers where its keys stood and which had errors."""
         study = self.model_copy()
-        study._places, study._faulty = dict(places), frozenset(faulty)
+        study._stated, study._places, study._faulty = stated, dict(places), frozenset(faulty)
         return study
 
     @field_validator("levels", mode="wrap")

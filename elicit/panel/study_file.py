@@ -65,7 +65,8 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
     misspelt = faulty - Study.model_fields.keys()
     absent = Study.model_fields.keys() - settings.keys()
     meant = {match for key in misspelt for match in difflib.get_close_matches(key.casefold()[:100], absent, n=1)}
-    return study.as_read({key: _locate((key,), lines) for key in Study.model_fields}, (faulty - misspelt) | meant)
+    places = {key: _locate((key,), lines) for key in Study.model_fields}
+    return study.as_read(settings, places, (faulty - misspelt) | meant)
 
 
 def _parse(document: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:

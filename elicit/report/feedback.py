@@ -26,18 +26,18 @@ YOURS, RECORDED = Style("Yours", "c0"), Style("The catalogue, corrected for comp
 MOST_SWINGS = 8
 
 
-def render_feedback(findings: Findings, opinion: Opinion, swings: Mapping[str, Sequence[Swing]]) -> str:
+def render_feedback(findings: Findings, opinion: Opinion, name: str, swings: Mapping[str, Sequence[Swing]]) -> str:
     response = opinion.response
     rows: list[RecurrenceRow | MaximumRow] = [*response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer]
-    rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+    rates = {zone.name: ZoneRates(zone, opinion) for zone in opinion.zones.values()}
     caption = "The chance that each quantity is below a value."
     return (
         templates()
         .get_template("feedback.html")
         .render(
             study=findings.study,
-            expert=opinion.expert,
+            expert=name,
             round=findings.results.panel.round,
             # What stands on the Expert sheet is the analyst's concern, and may name others.
             doubts=[
@@ -125,7 +125,7 @@ def _return_periods(opinion: Opinion, rates: Mapping[str, ZoneRates]) -> Table:
 
 def _spectra(findings: Findings, expert: str, site: str) -> Figure:
     charts, bands = [], []
-    for sweep in (sweep for group in sweeps(findings) for sweep in group):
+    for sweep in (sweep for group in sweeps(findings.study) for sweep in group):
         pooled = {
             statistic: sweep.values(findings, PANEL, site, statistic) for statistic in ("mean", *findings.fractiles)
         }

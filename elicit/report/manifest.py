@@ -17,6 +17,7 @@ from elicit.report.tables import problem_table
 from elicit.synthesis.results import Results
 
 FORMAT = 1
+MANIFEST = "manifest.json"
 FILE_SETTINGS = ("base_map", "catalog")
 DISTRIBUTIONS = ("elicit-hazard", "numpy", "scipy", "pandas", "shapely", "openpyxl")
 

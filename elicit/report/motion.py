@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from numpy.typing import ArrayLike
 
 from elicit.hazard.measures import Measure
+from elicit.panel.study import Study
 from elicit.report.charts.axes import Axis, linear_axis, log_axis
 from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, Style
@@ -69,9 +70,9 @@ class Sweep:
         return Plot(self.axis, level_axis(self.points[0][0], levels, self.name))
 
 
-def sweeps(findings: Findings) -> list[list[Sweep]]:
+def sweeps(study: Study) -> list[list[Sweep]]:
     """Sweeps in groups that share a scale: a spectrum at each return period, or a measure that is in no spectrum."""
-    groups, alone, periods = [], list(findings.measures), findings.return_periods
+    groups, alone, periods = [], list(study.imts), study.return_periods
     for kind, name in SPECTRA.items():
         members = sorted(m for m in alone if m.kind == kind or (m.kind, kind) == ("PGA", "SA"))
         if len(members) > 1:

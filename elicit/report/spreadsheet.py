@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Mapping
-from datetime import datetime
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
@@ -10,9 +9,9 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from elicit.report.sheet_rows import WIDEST_COLUMN, with_rows
+from elicit.workbook.plain import CREATED
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
-CREATED = datetime(1980, 1, 1)  # fixed, so that equal results give equal bytes
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#16324F", "valign": "vcenter"}
 SMALL_OR_PLAIN = "[<0.001]0.000E+00;0.0000"
 NUMBER_FORMATS = {

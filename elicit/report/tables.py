@@ -1,5 +1,6 @@
 """The result tables as they are published, and their CSV form."""
 
+import io
 from collections.abc import Iterable
 
 import pandas as pd
@@ -16,6 +17,10 @@ COLUMNS = {
 }
 # Written only where they apply.
 EXTRAS = ("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out")
+TEXT_COLUMNS = (
+    *("expert", "site", "imt", "statistic", "unit", "scheme", "zone", "method", "left_out", "occurrence", "item"),
+    *("sheet", "cells", "question", "answer", "rationale", "quantity", "kind", "band", "structure", "spectrum", "case"),
+)
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -48,3 +53,14 @@ def _inert(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula. A bare carriage return would end the row."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text
+
+
+def read_csv(data: bytes) -> pd.DataFrame:
+    """The inverse of `csv_bytes`. Names stay text, even "1" and "NA"."""
+    table = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)
+    for name in table.columns:
+        if name in TEXT_COLUMNS:
+            table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)
+        else:
+            table[name] = table[name].replace("", "nan").astype(float)
+    return table

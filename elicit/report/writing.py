@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from elicit.files import write_whole
-from elicit.report.manifest import manifest_bytes
+from elicit.report.manifest import MANIFEST, manifest_bytes
 from elicit.report.page import render_report
+from elicit.report.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.report.spreadsheet import workbook_bytes
 from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
@@ -22,6 +23,7 @@ def write_results(results: Results, folder: Path, *, report: bool = True) -> lis
     files["results.xlsx"] = workbook_bytes(tables | {"warnings": problem_table(results)}, results.panel.study.title)
     if report:
         files[REPORT] = render_report(results).encode()
-    files["manifest.json"] = manifest_bytes(results, files)
+    files[SNAPSHOT] = snapshot_bytes(results.panel, results.scheme)
+    files[MANIFEST] = manifest_bytes(results, files)
     write_whole(folder, files, stale=(REPORT, *(f"{name}.csv" for name in EXTRAS)))
     return [folder / name for name in files]

@@ -39,7 +39,7 @@ def swings(opinion: Opinion, study: Study, site_index: int, level: float) -> lis
         term = tree.terms[index]
         own = by_model.setdefault(term.models, dict.fromkeys(range(len(term.models.choices)), 0.0))
         own[model] += float(term.mean_rates @ kernel[:, 0])
-        if index < tree.poisson_terms:
+        if term.occurrence is None:
             by_size[term.zone] = (
                 by_size.get(term.zone, 0.0) + term.models.weights[model] * term.mean_rates * kernel[:, 0]
             )

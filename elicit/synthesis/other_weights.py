@@ -5,10 +5,8 @@ import pandas as pd
 
 from elicit.panel.opinion import Panel
 from elicit.synthesis.calibration import cooke_weights, judgements
-from elicit.synthesis.results import PANEL
+from elicit.synthesis.results import PANEL, PLACE
 from elicit.synthesis.scoring import score_tables
-
-PLACE = ["site", "imt", "return_period"]
 
 
 def other_weights(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.levels import find_levels, search_axis
+from elicit.panel.study import Study
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.uncertainty import weighted
 
@@ -27,12 +28,15 @@ class Curves:
 
 
 class Pool:
-    def __init__(self, hazards: Sequence[SiteHazard], weights: Sequence[float], fractiles: Sequence[float]) -> None:
+    def __init__(self, hazards: Sequence[SiteHazard], weights: Sequence[float], study: Study) -> None:
         self.members = [(hazard, weight) for hazard, weight in zip(hazards, weights, strict=True) if weight > 0]
-        self.probabilities = np.array(fractiles)
+        self.probabilities = np.array(study.fractiles)
         self.axis = search_axis(hazards[0].tables.measure)
-        self.sampled = any(hazard.tree.sampled for hazard, _ in self.members)
         self._fractiles: dict[bytes, Floats] = {}
+
+    @property
+    def sampled(self) -> bool:
+        return any(hazard.tree.branching.sampled for hazard, _ in self.members)
 
     def mean(self, axis: Floats) -> Floats:
         return np.sum([weight * hazard.mean(axis) for hazard, weight in self.members], axis=0)[None]
@@ -49,7 +53,12 @@ class Pool:
             return np.empty((0, levels))
         weights = np.concatenate(
             [
-                weight * (np.full(own.shape[1], 1 / own.shape[1]) if hazard.tree.sampled else hazard.tree.weights)
+                weight
+                * (
+                    np.full(own.shape[1], 1 / own.shape[1])
+                    if hazard.tree.branching.sampled
+                    else hazard.tree.branching.weights
+                )
                 for (hazard, weight), own in zip(self.members, curves, strict=True)
             ]
         )
@@ -90,7 +99,7 @@ class Pool:
         lower = np.searchsorted(self.axis, found[fractile, target], side="right") - 1
         levels, column = np.unique(lower, return_inverse=True)
         parts = [
-            np.split(own, REPLICATES, axis=1) if hazard.tree.sampled else [own] * REPLICATES
+            np.split(own, REPLICATES, axis=1) if hazard.tree.branching.sampled else [own] * REPLICATES
             for hazard, _ in self.members
             for own in [hazard.branches(self.axis)[levels]]
         ]
@@ -114,8 +123,8 @@ class Pool:
 
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
     """The samples give only the ratio to the probability of the mean rate, so rare levels keep the exact mean."""
-    counts, weights = exposure_years * hazard.branches(axis), hazard.tree.weights
-    if not hazard.tree.sampled:
+    counts, weights = exposure_years * hazard.branches(axis), hazard.tree.branching.weights
+    if not hazard.tree.branching.sampled:
         return -np.expm1(-counts) @ weights
     counts = np.maximum(counts, 1e-10)  # the ratio is 1 down there, and single precision would underflow
     ratio = np.expm1(-counts).mean(axis=1) / np.expm1(-counts.mean(axis=1))

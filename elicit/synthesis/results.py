@@ -8,6 +8,7 @@ from elicit.panel.opinion import Panel
 from elicit.problems import Problem
 
 PANEL = "panel"
+PLACE = ["site", "imt", "return_period"]  # the columns that name a point of a spectrum
 
 
 @dataclass(frozen=True)

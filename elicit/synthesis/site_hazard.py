@@ -103,5 +103,5 @@ class SiteHazard:
     def branches(self, axis: Floats) -> Floats:
         """Level by branch."""
         if axis.tobytes() not in self._branches:
-            self._branches[axis.tobytes()] = self.tree.branch_curves(self.kernels(axis), len(axis))
+            self._branches[axis.tobytes()] = self.tree.branching.curves(self.kernels(axis), len(axis))
         return self._branches[axis.tobytes()]

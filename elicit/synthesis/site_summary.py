@@ -42,45 +42,72 @@ def weighing_periods(study: Study) -> list[float]:
     return list(dict.fromkeys([*study.return_periods, study.weights_return_period]))
 
 
+@dataclass(frozen=True)
+class OwnMeans:
+    """A mean's level on the measure's axis at each of `weighing_periods`, and each zone's share there."""
+
+    levels: Floats
+    shares: Mapping[str, Floats]
+
+
+def _means(pool: Pool, study: Study) -> OwnMeans:
+    levels = pool.mean_levels(1 / np.array(weighing_periods(study)))
+    return OwnMeans(levels, pool.shares(levels))
+
+
+def own_means(hazards: Sequence[SiteHazard], study: Study) -> list[OwnMeans]:
+    return [_means(Pool([hazard], [1.0], study), study) for hazard in hazards]
+
+
+def synthesis_of(amplitudes: Floats, weights: Floats) -> Floats:
+    """The first axis is the experts. One with no weight needs no value."""
+    return np.sum(weights * np.where(weights > 0, amplitudes, 0), axis=0)
+
+
+class Weighing:
+    """The experts' means at one site and measure, their weights, and the panel's pool. It needs no branches."""
+
+    def __init__(self, hazards: Sequence[SiteHazard], study: Study, scheme: str) -> None:
+        opinions, periods = [hazard.tree.opinion for hazard in hazards], weighing_periods(study)
+        self.pools = {hazard.tree.opinion.expert: Pool([hazard], [1.0], study) for hazard in hazards}
+        self.means = {expert: _means(pool, study) for expert, pool in self.pools.items()}
+        shares = [own.shares for own in self.means.values()]
+        self.weights = {
+            name: expert_weights(name, study, opinions, shares, len(periods))
+            for name in possible_schemes(study, opinions)
+        }
+        if np.isnan(self.weights[scheme]).any():
+            raise unranked_error(study, hazards[0].site.name)
+        amplitudes = hazards[0].tables.measure.from_axis([own.levels for own in self.means.values()])
+        self.synthesis = synthesis_of(amplitudes, self.weights[scheme])[: len(study.return_periods)]
+        if len(hazards) == 1:
+            self.pools[PANEL], self.means[PANEL] = self.pools[opinions[0].expert], self.means[opinions[0].expert]
+        else:
+            pooling = self.weights[scheme][:, periods.index(study.weights_return_period)]
+            self.pools[PANEL] = Pool(hazards, pooling.tolist(), study)
+            self.means[PANEL] = _means(self.pools[PANEL], study)
+
+
+def unranked_error(study: Study, place: str) -> InputError:
+    message = f"Every expert ranks every zone that matters at {place} as 0, so there are no self-ranking weights."
+    return InputError.at(study.where("weights"), message, 'Have the rankings revised, or set weights = "equal".')
+
+
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str) -> SiteSummary:
-    site, measure = hazards[0].site, hazards[0].tables.measure
-    opinions = [hazard.tree.opinion for hazard in hazards]
-    periods = weighing_periods(study)
-    targets, asked = 1 / np.array(periods), slice(len(study.return_periods))
-
-    pools = {hazard.tree.opinion.expert: Pool([hazard], [1.0], study.fractiles) for hazard in hazards}
-    means = [pool.mean_levels(targets) for pool in pools.values()]
-    shares = [pool.shares(levels) for pool, levels in zip(pools.values(), means, strict=True)]
-    weights = {
-        name: expert_weights(name, study, opinions, shares, len(periods)) for name in possible_schemes(study, opinions)
-    }
-    if np.isnan(weights[scheme]).any():
-        raise InputError.at(
-            study.where("weights"),
-            f"Every expert ranks every zone that matters at {site.name} as 0, so there are no self-ranking weights.",
-            'Have the rankings revised, or set weights = "equal".',
-        )
-    amplitudes = np.where(weights[scheme] > 0, measure.from_axis(means), 0)
-    synthesis = np.sum(weights[scheme] * amplitudes, axis=0)[asked]
-
-    pooling_weights = weights[scheme][:, periods.index(study.weights_return_period)]
-    pools[PANEL] = Pool(hazards, pooling_weights.tolist(), study.fractiles)
-    means.append(pools[PANEL].mean_levels(targets[asked]))
-    shares.append(pools[PANEL].shares(means[-1]))
-    levels = [
-        np.vstack([mean[asked], pool.fractile_levels(targets[asked])])
-        for pool, mean in zip(pools.values(), means, strict=True)
-    ]
-    smooth_axis = default_axis(measure, reaching=np.array(levels))
+    measure, weighing = hazards[0].tables.measure, Weighing(hazards, study, scheme)
+    targets, asked = 1 / np.array(study.return_periods), slice(len(study.return_periods))
+    pools = {pool: weighing.means[name] for name, pool in weighing.pools.items()}  # a lone expert's is there once
+    levels = [np.vstack([own.levels[asked], pool.fractile_levels(targets)]) for pool, own in pools.items()]
+    smooth_axis, own_levels = default_axis(measure, reaching=np.array(levels)), study.levels.get(measure)
     summaries = {}
-    for (name, pool), found, by_zone in zip(pools.items(), levels, shares, strict=True):
+    for (pool, own), found in zip(pools.items(), levels, strict=True):
         smooth = pool.curves(smooth_axis, study.exposure)
-        own_levels = study.levels.get(measure)
-        summaries[name] = PoolSummary(
+        summaries[pool] = PoolSummary(
             printed=pool.curves(measure.to_axis(own_levels), study.exposure) if own_levels else smooth,
             smooth=smooth,
             spectra=measure.from_axis(found),
             fractile_errors=pool.fractile_errors(found[1:]),
-            shares={zone: np.where(np.isnan(found[0]), np.nan, share[asked]) for zone, share in by_zone.items()},
+            shares={zone: np.where(np.isnan(found[0]), np.nan, share[asked]) for zone, share in own.shares.items()},
         )
-    return SiteSummary(site, measure, summaries, weights, synthesis)
+    by_name = {name: summaries[pool] for name, pool in weighing.pools.items()}
+    return SiteSummary(hazards[0].site, measure, by_name, weighing.weights, weighing.synthesis)

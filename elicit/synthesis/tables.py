@@ -19,7 +19,7 @@ def _statistics(study: Study) -> list[str]:
     return ["mean", *(f"{fractile:.10g}" for fractile in study.fractiles)]
 
 
-def _table(columns: str, blocks: Iterable[tuple[object, ...]]) -> pd.DataFrame:
+def long_table(columns: str, blocks: Iterable[tuple[object, ...]]) -> pd.DataFrame:
     """Each block gives a value or an array for each column. They broadcast, and every element makes a row."""
     parts: dict[str, list[np.ndarray]] = {name: [] for name in columns.split()}
     for block in blocks:
@@ -37,7 +37,7 @@ def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> p
             found = s.pools[expert].smooth if smooth else s.pools[expert].printed
             levels = (None if smooth else study.levels.get(s.measure)) or s.measure.from_axis(found.axis)
             blocks.append((expert, s.site.name, str(s.measure), statistics, levels, found.rates, found.poes))
-    return _table("expert site imt statistic level rate poe", blocks)
+    return long_table("expert site imt statistic level rate poe", blocks)
 
 
 def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
             values = np.vstack([s.pools[expert].spectra, s.synthesis])[: len(statistics)].T
             period_s = np.nan if s.measure.kind in ("PGV", "MMI") else s.measure.period_s
             blocks.append((expert, s.site.name, str(s.measure), period_s, years, statistics, values, s.measure.unit))
-    return _table("expert site imt period return_period statistic value unit", blocks)
+    return long_table("expert site imt period return_period statistic value unit", blocks)
 
 
 def weights(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
@@ -61,7 +61,7 @@ def weights(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
         for scheme in summaries[0].weights
         for s in summaries
     ]
-    return _table("scheme site imt return_period expert weight", blocks)
+    return long_table("scheme site imt return_period expert weight", blocks)
 
 
 def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
@@ -72,11 +72,11 @@ def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFram
         for s in summaries
         if (shares := s.pools[expert].shares)
     ]
-    return _table("expert site imt return_period zone share", blocks).dropna().reset_index(drop=True)
+    return long_table("expert site imt return_period zone share", blocks).dropna().reset_index(drop=True)
 
 
 def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree]) -> pd.DataFrame:
-    sizes = {tree.opinion.expert: (tree.sampled, tree.log10_paths, len(tree.weights)) for tree in trees}
+    sizes = {t.opinion.expert: (t.branching.sampled, t.branching.log10_paths, len(t.branching.weights)) for t in trees}
     sampled, log10_paths, branches = zip(*sizes.values(), strict=True)
     sizes[PANEL] = any(sampled), np.logaddexp.reduce(np.log(10) * np.array(log10_paths)) / np.log(10), sum(branches)
     rows = []

@@ -1,9 +1,7 @@
 """Reads whose workbook it is, in what scale and format, and whether it was filled in at all."""
 
 from elicit.hazard.scales import SCALES
-from elicit.panel.response import (
-    Response,
-)
+from elicit.panel.response import Response
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
 from elicit.workbook.records import Record, records
@@ -49,6 +47,7 @@ def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
         scale=fields["Scale"].choice("Value", SCALES, "scale") if "Scale" in fields else "",
         expert_cell=cells.get("Expert", where),
         scale_cell=cells.get("Scale", where),
+        rationale=" ".join(filter(None, (record.common()["rationale"] for record in fields.values()))),
     )
 
 

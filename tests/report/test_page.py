@@ -20,8 +20,8 @@ def assert_sound(page):
             assert re.fullmatch(r"[MHlmhvaz\d. -]+", path.get("d"))
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
-    assert set(re.findall(r'(?:href|src)="([^"]+)"', page)) <= {"data:,", *(f"#{name}" for name in ids)}
-    assert not re.search(r"\b(nan|inf|None)\b|url\(|@import", page)
+    assert set(re.findall(r'(?:href|src)="(?!data:)([^"]+)"', page)) <= {f"#{name}" for name in ids}
+    assert not re.search(r"\b(nan|inf|None)\b|url\(|@import", re.sub(r'"data:[^"]*"', "", page))
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,11 @@ def assert_sound(page):
     [
         {"experts": ["A"], "imts": ["PGA"], "return_periods": [475], "fractiles": []},
         {"experts": [f"E{n}" for n in range(15)], "zones": [f"z{n}" for n in range(9)]},
-        {"imts": ["MMI", "PGV", "PSV(0.1)", "PSV(1.0)", "SA(1.0)"], "fractiles": [0.84]},
+        {
+            "imts": ["MMI", "PSV(0.1)", "PSV(1.0)", "SA(1.0)"],
+            "intensity_conversion": "worden_2012",
+            "fractiles": [0.84],
+        },
     ],
 )
 def test_panels_of_every_shape(settings):
@@ -37,7 +41,10 @@ def test_panels_of_every_shape(settings):
 
 
 def test_the_headline_is_the_synthesis():
-    page = render_report(invented_results())
+    results = invented_results()
+    spectra = results.spectra
+    spectra["value"] = 0.1 / (1 + spectra["period"]) * spectra["statistic"].map({"synthesis": 0.8}).fillna(1)
+    page = render_report(results)
     # 1 − exp(−50/1000), then 0.8 × 0.1 / (1 + period).
     assert "<td>1,000</td><td>4.9\N{NO-BREAK SPACE}%</td><td>0.0800</td><td>0.0667</td><td>0.0400</td>" in page
     assert "the synthesis is <b>0.80</b> times the pooled mean" in page
@@ -57,7 +64,7 @@ def test_markup_stays_text_and_every_problem_shows():
     problems = [Problem(kind, Location(name), f"{kind} {n} {name}") for kind in ("warning", "note") for n in range(30)]
     page = render_report(invented_results([name], [name], [name], problems=problems, title=name))
     assert_sound(page)
-    assert "<script" not in page
+    assert page.count("<script") == 1
     assert all(escape(problem.message) in page for problem in problems)
 
 

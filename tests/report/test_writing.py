@@ -1,5 +1,6 @@
 import hashlib
 import json
+import shutil
 
 import openpyxl
 import pandas as pd
@@ -10,6 +11,7 @@ from elicit.problems import Location, Problem
 from elicit.report.writing import write_results
 from tests.builders import write_panel
 from tests.report.invented import invented_results
+from tests.shared import ROOT
 
 HEADERS = {
     "curves.csv": "expert,site,imt,statistic,level,rate,poe",
@@ -33,7 +35,8 @@ def test_the_files_and_their_manifest(tmp_path):
 
 
 def test_equal_results_give_equal_bytes(tmp_path):
-    first, second = ([p.read_bytes() for p in write_results(invented_results(), tmp_path / name)] for name in "ab")
+    panel = write_panel(tmp_path / "panel", {"A": {}, "B": {}})
+    first, second = ([p.read_bytes() for p in write_results(elicit.aggregate(panel), tmp_path / name)] for name in "ab")
     assert first == second
 
 
@@ -43,8 +46,8 @@ def test_an_earlier_report_does_not_outlive_its_results(tmp_path):
     assert not (tmp_path / "report.html").exists()
 
 
-@pytest.mark.parametrize("path", ["/home/ann/zones.geojson", r"C:\ann\zones.geojson"])
-def test_the_manifest_holds_no_absolute_path(tmp_path, path):
+def test_the_manifest_holds_no_absolute_path(tmp_path):
+    path = shutil.copy(ROOT / "panels/central-us/zones.geojson", tmp_path)
     write_results(invented_results(base_map=path), tmp_path, report=False)
     assert json.loads((tmp_path / "manifest.json").read_bytes())["settings"]["base_map"] == "zones.geojson"
 

@@ -1,4 +1,4 @@
-"""Horizontal bars for shares of a whole."""
+"""Horizontal bars for shares of a whole, and for changes."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ from elicit.report.charts import svg
 from elicit.report.formatting import percent
 
 ROW, LEFT, LENGTH = 21, 140, 176
+RANGE_LENGTH = 124
 
 
 def share_bars(shares: Sequence[tuple[str, float]], description: str) -> Markup:
@@ -22,3 +23,20 @@ def share_bars(shares: Sequence[tuple[str, float]], description: str) -> Markup:
             svg.text(svg.WIDTH - 4, top + 11, percent(share), "end"),
         ]
     return svg.drawing(parts, ROW * len(shares) + 4, description)
+
+
+def range_bars(bars: Sequence[tuple[str, float, float, str]], description: str) -> Markup:
+    """Bars on either side of zero, each with a name, its two ends and a label."""
+    low, high = min((bar[1] for bar in bars), default=0.0), max((bar[2] for bar in bars), default=0.0)
+    low, high = min(low, 0.0), max(high, 0.0)
+    scale = RANGE_LENGTH / ((high - low) or 1.0)
+    parts = []
+    for row, (name, start, end, label) in enumerate(bars):
+        top, left = 4 + ROW * row, LEFT + scale * (start - low)
+        parts += [
+            svg.text(LEFT - 8, top + 11, name, "end axis", most_characters=22),
+            svg.path(f"M{left:.1f} {top}h{scale * (end - start):.1f}v14H{left:.1f}z", "bar"),
+            svg.text(svg.WIDTH - 4, top + 11, label, "end"),
+        ]
+    parts.append(svg.path(f"M{LEFT - scale * low:.1f} 0v{ROW * len(bars) + 2}", "frame"))
+    return svg.drawing(parts, ROW * len(bars) + 4, description)

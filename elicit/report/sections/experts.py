@@ -19,7 +19,7 @@ def _figure(findings: Findings, site: str) -> Figure:
     series = [(expert, "mean", style) for expert, style in findings.expert_styles.items()]
     series.append((PANEL, "synthesis", SYNTHESIS))
     charts = []
-    for group in sweeps(findings):
+    for group in sweeps(findings.study):
         values = [[sweep.values(findings, who, site, statistic) for who, statistic, _ in series] for sweep in group]
         for sweep, lines in zip(group, values, strict=True):
             plot = sweep.plot(values)

@@ -23,7 +23,7 @@ def _figure(findings: Findings, site: str) -> Figure:
     charts = []
     legend: list[Style] = []
     statistics = ["synthesis", "mean", *findings.fractiles]
-    for group in sweeps(findings):
+    for group in sweeps(findings.study):
         values = [{name: sweep.values(findings, PANEL, site, name) for name in statistics} for sweep in group]
         for sweep, lines in zip(group, values, strict=True):
             plot = sweep.plot([list(each.values()) for each in values])

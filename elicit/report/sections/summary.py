@@ -14,7 +14,7 @@ TITLE = "Summary"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    return {"headline": _figure(findings, sweeps(findings)[0]), "values": _table(findings)}
+    return {"headline": _figure(findings, sweeps(findings.study)[0]), "values": _table(findings)}
 
 
 def _figure(findings: Findings, group: list[Sweep]) -> Figure:

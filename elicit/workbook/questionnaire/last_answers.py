@@ -40,7 +40,7 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
 
 
 def _typed(row: Row) -> dict[str, str]:
-    cells = {column: entry.typed for column, entry in row.entries.items() if entry.typed}
+    cells = row.typed
     # An outline from the file beside the workbook moves into its cell, so that it is not lost in the next round.
     if isinstance(row, ZoneRow) and row.geometry is not None and len(row.geometry.wkt) <= LONGEST_CELL:
         cells.setdefault("Geometry", row.geometry.wkt)

@@ -1,0 +1,77 @@
+"""Comparing two folders of results."""
+
+import json
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from elicit.api.loading import Folder, checked_opinion, load_panel
+from elicit.files import write_whole
+from elicit.panel.opinion import Opinion, Panel
+from elicit.panel.response import Response
+from elicit.problems import InputError, Location, Problems
+from elicit.report.comparison import render_comparison
+from elicit.report.snapshot import SNAPSHOT, unpack_snapshot
+from elicit.report.stored import StoredResults
+from elicit.report.tables import csv_bytes
+from elicit.synthesis.attribution import attribute
+from elicit.synthesis.comparison import Comparison, cause_table, changed_answers, changed_spectra
+from elicit.synthesis.runner import Runner
+
+PAGE = "comparison.html"
+
+
+def compare(before: Folder, after: Folder, out: Folder | None = None) -> Comparison:
+    """What moved between two folders of results, and which answers moved it.
+
+    With `out`, also writes comparison.html there, and each table as changed_<name>.csv.
+    """
+    runs = StoredResults(Path(before)), StoredResults(Path(after))
+    spectra = changed_spectra(*(run.table("spectra") for run in runs))
+    if spectra.empty:
+        message = f"These results and those in {before} have no site, measure and return period in common."
+        raise InputError.at(Location(str(after)), message, "Compare two runs of one study.")
+    old, new = map(_panel, runs)
+
+    def resolve(response: Response) -> Opinion | None:
+        problems = Problems()
+        opinion = checked_opinion(response, new.study, new.base_map, new.record, new.files, problems)
+        return None if problems.errors else opinion
+
+    changes = attribute(old, new, runs[1].scheme, resolve, Runner())
+    answers = changed_answers(*(run.table("answers") for run in runs))
+    found = Comparison(answers, spectra, cause_table(changes, new.study, spectra), _changed_settings(*runs))
+    if out is not None:
+        labels = [f"{run.folder.resolve().name} (round {run.manifest['round']})" for run in runs]
+        files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(found).items()}
+        write_whole(Path(out), {PAGE: render_comparison(found, new.study, labels).encode(), **files})
+    return found
+
+
+def _panel(run: StoredResults) -> Panel:
+    run.content(SNAPSHOT)
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_snapshot(run.folder / SNAPSHOT, Path(folder))
+        return load_panel(folder)
+
+
+def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFrame:
+    """With the versions, and the hashes of the files that the study names."""
+    old, new = (
+        run.manifest["settings"]
+        | {f"version of {name}": version for name, version in run.manifest["versions"].items()}
+        | {
+            name: str(h)[:12]
+            for name, h in run.manifest["inputs"].items()
+            if not name.startswith(("responses/", "panel."))
+        }
+        for run in (before, after)
+    )
+    rows = [
+        (key, *(json.dumps(side.get(key), ensure_ascii=False) for side in (old, new)))
+        for key in old | new
+        if old.get(key) != new.get(key)
+    ]
+    return pd.DataFrame(rows, columns=["setting", "before", "after"])

@@ -1,0 +1,109 @@
+"""Aliases for the experts of a study that is published without their names."""
+
+import csv
+import io
+import random
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from elicit.csv_sheets import read_sheet
+from elicit.files import InputFiles, write_whole
+from elicit.panel.opinion import Opinion, Panel
+from elicit.panel.response import SHEETS, Entry, Row
+from elicit.panel.study import Expert
+from elicit.problems import InputError, Location, Problem
+
+KEY = "anonymity-key.csv"
+MOST_BYTES = 1_000_000
+
+
+def keyed_aliases(folder: Path, experts: Sequence[str]) -> dict[str, str]:
+    """By id in lower case. New experts draw theirs at random and are added to the key, so every round has the same."""
+    rows: list[tuple[str, str]] = []
+    if (folder / KEY).exists():
+        text = InputFiles(folder).read_text(KEY, Location(KEY), MOST_BYTES)
+        sheet = read_sheet(
+            KEY, text, {"alias": "alias", "expert": "expert"}, {"alias", "expert"}.issubset, "alias, expert"
+        )
+        for line, cells in sheet.rows:
+            alias, expert = cells["alias"], cells["expert"].removeprefix("'")
+            taken = any(alias.casefold() == a.casefold() or expert.casefold() == e.casefold() for a, e in rows)
+            if taken or not expert or not re.fullmatch(r"\w[\w -]{0,40}", alias) or alias.casefold() == "panel":
+                remedy = "Give each expert one row, and an alias of letters and digits that nobody else has."
+                raise InputError.at(sheet.where(line), "This row does not pair one alias with one expert.", remedy)
+            rows.append((alias, expert))
+    known = {expert.casefold() for _, expert in rows}
+    if new := list({expert.casefold(): expert for expert in experts if expert.casefold() not in known}.values()):
+        random.SystemRandom().shuffle(new)
+        used = {alias.casefold() for alias, _ in rows}
+        free = (f"E{number:02}" for number in range(1, len(rows) + len(new) + 1) if f"e{number:02}" not in used)
+        rows += zip(free, new, strict=False)
+        stream = io.StringIO()
+        safe = [(alias, "'" * (expert[0] in "=+-@'") + expert) for alias, expert in rows]
+        csv.writer(stream, lineterminator="\n").writerows([("alias", "expert"), *safe])
+        write_whole(folder, {KEY: stream.getvalue().encode()})
+    return {expert.casefold(): alias for alias, expert in rows}
+
+
+def anonymised(panel: Panel) -> Panel:
+    """The panel under its aliases, and in their order. Known names and ids also leave the reasons and messages."""
+    if not panel.aliases:
+        return panel
+    aliases, study = panel.aliases, panel.study
+    files = _file_names(panel)
+    names = {opinion.expert: aliases[opinion.expert.casefold()] for opinion in panel.opinions}
+    names |= {text: aliases[e.id.casefold()] for e in study.experts for text in (e.id, e.name) if text}
+    in_prose = _replacer({name: alias for name, alias in names.items() if len(name) > 1} | files)
+    in_lists = _replacer(names | files)  # only there is a lone letter sure to be an id
+
+    def problem(one: Problem) -> Problem:
+        swap = in_lists if one.where.sheet.casefold() in ("", "expert") else in_prose
+        where = replace(one.where, file=files.get(one.where.file, one.where.file))
+        return Problem(one.severity, where, swap(one.message), swap(one.remedy))
+
+    def opinion(own: Opinion) -> Opinion:
+        alias, response = aliases[own.expert.casefold()], own.response
+        rows: dict[str, Any] = {f: tuple(_row(row, in_prose) for row in getattr(response, f)) for f in SHEETS.values()}
+        hidden = replace(response, expert=alias, file=files[response.file], rationale=in_prose(response.rationale))
+        return replace(own, expert=alias, response=replace(hidden, **rows))
+
+    experts = sorted((Expert(id=aliases[e.id.casefold()], weight=e.weight) for e in study.experts), key=lambda e: e.id)
+    return replace(
+        panel,
+        study=study.model_copy(update={"experts": tuple(experts)}),
+        opinions=tuple(sorted(map(opinion, panel.opinions), key=lambda own: own.expert)),
+        problems=tuple(sorted(map(problem, panel.problems), key=lambda one: one.where.file)),
+        input_hashes=dict(sorted((files.get(name, name), digest) for name, digest in panel.input_hashes.items())),
+        aliases={},
+        identities={aliases[own.expert.casefold()]: own for own in panel.opinions},
+        renamed={published: name for name, published in files.items()},
+    )
+
+
+def _file_names(panel: Panel) -> dict[str, str]:
+    """A workbook takes its expert's alias, and any other file among the responses a number."""
+    names = {}
+    for own in panel.opinions:
+        path = PurePosixPath(own.response.file)
+        names[str(path)] = str(path.with_stem(panel.aliases[own.expert.casefold()]))
+    mentioned = [
+        *sorted(panel.input_hashes, key=panel.input_hashes.__getitem__),
+        *(p.where.file for p in panel.problems),
+    ]
+    for name in mentioned:
+        if name not in names and name.startswith("responses/") and (path := PurePosixPath(name)).suffix:
+            names[name] = f"responses/other-{len(names) - len(panel.opinions) + 1}{path.suffix}"
+    return names
+
+
+def _replacer(names: Mapping[str, str]) -> Callable[[str], str]:
+    pattern = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(?!\w)")
+    return lambda text: pattern.sub(lambda found: names[found[0]], text)
+
+
+def _row(row: Row, swap: Callable[[str], str]) -> Row:
+    reason = {"Rationale": Entry(row.cell("Rationale"), swap(row.rationale))} if row.rationale else {}
+    return replace(row, rationale=swap(row.rationale), entries={**row.entries, **reason})

@@ -1,0 +1,103 @@
+"""The branches of a logic tree, as the matrices that turn kernels into a hazard curve for each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from elicit.arrays import Floats, Indices
+from elicit.panel.opinion import ModelSet
+from elicit.synthesis.dimensions import Branches, Variable, plan_branches
+
+if TYPE_CHECKING:
+    from elicit.synthesis.tree import Kernels, LogicTree
+
+# Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
+NEGLIGIBLE = 1e-18
+
+
+@dataclass(frozen=True)
+class Block:
+    """The branches in which some terms use one of their models, with those terms' loadings side by side."""
+
+    model: int
+    terms: tuple[int, ...]
+    columns: tuple[slice, ...]
+    rows: Indices
+    loadings: Floats
+
+
+class Branching:
+    """`factors` has, for each term, the multiple of its zone's stated rates that it has in each branch."""
+
+    def __init__(self, tree: "LogicTree") -> None:
+        self.tree, opinion = tree, tree.opinion
+        pictures = [
+            Variable.choice(("source", source.name, *source.alternatives[0].zones), source.probabilities)
+            for source in opinion.zonation.sources
+        ]
+        variables = [_model_variable(zone.models) for zone in opinion.zones.values()]
+        variables += pictures if tree.hosts or not all(process.is_blended for process in tree.processes) else []
+        branches = plan_branches(variables + [v for name in tree.hosts for v in tree.rates[name].variables], tree.seed)
+        self.weights, self.sampled, self.log10_paths = branches.weights, branches.sampled, branches.log10_paths
+        # Single precision halves the time and memory, and its rounding is far below the error of sampling.
+        self.precision = np.float32 if branches.sampled else np.float64
+        chosen = {index: branches.values(variable).astype(np.intp) for index, variable in enumerate(pictures)}
+        self.factors: list[Floats] = []
+        self._bases: list[Floats | None] = []
+        loadings = []
+        for factor, stated, basis in self._parts(branches, chosen):
+            self.factors.append(factor)
+            self._bases.append(basis)
+            loadings.append(self._rounded(factor[:, None] * stated))
+        self.models = {
+            models: branches.values(_model_variable(models)).astype(np.intp)
+            for models in dict.fromkeys(term.models for term in tree.terms)
+        }
+        self._blocks = list(self._gather(loadings))
+
+    def _parts(self, branches: Branches, chosen: dict[int, Indices]) -> Iterator[tuple[Floats, Floats, Floats | None]]:
+        """In the order of the tree's terms."""
+        zonation = self.tree.opinion.zonation
+
+        def existing(name: str) -> Floats:
+            return np.all([chosen[s] == a for s, a in zonation.conditions(name).items()], axis=0).astype(float)
+
+        for name, host in self.tree.hosts.items():
+            stated, basis = self.tree.rates[name].in_branches(branches)
+            exists = existing(name)
+            yield from ((exists * factor, stated, basis) for factor in host.factors(chosen, len(exists)))
+        for process in self.tree.processes:
+            yield from ((np.maximum(existing(name), process.is_blended), np.ones(1), None) for name in process.shares)
+
+    def _gather(self, loadings: Sequence[Floats]) -> Iterator[Block]:
+        sharing: dict[ModelSet, list[int]] = defaultdict(list)
+        for index, term in enumerate(self.tree.terms):
+            sharing[term.models].append(index)
+        for models, members in sharing.items():
+            ends = np.cumsum([loadings[index].shape[1] for index in members])
+            columns = tuple(map(slice, [0, *ends], ends))
+            for model in range(len(models.choices)):
+                rows = np.flatnonzero(self.models[models] == model)
+                yield Block(model, tuple(members), columns, rows, np.hstack([loadings[i][rows] for i in members]))
+
+    def _rounded(self, values: Floats) -> Floats:
+        return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision) if self.sampled else values
+
+    def curves(self, kernels: "Kernels", levels: int) -> Floats:
+        """Annual rates of exceedance: level by branch."""
+        curves = np.zeros((len(self.weights), levels), self.precision)
+        for block in self._blocks:
+            stacked = np.zeros((block.loadings.shape[1], levels))
+            for index, columns in zip(block.terms, block.columns, strict=True):
+                kernel, basis = kernels.get((index, block.model)), self._bases[index]
+                if kernel is not None:
+                    stacked[columns] = kernel if basis is None else basis @ kernel
+            curves[block.rows] += block.loadings @ self._rounded(stacked)
+        return np.ascontiguousarray(curves.T)
+
+
+def _model_variable(models: ModelSet) -> Variable:
+    return Variable.choice(("ground motion", models.group), models.weights)
