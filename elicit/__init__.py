@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from elicit.api.aggregation import aggregate as aggregate
+    from elicit.api.aggregation import sensitivity as sensitivity
     from elicit.api.aggregation import write_results as write_results
     from elicit.api.checking import check as check
     from elicit.api.comparing import compare as compare
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from elicit.api.questionnaires import write_questionnaires as write_questionnaires
     from elicit.api.scaffold import init_panel as init_panel
     from elicit.api.scoring import score as score
+    from elicit.api.verifying import verify as verify
     from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
     from elicit.hazard.measures import Measure as Measure
     from elicit.panel.opinion import Panel as Panel
@@ -39,6 +41,8 @@ _HOMES = {
     "models": "api.models",
     "register_model": "api.models",
     "score": "api.scoring",
+    "sensitivity": "api.aggregation",
+    "verify": "api.verifying",
     "write_feedback": "api.feedback",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",

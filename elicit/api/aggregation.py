@@ -1,6 +1,7 @@
 """Aggregating a panel, and writing the results."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from elicit.api.loading import Folder, published_panel
@@ -24,6 +25,22 @@ def aggregate(
     `round` picks a round of answers, the latest by default. `progress` is called with the steps done and their total.
     """
     return aggregation.run(published_panel(panel, weights, round), weights, Runner(jobs), progress)
+
+
+def sensitivity(
+    panel: Panel | Folder,
+    *,
+    weights: str | None = None,
+    round: int | None = None,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """As `aggregate`, with the standard what-if runs and the study's own in `extras["sensitivity"]`."""
+    from elicit.synthesis.sensitivity import sensitivity_table
+
+    results = aggregate(panel, weights=weights, round=round, jobs=jobs)
+    table = sensitivity_table(results.panel, results.scheme, Runner(jobs), progress)
+    return replace(results, extras=results.extras | {"sensitivity": table})
 
 
 def write_results(results: Results, folder: Folder, *, report: bool = True) -> list[Path]:

@@ -10,6 +10,7 @@ from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.base_map import BaseMap, read_base_map
 from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.own_models import with_own_files
+from elicit.panel.presentation import read_presentation
 from elicit.panel.resolve import resolve
 from elicit.panel.response import Response
 from elicit.panel.study import Study
@@ -43,8 +44,9 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     for response in read_responses(folder, files, study, problems, round):
         if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
-    hashes = dict(sorted(files.hashes.items()))
-    return Panel(folder.resolve().name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files)
+    presentation = read_presentation(study, files, problems)
+    name, hashes = folder.resolve().name, dict(sorted(files.hashes.items()))
+    return Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
 
 
 def checked_opinion(

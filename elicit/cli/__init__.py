@@ -4,7 +4,19 @@ from typing import Annotated
 
 import typer
 
-from elicit.cli import aggregate, check, compare, feedback, init, models, questionnaire, score, terminal
+from elicit.cli import (
+    aggregate,
+    check,
+    compare,
+    feedback,
+    init,
+    models,
+    questionnaire,
+    score,
+    sensitivity,
+    terminal,
+    verify,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -19,6 +31,8 @@ app.command()(check.check)
 app.command()(aggregate.aggregate)
 app.command()(feedback.feedback)
 app.command()(compare.compare)
+app.command()(sensitivity.sensitivity)
+app.command()(verify.verify)
 app.command()(score.score)
 app.command()(models.models)
 
@@ -31,7 +45,7 @@ def show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog="Exit status: 0 done, 1 the input has errors, 2 wrong usage.")
+@app.callback(epilog="Exit status: 0 done, 1 the input has errors or verification failed, 2 wrong usage.")
 def options(
     version: Annotated[
         bool, typer.Option("--version", callback=show_version, is_eager=True, help="Show the version and exit.")

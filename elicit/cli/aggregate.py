@@ -1,28 +1,20 @@
 """`elicit aggregate`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
-
-import typer
+from typing import Annotated
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import PanelFolder, Round, out_option
-
-Scheme = Literal["self-ranking", "equal", "given", "cooke"]
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Weights, out_option
 
 
 def aggregate(
     folder: PanelFolder,
     out: Annotated[Path | None, out_option("reports/<panel>")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="The most workers to use. It does not change the results.")
-    ] = None,
-    weights: Annotated[
-        Scheme | None, typer.Option(case_sensitive=False, help="How to weigh the experts.  [default: as in panel.toml]")
-    ] = None,
+    jobs: Jobs = None,
+    weights: Weights = None,
     round: Round = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables without report.html.")] = False,
+    no_report: NoReport = False,
 ) -> None:
     """Compute the hazard, the synthesis and the report."""
     from elicit.cli.summary import show_summary

@@ -1,12 +1,20 @@
 """Arguments that several commands take."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 PanelFolder = Annotated[Path, typer.Argument(metavar="PANEL", help="The folder that holds panel.toml.", readable=False)]
 Round = Annotated[int | None, typer.Option(metavar="N", min=1, help="Which round of answers.  [default: the latest]")]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="The most workers to use. It does not change the results.")
+]
+Weights = Annotated[
+    Literal["self-ranking", "equal", "given", "cooke"] | None,
+    typer.Option(case_sensitive=False, help="How to weigh the experts.  [default: as in panel.toml]"),
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables without the HTML page.")]
 
 
 def out_option(default: str) -> Any:

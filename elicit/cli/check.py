@@ -9,7 +9,6 @@ import typer
 import elicit
 from elicit.cli import terminal
 from elicit.cli.arguments import PanelFolder, Round, out_option
-from elicit.problems import Location, Problem
 
 
 def check(
@@ -26,8 +25,7 @@ def check(
     if as_json:
         typer.echo(json.dumps(table.to_dict("records"), indent=1))
     else:
-        for severity, file, sheet, cell, message, remedy in table.itertuples(index=False):
-            terminal.say(str(Problem(severity, Location(file, sheet, cell), message, remedy)))
+        terminal.say_problems(table.itertuples(index=False))
         copies = f" Marked copies are in {out}" if any(out.glob("*.xlsx")) else ""
         terminal.say(f"{errors} error{'s' * (errors != 1)}, {warnings} warning{'s' * (warnings != 1)}.{copies}")
     raise typer.Exit(1 if errors else 0)

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import typer
 
@@ -32,6 +33,12 @@ def printable(text: str) -> str:
 
 def say(line: str) -> None:
     typer.echo(printable(line))
+
+
+def say_problems(rows: Iterable[tuple[Any, ...]]) -> None:
+    """The rows of a table of problems, where they are the command's result."""
+    for severity, file, sheet, cell, message, remedy in rows:
+        say(str(Problem(severity, Location(file, sheet, cell), message, remedy)))
 
 
 def show_problems(problems: Iterable[Problem]) -> None:

@@ -31,6 +31,9 @@ class TableSpec:
     depth_km: float = 0.0
     logarithmic: bool = False  # −ln(1 − P) in place of P
 
+    def scenario(self, ground: Ground, distances_km: Floats) -> Scenario:
+        return Scenario(self.route(self.sizes)[:, None], distances_km[None], ground, self.depth_km, self.rake_deg)
+
 
 class Tables:
     """P(Y > level | size, distance) for one measure. Experts and sites share the most recently used tables."""
@@ -55,9 +58,18 @@ class Tables:
         ]
         return [np.hstack(kernel) for kernel in zip(*found, strict=True)]
 
+    def with_epsilon(self, spec: TableSpec, site: Site, axis: Floats, distances_km: Floats) -> tuple[Floats, Floats]:
+        """The table at some distances, and epsilon there."""
+        if site.amplification:
+            axis = site.amplification.beneath(self.measure, axis)
+        scenario = spec.scenario(site.ground, distances_km)
+        chance, epsilon = spec.choice.with_epsilon(self.measure, scenario, axis, smooth=spec.size_step > 0)
+        return minus_ln_complement(chance) if spec.logarithmic else chance, epsilon
+
     def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, distances_km: Floats) -> Floats:
-        scenario = Scenario(spec.route(spec.sizes)[:, None], distances_km[None], ground, spec.depth_km, spec.rake_deg)
-        chance = spec.choice.exceedance(self.measure, scenario, axis, smooth=spec.size_step > 0)
+        chance = spec.choice.exceedance(
+            self.measure, spec.scenario(ground, distances_km), axis, smooth=spec.size_step > 0
+        )
         return minus_ln_complement(chance) if spec.logarithmic else chance
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:

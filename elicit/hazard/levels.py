@@ -69,3 +69,29 @@ def _parabola(x: Floats, rates: Floats, targets: Floats) -> Floats:
         slopes = (x[:, 1] - x[:, 0]) / (b - a), (x[:, 2] - x[:, 1]) / (c - b)
         estimate = x[:, 0] - a * slopes[0] + a * b * (slopes[1] - slopes[0]) / (c - a)
     return np.where(np.isfinite(estimate) & (rates[:, 2] > 0), estimate, np.nan)
+
+
+def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
+    """Curves on an even axis (their last), at other points (the last axis of `wanted`); NaN beyond the ends.
+
+    A cubic in ln(rate) through four points, or a straight line where one of them is zero.
+
+    >>> axis = np.arange(5.0)
+    >>> np.log(interpolated_rates(axis, np.exp(-(axis**2)), np.array([1.5]))).round(9)
+    array([-2.25])
+    """
+    position = (wanted - axis[0]) / (axis[1] - axis[0])
+    inside = (position >= -1e-9) & (position <= len(axis) - 1 + 1e-9)
+    position = np.where(inside, position, 0)
+    first = np.clip(position.astype(np.intp) - 1, 0, len(axis) - 4)
+    t = position - first
+    points = np.array([np.take_along_axis(rates, first + step, axis=-1) for step in range(4)])
+    weights = [
+        -(t - 1) * (t - 2) * (t - 3) / 6,
+        t * (t - 2) * (t - 3) / 2,
+        -t * (t - 1) * (t - 3) / 2,
+        t * (t - 1) * (t - 2) / 6,
+    ]
+    cubic = np.exp(np.minimum(sum(w * np.log(p.clip(1e-300)) for w, p in zip(weights, points, strict=True)), 700))
+    straight = sum(np.maximum(1 - np.abs(t - step), 0) * point for step, point in enumerate(points))
+    return np.where(inside, np.where(points[3] > 0, cubic, straight), np.nan)

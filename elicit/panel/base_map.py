@@ -81,6 +81,17 @@ def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Pr
     return BaseMap(name, features)
 
 
+def read_outlines(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> tuple[BaseGeometry, ...]:
+    """Every feature, named or not. Raises InputError."""
+    found = []
+    for position, feature in enumerate(_features(files.read_text(name, cited_at, MAX_BYTES, problems), name), start=1):
+        try:
+            found.append(checked_degrees(_geometry(feature.get("geometry"))))
+        except GeometryError as error:
+            raise InputError.at(Location(name, cell=f"feature {position}"), error.message, error.remedy) from None
+    return tuple(found)
+
+
 def _features(text: str, name: str) -> list[dict[str, Any]]:
     try:
         document = json.loads(text)

@@ -1,18 +1,13 @@
 """A [[models]] table of panel.toml."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any, get_args
+from typing import Annotated, get_args
 
-from pydantic import BeforeValidator, field_validator
+from pydantic import field_validator
 
 from elicit.hazard.ground_motion.model import Metric
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import SCALES
-from elicit.panel.settings import SettingError, Table, Text, listing, number, spelling
-
-
-def one_of(names: Iterable[str], kind: str) -> Any:
-    return BeforeValidator(lambda value: spelling(value, names, kind))
+from elicit.panel.settings import SettingError, Table, Text, listing, number, one_of
 
 
 class OwnModel(Table):

@@ -15,6 +15,7 @@ from elicit.hazard.semi_markov import LogStudent, SemiMarkov
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Faults
 from elicit.panel.base_map import BaseMap
+from elicit.panel.presentation import Presentation
 from elicit.panel.quantities import ACTIVITIES
 from elicit.panel.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.study import Study
@@ -61,6 +62,7 @@ class Zone:
     ranking: RankingRow | None
     predictions: tuple[RecurrenceRow, ...] = ()
     thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
+    multiple: float = 1.0  # of its hazard, in a what-if run
 
     @property
     def fault_km2(self) -> float:
@@ -97,6 +99,7 @@ class Opinion:
     to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
     great: tuple[GreatSource, ...] = ()
     calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
+    realizations: None = None
 
     @property
     def common_scale(self) -> str:
@@ -121,6 +124,7 @@ class Panel:
     base_map: BaseMap | None = None
     round: int = 1
     files: InputFiles = field(default_factory=lambda: InputFiles(Path()))
+    presentation: Presentation = field(default_factory=Presentation)
     aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
     identities: Mapping[str, Opinion] = field(default_factory=dict)  # by alias, afterwards
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias

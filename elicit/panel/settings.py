@@ -3,8 +3,18 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
 
+from elicit.hazard.measures import Measure
 from elicit.problems import did_you_mean
 
 KeyPath = tuple[str | int, ...]
@@ -135,6 +145,25 @@ def _flag(value: object) -> bool:
 
 
 Flag = Annotated[bool, BeforeValidator(_flag)]
+
+
+def one_of(names: Iterable[str], kind: str) -> Any:
+    return BeforeValidator(lambda value: spelling(value, names, kind))
+
+
+def measure(value: object) -> Measure:
+    if isinstance(value, Measure):
+        return value
+    try:
+        return Measure.parse(text(value))
+    except ValueError:
+        remedy = 'Use "PGA", "PGV", "MMI", or SA, PSV or FAS with a period in seconds, as in "SA(0.2)".'
+        raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
+
+
+Ascending = AfterValidator(lambda values: tuple(sorted(values)))
+Imt = Annotated[Measure, PlainValidator(measure)]
+Weight = Annotated[float, number(0, 1)]
 
 
 class Table(BaseModel):

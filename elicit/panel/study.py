@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Field,
     PlainValidator,
@@ -17,19 +16,24 @@ from elicit.hazard.amplification import Amplification
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
-from elicit.hazard.measures import Measure
 from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Ground, Site
+from elicit.panel.analysis_settings import SCHEMES, Bins, DesignSpectrum, Distance, ReportOptions, Structure, WhatIf
 from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
-from elicit.panel.model_settings import OwnModel, one_of
+from elicit.panel.model_settings import OwnModel
 from elicit.panel.settings import (
+    Ascending,
     Flag,
+    Imt,
     SettingError,
     Table,
     Text,
+    Weight,
     keyed,
     listing,
+    measure,
     number,
+    one_of,
     plain_number,
     shown,
     spelling,
@@ -41,7 +45,6 @@ from elicit.uncertainty.weighted import normalised
 
 FILE = "panel.toml"
 FORMAT = 1
-SCHEMES = ("self-ranking", "equal", "given", "cooke")
 MAX_SITES = 1000
 MAX_IMTS = 200
 MAX_LEVELS = 500
@@ -67,16 +70,6 @@ def _seed(value: object) -> int:
     return value
 
 
-def _measure(value: object) -> Measure:
-    if isinstance(value, Measure):
-        return value
-    try:
-        return Measure.parse(text(value))
-    except ValueError:
-        remedy = 'Use "PGA", "PGV", "MMI", or SA, PSV or FAS with a period in seconds, as in "SA(0.2)".'
-        raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
-
-
 def _model(value: object, info: ValidationInfo) -> str:
     if "models" not in info.data:  # their fault has been reported
         return text(value)
@@ -95,9 +88,6 @@ def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
     return shares
 
 
-Ascending = AfterValidator(lambda values: tuple(sorted(values)))
-Imt = Annotated[Measure, PlainValidator(_measure)]
-Weight = Annotated[float, number(0, 1)]
 Years = Annotated[float, number(0, 10**9, "years", above=True)]
 Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
 Level = Annotated[float, number(0, 10**6, above=True)]
@@ -200,7 +190,7 @@ class Study(Table):
 
     format: Annotated[int, BeforeValidator(_format)]
     title: Text = "Seismic hazard from expert opinion"
-    imts: Annotated[tuple[Imt, ...], listing(1, MAX_IMTS, '["PGA", "SA(1.0)"]', _measure)]
+    imts: Annotated[tuple[Imt, ...], listing(1, MAX_IMTS, '["PGA", "SA(1.0)"]', measure)]
     return_periods: Annotated[
         tuple[Years, ...], listing(1, MAX_RETURN_PERIODS, "[1000, 10000]", plain_number), Ascending
     ]
@@ -208,6 +198,8 @@ class Study(Table):
     fractiles: Annotated[
         tuple[Fractile, ...], listing(0, MAX_FRACTILES, "[0.16, 0.5, 0.84]", plain_number), Ascending
     ] = (0.05, 0.16, 0.5, 0.84, 0.95)
+    fractile_rule: Annotated[str, one_of(("lowest", "interpolated"), "rule for fractiles")] = "lowest"
+    spectrum_rule: Annotated[str, one_of(("rate", "printed-poe"), "rule for spectra")] = "rate"
     weights: Annotated[str, one_of(SCHEMES, "weighting")] = "self-ranking"
     calibration: Annotated[tuple[Question, ...], listing(0, 200, "[[calibration]] above each", _named_by("id"))] = ()
     cooke_cutoff: Weight = 0.0
@@ -220,11 +212,11 @@ class Study(Table):
     probabilities: Annotated[tuple[Probability, ...], listing(0, 20, "[{ poe = 0.1, years = 50 }]", None)] = ()
     opinion_years: Years | None = None
     experts_saw_catalog: Flag = True
-    max_distance: Annotated[float, number(0, 5000, "km", above=True)] = 500.0
+    max_distance: Distance = 500.0
     minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", scale_name)] = Field(
         default={"Mw": 5.0, "MMI": 4.25}
     )
-    levels: Annotated[dict[Imt, Levels], keyed("{ PGA = [0.01, 0.1, 1.0] }", _measure)] = Field(default={})
+    levels: Annotated[dict[Imt, Levels], keyed("{ PGA = [0.01, 0.1, 1.0] }", measure)] = Field(default={})
     base_map: Text | None = None
     catalog: Text | None = None
     catalog_options: CatalogOptions = CatalogOptions()
@@ -248,6 +240,14 @@ class Study(Table):
         tuple[Annotated[Conversion, PlainValidator(_conversion)], ...],
         listing(0, 30, "[[conversions]], in double brackets, above each conversion", None),
     ] = ()
+    deaggregation: Bins = Bins()
+    distance_bands: Annotated[tuple[Distance, ...], listing(1, 9, "[30, 100]", plain_number), Ascending] = (30.0, 100.0)
+    structures: Annotated[tuple[Structure, ...], listing(0, 50, "[[structures]] above each", _named_by("name"))] = ()
+    design_spectra: Annotated[
+        tuple[DesignSpectrum, ...], listing(0, 50, "[[design_spectra]] above each", _named_by("name"))
+    ] = ()
+    what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
+    report: ReportOptions = ReportOptions()
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
     _models: dict[str, GroundMotionModel] = PrivateAttr({})
@@ -258,6 +258,11 @@ class Study(Table):
     def faulty(self) -> frozenset[str]:
         """The top-level keys that had errors, and so may hold a default or a stand-in."""
         return self._faulty
+
+    @property
+    def distance_edges(self) -> list[float]:
+        """In km: those of the deaggregation, and those of the bands."""
+        return sorted({*self.deaggregation.distances, *self.distance_bands})
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -290,12 +295,12 @@ class Study(Table):
         strays = []
         for key in value if isinstance(value, Mapping) and "imts" in info.data else ():
             try:
-                measure = _measure(key)
+                own = measure(key)
             except SettingError:
                 continue  # the handler reports it
-            if measure not in info.data["imts"]:
+            if own not in info.data["imts"]:
                 remedy = "Add it to imts, or remove its levels."
-                strays.append(SettingError(f"{measure} has levels but is not in imts.", remedy, (str(key),)))
+                strays.append(SettingError(f"{own} has levels but is not in imts.", remedy, (str(key),)))
         return validated(value, handler, strays)
 
     @field_validator("ground_motion", mode="wrap")

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from elicit.files import InputFiles
+from elicit.panel.analysis_settings import DesignSpectrum, WhatIf
 from elicit.panel.settings import KeyPath, SettingError
 from elicit.panel.study import FILE, FORMAT, Study
 from elicit.panel.toml_lines import key_lines
@@ -28,6 +29,8 @@ _EXAMPLES = {
     "return_periods": "return_periods = [1000, 10000] near the top",
     "sites": "a [[sites]] table with a name, a lon and a lat",
 }
+# The tables that have keys of the same name as top-level ones.
+_OWN_KEYS = {"what_if": WhatIf.model_fields, "design_spectra": DesignSpectrum.model_fields}
 _SYNTAX_REMEDIES = {
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
     r"^\s*\w+\([\d.]+\)\s*=": 'Put the key in quotes, as in "SA(0.2)" = [0.1, 1.0].',
@@ -98,7 +101,8 @@ def _lift_misplaced(settings: dict[str, Any]) -> list[KeyPath]:
             tables += [((name, i), v) for i, v in enumerate(value)] if isinstance(value, list) else [((name,), value)]
     misplaced = []
     for path, table in tables:
-        for key in [key for key in table if key in Study.model_fields] if isinstance(table, dict) else ():
+        strays = Study.model_fields.keys() - _OWN_KEYS.get(str(path[0]), {}).keys()
+        for key in [key for key in table if key in strays] if isinstance(table, dict) else ():
             if key != "weights" or isinstance(table[key], str):  # with a number it is an expert's weight, misspelt
                 settings.setdefault(key, table.pop(key))
                 misplaced.append((*path, key))

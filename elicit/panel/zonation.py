@@ -26,6 +26,7 @@ class Source:
 
     name: str
     alternatives: tuple[Alternative, ...]
+    by_credibility: bool = False
 
     @property
     def probabilities(self) -> list[float]:
@@ -137,6 +138,7 @@ def _source(rows: Sequence[ZoneRow], problems: Problems) -> Source:
             Alternative(picture[0].alternative or picture[0].name, tuple(row.name for row in picture), chance)
             for picture, chance in zip(pictures, chances or [1 / len(pictures)] * len(pictures), strict=True)
         ),
+        all(row.weight is None for row in rows),
     )
 
 

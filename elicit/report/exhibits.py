@@ -4,9 +4,26 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
 from markupsafe import Markup
 
 from elicit.report.charts.styles import Style
+from elicit.report.formatting import plain
+
+
+@dataclass(frozen=True)
+class Case:
+    """The settings of the report's switches under which something shows. None is any."""
+
+    imt: str | None = None
+    period: float | None = None
+    site: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.imt} at {plain(self.period or 0)} years"
+
+    def within(self, other: "Case") -> bool:
+        return other.imt in (None, self.imt) and other.period in (None, self.period)
 
 
 @dataclass(frozen=True)
@@ -16,6 +33,7 @@ class Chart:
     title: str
     svg: Markup
     key: Sequence[tuple[str, str]] = ()
+    case: Case = Case()
 
 
 @dataclass(frozen=True)
@@ -24,6 +42,8 @@ class Figure:
     charts: Sequence[Chart]
     legend: Sequence[Style] = ()
     large: bool = False  # two charts abreast, not three
+    data: pd.DataFrame | None = None  # for the reader to download
+    layout: str = ""  # a class of templates/page.css, in place of the usual grid
 
 
 @dataclass(frozen=True)
@@ -38,6 +58,7 @@ class Table:
     groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
     text_columns: int = 1
     folded: bool = False
+    cases: Sequence[Case] = ()  # of the groups
 
 
 class Numbering:

@@ -14,6 +14,7 @@ from elicit.report.charts.styles import CIRCLE, Style
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import plain, significant
+from elicit.synthesis.results import PANEL
 
 SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
 POOLED_MEAN = Style("Pooled mean", "pooled")
@@ -63,11 +64,31 @@ class Sweep:
     x: Sequence[float]
     points: Sequence[tuple[Measure, float]]
 
+    @property
+    def period(self) -> float | None:
+        """The return period, if it is a spectrum."""
+        return self.points[0][1] if len({measure for measure, _ in self.points}) > 1 else None
+
     def values(self, findings: Findings, expert: str, site: str, statistic: str) -> list[float]:
         return [findings.value(expert, site, measure, period, statistic) for measure, period in self.points]
 
     def plot(self, levels: ArrayLike) -> Plot:
         return Plot(self.axis, level_axis(self.points[0][0], levels, self.name))
+
+
+def draw_panel(
+    findings: Findings, sweep: Sweep, site: str, sweeps_alike: Sequence[Sweep], sites_alike: Sequence[str]
+) -> tuple[Plot, list[Style]]:
+    """The synthesis over the pooled results, on a scale that suits other sweeps and sites; and the legend."""
+    names = ["synthesis", "mean", *findings.fractiles]
+    plot = sweep.plot(
+        [s.values(findings, PANEL, at, name) for s in sweeps_alike for at in sites_alike for name in names]
+    )
+    lines = {name: sweep.values(findings, PANEL, site, name) for name in names}
+    legend = draw_fractiles(plot, sweep.x, findings.fractiles, lines.__getitem__)
+    plot.line(sweep.x, lines["mean"], POOLED_MEAN)
+    plot.line(sweep.x, lines["synthesis"], SYNTHESIS)
+    return plot, legend
 
 
 def sweeps(study: Study) -> list[list[Sweep]]:
@@ -98,6 +119,6 @@ def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[t
     """From (site, case, value), with each case's values in the order of the measures."""
     sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
     for site, case, value in rows:
-        sites[site].setdefault(case, []).append(significant(value))
+        sites.get(site, {}).setdefault(case, []).append(significant(value))
     groups = [(site, [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
     return Table(caption, [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)], groups)

@@ -1,33 +1,30 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
+from collections.abc import Mapping
+from importlib import import_module
 
 import jinja2
 
+from elicit.problems import InputError, Location
 from elicit.report import formatting
 from elicit.report.exhibits import Numbering
 from elicit.report.findings import Findings
-from elicit.report.sections import (
-    basis,
-    contributions,
-    curves,
-    experts,
-    sampling,
-    spectra,
-    summary,
-    timing,
-    weights,
-    zones,
-)
+from elicit.report.tables import csv_bytes
 from elicit.synthesis.results import Results
 
-SECTIONS = (summary, spectra, experts, curves, timing, zones, contributions, weights, sampling, basis)
+SECTIONS = (
+    *("summary", "spectra", "experts", "curves", "contributions", "deaggregation", "uncertainty", "weights", "design"),
+    *("sensitivity", "timing", "pooled", "inputs", "methods", "sampling", "basis"),
+)
+DOWNLOAD_DIGITS = 5
 
 
-def templates() -> jinja2.Environment:
-    """For one page: it counts that page's figures and tables."""
+def templates(own: Mapping[str, str] | None = None) -> jinja2.Environment:
+    """For one page, whose figures and tables it counts. A study's `own` replace ours, and may extend "default/"."""
+    ours = jinja2.PackageLoader("elicit.report")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("elicit.report"),
+        loader=jinja2.ChoiceLoader([jinja2.DictLoader(own or {}), ours, jinja2.PrefixLoader({"default": ours})]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -37,6 +34,8 @@ def templates() -> jinja2.Environment:
         plain=formatting.plain,
         counted=formatting.counted,
         significant=formatting.significant,
+        zip=lambda first, second: list(zip(first, second, strict=True)),
+        csv=lambda table: csv_bytes(table, DOWNLOAD_DIGITS),
         base64=lambda data: base64.b64encode(data).decode(),
     )
     environment.globals.update(numbering=Numbering())
@@ -44,7 +43,17 @@ def templates() -> jinja2.Environment:
 
 
 def render_report(results: Results) -> str:
-    findings, environment = Findings(results), templates()
-    environment.globals.update(findings=findings, study=findings.study)
-    sections = [(module.__name__.rpartition(".")[2], module.TITLE, module.content(findings)) for module in SECTIONS]
-    return environment.get_template("report.html").render(sections=[section for section in sections if section[2]])
+    presentation = results.panel.presentation
+    findings, environment = Findings(results), templates(presentation.templates)
+    environment.globals.update(findings=findings, study=findings.study, presentation=presentation)
+    modules = {name: import_module(f"elicit.report.sections.{name}") for name in SECTIONS}
+    sections = [(name, module.TITLE, found) for name, module in modules.items() if (found := module.content(findings))]
+    try:
+        return environment.get_template("report.html").render(sections=sections)
+    except Exception as error:  # a template is a program, and can fail in any way
+        if not presentation.templates:
+            raise
+        where = findings.study.where("report")
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            where = Location(f"{findings.study.report.templates}/{error.name}", cell=f"line {error.lineno}")
+        raise InputError.at(where, f"A template of the study fails: {error}.", "Correct it, or remove it.") from None

@@ -1,6 +1,5 @@
 """Puts a table's rows into the XML of a worksheet that has only its header (ECMA-376, part 1, section 18.3)."""
 
-import math
 import re
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
@@ -9,7 +8,9 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-ROWS_AT_ONCE = 5000
+from elicit.report.tables import cell_texts
+
+ROWS_AT_ONCE = 20_000
 WIDEST_COLUMN = 70  # characters; longer text wraps
 LINE_POINTS, TALLEST_ROW_POINTS = 15, 409
 LONGEST_TEXT = 32_767  # Excel's limit for a cell
@@ -21,18 +22,14 @@ def with_rows(sheet_xml: str, table: pd.DataFrame) -> Iterator[str]:
     """The sheet in pieces. Each cell takes the style of its column."""
     spans = re.findall(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"', sheet_xml)
     styles = [style for first, last, style in spans for _ in range(int(first), int(last) + 1)]
-    letters = [xl_col_to_name(index) for index in range(table.shape[1])]
+    last = xl_col_to_name(table.shape[1] - 1)
     head, end, tail = sheet_xml.partition("</sheetData>")
-    yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{letters[-1]}{len(table) + 1}"', head)
+    yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{last}{len(table) + 1}"', head)
     for start in range(0, len(table), ROWS_AT_ONCE):
         block = table.iloc[start : start + ROWS_AT_ONCE]
-        rows = [str(row) for row in range(start + 2, start + 2 + len(block))]
-        columns = [
-            _cells(column.tolist(), letter, rows, style)
-            for (_, column), letter, style in zip(block.items(), letters, styles, strict=True)
-        ]
-        lines = zip(rows, _heights(block), *columns, strict=True)
-        yield "".join(f'<row r="{row}"{height}>{"".join(cells)}</row>' for row, height, *cells in lines)
+        columns = [_cells(column, style) for (_, column), style in zip(block.items(), styles, strict=True)]
+        starts = [f'<row r="{row}"{height}>' for row, height in enumerate(_heights(block), start + 2)]
+        yield "</row>".join(map("".join, zip(starts, *columns, strict=True))) + "</row>"
     yield end + tail
 
 
@@ -40,18 +37,21 @@ def _heights(table: pd.DataFrame) -> list[str]:
     """Not every spreadsheet program makes a row taller for wrapped text."""
     longest = np.zeros(len(table))
     for _, column in table.select_dtypes(exclude="number").items():
-        longest = np.fmax(longest, column.str.len().to_numpy(dtype=float))
+        codes, texts = pd.factorize(np.asarray(column))
+        longest = np.maximum(longest, np.array([*map(len, texts), 0])[codes])
     points = np.minimum(LINE_POINTS * np.ceil(longest / WIDEST_COLUMN), TALLEST_ROW_POINTS)
     return [f' ht="{height:g}" customHeight="1"' if height > LINE_POINTS else "" for height in points.tolist()]
 
 
-def _cells(values: list[str | float], letter: str, rows: list[str], style: str) -> list[str]:
-    contents = {value: _content(value) for value in set(values)}
-    return [f'<c r="{letter}{row}" s="{style}"{contents[value]}' for row, value in zip(rows, values, strict=True)]
+def _cells(column: pd.Series, style: str) -> list[str]:
+    """Cells follow one another, so they need no address."""
 
+    def of_text(text: str) -> str:
+        text = UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:LONGEST_TEXT]))
+        return f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>' if text else "<c/>"
 
-def _content(value: str | float) -> str:
-    if isinstance(value, str) or math.isinf(value):
-        text = UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(str(value)[:LONGEST_TEXT]))
-        return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>' if text else "/>"
-    return "/>" if math.isnan(value) else f"><v>{value:.10g}</v></c>"
+    number = f'<c s="{style}"><v>%.10g</v></c>'
+    cells = cell_texts(column, of_text, number, missing="<c/>")
+    for row in np.flatnonzero(np.isinf(column)) if column.dtype.kind == "f" else ():
+        cells[row] = of_text(str(column.iloc[row]))
+    return cells

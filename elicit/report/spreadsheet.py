@@ -19,6 +19,13 @@ NUMBER_FORMATS = {
     "level": SMALL_OR_PLAIN,
     "rate": "0.000E+00",
     "poe": "0.000E+00",
+    **dict.fromkeys(("magnitude", "epsilon", "low", "high"), "0.00"),
+    **dict.fromkeys(("mean", "0.05", "0.25", "0.5", "0.75", "0.95"), SMALL_OR_PLAIN),
+    "distance": "0.0",
+    "ratio": "0.000",
+    "implied_return_period": "#,##0",
+    "between": "0.0%",
+    "within": "0.0%",
     "weight": "0.0%",
     "share": "0.0%",
     "log10_paths": "0.0",
@@ -38,7 +45,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
     # XlsxWriter lays the workbook out, but filling it cell by cell would take longer than computing the hazard.
     rows = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), start=1)}
     buffer = io.BytesIO()
-    with ZipFile(_blank_workbook(sheets, title)) as blank, ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=3) as book:
+    with ZipFile(_blank_workbook(sheets, title)) as blank, ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as book:
         for name in blank.namelist():
             xml = blank.read(name).decode()
             with book.open(name, "w") as member:

@@ -1,8 +1,9 @@
 """The result tables as they are published, and their CSV form."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 
 from elicit.problems import Problem
@@ -13,10 +14,14 @@ COLUMNS = {
     "curves": ["expert", "site", "imt", "statistic", "level", "rate", "poe"],
     "weights": ["scheme", "site", "imt", "return_period", "expert", "weight"],
     "contributions": ["expert", "site", "imt", "return_period", "zone", "share"],
+    "deaggregation": ["expert", "site", "imt", "return_period", "magnitude", "distance", "epsilon", "share"],
     "sampling": ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"],
 }
 # Written only where they apply.
-EXTRAS = ("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out")
+EXTRAS = (
+    *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
+    *("design_spectra", "design_loads", "sensitivity"),
+)
 TEXT_COLUMNS = (
     *("expert", "site", "imt", "statistic", "unit", "scheme", "zone", "method", "left_out", "occurrence", "item"),
     *("sheet", "cells", "question", "answer", "rationale", "quantity", "kind", "band", "structure", "spectrum", "case"),
@@ -38,15 +43,26 @@ def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8, with 10 significant digits and nothing for NaN."""
-    words = {
-        name: column.map({text: _inert(str(text)) for text in column.dropna().unique()})
-        for name, column in table.items()
-        if not pd.api.types.is_numeric_dtype(column)
-    }
-    safe = table.assign(**{str(name): column for name, column in words.items()})
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode()
+def csv_bytes(table: pd.DataFrame, digits: int = 10, *, header: bool = True) -> bytes:
+    """UTF-8, with nothing for NaN."""
+    columns = [cell_texts(column, _field, f"%.{digits}g") for _, column in table.items()]
+    lines = [",".join(map(_field, map(str, table.columns)))] * header + list(map(",".join, zip(*columns, strict=True)))
+    return "\n".join([*lines, ""]).encode()
+
+
+def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: str, missing: str = "") -> list[str]:
+    """Most columns repeat a few values, and each is written out once."""
+    codes, values = pd.factorize(np.asarray(column))
+    if values.dtype.kind in "fiu":  # one call for all the numbers is twice as quick as one for each
+        texts = ("\n".join([number_format] * len(values)) % tuple(values.tolist())).split("\n")[: len(values)]
+    else:
+        texts = [of_text(str(value)) for value in values]
+    return np.array([*texts, missing], object)[codes].tolist()
+
+
+def _field(text: str) -> str:
+    text = _inert(text)
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in '",\n') else text
 
 
 def _inert(text: str) -> str:

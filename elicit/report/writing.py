@@ -1,29 +1,47 @@
 """Writes a folder of results."""
 
+import json
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from elicit.files import write_whole
+from elicit.problems import InputError
 from elicit.report.manifest import MANIFEST, manifest_bytes
-from elicit.report.page import render_report
 from elicit.report.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.report.spreadsheet import workbook_bytes
+from elicit.report.stored import StoredResults
 from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
 
 REPORT = "report.html"
+OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # those that a run may leave out
 
 
-def write_results(results: Results, folder: Path, *, report: bool = True) -> list[Path]:
-    """Write the CSV files, results.xlsx, report.html and manifest.json, all or none, and return their paths.
-
-    An earlier report or table that is not written again is removed, since it would describe other results.
-    """
+def result_files(results: Results, *, report: bool) -> dict[str, bytes]:
     tables = result_tables(results)
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
     files["results.xlsx"] = workbook_bytes(tables | {"warnings": problem_table(results)}, results.panel.study.title)
     if report:
+        from elicit.report.page import render_report
+
         files[REPORT] = render_report(results).encode()
     files[SNAPSHOT] = snapshot_bytes(results.panel, results.scheme)
-    files[MANIFEST] = manifest_bytes(results, files)
-    write_whole(folder, files, stale=(REPORT, *(f"{name}.csv" for name in EXTRAS)))
+    return files | {MANIFEST: manifest_bytes(results, files)}
+
+
+def write_results(results: Results, folder: Path, *, report: bool = True) -> list[Path]:
+    """All or none. An earlier report or table that is not written again is removed: it would describe other results."""
+    files = result_files(_with_earlier_sensitivity(results, folder), report=report)
+    write_whole(folder, files, stale=OWN_FILES)
     return [folder / name for name in files]
+
+
+def _with_earlier_sensitivity(results: Results, folder: Path) -> Results:
+    """What-if runs stay for as long as nothing that they depend on has changed."""
+    if "sensitivity" not in results.extras and (folder / "sensitivity.csv").exists():
+        with suppress(InputError):
+            stored, now = StoredResults(folder), json.loads(manifest_bytes(results, {}))
+            if all(stored.manifest[key] == now[key] for key in ("inputs", "settings", "round", "versions")):
+                return replace(results, extras=results.extras | {"sensitivity": stored.table("sensitivity")})
+    return results

@@ -9,6 +9,8 @@ from elicit.panel.study import Study
 from elicit.problems import Problems
 from elicit.synthesis import tables
 from elicit.synthesis.answer_tables import answer_table, pooled_answers
+from elicit.synthesis.design import design_tables
+from elicit.synthesis.detail_tables import detail_tables
 from elicit.synthesis.other_weights import other_weights
 from elicit.synthesis.results import Results
 from elicit.synthesis.runner import Progress, Runner
@@ -23,7 +25,8 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
     problems.raise_errors()
     trees = runner.trees(panel.opinions, study, Timing(study.exposure, study.method), branched=True)
-    summaries = runner.over_sites(trees, study, partial(summarise, study=study, scheme=scheme), progress)
+    in_detail = partial(summarise, study=study, scheme=scheme, detailed=True)
+    summaries = runner.over_sites(trees, study, in_detail, progress, detailed=True)
 
     def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
         others = runner.trees(panel.opinions, settings, timing, branched=True)
@@ -36,7 +39,8 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     tables.warn_of_gaps(spectra, study, problems)
     tables.warn_of_noise(sampling, study, problems)
     weights_table = tables.weights(summaries, study)
-    extras = time_tables(panel, spectra, other_spectra) | other_weights(panel, spectra, weights_table)
+    extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
+    extras |= time_tables(panel, spectra, other_spectra) | other_weights(panel, spectra, weights_table)
     extras |= {"answers": answer_table(panel.opinions), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,
@@ -46,6 +50,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         spectra=spectra,
         weights=weights_table,
         contributions=tables.contributions(summaries, study),
+        deaggregation=extras.pop("deaggregation"),
         sampling=sampling,
         problems=tuple(problems),
         extras=extras,

@@ -10,6 +10,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.panel.opinion import ModelSet
 from elicit.synthesis.dimensions import Branches, Variable, plan_branches
+from elicit.synthesis.spread import Effect, Kind, effects
 
 if TYPE_CHECKING:
     from elicit.synthesis.tree import Kernels, LogicTree
@@ -30,8 +31,6 @@ class Block:
 
 
 class Branching:
-    """`factors` has, for each term, the multiple of its zone's stated rates that it has in each branch."""
-
     def __init__(self, tree: "LogicTree") -> None:
         self.tree, opinion = tree, tree.opinion
         pictures = [
@@ -45,18 +44,21 @@ class Branching:
         # Single precision halves the time and memory, and its rounding is far below the error of sampling.
         self.precision = np.float32 if branches.sampled else np.float64
         chosen = {index: branches.values(variable).astype(np.intp) for index, variable in enumerate(pictures)}
-        self.factors: list[Floats] = []
+        self._effects: dict[str, list[Effect]] = defaultdict(list)
         self._bases: list[Floats | None] = []
-        loadings = []
+        loadings, factors = [], []
         for factor, stated, basis in self._parts(branches, chosen):
-            self.factors.append(factor)
+            factors.append(factor)
             self._bases.append(basis)
             loadings.append(self._rounded(factor[:, None] * stated))
-        self.models = {
+        self._models = {
             models: branches.values(_model_variable(models)).astype(np.intp)
             for models in dict.fromkeys(term.models for term in tree.terms)
         }
         self._blocks = list(self._gather(loadings))
+        columns: dict[str, list] = {"zonation": factors, "ground motion": list(self._models.values())}
+        columns |= {kind: [effect.strata for effect in own] for kind, own in self._effects.items()}
+        self._kinds = {kind: Kind.of(own, self.weights) for kind, own in columns.items() if own}
 
     def _parts(self, branches: Branches, chosen: dict[int, Indices]) -> Iterator[tuple[Floats, Floats, Floats | None]]:
         """In the order of the tree's terms."""
@@ -68,6 +70,8 @@ class Branching:
         for name, host in self.tree.hosts.items():
             stated, basis = self.tree.rates[name].in_branches(branches)
             exists = existing(name)
+            for effect in effects(self.tree.rates[name], branches, stated, basis):
+                self._effects[effect.kind].append(effect)
             yield from ((exists * factor, stated, basis) for factor in host.factors(chosen, len(exists)))
         for process in self.tree.processes:
             yield from ((np.maximum(existing(name), process.is_blended), np.ones(1), None) for name in process.shares)
@@ -80,7 +84,7 @@ class Branching:
             ends = np.cumsum([loadings[index].shape[1] for index in members])
             columns = tuple(map(slice, [0, *ends], ends))
             for model in range(len(models.choices)):
-                rows = np.flatnonzero(self.models[models] == model)
+                rows = np.flatnonzero(self._models[models] == model)
                 yield Block(model, tuple(members), columns, rows, np.hstack([loadings[i][rows] for i in members]))
 
     def _rounded(self, values: Floats) -> Floats:
@@ -97,6 +101,36 @@ class Branching:
                     stacked[columns] = kernel if basis is None else basis @ kernel
             curves[block.rows] += block.loadings @ self._rounded(stacked)
         return np.ascontiguousarray(curves.T)
+
+    def changes_by_kind(self, kernels: "Kernels", levels: int) -> dict[str, tuple[Floats, Floats]]:
+        """For each kind of answer that varies, the change in the mean rate in each of its cases, and their weights."""
+        terms = self.tree.terms
+        by_term = np.zeros((len(terms), levels))
+        by_model = {models: np.zeros((len(models.choices), levels)) for models in self._models}
+        by_zone = {name: np.zeros((len(rates.nodes), levels)) for name, rates in self.tree.rates.items()}
+        varied = {effect.zone for own in self._effects.values() for effect in own}
+        for (index, model), kernel in kernels.items():
+            term = terms[index]
+            rate, weight = term.mean_rates @ kernel, term.models.weights[model]
+            by_model[term.models][model] += rate
+            by_term[index] += weight / (term.multiple or 1.0) * rate
+            if term.zone in varied and term.occurrence is None:
+                by_zone[term.zone] += weight * term.multiple * kernel
+        found = {}
+        for name, kind in self._kinds.items():
+            if len(kind.weights) == 1:
+                continue
+            if name == "zonation":
+                rates = kind.choices @ by_term
+            else:
+                tables = (
+                    list(by_model.values())
+                    if name == "ground motion"
+                    else [effect.changes @ by_zone[effect.zone] for effect in self._effects[name]]
+                )
+                rates = np.sum([table[rows] for table, rows in zip(tables, kind.choices.T, strict=True)], axis=0)
+            found[name] = rates - kind.weights @ rates, kind.weights
+        return found
 
 
 def _model_variable(models: ModelSet) -> Variable:

@@ -83,3 +83,14 @@ def plan_branches(variables: Sequence[Variable], seed: int) -> Branches:
 
     points = qmc.Sobol(len(groups), bits=30, rng=seed).random(SAMPLES) + 2.0**-31  # never exactly 0
     return Branches(dict(zip(groups, points.T, strict=True)), np.full(SAMPLES, 1 / SAMPLES), True, log10_paths)
+
+
+def distinct_rows(values: Floats) -> tuple[Indices, Indices]:
+    """Where each distinct row first stands, and which of them each row is. Far quicker than sorting whole rows."""
+    first, which = np.zeros(1, np.intp), np.zeros(len(values), np.intp)
+    for column in values.T[np.ptp(values, axis=0) > 0]:
+        if len(first) == len(values):
+            break
+        _, rank = np.unique(column, return_inverse=True)
+        _, first, which = np.unique(which * len(values) + rank, return_index=True, return_inverse=True)
+    return first, which

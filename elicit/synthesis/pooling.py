@@ -1,6 +1,6 @@
 """Statistics of the branches of weighted experts. One expert is a pool of one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,7 +79,11 @@ class Pool:
         return Curves(axis, rates, poes)
 
     def mean_levels(self, targets: Floats) -> Floats:
-        return find_levels(self.axis, self.mean(self.axis), self.mean, targets, TOLERANCE)[0]
+        return self.levels_of(self.mean, targets)[0]
+
+    def levels_of(self, curves: Callable[[Floats], Floats], targets: Floats) -> Floats:
+        """Curve by target, for exact curves."""
+        return find_levels(self.axis, curves(self.axis), curves, targets, TOLERANCE)
 
     def fractile_levels(self, targets: Floats) -> Floats:
         tolerance = SAMPLED_TOLERANCE if self.sampled else TOLERANCE

@@ -20,6 +20,7 @@ class Results:
     spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
     weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow
     contributions: expert, site, imt, return_period, zone, share
+    deaggregation: expert, site, imt, return_period, magnitude, distance, epsilon, share; a row has a bin's means
     sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
         and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
     extras: the further tables, by their file's name; see docs/results.md
@@ -33,6 +34,7 @@ class Results:
     spectra: pd.DataFrame
     weights: pd.DataFrame
     contributions: pd.DataFrame
+    deaggregation: pd.DataFrame
     sampling: pd.DataFrame
     problems: tuple[Problem, ...]
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)

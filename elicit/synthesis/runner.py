@@ -12,7 +12,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.panel.opinion import Opinion
 from elicit.panel.study import Study
-from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts, reach
+from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
 
@@ -49,16 +49,22 @@ class Runner:
         return list(self.each(_tree, [(opinion, study.seed, timing, branched) for opinion in opinions]))
 
     def over_sites(
-        self, trees: Sequence[LogicTree], study: Study, task: Task[Found], progress: Progress | None = None
+        self,
+        trees: Sequence[LogicTree],
+        study: Study,
+        task: Task[Found],
+        progress: Progress | None = None,
+        *,
+        detailed: bool = False,
     ) -> list[Found]:
         """By site and then measure. One call takes a measure at several sites, which share its tables."""
         report, steps = progress or (lambda done, total: None), len(study.sites) * len(study.imts)
         report(0, steps)
-        plans = layouts(trees, study.max_distance)
+        plans, edges_km = layouts(trees, study.max_distance), study.distance_edges if detailed else None
         found: dict[tuple[int, int], Found] = {}
         for start in range(0, len(study.sites), SITES_AT_ONCE):
             sites = study.sites[start : start + SITES_AT_ONCE]
-            reaches = list(self.each(_reaches, [(trees, plans, site) for site in sites]))
+            reaches = list(self.each(_reaches, [(trees, plans, site, edges_km) for site in sites]))
             parts = min(math.ceil(self.workers / len(study.imts)), len(sites))
             calls = [(column, part) for column in range(len(study.imts)) for part in range(parts)]
             arguments = [(trees, sites[p::parts], reaches[p::parts], study.imts[c], task) for c, p in calls]
@@ -75,8 +81,10 @@ def _tree(opinion: Opinion, seed: int, timing: Timing, branched: bool) -> LogicT
     return tree
 
 
-def _reaches(trees: Sequence[LogicTree], plans: Sequence[Layout], site: Site) -> list[Reach]:
-    return [reach(tree, plan, site) for tree, plan in zip(trees, plans, strict=True)]
+def _reaches(
+    trees: Sequence[LogicTree], plans: Sequence[Layout], site: Site, edges_km: list[float] | None
+) -> list[Reach]:
+    return [Reach(tree, plan, site, edges_km) for tree, plan in zip(trees, plans, strict=True)]
 
 
 def _at_sites(

@@ -9,13 +9,14 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.distances import STEP, DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.model import Metric
 from elicit.hazard.kernels import Tables, TableSpec
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import Distances, Query
+from elicit.synthesis.cells import Owner, Part, gather_cells
 from elicit.synthesis.tree import Kernels, LogicTree, Term
 
 Layout = Mapping[TableSpec, Sequence[tuple[int, int]]]  # the terms, with their model's index, that each table serves
-Reach = Mapping[TableSpec, Mapping[tuple[int, int], Floats]]  # the same, with each term's distribution of distance
 
 # With little scatter the distance alone decides. With few sizes nothing else smooths a curve, or its cut-off.
 FINE_STEP, FINEST_STEP, FEW_SIZES = 0.004, 0.0002, 8
@@ -54,24 +55,49 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
     return [{replace(spec, sizes=tuple(sorted(sizes[spec]))): users for spec, users in one.items()} for one in found]
 
 
-def reach(tree: LogicTree, layout: Layout, site: Site) -> Reach:
-    """Reduces each term to a distribution of distance, which then serves every measure and branch."""
-    known: dict[tuple[int, Query], Distances] = {}
-    found: dict[TableSpec, dict[tuple[int, int], Floats]] = defaultdict(dict)
-    for spec, users in layout.items():
-        sizes, relation = np.array(spec.sizes), spec.choice.model
-        for index, model in users:
-            term = tree.terms[index]
-            query = Query(relation.metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in relation.uses)
-            if (index, query) not in known:
-                known[index, query] = term.source.distances(site, query)
-            for depth_km, shares in known[index, query].items():
-                by_size = shares
-                if shares.ndim == 2:
-                    by_size = np.zeros((len(sizes), shares.shape[1]))
-                    by_size[sizes.searchsorted(term.sizes)] = shares
-                found[spec if depth_km is None else replace(spec, depth_km=depth_km)][index, model] = by_size
-    return dict(found)
+class Reach:
+    """Each term reduced to a distribution of distance from a site, which then serves every measure and branch.
+
+    `tables` has them by table, term and model. With edges for the bins of Rrup, `cells` is ready for deaggregation.
+    """
+
+    def __init__(self, tree: LogicTree, layout: Layout, site: Site, edges_km: Sequence[float] | None = None) -> None:
+        self._tree, self._site = tree, site
+        known: dict[tuple[int, Query], Distances] = {}
+        self.tables: dict[TableSpec, dict[tuple[int, int], Floats]] = defaultdict(dict)
+        parts: dict[tuple[TableSpec, Owner], list[Part]] = defaultdict(list)
+        for spec, users in layout.items():
+            for index, model in users:
+                term, own = tree.terms[index], self._distances(spec, index, spec.choice.model.metric, known)
+                rupture = {} if edges_km is None else self._distances(spec, index, "Rrup", known)
+                for depth_km, shares in own.items():
+                    at_depth = spec if depth_km is None else replace(spec, depth_km=depth_km)
+                    self.tables[at_depth][index, model] = shares
+                    if edges_km is not None:
+                        numbers = term.occurrence.expected if term.occurrence else term.mean_rates
+                        by_size = _by_size(spec, term, term.models.weights[model] * numbers)
+                        owner = (index, model) if term.occurrence else None
+                        parts[at_depth, owner].append((by_size, shares, rupture.get(depth_km, shares)))
+        self.cells = [gather_cells(*key, own, np.array(edges_km)) for key, own in parts.items()]
+
+    def _distances(
+        self, spec: TableSpec, index: int, metric: Metric, known: dict[tuple[int, Query], Distances]
+    ) -> Distances:
+        term = self._tree.terms[index]
+        query = Query(metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in spec.choice.model.uses)
+        if (index, query) not in known:
+            known[index, query] = term.source.distances(self._site, query)
+        return {
+            km: _by_size(spec, term, shares) if shares.ndim == 2 else shares
+            for km, shares in known[index, query].items()
+        }
+
+
+def _by_size(spec: TableSpec, term: Term, values: Floats) -> Floats:
+    """From the term's sizes to the table's."""
+    found = np.zeros((len(spec.sizes), *values.shape[1:]))
+    found[np.searchsorted(spec.sizes, term.sizes)] = values
+    return found
 
 
 class SiteHazard:
@@ -85,7 +111,7 @@ class SiteHazard:
     def kernels(self, axis: Floats) -> Kernels:
         if axis.tobytes() not in self._kernels:
             found: dict[tuple[int, int], Floats] = {}
-            for spec, distances in self.reach.items():
+            for spec, distances in self.reach.tables.items():
                 sizes = np.array(spec.sizes)
                 kernels = self.tables.kernels(spec, self.site, axis, list(distances.values()))
                 for (index, model), kernel in zip(distances, kernels, strict=True):

@@ -13,6 +13,7 @@ from elicit.panel.study import Study
 from elicit.problems import InputError
 from elicit.synthesis.pooling import Curves, Pool
 from elicit.synthesis.results import PANEL
+from elicit.synthesis.site_details import Details, describe
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.synthesis.weights import expert_weights, possible_schemes
 
@@ -35,6 +36,7 @@ class SiteSummary:
     pools: Mapping[str, PoolSummary]
     weights: Mapping[str, Floats]  # by scheme: expert by `weighing_periods`
     synthesis: Floats
+    details: Details | None
 
 
 def weighing_periods(study: Study) -> list[float]:
@@ -93,7 +95,7 @@ def unranked_error(study: Study, place: str) -> InputError:
     return InputError.at(study.where("weights"), message, 'Have the rankings revised, or set weights = "equal".')
 
 
-def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str) -> SiteSummary:
+def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
     measure, weighing = hazards[0].tables.measure, Weighing(hazards, study, scheme)
     targets, asked = 1 / np.array(study.return_periods), slice(len(study.return_periods))
     pools = {pool: weighing.means[name] for name, pool in weighing.pools.items()}  # a lone expert's is there once
@@ -110,4 +112,9 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str) -> SiteS
             shares={zone: np.where(np.isnan(found[0]), np.nan, share[asked]) for zone, share in own.shares.items()},
         )
     by_name = {name: summaries[pool] for name, pool in weighing.pools.items()}
-    return SiteSummary(hazards[0].site, measure, by_name, weighing.weights, weighing.synthesis)
+    details = None
+    if detailed:
+        means = {name: own.levels[asked] for name, own in weighing.means.items()}
+        named = {hazard.tree.opinion.expert: hazard for hazard in hazards}
+        details = describe(named, weighing.pools[PANEL], means, (by_name[PANEL].printed.axis, smooth_axis), study)
+    return SiteSummary(hazards[0].site, measure, by_name, weighing.weights, weighing.synthesis, details)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from elicit.hazard.measures import Measure
 from elicit.panel.study import Study
 from elicit.problems import Problems
 from elicit.synthesis.results import PANEL
@@ -17,6 +18,10 @@ NOISY = 0.05  # a relative standard error of a fractile that deserves a warning
 
 def _statistics(study: Study) -> list[str]:
     return ["mean", *(f"{fractile:.10g}" for fractile in study.fractiles)]
+
+
+def period_s(measure: Measure) -> float:
+    return np.nan if measure.kind in ("PGV", "MMI") else measure.period_s
 
 
 def long_table(columns: str, blocks: Iterable[tuple[object, ...]]) -> pd.DataFrame:
@@ -47,8 +52,9 @@ def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
         statistics = np.array(_statistics(study) + ["synthesis"] * (expert == PANEL), object)
         for s in summaries:
             values = np.vstack([s.pools[expert].spectra, s.synthesis])[: len(statistics)].T
-            period_s = np.nan if s.measure.kind in ("PGV", "MMI") else s.measure.period_s
-            blocks.append((expert, s.site.name, str(s.measure), period_s, years, statistics, values, s.measure.unit))
+            blocks.append(
+                (expert, s.site.name, str(s.measure), period_s(s.measure), years, statistics, values, s.measure.unit)
+            )
     return long_table("expert site imt period return_period statistic value unit", blocks)
 
 

@@ -29,6 +29,7 @@ class Term:
     sizes: Floats
     size_step: float
     mean_rates: Floats  # annual, at each size, with the chance of existing taken in; for a process, that chance
+    multiple: float  # of the zone's stated rates, that `mean_rates` is
     occurrence: Occurrence | None = None  # None: Poisson
 
     @property
@@ -48,17 +49,19 @@ class LogicTree:
         self.terms: list[Term] = []
         for name, host in self.hosts.items():
             zone, rates = opinion.zones[name], self.rates[name]
-            mean_rates = opinion.existence(name) * rates.mean(rates.nodes)
+            stated = rates.mean(rates.nodes)
             for patch, factor in zip(host.patches, host.mean_factors(), strict=True):
                 place = (name, patch.source, zone.row.rake_deg or 0.0, zone.models)
-                self.terms.append(Term(*place, rates.nodes, rates.size_step, factor * mean_rates))
+                multiple = opinion.existence(name) * factor * zone.multiple
+                self.terms.append(Term(*place, rates.nodes, rates.size_step, multiple * stated, multiple))
         self._shares: list[dict[int, float]] = []
         for process in self.processes:
             self._shares.append(dict(enumerate(process.shares.values(), len(self.terms))))
             for name in process.shares:
                 zone, chance = opinion.zones[name], 1.0 if process.is_blended else opinion.existence(name)
                 place = (name, zone.source, zone.row.rake_deg or 0.0, zone.models)
-                self.terms.append(Term(*place, process.occurrence.sizes, 0.0, np.array([chance]), process.occurrence))
+                occurrence, multiple = process.occurrence, chance * zone.multiple
+                self.terms.append(Term(*place, occurrence.sizes, 0.0, np.array([multiple]), multiple, occurrence))
 
     @cached_property
     def branching(self) -> Branching:

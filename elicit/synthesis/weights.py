@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.panel.analysis_settings import SCHEMES
 from elicit.panel.opinion import Opinion
-from elicit.panel.study import SCHEMES, Study
+from elicit.panel.study import Study
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.synthesis.calibration import cooke_weights
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import Floats
 from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
 from elicit.panel.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.synthesis.components import Component
-from elicit.synthesis.dimensions import Branches, Variable
+from elicit.synthesis.dimensions import Branches, Variable, distinct_rows
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement
 
@@ -87,7 +87,7 @@ class ZoneRates:
         """
         values = np.column_stack([branches.values(variable) for variable in self.variables])
         if all(variable.distribution.discrete for variable in self.variables):
-            first, which = _distinct_rows(values)
+            first, which = distinct_rows(values)
             if len(first) < len(self.nodes):
                 return np.eye(len(first))[which], self._rates(branches.subset(first, self.variables))
         return self._rates(branches), None
@@ -99,12 +99,3 @@ class ZoneRates:
             rows = np.flatnonzero(chosen == index)
             rates[rows] = recurrence.rates(branches.subset(rows, recurrence.variables), self.nodes)
         return rates
-
-
-def _distinct_rows(values: Floats) -> tuple[Indices, Indices]:
-    """Where each distinct row first stands, and which of them each row is. Far quicker than sorting whole rows."""
-    first, which = np.zeros(1, np.intp), np.zeros(len(values), np.intp)
-    for column in values.T[np.ptp(values, axis=0) > 0]:
-        _, rank = np.unique(column, return_inverse=True)
-        _, first, which = np.unique(which * len(values) + rank, return_index=True, return_inverse=True)
-    return first, which

@@ -17,7 +17,7 @@ def assert_sound(page):
     assert charts
     for chart in charts:
         for path in ElementTree.fromstring(chart).iter("path"):
-            assert re.fullmatch(r"[MHlmhvaz\d. -]+", path.get("d"))
+            assert re.fullmatch(r"[MHLlmhvaz\d. -]+", path.get("d"))
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'(?:href|src)="(?!data:)([^"]+)"', page)) <= {f"#{name}" for name in ids}

@@ -107,3 +107,18 @@ def test_the_fair_test(case, tmp_path):
     print(f"{case}: quadrature {against_fine:.2%}, USGS {against_usgs:.2%}")
     assert against_fine <= 0.02
     assert against_usgs <= 0.05
+
+
+def test_the_means_of_case_2_1(tmp_path):
+    zones, recurrence, maxima, model = definition("2.1")
+    maximum = [{"Zone": zone, "Best": size} for zone, size in maxima.items()]
+    sheets = {"Zones": zones, "Recurrence": recurrence, "Maximum": maximum, "Ground motion": [model]}
+    printed = {1.071e-2: (6.017, 33.95, -0.521), 1e-3: (6.118, 22.19, 0.881), 1.208e-4: (5.980, 17.70, 1.705)}
+    periods = [-1 / np.log1p(-poe) for poe in printed]
+    site = {"name": "site", "lon": -65, "lat": 0, "vs30": 760}
+    table = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, sites=[site], return_periods=periods)).deaggregation
+    for period, means in zip(periods, printed.values(), strict=True):
+        rows = table[(table["expert"] == "panel") & (table["return_period"] == period)]
+        found = rows["share"] @ rows[["magnitude", "distance", "epsilon"]]
+        print(f"2.1 at {period:.0f} years: {np.abs(found / means - 1).max():.2%}")
+        assert found.tolist() == pytest.approx(means, rel=0.01)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
@@ -80,6 +80,23 @@ class ModelChoice:
             return self.model.exceedance(native, scenario, axis + shift)
         median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
         return self._normal(median, sigma, axis + shift, smooth)
+
+    def with_epsilon(
+        self, measure: Measure, scenario: Scenario, axis: Floats, *, smooth: bool
+    ) -> tuple[Floats, Floats]:
+        """`exceedance`, and the number of sigmas by which each level lies above the median.
+
+        With no scatter that is 0. With a residual that is not normal, it is the normal score of the same chance.
+        """
+        if self.converted_from(measure, scenario.ground) or not self.model.has_normal_residual:
+            chance = self.exceedance(measure, scenario, axis, smooth=smooth)
+            return chance, -ndtri(chance.clip(1e-16, 1 - 1e-16))
+        native, shift = self.model.native(measure, scenario.ground)
+        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
+        axis = axis + shift - math.log(self.factor) * (measure != MMI)
+        spread = np.asarray(sigma if self.sigma is None else np.full_like(sigma, self.sigma)) * (not self.median_only)
+        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
+        return self._normal(median, sigma, axis, smooth), (axis[:, None] - median[:, None, :]) * scale[:, None, :]
 
     def _normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
         """With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""

@@ -8,7 +8,6 @@ from elicit.report.charts import svg
 from elicit.report.formatting import percent
 
 ROW, LEFT, LENGTH = 21, 140, 176
-RANGE_LENGTH = 124
 
 
 def share_bars(shares: Sequence[tuple[str, float]], description: str) -> Markup:
@@ -25,18 +24,19 @@ def share_bars(shares: Sequence[tuple[str, float]], description: str) -> Markup:
     return svg.drawing(parts, ROW * len(shares) + 4, description)
 
 
-def range_bars(bars: Sequence[tuple[str, float, float, str]], description: str) -> Markup:
+def range_bars(bars: Sequence[tuple[str, float, float, str]], description: str, name_characters: int = 21) -> Markup:
     """Bars on either side of zero, each with a name, its two ends and a label."""
+    edge = 6 * name_characters + 8
     low, high = min((bar[1] for bar in bars), default=0.0), max((bar[2] for bar in bars), default=0.0)
     low, high = min(low, 0.0), max(high, 0.0)
-    scale = RANGE_LENGTH / ((high - low) or 1.0)
+    scale = (svg.WIDTH - edge - 10 - 6 * max((len(bar[3]) for bar in bars), default=0)) / ((high - low) or 1.0)
     parts = []
     for row, (name, start, end, label) in enumerate(bars):
-        top, left = 4 + ROW * row, LEFT + scale * (start - low)
+        top, left = 4 + ROW * row, edge + scale * (start - low)
         parts += [
-            svg.text(LEFT - 8, top + 11, name, "end axis", most_characters=22),
+            svg.text(edge - 8, top + 11, name, "end axis", name_characters),
             svg.path(f"M{left:.1f} {top}h{scale * (end - start):.1f}v14H{left:.1f}z", "bar"),
             svg.text(svg.WIDTH - 4, top + 11, label, "end"),
         ]
-    parts.append(svg.path(f"M{LEFT - scale * low:.1f} 0v{ROW * len(bars) + 2}", "frame"))
+    parts.append(svg.path(f"M{edge - scale * low:.1f} 0v{ROW * len(bars) + 2}", "frame"))
     return svg.drawing(parts, ROW * len(bars) + 4, description)

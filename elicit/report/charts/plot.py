@@ -55,10 +55,23 @@ class Plot:
 
     def polygon(self, geometry: BaseGeometry, style: Style) -> None:
         """A polygon, which may have holes and several parts. Detail too fine to see is left out."""
-        drawn = shapely.transform(geometry, lambda xy: np.column_stack([self.across(xy[:, 0]), self.down(xy[:, 1])]))
-        rings = shapely.get_rings(shapely.get_parts(drawn.simplify(0.2)))
+        rings = shapely.get_rings(shapely.get_parts(self._drawn(geometry).simplify(0.2)))
         steps = "".join(svg.polyline(*shapely.get_coordinates(ring)[:-1].T) + "z" for ring in rings)
         self._add(steps, style.classes, style.label)
+
+    def lines(self, geometry: BaseGeometry, style: Style) -> None:
+        """Lines in any number of parts, without the detail that is too fine to see."""
+        parts = shapely.simplify(shapely.get_parts(self._drawn(geometry)), 0.3)
+        steps = "".join(svg.polyline(*shapely.get_coordinates(part).T) for part in parts if part.length > 1)
+        self._add(steps, f"line {style.classes}", style.label)
+
+    def discs(self, x: Floats, y: Floats, radii: Floats, style: Style) -> None:
+        places = zip(self.across(x).tolist(), self.down(y).tolist(), radii.round(1).tolist(), strict=True)
+        steps = "".join(f"M{x:.0f} {y - r:.1f}a{r:g} {r:g} 0 1 0 .1 0" for x, y, r in places)
+        self._add(steps, style.classes, style.label)
+
+    def _drawn(self, geometry: BaseGeometry) -> BaseGeometry:
+        return shapely.transform(geometry, lambda xy: np.column_stack([self.across(xy[:, 0]), self.down(xy[:, 1])]))
 
     def label(self, x: float, y: float, words: str, classes: str, shift: tuple[float, float] = (0, 0)) -> None:
         self._marks.append(

@@ -8,15 +8,16 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import plain
 from elicit.report.manifest import versions
 
-TITLE = "Settings, notes and inputs"
+TITLE = "Appendix: provenance"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    notes = [[f"{note.message} {note.remedy}".strip(), str(note.where)] for note in findings.notes]
+    responses = {opinion.response.file for opinion in findings.results.panel.opinions}
+    notes = [[note.message, str(note.where)] for note in findings.notes if note.where.file not in responses]
     hashes = [[name, digest] for name, digest in sorted(findings.results.panel.input_hashes.items())]
     return {
         "settings": [_settings(findings), _sites(findings), _experts(findings)],
-        "notes": Table("Conversions and defaults that the program supplied.", ["Note", "Where"], [("", notes)], 2),
+        "notes": notes and Table("Notes on the study as a whole.", ["Note", "Where"], [("", notes)], 2),
         "inputs": Table("The files that were read.", ["File", "SHA-256"], [("", hashes)], 2),
         "versions": versions(),
     }
@@ -25,6 +26,7 @@ def content(findings: Findings) -> dict[str, Any]:
 def _settings(findings: Findings) -> Table:
     study = findings.study
     rows = [
+        ["Round of answers", str(findings.results.panel.round)],
         ["Method", study.method],
         ["Component of motion", study.component],
         ["Weights", findings.results.scheme],
@@ -37,7 +39,7 @@ def _settings(findings: Findings) -> Table:
 
 def _sites(findings: Findings) -> Table:
     rows = []
-    for site in findings.study.sites:
+    for site in findings.study.sites[: len(findings.sites)]:
         vs30 = site.ground.vs30_m_s
         place = [degrees((site.lon + 180) % 360 - 180, "WE"), degrees(site.lat, "SN")]
         rows.append(

@@ -23,7 +23,7 @@ def content(findings: Findings) -> dict[str, Any]:
     periods = findings.return_periods
     decades = [10.0 ** -math.ceil(math.log10(periods[-1]) + 1), 10.0 ** -math.floor(math.log10(periods[0]) - 1)]
     rate_axis = log_axis("Rate of exceedance (per year)", decades, margin=0)
-    return {"sites": {site: _figure(findings, site, rate_axis) for site in findings.sites}}
+    return {"sites": {site: [_figure(findings, site, rate_axis)] for site in findings.sites}}
 
 
 def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
@@ -44,8 +44,10 @@ def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
             plot.line(*findings.curve(expert, site, measure, "mean"), style)
         plot.line(levels, mean, POOLED_MEAN)
         charts.append(Chart(str(measure), plot.render(f"Hazard curves for {measure} at {site}")))
+    data = findings.rows("smooth_curves", site=site).drop(columns=["site", "poe"])
+    data = data[((data["expert"] == PANEL) | (data["statistic"] == "mean")) & (data["rate"] > rate_axis.low / 100)]
     legend = [POOLED_MEAN, *bands, RETURN_PERIOD, *experts.values()]
-    return Figure(f"{site}: the pooled hazard curves, and each expert’s mean curve.", charts, legend)
+    return Figure(f"{site}: the pooled hazard curves, and each expert’s mean curve.", charts, legend, data=data)
 
 
 def _level_axis(findings: Findings, site: str, measure: Measure, rate_axis: Axis) -> Axis:

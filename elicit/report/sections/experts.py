@@ -26,8 +26,14 @@ def _figure(findings: Findings, site: str) -> Figure:
             for line, (_, _, style) in zip(lines, series, strict=True):
                 plot.line(sweep.x, line, style)
             charts.append(Chart(sweep.title, plot.render(f"{sweep.name} by expert at {site}, {sweep.title}")))
+    data = findings.rows("spectra", site=site)
     legend = [SYNTHESIS, *findings.expert_styles.values()]
-    return Figure(f"{site}: each expert’s mean result, and the synthesis.", charts, legend)
+    return Figure(
+        f"{site}: each expert’s mean result, and the synthesis.",
+        charts,
+        legend,
+        data=data.query("statistic in ['mean', 'synthesis']"),
+    )
 
 
 def _table(findings: Findings, site: str) -> Table:

@@ -6,7 +6,7 @@ from elicit.report.charts.styles import Style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import significant
-from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_fractiles, fractile_name, sweeps, years
+from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.synthesis.results import PANEL
 
 TITLE = "Synthesis and pooled spectra"
@@ -22,16 +22,14 @@ def content(findings: Findings) -> dict[str, Any]:
 def _figure(findings: Findings, site: str) -> Figure:
     charts = []
     legend: list[Style] = []
-    statistics = ["synthesis", "mean", *findings.fractiles]
     for group in sweeps(findings.study):
-        values = [{name: sweep.values(findings, PANEL, site, name) for name in statistics} for sweep in group]
-        for sweep, lines in zip(group, values, strict=True):
-            plot = sweep.plot([list(each.values()) for each in values])
-            legend = draw_fractiles(plot, sweep.x, findings.fractiles, lines.__getitem__)
-            plot.line(sweep.x, lines["mean"], POOLED_MEAN)
-            plot.line(sweep.x, lines["synthesis"], SYNTHESIS)
+        for sweep in group:
+            plot, legend = draw_panel(findings, sweep, site, group, [site])
             charts.append(Chart(sweep.title, plot.render(f"{sweep.name} at {site}, {sweep.title}")))
-    return Figure(f"{site}: the synthesis and the pooled results.", charts, [SYNTHESIS, POOLED_MEAN, *legend])
+    data = findings.rows("spectra", expert=PANEL, site=site)
+    return Figure(
+        f"{site}: the synthesis and the pooled results.", charts, [SYNTHESIS, POOLED_MEAN, *legend], data=data
+    )
 
 
 def _table(findings: Findings, site: str) -> Table:

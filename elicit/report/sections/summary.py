@@ -1,32 +1,41 @@
-"""The first page: the headline spectra and their values."""
+"""The first page: the headline spectra, their values, and what controls them."""
 
 import math
 from typing import Any
 
-from elicit.report.charts.styles import series_style
-from elicit.report.exhibits import Chart, Figure, Table
+from elicit.hazard.measures import Measure
+from elicit.report.charts.styles import Style
+from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import percent, plain, significant
-from elicit.report.motion import Sweep, sweeps
+from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.synthesis.results import PANEL
+from elicit.synthesis.site_details import BETWEEN
 
 TITLE = "Summary"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    return {"headline": _figure(findings, sweeps(findings.study)[0]), "values": _table(findings)}
+    controls = {site: [(case, _sentences(findings, site, case)) for case in findings.cases] for site in findings.sites}
+    return {"headline": _figure(findings), "values": _table(findings), "controls": controls}
 
 
-def _figure(findings: Findings, group: list[Sweep]) -> Figure:
-    styles = [series_style(sweep.title, i) for i, sweep in enumerate(group)]
-    values = {site: [sweep.values(findings, PANEL, site, "synthesis") for sweep in group] for site in findings.sites}
-    charts = []
-    for site, lines in values.items():
-        plot = group[0].plot(list(values.values()))
-        for sweep, line, style in zip(group, lines, styles, strict=True):
-            plot.line(sweep.x, line, style)
-        charts.append(Chart(site, plot.render(f"Synthesis at {site}")))
-    return Figure(f"{group[0].name}: the panel’s synthesis at each site.", charts, styles)
+def _figure(findings: Findings) -> Figure:
+    group, charts = sweeps(findings.study)[0], []
+    legend: list[Style] = []
+    for sweep in group:
+        for site in findings.sites:
+            plot, legend = draw_panel(findings, sweep, site, [sweep], findings.sites)
+            title = f"{site}, {sweep.title}"
+            charts.append(Chart(title, plot.render(f"Synthesis at {title}"), case=Case(None, sweep.period, site)))
+    caption = f"{group[0].name}: the panel’s synthesis, with the pooled mean and fractiles."
+    return Figure(
+        caption,
+        charts,
+        [SYNTHESIS, POOLED_MEAN, *legend],
+        data=findings.rows("spectra", expert=PANEL),
+        layout="pairs" if len(findings.sites) < 3 else "threes",
+    )
 
 
 def _table(findings: Findings) -> Table:
@@ -45,3 +54,27 @@ def _table(findings: Findings) -> Table:
         ],
         [(site, [row(site, period) for period in findings.return_periods]) for site in findings.sites],
     )
+
+
+def _sentences(findings: Findings, site: str, case: Case) -> str:
+    measure, period, at = Measure.parse(case.imt or ""), case.period or 0.0, findings.place(site, case)
+    synthesis = findings.value(PANEL, site, measure, period, "synthesis")
+    if math.isnan(synthesis):
+        return f"There is no synthesis of {measure} at {years(period)}: a curve does not reach that rate."
+    said = [f"The synthesis of {measure} at {years(period)} is {significant(synthesis)} {measure.unit}."]
+    if len(findings.fractiles) > 1:
+        ends = findings.fractiles[0], findings.fractiles[-1]
+        low, high = (significant(findings.value(PANEL, site, measure, period, end)) for end in ends)
+        said.append(f"The {fractile_name(ends[0])} and {fractile_name(ends[1])} fractiles are {low} and {high}.")
+    for quake in findings.records("earthquakes", expert=PANEL, **at, statistic="mean"):
+        said.append(f"The mean earthquake has magnitude {quake['magnitude']:.1f} at {quake['distance']:.0f} km.")
+    if zones := findings.records("contributions", expert=PANEL, **at):
+        first = max(zones, key=lambda row: row["share"])
+        said.append(f"The largest share, {percent(first['share'])}, comes from {first['zone']}.")
+    kinds = [row for row in findings.records("tornado", expert=PANEL, **at) if row["kind"] != BETWEEN]
+    if kinds:
+        said.append(f"The most uncertain kind of answer is {max(kinds, key=lambda r: r['high'] - r['low'])['kind']}.")
+    for row in findings.records("variance", **at) if len(findings.experts) > 1 else ():
+        if not math.isnan(row["between"]):
+            said.append(f"Disagreement between experts makes {percent(row['between'])} of the variance.")
+    return " ".join(said)

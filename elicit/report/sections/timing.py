@@ -69,7 +69,7 @@ def _window(findings: Findings, table: pd.DataFrame) -> Figure:
     rows = table[(table["statistic"] == "synthesis") & (table["return_period"] == period)]
     styles = [series_style("Semi-Markov", 0), series_style("Poisson, at the same long-run rates", 1)]
     charts = []
-    for site, own in rows.groupby("site", sort=False):
+    for site, own in list(rows.groupby("site", sort=False))[: len(findings.sites)]:
         timed, poisson = (own[own["occurrence"] == kind] for kind in ("semi-Markov", "Poisson"))
         axis = linear_axis("Start of the exposure time (years from now)", timed["start"])
         plot = Plot(
@@ -84,4 +84,4 @@ def _window(findings: Findings, table: pd.DataFrame) -> Figure:
     caption = (
         f"The synthesis of {measure} at {years(period)} for a later start, if no great earthquake has occurred by then."
     )
-    return Figure(caption, charts, styles)
+    return Figure(caption, charts, styles, data=rows)

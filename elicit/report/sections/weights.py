@@ -3,11 +3,15 @@
 import math
 from typing import Any
 
+from elicit.hazard.measures import Measure
 from elicit.report.charts.bars import share_bars
-from elicit.report.exhibits import Chart, Figure, Table
+from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import percent, significant
 from elicit.report.motion import cases_table, years
+from elicit.report.sections.contributions import leading, zone_shares
+from elicit.synthesis.results import PANEL
+from elicit.synthesis.weights import zone_weights
 
 TITLE = "Weights of the experts"
 
@@ -19,7 +23,9 @@ def content(findings: Findings) -> dict[str, Any]:
     periods = sorted(set(used["return_period"]))
     return {
         "bars": _figure(findings, weights),
-        "tables": [_table(findings, weights, site, periods) for site in findings.sites],
+        "sites": {
+            s: (_derivation(findings, weights, s), _table(findings, weights, s, periods)) for s in findings.sites
+        },
         "alternatives": _alternatives(findings),
         "other_schemes": sorted(set(table["scheme"]) - {findings.results.scheme}),
     }
@@ -49,12 +55,38 @@ def _alternatives(findings: Findings) -> list[Table]:
 
 
 def _figure(findings: Findings, weights: dict[tuple[Any, ...], float]) -> Figure:
-    imt, period = str(findings.measures[0]), findings.reference_period
-    charts = []
+    case, charts = findings.usual, []
     for site in findings.sites:
-        shares = [(expert, weights.get((site, imt, period, expert), math.nan)) for expert in findings.experts]
-        charts.append(Chart(site, share_bars(shares, f"Weights of the experts at {site}")))
-    return Figure(f"The experts’ weights for {imt} at {years(period)}.", charts)
+        shares = [(expert, weights.get((site, case.imt, case.period, expert), math.nan)) for expert in findings.experts]
+        charts.append(Chart(site, share_bars(shares, f"Weights of the experts at {site}"), case=Case(site=site)))
+    data = findings.rows("weights", imt=case.imt, return_period=case.period)
+    return Figure(f"The experts’ weights for {case}.", charts, data=data)
+
+
+def _derivation(findings: Findings, weights: dict[tuple[Any, ...], float], site: str) -> Table:
+    """Table 4-1 of TERA (1979)."""
+    is_ranked = findings.results.scheme == "self-ranking"
+
+    def rows(case: Case) -> list[list[str]]:
+        found, measure, period = [], Measure.parse(case.imt or ""), case.period or 0.0
+        for opinion in findings.results.panel.opinions:
+            shares, ranks = zone_shares(findings, opinion.expert, site, case), zone_weights(opinion)
+            terms = [
+                f"{zone}: {percent(share)}" + (f" × {ranks[zone]:.1f}" if is_ranked and zone in ranks else "")
+                for zone, share in leading(shares)
+                if share > 0
+            ]
+            score = [significant(sum(ranks[zone] * share for zone, share in shares.items()) or math.nan)] * is_ranked
+            level = significant(findings.value(opinion.expert, site, measure, period, "mean"))
+            weight = percent(weights[site, case.imt, period, opinion.expert], 1)
+            found.append([opinion.expert, "; ".join(terms), *score, weight, f"{level} {measure.unit}"])
+        synthesis = significant(findings.value(PANEL, site, measure, period, "synthesis"))
+        return [*found, ["Synthesis", "", *[""] * is_ranked, percent(1), f"{synthesis} {measure.unit}"]]
+
+    zones = ["Zones: contribution × score", "Sum"] if is_ranked else ["Zones: contribution"]
+    groups = [(str(case), rows(case)) for case in findings.cases]
+    caption = f"{site}: how the weights and the synthesis are reached."
+    return Table(caption, ["Expert", *zones, "Weight", "Amplitude"], groups, 2, cases=findings.cases)
 
 
 def _table(findings: Findings, weights: dict[tuple[Any, ...], float], site: str, periods: list[float]) -> Table:

@@ -1,0 +1,130 @@
+"""Checking that a folder of results is what its panel gives."""
+
+import hashlib
+import io
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from elicit.api.aggregation import aggregate, sensitivity
+from elicit.api.loading import Folder, published_panel
+from elicit.panel.opinion import Panel
+from elicit.panel.presentation import Presentation
+from elicit.problems import InputError, Location, Problems
+from elicit.report.manifest import MANIFEST, versions
+from elicit.report.stored import StoredResults
+from elicit.report.tables import problem_rows
+from elicit.report.writing import OWN_FILES, REPORT, result_files
+
+TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
+RESTORE = "Restore it, or aggregate again."
+
+
+def verify(results: Folder, panel: Folder, *, jobs: int | None = None) -> pd.DataFrame:
+    """Checks the hashes of the inputs and results, recomputes, and compares. Returns problems as `check` does.
+
+    The results are verified if none is an error. Bad input raises nothing.
+    """
+    problems = Problems()
+    try:
+        stored = StoredResults(Path(results))
+        intact = _intact(stored, problems)
+        loaded = _unchanged_panel(stored, Path(panel), problems)
+        if not problems.errors:
+            _recompute(stored, loaded, intact, jobs, problems)
+    except InputError as error:
+        problems.extend(problem for problem in error.problems if problem.severity == "error")
+    return problem_rows(problems)
+
+
+def _intact(stored: StoredResults, problems: Problems) -> dict[str, bytes]:
+    files = {}
+    for name in sorted({*stored.manifest["results"], *(n for n in OWN_FILES if (stored.folder / n).exists())}):
+        try:
+            files[name] = stored.content(name)
+        except InputError as error:
+            problems.extend(error.problems)
+    return files
+
+
+def _unchanged_panel(stored: StoredResults, folder: Path, problems: Problems) -> Panel:
+    recorded = stored.manifest["inputs"]
+
+    def compare(name: str, real: str, digest: str | None) -> None:
+        if digest != recorded.get(name):
+            fate = "was added" if name not in recorded else "is missing" if digest is None else "was changed"
+            problems.error(Location(str(folder / real)), f"The input {real} {fate} since these results.", RESTORE)
+
+    try:
+        panel = published_panel(folder, stored.scheme, stored.manifest["round"])
+    except InputError:  # a change may be what broke it
+        for name in recorded:
+            if (folder / name).is_file():
+                compare(name, name, hashlib.sha256((folder / name).read_bytes()).hexdigest())
+            elif not stored.manifest["settings"].get("anonymous"):
+                compare(name, name, None)
+        raise
+    for name in sorted({*recorded, *panel.input_hashes}):
+        compare(name, panel.renamed.get(name, name), panel.input_hashes.get(name))
+    return panel
+
+
+def _recompute(
+    stored: StoredResults, panel: Panel, files: dict[str, bytes], jobs: int | None, problems: Problems
+) -> None:
+    # Templates are code, and someone else's code is not run to check their work.
+    is_plain = not panel.presentation.templates
+    compute = sensitivity if "sensitivity.csv" in files else aggregate
+    results = compute(
+        panel if is_plain else replace(panel, presentation=Presentation()), weights=stored.scheme, jobs=jobs
+    )
+    fresh = result_files(results, report=REPORT in files and is_plain)
+    manifest, is_same_program = json.loads(fresh.pop(MANIFEST)), stored.manifest["versions"] == versions()
+    tables = [name for name in fresh if name.endswith(".csv")]
+    for name in tables:
+        if name in files and not _agree(files[name], fresh[name]):
+            problems.error(Location(str(stored.folder / name)), f"{name} is not what the panel gives.", RESTORE)
+        elif name not in files and is_same_program:
+            problems.error(Location(str(stored.folder / name)), f"{name} was removed from the results.", RESTORE)
+    is_exact = is_same_program and all(files.get(name) == fresh[name] for name in tables)
+    for name in sorted(files.keys() - set(tables)):
+        if not is_exact or name not in fresh:
+            reason = "the study has its own templates" if is_exact else "the versions or the rounding differ"
+            problems.note(Location(name), f"Only its hash was checked, since {reason}.")
+        elif _members(files[name]) != _members(fresh[name]):
+            problems.error(Location(str(stored.folder / name)), f"{name} is not what the panel gives.", RESTORE)
+    for key in ("settings", "seed", "warnings", "notes") if is_exact else ("seed",):
+        if stored.manifest.get(key) != manifest[key]:
+            problems.error(Location(str(stored.folder / MANIFEST)), f'Its "{key}" was changed.', RESTORE)
+
+
+def _agree(stored: bytes, fresh: bytes) -> bool:
+    if stored == fresh:
+        return True
+    try:
+        old, new = (pd.read_csv(io.BytesIO(data), keep_default_na=False, na_values=[""]) for data in (stored, fresh))
+        if len(old) != len(new) or not set(old.columns) <= set(new.columns):  # a later version may add columns
+            return False
+        return all(
+            np.allclose(old[name], new[name], TOLERANCE, 1e-18, equal_nan=True)
+            if pd.api.types.is_numeric_dtype(new[name])
+            else old[name].equals(new[name])
+            for name in old.columns
+        )
+    except (ValueError, TypeError):
+        return False
+
+
+def _members(data: bytes) -> object:
+    """An archive's content, which another version of zlib would pack differently."""
+    if not data.startswith(b"PK"):
+        return data
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return {name: _members(archive.read(name)) for name in archive.namelist()}
+    except zipfile.BadZipFile:
+        return data

@@ -1,0 +1,31 @@
+"""`elicit sensitivity`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import elicit
+from elicit.cli import terminal
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Weights, out_option
+
+
+def sensitivity(
+    folder: PanelFolder,
+    out: Annotated[Path | None, out_option("reports/<panel>")] = None,
+    jobs: Jobs = None,
+    weights: Weights = None,
+    round: Round = None,
+    no_report: NoReport = False,
+) -> None:
+    """Aggregate, and add the what-if runs to the tables and the report."""
+    with terminal.reporting_errors():
+        with terminal.progress_bar("Running the cases") as progress:
+            results = elicit.sensitivity(folder, weights=weights, round=round, jobs=jobs, progress=progress)
+        terminal.show_problems(results.problems)
+        out = out or Path("reports") / results.panel.name
+        with terminal.progress_bar("Writing results"):
+            written = elicit.write_results(results, out, report=not no_report)
+    ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
+    terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
+    for case, own in list(ratios)[1:]:
+        terminal.say(f"  {own.min():5.2f} to {own.max():5.2f}  {case}")
+    terminal.say(f"Wrote {len(written)} files to {out}")

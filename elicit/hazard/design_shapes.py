@@ -1,0 +1,42 @@
+"""Standard shapes of design spectra, at 5 % damping. Accelerations are in g."""
+
+import math
+
+import numpy as np
+
+from elicit.hazard.measures import G_CM_S2
+
+# US NRC Regulatory Guide 1.60, revision 2, at second hand: frequencies in Hz, and SA over PGA at each. At 0.25 Hz and
+# below the guide gives a displacement instead, as a multiple of 36 inches for 1 g.
+RG_1_60 = {"horizontal": (2.05, 2.5, 3.13, 2.61), "vertical": (1.37, 3.5, 2.98, 2.61)}
+RIGID_HZ, CORNER_HZ, DISPLACEMENT_HZ = 33.0, 9.0, 0.25
+# Newmark and Hall's (1982) median amplifications, at second hand: 3.21 − 0.68 ln 5, and 2.31 − 0.41 ln 5.
+ACCELERATION_FACTOR, VELOCITY_FACTOR = 2.12, 1.65
+LONGEST_NEWMARK_HALL_S = 2.0  # we have no source for their displacement branch
+
+
+def regulatory_guide(period_s: float, pga_g: float, component: str) -> float:
+    """
+    >>> [round(regulatory_guide(1 / hz, 1, "horizontal"), 4) for hz in (0.1, 0.25, 2.5, 9, 50)]
+    [0.0755, 0.4716, 3.13, 2.61, 1.0]
+    """
+    displacement, peak_hz, peak, corner = RG_1_60[component]
+    hz = 1 / max(period_s, 1 / RIGID_HZ)
+    lowest = displacement * 36 * 2.54 * (math.tau * min(hz, DISPLACEMENT_HZ)) ** 2 / G_CM_S2
+    known = np.log([(DISPLACEMENT_HZ, peak_hz, CORNER_HZ, RIGID_HZ), (lowest, peak, corner, 1.0)])
+    return pga_g * math.exp(np.interp(math.log(hz), known[0], known[1]))
+
+
+def newmark_hall(period_s: float, pga_g: float, pgv_cm_s: float) -> float:
+    """The lower of the two amplified motions. The rise from PGA takes the guide's corners of 33 and 9 Hz.
+
+    >>> [round(newmark_hall(period, 1, 100), 3) for period in (0, 0.2, 1)]
+    [1.0, 2.12, 1.057]
+    """
+    if period_s > LONGEST_NEWMARK_HALL_S:
+        return math.nan
+    period_s = max(period_s, 1 / RIGID_HZ)
+    rise = min(math.log(RIGID_HZ * period_s) / math.log(RIGID_HZ / CORNER_HZ), 1)
+    return float(
+        np.minimum(pga_g * ACCELERATION_FACTOR**rise, VELOCITY_FACTOR * pgv_cm_s * math.tau / period_s / G_CM_S2)
+    )

@@ -1,0 +1,50 @@
+"""The what-if runs."""
+
+import math
+from typing import Any
+
+from elicit.report.charts.bars import range_bars
+from elicit.report.exhibits import Case, Chart, Figure, Table
+from elicit.report.findings import Findings
+from elicit.report.formatting import MISSING
+from elicit.report.motion import cases_table, years
+
+TITLE = "What if"
+
+
+def content(findings: Findings) -> dict[str, Any]:
+    if "sensitivity" not in findings.results.extras:
+        return {}
+    own = [
+        [
+            case.name,
+            "; ".join(
+                f"{key} = {value}"
+                for key, value in case.model_dump(mode="json", exclude_defaults=True).items()
+                if key != "name"
+            ),
+        ]
+        for case in findings.study.what_if
+    ]
+    period = findings.reference_period
+    rows = findings.records("sensitivity", statistic="synthesis", return_period=period)
+    values = [(row["site"], row["case"], row["value"]) for row in rows]
+    return {
+        "own": own and Table("The analyst’s own cases.", ["Case", "Changes"], [("", own)], 2),
+        "sites": {site: [_figure(findings, site)] for site in findings.sites},
+        "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", values),
+    }
+
+
+def _figure(findings: Findings, site: str) -> Figure:
+    def chart(case: Case) -> Chart:
+        bars = []
+        for row in findings.records("sensitivity", **findings.place(site, case), statistic="synthesis")[1:]:
+            change, label = (math.log(row["ratio"]), f"× {row['ratio']:.2f}") if row["ratio"] > 0 else (0.0, MISSING)
+            bars.append((row["case"], min(change, 0), max(change, 0), label))
+        return Chart(str(case), range_bars(bars, f"What-if runs at {site}", name_characters=30), case=case)
+
+    data = findings.rows("sensitivity", site=site, statistic="synthesis")
+    return Figure(
+        f"{site}: the synthesis as a multiple of the answers’ own.", list(map(chart, findings.cases)), (), True, data
+    )

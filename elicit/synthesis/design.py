@@ -1,0 +1,141 @@
+"""Design spectra beside the hazard, and the design load of a structure (TERA 1979, sections 2.3 and 6)."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from elicit.arrays import Floats
+from elicit.hazard import design_shapes
+from elicit.hazard.ground_motion.coefficients import neighbours
+from elicit.hazard.levels import interpolated_rates
+from elicit.hazard.measures import G_CM_S2, Measure
+from elicit.panel.analysis_settings import DesignSpectrum, Structure
+from elicit.panel.study import Study
+from elicit.problems import Problems, did_you_mean
+from elicit.synthesis.detail_tables import band_names
+from elicit.synthesis.results import PANEL
+from elicit.synthesis.site_summary import SiteSummary
+from elicit.synthesis.tables import period_s
+
+GUIDE, NEWMARK_HALL = "Regulatory Guide 1.60", "Newmark–Hall"
+INFERRED = f"{NEWMARK_HALL}, PGV from SA(1.0)"
+ALL_BANDS, UNIFORM = "all bands", "uniform hazard spectrum"
+PGA, PGV, ONE_SECOND = Measure("PGA"), Measure("PGV"), Measure("SA", 1.0)
+REFINEMENT = 16
+
+AtSite = Mapping[Measure, SiteSummary]
+Point = tuple[str, float, Measure, float]  # a spectrum, the return period of its anchor, and a value
+
+
+def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
+    """Those that have any rows."""
+    structures = [structure for structure in study.structures if _is_computed(structure, study, problems)]
+    _check_spectra(study, problems)
+    spectra, loads = [], []
+    for site in study.sites:
+        own = {summary.measure: summary for summary in summaries if summary.site.name == site.name}
+        stated = [s for s in study.design_spectra if s.sites is None or site.name in s.sites]
+        for name, anchor, measure, value in (*_anchored(own, study), *(p for s in stated for p in _stated(s, study))):
+            if not math.isnan(value):
+                implied = _return_period(own[measure], value)
+                spectra.append((site.name, name, anchor, str(measure), period_s(measure), value, measure.unit, implied))
+        loads += [(site.name, s.name, *row, "g") for s in structures for row in _loads(s, own, study)]
+    tables: dict[str, tuple[list, str]] = {
+        "design_spectra": (spectra, "site spectrum return_period imt period value unit implied_return_period"),
+        "design_loads": (loads, "site structure return_period band value unit"),
+    }
+    return {name: pd.DataFrame(rows, columns=columns.split()) for name, (rows, columns) in tables.items() if rows}
+
+
+def _is_computed(structure: Structure, study: Study, problems: Problems) -> bool:
+    missing = [str(wanted) for mode in structure.modes if (wanted := Measure("SA", mode.period)) not in study.imts]
+    if missing:
+        message = f'There is no design load for "{structure.name}", whose modes need {", ".join(missing)}.'
+        problems.warn(study.where("structures"), message, "Add them to imts.")
+    return not missing
+
+
+def _check_spectra(study: Study, problems: Problems) -> None:
+    where, names = study.where("design_spectra"), [site.name for site in study.sites]
+    for spectrum in study.design_spectra:
+        for name in sorted(set(spectrum.sites or ()) - set(names)):
+            problems.warn(
+                where, f'"{spectrum.name}" names a site "{name}" that is not there.', did_you_mean(name, names)
+            )
+        if not any(_stated(spectrum, study)):
+            problems.warn(
+                where, f'"{spectrum.name}" covers none of imts, so it is not compared.', "Give a value for one."
+            )
+
+
+def _anchored(own: AtSite, study: Study) -> Iterator[Point]:
+    spectral = [measure for measure in study.imts if measure.kind in ("SA", "PSV")]
+    if PGA not in own or not spectral:
+        return
+    for index, years in enumerate(study.return_periods):
+        pga_g = own[PGA].synthesis[index]
+        velocity = None
+        if PGV in own:
+            velocity = NEWMARK_HALL, own[PGV].synthesis[index]
+        elif ONE_SECOND in own:
+            velocity = INFERRED, own[ONE_SECOND].synthesis[index] * G_CM_S2 / math.tau / design_shapes.VELOCITY_FACTOR
+        for measure in (PGA, *spectral):
+            unit = G_CM_S2 * measure.period_s / math.tau if measure.kind == "PSV" else 1.0
+            yield GUIDE, years, measure, unit * design_shapes.regulatory_guide(measure.period_s, pga_g, study.component)
+            if velocity and study.component == "horizontal":
+                yield (
+                    velocity[0],
+                    years,
+                    measure,
+                    unit * design_shapes.newmark_hall(measure.period_s, pga_g, velocity[1]),
+                )
+
+
+def _stated(spectrum: DesignSpectrum, study: Study) -> Iterator[Point]:
+    """At the study's measures, on straight lines between the stated ones in logarithms."""
+    for measure in study.imts:
+        try:
+            parts = neighbours(sorted(spectrum.values), measure, spectrum.name)
+        except ValueError:
+            continue
+        yield spectrum.name, math.nan, measure, math.prod(spectrum.values[known] ** share for known, share in parts)
+
+
+def _return_period(summary: SiteSummary, value: float) -> float:
+    """On the pooled mean curve; NaN beyond its levels."""
+    curve = summary.pools[PANEL].smooth
+    rate = float(interpolated_rates(curve.axis, curve.rates[0], summary.measure.to_axis([value]))[0])
+    return math.inf if rate == 0 else 1 / rate
+
+
+def _loads(structure: Structure, own: AtSite, study: Study) -> Iterator[tuple[float, str, float]]:
+    """Each band's modes are joined by SRSS at equal rates, and the bands' rates of exceeding a load are added."""
+    modes = [own[Measure("SA", mode.period)] for mode in structure.modes]
+    factors = np.array([mode.participation for mode in structure.modes])[:, None]
+    years = np.array(study.return_periods)
+    rates = np.geomspace(1.01 / years.min(), 1e-5 / years.max(), 2000)
+    amplitudes = np.array([_amplitudes(summary, rates) for summary in modes])  # mode by band by rate
+    by_band = np.sqrt(np.sum((factors[..., None] * amplitudes) ** 2, axis=0))
+    loads = np.unique(by_band)
+    total = np.sum([np.interp(loads, band, rates, right=0.0) * band.any() for band in by_band], axis=0)
+    combined = np.interp(-1 / years, -total, loads)
+
+    def srss(values: Floats) -> Floats:
+        return np.sqrt(np.sum((factors * values) ** 2, axis=0))
+
+    bands = np.array([summary.measure.from_axis(summary.details.band_levels) for summary in modes if summary.details])
+    uniform = srss(np.array([summary.pools[PANEL].spectra[0] for summary in modes]))
+    found = {name: srss(bands[:, index]) for index, name in enumerate(band_names(study))}
+    for name, values in (found | {ALL_BANDS: combined + 0 * uniform, UNIFORM: uniform}).items():
+        yield from zip(years.tolist(), [name] * len(years), values.tolist(), strict=True)
+
+
+def _amplitudes(summary: SiteSummary, rates: Floats) -> Floats:
+    """Band by falling rate; 0 where a band's earthquakes are rarer than that."""
+    assert summary.details
+    axis = summary.pools[PANEL].smooth.axis
+    fine = np.linspace(axis[0], axis[-1], REFINEMENT * (len(axis) - 1) + 1)
+    curves = [np.minimum.accumulate(interpolated_rates(axis, band, fine)) for band in summary.details.smooth_bands]
+    return np.exp([np.interp(-np.log(rates), -np.log(curve.clip(1e-300)), fine, left=-np.inf) for curve in curves])

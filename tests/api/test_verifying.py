@@ -1,0 +1,60 @@
+import hashlib
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import elicit
+from elicit.cli import app
+from tests.builders import write_panel, write_response
+
+
+@pytest.fixture
+def run(tmp_path):
+    panel = write_panel(tmp_path / "panel", {"A": {}, "B": {"Maximum": [{"Zone": "all", "Low": 6, "High": 7}]}})
+    elicit.write_results(elicit.aggregate(panel, weights="equal"), tmp_path / "out")
+    return tmp_path / "out", panel
+
+
+def verified(run):
+    result = CliRunner().invoke(app, ["verify", *map(str, run)])
+    return result.exit_code, result.output
+
+
+def test_untouched_results_pass_also_after_a_later_round(run):
+    write_response(run[1] / "responses/round-2/A.xlsx", "A", {})
+    assert verified(run) == (0, "Verified: the inputs are unchanged, and they give these results.\n")
+
+
+@pytest.mark.parametrize("name", ["panel/panel.toml", "panel/responses/B.xlsx", "out/curves.csv", "out/report.html"])
+@pytest.mark.parametrize("change", ["append", "ruin", "remove"])
+def test_a_changed_file_is_named(run, tmp_path, name, change):
+    path = tmp_path / name
+    path.unlink() if change == "remove" else path.write_bytes(path.read_bytes() + b"\n" if change == "append" else b"[")
+    status, output = verified(run)
+    assert status == 1 and path.name in output
+
+
+def test_an_added_response_is_named(run):
+    write_response(run[1] / "responses/C.xlsx", "C", {})
+    assert "responses/C.xlsx was added" in verified(run)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"), [("spectra.csv", b"synthesis,0.", b"synthesis,1."), ("report.html", b"Summary", b"S")]
+)
+def test_a_result_forged_with_its_hash_is_found_by_computing(run, name, old, new):
+    path, manifest = run[0] / name, json.loads((run[0] / "manifest.json").read_bytes())
+    path.write_bytes(path.read_bytes().replace(old, new))
+    manifest["results"][name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    (run[0] / "manifest.json").write_text(json.dumps(manifest))
+    status, output = verified(run)
+    assert status == 1 and f"{name} is not what the panel gives" in output
+
+
+def test_an_anonymous_study_names_the_real_file_to_its_analyst(tmp_path):
+    panel = write_panel(tmp_path / "panel", {"Xanthe": {}, "Yorick": {}}, anonymous=True)
+    elicit.write_results(elicit.aggregate(panel), tmp_path / "out")
+    assert elicit.verify(tmp_path / "out", panel).empty
+    write_response(panel / "responses/Yorick.xlsx", "Yorick", {"Maximum": [{"Zone": "all", "Best": 6}]})
+    assert "Yorick.xlsx" in elicit.verify(tmp_path / "out", panel)["file"][0]
