@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from elicit.api.aggregation import write_results as write_results
     from elicit.api.checking import check as check
     from elicit.api.comparing import compare as compare
+    from elicit.api.exporting import export_jobs as export_jobs
     from elicit.api.feedback import write_feedback as write_feedback
+    from elicit.api.importing import import_job as import_job
     from elicit.api.loading import load_panel as load_panel
     from elicit.api.models import models as models
     from elicit.api.models import register_model as register_model
@@ -36,6 +38,8 @@ _HOMES = {
     "aggregate": "api.aggregation",
     "check": "api.checking",
     "compare": "api.comparing",
+    "export_jobs": "api.exporting",
+    "import_job": "api.importing",
     "init_panel": "api.scaffold",
     "load_panel": "api.loading",
     "models": "api.models",

@@ -4,6 +4,7 @@ import codecs
 import errno
 import hashlib
 import os
+import re
 import shutil
 import stat
 import tempfile
@@ -173,3 +174,11 @@ def _remedy_for_unwritable(error: OSError) -> str:
     if isinstance(error, PermissionError):
         return "Close the file if it is open in Excel or another program, or choose a folder that you may write to."
     return "Move what is in the way, or choose another folder."
+
+
+def file_stem(expert: str) -> str:
+    """
+    >>> file_stem("../A/B: 1")
+    '___A_B_ 1'
+    """
+    return re.sub(r"[^\w -]", "_", expert)[:80]

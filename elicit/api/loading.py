@@ -57,6 +57,10 @@ def checked_opinion(
     files: InputFiles,
     problems: Problems,
 ) -> Opinion | None:
+    if response.job:
+        from elicit.openquake.opinion import job_opinion
+
+        return job_opinion(response, study, files, problems)
     opinion = resolve(response, study, base_map, problems, record)
     if opinion:
         rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}

@@ -1,6 +1,5 @@
 """Writing what the experts are sent."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
+from elicit.files import file_stem
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel
@@ -67,7 +67,7 @@ class Dispatch:
 
     def add_workbook(self, expert: str, rows: Mapping[Form, Rows]) -> str:
         """Returns its name without the suffix."""
-        stem = re.sub(r"[^\w -]", "_", expert)[:80]
+        stem = file_stem(expert)
         while f"{stem}.xlsx".casefold() in map(str.casefold, self.files):
             stem += "_"
         self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, _models(self.study), self.map_png, self.caption)

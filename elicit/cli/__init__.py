@@ -8,6 +8,7 @@ from elicit.cli import (
     aggregate,
     check,
     compare,
+    exchange,
     feedback,
     init,
     models,
@@ -33,6 +34,8 @@ app.command()(feedback.feedback)
 app.command()(compare.compare)
 app.command()(sensitivity.sensitivity)
 app.command()(verify.verify)
+app.command("import")(exchange.import_job)
+app.command("export")(exchange.export_jobs)
 app.command()(score.score)
 app.command()(models.models)
 

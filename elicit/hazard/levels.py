@@ -72,7 +72,7 @@ def _parabola(x: Floats, rates: Floats, targets: Floats) -> Floats:
 
 
 def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
-    """Curves on an even axis (their last), at other points (the last axis of `wanted`); NaN beyond the ends.
+    """Curves along their last axis, at other points (the last axis of `wanted`); NaN beyond the ends.
 
     A cubic in ln(rate) through four points, or a straight line where one of them is zero.
 
@@ -80,18 +80,23 @@ def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
     >>> np.log(interpolated_rates(axis, np.exp(-(axis**2)), np.array([1.5]))).round(9)
     array([-2.25])
     """
-    position = (wanted - axis[0]) / (axis[1] - axis[0])
-    inside = (position >= -1e-9) & (position <= len(axis) - 1 + 1e-9)
-    position = np.where(inside, position, 0)
-    first = np.clip(position.astype(np.intp) - 1, 0, len(axis) - 4)
-    t = position - first
-    points = np.array([np.take_along_axis(rates, first + step, axis=-1) for step in range(4)])
-    weights = [
-        -(t - 1) * (t - 2) * (t - 3) / 6,
-        t * (t - 2) * (t - 3) / 2,
-        -t * (t - 1) * (t - 3) / 2,
-        t * (t - 1) * (t - 2) / 6,
-    ]
-    cubic = np.exp(np.minimum(sum(w * np.log(p.clip(1e-300)) for w, p in zip(weights, points, strict=True)), 700))
-    straight = sum(np.maximum(1 - np.abs(t - step), 0) * point for step, point in enumerate(points))
-    return np.where(inside, np.where(points[3] > 0, cubic, straight), np.nan)
+    count = min(len(axis), 4)
+    position = np.interp(np.nan_to_num(wanted), axis, np.arange(len(axis)))
+    first = np.clip(position.astype(np.intp) - 1, 0, len(axis) - count)
+    x, y = (
+        axis[first + np.arange(count).reshape(-1, *[1] * first.ndim)],
+        [np.take_along_axis(rates, first + k, -1) for k in range(count)],
+    )
+    weights = [math.prod((wanted - x[j]) / (x[k] - x[j]) for j in range(count) if j != k) for k in range(count)]
+    cubic = np.exp(np.minimum(sum(w * np.log(p.clip(1e-300)) for w, p in zip(weights, y, strict=True)), 700))
+    straight = sum(np.maximum(1 - np.abs(position - first - k), 0) * point for k, point in enumerate(y))
+    return np.where(
+        (wanted >= axis[0] - 1e-9) & (wanted <= axis[-1] + 1e-9), np.where(y[-1] > 0, cubic, straight), np.nan
+    )
+
+
+def levels_between(axis: Floats, curves: Floats, targets: Floats) -> Floats:
+    """As `find_levels`, on straight lines between the given points, in the logarithm of the curves."""
+    logs = -np.log(np.maximum(curves, 1e-30))
+    found = [np.interp(-np.log(targets), curve, axis, left=np.nan, right=np.nan) for curve in logs]
+    return np.reshape(found, (len(curves), len(targets)))

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 from shapely.geometry.base import BaseGeometry
 
+from elicit.arrays import Floats, Indices
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.scales import Route
 from elicit.hazard.semi_markov import LogStudent, SemiMarkov
-from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Faults
+from elicit.hazard.sources.source import Source
 from elicit.panel.base_map import BaseMap
 from elicit.panel.presentation import Presentation
 from elicit.panel.quantities import ACTIVITIES
@@ -33,7 +34,8 @@ class RecurrenceBranch:
     label: str
     weight: float
     rows: tuple[RecurrenceRow, ...]
-    law: str = "exponential"  # a key of SIZE_LAWS, or "bins"
+    law: str = "exponential"  # a key of SIZE_LAWS, "bins" or "table"
+    table: tuple[tuple[float, ...], tuple[float, ...]] | None = None  # a job's magnitudes and their annual rates
 
     @property
     def activities(self) -> list[RecurrenceRow]:
@@ -55,7 +57,7 @@ class Zone:
     name: str
     row: ZoneRow
     geometry: BaseGeometry
-    source: DiffuseSource | Faults
+    source: Source
     recurrence: tuple[RecurrenceBranch, ...]
     maximum: Answer | None  # bins and single earthquakes need none
     models: ModelSet
@@ -63,6 +65,7 @@ class Zone:
     predictions: tuple[RecurrenceRow, ...] = ()
     thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
     multiple: float = 1.0  # of its hazard, in a what-if run
+    max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
 
     @property
     def fault_km2(self) -> float:
@@ -86,6 +89,19 @@ class GreatSource:
     shares: Mapping[str, float]
 
 
+@dataclass(frozen=True, eq=False)
+class JobTree:
+    """The paths of an OpenQuake job's logic tree, or samples of them. They say which zones and branches go together."""
+
+    weights: Floats
+    sampled: bool
+    log10_paths: float
+    recurrence: Mapping[str, Indices]  # by zone: its branch on each path, or −1 where it does not exist
+    models: Mapping[str, Indices]  # by group
+    nodes: tuple[tuple[str, tuple[tuple[str, float], ...]], ...]  # each branch set, with its labels and weights
+    entries: tuple[tuple[Location, str, str], ...]  # each source and branch set, and what it says
+
+
 @dataclass(frozen=True)
 class Opinion:
     """Holds the zones that can exist, sorted by name so that the order of rows changes nothing."""
@@ -99,7 +115,7 @@ class Opinion:
     to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
     great: tuple[GreatSource, ...] = ()
     calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
-    realizations: None = None
+    job: JobTree | None = None
 
     @property
     def common_scale(self) -> str:

@@ -42,13 +42,10 @@ def resolve(
         for name, found in _by_zone(response.recurrence, rows, problems).items()
     }
     maxima = _by_zone(response.maxima, rows, problems)
-    rankings = _by_zone(response.rankings, rows, problems)
+    rankings = zone_rankings(response, rows, problems)
     for model_row in response.ground_motion:
         for name in set(model_row.zones) - set(rows):
             problems.error(model_row.cell("Zones"), f'Unknown zone "{name}".', did_you_mean(name, rows))
-    for name, (first, *others) in rankings.items():
-        for row in others:
-            problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
 
     believed = {name: row for name, row in sorted(rows.items()) if zonation.existence(name) > 0}
     for name in sorted(set(rows) - set(believed)):
@@ -67,8 +64,7 @@ def resolve(
     )
     zones = {}
     for name, row_of_zone in believed.items():
-        ranking = next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None)
-        if zone := builder.build(row_of_zone, models[name], ranking):
+        if zone := builder.build(row_of_zone, models[name], rankings[name]):
             zones[name] = zone
     if minimum_size is None:
         return None
@@ -87,6 +83,14 @@ def resolve(
     check_timing(opinion, study, problems)
     _note_readings(opinion, problems)
     return opinion
+
+
+def zone_rankings(response: Response, zones: Mapping[str, ZoneRow], problems: Problems) -> dict[str, RankingRow | None]:
+    rankings = _by_zone(response.rankings, zones, problems)
+    for name, (first, *others) in rankings.items():
+        for row in others:
+            problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
+    return {name: next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None) for name in zones}
 
 
 def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:

@@ -155,6 +155,8 @@ class Response:
     scale: str  # empty if it could not be read
     expert_cell: Location
     scale_cell: Location
+    job: str = ""  # an OpenQuake job that stands in for the answers
+    job_cell: Location = field(default_factory=Location)
     rationale: str = ""  # from the Expert sheet
     zones: tuple[ZoneRow, ...] = ()
     recurrence: tuple[RecurrenceRow, ...] = ()

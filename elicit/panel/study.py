@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 from elicit.hazard.amplification import Amplification
+from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
@@ -73,7 +74,12 @@ def _seed(value: object) -> int:
 def _model(value: object, info: ValidationInfo) -> str:
     if "models" not in info.data:  # their fault has been reported
         return text(value)
-    return spelling(value, [*MODELS, *(own.name for own in info.data["models"])], "ground-motion model")
+    try:
+        return spelling(value, [*MODELS, *(own.name for own in info.data["models"])], "ground-motion model")
+    except SettingError:
+        if model := openquake_model(text(value)):
+            return model.name
+        raise
 
 
 def _named_by(key: str) -> Callable[[Any], str]:

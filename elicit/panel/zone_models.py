@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 import shapely
 
 from elicit.hazard import scales, sphere
+from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel
@@ -33,7 +34,7 @@ def model_sets(
             "No ground-motion model is given, and the study has no default.",
             "Fill in this sheet, or add a [ground_motion] table to panel.toml.",
         )
-    choices = [_choice(row, response, study, problems) for row in rows]
+    choices = [model_choice(row, response, study, problems) for row in rows]
     general = tuple(i for i, row in enumerate(rows) if not row.zones)
     members = {}
     for zone in zones:
@@ -102,15 +103,22 @@ def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
     return {zone: name for name, rows in groups.items() for zone in members if rows.intersection(members[zone])}
 
 
-def _choice(
+def model_choice(
     row: GroundMotionRow, response: Response, study: Study, problems: Problems
 ) -> tuple[ModelChoice, scales.Route] | None:
     model = next((model for name, model in study.known_models.items() if name.casefold() == row.model.casefold()), None)
+    try:
+        model = model or openquake_model(row.model)
+    except ValueError as error:
+        problems.error(row.cell("Model"), str(error), "Choose another model.")
+        return None
     if model is None:
         is_own = "models" in study.faulty or row.model.casefold() in (own.name.casefold() for own in study.models)
         if row.model and not is_own:  # a fault in the study's own model has been reported
             problems.error(
-                row.cell("Model"), f'Unknown model "{row.model}".', did_you_mean(row.model, study.known_models)
+                row.cell("Model"),
+                f'Unknown model "{row.model}".',
+                did_you_mean(row.model, study.known_models) + " OpenQuake's own models need that program installed.",
             )
         return None
     if row.weight is None and not row.faulty and sum(o.zones == row.zones for o in response.ground_motion) > 1:
@@ -178,6 +186,7 @@ def _largest_size(zone: Zone) -> float:
     answers += [zone.maximum] * any(map(needs_maximum, zone.recurrence))
     stated = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
     stated += [row.size or 0.0 for row in zone.predictions]
+    stated += [max(branch.table[0]) for branch in zone.recurrence if branch.table]
     return max(stated + [max(*a.statement.values, float(a.distribution.ppf(0.95))) for a in answers if a], default=0.0)
 
 

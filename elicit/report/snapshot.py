@@ -31,7 +31,12 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     settings.pop("anonymous", None)
     files = {FILE: tomli_w.dumps(settings).encode()} | {moved.get(name, name): data for name, data in own.items()}
     for number, opinion in enumerate(panel.opinions, start=1):
-        files |= {f"{RESPONSES}/{number}{suffix}": data for suffix, data in _response_files(opinion.response).items()}
+        files |= {
+            f"{RESPONSES}/{number}{suffix}": data
+            for suffix, data in _response_files(
+                opinion.response, panel.files.names.get(opinion.response.job, "")
+            ).items()
+        }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in sorted(files.items()):
@@ -70,8 +75,8 @@ def _renamed(setting: Any, names: Mapping[str, str]) -> Any:
     return names.get(setting.strip(), setting) if isinstance(setting, str) else setting
 
 
-def _response_files(response: Response) -> dict[str, bytes]:
-    fields = {"Expert": response.expert, "Scale": response.scale}
+def _response_files(response: Response, job: str) -> dict[str, bytes]:
+    fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
     sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}
     sheets |= {name: [row.typed for row in rows] for name, rows in response.sheets.items()}
     files = {".xlsx": plain_workbook(sheets)}

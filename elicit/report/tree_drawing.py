@@ -1,6 +1,6 @@
 """The drawing of an expert's logic tree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,11 @@ from elicit.report.formatting import significant
 from elicit.uncertainty.distributions import Discrete
 
 MOST_NODES = 60
-Node = tuple[str, list[tuple[str, float | None]]]  # a question, and each branch's label and weight
+Node = tuple[str, Sequence[tuple[str, float | None]]]  # a question, and each branch's label and weight
 
 
 def tree_figure(opinion: Opinion) -> Figure:
-    nodes = [one for one in _nodes(opinion) if len(one[1]) > 1 or one[0].startswith("Ground")]
+    nodes = [one for one in _nodes(opinion) if len(one[1]) > 1 or one[0].startswith(("Ground", "gmpe"))]
     charts = [
         Chart(name, node([(label, "" if w is None else f"{w:.3g}") for label, w in branches], f"Branches of {name}"))
         for name, branches in nodes[:MOST_NODES]
@@ -33,6 +33,9 @@ def tree_figure(opinion: Opinion) -> Figure:
 
 
 def _nodes(opinion: Opinion) -> Iterator[Node]:
+    if opinion.job:
+        yield from opinion.job.nodes
+        return
     for source in opinion.zonation.sources:
         names = [*(alternative.name for alternative in source.alternatives), "none"]
         yield f"Source: {source.name}", [(n, p) for n, p in zip(names, source.probabilities, strict=True) if p]

@@ -30,6 +30,8 @@ def answer_table(opinions: Sequence[Opinion]) -> pd.DataFrame:
     for opinion in opinions:
         response = opinion.response
         rows.append((opinion.expert, "Expert", response.scale_cell.cell, "Scale", response.scale, response.rationale))
+        for where, question, answer in opinion.job.entries if opinion.job else ():
+            rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
         for sheet, own in response.sheets.items():
             for row in own:
                 typed = {name: entry for name, entry in row.entries.items() if entry.typed and name != "Rationale"}

@@ -72,11 +72,13 @@ def _synthesis(opinions: Sequence[Opinion], means: Sequence[Sequence[OwnMeans]],
 
 
 def _stages(old: Opinion | None, new: Opinion | None, resolve: Resolver) -> Stages:
-    first = resolve(old.response) if old else None
+    first = old if old is None or old.job else resolve(old.response)
     if old is None or new is None:
         return {frozenset(): first, frozenset({"joined" if new else "left"}): new}
     if first is None:  # the earlier answers do not suit the later settings, which then take the change
         return {frozenset(): new}
+    if old.job or new.job:  # its files may have changed under the same names
+        return {frozenset(): first, frozenset({"job"}): new}
     changed = [kind for kind in KINDS if _content(old.response, kind) != _content(new.response, kind)]
     tied = [kind for kind in changed if kind in SIZED] if "scale" in changed else []
     loose = [kind for kind in changed if kind not in tied]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.panel.opinion import ModelSet
+from elicit.panel.opinion import JobTree, ModelSet
 from elicit.synthesis.dimensions import Branches, Variable, plan_branches
 from elicit.synthesis.spread import Effect, Kind, effects
 
@@ -39,7 +39,8 @@ class Branching:
         ]
         variables = [_model_variable(zone.models) for zone in opinion.zones.values()]
         variables += pictures if tree.hosts or not all(process.is_blended for process in tree.processes) else []
-        branches = plan_branches(variables + [v for name in tree.hosts for v in tree.rates[name].variables], tree.seed)
+        variables += [variable for name in tree.hosts for variable in tree.rates[name].variables]
+        branches = _of_job(tree, opinion.job, pictures) if opinion.job else plan_branches(variables, tree.seed)
         self.weights, self.sampled, self.log10_paths = branches.weights, branches.sampled, branches.log10_paths
         # Single precision halves the time and memory, and its rounding is far below the error of sampling.
         self.precision = np.float32 if branches.sampled else np.float64
@@ -87,6 +88,16 @@ class Branching:
                 rows = np.flatnonzero(self._models[models] == model)
                 yield Block(model, tuple(members), columns, rows, np.hstack([loadings[i][rows] for i in members]))
 
+    def term_rates(self) -> list[Floats]:
+        """For each Poisson term, its annual rates: branch by size."""
+        found: dict[int, Floats] = {}
+        for block in self._blocks:
+            for index, columns in zip(block.terms, block.columns, strict=True):
+                loadings, basis = block.loadings[:, columns], self._bases[index]
+                rates = loadings if basis is None else loadings @ basis
+                found.setdefault(index, np.zeros((len(self.weights), rates.shape[1])))[block.rows] = rates
+        return [found[index] for index in sorted(found)]
+
     def _rounded(self, values: Floats) -> Floats:
         return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision) if self.sampled else values
 
@@ -131,6 +142,21 @@ class Branching:
                 rates = np.sum([table[rows] for table, rows in zip(tables, kind.choices.T, strict=True)], axis=0)
             found[name] = rates - kind.weights @ rates, kind.weights
         return found
+
+
+def _of_job(tree: "LogicTree", job: JobTree, pictures: Sequence[Variable]) -> Branches:
+    """The job's own paths. Where a zone is absent its recurrence is idle, and is spread evenly over its branches."""
+    idle = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
+    fractiles = {}
+    for (name, zone), picture in zip(tree.opinion.zones.items(), pictures, strict=True):
+        chosen, choice = job.recurrence[name].astype(np.intp), tree.rates[name].choice
+        own = {picture: (chosen < 0).astype(np.intp), choice: chosen}
+        if zone.models.group in job.models:
+            own[_model_variable(zone.models)] = job.models[zone.models.group]
+        for variable, indices in own.items():
+            if variable.distribution.breaks:
+                fractiles[variable.key] = np.where(indices < 0, idle, variable.fractiles_of(indices))
+    return Branches(fractiles, job.weights, job.sampled, job.log10_paths)
 
 
 def _model_variable(models: ModelSet) -> Variable:

@@ -74,6 +74,8 @@ def cause_table(changes: Mapping[Cause, Floats], study: Study, spectra: pd.DataF
     total = spectra[spectra["statistic"] == "synthesis"].set_index(PLACE)
     parts = long_table("expert kind site imt return_period change", blocks)
     parts = parts[pd.MultiIndex.from_frame(parts[PLACE]).isin(total.index)]
+    is_idle = (parts["kind"] == "job") & (parts["change"].abs().groupby(parts["expert"]).transform("max") == 0)
+    parts = parts[~is_idle]
     explained = parts.groupby(PLACE)["change"].sum().reindex(total.index, fill_value=0.0)
     rest = total["change"] - explained
     if (rest.abs() > NOISE * total["after"]).any():

@@ -10,9 +10,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.uncertainty.distributions import Discrete, Distribution
 from elicit.uncertainty.quadrature import states
-
-MOST_ENUMERATED = 2**14
-SAMPLES = 2**12
+from elicit.uncertainty.sampling import MOST_ENUMERATED, SAMPLES, sobol_points
 
 Key = tuple[str, ...]
 
@@ -29,6 +27,10 @@ class Variable:
         """The index of one of several weighted options."""
         options = [(float(index), weight) for index, weight in enumerate(weights) if weight > 0]
         return cls(key, Discrete(*zip(*options, strict=True)))
+
+    def fractiles_of(self, indices: Indices) -> Floats:
+        """Those at which a choice takes these options."""
+        return (self.distribution.cdf(indices - 0.5) + self.distribution.cdf(indices)) / 2
 
 
 @dataclass(frozen=True)
@@ -79,18 +81,5 @@ def plan_branches(variables: Sequence[Variable], seed: int) -> Branches:
     )
     if log10_paths <= math.log10(MOST_ENUMERATED) + 1e-9:
         return all_combinations(variables)
-    from scipy.stats import qmc
-
-    points = qmc.Sobol(len(groups), bits=30, rng=seed).random(SAMPLES) + 2.0**-31  # never exactly 0
+    points = sobol_points(len(groups), seed)
     return Branches(dict(zip(groups, points.T, strict=True)), np.full(SAMPLES, 1 / SAMPLES), True, log10_paths)
-
-
-def distinct_rows(values: Floats) -> tuple[Indices, Indices]:
-    """Where each distinct row first stands, and which of them each row is. Far quicker than sorting whole rows."""
-    first, which = np.zeros(1, np.intp), np.zeros(len(values), np.intp)
-    for column in values.T[np.ptp(values, axis=0) > 0]:
-        if len(first) == len(values):
-            break
-        _, rank = np.unique(column, return_inverse=True)
-        _, first, which = np.unique(which * len(values) + rank, return_index=True, return_inverse=True)
-    return first, which

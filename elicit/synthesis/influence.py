@@ -10,7 +10,7 @@ from elicit.hazard.kernels import Tables
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import Answer
 from elicit.panel.study import Study
-from elicit.synthesis.site_hazard import Reach, SiteHazard, layouts
+from elicit.synthesis.site_hazard import SiteHazard, layouts, reach_of
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
 from elicit.synthesis.zone_rates import ZoneRates
@@ -30,7 +30,7 @@ def swings(opinion: Opinion, study: Study, site_index: int, level: float) -> lis
     """For the first measure, largest first. Each answer is held at its 5 % and 95 % fractile in one zone."""
     site, measure = study.sites[site_index], study.imts[0]
     tree = LogicTree(opinion, study.seed, Timing(study.exposure, "tree"))
-    hazard = SiteHazard(tree, site, Reach(tree, layouts([tree], study.max_distance)[0], site), Tables(measure))
+    hazard = SiteHazard(tree, site, reach_of(tree, layouts([tree], study.max_distance)[0], site), Tables(measure))
     axis = measure.to_axis([level])
     total = float(hazard.mean(axis)[0])
     by_size: dict[str, Floats] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.hazard.levels import find_levels, search_axis
+from elicit.hazard.levels import default_axis, find_levels, levels_between, search_axis
 from elicit.panel.study import Study
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.uncertainty import weighted
@@ -31,7 +31,11 @@ class Pool:
     def __init__(self, hazards: Sequence[SiteHazard], weights: Sequence[float], study: Study) -> None:
         self.members = [(hazard, weight) for hazard, weight in zip(hazards, weights, strict=True) if weight > 0]
         self.probabilities = np.array(study.fractiles)
-        self.axis = search_axis(hazards[0].tables.measure)
+        self._study, measure = study, hazards[0].tables.measure
+        self.is_printed = study.spectrum_rule == "printed-poe"  # whether spectra are read from the printed levels alone
+        printed = measure.to_axis(study.levels[measure]) if measure in study.levels else default_axis(measure)
+        self.axis = printed if self.is_printed else search_axis(measure)
+        self._curves: dict[bytes, Curves] = {}
         self._fractiles: dict[bytes, Floats] = {}
 
     @property
@@ -65,29 +69,48 @@ class Pool:
         step = max(VALUES_AT_ONCE // len(weights), 1)
         precision = np.float32 if self.sampled else np.float64
         parts = (np.hstack([own[at : at + step] for own in curves], dtype=precision) for at in range(0, levels, step))
-        return np.hstack([weighted.fractiles(part, weights, self.probabilities) for part in parts], dtype=float)
+        read = self._interpolated if self._study.fractile_rule == "interpolated" else weighted.fractiles
+        return np.hstack([read(part, weights, self.probabilities) for part in parts]).astype(float)
 
-    def curves(self, axis: Floats, exposure_years: float) -> Curves:
+    def _interpolated(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
+        """The rate of a probability that lies between those of two branches."""
+        lower, upper, part = weighted.neighbours(rates, weights, probabilities)
+        years = self._study.exposure
+        between = lower - np.log1p(np.maximum(part * np.expm1(years * (lower - upper)), -1 + 1e-16)) / years
+        return np.where(part < 1, between, upper)
+
+    def curves(self, axis: Floats) -> Curves:
         """The mean probability is the mean over branches of 1 − exp(−rate · exposure)."""
+        if axis.tobytes() not in self._curves:
+            self._curves[axis.tobytes()] = self._curves_at(axis, self._study.exposure)
+        return self._curves[axis.tobytes()]
+
+    def _curves_at(self, axis: Floats, exposure_years: float) -> Curves:
         if len(axis) < len(self.axis) and np.isin(axis, self.axis).all():
-            known, columns = self.curves(self.axis, exposure_years), self.axis.searchsorted(axis)
+            known, columns = self.curves(self.axis), self.axis.searchsorted(axis)
             return Curves(axis, known.rates[:, columns], known.poes[:, columns])
         rates = np.minimum.accumulate(np.vstack([self.mean(axis), self.fractiles(axis)]), axis=1)
-        poes = -np.expm1(-exposure_years * rates)
+        poes = self._poes(rates)
         mean = np.sum([weight * _mean_poe(hazard, axis, exposure_years) for hazard, weight in self.members], axis=0)
         poes[0] = np.minimum.accumulate(np.minimum(mean, poes[0]))
         return Curves(axis, rates, poes)
 
     def mean_levels(self, targets: Floats) -> Floats:
+        if self.is_printed:
+            return levels_between(self.axis, self.curves(self.axis).poes[:1], self._poes(targets))[0]
         return self.levels_of(self.mean, targets)[0]
 
-    def levels_of(self, curves: Callable[[Floats], Floats], targets: Floats) -> Floats:
-        """Curve by target, for exact curves."""
-        return find_levels(self.axis, curves(self.axis), curves, targets, TOLERANCE)
+    def _poes(self, rates: Floats) -> Floats:
+        return -np.expm1(-self._study.exposure * rates)
+
+    def levels_of(self, curves: Callable[[Floats], Floats], targets: Floats, tolerance: float = TOLERANCE) -> Floats:
+        """Curve by target."""
+        if self.is_printed:
+            return levels_between(self.axis, self._poes(curves(self.axis)), self._poes(targets))
+        return find_levels(self.axis, curves(self.axis), curves, targets, tolerance)
 
     def fractile_levels(self, targets: Floats) -> Floats:
-        tolerance = SAMPLED_TOLERANCE if self.sampled else TOLERANCE
-        found = find_levels(self.axis, self.fractiles(self.axis), self.fractiles, targets, tolerance)
+        found = self.levels_of(self.fractiles, targets, SAMPLED_TOLERANCE if self.sampled else TOLERANCE)
         # Interpolation could otherwise swap fractiles that all but coincide.
         return np.where(np.isnan(found), np.nan, np.fmax.accumulate(found, axis=0))
 
@@ -100,7 +123,7 @@ class Pool:
         fractile, target = np.nonzero(~np.isnan(found))
         if not self.sampled or not len(fractile):
             return errors
-        lower = np.searchsorted(self.axis, found[fractile, target], side="right") - 1
+        lower = np.minimum(np.searchsorted(self.axis, found[fractile, target], side="right"), len(self.axis) - 1) - 1
         levels, column = np.unique(lower, return_inverse=True)
         parts = [
             np.split(own, REPLICATES, axis=1) if hazard.tree.branching.sampled else [own] * REPLICATES

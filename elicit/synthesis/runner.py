@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 from elicit.hazard.kernels import Tables
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
+from elicit.hazard.sources.source import Distances, Query, Source
 from elicit.panel.opinion import Opinion
 from elicit.panel.study import Study
-from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts
+from elicit.synthesis.site_hazard import Layout, Reach, SiteHazard, layouts, queries
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
 
@@ -64,7 +65,7 @@ class Runner:
         found: dict[tuple[int, int], Found] = {}
         for start in range(0, len(study.sites), SITES_AT_ONCE):
             sites = study.sites[start : start + SITES_AT_ONCE]
-            reaches = list(self.each(_reaches, [(trees, plans, site, edges_km) for site in sites]))
+            reaches = self._reaches(trees, plans, sites, edges_km)
             parts = min(math.ceil(self.workers / len(study.imts)), len(sites))
             calls = [(column, part) for column in range(len(study.imts)) for part in range(parts)]
             arguments = [(trees, sites[p::parts], reaches[p::parts], study.imts[c], task) for c, p in calls]
@@ -73,18 +74,28 @@ class Runner:
                 report(len(found), steps)
         return [found[place] for place in sorted(found)]
 
+    def _reaches(
+        self, trees: Sequence[LogicTree], plans: Sequence[Layout], sites: Sequence[Site], edges_km: list[float] | None
+    ) -> list[list[Reach]]:
+        """By site and tree."""
+        found = []
+        for tree, plan in zip(trees, plans, strict=True):
+            asked = queries(tree, plan, detailed=edges_km is not None)
+            answers = list(self.each(_distances, [(tree.terms[index].source, sites, query) for index, query in asked]))
+            known = [{key: own[index] for key, own in zip(asked, answers, strict=True)} for index in range(len(sites))]
+            found.append([Reach(tree, plan, own, edges_km) for own in known])
+        return [list(at_site) for at_site in zip(*found, strict=True)]
+
+
+def _distances(source: Source, sites: Sequence[Site], query: Query) -> list[Distances]:
+    return source.at_sites(sites, query)
+
 
 def _tree(opinion: Opinion, seed: int, timing: Timing, branched: bool) -> LogicTree:
     tree = LogicTree(opinion, seed, timing)
     if branched:
         _ = tree.branching  # now, so that the workers share one
     return tree
-
-
-def _reaches(
-    trees: Sequence[LogicTree], plans: Sequence[Layout], site: Site, edges_km: list[float] | None
-) -> list[Reach]:
-    return [Reach(tree, plan, site, edges_km) for tree, plan in zip(trees, plans, strict=True)]
 
 
 def _at_sites(

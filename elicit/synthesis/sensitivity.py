@@ -56,6 +56,9 @@ def _prepared(case: WhatIf, panel: Panel, scheme: str, problems: Problems) -> tu
     for name in case.zones or ():
         if name.casefold() not in zones:
             own.error(study.where("what_if"), f'No expert has a zone "{name}".', did_you_mean(name, zones.values()))
+    if any(opinion.job for opinion in panel.opinions) and (case.maximum_shift or len(case.ground_motion) > 1):
+        message = "A job's maxima cannot be shifted, nor its models replaced by several."
+        own.error(study.where("what_if"), message, "Change the job's own files, and compare the two runs.")
     opinions = tuple(altered(opinion, case, study, own) for opinion in panel.opinions)
     scheme = choose_scheme(case.weights or scheme, study, opinions, own)
     problems.extend(replace(error, message=f'What if "{case.name}": {error.message}') for error in own.errors)

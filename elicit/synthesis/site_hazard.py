@@ -21,6 +21,7 @@ Layout = Mapping[TableSpec, Sequence[tuple[int, int]]]  # the terms, with their 
 # With little scatter the distance alone decides. With few sizes nothing else smooths a curve, or its cut-off.
 FINE_STEP, FINEST_STEP, FEW_SIZES = 0.004, 0.0002, 8
 FOCUS_MARGIN_KM = 600.0
+RUPTURE: Metric = "Rrup"
 
 
 def _grid(term: Term, choice: ModelChoice, max_distance_km: float) -> DistanceGrid:
@@ -45,7 +46,7 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
                     choice,
                     route,
                     own,
-                    _grid(term, choice, max_distance_km),
+                    _grid(term, choice, min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)),
                     term.size_step,
                     rake_deg,
                     logarithmic=term.logarithmic,
@@ -61,15 +62,23 @@ class Reach:
     `tables` has them by table, term and model. With edges for the bins of Rrup, `cells` is ready for deaggregation.
     """
 
-    def __init__(self, tree: LogicTree, layout: Layout, site: Site, edges_km: Sequence[float] | None = None) -> None:
-        self._tree, self._site = tree, site
-        known: dict[tuple[int, Query], Distances] = {}
+    def __init__(
+        self,
+        tree: LogicTree,
+        layout: Layout,
+        known: Mapping[tuple[int, Query], Distances],
+        edges_km: Sequence[float] | None = None,
+    ) -> None:
+        def distances(spec: TableSpec, index: int, metric: Metric) -> Distances:
+            found = known[index, _query(spec, tree.terms[index], metric)]
+            return {km: _by_size(spec, tree.terms[index], own) if own.ndim == 2 else own for km, own in found.items()}
+
         self.tables: dict[TableSpec, dict[tuple[int, int], Floats]] = defaultdict(dict)
         parts: dict[tuple[TableSpec, Owner], list[Part]] = defaultdict(list)
         for spec, users in layout.items():
             for index, model in users:
-                term, own = tree.terms[index], self._distances(spec, index, spec.choice.model.metric, known)
-                rupture = {} if edges_km is None else self._distances(spec, index, "Rrup", known)
+                term, own = tree.terms[index], distances(spec, index, spec.choice.model.metric)
+                rupture = {} if edges_km is None else distances(spec, index, RUPTURE)
                 for depth_km, shares in own.items():
                     at_depth = spec if depth_km is None else replace(spec, depth_km=depth_km)
                     self.tables[at_depth][index, model] = shares
@@ -80,17 +89,28 @@ class Reach:
                         parts[at_depth, owner].append((by_size, shares, rupture.get(depth_km, shares)))
         self.cells = [gather_cells(*key, own, np.array(edges_km)) for key, own in parts.items()]
 
-    def _distances(
-        self, spec: TableSpec, index: int, metric: Metric, known: dict[tuple[int, Query], Distances]
-    ) -> Distances:
-        term = self._tree.terms[index]
-        query = Query(metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in spec.choice.model.uses)
-        if (index, query) not in known:
-            known[index, query] = term.source.distances(self._site, query)
-        return {
-            km: _by_size(spec, term, shares) if shares.ndim == 2 else shares
-            for km, shares in known[index, query].items()
-        }
+
+def _query(spec: TableSpec, term: Term, metric: Metric) -> Query:
+    return Query(metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in spec.choice.model.uses)
+
+
+def queries(tree: LogicTree, layout: Layout, *, detailed: bool) -> list[tuple[int, Query]]:
+    """What a `Reach` needs to know of each term."""
+    return list(
+        dict.fromkeys(
+            (index, _query(spec, tree.terms[index], metric))
+            for spec, users in layout.items()
+            for index, _ in users
+            for metric in [spec.choice.model.metric, *[RUPTURE] * detailed]
+        )
+    )
+
+
+def reach_of(tree: LogicTree, layout: Layout, site: Site) -> Reach:
+    asked = queries(tree, layout, detailed=False)
+    return Reach(
+        tree, layout, {(index, query): tree.terms[index].source.distances(site, query) for index, query in asked}
+    )
 
 
 def _by_size(spec: TableSpec, term: Term, values: Floats) -> Floats:

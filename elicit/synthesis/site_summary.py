@@ -101,11 +101,13 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     pools = {pool: weighing.means[name] for name, pool in weighing.pools.items()}  # a lone expert's is there once
     levels = [np.vstack([own.levels[asked], pool.fractile_levels(targets)]) for pool, own in pools.items()]
     smooth_axis, own_levels = default_axis(measure, reaching=np.array(levels)), study.levels.get(measure)
+    if weighing.pools[PANEL].is_printed:
+        smooth_axis = weighing.pools[PANEL].axis
     summaries = {}
     for (pool, own), found in zip(pools.items(), levels, strict=True):
-        smooth = pool.curves(smooth_axis, study.exposure)
+        smooth = pool.curves(smooth_axis)
         summaries[pool] = PoolSummary(
-            printed=pool.curves(measure.to_axis(own_levels), study.exposure) if own_levels else smooth,
+            printed=pool.curves(measure.to_axis(own_levels)) if own_levels else smooth,
             smooth=smooth,
             spectra=measure.from_axis(found),
             fractile_errors=pool.fractile_errors(found[1:]),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
-from elicit.synthesis.dimensions import Branches, Variable, distinct_rows
+from elicit.arrays import Floats, Indices, distinct_rows
+from elicit.synthesis.dimensions import Branches, Variable
 from elicit.synthesis.zone_rates import ZoneRates
 
 STRATA = 16  # of a continuous answer

@@ -106,6 +106,7 @@ def warn_of_gaps(spectra: pd.DataFrame, study: Study, problems: Problems) -> Non
             f"At {site}, some spectra of {'the panel' if expert == PANEL else f'expert {expert}'} are empty "
             f"({statistics}) at the return period of {years} years: a curve never reaches that rate, because "
             "earthquakes within reach are rarer than that."
+            + " Or the printed levels end too soon." * (study.spectrum_rule == "printed-poe")
             + (" The synthesis needs a value from every expert." if "synthesis" in statistics else ""),
             "Use longer return periods, or check the zones, minimum_size and max_distance.",
         )

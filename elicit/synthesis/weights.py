@@ -104,7 +104,7 @@ def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> No
             f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",
             'Rank each zone, or add a row for "all".',
         )
-    elif unranked:
+    elif unranked and not opinion.job:
         problems.warn(where, f"There is no self-ranking for {', '.join(unranked)}.", 'Rank each zone, or "all".')
 
 

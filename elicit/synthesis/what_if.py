@@ -38,7 +38,11 @@ def altered(opinion: Opinion, case: WhatIf, study: Study, problems: Problems) ->
     if case.ground_motion:
         default = study.model_copy(update={"ground_motion": case.ground_motion})
         sets = model_sets(replace(opinion.response, ground_motion=()), chosen, default, problems)
-        zones |= {name: replace(zones[name], models=models) for name, models in sets.items() if models}
+        zones |= {
+            name: replace(zones[name], models=replace(models, group="what if"))
+            for name, models in sets.items()
+            if models
+        }
     for name in chosen:
         zones[name] = _zone(zones[name], opinion, case, problems)
     sources = tuple(
@@ -48,7 +52,7 @@ def altered(opinion: Opinion, case: WhatIf, study: Study, problems: Problems) ->
         for source in opinion.zonation.sources
     )
     # A job's sources are rivals through its own tree, and have no credibilities.
-    zonation = opinion.zonation if opinion.realizations else Zonation(sources, opinion.zonation.hosts)
+    zonation = opinion.zonation if opinion.job else Zonation(sources, opinion.zonation.hosts)
     return replace(opinion, zones=zones, zonation=zonation)
 
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, distinct_rows
 from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
 from elicit.panel.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.synthesis.components import Component
-from elicit.synthesis.dimensions import Branches, Variable, distinct_rows
+from elicit.synthesis.dimensions import Branches, Variable
+from elicit.synthesis.listed_rates import ListedRates
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement
 
@@ -47,20 +48,27 @@ class ZoneRates:
 
     def __init__(self, zone: Zone, opinion: Opinion) -> None:
         self.zone, self._minimum = zone, opinion.minimum_size
-        self.recurrences = [Recurrence(opinion, zone, branch) for branch in zone.recurrence]
+        self.recurrences: list[Recurrence | ListedRates] = [
+            ListedRates(*branch.table) if branch.table else Recurrence(opinion, zone, branch)
+            for branch in zone.recurrence
+        ]
         self.components = [component for recurrence in self.recurrences for component in recurrence.components]
+        self._parts: list[Component | ListedRates] = [
+            *self.components,
+            *(r for r in self.recurrences if isinstance(r, ListedRates)),
+        ]
         self.weights = [branch.weight for branch in zone.recurrence]
         rows = [row for branch in zone.recurrence for row in branch.rows if row.branch]
         links = sorted(row.answer.linked.casefold() for row in rows if row.answer and row.answer.linked)
         self.choice = Variable.choice(("linked branch", links[0]) if links else ("branch", zone.name), self.weights)
         step = FINE_SIZE_STEP if any(choice.is_sharp for choice in zone.models.choices) else SIZE_STEP
-        is_continuous = any(component.atoms is None for component in self.components)
+        is_continuous = any(part.atoms is None for part in self._parts)
         self.size_step = step * magnitude_unit(opinion.scale) * is_continuous
         self.nodes = self.nodes_from(opinion.minimum_size)
 
     def nodes_from(self, size: float) -> Floats:
         """Even steps for continuous sizes, and every size that is stated exactly."""
-        parts = [size_nodes(size, c.top, self.size_step) if c.atoms is None else c.atoms for c in self.components]
+        parts = [size_nodes(size, c.top, self.size_step) if c.atoms is None else c.atoms for c in self._parts]
         nodes = np.unique(np.concatenate(parts).round(9))
         return nodes[nodes >= size - SAME_SIZE] if nodes[-1] >= size - SAME_SIZE else np.array([size])
 

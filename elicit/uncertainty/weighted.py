@@ -32,6 +32,25 @@ def fractiles(values: ArrayLike, weights: ArrayLike, probabilities: ArrayLike) -
     return found
 
 
+def neighbours(values: Floats, weights: Floats, probabilities: Floats) -> tuple[Floats, Floats, Floats]:
+    """For OpenQuake's fractiles: the values whose cumulative weights enclose each probability, and its place between
+    those, each as [P, L]. Values are not negative. Those that agree in single precision go by rising weight.
+
+    >>> [part.item() for part in neighbours(np.array([[3.0, 1.0, 1.0]]), np.array([0.5, 0.3, 0.2]), np.array([0.75]))]
+    [1.0, 3.0, 0.5]
+    """
+    by_weight = np.argsort(weights, kind="stable")
+    keys = np.asarray(values, np.float32)[:, by_weight].view(np.int32).astype(np.int64) << 32 | np.arange(len(weights))
+    keys.sort()
+    order = by_weight[keys & 0xFFFFFFFF]
+    reached, rows = weights[order].cumsum(axis=1), np.arange(len(values))
+    upper = np.minimum([row.searchsorted(probabilities) for row in reached], len(weights) - 1).T
+    lower = np.maximum(upper - 1, 0)
+    span = np.maximum(reached[rows, upper] - reached[rows, lower], 1e-300)
+    part = np.clip(probabilities[:, None] - reached[rows, lower], 0, span) / span
+    return values[rows, order[rows, lower]], values[rows, order[rows, upper]], part
+
+
 def _order(values: np.ndarray) -> Indices:
     """As argsort. Single-precision values that are not negative sort faster with their index in the low bits."""
     if values.dtype != np.float32 or values.min() < 0:

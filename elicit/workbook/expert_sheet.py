@@ -47,6 +47,8 @@ def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
         scale=fields["Scale"].choice("Value", SCALES, "scale") if "Scale" in fields else "",
         expert_cell=cells.get("Expert", where),
         scale_cell=cells.get("Scale", where),
+        job=fields["Job"].text("Value") if "Job" in fields else "",
+        job_cell=cells.get("Job", where),
         rationale=" ".join(filter(None, (record.common()["rationale"] for record in fields.values()))),
     )
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 FORMAT = 1
-FIELDS = ("Expert", "Scale", "Format", "Name", "Study")
+FIELDS = ("Expert", "Scale", "Format", "Name", "Study", "Job")
 INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
 SENT_COLUMNS = (
     "Zone",

@@ -14,3 +14,11 @@ _BUILT_IN: list[GroundMotionModel] = [
     *(model for family in _FAMILIES for model in family.VARIANTS),
 ]
 MODELS = {model.name: model for model in sorted(_BUILT_IN, key=lambda model: model.name)}
+BUILT_IN = frozenset(MODELS)
+NOT_IN_OPENQUAKE = (
+    "ToroEtAl2002Aleatory",
+    "TrifunacLee",
+    "WoodwardClyde",
+    "YoungsEtAl1997SInterUSGS",
+    "YoungsEtAl1997SSlabUSGS",
+)  # how their names start

@@ -59,6 +59,7 @@ class DiffuseSource(Source):
     epicentres: Epicentres
     depths: Depths
     rectangles: Rectangles | None = None
+    curved: bool = False  # whether the distance to a point goes straight through the round Earth, as in OpenQuake
 
     def over(self, geometry: BaseGeometry) -> "DiffuseSource":
         """The same earthquakes in another area."""
@@ -69,8 +70,12 @@ class DiffuseSource(Source):
         if query.by_depth:
             layers = [(depth, share, ((depth, 1.0),)) for depth, share in self.depths]
         if self.rectangles is None:
-            seen = self._rings(site, query.grid, 0.0)
-            parts = [(share, depth, _of_points(seen, depth, query)) for depth, share in self.depths if len(seen[2])]
+            seen = self._rings(site, query.grid, 0.1 * query.grid.max_km * self.curved)
+            parts = [
+                (share, depth, _of_points(seen, depth, query, self.curved))
+                for depth, share in self.depths
+                if len(seen[2])
+            ]
             return mixture((share, {depth if query.by_depth else None: found}) for share, depth, found in parts)
         reduce = (
             self._of_spread_ruptures if self.epicentres.outline or self.epicentres.scatter_km else self._of_ruptures
@@ -86,9 +91,12 @@ class DiffuseSource(Source):
         """At points, whose distance and direction are exact."""
         epicentral_km, azimuths = self.epicentres.points(site)
         if rectangles.strike_deg is None:
-            turns, shares = TURNS, RAY_SHARES / len(azimuths)
+            turns, shares = TURNS, RAY_SHARES * self.epicentres.shares[:, None]
         else:
-            turns, shares = azimuths[:, None] + np.pi - math.radians(rectangles.strike_deg), 1 / np.array(len(azimuths))
+            turns, shares = (
+                azimuths[:, None] + np.pi - math.radians(rectangles.strike_deg),
+                self.epicentres.shares[:, None],
+            )
         *dimensions, by_size = rectangles.ruptures(query)
         found = np.zeros((by_size.shape[1], len(query.grid.nodes_km)))
         for row, length_km, width_km in zip(found, *dimensions, strict=True):
@@ -122,15 +130,19 @@ class DiffuseSource(Source):
         return shares / shares.sum(axis=1, keepdims=True).clip(1e-300)
 
 
-def _of_points(rings: tuple[Floats, Floats, Floats], depth_km: float, query: Query) -> Floats:
+def _of_points(rings: tuple[Floats, Floats, Floats], depth_km: float, query: Query, curved: bool) -> Floats:
     inner_km, outer_km, shares = rings
     reach_km = math.sqrt(query.grid.max_km**2 - depth_km**2) if depth_km <= query.grid.max_km else -1.0
+    shrink = math.sqrt(1 - depth_km / sphere.EARTH_RADIUS_KM)
+    reach_km = float(sphere.arc_km(reach_km / shrink)) if curved else reach_km
     cut_km = np.clip(reach_km, inner_km, outer_km)
     within = np.divide(
         cut_km**2 - inner_km**2, outer_km**2 - inner_km**2, out=1.0 * (inner_km <= reach_km), where=outer_km > inner_km
     )
-    below_km = depth_km if query.metric in ("Rhypo", "Rrup") else 0.0
-    return query.grid.spread(np.hypot((inner_km + cut_km) / 2, below_km), shares * within)
+    distance_km = (inner_km + cut_km) / 2
+    if query.metric in ("Rhypo", "Rrup"):
+        distance_km = np.hypot(shrink * sphere.chord_km(distance_km) if curved else distance_km, depth_km)
+    return query.grid.spread(distance_km, shares * within)
 
 
 @lru_cache(maxsize=6)

@@ -18,10 +18,12 @@ SCATTER_REACH = 6.0  # in standard deviations
 
 
 class Epicentres:
-    """Even over an area, or shared equally among points. Each may scatter about its place with a circular normal."""
+    """Even over an area, or shared among points. Each may scatter about its place with a circular normal."""
 
-    def __init__(self, geometry: BaseGeometry, scatter_km: float = 0.0) -> None:
+    def __init__(self, geometry: BaseGeometry, scatter_km: float = 0.0, weights: Floats | None = None) -> None:
         self.geometry, self.scatter_km = geometry, scatter_km
+        weights = np.ones(shapely.get_num_coordinates(geometry)) if weights is None else weights
+        self.shares = weights / weights.sum()  # of the points
         self.outline = Outline(geometry) if geometry.area else None
 
     def points(self, site: Site) -> tuple[Floats, Floats]:
@@ -50,8 +52,8 @@ class Epicentres:
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         if self.outline is None:
             distances_km = self.points(site)[0]
-            near_km = distances_km[distances_km <= reach_km]
-            return near_km, near_km, np.full(len(near_km), 1 / len(distances_km))
+            near = distances_km <= reach_km
+            return distances_km[near], distances_km[near], self.shares[near]
         view = View(self.outline, site.lon, site.lat)
         if reach_km <= view.nearest_km:
             return np.empty(0), np.empty(0), np.empty(0)

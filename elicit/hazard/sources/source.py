@@ -1,7 +1,7 @@
 """What every source computes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from elicit.arrays import Floats
@@ -27,6 +27,24 @@ class Query:
 class Source(ABC):
     @abstractmethod
     def distances(self, site: Site, query: Query) -> Distances: ...
+
+    def at_sites(self, sites: Sequence[Site], query: Query) -> list[Distances]:
+        return [self.distances(site, query) for site in sites]
+
+
+@dataclass(frozen=True)
+class Blend(Source):
+    """Sources with the share of the earthquakes that each has."""
+
+    parts: tuple[tuple[float, Source], ...]
+
+    def distances(self, site: Site, query: Query) -> Distances:
+        return self.at_sites([site], query)[0]
+
+    def at_sites(self, sites: Sequence[Site], query: Query) -> list[Distances]:
+        """Part by part, so that what each prepares for the query serves every site."""
+        found = [source.at_sites(sites, query) for _, source in self.parts]
+        return [mixture(zip((share for share, _ in self.parts), own, strict=True)) for own in zip(*found, strict=True)]
 
 
 def mixture(parts: Iterable[tuple[float, Distances]]) -> Distances:

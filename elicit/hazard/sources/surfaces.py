@@ -36,13 +36,13 @@ class Surface:
         return cls(np.stack(edges, axis=1))
 
     @classmethod
-    def between(cls, edges: Sequence[Floats]) -> "Surface":
+    def between(cls, edges: Sequence[Floats], *, by_length: bool = False) -> "Surface":
         """Edges with as many corners are joined corner to corner, and others at equal shares of their lengths."""
-        if len({len(edge) for edge in edges}) == 1:
+        if len({len(edge) for edge in edges}) == 1 and not by_length:
             return cls(np.stack(edges, axis=1))
         lengths = [np.concatenate([[0], _apart_km(edge[:-1], edge[1:]).cumsum()]) for edge in edges]
         shares = [length / length[-1] for length in lengths]
-        joined = np.unique(np.concatenate(shares).round(9))
+        joined = np.unique(np.concatenate(shares).round(6))
         return cls(np.stack([_interpolate(joined, *edge) for edge in zip(shares, edges, strict=True)], axis=1))
 
     def _mean_along(self, values: Floats) -> Floats:

@@ -24,7 +24,7 @@ def _exhibits(findings: Findings, opinion: Opinion) -> Iterator[Figure | Table]:
     sheets: dict[str, list[list[str]]] = {}
     for row in findings.records("answers", expert=opinion.expert):
         answer = row["answer"] if len(row["answer"]) <= LONGEST_ANSWER else _shortened(row["answer"])
-        sheets.setdefault(f"Sheet {row['sheet']}", []).append([row["question"], answer, row["cells"], row["rationale"]])
+        sheets.setdefault(row["sheet"], []).append([row["question"], answer, row["cells"], row["rationale"]])
     caption = f"Every answer of expert {opinion.expert}, as typed in {opinion.response.file}."
     yield Table(caption, ["Question", "Answer", "Cells", "Rationale"], list(sheets.items()), 4)
     notes = [

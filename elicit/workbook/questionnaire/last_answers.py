@@ -26,6 +26,7 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
         forms.EXPERT: [
             {**row, "Value": response.scale} if row["Field"] == "Scale" else row for row in blank[forms.EXPERT]
         ]
+        + [{"Field": "Job", "Value": response.job}] * bool(response.job)
     }
     for form, rows in given.items():
         typed = [_typed(row) for row in rows]

@@ -1,0 +1,88 @@
+"""Writing a panel's experts as OpenQuake jobs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from elicit.api.loading import Folder, published_panel
+from elicit.files import InputFiles, file_stem, write_whole
+from elicit.openquake import job
+from elicit.openquake.job_model import JobModel
+from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
+from elicit.panel.opinion import Opinion, Panel
+from elicit.problems import Location, Problems, did_you_mean
+from elicit.synthesis.representatives import representatives
+from elicit.synthesis.timing import Timing
+from elicit.synthesis.tree import LogicTree
+
+
+def export_jobs(
+    panel: Panel | Folder, out: Folder, *, experts: Sequence[str] | None = None, round: int | None = None
+) -> dict[Path, list[str]]:
+    """Writes <id>/job.ini and its files for each expert, or those named. Returns each job with what was discretised.
+
+    Raises InputError, and writes nothing, if an expert has an answer that OpenQuake has no form for.
+    """
+    panel, problems = published_panel(panel, "equal", round), Problems()
+    opinions = {opinion.expert: opinion for opinion in panel.opinions}
+    for name in sorted(set(experts or ()) - opinions.keys()):
+        problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))
+    general, sites = study_keys(panel.study, problems)
+    problems.raise_errors()
+    files: dict[str, bytes] = {}
+    jobs = {}
+    for opinion in (opinions[name] for name in dict.fromkeys(experts or opinions)):
+        folder, remarks = file_stem(opinion.expert), set[str]()
+        while f"{folder}/job.ini".casefold() in map(str.casefold, files):
+            folder += "_"
+        keys, own = (_of_job if opinion.job else _of_answers)(opinion, panel, remarks, problems)
+        jobs[Path(out) / folder / "job.ini"] = said = sorted(remarks)
+        own |= sites | {"job.ini": job_ini(keys | general), "README.txt": "\n".join([*said, ""]).encode()}
+        files |= {f"{folder}/{name}": data for name, data in own.items()}
+    problems.raise_errors()
+    write_whole(Path(out), files)
+    return jobs
+
+
+def _of_answers(
+    opinion: Opinion, panel: Panel, remarks: set[str], problems: Problems
+) -> tuple[dict[str, str], dict[str, bytes]]:
+    study = panel.study
+    tree = LogicTree(opinion, study.seed, Timing(study.exposure, study.method))
+    if tree.processes:
+        message = "Great earthquakes, predictions and the 1979 method are not Poisson, and cannot be exported."
+        problems.error(Location(opinion.response.file), message, "Export the other experts.")
+        return {}, {}
+    weights, rates, is_exact = representatives(tree, study)
+    if not is_exact:
+        remarks.add(
+            f"The branches of zonation and recurrence are grouped into {len(weights)} source models. The mean rate is "
+            "kept exactly; the fractiles are coarser and narrower than ours."
+        )
+    for step in {term.size_step for term in tree.terms} - {0}:
+        remarks.add(f"Continuous sizes are listed in steps of {step:g} in {opinion.scale}.")
+    if any(site.ground.vs30_m_s is None for site in study.sites):
+        remarks.add("A site with no Vs30 is given 760 m/s, which its models do not read.")
+    populations = [
+        Population(opinion.zones[t.zone], t.source, t.sizes, own) for t, own in zip(tree.terms, rates, strict=True)
+    ]
+    return model_files(populations, weights, study, remarks, problems)
+
+
+def _of_job(
+    opinion: Opinion, panel: Panel, remarks: set[str], problems: Problems
+) -> tuple[dict[str, str], dict[str, bytes]]:
+    files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
+    model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
+    remarks.add("Nothing is discretised: these are the job's own models, with the study's sites and levels.")
+    replaced = f"{job.OF_SITES} {job.OF_RESULTS} export_dir disagg_outputs mean_hazard_curves".split()
+    keys = {
+        key: model.job.path(key) if key.endswith("_file") else value
+        for key, value in model.job.values.items()
+        if key not in replaced
+    }
+    is_regional = len(set(model.distances_km.values())) > 1
+    limits_km = {region: min(km, study.max_distance) for region, km in model.distances_km.items()}
+    keys["maximum_distance"] = str(limits_km if is_regional else study.max_distance)
+    if model.is_cut:
+        remarks.add(f"The job counts earthquakes below the study's minimum of Mw {opinion.minimum_size:g}.")
+    return keys, {name: data for name, data in files.contents.items() if name != model.job.file}

@@ -1,0 +1,92 @@
+"""Bringing an OpenQuake job into a panel."""
+
+import itertools
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import tomli_w
+
+from elicit.api.loading import Folder, read_panel, read_setting
+from elicit.files import InputFiles, file_stem, write_whole
+from elicit.openquake.job_model import JobModel
+from elicit.openquake.opinion import job_opinion
+from elicit.openquake.settings import panel_settings
+from elicit.panel.study import FILE
+from elicit.problems import InputError, Location, Problem, Problems
+from elicit.workbook import schema
+from elicit.workbook.folder import RESPONSES, read_responses, rounds
+from elicit.workbook.plain import plain_workbook
+from elicit.workbook.reader import read_response
+
+HEADING = "# Imported from an OpenQuake job. Its sources and logic trees are in jobs/, and are read from there.\n"
+
+
+def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[Problem, ...]:
+    """Makes a panel of a classical job or, if `out` is a panel already, adds the job to it as one more expert.
+
+    Returns the warnings and notes. Raises InputError, and writes nothing, if anything cannot be carried over.
+    """
+    job, out, problems = Path(job), Path(out), Problems()
+    files, is_new = InputFiles(job.parent), not (out / FILE).exists()
+    model = JobModel(files, job.name, Location(job.name), 0.0, problems)
+    written = {FILE: (HEADING + tomli_w.dumps(panel_settings(model, files, problems))).encode()} if is_new else {}
+
+    # The files keep their places relative to each other. The folder's name is a number, as the expert's may be secret.
+    paths = {name: Path(os.path.abspath(job.parent / name)) for name in files.contents}  # noqa: PTH100
+    root = os.path.commonpath([path.parent for path in paths.values()])
+    folder = next(name for number in itertools.count(1) if not (out / (name := f"jobs/{number}")).exists())
+    copies = {name: f"{folder}/{path.relative_to(root).as_posix()}" for name, path in paths.items()}
+    written |= {copies[name]: data for name, data in files.contents.items()}
+    fields = {"Expert": expert, "Scale": "Mw", "Job": copies[job.name], "Format": str(schema.FORMAT)}
+    response = f"{RESPONSES}/{file_stem(expert)}.xlsx"
+    written[response] = plain_workbook(
+        {
+            "Expert": [{"Field": field, "Value": value} for field, value in fields.items()],
+            "Self-ranking": [{"Zone": "all", **dict.fromkeys(schema.RANKS, "")}],
+        }
+    )
+    if (out / response).exists() or (not is_new and expert.casefold() in _experts(out)):
+        raise InputError.at(
+            Location(str(out)), f'This panel has an expert "{expert}" already.', "Give the job another id."
+        )
+    _try_out(written, response, None if is_new else out, problems)
+    originals = {copy: name for name, copy in copies.items()}
+    found = Problems(
+        Problem(
+            p.severity,
+            Location(originals.get(p.where.file, p.where.file), p.where.sheet, p.where.cell),
+            p.message,
+            p.remedy,
+        )
+        for p in problems
+    )
+    found.raise_errors()
+    write_whole(out, written)
+    return tuple(found)
+
+
+def _experts(folder: Path) -> set[str]:
+    problems = Problems()
+    files, study, *_ = read_setting(folder, problems)
+    problems.raise_errors()
+    return {one.expert.casefold() for one in read_responses(folder, files, study, problems, max(rounds(folder)))}
+
+
+def _try_out(written: dict[str, bytes], response: str, joined: Path | None, problems: Problems) -> None:
+    """Reads the new files as aggregate will, under their own study or that of the panel that they join."""
+    trial = Path(tempfile.mkdtemp())
+    try:
+        write_whole(trial, written)
+        if joined is None:
+            read_panel(trial, problems, None)
+        elif answers := read_response(written[response], response, problems):
+            study = read_setting(joined, Problems())[1]
+            job_opinion(answers, study, InputFiles(trial), problems)
+            problems.note(Location(FILE), "The panel's sites, measures and other settings hold, not the job's.")
+            if study.weights != "equal":
+                remedy = "Fill in its Self-ranking sheet, or give it what the study's scheme needs."
+                problems.warn(Location(response), f"The job has nothing yet for {study.weights} weights.", remedy)
+    finally:
+        shutil.rmtree(trial, ignore_errors=True)

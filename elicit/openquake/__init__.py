@@ -1,0 +1,1 @@
+"""The OpenQuake engine's jobs and its format, NRML: reading and writing."""

@@ -1,0 +1,146 @@
+"""Reads a job's settings. A key is carried over, known to change nothing here, or refused."""
+
+import ast
+import configparser
+import math
+import posixpath
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from elicit.files import InputFiles
+from elicit.openquake.nrml import CANNOT
+from elicit.problems import InputError, Location, Problems, did_you_mean
+
+MOST_BYTES = 5_000_000
+ALIASES = {"quantile_hazard_curves": "quantiles"}
+OF_SITES = "sites sites_csv site_model_file reference_vs30_value override_vs30"
+OF_RESULTS = (
+    "description calculation_mode intensity_measure_types_and_levels investigation_time quantiles poes poes_disagg "
+    "use_rates disagg_bin_edges mag_bin_width distance_bin_width num_epsilon_bins number_of_logic_tree_samples"
+)
+OF_MODEL = (
+    "source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim truncation_level maximum_distance "
+    "minimum_magnitude width_of_mfd_bin"
+)
+# OpenQuake's numerics and its choice of outputs, and site conditions that no model here reads.
+WITHOUT_EFFECT = (
+    "rupture_mesh_spacing complex_fault_mesh_spacing area_source_discretization ps_grid_spacing pointsource_distance "
+    "floating_x_step floating_y_step max_sites_disagg coordinate_bin_width random_seed ses_seed master_seed "
+    "sampling_method oversampling concurrent_tasks split_sources split_time split_by_gsim tiling cache strict "
+    "collapse_level max_potential_paths minimum_engine_version export_dir exports mean mean_hazard_curves std max "
+    "max_hazard_curves individual_rlzs individual_curves hazard_maps uniform_hazard_spectra disagg_outputs "
+    "disagg_by_src num_rlzs_disagg epsilon_star reference_vs30_type reference_depth_to_1pt0km_per_sec "
+    "reference_depth_to_2pt5km_per_sec reference_depth_to_1pt4km_per_sec reference_backarc"
+)
+KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
+OFF = ("", "0", "0.0", "false", "none")
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`values` holds the keys that are not empty."""
+
+    file: str
+    values: Mapping[str, str]
+    lines: Mapping[str, int]
+
+    def where(self, key: str) -> Location:
+        return Location(self.file, cell=f"line {self.lines[key]}, key {key}" if key in self.lines else f"key {key}")
+
+    def read(self, key: str, parse: Callable[[str], Value], example: str) -> Value:
+        """Raises InputError if the key is absent, or `parse` fails."""
+        try:
+            return parse(self.values[key])
+        except (
+            ValueError,
+            TypeError,
+            LookupError,
+            SyntaxError,
+            AttributeError,
+            ArithmeticError,
+            RecursionError,
+            MemoryError,
+        ):
+            message = f'{key} cannot be "{self.values[key][:60]}".' if key in self.values else f"{key} is missing."
+            raise InputError.at(self.where(key), message, f"Write it as {key} = {example}") from None
+
+    def number(self, key: str, low: float, high: float) -> float:
+        return self.read(key, lambda text: bounded(text, low, high), f"a number from {low:g} to {high:g}.")
+
+    def path(self, key: str) -> str:
+        return beside(self.file, self.read(key, str, "the name of a file."), self.where(key))
+
+    def by_region(self, key: str, low: float, high: float) -> dict[str, float]:
+        """One number is the "default"."""
+
+        def parse(text: str) -> dict[str, float]:
+            stated = literal(text)
+            found = {}
+            for region, value in (stated if isinstance(stated, dict) else {"default": stated}).items():
+                values = {pair[1] for pair in value} if isinstance(value, list) else {value}
+                if len(values) > 1:
+                    raise InputError.at(
+                        self.where(key), f"A {key} that depends on magnitude cannot be carried over.", CANNOT
+                    )
+                found[region] = bounded(values.pop(), low, high)
+            return found or {"default": bounded("nan", low, high)}
+
+        return self.read(key, parse, f'a number from {low:g} to {high:g}, or {{"region": number, "default": number}}.')
+
+
+def bounded(value: Any, low: float, high: float) -> float:
+    if not low <= float(value) <= high:
+        raise ValueError
+    return float(value)
+
+
+def literal(text: str) -> Any:
+    """Python's notation, and OpenQuake's logscale(first, last, count)."""
+
+    def spelled_out(found: re.Match[str]) -> str:
+        first, last, count = (bounded(part, 1e-30, 1e6) for part in found[1].split(","))
+        return str(np.geomspace(first, last, math.ceil(bounded(count, 1, 1000))).tolist())
+
+    return ast.literal_eval(re.sub(r"logscale\(([^()]*)\)", spelled_out, " ".join(text.split())))
+
+
+def beside(file: str, name: str, cited_at: Location) -> str:
+    """A name that a file gives, as seen from the folder that the file itself is named from."""
+    name = name.replace("\\", "/")
+    if name.startswith("/") or ":" in name[:2]:
+        raise InputError.at(cited_at, f'"{name}" is an absolute path.', "Name the file from the folder of this one.")
+    return posixpath.normpath(posixpath.join(posixpath.dirname(file), name))
+
+
+def read_job(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> Job:
+    text = files.read_text(name, cited_at, MOST_BYTES, problems)
+    parser = configparser.ConfigParser(interpolation=None, default_section="\n")
+    try:
+        parser.read_string(text)
+    except (configparser.Error, AttributeError) as error:
+        line = getattr(error, "lineno", None) or next(iter(getattr(error, "errors", ())), [1])[0]
+        remedy = "Under a [heading], write each key once, as key = value. Indent the lines that continue a value."
+        raise InputError.at(Location(name, cell=f"line {line}"), "This is not a line of a job.", remedy) from None
+    starts = (re.match(r"\s*(\w+)\s*[=:]", line) for line in text.split("\n"))
+    lines = {ALIASES.get(key := found[1].lower(), key): line for line, found in enumerate(starts, start=1) if found}
+    values: dict[str, str] = {}
+    job = Job(name, values, lines)
+    for typed, value in (item for section in parser.sections() for item in parser.items(section)):
+        key, value = ALIASES.get(typed, typed), value.strip()
+        if key not in KNOWN and value.casefold() not in OFF:
+            guess = did_you_mean(key, KNOWN)
+            remedy = "List the sites, or use elicit map." if key.startswith("region") else CANNOT
+            problems.error(
+                job.where(key), f"{key} cannot be carried over.", f"{remedy} {guess * guess.endswith('?')}".strip()
+            )
+        elif value and values.setdefault(key, value) != value:
+            problems.error(job.where(key), f"{key} is given twice.", "Keep one of them.")
+    if values.get("calculation_mode", "classical") not in ("classical", "disaggregation"):
+        message = f"A calculation of the mode {values['calculation_mode'][:40]} cannot be carried over."
+        problems.error(job.where("calculation_mode"), message, "Use classical or disaggregation.")
+    return job

@@ -1,0 +1,164 @@
+"""A job as one expert's opinion."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from elicit.arrays import Indices, distinct_rows
+from elicit.files import InputFiles
+from elicit.hazard.scales import Route
+from elicit.openquake.geometry import build_source
+from elicit.openquake.ground_motion import ANY_REGION, model_rows
+from elicit.openquake.job_model import Draft, JobModel, Shape
+from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
+from elicit.openquake.nrml import Element
+from elicit.openquake.source_model import SourceEntry
+from elicit.panel.calibration_answers import calibration_answers
+from elicit.panel.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
+from elicit.panel.resolve import zone_rankings
+from elicit.panel.response import Response, ZoneRow
+from elicit.panel.study import Study
+from elicit.panel.zonation import Alternative, Source, Zonation
+from elicit.panel.zone_models import check_ranges, model_choice
+from elicit.problems import InputError, Problems
+from elicit.uncertainty.sampling import MOST_ENUMERATED
+
+
+def job_opinion(response: Response, study: Study, files: InputFiles, problems: Problems) -> Opinion | None:
+    """None if there is an error."""
+    try:
+        _check_response(response, study)
+        model = JobModel(files, response.job, response.job_cell, study.minimum_size["Mw"], problems)
+        models = {region: _models(model, region, response, study, problems) for region in model.regions}
+        zones = {name: _zone(name, shape, model, models) for shape, name in model.names().items()}
+    except InputError as error:
+        problems.extend(error.problems)
+        return None
+    if not all(own.choices for own in models.values()):
+        return None
+    rankings = zone_rankings(response, {name: zone.row for name, zone in zones.items()}, problems)
+    zones = {name: replace(zone, ranking=rankings[name]) for name, zone in sorted(zones.items())}
+    drafts = {name: model.drafts[shape] for shape, name in model.names().items()}
+    chances = {name: min(math.fsum(weight for _, weight in drafts[name].tables.values()), 1.0) for name in zones}
+    zonation = Zonation(tuple(Source(name, (Alternative(name, (name,), chances[name]),)) for name in zones), {})
+    least = min(min(branch.table[0]) for zone in zones.values() for branch in zone.recurrence if branch.table)
+    check_ranges(response, zones.values(), least, study, problems)
+    _remark(model, response, study, problems)
+    calibration = calibration_answers(response.calibration, study, problems)
+    tree = _tree(model, drafts, study.seed)
+    return Opinion(
+        response.expert,
+        "Mw",
+        study.minimum_size["Mw"],
+        zones,
+        zonation,
+        response,
+        Route("Mw", "Mw"),
+        (),
+        calibration,
+        tree,
+    )
+
+
+def _check_response(response: Response, study: Study) -> None:
+    if response.job.startswith(("/", "\\")) or ".." in response.job or ":" in response.job:
+        raise InputError.at(
+            response.job_cell, "A Job must lie inside the panel folder.", "Bring it in with elicit import."
+        )
+    answered = [name for name, rows in response.sheets.items() if rows and name not in ("Self-ranking", "Calibration")]
+    faults = {
+        (
+            f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost.",
+            "Clear one or the other.",
+        ): answered,
+        ("A job's sizes are in Mw.", "Set Scale to Mw."): response.scale != "Mw",
+        ("A job needs a minimum size in Mw.", "Add one to minimum_size in panel.toml."): "Mw" not in study.minimum_size,
+        (
+            "The 1979 method cannot take a job's logic tree.",
+            'Set method = "tree", without compare_methods.',
+        ): study.method != "tree" or study.compare_methods,
+    }
+    for (message, remedy), is_fault in faults.items():
+        if is_fault:
+            raise InputError.at(response.job_cell, message, remedy)
+
+
+def _models(model: JobModel, region: str, response: Response, study: Study, problems: Problems) -> ModelSet:
+    """With no choices after an error."""
+    group = region if region in model.ground_motion else ANY_REGION
+    rows = [row for row in model_rows(model.ground_motion[group], model.job) if row.weight]
+    found = [own for row in rows if (own := model_choice(row, response, study, problems))]
+    found *= len(found) == len(rows)
+    return ModelSet(
+        group, tuple(own[0] for own in found), tuple(row.weight or 0.0 for row in rows), tuple(own[1] for own in found)
+    )
+
+
+def _zone(name: str, shape: Shape, model: JobModel, models: Mapping[str, ModelSet]) -> Zone:
+    entry, tables = shape[0], model.drafts[shape].tables
+    total = math.fsum(weight for _, weight in tables.values())
+    branches = tuple(
+        RecurrenceBranch(label, weight / total, (), "table", table) for table, (label, weight) in tables.items()
+    )
+    row = ZoneRow(where=entry.where, name=name, rake_deg=shape[1])
+    limits_km = model.distances_km
+    own_km = limits_km.get(entry.region) or limits_km["default"]
+    limit_km = own_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
+    return Zone(name, row, *build_source(*shape), branches, None, models[entry.region], None, max_distance_km=limit_km)
+
+
+def _remark(model: JobModel, response: Response, study: Study, problems: Problems) -> None:
+    job, limits_km = model.job, set(model.distances_km.values())
+    if max(limits_km) != study.max_distance:
+        message = f"The job counts earthquakes to {max(limits_km):g} km, and the study to {study.max_distance:g} km."
+        rule = "The study's limit is used" + ", or a region's own where that is less" * (len(limits_km) > 1)
+        problems.warn(job.where("maximum_distance"), f"{message} {rule}.", "Make them agree.")
+    if model.is_cut:
+        message = f"The job's earthquakes below the study's minimum of Mw {study.minimum_size['Mw']:g} are left out."
+        problems.warn(response.job_cell, message, "Lower minimum_size in panel.toml if they should count.")
+    if job.values.get("number_of_logic_tree_samples", "0") != "0":
+        message = "The job samples its tree. Here the mean is that of the whole tree, so it can differ."
+        problems.note(job.where("number_of_logic_tree_samples"), message)
+
+
+def _tree(model: JobModel, drafts: Mapping[str, Draft], seed: int) -> JobTree:
+    groups = {group: own for group, own in model.ground_motion.items() if group in (*model.regions, ANY_REGION)}
+    sets = [*model.sets, *groups.values()]
+    paths = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
+    choices, weights, log10_paths = (*paths, math.log10(len(paths[1]))) if paths else sampled_paths(sets, seed)
+    recurrence: dict[str, Indices] = {}
+    distinct: dict[tuple[int, ...], tuple[Indices, Indices]] = {}
+    for name, draft in drafts.items():
+        if tuple(draft.sets) not in distinct:
+            table = np.column_stack([choices[index] for index in draft.sets])
+            first, which = distinct_rows(table)
+            distinct[tuple(draft.sets)] = table[first], which
+        rows, which = distinct[tuple(draft.sets)]
+        recurrence[name] = np.array([draft.paths.get(tuple(row), ABSENT) for row in rows.tolist()])[which]
+    # A model with no weight is not among a zone's choices.
+    models = {
+        g: (np.cumsum(np.array(own.weights) > 0) - 1)[choices[i]]
+        for i, (g, own) in enumerate(groups.items(), len(model.sets))
+    }
+    nodes = tuple((_title(own), tuple(zip(map(_label, own.ids, own.models), own.weights, strict=True))) for own in sets)
+    entries = [(e.where, e.id, f"{e.kind} | {e.region} | {_described(e)}") for e in dict.fromkeys(model.entries)]
+    entries += [
+        (own.element.where, _title(own), " | ".join(f"{label} ({weight:g})" for label, weight in branches))
+        for own, (_, branches) in zip(sets, nodes, strict=True)
+    ]
+    return JobTree(weights, paths is None, log10_paths, recurrence, models, nodes, tuple(entries))
+
+
+def _described(entry: SourceEntry) -> str:
+    return str(entry.frequencies[0]) if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
+
+
+def _title(own: BranchSet) -> str:
+    after = f", after {own.filter('Branches')}" * bool(own.after)
+    return f"{own.kind} {own.filter('Sources') or own.filter('TectonicRegionType')}".strip() + after
+
+
+def _label(name: str, model: Element) -> str:
+    return " ".join(model.text.split()) or name
