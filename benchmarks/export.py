@@ -17,6 +17,8 @@ if __name__ == "__main__":
         for job in elicit.export_jobs(panel, scratch):
             cost, curves = openquake(program, job, job.parent / "out")
             found = differences(curves, panel, job.parent.name).abs()
-            print(f"{job.parent.name}: worst {found.max():.2%} of {len(found)} points; OpenQuake took {cost}", flush=True)
+            print(
+                f"{job.parent.name}: worst {found.max():.2%} of {len(found)} points; OpenQuake took {cost}", flush=True
+            )
             worst = max(worst, found.max())
     sys.exit(int(worst > TOLERANCE))

@@ -34,12 +34,19 @@ def measure(command: list[str | Path], folder: Path | None = None, *, memory: bo
     with tempfile.TemporaryFile() as log:
         start, peak = time.perf_counter(), 0
         process = subprocess.Popen(
-            command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log, preexec_fn=lambda: os.sched_setaffinity(0, cores)
+            command,
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=log,
+            stderr=log,
+            preexec_fn=lambda: os.sched_setaffinity(0, cores),
         )
         watched = psutil.Process(process.pid)
         while memory and process.poll() is None:
             try:
-                peak = max(peak, sum(one.memory_full_info().pss for one in (watched, *watched.children(recursive=True))))
+                peak = max(
+                    peak, sum(one.memory_full_info().pss for one in (watched, *watched.children(recursive=True)))
+                )
             except psutil.Error:
                 continue
             time.sleep(SAMPLE_S if time.perf_counter() - start < 5 else 10 * SAMPLE_S)
@@ -63,7 +70,11 @@ def openquake(program: str, job: Path, out: Path, *changes: str) -> tuple[Cost, 
     cost = measure([program, "run", job, "-e", "csv", *settings], CI="1", OQ_DATADIR=str(out))
     parts = []
     for path in out.glob("hazard_curve-mean-*.csv"):
-        table = pd.read_csv(path, comment="#").filter(regex="^(lon|lat|poe-.*)$").melt(["lon", "lat"], var_name="level", value_name="poe")
+        table = (
+            pd.read_csv(path, comment="#")
+            .filter(regex="^(lon|lat|poe-.*)$")
+            .melt(["lon", "lat"], var_name="level", value_name="poe")
+        )
         imt = path.stem.removeprefix("hazard_curve-mean-").rpartition("_")[0]
         parts.append(table.assign(imt=imt, level=table["level"].str.removeprefix("poe-").astype(float)))
     return cost, pd.concat(parts)
@@ -77,6 +88,9 @@ def differences(theirs: pd.DataFrame, panel: Path, expert: str, least_rate: floa
     places = {site.name: (round(site.lon, 4), round(site.lat, 4)) for site in results.panel.study.sites}
     ours = results.curves.query("expert == @expert and statistic == 'mean' and rate >= @least_rate")
     ours = ours.assign(place=ours["site"].map(places), level=ours["level"].map("{:.4g}".format))
-    theirs = theirs.assign(place=list(zip(theirs["lon"].round(4), theirs["lat"].round(4), strict=True)), level=theirs["level"].map("{:.4g}".format))
+    theirs = theirs.assign(
+        place=list(zip(theirs["lon"].round(4), theirs["lat"].round(4), strict=True)),
+        level=theirs["level"].map("{:.4g}".format),
+    )
     both = ours.merge(theirs, on=["place", "imt", "level"], how="left")
     return (both["poe_x"] / both["poe_y"] - 1).fillna(float("inf"))

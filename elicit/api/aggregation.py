@@ -17,14 +17,16 @@ def aggregate(
     weights: str | None = None,
     round: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
     `weights` replaces the study's scheme. `jobs` is the number of workers, on which no result depends.
+    `scheduler` is the address of a Dask cluster to compute on.
     `round` picks a round of answers, the latest by default. `progress` is called with the steps done and their total.
     """
-    return aggregation.run(published_panel(panel, weights, round), weights, Runner(jobs), progress)
+    return aggregation.run(published_panel(panel, weights, round), weights, Runner(jobs, scheduler), progress)
 
 
 def sensitivity(
@@ -43,8 +45,8 @@ def sensitivity(
     return replace(results, extras=results.extras | {"sensitivity": table})
 
 
-def write_results(results: Results, folder: Folder, *, report: bool = True) -> list[Path]:
+def write_results(results: Results, folder: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
     """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none. Returns their paths."""
     from elicit.report import writing
 
-    return writing.write_results(results, Path(folder), report=report)
+    return writing.write_results(results, Path(folder), report=report, jobs=jobs)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from elicit.catalog.record import Record, read_record
 from elicit.files import InputFiles
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.base_map import BaseMap, read_base_map
@@ -16,17 +16,19 @@ from elicit.panel.response import Response
 from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
-from elicit.synthesis.cross_checks import cross_check
 from elicit.synthesis.hosts import check_conservation
 from elicit.synthesis.tera1979 import blend
 from elicit.synthesis.weights import choose_scheme
 from elicit.synthesis.zone_rates import ZoneRates
 from elicit.workbook.folder import read_responses, rounds
 
+if TYPE_CHECKING:
+    from elicit.catalog.record import Record
+
 Folder = str | PathLike[str]
 
 
-def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, BaseMap | None, Record | None]:
+def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, BaseMap | None, "Record | None"]:
     """What the analyst provides: all of a panel but its responses."""
     if not folder.is_dir():
         remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
@@ -34,6 +36,10 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
     files = InputFiles(folder)
     study = with_own_files(read_study(files, problems), files, problems)
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
+    if not study.catalog:
+        return files, study, base_map, None
+    from elicit.catalog.record import read_record
+
     return files, study, base_map, read_record(files, study, problems)
 
 
@@ -53,7 +59,7 @@ def checked_opinion(
     response: Response,
     study: Study,
     base_map: BaseMap | None,
-    record: Record | None,
+    record: "Record | None",
     files: InputFiles,
     problems: Problems,
 ) -> Opinion | None:
@@ -61,6 +67,8 @@ def checked_opinion(
         from elicit.openquake.opinion import job_opinion
 
         return job_opinion(response, study, files, problems)
+    from elicit.synthesis.cross_checks import cross_check
+
     opinion = resolve(response, study, base_map, problems, record)
     if opinion:
         rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}

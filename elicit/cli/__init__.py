@@ -1,5 +1,8 @@
 """The `elicit` command. Its modules import nothing heavy until a command runs, so that help comes at once."""
 
+import atexit
+import gc
+import os
 from typing import Annotated
 
 import typer
@@ -58,5 +61,8 @@ def options(
 
 
 def main() -> None:
+    gc.set_threshold(1_000_000)  # importing and tabulating make many objects and little garbage
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would only spin: see workers.one_thread
     terminal.tolerate_any_encoding()
     app(prog_name="elicit")

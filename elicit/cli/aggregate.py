@@ -5,13 +5,14 @@ from typing import Annotated
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Weights, out_option
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Scheduler, Weights, out_option
 
 
 def aggregate(
     folder: PanelFolder,
     out: Annotated[Path | None, out_option("reports/<panel>")] = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     weights: Weights = None,
     round: Round = None,
     no_report: NoReport = False,
@@ -21,11 +22,13 @@ def aggregate(
 
     with terminal.reporting_errors():
         with terminal.progress_bar("Computing hazard") as progress:
-            results = elicit.aggregate(folder, weights=weights, round=round, jobs=jobs, progress=progress)
+            results = elicit.aggregate(
+                folder, weights=weights, round=round, jobs=jobs, scheduler=scheduler, progress=progress
+            )
         terminal.show_problems(results.problems)
         out = out or Path("reports") / results.panel.name
         with terminal.progress_bar("Writing results"):
-            written = elicit.write_results(results, out, report=not no_report)
+            written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
     show_summary(results.spectra, results.scheme)
     terminal.say(f"Wrote {len(written)} files to {out}")
     if not no_report:

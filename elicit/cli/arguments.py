@@ -14,6 +14,7 @@ Weights = Annotated[
     Literal["self-ranking", "equal", "given", "cooke"] | None,
     typer.Option(case_sensitive=False, help="How to weigh the experts.  [default: as in panel.toml]"),
 ]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables without the HTML page.")]
 
 

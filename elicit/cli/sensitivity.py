@@ -23,7 +23,7 @@ def sensitivity(
         terminal.show_problems(results.problems)
         out = out or Path("reports") / results.panel.name
         with terminal.progress_bar("Writing results"):
-            written = elicit.write_results(results, out, report=not no_report)
+            written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
     ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
     terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
     for case, own in list(ratios)[1:]:

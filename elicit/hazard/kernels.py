@@ -1,11 +1,13 @@
 """Ground motion tabulated once for each model, and reduced to a kernel for each source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
@@ -31,8 +33,22 @@ class TableSpec:
     depth_km: float = 0.0
     logarithmic: bool = False  # −ln(1 − P) in place of P
 
-    def scenario(self, ground: Ground, distances_km: Floats) -> Scenario:
-        return Scenario(self.route(self.sizes)[:, None], distances_km[None], ground, self.depth_km, self.rake_deg)
+    @cached_property
+    def size_array(self) -> Floats:
+        return np.array(self.sizes)
+
+    @property
+    def is_kept(self) -> bool:
+        """Fine tables, and those for each depth, are too many bytes to keep."""
+        return not self.grid.is_fine and "depth_km" not in self.choice.model.uses
+
+    def __hash__(self) -> int:
+        return hash((self.choice.model.name, len(self.sizes), self.rake_deg, self.depth_km))  # quick, and enough
+
+    def scenario(self, ground: Ground, nodes: Indices | slice) -> Scenario:
+        return Scenario(
+            self.route(self.size_array)[:, None], self.grid.nodes_km[None, nodes], ground, self.depth_km, self.rake_deg
+        )
 
 
 class Tables:
@@ -42,42 +58,61 @@ class Tables:
         self.measure = measure
         self._cache: dict[tuple[TableSpec, Ground, bytes], Floats] = {}
         self._cached_bytes = 0
+        self._laws: dict[TableSpec, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
     def kernels(self, spec: TableSpec, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
         """For each distribution of distance, the chance that one earthquake exceeds a level: size by level."""
-        if site.amplification:
-            axis = site.amplification.beneath(self.measure, axis)
-        if not spec.grid.is_fine and "depth_km" not in spec.choice.model.uses:
+        axis = self._beneath(site, axis)
+        if spec.is_kept:
             return _reduce(self._table(spec, site.ground, axis), distances)
-        # Fine tables, and those for each depth, are too many bytes to keep. Only the distances that occur are computed.
+        # Only the distances that occur are computed.
         used = np.flatnonzero(np.any([np.atleast_2d(shares).any(axis=0) for shares in distances], axis=0))
         occurring = [shares[..., used] for shares in distances]
         parts = np.array_split(axis, min(1 + len(spec.sizes) * len(used) * len(axis) // CELLS_AT_ONCE, len(axis)))
-        found = [
-            _reduce(self._tabulate(spec, site.ground, part, spec.grid.nodes_km[used]), occurring) for part in parts
-        ]
+        found = [_reduce(self._tabulate(spec, site.ground, part, used), occurring) for part in parts]
         return [np.hstack(kernel) for kernel in zip(*found, strict=True)]
 
-    def with_epsilon(self, spec: TableSpec, site: Site, axis: Floats, distances_km: Floats) -> tuple[Floats, Floats]:
-        """The table at some distances, and epsilon there."""
-        if site.amplification:
-            axis = site.amplification.beneath(self.measure, axis)
-        scenario = spec.scenario(site.ground, distances_km)
-        chance, epsilon = spec.choice.with_epsilon(self.measure, scenario, axis, smooth=spec.size_step > 0)
-        return minus_ln_complement(chance) if spec.logarithmic else chance, epsilon
+    def summed(self, spec: TableSpec, site: Site, axis: Floats, rates: Floats) -> Floats:
+        """From rates by size, distance and part, each part's rate of exceedance: level by part."""
+        if spec.is_kept:
+            return (self._table(spec, site.ground, self._beneath(site, axis)) @ rates).sum(axis=0)
+        return np.sum(self.kernels(spec, site, axis, list(np.moveaxis(rates, 2, 0))), axis=1).T
 
-    def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, distances_km: Floats) -> Floats:
-        chance = spec.choice.exceedance(
-            self.measure, spec.scenario(ground, distances_km), axis, smooth=spec.size_step > 0
+    def _beneath(self, site: Site, axis: Floats) -> Floats:
+        return site.amplification.beneath(self.measure, axis) if site.amplification else axis
+
+    def with_epsilon(self, spec: TableSpec, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
+        """The table at some nodes, and epsilon there: if the residual is not normal, the score of the same chance."""
+        axis, ground = self._beneath(site, axis), site.ground
+        table = (
+            self._table(spec, ground, axis).take(nodes, 2)
+            if spec.is_kept
+            else self._tabulate(spec, ground, axis, nodes)
         )
+        if law := self._law(spec, ground, nodes):
+            return table, spec.choice.epsilon(*law, axis)
+        return table, -ndtri(np.clip(-np.expm1(-table) if spec.logarithmic else table, 1e-16, 1 - 1e-16))
+
+    def _law(self, spec: TableSpec, ground: Ground, nodes: Indices | slice) -> tuple[Floats, Floats] | None:
+        if not spec.is_kept:
+            return spec.choice.normal_law(self.measure, spec.scenario(ground, nodes))
+        if self._laws.get(spec, (None,))[0] != ground:
+            self._laws[spec] = ground, spec.choice.normal_law(self.measure, spec.scenario(ground, slice(None)))
+        law = self._laws[spec][1]
+        return law and (law[0][:, nodes], law[1][:, nodes])
+
+    def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
+        if law := self._law(spec, ground, nodes):
+            chance = spec.choice.of_normal(*law, axis, spec.size_step > 0)
+        else:
+            chance = spec.choice.exceedance(self.measure, spec.scenario(ground, nodes), axis, smooth=spec.size_step > 0)
         return minus_ln_complement(chance) if spec.logarithmic else chance
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:
-        unused = [field.name for field in fields(ground) if field.name not in spec.choice.model.uses]
-        key = (spec, replace(ground, **dict.fromkeys(unused)), axis.tobytes())
+        key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())
         table = self._cache.pop(key, None)
         if table is None:
-            table = self._tabulate(spec, ground, axis, spec.grid.nodes_km)
+            table = self._tabulate(spec, ground, axis, slice(None))
             self._cached_bytes += table.nbytes
             while self._cache and self._cached_bytes > CACHE_BYTES:
                 self._cached_bytes -= self._cache.pop(next(iter(self._cache))).nbytes
@@ -88,8 +123,7 @@ class Tables:
 def _reduce(table: Floats, distances: Sequence[Floats]) -> list[Floats]:
     """Distributions that are the same for every size go through the table together."""
     common = [shares for shares in distances if shares.ndim == 1]
-    products = iter(np.stack(common) @ table.reshape(-1, table.shape[-1]).T if common else ())
-    return [
-        next(products).reshape(table.shape[:2]) if shares.ndim == 1 else (table @ shares[..., None])[..., 0]
-        for shares in distances
-    ]
+    products = iter(
+        (np.array(common) @ table.reshape(-1, table.shape[-1]).T).reshape(-1, *table.shape[:2]) if common else ()
+    )
+    return [next(products) if shares.ndim == 1 else (table @ shares[..., None])[..., 0] for shares in distances]

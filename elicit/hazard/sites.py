@@ -13,6 +13,10 @@ class Ground:
     sediment_km: float | None = None
     site_class: float | None = None  # Trifunac and Lee's: 0 for sediments, 1 between, 2 for basement rock
 
+    def as_used(self, uses: frozenset[str]) -> "Ground":
+        """Without the conditions that a model does not read."""
+        return Ground(**{name: value for name, value in vars(self).items() if name in uses})
+
     def needed(self, condition: str) -> float:
         value: float | None = getattr(self, condition)
         if value is None:

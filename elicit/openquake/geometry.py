@@ -32,7 +32,7 @@ def shares_by_rake(entry: SourceEntry) -> dict[float, float]:
 
 
 def build_source(entry: SourceEntry, rake_deg: float, weights: Sequence[float]) -> tuple[BaseGeometry, Source]:
-    """The earthquakes that have one rake, and their place on a map. `weights` are those of its points, if it has any."""
+    """The earthquakes that have one rake, and their place on a map. `weights` are those of any points."""
     geometry = entry.geometry
     try:
         if not geometry.surfaces and geometry.bottom_km <= geometry.top_km:

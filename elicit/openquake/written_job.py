@@ -82,7 +82,7 @@ def model_files(
     groups = [{region: element("sourceGroup", tectonicRegion=region) for region in regions.values()} for _ in weights]
     for number, one in enumerate(populations, start=1):
         try:
-            for model, sources in zip(groups, _sources(one, number, remarks), strict=True):
+            for model, sources in zip(groups, _sources(one, number, study, remarks), strict=True):
                 model[regions[one.zone.models]].extend(sources)
         except UnwritableError as error:
             message = f'Zone "{one.zone.name}" has {error}, which cannot be exported.'
@@ -125,7 +125,7 @@ def model_files(
     return keys, files
 
 
-def _sources(one: Population, number: int, remarks: set[str]) -> list[list[Element]]:
+def _sources(one: Population, number: int, study: Study, remarks: set[str]) -> list[list[Element]]:
     """For each source model."""
     converted = {tuple(route(one.sizes).round(4).tolist()) for route in one.zone.models.routes}
     if len(converted) > 1 or any(choice.model.scale == "MMI" for choice in one.zone.models.choices):
@@ -133,7 +133,7 @@ def _sources(one: Population, number: int, remarks: set[str]) -> list[list[Eleme
     if any(route.steps for route in one.zone.models.routes):
         remarks.add("Sizes are converted to the scale of the ground-motion models.")
     magnitudes = np.array(converted.pop())
-    parts = list(pieces(one.source, one.zone.row.rake_deg or 0.0, remarks))
+    parts = list(pieces(one.source, one.zone.row.rake_deg or 0.0, study.sites, remarks))
     found = []
     for rates in one.annual_rates:
         kept, sources = rates > NEGLIGIBLE_RATE, []

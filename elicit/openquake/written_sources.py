@@ -1,7 +1,7 @@
 """The engine's sources as elements of NRML."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
 from elicit.hazard import sphere
+from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.scaling import Scaling
@@ -19,7 +20,9 @@ from elicit.hazard.sources.surfaces import Surface, strike
 from elicit.openquake.scalings import NAMES, POINT, scaling_of
 
 EDGE_DEG = 0.2  # OpenQuake's edges are great circles, so ours are cut into pieces
-WIDEST_GRID_KM, POINTS_ACROSS = 5.0, 30
+# OpenQuake's grid, by the distance from the nearest site up to which it holds. One fine grid would take it hours.
+GRIDS_KM = {32.0: 2.5, 80.0: 6.0, 200.0: 14.0, 500.0: 35.0, math.inf: 70.0}
+POINTS_ACROSS = 12
 SMALLEST_AREA_KM2 = 1.0
 STRIKES = 6
 DEEPEST_KM = 700.0
@@ -51,10 +54,10 @@ def document(child: Element) -> bytes:
     return ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"
 
 
-def pieces(source: Source, rake_deg: float, remarks: set[str]) -> Iterator[Piece]:
+def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
     """Raises UnwritableError. What is discretised is added to the remarks."""
     if isinstance(source, DiffuseSource):
-        yield from _diffuse(source, rake_deg, remarks)
+        yield from _diffuse(source, rake_deg, sites, remarks)
     elif isinstance(source, Faults):
         if source.spacing_km:
             raise UnwritableError("a Spacing")
@@ -72,7 +75,7 @@ def _sizing(scaling: Scaling | None, rake_deg: float) -> list[Element]:
     return [element("magScaleRel", name), element("ruptAspectRatio", aspect)]
 
 
-def _diffuse(source: DiffuseSource, rake_deg: float, remarks: set[str]) -> Iterator[Piece]:
+def _diffuse(source: DiffuseSource, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
     shape, rectangles = source.epicentres.geometry, source.rectangles
     if source.epicentres.scatter_km or (rectangles and rectangles.one_way):
         raise UnwritableError("a Location sigma or one-way ruptures")
@@ -99,12 +102,14 @@ def _diffuse(source: DiffuseSource, rake_deg: float, remarks: set[str]) -> Itera
         for p, (km, _) in zip(shares, source.depths, strict=True)
     ]
     rest = [
-        *_sizing(rectangles and rectangles.scaling, rake_deg),
+        *_sizing(rectangles.scaling if rectangles else None, rake_deg),
         element("nodalPlaneDist", None, *planes),
         element("hypoDepthDist", None, *depths),
     ]
     whole_km2 = sphere.area_km2(shape)
-    for part in _without_holes(shape) if shape.area else shapely.get_parts(shape):
+    for part, widest_km in (
+        _graded(shape, sites) if shape.area else ((point, 0.0) for point in shapely.get_parts(shape))
+    ):
         area_km2 = sphere.area_km2(part)
         share = area_km2 / whole_km2 if shape.area else 1 / shapely.get_num_geometries(shape)
         if area_km2 < SMALLEST_AREA_KM2:
@@ -112,10 +117,8 @@ def _diffuse(source: DiffuseSource, rake_deg: float, remarks: set[str]) -> Itera
             yield share, "pointSource", [element("pointGeometry", None, point, *layer), *rest]
             continue
         # Fine enough for a small or a narrow area too.
-        grid_km = min(WIDEST_GRID_KM, math.sqrt(area_km2) / POINTS_ACROSS, area_km2 / (part.length * 111) / 2)
-        remarks.add(
-            f"Areas are cut into parts with no holes, and OpenQuake puts a grid of at most {WIDEST_GRID_KM:g} km on each."
-        )
+        grid_km = min(widest_km, math.sqrt(area_km2) / POINTS_ACROSS, area_km2 / (part.length * 111) / 2)
+        remarks.add("Areas are cut into parts with no holes, whose grids widen from 2.5 km at these sites to 70 km.")
         ring = element("gml:LinearRing", None, element("gml:posList", _places(shapely.segmentize(part, EDGE_DEG))[:-1]))
         polygon = element("gml:Polygon", None, element("gml:exterior", None, ring))
         yield (
@@ -140,6 +143,18 @@ def _places(geometry: BaseGeometry | Floats) -> Floats:
     corners = geometry.copy() if isinstance(geometry, np.ndarray) else shapely.get_coordinates(geometry)
     corners[:, 0] = (corners[:, 0] + 180) % 360 - 180
     return corners.round(5)
+
+
+def _graded(area: BaseGeometry, sites: Sequence[Site]) -> Iterator[tuple[BaseGeometry, float]]:
+    """Parts, with the grid for each."""
+    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
+    for reach_km, grid_km in GRIDS_KM.items():
+        near = area
+        if math.isfinite(reach_km) and not area.is_empty:
+            discs = (shapely.Polygon(np.column_stack(sphere.destination(s.lon, s.lat, reach_km, turns))) for s in sites)
+            near = shapely.union_all([sphere.beside(shapely.make_valid(disc), area.centroid.x) for disc in discs])
+        yield from ((part, grid_km) for part in _without_holes(area.intersection(near)))
+        area = sphere.polygons(area.difference(near))
 
 
 def _without_holes(area: BaseGeometry) -> Iterator[BaseGeometry]:

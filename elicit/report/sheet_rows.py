@@ -48,7 +48,8 @@ def _cells(column: pd.Series, style: str) -> list[str]:
 
     def of_text(text: str) -> str:
         text = UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:LONGEST_TEXT]))
-        return f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>' if text else "<c/>"
+        spaces = ' xml:space="preserve"' * (text != " ".join(text.split()))
+        return f'<c s="{style}" t="inlineStr"><is><t{spaces}>{text}</t></is></c>' if text else "<c/>"
 
     number = f'<c s="{style}"><v>%.10g</v></c>'
     cells = cell_texts(column, of_text, number, missing="<c/>")

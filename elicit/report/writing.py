@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from elicit.files import write_whole
@@ -13,26 +14,37 @@ from elicit.report.spreadsheet import workbook_bytes
 from elicit.report.stored import StoredResults
 from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
+from elicit.workers import Workers
 
 REPORT = "report.html"
+MANY_ROWS = 30_000
 OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # those that a run may leave out
 
 
-def result_files(results: Results, *, report: bool) -> dict[str, bytes]:
+def result_files(results: Results, *, report: bool, jobs: int | None = None) -> dict[str, bytes]:
     tables = result_tables(results)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    files["results.xlsx"] = workbook_bytes(tables | {"warnings": problem_table(results)}, results.panel.study.title)
-    if report:
-        from elicit.report.page import render_report
-
-        files[REPORT] = render_report(results).encode()
-    files[SNAPSHOT] = snapshot_bytes(results.panel, results.scheme)
+    calls = {
+        **({REPORT: partial(_report, results)} if report else {}),
+        "results.xlsx": partial(
+            workbook_bytes, tables | {"warnings": problem_table(results)}, results.panel.study.title
+        ),
+        **{f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()},
+        SNAPSHOT: partial(snapshot_bytes, results.panel, results.scheme),
+    }
+    is_large = sum(map(len, tables.values())) > MANY_ROWS
+    files = dict(zip(calls, Workers(jobs if is_large else 1).each(list(calls.values()), is_large=True), strict=True))
     return files | {MANIFEST: manifest_bytes(results, files)}
 
 
-def write_results(results: Results, folder: Path, *, report: bool = True) -> list[Path]:
+def _report(results: Results) -> bytes:
+    from elicit.report.page import render_report
+
+    return render_report(results).encode()
+
+
+def write_results(results: Results, folder: Path, *, report: bool = True, jobs: int | None = None) -> list[Path]:
     """All or none. An earlier report or table that is not written again is removed: it would describe other results."""
-    files = result_files(_with_earlier_sensitivity(results, folder), report=report)
+    files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs)
     write_whole(folder, files, stale=OWN_FILES)
     return [folder / name for name in files]
 

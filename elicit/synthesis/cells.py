@@ -1,6 +1,5 @@
 """An expert's earthquakes about a site, by size, by their model's distance and by the bin of their rupture distance."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,18 @@ from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.kernels import TableSpec
 
 Owner = tuple[int, int] | None  # a process's term and model, or None for all that is Poisson
-Part = tuple[Floats, Floats, Floats]  # numbers by size, and their shares by the model's distance and by Rrup
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """A row for each size, or one for all. A column's key is its node times the number of bins, plus its bin."""
+
+    keys: Indices
+    shares: Floats
+    share_km: Floats  # the shares times their mean Rrup
+
+
+Part = tuple[Indices, Floats, Coupling]  # a term's sizes among the table's, and its numbers of earthquakes
 
 
 @dataclass(frozen=True)
@@ -25,41 +35,52 @@ class Cells:
     rates: Floats
     rate_km: Floats  # the rates times their Rrup
 
-    def in_bins(self, first: int, end: int) -> Floats:
-        """The rates in some bins: size by node."""
-        found = np.zeros((len(self.rates), len(self.spec.grid.nodes_km)))
-        for one in range(first, end):
-            found[:, self.nodes[self.bins == one]] += self.rates[:, self.bins == one]
-        return found
+    def in_bands(self, starts: Sequence[int]) -> Floats:
+        """The rates from each of these bins to the next, after those before the first: size by node by band."""
+        shape = (len(self.spec.grid.nodes_km), len(starts) + 1)
+        places, firsts = np.unique(
+            self.nodes * shape[1] + np.searchsorted(starts, self.bins, "right"), return_index=True
+        )
+        found = np.zeros((len(self.rates), shape[0] * shape[1]))
+        if len(places):
+            found[:, places] = np.add.reduceat(self.rates, firsts, axis=1)
+        return found.reshape(-1, *shape)
 
 
-def gather_cells(spec: TableSpec, owner: Owner, parts: Sequence[Part], edges_km: Floats) -> Cells:
-    count = len(edges_km) + 1
-    pieces: dict[int, list[tuple[Indices, Floats, Floats]]] = defaultdict(list)
-    for index, (numbers, own, rupture) in enumerate(parts):
-        rows = [(own, rupture)] if own.ndim == 1 else zip(own, rupture, strict=True)
-        pieces[index] = [_coupled(spec.grid, a, b, edges_km) for a, b in rows] if numbers.any() else []
-    columns = np.unique(np.concatenate([np.empty(0, np.intp), *(p[0] for own in pieces.values() for p in own)]))
+def gather_cells(spec: TableSpec, owner: Owner, parts: Sequence[Part], bins: int) -> Cells:
+    columns = np.unique(np.concatenate([coupling.keys for *_, coupling in parts]))
     sums = np.zeros((2, len(spec.sizes), len(columns)))
-    for index, (numbers, own, _) in enumerate(parts):
-        for size, (keys, *amounts) in enumerate(pieces[index]):
-            sizes = slice(None) if own.ndim == 1 else slice(size, size + 1)
-            sums[:, sizes, columns.searchsorted(keys)] += np.array(amounts)[:, None] * numbers[sizes, None]
-    return Cells(spec, owner, columns // count, columns % count, sums[0], sums[1])
+    common = [part for part in parts if len(part[2].shares) == 1]
+    counts, amounts = np.zeros((len(spec.sizes), len(common))), np.zeros((2, len(common), len(columns)))
+    for index, (rows, numbers, coupling) in enumerate(common):
+        counts[rows, index] = numbers
+        amounts[:, index, columns.searchsorted(coupling.keys)] = coupling.shares[0], coupling.share_km[0]
+    for rows, numbers, coupling in parts:
+        if len(coupling.shares) > 1:
+            own = numbers[:, None] * np.array([coupling.shares, coupling.share_km])
+            sums[:, rows[:, None], columns.searchsorted(coupling.keys)] += own
+    sums += counts @ amounts
+    return Cells(spec, owner, columns // bins, columns % bins, sums[0], sums[1])
 
 
-def _coupled(grid: DistanceGrid, own: Floats, rupture: Floats, edges_km: Floats) -> tuple[Indices, Floats, Floats]:
-    """Pairs the two distances rank by rank, which is exact for points at one depth.
-
-    Gives node × number of bins + bin, the share there, and that times its mean Rrup.
-    """
-    if not own.any() or not rupture.any():
-        return np.empty(0, np.intp), np.empty(0), np.empty(0)
-    reached = np.append(0, own.cumsum())
-    rupture = rupture * (reached[-1] / rupture.sum())
-    rupture_reached = np.append(0, rupture.cumsum())
-    cuts = np.interp(grid.position(edges_km) + 0.5, np.arange(len(reached)), rupture_reached).clip(max=reached[-1])
-    ranks = np.unique(np.concatenate([reached, cuts]))
-    nodes, bins = reached.searchsorted(ranks[:-1], "right") - 1, cuts.searchsorted(ranks[:-1], "right")
-    moments = np.interp(ranks, rupture_reached, np.append(0, (rupture * grid.nodes_km).cumsum()))
-    return nodes * (len(edges_km) + 1) + bins, np.diff(ranks), np.diff(moments)
+def couple(grid: DistanceGrid, own: Floats, rupture: Floats, edges_km: Sequence[float]) -> Coupling:
+    """Pairs the shares by a model's distance with those by Rrup, rank by rank: exact for points at one depth."""
+    own, rupture = np.atleast_2d(own, rupture)
+    rupture = rupture * (own.sum(axis=1) / rupture.sum(axis=1).clip(1e-300))[:, None]
+    reached, rupture_reached, moments = np.zeros((3, len(own), own.shape[1] + 1))
+    for total, amounts in ((reached, own), (rupture_reached, rupture), (moments, rupture * grid.nodes_km)):
+        amounts.cumsum(axis=1, out=total[:, 1:])
+    edges = grid.position(np.array(edges_km)) + 0.5
+    below = edges.astype(np.intp)
+    cuts = rupture_reached[:, below] + (edges - below) * rupture[:, below]
+    # Each node's span of ranks meets each bin's in a span that may be empty.
+    used, bins = np.flatnonzero(own.any(axis=0)), len(edges) + 1
+    ends = np.hstack([np.zeros((len(own), 1)), cuts, np.full((len(own), 1), np.inf)])
+    low, high = (
+        np.maximum(reached[:, used, None], ends[:, None, :-1]),
+        np.minimum(reached[:, used + 1, None], ends[:, None, 1:]),
+    )
+    node, in_bin = np.nonzero((high > low).any(axis=0))
+    spans = np.array([low[:, node, in_bin], np.maximum(high, low)[:, node, in_bin]])
+    at_ends = [np.interp(spans[:, row], rupture_reached[row], moments[row]) for row in range(len(own))]
+    return Coupling(used[node] * bins + in_bin, spans[1] - spans[0], np.diff(at_ends, axis=1)[:, 0])

@@ -1,6 +1,5 @@
 """Splits a mean rate of exceedance by magnitude, rupture distance and epsilon, and by band of distance."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -27,14 +26,12 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
 
 def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """Band by level."""
-    ends = [0, *(study.distance_edges.index(km) + 1 for km in study.distance_bands), len(study.distance_edges) + 1]
-
-    def rates(cells: Cells) -> Floats:
-        bands = [cells.in_bins(*band) for band in itertools.pairwise(ends)]
-        return np.sum(hazard.tables.kernels(cells.spec, hazard.site, axis, bands), axis=1).T[None]
-
-    parts = ((cells.owner, rates(cells)) for cells in hazard.reach.cells)
-    return _total(hazard, axis, np.zeros((1, len(axis), len(ends) - 1)), parts)[0].T
+    starts = [study.distance_edges.index(km) + 1 for km in study.distance_bands]
+    parts = (
+        (cells.owner, hazard.tables.summed(cells.spec, hazard.site, axis, cells.in_bands(starts))[None])
+        for cells in hazard.reach.cells
+    )
+    return _total(hazard, axis, np.zeros((1, len(axis), len(starts) + 1)), parts)[0].T
 
 
 def _total(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterable[tuple[Owner, Floats]]) -> Floats:
@@ -58,7 +55,7 @@ def _sums(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Float
     rows = (np.arange(shape[0] * shape[1]) * shape[2]).reshape(*shape[:2], 1)
     step = max(CELLS_AT_ONCE // rows.size, 1)
     for part in (slice(start, start + step) for start in range(0, len(cells.nodes), step)):
-        chance, epsilon = hazard.tables.with_epsilon(spec, hazard.site, axis, spec.grid.nodes_km[cells.nodes[part]])
+        chance, epsilon = hazard.tables.with_epsilon(spec, hazard.site, axis, cells.nodes[part])
         above = sum((epsilon >= edge).view(np.int8) for edge in epsilons)
         places = ((rows + cells.bins[part]) * shape[3] + above).ravel()
         rates = chance * cells.rates[:, None, part]
@@ -73,7 +70,7 @@ def _sums(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Float
 def _magnitude_bins(hazard: SiteHazard, cells: Cells, edges: Sequence[float]) -> tuple[Floats, Floats]:
     """Bin by size: each size's share in each bin, and that times its magnitude. A node stands for both its sides."""
     opinion = hazard.tree.opinion
-    sides = np.array(cells.spec.sizes) + cells.spec.size_step / 4 * np.array([[-1], [1]])
+    sides = cells.spec.size_array + cells.spec.size_step / 4 * np.array([[-1], [1]])
     magnitudes = opinion.to_mw(np.maximum(sides, min(opinion.minimum_size, cells.spec.sizes[0])).ravel()).reshape(2, -1)
     inside = np.searchsorted(edges, magnitudes + 1e-9) == np.arange(len(edges) + 1)[:, None, None]
     return inside.mean(axis=1), (inside * magnitudes).mean(axis=1)
@@ -92,4 +89,6 @@ def bin_rows(sums: Floats, study: Study) -> tuple[Floats, Floats]:
     means[1] = np.clip(means[1], edges_km[kept[1]], edges_km[kept[1] + 1] - 1e-3)
     by_place = sums.sum(axis=3).reshape(4, -1)
     typical = np.array([by_place.sum(axis=1), by_place[:, by_place[0].argmax()]]).T
-    return np.vstack([means, found[0] / found[0].sum()]), np.vstack([typical[1:] / typical[0], typical[0] / total])
+    return np.vstack([means.round(3) + 0.0, found[0] / found[0].sum()]), np.vstack(
+        [typical[1:] / typical[0], typical[0] / total]
+    )

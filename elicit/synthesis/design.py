@@ -37,10 +37,11 @@ def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Prob
     for site in study.sites:
         own = {summary.measure: summary for summary in summaries if summary.site.name == site.name}
         stated = [s for s in study.design_spectra if s.sites is None or site.name in s.sites]
-        for name, anchor, measure, value in (*_anchored(own, study), *(p for s in stated for p in _stated(s, study))):
-            if not math.isnan(value):
-                implied = _return_period(own[measure], value)
-                spectra.append((site.name, name, anchor, str(measure), period_s(measure), value, measure.unit, implied))
+        points = [*_anchored(own, study), *(point for spectrum in stated for point in _stated(spectrum, study))]
+        implied = {m: iter(_return_periods(own[m], [value for *_, at, value in points if at == m])) for m in own}
+        for name, anchor, m, value in points:
+            row = (site.name, name, anchor, str(m), period_s(m), value, m.unit, next(implied[m]))
+            spectra += [row] * (not math.isnan(value))
         loads += [(site.name, s.name, *row, "g") for s in structures for row in _loads(s, own, study)]
     tables: dict[str, tuple[list, str]] = {
         "design_spectra": (spectra, "site spectrum return_period imt period value unit implied_return_period"),
@@ -103,11 +104,11 @@ def _stated(spectrum: DesignSpectrum, study: Study) -> Iterator[Point]:
         yield spectrum.name, math.nan, measure, math.prod(spectrum.values[known] ** share for known, share in parts)
 
 
-def _return_period(summary: SiteSummary, value: float) -> float:
+def _return_periods(summary: SiteSummary, values: Sequence[float]) -> list[float]:
     """On the pooled mean curve; NaN beyond its levels."""
     curve = summary.pools[PANEL].smooth
-    rate = float(interpolated_rates(curve.axis, curve.rates[0], summary.measure.to_axis([value]))[0])
-    return math.inf if rate == 0 else 1 / rate
+    rates = interpolated_rates(curve.axis, curve.rates[0], summary.measure.to_axis(values)).tolist() if values else []
+    return [math.inf if rate == 0 else 1 / rate for rate in rates]
 
 
 def _loads(structure: Structure, own: AtSite, study: Study) -> Iterator[tuple[float, str, float]]:

@@ -10,7 +10,8 @@ from elicit.hazard.kernels import Tables
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import Answer
 from elicit.panel.study import Study
-from elicit.synthesis.site_hazard import SiteHazard, layouts, reach_of
+from elicit.synthesis.reach import layouts, reach_of
+from elicit.synthesis.site_hazard import SiteHazard
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
 from elicit.synthesis.zone_rates import ZoneRates

@@ -68,7 +68,12 @@ class Pool:
         )
         step = max(VALUES_AT_ONCE // len(weights), 1)
         precision = np.float32 if self.sampled else np.float64
-        parts = (np.hstack([own[at : at + step] for own in curves], dtype=precision) for at in range(0, levels, step))
+        parts = (
+            np.hstack([own[at : at + step] for own in curves], dtype=precision)
+            if len(curves) > 1
+            else curves[0][at : at + step]
+            for at in range(0, levels, step)
+        )
         read = self._interpolated if self._study.fractile_rule == "interpolated" else weighted.fractiles
         return np.hstack([read(part, weights, self.probabilities) for part in parts]).astype(float)
 
@@ -150,9 +155,10 @@ class Pool:
 
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
     """The samples give only the ratio to the probability of the mean rate, so rare levels keep the exact mean."""
-    counts, weights = exposure_years * hazard.branches(axis), hazard.tree.branching.weights
+    exponents = hazard.branches(axis) * -exposure_years
     if not hazard.tree.branching.sampled:
-        return -np.expm1(-counts) @ weights
-    counts = np.maximum(counts, 1e-10)  # the ratio is 1 down there, and single precision would underflow
-    ratio = np.expm1(-counts).mean(axis=1) / np.expm1(-counts.mean(axis=1))
+        return -(np.expm1(exponents, out=exponents) @ hazard.tree.branching.weights)
+    np.minimum(exponents, -1e-10, out=exponents)  # the ratio is 1 down there, and single precision would underflow
+    of_mean = np.expm1(exponents.mean(axis=1))
+    ratio = np.expm1(exponents, out=exponents).mean(axis=1) / of_mean
     return ratio * -np.expm1(-exposure_years * hazard.mean(axis))

@@ -11,7 +11,7 @@ from elicit.synthesis.runner import Runner
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.synthesis.tree import LogicTree
 
-MOST_EXACT, GROUPS = 32, 16
+MOST_EXACT, GROUPS = 16, 8
 MOST_SITES = 16
 
 

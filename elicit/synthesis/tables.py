@@ -1,7 +1,9 @@
 """Lays site summaries out as the long tables of the results."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,14 +26,24 @@ def period_s(measure: Measure) -> float:
     return np.nan if measure.kind in ("PGV", "MMI") else measure.period_s
 
 
-def long_table(columns: str, blocks: Iterable[tuple[object, ...]]) -> pd.DataFrame:
+def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
     """Each block gives a value or an array for each column. They broadcast, and every element makes a row."""
-    parts: dict[str, list[np.ndarray]] = {name: [] for name in columns.split()}
-    for block in blocks:
-        arrays = [np.array(value, object if isinstance(value, str) else None) for value in block]
-        for part, array in zip(parts.values(), np.broadcast_arrays(*arrays), strict=True):
-            part.append(array.ravel())
-    return pd.DataFrame({name: np.concatenate(part) if part else [] for name, part in parts.items()})
+    names, blocks = columns.split(), list(blocks)
+    shapes = [np.broadcast(*(value for value in block if not isinstance(value, str)), 0).shape for block in blocks]
+    sizes = list(map(math.prod, shapes))
+
+    def column(values: Sequence[Any]) -> np.ndarray:
+        if all(isinstance(value, str) for value in values):
+            return np.repeat(np.array(values, object), sizes)
+        if all(isinstance(value, float) for value in values):
+            return np.repeat(values, sizes)
+        arrays = (np.asarray(value, object if isinstance(value, str) else None) for value in values)
+        return np.concatenate(
+            [(a if a.shape == s else np.broadcast_to(a, s)).ravel() for a, s in zip(arrays, shapes, strict=True)]
+        )
+
+    found = dict(zip(names, map(column, zip(*blocks, strict=True)), strict=False))
+    return pd.DataFrame(found, columns=names, copy=False)
 
 
 def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> pd.DataFrame:

@@ -90,7 +90,11 @@ class LogicTree:
         """Each zone's exact mean annual rate of exceedance: zone by level."""
         row = {name: index for index, name in enumerate(self.opinion.zones)}
         curves = np.zeros((len(row), levels))
-        for (index, model), kernel in kernels.items():
-            term = self.terms[index]
-            curves[row[term.zone]] += term.models.weights[model] * (term.mean_rates @ kernel)
+        if kernels:
+            keys = [(self.terms[index], model) for index, model in kernels]
+            rates = np.array(
+                [term.mean_rates.dot(kernel) for (term, _), kernel in zip(keys, kernels.values(), strict=True)]
+            )
+            weights = np.array([term.models.weights[model] for term, model in keys])
+            np.add.at(curves, [row[term.zone] for term, _ in keys], weights[:, None] * rates)
         return curves

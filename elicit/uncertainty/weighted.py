@@ -39,16 +39,20 @@ def neighbours(values: Floats, weights: Floats, probabilities: Floats) -> tuple[
     >>> [part.item() for part in neighbours(np.array([[3.0, 1.0, 1.0]]), np.array([0.5, 0.3, 0.2]), np.array([0.75]))]
     [1.0, 3.0, 0.5]
     """
-    by_weight = np.argsort(weights, kind="stable")
-    keys = np.asarray(values, np.float32)[:, by_weight].view(np.int32).astype(np.int64) << 32 | np.arange(len(weights))
-    keys.sort()
-    order = by_weight[keys & 0xFFFFFFFF]
-    reached, rows = weights[order].cumsum(axis=1), np.arange(len(values))
+    by_weight = np.argsort(weights)
+    ranks = np.empty_like(by_weight)
+    ranks[by_weight] = np.arange(len(weights))
+    order = np.left_shift(values.astype(np.float32).view(np.int32), 32, dtype=np.int64)
+    order |= ranks
+    order.sort()
+    order &= 0xFFFFFFFF
+    reached, rows = weights[by_weight].take(order), np.arange(len(values))
+    reached.cumsum(axis=1, out=reached)
     upper = np.minimum([row.searchsorted(probabilities) for row in reached], len(weights) - 1).T
     lower = np.maximum(upper - 1, 0)
     span = np.maximum(reached[rows, upper] - reached[rows, lower], 1e-300)
     part = np.clip(probabilities[:, None] - reached[rows, lower], 0, span) / span
-    return values[rows, order[rows, lower]], values[rows, order[rows, upper]], part
+    return values[rows, by_weight[order[rows, lower]]], values[rows, by_weight[order[rows, upper]]], part
 
 
 def _order(values: np.ndarray) -> Indices:

@@ -120,5 +120,5 @@ def test_the_means_of_case_2_1(tmp_path):
     for period, means in zip(periods, printed.values(), strict=True):
         rows = table[(table["expert"] == "panel") & (table["return_period"] == period)]
         found = rows["share"] @ rows[["magnitude", "distance", "epsilon"]]
-        print(f"2.1 at {period:.0f} years: {np.abs(found / means - 1).max():.2%}")
+        print(f"2.1 at {period:.0f} years: {np.abs(found / list(means) - 1).max():.2%}")
         assert found.tolist() == pytest.approx(means, rel=0.01)

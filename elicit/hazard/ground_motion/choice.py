@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
@@ -69,6 +69,8 @@ class ModelChoice:
 
         With `smooth`, each size stands for those half-way to its neighbours, so that no scatter still gives no steps.
         """
+        if law := self.normal_law(measure, scenario):
+            return self.of_normal(*law, np.asarray(axis_levels, dtype=float), smooth)
         axis = np.asarray(axis_levels, dtype=float) - math.log(self.factor) * (measure != MMI)
         given = self.converted_from(measure, scenario.ground)
         if given is not None and self.conversion:
@@ -76,29 +78,23 @@ class ModelChoice:
             rises = np.diff(self.conversion.exceedance(given, (steps[:-1] + steps[1:]) / 2, measure, axis), prepend=0)
             return rises @ self.exceedance(given, scenario, steps[:-1], smooth=smooth)
         native, shift = self.model.native(measure, scenario.ground)
-        if not self.model.has_normal_residual:
-            return self.model.exceedance(native, scenario, axis + shift)
-        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
-        return self._normal(median, sigma, axis + shift, smooth)
+        return self.model.exceedance(native, scenario, axis + shift)
 
-    def with_epsilon(
-        self, measure: Measure, scenario: Scenario, axis: Floats, *, smooth: bool
-    ) -> tuple[Floats, Floats]:
-        """`exceedance`, and the number of sigmas by which each level lies above the median.
-
-        With no scatter that is 0. With a residual that is not normal, it is the normal score of the same chance.
-        """
+    def normal_law(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
+        """The median on the measure's axis and the model's own sigma, as [M, R]. None if the residual is not normal."""
         if self.converted_from(measure, scenario.ground) or not self.model.has_normal_residual:
-            chance = self.exceedance(measure, scenario, axis, smooth=smooth)
-            return chance, -ndtri(chance.clip(1e-16, 1 - 1e-16))
+            return None
         native, shift = self.model.native(measure, scenario.ground)
         median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
-        axis = axis + shift - math.log(self.factor) * (measure != MMI)
-        spread = np.asarray(sigma if self.sigma is None else np.full_like(sigma, self.sigma)) * (not self.median_only)
-        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
-        return self._normal(median, sigma, axis, smooth), (axis[:, None] - median[:, None, :]) * scale[:, None, :]
+        return median + (math.log(self.factor) * (measure != MMI) - shift), sigma
 
-    def _normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
+    def epsilon(self, median: Floats, sigma: Floats, axis: Floats) -> Floats:
+        """The number of sigmas by which each level lies above the median, as [M, L, R]. With no scatter it is 0."""
+        spread = (sigma if self.sigma is None else np.full_like(sigma, self.sigma)) * (not self.median_only)
+        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
+        return (axis[:, None] - median[:, None, :]) * scale[:, None, :]
+
+    def of_normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
         """With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""
         chance = np.subtract(median[:, None, :], axis[:, None], order="C")
         if self.truncation_sigmas == 0 or self.sigma == 0 or (self.sigma is None and not sigma.any()):

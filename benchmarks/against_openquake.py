@@ -1,0 +1,37 @@
+"""Runs us and OpenQuake in turn on two jobs: python benchmarks/against_openquake.py OQ [areas|faults]"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from fault_job import write_fault_job
+from peer import ELICIT, REFERENCE, differences, openquake, typical
+
+import elicit
+
+BENCH = REFERENCE / "reference/nrml/bench"
+
+
+def compare(program: str, job: Path, scratch: Path) -> None:
+    elicit.import_job(job, scratch / "panel")
+    theirs, curves = openquake(program, job, scratch / "theirs")
+    ours = typical(5, [*ELICIT, "aggregate", scratch / "panel", "--no-report", "--out", scratch / "ours"])
+    print(f"OpenQuake {theirs}; elicit {ours}")
+    print(f"    {theirs.wall_s / ours.wall_s:.1f} times as fast, in {ours.peak_mb / theirs.peak_mb:.0%} of the memory")
+    references = {"OpenQuake": curves}
+    if (quadrature := job.parent / "expected/mean_quadrature.csv").exists():
+        references["the quadrature"] = pd.read_csv(quadrature).rename(columns={"iml": "level"})[list(curves.columns)]
+    for name, reference in references.items():
+        found = differences(reference, scratch / "panel", "panel").abs()
+        print(f"    mean against {name}: worst {found.max():.2%}, median {found.median():.2%}", flush=True)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[2:] or ("areas", "faults"):
+        with tempfile.TemporaryDirectory() as folder:
+            job = Path(folder, "job")
+            shutil.copytree(BENCH, job, copy_function=shutil.copyfile) if name == "areas" else write_fault_job(job)
+            print(name, end=": ")
+            compare(sys.argv[1], job / "job.ini", Path(folder))

@@ -1,0 +1,95 @@
+"""Jobs with OpenQuake's results, at the tolerances that come with them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import elicit
+from elicit.hazard.kernels import Tables
+from elicit.synthesis.reach import layouts, reach_of
+from elicit.synthesis.site_hazard import SiteHazard
+from elicit.synthesis.timing import Timing
+from elicit.synthesis.tree import LogicTree
+from tests.shared import shared
+
+LEAST_POE = 5e-5  # a rate of 1e-6 in 50 years
+
+
+def imported(job, folder):
+    elicit.import_job(shared(f"reference/nrml/{job}"), folder)
+    return elicit.load_panel(folder)
+
+
+def beside(ours, file, keys):
+    ours = ours.query("expert == 'panel'").rename(columns={"level": "iml"})
+    ours = ours.assign(site=ours["site"].astype(int), stat=ours["statistic"].str.replace("0.", "q0.", n=1))
+    expected = pd.read_csv(shared(f"reference/nrml/{file}"))
+    both = expected.merge(ours, on=["stat", "site", "imt", *keys], suffixes=("", "_ours"))
+    assert len(both) == len(expected)
+    return both
+
+
+def misses(results, file):
+    both = beside(results.curves, file, ["iml"]).query("poe >= @LEAST_POE")
+    return (both["poe_ours"] / both["poe"] - 1).abs().groupby(both["stat"] == "mean")
+
+
+def test_case_a(tmp_path):
+    results = elicit.aggregate(imported("case-a/job.ini", tmp_path))
+    (_, quantiles), (_, mean) = misses(results, "case-a/expected/hazard_curves.csv")
+    spectra = results.spectra.assign(poe=(-np.expm1(-50 / results.spectra["return_period"])).round(9))
+    both = beside(spectra, "case-a/expected/uhs.csv", ["poe"])
+    worst = (both["value"] / both["iml"] - 1).abs().max(skipna=False)
+    print(f"mean {mean.max():.2%}, quantiles {quantiles.max():.2%}, spectra {worst:.2%}")
+    assert results.sampling["branches"][0] == 120
+    assert mean.max() <= 0.01 and worst <= 0.01 and (quantiles <= 0.02).mean() >= 0.99
+
+
+def test_the_disaggregation_of_case_a(tmp_path):
+    ours = elicit.aggregate(imported("case-a/job_disagg.ini", tmp_path)).deaggregation.query("expert == 'panel'")
+    expected = pd.read_csv(shared("reference/nrml/case-a/expected/disagg_mag_dist.csv"))
+    worst = 0
+    for (imt, poe), bins in expected.groupby(["imt", "target_poe"]):
+        own = ours[(ours["imt"] == imt) & np.isclose(ours["return_period"], -50 / np.log1p(-poe))]
+        for row, share in zip(bins.itertuples(), np.log1p(-bins["poe"]) / np.log1p(-bins["poe"]).sum(), strict=True):
+            inside = own["magnitude"].between(row.mag_lo, row.mag_hi) & own["distance"].between(
+                row.dist_lo, row.dist_hi, "left"
+            )
+            worst = max(worst, abs(own["share"][inside].sum() - share))
+    print(f"shares {worst:.2%}")
+    assert 0 < worst <= 0.01
+
+
+def test_the_mean_of_the_benchmark(tmp_path):
+    ((_, mean),) = misses(elicit.aggregate(imported("bench/job.ini", tmp_path)), "bench/expected/mean_quadrature.csv")
+    print(f"mean {mean.max():.2%}")
+    assert mean.max() <= 0.01
+
+
+def realizations(panel):
+    """Level by realization."""
+    study = panel.study
+    tree, measure = LogicTree(panel.opinions[0], 0, Timing(study.exposure, "tree")), study.imts[0]
+    reach = reach_of(tree, layouts([tree], study.max_distance)[0], study.sites[0])
+    rates = SiteHazard(tree, study.sites[0], reach, Tables(measure)).branches(measure.to_axis(study.levels[measure]))
+    return -np.expm1(-study.exposure * rates)
+
+
+@pytest.mark.parametrize("case", [3, 4, 5, 8, 9, 10, 11, 17, 21])
+def test_each_realization_of_the_public_jobs(tmp_path, case):
+    panel = imported(f"public/case_{case}/job.ini", tmp_path)
+    assert elicit.aggregate(panel).curves["poe"].notna().all()
+    ours, worst = realizations(panel), 0
+    paths = sorted(shared(f"reference/nrml/public/case_{case}/expected").glob("hazard_curve-smltp*"))
+    for index, path in enumerate(paths):
+        expected = np.array(path.read_text().split(",")[-1].split(), float)
+        if case == 17:
+            index = int("_b2" in path.name)
+        elif case == 21:
+            options = (("mfd1", "mfd2", "mfd3"), ("low", "mid", "high"), ("dip30", "dip45", "dip60"))
+            index = np.ravel_multi_index(
+                [[word in path.name for word in own].index(True) for own in options], (3, 3, 3)
+            )
+        worst = max(worst, np.max(np.abs(ours[:, index] - expected) / np.maximum(expected, 1e-9)))
+    print(f"case {case}: {worst:.1%}")
+    assert paths and worst <= 0.05
