@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from elicit.api.feedback import write_feedback as write_feedback
     from elicit.api.importing import import_job as import_job
     from elicit.api.loading import load_panel as load_panel
+    from elicit.api.mapping import HazardMap as HazardMap
+    from elicit.api.mapping import write_map as write_map
     from elicit.api.models import models as models
     from elicit.api.models import register_model as register_model
     from elicit.api.questionnaires import write_questionnaires as write_questionnaires
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Comparison": "synthesis.comparison",
     "GroundMotionModel": "hazard.ground_motion.model",
+    "HazardMap": "api.mapping",
     "InputError": "problems",
     "Measure": "hazard.measures",
     "Panel": "panel.opinion",
@@ -48,6 +51,7 @@ _HOMES = {
     "sensitivity": "api.aggregation",
     "verify": "api.verifying",
     "write_feedback": "api.feedback",
+    "write_map": "api.mapping",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",
 }

@@ -90,9 +90,10 @@ def _remedy_for_missing(path: Path) -> str:
     return "Check the names of the file and the folder."
 
 
-def write_whole(folder: Path, files: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
+def write_whole(folder: Path, files: Mapping[str, bytes | Path], stale: Iterable[str] = ()) -> None:
     """Put all of `files` into a folder and remove the `stale` ones, or else leave the folder as it was.
 
+    A path stands for a finished file inside the folder, which is moved.
     Other files are not touched. The new files are staged inside the folder, so that the swap is a few renames within
     one file system, and a failure or an interrupt undoes those.
     """
@@ -126,8 +127,17 @@ def write_whole(folder: Path, files: Mapping[str, bytes], stale: Iterable[str] =
             raise
         _discard(stage, [])
     except OSError as error:
-        message = f"This cannot be written: {error.strerror or error}. Nothing in the folder was changed."
-        raise InputError.at(Location(str(target)), message, _remedy_for_unwritable(error)) from None
+        raise unwritable(target, error, "Nothing in the folder was changed.") from None
+
+
+def unwritable(path: Path, error: OSError, outcome: str) -> InputError:
+    message = f"This cannot be written: {error.strerror or error}. {outcome}"
+    return InputError.at(Location(str(path)), message, _remedy_for_unwritable(error))
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _make_folder(folder: Path, created: list[Path]) -> None:
@@ -137,14 +147,16 @@ def _make_folder(folder: Path, created: list[Path]) -> None:
             created.append(path)
 
 
-def _write_durably(path: Path, content: bytes) -> None:
-    with path.open("wb") as stream:
-        stream.write(content)
+def _write_durably(path: Path, content: bytes | Path) -> None:
+    if isinstance(content, Path):
+        content.replace(path)
+    with path.open("ab") as stream:
+        stream.write(b"" if isinstance(content, Path) else content)
         stream.flush()
         os.fsync(stream.fileno())  # a network drive may report a full disk only now
 
 
-def _roll_back(folder: Path, stage: Path, names: list[str], files: Mapping[str, bytes]) -> None:
+def _roll_back(folder: Path, stage: Path, names: list[str], files: Mapping[str, bytes | Path]) -> None:
     """Undo the renames. The stage shows which took place, wherever the interrupt fell."""
     stranded = []
     for index, name in enumerate(names):

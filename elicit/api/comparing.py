@@ -51,9 +51,8 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
 
 
 def _panel(run: StoredResults) -> Panel:
-    run.content(SNAPSHOT)
     with tempfile.TemporaryDirectory() as folder:
-        unpack_snapshot(run.folder / SNAPSHOT, Path(folder))
+        unpack_snapshot(run.intact(SNAPSHOT), Path(folder))
         return load_panel(folder)
 
 

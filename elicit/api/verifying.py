@@ -1,6 +1,6 @@
 """Checking that a folder of results is what its panel gives."""
 
-import hashlib
+import csv
 import io
 import json
 import zipfile
@@ -12,15 +12,21 @@ import pandas as pd
 
 from elicit.api.aggregation import aggregate, sensitivity
 from elicit.api.loading import Folder, published_panel
+from elicit.api.mapping import map_model
+from elicit.files import sha256_of
+from elicit.panel.map_nodes import Nodes
 from elicit.panel.opinion import Panel
 from elicit.panel.presentation import Presentation
 from elicit.problems import InputError, Location, Problems
 from elicit.report.manifest import MANIFEST, versions
+from elicit.report.maps.writing import MAP_MANIFEST, TABLE
 from elicit.report.stored import StoredResults
 from elicit.report.tables import problem_rows
 from elicit.report.writing import OWN_FILES, REPORT, result_files
+from elicit.synthesis.maps.model import SPREAD, MapModel
 
 TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
+MAP_TOLERANCE, CHECKED_NODES = 0.005, 24
 RESTORE = "Restore it, or aggregate again."
 
 
@@ -30,29 +36,23 @@ def verify(results: Folder, panel: Folder, *, jobs: int | None = None) -> pd.Dat
     The results are verified if none is an error. Bad input raises nothing.
     """
     problems = Problems()
-    try:
-        stored = StoredResults(Path(results))
-        intact = _intact(stored, problems)
-        loaded = _unchanged_panel(stored, Path(panel), problems)
-        if not problems.errors:
-            _recompute(stored, loaded, intact, jobs, problems)
-    except InputError as error:
-        problems.extend(problem for problem in error.problems if problem.severity == "error")
+    manifests = [name for name in (MANIFEST, MAP_MANIFEST) if (Path(results) / name).exists()] or [MANIFEST]
+    for manifest in manifests:
+        try:
+            _verify(StoredResults(Path(results), manifest), Path(panel), manifest == MAP_MANIFEST, jobs, problems)
+        except InputError as error:
+            problems.extend(problem for problem in error.problems if problem.severity == "error")
     return problem_rows(problems)
 
 
-def _intact(stored: StoredResults, problems: Problems) -> dict[str, bytes]:
-    files = {}
-    for name in sorted({*stored.manifest["results"], *(n for n in OWN_FILES if (stored.folder / n).exists())}):
+def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None, problems: Problems) -> None:
+    paths, recorded = {}, stored.manifest["inputs"]
+    unlisted = [name for name in OWN_FILES if not is_map and (stored.folder / name).exists()]
+    for name in sorted({*stored.manifest["results"], *unlisted}):
         try:
-            files[name] = stored.content(name)
+            paths[name] = stored.intact(name)
         except InputError as error:
             problems.extend(error.problems)
-    return files
-
-
-def _unchanged_panel(stored: StoredResults, folder: Path, problems: Problems) -> Panel:
-    recorded = stored.manifest["inputs"]
 
     def compare(name: str, real: str, digest: str | None) -> None:
         if digest != recorded.get(name):
@@ -61,16 +61,38 @@ def _unchanged_panel(stored: StoredResults, folder: Path, problems: Problems) ->
 
     try:
         panel = published_panel(folder, stored.scheme, stored.manifest["round"])
+        mapped = map_model(panel, stored.scheme) if is_map else None
     except InputError:  # a change may be what broke it
         for name in recorded:
-            if (folder / name).is_file():
-                compare(name, name, hashlib.sha256((folder / name).read_bytes()).hexdigest())
-            elif not stored.manifest["settings"].get("anonymous"):
-                compare(name, name, None)
+            if (folder / name).is_file() or not stored.manifest["settings"].get("anonymous"):
+                compare(name, name, sha256_of(folder / name) if (folder / name).is_file() else None)
         raise
-    for name in sorted({*recorded, *panel.input_hashes}):
-        compare(name, panel.renamed.get(name, name), panel.input_hashes.get(name))
-    return panel
+    hashes = (mapped[0] if mapped else panel).input_hashes
+    for name in sorted({*recorded, *hashes}):
+        compare(name, panel.renamed.get(name, name), hashes.get(name))
+    if not problems.errors and mapped:
+        _recompute_nodes(stored.intact(TABLE), mapped[1], mapped[2], problems)
+    elif not problems.errors:
+        _recompute(stored, panel, {name: path.read_bytes() for name, path in paths.items()}, jobs, problems)
+
+
+def _recompute_nodes(table: Path, nodes: Nodes, model: MapModel, problems: Problems) -> None:
+    """Some nodes, spread over the map, as `aggregate` would compute them."""
+    chosen = np.unique(np.linspace(0, len(nodes) - 1, CHECKED_NODES).astype(int))
+    fresh = model.exact_values(nodes.part(chosen).sites())
+    rows, wanted = fresh[0].size, set(chosen.tolist())
+    try:
+        with table.open(encoding="utf-8", newline="") as stream:
+            found = [row[6] or "nan" for line, row in enumerate(csv.reader(stream)) if (line - 1) // rows in wanted]
+        stored = np.array(found, float).reshape(fresh.shape)
+        # The spread is a difference of logarithms already.
+        margin = MAP_TOLERANCE * np.array([statistic == SPREAD for _, statistic in model.layers])
+        agrees = np.allclose(stored, fresh, MAP_TOLERANCE, margin, equal_nan=True)
+    except (ValueError, IndexError, csv.Error):
+        agrees = False
+    if not agrees:
+        problems.error(Location(str(table)), f"{TABLE} is not what the panel gives.", RESTORE)
+    problems.note(Location(TABLE), f"{len(chosen)} of its {len(nodes):,} nodes were computed again, each as a site.")
 
 
 def _recompute(

@@ -14,6 +14,7 @@ from elicit.cli import (
     exchange,
     feedback,
     init,
+    map,
     models,
     questionnaire,
     score,
@@ -36,6 +37,7 @@ app.command()(aggregate.aggregate)
 app.command()(feedback.feedback)
 app.command()(compare.compare)
 app.command()(sensitivity.sensitivity)
+app.command("map")(map.hazard_map)
 app.command()(verify.verify)
 app.command("import")(exchange.import_job)
 app.command("export")(exchange.export_jobs)

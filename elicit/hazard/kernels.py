@@ -69,7 +69,7 @@ class Tables:
         used = np.flatnonzero(np.any([np.atleast_2d(shares).any(axis=0) for shares in distances], axis=0))
         occurring = [shares[..., used] for shares in distances]
         parts = np.array_split(axis, min(1 + len(spec.sizes) * len(used) * len(axis) // CELLS_AT_ONCE, len(axis)))
-        found = [_reduce(self._tabulate(spec, site.ground, part, used), occurring) for part in parts]
+        found = [_reduce(self.tabulate(spec, site.ground, part, used), occurring) for part in parts]
         return [np.hstack(kernel) for kernel in zip(*found, strict=True)]
 
     def summed(self, spec: TableSpec, site: Site, axis: Floats, rates: Floats) -> Floats:
@@ -85,9 +85,7 @@ class Tables:
         """The table at some nodes, and epsilon there: if the residual is not normal, the score of the same chance."""
         axis, ground = self._beneath(site, axis), site.ground
         table = (
-            self._table(spec, ground, axis).take(nodes, 2)
-            if spec.is_kept
-            else self._tabulate(spec, ground, axis, nodes)
+            self._table(spec, ground, axis).take(nodes, 2) if spec.is_kept else self.tabulate(spec, ground, axis, nodes)
         )
         if law := self._law(spec, ground, nodes):
             return table, spec.choice.epsilon(*law, axis)
@@ -101,7 +99,7 @@ class Tables:
         law = self._laws[spec][1]
         return law and (law[0][:, nodes], law[1][:, nodes])
 
-    def _tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
+    def tabulate(self, spec: TableSpec, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
         if law := self._law(spec, ground, nodes):
             chance = spec.choice.of_normal(*law, axis, spec.size_step > 0)
         else:
@@ -112,7 +110,7 @@ class Tables:
         key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())
         table = self._cache.pop(key, None)
         if table is None:
-            table = self._tabulate(spec, ground, axis, slice(None))
+            table = self.tabulate(spec, ground, axis, slice(None))
             self._cached_bytes += table.nbytes
             while self._cache and self._cached_bytes > CACHE_BYTES:
                 self._cached_bytes -= self._cache.pop(next(iter(self._cache))).nbytes

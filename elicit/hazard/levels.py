@@ -12,6 +12,7 @@ PER_DECADE = 8
 INTENSITY_STEP = 0.25
 WIDEST = 0.3  # on the measure's axis; a wider bracket is never interpolated
 NARROWEST = 2e-4
+GRID_TOLERANCE, LEAST_SLOPE = 0.005, 0.03
 CUTS = np.arange(-1, 6) / 4  # a bracket in quarters, with a neighbour on either side
 
 
@@ -60,6 +61,26 @@ def find_levels(
             wanted, column = np.unique(x, return_inverse=True)
             y = rates_at(wanted)[curve[:, None], column]
     return found
+
+
+def levels_on_grid(axis: Floats, rates: Floats, targets: Floats) -> tuple[Floats, np.ndarray]:
+    """As `find_levels` for curves along their last axis, with no more to be had: the levels, and which are in doubt.
+
+    The first point of the axis lies below any motion.
+    """
+    curves = rates.reshape(-1, 1, len(axis))
+    reached = (curves >= targets[:, None]) & (np.arange(len(axis)) > 0)
+    lower = (len(axis) - 1 - reached[..., ::-1].argmax(axis=2)) * reached.any(axis=2)
+    columns = np.clip(lower, 2, len(axis) - 3)[..., None] + np.arange(-1, 3)
+    x, y = axis[columns].reshape(-1, 4), np.take_along_axis(curves, columns, axis=2).reshape(-1, 4)
+    wanted = np.tile(targets, len(curves))
+    left, right = (_parabola(x[:, side], y[:, side], wanted) for side in (slice(3), slice(1, 4)))
+    estimate, is_reached = (left + right) / 2, (curves[..., 0] >= targets).ravel()
+    is_sure = (np.abs(left - right) <= GRID_TOLERANCE) & (x[:, 1] - 1e-9 <= estimate) & (estimate <= x[:, 2] + 1e-9)
+    # Where a curve is nearly level, a small error in the rate is a large one in the level.
+    is_sure &= y[:, 1] > y[:, 2] * (1 + LEAST_SLOPE * (x[:, 2] - x[:, 1]))
+    shape = (*rates.shape[:-1], len(targets))
+    return np.where(is_sure & is_reached, estimate, np.nan).reshape(shape), (is_reached & ~is_sure).reshape(shape)
 
 
 def _parabola(x: Floats, rates: Floats, targets: Floats) -> Floats:

@@ -144,3 +144,10 @@ class Panel:
     aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
     identities: Mapping[str, Opinion] = field(default_factory=dict)  # by alias, afterwards
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
+
+    @property
+    def is_time_dependent(self) -> bool:
+        """Whether some earthquakes are not a Poisson process with a known rate."""
+        return self.study.method == "tera-1979" or any(
+            opinion.great or any(zone.predictions for zone in opinion.zones.values()) for opinion in self.opinions
+        )

@@ -164,6 +164,11 @@ def measure(value: object) -> Measure:
 Ascending = AfterValidator(lambda values: tuple(sorted(values)))
 Imt = Annotated[Measure, PlainValidator(measure)]
 Weight = Annotated[float, number(0, 1)]
+Years = Annotated[float, number(0, 10**9, "years", above=True)]
+Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
+Imts = Annotated[tuple[Imt, ...], listing(1, 200, '["PGA", "SA(1.0)"]', measure)]
+ReturnPeriods = Annotated[tuple[Years, ...], listing(1, 50, "[1000, 10000]", plain_number), Ascending]
+Fractiles = Annotated[tuple[Fractile, ...], listing(0, 99, "[0.16, 0.5, 0.84]", plain_number), Ascending]
 
 
 class Table(BaseModel):
@@ -185,3 +190,11 @@ class Table(BaseModel):
             if key not in known
         ]
         return validated({key: value[key] for key in known if key in value}, handler, unknown)
+
+
+class Probability(Table):
+    poe: Annotated[float, number(1e-9, 1, "(0.1 for 10%)", below=True)]
+    years: Years
+
+
+Probabilities = Annotated[tuple[Probability, ...], listing(0, 20, "[{ poe = 0.1, years = 50 }]", None)]

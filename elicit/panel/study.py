@@ -21,15 +21,21 @@ from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Ground, Site
 from elicit.panel.analysis_settings import SCHEMES, Bins, DesignSpectrum, Distance, ReportOptions, Structure, WhatIf
 from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
+from elicit.panel.map_settings import MapOptions
 from elicit.panel.model_settings import OwnModel
 from elicit.panel.settings import (
     Ascending,
     Flag,
+    Fractiles,
     Imt,
+    Imts,
+    Probabilities,
+    ReturnPeriods,
     SettingError,
     Table,
     Text,
     Weight,
+    Years,
     keyed,
     listing,
     measure,
@@ -47,10 +53,7 @@ from elicit.uncertainty.weighted import normalised
 FILE = "panel.toml"
 FORMAT = 1
 MAX_SITES = 1000
-MAX_IMTS = 200
 MAX_LEVELS = 500
-MAX_RETURN_PERIODS = 50
-MAX_FRACTILES = 99
 MAX_EXPERTS = 500
 
 
@@ -94,8 +97,6 @@ def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
     return shares
 
 
-Years = Annotated[float, number(0, 10**9, "years", above=True)]
-Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
 Level = Annotated[float, number(0, 10**6, above=True)]
 Levels = Annotated[tuple[Level, ...], listing(1, MAX_LEVELS, "[0.01, 0.1, 1.0]", plain_number), Ascending]
 Coefficient = Annotated[float, number(-(10**6), 10**6)]
@@ -130,11 +131,6 @@ class Question(Table):
         if info.data.get("log") and value <= 0:
             raise SettingError("A logarithmic question needs a value above 0.", "Correct it, or remove log.")
         return value
-
-
-class Probability(Table):
-    poe: Annotated[float, number(1e-9, 1, "(0.1 for 10%)", below=True)]
-    years: Years
 
 
 class _SiteTable(Table):
@@ -196,14 +192,10 @@ class Study(Table):
 
     format: Annotated[int, BeforeValidator(_format)]
     title: Text = "Seismic hazard from expert opinion"
-    imts: Annotated[tuple[Imt, ...], listing(1, MAX_IMTS, '["PGA", "SA(1.0)"]', measure)]
-    return_periods: Annotated[
-        tuple[Years, ...], listing(1, MAX_RETURN_PERIODS, "[1000, 10000]", plain_number), Ascending
-    ]
+    imts: Imts
+    return_periods: ReturnPeriods
     exposure: Years = 50.0
-    fractiles: Annotated[
-        tuple[Fractile, ...], listing(0, MAX_FRACTILES, "[0.16, 0.5, 0.84]", plain_number), Ascending
-    ] = (0.05, 0.16, 0.5, 0.84, 0.95)
+    fractiles: Fractiles = (0.05, 0.16, 0.5, 0.84, 0.95)
     fractile_rule: Annotated[str, one_of(("lowest", "interpolated"), "rule for fractiles")] = "lowest"
     spectrum_rule: Annotated[str, one_of(("rate", "printed-poe"), "rule for spectra")] = "rate"
     weights: Annotated[str, one_of(SCHEMES, "weighting")] = "self-ranking"
@@ -215,7 +207,7 @@ class Study(Table):
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"
     compare_methods: Flag = False
-    probabilities: Annotated[tuple[Probability, ...], listing(0, 20, "[{ poe = 0.1, years = 50 }]", None)] = ()
+    probabilities: Probabilities = ()
     opinion_years: Years | None = None
     experts_saw_catalog: Flag = True
     max_distance: Distance = 500.0
@@ -253,6 +245,7 @@ class Study(Table):
         tuple[DesignSpectrum, ...], listing(0, 50, "[[design_spectra]] above each", _named_by("name"))
     ] = ()
     what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
+    map: MapOptions = MapOptions()
     report: ReportOptions = ReportOptions()
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())

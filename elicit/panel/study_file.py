@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from elicit.files import InputFiles
 from elicit.panel.analysis_settings import DesignSpectrum, WhatIf
+from elicit.panel.map_settings import MapOptions
 from elicit.panel.settings import KeyPath, SettingError
 from elicit.panel.study import FILE, FORMAT, Study
 from elicit.panel.toml_lines import key_lines
@@ -30,7 +31,11 @@ _EXAMPLES = {
     "sites": "a [[sites]] table with a name, a lon and a lat",
 }
 # The tables that have keys of the same name as top-level ones.
-_OWN_KEYS = {"what_if": WhatIf.model_fields, "design_spectra": DesignSpectrum.model_fields}
+_OWN_KEYS = {
+    "what_if": WhatIf.model_fields,
+    "design_spectra": DesignSpectrum.model_fields,
+    "map": MapOptions.model_fields,
+}
 _SYNTAX_REMEDIES = {
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
     r"^\s*\w+\([\d.]+\)\s*=": 'Put the key in quotes, as in "SA(0.2)" = [0.1, 1.0].',

@@ -11,7 +11,8 @@ from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel
-from elicit.panel.opinion import ModelSet, Zone
+from elicit.panel.map_settings import CONDITIONS
+from elicit.panel.opinion import ModelSet, Opinion, Zone
 from elicit.panel.response import GroundMotionRow, Response
 from elicit.panel.size_laws import needs_maximum
 from elicit.panel.study import Study
@@ -19,7 +20,6 @@ from elicit.panel.zone_answers import checked_weights
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.uncertainty.weighted import normalised
 
-SITE_KEYS = {"vs30_m_s": "vs30", "sediment_km": "sediment_depth", "site_class": "site_class"}
 SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
 
 
@@ -179,6 +179,13 @@ def _check_measures(choice: ModelChoice, where: Location, study: Study, problems
                 )
 
 
+def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:
+    """For a study whose measures and sites are not those that the opinion was read under."""
+    for choice in dict.fromkeys(choice for zone in opinion.zones.values() for choice in zone.models.choices):
+        _check_ground(choice.model, study.where("map"), study, problems)
+        _check_measures(choice, study.where("map"), study, problems)
+
+
 def _largest_size(zone: Zone) -> float:
     """Of the sizes that are stated, or that a distribution reaches with some chance."""
     rows = [row for branch in zone.recurrence for row in branch.rows]
@@ -193,11 +200,11 @@ def _largest_size(zone: Zone) -> float:
 def _check_ground(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
     if "sites" in study.faulty:
         return
-    for condition, key in SITE_KEYS.items():
+    for key, (condition, *_) in CONDITIONS.items():
         lacking = [site.name for site in study.sites if getattr(site.ground, condition) is None]
         if lacking and condition in model.uses:
             message = f"{model.name} needs the {key}, and none is stated for {_some(lacking)}."
-            problems.error(where, message, f"Give {key} for each site in panel.toml.")
+            problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
     if model.vs30_range_m_s is None:
         return
     low, high = model.vs30_range_m_s
@@ -224,6 +231,7 @@ def _check_ground(model: GroundMotionModel, where: Location, study: Study, probl
 
 
 def _some(names: Sequence[str]) -> str:
+    names = list(dict.fromkeys(names))
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 

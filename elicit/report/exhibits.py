@@ -8,7 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from elicit.report.charts.styles import Style
-from elicit.report.formatting import plain
+from elicit.report.formatting import return_period
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Case:
     site: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.imt} at {plain(self.period or 0)} years"
+        return f"{self.imt} at {return_period(self.period or 0)} years"
 
     def within(self, other: "Case") -> bool:
         return other.imt in (None, self.imt) and other.period in (None, self.period)
@@ -34,6 +34,7 @@ class Chart:
     svg: Markup
     key: Sequence[tuple[str, str]] = ()
     case: Case = Case()
+    legend: Sequence[Style] = ()
 
 
 @dataclass(frozen=True)

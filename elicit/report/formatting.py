@@ -53,3 +53,12 @@ def percent(share: float, decimals: int = 0) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def return_period(years: float) -> str:
+    """One that comes from a probability is rounded.
+
+    >>> return_period(474.56), return_period(10.857), return_period(12345.0)
+    ('475', '10.9', '12,345')
+    """
+    return plain(round(years) if years >= 100 else float(f"{years:.3g}"))

@@ -1,11 +1,10 @@
 """The record of a run: what went in, what came out, and with which settings and programs."""
 
 import dataclasses
-import hashlib
 import json
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import PureWindowsPath
 from typing import Any
@@ -13,8 +12,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from elicit.hazard.measures import Measure
-from elicit.report.tables import problem_table
-from elicit.synthesis.results import Results
+from elicit.panel.opinion import Panel
+from elicit.panel.study import Study
+from elicit.problems import Problem
+from elicit.report.tables import problem_rows
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -27,16 +28,15 @@ def versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in DISTRIBUTIONS} | {"python": platform.python_version()}
 
 
-def manifest_bytes(results: Results, files: Mapping[str, bytes]) -> bytes:
+def manifest_bytes(panel: Panel, scheme: str, found: Iterable[Problem], hashes: Mapping[str, str]) -> bytes:
     """It holds no time and no absolute path, so equal runs give equal bytes."""
-    panel = results.panel
-    problems = problem_table(results).to_dict("records")
+    problems = problem_rows(found).to_dict("records")
     manifest = {
         "format": FORMAT,
         "panel": panel.name,
         "inputs": dict(sorted(panel.input_hashes.items())),
-        "results": {name: hashlib.sha256(content).hexdigest() for name, content in sorted(files.items())},
-        "settings": _settings(results),
+        "results": dict(sorted(hashes.items())),
+        "settings": _settings(panel.study, scheme),
         "round": panel.round,
         "seed": panel.study.seed,
         "versions": versions(),
@@ -46,8 +46,8 @@ def manifest_bytes(results: Results, files: Mapping[str, bytes]) -> bytes:
     return (json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-def _settings(results: Results) -> dict[str, Any]:
-    settings: dict[str, Any] = _plain(results.panel.study) | {"weights": results.scheme}
+def _settings(study: Study, scheme: str) -> dict[str, Any]:
+    settings: dict[str, Any] = _plain(study) | {"weights": scheme}
     for key in FILE_SETTINGS:
         path = PureWindowsPath(settings[key] or "")  # this reads the paths of every system
         if path.anchor:

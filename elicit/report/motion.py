@@ -13,7 +13,7 @@ from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, Style
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import plain, significant
+from elicit.report.formatting import return_period, significant
 from elicit.synthesis.results import PANEL
 
 SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
@@ -32,8 +32,8 @@ def fractile_name(statistic: str) -> str:
     return f"{100 * float(statistic):.6g} %"
 
 
-def years(return_period: float) -> str:
-    return f"{plain(return_period)} years"
+def years(period: float) -> str:
+    return f"{return_period(period)} years"
 
 
 def draw_fractiles(plot: Plot, x: ArrayLike, fractiles: list[str], values: Callable[[str], ArrayLike]) -> list[Style]:
@@ -103,7 +103,7 @@ def sweeps(study: Study) -> list[list[Sweep]]:
     return groups + [[Sweep(str(m), str(m), axis, periods, [(m, period) for period in periods])] for m in alone]
 
 
-def _spectrum(name: str, measures: list[Measure], return_period: float) -> Sweep:
+def _spectrum(name: str, measures: list[Measure], period: float) -> Sweep:
     x = [measure.period_s for measure in measures if measure.kind != "PGA"]
     axis = log_axis("Period (s)", x)
     if measures[0].kind == "PGA":
@@ -112,7 +112,7 @@ def _spectrum(name: str, measures: list[Measure], return_period: float) -> Sweep
         pga = axis.low / span**0.1
         axis = replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
         x, measures = [pga, GAP, *x], [measures[0], *measures]
-    return Sweep(years(return_period), name, axis, x, [(measure, return_period) for measure in measures])
+    return Sweep(years(period), name, axis, x, [(measure, period) for measure in measures])
 
 
 def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[tuple[str, str, float]]) -> Table:

@@ -31,6 +31,7 @@ def templates(own: Mapping[str, str] | None = None) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
+        period=formatting.return_period,
         plain=formatting.plain,
         counted=formatting.counted,
         significant=formatting.significant,
@@ -45,7 +46,7 @@ def templates(own: Mapping[str, str] | None = None) -> jinja2.Environment:
 def render_report(results: Results) -> str:
     presentation = results.panel.presentation
     findings, environment = Findings(results), templates(presentation.templates)
-    environment.globals.update(findings=findings, study=findings.study, presentation=presentation)
+    environment.globals.update(findings=findings, usual=findings.usual, study=findings.study, presentation=presentation)
     modules = {name: import_module(f"elicit.report.sections.{name}") for name in SECTIONS}
     sections = [(name, module.TITLE, found) for name, module in modules.items() if (found := module.content(findings))]
     try:

@@ -43,10 +43,10 @@ def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
 
 
-def csv_bytes(table: pd.DataFrame, digits: int = 10, *, header: bool = True) -> bytes:
+def csv_bytes(table: pd.DataFrame, digits: int = 10) -> bytes:
     """UTF-8, with nothing for NaN."""
-    columns = [cell_texts(column, _field, f"%.{digits}g") for _, column in table.items()]
-    lines = [",".join(map(_field, map(str, table.columns)))] * header + list(map(",".join, zip(*columns, strict=True)))
+    columns = [cell_texts(column, csv_field, f"%.{digits}g") for _, column in table.items()]
+    lines = [",".join(map(csv_field, map(str, table.columns))), *list(map(",".join, zip(*columns, strict=True)))]
     return "\n".join([*lines, ""]).encode()
 
 
@@ -60,7 +60,7 @@ def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: 
     return np.array([*texts, missing], object)[codes].tolist()
 
 
-def _field(text: str) -> str:
+def csv_field(text: str) -> str:
     text = _inert(text)
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in '",\n') else text
 

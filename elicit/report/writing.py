@@ -1,5 +1,6 @@
 """Writes a folder of results."""
 
+import hashlib
 import json
 from contextlib import suppress
 from dataclasses import replace
@@ -33,7 +34,8 @@ def result_files(results: Results, *, report: bool, jobs: int | None = None) -> 
     }
     is_large = sum(map(len, tables.values())) > MANY_ROWS
     files = dict(zip(calls, Workers(jobs if is_large else 1).each(list(calls.values()), is_large=True), strict=True))
-    return files | {MANIFEST: manifest_bytes(results, files)}
+    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    return files | {MANIFEST: manifest_bytes(results.panel, results.scheme, results.problems, hashes)}
 
 
 def _report(results: Results) -> bytes:
@@ -53,7 +55,7 @@ def _with_earlier_sensitivity(results: Results, folder: Path) -> Results:
     """What-if runs stay for as long as nothing that they depend on has changed."""
     if "sensitivity" not in results.extras and (folder / "sensitivity.csv").exists():
         with suppress(InputError):
-            stored, now = StoredResults(folder), json.loads(manifest_bytes(results, {}))
+            stored, now = StoredResults(folder), json.loads(manifest_bytes(results.panel, results.scheme, (), {}))
             if all(stored.manifest[key] == now[key] for key in ("inputs", "settings", "round", "versions")):
                 return replace(results, extras=results.extras | {"sensitivity": stored.table("sensitivity")})
     return results

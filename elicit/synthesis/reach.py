@@ -65,16 +65,18 @@ class Seen:
     coupling: Coupling | None
 
 
+def query_of(spec: TableSpec, term: Term) -> Query:
+    return Query(spec.choice.model.metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in spec.choice.model.uses)
+
+
 def sightings(
     tree: LogicTree, layout: Layout, sites: Sequence[Site], edges_km: Sequence[float] | None
 ) -> list[Callable[[], list[list[Seen]]]]:
     """For each term, a call that sees it from each site. With edges for the bins of Rrup, it can be deaggregated."""
     queries: list[dict[int, Query]] = [{} for _ in tree.terms]
     for spec, users in layout.items():
-        relation = spec.choice.model
         for index, model in users:
-            sizes = tuple(tree.terms[index].sizes.tolist())
-            queries[index][model] = Query(relation.metric, spec.grid, sizes, "depth_km" in relation.uses)
+            queries[index][model] = query_of(spec, tree.terms[index])
     return [partial(_see, term.source, own, sites, edges_km) for term, own in zip(tree.terms, queries, strict=True)]
 
 

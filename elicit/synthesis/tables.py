@@ -18,7 +18,7 @@ from elicit.synthesis.tree import LogicTree
 NOISY = 0.05  # a relative standard error of a fractile that deserves a warning
 
 
-def _statistics(study: Study) -> list[str]:
+def statistic_names(study: Study) -> list[str]:
     return ["mean", *(f"{fractile:.10g}" for fractile in study.fractiles)]
 
 
@@ -47,7 +47,7 @@ def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
 
 
 def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> pd.DataFrame:
-    statistics = np.array(_statistics(study), object)[:, None]
+    statistics = np.array(statistic_names(study), object)[:, None]
     blocks = []
     for expert in summaries[0].pools:
         for s in summaries:
@@ -61,7 +61,7 @@ def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
     years = np.array(study.return_periods)[:, None]
     blocks = []
     for expert in summaries[0].pools:
-        statistics = np.array(_statistics(study) + ["synthesis"] * (expert == PANEL), object)
+        statistics = np.array(statistic_names(study) + ["synthesis"] * (expert == PANEL), object)
         for s in summaries:
             values = np.vstack([s.pools[expert].spectra, s.synthesis])[: len(statistics)].T
             blocks.append(

@@ -133,5 +133,9 @@ def expert_weights(
             score = np.sum([ranks[zone] * share for zone, share in shares[j].items()], axis=0)
             # With no zone within reach of the site there are no shares, and the zones count alike.
             scores[j] = np.where(np.isnan(score), np.mean(list(ranks.values())), score)
+    return from_scores(scores)
+
+
+def from_scores(scores: Floats) -> Floats:
     total = scores.sum(axis=0)
     return scores / np.where(total > 0, total, np.nan)

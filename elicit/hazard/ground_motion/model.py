@@ -58,6 +58,10 @@ class GroundMotionModel(ABC):
         """P(Y > level) as size by level by distance. Only a model whose residual is not normal gives it."""
         raise NotImplementedError
 
+    def site_term(self, measure: Measure, ground: Ground) -> float | None:
+        """If all that the ground does is to shift the measure's axis: by how much, from sediments and class of 0."""
+        return None
+
     def native(self, measure: Measure, ground: Ground) -> tuple[Measure, float]:
         """The measure to predict, and what to add to a level's logarithm: PSV = SA·g·T/2π, so either gives both."""
         other = {"SA": "PSV", "PSV": "SA"}.get(measure.kind)

@@ -6,6 +6,7 @@ read. The forms here are those that reproduce its worked example.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,6 +16,7 @@ from elicit.hazard.ground_motion.coefficients import Row, Table
 from elicit.hazard.ground_motion.model import Scenario, Tabulated
 from elicit.hazard.measures import Measure
 from elicit.hazard.recurrence import LN10
+from elicit.hazard.sites import Ground
 
 REPORT = "Lee and Trifunac (1985), report CE 85-05, University of Southern California"
 LOG10_CM_PER_INCH = math.log10(2.54)
@@ -45,6 +47,9 @@ class TrifunacLee(Tabulated):
     def has_normal_residual(self) -> bool:
         return self.scale != "MMI" and "sigma" in self.table.at(self.table.measures[0])
 
+    def site_term(self, measure: Measure, ground: Ground) -> float:
+        return LN10 * _geology_factor(self, measure) * ground.needed(self.geology)
+
     def _log10_cm_s(self, c: Row, scenario: Scenario) -> Floats:
         """With no residual, and by intensity with no decay."""
         rest = c["b"] * scenario.ground.needed(self.geology) + c["c"] * (self.component == "vertical") + c["d"]
@@ -69,6 +74,11 @@ class TrifunacLee(Tabulated):
         log10_km = np.log10(np.maximum(scenario.distance_km, 1e-6))
         drops = np.diff(ndtr((np.array(DECAY[self.region])[:, None] - log10_km) / DECAY_SIGMA), axis=0, prepend=0)
         return _beyond(c, residuals + c["a"] * np.arange(len(drops))) @ drops
+
+
+@cache
+def _geology_factor(model: TrifunacLee, measure: Measure) -> float:
+    return model.table.at(model.native(measure, Ground())[0])["b"]
 
 
 def _beyond(c: Row, residuals: Floats) -> Floats:

@@ -84,6 +84,30 @@ class DiffuseSource(Source):
             (share, {depth: reduce(site, query, self.rectangles, depths)}) for depth, share, depths in layers
         )
 
+    @property
+    def has_rings(self) -> bool:
+        """Whether its share of area in each ring about a site is all that matters."""
+        is_turned = self.rectangles is not None and self.rectangles.strike_deg is not None
+        return self.epicentres.outline is not None and not self.epicentres.scatter_km and not is_turned
+
+    def ring_edges_km(self, query: Query) -> Floats:
+        beyond_km = _extent_km(self.rectangles, query) if self.rectangles else 0.1 * query.grid.max_km * self.curved
+        return DistanceGrid(query.grid.max_km + beyond_km, STEP / 2).nodes_km
+
+    def by_ring(self, edges_km: Floats, query: Query, depth_km: float | None, numbers: Floats, table: Floats) -> Floats:
+        """Sums a table of size by distance by anything over the earthquakes, were they all in one ring.
+
+        With a depth, only those at that depth count.
+        """
+        depths = tuple((km, share) for km, share in self.depths if depth_km in (None, km))
+        inner_km, outer_km, each = edges_km[:-1, None], edges_km[1:, None], np.ones((len(edges_km) - 1, 1))
+        if self.rectangles is None:
+            spread = sum(share * _of_points((inner_km, outer_km, each), km, query, self.curved) for km, share in depths)
+            return spread @ np.tensordot(numbers, table, 1)
+        epicentral, transfer, by_size = _transfer(self.rectangles, depths, query)
+        by_rupture = np.tensordot(by_size.T * numbers, table, 1).reshape(-1, table.shape[2])
+        return epicentral.spread((inner_km + outer_km) / 2, each) @ (transfer.T @ by_rupture)
+
     def _rings(self, site: Site, grid: DistanceGrid, beyond_km: float) -> tuple[Floats, Floats, Floats]:
         return self.epicentres.rings(site, grid.max_km + beyond_km, max(grid.step / RINGS_PER_NODE, FINEST_RING))
 
@@ -145,6 +169,11 @@ def _of_points(rings: tuple[Floats, Floats, Floats], depth_km: float, query: Que
     return query.grid.spread(distance_km, shares * within)
 
 
+def _extent_km(rectangles: Rectangles, query: Query) -> float:
+    lengths_km, widths_km, _ = rectangles.ruptures(query)
+    return float(np.max(lengths_km / (2 - rectangles.one_way) + widths_km))
+
+
 @lru_cache(maxsize=6)
 def _transfer(rectangles: Rectangles, depths: Depths, query: Query) -> tuple[DistanceGrid, "csr_array", Floats]:
     """A matrix from epicentral distance (and sector, if the strike is stated) to rupture and distance.
@@ -154,8 +183,7 @@ def _transfer(rectangles: Rectangles, depths: Depths, query: Query) -> tuple[Dis
     from scipy import sparse
 
     lengths_km, widths_km, by_size = rectangles.ruptures(query)
-    extent_km = float(np.max(lengths_km / (2 - rectangles.one_way) + widths_km))
-    epicentral = DistanceGrid(query.grid.max_km + extent_km, max(query.grid.step / 2, STEP / 2))
+    epicentral = DistanceGrid(query.grid.max_km + _extent_km(rectangles, query), max(query.grid.step / 2, STEP / 2))
     rings = np.arange(len(epicentral.nodes_km))
     if rectangles.strike_deg is None:
         columns, shares = np.repeat(rings, len(TURNS)), RAY_SHARES

@@ -21,17 +21,20 @@ def near(geometry: BaseGeometry, lon: float) -> BaseGeometry:
     return shapely.union_all(parts)
 
 
-def blank_map(contents: Iterable[BaseGeometry]) -> Plot:
-    """An empty map with room for the contents."""
+def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False) -> Plot:
+    """An empty map with room for the contents. A snug one has no margin, and takes their shape if it can."""
     west, south, east, north = shapely.total_bounds(list(contents))
     lon, lat = (west + east) / 2, (south + north) / 2
-    aspect = (RIGHT - LEFT) / FRAME_HEIGHT / max(math.cos(math.radians(lat)), 0.1)
-    half_height = 0.54 * max(north - south, (east - west) / aspect, 0.1)
+    width, height = (RIGHT - LEFT) / max(math.cos(math.radians(lat)), 0.1), FRAME_HEIGHT
+    if snug:
+        height = round(min(max(width * (north - south) / (east - west), 100), 420))
+    aspect = width / height
+    half_height = (0.5 if snug else 0.54) * max(north - south, (east - west) / aspect, 0 if snug else 0.1)
     west, east = lon - half_height * aspect, lon + half_height * aspect
     south, north = lat - half_height, lat + half_height
     meridians = tuple((at, degrees((at + 180) % 360 - 180, "WE")) for at in round_values(west, east, 7))
     parallels = tuple((at, degrees(at, "SN")) for at in round_values(south, north) if abs(at) <= 90)
-    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), FRAME_HEIGHT)
+    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), height)
 
 
 def degrees(angle: float, sides: str) -> str:

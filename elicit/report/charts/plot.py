@@ -1,5 +1,6 @@
 """Lines, bands and shapes between two axes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -77,6 +78,14 @@ class Plot:
         self._marks.append(
             svg.text(float(self.across(x)) + shift[0], float(self.down(y)) + shift[1], words, classes, LONGEST_LABEL)
         )
+
+    @property
+    def marks(self) -> Markup:
+        return Markup("".join(self._marks))
+
+    def use(self, ids: Iterable[str]) -> None:
+        """Marks that are defined elsewhere in the page."""
+        self._marks += [f'<use href="#{name}"/>' for name in ids]
 
     def render(self, description: str) -> Markup:
         width, height, bottom = RIGHT - LEFT, self.frame_height, TOP + self.frame_height

@@ -7,7 +7,7 @@ from elicit.hazard.measures import Measure
 from elicit.report.charts.styles import Style
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import percent, plain, significant
+from elicit.report.formatting import percent, plain, return_period, significant
 from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.synthesis.results import PANEL
 from elicit.synthesis.site_details import BETWEEN
@@ -43,7 +43,7 @@ def _table(findings: Findings) -> Table:
 
     def row(site: str, period: float) -> list[str]:
         values = (findings.value(PANEL, site, measure, period, "synthesis") for measure in findings.measures)
-        return [plain(period), percent(-math.expm1(-exposure / period), 1), *map(significant, values)]
+        return [return_period(period), percent(-math.expm1(-exposure / period), 1), *map(significant, values)]
 
     return Table(
         "The panel’s synthesis. A dash marks a return period that a hazard curve does not reach.",

@@ -1,0 +1,130 @@
+"""Mapping a panel's hazard."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from elicit.api.loading import Folder, published_panel
+from elicit.files import InputFiles, unwritable
+from elicit.panel.map_nodes import Nodes, read_nodes
+from elicit.panel.opinion import Panel
+from elicit.panel.study import Study
+from elicit.panel.zone_models import check_at_sites
+from elicit.problems import Problem, Problems
+from elicit.report.manifest import versions
+from elicit.report.maps.writing import TABLE, write_map_files
+from elicit.report.tables import read_csv
+from elicit.synthesis.maps.blocks import Blocks
+from elicit.synthesis.maps.model import MapModel
+from elicit.synthesis.weights import choose_scheme
+from elicit.workers import Workers
+
+CHECKED_GROUNDS = 20
+
+
+@dataclass(frozen=True)
+class HazardMap:
+    """The files of a map, and its warnings and notes."""
+
+    folder: Path
+    files: tuple[Path, ...]
+    problems: tuple[Problem, ...]
+
+    def table(self) -> pd.DataFrame:
+        """map.csv, read whole: expert, lon, lat, imt, return_period, statistic, value, unit."""
+        return read_csv((self.folder / TABLE).read_bytes())
+
+
+def write_map(
+    panel: Panel | Folder,
+    out: Folder,
+    *,
+    weights: str | None = None,
+    round: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> HazardMap:
+    """Computes the hazard at the nodes of the study's [map], and writes the table, contours, grids and atlas.
+
+    Finished blocks are kept in `out` until the end, so the same call resumes a run that was stopped.
+    The options are those of `aggregate`.
+    """
+    panel, nodes, model, problems = map_model(published_panel(panel, weights, round), weights)
+    out, of_run = Path(out), Problems()
+    blocks = Blocks(out, model, nodes)
+    try:
+        blocks.compute(Workers(jobs, scheduler), progress, of_run)
+        _warn_of_gaps(blocks, problems)
+        files = write_map_files(panel, blocks, out, problems, Workers(jobs), atlas=report)
+    except OSError as error:
+        raise unwritable(out, error, "Earlier results are as they were, and the same command resumes.") from None
+    blocks.discard()
+    return HazardMap(out, tuple(files), (*problems, *of_run))
+
+
+def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel, Problems]:
+    """The panel comes back with the map's files among its inputs. Raises InputError."""
+    problems, files = Problems(panel.problems), InputFiles(panel.files.folder)
+    scheme = choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
+    nodes = read_nodes(panel.study, files, problems)
+    study = _map_study(panel, nodes, problems)
+    for opinion in panel.opinions:
+        check_at_sites(opinion, study, problems)
+    problems.raise_errors()
+    panel = replace(panel, input_hashes=dict(sorted({**panel.input_hashes, **files.hashes}.items())))
+    identity = json.dumps([panel.input_hashes, scheme, panel.round, [o.expert for o in panel.opinions], versions()])
+    return (
+        panel,
+        nodes,
+        MapModel(panel.opinions, study, scheme, hashlib.sha256(identity.encode()).hexdigest()[:16]),
+        problems,
+    )
+
+
+def _map_study(panel: Panel, nodes: Nodes, problems: Problems) -> Study:
+    """With the map's measures, periods and fractiles, and for sites a few nodes that span its ground."""
+    study, options = panel.study, panel.study.map
+    is_own = options.return_periods is not None or options.probabilities is not None
+    chances = (options.probabilities or ()) if is_own else study.probabilities
+    periods = {
+        *((options.return_periods or ()) if is_own else study.return_periods),
+        *(-c.years / math.log1p(-c.poe) for c in chances),
+    }
+    if not periods:
+        problems.error(study.where("map"), "The map has no return period.", "Give one, or a probability.")
+    if panel.is_time_dependent and any(chance.years != study.exposure for chance in chances):
+        message = (
+            "Not all earthquakes here are Poisson, so a map's probabilities must be for the study's exposure time."
+        )
+        problems.error(study.where("map"), message, "List such probabilities in [map], or change exposure.")
+    ranks = np.linspace(0, len(nodes) - 1, CHECKED_GROUNDS).astype(int)
+    spanning = np.unique([0, *(row for values in nodes.ground.values() for row in values.argsort()[ranks])])
+    sites = {site.ground: replace(site, name="the map") for site in nodes.part(spanning).sites()}
+    distinct = {f"{period:.10g}": period for period in sorted(periods)}
+    changes = {
+        "imts": options.imts or study.imts,
+        "return_periods": tuple(distinct.values()),
+        "fractiles": options.fractiles,
+    }
+    return study.model_copy(update=changes | {"sites": tuple(sites.values())})
+
+
+def _warn_of_gaps(blocks: Blocks, problems: Problems) -> None:
+    empty = sum(np.isnan(blocks.read(index)).any(axis=(1, 3)).sum(axis=0) for index in range(len(blocks.spans)))
+    for period, count in zip(blocks.model.study.return_periods, np.atleast_1d(empty), strict=True):
+        if count:
+            problems.warn(
+                blocks.model.study.where("map"),
+                f"At {count:,} of the {len(blocks.nodes):,} nodes some values for {period:g} years are empty: "
+                "a curve never reaches that rate, because earthquakes within reach are rarer. "
+                "The synthesis needs every expert's value.",
+                "Use longer return periods, or keep the map within the zones.",
+            )

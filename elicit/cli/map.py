@@ -1,0 +1,36 @@
+"""`elicit map`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import elicit
+from elicit.cli import terminal
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Scheduler, Weights, out_option
+
+
+def hazard_map(
+    folder: PanelFolder,
+    out: Annotated[Path | None, out_option("reports/<panel>/map")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    weights: Weights = None,
+    round: Round = None,
+    no_report: NoReport = False,
+) -> None:
+    """Map the hazard. A run that was stopped resumes."""
+    out = out or Path("reports") / folder.resolve().name / "map"
+    with terminal.reporting_errors(), terminal.progress_bar("Mapping") as progress:
+        found = elicit.write_map(
+            folder,
+            out,
+            weights=weights,
+            round=round,
+            jobs=jobs,
+            scheduler=scheduler,
+            report=not no_report,
+            progress=progress,
+        )
+    terminal.show_problems(found.problems)
+    terminal.say(f"Wrote {len(found.files)} files to {out}")
+    if not no_report:
+        terminal.say(f"Atlas: {out / 'atlas.html'}")

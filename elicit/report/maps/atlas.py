@@ -1,0 +1,138 @@
+"""The atlas: one page with every map."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.measures import Measure
+from elicit.panel.map_settings import CONDITIONS
+from elicit.panel.opinion import Panel
+from elicit.problems import Problem
+from elicit.report.charts import coasts
+from elicit.report.charts.styles import series_style
+from elicit.report.exhibits import Case, Chart, Figure
+from elicit.report.formatting import percent, significant
+from elicit.report.maps.contours import contour_levels
+from elicit.report.maps.pictures import SECTION, SOURCE, Pictures, shades
+from elicit.report.motion import POOLED_MEAN, SYNTHESIS, fractile_name
+from elicit.report.page import templates
+from elicit.synthesis.maps.model import SPREAD, MapModel
+from elicit.synthesis.results import PANEL
+
+MOST_MAPS = 500  # beyond it, the experts' own are drawn for the first case alone
+UNITS = {"vs30": "m/s", "sediment_depth": "km", "site_class": ""}
+
+
+@dataclass(frozen=True)
+class Plate:
+    """The charts of one measure and return period."""
+
+    case: Case
+    panel: list[Chart]
+    experts: list[Chart]
+    profiles: list[Chart]
+    summary: str
+
+
+def spread_unit(measure: Measure) -> str:
+    return "MMI" if measure.kind == "MMI" else "ln"
+
+
+def layer_levels(model: MapModel, measure: Measure, layers: Floats) -> list[list[float]]:
+    """The panel's maps share their levels, and so do the experts'."""
+    spread, logarithmic = model.layers.index((PANEL, SPREAD)), measure.kind != "MMI"
+    pooled, own = (contour_levels(part, logarithmic=logarithmic) for part in (layers[:spread], layers[spread + 1 :]))
+    return [*[pooled] * spread, contour_levels(layers[spread], logarithmic=False), *[own] * len(model.opinions)]
+
+
+def usual_case(model: MapModel) -> Case:
+    period = min(model.study.return_periods, key=lambda t: abs(math.log(t / model.study.weights_return_period)))
+    return Case(str(model.study.imts[0]), period)
+
+
+def plate(model: MapModel, pictures: Pictures, measure: Measure, period: float, layers: Floats) -> Plate:
+    case, study = Case(str(measure), period), model.study
+    has_experts = len(model.opinions) > 1
+    is_roomy = len(study.imts) * len(study.return_periods) * len(model.layers) <= MOST_MAPS or case == usual_case(model)
+    names = {"synthesis": "Synthesis", "mean": "Pooled mean", SPREAD: "Spread between the experts"}
+    panel: list[Chart] = []
+    experts: list[Chart] = []
+    series = {}
+    for (expert, statistic), values, levels in zip(
+        model.layers, layers, layer_levels(model, measure, layers), strict=True
+    ):
+        index = [opinion.expert for opinion in model.opinions].index(expert) if expert != PANEL else None
+        title = (
+            f"Expert {expert}" if index is not None else names.get(statistic) or f"{fractile_name(statistic)} fractile"
+        )
+        if index is not None:
+            series[replace(series_style(expert, index), marker="")] = values
+        if (index is not None and not (has_experts and is_roomy)) or (
+            statistic in (SPREAD, "mean") and not has_experts
+        ):
+            continue
+        styles = shades(levels, spread_unit(measure), "g") if statistic == SPREAD else shades(levels, measure.unit, "f")
+        sources = [f"sources-{n}" for n in (range(len(model.opinions)) if index is None else [index])]
+        svg = pictures.map(values, levels, styles, [*sources, "land"], f"Map of {case}: {title}")
+        (panel if index is None else experts).append(Chart(f"{title}: {case}", svg, case=case, legend=styles))
+    series = (series if has_experts else {}) | {POOLED_MEAN: layers[1], replace(SYNTHESIS, marker=""): layers[0]}
+    profiles = [
+        Chart(
+            f"Profile {letter}: {case}",
+            pictures.profile(line, series, measure, f"Profile {letter}"),
+            case=case,
+            legend=list(series),
+        )
+        for letter, line in zip("ABCDEFGHIJ", pictures.lines, strict=False)
+    ]
+    return Plate(case, panel, experts, profiles, _summary(model, pictures, case, measure, layers[0]))
+
+
+def _summary(model: MapModel, pictures: Pictures, case: Case, measure: Measure, synthesis: Floats) -> str:
+    if np.isnan(synthesis).all():
+        return f"There is no synthesis of {case}: at every node, some expert’s curve does not reach that rate."
+    peak, years = np.nanargmax(synthesis), model.study.exposure
+    chance = percent(-math.expm1(-years / (case.period or 1)), 1)
+    return (
+        f"The synthesis of {case} ({chance} in {years:g} years) runs from {significant(np.nanmin(synthesis))} to "
+        f"{significant(synthesis[peak])} {measure.unit}, and is greatest at longitude {pictures.nodes.lon[peak]:.3f}, "
+        f"latitude {pictures.nodes.lat[peak]:.3f}."
+    )
+
+
+def render_atlas(
+    panel: Panel, model: MapModel, pictures: Pictures, plates: Sequence[Plate], problems: Iterable[Problem]
+) -> str:
+    ground = []
+    for key, (name, *_) in CONDITIONS.items():
+        if name in pictures.nodes.ground and (levels := contour_levels(pictures.nodes.ground[name], logarithmic=False)):
+            styles, title = shades(levels, UNITS[key], "g"), key.replace("_", " ").capitalize()
+            ground.append(
+                Chart(title, pictures.map(pictures.nodes.ground[name], levels, styles, ["land"], title), legend=styles)
+            )
+    credit = "" if panel.presentation.outline else coasts.CREDIT
+    captions = {
+        "panel": ("The panel", f"Blank parts have no value. {credit}", [SOURCE, *[SECTION] * bool(pictures.lines)]),
+        "experts": ("Each expert", "Each expert’s mean, with their own sources, on one scale.", [SOURCE]),
+        "profiles": ("Profiles", "Along the lines on the maps, from their letters.", []),
+    }
+    figures = {
+        title: Figure(caption, charts, legend, large=True)
+        for part, (title, caption, legend) in captions.items()
+        if (charts := [chart for one in plates for chart in getattr(one, part)])
+    } | ({"The ground": Figure("The conditions that vary over the map.", ground, large=True)} if ground else {})
+    environment = templates()
+    environment.globals.update(usual=usual_case(model))
+    return environment.get_template("atlas.html").render(
+        study=model.study,
+        model=model,
+        pictures=pictures,
+        plates=plates,
+        figures=figures,
+        problems=sorted(problems, key=lambda problem: problem.severity == "note"),
+        logo_uri=panel.presentation.logo_uri,
+        paragraphs=panel.presentation.paragraphs,
+    )

@@ -1,0 +1,1 @@
+"""Hazard at many places."""

@@ -1,0 +1,66 @@
+"""A map's blocks of nodes on disk, so that memory stays small and a run can resume."""
+
+import math
+import shutil
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.panel.map_nodes import Nodes
+from elicit.problems import Location, Problems
+from elicit.synthesis.maps.model import MapModel
+from elicit.workers import Workers
+
+FOLDER = ".unfinished-map"
+QUICK_NODES, EXACT_NODES, FEWEST_BLOCKS = 250, 16, 16
+
+
+class Blocks:
+    def __init__(self, out: Path, model: MapModel, nodes: Nodes) -> None:
+        self.model, self.nodes, self.folder = model, nodes, out / FOLDER / model.key
+        size = min(QUICK_NODES if model.is_quick else EXACT_NODES, max(math.ceil(len(nodes) / FEWEST_BLOCKS), 4))
+        self.spans = [slice(start, min(start + size, len(nodes))) for start in range(0, len(nodes), size)]
+
+    def read(self, index: int) -> Floats:
+        with np.load(self.folder / f"{index}.npz") as stored:  # an archive has a checksum
+            return stored["values"]
+
+    def layers(self, measure: int, period: int) -> Floats:
+        """Layer by node."""
+        return np.concatenate([self.read(index)[:, measure, period].copy() for index in range(len(self.spans))]).T
+
+    def _is_done(self, index: int) -> bool:
+        try:
+            return len(self.read(index)) == self.spans[index].stop - self.spans[index].start
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return False
+
+    def compute(self, workers: Workers, progress: Callable[[int, int], None] | None, problems: Problems) -> None:
+        """Those that an earlier run of the same inputs did not finish."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        for other in set(self.folder.parent.iterdir()) - {self.folder}:
+            shutil.rmtree(other, ignore_errors=True)
+            problems.note(Location(), "The inputs have changed since an unfinished run, so the map was started afresh.")
+        missing = [index for index in range(len(self.spans)) if not self._is_done(index)]
+        done = len(self.spans) - len(missing)
+        if done:
+            problems.note(
+                Location(), f"An unfinished run was resumed, with {done} of its {len(self.spans)} blocks done."
+            )
+        if missing and not workers.scheduler:
+            self.model.prepare(self.nodes.part(slice(1)).sites()[0], workers)
+        calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
+        for values, index in zip(workers.each(calls, is_large=len(self.nodes) > QUICK_NODES), missing, strict=True):
+            with (self.folder / "next").open("wb") as stream:
+                np.savez(stream, values=values.astype(np.float32))
+            (self.folder / "next").replace(self.folder / f"{index}.npz")
+            done += 1
+            if progress:
+                progress(done, len(self.spans))
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder.parent, ignore_errors=True)
