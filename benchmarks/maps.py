@@ -16,12 +16,14 @@ if __name__ == "__main__":
             panel = elicit.init_panel(Path(folder, "panel"), example=True)
             with (panel / "panel.toml").open("a") as study:
                 study.write(
-                    f'\n[map]\nbounds = [-94, 33, -84.1, 42.94]\nspacing = {9.9 / (across - 1)}\nimts = ["PGA", "SA(0.2)", "SA(1.0)"]\n'
+                    f"\n[map]\nbounds = [-94, 33, -84.1, 42.94]\nspacing = {9.9 / (across - 1)}\n"
+                    'imts = ["PGA", "SA(0.2)", "SA(1.0)"]\n'
                 )
             costs.append(measure([*ELICIT, "map", panel, "--out", Path(folder, "out"), "--jobs", str(jobs)]))
         print(f"{name}: {costs[-1]}", flush=True)
     one, two, large = costs
     print(f"Two workers are {one.wall_s / two.wall_s:.2f} times as fast as one.")
     print(
-        f"Ten times the nodes take {large.wall_s / two.wall_s:.1f} times as long, in {large.peak_mb / two.peak_mb:.2f} times the memory."
+        f"Ten times the nodes take {large.wall_s / two.wall_s:.1f} times as long, "
+        f"in {large.peak_mb / two.peak_mb:.2f} times the memory."
     )

@@ -80,9 +80,10 @@ class Pool:
     def _interpolated(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
         """The rate of a probability that lies between those of two branches."""
         lower, upper, part = weighted.neighbours(rates, weights, probabilities)
-        years = self._study.exposure
-        between = lower - np.log1p(np.maximum(part * np.expm1(years * (lower - upper)), -1 + 1e-16)) / years
-        return np.where(part < 1, between, upper)
+        lower, upper, years = lower.astype(float), upper.astype(float), self._study.exposure
+        between = lower - np.log1p(np.maximum(part * np.expm1(years * np.minimum(lower - upper, 0)), -1 + 1e-16)) / years
+        # Rates that tie in single precision may be out of order by a rounding.
+        return np.maximum.accumulate(np.where(part < 1, between, upper), axis=0)
 
     def curves(self, axis: Floats) -> Curves:
         """The mean probability is the mean over branches of 1 − exp(−rate · exposure)."""

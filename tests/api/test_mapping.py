@@ -140,12 +140,14 @@ def test_the_basin_amplifies_long_periods(tmp_path):
     panel = shutil.copytree(ROOT / "panels/microzonation", tmp_path / "panel")
     study = (panel / "panel.toml").read_text("utf-8")
     (panel / "panel.toml").write_text(study[: study.index("[map]")] + '[map]\nsites = "two.csv"\n', "utf-8")
-    (panel / "two.csv").write_text("lon,lat,sediment_depth\n-118.083333,33.916667,7.62\n-118.333333,33.75,0\n")
+    (panel / "two.csv").write_text("lon,lat,sediment_depth\n-118.083333,33.916667,7.62\n-118.083333,33.9166,0\n")
     table = elicit.write_map(panel, tmp_path / "out").table().query("return_period == 474.6 and expert != 'panel'")
     ratios = table.groupby(["imt", "expert"])["value"].agg(lambda pair: pair.iloc[0] / pair.iloc[1])
-    assert (ratios["PSV(2.8)"] > 3).all() and (ratios["PSV(0.04)"] < 1.5).all()
+    # The report's coefficients of sediment, by intensity and by magnitude.
+    assert_allclose(ratios["PSV(2.8)"], 10 ** (7.62 * np.array([0.088, 0.090])), rtol=0.005)
+    assert_allclose(ratios["PSV(0.04)"], 10 ** (7.62 * np.array([-0.024, 0.042])), rtol=0.005)
     spectra = elicit.aggregate(panel).spectra.query("site == 'basin'")
-    both = table[table["lat"] > 33.9].merge(spectra, on=KEYS)
+    both = table[table["lat"] > 33.91665].merge(spectra, on=KEYS)
     assert len(both) == 22
     assert_allclose(both["value_x"], both["value_y"], rtol=0.005)
 
