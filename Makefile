@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint publish clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
@@ -14,6 +14,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+publish: .venv/installed
+	$(BIN)/elicit sensitivity panels/central-us --out build/example
+	mkdir -p reports/example
+	cp build/example/report.html reports/example/
+	chromium --headless --no-sandbox --hide-scrollbars --window-size=1300,1250 --screenshot=docs/report.png reports/example/report.html
 
 clean:
 	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist

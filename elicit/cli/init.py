@@ -19,6 +19,6 @@ def init(
     if example:
         terminal.say(f"Copied the worked example to {folder}. Its experts are invented.")
     else:
-        terminal.say(f"Edit {folder / 'panel.toml'} and put the experts' workbooks in {folder / 'responses'}.")
+        terminal.say(f"Edit {folder / 'panel.toml'}: name your sites, measures and experts.")
     argument = f'"{folder}"' if " " in str(folder) else folder  # double quotes work in every shell
-    terminal.say(f"Next: elicit aggregate {argument}")
+    terminal.say(f"Next: elicit {'aggregate' if example else 'questionnaire'} {argument}")

@@ -14,7 +14,7 @@ from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.rectangles import Rectangles
 from elicit.hazard.sources.source import Blend, Source
-from elicit.hazard.sources.surfaces import Surface, strike
+from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.hazard.sources.whole_rupture import WholeRupture
 from elicit.openquake.scalings import POINT, scaling_of
 from elicit.openquake.source_model import Geometry, SourceEntry
@@ -65,6 +65,8 @@ def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
     surfaces = _surfaces(entry.geometry)
     if not all(surface.length_km > 1e-3 and np.diff(surface.down_km).min() > 1e-3 for surface in surfaces):
         raise GeometryError("Its surface has no length, or two edges in one place.", "Correct its corners.")
+    if max(surface.widest_km for surface in surfaces) > MOST_WIDTH_KM:
+        raise GeometryError(f"Its surface is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its dip or corners.")
     traces = shapely.MultiLineString([surface.corners[:, 0, :2] for surface in surfaces])
     if len(surfaces) > 1:
         return traces, WholeRupture(tuple(surfaces))

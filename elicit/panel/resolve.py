@@ -163,7 +163,14 @@ def _note_readings(opinion: Opinion, problems: Problems) -> None:
     if shallow:
         where = Location(opinion.response.file, "Zones")
         problems.note(where, f"The depth is taken as {DEFAULT_DEPTH_KM:g} km for {', '.join(shallow)}.")
+    characteristic = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
     for name, zone in opinion.zones.items():
+        if name in characteristic and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
+            problems.note(
+                zone.row.cell("Zone"),
+                f'The characteristic earthquakes of zone "{name}" are taken as points. At a site in or near it, '
+                "a Rupture of finite would give more hazard.",
+            )
         if zone.row.rake_deg is None and any("rake_deg" in choice.model.uses for choice in zone.models.choices):
             problems.note(zone.row.cell("Zone"), f'Zone "{name}" has no Rake, so its earthquakes are strike-slip.')
         host = opinion.zonation.hosts.get(name)

@@ -14,7 +14,7 @@ from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.rectangles import Rectangles
 from elicit.hazard.sources.scaling import Scaling, named_scaling
-from elicit.hazard.sources.surfaces import Surface, strike
+from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.panel.response import ZoneRow
 from elicit.problems import InputError, Problems
 
@@ -131,6 +131,8 @@ class _Builder:
         scaling = None if row.rupture == "whole" else Scaling(aspect=1.0) if row.rupture == "point" else self.scaling()
         lines = [shapely.get_coordinates(line) for line in shapely.get_parts(self.geometry)]
         surfaces = [self._plane(lines)] if row.kind == "plane" else [self._below(line) for line in lines]
+        if max(surface.widest_km for surface in surfaces) > MOST_WIDTH_KM:
+            raise self.fault("Geometry", f"is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its Dip or corners.")
         return Faults(tuple(Fault(surface, scaling, row.edge) for surface in surfaces), row.spacing_km or 0.0)
 
     def _below(self, trace: Floats) -> Surface:

@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from elicit.report.tables import cell_texts
 
-ROWS_AT_ONCE = 20_000
+ROWS_AT_ONCE = 8_000
 WIDEST_COLUMN = 70  # characters; longer text wraps
 LINE_POINTS, TALLEST_ROW_POINTS = 15, 409
 LONGEST_TEXT = 32_767  # Excel's limit for a cell

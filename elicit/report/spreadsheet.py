@@ -1,7 +1,9 @@
 """The result tables as one Excel workbook."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
@@ -49,9 +51,18 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
         for name in blank.namelist():
             xml = blank.read(name).decode()
             with book.open(name, "w") as member:
-                for piece in with_rows(xml, rows[name]) if name in rows else [xml]:
-                    member.write(piece.encode())
+                _write_aside(member, with_rows(xml, rows[name]) if name in rows else [xml])
     return buffer.getvalue()
+
+
+def _write_aside(member: IO[bytes], pieces: Iterable[str]) -> None:
+    """One piece is compressed on another core while the next is made."""
+    with ThreadPoolExecutor(1) as writer:
+        last = writer.submit(int)
+        for piece in pieces:
+            last.result()
+            last = writer.submit(member.write, piece.encode())
+        last.result()
 
 
 def _blank_workbook(sheets: Mapping[str, pd.DataFrame], title: str) -> io.BytesIO:

@@ -81,7 +81,9 @@ class Pool:
         """The rate of a probability that lies between those of two branches."""
         lower, upper, part = weighted.neighbours(rates, weights, probabilities)
         lower, upper, years = lower.astype(float), upper.astype(float), self._study.exposure
-        between = lower - np.log1p(np.maximum(part * np.expm1(years * np.minimum(lower - upper, 0)), -1 + 1e-16)) / years
+        between = (
+            lower - np.log1p(np.maximum(part * np.expm1(years * np.minimum(lower - upper, 0)), -1 + 1e-16)) / years
+        )
         # Rates that tie in single precision may be out of order by a rounding.
         return np.maximum.accumulate(np.where(part < 1, between, upper), axis=0)
 

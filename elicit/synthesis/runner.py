@@ -55,13 +55,10 @@ class Runner(Workers):
             sites = study.sites[start : start + at_once]
             reaches = self._reaches(trees, plans, sites, edges_km)
             is_large = terms * len(sites) * len(study.imts) >= LARGE
-            parts = min(math.ceil(self.count / len(study.imts)), len(sites)) if is_large else 1
-            places = [(column, part) for column in range(len(study.imts)) for part in range(parts)]
-            calls = [
-                partial(_at_sites, trees, sites[p::parts], reaches[p::parts], study.imts[c], task) for c, p in places
-            ]
-            for done, (column, part) in zip(self.each(calls, is_large=is_large), places, strict=True):
-                found |= {(start + part + parts * index, column): one for index, one in enumerate(done)}
+            places = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
+            calls = [partial(_at_sites, trees, sites[rows], reaches[rows], study.imts[c], task) for c, rows in places]
+            for done, (column, rows) in zip(self.each(calls, is_large=is_large), places, strict=True):
+                found |= {(start + row, column): one for row, one in zip(range(len(sites))[rows], done, strict=True)}
                 report(len(found), steps)
         return [found[place] for place in sorted(found)]
 
@@ -77,6 +74,13 @@ class Runner(Workers):
             [Reach(*pair, [term[index] for term in own], bins) for pair, own in zip(pairs, seen, strict=True)]
             for index in range(len(sites))
         ]
+
+
+def _shared_out(measures: int, sites: int, workers: int) -> list[tuple[int, slice]]:
+    """A measure and its sites for each call. Those of the last round are divided, so that no worker idles."""
+    last = measures % workers
+    parts = [1] * (measures - last) + [min(math.ceil(workers / max(last, 1)), sites)] * last
+    return [(column, slice(part, None, count)) for column, count in enumerate(parts) for part in range(count)]
 
 
 def _at_sites(

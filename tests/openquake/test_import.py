@@ -143,6 +143,7 @@ def test_everything_that_cannot_be_carried_over_is_named_at_once(tmp_path):
         ({"intensity_measure_types_and_levels": '{"IA": [1]}'}, "IA"),
         ({"sites": None, "region": "0 0, 1 0, 1 1"}, "elicit map"),
         ({"sources": point() + point()}, "Two sources"),
+        ({"sources": fault("simple", trace(dip=0.5))}, "1,000 km wide"),
     ],
 )
 def test_faults_are_located(run, options, words):

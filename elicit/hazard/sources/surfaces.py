@@ -9,6 +9,8 @@ from elicit.arrays import Floats
 from elicit.hazard import sphere
 from elicit.hazard.sites import Site
 
+MOST_WIDTH_KM = 1000  # the mesh of places grows with the square of the width
+
 
 class Surface:
     """Bands between edges that run along strike, from the shallowest to the deepest. One edge alone is a line.
@@ -22,6 +24,7 @@ class Surface:
         self.along_km = np.concatenate([[0], _apart_km(self.corners[:-1], self.corners[1:]).mean(axis=1).cumsum()])
         across_km = _apart_km(self.corners[:, :-1], self.corners[:, 1:])
         self.down_km = np.concatenate([[0], self._mean_along(across_km).cumsum()])
+        self.widest_km = float(across_km.sum(axis=1).max())
         self.depths_km = self._mean_along(self.corners[..., 2])
         self.length_km, self.width_km = float(self.along_km[-1]), float(self.down_km[-1])
 

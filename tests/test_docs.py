@@ -1,0 +1,45 @@
+import inspect
+import re
+import subprocess
+import sys
+
+import elicit
+from elicit.panel.study import Study
+from tests.shared import ROOT
+
+API = (ROOT / "docs/api.md").read_text("utf-8")
+ONE_MEASURE = """import pathlib, re  # for speed
+study = pathlib.Path("study/panel.toml")
+study.write_text(re.sub("(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8")), "utf-8")"""
+
+
+def test_the_examples_of_the_api_run(tmp_path):
+    code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", API))
+    code = code.replace("example=True)\n", f"example=True)\n{ONE_MEASURE}\n")
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0 and "synthesis" in done.stdout, done.stderr
+
+
+def test_the_api_page_has_every_public_name_with_its_arguments():
+    listed = dict(re.findall(r"(?m)^\| `(\w+)(?:\((.*?)\))?`", API))
+    assert set(listed) == set(elicit.__all__)
+    for name, arguments in listed.items():
+        if inspect.isfunction(function := getattr(elicit, name)):
+            assert re.findall(r"\w+", arguments) == list(inspect.signature(function).parameters), name
+
+
+def test_every_setting_is_documented():
+    listed = re.findall(r"(?m)^\| `(\w+)`", (ROOT / "docs/panel.md").read_text("utf-8"))
+    assert set(listed) == {field.alias or name for name, field in Study.model_fields.items()}
+
+
+def test_links_lead_somewhere():
+    broken = []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("panels/*/README.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor and target.exists() else []
+            anchors = {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+            if not target.exists() or (anchor and anchor not in anchors):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
