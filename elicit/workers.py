@@ -32,6 +32,10 @@ class Workers:
 
     @property
     def count(self) -> int:
+        if self.jobs and self.jobs > 0:
+            return self.jobs
+        if (cores := os.cpu_count() or 1) <= 2:  # too few to be worth loading joblib, which knows of quotas
+            return cores
         from joblib import effective_n_jobs
 
         return effective_n_jobs(self.jobs) if self.jobs else min(effective_n_jobs(-1), MOST_WORKERS)

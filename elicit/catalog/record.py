@@ -119,7 +119,7 @@ def _read(files: InputFiles, name: str, study: Study, stated: Stated | None, pro
     if study.catalog_options.last_year is not None:
         end = study.catalog_options.last_year + 1
     done = [
-        f"It gives {len(events):,} earthquakes from {events['date'].iloc[0]} to {events['date'].iloc[-1]} "
+        f"The catalogue gives {len(events):,} earthquakes from {events['date'].iloc[0]} to {events['date'].iloc[-1]} "
         f"({tally(Counter(events['scale']))}). The record is taken to end at {end:.1f}.",
         *(
             path.describe()

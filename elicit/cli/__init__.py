@@ -1,8 +1,5 @@
 """The `elicit` command. Its modules import nothing heavy until a command runs, so that help comes at once."""
 
-import atexit
-import gc
-import os
 from typing import Annotated
 
 import typer
@@ -20,6 +17,7 @@ from elicit.cli import (
     score,
     sensitivity,
     terminal,
+    tuning,
     verify,
 )
 
@@ -63,8 +61,6 @@ def options(
 
 
 def main() -> None:
-    gc.set_threshold(1_000_000)  # importing and tabulating make many objects and little garbage
-    atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would only spin: see workers.one_thread
+    tuning.tune_process()
     terminal.tolerate_any_encoding()
     app(prog_name="elicit")

@@ -18,6 +18,7 @@ from elicit.hazard.sites import Ground, Site
 
 CACHE_BYTES = 100e6  # for each worker
 CELLS_AT_ONCE = 2_000_000
+FEW_LEVELS = 6
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,11 @@ class Tables:
         else:
             chance = spec.choice.exceedance(self.measure, spec.scenario(ground, nodes), axis, smooth=spec.size_step > 0)
         return minus_ln_complement(chance) if spec.logarithmic else chance
+
+    def leave_site(self) -> None:
+        """A table of a few levels was for that site's own amplitudes, and its memory can serve the next."""
+        for key in [key for key, table in self._cache.items() if table.shape[1] <= FEW_LEVELS]:
+            self._cached_bytes -= self._cache.pop(key).nbytes
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:
         key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())

@@ -90,8 +90,8 @@ def _at_sites(
     measure: Measure,
     task: Task[Found],
 ) -> list[Found]:
-    shared = Tables(measure)
-    return [
-        task([SiteHazard(tree, site, own, shared) for tree, own in zip(trees, found, strict=True)])
-        for site, found in zip(sites, reaches, strict=True)
-    ]
+    shared, found = Tables(measure), []
+    for site, seen in zip(sites, reaches, strict=True):
+        found.append(task([SiteHazard(tree, site, own, shared) for tree, own in zip(trees, seen, strict=True)]))
+        shared.leave_site()
+    return found

@@ -49,11 +49,11 @@ def describe(
     known: dict[bytes, Floats] = {}
 
     def bands(axis: Floats) -> Floats:
-        if len(axis) < len(pool.axis) and np.isin(axis, pool.axis).all():
-            return bands(pool.axis)[:, pool.axis.searchsorted(axis)]
-        if axis.tobytes() not in known:
-            known[axis.tobytes()] = np.sum([w * band_rates(hazard, axis, study) for hazard, w in pool.members], axis=0)
-        return known[axis.tobytes()]
+        # Not recursive: that cycle would keep every site's kernels and branches until a garbage collection.
+        whole = pool.axis if np.isin(axis, pool.axis).all() else axis
+        if whole.tobytes() not in known:
+            known[whole.tobytes()] = np.sum([w * band_rates(one, whole, study) for one, w in pool.members], axis=0)
+        return known[whole.tobytes()][:, pool.axis.searchsorted(axis) if whole is not axis else slice(None)]
 
     reached = {
         name: np.flatnonzero(~np.isnan(own) & (sums[name][0].sum(axis=(1, 2, 3)) > 0)) for name, own in levels.items()

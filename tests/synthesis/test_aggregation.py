@@ -1,3 +1,4 @@
+import gc
 import itertools
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 import elicit
+from elicit.synthesis.site_hazard import SiteHazard
 from tests.brute_force import area_curve, exponential_bins
 from tests.builders import box, count, pick, slope, write_panel
 from tests.shared import shared
@@ -229,3 +231,15 @@ def test_the_reference_panel_agrees_and_workers_change_no_byte(tmp_path):
     command = [sys.executable, shared("compare.py"), tmp_path / "1", tiny / "expected"]
     compared = subprocess.run(command, capture_output=True, text=True)
     assert compared.returncode == 0, compared.stdout
+
+
+def test_a_finished_site_is_freed_without_a_garbage_collection(tmp_path):
+    panel = write_panel(tmp_path, {"A": {}, "B": {}})
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(thing) is SiteHazard for thing in gc.get_objects())
+        elicit.aggregate(panel, jobs=1)
+        assert sum(type(thing) is SiteHazard for thing in gc.get_objects()) == before
+    finally:
+        gc.enable()
