@@ -15,9 +15,10 @@ def test_every_command_of_the_tutorial_runs(tmp_path, monkeypatch):
     for command in re.findall(r"(?m)^elicit (.*)", text):
         result = CliRunner().invoke(app, shlex.split(command))
         assert result.exit_code == 0, result.output
-        if command.startswith("init"):  # one measure, for speed
+        if command.startswith("init"):  # one measure and a small map, for speed
             study = Path("study/panel.toml")
-            study.write_text(re.sub(r"(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8")), "utf-8")
+            settings = re.sub(r"(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8"))
+            study.write_text(settings + "[map]\nbounds = [-91, 35, -88, 38]\nspacing = 1\n", "utf-8")
     assert all(Path(name).exists() for name in re.findall(r"`((?:reports|questionnaires|study)/[^`]*)`", text))
     causes = pd.read_csv("reports/comparison/changed_causes.csv")
     assert set(causes["expert"] + " " + causes["kind"]) == {"B maximum", "D recurrence", "D ground motion"}

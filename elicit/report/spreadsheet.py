@@ -1,9 +1,8 @@
 """The result tables as one Excel workbook."""
 
 import io
-from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from typing import IO
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
@@ -37,8 +36,8 @@ NUMBER_FORMATS = {
 }
 
 
-def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
-    """A sheet for each table. A table too long for one continues on "name 2" and so on."""
+def workbook_parts(tables: Mapping[str, pd.DataFrame], title: str) -> list[Callable[[], bytes]]:
+    """Calls that workers can share, for `joined_workbook`. A table too long for a sheet continues on "name 2"."""
     sheets = {
         name if part == 1 else f"{name} {part}": table.iloc[start : start + ROWS_PER_SHEET]
         for name, table in tables.items()
@@ -46,23 +45,34 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
     }
     # XlsxWriter lays the workbook out, but filling it cell by cell would take longer than computing the hazard.
     rows = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), start=1)}
+    with ZipFile(_blank_workbook(sheets, title)) as blank:
+        parts = {name: blank.read(name).decode() for name in blank.namelist()}
+    calls = [partial(_zipped, {name: parts.pop(name)}, table) for name, table in rows.items()]
+    return [partial(_zipped, parts), *calls]
+
+
+def _zipped(parts: Mapping[str, str], table: pd.DataFrame | None = None) -> bytes:
     buffer = io.BytesIO()
-    with ZipFile(_blank_workbook(sheets, title)) as blank, ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as book:
-        for name in blank.namelist():
-            xml = blank.read(name).decode()
-            with book.open(name, "w") as member:
-                _write_aside(member, with_rows(xml, rows[name]) if name in rows else [xml])
+    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, xml in parts.items():
+            with archive.open(name, "w") as member:
+                for piece in [xml] if table is None else with_rows(xml, table):
+                    member.write(piece.encode())
     return buffer.getvalue()
 
 
-def _write_aside(member: IO[bytes], pieces: Iterable[str]) -> None:
-    """One piece is compressed on another core while the next is made."""
-    with ThreadPoolExecutor(1) as writer:
-        last = writer.submit(int)
-        for piece in pieces:
-            last.result()
-            last = writer.submit(member.write, piece.encode())
-        last.result()
+def joined_workbook(archives: Iterable[bytes]) -> bytes:
+    """Their members in one archive, copied as they are compressed."""
+    buffer = io.BytesIO()
+    with ZipFile(buffer, "w") as book:
+        for data in archives:
+            with ZipFile(io.BytesIO(data)) as archive:
+                for member in archive.infolist():
+                    member.header_offset += buffer.tell()
+                    book.filelist.append(member)
+                buffer.write(data[: archive.start_dir])
+        book.start_dir = buffer.tell()
+    return buffer.getvalue()
 
 
 def _blank_workbook(sheets: Mapping[str, pd.DataFrame], title: str) -> io.BytesIO:

@@ -11,11 +11,11 @@ from elicit.files import write_whole
 from elicit.problems import InputError
 from elicit.report.manifest import MANIFEST, manifest_bytes
 from elicit.report.snapshot import SNAPSHOT, snapshot_bytes
-from elicit.report.spreadsheet import workbook_bytes
+from elicit.report.spreadsheet import joined_workbook, workbook_parts
 from elicit.report.stored import StoredResults
 from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
 from elicit.synthesis.results import Results
-from elicit.workers import Workers
+from elicit.workers import Call, Workers
 
 REPORT = "report.html"
 MANY_ROWS = 30_000
@@ -24,16 +24,15 @@ OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # those that a run ma
 
 def result_files(results: Results, *, report: bool, jobs: int | None = None) -> dict[str, bytes]:
     tables = result_tables(results)
-    calls = {
-        **({REPORT: partial(_report, results)} if report else {}),
-        "results.xlsx": partial(
-            workbook_bytes, tables | {"warnings": problem_table(results)}, results.panel.study.title
-        ),
-        **{f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()},
-        SNAPSHOT: partial(snapshot_bytes, results.panel, results.scheme),
-    }
-    is_large = sum(map(len, tables.values())) > MANY_ROWS
-    files = dict(zip(calls, Workers(jobs if is_large else 1).each(list(calls.values()), is_large=True), strict=True))
+    parts = workbook_parts(tables | {"warnings": problem_table(results)}, results.panel.study.title)
+    first = {REPORT: partial(_report, results)} if report else {}  # the longest calls go first
+    last = {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()}
+    last[SNAPSHOT] = partial(snapshot_bytes, results.panel, results.scheme)
+    workers = Workers(jobs if sum(map(len, tables.values())) > MANY_ROWS else 1)
+    calls: list[Call[bytes]] = [*first.values(), *parts, *last.values()]
+    made = iter(list(workers.each(calls, is_large=True)))
+    files = {name: next(made) for name in first} | {"results.xlsx": joined_workbook([next(made) for _ in parts])}
+    files |= zip(last, made, strict=True)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     return files | {MANIFEST: manifest_bytes(results.panel, results.scheme, results.problems, hashes)}
 

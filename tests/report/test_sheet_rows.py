@@ -6,7 +6,11 @@ import pandas as pd
 from openpyxl.utils.escape import unescape
 
 from elicit.report import sheet_rows
-from elicit.report.spreadsheet import workbook_bytes
+from elicit.report.spreadsheet import joined_workbook, workbook_parts
+
+
+def workbook_bytes(tables, title):
+    return joined_workbook(part() for part in workbook_parts(tables, title))
 
 
 def test_rows_come_back_in_order_with_their_column_formats(monkeypatch):
