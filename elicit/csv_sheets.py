@@ -13,6 +13,7 @@ from elicit.problems import InputError, Location
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 500_000
+COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]|N/A|NV)$)")  # a spreadsheet's error, such as #REF!, is none
 HEADER_WITHIN_LINES = 200
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
 
@@ -75,7 +76,7 @@ def _rows(
                 raise InputError.at(where, message, f'Put quotes around any value that holds a "{separator}".')
             if any(cell.count("\n") > 1 and cell.count(separator) >= len(header) for cell in cells):
                 raise csv.Error("a quote is left open, and takes in the rows below")
-            if cells != typed and "".join(cells).strip() and not cells[0].startswith("#"):
+            if cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
                 yield line, {name: cells[index].strip() if index < len(cells) else "" for index, name in wanted}
             line = above + reader.line_num + 1
     except csv.Error as error:

@@ -5,10 +5,11 @@ import openpyxl
 import pandas as pd
 
 from elicit.report import spreadsheet
+from tests.report.test_sheet_rows import workbook_bytes
 
 
 def read_back(table):
-    return openpyxl.load_workbook(io.BytesIO(spreadsheet.workbook_bytes({"spectra": table}, "Title")))
+    return openpyxl.load_workbook(io.BytesIO(workbook_bytes({"spectra": table}, "Title")))
 
 
 def test_text_stays_text_and_numbers_stay_numbers():

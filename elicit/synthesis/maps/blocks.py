@@ -51,10 +51,11 @@ class Blocks:
             problems.note(
                 Location(), f"An unfinished run was resumed, with {done} of its {len(self.spans)} blocks done."
             )
+        is_large = len(self.nodes) > QUICK_NODES
         if missing and not workers.scheduler:
-            self.model.prepare(self.nodes.part(slice(1)).sites()[0], workers)
+            self.model.prepare(self.nodes.part(slice(1)).sites()[0], workers, is_large=is_large)
         calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
-        for values, index in zip(workers.each(calls, is_large=len(self.nodes) > QUICK_NODES), missing, strict=True):
+        for values, index in zip(workers.each(calls, is_large=is_large), missing, strict=True):
             with (self.folder / "next").open("wb") as stream:
                 np.savez(stream, values=values.astype(np.float32))
             (self.folder / "next").replace(self.folder / f"{index}.npz")

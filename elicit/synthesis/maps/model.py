@@ -60,14 +60,14 @@ class MapModel:
         is_plain = not self.study.fractiles and self.study.spectrum_rule == "rate"
         return is_plain and all(own.is_exact_enough for own in self.curves)
 
-    def prepare(self, site: Site, workers: Workers) -> None:
+    def prepare(self, site: Site, workers: Workers, *, is_large: bool) -> None:
         """Does now what each worker would otherwise do again."""
         if self.is_quick:
             keys = [
                 (own, (spec, own.tabulated_ground(spec, site.ground))) for own in self.curves for spec in own.layout
             ]
             for folded, (own, key) in zip(
-                workers.each([partial(own.fold, *key) for own, key in keys]), keys, strict=True
+                workers.each([partial(own.fold, *key) for own, key in keys], is_large=is_large), keys, strict=True
             ):
                 own.folded[key] = folded
         elif self.study.fractiles:
