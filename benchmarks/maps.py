@@ -7,12 +7,7 @@ from peer import ELICIT, measure
 
 import elicit
 
-RUNS = {
-    "10,000 nodes, one worker": (100, 1),
-    "10,000 nodes": (100, 2),
-    "100,000 nodes, one worker": (316, 1),
-    "100,000 nodes": (316, 2),
-}
+RUNS = {"10,000 nodes, one worker": (100, 1), "10,000 nodes": (100, 2), "100,000 nodes": (316, 2)}
 
 if __name__ == "__main__":
     costs = []
@@ -26,8 +21,8 @@ if __name__ == "__main__":
                 )
             costs.append(measure([*ELICIT, "map", panel, "--out", Path(folder, "out"), "--jobs", str(jobs)]))
         print(f"{name}: {costs[-1]}", flush=True)
-    one, two, large_one, large = costs
-    print(f"Two workers are {one.wall_s / two.wall_s:.2f} and {large_one.wall_s / large.wall_s:.2f} times as fast.")
+    one, two, large = costs
+    print(f"Two workers are {one.wall_s / two.wall_s:.2f} times as fast as one.")
     print(
         f"Ten times the nodes take {large.wall_s / two.wall_s:.1f} times as long, "
         f"in {large.peak_mb / two.peak_mb:.2f} times the memory."
