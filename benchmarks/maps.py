@@ -1,29 +1,37 @@
 """Maps of the example panel, with three measures: python benchmarks/maps.py"""
 
+import statistics
 import tempfile
 from pathlib import Path
 
-from peer import ELICIT, measure
+from peer import ELICIT, Cost, measure
 
 import elicit
 
-RUNS = {"10,000 nodes, one worker": (100, 1), "10,000 nodes": (100, 2), "100,000 nodes": (316, 2)}
+PAIRS = 5
+
+
+def run(across: int, jobs: int, *, memory: bool) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        panel = elicit.init_panel(Path(folder, "panel"), example=True)
+        with (panel / "panel.toml").open("a") as study:
+            study.write(
+                f"\n[map]\nbounds = [-94, 33, -84.1, 42.94]\nspacing = {9.9 / (across - 1)}\n"
+                'imts = ["PGA", "SA(0.2)", "SA(1.0)"]\n'
+            )
+        return measure([*ELICIT, "map", panel, "--out", Path(folder, "out"), "--jobs", str(jobs)], memory=memory)
+
 
 if __name__ == "__main__":
-    costs = []
-    for name, (across, jobs) in RUNS.items():
-        with tempfile.TemporaryDirectory() as folder:
-            panel = elicit.init_panel(Path(folder, "panel"), example=True)
-            with (panel / "panel.toml").open("a") as study:
-                study.write(
-                    f"\n[map]\nbounds = [-94, 33, -84.1, 42.94]\nspacing = {9.9 / (across - 1)}\n"
-                    'imts = ["PGA", "SA(0.2)", "SA(1.0)"]\n'
-                )
-            costs.append(measure([*ELICIT, "map", panel, "--out", Path(folder, "out"), "--jobs", str(jobs)]))
-        print(f"{name}: {costs[-1]}", flush=True)
-    one, two, large = costs
-    print(f"Two workers are {one.wall_s / two.wall_s:.2f} times as fast as one.")
+    # Reading the memory takes time from the second core, which only two workers need, so these are timed without it.
+    pairs = [[run(100, jobs, memory=False).wall_s for jobs in (1, 2)] for _ in range(PAIRS)]
+    times, gains = map(statistics.median, zip(*pairs, strict=True)), sorted(one / two for one, two in pairs)
+    one, two = (Cost(wall_s, run(100, jobs, memory=True).peak_mb) for jobs, wall_s in enumerate(times, start=1))
+    print(f"10,000 nodes: one worker {one}; two {two}")
+    print(f"    two are {statistics.median(gains):.2f} times as fast ({gains[0]:.2f} to {gains[-1]:.2f})", flush=True)
+    alone, large = (run(316, jobs, memory=True) for jobs in (1, 2))
+    print(f"100,000 nodes: one worker {alone}; two {large}")
+    print(f"    two are {alone.wall_s / large.wall_s:.2f} times as fast")
     print(
-        f"Ten times the nodes take {large.wall_s / two.wall_s:.1f} times as long, "
-        f"in {large.peak_mb / two.peak_mb:.2f} times the memory."
+        f"    {large.wall_s / two.wall_s:.1f} times as long as 10,000, in {large.peak_mb / two.peak_mb:.0%} of the memory"
     )

@@ -34,14 +34,15 @@ class Workers:
     def count(self) -> int:
         if self.jobs and self.jobs > 0:
             return self.jobs
-        if (cores := os.cpu_count() or 1) <= 2:  # too few to be worth loading joblib, which knows of quotas
-            return cores
         from joblib import effective_n_jobs
 
         return effective_n_jobs(self.jobs) if self.jobs else min(effective_n_jobs(-1), MOST_WORKERS)
 
-    def each(self, calls: Sequence[Call[Found]], *, is_large: bool = False) -> Iterator[Found]:
-        """Their results, in order. A job starts here, and is shared out once it has shown itself worth that."""
+    def each(self, calls: Sequence[Call[Found]], *, is_large: bool = False, threads: bool = False) -> Iterator[Found]:
+        """Their results, in order. A job starts here, and is shared out once it has shown itself worth that.
+
+        With `threads` the calls share this process's memory, which suits those that spend their time in numpy.
+        """
         if self.scheduler:
             yield from _on_cluster(calls, self.scheduler)
             return
@@ -51,7 +52,7 @@ class Workers:
                 left = len(calls) - done
                 is_worth = is_large or (done and spent_s / done * left > WORTH_SHARING_S)
                 if left > 1 and is_worth and (count := min(self.count, left)) > 1:
-                    yield from (_in_forks if _can_fork() else in_threads)(calls[done:], count)
+                    yield from (_in_forks if _can_fork() and not threads else _in_threads)(calls[done:], count)
                     return
                 start = time.perf_counter()
                 found = call()
@@ -66,7 +67,7 @@ def one_thread() -> Iterator[None]:
         yield
 
 
-def in_threads(calls: Sequence[Call[Found]], count: int) -> Iterator[Found]:
+def _in_threads(calls: Sequence[Call[Found]], count: int) -> Iterator[Found]:
     from joblib import Parallel, delayed
 
     yield from Parallel(count, prefer="threads", return_as="generator")(delayed(call)() for call in calls)

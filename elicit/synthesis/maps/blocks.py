@@ -3,7 +3,7 @@
 import math
 import shutil
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -26,12 +26,16 @@ class Blocks:
         self.spans = [slice(start, min(start + size, len(nodes))) for start in range(0, len(nodes), size)]
 
     def read(self, index: int) -> Floats:
-        with np.load(self.folder / f"{index}.npz") as stored:  # an archive has a checksum
-            return stored["values"]
+        """Node by measure by return period by layer."""
+        return np.stack(self._measures(index, range(len(self.model.study.imts))), axis=1)
 
     def layers(self, measure: int, period: int) -> Floats:
         """Layer by node."""
-        return np.concatenate([self.read(index)[:, measure, period].copy() for index in range(len(self.spans))]).T
+        return np.concatenate([self._measures(i, [measure])[0][:, period].copy() for i in range(len(self.spans))]).T
+
+    def _measures(self, index: int, measures: Iterable[int]) -> list[Floats]:
+        with np.load(self.folder / f"{index}.npz") as stored:  # an archive has a checksum
+            return [stored[f"arr_{measure}"] for measure in measures]
 
     def _is_done(self, index: int) -> bool:
         try:
@@ -57,7 +61,7 @@ class Blocks:
         calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
         for values, index in zip(workers.each(calls, is_large=is_large), missing, strict=True):
             with (self.folder / "next").open("wb") as stream:
-                np.savez(stream, values=values.astype(np.float32))
+                np.savez(stream, *values.astype(np.float32).swapaxes(0, 1))
             (self.folder / "next").replace(self.folder / f"{index}.npz")
             done += 1
             if progress:

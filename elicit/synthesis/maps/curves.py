@@ -43,7 +43,7 @@ class MapCurves:
         self.layout = layouts([tree], study.max_distance)[0]
         self.axes = [map_axis(measure) for measure in study.imts]
         self.ends = np.cumsum([len(axis) for axis in self.axes])
-        self.folded: dict[tuple[TableSpec, Ground], dict[int, Floats]] = {}
+        self._folded: dict[tuple[TableSpec, Ground], dict[int, Floats]] = {}
         self._tables: dict[tuple[TableSpec, Ground], Floats] = {}
         self._cache_bytes = CACHE_BYTES / experts
         self._rings: dict[int, tuple[SectorOutline, Floats]] = {}
@@ -128,8 +128,8 @@ class MapCurves:
 
     def fold(self, spec: TableSpec, ground: Ground) -> dict[int, Floats]:
         """For each area that the table serves, its rate if all its epicentres lay in one ring: ring by level."""
-        if (spec, ground) in self.folded:
-            return self.folded[spec, ground]
+        if (spec, ground) in self._folded:
+            return self._folded[spec, ground]
         by_depth: dict[float | None, list[tuple[int, int]]] = defaultdict(list)
         for index, model in self.layout[spec]:
             if index in self._rings and isinstance(source := self.tree.terms[index].source, DiffuseSource):
@@ -144,8 +144,8 @@ class MapCurves:
                 own = table[rows[0] : rows[-1] + 1] if rows[-1] - rows[0] < len(rows) else table[rows]
                 folded = term.source.by_ring(self._rings[index][1], query_of(spec, term), depth_km, numbers, own)
                 found[index] = found.get(index, 0.0) + folded
-        if len(self.folded) < 4 * len(self.layout):  # with ground that varies freely, none would be used again
-            self.folded[spec, ground] = found
+        if len(self._folded) < 4 * len(self.layout):  # with ground that varies freely, none would be used again
+            self._folded[spec, ground] = found
         return found
 
     def _by_site(self, spec: TableSpec, ground: Ground, index: int, model: int, seen: Sequence[dict]) -> Floats:

@@ -63,13 +63,12 @@ class MapModel:
     def prepare(self, site: Site, workers: Workers, *, is_large: bool) -> None:
         """Does now what each worker would otherwise do again."""
         if self.is_quick:
-            keys = [
-                (own, (spec, own.tabulated_ground(spec, site.ground))) for own in self.curves for spec in own.layout
+            folds = [
+                partial(own.fold, spec, own.tabulated_ground(spec, site.ground))
+                for own in self.curves
+                for spec in own.layout
             ]
-            for folded, (own, key) in zip(
-                workers.each([partial(own.fold, *key) for own, key in keys], is_large=is_large), keys, strict=True
-            ):
-                own.folded[key] = folded
+            list(workers.each(folds, is_large=is_large, threads=True))  # each keeps its own result
         elif self.study.fractiles:
             _ = [own.tree.branching for own in self.curves]
 
