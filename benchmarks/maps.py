@@ -33,5 +33,5 @@ if __name__ == "__main__":
     print(f"100,000 nodes: one worker {alone}; two {large}")
     print(f"    two are {alone.wall_s / large.wall_s:.2f} times as fast")
     print(
-        f"    {large.wall_s / two.wall_s:.1f} times as long as 10,000, in {large.peak_mb / two.peak_mb:.0%} of the memory"
+        f"    against 10,000: {large.wall_s / two.wall_s:.1f} times the time, {large.peak_mb / two.peak_mb:.0%} memory"
     )

@@ -1,6 +1,7 @@
 """Distances and areas on a sphere. Edges are straight in longitude and latitude, as in GeoJSON."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -10,6 +11,8 @@ from shapely.geometry.base import BaseGeometry
 from elicit.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
+
+Degrees = TypeVar("Degrees", float, Floats)
 
 
 def polar(lon0: ArrayLike, lat0: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
@@ -65,6 +68,11 @@ def area_km2(geometry: BaseGeometry) -> float:
     start, end = map(np.radians, edges(geometry))
     step, middle = end - start, (start + end) / 2
     return float(-(EARTH_RADIUS_KM**2) * np.sum(step[:, 0] * np.sin(middle[:, 1]) * np.sinc(step[:, 1] / (2 * np.pi))))
+
+
+def lon_near(lon: Degrees, centre: float = 0.0) -> Degrees:
+    """The same meridians, written within half a turn of the centre."""
+    return (lon - centre + 180) % 360 - 180 + centre
 
 
 def beside(geometry: BaseGeometry, lon: float) -> BaseGeometry:

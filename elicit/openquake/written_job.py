@@ -16,6 +16,7 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.registry import BUILT_IN, NOT_IN_OPENQUAKE
 from elicit.hazard.levels import default_axis
 from elicit.hazard.sources.source import Source
+from elicit.hazard.sphere import lon_near
 from elicit.openquake.written_sources import UnwritableError, document, element, pieces, rounded_shares, words
 from elicit.panel.opinion import ModelSet, Zone
 from elicit.panel.study import Study
@@ -60,7 +61,7 @@ def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[s
         "mean": "true",
     }
     stream = io.StringIO()
-    rows = [((site.lon + 180) % 360 - 180, site.lat, site.ground.vs30_m_s or 760) for site in study.sites]
+    rows = [(lon_near(site.lon), site.lat, site.ground.vs30_m_s or 760) for site in study.sites]
     csv.writer(stream, lineterminator="\n").writerows([("lon", "lat", "vs30"), *(map(words, row) for row in rows)])
     return keys, {"sites.csv": stream.getvalue().encode()}
 

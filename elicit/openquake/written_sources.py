@@ -141,7 +141,7 @@ def _rake(rake_deg: float) -> float:
 
 def _places(geometry: BaseGeometry | Floats) -> Floats:
     corners = geometry.copy() if isinstance(geometry, np.ndarray) else shapely.get_coordinates(geometry)
-    corners[:, 0] = (corners[:, 0] + 180) % 360 - 180
+    corners[:, 0] = sphere.lon_near(corners[:, 0])
     return corners.round(5)
 
 

@@ -12,6 +12,7 @@ from elicit.arrays import Floats, Indices
 from elicit.csv_sheets import MAX_BYTES, CellError, is_blank, number, read_sheet, spelled
 from elicit.files import InputFiles
 from elicit.hazard.sites import Ground, Site
+from elicit.hazard.sphere import lon_near
 from elicit.panel.base_map import read_outlines
 from elicit.panel.map_settings import CONDITIONS
 from elicit.panel.outlines import GeometryError, as_area, as_lines, parse_geometry
@@ -116,9 +117,7 @@ def _places(study: Study, files: InputFiles, problems: Problems) -> Nodes:
     if options.bounds:
         west, south, east, north = options.bounds
         return _grid((west, south, east + 360 * (east < west), north), spacing_deg)
-    places = np.array(
-        [((site.lon - study.sites[0].lon + 180) % 360 - 180 + study.sites[0].lon, site.lat) for site in study.sites]
-    )
+    places = np.array([(lon_near(site.lon, study.sites[0].lon), site.lat) for site in study.sites])
     low, high = np.floor(places.min(axis=0) - 1.5), np.ceil(places.max(axis=0) + 1.5)
     spacing_deg = spacing_deg or next(
         s for s in (0.1, 0.2, 0.25, 0.5, 1, 2, 10) if np.max(high - low) / s <= DEFAULT_NODES_ACROSS
@@ -193,9 +192,7 @@ def _interpolated(nodes: Nodes, key: str, study: Study, files: InputFiles, probl
     table, middle = _table(name, (key,), study, files, problems), (nodes.lon.mean(), nodes.lat.mean())
 
     def flat(lon: Floats, lat: Floats) -> Floats:
-        return np.column_stack(
-            [((lon - middle[0] + 180) % 360 - 180) * math.cos(math.radians(middle[1])), lat - middle[1]]
-        )
+        return np.column_stack([lon_near(lon - middle[0]) * math.cos(math.radians(middle[1])), lat - middle[1]])
 
     rows = np.unique(
         np.column_stack([flat(table["lon"], table["lat"]), table[key]]), axis=0

@@ -25,7 +25,7 @@ SUSPECT_KM = 1500.0
 
 def _gap_km(shape: BaseGeometry, places: Floats) -> Floats:
     """From each (lon, lat) to about the nearest point of the shape."""
-    lon = (places[:, 0] - shape.centroid.x + 180) % 360 - 180 + shape.centroid.x
+    lon = sphere.lon_near(places[:, 0], shape.centroid.x)
     nearest = shapely.get_coordinates(shapely.shortest_line(shape, shapely.points(lon, places[:, 1])))[::2]
     return sphere.polar(places[:, 0], places[:, 1], *nearest.T)[0]
 

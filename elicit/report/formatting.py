@@ -2,6 +2,8 @@
 
 import math
 
+from elicit.hazard.sphere import lon_near
+
 MISSING = "–"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -62,3 +64,19 @@ def return_period(years: float) -> str:
     ('475', '10.9', '12,345')
     """
     return plain(round(years) if years >= 100 else float(f"{years:.3g}"))
+
+
+def longitude(degrees: float) -> str:
+    """
+    >>> longitude(269.95), longitude(-180)
+    ('90.05°W', '180°')
+    """
+    return _sided(lon_near(degrees), "WE")
+
+
+def latitude(degrees: float) -> str:
+    return _sided(degrees, "SN")
+
+
+def _sided(degrees: float, sides: str) -> str:
+    return f"{abs(degrees):.8g}°" + ("" if degrees % 180 == 0 else sides[int(degrees > 0)])

@@ -9,7 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.sites import Site
-from elicit.report.charts.maps import degrees, label_points, near
+from elicit.hazard.sphere import lon_near
+from elicit.report.charts.maps import label_points, near
+from elicit.report.formatting import latitude, longitude
 
 COLOURS = ("#0072b2", "#b87800", "#009e73", "#cc79a7", "#332288", "#d55e00")
 
@@ -25,7 +27,7 @@ def locator_png(zones: Mapping[str, BaseGeometry], sites: Sequence[Site], events
     axes = figure.subplots()
     if events is not None:
         sizes = 1.5 * 2.4 ** (events["size"].rank(pct=True) ** 8 * 4)
-        axes.scatter((events["lon"] - lon + 180) % 360 - 180 + lon, events["lat"], sizes, "#8792a0", alpha=0.55, lw=0)
+        axes.scatter(lon_near(events["lon"].to_numpy(), lon), events["lat"], sizes, "#8792a0", alpha=0.55, lw=0)
     spots = label_points([shape.buffer(0.02) for shape in shapes.values()], places, (east - west) / 30)
     for index, ((name, shape), spot) in enumerate(zip(shapes.items(), spots, strict=True)):
         colour, label = COLOURS[index % len(COLOURS)], f"{index + 1}  {name[:30]}".replace("$", r"\$")
@@ -45,8 +47,8 @@ def locator_png(zones: Mapping[str, BaseGeometry], sites: Sequence[Site], events
     axes.plot(*shapely.get_coordinates(places).T, "k^", label="Site")
     axes.set(xlim=(west - 0.5, east + 0.5), ylim=(south - 0.5, north + 0.5))
     axes.set_aspect(1 / max(math.cos(math.radians((south + north) / 2)), 0.1))
-    axes.xaxis.set_major_formatter(lambda value, _: degrees(round((value + 180) % 360 - 180, 3), "WE"))
-    axes.yaxis.set_major_formatter(lambda value, _: degrees(round(value, 3), "SN"))
+    axes.xaxis.set_major_formatter(lambda value, _: longitude(round(value, 3)))
+    axes.yaxis.set_major_formatter(lambda value, _: latitude(round(value, 3)))
     axes.grid(color="#e4e8ec", linewidth=0.5)
     axes.set_axisbelow(True)
     if len(shapes) <= 60:

@@ -63,8 +63,7 @@ class Epicentres:
     def covers(self, site: Site, distances_km: Floats, azimuths: Floats) -> np.ndarray:
         """Whether the area holds the place at each distance and azimuth from the site."""
         lon, lat = sphere.destination(site.lon, site.lat, distances_km, azimuths)
-        centre = self.geometry.centroid.x
-        return shapely.contains_xy(self.geometry, (lon - centre + 180) % 360 - 180 + centre, lat)
+        return shapely.contains_xy(self.geometry, sphere.lon_near(lon, self.geometry.centroid.x), lat)
 
 
 def _edges(nearest_km: float, farthest_km: float, step: float) -> Floats:

@@ -10,6 +10,7 @@ from elicit.hazard import sphere
 from elicit.report.charts.axes import Axis, round_values
 from elicit.report.charts.plot import LEFT, LONGEST_LABEL, RIGHT, TOP, Plot
 from elicit.report.charts.styles import Style
+from elicit.report.formatting import latitude, longitude
 
 FRAME_HEIGHT = 320
 LETTER_WIDTH, LETTER_HEIGHT = 4.8, 9
@@ -32,18 +33,9 @@ def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False) -> Plot:
     half_height = (0.5 if snug else 0.54) * max(north - south, (east - west) / aspect, 0 if snug else 0.1)
     west, east = lon - half_height * aspect, lon + half_height * aspect
     south, north = lat - half_height, lat + half_height
-    meridians = tuple((at, degrees((at + 180) % 360 - 180, "WE")) for at in round_values(west, east, 7))
-    parallels = tuple((at, degrees(at, "SN")) for at in round_values(south, north) if abs(at) <= 90)
+    meridians = tuple((at, longitude(at)) for at in round_values(west, east, 7))
+    parallels = tuple((at, latitude(at)) for at in round_values(south, north) if abs(at) <= 90)
     return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), height)
-
-
-def degrees(angle: float, sides: str) -> str:
-    """An angle with the letter of its negative or positive side.
-
-    >>> degrees(-90.05, "WE"), degrees(-180, "WE"), degrees(35, "SN")
-    ('90.05°W', '180°', '35°N')
-    """
-    return f"{abs(angle):.8g}°" + ("" if angle % 180 == 0 else sides[int(angle > 0)])
 
 
 def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) -> list[BaseGeometry]:

@@ -14,7 +14,7 @@ from elicit.problems import Problem
 from elicit.report.charts import coasts
 from elicit.report.charts.styles import series_style
 from elicit.report.exhibits import Case, Chart, Figure
-from elicit.report.formatting import percent, significant
+from elicit.report.formatting import latitude, longitude, percent, significant
 from elicit.report.maps.contours import contour_levels
 from elicit.report.maps.pictures import SECTION, SOURCE, Pictures, shades
 from elicit.report.motion import POOLED_MEAN, SYNTHESIS, fractile_name
@@ -74,7 +74,7 @@ def plate(model: MapModel, pictures: Pictures, measure: Measure, period: float, 
             statistic in (SPREAD, "mean") and not has_experts
         ):
             continue
-        styles = shades(levels, spread_unit(measure), "g") if statistic == SPREAD else shades(levels, measure.unit, "f")
+        styles = shades(levels, "", "g") if statistic == SPREAD else shades(levels, measure.unit, "f")
         sources = [f"sources-{n}" for n in (range(len(model.opinions)) if index is None else [index])]
         svg = pictures.map(values, levels, styles, [*sources, "land"], f"Map of {case}: {title}")
         (panel if index is None else experts).append(Chart(f"{title}: {case}", svg, case=case, legend=styles))
@@ -98,8 +98,8 @@ def _summary(model: MapModel, pictures: Pictures, case: Case, measure: Measure, 
     chance = percent(-math.expm1(-years / (case.period or 1)), 1)
     return (
         f"The synthesis of {case} ({chance} in {years:g} years) runs from {significant(np.nanmin(synthesis))} to "
-        f"{significant(synthesis[peak])} {measure.unit}, and is greatest at longitude {pictures.nodes.lon[peak]:.3f}, "
-        f"latitude {pictures.nodes.lat[peak]:.3f}."
+        f"{significant(synthesis[peak])} {measure.unit}, and is greatest at "
+        f"{longitude(round(pictures.nodes.lon[peak], 3))}, {latitude(round(pictures.nodes.lat[peak], 3))}."
     )
 
 

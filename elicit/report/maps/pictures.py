@@ -16,7 +16,7 @@ from elicit.panel.opinion import Panel
 from elicit.report.charts import coasts
 from elicit.report.charts.axes import linear_axis
 from elicit.report.charts.maps import blank_map, mark_places, near
-from elicit.report.charts.plot import Plot
+from elicit.report.charts.plot import LEFT, RIGHT, Plot
 from elicit.report.charts.styles import Style
 from elicit.report.formatting import plain
 from elicit.report.maps.contours import MOST_LEVELS, Contours
@@ -33,7 +33,7 @@ PROFILE_POINTS = 80
 def shades(levels: Sequence[float], unit: str, ramp: str) -> list[Style]:
     """One for the values below the first level, and one from each level on."""
     names = (
-        [f"under {plain(levels[0])}", *map(plain, levels[:-1]), f"{plain(levels[-1])} {unit} and over"]
+        [f"under {plain(levels[0])}", *map(plain, levels[:-1]), f"{plain(levels[-1])} {unit}".strip() + " and over"]
         if levels
         else ["The same everywhere"]
     )
@@ -49,7 +49,7 @@ class Pictures:
     def __init__(self, panel: Panel, nodes: Nodes) -> None:
         self.nodes = nodes
         self.is_contoured = bool(nodes.grid and min(len(nodes.grid.lons), len(nodes.grid.lats)) > 1)
-        self.lon = lon = nodes.lon if nodes.grid else (nodes.lon - nodes.lon[0] + 180) % 360 - 180 + nodes.lon[0]
+        self.lon = lon = nodes.lon if nodes.grid else sphere.lon_near(nodes.lon, nodes.lon[0])
         extent = shapely.MultiPoint([(lon.min(), nodes.lat.min()), (lon.max(), nodes.lat.max())])
         self._blank = blank_map([extent], snug=self.is_contoured)
         self.lines = list(nodes.lines)
@@ -69,7 +69,9 @@ class Pictures:
             x, y = 0.97 * line[0] + 0.03 * line[1]
             land.label(x, y, letter, "halo place middle", (0, 3))
         sites = {s.name: near(shapely.Point(s.lon, s.lat), middle) for s in panel.study.sites[:MOST_SITES]}
-        mark_places(land, {name: place for name, place in sites.items() if shapely.box(*frame).contains(place)}, SITE)
+        shown = {name: place for name, place in sites.items() if shapely.box(*frame).contains(place)}
+        label_deg = (land.x.high - land.x.low) * LABEL_ROOM[0] / (RIGHT - LEFT) / 3
+        self._named = shapely.union_all(mark_places(land, shown, SITE)).buffer(label_deg, quad_segs=2)
         self.overlays = {"land": land.marks}
         for index, opinion in enumerate(panel.opinions):
             plot = copy.deepcopy(self._blank)
@@ -107,7 +109,7 @@ class Pictures:
                     self.lon[own], nodes.lat[own], np.full(len(own), 3.0), Style(style.label, f"dot {style.classes}")
                 )
         plot.use(overlays)
-        _label(plot, lines)
+        _label(plot, lines, self._named)
         return plot.render(description)
 
     def profile(self, line: Floats, series: Mapping[Style, Floats], measure: Measure, description: str) -> Markup:
@@ -135,8 +137,8 @@ class Pictures:
         return plot.render(description)
 
 
-def _label(plot: Plot, lines: Mapping[float, shapely.Geometry]) -> None:
-    """Each contour that is long enough, at a place that is clear of other labels and of the frame."""
+def _label(plot: Plot, lines: Mapping[float, shapely.Geometry], named: shapely.Geometry) -> None:
+    """Each contour that is long enough, at a place that is clear of other labels, the named sites and the frame."""
     taken = np.empty((0, 2))
     for turn, (level, own) in enumerate(lines.items()):
         parts = sorted(shapely.get_parts(own), key=lambda part: -part.length)
@@ -145,7 +147,8 @@ def _label(plot: Plot, lines: Mapping[float, shapely.Geometry]) -> None:
             for lon, lat in shapely.get_coordinates(shapely.line_interpolate_point(part, shares, normalized=True)):
                 spot = np.array([plot.across(lon), plot.down(lat)])
                 is_inside = 0.05 < plot.x.fraction(lon) < 0.95 and 0.03 < plot.y.fraction(lat) < 0.97
-                if is_inside and not (np.abs(taken - spot) < LABEL_ROOM).all(axis=1).any():
+                is_clear = not (np.abs(taken - spot) < LABEL_ROOM).all(axis=1).any()
+                if is_inside and is_clear and not shapely.contains_xy(named, lon, lat):
                     plot.label(lon, lat, plain(level), "halo level middle", (0, 3))
                     taken = np.vstack([taken, spot])
                     break

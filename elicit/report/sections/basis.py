@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from elicit.report.charts.maps import degrees
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import plain
+from elicit.report.formatting import latitude, longitude, plain
 from elicit.report.manifest import versions
 
 TITLE = "Appendix: provenance"
@@ -41,7 +40,7 @@ def _sites(findings: Findings) -> Table:
     rows = []
     for site in findings.study.sites[: len(findings.sites)]:
         vs30 = site.ground.vs30_m_s
-        place = [degrees((site.lon + 180) % 360 - 180, "WE"), degrees(site.lat, "SN")]
+        place = [longitude(site.lon), latitude(site.lat)]
         rows.append(
             [
                 site.name,
