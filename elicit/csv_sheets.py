@@ -9,19 +9,23 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from elicit.problems import InputError, Location
+from elicit.problems import InputError, Location, Unreadable
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 500_000
 COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]|N/A|NV)$)")  # a spreadsheet's error, such as #REF!, is none
 HEADER_WITHIN_LINES = 200
+# The units in which columns are read. A header that states another would be misread.
+UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km") | {"vs30": "m/s"}
+OTHER_UNITS = re.compile(r"\b(?:k?m/s(?:ec)?|cm/s|ft/s|fps|km|m|met(?:er|re)s?|k?ft|feet|mi|miles?)\b", re.IGNORECASE)
+LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
 
 
-class CellError(ValueError):
+class CellError(Unreadable):
     def __init__(self, column: str, message: str, remedy: str) -> None:
-        super().__init__(message)
-        self.column, self.message, self.remedy = column, message, remedy
+        super().__init__(message, remedy)
+        self.column = column
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,28 @@ def read_sheet(
                 if twice := sorted({name for name in columns if columns.count(name) > 1}):
                     where = Location(file, cell=f"line {line}")
                     raise InputError.at(where, f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
+                _check_units(header, cells, Location(file, cell=f"line {line}"))
                 return Sheet(file, columns, list(_rows(file, stream, separator, line, header, cells)))
     raise InputError.at(Location(file), "No row of headers was found.", f"Save it as CSV with the columns {expected}.")
+
+
+def _check_units(header: list[str | None], typed: list[str], where: Location) -> None:
+    for name, cell in zip(header, typed, strict=True):
+        if name in UNITS and (stated := OTHER_UNITS.search(cell)) and not stated[0].lower().startswith(UNITS[name]):
+            message = f'The column "{cell[:60]}" is not in {UNITS[name]}.'
+            raise InputError.at(where, message, f"Convert its values to {UNITS[name]}, and correct the header.")
+
+
+def _check_is_data(cells: list[str], header: list[str | None], where: Location) -> None:
+    """A row that could be read in two ways is not guessed at."""
+    is_numbered = any(
+        name and re.fullmatch(r"[-+.,\d]+", cell) for name, cell in zip(header[1:], cells[1:], strict=False)
+    )
+    if is_numbered and header[0] in LABELS and COMMENT.match(cells[0]):
+        message = f'This row starts with "{cells[0][:40]}", so it could be a comment or hold values.'
+        raise InputError.at(where, message, "Remove the row, or the #.")
+    if is_numbered and spelled(cells[0]) in ("total", "totals", "grandtotal", "sum"):
+        raise InputError.at(where, "This row looks like a total of those above.", "Remove it, or rename it.")
 
 
 def _rows(
@@ -76,6 +100,7 @@ def _rows(
                 raise InputError.at(where, message, f'Put quotes around any value that holds a "{separator}".')
             if any(cell.count("\n") > 1 and cell.count(separator) >= len(header) for cell in cells):
                 raise csv.Error("a quote is left open, and takes in the rows below")
+            _check_is_data(cells, header, where)
             if cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
                 yield line, {name: cells[index].strip() if index < len(cells) else "" for index, name in wanted}
             line = above + reader.line_num + 1

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from elicit.files import write_whole
+from elicit.whole_files import write_whole
 
 LEDGER = ".written.json"
 

@@ -51,6 +51,14 @@ class InputError(Exception):
         return cls([Problem("error", where, message, remedy)])
 
 
+class Unreadable(ValueError):
+    """A value that cannot be used. Whoever catches this knows where it stood."""
+
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(f"{message} {remedy}")
+        self.message, self.remedy = message, remedy
+
+
 class Problems:
     """Collects problems so that one run reports them all, each once."""
 

@@ -20,6 +20,7 @@ CONNECT_S = 10
 
 Found = TypeVar("Found")
 Call = Callable[[], Found]
+Progress = Callable[[int, int], None]  # takes the steps done, and their total
 _inherited: Sequence[Call[Any]] = ()  # by forked workers, so that no argument is pickled
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from elicit.files import InputFiles, write_whole
+from elicit.files import InputFiles
 from elicit.problems import InputError, Location, Problems
+from elicit.whole_files import write_whole
 
 HERE = Location("panel.toml", cell="key base_map")
 NEW = {"a.csv": b"new a", "deep/er/b.csv": b"new b", "c.csv": b"new c"}

@@ -1,6 +1,5 @@
 """Aggregating a panel, and writing the results."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from elicit.panel.opinion import Panel
 from elicit.synthesis import aggregation
 from elicit.synthesis.results import Results
 from elicit.synthesis.runner import Runner
+from elicit.workers import Progress
 
 
 def aggregate(
@@ -18,7 +18,7 @@ def aggregate(
     round: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Results:
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
@@ -35,7 +35,7 @@ def sensitivity(
     weights: str | None = None,
     round: int | None = None,
     jobs: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Results:
     """As `aggregate`, with the standard what-if runs and the study's own in `extras["sensitivity"]`."""
     from elicit.synthesis.sensitivity import sensitivity_table

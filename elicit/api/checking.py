@@ -9,7 +9,7 @@ from elicit.api.loading import Folder, read_panel
 from elicit.ledger import edited, write_with_ledger
 from elicit.problems import InputError, Location, Problem, Problems
 from elicit.report.tables import problem_rows
-from elicit.synthesis.weights import choose_scheme
+from elicit.synthesis.schemes import choose_scheme
 from elicit.workbook.marking import marked_copy
 
 SEVERITIES = ("error", "warning", "note")

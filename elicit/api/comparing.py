@@ -8,17 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from elicit.api.loading import Folder, checked_opinion, load_panel
-from elicit.files import write_whole
 from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.response import Response
 from elicit.problems import InputError, Location, Problems
 from elicit.report.comparison import render_comparison
+from elicit.report.csv_form import csv_bytes
 from elicit.report.snapshot import SNAPSHOT, unpack_snapshot
 from elicit.report.stored import StoredResults
-from elicit.report.tables import csv_bytes
 from elicit.synthesis.attribution import attribute
 from elicit.synthesis.comparison import Comparison, cause_table, changed_answers, changed_spectra
 from elicit.synthesis.runner import Runner
+from elicit.whole_files import write_whole
 
 PAGE = "comparison.html"
 

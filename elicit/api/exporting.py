@@ -3,19 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from elicit.api.loading import Folder, published_panel
-from elicit.arrays import Floats
-from elicit.files import InputFiles, file_stem, write_whole
+from elicit.files import InputFiles
 from elicit.openquake import job
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
 from elicit.panel.opinion import Opinion, Panel
 from elicit.problems import Location, Problems, did_you_mean
-from elicit.synthesis.representatives import representatives
+from elicit.synthesis.representatives import paired_nodes, representatives
 from elicit.synthesis.timing import Timing
-from elicit.synthesis.tree import LogicTree, Term
+from elicit.synthesis.tree import LogicTree
+from elicit.whole_files import file_stem, write_whole
 
 
 def export_jobs(
@@ -66,19 +64,10 @@ def _of_answers(
     if any(site.ground.vs30_m_s is None for site in study.sites):
         remarks.add("A site with no Vs30 is given 760 m/s, which its models do not read.")
     populations = [
-        Population(opinion.zones[t.zone], t.source, *_paired(t, own)) for t, own in zip(tree.terms, rates, strict=True)
+        Population(opinion.zones[t.zone], t.source, *paired_nodes(t, own))
+        for t, own in zip(tree.terms, rates, strict=True)
     ]
     return model_files(populations, weights, study, remarks, problems)
-
-
-def _paired(term: Term, rates: Floats) -> tuple[Floats, Floats]:
-    """Each two nodes become one at their mean size, which halves OpenQuake's work and is no less accurate."""
-    if not term.size_step or not np.allclose(np.diff(term.sizes), term.size_step):
-        return term.sizes, rates
-    starts, weights = np.arange(0, len(term.sizes), 2), term.mean_rates.clip(1e-300)
-    return np.add.reduceat(weights * term.sizes, starts) / np.add.reduceat(weights, starts), np.add.reduceat(
-        rates, starts, 1
-    )
 
 
 def _of_job(

@@ -9,12 +9,13 @@ from pathlib import Path
 import tomli_w
 
 from elicit.api.loading import Folder, read_panel, read_setting
-from elicit.files import InputFiles, file_stem, write_whole
+from elicit.files import InputFiles
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.opinion import job_opinion
 from elicit.openquake.settings import panel_settings
 from elicit.panel.study import FILE
 from elicit.problems import InputError, Location, Problem, Problems
+from elicit.whole_files import file_stem, write_whole
 from elicit.workbook import schema
 from elicit.workbook.folder import RESPONSES, read_responses, rounds
 from elicit.workbook.plain import plain_workbook

@@ -17,9 +17,9 @@ from elicit.panel.study import Study
 from elicit.panel.study_file import read_study
 from elicit.problems import InputError, Location, Problems
 from elicit.synthesis.hosts import check_conservation
+from elicit.synthesis.schemes import choose_scheme
 from elicit.synthesis.tera1979 import blend
-from elicit.synthesis.weights import choose_scheme
-from elicit.synthesis.zone_rates import ZoneRates
+from elicit.synthesis.zone_rates import zone_rates
 from elicit.workbook.folder import read_responses, rounds
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
     if not study.catalog:
         return files, study, base_map, None
-    from elicit.catalog.record import read_record
+    from elicit.catalog.preparation import read_record
 
     return files, study, base_map, read_record(files, study, problems)
 
@@ -71,7 +71,7 @@ def checked_opinion(
 
     opinion = resolve(response, study, base_map, problems, record)
     if opinion:
-        rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+        rates = zone_rates(opinion)
         check_conservation(opinion, rates, problems)
         if study.method == "tera-1979" or study.compare_methods:
             blend(opinion, rates, problems)

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,19 +9,20 @@ import numpy as np
 import pandas as pd
 
 from elicit.api.loading import Folder, published_panel
-from elicit.files import InputFiles, unwritable
+from elicit.files import InputFiles
 from elicit.panel.map_nodes import Nodes, read_nodes
+from elicit.panel.model_checks import check_at_sites
 from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
-from elicit.panel.zone_models import check_at_sites
 from elicit.problems import Problem, Problems
+from elicit.report.csv_form import read_csv
 from elicit.report.manifest import versions
 from elicit.report.maps.writing import TABLE, write_map_files
-from elicit.report.tables import read_csv
 from elicit.synthesis.maps.blocks import Blocks
 from elicit.synthesis.maps.model import MapModel
-from elicit.synthesis.weights import choose_scheme
-from elicit.workers import Workers
+from elicit.synthesis.schemes import choose_scheme
+from elicit.whole_files import unwritable
+from elicit.workers import Progress, Workers
 
 CHECKED_GROUNDS = 20
 
@@ -50,7 +49,7 @@ def write_map(
     jobs: int | None = None,
     scheduler: str | None = None,
     report: bool = True,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> HazardMap:
     """Computes the hazard at the nodes of the study's [map], and writes the table, contours, grids and atlas.
 
@@ -96,7 +95,7 @@ def _map_study(panel: Panel, nodes: Nodes, problems: Problems) -> Study:
     chances = (options.probabilities or ()) if is_own else study.probabilities
     periods = {
         *((options.return_periods or ()) if is_own else study.return_periods),
-        *(-c.years / math.log1p(-c.poe) for c in chances),
+        *(chance.return_period for chance in chances),
     }
     if not periods:
         problems.error(study.where("map"), "The map has no return period.", "Give one, or a probability.")

@@ -5,7 +5,7 @@ import pandas as pd
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import SCALES
-from elicit.hazard.sites import Ground
+from elicit.hazard.sites import ROCK
 
 NEEDS = {
     "vs30_m_s": "vs30",
@@ -33,7 +33,7 @@ def models() -> pd.DataFrame:
     rows = [
         (
             *(model.name, model.scale, *model.size_range, model.metric, model.max_distance_km),
-            *(model.describe_measures(Ground(2000, 0, 2)), model.component),
+            *(model.describe_measures(ROCK), model.component),
             ", ".join(name for field, name in NEEDS.items() if field in model.uses),
             model.reference,
         )

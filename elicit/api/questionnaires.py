@@ -9,17 +9,18 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
-from elicit.files import file_stem
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.base_map import BaseMap
-from elicit.panel.outlines import GeometryError, as_area
-from elicit.panel.study import Expert, Study
-from elicit.problems import Location, Problems
+from elicit.panel.outlines import as_area
+from elicit.panel.study import Study
+from elicit.panel.study_entries import Expert
+from elicit.problems import Location, Problems, Unreadable
 from elicit.report.booklet import render_booklet
 from elicit.report.locator import locator_png
+from elicit.whole_files import file_stem
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire
@@ -102,6 +103,6 @@ def _zones(base_map: BaseMap, problems: Problems) -> dict[str, BaseGeometry]:
         try:
             if (shape := base_map.find(name)) is not None:
                 zones[name] = as_area(shape) if "Polygon" in shape.geom_type else shape
-        except GeometryError as error:
+        except Unreadable as error:
             problems.error(Location(base_map.file, cell=f'feature "{name}"'), error.message, error.remedy)
     return zones

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from elicit.api.loading import Folder
-from elicit.files import write_whole
-from elicit.report.tables import csv_bytes
+from elicit.report.csv_form import csv_bytes
 from elicit.synthesis.scoring import score_tables
+from elicit.whole_files import write_whole
 from elicit.workbook.excalibur import read_excalibur
 
 

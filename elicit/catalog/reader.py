@@ -10,6 +10,7 @@ import pandas as pd
 from elicit.catalog.dates import day_comes_first, origin_time
 from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, number, read_sheet, spelled
 from elicit.files import InputFiles
+from elicit.hazard.scales import NUMERALS
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems
 
@@ -51,7 +52,7 @@ SCALE_OF_TYPE = {word: scale for scale, words in _TYPES.items() for word in word
 _ROLES = {"independent": True, "mainshock": True} | dict.fromkeys(
     ("dependent", "aftershock", "foreshock", "induced"), False
 )
-_NUMERALS = {numeral: value for value, numeral in enumerate("I II III IV V VI VII VIII IX X XI XII".split(), start=1)}  # noqa: SIM905
+_NUMERALS = {numeral: value for value, numeral in enumerate(NUMERALS, start=1)}
 
 
 def read_events(files: InputFiles, name: str, study: Study, problems: Problems) -> tuple[pd.DataFrame, bool, list[str]]:

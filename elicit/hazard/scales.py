@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from elicit.arrays import Floats
 
 SCALES = ("Mw", "mb", "mbLg", "ML", "Ms", "MMI")
+NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")  # of intensity
 
 
 @dataclass(frozen=True)

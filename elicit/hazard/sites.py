@@ -24,6 +24,9 @@ class Ground:
         return value
 
 
+ROCK = Ground(vs30_m_s=2000, sediment_km=0, site_class=2)
+
+
 @dataclass(frozen=True)
 class Site:
     name: str

@@ -18,8 +18,8 @@ from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.hazard.sources.whole_rupture import WholeRupture
 from elicit.openquake.scalings import POINT, scaling_of
 from elicit.openquake.source_model import Geometry, SourceEntry
-from elicit.panel.outlines import GeometryError, as_area
-from elicit.problems import InputError
+from elicit.panel.outlines import as_area
+from elicit.problems import InputError, Unreadable
 
 PIECE_KM = 25.0  # a great circle this long is within about 10 m of a straight line in longitude and latitude
 
@@ -36,17 +36,17 @@ def build_source(entry: SourceEntry, rake_deg: float, weights: Sequence[float]) 
     geometry = entry.geometry
     try:
         if not geometry.surfaces and geometry.bottom_km <= geometry.top_km:
-            raise GeometryError("Its lower seismogenic depth is not below the upper one.", "Correct them.")
+            raise Unreadable("Its lower seismogenic depth is not below the upper one.", "Correct them.")
         if "Fault" in entry.kind:
             return _fault(entry, rake_deg)
         if not all(geometry.top_km <= depth_km <= geometry.bottom_km for depth_km, _ in entry.depths):
-            raise GeometryError("A hypocentre lies outside its seismogenic layer.", "Correct the depths.")
+            raise Unreadable("A hypocentre lies outside its seismogenic layer.", "Correct the depths.")
         if entry.kind == "areaSource":
             ring = _on_great_circles(np.array([*geometry.corners, geometry.corners[0]]))
             epicentres = Epicentres(as_area(shapely.Polygon(ring)))
         else:
             epicentres = Epicentres(shapely.MultiPoint(np.array(geometry.corners)), weights=np.array(weights))
-    except GeometryError as error:
+    except Unreadable as error:
         raise InputError.at(entry.where, f'Source "{entry.id}": {error.message}', error.remedy) from None
     if entry.scaling == POINT:
         return epicentres.geometry, DiffuseSource(epicentres, entry.depths, curved=True)
@@ -64,9 +64,9 @@ def build_source(entry: SourceEntry, rake_deg: float, weights: Sequence[float]) 
 def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
     surfaces = _surfaces(entry.geometry)
     if not all(surface.length_km > 1e-3 and np.diff(surface.down_km).min() > 1e-3 for surface in surfaces):
-        raise GeometryError("Its surface has no length, or two edges in one place.", "Correct its corners.")
+        raise Unreadable("Its surface has no length, or two edges in one place.", "Correct its corners.")
     if max(surface.widest_km for surface in surfaces) > MOST_WIDTH_KM:
-        raise GeometryError(f"Its surface is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its dip or corners.")
+        raise Unreadable(f"Its surface is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its dip or corners.")
     traces = shapely.MultiLineString([surface.corners[:, 0, :2] for surface in surfaces])
     if len(surfaces) > 1:
         return traces, WholeRupture(tuple(surfaces))
@@ -78,7 +78,7 @@ def _surfaces(geometry: Geometry) -> list[Surface]:
     if geometry.dip_deg is None:
         lines = [[_on_great_circles(np.array(edge)) for edge in edges] for edges in geometry.surfaces]
         if any(np.cos(strike(edge) - strike(edges[0])) < 0 for edges in lines for edge in edges):
-            raise GeometryError("Its edges run in opposite directions.", "List them all the same way.")
+            raise Unreadable("Its edges run in opposite directions.", "List them all the same way.")
         near = [[edge - np.array([360, 0, 0]) * round((edge[0, 0] - e[0][0, 0]) / 360) for edge in e] for e in lines]
         return [Surface.between(edges, by_length=True) for edges in near]
     # NRML's trace is where the plane meets the ground, and ours lies over its top edge.
@@ -99,5 +99,5 @@ def _on_great_circles(corners: Floats) -> Floats:
     depths = corners[edge, 2:] + part[:, None] * np.diff(corners[:, 2:], axis=0)[edge]
     found = np.vstack([np.where(part[:, None] > 0, np.column_stack([*places, depths]), corners[edge]), corners[-1:]])
     if len(found) < 2:
-        raise GeometryError("Its corners are all in one place.", "Correct them.")
+        raise Unreadable("Its corners are all in one place.", "Correct them.")
     return found

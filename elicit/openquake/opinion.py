@@ -16,12 +16,13 @@ from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_pa
 from elicit.openquake.nrml import Element
 from elicit.openquake.source_model import SourceEntry
 from elicit.panel.calibration_answers import calibration_answers
+from elicit.panel.model_checks import check_ranges
 from elicit.panel.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
 from elicit.panel.resolve import zone_rankings
 from elicit.panel.response import Response, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Alternative, Source, Zonation
-from elicit.panel.zone_models import check_ranges, model_choice
+from elicit.panel.zone_models import model_choice
 from elicit.problems import InputError, Problems
 from elicit.uncertainty.sampling import MOST_ENUMERATED
 

@@ -10,11 +10,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from elicit.csv_sheets import read_sheet
-from elicit.files import InputFiles, write_whole
+from elicit.files import InputFiles
 from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.response import SHEETS, Entry, Row
-from elicit.panel.study import Expert
+from elicit.panel.study_entries import Expert
 from elicit.problems import InputError, Location, Problem
+from elicit.whole_files import write_whole
 
 KEY = "anonymity-key.csv"
 MOST_BYTES = 1_000_000

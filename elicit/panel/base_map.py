@@ -13,8 +13,8 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from elicit.files import InputFiles
-from elicit.panel.outlines import GeometryError, checked_degrees
-from elicit.problems import InputError, Location, Problems
+from elicit.panel.outlines import checked_degrees
+from elicit.problems import InputError, Location, Problems, Unreadable
 
 MAX_BYTES = 50_000_000
 NAMING_PROPERTIES = ("zone", "name", "id")
@@ -53,14 +53,14 @@ class BaseMap:
             return None
         if len(indices) > 1:
             others = ", ".join(f'"{self._unique[index]}"' for index in indices[:12] if self._unique[index])
-            raise GeometryError(
+            raise Unreadable(
                 f'"{name}" is ambiguous: {len(indices)} features of {self.file} have that name.',
                 f"Name the one that you mean: {others}." if others else "Give each feature a name of its own.",
             )
         try:
             return checked_degrees(_geometry(self._features[indices[0]].get("geometry")))
-        except GeometryError as error:
-            raise GeometryError(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
+        except Unreadable as error:
+            raise Unreadable(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
 
 
 def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> BaseMap | None:
@@ -87,7 +87,7 @@ def read_outlines(files: InputFiles, name: str, cited_at: Location, problems: Pr
     for position, feature in enumerate(_features(files.read_text(name, cited_at, MAX_BYTES, problems), name), start=1):
         try:
             found.append(checked_degrees(_geometry(feature.get("geometry"))))
-        except GeometryError as error:
+        except Unreadable as error:
             raise InputError.at(Location(name, cell=f"feature {position}"), error.message, error.remedy) from None
     return tuple(found)
 
@@ -149,4 +149,4 @@ def _geometry(geojson: Any) -> BaseGeometry:
         OverflowError,
         RecursionError,
     ):
-        raise GeometryError("Its geometry is missing or cannot be read.", _EXPORT) from None
+        raise Unreadable("Its geometry is missing or cannot be read.", _EXPORT) from None

@@ -15,9 +15,9 @@ from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sphere import lon_near
 from elicit.panel.base_map import read_outlines
 from elicit.panel.map_settings import CONDITIONS
-from elicit.panel.outlines import GeometryError, as_area, as_lines, parse_geometry
+from elicit.panel.outlines import as_area, as_lines, parse_geometry
 from elicit.panel.study import Study
-from elicit.problems import InputError, Problems
+from elicit.problems import InputError, Problems, Unreadable
 
 MOST_NODES = 2_000_000
 DEFAULT_NODES_ACROSS = 50
@@ -72,7 +72,7 @@ def read_nodes(study: Study, files: InputFiles, problems: Problems) -> Nodes:
         nodes = _places(study, files, problems)
         if nodes.grid:
             nodes = replace(nodes, lines=tuple(_line(text, study, files, problems) for text in study.map.sections))
-    except GeometryError as error:
+    except Unreadable as error:
         raise InputError.at(study.where("map"), error.message, error.remedy) from None
     ground = dict(nodes.ground)
     for key, (name, *_) in CONDITIONS.items():
@@ -128,7 +128,7 @@ def _places(study: Study, files: InputFiles, problems: Problems) -> Nodes:
 
 def _counted(count: int) -> int:
     if not 0 < count <= MOST_NODES:
-        raise GeometryError(f"The map has {count:,} nodes, and we take 1 to {MOST_NODES:,}.", "Change the spacing.")
+        raise Unreadable(f"The map has {count:,} nodes, and we take 1 to {MOST_NODES:,}.", "Change the spacing.")
     return count
 
 
@@ -157,7 +157,7 @@ def _shape(text: str, study: Study, files: InputFiles, problems: Problems) -> Ba
 def _line(text: str, study: Study, files: InputFiles, problems: Problems) -> Floats:
     first, *others = shapely.get_parts(as_lines(_shape(text, study, files, problems)))
     if others:
-        raise GeometryError("A profile is one line, and this has several.", "Keep one of them.")
+        raise Unreadable("A profile is one line, and this has several.", "Keep one of them.")
     return shapely.get_coordinates(first)
 
 

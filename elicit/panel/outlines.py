@@ -9,6 +9,7 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
+from elicit.problems import Unreadable
 
 MAX_VERTICES = 100_000
 _FORMS = 'Write "lon lat; lon lat; …" in decimal degrees, as in "-91 35; -89 35; -89 37", or WKT.'
@@ -18,17 +19,6 @@ _COMMA_PAIR = re.compile(r"\(?\s*([-+]?\d+(?:,\d+)?)°?\s+([-+]?\d+(?:,\d+)?)°?
 _PAIR = re.compile(rf"\(?\s*({_NUMBER})°?(?:\s*,\s*|\s+)({_NUMBER})°?\s*\)?")
 _WKT = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.DOTALL)
 _ROUNDING = 1e-9  # the share of an area that is put down to rounding
-
-
-class GeometryError(ValueError):
-    """An outline that cannot be used. The caller knows where it came from."""
-
-    def __init__(self, message: str, remedy: str) -> None:
-        super().__init__(message, remedy)
-        self.message, self.remedy = message, remedy
-
-    def __str__(self) -> str:
-        return f"{self.message} {self.remedy}"
 
 
 def parse_geometry(text: str) -> BaseGeometry:
@@ -43,14 +33,14 @@ def parse_geometry(text: str) -> BaseGeometry:
     if wkt is None:
         return checked_degrees(_parse_pairs(text))
     if wkt[1] not in (None, "4326", "4269"):
-        raise GeometryError(f"SRID {wkt[1]} is not longitude and latitude.", "Export the outline in EPSG:4326.")
+        raise Unreadable(f"SRID {wkt[1]} is not longitude and latitude.", "Export the outline in EPSG:4326.")
     try:
         with np.errstate(invalid="ignore", over="ignore"):
             geometry = shapely.from_wkt(wkt[2])
     except shapely.errors.ShapelyError as error:
         reason = str(error).partition(": ")[2].strip()[:100]
         remedy = "Check the brackets and commas, and end each ring on its first corner."
-        raise GeometryError(f"The WKT cannot be read: {reason}.", remedy) from None
+        raise Unreadable(f"The WKT cannot be read: {reason}.", remedy) from None
     return checked_degrees(geometry)
 
 
@@ -63,14 +53,14 @@ def _parse_pairs(text: str) -> Point | LineString:
         match = _PAIR.fullmatch(pair) or _COMMA_PAIR.fullmatch(pair)
         # Beside decimal commas, "-90,5" is more likely half a corner than lon -90, lat 5.
         if match is None or (decimal_commas and re.fullmatch(r"[-+]?\d+,\d+", pair)):
-            raise GeometryError(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
+            raise Unreadable(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
         corners.append((float(match[1].replace(",", ".")), float(match[2].replace(",", "."))))
     return Point(corners[0]) if len(corners) == 1 else LineString(corners)
 
 
 def _check_count(vertices: int) -> None:
     if vertices > MAX_VERTICES:
-        raise GeometryError(f"The outline has over {MAX_VERTICES:,} vertices.", "Simplify it.")
+        raise Unreadable(f"The outline has over {MAX_VERTICES:,} vertices.", "Simplify it.")
 
 
 def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
@@ -78,11 +68,11 @@ def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
     corners = shapely.get_coordinates(geometry)
     _check_count(len(corners))
     if not len(corners):
-        raise GeometryError("The geometry is empty.", _FORMS)
+        raise Unreadable("The geometry is empty.", _FORMS)
     outside = corners[~(np.abs(corners) <= (360, 90)).all(axis=1)]
     if len(outside):
         swapped = (np.abs(corners) <= (90, 360)).all()
-        raise GeometryError(
+        raise Unreadable(
             f"The corner at {_place(*outside[0])} is not on the globe"
             + (": it looks as if latitude and longitude are swapped." if swapped else "."),
             "Give degrees, longitude first (within ±360) and then latitude (within ±90).",
@@ -101,13 +91,13 @@ def as_area(geometry: BaseGeometry) -> Polygon | MultiPolygon:
     elif isinstance(geometry, Polygon | MultiPolygon) and not geometry.is_empty:
         outlines = [list(shapely.get_rings(part)) for part in shapely.get_parts(geometry) if not part.is_empty]
     else:
-        raise GeometryError(f"An area needs a polygon, not a {geometry.geom_type}.", "Give at least 3 corners.")
+        raise Unreadable(f"An area needs a polygon, not a {geometry.geom_type}.", "Give at least 3 corners.")
     rings = [[_continuous(shapely.get_coordinates(ring)) for ring in outline] for outline in outlines]
     centre_lon = _middle_lon(rings[0][0])
     parts = [_polygon([_beside(ring, centre_lon) for ring in outline]) for outline in rings]
     west, _, east, _ = shapely.total_bounds(parts)
     if east - west >= 180:
-        raise GeometryError(
+        raise Unreadable(
             f"The area spans {east - west:g}° of longitude; the limit is under 180°.",
             "Look for a longitude with the wrong sign, or divide the zone.",
         )
@@ -126,11 +116,11 @@ def _middle_lon(ring: Floats) -> float:
 def _continuous(corners: Floats) -> Floats:
     """A closed ring in which every edge goes the short way round."""
     if len(np.unique(corners, axis=0)) < 3:
-        raise GeometryError("The outline has fewer than 3 corners.", "Give at least 3 different corners.")
+        raise Unreadable("The outline has fewer than 3 corners.", "Give at least 3 different corners.")
     ring = corners.copy() if (corners[0] == corners[-1]).all() else np.vstack([corners, corners[0]])
     turns = np.cumsum(np.round(np.diff(ring[:, 0]) / 360))
     if turns[-1]:
-        raise GeometryError(
+        raise Unreadable(
             "The outline goes round a pole.",
             "Look for a longitude with the wrong sign, or divide the zone into parts under 180° wide.",
         )
@@ -145,15 +135,15 @@ def _beside(ring: Floats, centre_lon: float) -> Floats:
 def _polygon(rings: list[Floats]) -> Polygon:
     polygon = Polygon(rings[0], rings[1:])
     if polygon.convex_hull.area <= _ROUNDING * np.ptp(rings[0], axis=0).max() ** 2:
-        raise GeometryError("The outline has zero area: its corners lie on one line.", "Check the corners.")
+        raise Unreadable("The outline has zero area: its corners lie on one line.", "Check the corners.")
     if polygon.is_valid:
         return polygon
     crossed = next((ring for ring in map(Polygon, rings) if not ring.is_valid), None)
     found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon if crossed is None else crossed))
     at = f" at {_place(float(found[1]), float(found[2]))}" if found else ""
     if crossed is not None:
-        raise GeometryError(f"The outline crosses itself{at}.", "List the corners in order round the edge.")
-    raise GeometryError(
+        raise Unreadable(f"The outline crosses itself{at}.", "List the corners in order round the edge.")
+    raise Unreadable(
         f"A hole crosses the outline or another hole, or lies outside the area{at}.",
         "Keep each hole inside the outline and apart from the others.",
     )
@@ -165,7 +155,7 @@ def _merged(parts: list[Polygon]) -> Polygon | MultiPolygon:
         pairs = shapely.STRtree(parts).query(parts, predicate="intersects").T
         shared = (parts[i] & parts[j] for i, j in pairs if i < j)
         inside = next(piece for piece in shared if piece.area > 0).representative_point()
-        raise GeometryError(f"Two parts overlap at {_place(inside.x, inside.y)}.", "Draw them apart, or as one.")
+        raise Unreadable(f"Two parts overlap at {_place(inside.x, inside.y)}.", "Draw them apart, or as one.")
     assert isinstance(union, Polygon | MultiPolygon)
     return union
 
@@ -173,22 +163,20 @@ def _merged(parts: list[Polygon]) -> Polygon | MultiPolygon:
 def as_points(geometry: BaseGeometry) -> BaseGeometry:
     """One point, or several that share the earthquakes equally."""
     if geometry.area:
-        raise GeometryError("A point source cannot be a polygon.", 'Give "lon lat", or set Type to area.')
+        raise Unreadable("A point source cannot be a polygon.", 'Give "lon lat", or set Type to area.')
     return shapely.MultiPoint(_continuous_line(shapely.get_coordinates(geometry)))
 
 
 def as_lines(geometry: BaseGeometry) -> BaseGeometry:
     """Traces with no repeated corner, and longitudes that are continuous across the antimeridian."""
     if "LineString" not in geometry.geom_type:
-        raise GeometryError(
-            f"A fault needs lines, not a {geometry.geom_type}.", "Give two or more corners of its trace."
-        )
+        raise Unreadable(f"A fault needs lines, not a {geometry.geom_type}.", "Give two or more corners of its trace.")
     lines = [
         _continuous_line(shapely.get_coordinates(part)) for part in shapely.get_parts(geometry) if not part.is_empty
     ]
     lines = [_beside(line, _middle_lon(lines[0])) for line in lines]
     if any(np.hypot(*(line[0] - line[-1])) < 1e-4 or np.ptp(line, axis=0).max() > 60 for line in lines):
-        raise GeometryError("A trace ends where it starts, or spans more than 60°.", "Check its corners, or divide it.")
+        raise Unreadable("A trace ends where it starts, or spans more than 60°.", "Check its corners, or divide it.")
     return shapely.MultiLineString([line[np.append(True, np.hypot(*np.diff(line, axis=0).T) > 1e-7)] for line in lines])
 
 

@@ -8,14 +8,15 @@ from elicit.hazard import scales
 from elicit.panel.base_map import BaseMap
 from elicit.panel.calibration_answers import calibration_answers
 from elicit.panel.great_earthquakes import great_sources
+from elicit.panel.model_checks import check_ranges
 from elicit.panel.opinion import Opinion
 from elicit.panel.quantities import CROSS_CHECKS
-from elicit.panel.reach import check_reach
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.slips import check_reach
 from elicit.panel.study import Study
 from elicit.panel.zonation import resolve_zonation
 from elicit.panel.zone_builder import ZoneBuilder
-from elicit.panel.zone_models import check_ranges, model_sets
+from elicit.panel.zone_models import model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
 from elicit.panel.zone_sources import DEFAULT_DEPTH_KM
 from elicit.panel.zone_timing import check_timing

@@ -1,5 +1,6 @@
 """The kinds of value in a settings file, each refusing bad input in plain words."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
@@ -15,18 +16,18 @@ from pydantic import (
 )
 
 from elicit.hazard.measures import Measure
-from elicit.problems import did_you_mean
+from elicit.problems import Unreadable, did_you_mean
 
 KeyPath = tuple[str | int, ...]
 MAX_TEXT = 1000
 
 
-class SettingError(ValueError):
+class SettingError(Unreadable):
     """A fault in a value, or in the part of it that `path` leads to."""
 
     def __init__(self, message: str, remedy: str, path: KeyPath = ()) -> None:
-        super().__init__(f"{message} {remedy}")
-        self.message, self.remedy, self.path = message, remedy, path
+        super().__init__(message, remedy)
+        self.path = path
 
 
 def shown(value: object) -> str:
@@ -119,7 +120,8 @@ def listing(fewest: int, most: int, example: str, identity: Callable[[Any], obje
         if not isinstance(value, list | tuple):
             raise SettingError(f"A list is needed, not {shown(value)}.", f"Write it as {example}.")
         if len(value) < fewest:
-            raise SettingError("The list is empty.", f"Give at least one entry, as in {example}.")
+            message = "The list is too short." if value else "The list is empty."
+            raise SettingError(message, f"Give {'at least one entry' if fewest == 1 else fewest}, as in {example}.")
         if len(value) > most:
             raise SettingError(f"The list has {len(value):,} entries.", f"Give at most {most:,}.")
         return validated(value, handler, _repeats(enumerate(value), identity) if identity else ())
@@ -195,6 +197,10 @@ class Table(BaseModel):
 class Probability(Table):
     poe: Annotated[float, number(1e-9, 1, "(0.1 for 10%)", below=True)]
     years: Years
+
+    @property
+    def return_period(self) -> float:
+        return -self.years / math.log1p(-self.poe)
 
 
 Probabilities = Annotated[tuple[Probability, ...], listing(0, 20, "[{ poe = 0.1, years = 50 }]", None)]

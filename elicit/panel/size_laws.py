@@ -98,7 +98,7 @@ def _check_row(row: RecurrenceRow, rows: Sequence[RecurrenceRow], law: str, subj
         return
     where, statement = row.answer.where, row.answer.statement
     others = {other.quantity for other in rows if other is not row}
-    if row.quantity in SETTINGS and (len(statement.values) > 1 or statement.sd):
+    if row.quantity in SETTINGS and statement.is_range:
         problems.error(where, f"The {row.quantity} takes one fixed value.", "Give it under Best alone.")
     if row.quantity in ("a", "a density") and "b" not in SIZE_LAWS.get(law, ()):
         problems.error(where, f"{subject} has an a, which a {law} distribution lacks.", "Give a count or an interval.")

@@ -1,5 +1,6 @@
 """The settings of a study. A new key is a new field of `Study`, and a row in docs/panel.md."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
 
@@ -12,13 +13,12 @@ from pydantic import (
     field_validator,
 )
 
-from elicit.hazard.amplification import Amplification
 from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
-from elicit.hazard.scales import NAMED, Conversion
-from elicit.hazard.sites import Ground, Site
+from elicit.hazard.scales import Conversion
+from elicit.hazard.sites import Site
 from elicit.panel.analysis_settings import SCHEMES, Bins, DesignSpectrum, Distance, ReportOptions, Structure, WhatIf
 from elicit.panel.catalog_options import CatalogOptions, Scale, scale_name
 from elicit.panel.map_settings import MapOptions
@@ -47,6 +47,7 @@ from elicit.panel.settings import (
     text,
     validated,
 )
+from elicit.panel.study_entries import Expert, Question, as_conversion, as_expert, as_site
 from elicit.problems import Location
 from elicit.uncertainty.weighted import normalised
 
@@ -99,92 +100,6 @@ def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
 
 Level = Annotated[float, number(0, 10**6, above=True)]
 Levels = Annotated[tuple[Level, ...], listing(1, MAX_LEVELS, "[0.01, 0.1, 1.0]", plain_number), Ascending]
-Coefficient = Annotated[float, number(-(10**6), 10**6)]
-
-
-class Expert(Table):
-    """A member of the panel. `weight` counts where the weights are "given"."""
-
-    id: Text
-    name: Text | None = None
-    weight: Weight | None = None
-
-    @field_validator("id")
-    @classmethod
-    def _not_the_panel(cls, value: str) -> str:
-        if value.casefold() == "panel":
-            raise SettingError('In the results, "panel" stands for all the experts.', "Choose another id.")
-        return value
-
-
-class Question(Table):
-    """A calibration question, with its true value."""
-
-    id: Text
-    question: Text
-    log: Flag = False
-    value: Annotated[float, number(-(10**30), 10**30)]
-
-    @field_validator("value")
-    @classmethod
-    def _has_a_logarithm(cls, value: float, info: ValidationInfo) -> float:
-        if info.data.get("log") and value <= 0:
-            raise SettingError("A logarithmic question needs a value above 0.", "Correct it, or remove log.")
-        return value
-
-
-class _SiteTable(Table):
-    name: Text
-    lon: Annotated[float, number(-360, 360, "degrees east")]
-    lat: Annotated[float, number(-90, 90, "degrees north")]
-    vs30: Annotated[float, number(50, 5000, "m/s")] | None = None
-    sediment_depth: Annotated[float, number(0, 15, "km")] | None = None
-    site_class: Annotated[float, number(0, 2)] | None = None
-    amplification: Text | None = None
-
-
-class _NamedConversionTable(Table):
-    name: Annotated[str, BeforeValidator(lambda value: spelling(value, NAMED, "conversion"))]
-
-
-class _ConversionTable(Table):
-    name: Text | None = None
-    source: Scale = Field(alias="from")
-    target: Scale = Field(alias="to")
-    coefficients: Annotated[tuple[Coefficient, ...], listing(1, 6, "[0.5, 0.9], the constant first", None)]
-    reference: Text
-
-
-def _site(value: object) -> Site:
-    if isinstance(value, Site):
-        return value
-    table = _SiteTable.model_validate(value)
-    return Site(
-        table.name,
-        table.lon,
-        table.lat,
-        Ground(table.vs30, table.sediment_depth, table.site_class),
-        Amplification(table.amplification) if table.amplification else None,
-    )
-
-
-def _expert(value: object) -> object:
-    return value if isinstance(value, Mapping | Expert) else {"id": value}
-
-
-def _conversion(value: object) -> Conversion:
-    if isinstance(value, Conversion):
-        return value
-    if isinstance(value, Mapping) and not value.keys() & {"from", "to", "coefficients", "reference"}:
-        return NAMED[_NamedConversionTable.model_validate(value).name]
-    table = _ConversionTable.model_validate(value)
-    if table.source == table.target:
-        raise SettingError(f"This converts {table.source} to itself.", "Name two different scales.", ("to",))
-    name = table.name or f"{table.source} to {table.target}"
-    try:
-        return Conversion(name, table.source, table.target, table.coefficients, table.reference)
-    except ValueError as error:
-        raise SettingError(str(error), "Check the coefficients: the constant is first.", ("coefficients",)) from None
 
 
 class Study(Table):
@@ -220,7 +135,7 @@ class Study(Table):
     catalog_options: CatalogOptions = CatalogOptions()
     seed: Annotated[int, BeforeValidator(_seed)] = 1979
     sites: Annotated[
-        tuple[Annotated[Site, PlainValidator(_site)], ...],
+        tuple[Annotated[Site, PlainValidator(as_site)], ...],
         listing(1, MAX_SITES, "[[sites]], in double brackets, above each site", _named_by("name")),
     ]
     component: Annotated[str, one_of(("horizontal", "vertical"), "component")] = "horizontal"
@@ -231,11 +146,11 @@ class Study(Table):
         keyed("{ Campbell2003 = 1.0 }", lambda name: text(name).casefold()),
     ] = Field(default={})
     experts: Annotated[
-        tuple[Annotated[Expert, BeforeValidator(_expert)], ...],
+        tuple[Annotated[Expert, BeforeValidator(as_expert)], ...],
         listing(0, MAX_EXPERTS, '["A", "B"], or [[experts]] above each expert', _named_by("id")),
     ] = Field(default=(), validate_default=True)
     conversions: Annotated[
-        tuple[Annotated[Conversion, PlainValidator(_conversion)], ...],
+        tuple[Annotated[Conversion, PlainValidator(as_conversion)], ...],
         listing(0, 30, "[[conversions]], in double brackets, above each conversion", None),
     ] = ()
     deaggregation: Bins = Bins()
@@ -262,6 +177,10 @@ class Study(Table):
     def distance_edges(self) -> list[float]:
         """In km: those of the deaggregation, and those of the bands."""
         return sorted({*self.deaggregation.distances, *self.distance_bands})
+
+    def usual_period(self, among: Iterable[float] = ()) -> float:
+        """Where a figure has room for one return period, it takes the nearest to that of the pooling weights."""
+        return min([*among] or self.return_periods, key=lambda years: abs(math.log(years / self.weights_return_period)))
 
     @property
     def stated(self) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from elicit.panel.size_laws import check_moment, needs_maximum
 from elicit.panel.study import Study
 from elicit.panel.supplied_counts import supply_counts
 from elicit.panel.zonation import Zonation
-from elicit.panel.zone_answers import check_maximum, check_sizes, zone_maximum, zone_recurrence
+from elicit.panel.zone_maxima import check_maximum, check_sizes, zone_maximum
+from elicit.panel.zone_recurrence import zone_recurrence
 from elicit.panel.zone_sources import zone_source
 from elicit.panel.zone_timing import below_threshold, split_predictions
 from elicit.problems import Problems

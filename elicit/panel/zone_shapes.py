@@ -7,11 +7,11 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import sphere
 from elicit.panel.base_map import BaseMap
-from elicit.panel.outlines import GeometryError, as_area, as_lines, as_points
+from elicit.panel.outlines import as_area, as_lines, as_points
 from elicit.panel.response import ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
-from elicit.problems import Problems, did_you_mean
+from elicit.problems import Problems, Unreadable, did_you_mean
 
 # Shares of a zone's area. Outlines that were drawn apart seldom meet exactly.
 SLIVER = 0.001
@@ -29,7 +29,7 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
             geometry = base_map.find(row.name)
         if geometry is not None:
             return {"point": as_points, "fault": as_lines, "plane": as_lines}.get(row.kind, as_area)(geometry)
-    except GeometryError as error:
+    except Unreadable as error:
         problems.error(row.cell("Geometry"), f'Zone "{row.name}"{origin}: {error.message}', error.remedy)
         return None
     if origin and base_map is not None:

@@ -13,7 +13,7 @@ from elicit.uncertainty.statement import Statement
 
 
 def _fixed(where: Location, value: float) -> Answer:
-    return Answer(where, Statement(best=value), Discrete((value,), (1.0,)))
+    return Answer(where, Statement(best=value), Discrete.at(value))
 
 
 def split_predictions(
@@ -21,7 +21,7 @@ def split_predictions(
 ) -> tuple[list[RecurrenceRow], tuple[RecurrenceRow, ...]]:
     """A zone's ordinary rows, and its predictions. One with predictions alone has no other earthquakes."""
     for row in (*recurrence.get(zone, []), *recurrence.get(ALL_ZONES, [])):
-        is_uncertain = row.answer and (len(row.answer.statement.values) > 1 or row.answer.statement.sd)
+        is_uncertain = row.answer and row.answer.statement.is_range
         if row.quantity in PREDICTIONS and (
             row.zone == ALL_ZONES or row.branch or row.weight is not None or is_uncertain
         ):

@@ -101,7 +101,7 @@ def _values(synthesis: pd.DataFrame, site: str) -> Table:
 def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Table]:
     causes = causes.assign(who=("Expert " + causes["expert"]).mask(causes["expert"] == PANEL, "The study"))
     imts = list(causes["imt"].unique())
-    period = min(causes["return_period"], key=lambda t: abs(math.log(t / study.weights_return_period)))
+    period = study.usual_period(causes["return_period"])
     shown = causes[(causes["imt"] == imts[0]) & (causes["return_period"] == period)]
     charts = []
     for title, column in (("By expert", "who"), ("By kind of answer", "kind")):

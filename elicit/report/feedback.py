@@ -19,7 +19,7 @@ from elicit.report.motion import POOLED_MEAN, draw_fractiles, sweeps, years
 from elicit.report.page import templates
 from elicit.synthesis.influence import Swing
 from elicit.synthesis.results import PANEL
-from elicit.synthesis.zone_rates import ZoneRates
+from elicit.synthesis.zone_rates import ZoneRates, zone_rates
 
 READ, STATED = Style("As we read it", "c0"), Style("As you stated it", "synthesis", CIRCLE)
 YOURS, RECORDED = Style("Yours", "c0"), Style("The catalogue, corrected for completeness", "synthesis", SQUARE)
@@ -30,7 +30,7 @@ def render_feedback(findings: Findings, opinion: Opinion, name: str, swings: Map
     response = opinion.response
     rows: list[RecurrenceRow | MaximumRow] = [*response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer]
-    rates = {zone.name: ZoneRates(zone, opinion) for zone in opinion.zones.values()}
+    rates = zone_rates(opinion)
     caption = "The chance that each quantity is below a value."
     return (
         templates()

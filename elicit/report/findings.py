@@ -30,8 +30,7 @@ class Findings:
         self.is_time_dependent = results.panel.is_time_dependent
         self.warnings = [problem for problem in results.problems if problem.severity != "note"]
         self.notes = [problem for problem in results.problems if problem.severity == "note"]
-        # Where a figure has room for one return period, it takes the nearest to that of the pooling weights.
-        self.reference_period = min(self.return_periods, key=lambda t: abs(math.log(t / study.weights_return_period)))
+        self.reference_period = study.usual_period()
         self.usual = Case(str(self.measures[0]), self.reference_period)
         room = MOST_CASES_KB // ((CASE_KB + len(self.experts)) * len(self.sites) * len(self.return_periods))
         spread = np.unique(np.linspace(0, len(self.measures) - 1, min(max(room, 1), len(self.measures))).round())

@@ -8,9 +8,9 @@ import jinja2
 
 from elicit.problems import InputError, Location
 from elicit.report import formatting
+from elicit.report.csv_form import csv_bytes
 from elicit.report.exhibits import Numbering
 from elicit.report.findings import Findings
-from elicit.report.tables import csv_bytes
 from elicit.synthesis.results import Results
 
 SECTIONS = (

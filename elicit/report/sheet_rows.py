@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from elicit.report.tables import cell_texts
+from elicit.report.csv_form import cell_texts
 
 ROWS_AT_ONCE = 8_000
 WIDEST_COLUMN = 70  # characters; longer text wraps

@@ -10,8 +10,8 @@ import pandas as pd
 
 from elicit.files import InputFiles, sha256_of
 from elicit.problems import InputError, Location
+from elicit.report.csv_form import read_csv
 from elicit.report.manifest import FORMAT, MANIFEST
-from elicit.report.tables import read_csv
 
 AGAIN = "Name a folder that elicit aggregate wrote, or write it again."
 

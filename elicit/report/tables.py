@@ -1,9 +1,7 @@
-"""The result tables as they are published, and their CSV form."""
+"""The result tables as they are published."""
 
-import io
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
 from elicit.problems import Problem
@@ -22,11 +20,6 @@ EXTRAS = (
     *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
     *("design_spectra", "design_loads", "sensitivity"),
 )
-TEXT_COLUMNS = (
-    *("expert", "site", "imt", "statistic", "unit", "scheme", "zone", "method", "left_out", "occurrence", "item"),
-    *("sheet", "cells", "question", "answer", "rationale", "quantity", "kind", "band", "structure", "spectrum", "case"),
-)
-FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
@@ -41,42 +34,3 @@ def problem_table(results: Results) -> pd.DataFrame:
 def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
     rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
     return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
-
-
-def csv_bytes(table: pd.DataFrame, digits: int = 10) -> bytes:
-    """UTF-8, with nothing for NaN."""
-    columns = [cell_texts(column, csv_field, f"%.{digits}g") for _, column in table.items()]
-    lines = [",".join(map(csv_field, map(str, table.columns))), *list(map(",".join, zip(*columns, strict=True)))]
-    return "\n".join([*lines, ""]).encode()
-
-
-def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: str, missing: str = "") -> list[str]:
-    """Most columns repeat a few values, and each is written out once."""
-    codes, values = pd.factorize(np.asarray(column))
-    if values.dtype.kind in "fiu":  # one call for all the numbers is twice as quick as one for each
-        texts = ("\n".join([number_format] * len(values)) % tuple(values.tolist())).split("\n")[: len(values)]
-    else:
-        texts = [of_text(str(value)) for value in values]
-    return np.array([*texts, missing], object)[codes].tolist()
-
-
-def csv_field(text: str) -> str:
-    text = _inert(text)
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in '",\n') else text
-
-
-def _inert(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula. A bare carriage return would end the row."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text
-
-
-def read_csv(data: bytes) -> pd.DataFrame:
-    """The inverse of `csv_bytes`. Names stay text, even "1" and "NA"."""
-    table = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)
-    for name in table.columns:
-        if name in TEXT_COLUMNS:
-            table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)
-        else:
-            table[name] = table[name].replace("", "nan").astype(float)
-    return table

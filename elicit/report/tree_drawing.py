@@ -52,7 +52,7 @@ def _recurrence(zone: Zone, scale: str) -> Iterator[Node]:
     yield f"{zone.name}: recurrence", [(branch.label, branch.weight) for branch in zone.recurrence]
     for row in {id(row): row for branch in zone.recurrence for row in branch.rows}.values():
         if row.answer:
-            detail = f", {scale} {row.size:g}" * bool(row.size) if row.size else ""
+            detail = f", {scale} {row.size:g}" if row.size else ""
             detail += (f", {row.years:g} years" if row.years else "") + f", in {row.branch}" * bool(row.branch)
             yield _answer(f"{zone.name}: {row.quantity}{detail}", row.answer)
     if zone.maximum:

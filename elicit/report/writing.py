@@ -7,14 +7,15 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from elicit.files import write_whole
 from elicit.problems import InputError
+from elicit.report.csv_form import csv_bytes
 from elicit.report.manifest import MANIFEST, manifest_bytes
 from elicit.report.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.report.spreadsheet import joined_workbook, workbook_parts
 from elicit.report.stored import StoredResults
-from elicit.report.tables import EXTRAS, csv_bytes, problem_table, result_tables
+from elicit.report.tables import EXTRAS, problem_table, result_tables
 from elicit.synthesis.results import Results
+from elicit.whole_files import write_whole
 from elicit.workers import Call, Workers
 
 REPORT = "report.html"

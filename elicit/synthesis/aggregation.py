@@ -8,16 +8,18 @@ from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
 from elicit.problems import Problems
 from elicit.synthesis import tables
-from elicit.synthesis.answer_tables import answer_table, pooled_answers
+from elicit.synthesis.answer_tables import answer_table
 from elicit.synthesis.design import design_tables
 from elicit.synthesis.detail_tables import detail_tables
 from elicit.synthesis.other_weights import other_weights
+from elicit.synthesis.pooled_answers import pooled_answers
 from elicit.synthesis.results import Results
-from elicit.synthesis.runner import Progress, Runner
+from elicit.synthesis.runner import Runner
+from elicit.synthesis.schemes import choose_scheme
 from elicit.synthesis.site_summary import summarise
 from elicit.synthesis.time_tables import time_tables
 from elicit.synthesis.timing import Timing
-from elicit.synthesis.weights import choose_scheme
+from elicit.workers import Progress
 
 
 def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> Results:

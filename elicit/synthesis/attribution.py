@@ -12,9 +12,10 @@ from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.response import Response
 from elicit.panel.study import Study
 from elicit.synthesis.runner import Runner
+from elicit.synthesis.schemes import possible_schemes
 from elicit.synthesis.site_summary import OwnMeans, own_means, synthesis_of
 from elicit.synthesis.timing import Timing
-from elicit.synthesis.weights import expert_weights, possible_schemes
+from elicit.synthesis.weights import expert_weights
 
 # The fields of a response that hold each kind of answer.
 KINDS = {

@@ -27,7 +27,7 @@ def _variable(zone: str, quantity: str, answer: Answer) -> Variable:
 
 
 def _fixed(value: float) -> Variable:
-    return Variable(("fixed",), Discrete((value,), (1.0,)))
+    return Variable(("fixed",), Discrete.at(value))
 
 
 class Component:

@@ -64,7 +64,7 @@ def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, pr
     least = {"maximum": NARROW_SIZE, "b": NARROW_B, "a": NARROW_A, "a density": NARROW_A, "magnitude": NARROW_SIZE}.get(
         quantity, NARROW_LOG * median
     )
-    is_range = len(answer.statement.values) > 1 or answer.statement.sd is not None
+    is_range = answer.statement.is_range or answer.statement.sd == 0
     if is_range and np.ptp(answer.distribution.ppf(np.array([0.001, 0.999]))) < 2 * least and high - low < least:
         problems.warn(
             answer.where,

@@ -1,37 +1,32 @@
-"""Design spectra beside the hazard, and the design load of a structure (TERA 1979, sections 2.3 and 6)."""
+"""Design spectra beside the hazard (TERA 1979, section 2.3)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
-from elicit.arrays import Floats
 from elicit.hazard import design_shapes
 from elicit.hazard.ground_motion.coefficients import neighbours
 from elicit.hazard.levels import interpolated_rates
 from elicit.hazard.measures import G_CM_S2, Measure
-from elicit.panel.analysis_settings import DesignSpectrum, Structure
+from elicit.panel.analysis_settings import DesignSpectrum
 from elicit.panel.study import Study
 from elicit.problems import Problems, did_you_mean
-from elicit.synthesis.detail_tables import band_names
+from elicit.synthesis.design_loads import AtSite, design_loads, has_its_modes
 from elicit.synthesis.results import PANEL
 from elicit.synthesis.site_summary import SiteSummary
 from elicit.synthesis.tables import period_s
 
 GUIDE, NEWMARK_HALL = "Regulatory Guide 1.60", "Newmark–Hall"
 INFERRED = f"{NEWMARK_HALL}, PGV from SA(1.0)"
-ALL_BANDS, UNIFORM = "all bands", "uniform hazard spectrum"
 PGA, PGV, ONE_SECOND = Measure("PGA"), Measure("PGV"), Measure("SA", 1.0)
-REFINEMENT = 16
 
-AtSite = Mapping[Measure, SiteSummary]
 Point = tuple[str, float, Measure, float]  # a spectrum, the return period of its anchor, and a value
 
 
 def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
     """Those that have any rows."""
-    structures = [structure for structure in study.structures if _is_computed(structure, study, problems)]
+    structures = [structure for structure in study.structures if has_its_modes(structure, study, problems)]
     _check_spectra(study, problems)
     spectra, loads = [], []
     for site in study.sites:
@@ -42,20 +37,12 @@ def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Prob
         for name, anchor, m, value in points:
             row = (site.name, name, anchor, str(m), period_s(m), value, m.unit, next(implied[m]))
             spectra += [row] * (not math.isnan(value))
-        loads += [(site.name, s.name, *row, "g") for s in structures for row in _loads(s, own, study)]
+        loads += [(site.name, s.name, *row, "g") for s in structures for row in design_loads(s, own, study)]
     tables: dict[str, tuple[list, str]] = {
         "design_spectra": (spectra, "site spectrum return_period imt period value unit implied_return_period"),
         "design_loads": (loads, "site structure return_period band value unit"),
     }
     return {name: pd.DataFrame(rows, columns=columns.split()) for name, (rows, columns) in tables.items() if rows}
-
-
-def _is_computed(structure: Structure, study: Study, problems: Problems) -> bool:
-    missing = [str(wanted) for mode in structure.modes if (wanted := Measure("SA", mode.period)) not in study.imts]
-    if missing:
-        message = f'There is no design load for "{structure.name}", whose modes need {", ".join(missing)}.'
-        problems.warn(study.where("structures"), message, "Add them to imts.")
-    return not missing
 
 
 def _check_spectra(study: Study, problems: Problems) -> None:
@@ -109,34 +96,3 @@ def _return_periods(summary: SiteSummary, values: Sequence[float]) -> list[float
     curve = summary.pools[PANEL].smooth
     rates = interpolated_rates(curve.axis, curve.rates[0], summary.measure.to_axis(values)).tolist() if values else []
     return [math.inf if rate == 0 else 1 / rate for rate in rates]
-
-
-def _loads(structure: Structure, own: AtSite, study: Study) -> Iterator[tuple[float, str, float]]:
-    """Each band's modes are joined by SRSS at equal rates, and the bands' rates of exceeding a load are added."""
-    modes = [own[Measure("SA", mode.period)] for mode in structure.modes]
-    factors = np.array([mode.participation for mode in structure.modes])[:, None]
-    years = np.array(study.return_periods)
-    rates = np.geomspace(1.01 / years.min(), 1e-5 / years.max(), 2000)
-    amplitudes = np.array([_amplitudes(summary, rates) for summary in modes])  # mode by band by rate
-    by_band = np.sqrt(np.sum((factors[..., None] * amplitudes) ** 2, axis=0))
-    loads = np.unique(by_band)
-    total = np.sum([np.interp(loads, band, rates, right=0.0) * band.any() for band in by_band], axis=0)
-    combined = np.interp(-1 / years, -total, loads)
-
-    def srss(values: Floats) -> Floats:
-        return np.sqrt(np.sum((factors * values) ** 2, axis=0))
-
-    bands = np.array([summary.measure.from_axis(summary.details.band_levels) for summary in modes if summary.details])
-    uniform = srss(np.array([summary.pools[PANEL].spectra[0] for summary in modes]))
-    found = {name: srss(bands[:, index]) for index, name in enumerate(band_names(study))}
-    for name, values in (found | {ALL_BANDS: combined + 0 * uniform, UNIFORM: uniform}).items():
-        yield from zip(years.tolist(), [name] * len(years), values.tolist(), strict=True)
-
-
-def _amplitudes(summary: SiteSummary, rates: Floats) -> Floats:
-    """Band by falling rate; 0 where a band's earthquakes are rarer than that."""
-    assert summary.details
-    axis = summary.pools[PANEL].smooth.axis
-    fine = np.linspace(axis[0], axis[-1], REFINEMENT * (len(axis) - 1) + 1)
-    curves = [np.minimum.accumulate(interpolated_rates(axis, band, fine)) for band in summary.details.smooth_bands]
-    return np.exp([np.interp(-np.log(rates), -np.log(curve.clip(1e-300)), fine, left=-np.inf) for curve in curves])

@@ -66,7 +66,7 @@ def swings(opinion: Opinion, study: Study, site_index: int, level: float) -> lis
 
 def _ends(answer: Answer) -> list[Answer]:
     low, high = answer.distribution.ppf(np.array([0.05, 0.95]))
-    return [replace(answer, distribution=Discrete((float(x),), (1.0,))) for x in (low, high) if low < high]
+    return [replace(answer, distribution=Discrete.at(x)) for x in (low, high) if low < high]
 
 
 def _held(zone: Zone) -> Iterator[tuple[str, list[Zone]]]:

@@ -15,7 +15,7 @@ from elicit.synthesis.reach import Layout, Reach, layouts, sightings
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
-from elicit.workers import Workers, one_thread
+from elicit.workers import Progress, Workers, one_thread
 
 SITES_AT_ONCE = 16
 TERM_SITES_AT_ONCE = 2000  # bounds the memory that distances take
@@ -23,7 +23,6 @@ LARGE = 200  # terms times sites times measures
 
 Found = TypeVar("Found")
 Task = Callable[[Sequence[SiteHazard]], Found]
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)

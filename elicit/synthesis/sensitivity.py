@@ -13,13 +13,14 @@ from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.study import Study
 from elicit.problems import Problems, did_you_mean
 from elicit.synthesis.results import PANEL
-from elicit.synthesis.runner import Progress, Runner
+from elicit.synthesis.runner import Runner
+from elicit.synthesis.schemes import choose_scheme
 from elicit.synthesis.site_hazard import SiteHazard
 from elicit.synthesis.site_summary import Weighing
 from elicit.synthesis.tables import long_table, period_s
 from elicit.synthesis.timing import Timing
-from elicit.synthesis.weights import choose_scheme
 from elicit.synthesis.what_if import STANDARD, altered
+from elicit.workers import Progress
 
 BASE = "As answered"
 

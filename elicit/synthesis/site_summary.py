@@ -13,9 +13,10 @@ from elicit.panel.study import Study
 from elicit.problems import InputError
 from elicit.synthesis.pooling import Curves, Pool
 from elicit.synthesis.results import PANEL
+from elicit.synthesis.schemes import possible_schemes
 from elicit.synthesis.site_details import Details, describe
 from elicit.synthesis.site_hazard import SiteHazard
-from elicit.synthesis.weights import expert_weights, possible_schemes
+from elicit.synthesis.weights import expert_weights
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from elicit.panel.study import Study
 from elicit.synthesis.results import PANEL
 from elicit.synthesis.tera1979 import RECORD_YEARS
 from elicit.synthesis.timing import Timing, processes
-from elicit.synthesis.zone_rates import ZoneRates
+from elicit.synthesis.zone_rates import zone_rates
 
 STARTS_YEARS = (0, 10, 25, 50, 100, 150)
 WAITS_YEARS = (5, 10, 25, 50, 100, 200, 500)
@@ -29,7 +29,7 @@ def time_tables(panel: Panel, own: pd.DataFrame, spectra: Spectra) -> dict[str, 
     central = own[own["statistic"].isin(["mean", "synthesis"])]
     parts = []
     for years in sorted({stated.years for stated in study.probabilities}):
-        poes = {-years / math.log1p(-stated.poe): stated.poe for stated in study.probabilities if stated.years == years}
+        poes = {stated.return_period: stated.poe for stated in study.probabilities if stated.years == years}
         found = spectra(
             study.model_copy(update={"return_periods": tuple(sorted(poes)), "levels": {}}), Timing(years, study.method)
         )
@@ -69,7 +69,7 @@ def _is_possible(source: GreatSource, start_years: float) -> bool:
 def _occurrence(opinion: Opinion, study: Study) -> Iterator[Entry]:
     none = math.nan
     if study.method == "tera-1979":
-        rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+        rates = zone_rates(opinion)
         for process in processes(opinion, rates, Timing(RECORD_YEARS, study.method)):
             if isinstance(process.occurrence, GammaBeta):
                 item = f"blended count in {RECORD_YEARS:g} years from the size"

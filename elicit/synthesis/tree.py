@@ -13,7 +13,7 @@ from elicit.panel.opinion import ModelSet, Opinion
 from elicit.synthesis.branching import Branching
 from elicit.synthesis.hosts import Host
 from elicit.synthesis.timing import Timing, processes
-from elicit.synthesis.zone_rates import ZoneRates
+from elicit.synthesis.zone_rates import zone_rates
 
 Kernels = Mapping[tuple[int, int], Floats]  # by term and model; none for a term that is out of the site's reach
 
@@ -43,7 +43,7 @@ class LogicTree:
 
     def __init__(self, opinion: Opinion, seed: int, timing: Timing) -> None:
         self.opinion, self.seed, self._exposure_years = opinion, seed, timing.exposure_years
-        self.rates = {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+        self.rates = zone_rates(opinion)
         self.hosts = {name: Host(name, opinion, self.rates) for name in opinion.zones if timing.method == "tree"}
         self.processes = list(processes(opinion, self.rates, timing))
         self.terms: list[Term] = []

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from elicit.hazard.ground_motion.choice import ModelChoice
-from elicit.hazard.sites import Ground
+from elicit.hazard.sites import ROCK
 from elicit.panel.analysis_settings import WhatIf
 from elicit.panel.opinion import ModelSet, Opinion, RecurrenceBranch, Zone
 from elicit.panel.quantities import QUANTITIES, size_domain
 from elicit.panel.response import Answer
 from elicit.panel.study import Study
 from elicit.panel.zonation import Source, Zonation
-from elicit.panel.zone_answers import check_maximum
+from elicit.panel.zone_maxima import check_maximum
 from elicit.panel.zone_models import model_sets
 from elicit.problems import Problems
 from elicit.uncertainty.interpret import interpret
@@ -125,7 +125,7 @@ def _restated(answer: Answer, statement: Statement, domain: Domain, problems: Pr
 
 def _models(models: ModelSet, case: WhatIf) -> ModelSet:
     def changed(choice: ModelChoice) -> ModelChoice:
-        if any(measure.kind == "MMI" for measure in choice.model.measures(Ground(2000, 0, 2))):
+        if any(measure.kind == "MMI" for measure in choice.model.measures(ROCK)):
             return choice  # its sigma is in degrees of intensity
         choice = replace(choice, factor=choice.factor * (case.motion_factor or 1.0))
         if case.sigma is not None and choice.model.has_normal_residual:

@@ -107,3 +107,7 @@ class ZoneRates:
             rows = np.flatnonzero(chosen == index)
             rates[rows] = recurrence.rates(branches.subset(rows, recurrence.variables), self.nodes)
         return rates
+
+
+def zone_rates(opinion: Opinion) -> dict[str, ZoneRates]:
+    return {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}

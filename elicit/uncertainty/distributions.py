@@ -77,6 +77,10 @@ class Discrete(Distribution):
         object.__setattr__(self, "values", tuple(merged))
         object.__setattr__(self, "weights", tuple(merged.values()))
 
+    @classmethod
+    def at(cls, value: float) -> "Discrete":
+        return cls((value,), (1.0,))
+
     def ppf(self, u: ArrayLike) -> Floats:
         return _floats(self.values)[np.searchsorted(np.cumsum(self.weights[:-1]), _floats(u))]
 

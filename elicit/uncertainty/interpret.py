@@ -50,7 +50,7 @@ def interpret(statement: Statement, domain: Domain) -> tuple[Distribution, list[
     if statement.branches:
         distribution = _branches(statement, remarks)
     elif statement.low is not None and statement.low == statement.high:
-        distribution = _fixed(statement.low)
+        distribution = Discrete.at(statement.low)
     elif statement.fractiles:
         distribution = _fractiles(statement, shape, domain, remarks)
     elif statement.best is not None and statement.sd is not None:
@@ -59,7 +59,7 @@ def interpret(statement: Statement, domain: Domain) -> tuple[Distribution, list[
         distribution = _range(statement.low, statement.best, statement.high, shape)
     else:
         _require(not shape, shape)
-        distribution = _fixed(statement.values[0])
+        distribution = Discrete.at(statement.values[0])
     return distribution, remarks
 
 
@@ -78,10 +78,6 @@ def _require(suits: bool, shape: str) -> None:
             f"The shape {shape} does not go with the columns filled in.",
             f"Give {SHAPES[shape]}, or clear Shape.",
         )
-
-
-def _fixed(value: float) -> Discrete:
-    return Discrete((value,), (1.0,))
 
 
 def _branches(statement: Statement, remarks: list[Remark]) -> Discrete:
@@ -112,7 +108,7 @@ def _range(low: float, best: float | None, high: float, shape: str) -> Distribut
     if low <= 0:
         raise refusal("Low", f"A {shape} answer cannot reach {low:g}.", "Give a Low above 0, or clear Shape.")
     if math.log(low) == math.log(high):
-        return _fixed(low)
+        return Discrete.at(low)
     return Exponentiated(_range(math.log(low), None if best is None else math.log(best), math.log(high), ""))
 
 
@@ -144,7 +140,7 @@ def _plus_minus(
     bounded = statement.low is not None
     _require(shape in FAMILIES and (bounded or shape != "beta"), shape)
     if sd <= 1e-12 * max(abs(best), 1 / LARGEST):
-        return _fixed(best)
+        return Discrete.at(best)
     lower, upper = _limits(statement, domain)
     if shape == "beta":
         if sd**2 >= (best - lower) * (upper - best):
@@ -175,7 +171,7 @@ def _fractiles(statement: Statement, shape: str, domain: Domain, remarks: list[R
         remarks.append(Remark("Best", "Best is not used beside fractiles.", "Clear it, or move it to the 50% column."))
     (_, lowest), (top, highest) = statement.fractiles[0], statement.fractiles[-1]
     if math.isclose(lowest, highest, rel_tol=1e-12):
-        return _fixed(lowest)
+        return Discrete.at(lowest)
     whole = _fitted(statement, shape, domain, remarks) if shape else _through(statement, domain)
     distribution = _clipped(whole, *_limits(statement, domain))
     remedy = "Give High to bound the upper tail, or add a higher fractile."

@@ -22,6 +22,10 @@ class Statement:
         points = [value for value in (self.low, self.best, self.high) if value is not None]
         return points + [value for _, value in self.fractiles] + [value for value, _ in self.branches]
 
+    @property
+    def is_range(self) -> bool:
+        return len(self.values) > 1 or bool(self.sd)
+
 
 @dataclass(frozen=True)
 class Domain:

@@ -8,10 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from elicit.files import InputFiles
 from elicit.panel.base_map import read_base_map
-from elicit.panel.outlines import GeometryError
 from elicit.panel.response import Response
 from elicit.panel.study import Study
-from elicit.problems import InputError, Location, Problems, did_you_mean
+from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.reader import read_response
 
 RESPONSES = "responses"
@@ -105,13 +104,13 @@ def _with_own_map(response: Response, name: str, files: InputFiles, problems: Pr
     for row in response.zones:
         try:
             found = own.find(row.name) if own and row.geometry is None else None
-        except GeometryError as error:
+        except Unreadable as error:
             problems.error(row.cell("Zone"), error.message, error.remedy)
             found, row = None, replace(row, faulty=True)
         zones.append(replace(row, faulty=row.faulty or not own) if found is None else replace(row, geometry=found))
         used.append(found)
     for feature in own.names if own else ():
-        with suppress(GeometryError):
+        with suppress(Unreadable):
             if own and own.find(feature) in used:
                 continue
         message = f'Feature "{feature}" is not used: no zone of that name has a blank Geometry.'

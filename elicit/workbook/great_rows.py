@@ -1,10 +1,11 @@
 """Reads a row of the Great earthquakes sheet."""
 
 from elicit.panel.response import GreatRow
+from elicit.problems import Unreadable
 from elicit.workbook import schema
 from elicit.workbook.answers import Parser
 from elicit.workbook.records import Record
-from elicit.workbook.values import Spellings, Unreadable, parse_number, parse_percentage, quoted
+from elicit.workbook.values import Spellings, parse_number, parse_percentage, quoted
 
 USED = {
     "next size": ("From", *schema.GREAT_FRACTILES),

@@ -6,10 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from shapely.geometry.base import BaseGeometry
-
 from elicit.hazard.ground_motion.intensity import REFERENCES
-from elicit.panel.outlines import GeometryError, parse_geometry
+from elicit.panel.outlines import parse_geometry
 from elicit.panel.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
 from elicit.panel.response import (
     ALL_ZONES,
@@ -22,7 +20,7 @@ from elicit.panel.response import (
     Response,
     ZoneRow,
 )
-from elicit.problems import InputError, Location, Problems
+from elicit.problems import InputError, Location, Problems, Unreadable
 from elicit.workbook import schema
 from elicit.workbook.answers import is_answered, read_answer
 from elicit.workbook.expert_sheet import is_untouched, read_expert
@@ -32,7 +30,7 @@ from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.source_columns import source_columns
 from elicit.workbook.tables import Table, find_tables
-from elicit.workbook.values import Spellings, Unreadable, header_key, parse_number, parse_size, plain_name, quoted
+from elicit.workbook.values import Spellings, header_key, parse_number, parse_size, plain_name, quoted
 
 MAX_RANK = 10.0
 _NO_HORIZON = ("none", "no limit", "no time limit", "unlimited", "∞")
@@ -131,7 +129,7 @@ class _RowReader:
                 ZoneRow(
                     name=name,
                     kind=record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area",
-                    geometry=record.read("Geometry", _parse_geometry),
+                    geometry=record.read("Geometry", parse_geometry),
                     within=record.text("Within", self._zones.find),
                     source=record.text("Source", sources.add),
                     alternative=record.text("Alternative", alternatives.add),
@@ -274,13 +272,6 @@ def _check_size_and_years(record: Record, quantity: str, years: float | None) ->
         record.error("Years", f"{quantity} is annual, but Years is {years:g}.", "Clear Years, or give a count instead.")
     elif years not in (None, 1) and quantity:
         record.warn("Years", f"Years is not used with {quantity}.", "Clear it. A time goes in the answer's columns.")
-
-
-def _parse_geometry(text: str) -> BaseGeometry:
-    try:
-        return parse_geometry(text)
-    except GeometryError as error:
-        raise Unreadable(error.message, error.remedy) from error
 
 
 def _parse_years(text: str) -> float:

@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from elicit.panel.response import Entry
-from elicit.problems import Location, Problems, did_you_mean
+from elicit.problems import Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.grid import address, tidy
 from elicit.workbook.schema import RATIONALE
 from elicit.workbook.tables import Table
-from elicit.workbook.values import Unreadable, header_key, parse_number, parse_percentage, quoted
+from elicit.workbook.values import header_key, parse_number, parse_percentage, quoted
 
 T = TypeVar("T")
 

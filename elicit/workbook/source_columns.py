@@ -4,13 +4,13 @@ import re
 from typing import Any
 
 from elicit.hazard.sources.scaling import SCALINGS, Line, Scaling
-from elicit.problems import did_you_mean
+from elicit.problems import Unreadable, did_you_mean
 from elicit.uncertainty.weighted import normalised
 from elicit.workbook import schema
 from elicit.workbook.answers import parse_branches
 from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record
-from elicit.workbook.values import Unreadable, header_key, parse_number, quoted
+from elicit.workbook.values import header_key, parse_number, quoted
 
 MAX_DEPTH_KM = 700.0
 COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")

@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from elicit.problems import Location, Problems, did_you_mean
+from elicit.problems import Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.grid import Cell, Sheet, tidy
 from elicit.workbook.schema import ALIASES, INFORMATION_COLUMNS, INFORMATION_SHEETS, LAYOUTS, Layout, fractile_column
-from elicit.workbook.values import Unreadable, as_fractions, header_key, means_blank, parse_percentage, quoted
+from elicit.workbook.values import as_fractions, header_key, means_blank, parse_percentage, quoted
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import math
 import re
 
+from elicit.hazard.scales import NUMERALS
+from elicit.problems import Unreadable
 from elicit.workbook.grid import tidy
 
 _BLANKS = {"n/a", "n.a.", "n.a"}
@@ -10,17 +12,7 @@ _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d+)?")
 _HALF = re.compile(r"(.+?)(?: ?½| 1/2|(?<=[IVX])(?:1/2|[.,]5))")
-_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _LONGEST_NUMBER = 60
-
-
-class Unreadable(ValueError):
-    """A text that does not say what its column needs."""
-
-    def __init__(self, message: str, remedy: str) -> None:
-        super().__init__(message, remedy)
-        self.message = message
-        self.remedy = remedy
 
 
 def quoted(text: str) -> str:
@@ -96,14 +88,14 @@ def parse_size(text: str, scale: str) -> float:
     if half and half[1].isdecimal():
         return float(half[1]) + 0.5
     parts = [half[1]] if half else [part.strip() for part in re.split("[-/]", degrees)]
-    if not all(part in _ROMAN for part in parts):
-        return parse_number(text, upper=len(_ROMAN))
+    if not all(part in NUMERALS for part in parts):
+        return parse_number(text, upper=len(NUMERALS))
     if scale not in ("MMI", ""):  # an unreadable scale has its own error
         raise Unreadable(
             f"{quoted(text)} is an intensity, but the workbook's Scale is {scale}.",
             "Give a magnitude, or set Scale to MMI on the Expert sheet.",
         )
-    first, *others = (_ROMAN.index(part) + 1.0 for part in parts)
+    first, *others = (NUMERALS.index(part) + 1.0 for part in parts)
     if others not in ([], [first + 1]):
         raise Unreadable(
             f"{quoted(text)} is not one degree or two neighbouring ones.", "Put a wider range under Low and High."

@@ -55,7 +55,7 @@ def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
     real_open = Path.open
 
     def failing_open(path, mode="r", *args, **kwargs):
-        if path.name == "D.xlsx" and "x" in mode:
+        if path.name == "new-3":
             raise OSError(errno.ENOSPC, "No space left on device")
         return real_open(path, mode, *args, **kwargs)
 

@@ -1,6 +1,6 @@
 """Reads a catalogue as a study would."""
 
-from elicit.catalog.record import read_record
+from elicit.catalog.preparation import read_record
 from elicit.files import InputFiles
 from elicit.panel.study import Study
 from elicit.problems import Problems

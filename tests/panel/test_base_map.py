@@ -4,8 +4,7 @@ import pytest
 
 from elicit.files import InputFiles
 from elicit.panel.base_map import read_base_map
-from elicit.panel.outlines import GeometryError
-from elicit.problems import Location, Problems
+from elicit.problems import Location, Problems, Unreadable
 from tests.shared import shared
 
 
@@ -32,7 +31,7 @@ def test_features_are_found_by_any_of_their_names(tmp_path):
 def test_a_repeated_name_is_ambiguous(tmp_path):
     base_map, _ = read(tmp_path, {"features": [feature(1, name="Rift", id=1), feature(2, name="rift", id=2)]})
     assert base_map.names == ("1", "2")
-    with pytest.raises(GeometryError, match=r'ambiguous.*"1", "2"'):
+    with pytest.raises(Unreadable, match=r'ambiguous.*"1", "2"'):
         base_map.find("Rift")
 
 
@@ -43,7 +42,7 @@ def test_a_repeated_name_is_ambiguous(tmp_path):
 def test_a_bad_geometry_spoils_only_its_feature(tmp_path, geometry):
     base_map, _ = read(tmp_path, {"features": [feature(1, id="a"), feature(2, id="b") | {"geometry": geometry}]})
     assert base_map.find("a").x == 1
-    with pytest.raises(GeometryError, match='Feature "b"'):
+    with pytest.raises(Unreadable, match='Feature "b"'):
         base_map.find("b")
 
 

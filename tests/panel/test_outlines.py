@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from elicit.panel.outlines import GeometryError, as_area, parse_geometry
+from elicit.panel.outlines import as_area, parse_geometry
+from elicit.problems import Unreadable
 
 
 def area(text):
@@ -63,5 +64,5 @@ def test_wrapping_longitudes_keeps_the_area_of_a_star():
     ],
 )
 def test_unsound_outlines_are_refused(text, words):
-    with pytest.raises(GeometryError, match=words):
+    with pytest.raises(Unreadable, match=words):
         area(text)

@@ -6,7 +6,8 @@ from pydantic import ValidationError
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import NAMED
 from elicit.hazard.sites import Ground, Site
-from elicit.panel.study import Expert, Study
+from elicit.panel.study import Study
+from elicit.panel.study_entries import Expert
 from tests.builders import STUDY
 from tests.shared import ROOT
 

@@ -125,3 +125,8 @@ def test_any_values_give_a_usable_study(tmp_path_factory, stated):
     assert study.sites and study.imts and study.return_periods
     assert bool(errors) == bool(study.faulty)
     assert not any(error.message.startswith(("Input should", "Value error")) for error in errors)
+
+
+def test_a_short_list_is_not_called_empty(tmp_path):
+    _, problems = read(tmp_path, changed({"map": {"bounds": [1, 2, 3], "spacing": 1}}))
+    assert "too short. Give 4, as in [west, south, east, north]" in str(list(problems)[0])

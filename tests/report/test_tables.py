@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-from elicit.report.tables import csv_bytes
+from elicit.report.csv_form import csv_bytes
 
 
 def test_numbers_have_ten_digits_and_gaps_are_empty():

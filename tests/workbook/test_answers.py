@@ -1,8 +1,9 @@
 import pytest
 
+from elicit.problems import Unreadable
 from elicit.uncertainty.statement import Statement
 from elicit.workbook.answers import parse_best, parse_branches
-from elicit.workbook.values import Unreadable, parse_number
+from elicit.workbook.values import parse_number
 from tests.workbook.books import places, read
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from elicit.workbook.values import Spellings, Unreadable, parse_number, parse_size
+from elicit.problems import Unreadable
+from elicit.workbook.values import Spellings, parse_number, parse_size
 
 
 @pytest.mark.parametrize(

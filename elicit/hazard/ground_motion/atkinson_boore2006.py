@@ -31,9 +31,7 @@ class AtkinsonBoore2006(GroundMotionModel):
         return HARD_ROCK.measures
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        vs30_m_s = scenario.ground.vs30_m_s
-        if vs30_m_s is None:
-            raise ValueError(f"{self.name} needs the site's vs30.")
+        vs30_m_s = scenario.ground.needed("vs30_m_s")
         if vs30_m_s >= HARD_ROCK_M_S[0]:
             median = _ln_rock(HARD_ROCK, measure, scenario)
         else:

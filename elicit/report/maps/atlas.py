@@ -49,8 +49,7 @@ def layer_levels(model: MapModel, measure: Measure, layers: Floats) -> list[list
 
 
 def usual_case(model: MapModel) -> Case:
-    period = min(model.study.return_periods, key=lambda t: abs(math.log(t / model.study.weights_return_period)))
-    return Case(str(model.study.imts[0]), period)
+    return Case(str(model.study.imts[0]), model.study.usual_period())
 
 
 def plate(model: MapModel, pictures: Pictures, measure: Measure, period: float, layers: Floats) -> Plate:

@@ -11,19 +11,20 @@ import numpy as np
 import shapely
 
 from elicit.arrays import Floats
-from elicit.files import file_stem, sha256_of, write_whole
+from elicit.files import sha256_of
 from elicit.panel.map_nodes import Grid
 from elicit.panel.opinion import Panel
 from elicit.problems import InputError, Problems
+from elicit.report.csv_form import csv_field
 from elicit.report.manifest import manifest_bytes
 from elicit.report.maps.atlas import Plate, layer_levels, plate, render_atlas, spread_unit
 from elicit.report.maps.contours import Contours
 from elicit.report.maps.pictures import Pictures
 from elicit.report.stored import StoredResults
-from elicit.report.tables import csv_field
 from elicit.synthesis.maps.blocks import Blocks
 from elicit.synthesis.maps.model import SPREAD, MapModel
 from elicit.synthesis.results import PANEL
+from elicit.whole_files import file_stem, write_whole
 from elicit.workers import Workers
 
 TABLE, ATLAS, CONTOURS, MAP_MANIFEST = "map.csv", "atlas.html", "contours.geojson", "map-manifest.json"

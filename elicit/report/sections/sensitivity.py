@@ -19,7 +19,7 @@ def content(findings: Findings) -> dict[str, Any]:
         [
             case.name,
             "; ".join(
-                f"{key} = {value}"
+                f"{key.replace('_', ' ')}: {_in_words(value)}"
                 for key, value in case.model_dump(mode="json", exclude_defaults=True).items()
                 if key != "name"
             ),
@@ -34,6 +34,18 @@ def content(findings: Findings) -> dict[str, Any]:
         "sites": {site: [_figure(findings, site)] for site in findings.sites},
         "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", values),
     }
+
+
+def _in_words(setting: Any) -> str:
+    """
+    >>> _in_words({"Campbell2003": 1.0}), _in_words(["Anna", "Ozark"]), _in_words(True)
+    ('Campbell2003 (1)', 'Anna, Ozark', 'yes')
+    """
+    if isinstance(setting, dict):
+        return ", ".join(f"{name} ({weight:g})" for name, weight in setting.items())
+    if isinstance(setting, list):
+        return ", ".join(setting)
+    return "yes" if setting is True else f"{setting:g}" if isinstance(setting, float) else setting
 
 
 def _figure(findings: Findings, site: str) -> Figure:

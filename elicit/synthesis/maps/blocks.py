@@ -3,7 +3,7 @@
 import math
 import shutil
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from elicit.arrays import Floats
 from elicit.panel.map_nodes import Nodes
 from elicit.problems import Location, Problems
 from elicit.synthesis.maps.model import MapModel
-from elicit.workers import Workers
+from elicit.workers import Progress, Workers
 
 FOLDER = ".unfinished-map"
 QUICK_NODES, EXACT_NODES, FEWEST_BLOCKS = 250, 16, 16
@@ -43,7 +43,7 @@ class Blocks:
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return False
 
-    def compute(self, workers: Workers, progress: Callable[[int, int], None] | None, problems: Problems) -> None:
+    def compute(self, workers: Workers, progress: Progress | None, problems: Problems) -> None:
         """Those that an earlier run of the same inputs did not finish."""
         self.folder.mkdir(parents=True, exist_ok=True)
         for other in set(self.folder.parent.iterdir()) - {self.folder}:

@@ -4,10 +4,11 @@ from itertools import combinations
 
 from xlsxwriter.utility import xl_col_to_name
 
+from elicit.hazard.scales import NUMERALS
 from elicit.workbook.questionnaire.forms import Form, WeightCheck
 
 RISING = ("Low", "5%", "25%", "50%", "75%", "95%", "100%", "High")
-DEGREES = '{"I","II","III","IV","V","VI","VII","VIII","IX","X","XI","XII"}'
+DEGREES = "{" + ",".join(f'"{numeral}"' for numeral in NUMERALS) + "}"
 
 
 def _number(cell: str) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from elicit.panel.response import Response, Row, ZoneRow
-from elicit.panel.study import Expert, Study
+from elicit.panel.study import Study
+from elicit.panel.study_entries import Expert
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.forms import Column, Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows

@@ -17,7 +17,8 @@ from elicit.hazard.scales import SCALES
 from elicit.hazard.sources.scaling import SCALINGS
 from elicit.panel.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS
 from elicit.panel.response import ALL_ZONES
-from elicit.panel.study import Expert, Study
+from elicit.panel.study import Study
+from elicit.panel.study_entries import Expert
 from elicit.workbook import schema
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.checks import Formulas

@@ -1,97 +1,13 @@
-"""Finds each zone's recurrence and maximum among its own rows and those for all zones."""
+"""Finds each zone's maximum, and checks its other sizes against it."""
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
 from elicit.panel.opinion import RecurrenceBranch
 from elicit.panel.response import Answer, MaximumRow, RecurrenceRow, ZoneRow
-from elicit.panel.size_laws import role, with_law
-from elicit.problems import Location, Problems
-from elicit.uncertainty.weighted import normalised
-
-
-def zone_recurrence(
-    zone: ZoneRow, own: Sequence[RecurrenceRow], general: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
-) -> tuple[RecurrenceBranch, ...] | None:
-    """None if there is an error. With a catalogue to supply the count, a branch may hold only a slope."""
-    answered = [row for row in own if row.answer]
-    general = [row for row in general if any(role(row) not in roles for roles in _roles_by_branch(answered))]
-    if any(row.faulty for row in (*own, *general)):
-        return None
-    mine = _branches(zone.name, answered, problems)
-    inherited = _branches("all", [row for row in general if row.answer], problems)
-    if mine is None or inherited is None:
-        return None
-    if {branch.label for branch in mine} == {branch.label for branch in inherited}:
-        pairs = [(a, b, a.label, a.weight) for a, b in zip(mine, inherited, strict=True)]
-    else:
-        pairs = [
-            (a, b, " / ".join(filter(None, (a.label, b.label))), a.weight * b.weight)
-            for a, b in itertools.product(mine, inherited)
-        ]
-    branches = []
-    for a, b, label, weight in pairs:
-        rows = (*a.rows, *(row for row in b.rows if role(row) not in set(map(role, a.rows))))
-        branches.append(RecurrenceBranch(label, weight, rows))
-    written = [row for row in (*own, *general) if not row.answer]
-    complete = [with_law(zone, branch, written, has_catalog, problems) for branch in branches]
-    for row in own:
-        if not row.answer and not any(role(other) == role(row) for other in answered) and all(complete):
-            _warn_inherited(row.where, zone.name, role(row), problems)
-    return tuple(branch for branch in complete if branch and branch.weight > 0) if all(complete) else None
-
-
-def _roles_by_branch(rows: Sequence[RecurrenceRow]) -> list[set[str]]:
-    labels = {row.branch.casefold() for row in rows if row.branch} or {""}
-    return [{role(row) for row in rows if row.branch.casefold() in ("", label)} for label in labels]
-
-
-def _branches(zone: str, rows: Sequence[RecurrenceRow], problems: Problems) -> list[RecurrenceBranch] | None:
-    """Rows with no Branch label belong to every branch."""
-    labelled: dict[str, list[RecurrenceRow]] = defaultdict(list)
-    for row in rows:
-        labelled[row.branch.casefold()].append(row)
-    common = labelled.pop("", [])
-    stray = [row for row in common if row.weight not in (None, 1.0)]
-    for row in stray:
-        problems.error(
-            row.cell("Weight"),
-            "This row has a Weight but no Branch label.",
-            'Label the alternatives in Branch, or list weighted values in Branches, as "0.9 (0.4); 1.0 (0.6)".',
-        )
-    if stray:
-        return None
-    if not labelled:
-        return [RecurrenceBranch("", 1.0, tuple(common))]
-    labels = sorted(labelled)
-    stated = []
-    for label in labels:
-        weights = {row.weight for row in labelled[label] if row.weight is not None}
-        if len(weights) != 1:
-            problems.error(
-                labelled[label][-1].cell("Weight"),
-                f'Branch "{label}" of zone "{zone}" has {"different weights" if weights else "no weight"}.',
-                "Give each branch one Weight, on one of its rows or the same on all.",
-            )
-            return None
-        stated.append(weights.pop())
-    shares = checked_weights(stated, f'the branches of zone "{zone}"', labelled[labels[0]][0].cell("Weight"), problems)
-    if shares is None:
-        return None
-    return [
-        RecurrenceBranch(label, share, (*common, *labelled[label])) for label, share in zip(labels, shares, strict=True)
-    ]
-
-
-def checked_weights(weights: Sequence[float], of: str, where: Location, problems: Problems) -> tuple[float, ...] | None:
-    shares, total = normalised(weights), math.fsum(weights)
-    if shares is None:
-        problems.error(where, f"The weights of {of} sum to {total:g}.", "Make them sum to 1.")
-    elif abs(total - 1) > 1e-9:
-        problems.note(where, f"The rounded weights of {of} sum to {total:g}, and were scaled to sum to 1.")
-    return shares
+from elicit.panel.zone_recurrence import warn_inherited
+from elicit.problems import Problems
 
 
 def zone_maximum(
@@ -119,7 +35,7 @@ def zone_maximum(
             )
     longest = answered[-1]
     if own and rows is general:
-        _warn_inherited(own[0].where, zone.name, "maximum", problems)
+        warn_inherited(own[0].where, zone.name, "maximum", problems)
     elif any(row.answer and _horizon(row) > _horizon(longest) for row in general):
         problems.warn(
             longest.cell("Horizon"),
@@ -132,14 +48,6 @@ def zone_maximum(
 
 def _horizon(row: MaximumRow) -> float:
     return math.inf if row.horizon_years is None else row.horizon_years
-
-
-def _warn_inherited(where: Location, zone: str, question: str, problems: Problems) -> None:
-    problems.warn(
-        where,
-        f'Zone "{zone}" has its {question} in words only, so it takes the answer for "all".',
-        "Put the written answer into numbers if it differs.",
-    )
 
 
 def _counts_from_size(row: RecurrenceRow, branches: Sequence[RecurrenceBranch]) -> bool:
