@@ -77,3 +77,16 @@ def pick(table, column, **keys):
     for key, value in keys.items():
         table = table[table[key] == value]
     return table[column].to_numpy()
+
+
+def great_rows(size):
+    def row(item, value=None, **columns):
+        return {"Zone": "extra", "Item": item, "Value": value, **columns}
+
+    return [
+        row("states", "; ".join(str(size(m)) for m in (7, 7.25, 7.5))),
+        row("last size", size(7.1)),
+        row("years since", 40),
+        row("next size", **{p: size(m) for p, m in (("25%", 7.1), ("50%", 7.2), ("75%", 7.3), ("100%", 7.5))}),
+        row("waiting time", **{"25%": 100, "50%": 150, "75%": 220, "100%": 600}),
+    ]

@@ -16,57 +16,11 @@ from pathlib import Path
 import numpy as np
 
 import elicit
-from tests.builders import BOX, write_panel
+from tests.builders import BOX, count, great_rows, slope, write_panel
 from tests.openquake import jobs
 
-WORDS = [
-    *(
-        "",
-        " ",
-        "0",
-        "1",
-        "-1",
-        "2",
-        "7",
-        "90",
-        "180",
-        "360",
-        "-90",
-        "0.5",
-        "1e-9",
-        "1e-320",
-        "1e9",
-        "1e308",
-        "1e999",
-        "nan",
-        "inf",
-    ),
-    *(
-        "9" * 400,
-        "٣",
-        "½",
-        "²",
-        "VII",
-        "XII",
-        "±",
-        "%",
-        ",",
-        ";",
-        ".",
-        "-",
-        "(",
-        ")",
-        "[",
-        "]",
-        "{",
-        "}",
-        '"',
-        "=",
-        "\n",
-        "\t",
-        "EMPTY",
-    ),
-]
+NUMBERS = "0 1 -1 2 7 90 180 360 -90 0.5 1e-9 1e-320 1e9 1e308 1e999 nan inf VII XII EMPTY"
+WORDS = ["", "9" * 400, *NUMBERS.split(), *'٣½²±%,;.-()[]{}"= \n\t']
 ANSWERS = [
     {"Best": "6.5 ± 0.2"},
     {"Low": "6", "Best": "6.5", "High": "7", "Shape": "beta"},
@@ -94,6 +48,44 @@ ZONES = [
         "Depth": "5; 25",
     },
 ]
+FAULT = {"Zone": "extra", "Type": "fault", "Geometry": "-90.2 34.8; -90.2 35.1", "Bottom": 12, "Rupture": "whole"}
+QUANTITIES = [
+    [{"Quantity": "a", "Low": 2, "High": 3}, {"Quantity": "bin width", "Best": 0.25}],
+    [
+        {"Quantity": "slip rate", "Best": "2 ± 0.5", "Distribution": "characteristic"},
+        {"Quantity": "rigidity", "Best": 33},
+    ],
+    [{"Quantity": "moment rate", "Best": "1e24"}, {"Quantity": "delta a", "Best": 0.2, "Distribution": "normal"}],
+    [
+        {"Quantity": "interval", "5%": 200, "95%": 900},
+        {"Quantity": "magnitude", "Low": 6, "High": 6.6},
+        {"Quantity": "magnitude sd", "Best": 0.2},
+    ],
+    [
+        {"Quantity": "count in bin", "Size": 5.5, "Years": 50, "Best": 2},
+        {"Quantity": "will occur", "Size": 6, "Best": 1, "Confidence": 0.3},
+    ],
+    [
+        {"Quantity": "count", "Size": 4, "Years": 50, "Best": 9, "Branch": "x", "Weight": 1},
+        {"Quantity": "return period", "Size": 6, "Best": 400},
+    ],
+]
+SETTINGS = {
+    "imts": ["PGA", "SA(1.0)"],
+    "exposure": 50,
+    "fractiles": [0.16, 0.84],
+    "max_distance": 200,
+    "weights_return_period": 500,
+    "minimum_size": {"Mw": 5},
+    "levels": {"PGA": [0.01, 0.1]},
+    "probabilities": [{"poe": 0.1, "years": 50}],
+    "distance_bands": [30, 100],
+    "deaggregation": {"magnitudes": [6], "distances": [20, 40], "epsilons": [0, 1]},
+    "structures": [{"name": "tower", "modes": [{"period": 1, "participation": 0.9}]}],
+    "design_spectra": [{"name": "old", "values": {"PGA": 0.2, "SA(1.0)": 0.1}}],
+    "conversions": [{"from": "ML", "to": "Mw", "coefficients": [0.5, 0.9], "reference": "invented"}],
+    "map": {"bounds": [-90, 35, -89.5, 35.5], "spacing": 0.5, "sections": ["-90 35; -89.5 35.5"]},
+}
 STUDY = "* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95\n" + "".join(
     f"{e:5}{name:>9}{i:5}{item:>15} {scale} {e + i} {2 * e + i} {9 * e + i}\n"
     for (e, name), (i, (item, scale)) in itertools.product(
@@ -135,6 +127,7 @@ def one_mutated(draw, cells):
 def computed(folder):
     results = elicit.aggregate(folder, jobs=1)
     assert np.isfinite(results.curves[["rate", "poe"]].to_numpy()).all()
+    return results
 
 
 def answers(draw, folder):
@@ -146,6 +139,34 @@ def answers(draw, folder):
     sheets = draw.choice([{"Maximum": [{"Zone": "all", **cells}]}, {"Recurrence": counted}])
     yield cells
     computed(write_panel(folder, {"A": sheets}))
+
+
+def workbook(draw, folder):
+    """Any cell of the sheets that `answers` and `geometry` leave alone."""
+    sheets = {
+        "Zones": [{"Zone": "box", "Geometry": BOX, "Credibility": "80%"}, FAULT | {"Within": "box", "Weight": 0.5}],
+        "Recurrence": [count("box", 50), slope(), *({"Zone": "extra", **row} for row in draw.choice(QUANTITIES))],
+        "Maximum": [{"Zone": "all", "Horizon": 1000, "Best": 7}],
+        "Ground motion": [{"Model": "Campbell2003", "Weight": 1, "Sigma": 0.6, "Truncation": 3, "Factor": 1.2}],
+        "Great earthquakes": great_rows(float) * (draw.random() < 0.3),
+    }
+    rows = draw.choice([rows for rows in sheets.values() if rows] + [sheets["Recurrence"]] * 2)
+    index = draw.randrange(len(rows))
+    rows[index] = one_mutated(draw, {key: str(value) for key, value in rows[index].items() if value is not None})
+    method = draw.choice(["tree", "tree", "tera-1979"])
+    yield rows, method
+    computed(write_panel(folder, {"A": sheets}, method=method))
+
+
+def study(draw, folder):
+    path = write_panel(folder, **SETTINGS) / "panel.toml"
+    lines = path.read_text("utf-8").splitlines()
+    index = draw.randrange(len(lines))
+    lines[index] = mutated(draw, lines[index])
+    path.write_text("\n".join(lines), "utf-8")
+    yield lines[index]
+    elicit.write_results(computed(folder), folder / "out")
+    elicit.write_map(folder, folder / "map")
 
 
 def geometry(draw, folder):
@@ -191,12 +212,12 @@ def job(draw, folder):
     computed(folder / "panel")
 
 
-PARSERS = {parser.__name__: parser for parser in (answers, geometry, excalibur, job)}
+PARSERS = {parser.__name__: parser for parser in (answers, workbook, study, geometry, excalibur, job)}
 
 
 def try_seed(parser, seed):
     """The input, and whether it gave a result."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="error", category=RuntimeWarning):
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="error", category=Warning):
         steps = PARSERS[parser](random.Random(seed), Path(folder))
         given = next(steps)
         try:

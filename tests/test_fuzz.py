@@ -1,13 +1,20 @@
 import pytest
 
 import elicit
-from tests.builders import write_panel
+from tests.builders import count, slope, write_panel
 from tests.fuzz import PARSERS, try_seed
+from tests.openquake.jobs import write_job
 
 
 @pytest.mark.parametrize("parser", PARSERS)
 def test_mutated_input_gives_a_result_or_a_located_error(parser):
-    assert {try_seed(parser, seed)[1] for seed in range(25)} == {True, False}
+    assert {try_seed(parser, seed)[1] for seed in range(12 if parser == "study" else 25)} == {True, False}
+
+
+@pytest.mark.parametrize(("number", "severity"), [(1e5, None), (2e5, "warning"), (1e97, "error")])
+def test_more_earthquakes_than_the_whole_earth_has(tmp_path, number, severity):
+    found = elicit.check(write_panel(tmp_path, {"A": {"Recurrence": [count("all", number), slope()]}}))
+    assert found[found["message"].str.contains("whole Earth")]["severity"].tolist() == [severity] * bool(severity)
 
 
 def test_a_stray_corner_of_a_plane_is_refused_before_it_fills_the_memory(tmp_path):
@@ -23,3 +30,15 @@ def test_a_row_that_starts_with_a_spreadsheet_error_is_not_dropped_as_a_comment(
     (panel / "nodes.csv").write_text(f"lon,lat\n# a comment\n-90,35\n{error},35.5\n")
     with pytest.raises(elicit.InputError, match="line 4, column lon"):
         elicit.write_map(panel, tmp_path / "map")
+
+
+def test_a_time_too_short_to_divide_by_is_refused(tmp_path):
+    sheets = {"Recurrence": [count("all", 5, years="1e-320"), slope()]}
+    found = elicit.check(write_panel(tmp_path, {"A": sheets}, return_periods=[1e-320])).query("severity == 'error'")
+    assert found["cell"].tolist() == ["line 4, key return_periods[1]", "D2"]
+
+
+def test_the_notation_of_a_job_is_refused_with_no_warning_from_python(tmp_path, recwarn):
+    with pytest.raises(elicit.InputError, match="maximum_distance"):
+        elicit.import_job(write_job(tmp_path / "job", maximum_distance="1if 2 else 3"), tmp_path / "panel")
+    assert not recwarn

@@ -5,6 +5,7 @@ import configparser
 import math
 import posixpath
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -106,7 +107,8 @@ def literal(text: str) -> Any:
         first, last, count = (bounded(part, 1e-30, 1e6) for part in found[1].split(","))
         return str(np.geomspace(first, last, math.ceil(bounded(count, 1, 1000))).tolist())
 
-    return ast.literal_eval(re.sub(r"logscale\(([^()]*)\)", spelled_out, " ".join(text.split())))
+    with warnings.catch_warnings(action="ignore"):  # the parser remarks on what it then refuses
+        return ast.literal_eval(re.sub(r"logscale\(([^()]*)\)", spelled_out, " ".join(text.split())))
 
 
 def beside(file: str, name: str, cited_at: Location) -> str:

@@ -24,7 +24,7 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
     """Raises InputError."""
     job = model.job
     levels = job.read(LEVELS, lambda text: _levels(text, job), '{"PGA": [0.01, 0.1], "SA(1.0)": logscale(0.01, 1, 20)}')
-    years = job.number("investigation_time", 1e-6, 1e9)
+    years = job.number("investigation_time", 1e-3, 1e9)
     poes = sorted({poe for key in ("poes", "poes_disagg") for poe in _shares(job, key)}, reverse=True)
     periods = [-years / math.log1p(-poe) for poe in poes] or USUAL_RETURN_PERIODS
     by_rates = job.values.get("use_rates", "").casefold() == "true"

@@ -121,7 +121,7 @@ def listing(fewest: int, most: int, example: str, identity: Callable[[Any], obje
             raise SettingError(f"A list is needed, not {shown(value)}.", f"Write it as {example}.")
         if len(value) < fewest:
             message = "The list is too short." if value else "The list is empty."
-            raise SettingError(message, f"Give {'at least one entry' if fewest == 1 else fewest}, as in {example}.")
+            raise SettingError(message, f"Give at least {'one entry' if fewest == 1 else fewest}, as in {example}.")
         if len(value) > most:
             raise SettingError(f"The list has {len(value):,} entries.", f"Give at most {most:,}.")
         return validated(value, handler, _repeats(enumerate(value), identity) if identity else ())
@@ -166,7 +166,7 @@ def measure(value: object) -> Measure:
 Ascending = AfterValidator(lambda values: tuple(sorted(values)))
 Imt = Annotated[Measure, PlainValidator(measure)]
 Weight = Annotated[float, number(0, 1)]
-Years = Annotated[float, number(0, 10**9, "years", above=True)]
+Years = Annotated[float, number(0.001, 10**9, "years")]
 Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]
 Imts = Annotated[tuple[Imt, ...], listing(1, 200, '["PGA", "SA(1.0)"]', measure)]
 ReturnPeriods = Annotated[tuple[Years, ...], listing(1, 50, "[1000, 10000]", plain_number), Ascending]

@@ -77,7 +77,7 @@ class _ConversionTable(Table):
     name: Text | None = None
     source: Scale = Field(alias="from")
     target: Scale = Field(alias="to")
-    coefficients: Annotated[tuple[Coefficient, ...], listing(1, 6, "[0.5, 0.9], the constant first", None)]
+    coefficients: Annotated[tuple[Coefficient, ...], listing(2, 3, "[0.5, 0.9], the constant first", None)]
     reference: Text
 
 

@@ -26,6 +26,7 @@ SIZE_SLACK = 0.05
 NARROW_SIZE, NARROW_B, NARROW_A, NARROW_LOG = 0.15, 0.04, 0.05, 0.1
 USUAL_B = {"MMI": (0.25, 0.85)}
 USUAL_MAGNITUDE_B = (0.55, 1.6)
+WORLD_RATE = 1469  # a year, of magnitude 5 or more: USGS, Earthquake Facts and Statistics (2013)
 
 
 def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None, problems: Problems) -> None:
@@ -35,6 +36,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
             _check_width(row, row.answer, opinion.scale, problems)
     periods = [row for row in response.recurrence if row.quantity == "return period"]
     for name, zone in opinion.zones.items():
+        _check_world(zone, opinion, rates[name], problems)
         _check_horizons(name, _answers_for(name, response.maxima), rates[name], problems)
         for row, answer in _answers_for(name, periods):
             _check_return_period(name, row, answer, rates[name], problems)
@@ -77,6 +79,18 @@ def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, pr
             answer.where,
             f'The b of "{row.zone}" is {median:.3g}; in {scale} it usually lies from {lowest:g} to {highest:g}.',
             "Check that it is the slope of log10 of the count, per unit of the Scale on the Expert sheet.",
+        )
+
+
+def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
+    size = opinion.minimum_size
+    rate, world = rates.mean_above(size), WORLD_RATE * 10 ** (5 - float(opinion.to_mw(size)))
+    if not rate <= world:
+        row = zone.recurrence[0].activities[0]
+        (problems.warn if rate < 1e6 * world else problems.error)(
+            row.answer.where if row.answer else row.where,
+            f'Zone "{zone.name}" has {rate:.3g} earthquakes a year from size {size:g} up, more than the whole Earth.',
+            "Check its activity, with its Size, Years and unit, and its b.",
         )
 
 

@@ -17,8 +17,9 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds both .xls files and encrypted work
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
     """Every worksheet, hidden or not. Raises InputError if the file cannot be opened or is too large."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # the libraries remark on styles, which hold no answers
+        with warnings.catch_warnings(action="ignore"):  # the libraries remark on styles, and on formulas that we refuse
             sheets = _read(data, file)
+            calculate(sheets)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in zipfile, zlib, the XML parser or the libraries
@@ -27,7 +28,6 @@ def read_sheets(data: bytes, file: str) -> list[Sheet]:
             "The file is damaged, or is not a workbook.",
             "Open it in a spreadsheet program and save it as .xlsx, or ask for a new copy.",
         ) from error
-    calculate(sheets)
     return sheets
 
 

@@ -129,4 +129,4 @@ def test_any_values_give_a_usable_study(tmp_path_factory, stated):
 
 def test_a_short_list_is_not_called_empty(tmp_path):
     _, problems = read(tmp_path, changed({"map": {"bounds": [1, 2, 3], "spacing": 1}}))
-    assert "too short. Give 4, as in [west, south, east, north]" in str(list(problems)[0])
+    assert "too short. Give at least 4, as in [west, south, east, north]" in str(next(iter(problems)))
