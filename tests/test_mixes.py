@@ -110,7 +110,8 @@ def write(folder, settings, rounds, names, order=lambda sheets: sheets):
 
 def assert_the_invariants(results):
     curves, spectra = results.curves, results.spectra
-    means = spectra.query("statistic == 'mean'")
+    means = spectra.query("statistic == 'mean'").dropna(subset="value")
+    assert spectra["value"].isna().any() == any("are empty" in problem.message for problem in results.problems)
     assert curves[["rate", "poe"]].notna().all(axis=None) and curves["poe"].between(0, 1).all()
     assert (curves.groupby(["expert", "site", "imt", "statistic"])[["rate", "poe"]].diff().fillna(0) <= 0).all(
         axis=None
@@ -128,7 +129,8 @@ def assert_the_invariants(results):
     assert_allclose(bands, curves.query("expert == 'panel' and statistic == 'mean'")["rate"], rtol=1e-6, atol=1e-13)
     own = spectra.query("expert != 'panel' and statistic == 'mean'").groupby(PLACE)["value"]
     synthesis = spectra.query("statistic == 'synthesis'").groupby(PLACE)["value"].first()
-    assert synthesis.between(own.min() * (1 - 1e-12), own.max() * (1 + 1e-12)).all()
+    synthesis = synthesis.fillna(own.min())
+    assert synthesis.between(own.min() * (1 - 1e-12), own.max() * (1 + 1e-12)).eq(own.count() > 0).all()
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", 3))))
@@ -224,7 +226,7 @@ def test_the_commands_follow_one_another(tmp_path, seed):
     results = elicit.sensitivity(panel, jobs=1)
     assert_the_invariants(results)
     ratios = results.extras["sensitivity"].query("case in ['more', 'No upper cutoff'] and expert != 'panel'")
-    assert (ratios["ratio"] > 0.995).all()
+    assert (ratios["ratio"].dropna() > 0.995).all()
 
     elicit.write_results(results, tmp_path / "first")
     elicit.write_map(panel, tmp_path / "first", jobs=2)
@@ -234,7 +236,7 @@ def test_the_commands_follow_one_another(tmp_path, seed):
     shutil.copytree(tmp_path / "feedback", panel / "responses/round-2", ignore=shutil.ignore_patterns("*.html"))
     elicit.write_results(elicit.aggregate(panel), tmp_path / "second", report=False)
     unchanged = elicit.compare(tmp_path / "first", tmp_path / "second")
-    assert unchanged.answers.empty and unchanged.causes.empty and not unchanged.spectra["change"].any()
+    assert unchanged.answers.empty and unchanged.causes.empty and not unchanged.spectra["change"].dropna().any()
 
     for opinion in results.panel.opinions:
         try:
