@@ -11,7 +11,7 @@ from elicit.panel.study import Study
 from elicit.report.charts.axes import Axis, linear_axis, log_axis
 from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, Style
-from elicit.report.exhibits import Table
+from elicit.report.exhibits import Case, Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import return_period, significant
 from elicit.synthesis.results import PANEL
@@ -121,4 +121,5 @@ def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[t
     for site, case, value in rows:
         sites.get(site, {}).setdefault(case, []).append(significant(value))
     groups = [(site, [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
-    return Table(caption, [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)], groups)
+    columns = [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)]
+    return Table(caption, columns, groups, cases=[Case(site=site) for site in sites])

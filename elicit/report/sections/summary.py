@@ -53,6 +53,7 @@ def _table(findings: Findings) -> Table:
             *(f"{measure}\n{measure.unit}" for measure in findings.measures),
         ],
         [(site, [row(site, period) for period in findings.return_periods]) for site in findings.sites],
+        cases=[Case(site=site) for site in findings.sites],
     )
 
 
