@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from elicit.cli import terminal
+from elicit.report.formatting import return_period
 from elicit.synthesis.results import PANEL
 
 MOST_SITES = 4
@@ -45,8 +46,8 @@ def tabulate(spectra: pd.DataFrame) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in ("Site", "Measure", "Statistic"):
         table.add_column(heading, overflow="fold")
-    for return_period in years:
-        table.add_column(f"{return_period:,.10g} yr", justify="right", overflow="fold")
+    for period in years:
+        table.add_column(f"{return_period(period)} yr", justify="right", overflow="fold")
     for (site, imt, unit), rows in spectra.groupby(["site", "imt", "unit"], sort=False):
         values = rows.pivot(index="statistic", columns="return_period", values="value")
         place = [Text(terminal.printable(str(site))), Text(f"{imt}" if imt == unit else f"{imt}, {unit}")]

@@ -164,6 +164,9 @@ def _note_readings(opinion: Opinion, problems: Problems) -> None:
     if shallow:
         where = Location(opinion.response.file, "Zones")
         problems.note(where, f"The depth is taken as {DEFAULT_DEPTH_KM:g} km for {', '.join(shallow)}.")
+    if opinion.common_scale != "Mw":
+        message = f"No conversion leads from {opinion.scale} to Mw, so deaggregated sizes stay in {opinion.scale}."
+        problems.note(opinion.response.scale_cell, message)
     characteristic = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
     for name, zone in opinion.zones.items():
         if name in characteristic and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):

@@ -10,7 +10,7 @@ from elicit.report.charts.bars import range_bars
 from elicit.report.charts.styles import CIRCLE, Style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import lookup
-from elicit.report.formatting import MISSING, significant
+from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.motion import SYNTHESIS, sweeps, years
 from elicit.report.page import templates
 from elicit.synthesis.comparison import Comparison
@@ -75,7 +75,7 @@ def _spectra(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
         for line, style in zip(lines, (BEFORE, AFTER), strict=True):
             plot.line(sweep.x, line, style)
         charts.append(Chart(sweep.title, plot.render(f"The synthesis at {site} in both runs")))
-    return Figure(f"{site}: the synthesis.", charts, [BEFORE, AFTER])
+    return Figure(f"{site_title(site)}: the synthesis.", charts, [BEFORE, AFTER])
 
 
 def _values(synthesis: pd.DataFrame, site: str) -> Table:
@@ -95,7 +95,9 @@ def _values(synthesis: pd.DataFrame, site: str) -> Table:
         )
         for period, rows in synthesis[synthesis["site"] == site].groupby("return_period")
     ]
-    return Table(f"{site}: the values.", ["Measure", "Unit", "Before", "After", "Change"], groups, 2, folded=True)
+    return Table(
+        f"{site_title(site)}: the values.", ["Measure", "Unit", "Before", "After", "Change"], groups, 2, folded=True
+    )
 
 
 def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Table]:
@@ -114,6 +116,12 @@ def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Tabl
         lines = [[*names, *map(signed, line)] for names, line in zip(wide.index, wide.to_numpy(), strict=True)]
         groups.append((years(float(str(at))), [*lines, ["All", "", *map(signed, wide.sum(skipna=False))]]))
     return (
-        Figure(f"{site}: what moved the synthesis of {imts[0]} at {years(period)}.", charts),
-        Table(f"{site}: each cause’s part of the change.", ["Who", "Kind of answer", *imts], groups, 2, folded=True),
+        Figure(f"{site_title(site)}: what moved the synthesis of {imts[0]} at {years(period)}.", charts),
+        Table(
+            f"{site_title(site)}: each cause’s part of the change.",
+            ["Who", "Kind of answer", *imts],
+            groups,
+            2,
+            folded=True,
+        ),
     )

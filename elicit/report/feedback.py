@@ -14,7 +14,7 @@ from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, SQUARE, Style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import MISSING, significant
+from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.motion import POOLED_MEAN, draw_fractiles, sweeps, years
 from elicit.report.page import templates
 from elicit.synthesis.influence import Swing
@@ -136,7 +136,9 @@ def _spectra(findings: Findings, expert: str, site: str) -> Figure:
         plot.line(sweep.x, yours, Style("Yours", "synthesis", CIRCLE))
         charts.append(Chart(sweep.title, plot.render(f"Your hazard and the panel's at {site}")))
     return Figure(
-        f"{site}: your mean, and the whole panel's.", charts, [Style("Yours", "synthesis", CIRCLE), POOLED_MEAN, *bands]
+        f"{site_title(site)}: your mean, and the whole panel's.",
+        charts,
+        [Style("Yours", "synthesis", CIRCLE), POOLED_MEAN, *bands],
     )
 
 

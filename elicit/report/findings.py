@@ -27,6 +27,7 @@ class Findings:
         self.experts = [opinion.expert for opinion in results.panel.opinions]
         self.expert_styles = {expert: series_style(expert, i) for i, expert in enumerate(self.experts)}
         self.fractiles = sorted(set(results.spectra["statistic"]) - {"mean", "synthesis"}, key=float)
+        self.size_scale = " or ".join(sorted({opinion.common_scale for opinion in results.panel.opinions}))
         self.is_time_dependent = results.panel.is_time_dependent
         self.warnings = [problem for problem in results.problems if problem.severity != "note"]
         self.notes = [problem for problem in results.problems if problem.severity == "note"]

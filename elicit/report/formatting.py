@@ -66,6 +66,15 @@ def return_period(years: float) -> str:
     return plain(round(years) if years >= 100 else float(f"{years:.3g}"))
 
 
+def site_title(name: str) -> str:
+    """A job's sites are numbers, and "1, 475 years" would mislead.
+
+    >>> site_title("1"), site_title("memphis")
+    ('Site 1', 'memphis')
+    """
+    return f"Site {name}" if name.isdecimal() else name
+
+
 def longitude(degrees: float) -> str:
     """
     >>> longitude(269.95), longitude(-180)

@@ -13,7 +13,7 @@ from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import CIRCLE, Style
 from elicit.report.exhibits import Case, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import return_period, significant
+from elicit.report.formatting import return_period, significant, site_title
 from elicit.synthesis.results import PANEL
 
 SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
@@ -33,7 +33,7 @@ def fractile_name(statistic: str) -> str:
 
 
 def years(period: float) -> str:
-    return f"{return_period(period)} years"
+    return f"{return_period(period)} year" + "s" * (period != 1)
 
 
 def draw_fractiles(plot: Plot, x: ArrayLike, fractiles: list[str], values: Callable[[str], ArrayLike]) -> list[Style]:
@@ -120,6 +120,6 @@ def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[t
     sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
     for site, case, value in rows:
         sites.get(site, {}).setdefault(case, []).append(significant(value))
-    groups = [(site, [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
+    groups = [(site_title(site), [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
     columns = [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)]
     return Table(caption, columns, groups, cases=[Case(site=site) for site in sites])

@@ -32,6 +32,7 @@ def templates(own: Mapping[str, str] | None = None) -> jinja2.Environment:
     )
     environment.filters.update(
         period=formatting.return_period,
+        site_title=formatting.site_title,
         plain=formatting.plain,
         counted=formatting.counted,
         significant=formatting.significant,

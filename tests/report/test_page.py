@@ -5,9 +5,11 @@ from xml.etree import ElementTree
 import pytest
 from markupsafe import escape
 
+import elicit
 from elicit.problems import Location, Problem
 from elicit.report.page import render_report
 from elicit.report.sections.contributions import leading
+from tests.builders import write_panel
 from tests.report.invented import invented_results
 
 
@@ -78,3 +80,9 @@ def test_small_contributions_are_gathered_and_none_is_lost():
     bars = leading({str(n): n / 55 for n in range(1, 11)})
     assert [name for name, _ in bars] == ["10", "9", "8", "7", "6", "5 other zones"]
     assert sum(share for _, share in bars) == pytest.approx(1)
+
+
+def test_sizes_that_cannot_be_converted_are_not_called_mw(tmp_path):
+    sheets = {"Scale": "Ms", "Ground motion": [{"Model": "WoodwardClyde1982"}]}
+    page = render_report(elicit.aggregate(write_panel(tmp_path, {"A": sheets}, minimum_size={"Ms": 5})))
+    assert "Magnitude (Ms)" in page and "deaggregated sizes stay in Ms" in page and not re.search(r"Mw \d|\(Mw\)", page)

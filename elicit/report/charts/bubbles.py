@@ -23,7 +23,7 @@ def epsilon_styles(study: Study) -> list[Style]:
     return [Style(name, f"e{round(i * (SHADES - 1) / (len(edges) or 1))}", filled=True) for i, name in enumerate(names)]
 
 
-def bubbles(rows: pd.DataFrame, study: Study, description: str) -> Markup:
+def bubbles(rows: pd.DataFrame, study: Study, scale: str, description: str) -> Markup:
     """A disc's area is its bin's share, and its rings divide that by epsilon."""
     magnitude, distance, epsilon, share = rows[["magnitude", "distance", "epsilon", "share"]].to_numpy().T
     bins = np.searchsorted(study.deaggregation.magnitudes, magnitude + 1e-9) * 1000
@@ -33,7 +33,7 @@ def bubbles(rows: pd.DataFrame, study: Study, description: str) -> Markup:
     shown = total >= SMALLEST_SHARE
     plot = Plot(
         log_axis("Rupture distance (km)", x[shown], 0.1),
-        linear_axis("Magnitude (Mw)", [*(y[shown] - 0.2), *(y[shown] + 0.2)]),
+        linear_axis(f"Magnitude ({scale})", [*(y[shown] - 0.2), *(y[shown] + 0.2)]),
     )
     classes = np.searchsorted(study.deaggregation.epsilons, epsilon + 1e-9)
     for index, style in reversed(list(enumerate(epsilon_styles(study)))):

@@ -29,7 +29,7 @@ def _settings(findings: Findings) -> Table:
         ["Method", study.method],
         ["Component of motion", study.component],
         ["Weights", findings.results.scheme],
-        ["Exposure time", f"{plain(study.exposure)} years"],
+        ["Exposure time", f"{plain(study.exposure)} year" + "s" * (study.exposure != 1)],
         ["Greatest distance counted", f"{plain(study.max_distance)} km"],
         ["Seed of the samples", str(study.seed)],
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from elicit.report.charts.bars import share_bars
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import percent
+from elicit.report.formatting import percent, site_title
 from elicit.report.motion import years
 from elicit.synthesis.results import PANEL
 
@@ -41,7 +41,10 @@ def _magnitude_shares(findings: Findings, site: str, case: Case) -> list[tuple[s
     edges = findings.study.deaggregation.magnitudes
     shares = np.bincount(np.searchsorted(edges, rows["magnitude"] + 1e-9), rows["share"])
     ends = [0, *edges, 12]
-    return [(f"Mw {ends[index]:.1f} to {ends[index + 1]:.1f}", shares[index]) for index in np.flatnonzero(shares)]
+    return [
+        (f"{findings.size_scale} {ends[index]:.1f} to {ends[index + 1]:.1f}", shares[index])
+        for index in np.flatnonzero(shares)
+    ]
 
 
 def _panel(findings: Findings, site: str) -> Figure:
@@ -52,7 +55,7 @@ def _panel(findings: Findings, site: str) -> Figure:
             ("By magnitude", _magnitude_shares(findings, site, case)),
         ):
             charts.append(Chart(f"{title}: {case}", share_bars(bars or NONE, f"Contributions at {site}"), case=case))
-    caption = f"{site}: shares of the pooled mean rate. Zones that experts name alike are counted together."
+    caption = f"{site_title(site)}: shares of the pooled mean rate. Zones that experts name alike are counted together."
     return Figure(caption, charts, large=True, data=findings.rows("contributions", expert=PANEL, site=site))
 
 
@@ -66,7 +69,7 @@ def _experts(findings: Findings, site: str) -> Figure:
         for expert in findings.experts
     ]
     data = findings.rows("contributions", **findings.place(site, case))
-    return Figure(f"{site}: each zone’s share of its expert’s mean rate, for {case}.", charts, data=data)
+    return Figure(f"{site_title(site)}: each zone’s share of its expert’s mean rate, for {case}.", charts, data=data)
 
 
 def _table(findings: Findings, site: str) -> Table:
@@ -77,5 +80,5 @@ def _table(findings: Findings, site: str) -> Table:
         groups.append(
             (opinion.expert, [[z, *(percent(own.get(z, math.nan)) for own in shares)] for z in opinion.zones])
         )
-    caption = f"{site}: each zone’s share of its expert’s mean rate, for every measure at {years(period)}."
+    caption = f"{site_title(site)}: each zone’s share of its expert’s mean rate, for every measure at {years(period)}."
     return Table(caption, ["Zone", *imts], groups, folded=True)

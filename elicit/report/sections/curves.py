@@ -12,6 +12,7 @@ from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import Style
 from elicit.report.exhibits import Chart, Figure
 from elicit.report.findings import Findings
+from elicit.report.formatting import site_title
 from elicit.report.motion import POOLED_MEAN, draw_fractiles, level_axis
 from elicit.synthesis.results import PANEL
 
@@ -47,7 +48,9 @@ def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
     data = findings.rows("smooth_curves", site=site).drop(columns=["site", "poe"])
     data = data[((data["expert"] == PANEL) | (data["statistic"] == "mean")) & (data["rate"] > rate_axis.low / 100)]
     legend = [POOLED_MEAN, *bands, RETURN_PERIOD, *experts.values()]
-    return Figure(f"{site}: the pooled hazard curves, and each expert’s mean curve.", charts, legend, data=data)
+    return Figure(
+        f"{site_title(site)}: the pooled hazard curves, and each expert’s mean curve.", charts, legend, data=data
+    )
 
 
 def _level_axis(findings: Findings, site: str, measure: Measure, rate_axis: Axis) -> Axis:

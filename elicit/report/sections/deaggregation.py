@@ -5,7 +5,7 @@ from typing import Any
 from elicit.report.charts.bubbles import MEAN, bubbles, epsilon_styles
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import percent, significant
+from elicit.report.formatting import percent, significant, site_title
 from elicit.synthesis.results import PANEL
 
 TITLE = "Deaggregation"
@@ -18,19 +18,23 @@ def content(findings: Findings) -> dict[str, Any]:
 def _exhibits(findings: Findings, site: str) -> list[Figure | Table]:
     def chart(expert: str, case: Case, title: str, shown: Case) -> Chart:
         rows = findings.rows("deaggregation", expert=expert, **findings.place(site, case))
-        return Chart(title, bubbles(rows, findings.study, f"Deaggregation for {expert} at {site}"), case=shown)
+        return Chart(
+            title,
+            bubbles(rows, findings.study, findings.size_scale, f"Deaggregation for {expert} at {site}"),
+            case=shown,
+        )
 
     legend, usual = [*epsilon_styles(findings.study), MEAN], findings.usual
     own = findings.rows("deaggregation", expert=PANEL, site=site)
     pooled = Figure(
-        f"{site}: the pooled mean rate by magnitude, distance and epsilon.",
+        f"{site_title(site)}: the pooled mean rate by magnitude, distance and epsilon.",
         [chart(PANEL, case, str(case), case) for case in findings.cases],
         legend,
         large=True,
         data=own[own["imt"].isin({case.imt for case in findings.cases})],
     )
     experts = Figure(
-        f"{site}: the same for each expert, for {usual}.",
+        f"{site_title(site)}: the same for each expert, for {usual}.",
         [chart(expert, usual, expert, Case()) for expert in findings.experts],
         legend,
         data=findings.rows("deaggregation", **findings.place(site, usual)),
@@ -49,8 +53,13 @@ def _table(findings: Findings, site: str) -> Table:
                 )
         return found
 
-    columns = [f"{kind} {name}" for kind in ("Mean", "Modal") for name in ("size\nMw", "distance\nkm", "ε")]
+    columns = [
+        f"{kind} {name}" for kind in ("Mean", "Modal") for name in (f"size\n{findings.size_scale}", "distance\nkm", "ε")
+    ]
     groups = [(str(case), rows(case)) for case in findings.cases]
     return Table(
-        f"{site}: the mean and modal earthquakes.", ["Expert", *columns, "Modal share"], groups, cases=findings.cases
+        f"{site_title(site)}: the mean and modal earthquakes.",
+        ["Expert", *columns, "Modal share"],
+        groups,
+        cases=findings.cases,
     )

@@ -10,7 +10,7 @@ from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import series_style
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings, lookup
-from elicit.report.formatting import significant
+from elicit.report.formatting import significant, site_title
 from elicit.report.motion import POOLED_MEAN, SYNTHESIS, Sweep, sweeps, years
 from elicit.synthesis.detail_tables import band_names
 from elicit.synthesis.results import PANEL
@@ -44,7 +44,11 @@ def _bands(findings: Findings, site: str) -> Figure:
             plot.line(sweep.x, line, style)
         charts.append(Chart(sweep.title, plot.render(f"Spectra by distance at {site}"), case=Case(period=sweep.period)))
     return Figure(
-        f"{site}: the spectrum of each band of rupture distance alone.", charts, [POOLED_MEAN, *styles], True, rows
+        f"{site_title(site)}: the spectrum of each band of rupture distance alone.",
+        charts,
+        [POOLED_MEAN, *styles],
+        True,
+        rows,
     )
 
 
@@ -59,7 +63,9 @@ def _loads(findings: Findings, site: str) -> Iterator[Table]:
             [band[0].upper() + band[1:], *(significant(values[band, period]) for period in findings.return_periods)]
             for band in dict.fromkeys(band for band, _ in values)
         ]
-        caption = f"{site}: the design load of {structure.name}, whose modes have participations of {modes}."
+        caption = (
+            f"{site_title(site)}: the design load of {structure.name}, whose modes have participations of {modes}."
+        )
         yield Table(
             caption, ["Earthquakes", *(f"{years(period)}\ng" for period in findings.return_periods)], [("", rows)]
         )
@@ -93,7 +99,7 @@ def _design(findings: Findings, site: str) -> Iterator[Figure | Table]:
             for own, style in zip(lines, styles, strict=True):
                 plot.line(sweep.x, own, style)
             charts.append(Chart(title, plot.render(f"Design spectra at {site}"), case=Case(period=sweep.period)))
-    caption = f"{site}: design spectra, and the return period of each value on the pooled mean curve."
+    caption = f"{site_title(site)}: design spectra, and the return period of each value on the pooled mean curve."
     yield Figure(caption, charts, [SYNTHESIS, *styles], True, rows)
     for spectrum in findings.study.design_spectra:
         stated = [
@@ -107,4 +113,6 @@ def _design(findings: Findings, site: str) -> Iterator[Figure | Table]:
         ]
         if stated:
             columns = ["Measure", "Unit", "Value", "Implied return period\nyears"]
-            yield Table(f"{site}: {spectrum.name}. A dash is beyond the computed curve.", columns, [("", stated)], 2)
+            yield Table(
+                f"{site_title(site)}: {spectrum.name}. A dash is beyond the computed curve.", columns, [("", stated)], 2
+            )

@@ -4,7 +4,7 @@ from typing import Any
 
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import significant
+from elicit.report.formatting import significant, site_title
 from elicit.report.motion import SYNTHESIS, sweeps, years
 from elicit.synthesis.results import PANEL
 
@@ -29,7 +29,7 @@ def _figure(findings: Findings, site: str) -> Figure:
     data = findings.rows("spectra", site=site)
     legend = [SYNTHESIS, *findings.expert_styles.values()]
     return Figure(
-        f"{site}: each expert’s mean result, and the synthesis.",
+        f"{site_title(site)}: each expert’s mean result, and the synthesis.",
         charts,
         legend,
         data=data.query("statistic in ['mean', 'synthesis']"),
@@ -41,7 +41,7 @@ def _table(findings: Findings, site: str) -> Table:
         return [expert, *(significant(findings.value(expert, site, m, period, "mean")) for m in findings.measures)]
 
     return Table(
-        f"{site}: each expert’s mean result, by return period.",
+        f"{site_title(site)}: each expert’s mean result, by return period.",
         ["Expert", *(f"{measure}\n{measure.unit}" for measure in findings.measures)],
         [(years(period), [row(expert, period) for expert in findings.experts]) for period in findings.return_periods],
         folded=True,

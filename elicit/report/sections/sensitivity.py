@@ -6,7 +6,7 @@ from typing import Any
 from elicit.report.charts.bars import range_bars
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import MISSING
+from elicit.report.formatting import MISSING, site_title
 from elicit.report.motion import cases_table, years
 
 TITLE = "What if"
@@ -58,5 +58,9 @@ def _figure(findings: Findings, site: str) -> Figure:
 
     data = findings.rows("sensitivity", site=site, statistic="synthesis")
     return Figure(
-        f"{site}: the synthesis as a multiple of the answers’ own.", list(map(chart, findings.cases)), (), True, data
+        f"{site_title(site)}: the synthesis as a multiple of the answers’ own.",
+        list(map(chart, findings.cases)),
+        (),
+        True,
+        data,
     )

@@ -5,7 +5,7 @@ from typing import Any
 from elicit.report.charts.styles import Style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import significant
+from elicit.report.formatting import significant, site_title
 from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.synthesis.results import PANEL
 
@@ -28,7 +28,10 @@ def _figure(findings: Findings, site: str) -> Figure:
             charts.append(Chart(sweep.title, plot.render(f"{sweep.name} at {site}, {sweep.title}")))
     data = findings.rows("spectra", expert=PANEL, site=site)
     return Figure(
-        f"{site}: the synthesis and the pooled results.", charts, [SYNTHESIS, POOLED_MEAN, *legend], data=data
+        f"{site_title(site)}: the synthesis and the pooled results.",
+        charts,
+        [SYNTHESIS, POOLED_MEAN, *legend],
+        data=data,
     )
 
 
@@ -42,7 +45,7 @@ def _table(findings: Findings, site: str) -> Table:
         ]
 
     return Table(
-        f"{site}: the synthesis and the pooled results, by return period.",
+        f"{site_title(site)}: the synthesis and the pooled results, by return period.",
         ["Measure", "Unit", "Synthesis", "Pooled mean", *(f"{fractile_name(f)}\nfractile" for f in findings.fractiles)],
         [(years(period), rows(period)) for period in findings.return_periods],
         text_columns=2,

@@ -7,7 +7,7 @@ from elicit.hazard.measures import Measure
 from elicit.report.charts.styles import Style
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings
-from elicit.report.formatting import percent, plain, return_period, significant
+from elicit.report.formatting import percent, return_period, significant, site_title
 from elicit.report.motion import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.synthesis.results import PANEL
 from elicit.synthesis.site_details import BETWEEN
@@ -26,7 +26,7 @@ def _figure(findings: Findings) -> Figure:
     for sweep in group:
         for site in findings.sites:
             plot, legend = draw_panel(findings, sweep, site, [sweep], findings.sites)
-            title = f"{site}, {sweep.title}"
+            title = f"{site_title(site)}, {sweep.title}"
             charts.append(Chart(title, plot.render(f"Synthesis at {title}"), case=Case(None, sweep.period, site)))
     caption = f"{group[0].name}: the panel’s synthesis, with the pooled mean and fractiles."
     return Figure(
@@ -49,10 +49,10 @@ def _table(findings: Findings) -> Table:
         "The panel’s synthesis. A dash marks a return period that a hazard curve does not reach.",
         [
             "Return period\nyears",
-            f"Exceedance\nin {plain(exposure)} years",
+            f"Exceedance\nin {years(exposure)}",
             *(f"{measure}\n{measure.unit}" for measure in findings.measures),
         ],
-        [(site, [row(site, period) for period in findings.return_periods]) for site in findings.sites],
+        [(site_title(site), [row(site, period) for period in findings.return_periods]) for site in findings.sites],
         cases=[Case(site=site) for site in findings.sites],
     )
 

@@ -8,6 +8,7 @@ import pandas as pd
 from elicit.report.charts.bars import range_bars, share_bars
 from elicit.report.exhibits import Case, Chart, Figure
 from elicit.report.findings import Findings
+from elicit.report.formatting import site_title
 from elicit.synthesis.results import PANEL
 
 TITLE = "Sources of uncertainty"
@@ -46,11 +47,11 @@ def _figures(findings: Findings, site: str) -> list[Figure]:
         ]
     data = pd.concat([findings.rows("tornado", expert=PANEL, site=site), findings.rows("variance", site=site)])
     experts = Figure(
-        f"{site}: the range for each expert, for {usual}.",
+        f"{site_title(site)}: the range for each expert, for {usual}.",
         [_tornado(findings, expert, site, usual, expert, Case()) for expert in findings.experts],
         data=findings.rows("tornado", **findings.place(site, usual)),
     )
     return [
-        Figure(f"{site}: the whole panel.", charts, large=True, data=data),
+        Figure(f"{site_title(site)}: the whole panel.", charts, large=True, data=data),
         *[experts] * (len(findings.experts) > 1),
     ]

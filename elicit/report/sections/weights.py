@@ -7,7 +7,7 @@ from elicit.hazard.measures import Measure
 from elicit.report.charts.bars import share_bars
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.findings import Findings, lookup
-from elicit.report.formatting import percent, significant
+from elicit.report.formatting import percent, significant, site_title
 from elicit.report.motion import cases_table, years
 from elicit.report.sections.contributions import leading, zone_shares
 from elicit.synthesis.results import PANEL
@@ -85,7 +85,7 @@ def _derivation(findings: Findings, weights: dict[tuple[Any, ...], float], site:
 
     zones = ["Zones: contribution × score", "Sum"] if is_ranked else ["Zones: contribution"]
     groups = [(str(case), rows(case)) for case in findings.cases]
-    caption = f"{site}: how the weights and the synthesis are reached."
+    caption = f"{site_title(site)}: how the weights and the synthesis are reached."
     return Table(caption, ["Expert", *zones, "Weight", "Amplitude"], groups, 2, cases=findings.cases)
 
 
@@ -96,7 +96,7 @@ def _table(findings: Findings, weights: dict[tuple[Any, ...], float], site: str,
         return [expert, *(percent(weights.get((site, imt, period, expert), math.nan), 1) for imt in imts)]
 
     return Table(
-        f"{site}: the experts’ weights, by return period.",
+        f"{site_title(site)}: the experts’ weights, by return period.",
         ["Expert", *imts],
         [(years(period), [row(expert, period) for expert in findings.experts]) for period in periods],
         folded=True,
