@@ -22,15 +22,20 @@ if TYPE_CHECKING:
     from elicit.api.scoring import score as score
     from elicit.api.verifying import verify as verify
     from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
+    from elicit.hazard.ground_motion.model import Scenario as Scenario
     from elicit.hazard.measures import Measure as Measure
+    from elicit.hazard.sites import Ground as Ground
     from elicit.panel.opinion import Panel as Panel
     from elicit.problems import InputError as InputError
     from elicit.problems import Problem as Problem
     from elicit.synthesis.comparison import Comparison as Comparison
     from elicit.synthesis.results import Results as Results
 
+__version__ = "0.1.0"
+
 _HOMES = {
     "Comparison": "synthesis.comparison",
+    "Ground": "hazard.sites",
     "GroundMotionModel": "hazard.ground_motion.model",
     "HazardMap": "api.mapping",
     "InputError": "problems",
@@ -38,6 +43,7 @@ _HOMES = {
     "Panel": "panel.opinion",
     "Problem": "problems",
     "Results": "synthesis.results",
+    "Scenario": "hazard.ground_motion.model",
     "aggregate": "api.aggregation",
     "check": "api.checking",
     "compare": "api.comparing",

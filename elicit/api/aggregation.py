@@ -45,8 +45,8 @@ def sensitivity(
     return replace(results, extras=results.extras | {"sensitivity": table})
 
 
-def write_results(results: Results, folder: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
+def write_results(results: Results, out: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
     """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none. Returns their paths."""
     from elicit.report import writing
 
-    return writing.write_results(results, Path(folder), report=report, jobs=jobs)
+    return writing.write_results(results, Path(out), report=report, jobs=jobs)

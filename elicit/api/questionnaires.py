@@ -58,7 +58,7 @@ class Dispatch:
         problems = Problems()
         self.study, self.zones = study, _zones(base_map, problems) if base_map else {}
         problems.raise_errors()
-        self.map_png = locator_png(self.zones, study.sites, record.events if record else None)
+        self.map_png = locator_png(self.zones, study.sites, study.max_distance, record.events if record else None)
         self.caption = "The zones are a starting point, which you are free to change."
         if record:
             self.caption += (

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from elicit import __version__
 from elicit.cli import (
     aggregate,
     check,
@@ -45,9 +46,7 @@ app.command()(models.models)
 
 def show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        terminal.say(f"elicit {version('elicit-hazard')}")
+        terminal.say(f"elicit {__version__}")
         raise typer.Exit
 
 

@@ -11,6 +11,7 @@ from elicit.panel.great_earthquakes import great_sources
 from elicit.panel.model_checks import check_ranges
 from elicit.panel.opinion import Opinion
 from elicit.panel.quantities import CROSS_CHECKS
+from elicit.panel.readings import note_readings
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.slips import check_reach
 from elicit.panel.study import Study
@@ -18,7 +19,6 @@ from elicit.panel.zonation import resolve_zonation
 from elicit.panel.zone_builder import ZoneBuilder
 from elicit.panel.zone_models import model_sets
 from elicit.panel.zone_shapes import check_nesting, zone_shape
-from elicit.panel.zone_sources import DEFAULT_DEPTH_KM
 from elicit.panel.zone_timing import check_timing
 from elicit.problems import Location, Problems, did_you_mean
 
@@ -82,7 +82,7 @@ def resolve(
         calibration_answers(response.calibration, study, problems),
     )
     check_timing(opinion, study, problems)
-    _note_readings(opinion, problems)
+    note_readings(opinion, problems)
     return opinion
 
 
@@ -155,32 +155,3 @@ def _minimum_size(response: Response, study: Study, problems: Problems) -> float
         f"The minimum size, {scale} {study.minimum_size[scale]:g}, is taken as {response.scale} {size:.2f}.",
     )
     return size
-
-
-def _note_readings(opinion: Opinion, problems: Problems) -> None:
-    shallow = [
-        name for name, zone in opinion.zones.items() if not zone.row.depths_km and zone.row.kind in ("area", "point")
-    ]
-    if shallow:
-        where = Location(opinion.response.file, "Zones")
-        problems.note(where, f"The depth is taken as {DEFAULT_DEPTH_KM:g} km for {', '.join(shallow)}.")
-    if opinion.common_scale != "Mw":
-        message = f"No conversion leads from {opinion.scale} to Mw, so deaggregated sizes stay in {opinion.scale}."
-        problems.note(opinion.response.scale_cell, message)
-    characteristic = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
-    for name, zone in opinion.zones.items():
-        if name in characteristic and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
-            problems.note(
-                zone.row.cell("Zone"),
-                f'The characteristic earthquakes of zone "{name}" are taken as points. At a site in or near it, '
-                "a Rupture of finite would give more hazard.",
-            )
-        if zone.row.rake_deg is None and any("rake_deg" in choice.model.uses for choice in zone.models.choices):
-            problems.note(zone.row.cell("Zone"), f'Zone "{name}" has no Rake, so its earthquakes are strike-slip.')
-        host = opinion.zonation.hosts.get(name)
-        if host and opinion.existence(host) < 1:
-            problems.note(
-                zone.row.cell("Within"),
-                f'Zone "{name}" exists only where its host "{host}" does, '
-                f"with probability {opinion.existence(name):.3g}.",
-            )

@@ -55,10 +55,6 @@ class _Builder:
 
     def scaling(self) -> Scaling:
         row = self.row
-        if row.scaling is None:
-            self.problems.note(
-                row.cell("Zone"), f'Zone "{row.name}" takes the size of its ruptures from {DEFAULT_SCALING}.'
-            )
         scaling, needs_mw = (
             (row.scaling, False)
             if isinstance(row.scaling, Scaling)

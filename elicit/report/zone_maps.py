@@ -31,7 +31,7 @@ def zone_maps(panel: Panel) -> dict[str, Figure]:
     sites = {site.name: near(shapely.Point(site.lon, site.lat), lon) for site in panel.study.sites[:MOST_SITES]}
     outlines = [{name: near(zone.geometry, lon) for name, zone in opinion.zones.items()} for opinion in panel.opinions]
     blank = blank_map([*sites.values(), *(outline for zones in outlines for outline in zones.values())])
-    for lines, style in coasts.geography(blank, panel.presentation.outline):
+    for lines, style in coasts.geography(blank.bounds, panel.presentation.outline):
         blank.lines(lines, style)
     credit = "" if panel.presentation.outline else coasts.CREDIT
     figures = {}

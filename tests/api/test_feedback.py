@@ -1,6 +1,7 @@
 import shutil
 import zipfile
 
+import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 from typer.testing import CliRunner
@@ -21,6 +22,7 @@ def test_feedback_names_nobody_else_and_its_workbook_gives_the_same_hazard(tmp_p
     assert "misses your 10%" in page
     with zipfile.ZipFile(out / "Xanthe.xlsx") as book:
         assert "Yorick" not in page and not any(b"Yorick" in book.read(name) for name in book.namelist())
+    assert "How many" in openpyxl.load_workbook(out / "Yorick.xlsx")["Recurrence"]["C5"].value
     (panel / "responses/round-2").mkdir()
     for path in out.glob("*.xlsx"):
         shutil.copy(path, panel / "responses/round-2")

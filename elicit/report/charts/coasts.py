@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from elicit.report.charts.plot import Plot
 from elicit.report.charts.styles import Style
 
 CREDIT = "Coasts and borders: GSHHG, by Wessel and Smith."
@@ -17,9 +16,9 @@ LAYERS = {"states": BORDER, "countries": COAST, "gshhs": COAST}
 DETAILED_BELOW_DEG = 8.0
 
 
-def geography(plot: Plot, outline: Sequence[BaseGeometry]) -> list[tuple[BaseGeometry, Style]]:
+def geography(bounds: Sequence[float], outline: Sequence[BaseGeometry] = ()) -> list[tuple[BaseGeometry, Style]]:
     """The lines within a map. The study's own outline replaces the package's."""
-    west, south, east, north = plot.x.low, plot.y.low, plot.x.high, plot.y.high
+    west, south, east, north = bounds
     layers = (
         [([shape.boundary if shape.area else shape for shape in outline], COAST)]
         if outline

@@ -28,6 +28,10 @@ class Plot:
     frame_height: float = 220
     _marks: list[str] = field(default_factory=list)
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return self.x.low, self.y.low, self.x.high, self.y.high
+
     def across(self, values: ArrayLike) -> Floats:
         return LEFT + (RIGHT - LEFT) * self.x.fraction(values)
 

@@ -24,7 +24,7 @@ def contour_levels(values: Floats, *, logarithmic: bool) -> list[float]:
     low, high = float(known.min()), float(known.max())
     if not logarithmic or high < 3 * low:
         return [level for level in round_values(low, high, MOST_LEVELS) if low < level < high]
-    low = max(low, high / 1000)
+    low = max(low, high / 100)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
     choices = (
         [v for p, d in itertools.product(powers, digits) if low < (v := float(f"{d}e{p}")) < high] for digits in DIGITS

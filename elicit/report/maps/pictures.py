@@ -57,12 +57,9 @@ class Pictures:
             (west, south), (east, north) = shapely.get_coordinates(extent)
             x, y = extent.centroid.coords[0]
             self.lines = [np.array([(west, y), (east, y)]), np.array([(x, south), (x, north)])]
-        middle, frame = (
-            extent.centroid.x,
-            (self._blank.x.low, self._blank.y.low, self._blank.x.high, self._blank.y.high),
-        )
+        middle, frame = extent.centroid.x, self._blank.bounds
         land = copy.deepcopy(self._blank)
-        for lines, style in coasts.geography(land, panel.presentation.outline):
+        for lines, style in coasts.geography(frame, panel.presentation.outline):
             land.lines(lines, style)
         for letter, line in zip("ABCDEFGHIJ", self.lines, strict=False):
             land.line(line[:, 0], line[:, 1], SECTION)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from elicit.panel.response import Response, Row, ZoneRow
+from elicit.panel.response import RecurrenceRow, Response, Row, ZoneRow
 from elicit.panel.study import Study
 from elicit.panel.study_entries import Expert
 from elicit.workbook.questionnaire import forms
@@ -43,6 +43,8 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
 
 def _typed(row: Row) -> dict[str, str]:
     cells = row.typed
+    if isinstance(row, RecurrenceRow):
+        cells["Question"] = forms.RECURRENCE_QUESTIONS.get(row.quantity, "")
     # An outline from the file beside the workbook moves into its cell, so that it is not lost in the next round.
     if isinstance(row, ZoneRow) and row.geometry is not None and len(row.geometry.wkt) <= LONGEST_CELL:
         cells.setdefault("Geometry", row.geometry.wkt)
