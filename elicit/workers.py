@@ -35,6 +35,9 @@ class Workers:
     def count(self) -> int:
         if self.jobs and self.jobs > 0:
             return self.jobs
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        if cores <= 2:  # joblib would also heed a quota, which can then hardly be worth its import
+            return cores
         from joblib import effective_n_jobs
 
         return effective_n_jobs(self.jobs) if self.jobs else min(effective_n_jobs(-1), MOST_WORKERS)
