@@ -50,7 +50,7 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
             "Mw": math.floor(2 * min(min(t[0]) for d in model.drafts.values() for t in d.tables) + 1e-9) / 2
         },
         "levels": levels,
-        "sites": job_sites(job, files),
+        "sites": job_sites(job, files, problems),
     }
     return settings | ({"deaggregation": bins} if (bins := _bins(job, max(model.distances_km.values()))) else {})
 

@@ -160,6 +160,9 @@ def _amplified(site: Site, study: Study, files: InputFiles, problems: Problems) 
         return site
     try:
         rows = _rows(files, site.amplification.file, study.where("sites"), "factor", "level", problems)
+        for place, _, imt, row in rows:
+            if "level" not in row and sum(other[2] == imt for other in rows) > 1:
+                raise InputError.at(place, f"{imt} has several factors, and this one has no level.", "Give its level.")
         table = replace(
             site.amplification, rows=tuple((imt, row.get("level", 1.0), row["factor"]) for _, _, imt, row in rows)
         )

@@ -182,3 +182,10 @@ def test_a_job_joins_a_panel_and_goes_through_every_command(tmp_path, run):
     assert elicit.compare(tmp_path / "first", tmp_path / "second").causes["kind"].tolist() == ["job"]
     elicit.import_job(next(iter(elicit.export_jobs(panel, tmp_path / "jobs", experts=["model"]))), tmp_path / "back")
     assert_allclose(mean(elicit.aggregate(tmp_path / "back")), 10 * mean(run(sets=sets)), rtol=1e-9)
+
+
+def test_names_of_sites_are_tidied_and_a_guessed_encoding_is_reported(tmp_path):
+    job = write_job(tmp_path / "job", sites=None, sites_csv="sites.csv")
+    job.with_name("sites.csv").write_bytes("name,lon,lat\nQuébec\tdam,-90,35\n".encode("cp1252"))
+    assert any("not UTF-8" in problem.message for problem in elicit.import_job(job, tmp_path / "panel"))
+    assert elicit.load_panel(tmp_path / "panel").study.sites[0].name == "Québec dam"

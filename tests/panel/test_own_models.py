@@ -119,3 +119,10 @@ def test_a_python_user_registers_a_model(tmp_path):
         assert "Flat\n    Mw 4 to 8; Rrup to 100 km; PGA" in CliRunner().invoke(app, ["models"]).stdout
     finally:
         del MODELS["Flat"]
+
+
+def test_a_factor_with_no_level_among_others_is_refused(tmp_path):
+    panel = write_panel(tmp_path, sites=[{"name": "a", "lon": -90, "lat": 35, "amplification": "soil.csv"}])
+    (panel / "soil.csv").write_text("imt,level,factor\nPGA,,1.8\nPGA,0.5,1.1\n")
+    with pytest.raises(elicit.InputError, match=r"line 2: .* no level"):
+        elicit.load_panel(panel)
