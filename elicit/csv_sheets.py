@@ -6,10 +6,10 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from elicit.problems import InputError, Location, Unreadable
+from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 500_000
@@ -18,6 +18,7 @@ HEADER_WITHIN_LINES = 200
 # The units in which columns are read. A header that states another would be misread.
 UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km") | {"vs30": "m/s"}
 OTHER_UNITS = re.compile(r"\b(?:k?m/s(?:ec)?|cm/s|ft/s|fps|km|m|met(?:er|re)s?|k?ft|feet|mi|miles?)\b", re.IGNORECASE)
+REMARKS = re.compile(r"name|id$|note|comment|remark|source|reference|^site$|^station$", re.IGNORECASE)
 LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
 
@@ -35,9 +36,16 @@ class Sheet:
     file: str
     columns: tuple[str, ...]
     rows: list[tuple[int, dict[str, str]]]
+    unread: tuple[str, ...]  # the headers that name no column
 
     def where(self, line: int, column: str = "") -> Location:
         return Location(self.file, cell=f"line {line}" + (f", column {column}" if column else ""))
+
+    def warn_of_unread(self, problems: Problems, known: Iterable[str]) -> None:
+        """For a table with optional columns, where one that is misspelt would leave its default in force."""
+        for header in (header for header in self.unread if not REMARKS.search(header)):
+            message = f'The column "{header[:60]}" has an unknown name, and is not read.'
+            problems.warn(Location(self.file), message, did_you_mean(header, set(known)))
 
 
 def spelled(text: str) -> str:
@@ -63,7 +71,8 @@ def read_sheet(
                     where = Location(file, cell=f"line {line}")
                     raise InputError.at(where, f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
                 _check_units(header, cells, Location(file, cell=f"line {line}"))
-                return Sheet(file, columns, list(_rows(file, stream, separator, line, header, cells)))
+                unread = tuple(cell for name, cell in zip(header, cells, strict=True) if cell.strip() and not name)
+                return Sheet(file, columns, list(_rows(file, stream, separator, line, header, cells)), unread)
     raise InputError.at(Location(file), "No row of headers was found.", f"Save it as CSV with the columns {expected}.")
 
 

@@ -90,3 +90,7 @@ def great_rows(size):
         row("next size", **{p: size(m) for p, m in (("25%", 7.1), ("50%", 7.2), ("75%", 7.3), ("100%", 7.5))}),
         row("waiting time", **{"25%": 100, "50%": 150, "75%": 220, "100%": 600}),
     ]
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

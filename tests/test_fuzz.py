@@ -42,3 +42,11 @@ def test_the_notation_of_a_job_is_refused_with_no_warning_from_python(tmp_path, 
     with pytest.raises(elicit.InputError, match="maximum_distance"):
         elicit.import_job(write_job(tmp_path / "job", maximum_distance="1if 2 else 3"), tmp_path / "panel")
     assert not recwarn
+
+
+def test_a_vanishing_sigma_is_nearly_none(tmp_path):
+    tiny, none = (
+        elicit.aggregate(write_panel(tmp_path / s, {"A": {"Ground motion": [{"Model": "Campbell2003", "Sigma": s}]}}))
+        for s in ("1e-320", "0")
+    )
+    assert tiny.spectra["value"].tolist() == pytest.approx(none.spectra["value"].tolist(), rel=0.005)

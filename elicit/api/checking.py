@@ -8,6 +8,7 @@ import pandas as pd
 from elicit.api.loading import Folder, read_panel
 from elicit.ledger import edited, write_with_ledger
 from elicit.problems import InputError, Location, Problem, Problems
+from elicit.report.destination import refuse_responses
 from elicit.report.tables import problem_rows
 from elicit.synthesis.schemes import choose_scheme
 from elicit.workbook.marking import marked_copy
@@ -33,10 +34,7 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
 
 
 def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems) -> None:
-    if out.resolve().is_relative_to((folder / "responses").resolve()):
-        raise InputError.at(
-            Location(str(out)), "Marked copies cannot go among the responses.", "Choose another folder."
-        )
+    refuse_responses(folder, out)
     copies: dict[str, bytes] = {}
     for name in books:
         own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]

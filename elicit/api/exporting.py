@@ -10,6 +10,7 @@ from elicit.openquake.job_model import JobModel
 from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
 from elicit.panel.opinion import Opinion, Panel
 from elicit.problems import Location, Problems, did_you_mean
+from elicit.report.destination import refuse_inputs
 from elicit.synthesis.representatives import paired_nodes, representatives
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
@@ -40,6 +41,7 @@ def export_jobs(
         own |= sites | {"job.ini": job_ini(keys | general), "README.txt": "\n".join([*said, ""]).encode()}
         files |= {f"{folder}/{name}": data for name, data in own.items()}
     problems.raise_errors()
+    refuse_inputs(panel, Path(out), files)
     write_whole(Path(out), files)
     return jobs
 

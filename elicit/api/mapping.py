@@ -16,8 +16,9 @@ from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
 from elicit.problems import Problem, Problems
 from elicit.report.csv_form import read_csv
+from elicit.report.destination import refuse_inputs
 from elicit.report.manifest import versions
-from elicit.report.maps.writing import TABLE, write_map_files
+from elicit.report.maps.writing import CONTOURS, TABLE, write_map_files
 from elicit.synthesis.maps.blocks import Blocks
 from elicit.synthesis.maps.model import MapModel
 from elicit.synthesis.schemes import choose_scheme
@@ -58,6 +59,7 @@ def write_map(
     """
     panel, nodes, model, problems = map_model(published_panel(panel, weights, round), weights)
     out, of_run = Path(out), Problems()
+    refuse_inputs(panel, out, (TABLE, CONTOURS))
     blocks = Blocks(out, model, nodes)
     try:
         blocks.compute(Workers(jobs, scheduler), progress, of_run)
@@ -125,5 +127,7 @@ def _warn_of_gaps(blocks: Blocks, problems: Problems) -> None:
                 f"At {count:,} of the {len(blocks.nodes):,} nodes some values for {period:g} years are empty: "
                 "a curve never reaches that rate, because earthquakes within reach are rarer. "
                 "The synthesis needs every expert's value.",
-                "Use longer return periods, or keep the map within the zones.",
+                "Use longer return periods, or keep the map within the zones."
+                + " Its places are longitude and then latitude, with west and south negative."
+                * int(count == len(blocks.nodes)),
             )

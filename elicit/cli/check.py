@@ -26,6 +26,7 @@ def check(
         typer.echo(json.dumps(table.to_dict("records"), indent=1))
     else:
         terminal.say_problems(table.itertuples(index=False))
-        copies = f" Marked copies are in {out}" if any(out.glob("*.xlsx")) else ""
+        is_refused = str(out) in set(table["file"])
+        copies = f" Marked copies are in {out}" if any(out.glob("*.xlsx")) and not is_refused else ""
         terminal.say(f"{errors} error{'s' * (errors != 1)}, {warnings} warning{'s' * (warnings != 1)}.{copies}")
     raise typer.Exit(1 if errors else 0)

@@ -27,5 +27,6 @@ def sensitivity(
     ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
     terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
     for case, own in list(ratios)[1:]:
-        terminal.say(f"  {own.min():5.2f} to {own.max():5.2f}  {case}")
+        span = "no value" if own.isna().all() else f"{own.min():5.2f} to {own.max():5.2f}"
+        terminal.say(f"  {span:>14}  {case}")
     terminal.say(f"Wrote {len(written)} files to {out}")

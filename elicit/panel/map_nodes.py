@@ -21,6 +21,7 @@ from elicit.problems import InputError, Problems, Unreadable
 
 MOST_NODES = 2_000_000
 DEFAULT_NODES_ACROSS = 50
+ON_EDGE_DEG = 1e-4
 HEADERS = {"lon": "lon", "longitude": "lon", "lat": "lat", "latitude": "lat"} | {
     spelled(key): key for key in CONDITIONS
 }
@@ -168,6 +169,8 @@ def _table(
     text = files.read_text(name, study.where("map"), MAX_BYTES, problems)
     columns = ("lon", "lat", *wanted)
     sheet = read_sheet(name, text, HEADERS, set(columns).issubset, ", ".join(columns))
+    if not wanted:
+        sheet.warn_of_unread(problems, HEADERS.values())
     limits = {"lon": (-360, 360), "lat": (-90, 90)} | {
         key: CONDITIONS[key][1:] for key in wanted or set(sheet.columns) & CONDITIONS.keys()
     }
@@ -184,9 +187,8 @@ def _table(
 
 
 def _interpolated(nodes: Nodes, key: str, study: Study, files: InputFiles, problems: Problems) -> Floats:
-    """Linear on triangles between the known places, which bridges gaps; beyond them, the nearest value."""
-    from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
-    from scipy.spatial import QhullError
+    """Linear on triangles between the known places, which bridges gaps; beyond them, as at the nearest edge."""
+    from scipy.interpolate import LinearNDInterpolator
 
     name = getattr(study.map, key)
     table, middle = _table(name, (key,), study, files, problems), (nodes.lon.mean(), nodes.lat.mean())
@@ -200,13 +202,18 @@ def _interpolated(nodes: Nodes, key: str, study: Study, files: InputFiles, probl
     if len(np.unique(rows[:, :2], axis=0)) < len(rows):
         raise InputError.at(study.where("map"), f"{name} has two values of {key} for one place.", "Keep one of them.")
     known, values, wanted = rows[:, :2], rows[:, 2], flat(nodes.lon, nodes.lat)
-    try:
+    hull, places = shapely.MultiPoint(known).convex_hull, np.asarray(shapely.points(wanted))
+    outside = ~shapely.dwithin(hull, places, ON_EDGE_DEG)
+    if hull.area > ON_EDGE_DEG * hull.length:
+        beyond = ~shapely.contains_xy(hull, *wanted.T)
+        edge = shapely.get_coordinates(shapely.shortest_line(hull, places[beyond]))[::2]
+        wanted[beyond] = edge + 1e-7 * (known.mean(axis=0) - edge)  # so that rounding cannot leave it outside
         found = LinearNDInterpolator(known, values)(wanted)
-    except QhullError:  # they lie on one line
-        found = np.full(len(nodes), np.nan)
-    outside = np.isnan(found)
-    found[outside] = NearestNDInterpolator(known, values)(wanted[outside])
+    else:  # the rows lie along one line
+        along = np.linalg.svd(known - known[0], full_matrices=False)[2][0]
+        order = np.argsort(known @ along)
+        found = np.interp(wanted @ along, (known @ along)[order], values[order])
     if outside.any():
-        message = f"{outside.sum():,} of the {len(nodes):,} nodes lie outside {name}, and take its nearest value."
+        message = f"{outside.sum():,} of the {len(nodes):,} nodes lie outside {name}, and take the value at its edge."
         problems.warn(study.where("map"), message, "Extend the table, or read those parts of the map with care.")
     return found.clip(values.min(), values.max()).round(9)

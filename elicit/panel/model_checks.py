@@ -15,6 +15,7 @@ from elicit.panel.size_laws import needs_maximum
 from elicit.panel.study import Study
 from elicit.problems import Location, Problems
 
+USUAL_SIGMA, MOST_SIGMA = 1.5, 3.0
 SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
 
 
@@ -23,6 +24,12 @@ def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, probl
     if not model.has_normal_residual and (row.sigma, row.truncation_sigmas) != (None, None):
         message = f"{model.name} has a residual law of its own, which takes no Sigma or Truncation."
         problems.error(row.cell("Sigma" if row.sigma is not None else "Truncation"), message, "Clear them.")
+    if row.sigma is not None and row.sigma > USUAL_SIGMA:
+        (problems.error if row.sigma > MOST_SIGMA else problems.warn)(
+            row.cell("Sigma"),
+            f"A Sigma of {row.sigma:g} is far more than the scatter of ground motion.",
+            f"Give that of the natural logarithm, or of the intensity, such as 0.6; at most {MOST_SIGMA:g}.",
+        )
     if choice.factor != 1 and any(measure.kind == "MMI" and not choice.conversion for measure in study.imts):
         problems.error(row.cell("Factor"), "A Factor scales motion, and cannot scale an intensity.", "Clear it.")
     if row.upper_only and row.truncation_sigmas is None:

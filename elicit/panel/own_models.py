@@ -15,6 +15,7 @@ from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
 from elicit.hazard.measures import G_CM_S2, Measure
 from elicit.hazard.sites import Site
+from elicit.panel.model_checks import MOST_SIGMA
 from elicit.panel.model_settings import OwnModel
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems
@@ -59,12 +60,16 @@ def _rows(
     names = {spelled(column): column for column in (*numbers, "imt", "unit")} | {"period": "imt", "measure": "imt"}
     text = files.read_text(name, where, MOST_BYTES, problems)
     sheet = read_sheet(name, text, names, {"imt", *needed.split()}.issubset, f"imt {needed}".replace(" ", ", "))
+    sheet.warn_of_unread(problems, names.values())
     found, rows = Problems(), []
     for line, cells in sheet.rows:
         try:
             stated = [column for column in numbers if column in needed.split() or not is_blank(cells.get(column, ""))]
             lows = {column: 1e-12 if column in POSITIVE else 0 if column == "sigma" else -1e9 for column in stated}
-            values = {column: number(cells, column, low, 1e9) for column, low in lows.items()}
+            values = {
+                column: number(cells, column, low, MOST_SIGMA if column == "sigma" else 1e9)
+                for column, low in lows.items()
+            }
             rows.append((sheet.where(line), cells, _measure(cells, kind), values))
         except CellError as error:
             found.error(sheet.where(line, error.column), error.message, error.remedy)

@@ -10,7 +10,7 @@ QUANTITIES = {
     "a": Domain(-20.0, 20.0),
     "b": Domain(0.01, 5.0),
     "return period": TIME,
-    "interval": TIME,
+    "interval": Domain(TIME.lower, logarithmic=True, reciprocal=True),
     "slip rate": Domain(0.0, 300.0, logarithmic=True),  # mm a year
     "moment rate": POSITIVE,  # dyne·cm a year
     "count in bin": POSITIVE,

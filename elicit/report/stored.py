@@ -44,9 +44,19 @@ class StoredResults:
         """Raises InputError if the file is not the one that the manifest records."""
         path = self.folder / name
         if not path.is_file() or sha256_of(path) != self.manifest["results"].get(name):
+            if name not in self.manifest["results"] and path.is_file():
+                raise InputError.at(Location(str(path)), f"{name} is not one of these results.", "Move it away.")
             fate = "was changed after it was written" if path.is_file() else "is missing"
             raise InputError.at(Location(str(path)), f"{name} {fate}.", "Restore it, or compute the results again.")
         return path
 
     def table(self, name: str) -> pd.DataFrame:
         return read_csv(self.intact(f"{name}.csv").read_bytes())
+
+
+def earlier_results(folder: Path, manifest: str = MANIFEST) -> list[str]:
+    """The files that are known to be ours, since a manifest lists them."""
+    try:
+        return list(StoredResults(folder, manifest).manifest["results"])
+    except InputError:
+        return []

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from elicit.problems import InputError
 from elicit.report.csv_form import csv_bytes
+from elicit.report.destination import refuse_inputs
 from elicit.report.manifest import MANIFEST, manifest_bytes
 from elicit.report.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.report.spreadsheet import joined_workbook, workbook_parts
-from elicit.report.stored import StoredResults
+from elicit.report.stored import StoredResults, earlier_results
 from elicit.report.tables import EXTRAS, problem_table, result_tables
 from elicit.synthesis.results import Results
 from elicit.whole_files import write_whole
@@ -47,7 +48,8 @@ def _report(results: Results) -> bytes:
 def write_results(results: Results, folder: Path, *, report: bool = True, jobs: int | None = None) -> list[Path]:
     """All or none. An earlier report or table that is not written again is removed: it would describe other results."""
     files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs)
-    write_whole(folder, files, stale=OWN_FILES)
+    refuse_inputs(results.panel, folder, files)
+    write_whole(folder, files, stale=earlier_results(folder))
     return [folder / name for name in files]
 
 

@@ -14,12 +14,14 @@ from elicit.hazard import sphere
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
 from elicit.problems import Problems
+from elicit.synthesis.dimensions import Branches
 from elicit.synthesis.zone_rates import ZoneRates
 
 Question = TypeVar("Question", MaximumRow, RecurrenceRow)
 
 RETURN_PERIOD_FACTOR = 3.0
 RATE_FACTOR = 2.0
+TAIL_FACTOR = 5.0
 UNLIKELY = 0.005
 SIZE_SLACK = 0.05
 # The least believable widths from the 5 % to the 95 % fractile; of the logarithm, for counts and times.
@@ -37,6 +39,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
     periods = [row for row in response.recurrence if row.quantity == "return period"]
     for name, zone in opinion.zones.items():
         _check_world(zone, opinion, rates[name], problems)
+        _check_tails(zone, rates[name], problems)
         _check_horizons(name, _answers_for(name, response.maxima), rates[name], problems)
         for row, answer in _answers_for(name, periods):
             _check_return_period(name, row, answer, rates[name], problems)
@@ -92,6 +95,22 @@ def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Probl
             f'Zone "{zone.name}" has {rate:.3g} earthquakes a year from size {size:g} up, more than the whole Earth.',
             "Check its activity, with its Size, Years and unit, and its b.",
         )
+
+
+def _check_tails(zone: Zone, rates: ZoneRates, problems: Problems) -> None:
+    medians = Branches({}, np.ones(1))
+    for branch, own in zip(zone.recurrence, rates.recurrences, strict=True):
+        if all(variable.distribution.discrete for variable in own.variables):
+            continue
+        typical, mean = own.rates(medians, rates.nodes[:1]).sum(), own.mean(rates.nodes[:1]).sum()
+        if 0 < TAIL_FACTOR * typical < mean:
+            row = branch.activities[0]
+            problems.warn(
+                row.answer.where if row.answer else row.where,
+                f'The mean rate of zone "{zone.name}" is {mean / typical:.3g} times that of the medians of its '
+                "answers, so their far ends decide its mean hazard.",
+                "Check that those ends are meant. Low and High bound them, and Linked makes a and b move together.",
+            )
 
 
 def _check_horizons(zone: str, maxima: list[tuple[MaximumRow, Answer]], rates: ZoneRates, problems: Problems) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -45,6 +46,9 @@ def interpret(statement: Statement, domain: Domain) -> tuple[Distribution, list[
     """
     check(statement, domain)
     shape = _shape(statement.shape)
+    if domain.reciprocal and (shape in ("normal", "gamma") or (statement.sd and not shape)):
+        # These tails reach 0, where the least chance would outweigh all the rest of a mean of 1/x.
+        domain = replace(domain, lower=max(domain.lower, min(statement.values) / 10))
     remarks: list[Remark] = []
     distribution: Distribution
     if statement.branches:

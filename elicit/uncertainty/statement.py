@@ -34,6 +34,7 @@ class Domain:
     lower: float = -math.inf
     upper: float = math.inf
     logarithmic: bool = False
+    reciprocal: bool = False  # whether it is 1/x that is averaged
 
 
 @dataclass(frozen=True)

@@ -150,7 +150,9 @@ class _RowReader:
             record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
             quantity = record.choice("Quantity", QUANTITIES, "quantity")
             domain = QUANTITIES.get(quantity)
-            parse = partial(parse_number, upper=domain.upper, whole=domain == TIME) if domain else parse_number
+            parse = (
+                partial(parse_number, upper=domain.upper, whole=domain.lower == TIME.lower) if domain else parse_number
+            )
             if quantity == "magnitude":
                 domain, parse = self._sizes, self._parse_size
             size = record.number("Size", self._sizes.lower, self._sizes.upper, self._parse_size)

@@ -14,9 +14,11 @@ from typer.testing import CliRunner
 
 import elicit
 from elicit.cli import app
+from elicit.panel.map_nodes import read_nodes
+from elicit.problems import Problems
 from elicit.synthesis.maps.model import MapModel
 from tests.browser import opened
-from tests.builders import BOX, box, count, pick, slope, write_panel
+from tests.builders import BOX, box, contents, count, pick, slope, write_panel
 from tests.shared import ROOT
 
 GRID = {"bounds": [-91.5, 34.5, -89.5, 35.5], "spacing": 0.25}
@@ -169,10 +171,6 @@ def test_faults_of_the_table_are_located(tmp_path, options, words):
     assert not (tmp_path / "out").exists()
 
 
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
 @pytest.fixture
 def plain(tmp_path):
     panel = write_panel(tmp_path / "panel", RESPONSES, map=GRID | {"spacing": 0.08})
@@ -261,3 +259,36 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(plain, tmp_path):
         for process in cluster:
             process.kill()
             process.wait()
+
+
+@pytest.mark.parametrize("polygon", ["-90.1 34.9; -89.9 34.9; -90 35.1", "-90.1 34.9; -89.9 34.9; -90 36.1"])
+def test_a_polygon_that_holds_one_node_or_one_column(tmp_path, polygon):
+    found = elicit.write_map(write_panel(tmp_path, map={"polygon": polygon, "spacing": 1}), tmp_path / "out")
+    assert set(found.table()["lon"]) == {-90} and tmp_path / "out/atlas.html" in found.files
+
+
+def ground_of(folder, rows, **options):
+    panel, problems = elicit.load_panel(write_panel(folder, map=options)), Problems()
+    (folder / "ground.csv").write_text(rows)
+    nodes = read_nodes(panel.study, panel.files, problems)
+    return nodes.ground["vs30_m_s"], [problem.message for problem in problems if problem.severity == "warning"]
+
+
+@pytest.mark.parametrize("middle", ["", "600"])
+def test_ground_is_interpolated_along_a_line(tmp_path, middle):
+    rows = f"lon,lat,vs30\n-90,35,300\n-89.85,35.20001,{middle}\n-89.7,35.4,900\n"
+    found, warnings = ground_of(tmp_path, rows, profile="-90 35; -89.7 35.4", spacing=0.125, vs30="ground.csv")
+    assert_allclose(found, [300, 450, 600, 750, 900], rtol=1e-4)
+    assert not warnings
+
+
+def test_beyond_a_table_the_ground_is_that_of_its_edge(tmp_path):
+    rows = "lon,lat,vs30\n-90,35,300\n-89,35,700\n-90,36,500\n"
+    found, warnings = ground_of(tmp_path, rows, profile="-90.5 34; -88.5 34", spacing=1, vs30="ground.csv")
+    assert_allclose(found, [300, 500, 700], rtol=1e-6)
+    assert "3 of the 3 nodes lie outside" in warnings[0]
+
+
+def test_a_column_of_sites_that_is_not_read_is_named(tmp_path):
+    _, (warning,) = ground_of(tmp_path, "Site name,lon,lat,vs\nA,-90,35,300\n", sites="ground.csv")
+    assert '"vs" has an unknown name' in warning

@@ -7,12 +7,8 @@ import pytest
 import elicit
 from elicit.api.scaffold import init_panel
 from elicit.problems import InputError
-from tests.builders import write_response
+from tests.builders import contents, write_response
 from tests.shared import ROOT
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_a_new_panel_needs_only_a_response(tmp_path):

@@ -41,7 +41,7 @@ def test_equal_results_give_equal_bytes(tmp_path):
 
 
 def test_an_earlier_report_does_not_outlive_its_results(tmp_path):
-    (tmp_path / "report.html").write_text("earlier")
+    assert tmp_path / "report.html" in write_results(invented_results(), tmp_path)
     write_results(invented_results(), tmp_path, report=False)
     assert not (tmp_path / "report.html").exists()
 

@@ -91,7 +91,7 @@ class ModelChoice:
     def epsilon(self, median: Floats, sigma: Floats, axis: Floats) -> Floats:
         """The number of sigmas by which each level lies above the median, as [M, L, R]. With no scatter it is 0."""
         spread = (sigma if self.sigma is None else np.full_like(sigma, self.sigma)) * (not self.median_only)
-        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
+        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 1e-9)
         return (axis[:, None] - median[:, None, :]) * scale[:, None, :]
 
     def of_normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
@@ -102,7 +102,7 @@ class ModelChoice:
                 return np.heaviside(chance, 0.0, out=chance)
             chance /= np.maximum(np.abs(np.gradient(median, axis=0)), 1e-9)[:, None, :]
             return np.clip(chance, -0.5, 0.5, out=chance) + 0.5
-        chance /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else self.sigma
+        chance /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else max(self.sigma, 1e-9)
         if self.truncation_sigmas is None:
             return ndtr(chance, out=chance)
         limit = max(self.truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left

@@ -48,7 +48,7 @@ class Pictures:
 
     def __init__(self, panel: Panel, nodes: Nodes) -> None:
         self.nodes = nodes
-        self.is_contoured = bool(nodes.grid and min(len(nodes.grid.lons), len(nodes.grid.lats)) > 1)
+        self.is_contoured = bool(nodes.grid and np.ptp(nodes.lon) and np.ptp(nodes.lat))
         self.lon = lon = nodes.lon if nodes.grid else sphere.lon_near(nodes.lon, nodes.lon[0])
         extent = shapely.MultiPoint([(lon.min(), nodes.lat.min()), (lon.max(), nodes.lat.max())])
         self._blank = blank_map([extent], snug=self.is_contoured)

@@ -3,7 +3,6 @@
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -14,13 +13,13 @@ from elicit.arrays import Floats
 from elicit.files import sha256_of
 from elicit.panel.map_nodes import Grid
 from elicit.panel.opinion import Panel
-from elicit.problems import InputError, Problems
+from elicit.problems import Problems
 from elicit.report.csv_form import csv_field
 from elicit.report.manifest import manifest_bytes
 from elicit.report.maps.atlas import Plate, layer_levels, plate, render_atlas, spread_unit
 from elicit.report.maps.contours import Contours
 from elicit.report.maps.pictures import Pictures
-from elicit.report.stored import StoredResults
+from elicit.report.stored import earlier_results
 from elicit.synthesis.maps.blocks import Blocks
 from elicit.synthesis.maps.model import SPREAD, MapModel
 from elicit.synthesis.results import PANEL
@@ -63,10 +62,7 @@ def write_map_files(
     manifest = manifest_bytes(
         panel, blocks.model.scheme, problems, {name: sha256_of(path) for name, path in paths.items()}
     )
-    stale: list[str] = []
-    with suppress(InputError):
-        stale = list(StoredResults(out, MAP_MANIFEST).manifest["results"])
-    write_whole(out, {**paths, MAP_MANIFEST: manifest}, stale)
+    write_whole(out, {**paths, MAP_MANIFEST: manifest}, earlier_results(out, MAP_MANIFEST))
     return [out / name for name in (*paths, MAP_MANIFEST)]
 
 
