@@ -119,21 +119,26 @@ class TruncatedNormal(SizeDistribution):
     sd: Floats
     maximum: Floats
 
+    @property
+    def _centre(self) -> Floats:
+        """Farther above the maximum, what is left would underflow, and lies at the maximum anyway."""
+        return np.minimum(self.mean, self.maximum + 25 * self.sd)
+
     def _scores(self, size: Floats | float) -> tuple[Floats, Floats]:
-        return (np.minimum(size, self.maximum) - self.mean) / self.sd, (self.maximum - self.mean) / self.sd
+        return (np.minimum(size, self.maximum) - self._centre) / self.sd, (self.maximum - self._centre) / self.sd
 
     def above(self, size: Floats | float) -> Floats:
         z, top = self._scores(size)
-        return ndtr(-z) - ndtr(-top)
+        return np.where(top < 0, ndtr(top) - ndtr(z), ndtr(-z) - ndtr(-top))  # in the tail that keeps its digits
 
     def excess(self, size: Floats) -> Floats:
         z, top = self._scores(size)
         return self.sd * (_bell(z) - _bell(top) - z * self.above(size))
 
     def pieces(self) -> list[tuple[Floats, Floats]]:
-        top = np.minimum(self.maximum, self.mean + 8 * self.sd)
-        sizes, widths = _gauss(np.minimum(self.mean, top) - 6 * self.sd, top)
-        return [(sizes, widths * _bell((sizes - self.mean) / self.sd) / self.sd)]
+        top = np.minimum(self._scores(0.0)[1], 8)
+        scores, widths = _gauss(-np.hypot(np.minimum(top, 0), 6), top)
+        return [(self._centre + self.sd * scores, widths * _bell(scores))]
 
 
 @dataclass(frozen=True)

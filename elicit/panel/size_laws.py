@@ -33,9 +33,10 @@ def with_law(
         )
     rows = tuple(row for row in branch.rows if row.quantity in usable)
     for row in branch.rows:
-        if row.quantity not in usable and row.zone == zone.name and row.branch.casefold() == branch.label:
-            message = f"{subject} does not use its {row.quantity}, as its Distribution is {law}."
-            found.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
+        is_its_own = row.zone == zone.name or (row.quantity == "b" and all(a.zone == row.zone for a in activities))
+        if row.quantity not in usable and is_its_own and row.branch.casefold() == branch.label:
+            warn_unused(row, subject, law, found)
+    _check_guess(branch.rows, law, subject, found)
     _check_repeats(rows, law, subject, found)
     for needed in (ACTIVITY, *SIZE_LAWS.get(law, ())):
         words = [row.where for row in written if role(row) == needed]
@@ -51,6 +52,23 @@ def with_law(
         _check_row(row, rows, law, subject, found)
     problems.extend(found)
     return None if found.errors else replace(branch, rows=rows, law=law)
+
+
+def warn_unused(row: RecurrenceRow, subject: str, law: str, problems: Problems) -> None:
+    message = f"{subject} does not use its {row.quantity}, as its Distribution is {law}."
+    problems.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
+
+
+def _check_guess(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
+    """A magnitude beside a count and a b may have been meant as something else, such as the maximum."""
+    given = {row.quantity: row for row in rows}
+    is_named = any(row.distribution == law and not row.quantity.startswith("delta") for row in rows)
+    if law in ("single", "normal") and not is_named and given.keys() >= {"count", "b", "magnitude"}:
+        problems.warn(
+            given["magnitude"].cell("Quantity"),
+            f"{subject} has a magnitude, so all the earthquakes of its count are taken as about that size.",
+            f"If that is meant, give the Distribution {law}. A largest size goes on the Maximum sheet.",
+        )
 
 
 def _law(zone: str, rows: Sequence[RecurrenceRow], subject: str, problems: Problems) -> str:

@@ -101,10 +101,8 @@ def check_sizes(
                         f"{max(minimum_size, counted_from):g} from which they are counted.",
                         "Raise it, or lower the count's Size or minimum_size in panel.toml.",
                     )
-                elif min(sizes) > highest:
-                    message = (
-                        f'Zone "{zone}" has earthquakes of size {min(sizes):g}, above its maximum of {highest:.3g}.'
-                    )
+                elif (size := min(sizes) if branch.law == "normal" else max(sizes)) > highest:
+                    message = f'Zone "{zone}" has earthquakes of size {size:g}, above its maximum of {highest:.3g}.'
                     (problems.warn if branch.law != "normal" else problems.error)(
                         answer.where, message, "Give the zone a higher maximum."
                     )

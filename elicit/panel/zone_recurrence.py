@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from elicit.panel.opinion import RecurrenceBranch
+from elicit.panel.quantities import ACTIVITIES, SIZE_LAWS
 from elicit.panel.response import RecurrenceRow, ZoneRow
-from elicit.panel.size_laws import role, with_law
+from elicit.panel.size_laws import role, warn_unused, with_law
 from elicit.problems import Location, Problems
 from elicit.uncertainty.weighted import normalised
 
@@ -17,6 +18,7 @@ def zone_recurrence(
 ) -> tuple[RecurrenceBranch, ...] | None:
     """None if there is an error. With a catalogue to supply the count, a branch may hold only a slope."""
     answered = [row for row in own if row.answer]
+    stated_for_all = general
     general = [row for row in general if any(role(row) not in roles for roles in _roles_by_branch(answered))]
     if any(row.faulty for row in (*own, *general)):
         return None
@@ -27,6 +29,13 @@ def zone_recurrence(
     if {branch.label for branch in mine} == {branch.label for branch in inherited}:
         pairs = [(a, b, a.label, a.weight) for a, b in zip(mine, inherited, strict=True)]
     else:
+        if shared := sorted({branch.label for branch in mine} & {branch.label for branch in inherited} - {""}):
+            problems.warn(
+                next(row for row in answered if row.branch.casefold() == shared[0]).cell("Branch"),
+                f'Zone "{zone.name}" has only some Branch labels in common with "all", so each of its branches is '
+                "combined with each of those, and none is paired.",
+                "To pair them, use the same labels for both, or give the zone all its own rows.",
+            )
         pairs = [
             (a, b, " / ".join(filter(None, (a.label, b.label))), a.weight * b.weight)
             for a, b in itertools.product(mine, inherited)
@@ -40,7 +49,39 @@ def zone_recurrence(
     for row in own:
         if not row.answer and not any(role(other) == role(row) for other in answered) and all(complete):
             warn_inherited(row.where, zone.name, role(row), problems)
-    return tuple(branch for branch in complete if branch and branch.weight > 0) if all(complete) else None
+    if not all(complete):
+        return None
+    sound = [branch for branch in complete if branch]
+    _check_left_out(zone.name, answered, stated_for_all, sound, problems)
+    return tuple(branch for branch in sound if branch.weight > 0)
+
+
+def _check_left_out(
+    zone: str,
+    own: Sequence[RecurrenceRow],
+    general: Sequence[RecurrenceRow],
+    branches: Sequence[RecurrenceBranch],
+    problems: Problems,
+) -> None:
+    """What no branch uses, where the expert may have expected it to count."""
+    used, laws = {id(row) for branch in branches for row in branch.rows}, {branch.law for branch in branches}
+    for row in own:
+        if id(row) not in used and not row.branch and branches[0].label:
+            warn_unused(row, f'Zone "{zone}"', " or ".join(sorted(laws)), problems)
+    for row in (row for row in general if row.answer and id(row) not in used):
+        if (
+            row.distribution in SIZE_LAWS.keys() - laws
+            and "exponential" in laws
+            and not any(r.distribution for r in own)
+        ):
+            problems.warn(
+                row.cell("Distribution"),
+                f'Zone "{zone}" replaces this row for "all", so it is exponential and not {row.distribution}.',
+                "Name the Distribution on one of the zone's own rows.",
+            )
+        elif row.quantity in ACTIVITIES and laws <= {"single", "normal", "bins"}:
+            message = f'Zone "{zone}" has only the earthquakes that it states itself, and none from this row for "all".'
+            problems.note(row.cell("Quantity"), message)
 
 
 def _roles_by_branch(rows: Sequence[RecurrenceRow]) -> list[set[str]]:

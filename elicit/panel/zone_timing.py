@@ -63,6 +63,10 @@ def check_timing(opinion: Opinion, study: Study, problems: Problems) -> None:
             )
             for zone in zones
         }
+        for row in (row for zone in zones for branch in zone.recurrence for row in branch.activities):
+            if row.quantity in ("slip rate", "moment rate"):
+                message = f"All of this {row.quantity} goes to ordinary earthquakes, and the great ones come on top."
+                problems.warn(row.cell("Quantity"), message, "Give only the part that the ordinary earthquakes take.")
         if len(conditions) > 1 or len({zone.models for zone in zones}) > 1:
             message = f'The segments of "{great.name}" must exist together and have the same ground-motion models.'
             problems.error(

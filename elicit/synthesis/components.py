@@ -124,6 +124,12 @@ class Component:
             unit = sizes.above(self.counted_from or 0.0)[:, 0]
         return sizes, np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)
 
+    def share_lost(self) -> float:
+        """Of a stated count: in some branches no earthquake may be as large as its Size."""
+        (sizes, weights), own = self.mixture, all_combinations([self.activity])
+        stated = own.weights @ self.amount(own)
+        return float(1 - weights @ sizes.above(self.counted_from or 0.0)[:, 0] / stated) if stated else 0.0
+
     def rates(self, branches: Branches, nodes: Floats) -> Floats:
         sizes, factor = self.sizes(branches)
         return (self.amount(branches) * factor)[:, None] * sizes.at_nodes(nodes)

@@ -14,21 +14,19 @@ from elicit.hazard import sphere
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
 from elicit.problems import Problems
-from elicit.synthesis.dimensions import Branches
+from elicit.synthesis.rate_checks import check_rates
 from elicit.synthesis.zone_rates import ZoneRates
 
 Question = TypeVar("Question", MaximumRow, RecurrenceRow)
 
 RETURN_PERIOD_FACTOR = 3.0
 RATE_FACTOR = 2.0
-TAIL_FACTOR = 5.0
 UNLIKELY = 0.005
 SIZE_SLACK = 0.05
 # The least believable widths from the 5 % to the 95 % fractile; of the logarithm, for counts and times.
 NARROW_SIZE, NARROW_B, NARROW_A, NARROW_LOG = 0.15, 0.04, 0.05, 0.1
 USUAL_B = {"MMI": (0.25, 0.85)}
 USUAL_MAGNITUDE_B = (0.55, 1.6)
-WORLD_RATE = 1469  # a year, of magnitude 5 or more: USGS, Earthquake Facts and Statistics (2013)
 
 
 def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None, problems: Problems) -> None:
@@ -38,8 +36,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
             _check_width(row, row.answer, opinion.scale, problems)
     periods = [row for row in response.recurrence if row.quantity == "return period"]
     for name, zone in opinion.zones.items():
-        _check_world(zone, opinion, rates[name], problems)
-        _check_tails(zone, rates[name], problems)
+        check_rates(zone, opinion, rates[name], problems)
         _check_horizons(name, _answers_for(name, response.maxima), rates[name], problems)
         for row, answer in _answers_for(name, periods):
             _check_return_period(name, row, answer, rates[name], problems)
@@ -83,34 +80,6 @@ def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, pr
             f'The b of "{row.zone}" is {median:.3g}; in {scale} it usually lies from {lowest:g} to {highest:g}.',
             "Check that it is the slope of log10 of the count, per unit of the Scale on the Expert sheet.",
         )
-
-
-def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
-    size = opinion.minimum_size
-    rate, world = rates.mean_above(size), WORLD_RATE * 10 ** (5 - float(opinion.to_mw(size)))
-    if not rate <= world:
-        row = zone.recurrence[0].activities[0]
-        (problems.warn if rate < 1e6 * world else problems.error)(
-            row.answer.where if row.answer else row.where,
-            f'Zone "{zone.name}" has {rate:.3g} earthquakes a year from size {size:g} up, more than the whole Earth.',
-            "Check its activity, with its Size, Years and unit, and its b.",
-        )
-
-
-def _check_tails(zone: Zone, rates: ZoneRates, problems: Problems) -> None:
-    medians = Branches({}, np.ones(1))
-    for branch, own in zip(zone.recurrence, rates.recurrences, strict=True):
-        if all(variable.distribution.discrete for variable in own.variables):
-            continue
-        typical, mean = own.rates(medians, rates.nodes[:1]).sum(), own.mean(rates.nodes[:1]).sum()
-        if 0 < TAIL_FACTOR * typical < mean:
-            row = branch.activities[0]
-            problems.warn(
-                row.answer.where if row.answer else row.where,
-                f'The mean rate of zone "{zone.name}" is {mean / typical:.3g} times that of the medians of its '
-                "answers, so their far ends decide its mean hazard.",
-                "Check that those ends are meant. Low and High bound them, and Linked makes a and b move together.",
-            )
 
 
 def _check_horizons(zone: str, maxima: list[tuple[MaximumRow, Answer]], rates: ZoneRates, problems: Problems) -> None:

@@ -6,6 +6,7 @@ import operator
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from openpyxl.utils import range_boundaries
 
@@ -62,7 +63,7 @@ class _Formula:
         tree = ast.parse(text.strip(), mode="eval").body
         if isinstance(tree, ast.Constant) and isinstance(tree.value, str):
             (source,) = self._cells(tree.value)
-            return Cell(cell.row, cell.column, source.text, source.kind)
+            return replace(source, row=cell.row, column=cell.column)
         if not math.isfinite(value := self._value(tree)):
             raise ValueError(text)
         return number_cell(cell.row, cell.column, value, "")

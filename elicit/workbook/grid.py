@@ -30,6 +30,7 @@ class Cell:
     column: int
     text: str
     kind: Kind = "plain"
+    is_number: bool = False
 
     @property
     def address(self) -> str:
@@ -66,7 +67,7 @@ class Sheet:
 
 def number_cell(row: int, column: int, value: float, number_format: str) -> Cell:
     percent = "%" in _FORMAT_LITERAL.sub("", number_format)
-    return Cell(row, column, f"{100 * value:.15g}%" if percent else f"{value:.15g}")
+    return Cell(row, column, f"{100 * value:.15g}%" if percent else f"{value:.15g}", is_number=True)
 
 
 def text_cell(row: int, column: int, text: str) -> Cell | None:

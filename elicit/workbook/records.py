@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from elicit.panel.response import Entry
@@ -72,6 +73,10 @@ class Record:
         try:
             return parse(cell.text)
         except Unreadable as fault:
+            if cell.is_number and re.fullmatch(r"\d{1,3}\.\d{3}", cell.text):
+                # As text, 333.333 could be 333333. A fourth decimal settles that, also where it is copied.
+                self._cells[column] = replace(cell, text=f"{cell.text}0")
+                return self.read(column, parse)
             self.error(column, fault.message, fault.remedy)
             return None
 

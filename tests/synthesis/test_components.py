@@ -91,3 +91,52 @@ def test_the_exact_mean_is_the_mean_of_the_branches(tmp_path, law):
 def test_what_cannot_be_computed_is_refused_by_name(tmp_path, words, zone, rows):
     with pytest.raises(elicit.InputError, match=words):
         rates(tmp_path, rows, zone=zone)
+
+
+@pytest.mark.parametrize("maximum", [7.6, 7.2, 6.5, 6.0])
+@pytest.mark.parametrize("sd", [0.12, 0.01])
+def test_a_normal_whose_mean_can_lie_far_above_the_maximum(tmp_path, maximum, sd):
+    sizes, maxima = [row("magnitude", 7.5), row("magnitude sd", sd)], {"Branches": f"{maximum} (0.5); 7.8 (0.5)"}
+    found = rates(tmp_path / "1", [row("interval", 500), *sizes], maxima)
+    assert found.mean(found.nodes).sum() == pytest.approx(1 / 500, rel=1e-6)
+    found, u = rates(tmp_path / "2", [row("moment rate", 1e25), *sizes], maxima), (np.arange(20_000) + 0.5) / 20_000
+    drawn = [stats.truncnorm.ppf(u, -np.inf, (top - 7.5) / sd, 7.5, sd) for top in (maximum, 7.8)]
+    expected = np.mean(1e25 / np.mean(10 ** (16.05 + 1.5 * np.array(drawn)), axis=1))
+    assert found.mean(found.nodes).sum() == pytest.approx(expected, rel=0.002)
+
+
+def branch(label, weight):
+    return {"Branch": label, "Weight": weight}
+
+
+@pytest.mark.parametrize(
+    ("severity", "words", "rows"),
+    [
+        ("warning", "taken as about that size", [count("all", 10), slope(), row("magnitude", 6.5)]),
+        (
+            "warning",
+            "and not characteristic",
+            [count("all", 1, Distribution="characteristic"), slope(), count("box", 2)],
+        ),
+        ("warning", "none is paired", [row("a", 3, **branch("x", 1)), *(slope(**branch(x, 0.5)) for x in "xy")]),
+        ("warning", "does not use its b", [row("interval", 100, Size=6, Zone="all"), slope()]),
+        ("warning", "does not use its b", [row("interval", 100, Size=6, **branch("x", 1)), slope("box")]),
+        ("warning", "size 8, above its maximum", [row("interval", 100), row("magnitude", Low=6.5, High=8)]),
+        ("warning", "from 5.5 up", [count("box", 1, 5.3), slope(), row("bin width", 0.5)]),
+        ("error", "chance of 100%", [count("box", 2, 7.2, Distribution="single")]),
+        ("error", "chance of 100%", [count("box", 1, 6.9), slope(), row("bin width", 0.5)]),
+        ("note", "none from this row", [count("all", 10), slope(), row("interval", 100, Size=6)]),
+    ],
+)
+def test_rows_that_may_not_combine_as_meant(tmp_path, severity, words, rows):
+    found = elicit.check(write_panel(tmp_path, {"A": {"Recurrence": rows}}))
+    assert found[found["message"].str.contains(words)]["severity"].tolist() == [severity]
+
+
+def test_a_number_with_three_decimals_is_no_thousand_but_its_text_may_be(tmp_path):
+    found = rates(tmp_path / "1", [row("interval", 333.333, Size=6)])
+    assert found.mean_above(6) == pytest.approx(1 / 333.333)
+    copied = found.zone.recurrence[0].rows[0].typed["Best"]
+    assert rates(tmp_path / "2", [row("interval", copied, Size=6)]).mean_above(6) == found.mean_above(6)
+    with pytest.raises(elicit.InputError, match="could be 333333"):
+        rates(tmp_path / "3", [row("interval", "333.333", Size=6)])
