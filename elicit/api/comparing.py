@@ -1,6 +1,7 @@
 """Comparing two folders of results."""
 
 import json
+import re
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from elicit.api.loading import Folder, checked_opinion, load_panel
+from elicit.panel.anonymity import KEY
 from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.response import Response
 from elicit.problems import InputError, Location, Problems
@@ -33,6 +35,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
     if spectra.empty:
         message = f"These results and those in {before} have no site, measure and return period in common."
         raise InputError.at(Location(str(after)), message, "Compare two runs of one study.")
+    _check_aliases(*runs)
     old, new = map(_panel, runs)
 
     def resolve(response: Response) -> Opinion | None:
@@ -48,6 +51,18 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
         files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(found).items()}
         write_whole(Path(out), {PAGE: render_comparison(found, new.study, labels).encode(), **files})
     return found
+
+
+def _check_aliases(before: StoredResults, after: StoredResults) -> None:
+    old, new = (
+        {digest: Path(name).stem for name, digest in run.manifest["inputs"].items() if re.search(r"/E\d+\.", name)}
+        for run in (before, after)
+    )
+    if after.manifest["settings"].get("anonymous") and any(
+        new.get(digest, alias) != alias for digest, alias in old.items()
+    ):
+        message = f"An expert has another alias here than in {before.folder}, so the two cannot be matched."
+        raise InputError.at(Location(str(after.folder)), message, f"Restore {KEY}, and aggregate again.")
 
 
 def _panel(run: StoredResults) -> Panel:

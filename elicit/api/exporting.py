@@ -25,6 +25,7 @@ def export_jobs(
     Raises InputError, and writes nothing, if an expert has an answer that OpenQuake has no form for.
     """
     panel, problems = published_panel(panel, "equal", round), Problems()
+    experts = [experts] if isinstance(experts, str) else experts
     opinions = {opinion.expert: opinion for opinion in panel.opinions}
     for name in sorted(set(experts or ()) - opinions.keys()):
         problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))

@@ -1,5 +1,6 @@
 """Reads a panel folder, and finds every problem in it in one run."""
 
+import operator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -46,7 +47,7 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
 def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
     files, study, base_map, record = read_setting(folder, problems)
-    opinions, round = [], round or max(rounds(folder))
+    opinions, round = [], max(rounds(folder)) if round is None else operator.index(round)
     for response in read_responses(folder, files, study, problems, round):
         if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
@@ -102,6 +103,8 @@ def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Pan
 
 def published_panel(panel: Panel | Folder, weights: str | None, round: int | None) -> Panel:
     """As results show it: an anonymous study's experts have their aliases."""
+    if not isinstance(weights, str | None):
+        raise TypeError('weights names a scheme, such as "equal". Given weights go under [[experts]] in panel.toml.')
     if isinstance(panel, Panel) and round not in (None, panel.round):
         raise ValueError(f"The panel was loaded at round {panel.round}.")
     return anonymised(panel if isinstance(panel, Panel) else checked_panel(panel, weights, round))

@@ -14,6 +14,7 @@ from elicit.api.aggregation import aggregate, sensitivity
 from elicit.api.loading import Folder, published_panel
 from elicit.api.mapping import map_model
 from elicit.files import sha256_of
+from elicit.panel.anonymity import KEY
 from elicit.panel.map_nodes import Nodes
 from elicit.panel.opinion import Panel
 from elicit.panel.presentation import Presentation
@@ -30,22 +31,25 @@ MAP_TOLERANCE, CHECKED_NODES = 0.005, 24
 RESTORE = "Restore it, or aggregate again."
 
 
-def verify(results: Folder, panel: Folder, *, jobs: int | None = None) -> pd.DataFrame:
+def verify(results: Folder, panel: Panel | Folder, *, jobs: int | None = None) -> pd.DataFrame:
     """Checks the hashes of the inputs and results, recomputes, and compares. Returns problems as `check` does.
 
     The results are verified if none is an error. Bad input raises nothing.
     """
-    problems = Problems()
+    problems, folder = Problems(), panel.files.folder if isinstance(panel, Panel) else Path(panel)
     manifests = [name for name in (MANIFEST, MAP_MANIFEST) if (Path(results) / name).exists()] or [MANIFEST]
     for manifest in manifests:
         try:
-            _verify(StoredResults(Path(results), manifest), Path(panel), manifest == MAP_MANIFEST, jobs, problems)
+            _verify(StoredResults(Path(results), manifest), folder, manifest == MAP_MANIFEST, jobs, problems)
         except InputError as error:
             problems.extend(problem for problem in error.problems if problem.severity == "error")
     return problem_rows(problems)
 
 
 def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None, problems: Problems) -> None:
+    if stored.manifest["settings"].get("anonymous") and not (folder / KEY).exists():
+        message = "The key to the experts' aliases is missing, so they cannot be matched to their workbooks."
+        raise InputError.at(Location(str(folder / KEY)), message, "Ask the analyst for it.")
     paths, recorded = {}, stored.manifest["inputs"]
     unlisted = [name for name in OWN_FILES if not is_map and (stored.folder / name).exists()]
     for name in sorted({*stored.manifest["results"], *unlisted}):

@@ -73,8 +73,9 @@ class JobModel:
                     found.error(job.where(key), f'There is nothing here for the region "{region}".', "Add it.")
         if not found.errors and not 0 < len(self.drafts) <= MOST_ZONES:
             message = f"The sources with earthquakes make {len(self.drafts):,} zones, and we take 1 to {MOST_ZONES:,}."
+            remedy = f"Check the job's minimum_magnitude, and the study's minimum of Mw {least_size:g}."
             found.error(
-                Location(name), message, "Check the minimum size; join points that are alike in a multiPointSource."
+                Location(name), message, "Join points that are alike in a multiPointSource." if self.drafts else remedy
             )
         found.raise_errors()
         problems.extend(found)

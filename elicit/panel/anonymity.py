@@ -57,8 +57,9 @@ def anonymised(panel: Panel) -> Panel:
     files = _file_names(panel)
     names = {opinion.expert: aliases[opinion.expert.casefold()] for opinion in panel.opinions}
     names |= {text: aliases[e.id.casefold()] for e in study.experts for text in (e.id, e.name) if text}
-    in_prose = _replacer({name: alias for name, alias in names.items() if len(name) > 1} | files)
-    in_lists = _replacer(names | files)  # only there is a lone letter sure to be an id
+    spelled = _spellings(names)
+    in_prose = _replacer(spelled | files)
+    in_lists = _replacer(spelled | names | files)  # only there is a lone letter, or a number, likely to be an id
 
     def problem(one: Problem) -> Problem:
         swap = in_lists if one.where.sheet.casefold() in ("", "expert") else in_prose
@@ -84,6 +85,18 @@ def anonymised(panel: Panel) -> Panel:
     )
 
 
+def _spellings(names: Mapping[str, str]) -> dict[str, str]:
+    """Each name whole and by its last word, in the ways that people write those. A surname may be shared."""
+    found: dict[str, str] = {}
+    for name, alias in names.items():
+        whole = [name, *[name.lower()] * (" " in name)] if len(name) > 1 and not name.isdecimal() else []
+        last = name.split()[-1]
+        words = [word for word in (name, *[last] * last[0].isupper()) if len(word) > 2 and not word.isdecimal()]
+        for form in {*whole, *(case(word) for word in words for case in (str, str.upper, str.title))}:
+            found[form] = alias if found.get(form, alias) == alias else "an expert"
+    return found
+
+
 def _file_names(panel: Panel) -> dict[str, str]:
     """A workbook takes its expert's alias, and any other file among the responses a number."""
     names = {}
@@ -101,7 +114,9 @@ def _file_names(panel: Panel) -> dict[str, str]:
 
 
 def _replacer(names: Mapping[str, str]) -> Callable[[str], str]:
-    pattern = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(?!\w)")
+    listed = '(?:(?<=from )|(?<=for )|(?<=xpert )|(?<=[,:] )|(?<="))'  # where a number is an id
+    choices = (listed * name.isdecimal() + re.escape(name) for name in sorted(names, key=len, reverse=True))
+    pattern = re.compile(rf"(?<!\w)(?:{'|'.join(choices)})(?!\w)")
     return lambda text: pattern.sub(lambda found: names[found[0]], text)
 
 

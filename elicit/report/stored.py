@@ -14,6 +14,7 @@ from elicit.report.csv_form import read_csv
 from elicit.report.manifest import FORMAT, MANIFEST
 
 AGAIN = "Name a folder that elicit aggregate wrote, or write it again."
+UPGRADE = "Upgrade elicit."
 
 
 class StoredResults:
@@ -27,7 +28,7 @@ class StoredResults:
             version = self.manifest["format"]
             if isinstance(version, int) and version > FORMAT:
                 message = f"These results have format {version}, newer than the format {FORMAT} that this elicit reads."
-                raise InputError.at(where, message, "Upgrade elicit.")
+                raise InputError.at(where, message, UPGRADE)
             kinds = {"inputs": dict, "results": dict, "settings": dict, "versions": dict, "round": int}
             if version != FORMAT or not all(isinstance(self.manifest[key], kind) for key, kind in kinds.items()):
                 raise ValueError
@@ -55,8 +56,10 @@ class StoredResults:
 
 
 def earlier_results(folder: Path, manifest: str = MANIFEST) -> list[str]:
-    """The files that are known to be ours, since a manifest lists them."""
+    """The files that are known to be ours, since a manifest lists them. Results of a newer format are left alone."""
     try:
         return list(StoredResults(folder, manifest).manifest["results"])
-    except InputError:
+    except InputError as error:
+        if error.problems[0].remedy == UPGRADE:
+            raise
         return []

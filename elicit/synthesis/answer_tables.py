@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from elicit.panel.opinion import Opinion
+from elicit.panel.response import ZoneRow
 
 # The columns that say which question a row answers.
 QUESTION = ("Zone", "Model", "Item", "Quantity", "Horizon", "Branch", "Zones", "From", "To", "Segment")
@@ -30,6 +31,9 @@ def answer_table(opinions: Sequence[Opinion]) -> pd.DataFrame:
                 )
                 given = {name: entry for name, entry in typed.items() if name not in asked}
                 cells = " ".join(entry.where.cell for entry in given.values()) or row.where.cell
-                answer = " | ".join(f"{name}: {entry.typed}" for name, entry in given.items())
+                parts = [f"{name}: {entry.typed}" for name, entry in given.items()]
+                if isinstance(row, ZoneRow) and row.geometry is not None and "Geometry" not in given:
+                    parts.append(f"Geometry: {row.geometry.wkt}")  # from the expert's own file
+                answer = " | ".join(parts)
                 rows.append((opinion.expert, sheet, cells, question, answer, row.rationale))
     return pd.DataFrame(rows, columns=["expert", "sheet", "cells", "question", "answer", "rationale"])

@@ -107,4 +107,6 @@ def _content(response: Response, kind: str) -> object:
     rows = getattr(response, KINDS[kind][0])
     if isinstance(rows, str):
         return rows
-    return sorted(sorted((k, v) for k, v in row.typed.items() if k != "Rationale") for row in rows)
+    outlines = [{"Geometry": row.geometry.wkt} if getattr(row, "geometry", None) else {} for row in rows]
+    cells = (row.typed | outline for row, outline in zip(rows, outlines, strict=True))
+    return sorted(sorted((k, v) for k, v in own.items() if k != "Rationale") for own in cells)

@@ -34,8 +34,13 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
     """Each expert's latest response up to the round, sorted by id. Faults in those that it replaces no longer count."""
     folders = rounds(folder)
     if round not in folders:
-        raise InputError.at(Location(RESPONSES), f"There is no round {round}.", f"Put its workbooks in round-{round}.")
+        raise InputError.at(
+            Location(RESPONSES),
+            f"There is no round {round}.",
+            f"Choose one of {', '.join(map(str, folders))}, or add its folder.",
+        )
     responses: list[Response] = []
+    previous: dict[str, Response] = {}  # those that the latest replace
     for number in sorted((number for number in folders if number <= round), reverse=True):
         found, answered = Problems(), {response.expert.casefold() for response in responses if response.expert}
         read = _read_workbooks(folder, folders[number], files, found)
@@ -43,6 +48,7 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
         problems.extend(
             p for p in found if not p.where.file or PurePosixPath(p.where.file).with_suffix("") not in replaced
         )
+        previous = {r.expert.casefold(): r for r in read if r.expert.casefold() in answered} | previous
         responses += [response for response in read if response.expert.casefold() not in answered]
     if not responses and not problems.errors:
         problems.error(
@@ -54,6 +60,8 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
             f"This is round {round}, with new answers from {', '.join(fresh) or 'nobody'}; the others keep their last."
         )
         problems.note(Location(folders[round]), message)
+    for response in responses:
+        _check_succession(response, previous.get(response.expert.casefold()), study, problems)
     _check_experts(responses, study, problems)
     return sorted(responses, key=lambda response: response.expert)
 
@@ -77,6 +85,9 @@ def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Prob
                 problems.warn(
                     Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
                 )
+        elif path.is_dir():
+            remedy = f"Name the folder of a later round round-2, round-3 and so on, directly in {RESPONSES}."
+            problems.warn(Location(name), "This folder is not read.", remedy)
         elif path.suffix.lower() not in (".md", ".txt"):
             problems.warn(Location(name), "This is not a workbook, so it is not read.", "Save a response as .xlsx.")
     if len(names) > MOST_EXPERTS:
@@ -116,6 +127,23 @@ def _with_own_map(response: Response, name: str, files: InputFiles, problems: Pr
         message = f'Feature "{feature}" is not used: no zone of that name has a blank Geometry.'
         problems.warn(Location(name), message, did_you_mean(feature, (row.name for row in response.zones)))
     return replace(response, zones=tuple(zones))
+
+
+def _check_succession(response: Response, previous: Response | None, study: Study, problems: Problems) -> None:
+    if previous:
+        drawn = {row.name for row in previous.zones if row.geometry is not None and "Geometry" not in row.typed}
+        for row in (row for row in response.zones if row.name in drawn and row.geometry is None and not row.faulty):
+            problems.warn(
+                row.cell("Zone"),
+                f'Zone "{row.name}" had its outline from the file beside {previous.file}, and has it no longer.',
+                "To keep it, put a copy of that file beside this workbook.",
+            )
+    elif response.expert and not study.experts and str(PurePosixPath(response.file).parent) != RESPONSES:
+        problems.warn(
+            response.expert_cell,
+            f'Expert "{response.expert}" has no earlier response, and counts as one more expert.',
+            "If the id was retyped, correct it. Otherwise list the experts in panel.toml.",
+        )
 
 
 def _check_experts(responses: Sequence[Response], study: Study, problems: Problems) -> None:
