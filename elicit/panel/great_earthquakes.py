@@ -29,6 +29,12 @@ def great_sources(rows: Sequence[GreatRow], zones: Collection[str], problems: Pr
                         source.where, f'Zone "{taken[0]}" has great earthquakes twice.', "Keep one set."
                     )
                 found.append(source)
+                for row in own:
+                    if row.item == "waiting time" and row.fractiles and max(row.values, default=0) > row.fractiles[-1]:
+                        message = f"A recorded wait of {max(row.values):g} years is beyond the 100% fractile."
+                        problems.warn(
+                            row.cell("Value"), message, "Give the years between earthquakes, not their dates."
+                        )
         except InputError as error:
             problems.extend(error.problems)
     return found

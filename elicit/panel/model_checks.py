@@ -16,6 +16,7 @@ from elicit.panel.study import Study
 from elicit.problems import Location, Problems
 
 USUAL_SIGMA, MOST_SIGMA = 1.5, 3.0
+DEEP_KM = 50.0
 SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
 
 
@@ -63,6 +64,14 @@ def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:
     for choice in dict.fromkeys(choice for zone in opinion.zones.values() for choice in zone.models.choices):
         check_ground(choice.model, study.where("map"), study, problems)
         check_measures(choice, study.where("map"), study, problems)
+
+
+def _check_depth(zone: Zone, problems: Problems) -> None:
+    depth_km = min(zone.row.depths_km, default=zone.row.top_km or 0.0)
+    for model in (choice.model for choice in zone.models.choices if depth_km > DEEP_KM):
+        if model.metric in ("Rjb", "Repi") and "depth_km" not in model.uses:
+            message = f'Zone "{zone.name}" is {depth_km:g} km deep, and {model.name} takes no account of depth.'
+            problems.warn(zone.row.cell("Depth"), message, "Give the zone a model that is made for deep earthquakes.")
 
 
 def _largest_size(zone: Zone) -> float:
@@ -123,6 +132,7 @@ def check_ranges(
         corners = shapely.get_coordinates(zone.geometry.convex_hull).T
         farthest_km = max(sphere.polar(site.lon, site.lat, *corners)[0].max() for site in study.sites)
         top = _largest_size(zone)
+        _check_depth(zone, problems)
         for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
             size, distance_km = reach.get((choice.model, route), (top, 0.0))
             reach[choice.model, route] = max(size, top), max(distance_km, min(farthest_km, study.max_distance))

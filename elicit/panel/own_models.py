@@ -11,16 +11,17 @@ from elicit.csv_sheets import CellError, is_blank, number, read_sheet, spelled
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion import forms
 from elicit.hazard.ground_motion.coefficients import Row, Table
-from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
 from elicit.hazard.measures import G_CM_S2, Measure
-from elicit.hazard.sites import Site
+from elicit.hazard.sites import ROCK, Site
 from elicit.panel.model_checks import MOST_SIGMA
 from elicit.panel.model_settings import OwnModel
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 5_000_000
+MOST_G = 20.0
 # Each unit, with ours of the same kind and its size in that.
 UNITS = {
     "g": ("g", 1.0),
@@ -47,6 +48,7 @@ def with_own_files(study: Study, files: InputFiles, problems: Problems) -> Study
     for setting in study.models:
         try:
             models[setting.name] = _model(setting, study.component, files, study.where("models"), problems)
+            _check_medians(models[setting.name], Location(setting.file), problems)
         except InputError as error:
             problems.extend(error.problems)
     sites = tuple(_amplified(site, study, files, problems) for site in study.sites)
@@ -121,6 +123,18 @@ def _model(
     return form(setting.name, setting.reference, setting.scale, metric, tables, sizes, max_km, component)  # type: ignore[arg-type]
 
 
+def _check_medians(model: GroundMotionModel, where: Location, problems: Problems) -> None:
+    """A wrong unit or sign, as it shows in a moderate earthquake."""
+    size = float(np.clip(8 if model.scale == "MMI" else 6, *model.size_range))
+    scenario = Scenario(np.array([[size]]), np.array([[20.0, 200.0]]), ROCK)
+    for measure in model.measures(ROCK) if isinstance(model, forms.Form) else ():
+        near, far = model.predict(measure, scenario)[0][0]
+        if far > near or (measure.unit == "g" and near > math.log(MOST_G)):
+            fault = "grows with distance" if far > near else f"is over {MOST_G:g} g at 20 km"
+            message = f"For {model.scale} {size:g}, the median {measure} of {model.name} {fault}."
+            problems.warn(where, message, "Check the unit, and the signs of the coefficients.")
+
+
 def _extents(rows: Mapping[Measure, Sequence[Row]], file: str) -> Iterator[tuple[float, float, float]]:
     for measure, own in rows.items():
         sizes, distances = (np.unique([row[name] for row in own]) for name in ("size", "distance"))
@@ -166,6 +180,10 @@ def _amplified(site: Site, study: Study, files: InputFiles, problems: Problems) 
     try:
         rows = _rows(files, site.amplification.file, study.where("sites"), "factor", "level", problems)
         for place, _, imt, row in rows:
+            if imt.unit == "g" and row.get("level", 0) > MOST_G:
+                raise InputError.at(
+                    place, f"The level cannot be {row['level']:g} g.", "Give levels of acceleration in g."
+                )
             if "level" not in row and sum(other[2] == imt for other in rows) > 1:
                 raise InputError.at(place, f"{imt} has several factors, and this one has no level.", "Give its level.")
         table = replace(

@@ -163,5 +163,8 @@ def check_moment(zone: Zone, stranded_scale: str, problems: Problems) -> None:
         elif row.quantity in ("slip rate", "moment rate") and stranded_scale:
             message = f"A {row.quantity} needs Mw, and no conversion leads there from {stranded_scale}."
             problems.error(row.cell("Quantity"), message, "Add one under [[conversions]] in panel.toml.")
-        elif row.quantity == "slip rate":
-            problems.note(row.cell("Quantity"), f'Zone "{zone.name}" slips over {zone.fault_km2:,.1f} km² of fault.')
+        elif row.quantity == "slip rate" and row.answer:
+            slip = f"{row.answer.distribution.mean:.3g} mm a year"
+            problems.note(
+                row.cell("Quantity"), f'Zone "{zone.name}" slips over {zone.fault_km2:,.1f} km² of fault, by {slip}.'
+            )

@@ -20,6 +20,7 @@ from elicit.problems import InputError, Problems
 
 DEFAULT_DEPTH_KM = 10.0
 DEFAULT_SCALING = "wells-coppersmith-1994"
+SHARPEST_TURN_DEG = 135
 SIZING = ("Scaling", "Scatter", "Scatter limit", "Aspect")
 
 
@@ -132,7 +133,10 @@ class _Builder:
         return Faults(tuple(Fault(surface, scaling, row.edge) for surface in surfaces), row.spacing_km or 0.0)
 
     def _below(self, trace: Floats) -> Surface:
-        row = self.row
+        row, steps = self.row, np.diff(trace @ [math.cos(math.radians(trace[0, 1])), 1j])
+        if np.any(np.abs(np.angle(steps[1:] / steps[:-1], deg=True)) > SHARPEST_TURN_DEG):
+            message = f'The trace of zone "{row.name}" doubles back, so that part of it counts twice.'
+            self.problems.warn(row.cell("Geometry"), message, "List its corners in order from one end.")
         if row.bottom_km is None:
             self.refuse(("Top", "Dip", "Dip direction"), "to a fault with no Bottom, which is a line at its Depth")
             if len(row.depths_km) != 1:
@@ -142,6 +146,9 @@ class _Builder:
             return Surface.between([np.column_stack([trace, np.full(len(trace), row.depths_km[0])])])
         self.refuse(("Depth",), "to a fault with a Bottom")
         dip_deg = row.dip_deg or 90.0
+        if row.dip_deg is None and row.dip_direction_deg is not None:
+            message = f'Zone "{row.name}" has a Dip direction but no Dip, so it is vertical.'
+            self.problems.warn(row.cell("Dip direction"), message, "Give its Dip.")
         if dip_deg < 90 and row.dip_direction_deg is None:
             toward = math.degrees(strike(trace) + math.pi / 2) % 360
             self.problems.note(

@@ -77,6 +77,9 @@ def check_timing(opinion: Opinion, study: Study, problems: Problems) -> None:
             problems.error(
                 row.cell("Size"), "This prediction is below the minimum size.", "Remove it, or lower minimum_size."
             )
+        if row.answer and 0 < row.answer.distribution.mean < 1:
+            message = "This is read as a part of an earthquake that is sure to occur, and not as a probability."
+            problems.warn(row.answer.where, message, "For a chance, give 1 and put the chance under Confidence.")
         if {row.years or study.exposure, *(stated.years for stated in study.probabilities)} != {study.exposure}:
             message = f"A prediction holds for the exposure time of {study.exposure:g} years, and for no other."
             problems.error(row.cell("Years"), message, "Use that time here and in probabilities in panel.toml.")

@@ -25,6 +25,9 @@ def has_its_modes(structure: Structure, study: Study, problems: Problems) -> boo
     if missing:
         message = f'There is no design load for "{structure.name}", whose modes need {", ".join(missing)}.'
         problems.warn(study.where("structures"), message, "Add them to imts.")
+    if max(abs(mode.participation) for mode in structure.modes) > 10:
+        message = f'A mode of "{structure.name}" has a participation of over 10, which multiplies its acceleration.'
+        problems.warn(study.where("structures"), message, "Give factors, such as 0.9, and not percentages.")
     return not missing
 
 

@@ -105,4 +105,9 @@ def parse_scaling(text: str) -> str | Scaling:
     ):
         own = 'Or give log10 of the size in km, as "area = -4 + 1 M" or "length = -2.7 + 0.6 M; width = -1 + 0.3 M".'
         raise Unreadable(f"{quoted(text)} is not a scaling relation.", f"{did_you_mean(text, SCALINGS)} {own}")
+    if any(a + 6 * b > (5 if name == "area" else 3) for name, (a, b) in lines.items()):
+        raise Unreadable(
+            f"{quoted(text)} makes a rupture of size 6 over 1,000 km long or 100,000 km² in area.",
+            "Give log10 of the size from the magnitude, not the magnitude from the size.",
+        )
     return Scaling(lines.get("area"), lines.get("length"), lines.get("width"))
