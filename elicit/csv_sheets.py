@@ -85,13 +85,16 @@ def _check_units(header: list[str | None], typed: list[str], where: Location) ->
 
 def _check_is_data(cells: list[str], header: list[str | None], where: Location) -> None:
     """A row that could be read in two ways is not guessed at."""
+    is_comment = bool(cells) and header[0] in LABELS and COMMENT.match(cells[0])
+    if not is_comment and not (cells and spelled(cells[0]) in ("total", "totals", "grandtotal", "sum")):
+        return
     is_numbered = any(
         name and re.fullmatch(r"[-+.,\d]+", cell) for name, cell in zip(header[1:], cells[1:], strict=False)
     )
-    if is_numbered and header[0] in LABELS and COMMENT.match(cells[0]):
+    if is_numbered and is_comment:
         message = f'This row starts with "{cells[0][:40]}", so it could be a comment or hold values.'
         raise InputError.at(where, message, "Remove the row, or the #.")
-    if is_numbered and spelled(cells[0]) in ("total", "totals", "grandtotal", "sum"):
+    if is_numbered:
         raise InputError.at(where, "This row looks like a total of those above.", "Remove it, or rename it.")
 
 

@@ -1,15 +1,11 @@
 """Notes on the defaults that an expert's zones took."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import ZoneRow
 from elicit.panel.zone_sources import DEFAULT_DEPTH_KM, DEFAULT_SCALING
 from elicit.problems import Location, Problems
-
-if TYPE_CHECKING:
-    pass
 
 
 def note_readings(opinion: Opinion, problems: Problems) -> None:
