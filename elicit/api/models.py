@@ -51,7 +51,7 @@ def _reads(model: GroundMotionModel, name: str) -> bool:
     """Sites and sources share one table unless `uses` tells them apart, so an omission would go unnoticed."""
     usual = Scenario(np.linspace(*model.size_range, 4)[:, None], np.array([[1.0, 10.0, 100.0]]), ROCK)
     others = [
-        replace(usual, ground=replace(ROCK, **{name: value}))
+        replace(usual, ground=replace(ROCK, **{name: value}))  # type: ignore[arg-type]
         if hasattr(ROCK, name)
         else replace(usual, **{name: value})  # type: ignore[arg-type]
         for value in TRIED[name]

@@ -24,7 +24,9 @@ def magnitude_unit(scale: str) -> float:
 
 def size_nodes(minimum: float, top: float, step: float) -> Floats:
     """The sizes at which ground motion is tabulated."""
-    return np.round(minimum + step * np.arange(max(math.ceil((top - minimum) / step - 1e-9), 1) + 1), 9)
+    steps = max(math.ceil((top - minimum) / step - 1e-9), 1)
+    sizes: Floats = minimum + step * np.arange(steps + 1, dtype=np.float64)
+    return sizes.round(9)
 
 
 class SizeDistribution(ABC):

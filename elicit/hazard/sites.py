@@ -12,6 +12,11 @@ class Ground:
     vs30_m_s: float | None = None
     sediment_km: float | None = None
     site_class: float | None = None  # Trifunac and Lee's: 0 for sediments, 1 between, 2 for basement rock
+    z1pt0_m: float | None = None  # depth to a shear-wave speed of 1.0 km/s; None takes the model's default
+    z2pt5_km: float | None = None  # depth to 2.5 km/s; None takes the model's default
+    vs30_measured: bool | None = None  # None counts as inferred
+    backarc: bool | None = None  # None counts as fore-arc
+    eshm20_region: int | None = None  # the European model's region of attenuation; None counts as its default, 0
 
     def as_used(self, uses: frozenset[str]) -> "Ground":
         """Without the conditions that a model does not read."""

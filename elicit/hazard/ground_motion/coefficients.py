@@ -23,7 +23,7 @@ def nshmp_cap(measure: Measure) -> float:
 
 @dataclass(frozen=True)
 class Table:
-    """A CSV file in this package, or a study's `given` rows. `imt` is a name, or a period in seconds of the `kind`."""
+    """A CSV file in tables/, or a study's `given` rows. `imt` is a name, or a period in seconds of the `kind`."""
 
     file: str
     kind: str = "SA"
@@ -57,7 +57,7 @@ def neighbours(measures: Sequence[Measure], measure: Measure, holder: str) -> li
 @cache
 def read_csv(file: str) -> list[dict[str, str]]:
     """Lines that start with # give the source."""
-    lines = files("elicit.hazard.ground_motion").joinpath(file).read_text(encoding="utf-8").splitlines()
+    lines = files("elicit.hazard.ground_motion").joinpath("tables", file).read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 

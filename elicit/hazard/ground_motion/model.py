@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,17 +12,40 @@ from elicit.hazard.measures import G_CM_S2, Measure
 from elicit.hazard.sites import Ground
 
 Metric = Literal["Repi", "Rhypo", "Rjb", "Rrup"]
+DISTANCE_FIELDS: dict[Metric, str] = {"Repi": "repi_km", "Rhypo": "rhypo_km", "Rjb": "rjb_km", "Rrup": "rrup_km"}
+RUPTURE_FIELDS = frozenset({*DISTANCE_FIELDS.values(), "rx_km", "ry0_km", "ztor_km", "dip_deg", "width_km"})
+HORIZONTAL_COMPONENTS = ("RotD50", "GMRotI50", "geometric mean", "random", "larger", "RotD100", "vector sum")
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Earthquakes and a site. Size is in the model's own scale and distance in its own metric; the two broadcast."""
+    """Earthquakes and a site. Size is in the model's own scale, and `distance_km` in its own metric.
+
+    All arrays broadcast together. The fields that default to None are filled in for a model that lists them in `uses`.
+    Such a model may get an array of focal depths too; any other gets one number.
+    """
 
     size: Floats
     distance_km: Floats
     ground: Ground = field(default_factory=Ground)
-    depth_km: float = 10.0  # of the focus
+    depth_km: float | Floats = 10.0  # of the focus
     rake_deg: float = 0.0
+    rrup_km: Floats | None = None  # to the nearest point of the rupture
+    rjb_km: Floats | None = None  # to its surface projection
+    rx_km: Floats | None = None  # across strike from its top edge, positive on the hanging wall
+    ry0_km: Floats | None = None  # along strike beyond its nearer end
+    repi_km: Floats | None = None
+    rhypo_km: Floats | None = None
+    ztor_km: Floats | None = None  # depth of its top edge
+    dip_deg: Floats | None = None
+    width_km: Floats | None = None  # down dip
+
+    def needed(self, name: str) -> Floats:
+        """One of the optional fields. Raises ValueError if it is not given."""
+        values: Floats | None = getattr(self, name)
+        if values is None:
+            raise ValueError(f"The model needs the rupture's {name}.")
+        return values
 
 
 class GroundMotionModel(ABC):
@@ -35,7 +59,10 @@ class GroundMotionModel(ABC):
     size_range: tuple[float, float]
     max_distance_km: float
     vs30_range_m_s: tuple[float, float] | None = None
-    uses: frozenset[str] = frozenset()  # the fields of Ground, and depth_km or rake_deg, that change its prediction
+    horizontal_component: str = ""  # one of HORIZONTAL_COMPONENTS, or empty if it is not known
+    uses: frozenset[str] = frozenset()  # the fields of Ground and Scenario that it reads, besides size and distance_km
+    jumps_at_sizes: tuple[float, ...] = ()  # where its median or sigma is discontinuous, so that sums can break there
+    jumps_at_depths_km: tuple[float, ...] = ()  # the same for the focal depth
 
     @abstractmethod
     def measures(self, ground: Ground) -> tuple[Measure, ...]:
@@ -44,6 +71,24 @@ class GroundMotionModel(ABC):
     @abstractmethod
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         """The median on the measure's axis (ln g, ln cm/s or intensity), and the standard deviation about it."""
+
+    def tau_and_phi(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
+        """The standard deviations between and within events, or None if the model has only their total."""
+        return None
+
+    @property
+    def mixed_models(self) -> tuple[tuple[float, "GroundMotionModel"], ...]:
+        """Weights and models, if its chance of exceedance is the weighted mean of theirs."""
+        return ()
+
+    @property
+    def needs_ruptures(self) -> bool:
+        """Whether it is evaluated rupture by rupture, because a table of size by one distance cannot hold it."""
+        return bool(RUPTURE_FIELDS.intersection(self.uses) or self.mixed_models)
+
+    def with_arguments(self, arguments: Mapping[str, object]) -> "GroundMotionModel":
+        """The model with other options. Raises ValueError, saying what it takes, if it cannot have them."""
+        raise ValueError(f"{self.name} takes no arguments.")
 
     @property
     def least_sigma(self) -> float:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import cast
 
 import numpy as np
 import shapely
@@ -48,6 +49,6 @@ class Contours:
         return shapely.MultiLineString([np.round(line, 6) for line in self._generator.lines(level)])  # type: ignore[arg-type]
 
     def above(self, level: float) -> BaseGeometry:
-        points, offsets = self._generator.filled(level, np.inf)  # type: ignore[misc]
+        points, offsets = cast("tuple[list[Floats], list[np.ndarray]]", self._generator.filled(level, np.inf))
         rings = (np.split(own, cuts[1:-1]) for own, cuts in zip(points, offsets, strict=True))
         return shapely.MultiPolygon([(outer, holes) for outer, *holes in rings])

@@ -25,7 +25,8 @@ def _tornado(findings: Findings, expert: str, site: str, case: Case, title: str,
     bars = [
         (
             r["kind"].capitalize(),
-            *(math.log(max(r[end], LOWEST_DRAWN)) for end in ("low", "high")),
+            math.log(max(r["low"], LOWEST_DRAWN)),
+            math.log(max(r["high"], LOWEST_DRAWN)),
             f"× {r['low']:.2f} to {r['high']:.2f}",
         )
         for r in findings.records("tornado", expert=expert, **findings.place(site, case))
