@@ -1,45 +1,104 @@
-"""Boore, Stewart, Seyhan and Atkinson (2014), for active crust: the global path, with no basin term."""
+"""Boore, Stewart, Seyhan and Atkinson (2014), for active crust, with its regional paths and basin terms."""
 
 import math
 from dataclasses import dataclass
-from typing import Final
 
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.ground_motion.basins import usgs_z1pt0_factor, usual_z1pt0_m
 from elicit.hazard.ground_motion.coefficients import Row, Table
-from elicit.hazard.ground_motion.model import Scenario, Tabulated
+from elicit.hazard.ground_motion.faulting import is_normal, is_reverse
+from elicit.hazard.ground_motion.model import Scenario
+from elicit.hazard.ground_motion.nga_west2 import SHARED_ARGUMENTS, NgaWest2Model
+from elicit.hazard.ground_motion.published import Prediction
 from elicit.hazard.measures import Measure
+from elicit.hazard.sites import Ground
 
-PAPER = "Boore, Stewart, Seyhan and Atkinson (2014), Earthquake Spectra 30(3), 1057–1085"
+REGIONAL = Table("boore2014_regions.csv")
+PATHS = {"": None, "HighQ": "Dc3_highQ", "LowQ": "Dc3_lowQ"}  # the part of the name, and the column
+BASINS = {"nobasin": "", "CAL": "CaliforniaBasin", "JPN": "JapanBasin"}  # the region, and the part of the name
 
 
 @dataclass(frozen=True)
-class Boore(Tabulated):
-    uses: frozenset[str] = frozenset({"vs30_m_s", "rake_deg"})
+class BooreEtAl2014(NgaWest2Model):
+    path: str = ""
+    region: str = "nobasin"  # of the basin term
+    sof: bool = True  # whether the style of faulting is known
 
-    size_range, max_distance_km = (3.0, 8.5), 400.0
+    reference = "Boore, Stewart, Seyhan and Atkinson (2014), Earthquake Spectra 30(3), 1057–1085"
+    table = Table("boore2014.csv")
+    metric = "Rjb"
+    size_range = (3.0, 8.5)
+    max_distance_km = 400.0
+    vs30_range_m_s = (150.0, 1500.0)
+    argument_types = {"region": str, "sof": bool} | SHARED_ARGUMENTS
 
-    def _on_rock(self, c: Row, scenario: Scenario) -> Floats:
-        rake, mw, d_km = scenario.rake_deg, scenario.size, np.hypot(scenario.distance_km, c["h"])
-        style = (
-            "e0" if "rake_deg" not in self.uses else "e3" if 30 < rake < 150 else "e2" if -150 < rake < -30 else "e1"
-        )
-        over = mw - c["Mh"]
-        source = c[style] + np.where(over <= 0, c["e4"] * over + c["e5"] * over**2, c["e6"] * over)
-        return source + (c["c1"] + c["c2"] * (mw - 4.5)) * np.log(d_km) + c["c3"] * (d_km - 1)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.check_region(self.region, BASINS)
+        if self.usgs_basin_scaling and self.region == "nobasin":
+            raise ValueError(f"{self.name} has no basin term to scale: give it the region CAL or JPN.")
 
-    def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
+    def unshifted_uses(self) -> set[str]:
+        fields = {"vs30_m_s"}
+        if self.sof:
+            fields.add("rake_deg")
+        if self.region != "nobasin":
+            fields.add("z1pt0_m")
+        return fields
+
+    def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
         c, vs30 = self.table.at(measure), scenario.ground.needed("vs30_m_s")
-        pga_g = np.exp(self._on_rock(self.table.at(Measure("PGA")), scenario))
-        softening = c["f4"] * (math.exp(c["f5"] * (min(vs30, 760) - 360)) - math.exp(400 * c["f5"]))
-        site = c["c"] * math.log(min(vs30, c["Vc"]) / 760) + softening * np.log1p(pga_g / 0.1)
-        large = np.clip(scenario.size - 4.5, 0, 1)
-        far = np.log(np.clip(scenario.distance_km, c["R1"], c["R2"]) / c["R1"]) / math.log(c["R2"] / c["R1"])
-        soft = np.clip(math.log(300 / vs30) / math.log(300 / 225), 0, 1)
-        phi = c["phi1"] + (c["phi2"] - c["phi1"]) * large + c["DfR"] * far - c["DfV"] * soft
-        return self._on_rock(c, scenario) + site, np.hypot(c["tau1"] + (c["tau2"] - c["tau1"]) * large, phi)
+        ln_rock = self._ln_rock(measure, scenario)
+        ln_median = ln_rock + (c["c"] * math.log(min(vs30, c["Vc"]) / 760) + self._basin(measure, scenario.ground))
+        if vs30 < 760:
+            ln_rock_pga = ln_rock if measure.kind == "PGA" else self._ln_rock(Measure("PGA"), scenario)
+            f2 = c["f4"] * (math.exp(c["f5"] * (vs30 - 360)) - math.exp(400 * c["f5"]))
+            ln_median = ln_median + f2 * np.log1p(np.exp(ln_rock_pga) / 0.1)
+        return Prediction.from_parts(ln_median, *_tau_and_phi(c, scenario.size, scenario.distance_km, vs30))
+
+    def _ln_rock(self, measure: Measure, scenario: Scenario) -> Floats:
+        """F_E + F_P: the motion where Vs30 is 760 m/s."""
+        c, mw = self.table.at(measure), scenario.size
+        over_hinge = mw - c["Mh"]
+        scaling = np.where(over_hinge <= 0, c["e4"] * over_hinge + c["e5"] * over_hinge**2, c["e6"] * over_hinge)
+        event = c[self._style_column(scenario.rake_deg)] + scaling
+        dc3_column = PATHS[self.path]
+        dc3 = REGIONAL.at(measure)[dc3_column] if dc3_column else 0.0
+        r_km = np.sqrt(np.square(scenario.distance_km) + c["h"] ** 2)
+        return event + (c["c1"] + c["c2"] * (mw - 4.5)) * np.log(r_km) + (c["c3"] + dc3) * (r_km - 1)
+
+    def _style_column(self, rake_deg: float) -> str:
+        if not self.sof:
+            return "e0"
+        if is_reverse(rake_deg):
+            return "e3"
+        return "e2" if is_normal(rake_deg) else "e1"
+
+    def _basin(self, measure: Measure, ground: Ground) -> float:
+        if self.region == "nobasin" or ground.z1pt0_m is None or measure.period_s < 0.65:
+            return 0.0
+        c = REGIONAL.at(measure)
+        f6, f7 = (c["f6_lowQ"], c["f7_lowQ"]) if self.path == "LowQ" else (c["f6"], c["f7"])
+        dz1_km = (ground.z1pt0_m - usual_z1pt0_m(ground.needed("vs30_m_s"), in_japan=self.region == "JPN")) / 1000
+        basin = min(f6 * dz1_km, f7)
+        return basin * usgs_z1pt0_factor(measure, ground.z1pt0_m) if self.usgs_basin_scaling else basin
 
 
-_SHARED: Final = (PAPER, Table("boore2014.csv"), "Mw", "Rjb", (150.0, 1500.0))
-VARIANTS = (Boore("BooreEtAl2014", *_SHARED), Boore("BooreEtAl2014NoSOF", *_SHARED, frozenset({"vs30_m_s"})))
+def _tau_and_phi(c: Row, mw: Floats, rjb_km: Floats, vs30: float) -> tuple[Floats, Floats]:
+    large = np.clip(mw - 4.5, 0, 1)
+    far = np.log(np.clip(rjb_km, c["R1"], c["R2"]) / c["R1"]) / math.log(c["R2"] / c["R1"])
+    soft = min(max(math.log(300 / vs30) / math.log(300 / 225), 0.0), 1.0)
+    tau = c["tau1"] + (c["tau2"] - c["tau1"]) * large
+    phi = c["phi1"] + (c["phi2"] - c["phi1"]) * large - c["DfV"] * soft + c["DfR"] * far
+    return tau, phi
+
+
+_PLAIN, *_REGIONAL = (
+    BooreEtAl2014(f"BooreEtAl2014{path}{basin}{mechanism}", path=path, region=region, sof=not mechanism)
+    for path in PATHS
+    for region, basin in BASINS.items()
+    for mechanism in ("", "NoSOF")
+)
+VARIANTS = (*_PLAIN.with_nshmp_branches(), *_REGIONAL)

@@ -5,7 +5,7 @@ import math
 from bisect import bisect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from elicit.hazard.measures import Measure
@@ -31,13 +31,28 @@ class Table:
 
     @property
     def measures(self) -> tuple[Measure, ...]:
-        return tuple(sorted(self.given or _read(self.file, self.kind)))
+        return tuple(sorted(self.given)) if self.given else _measures(self.file, self.kind)
 
     def at(self, measure: Measure) -> Row:
         """A measure's coefficients. Between two periods each is linear in ln(period); beyond them there is none."""
-        rows = self.given or _read(self.file, self.kind)
-        parts = neighbours(self.measures, measure, self.file)
-        return {name: sum(share * rows[known][name] for known, share in parts) for name in rows[parts[0][0]]}
+        if self.given:
+            return _interpolated(self.given, measure, self.file)
+        return dict(_row(self.file, self.kind, measure))  # a copy, so that no caller can change the cached one
+
+
+@cache
+def _measures(file: str, kind: str) -> tuple[Measure, ...]:
+    return tuple(sorted(_read(file, kind)))
+
+
+@lru_cache(maxsize=4096)
+def _row(file: str, kind: str, measure: Measure) -> Row:
+    return _interpolated(_read(file, kind), measure, file)
+
+
+def _interpolated(rows: Mapping[Measure, Row], measure: Measure, holder: str) -> Row:
+    parts = neighbours(sorted(rows), measure, holder)
+    return {name: sum(share * rows[known][name] for known, share in parts) for name in rows[parts[0][0]]}
 
 
 def neighbours(measures: Sequence[Measure], measure: Measure, holder: str) -> list[tuple[Measure, float]]:
