@@ -16,7 +16,8 @@ MAX_ROWS = 500_000
 COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]|N/A|NV)$)")  # a spreadsheet's error, such as #REF!, is none
 HEADER_WITHIN_LINES = 200
 # The units in which columns are read. A header that states another would be misread.
-UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km") | {"vs30": "m/s"}
+UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km")
+UNITS |= {"vs30": "m/s", "z1pt0": "m", "z2pt5": "km"}
 OTHER_UNITS = re.compile(r"\b(?:k?m/s(?:ec)?|cm/s|ft/s|fps|km|m|met(?:er|re)s?|k?ft|feet|mi|miles?)\b", re.IGNORECASE)
 REMARKS = re.compile(r"name|id$|note|comment|remark|source|reference|^site$|^station$", re.IGNORECASE)
 LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
@@ -53,6 +54,11 @@ def spelled(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def standard_header(typed: str, names: Mapping[str, str]) -> str | None:
+    """A unit or a remark in brackets may follow the name."""
+    return names.get(spelled(typed)) or names.get(spelled(re.split(r"[(\[]", typed)[0]))
+
+
 def read_sheet(
     file: str, text: str, names: Mapping[str, str], is_header: Callable[[set[str]], bool], expected: str
 ) -> Sheet:
@@ -64,7 +70,7 @@ def read_sheet(
     for line, content in enumerate(itertools.islice(stream, HEADER_WITHIN_LINES), start=1):
         for separator in ",;\t|":
             cells = next(csv.reader([content[:20_000]], delimiter=separator, skipinitialspace=True), [])
-            header = [names.get(spelled(cell)) or names.get(spelled(re.split(r"[(\[]", cell)[0])) for cell in cells]
+            header = [standard_header(cell, names) for cell in cells]
             if is_header({name for name in header if name}):
                 columns = tuple(name for name in header if name)
                 if twice := sorted({name for name in columns if columns.count(name) > 1}):
@@ -78,7 +84,8 @@ def read_sheet(
 
 def _check_units(header: list[str | None], typed: list[str], where: Location) -> None:
     for name, cell in zip(header, typed, strict=True):
-        if name in UNITS and (stated := OTHER_UNITS.search(cell)) and not stated[0].lower().startswith(UNITS[name]):
+        stated = OTHER_UNITS.search(cell)
+        if name in UNITS and stated and not re.fullmatch(rf"{UNITS[name]}(ec|eters?|etres?)?", stated[0].lower()):
             message = f'The column "{cell[:60]}" is not in {UNITS[name]}.'
             raise InputError.at(where, message, f"Convert its values to {UNITS[name]}, and correct the header.")
 

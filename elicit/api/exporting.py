@@ -5,6 +5,7 @@ from pathlib import Path
 
 from elicit.api.loading import Folder, published_panel
 from elicit.files import InputFiles
+from elicit.hazard.ground_motion.lookup import is_own_model
 from elicit.openquake import job
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
@@ -78,6 +79,10 @@ def _of_job(
 ) -> tuple[dict[str, str], dict[str, bytes]]:
     files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
+    for choice in opinion.model_choices:
+        if is_own_model(choice.model.name, study.known_models):
+            message = f"The job names {choice.model.name}, which is the study's own model and not OpenQuake's."
+            problems.error(response.job_cell, message, "Export the other experts.")
     remarks.add("Nothing is discretised: these are the job's own models, with the study's sites and levels.")
     replaced = f"{job.OF_SITES} {job.OF_RESULTS} export_dir disagg_outputs mean_hazard_curves".split()
     keys = {

@@ -13,6 +13,7 @@ from elicit.files import InputFiles
 from elicit.panel.map_nodes import Nodes, read_nodes
 from elicit.panel.model_checks import check_at_sites
 from elicit.panel.opinion import Panel
+from elicit.panel.site_conditions import check_depth_units
 from elicit.panel.study import Study
 from elicit.problems import Problem, Problems
 from elicit.report.csv_form import read_csv
@@ -75,8 +76,10 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
     """The panel comes back with the map's files among its inputs. Raises InputError."""
     problems, files = Problems(panel.problems), InputFiles(panel.files.folder)
     scheme = choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
-    nodes = read_nodes(panel.study, files, problems)
+    uses = {name for opinion in panel.opinions for choice in opinion.model_choices for name in choice.model.uses}
+    nodes = read_nodes(panel.study, files, problems, uses)
     study = _map_study(panel, nodes, problems)
+    check_depth_units(study.sites, study.where("map"), problems)
     for opinion in panel.opinions:
         check_at_sites(opinion, study, problems)
     problems.raise_errors()

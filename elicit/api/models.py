@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from elicit.hazard.ground_motion.lookup import is_taken
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import SCALES
@@ -40,10 +41,12 @@ def register_model(model: GroundMotionModel) -> None:
     missing = [name for name in ("name", "reference", "size_range", "max_distance_km") if not hasattr(model, name)]
     if missing or model.scale not in SCALES or model.metric not in ("Repi", "Rhypo", "Rjb", "Rrup"):
         raise ValueError(f"The model must declare a valid {', '.join(missing) or 'scale and metric'}.")
-    if any(name.casefold() == model.name.casefold() and known is not model for name, known in MODELS.items()):
+    if MODELS.get(model.name) is not model and is_taken(model.name):
         raise ValueError(f"There is a model called {model.name} already.")
     if unlisted := [name for name in NEEDS if name not in model.uses and _reads(model, name)]:
         raise ValueError(f"{model.name} reads {', '.join(unlisted)}, so it must list that in uses.")
+    for name in [name for name in MODELS if name.casefold() == model.name.casefold()]:
+        del MODELS[name]
     MODELS[model.name] = model
 
 

@@ -1,13 +1,20 @@
 """Reads a job's ground-motion models as rows of the workbook's sheet."""
 
 import tomllib
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from elicit.files import InputFiles
-from elicit.openquake.job import Job, bounded
+from elicit.hazard.ground_motion.lookup import find_model
+from elicit.hazard.ground_motion.names import written_model_name
+from elicit.hazard.ground_motion.registry import MODELS
+from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.logic_tree import BranchSet, read_branch_sets
 from elicit.openquake.nrml import Element, read_nrml
 from elicit.panel.response import GroundMotionRow
+from elicit.problems import InputError, Unreadable
 
 ANY_REGION = "*"
 UNTRUNCATED_SIGMAS = 20
@@ -37,23 +44,46 @@ def model_rows(branch_set: BranchSet, job: Job) -> list[GroundMotionRow]:
     ]
 
 
+def fields_used(branch_sets: Iterable[BranchSet]) -> set[str]:
+    """The fields of Ground and Scenario that the models read. A model's faults are reported with the job's opinion."""
+    fields: set[str] = set()
+    for model in (model for branch_set in branch_sets for model in branch_set.models):
+        with suppress(InputError, Unreadable):
+            fields |= find_model(_row(model).model, MODELS).uses
+    return fields
+
+
 def _row(model: Element) -> GroundMotionRow:
-    """A name, or a table of TOML. Of the arguments, a fixed sigma and a factor on the median can be carried over."""
-    model.only("")
-    if not model.text.startswith("["):
-        return GroundMotionRow(where=model.where, model=model.text or "(none)")
+    """Of ModifiableGMPE's changes, a fixed sigma and a factor on the median can be carried over."""
+    model.only("", " ".join(model.attributes))
     try:
-        ((name, arguments),) = tomllib.loads(model.text).items()
+        name, arguments = _name_and_arguments(model)
         sigma = factor = None
+        changes: dict[str, Any] = {}
         if name == "ModifiableGMPE":
-            ((name, own),) = arguments.pop("gmpe").items()
-            if fixed := arguments.pop("set_fixed_total_sigma", None):
+            changes = arguments
+            ((name, arguments),) = changes.pop("gmpe").items()
+            if fixed := changes.pop("set_fixed_total_sigma", None):
                 (sigma,) = {bounded(value, 0, 10) for value in fixed["total_sigma"].values()}
-            if scaled := arguments.pop("set_scale_median_scalar", None):
+            if scaled := changes.pop("set_scale_median_scalar", None):
                 factor = bounded(scaled["scaling_factor"], 0.01, 100)
-            arguments |= own
-        if not arguments:
-            return GroundMotionRow(where=model.where, model=name, sigma=sigma, factor=factor)
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        if not changes:
+            written = written_model_name(name, arguments)
+            return GroundMotionRow(where=model.where, model=written, sigma=sigma, factor=factor)
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError):
         pass
     raise model.refusal(f"The arguments of {' '.join(model.text.split())[:120]}")
+
+
+def _name_and_arguments(model: Element) -> tuple[str, dict[str, Any]]:
+    """The text is a name, or a table of TOML. The element's attributes are further arguments."""
+    name = model.text or "none"
+    arguments: dict[str, Any] = {}
+    if name.startswith("["):
+        ((name, arguments),) = tomllib.loads(name).items()
+    for key, text in model.attributes.items():
+        try:
+            arguments[key] = literal(text)
+        except (ValueError, SyntaxError):
+            arguments[key] = text
+    return name, arguments

@@ -18,7 +18,10 @@ from elicit.problems import InputError, Location, Problems, did_you_mean
 
 MOST_BYTES = 5_000_000
 ALIASES = {"quantile_hazard_curves": "quantiles"}
-OF_SITES = "sites sites_csv site_model_file reference_vs30_value override_vs30"
+OF_SITES = (
+    "sites sites_csv site_model_file reference_vs30_value override_vs30 reference_vs30_type reference_backarc "
+    "reference_depth_to_1pt0km_per_sec reference_depth_to_2pt5km_per_sec"
+)
 OF_RESULTS = (
     "description calculation_mode intensity_measure_types_and_levels investigation_time quantiles poes poes_disagg "
     "use_rates disagg_bin_edges mag_bin_width distance_bin_width num_epsilon_bins number_of_logic_tree_samples"
@@ -34,8 +37,7 @@ WITHOUT_EFFECT = (
     "sampling_method oversampling concurrent_tasks split_sources split_time split_by_gsim tiling cache strict "
     "collapse_level max_potential_paths minimum_engine_version export_dir exports mean mean_hazard_curves std max "
     "max_hazard_curves individual_rlzs individual_curves hazard_maps uniform_hazard_spectra disagg_outputs "
-    "disagg_by_src num_rlzs_disagg epsilon_star reference_vs30_type reference_depth_to_1pt0km_per_sec "
-    "reference_depth_to_2pt5km_per_sec reference_depth_to_1pt4km_per_sec reference_backarc"
+    "disagg_by_src num_rlzs_disagg epsilon_star reference_depth_to_1pt4km_per_sec"
 )
 KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
 OFF = ("", "0", "0.0", "false", "none")

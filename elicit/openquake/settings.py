@@ -9,6 +9,7 @@ import numpy as np
 
 from elicit.files import InputFiles
 from elicit.hazard.measures import Measure
+from elicit.openquake.ground_motion import fields_used
 from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.sites import job_sites
@@ -50,7 +51,7 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
             "Mw": math.floor(2 * min(min(t[0]) for d in model.drafts.values() for t in d.tables) + 1e-9) / 2
         },
         "levels": levels,
-        "sites": job_sites(job, files, problems),
+        "sites": job_sites(job, files, fields_used(model.ground_motion.values()), problems),
     }
     return settings | ({"deaggregation": bins} if (bins := _bins(job, max(model.distances_km.values()))) else {})
 

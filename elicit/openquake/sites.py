@@ -1,82 +1,172 @@
-"""A job's sites, with their Vs30."""
+"""A job's sites, with their ground."""
 
+import math
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from elicit.csv_sheets import CellError, number, read_sheet
+from elicit.csv_sheets import CellError, number
 from elicit.files import InputFiles
 from elicit.hazard import sphere
 from elicit.openquake.job import Job, bounded
-from elicit.openquake.nrml import CANNOT, read_nrml
+from elicit.openquake.nrml import CANNOT, Element, read_nrml
+from elicit.panel.site_conditions import CONDITIONS
+from elicit.panel.site_tables import condition_value, headers_of, read_site_table
 from elicit.panel.study import MAX_SITES
-from elicit.problems import InputError, Problems
+from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 50_000_000
-HEADERS = {"lon": "lon", "longitude": "lon", "lat": "lat", "latitude": "lat", "depth": "depth", "vs30": "vs30"}
-HEADERS |= {"customsiteid": "name", "name": "name", "siteid": "id", "id": "id"}
-RANGES = {"lon": (-360, 360), "lat": (-90, 90), "vs30": (50, 5000)}
+GROUND_KEYS = ("vs30", "vs30_measured", "z1pt0", "z2pt5", "backarc", "region")
+HEADERS = headers_of(GROUND_KEYS) | {
+    "depth": "depth",
+    "customsiteid": "name",
+    "name": "name",
+    "siteid": "id",
+    "id": "id",
+}
+REFERENCE_KEYS = {
+    "vs30": "reference_vs30_value",
+    "vs30_measured": "reference_vs30_type",
+    "z1pt0": "reference_depth_to_1pt0km_per_sec",
+    "z2pt5": "reference_depth_to_2pt5km_per_sec",
+    "backarc": "reference_backarc",
+}
+VS30_TYPES = {"measured": True, "inferred": False}
 
-Sites = list[dict[str, Any]]
+# As a [[sites]] table. A condition of None was left to the model, and an absent one was not mentioned.
+SiteTable = dict[str, Any]
 
 
-def job_sites(job: Job, files: InputFiles, problems: Problems) -> Sites:
-    """As [[sites]] tables. A site takes the Vs30 of the nearest place in the site model, or else the reference one."""
-    model = _from_file(job, "site_model_file", files, problems) if "site_model_file" in job.values else []
+def job_sites(job: Job, files: InputFiles, uses: Collection[str], problems: Problems) -> list[SiteTable]:
+    """Each condition is the site's own, or that of the nearest place in the site model, or else the reference one.
+
+    `uses` has the fields of Ground that the job's models read.
+    """
+    site_model = _from_file(job, "site_model_file", files, uses, problems) if "site_model_file" in job.values else []
     if "sites" in job.values and "sites_csv" in job.values:
         raise InputError.at(job.where("sites"), "The job has both sites and sites_csv.", "Keep one of them.")
+    reference = _reference_ground(job, problems)
     if "sites_csv" in job.values or job.values.get("sites", "").endswith(".csv"):
-        sites = _from_file(job, "sites_csv" if "sites_csv" in job.values else "sites", files, problems)
+        key = "sites_csv" if "sites_csv" in job.values else "sites"
+        sites = _from_file(job, key, files, uses, problems)
+        if "vs30" in reference and not site_model:
+            sites = _under_reference(sites, reference, job.where(key), problems)
+    elif site_model and "sites" not in job.values:
+        sites = site_model
     else:
-        sites = model if model and "sites" not in job.values else job.read("sites", _listed, "lon lat, lon lat")
+        sites = job.read("sites", _listed, "lon lat, lon lat")
     if not 0 < len(sites) <= MAX_SITES:
         remedy = f"Import 1 to {MAX_SITES:,} of them; elicit map takes any number."
         raise InputError.at(job.where("sites"), f"The job has {len(sites):,} sites.", remedy)
-    known = np.array([(place["lon"], place["lat"], place["vs30"]) for place in model if "vs30" in place])
+    model_places = np.array([(place["lon"], place["lat"]) for place in site_model])
+    tables = []
     for index, site in enumerate(sites, start=1):
-        site.setdefault("name", str(index))
-        if "override_vs30" in job.values:
-            site["vs30"] = job.number("override_vs30", *RANGES["vs30"])
-        elif "vs30" not in site and len(known):
-            site["vs30"] = float(known[sphere.polar(site["lon"], site["lat"], known[:, 0], known[:, 1])[0].argmin(), 2])
-        elif "vs30" not in site and "reference_vs30_value" in job.values:
-            site["vs30"] = job.number("reference_vs30_value", *RANGES["vs30"])
-    return [{key: site[key] for key in ("name", *RANGES) if key in site} for site in sites]
+        nearest = site_model[sphere.polar(site["lon"], site["lat"], *model_places.T)[0].argmin()] if site_model else {}
+        table = reference | nearest | {"name": str(index)} | site | _overriding_ground(job, uses, problems)
+        tables.append({key: table[key] for key in ("name", "lon", "lat", *GROUND_KEYS) if table.get(key) is not None})
+    return tables
 
 
-def _listed(text: str) -> Sites:
+def _reference_ground(job: Job, problems: Problems) -> SiteTable:
+    ground: SiteTable = {}
+    for key, job_key in REFERENCE_KEYS.items():
+        if job_key not in job.values:
+            continue
+        if key == "vs30_measured":
+            ground[key] = job.read(job_key, lambda text: VS30_TYPES[text.casefold()], "measured, or inferred.")
+        else:
+            ground[key] = _value(key, job.values[job_key], job.where(job_key))
+    if ground.get("backarc"):
+        message = "The sites are taken to be in the back-arc. OpenQuake 3.26 ignores this key, and takes the fore-arc."
+        problems.warn(job.where("reference_backarc"), message, "Give backarc in a site model.")
+    return ground
+
+
+def _under_reference(
+    sites: list[SiteTable], reference: SiteTable, where: Location, problems: Problems
+) -> list[SiteTable]:
+    """With a reference Vs30, OpenQuake puts the reference ground in place of that in a file of sites."""
+    preferred = {"vs30_measured": False} | {key: value for key, value in reference.items() if key != "backarc"}
+    replaced = [key for key, value in preferred.items() if any(site.get(key, value) != value for site in sites)]
+    if replaced:
+        message = f"As in OpenQuake, the job's reference values replace this file's {', '.join(replaced)}."
+        problems.warn(where, message, "To keep them, name the file as site_model_file.")
+    return [site | {key: preferred[key] for key in replaced} for site in sites]
+
+
+def _overriding_ground(job: Job, uses: Collection[str], problems: Problems) -> SiteTable:
+    """With override_vs30, OpenQuake also puts the mean depths for that Vs30 in place of the stated ones."""
+    if "override_vs30" not in job.values:
+        return {}
+    vs30 = job.number("override_vs30", CONDITIONS["vs30"].low, CONDITIONS["vs30"].high)
+    # Chiou and Youngs (2014), and Campbell and Bozorgnia (2014), for California.
+    z1pt0_m = math.exp(-7.15 / 4 * math.log((vs30**4 + 571**4) / (1360**4 + 571**4)))
+    z2pt5_km = math.exp(7.089 - 1.144 * math.log(vs30))
+    if {"z1pt0_m", "z2pt5_km"}.intersection(uses):
+        message = "z1pt0 and z2pt5 are California's means for this Vs30, as OpenQuake takes them outside Japan."
+        problems.note(job.where("override_vs30"), message)
+    return {"vs30": vs30, "z1pt0": z1pt0_m, "z2pt5": z2pt5_km}
+
+
+def _value(key: str, text: str, where: Location) -> float | None:
+    try:
+        return CONDITIONS[key].of_number(condition_value({key: text}, key))
+    except CellError as error:
+        raise InputError.at(where, error.message, error.remedy.replace(", or remove the row", "")) from None
+
+
+def _listed(text: str) -> list[SiteTable]:
     sites = []
     for lon, lat, *depth in (part.split() for part in text.strip(", ").split(",")):
-        sites.append({"lon": bounded(lon, *RANGES["lon"]), "lat": bounded(lat, *RANGES["lat"])})
+        sites.append({"lon": bounded(lon, -360, 360), "lat": bounded(lat, -90, 90)})
         if any(map(float, depth)):
             raise ValueError
     return sites
 
 
-def _from_file(job: Job, key: str, files: InputFiles, problems: Problems) -> Sites:
+def _from_element(site: Element, uses: Collection[str]) -> SiteTable:
+    """In XML, a Vs30 of no stated type is inferred, whatever the job's reference type."""
+    table: SiteTable = {"lon": site.number(-360, 360, "lon"), "lat": site.number(-90, 90, "lat")}
+    table["vs30"] = _value("vs30", site.attribute("vs30"), site.where)
+    table["vs30_measured"] = site.attributes.get("vs30Type") == "measured"
+    for attribute, text in site.attributes.items():
+        key = HEADERS.get(attribute, "")
+        try:
+            table |= {key: _value(key, text, site.where)} if key in GROUND_KEYS else {}
+        except InputError:
+            if CONDITIONS[key].field in uses:
+                raise
+    return table
+
+
+def _from_file(job: Job, key: str, files: InputFiles, uses: Collection[str], problems: Problems) -> list[SiteTable]:
     name = job.path(key)
     if name.casefold().endswith(".xml"):
-        rows = read_nrml(files, name, job.where(key), "siteModel").only("site").children
-        return [{field: row.number(*span, field) for field, span in RANGES.items()} for row in rows]
+        elements = read_nrml(files, name, job.where(key), "siteModel").only("site").children
+        return [_from_element(site, uses) for site in elements]
     text = files.read_text(name, job.where(key), MOST_BYTES, problems)
     is_bare = bool(re.match(r"\s*[-+.\d]+\s*,", text))  # older files have no header
-    sheet = read_sheet(name, "lon,lat,depth\n" * is_bare + text, HEADERS, {"lon", "lat"}.issubset, "lon, lat")
+    sheet, columns = read_site_table(name, text, HEADERS, uses, problems, "lon,lat,depth" if is_bare else "")
     sites = []
-    for line, cells in sheet.rows:
+    for row, (line, cells) in enumerate(sheet.rows):
         try:
-            site: dict[str, Any] = {
-                field: number(cells, field, *span) for field, span in RANGES.items() if field in cells
-            }
+            label = _label(cells)
             if number(cells, "depth", -1e4, 1e4, blank=0.0):
                 raise CellError("depth", "A site's depth cannot be carried over.", CANNOT)
-            # A site_id that is a number only counts the rows.
-            label = " ".join(
-                (cells.get("name") or ("" if cells.get("id", "").isdigit() else cells.get("id", ""))).split()
-            )
-            if any(character < " " for character in label):
-                raise CellError("name", "The name holds a control character.", "Remove it.")
         except CellError as error:
-            raise InputError.at(sheet.where(line - is_bare, error.column), error.message, error.remedy) from None
+            raise InputError.at(sheet.where(line, error.column), error.message, error.remedy) from None
+        site: SiteTable = {"lon": float(columns["lon"][row]), "lat": float(columns["lat"][row])}
+        site |= {key: CONDITIONS[key].of_number(columns[key][row]) for key in GROUND_KEYS if key in columns}
         sites.append(site | ({"name": label} if label else {}))
     return sites
+
+
+def _label(cells: dict[str, str]) -> str:
+    """A site_id that is a number only counts the rows."""
+    site_id = cells.get("id", "")
+    label = " ".join((cells.get("name") or ("" if site_id.isdigit() else site_id)).split())
+    if any(character < " " for character in label):
+        raise CellError("name", "The name holds a control character.", "Remove it.")
+    return label

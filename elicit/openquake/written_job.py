@@ -1,7 +1,5 @@
 """The files of a job."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -11,14 +9,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.hazard.ground_motion.bridge import Bridged
-from elicit.hazard.ground_motion.choice import ModelChoice
-from elicit.hazard.ground_motion.registry import BUILT_IN, NOT_IN_OPENQUAKE
 from elicit.hazard.levels import default_axis
 from elicit.hazard.sources.source import Source
-from elicit.hazard.sphere import lon_near
+from elicit.openquake.written_models import written_models
+from elicit.openquake.written_sites import site_model_csv
 from elicit.openquake.written_sources import UnwritableError, document, element, pieces, rounded_shares, words
-from elicit.panel.opinion import ModelSet, Zone
+from elicit.panel.opinion import Zone
 from elicit.panel.study import Study
 from elicit.problems import Problems
 
@@ -60,10 +56,7 @@ def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[s
         "poes": words(-np.expm1(-study.exposure / np.array(study.return_periods))),
         "mean": "true",
     }
-    stream = io.StringIO()
-    rows = [(lon_near(site.lon), site.lat, site.ground.vs30_m_s or 760) for site in study.sites]
-    csv.writer(stream, lineterminator="\n").writerows([("lon", "lat", "vs30"), *(map(words, row) for row in rows)])
-    return keys, {"sites.csv": stream.getvalue().encode()}
+    return keys, {"sites.csv": site_model_csv(study.sites)}
 
 
 def job_ini(keys: Mapping[str, str]) -> bytes:
@@ -100,7 +93,7 @@ def model_files(
         _branch_set(
             "gmpeModel",
             f"motion{n}_",
-            _models(models, zones[models], study, problems),
+            written_models(zones[models], study, problems),
             np.array(models.weights),
             applyToTectonicRegionType=region,
         )
@@ -163,25 +156,3 @@ def _branch_set(kind: str, prefix: str, models: Sequence[str], weights: Floats, 
         for n, (model, weight) in enumerate(zip(models, rounded_shares(weights), strict=True), start=1)
     )
     return element("logicTreeBranchSet", None, *branches, branchSetID=prefix, uncertaintyType=kind, **filters)
-
-
-def _models(models: ModelSet, zone: Zone, study: Study, problems: Problems) -> list[str]:
-    for choice in models.choices:
-        name = choice.model.name
-        is_known = isinstance(choice.model, Bridged) or (name in BUILT_IN and not name.startswith(NOT_IN_OPENQUAKE))
-        is_converted = any(
-            choice.converted_from(measure, site.ground) for measure in study.imts for site in study.sites
-        )
-        if not is_known or is_converted or choice.upper_only:
-            problems.error(zone.row.where, f"OpenQuake has no form for {choice.label}.", "Export the other experts.")
-    return [_model(choice, study) for choice in models.choices]
-
-
-def _model(choice: ModelChoice, study: Study) -> str:
-    lines = []
-    if choice.sigma:
-        sigmas = ", ".join(f'"{measure}" = {choice.sigma}' for measure in study.imts)
-        lines.append(f"set_fixed_total_sigma.total_sigma = {{{sigmas}}}")
-    if choice.factor != 1:
-        lines.append(f"set_scale_median_scalar.scaling_factor = {choice.factor}")
-    return "\n".join(["[ModifiableGMPE]", f"gmpe.{choice.model.name} = {{}}", *lines]) if lines else choice.model.name

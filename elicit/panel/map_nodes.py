@@ -1,7 +1,7 @@
 """The places of a map, and the ground at each."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,22 +9,21 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
-from elicit.csv_sheets import MAX_BYTES, CellError, is_blank, number, read_sheet, spelled
+from elicit.csv_sheets import MAX_BYTES
 from elicit.files import InputFiles
 from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sphere import lon_near
 from elicit.panel.base_map import read_outlines
-from elicit.panel.map_settings import CONDITIONS
+from elicit.panel.ground_tables import ground_at_nodes
 from elicit.panel.outlines import as_area, as_lines, parse_geometry
+from elicit.panel.site_conditions import CONDITIONS, NOT_GIVEN
+from elicit.panel.site_tables import headers_of, read_site_table
 from elicit.panel.study import Study
 from elicit.problems import InputError, Problems, Unreadable
 
 MOST_NODES = 2_000_000
 DEFAULT_NODES_ACROSS = 50
-ON_EDGE_DEG = 1e-4
-HEADERS = {"lon": "lon", "longitude": "lon", "lat": "lat", "latitude": "lat"} | {
-    spelled(key): key for key in CONDITIONS
-}
+CONDITIONS_BY_FIELD = {condition.field: condition for condition in CONDITIONS.values()}
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Grid:
 class Nodes:
     lon: Floats
     lat: Floats
-    ground: Mapping[str, Floats] = field(default_factory=dict)  # by field of Ground
+    ground: Mapping[str, Floats] = field(default_factory=dict)  # by field of Ground; NaN where it is not stated
     grid: Grid | None = None
     lines: tuple[Floats, ...] = ()  # the profile that the nodes follow, or the sections through the grid
 
@@ -58,38 +57,30 @@ class Nodes:
         return Nodes(self.lon[which], self.lat[which], {name: values[which] for name, values in self.ground.items()})
 
     def sites(self) -> list[Site]:
-        columns = zip(
-            self.lon.tolist(), self.lat.tolist(), *(values.tolist() for values in self.ground.values()), strict=True
-        )
+        columns = {
+            name: list(map(CONDITIONS_BY_FIELD[name].of_number, values.tolist()))
+            for name, values in self.ground.items()
+        }
         return [
-            Site(f"{lon:g} {lat:g}", lon, lat, Ground(**dict(zip(self.ground, own, strict=True))))
-            for lon, lat, *own in columns
+            Site(f"{lon:g} {lat:g}", lon, lat, Ground(**dict(zip(columns, conditions, strict=True))))
+            for lon, lat, *conditions in zip(self.lon.tolist(), self.lat.tolist(), *columns.values(), strict=True)
         ]
 
 
-def read_nodes(study: Study, files: InputFiles, problems: Problems) -> Nodes:
-    """Raises InputError."""
+def read_nodes(study: Study, files: InputFiles, problems: Problems, uses: Collection[str] = ()) -> Nodes:
+    """Of the optional conditions, the nodes have the fields of Ground that the models `uses`. Raises InputError."""
     try:
-        nodes = _places(study, files, problems)
+        nodes = _places(study, files, uses, problems)
         if nodes.grid:
             nodes = replace(nodes, lines=tuple(_line(text, study, files, problems) for text in study.map.sections))
     except Unreadable as error:
         raise InputError.at(study.where("map"), error.message, error.remedy) from None
-    ground = dict(nodes.ground)
-    for key, (name, *_) in CONDITIONS.items():
-        stated, usual = getattr(study.map, key), {getattr(site.ground, name) for site in study.sites}
-        if name in ground and stated is not None:
-            raise InputError.at(
-                study.where("map"), f"Both the file of sites and [map] give {key}.", "Keep one of them."
-            )
-        if name not in ground and stated is None and len(usual) == 1 and (stated := usual.pop()) is not None:
-            problems.note(study.where("map"), f"The map takes the {key} that the sites share, {stated:g}.")
-        if stated is not None:
-            ground[name] = (
-                _interpolated(nodes, key, study, files, problems)
-                if isinstance(stated, str)
-                else np.full(len(nodes), stated)
-            )
+    ground = {}
+    for key, condition in CONDITIONS.items():
+        if condition.field in uses or not condition.assumed:
+            values = _condition_at_nodes(key, nodes, study, files, problems)
+            if values is not None:
+                ground[condition.field] = values
     if any(site.amplification for site in study.sites):
         problems.warn(
             study.where("map"), "The sites' amplification does not apply to the map.", "Read it as the motion beneath."
@@ -97,11 +88,30 @@ def read_nodes(study: Study, files: InputFiles, problems: Problems) -> Nodes:
     return replace(nodes, ground=ground)
 
 
-def _places(study: Study, files: InputFiles, problems: Problems) -> Nodes:
+def _condition_at_nodes(key: str, nodes: Nodes, study: Study, files: InputFiles, problems: Problems) -> Floats | None:
+    condition, stated, where = CONDITIONS[key], getattr(study.map, key), study.where("map")
+    if condition.field in nodes.ground:
+        if stated is not None:
+            raise InputError.at(where, f"Both the file of sites and [map] give {key}.", "Keep one of them.")
+        return nodes.ground[condition.field]
+    if isinstance(stated, str):
+        return ground_at_nodes(key, stated, nodes.lon, nodes.lat, files, where, problems)
+    at_sites = {getattr(site.ground, condition.field) for site in study.sites}
+    if stated is None and len(at_sites) == 1 and None not in at_sites:
+        (stated,) = at_sites
+        problems.note(where, f"The map takes the {key} that the sites share, {condition.written(stated)}.")
+    return None if stated in (None, NOT_GIVEN) else np.full(len(nodes), float(stated))
+
+
+def _places(study: Study, files: InputFiles, uses: Collection[str], problems: Problems) -> Nodes:
     options, spacing_deg = study.map, study.map.spacing or 0.0
     if options.sites:
-        table = _table(options.sites, (), study, files, problems)
-        return Nodes(table.pop("lon"), table.pop("lat"), {CONDITIONS[key][0]: values for key, values in table.items()})
+        text = files.read_text(options.sites, study.where("map"), MAX_BYTES, problems)
+        headers = headers_of(CONDITIONS)
+        sheet, columns = read_site_table(options.sites, text, headers, uses, problems)
+        sheet.warn_of_unread(problems, headers.values())
+        lon, lat = columns.pop("lon"), columns.pop("lat")
+        return Nodes(lon, lat, {CONDITIONS[key].field: values for key, values in columns.items()})
     if options.profile:
         line = _line(options.profile, study, files, problems)
         along_deg = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
@@ -160,60 +170,3 @@ def _line(text: str, study: Study, files: InputFiles, problems: Problems) -> Flo
     if others:
         raise Unreadable("A profile is one line, and this has several.", "Keep one of them.")
     return shapely.get_coordinates(first)
-
-
-def _table(
-    name: str, wanted: tuple[str, ...], study: Study, files: InputFiles, problems: Problems
-) -> dict[str, Floats]:
-    """Rows in which a wanted column is blank are gaps. With none wanted, it has every condition that the file has."""
-    text = files.read_text(name, study.where("map"), MAX_BYTES, problems)
-    columns = ("lon", "lat", *wanted)
-    sheet = read_sheet(name, text, HEADERS, set(columns).issubset, ", ".join(columns))
-    if not wanted:
-        sheet.warn_of_unread(problems, HEADERS.values())
-    limits = {"lon": (-360, 360), "lat": (-90, 90)} | {
-        key: CONDITIONS[key][1:] for key in wanted or set(sheet.columns) & CONDITIONS.keys()
-    }
-    rows = []
-    for line, cells in sheet.rows:
-        try:
-            if not any(is_blank(cells[key]) for key in wanted):
-                rows.append([number(cells, key, *span) for key, span in limits.items()])
-        except CellError as error:
-            raise InputError.at(sheet.where(line, error.column), error.message, error.remedy) from None
-    if not rows:
-        raise InputError.at(sheet.where(1), "The table has no values.", "Add a row for each place.")
-    return dict(sorted(zip(limits, np.array(rows).T, strict=True)))
-
-
-def _interpolated(nodes: Nodes, key: str, study: Study, files: InputFiles, problems: Problems) -> Floats:
-    """Linear on triangles between the known places, which bridges gaps; beyond them, as at the nearest edge."""
-    from scipy.interpolate import LinearNDInterpolator
-
-    name = getattr(study.map, key)
-    table, middle = _table(name, (key,), study, files, problems), (nodes.lon.mean(), nodes.lat.mean())
-
-    def flat(lon: Floats, lat: Floats) -> Floats:
-        return np.column_stack([lon_near(lon - middle[0]) * math.cos(math.radians(middle[1])), lat - middle[1]])
-
-    rows = np.unique(
-        np.column_stack([flat(table["lon"], table["lat"]), table[key]]), axis=0
-    )  # in no order of the file's
-    if len(np.unique(rows[:, :2], axis=0)) < len(rows):
-        raise InputError.at(study.where("map"), f"{name} has two values of {key} for one place.", "Keep one of them.")
-    known, values, wanted = rows[:, :2], rows[:, 2], flat(nodes.lon, nodes.lat)
-    hull, places = shapely.MultiPoint(known).convex_hull, np.asarray(shapely.points(wanted))
-    outside = ~shapely.dwithin(hull, places, ON_EDGE_DEG)
-    if hull.area > ON_EDGE_DEG * hull.length:
-        beyond = ~shapely.contains_xy(hull, *wanted.T)
-        edge = shapely.get_coordinates(shapely.shortest_line(hull, places[beyond]))[::2]
-        wanted[beyond] = edge + 1e-7 * (known.mean(axis=0) - edge)  # so that rounding cannot leave it outside
-        found = LinearNDInterpolator(known, values)(wanted)
-    else:  # the rows lie along one line
-        along = np.linalg.svd(known - known[0], full_matrices=False)[2][0]
-        order = np.argsort(known @ along)
-        found = np.interp(wanted @ along, (known @ along)[order], values[order])
-    if outside.any():
-        message = f"{outside.sum():,} of the {len(nodes):,} nodes lie outside {name}, and take the value at its edge."
-        problems.warn(study.where("map"), message, "Extend the table, or read those parts of the map with care.")
-    return found.clip(values.min(), values.max()).round(9)

@@ -16,19 +16,19 @@ from elicit.panel.settings import (
     number,
     text,
 )
+from elicit.panel.site_conditions import CONDITIONS, NOT_GIVEN
 
-# Each condition's field of Ground, and its limits.
-CONDITIONS = {
-    "vs30": ("vs30_m_s", 50, 5000),
-    "sediment_depth": ("sediment_km", 0, 15),
-    "site_class": ("site_class", 0, 2),
-}
 Degrees = Annotated[float, number(-360, 360, "degrees")]
 
 
-def _constant_or_file(condition: str) -> PlainValidator:
-    constant = number(*CONDITIONS[condition][1:]).func
-    return PlainValidator(lambda value: text(value) if isinstance(value, str) else constant(value))  # type: ignore[call-arg]
+def _constant_or_file(key: str) -> PlainValidator:
+    return PlainValidator(lambda value: text(value) if isinstance(value, str) else _constant(key, value))
+
+
+def _constant(key: str, value: object) -> float:
+    """The mark for a default depth is kept, since it stops the map from taking the sites' depth."""
+    constant = CONDITIONS[key].of_setting(value)
+    return NOT_GIVEN if constant is None else constant
 
 
 def _outline(value: object) -> str:
@@ -50,6 +50,11 @@ class MapOptions(Table):
     vs30: Annotated[float | str, _constant_or_file("vs30")] | None = None
     sediment_depth: Annotated[float | str, _constant_or_file("sediment_depth")] | None = None
     site_class: Annotated[float | str, _constant_or_file("site_class")] | None = None
+    vs30_measured: Annotated[bool | str, _constant_or_file("vs30_measured")] | None = None
+    z1pt0: Annotated[float | str, _constant_or_file("z1pt0")] | None = None
+    z2pt5: Annotated[float | str, _constant_or_file("z2pt5")] | None = None
+    backarc: Annotated[bool | str, _constant_or_file("backarc")] | None = None
+    region: Annotated[int | str, _constant_or_file("region")] | None = None
     imts: Imts | None = None
     return_periods: ReturnPeriods | None = None
     probabilities: Probabilities | None = None

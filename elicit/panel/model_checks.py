@@ -1,16 +1,17 @@
 """Checks that ground-motion models cover a study's measures, ground, sizes and distances."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import shapely
 
 from elicit.hazard import scales, sphere
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel
-from elicit.panel.map_settings import CONDITIONS
+from elicit.hazard.ground_motion.names import model_key
 from elicit.panel.opinion import Opinion, Zone
 from elicit.panel.response import GroundMotionRow, Response
+from elicit.panel.site_conditions import CONDITIONS, listed_briefly
 from elicit.panel.size_laws import needs_maximum
 from elicit.panel.study import Study
 from elicit.problems import Location, Problems
@@ -61,7 +62,7 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
 
 def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:
     """For a study whose measures and sites are not those that the opinion was read under."""
-    for choice in dict.fromkeys(choice for zone in opinion.zones.values() for choice in zone.models.choices):
+    for choice in opinion.model_choices:
         check_ground(choice.model, study.where("map"), study, problems)
         check_measures(choice, study.where("map"), study, problems)
 
@@ -88,10 +89,14 @@ def _largest_size(zone: Zone) -> float:
 def check_ground(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
     if "sites" in study.faulty:
         return
-    for key, (condition, *_) in CONDITIONS.items():
-        lacking = [site.name for site in study.sites if getattr(site.ground, condition) is None]
-        if lacking and condition in model.uses:
-            message = f"{model.name} needs the {key}, and none is stated for {_some(lacking)}."
+    for key, condition in CONDITIONS.items():
+        lacking = listed_briefly([site.name for site in study.sites if getattr(site.ground, condition.field) is None])
+        if not lacking or condition.field not in model.uses:
+            continue
+        if condition.assumed:
+            problems.note(where, f"No {key} is stated for {lacking}, so {model.name} takes {condition.assumed}.")
+        else:
+            message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
     if model.vs30_range_m_s is None:
         return
@@ -106,21 +111,16 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
     if unstated and "vs30_m_s" not in model.uses:
         problems.warn(
             where,
-            f"{model.name} holds for a Vs30 of {span}, and none is stated for {_some(unstated)}.",
+            f"{model.name} holds for a Vs30 of {span}, and none is stated for {listed_briefly(unstated)}.",
             "Give vs30 for each site in panel.toml.",
         )
     if outside:
         problems.warn(
             where,
-            f"{model.name} holds for a Vs30 of {span}, which does not cover {_some(outside)}. "
+            f"{model.name} holds for a Vs30 of {span}, which does not cover {listed_briefly(outside)}. "
             + ("It is extrapolated." if "vs30_m_s" in model.uses else "Its motions are not adjusted to the site."),
             "Choose a model for that ground, or check the site's vs30.",
         )
-
-
-def _some(names: Sequence[str]) -> str:
-    names = list(dict.fromkeys(names))
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 def check_ranges(
@@ -144,7 +144,9 @@ def check_ranges(
         beyond += [f"out to {distance_km:.0f} km"] if distance_km > model.max_distance_km else []
         if beyond:
             within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
-            cells = [row.cell("Model") for row in response.ground_motion if row.model.lower() == model.name.lower()]
+            cells = [
+                row.cell("Model") for row in response.ground_motion if model_key(row.model) == model_key(model.name)
+            ]
             problems.warn(
                 cells[0] if cells else Location(response.file, "Ground motion"),
                 f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "

@@ -4,8 +4,8 @@ from typing import Annotated, get_args
 
 from pydantic import field_validator
 
+from elicit.hazard.ground_motion.lookup import is_taken
 from elicit.hazard.ground_motion.model import Metric
-from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import SCALES
 from elicit.panel.settings import SettingError, Table, Text, listing, number, one_of
 
@@ -26,6 +26,6 @@ class OwnModel(Table):
     @field_validator("name")
     @classmethod
     def _is_new(cls, name: str) -> str:
-        if name.casefold() in map(str.casefold, MODELS):
+        if is_taken(name):
             raise SettingError(f"There is a model called {name} already.", "Choose another name.")
         return name

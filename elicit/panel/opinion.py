@@ -122,6 +122,11 @@ class Opinion:
         """The scale that `to_mw` gives."""
         return "Mw" if self.to_mw.steps else self.scale
 
+    @property
+    def model_choices(self) -> list[ModelChoice]:
+        """Those of all its zones, each once."""
+        return list(dict.fromkeys(choice for zone in self.zones.values() for choice in zone.models.choices))
+
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
         return self.zonation.existence(zone)

@@ -140,13 +140,13 @@ def keyed(example: str, identity: Callable[[Any], object]) -> WrapValidator:
     return WrapValidator(check)
 
 
-def _flag(value: object) -> bool:
+def flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise SettingError(f"This is true or false, not {shown(value)}.", "Write true or false, without quotes.")
     return value
 
 
-Flag = Annotated[bool, BeforeValidator(_flag)]
+Flag = Annotated[bool, BeforeValidator(flag)]
 
 
 def one_of(names: Iterable[str], kind: str) -> Any:

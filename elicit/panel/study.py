@@ -13,9 +13,10 @@ from pydantic import (
     field_validator,
 )
 
-from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.intensity import REFERENCES
+from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.names import model_key
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import Conversion
 from elicit.hazard.sites import Site
@@ -43,12 +44,11 @@ from elicit.panel.settings import (
     one_of,
     plain_number,
     shown,
-    spelling,
     text,
     validated,
 )
 from elicit.panel.study_entries import Expert, Question, as_conversion, as_expert, as_site
-from elicit.problems import Location
+from elicit.problems import Location, Unreadable
 from elicit.uncertainty.weighted import normalised
 
 FILE = "panel.toml"
@@ -78,12 +78,16 @@ def _seed(value: object) -> int:
 def _model(value: object, info: ValidationInfo) -> str:
     if "models" not in info.data:  # their fault has been reported
         return text(value)
+    name, own_names = text(value), [own.name for own in info.data["models"]]
+    for own_name in own_names:
+        if name.casefold() == own_name.casefold():
+            return own_name
+        if name.casefold().partition("(")[0].strip() == own_name.casefold():
+            raise SettingError(f"{own_name} takes no arguments.", "Remove them.")
     try:
-        return spelling(value, [*MODELS, *(own.name for own in info.data["models"])], "ground-motion model")
-    except SettingError:
-        if model := openquake_model(text(value)):
-            return model.name
-        raise
+        return find_model(name, MODELS, own_names).name
+    except Unreadable as error:
+        raise SettingError(error.message, error.remedy) from None
 
 
 def _named_by(key: str) -> Callable[[Any], str]:
@@ -143,7 +147,7 @@ class Study(Table):
     models: Annotated[tuple[OwnModel, ...], listing(0, 100, "[[models]] above each model", _named_by("name"))] = ()
     ground_motion: Annotated[
         dict[Annotated[str, BeforeValidator(_model)], Weight],
-        keyed("{ Campbell2003 = 1.0 }", lambda name: text(name).casefold()),
+        keyed("{ Campbell2003 = 1.0 }", lambda name: model_key(text(name))),
     ] = Field(default={})
     experts: Annotated[
         tuple[Annotated[Expert, BeforeValidator(as_expert)], ...],
@@ -189,7 +193,9 @@ class Study(Table):
 
     @property
     def known_models(self) -> dict[str, GroundMotionModel]:
-        return MODELS | self._models
+        """The study's own replace built-in ones of the same name."""
+        own_names = set(map(str.casefold, self._models))
+        return {name: model for name, model in MODELS.items() if name.casefold() not in own_names} | self._models
 
     def completed(self, sites: tuple[Site, ...], models: Mapping[str, GroundMotionModel]) -> "Study":
         """A copy with what its own files hold."""

@@ -6,13 +6,14 @@ from typing import Annotated
 from pydantic import (
     BeforeValidator,
     Field,
+    PlainValidator,
     ValidationInfo,
     field_validator,
 )
 
 from elicit.hazard.amplification import Amplification
 from elicit.hazard.scales import NAMED, Conversion
-from elicit.hazard.sites import Ground, Site
+from elicit.hazard.sites import Site
 from elicit.panel.catalog_options import Scale
 from elicit.panel.settings import (
     Flag,
@@ -24,6 +25,7 @@ from elicit.panel.settings import (
     number,
     spelling,
 )
+from elicit.panel.site_conditions import CONDITIONS, ground_of
 
 Coefficient = Annotated[float, number(-(10**6), 10**6)]
 
@@ -59,13 +61,22 @@ class Question(Table):
         return value
 
 
+def _condition(key: str) -> PlainValidator:
+    return PlainValidator(CONDITIONS[key].of_setting)
+
+
 class _SiteTable(Table):
     name: Text
     lon: Annotated[float, number(-360, 360, "degrees east")]
     lat: Annotated[float, number(-90, 90, "degrees north")]
-    vs30: Annotated[float, number(50, 5000, "m/s")] | None = None
-    sediment_depth: Annotated[float, number(0, 15, "km")] | None = None
-    site_class: Annotated[float, number(0, 2)] | None = None
+    vs30: Annotated[float | None, _condition("vs30")] = None
+    sediment_depth: Annotated[float | None, _condition("sediment_depth")] = None
+    site_class: Annotated[float | None, _condition("site_class")] = None
+    vs30_measured: Annotated[bool | None, _condition("vs30_measured")] = None
+    z1pt0: Annotated[float | None, _condition("z1pt0")] = None
+    z2pt5: Annotated[float | None, _condition("z2pt5")] = None
+    backarc: Annotated[bool | None, _condition("backarc")] = None
+    region: Annotated[int | None, _condition("region")] = None
     amplification: Text | None = None
 
 
@@ -89,7 +100,7 @@ def as_site(value: object) -> Site:
         table.name,
         table.lon,
         table.lat,
-        Ground(table.vs30, table.sediment_depth, table.site_class),
+        ground_of(dict(table)),
         Amplification(table.amplification) if table.amplification else None,
     )
 

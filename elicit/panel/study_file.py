@@ -12,6 +12,7 @@ from elicit.files import InputFiles
 from elicit.panel.analysis_settings import DesignSpectrum, WhatIf
 from elicit.panel.map_settings import MapOptions
 from elicit.panel.settings import KeyPath, SettingError
+from elicit.panel.site_conditions import check_depth_units
 from elicit.panel.study import FILE, FORMAT, Study
 from elicit.panel.toml_lines import key_lines
 from elicit.problems import InputError, Location, Problems
@@ -39,6 +40,7 @@ _OWN_KEYS = {
 _SYNTAX_REMEDIES = {
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
     r"^\s*\w+\([\d.]+\)\s*=": 'Put the key in quotes, as in "SA(0.2)" = [0.1, 1.0].',
+    r"^\s*\w+\(\w+\s*=": 'Put the name and its arguments in quotes, as in "Name(key=1)" = 0.5.',
     r"\\": "In a file's name, write / and not \\.",
     r"=\s*[-+]?\d+,\d": "Write numbers with a decimal point and no commas, and lists in [brackets].",
     r"[=\[,]\s*-?\.\d": "Write a digit before the decimal point, as in 0.5.",
@@ -70,6 +72,7 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
             problems.error(_locate(path, lines), message, remedy)
             faulty.add(str(path[0]))
         study = _salvage(settings, faulty)
+    check_depth_units(study.sites, _locate(("sites",), lines), problems)
     misspelt = faulty - Study.model_fields.keys()
     absent = Study.model_fields.keys() - settings.keys()
     meant = {match for key in misspelt for match in difflib.get_close_matches(key.casefold()[:100], absent, n=1)}

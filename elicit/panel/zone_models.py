@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from elicit.hazard import scales
-from elicit.hazard.ground_motion.bridge import openquake_model
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import IntensityConversion
+from elicit.hazard.ground_motion.lookup import find_model, is_own_model, replaces_built_in
+from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.names import model_key
 from elicit.panel.model_checks import check_ground, check_measures, check_options
 from elicit.panel.opinion import ModelSet
 from elicit.panel.response import GroundMotionRow, Response
 from elicit.panel.study import Study
 from elicit.panel.zone_recurrence import checked_weights
-from elicit.problems import Location, Problems, did_you_mean
+from elicit.problems import Location, Problems, Unreadable
 from elicit.uncertainty.weighted import normalised
 
 
@@ -77,7 +79,7 @@ def _weights(rows: Sequence[GroundMotionRow], member: Sequence[int]) -> list[flo
 
 def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
     return (
-        row.model.casefold(),
+        model_key(row.model),
         str(row.sigma),
         str(row.truncation_sigmas),
         str(row.weight),
@@ -96,23 +98,27 @@ def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
     return {zone: name for name, rows in groups.items() for zone in members if rows.intersection(members[zone])}
 
 
+def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> GroundMotionModel | None:
+    known = study.known_models
+    unread = {own.name.casefold() for own in study.models if not is_own_model(own.name, known)}
+    if not row.model or row.model.casefold() in unread:  # the fault in the study's own model has been reported
+        return None
+    try:
+        model = find_model(row.model, known)
+    except Unreadable as error:
+        if "models" not in study.faulty:
+            problems.error(row.cell("Model"), error.message, error.remedy)
+        return None
+    if replaces_built_in(model.name, known):
+        problems.note(row.cell("Model"), f"{model.name} is the study's own model here, and not the built-in one.")
+    return model
+
+
 def model_choice(
     row: GroundMotionRow, response: Response, study: Study, problems: Problems
 ) -> tuple[ModelChoice, scales.Route] | None:
-    model = next((model for name, model in study.known_models.items() if name.casefold() == row.model.casefold()), None)
-    try:
-        model = model or openquake_model(row.model)
-    except ValueError as error:
-        problems.error(row.cell("Model"), str(error), "Choose another model.")
-        return None
+    model = _named_model(row, study, problems)
     if model is None:
-        is_own = "models" in study.faulty or row.model.casefold() in (own.name.casefold() for own in study.models)
-        if row.model and not is_own:  # a fault in the study's own model has been reported
-            problems.error(
-                row.cell("Model"),
-                f'Unknown model "{row.model}".',
-                did_you_mean(row.model, study.known_models) + " OpenQuake's own models need that program installed.",
-            )
         return None
     if row.weight is None and not row.faulty and sum(o.zones == row.zones for o in response.ground_motion) > 1:
         problems.error(row.cell("Weight"), f"{model.name} has no weight.", "Give one, or 0 to leave the model out.")

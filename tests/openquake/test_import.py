@@ -136,7 +136,7 @@ def test_everything_that_cannot_be_carried_over_is_named_at_once(tmp_path):
         ({"sets": branch_set("bGRRelative", {"0.1": 1}, Sources="q")}, '"q"'),
         ({"sets": branch_set("bGRRelative", {"0.1": 0.5})}, "sum to 0.5"),
         ({"sets": branch_set("simpleFaultDipAbsolute", {"30": 1})}, "not a simple fault"),
-        ({"motion": {"A": {"[BooreEtAl2014]\nregion = 'CAL'": 1}}}, "arguments"),
+        ({"motion": {"A": {"[Campbell2003]\nregion = 'CAL'": 1}}}, "arguments"),
         ({"motion": {"B": {"BooreEtAl2014": 1}}}, 'region "A"'),
         ({"motion": {"A": {"NoSuchModel": 1}}}, "motion.xml, line 5: Unknown model"),
         ({"maximum_distance": "[(5, 100), (7, 200)]"}, "depends on magnitude"),

@@ -1,23 +1,88 @@
-"""Finds the ground-motion model that a user named."""
+"""Finds the ground-motion model that a user named, and tells a user's own models from the built-in ones."""
 
-from collections.abc import Mapping
+import difflib
+import re
+from collections.abc import Iterable, Mapping
 
-from elicit.hazard.ground_motion.bridge import openquake_model
+from elicit.hazard.ground_motion import bridge
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
-from elicit.problems import Unreadable, did_you_mean
+from elicit.hazard.ground_motion.registry import MODELS
+from elicit.problems import Unreadable
+
+NEAR_SPELLING = 0.88  # difflib's ratio: about one letter in eight may be wrong
+_BUILT_IN = {name.casefold(): model for name, model in MODELS.items()}  # before any model is registered
+# The first release's names. A user's model may have any other, so that no later built-in one displaces it.
+RESERVED_NAMES = (
+    "AkkarEtAlRepi2014 AkkarEtAlRhyp2014 AkkarEtAlRjb2014 AllenEtAl2012 AllenEtAl2012Rhypo AtkinsonBoore2006 "
+    "BooreEtAl2014 BooreEtAl2014NoSOF Campbell2003 PezeshkEtAl2011 SadighEtAl1997 "
+    "SilvaEtAl2002DoubleCornerSaturation SilvaEtAl2002MblgAB1987NSHMP2008 SilvaEtAl2002MblgJ1996NSHMP2008 "
+    "SilvaEtAl2002MwNSHMP2008 SilvaEtAl2002SingleCornerSaturation ToroEtAl1997MblgNSHMP2008 ToroEtAl1997MwNSHMP2008 "
+    "ToroEtAl2002 ToroEtAl2002Aleatory TrifunacLee1985Fourier TrifunacLee1985FourierVertical TrifunacLee1985PSV "
+    "TrifunacLee1985PSVIntensityEast TrifunacLee1985PSVIntensityEastVertical TrifunacLee1985PSVIntensityWest "
+    "TrifunacLee1985PSVIntensityWestVertical TrifunacLee1985PSVVertical WoodwardClyde1982 YoungsEtAl1997SInter "
+    "YoungsEtAl1997SInterUSGSSoil YoungsEtAl1997SSlab YoungsEtAl1997SSlabUSGSSoil "
+)
 
 
-def find_model(text: str, known: Mapping[str, GroundMotionModel]) -> GroundMotionModel:
-    """One of the known models, or else of OpenQuake's, with any arguments. Raises Unreadable."""
+def find_model(text: str, known: Mapping[str, GroundMotionModel], other_names: Iterable[str] = ()) -> GroundMotionModel:
+    """One of the known models, or else of OpenQuake's, with any arguments. Raises Unreadable.
+
+    `other_names` may also be suggested for a misspelt one.
+    """
     by_name = {name.casefold(): model for name, model in known.items()}
     if text.casefold() in by_name:  # a study's own model may have brackets in its name
         return by_name[text.casefold()]
     try:
         name, arguments = parse_model_name(text)
-        model = by_name.get(name.casefold()) or openquake_model(name)
+        model = by_name.get(name.casefold()) or bridge.openquake_model(name)
         if model:
             return model.with_arguments(arguments) if arguments else model
     except ValueError as error:
         raise Unreadable(str(error), "Correct it, or choose another model.") from None
-    raise Unreadable(f'Unknown model "{name}".', did_you_mean(name, known))
+    raise Unreadable(f'Unknown model "{name[:120]}".', _remedy_for_unknown(name, [*known, *other_names]))
+
+
+def _remedy_for_unknown(name: str, known: list[str]) -> str:
+    if suggestion := near_spelling(name, known):
+        return f'Did you mean "{suggestion}"?'
+    return "The command elicit models lists the built-in ones. OpenQuake's others need that program installed."
+
+
+def near_spelling(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which this is a slip of the pen. Another year is another paper, and no slip.
+
+    >>> [near_spelling(name, ["Campbell2003"]) for name in ("campbel 2003", "Campbell2004", "CampbellBozorgnia2003")]
+    ['Campbell2003', None, None]
+    """
+
+    def letters(text: str) -> str:
+        return re.sub(r"et\W*al|\band\b|[\W_]", "", text.casefold())
+
+    def year(text: str) -> str:
+        return next(iter(re.findall(r"\d{4}", text)), "")
+
+    candidates = {letters(other): other for other in sorted(known) if year(name) in ("", year(other))}
+    close = difflib.get_close_matches(letters(name[:100]), candidates, n=1, cutoff=NEAR_SPELLING)
+    return candidates[close[0]] if close else None
+
+
+def is_taken(name: str) -> bool:
+    """Whether a user's new model cannot have this name: it is reserved, or that of a registered model."""
+    return name.casefold() in RESERVED_NAMES.casefold().split() or is_own_model(name, MODELS)
+
+
+def is_own_model(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
+    """Whether the name, which may have arguments, is that of a study's own model or of a registered one."""
+    spellings = (name.casefold(), _bare(name))
+    return any(
+        key.casefold() in spellings and model is not _BUILT_IN.get(key.casefold()) for key, model in known.items()
+    )
+
+
+def replaces_built_in(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
+    return _bare(name) in _BUILT_IN and is_own_model(name, known)
+
+
+def _bare(name: str) -> str:
+    return name.partition("(")[0].casefold()

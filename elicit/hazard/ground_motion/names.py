@@ -41,6 +41,20 @@ def _value(node: ast.expr) -> object:
     return value
 
 
+def model_key(text: str) -> str:
+    """The same for all spellings of a name and its arguments.
+
+    >>> model_key("idriss2014( b=true, a=1 )") == model_key("Idriss2014(a=1.0, b=True)")
+    True
+    """
+    try:
+        name, arguments = parse_model_name(text)
+    except ValueError:
+        return text.casefold()
+    numbers = {key: float(value) for key, value in arguments.items() if isinstance(value, int)}
+    return written_model_name(name, arguments | numbers).casefold()
+
+
 def written_model_name(name: str, arguments: Mapping[str, object]) -> str:
     """The one spelling that results use, whatever the order in which the arguments were given."""
     pairs = ", ".join(f"{key}={value!r}" for key, value in sorted(arguments.items()))

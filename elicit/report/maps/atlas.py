@@ -8,8 +8,8 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.measures import Measure
-from elicit.panel.map_settings import CONDITIONS
 from elicit.panel.opinion import Panel
+from elicit.panel.site_conditions import CONDITIONS, Condition
 from elicit.problems import Problem
 from elicit.report.charts import coasts
 from elicit.report.charts.styles import series_style
@@ -23,7 +23,6 @@ from elicit.synthesis.maps.model import SPREAD, MapModel
 from elicit.synthesis.results import PANEL
 
 MOST_MAPS = 500  # beyond it, the experts' own are drawn for the first case alone
-UNITS = {"vs30": "m/s", "sediment_depth": "km", "site_class": ""}
 
 
 @dataclass(frozen=True)
@@ -102,16 +101,31 @@ def _summary(model: MapModel, pictures: Pictures, case: Case, measure: Measure, 
     )
 
 
+def _ground_chart(condition: Condition, pictures: Pictures) -> Chart | None:
+    """None if the condition is the same at every node that has it."""
+    values = pictures.nodes.ground.get(condition.field)
+    if values is None or not (levels := contour_levels(values, logarithmic=False)):
+        return None
+    is_category = condition.kind in ("flag", "code")
+    if is_category:
+        codes, ranks = np.unique(values, return_inverse=True)
+        codes = codes[~np.isnan(codes)]
+        values, levels = np.where(np.isnan(values), np.nan, ranks), (np.arange(1, len(codes)) - 0.5).tolist()
+        styles = [
+            replace(style, label=condition.written(code))
+            for style, code in zip(shades(levels, "", "g"), codes, strict=True)
+        ]
+    else:
+        styles = shades(levels, condition.unit, "g")
+    svg = pictures.map(values, levels, styles, ["land"], condition.title, labelled=not is_category)
+    return Chart(condition.title, svg, legend=styles)
+
+
 def render_atlas(
     panel: Panel, model: MapModel, pictures: Pictures, plates: Sequence[Plate], problems: Iterable[Problem]
 ) -> str:
-    ground = []
-    for key, (name, *_) in CONDITIONS.items():
-        if name in pictures.nodes.ground and (levels := contour_levels(pictures.nodes.ground[name], logarithmic=False)):
-            styles, title = shades(levels, UNITS[key], "g"), key.replace("_", " ").capitalize()
-            ground.append(
-                Chart(title, pictures.map(pictures.nodes.ground[name], levels, styles, ["land"], title), legend=styles)
-            )
+    ground = [chart for condition in CONDITIONS.values() if (chart := _ground_chart(condition, pictures))]
+    ground_caption = "The conditions that vary over the map. In a blank part, the models take their defaults."
     credit = "" if panel.presentation.outline else coasts.CREDIT
     captions = {
         "panel": ("The panel", f"Blank parts have no value. {credit}", [SOURCE, *[SECTION] * bool(pictures.lines)]),
@@ -122,7 +136,7 @@ def render_atlas(
         title: Figure(caption, charts, legend, large=True)
         for part, (title, caption, legend) in captions.items()
         if (charts := [chart for one in plates for chart in getattr(one, part)])
-    } | ({"The ground": Figure("The conditions that vary over the map.", ground, large=True)} if ground else {})
+    } | ({"The ground": Figure(ground_caption, ground, large=True)} if ground else {})
     environment = templates()
     environment.globals.update(usual=usual_case(model))
     return environment.get_template("atlas.html").render(

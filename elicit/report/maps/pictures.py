@@ -86,6 +86,8 @@ class Pictures:
         styles: Sequence[Style],
         overlays: Sequence[str],
         description: str,
+        *,
+        labelled: bool = True,
     ) -> Markup:
         plot, nodes, lines = copy.deepcopy(self._blank), self.nodes, {}
         if self.is_contoured and nodes.grid:
@@ -106,7 +108,8 @@ class Pictures:
                     self.lon[own], nodes.lat[own], np.full(len(own), 3.0), Style(style.label, f"dot {style.classes}")
                 )
         plot.use(overlays)
-        _label(plot, lines, self._named)
+        if labelled:
+            _label(plot, lines, self._named)
         return plot.render(description)
 
     def profile(self, line: Floats, series: Mapping[Style, Floats], measure: Measure, description: str) -> Markup:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from elicit.panel.site_conditions import CONDITIONS, Condition
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import latitude, longitude, plain
@@ -37,24 +38,31 @@ def _settings(findings: Findings) -> Table:
 
 
 def _sites(findings: Findings) -> Table:
-    rows = []
-    for site in findings.study.sites[: len(findings.sites)]:
-        vs30 = site.ground.vs30_m_s
-        place = [longitude(site.lon), latitude(site.lat)]
-        rows.append(
-            [
-                site.name,
-                *place,
-                "not stated" if vs30 is None else plain(vs30),
-                *(
-                    "–" if value is None else plain(value)
-                    for value in (site.ground.sediment_km, site.ground.site_class)
-                ),
-            ]
-        )
-    return Table(
-        "The sites.", ["Site", "Longitude", "Latitude", "Vs30\nm/s", "Sediments\nkm", "Site class"], [("", rows)]
-    )
+    """With Vs30, and the other conditions that a site states or a model reads."""
+    sites = findings.study.sites[: len(findings.sites)]
+    opinions = findings.results.panel.opinions
+    uses = {name for opinion in opinions for choice in opinion.model_choices for name in choice.model.uses}
+    stated = {name for site in sites for name, value in vars(site.ground).items() if value is not None}
+    shown = [condition for condition in CONDITIONS.values() if condition.field in {"vs30_m_s", *uses, *stated}]
+    rows = [
+        [
+            site.name,
+            longitude(site.lon),
+            latitude(site.lat),
+            *(_condition_text(condition, getattr(site.ground, condition.field)) for condition in shown),
+        ]
+        for site in sites
+    ]
+    headings = [f"{condition.title}\n{condition.unit}".strip() for condition in shown]
+    return Table("The sites.", ["Site", "Longitude", "Latitude", *headings], [("", rows)])
+
+
+def _condition_text(condition: Condition, value: float | None) -> str:
+    if value is None:
+        return "not stated"
+    if condition.kind == "flag":
+        return "yes" if value else "no"
+    return plain(value)
 
 
 def _experts(findings: Findings) -> Table:
