@@ -17,6 +17,7 @@ VS30_M_S = (150.0, 1200.0)
 @dataclass(frozen=True)
 class Akkar(Tabulated):
     size_range, max_distance_km = (4.0, 7.6), 200.0
+    horizontal_component = "geometric mean"
     uses = frozenset({"vs30_m_s", "rake_deg"})
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
@@ -26,6 +27,10 @@ class Akkar(Tabulated):
             pga_g = np.exp(_reference(self.table.at(Measure("PGA")), scenario))
             median += c["b2"] * np.log((pga_g + 2.5 * ratio**3.2) / ((pga_g + 2.5) * ratio**3.2))
         return median, np.full_like(median, math.hypot(c["phi"], c["tau"]))
+
+    def tau_and_phi(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
+        c = self.table.at(measure)
+        return np.asarray(c["tau"]), np.asarray(c["phi"])
 
 
 def _reference(c: Row, scenario: Scenario) -> Floats:

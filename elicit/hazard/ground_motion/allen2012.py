@@ -15,6 +15,7 @@ PAPER = "Allen, Wald and Worden (2012), Journal of Seismology 16, 409–433"
 @dataclass(frozen=True)
 class Allen(Tabulated):
     size_range, max_distance_km = (5.0, 7.9), 300.0
+    horizontal_component = ""  # an intensity has none
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c, r_km, growth = self.table.at(measure), scenario.distance_km, np.exp(scenario.size - 5)

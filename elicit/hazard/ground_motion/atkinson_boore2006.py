@@ -24,6 +24,7 @@ class AtkinsonBoore2006(GroundMotionModel):
     reference = "Atkinson and Boore (2006), Bulletin of the Seismological Society of America 96(6), 2181–2205"
     size_range = (3.5, 8.0)
     max_distance_km = 1000.0
+    horizontal_component = "geometric mean"
     vs30_range_m_s = (180.0, math.inf)
     uses = frozenset({"vs30_m_s"})
 

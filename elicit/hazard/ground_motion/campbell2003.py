@@ -21,6 +21,7 @@ class Campbell2003(GroundMotionModel):
     reference = "Campbell (2003), Bulletin of the Seismological Society of America 93(3), 1012–1033, and 2004 erratum"
     size_range = (5.0, 8.2)
     max_distance_km = 1000.0
+    horizontal_component = "geometric mean"
     vs30_range_m_s = HARD_ROCK_M_S
 
     def measures(self, ground: Ground) -> tuple[Measure, ...]:

@@ -24,6 +24,7 @@ class PezeshkEtAl2011(GroundMotionModel):
     )
     size_range = (5.0, 8.0)
     max_distance_km = 1000.0
+    horizontal_component = "GMRotI50"
     vs30_range_m_s = HARD_ROCK_M_S
 
     def measures(self, ground: Ground) -> tuple[Measure, ...]:

@@ -22,6 +22,7 @@ class SadighEtAl1997(GroundMotionModel):
     name = "SadighEtAl1997"
     reference = "Sadigh, Chang, Egan, Makdisi and Youngs (1997), Seismological Research Letters 68(1), 180–189"
     size_range, max_distance_km = (4.0, 8.0), 100.0
+    horizontal_component = "geometric mean"
     uses = frozenset({"vs30_m_s", "rake_deg"})
 
     def measures(self, ground: Ground) -> tuple[Measure, ...]:

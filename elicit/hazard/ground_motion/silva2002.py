@@ -20,6 +20,7 @@ class Silva(Tabulated):
     from_mblg: str = ""
 
     size_range, max_distance_km = (4.5, 8.5), 400.0
+    horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c = self.table.at(measure)

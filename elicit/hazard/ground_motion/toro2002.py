@@ -21,6 +21,7 @@ class HardRock(Tabulated):
     epistemic: bool = True
 
     size_range, max_distance_km = (5.0, 8.0), 500.0
+    horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c, mw, rjb_km = self.table.at(measure), scenario.size, scenario.distance_km
@@ -36,6 +37,7 @@ class NationalMaps(Tabulated):
     """The forms of the 2008 US national maps, on the B/C boundary, with their cap on short-period medians."""
 
     size_range, max_distance_km = (5.0, 8.0), 500.0
+    horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c, size, rjb_km = self.table.at(measure), scenario.size, scenario.distance_km

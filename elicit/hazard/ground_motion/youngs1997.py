@@ -23,6 +23,7 @@ class Youngs(GroundMotionModel):
 
     reference = "Youngs, Chiou, Silva and Humphrey (1997), Seismological Research Letters 68(1), 58–73"
     size_range, max_distance_km = (5.0, 10.0), 500.0
+    horizontal_component = "geometric mean"
     uses = frozenset({"vs30_m_s", "depth_km"})
 
     def measures(self, ground: Ground) -> tuple[Measure, ...]:
