@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicit.hazard.ground_motion import seyhan_stewart2014
 from elicit.hazard.ground_motion.coefficients import Table
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.published import Prediction, PublishedModel
@@ -51,4 +52,14 @@ class Allen2012(PublishedModel):
         return Prediction(source + path, math.log(10) * c["sigma"])
 
 
-VARIANTS = (Allen2012("Allen2012"),)
+@dataclass(frozen=True)
+class Allen2012WithSiteTerm(Allen2012):
+    reference = f"{Allen2012.reference}, with the site term of Seyhan and Stewart (2014)"
+    vs30_range_m_s = seyhan_stewart2014.VS30_RANGE_M_S
+    uses = Allen2012.uses | {"vs30_m_s"}
+
+    def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
+        return seyhan_stewart2014.moved_to_site(super().evaluate, ROCK_VS30_M_S, measure, scenario)
+
+
+VARIANTS = (Allen2012("Allen2012"), Allen2012WithSiteTerm("Allen2012_SS14"))
