@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.hazard.ground_motion.coefficients import HARD_ROCK_M_S, Row, Table
+from elicit.hazard.ground_motion.boore_atkinson2008 import linear_site, nonlinear_site
+from elicit.hazard.ground_motion.coefficients import HARD_ROCK_M_S, Table
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.measures import G_CM_S2, Measure
 from elicit.hazard.sites import Ground
 
 HARD_ROCK = Table("atkinson_boore2006_hard_rock.csv")
 BC = Table("atkinson_boore2006_bc.csv")
-SITE = Table("atkinson_boore2006_site.csv")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class AtkinsonBoore2006(GroundMotionModel):
             median = _ln_rock(HARD_ROCK, measure, scenario)
         else:
             ln_pga = _ln_rock(BC, Measure("PGA"), scenario)
-            median = _ln_rock(BC, measure, scenario) + _ln_amplification(SITE.at(measure), vs30_m_s, ln_pga)
+            site = linear_site(measure, vs30_m_s) + nonlinear_site(measure, vs30_m_s, ln_pga)
+            median = _ln_rock(BC, measure, scenario) + site
         return median, np.full_like(median, 0.30 * math.log(10))
 
 
@@ -51,12 +52,3 @@ def _ln_rock(table: Table, measure: Measure, scenario: Scenario) -> Floats:
         + c["c10"] * r_km
     )
     return math.log(10) * log10_cgs - (0.0 if measure.kind == "PGV" else math.log(G_CM_S2))
-
-
-def _ln_amplification(c: Row, vs30_m_s: float, ln_pga: Floats) -> Floats:
-    """The site term of Boore and Atkinson (2008): a cubic joins its weak and strong parts from 0.03 to 0.09 g."""
-    nonlinear = np.interp(math.log(vs30_m_s), np.log([180, 300, 760]), (c["b1"], c["b2"], 0.0))
-    span, rise = math.log(3), math.log(1.5)
-    u = np.maximum(ln_pga - math.log(0.03), 0)
-    joint = math.log(0.6) + (3 * rise - span) * (u / span) ** 2 - (2 * rise - span) * (u / span) ** 3
-    return c["blin"] * math.log(vs30_m_s / 760) + nonlinear * np.where(u <= span, joint, ln_pga - math.log(0.1))

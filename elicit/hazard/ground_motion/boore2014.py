@@ -12,6 +12,7 @@ from elicit.hazard.ground_motion.faulting import is_normal, is_reverse
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.nga_west2 import SHARED_ARGUMENTS, NgaWest2Model
 from elicit.hazard.ground_motion.published import Prediction
+from elicit.hazard.ground_motion.seyhan_stewart2014 import F3_G, linear_term, softening
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 
@@ -51,11 +52,10 @@ class BooreEtAl2014(NgaWest2Model):
     def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
         c, vs30 = self.table.at(measure), scenario.ground.needed("vs30_m_s")
         ln_rock = self._ln_rock(measure, scenario)
-        ln_median = ln_rock + (c["c"] * math.log(min(vs30, c["Vc"]) / 760) + self._basin(measure, scenario.ground))
-        if vs30 < 760:
+        ln_median = ln_rock + (linear_term(c, vs30) + self._basin(measure, scenario.ground))
+        if f2 := softening(c, vs30):
             ln_rock_pga = ln_rock if measure.kind == "PGA" else self._ln_rock(Measure("PGA"), scenario)
-            f2 = c["f4"] * (math.exp(c["f5"] * (vs30 - 360)) - math.exp(400 * c["f5"]))
-            ln_median = ln_median + f2 * np.log1p(np.exp(ln_rock_pga) / 0.1)
+            ln_median = ln_median + f2 * np.log1p(np.exp(ln_rock_pga) / F3_G)
         return Prediction.from_parts(ln_median, *_tau_and_phi(c, scenario.size, scenario.distance_km, vs30))
 
     def _ln_rock(self, measure: Measure, scenario: Scenario) -> Floats:
