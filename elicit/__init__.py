@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from elicit.api.models import register_model as register_model
     from elicit.api.questionnaires import write_questionnaires as write_questionnaires
     from elicit.api.scaffold import init_panel as init_panel
+    from elicit.api.scenarios import scenario as scenario
     from elicit.api.scoring import score as score
     from elicit.api.verifying import verify as verify
     from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
@@ -53,6 +54,7 @@ _HOMES = {
     "load_panel": "api.loading",
     "models": "api.models",
     "register_model": "api.models",
+    "scenario": "api.scenarios",
     "score": "api.scoring",
     "sensitivity": "api.aggregation",
     "verify": "api.verifying",

@@ -2,7 +2,17 @@ import ast
 
 from tests.shared import ROOT
 
-LAYERS = ["uncertainty", "hazard", "panel", "catalog workbook openquake", "synthesis", "report", "api", "cli"]
+LAYERS = [
+    "uncertainty",
+    "hazard",
+    "panel",
+    "catalog workbook openquake",
+    "synthesis",
+    "analyses",
+    "report",
+    "api",
+    "cli",
+]
 RANK = {package: rank for rank, layer in enumerate(LAYERS) for package in layer.split()}
 
 

@@ -1,17 +1,14 @@
 """Writing what the experts are sent."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from elicit.analyses.scenarios.study_models import offered_models
 from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
-from elicit.hazard.ground_motion.choice import ModelChoice
-from elicit.hazard.ground_motion.intensity import IntensityConversion
-from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.base_map import BaseMap
 from elicit.panel.outlines import as_area
@@ -29,8 +26,9 @@ BOOKLET = "data-booklet.html"
 
 
 def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
-    """Writes a workbook for each expert and, if the study has a catalogue, the data booklet. Returns their paths.
+    """Writes a workbook for each expert, and the data booklet if the study has a catalogue or names models.
 
+    Returns their paths.
     Raises InputError, and writes nothing, if the study has errors or someone has typed in one of the workbooks.
     """
     problems = Problems()
@@ -44,9 +42,10 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     }
     for expert in [*experts] if experts else [None]:
         dispatch.add_workbook(expert.id if expert else "blank", blank_rows(study, expert, kinds))
-    if record:
-        everywhere = shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)
-        zones = dispatch.zones or {"Whole catalogue": everywhere}
+    zones = dispatch.zones
+    if record and not zones:
+        zones = {"Whole catalogue": shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)}
+    if record or study.ground_motion or study.models:
         dispatch.files[BOOKLET] = render_booklet(study, record, zones, dispatch.map_png).encode()
     return dispatch.write(Path(out))
 
@@ -64,6 +63,7 @@ class Dispatch:
             self.caption += (
                 f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
             )
+        self.models = offered_models(study)
         self.files: dict[str, bytes] = {}
 
     def add_workbook(self, expert: str, rows: Mapping[Form, Rows]) -> str:
@@ -71,7 +71,7 @@ class Dispatch:
         stem = file_stem(expert)
         while f"{stem}.xlsx".casefold() in map(str.casefold, self.files):
             stem += "_"
-        self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, _models(self.study), self.map_png, self.caption)
+        self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, self.models, self.map_png, self.caption)
         return stem
 
     def write(self, out: Path) -> list[Path]:
@@ -83,18 +83,6 @@ class Dispatch:
         problems.raise_errors()
         write_with_ledger(out, self.files)
         return [out / name for name in self.files]
-
-
-def _models(study: Study) -> list[GroundMotionModel]:
-    """Those that cover the study's measures."""
-    ground = replace(study.sites[0].ground, vs30_m_s=study.sites[0].ground.vs30_m_s or 760)
-    conversion = IntensityConversion(study.intensity_conversion) if study.intensity_conversion else None
-    return [
-        model
-        for model in study.known_models.values()
-        if model.component == study.component
-        and all(ModelChoice(model, conversion=conversion).covers(measure, ground) for measure in study.imts)
-    ]
 
 
 def _zones(base_map: BaseMap, problems: Problems) -> dict[str, BaseGeometry]:

@@ -15,6 +15,7 @@ from elicit.cli import (
     map,
     models,
     questionnaire,
+    scenario,
     score,
     sensitivity,
     terminal,
@@ -42,6 +43,7 @@ app.command("import")(exchange.import_job)
 app.command("export")(exchange.export_jobs)
 app.command()(score.score)
 app.command()(models.models)
+app.command()(scenario.scenario)
 
 
 def show_version(wanted: bool) -> None:

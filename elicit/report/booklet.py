@@ -1,12 +1,15 @@
-"""The data booklet: what the catalogue holds for each zone of the base map."""
+"""The data booklet: what the catalogue holds for each zone of the base map, and what the models predict."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from elicit.analyses.scenarios.spectra import spread
+from elicit.analyses.scenarios.study_models import named_models, predicted_measures, sample_models, study_trellises
 from elicit.catalog.record import Record, ZoneRecord
+from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.panel.study import Study
 from elicit.report.charts.axes import linear_axis, log_axis
 from elicit.report.charts.plot import Plot
@@ -14,18 +17,39 @@ from elicit.report.charts.styles import CIRCLE, SQUARE, Style
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.formatting import significant
 from elicit.report.page import templates
+from elicit.report.trellis import TrellisExhibits, trellis_exhibits
 
 RAW = Style("As recorded, over the longest complete period", "c6 d2", SQUARE)
 CORRECTED = Style("Corrected for completeness", "c0", CIRCLE)
 FITTED = Style("Weichert's fit", "synthesis thin")
+MOST_TRELLISES = 8
+MOST_MEASURES, FEWEST_MEASURES = 12, 3  # in all the trellises together, and in each
 
 
-def render_booklet(study: Study, record: Record, zones: Mapping[str, BaseGeometry], map_png: bytes) -> str:
-    local = {
-        name: found for name, shape in zones.items() if shape.area and (found := record.within(shape, record.scale))
+def render_booklet(study: Study, record: Record | None, zones: Mapping[str, BaseGeometry], map_png: bytes) -> str:
+    pages = {
+        name: _zone(name, zone_record)
+        for name, shape in zones.items()
+        if record and shape.area and (zone_record := record.within(shape, record.scale))
     }
-    pages = {name: _zone(name, found) for name, found in local.items()}
-    return templates().get_template("booklet.html").render(study=study, record=record, pages=pages, map_png=map_png)
+    named = named_models(study)
+    models = named or sample_models(study)
+    trellises = _trellises(study, models)
+    shown = {model.name for exhibits in trellises for model in exhibits.trellis.models}
+    left_out = [model.name for model in models if model.name not in shown]
+    template = templates().get_template("booklet.html")
+    return template.render(
+        study=study, record=record, pages=pages, map_png=map_png, trellises=trellises, named=named, left_out=left_out
+    )
+
+
+def _trellises(study: Study, models: Sequence[GroundMotionModel]) -> list[TrellisExhibits]:
+    trellises = study_trellises(study, models)[:MOST_TRELLISES]
+    exhibits = []
+    for trellis in trellises:
+        measures = spread(predicted_measures(study, trellis), max(MOST_MEASURES // len(trellises), FEWEST_MEASURES))
+        exhibits.append(trellis_exhibits(trellis, measures, study.max_distance))
+    return exhibits
 
 
 def _zone(name: str, found: ZoneRecord) -> dict[str, Any]:

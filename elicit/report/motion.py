@@ -104,15 +104,27 @@ def sweeps(study: Study) -> list[list[Sweep]]:
 
 
 def _spectrum(name: str, measures: list[Measure], period: float) -> Sweep:
-    x = [measure.period_s for measure in measures if measure.kind != "PGA"]
-    axis = log_axis("Period (s)", x)
-    if measures[0].kind == "PGA":
-        # A period of zero has no place on a logarithmic axis, so PGA stands apart at its left.
-        span = axis.high / axis.low
-        pga = axis.low / span**0.1
-        axis = replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
-        x, measures = [pga, GAP, *x], [measures[0], *measures]
-    return Sweep(years(period), name, axis, x, [(measure, period) for measure in measures])
+    axis = period_axis(measures)
+    x, order = spectrum_points(axis, measures)
+    return Sweep(years(period), name, axis, x, [(measures[index], period) for index in order])
+
+
+def period_axis(measures: Sequence[Measure]) -> Axis:
+    """A period of zero has no place on a logarithmic axis, so PGA stands apart at its left, as the first tick."""
+    axis = log_axis("Period (s)", [measure.period_s for measure in measures])
+    if all(measure.kind != "PGA" for measure in measures):
+        return axis
+    span = axis.high / axis.low
+    pga = axis.low / span**0.1
+    return replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
+
+
+def spectrum_points(axis: Axis, measures: Sequence[Measure]) -> tuple[list[float], list[int]]:
+    """Places on a `period_axis` for sorted measures, and the index of the measure at each. A gap follows PGA."""
+    x, order = [measure.period_s for measure in measures], list(range(len(measures)))
+    if measures and measures[0].kind == "PGA":
+        return [axis.ticks[0][0], GAP, *x[1:]], [0, *order]
+    return x, order
 
 
 def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[tuple[str, str, float]]) -> Table:

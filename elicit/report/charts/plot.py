@@ -40,15 +40,21 @@ class Plot:
 
     def line(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
         across, down = self.across(x), self.down(y)
-        steps = markers = ""
+        steps = ""
         for run in _runs(across + down):
-            if style.marker:
-                markers += "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in run)
             if len(run) > 1 or not style.marker:
                 along, points = _widened(across, run)
                 steps += svg.polyline(along, down[points])
         self._add(steps, f"line {style.classes}", style.label)
-        self._add(markers, f"mark {style.classes}", style.label)
+        self.points(x, y, style)
+
+    def points(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
+        """The style's markers, if it has any, with no line."""
+        if style.marker:
+            across, down = self.across(x), self.down(y)
+            known = np.flatnonzero(~np.isnan(across + down))
+            markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in known)
+            self._add(markers, f"mark {style.classes}", style.label)
 
     def band(self, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, style: Style) -> None:
         across, bottom, top = self.across(x), self.down(lower), self.down(upper)

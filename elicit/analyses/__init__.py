@@ -1,0 +1,1 @@
+"""Analyses that stand beside the hazard calculation."""

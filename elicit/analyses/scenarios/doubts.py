@@ -1,0 +1,83 @@
+"""Warnings for scenarios that no rupture could have, or that lie outside what a model was made for."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from elicit.analyses.scenarios.columns import INPUTS
+from elicit.analyses.scenarios.motion import Inputs, fields_read
+from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
+from elicit.analyses.scenarios.rows import ScenarioRows
+from elicit.arrays import Floats
+from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel
+
+ROUNDING_KM, ROUNDING_SHARE = 0.5, 0.01
+LEAST_USUAL_Z1PT0_M = 2.0
+
+
+def check_geometry(inputs: Inputs, problems: RowProblems) -> None:
+    """A rule holds for the rows that give all that it compares, since no comparison with NaN is true."""
+    rrup, rjb, rx, ry0, rhypo, repi, ztor, width, dip, hypo_depth = (
+        inputs[INPUTS[column].field]
+        for column in ("rrup", "rjb", "rx", "ry0", "rhypo", "repi", "ztor", "width", "dip", "hypo_depth")
+    )
+    bottom_km = ztor + width * np.sin(np.radians(dip))
+    projected_width_km = width * np.cos(np.radians(dip))
+    beside_km = np.fmax(np.fmax(-rx, rx - projected_width_km), 0)
+    rules = (
+        ("rrup", "is less than rjb and ztor allow", _shorter(rrup, _least_length(rjb, ztor))),
+        ("rrup", "is more than the way to the rupture's bottom", _shorter(np.hypot(rjb, bottom_km), rrup)),
+        ("rjb", "is less than rx and ry0 allow", _shorter(rjb, _least_length(beside_km, ry0))),
+        ("repi", "is less than rjb", _shorter(repi, rjb)),
+        ("rhypo", "is less than rrup", _shorter(rhypo, rrup)),
+        ("rhypo", "is less than repi and hypo_depth allow", _shorter(rhypo, _least_length(repi, hypo_depth))),
+        ("rhypo", "is more than repi and hypo_depth allow", _shorter(np.hypot(repi, hypo_depth), rhypo)),
+        ("hypo_depth", "is above or below the rupture", _shorter(hypo_depth, ztor) | _shorter(bottom_km, hypo_depth)),
+    )
+    for column, fault, is_broken in rules:
+        message = f"The {column} {fault}, so no rupture has these values. They are used as they are."
+        problems.add("warning", np.flatnonzero(is_broken), column, message, "Check the distances and depths.")
+
+    is_tiny = (inputs["z1pt0_m"] > 0) & (inputs["z1pt0_m"] < LEAST_USUAL_Z1PT0_M)
+    message = f"The z1pt0 is under {LEAST_USUAL_Z1PT0_M:g} m, and may have been meant in km."
+    problems.add("warning", np.flatnonzero(is_tiny), "z1pt0", message, "Give it in metres.")
+
+
+def _least_length(first_km: Floats, second_km: Floats) -> Floats:
+    """Of a line with these two components, either of which may be unknown."""
+    return np.hypot(np.nan_to_num(first_km), np.nan_to_num(second_km))
+
+
+def _shorter(first_km: Floats, second_km: Floats) -> np.ndarray:
+    return first_km + ROUNDING_KM < second_km * (1 - ROUNDING_SHARE)
+
+
+def excursions(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[str, str, np.ndarray]]:
+    """For each range that the model states: its column, the range in words, and which rows lie outside it."""
+    low, high = model.size_range
+    yield "mag", f"{model.scale} {low:g} to {high:g}", (inputs["size"] < low) | (inputs["size"] > high)
+    is_too_far = inputs[DISTANCE_FIELDS[model.metric]] > model.max_distance_km
+    yield model.metric.lower(), f"up to {model.max_distance_km:g} km", is_too_far
+    if model.vs30_range_m_s:
+        low, high = model.vs30_range_m_s
+        span = f"{low:g} m/s" + (" or more" if math.isinf(high) else "" if low == high else f" to {high:g} m/s")
+        yield "vs30", span, (inputs["vs30_m_s"] < low) | (inputs["vs30_m_s"] > high)
+
+
+def check_models(rows: ScenarioRows, problems: RowProblems) -> None:
+    for model, members in rows.by_model():
+        for column, span, is_outside in excursions(model, rows.inputs_at(members)):
+            is_read = INPUTS[column].field in fields_read(model)
+            outcome = "the motion is extrapolated" if is_read else "the motion is not adjusted to it"
+            message = f"The {column} is outside the range of {MODELS} ({span}), and {outcome}."
+            problems.add("warning", members[is_outside], column, message, "Judge whether the model suits the scenario.")
+        if model.scale != "Mw":
+            message = f"The mag is taken as {model.scale}, the scale of {MODELS}. It is not converted from Mw."
+            problems.add("warning", members, "mag", message, f"Make sure that it is given in {model.scale}.")
+        if model.mixed_models:
+            message = f"For {MODELS}, the median, p84 and sigma are those of a mixture of normal distributions."
+            problems.add("note", members, "model", message)
+        elif not model.has_normal_residual:
+            message = f"The residual of {MODELS} is not normal: median and p84 follow its own law, and sigma is blank."
+            problems.add("note", members, "model", message)
