@@ -86,6 +86,15 @@ def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFra
     rows = [
         (key, *(json.dumps(side.get(key), ensure_ascii=False) for side in (old, new)))
         for key in old | new
-        if old.get(key) != new.get(key)
+        if _as_stated(old.get(key)) != _as_stated(new.get(key))
     ]
     return pd.DataFrame(rows, columns=["setting", "before", "after"])
+
+
+def _as_stated(setting: object) -> object:
+    """Without what is unset or off, so that a key which a later release adds is no change."""
+    if isinstance(setting, dict):
+        return {key: stated for key, value in setting.items() if (stated := _as_stated(value)) is not None}
+    if isinstance(setting, list):
+        return list(map(_as_stated, setting))
+    return None if setting is False else setting

@@ -7,6 +7,7 @@ from elicit.api.loading import Folder, published_panel
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import is_own_model
 from elicit.openquake import job
+from elicit.openquake.departures import departures
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
 from elicit.panel.opinion import Opinion, Panel
@@ -35,12 +36,15 @@ def export_jobs(
     files: dict[str, bytes] = {}
     jobs = {}
     for opinion in (opinions[name] for name in dict.fromkeys(experts or opinions)):
-        folder, remarks = file_stem(opinion.expert), set[str]()
+        folder, remarks = file_stem(opinion.expert), set(departures(opinion, panel.study))
         while f"{folder}/job.ini".casefold() in map(str.casefold, files):
             folder += "_"
         keys, own = (_of_job if opinion.job else _of_answers)(opinion, panel, remarks, problems)
         jobs[Path(out) / folder / "job.ini"] = said = sorted(remarks)
-        own |= sites | {"job.ini": job_ini(keys | general), "README.txt": "\n".join([*said, ""]).encode()}
+        own |= sites | {
+            "job.ini": job_ini(keys | {key: value for key, value in general.items() if value}),
+            "README.txt": "\n".join([*said, ""]).encode(),
+        }
         files |= {f"{folder}/{name}": data for name, data in own.items()}
     problems.raise_errors()
     refuse_inputs(panel, Path(out), files)

@@ -9,6 +9,7 @@ from typing import Any
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.names import written_model_name
+from elicit.hazard.ground_motion.openquake_classes import is_installed
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.logic_tree import BranchSet, read_branch_sets
@@ -67,6 +68,8 @@ def _row(model: Element) -> GroundMotionRow:
                 (sigma,) = {bounded(value, 0, 10) for value in fixed["total_sigma"].values()}
             if scaled := changes.pop("set_scale_median_scalar", None):
                 factor = bounded(scaled["scaling_factor"], 0.01, 100)
+        if changes and is_installed():  # then OpenQuake makes all the changes itself
+            return GroundMotionRow(where=model.where, model=written_model_name(*_name_and_arguments(model)))
         if not changes:
             written = written_model_name(name, arguments)
             return GroundMotionRow(where=model.where, model=written, sigma=sigma, factor=factor)

@@ -28,7 +28,7 @@ OF_RESULTS = (
 )
 OF_MODEL = (
     "source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim truncation_level maximum_distance "
-    "minimum_magnitude width_of_mfd_bin"
+    "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean"
 )
 # OpenQuake's numerics and its choice of outputs, and site conditions that no model here reads.
 WITHOUT_EFFECT = (
@@ -41,6 +41,7 @@ WITHOUT_EFFECT = (
 )
 KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
 OFF = ("", "0", "0.0", "false", "none")
+FLAGS = dict.fromkeys(OFF, False) | {"true": True, "1": True}
 Value = TypeVar("Value")
 
 
@@ -74,6 +75,10 @@ class Job:
 
     def number(self, key: str, low: float, high: float) -> float:
         return self.read(key, lambda text: bounded(text, low, high), f"a number from {low:g} to {high:g}.")
+
+    def flag(self, key: str) -> bool:
+        """False if it is absent."""
+        return key in self.values and self.read(key, lambda text: FLAGS[text.casefold()], "true, or false.")
 
     def path(self, key: str) -> str:
         return beside(self.file, self.read(key, str, "the name of a file."), self.where(key))

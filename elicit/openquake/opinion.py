@@ -9,14 +9,16 @@ import numpy as np
 from elicit.arrays import Indices, distinct_rows
 from elicit.files import InputFiles
 from elicit.hazard.scales import Route
+from elicit.openquake.departures import departures
 from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import Draft, JobModel, Shape
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
 from elicit.openquake.nrml import Element
+from elicit.openquake.scalings import POINT
 from elicit.openquake.source_model import SourceEntry
 from elicit.panel.calibration_answers import calibration_answers
-from elicit.panel.model_checks import check_ranges
+from elicit.panel.model_ranges import check_models_of_zones
 from elicit.panel.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
 from elicit.panel.resolve import zone_rankings
 from elicit.panel.response import Response, ZoneRow
@@ -32,6 +34,8 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     try:
         _check_response(response, study)
         model = JobModel(files, response.job, response.job_cell, study.minimum_size["Mw"], problems)
+        if model.job.flag("horiz_comp_to_geom_mean"):
+            study = study.model_copy(update={"horiz_comp_to_geom_mean": True})
         models = {region: _models(model, region, response, study, problems) for region in model.regions}
         zones = {name: _zone(name, shape, model, models) for shape, name in model.names().items()}
     except InputError as error:
@@ -44,12 +48,15 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     drafts = {name: model.drafts[shape] for shape, name in model.names().items()}
     chances = {name: min(math.fsum(weight for _, weight in drafts[name].tables.values()), 1.0) for name in zones}
     zonation = Zonation(tuple(Source(name, (Alternative(name, (name,), chances[name]),)) for name in zones), {})
-    least = min(min(branch.table[0]) for zone in zones.values() for branch in zone.recurrence if branch.table)
-    check_ranges(response, zones.values(), least, study, problems)
+    groups = dict.fromkeys(model_set.group for model_set in models.values())
+    rows = tuple(row for group in groups for row in model_rows(model.ground_motion[group], model.job))
+    check_models_of_zones(
+        replace(response, ground_motion=rows), zones.values(), study.minimum_size["Mw"], study, problems
+    )
     _remark(model, response, study, problems)
     calibration = calibration_answers(response.calibration, study, problems)
     tree = _tree(model, drafts, study.seed)
-    return Opinion(
+    opinion = Opinion(
         response.expert,
         "Mw",
         study.minimum_size["Mw"],
@@ -61,6 +68,9 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
         calibration,
         tree,
     )
+    for departure in departures(opinion, study):
+        problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
+    return opinion
 
 
 def _check_response(response: Response, study: Study) -> None:
@@ -103,11 +113,23 @@ def _zone(name: str, shape: Shape, model: JobModel, models: Mapping[str, ModelSe
     branches = tuple(
         RecurrenceBranch(label, weight / total, (), "table", table) for table, (label, weight) in tables.items()
     )
-    row = ZoneRow(where=entry.where, name=name, rake_deg=shape[1])
+    row = _zone_row(name, entry, shape[1])
     limits_km = model.distances_km
     own_km = limits_km.get(entry.region) or limits_km["default"]
     limit_km = own_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
     return Zone(name, row, *build_source(*shape), branches, None, models[entry.region], None, max_distance_km=limit_km)
+
+
+def _zone_row(name: str, entry: SourceEntry, rake_deg: float) -> ZoneRow:
+    """With what the checks of ground-motion models read."""
+    row = ZoneRow(where=entry.where, name=name, region=entry.region, rake_deg=rake_deg)
+    geometry = entry.geometry
+    if "Fault" not in entry.kind:
+        focal_depths_km = tuple(depth_km for depth_km, _ in entry.depths)
+        return replace(row, depths_km=focal_depths_km, rupture="point" if entry.scaling == POINT else "finite")
+    depths_km = [corner[2] for edges in geometry.surfaces for edge in edges for corner in edge]
+    depths_km = depths_km or [geometry.top_km, geometry.bottom_km]
+    return replace(row, kind="fault", top_km=min(depths_km), bottom_km=max(depths_km))
 
 
 def _remark(model: JobModel, response: Response, study: Study, problems: Problems) -> None:

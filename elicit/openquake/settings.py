@@ -53,6 +53,8 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
         "levels": levels,
         "sites": job_sites(job, files, fields_used(model.ground_motion.values()), problems),
     }
+    if job.flag("horiz_comp_to_geom_mean"):
+        settings["horiz_comp_to_geom_mean"] = True
     return settings | ({"deaggregation": bins} if (bins := _bins(job, max(model.distances_km.values()))) else {})
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from elicit.csv_sheets import CellError, number
 from elicit.files import InputFiles
 from elicit.hazard import sphere
+from elicit.hazard.ground_motion.basins import usual_z1pt0_m
 from elicit.openquake.job import Job, bounded
 from elicit.openquake.nrml import CANNOT, Element, read_nrml
 from elicit.panel.site_conditions import CONDITIONS
@@ -101,9 +102,8 @@ def _overriding_ground(job: Job, uses: Collection[str], problems: Problems) -> S
     if "override_vs30" not in job.values:
         return {}
     vs30 = job.number("override_vs30", CONDITIONS["vs30"].low, CONDITIONS["vs30"].high)
-    # Chiou and Youngs (2014), and Campbell and Bozorgnia (2014), for California.
-    z1pt0_m = math.exp(-7.15 / 4 * math.log((vs30**4 + 571**4) / (1360**4 + 571**4)))
-    z2pt5_km = math.exp(7.089 - 1.144 * math.log(vs30))
+    z1pt0_m = usual_z1pt0_m(vs30, in_japan=False)
+    z2pt5_km = math.exp(7.089 - 1.144 * math.log(vs30))  # Campbell and Bozorgnia (2014), for California
     if {"z1pt0_m", "z2pt5_km"}.intersection(uses):
         message = "z1pt0 and z2pt5 are California's means for this Vs30, as OpenQuake takes them outside Japan."
         problems.note(job.where("override_vs30"), message)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
@@ -14,12 +15,13 @@ from elicit.hazard.sources.source import Source
 from elicit.openquake.written_models import written_models
 from elicit.openquake.written_sites import site_model_csv
 from elicit.openquake.written_sources import UnwritableError, document, element, pieces, rounded_shares, words
-from elicit.panel.opinion import Zone
+from elicit.panel.opinion import ModelSet, Zone
 from elicit.panel.study import Study
 from elicit.problems import Problems
 
 UNTRUNCATED_SIGMAS = 99
 NEGLIGIBLE_RATE = 1e-12
+LONGEST_REGION = 100  # characters
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[s
         "quantiles": words(study.fractiles),
         "poes": words(-np.expm1(-study.exposure / np.array(study.return_periods))),
         "mean": "true",
+        "horiz_comp_to_geom_mean": "true" if study.horiz_comp_to_geom_mean else "",
     }
     return keys, {"sites.csv": site_model_csv(study.sites)}
 
@@ -70,7 +73,7 @@ def model_files(
 ) -> tuple[dict[str, str], dict[str, bytes]]:
     """The keys and the files of the sources and the ground motion."""
     zones = {one.zone.models: one.zone for one in populations}
-    regions = {models: f"Region {number}" for number, models in enumerate(zones, start=1)}
+    regions = _tectonic_regions([one.zone for one in populations])
     if len({models.group for models in zones}) < len(zones):
         remarks.add("Zones with different sets of ground-motion models choose among them independently.")
     groups = [{region: element("sourceGroup", tectonicRegion=region) for region in regions.values()} for _ in weights]
@@ -117,6 +120,20 @@ def model_files(
         "max_sites_disagg": "1",
     }
     return keys, files
+
+
+def _tectonic_regions(zones: Sequence[Zone]) -> dict[ModelSet, str]:
+    """One for each set of models, named after its zones' regions. Split, it would choose among its models twice."""
+    stated: dict[ModelSet, set[str]] = defaultdict(set)
+    for zone in zones:
+        stated[zone.models].add(" ".join(words(zone.row.region).replace("*", " ").split()))
+    names: dict[ModelSet, str] = {}
+    for number, (models, regions) in enumerate(stated.items(), start=1):
+        name = " + ".join(sorted(regions - {""}))[:LONGEST_REGION].strip() or f"Region {number}"
+        while name in names.values():
+            name += f" ({number})"
+        names[models] = name
+    return names
 
 
 def _sources(one: Population, number: int, study: Study, remarks: set[str]) -> list[list[Element]]:

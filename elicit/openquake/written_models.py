@@ -6,9 +6,12 @@ import tomli_w
 
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.lookup import is_own_model
 from elicit.hazard.ground_motion.names import parse_model_name
-from elicit.hazard.ground_motion.registry import NOT_IN_OPENQUAKE
+from elicit.hazard.ground_motion.openquake_classes import class_and_arguments
+from elicit.hazard.ground_motion.published import PublishedModel
+from elicit.hazard.ground_motion.registry import is_in_openquake
 from elicit.panel.opinion import Zone
 from elicit.panel.study import Study
 from elicit.problems import Problems
@@ -23,9 +26,14 @@ def written_models(zone: Zone, study: Study, problems: Problems) -> list[str]:
         else:
             whose = "the study's own " if is_own_model(choice.model.name, study.known_models) else ""
             message = f"OpenQuake has no form for {whose}{choice.label}."
-            problems.error(zone.row.where, message, "Export the other experts.")
+            problems.error(zone.row.where, message, f"{_advice(choice)}Export the other experts.")
             texts.append("")
     return texts
+
+
+def _advice(choice: ModelChoice) -> str:
+    has_arguments = isinstance(unconverted(choice.model), PublishedModel) and "(" in choice.model.name
+    return "It takes arguments only with a paper's plain name, and only its own. " if has_arguments else ""
 
 
 def _has_a_form(choice: ModelChoice, study: Study) -> bool:
@@ -34,13 +42,15 @@ def _has_a_form(choice: ModelChoice, study: Study) -> bool:
         return False
     if any(choice.converted_from(measure, site.ground) for measure in study.imts for site in study.sites):
         return False
-    if model.mixed_models and (choice.sigma or choice.factor != 1):  # ModifiableGMPE would keep the middle one alone
+    # ModifiableGMPE would keep only the middle one of mixed models, and cannot hold another of its kind.
+    if (model.mixed_models or model.name.startswith("ModifiableGMPE")) and (choice.sigma or choice.factor != 1):
         return False
-    return isinstance(model, Bridged) or not model.name.startswith(NOT_IN_OPENQUAKE)
+    return is_in_openquake(unconverted(model))
 
 
 def _text(choice: ModelChoice, study: Study) -> str:
-    name, arguments = parse_model_name(choice.model.name)
+    spelled_out = class_and_arguments if isinstance(unconverted(choice.model), Bridged) else parse_model_name
+    name, arguments = spelled_out(choice.model.name)
     changes: dict[str, Any] = {}
     if choice.sigma:
         changes["set_fixed_total_sigma"] = {"total_sigma": {str(measure): choice.sigma for measure in study.imts}}

@@ -36,19 +36,19 @@ class BaseMap:
         holders: dict[tuple[int, str], list[int]] = defaultdict(list)
         for index, own in enumerate(labels):
             for rank, label in own.items():
-                holders[rank, _key(label)].append(index)
+                holders[rank, name_key(label)].append(index)
         self._holders: dict[str, list[int]] = {}
         for (_, key), indices in sorted(holders.items()):
             self._holders.setdefault(key, indices)
         self._unique = [
-            next((label for label in own.values() if self._holders[_key(label)] == [index]), None)
+            next((label for label in own.values() if self._holders[name_key(label)] == [index]), None)
             for index, own in enumerate(labels)
         ]
         self.names = tuple(name for name in self._unique if name)
 
     def find(self, name: str | float) -> BaseGeometry | None:
         """The outline of that name, whatever its case and spacing. A `zone` outranks a `name`, and that an `id`."""
-        indices = self._holders.get(_key(str(name)))
+        indices = self._holders.get(name_key(str(name)))
         if indices is None:
             return None
         if len(indices) > 1:
@@ -61,6 +61,15 @@ class BaseMap:
             return checked_degrees(_geometry(self._features[indices[0]].get("geometry")))
         except Unreadable as error:
             raise Unreadable(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
+
+    def region(self, name: str) -> str:
+        """The property `region` of the feature of that name, or else empty text."""
+        indices = self._holders.get(name_key(name), [])
+        properties = self._features[indices[0]].get("properties") if len(indices) == 1 else None
+        for key, value in properties.items() if isinstance(properties, dict) else ():
+            if key.strip().casefold() == "region" and type(value) in (str, int):
+                return " ".join(str(value).split())
+        return ""
 
 
 def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> BaseMap | None:
@@ -131,7 +140,8 @@ def _labels(feature: Mapping[str, Any]) -> dict[int, str]:
     }
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
+    """The same for names that differ only in case and spacing."""
     compact = "".join(unicodedata.normalize("NFKC", name).casefold().split())
     return re.sub(r"^(-?\d+)\.0+$", r"\1", compact)
 

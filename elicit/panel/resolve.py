@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from elicit.hazard import scales
 from elicit.panel.base_map import BaseMap
 from elicit.panel.calibration_answers import calibration_answers
 from elicit.panel.great_earthquakes import great_sources
-from elicit.panel.model_checks import check_ranges
+from elicit.panel.model_ranges import check_models_of_zones
 from elicit.panel.opinion import Opinion
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.readings import note_readings
@@ -18,6 +19,7 @@ from elicit.panel.study import Study
 from elicit.panel.zonation import resolve_zonation
 from elicit.panel.zone_builder import ZoneBuilder
 from elicit.panel.zone_models import model_sets
+from elicit.panel.zone_regions import named_zones_and_regions, with_regions
 from elicit.panel.zone_shapes import check_nesting, zone_shape
 from elicit.panel.zone_timing import check_timing
 from elicit.problems import Location, Problems, did_you_mean
@@ -34,7 +36,7 @@ def resolve(
     response: Response, study: Study, base_map: BaseMap | None, problems: Problems, record: "Record | None" = None
 ) -> Opinion | None:
     """After errors, the opinion holds only the zones that are sound, so that later checks can still run on those."""
-    rows = _zone_rows(response, problems)
+    rows = with_regions(_zone_rows(response, problems), base_map)
     if not rows:
         return None
     zonation = resolve_zonation(rows, problems)
@@ -44,9 +46,7 @@ def resolve(
     }
     maxima = _by_zone(response.maxima, rows, problems)
     rankings = zone_rankings(response, rows, problems)
-    for model_row in response.ground_motion:
-        for name in set(model_row.zones) - set(rows):
-            problems.error(model_row.cell("Zones"), f'Unknown zone "{name}".', did_you_mean(name, rows))
+    model_rows = named_zones_and_regions(response.ground_motion, rows, problems)
 
     believed = {name: row for name, row in sorted(rows.items()) if zonation.existence(name) > 0}
     for name in sorted(set(rows) - set(believed)):
@@ -54,7 +54,7 @@ def resolve(
     shapes = {name: shape for name, row in believed.items() if (shape := zone_shape(row, study, base_map, problems))}
     check_nesting(rows, shapes, zonation, problems)
     check_reach(rows, shapes, study, problems)
-    models = model_sets(response, believed, study, problems)
+    models = model_sets(replace(response, ground_motion=model_rows), believed, study, problems)
     minimum_size = _minimum_size(response, study, problems)
 
     to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
@@ -69,7 +69,7 @@ def resolve(
             zones[name] = zone
     if minimum_size is None:
         return None
-    check_ranges(response, zones.values(), minimum_size, study, problems)
+    check_models_of_zones(response, zones.values(), minimum_size, study, problems)
     opinion = Opinion(
         response.expert,
         response.scale,

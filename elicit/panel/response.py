@@ -64,6 +64,7 @@ class ZoneRow(Row):
     name: str
     kind: str = "area"
     geometry: BaseGeometry | None = None  # None: take the base map's feature of that name
+    region: str = ""  # tectonic
     within: str = ""
     source: str = ""
     alternative: str = ""
@@ -113,7 +114,8 @@ class MaximumRow(Row):
 class GroundMotionRow(Row):
     model: str
     weight: float | None = None
-    zones: tuple[str, ...] = ()
+    zones: tuple[str, ...] = ()  # as named: zones and regions
+    zones_by_region: tuple[str, ...] = ()  # the zones of those regions, once the panel has found them
     sigma: float | None = None
     truncation_sigmas: float | None = None
     upper_only: bool = False

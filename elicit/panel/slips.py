@@ -23,7 +23,7 @@ SLIPS = {
 SUSPECT_KM = 1500.0
 
 
-def _gap_km(shape: BaseGeometry, places: Floats) -> Floats:
+def gap_km(shape: BaseGeometry, places: Floats) -> Floats:
     """From each (lon, lat) to about the nearest point of the shape."""
     lon = sphere.lon_near(places[:, 0], shape.centroid.x)
     nearest = shapely.get_coordinates(shapely.shortest_line(shape, shapely.points(lon, places[:, 1])))[::2]
@@ -36,7 +36,7 @@ def check_reach(
     if not shapes or study.faulty & {"sites", "max_distance"}:
         return
     sites = np.array([(site.lon, site.lat) for site in study.sites])
-    gaps_km = np.array([_gap_km(shape, sites) for shape in shapes.values()])
+    gaps_km = np.array([gap_km(shape, sites) for shape in shapes.values()])
     beyond, suspect_km = gaps_km > 1.05 * study.max_distance, max(SUSPECT_KM, 2 * study.max_distance)
     for (name, shape), own_km, is_far in zip(shapes.items(), gaps_km, map(all, beyond), strict=True):
         if not is_far:
@@ -44,7 +44,7 @@ def check_reach(
         where, message = rows[name].cell("Geometry"), f'Zone "{name}" is {own_km.min():,.0f} km from the nearest site'
         for slip, matrix in SLIPS.items() if own_km.min() > suspect_km else ():
             mended = shapely.transform(shape, np.array(matrix).__rmatmul__)
-            if np.abs(mended.bounds[1::2]).max() <= 90 and _gap_km(mended, sites).min() <= study.max_distance:
+            if np.abs(mended.bounds[1::2]).max() <= 90 and gap_km(mended, sites).min() <= study.max_distance:
                 remedy = "Give longitude and then latitude" + (
                     ", here and in the sites of panel.toml." if beyond.all() else "."
                 )
@@ -58,7 +58,7 @@ def check_reach(
             moved = place[None] @ matrix
             if (
                 abs(moved[0, 1]) <= 90
-                and min(_gap_km(shape, moved)[0] for shape in shapes.values()) <= study.max_distance
+                and min(gap_km(shape, moved)[0] for shape in shapes.values()) <= study.max_distance
             ):
                 message = f'Site "{site.name}" is far from every zone, and it looks as if {slip}.'
                 problems.error(study.where("sites"), message, "Correct its lon and lat.")

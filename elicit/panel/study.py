@@ -143,6 +143,7 @@ class Study(Table):
         listing(1, MAX_SITES, "[[sites]], in double brackets, above each site", _named_by("name")),
     ]
     component: Annotated[str, one_of(("horizontal", "vertical"), "component")] = "horizontal"
+    horiz_comp_to_geom_mean: Flag = False
     intensity_conversion: Annotated[str, one_of(REFERENCES, "intensity conversion")] | None = None
     models: Annotated[tuple[OwnModel, ...], listing(0, 100, "[[models]] above each model", _named_by("name"))] = ()
     ground_motion: Annotated[

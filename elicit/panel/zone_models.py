@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from elicit.hazard import scales
+from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.components import GEOMETRIC_MEAN, SPECTRAL_SCATTER, as_geometric_mean
 from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.lookup import find_model, is_own_model, replaces_built_in
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import model_key
+from elicit.hazard.sites import ROCK
 from elicit.panel.model_checks import check_ground, check_measures, check_options
 from elicit.panel.opinion import ModelSet
 from elicit.panel.response import GroundMotionRow, Response
@@ -21,7 +24,7 @@ from elicit.uncertainty.weighted import normalised
 def model_sets(
     response: Response, zones: Collection[str], study: Study, problems: Problems
 ) -> dict[str, ModelSet | None]:
-    """For each zone, or None if there is an error. Rows that name a zone replace the others if they sum to 1."""
+    """For each zone, or None if there is an error."""
     rows = _rows(response, study, problems)
     if not rows and "ground_motion" not in study.faulty:
         problems.error(
@@ -31,10 +34,7 @@ def model_sets(
         )
     choices = [model_choice(row, response, study, problems) for row in rows]
     general = tuple(i for i, row in enumerate(rows) if not row.zones)
-    members = {}
-    for zone in zones:
-        named = tuple(i for i, row in enumerate(rows) if zone in row.zones)
-        members[zone] = named if named and normalised(_weights(rows, named)) else named + general
+    members = {zone: _rows_of_zone(zone, rows) for zone in zones}
     sharing = Counter(i for member in members.values() for i in member)
     groups = _groups(members)
     found: dict[str, ModelSet | None] = dict.fromkeys(zones)
@@ -46,7 +46,7 @@ def model_sets(
                 problems.error(
                     rows[0].cell("Zones"),
                     f'No ground-motion model applies to zone "{zone}".',
-                    "Name it in Zones, or leave Zones blank for the models that hold everywhere else.",
+                    "Name it or its Region in Zones, or leave Zones blank for the models that hold everywhere else.",
                 )
             continue
         # Shared rows come first, so that they take the same branches in every zone that has them.
@@ -58,9 +58,23 @@ def model_sets(
             models, routes, shares = zip(*((*c, w) for c, w in zip(usable, weights, strict=True) if w > 0), strict=True)
             found[zone] = ModelSet(groups[zone], models, shares, routes)
     for i, row in enumerate(rows):
-        if members and not sharing[i] and not row.zones:
+        if members and not sharing[i] and (not row.zones or members.keys() & row.zones_by_region):
             problems.warn(row.cell("Model"), f"{row.model} is not used: every zone has its own models.", "Remove it.")
     return found
+
+
+def _rows_of_zone(zone: str, rows: Sequence[GroundMotionRow]) -> tuple[int, ...]:
+    """Those that name the zone; while their weights fall short of 1, those of its region; and then the general ones."""
+    by_name = [i for i, row in enumerate(rows) if zone in row.zones]
+    by_region = [i for i, row in enumerate(rows) if zone in row.zones_by_region and i not in by_name]
+    general = [i for i, row in enumerate(rows) if not row.zones]
+    member: list[int] = []
+    for tier in (by_name, by_region, general):
+        member += tier
+        weights = _weights(rows, member)
+        if member and (normalised(weights) or sum(weights) > 1):
+            break
+    return tuple(member)
 
 
 def _rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
@@ -111,7 +125,29 @@ def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> Grou
         return None
     if replaces_built_in(model.name, known):
         problems.note(row.cell("Model"), f"{model.name} is the study's own model here, and not the built-in one.")
-    return model
+    if isinstance(model, Bridged):
+        problems.note(row.cell("Model"), f"{model.name} is borrowed from the installed OpenQuake.")
+        if model.least_sigma == 0 and row.sigma is None:
+            problems.warn(row.cell("Model"), f"{model.name} has no sigma, so only its median counts.", "Give a Sigma.")
+    return _converted(model, row, problems) if study.horiz_comp_to_geom_mean else model
+
+
+def _converted(model: GroundMotionModel, row: GroundMotionRow, problems: Problems) -> GroundMotionModel:
+    converted, where = as_geometric_mean(model), row.cell("Model")
+    if converted is not model:
+        problems.note(where, f"{model.name} is converted from {model.horizontal_component} to the geometric mean.")
+        if row.sigma and model.horizontal_component in SPECTRAL_SCATTER:
+            message = f"The stated sigma of {model.name} is taken as that of the geometric mean."
+            problems.warn(where, f"{message} OpenQuake would convert it too.", "Check that this is meant.")
+    elif model.horizontal_component != GEOMETRIC_MEAN and _gives_horizontal_motion(model):
+        component = model.horizontal_component or "of no stated component"
+        message = f"{model.name} is {component}, and is not converted to the geometric mean."
+        problems.warn(where, message, "Accept the difference, or choose another model.")
+    return converted
+
+
+def _gives_horizontal_motion(model: GroundMotionModel) -> bool:
+    return model.component == "horizontal" and any(measure.kind != "MMI" for measure in model.measures(ROCK))
 
 
 def model_choice(

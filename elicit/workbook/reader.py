@@ -79,6 +79,7 @@ class _RowReader:
         self._parse_size = partial(parse_size, scale=scale)
         self._sizes = size_domain(scale) if scale else replace(size_domain("Mw"), upper=size_domain("MMI").upper)
         self._zones = Spellings(ALL_ZONES)
+        self._regions = Spellings()
         self._links = Spellings()
         self._mentions = Counter(
             cells["Zone"].text for table in tables.values() for cells in table.rows.values() if "Zone" in cells
@@ -130,6 +131,7 @@ class _RowReader:
                     name=name,
                     kind=record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area",
                     geometry=record.read("Geometry", parse_geometry),
+                    region=record.text("Region", self._regions.add),
                     within=record.text("Within", self._zones.find),
                     source=record.text("Source", sources.add),
                     alternative=record.text("Alternative", alternatives.add),
@@ -213,8 +215,11 @@ class _RowReader:
     def _parse_zones(self, text: str) -> tuple[str, ...]:
         names: list[str] = []
         for part in re.split("[;\n]", text):
-            names += [part] if part in self._zones else part.split(",")  # a zone's name may hold a comma
-        zones = tuple(dict.fromkeys(self._zones.find(name) for name in names if tidy(name)))
+            pieces = part.split(",")
+            is_region = part in self._regions and not all(piece in self._zones for piece in pieces)
+            names += [part] if part in self._zones or is_region else pieces  # a name may hold a comma
+        spellings = (self._zones.find(name) if name in self._zones else self._regions.add(name) for name in names)
+        zones = tuple(dict.fromkeys(name for name in spellings if name))
         if ALL_ZONES in zones and len(zones) > 1:
             raise Unreadable(f'{quoted(text)} has both "{ALL_ZONES}" and named zones.', "Keep one or the other.")
         return () if ALL_ZONES in zones else zones

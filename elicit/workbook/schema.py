@@ -35,12 +35,17 @@ ALIASES = {"Depth (km)": "Depth", "Horizon (years)": "Horizon", "Truncation (sig
 
 @dataclass(frozen=True)
 class Layout:
-    """A sheet's table. One that takes answers also takes any fractile columns."""
+    """A sheet's table. One that takes answers also takes any fractile columns.
+
+    The `later` ones among its optional columns were added to a released format. A workbook may have a column of its
+    own under such a name, so a fault there is only a warning.
+    """
 
     name: str
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     takes_answers: bool = False
+    later: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -61,8 +66,10 @@ ZONES = Layout(
         "Credibility",
         "Weight",
         "Covers",
+        "Region",
         *SOURCE_COLUMNS,
     ),
+    later=("Region",),
 )
 RECURRENCE = Layout(
     "Recurrence",

@@ -80,10 +80,13 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
             columns[name] = column
             if 0 < found.get(column, 0) < 1:
                 fractiles[name] = found[column]
+        elif column in filled and name in layout.later:
+            message = f"The column at {headers[columns[name]].address} gives {name}, so this one is not read."
+            problems.warn(Location(where.file, where.sheet, header.address), message, "Rename or remove it.")
         elif column in filled:
             other = headers[columns[name]].address
             faults.append((header, f"This column and the one at {other} both give {name}.", "Keep one of them."))
-    if filled:
+    if filled.keys() - {column for column, name in named[top].items() if name in layout.later}:
         first = headers[min(headers)]
         faults += [
             (first, f"The table has no {name} column.", f"Add one, with the header {name}.")
@@ -96,7 +99,25 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
         _warn_unread(headers.get(column), filled[column], layout, where, problems)
     _warn_merged(sheet, top, columns, where, problems)
     by_probability = dict(sorted(fractiles.items(), key=lambda item: item[1]))
-    return Table(where, columns, by_probability, _rows(body, columns), faulty=bool(faults))
+    rows = _without_stray_cells(_rows(body, columns), layout, where, problems)
+    return Table(where, columns, by_probability, rows, faulty=bool(faults))
+
+
+def _without_stray_cells(
+    rows: dict[int, dict[str, Cell]], layout: Layout, where: Location, problems: Problems
+) -> dict[int, dict[str, Cell]]:
+    """In the layout's later columns: a date or the like, and what stands in a row with nothing else."""
+    kept = {}
+    for row, cells in rows.items():
+        is_answer = any(cell.row == row for name, cell in cells.items() if name not in layout.later)
+        strays = [name for name in layout.later if name in cells and not (is_answer and cells[name].kind == "plain")]
+        for name in strays:
+            message = f"{quoted(cells[name].text)} is not read as a {name}."
+            remedy = "Type it as text, in a row that has the rest of the answer."
+            problems.warn(Location(where.file, where.sheet, cells[name].address), message, remedy)
+        if is_answer:
+            kept[row] = {name: cell for name, cell in cells.items() if name not in strays}
+    return kept
 
 
 def _warn_above(sheet: Sheet, top: int, named: dict[int, str], where: Location, problems: Problems) -> None:

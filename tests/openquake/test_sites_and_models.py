@@ -80,16 +80,25 @@ def test_a_job_s_arguments_are_carried_over(tmp_path, element, label):
     assert choice.label == f"Basin2000(scaled_by=2.0){label}, truncated at 3σ"
 
 
+def test_a_job_is_told_where_openquake_departs_from_a_model(tmp_path):
+    job = write_job(tmp_path, motion={"A": {"ParkerEtAl2020SInterCascadia": 1}}, reference_depth_to_2pt5km_per_sec=3)
+    assert any("in metres" in warning for warning in imported(job)[1])
+    (remarks,) = elicit.export_jobs(tmp_path / "panel", tmp_path / "jobs").values()
+    assert any("in metres" in remark for remark in remarks)
+
+
 def test_the_ground_and_the_arguments_come_back_from_an_export(tmp_path):
     stated = {"z1pt0": 500, "z2pt5": 3, "vs30_measured": True, "backarc": True, "region": 2}
     sites = [
         {"name": "a", "lon": -90, "lat": 35, "vs30": 400, **stated},
         {"name": "b", "lon": -89, "lat": 35, "vs30": 500},
     ]
-    name = "AkkarEtAlRjb2014"
-    write_panel(tmp_path / "panel", {"A": naming(name)}, sites=sites)
+    name = "BooreEtAl2014(region='CAL', sof=False)"
+    write_panel(tmp_path / "panel", {"A": naming(name, Factor=2)}, sites=sites)
     (job,) = elicit.export_jobs(tmp_path / "panel", tmp_path / "jobs")
-    assert [site.ground for site in imported(job)[0].study.sites] == [
+    panel, _ = imported(job)
+    assert panel.opinions[0].model_choices[0].label == f"{name} × 2"
+    assert [site.ground for site in panel.study.sites] == [
         Ground(400, None, None, 500, 3, vs30_measured=True, backarc=True, eshm20_region=2),
         Ground(500, vs30_measured=False, backarc=False, eshm20_region=0),
     ]

@@ -3,10 +3,12 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
-from elicit.hazard.ground_motion import bridge
+from elicit.hazard.ground_motion import bridge, openquake_classes
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
+from elicit.hazard.ground_motion.nga_west2 import nshmp_alias
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.problems import Unreadable
 
@@ -35,18 +37,44 @@ def find_model(text: str, known: Mapping[str, GroundMotionModel], other_names: I
         return by_name[text.casefold()]
     try:
         name, arguments = parse_model_name(text)
-        model = by_name.get(name.casefold()) or bridge.openquake_model(name)
-        if model:
-            return model.with_arguments(arguments) if arguments else model
+        model = _with_arguments(name, arguments, by_name)
     except ValueError as error:
         raise Unreadable(str(error), "Correct it, or choose another model.") from None
-    raise Unreadable(f'Unknown model "{name[:120]}".', _remedy_for_unknown(name, [*known, *other_names]))
+    if model is None:
+        raise Unreadable(f'Unknown model "{name[:120]}".', _remedy_for_unknown(name, [*known, *other_names]))
+    return model
+
+
+def _with_arguments(
+    name: str, arguments: Mapping[str, object], by_name: Mapping[str, GroundMotionModel]
+) -> GroundMotionModel | None:
+    """A built-in model gives way to OpenQuake's of the same name for an argument that only that one has."""
+    if name.casefold() not in by_name:
+        try:
+            name, arguments = nshmp_alias(name, arguments)
+        except ValueError:
+            if not openquake_classes.is_installed():
+                raise
+    model = by_name.get(name.casefold())
+    if model is None:
+        return bridge.openquake_model(name, arguments)
+    if model is _BUILT_IN.get(name.casefold()) and arguments.keys() - argument_names(model):
+        with suppress(openquake_classes.UnknownArgumentError):  # the built-in model then says what it takes
+            if borrowed := bridge.openquake_model(name, arguments):
+                return borrowed
+    return model.with_arguments(arguments) if arguments else model
+
+
+def argument_names(model: GroundMotionModel) -> list[str]:
+    return list(getattr(model, "argument_types", ()))
 
 
 def _remedy_for_unknown(name: str, known: list[str]) -> str:
-    if suggestion := near_spelling(name, known):
+    if suggestion := near_spelling(name, [*known, *openquake_classes.spellings().values()]):
         return f'Did you mean "{suggestion}"?'
-    return "The command elicit models lists the built-in ones. OpenQuake's others need that program installed."
+    if openquake_classes.is_installed():
+        return 'The command "elicit models" lists the built-in ones, and the installed OpenQuake lacks it too.'
+    return 'The command "elicit models" lists the built-in ones. OpenQuake\'s others need that program installed.'
 
 
 def near_spelling(name: str, known: Iterable[str]) -> str | None:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from elicit.hazard.ground_motion.components import unconverted
+from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 
@@ -9,7 +11,15 @@ TITLE = "Appendix: methods"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    zones = [zone for opinion in findings.results.panel.opinions for zone in opinion.zones.values()]
-    models = {choice.model.name: choice.model for zone in zones for choice in zone.models.choices}
-    rows = [[name, model.reference, model.scale, model.metric] for name, model in sorted(models.items())]
-    return {"models": Table("The ground-motion models.", ["Model", "Reference", "Size", "Distance"], [("", rows)], 4)}
+    opinions = findings.results.panel.opinions
+    models = dict.fromkeys(choice.model for opinion in opinions for choice in opinion.model_choices)
+    rows = sorted({(model.name, model.reference, model.scale, model.metric, _component(model)) for model in models})
+    columns = ["Model", "Reference", "Size", "Distance", "Component"]
+    return {"models": Table("The ground-motion models.", columns, [("", rows)], len(columns))}
+
+
+def _component(model: GroundMotionModel) -> str:
+    original = unconverted(model)
+    if original is not model:
+        return f"{original.horizontal_component}, converted to the {model.horizontal_component}"
+    return model.horizontal_component or ("vertical" if model.component == "vertical" else "not stated")

@@ -95,6 +95,9 @@ ZONES = Form(
         Column("Source", "If it has rivals, what do they all picture?", 16, "Give rival zones the same Source."),
         Column("Alternative", "Which picture is it part of?", 13, "Zones that exist together share a label."),
         _share("Weight", "Or: its share among the rivals", "Use this or Credibility. What is left of 1 means none."),
+        Column(
+            "Region", "Its tectonic region? (optional)", 16, "Any name. Ground motion can give a region its models."
+        ),
         Column("Type", "What kind of source? Blank is area.", 10, "", "types"),
         Column(
             "Depth", "How deep, in km?", 12, "One depth, or depth (weight); depth (weight). A plane has one per edge."
@@ -164,9 +167,16 @@ GROUND_MOTION = Form(
     "How strongly do they shake the sites?",
     "Choose the ground-motion models that you trust, with weights that add up to 1. The Lists sheet describes each.",
     (
-        Column("Model", "Which model?", 34, "", "models", True),
+        Column(
+            "Model", "Which model?", 44, "Pick one, or type it with its arguments: Name(key=value).", "models", True
+        ),
         _share("Weight", "How much weight?", "The models of a zone add up to 1."),
-        Column("Zones", "Only for some zones? Blank means all.", 24, "Separate the names with semicolons."),
+        Column(
+            "Zones",
+            "Only for some zones or regions? Blank means all.",
+            24,
+            "Separate the names with semicolons. A zone's own models come before those of its Region.",
+        ),
         Column("Sigma", "Your own scatter, in ln units? (optional)", 14, "Blank keeps the model's own."),
         Column("Truncation", "Cut off at how many sigmas? (optional)", 14, "Blank means no cut."),
         Column("Sides", "Which tails? Blank is both.", 10, "", "sides"),

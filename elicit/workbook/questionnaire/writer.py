@@ -12,6 +12,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
+from elicit.hazard.ground_motion.lookup import argument_names
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.scales import SCALES
 from elicit.hazard.sources.scaling import SCALINGS
@@ -213,14 +214,19 @@ class _Writer:
 
     def lists(self, models: Sequence[GroundMotionModel]) -> None:
         sheet = self.sheet("Lists", "Ground-motion models that cover this study's measures")
-        for index, (name, width) in enumerate({"Name": 38, "Sizes": 16, "Distance": 20, "Reference": 90}.items()):
+        widths = {"Name": 44, "Sizes": 14, "Distance": 17, "Component": 15, "Arguments": 44, "Reference": 60}
+        for index, (name, width) in enumerate(widths.items()):
             sheet.set_column(index, index, width)
             sheet.write_string(1, index, name, self.style["header"])
         for row, model in enumerate(models, 2):
             sizes = f"{model.scale} {model.size_range[0]:g} to {model.size_range[1]:g}"
-            texts = [model.name, sizes, f"{model.metric} to {model.max_distance_km:g} km", model.reference]
+            reach = f" to {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
+            component, arguments = model.horizontal_component, ", ".join(argument_names(model))
+            texts = [model.name, sizes, model.metric + reach, component, arguments, model.reference]
             sheet.write_row(row, 0, texts, self.style["prose"])
-            sheet.set_row(row, _height(model.reference, 90))
+            sheet.set_row(row, max(map(_height, texts, widths.values())))
+        sheet.autofilter(1, 0, 1 + len(models), len(widths) - 1)
+        sheet.repeat_rows(1)
         sheet.freeze_panes(2, 0)
 
 

@@ -1,5 +1,7 @@
 """These run only in an environment that has both elicit and OpenQuake."""
 
+import pickle
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -7,26 +9,130 @@ import pytest
 from numpy.testing import assert_allclose
 
 import elicit
-from elicit.hazard.ground_motion.bridge import openquake_model
+from elicit.hazard.ground_motion import bridge
+from elicit.hazard.ground_motion.components import as_geometric_mean
+from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import Scenario
+from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.sites import Ground
+from elicit.problems import Unreadable
 from tests.builders import write_panel
+from tests.invented_models import messages, naming
 
 pytestmark = pytest.mark.skipif(not find_spec("openquake"), reason="needs OpenQuake")
 
+KM = np.array([[3.0, 40.0, 180.0]])
+RUPTURES = Scenario(
+    np.array([[7.4], [5.2], [6.3]]),
+    KM + 4,
+    depth_km=np.array([[12.0], [6.0], [9.0]]),
+    rake_deg=90,
+    rrup_km=KM + 4,
+    rjb_km=KM - 3,
+    rx_km=KM * [1, -1, 1],
+    ry0_km=KM / 3 - 1,
+    ztor_km=np.array([[1.0], [5.0], [3.0]]),
+    dip_deg=np.array(40.0),
+    width_km=np.array([[20.0], [3.0], [10.0]]),
+)
+GROUNDS = [Ground(400), Ground(300, None, None, 600, 4, vs30_measured=True, backarc=True, eshm20_region=3)]
+MEASURES = [elicit.Measure("PGA"), elicit.Measure("SA", 2.0)]
 
-@pytest.mark.parametrize("name", ["BooreEtAl2014", "YoungsEtAl1997SInter", "ToroEtAl2002"])
+
+def borrowed(text):
+    return bridge.openquake_model(*parse_model_name(text))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "BooreEtAl2014CaliforniaBasin(sof=False)",
+        "YoungsEtAl1997SInter",
+        "ToroEtAl2002",
+        "AbrahamsonEtAl2014(region=JPN)",
+        "CampbellBozorgnia2014",
+        "ChiouYoungs2014",
+        "AbrahamsonEtAl2015SSlab",
+        "KothaEtAl2020ESHM20(c3_epsilon=1)",
+    ],
+)
 def test_its_models_agree_with_ours_of_the_same_name(name):
-    scenario = Scenario(np.array([[5.2], [7.4]]), np.array([[3.0, 40.0, 180.0]]), Ground(500), 30, 90)
-    for measure in map(elicit.Measure.parse, ("PGA", "SA(1.0)")):
-        assert_allclose(
-            openquake_model(name).predict(measure, scenario), MODELS[name].predict(measure, scenario), atol=1e-5
-        )
+    theirs, ours = pickle.loads(pickle.dumps(borrowed(name))), find_model(name, MODELS)
+    assert (theirs.name, theirs.metric, theirs.horizontal_component) == (
+        ours.name,
+        ours.metric,
+        ours.horizontal_component,
+    )
+    for scenario in (replace(RUPTURES, ground=ground) for ground in GROUNDS):
+        scenario = replace(scenario, depth_km=30.0) if name.startswith("Youngs") else scenario
+        for measure in MEASURES:
+            pairs = [*zip(theirs.predict(measure, scenario), ours.predict(measure, scenario), strict=True)]
+            if parts := ours.tau_and_phi(measure, scenario):
+                pairs += zip(theirs.tau_and_phi(measure, scenario), parts, strict=True)
+            for pair in pairs:
+                assert_allclose(*np.broadcast_arrays(*pair), atol=1e-5)
 
 
-def test_a_workbook_names_one_and_is_told_what_another_needs(tmp_path):
-    results = elicit.aggregate(write_panel(tmp_path, {"A": {"Ground motion": [{"Model": "bindietal2014rjb"}]}}))
-    assert results.spectra["value"].between(0.01, 1).all()
-    with pytest.raises(elicit.InputError, match=r"needs .*ztor"):
-        elicit.aggregate(write_panel(tmp_path, {"A": {"Ground motion": [{"Model": "ChiouYoungs2014"}]}}))
+@pytest.mark.parametrize("name", ["BooreEtAl2014", "BooreAtkinson2008", "AmbraseysEtAl2005", "AtkinsonBoore2003SInter"])
+def test_components_are_converted_as_it_converts_them(name):
+    from openquake.hazardlib import valid
+    from openquake.hazardlib.contexts import simple_cmaker
+
+    model, scenario = borrowed(name), replace(bridge.PROBE, ground=Ground(500))
+    for imt in ("PGA", "SA(0.05)", "SA(0.3)", "SA(2.0)"):
+        maker = simple_cmaker([valid.gsim(name)], [imt], horiz_comp_to_geom_mean=True)
+        context = maker.new_ctx(1)
+        for key, value in model.openquake_inputs(scenario).items():
+            context[key] = value
+        converted = as_geometric_mean(model).predict(elicit.Measure.parse(imt), scenario)
+        assert_allclose(converted, maker.get_mean_stds([context])[:2, 0, 0], atol=1e-9)
+
+
+def test_only_a_model_of_one_distance_and_no_depth_keeps_the_fast_path():
+    names = ("CauzziEtAl2014", "AtkinsonBoore2003SSlab", "AbrahamsonSilva2008")
+    assert [find_model(name, MODELS).needs_ruptures for name in names] == [False, True, True]
+
+
+def test_an_argument_that_only_it_has_borrows_the_model():
+    model = find_model("chiouyoungs2014(alpha_nm = 1)", MODELS)
+    assert isinstance(model, bridge.Bridged) and model == find_model("ChiouYoungs2014(alpha_nm=1.0)", MODELS)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("BCHydroESHM20SSlab", "needs xvf"),
+        ("KuehnEtAl2020SInter(regoin=JPN)", "no argument regoin"),
+        ("ChiouYoungs2014(regoin=JPN)", "it takes region"),
+        ("KuehnEtAl2020SInterJapan(region=CAS)", "already sets region"),
+        ("GMPETable(gmpe_table='table')", "may name a file"),
+        ("ModifiableGMPE(gmpe={'GMPETable': {'gmpe_table': 'table'}})", "may name a file"),
+        ("KuehnEtAl2020SInter(region='../table')", "may name a file"),
+        ("CauzziEtAl2014(mixture_model={'factors': [0.8, 1.2], 'weights': [0.5, 0.5]})", "mixture|no argument"),
+        ("NSHMP2014(gmpe_name=CauzziEtAl2014, sgn=0)", "mixture"),
+        ("CauzziEtAll2014", 'Did you mean "CauzziEtAl2014"'),
+    ],
+)
+def test_what_cannot_be_borrowed_is_refused_with_the_reason(name, words):
+    with pytest.raises(Unreadable, match=words):
+        find_model(name, MODELS)
+
+
+def test_a_model_that_took_the_mark_of_a_missing_depth_for_a_depth_would_be_refused(monkeypatch):
+    monkeypatch.setattr(bridge, "NOT_GIVEN", -998.0)  # which it does not know as a mark
+    with pytest.raises(elicit.InputError, match="no default for z2pt5"):
+        borrowed("SiEtAl2020SInter").predict(MEASURES[1], replace(RUPTURES, ground=Ground(400)))
+
+
+def test_a_model_with_no_sigma_is_doubted(tmp_path):
+    assert "no sigma" in messages(write_panel(tmp_path, {"A": naming("YenierAtkinson2015BSSA")}), "warning")[0]
+
+
+def test_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
+    sites = [{"name": "site", "lon": -90, "lat": 35, "vs30": 500}]
+    write_panel(tmp_path, {"A": naming("abrahamsongulerce2020sinterjapan(sigma_mu_epsilon=1)")}, sites=sites)
+    assert elicit.aggregate(tmp_path).spectra["value"].between(0.01, 5).all()
+    (job,) = elicit.export_jobs(tmp_path, tmp_path / "jobs")
+    written = job.with_name("gsim_logic_tree.xml").read_text()
+    assert '[AbrahamsonGulerce2020SInter]\nregion = "JPN"\nsigma_mu_epsilon = 1.0' in written

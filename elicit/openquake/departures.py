@@ -1,0 +1,34 @@
+"""Where OpenQuake 3.26 departs from a built-in model's authors, so that the same job gives other numbers."""
+
+from elicit.hazard.ground_motion.components import unconverted
+from elicit.hazard.ground_motion.lookup import is_own_model
+from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.published import PublishedModel
+from elicit.panel.opinion import Opinion
+from elicit.panel.study import Study
+
+
+def departures(opinion: Opinion, study: Study) -> list[str]:
+    """A sentence for each of the expert's models that is affected."""
+    models = (unconverted(choice.model) for choice in opinion.model_choices)
+    built_in = [m for m in models if isinstance(m, PublishedModel) and not is_own_model(m.name, study.known_models)]
+    return [
+        f"{model.name} follows its authors here, and OpenQuake 3.26 differs in {difference}."
+        for model in dict.fromkeys(built_in)
+        if (difference := _difference(model, study))
+    ]
+
+
+def _difference(model: GroundMotionModel, study: Study) -> str:
+    name, has_z2pt5 = model.name, any(site.ground.z2pt5_km is not None for site in study.sites)
+    if name.startswith("ParkerEtAl2020") and "z2pt5_km" in model.uses and has_z2pt5:
+        return "its basin term, for which it takes z2pt5 to be in metres"
+    if name.startswith("Idriss2014"):
+        return "its sigma above Mw 7.5"
+    if name.startswith("ChiouYoungs2014") and vars(model)["region"] == "JPN":
+        return "its sigma"
+    if name.startswith("CampbellBozorgnia2014") and vars(model)["usgs_basin_scaling"]:
+        return "its usgs_basin_scaling"
+    if name.startswith("CampbellBozorgnia2014") and vars(model)["sigma_mu_epsilon"]:
+        return "the effect of sigma_mu_epsilon below 0.25 s"
+    return ""
