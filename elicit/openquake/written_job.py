@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -126,7 +127,7 @@ def _tectonic_regions(zones: Sequence[Zone]) -> dict[ModelSet, str]:
     """One for each set of models, named after its zones' regions. Split, it would choose among its models twice."""
     stated: dict[ModelSet, set[str]] = defaultdict(set)
     for zone in zones:
-        stated[zone.models].add(" ".join(words(zone.row.region).replace("*", " ").split()))
+        stated[zone.models].add(_in_plain_letters(zone.row.region))
     names: dict[ModelSet, str] = {}
     for number, (models, regions) in enumerate(stated.items(), start=1):
         name = " + ".join(sorted(regions - {""}))[:LONGEST_REGION].strip() or f"Region {number}"
@@ -134,6 +135,12 @@ def _tectonic_regions(zones: Sequence[Zone]) -> dict[ModelSet, str]:
             name += f" ({number})"
         names[models] = name
     return names
+
+
+def _in_plain_letters(region: str) -> str:
+    """OpenQuake stores a region as ASCII, and looks for it in the XML's raw text, where & and < are escaped."""
+    unaccented = unicodedata.normalize("NFKD", region.replace("&", " and ")).encode("ascii", "ignore").decode()
+    return " ".join(re.sub(r"[^\w,.()/+-]", " ", unaccented).split())
 
 
 def _sources(one: Population, number: int, study: Study, remarks: set[str]) -> list[list[Element]]:

@@ -1,6 +1,7 @@
 """Reads a CSV table of places and their ground."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -70,6 +71,8 @@ def condition_value(cells: Mapping[str, str], key: str) -> float:
         return math.nan
     if condition.kind == "flag" and text.casefold() in FLAGS:
         return FLAGS[text.casefold()]
+    if condition.unit == "m" and re.fullmatch(r"[1-9]\d?,\d{3}", text):
+        raise CellError(key, f'The comma in "{text}" could mark thousands or decimals.', "Write it without a comma.")
     if condition.kind == "number":
         return number(cells, key, condition.low, condition.high)
     try:

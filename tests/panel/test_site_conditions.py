@@ -74,7 +74,9 @@ def test_only_a_depth_is_interpolated_between_rows(tmp_path):
     assert grounds[0] == Ground(2000, z1pt0_m=100, z2pt5_km=2, vs30_measured=True, backarc=False, eshm20_region=1)
 
 
-@pytest.mark.parametrize(("header", "cell"), [("region", "North"), ("z1pt0 (km)", "0.3"), ("backarc", "0.5")])
+@pytest.mark.parametrize(
+    ("header", "cell"), [("region", "North"), ("z1pt0 (km)", "0.3"), ("backarc", "0.5"), ("z1pt0", '"1,250"')]
+)
 def test_a_table_s_own_column_is_a_fault_only_if_a_model_reads_it(tmp_path, header, cell):
     with pytest.raises(elicit.InputError, match=r"ground\.csv, line"):
         map_grounds(tmp_path, f"lon,lat,vs30,{header}\n-90,35,2500,{cell}\n", sites="ground.csv")

@@ -73,7 +73,7 @@ def test_the_base_map_gives_a_blank_region(tmp_path):
 
 
 def test_regions_are_carried_to_the_next_round_the_answers_and_a_job(tmp_path):
-    regions = {"a": "Stable", "b": "Stable", "c": "Rift", "d": "Coast"}
+    regions = {"a": "Stable", "b": "Stable", "c": "Rift", "d": "Côast & <shelf>"}
     rows = [(TORO, 1, "Stable"), (CAMPBELL, 1, "b"), (SILVA, 1, None)]
     panel = write_panel(tmp_path / "panel", {"A": sheets(regions, *rows)})
     results = elicit.aggregate(panel)
@@ -85,4 +85,4 @@ def test_regions_are_carried_to_the_next_round_the_answers_and_a_job(tmp_path):
     elicit.import_job(job, tmp_path / "back")
     (opinion,) = elicit.load_panel(tmp_path / "back").opinions
     exported = {name[0]: zone.row.region for name, zone in opinion.zones.items()}
-    assert exported == {"a": "Stable", "b": "Stable (2)", "c": "Coast + Rift", "d": "Coast + Rift"}
+    assert exported == {"a": "Stable", "b": "Stable (2)", **dict.fromkeys("cd", "Coast and shelf + Rift")}

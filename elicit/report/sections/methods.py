@@ -13,8 +13,10 @@ TITLE = "Appendix: methods"
 def content(findings: Findings) -> dict[str, Any]:
     opinions = findings.results.panel.opinions
     models = dict.fromkeys(choice.model for opinion in opinions for choice in opinion.model_choices)
-    rows = sorted({(model.name, model.reference, model.scale, model.metric, _component(model)) for model in models})
-    columns = ["Model", "Reference", "Size", "Distance", "Component"]
+    rows = sorted(
+        {(model.name, model.reference, f"{model.scale}, {model.metric}", _component(model)) for model in models}
+    )
+    columns = ["Model", "Reference", "Size, distance", "Component"]
     return {"models": Table("The ground-motion models.", columns, [("", rows)], len(columns))}
 
 
