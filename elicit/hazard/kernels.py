@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
@@ -57,13 +58,12 @@ class Tables:
 
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
-        self._cache: dict[tuple[TableSpec, Ground, bytes], Floats] = {}
-        self._cached_bytes = 0
+        self._cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
         self._laws: dict[TableSpec, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
     def kernels(self, spec: TableSpec, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
         """For each distribution of distance, the chance that one earthquake exceeds a level: size by level."""
-        axis = self._beneath(site, axis)
+        axis = site.beneath(self.measure, axis)
         if spec.is_kept:
             return _reduce(self._table(spec, site.ground, axis), distances)
         # Only the distances that occur are computed.
@@ -76,15 +76,12 @@ class Tables:
     def summed(self, spec: TableSpec, site: Site, axis: Floats, rates: Floats) -> Floats:
         """From rates by size, distance and part, each part's rate of exceedance: level by part."""
         if spec.is_kept:
-            return (self._table(spec, site.ground, self._beneath(site, axis)) @ rates).sum(axis=0)
+            return (self._table(spec, site.ground, site.beneath(self.measure, axis)) @ rates).sum(axis=0)
         return np.sum(self.kernels(spec, site, axis, list(np.moveaxis(rates, 2, 0))), axis=1).T
-
-    def _beneath(self, site: Site, axis: Floats) -> Floats:
-        return site.amplification.beneath(self.measure, axis) if site.amplification else axis
 
     def with_epsilon(self, spec: TableSpec, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
         """The table at some nodes, and epsilon there: if the residual is not normal, the score of the same chance."""
-        axis, ground = self._beneath(site, axis), site.ground
+        axis, ground = site.beneath(self.measure, axis), site.ground
         table = (
             self._table(spec, ground, axis).take(nodes, 2) if spec.is_kept else self.tabulate(spec, ground, axis, nodes)
         )
@@ -109,19 +106,11 @@ class Tables:
 
     def leave_site(self) -> None:
         """A table of a few levels was for that site's own amplitudes, and its memory can serve the next."""
-        for key in [key for key, table in self._cache.items() if table.shape[1] <= FEW_LEVELS]:
-            self._cached_bytes -= self._cache.pop(key).nbytes
+        self._cache.discard(lambda table: table.shape[1] <= FEW_LEVELS)
 
     def _table(self, spec: TableSpec, ground: Ground, axis: Floats) -> Floats:
         key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())
-        table = self._cache.pop(key, None)
-        if table is None:
-            table = self.tabulate(spec, ground, axis, slice(None))
-            self._cached_bytes += table.nbytes
-            while self._cache and self._cached_bytes > CACHE_BYTES:
-                self._cached_bytes -= self._cache.pop(next(iter(self._cache))).nbytes
-        self._cache[key] = table
-        return table
+        return self._cache.get(key, lambda: self.tabulate(spec, ground, axis, slice(None)))
 
 
 def _reduce(table: Floats, distances: Sequence[Floats]) -> list[Floats]:

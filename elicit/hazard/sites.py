@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from elicit.arrays import Floats
 from elicit.hazard.amplification import Amplification
+from elicit.hazard.measures import Measure
 
 
 @dataclass(frozen=True)
@@ -39,3 +41,7 @@ class Site:
     lat: float
     ground: Ground = Ground()
     amplification: Amplification | None = None
+
+    def beneath(self, measure: Measure, axis: Floats) -> Floats:
+        """The levels that a model must predict for the motion at the surface to reach these."""
+        return self.amplification.beneath(measure, axis) if self.amplification else axis

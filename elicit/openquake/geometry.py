@@ -12,11 +12,11 @@ from elicit.hazard import sphere
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
-from elicit.hazard.sources.rectangles import Rectangles
-from elicit.hazard.sources.source import Blend, Source
+from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
+from elicit.hazard.sources.source import Source
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.hazard.sources.whole_rupture import WholeRupture
-from elicit.openquake.scalings import POINT, scaling_of
+from elicit.openquake.scalings import scaling_of
 from elicit.openquake.source_model import Geometry, SourceEntry
 from elicit.panel.outlines import as_area
 from elicit.problems import InputError, Unreadable
@@ -48,17 +48,15 @@ def build_source(entry: SourceEntry, rake_deg: float, weights: Sequence[float]) 
             epicentres = Epicentres(shapely.MultiPoint(np.array(geometry.corners)), weights=np.array(weights))
     except Unreadable as error:
         raise InputError.at(entry.where, f'Source "{entry.id}": {error.message}', error.remedy) from None
-    if entry.scaling == POINT:
-        return epicentres.geometry, DiffuseSource(epicentres, entry.depths, curved=True)
-    scaling, whole = scaling_of(entry.scaling, rake_deg, entry.aspect), shares_by_rake(entry)[rake_deg]
-    parts = [
-        (share / whole, Rectangles(scaling, strike_deg, dip_deg, False, geometry.top_km, geometry.bottom_km))
+    whole = shares_by_rake(entry)[rake_deg]
+    planes = tuple(
+        NodalPlane(share / whole, strike_deg, dip_deg)
         for share, strike_deg, dip_deg, rake in entry.planes
         if rake == rake_deg and share
-    ]
-    return epicentres.geometry, Blend(
-        tuple((share, DiffuseSource(epicentres, entry.depths, own)) for share, own in parts)
     )
+    placement = Placement(geometry.top_km, geometry.bottom_km, curved=True)
+    rectangles = Rectangles(scaling_of(entry.scaling, rake_deg, entry.aspect), planes, placement)
+    return epicentres.geometry, DiffuseSource(epicentres, entry.depths, rectangles)
 
 
 def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
@@ -71,7 +69,7 @@ def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
     if len(surfaces) > 1:
         return traces, WholeRupture(tuple(surfaces))
     scaling = scaling_of(entry.scaling, rake_deg, entry.aspect) if entry.scaling else None
-    return traces, Faults((Fault(surfaces[0], scaling),))
+    return traces, Faults((Fault(surfaces[0], scaling, as_openquake=True),))
 
 
 def _surfaces(geometry: Geometry) -> list[Surface]:

@@ -63,6 +63,8 @@ def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[
             raise UnwritableError("a Spacing")
         length_km = sum(fault.surface.length_km for fault in source.faults)
         remarks.add("OpenQuake floats ruptures on a mesh of 1 km.")
+        if any(fault.surface.is_bent for fault in source.faults):
+            remarks.add("On a bent fault, OpenQuake has its own rules for Rx, Ry0 and the dip.")
         yield from ((fault.surface.length_km / length_km, *_fault(fault, rake_deg)) for fault in source.faults)
 
 
@@ -77,32 +79,33 @@ def _sizing(scaling: Scaling | None, rake_deg: float) -> list[Element]:
 
 def _diffuse(source: DiffuseSource, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
     shape, rectangles = source.epicentres.geometry, source.rectangles
-    if source.epicentres.scatter_km or (rectangles and rectangles.one_way):
+    placement, hypocentres = rectangles.placement, source.hypocentres()
+    if source.epicentres.scatter_km or placement.one_way:
         raise UnwritableError("a Location sigma or one-way ruptures")
-    strikes = [rectangles.strike_deg or 0.0 if rectangles else 0.0]
-    if rectangles and rectangles.strike_deg is None:
-        count = STRIKES * (1 if rectangles.dip_deg == 90 else 2)
+    ((_, strike_deg, dip_deg),) = rectangles.planes  # a workbook states one
+    strikes = [strike_deg or 0.0]
+    if strike_deg is None and not rectangles.are_points:
+        count = STRIKES * (1 if dip_deg == 90 else 2)
         strikes = [180 * index / STRIKES for index in range(count)]
         remarks.add(f"Ruptures in every direction became strikes {180 // STRIKES}° apart.")
-    if len(source.depths) > 1:
+    if len(hypocentres) > 1:
         remarks.add("Depths are listed values; those of a volume are the nodes of a quadrature.")
-    dip_deg, top_km = (rectangles.dip_deg, rectangles.top_km) if rectangles else (90.0, 0.0)
     layer = [
-        element("upperSeismoDepth", top_km),
-        element("lowerSeismoDepth", min(rectangles.bottom_km if rectangles else math.inf, DEEPEST_KM)),
+        element("upperSeismoDepth", placement.top_km),
+        element("lowerSeismoDepth", min(placement.bottom_km, DEEPEST_KM)),
     ]
     shares = rounded_shares(np.full(len(strikes), 1 / len(strikes)))
     planes = [
         element("nodalPlane", probability=p, strike=s % 360, dip=dip_deg, rake=_rake(rake_deg))
         for p, s in zip(shares, strikes, strict=True)
     ]
-    shares = rounded_shares(np.array([share for _, share in source.depths]))
+    shares = rounded_shares(np.array([share for _, share in hypocentres]))
     depths = [
         element("hypoDepth", probability=p, depth=max(km, 0.001))
-        for p, (km, _) in zip(shares, source.depths, strict=True)
+        for p, (km, _) in zip(shares, hypocentres, strict=True)
     ]
     rest = [
-        *_sizing(rectangles.scaling if rectangles else None, rake_deg),
+        *_sizing(rectangles.scaling, rake_deg),
         element("nodalPlaneDist", None, *planes),
         element("hypoDepthDist", None, *depths),
     ]

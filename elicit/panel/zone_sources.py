@@ -9,10 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
 from elicit.hazard.scales import Route
-from elicit.hazard.sources.diffuse import DiffuseSource, even_depths
+from elicit.hazard.sources.diffuse import Depths, DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
-from elicit.hazard.sources.rectangles import Rectangles
+from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.panel.response import ZoneRow
@@ -89,7 +89,7 @@ class _Builder:
             self.refuse(("Depth",), "to a volume, whose hypocentres lie evenly from Top to Bottom")
             if row.bottom_km is None:
                 raise self.fault("Bottom", "is a volume with no Bottom.", "Give the depth of its deepest earthquakes.")
-            hypocentres = even_depths(top_km, bottom_km)
+            hypocentres: Depths = ()
         elif len(depths) > 1 and not row.depth_shares:
             raise self.fault("Depth", "has several depths with no weights.", 'Write them as "5 (0.4); 15 (0.6)".')
         elif not top_km <= min(depths) <= max(depths) <= bottom_km:
@@ -101,16 +101,15 @@ class _Builder:
         epicentres = Epicentres(self.geometry, row.location_sigma_km or 0.0)
         if row.rupture in ("", "point"):
             self.refuse((*SIZING, "Strike", "Dip", *(("Top", "Bottom") * (row.kind != "volume"))), "to point ruptures")
-            return DiffuseSource(epicentres, hypocentres)
+            return DiffuseSource(epicentres, hypocentres, Rectangles(placement=Placement(top_km, bottom_km)))
         if row.rupture not in ("finite", "one-way"):
             raise self.fault(
                 "Rupture", f"is not a fault, so its ruptures cannot be {row.rupture}.", "Use point, finite or one-way."
             )
         if row.strike_deg is not None:
             self.refuse(("Location sigma",), "together with a stated Strike")
-        rectangles = Rectangles(
-            self.scaling(), row.strike_deg, row.dip_deg or 90.0, row.rupture == "one-way", top_km, bottom_km
-        )
+        plane = NodalPlane(1.0, row.strike_deg, row.dip_deg or 90.0)
+        rectangles = Rectangles(self.scaling(), (plane,), Placement(top_km, bottom_km, row.rupture == "one-way"))
         return DiffuseSource(epicentres, hypocentres, rectangles)
 
     def faults(self) -> Faults:

@@ -6,22 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard.distances import DistanceGrid
+from elicit.hazard.distance_shares import DistanceShares
 from elicit.hazard.kernels import TableSpec
 
 Owner = tuple[int, int] | None  # a process's term and model, or None for all that is Poisson
 
 
-@dataclass(frozen=True)
-class Coupling:
-    """A row for each size, or one for all. A column's key is its node times the number of bins, plus its bin."""
-
-    keys: Indices
-    shares: Floats
-    share_km: Floats  # the shares times their mean Rrup
-
-
-Part = tuple[Indices, Floats, Coupling]  # a term's sizes among the table's, and its numbers of earthquakes
+Part = tuple[Indices, Floats, DistanceShares]  # a term's sizes among the table's, and its numbers of earthquakes
 
 
 @dataclass(frozen=True)
@@ -48,39 +39,19 @@ class Cells:
 
 
 def gather_cells(spec: TableSpec, owner: Owner, parts: Sequence[Part], bins: int) -> Cells:
-    columns = np.unique(np.concatenate([coupling.keys for *_, coupling in parts]))
+    keys = [distances.nodes * bins + distances.bins for *_, distances in parts]
+    columns = np.unique(np.concatenate(keys))
     sums = np.zeros((2, len(spec.sizes), len(columns)))
-    common = [part for part in parts if len(part[2].shares) == 1]
-    counts, amounts = np.zeros((len(spec.sizes), len(common))), np.zeros((2, len(common), len(columns)))
-    for index, (rows, numbers, coupling) in enumerate(common):
-        counts[rows, index] = numbers
-        amounts[:, index, columns.searchsorted(coupling.keys)] = coupling.shares[0], coupling.share_km[0]
-    for rows, numbers, coupling in parts:
-        if len(coupling.shares) > 1:
-            own = numbers[:, None] * np.array([coupling.shares, coupling.share_km])
-            sums[:, rows[:, None], columns.searchsorted(coupling.keys)] += own
-    sums += counts @ amounts
+    # Shares that are the same for every size are summed in one product.
+    common_numbers, common_shares = [], []
+    for (rows, numbers, distances), part_keys in zip(parts, keys, strict=True):
+        amounts, targets = np.array([distances.shares, distances.share_km]), columns.searchsorted(part_keys)
+        if len(distances.shares) > 1:
+            sums[:, rows[:, None], targets] += numbers[:, None] * amounts
+            continue
+        common_numbers.append(np.bincount(rows, numbers, len(spec.sizes)))
+        common_shares.append(np.zeros((2, len(columns))))
+        common_shares[-1][:, targets] = amounts[:, 0]
+    if common_numbers:
+        sums += np.transpose(common_numbers) @ np.stack(common_shares, axis=1)
     return Cells(spec, owner, columns // bins, columns % bins, sums[0], sums[1])
-
-
-def couple(grid: DistanceGrid, own: Floats, rupture: Floats, edges_km: Sequence[float]) -> Coupling:
-    """Pairs the shares by a model's distance with those by Rrup, rank by rank: exact for points at one depth."""
-    own, rupture = np.atleast_2d(own, rupture)
-    rupture = rupture * (own.sum(axis=1) / rupture.sum(axis=1).clip(1e-300))[:, None]
-    reached, rupture_reached, moments = np.zeros((3, len(own), own.shape[1] + 1))
-    for total, amounts in ((reached, own), (rupture_reached, rupture), (moments, rupture * grid.nodes_km)):
-        amounts.cumsum(axis=1, out=total[:, 1:])
-    edges = grid.position(np.array(edges_km)) + 0.5
-    below = edges.astype(np.intp)
-    cuts = rupture_reached[:, below] + (edges - below) * rupture[:, below]
-    # Each node's span of ranks meets each bin's in a span that may be empty.
-    used, bins = np.flatnonzero(own.any(axis=0)), len(edges) + 1
-    ends = np.hstack([np.zeros((len(own), 1)), cuts, np.full((len(own), 1), np.inf)])
-    low, high = (
-        np.maximum(reached[:, used, None], ends[:, None, :-1]),
-        np.minimum(reached[:, used + 1, None], ends[:, None, 1:]),
-    )
-    node, in_bin = np.nonzero((high > low).any(axis=0))
-    spans = np.array([low[:, node, in_bin], np.maximum(high, low)[:, node, in_bin]])
-    at_ends = [np.interp(spans[:, row], rupture_reached[row], moments[row]) for row in range(len(own))]
-    return Coupling(used[node] * bins + in_bin, spans[1] - spans[0], np.diff(at_ends, axis=1)[:, 0])

@@ -1,10 +1,12 @@
 """Splits a mean rate of exceedance by magnitude, rupture distance and epsilon, and by band of distance."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.kernels import TableSpec
 from elicit.panel.study import Study
 from elicit.synthesis.cells import Cells, Owner
 from elicit.synthesis.site_hazard import SiteHazard
@@ -20,17 +22,23 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
         len(study.distance_edges) + 1,
         len(study.deaggregation.epsilons) + 1,
     )
-    parts = ((cells.owner, _sums(hazard, cells, axis, study)) for cells in hazard.reach.cells)
+    epsilons = study.deaggregation.epsilons
+    by_size = chain(
+        ((cells.owner, cells.spec, _sums(hazard, cells, axis, study)) for cells in hazard.reach.cells),
+        ((part.owner, part.spec, part.deaggregated(axis, shape[1], epsilons)) for part in hazard.rupture_hazards),
+    )
+    parts = ((owner, _by_magnitude(hazard, spec, sums, study)) for owner, spec, sums in by_size)
     return _total(hazard, axis, np.zeros((4, len(axis), *shape)), parts)
 
 
 def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """Band by level."""
     starts = [study.distance_edges.index(km) + 1 for km in study.distance_bands]
-    parts = (
+    parts = [
         (cells.owner, hazard.tables.summed(cells.spec, hazard.site, axis, cells.in_bands(starts))[None])
         for cells in hazard.reach.cells
-    )
+    ]
+    parts += [(part.owner, part.in_bands(axis, starts)[None]) for part in hazard.rupture_hazards]
     return _total(hazard, axis, np.zeros((1, len(axis), len(starts) + 1)), parts)[0].T
 
 
@@ -49,6 +57,7 @@ def _total(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterable[tupl
 
 
 def _sums(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
+    """The rate, and that times distance and epsilon: 3 by size by level by distance by epsilon bin."""
     spec, epsilons = cells.spec, study.deaggregation.epsilons
     shape = (len(spec.sizes), len(axis), len(study.distance_edges) + 1, len(epsilons) + 1)
     sums = np.zeros((3, np.prod(shape)))
@@ -61,17 +70,22 @@ def _sums(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Float
         rates = chance * cells.rates[:, None, part]
         for total, amount in zip(sums, (rates, chance * cells.rate_km[:, None, part], rates * epsilon), strict=True):
             total += np.bincount(places, amount.ravel(), len(total))
-    shares, moments = _magnitude_bins(hazard, cells, study.deaggregation.magnitudes)
+    return sums.reshape(3, *shape)
+
+
+def _by_magnitude(hazard: SiteHazard, spec: TableSpec, sums: Floats, study: Study) -> Floats:
+    shape = sums.shape[1:]
+    shares, moments = _magnitude_bins(hazard, spec, study.deaggregation.magnitudes)
     rate, km, epsilon = sums.reshape(3, shape[0], -1)
     found = np.stack([shares @ rate, moments @ rate, shares @ km, shares @ epsilon])
     return found.reshape(4, len(shares), *shape[1:]).swapaxes(1, 2)
 
 
-def _magnitude_bins(hazard: SiteHazard, cells: Cells, edges: Sequence[float]) -> tuple[Floats, Floats]:
+def _magnitude_bins(hazard: SiteHazard, spec: TableSpec, edges: Sequence[float]) -> tuple[Floats, Floats]:
     """Bin by size: each size's share in each bin, and that times its magnitude. A node stands for both its sides."""
     opinion = hazard.tree.opinion
-    sides = cells.spec.size_array + cells.spec.size_step / 4 * np.array([[-1], [1]])
-    magnitudes = opinion.to_mw(np.maximum(sides, min(opinion.minimum_size, cells.spec.sizes[0])).ravel()).reshape(2, -1)
+    sides = spec.size_array + spec.size_step / 4 * np.array([[-1], [1]])
+    magnitudes = opinion.to_mw(np.maximum(sides, min(opinion.minimum_size, spec.sizes[0])).ravel()).reshape(2, -1)
     inside = np.searchsorted(edges, magnitudes + 1e-9) == np.arange(len(edges) + 1)[:, None, None]
     return inside.mean(axis=1), (inside * magnitudes).mean(axis=1)
 

@@ -8,18 +8,18 @@ from functools import partial
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard.distances import STEP, DistanceGrid
+from elicit.hazard.distance_shares import DistanceShares, distance_shares
+from elicit.hazard.distances import FINE_STEP, FINEST_STEP, STEP, DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels import TableSpec
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import Query, Source
-from elicit.synthesis.cells import Coupling, Owner, Part, couple, gather_cells
+from elicit.synthesis.cells import Owner, Part, gather_cells
 from elicit.synthesis.tree import LogicTree, Term
 
 Layout = Mapping[TableSpec, Sequence[tuple[int, int]]]  # the terms, with their model's index, that each table serves
 
-# With little scatter the distance alone decides. With few sizes nothing else smooths a curve, or its cut-off.
-FINE_STEP, FINEST_STEP, FEW_SIZES = 0.004, 0.0002, 8
+FEW_SIZES = 8
 FOCUS_MARGIN_KM = 600.0
 
 
@@ -61,64 +61,79 @@ class Seen:
 
     model: int
     depth_km: float | None
-    shares: Floats
-    coupling: Coupling | None
+    distances: DistanceShares
 
 
 def query_of(spec: TableSpec, term: Term) -> Query:
-    return Query(spec.choice.model.metric, spec.grid, tuple(term.sizes.tolist()), "depth_km" in spec.choice.model.uses)
+    model, sizes = spec.choice.model, tuple(term.sizes.tolist())
+    if not model.needs_ruptures:
+        return Query(model.metric, spec.grid, sizes, by_depth="depth_km" in model.uses)
+    # The term's models ask alike where they can, so that they share the work on its geometry.
+    jumps_km = {km for choice in term.models.choices for km in choice.model.jumps_at_depths_km}
+    return Query(
+        model.metric,
+        spec.grid,
+        sizes,
+        whole_geometry=True,
+        jumps_at_depths_km=tuple(sorted(jumps_km)),
+        jumps_with_distance=bool(model.jumps_at_rrup_km),
+    )
 
 
 def sightings(
-    tree: LogicTree, layout: Layout, sites: Sequence[Site], edges_km: Sequence[float] | None
+    tree: LogicTree, layout: Layout, sites: Sequence[Site], edges_km: Sequence[float]
 ) -> list[Callable[[], list[list[Seen]]]]:
     """For each term, a call that sees it from each site. With edges for the bins of Rrup, it can be deaggregated."""
     queries: list[dict[int, Query]] = [{} for _ in tree.terms]
     for spec, users in layout.items():
-        for index, model in users:
+        for index, model in () if spec.choice.model.needs_ruptures else users:
             queries[index][model] = query_of(spec, tree.terms[index])
     return [partial(_see, term.source, own, sites, edges_km) for term, own in zip(tree.terms, queries, strict=True)]
 
 
 def _see(
-    source: Source, queries: Mapping[int, Query], sites: Sequence[Site], edges_km: Sequence[float] | None
+    source: Source, queries: Mapping[int, Query], sites: Sequence[Site], edges_km: Sequence[float]
 ) -> list[list[Seen]]:
-    to_rupture = {query: query if edges_km is None else replace(query, metric="Rrup") for query in queries.values()}
-    known = {query: source.at_sites(sites, query) for query in dict.fromkeys([*to_rupture, *to_rupture.values()])}
-    found: list[list[Seen]] = [[] for _ in sites]
-    for query, other in to_rupture.items():
-        for seen, own, rupture in zip(found, known[query], known[other], strict=True):
-            for depth_km, shares in own.items():
-                coupling = couple(query.grid, shares, rupture.get(depth_km, shares), edges_km) if edges_km else None
-                seen += [Seen(model, depth_km, shares, coupling) for model in queries if queries[model] == query]
-    return found
+    by_site: list[list[Seen]] = [[] for _ in sites]
+    for query in dict.fromkeys(queries.values()):
+        models = [model for model in queries if queries[model] == query]
+        for seen, site in zip(by_site, sites, strict=True):
+            for depth_km, distances in distance_shares(source.ruptures(site, query), query, edges_km).items():
+                seen += [Seen(model, depth_km, distances) for model in models]
+    return by_site
 
 
 class Reach:
-    """`tables` has the distances by table, term and model, and `rows` each one's sizes among the table's."""
+    """`tables` has the distances by table, term and model, and `rows` each one's sizes among the table's.
 
-    def __init__(self, tree: LogicTree, layout: Layout, seen: Sequence[Sequence[Seen]], bins: int = 0) -> None:
+    Models of whole ruptures are left to `rupture_layout`: their motions differ from measure to measure.
+    """
+
+    def __init__(
+        self, tree: LogicTree, layout: Layout, seen: Sequence[Sequence[Seen]], edges_km: Sequence[float]
+    ) -> None:
+        self.edges_km = edges_km
+        self.rupture_layout = {spec: users for spec, users in layout.items() if spec.choice.model.needs_ruptures}
         specs = {user: spec for spec, users in layout.items() for user in users}
         self.tables: dict[TableSpec, dict[tuple[int, int], Floats]] = defaultdict(dict)
         self.rows: dict[TableSpec, list[slice | Indices]] = defaultdict(list)
         parts: dict[tuple[TableSpec, Owner], list[Part]] = defaultdict(list)
         for index, (term, own) in enumerate(zip(tree.terms, seen, strict=True)):
             for one in own:
-                key, shares = (index, one.model), one.shares
+                key = (index, one.model)
+                shares = one.distances.by_node(specs[key].grid)
                 spec = specs[key] if one.depth_km is None else replace(specs[key], depth_km=one.depth_km)
                 rows = specs[key].size_array.searchsorted(term.sizes)
                 if shares.ndim == 2:
-                    shares = np.zeros((len(spec.sizes), shares.shape[1]))
-                    shares[rows] = one.shares
+                    of_term, shares = shares, np.zeros((len(spec.sizes), shares.shape[1]))
+                    shares[rows] = of_term
                 self.tables[spec][key] = shares
                 self.rows[spec].append(slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows)
-                if one.coupling:
-                    numbers = term.models.weights[one.model] * (
-                        term.occurrence.expected if term.occurrence else term.mean_rates
-                    )
-                    parts[spec, key if term.occurrence else None].append((rows, numbers, one.coupling))
-        self.cells = [gather_cells(*key, own, bins) for key, own in parts.items()]
+                if edges_km:
+                    part = (rows, term.numbers(one.model), one.distances)
+                    parts[spec, key if term.occurrence else None].append(part)
+        self.cells = [gather_cells(*key, own, len(edges_km) + 1) for key, own in parts.items()]
 
 
 def reach_of(tree: LogicTree, layout: Layout, site: Site) -> Reach:
-    return Reach(tree, layout, [see()[0] for see in sightings(tree, layout, [site], None)])
+    return Reach(tree, layout, [see()[0] for see in sightings(tree, layout, [site], ())], ())

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from elicit.hazard.kernels import Tables
 from elicit.hazard.measures import Measure
+from elicit.hazard.motion_shares import Motions
 from elicit.hazard.sites import Site
 from elicit.panel.opinion import Opinion
 from elicit.panel.study import Study
@@ -20,6 +21,7 @@ from elicit.workers import Progress, Workers, one_thread
 SITES_AT_ONCE = 16
 TERM_SITES_AT_ONCE = 2000  # bounds the memory that distances take
 LARGE = 200  # terms times sites times measures
+RUPTURE_COST = 10  # of a term whose model needs whole ruptures
 
 Found = TypeVar("Found")
 Task = Callable[[Sequence[SiteHazard]], Found]
@@ -46,14 +48,15 @@ class Runner(Workers):
         """By site and then measure. One call takes a measure at several sites, which share its tables."""
         report, steps = progress or (lambda done, total: None), len(study.sites) * len(study.imts)
         report(0, steps)
-        plans, edges_km = layouts(trees, study.max_distance), study.distance_edges if detailed else None
+        plans, edges_km = layouts(trees, study.max_distance), study.distance_edges if detailed else []
         terms = max(sum(len(tree.terms) for tree in trees), 1)
         at_once = min(max(TERM_SITES_AT_ONCE // terms, 4), SITES_AT_ONCE)
+        cost = RUPTURE_COST if any(spec.choice.model.needs_ruptures for plan in plans for spec in plan) else 1
         found: dict[tuple[int, int], Found] = {}
         for start in range(0, len(study.sites), at_once):
             sites = study.sites[start : start + at_once]
             reaches = self._reaches(trees, plans, sites, edges_km)
-            is_large = terms * len(sites) * len(study.imts) >= LARGE
+            is_large = terms * len(sites) * len(study.imts) * cost >= LARGE
             places = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
             calls = [partial(_at_sites, trees, sites[rows], reaches[rows], study.imts[c], task) for c, rows in places]
             for done, (column, rows) in zip(self.each(calls, is_large=is_large), places, strict=True):
@@ -62,15 +65,14 @@ class Runner(Workers):
         return [found[place] for place in sorted(found)]
 
     def _reaches(
-        self, trees: Sequence[LogicTree], plans: Sequence[Layout], sites: Sequence[Site], edges_km: list[float] | None
+        self, trees: Sequence[LogicTree], plans: Sequence[Layout], sites: Sequence[Site], edges_km: list[float]
     ) -> list[list[Reach]]:
         """By site and tree."""
         pairs = list(zip(trees, plans, strict=True))
         answers = iter(list(self.each([call for pair in pairs for call in sightings(*pair, sites, edges_km)])))
         seen = [[next(answers) for _ in tree.terms] for tree in trees]
-        bins = len(edges_km or ()) + 1
         return [
-            [Reach(*pair, [term[index] for term in own], bins) for pair, own in zip(pairs, seen, strict=True)]
+            [Reach(*pair, [term[index] for term in own], edges_km) for pair, own in zip(pairs, seen, strict=True)]
             for index in range(len(sites))
         ]
 
@@ -89,8 +91,10 @@ def _at_sites(
     measure: Measure,
     task: Task[Found],
 ) -> list[Found]:
-    shared, found = Tables(measure), []
+    shared, motions, found = Tables(measure), Motions(measure), []
     for site, seen in zip(sites, reaches, strict=True):
-        found.append(task([SiteHazard(tree, site, own, shared) for tree, own in zip(trees, seen, strict=True)]))
+        found.append(
+            task([SiteHazard(tree, site, own, shared, motions) for tree, own in zip(trees, seen, strict=True)])
+        )
         shared.leave_site()
     return found

@@ -2,16 +2,23 @@
 
 from elicit.arrays import Floats
 from elicit.hazard.kernels import Tables
+from elicit.hazard.motion_shares import Motions
 from elicit.hazard.sites import Site
 from elicit.synthesis.reach import Reach
+from elicit.synthesis.rupture_hazard import rupture_hazards
 from elicit.synthesis.tree import Kernels, LogicTree
 
 
 class SiteHazard:
     """Levels are on the measure's axis, and rates are annual."""
 
-    def __init__(self, tree: LogicTree, site: Site, reach: Reach, tables: Tables) -> None:
+    def __init__(
+        self, tree: LogicTree, site: Site, reach: Reach, tables: Tables, motions: Motions | None = None
+    ) -> None:
         self.tree, self.site, self.reach, self.tables = tree, site, reach, tables
+        self.rupture_hazards = rupture_hazards(
+            tree, reach.rupture_layout, site, motions or Motions(tables.measure), reach.edges_km
+        )
         self._kernels: dict[bytes, Kernels] = {}
         self._by_zone: dict[bytes, Floats] = {}
         self._branches: dict[bytes, Floats] = {}
@@ -23,6 +30,8 @@ class SiteHazard:
                 kernels = self.tables.kernels(spec, self.site, axis, list(distances.values()))
                 for key, rows, kernel in zip(distances, self.reach.rows[spec], kernels, strict=True):
                     found[key] = found[key] + kernel[rows] if key in found else kernel[rows]  # a sum over depths
+            for rupture_hazard in self.rupture_hazards:
+                found |= rupture_hazard.kernels(axis)
             self._kernels[axis.tobytes()] = self.tree.with_processes(found)
         return self._kernels[axis.tobytes()]
 

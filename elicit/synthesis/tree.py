@@ -31,6 +31,11 @@ class Term:
     mean_rates: Floats  # annual, at each size, with the chance of existing taken in; for a process, that chance
     multiple: float  # of the zone's stated rates, that `mean_rates` is
     occurrence: Occurrence | None = None  # None: Poisson
+    exact_sizes: tuple[float, ...] = ()  # those that were stated as such, among continuous ones
+
+    def numbers(self, model: int) -> Floats:
+        """Of earthquakes by size, times a model's weight: in a year, or for a process in the exposure time."""
+        return self.models.weights[model] * (self.occurrence.expected if self.occurrence else self.mean_rates)
 
     @property
     def logarithmic(self) -> bool:
@@ -53,7 +58,11 @@ class LogicTree:
             for patch, factor in zip(host.patches, host.mean_factors(), strict=True):
                 place = (name, patch.source, zone.row.rake_deg or 0.0, zone.models)
                 multiple = opinion.existence(name) * factor * zone.multiple
-                self.terms.append(Term(*place, rates.nodes, rates.size_step, multiple * stated, multiple))
+                self.terms.append(
+                    Term(
+                        *place, rates.nodes, rates.size_step, multiple * stated, multiple, exact_sizes=rates.exact_sizes
+                    )
+                )
         self._shares: list[dict[int, float]] = []
         for process in self.processes:
             self._shares.append(dict(enumerate(process.shares.values(), len(self.terms))))

@@ -4,6 +4,7 @@ import numpy as np
 
 from elicit.arrays import Floats, distinct_rows
 from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
+from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.panel.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.synthesis.components import Component
 from elicit.synthesis.dimensions import Branches, Variable
@@ -11,7 +12,7 @@ from elicit.synthesis.listed_rates import ListedRates
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement
 
-SIZE_STEP, FINE_SIZE_STEP = 0.05, 0.01
+SIZE_STEP, RUPTURE_SIZE_STEP, FINE_SIZE_STEP = 0.05, 0.025, 0.01
 DELTA_STATEMENTS = {
     "uniform": Statement(low=-1, high=1),
     "triangular": Statement(low=-1, best=0, high=1),
@@ -61,10 +62,13 @@ class ZoneRates:
         rows = [row for branch in zone.recurrence for row in branch.rows if row.branch]
         links = sorted(row.answer.linked.casefold() for row in rows if row.answer and row.answer.linked)
         self.choice = Variable.choice(("linked branch", links[0]) if links else ("branch", zone.name), self.weights)
-        step = FINE_SIZE_STEP if any(choice.is_sharp for choice in zone.models.choices) else SIZE_STEP
         is_continuous = any(part.atoms is None for part in self._parts)
-        self.size_step = step * magnitude_unit(opinion.scale) * is_continuous
+        self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) * is_continuous
         self.nodes = self.nodes_from(opinion.minimum_size)
+
+    @property
+    def exact_sizes(self) -> tuple[float, ...]:
+        return tuple(size for part in self._parts if part.atoms is not None for size in part.atoms.round(9).tolist())
 
     def nodes_from(self, size: float) -> Floats:
         """Even steps for continuous sizes, and every size that is stated exactly."""
@@ -107,6 +111,15 @@ class ZoneRates:
             rows = np.flatnonzero(chosen == index)
             rates[rows] = recurrence.rates(branches.subset(rows, recurrence.variables), self.nodes)
         return rates
+
+
+def _size_step(zone: Zone) -> float:
+    """Hazard rises fastest with size where a larger rupture also comes nearer, or takes in the hanging wall."""
+    if any(choice.is_sharp for choice in zone.models.choices):
+        return FINE_SIZE_STEP
+    if isinstance(zone.source, DiffuseSource):
+        return SIZE_STEP if zone.source.rectangles.are_points else RUPTURE_SIZE_STEP
+    return RUPTURE_SIZE_STEP if any(choice.model.needs_ruptures for choice in zone.models.choices) else SIZE_STEP
 
 
 def zone_rates(opinion: Opinion) -> dict[str, ZoneRates]:

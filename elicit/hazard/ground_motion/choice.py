@@ -71,22 +71,36 @@ class ModelChoice:
         """
         if law := self.normal_law(measure, scenario):
             return self.of_normal(*law, np.asarray(axis_levels, dtype=float), smooth)
-        axis = np.asarray(axis_levels, dtype=float) - math.log(self.factor) * (measure != MMI)
-        given = self.converted_from(measure, scenario.ground)
-        if given is not None and self.conversion:
-            steps = self.conversion.steps(given)
-            rises = np.diff(self.conversion.exceedance(given, (steps[:-1] + steps[1:]) / 2, measure, axis), prepend=0)
-            return rises @ self.exceedance(given, scenario, steps[:-1], smooth=smooth)
+        axis = np.asarray(axis_levels, dtype=float)
+        if given := self.converted_from(measure, scenario.ground):
+            steps, rises = self.conversion_matrix(given, measure, axis)
+            return rises @ self.exceedance(given, scenario, steps, smooth=smooth)
         native, shift = self.model.native(measure, scenario.ground)
-        return self.model.exceedance(native, scenario, axis + shift)
+        return self.model.exceedance(native, scenario, axis - self._ln_factor(measure) + shift)
+
+    def conversion_matrix(self, given: Measure, measure: Measure, axis: Floats) -> tuple[Floats, Floats]:
+        """Levels of the given measure, and the matrix [L, those levels] from their chances of exceedance to ours."""
+        assert self.conversion is not None
+        steps = self.conversion.steps(given)
+        middles = (steps[:-1] + steps[1:]) / 2
+        chances = self.conversion.exceedance(given, middles, measure, axis - self._ln_factor(measure))
+        return steps[:-1], np.diff(chances, prepend=0)
+
+    def _ln_factor(self, measure: Measure) -> float:
+        return 0.0 if measure == MMI else math.log(self.factor)
+
+    def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
+        """The median on the measure's axis, with the factor, and the model's own sigma. The two broadcast."""
+        native, shift = self.model.native(measure, scenario.ground)
+        median, sigma = self.model.predict(native, scenario)
+        return median + (self._ln_factor(measure) - shift), sigma
 
     def normal_law(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
-        """The median on the measure's axis and the model's own sigma, as [M, R]. None if the residual is not normal."""
+        """As `predict`, with both as [M, R]. None if the residual is not normal."""
         if self.converted_from(measure, scenario.ground) or not self.model.has_normal_residual:
             return None
-        native, shift = self.model.native(measure, scenario.ground)
-        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.model.predict(native, scenario)))
-        return median + (math.log(self.factor) * (measure != MMI) - shift), sigma
+        median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.predict(measure, scenario)))
+        return median, sigma
 
     def epsilon(self, median: Floats, sigma: Floats, axis: Floats) -> Floats:
         """The number of sigmas by which each level lies above the median, as [M, L, R]. With no scatter it is 0."""

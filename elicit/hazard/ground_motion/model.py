@@ -63,6 +63,8 @@ class GroundMotionModel(ABC):
     uses: frozenset[str] = frozenset()  # the fields of Ground and Scenario that it reads, besides size and distance_km
     jumps_at_sizes: tuple[float, ...] = ()  # where its median or sigma is discontinuous, so that sums can break there
     jumps_at_depths_km: tuple[float, ...] = ()  # the same for the focal depth
+    jumps_at_rrup_km: tuple[float, ...] = ()
+    estimates: frozenset[str] = frozenset()  # the fields of Scenario that it estimates itself where they are None
 
     @abstractmethod
     def measures(self, ground: Ground) -> tuple[Measure, ...]:

@@ -84,7 +84,7 @@ class NgaWest2Model(PublishedModel):
         return tuple(sorted(sizes))
 
     @cached_property
-    def jumps_at_rrup_km(self) -> tuple[float, ...]:
+    def jumps_at_rrup_km(self) -> tuple[float, ...]:  # type: ignore[override]
         return epistemic_shifts.STEPS_AT_RRUP_KM if self.nshmp_sign is not None or self.sigma_mu_epsilon else ()
 
     @property

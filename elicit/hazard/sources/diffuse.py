@@ -1,208 +1,235 @@
 """Points, areas and volumes: sources that are given by their hypocentres."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from functools import cache
+from itertools import pairwise, product
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
 from elicit.hazard import sphere
+from elicit.hazard.binning import Deposit
 from elicit.hazard.distances import STEP, DistanceGrid, stretch, unstretch
 from elicit.hazard.sites import Site
+from elicit.hazard.sources import polar_grid
 from elicit.hazard.sources.epicentres import Epicentres
-from elicit.hazard.sources.rectangles import Rectangles
-from elicit.hazard.sources.source import Distances, Query, Source, mixture
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from elicit.hazard.sources.grid_shares import GridShares
+from elicit.hazard.sources.polar_grid import PolarGrid
+from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
+from elicit.hazard.sources.ruptures import RuptureSet
+from elicit.hazard.sources.source import Query, Source
 
 Depths = tuple[tuple[float, float], ...]  # km, and the share of the hypocentres there
 
 RINGS_PER_NODE = 4
 FINEST_RING = 0.001
-RAYS_PER_SECTOR = 3
-
-# Sectors of direction from the strike. They narrow towards it, where a small turn moves a long rupture most.
-_QUARTER = np.pi / 2 * np.linspace(0, 1, 21) ** 1.7
-SECTOR_EDGES = np.concatenate(
-    [_QUARTER[:-1], np.pi - _QUARTER[:0:-1], np.pi + _QUARTER[:-1], 2 * np.pi - _QUARTER[::-1]]
-)
-SECTOR_SHARES = np.diff(SECTOR_EDGES) / (2 * np.pi)
-SECTOR_OF_RAY = np.repeat(np.arange(len(SECTOR_SHARES)), RAYS_PER_SECTOR)
-RAY_SHARES = SECTOR_SHARES[SECTOR_OF_RAY] / RAYS_PER_SECTOR
-TURNS = 2 * np.pi * (RAY_SHARES.cumsum() - RAY_SHARES / 2)
+LAYER_STEP, FINE_LAYER_STEP = 0.6, 0.25  # as shares of the depth; models of whole ruptures bend with it
+EXACT_POINTS = 32  # the nearest; the rest are counted on the polar grid
+NARROW_KM, NARROW_RADIANS = 25.0, 0.3
+CELLS_AT_ONCE = 100_000
+# Zones that differ in their largest size still share the groups below it.
+RUPTURES_AT_ONCE, DEPTHS_AT_ONCE = 4, 4
 
 
-def even_depths(top_km: float, bottom_km: float) -> Depths:
-    """A quadrature for hypocentres spread evenly in depth, closest near the surface.
+def even_depths(top_km: float, bottom_km: float, breaks_km: tuple[float, ...] = (), step: float = LAYER_STEP) -> Depths:
+    """A quadrature for hypocentres spread evenly in depth, closest near the surface, that straddles no break.
 
-    >>> round(sum(depth * share for depth, share in even_depths(0, 30)), 9)
+    >>> round(sum(depth * share for depth, share in even_depths(0, 30, (10,))), 9)
     15.0
     """
-    if top_km == bottom_km:
-        return ((top_km, 1.0),)
-    upper, lower = stretch([top_km, bottom_km])
-    edges = unstretch(np.linspace(upper, lower, math.ceil((lower - upper) / 0.6) + 1))
+    ends = stretch([top_km, *sorted(km for km in breaks_km if top_km < km < bottom_km), bottom_km])
+    layers = [np.linspace(upper, lower, math.ceil((lower - upper) / step) + 1)[1:] for upper, lower in pairwise(ends)]
+    edges_km = unstretch(np.concatenate([ends[:1], *layers]))
     nodes, weights = np.polynomial.legendre.leggauss(3)
-    depths = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
-    shares = np.diff(edges)[:, None] * weights / (2 * (bottom_km - top_km))
-    return tuple(zip(depths.ravel().tolist(), shares.ravel().tolist(), strict=True))
+    depths_km = edges_km[:-1, None] + np.diff(edges_km)[:, None] * (nodes + 1) / 2
+    shares = np.diff(edges_km)[:, None] * weights / (2 * (bottom_km - top_km))
+    return tuple(zip(depths_km.ravel().tolist(), shares.ravel().tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class DiffuseSource(Source):
-    """With no rectangles, each earthquake is a point."""
+    """With no `depths`, the hypocentres lie evenly through the layer of the rectangles."""
 
     epicentres: Epicentres
     depths: Depths
-    rectangles: Rectangles | None = None
-    curved: bool = False  # whether the distance to a point goes straight through the round Earth, as in OpenQuake
+    rectangles: Rectangles = Rectangles()  # noqa: RUF009
 
     def over(self, geometry: BaseGeometry) -> "DiffuseSource":
         """The same earthquakes in another area."""
         return replace(self, epicentres=Epicentres(geometry, self.epicentres.scatter_km))
 
-    def distances(self, site: Site, query: Query) -> Distances:
-        layers: list[tuple[float | None, float, Depths]] = [(None, 1.0, self.depths)]
-        if query.by_depth:
-            layers = [(depth, share, ((depth, 1.0),)) for depth, share in self.depths]
-        if self.rectangles is None:
-            seen = self._rings(site, query.grid, 0.1 * query.grid.max_km * self.curved)
-            parts = [
-                (share, depth, _of_points(seen, depth, query, self.curved))
-                for depth, share in self.depths
-                if len(seen[2])
-            ]
-            return mixture((share, {depth if query.by_depth else None: found}) for share, depth, found in parts)
-        reduce = (
-            self._of_spread_ruptures if self.epicentres.outline or self.epicentres.scatter_km else self._of_ruptures
-        )
-        return mixture(
-            (share, {depth: reduce(site, query, self.rectangles, depths)}) for depth, share, depths in layers
-        )
+    def hypocentres(self, query: Query | None = None) -> Depths:
+        layer_km = self.rectangles.placement.top_km, self.rectangles.placement.bottom_km
+        if self.depths or query is None or not query.whole_geometry:
+            return self.depths or even_depths(*layer_km)
+        return even_depths(*layer_km, query.jumps_at_depths_km, FINE_LAYER_STEP)
 
-    @property
-    def has_rings(self) -> bool:
+    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+        reach_km = self.rectangles.reach_km(query)
+        step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
+        if self._needs_only_rings(query):
+            yield from self._point_rings(*self.epicentres.rings(site, reach_km, step))
+        elif self.epicentres.outline or self.epicentres.scatter_km:
+            yield from self._spread(site, query, reach_km, step)
+        else:
+            yield from self._at_points(site, query, reach_km)
+
+    def _point_rings(self, inner_km: Floats, outer_km: Floats, shares: Floats) -> Iterator[RuptureSet]:
+        """Point ruptures with these shares in these rings, for a model of one distance."""
+        if not len(shares):
+            return
+        depths = np.array(self.hypocentres())
+        for group in np.array_split(depths, min(1 + len(depths) * len(shares) // CELLS_AT_ONCE, len(depths))):
+            ruptures = PointRings(self.rectangles.placement, group[:, 0], inner_km, outer_km)
+            yield RuptureSet(ruptures, np.ones((1, 1)), np.outer(group[:, 1], shares).reshape(1, -1))
+
+    def has_rings(self, query: Query) -> bool:
         """Whether its share of area in each ring about a site is all that matters."""
-        is_turned = self.rectangles is not None and self.rectangles.strike_deg is not None
-        return self.epicentres.outline is not None and not self.epicentres.scatter_km and not is_turned
+        is_plain_area = self.epicentres.outline is not None and not self.epicentres.scatter_km
+        return is_plain_area and (self._needs_only_rings(query) or not self.rectangles.have_strikes)
+
+    def _needs_only_rings(self, query: Query) -> bool:
+        return self.rectangles.are_points and not query.whole_geometry
 
     def ring_edges_km(self, query: Query) -> Floats:
-        beyond_km = _extent_km(self.rectangles, query) if self.rectangles else 0.1 * query.grid.max_km * self.curved
-        return DistanceGrid(query.grid.max_km + beyond_km, STEP / 2).nodes_km
+        """For maps: the rings in which to count its area."""
+        return DistanceGrid(self.rectangles.reach_km(query), STEP / 2).nodes_km
 
-    def by_ring(self, edges_km: Floats, query: Query, depth_km: float | None, numbers: Floats, table: Floats) -> Floats:
-        """Sums a table of size by distance by anything over the earthquakes, were they all in one ring.
+    def in_each_ring(self, query: Query, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
+        """For maps: all of the earthquakes once in each of some rings, which are kept apart.
 
-        With a depth, only those at that depth count.
+        The matrix, [ring between the edges, ring of the ruptures], interpolates from those rings to the given ones.
         """
-        depths = tuple((km, share) for km, share in self.depths if depth_km in (None, km))
-        inner_km, outer_km, each = edges_km[:-1, None], edges_km[1:, None], np.ones((len(edges_km) - 1, 1))
-        if self.rectangles is None:
-            spread = sum(share * _of_points((inner_km, outer_km, each), km, query, self.curved) for km, share in depths)
-            return spread @ np.tensordot(numbers, table, 1)
-        epicentral, transfer, by_size = _transfer(self.rectangles, depths, query)
-        by_rupture = np.tensordot(by_size.T * numbers, table, 1).reshape(-1, table.shape[2])
-        return epicentral.spread((inner_km + outer_km) / 2, each) @ (transfer.T @ by_rupture)
-
-    def _rings(self, site: Site, grid: DistanceGrid, beyond_km: float) -> tuple[Floats, Floats, Floats]:
-        return self.epicentres.rings(site, grid.max_km + beyond_km, max(grid.step / RINGS_PER_NODE, FINEST_RING))
-
-    def _of_ruptures(self, site: Site, query: Query, rectangles: Rectangles, depths: Depths) -> Floats:
-        """At points, whose distance and direction are exact."""
-        epicentral_km, azimuths = self.epicentres.points(site)
-        if rectangles.strike_deg is None:
-            turns, shares = TURNS, RAY_SHARES * self.epicentres.shares[:, None]
-        else:
-            turns, shares = (
-                azimuths[:, None] + np.pi - math.radians(rectangles.strike_deg),
-                self.epicentres.shares[:, None],
+        each = np.ones(len(edges_km) - 1)
+        if self._needs_only_rings(query):
+            rupture_sets = (
+                replace(rupture_set, rings=np.arange(rupture_set.shares.size) % len(each))
+                for rupture_set in self._point_rings(edges_km[:-1], edges_km[1:], each)
             )
-        *dimensions, by_size = rectangles.ruptures(query)
-        found = np.zeros((by_size.shape[1], len(query.grid.nodes_km)))
-        for row, length_km, width_km in zip(found, *dimensions, strict=True):
-            for depth_km, share in depths:
-                place = (length_km, width_km, depth_km, epicentral_km[:, None], turns)
-                counted = share * shares * (rectangles.distance_km("Rrup", *place) <= query.grid.max_km)
-                row += query.grid.spread(rectangles.distance_km(query.metric, *place).ravel(), counted.ravel())
-        return by_size @ found
+            return rupture_sets, np.eye(len(each))
+        extent_km = self.rectangles.widest_extent_km(query)
+        grid = PolarGrid.for_query(query).refined(extent_km, extent_km)
+        position = grid.position((edges_km[:-1] + edges_km[1:]) / 2)
+        matrix = Deposit(np.arange(len(each)), len(each), position).total(each)
 
-    def _of_spread_ruptures(self, site: Site, query: Query, rectangles: Rectangles, depths: Depths) -> Floats:
-        epicentral, transfer, by_size = _transfer(rectangles, depths, query)
-        inner_km, outer_km, shares = self._rings(site, query.grid, epicentral.max_km - query.grid.max_km)
-        cells = epicentral.spread((inner_km + outer_km) / 2, shares)
-        if rectangles.strike_deg is not None:
-            cells = cells[:, None] * self._sectors(site, epicentral.nodes_km, cells > 0, rectangles.strike_deg)
-        return by_size @ (transfer @ cells.ravel()).reshape(by_size.shape[1], -1)
+        def in_every_ring(grid: PolarGrid, strikes: Strikes) -> GridShares:
+            shares = np.full((matrix.shape[1], 1), sum(share for _, share in strikes))
+            return GridShares(0, shares, self.rectangles.placement.one_way)
 
-    def _sectors(self, site: Site, distances_km: Floats, wanted: np.ndarray, strike_deg: float) -> Floats:
-        """How the epicentres at each distance are shared among the sectors."""
-        ahead = math.radians(strike_deg) - np.pi
-        azimuths = (ahead + TURNS).reshape(-1, RAYS_PER_SECTOR)
-        shares = np.zeros((len(distances_km), len(SECTOR_SHARES)))
-        covered = self.epicentres.covers(site, distances_km[wanted, None, None].clip(1e-3), azimuths)
-        shares[wanted] = covered.sum(axis=2) * SECTOR_SHARES
-        # A ring that only grazes the area meets no ray, and takes the direction of the corner at the closest distance.
-        missed = np.flatnonzero(wanted & ~shares.any(axis=1))
-        if len(missed) and self.epicentres.outline:
-            corner_km, azimuth = sphere.polar(site.lon, site.lat, *self.epicentres.outline.start.T)
-            turn = (azimuth[np.abs(corner_km - distances_km[missed, None]).argmin(axis=1)] - ahead) % (2 * np.pi)
-            shares[missed, SECTOR_EDGES[1:-1].searchsorted(turn)] = 1
-        return shares / shares.sum(axis=1, keepdims=True).clip(1e-300)
+        return self._on_polar_grid(query, grid, 0.0, in_every_ring, by_ring=True), matrix
+
+    def _spread(self, site: Site, query: Query, reach_km: float, step: float) -> Iterator[RuptureSet]:
+        inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
+        if not len(shares):
+            return
+        nearest_km = float(inner_km[0])
+        if self.rectangles.have_strikes and self._is_narrow(query, nearest_km, float(outer_km[-1])):
+            lon, lat = self.epicentres.sample
+            towards = sphere.polar(lon, lat, site.lon, site.lat)
+            yield from self._exactly(query, *towards, np.full(len(lon), 1 / len(lon)))
+            return
+
+        sectors = cache(lambda: self.epicentres.sectors(site, inner_km, outer_km, shares))
+
+        def on_grid(grid: PolarGrid, strikes: Strikes) -> GridShares:
+            position, one_way = grid.position((inner_km + outer_km) / 2), self.rectangles.placement.one_way
+            if self.rectangles.have_strikes:
+                return GridShares.of_sectors(position, sectors(), strikes, one_way)
+            return GridShares.of_rings(position, shares * sum(share for _, share in strikes), one_way)
+
+        yield from self._on_polar_grid(query, PolarGrid.for_query(query), nearest_km, on_grid)
+
+    def _is_narrow(self, query: Query, nearest_km: float, farthest_km: float) -> bool:
+        """Whether the area spans too few directions to average out the edge of a hanging wall, or a rupture's end."""
+        is_near = nearest_km < 2 * self.rectangles.widest_extent_km(query) + NARROW_KM
+        is_small = self.epicentres.diameter_km < max(NARROW_KM, NARROW_RADIANS * nearest_km)
+        return is_near and is_small and farthest_km < query.grid.max_km
+
+    def _at_points(self, site: Site, query: Query, reach_km: float) -> Iterator[RuptureSet]:
+        epicentral_km, azimuth = self.epicentres.towards(site)
+        order = np.argsort(epicentral_km, kind="stable")[: np.count_nonzero(epicentral_km <= reach_km)]
+        near, far = order[:EXACT_POINTS], order[EXACT_POINTS:]
+        if len(near):
+            yield from self._exactly(query, epicentral_km[near], azimuth[near], self.epicentres.shares[near])
+
+        def on_grid(grid: PolarGrid, strikes: Strikes) -> GridShares:
+            position, one_way = grid.position(epicentral_km[far]), self.rectangles.placement.one_way
+            if self.rectangles.have_strikes:
+                return GridShares.of_points(position, azimuth[far], self.epicentres.shares[far], strikes, one_way)
+            return GridShares.of_rings(position, self.epicentres.shares[far] * sum(s for _, s in strikes), one_way)
+
+        if len(far):
+            yield from self._on_polar_grid(query, PolarGrid.for_query(query), float(epicentral_km[near[0]]), on_grid)
+
+    def _exactly(self, query: Query, epicentral_km: Floats, azimuth: Floats, shares: Floats) -> Iterator[RuptureSet]:
+        placement = self.rectangles.placement
+        depths_km, depth_shares = np.array(self.hypocentres(query)).T
+        for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
+            lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg)
+            extent_km = self.rectangles.extent_km(lengths_km, widths_km, dip_deg)
+            count = PolarGrid.for_query(query).direction_count(
+                epicentral_km.min(), epicentral_km.max(), extent_km, dip_deg
+            )
+            direction, direction_shares = _directions_at(azimuth, strikes, 2 * count, placement.one_way)
+            places = np.repeat(epicentral_km, direction.shape[1]), direction.ravel()
+            cell_shares = np.outer(depth_shares, np.outer(shares, direction_shares)).reshape(1, -1)
+            at_once = max(CELLS_AT_ONCE // cell_shares.size, 1)
+            for group in _groups(len(lengths_km), at_once):
+                dimensions_km = lengths_km[group], widths_km[group]
+                ruptures = RectangleRuptures(placement, dip_deg, dimensions_km, depths_km, *places)
+                yield RuptureSet(ruptures, by_size[:, group], cell_shares)
+
+    def _on_polar_grid(
+        self,
+        query: Query,
+        coarsest: PolarGrid,
+        nearest_km: float,
+        shares_on: Callable[[PolarGrid, Strikes], GridShares],
+        *,
+        by_ring: bool = False,
+    ) -> Iterator[RuptureSet]:
+        """`shares_on` lays the epicentres on a grid, for the planes of one dip."""
+        placement, places_on = self.rectangles.placement, cache(shares_on)
+        depths_km, depth_shares = np.array(self.hypocentres(query)).T
+        for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
+            lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg)
+            for group in _groups(len(lengths_km), RUPTURES_AT_ONCE):
+                dimensions_km = lengths_km[group], widths_km[group]
+                extent_km = self.rectangles.extent_km(*dimensions_km, dip_deg)
+                grid = coarsest.refined(nearest_km, extent_km)
+                for band, layer in product(places_on(grid, strikes).bands, _groups(len(depths_km), DEPTHS_AT_ONCE)):
+                    rings_km = grid.band_km(band)
+                    count = grid.direction_count(rings_km[0], rings_km[-1], extent_km, dip_deg)
+                    places, shares = places_on(grid, strikes).in_band(band, count)
+                    rupture_set = RuptureSet(
+                        polar_grid.band_ruptures(placement, dip_deg, dimensions_km, depths_km[layer], rings_km, count),
+                        by_size[:, group],
+                        np.outer(depth_shares[layer], shares).reshape(1, -1),
+                        places,
+                        may_pass_limit=math.hypot(1.1 * rings_km[-1], depths_km.max()) > query.grid.max_km,
+                    )
+                    if by_ring:
+                        rings = np.arange(rupture_set.shares.size) // shares.shape[1] % len(rings_km)
+                        rupture_set = replace(rupture_set, places=None, rings=band * len(rings_km) + rings)
+                    yield rupture_set
 
 
-def _of_points(rings: tuple[Floats, Floats, Floats], depth_km: float, query: Query, curved: bool) -> Floats:
-    inner_km, outer_km, shares = rings
-    reach_km = math.sqrt(query.grid.max_km**2 - depth_km**2) if depth_km <= query.grid.max_km else -1.0
-    shrink = math.sqrt(1 - depth_km / sphere.EARTH_RADIUS_KM)
-    reach_km = float(sphere.arc_km(reach_km / shrink)) if curved else reach_km
-    cut_km = np.clip(reach_km, inner_km, outer_km)
-    within = np.divide(
-        cut_km**2 - inner_km**2, outer_km**2 - inner_km**2, out=1.0 * (inner_km <= reach_km), where=outer_km > inner_km
-    )
-    distance_km = (inner_km + cut_km) / 2
-    if query.metric in ("Rhypo", "Rrup"):
-        distance_km = np.hypot(shrink * sphere.chord_km(distance_km) if curved else distance_km, depth_km)
-    return query.grid.spread(distance_km, shares * within)
+def _groups(count: int, at_once: int) -> list[slice]:
+    return [slice(start, start + at_once) for start in range(0, count, at_once)]
 
 
-def _extent_km(rectangles: Rectangles, query: Query) -> float:
-    lengths_km, widths_km, _ = rectangles.ruptures(query)
-    return float(np.max(lengths_km / (2 - rectangles.one_way) + widths_km))
-
-
-@lru_cache(maxsize=6)
-def _transfer(rectangles: Rectangles, depths: Depths, query: Query) -> tuple[DistanceGrid, "csr_array", Floats]:
-    """A matrix from epicentral distance (and sector, if the strike is stated) to rupture and distance.
-
-    It is the same for every site and outline.
-    """
-    from scipy import sparse
-
-    lengths_km, widths_km, by_size = rectangles.ruptures(query)
-    epicentral = DistanceGrid(query.grid.max_km + _extent_km(rectangles, query), max(query.grid.step / 2, STEP / 2))
-    rings = np.arange(len(epicentral.nodes_km))
-    if rectangles.strike_deg is None:
-        columns, shares = np.repeat(rings, len(TURNS)), RAY_SHARES
-    else:
-        columns, shares = (len(SECTOR_SHARES) * rings[:, None] + SECTOR_OF_RAY).ravel(), np.array(1 / RAYS_PER_SECTOR)
-    shape = (len(query.grid.nodes_km), columns[-1] + 1)
-    blocks = []
-    for length_km, width_km in zip(lengths_km, widths_km, strict=True):
-        block = sparse.csr_array(shape)
-        for depth_km, share in depths:
-            place = (length_km, width_km, depth_km, epicentral.nodes_km[:, None], TURNS)
-            below, part = query.grid.split(rectangles.distance_km(query.metric, *place).ravel())
-            counted = (share * shares * _within(rectangles.distance_km("Rrup", *place), epicentral, query)).ravel()
-            entries = np.concatenate([counted * (1 - part), counted * part])
-            block += sparse.csr_array((entries, (np.concatenate([below, below + 1]), np.tile(columns, 2))), shape)
-        blocks.append(block)
-    return epicentral, sparse.vstack(blocks, format="csr"), by_size
-
-
-def _within(rupture_km: Floats, epicentral: DistanceGrid, query: Query) -> Floats:
-    """A node stands for a ring of some width, of which a part is within the greatest distance."""
-    return np.clip(0.5 + (query.grid.max_km - rupture_km) / np.gradient(epicentral.nodes_km)[:, None], 0, 1)
+def _directions_at(azimuth: Floats, strikes: Strikes, count: int, one_way: bool) -> tuple[Floats, Floats]:
+    """The site's directions from the strike at each epicentre, [epicentre, direction], and the share of each."""
+    directions, shares = [], []
+    for strike_deg, share in strikes:
+        if strike_deg is None:
+            nodes = polar_grid.directions(count, one_way)
+            directions.append(np.broadcast_to(nodes, (len(azimuth), len(nodes))))
+            shares.append(share * polar_grid.even_shares(nodes))
+        else:
+            directions.append(azimuth[:, None] - math.radians(strike_deg))
+            shares.append(np.array([share]))
+    return np.hstack(directions), np.concatenate(shares)

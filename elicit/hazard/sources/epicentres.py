@@ -1,13 +1,15 @@
 """How a zone's epicentres lie about a site."""
 
 import math
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.special import i0e
 from shapely.geometry.base import BaseGeometry
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard import sphere
 from elicit.hazard.distances import stretch, unstretch
 from elicit.hazard.rings import Outline, View
@@ -15,6 +17,20 @@ from elicit.hazard.sites import Site
 
 FEWEST_RINGS = 64  # so that a small, far zone is resolved too
 SCATTER_REACH = 6.0  # in standard deviations
+SAMPLE_SIZE, GOLDEN = 1597, (5**0.5 - 1) / 2
+
+
+class Sectors(NamedTuple):
+    """The density of epicentres round narrow rings, as a share for each whole turn.
+
+    It has a value at north in each ring, and then rises or falls by steps. A step lies at some part of a turn,
+    which is the site's azimuth from the epicentres there.
+    """
+
+    at_north: Floats
+    rings: Indices
+    turns: Floats
+    rises: Floats
 
 
 class Epicentres:
@@ -26,9 +42,10 @@ class Epicentres:
         self.shares = weights / weights.sum()  # of the points
         self.outline = Outline(geometry) if geometry.area else None
 
-    def points(self, site: Site) -> tuple[Floats, Floats]:
-        """The distance and azimuth of each point."""
-        return sphere.polar(site.lon, site.lat, *shapely.get_coordinates(self.geometry).T)
+    def towards(self, site: Site) -> tuple[Floats, Floats]:
+        """The site's distance in km, and its azimuth in radians, from each point."""
+        lon, lat = shapely.get_coordinates(self.geometry).T
+        return sphere.polar(lon, lat, site.lon, site.lat)
 
     def rings(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         """The inner and outer radius of rings out to the reach, and the share of the epicentres in each."""
@@ -51,19 +68,59 @@ class Epicentres:
 
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         if self.outline is None:
-            distances_km = self.points(site)[0]
+            distances_km = self.towards(site)[0]
             near = distances_km <= reach_km
             return distances_km[near], distances_km[near], self.shares[near]
+        if self.outline.beyond_km(site.lon, site.lat) > reach_km:
+            return np.empty(0), np.empty(0), np.empty(0)
         view = View(self.outline, site.lon, site.lat)
         if reach_km <= view.nearest_km:
             return np.empty(0), np.empty(0), np.empty(0)
         edges_km = _edges(view.nearest_km, min(view.farthest_km, reach_km), step)
         return edges_km[:-1], edges_km[1:], np.diff(view.area_within_km2(edges_km)).clip(0) / self.outline.area_km2
 
-    def covers(self, site: Site, distances_km: Floats, azimuths: Floats) -> np.ndarray:
-        """Whether the area holds the place at each distance and azimuth from the site."""
-        lon, lat = sphere.destination(site.lon, site.lat, distances_km, azimuths)
-        return shapely.contains_xy(self.geometry, sphere.lon_near(lon, self.geometry.centroid.x), lat)
+    @cached_property
+    def diameter_km(self) -> float:
+        """The diagonal of its bounds."""
+        return float(sphere.polar(*self.geometry.bounds)[0])
+
+    @cached_property
+    def sample(self) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes that cover a small area evenly: a golden lattice, mapped onto its triangles."""
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.geometry))
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+        areas = shapely.area(triangles) * np.cos(np.radians(corners[:, :3, 1].mean(axis=1)))
+        steps = np.arange(SAMPLE_SIZE) + 0.5
+        position = np.interp(steps / SAMPLE_SIZE, np.append(0, areas.cumsum()) / areas.sum(), np.arange(len(areas) + 1))
+        apex, left, right = corners[position.astype(np.intp), :3].swapaxes(0, 1)
+        outwards, sideways = np.sqrt(position % 1)[:, None], (steps * GOLDEN % 1)[:, None]
+        lon, lat = (apex + outwards * (left + sideways * (right - left) - apex)).T
+        return lon, lat
+
+    def sectors(self, site: Site, inner_km: Floats, outer_km: Floats, shares: Floats) -> Sectors:
+        """How an area's share in each of its `rings` is spread round it."""
+        assert self.outline is not None
+        view = View(self.outline, site.lon, site.lat)
+        middle_km = (inner_km + outer_km) / 2
+        ring, azimuth, sign = map(np.concatenate, zip(*view.crossings(middle_km), strict=True))
+        turn = _azimuth_back(site, middle_km[ring], azimuth) / math.tau % 1
+
+        # Round a ring, the cover steps up or down at each crossing. The ring's area tells whether it starts covered.
+        ring_km2 = np.pi * (sphere.chord_km(outer_km) ** 2 - sphere.chord_km(inner_km) ** 2)
+        stepped = np.bincount(ring, sign * (1 - turn), len(shares))
+        at_north = np.round(shares * self.outline.area_km2 / ring_km2 - stepped)
+        # A ring that only grazes the area has no direction to go by, and next to no share.
+        is_grazing = at_north + stepped < 1e-9
+        at_north[is_grazing], stepped[is_grazing], sign[is_grazing[ring]] = 1, 0, 0
+        density = shares / (at_north + stepped)
+        return Sectors(at_north * density, ring, turn, sign * density[ring])
+
+
+def _azimuth_back(site: Site, distance_km: Floats, azimuth: Floats) -> Floats:
+    """The site's azimuth from places at these azimuths from it: half a turn on, and more as the meridians converge."""
+    convergence = distance_km / sphere.EARTH_RADIUS_KM * math.tan(math.radians(site.lat))
+    # Held under 1, so that the order round a ring is kept even beside a pole.
+    return azimuth + np.pi + np.clip(convergence, -0.9, 0.9) * np.sin(azimuth)
 
 
 def _edges(nearest_km: float, farthest_km: float, step: float) -> Floats:

@@ -1,44 +1,199 @@
-"""Finite ruptures about an epicentre, away from any mapped fault."""
+"""Ruptures about an epicentre, away from any mapped fault."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.hazard.ground_motion.model import Metric
+from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Query
+from elicit.hazard.sphere import EARTH_RADIUS_KM
 
 LONGEST_KM = 1200.0
+LENGTH_STEP_KM = 5.0
+
+Strikes = tuple[tuple[float | None, float], ...]  # degrees, or None for every direction alike, and a share
+
+
+_dimensions = lru_cache(maxsize=64)(Scaling.ruptures)  # a zone asks again at every site
+
+
+class NodalPlane(NamedTuple):
+    share: float = 1.0
+    strike_deg: float | None = None  # None: every direction alike
+    dip_deg: float = 90.0
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How a rectangle lies about its hypocentre. One that sticks out of the layer slides along its dip.
+
+    `one_way` ruptures run from the hypocentre in the direction of strike; others are centred on it. With `curved`,
+    distances go straight through the round Earth, as in OpenQuake.
+    """
+
+    top_km: float = 0.0
+    bottom_km: float = math.inf
+    one_way: bool = False
+    curved: bool = False
 
 
 @dataclass(frozen=True)
 class Rectangles:
-    """Centred on the hypocentre, or running one way from it. One that sticks out of the layer slides along its dip."""
+    """By default they are vertical and have no size, so that each earthquake is a point."""
 
-    scaling: Scaling
-    strike_deg: float | None = None  # None: every direction alike
-    dip_deg: float = 90.0
-    one_way: bool = False
-    top_km: float = 0.0
-    bottom_km: float = math.inf
+    scaling: Scaling = Scaling(aspect=1.0)  # noqa: RUF009
+    planes: tuple[NodalPlane, ...] = (NodalPlane(),)
+    placement: Placement = Placement()
 
-    def ruptures(self, query: Query) -> tuple[Floats, Floats, Floats]:
-        widest_km = (self.bottom_km - self.top_km) / math.sin(math.radians(self.dip_deg))
-        return self.scaling.ruptures(query.sizes, LONGEST_KM, widest_km, fine=query.grid.is_fine)
+    @property
+    def are_points(self) -> bool:
+        return not self.scaling.area and not self.scaling.length
 
-    def distance_km(
-        self, metric: Metric, length_km: float, width_km: float, depth_km: float, epicentral_km: Floats, turn: Floats
-    ) -> Floats:
-        """To a site that lies at the angle `turn`, clockwise from the strike, as seen from the epicentre."""
-        along, across = epicentral_km * np.cos(turn), epicentral_km * np.sin(turn)
-        if metric in ("Repi", "Rhypo"):
-            return np.hypot(np.hypot(along, across), depth_km * (metric == "Rhypo"))
-        sine, cosine = math.sin(math.radians(self.dip_deg)), math.cos(math.radians(self.dip_deg))
-        upper = max(min(-width_km / 2, (self.bottom_km - depth_km) / sine - width_km), (self.top_km - depth_km) / sine)
-        beyond = np.maximum(np.abs(along - self.one_way * length_km / 2) - length_km / 2, 0)
-        if metric == "Rjb":
-            return np.hypot(beyond, across - np.clip(across, upper * cosine, (upper + width_km) * cosine))
-        down_dip = np.clip(across * cosine - depth_km * sine, upper, upper + width_km)
-        return np.sqrt(beyond**2 + (across - down_dip * cosine) ** 2 + (depth_km + down_dip * sine) ** 2)
+    @property
+    def have_strikes(self) -> bool:
+        return any(plane.strike_deg is not None for plane in self.planes)
+
+    @property
+    def strikes_by_dip(self) -> dict[float, Strikes]:
+        dips_deg = dict.fromkeys(plane.dip_deg for plane in self.planes)
+        return {
+            dip_deg: tuple((plane.strike_deg, plane.share) for plane in self.planes if plane.dip_deg == dip_deg)
+            for dip_deg in dips_deg
+        }
+
+    def dimensions(self, query: Query, dip_deg: float) -> tuple[Floats, Floats, Floats]:
+        """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture."""
+        if self.are_points:
+            return np.zeros(1), np.zeros(1), np.ones((1, 1))
+        widest_km = (self.placement.bottom_km - self.placement.top_km) / math.sin(math.radians(dip_deg))
+        return _dimensions(self.scaling, query, LONGEST_KM, widest_km, LENGTH_STEP_KM)
+
+    def extent_km(self, lengths_km: Floats, widths_km: Floats, dip_deg: float) -> float:
+        """The farthest that any of these ruptures can reach from its epicentre, in plan."""
+        along_km = lengths_km if self.placement.one_way else lengths_km / 2
+        return float(np.hypot(along_km, widths_km * math.cos(math.radians(dip_deg))).max())
+
+    def widest_extent_km(self, query: Query) -> float:
+        return max(self.extent_km(*self.dimensions(query, dip)[:2], dip) for dip in self.strikes_by_dip)
+
+    def reach_km(self, query: Query) -> float:
+        """The farthest epicentre whose rupture can come within the greatest distance."""
+        return query.grid.max_km * (1.1 if self.placement.curved else 1) + self.widest_extent_km(query)
+
+
+class RectangleRuptures(Ruptures):
+    """Rupture by focal depth by place.
+
+    A place is the site's distance from the epicentre, and its direction in radians clockwise from the strike.
+    """
+
+    def __init__(
+        self,
+        placement: Placement,
+        dip_deg: float,
+        dimensions_km: tuple[Floats, Floats],
+        depths_km: Floats,
+        epicentral_km: Floats,
+        direction: Floats,
+    ) -> None:
+        self._placement, self._dip_deg = placement, dip_deg
+        self._sin_dip, self._cos_dip = math.sin(math.radians(dip_deg)), math.cos(math.radians(dip_deg))
+        self._length_km, self._width_km = (km[:, None, None] for km in dimensions_km)
+        self._depth_km, self._epicentral_km = depths_km[None, :, None], epicentral_km[None, None]
+        self._direction = direction
+        self.shape = (len(self._length_km), len(depths_km), len(epicentral_km))
+
+    @cached_property
+    def _upper_km(self) -> Floats:
+        """Where the top edge lies, down dip from the focus."""
+        at_bottom_km = (self._placement.bottom_km - self._depth_km) / self._sin_dip - self._width_km
+        at_top_km = (self._placement.top_km - self._depth_km) / self._sin_dip
+        return np.maximum(np.minimum(-self._width_km / 2, at_bottom_km), at_top_km)
+
+    def _beyond_ends_km(self, along_km: Floats) -> Floats:
+        centre_km = self._length_km / 2 if self._placement.one_way else 0.0
+        return np.maximum(np.abs(along_km - centre_km) - self._length_km / 2, 0)
+
+    @cached_property
+    def _site_km(self) -> tuple[Floats, Floats | float]:
+        """The site's distance from the epicentre along the level there, and its depth below that level."""
+        if not self._placement.curved:
+            return self._epicentral_km, 0.0
+        angle = self._epicentral_km / EARTH_RADIUS_KM
+        return EARTH_RADIUS_KM * np.sin(angle), 2 * EARTH_RADIUS_KM * np.sin(angle / 2) ** 2
+
+    @cached_property
+    def rrup_km(self) -> Floats:
+        level_km, drop_km = self._site_km
+        across_km, below_focus_km = level_km * np.sin(self._direction), drop_km - self._depth_km
+        down_dip_km = across_km * self._cos_dip + below_focus_km * self._sin_dip
+        off_plane_km = across_km * self._sin_dip - below_focus_km * self._cos_dip
+        past_edges_km = down_dip_km - np.clip(down_dip_km, self._upper_km, self._upper_km + self._width_km)
+        past_ends_km = self._beyond_ends_km(level_km * np.cos(self._direction))
+        return np.sqrt(past_ends_km**2 + past_edges_km**2 + off_plane_km**2)
+
+    @cached_property
+    def rjb_km(self) -> Floats:
+        aside_km = self.rx_km - np.clip(self.rx_km, 0, self._width_km * self._cos_dip)
+        return np.sqrt(self.ry0_km**2 + aside_km**2)
+
+    @cached_property
+    def rx_km(self) -> Floats:
+        return self._epicentral_km * np.sin(self._direction) - self._upper_km * self._cos_dip
+
+    @cached_property
+    def ry0_km(self) -> Floats:
+        return self._beyond_ends_km(self._epicentral_km * np.cos(self._direction))
+
+    @property
+    def repi_km(self) -> Floats:
+        return self._epicentral_km
+
+    @cached_property
+    def rhypo_km(self) -> Floats:
+        level_km, drop_km = self._site_km
+        return np.hypot(level_km, self._depth_km - drop_km)
+
+    @property
+    def ztor_km(self) -> Floats:
+        return np.maximum(self._depth_km + self._upper_km * self._sin_dip, 0)
+
+    @property
+    def dip_deg(self) -> Floats:
+        return np.full((1, 1, 1), self._dip_deg)
+
+    @property
+    def width_km(self) -> Floats:
+        return self._width_km
+
+    @property
+    def depth_km(self) -> Floats:
+        return self._depth_km
+
+
+class PointRings(RectangleRuptures):
+    """Point ruptures in narrow rings about the site, for a model that does not ask in which direction they lie."""
+
+    def __init__(self, placement: Placement, depths_km: Floats, inner_km: Floats, outer_km: Floats) -> None:
+        no_size_km = np.zeros(1), np.zeros(1)
+        super().__init__(placement, 90.0, no_size_km, depths_km, (inner_km + outer_km) / 2, np.zeros(1))
+        self._half_width_km = (outer_km - inner_km) / 2
+
+    @property
+    def rrup_km(self) -> Floats:
+        return self.rhypo_km
+
+    @property
+    def rjb_km(self) -> Floats:
+        return self.repi_km
+
+    @property
+    def rrup_in_cells_km(self) -> tuple[Floats, Floats | None]:
+        if not self._half_width_km.any():
+            return self.rrup_km, None
+        return self.rrup_km, self._half_width_km * self.repi_km / self.rrup_km

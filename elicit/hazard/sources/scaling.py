@@ -9,12 +9,14 @@ from scipy.special import ndtr
 from elicit.arrays import Floats
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.scales import Route
+from elicit.hazard.sources.source import Query
 
 Line = tuple[float, float]  # a and b of log10 y = a + b·M, with y in km or km²
 
 MAGNITUDE_STEP = 0.1
 FINE_MAGNITUDE_STEP = 0.02
 WIDEST_SCATTER = 4.0  # in standard deviations
+NODES_PER_SIGMA = 4
 
 
 @dataclass(frozen=True)
@@ -53,32 +55,53 @@ class Scaling:
         return np.minimum(length_km, longest_km), np.minimum(width_km, widest_km)
 
     def ruptures(
-        self, sizes: tuple[float, ...], longest_km: float, widest_km: float, *, fine: bool
+        self, query: Query, longest_km: float, widest_km: float, length_step_km: float = math.inf
     ) -> tuple[Floats, Floats, Floats]:
-        """Distinct lengths and widths, and the share of each size's earthquakes that has each: size by rupture.
+        """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture.
 
-        Scatter acts as a shift of magnitude, so the sizes share a short list of ruptures.
+        Scatter acts as a shift of magnitude. For a model of one distance, the sizes share a short list of ruptures,
+        whose lengths differ by no more than `length_step_km` if the sizes allow.
         """
-        magnitudes = np.array(sizes) if self.route is None else self.route(sizes)
-        step = FINE_MAGNITUDE_STEP if fine else MAGNITUDE_STEP
+        magnitudes = np.array(query.sizes) if self.route is None else self.route(query.sizes)
+        if query.whole_geometry:
+            shifts, weights = self._scatter_quadrature()
+            dimensions_km = self.dimensions_km((magnitudes[:, None] + shifts).ravel(), longest_km, widest_km)
+            return *dimensions_km, np.kron(np.eye(len(magnitudes)), weights).astype(float)
+        step = FINE_MAGNITUDE_STEP if query.grid.is_fine else MAGNITUDE_STEP
         if self.sigma and self.truncation_sigmas:
             nodes, shares = self._scattered(magnitudes, step)
         else:
-            nodes, shares = self._thinned(magnitudes, step, longest_km, widest_km)
+            nodes, shares = self._thinned(magnitudes, step, (longest_km, widest_km), length_step_km)
         pairs = np.column_stack(self.dimensions_km(nodes, longest_km, widest_km))
         distinct, which = np.unique(pairs, axis=0, return_inverse=True)
         return distinct[:, 0], distinct[:, 1], shares @ np.eye(len(distinct))[which.ravel()]
 
-    def _thinned(self, magnitudes: Floats, step: float, longest_km: float, widest_km: float) -> tuple[Floats, Floats]:
+    @property
+    def _sigma_in_magnitude(self) -> float:
+        return self.sigma / (self.area or self.length or (0, 1))[1]
+
+    def _scatter_quadrature(self) -> tuple[Floats, Floats]:
+        """Shifts of magnitude, and their weights."""
+        limit = min(self.truncation_sigmas, WIDEST_SCATTER)
+        if not self.sigma or not limit:
+            return np.zeros(1), np.ones(1)
+        nodes, weights = np.polynomial.legendre.leggauss(math.ceil(NODES_PER_SIGMA * limit) + 1)
+        weights = weights * np.exp(-((limit * nodes) ** 2) / 2)
+        return self._sigma_in_magnitude * limit * nodes, weights / weights.sum()
+
+    def _thinned(
+        self, magnitudes: Floats, step: float, limits_km: tuple[float, float], length_step_km: float
+    ) -> tuple[Floats, Floats]:
         """Some of the magnitudes, to interpolate between. They are closest where a rupture's room to float runs out."""
-        room = np.log(longest_km - self.dimensions_km(magnitudes, longest_km, widest_km)[0] + KNEE_KM)
-        steps = (magnitudes - magnitudes[0] + room[0] - room) / step
+        lengths_km = self.dimensions_km(magnitudes, *limits_km)[0]
+        room = np.log(limits_km[0] - lengths_km + KNEE_KM)
+        steps = (magnitudes - magnitudes[0] + room[0] - room) / step + (lengths_km - lengths_km[0]) / length_step_km
         kept = np.union1d(np.unique(np.floor(steps + 1e-6), return_index=True)[1], [len(magnitudes) - 1])
         nodes = np.unique(magnitudes[kept])
         return nodes, np.column_stack([np.interp(magnitudes, nodes, unit) for unit in np.eye(len(nodes))])
 
     def _scattered(self, magnitudes: Floats, step: float) -> tuple[Floats, Floats]:
-        sd = self.sigma / (self.area or self.length or (0, 1))[1]
+        sd = self._sigma_in_magnitude
         limit = min(self.truncation_sigmas, WIDEST_SCATTER)
         low, high = magnitudes.min() - limit * sd, magnitudes.max() + limit * sd
         edges = np.linspace(low, high, math.ceil((high - low) / (step * np.clip(2 * sd, 0.25, 2))) + 1)

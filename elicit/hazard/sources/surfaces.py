@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,15 +17,19 @@ class Surface:
     """Bands between edges that run along strike, from the shallowest to the deepest. One edge alone is a line.
 
     `corners` is section by edge by (lon, lat, depth in km). A place is `along` km along strike and `down` km down dip,
-    both measured as means over the surface. Beyond its ends the surface continues straight.
+    both measured as means over the surface. Beyond its ends the surface continues straight. `dip_deg` is
+    the stated dip of a surface that was drawn below a trace.
     """
 
-    def __init__(self, corners: Floats) -> None:
+    def __init__(self, corners: Floats, dip_deg: float | None = None) -> None:
+        self.dip_deg = dip_deg
         self.corners = corners if corners.shape[1] > 1 else np.repeat(corners, 2, axis=1)
         self.along_km = np.concatenate([[0], _apart_km(self.corners[:-1], self.corners[1:]).mean(axis=1).cumsum()])
         across_km = _apart_km(self.corners[:, :-1], self.corners[:, 1:])
         self.down_km = np.concatenate([[0], self._mean_along(across_km).cumsum()])
-        self.widest_km = float(across_km.sum(axis=1).max())
+        self.widths_km = across_km.sum(axis=1)  # at each section
+        self.widest_km = float(self.widths_km.max())
+        self.has_level_edges = not np.ptp(self.corners[..., 2], axis=0).any()
         self.depths_km = self._mean_along(self.corners[..., 2])
         self.length_km, self.width_km = float(self.along_km[-1]), float(self.down_km[-1])
 
@@ -36,7 +41,7 @@ class Surface:
         edges = [
             np.column_stack([line, np.full(len(trace), km)]) for line, km in ((trace, top_km), (bottom, bottom_km))
         ]
-        return cls(np.stack(edges, axis=1))
+        return cls(np.stack(edges, axis=1), dip_deg)
 
     @classmethod
     def between(cls, edges: Sequence[Floats], *, by_length: bool = False) -> "Surface":
@@ -51,12 +56,45 @@ class Surface:
     def _mean_along(self, values: Floats) -> Floats:
         return np.trapezoid(values, self.along_km, axis=0) / self.along_km[-1]
 
+    @cached_property
+    def _normals_km2(self) -> Floats:
+        """[segment, band, (east, north, down)], each as long as its panel's area."""
+        top, bottom = self.corners[:, :-1], self.corners[:, 1:]
+        return np.cross(_offset_km(top[:-1], bottom[1:]), _offset_km(bottom[:-1], top[1:])) / 2
+
     @property
     def area_km2(self) -> float:
         """Less than length times width where a segment is oblique to the direction of dip."""
-        top, bottom = self.corners[:, :-1], self.corners[:, 1:]
-        diagonals = _offset_km(top[:-1], bottom[1:]), _offset_km(bottom[:-1], top[1:])
-        return float(np.linalg.norm(np.cross(*diagonals), axis=-1).sum() / 2)
+        return float(np.linalg.norm(self._normals_km2, axis=-1).sum())
+
+    @property
+    def mean_dip_deg(self) -> float:
+        east, north, down = np.moveaxis(self._normals_km2, -1, 0)
+        dips_deg = np.degrees(np.arctan2(np.hypot(east, north), np.abs(down)))
+        return float(np.average(dips_deg, weights=np.linalg.norm(self._normals_km2, axis=-1)))
+
+    @cached_property
+    def side(self) -> int:
+        """1 if it dips to the right of its top edge, or is vertical; −1 if it dips to the left."""
+        return -1 if self._normals_km2[..., 2].sum() < -1e-6 * self.area_km2 else 1
+
+    @cached_property
+    def is_bent(self) -> bool:
+        """Whether the strike of its top edge varies by more than a degree or two."""
+        steps_km = _offset_km(self.corners[:-1, 0], self.corners[1:, 0]) @ [1, 1j, 0]
+        return bool(np.abs(np.angle(steps_km * np.conj(steps_km.sum()), deg=True)).max() > 1)
+
+    def beyond_km(self, site: Site) -> float:
+        """A quick bound: no part of the surface is nearer than this."""
+        to_corners_km = sphere.polar(site.lon, site.lat, self.corners[..., 0], self.corners[..., 1])[0]
+        return float(to_corners_km.min() - self.widest_km - 2 * np.diff(self.along_km).max())
+
+    def points(self, sections: Floats, down_km: Floats) -> Floats:
+        """[..., section, coordinate]: the point of each section at each place down dip."""
+        if not self.width_km:
+            return np.broadcast_to(sections[:, 0], (*down_km.shape, len(sections), 3))
+        points = _interpolate(down_km.ravel(), self.down_km, sections.swapaxes(0, 1))
+        return points.reshape(*down_km.shape, len(sections), 3)
 
     def sections(self, site: Site, along_km: Floats, *, flat: bool) -> Floats:
         """Section by edge by (east, north, down) in km from the site; `flat` projects them to the ground."""

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy.stats import qmc
 
+from elicit.hazard.distance_shares import distance_shares
 from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import Query
@@ -18,7 +19,8 @@ def uniforms(dimensions, log2_count=15):
 
 def distances(source, place_km, metric, size=6.5, max_km=500, by_depth=False):
     query = Query(metric, DistanceGrid(max_km, margin_km=100), (size,), by_depth)
-    return query.grid.nodes_km, source.distances(Site("site", *(np.array(place_km) * KM)), query)
+    by_depth = distance_shares(source.ruptures(Site("site", *(np.array(place_km) * KM)), query), query)
+    return query.grid.nodes_km, {depth: shares.by_node(query.grid) for depth, shares in by_depth.items()}
 
 
 def assert_same_moments(source, place_km, metric, drawn_km, counted=True, rtol=0.01, **query):

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from elicit.hazard.sources.diffuse import DiffuseSource, even_depths
 from elicit.hazard.sources.epicentres import Epicentres
-from elicit.hazard.sources.rectangles import Rectangles
+from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.scaling import Scaling
 from tests.hazard.sources.simulation import KM, assert_same_moments, distances, uniforms
 
@@ -44,7 +44,8 @@ def test_finite_ruptures_match_a_simulation(geometry, metric, strike, dip, one_w
     if metric == "Rjb":
         gap[2], width, down = 0, 12 * np.cos(tilt), np.array([np.cos(azimuth), -np.sin(azimuth), 0 * w])
     gap -= along * np.clip(np.sum(gap * along, 0), 0, 50) + down * np.clip(np.sum(gap * down, 0), 0, width)
-    source = DiffuseSource(Epicentres(geometry), ((4, 1.0),), Rectangles(FIXED, strike, dip, one_way, 2, 20))
+    rectangles = Rectangles(FIXED, (NodalPlane(1.0, strike, dip),), Placement(2, 20, one_way))
+    source = DiffuseSource(Epicentres(geometry), ((4, 1.0),), rectangles)
     assert_same_moments(source, place, metric, np.linalg.norm(gap, axis=0))
 
 

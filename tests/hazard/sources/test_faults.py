@@ -77,7 +77,7 @@ def test_a_whole_rupture_has_one_distance():
 def test_a_third_of_quarter_length_ruptures_cover_the_middle():
     line = Surface.between([np.array([[0, 0, 0], [0, 80 * KM, 0]])])
     _, found = distances(Fault(line, FIXED), (0, 40), "Rrup")
-    assert found[None][0, 0] == pytest.approx(1 / 3, abs=0.003)
+    assert found[None][0] == pytest.approx(1 / 3, abs=0.003)
 
 
 def vertical(x_km, length_km=100):

@@ -1,0 +1,42 @@
+"""A cache with a limit on its memory."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+class ByteCache(Generic[Value]):
+    """Keeps the most recently used values. Threads may share it; two of them may then make the same value."""
+
+    def __init__(self, most_bytes: float, bytes_of: Callable[[Value], int]) -> None:
+        self._most_bytes, self._bytes_of = most_bytes, bytes_of
+        self._values: dict[Hashable, Value] = {}  # from the least recently used
+        self._held_bytes = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable | None, make: Callable[[], Value]) -> Value:
+        """With no key, the value is made and not kept."""
+        if key is None:
+            return make()
+        with self._lock:
+            if (value := self._values.pop(key, None)) is not None:
+                self._values[key] = value
+                return value
+        value = make()
+        with self._lock:
+            if key not in self._values:
+                self._held_bytes += self._bytes_of(value)
+                while self._values and self._held_bytes > self._most_bytes:
+                    self._remove(next(iter(self._values)))
+                self._values[key] = value
+        return value
+
+    def discard(self, is_spent: Callable[[Value], bool]) -> None:
+        with self._lock:
+            for key in [key for key, value in self._values.items() if is_spent(value)]:
+                self._remove(key)
+
+    def _remove(self, key: Hashable) -> None:
+        self._held_bytes -= self._bytes_of(self._values.pop(key))

@@ -1,0 +1,145 @@
+"""Nodes of epicentral distance and direction, at which the ruptures of areas are worked out once for all sites.
+
+The chance of exceedance P is interpolated linearly between nodes. If ln P changes by x from one to the next, that errs
+by x²/12 on average, and the nodes are set to keep it near 0.3 % three sigmas above the median.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.byte_cache import ByteCache
+from elicit.hazard.distances import FINE_STEP
+from elicit.hazard.sources.rectangles import Placement, RectangleRuptures
+from elicit.hazard.sources.source import Query
+
+RING_STEP, FINE_RING_STEP, FINEST_RING_STEP = 0.04, 0.016, 0.004  # as shares of the distance
+KNEE_KM = 6.0  # motion hardly changes over less
+DAMPING_KM = 150.0  # beyond this, absorption weakens motion more than spreading does
+FARTHEST_KM = 25_000.0
+RINGS_IN_BAND = 32
+
+DIRECTION_COUNTS = (
+    4,
+    6,
+    8,
+    12,
+    16,
+    24,
+    32,
+    48,
+    64,
+    96,
+    128,
+    192,
+)  # over half a turn; even, so that no node lies on the strike
+GRADED_FROM, MOST_DIRECTIONS = 32, 64
+STEEPNESS = 5.0  # of ln P against ln(median)
+LARGEST_CHANGE = 0.28  # in ln P between directions, where it changes fastest
+HANGING_WALL_KM = 300.0  # over the distance, the directions that its edge needs
+
+CACHE_BYTES, BYTES_A_RUPTURE = 130e6, 55  # with its distances and its pieces
+
+
+@dataclass(frozen=True)
+class PolarGrid:
+    """Rings come in bands, each with as many directions as its nearest ring needs."""
+
+    step: float
+
+    @classmethod
+    def for_query(cls, query: Query) -> "PolarGrid":
+        if query.grid.step < FINE_STEP:
+            return cls(FINEST_RING_STEP)
+        return cls(FINE_RING_STEP if query.grid.is_fine or query.jumps_with_distance else RING_STEP)
+
+    def refined(self, nearest_km: float, extent_km: float) -> "PolarGrid":
+        """For a zone at some distance whose ruptures reach most of the way to the site, and so need closer rings."""
+        nearness = nearest_km / math.hypot(max(nearest_km - extent_km, 0), 2 * KNEE_KM)
+        step = RING_STEP / (4 if nearness > 3.5 else 2 if nearness > 1.6 else 1)
+        return PolarGrid(min(step, self.step))
+
+    @property
+    def rings_km(self) -> Floats:
+        return _rings_km(self.step)
+
+    def position(self, epicentral_km: Floats) -> Floats:
+        """In rings, from the first."""
+        return np.interp(epicentral_km, self.rings_km, np.arange(len(self.rings_km)))
+
+    def band_km(self, band: int) -> Floats:
+        return self.rings_km[band * RINGS_IN_BAND : (band + 1) * RINGS_IN_BAND]
+
+    def direction_count(self, inner_km: float, outer_km: float, extent_km: float, dip_deg: float) -> int:
+        """Turning a rupture moves it by up to its extent, and carries the site across the edge of its hanging wall."""
+        nearest_km = math.hypot(max(inner_km - extent_km, 0), KNEE_KM)
+        swing = STEEPNESS * min(extent_km, outer_km) * (1 / nearest_km + 1 / DAMPING_KM)
+        needed = math.pi * math.sqrt(swing**2 + swing) / LARGEST_CHANGE
+        if dip_deg < 90:
+            needed = max(needed, min(HANGING_WALL_KM / nearest_km, GRADED_FROM))
+        # Where the nearest ruptures touch the site the bound is far too strict, since motion levels off there.
+        needed = min(needed, MOST_DIRECTIONS) * math.sqrt(RING_STEP / self.step)
+        return next((count for count in DIRECTION_COUNTS if count >= needed), DIRECTION_COUNTS[-1])
+
+
+@cache
+def _rings_km(step: float) -> Floats:
+    trial_km = KNEE_KM * np.sinh(np.linspace(0, math.asinh(FARTHEST_KM / KNEE_KM), 20_000))
+    # Absorption cannot matter past a few thousand km, so it stops adding rings there.
+    count = (np.arcsinh(trial_km / KNEE_KM) + 10 * np.arctan(trial_km / (10 * DAMPING_KM))) / step
+    return np.interp(np.arange(RINGS_IN_BAND * (count[-1] // RINGS_IN_BAND)), count, trial_km)
+
+
+@cache
+def directions(count: int, one_way: bool) -> Floats:
+    """In radians clockwise from the strike, rising from −π/2.
+
+    A centred rupture looks the same from ahead and behind, so half a turn serves. Many directions narrow towards the
+    strike, where a small turn moves a long rupture most.
+    """
+    even = np.linspace(-1, 1, count)
+    half_turn = np.pi / 2 * (even * (1 + 1.5 * np.abs(even)) / 2.5 if count >= GRADED_FROM else even)
+    return np.concatenate([half_turn, np.pi + half_turn[1:]]) if one_way else half_turn
+
+
+def even_shares(nodes: Floats) -> Floats:
+    """The trapezoid rule, for directions that are all as likely."""
+    gaps = np.diff(nodes)
+    return (np.append(gaps, 0) + np.append(0, gaps)) / (2 * gaps.sum())
+
+
+class BandRuptures(RectangleRuptures):
+    """Its places are each ring of a band in turn, with each direction."""
+
+    @property
+    def rrup_in_cells_km(self) -> tuple[Floats, Floats | None]:
+        """A node stands for a ring of some width, which may cross the edge of a bin or the greatest distance."""
+        by_ring_km = self.rrup_km.reshape(*self.shape[:2], RINGS_IN_BAND, -1)
+        return self.rrup_km, np.abs(np.gradient(by_ring_km, axis=2)).reshape(self.shape) / 2
+
+
+_bands: ByteCache[BandRuptures] = ByteCache(CACHE_BYTES, lambda ruptures: BYTES_A_RUPTURE * math.prod(ruptures.shape))
+
+
+def band_ruptures(
+    placement: Placement,
+    dip_deg: float,
+    dimensions_km: tuple[Floats, Floats],
+    depths_km: Floats,
+    rings_km: Floats,
+    count: int,
+) -> BandRuptures:
+    """Zones, experts and sites with the same kind of rupture get the same object."""
+    key = (placement, dip_deg, count, *(km.tobytes() for km in (*dimensions_km, depths_km, rings_km[:2])))
+
+    def make() -> BandRuptures:
+        nodes = directions(count, placement.one_way)
+        places = np.repeat(rings_km, len(nodes)), np.tile(nodes, len(rings_km))
+        ruptures = BandRuptures(placement, dip_deg, dimensions_km, depths_km, *places)
+        ruptures.key = key
+        return ruptures
+
+    return _bands.get(key, make)
