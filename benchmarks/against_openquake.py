@@ -1,4 +1,4 @@
-"""Runs us and OpenQuake in turn on two jobs: python benchmarks/against_openquake.py OQ [areas|faults]"""
+"""Runs us and OpenQuake in turn on three jobs: python benchmarks/against_openquake.py OQ [areas|faults|australia]"""
 
 import shutil
 import sys
@@ -11,7 +11,7 @@ from peer import ELICIT, REFERENCE, differences, openquake, typical
 
 import elicit
 
-BENCH = REFERENCE / "reference/nrml/bench"
+JOBS = {"areas": REFERENCE / "reference/nrml/bench", "australia": REFERENCE / "reference/australia"}
 
 
 def compare(program: str, job: Path, scratch: Path) -> None:
@@ -29,9 +29,12 @@ def compare(program: str, job: Path, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[2:] or ("areas", "faults"):
+    for name in sys.argv[2:] or ("areas", "faults", "australia"):
         with tempfile.TemporaryDirectory() as folder:
             job = Path(folder, "job")
-            shutil.copytree(BENCH, job, copy_function=shutil.copyfile) if name == "areas" else write_fault_job(job)
+            if name in JOBS:
+                shutil.copytree(JOBS[name], job, copy_function=shutil.copyfile)
+            else:
+                write_fault_job(job)
             print(name, end=": ")
             compare(sys.argv[1], job / "job.ini", Path(folder))

@@ -53,7 +53,9 @@ class MotionShares(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["MotionShares"]) -> "MotionShares":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        columns = zip(*parts, strict=True)
+        types = (*[np.int32] * 4, np.float32, np.float64, np.float32)  # a site can have a million items
+        return cls(*(np.concatenate(column, dtype=kind) for column, kind in zip(columns, types, strict=True)))
 
 
 class Motions:
@@ -246,7 +248,7 @@ class MotionNodes:
         first_median, first_sigma = shares.median_nodes.min(), shares.sigma_nodes.min()
         median_count = shares.median_nodes.max() - first_median + 1
         keys = (shares.sigma_nodes - first_sigma) * median_count + (shares.median_nodes - first_median)
-        to_upper = np.clip(shares.to_upper_sigma, 0, 1)
+        to_upper = np.clip(shares.to_upper_sigma, 0, 1).astype(float)
         keys = np.column_stack([keys, np.where(to_upper > 0, keys + median_count, keys)])
         is_used = np.bincount(keys.ravel()) > 0
         # Each item's two nodes among those in use, and its part in each.

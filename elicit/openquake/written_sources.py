@@ -14,6 +14,7 @@ from elicit.hazard import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Fault, Faults
+from elicit.hazard.sources.rectangles import DEEPEST_KM
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Source
 from elicit.hazard.sources.surfaces import Surface, strike
@@ -25,7 +26,6 @@ GRIDS_KM = {32.0: 2.5, 80.0: 6.0, 200.0: 14.0, 500.0: 35.0, math.inf: 70.0}
 POINTS_ACROSS = 12
 SMALLEST_AREA_KM2 = 1.0
 STRIKES = 6
-DEEPEST_KM = 700.0
 
 Piece = tuple[float, str, list[Element]]  # a share of the earthquakes, the source's tag, and all but its recurrence
 

@@ -16,8 +16,8 @@ from elicit.hazard.distances import STEP, DistanceGrid, stretch, unstretch
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import polar_grid
 from elicit.hazard.sources.epicentres import Epicentres
-from elicit.hazard.sources.grid_shares import GridShares
-from elicit.hazard.sources.polar_grid import PolarGrid
+from elicit.hazard.sources.grid_shares import GridShares, PointEpicentres, RingEpicentres
+from elicit.hazard.sources.polar_grid import NEAR, PolarGrid
 from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import Query, Source
@@ -115,11 +115,11 @@ class DiffuseSource(Source):
         position = grid.position((edges_km[:-1] + edges_km[1:]) / 2)
         matrix = Deposit(np.arange(len(each)), len(each), position).total(each)
 
-        def in_every_ring(grid: PolarGrid, strikes: Strikes) -> GridShares:
+        def in_every_ring(strikes: Strikes, extent_km: float) -> list[GridShares]:
             shares = np.full((matrix.shape[1], 1), sum(share for _, share in strikes))
-            return GridShares(0, shares, self.rectangles.placement.one_way)
+            return [GridShares(grid, 0, shares, self.rectangles.placement.one_way)]
 
-        return self._on_polar_grid(query, grid, 0.0, in_every_ring, by_ring=True), matrix
+        return self._on_polar_grid(query, in_every_ring, by_ring=True), matrix
 
     def _spread(self, site: Site, query: Query, reach_km: float, step: float) -> Iterator[RuptureSet]:
         inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
@@ -132,15 +132,29 @@ class DiffuseSource(Source):
             yield from self._exactly(query, *towards, np.full(len(lon), 1 / len(lon)))
             return
 
-        sectors = cache(lambda: self.epicentres.sectors(site, inner_km, outer_km, shares))
+        sectors = self.epicentres.sectors(site, inner_km, outer_km, shares) if self.rectangles.have_strikes else None
+        epicentres = RingEpicentres((inner_km + outer_km) / 2, shares, sectors)
+        yield from self._on_polar_grid(query, self._laid_out(query, epicentres, nearest_km))
 
-        def on_grid(grid: PolarGrid, strikes: Strikes) -> GridShares:
-            position, one_way = grid.position((inner_km + outer_km) / 2), self.rectangles.placement.one_way
-            if self.rectangles.have_strikes:
-                return GridShares.of_sectors(position, sectors(), strikes, one_way)
-            return GridShares.of_rings(position, shares * sum(share for _, share in strikes), one_way)
+    def _laid_out(
+        self, query: Query, epicentres: RingEpicentres | PointEpicentres, nearest_km: float
+    ) -> Callable[[Strikes, float], list[GridShares]]:
+        """For ruptures of some extent: the epicentres on the usual grid, or the nearer ones on a finer grid."""
+        usual, one_way = PolarGrid.for_query(query), self.rectangles.placement.one_way
+        near_km = self.rectangles.widest_extent_km(query) * NEAR / (NEAR - 1)
+        near, count = int(epicentres.distances_km.searchsorted(near_km)), len(epicentres.distances_km)
 
-        yield from self._on_polar_grid(query, PolarGrid.for_query(query), nearest_km, on_grid)
+        @cache
+        def on_grid(grid: PolarGrid, strikes: Strikes, start: int, stop: int) -> list[GridShares]:
+            return [epicentres.on_grid(grid, slice(start, stop), strikes, one_way)] if stop > start else []
+
+        def for_extent(strikes: Strikes, extent_km: float) -> list[GridShares]:
+            grid = usual.refined(nearest_km, extent_km)
+            if grid == usual:
+                return on_grid(usual, strikes, 0, count)
+            return on_grid(grid, strikes, 0, near) + on_grid(usual, strikes, near, count)
+
+        return for_extent
 
     def _is_narrow(self, query: Query, nearest_km: float, farthest_km: float) -> bool:
         """Whether the area spans too few directions to average out the edge of a hanging wall, or a rupture's end."""
@@ -154,15 +168,10 @@ class DiffuseSource(Source):
         near, far = order[:EXACT_POINTS], order[EXACT_POINTS:]
         if len(near):
             yield from self._exactly(query, epicentral_km[near], azimuth[near], self.epicentres.shares[near])
-
-        def on_grid(grid: PolarGrid, strikes: Strikes) -> GridShares:
-            position, one_way = grid.position(epicentral_km[far]), self.rectangles.placement.one_way
-            if self.rectangles.have_strikes:
-                return GridShares.of_points(position, azimuth[far], self.epicentres.shares[far], strikes, one_way)
-            return GridShares.of_rings(position, self.epicentres.shares[far] * sum(s for _, s in strikes), one_way)
-
         if len(far):
-            yield from self._on_polar_grid(query, PolarGrid.for_query(query), float(epicentral_km[near[0]]), on_grid)
+            azimuths = azimuth[far] if self.rectangles.have_strikes else None
+            epicentres = PointEpicentres(epicentral_km[far], self.epicentres.shares[far], azimuths)
+            yield from self._on_polar_grid(query, self._laid_out(query, epicentres, float(epicentral_km[near[0]])))
 
     def _exactly(self, query: Query, epicentral_km: Floats, azimuth: Floats, shares: Floats) -> Iterator[RuptureSet]:
         placement = self.rectangles.placement
@@ -183,38 +192,32 @@ class DiffuseSource(Source):
                 yield RuptureSet(ruptures, by_size[:, group], cell_shares)
 
     def _on_polar_grid(
-        self,
-        query: Query,
-        coarsest: PolarGrid,
-        nearest_km: float,
-        shares_on: Callable[[PolarGrid, Strikes], GridShares],
-        *,
-        by_ring: bool = False,
+        self, query: Query, laid_out: Callable[[Strikes, float], list[GridShares]], *, by_ring: bool = False
     ) -> Iterator[RuptureSet]:
-        """`shares_on` lays the epicentres on a grid, for the planes of one dip."""
-        placement, places_on = self.rectangles.placement, cache(shares_on)
+        """`laid_out` gives the epicentres for the planes of one dip, and ruptures of some extent."""
+        placement = self.rectangles.placement
+        limit_km = placement.along_ground_km(query.grid.max_km)
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
+        layers = _groups(len(depths_km), DEPTHS_AT_ONCE)
         for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
             lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg)
             for group in _groups(len(lengths_km), RUPTURES_AT_ONCE):
                 dimensions_km = lengths_km[group], widths_km[group]
                 extent_km = self.rectangles.extent_km(*dimensions_km, dip_deg)
-                grid = coarsest.refined(nearest_km, extent_km)
-                for band, layer in product(places_on(grid, strikes).bands, _groups(len(depths_km), DEPTHS_AT_ONCE)):
-                    rings_km = grid.band_km(band)
-                    count = grid.direction_count(rings_km[0], rings_km[-1], extent_km, dip_deg)
-                    places, shares = places_on(grid, strikes).in_band(band, count)
-                    rupture_set = RuptureSet(
-                        polar_grid.band_ruptures(placement, dip_deg, dimensions_km, depths_km[layer], rings_km, count),
-                        by_size[:, group],
-                        np.outer(depth_shares[layer], shares).reshape(1, -1),
-                        places,
-                        may_pass_limit=math.hypot(1.1 * rings_km[-1], depths_km.max()) > query.grid.max_km,
+                bands = (
+                    band for part in laid_out(strikes, extent_km) for band in part.bands(extent_km, dip_deg, limit_km)
+                )
+                for band, layer in product(bands, layers):
+                    ruptures = polar_grid.band_ruptures(
+                        placement, dip_deg, dimensions_km, depths_km[layer], band.rings_km, band.direction_count
                     )
+                    shares = (depth_shares[layer, None, None] * band.shares).reshape(1, -1)
+                    may_pass_limit = math.hypot(1.1 * band.rings_km[-1], depths_km.max()) > query.grid.max_km
                     if by_ring:
-                        rings = np.arange(rupture_set.shares.size) // shares.shape[1] % len(rings_km)
-                        rupture_set = replace(rupture_set, places=None, rings=band * len(rings_km) + rings)
-                    yield rupture_set
+                        rings = band.first_ring + np.arange(shares.size) // band.shares.shape[1] % len(band.rings_km)
+                        yield RuptureSet(ruptures, by_size[:, group], shares, None, may_pass_limit, rings)
+                    else:
+                        yield RuptureSet(ruptures, by_size[:, group], shares, band.places, may_pass_limit)
 
 
 def _groups(count: int, at_once: int) -> list[slice]:

@@ -1,17 +1,30 @@
 """Lays a source's epicentres on the polar grid about a site."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.binning import ROUNDING, Deposit, onto_nodes
 from elicit.hazard.sources.epicentres import Sectors
-from elicit.hazard.sources.polar_grid import RINGS_IN_BAND, directions, even_shares
+from elicit.hazard.sources.polar_grid import RINGS_IN_BAND, PolarGrid, directions, even_shares
 from elicit.hazard.sources.rectangles import Strikes
 
 TURN_BINS = 720  # even bins of direction, in which a zone's epicentres are counted first
+
+
+class Band(NamedTuple):
+    """Some rings of a polar grid. `shares` is ring by direction, and is 0 outside the span `places` when flattened."""
+
+    first_ring: int
+    rings_km: Floats
+    direction_count: int
+    shares: Floats
+    places: slice
 
 
 class GridShares:
@@ -20,58 +33,91 @@ class GridShares:
     `shares` is ring by even bin of the site's direction from the strike, with one bin if all are alike.
     """
 
-    def __init__(self, first_ring: int, shares: Floats, one_way: bool) -> None:
-        self._first_ring, self._shares, self._one_way = first_ring, shares, one_way
-        self.bands = range(first_ring // RINGS_IN_BAND, (first_ring + len(shares) - 1) // RINGS_IN_BAND + 1)
-        self._known: dict[tuple[int, int], tuple[slice, Floats]] = {}
+    def __init__(self, grid: PolarGrid, first_ring: int, shares: Floats, one_way: bool) -> None:
+        self._grid, self._first_ring, self._shares, self._one_way = grid, first_ring, shares, one_way
+        self._known: dict[tuple[int, int], Band] = {}
 
-    @classmethod
-    def of_rings(cls, position: Floats, shares: Floats, one_way: bool) -> "GridShares":
-        """From shares at positions among the rings, for ruptures that take every direction alike."""
-        first_ring = int(position.min())
-        return cls(first_ring, onto_nodes(position - first_ring, shares)[:, None], one_way)
+    def bands(self, extent_km: float, dip_deg: float, limit_km: float) -> Iterator[Band]:
+        """Those from which ruptures of this extent can come within the limit, with the directions that they need."""
+        last_ring = min(
+            self._first_ring + len(self._shares), int(self._grid.rings_km.searchsorted(limit_km + extent_km)) + 1
+        )
+        for first_ring in range(self._first_ring - self._first_ring % RINGS_IN_BAND, last_ring, RINGS_IN_BAND):
+            rings_km = self._grid.rings_km[first_ring : first_ring + RINGS_IN_BAND]
+            count = self._grid.direction_count(float(rings_km[0]), float(rings_km[-1]), extent_km, dip_deg)
+            if (first_ring, count) not in self._known:
+                self._known[first_ring, count] = Band(first_ring, rings_km, count, *self._in_band(first_ring, count))
+            yield self._known[first_ring, count]
 
-    @classmethod
-    def of_points(
-        cls, position: Floats, azimuth: Floats, shares: Floats, strikes: Strikes, one_way: bool
-    ) -> "GridShares":
-        """From epicentres that see the site at these azimuths, in radians."""
+    def _in_band(self, first_ring: int, count: int) -> tuple[Floats, slice]:
+        offset = self._first_ring - first_ring
+        start, stop = max(offset, 0), min(offset + len(self._shares), RINGS_IN_BAND)
+        by_turn, nodes = self._shares[start - offset : stop - offset], directions(count, self._one_way)
+        shares = np.zeros((RINGS_IN_BAND, len(nodes)))
+        if by_turn.shape[1] == 1:
+            shares[start:stop] = by_turn * even_shares(nodes)
+        else:
+            shares[start:stop] = by_turn @ _turns_to_directions(count, self._one_way)
+        return shares, slice(start * len(nodes), stop * len(nodes))
+
+
+@dataclass(frozen=True, eq=False)
+class RingEpicentres:
+    """An area's shares in narrow rings at rising distances, and how they lie round them if the strike matters."""
+
+    distances_km: Floats
+    shares: Floats
+    sectors: Sectors | None
+
+    def on_grid(self, grid: PolarGrid, span: slice, strikes: Strikes, one_way: bool) -> GridShares:
+        """The rings of one span."""
+        position = grid.position(self.distances_km[span])
+        if self.sectors is None:
+            return _in_every_direction(grid, position, self.shares[span], strikes, one_way)
         strike_turns, strike_shares = _in_turns(strikes)
-        bins = ((azimuth / math.tau - strike_turns) * TURN_BINS - 0.5) % TURN_BINS
-        first_ring, totals = _on_rings(np.tile(position, len(strikes)), bins.ravel(), (strike_shares * shares).ravel())
-        totals[:, :2] += totals[:, TURN_BINS:]
-        return cls(first_ring, totals[:, :TURN_BINS], one_way)
-
-    @classmethod
-    def of_sectors(cls, position: Floats, sectors: Sectors, strikes: Strikes, one_way: bool) -> "GridShares":
-        """From an area's narrow rings, which lie at these positions among the grid's."""
-        strike_turns, strike_shares = _in_turns(strikes)
-        from_strike = sectors.turns - strike_turns
-        rises = strike_shares * sectors.rises
-        # The steps between north and the strike come first from north, but last from the strike.
-        passed = np.bincount(sectors.rings, np.where(from_strike < 0, rises, 0).sum(axis=0), len(position))
-        at_strike = strike_shares.sum() * sectors.at_north + passed
+        is_inside = (span.start <= self.sectors.rings) & (self.sectors.rings < span.stop)
+        rings = self.sectors.rings[is_inside] - span.start
+        from_strike = self.sectors.turns[is_inside] - strike_turns
+        rises = strike_shares * self.sectors.rises[is_inside]
+        # The density at the strike is that at north, after the steps between the two.
+        passed = np.bincount(rings, np.where(from_strike < 0, rises, 0).sum(axis=0), len(position))
+        at_strike = strike_shares.sum() * self.sectors.at_north[span] + passed
         first_ring, steps = _on_rings(
-            np.append(np.tile(position[sectors.rings], len(strikes)), position),
+            np.append(np.tile(position[rings], len(strikes)), position),
             np.append(from_strike % 1 * TURN_BINS, np.zeros(len(position))),
             np.append(rises, at_strike) / TURN_BINS,
         )
         shares = steps[:, :TURN_BINS].cumsum(axis=1)
-        return cls(first_ring, np.where(shares > ROUNDING * shares.max(axis=1, keepdims=True), shares, 0), one_way)
+        shares[shares < ROUNDING * shares.max(axis=1, keepdims=True)] = 0
+        return GridShares(grid, first_ring, shares, one_way)
 
-    def in_band(self, band: int, count: int) -> tuple[slice, Floats]:
-        """The span of the places of a `BandRuptures` that have epicentres, and the shares as ring by direction."""
-        if (band, count) not in self._known:
-            offset = self._first_ring - band * RINGS_IN_BAND
-            start, stop = max(offset, 0), min(offset + len(self._shares), RINGS_IN_BAND)
-            by_turn, nodes = self._shares[start - offset : stop - offset], directions(count, self._one_way)
-            shares = np.zeros((RINGS_IN_BAND, len(nodes)))
-            if by_turn.shape[1] == 1:
-                shares[start:stop] = by_turn * even_shares(nodes)
-            else:
-                shares[start:stop] = by_turn @ _turns_to_directions(count, self._one_way)
-            self._known[band, count] = slice(start * len(nodes), stop * len(nodes)), shares
-        return self._known[band, count]
+
+@dataclass(frozen=True, eq=False)
+class PointEpicentres:
+    """Shares at rising distances, with the site's azimuth in radians from each if the strike matters."""
+
+    distances_km: Floats
+    shares: Floats
+    azimuths: Floats | None
+
+    def on_grid(self, grid: PolarGrid, span: slice, strikes: Strikes, one_way: bool) -> GridShares:
+        """The points of one span."""
+        position = grid.position(self.distances_km[span])
+        if self.azimuths is None:
+            return _in_every_direction(grid, position, self.shares[span], strikes, one_way)
+        strike_turns, strike_shares = _in_turns(strikes)
+        bins = ((self.azimuths[span] / math.tau - strike_turns) * TURN_BINS - 0.5) % TURN_BINS
+        shares = strike_shares * self.shares[span]
+        first_ring, totals = _on_rings(np.tile(position, len(strikes)), bins.ravel(), shares.ravel())
+        totals[:, :2] += totals[:, TURN_BINS:]
+        return GridShares(grid, first_ring, totals[:, :TURN_BINS], one_way)
+
+
+def _in_every_direction(
+    grid: PolarGrid, position: Floats, shares: Floats, strikes: Strikes, one_way: bool
+) -> GridShares:
+    first_ring, plane_share = int(position.min()), sum(share for _, share in strikes)
+    return GridShares(grid, first_ring, onto_nodes(position - first_ring, plane_share * shares)[:, None], one_way)
 
 
 @cache

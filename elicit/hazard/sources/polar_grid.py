@@ -21,6 +21,7 @@ KNEE_KM = 6.0  # motion hardly changes over less
 DAMPING_KM = 150.0  # beyond this, absorption weakens motion more than spreading does
 FARTHEST_KM = 25_000.0
 RINGS_IN_BAND = 32
+NEAR = 1.6  # times as near as its epicentre, from which a rupture needs closer rings
 
 DIRECTION_COUNTS = (
     4,
@@ -49,6 +50,7 @@ class PolarGrid:
     """Rings come in bands, each with as many directions as its nearest ring needs."""
 
     step: float
+    refinement: int = 1  # how many rings it has for each that the step asks for
 
     @classmethod
     def for_query(cls, query: Query) -> "PolarGrid":
@@ -59,19 +61,18 @@ class PolarGrid:
     def refined(self, nearest_km: float, extent_km: float) -> "PolarGrid":
         """For a zone at some distance whose ruptures reach most of the way to the site, and so need closer rings."""
         nearness = nearest_km / math.hypot(max(nearest_km - extent_km, 0), 2 * KNEE_KM)
-        step = RING_STEP / (4 if nearness > 3.5 else 2 if nearness > 1.6 else 1)
-        return PolarGrid(min(step, self.step))
+        # From just outside a zone, a few directions hold all of its nearest ruptures.
+        is_just_outside = KNEE_KM < nearest_km < extent_km
+        refinement = 4 if nearness > 3.5 else 2 if nearness > NEAR or is_just_outside else 1
+        return PolarGrid(self.step, math.ceil(refinement * self.step / RING_STEP))
 
     @property
     def rings_km(self) -> Floats:
-        return _rings_km(self.step)
+        return _rings_km(self.step / self.refinement)
 
     def position(self, epicentral_km: Floats) -> Floats:
         """In rings, from the first."""
         return np.interp(epicentral_km, self.rings_km, np.arange(len(self.rings_km)))
-
-    def band_km(self, band: int) -> Floats:
-        return self.rings_km[band * RINGS_IN_BAND : (band + 1) * RINGS_IN_BAND]
 
     def direction_count(self, inner_km: float, outer_km: float, extent_km: float, dip_deg: float) -> int:
         """Turning a rupture moves it by up to its extent, and carries the site across the edge of its hanging wall."""
@@ -81,7 +82,7 @@ class PolarGrid:
         if dip_deg < 90:
             needed = max(needed, min(HANGING_WALL_KM / nearest_km, GRADED_FROM))
         # Where the nearest ruptures touch the site the bound is far too strict, since motion levels off there.
-        needed = min(needed, MOST_DIRECTIONS) * math.sqrt(RING_STEP / self.step)
+        needed = min(needed, MOST_DIRECTIONS * math.sqrt(self.refinement)) * math.sqrt(RING_STEP / self.step)
         return next((count for count in DIRECTION_COUNTS if count >= needed), DIRECTION_COUNTS[-1])
 
 

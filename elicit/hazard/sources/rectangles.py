@@ -11,9 +11,10 @@ from elicit.arrays import Floats
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Query
-from elicit.hazard.sphere import EARTH_RADIUS_KM
+from elicit.hazard.sphere import EARTH_RADIUS_KM, arc_km
 
 LONGEST_KM = 1200.0
+DEEPEST_KM = 700.0
 LENGTH_STEP_KM = 5.0
 
 Strikes = tuple[tuple[float | None, float], ...]  # degrees, or None for every direction alike, and a share
@@ -40,6 +41,12 @@ class Placement:
     bottom_km: float = math.inf
     one_way: bool = False
     curved: bool = False
+
+    def along_ground_km(self, distance_km: float) -> float:
+        """The farthest along the ground that a point of the layer can lie, if it is no farther than this."""
+        if not self.curved:
+            return distance_km
+        return float(arc_km(distance_km / math.sqrt(1 - min(self.bottom_km, DEEPEST_KM) / EARTH_RADIUS_KM)))
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,7 @@ class Rectangles:
 
     def reach_km(self, query: Query) -> float:
         """The farthest epicentre whose rupture can come within the greatest distance."""
-        return query.grid.max_km * (1.1 if self.placement.curved else 1) + self.widest_extent_km(query)
+        return self.placement.along_ground_km(query.grid.max_km) + self.widest_extent_km(query)
 
 
 class RectangleRuptures(Ruptures):
