@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from elicit.synthesis.comparison import Comparison as Comparison
     from elicit.synthesis.results import Results as Results
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Comparison": "synthesis.comparison",

@@ -74,7 +74,7 @@ def response(draw, *, is_great=False):
                 "Confidence": 0.2,
             }
         )
-    models = draw.sample(["Campbell2003", "ToroEtAl2002", "BooreEtAl2014", "YoungsEtAl1997SSlab"], 2)
+    models = draw.sample(["Campbell2003", "ToroEtAl2002", "BooreEtAl2014", "YoungsEtAl1997SSlab", "ChiouYoungs2014"], 2)
     truncation = draw.choice([None, 2, 3])
     return {
         "Scale": scale,

@@ -177,6 +177,8 @@ def _without_holes(area: BaseGeometry) -> Iterator[BaseGeometry]:
 def _fault(fault: Fault, rake_deg: float) -> tuple[str, list[Element]]:
     if fault.edges != "inside" or not fault.surface.width_km:
         raise UnwritableError("an Edge other than inside, or a fault that is a line")
+    if fault.peak_depth_km is not None:
+        raise UnwritableError("a triangular Depth")
     geometry, rake = _surface(fault.surface), element("rake", _rake(rake_deg))
     if fault.scaling is None:
         return "characteristicFaultSource", [rake, element("surface", None, geometry)]

@@ -143,11 +143,16 @@ def _depth_misfit(model: GroundMotionModel, shallowest_km: float, deepest_km: fl
     return None
 
 
+def _has_point_ruptures(zone: Zone) -> bool:
+    return zone.row.rupture == "point" or (not zone.row.rupture and zone.row.kind not in ("fault", "plane"))
+
+
 def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
+    """An imported source is passed over: its points have the job's own planes."""
     model_names_by_zone = {
         zone.name: names
         for zone in zones
-        if zone.row.kind not in ("fault", "plane") and zone.row.rupture in ("", "point")
+        if zone.row.entries and _has_point_ruptures(zone)
         if (names := [choice.model.name for choice in zone.models.choices if choice.model.uses & PLANE_FIELDS])
     }
     if model_names_by_zone:
@@ -156,7 +161,7 @@ def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
         problems.note(
             first.row.cell("Rupture"),
             f"The ruptures of {listed_briefly(list(model_names_by_zone))} are points. For {models} they count as "
-            "vertical and of no width, with Ztor at the focal depth.",
+            "having no width, with Ztor at the focal depth, and as vertical unless they lie on a fault.",
         )
 
 

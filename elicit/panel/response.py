@@ -73,6 +73,7 @@ class ZoneRow(Row):
     covers: str = "whole"
     depths_km: tuple[float, ...] = ()
     depth_shares: tuple[float, ...] = ()  # none for one depth, or for the edges of a plane
+    peak_depth_km: float | None = None  # of a triangular density of focal depths
     top_km: float | None = None
     bottom_km: float | None = None
     dip_deg: float | None = None

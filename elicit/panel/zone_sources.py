@@ -32,6 +32,7 @@ def zone_source(
         return None
     builder = _Builder(row, geometry, scale, to_mw, problems)
     try:
+        builder.check_peak_depth()
         return builder.faults() if row.kind in ("fault", "plane") else builder.diffuse()
     except InputError as error:
         problems.extend(error.problems)
@@ -81,6 +82,16 @@ class _Builder:
             raise self.fault("Bottom", "has a Bottom that is not below its Top.", "Give depths in km, positive down.")
         return top_km, bottom_km
 
+    def check_peak_depth(self) -> None:
+        row = self.row
+        if row.peak_depth_km is None:
+            return
+        if row.kind != "fault" or row.bottom_km is None or row.rupture == "whole":
+            message = "has a triangular Depth, which is for ruptures that float on a fault with a Bottom."
+            raise self.fault("Depth", message, 'Clear it, or for an area list depths, as "5 (0.4); 15 (0.6)".')
+        if not (row.top_km or 0.0) <= row.peak_depth_km <= row.bottom_km:
+            raise self.fault("Depth", "has its likeliest depth outside the fault.", "Give one from Top to Bottom.")
+
     def diffuse(self) -> DiffuseSource:
         row, (top_km, bottom_km) = self.row, self.layer()
         self.refuse(("Dip direction", "Edge", "Spacing"), f"to the Type {row.kind}")
@@ -129,7 +140,8 @@ class _Builder:
         surfaces = [self._plane(lines)] if row.kind == "plane" else [self._below(line) for line in lines]
         if max(surface.widest_km for surface in surfaces) > MOST_WIDTH_KM:
             raise self.fault("Geometry", f"is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its Dip or corners.")
-        return Faults(tuple(Fault(surface, scaling, row.edge) for surface in surfaces), row.spacing_km or 0.0)
+        faults = tuple(Fault(surface, scaling, row.edge, row.peak_depth_km) for surface in surfaces)
+        return Faults(faults, row.spacing_km or 0.0)
 
     def _below(self, trace: Floats) -> Surface:
         row, steps = self.row, np.diff(trace @ [math.cos(math.radians(trace[0, 1])), 1j])
@@ -143,7 +155,8 @@ class _Builder:
                     "Bottom", "is a fault with no extent in depth.", "Give Top and Bottom, or one Depth for a line."
                 )
             return Surface.between([np.column_stack([trace, np.full(len(trace), row.depths_km[0])])])
-        self.refuse(("Depth",), "to a fault with a Bottom")
+        if row.peak_depth_km is None:
+            self.refuse(("Depth",), "to a fault with a Bottom")
         dip_deg = row.dip_deg or 90.0
         if row.dip_deg is None and row.dip_direction_deg is not None:
             message = f'Zone "{row.name}" has a Dip direction but no Dip, so it is vertical.'

@@ -117,9 +117,9 @@ def _size_step(zone: Zone) -> float:
     """Hazard rises fastest with size where a larger rupture also comes nearer, or takes in the hanging wall."""
     if any(choice.is_sharp for choice in zone.models.choices):
         return FINE_SIZE_STEP
-    if isinstance(zone.source, DiffuseSource):
-        return SIZE_STEP if zone.source.rectangles.are_points else RUPTURE_SIZE_STEP
-    return RUPTURE_SIZE_STEP if any(choice.model.needs_ruptures for choice in zone.models.choices) else SIZE_STEP
+    has_rectangles = isinstance(zone.source, DiffuseSource) and not zone.source.rectangles.are_points
+    reads_ruptures = any(choice.model.needs_ruptures for choice in zone.models.choices)
+    return RUPTURE_SIZE_STEP if has_rectangles or reads_ruptures else SIZE_STEP
 
 
 def zone_rates(opinion: Opinion) -> dict[str, ZoneRates]:

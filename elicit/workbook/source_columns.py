@@ -19,10 +19,12 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 
 def source_columns(record: Record) -> dict[str, Any]:
     """Fields of a ZoneRow."""
-    depths_km, shares = record.read("Depth", parse_depths) or ((), ())
+    depths = record.read("Depth", _parse_depths_or_peak)
+    depths_km, shares = depths if isinstance(depths, tuple) else ((), ())
     return {
         "depths_km": depths_km,
         "depth_shares": shares,
+        "peak_depth_km": None if isinstance(depths, tuple) else depths,
         "top_km": record.number("Top", 0, MAX_DEPTH_KM),
         "bottom_km": record.number("Bottom", 0, MAX_DEPTH_KM),
         "dip_deg": record.number("Dip", 1, 90, _parse_angle),
@@ -38,6 +40,11 @@ def source_columns(record: Record) -> dict[str, Any]:
         "spacing_km": record.number("Spacing", 0, 500),
         "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
     }
+
+
+def _parse_depths_or_peak(text: str) -> tuple[tuple[float, ...], tuple[float, ...]] | float:
+    word, _, peak = text.strip().partition(" ")
+    return _parse_depth(peak) if word.casefold() == "triangular" else parse_depths(text)
 
 
 def parse_depths(text: str) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -34,7 +34,7 @@ def test_a_model_for_another_depth_is_doubted(tmp_path, model, depth_km, words):
 
 
 def test_points_are_noted_for_a_model_that_reads_a_plane(tmp_path):
-    assert "vertical and of no width" in remarks(tmp_path, "ChiouYoungs2014", "note")
+    assert "having no width" in remarks(tmp_path, "ChiouYoungs2014", "note")
     assert "no width" not in remarks(tmp_path, "ChiouYoungs2014", "note", Rupture="finite")
     assert "no width" not in remarks(tmp_path, "BooreEtAl2014", "note")
 

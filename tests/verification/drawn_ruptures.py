@@ -24,10 +24,6 @@ def corners_text(corners_km):
     return "; ".join(f"{x * DEGREES_PER_KM:.8f} {y * DEGREES_PER_KM:.8f}" for x, y in corners_km)
 
 
-def exponential_sizes(u, b, low, high):
-    return low - np.log10(1 - u * (1 - 10 ** (-b * (high - low)))) / b
-
-
 def tilted_sizes(u, b, low, high):
     """Evenly drawn sizes, which sample the rare ones well, with the weights that make them exponential."""
     sizes = low + u * (high - low)
@@ -95,7 +91,7 @@ def on_straight_fault(site_km, length_km, top_km, bottom_km, dip_deg, sizes=(5, 
     return Drawn(magnitudes, weights, geometry)
 
 
-def in_box(site_km, box_km, depths_km, layer_km, dip_deg, strike_deg=None, one_way=False, sizes=(5, 7), log2_count=19):
+def in_box(site_km, box_km, depths_km, layer_km, dip_deg, strike_deg=None, one_way=False, sizes=(5, 7), log2_count=18):
     """Epicentres lie evenly from the origin to the corner `box_km`. With no depths, foci lie evenly in the layer."""
     u, v, w, turn, deep = uniforms(5, log2_count)
     magnitudes, weights = tilted_sizes(w, 1, *sizes)

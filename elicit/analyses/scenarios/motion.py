@@ -42,17 +42,12 @@ def fields_read(model: GroundMotionModel) -> frozenset[str]:
     return frozenset({"size", DISTANCE_FIELDS[model.metric], *model.uses}).union(*of_components)
 
 
-def estimated_fields(model: GroundMotionModel) -> frozenset[str]:
-    """The inputs that the model can do without."""
-    return getattr(model, "estimates", frozenset())
-
-
 def scenarios_of(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[Indices, Scenario]]:
     """The rows in as few Scenarios as will hold them, each with the indices of its rows.
 
     A Scenario has one ground and one rake, and each of its other fields is given for all of its rows or for none.
     """
-    aids_to_estimates = RUPTURE_FIELDS if estimated_fields(model) else frozenset()  # as Rjb stands in for Ry0
+    aids_to_estimates = RUPTURE_FIELDS if model.estimates else frozenset()  # as Rjb stands in for Ry0
     read = {name: inputs[name] for name in fields_read(model) | aids_to_estimates if name in inputs}
     single_valued = GROUND_FIELDS | {"rake_deg"} | (set() if model.needs_ruptures else {"depth_km"})
     traits = [

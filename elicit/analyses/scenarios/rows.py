@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.analyses.scenarios.columns import INPUTS
-from elicit.analyses.scenarios.motion import Inputs, estimated_fields, fields_read
+from elicit.analyses.scenarios.motion import Inputs, fields_read
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
 from elicit.analyses.scenarios.table import TypedTable
 from elicit.arrays import Floats, Indices
@@ -67,7 +67,7 @@ def read_rows(table: TypedTable, problems: RowProblems) -> ScenarioRows:
         is_read, is_estimated, is_unreadable = np.zeros((3, len(table.rows)), bool)
         for model, members in by_model:
             is_read[members] = field in fields_read(model)
-            is_estimated[members] = field in estimated_fields(model)
+            is_estimated[members] = field in model.estimates
 
         inputs[field] = np.full(len(table.rows), np.nan)
         for text, members in texts[column].items():

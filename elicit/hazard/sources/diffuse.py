@@ -141,7 +141,7 @@ class DiffuseSource(Source):
     ) -> Callable[[Strikes, float], list[GridShares]]:
         """For ruptures of some extent: the epicentres on the usual grid, or the nearer ones on a finer grid."""
         usual, one_way = PolarGrid.for_query(query), self.rectangles.placement.one_way
-        near_km = self.rectangles.widest_extent_km(query) * NEAR / (NEAR - 1)
+        near_km = self.rectangles.widest_extent_km(query) * NEAR / (NEAR - 1) or math.inf
         near, count = int(epicentres.distances_km.searchsorted(near_km)), len(epicentres.distances_km)
 
         @cache

@@ -22,7 +22,7 @@ EdgeRule = Literal["inside", "shifted", "overhang"]
 
 # The spacing of the mesh, as a share of the distance from the site.
 GRADE, MEDIUM_GRADE, FINE_GRADE = 0.1, 0.05, 0.025
-BENT_REFINEMENT = 4  # down dip, where the edge of the hanging wall moves from rupture to rupture
+BENT_REFINEMENT = 2  # down dip, where the edge of the hanging wall moves from rupture to rupture
 SURVEY_KM = 2.0
 STRAIGHT_KM = 20.0  # a line of longitude and latitude this long bends by some 10 m
 BESIDE_JUMP_KM = 0.01
@@ -32,7 +32,8 @@ SMALLEST_KM = 0.01  # the length and width of a point, where it needs a strike a
 class FaultMesh:
     """The places along strike and down dip, which all sizes of rupture share."""
 
-    def __init__(self, surface: Surface, site: Site, query: Query, overhang_km: float) -> None:
+    def __init__(self, surface: Surface, site: Site, query: Query, overhang_km: float, fewest_rows: int) -> None:
+        self._fewest_rows = fewest_rows
         self.surface, self.site, self.query = surface, site, query
         self._span_km = -overhang_km, surface.length_km + overhang_km
         self._is_flat = query.metric in ("Repi", "Rjb")
@@ -42,27 +43,35 @@ class FaultMesh:
         self.flat_sections = self.sections * [1, 1, 0]
         self.may_pass_limit = math.hypot(farthest_km + surface.width_km, surface.depths_km[-1]) > query.grid.max_km
 
-    def _to_sections_km(self, along_km: Floats) -> Floats:
-        sections = self.surface.sections(self.site, along_km.ravel(), flat=self._is_flat)
+    def _to_sections_km(self, along_km: Floats, flat: bool) -> Floats:
+        sections = self.surface.sections(self.site, along_km.ravel(), flat=flat)
         return self.surface.nearest_km(sections, 0.0, self.surface.width_km).reshape(along_km.shape)
 
     def _along_strike(self) -> tuple[Floats, float, float]:
         """Places along strike, with each point of closest approach among them, and the least and greatest distance."""
-        start, end = self._span_km
-        survey = self._corners_km(SURVEY_KM)
-        distance_km = self._to_sections_km(survey)
-        walled = np.concatenate([[np.inf], distance_km, [np.inf]])
-        dips = np.flatnonzero((distance_km < walled[:-2]) & (distance_km <= walled[2:]))
-        low, high = survey[np.maximum(dips - 1, 0)], survey[np.minimum(dips + 1, len(survey) - 1)]
-        for _ in range(3):
-            tried = np.linspace(low, high, 33, axis=1)
-            tried_km = self._to_sections_km(tried)
-            closest, width = tried[np.arange(len(dips)), tried_km.argmin(axis=1)], (high - low) / 32
-            low, high = np.maximum(closest - width, start), np.minimum(closest + width, end)
-        need = np.diff(survey) / (self._grade * np.hypot((distance_km[:-1] + distance_km[1:]) / 2, KNEE_KM))
+        survey_km = self._corners_km(SURVEY_KM)
+        distance_km = self._to_sections_km(survey_km, self._is_flat)
+        closest_km, nearest_km = self._closest(survey_km, distance_km, self._is_flat)
+        if self.query.whole_geometry:
+            # Where a segment is oblique to the dip, it comes closest in plan and in space at different places.
+            other_km = self._to_sections_km(survey_km, not self._is_flat)
+            closest_km = np.append(closest_km, self._closest(survey_km, other_km, not self._is_flat)[0])
+        need = np.diff(survey_km) / (self._grade * np.hypot((distance_km[:-1] + distance_km[1:]) / 2, KNEE_KM))
         count = np.concatenate([[0], need.cumsum()])
-        graded = np.interp(np.linspace(0, count[-1], math.ceil(count[-1]) + 2), count, survey)
-        return np.unique(np.concatenate([graded, closest]).round(9)), float(tried_km.min()), float(distance_km.max())
+        graded_km = np.interp(np.linspace(0, count[-1], math.ceil(count[-1]) + 2), count, survey_km)
+        return np.unique(np.concatenate([graded_km, closest_km]).round(9)), nearest_km, float(distance_km.max())
+
+    def _closest(self, survey_km: Floats, distance_km: Floats, flat: bool) -> tuple[Floats, float]:
+        """The place of each dip in the surveyed distances, narrowed down, and the least distance."""
+        walled_km = np.concatenate([[np.inf], distance_km, [np.inf]])
+        dips = np.flatnonzero((distance_km < walled_km[:-2]) & (distance_km <= walled_km[2:]))
+        low_km, high_km = survey_km[np.maximum(dips - 1, 0)], survey_km[np.minimum(dips + 1, len(survey_km) - 1)]
+        for _ in range(3):
+            tried_km = np.linspace(low_km, high_km, 33, axis=1)
+            to_tried_km = self._to_sections_km(tried_km, flat)
+            closest_km, step_km = tried_km[np.arange(len(dips)), to_tried_km.argmin(axis=1)], (high_km - low_km) / 32
+            low_km, high_km = np.clip([closest_km - step_km, closest_km + step_km], *self._span_km)
+        return closest_km, float(to_tried_km.min())
 
     def _corners_km(self, longest_km: float) -> Floats:
         """The surface's corners along strike, with more between them."""
@@ -79,7 +88,7 @@ class FaultMesh:
     @cached_property
     def down_shares(self) -> Floats:
         """Even places from 0 to 1. They resolve Rrup whatever the model's distance, for the deaggregation's sake."""
-        rows = self._rows(self.sections)
+        rows = max(self._rows(self.sections), self._fewest_rows)
         if self._is_flat:
             rows = max(rows, self._rows(self.flat_sections))
         if self.query.by_depth or self.query.whole_geometry or self.may_pass_limit:
@@ -159,10 +168,14 @@ class FaultRuptures(Ruptures):
         places_km += [jump_km + np.array([-BESIDE_JUMP_KM, BESIDE_JUMP_KM]) for jump_km in jumps_km]
         return _between_margins(np.hstack(places_km), margin_km, surface.width_km)
 
-    @property
-    def cell_shares(self) -> Floats:
-        """[rupture, cell]"""
+    def cell_shares(self, peak_depth_km: float | None) -> Floats:
+        """[rupture, cell]. With a peak, the density of focal depths is a triangle from the top to the bottom."""
         down, along = _step_shares(self._down_km), _step_shares(self._along_km)
+        if peak_depth_km is not None:
+            top_km, bottom_km = self._surface.depths_km[[0, -1]]
+            middle_km = self._depths_km((self._down_km[:, :-1] + self._down_km[:, 1:]) / 2)[..., 0]
+            down = down * np.interp(middle_km, [top_km, peak_depth_km, bottom_km], [1e-9, 1, 1e-9])
+            down /= down.sum(axis=1, keepdims=True)
         return (down[:, :, None] * along[:, None]).reshape(len(down), -1)
 
     def in_cells(self, values: Floats) -> tuple[Floats, Floats | None]:

@@ -17,6 +17,7 @@ from elicit.hazard.sources.source import Query, Source
 from elicit.hazard.sources.surfaces import Surface, strike
 
 CELLS_AT_ONCE = 50_000
+ROWS_FOR_PEAK = 30
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Fault(Source):
     surface: Surface
     scaling: Scaling | None
     edges: EdgeRule = "inside"
+    peak_depth_km: float | None = None  # of a triangular density of focal depths; None: all are as likely
     as_openquake: bool = False  # whether Rx, Ry0 and dip follow that program's rules, and not GC2 and the stated dip
 
     def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
@@ -42,13 +44,19 @@ class Fault(Source):
             by_size = np.ones((1, 1))
         else:
             lengths_km, widths_km, by_size = self.scaling.ruptures(query, surface.length_km, surface.width_km)
-        mesh = FaultMesh(surface, site, query, float(lengths_km.max()) / 2 if overhangs else 0.0)
+        overhang_km = float(lengths_km.max()) / 2 if overhangs else 0.0
+        mesh = FaultMesh(surface, site, query, overhang_km, 0 if self.peak_depth_km is None else ROWS_FOR_PEAK)
         if mesh.nearest_km - (widths_km.max() / 2 if overhangs else 0) > query.grid.max_km:
             return
         cells = 2 * len(mesh.along_km) * len(mesh.down_shares) * len(lengths_km)
         for group in np.array_split(np.arange(len(lengths_km)), min(1 + cells // CELLS_AT_ONCE, len(lengths_km))):
             ruptures = FaultRuptures(mesh, (lengths_km[group], widths_km[group]), self.edges, self.as_openquake)
-            yield RuptureSet(ruptures, by_size[:, group], ruptures.cell_shares, may_pass_limit=mesh.may_pass_limit)
+            yield RuptureSet(
+                ruptures,
+                by_size[:, group],
+                ruptures.cell_shares(self.peak_depth_km),
+                may_pass_limit=mesh.may_pass_limit,
+            )
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,8 @@ class PolarGrid:
         nearness = nearest_km / math.hypot(max(nearest_km - extent_km, 0), 2 * KNEE_KM)
         # From just outside a zone, a few directions hold all of its nearest ruptures.
         is_just_outside = KNEE_KM < nearest_km < extent_km
-        refinement = 4 if nearness > 3.5 else 2 if nearness > NEAR or is_just_outside else 1
+        is_cheap = extent_km == 0  # points need few directions, and no spread of lengths smooths their rings
+        refinement = 4 if nearness > 3.5 else 2 if nearness > NEAR or is_just_outside or is_cheap else 1
         return PolarGrid(self.step, math.ceil(refinement * self.step / RING_STEP))
 
     @property
