@@ -7,7 +7,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 
@@ -22,6 +23,13 @@ OTHER_UNITS = re.compile(r"\b(?:k?m/s(?:ec)?|cm/s|ft/s|fps|km|m|met(?:er|re)s?|k
 REMARKS = re.compile(r"name|id$|note|comment|remark|source|reference|^site$|^station$", re.IGNORECASE)
 LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
+PLACEHOLDER = re.compile(r"(?:[-−]9+|99+)(?:[.,](?:9*0*))?")
+SEPARATORS = ",;\t|"
+# The letters of each coordinate's positive and negative hemisphere.
+HEMISPHERES = dict.fromkeys(("lon", "longitude"), "EW") | dict.fromkeys(("lat", "latitude"), "NS")
+
+Header = list[str | None]  # each column's standard name, or None if it is not read
+Row = tuple[int, dict[str, str]]
 
 
 class CellError(Unreadable):
@@ -36,17 +44,25 @@ class Sheet:
 
     file: str
     columns: tuple[str, ...]
-    rows: list[tuple[int, dict[str, str]]]
+    rows: list[Row]
     unread: tuple[str, ...]  # the headers that name no column
+    typed: dict[str, str]  # each column's header as the file has it
+    header_line: int
+    # The line, header and text of each cell under `unread`. They are parsed again, since few readers ask.
+    unread_cells: Callable[[], Iterator[tuple[int, str, str]]] = field(repr=False, compare=False)
 
     def where(self, line: int, column: str = "") -> Location:
-        return Location(self.file, cell=f"line {line}" + (f", column {column}" if column else ""))
+        return line_of(self.file, line, column)
 
     def warn_of_unread(self, problems: Problems, known: Iterable[str]) -> None:
         """For a table with optional columns, where one that is misspelt would leave its default in force."""
         for header in (header for header in self.unread if not REMARKS.search(header)):
             message = f'The column "{header[:60]}" has an unknown name, and is not read.'
             problems.warn(Location(self.file), message, did_you_mean(header, set(known)))
+
+
+def line_of(file: str, line: int, column: str = "") -> Location:
+    return Location(file, cell=f"line {line}" + (f", column {column}" if column else ""))
 
 
 def spelled(text: str) -> str:
@@ -60,29 +76,94 @@ def standard_header(typed: str, names: Mapping[str, str]) -> str | None:
 
 
 def read_sheet(
-    file: str, text: str, names: Mapping[str, str], is_header: Callable[[set[str]], bool], expected: str
+    file: str,
+    text: str,
+    names: Mapping[str, str],
+    is_header: Callable[[set[str]], bool],
+    expected: str,
+    complete: Callable[[list[str], Header], Header] | None = None,
 ) -> Sheet:
-    """`names` maps each spelling of a header to its standard name. Other columns are passed over."""
+    """`names` maps each spelling of a header to its standard name. Other columns are passed over.
+
+    `complete` takes a row's cells and their standard names, and may name more of them.
+    """
     if text.count("\n") > MAX_ROWS + HEADER_WITHIN_LINES:
         message = f"The file has more than the limit of {MAX_ROWS:,} rows."
         raise InputError.at(Location(file), message, "Keep only the region and the sizes that the study needs.")
-    stream = io.StringIO(text)
-    for line, content in enumerate(itertools.islice(stream, HEADER_WITHIN_LINES), start=1):
-        for separator in ",;\t|":
-            cells = next(csv.reader([content[:20_000]], delimiter=separator, skipinitialspace=True), [])
-            header = [standard_header(cell, names) for cell in cells]
+    candidates = []
+    for line, content in enumerate(itertools.islice(io.StringIO(text), HEADER_WITHIN_LINES), start=1):
+        for separator in SEPARATORS:
+            typed = next(csv.reader([content[:20_000]], delimiter=separator, skipinitialspace=True), [])
+            header = [standard_header(cell, names) for cell in typed]
+            header = complete(typed, header) if complete else header
             if is_header({name for name in header if name}):
-                columns = tuple(name for name in header if name)
-                if twice := sorted({name for name in columns if columns.count(name) > 1}):
-                    where = Location(file, cell=f"line {line}")
-                    raise InputError.at(where, f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
-                _check_units(header, cells, Location(file, cell=f"line {line}"))
-                unread = tuple(cell for name, cell in zip(header, cells, strict=True) if cell.strip() and not name)
-                return Sheet(file, columns, list(_rows(file, stream, separator, line, header, cells)), unread)
-    raise InputError.at(Location(file), "No row of headers was found.", f"Save it as CSV with the columns {expected}.")
+                return _sheet(file, text, separator, line, header, typed)
+            candidates.append((line, header, typed))
+    remedy = f"Save it as CSV with the columns {expected}."
+    line, header, typed = max(candidates, key=lambda row: len({*row[1]} - {None}), default=(0, [], []))
+    if not any(header) or len(header) == 1:
+        raise InputError.at(Location(file), "No row of headers was found.", remedy)
+    raise InputError.at(line_of(file, line), _found_and_missing(header, typed, names, is_header), remedy)
 
 
-def _check_units(header: list[str | None], typed: list[str], where: Location) -> None:
+def _found_and_missing(
+    header: Header, typed: list[str], names: Mapping[str, str], is_header: Callable[[set[str]], bool]
+) -> str:
+    found = [name for name in dict.fromkeys(header) if name]
+    absent = [name for name in dict.fromkeys(names.values()) if name not in found]
+    missing = [name for name in absent if is_header({*found, name})][:1]
+    if not missing:
+        missing = absent.copy()
+        for name in reversed(absent):
+            if is_header({*found, *missing} - {name}):
+                missing.remove(name)
+    message = f"No row of headers has all that is needed. This one gives {', '.join(found)}"
+    message += f", but not {', '.join(missing)}." if missing and is_header({*found, *missing}) else "."
+    unknown = [f'"{cell[:40]}"' for name, cell in zip(header, typed, strict=True) if cell.strip() and not name]
+    return message + (f" These headers are not known: {', '.join(unknown[:12])}." if unknown else "")
+
+
+def _sheet(file: str, text: str, separator: str, line: int, header: Header, typed: list[str]) -> Sheet:
+    columns = tuple(name for name in header if name)
+    if twice := sorted({name for name in columns if columns.count(name) > 1}):
+        raise InputError.at(line_of(file, line), f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
+    _check_units(header, typed, line_of(file, line))
+    records = partial(_records, file, text, separator, line, header, typed)
+    read = {index: name for index, name in enumerate(header) if name}
+    unread = {index: cell for index, cell in enumerate(typed) if cell.strip() and index not in read}
+
+    def unread_cells() -> Iterator[tuple[int, str, str]]:
+        for row, cells in records() if unread else ():
+            yield from ((row, title, cells[index].strip()) for index, title in unread.items())
+
+    rows = [(row, {name: cells[index].strip() for index, name in read.items()}) for row, cells in records()]
+    titles = {name: typed[index].strip()[:60] for index, name in read.items()}
+    sheet = Sheet(file, columns, rows, tuple(unread.values()), titles, line, unread_cells)
+    for column in sorted(HEMISPHERES.keys() & titles.keys()):
+        _apply_hemisphere(sheet, column)
+    return sheet
+
+
+def _apply_hemisphere(sheet: Sheet, column: str) -> None:
+    """Under a header such as "Longitude (°W)", 90 is -90. So is -90, if the whole column is written that way."""
+    title = sheet.typed[column]
+    words = re.findall(r"west|east|north|south|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", title)
+    letters = {word[0].upper() for word in words if re.fullmatch("[ensw]|west|east|north|south", word, re.IGNORECASE)}
+    if joined := re.fullmatch(r"(?:long?|lat)(?:itude)?(?:deg)?([ws])(?:est|outh)?", spelled(title)):
+        letters = {joined[1].upper()}
+    if letters != {HEMISPHERES[column][1]}:
+        return
+    positive = [cells for _, cells in sheet.rows if plain_number(cells[column]) > 0]
+    negative = [line for line, cells in sheet.rows if plain_number(cells[column]) < 0]
+    if positive and negative:
+        message = f'The column "{title}" has both signs, so a minus could mean either hemisphere.'
+        remedy = f'Head it "{column}", and make west and south negative.'
+        raise InputError.at(sheet.where(negative[0], column), message, remedy)
+    for cells in positive:
+        cells[column] = repr(-plain_number(cells[column]))
+
+
+def _check_units(header: Header, typed: list[str], where: Location) -> None:
     for name, cell in zip(header, typed, strict=True):
         stated = OTHER_UNITS.search(cell)
         if name in UNITS and stated and not re.fullmatch(rf"{UNITS[name]}(ec|eters?|etres?)?", stated[0].lower()):
@@ -90,7 +171,7 @@ def _check_units(header: list[str | None], typed: list[str], where: Location) ->
             raise InputError.at(where, message, f"Convert its values to {UNITS[name]}, and correct the header.")
 
 
-def _check_is_data(cells: list[str], header: list[str | None], where: Location) -> None:
+def _check_is_data(cells: list[str], header: Header, where: Location) -> None:
     """A row that could be read in two ways is not guessed at."""
     is_comment = bool(cells) and header[0] in LABELS and COMMENT.match(cells[0])
     if not is_comment and not (cells and spelled(cells[0]) in ("total", "totals", "grandtotal", "sum")):
@@ -105,11 +186,11 @@ def _check_is_data(cells: list[str], header: list[str | None], where: Location) 
         raise InputError.at(where, "This row looks like a total of those above.", "Remove it, or rename it.")
 
 
-def _rows(
-    file: str, stream: io.StringIO, separator: str, above: int, header: list[str | None], typed: list[str]
-) -> Iterator[tuple[int, dict[str, str]]]:
-    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
-    wanted = [(index, name) for index, name in enumerate(header) if name]
+def _records(
+    file: str, text: str, separator: str, above: int, header: Header, typed: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """The line and cells of each row of values below line `above`, with a cell for every header."""
+    reader = csv.reader(itertools.islice(io.StringIO(text), above, None), delimiter=separator, skipinitialspace=True)
     line = above + 1
     try:
         for cells in reader:
@@ -121,7 +202,7 @@ def _rows(
                 raise csv.Error("a quote is left open, and takes in the rows below")
             _check_is_data(cells, header, where)
             if cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
-                yield line, {name: cells[index].strip() if index < len(cells) else "" for index, name in wanted}
+                yield line, cells + [""] * (len(header) - len(cells))
             line = above + reader.line_num + 1
     except csv.Error as error:
         where = Location(file, cell=f"line {line}")
@@ -132,15 +213,27 @@ def is_blank(text: str) -> bool:
     return text.casefold() in BLANKS
 
 
+def is_placeholder(text: str) -> bool:
+    """Whether this is a run of nines, such as -9, 99.9 or -999, which programs write for an unknown value."""
+    return bool(PLACEHOLDER.fullmatch(text))
+
+
+def plain_number(text: str) -> float:
+    """NaN for what is not a number."""
+    try:
+        return math.nan if "_" in text else float(text.replace(",", ".").replace("−", "-").lstrip("'").rstrip("° "))
+    except ValueError:
+        return math.nan
+
+
 def number(cells: Mapping[str, str], column: str, low: float, high: float, blank: float | None = None) -> float:
     """A number with a decimal point or comma. An empty cell is an error unless `blank` stands in for it."""
     text = cells.get(column, "")
     if blank is not None and is_blank(text):
         return blank
-    try:
-        value = float(text.replace(",", ".").replace("−", "-").lstrip("'").rstrip("°"))
-    except ValueError:
-        value = math.nan
+    value = plain_number(text)
+    if column in HEMISPHERES and text[:1].isdigit() and text[-1].upper() in HEMISPHERES[column]:
+        value = plain_number(text[:-1]) * (1 if text[-1].upper() == HEMISPHERES[column][0] else -1)
     if not low <= value <= high:
         message = f'The {column} cannot be "{text[:40]}".' if text else f"The {column} is missing."
         raise CellError(column, message, f"Give a number from {low:g} to {high:g}, or remove the row.")

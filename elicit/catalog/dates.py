@@ -5,11 +5,23 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 
-from elicit.csv_sheets import CellError, is_blank, number
+from elicit.csv_sheets import CellError, is_blank, is_placeholder, number
 
 _CLOCK = r"(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?)?"
 _YEAR_FIRST = re.compile(r"(-?\d{3,4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?" + _CLOCK, re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _CLOCK, re.IGNORECASE)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_OTHER_FORMS = [
+    re.compile(form + r"(?P<clock>[T\s].*)?", re.IGNORECASE)
+    for form in (
+        r"(?P<year>\d{4})(?P<month>[01]\d)(?P<day>[0-3]\d)",
+        rf"(?P<day>\d\d?)[-. ]*{_MONTH}[-, ]*(?P<year>\d{{4}})",
+        rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+        rf"(?P<year>\d{{4}})[- ]{_MONTH}[- ](?P<day>\d\d?)",
+    )
+]
+_DECIMAL_YEAR = re.compile(r"\d{4}[.,](?!0[1-9]$|1[0-2]$)\d+")  # 1971.11 is November
 _ISO = "Write dates as year-month-day, such as 1811-12-16 or 1811-12-16T08:15:00."
 
 
@@ -31,17 +43,37 @@ def origin_time(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, 
     year = number(cells, "year", -3000, 3000)
     if year % 1:
         return f"{year:.10g}", year
-    month, day = number(cells, "month", 0, 12, 0), number(cells, "day", 0, 31, 0)
-    hours = number(cells, "hour", 0, 24, 0) + number(cells, "minute", 0, 60, 0) / 60
-    return _dated("day", int(year), int(month), int(day), hours + number(cells, "second", 0, 61, 0) / 3600)
+    hours = _part(cells, "hour", 24) + _part(cells, "minute", 60) / 60 + _part(cells, "second", 61) / 3600
+    return _dated("day", int(year), int(_part(cells, "month", 12)), int(_part(cells, "day", 31)), hours)
+
+
+def _part(cells: Mapping[str, str], column: str, largest: int) -> float:
+    """A part of a date or time, or 0 if it is unknown."""
+    text = cells.get(column, "")
+    if column == "month" and text[:3].casefold() in _MONTHS:
+        return _MONTHS.index(text[:3].casefold()) + 1
+    return 0 if text == "-1" or is_placeholder(text) else number(cells, column, 0, largest, 0)
+
+
+def _year_first(text: str) -> str:
+    """
+    >>> [_year_first(text) for text in ("18111216", "16-Dec-1811 08:15", "December 16, 1811")]
+    ['1811-12-16', '1811-12-16 08:15', '1811-12-16']
+    """
+    for form in _OTHER_FORMS:
+        if found := form.fullmatch(text):
+            return f"{found['year']}-{_part(found.groupdict(), 'month', 19):g}-{found['day']}{found['clock'] or ''}"
+    return text
 
 
 def _from_text(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:
     column = "date" if "date" in cells else "time"
     text = cells[column]
+    if _DECIMAL_YEAR.fullmatch(text):
+        return origin_time({"year": text}, day_first)
     if column == "date" and ":" not in text and re.match(r"\d\d?:", cells.get("time", "")):
         text = f"{text} {cells['time']}"
-    if found := _YEAR_FIRST.fullmatch(text):
+    if found := _YEAR_FIRST.fullmatch(text) or _YEAR_FIRST.fullmatch(_year_first(text)):
         year, month, day = (int(part or 0) for part in found.groups()[:3])
     elif found := _YEAR_LAST.fullmatch(text):
         if day_first is None and int(found[1]) != int(found[2]):

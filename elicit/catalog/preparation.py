@@ -9,6 +9,7 @@ import pandas as pd
 from elicit.arrays import Floats
 from elicit.catalog import declustering
 from elicit.catalog.completeness import Completeness, Stated, from_stated, from_stepp
+from elicit.catalog.doubts import warn_of_twins
 from elicit.catalog.reader import read_events, tally
 from elicit.catalog.record import Record, columns_of, sizes_in
 from elicit.catalog.stated_completeness import read_stated
@@ -53,6 +54,8 @@ def _read(files: InputFiles, name: str, study: Study, stated: Stated | None, pro
         ),
         _decluster(events, has_roles, study),
     ]
+    warn_of_twins(name, events, problems)
+    events = events.drop(columns="line")
     if (events["weight"] != 1).any():
         done.append("Each earthquake counts for the weight that the file gives it.")
     main = events[events["independent"] & (events["year"] < end)]

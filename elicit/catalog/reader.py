@@ -1,167 +1,225 @@
 """Reads the earthquakes of a CSV catalogue, and accounts for every row that it leaves out."""
 
 import math
-import re
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import pandas as pd
 
+from elicit.catalog import doubts, headers
 from elicit.catalog.dates import day_comes_first, origin_time
-from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, number, read_sheet, spelled
+from elicit.catalog.event_types import ROLES, event_type
+from elicit.catalog.sizes import Sizes, size_in
+from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, is_placeholder, number, read_sheet, spelled
 from elicit.files import InputFiles
-from elicit.hazard.scales import NUMERALS
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_ERRORS = 20
-COLUMNS = ["date", "year", "lon", "lat", "depth_km", "size", "scale", "weight", "independent"]
+TYPE_COLUMNS = ("type", "event type")
+# Rows of one id that lie further apart than this are different earthquakes, numbered alike.
+REPEAT_YEARS, REPEAT_DEG = 2 / 365, 2.0
 
-# A row's size is the first of these columns that it fills.
-_SIZES = ("mw", "magnitude", "mblg", "mb", "ml", "ms", "md", "intensity")
-_SPELLINGS = {
-    "longitude": "lon long lng",
-    "latitude": "lat",
-    "depth": "depthkm",
-    "date": "datetime origindate",
-    "time": "origintime timeutc",
-    "year": "yr",
-    "month": "mo",
-    "day": "",
-    "hour": "hr",
-    "minute": "min",
-    "second": "sec",
-    "magnitude": "mag m size",
-    "magnitude type": "magtype scale",
-    "intensity": "mmi io i0 imax epicentralintensity maxintensity",
-    "type": "eventtype",
-    "weight": "nstar",
-    "role": "",
-    "id": "eventid",
-} | dict.fromkeys(("mw", "mblg", "mb", "ml", "ms", "md"), "")
-_HEADERS = {word: name for name, others in _SPELLINGS.items() for word in (spelled(name), *others.split())}
-_TYPES = {
-    "Mw": "mw mww mwc mwb mwr",
-    "mb": "mb",
-    "mbLg": "mblg mlg lg mn",
-    "ML": "ml",
-    "Ms": "ms ms20",
-    "MMI": "mmi intensity io i0",
-}
-SCALE_OF_TYPE = {word: scale for scale, words in _TYPES.items() for word in words.split()}
-_ROLES = {"independent": True, "mainshock": True} | dict.fromkeys(
-    ("dependent", "aftershock", "foreshock", "induced"), False
-)
-_NUMERALS = {numeral: value for value, numeral in enumerate(NUMERALS, start=1)}
+
+class Event(NamedTuple):
+    date: str
+    year: float
+    lon: float
+    lat: float
+    depth_km: float
+    size: float
+    scale: str
+    weight: float
+    independent: bool
+    line: int
+
+
+class Remark(NamedTuple):
+    """A row that was left out or doubted, with the words in it that gave cause."""
+
+    line: int
+    text: str = ""
+    column: str = ""
+
+
+Remarks = defaultdict[str, list[Remark]]  # by cause
 
 
 def read_events(files: InputFiles, name: str, study: Study, problems: Problems) -> tuple[pd.DataFrame, bool, list[str]]:
     """The earthquakes by time, whether the file says which are independent, and sentences on what was left out."""
     text = files.read_text(name, study.where("catalog"), MAX_BYTES, problems)
-    expected = "longitude, latitude, a date (time, date or year) and a size (mag with magType, mw, mblg or intensity)"
-    sheet = read_sheet(name, text, _HEADERS, _is_header, expected)
-    types = SCALE_OF_TYPE | {spelled(kind): scale for kind, scale in study.catalog_options.magnitude_types.items()}
+    sheet = read_sheet(name, text, headers.HEADERS, headers.is_header, headers.EXPECTED, headers.completed)
+    sizes = Sizes(sheet, study.catalog_options.magnitude_types)
     day_first = day_comes_first(cells.get("date", cells.get("time", "")) for _, cells in sheet.rows)
-    events, faults, seen = [], Problems(), set()
-    others, unknown, sizeless, repeats = Counter[str](), Counter[str](), [], []
-    for line, cells in sheet.rows:
-        column = next((column for column in _SIZES if not is_blank(cells.get(column, ""))), None)
-        label = "" if is_blank(cells.get("type", "")) else spelled(cells["type"])
-        kind = _size_type(cells, column, label if label in types else "")
-        if label not in ("", "earthquake", "eq", *types):
-            others[cells["type"][:40]] += 1
-        elif column is None:
-            sizeless.append(line)
-        elif cells.get("id") and tuple(cells.values()) in seen:
-            repeats.append(line)
-        elif kind not in types:
-            unknown[kind[:40]] += 1
+    events, faults = [], Problems()
+    remarks: Remarks = defaultdict(list)
+    first_of_id: dict[str, Event] = {}
+    for line, cells in _earthquake_rows(sheet, sizes, remarks):
+        try:
+            event = _event(line, cells, sizes, day_first, remarks)
+        except CellError as fault:
+            faults.error(sheet.where(line, fault.column), fault.message, fault.remedy)
+            if len(faults.errors) == MOST_ERRORS:
+                faults.error(sheet.where(line), "Reading stopped here.", "Mend the rows above, and their like.")
+                break
         else:
-            seen.add(tuple(cells.values()))
-            try:
-                events.append(_event(cells, column, types[kind], day_first))
-            except CellError as fault:
-                faults.error(sheet.where(line, fault.column), fault.message, fault.remedy)
-                if len(faults.errors) == MOST_ERRORS:
-                    faults.error(sheet.where(line), "Reading stopped here.", "Mend the rows above, and their like.")
-                    break
-    left_out = _account(sheet, others, unknown, sizeless, repeats, problems)
+            if event and not _is_repeat(event, cells.get("id", ""), first_of_id, remarks):
+                events.append(event)
+    left_out = _account(sheet, remarks, problems)
+    _warn_of_readings(sheet, remarks, problems)
     faults.raise_errors()
     if not events:
         remedy = "Add earthquakes with a size on a known scale, or remove catalog from panel.toml."
         raise InputError.at(Location(name), "The catalogue has no earthquake that can be used.", remedy)
-    table = pd.DataFrame(events, columns=COLUMNS).sort_values(["year", "lon", "lat", "size"], ignore_index=True)
-    return table, "role" in sheet.columns, left_out
+    table = pd.DataFrame(events).sort_values(["year", "lon", "lat", "size"], ignore_index=True)
+    doubts.warn_of_values(name, table, problems)
+    doubts.warn_of_unread_months(sheet, problems)
+    if not remarks["other type"]:
+        doubts.warn_of_unread_types(sheet, {event.line for event in events if event.independent}, problems)
+    has_roles = "role" in sheet.columns or any(ROLES.get(_role_among_types(cells)) for _, cells in sheet.rows)
+    return table, has_roles, left_out
 
 
-def _is_header(names: set[str]) -> bool:
-    return {"longitude", "latitude"} <= names and bool(names & {"date", "time", "year"}) and bool(names & {*_SIZES})
+def _earthquake_rows(sheet: Sheet, sizes: Sizes, remarks: Remarks) -> Iterator[tuple[int, dict[str, str]]]:
+    """A column of types may hold those of events or of magnitudes. The latter are put under `magnitude type`."""
+    columns = [column for column in TYPE_COLUMNS if column in sheet.columns]
+    # A column that calls nothing an earthquake may be of another subject, such as the style of faulting.
+    with_earthquakes = {
+        column for column in columns if any(event_type(cells[column]) == "earthquake" for _, cells in sheet.rows)
+    }
+    for line, cells in sheet.rows:
+        for column in columns:
+            word = cells[column]
+            kind = event_type(word)
+            if kind == "magnitude type" or (kind == "unknown" and spelled(word) in sizes.scales):
+                cells = {"magnitude type": word} | cells
+            elif kind == "unknown" and column not in with_earthquakes:
+                remarks["counted type"].append(Remark(line, word, column))
+            elif kind != "earthquake":
+                remarks[f"{kind} type"].append(Remark(line, word, column))
+                break
+        else:
+            yield line, cells
 
 
-def _size_type(cells: Mapping[str, str], column: str | None, under_type: str) -> str:
-    if column != "magnitude":
-        return column or ""
-    stated = cells.get("magnitude type", under_type)
-    return "blank" if is_blank(stated) else spelled(stated)
+def _role_among_types(cells: Mapping[str, str]) -> str:
+    words = (spelled(cells[column]) for column in TYPE_COLUMNS if column in cells)
+    return next((word for word in words if word in ROLES), "")
 
 
-def _event(cells: Mapping[str, str], column: str, scale: str, day_first: bool | None) -> tuple[object, ...]:
-    role = spelled(cells.get("role", "independent"))
-    if role not in _ROLES:
-        raise CellError("role", f'The role cannot be "{cells["role"][:40]}".', f"Use one of: {', '.join(_ROLES)}.")
+def _event(line: int, cells: Mapping[str, str], sizes: Sizes, day_first: bool | None, remarks: Remarks) -> Event | None:
+    """None if it has no size that can be used. Raises CellError."""
+    column, doubted = sizes.choose(cells)
+    if doubted:
+        remarks["doubted size"].append(Remark(line, cells[doubted[0]], doubted[0]))
+    if column is None:
+        remarks["no size"].append(Remark(line))
+        return None
+    magnitude_type = sizes.type_of(cells, column)
+    scale = sizes.scale_of(magnitude_type)
+    if scale is None:
+        remarks["unknown scale"].append(Remark(line, magnitude_type))
+        return None
+    role = spelled(cells["role"]) if "role" in cells else _role_among_types(cells) or "independent"
+    if role not in ROLES:
+        raise CellError("role", f'The role cannot be "{cells["role"][:40]}".', f"Use one of: {', '.join(ROLES)}.")
     lon = number(cells, "longitude", -360, 360)
-    return (
+    return Event(
         *origin_time(cells, day_first),
-        lon if abs(lon) <= 180 else lon - math.copysign(360, lon),
-        number(cells, "latitude", -90, 90),
-        number(cells, "depth", -10, 800, math.nan),
-        _intensity(cells[column], column) if scale == "MMI" else number(cells, column, -3, 10),
-        scale,
-        number(cells, "weight", 0.001, 100, 1.0),
-        _ROLES[role],
+        lon=lon if abs(lon) <= 180 else lon - math.copysign(360, lon),
+        lat=number(cells, "latitude", -90, 90),
+        depth_km=_depth_km(cells),
+        size=size_in(cells, column, scale),
+        scale=scale,
+        weight=number(cells, "weight", 0.001, 100, 1.0),
+        independent=ROLES[role],
+        line=line,
     )
 
 
-def _intensity(text: str, column: str) -> float:
-    """A range stands for its middle.
-
-    >>> [_intensity(text, "intensity") for text in ("VII", "vii-viii", "VII 1/2", "7,5")]
-    [7.0, 7.5, 7.5, 7.5]
-    """
-    whole, halves = re.subn(r"\s*(½|1/2)$", "", text.upper())
-    parts = [part.strip() for part in re.split(r"[-–—]", whole, maxsplit=1)]
+def _depth_km(cells: Mapping[str, str]) -> float:
     try:
-        ends = [_NUMERALS.get(part) or number({column: part}, column, 1, 12) for part in parts]
+        return number(cells, "depth", -10, 800, math.nan)
     except CellError:
-        remedy = "Give I to XII or 1 to 12, a half such as VII½, or a range such as VII-VIII."
-        raise CellError(column, f'The intensity cannot be "{text[:40]}".', remedy) from None
-    return sum(ends) / len(ends) + halves / 2
+        if is_placeholder(cells["depth"]):
+            return math.nan
+        raise
+
+
+def _is_repeat(event: Event, event_id: str, first_of_id: dict[str, Event], remarks: Remarks) -> bool:
+    if is_blank(event_id):
+        return False
+    first = first_of_id.setdefault(event_id.casefold(), event)
+    if first is event:
+        return False
+    apart_deg = max(abs(event.lat - first.lat), abs(math.remainder(event.lon - first.lon, 360)))
+    is_repeat = abs(event.year - first.year) <= REPEAT_YEARS and apart_deg <= REPEAT_DEG
+    remarks["repeat" if is_repeat else "shared id"].append(Remark(event.line, event_id, "id"))
+    return is_repeat
 
 
 def tally(counts: Counter[str]) -> str:
     return ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common(12))
 
 
-def _account(
-    sheet: Sheet, others: Counter[str], unknown: Counter[str], sizeless: list[int], twice: list[int], problems: Problems
-) -> list[str]:
+def _words(remarks: list[Remark]) -> Counter[str]:
+    return Counter(remark.text[:40] for remark in remarks)
+
+
+def _account(sheet: Sheet, remarks: Remarks, problems: Problems) -> list[str]:
+    """Reports the rows that were left out, and returns the sentences."""
     said = []
-    if others:
-        said.append(f"Left out, as not earthquakes: {tally(others)}.")
+    if others := remarks["other type"]:
+        said.append(f"Left out, as not earthquakes: {tally(_words(others))}.")
         problems.note(Location(sheet.file), said[-1])
-    if unknown:
+    if unknown := remarks["unknown type"]:
         said.append(
-            f"Left out, as their magnitude type is on no known scale: {unknown.total():,} of {len(sheet.rows):,} "
-            f"rows ({tally(unknown)}). Rates at their sizes are too low."
+            f'Left out, as their "{sheet.typed[unknown[0].column]}" is not known to mean an earthquake: '
+            f"{len(unknown):,} of {len(sheet.rows):,} rows ({tally(_words(unknown))}). "
+            "If they are earthquakes, the rates are too low."
         )
-        example = f'magnitude_types = {{ {unknown.most_common(1)[0][0]} = "mbLg" }}'
+        remedy = 'Write "earthquake" for those that are, and remove the others.'
+        problems.warn(sheet.where(unknown[0].line, unknown[0].column), said[-1], remedy)
+    if unscaled := _words(remarks["unknown scale"]):
+        said.append(
+            f"Left out, as their magnitude type is on no known scale: {unscaled.total():,} of {len(sheet.rows):,} "
+            f"rows ({tally(unscaled)}). Rates at their sizes are too low."
+        )
+        example = f'magnitude_types = {{ {unscaled.most_common(1)[0][0]} = "mbLg" }}'
         remedy = f"Name the scale of each type under [catalog_options] in panel.toml, as in {example}."
         problems.warn(Location(sheet.file), said[-1], remedy)
-    for lines, reason, remedy in (
-        (sizeless, "they have no size", "Give each a size, or remove it."),
-        (twice, "they repeat an earlier row and its id", "Remove the repeats."),
+    for rows, reason, remedy in (
+        (remarks["no size"], "they have no size", "Give each a size, or remove it."),
+        (remarks["repeat"], "they repeat an earlier row and its id", "Remove the repeats. The first of each counts."),
     ):
-        if lines:
-            said.append(f"Left out, as {reason}: {len(lines):,} of {len(sheet.rows):,} rows.")
-            problems.warn(sheet.where(lines[0]), said[-1], remedy)
+        if rows:
+            said.append(f"Left out, as {reason}: {len(rows):,} of {len(sheet.rows):,} rows.")
+            problems.warn(sheet.where(rows[0].line), said[-1], remedy)
     return said
+
+
+def _warn_of_readings(sheet: Sheet, remarks: Remarks, problems: Problems) -> None:
+    readings = {
+        "doubted size": (
+            "is taken to mean an unknown size",
+            "Such a row takes the size in its next column, or is left out if it has none.",
+            "Leave an unknown size blank.",
+        ),
+        "counted type": (
+            "is no known type of event or magnitude",
+            "Such rows count as earthquakes.",
+            "Remove any that are not earthquakes, and rename the column.",
+        ),
+        "shared id": (
+            "is also the id of an earthquake at another time or place",
+            "Both count, so if they are one the rates are too high.",
+            "Give each earthquake one row, and its own id.",
+        ),
+    }
+    for cause, (reading, effect, remedy) in readings.items():
+        if rows := remarks[cause]:
+            line, text, column = rows[0]
+            count = f"{len(rows):,} of {len(sheet.rows):,} rows"
+            message = f'"{text[:40]}" under "{sheet.typed[column]}" {reading} ({count}). {effect}'
+            problems.warn(sheet.where(line, column), message, remedy)
