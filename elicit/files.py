@@ -7,6 +7,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
+from elicit.file_names import as_stored
 from elicit.problems import InputError, Location, Problems, did_you_mean
 
 # UTF-32 is first because its little-endian mark begins with that of UTF-16.
@@ -32,14 +33,15 @@ class InputFiles:
         """Read a file. Its errors are reported at `cited_at`, the place that names it."""
         path = self.folder / str(name).replace("\\", "/")
         try:
-            status = path.stat()
+            stored = as_stored(path)
+            status = stored.stat()
             if not stat.S_ISREG(status.st_mode):
                 kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
                 raise InputError.at(cited_at, f'"{name}" is {kind}, not a file.', "Name a file.")
             if status.st_size > limit_bytes:
                 message = f'"{name}" has {status.st_size:,} bytes, over the limit of {limit_bytes:,}.'
                 raise InputError.at(cited_at, message, "Remove from it what the study does not need.")
-            content = path.read_bytes()
+            content = stored.read_bytes()
         except (FileNotFoundError, NotADirectoryError, ValueError):
             message = f'The file "{name}" is missing from the folder "{self.folder}".'
             raise InputError.at(cited_at, message, _remedy_for_missing(path)) from None

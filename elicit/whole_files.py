@@ -2,9 +2,8 @@
 
 import errno
 import os
-import re
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -29,7 +28,7 @@ def write_whole(
             _make_folder(folder, created)
             for target in (folder / name for name in empty):
                 _make_folder(target, created)
-            stage = Path(tempfile.mkdtemp(prefix=".elicit-", dir=folder))
+            stage = _make_stage(folder)
             for index, (name, content) in enumerate(files.items()):
                 target = folder / name
                 if target.is_dir():
@@ -66,6 +65,13 @@ def _make_folder(folder: Path, created: list[Path]) -> None:
         if not path.is_dir():
             path.mkdir(exist_ok=True)
             created.append(path)
+
+
+def _make_stage(folder: Path) -> Path:
+    """Not by mkdtemp: on Windows, files keep its private permissions when they are moved out."""
+    stage = folder / f".elicit-{secrets.token_hex(8)}"
+    stage.mkdir()
+    return stage
 
 
 def _write_durably(path: Path, content: bytes | Path) -> None:
@@ -107,11 +113,3 @@ def _remedy_for_unwritable(error: OSError) -> str:
     if isinstance(error, PermissionError):
         return "Close the file if it is open in Excel or another program, or choose a folder that you may write to."
     return "Move what is in the way, or choose another folder."
-
-
-def file_stem(expert: str) -> str:
-    """
-    >>> file_stem("../A/B: 1")
-    '___A_B_ 1'
-    """
-    return re.sub(r"[^\w -]", "_", expert)[:80]

@@ -3,7 +3,9 @@
 import json
 import re
 import tempfile
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +14,7 @@ from elicit.api.loading import Folder, checked_opinion, load_panel
 from elicit.panel.anonymity import KEY
 from elicit.panel.opinion import Opinion, Panel
 from elicit.panel.response import Response
+from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems
 from elicit.report.comparison import render_comparison
 from elicit.report.csv_form import csv_bytes
@@ -36,20 +39,22 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
         message = f"These results and those in {before} have no site, measure and return period in common."
         raise InputError.at(Location(str(after)), message, "Compare two runs of one study.")
     _check_aliases(*runs)
-    old, new = map(_panel, runs)
+    with _unpacked(runs[0]) as old, _unpacked(runs[1]) as new:
+        study = _shared_study(new.study, spectra)
 
-    def resolve(response: Response) -> Opinion | None:
-        problems = Problems()
-        opinion = checked_opinion(response, new.study, new.base_map, new.record, new.files, problems)
-        return None if problems.errors else opinion
+        def resolve(response: Response) -> Opinion | None:
+            """A job is only ever the earlier run's, whose files may differ from the later ones of the same names."""
+            problems, files = Problems(), old.files if response.job else new.files
+            opinion = checked_opinion(response, study, new.base_map, new.record, files, problems)
+            return None if problems.errors else opinion
 
-    changes = attribute(old, new, runs[1].scheme, resolve, Runner())
+        changes = attribute(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
     answers = changed_answers(*(run.table("answers") for run in runs))
-    found = Comparison(answers, spectra, cause_table(changes, new.study, spectra), _changed_settings(*runs))
+    found = Comparison(answers, spectra, cause_table(changes, study, spectra), _changed_settings(*runs))
     if out is not None:
         labels = [f"{run.folder.resolve().name} (round {run.manifest['round']})" for run in runs]
         files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(found).items()}
-        write_whole(Path(out), {PAGE: render_comparison(found, new.study, labels).encode(), **files})
+        write_whole(Path(out), {PAGE: render_comparison(found, study, labels).encode(), **files})
     return found
 
 
@@ -65,10 +70,21 @@ def _check_aliases(before: StoredResults, after: StoredResults) -> None:
         raise InputError.at(Location(str(after.folder)), message, f"Restore {KEY}, and aggregate again.")
 
 
-def _panel(run: StoredResults) -> Panel:
+@contextmanager
+def _unpacked(run: StoredResults) -> Iterator[Panel]:
     with tempfile.TemporaryDirectory() as folder:
         unpack_snapshot(run.intact(SNAPSHOT), Path(folder))
-        return load_panel(folder)
+        yield load_panel(folder)
+
+
+def _shared_study(later: Study, spectra: pd.DataFrame) -> Study:
+    """Without the measures and sites that only the later run has, which the earlier answers may not cover."""
+    imts, sites = set(spectra["imt"]), set(spectra["site"])
+    shared = {
+        "imts": tuple(measure for measure in later.imts if str(measure) in imts),
+        "sites": tuple(site for site in later.sites if site.name in sites),
+    }
+    return later.model_copy(update=shared)
 
 
 def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFrame:

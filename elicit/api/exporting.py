@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from elicit.api.loading import Folder, published_panel
+from elicit.file_names import file_stem
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import is_own_model
 from elicit.openquake import job
@@ -16,7 +17,7 @@ from elicit.report.destination import refuse_inputs
 from elicit.synthesis.representatives import paired_nodes, representatives
 from elicit.synthesis.timing import Timing
 from elicit.synthesis.tree import LogicTree
-from elicit.whole_files import file_stem, write_whole
+from elicit.whole_files import write_whole
 
 
 def export_jobs(

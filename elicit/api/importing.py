@@ -9,13 +9,14 @@ from pathlib import Path
 import tomli_w
 
 from elicit.api.loading import Folder, read_panel, read_setting
+from elicit.file_names import file_stem, portable
 from elicit.files import InputFiles
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.opinion import job_opinion
 from elicit.openquake.settings import panel_settings
 from elicit.panel.study import FILE
 from elicit.problems import InputError, Location, Problem, Problems
-from elicit.whole_files import file_stem, write_whole
+from elicit.whole_files import write_whole
 from elicit.workbook import schema
 from elicit.workbook.folder import RESPONSES, read_responses, rounds
 from elicit.workbook.plain import plain_workbook
@@ -38,7 +39,7 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
     paths = {name: Path(os.path.abspath(job.parent / name)) for name in files.contents}  # noqa: PTH100
     root = os.path.commonpath([path.parent for path in paths.values()])
     folder = next(name for number in itertools.count(1) if not (out / (name := f"jobs/{number}")).exists())
-    copies = {name: f"{folder}/{path.relative_to(root).as_posix()}" for name, path in paths.items()}
+    copies = {name: portable(f"{folder}/{path.relative_to(root).as_posix()}") for name, path in paths.items()}
     written |= {copies[name]: data for name, data in files.contents.items()}
     fields = {"Expert": expert, "Scale": "Mw", "Job": copies[job.name], "Format": str(schema.FORMAT)}
     response = f"{RESPONSES}/{file_stem(expert)}.xlsx"

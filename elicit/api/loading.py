@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from elicit.file_names import portable
 from elicit.files import InputFiles
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.base_map import BaseMap, read_base_map
@@ -48,12 +49,23 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
     files, study, base_map, record = read_setting(folder, problems)
     opinions, round = [], max(rounds(folder)) if round is None else operator.index(round)
-    for response in read_responses(folder, files, study, problems, round):
+    for response in _responses(folder, files, study, problems, round):
         if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
     presentation = read_presentation(study, files, problems)
-    name, hashes = folder.resolve().name, dict(sorted(files.hashes.items()))
+    name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
     return Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
+
+
+def _responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int) -> list[Response]:
+    """Their problems come in the same order however the system stores accents, so that the results verify anywhere."""
+    of_responses = Problems(problems)
+    responses = read_responses(folder, files, study, of_responses, round)
+    if all(problem.where.file.isascii() for problem in of_responses):
+        problems.extend(of_responses)
+    else:
+        problems.extend(sorted(of_responses, key=lambda problem: portable(problem.where.file)))
+    return responses
 
 
 def checked_opinion(

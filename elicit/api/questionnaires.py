@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from elicit.analyses.scenarios.study_models import offered_models
 from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
+from elicit.file_names import file_stem
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.base_map import BaseMap
 from elicit.panel.outlines import as_area
@@ -17,7 +18,6 @@ from elicit.panel.study_entries import Expert
 from elicit.problems import Location, Problems, Unreadable
 from elicit.report.booklet import render_booklet
 from elicit.report.locator import locator_png
-from elicit.whole_files import file_stem
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire

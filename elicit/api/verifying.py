@@ -13,13 +13,14 @@ import pandas as pd
 from elicit.api.aggregation import aggregate, sensitivity
 from elicit.api.loading import Folder, published_panel
 from elicit.api.mapping import map_model
+from elicit.file_names import as_stored
 from elicit.files import sha256_of
 from elicit.panel.anonymity import KEY
 from elicit.panel.map_nodes import Nodes
 from elicit.panel.opinion import Panel
 from elicit.panel.presentation import Presentation
 from elicit.problems import InputError, Location, Problems
-from elicit.report.manifest import MANIFEST, versions
+from elicit.report.manifest import MANIFEST, by_portable_name, versions
 from elicit.report.maps.writing import MAP_MANIFEST, TABLE
 from elicit.report.stored import StoredResults
 from elicit.report.tables import problem_rows
@@ -68,10 +69,11 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
         mapped = map_model(panel, stored.scheme) if is_map else None
     except InputError:  # a change may be what broke it
         for name in recorded:
-            if (folder / name).is_file() or not stored.manifest["settings"].get("anonymous"):
-                compare(name, name, sha256_of(folder / name) if (folder / name).is_file() else None)
+            path = as_stored(folder / name)
+            if path.is_file() or not stored.manifest["settings"].get("anonymous"):
+                compare(name, name, sha256_of(path) if path.is_file() else None)
         raise
-    hashes = (mapped[0] if mapped else panel).input_hashes
+    hashes = by_portable_name((mapped[0] if mapped else panel).input_hashes)
     for name in sorted({*recorded, *hashes}):
         compare(name, panel.renamed.get(name, name), hashes.get(name))
     if not problems.errors and mapped:

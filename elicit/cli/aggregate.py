@@ -26,10 +26,11 @@ def aggregate(
                 folder, weights=weights, round=round, jobs=jobs, scheduler=scheduler, progress=progress
             )
         terminal.show_problems(results.problems)
-        out = out or Path("reports") / results.panel.name
+        out = out or Path("reports") / folder.resolve().name
         with terminal.progress_bar("Writing results"):
             written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
     show_summary(results.spectra, results.scheme)
     terminal.say(f"Wrote {len(written)} files to {out}")
+    terminal.advise_on_excel(written)
     if not no_report:
         terminal.say(f"Report: {out / 'report.html'}")

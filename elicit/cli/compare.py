@@ -20,4 +20,5 @@ def compare(
     with terminal.reporting_errors(), terminal.progress_bar("Comparing"):
         found = elicit.compare(before, after, out)
     terminal.say(f"Changed answers: {len(found.answers)}. Changed settings: {len(found.settings)}.")
+    terminal.advise_on_excel(out.glob("changed_*.csv"))
     terminal.say(f"Page: {out / 'comparison.html'}")

@@ -32,5 +32,6 @@ def hazard_map(
         )
     terminal.show_problems(found.problems)
     terminal.say(f"Wrote {len(found.files)} files to {out}")
+    terminal.advise_on_excel(found.files)
     if not no_report:
         terminal.say(f"Atlas: {out / 'atlas.html'}")

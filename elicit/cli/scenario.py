@@ -22,5 +22,6 @@ def scenario(
     with terminal.reporting_errors():
         table = elicit.scenario(file, out, report=not no_report, on_problems=terminal.show_problems)
     terminal.say(f"Wrote {len(table):,} row{'' if len(table) == 1 else 's'} to {out / 'scenarios.csv'}")
+    terminal.advise_on_excel([out / "scenarios.csv"])
     if not no_report:
         terminal.say(f"Page: {out / 'scenarios.html'}")

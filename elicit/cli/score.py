@@ -22,3 +22,4 @@ def score(
     for line in shown.to_string(index=False, float_format="{:.3g}".format).splitlines():
         terminal.say(line)
     terminal.say(f"Wrote {len(tables)} files to {out}")
+    terminal.advise_on_excel(out / f"{name}.csv" for name in tables)

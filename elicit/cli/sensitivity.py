@@ -21,7 +21,7 @@ def sensitivity(
         with terminal.progress_bar("Running the cases") as progress:
             results = elicit.sensitivity(folder, weights=weights, round=round, jobs=jobs, progress=progress)
         terminal.show_problems(results.problems)
-        out = out or Path("reports") / results.panel.name
+        out = out or Path("reports") / folder.resolve().name
         with terminal.progress_bar("Writing results"):
             written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
     ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
@@ -30,3 +30,4 @@ def sensitivity(
         span = "no value" if own.isna().all() else f"{own.min():5.2f} to {own.max():5.2f}"
         terminal.say(f"  {span:>14}  {case}")
     terminal.say(f"Wrote {len(written)} files to {out}")
+    terminal.advise_on_excel(written)

@@ -5,14 +5,18 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import typer
 
+from elicit.file_names import portable
 from elicit.problems import InputError, Location, Problem
 
 COLOURS = {"note": None, "warning": "yellow", "error": "red"}  # in printing order: errors end up beside the prompt
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+ACCENTED_LETTER = re.compile(r"[^\W\x00-\xbf]")
+SAMPLED_CHARACTERS = 1_000_000
 
 
 def tolerate_any_encoding() -> None:
@@ -28,11 +32,26 @@ def printable(text: str) -> str:
     >>> print(printable("two\nlines"))
     two\nlines
     """
-    return CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+    return CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], portable(text))
 
 
 def say(line: str) -> None:
     typer.echo(printable(line))
+
+
+def advise_on_excel(written: Iterable[Path]) -> None:
+    """Excel takes a CSV file for UTF-8 only if it has a byte-order mark, which other programs take for a header."""
+    paths = list(written)
+    if any(path.suffix == ".csv" and _has_accents(path) for path in paths):
+        has_workbook = any(path.name == "results.xlsx" for path in paths)
+        remedy = "open results.xlsx" if has_workbook else "import them with Data > From Text/CSV, as UTF-8"
+        say(f"Excel garbles the accented letters in CSV files that it opens directly: {remedy}.")
+
+
+def _has_accents(path: Path) -> bool:
+    with path.open(encoding="utf-8", errors="replace") as stream:
+        sample = stream.read(SAMPLED_CHARACTERS)
+    return not sample.isascii() and bool(ACCENTED_LETTER.search(sample))
 
 
 def say_problems(rows: Iterable[tuple[Any, ...]]) -> None:

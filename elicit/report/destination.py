@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from elicit.file_names import as_stored
 from elicit.panel.opinion import Panel
 from elicit.problems import InputError, Location
 from elicit.workbook.folder import RESPONSES
@@ -22,7 +23,7 @@ def refuse_inputs(panel: Panel, out: Path, names: Iterable[str]) -> None:
         named = (
             folder / name.strip().replace("\\", "/") for name in {*panel.input_hashes, *_texts(panel.study.stated)}
         )
-        inputs = list(filter(os.path.isfile, named))
+        inputs = list(filter(os.path.isfile, map(as_stored, named)))
         for path in existing:
             if any(map(path.samefile, inputs)):
                 message = "This is an input of the study, and a result would replace it."

@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from elicit.file_names import portable
 from elicit.hazard.measures import Measure
 from elicit.panel.opinion import Panel
 from elicit.panel.study import Study
@@ -34,8 +35,8 @@ def manifest_bytes(panel: Panel, scheme: str, found: Iterable[Problem], hashes: 
     manifest = {
         "format": FORMAT,
         "panel": panel.name,
-        "inputs": dict(sorted(panel.input_hashes.items())),
-        "results": dict(sorted(hashes.items())),
+        "inputs": by_portable_name(panel.input_hashes),
+        "results": by_portable_name(hashes),
         "settings": _settings(panel.study, scheme),
         "round": panel.round,
         "seed": panel.study.seed,
@@ -43,7 +44,11 @@ def manifest_bytes(panel: Panel, scheme: str, found: Iterable[Problem], hashes: 
         "warnings": [problem for problem in problems if problem["severity"] != "note"],
         "notes": [problem for problem in problems if problem["severity"] == "note"],
     }
-    return (json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    return portable(json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def by_portable_name(hashes: Mapping[str, str]) -> dict[str, str]:
+    return dict(sorted((portable(name), digest) for name, digest in hashes.items()))
 
 
 def _settings(study: Study, scheme: str) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import shapely
 import tomli_w
 
+from elicit.file_names import portable
 from elicit.panel.opinion import Panel
 from elicit.panel.response import Response
 from elicit.panel.study import FILE
@@ -39,7 +40,7 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
         }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, data in sorted(files.items()):
+        for name, data in sorted((portable(name), data) for name, data in files.items()):
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED, 3)

@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from elicit.file_names import as_stored
 from elicit.files import InputFiles, sha256_of
 from elicit.problems import InputError, Location
 from elicit.report.csv_form import read_csv
-from elicit.report.manifest import FORMAT, MANIFEST
+from elicit.report.manifest import FORMAT, MANIFEST, by_portable_name
 
 AGAIN = "Name a folder that elicit aggregate wrote, or write it again."
 UPGRADE = "Upgrade elicit."
@@ -32,6 +33,7 @@ class StoredResults:
             kinds = {"inputs": dict, "results": dict, "settings": dict, "versions": dict, "round": int}
             if version != FORMAT or not all(isinstance(self.manifest[key], kind) for key, kind in kinds.items()):
                 raise ValueError
+            self.manifest |= {key: by_portable_name(self.manifest[key]) for key in ("inputs", "results")}
             if not all(re.fullmatch(r"(grids/)?\w[\w .+-]*", name) for name in self.manifest["results"]):
                 raise ValueError
         except (ValueError, KeyError, TypeError, RecursionError):
@@ -43,7 +45,7 @@ class StoredResults:
 
     def intact(self, name: str) -> Path:
         """Raises InputError if the file is not the one that the manifest records."""
-        path = self.folder / name
+        path = as_stored(self.folder / name)
         if not path.is_file() or sha256_of(path) != self.manifest["results"].get(name):
             if name not in self.manifest["results"] and path.is_file():
                 raise InputError.at(Location(str(path)), f"{name} is not one of these results.", "Move it away.")

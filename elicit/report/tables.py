@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from elicit.file_names import portable
 from elicit.problems import Problem
 from elicit.synthesis.results import Results
 
@@ -33,4 +34,6 @@ def problem_table(results: Results) -> pd.DataFrame:
 
 def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
     rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
-    return pd.DataFrame(rows, columns=["severity", "file", "sheet", "cell", "message", "remedy"])
+    return pd.DataFrame(
+        [[*map(portable, row)] for row in rows], columns=["severity", "file", "sheet", "cell", "message", "remedy"]
+    )

@@ -43,6 +43,8 @@ def attribute(before: Panel, after: Panel, scheme: str, resolve: Resolver, runne
     study = after.study
     old, new = ({opinion.expert: opinion for opinion in panel.opinions} for panel in (before, after))
     stages = {expert: _stages(old.get(expert), new.get(expert), resolve) for expert in sorted(old.keys() | new.keys())}
+    if not any(own[frozenset()] for own in stages.values()):  # no earlier answers suit the later settings
+        return {}
     opinions = list({id(o): o for own in stages.values() for o in own.values() if o}.values())
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=False)
     means = runner.over_sites(trees, study, partial(own_means, study=study))
@@ -73,7 +75,7 @@ def _synthesis(opinions: Sequence[Opinion], means: Sequence[Sequence[OwnMeans]],
 
 
 def _stages(old: Opinion | None, new: Opinion | None, resolve: Resolver) -> Stages:
-    first = old if old is None or old.job else resolve(old.response)
+    first = resolve(old.response) if old else None
     if old is None or new is None:
         return {frozenset(): first, frozenset({"joined" if new else "left"}): new}
     if first is None:  # the earlier answers do not suit the later settings, which then take the change

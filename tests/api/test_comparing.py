@@ -65,3 +65,18 @@ def test_unsound_results_are_refused(tmp_path, change, words):
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(elicit.InputError, match=words):
         elicit.compare(tmp_path / "a", tmp_path / "b")
+
+
+@pytest.mark.parametrize("expert", ["A", "another"])
+def test_a_job_is_compared_at_the_measures_that_both_runs_have(tmp_path, expert):
+    (job,) = elicit.export_jobs(write_panel(tmp_path / "first"), tmp_path / "jobs")
+    elicit.import_job(job, tmp_path / "imported", expert=expert)
+    sites = [{"name": "1", "lon": -90.0, "lat": 35.0, "vs30": 2000}]
+    settings = {"imts": ["PGA", "MMI"], "intensity_conversion": "worden_2012", "sites": sites, "weights": "equal"}
+    write_panel(tmp_path / "later", {"A": MORE}, **settings)
+    for name in ("imported", "later"):
+        elicit.write_results(elicit.aggregate(tmp_path / name), tmp_path / f"{name}-results", report=False)
+    found = elicit.compare(tmp_path / "imported-results", tmp_path / "later-results", tmp_path / "out")
+    assert set(found.spectra["imt"]) == {"PGA"}
+    (total,) = pick(found.spectra, "change", statistic="synthesis")
+    assert_allclose(found.causes.loc[found.causes["expert"] != "panel", "change"].sum(), total, rtol=0.05)

@@ -10,12 +10,14 @@ import numpy as np
 import shapely
 
 from elicit.arrays import Floats
+from elicit.file_names import file_stem
 from elicit.files import sha256_of
 from elicit.panel.map_nodes import Grid
 from elicit.panel.opinion import Panel
 from elicit.problems import Problems
 from elicit.report.csv_form import csv_field
 from elicit.report.manifest import manifest_bytes
+from elicit.report.maps.antimeridian import cut_at_antimeridian
 from elicit.report.maps.atlas import Plate, layer_levels, plate, render_atlas, spread_unit
 from elicit.report.maps.contours import Contours
 from elicit.report.maps.pictures import Pictures
@@ -23,7 +25,7 @@ from elicit.report.stored import earlier_results
 from elicit.synthesis.maps.blocks import Blocks
 from elicit.synthesis.maps.model import SPREAD, MapModel
 from elicit.synthesis.results import PANEL
-from elicit.whole_files import file_stem, write_whole
+from elicit.whole_files import write_whole
 from elicit.workers import Workers
 
 TABLE, ATLAS, CONTOURS, MAP_MANIFEST = "map.csv", "atlas.html", "contours.geojson", "map-manifest.json"
@@ -119,9 +121,8 @@ def _write_case(
         for level in levels[number] if contours else ():
             if contours and not (lines := contours.lines(level)).is_empty:
                 properties = json.dumps(labels | {"value": level, "unit": _unit(model, measure, statistic)})
-                features.append(
-                    f'{{"type": "Feature", "properties": {properties}, "geometry": {shapely.to_geojson(lines)}}}\n'
-                )
+                geometry = shapely.to_geojson(cut_at_antimeridian(lines))
+                features.append(f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}\n')
     if features:
         (stage / f"{measure:03}-{period:03}.features").write_text("".join(features), "utf-8")
     return plate(model, pictures, imt, years, layers) if atlas else None

@@ -6,7 +6,7 @@ from elicit.panel.site_conditions import CONDITIONS, Condition
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import latitude, longitude, plain
-from elicit.report.manifest import versions
+from elicit.report.manifest import by_portable_name, versions
 
 TITLE = "Appendix: provenance"
 
@@ -14,7 +14,7 @@ TITLE = "Appendix: provenance"
 def content(findings: Findings) -> dict[str, Any]:
     responses = {opinion.response.file for opinion in findings.results.panel.opinions}
     notes = [[note.message, str(note.where)] for note in findings.notes if note.where.file not in responses]
-    hashes = [[name, digest] for name, digest in sorted(findings.results.panel.input_hashes.items())]
+    hashes = [[name, digest] for name, digest in by_portable_name(findings.results.panel.input_hashes).items()]
     return {
         "settings": [_settings(findings), _sites(findings), _experts(findings)],
         "notes": notes and Table("Notes on the study as a whole.", ["Note", "Where"], [("", notes)], 2),
