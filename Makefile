@@ -1,14 +1,25 @@
 # Each target sets up what it needs in .venv. To choose the interpreter: make demo PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
+# test-lowest and test-newest keep environments of their own under TRIALS. TESTS takes pytest's arguments.
+OLDEST_PYTHON ?= python3.11
+NEWEST_PYTHON ?= python3.13
+TRIALS ?= build
+TESTS ?= --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test lint publish clean
+.PHONY: demo test test-lowest test-newest lint publish clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
 
 test: .venv/installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest $(TESTS)
+
+test-lowest: $(TRIALS)/lowest/installed
+	$(TRIALS)/lowest/bin/pytest $(TESTS)
+
+test-newest: $(TRIALS)/newest/installed
+	$(TRIALS)/newest/bin/pytest $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,3 +46,15 @@ $(BIN)/pip:
 .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/installed
+
+# pip cannot choose the lowest versions, so uv does.
+$(TRIALS)/lowest/installed: pyproject.toml
+	$(OLDEST_PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check uv
+	$(@D)/bin/uv pip install --quiet --python $(@D) --resolution lowest-direct --editable '.[test]'
+	@touch $@
+
+$(TRIALS)/newest/installed: pyproject.toml
+	$(NEWEST_PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable '.[test]'
+	@touch $@
