@@ -1,6 +1,7 @@
 """The result tables as one Excel workbook."""
 
 import io
+import struct
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -13,6 +14,11 @@ from elicit.report.sheet_rows import WIDEST_COLUMN, with_rows
 from elicit.workbook.plain import CREATED
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
+# The ZIP format's directory (PKWARE's APPNOTE, 4.3.12 and 4.3.16). An entry gives the lengths of the name, the extra
+# field and the comment that follow it, and its member's offset. The end gives the count of entries, and their size
+# and offset.
+ZIP_ENTRY = struct.Struct("<28s3H8sI")
+ZIP_END = struct.Struct("<4s4H2IH")
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#16324F", "valign": "vcenter"}
 SMALL_OR_PLAIN = "[<0.001]0.000E+00;0.0000"
 NUMBER_FORMATS = {
@@ -63,16 +69,19 @@ def _zipped(parts: Mapping[str, str], table: pd.DataFrame | None = None) -> byte
 
 def joined_workbook(archives: Iterable[bytes]) -> bytes:
     """Their members in one archive, copied as they are compressed."""
-    buffer = io.BytesIO()
-    with ZipFile(buffer, "w") as book:
-        for data in archives:
-            with ZipFile(io.BytesIO(data)) as archive:
-                for member in archive.infolist():
-                    member.header_offset += buffer.tell()
-                    book.filelist.append(member)
-                buffer.write(data[: archive.start_dir])
-        book.start_dir = buffer.tell()
-    return buffer.getvalue()
+    members, directory, total = bytearray(), bytearray(), 0
+    for data in archives:
+        *_, count, _, directory_start, _ = ZIP_END.unpack(data[-ZIP_END.size :])
+        start = directory_start
+        for _ in range(count):
+            head, *lengths, attributes, offset = ZIP_ENTRY.unpack_from(data, start)
+            end = start + ZIP_ENTRY.size + sum(lengths)
+            directory += ZIP_ENTRY.pack(head, *lengths, attributes, offset + len(members))
+            directory += data[start + ZIP_ENTRY.size : end]
+            start = end
+        members += data[:directory_start]
+        total += count
+    return b"".join([members, directory, ZIP_END.pack(b"PK\5\6", 0, 0, total, total, len(directory), len(members), 0)])
 
 
 def _blank_workbook(sheets: Mapping[str, pd.DataFrame], title: str) -> io.BytesIO:
