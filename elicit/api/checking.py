@@ -1,6 +1,5 @@
 """Checking a panel without computing its hazard."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +10,7 @@ from elicit.problems import InputError, Location, Problem, Problems
 from elicit.report.destination import refuse_responses
 from elicit.report.tables import problem_rows
 from elicit.synthesis.schemes import choose_scheme
-from elicit.workbook.marking import marked_copy
+from elicit.workbook.marking.copy import marked_copy
 
 SEVERITIES = ("error", "warning", "note")
 
@@ -38,14 +37,15 @@ def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems)
     copies: dict[str, bytes] = {}
     for name in books:
         own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]
+        try:
+            copy, suffix = marked_copy((folder / name).read_bytes(), name, own)
+        except InputError as error:
+            for problem in set(error.problems).difference(problems):  # an unreadable workbook has been reported
+                problems.warn(problem.where, problem.message, problem.remedy)
+            continue
         place = Path(name).relative_to("responses")
-        stem = (
-            place.with_suffix("").as_posix()
-            if f"{place.with_suffix('').as_posix()}.xlsx" not in copies
-            else place.as_posix()
-        )
-        with suppress(InputError):  # an unreadable workbook has been reported
-            copies[f"{stem}.xlsx"] = marked_copy((folder / name).read_bytes(), name, own)
+        usual_name = place.with_suffix(suffix).as_posix()
+        copies[place.as_posix() + suffix if usual_name in copies else usual_name] = copy
     for path in edited(out, copies):
         del copies[path.relative_to(out).as_posix()]
         message = "This file may hold answers, so no new copy was written over it."

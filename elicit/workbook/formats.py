@@ -8,6 +8,7 @@ from elicit.problems import InputError, Location
 from elicit.workbook import ods, xls, xlsx
 from elicit.workbook.formulas import calculate
 from elicit.workbook.grid import Sheet, password_protected
+from elicit.workbook.package import Package
 
 MAX_UNPACKED_MB = 50
 
@@ -17,7 +18,7 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds both .xls files and encrypted work
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
     """Every worksheet, hidden or not. Raises InputError if the file cannot be opened or is too large."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # the libraries remark on styles, and on formulas that we refuse
+        with warnings.catch_warnings(action="ignore"):  # Python remarks on formulas that we refuse
             sheets = _read(data, file)
             calculate(sheets)
     except InputError:
@@ -29,6 +30,14 @@ def read_sheets(data: bytes, file: str) -> list[Sheet]:
             "Open it in a spreadsheet program and save it as .xlsx, or ask for a new copy.",
         ) from error
     return sheets
+
+
+def is_xlsx(data: bytes) -> bool:
+    """Of the formats that are read, whether it is .xlsx or .xlsm."""
+    if data.startswith(_COMPOUND_FILE):
+        return False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return "mimetype" not in archive.namelist()
 
 
 def _read(data: bytes, file: str) -> list[Sheet]:
@@ -45,4 +54,4 @@ def _read(data: bytes, file: str) -> list[Sheet]:
             )
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise password_protected(file)
-        return ods.read(archive, file) if "mimetype" in archive.namelist() else xlsx.read(archive, file)
+        return xlsx.read(Package(archive), file) if is_xlsx(data) else ods.read(archive, file)

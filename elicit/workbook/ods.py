@@ -2,37 +2,53 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from elicit.workbook.grid import Cell, Sheet, number_cell, password_protected, text_cell
+from elicit.workbook.grid import MAX_COLUMNS, Cell, Sheet, number_cell, password_protected, tidy
+from elicit.workbook.ods_styles import Styles
+from elicit.workbook.rich_text import PLAIN, Font, Run
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 CREATOR = "{http://purl.org/dc/elements/1.1/}creator"
+SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
+NO_STYLES = Styles([])
 
 
 def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise password_protected(file)
     content = ElementTree.fromstring(archive.read("content.xml"))
-    return [_read_sheet(table, file) for table in content.iter(f"{TABLE}table")]
+    documents = [content]
+    with suppress(KeyError, ElementTree.ParseError):  # it has only the named styles, and may be left out
+        documents.insert(0, ElementTree.fromstring(archive.read("styles.xml")))
+    styles = Styles(documents)
+    return [_read_sheet(table, styles, file) for table in content.iter(f"{TABLE}table")]
 
 
-def _read_sheet(table: Element, file: str) -> Sheet:
+def _read_sheet(table: Element, styles: Styles, file: str) -> Sheet:
     """Equal rows and cells are stored once with a count, which for empty ones often runs to the end of the sheet."""
     sheet, row = Sheet(table.get(f"{TABLE}name", ""), {}), 1
     for shapes in table.findall(f"{TABLE}shapes"):  # anchored to the page, not to a cell
         sheet.remark(1, 1, "", _drawn_text(shapes))
+    column_styles = _column_styles(table)
     for line in table.iter(f"{TABLE}table-row"):
         rows, column = int(line.get(f"{TABLE}number-rows-repeated", 1)), 1
         for element in line:
             columns = int(element.get(f"{TABLE}number-columns-repeated", 1))
             cell = _cell(element, row, column) if element.tag == f"{TABLE}table-cell" else None
-            for place in range(rows * columns if cell else 0):
-                sheet.put(cell and replace(cell, row=row + place // columns, column=column + place % columns), file)
+            style = element.get(f"{TABLE}style-name") or line.get(f"{TABLE}default-cell-style-name")
+            at_column = column
+            while cell and at_column < column + columns:
+                font = styles.font("table-cell", style or column_styles.get(at_column), PLAIN)
+                if not _put(sheet, cell, at_column, rows, _paragraph_runs(element, styles, font), file):
+                    break
+                at_column += 1
             across, down = (int(element.get(f"{TABLE}number-{axis}-spanned", 1)) for axis in ("columns", "rows"))
             sheet.merge(column, row, column + across - 1, row + down - 1)
             sheet.remark(row, column, "", _drawn_text(element))
@@ -41,6 +57,31 @@ def _read_sheet(table: Element, file: str) -> Sheet:
             column += columns
         row += rows
     return sheet
+
+
+def _put(sheet: Sheet, cell: Cell, column: int, rows: int, runs: list[Run], file: str) -> bool:
+    """Puts the cell into that many rows of a column, and tells whether it shows anything."""
+    fonts = {font for text, font in runs if text.strip()}
+    if cell.kind == "plain" and (len(fonts) > 1 or not cell.is_number):
+        sheet.put_text(cell.row, column, runs, file)
+    else:
+        sheet.put(replace(cell, column=column), file, runs[0][1])
+    if not (first := sheet.rows.get(cell.row, {}).get(column)):
+        return False
+    for row in range(cell.row + 1, cell.row + rows):
+        sheet.put(replace(first, row=row), file)
+        if struck := sheet.struck.get((cell.row, column)):
+            sheet.struck[row, column] = struck
+    return True
+
+
+def _column_styles(table: Element) -> dict[int, str | None]:
+    """The style of cells that have none of their own, by column."""
+    names: list[str | None] = []
+    for column in table.iter(f"{TABLE}table-column"):
+        repeats = min(int(column.get(f"{TABLE}number-columns-repeated", 1)), MAX_COLUMNS - len(names))
+        names += [column.get(f"{TABLE}default-cell-style-name")] * repeats
+    return dict(enumerate(names, 1))
 
 
 def _cell(element: Element, row: int, column: int) -> Cell | None:
@@ -56,7 +97,7 @@ def _cell(element: Element, row: int, column: int) -> Cell | None:
         return Cell(row, column, element.get(f"{OFFICE}boolean-value", "").upper(), "boolean")
     if formula and kind is None and not len(element):
         return Cell(row, column, _in_a1_style(formula), "formula")
-    return text_cell(row, column, shown)
+    return Cell(row, column, shown) if tidy(shown) else None
 
 
 def _in_a1_style(formula: str) -> str:
@@ -79,5 +120,20 @@ def _paragraphs(element: Element) -> str:
 
 
 def _text(element: Element) -> str:
-    own = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}.get(element.tag, element.text or "")
-    return own + "".join(_text(child) + (child.tail or "") for child in element)
+    return "".join(text for text, _ in _runs(element, NO_STYLES, PLAIN))
+
+
+def _paragraph_runs(cell: Element, styles: Styles, font: Font) -> list[Run]:
+    runs: list[Run] = []
+    for paragraph in cell.findall(f"{TEXT}p"):
+        runs += [("\n", PLAIN), *_runs(paragraph, styles, font)]
+    return [run for run in runs[1:] if run[0]] or [("", font)]
+
+
+def _runs(element: Element, styles: Styles, around: Font) -> Iterator[Run]:
+    family = "paragraph" if element.tag == f"{TEXT}p" else "text"
+    font = styles.font(family, element.get(f"{TEXT}style-name"), around)
+    yield SPACES.get(element.tag, element.text or ""), font
+    for child in element:
+        yield from _runs(child, styles, font)
+        yield child.tail or "", font

@@ -282,7 +282,7 @@ def _check_size_and_years(record: Record, quantity: str, years: float | None) ->
 
 
 def _parse_years(text: str) -> float:
-    years = parse_number(re.sub(r"(?<=\d) ?(years?|yrs?)$", "", tidy(text), flags=re.IGNORECASE), whole=True)
+    years = parse_number(re.sub(r"(?<=[\d⁰¹²³⁴-⁹]) ?(years?|yrs?)$", "", tidy(text), flags=re.IGNORECASE), whole=True)
     if years < TIME.lower:
         raise Unreadable(f"{years:g} is not a length of time.", f"Give {TIME.lower:g} years or more.")
     return years

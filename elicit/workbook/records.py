@@ -73,6 +73,9 @@ class Record:
         try:
             return parse(cell.text)
         except Unreadable as fault:
+            if cell.calculated:
+                self._cells[column] = cell.calculated
+                return self.read(column, parse)
             if cell.is_number and re.fullmatch(r"\d{1,3}\.\d{3}", cell.text):
                 # As text, 333.333 could be 333333. A fourth decimal settles that, also where it is copied.
                 self._cells[column] = replace(cell, text=f"{cell.text}0")
@@ -147,7 +150,7 @@ def largest_bare(table: Table | None, column: str) -> float:
     largest = 0.0
     for cells in table.rows.values() if table else ():
         with suppress(KeyError, Unreadable):
-            number, marked = parse_percentage(cells[column].text)
+            number, marked = parse_percentage((cells[column].calculated or cells[column]).text)
             if not marked and number <= 100:
                 largest = max(largest, number)
     return largest

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 FORMAT = 1
 FIELDS = ("Expert", "Scale", "Format", "Name", "Study", "Job")
-INFORMATION_SHEETS = ("Read me", "Map", "Lists", "Problems")  # we write these, and they hold no answers
+PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
+PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
+INFORMATION_SHEETS = ("Read me", "Map", "Lists", PROBLEM_SHEET)  # we write these, and they hold no answers
 SENT_COLUMNS = (
     "Zone",
     "Type",

@@ -5,9 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from elicit.problems import Location, Problems, Unreadable, did_you_mean
+from elicit.workbook import schema
+from elicit.workbook.format_warnings import warn_of_lost_formats, warn_of_struck
 from elicit.workbook.grid import Cell, Sheet, tidy
 from elicit.workbook.schema import ALIASES, INFORMATION_COLUMNS, INFORMATION_SHEETS, LAYOUTS, Layout, fractile_column
 from elicit.workbook.values import as_fractions, header_key, means_blank, parse_percentage, quoted
+
+QUESTION_COLUMNS = {"Zone", "Quantity", "Horizon", "Item"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
     layouts = {header_key(layout.name): layout for layout in LAYOUTS}
     tables: dict[Layout, Table] = {}
     for sheet in sheets:
-        if header_key(sheet.name) in map(header_key, INFORMATION_SHEETS):
+        if header_key(sheet.name) in map(header_key, INFORMATION_SHEETS) or lists_problems(sheet):
             continue
         for comment in sheet.comments:
             message = f"The comment or text box {quoted(comment.text)} is not part of the answers."
@@ -43,6 +47,14 @@ def find_tables(sheets: list[Sheet], file: str, problems: Problems) -> dict[Layo
         else:
             tables[layout] = _read_table(sheet, layout, where, problems)
     return tables
+
+
+def lists_problems(sheet: Sheet) -> bool:
+    """Whether it is the list that a marked copy starts with."""
+    headers = tuple(cell.text for cell in sheet.rows.get(1, {}).values())
+    return (
+        sheet.name.startswith(schema.PROBLEM_SHEET) and headers[: len(schema.PROBLEM_COLUMNS)] == schema.PROBLEM_COLUMNS
+    )
 
 
 def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problems) -> Table:
@@ -100,6 +112,15 @@ def _read_table(sheet: Sheet, layout: Layout, where: Location, problems: Problem
     _warn_merged(sheet, top, columns, where, problems)
     by_probability = dict(sorted(fractiles.items(), key=lambda item: item[1]))
     rows = _without_stray_cells(_rows(body, columns), layout, where, problems)
+    warn_of_lost_formats(sheet, where.file, problems)
+    if sheet.struck:
+        warn_of_struck(
+            sheet, [headers[column] for column in columns.values() if column in filled], where.file, problems
+        )
+        for cells in rows.values():
+            is_unanswered = layout not in (schema.EXPERT, schema.ZONES) and cells.keys() <= QUESTION_COLUMNS
+            if not is_unanswered:
+                warn_of_struck(sheet, cells.values(), where.file, problems)
     return Table(where, columns, by_probability, rows, faulty=bool(faults))
 
 

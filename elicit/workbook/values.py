@@ -6,12 +6,16 @@ import re
 from elicit.hazard.scales import NUMERALS
 from elicit.problems import Unreadable
 from elicit.workbook.grid import tidy
+from elicit.workbook.rich_text import ON_THE_LINE, SUPERSCRIPTS
 
 _BLANKS = {"n/a", "n.a.", "n.a"}
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d+)?")
 _HALF = re.compile(r"(.+?)(?: ?½| 1/2|(?<=[IVX])(?:1/2|[.,]5))")
+_POWER_OF_TEN = re.compile(
+    r"(?:(?P<factor>[+-]?\d+(?:[.,]\d+)?) ?[x×*·⋅] ?)?10(?P<power>[⁺⁻]?[⁰¹²³⁴-⁹]{1,2}|\^[+-]?\d{1,2})", re.IGNORECASE
+)
 _LONGEST_NUMBER = 60
 
 
@@ -44,14 +48,29 @@ def parse_number(text: str, upper: float = math.inf, *, whole: bool = False) -> 
 
     >>> parse_number("6,5"), parse_number("1 250,5"), parse_number("1,250", upper=5)
     (6.5, 1250.5, 1.25)
+    >>> parse_number("10³"), parse_number("2,5 × 10^-3")
+    (1000.0, 0.0025)
     """
     digits = tidy(text).translate(_DASHES)
     if len(digits) <= _LONGEST_NUMBER:
+        if (power := _POWER_OF_TEN.fullmatch(digits)) and digits != "10⁰":  # which may be ten degrees
+            exponent = power["power"].translate(str.maketrans(SUPERSCRIPTS, ON_THE_LINE, "^"))
+            digits = f"{power['factor'] or 1}e{exponent}"
         if grouped := _GROUPED.fullmatch(digits):
             digits = _ungroup(digits, grouped["mark"], upper, whole)
         digits = digits.replace(",", ".")
         if _NUMBER.fullmatch(digits) and math.isfinite(float(digits)):
             return float(digits)
+        if digits.startswith("="):
+            raise Unreadable(
+                f"{quoted(text)} is not a number: it is a formula stored as text, which cannot be calculated here.",
+                "Type its value, or set the cell's format to General and enter the formula again.",
+            )
+        if re.search(r"[⁰¹²³⁴-⁹₀-₉^]", digits):
+            raise Unreadable(
+                f"{quoted(text)} is not a number: raised or lowered digits are read only as a power of ten.",
+                "Type the number in full, and put a footnote under Rationale.",
+            )
         if digits.endswith("%"):
             raise Unreadable(
                 f"{quoted(text)} is a percentage, where a plain number is needed.",

@@ -3,7 +3,10 @@
 import io
 from typing import Any
 
-from elicit.workbook.grid import Cell, Sheet, number_cell, password_protected, text_cell
+from elicit.workbook.grid import Cell, Sheet, number_cell, password_protected
+from elicit.workbook.rich_text import PLAIN, Font, Position, Run
+
+_ESCAPEMENTS: dict[int, Position] = {1: "superscript", 2: "subscript"}
 
 
 def read(data: bytes, file: str) -> list[Sheet]:
@@ -15,12 +18,23 @@ def read(data: bytes, file: str) -> list[Sheet]:
         if "encrypted" in str(error):
             raise password_protected(file) from error
         raise
+    fonts = {
+        index: Font(bool(font.struck_out), _ESCAPEMENTS.get(font.escapement, "baseline"))
+        for index, font in enumerate(book.font_list)
+    }
+    font_by_style = {index: fonts.get(style.font_index, PLAIN) for index, style in enumerate(book.xf_list)}
     sheets = []
     for source in book.sheets():
         sheet = Sheet(source.name, {})
         for row in range(source.nrows):
             for column, stored in enumerate(source.row(row), 1):
-                sheet.put(_cell(book, stored, row + 1, column), file)
+                font = font_by_style.get(stored.xf_index, PLAIN)
+                if cell := _cell(book, stored, row + 1, column):
+                    sheet.put(cell, file, font)
+                elif stored.value:
+                    changes = source.rich_text_runlist_map.get((row, column - 1), ())
+                    starts = {0: font} | {offset: fonts.get(index, PLAIN) for offset, index in changes}
+                    sheet.put_text(row + 1, column, _runs(stored.value, starts), file)
         for top, bottom, left, right in source.merged_cells:
             sheet.merge(left + 1, top + 1, right, bottom)
         for (row, column), note in source.cell_note_map.items():
@@ -30,6 +44,7 @@ def read(data: bytes, file: str) -> list[Sheet]:
 
 
 def _cell(book: Any, stored: Any, row: int, column: int) -> Cell | None:
+    """None for text and for an empty cell."""
     import xlrd
 
     if stored.ctype == xlrd.XL_CELL_NUMBER:
@@ -42,4 +57,14 @@ def _cell(book: Any, stored: Any, row: int, column: int) -> Cell | None:
         return Cell(row, column, str(bool(stored.value)).upper(), "boolean")
     if stored.ctype == xlrd.XL_CELL_ERROR:
         return Cell(row, column, xlrd.error_text_from_code.get(stored.value, "#N/A"), "error")
-    return text_cell(row, column, stored.value)
+    return None
+
+
+def _runs(text: str, starts: dict[int, Font]) -> list[Run]:
+    """`starts` has the font from each offset on, counted in UTF-16 units."""
+    units = text.encode("utf-16-le", "surrogatepass")
+    ends = [*list(starts)[1:], len(units) // 2]
+    return [
+        (units[2 * start : 2 * end].decode("utf-16-le", "replace"), font)
+        for (start, font), end in zip(starts.items(), ends, strict=True)
+    ]

@@ -11,8 +11,9 @@ from elicit.analyses.scenarios.columns import COLUMNS, INPUTS, column_meant, col
 from elicit.csv_sheets import COMMENT, HEADER_WITHIN_LINES
 from elicit.files import InputFiles
 from elicit.problems import InputError, Location, Problems, Unreadable
+from elicit.workbook.format_warnings import warn_of_lost_formats, warn_of_struck
 from elicit.workbook.formats import read_sheets
-from elicit.workbook.grid import MAX_COLUMNS, address
+from elicit.workbook.grid import MAX_COLUMNS, Sheet, address
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 50_000
@@ -132,12 +133,26 @@ def _workbook_rows(content: bytes, file: str, problems: Problems) -> tuple[str, 
             for line, cells in sorted(sheet.rows.items())
         )
         if table := list(_header_and_data(numbered_rows)):
+            if not tables:
+                _read_formats(sheet, table, file, problems)
             tables[sheet.name] = table
     first, *others = tables or [""]
     for name in others:
         message = f'This sheet is not read: the scenarios are taken from "{first}".'
         problems.warn(Location(file, name), message, "Put all of them on one sheet.")
     return first, tables.get(first, [])
+
+
+def _read_formats(sheet: Sheet, table: list[NumberedRow], file: str, problems: Problems) -> None:
+    """In the columns that are read: warns of what is struck through, and calculates formulas stored as text."""
+    columns = {column for column, header in enumerate(table[0][1], 1) if column_named(header)}
+    warn_of_lost_formats(sheet, file, problems)
+    for line, texts in table:
+        cells = [cell for column, cell in sheet.rows[line].items() if column in columns]
+        if sheet.struck:
+            warn_of_struck(sheet, cells, file, problems)
+        for cell in cells:
+            texts[cell.column - 1] = (cell.calculated or cell).text
 
 
 def _csv_rows(text: str, file: str, problems: Problems) -> list[NumberedRow]:

@@ -43,7 +43,9 @@ class Formulas:
         formulas = [_number(self._cell(name, row)) for name in self.answers]
         if check := self.form.weights:
             weight = self._cell("Weight", row)
-            formulas += [f'=IF(ISNUMBER({weight}),{weight},IFERROR(VALUE({weight}&""),""))', self._share(check, row)]
+            # VALUE takes 1/3 for a date.
+            typed = f'IF(ISNUMBER(FIND("/",{weight})),"",VALUE({weight}&""))'
+            formulas += [f'=IF(ISNUMBER({weight}),{weight},IFERROR({typed},""))', self._share(check, row)]
         return formulas
 
     def _share(self, check: WeightCheck, row: int) -> str:
@@ -68,9 +70,10 @@ class Formulas:
             if check.rule == "at most":
                 wrong = f'AND({self._cell(check.group, row)}<>"",{total}>1.011)'
             stated = f"ISNUMBER({self._cell('Weight value', row)})"
-            misfit = f'IF(AND({stated},{wrong}),"Weights add up to "&ROUND({total},3)&".","")'
-            # Among percentages the reader refuses a bare 1.
-            weight = self._cell("Weight", row)
-            is_one = f'{weight}&""="1",LEFT(CELL("format",{weight}))<>"P"'
+            is_unread = f'({self._all("Weight")}<>"")*ISTEXT({self._all("Weight value")})'  # such as =1/3
+            all_read = f"SUMPRODUCT({self._same(check.group, row)}*{is_unread})=0"
+            misfit = f'IF(AND({stated},{all_read},{wrong}),"Weights add up to "&ROUND({total},3)&".","")'
+            # Among percentages the reader refuses a bare 1. The cell is formatted as text, so 100% stays as typed.
+            is_one = f'{self._cell("Weight", row)}&""="1"'
             parts.append(f'IF(AND({is_one},MAX({self._all("Weight value")})>=2),"Type 1% or 100%.",{misfit})')
         return "=" + "&".join(parts) if parts else ""

@@ -43,7 +43,7 @@ class Form:
 
 
 def _share(name: str, question: str, hint: str) -> Column:
-    return Column(name, question, 13, f"{hint} Type 0 to 1, or a percentage.", limits=(0, 100), is_text=False)
+    return Column(name, question, 13, f"{hint} Type 0 to 1, or a percentage.", limits=(0, 100))
 
 
 ZONE = Column(

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.lookup import argument_names
@@ -191,6 +191,9 @@ class _Writer:
         elif column.limits:
             low, high = column.limits
             rule = {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
+            if column.is_text:  # a rule for decimals would refuse all text
+                number = f"VALUE({xl_rowcol_to_cell(*cells[:2])})"
+                rule = {"validate": "custom", "value": f"=IFERROR(AND({number}>={low},{number}<={high}),TRUE)"}
             rule["error_message"] = column.hint
         if column.hint or len(rule) > 1:
             sheet.data_validation(*cells, rule | ({"input_message": column.hint} if column.hint else {}))

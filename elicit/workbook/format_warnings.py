@@ -1,0 +1,35 @@
+"""Warns where the look of a cell leaves its meaning in doubt."""
+
+from collections.abc import Iterable
+
+from elicit.problems import Location, Problems
+from elicit.workbook.grid import Cell, Sheet
+from elicit.workbook.rich_text import is_all_struck
+from elicit.workbook.values import quoted
+
+
+def warn_of_struck(sheet: Sheet, row: Iterable[Cell], file: str, problems: Problems) -> None:
+    """`row` has the cells of one row that are read. If all are struck through, they get one warning."""
+    cells = sorted(row, key=lambda cell: cell.column)
+    struck = {cell: sheet.struck[cell.row, cell.column] for cell in cells if (cell.row, cell.column) in sheet.struck}
+    if len(struck) == len(cells) > 1 and all(map(is_all_struck, struck.values())):
+        first = max(cells, key=lambda cell: cell.row)  # not one that is merged from above
+        message = "This row is struck through, but it is read and counts like any other."
+        remedy = "Delete the row to withdraw it, or remove the line to keep it."
+        problems.warn(Location(file, sheet.name, first.address), message, remedy)
+        return
+    for cell, runs in struck.items():
+        if is_all_struck(runs):
+            message = f"{quoted(cell.text)} is struck through, but it is read and counts like any other cell."
+            remedy = "Clear the cell to withdraw it, or remove the line to keep it."
+        else:
+            withdrawn = " ".join(text for text, font in runs if font.is_struck)
+            message = f"{quoted(withdrawn)} is struck through and left out, so the cell is read as {quoted(cell.text)}."
+            remedy = "Delete that part to confirm it, or remove the line."
+        problems.warn(Location(file, sheet.name, cell.address), message, remedy)
+
+
+def warn_of_lost_formats(sheet: Sheet, file: str, problems: Problems) -> None:
+    if sheet.has_lost_formats:
+        message = "The file's formats are damaged: a date is read as a count of days, 60% as 0.6, and no line is seen."
+        problems.warn(Location(file, sheet.name), message, "Check the sheet in a spreadsheet program, and save it.")

@@ -1,0 +1,96 @@
+"""The styles of a marked copy. They are added after the workbook's own, which stay as they are."""
+
+from copy import deepcopy
+from xml.etree.ElementTree import Element, tostring
+
+from elicit.workbook.marking.editing import SPREADSHEET_TYPE, EditedPackage, add, children, section
+from elicit.workbook.xlsx_styles import entries, index_in
+
+COLOURS = {"error": "FFF4B6B6", "warning": "FFFFD9A0"}
+_TABLES = (
+    *("fonts", "fills", "borders", "cellStyleXfs", "cellXfs"),
+    *("cellStyles", "dxfs", "tableStyles", "colors", "extLst"),
+)
+
+
+def styles_part(package: EditedPackage) -> str:
+    """Its name. It is added if it is missing."""
+    part, empty = package.main_part(package.workbook, "styles"), f'<styleSheet xmlns="{package.namespace}"/>'
+    if part not in package:
+        package.remove_part(package.workbook, part)
+        return package.add_part(package.workbook, "styles", "xl/styles.xml", f"{SPREADSHEET_TYPE}.styles+xml", empty)[0]
+    return part
+
+
+class Styles:
+    """Each method gives the index of a style, as a cell's attribute `s` holds it."""
+
+    def __init__(self, root: Element) -> None:
+        self._fonts, self._fills, borders, named, self._styles = (
+            section(root, name, before=_TABLES[place:]) for place, name in enumerate(_TABLES[:5])
+        )
+        self._added: dict[bytes, str] = {}
+        if not len(self._fonts):
+            self._font(is_bold=False)
+        for reserved in ("none", "gray125")[len(self._fills) :]:
+            add(add(self._fills, "fill"), "patternFill", patternType=reserved)
+        for table, entry in ((borders, "border"), (named, "xf"), (self._styles, "xf")):
+            if not len(table):
+                add(table, entry)
+                table.set("count", "1")
+
+    def marked(self, cell: Element, severity: str) -> str:
+        """A solid fill does not show its background colour, which therefore keeps the cell's own for `unmarked`."""
+        style = self._style_of(cell)
+        return self._filled(style, {"rgb": COLOURS[severity]}, self._colour(style, "fgColor"))
+
+    def unmarked(self, cell: Element) -> str:
+        style = self._style_of(cell)
+        if self._colour(style, "fgColor").get("rgb") not in COLOURS.values():
+            return cell.get("s", "0")
+        kept = self._colour(style, "bgColor")
+        is_colour = "theme" in kept or kept.get("rgb", "").startswith("FF")
+        return self._filled(style, kept if is_colour else {}, {})
+
+    def of_list(self, is_bold: bool = False, severity: str = "") -> str:
+        style = add(self._styles, "xf", numFmtId="0", fontId=self._font(is_bold), borderId="0", xfId="0")
+        style.attrib |= {"applyFont": "1", "applyAlignment": "1"}
+        add(style, "alignment", vertical="top", wrapText="1")
+        self._styles.remove(style)
+        return self._filled(style, {"rgb": COLOURS[severity]} if severity else {}, {})
+
+    def _style_of(self, cell: Element) -> Element:
+        styles, index = entries(self._styles), index_in(cell, "s")
+        return styles[index if 0 <= index < len(styles) else 0]
+
+    def _colour(self, style: Element, layer: str) -> dict[str, str]:
+        fills, index = entries(self._fills), index_in(style, "fillId")
+        patterns = children(fills[index], "patternFill") if 0 <= index < len(fills) else []
+        colours = children(patterns[0], layer) if patterns and patterns[0].get("patternType") == "solid" else []
+        return dict(colours[0].attrib) if colours else {}
+
+    def _font(self, is_bold: bool) -> str:
+        font = add(self._fonts, "font")
+        if is_bold:
+            add(font, "b")
+        add(font, "sz", val="11")
+        add(font, "name", val="Calibri")
+        return self._index_of_last(self._fonts)
+
+    def _filled(self, style: Element, colour: dict[str, str], background: dict[str, str]) -> str:
+        pattern = add(add(self._fills, "fill"), "patternFill", patternType="solid" if colour else "none")
+        for layer, attributes in (("fgColor", colour), ("bgColor", background)):
+            if attributes:
+                add(pattern, layer).attrib = attributes
+        filled = deepcopy(style)
+        filled.attrib |= {"fillId": self._index_of_last(self._fills), "applyFill": "1"}
+        self._styles.append(filled)
+        return self._index_of_last(self._styles)
+
+    def _index_of_last(self, table: Element) -> str:
+        """An entry that repeats one of ours is dropped for it."""
+        index = self._added.setdefault(tostring(table[-1]), str(len(table) - 1))
+        if int(index) < len(table) - 1:
+            del table[-1]
+        table.set("count", str(len(table)))
+        return index
