@@ -37,9 +37,9 @@ class GutenbergRichter:
 
     def bins(self) -> tuple[Floats, Floats]:
         """Both ends are rounded to whole bins, and each bin's earthquakes are at its centre."""
-        first, last = round(self.minimum / self.width), round(self.maximum / self.width)
-        edges = self.width * (np.arange(first, last + 1) if last > first else first + np.array([-0.5, 0.5]))
-        return (edges[:-1] + edges[1:]) / 2, -np.diff(10 ** (self.a - self.b * edges))
+        centres = _centres(self.minimum, self.maximum, self.width)
+        lower, upper = centres - self.width / 2, centres + self.width / 2
+        return centres, 10 ** (self.a - self.b * lower) - 10 ** (self.a - self.b * upper)
 
     @property
     def is_sound(self) -> bool:
@@ -60,6 +60,17 @@ class GutenbergRichter:
 
 
 Frequencies = Listed | GutenbergRichter
+
+
+def _centres(minimum: float, maximum: float, width: float) -> Floats:
+    """OpenQuake's bins: a half rounds up, and ends that round alike give one bin there.
+
+    The centres come from repeated addition, whose last digit decides a bin that is centred on a limit.
+    """
+    first, last = (math.floor(end / width + 0.5) for end in (minimum, maximum))
+    if last <= first:
+        return np.array([first * width])
+    return np.cumsum([first * width + width / 2, *[width] * (last - first - 1)])
 
 
 def read_frequencies(element: Element, width: float | None, points: int = 1) -> tuple[Frequencies, ...]:
@@ -105,16 +116,24 @@ def _characteristic(element: Element) -> Listed:
     element.only("", "minMag bValue binWidth characteristicMag characteristicRate totalMomentRate")
     minimum, middle = element.number(*SIZES, "minMag"), element.number(1, 10.5, "characteristicMag")
     b, width = element.number(*B_VALUES, "bValue"), element.number(WIDTHS[0], 0.5, "binWidth")
-    if "characteristicRate" not in element.attributes:
-        raise element.fault("A totalMomentRate cannot be carried over.", "Give its characteristicRate instead.")
-    density = 2 * element.number(*RATES, "characteristicRate")
-    magnitudes, rates, size = [], [], (round(minimum / width) + 0.5) * width
-    while size <= middle + 0.25:  # by repeated addition, whose rounding decides a bin that is centred on an edge
-        slope = 10 ** (-b * (size - middle + 1.25)) * 2 * math.sinh(math.log(10) * b * width / 2) / (math.log(10) * b)
-        magnitudes.append(size)
-        rates.append(density * (slope if size <= middle - 0.25 else width))
-        size += width
-    return _listed(element, magnitudes, rates)
+    if middle + 0.25 < minimum:
+        raise element.fault(f"The greatest magnitude, {middle + 0.25:g}, is below the least.")
+    density = _box_density(element, b, middle + 0.25)
+    centres, beta = _centres(minimum, middle + 0.25, width), math.log(10) * b
+    exponential = 10 ** (-b * (centres - middle + 1.25)) * 2 * math.sinh(beta * width / 2) / beta
+    rates = density * np.where(centres < middle - 0.25, exponential, width)
+    return _listed(element, centres.tolist(), rates.tolist())
+
+
+def _box_density(element: Element, b: float, maximum: float) -> float:
+    """Earthquakes a year in a unit of magnitude. As in OpenQuake, a moment rate comes before a rate of earthquakes."""
+    if "totalMomentRate" not in element.attributes or (b >= 1.5 and "characteristicRate" in element.attributes):
+        return 2 * element.number(*RATES, "characteristicRate")
+    if b >= 1.5:
+        raise element.fault("A totalMomentRate needs a bValue below 1.5.", "Give its characteristicRate instead.")
+    greatest_moment_nm, start_of_box = 10 ** (1.5 * maximum + 9.05), 10**-0.75
+    in_box, below_box = (1 - start_of_box) / 1.5, 10**-b * start_of_box / (1.5 - b)
+    return element.number(0, 1e30, "totalMomentRate") * math.log(10) / (greatest_moment_nm * (in_box + below_box))
 
 
 def _multiple(element: Element, width: float | None, points: int) -> tuple[Frequencies, ...]:

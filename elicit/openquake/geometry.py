@@ -15,8 +15,9 @@ from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.source import Source
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
+from elicit.hazard.sources.uneven_floating import UnevenFloating
 from elicit.hazard.sources.whole_rupture import WholeRupture
-from elicit.openquake.scalings import scaling_of
+from elicit.openquake.scalings import POINT, scaling_of
 from elicit.openquake.source_model import Geometry, SourceEntry
 from elicit.panel.outlines import as_area
 from elicit.problems import InputError, Unreadable
@@ -69,7 +70,11 @@ def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
     if len(surfaces) > 1:
         return traces, WholeRupture(tuple(surfaces))
     scaling = scaling_of(entry.scaling, rake_deg, entry.aspect) if entry.scaling else None
-    return traces, Faults((Fault(surfaces[0], scaling, as_openquake=True),))
+    uneven = None
+    if entry.kind == "complexFaultSource" and entry.scaling != POINT:
+        floating = UnevenFloating(surfaces[0], entry.geometry.mesh_km)
+        uneven = None if floating.is_even else floating
+    return traces, Faults((Fault(surfaces[0], scaling, as_openquake=True, uneven=uneven),))
 
 
 def _surfaces(geometry: Geometry) -> list[Surface]:

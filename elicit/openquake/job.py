@@ -41,7 +41,7 @@ WITHOUT_EFFECT = (
 )
 KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
 OFF = ("", "0", "0.0", "false", "none")
-FLAGS = dict.fromkeys(OFF, False) | {"true": True, "1": True}
+FLAGS = dict.fromkeys((*OFF, "no", "off"), False) | dict.fromkeys(("true", "1", "1.0", "yes", "on"), True)
 Value = TypeVar("Value")
 
 
@@ -80,11 +80,15 @@ class Job:
         """False if it is absent."""
         return key in self.values and self.read(key, lambda text: FLAGS[text.casefold()], "true, or false.")
 
+    def is_on(self, key: str) -> bool:
+        """As `flag`, but a word that is neither true nor false counts as false."""
+        return FLAGS.get(self.values.get(key, "").casefold(), False)
+
     def path(self, key: str) -> str:
         return beside(self.file, self.read(key, str, "the name of a file."), self.where(key))
 
     def by_region(self, key: str, low: float, high: float) -> dict[str, float]:
-        """One number is the "default"."""
+        """One number is the "default". A list of magnitudes and values must have one value throughout."""
 
         def parse(text: str) -> dict[str, float]:
             stated = literal(text)
@@ -99,6 +103,28 @@ class Job:
             return found or {"default": bounded("nan", low, high)}
 
         return self.read(key, parse, f'a number from {low:g} to {high:g}, or {{"region": number, "default": number}}.')
+
+    def magnitude_spans(self, key: str) -> dict[str, tuple[float, float]]:
+        """For a key that `by_region` has read: the range of magnitude in each list. A number has no limits."""
+
+        def span(value: Any) -> tuple[float, float]:
+            magnitudes = [float(pair[0]) for pair in value] if isinstance(value, list) else [0, math.inf]
+            return min(magnitudes), max(magnitudes)
+
+        def parse(text: str) -> dict[str, tuple[float, float]]:
+            stated = literal(text)
+            by_region = stated if isinstance(stated, dict) else {"default": stated}
+            return {region: span(value) for region, value in by_region.items()}
+
+        return self.read(key, parse, "[(magnitude, km), (magnitude, km)]")
+
+
+def positive_or_zero(text: str) -> float:
+    """For a number of OpenQuake's numerics, whose faults need not stop us."""
+    try:
+        return bounded(text, 0, 1e9)
+    except ValueError:
+        return 0.0
 
 
 def bounded(value: Any, low: float, high: float) -> float:

@@ -5,6 +5,7 @@ branch of that zone's recurrence. Their weights come from the few branch sets th
 needs the whole tree.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from elicit.arrays import Floats
 from elicit.files import InputFiles
 from elicit.openquake.geometry import shares_by_rake
 from elicit.openquake.ground_motion import ANY_REGION, model_branches
-from elicit.openquake.job import Job, beside, read_job
+from elicit.openquake.job import Job, beside, positive_or_zero, read_job
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, read_branch_sets, with_ancestors
 from elicit.openquake.nrml import Element, read_nrml
 from elicit.openquake.source_model import SourceEntry, read_sources
@@ -52,6 +53,7 @@ class JobModel:
             self.ground_motion = model_branches(job, files)
             self._minimum = job.by_region("minimum_magnitude", 0, 11) if "minimum_magnitude" in job.values else {}
             self.distances_km = job.by_region("maximum_distance", 1e-3, 5000)
+            self._spans = job.magnitude_spans("maximum_distance")
         except InputError as error:
             found.extend(error.problems)
         found.raise_errors()
@@ -73,12 +75,20 @@ class JobModel:
                     found.error(job.where(key), f'There is nothing here for the region "{region}".', "Add it.")
         if not found.errors and not 0 < len(self.drafts) <= MOST_ZONES:
             message = f"The sources with earthquakes make {len(self.drafts):,} zones, and we take 1 to {MOST_ZONES:,}."
-            remedy = f"Check the job's minimum_magnitude, and the study's minimum of Mw {least_size:g}."
+            remedy = (
+                f"Check the job's minimum_magnitude and maximum_distance, and the study's minimum of Mw {least_size:g}."
+            )
             found.error(
                 Location(name), message, "Join points that are alike in a multiPointSource." if self.drafts else remedy
             )
         found.raise_errors()
         problems.extend(found)
+
+    def magnitude_range(self, region: str) -> tuple[float, float]:
+        """With no default, a region that minimum_magnitude does not name takes the least that it states."""
+        minimum = self._minimum.get(region, self._minimum.get("default", min(self._minimum.values(), default=0.0)))
+        first, last = self._spans.get(region, self._spans.get("default", (0, math.inf)))
+        return max(minimum, first), last
 
     def _add(self, holders: Mapping[tuple[int, int], SourceEntry]) -> None:
         first = next(iter(holders.values()))
@@ -113,11 +123,11 @@ class JobModel:
 
     def _parts(self, entry: SourceEntry) -> Iterator[tuple[Shape, Table]]:
         """One for each rake, and each group of points whose magnitudes are distributed alike."""
-        stated = self._minimum.get(entry.region, self._minimum.get("default", 0.0))
+        least, greatest = self.magnitude_range(entry.region)
         groups: dict[bytes, list[tuple[int, Floats, Floats]]] = defaultdict(list)
         for point, own in enumerate(entry.frequencies):
             sizes, rates = own.bins()
-            kept = (sizes >= stated - 1e-9) & (rates > 0)
+            kept = (least <= sizes) & (sizes <= greatest) & (rates > 0)  # to the last digit, as in OpenQuake
             self.is_cut |= bool((sizes[kept] < self._least_size - 1e-9).any())
             if (kept := kept & (sizes >= self._least_size - 1e-9)).any():
                 shape = np.round([sizes[kept], np.log(rates[kept] / rates[kept].sum())], 4) + 0.0
@@ -169,13 +179,15 @@ def _sources(
 ) -> dict[str, dict[tuple[int, int], SourceEntry]]:
     """By id, and then by the set and the branch whose files hold it."""
     width = job.number("width_of_mfd_bin", 1e-4, 5) if "width_of_mfd_bin" in job.values else None
+    mesh_km = positive_or_zero(job.values.get("complex_fault_mesh_spacing", ""))
     read: dict[str, list[SourceEntry]] = {}
     found: dict[str, dict[tuple[int, int], SourceEntry]] = defaultdict(dict)
     for index, own in enumerate(sets):
         for branch, model in enumerate(own.models if own.kind in MODEL_KINDS else ()):
             for name in (beside(model.where.file, name, model.where) for name in model.text.split()):
                 if name not in read:
-                    read[name] = list(read_sources(read_nrml(files, name, model.where, "sourceModel"), width, problems))
+                    entries = read_sources(read_nrml(files, name, model.where, "sourceModel"), width, problems)
+                    read[name] = [replace(e, geometry=replace(e.geometry, mesh_km=mesh_km)) for e in entries]
                 for entry in read[name]:
                     if found[entry.id].setdefault((index, branch), entry) is not entry:
                         problems.error(

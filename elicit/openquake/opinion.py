@@ -15,6 +15,7 @@ from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import Draft, JobModel, Shape
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
 from elicit.openquake.nrml import Element
+from elicit.openquake.quirks import report_quirks
 from elicit.openquake.scalings import POINT
 from elicit.openquake.source_model import SourceEntry
 from elicit.panel.calibration_answers import calibration_answers
@@ -54,6 +55,7 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
         replace(response, ground_motion=rows), zones.values(), study.minimum_size["Mw"], study, problems
     )
     _remark(model, response, study, problems)
+    report_quirks(model, problems)
     calibration = calibration_answers(response.calibration, study, problems)
     tree = _tree(model, drafts, study.seed)
     opinion = Opinion(

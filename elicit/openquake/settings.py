@@ -28,7 +28,7 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
     years = job.number("investigation_time", 1e-3, 1e9)
     poes = sorted({poe for key in ("poes", "poes_disagg") for poe in _shares(job, key)}, reverse=True)
     periods = [-years / math.log1p(-poe) for poe in poes] or USUAL_RETURN_PERIODS
-    by_rates = job.values.get("use_rates", "").casefold() == "true"
+    by_rates = job.is_on("use_rates")
     if by_rates:
         problems.note(
             job.where("use_rates"), "The job averages rates, so compare its mean with our column rate, not poe."

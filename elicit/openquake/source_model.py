@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from elicit.openquake import frequencies, scalings
 from elicit.openquake.frequencies import Frequencies, read_frequencies
+from elicit.openquake.job import positive_or_zero
 from elicit.openquake.nrml import Element
 from elicit.problems import InputError, Location, Problems
 
@@ -32,6 +33,7 @@ class Geometry:
     bottom_km: float = 0.0
     dip_deg: float | None = None  # of a trace
     surfaces: tuple[tuple[Corners, ...], ...] = ()
+    mesh_km: float = 0.0  # OpenQuake's spacing on a complex fault, or 0 if none is stated
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,8 @@ def read_geometry(element: Element) -> Geometry:
     if element.tag == "complexFaultGeometry":
         element.only("faultTopEdge intermediateEdge faultBottomEdge", "spacing")
         edges = [element.one("faultTopEdge"), *element.all("intermediateEdge"), element.one("faultBottomEdge")]
-        return Geometry(surfaces=(tuple(_corners(edge, 3, 2) for edge in edges),))
+        surface = tuple(_corners(edge, 3, 2) for edge in edges)
+        return Geometry(surfaces=(surface,), mesh_km=positive_or_zero(element.attributes.get("spacing", "")))
     is_fault = element.tag == "simpleFaultGeometry"
     element.only(
         f"Polygon Point posList LineString upperSeismoDepth lowerSeismoDepth {'dip' * is_fault}",

@@ -89,6 +89,7 @@ CHANGES: dict[str, Change] = {
     "setAspectRatioAbsolute": lambda source, model: replace(source, aspect=model.number(0.01, 1000)),
     "dummy": lambda source, model: source,
 }
+RECURRENCE_KINDS = [kind for kind in CHANGES if "GR" in kind or kind in ("abMaxMagAbsolute", "incrementalMFDAbsolute")]
 SOURCE_TYPES = ("area", "point", "multiPoint", "simpleFault", "complexFault", "characteristicFault")
 
 

@@ -16,6 +16,7 @@ from elicit.hazard.sources import strike_distances
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.source import Query
 from elicit.hazard.sources.surfaces import Surface
+from elicit.hazard.sources.uneven_floating import Patches
 from elicit.hazard.sources.windows import at_fraction, window_mean, window_minimum
 
 EdgeRule = Literal["inside", "shifted", "overhang"]
@@ -151,22 +152,27 @@ class FaultRuptures(Ruptures):
 
     def _places_along(self, length_km: Floats, margin_km: Floats) -> Floats:
         """Those at which either end of the rupture, or its focus if that matters, is at a place of the mesh."""
+        return _between_margins(self._at_mesh_km(length_km), margin_km, self._surface.length_km)
+
+    def _at_mesh_km(self, length_km: Floats) -> Floats:
         shifts_km = [-length_km / 2, length_km / 2]
         if self._mesh.query.metric in ("Repi", "Rhypo"):
             shifts_km.append(0 * length_km)
-        places_km = np.hstack([self._mesh.along_km + shift_km for shift_km in shifts_km])
-        return _between_margins(places_km, margin_km, self._surface.length_km)
+        return np.hstack([self._mesh.along_km + shift_km for shift_km in shifts_km])
 
     def _places_down(self, width_km: Floats, margin_km: Floats) -> Floats:
         """Even ones, and a pair on either side of each jump in the motion."""
+        even_km = margin_km + (self._surface.width_km - 2 * margin_km) * self._mesh.down_shares
+        places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
+        return _between_margins(places_km, margin_km, self._surface.width_km)
+
+    def _beside_jumps_km(self, width_km: Floats) -> list[Floats]:
         surface, depths_km = self._surface, self._surface.depths_km
-        places_km = [margin_km + (surface.width_km - 2 * margin_km) * self._mesh.down_shares]
         jumps_km = [upper_km + width_km / 2 for upper_km in self._mesh.hanging_wall_edge_km]
         for depth_km in self._mesh.query.jumps_at_depths_km:
             if depths_km[0] < depth_km < depths_km[-1]:
                 jumps_km.append(np.full_like(width_km, np.interp(depth_km, depths_km, surface.down_km)))
-        places_km += [jump_km + np.array([-BESIDE_JUMP_KM, BESIDE_JUMP_KM]) for jump_km in jumps_km]
-        return _between_margins(np.hstack(places_km), margin_km, surface.width_km)
+        return [jump_km + np.array([-BESIDE_JUMP_KM, BESIDE_JUMP_KM]) for jump_km in jumps_km]
 
     def cell_shares(self, peak_depth_km: float | None) -> Floats:
         """[rupture, cell]. With a peak, the density of focal depths is a triangle from the top to the bottom."""
@@ -270,6 +276,34 @@ class FaultRuptures(Ruptures):
             return width_km
         local_km = np.interp(self._along_km, self._surface.along_km, self._surface.widths_km)
         return width_km * local_km[:, None] / self._surface.width_km
+
+
+class PatchRuptures(FaultRuptures):
+    """Ruptures that each float over a patch of the fault."""
+
+    def __init__(self, mesh: FaultMesh, patches: Patches) -> None:
+        self._patches = patches
+        super().__init__(mesh, (patches.length_km, patches.width_km), "inside", as_openquake=True)
+
+    def _places_along(self, length_km: Floats, margin_km: Floats) -> Floats:
+        patches = self._patches
+        first_km, last_km = (km[:, None] + margin_km for km in (patches.first_start_km, patches.last_start_km))
+        return _within(self._at_mesh_km(length_km), first_km, last_km, self._surface.length_km - margin_km)
+
+    def _places_down(self, width_km: Floats, margin_km: Floats) -> Floats:
+        patches = self._patches
+        first_km, last_km = (km[:, None] + margin_km for km in (patches.first_upper_km, patches.last_upper_km))
+        steps = len(self._mesh.down_shares) * (last_km - first_km).max() / self._surface.width_km
+        even_km = first_km + (last_km - first_km) * np.linspace(0, 1, math.ceil(steps) + 2)
+        places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
+        return _within(places_km, first_km, last_km, self._surface.width_km - margin_km)
+
+
+def _within(places_km: Floats, first_km: Floats, last_km: Floats, most_km: Floats) -> Floats:
+    """Each rupture's first place, those up to its last, and then that one over again. None lies beyond `most_km`."""
+    is_inside = (first_km < places_km) & (places_km < last_km)
+    inside_km = np.sort(np.where(is_inside, places_km, last_km))[:, : is_inside.sum(axis=1).max()]
+    return np.minimum(np.hstack([first_km, inside_km, last_km]), most_km)
 
 
 def _between_margins(places_km: Floats, margin_km: Floats, whole_km: float) -> Floats:

@@ -10,11 +10,12 @@ from elicit.hazard import sphere
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.fault_mesh import EdgeRule as EdgeRule
-from elicit.hazard.sources.fault_mesh import FaultMesh, FaultRuptures
+from elicit.hazard.sources.fault_mesh import FaultMesh, FaultRuptures, PatchRuptures
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Query, Source
 from elicit.hazard.sources.surfaces import Surface, strike
+from elicit.hazard.sources.uneven_floating import Patches, UnevenFloating
 
 CELLS_AT_ONCE = 50_000
 ROWS_FOR_PEAK = 30
@@ -34,10 +35,14 @@ class Fault(Source):
     edges: EdgeRule = "inside"
     peak_depth_km: float | None = None  # of a triangular density of focal depths; None: all are as likely
     as_openquake: bool = False  # whether Rx, Ry0 and dip follow that program's rules, and not GC2 and the stated dip
+    uneven: UnevenFloating | None = None  # a rule that replaces `edges`, for a relation of area with no scatter
 
     def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
         surface, overhangs = self.surface, self.edges == "overhang"
         if surface.beyond_km(site) - (surface.length_km + surface.width_km if overhangs else 0) > query.grid.max_km:
+            return
+        if self.uneven and self.scaling:
+            yield from _in_patches(self.uneven, self.scaling, FaultMesh(surface, site, query, 0.0, 0))
             return
         if self.scaling is None:
             lengths_km, widths_km = np.array([surface.length_km]), np.array([surface.width_km])
@@ -57,6 +62,23 @@ class Fault(Source):
                 ruptures.cell_shares(self.peak_depth_km),
                 may_pass_limit=mesh.may_pass_limit,
             )
+
+
+def _in_patches(floating: UnevenFloating, scaling: Scaling, mesh: FaultMesh) -> Iterator[RuptureSet]:
+    if mesh.nearest_km > mesh.query.grid.max_km:
+        return
+    lengths_km, widths_km = scaling.dimensions_km(np.array(mesh.query.sizes), math.inf, math.inf)
+    of_sizes = [floating.patches(area_km2, scaling.aspect or 1) for area_km2 in lengths_km * widths_km]
+    size = np.repeat(np.arange(len(of_sizes)), [len(patches.share) for patches in of_sizes])
+    table = np.hstack(of_sizes)
+    # Patches that lie together need about as many places, so they share a set.
+    order = np.argsort(Patches(*table).first_start_km, kind="stable")
+    cells = len(mesh.along_km) * len(mesh.down_shares) * len(order)
+    for group in np.array_split(order, min(1 + cells // CELLS_AT_ONCE, len(order))):
+        patches = Patches(*table[:, group])
+        ruptures = PatchRuptures(mesh, patches)
+        by_size = np.where(size[group] == np.arange(len(of_sizes))[:, None], patches.share, 0)
+        yield RuptureSet(ruptures, by_size, ruptures.cell_shares(None), may_pass_limit=mesh.may_pass_limit)
 
 
 @dataclass(frozen=True)

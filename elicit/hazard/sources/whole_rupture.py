@@ -25,8 +25,16 @@ class WholeRupture(Source):
         yield RuptureSet(_OneRupture(self.surfaces, site), np.ones((1, 1)), np.ones((1, 1)))
 
 
+def _distance_km(surface: Surface, site: Site, *, flat: bool) -> float:
+    along_km = np.linspace(0, surface.length_km, math.ceil(surface.length_km / STEP_KM) + 1)
+    return float(surface.nearest_km(surface.sections(site, along_km, flat=flat), 0.0, surface.width_km).min())
+
+
 class _OneRupture(Ruptures):
-    """Its Ztor, dip and width are means over its area. Its focus is the middle of the most central surface."""
+    """Its Ztor, dip and width are means over its area.
+
+    Its focus is the middle of the surface nearest the centre of its bounds on the map, as in OpenQuake.
+    """
 
     shape = (1, 1, 1)
 
@@ -35,12 +43,7 @@ class _OneRupture(Ruptures):
         self._areas_km2 = [surface.area_km2 for surface in surfaces]
 
     def _least_km(self, *, flat: bool) -> Floats:
-        def to(surface: Surface) -> float:
-            along_km = np.linspace(0, surface.length_km, math.ceil(surface.length_km / STEP_KM) + 1)
-            sections = surface.sections(self._site, along_km, flat=flat)
-            return float(surface.nearest_km(sections, 0.0, surface.width_km).min())
-
-        return np.full(self.shape, min(map(to, self._surfaces)))
+        return np.full(self.shape, min(_distance_km(surface, self._site, flat=flat) for surface in self._surfaces))
 
     def _mean(self, values: Sequence[float]) -> Floats:
         return np.full(self.shape, np.average(values, weights=self._areas_km2))
@@ -68,10 +71,11 @@ class _OneRupture(Ruptures):
 
     @cached_property
     def _focus(self) -> Floats:
-        sections = [s.sections(self._site, np.array([s.length_km / 2]), flat=False)[0] for s in self._surfaces]
-        middles = np.array([section.mean(axis=0) for section in sections])
-        centre = np.average(middles, axis=0, weights=self._areas_km2)
-        return middles[np.linalg.norm(middles - centre, axis=1).argmin()]
+        lon, lat, _ = np.vstack([surface.corners.reshape(-1, 3) for surface in self._surfaces]).T
+        lon = np.unwrap(lon, period=360)
+        centre = Site("", (lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2)
+        central = min(self._surfaces, key=lambda surface: _distance_km(surface, centre, flat=False))
+        return central.sections(self._site, np.array([central.length_km / 2]), flat=False)[0].mean(axis=0)
 
     @property
     def repi_km(self) -> Floats:
