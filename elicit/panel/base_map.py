@@ -1,32 +1,30 @@
 """The base map: a GeoJSON file of named outlines that experts may use for their zones."""
 
-import json
+import math
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import shapely
-from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from elicit.files import InputFiles
-from elicit.panel.outlines import checked_degrees
+from elicit.panel.fault_traces import JOINT_KM, STEP_OVER_KM, join_parts
+from elicit.panel.gis_files import feature_geometry, read_features
+from elicit.panel.outlines import as_area, as_lines, checked_degrees
+from elicit.panel.stray_corners import check_corners
 from elicit.problems import InputError, Location, Problems, Unreadable
 
-MAX_BYTES = 50_000_000
 NAMING_PROPERTIES = ("zone", "name", "id")
-# WGS 84 and the datums that agree with it to metres: NAD83, ETRS89, GDA94, GDA2020, NZGD2000, JGD2011, SIRGAS 2000.
-_GEOGRAPHIC = re.compile(r"(?:CRS:?8[34]h?|\b(?:4326|4979|4269|4258|4283|7844|4167|6668|4674))$", re.IGNORECASE)
-_EXPORT = "Export the map as GeoJSON in longitude and latitude (EPSG:4326)."
 
 
 class BaseMap:
     """Features by name. A geometry is read when it is asked for, so a fault in an unused one does no harm.
 
-    `names` has, for each feature, the first of its names that finds it and no other.
+    `names` has, for each feature, the first of its names that finds it alone, or the whole of which it is a piece.
     """
 
     def __init__(self, file: str, features: Sequence[Mapping[str, Any]]) -> None:
@@ -40,42 +38,77 @@ class BaseMap:
         self._holders: dict[str, list[int]] = {}
         for (_, key), indices in sorted(holders.items()):
             self._holders.setdefault(key, indices)
+        self._wholes = {
+            key: whole
+            for key, indices in self._holders.items()
+            if len(indices) > 1 and (whole := _whole([features[index] for index in indices]))
+        }
         self._unique = [
-            next((label for label in own.values() if self._holders[name_key(label)] == [index]), None)
+            next((label for label in own.values() if self._finds(name_key(label), index)), None)
             for index, own in enumerate(labels)
         ]
-        self.names = tuple(name for name in self._unique if name)
+        self.names = tuple({name_key(name): name for name in self._unique if name}.values())
+
+    def _finds(self, key: str, index: int) -> bool:
+        return self._holders[key] == [index] or (key in self._wholes and index in self._holders[key])
 
     def find(self, name: str | float) -> BaseGeometry | None:
         """The outline of that name, whatever its case and spacing. A `zone` outranks a `name`, and that an `id`."""
-        indices = self._holders.get(name_key(str(name)))
+        key = name_key(str(name))
+        indices = self._holders.get(key)
         if indices is None:
             return None
+        if key in self._wholes:
+            return self._wholes[key]
         if len(indices) > 1:
             others = ", ".join(f'"{self._unique[index]}"' for index in indices[:12] if self._unique[index])
             raise Unreadable(
-                f'"{name}" is ambiguous: {len(indices)} features of {self.file} have that name.',
-                f"Name the one that you mean: {others}." if others else "Give each feature a name of its own.",
+                f'"{name}" is ambiguous: {len(indices)} features of {self.file} have that name, '
+                "and they do not join into one trace or one area.",
+                (f"Name the one that you mean: {others}." if others else "Give each source a name of its own.")
+                + " If they are one source, merge them into one feature.",
             )
         try:
-            return checked_degrees(_geometry(self._features[indices[0]].get("geometry")))
+            return feature_geometry(self._features[indices[0]])
         except Unreadable as error:
             raise Unreadable(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
 
+    def properties(self, name: str) -> list[Mapping[str, Any]]:
+        """Those of the feature of that name, or of each of its pieces. An unknown or ambiguous name has none."""
+        indices = self._holders.get(name_key(name), [])
+        if len(indices) > 1 and name_key(name) not in self._wholes:
+            return []
+        stated = (self._features[index].get("properties") for index in indices)
+        return [properties if isinstance(properties, dict) else {} for properties in stated]
+
     def region(self, name: str) -> str:
         """The property `region` of the feature of that name, or else empty text."""
-        indices = self._holders.get(name_key(name), [])
-        properties = self._features[indices[0]].get("properties") if len(indices) == 1 else None
-        for key, value in properties.items() if isinstance(properties, dict) else ():
+        for key, value in (item for properties in self.properties(name) for item in properties.items()):
             if key.strip().casefold() == "region" and type(value) in (str, int):
                 return " ".join(str(value).split())
         return ""
 
 
+def _whole(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
+    """The one trace that the features make end to end, or the one area that they make side by side, if they do."""
+    with suppress(Unreadable):
+        pieces = [feature_geometry(feature) for feature in features]
+        if len(set(shapely.get_dimensions(pieces))) > 1:
+            return None
+        together = checked_degrees(shapely.GeometryCollection(pieces))
+        if together.area:
+            area = as_area(together)
+            return area if area.geom_type == "Polygon" and math.isclose(area.area, together.area) else None
+        lines = as_lines(together)
+        if any(shapely.get_num_geometries(join_parts(lines, km).lines) == 1 for km in (JOINT_KM, STEP_OVER_KM)):
+            return lines
+    return None
+
+
 def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> BaseMap | None:
     """Read the map, or add its errors to `problems` and return None."""
     try:
-        features = _features(files.read_text(name, cited_at, MAX_BYTES, problems), name)
+        features = read_features(files, name, cited_at, problems)
     except InputError as error:
         problems.extend(error.problems)
         return None
@@ -87,44 +120,23 @@ def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Pr
     if unnamed:
         where = Location(name, cell=f"feature {unnamed[0]}")
         problems.warn(where, f"{len(unnamed)} of the {len(features)} features cannot be used: no name.", remedy)
+    for position, feature in enumerate(features, start=1):
+        with suppress(Unreadable):  # reported if the feature is used
+            if label := next(iter(_labels(feature).values()), ""):
+                where = Location(name, cell=f"feature {position}")
+                check_corners(feature_geometry(feature), f'feature "{label}"', where, problems)
     return BaseMap(name, features)
 
 
 def read_outlines(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> tuple[BaseGeometry, ...]:
     """Every feature, named or not. Raises InputError."""
     found = []
-    for position, feature in enumerate(_features(files.read_text(name, cited_at, MAX_BYTES, problems), name), start=1):
+    for position, feature in enumerate(read_features(files, name, cited_at, problems), start=1):
         try:
-            found.append(checked_degrees(_geometry(feature.get("geometry"))))
+            found.append(feature_geometry(feature))
         except Unreadable as error:
             raise InputError.at(Location(name, cell=f"feature {position}"), error.message, error.remedy) from None
     return tuple(found)
-
-
-def _features(text: str, name: str) -> list[dict[str, Any]]:
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        where = Location(name, cell=f"line {error.lineno}, column {error.colno}")
-        raise InputError.at(where, f"This is not valid JSON: {error.msg}.", _EXPORT) from None
-    except (RecursionError, ValueError):
-        raise InputError.at(Location(name), "The JSON is nested too deeply or has a huge number.", _EXPORT) from None
-    features = None
-    if isinstance(document, dict):
-        features = [document] if document.get("type") == "Feature" else document.get("features")
-    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
-        raise InputError.at(Location(name), "This is not a GeoJSON collection of features.", _EXPORT)
-    if document.get("crs") and not _GEOGRAPHIC.search(system := _system(document["crs"])):
-        message = f'The coordinate system "{system[:80]}" is projected, or is not known to match WGS 84.'
-        raise InputError.at(Location(name, cell="key crs"), message, _EXPORT)
-    return features
-
-
-def _system(crs: object) -> str:
-    match crs:
-        case {"properties": {"name": system}} | {"properties": {"code": system}}:
-            return str(system).strip()
-    return str(crs)
 
 
 def _labels(feature: Mapping[str, Any]) -> dict[int, str]:
@@ -144,19 +156,3 @@ def name_key(name: str) -> str:
     """The same for names that differ only in case and spacing."""
     compact = "".join(unicodedata.normalize("NFKC", name).casefold().split())
     return re.sub(r"^(-?\d+)\.0+$", r"\1", compact)
-
-
-def _geometry(geojson: Any) -> BaseGeometry:
-    try:
-        with np.errstate(invalid="ignore"):
-            return shape(geojson)
-    except (
-        shapely.errors.ShapelyError,
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        OverflowError,
-        RecursionError,
-    ):
-        raise Unreadable("Its geometry is missing or cannot be read.", _EXPORT) from None

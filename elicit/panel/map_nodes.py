@@ -14,12 +14,15 @@ from elicit.files import InputFiles
 from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sphere import lon_near
 from elicit.panel.base_map import read_outlines
+from elicit.panel.fault_traces import join_parts
+from elicit.panel.gis_files import format_by_suffix
 from elicit.panel.ground_tables import ground_at_nodes
 from elicit.panel.outlines import as_area, as_lines, parse_geometry
 from elicit.panel.site_conditions import CONDITIONS, NOT_GIVEN
 from elicit.panel.site_tables import headers_of, read_site_table
+from elicit.panel.stray_corners import check_corners
 from elicit.panel.study import Study
-from elicit.problems import InputError, Problems, Unreadable
+from elicit.problems import InputError, Location, Problems, Unreadable
 
 MOST_NODES = 2_000_000
 DEFAULT_NODES_ACROSS = 50
@@ -159,14 +162,16 @@ def _grid(bounds: tuple[float, ...], spacing_deg: float, area: BaseGeometry | No
 
 
 def _shape(text: str, study: Study, files: InputFiles, problems: Problems) -> BaseGeometry:
-    if not text.casefold().endswith("json"):
-        return parse_geometry(text)
-    shapes = read_outlines(files, text, study.where("map"), problems)
+    is_file = text.casefold().endswith(("json", ".zip")) or format_by_suffix(text)
+    shapes = read_outlines(files, text, study.where("map"), problems) if is_file else (parse_geometry(text),)
+    for position, shape in enumerate(shapes, start=1):
+        where = Location(text, cell=f"feature {position}") if is_file else study.where("map")
+        check_corners(shape, "the map's outline", where, problems)
     return shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(np.array(shapes, object)))
 
 
 def _line(text: str, study: Study, files: InputFiles, problems: Problems) -> Floats:
-    first, *others = shapely.get_parts(as_lines(_shape(text, study, files, problems)))
+    first, *others = shapely.get_parts(join_parts(as_lines(_shape(text, study, files, problems))).lines)
     if others:
         raise Unreadable("A profile is one line, and this has several.", "Keep one of them.")
     return shapely.get_coordinates(first)

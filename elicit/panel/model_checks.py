@@ -1,6 +1,7 @@
 """Checks that ground-motion models cover a study's measures and ground."""
 
 import math
+from collections.abc import Iterable
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel
@@ -31,6 +32,24 @@ def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, probl
     if (model.component == "vertical") != (study.component == "vertical"):
         message = f"{model.name} gives {model.component} motion, but the study is of {study.component} motion."
         problems.error(row.cell("Model"), message, "Choose another model, or set component in panel.toml.")
+
+
+def check_no_scatter(rows: Iterable[GroundMotionRow], problems: Problems) -> None:
+    """For a workbook's rows, where 0 may have been typed for "none". In an OpenQuake job it has one meaning."""
+    for row in rows:
+        if row.weight == 0 or "median" in row.rationale.casefold():
+            continue
+        for column, value, blank in (
+            ("Sigma", row.sigma, "the model's own sigma"),
+            ("Truncation", row.truncation_sigmas, "no truncation"),
+        ):
+            if value == 0:
+                problems.warn(
+                    row.cell(column),
+                    f"A {column} of 0 lets no motion of {row.model} exceed its median. Without that scatter, the "
+                    "hazard at long return periods is much lower.",
+                    f'For {blank}, leave the cell blank. If 0 is meant, write "median only" under Rationale.',
+                )
 
 
 def check_measures(choice: ModelChoice, where: Location, study: Study, problems: Problems) -> None:

@@ -12,12 +12,15 @@ from elicit.arrays import Floats
 from elicit.problems import Unreadable
 
 MAX_VERTICES = 100_000
+MOST_COLLECTIONS = 100
 _FORMS = 'Write "lon lat; lon lat; …" in decimal degrees, as in "-91 35; -89 35; -89 37", or WKT.'
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 # Two numbers with only a space between them, so that any comma inside one is a decimal comma.
 _COMMA_PAIR = re.compile(r"\(?\s*([-+]?\d+(?:,\d+)?)°?\s+([-+]?\d+(?:,\d+)?)°?\s*\)?")
 _PAIR = re.compile(rf"\(?\s*({_NUMBER})°?(?:\s*,\s*|\s+)({_NUMBER})°?\s*\)?")
-_WKT = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.DOTALL)
+_WKT = re.compile(
+    r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)", re.IGNORECASE | re.DOTALL
+)
 _ROUNDING = 1e-9  # the share of an area that is put down to rounding
 
 
@@ -29,6 +32,8 @@ def parse_geometry(text: str) -> BaseGeometry:
     """
     text = re.sub(r"[^\S\n]", " ", text).replace("−", "-").replace("–", "-").strip()
     wkt = _WKT.fullmatch(text)
+    if wkt and text.upper().count("GEOMETRYCOLLECTION") > MOST_COLLECTIONS:
+        raise Unreadable(f"The WKT has over {MOST_COLLECTIONS} collections.", "Give the polygons or lines alone.")
     _check_count(text.count("," if wkt else ";"))
     if wkt is None:
         return checked_degrees(_parse_pairs(text))
@@ -77,7 +82,21 @@ def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
             + (": it looks as if latitude and longitude are swapped." if swapped else "."),
             "Give degrees, longitude first (within ±360) and then latitude (within ±90).",
         )
-    return shapely.force_2d(geometry)
+    flat = shapely.force_2d(geometry)
+    return _unpacked(flat) if flat.geom_type == "GeometryCollection" else flat
+
+
+def _unpacked(collection: BaseGeometry) -> BaseGeometry:
+    """Its polygons, or else its lines, or else its points. Clipping in a GIS leaves the lesser kinds behind."""
+    parts = shapely.get_parts(collection)
+    while any(part.geom_type.startswith(("Multi", "Geometry")) for part in parts):
+        parts = shapely.get_parts(parts)
+    parts = parts[~shapely.is_empty(parts)]
+    dimensions = shapely.get_dimensions(parts)
+    kept = list(parts[dimensions == dimensions.max()])
+    several = (shapely.MultiPoint, shapely.MultiLineString, MultiPolygon)[dimensions.max()]
+    geometry: BaseGeometry = kept[0] if len(kept) == 1 else several(kept)
+    return geometry
 
 
 def as_area(geometry: BaseGeometry) -> Polygon | MultiPolygon:

@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, TypeVar
 from elicit.hazard import scales
 from elicit.panel.base_map import BaseMap
 from elicit.panel.calibration_answers import calibration_answers
+from elicit.panel.fault_properties import with_fault_properties
 from elicit.panel.great_earthquakes import great_sources
+from elicit.panel.model_checks import check_no_scatter
 from elicit.panel.model_ranges import check_models_of_zones
 from elicit.panel.opinion import Opinion
 from elicit.panel.quantities import CROSS_CHECKS
 from elicit.panel.readings import note_readings
+from elicit.panel.repeated_zones import check_activity_for_all, check_repeated_outlines
 from elicit.panel.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.slips import check_reach
 from elicit.panel.study import Study
@@ -39,6 +42,9 @@ def resolve(
     rows = with_regions(_zone_rows(response, problems), base_map)
     if not rows:
         return None
+    for name, row in rows.items():
+        if base_map and row.geometry is None:
+            rows[name] = with_fault_properties(row, base_map, problems)
     zonation = resolve_zonation(rows, problems)
     recurrence = {
         name: [row for row in found if row.quantity not in CROSS_CHECKS]
@@ -55,6 +61,7 @@ def resolve(
     check_nesting(rows, shapes, zonation, problems)
     check_reach(rows, shapes, study, problems)
     models = model_sets(replace(response, ground_motion=model_rows), believed, study, problems)
+    check_no_scatter(model_rows, problems)
     minimum_size = _minimum_size(response, study, problems)
 
     to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
@@ -82,16 +89,31 @@ def resolve(
         calibration_answers(response.calibration, study, problems),
     )
     check_timing(opinion, study, problems)
+    check_repeated_outlines(opinion, problems)
+    check_activity_for_all(opinion, problems)
     note_readings(opinion, problems)
     return opinion
 
 
 def zone_rankings(response: Response, zones: Mapping[str, ZoneRow], problems: Problems) -> dict[str, RankingRow | None]:
     rankings = _by_zone(response.rankings, zones, problems)
+    _check_rank_scale(response.rankings, problems)
     for name, (first, *others) in rankings.items():
         for row in others:
             problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
     return {name: next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None) for name in zones}
+
+
+def _check_rank_scale(rankings: Iterable[RankingRow], problems: Problems) -> None:
+    for row in rankings:
+        ranks = {"Zonation": row.zonation, "Maximum": row.maximum, "Recurrence": row.recurrence}
+        if column := next((column for column, rank in ranks.items() if 0 < rank < 1), ""):
+            problems.warn(
+                row.cell(column),
+                f'The rank {ranks[column]:g} for "{row.zone}" is read as {ranks[column]:g} out of 10, which is almost '
+                "no confidence, and lowers the expert's weight beside those who rank from 0 to 10.",
+                f"If it is a fraction of 1, give {10 * ranks[column]:g}, and likewise for the other ranks.",
+            )
 
 
 def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:

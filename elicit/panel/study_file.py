@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from elicit.files import InputFiles
 from elicit.panel.analysis_settings import DesignSpectrum, WhatIf
 from elicit.panel.map_settings import MapOptions
+from elicit.panel.printed_levels import check_printed_levels
 from elicit.panel.settings import KeyPath, SettingError
 from elicit.panel.site_conditions import check_depth_units
 from elicit.panel.study import FILE, FORMAT, Study
@@ -77,7 +78,9 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
     absent = Study.model_fields.keys() - settings.keys()
     meant = {match for key in misspelt for match in difflib.get_close_matches(key.casefold()[:100], absent, n=1)}
     places = {key: _locate((key,), lines) for key in Study.model_fields}
-    return study.as_read(settings, places, (faulty - misspelt) | meant)
+    study = study.as_read(settings, places, (faulty - misspelt) | meant)
+    check_printed_levels(study, problems)
+    return study
 
 
 def _parse(document: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:

@@ -9,6 +9,8 @@ from elicit.panel.response import Answer, MaximumRow, RecurrenceRow, ZoneRow
 from elicit.panel.zone_recurrence import warn_inherited
 from elicit.problems import Problems
 
+LONG_HORIZON_YEARS = 1000  # the 1979 method takes the largest earthquake in this time for the upper bound
+
 
 def zone_maximum(
     zone: ZoneRow, own: Sequence[MaximumRow], general: Sequence[MaximumRow], problems: Problems
@@ -42,6 +44,14 @@ def zone_maximum(
             f'Zone "{zone.name}" uses its own maximum for {longest.horizon_years:g} years, '
             'although "all" has one for a longer time.',
             "Give this zone a maximum for the longer time too.",
+        )
+        return longest.answer
+    if _horizon(longest) < LONG_HORIZON_YEARS:
+        problems.warn(
+            longest.cell("Horizon"),
+            f'The maximum of "{longest.zone}" is given for {longest.horizon_years:g} years and no longer. It is used '
+            "for all time, so no larger earthquake ever occurs.",
+            "Give the maximum with no time limit too, in a row whose Horizon is blank.",
         )
     return longest.answer
 

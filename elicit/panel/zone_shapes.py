@@ -7,8 +7,10 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import sphere
 from elicit.panel.base_map import BaseMap
+from elicit.panel.fault_traces import fault_trace
 from elicit.panel.outlines import as_area, as_lines, as_points
 from elicit.panel.response import ZoneRow
+from elicit.panel.stray_corners import check_corners
 from elicit.panel.study import Study
 from elicit.panel.zonation import Zonation
 from elicit.problems import Problems, Unreadable, did_you_mean
@@ -28,7 +30,10 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
             origin = f" in {base_map.file}"
             geometry = base_map.find(row.name)
         if geometry is not None:
-            return {"point": as_points, "fault": as_lines, "plane": as_lines}.get(row.kind, as_area)(geometry)
+            _check_drawing(row, geometry, problems)
+            if row.kind == "fault":
+                return fault_trace(row, as_lines(geometry), problems)
+            return {"point": as_points, "plane": as_lines}.get(row.kind, as_area)(geometry)
     except Unreadable as error:
         problems.error(row.cell("Geometry"), f'Zone "{row.name}"{origin}: {error.message}', error.remedy)
         return None
@@ -45,6 +50,16 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
             'Give its corners as "lon lat; lon lat; …", or set base_map in panel.toml.',
         )
     return None
+
+
+def _check_drawing(row: ZoneRow, geometry: BaseGeometry, problems: Problems) -> None:
+    where = row.cell("Geometry")
+    if "Geometry" in row.typed:  # a map's corners are checked when it is read
+        is_ring = row.kind in ("area", "volume") and geometry.geom_type == "LineString" and len(geometry.coords) > 2
+        check_corners(shapely.Polygon(geometry.coords) if is_ring else geometry, f'zone "{row.name}"', where, problems)
+    elif geometry.geom_type == "LineString" and not geometry.is_closed and "Type" not in row.typed:
+        message = f'The map has an open line for zone "{row.name}". With no Type, it is closed into an area.'
+        problems.warn(where, message, "Give the Type: fault, or area.")
 
 
 def check_nesting(

@@ -15,12 +15,12 @@ from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
+from elicit.panel.fault_traces import SHARPEST_TURN_DEG
 from elicit.panel.response import ZoneRow
 from elicit.problems import InputError, Problems
 
 DEFAULT_DEPTH_KM = 10.0
 DEFAULT_SCALING = "wells-coppersmith-1994"
-SHARPEST_TURN_DEG = 135
 SIZING = ("Scaling", "Scatter", "Scatter limit", "Aspect")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from elicit.panel.opinion import Opinion, Zone
 from elicit.problems import Problems
 from elicit.synthesis.dimensions import Branches
+from elicit.synthesis.source_limits import check_activity, check_fault_size
 from elicit.synthesis.zone_rates import ZoneRates
 
 TAIL_FACTOR = 5.0
@@ -14,12 +15,15 @@ WORLD_RATE = 1469  # a year, of magnitude 5 or more: USGS, Earthquake Facts and 
 
 
 def check_rates(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
-    _check_world(zone, opinion, rates, problems)
+    if _check_world(zone, opinion, rates, problems):
+        check_activity(zone, opinion, rates, problems)
+    check_fault_size(zone, opinion, rates, problems)
     _check_tails(zone, rates, problems)
     _check_counts(zone, rates, problems)
 
 
-def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
+def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> bool:
+    """Whether the zone has no more earthquakes than the Earth."""
     size = opinion.minimum_size
     rate, world = rates.mean_above(size), WORLD_RATE * 10 ** (5 - float(opinion.to_mw(size)))
     if not rate <= world:
@@ -29,6 +33,7 @@ def _check_world(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Probl
             f'Zone "{zone.name}" has {rate:.3g} earthquakes a year from size {size:g} up, more than the whole Earth.',
             "Check its activity, with its Size, Years and unit, and its b.",
         )
+    return rate <= world
 
 
 def _check_tails(zone: Zone, rates: ZoneRates, problems: Problems) -> None:

@@ -8,9 +8,12 @@ from pathlib import Path, PurePosixPath
 
 from elicit.files import InputFiles
 from elicit.panel.base_map import read_base_map
+from elicit.panel.fault_properties import with_fault_properties
+from elicit.panel.gis_files import EXPORT, format_by_suffix
 from elicit.panel.response import Response
 from elicit.panel.study import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
+from elicit.workbook.dropped_answers import check_dropped_answers
 from elicit.workbook.reader import read_response
 
 RESPONSES = "responses"
@@ -61,7 +64,10 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
         )
         problems.note(Location(folders[round]), message)
     for response in responses:
-        _check_succession(response, previous.get(response.expert.casefold()), study, problems)
+        earlier = previous.get(response.expert.casefold())
+        _check_succession(response, earlier, study, problems)
+        if earlier:
+            check_dropped_answers(response, earlier, files.contents[files.names[response.file]], problems)
     _check_experts(responses, study, problems)
     return sorted(responses, key=lambda response: response.expert)
 
@@ -85,6 +91,9 @@ def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Prob
                 problems.warn(
                     Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
                 )
+        elif map_format := format_by_suffix(path.name):
+            remedy = f"{EXPORT} Name it as its workbook, with the ending .geojson."
+            problems.warn(Location(name), f"This is {map_format}, so it is not read.", remedy)
         elif path.is_dir():
             remedy = f"Name the folder of a later round round-2, round-3 and so on, directly in {RESPONSES}."
             problems.warn(Location(name), "This folder is not read.", remedy)
@@ -118,6 +127,8 @@ def _with_own_map(response: Response, name: str, files: InputFiles, problems: Pr
         except Unreadable as error:
             problems.error(row.cell("Zone"), error.message, error.remedy)
             found, row = None, replace(row, faulty=True)
+        if own and found is not None:
+            row = with_fault_properties(row, own, problems)
         zones.append(replace(row, faulty=row.faulty or not own) if found is None else replace(row, geometry=found))
         used.append(found)
     for feature in own.names if own else ():

@@ -1,0 +1,157 @@
+"""Warns of answers that an expert gave in one round and left out of the next, where something else takes over."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from elicit.panel.base_map import name_key
+from elicit.panel.quantities import CROSS_CHECKS
+from elicit.panel.response import ALL_ZONES, MaximumRow, Response, Row
+from elicit.panel.size_laws import ACTIVITY, role
+from elicit.problems import Location, Problems
+from elicit.workbook import schema
+from elicit.workbook.answers import is_answered
+from elicit.workbook.formats import read_sheets
+from elicit.workbook.records import records
+from elicit.workbook.tables import Table, find_tables
+
+_REMEDY = "A round replaces the whole of the last one, so repeat the answer if it still holds."
+_FOR_ALL = 'takes the answer for "all"'
+
+
+def check_dropped_answers(response: Response, previous: Response, workbook: bytes, problems: Problems) -> None:
+    """`workbook` is the file of `response`. A zone that is no longer listed has no answers to miss."""
+    comparison = _Comparison(response, previous, workbook, problems)
+    comparison.rankings()
+    if not response.job:
+        comparison.maxima()
+        comparison.recurrence()
+        comparison.models()
+        comparison.zone_cells()
+        comparison.great_earthquakes()
+
+
+class _Comparison:
+    def __init__(self, response: Response, previous: Response, workbook: bytes, problems: Problems) -> None:
+        self.response, self.previous, self.workbook, self.problems = response, previous, workbook, problems
+        self.zones = {name_key(row.name): row for row in response.zones}
+
+    @cached_property
+    def _tables(self) -> dict[schema.Layout, Table]:
+        """A response does not keep its unanswered rows, so they are looked up in the workbook."""
+        return find_tables(read_sheets(self.workbook, self.response.file), self.response.file, Problems())
+
+    def _blank_row(self, layout: schema.Layout, **cells: str) -> Location | None:
+        for record in records(self._tables.get(layout), Problems()):
+            is_blank = not record.has(*schema.RANKS) if layout is schema.SELF_RANKING else not is_answered(record)
+            if is_blank and all(name_key(record.text(column)) == name_key(text) for column, text in cells.items()):
+                return record.where()
+        return None
+
+    def _warn(self, where: Location | None, earlier: Row, answer: str, effect: str) -> None:
+        sheet, cell = earlier.where.sheet, earlier.where.cell
+        message = f"{answer} was given in the last round ({sheet}, {cell}) and is not given now, so {effect}."
+        self.problems.warn(where or Location(self.response.file, sheet), message, _REMEDY)
+
+    def _is_listed(self, zone: str) -> bool:
+        return name_key(zone) in self.zones
+
+    def maxima(self) -> None:
+        for zone in dict.fromkeys(row.zone for row in self.previous.maxima):
+            earlier = max(_maxima_of(zone, self.previous.maxima), key=_horizon)
+            current = _maxima_of(zone, self.response.maxima)
+            if not earlier.answer or not (self._is_listed(zone) or (zone == ALL_ZONES and current)):
+                continue
+            longest = max(map(_horizon, current), default=0.0)
+            if longest >= _horizon(earlier):
+                continue
+            where = self._blank_row(schema.MAXIMUM, Zone=zone, Horizon=earlier.typed.get("Horizon", ""))
+            if current and where is None:
+                continue  # the horizon was changed
+            if current:
+                effect = f"the one for {longest:g} years is used"
+            else:
+                effect = f"it {_FOR_ALL}" if _maxima_of(ALL_ZONES, self.response.maxima) else "it has none"
+            median = float(earlier.answer.distribution.ppf(0.5))
+            where = where or self._blank_row(schema.MAXIMUM, Zone=zone)
+            self._warn(where, earlier, f'The maximum of "{zone}", about {median:.3g},', effect)
+
+    def recurrence(self) -> None:
+        general = {role(row) for row in self.response.recurrence if row.zone == ALL_ZONES}
+        for earlier in self.previous.recurrence:
+            zone, quantity = earlier.zone, earlier.quantity
+            if not earlier.answer or quantity in CROSS_CHECKS or not (zone == ALL_ZONES or self._is_listed(zone)):
+                continue
+            before = [row for row in self.previous.recurrence if row.zone == zone and role(row) == role(earlier)]
+            now = [
+                r for r in self.response.recurrence if name_key(r.zone) == name_key(zone) and role(r) == role(earlier)
+            ]
+            stated_before, stated_now = ({(r.quantity, r.branch, r.size) for r in rows} for rows in (before, now))
+            if (quantity, earlier.branch, earlier.size) in stated_now or not stated_now < stated_before:
+                continue  # answered again, or in another form
+            where = self._blank_row(schema.RECURRENCE, Zone=zone, Quantity=quantity)
+            if not now and zone != ALL_ZONES and role(earlier) in general:
+                effect = f"it {_FOR_ALL}"
+            elif not now and zone != ALL_ZONES and role(earlier) == ACTIVITY:
+                effect = "only the catalogue can supply its rate"
+            elif where:
+                effect = "it no longer counts"
+            else:
+                continue  # the row was taken out, and nothing steps in
+            self._warn(where, earlier, f'The {quantity} of "{zone}"', effect)
+
+    def rankings(self) -> None:
+        ranked = {name_key(row.zone) for row in self.response.rankings}
+        for earlier in self.previous.rankings:
+            is_needed = bool(self.zones.keys() - ranked) if earlier.zone == ALL_ZONES else self._is_listed(earlier.zone)
+            if is_needed and name_key(earlier.zone) not in ranked:
+                effect = f"it {_FOR_ALL}" if ALL_ZONES in ranked else "it no longer sets the expert's weight"
+                where = self._blank_row(schema.SELF_RANKING, Zone=earlier.zone)
+                self._warn(where, earlier, f'The self-ranking of "{earlier.zone}"', effect)
+
+    def models(self) -> None:
+        before, now = self.previous.ground_motion, self.response.ground_motion
+        if before and not now:
+            self._warn(None, before[0], "A choice of ground-motion models", "the study's own are used, if it has any")
+            return
+        named = {name_key(name) for row in now for name in row.zones}
+        regions = {name_key(row.region) for row in self.response.zones}
+        for earlier in before:
+            for name in earlier.zones:
+                zone = self.zones.get(name_key(name))
+                is_covered = name_key(name) in named or (zone and name_key(zone.region) in named)
+                if not is_covered and (zone or name_key(name) in regions):
+                    self._warn(None, earlier, f'A choice of models for "{name}"', "it takes the general ones")
+                    named.add(name_key(name))
+            same = [row for row in now if (row.model, row.zones) == (earlier.model, earlier.zones)]
+            if len(same) == 1 and sum((row.model, row.zones) == (earlier.model, earlier.zones) for row in before) == 1:
+                self._cells(earlier, same[0], earlier.model, ("Sigma", "Truncation", "Factor"))
+
+    def zone_cells(self) -> None:
+        columns = ["Geometry", "Depth", "Top", "Dip", "Dip direction", "Rake", "Scaling"]
+        for earlier in self.previous.zones:
+            row = self.zones.get(name_key(earlier.name))
+            if row and (row.kind, row.rupture) == (earlier.kind, earlier.rupture):
+                chances = ["Credibility", "Weight"] if row.credibility is None and row.weight is None else []
+                has_own_outline = row.geometry is not None
+                wanted = [column for column in columns + chances if not (column == "Geometry" and has_own_outline)]
+                self._cells(earlier, row, f'zone "{row.name}"', wanted)
+
+    def _cells(self, earlier: Row, row: Row, subject: str, columns: Iterable[str]) -> None:
+        if row.rationale and row.rationale != earlier.rationale:
+            return  # a new Rationale shows that the row was revised on purpose
+        for column in columns:
+            if column in earlier.typed and column not in row.typed:
+                self._warn(row.cell(column), earlier, f"The {column} of {subject}", "the default applies")
+
+    def great_earthquakes(self) -> None:
+        if self.previous.great and not self.response.great:
+            self._warn(None, self.previous.great[0], "An account of great earthquakes", "there are none")
+
+
+def _maxima_of(zone: str, rows: Sequence[MaximumRow]) -> list[MaximumRow]:
+    return [row for row in rows if name_key(row.zone) == name_key(zone)]
+
+
+def _horizon(row: MaximumRow) -> float:
+    return row.horizon_years or math.inf
