@@ -1,11 +1,12 @@
-"""Spreads calls over this machine's cores, or over a Dask cluster. No result depends on how."""
+"""Spreads calls over this machine's cores, or over a Dask cluster, through joblib. No result depends on how."""
 
 import os
+import pickle
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -15,53 +16,79 @@ from threadpoolctl import ThreadpoolController
 from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
-WORTH_SHARING_S = 0.1
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.2, 2.0  # a new interpreter must import the libraries again
+CALLS_AHEAD = "8*n_jobs"
 CONNECT_S = 10
 
-Found = TypeVar("Found")
-Call = Callable[[], Found]
+Result = TypeVar("Result")
+Call = Callable[[], Result]
 Progress = Callable[[int, int], None]  # takes the steps done, and their total
-_inherited: Sequence[Call[Any]] = ()  # by forked workers, so that no argument is pickled
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`scheduler` is the address of a Dask scheduler."""
+    """`jobs` counts as joblib's n_jobs does, and `scheduler` is the address of a Dask scheduler.
+
+    A `joblib.parallel_config` that is in force chooses the backend, and the number of workers unless `jobs` does.
+    """
 
     jobs: int | None = None
     scheduler: str | None = None
 
     @property
     def count(self) -> int:
-        if self.jobs and self.jobs > 0:
-            return self.jobs
+        jobs = self.jobs or _configuration()[1]
+        if jobs and jobs > 0:
+            return jobs
         cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-        if cores <= 2:  # joblib would also heed a quota, which can then hardly be worth its import
+        if cores <= 2 and not jobs:  # joblib would also heed a quota, which can then hardly be worth its import
             return cores
         from joblib import effective_n_jobs
 
-        return effective_n_jobs(self.jobs) if self.jobs else min(effective_n_jobs(-1), MOST_WORKERS)
+        return effective_n_jobs(jobs) if jobs else min(effective_n_jobs(-1), MOST_WORKERS)
 
-    def each(self, calls: Sequence[Call[Found]], *, is_large: bool = False, threads: bool = False) -> Iterator[Found]:
-        """Their results, in order. A job starts here, and is shared out once it has shown itself worth that.
+    @property
+    def inherit_memory(self) -> bool:
+        """Whether they start with what this process has computed, so that nothing need be sent to them."""
+        return not self.scheduler and not _configuration()[0] and _can_fork()
 
-        With `threads` the calls share this process's memory, which suits those that spend their time in numpy.
+    def each(self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False) -> Iterator[Result]:
+        """Their results, in order.
+
+        Unless workers were asked for, a job starts here and is shared out once it has shown itself worth that. With
+        `threads` the calls work in this process's memory.
         """
         if self.scheduler:
             yield from _on_cluster(calls, self.scheduler)
             return
+        has_backend, configured_jobs = _configuration()
+        is_asked_for = self.jobs != 1 and (has_backend or (bool(self.jobs or configured_jobs) and self.count > 1))
+        worth_s = WORTH_FORKING_S if threads or self.inherit_memory else WORTH_SPAWNING_S
         with one_thread():
             spent_s = 0.0
             for done, call in enumerate(calls):
                 left = len(calls) - done
-                is_worth = is_large or (done and spent_s / done * left > WORTH_SHARING_S)
-                if left > 1 and is_worth and (count := min(self.count, left)) > 1:
-                    yield from (_in_forks if _can_fork() and not threads else _in_threads)(calls[done:], count)
+                is_worth = left > 1 and (is_large or (done > 0 and spent_s / done * left > worth_s))
+                if is_asked_for or (is_worth and self.count > 1):
+                    yield from self._through_joblib(calls[done:], threads)
                     return
                 start = time.perf_counter()
-                found = call()
+                result = call()
                 spent_s += time.perf_counter() - start
-                yield found
+                yield result
+
+    def _through_joblib(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
+        try:
+            if threads:
+                yield from _parallel(calls, self.count, require="sharedmem")
+            elif _configuration()[0]:
+                yield from _parallel(calls, self.count)
+            elif _can_fork():
+                yield from _in_forks(calls, min(self.count, len(calls)))
+            else:
+                yield from _in_new_processes(calls, self.count)
+        except BrokenExecutor:
+            raise _dead_worker("") from None
 
 
 @contextmanager
@@ -71,10 +98,15 @@ def one_thread() -> Iterator[None]:
         yield
 
 
-def _in_threads(calls: Sequence[Call[Found]], count: int) -> Iterator[Found]:
-    from joblib import Parallel, delayed
+def _configuration() -> tuple[bool, int | None]:
+    """Whether a `parallel_config` has chosen a backend, and the n_jobs that it gives."""
+    if "joblib" not in sys.modules:
+        return False, None
+    from joblib.parallel import get_active_backend
 
-    yield from Parallel(count, prefer="threads", return_as="generator")(delayed(call)() for call in calls)
+    # A preference changes the backend only while none has been chosen.
+    backend, jobs = get_active_backend()
+    return type(backend) is type(get_active_backend(prefer="threads")[0]), jobs
 
 
 def _can_fork() -> bool:
@@ -84,52 +116,48 @@ def _can_fork() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1 and not multiprocessing.current_process().daemon
 
 
-def _in_forks(calls: Sequence[Call[Found]], count: int) -> Iterator[Found]:
-    import multiprocessing
-    from collections import deque
-    from concurrent.futures import Future, ProcessPoolExecutor
-    from concurrent.futures.process import BrokenProcessPool
+def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iterator[Result]:
+    from joblib import Parallel, delayed
 
-    global _inherited
-    _inherited = calls
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _follow_parent, (os.getpid(),))
-    waiting: deque[Future[Found]] = deque()
+    tasks = (delayed(_with_one_thread)(call) for call in calls)
+    # Arrays are sent whole: joblib's memory maps would be read-only.
+    options |= {"batch_size": 1, "max_nbytes": None}
     try:
-        for index in range(len(calls)):
-            waiting.append(pool.submit(_call_inherited, index))
-            if len(waiting) > 8 * count:  # so that results do not pile up
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    except BrokenProcessPool:
-        raise _dead_worker("") from None
-    finally:
-        _inherited = ()
-        pool.shutdown(cancel_futures=True)
+        parallel = Parallel(count, return_as="generator", **options)
+    except ValueError:  # the backend gives its results only all at once
+        parallel = Parallel(count, **options)
+    yield from parallel(tasks)
 
 
-def _follow_parent(parent: int) -> None:
-    """A worker leaves interrupts to its parent, and ends with it even if that is killed."""
-    import signal
+def _in_forks(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    from joblib import Parallel, delayed
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
+    from elicit.forking import ForkBackend, call_inherited
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    parallel = Parallel(count, ForkBackend(calls), return_as="generator", pre_dispatch=CALLS_AHEAD)
+    if count == 1:  # joblib then works in this process
+        yield from parallel(delayed(call)() for call in calls)
+    else:
+        yield from parallel(delayed(call_inherited)(index) for index in range(len(calls)))
 
 
-def _call_inherited(index: int) -> Any:
-    return _inherited[index]()
+def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    from elicit.forking import follow_parent
+
+    done = 0
+    try:
+        for result in _parallel(calls, count, backend="loky", initializer=follow_parent):
+            done += 1
+            yield result
+    except pickle.PicklingError:  # a user's own model may hold what cannot be sent
+        yield from _parallel(calls[done:], count, require="sharedmem")
 
 
 def _dead_worker(place: str) -> InputError:
     return InputError.at(Location(place), "A worker died, perhaps for lack of memory.", "Run again, with fewer --jobs.")
 
 
-def _on_cluster(calls: Sequence[Call[Found]], address: str) -> Iterator[Found]:
+def _on_cluster(calls: Sequence[Call[Result]], address: str) -> Iterator[Result]:
     """Every call carries all that it needs, so no disk is shared and Dask can repeat it on another worker."""
     from joblib import Parallel, delayed, parallel_config
 
@@ -147,7 +175,7 @@ def _on_cluster(calls: Sequence[Call[Found]], address: str) -> Iterator[Found]:
             with parallel_config(backend="dask"):
                 for start in range(0, len(calls), step):
                     yield from Parallel(-1, batch_size=1)(
-                        delayed(_remote)(call) for call in calls[start : start + step]
+                        delayed(_with_one_thread)(call) for call in calls[start : start + step]
                     )
     except KilledWorker:
         raise _dead_worker(address) from None
@@ -156,6 +184,6 @@ def _on_cluster(calls: Sequence[Call[Found]], address: str) -> Iterator[Found]:
         raise InputError.at(where, message, "Check that its scheduler and workers run, with this elicit.") from None
 
 
-def _remote(call: Call[Found]) -> Found:
+def _with_one_thread(call: Call[Result]) -> Result:
     with one_thread():
         return call()

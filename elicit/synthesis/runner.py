@@ -32,8 +32,8 @@ class Runner(Workers):
     def trees(self, opinions: Sequence[Opinion], study: Study, timing: Timing, *, branched: bool) -> list[LogicTree]:
         with one_thread():
             trees = [LogicTree(opinion, study.seed, timing) for opinion in opinions]
-            for tree in trees if branched and not self.scheduler else ():
-                _ = tree.branching  # now, so that the workers share it; to a cluster it is too large to send
+            for tree in trees if branched and self.inherit_memory else ():
+                _ = tree.branching  # now, so that the workers share it; it is too large to send
         return trees
 
     def over_sites(

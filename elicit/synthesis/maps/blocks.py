@@ -56,7 +56,7 @@ class Blocks:
                 Location(), f"An unfinished run was resumed, with {done} of its {len(self.spans)} blocks done."
             )
         is_large = len(self.nodes) > QUICK_NODES
-        if missing and not workers.scheduler:
+        if missing and workers.inherit_memory:
             self.model.prepare(self.nodes.part(slice(1)).sites()[0], workers, is_large=is_large)
         calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
         for values, index in zip(workers.each(calls, is_large=is_large), missing, strict=True):
