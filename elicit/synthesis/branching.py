@@ -140,7 +140,8 @@ class Branching:
                     else [effect.changes @ by_zone[effect.zone] for effect in self._effects[name]]
                 )
                 rates = np.sum([table[rows] for table, rows in zip(tables, kind.choices.T, strict=True)], axis=0)
-            found[name] = rates - kind.weights @ rates, kind.weights
+            is_change = name in self._effects
+            found[name] = rates if is_change else rates - kind.weights @ rates, kind.weights
         return found
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.levels import default_axis, find_levels, levels_between, search_axis
 from elicit.panel.study import Study
 from elicit.synthesis.site_hazard import SiteHazard
@@ -15,6 +16,7 @@ from elicit.uncertainty import weighted
 TOLERANCE = 0.004
 SAMPLED_TOLERANCE = 0.02
 REPLICATES = 8
+LEAST_RATE = 1e-30
 VALUES_AT_ONCE = 500_000
 
 
@@ -47,25 +49,24 @@ class Pool:
 
     def fractiles(self, axis: Floats) -> Floats:
         if axis.tobytes() not in self._fractiles:
-            self._fractiles[axis.tobytes()] = self._read([hazard.branches(axis) for hazard, _ in self.members])
+            curves = [hazard.branches(axis) for hazard, _ in self.members]
+            self._fractiles[axis.tobytes()] = self._read(curves, self.probabilities)
         return self._fractiles[axis.tobytes()]
 
-    def _read(self, curves: Sequence[Floats]) -> Floats:
+    def _weights(self, curves: Sequence[Floats]) -> Floats:
+        """Of each member's branches, or of as many of its samples as its curves have."""
+        weights = []
+        for (hazard, weight), member_curves in zip(self.members, curves, strict=True):
+            branching, count = hazard.tree.branching, member_curves.shape[1]
+            weights.append(weight * (np.full(count, 1 / count) if branching.sampled else branching.weights))
+        return np.concatenate(weights)
+
+    def _read(self, curves: Sequence[Floats], probabilities: Floats) -> Floats:
         """Fractile by level, from each member's branches or from some of its samples."""
         levels = len(curves[0])
-        if not len(self.probabilities):
+        if not len(probabilities):
             return np.empty((0, levels))
-        weights = np.concatenate(
-            [
-                weight
-                * (
-                    np.full(own.shape[1], 1 / own.shape[1])
-                    if hazard.tree.branching.sampled
-                    else hazard.tree.branching.weights
-                )
-                for (hazard, weight), own in zip(self.members, curves, strict=True)
-            ]
-        )
+        weights = self._weights(curves)
         step = max(VALUES_AT_ONCE // len(weights), 1)
         precision = np.float32 if self.sampled else np.float64
         parts = (
@@ -75,7 +76,7 @@ class Pool:
             for at in range(0, levels, step)
         )
         read = self._interpolated if self._study.fractile_rule == "interpolated" else weighted.fractiles
-        return np.hstack([read(part, weights, self.probabilities) for part in parts]).astype(float)
+        return np.hstack([read(part, weights, probabilities) for part in parts]).astype(float)
 
     def _interpolated(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
         """The rate of a probability that lies between those of two branches."""
@@ -85,7 +86,8 @@ class Pool:
             lower - np.log1p(np.maximum(part * np.expm1(years * np.minimum(lower - upper, 0)), -1 + 1e-16)) / years
         )
         # Rates that tie in single precision may be out of order by a rounding.
-        return np.maximum.accumulate(np.where(part < 1, between, upper), axis=0)
+        rising = np.argsort(probabilities)
+        return np.maximum.accumulate(np.where(part < 1, between, upper)[rising], axis=0)[np.argsort(rising)]
 
     def curves(self, axis: Floats) -> Curves:
         """The mean probability is the mean over branches of 1 − exp(−rate · exposure)."""
@@ -123,27 +125,44 @@ class Pool:
         return np.where(np.isnan(found), np.nan, np.fmax.accumulate(found, axis=0))
 
     def fractile_errors(self, found: Floats) -> Floats:
-        """The standard error of each of `fractile_levels` on the axis, from the scatter of eighths of the samples.
-
-        An eighth of a Sobol sequence is balanced too, and the whole is better than their mean, so this errs high.
-        """
+        """The standard error of each of `fractile_levels`, on the axis."""
         errors = np.where(np.isnan(found), np.nan, 0.0)
         fractile, target = np.nonzero(~np.isnan(found))
         if not self.sampled or not len(fractile):
             return errors
         lower = np.minimum(np.searchsorted(self.axis, found[fractile, target], side="right"), len(self.axis) - 1) - 1
-        levels, column = np.unique(lower, return_inverse=True)
-        parts = [
-            np.split(own, REPLICATES, axis=1) if hazard.tree.branching.sampled else [own] * REPLICATES
-            for hazard, _ in self.members
-            for own in [hazard.branches(self.axis)[levels]]
-        ]
-        replicates = np.array([self._read(curves)[fractile, column] for curves in zip(*parts, strict=True)])
         rates = self.fractiles(self.axis)
-        here, there = rates[fractile, lower], np.maximum(rates[fractile, lower + 1], 1e-30)
+        here, there = rates[fractile, lower], np.maximum(rates[fractile, lower + 1], LEAST_RATE)
         slope = np.log(here / there) / np.diff(self.axis)[lower]
-        errors[fractile, target] = replicates.std(axis=0, ddof=1) / np.sqrt(REPLICATES) / here / slope
+        errors[fractile, target] = self._errors_in_ln_rate(fractile, lower, here) / slope
         return errors
+
+    def _errors_in_ln_rate(self, fractile: Indices, level: Indices, rates: Floats) -> Floats:
+        """For some fractiles, each at a level of the axis where it has these rates: the largest of three estimates.
+
+        Each eighth of a Sobol sequence is balanced too. Where branches lie densely, the error is the scatter of the
+        eighths' fractiles over √8. At the edge of a cluster of branches it falls far more slowly, and shows as a drift
+        from the eighths to the whole. In a gap, a small error in the weight below the fractile carries it across.
+        """
+        levels, row = np.unique(level, return_inverse=True)
+        curves = [hazard.branches(self.axis)[levels] for hazard, _ in self.members]
+        splits = [
+            np.split(member_curves, REPLICATES, axis=1)
+            if hazard.tree.branching.sampled
+            else [member_curves] * REPLICATES
+            for (hazard, _), member_curves in zip(self.members, curves, strict=True)
+        ]
+        eighths = list(zip(*splits, strict=True))
+        ln_rates = _ln([self._read(eighth, self.probabilities)[fractile, row] for eighth in eighths])
+        scatter = ln_rates.std(axis=0, ddof=1) / np.sqrt(REPLICATES)
+        drift = np.abs(ln_rates.mean(axis=0) - np.log(rates))
+
+        weights = self._weights(eighths[0])
+        weights_below = [(np.hstack(eighth)[row] <= rates[:, None] * (1 + 1e-6)) @ weights for eighth in eighths]
+        weight_error = np.std(weights_below, axis=0, ddof=1) / np.sqrt(REPLICATES)
+        either_side = np.clip(self.probabilities[fractile] + weight_error * [[-1], [1]], 0, 1)
+        ends = self._read(curves, either_side.ravel())[np.arange(either_side.size), np.tile(row, 2)].reshape(2, -1)
+        return np.max([scatter, drift, (_ln(ends[1]) - _ln(ends[0])) / 2], axis=0)
 
     def shares(self, levels: Floats) -> dict[str, Floats]:
         """Each zone's share of the mean rate. Where there is no level, its share of all earthquakes within reach."""
@@ -154,6 +173,10 @@ class Pool:
                 rates[zone] = rates.get(zone, 0.0) + weight * curve
         total = sum(rates.values(), np.zeros(len(axis)))
         return {zone: rates[zone] / np.where(total > 0, total, np.nan) for zone in sorted(rates)}
+
+
+def _ln(rates: ArrayLike) -> Floats:
+    return np.log(np.maximum(rates, LEAST_RATE))
 
 
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:

@@ -54,7 +54,7 @@ class LogicTree:
         self.terms: list[Term] = []
         for name, host in self.hosts.items():
             zone, rates = opinion.zones[name], self.rates[name]
-            stated = rates.mean(rates.nodes)
+            stated = rates.weighted_means.sum(axis=0)
             for patch, factor in zip(host.patches, host.mean_factors(), strict=True):
                 place = (name, patch.source, zone.row.rake_deg or 0.0, zone.models)
                 multiple = opinion.existence(name) * factor * zone.multiple

@@ -1,5 +1,7 @@
 """A zone's annual rates of earthquakes by size: their exact mean, and their value in each branch."""
 
+from functools import cached_property
+
 import numpy as np
 
 from elicit.arrays import Floats, distinct_rows
@@ -92,6 +94,11 @@ class ZoneRates:
     def mean(self, nodes: Floats) -> Floats:
         return np.array(self.weights) @ [recurrence.mean(nodes) for recurrence in self.recurrences]
 
+    @cached_property
+    def weighted_means(self) -> Floats:
+        """[branch of recurrence, size]: each one's mean rates at the zone's nodes, times its weight."""
+        return np.array(self.weights)[:, None] * [recurrence.mean(self.nodes) for recurrence in self.recurrences]
+
     def in_branches(self, branches: Branches) -> tuple[Floats, Floats | None]:
         """Loadings and a basis whose product is branch by node; with no basis, the loadings are the rates.
 
@@ -117,7 +124,10 @@ def _size_step(zone: Zone) -> float:
     """Hazard rises fastest with size where a larger rupture also comes nearer, or takes in the hanging wall."""
     if any(choice.is_sharp for choice in zone.models.choices):
         return FINE_SIZE_STEP
-    has_rectangles = isinstance(zone.source, DiffuseSource) and not zone.source.rectangles.are_points
+    source = zone.source
+    has_rectangles = isinstance(source, DiffuseSource) and not source.rectangles.are_points
+    if isinstance(source, DiffuseSource) and has_rectangles and source.is_small:
+        return FINE_SIZE_STEP
     reads_ruptures = any(choice.model.needs_ruptures for choice in zone.models.choices)
     return RUPTURE_SIZE_STEP if has_rectangles or reads_ruptures else SIZE_STEP
 

@@ -28,6 +28,7 @@ RINGS_PER_NODE = 4
 FINEST_RING = 0.001
 LAYER_STEP, FINE_LAYER_STEP = 0.6, 0.25  # as shares of the depth; models of whole ruptures bend with it
 EXACT_POINTS = 32  # the nearest; the rest are counted on the polar grid
+EXACT_LENGTH_STEP_KM = 1.0
 NARROW_KM, NARROW_RADIANS = 25.0, 0.3
 CELLS_AT_ONCE = 100_000
 # Zones that differ in their largest size still share the groups below it.
@@ -156,6 +157,14 @@ class DiffuseSource(Source):
 
         return for_extent
 
+    @property
+    def is_small(self) -> bool:
+        """Whether its epicentres are too few or too close together to smooth what a growing rupture does."""
+        if self.epicentres.scatter_km >= NARROW_KM:
+            return False
+        is_few = self.epicentres.outline is None and len(self.epicentres.shares) <= EXACT_POINTS
+        return is_few or self.epicentres.diameter_km < NARROW_KM
+
     def _is_narrow(self, query: Query, nearest_km: float, farthest_km: float) -> bool:
         """Whether the area spans too few directions to average out the edge of a hanging wall, or a rupture's end."""
         is_near = nearest_km < 2 * self.rectangles.widest_extent_km(query) + NARROW_KM
@@ -177,7 +186,7 @@ class DiffuseSource(Source):
         placement = self.rectangles.placement
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
-            lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg)
+            lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg, EXACT_LENGTH_STEP_KM)
             extent_km = self.rectangles.extent_km(lengths_km, widths_km, dip_deg)
             count = PolarGrid.for_query(query).direction_count(
                 epicentral_km.min(), epicentral_km.max(), extent_km, dip_deg

@@ -73,12 +73,14 @@ class Rectangles:
             for dip_deg in dips_deg
         }
 
-    def dimensions(self, query: Query, dip_deg: float) -> tuple[Floats, Floats, Floats]:
+    def dimensions(
+        self, query: Query, dip_deg: float, length_step_km: float = LENGTH_STEP_KM
+    ) -> tuple[Floats, Floats, Floats]:
         """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture."""
         if self.are_points:
             return np.zeros(1), np.zeros(1), np.ones((1, 1))
         widest_km = (self.placement.bottom_km - self.placement.top_km) / math.sin(math.radians(dip_deg))
-        return _dimensions(self.scaling, query, LONGEST_KM, widest_km, LENGTH_STEP_KM)
+        return _dimensions(self.scaling, query, LONGEST_KM, widest_km, length_step_km)
 
     def extent_km(self, lengths_km: Floats, widths_km: Floats, dip_deg: float) -> float:
         """The farthest that any of these ruptures can reach from its epicentre, in plan."""
