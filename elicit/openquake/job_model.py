@@ -51,7 +51,7 @@ class JobModel:
             self.sets = _source_branches(job, files)
             self._holders = _sources(self.sets, job, files, found)
             self.ground_motion = model_branches(job, files)
-            self._minimum = job.by_region("minimum_magnitude", 0, 11) if "minimum_magnitude" in job.values else {}
+            self.minima = job.by_region("minimum_magnitude", 0, 11) if "minimum_magnitude" in job.values else {}
             self.distances_km = job.by_region("maximum_distance", 1e-3, 5000)
             self._spans = job.magnitude_spans("maximum_distance")
         except InputError as error:
@@ -86,7 +86,7 @@ class JobModel:
 
     def magnitude_range(self, region: str) -> tuple[float, float]:
         """With no default, a region that minimum_magnitude does not name takes the least that it states."""
-        minimum = self._minimum.get(region, self._minimum.get("default", min(self._minimum.values(), default=0.0)))
+        minimum = self.minima.get(region, self.minima.get("default", min(self.minima.values(), default=0.0)))
         first, last = self._spans.get(region, self._spans.get("default", (0, math.inf)))
         return max(minimum, first), last
 

@@ -24,7 +24,7 @@ USUAL_POINT_DISTANCE_KM = 100
 
 
 def report_quirks(model: JobModel, problems: Problems) -> None:
-    warnings = [*_of_keys(model.job), *_of_skipped_sets(model.sets)]
+    warnings = [*_of_keys(model.job), *_of_minima(model), *_of_skipped_sets(model.sets)]
     for branch_set in model.sets:
         warnings += _of_branch_set(branch_set, model.entries)
     # One source of each kind stands for the rest.
@@ -63,6 +63,17 @@ def _of_keys(job: Job) -> Iterator[Quirk]:
             "Without it, OpenQuake spreads the share over the bins of all the residuals that exceed the level."
         )
         yield job.where("epsilon_star"), message, "Set epsilon_star = true to compare the shares by ε."
+
+
+def _of_minima(model: JobModel) -> Iterator[Quirk]:
+    default = model.minima.get("default", 0)
+    for region in model.regions:
+        if region not in model.distances_km and model.minima.get(region, default) < default:
+            message = (
+                f'The earthquakes of "{region}" below Mw {default:g} count to the whole maximum_distance. In some runs '
+                "OpenQuake shortens it for them, down to 0 at the region's minimum."
+            )
+            yield model.job.where("minimum_magnitude"), message, "Name the region in maximum_distance too."
 
 
 def _of_branch_set(branch_set: BranchSet, entries: list[SourceEntry]) -> Iterator[Quirk]:

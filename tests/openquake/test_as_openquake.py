@@ -93,6 +93,7 @@ def test_every_spelling_of_use_rates(tmp_path, word, rule):
     ("options", "words"),
     [
         ({"source_id": "0"}, 'starts with "0"'),
+        ({"minimum_magnitude": '{"A": 5, "default": 6}'}, "In some runs"),
         ({"rlz_index": "0"}, "only the realization"),
         ({"use_rates": "perhaps"}, "taken as false"),
         ({"num_epsilon_bins": "3"}, "epsilon_star"),
