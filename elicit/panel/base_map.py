@@ -97,6 +97,8 @@ def _whole(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
             return None
         together = checked_degrees(shapely.GeometryCollection(pieces))
         if together.area:
+            if any(_labels(feature) != _labels(features[0]) for feature in features):
+                return None  # neighbouring zones often share a name, and are told apart by an id
             area = as_area(together)
             return area if area.geom_type == "Polygon" and math.isclose(area.area, together.area) else None
         lines = as_lines(together)

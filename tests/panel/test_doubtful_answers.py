@@ -31,7 +31,7 @@ def complaints(folder):
     ("place", "words", "sheets"),
     [
         ("Recurrence C2", "250 earthquakes a year", on_fault(answer("interval", 0.004, Size=6.8))),
-        ("Recurrence C2", "faster than any plate", on_fault(answer("interval", 3, Size=7), Bottom=8)),
+        ("Recurrence C2", "faster than any plate", on_fault(answer("interval", 6, Size=7), Bottom=5)),
         ("Recurrence E2", "15 earthquakes a year", {"Recurrence": [count("box", 15, years=1), slope()]}),
         ("Recurrence C2", "a year of size 5", {"Recurrence": [answer("a", 6.5), slope()]}),
         ("Recurrence C2", "0.003 mm a year", on_fault(answer("slip rate", 0.003), slope())),
