@@ -16,6 +16,7 @@ MAX_BYTES = 100_000_000
 MAX_ROWS = 500_000
 COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]|N/A|NV)$)")  # a spreadsheet's error, such as #REF!, is none
 HEADER_WITHIN_LINES = 200
+SAMPLED_ROWS = 5000
 # The units in which columns are read. A header that states another would be misread.
 UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km")
 UNITS |= {"vs30": "m/s", "z1pt0": "m", "z2pt5": "km"}
@@ -24,12 +25,17 @@ REMARKS = re.compile(r"name|id$|note|comment|remark|source|reference|^site$|^sta
 LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
 PLACEHOLDER = re.compile(r"(?:[-−]9+|99+)(?:[.,](?:9*0*))?")
+UNIT_CELL = re.compile(r"[(\[].*[)\]]|deg(?:rees?)?|°[NE]?|k?m|k?m/s|g|s|years?|-?", re.IGNORECASE)
+THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+GROUPED = re.compile(r"-?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d+)?")
+DECIMAL = re.compile(r"[-−+]?[\d .,]*(?P<mark>[.,])\d+")
+# Minus signs, fixed spaces and full-width marks. Full-width digits need no help.
+PLAIN_MARKS = str.maketrans("−–\uff0d\u00a0\u202f\u2009\uff0e\uff0c", "---   .,")
 SEPARATORS = ",;\t|"
 # The letters of each coordinate's positive and negative hemisphere.
 HEMISPHERES = dict.fromkeys(("lon", "longitude"), "EW") | dict.fromkeys(("lat", "latitude"), "NS")
 
 Header = list[str | None]  # each column's standard name, or None if it is not read
-Row = tuple[int, dict[str, str]]
 
 
 class CellError(Unreadable):
@@ -38,13 +44,20 @@ class CellError(Unreadable):
         self.column = column
 
 
+class Cells(dict[str, str]):
+    """A row. `thousands_mark` is the point or comma, if either, that its file does not use for decimals."""
+
+    __slots__ = ("thousands_mark",)
+    thousands_mark: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     """`rows` holds each row's line number and its cells, by the standard names in `columns`."""
 
     file: str
     columns: tuple[str, ...]
-    rows: list[Row]
+    rows: list[tuple[int, dict[str, str]]]
     unread: tuple[str, ...]  # the headers that name no column
     typed: dict[str, str]  # each column's header as the file has it
     header_line: int
@@ -136,12 +149,24 @@ def _sheet(file: str, text: str, separator: str, line: int, header: Header, type
         for row, cells in records() if unread else ():
             yield from ((row, title, cells[index].strip()) for index, title in unread.items())
 
-    rows = [(row, {name: cells[index].strip() for index, name in read.items()}) for row, cells in records()]
+    rows = [(row, Cells({name: cells[index].strip() for index, name in read.items()})) for row, cells in records()]
+    thousands_mark = _thousands_mark((cells for _, cells in rows), separator)
+    for _, cells in rows:
+        cells.thousands_mark = thousands_mark
     titles = {name: typed[index].strip()[:60] for index, name in read.items()}
-    sheet = Sheet(file, columns, rows, tuple(unread.values()), titles, line, unread_cells)
+    sheet = Sheet(file, columns, [*rows], tuple(unread.values()), titles, line, unread_cells)
     for column in sorted(HEMISPHERES.keys() & titles.keys()):
         _apply_hemisphere(sheet, column)
     return sheet
+
+
+def _thousands_mark(rows: Iterable[Cells], separator: str) -> str:
+    texts = (text for cells in itertools.islice(rows, SAMPLED_ROWS) for text in cells.values())
+    decimals = (DECIMAL.fullmatch(text[:40]) for text in texts if not THOUSANDS_OR_DECIMALS.fullmatch(text))
+    decimal_marks = {decimal["mark"] for decimal in decimals if decimal}
+    if "," in decimal_marks:
+        return "" if "." in decimal_marks else "."
+    return "," if decimal_marks or separator == "," else ""
 
 
 def _apply_hemisphere(sheet: Sheet, column: str) -> None:
@@ -149,9 +174,10 @@ def _apply_hemisphere(sheet: Sheet, column: str) -> None:
     title = sheet.typed[column]
     words = re.findall(r"west|east|north|south|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", title)
     letters = {word[0].upper() for word in words if re.fullmatch("[ensw]|west|east|north|south", word, re.IGNORECASE)}
-    if joined := re.fullmatch(r"(?:long?|lat)(?:itude)?(?:deg)?([ws])(?:est|outh)?", spelled(title)):
-        letters = {joined[1].upper()}
-    if letters != {HEMISPHERES[column][1]}:
+    if joined := re.fullmatch(r"(?:long?|lat)(?:itude)?(?:deg)?(w|west|south)", spelled(title)):
+        letters = {joined[1][0].upper()}
+    states_sign = re.search(r"neg|minus|[(\[ ][-−]|< ?0", title, re.IGNORECASE)  # as in "Lon (W negative)"
+    if letters != {HEMISPHERES[column][1]} or states_sign:
         return
     positive = [cells for _, cells in sheet.rows if plain_number(cells[column]) > 0]
     negative = [line for line, cells in sheet.rows if plain_number(cells[column]) < 0]
@@ -201,7 +227,10 @@ def _records(
             if any(cell.count("\n") > 1 and cell.count(separator) >= len(header) for cell in cells):
                 raise csv.Error("a quote is left open, and takes in the rows below")
             _check_is_data(cells, header, where)
-            if cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
+            if line == above + 1 and all(UNIT_CELL.fullmatch(cell.strip()) for cell in cells):
+                units = (cells + [""] * len(header))[: len(header)]
+                _check_units(header, [f"{title} {unit}" for title, unit in zip(typed, units, strict=True)], where)
+            elif cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
                 yield line, cells + [""] * (len(header) - len(cells))
             line = above + reader.line_num + 1
     except csv.Error as error:
@@ -220,8 +249,14 @@ def is_placeholder(text: str) -> bool:
 
 def plain_number(text: str) -> float:
     """NaN for what is not a number."""
+    if not text.isascii():
+        text = text.translate(PLAIN_MARKS)
+    text = text.lstrip("'").rstrip("° ")
+    grouped = GROUPED.fullmatch(text)
+    if grouped and not THOUSANDS_OR_DECIMALS.fullmatch(text.lstrip("-")):
+        text = text.replace(grouped["mark"], "")
     try:
-        return math.nan if "_" in text else float(text.replace(",", ".").replace("−", "-").lstrip("'").rstrip("° "))
+        return math.nan if "_" in text else float(text.replace(",", "."))
     except ValueError:
         return math.nan
 
@@ -234,6 +269,12 @@ def number(cells: Mapping[str, str], column: str, low: float, high: float, blank
     value = plain_number(text)
     if column in HEMISPHERES and text[:1].isdigit() and text[-1].upper() in HEMISPHERES[column]:
         value = plain_number(text[:-1]) * (1 if text[-1].upper() == HEMISPHERES[column][0] else -1)
+    if (grouped := THOUSANDS_OR_DECIMALS.fullmatch(text)) and low <= (whole := round(1000 * value)) <= high:
+        if column == "year" or value < low:
+            return float(whole)
+        if isinstance(cells, Cells) and grouped["mark"] == cells.thousands_mark:
+            message = f'The {column} "{text}" could be {whole} or {value:g}.'
+            raise CellError(column, message, "Write it with no thousands separator, and the file's decimal mark.")
     if not low <= value <= high:
         message = f'The {column} cannot be "{text[:40]}".' if text else f"The {column} is missing."
         raise CellError(column, message, f"Give a number from {low:g} to {high:g}, or remove the row.")

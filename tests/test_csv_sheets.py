@@ -1,6 +1,6 @@
 import pytest
 
-from elicit.csv_sheets import read_sheet
+from elicit.csv_sheets import CellError, number, read_sheet
 from elicit.problems import InputError
 
 NAMES = {"name": "name", "lon": "lon", "lat": "lat", "vs30": "vs30", "sedimentdepth": "sediment_depth"}
@@ -31,3 +31,38 @@ def test_a_row_that_may_or_may_not_be_data_is_refused(heading, first, words):
 def test_comments_and_rows_that_were_commented_out_are_passed_over():
     assert rows("lon,lat\n# from the survey, 1990\n#3,4\n1,2\n") == [{"lon": "1", "lat": "2"}]
     assert len(rows("name,lon,lat\n# sites, by lon, and lat\nA,1,2\n")) == 1
+
+
+@pytest.mark.parametrize(
+    ("row", "lowest", "value"),
+    [
+        ("1,5;2;1,250", 0, 1.25),
+        ("1.5;2;1.250", 0, 1.25),
+        ("1.5;2;1,250", 100, 1250),
+        ("1.5;2;1,250.5", 0, 1250.5),
+        ("1,5;2;1.250,5", 0, 1250.5),
+        ("1,5;2;1\u00a0250", 0, 1250),
+        ("1;2;\uff11\uff0e\uff15", 0, 1.5),
+    ],
+)
+def test_marks_of_thousands_and_decimals(row, lowest, value):
+    (cells,) = rows(f"lon;lat;vs30\n{row}\n")
+    assert number(cells, "vs30", lowest, 5000) == value
+
+
+@pytest.mark.parametrize(
+    "text", ["lon;lat;vs30\n1.5;2;1,250", "lon;lat;vs30\n1,5;2;1.250", 'lon,lat,vs30\n1,2,"1,250"']
+)
+def test_a_mark_that_could_be_either_is_refused(text):
+    with pytest.raises(CellError, match=r"could be 1250 or 1\.25"):
+        number(rows(text)[0], "vs30", 0, 5000)
+
+
+def test_a_year_has_no_three_decimals():
+    assert number({"year": "1,970"}, "year", -3000, 3000) == 1970
+
+
+def test_a_row_of_units_is_checked_and_passed_over():
+    assert rows("lon,lat,vs30\ndeg,deg,(m/s)\n1,2,3\n") == [{"lon": "1", "lat": "2", "vs30": "3"}]
+    with pytest.raises(InputError, match=r"line 2: .* is not in km"):
+        rows("lon,lat,sediment_depth\n,,[m]\n1,2,3\n")

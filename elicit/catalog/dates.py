@@ -38,7 +38,8 @@ def origin_time(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, 
     >>> origin_time({"date": "1638-07-02T12:00:00Z"}, None)
     ('1638-07-02', 1638.5)
     """
-    if "date" in cells or "year" not in cells:
+    has_timestamp = "month" not in cells and re.match(r"\d{4}-\d", cells.get("time", ""))
+    if "date" in cells or "year" not in cells or has_timestamp:
         return _from_text(cells, day_first)
     year = number(cells, "year", -3000, 3000)
     if year % 1:

@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from elicit.catalog.event_types import event_type
+from elicit.catalog.event_types import EventType, event_type
 from elicit.csv_sheets import Sheet, is_blank, line_of, plain_number
 from elicit.problems import Problems
 
@@ -90,15 +90,19 @@ def warn_of_twins(file: str, events: pd.DataFrame, problems: Problems) -> None:
 
 def warn_of_unread_types(sheet: Sheet, counted_lines: set[int], problems: Problems) -> None:
     """Of a column, under whatever header, that calls counted events blasts or the like."""
-    marked = defaultdict(list)
+    marked: dict[tuple[str, EventType], list[tuple[int, str]]] = defaultdict(list)
+    with_earthquakes = set()
+    headers = {header for header in sheet.unread if not _PLACE_NAMES.search(header)}
     for line, header, text in sheet.unread_cells():
-        if line in counted_lines and text[:1].isalpha() and event_type(text) == "other":
-            marked[header].append((line, text))
-    for header, rows in marked.items():
-        line, text = rows[0]
-        # Two letters could as well be a network or a state.
-        is_clear = len(text) > 2 or text.casefold() in ("qb", "ex")
-        if is_clear and not _PLACE_NAMES.search(header):
+        if line in counted_lines and header in headers and text[:1].isalpha():
+            marked[header, event_type(text)].append((line, text))
+            if text.casefold() in ("earthquake", "eq", "tectonic"):
+                with_earthquakes.add(header)
+    for (header, kind), rows in marked.items():
+        if header not in with_earthquakes:  # two letters could as well be a network or a state
+            rows = [row for row in rows if kind == "other" and (len(row[1]) > 2 or row[1].casefold() in ("qb", "ex"))]
+        if rows and kind in ("other", "unknown"):
+            line, text = rows[0]
             message = (
                 f'The column "{header[:60]}" is not read, so rows that it marks as "{text[:40]}" or the like count '
                 f"as earthquakes ({len(rows):,} rows). Rates may be too high."

@@ -36,7 +36,6 @@ _MAGNITUDE = "(?:mag|magnitudes?|magnitudo|magnitud)"
 _OTHER = {
     "longitude": "(?:lon|long|lng|longitud|longitude|longitudine|evlo)(?:deg|degrees)?(?:e|w|east|west)?",
     "latitude": "(?:lat|latitud|latitude|latitudine|evla)(?:deg|degrees)?(?:n|s|north|south)?",
-    "depth": "(?:dep|depth|evdp)(?:km)?",
     "date": "date|datetime|dateandtime|timestamp|datum|fecha",
     "time": "time|ot",
     "year": "year|yr|yyyy|yy|anno|ann[eé]e|a[nñ]o|jahr",
@@ -57,6 +56,7 @@ _OTHER = {
     "event type": "e?type|typeofevent|kind|kindofevent",
     "id": "id|evid|publicid",
 }
+_LARGER_PART = {"month": "year", "day": "month", "hour": "day", "minute": "hour", "second": "minute"}
 _BEFORE = "(?:event|ev|eq|earthquake|origin|epi|epicent(?:re|er|ral)|focal|decimal|pref|preferred|utc){0,2}"
 _AFTER = "(?:def|deg|degrees|dd|decimal|wgs84|utc|gmt|pref|preferred|value|epi){0,2}"
 _PATTERNS = {name: re.compile(f"{_BEFORE}(?:{core}){_AFTER}") for name, core in _OTHER.items()}
@@ -93,11 +93,10 @@ def completed(typed: list[str], standard: Header) -> Header:
     }
     for name, pattern in _PATTERNS.items():
         matches = [position for position, word in unnamed.items() if pattern.fullmatch(word)]
-        is_given = name in header or (name == "date" and "year" in header)
-        if len(matches) == 1 and not is_given:
+        if name == "month" and "year" in header and unnamed.get(header.index("year") + 1) == "mm":
+            matches = [header.index("year") + 1]  # elsewhere MM could be the minute
+        is_given = name in header or (name == "date" and {"year", "month"} <= {*header})
+        has_context = name not in _LARGER_PART or _LARGER_PART[name] in header
+        if len(matches) == 1 and has_context and not is_given:
             header[matches[0]] = name
-    # MM could be the minute, but not next to the year.
-    after_year = header.index("year") + 1 if "year" in header else None
-    if after_year and "month" not in header and unnamed.get(after_year) == "mm":
-        header[after_year] = "month"
     return header
