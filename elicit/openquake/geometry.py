@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -70,11 +71,12 @@ def _fault(entry: SourceEntry, rake_deg: float) -> tuple[BaseGeometry, Source]:
     if len(surfaces) > 1:
         return traces, WholeRupture(tuple(surfaces))
     scaling = scaling_of(entry.scaling, rake_deg, entry.aspect) if entry.scaling else None
-    uneven = None
+    fault = Fault(surfaces[0], scaling, as_openquake=True)
     if entry.kind == "complexFaultSource" and entry.scaling != POINT:
-        floating = UnevenFloating(surfaces[0], entry.geometry.mesh_km)
-        uneven = None if floating.is_even else floating
-    return traces, Faults((Fault(surfaces[0], scaling, as_openquake=True, uneven=uneven),))
+        ruled = surfaces[0].evenly_ruled()
+        floating = UnevenFloating(ruled, entry.geometry.mesh_km)
+        fault = fault if floating.is_even else replace(fault, surface=ruled, uneven=floating)
+    return traces, Faults((fault,))
 
 
 def _surfaces(geometry: Geometry) -> list[Surface]:

@@ -11,6 +11,7 @@ from elicit.hazard import sphere
 from elicit.hazard.sites import Site
 
 MOST_WIDTH_KM = 1000  # the mesh of places grows with the square of the width
+RULED_PARTS = 16
 
 
 class Surface:
@@ -52,6 +53,18 @@ class Surface:
         shares = [length / length[-1] for length in lengths]
         joined = np.unique(np.concatenate(shares).round(6))
         return cls(np.stack([_interpolate(joined, *edge) for edge in zip(shares, edges, strict=True)], axis=1))
+
+    def evenly_ruled(self) -> "Surface":
+        """The same surface with more sections, on which a place down dip is the same share of every one's width."""
+        even_km = np.linspace(0, self.length_km, RULED_PARTS + 1)
+        is_new = np.abs(even_km[:, None] - self.along_km).min(axis=1) > even_km[1] / 4
+        sections = _interpolate(np.union1d(self.along_km, even_km[is_new]), self.along_km, self.corners)
+        down_km = np.insert((_apart_km(sections[:, :-1], sections[:, 1:]) + 1e-9).cumsum(axis=1), 0, 0, axis=1)
+        shares = down_km / down_km[:, -1:]
+        if np.ptp(shares, axis=0).max() < 0.005:  # its edges are such rows already
+            return Surface(sections)
+        rows = np.linspace(0, 1, RULED_PARTS + 1)
+        return Surface(np.array([_interpolate(rows, *section) for section in zip(shares, sections, strict=True)]))
 
     def _mean_along(self, values: Floats) -> Floats:
         return np.trapezoid(values, self.along_km, axis=0) / self.along_km[-1]

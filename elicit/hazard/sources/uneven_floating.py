@@ -5,7 +5,7 @@ sqrt(A × aspect ratio) along that row, and reaches down until it has its area. 
 likely, so ruptures gather where the fault is wide. One that does not fit even from the top edge takes the whole width
 and grows along strike. If that is so at the fault's far end, all ruptures of that size start on the top edge.
 
-Places are those of `Surface`: km along strike and down dip, as means over the surface.
+Places are those of a `Surface` that is `evenly_ruled`: km along strike and down dip, as means over the surface.
 """
 
 import math
@@ -21,8 +21,8 @@ from elicit.hazard.sources.surfaces import Surface
 
 ROWS, COLUMNS = 32, 128  # of the tables of length and area
 EVEN = 0.005  # the range of ln(area of a cell) within which a surface counts as even
-PATCH_CHANGE = 0.1  # how much the ruptures of one patch may differ, in ln size and in shares of the width
-MOST_BANDS = 4
+PATCH_CHANGE = 0.04  # how much the ruptures of one patch may differ, in ln size and in shares of the width
+MOST_BANDS = 8
 LEAST_ROW_SHARE = 1e-6
 
 
@@ -56,8 +56,6 @@ class UnevenFloating:
         # Each table is [row, column], summed from the top edge or the first end.
         self._areas_km2 = _running(_running(self._cells_km2, axis=0), axis=1)
         self._lengths_km = _running(np.linalg.norm(np.diff(points, axis=1), axis=-1), axis=1)
-        widths_km = _running(np.linalg.norm(np.diff(points, axis=0), axis=-1), axis=0)
-        self._width_shares = widths_km / np.maximum(widths_km[-1], 1e-9)
         self._known: dict[tuple[float, float], Patches] = {}
 
     @cached_property
@@ -67,10 +65,9 @@ class UnevenFloating:
 
     @cached_property
     def _band_count(self) -> int:
-        """Rows are told apart where they differ in length or in height."""
-        heights = np.diff(self._width_shares[:, 1:-1], axis=0) + 1e-9
-        change = np.ptp(np.log(self._lengths_km[:, -1])) + np.ptp(np.log(heights), axis=0).mean()
-        return int(np.clip(math.ceil(2 * change / PATCH_CHANGE), 1, MOST_BANDS))
+        """Rows are told apart where they differ in length, or in the area of their cells."""
+        change = np.ptp(np.log(self._lengths_km[:, -1])) + np.ptp(np.log(self._cells_km2 + 1e-12), axis=0).mean()
+        return int(np.clip(math.ceil(change / (2 * PATCH_CHANGE)), 1, MOST_BANDS))
 
     def patches(self, area_km2: float, aspect: float) -> Patches:
         """Their shares sum to 1."""
@@ -124,9 +121,7 @@ class UnevenFloating:
         lengths_km, widths_km = self._dimensions_km(area_km2, length_km, start_km, room_km * np.mean(band))
 
         # A mesh has a row or two of corners in every column, and one column of them however long the rupture is.
-        free = [self._at(self._width_shares, km, start_km) for km in (first_upper_km, last_upper_km)]
-        height = band[1] - band[0]
-        rows = np.maximum(free[1] - free[0] + 1.5 * self._row_share * height, 2 * self._row_share * height)
+        rows = np.maximum(room_km / self._down_km[-1] + 1.5 * self._row_share, 2 * self._row_share)
         weights = rows * (last_start_km + self._row_share * self._down_km[-1])
 
         traits = [np.log(lengths_km), np.log(widths_km), room_km / self._down_km[-1], weights / weights.max()]

@@ -20,6 +20,13 @@ def mean_start_km(patches):
     return patches.share @ (patches.first_start_km + patches.last_start_km) / 2
 
 
+def test_rows_are_equal_shares_of_every_section():
+    lon = np.array([0, 0.5])
+    edges = [np.column_stack([lon, 0 * lon, depths_km]) for depths_km in ([0, 0], [2, 15], [10, 20])]
+    depths_km = Surface.between(edges).evenly_ruled().corners[..., 2]
+    assert_allclose(depths_km, depths_km[:, -1:] * np.linspace(0, 1, depths_km.shape[1]), atol=1e-6)
+
+
 def test_only_a_rectangle_is_even():
     assert UnevenFloating(vertical(20, 20), 0).is_even
     assert not UnevenFloating(vertical(20, 21), 0).is_even
