@@ -13,6 +13,7 @@ from elicit.uncertainty.classical import Judgements
 
 MOST_BYTES = 5_000_000
 MOST_EXPERTS, MOST_ITEMS = 100, 500
+_DECIMAL_COMMA = re.compile(r"^([+-]?\d+),(?!\d{3}$)(?=\d)")  # 1,250 could be either number
 
 
 def read_excalibur(path: Path) -> tuple[Judgements, list[str]]:
@@ -68,7 +69,7 @@ def _probabilities(header: str, name: str) -> np.ndarray:
 def _numbers(words: list[str], is_log: bool) -> list[float]:
     """None of them if one cannot be read. A number from −1000 to −990 means that it is missing."""
     try:
-        values = [float(word) for word in words]
+        values = [float(_DECIMAL_COMMA.sub(r"\1.", word.replace("−", "-"))) for word in words]
         if not all(abs(value) < 1e100 for value in values):
             return []
         return [math.nan if -1000 <= value <= -990 else math.log(value) if is_log else value for value in values]
@@ -86,4 +87,6 @@ def _truths(files: InputFiles, name: str, is_log: dict[str, bool], problems: Pro
             problems.error(where, f'The true value of "{item}" cannot be used.', remedy)
         else:
             found[item] = value[0]
+    if not found and not problems.errors:
+        problems.error(Location(name), "The file holds no true value.", "Give a line for each calibration item.")
     return np.array([found.get(item, math.nan) for item in is_log])

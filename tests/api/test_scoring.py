@@ -38,10 +38,24 @@ def test_scores_worked_by_hand(tmp_path):
     assert expert["information_all"] == pytest.approx(0.1 * math.log(0.05 * 12) + 0.9 * math.log(0.45 * 12 / 5))
 
 
+def test_decimal_commas_and_typeset_minus_signs(tmp_path):
+    expected = elicit.score(write(tmp_path, ["-1.5 5.25 10"] * 2))["experts"]
+    typed = elicit.score(write(tmp_path, ["−1,5 5,25000E+0000 10"] * 2))["experts"]
+    pd.testing.assert_frame_equal(typed, expected)
+
+
+def test_an_empty_file_of_true_values_is_named(tmp_path):
+    study = write(tmp_path, ["1 2 3"])
+    study.with_suffix(".rls").write_text("")
+    with pytest.raises(elicit.InputError, match=r"s\.rls.*no true value"):
+        elicit.score(study)
+
+
 @pytest.mark.parametrize(
     ("answers", "header", "words"),
     [
         (["3 2 9"], HEADER, "line 2.*do not rise"),
+        (["1 1,250 2000"], HEADER, "line 2.*cannot be read"),
         (["1 x 9"], HEADER, "line 2.*cannot be read"),
         (["1 2 9"], "?\n", "line 1"),
     ],
