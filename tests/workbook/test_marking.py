@@ -90,6 +90,11 @@ def test_a_second_check_clears_the_first_ones_marks():
     assert parts_of(copy)["xl/drawings/vmlDrawing1.vml"].count('ObjectType="Note"') == 1
 
 
+def test_a_background_that_libreoffice_chose_is_not_taken_for_the_cells_colour():
+    resaved = rewritten(marked(ORIGINAL, PROBLEMS), ("Microsoft Excel", "LibreOffice"))
+    assert opened(marked(resaved, []))["Maximum"]["B2"].fill.patternType is None
+
+
 def test_replies_in_our_list_and_our_comments_stay():
     book = opened(marked(ORIGINAL, PROBLEMS))
     book.active["F2"] = "I disagree"

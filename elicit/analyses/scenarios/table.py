@@ -125,7 +125,7 @@ def _is_comment(cells: list[str], headers: list[str]) -> bool:
 
 
 def _workbook_rows(content: bytes, file: str, problems: Problems) -> tuple[str, list[NumberedRow]]:
-    tables = {}
+    tables: dict[str, list[NumberedRow]] = {}
     for sheet in read_sheets(content, file):
         columns = range(1, max((max(cells) for cells in sheet.rows.values()), default=0) + 1)
         numbered_rows = (

@@ -56,7 +56,7 @@ def _mark_workbook(package: EditedPackage, sheets: Sequence[Sheet], problems: Se
 
     replaced = []
     with package.editing(styles_part(package)) as root:
-        styles = Styles(root)
+        styles = Styles(package, root)
         for sheet, (name, part) in zip(sheets, package.worksheets().items(), strict=True):
             if is_only_ours(sheet):
                 replaced.append(name)

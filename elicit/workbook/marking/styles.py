@@ -1,5 +1,6 @@
 """The styles of a marked copy. They are added after the workbook's own, which stay as they are."""
 
+import re
 from copy import deepcopy
 from xml.etree.ElementTree import Element, tostring
 
@@ -25,7 +26,10 @@ def styles_part(package: EditedPackage) -> str:
 class Styles:
     """Each method gives the index of a style, as a cell's attribute `s` holds it."""
 
-    def __init__(self, root: Element) -> None:
+    def __init__(self, package: EditedPackage, root: Element) -> None:
+        # LibreOffice saves a colour of its own choice behind a solid fill.
+        properties = package.related("", "extended-properties")
+        self._keeps_backgrounds = not any(re.search(rb"LibreOffice|Collabora", package[part]) for part in properties)
         self._fonts, self._fills, borders, named, self._styles = (
             section(root, name, before=_TABLES[place:]) for place, name in enumerate(_TABLES[:5])
         )
@@ -50,7 +54,8 @@ class Styles:
             return cell.get("s", "0")
         kept = self._colour(style, "bgColor")
         is_colour = "theme" in kept or kept.get("rgb", "").startswith("FF")
-        return self._filled(style, kept if is_colour else {}, {})
+        is_own = is_colour and self._keeps_backgrounds and kept.get("rgb") not in COLOURS.values()
+        return self._filled(style, kept if is_own else {}, {})
 
     def of_list(self, is_bold: bool = False, severity: str = "") -> str:
         style = add(self._styles, "xf", numFmtId="0", fontId=self._font(is_bold), borderId="0", xfId="0")
