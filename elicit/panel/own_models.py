@@ -100,6 +100,7 @@ def _model(
     form, metric, needed, optional = FORMS[setting.form]
     rows: dict[Measure, list[Row]] = defaultdict(list)
     places: dict[tuple[object, ...], Location] = {}
+    unscattered = []
     for place, cells, measure, row in _rows(files, setting.file, where, needed, optional, problems):
         unit = (cells.get("unit") or "mmi" * (measure.kind == "MMI")).casefold().replace("²", "2").replace("^", "")
         if UNITS.get(unit, [""])[0] != measure.unit:
@@ -114,6 +115,11 @@ def _model(
         if rows[measure] and row["ln_unit"] != rows[measure][0]["ln_unit"]:
             raise InputError.at(place, f"{measure} has two units.", "Use one for all its rows.")
         rows[measure].append(row | {"ln_value": float(measure.to_axis(row.get("value", 1.0)))})
+        if row.get("sigma") == 0 and "median" not in setting.reference.casefold():
+            unscattered.append(place)
+    if unscattered:
+        message = f"A sigma of 0 lets no motion of {setting.name} exceed its median, unless a workbook gives a Sigma."
+        problems.warn(unscattered[0], message, 'Give the sigma, or write "median only" in the model\'s reference.')
     sizes, max_km = setting.size_range or (0.0, 12.0), setting.max_distance or math.inf
     if setting.form == "table":
         for low, high, far_km in _extents(rows, setting.file):

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import elicit
+from elicit.api.mapping import map_model
 from elicit.panel.fault_traces import join_parts
 from elicit.panel.outlines import parse_geometry
 from elicit.panel.stray_corners import check_corners
@@ -194,3 +195,18 @@ def test_another_format_is_named(tmp_path, file, content, words):
     (write_panel(tmp_path, base_map=file) / file).write_bytes(content)
     with pytest.raises(elicit.InputError, match=words):
         elicit.load_panel(tmp_path)
+
+
+def test_a_stray_corner_of_a_map_polygon(tmp_path):
+    folder = write_panel(tmp_path / "panel", map={"polygon": "-91 34; -89 -34; -89 36; -91 36", "spacing": 1.0})
+    problems = map_model(elicit.load_panel(folder), None)[-1]
+    assert ["key map" in p.where.cell for p in problems if "wrong sign" in p.message] == [True]
+
+
+def test_an_own_map_does_not_name_an_anonymous_expert(tmp_path):
+    write_panel(tmp_path, {"Okafor": {"Zones": [FAULT]}}, anonymous=True)
+    own_map = {"features": [feature("LineString", TRACE, bottom=14)]}
+    (tmp_path / "responses" / "Okafor.geojson").write_text(json.dumps(own_map))
+    said = " ".join(map(str, elicit.aggregate(tmp_path, jobs=1).problems))
+    assert "takes Bottom 14" in said
+    assert "Okafor" not in said

@@ -27,11 +27,14 @@ def test_in_a_workbook(tmp_path, severity, words, sheets):
     assert found[found["message"].str.contains(words)]["severity"].tolist() == [severity]
 
 
-@pytest.mark.parametrize(("c4", "unit", "words"), [(-1, "cm/s2", None), (-1, "g", "over 20 g"), (1, "cm/s2", "grows")])
-def test_in_a_model(tmp_path, c4, unit, words):
+@pytest.mark.parametrize(
+    ("c4", "unit", "sigma", "words"),
+    [(-1, "cm/s2", 0.6, None), (-1, "g", 0.6, "over 20 g"), (1, "cm/s2", 0.6, "grows"), (-1, "cm/s2", 0, "sigma of 0")],
+)
+def test_in_a_model(tmp_path, c4, unit, sigma, words):
     own = {"name": "Ours", "form": "tera-1979", "file": "ours.csv", "scale": "Mw", "reference": "Invented"}
     (write_panel(tmp_path, models=[own]) / "ours.csv").write_text(
-        f"imt,unit,c1,c2,c3,c4,sigma\nPGA,{unit},2,1,0,{c4},0.6"
+        f"imt,unit,c1,c2,c3,c4,sigma\nPGA,{unit},2,1,0,{c4},{sigma}"
     )
     said = elicit.check(tmp_path).query("file == 'ours.csv'")["message"]
     assert [words in message for message in said] == [True] * bool(words)
