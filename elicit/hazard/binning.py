@@ -39,7 +39,7 @@ class Deposit:
     def nbytes(self) -> int:
         return self._targets.nbytes + self._parts.nbytes
 
-    def total(self, amounts: Floats, items: slice = slice(None)) -> Floats:
+    def total(self, amounts: Floats, items: slice | Indices = slice(None)) -> Floats:
         """[row, node], from the amounts of some of the items. Those of ranges may not be negative."""
         targets, parts, size = self._targets[..., items].ravel(), self._parts[..., items], math.prod(self.shape)
         if not self._has_ranges:

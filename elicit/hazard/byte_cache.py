@@ -8,10 +8,13 @@ Value = TypeVar("Value")
 
 
 class ByteCache(Generic[Value]):
-    """Keeps the most recently used values. Threads may share it; two of them may then make the same value."""
+    """Keeps the most recently used values. Threads may share it; two of them may then make the same value.
 
-    def __init__(self, most_bytes: float, bytes_of: Callable[[Value], int]) -> None:
-        self._most_bytes, self._bytes_of = most_bytes, bytes_of
+    With `keeps_first`, it takes no more once it is full, which suits values that are used in turn again and again.
+    """
+
+    def __init__(self, most_bytes: float, bytes_of: Callable[[Value], int], *, keeps_first: bool = False) -> None:
+        self._most_bytes, self._bytes_of, self._keeps_first = most_bytes, bytes_of, keeps_first
         self._values: dict[Hashable, Value] = {}  # from the least recently used
         self._held_bytes = 0
         self._lock = threading.Lock()
@@ -26,7 +29,8 @@ class ByteCache(Generic[Value]):
                 return value
         value = make()
         with self._lock:
-            if key not in self._values:
+            is_full = self._held_bytes + self._bytes_of(value) > self._most_bytes
+            if key not in self._values and not (is_full and self._keeps_first):
                 self._held_bytes += self._bytes_of(value)
                 while self._values and self._held_bytes > self._most_bytes:
                     self._remove(next(iter(self._values)))

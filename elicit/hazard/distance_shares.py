@@ -92,7 +92,11 @@ class _PlacedPieces:
         self.deposit = Deposit(rows, math.prod(self._rows), middle - self._first_node, half_width)
 
     def shares(self, rupture_set: RuptureSet, pieces: Pieces, query: Query, *, with_km: bool) -> DistanceShares | None:
+        span: slice | Indices
         span, piece_shares = rupture_set.shares_of(pieces)
+        if query.by_depth:  # few pieces lie at any one depth
+            occupied = np.flatnonzero(piece_shares)
+            span, piece_shares = span.start + occupied, piece_shares[occupied]
         if not piece_shares.any():
             return None
         total = self.deposit.total(piece_shares, span).reshape(*self._rows, -1)

@@ -173,7 +173,8 @@ def test_faults_of_the_table_are_located(tmp_path, options, words):
 
 @pytest.fixture
 def plain(tmp_path):
-    panel = write_panel(tmp_path / "panel", RESPONSES, map=GRID | {"spacing": 0.08})
+    responses = {**RESPONSES, "B": {"Zones": RESPONSES["B"]["Zones"]}}
+    panel = write_panel(tmp_path / "panel", responses, map=GRID | {"spacing": 0.08})
     elicit.write_map(panel, tmp_path / "plain", jobs=1)
     return panel, contents(tmp_path / "plain")
 

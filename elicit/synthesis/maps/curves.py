@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class MapCurves:
         self.axes = [map_axis(measure) for measure in study.imts]
         self.ends = np.cumsum([len(axis) for axis in self.axes])
         self._folded: dict[tuple[TableSpec, Ground], dict[int, Floats]] = {}
-        self._tables: ByteCache[Floats] = ByteCache(CACHE_BYTES / experts, lambda table: table.nbytes)
+        self._tables: ByteCache[Floats] = ByteCache(CACHE_BYTES / experts, lambda table: table.nbytes, keeps_first=True)
         self._motions = [Motions(measure, CACHE_BYTES / experts / len(study.imts)) for measure in study.imts]
         self._rings: dict[int, tuple[SectorOutline, Floats]] = {}
         self._ringed: dict[TableSpec, list[tuple[int, int]]] = {spec: [] for spec in self.layout}
@@ -143,7 +144,7 @@ class MapCurves:
             part[..., 1:] = interpolated_rates(axis[1:], part[..., 1:].clip(0), wanted)
         return curves
 
-    def _table(self, spec: TableSpec, ground: Ground, depth_km: float | None) -> Floats:
+    def _table(self, tables: ByteCache[Floats], spec: TableSpec, ground: Ground, depth_km: float | None) -> Floats:
         """Size by distance by level."""
         spec = replace(spec, depth_km=depth_km or 0.0)
 
@@ -154,13 +155,16 @@ class MapCurves:
             ]
             return np.concatenate(parts, axis=2)
 
-        return self._tables.get((spec, ground), tabulate)
+        return tables.get((spec, ground), tabulate)
 
     def fold(self, spec: TableSpec, ground: Ground) -> dict[int, Floats]:
         """For each area that the table serves, its rate if all its epicentres lay in one ring: ring by level."""
         if (spec, ground) in self._folded:
             return self._folded[spec, ground]
-        by_ring = self._motions_by_ring if spec.choice.model.needs_ruptures else self._distances_by_ring
+        tables: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes, keeps_first=True)
+        by_ring = (
+            self._motions_by_ring if spec.choice.model.needs_ruptures else partial(self._distances_by_ring, tables)
+        )
         folded: dict[int, Floats] = {}
         for index, model in self._ringed[spec]:
             term = self.tree.terms[index]
@@ -173,11 +177,18 @@ class MapCurves:
         return folded
 
     def _distances_by_ring(
-        self, spec: TableSpec, ground: Ground, term: Term, model: int, rupture_sets: Iterable[RuptureSet], rings: int
+        self,
+        tables: ByteCache[Floats],
+        spec: TableSpec,
+        ground: Ground,
+        term: Term,
+        model: int,
+        rupture_sets: Iterable[RuptureSet],
+        rings: int,
     ) -> Floats:
         rates, size_rows = np.zeros((rings, self.ends[-1])), spec.size_array.searchsorted(term.sizes)
         for depth_km, distances in distance_shares(rupture_sets, query_of(spec, term)).items():
-            table = self._table(spec, ground, depth_km)
+            table = self._table(tables, spec, ground, depth_km)
             shares = np.zeros((rings, table.shape[1]))
             if len(distances.shares) == 1:
                 shares[distances.bins, distances.nodes] = distances.shares[0]
@@ -213,7 +224,7 @@ class MapCurves:
         size_rows, numbers = spec.size_array.searchsorted(term.sizes), term.numbers(model)
         rates = np.zeros((len(by_site), self.ends[-1]))
         for depth_km in sorted({km for by_depth in by_site for km in by_depth}, key=lambda km: km or 0.0):
-            table = self._table(spec, ground, depth_km)
+            table = self._table(self._tables, spec, ground, depth_km)
             step = math.ceil(CELLS_AT_ONCE / math.prod(table.shape[:2]))
             for start in range(0, len(by_site), step):
                 shares = np.zeros((len(by_site[start : start + step]), *table.shape[:2]))
