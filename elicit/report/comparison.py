@@ -107,7 +107,7 @@ def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Tabl
     shown = causes[(causes["imt"] == imts[0]) & (causes["return_period"] == period)]
     charts = []
     for title, column in (("By expert", "who"), ("By kind of answer", "kind")):
-        shares = shown.groupby(column)["share"].sum(skipna=False).fillna(0).items()
+        shares = shown.groupby(column)["share"].agg(lambda shares: shares.sum(skipna=False)).fillna(0).items()
         bars = [(str(name), min(share, 0), max(share, 0), signed(share)) for name, share in shares]
         charts.append(Chart(title, range_bars(bars, f"Causes of the change at {site}")))
     groups = []
