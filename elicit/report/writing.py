@@ -30,7 +30,8 @@ def result_files(results: Results, *, report: bool, jobs: int | None = None) -> 
     first = {REPORT: partial(_report, results)} if report else {}  # the longest calls go first
     last = {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()}
     last[SNAPSHOT] = partial(snapshot_bytes, results.panel, results.scheme)
-    workers = Workers(jobs if sum(map(len, tables.values())) > MANY_ROWS else 1)
+    is_large = sum(map(len, tables.values())) > MANY_ROWS
+    workers = Workers(jobs or (None if is_large else 1))
     calls: list[Call[bytes]] = [*first.values(), *parts, *last.values()]
     made = iter(list(workers.each(calls, is_large=True)))
     files = {name: next(made) for name in first} | {"results.xlsx": joined_workbook([next(made) for _ in parts])}
