@@ -57,7 +57,12 @@ def compare(folder: Path, seed: int, finest: int) -> dict[str, object]:
     worst, refinement = {}, 1
     while refinement <= finest:
         meshed = with_meshes(job, random_job.kind, refinement)
-        ours, theirs = our_poes(meshed), openquake_poes(meshed, refinement)
+        ours = our_poes(meshed)
+        try:
+            theirs = openquake_poes(meshed, refinement)
+        except (ValueError, AssertionError) as error:
+            print(seed, random_job.kind, "OpenQuake stopped:", str(error).strip().splitlines()[-1], flush=True)
+            return {"kind": random_job.kind, "first": np.nan, "last": np.nan}
         counts = theirs >= LEAST_POE
         worst[refinement] = np.abs(ours[counts] / theirs[counts] - 1).max(initial=0)
         if worst[refinement] <= TOLERANCE or random_job.kind in ("point", "multi-point", "planes"):  # no mesh

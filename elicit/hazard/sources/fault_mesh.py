@@ -28,6 +28,7 @@ SURVEY_KM = 2.0
 STRAIGHT_KM = 20.0  # a line of longitude and latitude this long bends by some 10 m
 BESIDE_JUMP_KM = 0.01
 SMALLEST_KM = 0.01  # the length and width of a point, where it needs a strike and a dip
+WIDTH_SAMPLES = (np.arange(16) + 0.5) / 16  # shares of a rupture's length
 
 
 class FaultMesh:
@@ -132,7 +133,7 @@ def _in_plan(points: Floats) -> np.ndarray:
 class FaultRuptures(Ruptures):
     """Rupture by place down dip by place along strike. A place is that of the focus.
 
-    With `as_openquake`, Rx, Ry0 and the dip of a bent rupture follow that program's rules.
+    With `as_openquake`, Rx, Ry0, and the dip and width of a bent rupture follow that program's rules.
     """
 
     def __init__(
@@ -274,7 +275,10 @@ class FaultRuptures(Ruptures):
         width_km = (self._lower_km - self._upper_km)[..., None]
         if self._surface.dip_deg or not self._surface.width_km:
             return width_km
-        local_km = np.interp(self._along_km, self._surface.along_km, self._surface.widths_km)
+        along_km = self._along_km[..., None]
+        if self._as_openquake:  # the mean over the rupture's length
+            along_km = self._start_km[..., None] + (self._end_km - self._start_km)[..., None] * WIDTH_SAMPLES
+        local_km = np.interp(along_km, self._surface.along_km, self._surface.widths_km).mean(axis=-1)
         return width_km * local_km[:, None] / self._surface.width_km
 
 
