@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from elicit.openquake.written_job import job_ini
-from elicit.openquake.written_sources import document, element
+from elicit.openquake.export.job import job_ini
+from elicit.openquake.export.sources import document, element
 
 REGION = "Active Shallow Crust"
 

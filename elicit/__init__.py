@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from elicit.analyses.run_comparison import Comparison as Comparison
     from elicit.api.aggregation import aggregate as aggregate
     from elicit.api.aggregation import sensitivity as sensitivity
     from elicit.api.aggregation import write_results as write_results
@@ -26,24 +27,23 @@ if TYPE_CHECKING:
     from elicit.hazard.ground_motion.model import Scenario as Scenario
     from elicit.hazard.measures import Measure as Measure
     from elicit.hazard.sites import Ground as Ground
-    from elicit.panel.opinion import Panel as Panel
+    from elicit.output.results import Results as Results
+    from elicit.panel.panel import Panel as Panel
     from elicit.problems import InputError as InputError
     from elicit.problems import Problem as Problem
-    from elicit.synthesis.comparison import Comparison as Comparison
-    from elicit.synthesis.results import Results as Results
 
 __version__ = "0.2.0"
 
 _HOMES = {
-    "Comparison": "synthesis.comparison",
+    "Comparison": "analyses.run_comparison",
     "Ground": "hazard.sites",
     "GroundMotionModel": "hazard.ground_motion.model",
     "HazardMap": "api.mapping",
     "InputError": "problems",
     "Measure": "hazard.measures",
-    "Panel": "panel.opinion",
+    "Panel": "panel.panel",
     "Problem": "problems",
-    "Results": "synthesis.results",
+    "Results": "output.results",
     "Scenario": "hazard.ground_motion.model",
     "aggregate": "api.aggregation",
     "check": "api.checking",

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import elicit
-from elicit.panel.study import Study
+from elicit.panel.study.settings import Study
 from tests.shared import ROOT
 
 API = (ROOT / "docs/api.md").read_text("utf-8")

@@ -11,9 +11,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import elicit
-from elicit.synthesis.hosts import total_rate
-from elicit.synthesis.timing import Timing
-from elicit.synthesis.tree import LogicTree
+from elicit.logic_tree.host_zones import total_rate
+from elicit.logic_tree.time_processes import Timing
+from elicit.logic_tree.tree import LogicTree
 from tests.builders import BOX, box, count, great_rows, write_panel, write_response
 from tests.openquake.jobs import fault, point, trace, write_job
 from tests.shared import ROOT

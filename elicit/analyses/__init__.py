@@ -1,1 +1,1 @@
-"""Analyses that stand beside the hazard calculation."""
+"""What is worked out beyond the curves: deaggregation, tornado plots, what-if runs, design values and scenarios."""

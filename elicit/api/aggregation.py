@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+from elicit.api import pipeline as aggregation
 from elicit.api.loading import Folder, published_panel
-from elicit.panel.opinion import Panel
-from elicit.synthesis import aggregation
-from elicit.synthesis.results import Results
-from elicit.synthesis.runner import Runner
-from elicit.workers import Progress
+from elicit.calculator.runner import Runner
+from elicit.calculator.workers import Progress
+from elicit.output.results import Results
+from elicit.panel.panel import Panel
 
 
 def aggregate(
@@ -38,7 +38,7 @@ def sensitivity(
     progress: Progress | None = None,
 ) -> Results:
     """As `aggregate`, with the standard what-if runs and the study's own in `extras["sensitivity"]`."""
-    from elicit.synthesis.sensitivity import sensitivity_table
+    from elicit.analyses.what_if_runs import sensitivity_table
 
     results = aggregate(panel, weights=weights, round=round, jobs=jobs)
     table = sensitivity_table(results.panel, results.scheme, Runner(jobs), progress)
@@ -47,6 +47,6 @@ def sensitivity(
 
 def write_results(results: Results, out: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
     """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none. Returns their paths."""
-    from elicit.report import writing
+    from elicit.report import results_folder as writing
 
     return writing.write_results(results, Path(out), report=report, jobs=jobs)

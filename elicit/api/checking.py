@@ -6,10 +6,10 @@ import pandas as pd
 
 from elicit.api.loading import Folder, read_panel
 from elicit.ledger import edited, write_with_ledger
+from elicit.output.destination import refuse_responses
+from elicit.output.published_tables import problem_rows
 from elicit.problems import InputError, Location, Problem, Problems
-from elicit.report.destination import refuse_responses
-from elicit.report.tables import problem_rows
-from elicit.synthesis.schemes import choose_scheme
+from elicit.synthesis.weighting_schemes import choose_scheme
 from elicit.workbook.marking.copy import marked_copy
 
 SEVERITIES = ("error", "warning", "note")

@@ -10,19 +10,21 @@ from pathlib import Path
 
 import pandas as pd
 
+from elicit.analyses.round_attribution import attribute
+from elicit.analyses.run_comparison import Comparison, cause_table, changed_answers, changed_spectra
 from elicit.api.loading import Folder, checked_opinion, load_panel
+from elicit.calculator.runner import Runner
+from elicit.catalog.record import record_of
+from elicit.output.csv_tables import csv_bytes
+from elicit.output.snapshot import SNAPSHOT, unpack_snapshot
+from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
-from elicit.panel.opinion import Opinion, Panel
-from elicit.panel.response import Response
-from elicit.panel.study import Study
+from elicit.panel.answers.response import Response
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
-from elicit.report.comparison import render_comparison
-from elicit.report.csv_form import csv_bytes
-from elicit.report.snapshot import SNAPSHOT, unpack_snapshot
-from elicit.report.stored import StoredResults
-from elicit.synthesis.attribution import attribute
-from elicit.synthesis.comparison import Comparison, cause_table, changed_answers, changed_spectra
-from elicit.synthesis.runner import Runner
+from elicit.report.pages.comparison import render_comparison
 from elicit.whole_files import write_whole
 
 PAGE = "comparison.html"
@@ -45,7 +47,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
         def resolve(response: Response) -> Opinion | None:
             """A job is only ever the earlier run's, whose files may differ from the later ones of the same names."""
             problems, files = Problems(), old.files if response.job else new.files
-            opinion = checked_opinion(response, study, new.base_map, new.record, files, problems)
+            opinion = checked_opinion(response, study, new.base_map, record_of(new), files, problems)
             return None if problems.errors else opinion
 
         changes = attribute(old, replace(new, study=study), runs[1].scheme, resolve, Runner())

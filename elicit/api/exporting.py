@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from elicit.analyses.representative_branches import paired_nodes, representatives
 from elicit.api.loading import Folder, published_panel
 from elicit.file_names import file_stem
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import is_own_model
+from elicit.logic_tree.time_processes import Timing
+from elicit.logic_tree.tree import LogicTree
 from elicit.openquake import job
 from elicit.openquake.departures import departures
+from elicit.openquake.export.job import Population, job_ini, model_files, study_keys
 from elicit.openquake.job_model import JobModel
-from elicit.openquake.written_job import Population, job_ini, model_files, study_keys
-from elicit.panel.opinion import Opinion, Panel
+from elicit.output.destination import refuse_inputs
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Opinion
 from elicit.problems import Location, Problems, did_you_mean
-from elicit.report.destination import refuse_inputs
-from elicit.synthesis.representatives import paired_nodes, representatives
-from elicit.synthesis.timing import Timing
-from elicit.synthesis.tree import LogicTree
 from elicit.whole_files import write_whole
 
 

@@ -3,12 +3,13 @@
 import math
 from pathlib import Path
 
+from elicit.analyses.answer_influence import swings
 from elicit.api.loading import Folder
-from elicit.api.questionnaires import Dispatch
-from elicit.report.feedback import render_feedback
+from elicit.api.questionnaires import QuestionnaireSet
+from elicit.catalog.record import record_of
+from elicit.output.results import Results
 from elicit.report.findings import Findings
-from elicit.synthesis.influence import swings
-from elicit.synthesis.results import Results
+from elicit.report.pages.feedback import render_feedback
 from elicit.workbook.questionnaire.last_answers import last_rows
 
 
@@ -18,7 +19,7 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
     Raises InputError, and writes nothing, if someone has typed in one of the workbooks.
     """
     panel, findings = results.panel, Findings(results)
-    dispatch = Dispatch(panel.study, panel.base_map, panel.record)
+    dispatch = QuestionnaireSet(panel.study, panel.base_map, record_of(panel))
     for opinion in panel.opinions:
         levels = [
             findings.value(opinion.expert, site, findings.measures[0], findings.reference_period, "mean")

@@ -14,7 +14,7 @@ from elicit.files import InputFiles
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.opinion import job_opinion
 from elicit.openquake.settings import panel_settings
-from elicit.panel.study import FILE
+from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location, Problem, Problems
 from elicit.whole_files import write_whole
 from elicit.workbook import schema

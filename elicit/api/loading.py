@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING
 
 from elicit.file_names import portable
 from elicit.files import InputFiles
+from elicit.logic_tree.host_zones import check_conservation
+from elicit.logic_tree.tera1979 import blend
+from elicit.logic_tree.zone_rates import zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
-from elicit.panel.base_map import BaseMap, read_base_map
-from elicit.panel.opinion import Opinion, Panel
-from elicit.panel.own_models import with_own_files
-from elicit.panel.presentation import read_presentation
-from elicit.panel.resolve import resolve
-from elicit.panel.response import Response
-from elicit.panel.study import Study
-from elicit.panel.study_file import read_study
+from elicit.panel.answers.response import Response
+from elicit.panel.geometry.base_map import BaseMap, read_base_map
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.from_response import resolve
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.own_models import with_own_files
+from elicit.panel.study.presentation import read_presentation
+from elicit.panel.study.settings import Study
+from elicit.panel.study.settings_file import read_study
 from elicit.problems import InputError, Location, Problems
-from elicit.synthesis.hosts import check_conservation
-from elicit.synthesis.schemes import choose_scheme
-from elicit.synthesis.tera1979 import blend
-from elicit.synthesis.zone_rates import zone_rates
+from elicit.synthesis.weighting_schemes import choose_scheme
 from elicit.workbook.folder import read_responses, rounds
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def checked_opinion(
         from elicit.openquake.opinion import job_opinion
 
         return job_opinion(response, study, files, problems)
-    from elicit.synthesis.cross_checks import cross_check
+    from elicit.logic_tree.checks.cross_checks import cross_check
 
     opinion = resolve(response, study, base_map, problems, record)
     if opinion:

@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 
 from elicit.api.loading import Folder, published_panel
+from elicit.calculator.workers import Progress, Workers
 from elicit.files import InputFiles
-from elicit.panel.map_nodes import Nodes, read_nodes
-from elicit.panel.model_checks import check_at_sites
-from elicit.panel.opinion import Panel
-from elicit.panel.site_conditions import check_depth_units
-from elicit.panel.study import Study
+from elicit.maps.blocks import Blocks
+from elicit.maps.layers import MapModel
+from elicit.output.csv_tables import read_csv
+from elicit.output.destination import refuse_inputs
+from elicit.output.manifest import versions
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.checks.model_coverage import check_at_sites
+from elicit.panel.study.map_nodes import Nodes, read_nodes
+from elicit.panel.study.settings import Study
+from elicit.panel.study.site_conditions import check_depth_units
 from elicit.problems import Problem, Problems
-from elicit.report.csv_form import read_csv
-from elicit.report.destination import refuse_inputs
-from elicit.report.manifest import versions
-from elicit.report.maps.writing import CONTOURS, TABLE, write_map_files
-from elicit.synthesis.maps.blocks import Blocks
-from elicit.synthesis.maps.model import MapModel
-from elicit.synthesis.schemes import choose_scheme
+from elicit.report.map_folder import CONTOURS, TABLE, write_map_files
+from elicit.synthesis.weighting_schemes import choose_scheme
 from elicit.whole_files import unwritable
-from elicit.workers import Progress, Workers
 
 CHECKED_GROUNDS = 20
 

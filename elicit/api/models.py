@@ -12,7 +12,7 @@ from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.scales import SCALES
 from elicit.hazard.sites import ROCK
-from elicit.panel.site_conditions import CONDITIONS
+from elicit.panel.study.site_conditions import CONDITIONS
 
 # The name under which a user gives each field of Ground and Scenario.
 INPUT_NAMES = {condition.field: key for key, condition in CONDITIONS.items()} | {"depth_km": "depth"}

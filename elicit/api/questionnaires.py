@@ -11,13 +11,13 @@ from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
 from elicit.file_names import file_stem
 from elicit.ledger import edited, write_with_ledger
-from elicit.panel.base_map import BaseMap
-from elicit.panel.outlines import as_area
-from elicit.panel.study import Study
-from elicit.panel.study_entries import Expert
+from elicit.panel.geometry.base_map import BaseMap
+from elicit.panel.geometry.outlines import as_area
+from elicit.panel.study.entries import Expert
+from elicit.panel.study.settings import Study
 from elicit.problems import Location, Problems, Unreadable
-from elicit.report.booklet import render_booklet
-from elicit.report.locator import locator_png
+from elicit.report.figures.location_map import locator_png
+from elicit.report.pages.booklet import render_booklet
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire
@@ -34,7 +34,7 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     problems = Problems()
     inputs, study, base_map, record = read_setting(Path(folder), problems)
     problems.raise_errors()
-    dispatch = Dispatch(study, base_map, record)
+    dispatch = QuestionnaireSet(study, base_map, record)
     answered = (response.expert for response in read_responses(Path(folder), inputs, study, Problems()))
     experts = list(study.experts) or [Expert(id=name) for name in answered if name]
     kinds = {
@@ -50,7 +50,7 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     return dispatch.write(Path(out))
 
 
-class Dispatch:
+class QuestionnaireSet:
     """The files that go out to a panel together."""
 
     def __init__(self, study: Study, base_map: BaseMap | None, record: Record | None) -> None:

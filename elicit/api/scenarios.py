@@ -10,7 +10,7 @@ from elicit.analyses.scenarios.columns import RESULTS
 from elicit.analyses.scenarios.evaluation import evaluate_file
 from elicit.api.loading import Folder
 from elicit.problems import InputError, Location, Problem
-from elicit.report.scenarios import render_scenarios, scenarios_csv
+from elicit.report.pages.scenarios import render_scenarios, scenarios_csv
 from elicit.whole_files import write_whole
 
 TABLE, PAGE = "scenarios.csv", "scenarios.html"

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from elicit.api.loading import Folder
-from elicit.report.csv_form import csv_bytes
-from elicit.synthesis.scoring import score_tables
+from elicit.output.csv_tables import csv_bytes
+from elicit.synthesis.cooke_tables import score_tables
 from elicit.whole_files import write_whole
 from elicit.workbook.excalibur import read_excalibur
 

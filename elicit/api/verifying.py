@@ -15,17 +15,17 @@ from elicit.api.loading import Folder, published_panel
 from elicit.api.mapping import map_model
 from elicit.file_names import as_stored
 from elicit.files import sha256_of
+from elicit.maps.layers import SPREAD, MapModel
+from elicit.output.manifest import MANIFEST, by_portable_name, versions
+from elicit.output.published_tables import problem_rows
+from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
-from elicit.panel.map_nodes import Nodes
-from elicit.panel.opinion import Panel
-from elicit.panel.presentation import Presentation
+from elicit.panel.panel import Panel
+from elicit.panel.study.map_nodes import Nodes
+from elicit.panel.study.presentation import Presentation
 from elicit.problems import InputError, Location, Problems
-from elicit.report.manifest import MANIFEST, by_portable_name, versions
-from elicit.report.maps.writing import MAP_MANIFEST, TABLE
-from elicit.report.stored import StoredResults
-from elicit.report.tables import problem_rows
-from elicit.report.writing import OWN_FILES, REPORT, result_files
-from elicit.synthesis.maps.model import SPREAD, MapModel
+from elicit.report.map_folder import MAP_MANIFEST, TABLE
+from elicit.report.results_folder import OWN_FILES, REPORT, result_files
 
 TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
 MAP_TOLERANCE, CHECKED_NODES = 0.005, 24

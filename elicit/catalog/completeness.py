@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
 from elicit.catalog import stepp
-from elicit.hazard import sphere
+from elicit.hazard.geometry import sphere
 
 
 @dataclass(frozen=True)

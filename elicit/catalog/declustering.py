@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from elicit.arrays import Floats
-from elicit.hazard.sphere import EARTH_RADIUS_KM, chord_km
+from elicit.hazard.geometry.sphere import EARTH_RADIUS_KM, chord_km
 
 DAYS_PER_YEAR = 365.25
 

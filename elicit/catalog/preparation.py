@@ -15,7 +15,7 @@ from elicit.catalog.record import Record, columns_of, sizes_in
 from elicit.catalog.stated_completeness import read_stated
 from elicit.files import InputFiles
 from elicit.hazard.scales import Conversion, route
-from elicit.panel.study import Study
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
 

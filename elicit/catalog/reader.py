@@ -13,7 +13,7 @@ from elicit.catalog.event_types import ROLES, event_type
 from elicit.catalog.sizes import Sizes, size_in
 from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, is_placeholder, number, read_sheet, spelled
 from elicit.files import InputFiles
-from elicit.panel.study import Study
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_ERRORS = 20

@@ -12,6 +12,7 @@ from elicit.arrays import Floats
 from elicit.catalog.completeness import Completeness, band_of, inside
 from elicit.catalog.weichert import Counts, Estimate, Fit
 from elicit.hazard.scales import Conversion, route
+from elicit.panel.panel import Panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,12 @@ class Record:
 
         counts = Counts(edges[:-1][usable], edges[1:][usable], years[usable], summed(complete), summed(complete**2))
         return ZoneRecord(scale, events, counts, summed(weight))
+
+
+def record_of(panel: Panel) -> Record | None:
+    """The panel's catalogue, of which the panel itself knows only the counts."""
+    assert panel.record is None or isinstance(panel.record, Record)
+    return panel.record
 
 
 def columns_of(events: pd.DataFrame, *names: str) -> list[Floats]:

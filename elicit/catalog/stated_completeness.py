@@ -8,9 +8,9 @@ from elicit.catalog.completeness import Stated
 from elicit.csv_sheets import MAX_BYTES, CellError, number, read_sheet, spelled
 from elicit.files import InputFiles
 from elicit.hazard.scales import SCALES
-from elicit.panel.base_map import read_base_map
-from elicit.panel.outlines import as_area
-from elicit.panel.study import Study
+from elicit.panel.geometry.base_map import read_base_map
+from elicit.panel.geometry.outlines import as_area
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 
 ELSEWHERE = "0"

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from elicit.cli import terminal
 from elicit.report.formatting import return_period
-from elicit.synthesis.results import PANEL
+from elicit.synthesis.pooling import PANEL
 
 MOST_SITES = 4
 MOST_MEASURES = 3

@@ -144,14 +144,14 @@ class TruncatedNormal(SizeDistribution):
 
 
 @dataclass(frozen=True)
-class Atoms(SizeDistribution):
+class DiscreteSizes(SizeDistribution):
     """Earthquakes of exact sizes: a single one, or the centres of bins. Both arrays are branch by size."""
 
     sizes: Floats
     numbers: Floats
 
     @classmethod
-    def binned(cls, unbounded: SizeDistribution, edges: Floats, maximum: Floats) -> "Atoms":
+    def binned(cls, unbounded: SizeDistribution, edges: Floats, maximum: Floats) -> "DiscreteSizes":
         """Each bin's earthquakes at its centre, in full if the maximum reaches that (Lee and Trifunac 1985)."""
         centres = (edges[None, :-1] + edges[1:]) / 2
         return cls(centres, -np.diff(unbounded.above(edges)) * (centres <= maximum + SAME_SIZE))

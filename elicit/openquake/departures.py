@@ -4,8 +4,8 @@ from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.lookup import is_own_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.published import PublishedModel
-from elicit.panel.opinion import Opinion
-from elicit.panel.study import Study
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.settings import Study
 
 
 def departures(opinion: Opinion, study: Study) -> list[str]:

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
-from elicit.hazard import sphere
+from elicit.hazard.geometry import sphere
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
@@ -20,7 +20,7 @@ from elicit.hazard.sources.uneven_floating import UnevenFloating
 from elicit.hazard.sources.whole_rupture import WholeRupture
 from elicit.openquake.scalings import POINT, scaling_of
 from elicit.openquake.source_model import Geometry, SourceEntry
-from elicit.panel.outlines import as_area
+from elicit.panel.geometry.outlines import as_area
 from elicit.problems import InputError, Unreadable
 
 PIECE_KM = 25.0  # a great circle this long is within about 10 m of a straight line in longitude and latitude

@@ -14,7 +14,7 @@ from elicit.hazard.ground_motion.registry import MODELS
 from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.logic_tree import BranchSet, read_branch_sets
 from elicit.openquake.nrml import Element, read_nrml
-from elicit.panel.response import GroundMotionRow
+from elicit.panel.answers.response import GroundMotionRow
 from elicit.problems import InputError, Unreadable
 
 ANY_REGION = "*"

@@ -32,7 +32,7 @@ Shape = tuple[SourceEntry, float, tuple[float, ...]]  # a source with no recurre
 
 
 @dataclass
-class Draft:
+class ZoneVariants:
     """A zone. `paths` has its branch of recurrence on each path of the sets that bear on it."""
 
     labels: list[str]
@@ -60,7 +60,7 @@ class JobModel:
         self.entries = [entry for holders in self._holders.values() for entry in holders.values()]
         self.regions = sorted({entry.region for entry in self.entries})
         self._least_size, self.is_cut = least_size, False
-        self.drafts: dict[Shape, Draft] = {}
+        self.drafts: dict[Shape, ZoneVariants] = {}
         for holders in self._holders.values():
             try:
                 self._add(holders)
@@ -115,7 +115,7 @@ class JobModel:
                         entry = CHANGES[own.kind](entry, own.models[choice])
                         labels.append(own.ids[choice])
                 for shape, table in self._parts(entry):
-                    draft = self.drafts.setdefault(shape, Draft(labels, indices))
+                    draft = self.drafts.setdefault(shape, ZoneVariants(labels, indices))
                     draft.labels = [label for label in draft.labels if label in labels]
                     label, earlier = draft.tables.get(table, (" ".join(labels), 0.0))
                     draft.tables[table] = label, earlier + weight

@@ -12,20 +12,20 @@ from elicit.hazard.scales import Route
 from elicit.openquake.departures import departures
 from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
-from elicit.openquake.job_model import Draft, JobModel, Shape
+from elicit.openquake.job_model import JobModel, Shape, ZoneVariants
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
 from elicit.openquake.nrml import Element
 from elicit.openquake.quirks import report_quirks
 from elicit.openquake.scalings import POINT
 from elicit.openquake.source_model import SourceEntry
-from elicit.panel.calibration_answers import calibration_answers
-from elicit.panel.model_ranges import check_models_of_zones
-from elicit.panel.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
-from elicit.panel.resolve import zone_rankings
-from elicit.panel.response import Response, ZoneRow
-from elicit.panel.study import Study
-from elicit.panel.zonation import Alternative, Source, Zonation
-from elicit.panel.zone_models import model_choice
+from elicit.panel.answers.response import Response, ZoneRow
+from elicit.panel.source_model.calibration_answers import calibration_answers
+from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
+from elicit.panel.source_model.from_response import zone_rankings
+from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
+from elicit.panel.source_model.zonation import Alternative, Source, Zonation
+from elicit.panel.source_model.zone_models import model_choice
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Problems
 from elicit.uncertainty.sampling import MOST_ENUMERATED
 
@@ -148,7 +148,7 @@ def _remark(model: JobModel, response: Response, study: Study, problems: Problem
         problems.note(job.where("number_of_logic_tree_samples"), message)
 
 
-def _tree(model: JobModel, drafts: Mapping[str, Draft], seed: int) -> JobTree:
+def _tree(model: JobModel, drafts: Mapping[str, ZoneVariants], seed: int) -> JobTree:
     groups = {group: own for group, own in model.ground_motion.items() if group in (*model.regions, ANY_REGION)}
     sets = [*model.sets, *groups.values()]
     paths = all_paths(sets, range(len(sets)), MOST_ENUMERATED)

@@ -13,7 +13,7 @@ from elicit.openquake.ground_motion import fields_used
 from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.sites import job_sites
-from elicit.panel.study import FORMAT
+from elicit.panel.study.settings import FORMAT
 from elicit.problems import InputError, Problems
 
 USUAL_RETURN_PERIODS = [475, 2475]

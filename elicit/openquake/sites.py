@@ -9,13 +9,13 @@ import numpy as np
 
 from elicit.csv_sheets import CellError, number
 from elicit.files import InputFiles
-from elicit.hazard import sphere
+from elicit.hazard.geometry import sphere
 from elicit.hazard.ground_motion.basins import usual_z1pt0_m
 from elicit.openquake.job import Job, bounded
 from elicit.openquake.nrml import CANNOT, Element, read_nrml
-from elicit.panel.site_conditions import CONDITIONS
-from elicit.panel.site_tables import condition_value, headers_of, read_site_table
-from elicit.panel.study import MAX_SITES
+from elicit.panel.study.settings import MAX_SITES
+from elicit.panel.study.site_conditions import CONDITIONS
+from elicit.panel.study.site_tables import condition_value, headers_of, read_site_table
 from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 50_000_000

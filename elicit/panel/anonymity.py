@@ -11,9 +11,10 @@ from typing import Any
 
 from elicit.csv_sheets import read_sheet
 from elicit.files import InputFiles
-from elicit.panel.opinion import Opinion, Panel
-from elicit.panel.response import SHEETS, Entry, Row
-from elicit.panel.study_entries import Expert
+from elicit.panel.answers.response import SHEETS, Entry, Row
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.entries import Expert
 from elicit.problems import InputError, Location, Problem
 from elicit.whole_files import write_whole
 

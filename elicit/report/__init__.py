@@ -1,1 +1,1 @@
-"""Result files, figures and the HTML report."""
+"""The HTML pages and their figures, and the folders in which they go beside the tables."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from markupsafe import Markup
 
-from elicit.report.charts.styles import Style
+from elicit.report.figures.charts.styles import Style
 from elicit.report.formatting import return_period
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from elicit.arrays import Floats
 from elicit.hazard.measures import Measure
-from elicit.report.charts.styles import series_style
+from elicit.output.published_tables import result_tables
+from elicit.output.results import Results
 from elicit.report.exhibits import Case
-from elicit.report.tables import result_tables
-from elicit.synthesis.results import Results
+from elicit.report.figures.charts.styles import series_style
 
 MOST_SITES = 25
 CASE_KB, MOST_CASES_KB = 12, 6000  # about what one site, measure and return period adds to the page, and 1 an expert

@@ -2,7 +2,7 @@
 
 import math
 
-from elicit.hazard.sphere import lon_near
+from elicit.hazard.geometry.sphere import lon_near
 
 MISSING = "–"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,1 +1,1 @@
-"""Logic trees, weights and pooling."""
+"""Weighs the experts, and pools their hazard."""

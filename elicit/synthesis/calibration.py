@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.panel.opinion import Opinion
-from elicit.panel.study import Study
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.settings import Study
 from elicit.uncertainty.classical import Judgements
 
 PROBABILITIES = np.array([0.05, 0.5, 0.95])

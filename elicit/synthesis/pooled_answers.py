@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from elicit.arrays import Floats
-from elicit.panel.opinion import Opinion, Panel, Zone
-from elicit.panel.quantities import SETTINGS
-from elicit.synthesis.results import PANEL
-from elicit.synthesis.weights import expert_weights, zone_weights
+from elicit.panel.answers.quantities import SETTINGS
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.synthesis.expert_weights import expert_weights, zone_weights
+from elicit.synthesis.pooling import PANEL
 from elicit.uncertainty import weighted
 from elicit.uncertainty.distributions import Discrete, Distribution
 

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import default_axis, find_levels, levels_between, search_axis
-from elicit.panel.study import Study
-from elicit.synthesis.site_hazard import SiteHazard
+from elicit.panel.study.settings import Study
 from elicit.uncertainty import weighted
 
+PANEL = "panel"
+PLACE = ["site", "imt", "return_period"]  # the columns that name a point of a spectrum
 # How far two interpolations of a level may differ, in its logarithm. The error of their mean is several times less.
 TOLERANCE = 0.004
 SAMPLED_TOLERANCE = 0.02

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from elicit.arrays import Floats
-from elicit.uncertainty.quadrature import normal_rule
+from elicit.uncertainty.normal_rule import normal_rule
 
 # Out to where the normal density underflows, because the mean of a wide lognormal lies far up its tail.
 MEAN_SCORES = np.concatenate([np.arange(-37.0, -9.0, 2.0), np.arange(-9.0, 9.0, 0.5), np.arange(9.0, 38.0, 2.0)])

@@ -1,23 +1,19 @@
 """Nodes and weights for averaging over uncertain answers."""
 
-import math
 from collections.abc import Iterable
-from functools import cache
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from elicit.arrays import Floats
+from elicit.uncertainty.normal_rule import normal_rule
 
 if TYPE_CHECKING:
     from elicit.uncertainty.distributions import Distribution
 
 SCORES = np.array([-8.0, -5.0, -3.0, -1.5, 0.0, 1.5, 3.0, 5.0, 8.0])
 SAME_BREAK = 1e-12
-
-_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 def states(distributions: Iterable["Distribution"]) -> tuple[Floats, Floats]:
@@ -37,18 +33,3 @@ def states(distributions: Iterable["Distribution"]) -> tuple[Floats, Floats]:
     clear = np.abs(SCORES[:, None] - breaks).min(axis=1, initial=np.inf) > 0.25
     z, weights = normal_rule(np.union1d(SCORES[clear], breaks), per_score=4.5, least=5)
     return special.ndtr(z), weights
-
-
-def normal_rule(edges: Floats, per_score: float, least: int) -> tuple[Floats, Floats]:
-    """Scores and weights for a mean over the standard normal. Each panel between edges holds its exact probability."""
-    scores, weights = [], []
-    for start, end in pairwise(edges.tolist()):
-        nodes, shares = _legendre(max(least, math.ceil(per_score * (end - start))))
-        z = (start + end) / 2 + nodes * (end - start) / 2
-        density = shares * np.exp((z[0] ** 2 - z**2) / 2)
-        side = -1 if start > 0 else 1  # take the difference in the tail where Φ keeps its digits
-        probability = abs(special.ndtr(side * end) - special.ndtr(side * start))
-        scores.append(z)
-        weights.append(density / density.sum() * probability)
-    joined = np.concatenate(weights)
-    return np.concatenate(scores), joined / joined.sum()

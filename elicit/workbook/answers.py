@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from elicit.panel.response import Answer
+from elicit.panel.answers.response import Answer
 from elicit.problems import Unreadable
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Remark, Statement, StatementError
-from elicit.workbook.grid import tidy
+from elicit.workbook.files.grid import tidy
 from elicit.workbook.records import Record
 from elicit.workbook.schema import RATIONALE, fractile_column
 from elicit.workbook.values import Spellings, as_fractions, parse_percentage, quoted

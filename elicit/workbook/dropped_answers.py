@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from elicit.panel.base_map import name_key
-from elicit.panel.quantities import CROSS_CHECKS
-from elicit.panel.response import ALL_ZONES, MaximumRow, Response, Row
-from elicit.panel.size_laws import ACTIVITY, role
+from elicit.panel.answers.quantities import CROSS_CHECKS
+from elicit.panel.answers.response import ALL_ZONES, MaximumRow, Response, Row
+from elicit.panel.geometry.base_map import name_key
+from elicit.panel.source_model.size_distributions import ACTIVITY, role
 from elicit.problems import Location, Problems
 from elicit.workbook import schema
 from elicit.workbook.answers import is_answered
-from elicit.workbook.formats import read_sheets
+from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.records import records
 from elicit.workbook.tables import Table, find_tables
 

@@ -1,7 +1,7 @@
 """Reads whose workbook it is, in what scale and format, and whether it was filled in at all."""
 
 from elicit.hazard.scales import SCALES
-from elicit.panel.response import Response
+from elicit.panel.answers.response import Response
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
 from elicit.workbook.records import Record, records

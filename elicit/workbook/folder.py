@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from elicit.files import InputFiles
-from elicit.panel.base_map import read_base_map
-from elicit.panel.fault_properties import with_fault_properties
-from elicit.panel.gis_files import EXPORT, format_by_suffix
-from elicit.panel.response import Response
-from elicit.panel.study import Study
+from elicit.panel.answers.response import Response
+from elicit.panel.geometry.base_map import read_base_map
+from elicit.panel.geometry.gis_files import EXPORT, format_by_suffix
+from elicit.panel.source_model.fault_properties import with_fault_properties
+from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.dropped_answers import check_dropped_answers
 from elicit.workbook.reader import read_response

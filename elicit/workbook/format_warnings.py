@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from elicit.problems import Location, Problems
-from elicit.workbook.grid import Cell, Sheet
-from elicit.workbook.rich_text import is_all_struck
+from elicit.workbook.files.grid import Cell, Sheet
+from elicit.workbook.files.rich_text import is_all_struck
 from elicit.workbook.values import quoted
 
 

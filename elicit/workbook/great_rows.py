@@ -1,6 +1,6 @@
 """Reads a row of the Great earthquakes sheet."""
 
-from elicit.panel.response import GreatRow
+from elicit.panel.answers.response import GreatRow
 from elicit.problems import Unreadable
 from elicit.workbook import schema
 from elicit.workbook.answers import Parser

@@ -7,9 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
-from elicit.panel.outlines import parse_geometry
-from elicit.panel.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
-from elicit.panel.response import (
+from elicit.panel.answers.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
+from elicit.panel.answers.response import (
     ALL_ZONES,
     CalibrationRow,
     GreatRow,
@@ -20,13 +19,14 @@ from elicit.panel.response import (
     Response,
     ZoneRow,
 )
+from elicit.panel.geometry.outlines import parse_geometry
 from elicit.problems import InputError, Location, Problems, Unreadable
 from elicit.workbook import schema
 from elicit.workbook.answers import is_answered, read_answer
 from elicit.workbook.expert_sheet import is_untouched, read_expert
-from elicit.workbook.formats import read_sheets
+from elicit.workbook.files.formats import read_sheets
+from elicit.workbook.files.grid import tidy
 from elicit.workbook.great_rows import read_great_row
-from elicit.workbook.grid import tidy
 from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.source_columns import source_columns
 from elicit.workbook.tables import Table, find_tables

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from elicit.panel.response import Entry
+from elicit.panel.answers.response import Entry
 from elicit.problems import Location, Problems, Unreadable, did_you_mean
-from elicit.workbook.grid import address, tidy
+from elicit.workbook.files.grid import address, tidy
 from elicit.workbook.schema import RATIONALE
 from elicit.workbook.tables import Table
 from elicit.workbook.values import header_key, parse_number, parse_percentage, quoted

@@ -8,7 +8,7 @@ from elicit.problems import Unreadable, did_you_mean
 from elicit.uncertainty.weighted import normalised
 from elicit.workbook import schema
 from elicit.workbook.answers import parse_branches
-from elicit.workbook.grid import tidy
+from elicit.workbook.files.grid import tidy
 from elicit.workbook.records import Record
 from elicit.workbook.values import header_key, parse_number, quoted
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from elicit.problems import Location, Problems, Unreadable, did_you_mean
 from elicit.workbook import schema
+from elicit.workbook.files.grid import Cell, Sheet, tidy
 from elicit.workbook.format_warnings import warn_of_lost_formats, warn_of_struck
-from elicit.workbook.grid import Cell, Sheet, tidy
 from elicit.workbook.schema import ALIASES, INFORMATION_COLUMNS, INFORMATION_SHEETS, LAYOUTS, Layout, fractile_column
 from elicit.workbook.values import as_fractions, header_key, means_blank, parse_percentage, quoted
 

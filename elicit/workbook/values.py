@@ -5,8 +5,8 @@ import re
 
 from elicit.hazard.scales import NUMERALS
 from elicit.problems import Unreadable
-from elicit.workbook.grid import tidy
-from elicit.workbook.rich_text import ON_THE_LINE, SUPERSCRIPTS
+from elicit.workbook.files.grid import tidy
+from elicit.workbook.files.rich_text import ON_THE_LINE, SUPERSCRIPTS
 
 _BLANKS = {"n/a", "n.a.", "n.a"}
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import elicit
+from elicit.analyses.answer_influence import swings
 from elicit.cli import app
-from elicit.synthesis.influence import swings
 from tests.builders import count, slope, write_panel
 
 SKEWED = {"Zone": "all", "10%": 6.0, "50%": 7.3, "60%": 7.35, "90%": 7.5, "Shape": "normal", "Rationale": "<b>why</b>"}

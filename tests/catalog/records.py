@@ -2,7 +2,7 @@
 
 from elicit.catalog.preparation import read_record
 from elicit.files import InputFiles
-from elicit.panel.study import Study
+from elicit.panel.study.settings import Study
 from elicit.problems import Problems
 from tests.builders import STUDY
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from elicit.catalog.declustering import independent, windows
-from elicit.hazard.sphere import polar
+from elicit.hazard.geometry.sphere import polar
 from tests.catalog.records import read
 from tests.shared import shared
 

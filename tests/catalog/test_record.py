@@ -4,7 +4,7 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
-from elicit.hazard.sphere import area_km2
+from elicit.hazard.geometry.sphere import area_km2
 from tests.catalog.records import read
 from tests.shared import shared
 

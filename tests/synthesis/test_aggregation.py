@@ -9,7 +9,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 import elicit
-from elicit.synthesis.site_hazard import SiteHazard
+from elicit.calculator.site_hazard import SiteHazard
 from tests.brute_force import area_curve, exponential_bins
 from tests.builders import box, count, pick, slope, write_panel
 from tests.shared import shared

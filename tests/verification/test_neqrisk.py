@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import elicit
-from elicit.synthesis.zone_rates import ZoneRates
+from elicit.logic_tree.zone_rates import ZoneRates
 from tests.builders import pick, write_panel
 from tests.shared import ROOT, shared
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import elicit
-from elicit.hazard.kernels import Tables
-from elicit.synthesis.reach import layouts, reach_of
-from elicit.synthesis.site_hazard import SiteHazard
-from elicit.synthesis.timing import Timing
-from elicit.synthesis.tree import LogicTree
+from elicit.calculator.site_distances import distances_at, layouts
+from elicit.calculator.site_hazard import SiteHazard
+from elicit.hazard.kernels.tables import Tables
+from elicit.logic_tree.time_processes import Timing
+from elicit.logic_tree.tree import LogicTree
 from tests.shared import shared
 
 LEAST_POE = 5e-5  # a rate of 1e-6 in 50 years
@@ -70,7 +70,7 @@ def realizations(panel):
     """Level by realization."""
     study = panel.study
     tree, measure = LogicTree(panel.opinions[0], 0, Timing(study.exposure, "tree")), study.imts[0]
-    reach = reach_of(tree, layouts([tree], study.max_distance)[0], study.sites[0])
+    reach = distances_at(tree, layouts([tree], study.max_distance)[0], study.sites[0])
     rates = SiteHazard(tree, study.sites[0], reach, Tables(measure)).branches(measure.to_axis(study.levels[measure]))
     return -np.expm1(-study.exposure * rates)
 

@@ -13,7 +13,7 @@ from openpyxl.comments import Comment
 
 import elicit
 from elicit.problems import Problems
-from elicit.workbook.formats import read_sheets
+from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.tables import find_tables
 from tests.builders import BOX, box, count, slope, write_panel
 from tests.shared import through_libreoffice

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from elicit.problems import Location, Problem, Problems
-from elicit.workbook.formats import read_sheets
+from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.marking.copy import marked_copy
 from elicit.workbook.tables import find_tables
 from tests.workbook.books import parts_of, rewritten, written

@@ -17,7 +17,7 @@ from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.measures import Measure
 from elicit.problems import InputError, Location, Unreadable
-from elicit.workbook.grid import tidy
+from elicit.workbook.files.grid import tidy
 from elicit.workbook.values import parse_number, quoted
 
 MAX_MODELS = 1000

@@ -13,7 +13,7 @@ from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import route
 from elicit.hazard.sites import Ground
-from elicit.panel.study import Study
+from elicit.panel.study.settings import Study
 
 MOST_SAMPLES = 6
 

@@ -11,9 +11,9 @@ from elicit.analyses.scenarios.columns import COLUMNS, INPUTS, column_meant, col
 from elicit.csv_sheets import COMMENT, HEADER_WITHIN_LINES
 from elicit.files import InputFiles
 from elicit.problems import InputError, Location, Problems, Unreadable
+from elicit.workbook.files.formats import read_sheets
+from elicit.workbook.files.grid import MAX_COLUMNS, Sheet, address
 from elicit.workbook.format_warnings import warn_of_lost_formats, warn_of_struck
-from elicit.workbook.formats import read_sheets
-from elicit.workbook.grid import MAX_COLUMNS, Sheet, address
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 50_000

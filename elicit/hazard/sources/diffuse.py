@@ -10,9 +10,9 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
-from elicit.hazard import sphere
 from elicit.hazard.binning import Deposit
 from elicit.hazard.distances import STEP, DistanceGrid, stretch, unstretch
+from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import polar_grid
 from elicit.hazard.sources.epicentres import Epicentres
@@ -20,7 +20,7 @@ from elicit.hazard.sources.grid_shares import GridShares, PointEpicentres, RingE
 from elicit.hazard.sources.polar_grid import NEAR, PolarGrid
 from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
 from elicit.hazard.sources.ruptures import RuptureSet
-from elicit.hazard.sources.source import Query, Source
+from elicit.hazard.sources.source import RuptureQuery, Source
 
 Depths = tuple[tuple[float, float], ...]  # km, and the share of the hypocentres there
 
@@ -62,13 +62,13 @@ class DiffuseSource(Source):
         """The same earthquakes in another area."""
         return replace(self, epicentres=Epicentres(geometry, self.epicentres.scatter_km))
 
-    def hypocentres(self, query: Query | None = None) -> Depths:
+    def hypocentres(self, query: RuptureQuery | None = None) -> Depths:
         layer_km = self.rectangles.placement.top_km, self.rectangles.placement.bottom_km
         if self.depths or query is None or not query.whole_geometry:
             return self.depths or even_depths(*layer_km)
         return even_depths(*layer_km, query.jumps_at_depths_km, FINE_LAYER_STEP)
 
-    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         reach_km = self.rectangles.reach_km(query)
         step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
         if self._needs_only_rings(query):
@@ -87,19 +87,19 @@ class DiffuseSource(Source):
             ruptures = PointRings(self.rectangles.placement, group[:, 0], inner_km, outer_km)
             yield RuptureSet(ruptures, np.ones((1, 1)), np.outer(group[:, 1], shares).reshape(1, -1))
 
-    def has_rings(self, query: Query) -> bool:
+    def has_rings(self, query: RuptureQuery) -> bool:
         """Whether its share of area in each ring about a site is all that matters."""
         is_plain_area = self.epicentres.outline is not None and not self.epicentres.scatter_km
         return is_plain_area and (self._needs_only_rings(query) or not self.rectangles.have_strikes)
 
-    def _needs_only_rings(self, query: Query) -> bool:
+    def _needs_only_rings(self, query: RuptureQuery) -> bool:
         return self.rectangles.are_points and not query.whole_geometry
 
-    def ring_edges_km(self, query: Query) -> Floats:
+    def ring_edges_km(self, query: RuptureQuery) -> Floats:
         """For maps: the rings in which to count its area."""
         return DistanceGrid(self.rectangles.reach_km(query), STEP / 2).nodes_km
 
-    def in_each_ring(self, query: Query, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
+    def in_each_ring(self, query: RuptureQuery, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
         """For maps: all of the earthquakes once in each of some rings, which are kept apart.
 
         The matrix, [ring between the edges, ring of the ruptures], interpolates from those rings to the given ones.
@@ -122,7 +122,7 @@ class DiffuseSource(Source):
 
         return self._on_polar_grid(query, in_every_ring, by_ring=True), matrix
 
-    def _spread(self, site: Site, query: Query, reach_km: float, step: float) -> Iterator[RuptureSet]:
+    def _spread(self, site: Site, query: RuptureQuery, reach_km: float, step: float) -> Iterator[RuptureSet]:
         inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
         if not len(shares):
             return
@@ -138,7 +138,7 @@ class DiffuseSource(Source):
         yield from self._on_polar_grid(query, self._laid_out(query, epicentres, nearest_km))
 
     def _laid_out(
-        self, query: Query, epicentres: RingEpicentres | PointEpicentres, nearest_km: float
+        self, query: RuptureQuery, epicentres: RingEpicentres | PointEpicentres, nearest_km: float
     ) -> Callable[[Strikes, float], list[GridShares]]:
         """For ruptures of some extent: the epicentres on the usual grid, or the nearer ones on a finer grid."""
         usual, one_way = PolarGrid.for_query(query), self.rectangles.placement.one_way
@@ -165,13 +165,13 @@ class DiffuseSource(Source):
         is_few = self.epicentres.outline is None and len(self.epicentres.shares) <= EXACT_POINTS
         return is_few or self.epicentres.diameter_km < NARROW_KM
 
-    def _is_narrow(self, query: Query, nearest_km: float, farthest_km: float) -> bool:
+    def _is_narrow(self, query: RuptureQuery, nearest_km: float, farthest_km: float) -> bool:
         """Whether the area spans too few directions to average out the edge of a hanging wall, or a rupture's end."""
         is_near = nearest_km < 2 * self.rectangles.widest_extent_km(query) + NARROW_KM
         is_small = self.epicentres.diameter_km < max(NARROW_KM, NARROW_RADIANS * nearest_km)
         return is_near and is_small and farthest_km < query.grid.max_km
 
-    def _at_points(self, site: Site, query: Query, reach_km: float) -> Iterator[RuptureSet]:
+    def _at_points(self, site: Site, query: RuptureQuery, reach_km: float) -> Iterator[RuptureSet]:
         epicentral_km, azimuth = self.epicentres.towards(site)
         order = np.argsort(epicentral_km, kind="stable")[: np.count_nonzero(epicentral_km <= reach_km)]
         near, far = order[:EXACT_POINTS], order[EXACT_POINTS:]
@@ -182,7 +182,9 @@ class DiffuseSource(Source):
             epicentres = PointEpicentres(epicentral_km[far], self.epicentres.shares[far], azimuths)
             yield from self._on_polar_grid(query, self._laid_out(query, epicentres, float(epicentral_km[near[0]])))
 
-    def _exactly(self, query: Query, epicentral_km: Floats, azimuth: Floats, shares: Floats) -> Iterator[RuptureSet]:
+    def _exactly(
+        self, query: RuptureQuery, epicentral_km: Floats, azimuth: Floats, shares: Floats
+    ) -> Iterator[RuptureSet]:
         placement = self.rectangles.placement
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
@@ -201,7 +203,7 @@ class DiffuseSource(Source):
                 yield RuptureSet(ruptures, by_size[:, group], cell_shares)
 
     def _on_polar_grid(
-        self, query: Query, laid_out: Callable[[Strikes, float], list[GridShares]], *, by_ring: bool = False
+        self, query: RuptureQuery, laid_out: Callable[[Strikes, float], list[GridShares]], *, by_ring: bool = False
     ) -> Iterator[RuptureSet]:
         """`laid_out` gives the epicentres for the planes of one dip, and ruptures of some extent."""
         placement = self.rectangles.placement

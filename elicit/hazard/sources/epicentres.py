@@ -10,9 +10,9 @@ from scipy.special import i0e
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard import sphere
 from elicit.hazard.distances import stretch, unstretch
-from elicit.hazard.rings import Outline, View
+from elicit.hazard.geometry import sphere
+from elicit.hazard.geometry.rings import Outline, ProjectedOutline
 from elicit.hazard.sites import Site
 
 FEWEST_RINGS = 64  # so that a small, far zone is resolved too
@@ -73,7 +73,7 @@ class Epicentres:
             return distances_km[near], distances_km[near], self.shares[near]
         if self.outline.beyond_km(site.lon, site.lat) > reach_km:
             return np.empty(0), np.empty(0), np.empty(0)
-        view = View(self.outline, site.lon, site.lat)
+        view = ProjectedOutline(self.outline, site.lon, site.lat)
         if reach_km <= view.nearest_km:
             return np.empty(0), np.empty(0), np.empty(0)
         edges_km = _edges(view.nearest_km, min(view.farthest_km, reach_km), step)
@@ -100,7 +100,7 @@ class Epicentres:
     def sectors(self, site: Site, inner_km: Floats, outer_km: Floats, shares: Floats) -> Sectors:
         """How an area's share in each of its `rings` is spread round it."""
         assert self.outline is not None
-        view = View(self.outline, site.lon, site.lat)
+        view = ProjectedOutline(self.outline, site.lon, site.lat)
         middle_km = (inner_km + outer_km) / 2
         ring, azimuth, sign = map(np.concatenate, zip(*view.crossings(middle_km), strict=True))
         turn = _azimuth_back(site, middle_km[ring], azimuth) / math.tau % 1

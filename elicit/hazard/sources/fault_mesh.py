@@ -14,7 +14,7 @@ from elicit.hazard.distances import FINE_STEP, KNEE_KM, stretch
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import strike_distances
 from elicit.hazard.sources.ruptures import Ruptures
-from elicit.hazard.sources.source import Query
+from elicit.hazard.sources.source import RuptureQuery
 from elicit.hazard.sources.surfaces import Surface
 from elicit.hazard.sources.uneven_floating import Patches
 from elicit.hazard.sources.windows import at_fraction, window_mean, window_minimum
@@ -34,7 +34,7 @@ WIDTH_SAMPLES = (np.arange(16) + 0.5) / 16  # shares of a rupture's length
 class FaultMesh:
     """The places along strike and down dip, which all sizes of rupture share."""
 
-    def __init__(self, surface: Surface, site: Site, query: Query, overhang_km: float, fewest_rows: int) -> None:
+    def __init__(self, surface: Surface, site: Site, query: RuptureQuery, overhang_km: float, fewest_rows: int) -> None:
         self._fewest_rows = fewest_rows
         self.surface, self.site, self.query = surface, site, query
         self._span_km = -overhang_km, surface.length_km + overhang_km
@@ -117,7 +117,7 @@ class FaultMesh:
         return [float(np.interp(0, -rx_km, down_km))] if rx_km[0] > 0 > rx_km[-1] else []
 
 
-def _grade(query: Query) -> float:
+def _grade(query: RuptureQuery) -> float:
     if not query.whole_geometry:
         return FINE_GRADE if query.grid.is_fine else GRADE
     # Every size has ruptures of its own, and many sizes smooth a curve as a finer mesh would.

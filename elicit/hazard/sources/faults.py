@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elicit.hazard import sphere
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
+from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.fault_mesh import EdgeRule as EdgeRule
 from elicit.hazard.sources.fault_mesh import FaultMesh, FaultRuptures, PatchRuptures
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.scaling import Scaling
-from elicit.hazard.sources.source import Query, Source
+from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.hazard.sources.surfaces import Surface, strike
 from elicit.hazard.sources.uneven_floating import Patches, UnevenFloating
 
@@ -37,7 +37,7 @@ class Fault(Source):
     as_openquake: bool = False  # whether Rx, Ry0 and dip follow that program's rules, and not GC2 and the stated dip
     uneven: UnevenFloating | None = None  # a rule that replaces `edges`, for a relation of area with no scatter
 
-    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         surface, overhangs = self.surface, self.edges == "overhang"
         if surface.beyond_km(site) - (surface.length_km + surface.width_km if overhangs else 0) > query.grid.max_km:
             return
@@ -95,7 +95,7 @@ class Faults(Source):
     def area_km2(self) -> float:
         return sum(fault.surface.area_km2 for fault in self.faults)
 
-    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         length_km = sum(fault.surface.length_km for fault in self.faults)
         for fault in self.faults:
             for moved_site, share in self._sites(fault.surface, site):

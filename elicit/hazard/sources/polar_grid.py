@@ -14,7 +14,7 @@ from elicit.arrays import Floats
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import FINE_STEP
 from elicit.hazard.sources.rectangles import Placement, RectangleRuptures
-from elicit.hazard.sources.source import Query
+from elicit.hazard.sources.source import RuptureQuery
 
 RING_STEP, FINE_RING_STEP, FINEST_RING_STEP = 0.04, 0.016, 0.004  # as shares of the distance
 KNEE_KM = 6.0  # motion hardly changes over less
@@ -53,7 +53,7 @@ class PolarGrid:
     refinement: int = 1  # how many rings it has for each that the step asks for
 
     @classmethod
-    def for_query(cls, query: Query) -> "PolarGrid":
+    def for_query(cls, query: RuptureQuery) -> "PolarGrid":
         if query.grid.step < FINE_STEP:
             return cls(FINEST_RING_STEP)
         return cls(FINE_RING_STEP if query.grid.is_fine or query.jumps_with_distance else RING_STEP)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.geometry.sphere import EARTH_RADIUS_KM, arc_km
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.scaling import Scaling
-from elicit.hazard.sources.source import Query
-from elicit.hazard.sphere import EARTH_RADIUS_KM, arc_km
+from elicit.hazard.sources.source import RuptureQuery
 
 LONGEST_KM = 1200.0
 DEEPEST_KM = 700.0
@@ -74,7 +74,7 @@ class Rectangles:
         }
 
     def dimensions(
-        self, query: Query, dip_deg: float, length_step_km: float = LENGTH_STEP_KM
+        self, query: RuptureQuery, dip_deg: float, length_step_km: float = LENGTH_STEP_KM
     ) -> tuple[Floats, Floats, Floats]:
         """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture."""
         if self.are_points:
@@ -87,10 +87,10 @@ class Rectangles:
         along_km = lengths_km if self.placement.one_way else lengths_km / 2
         return float(np.hypot(along_km, widths_km * math.cos(math.radians(dip_deg))).max())
 
-    def widest_extent_km(self, query: Query) -> float:
+    def widest_extent_km(self, query: RuptureQuery) -> float:
         return max(self.extent_km(*self.dimensions(query, dip)[:2], dip) for dip in self.strikes_by_dip)
 
-    def reach_km(self, query: Query) -> float:
+    def reach_km(self, query: RuptureQuery) -> float:
         """The farthest epicentre whose rupture can come within the greatest distance."""
         return self.placement.along_ground_km(query.grid.max_km) + self.widest_extent_km(query)
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from elicit.arrays import Floats
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.scales import Route
-from elicit.hazard.sources.source import Query
+from elicit.hazard.sources.source import RuptureQuery
 
 Line = tuple[float, float]  # a and b of log10 y = a + b·M, with y in km or km²
 
@@ -55,7 +55,7 @@ class Scaling:
         return np.minimum(length_km, longest_km), np.minimum(width_km, widest_km)
 
     def ruptures(
-        self, query: Query, longest_km: float, widest_km: float, length_step_km: float = math.inf
+        self, query: RuptureQuery, longest_km: float, widest_km: float, length_step_km: float = math.inf
     ) -> tuple[Floats, Floats, Floats]:
         """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture.
 

@@ -11,7 +11,7 @@ from elicit.hazard.sources.ruptures import RuptureSet
 
 
 @dataclass(frozen=True)
-class Query:
+class RuptureQuery:
     """What a ground-motion model needs to know of a source, from which the source chooses how finely to divide itself.
 
     Attributes
@@ -40,5 +40,5 @@ class Query:
 
 class Source(ABC):
     @abstractmethod
-    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         """The ruptures about a site, in sets of a size that suits the memory. Those out of reach may be left out."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.hazard import sphere
+from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 
 MOST_WIDTH_KM = 1000  # the mesh of places grows with the square of the width

@@ -10,7 +10,7 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.ruptures import Ruptures, RuptureSet
-from elicit.hazard.sources.source import Query, Source
+from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.hazard.sources.strike_distances import gc2_of_strands
 from elicit.hazard.sources.surfaces import Surface
 
@@ -21,7 +21,7 @@ STEP_KM = 0.05
 class WholeRupture(Source):
     surfaces: tuple[Surface, ...]
 
-    def ruptures(self, site: Site, query: Query) -> Iterator[RuptureSet]:
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         yield RuptureSet(_OneRupture(self.surfaces, site), np.ones((1, 1)), np.ones((1, 1)))
 
 

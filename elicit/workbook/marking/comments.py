@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 from openpyxl.utils import range_boundaries
 
-from elicit.workbook.grid import OUR_AUTHOR, tidy
+from elicit.workbook.files.grid import OUR_AUTHOR, tidy
+from elicit.workbook.files.package import relationship_id, unescaped
 from elicit.workbook.marking.editing import SPREADSHEET_TYPE, EditedPackage, add, add_text, children, section
-from elicit.workbook.package import relationship_id, unescaped
 
 _AFTER_DRAWING = (
     *("legacyDrawingHF", "drawingHF", "picture", "oleObjects", "AlternateContent"),

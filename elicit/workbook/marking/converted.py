@@ -8,9 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
-from elicit.workbook.grid import Sheet
+from elicit.workbook.files.grid import Sheet
+from elicit.workbook.files.rich_text import PLAIN, Font, is_all_struck
 from elicit.workbook.plain import CREATED, WIDEST_COLUMN
-from elicit.workbook.rich_text import PLAIN, Font, is_all_struck
 
 LONGEST_NAME = 31
 _SCRIPTS = {"baseline": 0, "superscript": 1, "subscript": 2}

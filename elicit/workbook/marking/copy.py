@@ -10,14 +10,14 @@ from xml.etree.ElementTree import Element
 from openpyxl.utils import column_index_from_string, range_boundaries
 
 from elicit.problems import InputError, Location, Problem
-from elicit.workbook.formats import is_xlsx, read_sheets
-from elicit.workbook.grid import Sheet, address
+from elicit.workbook.files.formats import is_xlsx, read_sheets
+from elicit.workbook.files.grid import Sheet, address
+from elicit.workbook.files.package import CONTENT_TYPES
 from elicit.workbook.marking.comments import add_comments, comment_text, remove_comments
 from elicit.workbook.marking.converted import converted
 from elicit.workbook.marking.editing import SPREADSHEET_TYPE, EditedPackage, add, children, section
 from elicit.workbook.marking.problem_sheet import is_only_ours, listed_rows, put_first
 from elicit.workbook.marking.styles import Styles, styles_part
-from elicit.workbook.package import CONTENT_TYPES
 from elicit.workbook.tables import lists_problems
 
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\stabSelected=["']\w+["']""")

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
-from elicit.workbook.package import CONTENT_TYPES, Package, local_name, relationships_part
+from elicit.workbook.files.package import CONTENT_TYPES, Package, local_name, relationships_part
 
 SPREADSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Collection, Sequence
 
 from elicit.problems import Problem
-from elicit.workbook.grid import Sheet, address
+from elicit.workbook.files.grid import Sheet, address
+from elicit.workbook.files.package import unescaped
 from elicit.workbook.marking.editing import SPREADSHEET_TYPE, EditedPackage, add, add_text, children, section
 from elicit.workbook.marking.styles import COLOURS, Styles
-from elicit.workbook.package import unescaped
 from elicit.workbook.schema import PROBLEM_COLUMNS, PROBLEM_SHEET
 from elicit.workbook.tables import lists_problems
 

@@ -4,8 +4,8 @@ import re
 from copy import deepcopy
 from xml.etree.ElementTree import Element, tostring
 
+from elicit.workbook.files.xlsx_styles import entries, index_in
 from elicit.workbook.marking.editing import SPREADSHEET_TYPE, EditedPackage, add, children, section
-from elicit.workbook.xlsx_styles import entries, index_in
 
 COLOURS = {"error": "FFF4B6B6", "warning": "FFFFD9A0"}
 _TABLES = (

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from elicit.panel.response import RecurrenceRow, Response, Row, ZoneRow
-from elicit.panel.study import Study
-from elicit.panel.study_entries import Expert
+from elicit.panel.answers.response import RecurrenceRow, Response, Row, ZoneRow
+from elicit.panel.study.entries import Expert
+from elicit.panel.study.settings import Study
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.forms import Column, Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows

@@ -16,10 +16,10 @@ from elicit.hazard.ground_motion.lookup import argument_names
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.scales import SCALES
 from elicit.hazard.sources.scaling import SCALINGS
-from elicit.panel.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS
-from elicit.panel.response import ALL_ZONES
-from elicit.panel.study import Study
-from elicit.panel.study_entries import Expert
+from elicit.panel.answers.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS
+from elicit.panel.answers.response import ALL_ZONES
+from elicit.panel.study.entries import Expert
+from elicit.panel.study.settings import Study
 from elicit.workbook import schema
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.checks import Formulas

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy.stats import qmc
 
-from elicit.hazard.distance_shares import distance_shares
 from elicit.hazard.distances import DistanceGrid
+from elicit.hazard.kernels.distance_shares import distance_shares
 from elicit.hazard.sites import Site
-from elicit.hazard.sources.source import Query
+from elicit.hazard.sources.source import RuptureQuery
 
 KM = 1 / 111.19492664
 POWERS = np.array([0, 1, 3])  # hazard falls about as steeply with distance as the last
@@ -18,7 +18,7 @@ def uniforms(dimensions, log2_count=15):
 
 
 def distances(source, place_km, metric, size=6.5, max_km=500, by_depth=False):
-    query = Query(metric, DistanceGrid(max_km, margin_km=100), (size,), by_depth)
+    query = RuptureQuery(metric, DistanceGrid(max_km, margin_km=100), (size,), by_depth)
     by_depth = distance_shares(source.ruptures(Site("site", *(np.array(place_km) * KM)), query), query)
     return query.grid.nodes_km, {depth: shares.by_node(query.grid) for depth, shares in by_depth.items()}
 

@@ -1,0 +1,59 @@
+"""From a panel to its results."""
+
+from functools import partial
+
+import pandas as pd
+
+from elicit.analyses.design_spectra import design_tables
+from elicit.analyses.site_summary import summarise
+from elicit.analyses.time_dependence import time_tables
+from elicit.calculator.runner import Runner
+from elicit.calculator.workers import Progress
+from elicit.logic_tree.time_processes import Timing
+from elicit.output import main_tables as tables
+from elicit.output.answer_tables import answer_table
+from elicit.output.detail_tables import detail_tables
+from elicit.output.results import Results
+from elicit.panel.panel import Panel
+from elicit.panel.study.settings import Study
+from elicit.problems import Problems
+from elicit.synthesis.pooled_answers import pooled_answers
+from elicit.synthesis.weight_sensitivity import other_weights
+from elicit.synthesis.weighting_schemes import choose_scheme
+
+
+def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> Results:
+    study, problems = panel.study, Problems(panel.problems)
+    scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
+    problems.raise_errors()
+    trees = runner.trees(panel.opinions, study, Timing(study.exposure, study.method), branched=True)
+    in_detail = partial(summarise, study=study, scheme=scheme, detailed=True)
+    summaries = runner.over_sites(trees, study, in_detail, progress, detailed=True)
+
+    def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
+        others = runner.trees(panel.opinions, settings, timing, branched=True)
+        task = partial(summarise, study=settings, scheme=scheme)
+        found = tables.spectra(runner.over_sites(others, settings, task), settings)
+        tables.warn_of_gaps(found, settings, problems)
+        return found
+
+    spectra, sampling = tables.spectra(summaries, study), tables.sampling(summaries, trees)
+    tables.warn_of_gaps(spectra, study, problems)
+    tables.warn_of_noise(sampling, study, problems)
+    weights_table = tables.weights(summaries, study)
+    extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
+    extras |= time_tables(panel, spectra, other_spectra) | other_weights(panel, spectra, weights_table)
+    extras |= {"answers": answer_table(panel.opinions), "pooled_answers": pooled_answers(panel, scheme)}
+    return Results(
+        panel=panel,
+        scheme=scheme,
+        curves=tables.curves(summaries, study, smooth=False),
+        smooth_curves=tables.curves(summaries, study, smooth=True),
+        spectra=spectra,
+        weights=weights_table,
+        contributions=tables.contributions(summaries, study),
+        deaggregation=extras.pop("deaggregation"),
+        sampling=sampling,
+        problems=tuple(problems),
+        extras=extras,
+    )

@@ -1,0 +1,189 @@
+"""Spreads calls over this machine's cores, or over a Dask cluster, through joblib. No result depends on how."""
+
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from elicit.problems import InputError, Location
+
+MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.2, 2.0  # a new interpreter must import the libraries again
+CALLS_AHEAD = "8*n_jobs"
+CONNECT_S = 10
+
+Result = TypeVar("Result")
+Call = Callable[[], Result]
+Progress = Callable[[int, int], None]  # takes the steps done, and their total
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`jobs` counts as joblib's n_jobs does, and `scheduler` is the address of a Dask scheduler.
+
+    A `joblib.parallel_config` that is in force chooses the backend, and the number of workers unless `jobs` does.
+    """
+
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    @property
+    def count(self) -> int:
+        jobs = self.jobs or _configuration()[1]
+        if jobs and jobs > 0:
+            return jobs
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        if cores <= 2 and not jobs:  # joblib would also heed a quota, which can then hardly be worth its import
+            return cores
+        from joblib import effective_n_jobs
+
+        return effective_n_jobs(jobs) if jobs else min(effective_n_jobs(-1), MOST_WORKERS)
+
+    @property
+    def inherit_memory(self) -> bool:
+        """Whether they start with what this process has computed, so that nothing need be sent to them."""
+        return not self.scheduler and not _configuration()[0] and _can_fork()
+
+    def each(self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False) -> Iterator[Result]:
+        """Their results, in order.
+
+        Unless workers were asked for, a job starts here and is shared out once it has shown itself worth that. With
+        `threads` the calls work in this process's memory.
+        """
+        if self.scheduler:
+            yield from _on_cluster(calls, self.scheduler)
+            return
+        has_backend, configured_jobs = _configuration()
+        is_asked_for = self.jobs != 1 and (has_backend or (bool(self.jobs or configured_jobs) and self.count > 1))
+        worth_s = WORTH_FORKING_S if threads or self.inherit_memory else WORTH_SPAWNING_S
+        with one_thread():
+            spent_s = 0.0
+            for done, call in enumerate(calls):
+                left = len(calls) - done
+                is_worth = left > 1 and (is_large or (done > 0 and spent_s / done * left > worth_s))
+                if is_asked_for or (is_worth and self.count > 1):
+                    yield from self._through_joblib(calls[done:], threads)
+                    return
+                start = time.perf_counter()
+                result = call()
+                spent_s += time.perf_counter() - start
+                yield result
+
+    def _through_joblib(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
+        try:
+            if threads:
+                yield from _parallel(calls, self.count, require="sharedmem")
+            elif _configuration()[0]:
+                yield from _parallel(calls, self.count)
+            elif _can_fork():
+                yield from _in_forks(calls, min(self.count, len(calls)))
+            else:
+                yield from _in_new_processes(calls, self.count)
+        except BrokenExecutor:
+            raise _dead_worker("") from None
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """A matrix product's rounding depends on how it is split among threads."""
+    with ThreadpoolController().limit(limits=1):
+        yield
+
+
+def _configuration() -> tuple[bool, int | None]:
+    """Whether a `parallel_config` has chosen a backend, and the n_jobs that it gives."""
+    if "joblib" not in sys.modules:
+        return False, None
+    from joblib.parallel import get_active_backend
+
+    # A preference changes the backend only while none has been chosen.
+    backend, jobs = get_active_backend()
+    return type(backend) is type(get_active_backend(prefer="threads")[0]), jobs
+
+
+def _can_fork() -> bool:
+    """A fork starts in milliseconds and has an interpreter of its own, but is safe only with no other thread."""
+    import multiprocessing
+
+    return sys.platform == "linux" and threading.active_count() == 1 and not multiprocessing.current_process().daemon
+
+
+def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iterator[Result]:
+    from joblib import Parallel, delayed
+
+    tasks = (delayed(_with_one_thread)(call) for call in calls)
+    # Arrays are sent whole: joblib's memory maps would be read-only.
+    options |= {"batch_size": 1, "max_nbytes": None}
+    try:
+        parallel = Parallel(count, return_as="generator", **options)
+    except ValueError:  # the backend gives its results only all at once
+        parallel = Parallel(count, **options)
+    yield from parallel(tasks)
+
+
+def _in_forks(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    from joblib import Parallel, delayed
+
+    from elicit.calculator.forking import ForkBackend, call_inherited
+
+    parallel = Parallel(count, ForkBackend(calls), return_as="generator", pre_dispatch=CALLS_AHEAD)
+    if count == 1:  # joblib then works in this process
+        yield from parallel(delayed(call)() for call in calls)
+    else:
+        yield from parallel(delayed(call_inherited)(index) for index in range(len(calls)))
+
+
+def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    from elicit.calculator.forking import follow_parent
+
+    done = 0
+    try:
+        for result in _parallel(calls, count, backend="loky", initializer=follow_parent):
+            done += 1
+            yield result
+    except pickle.PicklingError:  # a user's own model may hold what cannot be sent
+        yield from _parallel(calls[done:], count, require="sharedmem")
+
+
+def _dead_worker(place: str) -> InputError:
+    return InputError.at(Location(place), "A worker died, perhaps for lack of memory.", "Run again, with fewer --jobs.")
+
+
+def _on_cluster(calls: Sequence[Call[Result]], address: str) -> Iterator[Result]:
+    """Every call carries all that it needs, so no disk is shared and Dask can repeat it on another worker."""
+    from joblib import Parallel, delayed, parallel_config
+
+    where = Location(address)
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError.at(
+            where, "Dask is not installed.", 'Install the extra, as in: pip install ".[dask]"'
+        ) from None
+    try:
+        with Client(address, timeout=CONNECT_S) as client:
+            client.wait_for_workers(1, timeout=6 * CONNECT_S)
+            step = 8 * max(sum(client.nthreads().values()), 1)
+            with parallel_config(backend="dask"):
+                for start in range(0, len(calls), step):
+                    yield from Parallel(-1, batch_size=1)(
+                        delayed(_with_one_thread)(call) for call in calls[start : start + step]
+                    )
+    except KilledWorker:
+        raise _dead_worker(address) from None
+    except (OSError, ValueError, CancelledError) as error:
+        message = f"The cluster cannot be used: {str(error) or type(error).__name__}"
+        raise InputError.at(where, message, "Check that its scheduler and workers run, with this elicit.") from None
+
+
+def _with_one_thread(call: Call[Result]) -> Result:
+    with one_thread():
+        return call()

@@ -1,0 +1,1 @@
+"""Occurrence in time that is not a Poisson process with a known rate."""

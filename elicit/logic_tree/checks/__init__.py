@@ -1,0 +1,1 @@
+"""Checks of the rates of earthquakes that the answers come to."""

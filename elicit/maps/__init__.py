@@ -1,0 +1,1 @@
+"""Hazard at the nodes of a grid or a profile."""

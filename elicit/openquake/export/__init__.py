@@ -1,0 +1,1 @@
+"""Writes an expert's model as an OpenQuake job."""

@@ -1,0 +1,39 @@
+"""The result tables as they are published."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from elicit.file_names import portable
+from elicit.output.results import Results
+from elicit.problems import Problem
+
+COLUMNS = {
+    "spectra": ["expert", "site", "imt", "period", "return_period", "statistic", "value", "unit"],
+    "curves": ["expert", "site", "imt", "statistic", "level", "rate", "poe"],
+    "weights": ["scheme", "site", "imt", "return_period", "expert", "weight"],
+    "contributions": ["expert", "site", "imt", "return_period", "zone", "share"],
+    "deaggregation": ["expert", "site", "imt", "return_period", "magnitude", "distance", "epsilon", "share"],
+    "sampling": ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"],
+}
+# Written only where they apply.
+EXTRAS = (
+    *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
+    *("design_spectra", "design_loads", "sensitivity"),
+)
+
+
+def result_tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()} | results.extras
+
+
+def problem_table(results: Results) -> pd.DataFrame:
+    """Warnings, then notes."""
+    return problem_rows(sorted(results.problems, key=lambda problem: problem.severity == "note"))
+
+
+def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
+    rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
+    return pd.DataFrame(
+        [[*map(portable, row)] for row in rows], columns=["severity", "file", "sheet", "cell", "message", "remedy"]
+    )

@@ -1,0 +1,37 @@
+"""The tables that an aggregation gives."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from elicit.panel.panel import Panel
+from elicit.problems import Problem
+
+
+@dataclass(frozen=True)
+class Results:
+    """Long-format tables. `expert` is an id or "panel"; `statistic` is text: "mean", "synthesis" or such as "0.16".
+
+    curves: expert, site, imt, statistic, level, rate, poe, at the study's levels
+    smooth_curves: the same columns on the default grid of levels, for figures
+    spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
+    weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow
+    contributions: expert, site, imt, return_period, zone, share
+    deaggregation: expert, site, imt, return_period, magnitude, distance, epsilon, share; a row has a bin's means
+    sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
+        and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
+    extras: the further tables, by their file's name; see docs/results.md
+    problems: every warning and note, the panel's included
+    """
+
+    panel: Panel
+    scheme: str
+    curves: pd.DataFrame
+    smooth_curves: pd.DataFrame
+    spectra: pd.DataFrame
+    weights: pd.DataFrame
+    contributions: pd.DataFrame
+    deaggregation: pd.DataFrame
+    sampling: pd.DataFrame
+    problems: tuple[Problem, ...]
+    extras: dict[str, pd.DataFrame] = field(default_factory=dict)

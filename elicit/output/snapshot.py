@@ -1,0 +1,91 @@
+"""inputs.zip: a panel folder that gives the same results, with nothing of the workbooks but their answers."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import shapely
+import tomli_w
+
+from elicit.file_names import portable
+from elicit.panel.answers.response import Response
+from elicit.panel.panel import Panel
+from elicit.panel.study.settings import FILE
+from elicit.problems import InputError, Location
+from elicit.workbook.folder import RESPONSES
+from elicit.workbook.plain import plain_workbook
+
+SNAPSHOT = "inputs.zip"
+MOST_BYTES = 500_000_000
+MOST_FILES = 5000
+
+
+def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
+    study = panel.study
+    own = {name: data for name, data in panel.files.contents.items() if name != FILE and not _is_response(name)}
+    moved = {name: f"outside/{i}-{PurePosixPath(name).name}" for i, name in enumerate(own) if not _is_inside(name)}
+    settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
+    settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
+    settings.pop("anonymous", None)
+    files = {FILE: tomli_w.dumps(settings).encode()} | {moved.get(name, name): data for name, data in own.items()}
+    for number, opinion in enumerate(panel.opinions, start=1):
+        files |= {
+            f"{RESPONSES}/{number}{suffix}": data
+            for suffix, data in _response_files(
+                opinion.response, panel.files.names.get(opinion.response.job, "")
+            ).items()
+        }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in sorted((portable(name), data) for name, data in files.items()):
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED, 3)
+    return buffer.getvalue()
+
+
+def unpack_snapshot(path: Path, folder: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            entries = archive.infolist()
+            if len(entries) > MOST_FILES or sum(entry.file_size for entry in entries) > MOST_BYTES:
+                raise zipfile.BadZipFile(f"it unpacks to over {MOST_FILES:,} files or {MOST_BYTES:,} bytes")
+            archive.extractall(folder)
+    except (zipfile.BadZipFile, OSError) as error:
+        raise InputError.at(
+            Location(str(path)), f"This cannot be read: {error}.", "Aggregate that round again."
+        ) from None
+
+
+def _is_response(name: str) -> bool:
+    return name.startswith(f"{RESPONSES}/")
+
+
+def _is_inside(name: str) -> bool:
+    return not name.startswith(("../", "/")) and ":" not in name
+
+
+def _renamed(setting: Any, names: Mapping[str, str]) -> Any:
+    if isinstance(setting, dict):
+        return {key: _renamed(value, names) for key, value in setting.items()}
+    if isinstance(setting, list):
+        return [_renamed(value, names) for value in setting]
+    return names.get(setting.strip(), setting) if isinstance(setting, str) else setting
+
+
+def _response_files(response: Response, job: str) -> dict[str, bytes]:
+    fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
+    sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}
+    sheets |= {name: [row.typed for row in rows] for name, rows in response.sheets.items()}
+    files = {".xlsx": plain_workbook(sheets)}
+    features = [
+        {"type": "Feature", "properties": {"zone": row.name}, "geometry": shapely.geometry.mapping(row.geometry)}
+        for row in response.zones
+        if row.geometry is not None and "Geometry" not in row.typed
+    ]
+    if features:
+        files[".geojson"] = json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    return files

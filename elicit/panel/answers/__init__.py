@@ -1,0 +1,1 @@
+"""What an expert said, row by row, with the cell of every value."""

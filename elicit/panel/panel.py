@@ -1,0 +1,39 @@
+"""A study together with its experts' opinions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from elicit.files import InputFiles
+from elicit.panel.geometry.base_map import BaseMap
+from elicit.panel.source_model.observed import Seismicity
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.presentation import Presentation
+from elicit.panel.study.settings import Study
+from elicit.problems import Problem
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A study with its experts' opinions, sorted by id. Only `name`, `round` and `problems` are public."""
+
+    name: str
+    study: Study
+    opinions: tuple[Opinion, ...]
+    problems: tuple[Problem, ...]
+    input_hashes: Mapping[str, str]  # SHA-256 of every file that was read, by its name from the panel folder
+    record: Seismicity | None = None
+    base_map: BaseMap | None = None
+    round: int = 1
+    files: InputFiles = field(default_factory=lambda: InputFiles(Path()))
+    presentation: Presentation = field(default_factory=Presentation)
+    aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
+    identities: Mapping[str, Opinion] = field(default_factory=dict)  # by alias, afterwards
+    renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
+
+    @property
+    def is_time_dependent(self) -> bool:
+        """Whether some earthquakes are not a Poisson process with a known rate."""
+        return self.study.method == "tera-1979" or any(
+            opinion.great or any(zone.predictions for zone in opinion.zones.values()) for opinion in self.opinions
+        )

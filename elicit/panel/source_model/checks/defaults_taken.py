@@ -1,0 +1,47 @@
+"""Notes on the defaults that an expert's zones took."""
+
+from collections.abc import Callable
+
+from elicit.panel.answers.response import ZoneRow
+from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM, DEFAULT_SCALING
+from elicit.problems import Location, Problems
+
+
+def note_readings(opinion: Opinion, problems: Problems) -> None:
+    defaults: dict[str, Callable[[Zone], bool]] = {
+        f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": lambda z: (
+            not z.row.depths_km and z.row.kind in ("area", "point")
+        ),
+        f"The size of ruptures is taken from {DEFAULT_SCALING}": lambda z: z.row.scaling is None and _is_scaled(z.row),
+        "With no Rake, earthquakes are taken as strike-slip": lambda z: z.row.rake_deg is None and _needs_rake(z),
+    }
+    for default, applies in defaults.items():
+        if names := [name for name, zone in opinion.zones.items() if applies(zone)]:
+            problems.note(Location(opinion.response.file, "Zones"), f"{default} for {', '.join(names)}.")
+    if opinion.common_scale != "Mw":
+        message = f"No conversion leads from {opinion.scale} to Mw, so deaggregated sizes stay in {opinion.scale}."
+        problems.note(opinion.response.scale_cell, message)
+    characteristic = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
+    for name, zone in opinion.zones.items():
+        if name in characteristic and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
+            problems.note(
+                zone.row.cell("Zone"),
+                f'The characteristic earthquakes of zone "{name}" are taken as points. At a site in or near it, '
+                "a Rupture of finite would give more hazard.",
+            )
+        host = opinion.zonation.hosts.get(name)
+        if host and opinion.existence(host) < 1:
+            problems.note(
+                zone.row.cell("Within"),
+                f'Zone "{name}" exists only where its host "{host}" does, '
+                f"with probability {opinion.existence(name):.3g}.",
+            )
+
+
+def _is_scaled(row: ZoneRow) -> bool:
+    return row.rupture not in ("point", "whole") if row.rupture else row.kind in ("fault", "plane")
+
+
+def _needs_rake(zone: Zone) -> bool:
+    return any("rake_deg" in choice.model.uses for choice in zone.models.choices)

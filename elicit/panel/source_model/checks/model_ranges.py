@@ -1,0 +1,180 @@
+"""Checks that an expert's ground-motion models suit the zones that they are given, and each other."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from elicit.hazard import scales
+from elicit.hazard.geometry import sphere
+from elicit.hazard.ground_motion.components import GEOMETRIC_MEAN, unconverted
+from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.names import model_key
+from elicit.hazard.ground_motion.published import PublishedModel
+from elicit.panel.answers.response import GroundMotionRow, Response
+from elicit.panel.source_model.checks.distant_zones import gap_km
+from elicit.panel.source_model.opinion import Zone
+from elicit.panel.source_model.size_distributions import needs_maximum
+from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM
+from elicit.panel.study.settings import Study
+from elicit.panel.study.site_conditions import listed_briefly
+from elicit.problems import Location, Problems
+
+DEEP_KM = 50.0
+SHALLOW_KM = 20.0  # no slab's earthquakes all lie above it
+SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
+PLANE_FIELDS = frozenset({"ztor_km", "dip_deg", "width_km", "rx_km", "ry0_km"})
+
+
+@dataclass
+class Demand:
+    """What the zones ask of one model, in the expert's scale of size."""
+
+    smallest_size: float = math.inf
+    largest_size: float = -math.inf
+    farthest_km: float = 0.0
+
+
+def check_models_of_zones(
+    response: Response, zones: Collection[Zone], minimum_size: float, study: Study, problems: Problems
+) -> None:
+    """Each remark is made once for a model, or once in all. A zone out of every site's reach gives none."""
+    sheet = Location(response.file, "Ground motion")
+    demands: dict[tuple[GroundMotionModel, scales.Route], Demand] = defaultdict(Demand)
+    zones_in_reach = []
+    for zone in zones:
+        if (farthest_km := _farthest_km(zone, study)) is None:
+            continue
+        zones_in_reach.append(zone)
+        smallest = min(min(branch.table[0]) if branch.table else minimum_size for branch in zone.recurrence)
+        largest = _largest_size(zone)
+        for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
+            demand = demands[choice.model, route]
+            demand.smallest_size = min(demand.smallest_size, smallest)
+            demand.largest_size = max(demand.largest_size, largest)
+            demand.farthest_km = max(demand.farthest_km, farthest_km)
+    for (model, route), demand in demands.items():
+        _check_range(model, route, demand, _cell_of(model, response.ground_motion) or sheet, problems)
+    _check_depths(zones_in_reach, problems)
+    _note_point_ruptures(zones_in_reach, problems)
+    if not study.horiz_comp_to_geom_mean:  # with it, each model that is left unconverted has its own warning
+        _check_components([model for model, _ in demands], response, problems)
+
+
+def _cell_of(model: GroundMotionModel, rows: Sequence[GroundMotionRow]) -> Location | None:
+    return next((row.cell("Model") for row in rows if model_key(row.model) == model_key(model.name)), None)
+
+
+def _farthest_km(zone: Zone, study: Study) -> float | None:
+    """The greatest distance at which its earthquakes count. None if they count at no site."""
+    limit_km = min(zone.max_distance_km, study.max_distance)
+    places = np.array([(site.lon, site.lat) for site in study.sites])
+    places = places[gap_km(zone.geometry, places) <= 1.05 * limit_km]
+    if not len(places):
+        return None
+    corners = shapely.get_coordinates(zone.geometry.convex_hull).T
+    return min(limit_km, max(sphere.polar(lon, lat, *corners)[0].max() for lon, lat in places))
+
+
+def _largest_size(zone: Zone) -> float:
+    """Of the sizes that are stated, or that a distribution reaches with some chance."""
+    rows = [row for branch in zone.recurrence for row in branch.rows]
+    answers = [row.answer for row in rows if row.quantity == "magnitude"]
+    answers += [zone.maximum] * any(map(needs_maximum, zone.recurrence))
+    stated = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
+    stated += [row.size or 0.0 for row in zone.predictions]
+    stated += [max(branch.table[0]) for branch in zone.recurrence if branch.table]
+    return max(stated + [max(*a.statement.values, float(a.distribution.ppf(0.95))) for a in answers if a], default=0.0)
+
+
+def _check_range(
+    model: GroundMotionModel, route: scales.Route, demand: Demand, where: Location, problems: Problems
+) -> None:
+    smallest, largest = route([demand.smallest_size, demand.largest_size])
+    low, high = model.size_range
+    beyond = [f"down to {model.scale} {smallest:.1f}"] if smallest < low - SIZE_SLACK else []
+    beyond += [f"up to {model.scale} {largest:.1f}"] if largest > high + SIZE_SLACK else []
+    beyond += [f"out to {demand.farthest_km:.0f} km"] if demand.farthest_km > model.max_distance_km else []
+    if beyond:
+        within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
+        problems.warn(
+            where,
+            f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "
+            f"and is extrapolated {' and '.join(beyond)}.",
+            "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
+        )
+
+
+def _check_depths(zones: Sequence[Zone], problems: Problems) -> None:
+    zones_by_misfit: dict[tuple[str, str], list[Zone]] = defaultdict(list)
+    for zone in zones:
+        for model in dict.fromkeys(unconverted(choice.model) for choice in zone.models.choices):
+            if misfit := _depth_misfit(model, *_depths_km(zone)):
+                zones_by_misfit[misfit].append(zone)
+    for (fault, remedy), (first, *others) in zones_by_misfit.items():
+        alike = f" So it is with {listed_briefly([zone.name for zone in others])}." if others else ""
+        message = f'Zone "{first.name}" is {_depths_km(first)[0]:g} km deep, and {fault}.{alike}'
+        problems.warn(first.row.cell("Depth"), message, remedy)
+
+
+def _depths_km(zone: Zone) -> tuple[float, float]:
+    """Of its shallowest and its deepest focus."""
+    row = zone.row
+    if row.depths_km:
+        return min(row.depths_km), max(row.depths_km)
+    if row.kind in ("area", "point"):
+        return DEFAULT_DEPTH_KM, DEFAULT_DEPTH_KM
+    return row.top_km or 0.0, math.inf if row.bottom_km is None else row.bottom_km
+
+
+def _depth_misfit(model: GroundMotionModel, shallowest_km: float, deepest_km: float) -> tuple[str, str] | None:
+    """The fault and its remedy. As in OpenQuake, the name of a model for subduction says which kind it is for."""
+    is_for_slab, is_for_interface = "SSlab" in model.name, "SInter" in model.name
+    reads_depth = model.metric in ("Rrup", "Rhypo") or not model.uses.isdisjoint({"depth_km", "ztor_km", "rhypo_km"})
+    remedy = "Give the zone a model that is made for deep earthquakes."
+    if shallowest_km > DEEP_KM and not reads_depth:
+        return f"{model.name} takes no account of depth", remedy
+    if shallowest_km > DEEP_KM and isinstance(model, PublishedModel) and not (is_for_slab or is_for_interface):
+        return f"{model.name} is made for the crust", remedy
+    if deepest_km < SHALLOW_KM and is_for_slab:
+        return f"{model.name} is made for earthquakes within a slab", "Give the zone's depth, or another model."
+    return None
+
+
+def _has_point_ruptures(zone: Zone) -> bool:
+    return zone.row.rupture == "point" or (not zone.row.rupture and zone.row.kind not in ("fault", "plane"))
+
+
+def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
+    """An imported source is passed over: its points have the job's own planes."""
+    model_names_by_zone = {
+        zone.name: names
+        for zone in zones
+        if zone.row.entries and _has_point_ruptures(zone)
+        if (names := [choice.model.name for choice in zone.models.choices if choice.model.uses & PLANE_FIELDS])
+    }
+    if model_names_by_zone:
+        first = next(zone for zone in zones if zone.name in model_names_by_zone)
+        models = listed_briefly([name for names in model_names_by_zone.values() for name in names])
+        problems.note(
+            first.row.cell("Rupture"),
+            f"The ruptures of {listed_briefly(list(model_names_by_zone))} are points. For {models} they count as "
+            "having no width, with Ztor at the focal depth, and as vertical unless they lie on a fault.",
+        )
+
+
+def _check_components(models: Sequence[GroundMotionModel], response: Response, problems: Problems) -> None:
+    names_by_component: dict[str, list[str]] = defaultdict(list)
+    for model in models:
+        if model.horizontal_component:
+            names_by_component[model.horizontal_component].append(model.name)
+    if len(names_by_component) < 2:
+        return
+    listed = "; ".join(f"{component}: {listed_briefly(names)}" for component, names in names_by_component.items())
+    other = next(model for model in models if model.horizontal_component not in ("", GEOMETRIC_MEAN))
+    where = _cell_of(other, response.ground_motion) or Location(response.file, "Ground motion")
+    remedy = "Accept the difference, or set horiz_comp_to_geom_mean = true in panel.toml."
+    problems.warn(where, f"The models mix horizontal components ({listed}).", remedy)

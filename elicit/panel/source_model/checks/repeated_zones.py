@@ -1,0 +1,99 @@
+"""Finds earthquakes that count twice: one outline under two names, or one activity for several zones."""
+
+import math
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from elicit.hazard.geometry import sphere
+from elicit.panel.answers.response import ALL_ZONES, RecurrenceRow
+from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.panel.source_model.zonation import Zonation
+from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM
+from elicit.panel.study.site_conditions import listed_briefly
+from elicit.problems import Problems
+
+SAME_SHAPE = 0.05  # of its area or its span: what redrawing or rounding an outline may change
+SAME_PLACE_DEG = 1e-3
+
+
+def check_repeated_outlines(opinion: Opinion, problems: Problems) -> None:
+    """Zones on one outline are separate sources if they differ in depth, mechanism, region or law of size."""
+    alike = defaultdict(list)
+    for zone in opinion.zones.values():
+        alike[_character(zone)].append(zone)
+    for zones in alike.values():
+        zones.sort(key=lambda zone: (len(zone.row.where.cell), zone.row.where.cell))
+        shapes = [sphere.beside(zone.geometry, zones[0].geometry.centroid.x) for zone in zones]
+        bounds = np.array([shape.bounds for shape in shapes])
+        for later, zone in enumerate(zones):
+            slack_deg = max(SAME_SHAPE * (bounds[later, 2:] - bounds[later, :2]).max(), SAME_PLACE_DEG)
+            for earlier in np.flatnonzero(np.abs(bounds[:later] - bounds[later]).max(axis=1) <= slack_deg):
+                first = zones[earlier]
+                if _add_up(zone.name, first.name, opinion.zonation) and _coincide(shapes[later], shapes[earlier]):
+                    problems.warn(
+                        zone.row.cell("Geometry"),
+                        f'Zone "{zone.name}" has the same geometry as "{first.name}" ({first.row.where.cell}). Both '
+                        "exist together, so the earthquakes of both are added there.",
+                        "Remove one, correct its Geometry, or make them alternatives of one Source.",
+                    )
+                    break
+
+
+def _character(zone: Zone) -> tuple[object, ...]:
+    row = zone.row
+    depths = (row.depths_km or (DEFAULT_DEPTH_KM,), row.top_km or 0.0, row.bottom_km)
+    mechanism = (row.rake_deg or 0.0, row.dip_deg or 90.0, row.dip_direction_deg, row.strike_deg)
+    return row.kind, depths, mechanism, row.region, frozenset(branch.law for branch in zone.recurrence)
+
+
+def _coexist(zone: str, other: str, zonation: Zonation) -> bool:
+    needed = zonation.conditions(zone)
+    return all(needed.get(source, choice) == choice for source, choice in zonation.conditions(other).items())
+
+
+def _add_up(zone: str, other: str, zonation: Zonation) -> bool:
+    is_nested = zone in zonation.lineage(other) or other in zonation.lineage(zone)
+    return not is_nested and _coexist(zone, other, zonation)
+
+
+def _coincide(shape: BaseGeometry, other: BaseGeometry) -> bool:
+    if shape.area:
+        return shape.symmetric_difference(other).area <= SAME_SHAPE * shape.area
+    # Parallel strands may lie a few km apart, so a line has little slack.
+    slack_deg = max(min(0.01 * shape.length, 0.005), SAME_PLACE_DEG)
+    return shape.buffer(slack_deg).covers(other) and other.buffer(slack_deg).covers(shape)
+
+
+def check_activity_for_all(opinion: Opinion, problems: Problems) -> None:
+    """A slip rate is left alone: unlike a count, it is not an amount that could have been shared out."""
+    rows: dict[tuple[str, str], RecurrenceRow] = {}
+    takers: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for zone in opinion.zones.values():
+        for row in (row for branch in zone.recurrence for row in branch.activities):
+            if row.zone == ALL_ZONES and row.quantity != "slip rate" and row.answer and row.answer.distribution.mean:
+                rows.setdefault((row.quantity, row.branch), row)
+                takers[row.quantity, row.branch][zone.name] = None
+    for key, row in rows.items():
+        names = list(takers[key])
+        if row.answer and any(_coexist(*pair, opinion.zonation) for pair in combinations(names, 2)):
+            median = float(row.answer.distribution.ppf(0.5))
+            total = _total(row, median, math.fsum(map(opinion.existence, names)))
+            problems.warn(
+                row.cell("Zone"),
+                f'This {row.quantity} for "all" is not shared out: each of {len(names)} zones '
+                f"({listed_briefly(names)}) gets the whole of it, which adds up to {total}.",
+                "If it is the region's total, give each zone its part. If each has this much, give each its own row.",
+            )
+
+
+def _total(row: RecurrenceRow, stated: float, zone_count: float) -> str:
+    if row.quantity == "interval":
+        return f"one earthquake in {stated / zone_count:.4g} years"
+    if row.quantity == "moment rate":
+        return f"{stated * zone_count:.3g} dyne·cm a year"
+    if row.quantity in ("a", "a density"):
+        return f"an {row.quantity} of {stated + math.log10(zone_count):.3g}"
+    return f"{stated * zone_count:.4g} earthquakes in {row.years:g} years"

@@ -1,0 +1,177 @@
+"""Turns a response into an opinion, checking its rows against each other and against the study."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from elicit.hazard import scales
+from elicit.panel.answers.quantities import CROSS_CHECKS
+from elicit.panel.answers.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.geometry.base_map import BaseMap
+from elicit.panel.source_model.calibration_answers import calibration_answers
+from elicit.panel.source_model.checks.defaults_taken import note_readings
+from elicit.panel.source_model.checks.distant_zones import check_reach
+from elicit.panel.source_model.checks.model_coverage import check_no_scatter
+from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
+from elicit.panel.source_model.checks.repeated_zones import check_activity_for_all, check_repeated_outlines
+from elicit.panel.source_model.fault_properties import with_fault_properties
+from elicit.panel.source_model.great_earthquakes import great_sources
+from elicit.panel.source_model.observed import Seismicity
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.zonation import resolve_zonation
+from elicit.panel.source_model.zone_builder import ZoneBuilder
+from elicit.panel.source_model.zone_models import model_sets
+from elicit.panel.source_model.zone_regions import named_zones_and_regions, with_regions
+from elicit.panel.source_model.zone_shapes import check_nesting, zone_shape
+from elicit.panel.source_model.zone_timing import check_timing
+from elicit.panel.study.settings import Study
+from elicit.problems import Location, Problems, did_you_mean
+
+MOST_ZONES = 1000
+
+ZoneAnswer = TypeVar("ZoneAnswer", RecurrenceRow, MaximumRow, RankingRow)
+
+
+def resolve(
+    response: Response, study: Study, base_map: BaseMap | None, problems: Problems, record: Seismicity | None = None
+) -> Opinion | None:
+    """After errors, the opinion holds only the zones that are sound, so that later checks can still run on those."""
+    rows = with_regions(_zone_rows(response, problems), base_map)
+    if not rows:
+        return None
+    for name, row in rows.items():
+        if base_map and row.geometry is None:
+            rows[name] = with_fault_properties(row, base_map, problems)
+    zonation = resolve_zonation(rows, problems)
+    recurrence = {
+        name: [row for row in found if row.quantity not in CROSS_CHECKS]
+        for name, found in _by_zone(response.recurrence, rows, problems).items()
+    }
+    maxima = _by_zone(response.maxima, rows, problems)
+    rankings = zone_rankings(response, rows, problems)
+    model_rows = named_zones_and_regions(response.ground_motion, rows, problems)
+
+    believed = {name: row for name, row in sorted(rows.items()) if zonation.existence(name) > 0}
+    for name in sorted(set(rows) - set(believed)):
+        problems.note(rows[name].where, f'Zone "{name}" exists in no branch, so it is left out.')
+    shapes = {name: shape for name, row in believed.items() if (shape := zone_shape(row, study, base_map, problems))}
+    check_nesting(rows, shapes, zonation, problems)
+    check_reach(rows, shapes, study, problems)
+    models = model_sets(replace(response, ground_motion=model_rows), believed, study, problems)
+    check_no_scatter(model_rows, problems)
+    minimum_size = _minimum_size(response, study, problems)
+
+    to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
+    great = great_sources(response.great, believed, problems)
+    thresholds = {name: float(source.process.edges[0]) for source in great for name in source.shares}
+    builder = ZoneBuilder(
+        study, record, response.scale, minimum_size, to_mw, zonation, shapes, recurrence, maxima, thresholds, problems
+    )
+    zones = {}
+    for name, row_of_zone in believed.items():
+        if zone := builder.build(row_of_zone, models[name], rankings[name]):
+            zones[name] = zone
+    if minimum_size is None:
+        return None
+    check_models_of_zones(response, zones.values(), minimum_size, study, problems)
+    opinion = Opinion(
+        response.expert,
+        response.scale,
+        minimum_size,
+        zones,
+        zonation,
+        response,
+        to_mw or scales.Route("Mw", "Mw"),
+        tuple(great),
+        calibration_answers(response.calibration, study, problems),
+    )
+    check_timing(opinion, study, problems)
+    check_repeated_outlines(opinion, problems)
+    check_activity_for_all(opinion, problems)
+    note_readings(opinion, problems)
+    return opinion
+
+
+def zone_rankings(response: Response, zones: Mapping[str, ZoneRow], problems: Problems) -> dict[str, RankingRow | None]:
+    rankings = _by_zone(response.rankings, zones, problems)
+    _check_rank_scale(response.rankings, problems)
+    for name, (first, *others) in rankings.items():
+        for row in others:
+            problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
+    return {name: next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None) for name in zones}
+
+
+def _check_rank_scale(rankings: Iterable[RankingRow], problems: Problems) -> None:
+    for row in rankings:
+        ranks = {"Zonation": row.zonation, "Maximum": row.maximum, "Recurrence": row.recurrence}
+        if column := next((column for column, rank in ranks.items() if 0 < rank < 1), ""):
+            problems.warn(
+                row.cell(column),
+                f'The rank {ranks[column]:g} for "{row.zone}" is read as {ranks[column]:g} out of 10, which is almost '
+                "no confidence, and lowers the expert's weight beside those who rank from 0 to 10.",
+                f"If it is a fraction of 1, give {10 * ranks[column]:g}, and likewise for the other ranks.",
+            )
+
+
+def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:
+    sheet = Location(response.file, "Zones")
+    if not response.zones:
+        problems.error(sheet, "No zone is given.", "List at least one zone on the Zones sheet.")
+    if len(response.zones) > MOST_ZONES:
+        problems.error(sheet, f"There are {len(response.zones)} zones; the limit is {MOST_ZONES}.", "Merge some.")
+        return {}
+    rows: dict[str, ZoneRow] = {}
+    for row in response.zones:
+        if row.name == ALL_ZONES:
+            problems.error(row.cell("Zone"), 'The name "all" stands for every zone.', "Give this zone another name.")
+        elif row.name in rows:
+            problems.error(
+                row.cell("Zone"),
+                f'Zone "{row.name}" is listed twice; the first is in {rows[row.name].cell("Zone").cell}.',
+                "Keep one row, or give each its own name.",
+            )
+        elif row.name:
+            rows[row.name] = row
+    return dict(sorted(rows.items()))
+
+
+def _by_zone(
+    rows: Iterable[ZoneAnswer], zones: Mapping[str, ZoneRow], problems: Problems
+) -> dict[str, list[ZoneAnswer]]:
+    found = defaultdict(list)
+    for row in rows:
+        if row.zone in zones or row.zone == ALL_ZONES:
+            found[row.zone].append(row)
+        elif row.zone:
+            remedy = f"{did_you_mean(row.zone, zones)} Or add it to the Zones sheet."
+            problems.error(row.cell("Zone"), f'Unknown zone "{row.zone}".', remedy)
+    return dict(found)
+
+
+def _minimum_size(response: Response, study: Study, problems: Problems) -> float | None:
+    """The study's own figure for the expert's scale, or else the one that the fewest conversions reach."""
+    if not response.scale:
+        return None
+    if response.scale in study.minimum_size:
+        return study.minimum_size[response.scale]
+    routes = {
+        scale: route
+        for scale in study.minimum_size
+        if (route := scales.route(scale, response.scale, study.conversions))
+    }
+    if not routes:
+        if not study.faulty & {"minimum_size", "conversions"}:
+            problems.error(
+                response.scale_cell,
+                f"The study has no minimum size in {response.scale}, and no conversion gives one.",
+                f"Add {response.scale} to minimum_size in panel.toml, or a conversion under [[conversions]].",
+            )
+        return None
+    scale = min(routes, key=lambda scale: (scale == "MMI", len(routes[scale].steps), scale))
+    size = round(float(routes[scale](study.minimum_size[scale])), 6)
+    problems.note(
+        response.scale_cell,
+        f"The minimum size, {scale} {study.minimum_size[scale]:g}, is taken as {response.scale} {size:.2f}.",
+    )
+    return size

@@ -1,0 +1,63 @@
+"""What a source model asks of an earthquake catalogue. The package `catalog` supplies it."""
+
+from typing import Protocol
+
+from shapely.geometry.base import BaseGeometry
+
+from elicit.arrays import Floats
+
+
+class ObservedRate(Protocol):
+    """The annual rate above a size, with its standard deviation, and the count and the years that it rests on."""
+
+    @property
+    def rate(self) -> float: ...
+
+    @property
+    def rate_sd(self) -> float: ...
+
+    @property
+    def events(self) -> float: ...
+
+    @property
+    def effective_years(self) -> float: ...
+
+
+class ObservedCounts(Protocol):
+    """For each band of size: its edges, and its independent earthquakes in the years for which it is complete."""
+
+    @property
+    def low(self) -> Floats: ...
+
+    @property
+    def high(self) -> Floats: ...
+
+    @property
+    def events(self) -> Floats: ...
+
+    @property
+    def years(self) -> Floats: ...
+
+
+class ZoneSeismicity(Protocol):
+    """The recorded earthquakes of one zone."""
+
+    @property
+    def counts(self) -> ObservedCounts: ...
+
+    @property
+    def smallest_complete(self) -> float | None: ...
+
+    def rate_above(self, size: float, b: float) -> ObservedRate: ...
+
+
+class Seismicity(Protocol):
+    """The recorded earthquakes of the whole study."""
+
+    @property
+    def file(self) -> str: ...
+
+    @property
+    def scale(self) -> str: ...
+
+    def within(self, geometry: BaseGeometry, scale: str) -> ZoneSeismicity | None: ...

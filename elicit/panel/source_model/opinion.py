@@ -1,0 +1,123 @@
+"""An expert's answers once they are checked and every zone has its own."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from shapely.geometry.base import BaseGeometry
+
+from elicit.arrays import Floats, Indices
+from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.scales import Route
+from elicit.hazard.sources.faults import Faults
+from elicit.hazard.sources.source import Source
+from elicit.hazard.time.semi_markov import LogStudent, SemiMarkov
+from elicit.panel.answers.quantities import ACTIVITIES
+from elicit.panel.answers.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.source_model.zonation import Zonation
+from elicit.problems import Location
+
+
+@dataclass(frozen=True)
+class RecurrenceBranch:
+    """One complete description of a zone's recurrence. Every row has an answer."""
+
+    label: str
+    weight: float
+    rows: tuple[RecurrenceRow, ...]
+    law: str = "exponential"  # a key of SIZE_LAWS, "bins" or "table"
+    table: tuple[tuple[float, ...], tuple[float, ...]] | None = None  # a job's magnitudes and their annual rates
+
+    @property
+    def activities(self) -> list[RecurrenceRow]:
+        return [row for row in self.rows if row.quantity in ACTIVITIES]
+
+
+@dataclass(frozen=True)
+class ModelSet:
+    """The weighted ground-motion models of a zone. Sets with the same group make their choice together."""
+
+    group: str
+    choices: tuple[ModelChoice, ...]
+    weights: tuple[float, ...]
+    routes: tuple[Route, ...]  # from the expert's scale to each model's
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    row: ZoneRow
+    geometry: BaseGeometry
+    source: Source
+    recurrence: tuple[RecurrenceBranch, ...]
+    maximum: Answer | None  # bins and single earthquakes need none
+    models: ModelSet
+    ranking: RankingRow | None
+    predictions: tuple[RecurrenceRow, ...] = ()
+    thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
+    multiple: float = 1.0  # of its hazard, in a what-if run
+    max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
+
+    @property
+    def fault_km2(self) -> float:
+        return self.source.area_km2 if isinstance(self.source, Faults) else 0.0
+
+    @property
+    def self_weight(self) -> float | None:
+        """W = sqrt(Rz² + Ru² + Rs²), from TERA (1979), section 4.5."""
+        ranks = self.ranking
+        return None if ranks is None else math.hypot(ranks.zonation, ranks.maximum, ranks.recurrence)
+
+
+@dataclass(frozen=True)
+class GreatSource:
+    """Semi-Markov earthquakes, with the share of them that each zone has."""
+
+    name: str
+    where: Location
+    process: SemiMarkov
+    next_sizes: tuple[LogStudent, ...]
+    shares: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class JobTree:
+    """The paths of an OpenQuake job's logic tree, or samples of them. They say which zones and branches go together."""
+
+    weights: Floats
+    sampled: bool
+    log10_paths: float
+    recurrence: Mapping[str, Indices]  # by zone: its branch on each path, or −1 where it does not exist
+    models: Mapping[str, Indices]  # by group
+    nodes: tuple[tuple[str, tuple[tuple[str, float], ...]], ...]  # each branch set, with its labels and weights
+    entries: tuple[tuple[Location, str, str], ...]  # each source and branch set, and what it says
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """Holds the zones that can exist, sorted by name so that the order of rows changes nothing."""
+
+    expert: str
+    scale: str
+    minimum_size: float
+    zones: Mapping[str, Zone]
+    zonation: Zonation
+    response: Response
+    to_mw: Route  # it leaves sizes as they are if no conversion leads to Mw, and then nothing needs one
+    great: tuple[GreatSource, ...] = ()
+    calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
+    job: JobTree | None = None
+
+    @property
+    def common_scale(self) -> str:
+        """The scale that `to_mw` gives."""
+        return "Mw" if self.to_mw.steps else self.scale
+
+    @property
+    def model_choices(self) -> list[ModelChoice]:
+        """Those of all its zones, each once."""
+        return list(dict.fromkeys(choice for zone in self.zones.values() for choice in zone.models.choices))
+
+    def existence(self, zone: str) -> float:
+        """The probability that a zone exists."""
+        return self.zonation.existence(zone)

@@ -1,0 +1,107 @@
+"""Each zone's geometry, and the checks that nested zones fit together."""
+
+from collections.abc import Mapping
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from elicit.hazard.geometry import sphere
+from elicit.panel.answers.response import ZoneRow
+from elicit.panel.geometry.base_map import BaseMap
+from elicit.panel.geometry.fault_traces import fault_trace
+from elicit.panel.geometry.outlines import as_area, as_lines, as_points
+from elicit.panel.geometry.stray_corners import check_corners
+from elicit.panel.source_model.zonation import Zonation
+from elicit.panel.study.settings import Study
+from elicit.problems import Problems, Unreadable, did_you_mean
+
+# Shares of a zone's area. Outlines that were drawn apart seldom meet exactly.
+SLIVER = 0.001
+MOST_OVERLAP = 0.01
+MOST_OVERHANG = 0.05
+
+
+def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: Problems) -> BaseGeometry | None:
+    """None if there is an error."""
+    origin = ""
+    try:
+        geometry = row.geometry
+        if geometry is None and not row.faulty and base_map is not None:
+            origin = f" in {base_map.file}"
+            geometry = base_map.find(row.name)
+        if geometry is not None:
+            _check_drawing(row, geometry, problems)
+            if row.kind == "fault":
+                return fault_trace(row, as_lines(geometry), problems)
+            return {"point": as_points, "plane": as_lines}.get(row.kind, as_area)(geometry)
+    except Unreadable as error:
+        problems.error(row.cell("Geometry"), f'Zone "{row.name}"{origin}: {error.message}', error.remedy)
+        return None
+    if origin and base_map is not None:
+        problems.error(
+            row.cell("Zone"),
+            f'Zone "{row.name}" has no Geometry and is not{origin}.',
+            f"{did_you_mean(row.name, base_map.names)} Or fill in its Geometry.",
+        )
+    elif not row.faulty and study.base_map is None and "base_map" not in study.faulty:
+        problems.error(
+            row.cell("Geometry"),
+            f'Zone "{row.name}" has no Geometry, and the study has no base map.',
+            'Give its corners as "lon lat; lon lat; …", or set base_map in panel.toml.',
+        )
+    return None
+
+
+def _check_drawing(row: ZoneRow, geometry: BaseGeometry, problems: Problems) -> None:
+    where = row.cell("Geometry")
+    if "Geometry" in row.typed:  # a map's corners are checked when it is read
+        is_ring = row.kind in ("area", "volume") and geometry.geom_type == "LineString" and len(geometry.coords) > 2
+        check_corners(shapely.Polygon(geometry.coords) if is_ring else geometry, f'zone "{row.name}"', where, problems)
+    elif geometry.geom_type == "LineString" and not geometry.is_closed and "Type" not in row.typed:
+        message = f'The map has an open line for zone "{row.name}". With no Type, it is closed into an area.'
+        problems.warn(where, message, "Give the Type: fault, or area.")
+
+
+def check_nesting(
+    rows: Mapping[str, ZoneRow], shapes: Mapping[str, BaseGeometry], zonation: Zonation, problems: Problems
+) -> None:
+    for host, nested in zonation.nested.items():
+        names = [name for name in nested if name in shapes]
+        if not names:
+            continue
+        lon = shapes.get(host, shapes[names[0]]).centroid.x
+        placed = [sphere.beside(shapes[name], lon) for name in names]
+        if rows[host].kind not in ("area", "volume"):
+            message = (
+                f'Zone "{names[0]}" lies within "{host}", which is a {rows[host].kind} and has no area to give up.'
+            )
+            problems.error(rows[names[0]].cell("Within"), message, "Name an area, or clear Within.")
+        elif host in shapes:
+            for name, shape in zip(names, placed, strict=True):
+                _check_inside(rows[name], shape, shapes[host], problems)
+        for i, j in shapely.STRtree(placed).query(placed, predicate="intersects").T:
+            if i < j and placed[i].area and placed[j].area and not zonation.are_rivals(names[i], names[j]):
+                _check_apart(rows[names[j]], placed[j], names[i], placed[i], problems)
+
+
+def _check_inside(row: ZoneRow, shape: BaseGeometry, host: BaseGeometry, problems: Problems) -> None:
+    extent = sphere.area_km2 if shape.area else shapely.length if shape.length else shapely.get_num_coordinates
+    outside = float(extent(shape.difference(host)) / extent(shape))
+    message = f'{outside:.1%} of zone "{row.name}" lies outside its host "{row.within}".'
+    remedy = "Redraw one of them, or clear Within so that the zone adds to whatever lies under it."
+    if outside > MOST_OVERHANG:
+        problems.error(row.cell("Within"), message, remedy)
+    elif outside > SLIVER:
+        problems.warn(row.cell("Within"), f"{message} The host gives up all of the zone's earthquakes.", remedy)
+
+
+def _check_apart(row: ZoneRow, shape: BaseGeometry, other: str, other_shape: BaseGeometry, problems: Problems) -> None:
+    smaller_km2 = min(sphere.area_km2(shape), sphere.area_km2(other_shape))
+    overlap = sphere.area_km2(shape.intersection(other_shape)) / smaller_km2
+    if overlap > SLIVER:
+        (problems.error if overlap > MOST_OVERLAP else problems.warn)(
+            row.cell("Within"),
+            f'Zones "{row.name}" and "{other}" can exist together within "{row.within}" '
+            f"and overlap by {overlap:.1%} of the smaller.",
+            "Redraw them apart, put one Within the other, or make them alternatives of one Source.",
+        )

@@ -1,0 +1,1 @@
+"""The analyst's settings: panel.toml, and the files that it names."""

@@ -1,0 +1,80 @@
+"""The [map] table of panel.toml."""
+
+from typing import Annotated
+
+from pydantic import PlainValidator, model_validator
+
+from elicit.panel.study.site_conditions import CONDITIONS, NOT_GIVEN
+from elicit.panel.study.value_types import (
+    Fractiles,
+    Imts,
+    Probabilities,
+    ReturnPeriods,
+    SettingError,
+    Table,
+    Text,
+    listing,
+    number,
+    text,
+)
+
+Degrees = Annotated[float, number(-360, 360, "degrees")]
+
+
+def _constant_or_file(key: str) -> PlainValidator:
+    return PlainValidator(lambda value: text(value) if isinstance(value, str) else _constant(key, value))
+
+
+def _constant(key: str, value: object) -> float:
+    """The mark for a default depth is kept, since it stops the map from taking the sites' depth."""
+    constant = CONDITIONS[key].of_setting(value)
+    return NOT_GIVEN if constant is None else constant
+
+
+def _outline(value: object) -> str:
+    """Text of any length, or a list of [lon, lat]."""
+    if isinstance(value, list) and all(isinstance(pair, list) for pair in value):
+        return "; ".join(" ".join(map(str, pair)) for pair in value)
+    return value if isinstance(value, str) and value.strip() else text(value)
+
+
+Outline = Annotated[str, PlainValidator(_outline)]
+
+
+class MapOptions(Table):
+    bounds: Annotated[tuple[Degrees, ...], listing(4, 4, "[west, south, east, north]", None)] | None = None
+    polygon: Outline | None = None
+    profile: Outline | None = None
+    sites: Text | None = None
+    spacing: Annotated[float, number(1e-5, 45, "degrees")] | None = None
+    vs30: Annotated[float | str, _constant_or_file("vs30")] | None = None
+    sediment_depth: Annotated[float | str, _constant_or_file("sediment_depth")] | None = None
+    site_class: Annotated[float | str, _constant_or_file("site_class")] | None = None
+    vs30_measured: Annotated[bool | str, _constant_or_file("vs30_measured")] | None = None
+    z1pt0: Annotated[float | str, _constant_or_file("z1pt0")] | None = None
+    z2pt5: Annotated[float | str, _constant_or_file("z2pt5")] | None = None
+    backarc: Annotated[bool | str, _constant_or_file("backarc")] | None = None
+    region: Annotated[int | str, _constant_or_file("region")] | None = None
+    imts: Imts | None = None
+    return_periods: ReturnPeriods | None = None
+    probabilities: Probabilities | None = None
+    fractiles: Fractiles = ()
+    sections: Annotated[tuple[Outline, ...], listing(0, 10, '["lon lat; lon lat"]', None)] = ()
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_place(self) -> "MapOptions":
+        kinds = [key for key in ("bounds", "polygon", "profile", "sites") if getattr(self, key)]
+        if len(kinds) > 1:
+            raise SettingError(f"The map has both {kinds[0]} and {kinds[1]}.", "Keep one of them.", (kinds[1],))
+        if kinds and (self.spacing is None) != (kinds == ["sites"]):
+            remedy = "Remove it." if self.spacing else "Add it, in degrees."
+            raise SettingError(
+                f"With {kinds[0]}, spacing is {'not used' if self.spacing else 'needed'}.", remedy, ("spacing",)
+            )
+        if self.bounds and not -90 <= self.bounds[1] <= self.bounds[3] <= 90:
+            raise SettingError("These are not a south and a north.", "Give [west, south, east, north].", ("bounds",))
+        if self.bounds and (self.bounds[2] - self.bounds[0]) % 360 > 180 and self.bounds[2] < self.bounds[0]:
+            raise SettingError("West lies east of east.", "Give [west, south, east, north].", ("bounds",))
+        if self.sections and kinds in (["profile"], ["sites"]):
+            raise SettingError("Sections are drawn through a grid.", "Remove them, or give bounds.", ("sections",))
+        return self

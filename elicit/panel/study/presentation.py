@@ -1,0 +1,63 @@
+"""The analyst's own text, logo, templates and outline, for the report."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from shapely.geometry.base import BaseGeometry
+
+from elicit.files import InputFiles
+from elicit.panel.geometry.base_map import read_outlines
+from elicit.panel.study.settings import Study
+from elicit.problems import InputError, Problems
+
+MOST_BYTES = 1_000_000
+IMAGES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
+
+
+@dataclass(frozen=True)
+class Presentation:
+    paragraphs: tuple[str, ...] = ()
+    logo_uri: str = ""
+    templates: Mapping[str, str] = field(default_factory=dict)
+    outline: tuple[BaseGeometry, ...] = ()
+
+
+def read_presentation(study: Study, files: InputFiles, problems: Problems) -> Presentation:
+    options, where = study.report, study.where("report")
+    try:
+        text = files.read_text(options.text, where, MOST_BYTES, problems) if options.text else ""
+        return Presentation(
+            tuple(" ".join(part.split()) for part in text.split("\n\n") if part.strip()),
+            _logo(options.logo, study, files) if options.logo else "",
+            _templates(options.templates, study, files, problems) if options.templates else {},
+            read_outlines(files, options.outline, where, problems) if options.outline else (),
+        )
+    except InputError as error:
+        problems.extend(error.problems)
+        return Presentation()
+
+
+def _logo(name: str, study: Study, files: InputFiles) -> str:
+    data = files.read_bytes(name, study.where("report"), MOST_BYTES)
+    kind = next((kind for start, kind in IMAGES.items() if data.startswith(start)), "svg+xml" * (b"<svg" in data))
+    if not kind:
+        raise InputError.at(study.where("report"), f'"{name}" is not a picture.', "Save it as PNG, JPEG or SVG.")
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _templates(name: str, study: Study, files: InputFiles, problems: Problems) -> dict[str, str]:
+    root, where = files.folder.resolve(), study.where("report")
+    folder = (root / name).resolve()
+    paths = (
+        sorted(path for suffix in ("html", "css") for path in folder.rglob(f"*.{suffix}"))
+        if root in folder.parents
+        else []
+    )
+    if not paths:
+        message = f'"{name}" is not a folder of .html or .css files inside the panel folder.'
+        raise InputError.at(where, message, "Put the templates that you replace in one.")
+    return {
+        path.relative_to(folder).as_posix(): files.read_text(path.relative_to(root), where, MOST_BYTES, problems)
+        for path in paths
+    }

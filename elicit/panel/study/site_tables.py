@@ -1,0 +1,91 @@
+"""Reads a CSV table of places and their ground."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.csv_sheets import CellError, Sheet, is_blank, number, read_sheet, spelled, standard_header
+from elicit.panel.study.site_conditions import CONDITIONS, NOT_GIVEN
+from elicit.problems import InputError, Problems
+
+PLACE_HEADERS = {"lon": "lon", "longitude": "lon", "lat": "lat", "latitude": "lat"}
+OTHER_SPELLINGS = {"z10": "z1pt0", "z25": "z2pt5"}  # Z1.0 and Z2.5
+FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+def headers_of(keys: Collection[str]) -> dict[str, str]:
+    """The spellings of a place's columns and of these conditions."""
+    other_spellings = {spelling: key for spelling, key in OTHER_SPELLINGS.items() if key in keys}
+    return PLACE_HEADERS | {spelled(key): key for key in keys} | other_spellings
+
+
+def read_site_table(
+    file: str, text: str, headers: Mapping[str, str], uses: Collection[str], problems: Problems, header: str = ""
+) -> tuple[Sheet, dict[str, Floats]]:
+    """The sheet, and its columns as `site_columns` gives them. Raises InputError.
+
+    `uses` has the fields of Ground that the models read. A table may have a column of its own under a name such as
+    `region`, so a fault in an optional condition that no model reads is only a warning. `header` is for a file
+    that has none.
+    """
+
+    def read(headers: Mapping[str, str]) -> tuple[Sheet, dict[str, Floats]]:
+        sheet = read_sheet(file, f"{header}\n{text}" if header else text, headers, {"lon", "lat"}.issubset, "lon, lat")
+        if header:
+            sheet = replace(sheet, rows=[(line - 1, cells) for line, cells in sheet.rows])
+        return sheet, site_columns(sheet, [key for key in CONDITIONS if key in sheet.columns])
+
+    try:
+        return read(headers)
+    except InputError as error:
+        (fault,) = error.problems
+    unused = {key for key, condition in CONDITIONS.items() if condition.assumed and condition.field not in uses}
+    sheet, columns = read({spelling: key for spelling, key in headers.items() if key not in unused})
+    unknown = tuple(typed for typed in sheet.unread if standard_header(typed, headers) is None)
+    problems.warn(fault.where, f"{fault.message} No model here uses that column, so it is not read.", "Rename it.")
+    return replace(sheet, unread=unknown), columns
+
+
+def site_columns(sheet: Sheet, keys: Collection[str]) -> dict[str, Floats]:
+    """lon, lat and these conditions, with flags as 1 or 0, and NaN for an optional one that is not stated."""
+    rows = []
+    for line, cells in sheet.rows:
+        try:
+            place = number(cells, "lon", -360, 360), number(cells, "lat", -90, 90)
+            rows.append([*place, *(condition_value(cells, key) for key in keys)])
+        except CellError as error:
+            raise InputError.at(sheet.where(line, error.column), error.message, error.remedy) from None
+    if not rows:
+        raise InputError.at(sheet.where(1), "The table has no values.", "Add a row for each place.")
+    return dict(zip(("lon", "lat", *keys), np.array(rows).T, strict=True))
+
+
+def condition_value(cells: Mapping[str, str], key: str) -> float:
+    """One cell of `site_columns`. Raises CellError."""
+    condition, text = CONDITIONS[key], cells[key]
+    if condition.assumed and is_blank(text):
+        return math.nan
+    if condition.kind == "flag" and text.casefold() in FLAGS:
+        return FLAGS[text.casefold()]
+    if condition.unit == "m" and re.fullmatch(r"[1-9]\d?,\d{3}", text):
+        raise CellError(key, f'The comma in "{text}" could mark thousands or decimals.', "Write it without a comma.")
+    if condition.kind == "number":
+        return number(cells, key, condition.low, condition.high)
+    try:
+        value = number(cells, key, NOT_GIVEN, condition.high)
+    except CellError:
+        value = math.nan
+    if condition.kind == "basin depth" and value == NOT_GIVEN:
+        return math.nan
+    if value >= condition.low and (condition.kind == "basin depth" or value.is_integer()):
+        return value
+    remedies = {
+        "flag": "Give 1 or 0, true or false, or yes or no.",
+        "code": f"Give a whole number from {condition.low} to {condition.high}.",
+        "basin depth": f"Give a depth in {condition.unit}. A blank or {NOT_GIVEN} takes the model's default.",
+    }
+    raise CellError(key, f'The {key} cannot be "{text[:40]}".', remedies[condition.kind])

@@ -1,0 +1,137 @@
+"""Lines, bands and shapes between two axes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from elicit.arrays import Floats, Indices
+from elicit.report.figures.charts import svg
+from elicit.report.figures.charts.axes import Axis
+from elicit.report.figures.charts.styles import Style
+
+LEFT, RIGHT, TOP, BELOW = 54, svg.WIDTH - 12, 6, 40
+LONE_HALF_WIDTH = 8
+LONGEST_LABEL = 24
+
+
+@dataclass
+class Plot:
+    """Later marks lie over earlier ones, and all are cut off at the frame. NaN breaks a line or a band."""
+
+    x: Axis
+    y: Axis
+    frame_height: float = 220
+    _marks: list[str] = field(default_factory=list)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return self.x.low, self.y.low, self.x.high, self.y.high
+
+    def across(self, values: ArrayLike) -> Floats:
+        return LEFT + (RIGHT - LEFT) * self.x.fraction(values)
+
+    def down(self, values: ArrayLike) -> Floats:
+        return TOP + self.frame_height * (1 - self.y.fraction(values))
+
+    def line(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
+        across, down = self.across(x), self.down(y)
+        steps = ""
+        for run in _runs(across + down):
+            if len(run) > 1 or not style.marker:
+                along, points = _widened(across, run)
+                steps += svg.polyline(along, down[points])
+        self._add(steps, f"line {style.classes}", style.label)
+        self.points(x, y, style)
+
+    def points(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
+        """The style's markers, if it has any, with no line."""
+        if style.marker:
+            across, down = self.across(x), self.down(y)
+            known = np.flatnonzero(~np.isnan(across + down))
+            markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in known)
+            self._add(markers, f"mark {style.classes}", style.label)
+
+    def band(self, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, style: Style) -> None:
+        across, bottom, top = self.across(x), self.down(lower), self.down(upper)
+        steps = ""
+        for run in _runs(across + bottom + top):
+            along, points = _widened(across, run)
+            steps += svg.polyline(np.r_[along, along[::-1]], np.r_[top[points], bottom[points][::-1]]) + "z"
+        self._add(steps, style.classes, style.label)
+
+    def polygon(self, geometry: BaseGeometry, style: Style) -> None:
+        """A polygon, which may have holes and several parts. Detail too fine to see is left out."""
+        rings = shapely.get_rings(shapely.get_parts(self._drawn(geometry).simplify(0.2)))
+        steps = "".join(svg.polyline(*shapely.get_coordinates(ring)[:-1].T) + "z" for ring in rings)
+        self._add(steps, style.classes, style.label)
+
+    def lines(self, geometry: BaseGeometry, style: Style) -> None:
+        """Lines in any number of parts, without the detail that is too fine to see."""
+        parts = shapely.simplify(shapely.get_parts(self._drawn(geometry)), 0.3)
+        steps = "".join(svg.polyline(*shapely.get_coordinates(part).T) for part in parts if part.length > 1)
+        self._add(steps, f"line {style.classes}", style.label)
+
+    def discs(self, x: Floats, y: Floats, radii: Floats, style: Style) -> None:
+        places = zip(self.across(x).tolist(), self.down(y).tolist(), radii.round(1).tolist(), strict=True)
+        steps = "".join(f"M{x:.0f} {y - r:.1f}a{r:g} {r:g} 0 1 0 .1 0" for x, y, r in places)
+        self._add(steps, style.classes, style.label)
+
+    def _drawn(self, geometry: BaseGeometry) -> BaseGeometry:
+        return shapely.transform(geometry, lambda xy: np.column_stack([self.across(xy[:, 0]), self.down(xy[:, 1])]))
+
+    def label(self, x: float, y: float, words: str, classes: str, shift: tuple[float, float] = (0, 0)) -> None:
+        self._marks.append(
+            svg.text(float(self.across(x)) + shift[0], float(self.down(y)) + shift[1], words, classes, LONGEST_LABEL)
+        )
+
+    @property
+    def marks(self) -> Markup:
+        return Markup("".join(self._marks))
+
+    def use(self, ids: Iterable[str]) -> None:
+        """Marks that are defined elsewhere in the page."""
+        self._marks += [f'<use href="#{name}"/>' for name in ids]
+
+    def render(self, description: str) -> Markup:
+        width, height, bottom = RIGHT - LEFT, self.frame_height, TOP + self.frame_height
+        marks = "".join(self._marks) or svg.text(LEFT + width / 2, TOP + height / 2, "No value to show", "middle")
+        box = f'x="{LEFT}" y="{TOP}" width="{width}" height="{height:g}"'
+        parts = [
+            *self._grid(),
+            f'<svg {box} viewBox="{LEFT} {TOP} {width} {height:g}">{marks}</svg><rect class="frame" {box}/>',
+            svg.text(LEFT + width / 2, bottom + 33, self.x.title, "middle axis"),
+            f'<g transform="rotate(-90)">{svg.text(-TOP - height / 2, 11, self.y.title, "middle axis")}</g>',
+        ]
+        return svg.drawing(parts, bottom + BELOW, description)
+
+    def _add(self, steps: str, classes: str, tooltip: str) -> None:
+        if steps:
+            self._marks.append(svg.path(steps, classes, tooltip))
+
+    def _grid(self) -> list[str]:
+        rules, labels = {"minor": "", "major": ""}, []
+        for (_, label), x in zip(self.x.ticks, self.across([at for at, _ in self.x.ticks]), strict=True):
+            rules["major" if label else "minor"] += f"M{x:.1f} {TOP}v{self.frame_height:g}"
+            labels += [svg.text(x, TOP + self.frame_height + 15, label, "middle")] if label else []
+        for (_, label), y in zip(self.y.ticks, self.down([at for at, _ in self.y.ticks]), strict=True):
+            rules["major" if label else "minor"] += f"M{LEFT} {y:.1f}H{RIGHT}"
+            labels += [svg.text(LEFT - 5, y + 4, label, "end")] if label else []
+        return [svg.path(steps, kind) for kind, steps in rules.items()] + labels
+
+
+def _runs(values: Floats) -> list[Indices]:
+    """The indices of each unbroken stretch of numbers."""
+    known = np.flatnonzero(~np.isnan(values))
+    return np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else []
+
+
+def _widened(across: Floats, run: Indices) -> tuple[Floats, Indices]:
+    """Positions and indices of a run. A lone point is drawn out sideways, so that it can be seen."""
+    if len(run) > 1:
+        return across[run], run
+    return across[run] + np.array([-1, 1]) * LONE_HALF_WIDTH, run.repeat(2)

@@ -1,0 +1,32 @@
+"""The report: one HTML file that needs nothing else."""
+
+from importlib import import_module
+
+import jinja2
+
+from elicit.output.results import Results
+from elicit.problems import InputError, Location
+from elicit.report.findings import Findings
+from elicit.report.pages.rendering import templates
+
+SECTIONS = (
+    *("summary", "spectra", "experts", "curves", "contributions", "deaggregation", "uncertainty", "weights", "design"),
+    *("sensitivity", "timing", "pooled", "inputs", "methods", "sampling", "basis"),
+)
+
+
+def render_report(results: Results) -> str:
+    presentation = results.panel.presentation
+    findings, environment = Findings(results), templates(presentation.templates)
+    environment.globals.update(findings=findings, usual=findings.usual, study=findings.study, presentation=presentation)
+    modules = {name: import_module(f"elicit.report.pages.sections.{name}") for name in SECTIONS}
+    sections = [(name, module.TITLE, found) for name, module in modules.items() if (found := module.content(findings))]
+    try:
+        return environment.get_template("report.html").render(sections=sections)
+    except Exception as error:  # a template is a program, and can fail in any way
+        if not presentation.templates:
+            raise
+        where = findings.study.where("report")
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            where = Location(f"{findings.study.report.templates}/{error.name}", cell=f"line {error.lineno}")
+        raise InputError.at(where, f"A template of the study fails: {error}.", "Correct it, or remove it.") from None

@@ -1,0 +1,78 @@
+"""What the results rest on: the settings, what the program supplied, and the input files."""
+
+from typing import Any
+
+from elicit.output.manifest import by_portable_name, versions
+from elicit.panel.study.site_conditions import CONDITIONS, Condition
+from elicit.report.exhibits import Table
+from elicit.report.findings import Findings
+from elicit.report.formatting import latitude, longitude, plain
+
+TITLE = "Appendix: provenance"
+
+
+def content(findings: Findings) -> dict[str, Any]:
+    responses = {opinion.response.file for opinion in findings.results.panel.opinions}
+    notes = [[note.message, str(note.where)] for note in findings.notes if note.where.file not in responses]
+    hashes = [[name, digest] for name, digest in by_portable_name(findings.results.panel.input_hashes).items()]
+    return {
+        "settings": [_settings(findings), _sites(findings), _experts(findings)],
+        "notes": notes and Table("Notes on the study as a whole.", ["Note", "Where"], [("", notes)], 2),
+        "inputs": Table("The files that were read.", ["File", "SHA-256"], [("", hashes)], 2),
+        "versions": versions(),
+    }
+
+
+def _settings(findings: Findings) -> Table:
+    study = findings.study
+    rows = [
+        ["Round of answers", str(findings.results.panel.round)],
+        ["Method", study.method],
+        ["Component of motion", study.component],
+        ["Weights", findings.results.scheme],
+        ["Exposure time", f"{plain(study.exposure)} year" + "s" * (study.exposure != 1)],
+        ["Greatest distance counted", f"{plain(study.max_distance)} km"],
+        ["Seed of the samples", str(study.seed)],
+    ]
+    return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)
+
+
+def _sites(findings: Findings) -> Table:
+    """With Vs30, and the other conditions that a site states or a model reads."""
+    sites = findings.study.sites[: len(findings.sites)]
+    opinions = findings.results.panel.opinions
+    uses = {name for opinion in opinions for choice in opinion.model_choices for name in choice.model.uses}
+    stated = {name for site in sites for name, value in vars(site.ground).items() if value is not None}
+    shown = [condition for condition in CONDITIONS.values() if condition.field in {"vs30_m_s", *uses, *stated}]
+    rows = [
+        [
+            site.name,
+            longitude(site.lon),
+            latitude(site.lat),
+            *(_condition_text(condition, getattr(site.ground, condition.field)) for condition in shown),
+        ]
+        for site in sites
+    ]
+    headings = [f"{condition.title}\n{condition.unit}".strip() for condition in shown]
+    return Table("The sites.", ["Site", "Longitude", "Latitude", *headings], [("", rows)])
+
+
+def _condition_text(condition: Condition, value: float | None) -> str:
+    if value is None:
+        return "not stated"
+    if condition.kind == "flag":
+        return "yes" if value else "no"
+    return plain(value)
+
+
+def _experts(findings: Findings) -> Table:
+    rows = [
+        [
+            opinion.expert,
+            opinion.response.file,
+            f"{opinion.scale} {plain(opinion.minimum_size)}",
+            str(len(opinion.zones)),
+        ]
+        for opinion in findings.results.panel.opinions
+    ]
+    return Table("The experts.", ["Expert", "Response", "Smallest earthquake counted", "Zones"], [("", rows)], 2)

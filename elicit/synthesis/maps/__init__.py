@@ -1,1 +1,0 @@
-"""Hazard at many places."""

@@ -1,0 +1,102 @@
+"""Which schemes of weights the answers allow, and what a scheme still lacks."""
+
+import math
+from collections.abc import Sequence
+
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.analysis_settings import SCHEMES
+from elicit.panel.study.settings import Study
+from elicit.problems import Location, Problems, did_you_mean
+from elicit.synthesis.calibration import cooke_weights
+from elicit.synthesis.expert_weights import given_weights
+
+
+def _is_ranked(opinion: Opinion) -> bool:
+    """A zone with an error is missing from the opinion, so with no sound zone the sheet itself decides."""
+    return any(zone.ranking for zone in opinion.zones.values()) if opinion.zones else bool(opinion.response.rankings)
+
+
+def possible_schemes(study: Study, opinions: Sequence[Opinion]) -> list[str]:
+    given = [given_weights(study).get(opinion.expert.casefold()) for opinion in opinions]
+    allowed = {
+        "self-ranking": len(opinions) == 1 or all(map(_is_ranked, opinions)),
+        "equal": True,
+        "given": None not in given and any(given),
+        "cooke": cooke_weights(study, opinions) is not None,
+    }
+    return [scheme for scheme in SCHEMES if allowed[scheme]]
+
+
+def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problems: Problems) -> str:
+    """The scheme that drives the synthesis: the one asked for, unless nobody has ranked anything."""
+    where = study.where("weights")
+    for opinion in opinions:
+        _check_rankings(opinion, problems, needed=asked == "self-ranking" and any(map(_is_ranked, opinions)))
+    if asked not in SCHEMES:
+        problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
+    elif asked == "cooke":
+        _check_cooke(study, opinions, problems)
+    elif asked == "given":
+        _check_given(study, opinions, problems)
+    elif asked == "self-ranking" and opinions and not any(map(_is_ranked, opinions)):
+        remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
+        problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
+        return "equal" if len(opinions) > 1 else asked
+    return asked
+
+
+def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+    if "calibration" in study.faulty:
+        return
+    if not study.calibration:
+        problems.error(
+            study.where("weights"), "Cooke's weights need calibration questions.", "Add [[calibration]] tables."
+        )
+        return
+    for opinion in opinions:
+        where, missing = (
+            Location(opinion.response.file, "Calibration"),
+            len(study.calibration) - len(opinion.calibration),
+        )
+        if not opinion.calibration:
+            problems.error(where, "No calibration question is answered, so there is no weight.", "Answer them.")
+        elif missing:
+            message = (
+                f"{missing} of the calibration questions have no answer, which makes every expert's score less telling."
+            )
+            problems.warn(where, message, "Answer them all.")
+    if opinions and not problems.errors and cooke_weights(study, opinions) is None:
+        problems.error(study.where("cooke_cutoff"), "No expert's calibration reaches the cut-off.", "Lower it.")
+
+
+def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+    given, where = given_weights(study), study.where("experts")
+    missing = [opinion.expert for opinion in opinions if opinion.expert.casefold() not in given]
+    total = math.fsum(given.get(opinion.expert.casefold(), 0.0) for opinion in opinions)
+    if missing:
+        remedy = "List each expert under [[experts]] with an id and a weight."
+        problems.error(where, f"No weight is given for {', '.join(missing)}.", remedy)
+    elif total == 0:
+        problems.error(where, "Every expert who has answered has a weight of 0.", "Give one of them a weight.")
+    elif abs(total - 1) > 1e-6:
+        message = f"The given weights of the experts who have answered sum to {total:g}, and were scaled to sum to 1."
+        problems.warn(where, message, "Check that no response is missing.")
+
+
+def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> None:
+    unranked = [name for name, zone in opinion.zones.items() if zone.ranking is None]
+    where = Location(opinion.response.file, "Self-ranking")
+    if unranked and not _is_ranked(opinion) and needed:
+        problems.error(
+            where,
+            f"Expert {opinion.expert} gives no self-ranking, so cannot be weighed against those who do.",
+            'Rank each zone or "all", or set weights = "equal" in panel.toml.',
+        )
+    elif unranked and _is_ranked(opinion):
+        problems.warn(
+            where,
+            f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",
+            'Rank each zone, or add a row for "all".',
+        )
+    elif unranked and not opinion.job:
+        problems.warn(where, f"There is no self-ranking for {', '.join(unranked)}.", 'Rank each zone, or "all".')

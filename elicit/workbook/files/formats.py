@@ -1,0 +1,57 @@
+"""Tells a spreadsheet's format from its content, and reads it into grids."""
+
+import io
+import warnings
+import zipfile
+
+from elicit.problems import InputError, Location
+from elicit.workbook.files import ods, xls, xlsx
+from elicit.workbook.files.formulas import calculate
+from elicit.workbook.files.grid import Sheet, password_protected
+from elicit.workbook.files.package import Package
+
+MAX_UNPACKED_MB = 50
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds both .xls files and encrypted workbooks
+
+
+def read_sheets(data: bytes, file: str) -> list[Sheet]:
+    """Every worksheet, hidden or not. Raises InputError if the file cannot be opened or is too large."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Python remarks on formulas that we refuse
+            sheets = _read(data, file)
+            calculate(sheets)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in zipfile, zlib, the XML parser or the libraries
+        raise InputError.at(
+            Location(file),
+            "The file is damaged, or is not a workbook.",
+            "Open it in a spreadsheet program and save it as .xlsx, or ask for a new copy.",
+        ) from error
+    return sheets
+
+
+def is_xlsx(data: bytes) -> bool:
+    """Of the formats that are read, whether it is .xlsx or .xlsm."""
+    if data.startswith(_COMPOUND_FILE):
+        return False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return "mimetype" not in archive.namelist()
+
+
+def _read(data: bytes, file: str) -> list[Sheet]:
+    if data.startswith(_COMPOUND_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise password_protected(file)
+        return xls.read(data, file)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
+            raise InputError.at(
+                Location(file),
+                f"The workbook unpacks to more than the limit of {MAX_UNPACKED_MB} MB.",
+                "Remove pictures and sheets that hold no answers, and delete formatted empty rows below the tables.",
+            )
+        if any(member.flag_bits & 1 for member in archive.infolist()):
+            raise password_protected(file)
+        return xlsx.read(Package(archive), file) if is_xlsx(data) else ods.read(archive, file)
