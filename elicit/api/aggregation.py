@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from elicit.api import pipeline as aggregation
+from elicit.api import pipeline
 from elicit.api.loading import Folder, published_panel
 from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress
@@ -22,11 +22,26 @@ def aggregate(
 ) -> Results:
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
-    `weights` replaces the study's scheme. `jobs` is the number of workers, on which no result depends.
-    `scheduler` is the address of a Dask cluster to compute on.
-    `round` picks a round of answers, the latest by default. `progress` is called with the steps done and their total.
+    Parameters
+    ----------
+    panel
+        A panel folder, or a `Panel` that was loaded from one.
+    weights
+        A scheme in place of the study's: "self-ranking", "equal", "given" or "cooke".
+    round
+        The round of answers; the latest by default.
+    jobs
+        The number of workers, on which no result depends.
+    scheduler
+        The address of a Dask cluster to compute on.
+    progress
+        Is called with the steps done and their total.
+
+    Returns
+    -------
+    The tables, with rates a year and levels in g, cm/s or intensity. Bad input raises InputError.
     """
-    return aggregation.run(published_panel(panel, weights, round), weights, Runner(jobs, scheduler), progress)
+    return pipeline.run(published_panel(panel, weights, round), weights, Runner(jobs, scheduler), progress)
 
 
 def sensitivity(
@@ -37,7 +52,10 @@ def sensitivity(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """As `aggregate`, with the standard what-if runs and the study's own in `extras["sensitivity"]`."""
+    """Aggregates a panel, and adds the standard what-if runs and the study's own as `extras["sensitivity"]`.
+
+    The parameters are those of `aggregate`.
+    """
     from elicit.analyses.what_if_runs import sensitivity_table
 
     results = aggregate(panel, weights=weights, round=round, jobs=jobs)
@@ -46,7 +64,23 @@ def sensitivity(
 
 
 def write_results(results: Results, out: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
-    """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none. Returns their paths."""
-    from elicit.report import results_folder as writing
+    """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none.
 
-    return writing.write_results(results, Path(out), report=report, jobs=jobs)
+    Parameters
+    ----------
+    results
+        What `aggregate` or `sensitivity` gave.
+    out
+        The folder, which is made if need be.
+    report
+        False leaves out report.html.
+    jobs
+        The number of workers.
+
+    Returns
+    -------
+    The paths of the files.
+    """
+    from elicit.report import results_folder
+
+    return results_folder.write_results(results, Path(out), report=report, jobs=jobs)

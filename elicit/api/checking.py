@@ -18,27 +18,41 @@ SEVERITIES = ("error", "warning", "note")
 def check(folder: Folder, out: Folder | None = None, *, round: int | None = None) -> pd.DataFrame:
     """Every problem in a panel, as severity, file, sheet, cell, message and remedy. Bad input raises nothing.
 
-    With `out`, also writes there a copy of each workbook with its errors and warnings marked.
+    Parameters
+    ----------
+    folder
+        The panel folder.
+    out
+        If given, a copy of each workbook is written there, with its errors and warnings marked.
+    round
+        The round of answers; the latest by default.
     """
     problems = Problems()
     try:
         panel = read_panel(Path(folder), problems, round)
         choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
         if out is not None:
-            books = [name for name in panel.input_hashes if name.startswith("responses/") and ".geojson" not in name]
-            _write_copies(Path(folder), books, Path(out), problems)
+            workbooks = [
+                name for name in panel.input_hashes if name.startswith("responses/") and ".geojson" not in name
+            ]
+            _write_copies(Path(folder), workbooks, Path(out), problems)
     except InputError as error:
         problems.extend(error.problems)
-    return problem_rows(sorted(problems, key=lambda p: (p.where.file, SEVERITIES.index(p.severity))))
+    return problem_rows(sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity))))
 
 
-def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems) -> None:
+def _write_copies(folder: Path, workbooks: list[str], out: Path, problems: Problems) -> None:
+    """Writes a marked copy of each workbook, but never over a copy that someone has typed in."""
     refuse_responses(folder, out)
     copies: dict[str, bytes] = {}
-    for name in books:
-        own = [_for_expert(p, name, books) for p in problems if p.where.file == name and p.severity != "note"]
+    for name in workbooks:
+        marks = [
+            _for_expert(problem, name, workbooks)
+            for problem in problems
+            if problem.where.file == name and problem.severity != "note"
+        ]
         try:
-            copy, suffix = marked_copy((folder / name).read_bytes(), name, own)
+            copy, suffix = marked_copy((folder / name).read_bytes(), name, marks)
         except InputError as error:
             for problem in set(error.problems).difference(problems):  # an unreadable workbook has been reported
                 problems.warn(problem.where, problem.message, problem.remedy)
@@ -54,10 +68,10 @@ def _write_copies(folder: Path, books: list[str], out: Path, problems: Problems)
         write_with_ledger(out, copies)
 
 
-def _for_expert(problem: Problem, name: str, books: list[str]) -> Problem:
+def _for_expert(problem: Problem, name: str, workbooks: list[str]) -> Problem:
     """What the analyst is told about other experts stays out of the copy."""
     if problem.where.sheet.casefold() == "expert" and (
-        "not listed" in problem.message or any(other in problem.message for other in books if other != name)
+        "not listed" in problem.message or any(other in problem.message for other in workbooks if other != name)
     ):
         return Problem(problem.severity, problem.where, "The analyst has a question about this id.", "Please check it.")
     return problem

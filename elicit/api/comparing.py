@@ -33,7 +33,12 @@ PAGE = "comparison.html"
 def compare(before: Folder, after: Folder, out: Folder | None = None) -> Comparison:
     """What moved between two folders of results, and which answers moved it.
 
-    With `out`, also writes comparison.html there, and each table as changed_<name>.csv.
+    Parameters
+    ----------
+    before, after
+        The folders of the earlier and the later results.
+    out
+        If given, comparison.html is written there, and each table as changed_<name>.csv.
     """
     runs = StoredResults(Path(before)), StoredResults(Path(after))
     spectra = changed_spectra(*(run.table("spectra") for run in runs))
@@ -52,35 +57,38 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
 
         changes = attribute(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
     answers = changed_answers(*(run.table("answers") for run in runs))
-    found = Comparison(answers, spectra, cause_table(changes, study, spectra), _changed_settings(*runs))
+    comparison = Comparison(answers, spectra, cause_table(changes, study, spectra), _changed_settings(*runs))
     if out is not None:
         labels = [f"{run.folder.resolve().name} (round {run.manifest['round']})" for run in runs]
-        files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(found).items()}
-        write_whole(Path(out), {PAGE: render_comparison(found, study, labels).encode(), **files})
-    return found
+        files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(comparison).items()}
+        write_whole(Path(out), {PAGE: render_comparison(comparison, study, labels).encode(), **files})
+    return comparison
 
 
 def _check_aliases(before: StoredResults, after: StoredResults) -> None:
-    old, new = (
-        {digest: Path(name).stem for name, digest in run.manifest["inputs"].items() if re.search(r"/E\d+\.", name)}
-        for run in (before, after)
-    )
-    if after.manifest["settings"].get("anonymous") and any(
-        new.get(digest, alias) != alias for digest, alias in old.items()
-    ):
+    """Refuses two runs of an anonymous study in which one workbook has two aliases."""
+    earlier, later = _aliases_by_hash(before), _aliases_by_hash(after)
+    has_moved = any(later.get(digest, alias) != alias for digest, alias in earlier.items())
+    if after.manifest["settings"].get("anonymous") and has_moved:
         message = f"An expert has another alias here than in {before.folder}, so the two cannot be matched."
         raise InputError.at(Location(str(after.folder)), message, f"Restore {KEY}, and aggregate again.")
 
 
+def _aliases_by_hash(run: StoredResults) -> dict[str, str]:
+    inputs = run.manifest["inputs"]
+    return {digest: Path(name).stem for name, digest in inputs.items() if re.search(r"/E\d+\.", name)}
+
+
 @contextmanager
 def _unpacked(run: StoredResults) -> Iterator[Panel]:
+    """The panel that a run's inputs.zip holds."""
     with tempfile.TemporaryDirectory() as folder:
         unpack_snapshot(run.intact(SNAPSHOT), Path(folder))
         yield load_panel(folder)
 
 
 def _shared_study(later: Study, spectra: pd.DataFrame) -> Study:
-    """Without the measures and sites that only the later run has, which the earlier answers may not cover."""
+    """The later study without the measures and sites that are new in it, which earlier answers may not cover."""
     imts, sites = set(spectra["imt"]), set(spectra["site"])
     shared = {
         "imts": tuple(measure for measure in later.imts if str(measure) in imts),
@@ -89,18 +97,19 @@ def _shared_study(later: Study, spectra: pd.DataFrame) -> Study:
     return later.model_copy(update=shared)
 
 
+def _settings_of(run: StoredResults) -> dict[str, object]:
+    """A run's settings, with the versions of the programs and the hashes of the files that the study names."""
+    versions = {f"version of {name}": version for name, version in run.manifest["versions"].items()}
+    hashes = {
+        name: str(digest)[:12]
+        for name, digest in run.manifest["inputs"].items()
+        if not name.startswith(("responses/", "panel."))
+    }
+    return run.manifest["settings"] | versions | hashes
+
+
 def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFrame:
-    """With the versions, and the hashes of the files that the study names."""
-    old, new = (
-        run.manifest["settings"]
-        | {f"version of {name}": version for name, version in run.manifest["versions"].items()}
-        | {
-            name: str(h)[:12]
-            for name, h in run.manifest["inputs"].items()
-            if not name.startswith(("responses/", "panel."))
-        }
-        for run in (before, after)
-    )
+    old, new = _settings_of(before), _settings_of(after)
     rows = [
         (key, *(json.dumps(side.get(key), ensure_ascii=False) for side in (old, new)))
         for key in old | new
@@ -110,7 +119,7 @@ def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFra
 
 
 def _as_stated(setting: object) -> object:
-    """Without what is unset or off, so that a key which a later release adds is no change."""
+    """A setting without what is unset or off, so that a key which a later release adds is no change."""
     if isinstance(setting, dict):
         return {key: stated for key, value in setting.items() if (stated := _as_stated(value)) is not None}
     if isinstance(setting, list):

@@ -27,13 +27,24 @@ def export_jobs(
     """Writes <id>/job.ini and its files for each expert, or those named. Returns each job with what was discretised.
 
     Raises InputError, and writes nothing, if an expert has an answer that OpenQuake has no form for.
+
+    Parameters
+    ----------
+    panel
+        A panel folder, or a `Panel` that was loaded from one.
+    out
+        The folder in which each expert gets a folder.
+    experts
+        The ids to export; all by default.
+    round
+        The round of answers; the latest by default.
     """
     panel, problems = published_panel(panel, "equal", round), Problems()
     experts = [experts] if isinstance(experts, str) else experts
     opinions = {opinion.expert: opinion for opinion in panel.opinions}
     for name in sorted(set(experts or ()) - opinions.keys()):
         problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))
-    general, sites = study_keys(panel.study, problems)
+    common_keys, site_files = study_keys(panel.study, problems)
     problems.raise_errors()
     files: dict[str, bytes] = {}
     jobs = {}
@@ -41,13 +52,13 @@ def export_jobs(
         folder, remarks = file_stem(opinion.expert), set(departures(opinion, panel.study))
         while f"{folder}/job.ini".casefold() in map(str.casefold, files):
             folder += "_"
-        keys, own = (_of_job if opinion.job else _of_answers)(opinion, panel, remarks, problems)
-        jobs[Path(out) / folder / "job.ini"] = said = sorted(remarks)
-        own |= sites | {
-            "job.ini": job_ini(keys | {key: value for key, value in general.items() if value}),
-            "README.txt": "\n".join([*said, ""]).encode(),
-        }
-        files |= {f"{folder}/{name}": data for name, data in own.items()}
+        model_of = _of_job if opinion.job else _of_answers
+        model_keys, job_files = model_of(opinion, panel, remarks, problems)
+        job_files |= site_files
+        job_files["job.ini"] = job_ini(model_keys | {key: value for key, value in common_keys.items() if value})
+        job_files["README.txt"] = "\n".join([*sorted(remarks), ""]).encode()
+        files |= {f"{folder}/{name}": data for name, data in job_files.items()}
+        jobs[Path(out) / folder / "job.ini"] = sorted(remarks)
     problems.raise_errors()
     refuse_inputs(panel, Path(out), files)
     write_whole(Path(out), files)
@@ -57,6 +68,7 @@ def export_jobs(
 def _of_answers(
     opinion: Opinion, panel: Panel, remarks: set[str], problems: Problems
 ) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The keys and files of the model of an expert who answered in a workbook."""
     study = panel.study
     tree = LogicTree(opinion, study.seed, Timing(study.exposure, study.method))
     if tree.processes:
@@ -74,8 +86,8 @@ def _of_answers(
     if any(site.ground.vs30_m_s is None for site in study.sites):
         remarks.add("A site with no Vs30 is given 760 m/s, which its models do not read.")
     populations = [
-        Population(opinion.zones[t.zone], t.source, *paired_nodes(t, own))
-        for t, own in zip(tree.terms, rates, strict=True)
+        Population(opinion.zones[term.zone], term.source, *paired_nodes(term, term_rates))
+        for term, term_rates in zip(tree.terms, rates, strict=True)
     ]
     return model_files(populations, weights, study, remarks, problems)
 
@@ -83,6 +95,7 @@ def _of_answers(
 def _of_job(
     opinion: Opinion, panel: Panel, remarks: set[str], problems: Problems
 ) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The keys and files of the model of an expert who is an imported job."""
     files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
     for choice in opinion.model_choices:

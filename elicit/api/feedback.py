@@ -17,20 +17,29 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
     """Writes <id>.html and <id>.xlsx for each expert, and returns their paths. Neither names another expert.
 
     Raises InputError, and writes nothing, if someone has typed in one of the workbooks.
+
+    Parameters
+    ----------
+    results
+        What `aggregate` gave.
+    out
+        The folder, which is made if need be.
     """
     panel, findings = results.panel, Findings(results)
-    dispatch = QuestionnaireSet(panel.study, panel.base_map, record_of(panel))
+    questionnaires = QuestionnaireSet(panel.study, panel.base_map, record_of(panel))
     for opinion in panel.opinions:
         levels = [
             findings.value(opinion.expert, site, findings.measures[0], findings.reference_period, "mean")
             for site in findings.sites
         ]
-        found = {
+        influences_by_site = {
             site: swings(opinion, panel.study, index, level)
             for index, (site, level) in enumerate(zip(findings.sites, levels, strict=True))
             if not math.isnan(level)
         }
-        named = panel.identities.get(opinion.expert, opinion)
-        stem = dispatch.add_workbook(named.expert, last_rows(panel.study, named.response))
-        dispatch.files[f"{stem}.html"] = render_feedback(findings, opinion, named.expert, found).encode()
-    return dispatch.write(Path(out))
+        unaliased = panel.identities.get(opinion.expert, opinion)
+        stem = questionnaires.add_workbook(unaliased.expert, last_rows(panel.study, unaliased.response))
+        questionnaires.files[f"{stem}.html"] = render_feedback(
+            findings, opinion, unaliased.expert, influences_by_site
+        ).encode()
+    return questionnaires.write(Path(out))

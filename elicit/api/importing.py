@@ -4,6 +4,7 @@ import itertools
 import os
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import tomli_w
@@ -29,6 +30,15 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
     """Makes a panel of a classical job or, if `out` is a panel already, adds the job to it as one more expert.
 
     Returns the warnings and notes. Raises InputError, and writes nothing, if anything cannot be carried over.
+
+    Parameters
+    ----------
+    job
+        The path of job.ini.
+    out
+        The panel folder, new or existing.
+    expert
+        The id that the job gets in the panel.
     """
     job, out, problems = Path(job), Path(out), Problems()
     files, is_new = InputFiles(job.parent), not (out / FILE).exists()
@@ -55,25 +65,22 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
         )
     _try_out(written, response, None if is_new else out, problems)
     originals = {copy: name for name, copy in copies.items()}
-    found = Problems(
-        Problem(
-            p.severity,
-            Location(originals.get(p.where.file, p.where.file), p.where.sheet, p.where.cell),
-            p.message,
-            p.remedy,
-        )
-        for p in problems
-    )
-    found.raise_errors()
+    in_job_files = Problems()
+    for problem in problems:
+        where = replace(problem.where, file=originals.get(problem.where.file, problem.where.file))
+        in_job_files.extend([replace(problem, where=where)])
+    in_job_files.raise_errors()
     write_whole(out, written)
-    return tuple(found)
+    return tuple(in_job_files)
 
 
 def _experts(folder: Path) -> set[str]:
     problems = Problems()
     files, study, *_ = read_setting(folder, problems)
     problems.raise_errors()
-    return {one.expert.casefold() for one in read_responses(folder, files, study, problems, max(rounds(folder)))}
+    return {
+        response.expert.casefold() for response in read_responses(folder, files, study, problems, max(rounds(folder)))
+    }
 
 
 def _try_out(written: dict[str, bytes], response: str, joined: Path | None, problems: Problems) -> None:

@@ -49,7 +49,8 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
 def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
     files, study, base_map, record = read_setting(folder, problems)
-    opinions, round = [], max(rounds(folder)) if round is None else operator.index(round)
+    opinions = []
+    round = max(rounds(folder)) if round is None else operator.index(round)
     for response in _responses(folder, files, study, problems, round):
         if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
@@ -59,7 +60,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
 
 
 def _responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int) -> list[Response]:
-    """Their problems come in the same order however the system stores accents, so that the results verify anywhere."""
+    """Reads the workbooks. Their problems keep one order however accents are stored, so results verify anywhere."""
     of_responses = Problems(problems)
     responses = read_responses(folder, files, study, of_responses, round)
     if all(problem.where.file.isascii() for problem in of_responses):
@@ -77,6 +78,7 @@ def checked_opinion(
     files: InputFiles,
     problems: Problems,
 ) -> Opinion | None:
+    """Makes a response into an opinion, and checks the rates that it comes to. None if it has an error."""
     if response.job:
         from elicit.openquake.opinion import job_opinion
 
@@ -97,11 +99,19 @@ def load_panel(folder: Folder, *, round: int | None = None) -> Panel:
     """Reads a panel at a round, or its latest. Raises InputError, holding every problem, if any is an error.
 
     In an anonymous study, experts who have no alias yet are added to the key in the panel folder.
+
+    Parameters
+    ----------
+    folder
+        The panel folder.
+    round
+        The round of answers; the latest by default.
     """
     return checked_panel(folder, None, round)
 
 
 def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Panel:
+    """Reads a panel that is fit to run under these weights, or raises InputError."""
     problems = Problems()
     panel = read_panel(Path(folder), problems, round)
     if problems.errors:
@@ -115,7 +125,7 @@ def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Pan
 
 
 def published_panel(panel: Panel | Folder, weights: str | None, round: int | None) -> Panel:
-    """As results show it: an anonymous study's experts have their aliases."""
+    """The panel as results show it: an anonymous study's experts have their aliases."""
     if not isinstance(weights, str | None):
         raise TypeError('weights names a scheme, such as "equal". Given weights go under [[experts]] in panel.toml.')
     if isinstance(panel, Panel) and round not in (None, panel.round):

@@ -56,7 +56,7 @@ def write_map(
     """Computes the hazard at the nodes of the study's [map], and writes the table, contours, grids and atlas.
 
     Finished blocks are kept in `out` until the end, so the same call resumes a run that was stopped.
-    The options are those of `aggregate`.
+    `report=False` leaves out the atlas. The other parameters are those of `aggregate`.
     """
     panel, nodes, model, problems = map_model(published_panel(panel, weights, round), weights)
     out, of_run = Path(out), Problems()
@@ -73,7 +73,7 @@ def write_map(
 
 
 def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel, Problems]:
-    """The panel comes back with the map's files among its inputs. Raises InputError."""
+    """Reads and checks the [map]. The panel comes back with the map's files among its inputs. Raises InputError."""
     problems, files = Problems(panel.problems), InputFiles(panel.files.folder)
     scheme = choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
     uses = {name for opinion in panel.opinions for choice in opinion.model_choices for name in choice.model.uses}
@@ -84,27 +84,23 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
         check_at_sites(opinion, study, problems)
     problems.raise_errors()
     panel = replace(panel, input_hashes=dict(sorted({**panel.input_hashes, **files.hashes}.items())))
-    identity = json.dumps([panel.input_hashes, scheme, panel.round, [o.expert for o in panel.opinions], versions()])
-    return (
-        panel,
-        nodes,
-        MapModel(panel.opinions, study, scheme, hashlib.sha256(identity.encode()).hexdigest()[:16]),
-        problems,
+    identity = json.dumps(
+        [panel.input_hashes, scheme, panel.round, [opinion.expert for opinion in panel.opinions], versions()]
     )
+    key = hashlib.sha256(identity.encode()).hexdigest()[:16]
+    return panel, nodes, MapModel(panel.opinions, study, scheme, key), problems
 
 
 def _map_study(panel: Panel, nodes: Nodes, problems: Problems) -> Study:
-    """With the map's measures, periods and fractiles, and for sites a few nodes that span its ground."""
+    """The study with the map's measures, periods and fractiles, and for sites a few nodes that span its ground."""
     study, options = panel.study, panel.study.map
-    is_own = options.return_periods is not None or options.probabilities is not None
-    chances = (options.probabilities or ()) if is_own else study.probabilities
-    periods = {
-        *((options.return_periods or ()) if is_own else study.return_periods),
-        *(chance.return_period for chance in chances),
-    }
+    has_map_periods = options.return_periods is not None or options.probabilities is not None
+    probabilities = (options.probabilities or ()) if has_map_periods else study.probabilities
+    return_periods = (options.return_periods or ()) if has_map_periods else study.return_periods
+    periods = {*return_periods, *(probability.return_period for probability in probabilities)}
     if not periods:
         problems.error(study.where("map"), "The map has no return period.", "Give one, or a probability.")
-    if panel.is_time_dependent and any(chance.years != study.exposure for chance in chances):
+    if panel.is_time_dependent and any(probability.years != study.exposure for probability in probabilities):
         message = (
             "Not all earthquakes here are Poisson, so a map's probabilities must be for the study's exposure time."
         )
@@ -125,12 +121,13 @@ def _warn_of_gaps(blocks: Blocks, problems: Problems) -> None:
     empty = sum(np.isnan(blocks.read(index)).any(axis=(1, 3)).sum(axis=0) for index in range(len(blocks.spans)))
     for period, count in zip(blocks.model.study.return_periods, np.atleast_1d(empty), strict=True):
         if count:
+            remedy = "Use longer return periods, or keep the map within the zones."
+            if count == len(blocks.nodes):
+                remedy += " Its places are longitude and then latitude, with west and south negative."
             problems.warn(
                 blocks.model.study.where("map"),
                 f"At {count:,} of the {len(blocks.nodes):,} nodes some values for {period:g} years are empty: "
                 "a curve never reaches that rate, because earthquakes within reach are rarer. "
                 "The synthesis needs every expert's value.",
-                "Use longer return periods, or keep the map within the zones."
-                + " Its places are longitude and then latitude, with west and south negative."
-                * int(count == len(blocks.nodes)),
+                remedy,
             )

@@ -58,7 +58,13 @@ def models() -> pd.DataFrame:
 
 
 def register_model(model: GroundMotionModel) -> None:
-    """Lets workbooks and studies that are read later in this process name the model."""
+    """Lets workbooks and studies that are read later in this process name the model.
+
+    Parameters
+    ----------
+    model
+        An instance of a subclass. It is tried out, and ValueError says what it lacks or reads without listing it.
+    """
     missing = [name for name in ("name", "reference", "size_range", "max_distance_km") if not hasattr(model, name)]
     if missing or model.scale not in SCALES or model.metric not in DISTANCE_FIELDS:
         raise ValueError(f"The model must declare a valid {', '.join(missing) or 'scale and metric'}.")
@@ -72,7 +78,10 @@ def register_model(model: GroundMotionModel) -> None:
 
 
 def _unlisted_fields(model: GroundMotionModel) -> list[str]:
-    """Sites and sources share one table unless `uses` tells them apart, so an omission would go unnoticed."""
+    """The inputs that change a model's motion but are not in its `uses`.
+
+    Sites and sources share one table unless `uses` tells them apart, so an omission would go unnoticed.
+    """
     sizes = np.linspace(*model.size_range, 4)[:, None]
     usual = Scenario(sizes, DISTANCES_KM, ROCK, **PROBED_RUPTURE)  # type: ignore[arg-type]
     varied: dict[str, list[Scenario]] = {

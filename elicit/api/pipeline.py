@@ -10,7 +10,7 @@ from elicit.analyses.time_dependence import time_tables
 from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress
 from elicit.logic_tree.time_processes import Timing
-from elicit.output import main_tables as tables
+from elicit.output import main_tables
 from elicit.output.answer_tables import answer_table
 from elicit.output.detail_tables import detail_tables
 from elicit.output.results import Results
@@ -23,6 +23,10 @@ from elicit.synthesis.weighting_schemes import choose_scheme
 
 
 def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> Results:
+    """Builds each expert's logic tree, computes and pools the hazard at every site, and lays out the tables.
+
+    `weights` names a scheme in place of the study's.
+    """
     study, problems = panel.study, Problems(panel.problems)
     scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
     problems.raise_errors()
@@ -31,27 +35,28 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     summaries = runner.over_sites(trees, study, in_detail, progress, detailed=True)
 
     def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
+        """The spectra under other settings, such as another method or exposure time."""
         others = runner.trees(panel.opinions, settings, timing, branched=True)
         task = partial(summarise, study=settings, scheme=scheme)
-        found = tables.spectra(runner.over_sites(others, settings, task), settings)
-        tables.warn_of_gaps(found, settings, problems)
-        return found
+        spectra = main_tables.spectra(runner.over_sites(others, settings, task), settings)
+        main_tables.warn_of_gaps(spectra, settings, problems)
+        return spectra
 
-    spectra, sampling = tables.spectra(summaries, study), tables.sampling(summaries, trees)
-    tables.warn_of_gaps(spectra, study, problems)
-    tables.warn_of_noise(sampling, study, problems)
-    weights_table = tables.weights(summaries, study)
+    spectra, sampling = main_tables.spectra(summaries, study), main_tables.sampling(summaries, trees)
+    main_tables.warn_of_gaps(spectra, study, problems)
+    main_tables.warn_of_noise(sampling, study, problems)
+    weights_table = main_tables.weights(summaries, study)
     extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | other_weights(panel, spectra, weights_table)
     extras |= {"answers": answer_table(panel.opinions), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,
         scheme=scheme,
-        curves=tables.curves(summaries, study, smooth=False),
-        smooth_curves=tables.curves(summaries, study, smooth=True),
+        curves=main_tables.curves(summaries, study, smooth=False),
+        smooth_curves=main_tables.curves(summaries, study, smooth=True),
         spectra=spectra,
         weights=weights_table,
-        contributions=tables.contributions(summaries, study),
+        contributions=main_tables.contributions(summaries, study),
         deaggregation=extras.pop("deaggregation"),
         sampling=sampling,
         problems=tuple(problems),

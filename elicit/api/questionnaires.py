@@ -30,24 +30,29 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
 
     Returns their paths.
     Raises InputError, and writes nothing, if the study has errors or someone has typed in one of the workbooks.
+
+    Parameters
+    ----------
+    folder
+        The panel folder.
+    out
+        The folder for the workbooks, which is made if need be.
     """
     problems = Problems()
     inputs, study, base_map, record = read_setting(Path(folder), problems)
     problems.raise_errors()
-    dispatch = QuestionnaireSet(study, base_map, record)
+    questionnaires = QuestionnaireSet(study, base_map, record)
     answered = (response.expert for response in read_responses(Path(folder), inputs, study, Problems()))
     experts = list(study.experts) or [Expert(id=name) for name in answered if name]
-    kinds = {
-        name: "area" if shape.area else "fault" if shape.length else "point" for name, shape in dispatch.zones.items()
-    }
+    kinds = {name: _kind_of(shape) for name, shape in questionnaires.zones.items()}
     for expert in [*experts] if experts else [None]:
-        dispatch.add_workbook(expert.id if expert else "blank", blank_rows(study, expert, kinds))
-    zones = dispatch.zones
+        questionnaires.add_workbook(expert.id if expert else "blank", blank_rows(study, expert, kinds))
+    zones = questionnaires.zones
     if record and not zones:
         zones = {"Whole catalogue": shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)}
     if record or study.ground_motion or study.models:
-        dispatch.files[BOOKLET] = render_booklet(study, record, zones, dispatch.map_png).encode()
-    return dispatch.write(Path(out))
+        questionnaires.files[BOOKLET] = render_booklet(study, record, zones, questionnaires.map_png).encode()
+    return questionnaires.write(Path(out))
 
 
 class QuestionnaireSet:
@@ -67,7 +72,7 @@ class QuestionnaireSet:
         self.files: dict[str, bytes] = {}
 
     def add_workbook(self, expert: str, rows: Mapping[Form, Rows]) -> str:
-        """Returns its name without the suffix."""
+        """Adds an expert's workbook, and returns its name without the suffix."""
         stem = file_stem(expert)
         while f"{stem}.xlsx".casefold() in map(str.casefold, self.files):
             stem += "_"
@@ -85,7 +90,14 @@ class QuestionnaireSet:
         return [out / name for name in self.files]
 
 
+def _kind_of(shape: BaseGeometry) -> str:
+    if shape.area:
+        return "area"
+    return "fault" if shape.length else "point"
+
+
 def _zones(base_map: BaseMap, problems: Problems) -> dict[str, BaseGeometry]:
+    """The base map's shapes by name."""
     zones = {}
     for name in base_map.names:
         try:

@@ -36,6 +36,15 @@ def verify(results: Folder, panel: Panel | Folder, *, jobs: int | None = None) -
     """Checks the hashes of the inputs and results, recomputes, and compares. Returns problems as `check` does.
 
     The results are verified if none is an error. Bad input raises nothing.
+
+    Parameters
+    ----------
+    results
+        The folder that `write_results` or `write_map` wrote.
+    panel
+        The panel folder, or a `Panel` that was loaded from it.
+    jobs
+        The number of workers.
     """
     problems, folder = Problems(), panel.files.folder if isinstance(panel, Panel) else Path(panel)
     manifests = [name for name in (MANIFEST, MAP_MANIFEST) if (Path(results) / name).exists()] or [MANIFEST]
@@ -48,6 +57,7 @@ def verify(results: Folder, panel: Panel | Folder, *, jobs: int | None = None) -
 
 
 def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None, problems: Problems) -> None:
+    """Checks the hashes that one manifest lists and, if they hold, computes the results again."""
     if stored.manifest["settings"].get("anonymous") and not (folder / KEY).exists():
         message = "The key to the experts' aliases is missing, so they cannot be matched to their workbooks."
         raise InputError.at(Location(str(folder / KEY)), message, "Ask the analyst for it.")
@@ -61,7 +71,10 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
 
     def compare(name: str, real: str, digest: str | None) -> None:
         if digest != recorded.get(name):
-            fate = "was added" if name not in recorded else "is missing" if digest is None else "was changed"
+            if name not in recorded:
+                fate = "was added"
+            else:
+                fate = "is missing" if digest is None else "was changed"
             problems.error(Location(str(folder / real)), f"The input {real} {fate} since these results.", RESTORE)
 
     try:
@@ -83,14 +96,14 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
 
 
 def _recompute_nodes(table: Path, nodes: Nodes, model: MapModel, problems: Problems) -> None:
-    """Some nodes, spread over the map, as `aggregate` would compute them."""
+    """Computes some nodes, spread over the map, as `aggregate` would, and compares them with the table."""
     chosen = np.unique(np.linspace(0, len(nodes) - 1, CHECKED_NODES).astype(int))
     fresh = model.exact_values(nodes.part(chosen).sites())
     rows, wanted = fresh[0].size, set(chosen.tolist())
     try:
         with table.open(encoding="utf-8", newline="") as stream:
-            found = [row[6] or "nan" for line, row in enumerate(csv.reader(stream)) if (line - 1) // rows in wanted]
-        stored = np.array(found, float).reshape(fresh.shape)
+            values = [row[6] or "nan" for line, row in enumerate(csv.reader(stream)) if (line - 1) // rows in wanted]
+        stored = np.array(values, float).reshape(fresh.shape)
         # The spread is a difference of logarithms already.
         margin = MAP_TOLERANCE * np.array([statistic == SPREAD for _, statistic in model.layers])
         agrees = np.allclose(stored, fresh, MAP_TOLERANCE, margin, equal_nan=True)
@@ -104,6 +117,7 @@ def _recompute_nodes(table: Path, nodes: Nodes, model: MapModel, problems: Probl
 def _recompute(
     stored: StoredResults, panel: Panel, files: dict[str, bytes], jobs: int | None, problems: Problems
 ) -> None:
+    """Aggregates the panel again, and compares each file with the stored one."""
     # Templates are code, and someone else's code is not run to check their work.
     is_plain = not panel.presentation.templates
     compute = sensitivity if "sensitivity.csv" in files else aggregate
@@ -131,6 +145,7 @@ def _recompute(
 
 
 def _agree(stored: bytes, fresh: bytes) -> bool:
+    """Whether two CSV files hold the same table, but for rounding."""
     if stored == fresh:
         return True
     try:

@@ -18,7 +18,7 @@ def compare(
     """Show what moved between two folders of results, and which answers moved it."""
     out = out or Path("reports") / "comparison"
     with terminal.reporting_errors(), terminal.progress_bar("Comparing"):
-        found = elicit.compare(before, after, out)
-    terminal.say(f"Changed answers: {len(found.answers)}. Changed settings: {len(found.settings)}.")
+        comparison = elicit.compare(before, after, out)
+    terminal.say(f"Changed answers: {len(comparison.answers)}. Changed settings: {len(comparison.settings)}.")
     terminal.advise_on_excel(out.glob("changed_*.csv"))
     terminal.say(f"Page: {out / 'comparison.html'}")

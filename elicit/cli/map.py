@@ -20,7 +20,7 @@ def hazard_map(
     """Map the hazard. A run that was stopped resumes."""
     out = out or Path("reports") / folder.resolve().name / "map"
     with terminal.reporting_errors(), terminal.progress_bar("Mapping") as progress:
-        found = elicit.write_map(
+        written_map = elicit.write_map(
             folder,
             out,
             weights=weights,
@@ -30,8 +30,8 @@ def hazard_map(
             report=not no_report,
             progress=progress,
         )
-    terminal.show_problems(found.problems)
-    terminal.say(f"Wrote {len(found.files)} files to {out}")
-    terminal.advise_on_excel(found.files)
+    terminal.show_problems(written_map.problems)
+    terminal.say(f"Wrote {len(written_map.files)} files to {out}")
+    terminal.advise_on_excel(written_map.files)
     if not no_report:
         terminal.say(f"Atlas: {out / 'atlas.html'}")

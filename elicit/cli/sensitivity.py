@@ -26,8 +26,8 @@ def sensitivity(
             written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
     ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
     terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
-    for case, own in list(ratios)[1:]:
-        span = "no value" if own.isna().all() else f"{own.min():5.2f} to {own.max():5.2f}"
+    for case, case_ratios in list(ratios)[1:]:
+        span = "no value" if case_ratios.isna().all() else f"{case_ratios.min():5.2f} to {case_ratios.max():5.2f}"
         terminal.say(f"  {span:>14}  {case}")
     terminal.say(f"Wrote {len(written)} files to {out}")
     terminal.advise_on_excel(written)

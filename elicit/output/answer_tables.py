@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from elicit.panel.answers.response import ZoneRow
+from elicit.panel.answers.response import Row, ZoneRow
 from elicit.panel.source_model.opinion import Opinion
 
 # The columns that say which question a row answers.
 QUESTION = ("Zone", "Model", "Item", "Quantity", "Horizon", "Branch", "Zones", "From", "To", "Segment")
+UNLABELLED = QUESTION[:4]  # their values speak for themselves
 SIZED = ("count in bin", "will occur", "will occur evenly", "return period")  # a zone may have one for each Size
 
 
@@ -20,20 +21,23 @@ def answer_table(opinions: Sequence[Opinion]) -> pd.DataFrame:
         rows.append((opinion.expert, "Expert", response.scale_cell.cell, "Scale", response.scale, response.rationale))
         for where, question, answer in opinion.job.entries if opinion.job else ():
             rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
-        for sheet, own in response.sheets.items():
-            for row in own:
-                typed = {name: entry for name, entry in row.entries.items() if entry.typed and name != "Rationale"}
-                asked = (*QUESTION, *["Size"] * (getattr(row, "quantity", "") in SIZED))
-                question = ", ".join(
-                    typed[name].typed if name in asked[:4] else f"{name} {typed[name].typed}"
-                    for name in asked
-                    if name in typed
-                )
-                given = {name: entry for name, entry in typed.items() if name not in asked}
-                cells = " ".join(entry.where.cell for entry in given.values()) or row.where.cell
-                parts = [f"{name}: {entry.typed}" for name, entry in given.items()]
-                if isinstance(row, ZoneRow) and row.geometry is not None and "Geometry" not in given:
-                    parts.append(f"Geometry: {row.geometry.wkt}")  # from the expert's own file
-                answer = " | ".join(parts)
-                rows.append((opinion.expert, sheet, cells, question, answer, row.rationale))
+        for sheet, sheet_rows in response.sheets.items():
+            rows += [(opinion.expert, sheet, *_described(row), row.rationale) for row in sheet_rows]
     return pd.DataFrame(rows, columns=["expert", "sheet", "cells", "question", "answer", "rationale"])
+
+
+def _described(row: Row) -> tuple[str, str, str]:
+    """The cells of a row's answer, the question that it answers, and the answer."""
+    filled = {name: entry for name, entry in row.entries.items() if entry.typed and name != "Rationale"}
+    asking = (*QUESTION, "Size") if getattr(row, "quantity", "") in SIZED else QUESTION
+    question = ", ".join(
+        filled[name].typed if name in UNLABELLED else f"{name} {filled[name].typed}"
+        for name in asking
+        if name in filled
+    )
+    answered = {name: entry for name, entry in filled.items() if name not in asking}
+    cells = " ".join(entry.where.cell for entry in answered.values()) or row.where.cell
+    parts = [f"{name}: {entry.typed}" for name, entry in answered.items()]
+    if isinstance(row, ZoneRow) and row.geometry is not None and "Geometry" not in answered:
+        parts.append(f"Geometry: {row.geometry.wkt}")  # from the expert's own file
+    return cells, question, " | ".join(parts)

@@ -14,14 +14,14 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def csv_bytes(table: pd.DataFrame, digits: int = 10) -> bytes:
-    """UTF-8, with nothing for NaN."""
+    """A table as CSV in UTF-8, with so many significant digits and nothing for NaN."""
     columns = [cell_texts(column, csv_field, f"%.{digits}g") for _, column in table.items()]
     lines = [",".join(map(csv_field, map(str, table.columns))), *list(map(",".join, zip(*columns, strict=True)))]
     return "\n".join([*lines, ""]).encode()
 
 
 def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: str, missing: str = "") -> list[str]:
-    """Most columns repeat a few values, and each is written out once."""
+    """Each cell of a column as text. Most columns repeat a few values, and each of those is formatted once."""
     codes, values = pd.factorize(np.asarray(column))
     if values.dtype.kind in "fiu":  # one call for all the numbers is twice as quick as one for each
         texts = ("\n".join([number_format] * len(values)) % tuple(values.tolist())).split("\n")[: len(values)]
@@ -31,6 +31,7 @@ def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: 
 
 
 def csv_field(text: str) -> str:
+    """Text as a field of a CSV file: quoted if need be, and never taken for a formula."""
     text = _inert(text)
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in '",\n') else text
 

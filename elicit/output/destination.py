@@ -11,12 +11,16 @@ from elicit.workbook.folder import RESPONSES
 
 
 def refuse_responses(folder: Path, out: Path) -> None:
+    """Raises InputError if `out` lies among the panel's responses."""
     if out.resolve().is_relative_to((folder / RESPONSES).resolve()):
         raise InputError.at(Location(str(out)), "This cannot be written among the responses.", "Choose another folder.")
 
 
 def refuse_inputs(panel: Panel, out: Path, names: Iterable[str]) -> None:
-    """Any text in panel.toml may name a file, also one that only another command reads."""
+    """Raises InputError if a file of one of these names in `out` is an input of the study.
+
+    Any text in panel.toml may name a file, also one that only another command reads.
+    """
     folder = panel.files.folder
     refuse_responses(folder, out)
     if existing := [path for name in names if (path := out / name).exists()]:

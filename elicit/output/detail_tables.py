@@ -6,52 +6,55 @@ import numpy as np
 import pandas as pd
 
 from elicit.analyses.long_tables import band_names, long_table, period_s
+from elicit.analyses.site_details import Details
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
 
-QUAKE = "magnitude distance epsilon share"
+PLACE = "expert site imt return_period"
+EARTHQUAKE = "magnitude distance epsilon share"
 
 
 def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
-    years, bands = np.array(study.return_periods), np.array(band_names(study), object)[:, None]
-    places = [(s, s.details, s.site.name, str(s.measure)) for s in summaries if s.details]
+    """The deaggregation, the typical earthquakes, the tornado, the variances and the bands, by their files' names."""
+    detailed = [(summary, summary.details) for summary in summaries if summary.details]
     experts = list(summaries[0].pools)
-    quakes = [
-        ((expert, site, imt, years[index]), found)
-        for expert in experts
-        for _, details, site, imt in places
-        for index, found in details.bins[expert].items()
-    ]
-    typical = np.array(["mean", "modal"], object)
-    ranges = [
-        (expert, site, imt, years, kind, *ends)
-        for expert in experts
-        for _, details, site, imt in places
-        for kind, ends in details.ranges[expert].items()
-    ]
-    band_curves = [
-        (
-            site,
-            imt,
-            bands,
-            study.levels.get(s.measure) or s.measure.from_axis(s.pools[experts[0]].printed.axis),
-            d.printed_bands,
-        )
-        for s, d, site, imt in places
-    ]
-    band_spectra = [
-        (site, imt, period_s(s.measure), years, bands, s.measure.from_axis(d.band_levels), s.measure.unit)
-        for s, d, site, imt in places
-    ]
+    return _expert_tables(detailed, experts, study) | _panel_tables(detailed, experts[0], study)
+
+
+def _expert_tables(
+    detailed: Sequence[tuple[SiteSummary, Details]], experts: Sequence[str], study: Study
+) -> dict[str, pd.DataFrame]:
+    years, statistics = np.array(study.return_periods), np.array(["mean", "modal"], object)
+    bins, earthquakes, bars = [], [], []
+    for expert in experts:
+        for summary, details in detailed:
+            place = (expert, summary.site.name, str(summary.measure))
+            for period, (by_bin, typical) in details.bins[expert].items():
+                bins.append((*place, years[period], *by_bin))
+                earthquakes.append((*place, years[period], statistics, *typical))
+            bars += [(*place, years, kind, *ends) for kind, ends in details.ranges[expert].items()]
     return {
-        "deaggregation": long_table(f"expert site imt return_period {QUAKE}", ((*at, *f[0]) for at, f in quakes)),
-        "earthquakes": long_table(
-            f"expert site imt return_period statistic {QUAKE}", ((*at, typical, *f[1]) for at, f in quakes)
-        ),
-        "tornado": long_table("expert site imt return_period kind low high", ranges).dropna().reset_index(drop=True),
-        "variance": long_table(
-            "site imt return_period between within", ((site, imt, years, *d.variances) for _, d, site, imt in places)
-        ),
+        "deaggregation": long_table(f"{PLACE} {EARTHQUAKE}", bins),
+        "earthquakes": long_table(f"{PLACE} statistic {EARTHQUAKE}", earthquakes),
+        "tornado": long_table(f"{PLACE} kind low high", bars).dropna().reset_index(drop=True),
+    }
+
+
+def _panel_tables(
+    detailed: Sequence[tuple[SiteSummary, Details]], any_expert: str, study: Study
+) -> dict[str, pd.DataFrame]:
+    years, bands = np.array(study.return_periods), np.array(band_names(study), object)[:, None]
+    variances, band_curves, band_spectra = [], [], []
+    for summary, details in detailed:
+        measure = summary.measure
+        place = (summary.site.name, str(measure))
+        levels = study.levels.get(measure) or measure.from_axis(summary.pools[any_expert].printed.axis)
+        variances.append((*place, years, *details.variances))
+        band_curves.append((*place, bands, levels, details.printed_bands))
+        band_levels = measure.from_axis(details.band_levels)
+        band_spectra.append((*place, period_s(measure), years, bands, band_levels, measure.unit))
+    return {
+        "variance": long_table("site imt return_period between within", variances),
         "band_curves": long_table("site imt band level rate", band_curves),
         "band_spectra": long_table("site imt period return_period band value unit", band_spectra),
     }

@@ -18,59 +18,88 @@ NOISY = 0.05  # a relative standard error of a fractile that deserves a warning
 
 
 def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> pd.DataFrame:
+    """The mean and fractile hazard curves, at the study's levels or, if `smooth`, at those for figures."""
     statistics = np.array(statistic_names(study), object)[:, None]
     blocks = []
     for expert in summaries[0].pools:
-        for s in summaries:
-            found = s.pools[expert].smooth if smooth else s.pools[expert].printed
-            levels = (None if smooth else study.levels.get(s.measure)) or s.measure.from_axis(found.axis)
-            blocks.append((expert, s.site.name, str(s.measure), statistics, levels, found.rates, found.poes))
+        for summary in summaries:
+            pooled = summary.pools[expert].smooth if smooth else summary.pools[expert].printed
+            is_stated = not smooth and summary.measure in study.levels
+            levels = study.levels[summary.measure] if is_stated else summary.measure.from_axis(pooled.axis)
+            blocks.append(
+                (expert, summary.site.name, str(summary.measure), statistics, levels, pooled.rates, pooled.poes)
+            )
     return long_table("expert site imt statistic level rate poe", blocks)
 
 
 def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+    """The level of each statistic at each return period, with the panel's synthesis."""
     years = np.array(study.return_periods)[:, None]
     blocks = []
     for expert in summaries[0].pools:
-        statistics = np.array(statistic_names(study) + ["synthesis"] * (expert == PANEL), object)
-        for s in summaries:
-            values = np.vstack([s.pools[expert].spectra, s.synthesis])[: len(statistics)].T
+        statistics = np.array(
+            [*statistic_names(study), "synthesis"] if expert == PANEL else statistic_names(study), object
+        )
+        for summary in summaries:
+            values = np.vstack([summary.pools[expert].spectra, summary.synthesis])[: len(statistics)].T
             blocks.append(
-                (expert, s.site.name, str(s.measure), period_s(s.measure), years, statistics, values, s.measure.unit)
+                (
+                    expert,
+                    summary.site.name,
+                    str(summary.measure),
+                    period_s(summary.measure),
+                    years,
+                    statistics,
+                    values,
+                    summary.measure.unit,
+                )
             )
     return long_table("expert site imt period return_period statistic value unit", blocks)
 
 
 def weights(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+    """Each expert's weight under every scheme that the answers allow."""
     years = np.array(weighing_periods(study))
     order = np.argsort(years)
     experts = np.array([expert for expert in summaries[0].pools if expert != PANEL], object)
     blocks = [
-        (scheme, s.site.name, str(s.measure), years[order, None], experts, s.weights[scheme].T[order])
+        (scheme, summary.site.name, str(summary.measure), years[order, None], experts, summary.weights[scheme].T[order])
         for scheme in summaries[0].weights
-        for s in summaries
+        for summary in summaries
     ]
     return long_table("scheme site imt return_period expert weight", blocks)
 
 
 def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+    """Each zone's share of the mean rate of exceedance at each return period."""
     years = np.array(study.return_periods)[:, None]
     blocks = [
-        (expert, s.site.name, str(s.measure), years, np.array(list(shares), object), np.array(list(shares.values())).T)
+        (
+            expert,
+            summary.site.name,
+            str(summary.measure),
+            years,
+            np.array(list(shares), object),
+            np.array(list(shares.values())).T,
+        )
         for expert in summaries[0].pools
-        for s in summaries
-        if (shares := s.pools[expert].shares)
+        for summary in summaries
+        if (shares := summary.pools[expert].shares)
     ]
     return long_table("expert site imt return_period zone share", blocks).dropna().reset_index(drop=True)
 
 
 def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree]) -> pd.DataFrame:
-    sizes = {t.opinion.expert: (t.branching.sampled, t.branching.log10_paths, len(t.branching.weights)) for t in trees}
+    """How many branches each tree has, and the relative standard error of its fractile spectra."""
+    sizes = {
+        tree.opinion.expert: (tree.branching.sampled, tree.branching.log10_paths, len(tree.branching.weights))
+        for tree in trees
+    }
     sampled, log10_paths, branches = zip(*sizes.values(), strict=True)
     sizes[PANEL] = any(sampled), np.logaddexp.reduce(np.log(10) * np.array(log10_paths)) / np.log(10), sum(branches)
     rows = []
     for expert, (is_sampled, *size) in sizes.items():
-        errors = np.concatenate([s.pools[expert].fractile_errors.ravel() for s in summaries])
+        errors = np.concatenate([summary.pools[expert].fractile_errors.ravel() for summary in summaries])
         errors = errors[~np.isnan(errors)] if not np.isnan(errors).all() else np.zeros(1)
         rows.append((expert, "sampled" if is_sampled else "enumerated", *size, np.median(errors), errors.max()))
     columns = ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"]
@@ -78,24 +107,28 @@ def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree]) -> pd
 
 
 def warn_of_gaps(spectra: pd.DataFrame, study: Study, problems: Problems) -> None:
+    """Warns once for each site and expert whose curves do not reach a return period."""
     gaps: dict[tuple[str, str], list[tuple[float, str]]] = defaultdict(list)
     for row in spectra[spectra["value"].isna()].to_dict("records"):
         gaps[row["site"], row["expert"]].append((row["return_period"], row["statistic"]))
-    for (site, expert), found in gaps.items():
-        years = ", ".join(f"{period:g}" for period in sorted({period for period, _ in found}))
-        statistics = ", ".join(dict.fromkeys(statistic for _, statistic in found))
-        problems.warn(
-            study.where("return_periods"),
-            f"At {site}, some spectra of {'the panel' if expert == PANEL else f'expert {expert}'} are empty "
-            f"({statistics}) at the return period of {years} years: a curve never reaches that rate, because "
-            "earthquakes within reach are rarer than that."
-            + " Or the printed levels end too soon." * (study.spectrum_rule == "printed-poe")
-            + (" The synthesis needs a value from every expert." if "synthesis" in statistics else ""),
-            "Use longer return periods, or check the zones, minimum_size and max_distance.",
+    for (site, expert), empty_values in gaps.items():
+        years = ", ".join(f"{period:g}" for period in sorted({period for period, _ in empty_values}))
+        statistics = ", ".join(dict.fromkeys(statistic for _, statistic in empty_values))
+        whose = "the panel" if expert == PANEL else f"expert {expert}"
+        message = (
+            f"At {site}, some spectra of {whose} are empty ({statistics}) at the return period of {years} years: a "
+            "curve never reaches that rate, because earthquakes within reach are rarer than that."
         )
+        if study.spectrum_rule == "printed-poe":
+            message += " Or the printed levels end too soon."
+        if "synthesis" in statistics:
+            message += " The synthesis needs a value from every expert."
+        remedy = "Use longer return periods, or check the zones, minimum_size and max_distance."
+        problems.warn(study.where("return_periods"), message, remedy)
 
 
 def warn_of_noise(sampling: pd.DataFrame, study: Study, problems: Problems) -> None:
+    """Warns of each expert, and the panel, whose fractiles have a large sampling error."""
     for row in sampling[sampling["largest_error"] > NOISY].to_dict("records"):
         problems.warn(
             study.where("fractiles"),

@@ -29,9 +29,9 @@ def versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in DISTRIBUTIONS} | {"python": platform.python_version()}
 
 
-def manifest_bytes(panel: Panel, scheme: str, found: Iterable[Problem], hashes: Mapping[str, str]) -> bytes:
-    """It holds no time and no absolute path, so equal runs give equal bytes."""
-    problems = problem_rows(found).to_dict("records")
+def manifest_bytes(panel: Panel, scheme: str, problems: Iterable[Problem], hashes: Mapping[str, str]) -> bytes:
+    """manifest.json. It holds no time and no absolute path, so equal runs give equal bytes."""
+    rows = problem_rows(problems).to_dict("records")
     manifest = {
         "format": FORMAT,
         "panel": panel.name,
@@ -41,8 +41,8 @@ def manifest_bytes(panel: Panel, scheme: str, found: Iterable[Problem], hashes: 
         "round": panel.round,
         "seed": panel.study.seed,
         "versions": versions(),
-        "warnings": [problem for problem in problems if problem["severity"] != "note"],
-        "notes": [problem for problem in problems if problem["severity"] == "note"],
+        "warnings": [row for row in rows if row["severity"] != "note"],
+        "notes": [row for row in rows if row["severity"] == "note"],
     }
     return portable(json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 

@@ -28,12 +28,15 @@ def result_tables(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def problem_table(results: Results) -> pd.DataFrame:
-    """Warnings, then notes."""
+    """The run's warnings, and then its notes."""
     return problem_rows(sorted(results.problems, key=lambda problem: problem.severity == "note"))
 
 
 def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
-    rows = [(p.severity, p.where.file, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
+    rows = [
+        (problem.severity, problem.where.file, problem.where.sheet, problem.where.cell, problem.message, problem.remedy)
+        for problem in problems
+    ]
     return pd.DataFrame(
         [[*map(portable, row)] for row in rows], columns=["severity", "file", "sheet", "cell", "message", "remedy"]
     )

@@ -68,7 +68,7 @@ def _zipped(parts: Mapping[str, str], table: pd.DataFrame | None = None) -> byte
 
 
 def joined_workbook(archives: Iterable[bytes]) -> bytes:
-    """Their members in one archive, copied as they are compressed."""
+    """One ZIP archive with the members of all these, copied as they are compressed."""
     members, directory, total = bytearray(), bytearray(), 0
     for data in archives:
         *_, count, _, directory_start, _ = ZIP_END.unpack(data[-ZIP_END.size :])
@@ -106,7 +106,8 @@ def _lay_out(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFrame) -
         sheet.set_column(
             index, index, min(max(width, len(name) + 2), WIDEST_COLUMN) + 4, book.add_format(look | layout)
         )
-        sheet.write_string(0, index, name, book.add_format(HEADER | {"align": align, "indent": 1 + (align == "right")}))
+        indent = 2 if align == "right" else 1  # clear of the filter's button
+        sheet.write_string(0, index, name, book.add_format(HEADER | {"align": align, "indent": indent}))
     sheet.set_row(0, 22)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)

@@ -34,7 +34,7 @@ def with_rows(sheet_xml: str, table: pd.DataFrame) -> Iterator[str]:
 
 
 def _heights(table: pd.DataFrame) -> list[str]:
-    """Not every spreadsheet program makes a row taller for wrapped text."""
+    """Each row's attributes of height, since not every program makes a row taller for wrapped text."""
     longest = np.zeros(len(table))
     for _, column in table.select_dtypes(exclude="number").items():
         codes, texts = pd.factorize(np.asarray(column))
@@ -44,11 +44,11 @@ def _heights(table: pd.DataFrame) -> list[str]:
 
 
 def _cells(column: pd.Series, style: str) -> list[str]:
-    """Cells follow one another, so they need no address."""
+    """The XML of a column's cells. They follow one another, so they need no address."""
 
     def of_text(text: str) -> str:
-        text = UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:LONGEST_TEXT]))
-        spaces = ' xml:space="preserve"' * (text != " ".join(text.split()))
+        text = UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(text[:LONGEST_TEXT]))
+        spaces = ' xml:space="preserve"' if text != " ".join(text.split()) else ""
         return f'<c s="{style}" t="inlineStr"><is><t{spaces}>{text}</t></is></c>' if text else "<c/>"
 
     number = f'<c s="{style}"><v>%.10g</v></c>'

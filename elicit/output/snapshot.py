@@ -24,20 +24,22 @@ MOST_FILES = 5000
 
 
 def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
+    """inputs.zip for a run under this scheme of weights. Files from outside the panel folder go into outside/."""
     study = panel.study
-    own = {name: data for name, data in panel.files.contents.items() if name != FILE and not _is_response(name)}
-    moved = {name: f"outside/{i}-{PurePosixPath(name).name}" for i, name in enumerate(own) if not _is_inside(name)}
+    study_files = {name: data for name, data in panel.files.contents.items() if name != FILE and not _is_response(name)}
+    moved = {
+        name: f"outside/{i}-{PurePosixPath(name).name}" for i, name in enumerate(study_files) if not _is_inside(name)
+    }
     settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
     settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
     settings.pop("anonymous", None)
-    files = {FILE: tomli_w.dumps(settings).encode()} | {moved.get(name, name): data for name, data in own.items()}
+    files = {FILE: tomli_w.dumps(settings).encode()} | {
+        moved.get(name, name): data for name, data in study_files.items()
+    }
     for number, opinion in enumerate(panel.opinions, start=1):
-        files |= {
-            f"{RESPONSES}/{number}{suffix}": data
-            for suffix, data in _response_files(
-                opinion.response, panel.files.names.get(opinion.response.job, "")
-            ).items()
-        }
+        job = panel.files.names.get(opinion.response.job, "")
+        for suffix, data in _response_files(opinion.response, job).items():
+            files[f"{RESPONSES}/{number}{suffix}"] = data
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in sorted((portable(name), data) for name, data in files.items()):
@@ -77,6 +79,7 @@ def _renamed(setting: Any, names: Mapping[str, str]) -> Any:
 
 
 def _response_files(response: Response, job: str) -> dict[str, bytes]:
+    """A plain workbook of the answers, and any outlines from the expert's own file, by their suffixes."""
     fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
     sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}
     sheets |= {name: [row.typed for row in rows] for name, rows in response.sheets.items()}

@@ -19,7 +19,7 @@ UPGRADE = "Upgrade elicit."
 
 
 class StoredResults:
-    """Raises InputError for a folder with no sound manifest, or one of a newer format."""
+    """A folder of results. Raises InputError for one with no sound manifest, or one of a newer format."""
 
     def __init__(self, folder: Path, manifest: str = MANIFEST) -> None:
         self.folder = folder
@@ -44,7 +44,7 @@ class StoredResults:
         return str(self.manifest["settings"].get("weights"))
 
     def intact(self, name: str) -> Path:
-        """Raises InputError if the file is not the one that the manifest records."""
+        """The path of a file of the results. Raises InputError if it is not the one that the manifest records."""
         path = as_stored(self.folder / name)
         if not path.is_file() or sha256_of(path) != self.manifest["results"].get(name):
             if name not in self.manifest["results"] and path.is_file():
