@@ -5,7 +5,7 @@ BIN := .venv/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 TRIALS ?= build
-TESTS ?= --numprocesses auto --maxprocesses 4
+TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo test test-lowest test-newest lint publish clean
 

@@ -1,8 +1,10 @@
 """Writes small panels for tests. All answers are invented."""
 
 import json
+import tomllib
 
 import openpyxl
+import tomli_w
 
 BOX = "-91 34; -89 34; -89 36; -91 36"
 STUDY = {
@@ -90,6 +92,14 @@ def great_rows(size):
         row("next size", **{p: size(m) for p, m in (("25%", 7.1), ("50%", 7.2), ("75%", 7.3), ("100%", 7.5))}),
         row("waiting time", **{"25%": 100, "50%": 150, "75%": 220, "100%": 600}),
     ]
+
+
+def slim_example(folder):
+    """Cuts a copy of the example down to one site, one measure and a small map, for speed."""
+    study = folder / "panel.toml"
+    settings = tomllib.loads(study.read_text("utf-8"))
+    settings |= {"imts": ["PGA"], "sites": settings["sites"][:1], "map": {"bounds": [-91, 35, -90, 36], "spacing": 1}}
+    study.write_text(tomli_w.dumps(settings), "utf-8")
 
 
 def contents(folder):

@@ -8,14 +8,15 @@ from elicit.panel.study.settings import Study
 from tests.shared import ROOT
 
 API = (ROOT / "docs/api.md").read_text("utf-8")
-ONE_MEASURE = """import pathlib, re  # for speed
-study = pathlib.Path("study/panel.toml")
-study.write_text(re.sub("(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8")), "utf-8")"""
+SLIM = f"""import pathlib, sys
+sys.path.append({str(ROOT)!r})
+from tests.builders import slim_example
+slim_example(pathlib.Path("study"))"""
 
 
 def test_the_examples_of_the_api_run(tmp_path):
     code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", API))
-    code = code.replace("example=True)\n", f"example=True)\n{ONE_MEASURE}\n")
+    code = code.replace("example=True)\n", f"example=True)\n{SLIM}\n")
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0 and "synthesis" in done.stdout, done.stderr
 

@@ -6,6 +6,7 @@ import pandas as pd
 from typer.testing import CliRunner
 
 from elicit.cli import app
+from tests.builders import slim_example
 from tests.shared import ROOT
 
 
@@ -15,10 +16,8 @@ def test_every_command_of_the_tutorial_runs(tmp_path, monkeypatch):
     for command in re.findall(r"(?m)^elicit (.*)", text):
         result = CliRunner().invoke(app, shlex.split(command))
         assert result.exit_code == 0, result.output
-        if command.startswith("init"):  # one measure and a small map, for speed
-            study = Path("study/panel.toml")
-            settings = re.sub(r"(?m)^imts = .*", 'imts = ["PGA"]', study.read_text("utf-8"))
-            study.write_text(settings + "[map]\nbounds = [-91, 35, -88, 38]\nspacing = 1\n", "utf-8")
+        if command.startswith("init"):
+            slim_example(Path("study"))
     assert all(Path(name).exists() for name in re.findall(r"`((?:reports|questionnaires|study)/[^`]*)`", text))
     causes = pd.read_csv("reports/comparison/changed_causes.csv")
     assert set(causes["expert"] + " " + causes["kind"]) == {"B maximum", "D recurrence", "D ground motion"}

@@ -71,10 +71,9 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
 
     def compare(name: str, real: str, digest: str | None) -> None:
         if digest != recorded.get(name):
+            fate = "is missing" if digest is None else "was changed"
             if name not in recorded:
                 fate = "was added"
-            else:
-                fate = "is missing" if digest is None else "was changed"
             problems.error(Location(str(folder / real)), f"The input {real} {fate} since these results.", RESTORE)
 
     try:

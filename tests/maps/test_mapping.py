@@ -174,7 +174,7 @@ def test_faults_of_the_table_are_located(tmp_path, options, words):
 @pytest.fixture
 def plain(tmp_path):
     responses = {**RESPONSES, "B": {"Zones": RESPONSES["B"]["Zones"]}}
-    panel = write_panel(tmp_path / "panel", responses, map=GRID | {"spacing": 0.08})
+    panel = write_panel(tmp_path / "panel", responses, map=GRID | {"spacing": 0.125})
     elicit.write_map(panel, tmp_path / "plain", jobs=1)
     return panel, contents(tmp_path / "plain")
 
@@ -199,7 +199,7 @@ def test_a_killed_run_resumes_to_the_same_bytes(plain, tmp_path):
     shutil.copytree(out, tmp_path / "stale")
     assert any("resumed" in problem.message for problem in elicit.write_map(panel, out).problems)
     assert contents(out) == plain[1]
-    write_panel(panel, {}, map=GRID | {"spacing": 0.08}, max_distance=100)
+    write_panel(panel, {}, map=GRID | {"spacing": 0.125}, max_distance=100)
     assert any("afresh" in problem.message for problem in elicit.write_map(panel, tmp_path / "stale").problems)
     assert (tmp_path / "stale/map.csv").read_bytes() != (out / "map.csv").read_bytes()
 
