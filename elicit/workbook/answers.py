@@ -29,39 +29,59 @@ def is_answered(record: Record) -> bool:
 
 
 def read_answer(record: Record, domain: Domain | None, parse: Parser, links: Spellings) -> Answer | None:
-    """The row's answer. With no domain (an unknown quantity), its cells are only checked."""
-    filled = [column for column in _value_columns(record) if record.has(column)]
-    if not filled:
+    """Reads the row's statement, and interprets it as a distribution.
+
+    Parameters
+    ----------
+    record
+        A row that `is_answered`. Faults are reported at its cells.
+    domain
+        The values that the quantity can take. With None, for an unknown quantity, the cells are only checked.
+    parse
+        Reads one value of the quantity, in its own unit.
+    links
+        The labels under Linked so far. This row's is added.
+
+    Returns
+    -------
+    Answer or None
+        None if the answer is in words only, or has an error.
+    """
+    filled_columns = [column for column in _value_columns(record) if record.has(column)]
+    if not filled_columns:
         record.warn(
             RATIONALE,
             "The answer is in words only, and is not used.",
             "The analyst must encode it in the answer's columns, and have the expert confirm it.",
         )
         return None
-    earlier, record.faulty = record.faulty, False  # a fault elsewhere in the row must not hide the answer's own
+    was_faulty = record.faulty
+    record.faulty = False  # a fault elsewhere in the row must not hide the answer's own
     statement = _read_statement(record, parse)
-    readable, record.faulty = not record.faulty, record.faulty or earlier
+    is_readable = not record.faulty
+    record.faulty = record.faulty or was_faulty
     linked = record.text("Linked", links.add)
-    if domain is None or not readable or record.table.faulty:
+    if domain is None or not is_readable or record.table.faulty:
         return None
     try:
         distribution, remarks = interpret(statement, domain)
     except StatementError as error:
-        record.error(_column(error.remark, record, filled[0]), error.remark.message, error.remark.remedy)
+        record.error(_column(error.remark, record, filled_columns[0]), error.remark.message, error.remark.remedy)
         return None
     for remark in remarks:
-        record.warn(_column(remark, record, filled[0]), remark.message, remark.remedy)
-    return Answer(record.where(filled[0]), statement, distribution, linked)
+        record.warn(_column(remark, record, filled_columns[0]), remark.message, remark.remedy)
+    return Answer(record.where(filled_columns[0]), statement, distribution, linked)
 
 
 def _value_columns(record: Record) -> list[str]:
-    columns = record.table.columns
-    return sorted(
-        columns.keys() & {"Low", "Best", "High", "Branches", *record.table.fractiles}, key=columns.__getitem__
-    )
+    """The table's columns that can hold an answer's numbers, from left to right."""
+    positions = record.table.columns
+    names = positions.keys() & {"Low", "Best", "High", "Branches", *record.table.fractiles}
+    return sorted(names, key=lambda name: positions[name])
 
 
 def _column(remark: Remark, record: Record, otherwise: str) -> str:
+    """The column that a remark is about, or `otherwise` if the table lacks it."""
     column = remark.column if isinstance(remark.column, str) else fractile_column(remark.column)
     return column if column in record.table.columns else otherwise
 
@@ -86,14 +106,17 @@ def parse_best(text: str, parse: Parser) -> tuple[float, float | None]:
     >>> parse_best("0.9 +/- 0.1", float)
     (0.9, 0.1)
     """
-    best, *spread = _PLUS_MINUS.split(tidy(text), maxsplit=1)
-    if not spread:
-        return parse(best), None
-    if not best or not spread[0] or "%" in spread[0]:
+    parts = _PLUS_MINUS.split(tidy(text), maxsplit=1)
+    if len(parts) == 1:
+        return parse(parts[0]), None
+    best, sd = parts
+    if not best or not sd or "%" in sd:
         raise Unreadable(
             f"{quoted(text)} is not a value and its standard deviation.", "Give both in the same unit, as in 0.9 ± 0.1."
         )
-    return parse(best), 0.5 if spread[0].strip() in ("½", "1/2") else parse(spread[0])
+    if sd.strip() in ("½", "1/2"):
+        return parse(best), 0.5
+    return parse(best), parse(sd)
 
 
 def parse_branches(text: str, parse: Parser) -> tuple[tuple[float, float], ...]:
@@ -104,10 +127,12 @@ def parse_branches(text: str, parse: Parser) -> tuple[tuple[float, float], ...]:
     """
     *branches, rest = tidy(text).split(")")
     pairs = [re.sub(r"^ ?(;|, |,(?=\d))", "", branch).split("(") for branch in branches]
-    if not pairs or rest.strip(" ;,.") or any(len(pair) != 2 or not all(map(str.strip, pair)) for pair in pairs):
+    are_complete = all(len(pair) == 2 and pair[0].strip() and pair[1].strip() for pair in pairs)
+    if not pairs or rest.strip(" ;,.") or not are_complete:
         raise Unreadable(
             f"{quoted(text)} is not a list of weighted values.",
             "Write each value with its weight in brackets: 6.5 (0.2); 7.0 (0.6); 7.5 (0.2).",
         )
     weights = as_fractions([parse_percentage(weight) for _, weight in pairs])
-    return tuple(zip((parse(value) for value, _ in pairs), weights, strict=True))
+    values = [parse(value) for value, _ in pairs]
+    return tuple(zip(values, weights, strict=True))

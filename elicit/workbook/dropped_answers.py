@@ -20,7 +20,10 @@ _FOR_ALL = 'takes the answer for "all"'
 
 
 def check_dropped_answers(response: Response, previous: Response, workbook: bytes, problems: Problems) -> None:
-    """`workbook` is the file of `response`. A zone that is no longer listed has no answers to miss."""
+    """Warns of each answer in `previous` that `response` no longer gives.
+
+    `workbook` is the file of `response`. A zone that is no longer listed has no answers to miss.
+    """
     comparison = _Comparison(response, previous, workbook, problems)
     comparison.rankings()
     if not response.job:
@@ -32,8 +35,13 @@ def check_dropped_answers(response: Response, previous: Response, workbook: byte
 
 
 class _Comparison:
+    """One expert's response beside the last round's. Each public method warns of one kind of dropped answer."""
+
     def __init__(self, response: Response, previous: Response, workbook: bytes, problems: Problems) -> None:
-        self.response, self.previous, self.workbook, self.problems = response, previous, workbook, problems
+        self.response = response
+        self.previous = previous
+        self.workbook = workbook
+        self.problems = problems
         self.zones = {name_key(row.name): row for row in response.zones}
 
     @cached_property
@@ -42,6 +50,7 @@ class _Comparison:
         return find_tables(read_sheets(self.workbook, self.response.file), self.response.file, Problems())
 
     def _blank_row(self, layout: schema.Layout, **cells: str) -> Location | None:
+        """Where an unanswered row has these `cells`, given as text by column."""
         for record in records(self._tables.get(layout), Problems()):
             is_blank = not record.has(*schema.RANKS) if layout is schema.SELF_RANKING else not is_answered(record)
             if is_blank and all(name_key(record.text(column)) == name_key(text) for column, text in cells.items()):
@@ -58,41 +67,48 @@ class _Comparison:
 
     def maxima(self) -> None:
         for zone in dict.fromkeys(row.zone for row in self.previous.maxima):
-            earlier = max(_maxima_of(zone, self.previous.maxima), key=_horizon)
+            earlier = max(_maxima_of(zone, self.previous.maxima), key=_horizon_years)
             current = _maxima_of(zone, self.response.maxima)
             if not earlier.answer or not (self._is_listed(zone) or (zone == ALL_ZONES and current)):
                 continue
-            longest = max(map(_horizon, current), default=0.0)
-            if longest >= _horizon(earlier):
+            longest_years = max(map(_horizon_years, current), default=0.0)
+            if longest_years >= _horizon_years(earlier):
                 continue
             where = self._blank_row(schema.MAXIMUM, Zone=zone, Horizon=earlier.typed.get("Horizon", ""))
             if current and where is None:
                 continue  # the horizon was changed
             if current:
-                effect = f"the one for {longest:g} years is used"
+                effect = f"the one for {longest_years:g} years is used"
+            elif _maxima_of(ALL_ZONES, self.response.maxima):
+                effect = f"it {_FOR_ALL}"
             else:
-                effect = f"it {_FOR_ALL}" if _maxima_of(ALL_ZONES, self.response.maxima) else "it has none"
+                effect = "it has none"
             median = float(earlier.answer.distribution.ppf(0.5))
             where = where or self._blank_row(schema.MAXIMUM, Zone=zone)
             self._warn(where, earlier, f'The maximum of "{zone}", about {median:.3g},', effect)
 
     def recurrence(self) -> None:
-        general = {role(row) for row in self.response.recurrence if row.zone == ALL_ZONES}
+        roles_for_all_zones = {role(row) for row in self.response.recurrence if row.zone == ALL_ZONES}
         for earlier in self.previous.recurrence:
             zone, quantity = earlier.zone, earlier.quantity
             if not earlier.answer or quantity in CROSS_CHECKS or not (zone == ALL_ZONES or self._is_listed(zone)):
                 continue
-            before = [row for row in self.previous.recurrence if row.zone == zone and role(row) == role(earlier)]
-            now = [
-                r for r in self.response.recurrence if name_key(r.zone) == name_key(zone) and role(r) == role(earlier)
-            ]
-            stated_before, stated_now = ({(r.quantity, r.branch, r.size) for r in rows} for rows in (before, now))
-            if (quantity, earlier.branch, earlier.size) in stated_now or not stated_now < stated_before:
+            answered_before = {
+                (row.quantity, row.branch, row.size)
+                for row in self.previous.recurrence
+                if row.zone == zone and role(row) == role(earlier)
+            }
+            answered_now = {
+                (row.quantity, row.branch, row.size)
+                for row in self.response.recurrence
+                if name_key(row.zone) == name_key(zone) and role(row) == role(earlier)
+            }
+            if (quantity, earlier.branch, earlier.size) in answered_now or not answered_now < answered_before:
                 continue  # answered again, or in another form
             where = self._blank_row(schema.RECURRENCE, Zone=zone, Quantity=quantity)
-            if not now and zone != ALL_ZONES and role(earlier) in general:
+            if not answered_now and zone != ALL_ZONES and role(earlier) in roles_for_all_zones:
                 effect = f"it {_FOR_ALL}"
-            elif not now and zone != ALL_ZONES and role(earlier) == ACTIVITY:
+            elif not answered_now and zone != ALL_ZONES and role(earlier) == ACTIVITY:
                 effect = "only the catalogue can supply its rate"
             elif where:
                 effect = "it no longer counts"
@@ -123,21 +139,25 @@ class _Comparison:
                 if not is_covered and (zone or name_key(name) in regions):
                     self._warn(None, earlier, f'A choice of models for "{name}"', "it takes the general ones")
                     named.add(name_key(name))
-            same = [row for row in now if (row.model, row.zones) == (earlier.model, earlier.zones)]
-            if len(same) == 1 and sum((row.model, row.zones) == (earlier.model, earlier.zones) for row in before) == 1:
-                self._cells(earlier, same[0], earlier.model, ("Sigma", "Truncation", "Factor"))
+            choice = (earlier.model, earlier.zones)
+            same_before = [row for row in before if (row.model, row.zones) == choice]
+            same_now = [row for row in now if (row.model, row.zones) == choice]
+            if len(same_now) == 1 and len(same_before) == 1:
+                self._warn_of_cleared_cells(earlier, same_now[0], earlier.model, ("Sigma", "Truncation", "Factor"))
 
     def zone_cells(self) -> None:
-        columns = ["Geometry", "Depth", "Top", "Dip", "Dip direction", "Rake", "Scaling"]
         for earlier in self.previous.zones:
             row = self.zones.get(name_key(earlier.name))
-            if row and (row.kind, row.rupture) == (earlier.kind, earlier.rupture):
-                chances = ["Credibility", "Weight"] if row.credibility is None and row.weight is None else []
-                has_own_outline = row.geometry is not None
-                wanted = [column for column in columns + chances if not (column == "Geometry" and has_own_outline)]
-                self._cells(earlier, row, f'zone "{row.name}"', wanted)
+            if not row or (row.kind, row.rupture) != (earlier.kind, earlier.rupture):
+                continue
+            columns = ["Geometry", "Depth", "Top", "Dip", "Dip direction", "Rake", "Scaling"]
+            if row.geometry is not None:  # it may come from the file beside the workbook
+                columns.remove("Geometry")
+            if row.credibility is None and row.weight is None:
+                columns += ["Credibility", "Weight"]
+            self._warn_of_cleared_cells(earlier, row, f'zone "{row.name}"', columns)
 
-    def _cells(self, earlier: Row, row: Row, subject: str, columns: Iterable[str]) -> None:
+    def _warn_of_cleared_cells(self, earlier: Row, row: Row, subject: str, columns: Iterable[str]) -> None:
         if row.rationale and row.rationale != earlier.rationale:
             return  # a new Rationale shows that the row was revised on purpose
         for column in columns:
@@ -153,5 +173,5 @@ def _maxima_of(zone: str, rows: Sequence[MaximumRow]) -> list[MaximumRow]:
     return [row for row in rows if name_key(row.zone) == name_key(zone)]
 
 
-def _horizon(row: MaximumRow) -> float:
+def _horizon_years(row: MaximumRow) -> float:
     return row.horizon_years or math.inf

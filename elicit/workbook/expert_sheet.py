@@ -10,7 +10,7 @@ from elicit.workbook.values import header_key, parse_number, plain_name, quoted
 
 
 def is_untouched(tables: dict[schema.Layout, Table]) -> bool:
-    """Whether it has the questions, and nothing but what a questionnaire is sent out with."""
+    """Whether a workbook has the questions, and nothing but what a questionnaire is sent out with."""
     rows = [cells for table in tables.values() for cells in table.rows.values()]
     has_scale = any(
         "Value" in cells and "Field" in cells and header_key(cells["Field"].text) == "scale" for cells in rows
@@ -23,6 +23,7 @@ def is_untouched(tables: dict[schema.Layout, Table]) -> bool:
 
 
 def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
+    """A response with what the Expert sheet says, and no rows yet. Raises InputError if its format is too new."""
     where = table.where if table else Location(file)
     fields = _fields(table, problems)
     if "Format" in fields:
@@ -54,11 +55,12 @@ def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
 
 
 def _fields(table: Table | None, problems: Problems) -> dict[str, Record]:
-    known = {header_key(name): name for name in schema.FIELDS}
+    """The rows of the Expert sheet, by the standard name of their Field."""
+    names_by_key = {header_key(name): name for name in schema.FIELDS}
     fields: dict[str, Record] = {}
     for record in records(table, problems):
         typed = record.text("Field")
-        name = known.get(header_key(typed))
+        name = names_by_key.get(header_key(typed))
         if name is None:
             if not record.faulty:
                 hint = did_you_mean(typed, schema.FIELDS)

@@ -24,17 +24,34 @@ WORKBOOK_BYTES = 20_000_000
 
 
 def rounds(folder: Path) -> dict[int, str]:
-    """Each round's folder, by its number."""
-    later = {
-        int(m[1]): path.name
-        for path in (folder / RESPONSES).glob("*")
-        if (m := ROUND.fullmatch(path.name)) and path.is_dir()
-    }
-    return {1: RESPONSES} | {number: f"{RESPONSES}/{name}" for number, name in sorted(later.items())}
+    """Each round's folder within the panel folder, by its number and in order."""
+    folders = {1: RESPONSES}
+    for path in (folder / RESPONSES).glob("*"):
+        match = ROUND.fullmatch(path.name)
+        if match and path.is_dir():
+            folders[int(match[1])] = f"{RESPONSES}/{path.name}"
+    return dict(sorted(folders.items()))
 
 
 def read_responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int = 1) -> list[Response]:
-    """Each expert's latest response up to the round, sorted by id. Faults in those that it replaces no longer count."""
+    """Reads each expert's latest response. Raises InputError if there is no such round.
+
+    Parameters
+    ----------
+    folder, files
+        The panel folder, and the reader of its files.
+    study
+        The settings, which may list the experts.
+    problems
+        Takes every fault, except those of workbooks that a later round replaces.
+    round
+        The last round that counts, from 1.
+
+    Returns
+    -------
+    list of Response
+        Sorted by the expert's id.
+    """
     folders = rounds(folder)
     if round not in folders:
         raise InputError.at(
@@ -42,52 +59,75 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
             f"There is no round {round}.",
             f"Choose one of {', '.join(map(str, folders))}, or add its folder.",
         )
-    responses: list[Response] = []
-    previous: dict[str, Response] = {}  # those that the latest replace
-    for number in sorted((number for number in folders if number <= round), reverse=True):
-        found, answered = Problems(), {response.expert.casefold() for response in responses if response.expert}
-        read = _read_workbooks(folder, folders[number], files, found)
-        replaced = {PurePosixPath(r.file).with_suffix("") for r in read if r.expert.casefold() in answered}
-        problems.extend(
-            p for p in found if not p.where.file or PurePosixPath(p.where.file).with_suffix("") not in replaced
-        )
-        previous = {r.expert.casefold(): r for r in read if r.expert.casefold() in answered} | previous
-        responses += [response for response in read if response.expert.casefold() not in answered]
+    newest_first = [folders[number] for number in sorted(folders, reverse=True) if number <= round]
+    responses, previous_by_expert = _latest_responses(folder, newest_first, files, problems)
     if not responses and not problems.errors:
         problems.error(
             Location(RESPONSES), "There is no response that holds an answer.", "Put one workbook for each expert here."
         )
     if round > 1:
-        fresh = sorted(r.expert for r in responses if str(PurePosixPath(r.file).parent) == folders[round])
+        fresh = sorted(response.expert for response in responses if _round_folder(response) == folders[round])
         message = (
             f"This is round {round}, with new answers from {', '.join(fresh) or 'nobody'}; the others keep their last."
         )
         problems.note(Location(folders[round]), message)
     for response in responses:
-        earlier = previous.get(response.expert.casefold())
-        _check_succession(response, earlier, study, problems)
-        if earlier:
-            check_dropped_answers(response, earlier, files.contents[files.names[response.file]], problems)
+        previous = previous_by_expert.get(response.expert.casefold())
+        _check_succession(response, previous, study, problems)
+        if previous:
+            workbook = files.contents[files.names[response.file]]
+            check_dropped_answers(response, previous, workbook, problems)
     _check_experts(responses, study, problems)
     return sorted(responses, key=lambda response: response.expert)
 
 
-def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Problems) -> list[Response]:
-    names = []
-    maps: dict[str, str] = {}
-    paths = sorted((folder / within).glob("*"))
-    stems = {path.stem.casefold() for path in paths if path.suffix.lower() in SUFFIXES}
+def _latest_responses(
+    folder: Path, newest_first: Sequence[str], files: InputFiles, problems: Problems
+) -> tuple[list[Response], dict[str, Response]]:
+    """Each expert's latest response in these rounds' folders, and those that they replace, by casefolded id."""
+    latest: list[Response] = []
+    previous_by_expert: dict[str, Response] = {}
+    for round_folder in newest_first:
+        answered_later = {response.expert.casefold() for response in latest if response.expert}
+        round_problems = Problems()
+        responses = _read_workbooks(folder, round_folder, files, round_problems)
+        replaced = [response for response in responses if response.expert.casefold() in answered_later]
+        latest += [response for response in responses if response.expert.casefold() not in answered_later]
+        previous_by_expert = {response.expert.casefold(): response for response in replaced} | previous_by_expert
+
+        # Without the suffix, a name also covers the GeoJSON file beside the workbook.
+        replaced_names = {PurePosixPath(response.file).with_suffix("") for response in replaced}
+        problems.extend(
+            problem
+            for problem in round_problems
+            if not problem.where.file or PurePosixPath(problem.where.file).with_suffix("") not in replaced_names
+        )
+    return latest, previous_by_expert
+
+
+def _round_folder(response: Response) -> str:
+    return str(PurePosixPath(response.file).parent)
+
+
+def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[list[str], dict[str, str]]:
+    """The names of a round's workbooks, and of its GeoJSON files by casefolded stem. Warns of other files."""
+    workbooks = []
+    maps_by_stem: dict[str, str] = {}
+    paths = sorted((folder / round_folder).glob("*"))
+    workbook_stems = {path.stem.casefold() for path in paths if path.suffix.lower() in SUFFIXES}
     for path in paths:
-        name = f"{within}/{path.name}"
-        if path.name.startswith(("~$", ".")) or (within == RESPONSES and path.is_dir() and ROUND.fullmatch(path.name)):
+        name = f"{round_folder}/{path.name}"
+        if path.name.startswith(("~$", ".")) or (
+            round_folder == RESPONSES and path.is_dir() and ROUND.fullmatch(path.name)
+        ):
             continue
         if path.suffix.lower() in SUFFIXES:
-            names.append(name)
+            workbooks.append(name)
         elif path.suffix.lower() == ".geojson":
-            if maps.setdefault(path.stem.casefold(), name) != name:
-                message = f"This name and {maps[path.stem.casefold()]} differ only in letter case."
+            if maps_by_stem.setdefault(path.stem.casefold(), name) != name:
+                message = f"This name and {maps_by_stem[path.stem.casefold()]} differ only in letter case."
                 problems.error(Location(name), message, "Keep one of the files.")
-            elif path.stem.casefold() not in stems:
+            elif path.stem.casefold() not in workbook_stems:
                 problems.warn(
                     Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
                 )
@@ -99,9 +139,14 @@ def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Prob
             problems.warn(Location(name), "This folder is not read.", remedy)
         elif path.suffix.lower() not in (".md", ".txt"):
             problems.warn(Location(name), "This is not a workbook, so it is not read.", "Save a response as .xlsx.")
+    return workbooks, maps_by_stem
+
+
+def _read_workbooks(folder: Path, round_folder: str, files: InputFiles, problems: Problems) -> list[Response]:
+    names, maps_by_stem = _list_files(folder, round_folder, problems)
     if len(names) > MOST_EXPERTS:
         problems.error(
-            Location(within),
+            Location(round_folder),
             f"There are {len(names)} responses; the limit is {MOST_EXPERTS}.",
             "Put one workbook for each expert in this folder.",
         )
@@ -109,47 +154,59 @@ def _read_workbooks(folder: Path, within: str, files: InputFiles, problems: Prob
     responses = []
     for name in names:
         try:
-            if response := read_response(files.read_bytes(name, Location(name), WORKBOOK_BYTES), name, problems):
-                own_map = maps.get(PurePosixPath(name).stem.casefold())
-                responses.append(_with_own_map(response, own_map, files, problems) if own_map else response)
+            workbook = files.read_bytes(name, Location(name), WORKBOOK_BYTES)
+            response = read_response(workbook, name, problems)
+            if response is None:
+                continue
+            if map_file := maps_by_stem.get(PurePosixPath(name).stem.casefold()):
+                response = _with_expert_map(response, map_file, files, problems)
+            responses.append(response)
         except InputError as error:
             problems.extend(error.problems)
     return responses
 
 
-def _with_own_map(response: Response, name: str, files: InputFiles, problems: Problems) -> Response:
+def _with_expert_map(response: Response, map_file: str, files: InputFiles, problems: Problems) -> Response:
     """A GeoJSON file of the workbook's name gives the geometry of zones that have none in their cell."""
-    own = read_base_map(files, name, Location(name), problems)
-    zones, used = [], []
+    expert_map = read_base_map(files, map_file, Location(map_file), problems)
+    if not expert_map:
+        return replace(response, zones=tuple(replace(row, faulty=True) for row in response.zones))
+    zones = []
+    used_geometries = []
     for row in response.zones:
         try:
-            found = own.find(row.name) if own and row.geometry is None else None
+            geometry = expert_map.find(row.name) if row.geometry is None else None
         except Unreadable as error:
             problems.error(row.cell("Zone"), error.message, error.remedy)
-            found, row = None, replace(row, faulty=True)
-        if own and found is not None:
-            row = with_fault_properties(row, own, problems)
-        zones.append(replace(row, faulty=row.faulty or not own) if found is None else replace(row, geometry=found))
-        used.append(found)
-    for feature in own.names if own else ():
+            geometry = None
+            row = replace(row, faulty=True)
+        if geometry is not None:
+            row = replace(with_fault_properties(row, expert_map, problems), geometry=geometry)
+        zones.append(row)
+        used_geometries.append(geometry)
+    for feature in expert_map.names:
         with suppress(Unreadable):
-            if own and own.find(feature) in used:
+            if expert_map.find(feature) in used_geometries:
                 continue
         message = f'Feature "{feature}" is not used: no zone of that name has a blank Geometry.'
-        problems.warn(Location(name), message, did_you_mean(feature, (row.name for row in response.zones)))
+        problems.warn(Location(map_file), message, did_you_mean(feature, (row.name for row in response.zones)))
     return replace(response, zones=tuple(zones))
 
 
 def _check_succession(response: Response, previous: Response | None, study: Study, problems: Problems) -> None:
+    """Warns of outlines that were lost since the last round, and of an expert who is new in a later round."""
     if previous:
-        drawn = {row.name for row in previous.zones if row.geometry is not None and "Geometry" not in row.typed}
-        for row in (row for row in response.zones if row.name in drawn and row.geometry is None and not row.faulty):
+        from_file = {row.name for row in previous.zones if row.geometry is not None and "Geometry" not in row.typed}
+        without_outline = [
+            row for row in response.zones if row.name in from_file and row.geometry is None and not row.faulty
+        ]
+        for row in without_outline:
             problems.warn(
                 row.cell("Zone"),
                 f'Zone "{row.name}" had its outline from the file beside {previous.file}, and has it no longer.',
                 "To keep it, put a copy of that file beside this workbook.",
             )
-    elif response.expert and not study.experts and str(PurePosixPath(response.file).parent) != RESPONSES:
+    elif response.expert and not study.experts and _round_folder(response) != RESPONSES:
         problems.warn(
             response.expert_cell,
             f'Expert "{response.expert}" has no earlier response, and counts as one more expert.',
@@ -158,23 +215,26 @@ def _check_succession(response: Response, previous: Response | None, study: Stud
 
 
 def _check_experts(responses: Sequence[Response], study: Study, problems: Problems) -> None:
-    listed = {expert.id.casefold(): expert.id for expert in study.experts}
-    seen: dict[str, Response] = {}
-    for response in filter(lambda response: response.expert, responses):
-        first = seen.setdefault(response.expert.casefold(), response)
+    """Checks that each expert has one response, and that the experts are those that the study lists."""
+    listed_ids = {expert.id.casefold(): expert.id for expert in study.experts}
+    responses_by_expert: dict[str, Response] = {}
+    for response in responses:
+        if not response.expert:
+            continue
+        first = responses_by_expert.setdefault(response.expert.casefold(), response)
         if first is not response:
             problems.error(
                 response.expert_cell,
                 f'Expert "{response.expert}" has two responses: this one and {first.file}.',
                 "Move the outdated file out of the folder, or correct the id.",
             )
-        elif listed and response.expert.casefold() not in listed:
+        elif listed_ids and response.expert.casefold() not in listed_ids:
             problems.warn(
                 response.expert_cell,
                 f'Expert "{response.expert}" is not listed in panel.toml, but is counted.',
-                f"{did_you_mean(response.expert, listed.values())} Or add the expert there.",
+                f"{did_you_mean(response.expert, listed_ids.values())} Or add the expert there.",
             )
-    missing = [name for key, name in listed.items() if key not in seen]
+    missing = [name for key, name in listed_ids.items() if key not in responses_by_expert]
     if missing and responses:
         message = f"There is no readable response from {', '.join(missing)}."
         problems.warn(study.where("experts"), message, f"Add it to {RESPONSES}, or take the expert off the list.")

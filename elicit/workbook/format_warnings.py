@@ -9,16 +9,18 @@ from elicit.workbook.values import quoted
 
 
 def warn_of_struck(sheet: Sheet, row: Iterable[Cell], file: str, problems: Problems) -> None:
-    """`row` has the cells of one row that are read. If all are struck through, they get one warning."""
+    """Warns of text that is struck through, among the cells of a `row` that are read. A whole row gets one warning."""
     cells = sorted(row, key=lambda cell: cell.column)
-    struck = {cell: sheet.struck[cell.row, cell.column] for cell in cells if (cell.row, cell.column) in sheet.struck}
-    if len(struck) == len(cells) > 1 and all(map(is_all_struck, struck.values())):
-        first = max(cells, key=lambda cell: cell.row)  # not one that is merged from above
+    runs_by_cell = {
+        cell: sheet.struck[cell.row, cell.column] for cell in cells if (cell.row, cell.column) in sheet.struck
+    }
+    if len(runs_by_cell) == len(cells) > 1 and all(map(is_all_struck, runs_by_cell.values())):
+        cell_of_row = max(cells, key=lambda cell: cell.row)  # not one that is merged from above
         message = "This row is struck through, but it is read and counts like any other."
         remedy = "Delete the row to withdraw it, or remove the line to keep it."
-        problems.warn(Location(file, sheet.name, first.address), message, remedy)
+        problems.warn(Location(file, sheet.name, cell_of_row.address), message, remedy)
         return
-    for cell, runs in struck.items():
+    for cell, runs in runs_by_cell.items():
         if is_all_struck(runs):
             message = f"{quoted(cell.text)} is struck through, but it is read and counts like any other cell."
             remedy = "Clear the cell to withdraw it, or remove the line to keep it."

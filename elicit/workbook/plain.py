@@ -11,18 +11,22 @@ WIDEST_COLUMN = 50
 
 
 def plain_workbook(sheets: Mapping[str, Sequence[Mapping[str, str]]]) -> bytes:
-    """A sheet has the columns that its rows use. One with no rows is left out."""
+    """An .xlsx file from the rows of each sheet, each row as text by column. A sheet with no rows is left out."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": CREATED})
         header = book.add_format({"bold": True, "font_color": "white", "bg_color": "#16324F"})
         text = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-        for name, rows in filter(lambda item: item[1], sheets.items()):
+        for name, rows in sheets.items():
+            if not rows:
+                continue
             sheet = book.add_worksheet(name)
-            columns = sorted(dict.fromkeys(column for row in rows for column in row), key="Rationale".__eq__)
+            columns = list(dict.fromkeys(column for row in rows for column in row))
+            columns.sort(key=lambda column: column == "Rationale")  # which goes last
             for index, column in enumerate(columns):
                 cells = [row.get(column, "") for row in rows]
-                sheet.set_column(index, index, min(max(map(len, [column, *cells])) + 3, WIDEST_COLUMN), text)
+                longest = max(map(len, [column, *cells]))
+                sheet.set_column(index, index, min(longest + 3, WIDEST_COLUMN), text)
                 sheet.write_string(0, index, column, header)
                 for line, cell in enumerate(cells, start=1):
                     if cell:

@@ -21,8 +21,9 @@ from elicit.panel.answers.response import (
 )
 from elicit.panel.geometry.outlines import parse_geometry
 from elicit.problems import InputError, Location, Problems, Unreadable
+from elicit.uncertainty.statement import Domain
 from elicit.workbook import schema
-from elicit.workbook.answers import is_answered, read_answer
+from elicit.workbook.answers import Parser, is_answered, read_answer
 from elicit.workbook.expert_sheet import is_untouched, read_expert
 from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.files.grid import tidy
@@ -38,9 +39,21 @@ _NAME_THE_ZONE = f'Name the zone, or type "{ALL_ZONES}".'
 
 
 def read_response(data: bytes, file: str, problems: Problems) -> Response | None:
-    """The workbook's rows, with every fault added to `problems`. None, with a problem, if nothing can be read.
+    """Reads one expert's workbook.
 
-    `file` is the name from the panel folder, such as "responses/A.xlsx".
+    Parameters
+    ----------
+    data
+        The content of an .xlsx, .xlsm, .xls or .ods file.
+    file
+        Its name from the panel folder, such as "responses/A.xlsx".
+    problems
+        Takes every fault, with its sheet and cell.
+
+    Returns
+    -------
+    Response or None
+        The workbook's rows. None, with a problem, if nothing can be read or nothing was answered.
     """
     try:
         tables = find_tables(read_sheets(data, file), file, problems)
@@ -77,11 +90,14 @@ class _RowReader:
         self._tables = tables
         self._problems = problems
         self._parse_size = partial(parse_size, scale=scale)
-        self._sizes = size_domain(scale) if scale else replace(size_domain("Mw"), upper=size_domain("MMI").upper)
+        if scale:
+            self._size_domain = size_domain(scale)
+        else:  # the scale could not be read, so magnitudes and intensities both pass
+            self._size_domain = replace(size_domain("Mw"), upper=size_domain("MMI").upper)
         self._zones = Spellings(ALL_ZONES)
         self._regions = Spellings()
         self._links = Spellings()
-        self._mentions = Counter(
+        self._mentions_by_zone = Counter(
             cells["Zone"].text for table in tables.values() for cells in table.rows.values() if "Zone" in cells
         )
 
@@ -89,6 +105,7 @@ class _RowReader:
         return records(self._tables.get(layout), self._problems)
 
     def _answered(self, layout: schema.Layout) -> list[Record]:
+        """The rows of a table that hold an answer."""
         answered = []
         for record in self._records(layout):
             if is_answered(record):
@@ -101,7 +118,7 @@ class _RowReader:
         """In a row with no answer, what a questionnaire does not come with is a remark that would be lost."""
         expected: dict[str, Callable[[str], object]] = {
             # The questions about a zone that the expert has deleted name it several times.
-            "Zone": lambda text: text in self._zones or self._mentions[text] > 1,
+            "Zone": lambda text: text in self._zones or self._mentions_by_zone[text] > 1,
             "Quantity": lambda text: header_key(text) in map(header_key, QUANTITIES),
             "Horizon": lambda text: tidy(text).casefold() in _NO_HORIZON or re.fullmatch(r"[\d\s,.]+(years)?", text),
         }
@@ -110,7 +127,7 @@ class _RowReader:
                 message = f"{quoted(text)} is in a row with no answer, and is not read."
                 record.warn(column, message, "Move a remark under Rationale, or answer the row.")
 
-    def _largest(self, layout: schema.Layout, column: str) -> float:
+    def _largest_bare(self, layout: schema.Layout, column: str) -> float:
         return largest_bare(self._tables.get(layout), column)
 
     def _zone(self, record: Record) -> str:
@@ -118,11 +135,13 @@ class _RowReader:
         return record.text("Zone", self._zones.find)
 
     def zones(self) -> tuple[ZoneRow, ...]:
-        named = [(record, record.text("Zone", self._zones.add)) for record in self._records(schema.ZONES)]
-        credibility, weight = (self._largest(schema.ZONES, column) for column in ("Credibility", "Weight"))
+        # All names come first, since Within may name a zone further down.
+        named_records = [(record, record.text("Zone", self._zones.add)) for record in self._records(schema.ZONES)]
+        largest_credibility = self._largest_bare(schema.ZONES, "Credibility")
+        largest_weight = self._largest_bare(schema.ZONES, "Weight")
         sources, alternatives = Spellings(), Spellings()
         rows = []
-        for record, name in named:
+        for record, name in named_records:
             record.require("Zone", "Name the zone, or clear the row.")
             if name == ALL_ZONES:
                 record.error("Zone", f'"{ALL_ZONES}" stands for every zone, and cannot name one.', "Rename the zone.")
@@ -135,8 +154,8 @@ class _RowReader:
                     within=record.text("Within", self._zones.find),
                     source=record.text("Source", sources.add),
                     alternative=record.text("Alternative", alternatives.add),
-                    credibility=record.share("Credibility", credibility),
-                    weight=record.share("Weight", weight),
+                    credibility=record.share("Credibility", largest_credibility),
+                    weight=record.share("Weight", largest_weight),
                     covers=record.choice("Covers", schema.COVERS, "choice for Covers") or "whole",
                     **source_columns(record),
                     **record.common(),
@@ -145,19 +164,15 @@ class _RowReader:
         return tuple(rows)
 
     def recurrence(self) -> tuple[RecurrenceRow, ...]:
-        weight = self._largest(schema.RECURRENCE, "Weight")
+        largest_weight = self._largest_bare(schema.RECURRENCE, "Weight")
         branches = Spellings()
         rows = []
         for record in self._answered(schema.RECURRENCE):
             record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
             quantity = record.choice("Quantity", QUANTITIES, "quantity")
-            domain = QUANTITIES.get(quantity)
-            parse = (
-                partial(parse_number, upper=domain.upper, whole=domain.lower == TIME.lower) if domain else parse_number
-            )
-            if quantity == "magnitude":
-                domain, parse = self._sizes, self._parse_size
-            size = record.number("Size", self._sizes.lower, self._sizes.upper, self._parse_size)
+            domain, parse = self._domain_and_parser(quantity)
+            largest_confidence = self._largest_bare(schema.RECURRENCE, "Confidence") if record.has("Confidence") else 0
+            size = record.number("Size", self._size_domain.lower, self._size_domain.upper, self._parse_size)
             years = record.read("Years", _parse_years)
             _check_size_and_years(record, quantity, years)
             rows.append(
@@ -167,30 +182,38 @@ class _RowReader:
                     size=size,
                     years=years,
                     distribution=record.choice("Distribution", {*SIZE_LAWS, *DELTA_LAWS}, "distribution"),
-                    confidence=record.share(
-                        "Confidence", self._largest(schema.RECURRENCE, "Confidence") if record.has("Confidence") else 0
-                    ),
+                    confidence=record.share("Confidence", largest_confidence),
                     branch=record.text("Branch", branches.add),
-                    weight=record.share("Weight", weight),
+                    weight=record.share("Weight", largest_weight),
                     answer=read_answer(record, domain, parse, self._links),
                     **record.common(),
                 )
             )
         return tuple(rows)
 
+    def _domain_and_parser(self, quantity: str) -> tuple[Domain | None, Parser]:
+        """The values that a quantity can take, and how its cells are read. An unknown quantity has no domain."""
+        if quantity == "magnitude":
+            return self._size_domain, self._parse_size
+        domain = QUANTITIES.get(quantity)
+        if domain is None:
+            return None, parse_number
+        is_time = domain.lower == TIME.lower
+        return domain, partial(parse_number, upper=domain.upper, whole=is_time)
+
     def maxima(self) -> tuple[MaximumRow, ...]:
         return tuple(
             MaximumRow(
                 zone=self._zone(record),
                 horizon_years=record.read("Horizon", _parse_horizon),
-                answer=read_answer(record, self._sizes, self._parse_size, self._links),
+                answer=read_answer(record, self._size_domain, self._parse_size, self._links),
                 **record.common(),
             )
             for record in self._answered(schema.MAXIMUM)
         )
 
     def ground_motion(self) -> tuple[GroundMotionRow, ...]:
-        weight = self._largest(schema.GROUND_MOTION, "Weight")
+        largest_weight = self._largest_bare(schema.GROUND_MOTION, "Weight")
         rows = []
         for record in self._records(schema.GROUND_MOTION):
             if not record.has("Model", *schema.GROUND_MOTION.optional):
@@ -200,7 +223,7 @@ class _RowReader:
             rows.append(
                 GroundMotionRow(
                     model=record.text("Model"),
-                    weight=record.share("Weight", weight),
+                    weight=record.share("Weight", largest_weight),
                     zones=record.read("Zones", self._parse_zones) or (),
                     sigma=record.read("Sigma", _parse_sigmas),
                     truncation_sigmas=record.read("Truncation", _parse_sigmas),
@@ -213,6 +236,7 @@ class _RowReader:
         return tuple(rows)
 
     def _parse_zones(self, text: str) -> tuple[str, ...]:
+        """The zones and regions that a model is chosen for. An empty tuple means all."""
         names: list[str] = []
         for part in re.split("[;\n]", text):
             pieces = part.split(",")
@@ -228,12 +252,13 @@ class _RowReader:
         return tuple(read_great_row(record, self._zones, self._parse_size) for record in self._records(schema.GREAT))
 
     def calibration(self) -> tuple[CalibrationRow, ...]:
-        rows, columns = [], schema.CALIBRATION.required[1:]
+        fractile_columns = schema.CALIBRATION.required[1:]
+        rows = []
         for record in self._records(schema.CALIBRATION):
-            if record.has(*columns, schema.RATIONALE):
+            if record.has(*fractile_columns, schema.RATIONALE):
                 for column in schema.CALIBRATION.required:
                     record.require(column, "Give the item and all three fractiles, or clear the answer.")
-                quantiles = tuple(record.read(column, parse_number) or 0.0 for column in columns)
+                quantiles = tuple(record.read(column, parse_number) or 0.0 for column in fractile_columns)
                 rows.append(
                     CalibrationRow(item=record.text("Item", plain_name), quantiles=quantiles, **record.common())
                 )
@@ -263,14 +288,15 @@ class _RowReader:
 
 
 def _check_size_and_years(record: Record, quantity: str, years: float | None) -> None:
+    """Checks that a row has the Size, Years and Confidence that its quantity needs, and no others."""
     if quantity in PREDICTIONS:
         record.require("Size", "A prediction needs the size of its earthquakes.")
         return
     if record.has("Confidence"):
         record.error("Confidence", "Only a prediction has a Confidence.", 'Clear it, or use the quantity "will occur".')
     if quantity in ("count", "count in bin", "return period"):
-        which = "the size at its centre" if quantity == "count in bin" else "the smallest size that it includes"
-        record.require("Size", f"A {quantity} needs {which}.")
+        needed_size = "the size at its centre" if quantity == "count in bin" else "the smallest size that it includes"
+        record.require("Size", f"A {quantity} needs {needed_size}.")
     elif record.has("Size") and quantity not in ("", "interval"):
         record.warn("Size", f"Size is not used with {quantity}.", "Clear Size, or give a count instead.")
     if quantity.startswith("count"):
@@ -282,13 +308,15 @@ def _check_size_and_years(record: Record, quantity: str, years: float | None) ->
 
 
 def _parse_years(text: str) -> float:
-    years = parse_number(re.sub(r"(?<=[\d⁰¹²³⁴-⁹]) ?(years?|yrs?)$", "", tidy(text), flags=re.IGNORECASE), whole=True)
+    without_unit = re.sub(r"(?<=[\d⁰¹²³⁴-⁹]) ?(years?|yrs?)$", "", tidy(text), flags=re.IGNORECASE)
+    years = parse_number(without_unit, whole=True)
     if years < TIME.lower:
         raise Unreadable(f"{years:g} is not a length of time.", f"Give {TIME.lower:g} years or more.")
     return years
 
 
 def _parse_horizon(text: str) -> float | None:
+    """A number of years, or None for no limit of time."""
     return None if tidy(text).casefold() in _NO_HORIZON else _parse_years(text)
 
 

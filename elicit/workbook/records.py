@@ -40,6 +40,7 @@ class Record:
         self._problems = problems
 
     def has(self, *columns: str) -> bool:
+        """Whether any of these columns is filled in this row."""
         return any(column in self._cells for column in columns)
 
     def where(self, column: str = "") -> Location:
@@ -59,10 +60,20 @@ class Record:
         self._problems.warn(self.where(column), message, remedy)
 
     def require(self, column: str, remedy: str) -> None:
+        """Reports a blank cell, unless its column is missing from a table whose headers already have an error."""
         if not self.has(column) and (column in self.table.columns or not self.table.faulty):
             self.error(column, f"{column} is not given.", remedy)
 
     def read(self, column: str, parse: Callable[[str], T]) -> T | None:
+        """The cell's value, or None if it is blank or cannot be read.
+
+        Parameters
+        ----------
+        column
+            The column's standard name.
+        parse
+            Turns the cell's text into a value. If it raises Unreadable, that is reported at the cell.
+        """
         cell = self._cells.get(column)
         if cell is None:
             return None
@@ -87,15 +98,17 @@ class Record:
         return self.read(column, spell) or ""
 
     def choice(self, column: str, choices: Iterable[str], noun: str) -> str:
-        known = {header_key(choice): choice for choice in choices}
+        """The one of `choices` that the cell spells, or empty text. `noun` says in a message what they are."""
+        choices_by_key = {header_key(choice): choice for choice in choices}
         typed = self.text(column)
-        if typed and header_key(typed) not in known:
-            self.error(column, f"{quoted(typed)} is not a known {noun}.", did_you_mean(typed, known.values()))
-        return known.get(header_key(typed), "")
+        if typed and header_key(typed) not in choices_by_key:
+            self.error(column, f"{quoted(typed)} is not a known {noun}.", did_you_mean(typed, choices_by_key.values()))
+        return choices_by_key.get(header_key(typed), "")
 
     def number(
         self, column: str, lower: float, upper: float, parse: Callable[[str], float] | None = None
     ) -> float | None:
+        """The cell's number, which must lie from `lower` to `upper`."""
         value = self.read(column, parse or (lambda text: parse_number(text, upper)))
         if value is not None and not lower <= value <= upper:
             self.error(column, f"{column} is {value:g}, out of range.", f"Give a value from {lower:g} to {upper:g}.")
@@ -103,27 +116,33 @@ class Record:
         return value
 
     def share(self, column: str, largest_bare: float) -> float | None:
-        """A fraction or a percentage. `largest_bare` is the column's largest number without a percent sign."""
-        read = self.read(column, parse_percentage)
-        if read is None:
+        """A share from 0 to 1, typed as a fraction or a percentage.
+
+        `largest_bare` is the column's largest number without a percent sign. It tells what a bare number means.
+        """
+        percentage = self.read(column, parse_percentage)
+        if percentage is None:
             return None
-        number, marked = read
+        number, has_percent_sign = percentage
+        column_has_percentages = largest_bare >= 2
         if not 0 <= number <= 100:
-            self.error(column, f"{column} is {number:g}{'%' * marked}, out of range.", "Give 0 to 1, or 0% to 100%.")
-        elif marked:
+            sign = "%" if has_percent_sign else ""
+            self.error(column, f"{column} is {number:g}{sign}, out of range.", "Give 0 to 1, or 0% to 100%.")
+            return None
+        if has_percent_sign:
             return number / 100
-        elif number == 1 and largest_bare >= 2:
+        if number == 1 and column_has_percentages:
             message = f"{column} 1 is ambiguous: other values in the column exceed 1, so it could be 1% or 100%."
             self.error(column, message, "Type 1% or 100%.")
-        elif number <= 1:
+            return None
+        if number <= 1:
             return number
-        elif largest_bare < 2:
+        if not column_has_percentages:
             self.error(column, f"{column} is {number:g}, which exceeds 1.", f"Give 0 to 1, or type {number:g}%.")
-        else:
-            if largest_bare <= 10:
-                self.warn(column, f"{column} {number:g} is read as {number:g}%.", "Add the percent sign to confirm it.")
-            return number / 100
-        return None
+            return None
+        if largest_bare <= 10:
+            self.warn(column, f"{column} {number:g} is read as {number:g}%.", "Add the percent sign to confirm it.")
+        return number / 100
 
     def common(self) -> dict[str, Any]:
         """The fields that every Row has. Call it last, when all faults are known."""
@@ -138,10 +157,14 @@ class Record:
 def _range_typed(date: str) -> str:
     """The range that became this date. Locales differ on which number is the month, but a range rises."""
     match = re.match(r"\d{4}-(\d\d)-(\d\d)", date)
-    return "{}-{}".format(*sorted(map(int, match.groups()))) if match else "6-7"
+    if not match:
+        return "6-7"
+    low, high = sorted(map(int, match.groups()))
+    return f"{low}-{high}"
 
 
 def records(table: Table | None, problems: Problems) -> list[Record]:
+    """A record for each row of the table, and none if the workbook lacks it."""
     return [Record(table, row, problems) for row in table.rows] if table else []
 
 
@@ -150,7 +173,7 @@ def largest_bare(table: Table | None, column: str) -> float:
     largest = 0.0
     for cells in table.rows.values() if table else ():
         with suppress(KeyError, Unreadable):
-            number, marked = parse_percentage((cells[column].calculated or cells[column]).text)
-            if not marked and number <= 100:
+            number, has_percent_sign = parse_percentage((cells[column].calculated or cells[column]).text)
+            if not has_percent_sign and number <= 100:
                 largest = max(largest, number)
     return largest

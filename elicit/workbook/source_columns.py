@@ -18,13 +18,18 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 
 
 def source_columns(record: Record) -> dict[str, Any]:
-    """Fields of a ZoneRow."""
+    """The fields of a ZoneRow that give a source's depths, orientation and ruptures."""
     depths = record.read("Depth", _parse_depths_or_peak)
-    depths_km, shares = depths if isinstance(depths, tuple) else ((), ())
+    if isinstance(depths, tuple):
+        depths_km, shares = depths
+        peak_depth_km = None
+    else:
+        depths_km, shares = (), ()
+        peak_depth_km = depths
     return {
         "depths_km": depths_km,
         "depth_shares": shares,
-        "peak_depth_km": None if isinstance(depths, tuple) else depths,
+        "peak_depth_km": peak_depth_km,
         "top_km": record.number("Top", 0, MAX_DEPTH_KM),
         "bottom_km": record.number("Bottom", 0, MAX_DEPTH_KM),
         "dip_deg": record.number("Dip", 1, 90, _parse_angle),
@@ -43,6 +48,7 @@ def source_columns(record: Record) -> dict[str, Any]:
 
 
 def _parse_depths_or_peak(text: str) -> tuple[tuple[float, ...], tuple[float, ...]] | float:
+    """Depths in km with their shares, or the peak alone from text such as "triangular 10"."""
     word, _, peak = text.strip().partition(" ")
     return _parse_depth(peak) if word.casefold() == "triangular" else parse_depths(text)
 
@@ -70,7 +76,8 @@ def _parse_depth(text: str) -> float:
 
 
 def _parse_location_sigma(text: str) -> float:
-    if 0 < (sigma_km := parse_number(text, 200)) < 1:
+    sigma_km = parse_number(text, 200)
+    if 0 < sigma_km < 1:
         raise Unreadable(f"A location sigma of {sigma_km:g} km is too small to resolve.", "Give 0, or 1 km or more.")
     return sigma_km
 
@@ -80,19 +87,21 @@ def _parse_angle(text: str) -> float:
 
 
 def _parse_rake(text: str) -> float:
-    named = {header_key(name): rake for name, rake in schema.MECHANISMS.items()}
-    return named[header_key(text)] if header_key(text) in named else _parse_angle(text)
+    rakes_by_mechanism = {header_key(name): rake for name, rake in schema.MECHANISMS.items()}
+    return rakes_by_mechanism[header_key(text)] if header_key(text) in rakes_by_mechanism else _parse_angle(text)
 
 
 def _parse_direction(text: str) -> float:
+    """An azimuth in degrees, from a number or a point of the compass."""
     for index, name in enumerate(COMPASS):
-        if header_key(text) in (name, name[0] + name[5:6]):
+        initials = name[0] + name[5:6]  # "north" and "south" both have five letters
+        if header_key(text) in (name, initials):
             return 45.0 * index
     return _parse_angle(text)
 
 
 def parse_scaling(text: str) -> str | Scaling:
-    """A name, or log10 of the area, or of the length and width, as a line in M.
+    """The name of a scaling relation, or log10 of the area, or of the length and width, as a + b M.
 
     >>> parse_scaling("length = -2.7 + 0.6 M").length
     (-2.7, 0.6)
@@ -100,21 +109,28 @@ def parse_scaling(text: str) -> str | Scaling:
     for name in SCALINGS:
         if header_key(text) == header_key(name):
             return name
+    lines = _scaling_lines(text)
+    has_known_dimensions = sorted(lines) in (["area"], ["length"], ["length", "width"])
+    if not has_known_dimensions or any(abs(a) > 20 or b > 3 for a, b in lines.values()):
+        hint = 'Or give log10 of the size in km, as "area = -4 + 1 M" or "length = -2.7 + 0.6 M; width = -1 + 0.3 M".'
+        raise Unreadable(f"{quoted(text)} is not a scaling relation.", f"{did_you_mean(text, SCALINGS)} {hint}")
+    for dimension, (a, b) in lines.items():
+        largest_log10 = 5 if dimension == "area" else 3
+        if a + 6 * b > largest_log10:
+            raise Unreadable(
+                f"{quoted(text)} makes a rupture of size 6 over 1,000 km long or 100,000 km² in area.",
+                "Give log10 of the size from the magnitude, not the magnitude from the size.",
+            )
+    return Scaling(lines.get("area"), lines.get("length"), lines.get("width"))
+
+
+def _scaling_lines(text: str) -> dict[str, Line]:
+    """The a and b of each "dimension = a + b M". Empty if any part is something else, or repeats a dimension."""
     lines: dict[str, Line] = {}
     for part in tidy(text).casefold().replace("−", "-").replace(" ", "").split(";"):
         match = re.fullmatch(rf"(?:log(?:10)?)?(area|length|width)=([+-]?{_NUMBER})\+({_NUMBER})?[*×·]?m", part)
         if match is None or match[1] in lines:
-            lines = {}
-            break
-        lines[match[1]] = parse_number(match[2], 20), parse_number(match[3] or "1", 20)
-    if sorted(lines) not in (["area"], ["length"], ["length", "width"]) or any(
-        abs(a) > 20 or b > 3 for a, b in lines.values()
-    ):
-        own = 'Or give log10 of the size in km, as "area = -4 + 1 M" or "length = -2.7 + 0.6 M; width = -1 + 0.3 M".'
-        raise Unreadable(f"{quoted(text)} is not a scaling relation.", f"{did_you_mean(text, SCALINGS)} {own}")
-    if any(a + 6 * b > (5 if name == "area" else 3) for name, (a, b) in lines.items()):
-        raise Unreadable(
-            f"{quoted(text)} makes a rupture of size 6 over 1,000 km long or 100,000 km² in area.",
-            "Give log10 of the size from the magnitude, not the magnitude from the size.",
-        )
-    return Scaling(lines.get("area"), lines.get("length"), lines.get("width"))
+            return {}
+        dimension, a, b = match.groups()
+        lines[dimension] = parse_number(a, 20), parse_number(b or "1", 20)
+    return lines

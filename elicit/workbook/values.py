@@ -20,11 +20,13 @@ _LONGEST_NUMBER = 60
 
 
 def quoted(text: str) -> str:
+    """Text as a message quotes it, cut short if it is long."""
     text = tidy(text)
     return f'"{text}"' if len(text) <= 60 else f'"{text[:60]}…"'
 
 
 def means_blank(text: str) -> bool:
+    """Whether the text is empty, dashes or "n/a"."""
     text = tidy(text).translate(_DASHES)
     return not text.strip("-") or text.casefold() in _BLANKS
 
@@ -42,7 +44,7 @@ def plain_name(text: str) -> str:
 
 
 def parse_number(text: str, upper: float = math.inf, *, whole: bool = False) -> float:
-    """A finite number, with a decimal point or comma.
+    """A finite number, with a decimal point or comma. Raises Unreadable.
 
     "1,250" is 1.25 if 1250 would exceed `upper`, 1250 if the quantity is `whole`, and otherwise ambiguous.
 
@@ -61,30 +63,36 @@ def parse_number(text: str, upper: float = math.inf, *, whole: bool = False) -> 
         digits = digits.replace(",", ".")
         if _NUMBER.fullmatch(digits) and math.isfinite(float(digits)):
             return float(digits)
-        if digits.startswith("="):
-            raise Unreadable(
-                f"{quoted(text)} is not a number: it is a formula stored as text, which cannot be calculated here.",
-                "Type its value, or set the cell's format to General and enter the formula again.",
-            )
-        if re.search(r"[⁰¹²³⁴-⁹₀-₉^]", digits):
-            raise Unreadable(
-                f"{quoted(text)} is not a number: raised or lowered digits are read only as a power of ten.",
-                "Type the number in full, and put a footnote under Rationale.",
-            )
-        if digits.endswith("%"):
-            raise Unreadable(
-                f"{quoted(text)} is a percentage, where a plain number is needed.",
-                "Set the cell's format to General and type the number again.",
-            )
-        if re.fullmatch(r"[\d.]+ ?(-|to) ?[\d.]+", digits):
-            raise Unreadable(
-                f"{quoted(text)} is a range, where one number is needed.",
-                "Give one number. An answer's range goes under Low and High.",
-            )
+        _refuse_common_mistakes(text, digits)
     raise Unreadable(f"{quoted(text)} is not a number.", "Type the number alone, and put any words under Rationale.")
 
 
+def _refuse_common_mistakes(text: str, digits: str) -> None:
+    """Raises Unreadable with a fitting remedy for a formula, a footnote, a percentage or a range."""
+    if digits.startswith("="):
+        raise Unreadable(
+            f"{quoted(text)} is not a number: it is a formula stored as text, which cannot be calculated here.",
+            "Type its value, or set the cell's format to General and enter the formula again.",
+        )
+    if re.search(r"[⁰¹²³⁴-⁹₀-₉^]", digits):
+        raise Unreadable(
+            f"{quoted(text)} is not a number: raised or lowered digits are read only as a power of ten.",
+            "Type the number in full, and put a footnote under Rationale.",
+        )
+    if digits.endswith("%"):
+        raise Unreadable(
+            f"{quoted(text)} is a percentage, where a plain number is needed.",
+            "Set the cell's format to General and type the number again.",
+        )
+    if re.fullmatch(r"[\d.]+ ?(-|to) ?[\d.]+", digits):
+        raise Unreadable(
+            f"{quoted(text)} is a range, where one number is needed.",
+            "Give one number. An answer's range goes under Low and High.",
+        )
+
+
 def _ungroup(digits: str, mark: str, upper: float, whole: bool) -> str:
+    """The digits without `mark` if it separates thousands, and unchanged if it is a decimal mark."""
     joined = digits.replace(mark, "")
     if mark not in ",." or len(re.findall("[,.]", digits)) > 1:
         return joined
@@ -102,11 +110,11 @@ def parse_size(text: str, scale: str) -> float:
     >>> [parse_size(text, "MMI") for text in ("vii", "VII½", "VII 1/2", "VII-VIII", "7.25")]
     [7.0, 7.5, 7.5, 7.5, 7.25]
     """
-    degrees = tidy(text).translate(_DASHES).upper()
-    half = _HALF.fullmatch(degrees) if len(degrees) <= _LONGEST_NUMBER else None
+    typed = tidy(text).translate(_DASHES).upper()
+    half = _HALF.fullmatch(typed) if len(typed) <= _LONGEST_NUMBER else None
     if half and half[1].isdecimal():
         return float(half[1]) + 0.5
-    parts = [half[1]] if half else [part.strip() for part in re.split("[-/]", degrees)]
+    parts = [half[1]] if half else [part.strip() for part in re.split("[-/]", typed)]
     if not all(part in NUMERALS for part in parts):
         return parse_number(text, upper=len(NUMERALS))
     if scale not in ("MMI", ""):  # an unreadable scale has its own error
@@ -114,12 +122,12 @@ def parse_size(text: str, scale: str) -> float:
             f"{quoted(text)} is an intensity, but the workbook's Scale is {scale}.",
             "Give a magnitude, or set Scale to MMI on the Expert sheet.",
         )
-    first, *others = (NUMERALS.index(part) + 1.0 for part in parts)
-    if others not in ([], [first + 1]):
+    degree, *further_degrees = (NUMERALS.index(part) + 1.0 for part in parts)
+    if further_degrees and further_degrees != [degree + 1]:
         raise Unreadable(
             f"{quoted(text)} is not one degree or two neighbouring ones.", "Put a wider range under Low and High."
         )
-    return first + 0.5 if half or others else first
+    return degree + 0.5 if half or further_degrees else degree
 
 
 def parse_percentage(text: str) -> tuple[float, bool]:
@@ -129,13 +137,13 @@ def parse_percentage(text: str) -> tuple[float, bool]:
 
 
 def as_fractions(numbers: list[tuple[float, bool]]) -> list[float]:
-    """Numbers written together. The bare ones are all percentages if any of them exceeds 1.
+    """Fractions from what `parse_percentage` read in one list. Bare numbers are all percentages if any exceeds 1.
 
     >>> as_fractions([(1, False), (60, False), (39, True)])
     [0.01, 0.6, 0.39]
     """
-    percentages = any(number > 1 and not marked for number, marked in numbers)
-    return [number / 100 if marked or percentages else number for number, marked in numbers]
+    are_percentages = any(number > 1 and not has_sign for number, has_sign in numbers)
+    return [number / 100 if has_sign or are_percentages else number for number, has_sign in numbers]
 
 
 class Spellings:
@@ -152,7 +160,9 @@ class Spellings:
         return self._key(name) in self._first
 
     def add(self, name: str) -> str:
+        """The first spelling of the name. A new name is remembered."""
         return self._first.setdefault(self._key(name), plain_name(name))
 
     def find(self, name: str) -> str:
+        """The first spelling of the name. A new name is not remembered."""
         return self._first.get(self._key(name), plain_name(name))

@@ -41,6 +41,8 @@ class Bins(Table):
 
 
 class Mode(Table):
+    """A structure's mode of vibration: its period in seconds, and its participation factor."""
+
     period: Annotated[float, number(0, 100, "s", above=True)]
     participation: Annotated[float, number(-1000, 1000)]
 
@@ -51,6 +53,8 @@ class Structure(Table):
 
 
 class DesignSpectrum(Table):
+    """The analyst's levels by measure, to set beside the hazard."""
+
     name: Text
     values: Annotated[
         dict[Imt, Annotated[float, number(0, 10**6, above=True)]], keyed('{ PGA = 0.3, "SA(1.0)" = 0.2 }', measure)

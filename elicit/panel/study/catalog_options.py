@@ -17,6 +17,8 @@ Year = Annotated[float, number(-3000, 3000)]
 
 
 class CompletePeriod(Table):
+    """The catalogue holds every earthquake of this size or more since that year."""
+
     size: Annotated[float, number(0, 12)]
     since: Year
 
@@ -31,7 +33,7 @@ class CatalogOptions(Table):
     completeness_zones: Text | None = None
 
     @model_validator(mode="after")
-    def _one_statement_of_completeness(self) -> Self:
+    def _completeness_is_consistent(self) -> Self:
         if self.completeness and self.completeness_file:
             raise SettingError("There is both a completeness and a completeness_file.", "Keep one of them.")
         if self.completeness_zones and not self.completeness_file:

@@ -84,6 +84,7 @@ class _ConversionTable(Table):
 
 
 def as_site(value: object) -> Site:
+    """The site that a [[sites]] table describes. Its amplification file is named, but not yet read."""
     if isinstance(value, Site):
         return value
     table = _SiteTable.model_validate(value)
@@ -97,10 +98,12 @@ def as_site(value: object) -> Site:
 
 
 def as_expert(value: object) -> object:
+    """An entry of `experts` as a table. A bare name is the expert's id."""
     return value if isinstance(value, Mapping | Expert) else {"id": value}
 
 
 def as_conversion(value: object) -> Conversion:
+    """The conversion that a [[conversions]] table names, or defines by its coefficients."""
     if isinstance(value, Conversion):
         return value
     if isinstance(value, Mapping) and not value.keys() & {"from", "to", "coefficients", "reference"}:

@@ -21,14 +21,31 @@ UNSTATED = -1.0  # stands in for NaN while equal rows are merged, since NaN equa
 def ground_at_nodes(
     key: str, file: str, lon: Floats, lat: Floats, files: InputFiles, where: Location, problems: Problems
 ) -> Floats:
-    """The condition `key` of the CSV `file` at each node, with NaN where it is left to the model. Raises InputError.
+    """Interpolates one condition of the ground from a CSV table to the nodes of a map. Raises InputError.
 
     A quantity is linear between the rows that have it. A flag or a code is that of the nearest row, and so is whether
     a basin depth is stated at all.
+
+    Parameters
+    ----------
+    key
+        A key of CONDITIONS, such as "vs30".
+    file
+        The table's name in the panel folder. It has the columns lon, lat and `key`.
+    lon, lat
+        The nodes, in degrees, [node].
+    files, where, problems
+        The reader of the panel's files, the setting that names the table, and what takes the warnings.
+
+    Returns
+    -------
+    Floats
+        The condition in its own unit, [node], with NaN where it is left to the model.
     """
     from scipy.spatial import KDTree
 
-    condition, columns = CONDITIONS[key], ("lon", "lat", key)
+    condition = CONDITIONS[key]
+    columns = ("lon", "lat", key)
     text = files.read_text(file, where, MAX_BYTES, problems)
     sheet = read_sheet(file, text, headers_of([key]), set(columns).issubset, ", ".join(columns))
     if not condition.assumed:  # with no default, a blank is a gap to be bridged
@@ -36,23 +53,27 @@ def ground_at_nodes(
     table = site_columns(sheet, [key])
     middle_lon, middle_lat = lon.mean(), lat.mean()
 
-    def flat(lon: Floats, lat: Floats) -> Floats:
+    def projected(lon: Floats, lat: Floats) -> Floats:
+        """East and north of the map's middle, in degrees of latitude, [place, 2]."""
         return np.column_stack([lon_near(lon - middle_lon) * math.cos(math.radians(middle_lat)), lat - middle_lat])
 
     # Sorted, so that the order of the file's rows changes nothing.
-    rows = np.unique(
-        np.column_stack([flat(table["lon"], table["lat"]), np.nan_to_num(table[key], nan=UNSTATED)]), axis=0
-    )
-    places, values, nodes = rows[:, :2], np.where(rows[:, 2] == UNSTATED, np.nan, rows[:, 2]), flat(lon, lat)
+    rows = np.column_stack([projected(table["lon"], table["lat"]), np.nan_to_num(table[key], nan=UNSTATED)])
+    rows = np.unique(rows, axis=0)
+    places = rows[:, :2]
+    values = np.where(rows[:, 2] == UNSTATED, np.nan, rows[:, 2])
+    nodes = projected(lon, lat)
     if len(np.unique(places, axis=0)) < len(places):
         raise InputError.at(where, f"{file} has two values of {key} for one place.", "Keep one of them.")
-    outside = ~shapely.dwithin(shapely.MultiPoint(places).convex_hull, shapely.points(nodes), ON_EDGE_DEG)
+    hull = shapely.MultiPoint(places).convex_hull
+    outside = ~shapely.dwithin(hull, shapely.points(nodes), ON_EDGE_DEG)
     if outside.any():
         message = f"{outside.sum():,} of the {len(nodes):,} nodes lie outside {file}, and take the value at its edge."
         problems.warn(where, message, "Extend the table, or read those parts of the map with care.")
     if not condition.assumed:
         return _interpolated(places, values, nodes)
-    nearest: Floats = values[KDTree(places).query(nodes)[1]]
+    _, nearest_rows = KDTree(places).query(nodes)
+    nearest: Floats = values[nearest_rows]
     is_stated = ~np.isnan(values)
     if condition.kind != "basin depth" or not is_stated.any():
         return nearest
@@ -60,17 +81,21 @@ def ground_at_nodes(
 
 
 def _interpolated(places: Floats, values: Floats, nodes: Floats) -> Floats:
-    """Linear on triangles between the places, which bridges gaps; beyond them, as at the nearest edge."""
+    """The values at the nodes: linear on triangles between the places, and beyond them as at the nearest edge."""
     from scipy.interpolate import LinearNDInterpolator
 
-    hull, nodes = shapely.MultiPoint(places).convex_hull, nodes.copy()
+    hull = shapely.MultiPoint(places).convex_hull
+    nodes = nodes.copy()
     if hull.area > ON_EDGE_DEG * hull.length:
         beyond = ~shapely.contains_xy(hull, *nodes.T)
-        edge = shapely.get_coordinates(shapely.shortest_line(hull, shapely.points(nodes[beyond])))[::2]
+        lines_from_hull = shapely.shortest_line(hull, shapely.points(nodes[beyond]))
+        edge = shapely.get_coordinates(lines_from_hull)[::2]  # where each line starts
         nodes[beyond] = edge + 1e-7 * (places.mean(axis=0) - edge)  # so that rounding cannot leave it outside
         at_nodes = LinearNDInterpolator(places, values)(nodes)
     else:  # the places lie along one line
-        along = np.linalg.svd(places - places[0], full_matrices=False)[2][0]
-        order = np.argsort(places @ along)
-        at_nodes = np.interp(nodes @ along, (places @ along)[order], values[order])
+        _, _, principal_axes = np.linalg.svd(places - places[0], full_matrices=False)
+        direction = principal_axes[0]
+        places_along = places @ direction
+        order = np.argsort(places_along)
+        at_nodes = np.interp(nodes @ direction, places_along[order], values[order])
     return at_nodes.clip(values.min(), values.max()).round(9)

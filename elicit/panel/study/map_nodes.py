@@ -31,7 +31,7 @@ CONDITIONS_BY_FIELD = {condition.field: condition for condition in CONDITIONS.va
 
 @dataclass(frozen=True)
 class Grid:
-    """`cells` has each node's place in it, counted row by row from the south-west."""
+    """The regular grid of a map. `cells` has each node's place in it, counted row by row from the south-west."""
 
     lons: Floats
     lats: Floats
@@ -39,14 +39,16 @@ class Grid:
     cells: Indices
 
     def filled(self, values: Floats) -> Floats:
-        """Latitude by longitude, with NaN where there is no node."""
-        found = np.full(len(self.lats) * len(self.lons), np.nan)
-        found[self.cells] = values
-        return found.reshape(len(self.lats), -1)
+        """Lays values [node] out as [latitude, longitude], with NaN where there is no node."""
+        values_by_cell = np.full(len(self.lats) * len(self.lons), np.nan)
+        values_by_cell[self.cells] = values
+        return values_by_cell.reshape(len(self.lats), -1)
 
 
 @dataclass(frozen=True)
 class Nodes:
+    """The places at which a map is computed. `lon` and `lat`, in degrees, and each condition are arrays [node]."""
+
     lon: Floats
     lat: Floats
     ground: Mapping[str, Floats] = field(default_factory=dict)  # by field of Ground; NaN where it is not stated
@@ -57,21 +59,37 @@ class Nodes:
         return len(self.lon)
 
     def part(self, which: slice | Indices) -> "Nodes":
+        """Some of the nodes with their ground, and without the grid and the lines."""
         return Nodes(self.lon[which], self.lat[which], {name: values[which] for name, values in self.ground.items()})
 
     def sites(self) -> list[Site]:
-        columns = {
+        """A site for each node, named by its coordinates."""
+        conditions_by_field = {
             name: list(map(CONDITIONS_BY_FIELD[name].of_number, values.tolist()))
             for name, values in self.ground.items()
         }
-        return [
-            Site(f"{lon:g} {lat:g}", lon, lat, Ground(**dict(zip(columns, conditions, strict=True))))
-            for lon, lat, *conditions in zip(self.lon.tolist(), self.lat.tolist(), *columns.values(), strict=True)
-        ]
+        sites = []
+        for lon, lat, *values in zip(self.lon.tolist(), self.lat.tolist(), *conditions_by_field.values(), strict=True):
+            ground = Ground(**dict(zip(conditions_by_field, values, strict=True)))
+            sites.append(Site(f"{lon:g} {lat:g}", lon, lat, ground))
+        return sites
 
 
 def read_nodes(study: Study, files: InputFiles, problems: Problems, uses: Collection[str] = ()) -> Nodes:
-    """Of the optional conditions, the nodes have the fields of Ground that the models `uses`. Raises InputError."""
+    """The nodes that [map] asks for, with their ground. Raises InputError.
+
+    Parameters
+    ----------
+    study, files, problems
+        The settings, the reader of the panel's files, and what takes the warnings and notes.
+    uses
+        The fields of Ground that the models read. An optional condition is left out unless it is among them.
+
+    Returns
+    -------
+    Nodes
+        From a table of sites, along a profile, or on a grid.
+    """
     try:
         nodes = _places(study, files, uses, problems)
         if nodes.grid:
@@ -92,22 +110,27 @@ def read_nodes(study: Study, files: InputFiles, problems: Problems, uses: Collec
 
 
 def _condition_at_nodes(key: str, nodes: Nodes, study: Study, files: InputFiles, problems: Problems) -> Floats | None:
-    condition, stated, where = CONDITIONS[key], getattr(study.map, key), study.where("map")
+    """A condition [node], from the table of sites, else from [map], else the value that all the sites share."""
+    condition = CONDITIONS[key]
+    setting = getattr(study.map, key)
+    where = study.where("map")
     if condition.field in nodes.ground:
-        if stated is not None:
+        if setting is not None:
             raise InputError.at(where, f"Both the file of sites and [map] give {key}.", "Keep one of them.")
         return nodes.ground[condition.field]
-    if isinstance(stated, str):
-        return ground_at_nodes(key, stated, nodes.lon, nodes.lat, files, where, problems)
+    if isinstance(setting, str):
+        return ground_at_nodes(key, setting, nodes.lon, nodes.lat, files, where, problems)
     at_sites = {getattr(site.ground, condition.field) for site in study.sites}
-    if stated is None and len(at_sites) == 1 and None not in at_sites:
-        (stated,) = at_sites
-        problems.note(where, f"The map takes the {key} that the sites share, {condition.written(stated)}.")
-    return None if stated in (None, NOT_GIVEN) else np.full(len(nodes), float(stated))
+    if setting is None and len(at_sites) == 1 and None not in at_sites:
+        (setting,) = at_sites
+        problems.note(where, f"The map takes the {key} that the sites share, {condition.written(setting)}.")
+    return None if setting in (None, NOT_GIVEN) else np.full(len(nodes), float(setting))
 
 
 def _places(study: Study, files: InputFiles, uses: Collection[str], problems: Problems) -> Nodes:
-    options, spacing_deg = study.map, study.map.spacing or 0.0
+    """The nodes, from whichever key of [map] gives them. Only those from a table of sites have ground yet."""
+    options = study.map
+    spacing_deg = options.spacing or 0.0
     if options.sites:
         text = files.read_text(options.sites, study.where("map"), MAX_BYTES, problems)
         headers = headers_of(CONDITIONS)
@@ -116,52 +139,70 @@ def _places(study: Study, files: InputFiles, uses: Collection[str], problems: Pr
         lon, lat = columns.pop("lon"), columns.pop("lat")
         return Nodes(lon, lat, {CONDITIONS[key].field: values for key, values in columns.items()})
     if options.profile:
-        line = _line(options.profile, study, files, problems)
-        along_deg = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
-        steps = np.linspace(0, along_deg[-1], _counted(math.ceil(along_deg[-1] / spacing_deg - 1e-6) + 1))
-        return Nodes(
-            np.interp(steps, along_deg, line[:, 0]).round(9),
-            np.interp(steps, along_deg, line[:, 1]).round(9),
-            lines=(line,),
-        )
+        return _along_profile(_line(options.profile, study, files, problems), spacing_deg)
     if options.polygon:
         area = as_area(_shape(options.polygon, study, files, problems))
-        corner = np.floor(np.array(area.bounds[:2]) / spacing_deg + 1e-9) * spacing_deg
-        return _grid((*corner, *area.bounds[2:]), spacing_deg, area)
+        south_west = np.floor(np.array(area.bounds[:2]) / spacing_deg + 1e-9) * spacing_deg
+        return _grid((*south_west, *area.bounds[2:]), spacing_deg, area)
     if options.bounds:
         west, south, east, north = options.bounds
-        return _grid((west, south, east + 360 * (east < west), north), spacing_deg)
+        if east < west:  # across the antimeridian
+            east += 360
+        return _grid((west, south, east, north), spacing_deg)
+    return _around_sites(study, spacing_deg, problems)
+
+
+def _along_profile(line: Floats, spacing_deg: float) -> Nodes:
+    """Evenly spaced nodes from end to end of a line [vertex, (lon, lat)], at most `spacing_deg` apart."""
+    segments_deg = np.hypot(*np.diff(line, axis=0).T)
+    vertices_along_deg = np.append(0, segments_deg.cumsum())
+    length_deg = vertices_along_deg[-1]
+    count = math.ceil(length_deg / spacing_deg - 1e-6) + 1
+    _check_node_count(count)
+    nodes_along_deg = np.linspace(0, length_deg, count)
+    lon = np.interp(nodes_along_deg, vertices_along_deg, line[:, 0]).round(9)
+    lat = np.interp(nodes_along_deg, vertices_along_deg, line[:, 1]).round(9)
+    return Nodes(lon, lat, lines=(line,))
+
+
+def _around_sites(study: Study, spacing_deg: float, problems: Problems) -> Nodes:
+    """A grid that reaches at least 1.5° past the sites. With a spacing of 0, a round one is chosen."""
     places = np.array([(lon_near(site.lon, study.sites[0].lon), site.lat) for site in study.sites])
-    low, high = np.floor(places.min(axis=0) - 1.5), np.ceil(places.max(axis=0) + 1.5)
-    spacing_deg = spacing_deg or next(
-        s for s in (0.1, 0.2, 0.25, 0.5, 1, 2, 10) if np.max(high - low) / s <= DEFAULT_NODES_ACROSS
-    )
+    west, south = np.floor(places.min(axis=0) - 1.5)
+    east, north = np.ceil(places.max(axis=0) + 1.5)
+    if not spacing_deg:
+        extent_deg = max(east - west, north - south)
+        spacing_deg = next(
+            step for step in (0.1, 0.2, 0.25, 0.5, 1, 2, 10) if extent_deg / step <= DEFAULT_NODES_ACROSS
+        )
     problems.note(study.where("map"), f"[map] names no places, so it surrounds the sites, every {spacing_deg:g}°.")
-    return _grid((low[0], max(low[1], -90), high[0], min(high[1], 90)), spacing_deg)
+    return _grid((west, max(south, -90), east, min(north, 90)), spacing_deg)
 
 
-def _counted(count: int) -> int:
+def _check_node_count(count: int) -> None:
     if not 0 < count <= MOST_NODES:
         raise Unreadable(f"The map has {count:,} nodes, and we take 1 to {MOST_NODES:,}.", "Change the spacing.")
-    return count
 
 
 def _grid(bounds: tuple[float, ...], spacing_deg: float, area: BaseGeometry | None = None) -> Nodes:
+    """A regular grid from the south-west corner of the bounds. With an `area`, only the nodes in it are kept."""
+    west, south, east, north = bounds
     # A spacing such as 0.016667 is a rounded one, and still reaches the far side.
-    counts = [math.floor((bounds[axis + 2] - bounds[axis]) / spacing_deg + 0.01) + 1 for axis in (0, 1)]
-    _counted(math.prod(counts))
-    lons, lats = (
-        (start + spacing_deg * np.arange(count)).round(9) + 0.0 for start, count in zip(bounds, counts, strict=False)
-    )
+    lon_count = math.floor((east - west) / spacing_deg + 0.01) + 1
+    lat_count = math.floor((north - south) / spacing_deg + 0.01) + 1
+    _check_node_count(lon_count * lat_count)
+    # Adding 0.0 turns −0.0 into 0.0.
+    lons = (west + spacing_deg * np.arange(lon_count)).round(9) + 0.0
+    lats = (south + spacing_deg * np.arange(lat_count)).round(9) + 0.0
     lon, lat = (values.ravel() for values in np.meshgrid(lons, lats.clip(-90, 90)))
     cells = np.arange(len(lon)) if area is None else np.flatnonzero(shapely.intersects_xy(area, lon, lat))
-    _counted(len(cells))
-    return Nodes(
-        lon[cells], lat[cells], grid=Grid(np.asarray(lons, float), np.asarray(lats, float), spacing_deg, cells)
-    )
+    _check_node_count(len(cells))
+    grid = Grid(np.asarray(lons, float), np.asarray(lats, float), spacing_deg, cells)
+    return Nodes(lon[cells], lat[cells], grid=grid)
 
 
 def _shape(text: str, study: Study, files: InputFiles, problems: Problems) -> BaseGeometry:
+    """The shape that a setting spells out, or the union of those in the file that it names."""
     is_file = text.casefold().endswith(("json", ".zip")) or format_by_suffix(text)
     shapes = read_outlines(files, text, study.where("map"), problems) if is_file else (parse_geometry(text),)
     for position, shape in enumerate(shapes, start=1):
@@ -171,7 +212,9 @@ def _shape(text: str, study: Study, files: InputFiles, problems: Problems) -> Ba
 
 
 def _line(text: str, study: Study, files: InputFiles, problems: Problems) -> Floats:
-    first, *others = shapely.get_parts(join_parts(as_lines(_shape(text, study, files, problems))).lines)
+    """The vertices of a profile or a section, [vertex, (lon, lat)]."""
+    lines = as_lines(_shape(text, study, files, problems))
+    first, *others = shapely.get_parts(join_parts(lines).lines)
     if others:
         raise Unreadable("A profile is one line, and this has several.", "Keep one of them.")
     return shapely.get_coordinates(first)

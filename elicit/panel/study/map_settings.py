@@ -22,6 +22,7 @@ Degrees = Annotated[float, number(-360, 360, "degrees")]
 
 
 def _constant_or_file(key: str) -> PlainValidator:
+    """Accepts a condition of the ground as one value for all nodes, or as the name of a table."""
     return PlainValidator(lambda value: text(value) if isinstance(value, str) else _constant(key, value))
 
 
@@ -32,7 +33,7 @@ def _constant(key: str, value: object) -> float:
 
 
 def _outline(value: object) -> str:
-    """Text of any length, or a list of [lon, lat]."""
+    """An outline as text of any length. A list of [lon, lat] becomes "lon lat; lon lat"."""
     if isinstance(value, list) and all(isinstance(pair, list) for pair in value):
         return "; ".join(" ".join(map(str, pair)) for pair in value)
     return value if isinstance(value, str) and value.strip() else text(value)
@@ -62,19 +63,24 @@ class MapOptions(Table):
     sections: Annotated[tuple[Outline, ...], listing(0, 10, '["lon lat; lon lat"]', None)] = ()
 
     @model_validator(mode="after")
-    def _has_one_kind_of_place(self) -> "MapOptions":
+    def _places_are_consistent(self) -> "MapOptions":
         kinds = [key for key in ("bounds", "polygon", "profile", "sites") if getattr(self, key)]
         if len(kinds) > 1:
             raise SettingError(f"The map has both {kinds[0]} and {kinds[1]}.", "Keep one of them.", (kinds[1],))
-        if kinds and (self.spacing is None) != (kinds == ["sites"]):
+        needs_spacing = kinds != ["sites"]
+        has_spacing = self.spacing is not None
+        if kinds and has_spacing != needs_spacing:
             remedy = "Remove it." if self.spacing else "Add it, in degrees."
             raise SettingError(
                 f"With {kinds[0]}, spacing is {'not used' if self.spacing else 'needed'}.", remedy, ("spacing",)
             )
-        if self.bounds and not -90 <= self.bounds[1] <= self.bounds[3] <= 90:
-            raise SettingError("These are not a south and a north.", "Give [west, south, east, north].", ("bounds",))
-        if self.bounds and (self.bounds[2] - self.bounds[0]) % 360 > 180 and self.bounds[2] < self.bounds[0]:
-            raise SettingError("West lies east of east.", "Give [west, south, east, north].", ("bounds",))
+        if self.bounds:
+            west, south, east, north = self.bounds
+            remedy = "Give [west, south, east, north]."
+            if not -90 <= south <= north <= 90:
+                raise SettingError("These are not a south and a north.", remedy, ("bounds",))
+            if east < west and (east - west) % 360 > 180:  # a narrower map is taken to cross the antimeridian
+                raise SettingError("West lies east of east.", remedy, ("bounds",))
         if self.sections and kinds in (["profile"], ["sites"]):
             raise SettingError("Sections are drawn through a grid.", "Remove them, or give bounds.", ("sections",))
         return self

@@ -13,6 +13,8 @@ MOST_SIGMA = 3.0
 
 
 class StudyModel(Table):
+    """A ground-motion model that the study defines: its functional form, and the file of its coefficients."""
+
     name: Text
     form: Annotated[str, one_of(("tera-1979", "woodward-clyde", "trifunac-lee", "table"), "form")]
     file: Text

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,10 +40,16 @@ FORMS = {
 }
 POSITIVE = ("b1", "value", "level", "factor", "min_distance", "n", "alpha")
 
-Parsed = tuple[Location, dict[str, str], Measure, Row]
+
+class _TableRow(NamedTuple):
+    where: Location
+    cells: dict[str, str]
+    measure: Measure
+    numbers: Row
 
 
 def with_own_files(study: Study, files: InputFiles, problems: Problems) -> Study:
+    """The study with the models and amplification tables that its files hold. Faults are added to `problems`."""
     models = {}
     for setting in study.models:
         try:
@@ -54,33 +61,49 @@ def with_own_files(study: Study, files: InputFiles, problems: Problems) -> Study
     return study.completed(sites, models)
 
 
-def _rows(
+def _read_rows(
     files: InputFiles, name: str, where: Location, needed: str, optional: str, problems: Problems, kind: str = "SA"
-) -> list[Parsed]:
-    numbers = [*needed.split(), *optional.split()]
-    names = {spelled(column): column for column in (*numbers, "imt", "unit")} | {"period": "imt", "measure": "imt"}
+) -> list[_TableRow]:
+    """Reads a CSV table of numbers by measure. Raises InputError.
+
+    `needed` and `optional` name its columns, with spaces between. A bare period is a measure of this `kind`.
+    """
+    needed_columns = needed.split()
+    number_columns = [*needed_columns, *optional.split()]
+    headers = {spelled(column): column for column in (*number_columns, "imt", "unit")}
+    headers |= {"period": "imt", "measure": "imt"}
     text = files.read_text(name, where, MOST_BYTES, problems)
-    sheet = read_sheet(name, text, names, {"imt", *needed.split()}.issubset, f"imt {needed}".replace(" ", ", "))
-    sheet.warn_of_unread(problems, names.values())
-    found, rows = Problems(), []
+    sheet = read_sheet(name, text, headers, {"imt", *needed_columns}.issubset, ", ".join(["imt", *needed_columns]))
+    sheet.warn_of_unread(problems, headers.values())
+    faults = Problems()
+    rows = []
     for line, cells in sheet.rows:
         try:
-            stated = [column for column in numbers if column in needed.split() or not is_blank(cells.get(column, ""))]
-            lows = {column: 1e-12 if column in POSITIVE else 0 if column == "sigma" else -1e9 for column in stated}
-            values = {
-                column: number(cells, column, low, MOST_SIGMA if column == "sigma" else 1e9)
-                for column, low in lows.items()
+            numbers = {
+                column: number(cells, column, *_limits(column))
+                for column in number_columns
+                if column in needed_columns or not is_blank(cells.get(column, ""))
             }
-            rows.append((sheet.where(line), cells, _measure(cells, kind), values))
+            rows.append(_TableRow(sheet.where(line), cells, _measure(cells, kind), numbers))
         except CellError as error:
-            found.error(sheet.where(line, error.column), error.message, error.remedy)
+            faults.error(sheet.where(line, error.column), error.message, error.remedy)
     if not sheet.rows:
-        found.error(Location(name), "The table has no rows.", "Add one for each measure.")
-    found.raise_errors()
+        faults.error(Location(name), "The table has no rows.", "Add one for each measure.")
+    faults.raise_errors()
     return rows
 
 
+def _limits(column: str) -> tuple[float, float]:
+    """The lowest and the highest number that a column may hold."""
+    if column == "sigma":
+        return 0, MOST_SIGMA
+    if column in POSITIVE:
+        return 1e-12, 1e9
+    return -1e9, 1e9
+
+
 def _measure(cells: Mapping[str, str], kind: str) -> Measure:
+    """A row's measure, from its name or from a bare period in seconds."""
     try:
         return Measure.parse(cells["imt"])
     except ValueError:
@@ -94,121 +117,135 @@ def _measure(cells: Mapping[str, str], kind: str) -> Measure:
 def _model(
     setting: StudyModel, component: str, files: InputFiles, where: Location, problems: Problems
 ) -> GroundMotionModel:
+    """The model that a [[models]] table and its file define. Raises InputError."""
     if setting.form == "trifunac-lee":
         return _trifunac_lee(setting, component, files, where, problems)
-    form, metric, needed, optional = FORMS[setting.form]
-    rows: dict[Measure, list[Row]] = defaultdict(list)
-    places: dict[tuple[object, ...], Location] = {}
-    unscattered = []
-    for place, cells, measure, row in _rows(files, setting.file, where, needed, optional, problems):
-        unit = (cells.get("unit") or "mmi" * (measure.kind == "MMI")).casefold().replace("²", "2").replace("^", "")
-        if UNITS.get(unit, [""])[0] != measure.unit:
-            fitting = ", ".join(name for name, (ours, _) in UNITS.items() if ours == measure.unit)
-            raise InputError.at(
-                place, f"The unit of {measure} is not stated, or does not fit it.", f"Under unit, give: {fitting}."
-            )
-        key = (measure, *(row.get(name, 0.0) for name in ("size", "distance", "min_depth", "min_size")))
-        if places.setdefault(key, place) is not place:
-            raise InputError.at(place, f"This row repeats {places[key].cell}.", "Keep one of them.")
-        row["ln_unit"] = math.log(UNITS[unit][1])
-        if rows[measure] and row["ln_unit"] != rows[measure][0]["ln_unit"]:
-            raise InputError.at(place, f"{measure} has two units.", "Use one for all its rows.")
-        rows[measure].append(row | {"ln_value": float(measure.to_axis(row.get("value", 1.0)))})
-        if row.get("sigma") == 0 and "median" not in setting.reference.casefold():
-            unscattered.append(place)
-    if unscattered:
+    form, usual_metric, needed, optional = FORMS[setting.form]
+    rows = _read_rows(files, setting.file, where, needed, optional, problems)
+    coefficients = _coefficients_by_measure(rows)
+    without_scatter = [row for row in rows if row.numbers.get("sigma") == 0]
+    if without_scatter and "median" not in setting.reference.casefold():
         message = f"A sigma of 0 lets no motion of {setting.name} exceed its median, unless a workbook gives a Sigma."
-        problems.warn(unscattered[0], message, 'Give the sigma, or write "median only" in the model\'s reference.')
-    sizes, max_km = setting.size_range or (0.0, 12.0), setting.max_distance or math.inf
+        remedy = 'Give the sigma, or write "median only" in the model\'s reference.'
+        problems.warn(without_scatter[0].where, message, remedy)
+
+    sizes = setting.size_range or (0.0, 12.0)
+    max_km = setting.max_distance or math.inf
     if setting.form == "table":
-        for low, high, far_km in _extents(rows, setting.file):
-            sizes, max_km = (max(sizes[0], low), min(sizes[1], high)), min(max_km, far_km)
-    tables = {measure: tuple(own) for measure, own in rows.items()}
-    metric = setting.distance or metric
-    return form(setting.name, setting.reference, setting.scale, metric, tables, sizes, max_km, component)  # type: ignore[arg-type]
+        for smallest, largest, farthest_km in _extents(coefficients, setting.file):
+            sizes = (max(sizes[0], smallest), min(sizes[1], largest))
+            max_km = min(max_km, farthest_km)
+    metric = setting.distance or usual_metric
+    return form(setting.name, setting.reference, setting.scale, metric, coefficients, sizes, max_km, component)  # type: ignore[arg-type]
+
+
+def _coefficients_by_measure(rows: Sequence[_TableRow]) -> dict[Measure, tuple[Row, ...]]:
+    """Each row's numbers, with `ln_unit` to convert to our unit and `ln_value`, its value on the measure's axis."""
+    coefficients: dict[Measure, list[Row]] = defaultdict(list)
+    places: dict[tuple[object, ...], Location] = {}
+    for row in rows:
+        measure = row.measure
+        ln_unit = _ln_unit(row)
+        key = (measure, *(row.numbers.get(name, 0.0) for name in ("size", "distance", "min_depth", "min_size")))
+        if key in places:
+            raise InputError.at(row.where, f"This row repeats {places[key].cell}.", "Keep one of them.")
+        places[key] = row.where
+        if coefficients[measure] and ln_unit != coefficients[measure][0]["ln_unit"]:
+            raise InputError.at(row.where, f"{measure} has two units.", "Use one for all its rows.")
+        ln_value = float(measure.to_axis(row.numbers.get("value", 1.0)))
+        coefficients[measure].append(row.numbers | {"ln_unit": ln_unit, "ln_value": ln_value})
+    return {measure: tuple(measure_rows) for measure, measure_rows in coefficients.items()}
+
+
+def _ln_unit(row: _TableRow) -> float:
+    """The natural logarithm of the factor that turns a row's unit into that of its measure."""
+    default_unit = "mmi" if row.measure.kind == "MMI" else ""
+    unit = (row.cells.get("unit") or default_unit).casefold().replace("²", "2").replace("^", "")
+    factors = {name: factor for name, (our_unit, factor) in UNITS.items() if our_unit == row.measure.unit}
+    if unit not in factors:
+        message = f"The unit of {row.measure} is not stated, or does not fit it."
+        raise InputError.at(row.where, message, f"Under unit, give: {', '.join(factors)}.")
+    return math.log(factors[unit])
 
 
 def _check_medians(model: GroundMotionModel, where: Location, problems: Problems) -> None:
-    """A wrong unit or sign, as it shows in a moderate earthquake."""
+    """Warns of a wrong unit or sign, as it shows in the medians of a moderate earthquake at 20 and 200 km."""
     size = float(np.clip(8 if model.scale == "MMI" else 6, *model.size_range))
     scenario = Scenario(np.array([[size]]), np.array([[20.0, 200.0]]), ROCK)
     for measure in model.measures(ROCK) if isinstance(model, forms.Form) else ():
-        near, far = model.predict(measure, scenario)[0][0]
-        if far > near or (measure.unit == "g" and near > math.log(MOST_G)):
-            fault = "grows with distance" if far > near else f"is over {MOST_G:g} g at 20 km"
+        ln_median_near, ln_median_far = model.predict(measure, scenario)[0][0]
+        if ln_median_far > ln_median_near or (measure.unit == "g" and ln_median_near > math.log(MOST_G)):
+            fault = "grows with distance" if ln_median_far > ln_median_near else f"is over {MOST_G:g} g at 20 km"
             message = f"For {model.scale} {size:g}, the median {measure} of {model.name} {fault}."
             problems.warn(where, message, "Check the unit, and the signs of the coefficients.")
 
 
-def _extents(rows: Mapping[Measure, Sequence[Row]], file: str) -> Iterator[tuple[float, float, float]]:
-    for measure, own in rows.items():
-        sizes, distances = (np.unique([row[name] for row in own]) for name in ("size", "distance"))
-        if min(len(sizes), len(distances)) < 2 or len(sizes) * len(distances) != len(own):
+def _extents(rows_by_measure: Mapping[Measure, Sequence[Row]], file: str) -> Iterator[tuple[float, float, float]]:
+    """The smallest size, largest size and farthest distance in km of each measure's table, which must be full."""
+    for measure, rows in rows_by_measure.items():
+        sizes = np.unique([row["size"] for row in rows])
+        distances_km = np.unique([row["distance"] for row in rows])
+        if min(len(sizes), len(distances_km)) < 2 or len(sizes) * len(distances_km) != len(rows):
             remedy = "Give a value for every pair of at least two sizes and two distances."
             raise InputError.at(Location(file), f"The table of {measure} has gaps.", remedy)
-        yield sizes[0], sizes[-1], distances[-1]
+        yield sizes[0], sizes[-1], distances_km[-1]
 
 
 def _trifunac_lee(
     setting: StudyModel, component: str, files: InputFiles, where: Location, problems: Problems
 ) -> TrifunacLee:
+    """A model of the Trifunac–Lee form, from a file with one row of coefficients for each period."""
     needed = "a b c d" if setting.scale == "MMI" else "a0 s65 a b c d e"
-    given: dict[Measure, Row] = {}
-    rows = _rows(files, setting.file, where, needed, "alpha beta n mu sigma", problems, setting.spectrum)
-    for place, _, measure, row in rows:
-        residual = sorted(row.keys() - set(needed.split()))
-        if (
-            residual not in (["alpha", "beta", "n"], ["mu", "sigma"])
-            or row.keys() != rows[0][3].keys()
-            or not row.get("sigma", 1)
-        ):
+    rows = _read_rows(files, setting.file, where, needed, "alpha beta n mu sigma", problems, setting.spectrum)
+    coefficients: dict[Measure, Row] = {}
+    for place, _, measure, numbers in rows:
+        residual_columns = sorted(numbers.keys() - set(needed.split()))
+        has_residual = residual_columns in (["alpha", "beta", "n"], ["mu", "sigma"]) and numbers.get("sigma") != 0
+        if not has_residual or numbers.keys() != rows[0].numbers.keys():
             raise InputError.at(
                 place, "The residual is not fully given.", "Give alpha, beta and n, or mu and sigma, in every row."
             )
-        if measure in given or measure.kind != setting.spectrum or row.get("e", -1) >= 0:
+        if measure in coefficients or measure.kind != setting.spectrum or numbers.get("e", -1) >= 0:
             raise InputError.at(
                 place, "The period is repeated or not a period, or e is not negative.", "Check the row."
             )
-        given[measure] = row
-    table, geology = (
-        Table(setting.file, setting.spectrum, given),
-        {"depth": "sediment_km", "class": "site_class"}[setting.geology],
-    )
+        coefficients[measure] = numbers
+    table = Table(setting.file, setting.spectrum, coefficients)
+    geology = {"depth": "sediment_km", "class": "site_class"}[setting.geology]
     return TrifunacLee(
         setting.name, setting.reference, table, setting.scale, "Rjb", None, geology, component, setting.region
     )
 
 
 def _amplified(site: Site, study: Study, files: InputFiles, problems: Problems) -> Site:
+    """The site with the factors from its amplification file. After an error it is unchanged."""
     if site.amplification is None:
         return site
+    file = site.amplification.file
     try:
-        rows = _rows(files, site.amplification.file, study.where("sites"), "factor", "level", problems)
-        for place, _, imt, row in rows:
-            if imt.unit == "g" and row.get("level", 0) > MOST_G:
-                raise InputError.at(
-                    place, f"The level cannot be {row['level']:g} g.", "Give levels of acceleration in g."
-                )
-            if "level" not in row and sum(other[2] == imt for other in rows) > 1:
-                raise InputError.at(place, f"{imt} has several factors, and this one has no level.", "Give its level.")
-        table = replace(
-            site.amplification, rows=tuple((imt, row.get("level", 1.0), row["factor"]) for _, _, imt, row in rows)
-        )
+        rows = _read_rows(files, file, study.where("sites"), "factor", "level", problems)
+        _check_amplified_levels(rows)
+        factors = tuple((row.measure, row.numbers.get("level", 1.0), row.numbers["factor"]) for row in rows)
+        amplification = replace(site.amplification, rows=factors)
         for measure in study.imts:
             if measure.kind == "MMI":
                 raise ValueError("A factor cannot amplify an intensity.")
-            table.beneath(measure, np.zeros(1))
+            amplification.beneath(measure, np.zeros(1))  # raises ValueError if the table cannot serve the measure
     except InputError as error:
         problems.extend(error.problems)
+        return site
     except ValueError as error:
-        problems.error(
-            Location(site.amplification.file),
-            str(error),
-            "Give one factor for each of the study's measures and levels.",
-        )
-    else:
-        problems.note(
-            Location(table.file), f"Motions at {site.name} are those of the models times this file's factors."
-        )
-        return replace(site, amplification=table)
-    return site
+        problems.error(Location(file), str(error), "Give one factor for each of the study's measures and levels.")
+        return site
+    problems.note(Location(file), f"Motions at {site.name} are those of the models times this file's factors.")
+    return replace(site, amplification=amplification)
+
+
+def _check_amplified_levels(rows: Sequence[_TableRow]) -> None:
+    for place, _, measure, numbers in rows:
+        if measure.unit == "g" and numbers.get("level", 0) > MOST_G:
+            raise InputError.at(
+                place, f"The level cannot be {numbers['level']:g} g.", "Give levels of acceleration in g."
+            )
+        if "level" not in numbers and sum(other.measure == measure for other in rows) > 1:
+            raise InputError.at(place, f"{measure} has several factors, and this one has no level.", "Give its level.")

@@ -24,14 +24,16 @@ class Presentation:
 
 
 def read_presentation(study: Study, files: InputFiles, problems: Problems) -> Presentation:
-    options, where = study.report, study.where("report")
+    """Reads the files that [report] names. After an error the presentation is empty."""
+    options = study.report
+    where = study.where("report")
     try:
         text = files.read_text(options.text, where, MOST_BYTES, problems) if options.text else ""
         return Presentation(
-            tuple(" ".join(part.split()) for part in text.split("\n\n") if part.strip()),
-            _logo(options.logo, study, files) if options.logo else "",
-            _templates(options.templates, study, files, problems) if options.templates else {},
-            read_outlines(files, options.outline, where, problems) if options.outline else (),
+            paragraphs=tuple(" ".join(part.split()) for part in text.split("\n\n") if part.strip()),
+            logo_uri=_logo(options.logo, study, files) if options.logo else "",
+            templates=_templates(options.templates, study, files, problems) if options.templates else {},
+            outline=read_outlines(files, options.outline, where, problems) if options.outline else (),
         )
     except InputError as error:
         problems.extend(error.problems)
@@ -39,21 +41,23 @@ def read_presentation(study: Study, files: InputFiles, problems: Problems) -> Pr
 
 
 def _logo(name: str, study: Study, files: InputFiles) -> str:
+    """The image as a data URI."""
     data = files.read_bytes(name, study.where("report"), MOST_BYTES)
-    kind = next((kind for start, kind in IMAGES.items() if data.startswith(start)), "svg+xml" * (b"<svg" in data))
+    kind = next((kind for start, kind in IMAGES.items() if data.startswith(start)), "")
+    if not kind and b"<svg" in data:
+        kind = "svg+xml"
     if not kind:
         raise InputError.at(study.where("report"), f'"{name}" is not a picture.', "Save it as PNG, JPEG or SVG.")
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 
 
 def _templates(name: str, study: Study, files: InputFiles, problems: Problems) -> dict[str, str]:
-    root, where = files.folder.resolve(), study.where("report")
+    """The text of each .html and .css file in the folder `name`, by its path there."""
+    root = files.folder.resolve()
+    where = study.where("report")
     folder = (root / name).resolve()
-    paths = (
-        sorted(path for suffix in ("html", "css") for path in folder.rglob(f"*.{suffix}"))
-        if root in folder.parents
-        else []
-    )
+    is_inside_panel = root in folder.parents
+    paths = sorted([*folder.rglob("*.html"), *folder.rglob("*.css")]) if is_inside_panel else []
     if not paths:
         message = f'"{name}" is not a folder of .html or .css files inside the panel folder.'
         raise InputError.at(where, message, "Put the templates that you replace in one.")

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from elicit.hazard.measures import Measure
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems
 
@@ -13,21 +14,30 @@ DESIGN_LEVELS = {"g": (0.01, 2.0), "cm/s": (1.0, 200.0), "MMI": (4.0, 11.0)}  # 
 
 
 def check_printed_levels(study: Study, problems: Problems) -> None:
+    """Warns of the first step in each measure's levels that is too wide for the rule "printed-poe"."""
     if study.spectrum_rule != "printed-poe":
         return
-    sparse = []
+    wide_steps = []
     for measure, levels in study.levels.items():
         lowest, highest = DESIGN_LEVELS.get(measure.unit, (0.0, float("inf")))
         for low, high in pairwise(levels):
-            is_wide = high - low > WIDEST_INTENSITY_STEP if measure.kind == "MMI" else high > WIDEST_RATIO * low
-            if is_wide and high > lowest and low < highest:
-                sparse.append(f"{measure} from {low:g} to {high:g}")
+            if _is_wide_step(measure, low, high) and high > lowest and low < highest:
+                wide_steps.append(f"{measure} from {low:g} to {high:g}")
                 break
-    if sparse:
+    if wide_steps:
+        listed = ", ".join(wide_steps[:3])
+        if len(wide_steps) > 3:
+            listed += ", and others"
         problems.warn(
             study.where("levels"),
-            f"The levels step far: {', '.join(sparse[:3])}{', and others' if sparse[3:] else ''}. With spectrum_rule = "
+            f"The levels step far: {listed}. With spectrum_rule = "
             '"printed-poe", spectra and the levels that are deaggregated are read from a straight line between '
             "printed levels, so they usually come out too low.",
             'Add levels in between, or set spectrum_rule = "rate", which does not depend on them.',
         )
+
+
+def _is_wide_step(measure: Measure, low: float, high: float) -> bool:
+    if measure.kind == "MMI":
+        return high - low > WIDEST_INTENSITY_STEP
+    return high > WIDEST_RATIO * low

@@ -84,29 +84,40 @@ def _seed(value: object) -> int:
 
 
 def _model(value: object, info: ValidationInfo) -> str:
+    """The standard name of a ground-motion model, which may be built in or one of the study's."""
     if "models" not in info.data:  # their fault has been reported
         return text(value)
-    name, own_names = text(value), [own.name for own in info.data["models"]]
-    for own_name in own_names:
-        if name.casefold() == own_name.casefold():
-            return own_name
-        if name.casefold().partition("(")[0].strip() == own_name.casefold():
-            raise SettingError(f"{own_name} takes no arguments.", "Remove them.")
+    name = text(value)
+    study_names = [model.name for model in info.data["models"]]
+    for study_name in study_names:
+        if name.casefold() == study_name.casefold():
+            return study_name
+        if name.casefold().partition("(")[0].strip() == study_name.casefold():
+            raise SettingError(f"{study_name} takes no arguments.", "Remove them.")
     try:
-        return find_model(name, MODELS, own_names).name
+        return find_model(name, MODELS, study_names).name
     except Unreadable as error:
         raise SettingError(error.message, error.remedy) from None
 
 
 def _named_by(key: str) -> Callable[[Any], str]:
-    return lambda entry: text(entry.get(key) if isinstance(entry, Mapping) else getattr(entry, key, entry))
+    """For `listing`: an entry is identified by this key, or by itself if it is a bare name."""
+
+    def name_of(entry: Any) -> str:
+        if isinstance(entry, Mapping):
+            return text(entry.get(key))
+        return text(getattr(entry, key, entry))
+
+    return name_of
 
 
 def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
-    stated = list(weights)
-    shares = normalised(stated)
+    given_weights = list(weights)
+    shares = normalised(given_weights)
     if shares is None:
-        raise SettingError(f"The {whose} weights sum to {sum(stated):g}, not 1.", "Change them so that they sum to 1.")
+        raise SettingError(
+            f"The {whose} weights sum to {sum(given_weights):g}, not 1.", "Change them so that they sum to 1."
+        )
     return shares
 
 
@@ -178,7 +189,7 @@ class Study(Table):
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
     _models: dict[str, GroundMotionModel] = PrivateAttr({})
-    _stated: dict[str, Any] = PrivateAttr({})
+    _toml_tables: dict[str, Any] = PrivateAttr({})
     _places: dict[str, Location] = PrivateAttr({})
 
     @property
@@ -188,26 +199,31 @@ class Study(Table):
 
     @property
     def distance_edges(self) -> list[float]:
-        """In km: those of the deaggregation, and those of the bands."""
+        """The edges of the deaggregation's bins and of the distance bands together, in km and rising."""
         return sorted({*self.deaggregation.distances, *self.distance_bands})
 
     def usual_period(self, among: Iterable[float] = ()) -> float:
-        """Where a figure has room for one return period, it takes the nearest to that of the pooling weights."""
-        return min([*among] or self.return_periods, key=lambda years: abs(math.log(years / self.weights_return_period)))
+        """The return period in years for a figure that has room for only one.
+
+        Of those `among`, or else of the study's, it is the nearest to that of the pooling weights.
+        """
+        candidates = list(among) or self.return_periods
+        return min(candidates, key=lambda years: abs(math.log(years / self.weights_return_period)))
 
     @property
     def stated(self) -> dict[str, Any]:
-        """The file's own tables."""
-        return self._stated
+        """The keys and tables as panel.toml has them, without defaults."""
+        return self._toml_tables
 
     @property
     def known_models(self) -> dict[str, GroundMotionModel]:
-        """The study's own replace built-in ones of the same name."""
-        own_names = set(map(str.casefold, self._models))
-        return {name: model for name, model in MODELS.items() if name.casefold() not in own_names} | self._models
+        """All ground-motion models by name. The study's own replace built-in ones of the same name."""
+        study_names = set(map(str.casefold, self._models))
+        built_in = {name: model for name, model in MODELS.items() if name.casefold() not in study_names}
+        return built_in | self._models
 
     def completed(self, sites: tuple[Site, ...], models: Mapping[str, GroundMotionModel]) -> "Study":
-        """A copy with what its own files hold."""
+        """A copy with the amplified sites and the models that were read from the study's files."""
         study = self.model_copy(update={"sites": sites})
         study._models = dict(models)
         return study
@@ -216,38 +232,42 @@ class Study(Table):
         """The place of a top-level key, with its line if the file has the key."""
         return self._places.get(key, Location(FILE, cell=f"key {key}"))
 
-    def as_read(self, stated: dict[str, Any], places: Mapping[str, Location], faulty: Iterable[str]) -> "Study":
+    def as_read(self, toml_tables: dict[str, Any], places: Mapping[str, Location], faulty: Iterable[str]) -> "Study":
         """A copy that remembers where its keys stood and which had errors."""
         study = self.model_copy()
-        study._stated, study._places, study._faulty = stated, dict(places), frozenset(faulty)
+        study._toml_tables = toml_tables
+        study._places = dict(places)
+        study._faulty = frozenset(faulty)
         return study
 
     @field_validator("levels", mode="wrap")
     @classmethod
     def _levels_are_of_imts(cls, value: object, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
         strays = []
-        for key in value if isinstance(value, Mapping) and "imts" in info.data else ():
+        keys = list(value) if isinstance(value, Mapping) and "imts" in info.data else []
+        for key in keys:
             try:
-                own = measure(key)
+                imt = measure(key)
             except SettingError:
                 continue  # the handler reports it
-            if own not in info.data["imts"]:
+            if imt not in info.data["imts"]:
                 remedy = "Add it to imts, or remove its levels."
-                strays.append(SettingError(f"{own} has levels but is not in imts.", remedy, (str(key),)))
+                strays.append(SettingError(f"{imt} has levels but is not in imts.", remedy, (str(key),)))
         return validated(value, handler, strays)
 
     @field_validator("ground_motion", mode="wrap")
     @classmethod
     def _models_sum_to_one(cls, value: object, handler: Callable[[Any], Any]) -> dict[str, float]:
-        stated = list(value.values()) if isinstance(value, Mapping) else []
+        weights = list(value.values()) if isinstance(value, Mapping) else []
         shares: tuple[float, ...] = ()
         faults = []
-        if stated and all(isinstance(weight, int | float) and 0 <= weight <= 1 for weight in stated):
+        if weights and all(isinstance(weight, int | float) and 0 <= weight <= 1 for weight in weights):
             try:
-                shares = _summing_to_one(stated, "ground-motion")
+                shares = _summing_to_one(weights, "ground-motion")
             except SettingError as fault:
                 faults.append(fault)
-        return dict(zip(validated(value, handler, faults), shares, strict=True))
+        model_names = validated(value, handler, faults)
+        return dict(zip(model_names, shares, strict=True))
 
     @field_validator("experts")
     @classmethod
@@ -265,7 +285,7 @@ class Study(Table):
 
     @field_validator("conversions")
     @classmethod
-    def _one_for_each_pair(cls, conversions: tuple[Conversion, ...]) -> tuple[Conversion, ...]:
+    def _no_pair_is_repeated(cls, conversions: tuple[Conversion, ...]) -> tuple[Conversion, ...]:
         pairs = [(conversion.source, conversion.target) for conversion in conversions]
         repeats = [
             SettingError(f"There are two conversions from {pair[0]} to {pair[1]}.", "Keep one of them.", (index,))

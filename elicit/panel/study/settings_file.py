@@ -33,7 +33,7 @@ _EXAMPLES = {
     "sites": "a [[sites]] table with a name, a lon and a lat",
 }
 # The tables that have keys of the same name as top-level ones.
-_OWN_KEYS = {
+_KEYS_BY_TABLE = {
     "what_if": WhatIf.model_fields,
     "design_spectra": DesignSpectrum.model_fields,
     "map": MapOptions.model_fields,
@@ -50,10 +50,20 @@ _SYNTAX_REMEDIES = {
 
 
 def read_study(files: InputFiles, problems: Problems) -> Study:
-    """Read the settings, adding every fault to `problems`.
+    """Reads panel.toml. Raises InputError if the file is missing, is not TOML, or has a newer format.
 
-    A faulty key takes its default or a stand-in and is listed in `Study.faulty`, so that the same run can go on to
-    check the workbooks. Raises InputError if the file is missing, is not TOML, or has a newer format.
+    Parameters
+    ----------
+    files
+        The reader of the panel folder.
+    problems
+        Takes every fault, with its line and key.
+
+    Returns
+    -------
+    Study
+        A faulty key takes its default or a stand-in and is listed in `Study.faulty`, so that the same run can go on
+        to check the workbooks.
     """
     document = files.read_text(FILE, Location(FILE), MAX_BYTES, problems)
     settings, lines = _parse(document)
@@ -76,7 +86,9 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
     check_depth_units(study.sites, _locate(("sites",), lines), problems)
     misspelt = faulty - Study.model_fields.keys()
     absent = Study.model_fields.keys() - settings.keys()
-    meant = {match for key in misspelt for match in difflib.get_close_matches(key.casefold()[:100], absent, n=1)}
+    meant: set[str] = set()  # the keys that were probably intended, and so lack their value
+    for key in misspelt:
+        meant.update(difflib.get_close_matches(key.casefold()[:100], absent, n=1))
     places = {key: _locate((key,), lines) for key in Study.model_fields}
     study = study.as_read(settings, places, (faulty - misspelt) | meant)
     check_printed_levels(study, problems)
@@ -84,17 +96,19 @@ def read_study(files: InputFiles, problems: Problems) -> Study:
 
 
 def _parse(document: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
+    """The document's settings, and the line of each key. Raises InputError if it is not TOML."""
     try:
         return tomllib.loads(document), key_lines(document)
     except tomllib.TOMLDecodeError as error:
         reason, _, place = str(error).partition(" (at ")
         rows = document.rstrip().split("\n")
-        found = re.search(r"line (\d+)", place)
-        line = min(int(found[1]), len(rows)) if found else len(rows)
-        remedies = (remedy for pattern, remedy in _SYNTAX_REMEDIES.items() if re.search(pattern, rows[line - 1][:500]))
-        general = 'Write each key once, as key = value, with text in "quotes" and every bracket closed.'
+        line_match = re.search(r"line (\d+)", place)
+        line = min(int(line_match[1]), len(rows)) if line_match else len(rows)
+        faulty_text = rows[line - 1][:500]
+        remedies = (remedy for pattern, remedy in _SYNTAX_REMEDIES.items() if re.search(pattern, faulty_text))
+        general_remedy = 'Write each key once, as key = value, with text in "quotes" and every bracket closed.'
         where = Location(FILE, cell=f"line {line}")
-        raise InputError.at(where, f"This is not valid TOML: {reason[:200]}.", next(remedies, general)) from None
+        raise InputError.at(where, f"This is not valid TOML: {reason[:200]}.", next(remedies, general_remedy)) from None
     except (RecursionError, ValueError):
         message = "The file has brackets nested too deeply or a number that is too long."
         raise InputError.at(Location(FILE), message, "Remove that value.") from None
@@ -108,12 +122,19 @@ def _lift_misplaced(settings: dict[str, Any]) -> list[KeyPath]:
     """Move to the top level the keys that were typed below a table's heading, and say where they were."""
     tables: list[tuple[KeyPath, Any]] = []
     for name, value in settings.items():
-        if name in Study.model_fields:
-            tables += [((name, i), v) for i, v in enumerate(value)] if isinstance(value, list) else [((name,), value)]
+        if name not in Study.model_fields:
+            continue
+        if isinstance(value, list):
+            tables += [((name, index), entry) for index, entry in enumerate(value)]
+        else:
+            tables.append(((name,), value))
     misplaced = []
     for path, table in tables:
-        strays = Study.model_fields.keys() - _OWN_KEYS.get(str(path[0]), {}).keys()
-        for key in [key for key in table if key in strays] if isinstance(table, dict) else ():
+        if not isinstance(table, dict):
+            continue
+        top_level_only = Study.model_fields.keys() - _KEYS_BY_TABLE.get(str(path[0]), {}).keys()
+        strays = [key for key in table if key in top_level_only]
+        for key in strays:
             if key != "weights" or isinstance(table[key], str):  # with a number it is an expert's weight, misspelt
                 settings.setdefault(key, table.pop(key))
                 misplaced.append((*path, key))
@@ -121,12 +142,14 @@ def _lift_misplaced(settings: dict[str, Any]) -> list[KeyPath]:
 
 
 def _explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
+    """The path, message and remedy of each of pydantic's errors."""
     for detail in error.errors():
         path = tuple(part for part in detail["loc"] if part != "[key]") or ("[key]",)
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, SettingError):
-            own_place = not cause.path or path[-len(cause.path) :] == cause.path
-            yield (path if own_place else path + cause.path), cause.message, cause.remedy
+            if cause.path and path[-len(cause.path) :] != cause.path:
+                path += cause.path
+            yield path, cause.message, cause.remedy
         elif detail["type"] == "missing":
             yield path, f'"{path[-1]}" is missing.', f"Add {_EXAMPLES.get(str(path[-1]), 'it to this table')}."
         else:
@@ -145,5 +168,7 @@ def _salvage(settings: Mapping[str, Any], faulty: set[str]) -> Study:
 def _locate(path: KeyPath, lines: Mapping[KeyPath, int]) -> Location:
     """A key's place. One that is absent takes the line of its table. Entries count from 1, as people count."""
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in path).removeprefix(".")
-    line = next((lines[path[:length]] for length in range(len(path), 0, -1) if path[:length] in lines), None)
-    return Location(FILE, cell=f"line {line}, key {key}" if line else f"key {key}")
+    for length in range(len(path), 0, -1):
+        if line := lines.get(path[:length]):
+            return Location(FILE, cell=f"line {line}, key {key}")
+    return Location(FILE, cell=f"key {key}")

@@ -18,7 +18,7 @@ FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def headers_of(keys: Collection[str]) -> dict[str, str]:
-    """The spellings of a place's columns and of these conditions."""
+    """The standard name of each header that is accepted for lon, lat and these conditions, by its spelling."""
     other_spellings = {spelling: key for spelling, key in OTHER_SPELLINGS.items() if key in keys}
     return PLACE_HEADERS | {spelled(key): key for key in keys} | other_spellings
 
@@ -26,11 +26,30 @@ def headers_of(keys: Collection[str]) -> dict[str, str]:
 def read_site_table(
     file: str, text: str, headers: Mapping[str, str], uses: Collection[str], problems: Problems, header: str = ""
 ) -> tuple[Sheet, dict[str, Floats]]:
-    """The sheet, and its columns as `site_columns` gives them. Raises InputError.
+    """Reads a table of places and their ground. Raises InputError.
 
-    `uses` has the fields of Ground that the models read. A table may have a column of its own under a name such as
-    `region`, so a fault in an optional condition that no model reads is only a warning. `header` is for a file
-    that has none.
+    A table may have a column of its own under a name such as `region`, so a fault in an optional condition that no
+    model reads is only a warning.
+
+    Parameters
+    ----------
+    file, text
+        The file's name in messages, and its content.
+    headers
+        The standard name of each accepted header, as from `headers_of`.
+    uses
+        The fields of Ground that the models read.
+    problems
+        Takes the warning.
+    header
+        A line of headers, for a file that has none.
+
+    Returns
+    -------
+    sheet
+        The rows as text.
+    columns
+        Arrays [place] by standard name, as `site_columns` gives them.
     """
 
     def read(headers: Mapping[str, str]) -> tuple[Sheet, dict[str, Floats]]:
@@ -51,7 +70,7 @@ def read_site_table(
 
 
 def site_columns(sheet: Sheet, keys: Collection[str]) -> dict[str, Floats]:
-    """lon, lat and these conditions, with flags as 1 or 0, and NaN for an optional one that is not stated."""
+    """Arrays [place] of lon, lat and these conditions. A flag is 1 or 0, and what is not stated is NaN."""
     rows = []
     for line, cells in sheet.rows:
         try:
@@ -65,8 +84,9 @@ def site_columns(sheet: Sheet, keys: Collection[str]) -> dict[str, Floats]:
 
 
 def condition_value(cells: Mapping[str, str], key: str) -> float:
-    """One cell of `site_columns`. Raises CellError."""
-    condition, text = CONDITIONS[key], cells[key]
+    """The condition `key` in one row, as a number: 1 or 0 for a flag, and NaN if not stated. Raises CellError."""
+    condition = CONDITIONS[key]
+    text = cells[key]
     if condition.assumed and is_blank(text):
         return math.nan
     if condition.kind == "flag" and text.casefold() in FLAGS:

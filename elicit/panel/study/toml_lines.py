@@ -32,7 +32,7 @@ class _Scanner:
         self.tokens = deque(token for token in _TOKEN.findall(document + "\n") if token[0] != "#")
         self.line = 1
         self.lines: dict[KeyPath, int] = {}
-        self.repeats: Counter[KeyPath] = Counter()
+        self.entry_counts: Counter[KeyPath] = Counter()  # of each list of [[tables]] so far
 
     def scan(self) -> dict[KeyPath, int]:
         table: KeyPath = ()
@@ -46,30 +46,37 @@ class _Scanner:
         return self.lines
 
     def take(self) -> str:
+        """Consumes the next token, and counts the lines that it ends."""
         self.line += self.tokens[0].count("\n")
         return self.tokens.popleft()
 
     def mark(self, path: KeyPath) -> None:
+        """Gives the current line to a path, and to those of its parents that have none."""
         for length in range(1, len(path) + 1):
             self.lines.setdefault(path[:length], self.line)
 
     def key(self, end: str) -> list[str]:
+        """Consumes a dotted key up to the token `end`, and gives its parts without quotes."""
         parts = [token for token in iter(self.take, end) if token not in (".", "[")]
         return [tomllib.loads(f"key = {part}")["key"] if part[0] in "\"'" else part for part in parts]
 
     def header(self) -> KeyPath:
-        repeated = self.tokens[1] == "["
+        """Consumes a [table] or [[table]] heading, and gives its path."""
+        is_list_entry = self.tokens[1] == "["
         path: KeyPath = ()
         for part in self.key("]"):
-            path = (*path, self.repeats[path] - 1, part) if path in self.repeats else (*path, part)
-        if repeated:
+            if path in self.entry_counts:  # a heading within a list belongs to its latest entry
+                path = (*path, self.entry_counts[path] - 1)
+            path = (*path, part)
+        if is_list_entry:
             self.take()
-            self.repeats[path] += 1
-            path = (*path, self.repeats[path] - 1)
+            self.entry_counts[path] += 1
+            path = (*path, self.entry_counts[path] - 1)
         self.mark(path)
         return path
 
     def value(self, path: KeyPath) -> None:
+        """Consumes the value at `path`, and marks it and all that it holds."""
         self.mark(path)
         closer = {"[": "]", "{": "}"}.get(self.take())
         if closer is None:

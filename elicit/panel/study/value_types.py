@@ -32,8 +32,10 @@ class SettingError(Unreadable):
 
 def shown(value: object) -> str:
     """A value as a message quotes it."""
-    if isinstance(value, Mapping | list | tuple):
-        return "a table" if isinstance(value, Mapping) else "a list"
+    if isinstance(value, Mapping):
+        return "a table"
+    if isinstance(value, list | tuple):
+        return "a list"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int) and abs(value) > 10**30:
@@ -44,7 +46,9 @@ def shown(value: object) -> str:
 
 def number(low: float, high: float, unit: str = "", *, above: bool = False, below: bool = False) -> BeforeValidator:
     """A finite number from `low` to `high`. `above` and `below` leave out those ends."""
-    span = f"{'above' if above else 'at least'} {low:,} and {'below' if below else 'at most'} {high:,} {unit}".strip()
+    lower_words = "above" if above else "at least"
+    upper_words = "below" if below else "at most"
+    span = f"{lower_words} {low:,} and {upper_words} {high:,} {unit}".strip()
 
     def check(value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -73,7 +77,8 @@ Text = Annotated[str, BeforeValidator(text)]
 
 def spelling(value: object, known: Iterable[str], kind: str) -> str:
     """The known name that the value spells, in any letter case."""
-    name, names = text(value), {choice.casefold(): choice for choice in known}
+    name = text(value)
+    names = {choice.casefold(): choice for choice in known}
     if name.casefold() not in names:
         raise SettingError(f"{shown(name)} is not a known {kind}.", did_you_mean(name, names.values()))
     return names[name.casefold()]
@@ -94,16 +99,17 @@ def validated(value: object, handler: Callable[[Any], Any], faults: Iterable[Set
 
 
 def _repeats(entries: Iterable[tuple[str | int, Any]], identity: Callable[[Any], object]) -> Iterator[SettingError]:
-    seen = set()
+    """A fault for each entry, given with its index or key, that has the identity of an earlier one."""
+    earlier_keys = set()
     for place, entry in entries:
         try:
             key = identity(entry)
         except ValueError:
             continue  # the entry's own validator reports it
         folded = key.casefold() if isinstance(key, str) else key
-        if folded in seen:
+        if folded in earlier_keys:
             yield SettingError(f"{shown(key)} is given twice.", "Remove or change one of them.", (place,))
-        seen.add(folded)
+        earlier_keys.add(folded)
 
 
 def plain_number(value: object) -> object:
@@ -114,7 +120,17 @@ def plain_number(value: object) -> object:
 
 
 def listing(fewest: int, most: int, example: str, identity: Callable[[Any], object] | None) -> WrapValidator:
-    """A list of limited length in which no two entries have the same identity."""
+    """A validator for a list of limited length in which no entry is repeated.
+
+    Parameters
+    ----------
+    fewest, most
+        The limits of its length.
+    example
+        How such a list is written, for the remedies.
+    identity
+        Gives what must differ between entries, letter case aside. With None, entries may repeat.
+    """
 
     def check(value: object, handler: Callable[[Any], Any]) -> Any:
         if not isinstance(value, list | tuple):
@@ -150,6 +166,7 @@ Flag = Annotated[bool, BeforeValidator(flag)]
 
 
 def one_of(names: Iterable[str], kind: str) -> Any:
+    """A validator that takes any of the names in any letter case. `kind` says in a message what they are."""
     return BeforeValidator(lambda value: spelling(value, names, kind))
 
 
@@ -195,11 +212,14 @@ class Table(BaseModel):
 
 
 class Probability(Table):
+    """A probability of at least one exceedance in so many years."""
+
     poe: Annotated[float, number(1e-9, 1, "(0.1 for 10%)", below=True)]
     years: Years
 
     @property
     def return_period(self) -> float:
+        """In years, for a Poisson process: poe = 1 − exp(−years / return period)."""
         return -self.years / math.log1p(-self.poe)
 
 

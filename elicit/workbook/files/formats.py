@@ -16,7 +16,20 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds both .xls files and encrypted work
 
 
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
-    """Every worksheet, hidden or not. Raises InputError if the file cannot be opened or is too large."""
+    """Reads a spreadsheet. Raises InputError if it cannot be opened or is too large.
+
+    Parameters
+    ----------
+    data
+        The content of an .xlsx, .xlsm, .xls or .ods file.
+    file
+        Its name in messages.
+
+    Returns
+    -------
+    list of Sheet
+        Every worksheet, hidden or not, in the workbook's order.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):  # Python remarks on formulas that we refuse
             sheets = _read(data, file)

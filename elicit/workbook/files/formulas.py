@@ -64,26 +64,31 @@ def _as_stored(typed: str) -> str:
     return re.sub(r"(?<=\d),(?=\d)", ".", tidy(typed)).translate(_TYPED_SIGNS)
 
 
+def _quoted_reference(match: re.Match[str]) -> str:
+    """A reference as the Python string 'sheet!cells'."""
+    sheet_name = (match[1] or "").strip("'")
+    return repr(f"{sheet_name}!{match[2]}")
+
+
 class _Formula:
-    """`budget` counts down the cells visited, which ends circular and very long chains."""
+    """Calculates formulas of one sheet. `budget` counts down the cells visited, to end circular and long chains."""
 
     def __init__(self, book: dict[str, Sheet], sheet: Sheet, budget: list[int]) -> None:
-        self.book, self.sheet, self.budget = book, sheet, budget
+        self.book = book
+        self.sheet = sheet
+        self.budget = budget
 
     def typed_result(self, cell: Cell) -> Cell:
         return self.result(replace(cell, text=_as_stored(cell.text), calculated=None), as_number=True)
 
     def result(self, cell: Cell, as_number: bool = False) -> Cell:
+        """The cell with its formula's value. The formula is parsed as Python, with references as strings."""
         text = cell.text.removeprefix("=").upper()
         # Spreadsheets read -2^2 and 2^3^2 otherwise than Python does.
-        if (
-            len(text) > LONGEST
-            or '"' in text
-            or text.count("^") > 1
-            or ("^" in text and re.search(r"(^|[(*/+,-])-", text))
-        ):
+        has_ambiguous_power = text.count("^") > 1 or ("^" in text and re.search(r"(^|[(*/+,-])-", text))
+        if len(text) > LONGEST or '"' in text or has_ambiguous_power:
             raise ValueError(text)
-        text = _REFERENCE.sub(lambda match: repr(f"{(match[1] or '').strip(chr(39))}!{match[2]}"), text)
+        text = _REFERENCE.sub(_quoted_reference, text)
         text = re.sub(r"([\d.]+)%", r"(\1/100)", text).replace("^", "**")
         tree = ast.parse(text.strip(), mode="eval").body
         if isinstance(tree, ast.Constant) and isinstance(tree.value, str):
@@ -94,26 +99,27 @@ class _Formula:
         return number_cell(cell.row, cell.column, value, "")
 
     def _cells(self, reference: str, as_numbers: bool) -> list[Cell]:
+        """The filled cells of a range, with their formulas calculated. A merged cell counts once."""
         name, _, cells = reference.rpartition("!")
         sheet = self.book[name.casefold()] if name else self.sheet
         left, top, right, bottom = (bound or 0 for bound in range_boundaries(cells))
         self.budget[0] -= (right - left + 1) * (bottom - top + 1)
         if self.budget[0] < 0:
             raise ValueError(reference)
-        found = [
-            c
+        in_range = [
+            cell
             for row in range(top, bottom + 1)
-            for n, c in sheet.rows.get(row, {}).items()
-            if left <= n <= right and c.row == row
+            for column, cell in sheet.rows.get(row, {}).items()
+            if left <= column <= right and cell.row == row
         ]
-        there = _Formula(self.book, sheet, self.budget)
-        stored = [there.result(cell) if cell.kind == "formula" else cell for cell in found]
-        return [there.typed_result(cell) if as_numbers and _is_typed_formula(cell) else cell for cell in stored]
+        on_that_sheet = _Formula(self.book, sheet, self.budget)
+        stored = [on_that_sheet.result(cell) if cell.kind == "formula" else cell for cell in in_range]
+        return [on_that_sheet.typed_result(cell) if as_numbers and _is_typed_formula(cell) else cell for cell in stored]
 
     def _numbers(self, node: ast.expr) -> list[float]:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             cells = self._cells(node.value, as_numbers=True)
-            return [float(c.text.removesuffix("%")) / (100 if c.text.endswith("%") else 1) for c in cells]
+            return [float(cell.text.removesuffix("%")) / (100 if cell.text.endswith("%") else 1) for cell in cells]
         return [self._value(node)]
 
     def _value(self, node: ast.expr) -> float:

@@ -55,6 +55,7 @@ class Sheet:
     has_lost_formats: bool = False
 
     def put(self, cell: Cell, file: str, font: Font = PLAIN) -> None:
+        """Stores a cell. Raises InputError if it lies past the limits of size."""
         if cell.row > MAX_ROWS or cell.column > MAX_COLUMNS or len(self.rows) * cell.column > 5 * MAX_CELLS:
             raise too_large(Location(file, self.name, cell.address))
         self.rows.setdefault(cell.row, {})[cell.column] = cell
@@ -62,7 +63,7 @@ class Sheet:
             self.struck[cell.row, cell.column] = [(cell.text, font)]
 
     def put_text(self, row: int, column: int, runs: Sequence[Run], file: str) -> None:
-        """Text that shows nothing leaves the cell empty."""
+        """Stores a cell of text. Text that shows nothing leaves the cell empty."""
         text = _CONTROL.sub("", _LINE_END.sub("\n", text_of(runs)))
         if tidy(text):
             self.put(Cell(row, column, text.strip()), file)
@@ -70,6 +71,7 @@ class Sheet:
                 self.struck[row, column] = runs
 
     def merge(self, column: int, top: int, right: int, bottom: int) -> None:
+        """Spreads the cell at the top left over a merged range, whose ends are included."""
         if cell := self.rows.get(top, {}).get(column):
             if right > column:
                 self.spans[cell] = right
@@ -77,6 +79,7 @@ class Sheet:
                 self.rows.setdefault(row, {}).setdefault(column, cell)
 
     def remark(self, row: int, column: int, author: str, text: str) -> None:
+        """Keeps a comment or a text box, unless it is empty or one of ours."""
         # Some programs drop a comment's author, so ours are also known by how they begin.
         if author != OUR_AUTHOR and tidy(text) and not tidy(text).startswith(f"{OUR_AUTHOR} "):
             self.comments.append(Cell(row, column, text))

@@ -33,20 +33,22 @@ def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
 
 def _read_sheet(table: Element, styles: Styles, file: str) -> Sheet:
     """Equal rows and cells are stored once with a count, which for empty ones often runs to the end of the sheet."""
-    sheet, row = Sheet(table.get(f"{TABLE}name", ""), {}), 1
+    sheet = Sheet(table.get(f"{TABLE}name", ""), {})
+    row = 1
     for shapes in table.findall(f"{TABLE}shapes"):  # anchored to the page, not to a cell
         sheet.remark(1, 1, "", _drawn_text(shapes))
     column_styles = _column_styles(table)
     for line in table.iter(f"{TABLE}table-row"):
-        rows, column = int(line.get(f"{TABLE}number-rows-repeated", 1)), 1
+        row_repeats = int(line.get(f"{TABLE}number-rows-repeated", 1))
+        column = 1
         for element in line:
-            columns = int(element.get(f"{TABLE}number-columns-repeated", 1))
+            column_repeats = int(element.get(f"{TABLE}number-columns-repeated", 1))
             cell = _cell(element, row, column) if element.tag == f"{TABLE}table-cell" else None
             style = element.get(f"{TABLE}style-name") or line.get(f"{TABLE}default-cell-style-name")
             at_column = column
-            while cell and at_column < column + columns:
+            while cell and at_column < column + column_repeats:
                 font = styles.font("table-cell", style or column_styles.get(at_column), PLAIN)
-                if not _put(sheet, cell, at_column, rows, _paragraph_runs(element, styles, font), file):
+                if not _put(sheet, cell, at_column, row_repeats, _paragraph_runs(element, styles, font), file):
                     break
                 at_column += 1
             across, down = (int(element.get(f"{TABLE}number-{axis}-spanned", 1)) for axis in ("columns", "rows"))
@@ -54,8 +56,8 @@ def _read_sheet(table: Element, styles: Styles, file: str) -> Sheet:
             sheet.remark(row, column, "", _drawn_text(element))
             for note in element.findall(f"{OFFICE}annotation"):
                 sheet.remark(row, column, note.findtext(CREATOR, ""), _paragraphs(note))
-            column += columns
-        row += rows
+            column += column_repeats
+        row += row_repeats
     return sheet
 
 
@@ -85,12 +87,14 @@ def _column_styles(table: Element) -> dict[int, str | None]:
 
 
 def _cell(element: Element, row: int, column: int) -> Cell | None:
-    kind, shown = element.get(f"{OFFICE}value-type"), _paragraphs(element)
+    kind = element.get(f"{OFFICE}value-type")
+    shown = _paragraphs(element)
     formula = element.get(f"{TABLE}formula")
     if element.get(f"{CALC}value-type") == "error" or (formula and shown.startswith("#")):
         return Cell(row, column, shown, "error")
     if kind in ("float", "percentage", "currency"):
-        return number_cell(row, column, float(element.attrib[f"{OFFICE}value"]), "%" * (kind == "percentage"))
+        number_format = "%" if kind == "percentage" else ""
+        return number_cell(row, column, float(element.attrib[f"{OFFICE}value"]), number_format)
     if kind in ("date", "time"):
         return Cell(row, column, element.get(f"{OFFICE}date-value", shown)[:10], "date")
     if kind == "boolean":
@@ -124,6 +128,7 @@ def _text(element: Element) -> str:
 
 
 def _paragraph_runs(cell: Element, styles: Styles, font: Font) -> list[Run]:
+    """The runs of all a cell's paragraphs, with line breaks between. There is always at least one."""
     runs: list[Run] = []
     for paragraph in cell.findall(f"{TEXT}p"):
         runs += [("\n", PLAIN), *_runs(paragraph, styles, font)]
@@ -131,6 +136,7 @@ def _paragraph_runs(cell: Element, styles: Styles, font: Font) -> list[Run]:
 
 
 def _runs(element: Element, styles: Styles, around: Font) -> Iterator[Run]:
+    """The stretches of an element's text, each with its font. `around` is the font that it inherits."""
     family = "paragraph" if element.tag == f"{TEXT}p" else "text"
     font = styles.font(family, element.get(f"{TEXT}style-name"), around)
     yield SPACES.get(element.tag, element.text or ""), font

@@ -42,8 +42,8 @@ def _changed(font: Font, properties: Element | None) -> Font:
     return font
 
 
-def _position(stated: str) -> Position:
-    """It starts with "super", "sub", or the rise as a percentage of the font's height."""
-    if re.match(r"-?[0.]+%", stated):
+def _position(text_position: str) -> Position:
+    """Reads a text-position, which starts with "super", "sub", or the rise as a percentage of the font's height."""
+    if re.match(r"-?[0.]+%", text_position):
         return "baseline"
-    return "subscript" if stated.startswith(("sub", "-")) else "superscript"
+    return "subscript" if text_position.startswith(("sub", "-")) else "superscript"

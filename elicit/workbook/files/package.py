@@ -51,7 +51,7 @@ class Package:
         return ElementTree.fromstring(self[part].lstrip())
 
     def relationships(self, source: str) -> list[Relationship]:
-        """Those of a part, or with "" those of the package."""
+        """The relationships of the part `source`, or with "" those of the package."""
         if relationships_part(source) not in self:
             return []
         relationships = []
@@ -99,16 +99,16 @@ def relationships_part(source: str) -> str:
 
 
 def relationship_id(element: Element) -> str:
-    return next((value for name, value in element.items() if local_name(name) == "id"), "")
+    return next((value for name, value in element.items() if bare_name(name) == "id"), "")
 
 
-def local_name(tag: str) -> str:
-    """Without its namespace or prefix."""
+def bare_name(tag: str) -> str:
+    """A tag without its namespace or prefix."""
     return tag.rpartition("}")[2].rpartition(":")[2]
 
 
 def unescaped(text: str) -> str:
-    r"""With the characters that are stored as _xHHHH_.
+    r"""The text with each _xHHHH_ turned into the character that it stands for.
 
     >>> unescaped("a_x000D_b _x005F_x000D_")
     'a\rb _x000D_'

@@ -40,7 +40,9 @@ def text_of(runs: Sequence[Run]) -> str:
     """
     if len(runs) == 1:
         return runs[0][0]
-    standing = runs if is_all_struck(runs) else [run for run in runs if not (run[1].is_struck and run[0].strip())]
+    standing = runs
+    if not is_all_struck(runs):
+        standing = [(text, font) for text, font in runs if not (font.is_struck and text.strip())]
     stretches = [
         (position, "".join(text for text, _ in group))
         for position, group in itertools.groupby(standing, key=lambda run: run[1].position)
@@ -56,5 +58,6 @@ def text_of(runs: Sequence[Run]) -> str:
 
 
 def _off_the_line(text: str, position: Position) -> str:
+    """Raised or lowered text in Unicode's small digits, or else as ^(text) or _(text)."""
     sign, characters = _SCRIPTS[position]
     return text.translate(characters) if re.fullmatch(r"[-+−–0-9\s]+", text) else f"{sign}({text})"

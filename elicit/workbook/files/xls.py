@@ -44,13 +44,12 @@ def read(data: bytes, file: str) -> list[Sheet]:
 
 
 def _cell(book: Any, stored: Any, row: int, column: int) -> Cell | None:
-    """None for text and for an empty cell."""
+    """The cell if it holds a number, a date, a logical value or an error. None for text and for an empty cell."""
     import xlrd
 
     if stored.ctype == xlrd.XL_CELL_NUMBER:
-        return number_cell(
-            row, column, stored.value, book.format_map[book.xf_list[stored.xf_index].format_key].format_str
-        )
+        style = book.xf_list[stored.xf_index]
+        return number_cell(row, column, stored.value, book.format_map[style.format_key].format_str)
     if stored.ctype == xlrd.XL_CELL_DATE:
         return Cell(row, column, str(xlrd.xldate_as_datetime(stored.value, book.datemode).date()), "date")
     if stored.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -61,7 +60,7 @@ def _cell(book: Any, stored: Any, row: int, column: int) -> Cell | None:
 
 
 def _runs(text: str, starts: dict[int, Font]) -> list[Run]:
-    """`starts` has the font from each offset on, counted in UTF-16 units."""
+    """Splits text into runs. `starts` has the font from each offset on, counted in UTF-16 units."""
     units = text.encode("utf-16-le", "surrogatepass")
     ends = [*list(starts)[1:], len(units) // 2]
     return [

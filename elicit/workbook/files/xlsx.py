@@ -12,7 +12,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, fr
 
 from elicit.problems import InputError, Location
 from elicit.workbook.files.grid import MAX_CELLS, MAX_ROWS, Cell, Sheet, address, number_cell, too_large
-from elicit.workbook.files.package import Package, local_name, unescaped
+from elicit.workbook.files.package import Package, bare_name, unescaped
 from elicit.workbook.files.rich_text import Font
 from elicit.workbook.files.xlsx_styles import Style, index_in, read_font, read_styles
 
@@ -40,12 +40,13 @@ def read(package: Package, file: str) -> list[Sheet]:
 
 
 def _without_empty_cells(contents: list[bytes], file: str) -> list[bytes]:
-    """Formatting can run to the last row, and parsing it would take far longer than the answers do."""
-    kept, cells = [], 0
+    """Each sheet's XML without empty cells. Formatting can run to the last row, and would be slow to parse."""
+    kept = []
+    cell_count = 0
     for content in contents:
         lean = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", content))
-        cells += lean.count(b"<c ")
-        if cells > MAX_CELLS or lean.count(b"<row ") > MAX_ROWS:
+        cell_count += lean.count(b"<c ")
+        if cell_count > MAX_CELLS or lean.count(b"<row ") > MAX_ROWS:
             raise too_large(Location(file))
         # A cell with no address follows the one before it, even if that is empty.
         kept.append(content if _WITHOUT_ADDRESS.search(lean) else lean)
@@ -67,17 +68,20 @@ class _CellReader:
             self._styles = dict(enumerate(read_styles(package.xml(styles)))) if styles in package else {}
             self.has_lost_formats = False
         except ElementTree.ParseError:
-            self._styles, self.has_lost_formats = {}, True
+            self._styles = {}
+            self.has_lost_formats = True
 
-        settings = {local_name(element.tag): element.attrib for element in package.xml(package.workbook)}
+        settings = {bare_name(element.tag): element.attrib for element in package.xml(package.workbook)}
         is_1904 = settings.get("workbookPr", {}).get("date1904") in ("1", "true")
         self._epoch = CALENDAR_MAC_1904 if is_1904 else CALENDAR_WINDOWS_1900
         # A program that does not calculate stores 0 for each formula, and asks for a calculation on opening.
         self._is_uncalculated = "fullCalcOnLoad" in settings.get("calcPr", {})
 
     def fill(self, sheet: Sheet, content: bytes) -> None:
+        """Puts the cells of a worksheet's XML into the sheet."""
         self._shared_formulas.clear()
-        row, merged = 0, []
+        row = 0
+        merged = []
         for _, element in ElementTree.iterparse(io.BytesIO(content.lstrip())):
             if element.tag.endswith("}row") and not (element.text or "").strip():  # a drawing's anchor has one too
                 row = int(float(element.get("r", row + 1)))
@@ -89,7 +93,8 @@ class _CellReader:
             sheet.merge(*(bound or 0 for bound in range_boundaries(cells)))
 
     def _read_row(self, line: Element, row: int, sheet: Sheet) -> None:
-        namespace, column = line.tag.removesuffix("row"), 0
+        namespace = line.tag.removesuffix("row")
+        column = 0
         for element in line.findall(f"{namespace}c"):
             letters = element.get("r", "").rstrip("0123456789").strip("$")
             column = column_index_from_string(letters) if letters else column + 1
@@ -100,9 +105,11 @@ class _CellReader:
             raise too_large(Location(self._file))
 
     def _read_cell(self, element: Element, namespace: str, row: int, column: int, sheet: Sheet) -> None:
-        kind, stored = element.get("t", "n"), element.findtext(f"{namespace}v") or ""
+        kind = element.get("t", "n")
+        stored = element.findtext(f"{namespace}v") or ""
         style = self._styles.get(index_in(element, "s"), _NO_STYLE)
-        inline, formula = element.find(f"{namespace}is"), element.find(f"{namespace}f")
+        inline = element.find(f"{namespace}is")
+        formula = element.find(f"{namespace}f")
         if formula is not None and formula.get("t") == "shared" and formula.text:
             self._shared_formulas[formula.get("si", "")] = (f"={formula.text}", address(row, column))
 
@@ -121,6 +128,7 @@ class _CellReader:
             sheet.put_text(row, column, [(text, font or style.font) for text, font in runs], self._file)
 
     def _is_placeholder(self, stored: str, kind: str) -> bool:
+        """Whether what is stored with a formula is not its result."""
         return not stored or (self._is_uncalculated and kind in ("n", "b") and float(stored) == 0)
 
     def _formula(self, formula: Element, row: int, column: int) -> str:
@@ -146,7 +154,7 @@ class _CellReader:
 
 
 def _runs(string: Element) -> list[StoredRun]:
-    """Without the phonetic guides, which are not part of the text."""
+    """The runs of a stored string, without the phonetic guides, which are not part of the text."""
     runs: list[StoredRun] = []
     for child in string:
         if child.tag.endswith("}t"):
@@ -167,5 +175,7 @@ def _read_comments(package: Package, part: str, sheet: Sheet) -> None:
     for root in map(package.xml, package.related(part, "drawing")):
         for anchor in root:
             row, column = (int(anchor.findtext(f"{{*}}from/{{*}}{axis}", "0")) + 1 for axis in ("row", "col"))
-            lines = ("".join(run.text or "" for run in p.findall(".//{*}t")) for p in anchor.findall(".//{*}p"))
+            lines = []
+            for paragraph in anchor.findall(".//{*}p"):
+                lines.append("".join(run.text or "" for run in paragraph.findall(".//{*}t")))
             sheet.remark(row, column, "", "\n".join(lines))

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
-from elicit.workbook.files.package import local_name
+from elicit.workbook.files.package import bare_name
 from elicit.workbook.files.rich_text import PLAIN, Font, Position
 
 _POSITIONS: dict[str, Position] = {"superscript": "superscript", "subscript": "subscript"}
@@ -20,7 +20,7 @@ class Style:
 
 
 def read_styles(root: Element) -> list[Style]:
-    """In the order by which cells refer to them."""
+    """The workbook's styles, in the order by which cells refer to them."""
     formats: dict[int, str] = {**dict.fromkeys(_EAST_ASIAN_DATES, "yyyy-mm-dd"), **BUILTIN_FORMATS}
     for element in entries(root.find("{*}numFmts")):
         formats[index_in(element, "numFmtId")] = element.get("formatCode", "")
@@ -34,21 +34,24 @@ def read_styles(root: Element) -> list[Style]:
 
 
 def read_font(element: Element) -> Font:
-    """From a style's font, or from the properties of a run of text."""
-    values = {local_name(child.tag): child.get("val", "true").lower() for child in element}
+    """The Font of a style's font element, or of the properties of a run of text."""
+    values = {bare_name(child.tag): child.get("val", "true").lower() for child in element}
     is_struck = values.get("strike", "false") not in ("0", "false", "off", "none")
     return Font(is_struck, _POSITIONS.get(values.get("vertAlign", ""), "baseline"))
 
 
 def entries(table: Element | None) -> list[Element]:
     """The fonts, fills or the like of a table. Of an entry in alternative forms, the last is the standard one."""
-    return [
-        entry[-1][0] if local_name(entry.tag) == "AlternateContent" and len(entry) and len(entry[-1]) else entry
-        for entry in (() if table is None else table)
-    ]
+    if table is None:
+        return []
+    standard_entries = []
+    for entry in table:
+        has_alternatives = bare_name(entry.tag) == "AlternateContent" and len(entry) and len(entry[-1])
+        standard_entries.append(entry[-1][0] if has_alternatives else entry)
+    return standard_entries
 
 
 def index_in(element: Element, attribute: str) -> int:
-    """0, the default, if it is absent, and -1 if it is no index."""
+    """The index that an attribute holds: 0, the default, if it is absent, and -1 if it is no index."""
     text = element.get(attribute, "").strip() or "0"
     return int(text) if text.isdecimal() else -1

@@ -33,16 +33,18 @@ def comment_text(severity: str, message: str, remedy: str) -> str:
 
 
 def remove_comments(package: EditedPackage, sheet_part: str, written: Collection[str]) -> set[str]:
-    """Removes those of an earlier check, and gives their cells.
+    """Removes the comments of an earlier check, and gives their cells.
 
     `written` has their texts, if these are known. A comment that the expert has changed then stays.
     """
-    cleared, unchanged = set(), set(map(tidy, written))
+    cleared = set()
+    unchanged = set(map(tidy, written))
     for part in package.related(sheet_part, "comments"):
         with package.editing(part) as root:
             comments = section(root, "commentList", before=["extLst"])
             for comment in list(comments):
-                cell, text = comment.get("ref", ""), tidy(unescaped("".join(comment.itertext())))
+                cell = comment.get("ref", "")
+                text = tidy(unescaped("".join(comment.itertext())))
                 if re.match(f"{OUR_AUTHOR} (error|warning): ", text) and (text in unchanged or not unchanged):
                     comments.remove(comment)
                     cleared.add(cell)
@@ -53,7 +55,7 @@ def remove_comments(package: EditedPackage, sheet_part: str, written: Collection
 
 
 def add_comments(package: EditedPackage, sheet_part: str, sheet: Element, texts: Mapping[str, str]) -> None:
-    """`texts` are by cell. An expert's own comment stays as it is; the list of problems has the message."""
+    """Adds `texts` as comments, by cell. An expert's own comment stays; the list of problems has the message."""
     if not package.related(sheet_part, "comments"):
         empty = f'<comments xmlns="{package.namespace}"/>'
         package.add_part(sheet_part, "comments", "xl/comments{}.xml", f"{SPREADSHEET_TYPE}.comments+xml", empty)
@@ -67,7 +69,10 @@ def add_comments(package: EditedPackage, sheet_part: str, sheet: Element, texts:
         author_id = str([author.text for author in authors].index(OUR_AUTHOR))
         for cell, text in new_texts.items():
             add_text(add(add(comments, "comment", ref=cell, authorId=author_id), "text"), text)
+    _add_boxes(package, sheet_part, sheet, new_texts)
 
+
+def _add_boxes(package: EditedPackage, sheet_part: str, sheet: Element, new_texts: Mapping[str, str]) -> None:
     part = _drawing_part(package, sheet_part, sheet)
     drawing = package[part]
     last_id = max(_shape_ids(drawing), default=_SHAPES_IN_BLOCK * _free_block(package))
@@ -80,6 +85,7 @@ def add_comments(package: EditedPackage, sheet_part: str, sheet: Element, texts:
 
 
 def _drawing_part(package: EditedPackage, sheet_part: str, sheet: Element) -> str:
+    """The name of the part that holds a sheet's comment boxes. The part is added if it is missing."""
     ids = [relationship_id(element) for element in children(sheet, "legacyDrawing")]
     for link in package.relationships(sheet_part):
         if link.id in ids and link.part in package:
@@ -98,6 +104,7 @@ def _shape_ids(drawing: bytes) -> list[int]:
 
 
 def _free_block(package: EditedPackage) -> int:
+    """The first block of shape numbers above all those in use."""
     drawings = (content for name, content in package.parts.items() if name.lower().endswith(".vml"))
     return max((number for drawing in drawings for number in _shape_ids(drawing)), default=0) // _SHAPES_IN_BLOCK + 1
 
@@ -109,7 +116,10 @@ def _place(cell: str) -> tuple[int, ...]:
 
 
 def _place_of(shape: bytes) -> tuple[int, ...]:
-    return tuple(int(index) for axis in (b"Row", b"Column") for index in re.findall(rb":%b>\s*(\d+)\s*<" % axis, shape))
+    """The row and the column, from 0, of the cell that a box belongs to."""
+    rows = re.findall(rb":Row>\s*(\d+)\s*<", shape)
+    columns = re.findall(rb":Column>\s*(\d+)\s*<", shape)
+    return tuple(map(int, rows + columns))
 
 
 def _box(number: int, cell: str, text: str) -> str:

@@ -2,13 +2,13 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
 import xlsxwriter
 
-from elicit.workbook.files.grid import Sheet
+from elicit.workbook.files.grid import Cell, Sheet
 from elicit.workbook.files.rich_text import PLAIN, Font, is_all_struck
 from elicit.workbook.plain import CREATED, WIDEST_COLUMN
 
@@ -38,28 +38,41 @@ def converted(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _copy(sheet: Sheet, copy: Any, style: Any) -> None:
-    bottoms = {cell: row for row, cells in sorted(sheet.rows.items()) for cell in cells.values()}
-    for cell, bottom in bottoms.items():
-        place, right = (cell.row - 1, cell.column - 1), sheet.spans.get(cell, cell.column)
+    last_row_by_cell = {cell: row for row, cells in sorted(sheet.rows.items()) for cell in cells.values()}
+    for cell, bottom in last_row_by_cell.items():
+        place = (cell.row - 1, cell.column - 1)
+        right = sheet.spans.get(cell, cell.column)
         if (bottom, right) != (cell.row, cell.column):
             copy.merge_range(*place, bottom - 1, right - 1, "")
         runs = sheet.struck.get((cell.row, cell.column), [])
         font = Font(is_struck=bool(runs))
         if not is_all_struck(runs):
-            copy.write_rich_string(*place, *(item for text, own in runs if text for item in (style(own), text)))
+            styles_and_texts = []
+            for text, run_font in runs:
+                if text:
+                    styles_and_texts += [style(run_font), text]
+            copy.write_rich_string(*place, *styles_and_texts)
         elif cell.is_number and cell.text.endswith("%"):
             copy.write_number(*place, float(cell.text[:-1]) / 100, style(font, "0.0#####%"))
         elif cell.is_number:
             copy.write_number(*place, float(cell.text), style(font))
         else:
             copy.write_string(*place, cell.text, style(font, "@"))
+    _copy_comments(sheet, copy)
+    _fit_columns(last_row_by_cell.keys() - sheet.spans.keys(), copy)
+
+
+def _copy_comments(sheet: Sheet, copy: Any) -> None:
     remarks: dict[str, list[str]] = {}
     for comment in sheet.comments:
         remarks.setdefault(comment.address, []).append(comment.text)
     for cell_address, texts in remarks.items():
         copy.write_comment(cell_address, "\n\n".join(texts))
+
+
+def _fit_columns(cells: Iterable[Cell], copy: Any) -> None:
     widths: dict[int, int] = {}
-    for cell in bottoms.keys() - sheet.spans.keys():
+    for cell in cells:
         widths[cell.column - 1] = max(widths.get(cell.column - 1, 8), len(cell.text))
     for column, width in widths.items():
         copy.set_column(column, column, min(width + 2, WIDEST_COLUMN))

@@ -25,9 +25,21 @@ _MACRO_TYPE = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 
 
 def marked_copy(data: bytes, file: str, problems: Sequence[Problem]) -> tuple[bytes, str]:
-    """The copy and its suffix, which is .xlsm if it has macros. Marks from an earlier check are cleared.
+    """Copies a workbook with its problems marked. Raises InputError if it cannot be read or marked.
 
-    Raises InputError if the workbook cannot be read or marked.
+    Parameters
+    ----------
+    data, file
+        The workbook's content, and its name in messages.
+    problems
+        What to list on a new first sheet, and to mark at its cell. Marks from an earlier check are cleared.
+
+    Returns
+    -------
+    content
+        The copy.
+    suffix
+        ".xlsx", or ".xlsm" if it has macros.
     """
     sheets = read_sheets(data, file)  # first, since it enforces the limits of size
     is_editable = is_xlsx(data) and not any(sheet.has_lost_formats for sheet in sheets)
@@ -42,13 +54,19 @@ def marked_copy(data: bytes, file: str, problems: Sequence[Problem]) -> tuple[by
     return package.zipped(), suffix
 
 
-def _mark_workbook(package: EditedPackage, sheets: Sequence[Sheet], problems: Sequence[Problem]) -> None:
-    earlier: dict[str, dict[str, str]] = defaultdict(dict)  # the text of each comment, by sheet and cell
+def _earlier_comments(sheets: Sequence[Sheet]) -> dict[str, dict[str, str]]:
+    """The text of each comment that an earlier check wrote, by sheet and cell, going by its list of problems."""
+    earlier: dict[str, dict[str, str]] = defaultdict(dict)
     for listing in filter(lists_problems, reversed(sheets)):
         texts: dict[tuple[str, str], str] = defaultdict(str)
         for severity, name, cell, message, remedy in listed_rows(listing):
             texts[name, cell] += f"{comment_text(severity, message, remedy)} "
             earlier[name][cell] = texts[name, cell]
+    return earlier
+
+
+def _mark_workbook(package: EditedPackage, sheets: Sequence[Sheet], problems: Sequence[Problem]) -> None:
+    earlier = _earlier_comments(sheets)
     marks: dict[str, dict[str, list[Problem]]] = defaultdict(lambda: defaultdict(list))
     for problem in problems:
         if _is_address(problem.where.cell):
@@ -80,14 +98,17 @@ def _mark_sheet(
         for cell, problems in marks.items():
             severity = "error" if any(problem.severity == "error" for problem in problems) else "warning"
             cells[cell].set("s", styles.marked(cells[cell], severity))
-            texts[cell] = "\n\n".join(comment_text(p.severity, p.message, p.remedy) for p in problems)
+            texts[cell] = "\n\n".join(
+                comment_text(problem.severity, problem.message, problem.remedy) for problem in problems
+            )
         if texts:
             add_comments(package, part, sheet, texts)
 
 
 def _cells_at(table: Element, addresses: Collection[str]) -> dict[str, Element]:
-    """Those that are not stored are added. Rows and cells with no address get one, so that they stay in place."""
-    rows, row = {}, 0
+    """The cells at these addresses, added if need be. Rows and cells with no address get one, to stay in place."""
+    rows = {}
+    row = 0
     for line in children(table, "row"):
         row = int(float(line.get("r", row + 1)))
         line.set("r", str(row))
@@ -102,7 +123,9 @@ def _cells_at(table: Element, addresses: Collection[str]) -> dict[str, Element]:
 
 
 def _cell_in(line: Element, row: int, column: int) -> Element:
-    stored, place = {}, 0
+    """The element of a row's cell, which is added if it is not stored."""
+    stored = {}
+    place = 0
     for cell in children(line, "c"):
         letters = cell.get("r", "").rstrip("0123456789").strip("$")
         place = column_index_from_string(letters) if letters else place + 1
@@ -115,7 +138,7 @@ def _cell_in(line: Element, row: int, column: int) -> Element:
 
 
 def _declare_type(package: EditedPackage) -> str:
-    """Excel refuses a file whose suffix and declared type disagree."""
+    """Declares whether the file has macros, and gives its suffix. Excel refuses a file in which they disagree."""
     has_macros = any(
         re.fullmatch(r"vbaProject|.*Macrosheet", link.kind) for link in package.relationships(package.workbook)
     )

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
-from elicit.workbook.files.package import CONTENT_TYPES, Package, local_name, relationships_part
+from elicit.workbook.files.package import CONTENT_TYPES, Package, bare_name, relationships_part
 
 SPREADSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
@@ -39,7 +39,7 @@ class EditedPackage(Package):
         self[part] = _DECLARATION + ElementTree.tostring(root, "unicode").replace("\r", "&#13;").encode()
 
     def add_part(self, source: str, kind: str, pattern: str, content_type: str, content: str) -> tuple[str, str]:
-        """Its name, which is `pattern` with a free number, and the id by which `source` refers to it."""
+        """Adds a part. Gives its name, which is `pattern` with a free number, and its id in the part `source`."""
         part = next(name for number in itertools.count(1) if (name := pattern.format(number)) not in self)
         self[part] = content.encode()
         with self.editing(CONTENT_TYPES) as types:
@@ -64,10 +64,11 @@ class EditedPackage(Package):
                 self.parts.pop(self.stored_name(name), None)
 
     def refer(self, element: Element, link_id: str) -> None:
+        """Makes the element point to the part with this id."""
         element.attrib |= {"xmlns:r": self.link_namespace, "r:id": link_id}
 
     def zipped(self) -> bytes:
-        """Equal content gives equal bytes."""
+        """The package as a file. Equal content gives equal bytes."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, content in self.parts.items():
@@ -76,7 +77,9 @@ class EditedPackage(Package):
 
 
 def parsed(content: bytes) -> Element:
-    builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate()
+    """The root of an XML document, with prefixes left as they are written."""
+    builder = ElementTree.TreeBuilder()
+    parser = expat.ParserCreate()
     parser.StartElementHandler = builder.start
     parser.EndElementHandler = builder.end
     parser.CharacterDataHandler = builder.data
@@ -88,13 +91,13 @@ def children(parent: Element, *path: str) -> list[Element]:
     """The elements down a path of names, whatever their prefixes."""
     level = [parent]
     for name in path:
-        level = [child for element in level for child in element if local_name(child.tag) == name]
+        level = [child for element in level for child in element if bare_name(child.tag) == name]
     return level
 
 
 def add(parent: Element, tag: str, index: int | None = None, /, **attributes: str) -> Element:
     """A new child with its parent's prefix, at the end or at `index`."""
-    child = Element(parent.tag.removesuffix(local_name(parent.tag)) + tag, attributes)
+    child = Element(parent.tag.removesuffix(bare_name(parent.tag)) + tag, attributes)
     parent.insert(len(parent) if index is None else index, child)
     return child
 
@@ -103,15 +106,16 @@ def section(parent: Element, name: str, before: Collection[str] = ()) -> Element
     """The child of that name. If there is none, it is added ahead of those that the format puts after it."""
     if present := children(parent, name):
         return present[0]
-    return add(
-        parent, name, next((index for index, child in enumerate(parent) if local_name(child.tag) in before), None)
-    )
+    position = next((index for index, child in enumerate(parent) if bare_name(child.tag) in before), None)
+    return add(parent, name, position)
 
 
 def remove_where(parent: Element, attribute: str, value: str) -> None:
+    """Removes the children whose attribute has this value, in any letter case."""
     parent[:] = [child for child in parent if child.get(attribute, "").casefold() != value.casefold()]
 
 
 def add_text(parent: Element, text: str) -> None:
+    """Adds a text element, escaping what a spreadsheet program would take for the code of a character."""
     writable = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _UNWRITABLE.sub(" ", text))
     add(parent, "t", **{"xml:space": "preserve"}).text = writable

@@ -1,7 +1,8 @@
 """The first sheet of a marked copy, which lists the problems."""
 
 import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from xml.etree.ElementTree import Element
 
 from elicit.problems import Problem
 from elicit.workbook.files.grid import Sheet, address
@@ -16,10 +17,13 @@ NO_PROBLEM = ("", "", "", "Nothing needs your attention.", "")
 
 
 def listed_rows(sheet: Sheet) -> list[tuple[str, ...]]:
-    """Those of an earlier check, under the headers."""
+    """The rows of an earlier check's list, as text and without the headers."""
     columns = range(1, len(PROBLEM_COLUMNS) + 1)
-    rows = (cells for row, cells in sorted(sheet.rows.items()) if row > 1)
-    return [tuple(cells[column].text if column in cells else "" for column in columns) for cells in rows]
+    rows = []
+    for row, cells in sorted(sheet.rows.items()):
+        if row > 1:
+            rows.append(tuple(cells[column].text if column in cells else "" for column in columns))
+    return rows
 
 
 def is_only_ours(sheet: Sheet) -> bool:
@@ -54,21 +58,33 @@ def put_first(package: EditedPackage, styles: Styles, problems: Sequence[Problem
 
         # Print areas and other names of one sheet refer to it by its position.
         moved = {str(earlier.index(sheet)): str(position) for position, sheet in enumerate(sheets) if position}
-        for defined in children(book, "definedNames"):
-            for entry in list(defined):
-                if (position := entry.get("localSheetId")) in moved:
-                    entry.set("localSheetId", moved[str(position)])
-                elif position is not None:
-                    defined.remove(entry)
-            if not len(defined):
-                book.remove(defined)
+        _move_defined_names(book, moved)
         for view in children(book, "bookViews", "workbookView"):
             view.attrib |= {"activeTab": "0", "firstSheet": "0"}
 
 
+def _move_defined_names(book: Element, new_positions: Mapping[str, str]) -> None:
+    """Makes each name follow its sheet to its new position, and drops those of sheets that are gone."""
+    for defined in children(book, "definedNames"):
+        for entry in list(defined):
+            position = entry.get("localSheetId")
+            if position is None:
+                continue
+            if position in new_positions:
+                entry.set("localSheetId", new_positions[position])
+            else:
+                defined.remove(entry)
+        if not len(defined):
+            book.remove(defined)
+
+
 def _write(package: EditedPackage, part: str, styles: Styles, problems: Sequence[Problem]) -> None:
-    rows: list[tuple[str, ...]] = [(p.severity, p.where.sheet, p.where.cell, p.message, p.remedy) for p in problems]
-    header, plain = styles.of_list(is_bold=True), styles.of_list()
+    rows: list[tuple[str, ...]] = [
+        (problem.severity, problem.where.sheet, problem.where.cell, problem.message, problem.remedy)
+        for problem in problems
+    ]
+    header = styles.of_list(is_bold=True)
+    plain = styles.of_list()
     coloured = {severity: styles.of_list(severity=severity) for severity in COLOURS}
     with package.editing(part) as sheet:
         add(add(sheet, "sheetPr"), "pageSetUpPr", fitToPage="1")
@@ -81,8 +97,14 @@ def _write(package: EditedPackage, part: str, styles: Styles, problems: Sequence
         for row, texts in enumerate([PROBLEM_COLUMNS, *(rows or [NO_PROBLEM])], 1):
             line = add(table, "row", r=str(row), ht=str(_height_points(texts)), customHeight="1")
             for column, text in enumerate(texts, 1):
-                style = header if row == 1 else coloured.get(text, plain) if column == 1 else plain
-                add_text(add(add(line, "c", r=address(row, column), s=style, t="inlineStr"), "is"), text)
+                if row == 1:
+                    style = header
+                elif column == 1:
+                    style = coloured.get(text, plain)
+                else:
+                    style = plain
+                cell = add(line, "c", r=address(row, column), s=style, t="inlineStr")
+                add_text(add(cell, "is"), text)
         add(sheet, "pageSetup", orientation="landscape", fitToHeight="0")
 
 

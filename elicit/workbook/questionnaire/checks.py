@@ -1,4 +1,4 @@
-"""Formulas that tell an expert of a slip while typing."""
+"""Formulas that tell an expert of a mistake while typing."""
 
 from itertools import combinations
 
@@ -12,7 +12,7 @@ DEGREES = "{" + ",".join(f'"{numeral}"' for numeral in NUMERALS) + "}"
 
 
 def _number(cell: str) -> str:
-    """A cell's number, intensity or centre of a ± b. What is none of these gives "", and is not judged."""
+    """A formula for a cell's number, intensity or centre of a ± b. Anything else gives "", and is not judged."""
     text = f'TRIM(LEFT({cell},FIND("±",SUBSTITUTE({cell},"+/-","±")&"±")-1))'
     # VALUE takes 6-7 and 1/2 for dates, unless an exponent follows.
     plain = f'VALUE({text}&IF(ISNUMBER(SEARCH("e",{text})),"","e0"))'
@@ -21,25 +21,31 @@ def _number(cell: str) -> str:
 
 
 class Formulas:
-    """The Check column follows the form's own. Hidden ones follow it, with the numbers that were typed as text."""
+    """The formulas of a form's Check column, and of the hidden columns after it, which turn text into numbers."""
 
     def __init__(self, form: Form, first_row: int, last_row: int) -> None:
-        self.form, self.rows = form, (first_row, last_row)
+        self.form = form
+        self.rows = (first_row, last_row)
         names = [column.name for column in form.columns]
         self.answers = [name for name in (*RISING, "Best") if name in names]
-        hidden = [f"{name} value" for name in self.answers] + (["Weight value", "share"] if form.weights else [])
+        hidden = [f"{name} value" for name in self.answers]
+        if form.weights:
+            hidden += ["Weight value", "share"]
         self.letters = {name: xl_col_to_name(index) for index, name in enumerate([*names, "Check", *hidden])}
 
     def _cell(self, column: str, row: int) -> str:
         return f"{self.letters[column]}{row}"
 
     def _all(self, column: str) -> str:
+        """The range of all the rows of a column."""
         return ":".join(f"${self.letters[column]}${row}" for row in self.rows)
 
     def _same(self, column: str, row: int) -> str:
+        """An array that is true in the rows where a column has the same text as in `row`."""
         return f'({self._all(column)}&""={self._cell(column, row)}&"")'
 
     def hidden(self, row: int) -> list[str]:
+        """The formulas of a row's hidden columns."""
         formulas = [_number(self._cell(name, row)) for name in self.answers]
         if check := self.form.weights:
             weight = self._cell("Weight", row)
@@ -49,31 +55,41 @@ class Formulas:
         return formulas
 
     def _share(self, check: WeightCheck, row: int) -> str:
-        weight, repeats = self._cell("Weight value", row), "1"
+        """A formula for the row's weight as a fraction, divided among the rows that repeat it under one label."""
+        weight = self._cell("Weight value", row)
+        repeats = "1"
         if check.label:
-            stated = f"ISNUMBER({self._all('Weight value')})"
-            alike = f"{self._same(check.group, row)}*{self._same(check.label, row)}*{stated}"
+            has_weight = f"ISNUMBER({self._all('Weight value')})"
+            alike = f"{self._same(check.group, row)}*{self._same(check.label, row)}*{has_weight}"
             repeats = f'IF({self._cell(check.label, row)}="",1,SUMPRODUCT({alike}))'
         return f"=IF(ISNUMBER({weight}),IF({weight}>1,{weight}/100,{weight})/{repeats},0)"
 
     def message(self, row: int) -> str:
+        """The formula of a row's Check cell, or empty text if the form has nothing to check."""
         parts = []
         if self.answers:
-            pairs = list(combinations([name for name in self.answers if name != "Best"], 2))
-            pairs += [("Low", "Best"), ("Best", "High")] * ("Best" in self.answers)
-            cells = [(self._cell(f"{a} value", row), self._cell(f"{b} value", row)) for a, b in pairs]
-            wrong = ",".join(f"AND(COUNT({lower},{upper})=2,{lower}>{upper})" for lower, upper in cells)
-            parts.append(f'IF(OR({wrong}),"Values out of order. ","")')
-        if check := self.form.weights:
-            total = f"SUMPRODUCT({self._same(check.group, row)}*{self._all('share')})"
-            wrong = f"ABS({total}-1)>0.011"
-            if check.rule == "at most":
-                wrong = f'AND({self._cell(check.group, row)}<>"",{total}>1.011)'
-            stated = f"ISNUMBER({self._cell('Weight value', row)})"
-            is_unread = f'({self._all("Weight")}<>"")*ISTEXT({self._all("Weight value")})'  # such as =1/3
-            all_read = f"SUMPRODUCT({self._same(check.group, row)}*{is_unread})=0"
-            misfit = f'IF(AND({stated},{all_read},{wrong}),"Weights add up to "&ROUND({total},3)&".","")'
-            # Among percentages the reader refuses a bare 1. The cell is formatted as text, so 100% stays as typed.
-            is_one = f'{self._cell("Weight", row)}&""="1"'
-            parts.append(f'IF(AND({is_one},MAX({self._all("Weight value")})>=2),"Type 1% or 100%.",{misfit})')
+            parts.append(self._order_message(row))
+        if self.form.weights:
+            parts.append(self._weights_message(self.form.weights, row))
         return "=" + "&".join(parts) if parts else ""
+
+    def _order_message(self, row: int) -> str:
+        pairs = list(combinations([name for name in self.answers if name != "Best"], 2))
+        if "Best" in self.answers:
+            pairs += [("Low", "Best"), ("Best", "High")]
+        cells = [(self._cell(f"{lower} value", row), self._cell(f"{upper} value", row)) for lower, upper in pairs]
+        wrong = ",".join(f"AND(COUNT({lower},{upper})=2,{lower}>{upper})" for lower, upper in cells)
+        return f'IF(OR({wrong}),"Values out of order. ","")'
+
+    def _weights_message(self, check: WeightCheck, row: int) -> str:
+        total = f"SUMPRODUCT({self._same(check.group, row)}*{self._all('share')})"
+        wrong = f"ABS({total}-1)>0.011"
+        if check.rule == "at most":
+            wrong = f'AND({self._cell(check.group, row)}<>"",{total}>1.011)'
+        has_weight = f"ISNUMBER({self._cell('Weight value', row)})"
+        is_unread = f'({self._all("Weight")}<>"")*ISTEXT({self._all("Weight value")})'  # such as =1/3
+        all_read = f"SUMPRODUCT({self._same(check.group, row)}*{is_unread})=0"
+        misfit = f'IF(AND({has_weight},{all_read},{wrong}),"Weights add up to "&ROUND({total},3)&".","")'
+        # Among percentages the reader refuses a bare 1. The cell is formatted as text, so 100% stays as typed.
+        is_bare_1 = f'{self._cell("Weight", row)}&""="1"'
+        return f'IF(AND({is_bare_1},MAX({self._all("Weight value")})>=2),"Type 1% or 100%.",{misfit})'

@@ -34,6 +34,8 @@ class WeightCheck:
 
 @dataclass(frozen=True)
 class Form:
+    """One sheet of the questionnaire. `spare_rows` empty rows follow those that are sent out filled."""
+
     layout: schema.Layout
     title: str
     introduction: str
@@ -43,6 +45,7 @@ class Form:
 
 
 def _share(name: str, question: str, hint: str) -> Column:
+    """A column that takes a fraction or a percentage."""
     return Column(name, question, 13, f"{hint} Type 0 to 1, or a percentage.", limits=(0, 100))
 
 

@@ -14,8 +14,9 @@ LONGEST_CELL = 32_000
 
 
 def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
+    """The rows of each form, filled from the response. A form gains any further columns that the expert used."""
     blank = blank_rows(study, Expert(id=response.expert), {})
-    given: dict[Form, Sequence[Row]] = {
+    last_answers: dict[Form, Sequence[Row]] = {
         forms.ZONES: response.zones,
         forms.RECURRENCE: response.recurrence,
         forms.MAXIMUM: response.maxima,
@@ -23,22 +24,23 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
         forms.SELF_RANKING: response.rankings,
         forms.GREAT: response.great,
     }
-    found: dict[Form, Rows] = {
-        forms.EXPERT: [
-            {**row, "Value": response.scale} if row["Field"] == "Scale" else row for row in blank[forms.EXPERT]
-        ]
-        + [{"Field": "Job", "Value": response.job}] * bool(response.job)
-    }
-    for form, rows in given.items():
+    expert_rows = [{**row, "Value": response.scale} if row["Field"] == "Scale" else row for row in blank[forms.EXPERT]]
+    if response.job:
+        expert_rows.append({"Field": "Job", "Value": response.job})
+    rows_by_form: dict[Form, Rows] = {forms.EXPERT: expert_rows}
+    for form, rows in last_answers.items():
         typed = [_typed(row) for row in rows]
-        added = sorted({name for cells in typed for name in cells} - {column.name for column in form.columns})
-        found[replace(form, columns=(*form.columns, *(Column(name, "") for name in added)))] = typed
+        used_names = {name for cells in typed for name in cells}
+        added_names = used_names - {column.name for column in form.columns}
+        added_columns = tuple(Column(name, "") for name in sorted(added_names))
+        widened_form = replace(form, columns=form.columns + added_columns)
+        rows_by_form[widened_form] = typed
     if forms.CALIBRATION in blank:
-        answered = {row.item.casefold(): _typed(row) for row in response.calibration}
-        found[forms.CALIBRATION] = [
-            {**answered.get(str(row["Item"]).casefold(), {}), **row} for row in blank[forms.CALIBRATION]
+        answers_by_item = {row.item.casefold(): _typed(row) for row in response.calibration}
+        rows_by_form[forms.CALIBRATION] = [
+            {**answers_by_item.get(str(row["Item"]).casefold(), {}), **row} for row in blank[forms.CALIBRATION]
         ]
-    return found
+    return rows_by_form
 
 
 def _typed(row: Row) -> dict[str, str]:

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from importlib.resources import files
+from itertools import accumulate
 from typing import Any
 
 import xlsxwriter
@@ -52,35 +53,53 @@ def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) ->
     """What a questionnaire is sent out with: the questions and the zones' types, and no answer."""
     fields = {"Expert": expert.id if expert else "", "Scale": "", "Study": study.title, "Format": str(schema.FORMAT)}
     questions: Rows = [{"Item": question.id, "Question": question.question} for question in study.calibration]
-    asked = [ALL_ZONES, *zones]
-    return {
-        forms.EXPERT: [{"Field": k, "Value": v} for k, v in fields.items()],
+    asked_zones = [ALL_ZONES, *zones]
+    rows: dict[Form, Rows] = {
+        forms.EXPERT: [{"Field": name, "Value": value} for name, value in fields.items()],
         forms.ZONES: [{"Zone": zone, "Type": "" if kind == "area" else kind} for zone, kind in zones.items()],
         forms.RECURRENCE: [
             {"Zone": zone, "Quantity": quantity, "Question": question}
-            for zone in asked
+            for zone in asked_zones
             for quantity, question in forms.RECURRENCE_QUESTIONS.items()
         ],
-        forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked for years in ("150", "1000", "")],
+        forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked_zones for years in ("150", "1000", "")],
         forms.GROUND_MOTION: [],
-        forms.SELF_RANKING: [{"Zone": zone} for zone in asked],
+        forms.SELF_RANKING: [{"Zone": zone} for zone in asked_zones],
         forms.GREAT: [],
-    } | ({forms.CALIBRATION: questions} if questions else {})
+    }
+    if questions:
+        rows[forms.CALIBRATION] = questions
+    return rows
 
 
 def questionnaire(
     study: Study, rows: Mapping[Form, Rows], models: Sequence[GroundMotionModel], map_png: bytes, caption: str
 ) -> bytes:
+    """Writes a questionnaire.
+
+    Parameters
+    ----------
+    study
+        The settings, which give the title.
+    rows
+        The forms in their order, each with its filled rows, from `blank_rows` or `last_rows`.
+    models
+        The ground-motion models that the expert is offered.
+    map_png, caption
+        The image on the Map sheet, and the text above it.
+
+    Returns
+    -------
+    bytes
+        The content of an .xlsx file.
+    """
     stream = io.BytesIO()
     with xlsxwriter.Workbook(
         stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     ) as book:
         book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
-        writer = _Writer(
-            book,
-            next(len(given) for form, given in rows.items() if form.layout is schema.ZONES) + forms.ZONES.spare_rows,
-            len(models),
-        )
+        zone_count = next(len(given) for form, given in rows.items() if form.layout is schema.ZONES)
+        writer = _Writer(book, zone_count + forms.ZONES.spare_rows, len(models))
         writer.guide(study)
         sheet = writer.sheet("Map", "Zones, sites and recorded earthquakes")
         writer.paragraph(sheet, 1, caption, [9.0] * 15)
@@ -95,12 +114,12 @@ def questionnaire(
 
 
 class _Writer:
-    def __init__(self, book: Any, zone_rows: int, models: int) -> None:
+    def __init__(self, book: Any, zone_rows: int, model_count: int) -> None:
         self.book = book
         self.style = {name: book.add_format(style) for name, style in STYLES.items()}
         self.choices: dict[str, Any] = {
             "zones": f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_rows}",
-            "models": f"=Lists!$A$3:$A${2 + max(models, 1)}",
+            "models": f"=Lists!$A$3:$A${2 + max(model_count, 1)}",
             "covers": list(schema.COVERS),
             "quantities": list(QUANTITIES),
             "shapes": list(SHAPES),
@@ -117,6 +136,7 @@ class _Writer:
         }
 
     def sheet(self, name: str, title: str) -> Any:
+        """Adds a sheet with its title, set up for printing on A4."""
         sheet = self.book.add_worksheet(name)
         sheet.write_string(0, 0, title, self.style["title"])
         sheet.set_row(0, 26)
@@ -129,18 +149,21 @@ class _Writer:
         return sheet
 
     def paragraph(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
-        """Across the columns that fit on a screen."""
-        span = max(sum(sum(widths[: n + 1]) <= 140 for n in range(len(widths))), 2)
+        """Writes text across the columns that fit on a screen. `widths` are in characters."""
+        right_edges_on_screen = [edge for edge in accumulate(widths) if edge <= 140]
+        span = max(len(right_edges_on_screen), 2)
         sheet.merge_range(row, 0, row, span - 1, text, self.style["prose"])
-        sheet.set_row(row, _height(text, sum(widths[:span])))
+        sheet.set_row(row, _height_points(text, sum(widths[:span])))
 
     def guide(self, study: Study) -> None:
+        """Adds the Read me sheet."""
         sheet = self.sheet("Read me", f"Expert questionnaire: {study.title}")
         sheet.set_portrait()
         sheet.set_column(0, 0, 22)
         sheet.set_column(1, 1, 100)
         row = 0
-        for heading, entries in tomllib.loads(files(__package__).joinpath("guide.toml").read_text("utf-8")).items():
+        guide = tomllib.loads(files(__package__).joinpath("guide.toml").read_text("utf-8"))
+        for heading, entries in guide.items():
             row += 1
             sheet.write_row(row, 0, [heading, ""], self.style["heading"])
             sheet.set_row(row, 30)
@@ -148,43 +171,42 @@ class _Writer:
                 row += 1
                 sheet.write_string(row, 0, term, self.style["term"])
                 sheet.write_string(row, 1, text, self.style["prose"])
-                sheet.set_row(row, _height(text, 100))
+                sheet.set_row(row, _height_points(text, 100))
 
     def form(self, form: Form, given: Rows) -> None:
+        """Adds a form's sheet, with the `given` rows and its spare ones."""
         sheet = self.sheet(form.layout.name, form.title)
         sheet.set_tab_color("#E8B400")
         self.paragraph(sheet, 1, form.introduction, [column.width for column in form.columns])
         sheet.set_row(2, 38)
         rows = [*given, *[{}] * form.spare_rows]
-        last = HEADER_ROW + len(rows)
+        last_row = HEADER_ROW + len(rows)
         for index, column in enumerate(form.columns):
             sheet.set_column(index, index, column.width)
             sheet.write_string(2, index, column.question, self.style["question"])
             sheet.write_string(HEADER_ROW - 1, index, column.name, self.style["header"])
-            self._validate(sheet, column, (HEADER_ROW, index, last - 1, index))
+            self._validate(sheet, column, (HEADER_ROW, index, last_row - 1, index))
             for row, cells in enumerate(rows, HEADER_ROW):
                 value = cells.get(column.name, "")
-                is_given = column.name == "Question" or (
-                    column.name in schema.SENT_COLUMNS and (value != "" or (column.name == "Horizon" and bool(cells)))
-                )
-                style = "given" if is_given else "text" if column.is_text else "number"
+                style = _cell_style(column, cells)
                 write = sheet.write_string if value and isinstance(value, str) else sheet.write
                 write(row, index, value, self.style[style])
         for row, cells in enumerate(rows, HEADER_ROW):
-            height = max(_height(str(cells.get(column.name, "")), column.width) for column in form.columns)
+            height = max(_height_points(str(cells.get(column.name, "")), column.width) for column in form.columns)
             if height > 2 * LINE_POINTS:  # earlier answers wrap, and not every program makes room for them
                 sheet.set_row(row, min(height, TALLEST_ROW_POINTS))
             if cells.get("Field") == "Scale":
                 self._validate(sheet, Column("Scale", "", choices="scales"), (row, 1, row, 1))
-        self._checks(sheet, form, last)
+        self._checks(sheet, form, last_row)
         if len(form.columns) > MOST_COLUMNS_A_PAGE:
             sheet.fit_to_pages(2, 0)
             sheet.repeat_columns(0)
-        sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last}"})
+        sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last_row}"})
         sheet.freeze_panes(HEADER_ROW, 1)
         sheet.repeat_rows(2, HEADER_ROW - 1)
 
     def _validate(self, sheet: Any, column: Column, cells: tuple[int, int, int, int]) -> None:
+        """Gives the cells (top, left, bottom, right) the column's choices or limits, and its hint."""
         rule: dict[str, Any] = {"validate": "any"}
         if column.choices:
             rule = {"validate": "list", "source": self.choices[column.choices], "show_error": not column.is_open}
@@ -195,27 +217,34 @@ class _Writer:
                 number = f"VALUE({xl_rowcol_to_cell(*cells[:2])})"
                 rule = {"validate": "custom", "value": f"=IFERROR(AND({number}>={low},{number}<={high}),TRUE)"}
             rule["error_message"] = column.hint
-        if column.hint or len(rule) > 1:
-            sheet.data_validation(*cells, rule | ({"input_message": column.hint} if column.hint else {}))
+        if column.hint:
+            rule["input_message"] = column.hint
+        if column.hint or column.choices or column.limits:
+            sheet.data_validation(*cells, rule)
 
-    def _checks(self, sheet: Any, form: Form, last: int) -> None:
-        formulas = Formulas(form, HEADER_ROW + 1, last)
-        place, hidden = len(form.columns), len(formulas.hidden(last))
-        if not hidden:
+    def _checks(self, sheet: Any, form: Form, last_row: int) -> None:
+        """Adds the Check column, and the hidden ones that it needs."""
+        formulas = Formulas(form, HEADER_ROW + 1, last_row)
+        check_column = len(form.columns)
+        hidden_count = len(formulas.hidden(last_row))
+        if not hidden_count:
             return
-        sheet.set_column(place, place, 22)
-        sheet.set_column(place + 1, place + hidden, None, None, {"hidden": True})
-        sheet.write_row(HEADER_ROW - 1, place, ["Check"] * (1 + hidden), self.style["header"])
-        for row in range(HEADER_ROW, last):
-            sheet.write_formula(row, place, formulas.message(row + 1), self.style["check"], "")
-            for index, formula in enumerate(formulas.hidden(row + 1), place + 1):
+        sheet.set_column(check_column, check_column, 22)
+        sheet.set_column(check_column + 1, check_column + hidden_count, None, None, {"hidden": True})
+        sheet.write_row(HEADER_ROW - 1, check_column, ["Check"] * (1 + hidden_count), self.style["header"])
+        for row in range(HEADER_ROW, last_row):
+            sheet.write_formula(row, check_column, formulas.message(row + 1), self.style["check"], "")
+            for index, formula in enumerate(formulas.hidden(row + 1), check_column + 1):
                 sheet.write_formula(row, index, formula, None, "")
         # The Check column may be off the screen, so the row's first cell turns red too.
-        flagged = f'=${xl_col_to_name(place)}{HEADER_ROW + 1}<>""'
+        flagged = f'=${xl_col_to_name(check_column)}{HEADER_ROW + 1}<>""'
         red = self.book.add_format({"bg_color": "#F4B6B6"})
-        sheet.conditional_format(HEADER_ROW, 0, last - 1, 0, {"type": "formula", "criteria": flagged, "format": red})
+        sheet.conditional_format(
+            HEADER_ROW, 0, last_row - 1, 0, {"type": "formula", "criteria": flagged, "format": red}
+        )
 
     def lists(self, models: Sequence[GroundMotionModel]) -> None:
+        """Adds the Lists sheet, which describes the models and feeds their drop-down list."""
         sheet = self.sheet("Lists", "Ground-motion models that cover this study's measures")
         widths = {"Name": 44, "Sizes": 14, "Distance": 17, "Component": 15, "Arguments": 44, "Reference": 60}
         for index, (name, width) in enumerate(widths.items()):
@@ -223,15 +252,32 @@ class _Writer:
             sheet.write_string(1, index, name, self.style["header"])
         for row, model in enumerate(models, 2):
             sizes = f"{model.scale} {model.size_range[0]:g} to {model.size_range[1]:g}"
-            reach = f" to {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
-            component, arguments = model.horizontal_component, ", ".join(argument_names(model))
-            texts = [model.name, sizes, model.metric + reach, component, arguments, model.reference]
+            distance_limit = f" to {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
+            arguments = ", ".join(argument_names(model))
+            texts = [
+                model.name,
+                sizes,
+                model.metric + distance_limit,
+                model.horizontal_component,
+                arguments,
+                model.reference,
+            ]
             sheet.write_row(row, 0, texts, self.style["prose"])
-            sheet.set_row(row, max(map(_height, texts, widths.values())))
+            sheet.set_row(row, max(map(_height_points, texts, widths.values())))
         sheet.autofilter(1, 0, 1 + len(models), len(widths) - 1)
         sheet.repeat_rows(1)
         sheet.freeze_panes(2, 0)
 
 
-def _height(text: str, width: float) -> float:
+def _cell_style(column: Column, cells: Mapping[str, str | float]) -> str:
+    """The key in STYLES of a row's cell in this column: part of the question, or a place for an answer."""
+    is_sent = column.name in schema.SENT_COLUMNS and cells.get(column.name, "") != ""
+    is_asked_horizon = column.name == "Horizon" and bool(cells)  # even a blank one, which means no limit of time
+    if column.name == "Question" or is_sent or is_asked_horizon:
+        return "given"
+    return "text" if column.is_text else "number"
+
+
+def _height_points(text: str, width: float) -> float:
+    """The height of a row in which the text wraps at `width` characters."""
     return LINE_POINTS * math.ceil(len(text) / width) + 4
