@@ -28,12 +28,12 @@ class Panel:
     files: InputFiles = field(default_factory=lambda: InputFiles(Path()))
     presentation: Presentation = field(default_factory=Presentation)
     aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
-    identities: Mapping[str, Opinion] = field(default_factory=dict)  # by alias, afterwards
+    identities: Mapping[str, Opinion] = field(default_factory=dict)  # the named opinions by alias, once applied
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
 
     @property
     def is_time_dependent(self) -> bool:
         """Whether some earthquakes are not a Poisson process with a known rate."""
-        return self.study.method == "tera-1979" or any(
-            opinion.great or any(zone.predictions for zone in opinion.zones.values()) for opinion in self.opinions
-        )
+        has_great_earthquakes = any(opinion.great for opinion in self.opinions)
+        has_predictions = any(zone.predictions for opinion in self.opinions for zone in opinion.zones.values())
+        return self.study.method == "tera-1979" or has_great_earthquakes or has_predictions

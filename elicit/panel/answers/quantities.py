@@ -36,4 +36,5 @@ DELTA_LAWS = ("uniform", "triangular", "normal")
 
 
 def size_domain(scale: str) -> Domain:
+    """The values that a size can take: I to XII for an intensity, and 0 to 10 for a magnitude."""
     return Domain(1.0, 12.0) if scale == "MMI" else Domain(0.0, 10.0)

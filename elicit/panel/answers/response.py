@@ -42,10 +42,12 @@ class Row:
     faulty: bool = False
 
     def cell(self, column: str) -> Location:
+        """The address of the row's cell in that column, or of the row if the sheet lacks the column."""
         return self.entries[column].where if column in self.entries else self.where
 
     @property
     def typed(self) -> dict[str, str]:
+        """The text of the cells that are filled, by column."""
         return {column: entry.typed for column, entry in self.entries.items() if entry.typed}
 
 
@@ -61,6 +63,8 @@ class Answer:
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneRow(Row):
+    """A row of the Zones sheet: a zone's geometry, its place in the zonation, and its ruptures."""
+
     name: str
     kind: str = "area"
     geometry: BaseGeometry | None = None  # None: take the base map's feature of that name
@@ -92,6 +96,8 @@ class ZoneRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class RecurrenceRow(Row):
+    """A row of the Recurrence sheet: one quantity, such as a count or a b-value, for a zone or for all zones."""
+
     zone: str
     quantity: str  # a key of QUANTITIES
     size: float | None = None
@@ -106,6 +112,8 @@ class RecurrenceRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class MaximumRow(Row):
+    """A row of the Maximum sheet: the largest size within a time, for a zone or for all zones."""
+
     zone: str
     horizon_years: float | None = None  # None: no time limit
     answer: Answer | None = None
@@ -113,6 +121,8 @@ class MaximumRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class GroundMotionRow(Row):
+    """A row of the Ground motion sheet: a model, its weight, its zones and the expert's changes to it."""
+
     model: str
     weight: float | None = None
     zones: tuple[str, ...] = ()  # as named: zones and regions
@@ -126,6 +136,8 @@ class GroundMotionRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class RankingRow(Row):
+    """A row of the Self-ranking sheet: the expert's confidence, from 0 to 10, in three kinds of answer for a zone."""
+
     zone: str
     zonation: float = 0.0
     maximum: float = 0.0
@@ -134,6 +146,8 @@ class RankingRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class GreatRow(Row):
+    """A row of the Great earthquakes sheet. `start` and `end` are the states in From and To, counted from 1."""
+
     zone: str  # a zone, or a name for the segments that share the earthquakes
     item: str
     start: int | None = None
@@ -145,13 +159,18 @@ class GreatRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationRow(Row):
+    """A row of the Calibration sheet: the answer to a question whose true value the analyst knows."""
+
     item: str
     quantiles: tuple[float, ...]  # 5, 50 and 95 %
 
 
 @dataclass(frozen=True, kw_only=True)
 class Response:
-    """Zone names in other rows are spelled as on the Zones sheet; a name that is not there is kept as typed."""
+    """One expert's workbook, with the rows of each sheet.
+
+    Zone names in other rows are spelled as on the Zones sheet; a name that is not there is kept as typed.
+    """
 
     file: str
     expert: str
@@ -171,4 +190,5 @@ class Response:
 
     @property
     def sheets(self) -> dict[str, tuple[Row, ...]]:
-        return {sheet: getattr(self, rows) for sheet, rows in SHEETS.items()}
+        """The rows, by the name of their sheet."""
+        return {sheet: getattr(self, field_name) for sheet, field_name in SHEETS.items()}

@@ -22,7 +22,7 @@ NAMING_PROPERTIES = ("zone", "name", "id")
 
 
 class BaseMap:
-    """Features by name. A geometry is read when it is asked for, so a fault in an unused one does no harm.
+    """Features by name. A geometry is read when it is asked for, so a mistake in an unused one does no harm.
 
     `names` has, for each feature, the first of its names that finds it alone, or the whole of which it is a piece.
     """
@@ -30,43 +30,40 @@ class BaseMap:
     def __init__(self, file: str, features: Sequence[Mapping[str, Any]]) -> None:
         self.file = file
         self._features = features
-        labels = [_labels(feature) for feature in features]
-        holders: dict[tuple[int, str], list[int]] = defaultdict(list)
-        for index, own in enumerate(labels):
-            for rank, label in own.items():
-                holders[rank, name_key(label)].append(index)
-        self._holders: dict[str, list[int]] = {}
-        for (_, key), indices in sorted(holders.items()):
-            self._holders.setdefault(key, indices)
-        self._wholes = {
-            key: whole
-            for key, indices in self._holders.items()
-            if len(indices) > 1 and (whole := _whole([features[index] for index in indices]))
-        }
-        self._unique = [
-            next((label for label in own.values() if self._finds(name_key(label), index)), None)
-            for index, own in enumerate(labels)
-        ]
-        self.names = tuple({name_key(name): name for name in self._unique if name}.values())
+        labels_by_feature = [_labels(feature) for feature in features]
+        self._indices_by_key = _indices_by_key(labels_by_feature)
+        self._joined_by_key: dict[str, BaseGeometry] = {}
+        for key, indices in self._indices_by_key.items():
+            if len(indices) > 1 and (joined := _joined_pieces([features[index] for index in indices])):
+                self._joined_by_key[key] = joined
+        self._unique_names = [self._unique_name(index, labels) for index, labels in enumerate(labels_by_feature)]
+        names_by_key = {name_key(name): name for name in self._unique_names if name}
+        self.names = tuple(names_by_key.values())
 
-    def _finds(self, key: str, index: int) -> bool:
-        return self._holders[key] == [index] or (key in self._wholes and index in self._holders[key])
+    def _unique_name(self, index: int, labels: Mapping[int, str]) -> str | None:
+        """The first of a feature's labels that finds it alone, or finds the whole of which it is a piece."""
+        for label in labels.values():
+            key = name_key(label)
+            indices = self._indices_by_key[key]
+            if indices == [index] or (key in self._joined_by_key and index in indices):
+                return label
+        return None
 
     def find(self, name: str | float) -> BaseGeometry | None:
         """The outline of that name, whatever its case and spacing. A `zone` outranks a `name`, and that an `id`."""
         key = name_key(str(name))
-        indices = self._holders.get(key)
+        indices = self._indices_by_key.get(key)
         if indices is None:
             return None
-        if key in self._wholes:
-            return self._wholes[key]
+        if key in self._joined_by_key:
+            return self._joined_by_key[key]
         if len(indices) > 1:
-            others = ", ".join(f'"{self._unique[index]}"' for index in indices[:12] if self._unique[index])
+            choices = ", ".join(f'"{self._unique_names[index]}"' for index in indices[:12] if self._unique_names[index])
+            remedy = f"Name the one that you mean: {choices}." if choices else "Give each source a name of its own."
             raise Unreadable(
                 f'"{name}" is ambiguous: {len(indices)} features of {self.file} have that name, '
                 "and they do not join into one trace or one area.",
-                (f"Name the one that you mean: {others}." if others else "Give each source a name of its own.")
-                + " If they are one source, merge them into one feature.",
+                f"{remedy} If they are one source, merge them into one feature.",
             )
         try:
             return feature_geometry(self._features[indices[0]])
@@ -74,22 +71,35 @@ class BaseMap:
             raise Unreadable(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
 
     def properties(self, name: str) -> list[Mapping[str, Any]]:
-        """Those of the feature of that name, or of each of its pieces. An unknown or ambiguous name has none."""
-        indices = self._holders.get(name_key(name), [])
-        if len(indices) > 1 and name_key(name) not in self._wholes:
+        """The properties of the named feature, or of each of its pieces. An unknown or ambiguous name has none."""
+        key = name_key(name)
+        indices = self._indices_by_key.get(key, [])
+        if len(indices) > 1 and key not in self._joined_by_key:
             return []
-        stated = (self._features[index].get("properties") for index in indices)
-        return [properties if isinstance(properties, dict) else {} for properties in stated]
+        return [_properties(self._features[index]) for index in indices]
 
     def region(self, name: str) -> str:
         """The property `region` of the feature of that name, or else empty text."""
-        for key, value in (item for properties in self.properties(name) for item in properties.items()):
-            if key.strip().casefold() == "region" and type(value) in (str, int):
-                return " ".join(str(value).split())
+        for properties in self.properties(name):
+            for key, value in properties.items():
+                if key.strip().casefold() == "region" and type(value) in (str, int):
+                    return " ".join(str(value).split())
         return ""
 
 
-def _whole(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
+def _indices_by_key(labels_by_feature: Sequence[Mapping[int, str]]) -> dict[str, list[int]]:
+    """For the key of each name, the features that bear it in the best rank in which it occurs."""
+    indices_by_rank_and_key: dict[tuple[int, str], list[int]] = defaultdict(list)
+    for index, labels in enumerate(labels_by_feature):
+        for rank, label in labels.items():
+            indices_by_rank_and_key[rank, name_key(label)].append(index)
+    indices_by_key: dict[str, list[int]] = {}
+    for (_, key), indices in sorted(indices_by_rank_and_key.items()):
+        indices_by_key.setdefault(key, indices)
+    return indices_by_key
+
+
+def _joined_pieces(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
     """The one trace that the features make end to end, or the one area that they make side by side, if they do."""
     with suppress(Unreadable):
         pieces = [feature_geometry(feature) for feature in features]
@@ -102,13 +112,31 @@ def _whole(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
             area = as_area(together)
             return area if area.geom_type == "Polygon" and math.isclose(area.area, together.area) else None
         lines = as_lines(together)
-        if any(shapely.get_num_geometries(join_parts(lines, km).lines) == 1 for km in (JOINT_KM, STEP_OVER_KM)):
-            return lines
+        for gap_km in (JOINT_KM, STEP_OVER_KM):
+            if shapely.get_num_geometries(join_parts(lines, gap_km).lines) == 1:
+                return lines
     return None
 
 
 def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> BaseMap | None:
-    """Read the map, or add its errors to `problems` and return None."""
+    """Read the base map, and warn of unnamed features and stray corners.
+
+    Parameters
+    ----------
+    files
+        The panel's files.
+    name
+        The map's path from the panel's folder.
+    cited_at
+        The setting that names the map, for an error if it is missing.
+    problems
+        Collects the errors and warnings.
+
+    Returns
+    -------
+    BaseMap or None
+        None if there is an error.
+    """
     try:
         features = read_features(files, name, cited_at, problems)
     except InputError as error:
@@ -131,30 +159,35 @@ def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Pr
 
 
 def read_outlines(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> tuple[BaseGeometry, ...]:
-    """Every feature, named or not. Raises InputError."""
-    found = []
+    """The geometry of every feature of a map, named or not, in longitude and latitude. Raises InputError."""
+    outlines = []
     for position, feature in enumerate(read_features(files, name, cited_at, problems), start=1):
         try:
-            found.append(feature_geometry(feature))
+            outlines.append(feature_geometry(feature))
         except Unreadable as error:
             raise InputError.at(Location(name, cell=f"feature {position}"), error.message, error.remedy) from None
-    return tuple(found)
+    return tuple(outlines)
+
+
+def _properties(feature: Mapping[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    return properties if isinstance(properties, dict) else {}
 
 
 def _labels(feature: Mapping[str, Any]) -> dict[int, str]:
-    """A feature's names by rank: its naming properties in any letter case, then its own id."""
-    properties = feature.get("properties")
-    stated = properties if isinstance(properties, dict) else {}
-    folded = {key.strip().casefold(): value for key, value in stated.items() if value is not None}
-    values = [*(stated.get(key, folded.get(key)) for key in NAMING_PROPERTIES), feature.get("id")]
-    return {
-        rank: str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
-        for rank, value in enumerate(values)
-        if type(value) in (str, int, float) and str(value).strip()
-    }
+    """A feature's names by rank, 0 being the best: its naming properties in any letter case, then its own id."""
+    properties = _properties(feature)
+    lower_case = {key.strip().casefold(): value for key, value in properties.items() if value is not None}
+    values = [properties.get(key, lower_case.get(key)) for key in NAMING_PROPERTIES]
+    values.append(feature.get("id"))
+    labels = {}
+    for rank, value in enumerate(values):
+        if type(value) in (str, int, float) and (text := str(value).strip()):
+            labels[rank] = text.removesuffix(".0") if isinstance(value, float) else text
+    return labels
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case and spacing."""
+    """A key that is the same for names that differ only in case and spacing, and for 7 and 7.0."""
     compact = "".join(unicodedata.normalize("NFKC", name).casefold().split())
     return re.sub(r"^(-?\d+)\.0+$", r"\1", compact)

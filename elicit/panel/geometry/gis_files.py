@@ -48,32 +48,63 @@ def format_by_suffix(name: str) -> str:
 
 
 def read_features(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> list[dict[str, Any]]:
-    """The features, each with its `properties` and an unread `geometry`. Raises InputError."""
-    other_format = format_by_suffix(name)
-    if not other_format or (files.folder / name).is_file():
-        start = files.read_bytes(name, cited_at, MAX_BYTES)[:2000]
-        by_content = (kind for pattern, kind in _FORMATS_BY_START.items() if re.match(pattern, start, re.DOTALL))
-        other_format = next(by_content, "" if re.match(rb"\W*\{", start) else other_format)
-    if other_format:
-        raise InputError.at(Location(name), f"This is {other_format}, and a map must be GeoJSON.", EXPORT)
+    """Read the features of a GeoJSON or Esri JSON file. Raises InputError.
 
-    document = _parse(files.read_text(name, cited_at, MAX_BYTES, problems), name)
-    features = None
-    if isinstance(document, dict):
-        if document.get("type") in _GEOMETRIES:
-            features = [{"geometry": document}]
-        else:
-            features = [document] if document.get("type") == "Feature" else document.get("features")
+    Parameters
+    ----------
+    files
+        The panel's files.
+    name
+        The map's path from the panel's folder.
+    cited_at
+        The setting that names the map, for an error if it is missing.
+    problems
+        Collects remarks on the file's text.
+
+    Returns
+    -------
+    list of dict
+        Each feature with its `properties`, and a `geometry` that is left for `feature_geometry` to read.
+    """
+    if other_format := _other_format(files, name, cited_at):
+        raise InputError.at(Location(name), f"This is {other_format}, and a map must be GeoJSON.", EXPORT)
+    document = _parse_json(files.read_text(name, cited_at, MAX_BYTES, problems), name)
+    features = _listed_features(document)
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         raise InputError.at(Location(name), "This is not a GeoJSON collection of features.", EXPORT)
     for key in ("crs", "spatialReference"):
-        if document.get(key) and not _GEOGRAPHIC.search(system := _system(document[key])):
+        if document.get(key) and not _GEOGRAPHIC.search(system := _coordinate_system(document[key])):
             message = f'The coordinate system "{system[:80]}" is projected, or is not known to match WGS 84.'
             raise InputError.at(Location(name, cell=f"key {key}"), message, EXPORT)
+    # Esri JSON calls the properties "attributes".
     return [{"properties": feature.get("attributes")} | feature for feature in features]
 
 
-def _parse(text: str, name: str) -> Any:
+def _other_format(files: InputFiles, name: str, cited_at: Location) -> str:
+    """The file's format if it is known not to be GeoJSON, or else empty text. Its content outranks its suffix."""
+    suffix_format = format_by_suffix(name)
+    if suffix_format and not (files.folder / name).is_file():
+        return suffix_format
+    start = files.read_bytes(name, cited_at, MAX_BYTES)[:2000]
+    for pattern, content_format in _FORMATS_BY_START.items():
+        if re.match(pattern, start, re.DOTALL):
+            return content_format
+    looks_like_json = re.match(rb"\W*\{", start)
+    return "" if looks_like_json else suffix_format
+
+
+def _listed_features(document: Any) -> object:
+    """What a document has for its list of features. A lone feature or geometry makes a list of one."""
+    if not isinstance(document, dict):
+        return None
+    if document.get("type") in _GEOMETRIES:
+        return [{"geometry": document}]
+    if document.get("type") == "Feature":
+        return [document]
+    return document.get("features")
+
+
+def _parse_json(text: str, name: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -83,7 +114,7 @@ def _parse(text: str, name: str) -> Any:
         raise InputError.at(Location(name), "The JSON is nested too deeply or has a huge number.", EXPORT) from None
 
 
-def _system(crs: object) -> str:
+def _coordinate_system(crs: object) -> str:
     match crs:
         case {"properties": {"name": system}} | {"properties": {"code": system}}:
             return str(system).strip()
@@ -93,7 +124,7 @@ def _system(crs: object) -> str:
 
 
 def feature_geometry(feature: Mapping[str, Any]) -> BaseGeometry:
-    """In longitude and latitude. Raises Unreadable."""
+    """A feature's geometry, in longitude and latitude. Raises Unreadable."""
     try:
         with np.errstate(invalid="ignore"):
             geometry = _geometry(feature.get("geometry"))
@@ -110,8 +141,9 @@ def feature_geometry(feature: Mapping[str, Any]) -> BaseGeometry:
     return checked_degrees(geometry)
 
 
-def _geometry(stated: Any) -> BaseGeometry:
-    match stated:
+def _geometry(json_geometry: Any) -> BaseGeometry:
+    """Reads the four kinds of geometry in Esri JSON, and otherwise GeoJSON."""
+    match json_geometry:
         case {"rings": rings}:
             return _esri_area([shapely.Polygon([corner[:2] for corner in ring]) for ring in rings])
         case {"paths": paths}:
@@ -120,15 +152,15 @@ def _geometry(stated: Any) -> BaseGeometry:
             return shapely.MultiPoint([point[:2] for point in points])
         case {"x": lon, "y": lat}:
             return shapely.Point(lon, lat)
-    return shape(stated)
+    return shape(json_geometry)
 
 
 def _esri_area(rings: list[shapely.Polygon]) -> BaseGeometry:
     """Esri JSON lists outlines and holes together. A ring that lies inside an odd number of others is a hole."""
     inner, outer = shapely.STRtree(rings).query(rings, predicate="within")
-    depths = np.bincount(inner[inner != outer], minlength=len(rings))
+    enclosing_counts = np.bincount(inner[inner != outer], minlength=len(rings))
     polygons = []
-    for index in np.flatnonzero(depths % 2 == 0):
-        holes = inner[(outer == index) & (depths[inner] == depths[index] + 1)]
+    for index in np.flatnonzero(enclosing_counts % 2 == 0):
+        holes = inner[(outer == index) & (enclosing_counts[inner] == enclosing_counts[index] + 1)]
         polygons.append(shapely.Polygon(rings[index].exterior, [rings[hole].exterior for hole in holes]))
     return shapely.MultiPolygon(polygons)

@@ -34,14 +34,16 @@ def parse_geometry(text: str) -> BaseGeometry:
     wkt = _WKT.fullmatch(text)
     if wkt and text.upper().count("GEOMETRYCOLLECTION") > MOST_COLLECTIONS:
         raise Unreadable(f"The WKT has over {MOST_COLLECTIONS} collections.", "Give the polygons or lines alone.")
-    _check_count(text.count("," if wkt else ";"))
+    separator = "," if wkt else ";"
+    _check_vertex_count(text.count(separator))
     if wkt is None:
         return checked_degrees(_parse_pairs(text))
-    if wkt[1] not in (None, "4326", "4269"):
-        raise Unreadable(f"SRID {wkt[1]} is not longitude and latitude.", "Export the outline in EPSG:4326.")
+    srid, wkt_text = wkt.groups()
+    if srid not in (None, "4326", "4269"):
+        raise Unreadable(f"SRID {srid} is not longitude and latitude.", "Export the outline in EPSG:4326.")
     try:
         with np.errstate(invalid="ignore", over="ignore"):
-            geometry = shapely.from_wkt(wkt[2])
+            geometry = shapely.from_wkt(wkt_text)
     except shapely.errors.ShapelyError as error:
         reason = str(error).partition(": ")[2].strip()[:100]
         remedy = "Check the brackets and commas, and end each ring on its first corner."
@@ -51,19 +53,20 @@ def parse_geometry(text: str) -> BaseGeometry:
 
 def _parse_pairs(text: str) -> Point | LineString:
     pairs = [pair.strip() for pair in re.split(r"[;\n]", text) if pair.strip()]
-    _check_count(len(pairs))
+    _check_vertex_count(len(pairs))
     corners = []
-    decimal_commas = any(map(_COMMA_PAIR.fullmatch, (pair for pair in pairs if "," in pair)))
+    decimal_commas = any("," in pair and _COMMA_PAIR.fullmatch(pair) for pair in pairs)
     for position, pair in enumerate(pairs, start=1):
         match = _PAIR.fullmatch(pair) or _COMMA_PAIR.fullmatch(pair)
         # Beside decimal commas, "-90,5" is more likely half a corner than lon -90, lat 5.
         if match is None or (decimal_commas and re.fullmatch(r"[-+]?\d+,\d+", pair)):
             raise Unreadable(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
-        corners.append((float(match[1].replace(",", ".")), float(match[2].replace(",", "."))))
+        lon, lat = (float(number.replace(",", ".")) for number in match.groups())
+        corners.append((lon, lat))
     return Point(corners[0]) if len(corners) == 1 else LineString(corners)
 
 
-def _check_count(vertices: int) -> None:
+def _check_vertex_count(vertices: int) -> None:
     if vertices > MAX_VERTICES:
         raise Unreadable(f"The outline has over {MAX_VERTICES:,} vertices.", "Simplify it.")
 
@@ -71,10 +74,11 @@ def _check_count(vertices: int) -> None:
 def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
     """The geometry without heights, once its coordinates are known to be longitudes and latitudes."""
     corners = shapely.get_coordinates(geometry)
-    _check_count(len(corners))
+    _check_vertex_count(len(corners))
     if not len(corners):
         raise Unreadable("The geometry is empty.", _FORMS)
-    outside = corners[~(np.abs(corners) <= (360, 90)).all(axis=1)]
+    is_on_globe = (np.abs(corners) <= (360, 90)).all(axis=1)
+    outside = corners[~is_on_globe]
     if len(outside):
         swapped = (np.abs(corners) <= (90, 360)).all()
         raise Unreadable(
@@ -87,15 +91,15 @@ def checked_degrees(geometry: BaseGeometry) -> BaseGeometry:
 
 
 def _unpacked(collection: BaseGeometry) -> BaseGeometry:
-    """Its polygons, or else its lines, or else its points. Clipping in a GIS leaves the lesser kinds behind."""
+    """A collection's polygons, or else its lines, or else its points. Clipping in a GIS leaves lesser kinds behind."""
     parts = shapely.get_parts(collection)
     while any(part.geom_type.startswith(("Multi", "Geometry")) for part in parts):
         parts = shapely.get_parts(parts)
     parts = parts[~shapely.is_empty(parts)]
     dimensions = shapely.get_dimensions(parts)
     kept = list(parts[dimensions == dimensions.max()])
-    several = (shapely.MultiPoint, shapely.MultiLineString, MultiPolygon)[dimensions.max()]
-    geometry: BaseGeometry = kept[0] if len(kept) == 1 else several(kept)
+    multi_type = (shapely.MultiPoint, shapely.MultiLineString, MultiPolygon)[dimensions.max()]
+    geometry: BaseGeometry = kept[0] if len(kept) == 1 else multi_type(kept)
     return geometry
 
 
@@ -111,9 +115,13 @@ def as_area(geometry: BaseGeometry) -> Polygon | MultiPolygon:
         outlines = [list(shapely.get_rings(part)) for part in shapely.get_parts(geometry) if not part.is_empty]
     else:
         raise Unreadable(f"An area needs a polygon, not a {geometry.geom_type}.", "Give at least 3 corners.")
-    rings = [[_continuous(shapely.get_coordinates(ring)) for ring in outline] for outline in outlines]
-    centre_lon = _middle_lon(rings[0][0])
-    parts = [_polygon([_beside(ring, centre_lon) for ring in outline]) for outline in rings]
+    rings_by_part = []  # each part's outer ring, and then its holes
+    for outline in outlines:
+        rings_by_part.append([_continuous_ring(shapely.get_coordinates(ring)) for ring in outline])
+    centre_lon = _middle_lon(rings_by_part[0][0])
+    parts = []
+    for rings in rings_by_part:
+        parts.append(_valid_polygon([_beside(ring, centre_lon) for ring in rings]))
     west, _, east, _ = shapely.total_bounds(parts)
     if east - west >= 180:
         raise Unreadable(
@@ -132,7 +140,7 @@ def _middle_lon(ring: Floats) -> float:
     return float(ring[:, 0].min() + ring[:, 0].max()) / 2
 
 
-def _continuous(corners: Floats) -> Floats:
+def _continuous_ring(corners: Floats) -> Floats:
     """A closed ring in which every edge goes the short way round."""
     if len(np.unique(corners, axis=0)) < 3:
         raise Unreadable("The outline has fewer than 3 corners.", "Give at least 3 different corners.")
@@ -148,39 +156,45 @@ def _continuous(corners: Floats) -> Floats:
 
 
 def _beside(ring: Floats, centre_lon: float) -> Floats:
-    return ring - (360 * round((_middle_lon(ring) - centre_lon) / 360), 0)
+    """The corners, moved by whole turns of the globe to lie nearest to that longitude."""
+    turns = round((_middle_lon(ring) - centre_lon) / 360)
+    return ring - (360 * turns, 0)
 
 
-def _polygon(rings: list[Floats]) -> Polygon:
+def _valid_polygon(rings: list[Floats]) -> Polygon:
+    """The polygon of an outer ring and its holes. If it is not valid, the error says where."""
     polygon = Polygon(rings[0], rings[1:])
     if polygon.convex_hull.area <= _ROUNDING * np.ptp(rings[0], axis=0).max() ** 2:
         raise Unreadable("The outline has zero area: its corners lie on one line.", "Check the corners.")
     if polygon.is_valid:
         return polygon
-    crossed = next((ring for ring in map(Polygon, rings) if not ring.is_valid), None)
-    found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon if crossed is None else crossed))
-    at = f" at {_place(float(found[1]), float(found[2]))}" if found else ""
-    if crossed is not None:
-        raise Unreadable(f"The outline crosses itself{at}.", "List the corners in order round the edge.")
+    crossed_ring = next((ring for ring in map(Polygon, rings) if not ring.is_valid), None)
+    coordinates = re.search(
+        r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon if crossed_ring is None else crossed_ring)
+    )
+    at_place = f" at {_place(float(coordinates[1]), float(coordinates[2]))}" if coordinates else ""
+    if crossed_ring is not None:
+        raise Unreadable(f"The outline crosses itself{at_place}.", "List the corners in order round the edge.")
     raise Unreadable(
-        f"A hole crosses the outline or another hole, or lies outside the area{at}.",
+        f"A hole crosses the outline or another hole, or lies outside the area{at_place}.",
         "Keep each hole inside the outline and apart from the others.",
     )
 
 
 def _merged(parts: list[Polygon]) -> Polygon | MultiPolygon:
+    """The union of parts, which may touch but not overlap."""
     union = shapely.union_all(parts)
     if shapely.area(parts).sum() > union.area * (1 + _ROUNDING):
         pairs = shapely.STRtree(parts).query(parts, predicate="intersects").T
-        shared = (parts[i] & parts[j] for i, j in pairs if i < j)
-        inside = next(piece for piece in shared if piece.area > 0).representative_point()
+        overlaps = (parts[i] & parts[j] for i, j in pairs if i < j)
+        inside = next(piece for piece in overlaps if piece.area > 0).representative_point()
         raise Unreadable(f"Two parts overlap at {_place(inside.x, inside.y)}.", "Draw them apart, or as one.")
     assert isinstance(union, Polygon | MultiPolygon)
     return union
 
 
 def as_points(geometry: BaseGeometry) -> BaseGeometry:
-    """One point, or several that share the earthquakes equally."""
+    """The corners of a geometry as points, which share the earthquakes equally."""
     if geometry.area:
         raise Unreadable("A point source cannot be a polygon.", 'Give "lon lat", or set Type to area.')
     return shapely.MultiPoint(_continuous_line(shapely.get_coordinates(geometry)))
@@ -194,9 +208,20 @@ def as_lines(geometry: BaseGeometry) -> BaseGeometry:
         _continuous_line(shapely.get_coordinates(part)) for part in shapely.get_parts(geometry) if not part.is_empty
     ]
     lines = [_beside(line, _middle_lon(lines[0])) for line in lines]
-    if any(np.hypot(*(line[0] - line[-1])) < 1e-4 or np.ptp(line, axis=0).max() > 60 for line in lines):
-        raise Unreadable("A trace ends where it starts, or spans more than 60°.", "Check its corners, or divide it.")
-    return shapely.MultiLineString([line[np.append(True, np.hypot(*np.diff(line, axis=0).T) > 1e-7)] for line in lines])
+    for line in lines:
+        end_to_end_deg = np.hypot(*(line[0] - line[-1]))
+        span_deg = np.ptp(line, axis=0).max()
+        if end_to_end_deg < 1e-4 or span_deg > 60:
+            raise Unreadable(
+                "A trace ends where it starts, or spans more than 60°.", "Check its corners, or divide it."
+            )
+    return shapely.MultiLineString([_without_repeated_corners(line) for line in lines])
+
+
+def _without_repeated_corners(line: Floats) -> Floats:
+    steps_deg = np.hypot(*np.diff(line, axis=0).T)
+    is_new = np.append(True, steps_deg > 1e-7)
+    return line[is_new]
 
 
 def _continuous_line(corners: Floats) -> Floats:

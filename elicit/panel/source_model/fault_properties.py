@@ -50,17 +50,14 @@ _NUMBER = r"[-+]?\d+(?:\.\d*)?"
 
 
 def with_fault_properties(row: ZoneRow, source_map: BaseMap, problems: Problems) -> ZoneRow:
-    """For a zone whose outline comes from the map. Warns of the properties that bear on a blank cell and go unread."""
+    """The row with its blank dip, rake and depths filled from the map that its outline comes from.
+
+    Warns of the properties that bear on a blank cell and go unread.
+    """
     pieces = source_map.properties(row.name)
     if row.faulty or not pieces:
         return row
-    blank = _blank_columns(row)
-    names_by_column: dict[str, list[str]] = {}
-    for name in dict.fromkeys(name for piece in pieces for name, value in piece.items() if value not in (None, "")):
-        like = (column for column, pattern in _LIKE_NAMES.items() if re.search(pattern, _key(name)))
-        if (column := next(like, "")) in blank:
-            names_by_column.setdefault(column, []).append(name)
-
+    names_by_column = _names_by_column(pieces, _blank_columns(row))
     values = {}
     for column, names in names_by_column.items():
         if row.kind == "fault" and (value := _agreed_value(column, names, pieces)) is not None:
@@ -68,7 +65,8 @@ def with_fault_properties(row: ZoneRow, source_map: BaseMap, problems: Problems)
     for column in _misfits(row, values, source_map):
         values.pop(column, None)
 
-    where, feature = row.cell("Geometry"), f"its feature in {source_map.file}"
+    where = row.cell("Geometry")
+    feature = f"its feature in {source_map.file}"
     if values:
         taken = ", ".join(f"{column} {value:g}" for column, value in values.items())
         problems.note(where, f'Zone "{row.name}" takes {taken} from {feature}.')
@@ -86,15 +84,32 @@ def with_fault_properties(row: ZoneRow, source_map: BaseMap, problems: Problems)
     return replace(row, entries={**row.entries, **entries}, **fields)
 
 
+def _names_by_column(pieces: Sequence[Mapping[str, Any]], columns: set[str]) -> dict[str, list[str]]:
+    """For each of these columns, the names of the filled properties that seem to bear on it."""
+    filled_names = []
+    for piece in pieces:
+        filled_names += [name for name, value in piece.items() if value not in (None, "")]
+    names_by_column: dict[str, list[str]] = {}
+    for name in dict.fromkeys(filled_names):
+        similar_columns = (column for column, pattern in _LIKE_NAMES.items() if re.search(pattern, _key(name)))
+        column = next(similar_columns, "")
+        if column in columns:
+            names_by_column.setdefault(column, []).append(name)
+    return names_by_column
+
+
 def _key(name: str) -> str:
+    """The text in lower case, without spaces or joining marks."""
     return re.sub(r"[\W_]", "", name[:100].casefold())
 
 
 def _blank_columns(row: ZoneRow) -> set[str]:
-    """Those that apply to a zone of this kind and that the workbook leaves blank."""
+    """The columns that apply to a zone of this kind and that the workbook leaves blank."""
     columns = {"Rake"}
     if row.kind == "fault" and not row.depths_km:
-        columns |= {"Dip", "Top", "Bottom"} | (set() if row.dip_deg == 90 else {"Dip direction"})
+        columns |= {"Dip", "Top", "Bottom"}
+        if row.dip_deg != 90:
+            columns.add("Dip direction")
     if row.kind in ("area", "point"):
         columns.add("Depth")
     if row.kind == "volume":
@@ -105,28 +120,29 @@ def _blank_columns(row: ZoneRow) -> set[str]:
 
 
 def _agreed_value(column: str, names: Sequence[str], pieces: Sequence[Mapping[str, Any]]) -> float | None:
-    """None unless the properties of a known name give one value, in every piece of the fault."""
-    known = [name for name in names if re.fullmatch(f"{_BEST}(?:{_NAMES[column]}){_BEST}(?:deg|km)?", _key(name))]
-    if column == "Rake" and not known:
-        known = [name for name in names if re.fullmatch(_MECHANISM_NAMES, _key(name))]
-        if any(_key(str(piece.get(name))) not in _RAKES_DEG for name in known for piece in pieces):
+    """The one value that the properties of a known name give in every piece of the fault, or else None."""
+    known_names = [name for name in names if re.fullmatch(f"{_BEST}(?:{_NAMES[column]}){_BEST}(?:deg|km)?", _key(name))]
+    if column == "Rake" and not known_names:
+        known_names = [name for name in names if re.fullmatch(_MECHANISM_NAMES, _key(name))]
+        if any(_key(str(piece.get(name))) not in _RAKES_DEG for name in known_names for piece in pieces):
             return None  # a number here is a code, not an angle
-    values = {_parse(column, piece.get(name)) for name in known for piece in pieces}
+    values = {_parse(column, piece.get(name)) for name in known_names for piece in pieces}
     return values.pop() if len(values) == 1 else None
 
 
-def _parse(column: str, stated: object) -> float | None:
-    """A number, a word for a rake or a direction, or the first of GEM's "(best,min,max)"."""
-    text = str(stated).strip().replace("−", "-")
+def _parse(column: str, property_value: object) -> float | None:
+    """Reads a number, a word for a rake or a direction, or the first of GEM's "(best,min,max)"."""
+    text = str(property_value).strip().replace("−", "-")
     if column == "Rake" and _key(text) in _RAKES_DEG:
         return _RAKES_DEG[_key(text)]
-    point = re.sub("(?<=[ns])(?:orth|outh)|(?<=e)ast|(?<=w)est", "", _key(text))
-    if column == "Dip direction" and point in _COMPASS:
-        return 22.5 * _COMPASS.index(point)
+    compass_point = re.sub("(?<=[ns])(?:orth|outh)|(?<=e)ast|(?<=w)est", "", _key(text))  # "northeast" to "ne"
+    if column == "Dip direction" and compass_point in _COMPASS:
+        return 22.5 * _COMPASS.index(compass_point)
     number = re.fullmatch(rf"({_NUMBER}) ?(?:°|km)?|\(\s*({_NUMBER})\s*,[^,]*,[^,]*\)", text)
     if number is None:
         return None
-    value, (lowest, highest) = float(number[1] or number[2]), _LIMITS[column]
+    value = float(number[1] or number[2])
+    lowest, highest = _LIMITS[column]
     if not lowest <= value <= highest:
         return None
     return value - 360 if column == "Rake" and value > 180 else value
@@ -135,7 +151,8 @@ def _parse(column: str, stated: object) -> float | None:
 def _misfits(row: ZoneRow, values: Mapping[str, float], source_map: BaseMap) -> list[str]:
     """The columns whose values would make no surface with the rest of the row."""
     misfits = []
-    top_km, bottom_km = values.get("Top", row.top_km or 0.0), values.get("Bottom", row.bottom_km)
+    top_km = values.get("Top", row.top_km or 0.0)
+    bottom_km = values.get("Bottom", row.bottom_km)
     if bottom_km is None:
         return list(values.keys() - {"Rake"})
     if bottom_km <= top_km:
@@ -151,4 +168,6 @@ def _misfits(row: ZoneRow, values: Mapping[str, float], source_map: BaseMap) -> 
 
 
 def _runs_towards(line: BaseGeometry, azimuth_deg: float) -> bool:
-    return abs(math.sin(math.radians(azimuth_deg) - strike(shapely.get_coordinates(line)))) < 0.25
+    """Whether the azimuth is within about 15° of the line's strike, one way or the other."""
+    strike_rad = strike(shapely.get_coordinates(line))
+    return abs(math.sin(math.radians(azimuth_deg) - strike_rad)) < 0.25

@@ -19,7 +19,7 @@ from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.source_model.great_earthquakes import great_sources
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Opinion
-from elicit.panel.source_model.zonation import resolve_zonation
+from elicit.panel.source_model.zonation import Zonation, resolve_zonation
 from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
 from elicit.panel.source_model.zone_regions import named_zones_and_regions, with_regions
@@ -36,44 +36,63 @@ ZoneAnswer = TypeVar("ZoneAnswer", RecurrenceRow, MaximumRow, RankingRow)
 def resolve(
     response: Response, study: Study, base_map: BaseMap | None, problems: Problems, record: Seismicity | None = None
 ) -> Opinion | None:
-    """After errors, the opinion holds only the zones that are sound, so that later checks can still run on those."""
-    rows = with_regions(_zone_rows(response, problems), base_map)
-    if not rows:
-        return None
-    for name, row in rows.items():
-        if base_map and row.geometry is None:
-            rows[name] = with_fault_properties(row, base_map, problems)
-    zonation = resolve_zonation(rows, problems)
-    recurrence = {
-        name: [row for row in found if row.quantity not in CROSS_CHECKS]
-        for name, found in _by_zone(response.recurrence, rows, problems).items()
-    }
-    maxima = _by_zone(response.maxima, rows, problems)
-    rankings = zone_rankings(response, rows, problems)
-    model_rows = named_zones_and_regions(response.ground_motion, rows, problems)
+    """Check a response, and make it into an opinion.
 
-    believed = {name: row for name, row in sorted(rows.items()) if zonation.existence(name) > 0}
-    for name in sorted(set(rows) - set(believed)):
-        problems.note(rows[name].where, f'Zone "{name}" exists in no branch, so it is left out.')
-    shapes = {name: shape for name, row in believed.items() if (shape := zone_shape(row, study, base_map, problems))}
-    check_nesting(rows, shapes, zonation, problems)
-    check_reach(rows, shapes, study, problems)
-    models = model_sets(replace(response, ground_motion=model_rows), believed, study, problems)
+    Parameters
+    ----------
+    response
+        One expert's rows, as they were read.
+    study
+        The analyst's settings.
+    base_map
+        The outlines for zones that have no Geometry, if the study has a map.
+    problems
+        Collects the errors, warnings and notes.
+    record
+        The catalogue, if there is one to supply counts or to be combined with them.
+
+    Returns
+    -------
+    Opinion or None
+        After errors it holds only the zones that have none, so that later checks can still run on those. It is None
+        if there is no zone, or no minimum size in the expert's scale.
+    """
+    zone_rows = with_regions(_zone_rows(response, problems), base_map)
+    if not zone_rows:
+        return None
+    for name, row in zone_rows.items():
+        if base_map and row.geometry is None:
+            zone_rows[name] = with_fault_properties(row, base_map, problems)
+    zonation = resolve_zonation(zone_rows, problems)
+    recurrence = _recurrence_by_zone(response, zone_rows, problems)
+    maxima = _by_zone(response.maxima, zone_rows, problems)
+    rankings = zone_rankings(response, zone_rows, problems)
+    model_rows = named_zones_and_regions(response.ground_motion, zone_rows, problems)
+
+    possible_zones = _possible_zones(zone_rows, zonation, problems)
+    shapes = {}
+    for name, row in possible_zones.items():
+        if shape := zone_shape(row, study, base_map, problems):
+            shapes[name] = shape
+    check_nesting(zone_rows, shapes, zonation, problems)
+    check_reach(zone_rows, shapes, study, problems)
+    models = model_sets(replace(response, ground_motion=model_rows), possible_zones, study, problems)
     check_no_scatter(model_rows, problems)
     minimum_size = _minimum_size(response, study, problems)
 
     to_mw = scales.route(response.scale, "Mw", study.conversions) if response.scale else None
-    great = great_sources(response.great, believed, problems)
+    great = great_sources(response.great, possible_zones, problems)
     thresholds = {name: float(source.process.edges[0]) for source in great for name in source.shares}
     builder = ZoneBuilder(
         study, record, response.scale, minimum_size, to_mw, zonation, shapes, recurrence, maxima, thresholds, problems
     )
     zones = {}
-    for name, row_of_zone in believed.items():
-        if zone := builder.build(row_of_zone, models[name], rankings[name]):
+    for name, row in possible_zones.items():
+        if zone := builder.build(row, models[name], rankings[name]):
             zones[name] = zone
     if minimum_size is None:
         return None
+
     check_models_of_zones(response, zones.values(), minimum_size, study, problems)
     opinion = Opinion(
         response.expert,
@@ -93,16 +112,43 @@ def resolve(
     return opinion
 
 
+def _recurrence_by_zone(
+    response: Response, zones: Mapping[str, ZoneRow], problems: Problems
+) -> dict[str, list[RecurrenceRow]]:
+    """The rows of the Recurrence sheet that the hazard uses."""
+    recurrence = {}
+    for name, rows in _by_zone(response.recurrence, zones, problems).items():
+        recurrence[name] = [row for row in rows if row.quantity not in CROSS_CHECKS]
+    return recurrence
+
+
+def _possible_zones(zones: Mapping[str, ZoneRow], zonation: Zonation, problems: Problems) -> dict[str, ZoneRow]:
+    """The zones that exist in some branch. The others get a note."""
+    possible_zones = {}
+    for name, row in sorted(zones.items()):
+        if zonation.existence(name) > 0:
+            possible_zones[name] = row
+        else:
+            problems.note(row.where, f'Zone "{name}" exists in no branch, so it is left out.')
+    return possible_zones
+
+
 def zone_rankings(response: Response, zones: Mapping[str, ZoneRow], problems: Problems) -> dict[str, RankingRow | None]:
-    rankings = _by_zone(response.rankings, zones, problems)
+    """Each zone's self-ranking: its own row, or else the row for all zones, or else None."""
+    rows_by_zone = _by_zone(response.rankings, zones, problems)
     _check_rank_scale(response.rankings, problems)
-    for name, (first, *others) in rankings.items():
+    for name, (first, *others) in rows_by_zone.items():
         for row in others:
             problems.error(row.where, f'Zone "{name}" is ranked twice; see {first.where.cell}.', "Keep one row.")
-    return {name: next(iter(rankings.get(name) or rankings.get(ALL_ZONES, [])), None) for name in zones}
+    rankings = {}
+    for name in zones:
+        rows = rows_by_zone.get(name) or rows_by_zone.get(ALL_ZONES)
+        rankings[name] = rows[0] if rows else None
+    return rankings
 
 
 def _check_rank_scale(rankings: Iterable[RankingRow], problems: Problems) -> None:
+    """Warns of a rank between 0 and 1, which may have been meant as a fraction."""
     for row in rankings:
         ranks = {"Zonation": row.zonation, "Maximum": row.maximum, "Recurrence": row.recurrence}
         if column := next((column for column, rank in ranks.items() if 0 < rank < 1), ""):
@@ -115,6 +161,7 @@ def _check_rank_scale(rankings: Iterable[RankingRow], problems: Problems) -> Non
 
 
 def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:
+    """The rows of the Zones sheet by name, in the order of their names."""
     sheet = Location(response.file, "Zones")
     if not response.zones:
         problems.error(sheet, "No zone is given.", "List at least one zone on the Zones sheet.")
@@ -139,14 +186,15 @@ def _zone_rows(response: Response, problems: Problems) -> dict[str, ZoneRow]:
 def _by_zone(
     rows: Iterable[ZoneAnswer], zones: Mapping[str, ZoneRow], problems: Problems
 ) -> dict[str, list[ZoneAnswer]]:
-    found = defaultdict(list)
+    """The rows grouped by their zone, or under "all". A row for an unknown zone is an error."""
+    rows_by_zone = defaultdict(list)
     for row in rows:
         if row.zone in zones or row.zone == ALL_ZONES:
-            found[row.zone].append(row)
+            rows_by_zone[row.zone].append(row)
         elif row.zone:
             remedy = f"{did_you_mean(row.zone, zones)} Or add it to the Zones sheet."
             problems.error(row.cell("Zone"), f'Unknown zone "{row.zone}".', remedy)
-    return dict(found)
+    return dict(rows_by_zone)
 
 
 def _minimum_size(response: Response, study: Study, problems: Problems) -> float | None:
@@ -155,11 +203,10 @@ def _minimum_size(response: Response, study: Study, problems: Problems) -> float
         return None
     if response.scale in study.minimum_size:
         return study.minimum_size[response.scale]
-    routes = {
-        scale: route
-        for scale in study.minimum_size
-        if (route := scales.route(scale, response.scale, study.conversions))
-    }
+    routes = {}
+    for scale in study.minimum_size:
+        if route := scales.route(scale, response.scale, study.conversions):
+            routes[scale] = route
     if not routes:
         if not study.faulty & {"minimum_size", "conversions"}:
             problems.error(
@@ -168,6 +215,7 @@ def _minimum_size(response: Response, study: Study, problems: Problems) -> float
                 f"Add {response.scale} to minimum_size in panel.toml, or a conversion under [[conversions]].",
             )
         return None
+    # Any magnitude is preferred to an intensity.
     scale = min(routes, key=lambda scale: (scale == "MMI", len(routes[scale].steps), scale))
     size = round(float(routes[scale](study.minimum_size[scale])), 6)
     problems.note(

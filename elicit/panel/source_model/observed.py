@@ -46,9 +46,11 @@ class ZoneSeismicity(Protocol):
     def counts(self) -> ObservedCounts: ...
 
     @property
-    def smallest_complete(self) -> float | None: ...
+    def smallest_complete(self) -> float | None:
+        """The smallest size for which the record is complete in some period, if there is one."""
 
-    def rate_above(self, size: float, b: float) -> ObservedRate: ...
+    def rate_above(self, size: float, b: float) -> ObservedRate:
+        """The annual rate of earthquakes of this size or more, given the b-value."""
 
 
 class Seismicity(Protocol):
@@ -60,4 +62,5 @@ class Seismicity(Protocol):
     @property
     def scale(self) -> str: ...
 
-    def within(self, geometry: BaseGeometry, scale: str) -> ZoneSeismicity | None: ...
+    def within(self, geometry: BaseGeometry, scale: str) -> ZoneSeismicity | None:
+        """The earthquakes within an outline, in that scale. None if no conversion leads to it."""

@@ -30,6 +30,7 @@ class RecurrenceBranch:
 
     @property
     def activities(self) -> list[RecurrenceRow]:
+        """The rows that say how often earthquakes occur, such as a count, an a-value or a slip rate."""
         return [row for row in self.rows if row.quantity in ACTIVITIES]
 
 
@@ -45,6 +46,8 @@ class ModelSet:
 
 @dataclass(frozen=True)
 class Zone:
+    """A zone with all that its hazard needs: a source, recurrence, a maximum and ground-motion models."""
+
     name: str
     row: ZoneRow
     geometry: BaseGeometry
@@ -60,6 +63,7 @@ class Zone:
 
     @property
     def fault_km2(self) -> float:
+        """The area of the fault's surface, or 0 if the zone is not a fault."""
         return self.source.area_km2 if isinstance(self.source, Faults) else 0.0
 
     @property
@@ -95,7 +99,10 @@ class JobTree:
 
 @dataclass(frozen=True)
 class Opinion:
-    """Holds the zones that can exist, sorted by name so that the order of rows changes nothing."""
+    """One expert's checked model.
+
+    It holds the zones that can exist, sorted by name so that the order of rows changes nothing.
+    """
 
     expert: str
     scale: str
@@ -115,7 +122,7 @@ class Opinion:
 
     @property
     def model_choices(self) -> list[ModelChoice]:
-        """Those of all its zones, each once."""
+        """The model choices of all the zones, each once."""
         return list(dict.fromkeys(choice for zone in self.zones.values() for choice in zone.models.choices))
 
     def existence(self, zone: str) -> float:

@@ -13,87 +13,145 @@ LEAST_MOMENT_RATE = 1e20  # dyne·cm a year: one magnitude 5 in 3,500 years
 
 
 def role(row: RecurrenceRow) -> str:
-    """A zone that answers a question itself takes no answer to it from the rows for all zones."""
+    """The question that a row answers: its quantity, except that all kinds of activity answer the same one.
+
+    A zone that answers a question itself takes no answer to it from the rows for all zones.
+    """
     return ACTIVITY if row.quantity in ACTIVITIES else row.quantity
 
 
 def with_law(
-    zone: ZoneRow, branch: RecurrenceBranch, written: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
+    zone: ZoneRow,
+    branch: RecurrenceBranch,
+    rows_in_words: Sequence[RecurrenceRow],
+    has_catalog: bool,
+    problems: Problems,
 ) -> RecurrenceBranch | None:
-    """The branch with its law and only the rows that it uses, or None if there is an error."""
-    subject = f'Zone "{zone.name}"' + (f', branch "{branch.label}",' if branch.label else "")
-    found = Problems()
-    law = _law(zone.name, branch.rows, subject, found)
-    activities = [row for row in branch.rows if role(row) == ACTIVITY]
-    usable = {*ACTIVITIES, *SIZE_LAWS.get(law, ()), "delta a", "delta b"}
-    usable |= {"magnitude"} if law == "single" else {"bin width"} if law != "bins" else set()
-    for row in activities:
-        usable |= {"slip rate": {"rigidity", "moment constant"}, "moment rate": {"moment constant"}}.get(
-            row.quantity, set()
-        )
+    """Decide a branch's distribution of size, and check that its rows describe one.
+
+    Parameters
+    ----------
+    zone
+        The zone that the branch belongs to.
+    branch
+        The zone's rows together with those that it takes from "all".
+    rows_in_words
+        The rows that have no numbers. An error about a missing answer points to them.
+    has_catalog
+        Whether a catalogue can supply a missing count.
+    problems
+        Collects the errors and warnings.
+
+    Returns
+    -------
+    RecurrenceBranch or None
+        The branch with its law and only the rows that it uses, or None if there is an error.
+    """
+    subject = f'Zone "{zone.name}", branch "{branch.label}",' if branch.label else f'Zone "{zone.name}"'
+    branch_problems = Problems()
+    law = _law(zone.name, branch.rows, subject, branch_problems)
+    usable = _usable_quantities(law, branch.activities)
     rows = tuple(row for row in branch.rows if row.quantity in usable)
     for row in branch.rows:
-        is_its_own = row.zone == zone.name or (row.quantity == "b" and all(a.zone == row.zone for a in activities))
-        if row.quantity not in usable and is_its_own and row.branch.casefold() == branch.label:
-            warn_unused(row, subject, law, found)
-    _check_guess(branch.rows, law, subject, found)
-    _check_repeats(rows, law, subject, found)
-    for needed in (ACTIVITY, *SIZE_LAWS.get(law, ())):
-        words = [row.where for row in written if role(row) == needed]
-        supplied = needed == ACTIVITY and law == "exponential" and not words and zone.kind in ("area", "volume")
-        if needed not in map(role, rows) and not (supplied and has_catalog):
-            found.error(
-                words[0] if words else zone.cell("Zone"),
-                f"{subject} has no {needed}" + (" in numbers." if words else "."),
-                'Give it on the Recurrence sheet, for this zone or for "all".'
-                + (" Or name a catalog in panel.toml to supply it." if supplied else ""),
-            )
+        if row.quantity not in usable and _is_meant_for(row, zone.name, branch):
+            warn_unused(row, subject, law, branch_problems)
+    _check_guess(branch.rows, law, subject, branch_problems)
+    _check_repeats(rows, law, subject, branch_problems)
+    for question in (ACTIVITY, *SIZE_LAWS.get(law, ())):
+        if question in map(role, rows):
+            continue
+        cells_in_words = [row.where for row in rows_in_words if role(row) == question]
+        can_be_supplied = (
+            question == ACTIVITY and law == "exponential" and not cells_in_words and zone.kind in ("area", "volume")
+        )
+        if can_be_supplied and has_catalog:
+            continue
+        remedy = 'Give it on the Recurrence sheet, for this zone or for "all".'
+        if can_be_supplied:
+            remedy += " Or name a catalog in panel.toml to supply it."
+        if cells_in_words:
+            branch_problems.error(cells_in_words[0], f"{subject} has no {question} in numbers.", remedy)
+        else:
+            branch_problems.error(zone.cell("Zone"), f"{subject} has no {question}.", remedy)
     for row in rows:
-        _check_row(row, rows, law, subject, found)
-    problems.extend(found)
-    return None if found.errors else replace(branch, rows=rows, law=law)
+        _check_row(row, rows, law, subject, branch_problems)
+    problems.extend(branch_problems)
+    return None if branch_problems.errors else replace(branch, rows=rows, law=law)
+
+
+def _usable_quantities(law: str, activities: Sequence[RecurrenceRow]) -> set[str]:
+    """The quantities that mean something for this distribution of size and these activities."""
+    usable = {*ACTIVITIES, *SIZE_LAWS.get(law, ()), "delta a", "delta b"}
+    if law == "single":
+        usable.add("magnitude")
+    elif law != "bins":
+        usable.add("bin width")
+    for row in activities:
+        if row.quantity == "slip rate":
+            usable |= {"rigidity", "moment constant"}
+        elif row.quantity == "moment rate":
+            usable.add("moment constant")
+    return usable
+
+
+def _is_meant_for(row: RecurrenceRow, zone: str, branch: RecurrenceBranch) -> bool:
+    """Whether a row was written for this branch: by naming its zone, or as the b that goes with its activities."""
+    is_b_of_activities = row.quantity == "b" and all(activity.zone == row.zone for activity in branch.activities)
+    return (row.zone == zone or is_b_of_activities) and row.branch.casefold() == branch.label
 
 
 def warn_unused(row: RecurrenceRow, subject: str, law: str, problems: Problems) -> None:
+    """Warns that the distribution of size has no use for a row. `subject` names the zone in a sentence."""
     message = f"{subject} does not use its {row.quantity}, as its Distribution is {law}."
     problems.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
 
 
 def _check_guess(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
-    """A magnitude beside a count and a b may have been meant as something else, such as the maximum."""
-    given = {row.quantity: row for row in rows}
+    """Warns of a magnitude beside a count and a b, which may have been meant as the maximum."""
+    rows_by_quantity = {row.quantity: row for row in rows}
     is_named = any(row.distribution == law and not row.quantity.startswith("delta") for row in rows)
-    if law in ("single", "normal") and not is_named and given.keys() >= {"count", "b", "magnitude"}:
+    if law in ("single", "normal") and not is_named and rows_by_quantity.keys() >= {"count", "b", "magnitude"}:
         problems.warn(
-            given["magnitude"].cell("Quantity"),
+            rows_by_quantity["magnitude"].cell("Quantity"),
             f"{subject} has a magnitude, so all the earthquakes of its count are taken as about that size.",
             f"If that is meant, give the Distribution {law}. A largest size goes on the Maximum sheet.",
         )
 
 
 def _law(zone: str, rows: Sequence[RecurrenceRow], subject: str, problems: Problems) -> str:
-    quantities, own = {row.quantity for row in rows}, {row.quantity for row in rows if row.zone == zone}
+    """The distribution of size that the rows name, or else the one that their quantities imply."""
+    quantities = {row.quantity for row in rows}
+    zone_quantities = {row.quantity for row in rows if row.zone == zone}  # not taken from "all"
     if "count in bin" in quantities:
         return "bins"
-    is_interval = quantities.intersection(ACTIVITIES) == {"interval"}
-    named = [row for row in rows if row.distribution in SIZE_LAWS and not row.quantity.startswith("delta")]
-    named = [row for row in named if row.zone == zone or role(row) == ACTIVITY] or ([] if is_interval else named)
-    for row in named:
-        if row.distribution != named[0].distribution:
-            problems.error(
-                row.cell("Distribution"),
-                f"{subject} is both {named[0].distribution} and {row.distribution}.",
-                "Keep one, or make them alternatives with Branch labels and a Weight each.",
-            )
-    if named:
-        return named[0].distribution
-    if "magnitude sd" in own or ("magnitude sd" in quantities and "b" not in quantities):
+    has_only_interval = quantities.intersection(ACTIVITIES) == {"interval"}
+
+    # A law on the zone's rows, or on an activity, outranks one on the other rows for all zones.
+    rows_with_law = [row for row in rows if row.distribution in SIZE_LAWS and not row.quantity.startswith("delta")]
+    deciding_rows = [row for row in rows_with_law if row.zone == zone or role(row) == ACTIVITY]
+    if not deciding_rows and not has_only_interval:
+        deciding_rows = rows_with_law
+    if deciding_rows:
+        law = deciding_rows[0].distribution
+        for row in deciding_rows:
+            if row.distribution != law:
+                problems.error(
+                    row.cell("Distribution"),
+                    f"{subject} is both {law} and {row.distribution}.",
+                    "Keep one, or make them alternatives with Branch labels and a Weight each.",
+                )
+        return law
+
+    if "magnitude sd" in zone_quantities or ("magnitude sd" in quantities and "b" not in quantities):
         return "normal"
-    return "single" if is_interval or ("magnitude" in own and "b" not in own) else "exponential"
+    if has_only_interval or ("magnitude" in zone_quantities and "b" not in zone_quantities):
+        return "single"
+    return "exponential"
 
 
 def _check_repeats(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
-    first: dict[object, RecurrenceRow] = {}
+    """Each question may be answered once in a branch."""
+    first_rows: dict[object, RecurrenceRow] = {}
     for row in rows:
         question = role(row)
         if row.quantity == "interval" and law == "exponential":
@@ -103,26 +161,29 @@ def _check_repeats(rows: Sequence[RecurrenceRow], law: str, subject: str, proble
         elif law == "bins" and question == ACTIVITY:
             message = f"{subject} has both counts in bins and a {row.quantity}."
             problems.error(row.cell("Quantity"), message, "Keep one kind, or give each its own Branch label.")
-        if first.setdefault(question, row) is not row:
+        first_row = first_rows.setdefault(question, row)
+        if first_row is not row:
             problems.error(
                 row.cell("Quantity"),
-                f"{subject} has a second {question}; the first is in {first[question].cell('Quantity').cell}.",
+                f"{subject} has a second {question}; the first is in {first_row.cell('Quantity').cell}.",
                 "Keep one, or make them alternatives with Branch labels and a Weight each.",
             )
 
 
 def _check_row(row: RecurrenceRow, rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
+    """Checks one row against the branch's law and its other rows."""
     if row.answer is None:
         return
-    where, statement = row.answer.where, row.answer.statement
-    others = {other.quantity for other in rows if other is not row}
+    where = row.answer.where
+    statement = row.answer.statement
+    other_quantities = {other.quantity for other in rows if other is not row}
     if row.quantity in SETTINGS and statement.is_range:
         problems.error(where, f"The {row.quantity} takes one fixed value.", "Give it under Best alone.")
     if row.quantity in ("a", "a density") and "b" not in SIZE_LAWS.get(law, ()):
         problems.error(where, f"{subject} has an a, which a {law} distribution lacks.", "Give a count or an interval.")
     if row.quantity.startswith("delta"):
-        laws = {other.distribution for other in rows if other.quantity.startswith("delta")} - {""}
-        if len(laws) != 1 or not laws < set(DELTA_LAWS):
+        delta_laws = {other.distribution for other in rows if other.quantity.startswith("delta")} - {""}
+        if len(delta_laws) != 1 or not delta_laws < set(DELTA_LAWS):
             message = f"{subject} needs one law for the uncertainty in log10 of its counts."
             problems.error(row.cell("Distribution"), message, f"Give one Distribution: {', '.join(DELTA_LAWS)}.")
     elif row.distribution and row.distribution not in SIZE_LAWS:
@@ -136,9 +197,9 @@ def _check_row(row: RecurrenceRow, rows: Sequence[RecurrenceRow], law: str, subj
     if row.quantity == "interval":
         if row.size is None and law == "exponential":
             problems.error(row.cell("Size"), f"{subject} has an interval with no Size.", "Give the earthquake's size.")
-        elif row.size is not None and "magnitude" in others and law == "single":
+        elif row.size is not None and "magnitude" in other_quantities and law == "single":
             problems.error(row.cell("Size"), f"{subject} has both a Size and a magnitude.", "Keep one of them.")
-        elif law == "exponential" and others.intersection(ACTIVITIES):
+        elif law == "exponential" and other_quantities.intersection(ACTIVITIES):
             problems.warn(
                 where,
                 f"{subject} has a characteristic earthquake of size {row.size:g} on top of those that its b implies.",
@@ -147,21 +208,25 @@ def _check_row(row: RecurrenceRow, rows: Sequence[RecurrenceRow], law: str, subj
 
 
 def needs_maximum(branch: RecurrenceBranch) -> bool:
-    """A single earthquake with no size of its own has the maximum's."""
-    sized = any(row.quantity == "magnitude" or (row.quantity == "interval" and row.size) for row in branch.rows)
-    return branch.law in ("exponential", "characteristic") or (branch.law == "single" and not sized)
+    """Whether the branch's sizes depend on the zone's maximum. A single earthquake with no size has the maximum's."""
+    has_size = any(row.quantity == "magnitude" or (row.quantity == "interval" and row.size) for row in branch.rows)
+    return branch.law in ("exponential", "characteristic") or (branch.law == "single" and not has_size)
 
 
-def check_moment(zone: Zone, stranded_scale: str, problems: Problems) -> None:
-    """`stranded_scale` is the expert's, if no conversion leads from it to Mw."""
-    for row in (row for branch in zone.recurrence for row in branch.activities):
+def check_moment(zone: Zone, scale_without_mw: str, problems: Problems) -> None:
+    """Checks that a slip rate has a fault surface, and that a slip rate or a moment rate has sizes in Mw.
+
+    `scale_without_mw` is the expert's scale if no conversion leads from it to Mw, and otherwise empty.
+    """
+    activities = [row for branch in zone.recurrence for row in branch.activities]
+    for row in activities:
         if row.quantity == "slip rate" and not zone.fault_km2:
             message = f'Zone "{zone.name}" has a slip rate, but no fault surface to slip on.'
             problems.error(
                 row.cell("Quantity"), message, "Make it a fault with a Top and a Bottom, or give a moment rate."
             )
-        elif row.quantity in ("slip rate", "moment rate") and stranded_scale:
-            message = f"A {row.quantity} needs Mw, and no conversion leads there from {stranded_scale}."
+        elif row.quantity in ("slip rate", "moment rate") and scale_without_mw:
+            message = f"A {row.quantity} needs Mw, and no conversion leads there from {scale_without_mw}."
             problems.error(row.cell("Quantity"), message, "Add one under [[conversions]] in panel.toml.")
         elif row.quantity == "slip rate" and row.answer:
             slip = f"{row.answer.distribution.mean:.3g} mm a year"

@@ -12,7 +12,7 @@ from elicit.problems import Problems
 from elicit.uncertainty.distributions import Gamma
 from elicit.uncertainty.statement import Statement
 
-OWN_COUNT = 'Give a count on the Recurrence sheet, for this zone or for "all"'
+GIVE_A_COUNT = 'Give a count on the Recurrence sheet, for this zone or for "all"'
 
 
 def supply_counts(
@@ -25,37 +25,41 @@ def supply_counts(
 ) -> tuple[RecurrenceBranch, ...] | None:
     """The branches, with a count added to each that has only a slope. None if there is an error."""
     subject = f'Zone "{zone.name}" has a slope but no count'
-    local = record.within(area, scale)
-    if local is None:
+    seismicity = record.within(area, scale)
+    if seismicity is None:
         message = f"{subject}, and no conversion leads from the catalogue's {record.scale} to {scale}."
-        problems.error(zone.cell("Zone"), message, f"{OWN_COUNT}, or add one under [[conversions]] in panel.toml.")
+        problems.error(zone.cell("Zone"), message, f"{GIVE_A_COUNT}, or add one under [[conversions]] in panel.toml.")
         return None
-    if local.smallest_complete is None or not local.counts.events.any():
+    if seismicity.smallest_complete is None or not seismicity.counts.events.any():
         message = f"{subject}, and {record.file} has no independent earthquake there within its complete periods."
-        problems.error(zone.cell("Zone"), message, f"{OWN_COUNT}, or check the zone's outline.")
+        problems.error(zone.cell("Zone"), message, f"{GIVE_A_COUNT}, or check the zone's outline.")
         return None
-    size, completed = round(local.smallest_complete, 2), []
+    size = round(seismicity.smallest_complete, 2)
+    completed = []
     for branch in branches:
         if not branch.activities and (slope := next(row.answer for row in branch.rows if row.quantity == "b")):
             b = slope.distribution.mean
-            estimate = local.rate_above(size, b)
-            mean, sd, years = 100 * estimate.rate, 100 * estimate.rate_sd, 100.0
+            estimate = seismicity.rate_above(size, b)
+            years = 100.0
+            mean_count = years * estimate.rate
+            count_sd = years * estimate.rate_sd
             account = (
-                f"{mean:.4g} ± {sd:.2g} earthquakes of {scale} {size:g} or more in {years:g} years, from a complete "
-                f"count of {estimate.events:.4g} in {record.file} at the expert's mean b of {b:.3g}."
+                f"{mean_count:.4g} ± {count_sd:.2g} earthquakes of {scale} {size:g} or more in {years:g} years, "
+                f"from a complete count of {estimate.events:.4g} in {record.file} at the expert's mean b of {b:.3g}."
             )
             problems.note(zone.cell("Zone"), f"{subject}, so the corrected catalogue supplies it: {account}")
-            statement = Statement(best=mean, sd=sd, shape="gamma")
-            row = RecurrenceRow(
+            statement = Statement(best=mean_count, sd=count_sd, shape="gamma")
+            distribution = Gamma(shape=(mean_count / count_sd) ** 2, rate=mean_count / count_sd**2)
+            count_row = RecurrenceRow(
                 where=zone.cell("Zone"),
                 rationale=f"Supplied by the catalogue, not by the expert: {account}",
                 zone=zone.name,
                 quantity="count",
                 size=size,
                 years=years,
-                answer=Answer(zone.cell("Zone"), statement, Gamma((mean / sd) ** 2, mean / sd**2)),
+                answer=Answer(zone.cell("Zone"), statement, distribution),
                 supplied=True,
             )
-            branch = replace(branch, rows=(row, *branch.rows))
+            branch = replace(branch, rows=(count_row, *branch.rows))
         completed.append(branch)
     return tuple(completed)

@@ -13,7 +13,7 @@ from elicit.uncertainty.weighted import normalised
 
 @dataclass(frozen=True)
 class Alternative:
-    """One picture of a source. Each of its zones exists when it is chosen and the zone's host exists."""
+    """One way to draw a source. Each of its zones exists when it is chosen and the zone's host exists."""
 
     name: str
     zones: tuple[str, ...]
@@ -22,7 +22,7 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Source:
-    """Exclusive pictures of one source. What their probabilities leave of 1 goes to none of them."""
+    """Alternatives of which at most one is real. What their probabilities leave of 1 goes to none of them."""
 
     name: str
     alternatives: tuple[Alternative, ...]
@@ -30,7 +30,7 @@ class Source:
 
     @property
     def probabilities(self) -> list[float]:
-        """Of each alternative, and last of none."""
+        """The probability of each alternative, and last the probability that none of them is real."""
         chances = [alternative.probability for alternative in self.alternatives]
         rest = 1 - math.fsum(chances)
         return [*chances, rest if rest > 1e-12 else 0.0]
@@ -38,52 +38,75 @@ class Source:
 
 @dataclass(frozen=True)
 class Zonation:
+    """An expert's sources, which are independent of each other, and the host of each nested zone."""
+
     sources: tuple[Source, ...]
     hosts: Mapping[str, str]  # of the zones that have one
 
     @cached_property
     def places(self) -> dict[str, tuple[int, int]]:
         """For each zone, the index of its source and of its alternative there."""
-        return {
-            zone: (s, a)
-            for s, source in enumerate(self.sources)
-            for a, alternative in enumerate(source.alternatives)
-            for zone in alternative.zones
-        }
+        places = {}
+        for source_index, source in enumerate(self.sources):
+            for alternative_index, alternative in enumerate(source.alternatives):
+                for zone in alternative.zones:
+                    places[zone] = (source_index, alternative_index)
+        return places
 
     @cached_property
     def nested(self) -> dict[str, list[str]]:
         """For each host, the zones directly within it."""
-        found = defaultdict(list)
+        zones_by_host = defaultdict(list)
         for zone, host in sorted(self.hosts.items()):
-            found[host].append(zone)
-        return dict(found)
+            zones_by_host[host].append(zone)
+        return dict(zones_by_host)
 
     def lineage(self, zone: str) -> list[str]:
         """The zone, its host, that one's host and so on."""
-        line = [zone]
-        while line[-1] in self.hosts:
-            line.append(self.hosts[line[-1]])
-        return line
+        lineage = [zone]
+        while lineage[-1] in self.hosts:
+            lineage.append(self.hosts[lineage[-1]])
+        return lineage
 
     def conditions(self, zone: str) -> dict[int, int]:
-        """The alternative that each source must take for the zone to exist."""
+        """The alternative that each source must take for the zone to exist, both by their index."""
         return dict(self.places[name] for name in self.lineage(zone))
 
     def existence(self, zone: str) -> float:
-        return math.prod(self.sources[s].alternatives[a].probability for s, a in self.conditions(zone).items())
+        """The probability that the zone exists: that its alternative is real, and those of all its hosts."""
+        return math.prod(
+            self.sources[source].alternatives[alternative].probability
+            for source, alternative in self.conditions(zone).items()
+        )
 
     def are_rivals(self, zone: str, other: str) -> bool:
-        (source, alternative), (other_source, other_alternative) = self.places[zone], self.places[other]
+        """Whether two zones belong to different alternatives of one source."""
+        source, alternative = self.places[zone]
+        other_source, other_alternative = self.places[other]
         return source == other_source and alternative != other_alternative
 
 
 def resolve_zonation(rows: Mapping[str, ZoneRow], problems: Problems) -> Zonation:
-    """Links that are in error are left out, so that the other checks can go on."""
-    members: dict[tuple[str, str], list[ZoneRow]] = defaultdict(list)
+    """Group the zones into sources and alternatives, and find their probabilities and hosts.
+
+    Parameters
+    ----------
+    rows
+        The rows of the Zones sheet, by name.
+    problems
+        Collects the errors, warnings and notes.
+
+    Returns
+    -------
+    Zonation
+        Links to hosts that are in error are left out, so that the other checks can go on.
+    """
+    rows_by_source: dict[tuple[str, str], list[ZoneRow]] = defaultdict(list)
     for row in rows.values():
-        members[(row.source.casefold(), "" if row.source or row.alternative else row.name)].append(row)
-    sources = tuple(_source(members[key], problems) for key in sorted(members))
+        # A zone with neither a Source nor an Alternative is a source by itself.
+        lone_zone = "" if row.source or row.alternative else row.name
+        rows_by_source[row.source.casefold(), lone_zone].append(row)
+    sources = tuple(_source(rows_by_source[key], problems) for key in sorted(rows_by_source))
     zonation = Zonation(sources, _hosts(rows, problems))
     for zone in zonation.hosts:
         for host in zonation.lineage(zone)[1:]:
@@ -97,17 +120,18 @@ def resolve_zonation(rows: Mapping[str, ZoneRow], problems: Problems) -> Zonatio
 
 
 def _hosts(rows: Mapping[str, ZoneRow], problems: Problems) -> dict[str, str]:
+    """The host of each nested zone, unless that host is unknown or closes a cycle."""
     hosts: dict[str, str] = {}
     for name, row in rows.items():
         if not row.within:
             continue
-        line = [name, row.within]
-        while line[-1] in hosts:
-            line.append(hosts[line[-1]])
+        lineage = [name, row.within]
+        while lineage[-1] in hosts:
+            lineage.append(hosts[lineage[-1]])
         if row.within not in rows:
             problems.error(row.cell("Within"), f'Unknown zone "{row.within}".', did_you_mean(row.within, rows))
-        elif line[-1] == name:
-            cycle = " within ".join(f'"{zone}"' for zone in line)
+        elif lineage[-1] == name:
+            cycle = " within ".join(f'"{zone}"' for zone in lineage)
             problems.error(row.cell("Within"), f"The hosts form a cycle: {cycle}.", "Clear Within for the outer zone.")
         else:
             hosts[name] = row.within
@@ -115,85 +139,102 @@ def _hosts(rows: Mapping[str, ZoneRow], problems: Problems) -> dict[str, str]:
 
 
 def _source(rows: Sequence[ZoneRow], problems: Problems) -> Source:
-    groups: dict[tuple[str, str], list[ZoneRow]] = defaultdict(list)
+    """The source that these zones make up. After an error, its alternatives are taken as equally likely."""
+    rows_by_alternative: dict[tuple[str, str], list[ZoneRow]] = defaultdict(list)
     for row in rows:
-        groups[(row.alternative.casefold(), "" if row.alternative else row.name)].append(row)
-    pictures = [groups[key] for key in sorted(groups)]
+        lone_zone = "" if row.alternative else row.name
+        rows_by_alternative[row.alternative.casefold(), lone_zone].append(row)
+    alternative_rows = [rows_by_alternative[key] for key in sorted(rows_by_alternative)]
     name = rows[0].source or rows[0].name
-    if not rows[0].source and len(pictures) > 1:
+    if not rows[0].source and len(alternative_rows) > 1:
         problems.warn(
             rows[0].cell("Source"),
-            f"Zones {_names(rows)} have an Alternative but no Source, so they are read as pictures of one source.",
+            f"Zones {_quoted_names(rows)} have an Alternative but no Source, "
+            "so they are read as pictures of one source.",
             "Name the Source of each.",
         )
+
+    has_weights = any(row.weight is not None for row in rows)
     if any(row.faulty for row in rows):
-        chances = None
-    elif any(row.weight is not None for row in rows):
-        chances = _by_weight(name, pictures, problems)
+        probabilities = None
+    elif has_weights:
+        probabilities = _probabilities_by_weight(name, alternative_rows, problems)
     else:
-        chances = _by_credibility(name, pictures, problems)
-    return Source(
-        name,
-        tuple(
-            Alternative(picture[0].alternative or picture[0].name, tuple(row.name for row in picture), chance)
-            for picture, chance in zip(pictures, chances or [1 / len(pictures)] * len(pictures), strict=True)
-        ),
-        all(row.weight is None for row in rows),
-    )
+        probabilities = _probabilities_by_credibility(name, alternative_rows, problems)
+    if not probabilities:
+        probabilities = [1 / len(alternative_rows)] * len(alternative_rows)
+
+    alternatives = []
+    for zone_rows, probability in zip(alternative_rows, probabilities, strict=True):
+        alternative_name = zone_rows[0].alternative or zone_rows[0].name
+        alternatives.append(Alternative(alternative_name, tuple(row.name for row in zone_rows), probability))
+    return Source(name, tuple(alternatives), by_credibility=not has_weights)
 
 
-def _by_credibility(source: str, pictures: list[list[ZoneRow]], problems: Problems) -> list[float]:
-    """The source exists with 1 − Π(1 − C), shared out in proportion to C (TERA 1979, section 4.2)."""
-    rows = [row for picture in pictures for row in picture]
+def _probabilities_by_credibility(
+    source: str, alternative_rows: list[list[ZoneRow]], problems: Problems
+) -> list[float]:
+    """The probability of each alternative, from its zones' mean credibility C (TERA 1979, section 4.2).
+
+    The source exists with the probability 1 − Π(1 − C), which is shared out in proportion to C.
+    """
+    rows = [row for zone_rows in alternative_rows for row in zone_rows]
     blank = [row for row in rows if row.credibility is None]
-    if blank and (len(pictures) > 1 or len(blank) < len(rows)):
+    if blank and (len(alternative_rows) > 1 or len(blank) < len(rows)):
         problems.warn(
             blank[0].cell("Credibility"),
-            f'In source "{source}", the blank credibility of {_names(blank)} counts as 100 %.',
+            f'In source "{source}", the blank credibility of {_quoted_names(blank)} counts as 100 %.',
             "Give every zone of the source a Credibility, or every alternative a Weight.",
         )
-    means = [
-        math.fsum(1.0 if row.credibility is None else row.credibility for row in picture) / len(picture)
-        for picture in pictures
-    ]
-    existence = 1 - math.prod(1 - mean for mean in means)
-    return [existence * mean / math.fsum(means) if mean else 0.0 for mean in means]
+    credibilities = [_mean_credibility(zone_rows) for zone_rows in alternative_rows]
+    existence = 1 - math.prod(1 - credibility for credibility in credibilities)
+    total = math.fsum(credibilities)
+    return [existence * credibility / total if credibility else 0.0 for credibility in credibilities]
 
 
-def _by_weight(source: str, pictures: list[list[ZoneRow]], problems: Problems) -> list[float] | None:
-    credited = [row for picture in pictures for row in picture if row.credibility is not None]
-    if credited:
+def _mean_credibility(rows: Sequence[ZoneRow]) -> float:
+    return math.fsum(1.0 if row.credibility is None else row.credibility for row in rows) / len(rows)
+
+
+def _probabilities_by_weight(
+    source: str, alternative_rows: list[list[ZoneRow]], problems: Problems
+) -> list[float] | None:
+    """The probability of each alternative, which is its Weight. None if there is an error."""
+    rows_with_credibility = [row for zone_rows in alternative_rows for row in zone_rows if row.credibility is not None]
+    if rows_with_credibility:
         problems.error(
-            credited[0].cell("Credibility"),
+            rows_with_credibility[0].cell("Credibility"),
             f'Source "{source}" has both Credibility and Weight.',
             "Keep Credibility to judge each picture on its own, or Weight to share 1 among them.",
         )
         return None
     weights = []
-    for picture in pictures:
-        stated = {row.weight for row in picture if row.weight is not None}
-        if len(stated) != 1:
+    for zone_rows in alternative_rows:
+        distinct_weights = {row.weight for row in zone_rows if row.weight is not None}
+        if len(distinct_weights) != 1:
             problems.error(
-                picture[-1].cell("Weight"),
-                f'The alternative of source "{source}" that holds {_names(picture)} has '
-                + ("different weights." if stated else "no weight."),
+                zone_rows[-1].cell("Weight"),
+                f'The alternative of source "{source}" that holds {_quoted_names(zone_rows)} has '
+                + ("different weights." if distinct_weights else "no weight."),
                 "Give each alternative one Weight.",
             )
             return None
-        weights.append(stated.pop())
+        weights.append(distinct_weights.pop())
     if math.fsum(weights) <= 1 + 1e-12:
         return weights
-    rounded = normalised(weights)
-    if rounded is None:
+    scaled_weights = normalised(weights)
+    if scaled_weights is None:
         problems.error(
-            pictures[0][0].cell("Weight"),
+            alternative_rows[0][0].cell("Weight"),
             f'The weights of source "{source}" sum to {math.fsum(weights):g}, which is more than 1.',
             "Make them sum to 1 or less, or use Credibility to judge each picture on its own.",
         )
         return None
-    problems.note(pictures[0][0].cell("Weight"), f'The rounded weights of source "{source}" were scaled to sum to 1.')
-    return list(rounded)
+    problems.note(
+        alternative_rows[0][0].cell("Weight"), f'The rounded weights of source "{source}" were scaled to sum to 1.'
+    )
+    return list(scaled_weights)
 
 
-def _names(rows: Sequence[ZoneRow]) -> str:
+def _quoted_names(rows: Sequence[ZoneRow]) -> str:
     return ", ".join(f'"{row.name}"' for row in rows)

@@ -26,7 +26,7 @@ NO_MODELS = ModelSet("", (), (), ())  # after an error, so that the zone's other
 
 @dataclass(frozen=True)
 class ZoneBuilder:
-    """The mappings are by zone. Each step gives None after an error, which has then been reported."""
+    """All that a response says about its zones, from which each is built in turn. The mappings are by zone."""
 
     study: Study
     record: Seismicity | None
@@ -41,15 +41,20 @@ class ZoneBuilder:
     problems: Problems
 
     def build(self, row: ZoneRow, models: ModelSet | None, ranking: RankingRow | None) -> Zone | None:
-        name, shape, problems = row.name, self.shapes.get(row.name), self.problems
-        stated, predictions = split_predictions(name, self.recurrence, problems)
-        branches = self._branches(row, stated) or ()
-        own, general = self.maxima.get(name, []), self.maxima.get(ALL_ZONES, [])
-        if name in self.thresholds:
-            own, general = below_threshold(row, own or general, self.thresholds[name], problems), []
-        is_bounded = any(map(needs_maximum, branches)) or any(r.answer or r.faulty for r in (*own, *general))
-        maximum = zone_maximum(row, own, general, problems) if is_bounded else None
+        """The zone of this row, or None after an error. Every step runs first, so that all errors are reported."""
+        name = row.name
+        shape = self.shapes.get(name)
+        problems = self.problems
+        recurrence_rows, predictions = split_predictions(name, self.recurrence, problems)
+        branches = self._branches(row, recurrence_rows) or ()
+        zone_maxima, maxima_for_all = self._maximum_rows(row)
+        states_maximum = any(
+            maximum_row.answer or maximum_row.faulty for maximum_row in (*zone_maxima, *maxima_for_all)
+        )
+        is_bounded = states_maximum or any(map(needs_maximum, branches))
+        maximum = zone_maximum(row, zone_maxima, maxima_for_all, problems) if is_bounded else None
         source = zone_source(row, shape, self.scale, self.to_mw, problems) if shape else None
+
         if self.minimum_size is None or (is_bounded and maximum is None):
             return None
         if maximum and not check_maximum(name, maximum, self.minimum_size, branches, problems):
@@ -57,41 +62,50 @@ class ZoneBuilder:
         if not (branches and source and shape):
             return None
         zone = Zone(
-            name,
-            row,
-            shape,
-            source,
-            branches,
-            maximum,
-            models or NO_MODELS,
-            ranking,
-            predictions,
-            _for_1000_years(own, general),
+            name=name,
+            row=row,
+            geometry=shape,
+            source=source,
+            recurrence=branches,
+            maximum=maximum,
+            models=models or NO_MODELS,
+            ranking=ranking,
+            predictions=predictions,
+            thousand_year_maximum=_thousand_year_maximum(zone_maxima, maxima_for_all),
         )
         check_sizes(name, maximum, self.minimum_size, branches, problems)
         check_moment(zone, self.scale if self.to_mw is None else "", problems)
         return zone
 
-    def _branches(self, row: ZoneRow, stated: Sequence[RecurrenceRow]) -> tuple[RecurrenceBranch, ...] | None:
-        """With what the catalogue supplies or adds."""
+    def _maximum_rows(self, row: ZoneRow) -> tuple[Sequence[MaximumRow], Sequence[MaximumRow]]:
+        """The zone's maxima and those for all zones. With great earthquakes, the threshold may replace both."""
+        zone_maxima = self.maxima.get(row.name, [])
+        maxima_for_all = self.maxima.get(ALL_ZONES, [])
+        if row.name in self.thresholds:
+            return below_threshold(row, zone_maxima or maxima_for_all, self.thresholds[row.name], self.problems), []
+        return zone_maxima, maxima_for_all
+
+    def _branches(self, row: ZoneRow, zone_rows: Sequence[RecurrenceRow]) -> tuple[RecurrenceBranch, ...] | None:
+        """The zone's recurrence, with the counts that the catalogue supplies or updates. None after an error."""
         has_catalog = self.study.catalog is not None or "catalog" in self.study.faulty
-        branches = zone_recurrence(row, stated, self.recurrence.get(ALL_ZONES, []), has_catalog, self.problems)
-        lacks_count = bool(branches) and not all(branch.activities for branch in branches or ())
+        rows_for_all = self.recurrence.get(ALL_ZONES, [])
+        branches = zone_recurrence(row, zone_rows, rows_for_all, has_catalog, self.problems)
+        lacks_count = any(not branch.activities for branch in branches or ())
         if not (branches and self.record and self.scale and row.name in self.shapes):
             return None if lacks_count else branches
         if lacks_count:
             branches = supply_counts(row, self._counted_area(row), branches, self.scale, self.record, self.problems)
         if branches and self.study.opinion_years:
-            local = self.record.within(self._counted_area(row), self.scale) if self.shapes[row.name].area else None
-            branches = combine_counts(row, branches, local, self.study.opinion_years, self.problems)
+            seismicity = self.record.within(self._counted_area(row), self.scale) if self.shapes[row.name].area else None
+            branches = combine_counts(row, branches, seismicity, self.study.opinion_years, self.problems)
         return branches
 
     def _counted_area(self, row: ZoneRow) -> BaseGeometry:
-        """The ground that a zone's count is for: all of it, or what no zone within it ever takes."""
+        """The area that a zone's count is for: all of it, or what no nested zone ever takes."""
         nested = self.zonation.nested.get(row.name, []) if row.covers == "outside" else []
         return sphere.without(self.shapes[row.name], [self.shapes[name] for name in nested if name in self.shapes])
 
 
-def _for_1000_years(own: Sequence[MaximumRow], general: Sequence[MaximumRow]) -> Answer | None:
-    rows = own if any(row.answer for row in own) else general
+def _thousand_year_maximum(zone_maxima: Sequence[MaximumRow], maxima_for_all: Sequence[MaximumRow]) -> Answer | None:
+    rows = zone_maxima if any(row.answer for row in zone_maxima) else maxima_for_all
     return next((row.answer for row in rows if row.answer and row.horizon_years == 1000), None)

@@ -24,60 +24,92 @@ from elicit.uncertainty.weighted import normalised
 def model_sets(
     response: Response, zones: Collection[str], study: Study, problems: Problems
 ) -> dict[str, ModelSet | None]:
-    """For each zone, or None if there is an error."""
-    rows = _rows(response, study, problems)
+    """Find the weighted ground-motion models of each zone.
+
+    Parameters
+    ----------
+    response
+        The expert's answers, with `zones_by_region` filled in on the rows of the Ground motion sheet.
+    zones
+        The names of the zones that need models.
+    study
+        The settings, whose default models apply if the expert gives none.
+    problems
+        Collects the errors, warnings and notes.
+
+    Returns
+    -------
+    dict
+        By zone, its models, or None if there is an error.
+    """
+    rows = _model_rows(response, study, problems)
     if not rows and "ground_motion" not in study.faulty:
         problems.error(
             Location(response.file, "Ground motion"),
             "No ground-motion model is given, and the study has no default.",
             "Fill in this sheet, or add a [ground_motion] table to panel.toml.",
         )
-    choices = [model_choice(row, response, study, problems) for row in rows]
-    general = tuple(i for i, row in enumerate(rows) if not row.zones)
-    members = {zone: _rows_of_zone(zone, rows) for zone in zones}
-    sharing = Counter(i for member in members.values() for i in member)
-    groups = _groups(members)
-    found: dict[str, ModelSet | None] = dict.fromkeys(zones)
-    for zone, member in members.items():
-        if any(row.faulty for row in rows):
+    choices_and_routes = [model_choice(row, response, study, problems) for row in rows]
+    indices_for_all = tuple(i for i, row in enumerate(rows) if not row.zones)
+    indices_by_zone = {zone: _row_indices(zone, rows) for zone in zones}
+    zone_counts_by_row = Counter(i for indices in indices_by_zone.values() for i in indices)
+    groups = _groups(indices_by_zone)
+    sets_by_zone: dict[str, ModelSet | None] = dict.fromkeys(zones)
+    for zone, indices in indices_by_zone.items():
+        if not rows or any(row.faulty for row in rows):
             break
-        if not member:
-            if rows:
-                problems.error(
-                    rows[0].cell("Zones"),
-                    f'No ground-motion model applies to zone "{zone}".',
-                    "Name it or its Region in Zones, or leave Zones blank for the models that hold everywhere else.",
-                )
+        if not indices:
+            problems.error(
+                rows[0].cell("Zones"),
+                f'No ground-motion model applies to zone "{zone}".',
+                "Name it or its Region in Zones, or leave Zones blank for the models that hold everywhere else.",
+            )
             continue
         # Shared rows come first, so that they take the same branches in every zone that has them.
-        order = sorted(member, key=lambda i: (-sharing[i], _sort_key(rows[i])))
-        of = "the ground-motion models" + ("" if member == general else f' for zone "{zone}"')
-        weights = checked_weights(_weights(rows, order), of, rows[member[0]].cell("Weight"), problems)
-        usable = [choice for i in order if (choice := choices[i])]
+        order = sorted(indices, key=lambda i: (-zone_counts_by_row[i], _sort_key(rows[i])))
+        subject = "the ground-motion models"
+        if indices != indices_for_all:
+            subject += f' for zone "{zone}"'
+        weights = checked_weights(_weights(rows, order), subject, rows[indices[0]].cell("Weight"), problems)
+        usable = [choice_and_route for i in order if (choice_and_route := choices_and_routes[i])]
         if weights and len(usable) == len(order):
-            models, routes, shares = zip(*((*c, w) for c, w in zip(usable, weights, strict=True) if w > 0), strict=True)
-            found[zone] = ModelSet(groups[zone], models, shares, routes)
+            sets_by_zone[zone] = _model_set(groups[zone], usable, weights)
     for i, row in enumerate(rows):
-        if members and not sharing[i] and (not row.zones or members.keys() & row.zones_by_region):
+        could_apply = not row.zones or any(zone in indices_by_zone for zone in row.zones_by_region)
+        if indices_by_zone and could_apply and not zone_counts_by_row[i]:
             problems.warn(row.cell("Model"), f"{row.model} is not used: every zone has its own models.", "Remove it.")
-    return found
+    return sets_by_zone
 
 
-def _rows_of_zone(zone: str, rows: Sequence[GroundMotionRow]) -> tuple[int, ...]:
-    """Those that name the zone; while their weights fall short of 1, those of its region; and then the general ones."""
+def _model_set(
+    group: str, choices_and_routes: Sequence[tuple[ModelChoice, scales.Route]], weights: Sequence[float]
+) -> ModelSet:
+    """The set of the models whose weight is above 0."""
+    kept = [i for i, weight in enumerate(weights) if weight > 0]
+    choices, routes = zip(*(choices_and_routes[i] for i in kept), strict=True)
+    return ModelSet(group, choices, tuple(weights[i] for i in kept), routes)
+
+
+def _row_indices(zone: str, rows: Sequence[GroundMotionRow]) -> tuple[int, ...]:
+    """The indices of the rows that apply to a zone.
+
+    First come those that name it. While their weights fall short of 1, those of its region are added, and then those
+    that name no zone.
+    """
     by_name = [i for i, row in enumerate(rows) if zone in row.zones]
     by_region = [i for i, row in enumerate(rows) if zone in row.zones_by_region and i not in by_name]
-    general = [i for i, row in enumerate(rows) if not row.zones]
-    member: list[int] = []
-    for tier in (by_name, by_region, general):
-        member += tier
-        weights = _weights(rows, member)
-        if member and (normalised(weights) or sum(weights) > 1):
+    for_all = [i for i, row in enumerate(rows) if not row.zones]
+    indices: list[int] = []
+    for tier in (by_name, by_region, for_all):
+        indices += tier
+        weights = _weights(rows, indices)
+        if indices and (normalised(weights) or sum(weights) > 1):
             break
-    return tuple(member)
+    return tuple(indices)
 
 
-def _rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
+def _model_rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
+    """The expert's rows of models, or else rows for the study's default models."""
     if response.ground_motion or not study.ground_motion:
         return response.ground_motion
     listed = ", ".join(f"{name} ({weight:g})" for name, weight in study.ground_motion.items())
@@ -86,12 +118,15 @@ def _rows(response: Response, study: Study, problems: Problems) -> Sequence[Grou
     return [GroundMotionRow(where=where, model=name, weight=weight) for name, weight in study.ground_motion.items()]
 
 
-def _weights(rows: Sequence[GroundMotionRow], member: Sequence[int]) -> list[float]:
-    """A lone model needs no weight."""
-    return [float(len(member) == 1) if (weight := rows[i].weight) is None else weight for i in member]
+def _weights(rows: Sequence[GroundMotionRow], indices: Sequence[int]) -> list[float]:
+    """The weights of these rows. A blank one is 1 for a lone model, and otherwise 0."""
+    blank_weight = 1.0 if len(indices) == 1 else 0.0
+    weights = [rows[i].weight for i in indices]
+    return [blank_weight if weight is None else weight for weight in weights]
 
 
 def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
+    """Orders rows by what they say, so that their order on the sheet changes nothing."""
     return (
         model_key(row.model),
         str(row.sigma),
@@ -103,19 +138,28 @@ def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
     )
 
 
-def _groups(members: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
-    """Zones that share a row, directly or through other zones, are named after the first of them."""
-    groups: dict[str, set[int]] = {}
-    for zone in sorted(members):
-        joined = [name for name, rows in groups.items() if rows.intersection(members[zone])]
-        groups[min([*joined, zone])] = set(members[zone]).union(*[groups.pop(name) for name in joined])
-    return {zone: name for name, rows in groups.items() for zone in members if rows.intersection(members[zone])}
+def _groups(indices_by_zone: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
+    """The group of each zone. Zones that share a row, directly or through others, are named after the first of them."""
+    indices_by_group: dict[str, set[int]] = {}
+    for zone in sorted(indices_by_zone):
+        merged_indices = set(indices_by_zone[zone])
+        linked_groups = [group for group, indices in indices_by_group.items() if indices & merged_indices]
+        for group in linked_groups:
+            merged_indices |= indices_by_group.pop(group)
+        indices_by_group[min([*linked_groups, zone])] = merged_indices
+    group_by_zone = {}
+    for group, indices in indices_by_group.items():
+        for zone, zone_indices in indices_by_zone.items():
+            if indices.intersection(zone_indices):
+                group_by_zone[zone] = group
+    return group_by_zone
 
 
 def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> GroundMotionModel | None:
+    """The model that a row names, or None if there is an error."""
     known = study.known_models
-    unread = {own.name.casefold() for own in study.models if not is_own_model(own.name, known)}
-    if not row.model or row.model.casefold() in unread:  # the fault in the study's own model has been reported
+    unread = {definition.name.casefold() for definition in study.models if not is_own_model(definition.name, known)}
+    if not row.model or row.model.casefold() in unread:  # the error in the study's own model has been reported
         return None
     try:
         model = find_model(row.model, known)
@@ -133,7 +177,9 @@ def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> Grou
 
 
 def _converted(model: GroundMotionModel, row: GroundMotionRow, problems: Problems) -> GroundMotionModel:
-    converted, where = as_geometric_mean(model), row.cell("Model")
+    """The model converted to the geometric mean if it can be, with a note or a warning that says which."""
+    converted = as_geometric_mean(model)
+    where = row.cell("Model")
     if converted is not model:
         problems.note(where, f"{model.name} is converted from {model.horizontal_component} to the geometric mean.")
         if row.sigma and model.horizontal_component in SPECTRAL_SCATTER:
@@ -153,13 +199,16 @@ def _gives_horizontal_motion(model: GroundMotionModel) -> bool:
 def model_choice(
     row: GroundMotionRow, response: Response, study: Study, problems: Problems
 ) -> tuple[ModelChoice, scales.Route] | None:
+    """A row's model with the expert's options, and the route from the expert's scale to it. None after an error."""
     model = _named_model(row, study, problems)
     if model is None:
         return None
-    if row.weight is None and not row.faulty and sum(o.zones == row.zones for o in response.ground_motion) > 1:
+    rows_for_same_zones = [other for other in response.ground_motion if other.zones == row.zones]
+    if row.weight is None and not row.faulty and len(rows_for_same_zones) > 1:
         problems.error(row.cell("Weight"), f"{model.name} has no weight.", "Give one, or 0 to leave the model out.")
         return None
-    conversion = IntensityConversion(name) if (name := row.conversion or study.intensity_conversion) else None
+    conversion_name = row.conversion or study.intensity_conversion
+    conversion = IntensityConversion(conversion_name) if conversion_name else None
     choice = ModelChoice(model, row.sigma, row.truncation_sigmas, row.upper_only, row.factor or 1.0, conversion)
     if row.weight != 0:
         check_options(choice, row, study, problems)

@@ -14,66 +14,111 @@ from elicit.uncertainty.weighted import normalised
 
 
 def zone_recurrence(
-    zone: ZoneRow, own: Sequence[RecurrenceRow], general: Sequence[RecurrenceRow], has_catalog: bool, problems: Problems
+    zone: ZoneRow,
+    zone_rows: Sequence[RecurrenceRow],
+    rows_for_all: Sequence[RecurrenceRow],
+    has_catalog: bool,
+    problems: Problems,
 ) -> tuple[RecurrenceBranch, ...] | None:
-    """None if there is an error. With a catalogue to supply the count, a branch may hold only a slope."""
-    answered = [row for row in own if row.answer]
-    stated_for_all = general
-    general = [row for row in general if any(role(row) not in roles for roles in _roles_by_branch(answered))]
-    if any(row.faulty for row in (*own, *general)):
+    """Put a zone's recurrence together. What its rows leave unanswered is taken from the rows for all zones.
+
+    Parameters
+    ----------
+    zone
+        The zone's row of the Zones sheet.
+    zone_rows, rows_for_all
+        The rows of the Recurrence sheet for this zone, and for "all".
+    has_catalog
+        Whether a catalogue can supply the count, so that a branch may hold only a b-value.
+    problems
+        Collects the errors, warnings and notes.
+
+    Returns
+    -------
+    tuple of RecurrenceBranch, or None
+        The branches whose weight is above 0, or None if there is an error.
+    """
+    answered = [row for row in zone_rows if row.answer]
+    roles_by_branch = _roles_by_branch(answered)
+    inherited_rows = []
+    for row in rows_for_all:
+        if any(role(row) not in roles for roles in roles_by_branch):
+            inherited_rows.append(row)
+    if any(row.faulty for row in (*zone_rows, *inherited_rows)):
         return None
-    mine = _branches(zone.name, answered, problems)
-    inherited = _branches("all", [row for row in general if row.answer], problems)
-    if mine is None or inherited is None:
+    zone_branches = _branches(zone.name, answered, problems)
+    inherited_branches = _branches("all", [row for row in inherited_rows if row.answer], problems)
+    if zone_branches is None or inherited_branches is None:
         return None
-    if {branch.label for branch in mine} == {branch.label for branch in inherited}:
-        pairs = [(a, b, a.label, a.weight) for a, b in zip(mine, inherited, strict=True)]
-    else:
-        if shared := sorted({branch.label for branch in mine} & {branch.label for branch in inherited} - {""}):
-            problems.warn(
-                next(row for row in answered if row.branch.casefold() == shared[0]).cell("Branch"),
-                f'Zone "{zone.name}" has only some Branch labels in common with "all", so each of its branches is '
-                "combined with each of those, and none is paired.",
-                "To pair them, use the same labels for both, or give the zone all its own rows.",
-            )
-        pairs = [
-            (a, b, " / ".join(filter(None, (a.label, b.label))), a.weight * b.weight)
-            for a, b in itertools.product(mine, inherited)
-        ]
-    branches = []
-    for a, b, label, weight in pairs:
-        rows = (*a.rows, *(row for row in b.rows if role(row) not in set(map(role, a.rows))))
-        branches.append(RecurrenceBranch(label, weight, rows))
-    written = [row for row in (*own, *general) if not row.answer]
-    complete = [with_law(zone, branch, written, has_catalog, problems) for branch in branches]
-    for row in own:
-        if not row.answer and not any(role(other) == role(row) for other in answered) and all(complete):
+    merged_branches = _merged_branches(zone.name, answered, zone_branches, inherited_branches, problems)
+
+    rows_in_words = [row for row in (*zone_rows, *inherited_rows) if not row.answer]
+    checked_branches = [with_law(zone, branch, rows_in_words, has_catalog, problems) for branch in merged_branches]
+    branches = [branch for branch in checked_branches if branch]
+    if len(branches) < len(checked_branches):
+        return None
+    answered_roles = {role(row) for row in answered}
+    for row in zone_rows:
+        if not row.answer and role(row) not in answered_roles:
             warn_inherited(row.where, zone.name, role(row), problems)
-    if not all(complete):
-        return None
-    sound = [branch for branch in complete if branch]
-    _check_left_out(zone.name, answered, stated_for_all, sound, problems)
-    return tuple(branch for branch in sound if branch.weight > 0)
+    _check_left_out(zone.name, answered, rows_for_all, branches, problems)
+    return tuple(branch for branch in branches if branch.weight > 0)
+
+
+def _merged_branches(
+    zone: str,
+    zone_rows: Sequence[RecurrenceRow],
+    zone_branches: Sequence[RecurrenceBranch],
+    inherited_branches: Sequence[RecurrenceBranch],
+    problems: Problems,
+) -> list[RecurrenceBranch]:
+    """The two sets of branches paired by label if their labels are the same, and otherwise each with each."""
+    zone_labels = {branch.label for branch in zone_branches}
+    inherited_labels = {branch.label for branch in inherited_branches}
+    if zone_labels == inherited_labels:
+        return [
+            RecurrenceBranch(branch.label, branch.weight, _merged_rows(branch, inherited))
+            for branch, inherited in zip(zone_branches, inherited_branches, strict=True)
+        ]
+    if shared_labels := (zone_labels & inherited_labels) - {""}:
+        first_shared = next(row for row in zone_rows if row.branch.casefold() == min(shared_labels))
+        problems.warn(
+            first_shared.cell("Branch"),
+            f'Zone "{zone}" has only some Branch labels in common with "all", so each of its branches is '
+            "combined with each of those, and none is paired.",
+            "To pair them, use the same labels for both, or give the zone all its own rows.",
+        )
+    merged = []
+    for branch, inherited in itertools.product(zone_branches, inherited_branches):
+        label = " / ".join(part for part in (branch.label, inherited.label) if part)
+        merged.append(RecurrenceBranch(label, branch.weight * inherited.weight, _merged_rows(branch, inherited)))
+    return merged
+
+
+def _merged_rows(branch: RecurrenceBranch, inherited: RecurrenceBranch) -> tuple[RecurrenceRow, ...]:
+    """The branch's rows, and then the inherited rows for the questions that it leaves open."""
+    answered_roles = {role(row) for row in branch.rows}
+    return (*branch.rows, *(row for row in inherited.rows if role(row) not in answered_roles))
 
 
 def _check_left_out(
     zone: str,
-    own: Sequence[RecurrenceRow],
-    general: Sequence[RecurrenceRow],
+    zone_rows: Sequence[RecurrenceRow],
+    rows_for_all: Sequence[RecurrenceRow],
     branches: Sequence[RecurrenceBranch],
     problems: Problems,
 ) -> None:
-    """What no branch uses, where the expert may have expected it to count."""
-    used, laws = {id(row) for branch in branches for row in branch.rows}, {branch.law for branch in branches}
-    for row in own:
-        if id(row) not in used and not row.branch and branches[0].label:
+    """Remarks on the rows that no branch uses, where the expert may have expected them to count."""
+    used_ids = {id(row) for branch in branches for row in branch.rows}
+    laws = {branch.law for branch in branches}
+    for row in zone_rows:
+        if id(row) not in used_ids and not row.branch and branches[0].label:
             warn_unused(row, f'Zone "{zone}"', " or ".join(sorted(laws)), problems)
-    for row in (row for row in general if row.answer and id(row) not in used):
-        if (
-            row.distribution in SIZE_LAWS.keys() - laws
-            and "exponential" in laws
-            and not any(r.distribution for r in own)
-        ):
+    is_exponential_by_default = "exponential" in laws and not any(row.distribution for row in zone_rows)
+    for row in rows_for_all:
+        if not row.answer or id(row) in used_ids:
+            continue
+        if is_exponential_by_default and row.distribution in SIZE_LAWS and row.distribution not in laws:
             problems.warn(
                 row.cell("Distribution"),
                 f'Zone "{zone}" replaces this row for "all", so it is exponential and not {row.distribution}.',
@@ -85,57 +130,68 @@ def _check_left_out(
 
 
 def _roles_by_branch(rows: Sequence[RecurrenceRow]) -> list[set[str]]:
+    """For each branch, the questions that its rows answer."""
     labels = {row.branch.casefold() for row in rows if row.branch} or {""}
-    return [{role(row) for row in rows if row.branch.casefold() in ("", label)} for label in labels]
+    roles_by_branch = []
+    for label in labels:
+        roles_by_branch.append({role(row) for row in rows if row.branch.casefold() in ("", label)})
+    return roles_by_branch
 
 
 def _branches(zone: str, rows: Sequence[RecurrenceRow], problems: Problems) -> list[RecurrenceBranch] | None:
-    """Rows with no Branch label belong to every branch."""
-    labelled: dict[str, list[RecurrenceRow]] = defaultdict(list)
+    """The rows as weighted branches, or None after an error. Rows with no Branch label belong to every branch."""
+    rows_by_label: dict[str, list[RecurrenceRow]] = defaultdict(list)
     for row in rows:
-        labelled[row.branch.casefold()].append(row)
-    common = labelled.pop("", [])
-    stray = [row for row in common if row.weight not in (None, 1.0)]
-    for row in stray:
+        rows_by_label[row.branch.casefold()].append(row)
+    common_rows = rows_by_label.pop("", [])
+    weighted_common_rows = [row for row in common_rows if row.weight not in (None, 1.0)]
+    for row in weighted_common_rows:
         problems.error(
             row.cell("Weight"),
             "This row has a Weight but no Branch label.",
             'Label the alternatives in Branch, or list weighted values in Branches, as "0.9 (0.4); 1.0 (0.6)".',
         )
-    if stray:
+    if weighted_common_rows:
         return None
-    if not labelled:
-        return [RecurrenceBranch("", 1.0, tuple(common))]
-    labels = sorted(labelled)
-    stated = []
+    if not rows_by_label:
+        return [RecurrenceBranch("", 1.0, tuple(common_rows))]
+    labels = sorted(rows_by_label)
+    branch_weights = []
     for label in labels:
-        weights = {row.weight for row in labelled[label] if row.weight is not None}
-        if len(weights) != 1:
+        distinct_weights = {row.weight for row in rows_by_label[label] if row.weight is not None}
+        if len(distinct_weights) != 1:
             problems.error(
-                labelled[label][-1].cell("Weight"),
-                f'Branch "{label}" of zone "{zone}" has {"different weights" if weights else "no weight"}.',
+                rows_by_label[label][-1].cell("Weight"),
+                f'Branch "{label}" of zone "{zone}" has {"different weights" if distinct_weights else "no weight"}.',
                 "Give each branch one Weight, on one of its rows or the same on all.",
             )
             return None
-        stated.append(weights.pop())
-    shares = checked_weights(stated, f'the branches of zone "{zone}"', labelled[labels[0]][0].cell("Weight"), problems)
+        branch_weights.append(distinct_weights.pop())
+    first_row = rows_by_label[labels[0]][0]
+    shares = checked_weights(branch_weights, f'the branches of zone "{zone}"', first_row.cell("Weight"), problems)
     if shares is None:
         return None
     return [
-        RecurrenceBranch(label, share, (*common, *labelled[label])) for label, share in zip(labels, shares, strict=True)
+        RecurrenceBranch(label, share, (*common_rows, *rows_by_label[label]))
+        for label, share in zip(labels, shares, strict=True)
     ]
 
 
-def checked_weights(weights: Sequence[float], of: str, where: Location, problems: Problems) -> tuple[float, ...] | None:
-    shares, total = normalised(weights), math.fsum(weights)
+def checked_weights(
+    weights: Sequence[float], subject: str, where: Location, problems: Problems
+) -> tuple[float, ...] | None:
+    """The weights scaled to sum to 1, or None, with an error, if rounding does not explain their sum."""
+    shares = normalised(weights)
+    total = math.fsum(weights)
     if shares is None:
-        problems.error(where, f"The weights of {of} sum to {total:g}.", "Make them sum to 1.")
+        problems.error(where, f"The weights of {subject} sum to {total:g}.", "Make them sum to 1.")
     elif abs(total - 1) > 1e-9:
-        problems.note(where, f"The rounded weights of {of} sum to {total:g}, and were scaled to sum to 1.")
+        problems.note(where, f"The rounded weights of {subject} sum to {total:g}, and were scaled to sum to 1.")
     return shares
 
 
 def warn_inherited(where: Location, zone: str, question: str, problems: Problems) -> None:
+    """Warns that a zone's answer in words gives way to the numbers for all zones."""
     problems.warn(
         where,
         f'Zone "{zone}" has its {question} in words only, so it takes the answer for "all".',

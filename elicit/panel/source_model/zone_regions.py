@@ -9,12 +9,15 @@ from elicit.problems import Problems, did_you_mean
 
 
 def with_regions(rows: Mapping[str, ZoneRow], base_map: BaseMap | None) -> dict[str, ZoneRow]:
-    """A zone that takes its outline from the base map takes a blank Region from there too. Each has one spelling."""
+    """The rows with one spelling for each region. A zone drawn on the base map takes a blank Region from there."""
     spellings: dict[str, str] = {}
     completed = {}
     for name, row in rows.items():
-        region = row.region or (base_map.region(name) if base_map and row.geometry is None else "")
-        completed[name] = replace(row, region=spellings.setdefault(name_key(region), region))
+        region = row.region
+        if not region and base_map and row.geometry is None:
+            region = base_map.region(name)
+        first_spelling = spellings.setdefault(name_key(region), region)
+        completed[name] = replace(row, region=first_spelling)
     return completed
 
 

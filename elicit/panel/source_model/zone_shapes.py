@@ -22,25 +22,29 @@ MOST_OVERHANG = 0.05
 
 
 def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: Problems) -> BaseGeometry | None:
-    """None if there is an error."""
-    origin = ""
+    """A zone's area, points or lines in longitude and latitude, from its row or the base map. None after an error."""
+    in_map = ""
     try:
         geometry = row.geometry
         if geometry is None and not row.faulty and base_map is not None:
-            origin = f" in {base_map.file}"
+            in_map = f" in {base_map.file}"
             geometry = base_map.find(row.name)
         if geometry is not None:
             _check_drawing(row, geometry, problems)
             if row.kind == "fault":
                 return fault_trace(row, as_lines(geometry), problems)
-            return {"point": as_points, "plane": as_lines}.get(row.kind, as_area)(geometry)
+            if row.kind == "plane":
+                return as_lines(geometry)
+            if row.kind == "point":
+                return as_points(geometry)
+            return as_area(geometry)
     except Unreadable as error:
-        problems.error(row.cell("Geometry"), f'Zone "{row.name}"{origin}: {error.message}', error.remedy)
+        problems.error(row.cell("Geometry"), f'Zone "{row.name}"{in_map}: {error.message}', error.remedy)
         return None
-    if origin and base_map is not None:
+    if in_map and base_map is not None:
         problems.error(
             row.cell("Zone"),
-            f'Zone "{row.name}" has no Geometry and is not{origin}.',
+            f'Zone "{row.name}" has no Geometry and is not{in_map}.',
             f"{did_you_mean(row.name, base_map.names)} Or fill in its Geometry.",
         )
     elif not row.faulty and study.base_map is None and "base_map" not in study.faulty:
@@ -53,6 +57,7 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
 
 
 def _check_drawing(row: ZoneRow, geometry: BaseGeometry, problems: Problems) -> None:
+    """Warns of a stray corner that was typed, or of an open line from the map that becomes an area."""
     where = row.cell("Geometry")
     if "Geometry" in row.typed:  # a map's corners are checked when it is read
         is_ring = row.kind in ("area", "volume") and geometry.geom_type == "LineString" and len(geometry.coords) > 2
@@ -65,33 +70,49 @@ def _check_drawing(row: ZoneRow, geometry: BaseGeometry, problems: Problems) -> 
 def check_nesting(
     rows: Mapping[str, ZoneRow], shapes: Mapping[str, BaseGeometry], zonation: Zonation, problems: Problems
 ) -> None:
+    """Checks that each nested zone lies inside its host, and apart from the others that can exist with it."""
     for host, nested in zonation.nested.items():
         names = [name for name in nested if name in shapes]
         if not names:
             continue
-        lon = shapes.get(host, shapes[names[0]]).centroid.x
-        placed = [sphere.beside(shapes[name], lon) for name in names]
+        # All are brought to the host's side of the antimeridian.
+        centre_lon = shapes.get(host, shapes[names[0]]).centroid.x
+        nested_shapes = [sphere.beside(shapes[name], centre_lon) for name in names]
         if rows[host].kind not in ("area", "volume"):
             message = (
                 f'Zone "{names[0]}" lies within "{host}", which is a {rows[host].kind} and has no area to give up.'
             )
             problems.error(rows[names[0]].cell("Within"), message, "Name an area, or clear Within.")
         elif host in shapes:
-            for name, shape in zip(names, placed, strict=True):
+            for name, shape in zip(names, nested_shapes, strict=True):
                 _check_inside(rows[name], shape, shapes[host], problems)
-        for i, j in shapely.STRtree(placed).query(placed, predicate="intersects").T:
-            if i < j and placed[i].area and placed[j].area and not zonation.are_rivals(names[i], names[j]):
-                _check_apart(rows[names[j]], placed[j], names[i], placed[i], problems)
+        for i, j in shapely.STRtree(nested_shapes).query(nested_shapes, predicate="intersects").T:
+            if (
+                i < j
+                and nested_shapes[i].area
+                and nested_shapes[j].area
+                and not zonation.are_rivals(names[i], names[j])
+            ):
+                _check_apart(rows[names[j]], nested_shapes[j], names[i], nested_shapes[i], problems)
+
+
+def _share_outside(shape: BaseGeometry, host: BaseGeometry) -> float:
+    """The share of an area, of a line's length or of a set of points that lies outside the host."""
+    overhang = shape.difference(host)
+    if shape.area:
+        return float(sphere.area_km2(overhang) / sphere.area_km2(shape))
+    if shape.length:
+        return float(shapely.length(overhang) / shapely.length(shape))
+    return float(shapely.get_num_coordinates(overhang) / shapely.get_num_coordinates(shape))
 
 
 def _check_inside(row: ZoneRow, shape: BaseGeometry, host: BaseGeometry, problems: Problems) -> None:
-    extent = sphere.area_km2 if shape.area else shapely.length if shape.length else shapely.get_num_coordinates
-    outside = float(extent(shape.difference(host)) / extent(shape))
-    message = f'{outside:.1%} of zone "{row.name}" lies outside its host "{row.within}".'
+    share_outside = _share_outside(shape, host)
+    message = f'{share_outside:.1%} of zone "{row.name}" lies outside its host "{row.within}".'
     remedy = "Redraw one of them, or clear Within so that the zone adds to whatever lies under it."
-    if outside > MOST_OVERHANG:
+    if share_outside > MOST_OVERHANG:
         problems.error(row.cell("Within"), message, remedy)
-    elif outside > SLIVER:
+    elif share_outside > SLIVER:
         problems.warn(row.cell("Within"), f"{message} The host gives up all of the zone's earthquakes.", remedy)
 
 
@@ -99,7 +120,8 @@ def _check_apart(row: ZoneRow, shape: BaseGeometry, other: str, other_shape: Bas
     smaller_km2 = min(sphere.area_km2(shape), sphere.area_km2(other_shape))
     overlap = sphere.area_km2(shape.intersection(other_shape)) / smaller_km2
     if overlap > SLIVER:
-        (problems.error if overlap > MOST_OVERLAP else problems.warn)(
+        report = problems.error if overlap > MOST_OVERLAP else problems.warn
+        report(
             row.cell("Within"),
             f'Zones "{row.name}" and "{other}" can exist together within "{row.within}" '
             f"and overlap by {overlap:.1%} of the smaller.",

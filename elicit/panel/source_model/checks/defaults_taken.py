@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 
-from elicit.panel.answers.response import ZoneRow
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM, DEFAULT_SCALING
 from elicit.problems import Location, Problems
 
 
 def note_readings(opinion: Opinion, problems: Problems) -> None:
+    """Notes each default that the zones took, and each reading of them that the expert may not expect."""
     defaults: dict[str, Callable[[Zone], bool]] = {
-        f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": lambda z: (
-            not z.row.depths_km and z.row.kind in ("area", "point")
-        ),
-        f"The size of ruptures is taken from {DEFAULT_SCALING}": lambda z: z.row.scaling is None and _is_scaled(z.row),
-        "With no Rake, earthquakes are taken as strike-slip": lambda z: z.row.rake_deg is None and _needs_rake(z),
+        f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": _takes_default_depth,
+        f"The size of ruptures is taken from {DEFAULT_SCALING}": _takes_default_scaling,
+        "With no Rake, earthquakes are taken as strike-slip": _takes_default_rake,
     }
     for default, applies in defaults.items():
         if names := [name for name, zone in opinion.zones.items() if applies(zone)]:
@@ -22,9 +20,9 @@ def note_readings(opinion: Opinion, problems: Problems) -> None:
     if opinion.common_scale != "Mw":
         message = f"No conversion leads from {opinion.scale} to Mw, so deaggregated sizes stay in {opinion.scale}."
         problems.note(opinion.response.scale_cell, message)
-    characteristic = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
+    zones_with_interval = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
     for name, zone in opinion.zones.items():
-        if name in characteristic and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
+        if name in zones_with_interval and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
             problems.note(
                 zone.row.cell("Zone"),
                 f'The characteristic earthquakes of zone "{name}" are taken as points. At a site in or near it, '
@@ -39,9 +37,15 @@ def note_readings(opinion: Opinion, problems: Problems) -> None:
             )
 
 
-def _is_scaled(row: ZoneRow) -> bool:
-    return row.rupture not in ("point", "whole") if row.rupture else row.kind in ("fault", "plane")
+def _takes_default_depth(zone: Zone) -> bool:
+    return not zone.row.depths_km and zone.row.kind in ("area", "point")
 
 
-def _needs_rake(zone: Zone) -> bool:
-    return any("rake_deg" in choice.model.uses for choice in zone.models.choices)
+def _takes_default_scaling(zone: Zone) -> bool:
+    row = zone.row
+    needs_scaling = row.rupture not in ("point", "whole") if row.rupture else row.kind in ("fault", "plane")
+    return row.scaling is None and needs_scaling
+
+
+def _takes_default_rake(zone: Zone) -> bool:
+    return zone.row.rake_deg is None and any("rake_deg" in choice.model.uses for choice in zone.models.choices)

@@ -16,12 +16,14 @@ USUAL_SIGMA = 1.5
 
 
 def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, problems: Problems) -> None:
+    """Checks that a row's Sigma, Truncation, Sides and Factor suit its model, and that its component is the study's."""
     model = choice.model
     if not model.has_normal_residual and (row.sigma, row.truncation_sigmas) != (None, None):
         message = f"{model.name} has a residual law of its own, which takes no Sigma or Truncation."
         problems.error(row.cell("Sigma" if row.sigma is not None else "Truncation"), message, "Clear them.")
     if row.sigma is not None and row.sigma > USUAL_SIGMA:
-        (problems.error if row.sigma > MOST_SIGMA else problems.warn)(
+        report = problems.error if row.sigma > MOST_SIGMA else problems.warn
+        report(
             row.cell("Sigma"),
             f"A Sigma of {row.sigma:g} is far more than the scatter of ground motion.",
             f"Give that of the natural logarithm, or of the intensity, such as 0.6; at most {MOST_SIGMA:g}.",
@@ -36,11 +38,14 @@ def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, probl
 
 
 def check_no_scatter(rows: Iterable[GroundMotionRow], problems: Problems) -> None:
-    """For a workbook's rows, where 0 may have been typed for "none". In an OpenQuake job it has one meaning."""
+    """Warns of a Sigma or a Truncation of 0, which in a workbook may have been typed for "none".
+
+    An OpenQuake job is not checked, since 0 has only one meaning there.
+    """
     for row in rows:
         if row.weight == 0 or "median" in row.rationale.casefold():
             continue
-        for column, value, blank in (
+        for column, value, meaning_of_blank in (
             ("Sigma", row.sigma, "the model's own sigma"),
             ("Truncation", row.truncation_sigmas, "no truncation"),
         ):
@@ -49,37 +54,43 @@ def check_no_scatter(rows: Iterable[GroundMotionRow], problems: Problems) -> Non
                     row.cell(column),
                     f"A {column} of 0 lets no motion of {row.model} exceed its median. Without that scatter, the "
                     "hazard at long return periods is much lower.",
-                    f'For {blank}, leave the cell blank. If 0 is meant, write "median only" under Rationale.',
+                    f"For {meaning_of_blank}, leave the cell blank. "
+                    'If 0 is meant, write "median only" under Rationale.',
                 )
 
 
 def check_measures(choice: ModelChoice, where: Location, study: Study, problems: Problems) -> None:
+    """Checks that a model gives each of the study's measures, on the ground of every site."""
+    if "imts" in study.faulty:
+        return
     model = choice.model
-    for ground in dict.fromkeys(site.ground for site in study.sites if "imts" not in study.faulty):
+    for ground in dict.fromkeys(site.ground for site in study.sites):
         if "vs30_m_s" in model.uses and ground.vs30_m_s is None:
             continue
         if missing := [str(measure) for measure in study.imts if not choice.covers(measure, ground)]:
-            converts = "MMI" in (*missing, model.describe_measures(ground)) and not choice.conversion
+            involves_intensity = "MMI" in missing or model.describe_measures(ground) == "MMI"
+            or_conversion = " or a Conversion" if involves_intensity and not choice.conversion else ""
             problems.error(
                 where,
                 f"{model.name} does not cover {', '.join(missing)}; it has {model.describe_measures(ground)}.",
-                f"Choose another model{' or a Conversion' * converts}, or change imts in panel.toml.",
+                f"Choose another model{or_conversion}, or change imts in panel.toml.",
             )
         for measure in study.imts:
-            if choice.conversion and (given := choice.converted_from(measure, ground)):
+            if choice.conversion and (original := choice.converted_from(measure, ground)):
                 problems.note(
-                    where, f"{measure} comes from the {given} of {model.name}, through {choice.conversion.name}."
+                    where, f"{measure} comes from the {original} of {model.name}, through {choice.conversion.name}."
                 )
 
 
 def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:
-    """For a study whose measures and sites are not those that the opinion was read under."""
+    """Checks an opinion's models again, for measures and sites other than those that it was read under."""
     for choice in opinion.model_choices:
         check_ground(choice.model, study.where("map"), study, problems)
         check_measures(choice, study.where("map"), study, problems)
 
 
 def check_ground(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
+    """Checks that every site states the conditions that a model needs, and has a Vs30 that the model holds for."""
     if "sites" in study.faulty:
         return
     for key, condition in CONDITIONS.items():
@@ -91,15 +102,23 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
         else:
             message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
+    _check_vs30_range(model, where, study, problems)
+
+
+def _check_vs30_range(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
     if model.vs30_range_m_s is None:
         return
-    low, high = model.vs30_range_m_s
-    span = f"{low:g} m/s" + (" or more" if math.isinf(high) else "" if low == high else f" to {high:g} m/s")
+    lowest_m_s, highest_m_s = model.vs30_range_m_s
+    span = f"{lowest_m_s:g} m/s"
+    if math.isinf(highest_m_s):
+        span += " or more"
+    elif lowest_m_s != highest_m_s:
+        span += f" to {highest_m_s:g} m/s"
     unstated = [site.name for site in study.sites if site.ground.vs30_m_s is None]
     outside = [
         f"{site.name} ({vs30:g} m/s)"
         for site in study.sites
-        if (vs30 := site.ground.vs30_m_s) is not None and not low <= vs30 <= high
+        if (vs30 := site.ground.vs30_m_s) is not None and not lowest_m_s <= vs30 <= highest_m_s
     ]
     if unstated and "vs30_m_s" not in model.uses:
         problems.warn(

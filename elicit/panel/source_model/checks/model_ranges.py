@@ -41,7 +41,10 @@ class Demand:
 def check_models_of_zones(
     response: Response, zones: Collection[Zone], minimum_size: float, study: Study, problems: Problems
 ) -> None:
-    """Each remark is made once for a model, or once in all. A zone out of every site's reach gives none."""
+    """Checks the models against the sizes, distances, depths and ruptures of their zones.
+
+    Each remark is made once for a model, or once in all. A zone out of every site's reach gives none.
+    """
     sheet = Location(response.file, "Ground motion")
     demands: dict[tuple[GroundMotionModel, scales.Route], Demand] = defaultdict(Demand)
     zones_in_reach = []
@@ -49,7 +52,7 @@ def check_models_of_zones(
         if (farthest_km := _farthest_km(zone, study)) is None:
             continue
         zones_in_reach.append(zone)
-        smallest = min(min(branch.table[0]) if branch.table else minimum_size for branch in zone.recurrence)
+        smallest = _smallest_size(zone, minimum_size)
         largest = _largest_size(zone)
         for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
             demand = demands[choice.model, route]
@@ -65,63 +68,81 @@ def check_models_of_zones(
 
 
 def _cell_of(model: GroundMotionModel, rows: Sequence[GroundMotionRow]) -> Location | None:
+    """The first cell that names the model, if any does."""
     return next((row.cell("Model") for row in rows if model_key(row.model) == model_key(model.name)), None)
 
 
 def _farthest_km(zone: Zone, study: Study) -> float | None:
-    """The greatest distance at which its earthquakes count. None if they count at no site."""
+    """The greatest distance at which a zone's earthquakes count. None if they count at no site."""
     limit_km = min(zone.max_distance_km, study.max_distance)
     places = np.array([(site.lon, site.lat) for site in study.sites])
     places = places[gap_km(zone.geometry, places) <= 1.05 * limit_km]
     if not len(places):
         return None
     corners = shapely.get_coordinates(zone.geometry.convex_hull).T
-    return min(limit_km, max(sphere.polar(lon, lat, *corners)[0].max() for lon, lat in places))
+    farthest_corner_km = max(sphere.polar(lon, lat, *corners)[0].max() for lon, lat in places)
+    return min(limit_km, farthest_corner_km)
+
+
+def _smallest_size(zone: Zone, minimum_size: float) -> float:
+    """The minimum size, except that a job's table of rates starts at its own smallest magnitude."""
+    sizes = [min(branch.table[0]) if branch.table else minimum_size for branch in zone.recurrence]
+    return min(sizes)
 
 
 def _largest_size(zone: Zone) -> float:
-    """Of the sizes that are stated, or that a distribution reaches with some chance."""
+    """The largest size that is stated, or that a distribution reaches with a chance of 5 %."""
     rows = [row for branch in zone.recurrence for row in branch.rows]
+    sizes = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
+    sizes += [row.size or 0.0 for row in zone.predictions]
+    sizes += [max(branch.table[0]) for branch in zone.recurrence if branch.table]
     answers = [row.answer for row in rows if row.quantity == "magnitude"]
-    answers += [zone.maximum] * any(map(needs_maximum, zone.recurrence))
-    stated = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
-    stated += [row.size or 0.0 for row in zone.predictions]
-    stated += [max(branch.table[0]) for branch in zone.recurrence if branch.table]
-    return max(stated + [max(*a.statement.values, float(a.distribution.ppf(0.95))) for a in answers if a], default=0.0)
+    if any(map(needs_maximum, zone.recurrence)):
+        answers.append(zone.maximum)
+    for answer in answers:
+        if answer:
+            sizes += [*answer.statement.values, float(answer.distribution.ppf(0.95))]
+    return max(sizes, default=0.0)
 
 
 def _check_range(
     model: GroundMotionModel, route: scales.Route, demand: Demand, where: Location, problems: Problems
 ) -> None:
+    """Warns if a model is used beyond the sizes or the distance that it is made for."""
     smallest, largest = route([demand.smallest_size, demand.largest_size])
     low, high = model.size_range
-    beyond = [f"down to {model.scale} {smallest:.1f}"] if smallest < low - SIZE_SLACK else []
-    beyond += [f"up to {model.scale} {largest:.1f}"] if largest > high + SIZE_SLACK else []
-    beyond += [f"out to {demand.farthest_km:.0f} km"] if demand.farthest_km > model.max_distance_km else []
-    if beyond:
+    extrapolations = []
+    if smallest < low - SIZE_SLACK:
+        extrapolations.append(f"down to {model.scale} {smallest:.1f}")
+    if largest > high + SIZE_SLACK:
+        extrapolations.append(f"up to {model.scale} {largest:.1f}")
+    if demand.farthest_km > model.max_distance_km:
+        extrapolations.append(f"out to {demand.farthest_km:.0f} km")
+    if extrapolations:
         within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
         problems.warn(
             where,
             f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "
-            f"and is extrapolated {' and '.join(beyond)}.",
+            f"and is extrapolated {' and '.join(extrapolations)}.",
             "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
         )
 
 
 def _check_depths(zones: Sequence[Zone], problems: Problems) -> None:
+    """Warns of zones that are too deep or too shallow for their models."""
     zones_by_misfit: dict[tuple[str, str], list[Zone]] = defaultdict(list)
     for zone in zones:
         for model in dict.fromkeys(unconverted(choice.model) for choice in zone.models.choices):
             if misfit := _depth_misfit(model, *_depths_km(zone)):
                 zones_by_misfit[misfit].append(zone)
-    for (fault, remedy), (first, *others) in zones_by_misfit.items():
+    for (reason, remedy), (first, *others) in zones_by_misfit.items():
         alike = f" So it is with {listed_briefly([zone.name for zone in others])}." if others else ""
-        message = f'Zone "{first.name}" is {_depths_km(first)[0]:g} km deep, and {fault}.{alike}'
+        message = f'Zone "{first.name}" is {_depths_km(first)[0]:g} km deep, and {reason}.{alike}'
         problems.warn(first.row.cell("Depth"), message, remedy)
 
 
 def _depths_km(zone: Zone) -> tuple[float, float]:
-    """Of its shallowest and its deepest focus."""
+    """The depths of a zone's shallowest and deepest foci."""
     row = zone.row
     if row.depths_km:
         return min(row.depths_km), max(row.depths_km)
@@ -131,8 +152,10 @@ def _depths_km(zone: Zone) -> tuple[float, float]:
 
 
 def _depth_misfit(model: GroundMotionModel, shallowest_km: float, deepest_km: float) -> tuple[str, str] | None:
-    """The fault and its remedy. As in OpenQuake, the name of a model for subduction says which kind it is for."""
-    is_for_slab, is_for_interface = "SSlab" in model.name, "SInter" in model.name
+    """Why a model does not suit these depths, and the remedy. None if it does."""
+    # As in OpenQuake, the name of a model for subduction says which kind it is for.
+    is_for_slab = "SSlab" in model.name
+    is_for_interface = "SInter" in model.name
     reads_depth = model.metric in ("Rrup", "Rhypo") or not model.uses.isdisjoint({"depth_km", "ztor_km", "rhypo_km"})
     remedy = "Give the zone a model that is made for deep earthquakes."
     if shallowest_km > DEEP_KM and not reads_depth:
@@ -149,13 +172,14 @@ def _has_point_ruptures(zone: Zone) -> bool:
 
 
 def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
-    """An imported source is passed over: its points have the job's own planes."""
-    model_names_by_zone = {
-        zone.name: names
-        for zone in zones
-        if zone.row.entries and _has_point_ruptures(zone)
-        if (names := [choice.model.name for choice in zone.models.choices if choice.model.uses & PLANE_FIELDS])
-    }
+    """Notes how point ruptures are described to the models that ask about a rupture's plane."""
+    model_names_by_zone = {}
+    for zone in zones:
+        is_imported = not zone.row.entries  # its points have the job's own planes
+        if is_imported or not _has_point_ruptures(zone):
+            continue
+        if names := [choice.model.name for choice in zone.models.choices if choice.model.uses & PLANE_FIELDS]:
+            model_names_by_zone[zone.name] = names
     if model_names_by_zone:
         first = next(zone for zone in zones if zone.name in model_names_by_zone)
         models = listed_briefly([name for names in model_names_by_zone.values() for name in names])
@@ -167,6 +191,7 @@ def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
 
 
 def _check_components(models: Sequence[GroundMotionModel], response: Response, problems: Problems) -> None:
+    """Warns if the models define the horizontal component in different ways."""
     names_by_component: dict[str, list[str]] = defaultdict(list)
     for model in models:
         if model.horizontal_component:

@@ -20,17 +20,19 @@ SAME_PLACE_DEG = 1e-3
 
 
 def check_repeated_outlines(opinion: Opinion, problems: Problems) -> None:
-    """Zones on one outline are separate sources if they differ in depth, mechanism, region or law of size."""
-    alike = defaultdict(list)
+    """Warns of zones that exist together on one outline, unless they differ in depth, mechanism, region or law."""
+    zones_by_character = defaultdict(list)
     for zone in opinion.zones.values():
-        alike[_character(zone)].append(zone)
-    for zones in alike.values():
-        zones.sort(key=lambda zone: (len(zone.row.where.cell), zone.row.where.cell))
+        zones_by_character[_character(zone)].append(zone)
+    for zones in zones_by_character.values():
+        zones.sort(key=lambda zone: (len(zone.row.where.cell), zone.row.where.cell))  # as on the sheet
         shapes = [sphere.beside(zone.geometry, zones[0].geometry.centroid.x) for zone in zones]
-        bounds = np.array([shape.bounds for shape in shapes])
+        bounds = np.array([shape.bounds for shape in shapes])  # [zone, (west, south, east, north)]
         for later, zone in enumerate(zones):
-            slack_deg = max(SAME_SHAPE * (bounds[later, 2:] - bounds[later, :2]).max(), SAME_PLACE_DEG)
-            for earlier in np.flatnonzero(np.abs(bounds[:later] - bounds[later]).max(axis=1) <= slack_deg):
+            span_deg = (bounds[later, 2:] - bounds[later, :2]).max()
+            slack_deg = max(SAME_SHAPE * span_deg, SAME_PLACE_DEG)
+            offsets_deg = np.abs(bounds[:later] - bounds[later]).max(axis=1)
+            for earlier in np.flatnonzero(offsets_deg <= slack_deg):
                 first = zones[earlier]
                 if _add_up(zone.name, first.name, opinion.zonation) and _coincide(shapes[later], shapes[earlier]):
                     problems.warn(
@@ -43,6 +45,7 @@ def check_repeated_outlines(opinion: Opinion, problems: Problems) -> None:
 
 
 def _character(zone: Zone) -> tuple[object, ...]:
+    """What tells apart two zones on one outline: type, depths, mechanism, region and laws of size."""
     row = zone.row
     depths = (row.depths_km or (DEFAULT_DEPTH_KM,), row.top_km or 0.0, row.bottom_km)
     mechanism = (row.rake_deg or 0.0, row.dip_deg or 90.0, row.dip_direction_deg, row.strike_deg)
@@ -50,16 +53,21 @@ def _character(zone: Zone) -> tuple[object, ...]:
 
 
 def _coexist(zone: str, other: str, zonation: Zonation) -> bool:
+    """Whether some branch of the zonation has both zones."""
     needed = zonation.conditions(zone)
-    return all(needed.get(source, choice) == choice for source, choice in zonation.conditions(other).items())
+    return all(
+        needed.get(source, alternative) == alternative for source, alternative in zonation.conditions(other).items()
+    )
 
 
 def _add_up(zone: str, other: str, zonation: Zonation) -> bool:
+    """Whether the earthquakes of both zones count together. A host gives up those of its nested zones."""
     is_nested = zone in zonation.lineage(other) or other in zonation.lineage(zone)
     return not is_nested and _coexist(zone, other, zonation)
 
 
 def _coincide(shape: BaseGeometry, other: BaseGeometry) -> bool:
+    """Whether two shapes are the same but for redrawing or rounding."""
     if shape.area:
         return shape.symmetric_difference(other).area <= SAME_SHAPE * shape.area
     # Parallel strands may lie a few km apart, so a line has little slack.
@@ -68,19 +76,24 @@ def _coincide(shape: BaseGeometry, other: BaseGeometry) -> bool:
 
 
 def check_activity_for_all(opinion: Opinion, problems: Problems) -> None:
-    """A slip rate is left alone: unlike a count, it is not an amount that could have been shared out."""
-    rows: dict[tuple[str, str], RecurrenceRow] = {}
-    takers: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    """Warns if several zones each take the whole of an activity for "all".
+
+    A slip rate is left alone: unlike a count, it is not an amount that could have been shared out.
+    """
+    rows_by_activity: dict[tuple[str, str], RecurrenceRow] = {}
+    zones_by_activity: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)  # each zone once, in order
     for zone in opinion.zones.values():
-        for row in (row for branch in zone.recurrence for row in branch.activities):
+        activities = [row for branch in zone.recurrence for row in branch.activities]
+        for row in activities:
             if row.zone == ALL_ZONES and row.quantity != "slip rate" and row.answer and row.answer.distribution.mean:
-                rows.setdefault((row.quantity, row.branch), row)
-                takers[row.quantity, row.branch][zone.name] = None
-    for key, row in rows.items():
-        names = list(takers[key])
+                rows_by_activity.setdefault((row.quantity, row.branch), row)
+                zones_by_activity[row.quantity, row.branch][zone.name] = None
+    for key, row in rows_by_activity.items():
+        names = list(zones_by_activity[key])
         if row.answer and any(_coexist(*pair, opinion.zonation) for pair in combinations(names, 2)):
             median = float(row.answer.distribution.ppf(0.5))
-            total = _total(row, median, math.fsum(map(opinion.existence, names)))
+            expected_zone_count = math.fsum(map(opinion.existence, names))
+            total = _describe_total(row, median, expected_zone_count)
             problems.warn(
                 row.cell("Zone"),
                 f'This {row.quantity} for "all" is not shared out: each of {len(names)} zones '
@@ -89,11 +102,12 @@ def check_activity_for_all(opinion: Opinion, problems: Problems) -> None:
             )
 
 
-def _total(row: RecurrenceRow, stated: float, zone_count: float) -> str:
+def _describe_total(row: RecurrenceRow, value_per_zone: float, zone_count: float) -> str:
+    """In words, what an activity adds up to over so many zones."""
     if row.quantity == "interval":
-        return f"one earthquake in {stated / zone_count:.4g} years"
+        return f"one earthquake in {value_per_zone / zone_count:.4g} years"
     if row.quantity == "moment rate":
-        return f"{stated * zone_count:.3g} dyne·cm a year"
+        return f"{value_per_zone * zone_count:.3g} dyne·cm a year"
     if row.quantity in ("a", "a density"):
-        return f"an {row.quantity} of {stated + math.log10(zone_count):.3g}"
-    return f"{stated * zone_count:.4g} earthquakes in {row.years:g} years"
+        return f"an {row.quantity} of {value_per_zone + math.log10(zone_count):.3g}"
+    return f"{value_per_zone * zone_count:.4g} earthquakes in {row.years:g} years"
