@@ -32,7 +32,8 @@ class Deposit:
             self._parts: np.ndarray = (middle - below).astype(np.float32)  # what goes to the node above
         else:
             below, self._parts = _steps(middle, half_width)
-        self.shape = (row_count, int(below.max()) + 2 + self._has_ranges)
+        nodes_touched = 3 if self._has_ranges else 2
+        self.shape = (row_count, int(below.max()) + nodes_touched)
         self._targets: Indices = rows * self.shape[1] + below
 
     @property
@@ -40,24 +41,48 @@ class Deposit:
         return self._targets.nbytes + self._parts.nbytes
 
     def total(self, amounts: Floats, items: slice | Indices = slice(None)) -> Floats:
-        """[row, node], from the amounts of some of the items. Those of ranges may not be negative."""
-        targets, parts, size = self._targets[..., items].ravel(), self._parts[..., items], math.prod(self.shape)
-        if not self._has_ranges:
-            to_upper = _sums(targets, amounts * parts, size)
-            total = _sums(targets, amounts, size) - to_upper
-            total[1:] += to_upper[:-1]
-            return total.reshape(self.shape)
-        steps = np.zeros(size)
-        for shift, part in enumerate(parts):
-            steps[shift:] += _sums(targets, (part * amounts).ravel(), size)[: size - shift]
+        """Add up what the items carry, at the nodes.
+
+        Parameters
+        ----------
+        amounts : [chosen item]
+            Those of ranges may not be negative.
+        items
+            The items that the amounts belong to; by default all.
+
+        Returns
+        -------
+        [row, node]
+        """
+        targets = self._targets[..., items].ravel()
+        parts = self._parts[..., items]
+        if self._has_ranges:
+            return self._total_of_ranges(targets, parts, amounts)
+        return self._total_of_points(targets, parts, amounts)
+
+    def _total_of_points(self, targets: Indices, upper_parts: Floats, amounts: Floats) -> Floats:
+        """Each amount is split between the node below its point and the node above."""
+        cell_count = math.prod(self.shape)
+        to_upper = _sums(targets, amounts * upper_parts, cell_count)
+        total = _sums(targets, amounts, cell_count) - to_upper
+        total[1:] += to_upper[:-1]
+        return total.reshape(self.shape)
+
+    def _total_of_ranges(self, targets: Indices, step_parts: Floats, amounts: Floats) -> Floats:
+        """The steps in density at the ends of the ranges are added up, and then accumulated along each row."""
+        cell_count = math.prod(self.shape)
+        steps = np.zeros(cell_count)
+        for shift, part in enumerate(step_parts):
+            steps[shift:] += _sums(targets, (part * amounts).ravel(), cell_count)[: cell_count - shift]
         total = steps.reshape(self.shape).cumsum(axis=1)
         # Past the last range the steps cancel only to rounding.
         total[total < ROUNDING * total.max(axis=1, keepdims=True)] = 0
         return total
 
 
-def _sums(targets: Indices, amounts: Floats, size: int) -> Floats:
-    return np.bincount(targets, amounts, size).astype(float, copy=False)
+def _sums(targets: Indices, amounts: Floats, cell_count: int) -> Floats:
+    """The sum of the amounts that go to each cell."""
+    return np.bincount(targets, amounts, cell_count).astype(float, copy=False)
 
 
 def _steps(middle: Floats, half_width: Floats) -> tuple[Indices, Floats]:
@@ -70,10 +95,11 @@ def _steps(middle: Floats, half_width: Floats) -> tuple[Indices, Floats]:
     below = ends.astype(np.intp)
     beyond = ends - below
     step = np.array([[1.0], [-1.0]]) / (ends[1] - ends[0])
-    to_first, to_third = step * (1 - beyond) ** 2 / 2, step * beyond**2 / 2
+    to_first = step * (1 - beyond) ** 2 / 2
+    to_third = step * beyond**2 / 2
     return below, np.array([to_first, step - to_first - to_third, to_third])
 
 
 def onto_nodes(position: Floats, amounts: Floats) -> Floats:
-    """[node]: the total of amounts at points."""
+    """The totals, as [node], of amounts that lie at points. `position` is in nodes from node 0."""
     return Deposit(np.zeros(len(position), np.intp), 1, position).total(amounts)[0]

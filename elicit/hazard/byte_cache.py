@@ -14,13 +14,15 @@ class ByteCache(Generic[Value]):
     """
 
     def __init__(self, most_bytes: float, bytes_of: Callable[[Value], int], *, keeps_first: bool = False) -> None:
-        self._most_bytes, self._bytes_of, self._keeps_first = most_bytes, bytes_of, keeps_first
+        self._most_bytes = most_bytes
+        self._bytes_of = bytes_of
+        self._keeps_first = keeps_first
         self._values: dict[Hashable, Value] = {}  # from the least recently used
         self._held_bytes = 0
         self._lock = threading.Lock()
 
     def get(self, key: Hashable | None, make: Callable[[], Value]) -> Value:
-        """With no key, the value is made and not kept."""
+        """The value kept under the key, or else a new one from `make`. With no key, it is made and not kept."""
         if key is None:
             return make()
         with self._lock:
@@ -38,6 +40,7 @@ class ByteCache(Generic[Value]):
         return value
 
     def discard(self, is_spent: Callable[[Value], bool]) -> None:
+        """Drop every value for which `is_spent` is true."""
         with self._lock:
             for key in [key for key, value in self._values.items() if is_spent(value)]:
                 self._remove(key)

@@ -16,16 +16,21 @@ FINE_STEP, FINEST_STEP = 0.004, 0.0002
 
 
 def stretch(distance_km: ArrayLike) -> Floats:
+    """Distances on the scale along which nodes are evenly spaced: asinh(distance / knee)."""
     return np.arcsinh(np.asarray(distance_km) / KNEE_KM)
 
 
 def unstretch(stretched: ArrayLike) -> Floats:
+    """The distances in km at these points of the stretched scale: the inverse of `stretch`."""
     return KNEE_KM * np.sinh(stretched)
 
 
 @dataclass(frozen=True)
 class DistanceGrid:
-    """Earthquakes whose rupture lies beyond `max_km` do not count. A hypocentre can be `margin_km` farther."""
+    """Nodes of distance from 0 km, a `step` apart on the stretched scale.
+
+    Earthquakes whose rupture lies beyond `max_km` do not count. A focus can be `margin_km` farther.
+    """
 
     max_km: float
     step: float = STEP
@@ -33,12 +38,14 @@ class DistanceGrid:
 
     @cached_property
     def nodes_km(self) -> Floats:
-        return unstretch(self.step * np.arange(int(stretch(self.max_km + self.margin_km) / self.step) + 2))
+        """The distances as [node]. The last lies beyond any that counts."""
+        node_count = int(stretch(self.max_km + self.margin_km) / self.step) + 2
+        return unstretch(self.step * np.arange(node_count))
 
     @property
     def is_fine(self) -> bool:
         return self.step < STEP
 
     def position(self, distances_km: ArrayLike) -> Floats:
-        """In nodes, from the first."""
+        """Where each distance lies, in nodes from the first. It is held short of the last node."""
         return np.minimum(stretch(distances_km) / self.step, len(self.nodes_km) - 1.001)

@@ -12,17 +12,21 @@ PER_DECADE = 8
 INTENSITY_STEP = 0.25
 WIDEST = 0.3  # on the measure's axis; a wider bracket is never interpolated
 NARROWEST = 2e-4
-GRID_TOLERANCE, LEAST_SLOPE = 0.005, 0.03
+GRID_TOLERANCE = 0.005  # on the measure's axis
+LEAST_SLOPE = 0.03  # the share by which the rate must fall over a unit of the axis
+BRACKET_AND_NEIGHBOURS = np.arange(-1, 3)  # in points, from the bracket's lower end
 CUTS = np.arange(-1, 6) / 4  # a bracket in quarters, with a neighbour on either side
 
 
 def default_axis(measure: Measure, reaching: Floats | None = None) -> Floats:
     """The default levels on the measure's axis, continued if need be to take in other points on it."""
     if measure.kind == "MMI":
-        step, first, last = INTENSITY_STEP, 4, 48
+        step = INTENSITY_STEP
+        first, last = 4, 48  # in steps: intensities I to XII
     else:
         lowest_decade = -4 if measure.unit == "g" else -2
-        step, first, last = math.log(10) / PER_DECADE, lowest_decade * PER_DECADE, (lowest_decade + 5) * PER_DECADE
+        step = math.log(10) / PER_DECADE
+        first, last = lowest_decade * PER_DECADE, (lowest_decade + 5) * PER_DECADE
     if reaching is not None and np.isfinite(reaching).any():
         first = min(first, math.floor(np.nanmin(reaching) / step))
         last = max(last, math.ceil(np.nanmax(reaching) / step))
@@ -39,85 +43,162 @@ def search_axis(measure: Measure) -> Floats:
 def find_levels(
     axis: Floats, rates: Floats, rates_at: Callable[[Floats], Floats], targets: Floats, tolerance: float
 ) -> Floats:
-    """Where each curve (a row of `rates`) falls to each target: curve by target, NaN if it never gets there.
+    """The level at which each hazard curve falls to each target rate.
 
     Two parabolas through the bracket, one with each neighbour, are compared. Until they agree within the tolerance
     the bracket is cut up and `rates_at` is asked for more, so cliffs and kinks are found as well as smooth slopes.
+
+    Parameters
+    ----------
+    axis : [level]
+        Rising levels on the measure's axis. The first and last serve only as neighbours.
+    rates : [curve, level]
+        Annual rates of exceedance there.
+    rates_at
+        Gives the rates, as [curve, level], at other points of the axis.
+    targets : [target]
+        Annual rates.
+    tolerance
+        On the measure's axis.
+
+    Returns
+    -------
+    [curve, target]
+        Levels on the measure's axis, or NaN where a curve never crosses the target.
     """
-    found = np.full((len(rates), len(targets)), np.nan)
+    levels = np.full((len(rates), len(targets)), np.nan)
+    # One search runs for each pair of a curve and a target that it crosses.
     curve, target = np.nonzero((rates[:, 1:2] >= targets) & (rates[:, -2:-1] < targets))
-    x, y = np.broadcast_to(axis, (len(curve), len(axis))), rates[curve]
+    point_levels = np.broadcast_to(axis, (len(curve), len(axis)))
+    point_rates = rates[curve]
     while len(curve):
-        lower = np.clip(np.sum(y >= targets[target, None], axis=1) - 1, 1, x.shape[1] - 3)
-        x, y = (np.take_along_axis(values, lower[:, None] + np.arange(-1, 3), axis=1) for values in (x, y))
-        left, right = (_parabola(x[:, side], y[:, side], targets[target]) for side in (slice(3), slice(1, 4)))
-        width, estimate = x[:, 2] - x[:, 1], (left + right) / 2
-        smooth = (width <= WIDEST) & (np.abs(left - right) <= tolerance) & (x[:, 1] <= estimate) & (estimate <= x[:, 2])
-        found[curve, target] = np.where(smooth, estimate, x[:, 1])
-        unsettled = ~smooth & (width > NARROWEST)
-        curve, target = curve[unsettled], target[unsettled]
+        last_reaching = np.sum(point_rates >= targets[target, None], axis=1) - 1
+        columns = np.clip(last_reaching, 1, point_levels.shape[1] - 3)[:, None] + BRACKET_AND_NEIGHBOURS
+        point_levels = np.take_along_axis(point_levels, columns, axis=1)
+        point_rates = np.take_along_axis(point_rates, columns, axis=1)
+        estimate, disagreement = _two_parabolas(point_levels, point_rates, targets[target])
+
+        lower, upper = point_levels[:, 1], point_levels[:, 2]
+        width = upper - lower
+        is_smooth = (width <= WIDEST) & (disagreement <= tolerance) & (lower <= estimate) & (estimate <= upper)
+        levels[curve, target] = np.where(is_smooth, estimate, lower)
+
+        is_unsettled = ~is_smooth & (width > NARROWEST)
+        curve, target = curve[is_unsettled], target[is_unsettled]
         if len(curve):
-            x = np.round(x[unsettled, 1:2] + width[unsettled, None] * CUTS, 12)
-            wanted, column = np.unique(x, return_inverse=True)
-            y = rates_at(wanted)[curve[:, None], column]
-    return found
+            point_levels = np.round(lower[is_unsettled, None] + width[is_unsettled, None] * CUTS, 12)
+            distinct_levels, columns = np.unique(point_levels, return_inverse=True)
+            point_rates = rates_at(distinct_levels)[curve[:, None], columns]
+    return levels
 
 
 def levels_on_grid(axis: Floats, rates: Floats, targets: Floats) -> tuple[Floats, np.ndarray]:
-    """As `find_levels` for curves along their last axis, with no more to be had: the levels, and which are in doubt.
+    """The level at which each hazard curve falls to each target rate, when no more of its points can be computed.
 
-    The first point of the axis lies below any motion.
+    Parameters
+    ----------
+    axis : [level]
+        Rising levels on the measure's axis. The first lies below any motion.
+    rates : [..., level]
+        Annual rates of exceedance there.
+    targets : [target]
+        Annual rates.
+
+    Returns
+    -------
+    levels : [..., target]
+        On the measure's axis, or NaN where the curve never reaches the target or the level is in doubt.
+    is_in_doubt : [..., target]
+        Where the curve reaches the target, but its points do not fix the level.
     """
     curves = rates.reshape(-1, 1, len(axis))
-    reached = (curves >= targets[:, None]) & (np.arange(len(axis)) > 0)
-    lower = (len(axis) - 1 - reached[..., ::-1].argmax(axis=2)) * reached.any(axis=2)
-    columns = np.clip(lower, 2, len(axis) - 3)[..., None] + np.arange(-1, 3)
-    x, y = axis[columns].reshape(-1, 4), np.take_along_axis(curves, columns, axis=2).reshape(-1, 4)
-    wanted = np.tile(targets, len(curves))
-    left, right = (_parabola(x[:, side], y[:, side], wanted) for side in (slice(3), slice(1, 4)))
-    estimate, is_reached = (left + right) / 2, (curves[..., 0] >= targets).ravel()
-    is_sure = (np.abs(left - right) <= GRID_TOLERANCE) & (x[:, 1] - 1e-9 <= estimate) & (estimate <= x[:, 2] + 1e-9)
+    reaches_target = (curves >= targets[:, None]) & (np.arange(len(axis)) > 0)
+    last_reaching = len(axis) - 1 - reaches_target[..., ::-1].argmax(axis=2)
+    last_reaching = np.where(reaches_target.any(axis=2), last_reaching, 0)
+    columns = np.clip(last_reaching, 2, len(axis) - 3)[..., None] + BRACKET_AND_NEIGHBOURS
+    point_levels = axis[columns].reshape(-1, 4)
+    point_rates = np.take_along_axis(curves, columns, axis=2).reshape(-1, 4)
+    estimate, disagreement = _two_parabolas(point_levels, point_rates, np.tile(targets, len(curves)))
+
+    lower, upper = point_levels[:, 1], point_levels[:, 2]
+    is_sure = (disagreement <= GRID_TOLERANCE) & (lower - 1e-9 <= estimate) & (estimate <= upper + 1e-9)
     # Where a curve is nearly level, a small error in the rate is a large one in the level.
-    is_sure &= y[:, 1] > y[:, 2] * (1 + LEAST_SLOPE * (x[:, 2] - x[:, 1]))
+    is_sure &= point_rates[:, 1] > point_rates[:, 2] * (1 + LEAST_SLOPE * (upper - lower))
+    is_reached = (curves[..., 0] >= targets).ravel()
+    levels = np.where(is_sure & is_reached, estimate, np.nan)
+    is_in_doubt = is_reached & ~is_sure
     shape = (*rates.shape[:-1], len(targets))
-    return np.where(is_sure & is_reached, estimate, np.nan).reshape(shape), (is_reached & ~is_sure).reshape(shape)
+    return levels.reshape(shape), is_in_doubt.reshape(shape)
 
 
-def _parabola(x: Floats, rates: Floats, targets: Floats) -> Floats:
-    """x as a parabola in ln(rate) through three points, at the target. NaN where the rates are flat or zero."""
+def _two_parabolas(levels: Floats, rates: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The mean of the levels from the first three and the last three of four points, and how far those differ."""
+    left = _parabola(levels[:, :3], rates[:, :3], targets)
+    right = _parabola(levels[:, 1:], rates[:, 1:], targets)
+    return (left + right) / 2, np.abs(left - right)
+
+
+def _parabola(levels: Floats, rates: Floats, targets: Floats) -> Floats:
+    """The level at the target, on a parabola in ln(rate) through three points. NaN where rates are flat or zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        a, b, c = np.log(rates / targets[:, None]).T
-        slopes = (x[:, 1] - x[:, 0]) / (b - a), (x[:, 2] - x[:, 1]) / (c - b)
-        estimate = x[:, 0] - a * slopes[0] + a * b * (slopes[1] - slopes[0]) / (c - a)
+        # Newton's divided differences, in ln(rate / target), which is 0 at the target.
+        ln_first, ln_second, ln_third = np.log(rates / targets[:, None]).T
+        first_slope = (levels[:, 1] - levels[:, 0]) / (ln_second - ln_first)
+        second_slope = (levels[:, 2] - levels[:, 1]) / (ln_third - ln_second)
+        bend = ln_first * ln_second * (second_slope - first_slope) / (ln_third - ln_first)
+        estimate = levels[:, 0] - ln_first * first_slope + bend
     return np.where(np.isfinite(estimate) & (rates[:, 2] > 0), estimate, np.nan)
 
 
 def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
-    """Curves along their last axis, at other points (the last axis of `wanted`); NaN beyond the ends.
+    """Hazard curves at other levels: a cubic in ln(rate) through four points, or a straight line if a rate is zero.
 
-    A cubic in ln(rate) through four points, or a straight line where one of them is zero.
+    Parameters
+    ----------
+    axis : [level]
+        Rising levels on the measure's axis.
+    rates : [..., level]
+        Annual rates of exceedance there.
+    wanted : [..., wanted level]
+        Other points of the axis.
 
+    Returns
+    -------
+    [..., wanted level]
+        Annual rates, or NaN beyond the ends of the axis.
+
+    Examples
+    --------
     >>> axis = np.arange(5.0)
     >>> np.log(interpolated_rates(axis, np.exp(-(axis**2)), np.array([1.5]))).round(9)
     array([-2.25])
     """
-    count = min(len(axis), 4)
+    point_count = min(len(axis), 4)
     position = np.interp(np.nan_to_num(wanted), axis, np.arange(len(axis)))
-    first = np.clip(position.astype(np.intp) - 1, 0, len(axis) - count)
-    x, y = (
-        axis[first + np.arange(count).reshape(-1, *[1] * first.ndim)],
-        [np.take_along_axis(rates, first + k, -1) for k in range(count)],
+    first = np.clip(position.astype(np.intp) - 1, 0, len(axis) - point_count)
+    point_levels = [axis[first + k] for k in range(point_count)]
+    point_rates = [np.take_along_axis(rates, first + k, -1) for k in range(point_count)]
+
+    ln_cubic = sum(
+        _lagrange_weight(point_levels, k, wanted) * np.log(rate.clip(1e-300)) for k, rate in enumerate(point_rates)
     )
-    weights = [math.prod((wanted - x[j]) / (x[k] - x[j]) for j in range(count) if j != k) for k in range(count)]
-    cubic = np.exp(np.minimum(sum(w * np.log(p.clip(1e-300)) for w, p in zip(weights, y, strict=True)), 700))
-    straight = sum(np.maximum(1 - np.abs(position - first - k), 0) * point for k, point in enumerate(y))
-    return np.where(
-        (wanted >= axis[0] - 1e-9) & (wanted <= axis[-1] + 1e-9), np.where(y[-1] > 0, cubic, straight), np.nan
-    )
+    cubic = np.exp(np.minimum(ln_cubic, 700))  # short of overflow
+    straight = sum(np.maximum(1 - np.abs(position - first - k), 0) * rate for k, rate in enumerate(point_rates))
+    interpolated = np.where(point_rates[-1] > 0, cubic, straight)
+    is_on_axis = (wanted >= axis[0] - 1e-9) & (wanted <= axis[-1] + 1e-9)
+    return np.where(is_on_axis, interpolated, np.nan)
+
+
+def _lagrange_weight(points: list[Floats], k: int, wanted: Floats) -> Floats | int:
+    """The weight of point k in the polynomial through all the points."""
+    return math.prod((wanted - other) / (points[k] - other) for j, other in enumerate(points) if j != k)
 
 
 def levels_between(axis: Floats, curves: Floats, targets: Floats) -> Floats:
-    """As `find_levels`, on straight lines between the given points, in the logarithm of the curves."""
-    logs = -np.log(np.maximum(curves, 1e-30))
-    found = [np.interp(-np.log(targets), curve, axis, left=np.nan, right=np.nan) for curve in logs]
-    return np.reshape(found, (len(curves), len(targets)))
+    """The level at which each curve falls to each target, on straight lines in the logarithm of the curve.
+
+    `curves` is [curve, level]. The result is [curve, target], on the measure's axis, and NaN beyond its ends.
+    """
+    rising_curves = -np.log(np.maximum(curves, 1e-30))
+    levels = [np.interp(-np.log(targets), curve, axis, left=np.nan, right=np.nan) for curve in rising_curves]
+    return np.reshape(levels, (len(curves), len(targets)))

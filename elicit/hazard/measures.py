@@ -26,11 +26,16 @@ class Measure:
 
     @classmethod
     def parse(cls, text: str) -> "Measure":
-        match = re.fullmatch(r"([A-Z]+)(?:\((\d+\.?\d*|\.\d+)S?\))?", "".join(text.split()).upper())
+        """The measure that a text such as "PGA" or "sa(0.2 s)" names. Raises ValueError if it names none."""
+        compact = "".join(text.split()).upper()
+        match = re.fullmatch(r"([A-Z]+)(?:\((\d+\.?\d*|\.\d+)S?\))?", compact)
         if match and match[1] in UNITS:
-            period_s = float(match[2] or 0)
-            if 0 < period_s < np.inf if match[1] in SPECTRAL else match[2] is None:
-                return cls(match[1], period_s)
+            kind, period_text = match.groups()
+            period_s = float(period_text or 0)
+            if kind in SPECTRAL and 0 < period_s < np.inf:
+                return cls(kind, period_s)
+            if kind not in SPECTRAL and period_text is None:
+                return cls(kind, period_s)
         raise ValueError(f'"{text}" is not a measure of ground motion.')
 
     def __str__(self) -> str:
@@ -46,5 +51,6 @@ class Measure:
         return values if self.kind == "MMI" else np.log(values)
 
     def from_axis(self, axis: ArrayLike) -> Floats:
+        """The levels, in the measure's unit, at these points of its axis: the inverse of `to_axis`."""
         values = np.asarray(axis, dtype=float)
         return values if self.kind == "MMI" else np.exp(values)

@@ -40,26 +40,39 @@ class Conversion:
 
     @property
     def _terms(self) -> tuple[float, ...]:
+        """The constant, linear and square coefficients, the last being 0 for a straight line."""
         return (*self.coefficients, 0.0)[:3]
 
     @property
     def formula(self) -> str:
+        """The conversion as text, such as "MMI = −3.5 + 2 mb"."""
+        variables = ("", self.source, f"{self.source}²")
         terms = [
-            f"{'−' if value < 0 else '+'} {'' if power and abs(value) == 1 else f'{abs(value):.10g} '}{power}".rstrip()
-            for value, power in zip(self._terms, ("", self.source, f"{self.source}²"), strict=True)
-            if value
+            _signed_term(coefficient, variable)
+            for coefficient, variable in zip(self._terms, variables, strict=True)
+            if coefficient
         ]
-        right = " ".join(terms) or "+ 0"
-        return f"{self.target} = {'−' if right[0] == '−' else ''}{right[2:]}"
+        right_side = " ".join(terms) or "+ 0"
+        leading_sign = "−" if right_side[0] == "−" else ""
+        return f"{self.target} = {leading_sign}{right_side[2:]}"
 
     def forward(self, sizes: ArrayLike) -> Floats:
+        """Sizes in the source scale, converted to the target scale."""
         constant, linear, square = self._terms
-        x = np.asarray(sizes, dtype=float)
-        if square:
-            x = (np.maximum if square > 0 else np.minimum)(x, -linear / (2 * square))
-        return constant + x * (linear + x * square)
+        source_sizes = np.asarray(sizes, dtype=float)
+        if square > 0:
+            source_sizes = np.maximum(source_sizes, self._turning_point)
+        elif square < 0:
+            source_sizes = np.minimum(source_sizes, self._turning_point)
+        return constant + source_sizes * (linear + source_sizes * square)
+
+    @property
+    def _turning_point(self) -> float:
+        _, linear, square = self._terms
+        return -linear / (2 * square)
 
     def inverse(self, sizes: ArrayLike) -> Floats:
+        """Sizes in the target scale, converted back to the source scale along the parabola's rising side."""
         constant, linear, square = self._terms
         rise = np.asarray(sizes, dtype=float) - constant
         if not square:
@@ -68,7 +81,15 @@ class Conversion:
         if linear <= 0:
             return (slope - linear) / (2 * square)
         # This form of the root keeps its digits when the parabola is nearly straight.
-        return np.where(slope > 0, 2 * rise / (linear + slope), -linear / (2 * square))
+        return np.where(slope > 0, 2 * rise / (linear + slope), self._turning_point)
+
+
+def _signed_term(coefficient: float, variable: str) -> str:
+    """A term as text, such as "− 0.277 mbLg". A coefficient of 1 is not written before a variable."""
+    sign = "−" if coefficient < 0 else "+"
+    if variable and abs(coefficient) == 1:
+        return f"{sign} {variable}"
+    return f"{sign} {abs(coefficient):.10g} {variable}".rstrip()
 
 
 NAMED = {
@@ -99,38 +120,56 @@ class Route:
     steps: tuple[Conversion, ...] = ()
 
     def __call__(self, sizes: ArrayLike) -> Floats:
-        converted, scale = np.asarray(sizes, dtype=float), self.source
+        """Sizes in the source scale, converted to the target scale, in the same shape."""
+        converted = np.asarray(sizes, dtype=float)
+        scale = self.source
         for step in self.steps:
             converted = step.forward(converted) if scale == step.source else step.inverse(converted)
             scale = _other_end(step, scale)
         return converted
 
     def describe(self) -> str:
+        """A sentence that gives each conversion's formula and reference."""
         if not self.steps:
             return f"{self.source} needs no conversion."
         chain = ", then ".join(f"{step.formula} [{step.name}: {step.reference}]" for step in self.steps)
         return f"{self.source} is converted to {self.target} through {chain}."
 
 
-def route(source: str, target: str, own: Sequence[Conversion] = ()) -> Route | None:
-    """The shortest chain between two scales, or None. A study's own conversions replace the defaults and win ties.
+def route(source: str, target: str, study_conversions: Sequence[Conversion] = ()) -> Route | None:
+    """The shortest chain of conversions between two scales.
 
+    Parameters
+    ----------
+    source, target
+        Two of `SCALES`.
+    study_conversions
+        They replace the defaults between the same scales, and win ties between chains of one length.
+
+    Returns
+    -------
+    Route or None
+        None if no chain joins the scales.
+
+    Examples
+    --------
     >>> [step.name for step in route("MMI", "Mw").steps]
     ['tera-1979', 'mb-as-mblg', 'atkinson-boore-1987']
     """
-    by_pair = {frozenset((step.source, step.target)): step for step in (*DEFAULTS, *own)}
+    by_pair = {frozenset((step.source, step.target)): step for step in (*DEFAULTS, *study_conversions)}
     chains = [Route(source, source)]
     while chains:
         if arrived := [chain for chain in chains if chain.target == target]:
-            return max(arrived, key=lambda chain: sum(step in own for step in chain.steps))
-        chains = [
-            Route(source, _other_end(step, chain.target), (*chain.steps, step))
-            for chain in chains
-            for pair, step in by_pair.items()
-            if chain.target in pair and step not in chain.steps
-        ]
+            return max(arrived, key=lambda chain: sum(step in study_conversions for step in chain.steps))
+        longer_chains = []
+        for chain in chains:
+            for pair, step in by_pair.items():
+                if chain.target in pair and step not in chain.steps:
+                    longer_chains.append(Route(source, _other_end(step, chain.target), (*chain.steps, step)))
+        chains = longer_chains
     return None
 
 
 def _other_end(step: Conversion, scale: str) -> str:
+    """The scale to which a conversion leads from this one."""
     return step.target if scale == step.source else step.source

@@ -21,10 +21,11 @@ class Ground:
     eshm20_region: int | None = None  # the European model's region of attenuation; None counts as its default, 0
 
     def as_used(self, uses: frozenset[str]) -> "Ground":
-        """Without the conditions that a model does not read."""
+        """This ground with only the conditions that a model `uses`, so that sites alike in those can share tables."""
         return Ground(**{name: value for name, value in vars(self).items() if name in uses})
 
     def needed(self, condition: str) -> float:
+        """The value of a condition that a model cannot do without. Raises ValueError if the study does not state it."""
         value: float | None = getattr(self, condition)
         if value is None:
             raise ValueError(f"The model needs the site's {condition}.")
@@ -36,6 +37,8 @@ ROCK = Ground(vs30_m_s=2000, sediment_km=0, site_class=2)
 
 @dataclass(frozen=True)
 class Site:
+    """A place where hazard is computed. Its longitude and latitude are in degrees."""
+
     name: str
     lon: float
     lat: float
@@ -43,5 +46,5 @@ class Site:
     amplification: Amplification | None = None
 
     def beneath(self, measure: Measure, axis: Floats) -> Floats:
-        """The levels that a model must predict for the motion at the surface to reach these."""
+        """The levels that a model must predict for the motion at the surface to reach these. Both are on the axis."""
         return self.amplification.beneath(measure, axis) if self.amplification else axis

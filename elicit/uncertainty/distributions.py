@@ -19,17 +19,42 @@ MEAN_SCORES = np.concatenate([np.arange(-37.0, -9.0, 2.0), np.arange(-9.0, 9.0, 
 
 
 class Distribution(ABC):
-    """One uncertain number. Every kind is frozen, hashable and picklable."""
+    """One uncertain number X. Every kind is frozen, hashable and picklable.
+
+    Throughout, x is a value of X, u is a cumulative probability, and z is the normal score with Φ(z) = u.
+    """
 
     discrete: ClassVar[bool] = False
 
     @abstractmethod
     def ppf(self, u: ArrayLike) -> Floats:
-        """The lowest value whose cumulative probability reaches u."""
+        """The quantile function: the lowest value whose cumulative probability reaches u.
+
+        Parameters
+        ----------
+        u : any shape
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        x : the shape of u
+            Values in the unit of the quantity.
+        """
 
     @abstractmethod
     def cdf(self, x: ArrayLike) -> Floats:
-        """P(X ≤ x)."""
+        """The distribution function, P(X ≤ x).
+
+        Parameters
+        ----------
+        x : any shape
+            Values in the unit of the quantity.
+
+        Returns
+        -------
+        u : the shape of x
+            Probabilities from 0 to 1.
+        """
 
     @property
     def breaks(self) -> tuple[float, ...]:
@@ -37,17 +62,20 @@ class Distribution(ABC):
         return ()
 
     def at_score(self, z: Floats) -> Floats:
-        """ppf(Φ(z)). Unbounded kinds compute it directly, since Φ rounds to 1 beyond z = 8."""
+        """The value at each normal score, ppf(Φ(z)). Unbounded kinds skip Φ, which rounds to 1 beyond z = 8."""
         return self.ppf(np.clip(special.ndtr(z), 1e-16, 1 - 1e-16))
 
     @cached_property
     def mean(self) -> float:
-        z, weights = normal_rule(np.union1d(MEAN_SCORES, special.ndtri(self.breaks)), per_score=8, least=12)
+        """The mean, by quadrature over the normal score unless the kind has a closed form."""
+        panel_edges = np.union1d(MEAN_SCORES, special.ndtri(self.breaks))
+        z, weights = normal_rule(panel_edges, per_score=8, least=12)
         return float(np.sum(weights * self.at_score(z)))
 
 
 def _inside(probabilities: Iterable[float]) -> tuple[float, ...]:
-    return tuple(sorted({float(p) for p in probabilities if 0 < p < 1}))
+    """The distinct probabilities that lie strictly between 0 and 1, rising."""
+    return tuple(sorted({float(u) for u in probabilities if 0 < u < 1}))
 
 
 def _floats(values: ArrayLike) -> Floats:
@@ -79,14 +107,15 @@ class Discrete(Distribution):
 
     @classmethod
     def at(cls, value: float) -> "Discrete":
+        """The distribution of a value that is certain."""
         return cls((value,), (1.0,))
 
     def ppf(self, u: ArrayLike) -> Floats:
         return _floats(self.values)[np.searchsorted(np.cumsum(self.weights[:-1]), _floats(u))]
 
     def cdf(self, x: ArrayLike) -> Floats:
-        reached = np.concatenate([[0.0], np.cumsum(self.weights[:-1]), [1.0]])
-        return reached[np.searchsorted(self.values, _floats(x), side="right")]
+        cumulative_weights = np.concatenate([[0.0], np.cumsum(self.weights[:-1]), [1.0]])
+        return cumulative_weights[np.searchsorted(self.values, _floats(x), side="right")]
 
     @property
     def breaks(self) -> tuple[float, ...]:
@@ -99,6 +128,8 @@ class Discrete(Distribution):
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
+    """Every value from `low` to `high` is equally likely."""
+
     low: float
     high: float
 
@@ -115,7 +146,7 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True)
 class Triangular(Distribution):
-    """The mode may lie on either bound."""
+    """A density that rises straight from `low` to `mode` and falls to `high`. The mode may lie on either bound."""
 
     low: float
     mode: float
@@ -123,18 +154,25 @@ class Triangular(Distribution):
 
     @property
     def _below_mode(self) -> float:
+        """The probability below the mode, which is also the mode's place in the range from 0 to 1."""
         return (self.mode - self.low) / (self.high - self.low)
 
     def ppf(self, u: ArrayLike) -> Floats:
-        u, below, width = _floats(u), self._below_mode, self.high - self.low
-        rising = np.minimum(self.low + width * np.sqrt(u * below), self.mode)
-        falling = np.maximum(self.high - width * np.sqrt((1 - u) * (1 - below)), self.mode)
-        return np.where(u <= below, rising, falling)
+        u = _floats(u)
+        below_mode = self._below_mode
+        width = self.high - self.low
+        rising = np.minimum(self.low + width * np.sqrt(u * below_mode), self.mode)
+        falling = np.maximum(self.high - width * np.sqrt((1 - u) * (1 - below_mode)), self.mode)
+        return np.where(u <= below_mode, rising, falling)
 
     def cdf(self, x: ArrayLike) -> Floats:
-        t, below = Uniform(self.low, self.high).cdf(x), self._below_mode
+        place = Uniform(self.low, self.high).cdf(x)  # from 0 at low to 1 at high
+        below_mode = self._below_mode
+        above_mode = 1 - below_mode
         # A side of no width is met only at its bound, where its numerator is zero.
-        return np.where(t < below, t**2 / (below or 1), 1 - (1 - t) ** 2 / (1 - below or 1))
+        rising = place**2 / (below_mode or 1)
+        falling = 1 - (1 - place) ** 2 / (above_mode or 1)
+        return np.where(place < below_mode, rising, falling)
 
     @property
     def breaks(self) -> tuple[float, ...]:
@@ -158,8 +196,9 @@ class ScoreLinear(Distribution):
 
     def at_score(self, z: Floats) -> Floats:
         slopes = self._slopes
-        tails = slopes[0] * np.minimum(z - self.scores[0], 0) + slopes[-1] * np.maximum(z - self.scores[-1], 0)
-        return np.interp(z, self.scores, self.values) + tails
+        lower_tail = slopes[0] * np.minimum(z - self.scores[0], 0)
+        upper_tail = slopes[-1] * np.maximum(z - self.scores[-1], 0)
+        return np.interp(z, self.scores, self.values) + (lower_tail + upper_tail)
 
     def ppf(self, u: ArrayLike) -> Floats:
         return self.at_score(special.ndtri(np.clip(_floats(u), 1e-300, 1 - 1e-16)))
@@ -167,9 +206,11 @@ class ScoreLinear(Distribution):
     def cdf(self, x: ArrayLike) -> Floats:
         x = _floats(x)
         segment = np.clip(np.searchsorted(self.values, x, side="right") - 1, 0, len(self.values) - 2)
-        slope, past = self._slopes[segment], x - _floats(self.values)[segment]
-        sloping = special.ndtr(_floats(self.scores)[segment] + past / np.where(slope > 0, slope, 1))
-        return np.where(slope > 0, sloping, past >= 0)
+        slope = self._slopes[segment]
+        past_start = x - _floats(self.values)[segment]
+        z = _floats(self.scores)[segment] + past_start / np.where(slope > 0, slope, 1)
+        # A level end segment holds its whole tail at a single value.
+        return np.where(slope > 0, special.ndtr(z), past_start >= 0)
 
     @property
     def breaks(self) -> tuple[float, ...]:
@@ -177,12 +218,13 @@ class ScoreLinear(Distribution):
 
 
 def normal(mean: float, sd: float) -> ScoreLinear:
+    """The normal distribution with this mean and standard deviation."""
     return ScoreLinear((0.0, 1.0), (mean, mean + sd))
 
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
-    """X − origin is gamma."""
+    """X − origin has a gamma distribution, whose mean is shape / rate."""
 
     shape: float
     rate: float
@@ -201,7 +243,7 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True)
 class Beta(Distribution):
-    """(X − low) / (high − low) is beta."""
+    """(X − low) / (high − low) has a beta distribution, whose mean is alpha / (alpha + beta)."""
 
     alpha: float
     beta: float
@@ -269,15 +311,20 @@ class Clipped(Distribution):
 
 @dataclass(frozen=True)
 class Truncated(Distribution):
-    """A smooth distribution, given that it lies between the limits."""
+    """The smooth distribution `whole`, given that it lies between the limits."""
 
     whole: Distribution
     lower: float
     upper: float
 
     def ppf(self, u: ArrayLike) -> Floats:
-        kept = Uniform(*self.whole.cdf([self.lower, self.upper]))
-        return np.clip(self.whole.ppf(kept.ppf(u)), self.lower, self.upper)
+        u_in_whole = self._kept_probabilities.ppf(u)
+        return np.clip(self.whole.ppf(u_in_whole), self.lower, self.upper)
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return Uniform(*self.whole.cdf([self.lower, self.upper])).cdf(self.whole.cdf(x))
+        return self._kept_probabilities.cdf(self.whole.cdf(x))
+
+    @property
+    def _kept_probabilities(self) -> Uniform:
+        """The range of the whole distribution's cumulative probability that lies between the limits."""
+        return Uniform(*self.whole.cdf([self.lower, self.upper]))

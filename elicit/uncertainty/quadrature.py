@@ -1,6 +1,7 @@
 """Nodes and weights for averaging over uncertain answers."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,19 +18,31 @@ SAME_BREAK = 1e-12
 
 
 def states(distributions: Iterable["Distribution"]) -> tuple[Floats, Floats]:
-    """Probabilities u and weights w such that E f(X₁, X₂, …) = Σ w f(ppf₁(u), ppf₂(u), …) for answers that share u.
+    """A rule for the mean of a function of linked answers: E f(X₁, X₂, …) = Σ w f(ppf₁(u), ppf₂(u), …).
 
     This is exact when all are discrete. Otherwise it is Gauss–Legendre over the normal score, split at every break.
+
+    Parameters
+    ----------
+    distributions
+        Those of answers that share one cumulative probability u.
+
+    Returns
+    -------
+    u, w : [state]
+        The cumulative probabilities, and their weights, which sum to 1.
     """
     linked = list(distributions)
+    breaks = chain.from_iterable(distribution.breaks for distribution in linked)
     edges = [0.0]
-    for probability in sorted(p for distribution in linked for p in distribution.breaks):
+    for probability in sorted(breaks):
         if edges[-1] + SAME_BREAK < probability < 1 - SAME_BREAK:
             edges.append(probability)
     if all(distribution.discrete for distribution in linked):
         widths = np.diff([*edges, 1.0])
         return np.array(edges) + widths / 2, widths
-    breaks = special.ndtri(edges[1:])
-    clear = np.abs(SCORES[:, None] - breaks).min(axis=1, initial=np.inf) > 0.25
-    z, weights = normal_rule(np.union1d(SCORES[clear], breaks), per_score=4.5, least=5)
+    break_scores = special.ndtri(edges[1:])
+    to_nearest_break = np.abs(SCORES[:, None] - break_scores).min(axis=1, initial=np.inf)
+    score_edges = np.union1d(SCORES[to_nearest_break > 0.25], break_scores)
+    z, weights = normal_rule(score_edges, per_score=4.5, least=5)
     return special.ndtr(z), weights

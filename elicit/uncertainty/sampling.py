@@ -7,7 +7,7 @@ SAMPLES = 2**12
 
 
 def sobol_points(dimensions: int, seed: int) -> Floats:
-    """Scrambled, and never exactly 0: sample by dimension."""
+    """Scrambled Sobol' points in the unit cube, as [sample, dimension]. None is exactly 0."""
     from scipy.stats import qmc
 
     return qmc.Sobol(dimensions, bits=30, rng=seed).random(SAMPLES) + 2.0**-31

@@ -24,6 +24,7 @@ class Statement:
 
     @property
     def is_range(self) -> bool:
+        """Whether the statement has more than a single value, or a ± above 0."""
         return len(self.values) > 1 or bool(self.sd)
 
 

@@ -8,58 +8,99 @@ from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats, Indices
 
-REACH = 1e-9  # so that 0.2 + 0.3 reaches 0.5 in floating point
+WEIGHT_ROUNDING = 1e-9  # so that 0.2 + 0.3 reaches 0.5 in floating point
+LOW_32_BITS = 0xFFFFFFFF
 
 
 def fractiles(values: ArrayLike, weights: ArrayLike, probabilities: ArrayLike) -> Floats:
-    """The lowest value whose cumulative weight reaches each probability: values[L, N] and weights[N] give [P, L].
+    """The lowest value whose cumulative weight reaches each probability.
 
+    Parameters
+    ----------
+    values : [..., branch]
+        Such as rates by level and branch.
+    weights : [branch]
+        They need not sum to 1.
+    probabilities : [probability]
+
+    Returns
+    -------
+    [probability, ...]
+
+    Examples
+    --------
     >>> fractiles([[3.0, 1.0, 2.0]], [0.5, 0.2, 0.3], [0.5, 0.51]).tolist()
     [[2.0], [3.0]]
     """
-    values, weights = np.asarray(values), np.asarray(weights, dtype=float)
+    values = np.asarray(values)
+    weights = np.asarray(weights, dtype=float)
     if not weights.all():
         values, weights = values[..., weights > 0], weights[weights > 0]
-    targets = np.asarray(probabilities, dtype=float) - REACH
+    targets = np.asarray(probabilities, dtype=float) - WEIGHT_ROUNDING
     if (weights == weights[0]).all():
         ranks = np.maximum(np.ceil(targets * weights.size).astype(int) - 1, 0)
         return np.moveaxis(np.sort(values, axis=-1)[..., ranks], -1, 0).astype(float)
-    found = np.empty((targets.size, *values.shape[:-1]))
+    fractile_values = np.empty((targets.size, *values.shape[:-1]))
     for row in np.ndindex(values.shape[:-1]):  # row by row, so that memory stays that of one row
-        order = _order(values[row])
-        reached = np.cumsum(weights[order])
-        found[:, *row] = values[row][order[np.searchsorted(reached, targets * reached[-1])]]
-    return found
+        order = _argsort(values[row])
+        cumulative_weights = np.cumsum(weights[order])
+        ranks = np.searchsorted(cumulative_weights, targets * cumulative_weights[-1])
+        fractile_values[:, *row] = values[row][order[ranks]]
+    return fractile_values
 
 
 def neighbours(values: Floats, weights: Floats, probabilities: Floats) -> tuple[Floats, Floats, Floats]:
-    """For OpenQuake's fractiles: the values whose cumulative weights enclose each probability, and its place between
-    those, each as [P, L]. Values are not negative. Those that agree in single precision go by rising weight.
+    """The two values whose cumulative weights enclose each probability, between which OpenQuake's fractiles lie.
 
+    Parameters
+    ----------
+    values : [level, branch]
+        None is negative. Those that agree in single precision go by rising weight.
+    weights : [branch]
+        They sum to 1.
+    probabilities : [probability]
+
+    Returns
+    -------
+    lower, upper : [probability, level]
+        The two values.
+    place : [probability, level]
+        Where the probability lies between their cumulative weights, from 0 to 1.
+
+    Examples
+    --------
     >>> [part.item() for part in neighbours(np.array([[3.0, 1.0, 1.0]]), np.array([0.5, 0.3, 0.2]), np.array([0.75]))]
     [1.0, 3.0, 0.5]
     """
     by_weight = np.argsort(weights)
-    ranks = np.empty_like(by_weight)
-    ranks[by_weight] = np.arange(len(weights))
+    weight_ranks = np.empty_like(by_weight)
+    weight_ranks[by_weight] = np.arange(len(weights))
+    # One sort of integers orders by value, in the high bits, and then by the rank of the weight, in the low bits.
     order = np.left_shift(values.astype(np.float32).view(np.int32), 32, dtype=np.int64)
-    order |= ranks
+    order |= weight_ranks
     order.sort()
-    order &= 0xFFFFFFFF
-    reached, rows = weights[by_weight].take(order), np.arange(len(values))
-    reached.cumsum(axis=1, out=reached)
-    upper = np.minimum([row.searchsorted(probabilities) for row in reached], len(weights) - 1).T
+    order &= LOW_32_BITS
+    cumulative_weights = weights[by_weight].take(order)
+    cumulative_weights.cumsum(axis=1, out=cumulative_weights)
+
+    rows = np.arange(len(values))
+    upper = np.minimum([row.searchsorted(probabilities) for row in cumulative_weights], len(weights) - 1).T
     lower = np.maximum(upper - 1, 0)
-    span = np.maximum(reached[rows, upper] - reached[rows, lower], 1e-300)
-    part = np.clip(probabilities[:, None] - reached[rows, lower], 0, span) / span
-    return values[rows, by_weight[order[rows, lower]]], values[rows, by_weight[order[rows, upper]]], part
+    weight_to_lower = cumulative_weights[rows, lower]
+    weight_between = np.maximum(cumulative_weights[rows, upper] - weight_to_lower, 1e-300)
+    place = np.clip(probabilities[:, None] - weight_to_lower, 0, weight_between) / weight_between
+    lower_branches = by_weight[order[rows, lower]]
+    upper_branches = by_weight[order[rows, upper]]
+    return values[rows, lower_branches], values[rows, upper_branches], place
 
 
-def _order(values: np.ndarray) -> Indices:
-    """As argsort. Single-precision values that are not negative sort faster with their index in the low bits."""
+def _argsort(values: np.ndarray) -> Indices:
+    """The indices that sort the values."""
     if values.dtype != np.float32 or values.min() < 0:
         return np.argsort(values)
-    return np.sort(values.view(np.int32).astype(np.int64) << 32 | np.arange(len(values))) & 0xFFFFFFFF
+    # These rise as their bits do, so they sort faster as integers that carry their index in the low bits.
+    keys = (values.view(np.int32).astype(np.int64) << 32) | np.arange(len(values))
+    return np.sort(keys) & LOW_32_BITS
 
 
 def normalised(weights: Iterable[float]) -> tuple[float, ...] | None:
@@ -70,15 +111,20 @@ def normalised(weights: Iterable[float]) -> tuple[float, ...] | None:
     >>> normalised([0.33, 0.33, 0.33]) is None, normalised([0.5, 0.49]) is None
     (False, True)
     """
-    stated = [float(weight) for weight in weights]
-    if not all(0 <= weight <= 1.01 for weight in stated):
+    unscaled = [float(weight) for weight in weights]
+    if not all(0 <= weight <= 1.01 for weight in unscaled):
         return None
-    total = math.fsum(stated)
-    rounding = sum(_half_last_decimal(weight) for weight in stated if weight)
-    if abs(total - 1) > max(1e-6, min(0.01 + REACH, rounding - REACH)):
+    total = math.fsum(unscaled)
+    rounding = sum(_half_last_decimal(weight) for weight in unscaled if weight)
+    allowed_miss = min(0.01 + WEIGHT_ROUNDING, rounding - WEIGHT_ROUNDING)
+    if abs(total - 1) > max(1e-6, allowed_miss):
         return None
-    return tuple(weight / total for weight in stated)
+    return tuple(weight / total for weight in unscaled)
 
 
 def _half_last_decimal(weight: float) -> float:
-    return next((0.5 * 10.0**-places for places in range(2, 9) if abs(round(weight, places) - weight) < 1e-12), 0.0)
+    """Half a unit of the weight's last decimal, from the second to the eighth; 0 if it has more."""
+    for places in range(2, 9):
+        if abs(round(weight, places) - weight) < 1e-12:
+            return 0.5 * 10.0**-places
+    return 0.0

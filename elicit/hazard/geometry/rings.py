@@ -11,10 +11,14 @@ from elicit.hazard.geometry import sphere
 
 # An edge this short departs from its projected chord by a few metres at mid latitudes.
 EDGE_DEG = 0.1
+PAIRS_AT_ONCE = 500_000  # of a piece and a circle
 
 
 class Outline:
-    """A polygon, prepared to be seen from many sites."""
+    """A polygon cut into short edges, ready to be projected about many sites.
+
+    `start` and `end` are those of the edges, as [edge, (lon, lat)].
+    """
 
     def __init__(self, geometry: BaseGeometry) -> None:
         self.geometry = geometry
@@ -27,7 +31,7 @@ class Outline:
         self._radius_km = float(corners_km.max()) + 10 if east - west < 180 else np.inf
 
     def beyond_km(self, lon: float, lat: float) -> float:
-        """A quick bound: no part of it is nearer than this."""
+        """A quick lower bound on the distance from a site to the polygon. It may be negative."""
         return float(sphere.polar(*self._centre, lon, lat)[0]) - self._radius_km
 
 
@@ -39,69 +43,113 @@ class ProjectedOutline:
     """
 
     def __init__(self, outline: Outline, lon: float, lat: float) -> None:
-        start, end = (_project(lon, lat, corners) for corners in (outline.start, outline.end))
-        length = np.abs(end - start)
-        real = length > 0
-        turned = start[real] * np.conj((end - start)[real]) / length[real]
-        along, across = turned.real, -turned.imag
-        near = np.maximum(np.concatenate([along, -along - length[real]]), 0)
-        far = np.concatenate([along + length[real], -along])
-        kept = far > near
-        unit = (end - start)[real] / length[real]
-        self._outward = np.concatenate([unit, -unit])[kept]
-        self._leads_inwards = np.repeat([False, True], len(unit))[kept]
-        self._foot = np.tile(start[real] - along * unit, 2)[kept]
-        self._near, self._far, self._across = near[kept], far[kept], np.tile(across, 2)[kept]
-        self._nearest, self._farthest = np.hypot(self._near, self._across), np.hypot(self._far, self._across)
+        self._cut_into_pieces(_project(lon, lat, outline.start), _project(lon, lat, outline.end))
+        self._near_radius_km = np.hypot(self._near_km, self._across_km)
+        self._far_radius_km = np.hypot(self._far_km, self._across_km)
+        self._twice_triangle_km2 = self._across_km * (self._far_km - self._near_km)
+        self._angle = _subtended_angle(self._near_km, self._far_km, self._across_km)
         # The projection turns a polygon that holds the antipode inside out.
-        self._holds_antipode = np.sum(self._across * (self._far - self._near)) < -outline.area_km2
-        self._turn = self._angle(self._near, self._far, self._across)
-        inside = round(float(self._turn.sum()) / (2 * np.pi)) + self._holds_antipode > 0
-        self.nearest_km = 0.0 if inside else float(sphere.arc_km(self._nearest.min()))
-        self.farthest_km = float(sphere.arc_km(np.inf if self._holds_antipode else self._farthest.max()))
+        self._holds_antipode = np.sum(self._twice_triangle_km2) < -outline.area_km2
+        turns_about_site = round(float(self._angle.sum()) / (2 * np.pi))
+        if self._holds_antipode:
+            turns_about_site += 1
+        self.nearest_km = 0.0 if turns_about_site > 0 else float(sphere.arc_km(self._near_radius_km.min()))
+        self.farthest_km = float(sphere.arc_km(np.inf if self._holds_antipode else self._far_radius_km.max()))
 
-    @staticmethod
-    def _angle(near: Floats, far: Floats, across: Floats) -> Floats:
-        return np.arctan2(across * (far - near), across**2 + near * far)
+    def _cut_into_pieces(self, start: np.ndarray, end: np.ndarray) -> None:
+        """Cut each edge at its foot, the point of its line that is nearest to the site. Places are east + i·north.
+
+        A piece runs from `_near_km` to `_far_km` along the line from the foot, which lies `_across_km` from the site.
+        """
+        length_km = np.abs(end - start)
+        has_length = length_km > 0
+        start, end, length_km = start[has_length], end[has_length], length_km[has_length]
+        direction = (end - start) / length_km
+        start_in_edge_frame = np.multiply(start, np.conj(end - start)) / length_km
+        along_km, across_km = start_in_edge_frame.real, -start_in_edge_frame.imag
+
+        # First come the parts of the edges after their feet, and then the parts before, which lead inwards.
+        near_km = np.maximum(np.concatenate([along_km, -along_km - length_km]), 0)
+        far_km = np.concatenate([along_km + length_km, -along_km])
+        exists = far_km > near_km
+        self._near_km, self._far_km = near_km[exists], far_km[exists]
+        self._across_km = np.tile(across_km, 2)[exists]
+        self._foot = np.tile(start - along_km * direction, 2)[exists]
+        self._outward = np.concatenate([direction, -direction])[exists]
+        self._leads_inwards = np.repeat([False, True], len(direction))[exists]
 
     def area_within_km2(self, distances_km: Floats) -> Floats:
-        """The area no farther than each of the rising distances."""
-        radius = sphere.chord_km(distances_km)
-        first, last = np.searchsorted(radius, self._nearest), np.searchsorted(radius, self._farthest)
-        size = len(radius) + 1
+        """The polygon's area within each great-circle distance of the site.
+
+        Parameters
+        ----------
+        distances_km : [circle]
+            Rising.
+
+        Returns
+        -------
+        area_km2 : [circle]
+        """
+        radius_km = sphere.chord_km(distances_km)
+        first_crossing, first_enclosing = self._circles_crossed(radius_km)
+        bin_count = len(radius_km) + 1
         # A piece wholly inside a circle adds its triangle, and one wholly outside adds its sector.
-        triangles = np.bincount(last, self._across * (self._far - self._near), size).cumsum()[:-1]
-        sectors = np.bincount(first, self._turn, size)[::-1].cumsum()[-2::-1]
-        twice_area = triangles + (sectors + 2 * np.pi * self._holds_antipode) * radius**2
-        for piece, ring in _pairs(first, last):
-            near, far, across = self._near[piece], self._far[piece], self._across[piece]
-            cut = np.sqrt(np.maximum(radius[ring] ** 2 - across**2, 0))
-            split = across * (cut - near) + radius[ring] ** 2 * self._angle(cut, far, across)
-            twice_area += np.bincount(ring, split, len(radius))
-        return twice_area / 2
+        twice_triangles_km2 = np.bincount(first_enclosing, self._twice_triangle_km2, bin_count).cumsum()[:-1]
+        sector_angles = np.bincount(first_crossing, self._angle, bin_count)[::-1].cumsum()[-2::-1]
+        antipode_angle = 2 * np.pi if self._holds_antipode else 0.0
+        twice_area_km2 = twice_triangles_km2 + (sector_angles + antipode_angle) * radius_km**2
+        # One that crosses the circle adds a triangle as far as the crossing, and a sector from there on.
+        for piece, circle in _pairs(first_crossing, first_enclosing):
+            across_km = self._across_km[piece]
+            crossing_km = np.sqrt(np.maximum(radius_km[circle] ** 2 - across_km**2, 0))
+            twice_triangle_km2 = across_km * (crossing_km - self._near_km[piece])
+            twice_sector_km2 = radius_km[circle] ** 2 * _subtended_angle(crossing_km, self._far_km[piece], across_km)
+            twice_area_km2 += np.bincount(circle, twice_triangle_km2 + twice_sector_km2, len(radius_km))
+        return twice_area_km2 / 2
 
     def crossings(self, distances_km: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
-        """Where circles at these rising distances cross the outline, some at a time.
+        """Where circles about the site cross the outline, some crossings at a time.
 
-        Each has its circle, its azimuth in radians, and 1 if the circle enters the area there going clockwise, else −1.
+        Parameters
+        ----------
+        distances_km : [circle]
+            Rising.
+
+        Yields
+        ------
+        circle, azimuth, sign : [crossing]
+            The azimuth is in radians. The sign is 1 if the circle enters the area there going clockwise, else −1.
         """
-        radius = sphere.chord_km(distances_km)
-        for piece, ring in _pairs(np.searchsorted(radius, self._nearest), np.searchsorted(radius, self._farthest)):
-            cut = np.sqrt(np.maximum(radius[ring] ** 2 - self._across[piece] ** 2, 0))
-            place = self._foot[piece] + cut * self._outward[piece]
+        radius_km = sphere.chord_km(distances_km)
+        for piece, circle in _pairs(*self._circles_crossed(radius_km)):
+            crossing_km = np.sqrt(np.maximum(radius_km[circle] ** 2 - self._across_km[piece] ** 2, 0))
+            place = self._foot[piece] + crossing_km * self._outward[piece]
             # The area lies to the left of an edge, so a circle going clockwise enters it across one that leads inwards.
-            yield ring, np.arctan2(place.real, place.imag), np.where(self._leads_inwards[piece], 1.0, -1.0)
+            sign = np.where(self._leads_inwards[piece], 1.0, -1.0)
+            yield circle, np.arctan2(place.real, place.imag), sign
+
+    def _circles_crossed(self, radius_km: Floats) -> tuple[Indices, Indices]:
+        """For each piece, the first circle that reaches it and the first that encloses it."""
+        return np.searchsorted(radius_km, self._near_radius_km), np.searchsorted(radius_km, self._far_radius_km)
 
 
-def _pairs(first: Indices, last: Indices) -> Iterator[tuple[Indices, Indices]]:
-    """Each piece with each ring from its first to before its last, some at a time."""
-    crossed = last - first
-    for pieces in np.array_split(np.arange(len(crossed)), 1 + crossed.sum() // 500_000):
-        piece = np.repeat(pieces, crossed[pieces])
-        yield piece, np.arange(len(piece)) + np.repeat(last[pieces] - crossed[pieces].cumsum(), crossed[pieces])
+def _subtended_angle(near_km: Floats, far_km: Floats, across_km: Floats) -> Floats:
+    """The signed angle, in radians, that a piece subtends at the site."""
+    return np.arctan2(across_km * (far_km - near_km), across_km**2 + near_km * far_km)
+
+
+def _pairs(first_circle: Indices, stop_circle: Indices) -> Iterator[tuple[Indices, Indices]]:
+    """Pair each piece with every circle from its first to just before its stop, some pairs at a time."""
+    circle_counts = stop_circle - first_circle
+    batch_count = 1 + circle_counts.sum() // PAIRS_AT_ONCE
+    for pieces in np.array_split(np.arange(len(circle_counts)), batch_count):
+        counts = circle_counts[pieces]
+        piece = np.repeat(pieces, counts)
+        circle = np.arange(len(piece)) + np.repeat(stop_circle[pieces] - counts.cumsum(), counts)
+        yield piece, circle
 
 
 def _project(lon: float, lat: float, corners: Floats) -> np.ndarray:
-    """East + i·north, in km."""
+    """The corners on the equal-area projection about a site, as east + i·north in km."""
     distance_km, azimuth = sphere.polar(lon, lat, corners[:, 0], corners[:, 1])
     return sphere.chord_km(distance_km) * (np.sin(azimuth) + 1j * np.cos(azimuth))

@@ -16,24 +16,53 @@ Degrees = TypeVar("Degrees", float, Floats)
 
 
 def polar(lon0: ArrayLike, lat0: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
-    """Great-circle distance in km, and azimuth in radians from north, of points as seen from (lon0, lat0).
+    """The great-circle distance and the azimuth from an origin to some points.
 
+    Parameters
+    ----------
+    lon0, lat0, lon, lat
+        The origin and the points, in degrees. They broadcast.
+
+    Returns
+    -------
+    distance_km, azimuth
+        The azimuth is in radians, clockwise from north.
+
+    Examples
+    --------
     >>> round(float(polar(0, 0, 1, 0)[0]), 3)
     111.195
     """
-    phi0, phi, turn = np.radians(lat0), np.radians(lat), np.radians(np.subtract(lon, lon0))
-    east = np.cos(phi) * np.sin(turn)
-    north = np.cos(phi0) * np.sin(phi) - np.sin(phi0) * np.cos(phi) * np.cos(turn)
-    up = np.sin(phi0) * np.sin(phi) + np.cos(phi0) * np.cos(phi) * np.cos(turn)
-    return EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up), np.arctan2(east, north)
+    phi0, phi = np.radians(lat0), np.radians(lat)
+    delta_lon = np.radians(np.subtract(lon, lon0))
+    east = np.cos(phi) * np.sin(delta_lon)
+    north = np.cos(phi0) * np.sin(phi) - np.sin(phi0) * np.cos(phi) * np.cos(delta_lon)
+    up = np.sin(phi0) * np.sin(phi) + np.cos(phi0) * np.cos(phi) * np.cos(delta_lon)
+    distance_km = EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up)
+    return distance_km, np.arctan2(east, north)
 
 
 def destination(lon: ArrayLike, lat: ArrayLike, distance_km: ArrayLike, azimuth: ArrayLike) -> tuple[Floats, Floats]:
-    """The place at a distance along a great circle: the inverse of `polar`. Longitudes run on past 180°."""
-    phi, angle = np.radians(lat), np.asarray(distance_km) / EARTH_RADIUS_KM
-    sine = np.sin(phi) * np.cos(angle) + np.cos(phi) * np.sin(angle) * np.cos(azimuth)
-    turn = np.arctan2(np.sin(azimuth) * np.sin(angle) * np.cos(phi), np.cos(angle) - np.sin(phi) * sine)
-    return lon + np.degrees(turn), np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+    """The place at a distance along a great circle: the inverse of `polar`.
+
+    Parameters
+    ----------
+    lon, lat
+        The start, in degrees.
+    distance_km, azimuth
+        The azimuth is in radians, clockwise from north. All four broadcast.
+
+    Returns
+    -------
+    lon, lat
+        In degrees. Longitudes run on past 180°.
+    """
+    phi = np.radians(lat)
+    arc = np.asarray(distance_km) / EARTH_RADIUS_KM
+    sin_end_lat = np.sin(phi) * np.cos(arc) + np.cos(phi) * np.sin(arc) * np.cos(azimuth)
+    delta_lon = np.arctan2(np.sin(azimuth) * np.sin(arc) * np.cos(phi), np.cos(arc) - np.sin(phi) * sin_end_lat)
+    end_lat = np.arcsin(np.clip(sin_end_lat, -1, 1))
+    return lon + np.degrees(delta_lon), np.degrees(end_lat)
 
 
 def chord_km(distance_km: ArrayLike) -> Floats:
@@ -42,6 +71,7 @@ def chord_km(distance_km: ArrayLike) -> Floats:
 
 
 def arc_km(chord: ArrayLike) -> Floats:
+    """The great-circle distance that a chord in km spans: the inverse of `chord_km`."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.asarray(chord) / (2 * EARTH_RADIUS_KM), 1.0))
 
 
@@ -52,11 +82,11 @@ def polygons(geometry: BaseGeometry) -> BaseGeometry:
 
 
 def edges(geometry: BaseGeometry) -> tuple[Floats, Floats]:
-    """Where each edge starts and ends, as (lon, lat), with the area on its left."""
+    """The starts and the ends of the edges, each as [edge, (lon, lat)]. The area lies to the left of every edge."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons(geometry))))
     corners, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = ring[:-1] == ring[1:]
-    return corners[:-1][joined], corners[1:][joined]
+    in_same_ring = ring[:-1] == ring[1:]
+    return corners[:-1][in_same_ring], corners[1:][in_same_ring]
 
 
 def area_km2(geometry: BaseGeometry) -> float:
@@ -66,8 +96,10 @@ def area_km2(geometry: BaseGeometry) -> float:
     12364
     """
     start, end = map(np.radians, edges(geometry))
-    step, middle = end - start, (start + end) / 2
-    return float(-(EARTH_RADIUS_KM**2) * np.sum(step[:, 0] * np.sin(middle[:, 1]) * np.sinc(step[:, 1] / (2 * np.pi))))
+    delta_lon, delta_lat = (end - start).T
+    middle_lat = (start[:, 1] + end[:, 1]) / 2
+    integral_by_edge = delta_lon * np.sin(middle_lat) * np.sinc(delta_lat / (2 * np.pi))
+    return float(-(EARTH_RADIUS_KM**2) * np.sum(integral_by_edge))
 
 
 def lon_near(lon: Degrees, centre: float = 0.0) -> Degrees:
@@ -79,7 +111,9 @@ def beside(geometry: BaseGeometry, lon: float) -> BaseGeometry:
     """The same place, written with the longitudes that are nearest to `lon`."""
     west, _, east, _ = geometry.bounds
     turns = round((lon - (west + east) / 2) / 360)
-    return shapely.transform(geometry, lambda corners: corners + np.array([360.0 * turns, 0])) if turns else geometry
+    if not turns:
+        return geometry
+    return shapely.transform(geometry, lambda corners: corners + np.array([360.0 * turns, 0]))
 
 
 def without(area: BaseGeometry, others: Iterable[BaseGeometry]) -> BaseGeometry:

@@ -1,6 +1,5 @@
 """A source's earthquakes by size and by one distance: all that a model of one distance needs."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +39,7 @@ class DistanceShares:
     share_km: Floats | None
 
     def by_node(self, grid: DistanceGrid) -> Floats:
-        """[size, node], or [node] if it is the same for every size."""
+        """The shares summed over the bins of Rrup, as [size, node], or as [node] if every size has the same."""
         nodes, starts = np.unique(self.nodes, return_index=True)
         shares = np.zeros((len(self.shares), len(grid.nodes_km)))
         shares[:, nodes] = np.add.reduceat(self.shares, starts, axis=1)
@@ -50,33 +49,48 @@ class DistanceShares:
 def distance_shares(
     rupture_sets: Iterable[RuptureSet], query: RuptureQuery, edges_km: Sequence[float] = ()
 ) -> dict[float | None, DistanceShares]:
-    """By focal depth in km, or under None if the model does not ask for it. A source out of reach gives nothing.
+    """The shares of a source's earthquakes at the nodes of a model's distance from a site.
 
-    `edges_km` are the inner edges of the bins of Rrup, for a deaggregation.
+    Parameters
+    ----------
+    rupture_sets
+        The source's ruptures about the site.
+    query
+        Gives the model's metric, the grid of distances, and whether focal depth matters.
+    edges_km
+        The inner edges of the bins of Rrup, for a deaggregation.
+
+    Returns
+    -------
+    dict
+        The shares by focal depth in km, or under None if depth does not matter. It is empty for a source out of reach.
     """
-    parts: dict[float | None, list[DistanceShares]] = defaultdict(list)
+    parts_by_depth: dict[float | None, list[DistanceShares]] = defaultdict(list)
     for rupture_set in rupture_sets:
         pieces = rupture_set.pieces(query.grid.max_km, edges_km)
         if not len(pieces):
             continue
         key = pieces.key and (pieces.key, query.metric, query.grid)
         placed = _placed.get(key, partial(_PlacedPieces, rupture_set, pieces, query))
-        for depth_km, layer in _layers(rupture_set) if query.by_depth else [(None, rupture_set)]:
+        layers = _depth_layers(rupture_set) if query.by_depth else [(None, rupture_set)]
+        for depth_km, layer in layers:
             if part := placed.shares(layer, pieces, query, with_km=bool(edges_km)):
-                parts[depth_km].append(part)
-    return {depth_km: _joined(layer_parts) for depth_km, layer_parts in parts.items()}
+                parts_by_depth[depth_km].append(part)
+    return {depth_km: _joined(parts) for depth_km, parts in parts_by_depth.items()}
 
 
-def _layers(rupture_set: RuptureSet) -> Iterator[tuple[float | None, RuptureSet]]:
-    depth_km, half_km = rupture_set.in_cells(rupture_set.ruptures.depth_km)
-    if half_km is None:
-        for km in np.unique(depth_km).tolist():
-            yield round(km, 6), replace(rupture_set, shares=np.where(depth_km == km, rupture_set.shares, 0))
+def _depth_layers(rupture_set: RuptureSet) -> Iterator[tuple[float | None, RuptureSet]]:
+    """Each focal depth in km, with the earthquakes at it. Ranges of depth are shared among the nodes of `DEPTHS`."""
+    depths_km, half_range_km = rupture_set.in_cells(rupture_set.ruptures.depth_km)
+    if half_range_km is None:
+        for depth_km in np.unique(depths_km).tolist():
+            shares_at_depth = np.where(depths_km == depth_km, rupture_set.shares, 0)
+            yield round(depth_km, 6), replace(rupture_set, shares=shares_at_depth)
         return
-    position = DEPTHS.position(depth_km)
+    position = DEPTHS.position(depths_km)
     for node in range(int(position.min()), int(position.max()) + 2):
-        part = np.maximum(1 - np.abs(position - node), 0)
-        yield float(DEPTHS.nodes_km[node]), replace(rupture_set, shares=rupture_set.shares * part)
+        part_at_node = np.maximum(1 - np.abs(position - node), 0)
+        yield float(DEPTHS.nodes_km[node]), replace(rupture_set, shares=rupture_set.shares * part_at_node)
 
 
 class _PlacedPieces:
@@ -84,26 +98,34 @@ class _PlacedPieces:
 
     def __init__(self, rupture_set: RuptureSet, pieces: Pieces, query: RuptureQuery) -> None:
         distance_km = getattr(rupture_set.ruptures, DISTANCE_FIELDS[query.metric])
-        middle, half_width = pieces.within(*rupture_set.in_cells(query.grid.position(distance_km)))
-        self._first_node = max(int(np.min(middle if half_width is None else middle - half_width)) - 1, 0)
+        cell_positions = rupture_set.in_cells(query.grid.position(distance_km))
+        middle, half_width = pieces.within(*cell_positions)
+        nearest = middle if half_width is None else middle - half_width
+        self._first_node = max(int(np.min(nearest)) - 1, 0)
         self._first_bin = int(pieces.bins.min())
-        self._rows = rupture_set.by_size.shape[1], int(pieces.bins.max()) - self._first_bin + 1
-        rows = pieces.rupture * self._rows[1] + (pieces.bins - self._first_bin)
-        self.deposit = Deposit(rows, math.prod(self._rows), middle - self._first_node, half_width)
+        rupture_count = rupture_set.by_size.shape[1]
+        bin_count = int(pieces.bins.max()) - self._first_bin + 1
+        self._row_shape = (rupture_count, bin_count)
+        rows = pieces.rupture * bin_count + (pieces.bins - self._first_bin)
+        self.deposit = Deposit(rows, rupture_count * bin_count, middle - self._first_node, half_width)
 
     def shares(
         self, rupture_set: RuptureSet, pieces: Pieces, query: RuptureQuery, *, with_km: bool
     ) -> DistanceShares | None:
+        """The set's earthquakes at the nodes, or None if it has none in these pieces. `with_km` asks for `share_km`."""
         span: slice | Indices
         span, piece_shares = rupture_set.shares_of(pieces)
         if query.by_depth:  # few pieces lie at any one depth
             occupied = np.flatnonzero(piece_shares)
-            span, piece_shares = span.start + occupied, piece_shares[occupied]
+            span = span.start + occupied
+            piece_shares = piece_shares[occupied]
         if not piece_shares.any():
             return None
-        total = self.deposit.total(piece_shares, span).reshape(*self._rows, -1)
-        nodes, bins = np.nonzero(total[..., : len(query.grid.nodes_km) - self._first_node].any(axis=0).T)
-        shares, share_km = rupture_set.by_size @ total[:, bins, nodes], None
+        total = self.deposit.total(piece_shares, span).reshape(*self._row_shape, -1)  # [rupture, bin, node]
+        on_grid = total[..., : len(query.grid.nodes_km) - self._first_node]
+        nodes, bins = np.nonzero(on_grid.any(axis=0).T)
+        shares = rupture_set.by_size @ total[:, bins, nodes]
+        share_km = None
         if with_km and query.metric == "Rrup":
             share_km = shares * query.grid.nodes_km[nodes + self._first_node]
         elif with_km and pieces.rrup_km is not None:
@@ -116,6 +138,7 @@ _placed: ByteCache[_PlacedPieces] = ByteCache(CACHE_BYTES, lambda placed: placed
 
 
 def _joined(parts: Sequence[DistanceShares]) -> DistanceShares:
+    """The sum of several sets of shares, with a column for each pair of node and bin that any of them has."""
     if len(parts) == 1:
         return parts[0]
     bin_count = max(part.bins.max() for part in parts) + 1

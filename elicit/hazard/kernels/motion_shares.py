@@ -53,9 +53,10 @@ class MotionShares(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["MotionShares"]) -> "MotionShares":
+        """The items of all the parts together, in narrow types, since a site can have a million."""
         columns = zip(*parts, strict=True)
-        types = (*[np.int32] * 4, np.float32, np.float64, np.float32)  # a site can have a million items
-        return cls(*(np.concatenate(column, dtype=kind) for column, kind in zip(columns, types, strict=True)))
+        dtypes = (np.int32, np.int32, np.int32, np.int32, np.float32, np.float64, np.float32)
+        return cls(*(np.concatenate(column, dtype=dtype) for column, dtype in zip(columns, dtypes, strict=True)))
 
 
 class Motions:
@@ -73,50 +74,76 @@ class Motions:
         rupture_set: RuptureSet,
         edges_km: Sequence[float],
     ) -> Iterator[tuple[MotionSetup, MotionShares]]:
-        """Those of one set of ruptures, under models that share the work on its geometry.
+        """The shares of one set of ruptures at the nodes of motion, under models that share the work on its geometry.
 
-        `edges_km` are the inner edges of any bins of Rrup. `size_rows` count among the source's own sizes.
+        Parameters
+        ----------
+        specs
+            The models, which have the same greatest distance.
+        sizes
+            The source's sizes, among which the results' `size_rows` count.
+        rupture_set
+            Ruptures about the site.
+        edges_km
+            The inner edges of the bins of Rrup, for a deaggregation; otherwise empty.
+
+        Yields
+        ------
+        spec, shares
+            A model comes once for each part of its mixture and each side of a jump. Its shares are to be added up.
         """
         pieces = rupture_set.pieces(specs[0].grid.max_km, edges_km)
-        span, shares = rupture_set.shares_of(pieces)
-        if not shares.any():
+        span, piece_shares = rupture_set.shares_of(pieces)
+        if not piece_shares.any():
             return
         size_rows, size_shares = sizes.of_ruptures(rupture_set.by_size)
-        amounts = [shares, shares * pieces.rrup_km[span]] if edges_km and pieces.rrup_km is not None else [shares]
+        amounts = [piece_shares]
+        if edges_km and pieces.rrup_km is not None:
+            amounts.append(piece_shares * pieces.rrup_km[span])
         repeats = len(size_rows) // rupture_set.by_size.shape[1]
-        if repeats > 1:
-            span, amounts = slice(span.start * repeats, span.stop * repeats), [np.repeat(a, repeats) for a in amounts]
+        if repeats > 1:  # a lone rupture stands for every size
+            span = slice(span.start * repeats, span.stop * repeats)
+            amounts = [np.repeat(amount, repeats) for amount in amounts]
         for spec in specs:
-            used = ground.as_used(spec.choice.model.uses)
-            for (weight, model), (magnitudes, part) in product(_parts_of(spec), sizes.beside_jumps(spec, size_rows)):
-                key = pieces.key and (pieces.key, spec, model.name, used, magnitudes.tobytes())
-                earthquakes = _Earthquakes(spec, model, used, magnitudes, sizes.values[size_rows])
+            used_ground = ground.as_used(spec.choice.model.uses)
+            sides = sizes.beside_jumps(spec, size_rows)
+            for (model_weight, model), (magnitudes, side_weight) in product(_mixture(spec), sides):
+                key = pieces.key and (pieces.key, spec, model.name, used_ground, magnitudes.tobytes())
+                earthquakes = _Earthquakes(spec, model, used_ground, magnitudes, sizes.values[size_rows])
                 placed = self._placed.get(key, partial(self._place, earthquakes, rupture_set, pieces, repeats))
-                yield spec, placed.shares(amounts, span, size_rows, weight * part * size_shares)
+                yield spec, placed.shares(amounts, span, size_rows, model_weight * side_weight * size_shares)
 
     def _place(
         self, earthquakes: "_Earthquakes", rupture_set: RuptureSet, pieces: Pieces, repeats: int
     ) -> "_PlacedPieces":
+        """Evaluate the model for the ruptures, and place their pieces among the nodes of median and sigma."""
         spec = earthquakes.spec
-        median, log_sigma = earthquakes.law(self.measure, rupture_set.ruptures)
+        median, log_sigma = earthquakes.median_and_log_sigma(self.measure, rupture_set.ruptures)
         middle, half_width = rupture_set.in_cells(median)
         if spec.choice.median_only and spec.size_step:
             # With no scatter, a size stands for those half-way to its neighbours, or the curve has steps.
             larger = earthquakes._replace(magnitudes=spec.route(earthquakes.sizes + spec.size_step / 2))
-            rise = rupture_set.in_cells(larger.law(self.measure, rupture_set.ruptures)[0])[0] - middle
-            half_width = np.hypot(rise, 0 if half_width is None else half_width)
-        by_rupture = log_sigma.reshape(len(log_sigma), -1)
-        log_sigma = rupture_set.in_cells(log_sigma)[0] if np.ptp(by_rupture, axis=1).any() else by_rupture[:, :1]
-        pieces = pieces.repeated(repeats) if repeats > 1 else pieces
+            larger_median, _ = larger.median_and_log_sigma(self.measure, rupture_set.ruptures)
+            larger_middle, _ = rupture_set.in_cells(larger_median)
+            half_width = np.hypot(larger_middle - middle, 0 if half_width is None else half_width)
+        log_sigma_by_rupture = log_sigma.reshape(len(log_sigma), -1)
+        sigma_varies_with_place = np.ptp(log_sigma_by_rupture, axis=1).any()
+        if sigma_varies_with_place:
+            log_sigma, _ = rupture_set.in_cells(log_sigma)
+        else:
+            log_sigma = log_sigma_by_rupture[:, :1]
+        if repeats > 1:
+            pieces = pieces.repeated(repeats)
         return _PlacedPieces(pieces, middle, half_width, log_sigma, median_step(spec))
 
 
-def _parts_of(spec: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
+def _mixture(spec: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
+    """The (weight, model) pairs that the chosen model mixes, or that model alone."""
     return spec.choice.model.mixed_models or ((1.0, spec.choice.model),)
 
 
 class _Earthquakes(NamedTuple):
-    """One for each rupture. `model` is the spec's own, or a part of its mixture."""
+    """An earthquake for each rupture. `model` is the chosen model, or a part of its mixture."""
 
     spec: MotionSetup
     model: GroundMotionModel
@@ -124,21 +151,23 @@ class _Earthquakes(NamedTuple):
     magnitudes: Floats  # in the model's scale
     sizes: Floats  # in the expert's
 
-    def law(self, measure: Measure, ruptures: Ruptures) -> tuple[Floats, Floats]:
+    def median_and_log_sigma(self, measure: Measure, ruptures: Ruptures) -> tuple[Floats, Floats]:
         """The median on the measure's axis, and ln sigma. Both have a row for each rupture."""
-        model, magnitudes = self.model, self.magnitudes[:, None, None]
+        model = self.model
+        magnitudes = self.magnitudes[:, None, None]
         choice = replace(self.spec.choice, model=model)
         geometry = {name: getattr(ruptures, name) for name in (*RUPTURE_FIELDS, "depth_km") if name in model.uses}
         distance_km = getattr(ruptures, DISTANCE_FIELDS[model.metric])
         scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.spec.rake_deg, **geometry)
-        median, sigma = choice.predict(choice.converted_from(measure, self.ground) or measure, scenario)
+        predicted_measure = choice.converted_from(measure, self.ground) or measure
+        median, sigma = choice.predict(predicted_measure, scenario)
         if not (np.isfinite(median).all() and np.isfinite(sigma).all()):
             message = f"{model.name} gives no {measure} for some ruptures of size {magnitudes.max():.1f} or less."
             raise InputError.at(Location(), message, "Choose another model for those earthquakes.")
-        is_own_sigma = choice.sigma is None and not choice.median_only
-        log_sigma = np.log(np.maximum(sigma, LEAST_SIGMA)) if is_own_sigma else np.zeros(1)
-        rows = np.zeros_like(magnitudes)
-        return np.clip(median, *MEDIAN_RANGE) + rows, log_sigma + rows
+        uses_model_sigma = choice.sigma is None and not choice.median_only
+        log_sigma = np.log(np.maximum(sigma, LEAST_SIGMA)) if uses_model_sigma else np.zeros(1)
+        zero_by_rupture = np.zeros_like(magnitudes)  # adding it broadcasts to a row for each rupture
+        return np.clip(median, *MEDIAN_RANGE) + zero_by_rupture, log_sigma + zero_by_rupture
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,41 +178,66 @@ class Sizes:
     is_exact: np.ndarray
 
     def of_ruptures(self, by_size: Floats) -> tuple[Indices, Floats]:
-        """Each rupture's size, and its share of that size's earthquakes. A lone rupture counts once for each size."""
-        if len(by_size) == 1 < len(self.values):
-            return np.arange(len(self.values)), np.full(len(self.values), by_size.item())
+        """The index of each rupture's size, and the rupture's share of that size's earthquakes.
+
+        `by_size` is [size, rupture]. With a single row, its lone rupture counts once for each size.
+        """
+        size_count = len(self.values)
+        if len(by_size) == 1 and size_count > 1:
+            return np.arange(size_count), np.full(size_count, by_size.item())
         ruptures, size_rows = np.nonzero(by_size.T)
         return size_rows, by_size[size_rows, ruptures]
 
     def beside_jumps(self, spec: MotionSetup, rows: Indices) -> list[tuple[Floats, Floats | float]]:
-        """Magnitudes in the model's scale, with weights. A size at a jump in the model is shared between its sides."""
+        """The magnitudes at which to evaluate a model. A size at a jump in the model is shared between its sides.
+
+        Parameters
+        ----------
+        rows : [rupture]
+            The index of each rupture's size.
+
+        Returns
+        -------
+        list of (magnitudes, weights), each [rupture]
+            In the model's scale. There is a single pair with a weight of 1, or a pair for each side of the jumps.
+        """
         if not spec.choice.model.jumps_at_sizes or self.is_exact.all() or len(self.values) < 2:
             return [(spec.route(self.values[rows]), 1.0)]
-        magnitudes, jumps = spec.route(self.values), np.array(spec.choice.model.jumps_at_sizes)
-        gaps = np.diff(magnitudes)
-        below, above = np.append(0, gaps)[rows] + 1e-12, np.append(gaps, 0)[rows] + 1e-12
-        magnitudes = magnitudes[rows]
-        jump = jumps[np.abs(jumps - magnitudes[:, None]).argmin(axis=1)]
-        is_split = ~self.is_exact[rows] & (-below + 1e-9 < jump - magnitudes) & (jump - magnitudes < above - 1e-9)
-        is_split |= ~self.is_exact[rows] & (np.abs(jump - magnitudes) < 1e-9)
+        node_magnitudes = spec.route(self.values)
+        gaps = np.diff(node_magnitudes)
+        gap_below = np.append(0, gaps)[rows] + 1e-12
+        gap_above = np.append(gaps, 0)[rows] + 1e-12
+        magnitudes = node_magnitudes[rows]
+
+        jumps = np.array(spec.choice.model.jumps_at_sizes)
+        nearest_jump = jumps[np.abs(jumps - magnitudes[:, None]).argmin(axis=1)]
+        to_jump = nearest_jump - magnitudes
+        is_between_neighbours = (-gap_below + 1e-9 < to_jump) & (to_jump < gap_above - 1e-9)
+        is_at_node = np.abs(to_jump) < 1e-9
+        is_split = ~self.is_exact[rows] & (is_between_neighbours | is_at_node)
         if not is_split.any():
             return [(magnitudes, 1.0)]
-        # The earthquakes of a node have a triangular distribution between its neighbours.
-        offset = np.clip(jump - magnitudes, -below, above)
-        lower_part = np.where(
-            offset <= 0,
-            (below + offset) ** 2 / (below * (below + above)),
-            1 - (above - offset) ** 2 / (above * (below + above)),
-        )
-        lower_part = np.where(is_split, lower_part, 1.0)
-        return [
-            (np.where(is_split, np.minimum(magnitudes, jump - BESIDE_JUMP), magnitudes), lower_part),
-            (np.where(is_split, np.maximum(magnitudes, jump + BESIDE_JUMP), magnitudes), 1 - lower_part),
-        ]
+
+        lower_weight = np.where(is_split, _share_below(to_jump, gap_below, gap_above), 1.0)
+        lower_magnitudes = np.where(is_split, np.minimum(magnitudes, nearest_jump - BESIDE_JUMP), magnitudes)
+        upper_magnitudes = np.where(is_split, np.maximum(magnitudes, nearest_jump + BESIDE_JUMP), magnitudes)
+        return [(lower_magnitudes, lower_weight), (upper_magnitudes, 1 - lower_weight)]
+
+
+def _share_below(offset: Floats, gap_below: Floats, gap_above: Floats) -> Floats:
+    """The share of a node's earthquakes below an offset from it. They form a triangle between its neighbours."""
+    offset = np.clip(offset, -gap_below, gap_above)
+    base = gap_below + gap_above
+    rising = (gap_below + offset) ** 2 / (gap_below * base)
+    falling = 1 - (gap_above - offset) ** 2 / (gap_above * base)
+    return np.where(offset <= 0, rising, falling)
 
 
 def median_step(spec: MotionSetup) -> float:
-    """On the measure's axis. Motion falls about as distance rises, so the step of the one suits the other."""
+    """The spacing of the nodes of median, on the measure's axis.
+
+    Motion falls about as distance rises, so the step of the grid of distances suits it too.
+    """
     return spec.grid.step if spec.choice.median_only else max(spec.grid.step, FINE_STEP)
 
 
@@ -191,7 +245,7 @@ class _PlacedPieces:
     """Where pieces lie among the nodes of median and sigma, whatever their shares. Rows are rupture by bin by sigma.
 
     The arguments are [rupture, cell], but `log_sigma` has one column if no rupture's sigma varies. Each rupture's
-    nodes count from its own first, which keeps the table of totals small.
+    nodes count from the first that it uses, which keeps the table of totals small.
     """
 
     def __init__(
@@ -206,36 +260,45 @@ class _PlacedPieces:
         sigma_position = log_sigma / SIGMA_STEP
         self._first_sigma = np.floor(sigma_position.min(axis=1)).astype(np.intp)
         sigma_position = sigma_position - self._first_sigma[:, None]
-        self._first_bin = int(pieces.bins.min())
-        self._rows = (len(middle), int(pieces.bins.max()) - self._first_bin + 1, int(sigma_position.max()) + 1)
-        rows = (pieces.rupture * self._rows[1] + (pieces.bins - self._first_bin)) * self._rows[2]
+        sigma_count = int(sigma_position.max()) + 1
         self._sigma_varies = log_sigma.shape[1] > 1
         sigma_position = pieces.of(sigma_position) if self._sigma_varies else sigma_position[:, 0]
         sigma_below = sigma_position.astype(np.intp)
         self._to_upper_sigma = (sigma_position - sigma_below).astype(np.float32)  # by piece, or else by rupture
-        rows = rows + sigma_below if self._sigma_varies else rows
-        self._deposit = Deposit(rows, math.prod(self._rows), position, half_width)
+
+        self._first_bin = int(pieces.bins.min())
+        bin_count = int(pieces.bins.max()) - self._first_bin + 1
+        self._row_shape = (len(middle), bin_count, sigma_count)
+        rows = (pieces.rupture * bin_count + (pieces.bins - self._first_bin)) * sigma_count
+        if self._sigma_varies:
+            rows = rows + sigma_below
+        self._deposit = Deposit(rows, math.prod(self._row_shape), position, half_width)
         self.nbytes = self._deposit.nbytes + self._to_upper_sigma.nbytes
 
     def shares(self, amounts: Sequence[Floats], span: slice, size_rows: Indices, factors: Floats) -> MotionShares:
-        """`amounts` are the shares of that span of pieces, and perhaps those times Rrup. The rest are by rupture."""
-        total = self._deposit.total(amounts[0], span)
+        """Add up a span of the pieces at the nodes of motion.
+
+        `amounts` holds the pieces' shares, and perhaps those times Rrup. `size_rows` and `factors` are [rupture].
+        """
+        piece_shares = amounts[0]
+        total = self._deposit.total(piece_shares, span)
         row, node = np.nonzero(total > 0)
         shares = total[row, node]
         share_km = self._deposit.total(amounts[1], span)[row, node] if len(amounts) > 1 else np.zeros(len(row))
-        rupture, bins, sigma_nodes = np.unravel_index(row, self._rows)
+        rupture, bins, sigma_nodes = np.unravel_index(row, self._row_shape)
         if self._sigma_varies:
-            to_upper = self._deposit.total(amounts[0] * self._to_upper_sigma[span], span)[row, node] / shares
+            upper_shares = self._deposit.total(piece_shares * self._to_upper_sigma[span], span)[row, node]
+            to_upper_sigma = upper_shares / shares
         else:
-            to_upper = self._to_upper_sigma[rupture].astype(float)
+            to_upper_sigma = self._to_upper_sigma[rupture].astype(float)
         return MotionShares(
-            size_rows[rupture],
-            bins + self._first_bin,
-            node + self._first_median[rupture],
-            sigma_nodes + self._first_sigma[rupture],
-            to_upper,
-            shares * factors[rupture],
-            share_km * factors[rupture],
+            size_rows=size_rows[rupture],
+            bins=bins + self._first_bin,
+            median_nodes=node + self._first_median[rupture],
+            sigma_nodes=sigma_nodes + self._first_sigma[rupture],
+            to_upper_sigma=to_upper_sigma,
+            shares=shares * factors[rupture],
+            share_km=share_km * factors[rupture],
         )
 
 
@@ -243,55 +306,76 @@ class MotionNodes:
     """The nodes of median and sigma that some shares use, and the chance of exceedance at each."""
 
     def __init__(self, spec: MotionSetup, measure: Measure, ground: Ground, shares: MotionShares) -> None:
-        self._spec, self._measure = spec, measure
-        self._given = spec.choice.converted_from(measure, ground)
+        self._spec = spec
+        self._measure = measure
+        self._converted_from = spec.choice.converted_from(measure, ground)
+
+        # Number the nodes of a full table of sigma by median. Each item lies between two, which differ in sigma.
         first_median, first_sigma = shares.median_nodes.min(), shares.sigma_nodes.min()
         median_count = shares.median_nodes.max() - first_median + 1
-        keys = (shares.sigma_nodes - first_sigma) * median_count + (shares.median_nodes - first_median)
+        lower_node = (shares.sigma_nodes - first_sigma) * median_count + (shares.median_nodes - first_median)
         to_upper = np.clip(shares.to_upper_sigma, 0, 1).astype(float)
-        keys = np.column_stack([keys, np.where(to_upper > 0, keys + median_count, keys)])
-        is_used = np.bincount(keys.ravel()) > 0
+        upper_node = np.where(to_upper > 0, lower_node + median_count, lower_node)
+        node_pairs = np.column_stack([lower_node, upper_node])
+        is_used = np.bincount(node_pairs.ravel()) > 0
+
         # Each item's two nodes among those in use, and its part in each.
-        self._columns = (is_used.cumsum() - 1).astype(np.int32)[keys]
+        self._columns = (is_used.cumsum() - 1).astype(np.int32)[node_pairs]
         self._parts = np.column_stack([1 - to_upper, to_upper])
         sigma_nodes, median_nodes = np.divmod(np.flatnonzero(is_used), median_count)
         self._median = -median_step(spec) * (median_nodes + first_median)
         self._sigma = np.exp(SIGMA_STEP * (sigma_nodes + first_sigma))
 
     def matrix(self, rows: Indices, row_count: int, values: Floats) -> "csr_array":
-        """[row, node]: the sums of the items' values."""
+        """Add up values of the items at their nodes.
+
+        Parameters
+        ----------
+        rows : [item]
+            The row that each item of the shares goes to, from 0 to `row_count` − 1.
+        values : [item]
+            Such as the items' shares or annual rates.
+
+        Returns
+        -------
+        sparse [row, node]
+        """
         from scipy.sparse import csr_array
 
         # Only the rows are put in order, since a product sums any items that share a node.
         order = np.argsort(rows.astype(np.min_scalar_type(row_count)), kind="stable")
-        starts = 2 * np.append(0, np.bincount(rows, minlength=row_count).cumsum())
-        data = self._parts.take(order, axis=0) * values[order, None]
-        arrays = data.ravel(), self._columns.take(order, axis=0).ravel(), starts.astype(np.int32)
-        return csr_array(arrays, shape=(row_count, len(self._median)))
+        row_starts = 2 * np.append(0, np.bincount(rows, minlength=row_count).cumsum())  # two nodes to an item
+        entries = self._parts.take(order, axis=0) * values[order, None]
+        columns = self._columns.take(order, axis=0)
+        shape = (row_count, len(self._median))
+        return csr_array((entries.ravel(), columns.ravel(), row_starts.astype(np.int32)), shape=shape)
 
     def product(self, matrix: "csr_array", axis: Floats) -> Floats:
-        """[row, level]: the matrix times the chances, a few levels at a time."""
-        parts = np.array_split(axis, min(1 + len(self._median) * len(axis) // CELLS_AT_ONCE, len(axis)))
-        return np.hstack([matrix @ self.chances(part) for part in parts])
+        """A matrix [row, node] times the chances of exceedance, as [row, level]. It takes a few levels at a time."""
+        cell_count = len(self._median) * len(axis)
+        batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
+        return np.hstack([matrix @ self.chances(levels) for levels in np.array_split(axis, batch_count)])
 
     def chances(self, axis: Floats) -> Floats:
-        """[node, level]"""
+        """The chance of exceedance P as [node, level], or −ln(1 − P) if the set-up is logarithmic."""
         chances = self._chances(axis)
         return minus_ln_complement(chances) if self._spec.logarithmic else chances
 
     def epsilons(self, axis: Floats) -> Floats:
-        """[node, level]. After a conversion to or from intensity, the normal score of the same chance."""
-        if self._given:
+        """Epsilon as [node, level]. After a conversion to or from intensity, the normal score of the same chance."""
+        if self._converted_from:
             return -ndtri(np.clip(self._chances(axis), 1e-16, 1 - 1e-16))
         return self._spec.choice.epsilon(self._median[:, None], self._sigma[:, None], axis)[..., 0]
 
     def _chances(self, axis: Floats) -> Floats:
-        if self._given is None:
+        """The chance of exceedance as [node, level], through a conversion if the model predicts another measure."""
+        if self._converted_from is None:
             return self._of_normal(axis)
-        steps, rises = self._spec.choice.conversion_matrix(self._given, self._measure, axis)
-        return self._of_normal(steps) @ rises.T
+        predicted_axis, conversion = self._spec.choice.conversion_matrix(self._converted_from, self._measure, axis)
+        return self._of_normal(predicted_axis) @ conversion.T
 
     def _of_normal(self, axis: Floats) -> Floats:
+        """The chance that the predicted measure exceeds each level. With no scatter it falls to 0 across one node."""
         if self._spec.choice.median_only:
             return np.clip((self._median[:, None] - axis) / median_step(self._spec) + 0.5, 0, 1)
         return self._spec.choice.of_normal(self._median[:, None], self._sigma[:, None], axis, smooth=False)[..., 0]

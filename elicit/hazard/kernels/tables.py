@@ -1,6 +1,6 @@
 """Ground motion tabulated once for each model, and reduced to a kernel for each source."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,11 +20,15 @@ from elicit.hazard.time.occurrence import minus_ln_complement
 CACHE_BYTES = 100e6  # for each worker
 CELLS_AT_ONCE = 2_000_000
 FEW_LEVELS = 6
+ALL_NODES = slice(None)
 
 
 @dataclass(frozen=True)
 class MotionSetup:
-    """A model, fed with sizes in an expert's own scale."""
+    """A model choice, with the sizes and distances at which it is evaluated.
+
+    `sizes` are in the expert's scale, and `route` converts them to the model's.
+    """
 
     choice: ModelChoice
     route: Route
@@ -41,16 +45,17 @@ class MotionSetup:
 
     @property
     def is_kept(self) -> bool:
-        """Fine tables, and those for each depth, are too many bytes to keep."""
+        """Whether its tables are cached. Fine tables, and those for each depth, are too many bytes to keep."""
         return not self.grid.is_fine and "depth_km" not in self.choice.model.uses
 
     def __hash__(self) -> int:
         return hash((self.choice.model.name, len(self.sizes), self.rake_deg, self.depth_km))  # quick, and enough
 
     def scenario(self, ground: Ground, nodes: Indices | slice) -> Scenario:
-        return Scenario(
-            self.route(self.size_array)[:, None], self.grid.nodes_km[None, nodes], ground, self.depth_km, self.rake_deg
-        )
+        """Every size at each of these nodes of distance. Its arrays broadcast to [size, node]."""
+        model_sizes = self.route(self.size_array)[:, None]
+        distances_km = self.grid.nodes_km[None, nodes]
+        return Scenario(model_sizes, distances_km, ground, self.depth_km, self.rake_deg)
 
 
 class Tables:
@@ -59,64 +64,132 @@ class Tables:
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
         self._cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
-        self._laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
+        self._normal_laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
     def kernels(self, spec: MotionSetup, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
-        """For each distribution of distance, the chance that one earthquake exceeds a level: size by level."""
+        """The chance that one earthquake exceeds each level, for each of several distributions of distance.
+
+        Parameters
+        ----------
+        spec
+            The model, with its sizes and its nodes of distance.
+        axis : [level]
+            Levels at the site's surface, on the measure's axis.
+        distances : each [node] or [size, node]
+            The share of a source's earthquakes at each node of distance.
+
+        Returns
+        -------
+        list of [size, level]
+            A kernel for each distribution.
+        """
         axis = site.beneath(self.measure, axis)
         if spec.is_kept:
-            return _reduce(self._table(spec, site.ground, axis), distances)
-        # Only the distances that occur are computed.
-        used = np.flatnonzero(np.any([np.atleast_2d(shares).any(axis=0) for shares in distances], axis=0))
-        occurring = [shares[..., used] for shares in distances]
-        parts = np.array_split(axis, min(1 + len(spec.sizes) * len(used) * len(axis) // CELLS_AT_ONCE, len(axis)))
-        found = [_reduce(self.tabulate(spec, site.ground, part, used), occurring) for part in parts]
-        return [np.hstack(kernel) for kernel in zip(*found, strict=True)]
+            return _sum_over_distance(self._table(spec, site.ground, axis), distances)
+        # Only the distances that occur are computed, and a few levels at a time.
+        is_occupied = [np.atleast_2d(shares).any(axis=0) for shares in distances]
+        nodes = np.flatnonzero(np.any(is_occupied, axis=0))
+        shares_at_nodes = [shares[..., nodes] for shares in distances]
+        cell_count = len(spec.sizes) * len(nodes) * len(axis)
+        batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
+        kernels_by_batch = [
+            _sum_over_distance(self.tabulate(spec, site.ground, levels, nodes), shares_at_nodes)
+            for levels in np.array_split(axis, batch_count)
+        ]
+        return [np.hstack(batches) for batches in zip(*kernels_by_batch, strict=True)]
 
     def summed(self, spec: MotionSetup, site: Site, axis: Floats, rates: Floats) -> Floats:
-        """From rates by size, distance and part, each part's rate of exceedance: level by part."""
+        """The rate of exceedance from each of several groups of earthquakes, such as bands of magnitude.
+
+        Parameters
+        ----------
+        axis : [level]
+            Levels at the site's surface, on the measure's axis.
+        rates : [size, node, group]
+            Annual rates of earthquakes.
+
+        Returns
+        -------
+        [level, group]
+        """
         if spec.is_kept:
-            return (self._table(spec, site.ground, site.beneath(self.measure, axis)) @ rates).sum(axis=0)
-        return np.sum(self.kernels(spec, site, axis, list(np.moveaxis(rates, 2, 0))), axis=1).T
+            table = self._table(spec, site.ground, site.beneath(self.measure, axis))
+            return (table @ rates).sum(axis=0)
+        rates_by_group = list(np.moveaxis(rates, 2, 0))
+        return np.sum(self.kernels(spec, site, axis, rates_by_group), axis=1).T
 
     def with_epsilon(self, spec: MotionSetup, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
-        """The table at some nodes, and epsilon there: if the residual is not normal, the score of the same chance."""
-        axis, ground = site.beneath(self.measure, axis), site.ground
-        table = (
-            self._table(spec, ground, axis).take(nodes, 2) if spec.is_kept else self.tabulate(spec, ground, axis, nodes)
-        )
-        if law := self._law(spec, ground, nodes):
-            return table, spec.choice.epsilon(*law, axis)
-        return table, -ndtri(np.clip(-np.expm1(-table) if spec.logarithmic else table, 1e-16, 1 - 1e-16))
+        """The table at some nodes of distance, and epsilon there, for a deaggregation.
 
-    def _law(self, spec: MotionSetup, ground: Ground, nodes: Indices | slice) -> tuple[Floats, Floats] | None:
+        Parameters
+        ----------
+        axis : [level]
+            Levels at the site's surface, on the measure's axis.
+        nodes : [node]
+            Indices into the grid of distances.
+
+        Returns
+        -------
+        table, epsilon : [size, level, node]
+            If the residual is not normal, epsilon is the normal score that has the same chance.
+        """
+        axis = site.beneath(self.measure, axis)
+        if spec.is_kept:
+            table = self._table(spec, site.ground, axis).take(nodes, axis=2)
+        else:
+            table = self.tabulate(spec, site.ground, axis, nodes)
+        if median_and_sigma := self._median_and_sigma(spec, site.ground, nodes):
+            return table, spec.choice.epsilon(*median_and_sigma, axis)
+        chance = -np.expm1(-table) if spec.logarithmic else table
+        return table, -ndtri(np.clip(chance, 1e-16, 1 - 1e-16))
+
+    def _median_and_sigma(
+        self, spec: MotionSetup, ground: Ground, nodes: Indices | slice
+    ) -> tuple[Floats, Floats] | None:
+        """The median and sigma as [size, node], or None if the residual is not normal. The last ground's are kept."""
         if not spec.is_kept:
             return spec.choice.normal_law(self.measure, spec.scenario(ground, nodes))
-        if self._laws.get(spec, (None,))[0] != ground:
-            self._laws[spec] = ground, spec.choice.normal_law(self.measure, spec.scenario(ground, slice(None)))
-        law = self._laws[spec][1]
-        return law and (law[0][:, nodes], law[1][:, nodes])
+        last_ground, normal_law = self._normal_laws.get(spec, (None, None))
+        if last_ground != ground:
+            normal_law = spec.choice.normal_law(self.measure, spec.scenario(ground, ALL_NODES))
+            self._normal_laws[spec] = ground, normal_law
+        if normal_law is None:
+            return None
+        median, sigma = normal_law
+        return median[:, nodes], sigma[:, nodes]
 
     def tabulate(self, spec: MotionSetup, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
-        if law := self._law(spec, ground, nodes):
-            chance = spec.choice.of_normal(*law, axis, spec.size_step > 0)
+        """The chance of exceedance P as [size, level, node], or −ln(1 − P) if the set-up is logarithmic."""
+        smooth = spec.size_step > 0
+        if median_and_sigma := self._median_and_sigma(spec, ground, nodes):
+            chance = spec.choice.of_normal(*median_and_sigma, axis, smooth)
         else:
-            chance = spec.choice.exceedance(self.measure, spec.scenario(ground, nodes), axis, smooth=spec.size_step > 0)
+            chance = spec.choice.exceedance(self.measure, spec.scenario(ground, nodes), axis, smooth=smooth)
         return minus_ln_complement(chance) if spec.logarithmic else chance
 
     def leave_site(self) -> None:
-        """A table of a few levels was for that site's own amplitudes, and its memory can serve the next."""
+        """Drop the tables of a few levels, which were made for one site alone, so that their memory serves the next."""
         self._cache.discard(lambda table: table.shape[1] <= FEW_LEVELS)
 
     def _table(self, spec: MotionSetup, ground: Ground, axis: Floats) -> Floats:
+        """The table at every node of distance, from the cache if it is there."""
         key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())
-        return self._cache.get(key, lambda: self.tabulate(spec, ground, axis, slice(None)))
+        return self._cache.get(key, lambda: self.tabulate(spec, ground, axis, ALL_NODES))
 
 
-def _reduce(table: Floats, distances: Sequence[Floats]) -> list[Floats]:
-    """Distributions that are the same for every size go through the table together."""
-    common = [shares for shares in distances if shares.ndim == 1]
-    products = iter(
-        (np.array(common) @ table.reshape(-1, table.shape[-1]).T).reshape(-1, *table.shape[:2]) if common else ()
-    )
-    return [next(products) if shares.ndim == 1 else (table @ shares[..., None])[..., 0] for shares in distances]
+def _sum_over_distance(table: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    """A kernel [size, level] from the table [size, level, node], for each distribution of distance."""
+    size_count, level_count, node_count = table.shape
+    # Distributions that are the same for every size go through the table together.
+    same_for_all_sizes = [shares for shares in distances if shares.ndim == 1]
+    ready_kernels: Iterator[Floats] = iter(())
+    if same_for_all_sizes:
+        products = np.array(same_for_all_sizes) @ table.reshape(-1, node_count).T
+        ready_kernels = iter(products.reshape(-1, size_count, level_count))
+    kernels = []
+    for shares in distances:
+        if shares.ndim == 1:
+            kernels.append(next(ready_kernels))
+        else:
+            kernels.append((table @ shares[..., None])[..., 0])
+    return kernels

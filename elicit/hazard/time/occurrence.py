@@ -12,22 +12,44 @@ ALMOST_SURE = 1 - 1e-12
 
 
 class Occurrence(ABC):
-    """`sizes` are those that can occur, and `expected` their mean numbers in the exposure time."""
+    """How a source's earthquakes occur during the exposure time.
+
+    Attributes
+    ----------
+    sizes : [size]
+        The sizes that can occur.
+    expected : [size]
+        Their mean numbers in the exposure time.
+    """
 
     sizes: Floats
     expected: Floats
 
     @abstractmethod
     def minus_ln_none(self, kernel: Floats) -> Floats:
-        """−ln of the chance that no earthquake exceeds each level, from the chance that one does: size by level."""
+        """−ln of the chance that no earthquake exceeds each level in the exposure time.
+
+        Parameters
+        ----------
+        kernel : [size, level]
+            The chance that one earthquake exceeds the level.
+
+        Returns
+        -------
+        [level]
+            It adds up over independent sources. For a Poisson process it is the mean number of exceedances.
+        """
 
 
 def minus_ln_complement(chance: Floats) -> Floats:
+    """−ln(1 − chance), kept finite for a chance of 1."""
     return -np.log1p(-np.minimum(chance, ALMOST_SURE))
 
 
 @dataclass(frozen=True, eq=False)
 class Poisson(Occurrence):
+    """Earthquakes that occur independently of each other, at known rates."""
+
     sizes: Floats
     expected: Floats
 
@@ -49,8 +71,12 @@ class PredictedEarthquakes(Occurrence):
     even: bool = False
 
     def minus_ln_none(self, kernel: Floats) -> Floats:
-        certain = self.expected @ (kernel if self.even else minus_ln_complement(kernel))
-        return certain if self.confidence == 1 else minus_ln_complement(-self.confidence * np.expm1(-certain))
+        per_earthquake = kernel if self.even else minus_ln_complement(kernel)
+        if_they_occur = self.expected @ per_earthquake
+        if self.confidence == 1:
+            return if_they_occur
+        poe_if_they_occur = -np.expm1(-if_they_occur)
+        return minus_ln_complement(self.confidence * poe_if_they_occur)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +93,16 @@ class GammaBeta(Occurrence):
     concentration: float
 
     def minus_ln_none(self, kernel: Floats) -> Floats:
-        shares = self.expected / self.expected.sum()
-        if np.isinf(self.concentration) or len(shares) == 1:
+        mean_shares = self.expected / self.expected.sum()
+        if np.isinf(self.concentration) or len(mean_shares) == 1:  # the shares are certain
             return self.count * np.log1p(self.expected[:, None] * kernel / self.count).sum(axis=0)
         # Weighting by p tames the spike at 0 of a rare band's beta, and keeps the mean count exact.
+        # So p is drawn from the beta with α + 1, and each node's weight is multiplied by mean share / p.
         nodes, weights = np.polynomial.legendre.leggauss(48)
-        p = betaincinv(shares * self.concentration + 1, (1 - shares) * self.concentration, (nodes[:, None] + 1) / 2)
-        some = -np.expm1(-self.count * np.log1p(p[..., None] * kernel * self.expected.sum() / self.count))
-        return minus_ln_complement(np.einsum("k,km,kml->ml", weights / 2, shares / p, some)).sum(axis=0)
+        alpha = mean_shares * self.concentration
+        beta = (1 - mean_shares) * self.concentration
+        p = betaincinv(alpha + 1, beta, (nodes[:, None] + 1) / 2)  # [node, band]
+        mean_exceedances = p[..., None] * kernel * self.expected.sum()  # [node, band, level]
+        poe_given_p = -np.expm1(-self.count * np.log1p(mean_exceedances / self.count))
+        poe_by_band = np.einsum("k,km,kml->ml", weights / 2, mean_shares / p, poe_given_p)
+        return minus_ln_complement(poe_by_band).sum(axis=0)
