@@ -10,48 +10,62 @@ from elicit.hazard.kernels.distance_shares import DistanceShares
 from elicit.hazard.kernels.tables import MotionSetup
 
 Owner = tuple[int, int] | None  # a process's term and model, or None for all that is Poisson
-
-
-Part = tuple[Indices, Floats, DistanceShares]  # a term's sizes among the table's, and its numbers of earthquakes
+# A term's rows among the table's sizes, its numbers of earthquakes by size, and their distances.
+Part = tuple[Indices, Floats, DistanceShares]
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Columns pair a node of the model's distance with a bin of Rrup. Rows are the table's sizes."""
+    """The earthquakes that use one table of motion. Each column pairs a node of its distance with a bin of Rrup.
+
+    Attributes
+    ----------
+    nodes, bins : [column]
+        Sorted by node, and then by bin.
+    rates : [table's size, column]
+        Earthquakes in a year, or for a process in the exposure time, times the model's weight.
+    rate_km : [table's size, column]
+        The rates times their Rrup.
+    """
 
     spec: MotionSetup
     owner: Owner
     nodes: Indices
     bins: Indices
     rates: Floats
-    rate_km: Floats  # the rates times their Rrup
+    rate_km: Floats
 
     def in_bands(self, starts: Sequence[int]) -> Floats:
-        """The rates from each of these bins to the next, after those before the first: size by node by band."""
-        shape = (len(self.spec.grid.nodes_km), len(starts) + 1)
-        places, firsts = np.unique(
-            self.nodes * shape[1] + np.searchsorted(starts, self.bins, "right"), return_index=True
-        )
-        found = np.zeros((len(self.rates), shape[0] * shape[1]))
+        """The rates as [size, node, band of Rrup]. The bands after the first begin at the bins `starts`."""
+        node_count = len(self.spec.grid.nodes_km)
+        band_count = len(starts) + 1
+        bands = np.searchsorted(starts, self.bins, "right")
+        # The columns are sorted, so those of one node and band stand together.
+        places, first_columns = np.unique(self.nodes * band_count + bands, return_index=True)
+        rates = np.zeros((len(self.rates), node_count * band_count))
         if len(places):
-            found[:, places] = np.add.reduceat(self.rates, firsts, axis=1)
-        return found.reshape(-1, *shape)
+            rates[:, places] = np.add.reduceat(self.rates, first_columns, axis=1)
+        return rates.reshape(-1, node_count, band_count)
 
 
-def gather_cells(spec: MotionSetup, owner: Owner, parts: Sequence[Part], bins: int) -> Cells:
-    keys = [distances.nodes * bins + distances.bins for *_, distances in parts]
-    columns = np.unique(np.concatenate(keys))
-    sums = np.zeros((2, len(spec.sizes), len(columns)))
-    # Shares that are the same for every size are summed in one product.
+def gather_cells(spec: MotionSetup, owner: Owner, parts: Sequence[Part], bin_count: int) -> Cells:
+    """Sum the earthquakes of the terms that use one table, with `bin_count` bins of Rrup."""
+    keys_by_part = [distances.nodes * bin_count + distances.bins for _, _, distances in parts]
+    keys = np.unique(np.concatenate(keys_by_part))
+    sums = np.zeros((2, len(spec.sizes), len(keys)))  # the rates, and the rates times Rrup
+    # Shares that are the same for every size are set aside, and summed in one product.
     common_numbers, common_shares = [], []
-    for (rows, numbers, distances), part_keys in zip(parts, keys, strict=True):
-        amounts, targets = np.array([distances.shares, distances.share_km]), columns.searchsorted(part_keys)
-        if len(distances.shares) > 1:
-            sums[:, rows[:, None], targets] += numbers[:, None] * amounts
-            continue
-        common_numbers.append(np.bincount(rows, numbers, len(spec.sizes)))
-        common_shares.append(np.zeros((2, len(columns))))
-        common_shares[-1][:, targets] = amounts[:, 0]
+    for (rows, numbers, distances), part_keys in zip(parts, keys_by_part, strict=True):
+        shares = np.array([distances.shares, distances.share_km])
+        columns = keys.searchsorted(part_keys)
+        depends_on_size = len(distances.shares) > 1
+        if depends_on_size:
+            sums[:, rows[:, None], columns] += numbers[:, None] * shares
+        else:
+            in_all_columns = np.zeros((2, len(keys)))
+            in_all_columns[:, columns] = shares[:, 0]
+            common_shares.append(in_all_columns)
+            common_numbers.append(np.bincount(rows, numbers, len(spec.sizes)))
     if common_numbers:
         sums += np.transpose(common_numbers) @ np.stack(common_shares, axis=1)
-    return Cells(spec, owner, columns // bins, columns % bins, sums[0], sums[1])
+    return Cells(spec, owner, nodes=keys // bin_count, bins=keys % bin_count, rates=sums[0], rate_km=sums[1])

@@ -14,12 +14,13 @@ from typing import Any
 
 from joblib import ParallelBackendBase
 
-WATCH_S = 0.2
+WATCH_S = 0.2  # between a worker's checks that its parent lives
 
 _inherited: Sequence[Callable[[], Any]] = ()  # set in a worker
 
 
 def call_inherited(index: int) -> Any:
+    """In a worker, make the call of this index among those inherited from the parent."""
     return _inherited[index]()
 
 
@@ -43,7 +44,7 @@ def _start_worker(calls: Sequence[Callable[[], Any]]) -> None:
 
 
 class ForkBackend(ParallelBackendBase):
-    """Its workers inherit the calls, which `call_inherited` then makes by their index."""
+    """A backend whose workers inherit the calls, which `call_inherited` then makes by their index."""
 
     supports_retrieve_callback = True
 
@@ -57,7 +58,8 @@ class ForkBackend(ParallelBackendBase):
         return n_jobs
 
     def configure(self, n_jobs: int = 1, parallel: Any = None, **options: Any) -> int:
-        self.parallel, self._other_children = parallel, set(multiprocessing.active_children())
+        self.parallel = parallel
+        self._other_children = set(multiprocessing.active_children())
         self._pool = ProcessPoolExecutor(n_jobs, multiprocessing.get_context("fork"), _start_worker, (self._calls,))
         return n_jobs
 
@@ -80,4 +82,5 @@ class ForkBackend(ParallelBackendBase):
         if self._pool is not None:
             self._pool.shutdown()
         # The backend and joblib's Parallel refer to each other, which would keep the calls until a garbage collection.
-        self._pool, self._calls = None, ()
+        self._pool = None
+        self._calls = ()

@@ -18,86 +18,134 @@ from elicit.logic_tree.tree import LogicTree
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
 
+FEWEST_SITES_AT_ONCE = 4
 SITES_AT_ONCE = 16
 TERM_SITES_AT_ONCE = 2000  # bounds the memory that distances take
 LARGE = 200  # terms times sites times measures
 RUPTURE_COST = 10  # of a term whose model needs whole ruptures
 
-Found = TypeVar("Found")
-Task = Callable[[Sequence[SiteHazard]], Found]
+Outcome = TypeVar("Outcome")
+Task = Callable[[Sequence[SiteHazard]], Outcome]  # takes each expert's hazard at one site and measure
 
 
 @dataclass(frozen=True)
 class Runner(Workers):
+    """Workers that compute the experts' hazard at a study's sites."""
+
     def trees(self, opinions: Sequence[Opinion], study: Study, timing: Timing, *, branched: bool) -> list[LogicTree]:
+        """Each opinion's logic tree. `branched` says that its branches will be needed, and not only its mean."""
         with one_thread():
             trees = [LogicTree(opinion, study.seed, timing) for opinion in opinions]
-            for tree in trees if branched and self.inherit_memory else ():
-                _ = tree.branching  # now, so that the workers share it; it is too large to send
+            if branched and self.inherit_memory:
+                for tree in trees:
+                    _ = tree.branching  # now, so that the workers share it; it is too large to send
         return trees
 
     def over_sites(
         self,
         trees: Sequence[LogicTree],
         study: Study,
-        task: Task[Found],
+        task: Task[Outcome],
         progress: Progress | None = None,
         *,
         detailed: bool = False,
-    ) -> list[Found]:
-        """By site and then measure. One call takes a measure at several sites, which share its tables."""
-        report, steps = progress or (lambda done, total: None), len(study.sites) * len(study.imts)
-        report(0, steps)
-        plans, edges_km = layouts(trees, study.max_distance), study.distance_edges if detailed else []
-        terms = max(sum(len(tree.terms) for tree in trees), 1)
-        at_once = min(max(TERM_SITES_AT_ONCE // terms, 4), SITES_AT_ONCE)
-        cost = RUPTURE_COST if any(spec.choice.model.needs_ruptures for plan in plans for spec in plan) else 1
-        found: dict[tuple[int, int], Found] = {}
-        for start in range(0, len(study.sites), at_once):
-            sites = study.sites[start : start + at_once]
-            reaches = self._reaches(trees, plans, sites, edges_km)
-            is_large = terms * len(sites) * len(study.imts) * cost >= LARGE
-            places = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
-            calls = [partial(_at_sites, trees, sites[rows], reaches[rows], study.imts[c], task) for c, rows in places]
-            for done, (column, rows) in zip(self.each(calls, is_large=is_large), places, strict=True):
-                found |= {(start + row, column): one for row, one in zip(range(len(sites))[rows], done, strict=True)}
-                report(len(found), steps)
-        return [found[place] for place in sorted(found)]
+    ) -> list[Outcome]:
+        """Run a task at every site and measure of a study.
 
-    def _reaches(
-        self, trees: Sequence[LogicTree], plans: Sequence[Layout], sites: Sequence[Site], edges_km: list[float]
-    ) -> list[list[SiteDistances]]:
-        """By site and tree."""
-        pairs = list(zip(trees, plans, strict=True))
-        answers = iter(list(self.each([call for pair in pairs for call in distance_calls(*pair, sites, edges_km)])))
-        seen = [[next(answers) for _ in tree.terms] for tree in trees]
-        return [
-            [
-                SiteDistances(*pair, [term[index] for term in own], edges_km)
-                for pair, own in zip(pairs, seen, strict=True)
+        One call to a worker takes a measure at several sites, which share its tables.
+
+        Parameters
+        ----------
+        trees
+            The experts' logic trees.
+        study
+            It gives the sites, the measures and the largest distance.
+        task
+            It is called with a `SiteHazard` for each tree, once for each site and measure.
+        progress
+            It is called with the number of tasks done, and their total.
+        detailed
+            Whether the task deaggregates, and so needs the earthquakes in bins of Rrup.
+
+        Returns
+        -------
+        list
+            What the task gave: all the measures of the first site, then those of the second, and so on.
+        """
+        report_progress = progress or (lambda done, total: None)
+        task_count = len(study.sites) * len(study.imts)
+        report_progress(0, task_count)
+        tree_layouts = layouts(trees, study.max_distance)
+        edges_km = study.distance_edges if detailed else []
+        term_count = max(sum(len(tree.terms) for tree in trees), 1)
+        sites_at_once = min(max(TERM_SITES_AT_ONCE // term_count, FEWEST_SITES_AT_ONCE), SITES_AT_ONCE)
+        needs_ruptures = any(spec.choice.model.needs_ruptures for layout in tree_layouts for spec in layout)
+        cost_per_site = term_count * len(study.imts) * (RUPTURE_COST if needs_ruptures else 1)
+
+        outcomes: dict[tuple[int, int], Outcome] = {}  # by the indices of site and measure
+        for start in range(0, len(study.sites), sites_at_once):
+            sites = study.sites[start : start + sites_at_once]
+            site_indices = range(start, start + len(sites))
+            distances = self._site_distances(trees, tree_layouts, sites, edges_km)
+            is_large = cost_per_site * len(sites) >= LARGE
+            portions = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
+            calls = [
+                partial(_at_sites, trees, sites[some_sites], distances[some_sites], study.imts[measure_index], task)
+                for measure_index, some_sites in portions
             ]
-            for index in range(len(sites))
-        ]
+            for by_site, (measure_index, some_sites) in zip(self.each(calls, is_large=is_large), portions, strict=True):
+                for site_index, outcome in zip(site_indices[some_sites], by_site, strict=True):
+                    outcomes[site_index, measure_index] = outcome
+                report_progress(len(outcomes), task_count)
+        return [outcomes[indices] for indices in sorted(outcomes)]
+
+    def _site_distances(
+        self, trees: Sequence[LogicTree], tree_layouts: Sequence[Layout], sites: Sequence[Site], edges_km: list[float]
+    ) -> list[list[SiteDistances]]:
+        """The distances by site and then by tree. The workers take a term each."""
+        calls = []
+        for tree, layout in zip(trees, tree_layouts, strict=True):
+            calls += distance_calls(tree, layout, sites, edges_km)
+        results = iter(list(self.each(calls)))
+        by_site: list[list[SiteDistances]] = [[] for _ in sites]
+        for tree, layout in zip(trees, tree_layouts, strict=True):
+            by_term_and_site = [next(results) for _ in tree.terms]
+            for site_index, at_site in enumerate(by_site):
+                by_term = [term_distances[site_index] for term_distances in by_term_and_site]
+                at_site.append(SiteDistances(tree, layout, by_term, edges_km))
+        return by_site
 
 
-def _shared_out(measures: int, sites: int, workers: int) -> list[tuple[int, slice]]:
-    """A measure and its sites for each call. Those of the last round are divided, so that no worker idles."""
-    last = measures % workers
-    parts = [1] * (measures - last) + [min(math.ceil(workers / max(last, 1)), sites)] * last
-    return [(column, slice(part, None, count)) for column, count in enumerate(parts) for part in range(count)]
+def _shared_out(measure_count: int, site_count: int, worker_count: int) -> list[tuple[int, slice]]:
+    """A measure's index and its sites for each call. The last measures are divided, so that no worker idles."""
+    left_over = measure_count % worker_count
+    portions = []
+    for measure_index in range(measure_count):
+        is_divided = measure_index >= measure_count - left_over
+        call_count = min(math.ceil(worker_count / left_over), site_count) if is_divided else 1
+        portions += [(measure_index, slice(first, None, call_count)) for first in range(call_count)]
+    return portions
 
 
 def _at_sites(
     trees: Sequence[LogicTree],
     sites: Sequence[Site],
-    reaches: Sequence[Sequence[SiteDistances]],
+    distances_by_site: Sequence[Sequence[SiteDistances]],
     measure: Measure,
-    task: Task[Found],
-) -> list[Found]:
-    shared, motions, found = Tables(measure), Motions(measure), []
-    for site, seen in zip(sites, reaches, strict=True):
-        found.append(
-            task([SiteHazard(tree, site, own, shared, motions) for tree, own in zip(trees, seen, strict=True)])
-        )
-        shared.leave_site()
-    return found
+    task: Task[Outcome],
+) -> list[Outcome]:
+    """Run the task for one measure at each of some sites."""
+    tables = Tables(measure)
+    motions = Motions(measure)
+
+    def hazards_at(site: Site, distances_by_tree: Sequence[SiteDistances]) -> list[SiteHazard]:
+        return [
+            SiteHazard(tree, site, distances, tables, motions)
+            for tree, distances in zip(trees, distances_by_tree, strict=True)
+        ]
+
+    outcomes = []
+    for site, distances_by_tree in zip(sites, distances_by_site, strict=True):
+        outcomes.append(task(hazards_at(site, distances_by_tree)))
+        tables.leave_site()
+    return outcomes

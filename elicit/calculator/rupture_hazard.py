@@ -1,7 +1,7 @@
 """An expert's hazard at one site and measure, from the models that need whole ruptures."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,13 +15,11 @@ from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
-from elicit.logic_tree.terms import Term
+from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-TermModel = tuple[int, int]  # a term's index in the tree, and a model's among the term's
 
 
 def term_motions(
@@ -32,8 +30,28 @@ def term_motions(
     ground: Ground,
     edges_km: Sequence[float] = (),
 ) -> list[MotionShares | None]:
-    """For each of some models, which share the work on the geometry. None if the term is out of reach."""
-    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+    """Distribute a term's earthquakes over ground motion, for several models that share the work on its geometry.
+
+    Parameters
+    ----------
+    term, rupture_sets
+        The term, and its source's ruptures about the site.
+    specs
+        The models.
+    motions
+        What evaluates the models for one measure.
+    ground
+        The site's ground.
+    edges_km
+        The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+
+    Returns
+    -------
+    list
+        The shares for each of `specs`, or None where the term is too far away to count.
+    """
+    all_are_exact = not term.size_step
+    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | all_are_exact)
     parts: dict[MotionSetup, list[MotionShares]] = {spec: [] for spec in specs}
     for rupture_set in rupture_sets:
         for spec, shares in motions.shares(list(parts), ground, sizes, rupture_set, edges_km):
@@ -44,25 +62,48 @@ def term_motions(
 def rupture_hazards(
     tree: LogicTree, layout: Layout, site: Site, motions: Motions, edges_km: Sequence[float]
 ) -> list["RuptureHazard"]:
-    """One for all the Poisson terms of each model, and one for each term and model of a process."""
-    askers: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
-    for spec, users in layout.items():
-        for index, model in users:
-            askers[index, query_of(spec, tree.terms[index])][model] = spec
-    shares: dict[tuple[MotionSetup, Owner], dict[TermModel, MotionShares]] = defaultdict(dict)
-    for (index, query), specs in askers.items():
+    """Compute the ground motions at a site of the terms whose models need whole ruptures.
+
+    Parameters
+    ----------
+    tree, layout
+        An expert's logic tree, and the part of its layout that has such models.
+    site
+        The site, with its ground.
+    motions
+        What evaluates the models for one measure.
+    edges_km
+        The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+
+    Returns
+    -------
+    list of RuptureHazard
+        One for all the Poisson terms of each model, and one for each term and model of a process.
+    """
+    specs_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
+    for spec, served in layout.items():
+        for index, model in served:
+            query = query_of(spec, tree.terms[index])
+            specs_by_query[index, query][model] = spec
+
+    groups: dict[tuple[MotionSetup, Owner], dict[TermModel, MotionShares]] = defaultdict(dict)
+    for (index, query), spec_by_model in specs_by_query.items():
         term = tree.terms[index]
-        by_model = term_motions(
-            term, term.source.ruptures(site, query), list(specs.values()), motions, site.ground, edges_km
-        )
-        for (model, spec), model_shares in zip(specs.items(), by_model, strict=True):
-            if model_shares is not None:
-                shares[spec, (index, model) if term.occurrence else None][index, model] = model_shares
-    return [RuptureHazard(tree, site, motions, spec, owner, by_term) for (spec, owner), by_term in shares.items()]
+        specs = list(spec_by_model.values())
+        shares_by_model = term_motions(term, term.source.ruptures(site, query), specs, motions, site.ground, edges_km)
+        for (model, spec), shares in zip(spec_by_model.items(), shares_by_model, strict=True):
+            if shares is not None:
+                owner = (index, model) if term.occurrence else None
+                groups[spec, owner][index, model] = shares
+    return [RuptureHazard(tree, site, motions, spec, owner, by_term) for (spec, owner), by_term in groups.items()]
 
 
 class RuptureHazard:
-    """Some terms with one model. Levels are on the measure's axis, at the surface."""
+    """The hazard at a site from some terms that have the same model of whole ruptures.
+
+    Each method takes `axis`, the levels at the surface as models predict them, with shape [level]. Rates are annual,
+    but those of a process are numbers in the exposure time.
+    """
 
     def __init__(
         self,
@@ -73,42 +114,69 @@ class RuptureHazard:
         owner: Owner,
         by_term: Mapping[TermModel, MotionShares],
     ) -> None:
-        self.spec, self.owner = spec, owner
-        self._beneath: Callable[[Floats], Floats] = lambda axis: site.beneath(motions.measure, axis)
-        self._terms = {key: tree.terms[key[0]] for key in by_term}
-        shares = MotionShares.joined(list(by_term.values()))
-        self._nodes = MotionNodes(spec, motions.measure, site.ground, shares)
-        self._bins, self._shares, self._share_km = shares.bins, shares.shares, shares.share_km
-        # The terms' sizes stand one after another.
-        self._starts = np.cumsum([0, *(len(term.sizes) for term in self._terms.values())])
-        self._rows = shares.size_rows + np.repeat(self._starts[:-1], [len(one.shares) for one in by_term.values()])
-        self._by_size = self._nodes.matrix(self._rows, self._starts[-1], self._shares)
+        self.spec = spec
+        self.owner = owner
+        self._site = site
+        self._measure = motions.measure
+        self._terms = {(index, model): tree.terms[index] for index, model in by_term}
+        joined = MotionShares.joined(list(by_term.values()))
+        self._nodes = MotionNodes(spec, motions.measure, site.ground, joined)
+        self._bins, self._shares, self._share_km = joined.bins, joined.shares, joined.share_km
+        # The terms' sizes stand one after another, so each share's row is moved to where its term starts.
+        self._first_rows = np.cumsum([0, *(len(term.sizes) for term in self._terms.values())])
+        share_counts = [len(term_shares.shares) for term_shares in by_term.values()]
+        self._rows = joined.size_rows + np.repeat(self._first_rows[:-1], share_counts)
+        self._by_size = self._nodes.matrix(self._rows, self._first_rows[-1], self._shares)
+
+    def _beneath(self, axis: Floats) -> Floats:
+        """The levels beneath the site's soil that give these at its surface."""
+        return self._site.beneath(self._measure, axis)
 
     def kernels(self, axis: Floats) -> dict[TermModel, Floats]:
-        """The chance that one earthquake exceeds a level: size by level."""
+        """By term and model, the chance that one earthquake exceeds a level, as [size, level]."""
         stacked = self._nodes.product(self._by_size, self._beneath(axis))
-        return dict(zip(self._terms, np.split(stacked, self._starts[1:-1]), strict=True))
+        return dict(zip(self._terms, np.split(stacked, self._first_rows[1:-1]), strict=True))
 
     @cached_property
     def _numbers(self) -> Floats:
-        return np.concatenate([term.numbers(model) for (_, model), term in self._terms.items()])[self._rows]
+        """For each share, the number of earthquakes of its term and size, times the model's weight."""
+        by_row = np.concatenate([term.numbers(model) for (_, model), term in self._terms.items()])
+        return by_row[self._rows]
 
     def in_bands(self, axis: Floats, starts: Sequence[int]) -> Floats:
-        """The rate of exceedance, level by band. Bands after the first start at these bins."""
+        """The rate of exceedance as [level, band of Rrup]. The bands after the first begin at the bins `starts`."""
         bands = np.searchsorted(starts, self._bins, "right")
         rates = self._nodes.matrix(bands, len(starts) + 1, self._numbers * self._shares)
         return self._nodes.product(rates, self._beneath(axis)).T
 
     def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float]) -> Floats:
-        """The rate, and that times distance and epsilon: 3 by the model's sizes by level by distance by epsilon bin."""
+        """Split the rate of exceedance by size, Rrup and epsilon.
+
+        Parameters
+        ----------
+        axis : [level]
+        bin_count
+            The number of bins of Rrup.
+        epsilon_edges
+            The inner edges of the bins of epsilon.
+
+        Returns
+        -------
+        [3, size of `spec`, level, bin of Rrup, bin of epsilon]
+            The rate, the rate times Rrup in km, and the rate times epsilon.
+        """
+        size_count = len(self.spec.sizes)
         size_rows = np.concatenate([self.spec.size_array.searchsorted(term.sizes) for term in self._terms.values()])
-        rows, size_count = size_rows[self._rows] * bin_count + self._bins, len(self.spec.sizes)
+        rows = size_rows[self._rows] * bin_count + self._bins
         rates: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._shares)
         rate_km: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)
+        epsilon_bins = np.arange(len(epsilon_edges) + 1)
         by_level = []
         for level in self._beneath(axis)[:, None]:
-            chance, epsilon = self._nodes.chances(level), self._nodes.epsilons(level)
-            in_bin = np.searchsorted(epsilon_edges, epsilon, "right") == np.arange(len(epsilon_edges) + 1)
-            chance_by_bin = np.where(in_bin, chance, 0)
+            chance = self._nodes.chances(level)
+            epsilon = self._nodes.epsilons(level)
+            is_in_bin = np.searchsorted(epsilon_edges, epsilon, "right") == epsilon_bins
+            chance_by_bin = np.where(is_in_bin, chance, 0)
             by_level.append([rates @ chance_by_bin, rate_km @ chance_by_bin, rates @ (chance_by_bin * epsilon)])
-        return np.reshape(by_level, (len(axis), 3, size_count, bin_count, -1)).transpose(1, 2, 0, 3, 4)
+        sums = np.reshape(by_level, (len(axis), 3, size_count, bin_count, -1))
+        return sums.transpose(1, 2, 0, 3, 4)

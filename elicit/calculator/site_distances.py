@@ -15,50 +15,91 @@ from elicit.hazard.kernels.distance_shares import DistanceShares, distance_share
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery, Source
-from elicit.logic_tree.terms import Term
+from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
 
-Layout = Mapping[MotionSetup, Sequence[tuple[int, int]]]  # the terms, with their model's index, that each table serves
+Layout = Mapping[MotionSetup, Sequence[TermModel]]  # for each table of motion, the terms and models that it serves
 
 FEW_SIZES = 8
-FOCUS_MARGIN_KM = 600.0
+FOCUS_MARGIN_KM = 600.0  # how much farther than its rupture a focus may lie
 
 
 def _grid(term: Term, choice: ModelChoice, max_distance_km: float) -> DistanceGrid:
-    is_few = len(term.sizes) <= FEW_SIZES
+    """The nodes of distance. They are finer where neither scatter nor many sizes smooth the hazard."""
+    has_few_sizes = len(term.sizes) <= FEW_SIZES
     if choice.is_sharp:
-        step = FINEST_STEP if is_few else FINE_STEP
+        step = FINEST_STEP if has_few_sizes else FINE_STEP
+    elif has_few_sizes and choice.truncation_sigmas and not term.size_step:
+        step = FINE_STEP
     else:
-        step = FINE_STEP if is_few and choice.truncation_sigmas and not term.size_step else STEP
-    return DistanceGrid(max_distance_km, step, FOCUS_MARGIN_KM * (choice.model.metric in ("Repi", "Rhypo")))
+        step = STEP
+    margin_km = FOCUS_MARGIN_KM if choice.model.metric in ("Repi", "Rhypo") else 0.0
+    return DistanceGrid(max_distance_km, step, margin_km)
+
+
+def _spec(term: Term, model: int, max_distance_km: float) -> MotionSetup:
+    """The table that a term needs for one of its models. Its sizes are left empty if other terms may add to them."""
+    choice = term.models.choices[model]
+    keeps_its_sizes = choice.is_sharp and not term.size_step
+    return MotionSetup(
+        choice,
+        term.models.routes[model],
+        sizes=tuple(term.sizes.tolist()) if keeps_its_sizes else (),
+        grid=_grid(term, choice, max_distance_km),
+        size_step=term.size_step,
+        rake_deg=term.rake_deg if "rake_deg" in choice.model.uses else 0.0,
+        logarithmic=term.logarithmic,
+    )
 
 
 def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
-    """Terms that differ only in their largest size get the same sizes, so that they can share tables."""
-    sizes: dict[MotionSetup, set[float]] = defaultdict(set)
-    found: list[dict[MotionSetup, list[tuple[int, int]]]] = [defaultdict(list) for _ in trees]
-    for tree, layout in zip(trees, found, strict=True):
+    """Decide which table of ground motion serves each term and model.
+
+    Terms that differ only in their largest size get the same sizes, so that they can share tables.
+
+    Parameters
+    ----------
+    trees
+        The experts' logic trees. Tables are shared among them too.
+    max_distance_km
+        The Rrup beyond which no earthquake counts. A zone may set a smaller one.
+
+    Returns
+    -------
+    list of Layout
+        One for each tree.
+    """
+    sizes_by_spec: dict[MotionSetup, set[float]] = defaultdict(set)
+    unsized_layouts = []
+    for tree in trees:
+        layout: dict[MotionSetup, list[TermModel]] = defaultdict(list)
         for index, term in enumerate(tree.terms):
-            for model, (choice, route) in enumerate(zip(term.models.choices, term.models.routes, strict=True)):
-                rake_deg = term.rake_deg if "rake_deg" in choice.model.uses else 0.0
-                own = tuple(term.sizes.tolist()) if choice.is_sharp and not term.size_step else ()
-                spec = MotionSetup(
-                    choice,
-                    route,
-                    own,
-                    _grid(term, choice, min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)),
-                    term.size_step,
-                    rake_deg,
-                    logarithmic=term.logarithmic,
-                )
-                sizes[spec].update(term.sizes.tolist())
+            limit_km = min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)
+            for model in range(len(term.models.choices)):
+                spec = _spec(term, model, limit_km)
+                sizes_by_spec[spec].update(term.sizes.tolist())
                 layout[spec].append((index, model))
-    return [{replace(spec, sizes=tuple(sorted(sizes[spec]))): users for spec, users in one.items()} for one in found]
+        unsized_layouts.append(layout)
+
+    def with_sizes(layout: Layout) -> Layout:
+        return {replace(spec, sizes=tuple(sorted(sizes_by_spec[spec]))): served for spec, served in layout.items()}
+
+    return [with_sizes(layout) for layout in unsized_layouts]
 
 
 @dataclass(frozen=True)
 class TermDistances:
-    """A term from a site, for one of its models. Rows, if there are any, are the term's sizes."""
+    """The distances of a term's earthquakes from a site, in the metric of one of its models.
+
+    Attributes
+    ----------
+    model
+        The model's index among the term's.
+    depth_km
+        The focal depth of these earthquakes, or None if the model does not ask for it.
+    distances
+        Their shares by distance. If it has several rows, they are the term's sizes.
+    """
 
     model: int
     depth_km: float | None
@@ -66,7 +107,9 @@ class TermDistances:
 
 
 def query_of(spec: MotionSetup, term: Term) -> RuptureQuery:
-    model, sizes = spec.choice.model, tuple(term.sizes.tolist())
+    """What the term's source must say about its ruptures for the model of `spec`."""
+    model = spec.choice.model
+    sizes = tuple(term.sizes.tolist())
     if not model.needs_ruptures:
         return RuptureQuery(model.metric, spec.grid, sizes, by_depth="depth_km" in model.uses)
     # The term's models ask alike where they can, so that they share the work on its geometry.
@@ -84,57 +127,119 @@ def query_of(spec: MotionSetup, term: Term) -> RuptureQuery:
 def distance_calls(
     tree: LogicTree, layout: Layout, sites: Sequence[Site], edges_km: Sequence[float]
 ) -> list[Callable[[], list[list[TermDistances]]]]:
-    """For each term, a call that sees it from each site. With edges for the bins of Rrup, it can be deaggregated."""
-    queries: list[dict[int, RuptureQuery]] = [{} for _ in tree.terms]
-    for spec, users in layout.items():
-        for index, model in () if spec.choice.model.needs_ruptures else users:
-            queries[index][model] = query_of(spec, tree.terms[index])
-    return [partial(_see, term.source, own, sites, edges_km) for term, own in zip(tree.terms, queries, strict=True)]
+    """Prepare the work on distances as calls that workers can make. Models of whole ruptures are left out.
+
+    Parameters
+    ----------
+    tree, layout
+        An expert's logic tree, and its tables from `layouts`.
+    sites
+        The sites from which distances are measured.
+    edges_km
+        The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+
+    Returns
+    -------
+    list of callable
+        One for each term. It gives, for each site, the term's distances by model and focal depth.
+    """
+    queries_by_term: list[dict[int, RuptureQuery]] = [{} for _ in tree.terms]
+    for spec, served in layout.items():
+        if spec.choice.model.needs_ruptures:
+            continue
+        for index, model in served:
+            queries_by_term[index][model] = query_of(spec, tree.terms[index])
+    return [
+        partial(_distances_by_site, term.source, queries, sites, edges_km)
+        for term, queries in zip(tree.terms, queries_by_term, strict=True)
+    ]
 
 
-def _see(
-    source: Source, queries: Mapping[int, RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
+def _distances_by_site(
+    source: Source, query_by_model: Mapping[int, RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
 ) -> list[list[TermDistances]]:
+    """A source's distances from each site. Models with the same query share one answer."""
     by_site: list[list[TermDistances]] = [[] for _ in sites]
-    for query in dict.fromkeys(queries.values()):
-        models = [model for model in queries if queries[model] == query]
-        for seen, site in zip(by_site, sites, strict=True):
-            for depth_km, distances in distance_shares(source.ruptures(site, query), query, edges_km).items():
-                seen += [TermDistances(model, depth_km, distances) for model in models]
+    for query in dict.fromkeys(query_by_model.values()):
+        models = [model for model in query_by_model if query_by_model[model] == query]
+        for at_site, site in zip(by_site, sites, strict=True):
+            by_depth = distance_shares(source.ruptures(site, query), query, edges_km)
+            for depth_km, distances in by_depth.items():
+                at_site.extend(TermDistances(model, depth_km, distances) for model in models)
     return by_site
 
 
 class SiteDistances:
-    """`tables` has the distances by table, term and model, and `rows` each one's sizes among the table's.
+    """The distances of all of an expert's terms from one site, grouped by the table of motion that they use.
 
-    Models of whole ruptures are left to `rupture_layout`: their motions differ from measure to measure.
+    Parameters
+    ----------
+    tree, layout
+        An expert's logic tree, and its tables from `layouts`.
+    distances_by_term
+        What the calls of `distance_calls` gave for this site.
+    edges_km
+        The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+
+    Attributes
+    ----------
+    tables : [table's size, node] or [node]
+        The shares of earthquakes at each node of distance, by table and then by term and model.
+    rows
+        For each entry of `tables`, in its order, where the term's sizes stand among the table's.
+    cells
+        The earthquakes gathered for a deaggregation. It is empty without `edges_km`.
+    rupture_layout
+        The part of the layout whose models need whole ruptures. It is left until the measure is known.
     """
 
     def __init__(
-        self, tree: LogicTree, layout: Layout, seen: Sequence[Sequence[TermDistances]], edges_km: Sequence[float]
+        self,
+        tree: LogicTree,
+        layout: Layout,
+        distances_by_term: Sequence[Sequence[TermDistances]],
+        edges_km: Sequence[float],
     ) -> None:
         self.edges_km = edges_km
-        self.rupture_layout = {spec: users for spec, users in layout.items() if spec.choice.model.needs_ruptures}
-        specs = {user: spec for spec, users in layout.items() for user in users}
-        self.tables: dict[MotionSetup, dict[tuple[int, int], Floats]] = defaultdict(dict)
+        self.rupture_layout = {spec: served for spec, served in layout.items() if spec.choice.model.needs_ruptures}
+        self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
-        parts: dict[tuple[MotionSetup, Owner], list[Part]] = defaultdict(list)
-        for index, (term, own) in enumerate(zip(tree.terms, seen, strict=True)):
-            for one in own:
-                key = (index, one.model)
-                shares = one.distances.by_node(specs[key].grid)
-                spec = specs[key] if one.depth_km is None else replace(specs[key], depth_km=one.depth_km)
-                rows = specs[key].size_array.searchsorted(term.sizes)
-                if shares.ndim == 2:
-                    of_term, shares = shares, np.zeros((len(spec.sizes), shares.shape[1]))
-                    shares[rows] = of_term
-                self.tables[spec][key] = shares
-                self.rows[spec].append(slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows)
+        spec_of = {term_model: spec for spec, served in layout.items() for term_model in served}
+        cell_parts: dict[tuple[MotionSetup, Owner], list[Part]] = defaultdict(list)
+        for index, (term, layers) in enumerate(zip(tree.terms, distances_by_term, strict=True)):
+            for layer in layers:
+                term_model = (index, layer.model)
+                spec = spec_of[term_model]
+                rows = spec.size_array.searchsorted(term.sizes)
+                shares = _shares_in_table(layer.distances, spec, rows)
+                if layer.depth_km is not None:
+                    spec = replace(spec, depth_km=layer.depth_km)
+                self.tables[spec][term_model] = shares
+                self.rows[spec].append(_slice_if_consecutive(rows))
                 if edges_km:
-                    part = (rows, term.numbers(one.model), one.distances)
-                    parts[spec, key if term.occurrence else None].append(part)
-        self.cells = [gather_cells(*key, own, len(edges_km) + 1) for key, own in parts.items()]
+                    owner = term_model if term.occurrence else None
+                    cell_parts[spec, owner].append((rows, term.numbers(layer.model), layer.distances))
+        bin_count = len(edges_km) + 1
+        self.cells = [gather_cells(spec, owner, parts, bin_count) for (spec, owner), parts in cell_parts.items()]
+
+
+def _shares_in_table(distances: DistanceShares, spec: MotionSetup, rows: Indices) -> Floats:
+    """A term's shares as [table's size, node], with its sizes at `rows`; or as [node] if all sizes have the same."""
+    shares = distances.by_node(spec.grid)
+    if shares.ndim == 1:
+        return shares
+    in_table = np.zeros((len(spec.sizes), shares.shape[1]))
+    in_table[rows] = shares
+    return in_table
+
+
+def _slice_if_consecutive(rows: Indices) -> slice | Indices:
+    """A slice takes rows from an array without copying them."""
+    are_consecutive = rows[-1] - rows[0] < len(rows)
+    return slice(rows[0], rows[-1] + 1) if are_consecutive else rows
 
 
 def distances_at(tree: LogicTree, layout: Layout, site: Site) -> SiteDistances:
-    return SiteDistances(tree, layout, [see()[0] for see in distance_calls(tree, layout, [site], ())], ())
+    """The tree's distances from a single site, computed in this process and with no deaggregation."""
+    distances_by_term = [call()[0] for call in distance_calls(tree, layout, [site], ())]
+    return SiteDistances(tree, layout, distances_by_term, ())

@@ -6,17 +6,36 @@ from elicit.calculator.site_distances import SiteDistances
 from elicit.hazard.kernels.motion_shares import Motions
 from elicit.hazard.kernels.tables import Tables
 from elicit.hazard.sites import Site
-from elicit.logic_tree.terms import Kernels
+from elicit.logic_tree.terms import Kernels, TermModel
 from elicit.logic_tree.tree import LogicTree
 
 
 class SiteHazard:
-    """Levels are on the measure's axis, and rates are annual."""
+    """An expert's annual rates of exceedance at one site, for one measure.
+
+    Each method takes `axis`, the levels as models predict them, with shape [level]. Results are kept for each axis.
+
+    Parameters
+    ----------
+    tree
+        The expert's logic tree.
+    site
+        The site, with its ground.
+    reach
+        The distances of the tree's terms from the site.
+    tables
+        The measure's tables for models of one distance. Experts and sites may share them.
+    motions
+        The same for models of whole ruptures. New ones are made if none are given.
+    """
 
     def __init__(
         self, tree: LogicTree, site: Site, reach: SiteDistances, tables: Tables, motions: Motions | None = None
     ) -> None:
-        self.tree, self.site, self.reach, self.tables = tree, site, reach, tables
+        self.tree = tree
+        self.site = site
+        self.reach = reach
+        self.tables = tables
         self.rupture_hazards = rupture_hazards(
             tree, reach.rupture_layout, site, motions or Motions(tables.measure), reach.edges_km
         )
@@ -25,27 +44,44 @@ class SiteHazard:
         self._branches: dict[bytes, Floats] = {}
 
     def kernels(self, axis: Floats) -> Kernels:
-        if axis.tobytes() not in self._kernels:
-            found: dict[tuple[int, int], Floats] = {}
-            for spec, distances in self.reach.tables.items():
-                kernels = self.tables.kernels(spec, self.site, axis, list(distances.values()))
-                for key, rows, kernel in zip(distances, self.reach.rows[spec], kernels, strict=True):
-                    found[key] = found[key] + kernel[rows] if key in found else kernel[rows]  # a sum over depths
+        """By term and model, the chance that one earthquake exceeds a level, as [size, level].
+
+        A term of a process has a single row instead: see `HazardTerms.with_processes`.
+        """
+        key = axis.tobytes()
+        if key not in self._kernels:
+            kernels = self._kernels_from_tables(axis)
             for rupture_hazard in self.rupture_hazards:
-                found |= rupture_hazard.kernels(axis)
-            self._kernels[axis.tobytes()] = self.tree.with_processes(found)
-        return self._kernels[axis.tobytes()]
+                kernels |= rupture_hazard.kernels(axis)
+            self._kernels[key] = self.tree.with_processes(kernels)
+        return self._kernels[key]
+
+    def _kernels_from_tables(self, axis: Floats) -> dict[TermModel, Floats]:
+        """The kernels of the models of one distance, summed over focal depths."""
+        kernels: dict[TermModel, Floats] = {}
+        for spec, distances in self.reach.tables.items():
+            table_kernels = self.tables.kernels(spec, self.site, axis, list(distances.values()))
+            for term_model, rows, kernel in zip(distances, self.reach.rows[spec], table_kernels, strict=True):
+                if term_model in kernels:
+                    kernels[term_model] = kernels[term_model] + kernel[rows]  # not in place: the first may be a view
+                else:
+                    kernels[term_model] = kernel[rows]
+        return kernels
 
     def by_zone(self, axis: Floats) -> Floats:
-        if axis.tobytes() not in self._by_zone:
-            self._by_zone[axis.tobytes()] = self.tree.zone_curves(self.kernels(axis), len(axis))
-        return self._by_zone[axis.tobytes()]
+        """Each zone's exact mean annual rate of exceedance, as [zone, level]."""
+        key = axis.tobytes()
+        if key not in self._by_zone:
+            self._by_zone[key] = self.tree.zone_curves(self.kernels(axis), len(axis))
+        return self._by_zone[key]
 
     def mean(self, axis: Floats) -> Floats:
+        """The exact mean annual rate of exceedance, as [level]."""
         return self.by_zone(axis).sum(axis=0)
 
     def branches(self, axis: Floats) -> Floats:
-        """Level by branch."""
-        if axis.tobytes() not in self._branches:
-            self._branches[axis.tobytes()] = self.tree.branching.curves(self.kernels(axis), len(axis))
-        return self._branches[axis.tobytes()]
+        """The annual rate of exceedance in each branch of the logic tree, as [level, branch]."""
+        key = axis.tobytes()
+        if key not in self._branches:
+            self._branches[key] = self.tree.branching.curves(self.kernels(axis), len(axis))
+        return self._branches[key]

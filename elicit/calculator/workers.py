@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -19,6 +19,7 @@ MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
 WORTH_FORKING_S, WORTH_SPAWNING_S = 0.2, 2.0  # a new interpreter must import the libraries again
 CALLS_AHEAD = "8*n_jobs"
 CONNECT_S = 10
+CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
 Result = TypeVar("Result")
 Call = Callable[[], Result]
@@ -27,7 +28,9 @@ Progress = Callable[[int, int], None]  # takes the steps done, and their total
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` counts as joblib's n_jobs does, and `scheduler` is the address of a Dask scheduler.
+    """Where calls are made: in this process, on this machine's cores or on a cluster.
+
+    `jobs` counts as joblib's n_jobs does, and `scheduler` is the address of a Dask scheduler.
 
     A `joblib.parallel_config` that is in force chooses the backend, and the number of workers unless `jobs` does.
     """
@@ -37,10 +40,11 @@ class Workers:
 
     @property
     def count(self) -> int:
-        jobs = self.jobs or _configuration()[1]
+        """The number of workers: as many as were asked for, or else one for each core, up to a limit."""
+        jobs = self.jobs or _configuration().jobs
         if jobs and jobs > 0:
             return jobs
-        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else (os.cpu_count() or 1)
         if cores <= 2 and not jobs:  # joblib would also heed a quota, which can then hardly be worth its import
             return cores
         from joblib import effective_n_jobs
@@ -49,27 +53,40 @@ class Workers:
 
     @property
     def inherit_memory(self) -> bool:
-        """Whether they start with what this process has computed, so that nothing need be sent to them."""
-        return not self.scheduler and not _configuration()[0] and _can_fork()
+        """Whether the workers start with what this process has computed, so that nothing need be sent to them."""
+        return not self.scheduler and not _configuration().has_backend and _can_fork()
 
     def each(self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False) -> Iterator[Result]:
-        """Their results, in order.
+        """Make some calls, and give their results in order.
 
-        Unless workers were asked for, a job starts here and is shared out once it has shown itself worth that. With
-        `threads` the calls work in this process's memory.
+        Unless workers were asked for, a job starts here and is shared out once it has shown itself worth that.
+
+        Parameters
+        ----------
+        calls
+            Functions of no arguments, which do not depend on each other.
+        is_large
+            Whether the job is known to be worth sharing out from the start.
+        threads
+            Whether the calls must work in this process's memory.
+
+        Yields
+        ------
+        Result
+            What each call returns.
         """
         if self.scheduler:
             yield from _on_cluster(calls, self.scheduler)
             return
-        has_backend, configured_jobs = _configuration()
-        is_asked_for = self.jobs != 1 and (has_backend or (bool(self.jobs or configured_jobs) and self.count > 1))
+        are_asked_for = self._are_asked_for()
         worth_s = WORTH_FORKING_S if threads or self.inherit_memory else WORTH_SPAWNING_S
         with one_thread():
             spent_s = 0.0
             for done, call in enumerate(calls):
                 left = len(calls) - done
-                is_worth = left > 1 and (is_large or (done > 0 and spent_s / done * left > worth_s))
-                if is_asked_for or (is_worth and self.count > 1):
+                expected_s = spent_s / done * left if done else 0.0
+                is_worth_sharing = left > 1 and (is_large or (done > 0 and expected_s > worth_s))
+                if are_asked_for or (is_worth_sharing and self.count > 1):
                     yield from self._through_joblib(calls[done:], threads)
                     return
                 start = time.perf_counter()
@@ -77,11 +94,21 @@ class Workers:
                 spent_s += time.perf_counter() - start
                 yield result
 
+    def _are_asked_for(self) -> bool:
+        """Whether the user chose a backend or several workers, which are then used however small the job."""
+        configuration = _configuration()
+        if self.jobs == 1:
+            return False
+        if configuration.has_backend:
+            return True
+        return bool(self.jobs or configuration.jobs) and self.count > 1
+
     def _through_joblib(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
+        """Make the calls with whichever kind of worker is asked for, or else is the quickest to start."""
         try:
             if threads:
                 yield from _parallel(calls, self.count, require="sharedmem")
-            elif _configuration()[0]:
+            elif _configuration().has_backend:
                 yield from _parallel(calls, self.count)
             elif _can_fork():
                 yield from _in_forks(calls, min(self.count, len(calls)))
@@ -93,20 +120,26 @@ class Workers:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """A matrix product's rounding depends on how it is split among threads."""
+    """Keep numerical libraries to one thread, since a matrix product's rounding depends on how it is split."""
     with ThreadpoolController().limit(limits=1):
         yield
 
 
-def _configuration() -> tuple[bool, int | None]:
+class _Configuration(NamedTuple):
+    has_backend: bool
+    jobs: int | None
+
+
+def _configuration() -> _Configuration:
     """Whether a `parallel_config` has chosen a backend, and the n_jobs that it gives."""
     if "joblib" not in sys.modules:
-        return False, None
+        return _Configuration(has_backend=False, jobs=None)
     from joblib.parallel import get_active_backend
 
-    # A preference changes the backend only while none has been chosen.
     backend, jobs = get_active_backend()
-    return type(backend) is type(get_active_backend(prefer="threads")[0]), jobs
+    # A preference changes the backend only while none has been chosen.
+    preferred_backend, _ = get_active_backend(prefer="threads")
+    return _Configuration(has_backend=type(backend) is type(preferred_backend), jobs=jobs)
 
 
 def _can_fork() -> bool:
@@ -117,6 +150,7 @@ def _can_fork() -> bool:
 
 
 def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iterator[Result]:
+    """Make the calls with `count` of joblib's workers. `options` are those of `joblib.Parallel`."""
     from joblib import Parallel, delayed
 
     tasks = (delayed(_with_one_thread)(call) for call in calls)
@@ -130,6 +164,7 @@ def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iter
 
 
 def _in_forks(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    """Make the calls in forks of this process, which are sent only each call's index."""
     from joblib import Parallel, delayed
 
     from elicit.calculator.forking import ForkBackend, call_inherited
@@ -142,6 +177,7 @@ def _in_forks(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
 
 
 def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    """Make the calls in new interpreters, or in threads from the first call that cannot be pickled."""
     from elicit.calculator.forking import follow_parent
 
     done = 0
@@ -158,7 +194,10 @@ def _dead_worker(place: str) -> InputError:
 
 
 def _on_cluster(calls: Sequence[Call[Result]], address: str) -> Iterator[Result]:
-    """Every call carries all that it needs, so no disk is shared and Dask can repeat it on another worker."""
+    """Make the calls on a Dask cluster.
+
+    Every call carries all that it needs, so no disk is shared and Dask can repeat it on another worker.
+    """
     from joblib import Parallel, delayed, parallel_config
 
     where = Location(address)
@@ -171,11 +210,12 @@ def _on_cluster(calls: Sequence[Call[Result]], address: str) -> Iterator[Result]
     try:
         with Client(address, timeout=CONNECT_S) as client:
             client.wait_for_workers(1, timeout=6 * CONNECT_S)
-            step = 8 * max(sum(client.nthreads().values()), 1)
+            thread_count = max(sum(client.nthreads().values()), 1)
+            calls_at_once = CALLS_PER_CLUSTER_THREAD * thread_count
             with parallel_config(backend="dask"):
-                for start in range(0, len(calls), step):
+                for start in range(0, len(calls), calls_at_once):
                     yield from Parallel(-1, batch_size=1)(
-                        delayed(_with_one_thread)(call) for call in calls[start : start + step]
+                        delayed(_with_one_thread)(call) for call in calls[start : start + calls_at_once]
                     )
     except KilledWorker:
         raise _dead_worker(address) from None

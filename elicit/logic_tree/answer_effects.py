@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from elicit.arrays import Floats, Indices, distinct_rows
-from elicit.logic_tree.nodes import Branches, Variable
+from elicit.logic_tree.nodes import Branches, Key, Variable
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.uncertainty.quadrature import states
 
@@ -16,81 +16,136 @@ OTHER_ANSWERS = 16  # branches over which the zone's other answers are averaged
 
 @dataclass(frozen=True)
 class Effect:
-    """One answer of a zone. `changes` has, for each of its strata, the change in the zone's mean rates by size."""
+    """How one answer moves a zone's rates. A stratum is one value of a discrete answer, or a slice of a continuous one.
+
+    Attributes
+    ----------
+    kind
+        "recurrence branch", "maximum", "distribution of size" or "rate".
+    strata : [branch]
+        The stratum that the answer is in.
+    changes : [stratum, size]
+        The change from the zone's mean annual rates.
+    """
 
     kind: str
     zone: str
-    strata: Indices  # of each branch
+    strata: Indices
     changes: Floats
 
 
 def effects(rates: ZoneRates, branches: Branches, loadings: Floats, basis: Floats | None) -> list[Effect]:
-    variables: dict[tuple[str, ...], list[Variable]] = defaultdict(list)
+    """Find the effect of each of a zone's answers that the branches vary. Linked answers count as one.
+
+    Parameters
+    ----------
+    rates
+        The zone's stated rates.
+    branches
+        The branches of the logic tree.
+    loadings, basis
+        The zone's rates in those branches, from `ZoneRates.in_branches`.
+
+    Returns
+    -------
+    list of Effect
+    """
+    variables_by_key: dict[Key, list[Variable]] = defaultdict(list)
     for variable in rates.variables:
         if variable.key in branches.fractiles:
-            variables[variable.key].append(variable)
-    found = []
-    for key, linked in variables.items():
+            variables_by_key[variable.key].append(variable)
+    zone_effects = []
+    for key, linked in variables_by_key.items():
         if all(variable.distribution.discrete for variable in linked):
-            strata = distinct_rows(np.column_stack([branches.values(variable) for variable in linked]))[1]
-            members = (strata == np.arange(strata.max() + 1)[:, None]) * branches.weights
-            changes = (members / members.sum(axis=1, keepdims=True).clip(1e-300) - branches.weights) @ loadings
-            changes = changes if basis is None else changes @ basis
+            _, strata = distinct_rows(np.column_stack([branches.values(variable) for variable in linked]))
+            changes = _discrete_changes(strata, branches.weights, loadings, basis)
         else:
             strata = (branches.fractiles[key] * STRATA).astype(np.intp)
-            changes = _changes_by_stratum(rates, linked, branches)
+            changes = _continuous_changes(rates, linked, branches)
         if len(changes) > 1:
-            found.append(Effect(_kind(linked[0], rates), rates.zone.name, strata, changes))
-    return found
+            zone_effects.append(Effect(_kind(linked[0], rates), rates.zone.name, strata, changes))
+    return zone_effects
 
 
-def _changes_by_stratum(rates: ZoneRates, linked: list[Variable], branches: Branches) -> Floats:
-    """[stratum, size]: the change in the zone's mean rates when a continuous answer is at the middle of each stratum.
+def _discrete_changes(strata: Indices, weights: Floats, loadings: Floats, basis: Floats | None) -> Floats:
+    """The mean rates over the branches of each stratum less those over all branches, as [stratum, size]."""
+    is_in_stratum = strata == np.arange(strata.max() + 1)[:, None]
+    weights_in_stratum = np.where(is_in_stratum, weights, 0.0)
+    conditional_weights = weights_in_stratum / weights_in_stratum.sum(axis=1, keepdims=True).clip(1e-300)
+    changes = (conditional_weights - weights) @ loadings
+    return changes if basis is None else changes @ basis
+
+
+def _continuous_changes(rates: ZoneRates, linked: list[Variable], branches: Branches) -> Floats:
+    """The change in the zone's mean rates with a continuous answer at the middle of each stratum, as [stratum, size].
 
     It comes from ratios to the mean, which hardly depend on the other answers, so a few samples of those are enough.
     """
     key = linked[0].key
-    nodes, weights = states(variable.distribution for variable in linked)
-    fractiles = np.append((np.arange(STRATA) + 0.5) / STRATA, nodes)
+    middles = (np.arange(STRATA) + 0.5) / STRATA
+    quadrature_fractiles, quadrature_weights = states(variable.distribution for variable in linked)
+    fractiles = np.append(middles, quadrature_fractiles)
     changes = np.zeros((STRATA, len(rates.nodes)))
     for recurrence, mean_rates in zip(rates.recurrences, rates.weighted_means, strict=True):
         if all(variable.key != key for variable in recurrence.variables):
             continue
-        others = branches.subset(np.tile(np.arange(OTHER_ANSWERS), len(fractiles)), recurrence.variables)
-        cases = replace(others, fractiles={**others.fractiles, key: np.repeat(fractiles, OTHER_ANSWERS)})
-        by_fractile = recurrence.rates(cases, rates.nodes).reshape(len(fractiles), OTHER_ANSWERS, -1).mean(axis=1)
-        mean = weights @ by_fractile[STRATA:]
-        if not mean.any():
+        # Each fractile of this answer is paired with the same few samples of the others.
+        samples = branches.subset(np.tile(np.arange(OTHER_ANSWERS), len(fractiles)), recurrence.variables)
+        cases = replace(samples, fractiles={**samples.fractiles, key: np.repeat(fractiles, OTHER_ANSWERS)})
+        rates_by_case = recurrence.rates(cases, rates.nodes)
+        rates_by_fractile = rates_by_case.reshape(len(fractiles), OTHER_ANSWERS, -1).mean(axis=1)
+        sample_mean = quadrature_weights @ rates_by_fractile[STRATA:]
+        if not sample_mean.any():
             continue
-        # Sizes that these few samples miss change as the nearest size does that they have.
-        sampled = np.flatnonzero(mean)
-        nearest = sampled[np.minimum(sampled.searchsorted(np.arange(len(mean))), len(sampled) - 1)]
-        changes += (by_fractile[:STRATA, nearest] / mean[nearest] - 1) * mean_rates
-    # The outer strata take in the tails beyond their middles, so that the changes average 0.
+        # A size that these few samples miss changes as the nearest that they have.
+        sizes = _nearest_nonzero(sample_mean)
+        ratios = rates_by_fractile[:STRATA, sizes] / sample_mean[sizes]
+        changes += (ratios - 1) * mean_rates
+    # The outer stratum with the higher rate takes in the tails beyond the middles, so that the changes average 0.
     shortfall = -changes.sum(axis=0)
-    outer = np.where(changes[-1] >= changes[0], -1, 0)
-    changes[outer, np.arange(len(outer))] += shortfall
+    outer_stratum = np.where(changes[-1] >= changes[0], -1, 0)
+    changes[outer_stratum, np.arange(len(outer_stratum))] += shortfall
     return changes
 
 
+def _nearest_nonzero(values: Floats) -> Indices:
+    """For each index, the first from it on whose value is not 0; or the last such, if none follows."""
+    nonzero = np.flatnonzero(values)
+    following = nonzero.searchsorted(np.arange(len(values)))
+    return nonzero[np.minimum(following, len(nonzero) - 1)]
+
+
 def _kind(variable: Variable, rates: ZoneRates) -> str:
+    """The kind of answer that a zone's variable counts as in the tornado."""
     if variable.key == rates.choice.key:
         return "recurrence branch"
     if any(variable.key == component.maximum.key for component in rates.components):
         return "maximum"
-    is_shape = any(variable.key == v.key for component in rates.components for v in component.parameters.values())
-    return "distribution of size" if is_shape else "rate"
+    parameter_keys = {parameter.key for component in rates.components for parameter in component.parameters.values()}
+    return "distribution of size" if variable.key in parameter_keys else "rate"
 
 
 @dataclass(frozen=True)
 class Kind:
-    """The distinct ways in which the answers of one kind fall: a row for each, with its weight."""
+    """The distinct cases into which the answers of one kind fall.
+
+    Attributes
+    ----------
+    choices : [case, answer]
+        What each answer takes: a stratum, a model's index, or for the zonation a term's factor.
+    weights : [case]
+    """
 
     choices: np.ndarray
     weights: Floats
 
     @classmethod
     def of(cls, columns: list[Floats] | list[Indices], weights: Floats) -> "Kind":
-        table: np.ndarray = np.column_stack(columns)
-        first, which = distinct_rows(table)
-        return cls(table[first], np.bincount(which, weights).astype(float))
+        """Merge the branches that agree. `columns` has what each answer takes, and like `weights` each is [branch]."""
+        choices: np.ndarray = np.column_stack(columns)
+        first_branches, case_of_branch = distinct_rows(choices)
+        return cls(choices[first_branches], np.bincount(case_of_branch, weights).astype(float))
+
+    def sum_chosen(self, curves_by_answer: list[Floats]) -> Floats:
+        """Sum the rows that each case chooses from each answer's [option, level], into [case, level]."""
+        return np.sum([curves[rows] for curves, rows in zip(curves_by_answer, self.choices.T, strict=True)], axis=0)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,10 +16,23 @@ from elicit.panel.source_model.opinion import JobTree, ModelSet
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
 NEGLIGIBLE = 1e-18
 
+TermRates = tuple[Floats, Floats, Floats | None]  # a term's factor in each branch, and its zone's loadings and basis
+
 
 @dataclass(frozen=True)
 class Block:
-    """The branches in which some terms use one of their models, with those terms' loadings side by side."""
+    """The branches in which some terms use one of their models, with those terms' loadings side by side.
+
+    Attributes
+    ----------
+    model
+        The model's index among those that the terms share.
+    terms, columns
+        Each term's index in the tree, and its columns of `loadings`.
+    rows : [row]
+        The indices of the branches.
+    loadings : [row, column]
+    """
 
     model: int
     terms: tuple[int, ...]
@@ -28,134 +42,238 @@ class Block:
 
 
 class Branching:
+    """The branches of an expert's logic tree, with every term's rates of earthquakes in each.
+
+    A term's rates are held as loadings and a basis: see `ZoneRates.in_branches`.
+
+    Parameters
+    ----------
+    tree
+        The terms that the branches vary.
+
+    Attributes
+    ----------
+    weights : [branch]
+        They sum to 1.
+    sampled
+        Whether the branches are samples, and not every path.
+    log10_paths
+        The logarithm of the number of paths in the whole tree.
+    precision
+        The type of the numbers in `curves`.
+    """
+
     def __init__(self, tree: HazardTerms) -> None:
-        self.tree, opinion = tree, tree.opinion
-        pictures = [
+        self.tree = tree
+        source_choices = [
             Variable.choice(("source", source.name, *source.alternatives[0].zones), source.probabilities)
-            for source in opinion.zonation.sources
+            for source in tree.opinion.zonation.sources
         ]
-        variables = [_model_variable(zone.models) for zone in opinion.zones.values()]
-        variables += pictures if tree.hosts or not all(process.is_blended for process in tree.processes) else []
-        variables += [variable for name in tree.hosts for variable in tree.rates[name].variables]
-        branches = _of_job(tree, opinion.job, pictures) if opinion.job else plan_branches(variables, tree.seed)
-        self.weights, self.sampled, self.log10_paths = branches.weights, branches.sampled, branches.log10_paths
+        if tree.opinion.job:
+            branches = _job_branches(tree, tree.opinion.job, source_choices)
+        else:
+            branches = plan_branches(_variables(tree, source_choices), tree.seed)
+        self.weights = branches.weights
+        self.sampled = branches.sampled
+        self.log10_paths = branches.log10_paths
         # Single precision halves the time and memory, and its rounding is far below the error of sampling.
         self.precision = np.float32 if branches.sampled else np.float64
-        chosen = {index: branches.values(variable).astype(np.intp) for index, variable in enumerate(pictures)}
+
+        alternatives = {index: branches.values(choice).astype(np.intp) for index, choice in enumerate(source_choices)}
         self._effects: dict[str, list[Effect]] = defaultdict(list)
         self._bases: list[Floats | None] = []
-        loadings, factors = [], []
-        for factor, stated, basis in self._parts(branches, chosen):
-            factors.append(factor)
+        term_factors, term_loadings = [], []
+        for factor, zone_loadings, basis in self._rates_by_term(branches, alternatives):
+            term_factors.append(factor)
+            term_loadings.append(self._rounded(factor[:, None] * zone_loadings))
             self._bases.append(basis)
-            loadings.append(self._rounded(factor[:, None] * stated))
-        self._models = {
+        self._chosen_models = {
             models: branches.values(_model_variable(models)).astype(np.intp)
             for models in dict.fromkeys(term.models for term in tree.terms)
         }
-        self._blocks = list(self._gather(loadings))
-        columns: dict[str, list] = {"zonation": factors, "ground motion": list(self._models.values())}
-        columns |= {kind: [effect.strata for effect in own] for kind, own in self._effects.items()}
-        self._kinds = {kind: Kind.of(own, self.weights) for kind, own in columns.items() if own}
+        self._blocks = list(self._in_blocks(term_loadings))
+        self._kinds = self._kinds_of_answer(term_factors)
 
-    def _parts(self, branches: Branches, chosen: dict[int, Indices]) -> Iterator[tuple[Floats, Floats, Floats | None]]:
-        """In the order of the tree's terms."""
+    def _rates_by_term(self, branches: Branches, alternatives: dict[int, Indices]) -> Iterator[TermRates]:
+        """Each term's rates, in the tree's order. On the way, each zone's effects are noted in `_effects`.
+
+        `alternatives` has, for each source's index, the alternative that it takes in each branch.
+        """
         zonation = self.tree.opinion.zonation
 
-        def existing(name: str) -> Floats:
-            return np.all([chosen[s] == a for s, a in zonation.conditions(name).items()], axis=0).astype(float)
+        def exists_in_branches(name: str) -> np.ndarray:
+            conditions = zonation.conditions(name)
+            return np.all([alternatives[source] == needed for source, needed in conditions.items()], axis=0)
 
         for name, host in self.tree.hosts.items():
-            stated, basis = self.tree.rates[name].in_branches(branches)
-            exists = existing(name)
-            for effect in effects(self.tree.rates[name], branches, stated, basis):
+            rates = self.tree.rates[name]
+            loadings, basis = rates.in_branches(branches)
+            for effect in effects(rates, branches, loadings, basis):
                 self._effects[effect.kind].append(effect)
-            yield from ((exists * factor, stated, basis) for factor in host.factors(chosen, len(exists)))
+            exists = exists_in_branches(name)
+            for factor in host.factors(alternatives, len(exists)):
+                yield np.where(exists, factor, 0.0), loadings, basis
         for process in self.tree.processes:
-            yield from ((np.maximum(existing(name), process.is_blended), np.ones(1), None) for name in process.shares)
+            for name in process.shares:
+                holds = exists_in_branches(name) | process.is_blended
+                yield np.where(holds, 1.0, 0.0), np.ones(1), None  # its kernel is already a rate
 
-    def _gather(self, loadings: Sequence[Floats]) -> Iterator[Block]:
-        sharing: dict[ModelSet, list[int]] = defaultdict(list)
+    def _in_blocks(self, term_loadings: Sequence[Floats]) -> Iterator[Block]:
+        """A block for each model of each set of models, so that one product serves all the terms of that set."""
+        terms_by_models: dict[ModelSet, list[int]] = defaultdict(list)
         for index, term in enumerate(self.tree.terms):
-            sharing[term.models].append(index)
-        for models, members in sharing.items():
-            ends = np.cumsum([loadings[index].shape[1] for index in members])
-            columns = tuple(map(slice, [0, *ends], ends))
+            terms_by_models[term.models].append(index)
+        for models, terms in terms_by_models.items():
+            ends = np.cumsum([term_loadings[index].shape[1] for index in terms])
+            columns = tuple(slice(start, end) for start, end in pairwise([0, *ends]))
             for model in range(len(models.choices)):
-                rows = np.flatnonzero(self._models[models] == model)
-                yield Block(model, tuple(members), columns, rows, np.hstack([loadings[i][rows] for i in members]))
+                rows = np.flatnonzero(self._chosen_models[models] == model)
+                loadings = np.hstack([term_loadings[index][rows] for index in terms])
+                yield Block(model, tuple(terms), columns, rows, loadings)
+
+    def _kinds_of_answer(self, term_factors: list[Floats]) -> dict[str, Kind]:
+        """For each kind of answer that the tree has, the distinct cases among the branches."""
+        columns_by_kind: dict[str, list] = {
+            "zonation": term_factors,
+            "ground motion": list(self._chosen_models.values()),
+        }
+        for name, effects_of_kind in self._effects.items():
+            columns_by_kind[name] = [effect.strata for effect in effects_of_kind]
+        return {name: Kind.of(columns, self.weights) for name, columns in columns_by_kind.items() if columns}
 
     def term_rates(self) -> list[Floats]:
-        """For each Poisson term, its annual rates: branch by size."""
-        found: dict[int, Floats] = {}
+        """For each term, its annual rates of earthquakes as [branch, size]. A process has only its factor there."""
+        rates_by_term: dict[int, Floats] = {}
         for block in self._blocks:
             for index, columns in zip(block.terms, block.columns, strict=True):
                 loadings, basis = block.loadings[:, columns], self._bases[index]
                 rates = loadings if basis is None else loadings @ basis
-                found.setdefault(index, np.zeros((len(self.weights), rates.shape[1])))[block.rows] = rates
-        return [found[index] for index in sorted(found)]
+                if index not in rates_by_term:
+                    rates_by_term[index] = np.zeros((len(self.weights), rates.shape[1]))
+                rates_by_term[index][block.rows] = rates
+        return [rates_by_term[index] for index in sorted(rates_by_term)]
 
     def _rounded(self, values: Floats) -> Floats:
-        return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision) if self.sampled else values
+        """The values in the branches' precision."""
+        if not self.sampled:
+            return values
+        return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision)
 
     def curves(self, kernels: Kernels, levels: int) -> Floats:
-        """Annual rates of exceedance: level by branch."""
+        """Give the hazard curve of every branch.
+
+        Parameters
+        ----------
+        kernels : [size, level]
+            By term and model, as `SiteHazard.kernels` gives them.
+        levels
+            The number of levels.
+
+        Returns
+        -------
+        [level, branch]
+            Annual rates of exceedance.
+        """
         curves = np.zeros((len(self.weights), levels), self.precision)
         for block in self._blocks:
-            stacked = np.zeros((block.loadings.shape[1], levels))
+            stacked_kernels = np.zeros((block.loadings.shape[1], levels))
             for index, columns in zip(block.terms, block.columns, strict=True):
-                kernel, basis = kernels.get((index, block.model)), self._bases[index]
+                kernel = kernels.get((index, block.model))
                 if kernel is not None:
-                    stacked[columns] = kernel if basis is None else basis @ kernel
-            curves[block.rows] += block.loadings @ self._rounded(stacked)
+                    basis = self._bases[index]
+                    stacked_kernels[columns] = kernel if basis is None else basis @ kernel
+            curves[block.rows] += block.loadings @ self._rounded(stacked_kernels)
         return np.ascontiguousarray(curves.T)
 
     def changes_by_kind(self, kernels: Kernels, levels: int) -> dict[str, tuple[Floats, Floats]]:
-        """For each kind of answer that varies, the change in the mean rate in each of its cases, and their weights."""
-        terms = self.tree.terms
-        by_term = np.zeros((len(terms), levels))
-        by_model = {models: np.zeros((len(models.choices), levels)) for models in self._models}
-        by_zone = {name: np.zeros((len(rates.nodes), levels)) for name, rates in self.tree.rates.items()}
-        varied = {effect.zone for own in self._effects.values() for effect in own}
-        for (index, model), kernel in kernels.items():
-            term = terms[index]
-            rate, weight = term.mean_rates @ kernel, term.models.weights[model]
-            by_model[term.models][model] += rate
-            by_term[index] += weight / (term.multiple or 1.0) * rate
-            if term.zone in varied and term.occurrence is None:
-                by_zone[term.zone] += weight * term.multiple * kernel
-        found = {}
+        """Give how far each kind of answer moves the hazard while the other kinds are averaged, for the tornado.
+
+        Parameters
+        ----------
+        kernels : [size, level]
+            By term and model, as `SiteHazard.kernels` gives them.
+        levels
+            The number of levels.
+
+        Returns
+        -------
+        dict
+            For each kind that varies, the change from the mean annual rate of exceedance as [case, level], and the
+            weights as [case].
+        """
+        term_curves, model_curves, zone_kernels = self._mean_parts(kernels, levels)
+        changes_by_kind = {}
         for name, kind in self._kinds.items():
             if len(kind.weights) == 1:
                 continue
             if name == "zonation":
-                rates = kind.choices @ by_term
+                rates = kind.choices @ term_curves
+                changes = rates - kind.weights @ rates
+            elif name == "ground motion":
+                rates = kind.sum_chosen(list(model_curves.values()))
+                changes = rates - kind.weights @ rates
             else:
-                tables = (
-                    list(by_model.values())
-                    if name == "ground motion"
-                    else [effect.changes @ by_zone[effect.zone] for effect in self._effects[name]]
-                )
-                rates = np.sum([table[rows] for table, rows in zip(tables, kind.choices.T, strict=True)], axis=0)
-            is_change = name in self._effects
-            found[name] = rates if is_change else rates - kind.weights @ rates, kind.weights
-        return found
+                by_answer = [effect.changes @ zone_kernels[effect.zone] for effect in self._effects[name]]
+                changes = kind.sum_chosen(by_answer)
+            changes_by_kind[name] = (changes, kind.weights)
+        return changes_by_kind
+
+    def _mean_parts(self, kernels: Kernels, levels: int) -> tuple[Floats, dict[ModelSet, Floats], dict[str, Floats]]:
+        """The mean hazard in three forms, each with one kind of answer left open.
+
+        Returns
+        -------
+        term_curves : [term, level]
+            Each term's rate of exceedance if its factor were 1.
+        model_curves : [model, level]
+            By set of models, the rate of exceedance from its terms under each model.
+        zone_kernels : [size, level]
+            By zone, the kernel that turns its stated rates into its hazard. It is 0 if none of its answers vary.
+        """
+        terms = self.tree.terms
+        term_curves = np.zeros((len(terms), levels))
+        model_curves = {models: np.zeros((len(models.choices), levels)) for models in self._chosen_models}
+        zone_kernels = {name: np.zeros((len(rates.nodes), levels)) for name, rates in self.tree.rates.items()}
+        varied_zones = {effect.zone for effects_of_kind in self._effects.values() for effect in effects_of_kind}
+        for (index, model), kernel in kernels.items():
+            term = terms[index]
+            curve = term.mean_rates @ kernel
+            model_weight = term.models.weights[model]
+            model_curves[term.models][model] += curve
+            term_curves[index] += model_weight / (term.multiple or 1.0) * curve
+            if term.zone in varied_zones and term.occurrence is None:
+                zone_kernels[term.zone] += model_weight * term.multiple * kernel
+        return term_curves, model_curves, zone_kernels
 
 
-def _of_job(tree: HazardTerms, job: JobTree, pictures: Sequence[Variable]) -> Branches:
-    """The job's own paths. Where a zone is absent its recurrence is idle, and is spread evenly over its branches."""
-    idle = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
+def _variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Variable]:
+    """All that a tree's branches vary: the models, the alternatives of the sources, and the recurrence."""
+    variables = [_model_variable(zone.models) for zone in tree.opinion.zones.values()]
+    is_all_blended = not tree.hosts and all(process.is_blended for process in tree.processes)
+    if not is_all_blended:
+        variables += source_choices
+    for name in tree.hosts:
+        variables += tree.rates[name].variables
+    return variables
+
+
+def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Variable]) -> Branches:
+    """The paths of an OpenQuake job as branches. Each of its zones is a source, whose second alternative is absence."""
+    # Where a zone is absent its recurrence is idle. Steps of the golden ratio spread it evenly over its branches.
+    idle_fractiles = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
     fractiles = {}
-    for (name, zone), picture in zip(tree.opinion.zones.items(), pictures, strict=True):
-        chosen, choice = job.recurrence[name].astype(np.intp), tree.rates[name].choice
-        own = {picture: (chosen < 0).astype(np.intp), choice: chosen}
+    for (name, zone), source_choice in zip(tree.opinion.zones.items(), source_choices, strict=True):
+        chosen_recurrence = job.recurrence[name].astype(np.intp)
+        is_absent = chosen_recurrence < 0
+        options_by_variable = {source_choice: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
         if zone.models.group in job.models:
-            own[_model_variable(zone.models)] = job.models[zone.models.group]
-        for variable, indices in own.items():
-            if variable.distribution.breaks:
-                fractiles[variable.key] = np.where(indices < 0, idle, variable.fractiles_of(indices))
+            options_by_variable[_model_variable(zone.models)] = job.models[zone.models.group]
+        for variable, options in options_by_variable.items():
+            if variable.distribution.breaks:  # it has more than one option
+                fractiles[variable.key] = np.where(options < 0, idle_fractiles, variable.fractiles_of(options))
     return Branches(fractiles, job.weights, job.sampled, job.log10_paths)
 
 
 def _model_variable(models: ModelSet) -> Variable:
+    """The choice among a set of models. Zones of the same group choose together."""
     return Variable.choice(("ground motion", models.group), models.weights)

@@ -17,25 +17,37 @@ Key = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Variable:
-    """Variables with the same key take the same fractile of their distributions in every branch."""
+    """An uncertain quantity. Those with the same key take the same fractile of their distributions in every branch."""
 
     key: Key
     distribution: Distribution
 
     @classmethod
     def choice(cls, key: Key, weights: Sequence[float]) -> "Variable":
-        """The index of one of several weighted options."""
+        """A variable whose value is the index of one of several weighted options."""
         options = [(float(index), weight) for index, weight in enumerate(weights) if weight > 0]
-        return cls(key, Discrete(*zip(*options, strict=True)))
+        indices, positive_weights = zip(*options, strict=True)
+        return cls(key, Discrete(indices, positive_weights))
 
     def fractiles_of(self, indices: Indices) -> Floats:
-        """Those at which a choice takes these options."""
+        """For each of a choice's options, the middle of the range of fractiles in which it is taken."""
         return (self.distribution.cdf(indices - 0.5) + self.distribution.cdf(indices)) / 2
 
 
 @dataclass(frozen=True)
 class Branches:
-    """For each key, the fractile that it takes in each branch."""
+    """Weighted paths through a logic tree.
+
+    Attributes
+    ----------
+    fractiles : [branch]
+        By key, the fractile from 0 to 1 that its variables take in each branch.
+    weights : [branch]
+    sampled
+        Whether the branches are samples, and not every path.
+    log10_paths
+        The logarithm of the number of paths in the whole tree.
+    """
 
     fractiles: Mapping[Key, Floats]
     weights: Floats
@@ -43,43 +55,76 @@ class Branches:
     log10_paths: float = 0.0
 
     def values(self, variable: Variable) -> Floats:
+        """The variable's value in each branch. It is at its median if the branches do not vary it."""
         if variable.key not in self.fractiles:
             return np.full(len(self.weights), variable.distribution.ppf(0.5))
         return variable.distribution.ppf(self.fractiles[variable.key])
 
     def subset(self, rows: Indices, variables: Iterable[Variable]) -> "Branches":
+        """The branches at `rows`, varying only these variables. Their weights are not renormalised."""
         keys = {variable.key for variable in variables}.intersection(self.fractiles)
         return Branches({key: self.fractiles[key][rows] for key in keys}, self.weights[rows])
 
 
 def _by_key(variables: Iterable[Variable]) -> dict[Key, list[Distribution]]:
-    """Without the variables that are fixed."""
-    found = defaultdict(list)
+    """The distributions of the variables that are not fixed, in the order of their keys."""
+    distributions_by_key = defaultdict(list)
     for variable in variables:
-        if not variable.distribution.discrete or variable.distribution.breaks:
-            found[variable.key].append(variable.distribution)
-    return dict(sorted(found.items()))
+        is_fixed = variable.distribution.discrete and not variable.distribution.breaks
+        if not is_fixed:
+            distributions_by_key[variable.key].append(variable.distribution)
+    return dict(sorted(distributions_by_key.items()))
 
 
 def all_combinations(variables: Iterable[Variable]) -> Branches:
-    """Every path if the variables are discrete, and a quadrature rule otherwise."""
-    rules = {key: states(distributions) for key, distributions in _by_key(variables).items()}
+    """Combine every state of each key with every state of the others.
+
+    Parameters
+    ----------
+    variables
+        Those with different keys are independent.
+
+    Returns
+    -------
+    Branches
+        Every path if the variables are discrete, and a quadrature rule otherwise. The weights sum to 1.
+    """
+    states_by_key = {key: states(distributions) for key, distributions in _by_key(variables).items()}
     weights = np.ones(1)
-    for _, shares in rules.values():
-        weights = np.outer(weights, shares).ravel()
-    grids = np.meshgrid(*(nodes for nodes, _ in rules.values()), indexing="ij")
-    fractiles = {key: grid.ravel() for key, grid in zip(rules, grids, strict=True)}
+    for _, state_weights in states_by_key.values():
+        weights = np.outer(weights, state_weights).ravel()
+    grids = np.meshgrid(*(state_fractiles for state_fractiles, _ in states_by_key.values()), indexing="ij")
+    fractiles = {key: grid.ravel() for key, grid in zip(states_by_key, grids, strict=True)}
     return Branches(fractiles, weights, log10_paths=math.log10(len(weights)))
 
 
+def _log10_states(distributions: Sequence[Distribution]) -> float:
+    """The logarithm of the number of states that linked distributions have. It is infinite if any is continuous."""
+    if not all(distribution.discrete for distribution in distributions):
+        return math.inf
+    fractiles, _ = states(distributions)
+    return math.log10(len(fractiles))
+
+
 def plan_branches(variables: Sequence[Variable], seed: int) -> Branches:
-    """Every path of a small tree, or scrambled Sobol samples of a large or continuous one."""
-    groups = _by_key(variables)
-    log10_paths = math.fsum(
-        math.log10(len(states(group)[0])) if all(member.discrete for member in group) else math.inf
-        for group in groups.values()
-    )
+    """Choose the branches that stand for a logic tree.
+
+    Parameters
+    ----------
+    variables
+        All of the tree's uncertain quantities and choices.
+    seed
+        It scrambles the samples.
+
+    Returns
+    -------
+    Branches
+        Every path of a small tree, or Sobol samples of equal weight from a large or continuous one.
+    """
+    distributions_by_key = _by_key(variables)
+    log10_paths = math.fsum(_log10_states(distributions) for distributions in distributions_by_key.values())
     if log10_paths <= math.log10(MOST_ENUMERATED) + 1e-9:
         return all_combinations(variables)
-    points = sobol_points(len(groups), seed)
-    return Branches(dict(zip(groups, points.T, strict=True)), np.full(SAMPLES, 1 / SAMPLES), True, log10_paths)
+    points = sobol_points(len(distributions_by_key), seed)
+    fractiles = dict(zip(distributions_by_key, points.T, strict=True))
+    return Branches(fractiles, np.full(SAMPLES, 1 / SAMPLES), sampled=True, log10_paths=log10_paths)

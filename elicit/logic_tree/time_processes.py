@@ -15,7 +15,17 @@ from elicit.problems import Problems
 
 @dataclass(frozen=True)
 class Timing:
-    """`start_years` delays the exposure time. None makes great earthquakes Poisson, at their long-run rates."""
+    """How time enters the hazard.
+
+    Attributes
+    ----------
+    exposure_years
+        The time in which exceedances are counted.
+    method
+        "tree", or "tera-1979" for the 1979 method.
+    start_years
+        The delay before the exposure time starts. None makes great earthquakes Poisson, at their long-run rates.
+    """
 
     exposure_years: float
     method: str
@@ -32,20 +42,48 @@ class Process:
 
 
 def processes(opinion: Opinion, rates: Mapping[str, ZoneRates], timing: Timing) -> Iterator[Process]:
-    years = timing.exposure_years
+    """Find the earthquakes of an opinion that are not Poisson with a known rate.
+
+    Parameters
+    ----------
+    opinion
+        The expert's zones, great earthquakes and predictions.
+    rates
+        Each zone's stated rates.
+    timing
+        The exposure time, and the method.
+
+    Yields
+    ------
+    Process
+        The zones of the 1979 method if that is used, then the great earthquakes, and then the predictions.
+    """
     if timing.method == "tera-1979":
-        for name, factor in sorted(tera1979.blend(opinion, rates, Problems()).items()):
-            if occurrence := tera1979.banded(opinion, rates[name], factor, years):
-                yield Process(occurrence, {name: 1.0}, is_blended=True)
+        yield from _blended_zones(opinion, rates, timing.exposure_years)
+    yield from _great_earthquakes(opinion, timing)
+    yield from _predictions(opinion)
+
+
+def _blended_zones(opinion: Opinion, rates: Mapping[str, ZoneRates], exposure_years: float) -> Iterator[Process]:
+    factors = tera1979.blend(opinion, rates, Problems())  # its warnings were given when the panel was loaded
+    for name, factor in sorted(factors.items()):
+        if occurrence := tera1979.banded(opinion, rates[name], factor, exposure_years):
+            yield Process(occurrence, {name: 1.0}, is_blended=True)
+
+
+def _great_earthquakes(opinion: Opinion, timing: Timing) -> Iterator[Process]:
     for great in opinion.great:
-        start = timing.start_years
-        yield Process(
-            great.process.long_run(years) if start is None else Window(great.process, years, start), great.shares
-        )
+        if timing.start_years is None:
+            yield Process(great.process.long_run(timing.exposure_years), great.shares)
+        else:
+            yield Process(Window(great.process, timing.exposure_years, timing.start_years), great.shares)
+
+
+def _predictions(opinion: Opinion) -> Iterator[Process]:
     for name, zone in opinion.zones.items():
         for row in sorted(zone.predictions, key=lambda row: (row.size, row.quantity)):
-            sizes, numbers = np.array([row.size]), np.array([row.answer.distribution.mean if row.answer else 0.0])
+            number = row.answer.distribution.mean if row.answer else 0.0
             confidence = 1.0 if row.confidence is None else row.confidence
-            yield Process(
-                PredictedEarthquakes(sizes, numbers, confidence, row.quantity == "will occur evenly"), {name: 1.0}
-            )
+            is_even = row.quantity == "will occur evenly"
+            occurrence = PredictedEarthquakes(np.array([row.size]), np.array([number]), confidence, is_even)
+            yield Process(occurrence, {name: 1.0})

@@ -11,5 +11,5 @@ class LogicTree(HazardTerms):
 
     @cached_property
     def branching(self) -> Branching:
-        """Laid out only when asked for, since a mean needs no branches."""
+        """The tree's branches. They are laid out only when asked for, since a mean needs none."""
         return Branching(self)

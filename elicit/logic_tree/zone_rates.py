@@ -8,7 +8,7 @@ from elicit.arrays import Floats, distinct_rows
 from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.logic_tree.listed_rates import ListedRates
-from elicit.logic_tree.nodes import Branches, Variable
+from elicit.logic_tree.nodes import Branches, Key, Variable
 from elicit.logic_tree.recurrence_components import Component
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.uncertainty.interpret import interpret
@@ -23,95 +23,153 @@ DELTA_STATEMENTS = {
 
 
 class Recurrence:
-    """One branch of recurrence. With NEQRISK's delta, log10 of the number at size M is off by z·(δa + δb·M)."""
+    """One branch of a zone's recurrence: the sum of its components.
+
+    With NEQRISK's delta, log10 of the number at size M is off by z·(δa + δb·M), where z has the law `delta_law`.
+    """
 
     def __init__(self, opinion: Opinion, zone: Zone, branch: RecurrenceBranch) -> None:
         self.components = [Component(opinion, zone, branch, row) for row in branch.activities]
         self.variables = [variable for component in self.components for variable in component.variables]
         self.delta_law = max((row.distribution for row in branch.rows if row.quantity.startswith("delta")), default="")
         if self.delta_law:
-            self._z = Variable(("zone", zone.name, "delta"), interpret(DELTA_STATEMENTS[self.delta_law], Domain())[0])
+            z_distribution = interpret(DELTA_STATEMENTS[self.delta_law], Domain())[0]
+            self._z = Variable(("zone", zone.name, "delta"), z_distribution)
             self.variables.append(self._z)
 
     def _delta(self, nodes: Floats) -> Floats:
+        """δa + δb·M at each node of size M."""
         setting = self.components[0].setting
         return setting.get("delta a", 0.0) + setting.get("delta b", 0.0) * nodes
 
     def rates(self, branches: Branches, nodes: Floats) -> Floats:
+        """The annual number of earthquakes at each node of size, as [branch, size]."""
         rates = sum((component.rates(branches, nodes) for component in self.components), np.zeros(1))
-        return rates * 10 ** np.outer(branches.values(self._z), self._delta(nodes)) if self.delta_law else rates
+        if not self.delta_law:
+            return rates
+        z = branches.values(self._z)
+        return rates * 10 ** np.outer(z, self._delta(nodes))
 
     def mean(self, nodes: Floats) -> Floats:
-        rates = np.sum([c.mixture[1] @ c.mixture[0].at_nodes(nodes) for c in self.components], axis=0)
-        return rates * count_factor(self.delta_law, self._delta(nodes)) if self.delta_law else rates
+        """The exact mean of `rates`, as [size]."""
+        rates = np.sum([component.mean(nodes) for component in self.components], axis=0)
+        if not self.delta_law:
+            return rates
+        return rates * count_factor(self.delta_law, self._delta(nodes))
 
 
 class ZoneRates:
-    """As stated, before a host gives up the earthquakes of its nested zones."""
+    """A zone's annual rates of earthquakes as stated, before a host gives up those of its nested zones.
+
+    Parameters
+    ----------
+    zone, opinion
+        The zone, and the opinion that gives its scale of size and its minimum size.
+
+    Attributes
+    ----------
+    recurrences, weights
+        The branches of recurrence, and their weights.
+    choice
+        The variable that picks one of those branches.
+    components
+        The components of all of them.
+    size_step
+        The step between continuous sizes, or 0 if all the sizes are exact.
+    nodes : [size]
+        The sizes at which hazard is computed, in the expert's scale and from the minimum size up.
+    """
 
     def __init__(self, zone: Zone, opinion: Opinion) -> None:
-        self.zone, self._minimum = zone, opinion.minimum_size
+        self.zone = zone
+        self._minimum_size = opinion.minimum_size
         self.recurrences: list[Recurrence | ListedRates] = [
             ListedRates(*branch.table) if branch.table else Recurrence(opinion, zone, branch)
             for branch in zone.recurrence
         ]
-        self.components = [component for recurrence in self.recurrences for component in recurrence.components]
-        self._parts: list[Component | ListedRates] = [
-            *self.components,
-            *(r for r in self.recurrences if isinstance(r, ListedRates)),
-        ]
         self.weights = [branch.weight for branch in zone.recurrence]
-        rows = [row for branch in zone.recurrence for row in branch.rows if row.branch]
-        links = sorted(row.answer.linked.casefold() for row in rows if row.answer and row.answer.linked)
-        self.choice = Variable.choice(("linked branch", links[0]) if links else ("branch", zone.name), self.weights)
-        is_continuous = any(part.atoms is None for part in self._parts)
-        self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) * is_continuous
+        self.choice = Variable.choice(_choice_key(zone), self.weights)
+        self.components = [component for recurrence in self.recurrences for component in recurrence.components]
+        listed = [recurrence for recurrence in self.recurrences if isinstance(recurrence, ListedRates)]
+        self._populations: list[Component | ListedRates] = [*self.components, *listed]
+        is_continuous = any(population.discrete_sizes is None for population in self._populations)
+        self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) if is_continuous else 0.0
         self.nodes = self.nodes_from(opinion.minimum_size)
 
     @property
     def exact_sizes(self) -> tuple[float, ...]:
-        return tuple(size for part in self._parts if part.atoms is not None for size in part.atoms.round(9).tolist())
+        """The sizes that are stated exactly, such as those of bins."""
+        sizes: list[float] = []
+        for population in self._populations:
+            if population.discrete_sizes is not None:
+                sizes += population.discrete_sizes.round(9).tolist()
+        return tuple(sizes)
 
     def nodes_from(self, size: float) -> Floats:
-        """Even steps for continuous sizes, and every size that is stated exactly."""
-        parts = [size_nodes(size, c.top, self.size_step) if c.atoms is None else c.atoms for c in self._parts]
-        nodes = np.unique(np.concatenate(parts).round(9))
-        return nodes[nodes >= size - SAME_SIZE] if nodes[-1] >= size - SAME_SIZE else np.array([size])
+        """The nodes from this size up: even steps for continuous sizes, and every size that is stated exactly."""
+        by_population = []
+        for population in self._populations:
+            if population.discrete_sizes is None:
+                by_population.append(size_nodes(size, population.top_size, self.size_step))
+            else:
+                by_population.append(population.discrete_sizes)
+        nodes = np.unique(np.concatenate(by_population).round(9))
+        is_counted = nodes >= size - SAME_SIZE
+        return nodes[is_counted] if is_counted[-1] else np.array([size])
 
     @property
     def variables(self) -> list[Variable]:
-        return [self.choice, *(variable for recurrence in self.recurrences for variable in recurrence.variables)]
+        """The choice of a branch of recurrence, and then the variables of each branch."""
+        variables = [self.choice]
+        for recurrence in self.recurrences:
+            variables += recurrence.variables
+        return variables
 
     @property
     def count_size(self) -> float:
         """The size from which the zone's earthquakes are counted when it is a host."""
-        return min((c.counted_from for c in self.components if c.counted_from is not None), default=self._minimum)
+        sizes = [component.counted_from for component in self.components if component.counted_from is not None]
+        return min(sizes, default=self._minimum_size)
 
     def mean_above(self, size: float) -> float:
+        """The mean annual number of earthquakes of this size or more."""
         has_delta = any(recurrence.delta_law for recurrence in self.recurrences)
-        return float(self.mean(self.nodes_from(size) if has_delta else np.array([size])).sum())
+        # A single node takes in every larger size, but delta differs from size to size.
+        nodes = self.nodes_from(size) if has_delta else np.array([size])
+        return float(self.mean(nodes).sum())
 
     def mean(self, nodes: Floats) -> Floats:
+        """The mean annual number of earthquakes at each of these nodes of size, as [size]."""
         return np.array(self.weights) @ [recurrence.mean(nodes) for recurrence in self.recurrences]
 
     @cached_property
     def weighted_means(self) -> Floats:
-        """[branch of recurrence, size]: each one's mean rates at the zone's nodes, times its weight."""
+        """Each branch's mean annual rates at the zone's nodes times its weight, as [branch of recurrence, size]."""
         return np.array(self.weights)[:, None] * [recurrence.mean(self.nodes) for recurrence in self.recurrences]
 
     def in_branches(self, branches: Branches) -> tuple[Floats, Floats | None]:
-        """Loadings and a basis whose product is branch by node; with no basis, the loadings are the rates.
+        """Give the annual rates at the zone's nodes in each branch of the logic tree, as `loadings @ basis`.
 
         A zone with few distinct branches gets them as its basis, so that each is multiplied by a kernel only once.
+
+        Returns
+        -------
+        loadings : [branch, distinct branch] or [branch, size]
+            With a basis, 1 for the row of it that the branch has and 0 for the others. With none, the rates themselves.
+        basis : [distinct branch, size] or None
+            The rates in each distinct branch.
         """
         values = np.column_stack([branches.values(variable) for variable in self.variables])
         if all(variable.distribution.discrete for variable in self.variables):
-            first, which = distinct_rows(values)
-            if len(first) < len(self.nodes):
-                return np.eye(len(first))[which], self._rates(branches.subset(first, self.variables))
+            distinct_branches, row_of_branch = distinct_rows(values)
+            if len(distinct_branches) < len(self.nodes):
+                loadings = np.eye(len(distinct_branches))[row_of_branch]
+                basis = self._rates(branches.subset(distinct_branches, self.variables))
+                return loadings, basis
         return self._rates(branches), None
 
     def _rates(self, branches: Branches) -> Floats:
+        """The annual rates as [branch, size], each from the recurrence that its branch chooses."""
         chosen = branches.values(self.choice)
         rates = np.empty((len(chosen), len(self.nodes)))
         for index, recurrence in enumerate(self.recurrences):
@@ -120,17 +178,28 @@ class ZoneRates:
         return rates
 
 
+def _choice_key(zone: Zone) -> Key:
+    """The key of the choice among a zone's branches of recurrence. Zones whose branches are Linked share it."""
+    branch_rows = [row for branch in zone.recurrence for row in branch.rows if row.branch]
+    labels = [row.answer.linked.casefold() for row in branch_rows if row.answer and row.answer.linked]
+    return ("linked branch", min(labels)) if labels else ("branch", zone.name)
+
+
 def _size_step(zone: Zone) -> float:
-    """Hazard rises fastest with size where a larger rupture also comes nearer, or takes in the hanging wall."""
+    """The step between nodes, in units of magnitude.
+
+    It is finer where hazard rises fastest with size: where a larger rupture also comes nearer, or takes in the hanging
+    wall.
+    """
     if any(choice.is_sharp for choice in zone.models.choices):
         return FINE_SIZE_STEP
-    source = zone.source
-    has_rectangles = isinstance(source, DiffuseSource) and not source.rectangles.are_points
-    if isinstance(source, DiffuseSource) and has_rectangles and source.is_small:
-        return FINE_SIZE_STEP
-    reads_ruptures = any(choice.model.needs_ruptures for choice in zone.models.choices)
-    return RUPTURE_SIZE_STEP if has_rectangles or reads_ruptures else SIZE_STEP
+    if isinstance(zone.source, DiffuseSource) and not zone.source.rectangles.are_points:
+        return FINE_SIZE_STEP if zone.source.is_small else RUPTURE_SIZE_STEP
+    if any(choice.model.needs_ruptures for choice in zone.models.choices):
+        return RUPTURE_SIZE_STEP
+    return SIZE_STEP
 
 
 def zone_rates(opinion: Opinion) -> dict[str, ZoneRates]:
+    """The stated rates of each of an opinion's zones, by its name."""
     return {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}

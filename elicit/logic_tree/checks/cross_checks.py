@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import pdtr, pdtrc
@@ -23,22 +23,44 @@ RETURN_PERIOD_FACTOR = 3.0
 RATE_FACTOR = 2.0
 UNLIKELY = 0.005
 SIZE_SLACK = 0.05
-# The least believable widths from the 5 % to the 95 % fractile; of the logarithm, for counts and times.
-NARROW_SIZE, NARROW_B, NARROW_A, NARROW_LOG = 0.15, 0.04, 0.05, 0.1
+HORIZON_SLACK = 0.25  # of size, in judging the largest earthquake in a limited time
+# The least believable widths from the 5 % to the 95 % fractile. For other quantities it is a share of the median.
+NARROWEST = {"maximum": 0.15, "magnitude": 0.15, "b": 0.04, "a": 0.05, "a density": 0.05}
+NARROWEST_SHARE = 0.1
 USUAL_B = {"MMI": (0.25, 0.85)}
 USUAL_MAGNITUDE_B = (0.55, 1.6)
 
 
+class _Span(NamedTuple):
+    """An answer's 5 %, 50 % and 95 % fractiles."""
+
+    low: float
+    median: float
+    high: float
+
+
 def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None, problems: Problems) -> None:
+    """Report answers that are implausible, or that disagree with each other or with the catalogue.
+
+    Parameters
+    ----------
+    opinion, rates
+        The opinion, and the stated rates of each of its zones.
+    record
+        The study's catalogue of earthquakes, if it has one.
+    problems
+        It gets the warnings, and an error for a rate that cannot be used.
+    """
     response = opinion.response
     for row in _questions(opinion):
         if row.answer:
-            _check_width(row, row.answer, opinion.scale, problems)
-    periods = [row for row in response.recurrence if row.quantity == "return period"]
+            _check_width(row, row.answer, problems)
+            _check_b(row, row.answer, opinion.scale, problems)
+    return_periods = [row for row in response.recurrence if row.quantity == "return period"]
     for name, zone in opinion.zones.items():
         check_rates(zone, opinion, rates[name], problems)
         _check_horizons(name, _answers_for(name, response.maxima), rates[name], problems)
-        for row, answer in _answers_for(name, periods):
+        for row, answer in _answers_for(name, return_periods):
             _check_return_period(name, row, answer, rates[name], problems)
         if record:
             _check_record(zone, opinion, rates[name], record, problems)
@@ -50,31 +72,45 @@ def _questions(opinion: Opinion) -> list[MaximumRow | RecurrenceRow]:
     return [*opinion.response.maxima, *opinion.response.recurrence]
 
 
+def _quantity(row: MaximumRow | RecurrenceRow) -> str:
+    return row.quantity if isinstance(row, RecurrenceRow) else "maximum"
+
+
 def _answers_for(zone: str, rows: Sequence[Question]) -> list[tuple[Question, Answer]]:
-    own, general = ([(r, r.answer) for r in rows if r.zone == name and r.answer] for name in (zone, ALL_ZONES))
-    return own or general
+    """The answered rows that name a zone, or if there are none, those for all zones."""
+    for_zone = [(row, row.answer) for row in rows if row.zone == zone and row.answer]
+    for_all_zones = [(row, row.answer) for row in rows if row.zone == ALL_ZONES and row.answer]
+    return for_zone or for_all_zones
 
 
-def _span(answer: Answer) -> tuple[float, float, float]:
-    low, median, high = answer.distribution.ppf(np.array([0.05, 0.5, 0.95]))
-    return low, median, high
+def _span(answer: Answer) -> _Span:
+    return _Span(*answer.distribution.ppf(np.array([0.05, 0.5, 0.95])))
 
 
-def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, problems: Problems) -> None:
-    low, median, high = _span(answer)
-    quantity = row.quantity if isinstance(row, RecurrenceRow) else "maximum"
-    least = {"maximum": NARROW_SIZE, "b": NARROW_B, "a": NARROW_A, "a density": NARROW_A, "magnitude": NARROW_SIZE}.get(
-        quantity, NARROW_LOG * median
-    )
+def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, problems: Problems) -> None:
+    """Warn of a range that is too narrow to believe."""
     is_range = answer.statement.is_range or answer.statement.sd == 0
-    if is_range and np.ptp(answer.distribution.ppf(np.array([0.001, 0.999]))) < 2 * least and high - low < least:
+    if not is_range:
+        return
+    low, median, high = _span(answer)
+    quantity = _quantity(row)
+    narrowest = NARROWEST.get(quantity, NARROWEST_SHARE * median)
+    whole_width = np.ptp(answer.distribution.ppf(np.array([0.001, 0.999])))
+    if whole_width < 2 * narrowest and high - low < narrowest:
         problems.warn(
             answer.where,
             f'The {quantity} of "{row.zone}" has a suspiciously narrow range: 90 % lies from {low:.4g} to {high:.4g}.',
             "People tend to be too sure. Think of how the value could lie outside, and widen the range if it could.",
         )
+
+
+def _check_b(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, problems: Problems) -> None:
+    """Warn of a b-value outside the usual range for its scale."""
+    if _quantity(row) != "b":
+        return
+    median = _span(answer).median
     lowest, highest = USUAL_B.get(scale, USUAL_MAGNITUDE_B)
-    if quantity == "b" and not lowest <= median <= highest:
+    if not lowest <= median <= highest:
         problems.warn(
             answer.where,
             f'The b of "{row.zone}" is {median:.3g}; in {scale} it usually lies from {lowest:g} to {highest:g}.',
@@ -83,79 +119,125 @@ def _check_width(row: MaximumRow | RecurrenceRow, answer: Answer, scale: str, pr
 
 
 def _check_horizons(zone: str, maxima: list[tuple[MaximumRow, Answer]], rates: ZoneRates, problems: Problems) -> None:
-    maxima = sorted(maxima, key=lambda pair: pair[0].horizon_years or math.inf)
-    for (sooner, small), (later, large) in combinations(maxima, 2):
-        which = 1 if _span(small)[1] > _span(large)[1] + 1e-9 else 2
-        if _span(small)[which] > _span(large)[which] + (1e-9 if which == 1 else 0.25):
-            longer = f"in {later.horizon_years:g} years" if later.horizon_years else "with no time limit"
-            problems.warn(
-                small.where,
-                f'For "{sooner.zone}", the largest earthquake in {sooner.horizon_years or math.inf:g} years exceeds '
-                f"the largest {longer} ({large.where.cell}): {('the medians', 'the 95 % fractiles')[which - 1]} are "
-                f"{_span(small)[which]:.3g} and {_span(large)[which]:.3g}.",
-                "A longer time holds every earthquake of a shorter one. Revise one of the two.",
-            )
-    for row, answer in maxima[:-1]:
-        low, _, high = _span(answer)
-        fewest, most = ((row.horizon_years or 0) * rates.mean_above(size) for size in (high + 0.25, low - 0.25))
-        if fewest > -math.log(UNLIKELY) or 0 < most < UNLIKELY:
-            problems.warn(
-                answer.where,
-                f'The largest earthquake of zone "{zone}" in {row.horizon_years:g} years is given as {low:.3g} to '
-                f"{high:.3g}, but its recurrence implies "
-                + (f"{fewest:.2g} larger ones" if fewest > 1 else f"only {most:.1g} of about that size")
-                + " in that time.",
-                "Revise this answer, or the count and b.",
-            )
+    """Set a zone's largest earthquakes in different times against each other, and against its recurrence."""
+    maxima = sorted(maxima, key=lambda row_and_answer: row_and_answer[0].horizon_years or math.inf)
+    for shorter, longer in combinations(maxima, 2):
+        _check_horizon_order(shorter, longer, problems)
+    for row, answer in maxima[:-1]:  # the last bounds the recurrence itself
+        _check_horizon_rate(zone, row, answer, rates, problems)
+
+
+def _check_horizon_order(
+    shorter: tuple[MaximumRow, Answer], longer: tuple[MaximumRow, Answer], problems: Problems
+) -> None:
+    """Warn if the largest earthquake in a shorter time exceeds that in a longer one."""
+    short_row, short_answer = shorter
+    long_row, long_answer = longer
+    short_span, long_span = _span(short_answer), _span(long_answer)
+    if short_span.median > long_span.median + 1e-9:
+        evidence = f"the medians are {short_span.median:.3g} and {long_span.median:.3g}"
+    elif short_span.high > long_span.high + HORIZON_SLACK:
+        evidence = f"the 95 % fractiles are {short_span.high:.3g} and {long_span.high:.3g}"
+    else:
+        return
+    long_time = f"in {long_row.horizon_years:g} years" if long_row.horizon_years else "with no time limit"
+    problems.warn(
+        short_answer.where,
+        f'For "{short_row.zone}", the largest earthquake in {short_row.horizon_years or math.inf:g} years exceeds '
+        f"the largest {long_time} ({long_answer.where.cell}): {evidence}.",
+        "A longer time holds every earthquake of a shorter one. Revise one of the two.",
+    )
+
+
+def _check_horizon_rate(zone: str, row: MaximumRow, answer: Answer, rates: ZoneRates, problems: Problems) -> None:
+    """Warn if by the recurrence a larger earthquake is all but sure in that time, or one so large is very unlikely."""
+    low, _, high = _span(answer)
+    years = row.horizon_years or 0
+    expected_larger = years * rates.mean_above(high + HORIZON_SLACK)
+    expected_as_large = years * rates.mean_above(low - HORIZON_SLACK)
+    if expected_larger > -math.log(UNLIKELY) or 0 < expected_as_large < UNLIKELY:
+        if expected_larger > 1:
+            implied = f"{expected_larger:.2g} larger ones"
+        else:
+            implied = f"only {expected_as_large:.1g} of about that size"
+        problems.warn(
+            answer.where,
+            f'The largest earthquake of zone "{zone}" in {row.horizon_years:g} years is given as {low:.3g} to '
+            f"{high:.3g}, but its recurrence implies {implied} in that time.",
+            "Revise this answer, or the count and b.",
+        )
 
 
 def _check_return_period(zone: str, row: RecurrenceRow, answer: Answer, rates: ZoneRates, problems: Problems) -> None:
+    """Warn of a stated return period that is far from the one that the recurrence implies."""
     if row.size is None:
         return
     low, median, high = _span(answer)
     rate = rates.mean_above(row.size)
     if rate * low > RETURN_PERIOD_FACTOR or rate * high < 1 / RETURN_PERIOD_FACTOR:
+        implied = f"count, b and maximum imply {1 / rate:,.0f} years" if rate > 1e-9 else "maximum rules that size out"
         problems.warn(
             answer.where,
             f'The return period of size {row.size:g} or more in zone "{zone}" is given as {median:.4g} years, but the '
-            + (f"count, b and maximum imply {1 / rate:,.0f} years." if rate > 1e-9 else "maximum rules that size out."),
+            f"{implied}.",
             "Revise one side. The hazard uses the count, b and maximum.",
         )
 
 
 def _check_record(zone: Zone, opinion: Opinion, rates: ZoneRates, record: Record, problems: Problems) -> None:
+    """Set an area's maximum and its rate against the catalogue's earthquakes there."""
     if not zone.geometry.area:
         return
-    nested = [
-        opinion.zones[name].geometry for name in opinion.zonation.nested.get(zone.name, []) if name in opinion.zones
-    ]
-    area = sphere.without(zone.geometry, nested)
-    outside = record.within(area, opinion.scale) if area.area else None
-    event = None if outside is None else outside.largest
-    if event is not None and zone.maximum and (median := _span(zone.maximum)[1]) < event["size_in_scale"] - SIZE_SLACK:
+    nested_names = opinion.zonation.nested.get(zone.name, [])
+    nested_outlines = [opinion.zones[name].geometry for name in nested_names if name in opinion.zones]
+    outside_nested = sphere.without(zone.geometry, nested_outlines)
+    record_outside = record.within(outside_nested, opinion.scale) if outside_nested.area else None
+    if record_outside is not None:
+        _check_largest_recorded(zone, opinion.scale, record_outside, record.file, problems)
+    counts_only_outside = outside_nested is zone.geometry or zone.row.covers == "outside"
+    counted = record_outside if counts_only_outside else record.within(zone.geometry, opinion.scale)
+    if counted:
+        _check_recorded_rate(zone, rates, counted, record.file, problems)
+
+
+def _check_largest_recorded(zone: Zone, scale: str, recorded: ZoneRecord, file: str, problems: Problems) -> None:
+    """Warn of a maximum whose median is below the largest recorded earthquake."""
+    event = recorded.largest
+    if event is None or not zone.maximum:
+        return
+    median = _span(zone.maximum).median
+    if median < event["size_in_scale"] - SIZE_SLACK:
         problems.warn(
             zone.maximum.where,
             f'The maximum of zone "{zone.name}" has a median of {median:.3g}, below the largest recorded earthquake '
-            f"there: {opinion.scale} {event['size_in_scale']:.1f} on {event['date']} in {record.file}.",
+            f"there: {scale} {event['size_in_scale']:.1f} on {event['date']} in {file}.",
             "Raise it, or say under Rationale why that earthquake is overrated or belongs to another zone.",
         )
-    is_rest = area is zone.geometry or zone.row.covers == "outside"
-    if counted := outside if is_rest else record.within(zone.geometry, opinion.scale):
-        _check_rate(zone, rates, counted, record.file, problems)
 
 
-def _check_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, problems: Problems) -> None:
-    rows = {row.quantity: row for row in max(zone.recurrence, key=lambda branch: branch.weight).rows}
-    activity, slope = rows.get("count") or rows.get("a"), rows.get("b")
+def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, problems: Problems) -> None:
+    """Warn if the catalogue's count is unlikely under Poisson's law, even at the far end of the expert's activity."""
+    heaviest_branch = max(zone.recurrence, key=lambda branch: branch.weight)
+    rows = {row.quantity: row for row in heaviest_branch.rows}
+    activity = rows.get("count") or rows.get("a")
+    slope = rows.get("b")
     if counted.smallest_complete is None or not (activity and activity.answer and slope and slope.answer):
         return
     size = max(rates.count_size, counted.smallest_complete)
-    estimate, rate = counted.rate_above(size, slope.answer.distribution.mean), rates.mean_above(size)
-    low, median, high = (10**value if activity.quantity == "a" else value for value in _span(activity.answer))
-    least, most = min(low / (median or 1), 1 / RATE_FACTOR), max(high / (median or 1), RATE_FACTOR)
-    events, expected = round(estimate.events), rate * estimate.effective_years
-    too_many, too_few = pdtr(events, least * expected), pdtrc(events - 1, most * expected) if events else 1
-    if rate and not activity.supplied and min(too_many, too_few) < UNLIKELY:
+    estimate = counted.rate_above(size, slope.answer.distribution.mean)
+    rate = rates.mean_above(size)
+
+    low, median, high = _span(activity.answer)
+    if activity.quantity == "a":
+        low, median, high = 10**low, 10**median, 10**high
+    least_factor = min(low / (median or 1), 1 / RATE_FACTOR)
+    greatest_factor = max(high / (median or 1), RATE_FACTOR)
+
+    events = round(estimate.events)
+    expected_events = rate * estimate.effective_years
+    chance_of_so_few = pdtr(events, least_factor * expected_events)
+    chance_of_so_many = pdtrc(events - 1, greatest_factor * expected_events) if events else 1
+    if rate and not activity.supplied and min(chance_of_so_few, chance_of_so_many) < UNLIKELY:
         problems.warn(
             activity.answer.where,
             f'Zone "{zone.name}" has {100 * rate:.3g} earthquakes of size {size:.3g} or more in 100 years, far from '
@@ -165,28 +247,36 @@ def _check_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, pr
 
 
 def _check_untouched(opinion: Opinion, problems: Problems) -> None:
-    """A base map may hold rival zones, and each that is left as it was sent counts as certain."""
-    answered = {row.zone for row in _questions(opinion)}
-    bare = [
-        zone
-        for name, zone in opinion.zones.items()
-        if name not in answered | set(opinion.zonation.nested)
-        and not any(entry.typed for column, entry in zone.row.entries.items() if column not in ("Zone", "Type"))
-    ]
-    for zone in filter(lambda zone: zone.geometry.area, bare):
-        for other in opinion.zones.values():
-            shared = zone.geometry.intersection(sphere.beside(other.geometry, zone.geometry.centroid.x)).area
-            if other is not zone and shared > 0.1 * zone.geometry.area:
-                problems.warn(
-                    zone.row.cell("Zone"),
-                    f'Zone "{zone.name}" has no answer of its own, so it counts as certain and adds its earthquakes to '
-                    f'those of "{other.name}", which it overlaps.',
-                    "Give it a Credibility (0 to reject it) and name its host under Within, or clear its row.",
-                )
-                break
+    """Warn of an area that was left as it was sent, and overlaps another.
+
+    A base map may hold rival zones, and each that is left so counts as certain.
+    """
+    answered_or_hosts = {row.zone for row in _questions(opinion)} | set(opinion.zonation.nested)
+    for name, zone in opinion.zones.items():
+        is_edited = any(entry.typed for column, entry in zone.row.entries.items() if column not in ("Zone", "Type"))
+        if name in answered_or_hosts or is_edited or not zone.geometry.area:
+            continue
+        other = _first_overlapped(zone, opinion)
+        if other is not None:
+            problems.warn(
+                zone.row.cell("Zone"),
+                f'Zone "{zone.name}" has no answer of its own, so it counts as certain and adds its earthquakes to '
+                f'those of "{other.name}", which it overlaps.',
+                "Give it a Credibility (0 to reject it) and name its host under Within, or clear its row.",
+            )
+
+
+def _first_overlapped(zone: Zone, opinion: Opinion) -> Zone | None:
+    """The first other zone that covers more than a tenth of this one."""
+    for other in opinion.zones.values():
+        overlap = zone.geometry.intersection(sphere.beside(other.geometry, zone.geometry.centroid.x))
+        if other is not zone and overlap.area > 0.1 * zone.geometry.area:
+            return other
+    return None
 
 
 def _check_links(opinion: Opinion, problems: Problems) -> None:
+    """Warn of a Linked label that only one answer has."""
     linked = [(row, row.answer.linked) for row in _questions(opinion) if row.answer and row.answer.linked]
     uses = Counter(label for _, label in linked)
     for row, label in linked:

@@ -34,7 +34,10 @@ _SLIP_IN_WORDS = re.compile(r"(\d+(?:\.\d+)?) ?(mm|cm|m) ?(?:/|per |a )(?:y|a\b)
 
 
 def check_activity(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
-    """Each branch on its own, so that a slip in one of little weight is found too."""
+    """Warn of more earthquakes than a zone of that extent can have, and of slip rates in the wrong unit.
+
+    Each branch of recurrence is checked separately, so that a mistake in one of little weight shows too.
+    """
     if opinion.common_scale == "MMI":
         return
     for branch, recurrence in zip(zone.recurrence, rates.recurrences, strict=True):
@@ -48,14 +51,16 @@ def check_activity(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Pro
 
 
 def _stated_activity(row: RecurrenceRow) -> float:
-    """To find which of a branch's rows is to blame: its annual rate, carried to one size with a b of 1."""
+    """A row's median annual rate, carried to size 0 with a b of 1, to find which of a branch's rows is to blame."""
     if row.answer is None or row.size is None:
         return 0.0
     median = float(row.answer.distribution.ppf(0.5))
-    return (1 / median if row.quantity == "interval" else median / (row.years or 1.0)) * 10**row.size
+    annual_rate = 1 / median if row.quantity == "interval" else median / (row.years or 1.0)
+    return annual_rate * 10**row.size
 
 
 def _remedy(row: RecurrenceRow) -> str:
+    """The remedy for the likeliest mistake behind too high an activity in this row."""
     if row.quantity == "interval":
         return "An interval is the years between earthquakes: for 0.002 a year, give 500. Check the Geometry too."
     if row.quantity.startswith("count"):
@@ -64,13 +69,22 @@ def _remedy(row: RecurrenceRow) -> str:
 
 
 def _excess_count(zone: Zone, opinion: Opinion, branch: RecurrenceBranch, recurrence: Recurrence | ListedRates) -> str:
-    limit_at_5 = TRENCH_RATE_PER_KM2 * _ground_km2(zone) * (SUBDUCTION_ALLOWANCE if _is_subduction(zone) else 1.0)
+    """Words for a rate above that of a subduction zone of the same area, or "" if there is none.
+
+    The rate is tested at Mw 5, or the minimum size if that is larger, and at each larger Size that the branch states.
+    """
+    limit_at_mw5 = TRENCH_RATE_PER_KM2 * _ground_km2(zone)
+    if _is_subduction(zone):
+        limit_at_mw5 *= SUBDUCTION_ALLOWANCE
     sizes = opinion.minimum_size + np.arange(0, 8, 0.05)
-    smallest = float(sizes[np.argmax(opinion.to_mw(sizes) >= 5 - 1e-6)])
+    reaches_mw5 = opinion.to_mw(sizes) >= 5 - 1e-6
+    smallest = float(sizes[np.argmax(reaches_mw5)])
     allowances = {row.size: CHARACTERISTIC_ALLOWANCE for row in branch.activities if row.size and row.size > smallest}
-    for size, allowance in (allowances | {smallest: 1.0}).items():
+    allowances[smallest] = 1.0
+    for size, allowance in allowances.items():
         rate = float(recurrence.mean(np.array([size])).sum())
-        if rate > allowance * limit_at_5 * 10 ** (5 - float(opinion.to_mw(size))):
+        limit = allowance * limit_at_mw5 * 10 ** (5 - float(opinion.to_mw(size)))  # with a b of 1
+        if rate > limit:
             return (
                 f"{rate:.3g} earthquakes a year of size {size:.3g} or more, which is more than a subduction zone "
                 "of its extent usually has"
@@ -79,6 +93,7 @@ def _excess_count(zone: Zone, opinion: Opinion, branch: RecurrenceBranch, recurr
 
 
 def _ground_km2(zone: Zone) -> float:
+    """The area whose earthquakes a zone may stand for: its outline, a belt along its fault, or its points' hull."""
     if isinstance(zone.source, Faults):
         length_km = sum(fault.surface.length_km for fault in zone.source.faults)
         return max(zone.fault_km2, FAULT_BELT_KM * length_km, LEAST_AREA_KM2)
@@ -88,17 +103,21 @@ def _ground_km2(zone: Zone) -> float:
 
 
 def _is_subduction(zone: Zone) -> bool:
+    """Whether the zone's kind or depth, or the name of it, its region or a model, suggests subduction."""
     row = zone.row
     names = [row.name, row.region, *(choice.model.name for choice in zone.models.choices)]
     is_deep = max(*row.depths_km, row.bottom_km or 0.0, 0.0) >= SLAB_DEPTH_KM
-    return row.kind == "plane" or is_deep or any(map(_SUBDUCTION.search, names))
+    return row.kind == "plane" or is_deep or any(_SUBDUCTION.search(name) for name in names)
 
 
 def _excess_slip(zone: Zone, opinion: Opinion, rates: ZoneRates, recurrence: Recurrence | ListedRates) -> str:
-    if not zone.fault_km2 or any(part.row.quantity == "slip rate" for part in recurrence.components):
+    """Words for earthquakes whose moment implies a faster slip than any plate's, or "" if it does not."""
+    states_slip_rate = any(component.row.quantity == "slip rate" for component in recurrence.components)
+    if not zone.fault_km2 or states_slip_rate:
         return ""
-    moment_dyne_cm = recurrence.mean(rates.nodes) @ 10 ** (MOMENT_CONSTANT + 1.5 * opinion.to_mw(rates.nodes))
-    slip_mm = moment_dyne_cm / (RIGIDITY_GPA * zone.fault_km2 * DYNE_CM_PER_GPA_KM2_MM)
+    moments_dyne_cm = 10 ** (MOMENT_CONSTANT + 1.5 * opinion.to_mw(rates.nodes))
+    annual_moment_dyne_cm = recurrence.mean(rates.nodes) @ moments_dyne_cm
+    slip_mm = annual_moment_dyne_cm / (RIGIDITY_GPA * zone.fault_km2 * DYNE_CM_PER_GPA_KM2_MM)
     if slip_mm <= FASTEST_SLIP_MM:
         return ""
     return (
@@ -107,17 +126,19 @@ def _excess_slip(zone: Zone, opinion: Opinion, rates: ZoneRates, recurrence: Rec
 
 
 def _check_slip_unit(row: RecurrenceRow, problems: Problems) -> None:
+    """Warn of a slip rate that seems not to be in mm a year, by its Rationale or by how slow it is."""
     if row.answer is None:
         return
-    stated = row.answer.statement.values
-    units = {unit.lower() for number, unit in _SLIP_IN_WORDS.findall(row.rationale) if float(number) in stated}
+    stated_numbers = row.answer.statement.values
+    units = {unit.lower() for number, unit in _SLIP_IN_WORDS.findall(row.rationale) if float(number) in stated_numbers}
     median_mm = float(row.answer.distribution.ppf(0.5))
     reading = f"This slip rate is read as {median_mm:.3g} mm a year"
     if units and "mm" not in units:
-        message = (
-            f"{reading}, but its Rationale has the same number in {min(units)}. The rate of earthquakes follows it."
+        problems.warn(
+            row.answer.where,
+            f"{reading}, but its Rationale has the same number in {min(units)}. The rate of earthquakes follows it.",
+            "Give it in mm a year.",
         )
-        problems.warn(row.answer.where, message, "Give it in mm a year.")
     elif 0 < median_mm < SLOWEST_SLIP_MM and "mm" not in row.rationale:
         problems.warn(
             row.answer.where,
@@ -127,25 +148,34 @@ def _check_slip_unit(row: RecurrenceRow, problems: Problems) -> None:
 
 
 def check_fault_size(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
-    """Against the largest of a fault's parts, since no rupture passes from one to another."""
+    """Warn of earthquakes whose ruptures are far larger than their fault.
+
+    They are set against the largest of a fault's parts, since no rupture passes from one to another.
+    """
     if not isinstance(zone.source, Faults) or zone.row.rupture == "point" or opinion.common_scale == "MMI":
         return
-    size = max(map(_largest_size, rates.components), default=0.0)
+    size = max((_largest_size(component) for component in rates.components), default=0.0)
     fault = max(zone.source.faults, key=lambda fault: (fault.surface.area_km2, fault.surface.length_km))
-    scaling, surface = fault.scaling, fault.surface
+    surface = fault.surface
+    scaling = fault.scaling
     if scaling is None:
-        scaling, magnitude = named_scaling(DEFAULT_SCALING, zone.row.rake_deg or 0.0)[0], float(opinion.to_mw(size))
+        scaling = named_scaling(DEFAULT_SCALING, zone.row.rake_deg or 0.0)[0]
+        magnitude = float(opinion.to_mw(size))
     else:
         magnitude = float(scaling.route(size)) if scaling.route else size
+
     intercept, slope = scaling.area or scaling.length or (0.0, 0.0)
     needed = 10 ** (intercept + slope * magnitude)
-    available, unit = (
-        (surface.area_km2 or CRUST_KM * surface.length_km, "km²") if scaling.area else (surface.length_km, "km")
-    )
+    if scaling.area:
+        available = surface.area_km2 or CRUST_KM * surface.length_km
+        unit = "km²"
+    else:
+        available = surface.length_km
+        unit = "km"
     if needed > RUPTURE_ALLOWANCE * available:
-        extent = f"{surface.length_km:.3g} km long" + (
-            f" and {surface.width_km:.3g} km wide" if surface.width_km else ""
-        )
+        extent = f"{surface.length_km:.3g} km long"
+        if surface.width_km:
+            extent += f" and {surface.width_km:.3g} km wide"
         problems.warn(
             zone.row.cell("Geometry"),
             f'Zone "{zone.name}" has earthquakes of size {size:.3g}, whose ruptures need about {needed:,.0f} {unit}, '
@@ -155,7 +185,7 @@ def check_fault_size(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: P
 
 
 def _largest_size(component: Component) -> float:
-    """By the medians of the answers."""
+    """The size of a component's largest earthquakes, by the medians of its answers. An empty bin gives 0."""
     if component.law == "bins" and not component.activity.distribution.mean:
         return 0.0
     bounds = [component.maximum]
