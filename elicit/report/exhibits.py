@@ -13,7 +13,10 @@ from elicit.report.formatting import return_period
 
 @dataclass(frozen=True)
 class Case:
-    """The settings of the report's switches under which something shows. None is any."""
+    """The measure, return period in years and site that the report's switches must have for something to show.
+
+    None stands for any setting of that switch.
+    """
 
     imt: str | None = None
     period: float | None = None
@@ -23,6 +26,7 @@ class Case:
         return f"{self.imt} at {return_period(self.period or 0)} years"
 
     def within(self, other: "Case") -> bool:
+        """Whether the other case allows this one's measure and return period."""
         return other.imt in (None, self.imt) and other.period in (None, self.period)
 
 
@@ -39,6 +43,8 @@ class Chart:
 
 @dataclass(frozen=True)
 class Figure:
+    """Charts that share a caption and a legend."""
+
     caption: str
     charts: Sequence[Chart]
     legend: Sequence[Style] = ()
@@ -49,9 +55,10 @@ class Figure:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `text_columns` hold words and the rest numbers. Rows come in groups, each under an optional heading.
+    """A table of text. The first `text_columns` hold words and the rest numbers.
 
-    A line break in a column's heading sets off its unit. A folded table opens on a click.
+    Rows come in groups, each under an optional heading. A line break in a column's heading sets off its unit.
+    A folded table opens on a click.
     """
 
     caption: str
@@ -59,7 +66,7 @@ class Table:
     groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
     text_columns: int = 1
     folded: bool = False
-    cases: Sequence[Case] = ()  # of the groups
+    cases: Sequence[Case] = ()  # when each group shows
 
 
 class Numbering:
@@ -75,9 +82,11 @@ class Numbering:
         self._counts: Counter[tuple[int, str]] = Counter()
 
     def section(self) -> int:
+        """Starts the next section, and gives its number."""
         self._section += 1
         return self._section
 
     def next(self, kind: str) -> str:
+        """Gives the label of this section's next "Figure" or "Table"."""
         self._counts[self._section, kind] += 1
         return f"{kind} {self._section}.{self._counts[self._section, kind]}"

@@ -9,11 +9,12 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def power_of_ten(exponent: int) -> str:
+    """Writes a power of ten with a raised exponent, as 10⁻³."""
     return "10" + str(exponent).translate(SUPERSCRIPTS)
 
 
 def significant(value: float) -> str:
-    """Three significant digits, trailing zeros included.
+    """Writes a number to three significant digits, trailing zeros included.
 
     >>> [significant(x) for x in (0.1, 0.09996, 1234.5, 2.5e-7, math.nan)]
     ['0.100', '0.100', '1,230', '2.50 × 10⁻⁷', '–']
@@ -24,11 +25,12 @@ def significant(value: float) -> str:
     exponent = int(power)
     if not -5 < exponent < 7:
         return f"{mantissa} × {power_of_ten(exponent)}"
-    return f"{round(value, 2 - exponent):,.{max(0, 2 - exponent)}f}"
+    decimals = 2 - exponent  # negative from 1,000 up, which rounds to tens or more
+    return f"{round(value, decimals):,.{max(0, decimals)}f}"
 
 
 def plain(value: float) -> str:
-    """A number that someone stated, in full.
+    """Writes a number in full, as suits one that somebody typed.
 
     >>> plain(10000.0), plain(0.05)
     ('10,000', '0.05')
@@ -37,28 +39,30 @@ def plain(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """A share that is rounded to neither nothing nor everything.
+    """Writes a share as a percentage, which is never rounded to 0 % or to 100 %.
 
     >>> [percent(x).replace("\N{NO-BREAK SPACE}", " ") for x in (0, 0.001, 0.5, 0.999, 1)]
     ['0 %', '<1 %', '50 %', '>99 %', '100 %']
     """
     if not math.isfinite(share):
         return MISSING
-    step, value = 10.0**-decimals, round(100 * share, 9)
-    text = f"{value:.{decimals}f}"
-    if float(text) == 0 < value:
+    step = 10.0**-decimals
+    percentage = round(100 * share, 9)
+    text = f"{percentage:.{decimals}f}"
+    if percentage > 0 and float(text) == 0:
         text = f"<{step:g}"
-    elif value < 100 == float(text):
+    elif percentage < 100 and float(text) == 100:
         text = f">{100 - step:g}"
     return f"{text}\N{NO-BREAK SPACE}%"
 
 
 def counted(count: int, noun: str) -> str:
+    """Writes a count with its noun, as "1 site" or "3 sites"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def return_period(years: float) -> str:
-    """One that comes from a probability is rounded.
+    """Writes a return period, rounded because one that comes from a probability has many digits.
 
     >>> return_period(474.56), return_period(10.857), return_period(12345.0)
     ('475', '10.9', '12,345')
@@ -67,7 +71,7 @@ def return_period(years: float) -> str:
 
 
 def site_title(name: str) -> str:
-    """A job's sites are numbers, and "1, 475 years" would mislead.
+    """Puts "Site" before a name that is a number, as a job's are, since "1, 475 years" would mislead.
 
     >>> site_title("1"), site_title("memphis")
     ('Site 1', 'memphis')
@@ -76,16 +80,22 @@ def site_title(name: str) -> str:
 
 
 def longitude(degrees: float) -> str:
-    """
+    """Writes a longitude as degrees west or east.
+
     >>> longitude(269.95), longitude(-180)
     ('90.05°W', '180°')
     """
-    return _sided(lon_near(degrees), "WE")
+    return _with_hemisphere(lon_near(degrees), "WE")
 
 
 def latitude(degrees: float) -> str:
-    return _sided(degrees, "SN")
+    """Writes a latitude as degrees south or north."""
+    return _with_hemisphere(degrees, "SN")
 
 
-def _sided(degrees: float, sides: str) -> str:
-    return f"{abs(degrees):.8g}°" + ("" if degrees % 180 == 0 else sides[int(degrees > 0)])
+def _with_hemisphere(degrees: float, hemispheres: str) -> str:
+    negative, positive = hemispheres
+    angle = f"{abs(degrees):.8g}°"
+    if degrees % 180 == 0:
+        return angle
+    return angle + (positive if degrees > 0 else negative)

@@ -13,6 +13,7 @@ from elicit.arrays import Floats
 from elicit.calculator.workers import Workers
 from elicit.file_names import file_stem
 from elicit.files import sha256_of
+from elicit.hazard.measures import Measure
 from elicit.maps.antimeridian import cut_at_antimeridian
 from elicit.maps.blocks import Blocks
 from elicit.maps.layers import SPREAD, MapModel
@@ -23,14 +24,19 @@ from elicit.panel.panel import Panel
 from elicit.panel.study.map_nodes import Grid
 from elicit.problems import Problems
 from elicit.report.figures.contours import Contours
-from elicit.report.figures.hazard_maps import Pictures
+from elicit.report.figures.hazard_maps import AtlasMaps
 from elicit.report.pages.atlas import Plate, layer_levels, plate, render_atlas, spread_unit
 from elicit.synthesis.pooling import PANEL
 from elicit.whole_files import write_whole
 
-TABLE, ATLAS, CONTOURS, MAP_MANIFEST = "map.csv", "atlas.html", "contours.geojson", "map-manifest.json"
+TABLE = "map.csv"
+ATLAS = "atlas.html"
+CONTOURS = "contours.geojson"
+MAP_MANIFEST = "map-manifest.json"
 COLUMNS = "expert,lon,lat,imt,return_period,statistic,value,unit"
 NO_DATA = -9999
+PLACE_MARK = "\0"  # stands for a node's longitude and latitude in the format of its rows
+VALUE_MARK = "\1"  # precedes each value, so that a NaN can be blanked and "nan" in a name is left alone
 WGS_84 = (
     'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137,298.257223563]],'
     'PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]'
@@ -40,98 +46,147 @@ WGS_84 = (
 def write_map_files(
     panel: Panel, blocks: Blocks, out: Path, problems: Problems, workers: Workers, *, atlas: bool
 ) -> list[Path]:
-    """All or none. An earlier map's files that are not written again are removed."""
-    stage, study = blocks.folder / "files", blocks.model.study
+    """Writes all the files of a map, or none. An earlier map's files that are not written again are removed.
+
+    Parameters
+    ----------
+    panel
+        The panel that was mapped.
+    blocks
+        The computed levels. The files are staged in their folder.
+    out
+        The folder to write.
+    problems
+        The warnings and notes, for the atlas and the manifest.
+    workers
+        They share out the table, and the files of each measure and return period.
+    atlas
+        Whether to write the HTML atlas.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+    """
+    study = blocks.model.study
+    stage = blocks.folder / "files"
     shutil.rmtree(stage, ignore_errors=True)
     stage.mkdir()
-    pictures = Pictures(panel, blocks.nodes)
+
+    atlas_maps = AtlasMaps(panel, blocks.nodes)
     calls = [partial(_write_table, blocks, stage / TABLE)]
     calls += [
-        partial(_write_case, blocks, pictures, m, t, stage, atlas)
-        for m in range(len(study.imts))
-        for t in range(len(study.return_periods))
+        partial(_write_case, blocks, atlas_maps, measure_index, period_index, stage, atlas)
+        for measure_index in range(len(study.imts))
+        for period_index in range(len(study.return_periods))
     ]
-    plates = [one for one in workers.each(calls, is_large=len(blocks.nodes) > 1000) if one]
-    if pictures.is_contoured:
-        with (stage / CONTOURS).open("w", encoding="utf-8") as stream:
-            stream.write('{"type": "FeatureCollection", "features": [')
-            for index, feature in enumerate(_gathered(stage)):
-                stream.write(",\n"[index == 0 :] + feature)
-            stream.write("\n]}\n")
+    plates = list(filter(None, workers.each(calls, is_large=len(blocks.nodes) > 1000)))
+    if atlas_maps.is_contoured:
+        _join_contours(stage)
     if atlas:
-        (stage / ATLAS).write_bytes(render_atlas(panel, blocks.model, pictures, plates, problems).encode())
+        (stage / ATLAS).write_bytes(render_atlas(panel, blocks.model, atlas_maps, plates, problems).encode())
+
     paths = {path.relative_to(stage).as_posix(): path for path in sorted(stage.rglob("*")) if path.is_file()}
-    manifest = manifest_bytes(
-        panel, blocks.model.scheme, problems, {name: sha256_of(path) for name, path in paths.items()}
-    )
+    hashes = {name: sha256_of(path) for name, path in paths.items()}
+    manifest = manifest_bytes(panel, blocks.model.scheme, problems, hashes)
     write_whole(out, {**paths, MAP_MANIFEST: manifest}, earlier_results(out, MAP_MANIFEST))
     return [out / name for name in (*paths, MAP_MANIFEST)]
 
 
-def _gathered(stage: Path) -> Iterator[str]:
-    for path in sorted(stage.glob("*.features")):
-        yield from path.read_text("utf-8").splitlines()
-        path.unlink()
+def _join_contours(stage: Path) -> None:
+    """Joins the features of every case into one GeoJSON file, and removes the files that held them."""
+    with (stage / CONTOURS).open("w", encoding="utf-8") as stream:
+        stream.write('{"type": "FeatureCollection", "features": [')
+        separator = "\n"
+        for path in sorted(stage.glob("*.features")):
+            for feature in path.read_text("utf-8").splitlines():
+                stream.write(separator + feature)
+                separator = ",\n"
+            path.unlink()
+        stream.write("\n]}\n")
 
 
-def _unit(model: MapModel, measure: int, statistic: str) -> str:
-    return spread_unit(model.study.imts[measure]) if statistic == SPREAD else model.study.imts[measure].unit
+def _unit(measure: Measure, statistic: str) -> str:
+    return spread_unit(measure) if statistic == SPREAD else measure.unit
 
 
 def _write_table(blocks: Blocks, path: Path) -> Plate | None:
-    model, nodes = blocks.model, blocks.nodes
+    """Writes map.csv, a block of nodes at a time. It runs among the calls that give plates, but gives none."""
+    model = blocks.model
     # One node's rows as a format, since filling that is several times quicker than writing row by row.
-    rows = "".join(
-        f"{csv_field(expert).replace('%', '%%')},\0,{measure},{period:.10g},{statistic},"
-        f"\1%.6g,{_unit(model, index, statistic)}\n"
-        for index, measure in enumerate(model.study.imts)
+    node_format = "".join(
+        f"{csv_field(expert).replace('%', '%%')},{PLACE_MARK},{measure},{period:.10g},{statistic},"
+        f"{VALUE_MARK}%.6g,{_unit(measure, statistic)}\n"
+        for measure in model.study.imts
         for period in model.study.return_periods
         for expert, statistic in model.layers
     )
+    missing_value = f"{VALUE_MARK}nan"
     with path.open("wb") as stream:
         stream.write(f"{COLUMNS}\n".encode())
         for index, span in enumerate(blocks.spans):
-            values = blocks.read(index).reshape(span.stop - span.start, -1).tolist()
-            for lon, lat, own in zip(nodes.lon[span].tolist(), nodes.lat[span].tolist(), values, strict=True):
-                text = (rows % tuple(own)).replace("\0", f"{lon:.10g},{lat:.10g}")
-                stream.write(text.replace("\1nan", "").replace("\1", "").encode())
+            values_by_node = blocks.read(index).reshape(span.stop - span.start, -1).tolist()
+            lons, lats = blocks.nodes.lon[span].tolist(), blocks.nodes.lat[span].tolist()
+            for lon, lat, values in zip(lons, lats, values_by_node, strict=True):
+                text = (node_format % tuple(values)).replace(PLACE_MARK, f"{lon:.10g},{lat:.10g}")
+                stream.write(text.replace(missing_value, "").replace(VALUE_MARK, "").encode())
     return None
 
 
 def _write_case(
-    blocks: Blocks, pictures: Pictures, measure: int, period: int, stage: Path, atlas: bool
+    blocks: Blocks, atlas_maps: AtlasMaps, measure_index: int, period_index: int, stage: Path, atlas: bool
 ) -> Plate | None:
-    model, grid, layers = blocks.model, blocks.nodes.grid, blocks.layers(measure, period).astype(float)
-    imt, years = model.study.imts[measure], model.study.return_periods[period]
-    features = []
-    levels = layer_levels(model, imt, layers)
-    for number, ((expert, statistic), values) in enumerate(zip(model.layers, layers, strict=True) if grid else ()):
-        assert grid
-        name = (
-            statistic
-            if expert == PANEL
-            else f"expert-{number - len(model.layers) + len(model.opinions) + 1}-{file_stem(expert)}"
-        )
-        path = stage / "grids" / f"{str(imt).replace('(', '').rstrip(')')}_{years:.10g}yr_{name}.asc"
-        path.parent.mkdir(exist_ok=True)
+    """Writes the rasters and contours of one measure and return period, and gives their plate of the atlas."""
+    model = blocks.model
+    measure = model.study.imts[measure_index]
+    period = model.study.return_periods[period_index]
+    layers = blocks.layers(measure_index, period_index).astype(float)  # [layer, node]
+    if grid := blocks.nodes.grid:
+        _write_rasters(model, grid, measure, period, layers, stage / "grids")
+        if atlas_maps.is_contoured and (features := "".join(_contour_features(model, grid, measure, period, layers))):
+            (stage / f"{measure_index:03}-{period_index:03}.features").write_text(features, "utf-8")
+    return plate(model, atlas_maps, measure, period, layers) if atlas else None
+
+
+def _write_rasters(model: MapModel, grid: Grid, measure: Measure, period: float, layers: Floats, folder: Path) -> None:
+    """Writes each layer as a raster, with its projection beside it."""
+    folder.mkdir(exist_ok=True)
+    measure_name = str(measure).replace("(", "").rstrip(")")
+    first_expert_layer = len(model.layers) - len(model.opinions)
+    for index, ((expert, statistic), values) in enumerate(zip(model.layers, layers, strict=True)):
+        expert_number = index - first_expert_layer + 1
+        layer_name = statistic if expert == PANEL else f"expert-{expert_number}-{file_stem(expert)}"
+        path = folder / f"{measure_name}_{period:.10g}yr_{layer_name}.asc"
         path.write_bytes(_ascii_grid(grid, values))
         path.with_suffix(".prj").write_text(WGS_84)
-        labels = {"expert": expert, "imt": str(imt), "return_period": years, "statistic": statistic}
-        contours = Contours(grid, values) if pictures.is_contoured else None
-        for level in levels[number] if contours else ():
-            if contours and not (lines := contours.lines(level)).is_empty:
-                properties = json.dumps(labels | {"value": level, "unit": _unit(model, measure, statistic)})
+
+
+def _contour_features(model: MapModel, grid: Grid, measure: Measure, period: float, layers: Floats) -> Iterator[str]:
+    """Yields a line of GeoJSON for each contour of each layer."""
+    levels_by_layer = layer_levels(model, measure, layers)
+    for (expert, statistic), values, levels in zip(model.layers, layers, levels_by_layer, strict=True):
+        labels = {"expert": expert, "imt": str(measure), "return_period": period, "statistic": statistic}
+        contours = Contours(grid, values)
+        for level in levels:
+            lines = contours.lines(level)
+            if not lines.is_empty:
+                properties = json.dumps(labels | {"value": level, "unit": _unit(measure, statistic)})
                 geometry = shapely.to_geojson(cut_at_antimeridian(lines))
-                features.append(f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}\n')
-    if features:
-        (stage / f"{measure:03}-{period:03}.features").write_text("".join(features), "utf-8")
-    return plate(model, pictures, imt, years, layers) if atlas else None
+                yield f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}\n'
 
 
 def _ascii_grid(grid: Grid, values: Floats) -> bytes:
-    """Esri's ASCII raster, whose rows run from the north."""
-    head = {"ncols": len(grid.lons), "nrows": len(grid.lats), "xllcenter": grid.lons[0], "yllcenter": grid.lats[0]}
-    head |= {"cellsize": grid.spacing_deg, "NODATA_value": NO_DATA}
-    row = " ".join(["%.6g"] * len(grid.lons))
-    rows = (row % tuple(own.tolist()) for own in np.nan_to_num(grid.filled(values)[::-1], nan=NO_DATA))
-    return "\n".join([*(f"{key} {value:.12g}" for key, value in head.items()), *rows, ""]).encode()
+    """Gives the nodes' values as Esri's ASCII raster, whose rows run from the north."""
+    header = {
+        "ncols": len(grid.lons),
+        "nrows": len(grid.lats),
+        "xllcenter": grid.lons[0],
+        "yllcenter": grid.lats[0],
+        "cellsize": grid.spacing_deg,
+        "NODATA_value": NO_DATA,
+    }
+    header_lines = [f"{key} {value:.12g}" for key, value in header.items()]
+    rows_from_north = np.nan_to_num(grid.filled(values)[::-1], nan=NO_DATA)
+    row_format = " ".join(["%.6g"] * len(grid.lons))
+    row_lines = (row_format % tuple(row.tolist()) for row in rows_from_north)
+    return "\n".join([*header_lines, *row_lines, ""]).encode()

@@ -21,21 +21,41 @@ from elicit.whole_files import write_whole
 
 REPORT = "report.html"
 MANY_ROWS = 30_000
-OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # those that a run may leave out
+OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a run may leave out
 
 
 def result_files(results: Results, *, report: bool, jobs: int | None = None) -> dict[str, bytes]:
+    """Makes the files of a folder of results in memory.
+
+    Parameters
+    ----------
+    results
+        The results of one run.
+    report
+        Whether to make the HTML report.
+    jobs
+        The number of workers. By default small results get one.
+
+    Returns
+    -------
+    dict
+        Each file's content by its name. The manifest comes last, and holds the hashes of the others.
+    """
     tables = result_tables(results)
-    parts = workbook_parts(tables | {"warnings": problem_table(results)}, results.panel.study.title)
-    first = {REPORT: partial(_report, results)} if report else {}  # the longest calls go first
-    last = {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()}
-    last[SNAPSHOT] = partial(snapshot_bytes, results.panel, results.scheme)
+    report_calls = {REPORT: partial(_report, results)} if report else {}
+    workbook_calls = workbook_parts(tables | {"warnings": problem_table(results)}, results.panel.study.title)
+    data_calls = {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()}
+    data_calls[SNAPSHOT] = partial(snapshot_bytes, results.panel, results.scheme)
+
     is_large = sum(map(len, tables.values())) > MANY_ROWS
-    workers = Workers(jobs or (None if is_large else 1))
-    calls: list[Call[bytes]] = [*first.values(), *parts, *last.values()]
-    made = iter(list(workers.each(calls, is_large=True)))
-    files = {name: next(made) for name in first} | {"results.xlsx": joined_workbook([next(made) for _ in parts])}
-    files |= zip(last, made, strict=True)
+    default_jobs = None if is_large else 1
+    workers = Workers(jobs or default_jobs)
+    calls: list[Call[bytes]] = [*report_calls.values(), *workbook_calls, *data_calls.values()]  # the longest first
+    contents = iter(list(workers.each(calls, is_large=True)))
+
+    files = {name: next(contents) for name in report_calls}
+    files["results.xlsx"] = joined_workbook([next(contents) for _ in workbook_calls])
+    files |= zip(data_calls, contents, strict=True)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     return files | {MANIFEST: manifest_bytes(results.panel, results.scheme, results.problems, hashes)}
 
@@ -47,7 +67,10 @@ def _report(results: Results) -> bytes:
 
 
 def write_results(results: Results, folder: Path, *, report: bool = True, jobs: int | None = None) -> list[Path]:
-    """All or none. An earlier report or table that is not written again is removed: it would describe other results."""
+    """Writes all the files of a run into a folder, or none of them, and gives their paths.
+
+    An earlier report or table that is not written again is removed: it would describe other results.
+    """
     files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs)
     refuse_inputs(results.panel, folder, files)
     write_whole(folder, files, stale=earlier_results(folder))
@@ -55,10 +78,11 @@ def write_results(results: Results, folder: Path, *, report: bool = True, jobs: 
 
 
 def _with_earlier_sensitivity(results: Results, folder: Path) -> Results:
-    """What-if runs stay for as long as nothing that they depend on has changed."""
+    """Adds the folder's earlier what-if runs to the results, if nothing that they depend on has changed."""
     if "sensitivity" not in results.extras and (folder / "sensitivity.csv").exists():
         with suppress(InputError):
-            stored, now = StoredResults(folder), json.loads(manifest_bytes(results.panel, results.scheme, (), {}))
-            if all(stored.manifest[key] == now[key] for key in ("inputs", "settings", "round", "versions")):
+            stored = StoredResults(folder)
+            manifest = json.loads(manifest_bytes(results.panel, results.scheme, (), {}))
+            if all(stored.manifest[key] == manifest[key] for key in ("inputs", "settings", "round", "versions")):
                 return replace(results, extras=results.extras | {"sensitivity": stored.table("sensitivity")})
     return results

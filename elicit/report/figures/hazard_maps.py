@@ -12,7 +12,8 @@ from elicit.arrays import Floats
 from elicit.hazard.geometry import sphere
 from elicit.hazard.measures import Measure
 from elicit.panel.panel import Panel
-from elicit.panel.study.map_nodes import Nodes
+from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.map_nodes import Grid, Nodes
 from elicit.report.figures.charts import coasts
 from elicit.report.figures.charts.axes import linear_axis
 from elicit.report.figures.charts.maps import blank_map, mark_places, near
@@ -23,61 +24,79 @@ from elicit.report.figures.motion_axes import level_axis
 from elicit.report.figures.zone_maps import MOST_SITES, SITE
 from elicit.report.formatting import plain
 
-CONTOUR, SOURCE, SECTION = Style("", "contour"), Style("Source", "source"), Style("Profile", "section")
+CONTOUR = Style("", "contour")
+SOURCE = Style("Source", "source")
+SECTION = Style("Profile", "section")
+PROFILE_LETTERS = "ABCDEFGHIJ"
+BELOW_EVERY_VALUE = -1e30
 MOST_DRAWN = 120  # nodes along a side
 MOST_DOTS = 2000
-LABEL_ROOM = (30, 13)
+LABEL_ROOM = (30, 13)  # across and down, in the units of the drawing
 PROFILE_POINTS = 80
 
 
 def shades(levels: Sequence[float], unit: str, ramp: str) -> list[Style]:
-    """One for the values below the first level, and one from each level on."""
-    names = (
-        [f"under {plain(levels[0])}", *map(plain, levels[:-1]), f"{plain(levels[-1])} {unit}".strip() + " and over"]
-        if levels
-        else ["The same everywhere"]
-    )
-    return [
-        Style(name, f"{ramp}{round(i * MOST_LEVELS / max(len(levels), 1))}", filled=True)
-        for i, name in enumerate(names)
-    ]
+    """Gives a shade for the values below the first level, and one from each level on. `ramp` prefixes the CSS class."""
+    if levels:
+        highest = f"{plain(levels[-1])} {unit}".strip()
+        names = [f"under {plain(levels[0])}", *map(plain, levels[:-1]), f"{highest} and over"]
+    else:
+        names = ["The same everywhere"]
+    styles = []
+    for index, name in enumerate(names):
+        shade = round(index * MOST_LEVELS / max(len(levels), 1))
+        styles.append(Style(name, f"{ramp}{shade}", filled=True))
+    return styles
 
 
-class Pictures:
-    """What every map shares is drawn once, as `overlays`, and used by its id."""
+class AtlasMaps:
+    """Draws maps and profiles of values at a map's nodes.
+
+    What every map shares is drawn once, as `overlays`, and used by its id. `lines` holds the lines of the profiles,
+    each as [point, (lon, lat)] in degrees.
+    """
 
     def __init__(self, panel: Panel, nodes: Nodes) -> None:
         self.nodes = nodes
         self.is_contoured = bool(nodes.grid and np.ptp(nodes.lon) and np.ptp(nodes.lat))
-        self.lon = lon = nodes.lon if nodes.grid else sphere.lon_near(nodes.lon, nodes.lon[0])
-        extent = shapely.MultiPoint([(lon.min(), nodes.lat.min()), (lon.max(), nodes.lat.max())])
+        self.lon = nodes.lon if nodes.grid else sphere.lon_near(nodes.lon, nodes.lon[0])
+        extent = shapely.MultiPoint([(self.lon.min(), nodes.lat.min()), (self.lon.max(), nodes.lat.max())])
+        middle_lon, middle_lat = extent.centroid.coords[0]
         self._blank = blank_map([extent], snug=self.is_contoured)
+
         self.lines = list(nodes.lines)
         if self.is_contoured and not self.lines:
             (west, south), (east, north) = shapely.get_coordinates(extent)
-            x, y = extent.centroid.coords[0]
-            self.lines = [np.array([(west, y), (east, y)]), np.array([(x, south), (x, north)])]
-        middle, frame = extent.centroid.x, self._blank.bounds
-        land = copy.deepcopy(self._blank)
-        for lines, style in coasts.geography(frame, panel.presentation.outline):
-            land.lines(lines, style)
-        for letter, line in zip("ABCDEFGHIJ", self.lines, strict=False):
-            land.line(line[:, 0], line[:, 1], SECTION)
-            x, y = 0.97 * line[0] + 0.03 * line[1]
-            land.label(x, y, letter, "halo place middle", (0, 3))
-        sites = {s.name: near(shapely.Point(s.lon, s.lat), middle) for s in panel.study.sites[:MOST_SITES]}
-        shown = {name: place for name, place in sites.items() if shapely.box(*frame).contains(place)}
-        label_deg = (land.x.high - land.x.low) * LABEL_ROOM[0] / (RIGHT - LEFT) / 3
-        self._named = shapely.union_all(mark_places(land, shown, SITE)).buffer(label_deg, quad_segs=2)
+            west_to_east = np.array([(west, middle_lat), (east, middle_lat)])
+            south_to_north = np.array([(middle_lon, south), (middle_lon, north)])
+            self.lines = [west_to_east, south_to_north]
+
+        land = self._coasts_and_profiles(panel)
+        self._site_labels = _mark_sites(land, panel, middle_lon)
         self.overlays = {"land": land.marks}
         for index, opinion in enumerate(panel.opinions):
-            plot = copy.deepcopy(self._blank)
-            shapes = list({zone.geometry.wkb: near(zone.geometry, middle) for zone in opinion.zones.values()}.values())
-            edges = shapely.get_parts(shapely.clip_by_rect([s.boundary if s.area else s for s in shapes], *frame))
-            plot.lines(shapely.GeometryCollection([edge for edge in edges if edge.length]), SOURCE)
-            spots = shapely.get_coordinates([edge for edge in edges if not edge.length])[:MOST_DOTS]
-            plot.discs(spots[:, 0], spots[:, 1], np.full(len(spots), 1.2), Style("Source", "mark site"))
-            self.overlays[f"sources-{index}"] = plot.marks
+            self.overlays[f"sources-{index}"] = self._source_marks(opinion, middle_lon)
+
+    def _coasts_and_profiles(self, panel: Panel) -> Plot:
+        plot = copy.deepcopy(self._blank)
+        for lines, style in coasts.geography(plot.bounds, panel.presentation.outline):
+            plot.lines(lines, style)
+        for letter, line in zip(PROFILE_LETTERS, self.lines, strict=False):
+            plot.line(line[:, 0], line[:, 1], SECTION)
+            lon, lat = 0.97 * line[0] + 0.03 * line[1]  # a little way in from its start
+            plot.label(lon, lat, letter, "halo place middle", (0, 3))
+        return plot
+
+    def _source_marks(self, opinion: Opinion, middle_lon: float) -> Markup:
+        """Draws an expert's zones as outlines, traces and dots. Zones of the same shape are drawn once."""
+        plot = copy.deepcopy(self._blank)
+        shapes = {zone.geometry.wkb: near(zone.geometry, middle_lon) for zone in opinion.zones.values()}
+        outlines = [shape.boundary if shape.area else shape for shape in shapes.values()]
+        parts = shapely.get_parts(shapely.clip_by_rect(outlines, *plot.bounds))
+        plot.lines(shapely.GeometryCollection([part for part in parts if part.length]), SOURCE)
+        points = shapely.get_coordinates([part for part in parts if not part.length])[:MOST_DOTS]
+        plot.discs(points[:, 0], points[:, 1], np.full(len(points), 1.2), Style("Source", "mark site"))
+        return plot.marks
 
     def map(
         self,
@@ -89,66 +108,120 @@ class Pictures:
         *,
         labelled: bool = True,
     ) -> Markup:
-        plot, nodes, lines = copy.deepcopy(self._blank), self.nodes, {}
-        if self.is_contoured and nodes.grid:
-            contours = Contours(
-                nodes.grid, values, math.ceil(max(len(nodes.grid.lons), len(nodes.grid.lats)) / MOST_DRAWN)
-            )
-            for level, style in zip([-1e30, *levels], styles, strict=True):
-                plot.polygon(contours.above(level), Style("", f"shade {style.classes}"))
-            lines = {level: contours.lines(level) for level in levels}
-            plot.lines(
-                shapely.GeometryCollection([part for own in lines.values() for part in shapely.get_parts(own)]), CONTOUR
-            )
+        """Draws a map: shaded contours for a grid, and otherwise a dot at each node.
+
+        Parameters
+        ----------
+        values
+            [node], NaN where there is none.
+        levels
+            The rising values at which the shade changes.
+        styles
+            The shades, one more than there are levels.
+        overlays
+            The ids of the `overlays` to lay over the map.
+        description
+            The words for a reader who cannot see it.
+        labelled
+            Whether to write the levels on the contours.
+
+        Returns
+        -------
+        Markup
+            The map as SVG.
+        """
+        plot = copy.deepcopy(self._blank)
+        lines_by_level = {}
+        if self.is_contoured and self.nodes.grid:
+            lines_by_level = _draw_contours(plot, self.nodes.grid, values, levels, styles)
         else:
-            shown = np.flatnonzero(~np.isnan(values))[:: math.ceil(len(nodes) / MOST_DOTS)]
-            for index, style in enumerate(styles):
-                own = shown[np.searchsorted(levels, values[shown], "right") == index]
-                plot.discs(
-                    self.lon[own], nodes.lat[own], np.full(len(own), 3.0), Style(style.label, f"dot {style.classes}")
-                )
+            self._draw_dots(plot, values, levels, styles)
         plot.use(overlays)
         if labelled:
-            _label(plot, lines, self._named)
+            _label_contours(plot, lines_by_level, self._site_labels)
         return plot.render(description)
 
-    def profile(self, line: Floats, series: Mapping[Style, Floats], measure: Measure, description: str) -> Markup:
-        lon, lat, grid = self.nodes.lon, self.nodes.lat, self.nodes.grid
-        if grid:
-            from scipy.ndimage import map_coordinates
+    def _draw_dots(self, plot: Plot, values: Floats, levels: Sequence[float], styles: Sequence[Style]) -> None:
+        stride = math.ceil(len(self.nodes) / MOST_DOTS)
+        shown_nodes = np.flatnonzero(~np.isnan(values))[::stride]
+        shade_of_node = np.searchsorted(levels, values[shown_nodes], "right")
+        for shade, style in enumerate(styles):
+            nodes = shown_nodes[shade_of_node == shade]
+            radii = np.full(len(nodes), 3.0)
+            plot.discs(self.lon[nodes], self.nodes.lat[nodes], radii, Style(style.label, f"dot {style.classes}"))
 
-            places = shapely.line_interpolate_point(
-                shapely.LineString(line), np.linspace(0, 1, PROFILE_POINTS), normalized=True
-            )
-            lon, lat = shapely.get_coordinates(places).T
-            cells = (np.array([lat - grid.lats[0], (lon - grid.lons[0] + 1e-7) % 360 - 1e-7]) / grid.spacing_deg).round(
-                5
-            )
-            series = {
-                style: map_coordinates(grid.filled(own), cells, order=1, cval=np.nan) for style, own in series.items()
-            }
-        along_km = np.append(0, sphere.polar(lon[:-1], lat[:-1], lon[1:], lat[1:])[0].cumsum())
-        plot = Plot(
-            linear_axis("Distance along the profile (km)", along_km), level_axis(measure, list(series.values())), 180
-        )
+    def profile(self, line: Floats, series: Mapping[Style, Floats], measure: Measure, description: str) -> Markup:
+        """Draws each series of levels, [node], against the distance along one of `lines`.
+
+        A grid is interpolated along the line. Other nodes are taken in their order.
+        """
+        lon, lat = self.nodes.lon, self.nodes.lat
+        if grid := self.nodes.grid:
+            shares_of_length = np.linspace(0, 1, PROFILE_POINTS)
+            points = shapely.line_interpolate_point(shapely.LineString(line), shares_of_length, normalized=True)
+            lon, lat = shapely.get_coordinates(points).T
+            series = {style: _interpolated(grid, values, lon, lat) for style, values in series.items()}
+        steps_km = sphere.polar(lon[:-1], lat[:-1], lon[1:], lat[1:])[0]
+        along_km = np.append(0, steps_km.cumsum())
+        distance_axis = linear_axis("Distance along the profile (km)", along_km)
+        plot = Plot(distance_axis, level_axis(measure, list(series.values())), frame_height=180)
         stride = math.ceil(len(along_km) / (4 * PROFILE_POINTS))
         for style, values in series.items():
             plot.line(along_km[::stride], values[::stride], style)
         return plot.render(description)
 
 
-def _label(plot: Plot, lines: Mapping[float, shapely.Geometry], named: shapely.Geometry) -> None:
-    """Each contour that is long enough, at a place that is clear of other labels, the named sites and the frame."""
+def _mark_sites(plot: Plot, panel: Panel, middle_lon: float) -> shapely.Geometry:
+    """Marks the sites that lie on the map, and gives the area that contours' labels must keep out of."""
+    frame = shapely.box(*plot.bounds)
+    sites = {site.name: near(shapely.Point(site.lon, site.lat), middle_lon) for site in panel.study.sites[:MOST_SITES]}
+    sites_in_frame = {name: place for name, place in sites.items() if frame.contains(place)}
+    clearance_deg = (plot.x.high - plot.x.low) * LABEL_ROOM[0] / (RIGHT - LEFT) / 3
+    return shapely.union_all(mark_places(plot, sites_in_frame, SITE)).buffer(clearance_deg, quad_segs=2)
+
+
+def _interpolated(grid: Grid, values: Floats, lon: Floats, lat: Floats) -> Floats:
+    """Interpolates the nodes' values bilinearly at points. A point off the grid gets NaN."""
+    from scipy.ndimage import map_coordinates
+
+    north_deg = lat - grid.lats[0]
+    east_deg = (lon - grid.lons[0] + 1e-7) % 360 - 1e-7  # rounding must not send the western edge round the world
+    rows_and_columns = (np.array([north_deg, east_deg]) / grid.spacing_deg).round(5)
+    return map_coordinates(grid.filled(values), rows_and_columns, order=1, cval=np.nan)
+
+
+def _draw_contours(
+    plot: Plot, grid: Grid, values: Floats, levels: Sequence[float], styles: Sequence[Style]
+) -> dict[float, shapely.Geometry]:
+    """Shades the area above each level, outlines it, and gives the lines by level."""
+    stride = math.ceil(max(len(grid.lons), len(grid.lats)) / MOST_DRAWN)
+    contours = Contours(grid, values, stride)
+    for level, style in zip([BELOW_EVERY_VALUE, *levels], styles, strict=True):
+        plot.polygon(contours.above(level), Style("", f"shade {style.classes}"))
+    lines_by_level: dict[float, shapely.Geometry] = {level: contours.lines(level) for level in levels}
+    parts = [part for lines in lines_by_level.values() for part in shapely.get_parts(lines)]
+    plot.lines(shapely.GeometryCollection(parts), CONTOUR)
+    return lines_by_level
+
+
+def _label_contours(
+    plot: Plot, lines_by_level: Mapping[float, shapely.Geometry], site_labels: shapely.Geometry
+) -> None:
+    """Labels each contour that is long enough, at a place that is clear of other labels, the sites and the frame."""
+    shortest_deg = (plot.x.high - plot.x.low) / 6
     taken = np.empty((0, 2))
-    for turn, (level, own) in enumerate(lines.items()):
-        parts = sorted(shapely.get_parts(own), key=lambda part: -part.length)
-        for part in (part for part in parts[:3] if part.length > (plot.x.high - plot.x.low) / 6):
-            shares = (np.array([0, 0.3, 0.6, 0.15, 0.45, 0.8]) + 0.23 * turn) % 1
-            for lon, lat in shapely.get_coordinates(shapely.line_interpolate_point(part, shares, normalized=True)):
+    for index, (level, lines) in enumerate(lines_by_level.items()):
+        # The places to try shift from level to level, so that neighbours' labels do not line up.
+        shares_of_length = (np.array([0, 0.3, 0.6, 0.15, 0.45, 0.8]) + 0.23 * index) % 1
+        longest_first = sorted(shapely.get_parts(lines), key=lambda part: -part.length)
+        long_parts = [part for part in longest_first[:3] if part.length > shortest_deg]
+        for part in long_parts:
+            candidates = shapely.line_interpolate_point(part, shares_of_length, normalized=True)
+            for lon, lat in shapely.get_coordinates(candidates):
                 spot = np.array([plot.across(lon), plot.down(lat)])
                 is_inside = 0.05 < plot.x.fraction(lon) < 0.95 and 0.03 < plot.y.fraction(lat) < 0.97
                 is_clear = not (np.abs(taken - spot) < LABEL_ROOM).all(axis=1).any()
-                if is_inside and is_clear and not shapely.contains_xy(named, lon, lat):
+                if is_inside and is_clear and not shapely.contains_xy(site_labels, lon, lat):
                     plot.label(lon, lat, plain(level), "halo level middle", (0, 3))
                     taken = np.vstack([taken, spot])
                     break

@@ -17,52 +17,78 @@ Node = tuple[str, Sequence[tuple[str, float | None]]]  # a question, and each br
 
 
 def tree_figure(opinion: Opinion) -> Figure:
-    nodes = [one for one in _nodes(opinion) if len(one[1]) > 1 or one[0].startswith(("Ground", "gmpe"))]
-    charts = [
-        Chart(name, node([(label, "" if w is None else f"{w:.3g}") for label, w in branches], f"Branches of {name}"))
-        for name, branches in nodes[:MOST_NODES]
+    """Draws the nodes at which an expert has several branches, and those of ground motion even if they have one."""
+    nodes = [
+        (question, branches)
+        for question, branches in _nodes(opinion)
+        if len(branches) > 1 or question.startswith(("Ground", "gmpe"))
     ]
+    charts = []
+    for question, branches in nodes[:MOST_NODES]:
+        texts = [(label, "" if weight is None else f"{weight:.3g}") for label, weight in branches]
+        charts.append(Chart(question, node(texts, f"Branches of {question}")))
     caption = (
         f"The logic tree of expert {opinion.expert}: a path takes one branch at each node, with the weight beside it. "
         "A continuous answer shows three of its fractiles, and a fixed one is left out."
-        + f" The first {MOST_NODES} of {len(nodes)} nodes are drawn."
-        * (len(nodes) > MOST_NODES)
     )
-    rows = [(name, *branch) for name, branches in nodes for branch in branches]
+    if len(nodes) > MOST_NODES:
+        caption += f" The first {MOST_NODES} of {len(nodes)} nodes are drawn."
+    rows = [(question, *branch) for question, branches in nodes for branch in branches]
     return Figure(caption, charts, data=pd.DataFrame(rows, columns=["node", "branch", "weight"]), layout="tree")
 
 
 def _nodes(opinion: Opinion) -> Iterator[Node]:
+    """Yields the nodes of the sources, the recurrence and the ground motion; or those of an imported job."""
     if opinion.job:
         yield from opinion.job.nodes
         return
     for source in opinion.zonation.sources:
         names = [*(alternative.name for alternative in source.alternatives), "none"]
-        yield f"Source: {source.name}", [(n, p) for n, p in zip(names, source.probabilities, strict=True) if p]
+        branches = zip(names, source.probabilities, strict=True)
+        yield f"Source: {source.name}", [(name, probability) for name, probability in branches if probability]
     for zone in opinion.zones.values():
-        yield from _recurrence(zone, opinion.scale)
-    sets = dict.fromkeys(zone.models for zone in opinion.zones.values())
-    for models in sets:
-        zones = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
+        yield from _recurrence_nodes(zone, opinion.scale)
+    yield from _ground_motion_nodes(opinion)
+
+
+def _ground_motion_nodes(opinion: Opinion) -> Iterator[Node]:
+    """Yields a node for each distinct set of models, which names its zones if there are several sets."""
+    model_sets = dict.fromkeys(zone.models for zone in opinion.zones.values())
+    for models in model_sets:
+        question = "Ground motion"
+        if len(model_sets) > 1:
+            zone_names = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
+            question += f": {zone_names[:80]}"
         branches = zip(models.choices, models.weights, strict=True)
-        yield "Ground motion" + f": {zones[:80]}" * (len(sets) > 1), [(c.label, weight) for c, weight in branches]
+        yield question, [(choice.label, weight) for choice, weight in branches]
 
 
-def _recurrence(zone: Zone, scale: str) -> Iterator[Node]:
+def _recurrence_nodes(zone: Zone, scale: str) -> Iterator[Node]:
+    """Yields the choice among a zone's recurrence branches, then each answer in them, then the maximum."""
     yield f"{zone.name}: recurrence", [(branch.label, branch.weight) for branch in zone.recurrence]
-    for row in {id(row): row for branch in zone.recurrence for row in branch.rows}.values():
-        if row.answer:
-            detail = f", {scale} {row.size:g}" if row.size else ""
-            detail += (f", {row.years:g} years" if row.years else "") + f", in {row.branch}" * bool(row.branch)
-            yield _answer(f"{zone.name}: {row.quantity}{detail}", row.answer)
+    distinct_rows = {id(row): row for branch in zone.recurrence for row in branch.rows}  # branches may share a row
+    for row in distinct_rows.values():
+        if not row.answer:
+            continue
+        question = f"{zone.name}: {row.quantity}"
+        if row.size:
+            question += f", {scale} {row.size:g}"
+        if row.years:
+            question += f", {row.years:g} years"
+        if row.branch:
+            question += f", in {row.branch}"
+        yield _answer_node(question, row.answer)
     if zone.maximum:
-        yield _answer(f"{zone.name}: maximum, {scale}", zone.maximum)
+        yield _answer_node(f"{zone.name}: maximum, {scale}", zone.maximum)
 
 
-def _answer(question: str, answer: Answer) -> Node:
-    law = answer.distribution
-    question += f", linked by “{answer.linked}”" * bool(answer.linked)
-    if isinstance(law, Discrete):
-        return question, [(f"{value:g}", weight) for value, weight in zip(law.values, law.weights, strict=True)]
-    values = law.ppf(np.array([0.05, 0.5, 0.95]))
-    return question, [(f"{p} %: {significant(value)}", None) for p, value in zip((5, 50, 95), values, strict=True)]
+def _answer_node(question: str, answer: Answer) -> Node:
+    """Gives a discrete answer's values and weights, or three fractiles of a continuous one."""
+    distribution = answer.distribution
+    if answer.linked:
+        question += f", linked by “{answer.linked}”"
+    if isinstance(distribution, Discrete):
+        branches = zip(distribution.values, distribution.weights, strict=True)
+        return question, [(f"{value:g}", weight) for value, weight in branches]
+    fractiles = zip((5, 50, 95), distribution.ppf(np.array([0.05, 0.5, 0.95])), strict=True)
+    return question, [(f"{percentage} %: {significant(value)}", None) for percentage, value in fractiles]

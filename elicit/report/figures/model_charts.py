@@ -27,7 +27,11 @@ FLAG_LABELS = {"vs30_measured": ("Vs30 inferred", "Vs30 measured"), "backarc": (
 
 @dataclass(frozen=True)
 class Curve:
-    """`levels` is the median and the 84th percentile, by x. Where it `is_pale`, the model is extrapolated."""
+    """One model's line in a pair of charts.
+
+    `levels` is [statistic, x], for the median and the 84th percentile. The line `is_pale` where the model is
+    extrapolated, and has a marker where it `is_marked`; each is [x], or one flag for the whole line.
+    """
 
     style: Style
     x: Floats
@@ -37,29 +41,52 @@ class Curve:
 
 
 def model_styles(names: Iterable[str]) -> dict[str, Style]:
+    """Gives each model a style, by its name."""
     return {name: series_style(name, index) for index, name in enumerate(names)}
 
 
-def paired_charts(panels: Mapping[str, Sequence[Curve]], x_axis: Axis, measure: Measure, name: str = "") -> list[Chart]:
-    """The medians of each titled panel, then their 84th percentiles, all on one scale. With no value there are none."""
-    levels = np.concatenate([[], *(curve.levels.ravel() for curves in panels.values() for curve in curves)])
+def paired_charts(
+    curves_by_title: Mapping[str, Sequence[Curve]], x_axis: Axis, measure: Measure, name: str = ""
+) -> list[Chart]:
+    """Draws the medians of each group of curves, and then their 84th percentiles, all on one scale.
+
+    Parameters
+    ----------
+    curves_by_title
+        The curves of each chart, by its title.
+    x_axis
+        The axis of distance, size or period.
+    measure
+        It gives the unit of the levels.
+    name
+        A title for the axis of levels, in place of the measure's name.
+
+    Returns
+    -------
+    list of Chart
+        Two for each title, or none if no curve has a value.
+    """
+    all_curves = [curve for curves in curves_by_title.values() for curve in curves]
+    levels = np.concatenate([[], *(curve.levels.ravel() for curve in all_curves)])
     levels = levels[np.isfinite(levels)]
     if not levels.size:
         return []
-    y_axis = level_axis(measure, np.maximum(levels, levels.max() / 10**MOST_DECADES), name)
+    lowest_shown = levels.max() / 10**MOST_DECADES
+    y_axis = level_axis(measure, np.maximum(levels, lowest_shown), name)
     charts = []
     for index, statistic in enumerate(STATISTICS):
-        for panel, curves in panels.items():
+        for subtitle, curves in curves_by_title.items():
             plot = Plot(x_axis, y_axis, FRAME_HEIGHT)
             for curve in curves:
                 if curve.x.size:
                     _draw(plot, curve, curve.levels[index])
-            title = f"{statistic}, {panel}" if panel else statistic
+            title = f"{statistic}, {subtitle}" if subtitle else statistic
             charts.append(Chart(title, plot.render(f"{title}: {y_axis.title} against {x_axis.title}")))
     return charts
 
 
 def _draw(plot: Plot, curve: Curve, levels: Floats) -> None:
+    """Draws a curve's pale part, its solid part and its markers."""
     line = replace(curve.style, marker="")
     is_pale = np.broadcast_to(curve.is_pale, levels.shape)
     beside_pale = np.convolve(np.pad(is_pale, 1), [1, 1, 1], "valid") > 0  # so that the two parts meet
@@ -69,7 +96,7 @@ def _draw(plot: Plot, curve: Curve, levels: Floats) -> None:
 
 
 def described(inputs: Mapping[str, float | None]) -> list[str]:
-    """Each input that is given, but for the size.
+    """Gives a phrase for each of a model's inputs that has a value, but for the size.
 
     >>> described({"size": 7.0, "dip_deg": 45.0, "rjb_km": 10.0, "backarc": 1.0, "z1pt0_m": None})
     ['dip 45°', 'Rjb 10 km', 'back-arc']
@@ -83,5 +110,6 @@ def described(inputs: Mapping[str, float | None]) -> list[str]:
             phrases.append(FLAG_LABELS[column][int(value)])
         else:
             label = LABELS.get(column, column.replace("_", " "))
-            phrases.append(f"{label} {plain(value)}{unit if unit in '°' else f' {unit}'}")
+            space = "" if unit in ("", "°") else " "
+            phrases.append(f"{label} {plain(value)}{space}{unit}")
     return phrases

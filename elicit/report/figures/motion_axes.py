@@ -1,5 +1,6 @@
 """What the figures of ground motion share: their axes, and the look of the panel's statistics."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,32 +24,50 @@ GAP = math.nan
 
 
 def level_axis(measure: Measure, levels: ArrayLike, name: str = "") -> Axis:
+    """Gives an axis that holds the levels: linear for intensity, and logarithmic for every other measure."""
     if measure.kind == "MMI":
         return linear_axis("Intensity (MMI)", levels)
     return log_axis(f"{name or measure} ({measure.unit})", levels)
 
 
 def fractile_name(statistic: str) -> str:
+    """Writes a statistic such as "0.15" as "15 %"."""
     return f"{100 * float(statistic):.6g} %"
 
 
 def years(period: float) -> str:
-    return f"{return_period(period)} year" + "s" * (period != 1)
+    """Writes a period with its unit, as "475 years"."""
+    unit = "year" if period == 1 else "years"
+    return f"{return_period(period)} {unit}"
 
 
 def draw_fractiles(plot: Plot, x: ArrayLike, fractiles: list[str], values: Callable[[str], ArrayLike]) -> list[Style]:
-    """Fractiles on either side of the median pair up as bands, from the outside in; the rest are lines.
+    """Draws the fractiles. Those on either side of the median pair up as bands from the outside in; the rest are lines.
 
-    Returns the legend.
+    Parameters
+    ----------
+    plot
+        The chart to draw in.
+    x
+        [point], the places along its horizontal axis.
+    fractiles
+        The names of the statistics, such as "0.15", in rising order.
+    values
+        Gives a fractile's values, [point], from its name.
+
+    Returns
+    -------
+    list of Style
+        The entries for the legend.
     """
-    left = list(fractiles)
+    unpaired = list(fractiles)
     legend: list[Style] = []
-    while left and float(left[0]) < 0.5 < float(left[-1]):
-        lower, upper = left.pop(0), left.pop()
+    while unpaired and float(unpaired[0]) < 0.5 < float(unpaired[-1]):
+        lower, upper = unpaired.pop(0), unpaired.pop()
         label = f"{fractile_name(lower)} to {fractile_name(upper)} fractiles"
         legend.append(Style(label, f"band b{min(len(legend), 3)}", filled=True))
         plot.band(x, values(lower), values(upper), legend[-1])
-    for index, fractile in enumerate(left):
+    for index, fractile in enumerate(unpaired):
         legend.append(Style(f"{fractile_name(fractile)} fractile", f"fractile d{(index + 2) % 4}"))
         plot.line(x, values(fractile), legend[-1])
     return legend
@@ -62,45 +81,66 @@ class Sweep:
     name: str
     axis: Axis
     x: Sequence[float]
-    points: Sequence[tuple[Measure, float]]
+    points: Sequence[tuple[Measure, float]]  # the measure and the return period in years at each x
 
     @property
     def period(self) -> float | None:
-        """The return period, if it is a spectrum."""
-        return self.points[0][1] if len({measure for measure, _ in self.points}) > 1 else None
+        """The return period in years of a spectrum, or None for one measure at every return period."""
+        is_spectrum = len({measure for measure, _ in self.points}) > 1
+        _, period = self.points[0]
+        return period if is_spectrum else None
 
     def values(self, findings: Findings, expert: str, site: str, statistic: str) -> list[float]:
+        """Gives the level at each point, or NaN where there is none."""
         return [findings.value(expert, site, measure, period, statistic) for measure, period in self.points]
 
     def plot(self, levels: ArrayLike) -> Plot:
-        return Plot(self.axis, level_axis(self.points[0][0], levels, self.name))
+        """Gives an empty chart with room for these levels."""
+        measure, _ = self.points[0]
+        return Plot(self.axis, level_axis(measure, levels, self.name))
 
 
 def draw_panel(
     findings: Findings, sweep: Sweep, site: str, sweeps_alike: Sequence[Sweep], sites_alike: Sequence[str]
 ) -> tuple[Plot, list[Style]]:
-    """The synthesis over the pooled results, on a scale that suits other sweeps and sites; and the legend."""
-    names = ["synthesis", "mean", *findings.fractiles]
-    plot = sweep.plot(
-        [s.values(findings, PANEL, at, name) for s in sweeps_alike for at in sites_alike for name in names]
-    )
-    lines = {name: sweep.values(findings, PANEL, site, name) for name in names}
-    legend = draw_fractiles(plot, sweep.x, findings.fractiles, lines.__getitem__)
-    plot.line(sweep.x, lines["mean"], POOLED_MEAN)
-    plot.line(sweep.x, lines["synthesis"], SYNTHESIS)
+    """Draws the synthesis over the pooled mean and fractiles, and gives the chart and the fractiles' legend.
+
+    The scale has room for `sweeps_alike` at `sites_alike`, so that their charts can be compared.
+    """
+    statistics = ["synthesis", "mean", *findings.fractiles]
+    levels_on_scale = [
+        other_sweep.values(findings, PANEL, other_site, statistic)
+        for other_sweep, other_site, statistic in itertools.product(sweeps_alike, sites_alike, statistics)
+    ]
+    plot = sweep.plot(levels_on_scale)
+    levels = {statistic: sweep.values(findings, PANEL, site, statistic) for statistic in statistics}
+    legend = draw_fractiles(plot, sweep.x, findings.fractiles, levels.__getitem__)
+    plot.line(sweep.x, levels["mean"], POOLED_MEAN)
+    plot.line(sweep.x, levels["synthesis"], SYNTHESIS)
     return plot, legend
 
 
 def sweeps(study: Study) -> list[list[Sweep]]:
-    """Sweeps in groups that share a scale: a spectrum at each return period, or a measure that is in no spectrum."""
-    groups, alone, periods = [], list(study.imts), study.return_periods
+    """Gives groups of sweeps that share a scale: a spectrum at each return period, or a measure in no spectrum."""
+    periods = study.return_periods
+    groups = []
+    lone_measures = list(study.imts)
     for kind, name in SPECTRA.items():
-        members = sorted(m for m in alone if m.kind == kind or (m.kind, kind) == ("PGA", "SA"))
+        kinds = ("PGA", "SA") if kind == "SA" else (kind,)
+        members = sorted(measure for measure in lone_measures if measure.kind in kinds)
         if len(members) > 1:
             groups.append([_spectrum(name, members, period) for period in periods])
-            alone = [measure for measure in alone if measure not in members]
+            lone_measures = [measure for measure in lone_measures if measure not in members]
     axis = log_axis("Return period (years)", periods)
-    return groups + [[Sweep(str(m), str(m), axis, periods, [(m, period) for period in periods])] for m in alone]
+    for measure in lone_measures:
+        points = [(measure, period) for period in periods]
+        groups.append([Sweep(str(measure), str(measure), axis, periods, points)])
+    return groups
+
+
+def all_sweeps(study: Study) -> list[Sweep]:
+    """Gives the sweeps of every group in one list."""
+    return [sweep for group in sweeps(study) for sweep in group]
 
 
 def _spectrum(name: str, measures: list[Measure], period: float) -> Sweep:
@@ -110,28 +150,36 @@ def _spectrum(name: str, measures: list[Measure], period: float) -> Sweep:
 
 
 def period_axis(measures: Sequence[Measure]) -> Axis:
-    """A period of zero has no place on a logarithmic axis, so PGA stands apart at its left, as the first tick."""
+    """Gives a logarithmic axis of the period of vibration. Zero has no place on it, so PGA stands apart at its left."""
     axis = log_axis("Period (s)", [measure.period_s for measure in measures])
     if all(measure.kind != "PGA" for measure in measures):
         return axis
     span = axis.high / axis.low
-    pga = axis.low / span**0.1
-    return replace(axis, low=pga / span**0.06, ticks=((pga, "PGA"), *axis.ticks))
+    pga_x = axis.low / span**0.1
+    return replace(axis, low=pga_x / span**0.06, ticks=((pga_x, "PGA"), *axis.ticks))
 
 
 def spectrum_points(axis: Axis, measures: Sequence[Measure]) -> tuple[list[float], list[int]]:
-    """Places on a `period_axis` for sorted measures, and the index of the measure at each. A gap follows PGA."""
-    x, order = [measure.period_s for measure in measures], list(range(len(measures)))
+    """Gives places on a `period_axis` for sorted measures, and the index of the measure at each. A gap follows PGA."""
+    periods_s = [measure.period_s for measure in measures]
+    order = list(range(len(measures)))
     if measures and measures[0].kind == "PGA":
-        return [axis.ticks[0][0], GAP, *x[1:]], [0, *order]
-    return x, order
+        pga_x, _ = axis.ticks[0]
+        return [pga_x, GAP, *periods_s[1:]], [0, *order]
+    return periods_s, order
 
 
 def cases_table(findings: Findings, caption: str, heading: str, rows: Iterable[tuple[str, str, float]]) -> Table:
-    """From (site, case, value), with each case's values in the order of the measures."""
-    sites: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
-    for site, case, value in rows:
-        sites.get(site, {}).setdefault(case, []).append(significant(value))
-    groups = [(site_title(site), [[case, *values] for case, values in cases.items()]) for site, cases in sites.items()]
+    """Lays out (site, case, level) with a group for each site, a row for each case and a column for each measure.
+
+    Each case's levels must come in the order of the measures. Sites that the report does not show are left out.
+    """
+    cells_by_site: dict[str, dict[str, list[str]]] = {site: {} for site in findings.sites}
+    for site, case, level in rows:
+        if site in cells_by_site:
+            cells_by_site[site].setdefault(case, []).append(significant(level))
+    groups = []
+    for site, cells_by_case in cells_by_site.items():
+        groups.append((site_title(site), [[case, *cells] for case, cells in cells_by_case.items()]))
     columns = [heading, *(f"{measure}\n{measure.unit}" for measure in findings.measures)]
-    return Table(caption, columns, groups, cases=[Case(site=site) for site in sites])
+    return Table(caption, columns, groups, cases=[Case(site=site) for site in cells_by_site])

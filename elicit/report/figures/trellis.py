@@ -45,22 +45,37 @@ class TrellisExhibits:
 def trellis_exhibits(
     trellis: Trellis, measures: Sequence[Measure], farthest_km: float, styles: Mapping[str, Style] | None = None
 ) -> TrellisExhibits:
-    """`styles`, by the models' names, keeps them as they are elsewhere in a page."""
+    """Draws a trellis against distance, size and period, and lists what it assumes.
+
+    Parameters
+    ----------
+    trellis
+        The models, with the ruptures and the ground that they are given.
+    measures
+        The measures to draw against distance and size. Their kinds decide which spectra are drawn.
+    farthest_km
+        The Rjb that the curves should reach.
+    styles
+        By the models' names, to keep them as they are elsewhere in a page.
+
+    Returns
+    -------
+    TrellisExhibits
+        Without the figures in which no model has a value.
+    """
     styles = styles or model_styles(model.name for model in trellis.models)
-    lines = [replace(styles[model.name], marker="") for model in trellis.models]
-    rjb_km = SWEPT_DISTANCES_KM[: np.searchsorted(SWEPT_DISTANCES_KM, max(farthest_km, *PANEL_DISTANCES_KM)) + 1]
-    within_reach_km = 0.97 * np.array([model.max_distance_km for model in trellis.models])  # where lines turn pale
-    rjb_km = np.union1d(rjb_km, within_reach_km.clip(rjb_km[0], rjb_km[-1]))
-    by_measure = {
-        measure: [
-            figure
-            for figure in (_against_distance(trellis, lines, measure, rjb_km), _against_size(trellis, lines, measure))
-            if figure.charts
-        ]
-        for measure in measures
-    }
+    line_styles = [replace(styles[model.name], marker="") for model in trellis.models]
+    rjb_km = _swept_distances_km(trellis, farthest_km)
+    by_measure = {}
+    for measure in measures:
+        pair = (_against_distance(trellis, line_styles, measure, rjb_km), _against_size(trellis, line_styles, measure))
+        by_measure[measure] = [figure for figure in pair if figure.charts]
     kinds = dict.fromkeys(filter(None, map(spectral_kind, measures)))
-    spectra = [_against_period(trellis, lines, kind, km) for kind in kinds for km in SPECTRUM_DISTANCES_KM]
+    spectra = [
+        _against_period(trellis, line_styles, kind, distance_km)
+        for kind in kinds
+        for distance_km in SPECTRUM_DISTANCES_KM
+    ]
 
     conditions = vars(trellis.ground.as_used(trellis.fields_read | {"vs30_m_s"}))
     vs30 = described({"vs30_m_s": trellis.ground.vs30_m_s})
@@ -77,54 +92,73 @@ def trellis_exhibits(
     )
 
 
-def _against_distance(trellis: Trellis, lines: list[Style], measure: Measure, rjb_km: Floats) -> Figure:
-    panels = {f"{trellis.scale} {size:g}": _curves(trellis, lines, measure, size, rjb_km) for size in trellis.sizes}
-    return _figure(f"{measure} against distance.", panels, log_axis("Rjb (km)", rjb_km, margin=0.025), measure)
+def _swept_distances_km(trellis: Trellis, farthest_km: float) -> Floats:
+    """Gives round values of Rjb, and one just within each model's reach, where its line turns pale."""
+    last_index = np.searchsorted(SWEPT_DISTANCES_KM, max(farthest_km, *PANEL_DISTANCES_KM))
+    rjb_km = SWEPT_DISTANCES_KM[: last_index + 1]
+    within_reach_km = 0.97 * np.array([model.max_distance_km for model in trellis.models])
+    return np.union1d(rjb_km, within_reach_km.clip(rjb_km[0], rjb_km[-1]))
 
 
-def _against_size(trellis: Trellis, lines: list[Style], measure: Measure) -> Figure:
+def _against_distance(trellis: Trellis, line_styles: list[Style], measure: Measure, rjb_km: Floats) -> Figure:
+    curves_by_title = {
+        f"{trellis.scale} {size:g}": _curves(trellis, line_styles, measure, size, rjb_km) for size in trellis.sizes
+    }
+    return _figure(f"{measure} against distance.", curves_by_title, log_axis("Rjb (km)", rjb_km, margin=0.025), measure)
+
+
+def _against_size(trellis: Trellis, line_styles: list[Style], measure: Measure) -> Figure:
     smallest, largest = trellis.size_span
     sizes = np.arange(smallest, largest + SIZE_STEP / 2, SIZE_STEP)
-    sizes = np.union1d(sizes, np.clip([model.size_range for model in trellis.models], smallest, largest))
-    panels = {f"Rjb {km:g} km": _curves(trellis, lines, measure, sizes, km) for km in PANEL_DISTANCES_KM}
+    model_limits = np.clip([model.size_range for model in trellis.models], smallest, largest)  # where lines turn pale
+    sizes = np.union1d(sizes, model_limits)
+    curves_by_title = {
+        f"Rjb {distance_km:g} km": _curves(trellis, line_styles, measure, sizes, distance_km)
+        for distance_km in PANEL_DISTANCES_KM
+    }
     noun = "epicentral intensity" if trellis.scale == "MMI" else "magnitude"
-    return _figure(f"{measure} against {noun}.", panels, linear_axis(trellis.scale, sizes), measure)
+    return _figure(f"{measure} against {noun}.", curves_by_title, linear_axis(trellis.scale, sizes), measure)
 
 
 def _curves(
-    trellis: Trellis, lines: list[Style], measure: Measure, sizes: Floats | float, rjb_km: Floats | float
+    trellis: Trellis, line_styles: list[Style], measure: Measure, sizes: Floats | float, rjb_km: Floats | float
 ) -> list[Curve]:
-    """Along whichever of the sizes and the distances is an array."""
+    """Gives each model's curve along whichever of the sizes and the distances is an array."""
     x = np.asarray(sizes if np.ndim(sizes) else rjb_km)
     curves = []
-    for model, line in zip(trellis.models, lines, strict=True):
+    for model, line_style in zip(trellis.models, line_styles, strict=True):
         inputs = trellis.inputs(model, sizes, rjb_km)
-        curves.append(Curve(line, x, levels_of(model, [measure], inputs)[:, 0], is_extrapolated(model, inputs)))
+        curves.append(Curve(line_style, x, levels_of(model, [measure], inputs)[:, 0], is_extrapolated(model, inputs)))
     return curves
 
 
-def _against_period(trellis: Trellis, lines: list[Style], kind: str, rjb_km: float) -> Figure:
+def _against_period(trellis: Trellis, line_styles: list[Style], kind: str, rjb_km: float) -> Figure:
     inputs = [trellis.inputs(model, trellis.sizes, rjb_km) for model in trellis.models]
-    spectra = [spectra_of(model, kind, rows) for model, rows in zip(trellis.models, inputs, strict=True)]
+    spectra = [
+        spectra_of(model, kind, model_inputs) for model, model_inputs in zip(trellis.models, inputs, strict=True)
+    ]
     axis = period_axis([measure for spectrum in spectra for measure in spectrum.measures])
-    panels: dict[str, list[Curve]] = {f"{trellis.scale} {size:g}": [] for size in trellis.sizes}
-    for model, line, rows, spectrum in zip(trellis.models, lines, inputs, spectra, strict=True):
+    curves_by_title: dict[str, list[Curve]] = {f"{trellis.scale} {size:g}": [] for size in trellis.sizes}
+    for model, line_style, model_inputs, spectrum in zip(trellis.models, line_styles, inputs, spectra, strict=True):
         x, order = spectrum_points(axis, spectrum.measures)
-        for index, curves in enumerate(panels.values()):
-            curves.append(
-                Curve(line, np.array(x), spectrum.levels[:, order, index], is_extrapolated(model, rows)[index])
-            )
+        is_pale = is_extrapolated(model, model_inputs)
+        for size_index, curves in enumerate(curves_by_title.values()):
+            curves.append(Curve(line_style, np.array(x), spectrum.levels[:, order, size_index], is_pale[size_index]))
     caption = f"{SPECTRA[kind]} against period, at an Rjb of {rjb_km:g} km."
-    return _figure(caption, panels, axis, Measure(kind), SPECTRA[kind])
+    return _figure(caption, curves_by_title, axis, Measure(kind), SPECTRA[kind])
 
 
-def _figure(caption: str, panels: Mapping[str, list[Curve]], axis: Axis, measure: Measure, name: str = "") -> Figure:
-    drawn = (curve for curves in panels.values() for curve in curves if np.isfinite(curve.levels).any())
+def _figure(
+    caption: str, curves_by_title: Mapping[str, list[Curve]], axis: Axis, measure: Measure, name: str = ""
+) -> Figure:
+    """Gives the charts as a figure, whose legend has only the models that have a value."""
+    drawn = (curve for curves in curves_by_title.values() for curve in curves if np.isfinite(curve.levels).any())
     legend = list(dict.fromkeys(curve.style for curve in drawn))
-    return Figure(caption, paired_charts(panels, axis, measure, name), legend, layout="trellis")
+    return Figure(caption, paired_charts(curves_by_title, axis, measure, name), legend, layout="trellis")
 
 
 def _cautions(trellis: Trellis) -> list[str]:
+    """Gives sentences on the ground that is assumed, the models that it does not suit, and conversions of size."""
     cautions = []
     if trellis.assumed_ground:
         cautions.append(f"What is not stated is assumed: {', '.join(described(trellis.assumed_ground))}.")
@@ -135,8 +169,9 @@ def _cautions(trellis: Trellis) -> list[str]:
         for column, span, is_outside in excursions(model, trellis.inputs(model, trellis.sizes, 0.0)):
             if column == "vs30" and is_outside.any():
                 cautions.append(f"{model.name} is made for a Vs30 of {span}, which is not this ground.")
-    routes = (trellis.route_to(scale) for scale in dict.fromkeys(["Mw", *(model.scale for model in trellis.models)]))
-    for route in routes:
+    model_scales = [model.scale for model in trellis.models]
+    for scale in dict.fromkeys(["Mw", *model_scales]):
+        route = trellis.route_to(scale)
         if route.steps:
             cautions.append(route.describe())
         elif route.source != route.target:
@@ -155,7 +190,7 @@ def _model_table(trellis: Trellis) -> Table:
         ]
         for model in trellis.models
     ]
-    return Table("The models.", ["Model", "Reference", "Component", "Sizes", "Distance"], [("", rows)], 3)
+    return Table("The models.", ["Model", "Reference", "Component", "Sizes", "Distance"], [("", rows)], text_columns=3)
 
 
 def _rupture_table(trellis: Trellis) -> Table:
@@ -164,7 +199,8 @@ def _rupture_table(trellis: Trellis) -> Table:
     rjb_km = np.array(PANEL_DISTANCES_KM)
     rows = []
     for size in trellis.sizes:
-        inputs = rupture_inputs(trellis.setting, trellis.route_to("Mw")(np.full_like(rjb_km, size)), rjb_km)
+        moment_magnitudes = trellis.route_to("Mw")(np.full_like(rjb_km, size))
+        inputs = rupture_inputs(trellis.setting, moment_magnitudes, rjb_km)
         for index in range(len(rjb_km)):
             rows.append([f"{trellis.scale} {size:g}", *(f"{inputs[field][index]:.1f}" for field in fields)])
     columns = ["Size", *(f"{label}\nkm" for label in fields.values())]

@@ -27,16 +27,17 @@ MOST_SITES = 50
 
 
 def zone_maps(panel: Panel) -> dict[str, Figure]:
-    """By expert, all with the same extent."""
+    """Gives a map of each expert's zones, by the expert's name. All have the same extent."""
     lon = panel.study.sites[0].lon
     sites = {site.name: near(shapely.Point(site.lon, site.lat), lon) for site in panel.study.sites[:MOST_SITES]}
-    outlines = [{name: near(zone.geometry, lon) for name, zone in opinion.zones.items()} for opinion in panel.opinions]
-    blank = blank_map([*sites.values(), *(outline for zones in outlines for outline in zones.values())])
+    shapes_by_expert = [_zone_shapes(opinion, lon) for opinion in panel.opinions]
+    all_shapes = [shape for zones in shapes_by_expert for shape in zones.values()]
+    blank = blank_map([*sites.values(), *all_shapes])
     for lines, style in coasts.geography(blank.bounds, panel.presentation.outline):
         blank.lines(lines, style)
     credit = "" if panel.presentation.outline else coasts.CREDIT
     figures = {}
-    for opinion, zones in zip(panel.opinions, outlines, strict=True):
+    for opinion, zones in zip(panel.opinions, shapes_by_expert, strict=True):
         rows = [(name, opinion.existence(name), shapely.to_wkt(shape, 5)) for name, shape in zones.items()]
         figures[opinion.expert] = Figure(
             f"The zones of expert {opinion.expert}, with the probability that each exists. {credit}",
@@ -48,28 +49,55 @@ def zone_maps(panel: Panel) -> dict[str, Figure]:
     return figures
 
 
+def _zone_shapes(opinion: Opinion, lon: float) -> dict[str, BaseGeometry]:
+    return {name: near(zone.geometry, lon) for name, zone in opinion.zones.items()}
+
+
 def _chart(plot: Plot, opinion: Opinion, zones: Mapping[str, BaseGeometry], sites: Mapping[str, BaseGeometry]) -> Chart:
+    """Draws and numbers an expert's zones, the largest first so that it hides no other."""
     names = sorted(zones, key=lambda name: -zones[name].area)
     for index, name in enumerate(names):
-        kind = CERTAIN if opinion.existence(name) > 1 - 1e-9 else DOUBTED
-        if zones[name].area:
-            plot.polygon(zones[name], Style(name, f"{kind.classes} c{index % COLOURS}"))
-        for part in () if zones[name].area else shapely.get_parts(zones[name]):
-            style = Style(name, f"trace c{index % COLOURS}{' d1' * (kind is DOUBTED)}", "" if part.length else DIAMOND)
-            lon, lat = shapely.get_coordinates(part).T
-            plot.line(lon, lat, style)
-        if isinstance(source := opinion.zones[name].source, Faults):
-            for fault in source.faults:
-                outline = np.vstack([fault.surface.corners[:, 0, :2], fault.surface.corners[::-1, -1, :2]])
-                if (shadow := sphere.polygons(shapely.make_valid(shapely.Polygon(outline)))).area > 1e-6:
-                    plot.polygon(near(shadow, zones[name].centroid.x), Style(name, f"zone thin c{index % COLOURS}"))
-    taken, clearance_deg = mark_places(plot, sites, SITE), (plot.x.high - plot.x.low) / 36
+        colour = f"c{index % COLOURS}"
+        _draw_zone(plot, name, zones[name], colour, is_certain=opinion.existence(name) > 1 - 1e-9)
+        source = opinion.zones[name].source
+        if isinstance(source, Faults):
+            _draw_surface_projections(plot, source, zones[name].centroid.x, Style(name, f"zone thin {colour}"))
+
+    taken = mark_places(plot, sites, SITE)
+    clearance_deg = (plot.x.high - plot.x.low) / 36
     numbered = names[:MOST_NUMBERED]
-    rooms = [
-        shape if shape.area else shape.buffer(1.5 * clearance_deg).difference(shape.buffer(clearance_deg / 4))
-        for shape in map(zones.__getitem__, numbered)
-    ]
+    rooms = [_room_for_number(zones[name], clearance_deg) for name in numbered]
     for index, point in enumerate(label_points(rooms, taken, clearance_deg)):
         plot.label(point.x, point.y, str(index + 1), f"halo number middle c{index % COLOURS}", (0, 4))
     key = [(name, percent(opinion.existence(name))) for name in numbered]
     return Chart("", plot.render(f"Map of the zones of {opinion.expert}"), key)
+
+
+def _draw_zone(plot: Plot, name: str, shape: BaseGeometry, colour: str, *, is_certain: bool) -> None:
+    """Draws an area, traces or points. A zone that may not exist is dashed."""
+    if shape.area:
+        kind = CERTAIN if is_certain else DOUBTED
+        plot.polygon(shape, Style(name, f"{kind.classes} {colour}"))
+        return
+    classes = f"trace {colour}" if is_certain else f"trace {colour} d1"
+    for part in shapely.get_parts(shape):
+        marker = "" if part.length else DIAMOND
+        lon, lat = shapely.get_coordinates(part).T
+        plot.line(lon, lat, Style(name, classes, marker))
+
+
+def _draw_surface_projections(plot: Plot, source: Faults, lon: float, style: Style) -> None:
+    """Draws the area above each dipping fault. A vertical one has none."""
+    for fault in source.faults:
+        corners = fault.surface.corners
+        outline = np.vstack([corners[:, 0, :2], corners[::-1, -1, :2]])  # out along one edge, and back along the other
+        projection = sphere.polygons(shapely.make_valid(shapely.Polygon(outline)))
+        if projection.area > 1e-6:
+            plot.polygon(near(projection, lon), style)
+
+
+def _room_for_number(shape: BaseGeometry, clearance_deg: float) -> BaseGeometry:
+    """Gives where a zone's number may stand: within an area, or beside a trace or a point."""
+    if shape.area:
+        return shape
+    return shape.buffer(1.5 * clearance_deg).difference(shape.buffer(clearance_deg / 4))

@@ -14,15 +14,16 @@ from elicit.panel.study.site_conditions import CONDITIONS, Condition
 from elicit.problems import Problem
 from elicit.report.exhibits import Case, Chart, Figure
 from elicit.report.figures.charts import coasts
-from elicit.report.figures.charts.styles import series_style
+from elicit.report.figures.charts.styles import Style, series_style
 from elicit.report.figures.contours import contour_levels
-from elicit.report.figures.hazard_maps import SECTION, SOURCE, Pictures, shades
+from elicit.report.figures.hazard_maps import PROFILE_LETTERS, SECTION, SOURCE, AtlasMaps, shades
 from elicit.report.figures.motion_axes import POOLED_MEAN, SYNTHESIS, fractile_name
 from elicit.report.formatting import latitude, longitude, percent, significant
 from elicit.report.pages.rendering import templates
 from elicit.synthesis.pooling import PANEL
 
-MOST_MAPS = 500  # beyond it, the experts' own are drawn for the first case alone
+MOST_MAPS = 500  # beyond it, the experts' maps are drawn for the usual case alone
+TITLES = {"synthesis": "Synthesis", "mean": "Pooled mean", SPREAD: "Spread between the experts"}
 
 
 @dataclass(frozen=True)
@@ -37,114 +38,160 @@ class Plate:
 
 
 def spread_unit(measure: Measure) -> str:
+    """Gives the unit of the spread between experts: that of the axis on which models predict the measure."""
     return "MMI" if measure.kind == "MMI" else "ln"
 
 
 def layer_levels(model: MapModel, measure: Measure, layers: Floats) -> list[list[float]]:
-    """The panel's maps share their levels, and so do the experts'."""
-    spread, logarithmic = model.layers.index((PANEL, SPREAD)), measure.kind != "MMI"
-    pooled, own = (contour_levels(part, logarithmic=logarithmic) for part in (layers[:spread], layers[spread + 1 :]))
-    return [*[pooled] * spread, contour_levels(layers[spread], logarithmic=False), *[own] * len(model.opinions)]
+    """Gives the contour levels of each of the layers, [layer, node].
+
+    The panel's layers come first and share their levels, then the spread, then the experts', which share theirs too.
+    """
+    spread_index = model.layers.index((PANEL, SPREAD))
+    logarithmic = measure.kind != "MMI"
+    panel_levels = contour_levels(layers[:spread_index], logarithmic=logarithmic)
+    spread_levels = contour_levels(layers[spread_index], logarithmic=False)
+    expert_levels = contour_levels(layers[spread_index + 1 :], logarithmic=logarithmic)
+    return [panel_levels] * spread_index + [spread_levels] + [expert_levels] * len(model.opinions)
 
 
 def usual_case(model: MapModel) -> Case:
+    """Gives the measure and return period that the atlas opens at."""
     return Case(str(model.study.imts[0]), model.study.usual_period())
 
 
-def plate(model: MapModel, pictures: Pictures, measure: Measure, period: float, layers: Floats) -> Plate:
-    case, study = Case(str(measure), period), model.study
-    has_experts = len(model.opinions) > 1
-    is_roomy = len(study.imts) * len(study.return_periods) * len(model.layers) <= MOST_MAPS or case == usual_case(model)
-    names = {"synthesis": "Synthesis", "mean": "Pooled mean", SPREAD: "Spread between the experts"}
-    panel: list[Chart] = []
-    experts: list[Chart] = []
-    series = {}
-    for (expert, statistic), values, levels in zip(
-        model.layers, layers, layer_levels(model, measure, layers), strict=True
-    ):
-        index = [opinion.expert for opinion in model.opinions].index(expert) if expert != PANEL else None
-        title = (
-            f"Expert {expert}" if index is not None else names.get(statistic) or f"{fractile_name(statistic)} fractile"
-        )
-        if index is not None:
-            series[replace(series_style(expert, index), marker="")] = values
-        if (index is not None and not (has_experts and is_roomy)) or (
-            statistic in (SPREAD, "mean") and not has_experts
-        ):
-            continue
+def plate(model: MapModel, atlas_maps: AtlasMaps, measure: Measure, period: float, layers: Floats) -> Plate:
+    """Draws the maps and profiles of one measure and return period.
+
+    Parameters
+    ----------
+    model
+        It names the expert and the statistic of each layer.
+    atlas_maps
+        It draws on the map's nodes.
+    measure, period
+        The measure, and the return period in years.
+    layers
+        [layer, node], in the measure's unit but for the spread.
+
+    Returns
+    -------
+    Plate
+        With a single expert it has no map of the expert, the pooled mean or the spread.
+    """
+    case = Case(str(measure), period)
+    experts = [opinion.expert for opinion in model.opinions]
+    has_several_experts = len(experts) > 1
+    map_count = len(model.study.imts) * len(model.study.return_periods) * len(model.layers)
+    has_room_for_experts = map_count <= MOST_MAPS or case == usual_case(model)
+
+    def chart(
+        title: str, values: Floats, levels: list[float], styles: list[Style], expert_indices: Iterable[int]
+    ) -> Chart:
+        overlays = [*(f"sources-{index}" for index in expert_indices), "land"]
+        svg = atlas_maps.map(values, levels, styles, overlays, f"Map of {case}: {title}")
+        return Chart(f"{title}: {case}", svg, case=case, legend=styles)
+
+    panel_charts = []
+    expert_charts = []
+    levels_by_layer = layer_levels(model, measure, layers)
+    for (expert, statistic), values, levels in zip(model.layers, layers, levels_by_layer, strict=True):
         styles = shades(levels, "", "g") if statistic == SPREAD else shades(levels, measure.unit, "f")
-        sources = [f"sources-{n}" for n in (range(len(model.opinions)) if index is None else [index])]
-        svg = pictures.map(values, levels, styles, [*sources, "land"], f"Map of {case}: {title}")
-        (panel if index is None else experts).append(Chart(f"{title}: {case}", svg, case=case, legend=styles))
-    series = (series if has_experts else {}) | {POOLED_MEAN: layers[1], replace(SYNTHESIS, marker=""): layers[0]}
-    profiles = [
-        Chart(
-            f"Profile {letter}: {case}",
-            pictures.profile(line, series, measure, f"Profile {letter}"),
-            case=case,
-            legend=list(series),
-        )
-        for letter, line in zip("ABCDEFGHIJ", pictures.lines, strict=False)
-    ]
-    return Plate(case, panel, experts, profiles, _summary(model, pictures, case, measure, layers[0]))
+        if expert != PANEL:
+            if has_several_experts and has_room_for_experts:
+                expert_charts.append(chart(f"Expert {expert}", values, levels, styles, [experts.index(expert)]))
+        elif has_several_experts or statistic not in (SPREAD, "mean"):
+            title = TITLES.get(statistic) or f"{fractile_name(statistic)} fractile"
+            panel_charts.append(chart(title, values, levels, styles, range(len(experts))))
+    profiles = _profiles(model, atlas_maps, case, measure, layers)
+    return Plate(case, panel_charts, expert_charts, profiles, _summary(model, atlas_maps, case, measure, layers[0]))
 
 
-def _summary(model: MapModel, pictures: Pictures, case: Case, measure: Measure, synthesis: Floats) -> str:
+def _profiles(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, layers: Floats) -> list[Chart]:
+    """Draws the experts' means, the pooled mean and the synthesis along each line."""
+    experts = [opinion.expert for opinion in model.opinions]
+    series = {}
+    for (expert, _), values in zip(model.layers, layers, strict=True):
+        if expert != PANEL and len(experts) > 1:
+            style = series_style(expert, experts.index(expert))
+            series[replace(style, marker="")] = values
+    synthesis, pooled_mean = layers[:2]
+    series[POOLED_MEAN] = pooled_mean
+    series[replace(SYNTHESIS, marker="")] = synthesis
+    charts = []
+    for letter, line in zip(PROFILE_LETTERS, atlas_maps.lines, strict=False):
+        svg = atlas_maps.profile(line, series, measure, f"Profile {letter}")
+        charts.append(Chart(f"Profile {letter}: {case}", svg, case=case, legend=list(series)))
+    return charts
+
+
+def _summary(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, synthesis: Floats) -> str:
+    """Says in a sentence what range the synthesis has, and where it is greatest."""
     if np.isnan(synthesis).all():
         return f"There is no synthesis of {case}: at every node, some expert’s curve does not reach that rate."
-    peak, years = np.nanargmax(synthesis), model.study.exposure
-    chance = percent(-math.expm1(-years / (case.period or 1)), 1)
+    peak = np.nanargmax(synthesis)
+    exposure_years = model.study.exposure
+    poe = -math.expm1(-exposure_years / (case.period or 1))
     return (
-        f"The synthesis of {case} ({chance} in {years:g} years) runs from {significant(np.nanmin(synthesis))} to "
-        f"{significant(synthesis[peak])} {measure.unit}, and is greatest at "
-        f"{longitude(round(pictures.nodes.lon[peak], 3))}, {latitude(round(pictures.nodes.lat[peak], 3))}."
+        f"The synthesis of {case} ({percent(poe, 1)} in {exposure_years:g} years) runs from "
+        f"{significant(np.nanmin(synthesis))} to {significant(synthesis[peak])} {measure.unit}, and is greatest at "
+        f"{longitude(round(atlas_maps.nodes.lon[peak], 3))}, {latitude(round(atlas_maps.nodes.lat[peak], 3))}."
     )
 
 
-def _ground_chart(condition: Condition, pictures: Pictures) -> Chart | None:
-    """None if the condition is the same at every node that has it."""
-    values = pictures.nodes.ground.get(condition.field)
+def _ground_chart(condition: Condition, atlas_maps: AtlasMaps) -> Chart | None:
+    """Draws a map of one condition of the ground, or gives None if it is the same at every node that has it."""
+    values = atlas_maps.nodes.ground.get(condition.field)
     if values is None or not (levels := contour_levels(values, logarithmic=False)):
         return None
     is_category = condition.kind in ("flag", "code")
     if is_category:
         codes, ranks = np.unique(values, return_inverse=True)
         codes = codes[~np.isnan(codes)]
-        values, levels = np.where(np.isnan(values), np.nan, ranks), (np.arange(1, len(codes)) - 0.5).tolist()
+        # Categories are drawn by their rank, with a contour halfway between each and the next.
+        values = np.where(np.isnan(values), np.nan, ranks)
+        levels = (np.arange(1, len(codes)) - 0.5).tolist()
         styles = [
             replace(style, label=condition.written(code))
             for style, code in zip(shades(levels, "", "g"), codes, strict=True)
         ]
     else:
         styles = shades(levels, condition.unit, "g")
-    svg = pictures.map(values, levels, styles, ["land"], condition.title, labelled=not is_category)
+    svg = atlas_maps.map(values, levels, styles, ["land"], condition.title, labelled=not is_category)
     return Chart(condition.title, svg, legend=styles)
 
 
-def render_atlas(
-    panel: Panel, model: MapModel, pictures: Pictures, plates: Sequence[Plate], problems: Iterable[Problem]
-) -> str:
-    ground = [chart for condition in CONDITIONS.values() if (chart := _ground_chart(condition, pictures))]
-    ground_caption = "The conditions that vary over the map. In a blank part, the models take their defaults."
+def _figures(panel: Panel, atlas_maps: AtlasMaps, plates: Sequence[Plate]) -> dict[str, Figure]:
+    """Gathers the charts of all the plates into figures by title, and leaves out a figure that has none."""
+    panel_charts = [chart for plate in plates for chart in plate.panel]
+    expert_charts = [chart for plate in plates for chart in plate.experts]
+    profiles = [chart for plate in plates for chart in plate.profiles]
+    ground_charts = [chart for condition in CONDITIONS.values() if (chart := _ground_chart(condition, atlas_maps))]
     credit = "" if panel.presentation.outline else coasts.CREDIT
-    captions = {
-        "panel": ("The panel", f"Blank parts have no value. {credit}", [SOURCE, *[SECTION] * bool(pictures.lines)]),
-        "experts": ("Each expert", "Each expert’s mean, with their own sources, on one scale.", [SOURCE]),
-        "profiles": ("Profiles", "Along the lines on the maps, from their letters.", []),
-    }
+    panel_legend = [SOURCE, SECTION] if atlas_maps.lines else [SOURCE]
+    experts_caption = "Each expert’s mean, with their own sources, on one scale."
+    ground_caption = "The conditions that vary over the map. In a blank part, the models take their defaults."
     figures = {
-        title: Figure(caption, charts, legend, large=True)
-        for part, (title, caption, legend) in captions.items()
-        if (charts := [chart for one in plates for chart in getattr(one, part)])
-    } | ({"The ground": Figure(ground_caption, ground, large=True)} if ground else {})
+        "The panel": Figure(f"Blank parts have no value. {credit}", panel_charts, panel_legend, large=True),
+        "Each expert": Figure(experts_caption, expert_charts, [SOURCE], large=True),
+        "Profiles": Figure("Along the lines on the maps, from their letters.", profiles, [], large=True),
+        "The ground": Figure(ground_caption, ground_charts, large=True),
+    }
+    return {title: figure for title, figure in figures.items() if figure.charts}
+
+
+def render_atlas(
+    panel: Panel, model: MapModel, atlas_maps: AtlasMaps, plates: Sequence[Plate], problems: Iterable[Problem]
+) -> str:
+    """Gives the atlas as HTML, from a plate for each measure and return period."""
     environment = templates()
     environment.globals.update(usual=usual_case(model))
     return environment.get_template("atlas.html").render(
         study=model.study,
         model=model,
-        pictures=pictures,
+        pictures=atlas_maps,
         plates=plates,
-        figures=figures,
+        figures=_figures(panel, atlas_maps, plates),
         problems=sorted(problems, key=lambda problem: problem.severity == "note"),
         logo_uri=panel.presentation.logo_uri,
         paragraphs=panel.presentation.paragraphs,

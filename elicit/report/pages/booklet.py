@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from elicit.analyses.scenarios.spectra import spread
 from elicit.analyses.scenarios.study_models import named_models, predicted_measures, sample_models, study_trellises
+from elicit.arrays import Floats
 from elicit.catalog.record import Record, ZoneRecord
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.panel.study.settings import Study
@@ -27,11 +29,23 @@ MOST_MEASURES, FEWEST_MEASURES = 12, 3  # in all the trellises together, and in 
 
 
 def render_booklet(study: Study, record: Record | None, zones: Mapping[str, BaseGeometry], map_png: bytes) -> str:
-    pages = {
-        name: _zone(name, zone_record)
-        for name, shape in zones.items()
-        if record and shape.area and (zone_record := record.within(shape, record.scale))
-    }
+    """Gives the data booklet as HTML.
+
+    Parameters
+    ----------
+    study
+        Its models are drawn, or a sample of models if it names none.
+    record
+        The catalogue, if the study has one.
+    zones
+        The base map's shapes by name, in degrees. Each that has an area gets its part of the catalogue.
+    map_png
+        The location map.
+    """
+    pages = {}
+    for name, shape in zones.items():
+        if record and shape.area and (zone_record := record.within(shape, record.scale)):
+            pages[name] = _zone_page(name, zone_record)
     named = named_models(study)
     models = named or sample_models(study)
     trellises = _trellises(study, models)
@@ -47,33 +61,41 @@ def _trellises(study: Study, models: Sequence[GroundMotionModel]) -> list[Trelli
     trellises = study_trellises(study, models)[:MOST_TRELLISES]
     exhibits = []
     for trellis in trellises:
-        measures = spread(predicted_measures(study, trellis), max(MOST_MEASURES // len(trellises), FEWEST_MEASURES))
+        most_measures = max(MOST_MEASURES // len(trellises), FEWEST_MEASURES)
+        measures = spread(predicted_measures(study, trellis), most_measures)
         exhibits.append(trellis_exhibits(trellis, measures, study.max_distance))
     return exhibits
 
 
-def _zone(name: str, found: ZoneRecord) -> dict[str, Any]:
-    bands, fit = found.bands, found.fit()
+def _zone_page(name: str, zone_record: ZoneRecord) -> dict[str, Any]:
+    """Gives what the template shows of one zone's earthquakes."""
+    bands = zone_record.bands
     counts = [
         [f"{low:g} to {high:g}", f"{recorded:.4g}", f"{complete:.4g}", f"{years:.0f}", significant(100 * rate)]
         for low, high, recorded, complete, years, rate in bands.itertuples(index=False)
     ]
     events = [
         [
-            e["date"],
-            f"{e['scale']} {e['size']:g}",
-            "" if e["independent"] else "dependent",
-            f"{e['lon']:.2f}",
-            f"{e['lat']:.2f}",
+            event["date"],
+            f"{event['scale']} {event['size']:g}",
+            "" if event["independent"] else "dependent",
+            f"{event['lon']:.2f}",
+            f"{event['lat']:.2f}",
         ]
-        for e in found.events.to_dict("records")
+        for event in zone_record.events.to_dict("records")
     ]
-    headings = [found.scale, "Recorded", "In the complete period", "Complete period\nyears", "Corrected\nin 100 years"]
+    headings = [
+        zone_record.scale,
+        "Recorded",
+        "In the complete period",
+        "Complete period\nyears",
+        "Corrected\nin 100 years",
+    ]
     return {
         "events": len(events),
-        "largest": found.largest,
-        "fit": fit,
-        "plot": _plot(name, found) if counts else None,
+        "largest": zone_record.largest,
+        "fit": zone_record.fit(),
+        "plot": _recurrence_figure(name, zone_record) if counts else None,
         "counts": Table(f"{name}: independent earthquakes by size.", headings, [("", counts)]),
         "list": Table(
             f"{name}: every recorded earthquake.",
@@ -85,17 +107,21 @@ def _zone(name: str, found: ZoneRecord) -> dict[str, Any]:
     }
 
 
-def _plot(name: str, found: ZoneRecord) -> Figure:
-    sizes, fit = found.bands["low"].to_numpy(), found.fit()
-    raw, corrected = (
-        100 * np.cumsum(rates.to_numpy()[::-1])[::-1]
-        for rates in (found.bands["recorded"] / found.counts.years.max(), found.bands["annual_rate"])
-    )
-    plot = Plot(
-        linear_axis(found.scale, sizes), log_axis("Number of at least this size in 100 years", [raw, corrected])
-    )
-    if fit:
-        plot.line(sizes, 100 * fit.rate * 10 ** (-fit.b * (sizes - fit.size)), FITTED)
-    plot.line(sizes, raw, RAW)
-    plot.line(sizes, np.where(corrected > 0, corrected, np.nan), CORRECTED)
+def _recurrence_figure(name: str, zone_record: ZoneRecord) -> Figure:
+    """Draws the cumulative counts as recorded and as corrected for completeness, and the fit to them."""
+    sizes = zone_record.bands["low"].to_numpy()
+    raw_counts = _cumulative_per_century(zone_record.bands["recorded"] / zone_record.counts.years.max())
+    corrected_counts = _cumulative_per_century(zone_record.bands["annual_rate"])
+    count_axis = log_axis("Number of at least this size in 100 years", [raw_counts, corrected_counts])
+    plot = Plot(linear_axis(zone_record.scale, sizes), count_axis)
+    if fit := zone_record.fit():
+        fitted_counts = 100 * fit.rate * 10 ** (-fit.b * (sizes - fit.size))  # Gutenberg–Richter
+        plot.line(sizes, fitted_counts, FITTED)
+    plot.line(sizes, raw_counts, RAW)
+    plot.line(sizes, np.where(corrected_counts > 0, corrected_counts, np.nan), CORRECTED)
     return Figure(f"{name}: recurrence.", [Chart("", plot.render(f"Recurrence in {name}"))], [RAW, CORRECTED, FITTED])
+
+
+def _cumulative_per_century(rates_by_size: pd.Series) -> Floats:
+    """Turns annual rates by band of size into the number in 100 years in each band or above."""
+    return 100 * np.cumsum(rates_by_size.to_numpy()[::-1])[::-1]

@@ -10,7 +10,7 @@ from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
 from elicit.report.figures.charts.styles import CIRCLE, Style
-from elicit.report.figures.motion_axes import SYNTHESIS, sweeps, years
+from elicit.report.figures.motion_axes import SYNTHESIS, all_sweeps, years
 from elicit.report.findings import lookup
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.rendering import templates
@@ -20,33 +20,36 @@ BEFORE = Style("Before", "pooled d1", CIRCLE)
 AFTER = Style("After", SYNTHESIS.classes, CIRCLE)
 
 
-def render_comparison(found: Comparison, study: Study, labels: Sequence[str]) -> str:
-    synthesis = found.spectra[found.spectra["statistic"] == "synthesis"]
-    causes = found.causes.merge(synthesis[[*PLACE, "before"]], on=PLACE)
-    causes = causes.assign(share=causes["change"] / causes["before"])
-    moved = synthesis.assign(share=synthesis["change"] / synthesis["before"]).dropna(subset="share")
+def render_comparison(comparison: Comparison, study: Study, labels: Sequence[str]) -> str:
+    """Gives the page as HTML. `labels` names the earlier run and the later."""
+    synthesis = comparison.spectra[comparison.spectra["statistic"] == "synthesis"]
+    causes = _with_share(comparison.causes.merge(synthesis[[*PLACE, "before"]], on=PLACE))
+    changes = _with_share(synthesis).dropna(subset="share")
+    largest_change = changes.iloc[int(changes["share"].abs().argmax())] if changes["share"].any() else None
+    setting_rows = comparison.settings.values.tolist()
     sites = list(synthesis["site"].unique())
-    return (
-        templates()
-        .get_template("comparison.html")
-        .render(
-            study=study,
-            labels=labels,
-            largest=moved.iloc[int(moved["share"].abs().argmax())] if moved["share"].any() else None,
-            answers=_answers(found.answers),
-            changed=len(found.answers),
-            settings=Table(
-                "Settings that differ.", ["Setting", "Before", "After"], [("", found.settings.values.tolist())], 3
-            ),
-            spectra={site: (_spectra(synthesis, study, site), _values(synthesis, site)) for site in sites},
-            causes={site: _causes(causes[causes["site"] == site], study, site) for site in sites if len(causes)},
-            signed=signed,
-        )
+    template = templates().get_template("comparison.html")
+    return template.render(
+        study=study,
+        labels=labels,
+        largest=largest_change,
+        answers=_answers_table(comparison.answers),
+        changed=len(comparison.answers),
+        settings=Table("Settings that differ.", ["Setting", "Before", "After"], [("", setting_rows)], text_columns=3),
+        spectra={site: (_spectra_figure(synthesis, study, site), _levels_table(synthesis, site)) for site in sites},
+        causes={site: _causes(causes[causes["site"] == site], study, site) for site in sites if len(causes)},
+        signed=signed,
     )
 
 
+def _with_share(table: pd.DataFrame) -> pd.DataFrame:
+    """Adds each change as a share of the earlier level."""
+    return table.assign(share=table["change"] / table["before"])
+
+
 def signed(share: float) -> str:
-    """
+    """Writes a relative change as a percentage with its sign.
+
     >>> signed(-0.1234), signed(-1e-9)
     ('−12.3\\xa0%', '0.0\\xa0%')
     """
@@ -54,74 +57,79 @@ def signed(share: float) -> str:
     return f"{text}\N{NO-BREAK SPACE}%" if math.isfinite(share) else MISSING
 
 
-def _answers(answers: pd.DataFrame) -> Table:
-    def row(one: dict) -> list[str]:
-        reason = one["rationale"] or "None given."
-        reason += " (As before.)" * bool(one["rationale"] and one["rationale"] == one["rationale_before"])
-        return [f"{one['sheet']}: {one['question']}", one["before"] or MISSING, one["after"] or MISSING, reason]
+def _answers_table(answers: pd.DataFrame) -> Table:
+    def row(change: dict) -> list[str]:
+        reason = change["rationale"] or "None given."
+        if change["rationale"] and change["rationale"] == change["rationale_before"]:
+            reason += " (As before.)"
+        question = f"{change['sheet']}: {change['question']}"
+        return [question, change["before"] or MISSING, change["after"] or MISSING, reason]
 
-    groups = [(f"Expert {who}", list(map(row, own.to_dict("records")))) for who, own in answers.groupby("expert")]
+    groups = []
+    for expert, changes in answers.groupby("expert"):
+        groups.append((f"Expert {expert}", [row(change) for change in changes.to_dict("records")]))
     caption = "Each answer that changed, as typed. A dash marks one that was not given."
-    return Table(caption, ["Question", "Before", "After", "Reason"], groups, 4)
+    return Table(caption, ["Question", "Before", "After", "Reason"], groups, text_columns=4)
 
 
-def _spectra(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
-    own = synthesis[synthesis["site"] == site]
-    sides = [lookup(own, ["imt", "return_period"], side) for side in ("before", "after")]
+def _spectra_figure(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
+    site_rows = synthesis[synthesis["site"] == site]
+    levels_before = lookup(site_rows, ["imt", "return_period"], "before")
+    levels_after = lookup(site_rows, ["imt", "return_period"], "after")
     charts = []
-    for sweep in (sweep for group in sweeps(study) for sweep in group):
-        lines = [[side.get((str(m), float(f"{t:.10g}")), math.nan) for m, t in sweep.points] for side in sides]
-        plot = sweep.plot(lines)
-        for line, style in zip(lines, (BEFORE, AFTER), strict=True):
-            plot.line(sweep.x, line, style)
+    for sweep in all_sweeps(study):
+        # Stored results have their return periods to ten digits.
+        keys = [(str(measure), float(f"{period:.10g}")) for measure, period in sweep.points]
+        before = [levels_before.get(key, math.nan) for key in keys]
+        after = [levels_after.get(key, math.nan) for key in keys]
+        plot = sweep.plot([before, after])
+        plot.line(sweep.x, before, BEFORE)
+        plot.line(sweep.x, after, AFTER)
         charts.append(Chart(sweep.title, plot.render(f"The synthesis at {site} in both runs")))
     return Figure(f"{site_title(site)}: the synthesis.", charts, [BEFORE, AFTER])
 
 
-def _values(synthesis: pd.DataFrame, site: str) -> Table:
-    groups = [
-        (
-            years(float(str(period))),
-            [
-                [
-                    r["imt"],
-                    r["unit"],
-                    significant(r["before"]),
-                    significant(r["after"]),
-                    signed(r["change"] / r["before"]),
-                ]
-                for r in rows.to_dict("records")
-            ],
-        )
-        for period, rows in synthesis[synthesis["site"] == site].groupby("return_period")
-    ]
-    return Table(
-        f"{site_title(site)}: the values.", ["Measure", "Unit", "Before", "After", "Change"], groups, 2, folded=True
-    )
+def _levels_table(synthesis: pd.DataFrame, site: str) -> Table:
+    def cells(row: dict) -> list[str]:
+        change = signed(row["change"] / row["before"])
+        return [row["imt"], row["unit"], significant(row["before"]), significant(row["after"]), change]
+
+    groups = []
+    for period, rows in synthesis[synthesis["site"] == site].groupby("return_period"):
+        groups.append((years(float(str(period))), [cells(row) for row in rows.to_dict("records")]))
+    columns = ["Measure", "Unit", "Before", "After", "Change"]
+    return Table(f"{site_title(site)}: the values.", columns, groups, text_columns=2, folded=True)
 
 
 def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Table]:
-    causes = causes.assign(who=("Expert " + causes["expert"]).mask(causes["expert"] == PANEL, "The study"))
-    imts = list(causes["imt"].unique())
+    """Shows how much of the change at a site comes from each expert and each kind of answer."""
+    who = ("Expert " + causes["expert"]).mask(causes["expert"] == PANEL, "The study")
+    causes = causes.assign(who=who)
+    return _causes_figure(causes, study, site), _causes_table(causes, site)
+
+
+def _causes_figure(causes: pd.DataFrame, study: Study, site: str) -> Figure:
+    first_imt = causes["imt"].iloc[0]
     period = study.usual_period(causes["return_period"])
-    shown = causes[(causes["imt"] == imts[0]) & (causes["return_period"] == period)]
+    shown = causes[(causes["imt"] == first_imt) & (causes["return_period"] == period)]
     charts = []
     for title, column in (("By expert", "who"), ("By kind of answer", "kind")):
-        shares = shown.groupby(column)["share"].agg(lambda shares: shares.sum(skipna=False)).fillna(0).items()
-        bars = [(str(name), min(share, 0), max(share, 0), signed(share)) for name, share in shares]
+        totals = shown.groupby(column)["share"].agg(lambda shares: shares.sum(skipna=False)).fillna(0)
+        bars = [(str(name), min(share, 0), max(share, 0), signed(share)) for name, share in totals.items()]
         charts.append(Chart(title, range_bars(bars, f"Causes of the change at {site}")))
+    return Figure(f"{site_title(site)}: what moved the synthesis of {first_imt} at {years(period)}.", charts)
+
+
+def _causes_table(causes: pd.DataFrame, site: str) -> Table:
+    imts = list(causes["imt"].unique())
     groups = []
-    for at, rows in causes.groupby("return_period"):
-        wide = rows.pivot(index=["who", "kind"], columns="imt", values="share")[imts]
-        lines = [[*names, *map(signed, line)] for names, line in zip(wide.index, wide.to_numpy(), strict=True)]
-        groups.append((years(float(str(at))), [*lines, ["All", "", *map(signed, wide.sum(skipna=False))]]))
-    return (
-        Figure(f"{site_title(site)}: what moved the synthesis of {imts[0]} at {years(period)}.", charts),
-        Table(
-            f"{site_title(site)}: each cause’s part of the change.",
-            ["Who", "Kind of answer", *imts],
-            groups,
-            2,
-            folded=True,
-        ),
-    )
+    for period, period_causes in causes.groupby("return_period"):
+        by_measure = period_causes.pivot(index=["who", "kind"], columns="imt", values="share")[imts]
+        rows = [
+            [who, kind, *map(signed, shares)]
+            for (who, kind), shares in zip(by_measure.index, by_measure.to_numpy(), strict=True)
+        ]
+        total_row = ["All", "", *map(signed, by_measure.sum(skipna=False))]
+        groups.append((years(float(str(period))), [*rows, total_row]))
+    caption = f"{site_title(site)}: each cause’s part of the change."
+    return Table(caption, ["Who", "Kind of answer", *imts], groups, text_columns=2, folded=True)

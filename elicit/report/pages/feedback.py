@@ -6,156 +6,192 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from elicit.analyses.answer_influence import AnswerInfluence
+from elicit.arrays import Floats
 from elicit.catalog.record import Record, record_of
 from elicit.hazard.geometry import sphere
 from elicit.logic_tree.zone_rates import ZoneRates, zone_rates
 from elicit.panel.answers.response import Answer, MaximumRow, RecurrenceRow
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import CIRCLE, SQUARE, Style
-from elicit.report.figures.motion_axes import POOLED_MEAN, draw_fractiles, sweeps, years
+from elicit.report.figures.motion_axes import POOLED_MEAN, all_sweeps, draw_fractiles, years
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.rendering import templates
 from elicit.synthesis.pooling import PANEL
 
-READ, STATED = Style("As we read it", "c0"), Style("As you stated it", "synthesis", CIRCLE)
-YOURS, RECORDED = Style("Yours", "c0"), Style("The catalogue, corrected for completeness", "synthesis", SQUARE)
+INTERPRETED = Style("As we read it", "c0")
+STATEMENT = Style("As you stated it", "synthesis", CIRCLE)
+YOUR_RECURRENCE = Style("Yours", "c0")
+YOUR_HAZARD = Style("Yours", "synthesis", CIRCLE)
+RECORDED = Style("The catalogue, corrected for completeness", "synthesis", SQUARE)
 MOST_SWINGS = 8
+FITTED_CHANCE_TOLERANCE = 0.02
 
 
 def render_feedback(
     findings: Findings, opinion: Opinion, name: str, swings: Mapping[str, Sequence[AnswerInfluence]]
 ) -> str:
+    """Gives one expert's page as HTML.
+
+    Parameters
+    ----------
+    findings
+        The results of the whole panel.
+    opinion
+        The expert's opinion.
+    name
+        The name by which the page addresses the expert.
+    swings
+        By site, how far each of the expert's answers moves their hazard.
+    """
     response = opinion.response
     rows: list[RecurrenceRow | MaximumRow] = [*response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer]
     rates = zone_rates(opinion)
-    caption = "The chance that each quantity is below a value."
-    return (
-        templates()
-        .get_template("feedback.html")
-        .render(
-            study=findings.study,
-            expert=name,
-            round=findings.results.panel.round,
-            # What stands on the Expert sheet is the analyst's concern, and may name others.
-            doubts=[
-                p for p in findings.warnings if p.where.file == response.file and p.where.sheet.casefold() != "expert"
-            ],
-            distributions=Figure(caption, [c for q, a in answers if (c := _distribution(q, a))], [READ, STATED]),
-            fractiles=_fractiles(answers),
-            recurrence=_recurrence(opinion, rates, record_of(findings.results.panel)),
-            periods=_return_periods(opinion, rates),
-            spectra=[_spectra(findings, opinion.expert, site) for site in findings.sites],
-            swings=_swings(findings, swings),
-        )
+    # What stands on the Expert sheet is the analyst's concern, and may name others.
+    warnings = [
+        warning
+        for warning in findings.warnings
+        if warning.where.file == response.file and warning.where.sheet.casefold() != "expert"
+    ]
+    charts = [chart for question, answer in answers if (chart := _distribution_chart(question, answer))]
+    template = templates().get_template("feedback.html")
+    return template.render(
+        study=findings.study,
+        expert=name,
+        round=findings.results.panel.round,
+        doubts=warnings,
+        distributions=Figure("The chance that each quantity is below a value.", charts, [INTERPRETED, STATEMENT]),
+        fractiles=_fractiles_table(answers),
+        recurrence=_recurrence_figure(opinion, rates, record_of(findings.results.panel)),
+        periods=_return_periods_table(opinion, rates),
+        spectra=[_spectra_figure(findings, opinion.expert, site) for site in findings.sites],
+        swings=_swings_table(findings, swings),
     )
 
 
 def _question(row: RecurrenceRow | MaximumRow) -> str:
+    """Says in a few words what a row of the workbook asks."""
     if isinstance(row, MaximumRow):
         return f"{row.zone}: maximum" + (f" in {years(row.horizon_years)}" if row.horizon_years else "")
     details = [f"size {row.size:g}" if row.size else "", years(row.years) if row.years else "", row.branch]
     return ", ".join(filter(None, [f"{row.zone}: {row.quantity}", *details]))
 
 
-def _distribution(question: str, answer: Answer) -> Chart | None:
-    chances, stated = np.linspace(0.002, 0.998, 150), answer.statement
+def _distribution_chart(question: str, answer: Answer) -> Chart | None:
+    """Draws an answer's cumulative distribution through the numbers that state it. A fixed answer has no chart."""
+    statement = answer.statement
+    chances = np.linspace(0.002, 0.998, 150)
     values = answer.distribution.ppf(chances)
     if values[0] == values[-1]:
         return None
-    plot = Plot(linear_axis("Value", [*values, *stated.values]), linear_axis("Chance of less", [0, 1]), 130)
-    plot.line(values, chances, READ)
-    at = {value: float(answer.distribution.cdf(value)) for value in stated.values} | {v: p for p, v in stated.fractiles}
-    for value, chance in at.items():
-        plot.line([value], [chance], STATED)
+    value_axis = linear_axis("Value", [*values, *statement.values])
+    plot = Plot(value_axis, linear_axis("Chance of less", [0, 1]), frame_height=130)
+    plot.line(values, chances, INTERPRETED)
+    # A fractile stands at the chance that the expert gave it, and any other number on the curve.
+    chance_by_value = {value: float(answer.distribution.cdf(value)) for value in statement.values}
+    chance_by_value |= {value: chance for chance, value in statement.fractiles}
+    for value, chance in chance_by_value.items():
+        plot.line([value], [chance], STATEMENT)
     return Chart(question, plot.render(f"Distribution of {question}"))
 
 
-def _fractiles(answers: Sequence[tuple[str, Answer]]) -> Table:
+def _fractiles_table(answers: Sequence[tuple[str, Answer]]) -> Table:
     rows = []
     for question, answer in answers:
-        law = answer.distribution
-        missed = [
-            f"{p:.0%}"
-            for p, value in answer.statement.fractiles
-            if answer.statement.shape and abs(law.cdf(value) - p) > 0.02
-        ]
-        flag = f"The fitted {answer.statement.shape} misses your {', '.join(missed)}" if missed else ""
-        rows.append(
-            [question, answer.where.cell, flag, *map(significant, (*law.ppf(np.array([0.05, 0.5, 0.95])), law.mean))]
-        )
-    return Table(
-        "What each answer implies.", ["Question", "Cell", "Remark", "5 %", "50 %", "95 %", "Mean"], [("", rows)], 3
-    )
+        fractiles = answer.distribution.ppf(np.array([0.05, 0.5, 0.95]))
+        numbers = map(significant, (*fractiles, answer.distribution.mean))
+        rows.append([question, answer.where.cell, _misfit_remark(answer), *numbers])
+    columns = ["Question", "Cell", "Remark", "5 %", "50 %", "95 %", "Mean"]
+    return Table("What each answer implies.", columns, [("", rows)], text_columns=3)
 
 
-def _recurrence(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None) -> Figure:
-    charts = []
-    for name, own in rates.items():
-        zonation, zone = opinion.zonation, own.zone
-        nested = zonation.nested.get(name, []) if zone.row.covers == "outside" else []
-        area = sphere.without(zone.geometry, [opinion.zones[z].geometry for z in nested if z in opinion.zones])
-        local = record.within(area, opinion.scale) if record and area.area else None
-        sizes, counts = local.bands[["low", "annual_rate"]].to_numpy(float).T if local else np.empty((2, 0))
-        recorded = 100 * np.cumsum(counts[::-1])[::-1]
-        nodes = np.linspace(min(own.nodes[0], *sizes[:1], own.count_size), own.nodes[-1], 30)
-        yours = 100 * np.array([own.mean_above(size) for size in nodes])
-        axis = log_axis("At least this size in 100 years", [*np.maximum(yours, 1e-4 * yours[0]), *recorded])
-        plot = Plot(linear_axis(opinion.scale, [*nodes, *sizes]), axis, 180)
-        plot.line(nodes, yours, YOURS)
-        for size, count in zip(sizes, recorded, strict=True):
-            plot.line([size], [count or math.nan], RECORDED)
-        charts.append(Chart(name, plot.render(f"Recurrence in {name}")))
-    return Figure("Your mean recurrence in each zone, where it exists.", charts, [YOURS, *[RECORDED] * bool(record)])
-
-
-def _return_periods(opinion: Opinion, rates: Mapping[str, ZoneRates]) -> Table:
-    sizes = [8.0, 9.0, 10.0, 11.0] if opinion.scale == "MMI" else [6.0, 6.5, 7.0, 7.5]
-    rows = [
-        [name, *(significant(1 / rate) if (rate := own.mean_above(size)) > 1e-7 else MISSING for size in sizes)]
-        for name, own in rates.items()
+def _misfit_remark(answer: Answer) -> str:
+    """Says which of the expert's fractiles a fitted shape misses, if any."""
+    statement = answer.statement
+    if not statement.shape:
+        return ""
+    missed = [
+        f"{chance:.0%}"
+        for chance, value in statement.fractiles
+        if abs(answer.distribution.cdf(value) - chance) > FITTED_CHANCE_TOLERANCE
     ]
+    return f"The fitted {statement.shape} misses your {', '.join(missed)}" if missed else ""
+
+
+def _recurrence_figure(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRates], record: Record | None) -> Figure:
+    charts = [_recurrence_chart(opinion, name, rates, record) for name, rates in rates_by_zone.items()]
+    legend = [YOUR_RECURRENCE, RECORDED] if record else [YOUR_RECURRENCE]
+    return Figure("Your mean recurrence in each zone, where it exists.", charts, legend)
+
+
+def _recurrence_chart(opinion: Opinion, name: str, rates: ZoneRates, record: Record | None) -> Chart:
+    """Draws a zone's mean cumulative recurrence beside the catalogue's."""
+    recorded_sizes, recorded_rates = _recorded_rates(opinion, name, rates.zone, record)
+    recorded_counts = 100 * np.cumsum(recorded_rates[::-1])[::-1]
+    smallest_size = min(rates.nodes[0], *recorded_sizes[:1], rates.count_size)
+    sizes = np.linspace(smallest_size, rates.nodes[-1], 30)
+    expert_counts = 100 * np.array([rates.mean_above(size) for size in sizes])
+
+    counts_on_scale = np.maximum(expert_counts, 1e-4 * expert_counts[0])  # the curve falls to zero at the maximum
+    count_axis = log_axis("At least this size in 100 years", [*counts_on_scale, *recorded_counts])
+    plot = Plot(linear_axis(opinion.scale, [*sizes, *recorded_sizes]), count_axis, frame_height=180)
+    plot.line(sizes, expert_counts, YOUR_RECURRENCE)
+    for size, count in zip(recorded_sizes, recorded_counts, strict=True):
+        plot.line([size], [count or math.nan], RECORDED)
+    return Chart(name, plot.render(f"Recurrence in {name}"))
+
+
+def _recorded_rates(opinion: Opinion, name: str, zone: Zone, record: Record | None) -> tuple[Floats, Floats]:
+    """Gives the lower edges of the catalogue's bands of size, and their annual rates where the zone's counts apply."""
+    nested_names = opinion.zonation.nested.get(name, []) if zone.row.covers == "outside" else []
+    nested_shapes = [opinion.zones[nested].geometry for nested in nested_names if nested in opinion.zones]
+    shape = sphere.without(zone.geometry, nested_shapes)
+    zone_record = record.within(shape, opinion.scale) if record and shape.area else None
+    if not zone_record:
+        return np.empty(0), np.empty(0)
+    sizes, rates = zone_record.bands[["low", "annual_rate"]].to_numpy(float).T
+    return sizes, rates
+
+
+def _return_periods_table(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRates]) -> Table:
+    sizes = [8.0, 9.0, 10.0, 11.0] if opinion.scale == "MMI" else [6.0, 6.5, 7.0, 7.5]
+    rows = []
+    for name, rates in rates_by_zone.items():
+        rates_above = [rates.mean_above(size) for size in sizes]
+        periods = [significant(1 / rate) if rate > 1e-7 else MISSING for rate in rates_above]
+        rows.append([name, *periods])
     caption = (
         "The return periods that your Recurrence and Maximum sheets imply. A dash is over ten million years, or never."
     )
     return Table(caption, ["Zone", *(f"{opinion.scale} {size:g} or more\nyears" for size in sizes)], [("", rows)])
 
 
-def _spectra(findings: Findings, expert: str, site: str) -> Figure:
-    charts, bands = [], []
-    for sweep in (sweep for group in sweeps(findings.study) for sweep in group):
-        pooled = {
-            statistic: sweep.values(findings, PANEL, site, statistic) for statistic in ("mean", *findings.fractiles)
-        }
-        yours = sweep.values(findings, expert, site, "mean")
-        plot = sweep.plot([yours, *pooled.values()])
-        bands = draw_fractiles(plot, sweep.x, findings.fractiles, pooled.__getitem__)
-        plot.line(sweep.x, pooled["mean"], POOLED_MEAN)
-        plot.line(sweep.x, yours, Style("Yours", "synthesis", CIRCLE))
+def _spectra_figure(findings: Findings, expert: str, site: str) -> Figure:
+    statistics = ("mean", *findings.fractiles)
+    charts = []
+    fractile_legend = []
+    for sweep in all_sweeps(findings.study):
+        pooled_levels = {statistic: sweep.values(findings, PANEL, site, statistic) for statistic in statistics}
+        expert_levels = sweep.values(findings, expert, site, "mean")
+        plot = sweep.plot([expert_levels, *pooled_levels.values()])
+        fractile_legend = draw_fractiles(plot, sweep.x, findings.fractiles, pooled_levels.__getitem__)
+        plot.line(sweep.x, pooled_levels["mean"], POOLED_MEAN)
+        plot.line(sweep.x, expert_levels, YOUR_HAZARD)
         charts.append(Chart(sweep.title, plot.render(f"Your hazard and the panel's at {site}")))
-    return Figure(
-        f"{site_title(site)}: your mean, and the whole panel's.",
-        charts,
-        [Style("Yours", "synthesis", CIRCLE), POOLED_MEAN, *bands],
-    )
+    caption = f"{site_title(site)}: your mean, and the whole panel's."
+    return Figure(caption, charts, [YOUR_HAZARD, POOLED_MEAN, *fractile_legend])
 
 
-def _swings(findings: Findings, swings: Mapping[str, Sequence[AnswerInfluence]]) -> Table:
-    groups = [
-        (
-            site,
-            [
-                [s.question, f"× {s.least:.2f}", f"× {s.most:.2f}"]
-                for s in found[:MOST_SWINGS]
-                if s.most - s.least > 0.01
-            ],
-        )
-        for site, found in swings.items()
-    ]
+def _swings_table(findings: Findings, swings: Mapping[str, Sequence[AnswerInfluence]]) -> Table:
+    groups = []
+    for site, site_swings in swings.items():
+        noticeable = [swing for swing in site_swings[:MOST_SWINGS] if swing.most - swing.least > 0.01]
+        rows = [[swing.question, f"× {swing.least:.2f}", f"× {swing.most:.2f}"] for swing in noticeable]
+        groups.append((site, rows))
     caption = (
         f"How the rate of exceeding your {findings.measures[0]} for {years(findings.reference_period)} changes as one "
         "answer goes over its 5 % to 95 % range, or its choices."

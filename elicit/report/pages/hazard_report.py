@@ -16,11 +16,19 @@ SECTIONS = (
 
 
 def render_report(results: Results) -> str:
+    """Gives the report as HTML, without the sections that have nothing to show.
+
+    Raises an InputError if one of the study's templates fails.
+    """
     presentation = results.panel.presentation
-    findings, environment = Findings(results), templates(presentation.templates)
+    findings = Findings(results)
+    environment = templates(presentation.templates)
     environment.globals.update(findings=findings, usual=findings.usual, study=findings.study, presentation=presentation)
-    modules = {name: import_module(f"elicit.report.pages.sections.{name}") for name in SECTIONS}
-    sections = [(name, module.TITLE, found) for name, module in modules.items() if (found := module.content(findings))]
+    sections = []
+    for name in SECTIONS:
+        module = import_module(f"elicit.report.pages.sections.{name}")
+        if content := module.content(findings):
+            sections.append((name, module.TITLE, content))
     try:
         return environment.get_template("report.html").render(sections=sections)
     except Exception as error:  # a template is a program, and can fail in any way

@@ -17,23 +17,27 @@ DOWNLOAD_DIGITS = 5
 
 
 class _Page(jinja2.Template):
-    """A page names files, and must be the same on every system."""
+    """A template whose output is made portable, since a page names files and must be the same on every system."""
 
     def render(self, *args: Any, **kwargs: Any) -> str:
         return portable(super().render(*args, **kwargs))
 
 
 def _download(table: pd.DataFrame) -> bytes:
-    """A reader opens a figure's data in Excel, which needs a byte-order mark to show accents."""
+    """Gives a figure's data as CSV, with the byte-order mark that Excel needs to show any accents."""
     data = csv_bytes(table, DOWNLOAD_DIGITS)
     return data if data.isascii() else codecs.BOM_UTF8 + data
 
 
-def templates(own: Mapping[str, str] | None = None) -> jinja2.Environment:
-    """For one page, whose figures and tables it counts. A study's `own` replace ours, and may extend "default/"."""
-    ours = jinja2.PackageLoader("elicit.report")
+def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Environment:
+    """Gives the environment for one page, whose figures and tables it counts.
+
+    A study's templates, as text by file name, replace the built-in ones, and may extend them as "default/<name>".
+    """
+    built_in = jinja2.PackageLoader("elicit.report")
+    loaders = [jinja2.DictLoader(study_templates or {}), built_in, jinja2.PrefixLoader({"default": built_in})]
     environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([jinja2.DictLoader(own or {}), ours, jinja2.PrefixLoader({"default": ours})]),
+        loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -35,22 +35,26 @@ SIGNED_NUMBER = re.compile(r"\s*[-+][\d.,]*(?:[eE][-+]?\d+)?\s*")
 
 
 def scenarios_csv(evaluated: EvaluatedTable) -> bytes:
-    """The table as it was typed, with the results at its right."""
+    """Gives the table as it was typed, with the results at its right."""
     typed_rows = [evaluated.headers, *evaluated.table.rows]
     fields = {text: _typed_field(text) for text in set(itertools.chain.from_iterable(typed_rows))}
-    results = csv_bytes(evaluated.results).decode().splitlines()
-    lines = [",".join([*map(fields.__getitem__, row), rest]) for row, rest in zip(typed_rows, results, strict=True)]
+    result_lines = csv_bytes(evaluated.results).decode().splitlines()
+    lines = [
+        ",".join([*map(fields.__getitem__, typed_row), result_line])
+        for typed_row, result_line in zip(typed_rows, result_lines, strict=True)
+    ]
     return "\n".join([*lines, ""]).encode()
 
 
 def _typed_field(text: str) -> str:
-    """A number with a sign is no formula, and needs no apostrophe."""
+    """Writes a cell as a CSV field. A number with a sign is no formula, and needs no apostrophe."""
     if SIGNED_NUMBER.fullmatch(text) and "\n" not in text and "\r" not in text:
         return f'"{text}"' if "," in text else text
     return csv_field(text)
 
 
 def render_scenarios(evaluated: EvaluatedTable) -> str:
+    """Gives the page as HTML: the spectra of the table's first earthquakes, and trellises of its models."""
     rows = evaluated.rows
     names = [model.name for model, _ in rows.by_model()]
     styles = model_styles(names) if len(names) <= MOST_MODELS else None
@@ -66,72 +70,89 @@ def render_scenarios(evaluated: EvaluatedTable) -> str:
             model_count=len(names),
             rows_shown=len({row for earthquake in earthquakes for row in earthquake.rows}),
             earthquakes=[_earthquake_exhibits(earthquake, evaluated, styles) for earthquake in earthquakes],
-            trellises=[trellis_exhibits(each, _measures(each, rows), FARTHEST_KM, styles) for each in trellises],
+            trellises=[
+                trellis_exhibits(trellis, _trellis_measures(trellis, rows), FARTHEST_KM, styles)
+                for trellis in trellises
+            ],
             problems=problems,
             most_problems=MOST_PROBLEMS,
         )
     )
 
 
-def _measures(trellis: Trellis, rows: ScenarioRows) -> list[Measure]:
-    """Of those that are stated for its models."""
+def _trellis_measures(trellis: Trellis, rows: ScenarioRows) -> list[Measure]:
+    """Picks a few of the measures that the table asks of a trellis's models.
+
+    If there are too many, it takes one that has no period, and those nearest to 0.2, 1 and 3 s.
+    """
     names = {model.name for model in trellis.models}
     pairs = zip(rows.models, rows.measures, strict=True)
-    stated = sorted({measure for model, measure in pairs if model and measure and model.name in names})
-    if len(stated) <= MOST_MEASURES:
-        return stated
-    spectral = [measure for measure in stated if measure.period_s]
-    peaks = [measure for measure in stated if not measure.period_s][: 1 if spectral else MOST_MEASURES]
-    nearest = (
-        min(spectral, key=lambda measure: abs(np.log(measure.period_s / period_s)))
-        for period_s in (0.2, 1.0, 3.0)
-        if spectral
-    )
-    return list(dict.fromkeys([*peaks, *nearest]))[:MOST_MEASURES]
+    requested = sorted({measure for model, measure in pairs if model and measure and model.name in names})
+    if len(requested) <= MOST_MEASURES:
+        return requested
+    spectral = [measure for measure in requested if measure.period_s]
+    without_period = [measure for measure in requested if not measure.period_s]
+    if not spectral:
+        return without_period[:MOST_MEASURES]
+    nearest = [_nearest_in_period(spectral, period_s) for period_s in (0.2, 1.0, 3.0)]
+    distinct = dict.fromkeys([*without_period[:1], *nearest])
+    return list(distinct)[:MOST_MEASURES]
+
+
+def _nearest_in_period(measures: list[Measure], period_s: float) -> Measure:
+    return min(measures, key=lambda measure: abs(np.log(measure.period_s / period_s)))
 
 
 def _earthquake_exhibits(
     earthquake: Earthquake, evaluated: EvaluatedTable, styles: Mapping[str, Style] | None
 ) -> dict[str, object]:
+    """Gives what the template shows of one earthquake: a figure for each kind of spectrum, and its rows."""
     rows = evaluated.rows
     rows_by_kind: dict[str, list[int]] = {}
     for row in earthquake.rows:
         if (measure := rows.measures[row]) and (kind := spectral_kind(measure)):
             rows_by_kind.setdefault(kind, []).append(row)
-    figures = [_spectra(kind, members, rows, styles) for kind, members in rows_by_kind.items()]
+    figures = [_spectra_figure(kind, kind_rows, rows, styles) for kind, kind_rows in rows_by_kind.items()]
     size = f"{earthquake.scale} {plain(earthquake.inputs['size'])}"
     distances = described({field: earthquake.inputs.get(field) for field in DISTANCE_FIELDS.values()})
     return {
         "title": ": ".join([*_labels(earthquake, evaluated.table)[:1], f"{size} at {distances[0]}"]),
         "inputs": ", ".join([size, *described(earthquake.inputs)]),
-        "exhibits": [*figures, _stated_values(earthquake, evaluated, is_folded=bool(figures))],
+        "exhibits": [*figures, _rows_table(earthquake, evaluated, is_folded=bool(figures))],
     }
 
 
 def _labels(earthquake: Earthquake, table: TypedTable) -> list[str]:
-    """What the user's own columns call the earthquake, where all its rows agree."""
-    positions = [position for position, header in enumerate(table.headers) if spelled(header) in LABEL_HEADERS]
-    texts = ({table.rows[row][position].strip() for row in earthquake.rows} - {""} for position in positions)
-    return [distinct.pop()[:80] for distinct in texts if len(distinct) == 1]
+    """Gives what the user's columns of names call the earthquake, where all its rows agree."""
+    labels = []
+    for position, header in enumerate(table.headers):
+        if spelled(header) in LABEL_HEADERS:
+            texts = {table.rows[row][position].strip() for row in earthquake.rows} - {""}
+            if len(texts) == 1:
+                labels.append(texts.pop()[:80])
+    return labels
 
 
-def _spectra(kind: str, members: list[int], rows: ScenarioRows, styles: Mapping[str, Style] | None) -> Figure:
-    by_model = [(model, np.intersect1d(of_model, members)) for model, of_model in rows.by_model()]
-    by_model = [(model, of_model) for model, of_model in by_model if of_model.size]
+def _spectra_figure(kind: str, kind_rows: list[int], rows: ScenarioRows, styles: Mapping[str, Style] | None) -> Figure:
+    """Draws each model's whole spectrum for one earthquake, with markers at the measures that its rows ask for."""
+    by_model = [(model, np.intersect1d(model_rows, kind_rows)) for model, model_rows in rows.by_model()]
+    by_model = [(model, model_rows) for model, model_rows in by_model if model_rows.size]
     shown = by_model[:MOST_MODELS]
     styles = styles or model_styles(model.name for model, _ in shown)
-    stated = [list({measure for row in of_model if (measure := rows.measures[row])}) for _, of_model in shown]
-    spectra = [
-        spectra_of(model, kind, rows.inputs_at(of_model[:1]), measures)
-        for (model, of_model), measures in zip(shown, stated, strict=True)
-    ]
+    measures_by_model = []
+    spectra = []
+    for model, model_rows in shown:
+        measures = list({measure for row in model_rows if (measure := rows.measures[row])})
+        measures_by_model.append(measures)
+        spectra.append(spectra_of(model, kind, rows.inputs_at(model_rows[:1]), measures))
 
     axis = period_axis([measure for spectrum in spectra for measure in spectrum.measures])
     curves = []
-    for (model, _), measures, spectrum in zip(shown, stated, spectra, strict=True):
+    for (model, _), measures, spectrum in zip(shown, measures_by_model, spectra, strict=True):
         x, order = spectrum_points(axis, spectrum.measures)
-        is_stated = np.array([measure in measures for measure in spectrum.measures])
-        curves.append(Curve(styles[model.name], np.array(x), spectrum.levels[:, order, 0], is_marked=is_stated[order]))
+        is_requested = np.array([measure in measures for measure in spectrum.measures])
+        levels = spectrum.levels[:, order, 0]
+        curves.append(Curve(styles[model.name], np.array(x), levels, is_marked=is_requested[order]))
     caption = f"{SPECTRA[kind]}, by model."
     if len(shown) < len(by_model):
         caption += f" These are the first {len(shown)} of {len(by_model)} models."
@@ -139,9 +160,10 @@ def _spectra(kind: str, members: list[int], rows: ScenarioRows, styles: Mapping[
     return Figure(caption, charts, [curve.style for curve in curves])
 
 
-def _stated_values(earthquake: Earthquake, evaluated: EvaluatedTable, is_folded: bool) -> Table:
+def _rows_table(earthquake: Earthquake, evaluated: EvaluatedTable, is_folded: bool) -> Table:
     shown = earthquake.rows[:MOST_TABLE_ROWS]
-    names, results = evaluated.table.cells("model"), evaluated.results.iloc[shown]
+    names = evaluated.table.cells("model")
+    results = evaluated.results.iloc[shown]
     numbers = results[["median", "p84", "sigma", "tau", "phi"]].to_numpy()
     cells = [
         [names[row], str(evaluated.rows.measures[row]), unit, *map(significant, values)]

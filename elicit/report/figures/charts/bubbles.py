@@ -1,5 +1,7 @@
 """A deaggregation, as discs by distance and magnitude."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
@@ -16,29 +18,65 @@ MEAN = Style("Mean earthquake", "synthesis", "m0-6 6 6-6 6-6-6z")
 
 
 def epsilon_styles(study: Study) -> list[Style]:
+    """Gives a named shade for each of the study's bins of epsilon, from the lowest."""
     edges = [f"{edge:g}".replace("-", "−") for edge in study.deaggregation.epsilons]
-    names = (
-        [f"ε below {edges[0]}", *map("{} to {}".format, edges, edges[1:]), f"{edges[-1]} or more"] if edges else ["All"]
-    )
-    return [Style(name, f"e{round(i * (SHADES - 1) / (len(edges) or 1))}", filled=True) for i, name in enumerate(names)]
+    if edges:
+        inner_names = [f"{low} to {high}" for low, high in pairwise(edges)]
+        names = [f"ε below {edges[0]}", *inner_names, f"{edges[-1]} or more"]
+    else:
+        names = ["All"]
+    styles = []
+    for index, name in enumerate(names):
+        shade = round(index * (SHADES - 1) / (len(edges) or 1))
+        styles.append(Style(name, f"e{shade}", filled=True))
+    return styles
 
 
 def bubbles(rows: pd.DataFrame, study: Study, scale: str, description: str) -> Markup:
-    """A disc's area is its bin's share, and its rings divide that by epsilon."""
-    magnitude, distance, epsilon, share = rows[["magnitude", "distance", "epsilon", "share"]].to_numpy().T
-    bins = np.searchsorted(study.deaggregation.magnitudes, magnitude + 1e-9) * 1000
-    places = np.unique(bins + np.searchsorted(study.distance_edges, distance, "right"), return_inverse=True)[1]
-    total = np.bincount(places, share)
-    x, y = (np.bincount(places, share * values) / total for values in (distance.clip(1), magnitude))
-    shown = total >= SMALLEST_SHARE
+    """Draws a disc for each bin of magnitude and distance. Its area is the bin's share, in rings by epsilon.
+
+    Parameters
+    ----------
+    rows
+        One deaggregation, with the columns magnitude, distance (Rrup in km), epsilon and share.
+    study
+        It gives the edges of the bins.
+    scale
+        The scale of the magnitudes, for the title of their axis.
+    description
+        The words for a reader who cannot see the chart.
+
+    Returns
+    -------
+    Markup
+        The chart as SVG.
+    """
+    magnitude, rupture_km, epsilon, share = rows[["magnitude", "distance", "epsilon", "share"]].to_numpy().T
+    magnitude_bin = np.searchsorted(study.deaggregation.magnitudes, magnitude + 1e-9)
+    distance_bin = np.searchsorted(study.distance_edges, rupture_km, "right")
+    epsilon_bin = np.searchsorted(study.deaggregation.epsilons, epsilon + 1e-9)
+    _, disc_of_row = np.unique(magnitude_bin * 1000 + distance_bin, return_inverse=True)
+
+    # A disc stands at the mean distance and magnitude of its bin.
+    disc_share = np.bincount(disc_of_row, share)
+    disc_km = np.bincount(disc_of_row, share * rupture_km.clip(1)) / disc_share
+    disc_magnitude = np.bincount(disc_of_row, share * magnitude) / disc_share
+    is_shown = disc_share >= SMALLEST_SHARE
+    shown_magnitudes = disc_magnitude[is_shown]
     plot = Plot(
-        log_axis("Rupture distance (km)", x[shown], 0.1),
-        linear_axis(f"Magnitude ({scale})", [*(y[shown] - 0.2), *(y[shown] + 0.2)]),
+        log_axis("Rupture distance (km)", disc_km[is_shown], 0.1),
+        linear_axis(f"Magnitude ({scale})", [*(shown_magnitudes - 0.2), *(shown_magnitudes + 0.2)]),
     )
-    classes = np.searchsorted(study.deaggregation.epsilons, epsilon + 1e-9)
+
+    # From the highest epsilon down, each disc covers the middle of the one before and leaves a ring of it.
     for index, style in reversed(list(enumerate(epsilon_styles(study)))):
-        own = shown & (np.bincount(places, share * (classes == index)) > 0)
-        plot.discs(x[own], y[own], RADIUS_OF_ALL * np.sqrt(np.bincount(places, share * (classes <= index))[own]), style)
+        ring_share = np.bincount(disc_of_row, np.where(epsilon_bin == index, share, 0.0))
+        enclosed_share = np.bincount(disc_of_row, np.where(epsilon_bin <= index, share, 0.0))
+        has_ring = is_shown & (ring_share > 0)
+        radii = RADIUS_OF_ALL * np.sqrt(enclosed_share[has_ring])
+        plot.discs(disc_km[has_ring], disc_magnitude[has_ring], radii, style)
     if len(share):
-        plot.line([max(share @ distance, 1)], [share @ magnitude], MEAN)
+        mean_km = max(share @ rupture_km, 1)
+        mean_magnitude = share @ magnitude
+        plot.line([mean_km], [mean_magnitude], MEAN)
     return plot.render(description)

@@ -14,14 +14,21 @@ from elicit.report.figures.charts import svg
 from elicit.report.figures.charts.axes import Axis
 from elicit.report.figures.charts.styles import Style
 
-LEFT, RIGHT, TOP, BELOW = 54, svg.WIDTH - 12, 6, 40
+# The edges of the frame, in the units of the drawing.
+LEFT = 54
+RIGHT = svg.WIDTH - 12
+TOP = 6
+ROOM_BELOW = 40
 LONE_HALF_WIDTH = 8
 LONGEST_LABEL = 24
 
 
 @dataclass
 class Plot:
-    """Later marks lie over earlier ones, and all are cut off at the frame. NaN breaks a line or a band."""
+    """A chart that collects marks, whose x and y are given in the units of its axes.
+
+    Later marks lie over earlier ones, and all are cut off at the frame. NaN breaks a line or a band.
+    """
 
     x: Axis
     y: Axis
@@ -30,18 +37,22 @@ class Plot:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
+        """The lowest x and y, then the highest: on a map, its west, south, east and north."""
         return self.x.low, self.y.low, self.x.high, self.y.high
 
     def across(self, values: ArrayLike) -> Floats:
+        """Gives the distances of values of x from the left of the drawing."""
         return LEFT + (RIGHT - LEFT) * self.x.fraction(values)
 
     def down(self, values: ArrayLike) -> Floats:
+        """Gives the distances of values of y from the top of the drawing."""
         return TOP + self.frame_height * (1 - self.y.fraction(values))
 
     def line(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
+        """Draws a line through the points, with the style's marker at each."""
         across, down = self.across(x), self.down(y)
         steps = ""
-        for run in _runs(across + down):
+        for run in _runs(across + down):  # the sum is NaN where either is
             if len(run) > 1 or not style.marker:
                 along, points = _widened(across, run)
                 steps += svg.polyline(along, down[points])
@@ -49,56 +60,64 @@ class Plot:
         self.points(x, y, style)
 
     def points(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
-        """The style's markers, if it has any, with no line."""
+        """Draws the style's markers, if it has any, with no line."""
         if style.marker:
             across, down = self.across(x), self.down(y)
-            known = np.flatnonzero(~np.isnan(across + down))
-            markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in known)
+            drawable = np.flatnonzero(~np.isnan(across + down))
+            markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in drawable)
             self._add(markers, f"mark {style.classes}", style.label)
 
     def band(self, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, style: Style) -> None:
+        """Fills the area between two curves."""
         across, bottom, top = self.across(x), self.down(lower), self.down(upper)
         steps = ""
         for run in _runs(across + bottom + top):
             along, points = _widened(across, run)
-            steps += svg.polyline(np.r_[along, along[::-1]], np.r_[top[points], bottom[points][::-1]]) + "z"
+            outline_x = np.concatenate([along, along[::-1]])  # out along the top, and back along the bottom
+            outline_y = np.concatenate([top[points], bottom[points][::-1]])
+            steps += svg.polyline(outline_x, outline_y) + "z"
         self._add(steps, style.classes, style.label)
 
     def polygon(self, geometry: BaseGeometry, style: Style) -> None:
-        """A polygon, which may have holes and several parts. Detail too fine to see is left out."""
-        rings = shapely.get_rings(shapely.get_parts(self._drawn(geometry).simplify(0.2)))
+        """Draws a polygon, which may have holes and several parts. Detail too fine to see is left out."""
+        rings = shapely.get_rings(shapely.get_parts(self._in_drawing_units(geometry).simplify(0.2)))
         steps = "".join(svg.polyline(*shapely.get_coordinates(ring)[:-1].T) + "z" for ring in rings)
         self._add(steps, style.classes, style.label)
 
     def lines(self, geometry: BaseGeometry, style: Style) -> None:
-        """Lines in any number of parts, without the detail that is too fine to see."""
-        parts = shapely.simplify(shapely.get_parts(self._drawn(geometry)), 0.3)
+        """Draws lines in any number of parts, without the detail that is too fine to see."""
+        parts = shapely.simplify(shapely.get_parts(self._in_drawing_units(geometry)), 0.3)
         steps = "".join(svg.polyline(*shapely.get_coordinates(part).T) for part in parts if part.length > 1)
         self._add(steps, f"line {style.classes}", style.label)
 
     def discs(self, x: Floats, y: Floats, radii: Floats, style: Style) -> None:
+        """Draws a disc at each point. The radii are in the units of the drawing."""
         places = zip(self.across(x).tolist(), self.down(y).tolist(), radii.round(1).tolist(), strict=True)
-        steps = "".join(f"M{x:.0f} {y - r:.1f}a{r:g} {r:g} 0 1 0 .1 0" for x, y, r in places)
+        steps = "".join(f"M{x:.0f} {y - radius:.1f}a{radius:g} {radius:g} 0 1 0 .1 0" for x, y, radius in places)
         self._add(steps, style.classes, style.label)
 
-    def _drawn(self, geometry: BaseGeometry) -> BaseGeometry:
+    def _in_drawing_units(self, geometry: BaseGeometry) -> BaseGeometry:
         return shapely.transform(geometry, lambda xy: np.column_stack([self.across(xy[:, 0]), self.down(xy[:, 1])]))
 
     def label(self, x: float, y: float, words: str, classes: str, shift: tuple[float, float] = (0, 0)) -> None:
-        self._marks.append(
-            svg.text(float(self.across(x)) + shift[0], float(self.down(y)) + shift[1], words, classes, LONGEST_LABEL)
-        )
+        """Writes words at a point, shifted right and down in the units of the drawing."""
+        across = float(self.across(x)) + shift[0]
+        down = float(self.down(y)) + shift[1]
+        self._marks.append(svg.text(across, down, words, classes, LONGEST_LABEL))
 
     @property
     def marks(self) -> Markup:
+        """The SVG of the marks alone, without the frame and the axes."""
         return Markup("".join(self._marks))
 
     def use(self, ids: Iterable[str]) -> None:
-        """Marks that are defined elsewhere in the page."""
+        """Adds marks that are defined elsewhere in the page."""
         self._marks += [f'<use href="#{name}"/>' for name in ids]
 
     def render(self, description: str) -> Markup:
-        width, height, bottom = RIGHT - LEFT, self.frame_height, TOP + self.frame_height
+        """Gives the whole chart as SVG. The description is for a reader who cannot see it."""
+        width, height = RIGHT - LEFT, self.frame_height
+        bottom = TOP + height
         marks = "".join(self._marks) or svg.text(LEFT + width / 2, TOP + height / 2, "No value to show", "middle")
         box = f'x="{LEFT}" y="{TOP}" width="{width}" height="{height:g}"'
         parts = [
@@ -107,31 +126,40 @@ class Plot:
             svg.text(LEFT + width / 2, bottom + 33, self.x.title, "middle axis"),
             f'<g transform="rotate(-90)">{svg.text(-TOP - height / 2, 11, self.y.title, "middle axis")}</g>',
         ]
-        return svg.drawing(parts, bottom + BELOW, description)
+        return svg.drawing(parts, bottom + ROOM_BELOW, description)
 
     def _add(self, steps: str, classes: str, tooltip: str) -> None:
         if steps:
             self._marks.append(svg.path(steps, classes, tooltip))
 
     def _grid(self) -> list[str]:
-        rules, labels = {"minor": "", "major": ""}, []
-        for (_, label), x in zip(self.x.ticks, self.across([at for at, _ in self.x.ticks]), strict=True):
+        """Gives the SVG of a rule at every tick, and of the ticks' labels."""
+        rules = {"minor": "", "major": ""}
+        labels = []
+        x_positions = self.across([value for value, _ in self.x.ticks])
+        for (_, label), x in zip(self.x.ticks, x_positions, strict=True):
             rules["major" if label else "minor"] += f"M{x:.1f} {TOP}v{self.frame_height:g}"
-            labels += [svg.text(x, TOP + self.frame_height + 15, label, "middle")] if label else []
-        for (_, label), y in zip(self.y.ticks, self.down([at for at, _ in self.y.ticks]), strict=True):
+            if label:
+                labels.append(svg.text(x, TOP + self.frame_height + 15, label, "middle"))
+        y_positions = self.down([value for value, _ in self.y.ticks])
+        for (_, label), y in zip(self.y.ticks, y_positions, strict=True):
             rules["major" if label else "minor"] += f"M{LEFT} {y:.1f}H{RIGHT}"
-            labels += [svg.text(LEFT - 5, y + 4, label, "end")] if label else []
+            if label:
+                labels.append(svg.text(LEFT - 5, y + 4, label, "end"))
         return [svg.path(steps, kind) for kind, steps in rules.items()] + labels
 
 
 def _runs(values: Floats) -> list[Indices]:
-    """The indices of each unbroken stretch of numbers."""
-    known = np.flatnonzero(~np.isnan(values))
-    return np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else []
+    """Gives the indices of each stretch of numbers that no NaN breaks."""
+    drawable = np.flatnonzero(~np.isnan(values))
+    if not drawable.size:
+        return []
+    after_gaps = np.flatnonzero(np.diff(drawable) > 1) + 1
+    return np.split(drawable, after_gaps)
 
 
 def _widened(across: Floats, run: Indices) -> tuple[Floats, Indices]:
-    """Positions and indices of a run. A lone point is drawn out sideways, so that it can be seen."""
+    """Gives the positions and indices of a run. A lone point is drawn out sideways, so that it is visible."""
     if len(run) > 1:
         return across[run], run
     return across[run] + np.array([-1, 1]) * LONE_HALF_WIDTH, run.repeat(2)

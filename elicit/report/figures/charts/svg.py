@@ -11,18 +11,23 @@ WIDTH = 360
 
 
 def drawing(parts: Iterable[str], height: float, description: str, width: float = WIDTH) -> Markup:
+    """Wraps elements in an <svg>. The description is for a reader who cannot see it."""
     frame = f'<svg class="chart" viewBox="0 0 {width:g} {height:.0f}" role="img" aria-label="{escape(description)}">'
     return Markup(frame + "".join(parts) + "</svg>")
 
 
 def path(steps: str, classes: str, tooltip: str = "") -> str:
+    """Gives a <path>, or nothing if there are no steps."""
     if not steps:
         return ""
-    return f'<path class="{classes}" d="{steps}"' + (f"><title>{escape(tooltip)}</title></path>" if tooltip else "/>")
+    opening = f'<path class="{classes}" d="{steps}"'
+    if tooltip:
+        return f"{opening}><title>{escape(tooltip)}</title></path>"
+    return f"{opening}/>"
 
 
 def text(x: float, y: float, words: str, classes: str, most_characters: int = 60) -> str:
-    """Long text is cut short, and shown whole as a tooltip."""
+    """Gives a <text>. Long text is cut short, and shown whole as a tooltip."""
     content = str(escape(words))
     if len(words) > most_characters:
         content = f"{escape(words[: most_characters - 1])}…<title>{content}</title>"
@@ -30,11 +35,14 @@ def text(x: float, y: float, words: str, classes: str, most_characters: int = 60
 
 
 def polyline(x: Floats, y: Floats) -> str:
-    """Path steps in tenths of a unit. They are relative, which is shorter, and add up with no drift.
+    """Gives the path steps through points, in tenths. They are relative, which is shorter, and add up with no drift.
 
     >>> polyline(np.array([10, 12.34, 15]), np.array([5, 5, 2]))
     'M10 5l2.3 0 2.7-3'
     """
     tenths = np.rint(10 * np.column_stack([x, y])).astype(int)
     steps = " ".join(f"{step / 10:g}" for step in np.diff(tenths, axis=0).ravel().tolist())
-    return f"M{tenths[0, 0] / 10:g} {tenths[0, 1] / 10:g}" + (f"l{steps}".replace(" -", "-") if steps else "")
+    start = f"M{tenths[0, 0] / 10:g} {tenths[0, 1] / 10:g}"
+    if not steps:
+        return start
+    return f"{start}l{steps}".replace(" -", "-")  # a minus sign parts two numbers by itself

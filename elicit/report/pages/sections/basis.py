@@ -12,47 +12,49 @@ TITLE = "Appendix: provenance"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives the tables of settings, notes and input files, and the versions of the software."""
     responses = {opinion.response.file for opinion in findings.results.panel.opinions}
     notes = [[note.message, str(note.where)] for note in findings.notes if note.where.file not in responses]
     hashes = [[name, digest] for name, digest in by_portable_name(findings.results.panel.input_hashes).items()]
     return {
-        "settings": [_settings(findings), _sites(findings), _experts(findings)],
-        "notes": notes and Table("Notes on the study as a whole.", ["Note", "Where"], [("", notes)], 2),
-        "inputs": Table("The files that were read.", ["File", "SHA-256"], [("", hashes)], 2),
+        "settings": [_settings_table(findings), _sites_table(findings), _experts_table(findings)],
+        "notes": notes and Table("Notes on the study as a whole.", ["Note", "Where"], [("", notes)], text_columns=2),
+        "inputs": Table("The files that were read.", ["File", "SHA-256"], [("", hashes)], text_columns=2),
         "versions": versions(),
     }
 
 
-def _settings(findings: Findings) -> Table:
+def _settings_table(findings: Findings) -> Table:
     study = findings.study
+    exposure_unit = "year" if study.exposure == 1 else "years"
     rows = [
         ["Round of answers", str(findings.results.panel.round)],
         ["Method", study.method],
         ["Component of motion", study.component],
         ["Weights", findings.results.scheme],
-        ["Exposure time", f"{plain(study.exposure)} year" + "s" * (study.exposure != 1)],
+        ["Exposure time", f"{plain(study.exposure)} {exposure_unit}"],
         ["Greatest distance counted", f"{plain(study.max_distance)} km"],
         ["Seed of the samples", str(study.seed)],
     ]
     return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)
 
 
-def _sites(findings: Findings) -> Table:
-    """With Vs30, and the other conditions that a site states or a model reads."""
+def _sites_table(findings: Findings) -> Table:
+    """Lists the sites with Vs30, and with the other conditions that a site states or a model reads."""
     sites = findings.study.sites[: len(findings.sites)]
     opinions = findings.results.panel.opinions
-    uses = {name for opinion in opinions for choice in opinion.model_choices for name in choice.model.uses}
-    stated = {name for site in sites for name, value in vars(site.ground).items() if value is not None}
-    shown = [condition for condition in CONDITIONS.values() if condition.field in {"vs30_m_s", *uses, *stated}]
-    rows = [
-        [
-            site.name,
-            longitude(site.lon),
-            latitude(site.lat),
-            *(_condition_text(condition, getattr(site.ground, condition.field)) for condition in shown),
-        ]
-        for site in sites
-    ]
+    fields = {"vs30_m_s"}
+    for opinion in opinions:
+        for choice in opinion.model_choices:
+            fields.update(choice.model.uses)
+    for site in sites:
+        fields.update(field for field, value in vars(site.ground).items() if value is not None)
+    shown = [condition for condition in CONDITIONS.values() if condition.field in fields]
+
+    rows = []
+    for site in sites:
+        ground = [_condition_text(condition, getattr(site.ground, condition.field)) for condition in shown]
+        rows.append([site.name, longitude(site.lon), latitude(site.lat), *ground])
     headings = [f"{condition.title}\n{condition.unit}".strip() for condition in shown]
     return Table("The sites.", ["Site", "Longitude", "Latitude", *headings], [("", rows)])
 
@@ -65,7 +67,7 @@ def _condition_text(condition: Condition, value: float | None) -> str:
     return plain(value)
 
 
-def _experts(findings: Findings) -> Table:
+def _experts_table(findings: Findings) -> Table:
     rows = [
         [
             opinion.expert,
@@ -75,4 +77,5 @@ def _experts(findings: Findings) -> Table:
         ]
         for opinion in findings.results.panel.opinions
     ]
-    return Table("The experts.", ["Expert", "Response", "Smallest earthquake counted", "Zones"], [("", rows)], 2)
+    columns = ["Expert", "Response", "Smallest earthquake counted", "Zones"]
+    return Table("The experts.", columns, [("", rows)], text_columns=2)

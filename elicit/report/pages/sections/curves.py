@@ -21,42 +21,47 @@ RETURN_PERIOD = Style("The study’s return periods", "guide")
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figure. The rates reach at least a decade beyond the study's return periods on either side."""
     periods = findings.return_periods
-    decades = [10.0 ** -math.ceil(math.log10(periods[-1]) + 1), 10.0 ** -math.floor(math.log10(periods[0]) - 1)]
-    rate_axis = log_axis("Rate of exceedance (per year)", decades, margin=0)
+    lowest_rate = 10.0 ** -math.ceil(math.log10(periods[-1]) + 1)
+    highest_rate = 10.0 ** -math.floor(math.log10(periods[0]) - 1)
+    rate_axis = log_axis("Rate of exceedance (per year)", [lowest_rate, highest_rate], margin=0)
     return {"sites": {site: [_figure(findings, site, rate_axis)] for site in findings.sites}}
 
 
 def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
-    experts = {
+    """Draws a chart for each measure, with the pooled curves and each expert's mean."""
+    expert_styles = {
         name: replace(style, classes=f"{style.classes} thin", marker="")
         for name, style in findings.expert_styles.items()
     }
     charts = []
-    bands: list[Style] = []
+    fractile_legend: list[Style] = []
     for measure in findings.measures:
         plot = Plot(_level_axis(findings, site, measure, rate_axis), rate_axis)
-        levels, mean = findings.curve(PANEL, site, measure, "mean")
+        levels, mean_rates = findings.curve(PANEL, site, measure, "mean")
         fractiles = {name: findings.curve(PANEL, site, measure, name)[1] for name in findings.fractiles}
-        bands = draw_fractiles(plot, levels, findings.fractiles, fractiles.__getitem__)
+        fractile_legend = draw_fractiles(plot, levels, findings.fractiles, fractiles.__getitem__)
         for period in findings.return_periods:
             plot.line([plot.x.low, plot.x.high], [1 / period] * 2, RETURN_PERIOD)
-        for expert, style in experts.items():
+        for expert, style in expert_styles.items():
             plot.line(*findings.curve(expert, site, measure, "mean"), style)
-        plot.line(levels, mean, POOLED_MEAN)
+        plot.line(levels, mean_rates, POOLED_MEAN)
         charts.append(Chart(str(measure), plot.render(f"Hazard curves for {measure} at {site}")))
     data = findings.rows("smooth_curves", site=site).drop(columns=["site", "poe"])
-    data = data[((data["expert"] == PANEL) | (data["statistic"] == "mean")) & (data["rate"] > rate_axis.low / 100)]
-    legend = [POOLED_MEAN, *bands, RETURN_PERIOD, *experts.values()]
+    is_drawn = (data["expert"] == PANEL) | (data["statistic"] == "mean")
+    data = data[is_drawn & (data["rate"] > rate_axis.low / 100)]
+    legend = [POOLED_MEAN, *fractile_legend, RETURN_PERIOD, *expert_styles.values()]
     return Figure(
         f"{site_title(site)}: the pooled hazard curves, and each expert’s mean curve.", charts, legend, data=data
     )
 
 
 def _level_axis(findings: Findings, site: str, measure: Measure, rate_axis: Axis) -> Axis:
-    """Covers the levels at which the pooled mean falls through the rates shown."""
+    """Gives an axis of the levels at which the pooled mean falls through the rates shown."""
     levels, rates = findings.curve(PANEL, site, measure, "mean")
-    shown = np.flatnonzero((rates >= rate_axis.low) & (rates <= min(rate_axis.high, 0.9 * rates.max())))
+    highest_rate = min(rate_axis.high, 0.9 * rates.max())  # leaves out the flat start of the curve
+    shown = np.flatnonzero((rates >= rate_axis.low) & (rates <= highest_rate))
     if shown.size > 1:
-        levels = levels[max(shown[0] - 1, 0) : shown[-1] + 2]
+        levels = levels[max(shown[0] - 1, 0) : shown[-1] + 2]  # with one more level at each end
     return level_axis(measure, levels)

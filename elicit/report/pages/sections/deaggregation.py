@@ -1,6 +1,8 @@
-"""The earthquakes that exceed each amplitude."""
+"""The earthquakes that exceed each level."""
 
 from typing import Any
+
+from markupsafe import Markup
 
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bubbles import MEAN, bubbles, epsilon_styles
@@ -12,54 +14,58 @@ TITLE = "Deaggregation"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figures, and its table of mean and modal earthquakes."""
     return {"sites": {site: _exhibits(findings, site) for site in findings.sites}}
 
 
 def _exhibits(findings: Findings, site: str) -> list[Figure | Table]:
-    def chart(expert: str, case: Case, title: str, shown: Case) -> Chart:
-        rows = findings.rows("deaggregation", expert=expert, **findings.place(site, case))
-        return Chart(
-            title,
-            bubbles(rows, findings.study, findings.size_scale, f"Deaggregation for {expert} at {site}"),
-            case=shown,
-        )
-
-    legend, usual = [*epsilon_styles(findings.study), MEAN], findings.usual
-    own = findings.rows("deaggregation", expert=PANEL, site=site)
-    pooled = Figure(
+    legend = [*epsilon_styles(findings.study), MEAN]
+    panel_rows = findings.rows("deaggregation", expert=PANEL, site=site)
+    panel_figure = Figure(
         f"{site_title(site)}: the pooled mean rate by magnitude, distance and epsilon.",
-        [chart(PANEL, case, str(case), case) for case in findings.cases],
+        [Chart(str(case), _drawing(findings, PANEL, site, case), case=case) for case in findings.cases],
         legend,
         large=True,
-        data=own[own["imt"].isin({case.imt for case in findings.cases})],
+        data=panel_rows[panel_rows["imt"].isin({case.imt for case in findings.cases})],
     )
-    experts = Figure(
-        f"{site_title(site)}: the same for each expert, for {usual}.",
-        [chart(expert, usual, expert, Case()) for expert in findings.experts],
-        legend,
-        data=findings.rows("deaggregation", **findings.place(site, usual)),
-    )
-    return [pooled, _table(findings, site), *[experts] * (len(findings.experts) > 1)]
+    exhibits: list[Figure | Table] = [panel_figure, _table(findings, site)]
+    if len(findings.experts) > 1:
+        experts_figure = Figure(
+            f"{site_title(site)}: the same for each expert, for {findings.usual}.",
+            [Chart(expert, _drawing(findings, expert, site, findings.usual)) for expert in findings.experts],
+            legend,
+            data=findings.rows("deaggregation", **findings.place(site, findings.usual)),
+        )
+        exhibits.append(experts_figure)
+    return exhibits
+
+
+def _drawing(findings: Findings, expert: str, site: str, case: Case) -> Markup:
+    rows = findings.rows("deaggregation", expert=expert, **findings.place(site, case))
+    return bubbles(rows, findings.study, findings.size_scale, f"Deaggregation for {expert} at {site}")
 
 
 def _table(findings: Findings, site: str) -> Table:
-    def rows(case: Case) -> list[list[str]]:
-        found = []
-        for expert in (PANEL, *findings.experts):
-            if quakes := findings.records("earthquakes", expert=expert, **findings.place(site, case)):
-                cells = [(f"{q['magnitude']:.2f}", significant(q["distance"]), f"{q['epsilon']:.2f}") for q in quakes]
-                found.append(
-                    ["Panel" if expert == PANEL else expert, *cells[0], *cells[1], percent(quakes[1]["share"])]
-                )
-        return found
-
-    columns = [
-        f"{kind} {name}" for kind in ("Mean", "Modal") for name in (f"size\n{findings.size_scale}", "distance\nkm", "ε")
-    ]
-    groups = [(str(case), rows(case)) for case in findings.cases]
+    quantities = (f"size\n{findings.size_scale}", "distance\nkm", "ε")
+    columns = [f"{statistic} {quantity}" for statistic in ("Mean", "Modal") for quantity in quantities]
     return Table(
         f"{site_title(site)}: the mean and modal earthquakes.",
         ["Expert", *columns, "Modal share"],
-        groups,
+        [(str(case), _earthquake_rows(findings, site, case)) for case in findings.cases],
         cases=findings.cases,
     )
+
+
+def _earthquake_rows(findings: Findings, site: str, case: Case) -> list[list[str]]:
+    """Gives a row for the panel and for each expert that has a deaggregation."""
+    rows = []
+    for expert in (PANEL, *findings.experts):
+        if earthquakes := findings.records("earthquakes", expert=expert, **findings.place(site, case)):
+            mean, modal = earthquakes[:2]
+            name = "Panel" if expert == PANEL else expert
+            rows.append([name, *_earthquake_cells(mean), *_earthquake_cells(modal), percent(modal["share"])])
+    return rows
+
+
+def _earthquake_cells(earthquake: dict[str, Any]) -> list[str]:
+    return [f"{earthquake['magnitude']:.2f}", significant(earthquake["distance"]), f"{earthquake['epsilon']:.2f}"]

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from elicit.analyses.long_tables import band_names
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.axes import log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import series_style
-from elicit.report.figures.motion_axes import POOLED_MEAN, SYNTHESIS, Sweep, sweeps, years
+from elicit.report.figures.motion_axes import POOLED_MEAN, SYNTHESIS, Sweep, all_sweeps, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import significant, site_title
 from elicit.synthesis.pooling import PANEL
@@ -18,101 +21,128 @@ from elicit.synthesis.pooling import PANEL
 TITLE = "Event-specific and design spectra"
 GUIDE = replace(POOLED_MEAN, label="The return period of the synthesis", classes="guide")
 
-Values = Mapping[tuple[Any, ...], float]
+ANY_PERIOD = 0  # stands for the return period of a design spectrum that has none
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figures and tables, and the names of the design spectra."""
     sites = {
-        site: [_bands(findings, site), *_loads(findings, site), *_design(findings, site)] for site in findings.sites
+        site: [_bands_figure(findings, site), *_load_tables(findings, site), *_design_exhibits(findings, site)]
+        for site in findings.sites
     }
-    stated = findings.results.extras.get("design_spectra", {"spectrum": ()})["spectrum"]
-    return {"sites": sites, "spectra": set(stated)}
+    return {"sites": sites, "spectra": _computed_names(findings, "design_spectra", "spectrum")}
 
 
-def _bands(findings: Findings, site: str) -> Figure:
+def _computed_names(findings: Findings, table: str, column: str) -> set[str]:
+    """Gives the names in a column of a table that a run may not have."""
+    extras = findings.results.extras
+    return set(extras[table][column]) if table in extras else set()
+
+
+def _bands_figure(findings: Findings, site: str) -> Figure:
+    """Draws the spectrum of each band of rupture distance, under the pooled mean of them all."""
     rows = findings.rows("band_spectra", site=site)
-    values = lookup(rows, ["band", "imt", "return_period"], "value")
-    styles = [series_style(name, index) for index, name in enumerate(band_names(findings.study))]
+    levels = lookup(rows, ["band", "imt", "return_period"], "value")
+    bands = band_names(findings.study)
+    styles = [series_style(band, index) for index, band in enumerate(bands)]
     charts = []
-    for sweep in (sweep for group in sweeps(findings.study) for sweep in group):
-        lines = [[values[style.label, str(m), period] for m, period in sweep.points] for style in styles]
-        lines.append(sweep.values(findings, PANEL, site, "mean"))
-        plot = sweep.plot(
-            [[max(value, top / 30) for value, top in zip(line, lines[-1], strict=True)] for line in lines]
-        )
+    for sweep in all_sweeps(findings.study):
+        pooled_mean = sweep.values(findings, PANEL, site, "mean")
+        lines = []
+        for band in bands:
+            lines.append([levels[band, str(measure), period] for measure, period in sweep.points])
+        lines.append(pooled_mean)
+        plot = sweep.plot([_raised_to_scale(line, pooled_mean) for line in lines])
         for line, style in zip(lines, [*styles, POOLED_MEAN], strict=True):
             plot.line(sweep.x, line, style)
         charts.append(Chart(sweep.title, plot.render(f"Spectra by distance at {site}"), case=Case(period=sweep.period)))
-    return Figure(
-        f"{site_title(site)}: the spectrum of each band of rupture distance alone.",
-        charts,
-        [POOLED_MEAN, *styles],
-        True,
-        rows,
-    )
+    caption = f"{site_title(site)}: the spectrum of each band of rupture distance alone."
+    return Figure(caption, charts, [POOLED_MEAN, *styles], large=True, data=rows)
 
 
-def _loads(findings: Findings, site: str) -> Iterator[Table]:
-    computed = set(findings.results.extras.get("design_loads", {"structure": ()})["structure"])
-    for structure in filter(lambda one: one.name in computed, findings.study.structures):
-        values = lookup(
-            findings.rows("design_loads", site=site, structure=structure.name), ["band", "return_period"], "value"
-        )
+def _raised_to_scale(levels: list[float], pooled_mean: list[float]) -> list[float]:
+    """Raises levels to a thirtieth of the pooled mean, so that a faint band does not stretch the axis."""
+    return [max(level, mean / 30) for level, mean in zip(levels, pooled_mean, strict=True)]
+
+
+def _load_tables(findings: Findings, site: str) -> Iterator[Table]:
+    """Yields a table for each structure, of its design load by band of distance and return period."""
+    computed = _computed_names(findings, "design_loads", "structure")
+    columns = ["Earthquakes", *(f"{years(period)}\ng" for period in findings.return_periods)]
+    for structure in findings.study.structures:
+        if structure.name not in computed:
+            continue
+        structure_rows = findings.rows("design_loads", site=site, structure=structure.name)
+        loads_g = lookup(structure_rows, ["band", "return_period"], "value")
+        rows = []
+        for band in dict.fromkeys(band for band, _ in loads_g):
+            cells = [significant(loads_g[band, period]) for period in findings.return_periods]
+            rows.append([band[0].upper() + band[1:], *cells])
         modes = ", ".join(f"{mode.participation:g} at {mode.period:g} s" for mode in structure.modes)
-        rows = [
-            [band[0].upper() + band[1:], *(significant(values[band, period]) for period in findings.return_periods)]
-            for band in dict.fromkeys(band for band, _ in values)
-        ]
         caption = (
             f"{site_title(site)}: the design load of {structure.name}, whose modes have participations of {modes}."
         )
-        yield Table(
-            caption, ["Earthquakes", *(f"{years(period)}\ng" for period in findings.return_periods)], [("", rows)]
-        )
+        yield Table(caption, columns, [("", rows)])
 
 
-def _design(findings: Findings, site: str) -> Iterator[Figure | Table]:
-    if "design_spectra" not in findings.results.extras or (rows := findings.rows("design_spectra", site=site)).empty:
+def _design_exhibits(findings: Findings, site: str) -> Iterator[Figure | Table]:
+    """Yields a figure of all the design spectra, and a table of each that the study names."""
+    if "design_spectra" not in findings.results.extras:
         return
-    keyed = rows.fillna({"return_period": 0})
-    values, implied = (
-        lookup(keyed, ["spectrum", "imt", "return_period"], c) for c in ("value", "implied_return_period")
-    )
-    styles = [series_style(name, index) for index, name in enumerate(rows["spectrum"].unique())]
-
-    def line(table: Values, name: str, sweep: Sweep) -> list[float]:
-        return [table.get((name, str(m), t), table.get((name, str(m), 0), math.nan)) for m, t in sweep.points]
-
-    charts = []
-    for sweep in (sweep for group in sweeps(findings.study) for sweep in group):
-        motions, periods = ([line(table, style.label, sweep) for style in styles] for table in (values, implied))
-        if all(math.isnan(value) for own in motions for value in own):
-            continue
-        synthesis, asked = sweep.values(findings, PANEL, site, "synthesis"), [period for _, period in sweep.points]
-        plots = (
-            sweep.plot([*motions, synthesis]),
-            Plot(sweep.axis, log_axis("Implied return period (years)", [*periods, asked])),
-        )
-        plots[0].line(sweep.x, synthesis, SYNTHESIS)
-        plots[1].line(sweep.x, asked, GUIDE)
-        for plot, lines, title in zip(plots, (motions, periods), (sweep.title, "Their return periods"), strict=True):
-            for own, style in zip(lines, styles, strict=True):
-                plot.line(sweep.x, own, style)
-            charts.append(Chart(title, plot.render(f"Design spectra at {site}"), case=Case(period=sweep.period)))
-    caption = f"{site_title(site)}: design spectra, and the return period of each value on the pooled mean curve."
-    yield Figure(caption, charts, [SYNTHESIS, *styles], True, rows)
+    design_rows = findings.rows("design_spectra", site=site)
+    if design_rows.empty:
+        return
+    yield _design_figure(findings, site, design_rows)
+    columns = ["Measure", "Unit", "Value", "Implied return period\nyears"]
     for spectrum in findings.study.design_spectra:
-        stated = [
-            [
-                r["imt"],
-                r["unit"],
-                significant(r["value"]),
-                "never exceeded" if r["implied_return_period"] == math.inf else significant(r["implied_return_period"]),
-            ]
-            for r in findings.records("design_spectra", site=site, spectrum=spectrum.name)
-        ]
-        if stated:
-            columns = ["Measure", "Unit", "Value", "Implied return period\nyears"]
-            yield Table(
-                f"{site_title(site)}: {spectrum.name}. A dash is beyond the computed curve.", columns, [("", stated)], 2
-            )
+        rows = [_design_cells(row) for row in findings.records("design_spectra", site=site, spectrum=spectrum.name)]
+        if rows:
+            caption = f"{site_title(site)}: {spectrum.name}. A dash is beyond the computed curve."
+            yield Table(caption, columns, [("", rows)], text_columns=2)
+
+
+def _design_cells(row: dict[str, Any]) -> list[str]:
+    implied_years = row["implied_return_period"]
+    implied_text = "never exceeded" if implied_years == math.inf else significant(implied_years)
+    return [row["imt"], row["unit"], significant(row["value"]), implied_text]
+
+
+def _design_figure(findings: Findings, site: str, rows: pd.DataFrame) -> Figure:
+    """Draws pairs of charts: the design spectra beside the synthesis, and the return periods that they imply."""
+    keyed_rows = rows.fillna({"return_period": ANY_PERIOD})
+    keys = ["spectrum", "imt", "return_period"]
+    levels = lookup(keyed_rows, keys, "value")
+    implied_periods = lookup(keyed_rows, keys, "implied_return_period")
+    names = rows["spectrum"].unique()
+    styles = [series_style(name, index) for index, name in enumerate(names)]
+    description = f"Design spectra at {site}"
+    charts = []
+    for sweep in all_sweeps(findings.study):
+        level_lines = [_along_sweep(levels, name, sweep) for name in names]
+        if np.isnan(level_lines).all():
+            continue
+        period_lines = [_along_sweep(implied_periods, name, sweep) for name in names]
+        synthesis = sweep.values(findings, PANEL, site, "synthesis")
+        synthesis_periods = [period for _, period in sweep.points]
+
+        level_plot = sweep.plot([*level_lines, synthesis])
+        level_plot.line(sweep.x, synthesis, SYNTHESIS)
+        period_plot = Plot(sweep.axis, log_axis("Implied return period (years)", [*period_lines, synthesis_periods]))
+        period_plot.line(sweep.x, synthesis_periods, GUIDE)
+        for level_line, period_line, style in zip(level_lines, period_lines, styles, strict=True):
+            level_plot.line(sweep.x, level_line, style)
+            period_plot.line(sweep.x, period_line, style)
+        case = Case(period=sweep.period)
+        charts.append(Chart(sweep.title, level_plot.render(description), case=case))
+        charts.append(Chart("Their return periods", period_plot.render(description), case=case))
+    caption = f"{site_title(site)}: design spectra, and the return period of each value on the pooled mean curve."
+    return Figure(caption, charts, [SYNTHESIS, *styles], large=True, data=rows)
+
+
+def _along_sweep(values: Mapping[tuple[Any, ...], float], spectrum: str, sweep: Sweep) -> list[float]:
+    """Gives a design spectrum's value at each point of a sweep, or NaN where it has none."""
+    line = []
+    for measure, period in sweep.points:
+        at_any_period = values.get((spectrum, str(measure), ANY_PERIOD), math.nan)
+        line.append(values.get((spectrum, str(measure), period), at_any_period))
+    return line

@@ -12,6 +12,7 @@ TITLE = "Each expert’s spectrum"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figure and table of the experts' mean levels."""
     return {"sites": {site: (_figure(findings, site), _table(findings, site)) for site in findings.sites}}
 
 
@@ -20,9 +21,11 @@ def _figure(findings: Findings, site: str) -> Figure:
     series.append((PANEL, "synthesis", SYNTHESIS))
     charts = []
     for group in sweeps(findings.study):
-        values = [[sweep.values(findings, who, site, statistic) for who, statistic, _ in series] for sweep in group]
-        for sweep, lines in zip(group, values, strict=True):
-            plot = sweep.plot(values)
+        lines_by_sweep = []
+        for sweep in group:
+            lines_by_sweep.append([sweep.values(findings, expert, site, statistic) for expert, statistic, _ in series])
+        for sweep, lines in zip(group, lines_by_sweep, strict=True):
+            plot = sweep.plot(lines_by_sweep)  # the whole group shares a scale
             for line, (_, _, style) in zip(lines, series, strict=True):
                 plot.line(sweep.x, line, style)
             charts.append(Chart(sweep.title, plot.render(f"{sweep.name} by expert at {site}, {sweep.title}")))
@@ -38,11 +41,15 @@ def _figure(findings: Findings, site: str) -> Figure:
 
 def _table(findings: Findings, site: str) -> Table:
     def row(expert: str, period: float) -> list[str]:
-        return [expert, *(significant(findings.value(expert, site, m, period, "mean")) for m in findings.measures)]
+        levels = [findings.value(expert, site, measure, period, "mean") for measure in findings.measures]
+        return [expert, *map(significant, levels)]
+
+    def rows(period: float) -> list[list[str]]:
+        return [row(expert, period) for expert in findings.experts]
 
     return Table(
         f"{site_title(site)}: each expert’s mean result, by return period.",
         ["Expert", *(f"{measure}\n{measure.unit}" for measure in findings.measures)],
-        [(years(period), [row(expert, period) for expert in findings.experts]) for period in findings.return_periods],
+        [(years(period), rows(period)) for period in findings.return_periods],
         folded=True,
     )

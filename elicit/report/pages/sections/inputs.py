@@ -14,19 +14,22 @@ LONGEST_ANSWER = 600
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each expert's opinion with its map, logic tree, answers and notes."""
     panel = findings.results.panel
     maps = zone_maps(panel)
-    return {"experts": [(own, [maps[own.expert], *_exhibits(findings, own)]) for own in panel.opinions]}
+    experts = [(opinion, [maps[opinion.expert], *_exhibits(findings, opinion)]) for opinion in panel.opinions]
+    return {"experts": experts}
 
 
 def _exhibits(findings: Findings, opinion: Opinion) -> Iterator[Figure | Table]:
+    """Yields an expert's logic tree, the table of their answers, and that of what the program supplied, if anything."""
     yield tree_figure(opinion)
-    sheets: dict[str, list[list[str]]] = {}
+    rows_by_sheet: dict[str, list[list[str]]] = {}
     for row in findings.records("answers", expert=opinion.expert):
         answer = row["answer"] if len(row["answer"]) <= LONGEST_ANSWER else _shortened(row["answer"])
-        sheets.setdefault(row["sheet"], []).append([row["question"], answer, row["cells"], row["rationale"]])
+        rows_by_sheet.setdefault(row["sheet"], []).append([row["question"], answer, row["cells"], row["rationale"]])
     caption = f"Every answer of expert {opinion.expert}, as typed in {opinion.response.file}."
-    yield Table(caption, ["Question", "Answer", "Cells", "Rationale"], list(sheets.items()), 4)
+    yield Table(caption, ["Question", "Answer", "Cells", "Rationale"], list(rows_by_sheet.items()), text_columns=4)
     notes = [
         [note.message, f"{note.where.sheet} {note.where.cell}"]
         for note in findings.notes
@@ -34,10 +37,11 @@ def _exhibits(findings: Findings, opinion: Opinion) -> Iterator[Figure | Table]:
     ]
     if notes:
         caption = f"The defaults, conversions and counts that the program supplied for expert {opinion.expert}."
-        yield Table(caption, ["What was supplied", "Sheet and cell"], [("", notes)], 2)
+        yield Table(caption, ["What was supplied", "Sheet and cell"], [("", notes)], text_columns=2)
 
 
 def _shortened(answer: str) -> str:
+    """Cuts short each part of an answer that is too long for the page."""
     return " | ".join(
         part if len(part) <= LONGEST_ANSWER else f"{part[:LONGEST_ANSWER]}… (the whole is in answers.csv)"
         for part in answer.split(" | ")

@@ -11,16 +11,18 @@ TITLE = "Appendix: methods"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives the table of the ground-motion models that any expert uses."""
     opinions = findings.results.panel.opinions
     models = dict.fromkeys(choice.model for opinion in opinions for choice in opinion.model_choices)
     rows = sorted(
         {(model.name, model.reference, f"{model.scale}, {model.metric}", _component(model)) for model in models}
     )
     columns = ["Model", "Reference", "Size, distance", "Component"]
-    return {"models": Table("The ground-motion models.", columns, [("", rows)], len(columns))}
+    return {"models": Table("The ground-motion models.", columns, [("", rows)], text_columns=len(columns))}
 
 
 def _component(model: GroundMotionModel) -> str:
+    """Says which component of motion a model predicts, and whether it was converted."""
     original = unconverted(model)
     if original is not model:
         return f"{original.horizontal_component}, converted to the {model.horizontal_component}"

@@ -11,6 +11,7 @@ TITLE = "Appendix: sampling error"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives the table of each logic tree's size and sampling error."""
     rows = [
         [
             row["expert"],
@@ -30,6 +31,7 @@ def content(findings: Findings) -> dict[str, Any]:
 
 
 def _paths(log10_paths: float) -> str:
+    """Writes the number of paths through a tree, as a power of ten if there are very many."""
     if math.isinf(log10_paths):
         return "continuous"
     if math.isnan(log10_paths):

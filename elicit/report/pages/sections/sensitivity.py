@@ -13,31 +13,32 @@ TITLE = "What if"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives the analyst's cases, each site's figure and the table of levels; or nothing without what-if runs."""
     if "sensitivity" not in findings.results.extras:
         return {}
-    own = [
-        [
-            case.name,
-            "; ".join(
-                f"{key.replace('_', ' ')}: {_in_words(value)}"
-                for key, value in case.model_dump(mode="json", exclude_defaults=True).items()
-                if key != "name"
-            ),
-        ]
+    analyst_rows = [
+        [case.name, _changes_in_words(case.model_dump(mode="json", exclude_defaults=True))]
         for case in findings.study.what_if
     ]
+    analyst_table = Table("The analyst’s own cases.", ["Case", "Changes"], [("", analyst_rows)], text_columns=2)
     period = findings.reference_period
     rows = findings.records("sensitivity", statistic="synthesis", return_period=period)
-    values = [(row["site"], row["case"], row["value"]) for row in rows]
+    levels = [(row["site"], row["case"], row["value"]) for row in rows]
     return {
-        "own": own and Table("The analyst’s own cases.", ["Case", "Changes"], [("", own)], 2),
+        "own": analyst_table if analyst_rows else [],
         "sites": {site: [_figure(findings, site)] for site in findings.sites},
-        "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", values),
+        "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", levels),
     }
 
 
+def _changes_in_words(settings: dict[str, Any]) -> str:
+    changes = [f"{key.replace('_', ' ')}: {_in_words(value)}" for key, value in settings.items() if key != "name"]
+    return "; ".join(changes)
+
+
 def _in_words(setting: Any) -> str:
-    """
+    """Writes the value of a setting for the page.
+
     >>> _in_words({"Campbell2003": 1.0}), _in_words(["Anna", "Ozark"]), _in_words(True)
     ('Campbell2003 (1)', 'Anna, Ozark', 'yes')
     """
@@ -45,22 +46,28 @@ def _in_words(setting: Any) -> str:
         return ", ".join(f"{name} ({weight:g})" for name, weight in setting.items())
     if isinstance(setting, list):
         return ", ".join(setting)
-    return "yes" if setting is True else f"{setting:g}" if isinstance(setting, float) else setting
+    if isinstance(setting, float):
+        return f"{setting:g}"
+    return "yes" if setting is True else setting
 
 
 def _figure(findings: Findings, site: str) -> Figure:
-    def chart(case: Case) -> Chart:
-        bars = []
-        for row in findings.records("sensitivity", **findings.place(site, case), statistic="synthesis")[1:]:
-            change, label = (math.log(row["ratio"]), f"× {row['ratio']:.2f}") if row["ratio"] > 0 else (0.0, MISSING)
-            bars.append((row["case"], min(change, 0), max(change, 0), label))
-        return Chart(str(case), range_bars(bars, f"What-if runs at {site}", name_characters=30), case=case)
-
-    data = findings.rows("sensitivity", site=site, statistic="synthesis")
     return Figure(
         f"{site_title(site)}: the synthesis as a multiple of the answers’ own.",
-        list(map(chart, findings.cases)),
-        (),
-        True,
-        data,
+        [_chart(findings, site, case) for case in findings.cases],
+        large=True,
+        data=findings.rows("sensitivity", site=site, statistic="synthesis"),
     )
+
+
+def _chart(findings: Findings, site: str, case: Case) -> Chart:
+    """Draws a bar for each what-if run, as long as the logarithm of its ratio to the run as answered."""
+    rows = findings.records("sensitivity", **findings.place(site, case), statistic="synthesis")
+    bars = []
+    for row in rows[1:]:  # the first is the run as answered
+        if row["ratio"] > 0:
+            ln_ratio = math.log(row["ratio"])
+            bars.append((row["case"], min(ln_ratio, 0), max(ln_ratio, 0), f"× {row['ratio']:.2f}"))
+        else:
+            bars.append((row["case"], 0.0, 0.0, MISSING))
+    return Chart(str(case), range_bars(bars, f"What-if runs at {site}", name_characters=30), case=case)

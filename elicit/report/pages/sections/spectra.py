@@ -1,5 +1,6 @@
 """The synthesis beside the pooled mean and its fractiles."""
 
+import itertools
 from typing import Any
 
 from elicit.report.exhibits import Chart, Figure, Table
@@ -13,6 +14,7 @@ TITLE = "Synthesis and pooled spectra"
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figure and table, and how far the synthesis lies from the pooled mean."""
     return {
         "sites": {site: (_figure(findings, site), _table(findings, site)) for site in findings.sites},
         "ratios": _extreme_ratios(findings),
@@ -37,31 +39,30 @@ def _figure(findings: Findings, site: str) -> Figure:
 
 def _table(findings: Findings, site: str) -> Table:
     statistics = ["synthesis", "mean", *findings.fractiles]
-
-    def rows(period: float) -> list[list[str]]:
-        return [
-            [str(m), m.unit, *(significant(findings.value(PANEL, site, m, period, name)) for name in statistics)]
-            for m in findings.measures
-        ]
-
+    groups = []
+    for period in findings.return_periods:
+        rows = []
+        for measure in findings.measures:
+            levels = [findings.value(PANEL, site, measure, period, statistic) for statistic in statistics]
+            rows.append([str(measure), measure.unit, *map(significant, levels)])
+        groups.append((years(period), rows))
+    fractile_columns = [f"{fractile_name(fractile)}\nfractile" for fractile in findings.fractiles]
     return Table(
         f"{site_title(site)}: the synthesis and the pooled results, by return period.",
-        ["Measure", "Unit", "Synthesis", "Pooled mean", *(f"{fractile_name(f)}\nfractile" for f in findings.fractiles)],
-        [(years(period), rows(period)) for period in findings.return_periods],
+        ["Measure", "Unit", "Synthesis", "Pooled mean", *fractile_columns],
+        groups,
         text_columns=2,
         folded=True,
     )
 
 
 def _extreme_ratios(findings: Findings) -> list[tuple[float, str]]:
-    """The least and greatest ratio of synthesis to pooled mean, and where. A ratio of intensities has no meaning."""
-    ratios = [
-        (synthesis / mean, f"{measure} at {site}, {years(period)}")
-        for site in findings.sites
-        for measure in findings.measures
-        for period in findings.return_periods
-        if measure.kind != "MMI"
-        and (mean := findings.value(PANEL, site, measure, period, "mean")) > 0
-        and (synthesis := findings.value(PANEL, site, measure, period, "synthesis")) > 0
-    ]
+    """Gives the least and the greatest ratio of the synthesis to the pooled mean, and where each is."""
+    measures = [measure for measure in findings.measures if measure.kind != "MMI"]  # intensities have no ratio
+    ratios = []
+    for site, measure, period in itertools.product(findings.sites, measures, findings.return_periods):
+        mean = findings.value(PANEL, site, measure, period, "mean")
+        synthesis = findings.value(PANEL, site, measure, period, "synthesis")
+        if mean > 0 and synthesis > 0:
+            ratios.append((synthesis / mean, f"{measure} at {site}, {years(period)}"))
     return [min(ratios), max(ratios)] if ratios else []

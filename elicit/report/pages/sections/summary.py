@@ -1,6 +1,7 @@
 """The first page: the headline spectra, their values, and what controls them."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from elicit.analyses.site_details import BETWEEN
@@ -16,18 +17,23 @@ TITLE = "Summary"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    controls = {site: [(case, _sentences(findings, site, case)) for case in findings.cases] for site in findings.sites}
+    """Gives the headline figure, its table, and a paragraph for each site and case."""
+    controls = {}
+    for site in findings.sites:
+        controls[site] = [(case, _paragraph(findings, site, case)) for case in findings.cases]
     return {"headline": _figure(findings), "values": _table(findings), "controls": controls}
 
 
 def _figure(findings: Findings) -> Figure:
-    group, charts = sweeps(findings.study)[0], []
+    """Draws the first group of sweeps, with all the sites on one scale."""
+    group = sweeps(findings.study)[0]
+    charts = []
     legend: list[Style] = []
     for sweep in group:
         for site in findings.sites:
             plot, legend = draw_panel(findings, sweep, site, [sweep], findings.sites)
             title = f"{site_title(site)}, {sweep.title}"
-            charts.append(Chart(title, plot.render(f"Synthesis at {title}"), case=Case(None, sweep.period, site)))
+            charts.append(Chart(title, plot.render(f"Synthesis at {title}"), case=Case(period=sweep.period, site=site)))
     caption = f"{group[0].name}: the panel’s synthesis, with the pooled mean and fractiles."
     return Figure(
         caption,
@@ -39,43 +45,57 @@ def _figure(findings: Findings) -> Figure:
 
 
 def _table(findings: Findings) -> Table:
-    exposure = findings.study.exposure
+    exposure_years = findings.study.exposure
 
     def row(site: str, period: float) -> list[str]:
-        values = (findings.value(PANEL, site, measure, period, "synthesis") for measure in findings.measures)
-        return [return_period(period), percent(-math.expm1(-exposure / period), 1), *map(significant, values)]
+        poe = -math.expm1(-exposure_years / period)
+        levels = [findings.value(PANEL, site, measure, period, "synthesis") for measure in findings.measures]
+        return [return_period(period), percent(poe, 1), *map(significant, levels)]
 
+    groups = []
+    for site in findings.sites:
+        groups.append((site_title(site), [row(site, period) for period in findings.return_periods]))
     return Table(
         "The panel’s synthesis. A dash marks a return period that a hazard curve does not reach.",
         [
             "Return period\nyears",
-            f"Exceedance\nin {years(exposure)}",
+            f"Exceedance\nin {years(exposure_years)}",
             *(f"{measure}\n{measure.unit}" for measure in findings.measures),
         ],
-        [(site_title(site), [row(site, period) for period in findings.return_periods]) for site in findings.sites],
+        groups,
         cases=[Case(site=site) for site in findings.sites],
     )
 
 
-def _sentences(findings: Findings, site: str, case: Case) -> str:
-    measure, period, at = Measure.parse(case.imt or ""), case.period or 0.0, findings.place(site, case)
+def _paragraph(findings: Findings, site: str, case: Case) -> str:
+    """Says what the synthesis and the outer fractiles are, and what controls them."""
+    measure = Measure.parse(case.imt or "")
+    period = case.period or 0.0
     synthesis = findings.value(PANEL, site, measure, period, "synthesis")
     if math.isnan(synthesis):
         return f"There is no synthesis of {measure} at {years(period)}: a curve does not reach that rate."
-    said = [f"The synthesis of {measure} at {years(period)} is {significant(synthesis)} {measure.unit}."]
+    sentences = [f"The synthesis of {measure} at {years(period)} is {significant(synthesis)} {measure.unit}."]
     if len(findings.fractiles) > 1:
-        ends = findings.fractiles[0], findings.fractiles[-1]
-        low, high = (significant(findings.value(PANEL, site, measure, period, end)) for end in ends)
-        said.append(f"The {fractile_name(ends[0])} and {fractile_name(ends[1])} fractiles are {low} and {high}.")
-    for quake in findings.records("earthquakes", expert=PANEL, **at, statistic="mean"):
-        said.append(f"The mean earthquake has magnitude {quake['magnitude']:.1f} at {quake['distance']:.0f} km.")
-    if zones := findings.records("contributions", expert=PANEL, **at):
-        first = max(zones, key=lambda row: row["share"])
-        said.append(f"The largest share, {percent(first['share'])}, comes from {first['zone']}.")
-    kinds = [row for row in findings.records("tornado", expert=PANEL, **at) if row["kind"] != BETWEEN]
-    if kinds:
-        said.append(f"The most uncertain kind of answer is {max(kinds, key=lambda r: r['high'] - r['low'])['kind']}.")
-    for row in findings.records("variance", **at) if len(findings.experts) > 1 else ():
-        if not math.isnan(row["between"]):
-            said.append(f"Disagreement between experts makes {percent(row['between'])} of the variance.")
-    return " ".join(said)
+        lowest, highest = findings.fractiles[0], findings.fractiles[-1]
+        low = significant(findings.value(PANEL, site, measure, period, lowest))
+        high = significant(findings.value(PANEL, site, measure, period, highest))
+        sentences.append(f"The {fractile_name(lowest)} and {fractile_name(highest)} fractiles are {low} and {high}.")
+    sentences += _controls(findings, findings.place(site, case))
+    return " ".join(sentences)
+
+
+def _controls(findings: Findings, place: dict[str, Any]) -> Iterator[str]:
+    """Yields sentences on the earthquake and the zone that control the hazard, and on what makes it uncertain."""
+    for earthquake in findings.records("earthquakes", expert=PANEL, **place, statistic="mean"):
+        yield f"The mean earthquake has magnitude {earthquake['magnitude']:.1f} at {earthquake['distance']:.0f} km."
+    if contributions := findings.records("contributions", expert=PANEL, **place):
+        largest = max(contributions, key=lambda row: row["share"])
+        yield f"The largest share, {percent(largest['share'])}, comes from {largest['zone']}."
+    bars = [row for row in findings.records("tornado", expert=PANEL, **place) if row["kind"] != BETWEEN]
+    if bars:
+        widest = max(bars, key=lambda row: row["high"] - row["low"])
+        yield f"The most uncertain kind of answer is {widest['kind']}."
+    if len(findings.experts) > 1:
+        for row in findings.records("variance", **place):
+            if not math.isnan(row["between"]):
+                yield f"Disagreement between experts makes {percent(row['between'])} of the variance."

@@ -15,73 +15,79 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, plain, significant
 
 TITLE = "Earthquakes in time"
+SEMI_MARKOV = series_style("Semi-Markov", 0)
+POISSON = series_style("Poisson, at the same long-run rates", 1)
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Empty if the study has nothing to show here."""
-    found, tables = findings.results.extras, []
-    if "probabilities" in found:
+    """Gives the tables and the figure of later exposure times, or nothing if the study has none to show."""
+    extras = findings.results.extras
+    tables = []
+    if "probabilities" in extras:
         caption = "The panel’s synthesis for stated probabilities of exceedance."
-        tables.append(
-            _synthesis(
-                findings, found["probabilities"], caption, lambda r: f"{100 * r['poe']:g} % in {years(r['exposure'])}"
-            )
-        )
-    if "methods" in found:
+        tables.append(_synthesis_table(findings, extras["probabilities"], caption, _probability_label))
+    if "methods" in extras:
         caption = "The panel’s synthesis from the same answers, as logic trees and by the 1979 method."
-        tables.append(
-            _synthesis(findings, found["methods"], caption, lambda r: f"{years(r['return_period'])}, {r['method']}")
-        )
-    for (expert, zone), rows in _occurrence_groups(found):
-        tables.append(_occurrence(f"Expert {expert}: {zone}.", rows))
+        tables.append(_synthesis_table(findings, extras["methods"], caption, _method_label))
+    if "occurrence" in extras:
+        for (expert, zone), rows in _occurrence_groups(extras["occurrence"]):
+            tables.append(_occurrence_table(f"Expert {expert}: {zone}.", rows))
     if not tables and not findings.is_time_dependent:
         return {}
-    return {"tables": tables, "window": _window(findings, found["window"]) if "window" in found else None}
+    window = _window_figure(findings, extras["window"]) if "window" in extras else None
+    return {"tables": tables, "window": window}
 
 
-def _synthesis(findings: Findings, table: pd.DataFrame, caption: str, label: Callable[[Any], str]) -> Table:
+def _probability_label(row: dict[str, Any]) -> str:
+    return f"{100 * row['poe']:g} % in {years(row['exposure'])}"
+
+
+def _method_label(row: dict[str, Any]) -> str:
+    return f"{years(row['return_period'])}, {row['method']}"
+
+
+def _synthesis_table(findings: Findings, table: pd.DataFrame, caption: str, label: Callable[[Any], str]) -> Table:
+    """Lays out a table's synthesis in order of return period. `label` names the case that a row belongs to."""
     rows = table.query("statistic == 'synthesis'").sort_values("return_period", kind="stable").to_dict("records")
     return cases_table(findings, caption, "Case", ((row["site"], label(row), row["value"]) for row in rows))
 
 
-def _occurrence_groups(found: Any) -> list[tuple[tuple[str, str], pd.DataFrame]]:
-    if "occurrence" not in found:
-        return []
-    table = found["occurrence"]
-    topic = table["zone"].where(~table["item"].str.startswith("blended"), "the blended zones")
+def _occurrence_groups(table: pd.DataFrame) -> list[tuple[Any, pd.DataFrame]]:
+    """Groups the rows by (expert, zone). An expert's blended zones make one group."""
+    is_blended = table["item"].str.startswith("blended")
+    topic = table["zone"].where(~is_blended, "the blended zones")
     return list(table.groupby([table["expert"], topic], sort=False))
 
 
-def _occurrence(caption: str, rows: pd.DataFrame) -> Table:
+def _occurrence_table(caption: str, rows: pd.DataFrame) -> Table:
     groups: dict[str, list[list[str]]] = {}
     for row in rows.to_dict("records"):
         places = [MISSING if np.isnan(row[column]) else plain(row[column]) for column in ("from", "to", "at")]
-        groups.setdefault(row["item"][0].upper() + row["item"][1:], []).append(
-            [row["zone"], *places, significant(row["value"])]
-        )
-    return Table(
-        caption, ["Zone", "From state", "To state", "Size, years or count", "Value"], list(groups.items()), folded=True
-    )
+        heading = row["item"][0].upper() + row["item"][1:]
+        groups.setdefault(heading, []).append([row["zone"], *places, significant(row["value"])])
+    columns = ["Zone", "From state", "To state", "Size, years or count", "Value"]
+    return Table(caption, columns, list(groups.items()), folded=True)
 
 
-def _window(findings: Findings, table: pd.DataFrame) -> Figure:
-    measure, period = findings.measures[0], findings.reference_period
+def _window_figure(findings: Findings, table: pd.DataFrame) -> Figure:
+    """Draws the synthesis against the start of the exposure time, beside the constant level of Poisson earthquakes."""
+    measure = findings.measures[0]
+    period = findings.reference_period
     rows = table[(table["statistic"] == "synthesis") & (table["return_period"] == period)]
-    styles = [series_style("Semi-Markov", 0), series_style("Poisson, at the same long-run rates", 1)]
     charts = []
-    for site, own in list(rows.groupby("site", sort=False))[: len(findings.sites)]:
-        timed, poisson = (own[own["occurrence"] == kind] for kind in ("semi-Markov", "Poisson"))
-        axis = linear_axis("Start of the exposure time (years from now)", timed["start"])
-        plot = Plot(
-            axis,
-            level_axis(measure, own["value"])
-            if measure.kind == "MMI"
-            else linear_axis(f"{measure} ({measure.unit})", [0, *own["value"]]),
-        )
-        plot.line(timed["start"], timed["value"], styles[0])
-        plot.line(timed["start"], np.full(len(timed), poisson["value"].iloc[0]), styles[1])
+    for site, site_rows in list(rows.groupby("site", sort=False))[: len(findings.sites)]:
+        semi_markov = site_rows[site_rows["occurrence"] == "semi-Markov"]
+        poisson = site_rows[site_rows["occurrence"] == "Poisson"]
+        start_years = semi_markov["start"]
+        if measure.kind == "MMI":
+            y_axis = level_axis(measure, site_rows["value"])
+        else:
+            y_axis = linear_axis(f"{measure} ({measure.unit})", [0, *site_rows["value"]])
+        plot = Plot(linear_axis("Start of the exposure time (years from now)", start_years), y_axis)
+        plot.line(start_years, semi_markov["value"], SEMI_MARKOV)
+        plot.line(start_years, np.full(len(start_years), poisson["value"].iloc[0]), POISSON)
         charts.append(Chart(str(site), plot.render(f"Hazard against the start of the exposure time at {site}")))
     caption = (
         f"The synthesis of {measure} at {years(period)} for a later start, if no great earthquake has occurred by then."
     )
-    return Figure(caption, charts, styles, data=rows)
+    return Figure(caption, charts, [SEMI_MARKOV, POISSON], data=rows)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 
 from elicit.report.exhibits import Case, Chart, Figure
 from elicit.report.figures.charts.bars import range_bars, share_bars
@@ -12,47 +13,51 @@ from elicit.report.formatting import site_title
 from elicit.synthesis.pooling import PANEL
 
 TITLE = "Sources of uncertainty"
-LOWEST_DRAWN = 0.01
+LOWEST_DRAWN = 0.01  # as a multiple of the mean rate
+NO_BARS = [("Nothing uncertain", 0.0, 0.0, "")]
 
 
 def content(findings: Findings) -> dict[str, Any]:
+    """Gives each site's figures, or nothing if there is no tornado."""
     if findings.results.extras["tornado"].empty:
         return {}
     return {"sites": {site: _figures(findings, site) for site in findings.sites}}
 
 
-def _tornado(findings: Findings, expert: str, site: str, case: Case, title: str, shown: Case) -> Chart:
-    bars = [
-        (
-            r["kind"].capitalize(),
-            math.log(max(r["low"], LOWEST_DRAWN)),
-            math.log(max(r["high"], LOWEST_DRAWN)),
-            f"× {r['low']:.2f} to {r['high']:.2f}",
-        )
-        for r in findings.records("tornado", expert=expert, **findings.place(site, case))
-    ]
-    bars = sorted(bars, key=lambda bar: bar[1] - bar[2]) or [("Nothing uncertain", 0.0, 0.0, "")]
-    return Chart(title, range_bars(bars, f"Tornado plot for {expert} at {site}"), case=shown)
+def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:
+    """Draws the range of the rate for each kind of answer, on a logarithmic scale and with the widest first."""
+    bars = []
+    for row in findings.records("tornado", expert=expert, **findings.place(site, case)):
+        ln_low = math.log(max(row["low"], LOWEST_DRAWN))
+        ln_high = math.log(max(row["high"], LOWEST_DRAWN))
+        bars.append((row["kind"].capitalize(), ln_low, ln_high, f"× {row['low']:.2f} to {row['high']:.2f}"))
+    widest_first = sorted(bars, key=lambda bar: bar[1] - bar[2])
+    return range_bars(widest_first or NO_BARS, f"Tornado plot for {expert} at {site}")
 
 
 def _figures(findings: Findings, site: str) -> list[Figure]:
-    charts, usual = [], findings.usual
+    figures = [_panel_figure(findings, site)]
+    if len(findings.experts) > 1:
+        figures.append(_experts_figure(findings, site))
+    return figures
+
+
+def _panel_figure(findings: Findings, site: str) -> Figure:
+    """Draws, for each case, the panel's tornado beside the split of its variance."""
+    charts = []
     for case in findings.cases:
-        (row,) = findings.records("variance", **findings.place(site, case))
-        bars = share_bars(
-            [("Between experts", row["between"]), ("Within experts", row["within"])], f"Variance at {site}"
-        )
-        charts += [
-            _tornado(findings, PANEL, site, case, f"Range of the rate: {case}", case),
-            Chart("Shares of its variance", bars, case=case),
-        ]
+        (variance,) = findings.records("variance", **findings.place(site, case))
+        shares = [("Between experts", variance["between"]), ("Within experts", variance["within"])]
+        charts.append(Chart(f"Range of the rate: {case}", _tornado(findings, PANEL, site, case), case=case))
+        charts.append(Chart("Shares of its variance", share_bars(shares, f"Variance at {site}"), case=case))
     data = pd.concat([findings.rows("tornado", expert=PANEL, site=site), findings.rows("variance", site=site)])
-    experts = Figure(
-        f"{site_title(site)}: the range for each expert, for {usual}.",
-        [_tornado(findings, expert, site, usual, expert, Case()) for expert in findings.experts],
-        data=findings.rows("tornado", **findings.place(site, usual)),
+    return Figure(f"{site_title(site)}: the whole panel.", charts, large=True, data=data)
+
+
+def _experts_figure(findings: Findings, site: str) -> Figure:
+    case = findings.usual
+    return Figure(
+        f"{site_title(site)}: the range for each expert, for {case}.",
+        [Chart(expert, _tornado(findings, expert, site, case)) for expert in findings.experts],
+        data=findings.rows("tornado", **findings.place(site, case)),
     )
-    return [
-        Figure(f"{site_title(site)}: the whole panel.", charts, large=True, data=data),
-        *[experts] * (len(findings.experts) > 1),
-    ]
