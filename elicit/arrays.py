@@ -8,11 +8,24 @@ Indices = NDArray[np.intp]
 
 
 def distinct_rows(values: np.ndarray) -> tuple[Indices, Indices]:
-    """Where each distinct row first stands, and which of them each row is. Far quicker than sorting whole rows."""
-    first, which = np.zeros(1, np.intp), np.zeros(len(values), np.intp)
-    for column in values.T[np.ptp(values, axis=0) > 0]:
-        if len(first) == len(values):
+    """Group the equal rows of a table, [row, column]. This is far quicker than sorting whole rows.
+
+    Returns
+    -------
+    first_rows
+        The row at which each group first stands, [group].
+    group_by_row
+        The group of each row, [row].
+    """
+    first_rows = np.zeros(1, np.intp)
+    group_by_row = np.zeros(len(values), np.intp)
+    is_varying = np.ptp(values, axis=0) > 0
+    # Each column splits the groups so far by its own values.
+    for column in values.T[is_varying]:
+        if len(first_rows) == len(values):
             break
         _, rank = np.unique(column, return_inverse=True)
-        _, first, which = np.unique(which * len(values) + rank, return_index=True, return_inverse=True)
-    return first, which
+        _, first_rows, group_by_row = np.unique(
+            group_by_row * len(values) + rank, return_index=True, return_inverse=True
+        )
+    return first_rows, group_by_row

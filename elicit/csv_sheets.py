@@ -39,6 +39,8 @@ Header = list[str | None]  # each column's standard name, or None if it is not r
 
 
 class CellError(Unreadable):
+    """A cell that cannot be used. Whoever catches this knows its row."""
+
     def __init__(self, column: str, message: str, remedy: str) -> None:
         super().__init__(message, remedy)
         self.column = column
@@ -68,23 +70,26 @@ class Sheet:
         return line_of(self.file, line, column)
 
     def warn_of_unread(self, problems: Problems, known: Iterable[str]) -> None:
-        """For a table with optional columns, where one that is misspelt would leave its default in force."""
-        for header in (header for header in self.unread if not REMARKS.search(header)):
+        """Warn of each column with an unknown name, since a misspelt optional one would leave its default in force."""
+        for header in self.unread:
+            if REMARKS.search(header):
+                continue
             message = f'The column "{header[:60]}" has an unknown name, and is not read.'
             problems.warn(Location(self.file), message, did_you_mean(header, set(known)))
 
 
 def line_of(file: str, line: int, column: str = "") -> Location:
-    return Location(file, cell=f"line {line}" + (f", column {column}" if column else ""))
+    """The location of a line of a text file, or of one column in that line."""
+    return Location(file, cell=f"line {line}, column {column}" if column else f"line {line}")
 
 
 def spelled(text: str) -> str:
-    """Only the letters and digits, in lower case."""
+    """The text's letters and digits alone, in lower case, so that spellings can be compared."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def standard_header(typed: str, names: Mapping[str, str]) -> str | None:
-    """A unit or a remark in brackets may follow the name."""
+    """The standard name of a typed header, or None. A unit or a remark in brackets may follow the name."""
     return names.get(spelled(typed)) or names.get(spelled(re.split(r"[(\[]", typed)[0]))
 
 
@@ -96,9 +101,25 @@ def read_sheet(
     expected: str,
     complete: Callable[[list[str], Header], Header] | None = None,
 ) -> Sheet:
-    """`names` maps each spelling of a header to its standard name. Other columns are passed over.
+    """Find a table's header and separator in CSV text, and read its rows. Raises InputError.
 
-    `complete` takes a row's cells and their standard names, and may name more of them.
+    Parameters
+    ----------
+    file, text
+        The file's name, for messages, and its content.
+    names
+        The standard name for each spelling of a header, as `spelled` gives it. Other columns are passed over.
+    is_header
+        Whether a row that has these standard names has all that the table needs.
+    expected
+        The columns that are needed, in words, for the remedy.
+    complete
+        Takes a row's cells and their standard names, and may name more of them.
+
+    Returns
+    -------
+    Sheet
+        The rows below the first line that `is_header` accepts.
     """
     if text.count("\n") > MAX_ROWS + HEADER_WITHIN_LINES:
         message = f"The file has more than the limit of {MAX_ROWS:,} rows."
@@ -113,54 +134,75 @@ def read_sheet(
                 return _sheet(file, text, separator, line, header, typed)
             candidates.append((line, header, typed))
     remedy = f"Save it as CSV with the columns {expected}."
+    # The line with the most known names was probably meant as the header.
     line, header, typed = max(candidates, key=lambda row: len({*row[1]} - {None}), default=(0, [], []))
     if not any(header) or len(header) == 1:
         raise InputError.at(Location(file), "No row of headers was found.", remedy)
-    raise InputError.at(line_of(file, line), _found_and_missing(header, typed, names, is_header), remedy)
+    raise InputError.at(line_of(file, line), _describe_incomplete_header(header, typed, names, is_header), remedy)
 
 
-def _found_and_missing(
+def _describe_incomplete_header(
     header: Header, typed: list[str], names: Mapping[str, str], is_header: Callable[[set[str]], bool]
 ) -> str:
-    found = [name for name in dict.fromkeys(header) if name]
-    absent = [name for name in dict.fromkeys(names.values()) if name not in found]
-    missing = [name for name in absent if is_header({*found, name})][:1]
-    if not missing:
-        missing = absent.copy()
-        for name in reversed(absent):
-            if is_header({*found, *missing} - {name}):
-                missing.remove(name)
-    message = f"No row of headers has all that is needed. This one gives {', '.join(found)}"
-    message += f", but not {', '.join(missing)}." if missing and is_header({*found, *missing}) else "."
+    """A message on which columns a header gives, which it lacks, and which are not known."""
+    given = [name for name in dict.fromkeys(header) if name]
+    absent = [name for name in dict.fromkeys(names.values()) if name not in given]
+    missing = _missing_columns(given, absent, is_header)
+    message = f"No row of headers has all that is needed. This one gives {', '.join(given)}"
+    if missing and is_header({*given, *missing}):
+        message += f", but not {', '.join(missing)}"
+    message += "."
     unknown = [f'"{cell[:40]}"' for name, cell in zip(header, typed, strict=True) if cell.strip() and not name]
-    return message + (f" These headers are not known: {', '.join(unknown[:12])}." if unknown else "")
+    if unknown:
+        message += f" These headers are not known: {', '.join(unknown[:12])}."
+    return message
 
 
-def _sheet(file: str, text: str, separator: str, line: int, header: Header, typed: list[str]) -> Sheet:
+def _missing_columns(given: list[str], absent: list[str], is_header: Callable[[set[str]], bool]) -> list[str]:
+    """One absent column that would complete the header, or else all of them but those that it can do without."""
+    for name in absent:
+        if is_header({*given, name}):
+            return [name]
+    missing = absent.copy()
+    for name in reversed(absent):
+        if is_header({*given, *missing} - {name}):
+            missing.remove(name)
+    return missing
+
+
+def _sheet(file: str, text: str, separator: str, header_line: int, header: Header, typed: list[str]) -> Sheet:
+    """The table below a header that has been accepted."""
+    where = line_of(file, header_line)
     columns = tuple(name for name in header if name)
-    if twice := sorted({name for name in columns if columns.count(name) > 1}):
-        raise InputError.at(line_of(file, line), f"Two columns give the {twice[0]}.", "Remove or rename one of them.")
-    _check_units(header, typed, line_of(file, line))
-    records = partial(_records, file, text, separator, line, header, typed)
-    read = {index: name for index, name in enumerate(header) if name}
-    unread = {index: cell for index, cell in enumerate(typed) if cell.strip() and index not in read}
+    if repeated := sorted({name for name in columns if columns.count(name) > 1}):
+        raise InputError.at(where, f"Two columns give the {repeated[0]}.", "Remove or rename one of them.")
+    _check_units(header, typed, where)
+    records = partial(_records, file, text, separator, header_line, header, typed)
+    name_by_index = {index: name for index, name in enumerate(header) if name}
+    unread_by_index = {index: cell for index, cell in enumerate(typed) if cell.strip() and index not in name_by_index}
 
     def unread_cells() -> Iterator[tuple[int, str, str]]:
-        for row, cells in records() if unread else ():
-            yield from ((row, title, cells[index].strip()) for index, title in unread.items())
+        if not unread_by_index:
+            return
+        for line, texts in records():
+            for index, title in unread_by_index.items():
+                yield line, title, texts[index].strip()
 
-    rows = [(row, Cells({name: cells[index].strip() for index, name in read.items()})) for row, cells in records()]
+    rows = []
+    for line, texts in records():
+        rows.append((line, Cells({name: texts[index].strip() for index, name in name_by_index.items()})))
     thousands_mark = _thousands_mark((cells for _, cells in rows), separator)
     for _, cells in rows:
         cells.thousands_mark = thousands_mark
-    titles = {name: typed[index].strip()[:60] for index, name in read.items()}
-    sheet = Sheet(file, columns, [*rows], tuple(unread.values()), titles, line, unread_cells)
+    titles = {name: typed[index].strip()[:60] for index, name in name_by_index.items()}
+    sheet = Sheet(file, columns, [*rows], tuple(unread_by_index.values()), titles, header_line, unread_cells)
     for column in sorted(HEMISPHERES.keys() & titles.keys()):
         _apply_hemisphere(sheet, column)
     return sheet
 
 
 def _thousands_mark(rows: Iterable[Cells], separator: str) -> str:
+    """The point or comma that the file does not use for decimals, or "" if its numbers do not settle that."""
     texts = (text for cells in itertools.islice(rows, SAMPLED_ROWS) for text in cells.values())
     decimals = (DECIMAL.fullmatch(text[:40]) for text in texts if not THOUSANDS_OR_DECIMALS.fullmatch(text))
     decimal_marks = {decimal["mark"] for decimal in decimals if decimal}
@@ -190,34 +232,38 @@ def _apply_hemisphere(sheet: Sheet, column: str) -> None:
 
 
 def _check_units(header: Header, typed: list[str], where: Location) -> None:
+    """Raise InputError if a header states another unit than the one in which its column is read."""
     for name, cell in zip(header, typed, strict=True):
-        stated = OTHER_UNITS.search(cell)
-        if name in UNITS and stated and not re.fullmatch(rf"{UNITS[name]}(ec|eters?|etres?)?", stated[0].lower()):
+        unit = OTHER_UNITS.search(cell)
+        if name in UNITS and unit and not re.fullmatch(rf"{UNITS[name]}(ec|eters?|etres?)?", unit[0].lower()):
             message = f'The column "{cell[:60]}" is not in {UNITS[name]}.'
             raise InputError.at(where, message, f"Convert its values to {UNITS[name]}, and correct the header.")
 
 
 def _check_is_data(cells: list[str], header: Header, where: Location) -> None:
-    """A row that could be read in two ways is not guessed at."""
-    is_comment = bool(cells) and header[0] in LABELS and COMMENT.match(cells[0])
-    if not is_comment and not (cells and spelled(cells[0]) in ("total", "totals", "grandtotal", "sum")):
+    """Raise InputError for a row that starts like a comment or a total, and yet holds numbers."""
+    if not cells:
         return
-    is_numbered = any(
-        name and re.fullmatch(r"[-+.,\d]+", cell) for name, cell in zip(header[1:], cells[1:], strict=False)
-    )
-    if is_numbered and is_comment:
+    is_comment = header[0] in LABELS and COMMENT.match(cells[0])
+    if not is_comment and spelled(cells[0]) not in ("total", "totals", "grandtotal", "sum"):
+        return
+    other_cells = zip(header[1:], cells[1:], strict=False)
+    if not any(name and re.fullmatch(r"[-+.,\d]+", cell) for name, cell in other_cells):
+        return
+    if is_comment:
         message = f'This row starts with "{cells[0][:40]}", so it could be a comment or hold values.'
         raise InputError.at(where, message, "Remove the row, or the #.")
-    if is_numbered:
-        raise InputError.at(where, "This row looks like a total of those above.", "Remove it, or rename it.")
+    raise InputError.at(where, "This row looks like a total of those above.", "Remove it, or rename it.")
 
 
 def _records(
-    file: str, text: str, separator: str, above: int, header: Header, typed: list[str]
+    file: str, text: str, separator: str, header_line: int, header: Header, typed: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
-    """The line and cells of each row of values below line `above`, with a cell for every header."""
-    reader = csv.reader(itertools.islice(io.StringIO(text), above, None), delimiter=separator, skipinitialspace=True)
-    line = above + 1
+    """The line and cells of each row of values below the header, with a cell for every header."""
+    reader = csv.reader(
+        itertools.islice(io.StringIO(text), header_line, None), delimiter=separator, skipinitialspace=True
+    )
+    line = header_line + 1
     try:
         for cells in reader:
             where = Location(file, cell=f"line {line}")
@@ -227,18 +273,20 @@ def _records(
             if any(cell.count("\n") > 1 and cell.count(separator) >= len(header) for cell in cells):
                 raise csv.Error("a quote is left open, and takes in the rows below")
             _check_is_data(cells, header, where)
-            if line == above + 1 and all(UNIT_CELL.fullmatch(cell.strip()) for cell in cells):
+            is_row_of_units = line == header_line + 1 and all(UNIT_CELL.fullmatch(cell.strip()) for cell in cells)
+            if is_row_of_units:
                 units = (cells + [""] * len(header))[: len(header)]
                 _check_units(header, [f"{title} {unit}" for title, unit in zip(typed, units, strict=True)], where)
             elif cells != typed and "".join(cells).strip() and not COMMENT.match(cells[0]):
                 yield line, cells + [""] * (len(header) - len(cells))
-            line = above + reader.line_num + 1
+            line = header_line + reader.line_num + 1
     except csv.Error as error:
         where = Location(file, cell=f"line {line}")
         raise InputError.at(where, f"This is not valid CSV: {error}.", "Close or remove the quote.") from None
 
 
 def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or holds a mark for nothing such as a dash or "n/a"."""
     return text.casefold() in BLANKS
 
 
@@ -248,7 +296,7 @@ def is_placeholder(text: str) -> bool:
 
 
 def plain_number(text: str) -> float:
-    """NaN for what is not a number."""
+    """The number in a cell, with a decimal point or comma and any thousands separators. NaN if it holds none."""
     if not text.isascii():
         text = text.translate(PLAIN_MARKS)
     text = text.lstrip("'").rstrip("° ")
@@ -262,19 +310,32 @@ def plain_number(text: str) -> float:
 
 
 def number(cells: Mapping[str, str], column: str, low: float, high: float, blank: float | None = None) -> float:
-    """A number with a decimal point or comma. An empty cell is an error unless `blank` stands in for it."""
+    """Read the number in a cell, with a decimal point or comma. Raises CellError.
+
+    Parameters
+    ----------
+    cells, column
+        The row, and the standard name of the column. A longitude or latitude may end in its hemisphere's letter.
+    low, high
+        The least and greatest values that are allowed.
+    blank
+        The value of an empty cell. Without it, an empty cell is an error.
+    """
     text = cells.get(column, "")
     if blank is not None and is_blank(text):
         return blank
     value = plain_number(text)
     if column in HEMISPHERES and text[:1].isdigit() and text[-1].upper() in HEMISPHERES[column]:
-        value = plain_number(text[:-1]) * (1 if text[-1].upper() == HEMISPHERES[column][0] else -1)
-    if (grouped := THOUSANDS_OR_DECIMALS.fullmatch(text)) and low <= (whole := round(1000 * value)) <= high:
-        if column == "year" or value < low:
-            return float(whole)
-        if isinstance(cells, Cells) and grouped["mark"] == cells.thousands_mark:
-            message = f'The {column} "{text}" could be {whole} or {value:g}.'
-            raise CellError(column, message, "Write it with no thousands separator, and the file's decimal mark.")
+        degrees = plain_number(text[:-1])
+        value = degrees if text[-1].upper() == HEMISPHERES[column][0] else -degrees
+    if ambiguous := THOUSANDS_OR_DECIMALS.fullmatch(text):  # such as 1,250
+        as_thousands = round(1000 * value)
+        if low <= as_thousands <= high:
+            if column == "year" or value < low:
+                return float(as_thousands)
+            if isinstance(cells, Cells) and ambiguous["mark"] == cells.thousands_mark:
+                message = f'The {column} "{text}" could be {as_thousands} or {value:g}.'
+                raise CellError(column, message, "Write it with no thousands separator, and the file's decimal mark.")
     if not low <= value <= high:
         message = f'The {column} cannot be "{text[:40]}".' if text else f"The {column} is missing."
         raise CellError(column, message, f"Give a number from {low:g} to {high:g}, or remove the row.")

@@ -11,7 +11,7 @@ from elicit.file_names import as_stored
 from elicit.problems import InputError, Location, Problems, did_you_mean
 
 # UTF-32 is first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -30,7 +30,17 @@ class InputFiles:
         self.names: dict[str, str] = {}  # by the name that was asked for
 
     def read_bytes(self, name: str | Path, cited_at: Location, limit_bytes: int) -> bytes:
-        """Read a file. Its errors are reported at `cited_at`, the place that names it."""
+        """Read a file, and record its content and its hash. Raises InputError.
+
+        Parameters
+        ----------
+        name
+            The file's path from the folder.
+        cited_at
+            The place that names the file, where its errors are reported.
+        limit_bytes
+            A larger file is refused unread.
+        """
         path = self.folder / str(name).replace("\\", "/")
         try:
             stored = as_stored(path)
@@ -48,16 +58,24 @@ class InputFiles:
         except OSError as error:
             message = f'"{name}" cannot be read: {error.strerror}.'
             raise InputError.at(cited_at, message, "Close any program that holds it; check its permissions.") from None
+        self._record(str(name), path, content)
+        return content
+
+    def _record(self, asked_name: str, path: Path, content: bytes) -> None:
         with suppress(ValueError):  # a file on another Windows drive keeps its full name
             path = Path(os.path.relpath(path, self.folder))
-        self.names[str(name)], self.contents[path.as_posix()] = path.as_posix(), content
-        self.hashes[path.as_posix()] = hashlib.sha256(content).hexdigest()
-        return content
+        name = path.as_posix()
+        self.names[asked_name] = name
+        self.contents[name] = content
+        self.hashes[name] = hashlib.sha256(content).hexdigest()
 
     def read_text(
         self, name: str | Path, cited_at: Location, limit_bytes: int, problems: Problems | None = None
     ) -> str:
-        """Read text, with line feeds for line ends. What is not Unicode is taken as Windows-1252, with a warning."""
+        """Read a file as text, with line feeds for line ends. The other parameters are those of `read_bytes`.
+
+        What is not Unicode is taken as Windows-1252, with a warning in `problems` if that is given.
+        """
         content = self.read_bytes(name, cited_at, limit_bytes)
         for encoding in _encodings(content):
             with suppress(UnicodeDecodeError):
@@ -71,7 +89,8 @@ class InputFiles:
 
 
 def _encodings(content: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
+    """The encodings to try, in order, as the first bytes suggest."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return [encoding]
     if b"\0" in content[:2]:

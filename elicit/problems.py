@@ -18,7 +18,8 @@ class Location:
 
     def __str__(self) -> str:
         if self.sheet:
-            return f"{self.file}, sheet {self.sheet}" + (f", cell {self.cell}" if self.cell else "")
+            sheet = f"{self.file}, sheet {self.sheet}"
+            return f"{sheet}, cell {self.cell}" if self.cell else sheet
         return ", ".join(part for part in (self.file, self.cell) if part)
 
 
@@ -48,6 +49,7 @@ class InputError(Exception):
 
     @classmethod
     def at(cls, where: Location, message: str, remedy: str) -> "InputError":
+        """An error that holds a single problem."""
         return cls([Problem("error", where, message, remedy)])
 
 
@@ -62,29 +64,30 @@ class Unreadable(ValueError):
 class Problems:
     """Collects problems so that one run reports them all, each once."""
 
-    def __init__(self, found: Iterable[Problem] = ()) -> None:
-        self._found = dict.fromkeys(found)
+    def __init__(self, problems: Iterable[Problem] = ()) -> None:
+        self._problems = dict.fromkeys(problems)  # a set that keeps its order
 
     def __iter__(self) -> Iterator[Problem]:
-        return iter(self._found)
+        return iter(self._problems)
 
-    def extend(self, found: Iterable[Problem]) -> None:
-        self._found.update(dict.fromkeys(found))
+    def extend(self, problems: Iterable[Problem]) -> None:
+        self._problems.update(dict.fromkeys(problems))
 
     def error(self, where: Location, message: str, remedy: str) -> None:
-        self._found[Problem("error", where, message, remedy)] = None
+        self._problems[Problem("error", where, message, remedy)] = None
 
     def warn(self, where: Location, message: str, remedy: str) -> None:
-        self._found[Problem("warning", where, message, remedy)] = None
+        self._problems[Problem("warning", where, message, remedy)] = None
 
     def note(self, where: Location, message: str) -> None:
-        self._found[Problem("note", where, message)] = None
+        self._problems[Problem("note", where, message)] = None
 
     @property
     def errors(self) -> list[Problem]:
         return [problem for problem in self if problem.severity == "error"]
 
     def raise_errors(self) -> None:
+        """Raise InputError, with all the problems so far, if any of them is an error."""
         if self.errors:
             raise InputError(self)
 

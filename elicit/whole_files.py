@@ -16,17 +16,32 @@ def write_whole(
 ) -> None:
     """Put all of `files` into a folder and remove the `stale` ones, or else leave the folder as it was.
 
-    A path stands for a finished file inside the folder, which is moved. `empty` names folders to make as well.
     Other files are not touched. The new files are staged inside the folder, so that the swap is a few renames within
-    one file system, and a failure or an interrupt undoes those.
+    one file system, and a failure or an interrupt undoes those. A failure raises InputError.
+
+    Parameters
+    ----------
+    folder
+        It is made if it does not exist.
+    files
+        The content of each file, by its name from the folder. A path stands for a finished file inside the folder,
+        which is moved.
+    stale
+        The names of files to remove.
+    empty
+        The names of folders to make as well.
     """
-    names = [*files, *(name for name in dict.fromkeys(stale) if name not in files and not (folder / name).is_dir())]
+    removed = [name for name in dict.fromkeys(stale) if name not in files and not (folder / name).is_dir()]
+    names = [*files, *removed]
     created: list[Path] = []
-    stage, target = None, folder
+    stage = None
+    target = folder  # what is being written, for the message if that fails
     try:
+        # First write every new file to the stage.
         try:
             _make_folder(folder, created)
-            for target in (folder / name for name in empty):
+            for name in empty:
+                target = folder / name
                 _make_folder(target, created)
             stage = _make_stage(folder)
             for index, (name, content) in enumerate(files.items()):
@@ -38,16 +53,18 @@ def write_whole(
         except BaseException:
             _discard(stage, created)
             raise
-        reached = 0
+        # Then swap: each old file goes to the stage, and the new one takes its place.
+        swaps_begun = 0
         try:
             for index, name in enumerate(names):
-                target, reached = folder / name, index + 1
+                target = folder / name
+                swaps_begun = index + 1
                 if os.path.lexists(target):
                     target.replace(stage / f"old-{index}")
                 if name in files:
                     (stage / f"new-{index}").replace(target)
         except BaseException:
-            _roll_back(folder, stage, names[:reached], files)
+            _roll_back(folder, stage, names[:swaps_begun], files)
             _discard(stage, created)
             raise
         _discard(stage, [])
@@ -56,11 +73,13 @@ def write_whole(
 
 
 def unwritable(path: Path, error: OSError, outcome: str) -> InputError:
+    """The error for a path that could not be written. `outcome` is a sentence on what state things were left in."""
     message = f"This cannot be written: {error.strerror or error}. {outcome}"
     return InputError.at(Location(str(path)), message, _remedy_for_unwritable(error))
 
 
 def _make_folder(folder: Path, created: list[Path]) -> None:
+    """Make a folder and its parents, and add those that are new to `created`."""
     for path in [*reversed(folder.parents), folder]:
         if not path.is_dir():
             path.mkdir(exist_ok=True)
@@ -68,7 +87,7 @@ def _make_folder(folder: Path, created: list[Path]) -> None:
 
 
 def _make_stage(folder: Path) -> Path:
-    """Not by mkdtemp: on Windows, files keep its private permissions when they are moved out."""
+    """A hidden folder for the swap. On Windows, files moved out of mkdtemp's would keep its private permissions."""
     stage = folder / f".elicit-{secrets.token_hex(8)}"
     stage.mkdir()
     return stage
@@ -100,6 +119,7 @@ def _roll_back(folder: Path, stage: Path, names: list[str], files: Mapping[str, 
 
 
 def _discard(stage: Path | None, created: list[Path]) -> None:
+    """Remove the stage, and those of the created folders that are empty."""
     if stage:
         shutil.rmtree(stage, ignore_errors=True)
     for path in reversed(created):

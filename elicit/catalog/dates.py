@@ -27,9 +27,11 @@ _ISO = "Write dates as year-month-day, such as 1811-12-16 or 1811-12-16T08:15:00
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
     """Whether dates such as 03/04/1990 begin with the day, or None if the others do not settle it."""
-    pairs = [(int(found[1]), int(found[2])) for text in texts if (found := _YEAR_LAST.match(text))]
-    first, second = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
-    return first if first != second else None
+    matches = (_YEAR_LAST.match(text) for text in texts)
+    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
+    first_exceeds_12 = any(first > 12 for first, _ in pairs)
+    second_exceeds_12 = any(second > 12 for _, second in pairs)
+    return first_exceeds_12 if first_exceeds_12 != second_exceeds_12 else None
 
 
 def origin_time(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:
@@ -57,47 +59,70 @@ def _part(cells: Mapping[str, str], column: str, largest: int) -> float:
 
 
 def _year_first(text: str) -> str:
-    """
+    """A date with a named month or no separators, rewritten as year-month-day. Other text stays as it is.
+
     >>> [_year_first(text) for text in ("18111216", "16-Dec-1811 08:15", "December 16, 1811")]
     ['1811-12-16', '1811-12-16 08:15', '1811-12-16']
     """
     for form in _OTHER_FORMS:
-        if found := form.fullmatch(text):
-            return f"{found['year']}-{_part(found.groupdict(), 'month', 19):g}-{found['day']}{found['clock'] or ''}"
+        if match := form.fullmatch(text):
+            month = _part(match.groupdict(), "month", 19)  # one above 12 is refused later, with the whole date
+            return f"{match['year']}-{month:g}-{match['day']}{match['clock'] or ''}"
     return text
 
 
 def _from_text(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:
+    """The date as text and the decimal year, for a row that has its whole date in one cell."""
     column = "date" if "date" in cells else "time"
     text = cells[column]
     if _DECIMAL_YEAR.fullmatch(text):
         return origin_time({"year": text}, day_first)
     if column == "date" and ":" not in text and re.match(r"\d\d?:", cells.get("time", "")):
         text = f"{text} {cells['time']}"
-    if found := _YEAR_FIRST.fullmatch(text) or _YEAR_FIRST.fullmatch(_year_first(text)):
-        year, month, day = (int(part or 0) for part in found.groups()[:3])
-    elif found := _YEAR_LAST.fullmatch(text):
-        if day_first is None and int(found[1]) != int(found[2]):
+    if match := _YEAR_FIRST.fullmatch(text) or _YEAR_FIRST.fullmatch(_year_first(text)):
+        year, month, day = (int(part or 0) for part in match.groups()[:3])
+    elif match := _YEAR_LAST.fullmatch(text):
+        first, second, year = map(int, match.groups()[:3])
+        if day_first is None and first != second:
             raise CellError(column, f'In "{text}" the day and the month cannot be told apart.', _ISO)
-        day, month, year = (int(found[place]) for place in ((1, 2, 3) if day_first else (2, 1, 3)))
+        day, month = (first, second) if day_first else (second, first)
     else:
         raise CellError(column, "The date is missing." if is_blank(text) else f'"{text[:40]}" is not a date.', _ISO)
-    hour, minute, second, half, zone_hours, zone_minutes = found.groups()[3:]
-    hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour or 0)
-    fraction = int(minute or 0) / 60 + float((second or "0").replace(",", ".")) / 3600
-    ahead = int(zone_hours) + int(zone_hours[0] + (zone_minutes or "0")) / 60 if zone_hours else 0
-    return _dated(column, year, month, day, hours + fraction - ahead)
+    return _dated(column, year, month, day, _utc_hours(match))
+
+
+def _utc_hours(match: re.Match[str]) -> float:
+    """The hours in UTC since the start of a date, from the groups of _CLOCK that follow it."""
+    hour, minute, second, am_or_pm, zone_hours, zone_minutes = match.groups()[3:]
+    hours = int(hour or 0)
+    if am_or_pm:
+        hours %= 12
+        if am_or_pm.upper() == "PM":
+            hours += 12
+    part_of_hour = int(minute or 0) / 60 + float((second or "0").replace(",", ".")) / 3600
+    hours_ahead = 0.0
+    if zone_hours:
+        sign = zone_hours[0]
+        hours_ahead = int(zone_hours) + int(sign + (zone_minutes or "0")) / 60
+    return hours + part_of_hour - hours_ahead
 
 
 def _dated(column: str, year: int, month: int, day: int, hours: float) -> tuple[str, float]:
-    text = "-".join([f"{year:04d}", *(f"{part:02d}" for part in (month, day) if part and month)])
+    """The date as text and the decimal year. A month or day of 0 is unknown, and counts as the first."""
+    text = f"{year:04d}"
+    if month:
+        text += f"-{month:02d}"
+        if day:
+            text += f"-{day:02d}"
     try:
         # Every fourth year may have a 29 February, as in the Julian calendar of old records.
         date(2001 if year % 4 else 2000, month or 1, day or 1)
     except ValueError:
         raise CellError(column, f"There is no date {text}.", "Correct the month or the day.") from None
-    leap = calendar.isleap(year)
-    days = date(2000 if leap else 2001, month or 1, 1).timetuple().tm_yday + (day or 1) - 2
     if year > 3000:
         raise CellError(column, f"The year cannot be {year}.", _ISO)
-    return text, year + (days + hours / 24) / (365 + leap)
+    is_leap = calendar.isleap(year)
+    days_before_month = date(2000 if is_leap else 2001, month or 1, 1).timetuple().tm_yday - 1
+    days_before = days_before_month + (day or 1) - 1
+    days_in_year = 366 if is_leap else 365
+    return text, year + (days_before + hours / 24) / days_in_year

@@ -15,32 +15,57 @@ def windows(magnitude: ArrayLike) -> tuple[Floats, Floats]:
     >>> [round(float(extent)) for extent in windows(6.0)]
     [53, 499]
     """
-    m = np.asarray(magnitude, dtype=float)
-    return 10 ** (0.1238 * m + 0.983), 10 ** np.where(m < 6.5, 0.5409 * m - 0.547, 0.032 * m + 2.7389)
+    magnitude = np.asarray(magnitude, dtype=float)
+    log10_km = 0.1238 * magnitude + 0.983
+    log10_days = np.where(magnitude < 6.5, 0.5409 * magnitude - 0.547, 0.032 * magnitude + 2.7389)
+    return 10**log10_km, 10**log10_days
 
 
 def independent(year: Floats, lon: Floats, lat: Floats, magnitude: Floats) -> NDArray[np.bool_]:
-    """From the largest down, each earthquake that is still independent claims the smaller ones in its window.
+    """Mark the main shocks of a catalogue.
 
-    The window reaches both ways in time. Of two equals, the earlier is the main shock.
+    From the largest down, each earthquake that is still independent claims the smaller ones in its window, which
+    reaches both ways in time. Of two equals, the earlier is the main shock.
+
+    Parameters
+    ----------
+    year, lon, lat, magnitude
+        The decimal year, the epicentre in degrees and the magnitude, each [earthquake], in any order.
+
+    Returns
+    -------
+    array of bool
+        Whether each is neither a foreshock nor an aftershock, [earthquake].
     """
     from scipy.spatial import KDTree
 
-    order = np.lexsort((year, -magnitude))
-    phi, lam, days = np.radians(lat[order]), np.radians(lon[order]), year[order] * DAYS_PER_YEAR
-    place_km = EARTH_RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
-    reach_km, reach_days = windows(magnitude[order])
-    reach_km = chord_km(reach_km)
-    free = np.ones(len(order), dtype=bool)
-    classes = np.floor(2 * magnitude[order])
+    largest_first = np.lexsort((year, -magnitude))
+    magnitude = magnitude[largest_first]
+    days = year[largest_first] * DAYS_PER_YEAR
+    place_km = _cartesian_km(lon[largest_first], lat[largest_first])
+    window_km, window_days = windows(magnitude)
+    window_chord_km = chord_km(window_km)
+    is_independent = np.ones(len(magnitude), dtype=bool)
+    half_units = np.floor(2 * magnitude)
     # One tree per half unit, scaled so that a unit box holds any window of that class: no search sees far events.
-    for members in (np.flatnonzero(classes == value) for value in np.unique(classes)[::-1]):
-        scaled = np.column_stack([place_km / reach_km[members].max(), days / reach_days[members].max()])
-        tree = KDTree(scaled[members[0] :])
-        for main in members:
-            if free[main]:
-                near = members[0] + np.array(tree.query_ball_point(scaled[main], 1 + 1e-6, p=np.inf))
-                if len(near) > 1:
-                    near = near[(near > main) & (np.abs(days[near] - days[main]) <= reach_days[main])]
-                    free[near[np.linalg.norm(place_km[near] - place_km[main], axis=1) <= reach_km[main]]] = False
-    return free[np.argsort(order)]
+    for half_unit in np.unique(half_units)[::-1]:
+        members = np.flatnonzero(half_units == half_unit)
+        scaled = np.column_stack([place_km / window_chord_km[members].max(), days / window_days[members].max()])
+        tree = KDTree(scaled[members[0] :])  # of this class and all smaller ones
+        for main_shock in members:
+            if not is_independent[main_shock]:
+                continue
+            near = members[0] + np.array(tree.query_ball_point(scaled[main_shock], 1 + 1e-6, p=np.inf))
+            if len(near) > 1:
+                is_in_time = np.abs(days[near] - days[main_shock]) <= window_days[main_shock]
+                smaller = near[(near > main_shock) & is_in_time]
+                apart_km = np.linalg.norm(place_km[smaller] - place_km[main_shock], axis=1)
+                is_independent[smaller[apart_km <= window_chord_km[main_shock]]] = False
+    return is_independent[np.argsort(largest_first)]
+
+
+def _cartesian_km(lon: Floats, lat: Floats) -> Floats:
+    """Places as x, y and z from the Earth's centre, [place, 3]."""
+    lon_rad, lat_rad = np.radians(lon), np.radians(lat)
+    directions = [np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)]
+    return EARTH_RADIUS_KM * np.column_stack(directions)

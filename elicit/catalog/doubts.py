@@ -24,6 +24,8 @@ _PLACE_NAMES = re.compile(r"place|locat|region|area|name|town|county", re.IGNORE
 
 
 def warn_of_values(file: str, events: pd.DataFrame, problems: Problems) -> None:
+    """Warn of dates, sizes, places and weights that are more likely mistakes or placeholders than true."""
+
     def warn(is_doubtful: "pd.Series[bool]", reading: str, effect: str, remedy: str) -> None:
         if is_doubtful.any():
             first = events[is_doubtful].sort_values("line").iloc[0]
@@ -32,10 +34,10 @@ def warn_of_values(file: str, events: pd.DataFrame, problems: Problems) -> None:
 
     year = events["year"]
     # A record that truly reaches antiquity has earthquakes in the centuries after it too.
-    is_short = year.between(0, 100, "left") & (not year.between(100, 1000).any())
-    is_stranded = (year < 1000) & (not year.between(1000, 1700).any())
+    has_two_digits = year.between(0, 100, "left") & (not year.between(100, 1000).any())
+    is_isolated = (year < 1000) & (not year.between(1000, 1700).any())
     warn(
-        is_short | is_stranded,
+        has_two_digits | is_isolated,
         "The date {date} is read as it stands, over a thousand years ago",
         "If that is not meant, the record is too long and its rates are wrong.",
         "Write years with four digits, and remove rows whose year is unknown.",
@@ -69,14 +71,19 @@ def warn_of_values(file: str, events: pd.DataFrame, problems: Problems) -> None:
 
 
 def warn_of_twins(file: str, events: pd.DataFrame, problems: Problems) -> None:
-    """For events in the order of time. Declustering takes out one of each pair, but a role column does not."""
-    counted = events[events["independent"] & (events["date"].str.count("-") >= 2)]
+    """Warn if the same earthquakes seem to be listed twice, among events that are in the order of time.
+
+    Declustering takes out one of each pair, but a role column does not.
+    """
+    has_day = events["date"].str.count("-") >= 2
+    counted = events[events["independent"] & has_day]
     values = counted[["year", "lon", "lat", "size"]].to_numpy(float)
     margins = np.array([TWIN_MINUTES / MINUTES_A_YEAR, TWIN_DEG, TWIN_DEG, TWIN_SIZE])
     lines = counted["line"].tolist()
     earlier_lines = {}
     for step in range(1, 6):  # a day without times may hold several earthquakes between the two
-        for index in np.flatnonzero((np.abs(values[step:] - values[:-step]) <= margins).all(axis=1)):
+        are_twins = (np.abs(values[step:] - values[:-step]) <= margins).all(axis=1)
+        for index in np.flatnonzero(are_twins):
             earlier, later = sorted((lines[index], lines[index + step]))
             earlier_lines[later] = earlier
     if len(earlier_lines) > HARMLESS_TWINS * len(counted):
@@ -89,7 +96,7 @@ def warn_of_twins(file: str, events: pd.DataFrame, problems: Problems) -> None:
 
 
 def warn_of_unread_types(sheet: Sheet, counted_lines: set[int], problems: Problems) -> None:
-    """Of a column, under whatever header, that calls counted events blasts or the like."""
+    """Warn of an unread column, under whatever header, that calls counted events blasts or the like."""
     marked: dict[tuple[str, EventType], list[tuple[int, str]]] = defaultdict(list)
     with_earthquakes = set()
     headers = {header for header in sheet.unread if not _PLACE_NAMES.search(header)}
@@ -99,8 +106,11 @@ def warn_of_unread_types(sheet: Sheet, counted_lines: set[int], problems: Proble
             if text.casefold() in ("earthquake", "eq", "tectonic"):
                 with_earthquakes.add(header)
     for (header, kind), rows in marked.items():
-        if header not in with_earthquakes:  # two letters could as well be a network or a state
-            rows = [row for row in rows if kind == "other" and (len(row[1]) > 2 or row[1].casefold() in ("qb", "ex"))]
+        if header not in with_earthquakes:
+            if kind != "other":
+                continue
+            # Two letters could as well be a network or a state.
+            rows = [(line, text) for line, text in rows if len(text) > 2 or text.casefold() in ("qb", "ex")]
         if rows and kind in ("other", "unknown"):
             line, text = rows[0]
             message = (
@@ -111,13 +121,14 @@ def warn_of_unread_types(sheet: Sheet, counted_lines: set[int], problems: Proble
 
 
 def warn_of_unread_months(sheet: Sheet, problems: Problems) -> None:
+    """Warn of an unread column that looks like months, in a file that is dated by years alone."""
     if "year" not in sheet.columns or {"date", "month"} & {*sheet.columns}:
         return
-    values = defaultdict(set)
+    numbers_by_header = defaultdict(set)
     for _, header, text in sheet.unread_cells():
         if not is_blank(text):
-            values[header].add(plain_number(text))
-    for header, numbers in values.items():
+            numbers_by_header[header].add(plain_number(text))
+    for header, numbers in numbers_by_header.items():
         if len(numbers) > 6 and numbers <= set(range(13)):
             message = (
                 f'The column "{header[:60]}" may hold months, and is not read. Every earthquake is dated 1 January, '

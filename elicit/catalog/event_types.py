@@ -28,7 +28,7 @@ _MAGNITUDE_TYPE = re.compile("m(?:w[a-z]{0,3}|[bls][a-z0-9]{0,3}|[acdehijntuv]|i
 
 @lru_cache(maxsize=1000)
 def event_type(text: str) -> EventType:
-    """A blank is an earthquake.
+    """What the word in a column of types stands for. A blank is an earthquake.
 
     >>> [event_type(text) for text in ("Tectonic", "quarry blast", "Md", "X")]
     ['earthquake', 'other', 'magnitude type', 'unknown']

@@ -65,7 +65,11 @@ _SCALE_IN_BRACKETS = re.compile(r"[(\[]\s*(m_?w|moment|mb_?lg|m_?[blsd]|mmi)\s*[
 
 
 def is_header(names: set[str]) -> bool:
-    return {"longitude", "latitude"} <= names and bool(names & {"date", "time", "year"}) and bool(names & {*SIZES})
+    """Whether these columns give a place, a date and a size."""
+    has_place = {"longitude", "latitude"} <= names
+    has_date = not names.isdisjoint(("date", "time", "year"))
+    has_size = not names.isdisjoint(SIZES)
+    return has_place and has_date and has_size
 
 
 def scale_column(typed: str) -> str | None:
@@ -74,18 +78,18 @@ def scale_column(typed: str) -> str | None:
     >>> scale_column("Magnitude (Mw)"), scale_column("Magnitude (preferred)")
     ('mw', None)
     """
-    stated = _SCALE_IN_BRACKETS.search(typed)
-    return HEADERS.get(spelled(stated[1]), "mw") if stated else None
+    in_brackets = _SCALE_IN_BRACKETS.search(typed)
+    return HEADERS.get(spelled(in_brackets[1]), "mw") if in_brackets else None
 
 
 def completed(typed: list[str], standard: Header) -> Header:
-    """Adds the columns that have a header such as LatDef, Date_UTC or Moment magnitude."""
+    """The standard names of a row of headers, with those added that are like LatDef, Date_UTC or Moment magnitude."""
     header = [None if _UNCERTAINTY.search(cell) else name for cell, name in zip(typed, standard, strict=True)]
     if header.count("magnitude") > 1:
-        header = [
-            scale_column(cell) or name if name == "magnitude" else name
-            for cell, name in zip(typed, header, strict=True)
-        ]
+        # Scales in brackets may tell them apart.
+        for position, cell in enumerate(typed):
+            if header[position] == "magnitude":
+                header[position] = scale_column(cell) or "magnitude"
     unnamed = {
         position: spelled(re.split(r"[(\[]", cell)[0])
         for position, cell in enumerate(typed)

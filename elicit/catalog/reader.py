@@ -47,28 +47,32 @@ Remarks = defaultdict[str, list[Remark]]  # by cause
 
 
 def read_events(files: InputFiles, name: str, study: Study, problems: Problems) -> tuple[pd.DataFrame, bool, list[str]]:
-    """The earthquakes by time, whether the file says which are independent, and sentences on what was left out."""
+    """Read the earthquakes of a catalogue. Raises InputError.
+
+    Parameters
+    ----------
+    files, name
+        The panel's folder, and the name of the CSV file in it.
+    study
+        Its catalogue options may give the scales of magnitude types.
+    problems
+        Takes the warnings and notes.
+
+    Returns
+    -------
+    events
+        A row for each earthquake, in the order of time, with the fields of `Event`.
+    has_roles
+        Whether the file says which earthquakes are independent.
+    left_out
+        Sentences on the rows that were left out.
+    """
     text = files.read_text(name, study.where("catalog"), MAX_BYTES, problems)
     sheet = read_sheet(name, text, headers.HEADERS, headers.is_header, headers.EXPECTED, headers.completed)
-    sizes = Sizes(sheet, study.catalog_options.magnitude_types)
-    day_first = day_comes_first(cells.get("date", cells.get("time", "")) for _, cells in sheet.rows)
-    events, faults = [], Problems()
-    remarks: Remarks = defaultdict(list)
-    first_of_id: dict[str, Event] = {}
-    for line, cells in _earthquake_rows(sheet, sizes, remarks):
-        try:
-            event = _event(line, cells, sizes, day_first, remarks)
-        except CellError as fault:
-            faults.error(sheet.where(line, fault.column), fault.message, fault.remedy)
-            if len(faults.errors) == MOST_ERRORS:
-                faults.error(sheet.where(line), "Reading stopped here.", "Mend the rows above, and their like.")
-                break
-        else:
-            if event and not _is_repeat(event, cells.get("id", ""), first_of_id, remarks):
-                events.append(event)
+    events, remarks, row_errors = _read_rows(sheet, Sizes(sheet, study.catalog_options.magnitude_types))
     left_out = _account(sheet, remarks, problems)
     _warn_of_readings(sheet, remarks, problems)
-    faults.raise_errors()
+    row_errors.raise_errors()
     if not events:
         remedy = "Add earthquakes with a size on a known scale, or remove catalog from panel.toml."
         raise InputError.at(Location(name), "The catalogue has no earthquake that can be used.", remedy)
@@ -81,13 +85,38 @@ def read_events(files: InputFiles, name: str, study: Study, problems: Problems) 
     return table, has_roles, left_out
 
 
+def _read_rows(sheet: Sheet, sizes: Sizes) -> tuple[list[Event], Remarks, Problems]:
+    """The earthquakes, the remarks on rows that were left out or doubted, and the errors up to MOST_ERRORS."""
+    day_first = day_comes_first(cells.get("date", cells.get("time", "")) for _, cells in sheet.rows)
+    events = []
+    remarks: Remarks = defaultdict(list)
+    row_errors = Problems()
+    first_of_id: dict[str, Event] = {}
+    for line, cells in _earthquake_rows(sheet, sizes, remarks):
+        try:
+            event = _event(line, cells, sizes, day_first, remarks)
+        except CellError as error:
+            row_errors.error(sheet.where(line, error.column), error.message, error.remedy)
+            if len(row_errors.errors) == MOST_ERRORS:
+                row_errors.error(sheet.where(line), "Reading stopped here.", "Mend the rows above, and their like.")
+                break
+        else:
+            if event and not _is_repeat(event, cells.get("id", ""), first_of_id, remarks):
+                events.append(event)
+    return events, remarks, row_errors
+
+
 def _earthquake_rows(sheet: Sheet, sizes: Sizes, remarks: Remarks) -> Iterator[tuple[int, dict[str, str]]]:
-    """A column of types may hold those of events or of magnitudes. The latter are put under `magnitude type`."""
+    """The line and cells of each row whose type does not say that it is something other than an earthquake.
+
+    A column of types may hold those of events or of magnitudes. The latter are put under `magnitude type`.
+    """
     columns = [column for column in TYPE_COLUMNS if column in sheet.columns]
     # A column that calls nothing an earthquake may be of another subject, such as the style of faulting.
-    with_earthquakes = {
-        column for column in columns if any(event_type(cells[column]) == "earthquake" for _, cells in sheet.rows)
-    }
+    with_earthquakes = set()
+    for column in columns:
+        if any(event_type(cells[column]) == "earthquake" for _, cells in sheet.rows):
+            with_earthquakes.add(column)
     for line, cells in sheet.rows:
         for column in columns:
             word = cells[column]
@@ -104,12 +133,13 @@ def _earthquake_rows(sheet: Sheet, sizes: Sizes, remarks: Remarks) -> Iterator[t
 
 
 def _role_among_types(cells: Mapping[str, str]) -> str:
+    """A role such as "aftershock" that stands in a row's columns of types, or else ""."""
     words = (spelled(cells[column]) for column in TYPE_COLUMNS if column in cells)
     return next((word for word in words if word in ROLES), "")
 
 
 def _event(line: int, cells: Mapping[str, str], sizes: Sizes, day_first: bool | None, remarks: Remarks) -> Event | None:
-    """None if it has no size that can be used. Raises CellError."""
+    """The earthquake in a row, or None if it has no size that can be used. Raises CellError."""
     column, doubted = sizes.choose(cells)
     if doubted:
         remarks["doubted size"].append(Remark(line, cells[doubted[0]], doubted[0]))
@@ -121,7 +151,7 @@ def _event(line: int, cells: Mapping[str, str], sizes: Sizes, day_first: bool | 
     if scale is None:
         remarks["unknown scale"].append(Remark(line, magnitude_type))
         return None
-    role = spelled(cells["role"]) if "role" in cells else _role_among_types(cells) or "independent"
+    role = spelled(cells["role"]) if "role" in cells else (_role_among_types(cells) or "independent")
     if role not in ROLES:
         raise CellError("role", f'The role cannot be "{cells["role"][:40]}".', f"Use one of: {', '.join(ROLES)}.")
     lon = number(cells, "longitude", -360, 360)
@@ -139,6 +169,7 @@ def _event(line: int, cells: Mapping[str, str], sizes: Sizes, day_first: bool | 
 
 
 def _depth_km(cells: Mapping[str, str]) -> float:
+    """The focal depth, or NaN if it is blank or a placeholder such as -999."""
     try:
         return number(cells, "depth", -10, 800, math.nan)
     except CellError:
@@ -148,6 +179,7 @@ def _depth_km(cells: Mapping[str, str]) -> float:
 
 
 def _is_repeat(event: Event, event_id: str, first_of_id: dict[str, Event], remarks: Remarks) -> bool:
+    """Whether an earlier row has this id, and about this time and place. Any id that comes again gets a remark."""
     if is_blank(event_id):
         return False
     first = first_of_id.setdefault(event_id.casefold(), event)
@@ -160,6 +192,7 @@ def _is_repeat(event: Event, event_id: str, first_of_id: dict[str, Event], remar
 
 
 def tally(counts: Counter[str]) -> str:
+    """The twelve commonest kinds with their counts, as in "1,200 Mw, 35 ML"."""
     return ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common(12))
 
 
@@ -168,38 +201,39 @@ def _words(remarks: list[Remark]) -> Counter[str]:
 
 
 def _account(sheet: Sheet, remarks: Remarks, problems: Problems) -> list[str]:
-    """Reports the rows that were left out, and returns the sentences."""
-    said = []
+    """Report the rows that were left out, and return the same sentences for the record's description."""
+    sentences = []
     if others := remarks["other type"]:
-        said.append(f"Left out, as not earthquakes: {tally(_words(others))}.")
-        problems.note(Location(sheet.file), said[-1])
+        sentences.append(f"Left out, as not earthquakes: {tally(_words(others))}.")
+        problems.note(Location(sheet.file), sentences[-1])
     if unknown := remarks["unknown type"]:
-        said.append(
+        sentences.append(
             f'Left out, as their "{sheet.typed[unknown[0].column]}" is not known to mean an earthquake: '
             f"{len(unknown):,} of {len(sheet.rows):,} rows ({tally(_words(unknown))}). "
             "If they are earthquakes, the rates are too low."
         )
         remedy = 'Write "earthquake" for those that are, and remove the others.'
-        problems.warn(sheet.where(unknown[0].line, unknown[0].column), said[-1], remedy)
+        problems.warn(sheet.where(unknown[0].line, unknown[0].column), sentences[-1], remedy)
     if unscaled := _words(remarks["unknown scale"]):
-        said.append(
+        sentences.append(
             f"Left out, as their magnitude type is on no known scale: {unscaled.total():,} of {len(sheet.rows):,} "
             f"rows ({tally(unscaled)}). Rates at their sizes are too low."
         )
         example = f'magnitude_types = {{ {unscaled.most_common(1)[0][0]} = "mbLg" }}'
         remedy = f"Name the scale of each type under [catalog_options] in panel.toml, as in {example}."
-        problems.warn(Location(sheet.file), said[-1], remedy)
+        problems.warn(Location(sheet.file), sentences[-1], remedy)
     for rows, reason, remedy in (
         (remarks["no size"], "they have no size", "Give each a size, or remove it."),
         (remarks["repeat"], "they repeat an earlier row and its id", "Remove the repeats. The first of each counts."),
     ):
         if rows:
-            said.append(f"Left out, as {reason}: {len(rows):,} of {len(sheet.rows):,} rows.")
-            problems.warn(sheet.where(rows[0].line), said[-1], remedy)
-    return said
+            sentences.append(f"Left out, as {reason}: {len(rows):,} of {len(sheet.rows):,} rows.")
+            problems.warn(sheet.where(rows[0].line), sentences[-1], remedy)
+    return sentences
 
 
 def _warn_of_readings(sheet: Sheet, remarks: Remarks, problems: Problems) -> None:
+    """Warn once for each way in which doubtful cells were read, at the first of them."""
     readings = {
         "doubted size": (
             "is taken to mean an unknown size",

@@ -22,10 +22,11 @@ class ZoneRecord:
     scale: str
     events: pd.DataFrame
     counts: Counts
-    recorded: Floats
+    recorded: Floats  # [band], the weighted count in all years, complete or not
 
     @property
     def largest(self) -> "pd.Series[float] | None":
+        """The row of the largest earthquake, or None if the zone has none."""
         return None if self.events.empty else self.events.iloc[int(self.events["size_in_scale"].argmax())]
 
     @property
@@ -35,7 +36,7 @@ class ZoneRecord:
 
     @cached_property
     def bands(self) -> pd.DataFrame:
-        """From the first complete band to the last that holds an earthquake. `counts` also has the empty ones above."""
+        """A table of the bands of size, from the first complete one to the last that holds an earthquake."""
         counts = self.counts
         columns = {
             "low": counts.low,
@@ -45,18 +46,24 @@ class ZoneRecord:
             "complete_years": counts.years,
             "annual_rate": counts.events / counts.years,
         }
-        return pd.DataFrame(columns).iloc[: len(np.trim_zeros(self.recorded, "b"))]
+        band_count = len(np.trim_zeros(self.recorded, "b"))
+        return pd.DataFrame(columns).iloc[:band_count]
 
     def fit(self) -> Fit | None:
+        """Weichert's rate and b-value for the zone, or None if its earthquakes do not determine them."""
         return self.counts.fit()
 
     def rate_above(self, size: float, b: float) -> Estimate:
+        """The annual rate of earthquakes of at least `size` that the record gives for this b-value."""
         return self.counts.rate_above(size, b)
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`scale` is the one on which completeness is judged. `description` says what was done, in sentences."""
+    """A study's catalogue, ready for use.
+
+    `scale` is the one on which completeness is judged. `description` says what was done, in sentences.
+    """
 
     file: str
     events: pd.DataFrame
@@ -66,24 +73,46 @@ class Record:
     conversions: tuple[Conversion, ...]
 
     def within(self, geometry: BaseGeometry, scale: str) -> ZoneRecord | None:
-        """The zone's earthquakes with their sizes on `scale`, or None if no conversion leads there."""
+        """Select a zone's earthquakes, and count them by band of size.
+
+        Parameters
+        ----------
+        geometry
+            The zone's outline, in degrees.
+        scale
+            The expert's scale, to which the sizes and the edges of the bands are converted.
+
+        Returns
+        -------
+        ZoneRecord or None
+            None if no conversion leads to that scale.
+        """
         convert = route(self.scale, scale, self.conversions)
         if convert is None:
             return None
-        events = self.events[inside(geometry, *columns_of(self.events, "lon", "lat"))].reset_index(drop=True)
+        is_inside = inside(geometry, *columns_of(self.events, "lon", "lat"))
+        events = self.events[is_inside].reset_index(drop=True)
         events["size_in_scale"] = sizes_in(events, scale, self.conversions)
-        main = events[events["independent"]]
-        band = band_of(self.completeness.edges, sizes_in(main, self.scale, self.conversions))
-        year, lon, lat, weight = columns_of(main, "year", "lon", "lat", "weight")
-        complete = weight * self.completeness.covers(year, lon, lat, band)
-        edges, years = convert(self.completeness.edges), self.completeness.years_in(geometry)
-        usable = (years > 1e-6) & (np.diff(edges) > 1e-9)  # a conversion is level past its turning point
+        main_shocks = events[events["independent"]]
+        band = band_of(self.completeness.edges, sizes_in(main_shocks, self.scale, self.conversions))
+        year, lon, lat, weight = columns_of(main_shocks, "year", "lon", "lat", "weight")
+        complete_weight = np.where(self.completeness.covers(year, lon, lat, band), weight, 0.0)
+        edges = convert(self.completeness.edges)
+        complete_years = self.completeness.years_in(geometry)
+        usable = (complete_years > 1e-6) & (np.diff(edges) > 1e-9)  # a conversion is level past its turning point
 
-        def summed(values: Floats) -> Floats:
-            return np.bincount(band + 1, values, len(edges))[1:][usable].astype(float)
+        def sum_by_band(values: Floats) -> Floats:
+            sums = np.bincount(band + 1, values, len(edges))[1:]  # sizes below the first band have −1, and drop out
+            return sums[usable].astype(float)
 
-        counts = Counts(edges[:-1][usable], edges[1:][usable], years[usable], summed(complete), summed(complete**2))
-        return ZoneRecord(scale, events, counts, summed(weight))
+        counts = Counts(
+            low=edges[:-1][usable],
+            high=edges[1:][usable],
+            years=complete_years[usable],
+            events=sum_by_band(complete_weight),
+            squares=sum_by_band(complete_weight**2),
+        )
+        return ZoneRecord(scale, events, counts, sum_by_band(weight))
 
 
 def record_of(panel: Panel) -> Record | None:
@@ -97,9 +126,10 @@ def columns_of(events: pd.DataFrame, *names: str) -> list[Floats]:
 
 
 def sizes_in(events: pd.DataFrame, scale: str, conversions: tuple[Conversion, ...]) -> Floats:
-    """NaN where there is no conversion."""
+    """Each earthquake's size on `scale`, [earthquake]. It is NaN where no conversion leads there."""
     sizes = events["size"].to_numpy(float, copy=True)
-    for own in set(events["scale"]):
-        convert, rows = route(own, scale, conversions), (events["scale"] == own).to_numpy()
+    for recorded_scale in set(events["scale"]):
+        convert = route(recorded_scale, scale, conversions)
+        rows = (events["scale"] == recorded_scale).to_numpy()
         sizes[rows] = convert(sizes[rows]) if convert else math.nan
     return sizes

@@ -23,17 +23,13 @@ _NUMERALS = {numeral: value for value, numeral in enumerate(NUMERALS, start=1)}
 
 
 class Sizes:
-    """The size columns of one file. `stated_types` is the study's scale for each magnitude type."""
+    """The size columns of one file. `scale_by_type` is the study's scale for each magnitude type."""
 
-    def __init__(self, sheet: Sheet, stated_types: Mapping[str, str]) -> None:
+    def __init__(self, sheet: Sheet, scale_by_type: Mapping[str, str]) -> None:
         self.columns = [column for column in SIZES if column in sheet.columns]
-        self.scales = _SCALE_OF_TYPE | {spelled(kind): scale for kind, scale in stated_types.items()}
+        self.scales = _SCALE_OF_TYPE | {spelled(kind): scale for kind, scale in scale_by_type.items()}
         self._type_in_header = scale_column(sheet.typed.get("magnitude", ""))
-        self._with_microearthquakes = {
-            column
-            for column in self.columns
-            if any(0 < abs(plain_number(cells[column])) < 1 for _, cells in sheet.rows)
-        }
+        self._with_microearthquakes = {column for column in self.columns if _has_microearthquakes(sheet, column)}
 
     def choose(self, cells: Mapping[str, str]) -> tuple[str | None, list[str]]:
         """The column of a row's size, and those passed over because a value such as 0 seems to mean "unknown"."""
@@ -41,33 +37,46 @@ class Sizes:
         doubted: list[str] = []
         for column in filled:
             size = plain_number(cells[column])
-            is_too_large = column != "intensity" and BEYOND_ANY_MAGNITUDE <= size <= 10
+            is_too_large = (
+                column != "intensity"
+                and BEYOND_ANY_MAGNITUDE <= size <= 10
+                and self.scale_of(self.type_of(cells, column)) != "MMI"
+            )
             is_too_small = -3 <= size <= 0 and (
                 column not in self._with_microearthquakes
                 or any(plain_number(cells[other]) >= WELL_ABOVE_ZERO for other in filled)
             )
-            if not is_too_small and not (is_too_large and self.scale_of(self.type_of(cells, column)) != "MMI"):
+            if not is_too_small and not is_too_large:
                 return column, doubted
             doubted.append(column)
         return None, doubted
 
     def type_of(self, cells: Mapping[str, str], column: str) -> str:
+        """The magnitude type of a size: its column's name, or else the row's type, or else that in the header."""
         if column != "magnitude":
             return column
-        stated = cells.get("magnitude type", "")
-        return (self._type_in_header or "blank") if is_blank(stated) else spelled(stated)
+        magnitude_type = cells.get("magnitude type", "")
+        if is_blank(magnitude_type):
+            return self._type_in_header or "blank"
+        return spelled(magnitude_type)
 
     def scale_of(self, magnitude_type: str) -> str | None:
-        """Every type that begins with mw is a moment magnitude, however the moment was found."""
+        """The scale of a magnitude type, or None. Every type that begins with mw is a moment magnitude."""
         return self.scales.get(magnitude_type, "Mw" if magnitude_type.startswith("mw") else None)
 
 
+def _has_microearthquakes(sheet: Sheet, column: str) -> bool:
+    """Whether a column has sizes near 0, so that 0 itself may be a real size."""
+    return any(0 < abs(plain_number(cells[column])) < 1 for _, cells in sheet.rows)
+
+
 def size_in(cells: Mapping[str, str], column: str, scale: str) -> float:
+    """The magnitude or intensity in a cell. Raises CellError."""
     return _intensity(cells[column], column) if scale == "MMI" else number(cells, column, -3, 10)
 
 
 def _intensity(text: str, column: str) -> float:
-    """A range stands for its middle.
+    """An intensity in Roman or Arabic numerals. A range stands for its middle.
 
     >>> [_intensity(text, "intensity") for text in ("VII", "vii-viii", "VII 1/2", "7,5")]
     [7.0, 7.5, 7.5, 7.5]

@@ -9,9 +9,13 @@ from elicit.panel.study.settings import Study
 
 
 def departures(opinion: Opinion, study: Study) -> list[str]:
-    """A sentence for each of the expert's models that is affected."""
+    """A sentence for each of the expert's built-in models that OpenQuake computes differently."""
     models = (unconverted(choice.model) for choice in opinion.model_choices)
-    built_in = [m for m in models if isinstance(m, PublishedModel) and not is_own_model(m.name, study.known_models)]
+    built_in = [
+        model
+        for model in models
+        if isinstance(model, PublishedModel) and not is_own_model(model.name, study.known_models)
+    ]
     return [
         f"{model.name} follows its authors here, and OpenQuake 3.26 differs in {difference}."
         for model in dict.fromkeys(built_in)
@@ -20,7 +24,9 @@ def departures(opinion: Opinion, study: Study) -> list[str]:
 
 
 def _difference(model: GroundMotionModel, study: Study) -> str:
-    name, has_z2pt5 = model.name, any(site.ground.z2pt5_km is not None for site in study.sites)
+    """What differs for this model at the study's sites, or "" if nothing does."""
+    name = model.name
+    has_z2pt5 = any(site.ground.z2pt5_km is not None for site in study.sites)
     if name.startswith("ParkerEtAl2020") and "z2pt5_km" in model.uses and has_z2pt5:
         return "its basin term, for which it takes z2pt5 to be in metres"
     if name.startswith("Idriss2014"):

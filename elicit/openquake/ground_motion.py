@@ -22,22 +22,25 @@ UNTRUNCATED_SIGMAS = 20
 
 
 def model_branches(job: Job, files: InputFiles) -> dict[str, BranchSet]:
-    """By tectonic region."""
+    """The branch set of ground-motion models for each tectonic region. A job's single gsim is under ANY_REGION."""
     if "gsim" in job.values and "gsim_logic_tree_file" not in job.values:
         model = Element("gsim", {}, job.where("gsim"), text=job.values["gsim"])
         return {ANY_REGION: BranchSet(model, "gmpeModel", ("gsim",), (1.0,), (model,), ())}
-    found: dict[str, BranchSet] = {}
+    sets_by_region: dict[str, BranchSet] = {}
     key = "gsim_logic_tree_file"
-    for own in read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree")):
-        own.element.only("logicTreeBranch", "branchSetID uncertaintyType applyToTectonicRegionType")
-        if own.kind != "gmpeModel":
-            raise own.element.refusal(f"A branch set of the type {own.kind}")
-        if found.setdefault(own.element.attribute("applyToTectonicRegionType"), own) is not own:
-            raise own.element.fault("This tectonic region has a branch set already.", "Keep one.")
-    return found
+    for branch_set in read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree")):
+        branch_set.element.only("logicTreeBranch", "branchSetID uncertaintyType applyToTectonicRegionType")
+        if branch_set.kind != "gmpeModel":
+            raise branch_set.element.refusal(f"A branch set of the type {branch_set.kind}")
+        region = branch_set.element.attribute("applyToTectonicRegionType")
+        if region in sets_by_region:
+            raise branch_set.element.error("This tectonic region has a branch set already.", "Keep one.")
+        sets_by_region[region] = branch_set
+    return sets_by_region
 
 
 def model_rows(branch_set: BranchSet, job: Job) -> list[GroundMotionRow]:
+    """A row for each branch of a set of ground-motion models, with its weight and the job's truncation."""
     sigmas = job.number("truncation_level", 0, 1e9) if "truncation_level" in job.values else UNTRUNCATED_SIGMAS
     return [
         replace(_row(model), weight=weight, truncation_sigmas=sigmas if sigmas < UNTRUNCATED_SIGMAS else None)
@@ -46,16 +49,17 @@ def model_rows(branch_set: BranchSet, job: Job) -> list[GroundMotionRow]:
 
 
 def fields_used(branch_sets: Iterable[BranchSet]) -> set[str]:
-    """The fields of Ground and Scenario that the models read. A model's faults are reported with the job's opinion."""
+    """The fields of Ground and Scenario that the models read. A model's errors are reported with the job's opinion."""
     fields: set[str] = set()
-    for model in (model for branch_set in branch_sets for model in branch_set.models):
-        with suppress(InputError, Unreadable):
-            fields |= find_model(_row(model).model, MODELS).uses
+    for branch_set in branch_sets:
+        for model in branch_set.models:
+            with suppress(InputError, Unreadable):
+                fields |= find_model(_row(model).model, MODELS).uses
     return fields
 
 
 def _row(model: Element) -> GroundMotionRow:
-    """Of ModifiableGMPE's changes, a fixed sigma and a factor on the median can be carried over."""
+    """The row of one branch's model. Of ModifiableGMPE's changes, a fixed sigma and a factor become its columns."""
     model.only("", " ".join(model.attributes))
     try:
         name, arguments = _name_and_arguments(model)

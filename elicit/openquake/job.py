@@ -6,7 +6,7 @@ import math
 import posixpath
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -47,7 +47,7 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Job:
-    """`values` holds the keys that are not empty."""
+    """A job's .ini file. `values` has the text of each key that is not empty, and `lines` the line of each key."""
 
     file: str
     values: Mapping[str, str]
@@ -57,7 +57,7 @@ class Job:
         return Location(self.file, cell=f"line {self.lines[key]}, key {key}" if key in self.lines else f"key {key}")
 
     def read(self, key: str, parse: Callable[[str], Value], example: str) -> Value:
-        """Raises InputError if the key is absent, or `parse` fails."""
+        """A key's text, parsed. Raises InputError, with `example` in its remedy, if it is absent or `parse` fails."""
         try:
             return parse(self.values[key])
         except (
@@ -77,30 +77,34 @@ class Job:
         return self.read(key, lambda text: bounded(text, low, high), f"a number from {low:g} to {high:g}.")
 
     def flag(self, key: str) -> bool:
-        """False if it is absent."""
+        """Whether a key is true. An absent key is false, and a word that is neither raises InputError."""
         return key in self.values and self.read(key, lambda text: FLAGS[text.casefold()], "true, or false.")
 
     def is_on(self, key: str) -> bool:
-        """As `flag`, but a word that is neither true nor false counts as false."""
+        """Whether a key is true. An absent key, or a word that is neither true nor false, counts as false."""
         return FLAGS.get(self.values.get(key, "").casefold(), False)
 
     def path(self, key: str) -> str:
+        """The file that a key names, from the same folder as the job itself is named from."""
         return beside(self.file, self.read(key, str, "the name of a file."), self.where(key))
 
     def by_region(self, key: str, low: float, high: float) -> dict[str, float]:
-        """One number is the "default". A list of magnitudes and values must have one value throughout."""
+        """A key's number, from `low` to `high`, by tectonic region. A single number is the "default".
+
+        OpenQuake also takes a list of (magnitude, value), which must here have one value throughout.
+        """
 
         def parse(text: str) -> dict[str, float]:
-            stated = literal(text)
-            found = {}
-            for region, value in (stated if isinstance(stated, dict) else {"default": stated}).items():
+            numbers = {}
+            for region, value in _literal_by_region(text).items():
                 values = {pair[1] for pair in value} if isinstance(value, list) else {value}
                 if len(values) > 1:
-                    raise InputError.at(
-                        self.where(key), f"A {key} that depends on magnitude cannot be carried over.", CANNOT
-                    )
-                found[region] = bounded(values.pop(), low, high)
-            return found or {"default": bounded("nan", low, high)}
+                    message = f"A {key} that depends on magnitude cannot be carried over."
+                    raise InputError.at(self.where(key), message, CANNOT)
+                numbers[region] = bounded(values.pop(), low, high)
+            if not numbers:
+                raise ValueError
+            return numbers
 
         return self.read(key, parse, f'a number from {low:g} to {high:g}, or {{"region": number, "default": number}}.')
 
@@ -112,15 +116,18 @@ class Job:
             return min(magnitudes), max(magnitudes)
 
         def parse(text: str) -> dict[str, tuple[float, float]]:
-            stated = literal(text)
-            by_region = stated if isinstance(stated, dict) else {"default": stated}
-            return {region: span(value) for region, value in by_region.items()}
+            return {region: span(value) for region, value in _literal_by_region(text).items()}
 
         return self.read(key, parse, "[(magnitude, km), (magnitude, km)]")
 
 
+def _literal_by_region(text: str) -> dict[str, Any]:
+    value = literal(text)
+    return value if isinstance(value, dict) else {"default": value}
+
+
 def positive_or_zero(text: str) -> float:
-    """For a number of OpenQuake's numerics, whose faults need not stop us."""
+    """The number, or 0 if it is not usable: for OpenQuake's numerical settings, whose mistakes need not stop us."""
     try:
         return bounded(text, 0, 1e9)
     except ValueError:
@@ -128,16 +135,17 @@ def positive_or_zero(text: str) -> float:
 
 
 def bounded(value: Any, low: float, high: float) -> float:
+    """The value as a float. Raises ValueError unless it is from `low` to `high`."""
     if not low <= float(value) <= high:
         raise ValueError
     return float(value)
 
 
 def literal(text: str) -> Any:
-    """Python's notation, and OpenQuake's logscale(first, last, count)."""
+    """The value of text in Python's notation, which may also hold OpenQuake's logscale(first, last, count)."""
 
-    def spelled_out(found: re.Match[str]) -> str:
-        first, last, count = (bounded(part, 1e-30, 1e6) for part in found[1].split(","))
+    def spelled_out(call: re.Match[str]) -> str:
+        first, last, count = (bounded(part, 1e-30, 1e6) for part in call[1].split(","))
         return str(np.geomspace(first, last, math.ceil(bounded(count, 1, 1000))).tolist())
 
     with warnings.catch_warnings(action="ignore"):  # the parser remarks on what it then refuses
@@ -153,29 +161,57 @@ def beside(file: str, name: str, cited_at: Location) -> str:
 
 
 def read_job(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> Job:
+    """Read the keys of a job's .ini file, whatever their sections.
+
+    Parameters
+    ----------
+    files, name
+        The folder's files, and the name of this file in it.
+    cited_at
+        The place that names the file.
+    problems
+        Takes an error for each key that cannot be carried over. A file that cannot be parsed raises InputError.
+    """
     text = files.read_text(name, cited_at, MOST_BYTES, problems)
-    parser = configparser.ConfigParser(interpolation=None, default_section="\n")
-    try:
-        parser.read_string(text)
-    except (configparser.Error, AttributeError) as error:
-        line = getattr(error, "lineno", None) or next(iter(getattr(error, "errors", ())), [1])[0]
-        remedy = "Under a [heading], write each key once, as key = value. Indent the lines that continue a value."
-        raise InputError.at(Location(name, cell=f"line {line}"), "This is not a line of a job.", remedy) from None
-    starts = (re.match(r"\s*(\w+)\s*[=:]", line) for line in text.split("\n"))
-    lines = {ALIASES.get(key := found[1].lower(), key): line for line, found in enumerate(starts, start=1) if found}
     values: dict[str, str] = {}
-    job = Job(name, values, lines)
-    for typed, value in (item for section in parser.sections() for item in parser.items(section)):
-        key, value = ALIASES.get(typed, typed), value.strip()
+    job = Job(name, values, _lines_by_key(text))
+    for typed_key, typed_value in _ini_items(name, text):
+        key = ALIASES.get(typed_key, typed_key)
+        value = typed_value.strip()
         if key not in KNOWN and value.casefold() not in OFF:
-            guess = did_you_mean(key, KNOWN)
-            remedy = "List the sites, or use elicit map." if key.startswith("region") else CANNOT
-            problems.error(
-                job.where(key), f"{key} cannot be carried over.", f"{remedy} {guess * guess.endswith('?')}".strip()
-            )
+            problems.error(job.where(key), f"{key} cannot be carried over.", _remedy_for_unknown(key))
         elif value and values.setdefault(key, value) != value:
             problems.error(job.where(key), f"{key} is given twice.", "Keep one of them.")
     if values.get("calculation_mode", "classical") not in ("classical", "disaggregation"):
         message = f"A calculation of the mode {values['calculation_mode'][:40]} cannot be carried over."
         problems.error(job.where("calculation_mode"), message, "Use classical or disaggregation.")
     return job
+
+
+def _ini_items(name: str, text: str) -> Iterator[tuple[str, str]]:
+    """The keys and values of all the sections."""
+    parser = configparser.ConfigParser(interpolation=None, default_section="\n")
+    try:
+        parser.read_string(text)
+    except (configparser.Error, AttributeError) as error:
+        bad_lines = [line for line, _ in getattr(error, "errors", ())] or [1]
+        line = getattr(error, "lineno", None) or bad_lines[0]
+        remedy = "Under a [heading], write each key once, as key = value. Indent the lines that continue a value."
+        raise InputError.at(Location(name, cell=f"line {line}"), "This is not a line of a job.", remedy) from None
+    for section in parser.sections():
+        yield from parser.items(section)
+
+
+def _lines_by_key(text: str) -> dict[str, int]:
+    lines = {}
+    for line, content in enumerate(text.split("\n"), start=1):
+        if assignment := re.match(r"\s*(\w+)\s*[=:]", content):
+            key = assignment[1].lower()
+            lines[ALIASES.get(key, key)] = line
+    return lines
+
+
+def _remedy_for_unknown(key: str) -> str:
+    remedy = "List the sites, or use elicit map." if key.startswith("region") else CANNOT
+    guess = did_you_mean(key, KNOWN)
+    return f"{remedy} {guess}" if guess.endswith("?") else remedy

@@ -29,171 +29,269 @@ MODEL_KINDS = ("sourceModel", "extendModel")
 
 Table = tuple[tuple[float, ...], tuple[float, ...]]  # magnitudes, and their annual rates
 Shape = tuple[SourceEntry, float, tuple[float, ...]]  # a source with no recurrence, a rake, and its points' weights
+# A source as each source model has it, by the index of the set and of the branch that names the model's file.
+Versions = dict[tuple[int, int], SourceEntry]
 
 
 @dataclass
 class ZoneVariants:
-    """A zone. `paths` has its branch of recurrence on each path of the sets that bear on it."""
+    """The tables of rates that a zone can have, and the paths of the tree that lead to each."""
 
-    labels: list[str]
-    sets: list[int]
+    labels: list[str]  # the ids of the branches that all the zone's paths share
+    sets: list[int]  # the indices of the branch sets that bear on the zone
     tables: dict[Table, tuple[str, float]] = field(default_factory=dict)  # a label, and the weight of its paths
-    paths: dict[tuple[int, ...], int] = field(default_factory=dict)
+    paths: dict[tuple[int, ...], int] = field(default_factory=dict)  # a table's index, by the branch of each set
+
+    @property
+    def weight(self) -> float:
+        """The weight of all the paths on which the zone exists."""
+        return math.fsum(weight for _, weight in self.tables.values())
+
+    def add_path(self, path: tuple[int, ...], weight: float, labels: list[str], table: Table) -> None:
+        """Record that a path, whose branches have these labels, gives the zone this table."""
+        self.labels = [label for label in self.labels if label in labels]
+        table_label, earlier_weight = self.tables.get(table, (" ".join(labels), 0.0))
+        self.tables[table] = table_label, earlier_weight + weight
+        self.paths[path] = list(self.tables).index(table)
 
 
 class JobModel:
-    """Raises InputError, holding every fault that one reading can find."""
+    """A job, read whole. Raises InputError, holding every error that one reading can find.
+
+    Parameters
+    ----------
+    files, name
+        The folder's files, and the name of the job's .ini file in it.
+    cited_at
+        The place that names the job.
+    least_size
+        The study's minimum size in Mw. Smaller earthquakes are left out, and `is_cut` says whether there were any.
+    problems
+        Takes the warnings and notes.
+
+    Attributes
+    ----------
+    sets, ground_motion
+        The branch sets of the sources' tree, and that of the ground-motion models of each tectonic region.
+    entries, regions
+        The sources as their files give them, and their tectonic regions.
+    minima, distances_km
+        The job's minimum_magnitude and maximum_distance, by tectonic region or "default".
+    variants
+        For each zone, by its shape, the recurrence that it can have.
+    """
 
     def __init__(self, files: InputFiles, name: str, cited_at: Location, least_size: float, problems: Problems) -> None:
-        found = Problems()
-        self.job = job = read_job(files, name, cited_at, found)
+        job_problems = Problems()
+        self.job = job = read_job(files, name, cited_at, job_problems)
         try:
             self.sets = _source_branches(job, files)
-            self._holders = _sources(self.sets, job, files, found)
+            versions_by_id = _sources(self.sets, job, files, job_problems)
             self.ground_motion = model_branches(job, files)
             self.minima = job.by_region("minimum_magnitude", 0, 11) if "minimum_magnitude" in job.values else {}
             self.distances_km = job.by_region("maximum_distance", 1e-3, 5000)
-            self._spans = job.magnitude_spans("maximum_distance")
+            self._magnitude_spans = job.magnitude_spans("maximum_distance")
         except InputError as error:
-            found.extend(error.problems)
-        found.raise_errors()
-        self.entries = [entry for holders in self._holders.values() for entry in holders.values()]
+            job_problems.extend(error.problems)
+        job_problems.raise_errors()
+        self.entries = [entry for versions in versions_by_id.values() for entry in versions.values()]
         self.regions = sorted({entry.region for entry in self.entries})
-        self._least_size, self.is_cut = least_size, False
-        self.drafts: dict[Shape, ZoneVariants] = {}
-        for holders in self._holders.values():
+        self._least_size = least_size
+        self.is_cut = False
+        self.variants: dict[Shape, ZoneVariants] = {}
+        for versions in versions_by_id.values():
             try:
-                self._add(holders)
+                self._add_source(versions)
             except InputError as error:
-                found.extend(error.problems)
+                job_problems.extend(error.problems)
+        self._check_regions(job_problems)
+        if not job_problems.errors:
+            self._check_zone_count(job_problems)
+        job_problems.raise_errors()
+        problems.extend(job_problems)
+
+    def _check_regions(self, problems: Problems) -> None:
+        """Every tectonic region that has sources needs ground-motion models and a greatest distance."""
         for region in self.regions:
-            for key, table, general in (
-                ("gsim_logic_tree_file", self.ground_motion, ANY_REGION),
-                ("maximum_distance", self.distances_km, "default"),
-            ):
-                if region not in table and general not in table:
-                    found.error(job.where(key), f'There is nothing here for the region "{region}".', "Add it.")
-        if not found.errors and not 0 < len(self.drafts) <= MOST_ZONES:
-            message = f"The sources with earthquakes make {len(self.drafts):,} zones, and we take 1 to {MOST_ZONES:,}."
+            message = f'There is nothing here for the region "{region}".'
+            if region not in self.ground_motion and ANY_REGION not in self.ground_motion:
+                problems.error(self.job.where("gsim_logic_tree_file"), message, "Add it.")
+            if region not in self.distances_km and "default" not in self.distances_km:
+                problems.error(self.job.where("maximum_distance"), message, "Add it.")
+
+    def _check_zone_count(self, problems: Problems) -> None:
+        if 0 < len(self.variants) <= MOST_ZONES:
+            return
+        message = f"The sources with earthquakes make {len(self.variants):,} zones, and we take 1 to {MOST_ZONES:,}."
+        if self.variants:
+            remedy = "Join points that are alike in a multiPointSource."
+        else:
             remedy = (
-                f"Check the job's minimum_magnitude and maximum_distance, and the study's minimum of Mw {least_size:g}."
+                "Check the job's minimum_magnitude and maximum_distance, "
+                f"and the study's minimum of Mw {self._least_size:g}."
             )
-            found.error(
-                Location(name), message, "Join points that are alike in a multiPointSource." if self.drafts else remedy
-            )
-        found.raise_errors()
-        problems.extend(found)
+        problems.error(Location(self.job.file), message, remedy)
 
     def magnitude_range(self, region: str) -> tuple[float, float]:
-        """With no default, a region that minimum_magnitude does not name takes the least that it states."""
-        minimum = self.minima.get(region, self.minima.get("default", min(self.minima.values(), default=0.0)))
-        first, last = self._spans.get(region, self._spans.get("default", (0, math.inf)))
-        return max(minimum, first), last
+        """The least and greatest Mw that the job counts in a tectonic region.
 
-    def _add(self, holders: Mapping[tuple[int, int], SourceEntry]) -> None:
-        first = next(iter(holders.values()))
-        changing = [
+        With no default, a region that minimum_magnitude does not name takes the least that it states.
+        """
+        default_minimum = self.minima.get("default", min(self.minima.values(), default=0.0))
+        minimum = self.minima.get(region, default_minimum)
+        default_span = self._magnitude_spans.get("default", (0, math.inf))
+        span_start, span_end = self._magnitude_spans.get(region, default_span)
+        return max(minimum, span_start), span_end
+
+    def _add_source(self, versions: Versions) -> None:
+        """Follow every path through the sets that bear on a source, and add the zones and rates that each gives."""
+        first = next(iter(versions.values()))
+        changing_sets = [
             index
-            for index, own in enumerate(self.sets)
-            if own.kind not in MODEL_KINDS and any(is_changed_by(entry, own) for entry in holders.values())
+            for index, branch_set in enumerate(self.sets)
+            if branch_set.kind not in MODEL_KINDS
+            and any(is_changed_by(entry, branch_set) for entry in versions.values())
         ]
-        indices = with_ancestors(self.sets, [*changing, *(index for index, _ in holders)])
-        if (paths := all_paths(self.sets, indices, MOST_VARIANTS)) is None:
+        model_sets = [index for index, _ in versions]
+        set_indices = with_ancestors(self.sets, changing_sets + model_sets)
+        enumerated = all_paths(self.sets, set_indices, MOST_VARIANTS)
+        if enumerated is None:
             message = f'The tree gives source "{first.id}" more than {MOST_VARIANTS:,} variants.'
             raise InputError.at(first.where, message, "Use fewer branches for it.")
-        for row, weight in zip(np.column_stack(list(paths[0].values())).tolist(), paths[1].tolist(), strict=True):
-            chosen = dict(zip(indices, row, strict=True))
-            present = [(place, entry) for place, entry in holders.items() if chosen[place[0]] == place[1]]
-            if len(present) > 1:
-                raise InputError.at(
-                    present[1][1].where, f'Two sources of one model have the id "{first.id}".', "Rename one."
-                )
-            for (model, branch), entry in present:
-                labels = [self.sets[model].ids[branch]] * (len(holders) > 1)
-                for own, choice in ((self.sets[index], chosen[index]) for index in changing):
-                    if choice != ABSENT and is_changed_by(entry, own):
-                        entry = CHANGES[own.kind](entry, own.models[choice])
-                        labels.append(own.ids[choice])
-                for shape, table in self._parts(entry):
-                    draft = self.drafts.setdefault(shape, ZoneVariants(labels, indices))
-                    draft.labels = [label for label in draft.labels if label in labels]
-                    label, earlier = draft.tables.get(table, (" ".join(labels), 0.0))
-                    draft.tables[table] = label, earlier + weight
-                    draft.paths[tuple(row)] = list(draft.tables).index(table)
+        choices, weights = enumerated
+        paths = np.column_stack(list(choices.values()))  # [path, set]
+        for path, weight in zip(paths.tolist(), weights.tolist(), strict=True):
+            branch_by_set = dict(zip(set_indices, path, strict=True))
+            on_path = self._source_on_path(versions, changing_sets, branch_by_set)
+            if on_path is None:
+                continue
+            entry, labels = on_path
+            for shape, table in self._zones_of(entry):
+                variants = self.variants.setdefault(shape, ZoneVariants(labels, set_indices))
+                variants.add_path(tuple(path), weight, labels, table)
 
-    def _parts(self, entry: SourceEntry) -> Iterator[tuple[Shape, Table]]:
-        """One for each rake, and each group of points whose magnitudes are distributed alike."""
-        least, greatest = self.magnitude_range(entry.region)
-        groups: dict[bytes, list[tuple[int, Floats, Floats]]] = defaultdict(list)
-        for point, own in enumerate(entry.frequencies):
-            sizes, rates = own.bins()
-            kept = (least <= sizes) & (sizes <= greatest) & (rates > 0)  # to the last digit, as in OpenQuake
-            self.is_cut |= bool((sizes[kept] < self._least_size - 1e-9).any())
-            if (kept := kept & (sizes >= self._least_size - 1e-9)).any():
-                shape = np.round([sizes[kept], np.log(rates[kept] / rates[kept].sum())], 4) + 0.0
-                groups[shape.tobytes()].append((point, sizes[kept].round(9), rates[kept]))
-        for members in groups.values():
-            totals = np.array([rates.sum() for _, _, rates in members])
-            bare, weights = replace(entry, frequencies=()), (1.0,) * len(entry.geometry.corners)
+    def _source_on_path(
+        self, versions: Versions, changing_sets: list[int], branch_by_set: Mapping[int, int]
+    ) -> tuple[SourceEntry, list[str]] | None:
+        """The source as a path leaves it, and the ids of the branches that shaped it. None if the path lacks it."""
+        places = [(index, branch) for index, branch in versions if branch_by_set[index] == branch]
+        if not places:
+            return None
+        if len(places) > 1:
+            second = versions[places[1]]
+            raise InputError.at(second.where, f'Two sources of one model have the id "{second.id}".', "Rename one.")
+        model_set, model_branch = places[0]
+        entry = versions[model_set, model_branch]
+        labels = [self.sets[model_set].ids[model_branch]] if len(versions) > 1 else []
+        for index in changing_sets:
+            branch_set = self.sets[index]
+            branch = branch_by_set[index]
+            if branch != ABSENT and is_changed_by(entry, branch_set):
+                entry = CHANGES[branch_set.kind](entry, branch_set.models[branch])
+                labels.append(branch_set.ids[branch])
+        return entry, labels
+
+    def _zones_of(self, entry: SourceEntry) -> Iterator[tuple[Shape, Table]]:
+        """A zone and its rates for each rake, and each group of points whose magnitudes are distributed alike."""
+        for group in self._points_alike(entry):
+            point_rates = [rates for _, _, rates in group]
+            bare_entry = replace(entry, frequencies=())
+            point_weights = (1.0,) * len(entry.geometry.corners)
             if len(entry.frequencies) > 1:
-                corners = tuple(entry.geometry.corners[point] for point, _, _ in members)
-                bare = replace(bare, geometry=replace(entry.geometry, corners=corners))
-                weights = tuple((totals / totals.max()).astype(np.float32).tolist())
+                corners = tuple(entry.geometry.corners[point] for point, _, _ in group)
+                bare_entry = replace(bare_entry, geometry=replace(entry.geometry, corners=corners))
+                total_rates = np.array([rates.sum() for rates in point_rates])
+                point_weights = tuple((total_rates / total_rates.max()).astype(np.float32).tolist())
             elif entry.kind == "multiPointSource":  # the one distribution is each point's
-                members = members * len(weights)
-            rates = np.sum([own for _, _, own in members], axis=0)
+                point_rates = point_rates * len(point_weights)
+            rates_by_magnitude = np.sum(point_rates, axis=0)
+            _, magnitudes, _ = group[0]
             for rake_deg, share in shares_by_rake(entry).items():
-                yield (bare, rake_deg, weights), (tuple(members[0][1].tolist()), tuple((share * rates).tolist()))
+                table = tuple(magnitudes.tolist()), tuple((share * rates_by_magnitude).tolist())
+                yield (bare_entry, rake_deg, point_weights), table
+
+    def _points_alike(self, entry: SourceEntry) -> list[list[tuple[int, Floats, Floats]]]:
+        """Groups of (point, magnitudes that count, annual rates), in each of which the rates are in proportion."""
+        least, greatest = self.magnitude_range(entry.region)
+        study_minimum = self._least_size - 1e-9
+        groups: dict[bytes, list[tuple[int, Floats, Floats]]] = defaultdict(list)
+        for point, frequencies in enumerate(entry.frequencies):
+            magnitudes, rates = frequencies.bins()
+            # The job's limits hold to the last digit, as in OpenQuake.
+            in_job = (least <= magnitudes) & (magnitudes <= greatest) & (rates > 0)
+            self.is_cut |= bool((magnitudes[in_job] < study_minimum).any())
+            kept = in_job & (magnitudes >= study_minimum)
+            if kept.any():
+                magnitudes, rates = magnitudes[kept], rates[kept]
+                ln_shares = np.log(rates / rates.sum())
+                distribution = np.round([magnitudes, ln_shares], 4) + 0.0  # adding 0 gives −0 the bytes of 0
+                groups[distribution.tobytes()].append((point, magnitudes.round(9), rates))
+        return list(groups.values())
 
     def names(self) -> dict[Shape, str]:
-        """A source's id, with what tells its zones apart."""
-        shapes = Counter(entry.id for entry, _, _ in self.drafts)
-        found, used = {}, Counter[str]()
-        for (entry, rake_deg, weights), draft in self.drafts.items():
-            marks = [*draft.labels, *[f"rake {rake_deg:g}"] * (len(shares_by_rake(entry)) > 1)]
-            name = entry.id + (f" ({', '.join(marks)})" if shapes[entry.id] > 1 and marks else "")
-            used[name] += 1
-            found[entry, rake_deg, weights] = name + f" #{used[name]}" * (used[name] > 1)
-        return found
+        """Each zone's name: its source's id, with the branches, rake or number that tell that source's zones apart."""
+        zone_count_by_id = Counter(entry.id for entry, _, _ in self.variants)
+        times_used = Counter[str]()
+        names = {}
+        for shape, variants in self.variants.items():
+            entry, rake_deg, _ = shape
+            marks = list(variants.labels)
+            if len(shares_by_rake(entry)) > 1:
+                marks.append(f"rake {rake_deg:g}")
+            name = entry.id
+            if zone_count_by_id[entry.id] > 1 and marks:
+                name += f" ({', '.join(marks)})"
+            times_used[name] += 1
+            names[shape] = name if times_used[name] == 1 else f"{name} #{times_used[name]}"
+        return names
 
 
 def _source_branches(job: Job, files: InputFiles) -> list[BranchSet]:
+    """The branch sets of the sources' logic tree. A job with a single source model gets a set of one branch."""
     key = "source_model_logic_tree_file"
     if "source_model_file" in job.values and key not in job.values:
         model = Element("source_model_file", {}, job.where("source_model_file"), text=job.values["source_model_file"])
         return [BranchSet(model, "sourceModel", ("model",), (1.0,), (model,), ())]
-    sets, refused = read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree")), Problems()
-    for index, own in enumerate(sets):
-        if (own.kind == "sourceModel") != (index == 0):
-            refused.extend(
-                own.element.fault("The first branch set, and no other, is of the type sourceModel.").problems
-            )
-        elif own.kind not in (*CHANGES, *MODEL_KINDS):
-            refused.extend(own.element.refusal(f"A branch set of the type {own.kind}").problems)
-    refused.raise_errors()
+    sets = read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree"))
+    refusals = Problems()
+    for index, branch_set in enumerate(sets):
+        if (branch_set.kind == "sourceModel") != (index == 0):
+            error = branch_set.element.error("The first branch set, and no other, is of the type sourceModel.")
+            refusals.extend(error.problems)
+        elif branch_set.kind not in (*CHANGES, *MODEL_KINDS):
+            error = branch_set.element.refusal(f"A branch set of the type {branch_set.kind}")
+            refusals.extend(error.problems)
+    refusals.raise_errors()
     return sets
 
 
-def _sources(
-    sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: Problems
-) -> dict[str, dict[tuple[int, int], SourceEntry]]:
-    """By id, and then by the set and the branch whose files hold it."""
-    width = job.number("width_of_mfd_bin", 1e-4, 5) if "width_of_mfd_bin" in job.values else None
+def _sources(sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: Problems) -> dict[str, Versions]:
+    """The sources in every file that the tree names, by id. Each file is read once."""
+    bin_width = job.number("width_of_mfd_bin", 1e-4, 5) if "width_of_mfd_bin" in job.values else None
     mesh_km = positive_or_zero(job.values.get("complex_fault_mesh_spacing", ""))
-    read: dict[str, list[SourceEntry]] = {}
-    found: dict[str, dict[tuple[int, int], SourceEntry]] = defaultdict(dict)
-    for index, own in enumerate(sets):
-        for branch, model in enumerate(own.models if own.kind in MODEL_KINDS else ()):
-            for name in (beside(model.where.file, name, model.where) for name in model.text.split()):
-                if name not in read:
-                    entries = read_sources(read_nrml(files, name, model.where, "sourceModel"), width, problems)
-                    read[name] = [replace(e, geometry=replace(e.geometry, mesh_km=mesh_km)) for e in entries]
-                for entry in read[name]:
-                    if found[entry.id].setdefault((index, branch), entry) is not entry:
-                        problems.error(
-                            entry.where, f'Two sources of one model have the id "{entry.id}".', "Rename one."
-                        )
-    for own in sets if not problems.errors else ():
-        for name in sorted(set(own.filter("Sources").split()) - found.keys()):
-            problems.error(own.element.where, f'applyToSources names "{name}", which no model has.', "Correct the id.")
-    return dict(found)
+    entries_by_file: dict[str, list[SourceEntry]] = {}
+    versions_by_id: dict[str, Versions] = defaultdict(dict)
+    for place, name, cited_at in _source_files(sets):
+        if name not in entries_by_file:
+            entries = read_sources(read_nrml(files, name, cited_at, "sourceModel"), bin_width, problems)
+            entries_by_file[name] = [
+                replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km)) for entry in entries
+            ]
+        for entry in entries_by_file[name]:
+            if versions_by_id[entry.id].setdefault(place, entry) is not entry:
+                problems.error(entry.where, f'Two sources of one model have the id "{entry.id}".', "Rename one.")
+    if not problems.errors:  # a source that had an error would seem to be missing
+        for branch_set in sets:
+            for source_id in sorted(set(branch_set.filter("Sources").split()) - versions_by_id.keys()):
+                message = f'applyToSources names "{source_id}", which no model has.'
+                problems.error(branch_set.element.where, message, "Correct the id.")
+    return dict(versions_by_id)
+
+
+def _source_files(sets: Sequence[BranchSet]) -> Iterator[tuple[tuple[int, int], str, Location]]:
+    """For each file of sources: the indices of the set and branch that name it, its name, and where that stands."""
+    for index, branch_set in enumerate(sets):
+        if branch_set.kind in MODEL_KINDS:
+            for branch, model in enumerate(branch_set.models):
+                for name in model.text.split():
+                    yield (index, branch), beside(model.where.file, name, model.where), model.where

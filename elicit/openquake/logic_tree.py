@@ -17,7 +17,12 @@ FILTERS = "applyToSources applyToBranches applyToTectonicRegionType applyToSourc
 
 @dataclass(frozen=True, eq=False)
 class BranchSet:
-    """`after` pairs an earlier set's index with a branch of it. Unless it is empty, the set follows those alone."""
+    """One node of an NRML logic tree.
+
+    `kind` is its uncertaintyType. `ids`, `weights` and `models` have an item for each branch. `after` holds the
+    branches that applyToBranches names, each as (index of an earlier set, index of its branch). If it is empty, the set
+    is on every path.
+    """
 
     element: Element
     kind: str
@@ -31,78 +36,118 @@ class BranchSet:
         return self.element.attributes.get("branchSetID") or self.kind
 
     def filter(self, name: str) -> str:
+        """The text of the attribute applyTo<name>, or "" if the set has none."""
         return self.element.attributes.get(f"applyTo{name}", "")
 
 
 def read_branch_sets(tree: Element) -> list[BranchSet]:
+    """The branch sets of a <logicTree>, in the file's order. Raises InputError."""
     tree.only("logicTreeBranchingLevel logicTreeBranchSet", "logicTreeID")
     for level in tree.all("logicTreeBranchingLevel"):
         level.only("logicTreeBranchSet", "branchingLevelID")
     elements = list(tree.descendants("logicTreeBranchSet"))
     if not 0 < len(elements) <= MOST_SETS:
-        raise tree.fault(f"The tree has {len(elements)} branch sets.", f"Give 1 to {MOST_SETS:,}.")
+        raise tree.error(f"The tree has {len(elements)} branch sets.", f"Give 1 to {MOST_SETS:,}.")
     sets: list[BranchSet] = []
-    places: dict[str, tuple[int, int]] = {}
-    for element in elements:
+    place_by_id: dict[str, tuple[int, int]] = {}  # of each branch so far: its set's index, and its index in that
+    for set_index, element in enumerate(elements):
         branches = element.only("logicTreeBranch", f"branchSetID uncertaintyType {FILTERS}").children
-        for branch in branches:
-            if len(branch.only("uncertaintyModel uncertaintyWeight", "branchID").all("uncertaintyWeight")) > 1:
-                raise branch.refusal("A weight that depends on the measure")
-        weights = [branch.one("uncertaintyWeight").only("").number(0, 1) for branch in branches]
-        if abs(sum(weights) - 1) > 1e-3:
-            raise element.fault(f"The weights of this branch set sum to {sum(weights):g}.", "Make them sum to 1.")
-        earlier = element.attributes.get("applyToBranches", "").split()
-        for name in sorted(set(earlier) - places.keys()):
-            raise element.fault(f'applyToBranches names "{name}", which is not a branch of an earlier set.')
-        ids, models = (
-            tuple(b.attribute("branchID") for b in branches),
-            tuple(b.one("uncertaintyModel") for b in branches),
-        )
-        shares, after = tuple(weight / sum(weights) for weight in weights), tuple(places[name] for name in earlier)
-        places |= {name: (len(sets), index) for index, name in enumerate(ids)}
-        sets.append(BranchSet(element, element.attribute("uncertaintyType"), ids, shares, models, after))
+        weights = _branch_weights(element)
+        earlier_ids = element.attributes.get("applyToBranches", "").split()
+        if unknown_ids := sorted(set(earlier_ids) - place_by_id.keys()):
+            raise element.error(f'applyToBranches names "{unknown_ids[0]}", which is not a branch of an earlier set.')
+        ids = tuple(branch.attribute("branchID") for branch in branches)
+        models = tuple(branch.child("uncertaintyModel") for branch in branches)
+        after = tuple(place_by_id[branch_id] for branch_id in earlier_ids)
+        place_by_id |= {branch_id: (set_index, index) for index, branch_id in enumerate(ids)}
+        sets.append(BranchSet(element, element.attribute("uncertaintyType"), ids, weights, models, after))
     return sets
 
 
+def _branch_weights(branch_set: Element) -> tuple[float, ...]:
+    """The weights of a set's branches, scaled to sum to 1."""
+    for branch in branch_set.children:
+        branch.only("uncertaintyModel uncertaintyWeight", "branchID")
+        if len(branch.all("uncertaintyWeight")) > 1:
+            raise branch.refusal("A weight that depends on the measure")
+    weights = [branch.child("uncertaintyWeight").only("").number(0, 1) for branch in branch_set.children]
+    total = sum(weights)
+    if abs(total - 1) > 1e-3:
+        raise branch_set.error(f"The weights of this branch set sum to {total:g}.", "Make them sum to 1.")
+    return tuple(weight / total for weight in weights)
+
+
 def with_ancestors(sets: Sequence[BranchSet], wanted: Iterable[int]) -> list[int]:
-    """The sets, and those that decide whether they are on a path."""
-    found = set(wanted)
-    for index in range(max(found), -1, -1):
-        found |= {earlier for earlier, _ in sets[index].after} if index in found else set()
-    return sorted(found)
+    """The indices of the wanted sets, and of the sets that decide whether those are on a path, in rising order."""
+    needed = set(wanted)
+    for index in range(max(needed), -1, -1):
+        if index in needed:
+            needed |= {earlier for earlier, _ in sets[index].after}
+    return sorted(needed)
 
 
-def _applies(branch_set: BranchSet, choices: dict[int, Indices], paths: int) -> np.ndarray:
+def _applies(branch_set: BranchSet, choices: dict[int, Indices], path_count: int) -> np.ndarray:
+    """Whether the set is on each path, [path], given the choices of the earlier sets."""
     on_path = [choices[earlier] == branch for earlier, branch in branch_set.after]
-    return np.any(on_path, axis=0) if on_path else np.ones(paths, bool)
+    return np.any(on_path, axis=0) if on_path else np.ones(path_count, bool)
 
 
 def all_paths(sets: Sequence[BranchSet], indices: Iterable[int], most: int) -> tuple[dict[int, Indices], Floats] | None:
-    """Each set's choice on every path through these sets, and the paths' weights. None if they are too many."""
+    """Enumerate the paths through some of a tree's sets, leaving out branches of no weight.
+
+    Parameters
+    ----------
+    sets
+        All the sets of the tree.
+    indices
+        The sets to go through, in rising order and with their ancestors.
+    most
+        The greatest number of paths. If there are more, the result is None.
+
+    Returns
+    -------
+    choices
+        By the index of a set, its branch on each path, [path]. It is ABSENT where a path skips the set.
+    weights
+        The weight of each path, [path].
+    """
     choices: dict[int, Indices] = {}
     weights = np.ones(1)
     for index in indices:
-        own, applies = np.array(sets[index].weights), _applies(sets[index], choices, len(weights))
-        possible = np.flatnonzero(own)
-        counts = np.where(applies, len(possible), 1)
-        if counts.sum() > most:
+        branch_weights = np.array(sets[index].weights)
+        possible_branches = np.flatnonzero(branch_weights)
+        applies = _applies(sets[index], choices, len(weights))
+        # A path so far splits into one for each branch, or goes on as it is if it skips this set.
+        child_counts = np.where(applies, len(possible_branches), 1)
+        if child_counts.sum() > most:
             return None
-        parent = np.repeat(np.arange(len(weights)), counts)
-        branch = possible[np.arange(len(parent)) - (counts.cumsum() - counts)[parent]]
-        choices = {key: chosen[parent] for key, chosen in choices.items()} | {
-            index: np.where(applies[parent], branch, ABSENT)
-        }
-        weights = weights[parent] * np.where(applies[parent], own[branch], 1)
+        parent = np.repeat(np.arange(len(weights)), child_counts)
+        first_child = child_counts.cumsum() - child_counts
+        branch = possible_branches[np.arange(len(parent)) - first_child[parent]]
+        choices = {earlier: chosen[parent] for earlier, chosen in choices.items()}
+        choices[index] = np.where(applies[parent], branch, ABSENT)
+        weights = weights[parent] * np.where(applies[parent], branch_weights[branch], 1)
     return choices, weights
 
 
 def sampled_paths(sets: Sequence[BranchSet], seed: int) -> tuple[dict[int, Indices], Floats, float]:
-    """As `all_paths`, and log10 of about how many paths there are."""
+    """Sample the paths through a tree with Sobol' points, which `seed` scrambles.
+
+    Returns
+    -------
+    choices
+        By the index of a set, its branch on each path, [path]. It is ABSENT where a path skips the set.
+    weights
+        The paths' equal weights, [path].
+    log10_paths
+        log10 of about how many paths the whole tree has.
+    """
     choices: dict[int, Indices] = {}
     points = sobol_points(len(sets), seed)
     log10_paths = np.zeros(len(points))
     for index, (branch_set, fractiles) in enumerate(zip(sets, points.T, strict=True)):
         applies = _applies(branch_set, choices, len(points))
-        choices[index] = np.where(applies, np.cumsum(branch_set.weights[:-1]).searchsorted(fractiles), ABSENT)
-        log10_paths += applies * math.log10(len(branch_set.weights))
+        branch = np.cumsum(branch_set.weights[:-1]).searchsorted(fractiles)
+        choices[index] = np.where(applies, branch, ABSENT)
+        log10_paths += np.where(applies, math.log10(len(branch_set.weights)), 0.0)
     return choices, np.full(len(points), 1 / len(points)), float(log10_paths.max())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -14,11 +15,10 @@ from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import JobModel, Shape, ZoneVariants
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
-from elicit.openquake.nrml import Element
 from elicit.openquake.quirks import report_quirks
 from elicit.openquake.scalings import POINT
 from elicit.openquake.source_model import SourceEntry
-from elicit.panel.answers.response import Response, ZoneRow
+from elicit.panel.answers.response import GroundMotionRow, Response, ZoneRow
 from elicit.panel.source_model.calibration_answers import calibration_answers
 from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
 from elicit.panel.source_model.from_response import zone_rankings
@@ -26,119 +26,141 @@ from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, Recurr
 from elicit.panel.source_model.zonation import Alternative, Source, Zonation
 from elicit.panel.source_model.zone_models import model_choice
 from elicit.panel.study.settings import Study
-from elicit.problems import InputError, Problems
+from elicit.problems import InputError, Location, Problems
 from elicit.uncertainty.sampling import MOST_ENUMERATED
 
 
 def job_opinion(response: Response, study: Study, files: InputFiles, problems: Problems) -> Opinion | None:
-    """None if there is an error."""
+    """Read the OpenQuake job that a response names, as that expert's opinion.
+
+    Parameters
+    ----------
+    response
+        The workbook that names the job. It may add self-rankings and calibration answers.
+    study
+        The settings, of which the minimum size in Mw cuts the job's recurrence.
+    files
+        The panel's folder, in which the job lies.
+    problems
+        Takes the errors, warnings and notes.
+
+    Returns
+    -------
+    Opinion or None
+        None if the job or one of its models cannot be read.
+    """
     try:
         _check_response(response, study)
-        model = JobModel(files, response.job, response.job_cell, study.minimum_size["Mw"], problems)
+        minimum_mw = study.minimum_size["Mw"]
+        model = JobModel(files, response.job, response.job_cell, minimum_mw, problems)
         if model.job.flag("horiz_comp_to_geom_mean"):
             study = study.model_copy(update={"horiz_comp_to_geom_mean": True})
-        models = {region: _models(model, region, response, study, problems) for region in model.regions}
-        zones = {name: _zone(name, shape, model, models) for shape, name in model.names().items()}
+        model_sets = {region: _model_set(model, region, response, study, problems) for region in model.regions}
+        zones = {name: _zone(name, shape, model, model_sets) for shape, name in model.names().items()}
     except InputError as error:
         problems.extend(error.problems)
         return None
-    if not all(own.choices for own in models.values()):
+    if not all(model_set.choices for model_set in model_sets.values()):
         return None
     rankings = zone_rankings(response, {name: zone.row for name, zone in zones.items()}, problems)
     zones = {name: replace(zone, ranking=rankings[name]) for name, zone in sorted(zones.items())}
-    drafts = {name: model.drafts[shape] for shape, name in model.names().items()}
-    chances = {name: min(math.fsum(weight for _, weight in drafts[name].tables.values()), 1.0) for name in zones}
-    zonation = Zonation(tuple(Source(name, (Alternative(name, (name,), chances[name]),)) for name in zones), {})
-    groups = dict.fromkeys(model_set.group for model_set in models.values())
-    rows = tuple(row for group in groups for row in model_rows(model.ground_motion[group], model.job))
-    check_models_of_zones(
-        replace(response, ground_motion=rows), zones.values(), study.minimum_size["Mw"], study, problems
-    )
-    _remark(model, response, study, problems)
+    variants = {name: model.variants[shape] for shape, name in model.names().items()}
+    zonation = _zonation(variants)
+    model_rows_used: list[GroundMotionRow] = []
+    for group in dict.fromkeys(model_set.group for model_set in model_sets.values()):
+        model_rows_used += model_rows(model.ground_motion[group], model.job)
+    with_models = replace(response, ground_motion=tuple(model_rows_used))
+    check_models_of_zones(with_models, zones.values(), minimum_mw, study, problems)
+    _report_differences_from_study(model, response, study, problems)
     report_quirks(model, problems)
     calibration = calibration_answers(response.calibration, study, problems)
-    tree = _tree(model, drafts, study.seed)
+    tree = _tree(model, variants, study.seed)
     opinion = Opinion(
-        response.expert,
-        "Mw",
-        study.minimum_size["Mw"],
-        zones,
-        zonation,
-        response,
-        Route("Mw", "Mw"),
-        (),
-        calibration,
-        tree,
+        response.expert, "Mw", minimum_mw, zones, zonation, response, Route("Mw", "Mw"), (), calibration, tree
     )
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
     return opinion
 
 
+def _zonation(variants: Mapping[str, ZoneVariants]) -> Zonation:
+    """Each zone as a source by itself, whose credibility is the weight of the paths that have it."""
+    sources = []
+    for name in sorted(variants):
+        credibility = min(variants[name].weight, 1.0)
+        sources.append(Source(name, (Alternative(name, (name,), credibility),)))
+    return Zonation(tuple(sources), {})
+
+
 def _check_response(response: Response, study: Study) -> None:
+    """Raise InputError if the rest of the workbook, or the study, does not go with a job."""
+    where = response.job_cell
     if response.job.startswith(("/", "\\")) or ".." in response.job or ":" in response.job:
-        raise InputError.at(
-            response.job_cell, "A Job must lie inside the panel folder.", "Bring it in with elicit import."
-        )
+        raise InputError.at(where, "A Job must lie inside the panel folder.", "Bring it in with elicit import.")
     answered = [name for name, rows in response.sheets.items() if rows and name not in ("Self-ranking", "Calibration")]
-    faults = {
-        (
-            f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost.",
-            "Clear one or the other.",
-        ): answered,
-        ("A job's sizes are in Mw.", "Set Scale to Mw."): response.scale != "Mw",
-        ("A job needs a minimum size in Mw.", "Add one to minimum_size in panel.toml."): "Mw" not in study.minimum_size,
-        (
-            "The 1979 method cannot take a job's logic tree.",
-            'Set method = "tree", without compare_methods.',
-        ): study.method != "tree" or study.compare_methods,
-    }
-    for (message, remedy), is_fault in faults.items():
-        if is_fault:
-            raise InputError.at(response.job_cell, message, remedy)
+    if answered:
+        message = f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost."
+        raise InputError.at(where, message, "Clear one or the other.")
+    if response.scale != "Mw":
+        raise InputError.at(where, "A job's sizes are in Mw.", "Set Scale to Mw.")
+    if "Mw" not in study.minimum_size:
+        raise InputError.at(where, "A job needs a minimum size in Mw.", "Add one to minimum_size in panel.toml.")
+    if study.method != "tree" or study.compare_methods:
+        message = "The 1979 method cannot take a job's logic tree."
+        raise InputError.at(where, message, 'Set method = "tree", without compare_methods.')
 
 
-def _models(model: JobModel, region: str, response: Response, study: Study, problems: Problems) -> ModelSet:
-    """With no choices after an error."""
+def _model_set(model: JobModel, region: str, response: Response, study: Study, problems: Problems) -> ModelSet:
+    """The ground-motion models of a tectonic region. The set has no choices if any of them has an error."""
     group = region if region in model.ground_motion else ANY_REGION
     rows = [row for row in model_rows(model.ground_motion[group], model.job) if row.weight]
-    found = [own for row in rows if (own := model_choice(row, response, study, problems))]
-    found *= len(found) == len(rows)
-    return ModelSet(
-        group, tuple(own[0] for own in found), tuple(row.weight or 0.0 for row in rows), tuple(own[1] for own in found)
-    )
+    weights = tuple(row.weight or 0.0 for row in rows)
+    choices_and_routes = [pair for row in rows if (pair := model_choice(row, response, study, problems))]
+    if len(choices_and_routes) < len(rows):
+        return ModelSet(group, (), weights, ())
+    choices = tuple(choice for choice, _ in choices_and_routes)
+    routes = tuple(route for _, route in choices_and_routes)
+    return ModelSet(group, choices, weights, routes)
 
 
-def _zone(name: str, shape: Shape, model: JobModel, models: Mapping[str, ModelSet]) -> Zone:
-    entry, tables = shape[0], model.drafts[shape].tables
-    total = math.fsum(weight for _, weight in tables.values())
+def _zone(name: str, shape: Shape, model: JobModel, model_sets: Mapping[str, ModelSet]) -> Zone:
+    """The zone of one shape of a source, with a branch of recurrence for each table of rates that it can have."""
+    entry, rake_deg, point_weights = shape
+    variants = model.variants[shape]
+    zone_weight = variants.weight
     branches = tuple(
-        RecurrenceBranch(label, weight / total, (), "table", table) for table, (label, weight) in tables.items()
+        RecurrenceBranch(label, weight / zone_weight, (), "table", table)
+        for table, (label, weight) in variants.tables.items()
     )
-    row = _zone_row(name, entry, shape[1])
+    row = _zone_row(name, entry, rake_deg)
     limits_km = model.distances_km
-    own_km = limits_km.get(entry.region) or limits_km["default"]
-    limit_km = own_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
-    return Zone(name, row, *build_source(*shape), branches, None, models[entry.region], None, max_distance_km=limit_km)
+    region_limit_km = limits_km.get(entry.region) or limits_km["default"]
+    limit_km = region_limit_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
+    outline, source = build_source(entry, rake_deg, point_weights)
+    return Zone(name, row, outline, source, branches, None, model_sets[entry.region], None, max_distance_km=limit_km)
 
 
 def _zone_row(name: str, entry: SourceEntry, rake_deg: float) -> ZoneRow:
-    """With what the checks of ground-motion models read."""
+    """A row like that of a workbook's zone, holding what the checks of ground-motion models read."""
     row = ZoneRow(where=entry.where, name=name, region=entry.region, rake_deg=rake_deg)
     geometry = entry.geometry
     if "Fault" not in entry.kind:
         focal_depths_km = tuple(depth_km for depth_km, _ in entry.depths)
         return replace(row, depths_km=focal_depths_km, rupture="point" if entry.scaling == POINT else "finite")
-    depths_km = [corner[2] for edges in geometry.surfaces for edge in edges for corner in edge]
+    edges = chain.from_iterable(geometry.surfaces)
+    depths_km = [corner[2] for corner in chain.from_iterable(edges)]
     depths_km = depths_km or [geometry.top_km, geometry.bottom_km]
     return replace(row, kind="fault", top_km=min(depths_km), bottom_km=max(depths_km))
 
 
-def _remark(model: JobModel, response: Response, study: Study, problems: Problems) -> None:
-    job, limits_km = model.job, set(model.distances_km.values())
+def _report_differences_from_study(model: JobModel, response: Response, study: Study, problems: Problems) -> None:
+    job = model.job
+    limits_km = set(model.distances_km.values())
     if max(limits_km) != study.max_distance:
         message = f"The job counts earthquakes to {max(limits_km):g} km, and the study to {study.max_distance:g} km."
-        rule = "The study's limit is used" + ", or a region's own where that is less" * (len(limits_km) > 1)
+        rule = "The study's limit is used"
+        if len(limits_km) > 1:
+            rule += ", or a region's own where that is less"
         problems.warn(job.where("maximum_distance"), f"{message} {rule}.", "Make them agree.")
     if model.is_cut:
         message = f"The job's earthquakes below the study's minimum of Mw {study.minimum_size['Mw']:g} are left out."
@@ -148,42 +170,71 @@ def _remark(model: JobModel, response: Response, study: Study, problems: Problem
         problems.note(job.where("number_of_logic_tree_samples"), message)
 
 
-def _tree(model: JobModel, drafts: Mapping[str, ZoneVariants], seed: int) -> JobTree:
-    groups = {group: own for group, own in model.ground_motion.items() if group in (*model.regions, ANY_REGION)}
-    sets = [*model.sets, *groups.values()]
-    paths = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
-    choices, weights, log10_paths = (*paths, math.log10(len(paths[1]))) if paths else sampled_paths(sets, seed)
-    recurrence: dict[str, Indices] = {}
-    distinct: dict[tuple[int, ...], tuple[Indices, Indices]] = {}
-    for name, draft in drafts.items():
-        if tuple(draft.sets) not in distinct:
-            table = np.column_stack([choices[index] for index in draft.sets])
-            first, which = distinct_rows(table)
-            distinct[tuple(draft.sets)] = table[first], which
-        rows, which = distinct[tuple(draft.sets)]
-        recurrence[name] = np.array([draft.paths.get(tuple(row), ABSENT) for row in rows.tolist()])[which]
-    # A model with no weight is not among a zone's choices.
-    models = {
-        g: (np.cumsum(np.array(own.weights) > 0) - 1)[choices[i]]
-        for i, (g, own) in enumerate(groups.items(), len(model.sets))
-    }
-    nodes = tuple((_title(own), tuple(zip(map(_label, own.ids, own.models), own.weights, strict=True))) for own in sets)
-    entries = [(e.where, e.id, f"{e.kind} | {e.region} | {_described(e)}") for e in dict.fromkeys(model.entries)]
-    entries += [
-        (own.element.where, _title(own), " | ".join(f"{label} ({weight:g})" for label, weight in branches))
-        for own, (_, branches) in zip(sets, nodes, strict=True)
+def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], seed: int) -> JobTree:
+    """The job's two logic trees as one: enumerated if it has few enough paths, and otherwise sampled."""
+    groups_in_use = (*model.regions, ANY_REGION)
+    motion_sets = {group: branch_set for group, branch_set in model.ground_motion.items() if group in groups_in_use}
+    sets = [*model.sets, *motion_sets.values()]
+    enumerated = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
+    if enumerated is None:
+        choices, weights, log10_paths = sampled_paths(sets, seed)
+    else:
+        choices, weights = enumerated
+        log10_paths = math.log10(len(weights))
+    recurrence_by_zone = _recurrence_branches(variants, choices)
+    models_by_group = {}
+    for index, (group, branch_set) in enumerate(motion_sets.items(), len(model.sets)):
+        # A model with no weight is not among a zone's choices.
+        choice_by_branch = np.cumsum(np.array(branch_set.weights) > 0) - 1
+        models_by_group[group] = choice_by_branch[choices[index]]
+    nodes = tuple((_title(branch_set), _labelled_weights(branch_set)) for branch_set in sets)
+    answers = _as_answers(model.entries, sets)
+    return JobTree(weights, enumerated is None, log10_paths, recurrence_by_zone, models_by_group, nodes, answers)
+
+
+def _recurrence_branches(variants: Mapping[str, ZoneVariants], choices: Mapping[int, Indices]) -> dict[str, Indices]:
+    """By zone, its branch of recurrence on each path, [path], or ABSENT where the path lacks the zone."""
+    branches_by_zone = {}
+    # Many zones depend on the same few sets, whose distinct combinations of branches are worked out once.
+    combinations_by_sets: dict[tuple[int, ...], tuple[Indices, Indices]] = {}
+    for name, zone_variants in variants.items():
+        set_indices = tuple(zone_variants.sets)
+        if set_indices not in combinations_by_sets:
+            choices_by_path = np.column_stack([choices[index] for index in set_indices])
+            first_paths, combination_by_path = distinct_rows(choices_by_path)
+            combinations_by_sets[set_indices] = choices_by_path[first_paths], combination_by_path
+        combinations, combination_by_path = combinations_by_sets[set_indices]
+        branches = [zone_variants.paths.get(tuple(combination), ABSENT) for combination in combinations.tolist()]
+        branches_by_zone[name] = np.array(branches)[combination_by_path]
+    return branches_by_zone
+
+
+def _as_answers(entries: list[SourceEntry], sets: list[BranchSet]) -> tuple[tuple[Location, str, str], ...]:
+    """The place, name and description of each source and each branch set."""
+    answers = [
+        (entry.where, entry.id, f"{entry.kind} | {entry.region} | {_recurrence_text(entry)}")
+        for entry in dict.fromkeys(entries)
     ]
-    return JobTree(weights, paths is None, log10_paths, recurrence, models, nodes, tuple(entries))
+    for branch_set in sets:
+        branches = " | ".join(f"{label} ({weight:g})" for label, weight in _labelled_weights(branch_set))
+        answers.append((branch_set.element.where, _title(branch_set), branches))
+    return tuple(answers)
 
 
-def _described(entry: SourceEntry) -> str:
+def _recurrence_text(entry: SourceEntry) -> str:
     return str(entry.frequencies[0]) if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
 
 
-def _title(own: BranchSet) -> str:
-    after = f", after {own.filter('Branches')}" * bool(own.after)
-    return f"{own.kind} {own.filter('Sources') or own.filter('TectonicRegionType')}".strip() + after
+def _title(branch_set: BranchSet) -> str:
+    """A set's kind, what it applies to, and the branches that it follows."""
+    subject = branch_set.filter("Sources") or branch_set.filter("TectonicRegionType")
+    title = f"{branch_set.kind} {subject}".strip()
+    return f"{title}, after {branch_set.filter('Branches')}" if branch_set.after else title
 
 
-def _label(name: str, model: Element) -> str:
-    return " ".join(model.text.split()) or name
+def _labelled_weights(branch_set: BranchSet) -> tuple[tuple[str, float], ...]:
+    """Each branch's label and weight. The label is the text of its model, or else its id."""
+    return tuple(
+        (" ".join(model.text.split()) or branch_id, weight)
+        for branch_id, model, weight in zip(branch_set.ids, branch_set.models, branch_set.weights, strict=True)
+    )

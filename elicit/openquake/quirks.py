@@ -24,17 +24,25 @@ USUAL_POINT_DISTANCE_KM = 100
 
 
 def report_quirks(model: JobModel, problems: Problems) -> None:
-    warnings = [*_of_keys(model.job), *_of_minima(model), *_of_skipped_sets(model.sets)]
+    """Add a warning or a note for each thing in the job that OpenQuake would treat differently."""
+    quirks = [*_key_quirks(model.job), *_minimum_magnitude_quirks(model), *_skipped_set_quirks(model.sets)]
     for branch_set in model.sets:
-        warnings += _of_branch_set(branch_set, model.entries)
-    # One source of each kind stands for the rest.
-    of_sources = {remedy: (where, message, remedy) for where, message, remedy in reversed(list(_of_sources(model)))}
-    for warning in (*warnings, *of_sources.values()):
-        problems.warn(*warning)
-    for key, is_coarse in {
+        quirks += _branch_set_quirks(branch_set, model.entries)
+    # The first source with each kind of quirk stands for the rest.
+    first_by_remedy = {}
+    for where, message, remedy in reversed(list(_source_quirks(model))):
+        first_by_remedy[remedy] = (where, message, remedy)
+    for quirk in (*quirks, *first_by_remedy.values()):
+        problems.warn(*quirk)
+    _note_merged_ruptures(model, problems)
+
+
+def _note_merged_ruptures(model: JobModel, problems: Problems) -> None:
+    is_coarse_by_key = {
         "ps_grid_spacing": positive_or_zero(model.job.values.get("ps_grid_spacing", "")) > 0,
         "pointsource_distance": _collapses_near_points(model.job),
-    }.items():
+    }
+    for key, is_coarse in is_coarse_by_key.items():
         if is_coarse and any("Fault" not in entry.kind for entry in model.entries):
             message = f"With this {key}, OpenQuake merges the ruptures of points and areas. Here each counts as it is."
             problems.note(model.job.where(key), message)
@@ -47,7 +55,8 @@ def _collapses_near_points(job: Job) -> bool:
         return False
 
 
-def _of_keys(job: Job) -> Iterator[Quirk]:
+def _key_quirks(job: Job) -> Iterator[Quirk]:
+    """The keys of the job that OpenQuake reads differently."""
     for key, effect in SELECTIONS.items():
         if key in job.values:
             message = f'{key} is ignored here. OpenQuake does not read it as off, and {effect} "{job.values[key]}".'
@@ -65,7 +74,8 @@ def _of_keys(job: Job) -> Iterator[Quirk]:
         yield job.where("epsilon_star"), message, "Set epsilon_star = true to compare the shares by ε."
 
 
-def _of_minima(model: JobModel) -> Iterator[Quirk]:
+def _minimum_magnitude_quirks(model: JobModel) -> Iterator[Quirk]:
+    """The regions whose minimum magnitude is below the default, and that have no distance of their own."""
     default = model.minima.get("default", 0)
     for region in model.regions:
         if region not in model.distances_km and model.minima.get(region, default) < default:
@@ -76,7 +86,7 @@ def _of_minima(model: JobModel) -> Iterator[Quirk]:
             yield model.job.where("minimum_magnitude"), message, "Name the region in maximum_distance too."
 
 
-def _of_branch_set(branch_set: BranchSet, entries: list[SourceEntry]) -> Iterator[Quirk]:
+def _branch_set_quirks(branch_set: BranchSet, entries: list[SourceEntry]) -> Iterator[Quirk]:
     where = branch_set.element.where
     if branch_set.element.attributes.get("applyToSources") == "":
         message = "applyToSources is empty, so this set applies to every source. OpenQuake ignores the whole set."
@@ -85,9 +95,14 @@ def _of_branch_set(branch_set: BranchSet, entries: list[SourceEntry]) -> Iterato
         message = f"This set applies only to {kind} sources. OpenQuake ignores applyToSourceType, and changes them all."
         yield where, message, "Name the sources with applyToSources."
     if branch_set.kind == "areaSourceGeometryAbsolute":
-        layers_km = {(e.geometry.top_km, e.geometry.bottom_km) for e in entries if is_changed_by(e, branch_set)}
+        layers_km = {
+            (entry.geometry.top_km, entry.geometry.bottom_km) for entry in entries if is_changed_by(entry, branch_set)
+        }
         for branch, weight in zip(branch_set.models, branch_set.weights, strict=True):
-            if layers_km and weight and layers_km != {((new := read_geometry(branch)).top_km, new.bottom_km)}:
+            if not layers_km or not weight:
+                continue
+            replacement = read_geometry(branch)
+            if layers_km != {(replacement.top_km, replacement.bottom_km)}:
                 message = (
                     "This areaSourceGeometryAbsolute replaces the outline and the seismogenic depths. "
                     "OpenQuake replaces only the outline, and keeps the source's own depths."
@@ -95,11 +110,12 @@ def _of_branch_set(branch_set: BranchSet, entries: list[SourceEntry]) -> Iterato
                 yield branch.where, message, "Give it the source's depths, or change them in a set of their own."
 
 
-def _of_skipped_sets(sets: list[BranchSet]) -> Iterator[Quirk]:
+def _skipped_set_quirks(sets: list[BranchSet]) -> Iterator[Quirk]:
+    """The sets that apply on every path, but come after a set that some paths skip."""
     skipped = None
     for index, branch_set in enumerate(sets):
-        previous = {(index - 1, branch) for branch in range(len(sets[index - 1].ids))}
-        if branch_set.after and not previous <= set(branch_set.after):
+        previous_branches = {(index - 1, branch) for branch in range(len(sets[index - 1].ids))}
+        if branch_set.after and not previous_branches <= set(branch_set.after):
             skipped = skipped or branch_set
         elif skipped and not branch_set.after and branch_set.kind not in (*MODEL_KINDS, "dummy"):
             message = (
@@ -109,11 +125,13 @@ def _of_skipped_sets(sets: list[BranchSet]) -> Iterator[Quirk]:
             yield branch_set.element.where, message, "Put it before the sets with applyToBranches."
 
 
-def _of_sources(model: JobModel) -> Iterator[Quirk]:
+def _source_quirks(model: JobModel) -> Iterator[Quirk]:
     recurrence_sets = [branch_set for branch_set in model.sets if branch_set.kind in RECURRENCE_KINDS]
     for entry in model.entries:
-        name, is_diffuse = f'Source "{entry.id}"', "Fault" not in entry.kind
-        if entry.kind == "multiPointSource" and sum(is_changed_by(entry, each) for each in recurrence_sets) > 1:
+        name = f'Source "{entry.id}"'
+        is_diffuse = "Fault" not in entry.kind
+        changes = (is_changed_by(entry, branch_set) for branch_set in recurrence_sets)
+        if entry.kind == "multiPointSource" and sum(changes) > 1:
             message = f"{name} takes every change on a path in turn. In OpenQuake a multiMFD keeps only the last one."
             yield entry.where, message, "Make one branch set of them, or write the points as point sources."
         for frequencies in dict.fromkeys(entry.frequencies):
@@ -121,8 +139,10 @@ def _of_sources(model: JobModel) -> Iterator[Quirk]:
             if min(magnitudes) < MAGNITUDE_RANGE[0] or max(magnitudes) > MAGNITUDE_RANGE[1]:
                 message = f"{name} has magnitudes outside 2.5 to 10.2, which count here. OpenQuake leaves them out."
                 yield entry.where, message, "Keep the magnitudes within that range."
-            is_lost = magnitudes[-1] < model.magnitude_range(entry.region)[0] <= max(magnitudes)
-            if is_diffuse and (is_lost or len(set(magnitudes)) < len(magnitudes)):
+            minimum_magnitude, _ = model.magnitude_range(entry.region)
+            is_dropped = magnitudes[-1] < minimum_magnitude <= max(magnitudes)
+            has_repeats = len(set(magnitudes)) < len(magnitudes)
+            if is_diffuse and (is_dropped or has_repeats):
                 message = (
                     f"{name}: all its magnitudes count here. OpenQuake keeps one rate of a repeated magnitude, "
                     "and drops a source whose last magnitude is below minimum_magnitude."

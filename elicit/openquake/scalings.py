@@ -23,8 +23,11 @@ NAMES = (POINT, "WC1994", *AREAS)
 
 
 def scaling_of(name: str, rake_deg: float, aspect: float) -> Scaling:
+    """The relation that OpenQuake calls `name`, for this rake. `aspect` is a rupture's length over its width."""
     if name == POINT:
         return Scaling(aspect=1.0)
     if name == "WC1994":
         return Scaling(named_scaling("wells-coppersmith-1994", rake_deg)[0].area, aspect=aspect)
-    return Scaling(AREAS[name][-1 if 45 < abs(rake_deg) < 135 else 0], aspect=aspect)
+    is_dip_slip = 45 < abs(rake_deg) < 135
+    area = AREAS[name][-1] if is_dip_slip else AREAS[name][0]
+    return Scaling(area, aspect=aspect)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,44 +21,52 @@ MOST_BINS = 100
 
 
 def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> dict[str, Any]:
-    """Raises InputError."""
+    """The keys and values of a panel.toml that asks for the same results as the job. Raises InputError."""
     job = model.job
     levels = job.read(LEVELS, lambda text: _levels(text, job), '{"PGA": [0.01, 0.1], "SA(1.0)": logscale(0.01, 1, 20)}')
-    years = job.number("investigation_time", 1e-3, 1e9)
-    poes = sorted({poe for key in ("poes", "poes_disagg") for poe in _shares(job, key)}, reverse=True)
-    periods = [-years / math.log1p(-poe) for poe in poes] or USUAL_RETURN_PERIODS
-    by_rates = job.is_on("use_rates")
-    if by_rates:
+    exposure_years = job.number("investigation_time", 1e-3, 1e9)
+    poes = sorted({*_shares(job, "poes"), *_shares(job, "poes_disagg")}, reverse=True)
+    return_periods = [-exposure_years / math.log1p(-poe) for poe in poes] or USUAL_RETURN_PERIODS
+    averages_rates = job.is_on("use_rates")
+    if averages_rates:
         problems.note(
             job.where("use_rates"), "The job averages rates, so compare its mean with our column rate, not poe."
         )
     if not poes:
         problems.note(job.where("poes"), "The job has no poes, so spectra are given for 475 and 2,475 years.")
+    max_distance_km = max(model.distances_km.values())
     settings = {
         "format": FORMAT,
         "title": " ".join(job.values.get("description", "An OpenQuake job").split())[:300],
         "imts": list(levels),
-        "return_periods": periods,
-        "exposure": years,
+        "return_periods": return_periods,
+        "exposure": exposure_years,
         "fractiles": _shares(job, "quantiles"),
         "fractile_rule": "interpolated",
-        "spectrum_rule": "printed-poe" if poes and not by_rates else "rate",
+        "spectrum_rule": "printed-poe" if poes and not averages_rates else "rate",
         "weights": "equal",
-        "weights_return_period": periods[0],
-        "max_distance": max(model.distances_km.values()),
-        "minimum_size": {
-            "Mw": math.floor(2 * min(min(t[0]) for d in model.drafts.values() for t in d.tables) + 1e-9) / 2
-        },
+        "weights_return_period": return_periods[0],
+        "max_distance": max_distance_km,
+        "minimum_size": {"Mw": _minimum_size(model)},
         "levels": levels,
         "sites": job_sites(job, files, fields_used(model.ground_motion.values()), problems),
     }
     if job.flag("horiz_comp_to_geom_mean"):
         settings["horiz_comp_to_geom_mean"] = True
-    return settings | ({"deaggregation": bins} if (bins := _bins(job, max(model.distances_km.values()))) else {})
+    if bins := _deaggregation_bins(job, max_distance_km):
+        settings["deaggregation"] = bins
+    return settings
+
+
+def _minimum_size(model: JobModel) -> float:
+    """The least magnitude of any zone, rounded down to half a unit."""
+    tables = (table for variants in model.variants.values() for table in variants.tables)
+    least_magnitude = min(min(magnitudes) for magnitudes, _ in tables)
+    return math.floor(2 * least_magnitude + 1e-9) / 2
 
 
 def _levels(text: str, job: Job) -> dict[str, list[float]]:
-    found = {}
+    levels_by_measure = {}
     for name, levels in literal(text).items():
         try:
             measure = Measure.parse(name)
@@ -67,36 +74,41 @@ def _levels(text: str, job: Job) -> dict[str, list[float]]:
             measure = None
         if measure is None or measure.kind not in ("PGA", "SA", "PGV", "MMI"):
             raise InputError.at(job.where(LEVELS), f"The measure {name} cannot be carried over.", "Remove it.")
-        found[str(measure)] = [bounded(level, 1e-30, 1e6) for level in np.atleast_1d(levels).tolist()]
-    return found
+        levels_by_measure[str(measure)] = [bounded(level, 1e-30, 1e6) for level in np.atleast_1d(levels).tolist()]
+    return levels_by_measure
 
 
 def _shares(job: Job, key: str) -> list[float]:
+    """The probabilities that a key lists, or none if it is absent."""
+
     def parse(text: str) -> list[float]:
         return [bounded(word, 1e-12, 1 - 1e-12) for word in re.findall(r"[^\s,\[\]]+", text)]
 
     return job.read(key, parse, "numbers above 0 and below 1, with spaces between.") if key in job.values else []
 
 
-def _bins(job: Job, max_km: float) -> dict[str, list[float]]:
-    """Ours are the inner edges."""
-    found: dict[str, list[float]] = {}
-    spaced: dict[str, tuple[str, float, Callable[[float], Any]]] = {
-        "magnitudes": ("mag_bin_width", 0.07, lambda width: width * np.arange(math.ceil(3.5 / width), 10 / width)),
-        "distances": ("distance_bin_width", max_km / MOST_BINS, lambda width: np.arange(width, max_km, width)),
-    }
-    for name, (key, least, edges) in spaced.items():
-        if key in job.values:
-            found[name] = np.round(edges(job.number(key, least, 5000)), 6).tolist()
+def _deaggregation_bins(job: Job, max_distance_km: float) -> dict[str, list[float]]:
+    """The inner edges of the bins of magnitude, distance in km and epsilon, as far as the job gives them."""
+    edges: dict[str, list[float]] = {}
+    if "mag_bin_width" in job.values:
+        width = job.number("mag_bin_width", 0.07, 5000)
+        magnitudes = width * np.arange(math.ceil(3.5 / width), 10 / width)
+        edges["magnitudes"] = magnitudes.round(6).tolist()
+    if "distance_bin_width" in job.values:
+        width_km = job.number("distance_bin_width", max_distance_km / MOST_BINS, 5000)
+        edges["distances"] = np.arange(width_km, max_distance_km, width_km).round(6).tolist()
     if "num_epsilon_bins" in job.values:
-        sigmas = min(job.number("truncation_level", 0, 1e9) if "truncation_level" in job.values else 3, 10)
-        edges_of_epsilon = np.linspace(-sigmas, sigmas, round(job.number("num_epsilon_bins", 1, 21)) + 1)[1:-1]
-        found["epsilons"] = np.unique(edges_of_epsilon.round(6)).tolist()
+        truncation_sigmas = job.number("truncation_level", 0, 1e9) if "truncation_level" in job.values else 3
+        greatest_epsilon = min(truncation_sigmas, 10)
+        bin_count = round(job.number("num_epsilon_bins", 1, 21))
+        epsilons = np.linspace(-greatest_epsilon, greatest_epsilon, bin_count + 1)[1:-1]
+        edges["epsilons"] = np.unique(epsilons.round(6)).tolist()
     if "disagg_bin_edges" in job.values:
-        names = {"mag": "magnitudes", "dist": "distances", "eps": "epsilons"}
-        found |= job.read(
-            "disagg_bin_edges",
-            lambda text: {names[key]: list(map(float, edges[1:-1])) for key, edges in literal(text).items()},
-            '{"mag": [5, 6, 7], "dist": [0, 50, 200], "eps": [-3, 0, 3]}',
-        )
-    return found
+        example = '{"mag": [5, 6, 7], "dist": [0, 50, 200], "eps": [-3, 0, 3]}'
+        edges |= job.read("disagg_bin_edges", _inner_edges, example)
+    return edges
+
+
+def _inner_edges(text: str) -> dict[str, list[float]]:
+    names = {"mag": "magnitudes", "dist": "distances", "eps": "epsilons"}
+    return {names[key]: list(map(float, edges[1:-1])) for key, edges in literal(text).items()}

@@ -38,7 +38,7 @@ def tables(folder, *arguments, **keys):
     """The magnitudes and rates of each source."""
     write_job(folder, *arguments, **keys)
     model = JobModel(InputFiles(folder), "job.ini", Location("job.ini"), 0.0, Problems())
-    return {entry.id: np.array(next(iter(draft.tables))) for (entry, _, _), draft in model.drafts.items()}
+    return {entry.id: np.array(next(iter(draft.tables))) for (entry, _, _), draft in model.variants.items()}
 
 
 def warnings(folder, **options):

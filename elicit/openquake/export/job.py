@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.levels import default_axis
 from elicit.hazard.sources.source import Source
 from elicit.openquake.export.models import written_models
@@ -27,33 +28,27 @@ LONGEST_REGION = 100  # characters
 
 @dataclass(frozen=True)
 class Population:
-    """The earthquakes of a zone, or of a patch of it. Rates are by source model and size."""
+    """The earthquakes of a zone, or of a patch of it."""
 
     zone: Zone
     source: Source
-    sizes: Floats
-    annual_rates: Floats
+    sizes: Floats  # [size], in the expert's scale
+    annual_rates: Floats  # [source model, size]
 
 
 def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[str, bytes]]:
-    """What a job says of the sites and the results, and the file of sites."""
+    """The job's keys for the study's sites and results, and the file of sites by its name."""
     for measure in study.imts:
         if measure.kind in ("PSV", "FAS"):
             problems.error(study.where("imts"), f"OpenQuake has no {measure}.", "Ask for SA, or leave it out.")
     if any(site.amplification for site in study.sites):
         problems.error(study.where("sites"), "A site's amplification cannot be exported.", "Remove it.")
-    # OpenQuake wants as many levels for each measure.
-    levels = {m: study.levels.get(m) or m.from_axis(default_axis(m)).round(8).tolist() for m in study.imts}
-    count = max(2, *map(len, levels.values()))
-    padded = {
-        str(m): [*own, *(round(own[-1] * (1 + step / 100), 10) for step in range(1, count - len(own) + 1))]
-        for m, own in levels.items()
-    }
+    levels_by_measure = _padded_levels(study)
     keys = {
         "description": words(study.title).replace("%", " percent"),
         "calculation_mode": "classical",
         "site_model_file": "sites.csv",
-        "intensity_measure_types_and_levels": json.dumps(padded),
+        "intensity_measure_types_and_levels": json.dumps(levels_by_measure),
         "investigation_time": words(study.exposure),
         "quantiles": words(study.fractiles),
         "poes": words(-np.expm1(-study.exposure / np.array(study.return_periods))),
@@ -63,56 +58,77 @@ def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[s
     return keys, {"sites.csv": site_model_csv(study.sites)}
 
 
+def _padded_levels(study: Study) -> dict[str, list[float]]:
+    """Each measure's levels. OpenQuake wants as many for each, so shorter lists go on in steps of 1 %."""
+    levels_by_measure = {
+        measure: study.levels.get(measure) or measure.from_axis(default_axis(measure)).round(8).tolist()
+        for measure in study.imts
+    }
+    count = max(2, *map(len, levels_by_measure.values()))
+    padded = {}
+    for measure, levels in levels_by_measure.items():
+        padding = [round(levels[-1] * (1 + step / 100), 10) for step in range(1, count - len(levels) + 1)]
+        padded[str(measure)] = [*levels, *padding]
+    return padded
+
+
 def job_ini(keys: Mapping[str, str]) -> bytes:
-    return "\n".join(
-        ["[general]", *(f"{key} = {' '.join(value.split())}" for key, value in keys.items() if value), ""]
-    ).encode()
+    """The content of job.ini, with a line for each key that has a value."""
+    lines = [f"{key} = {' '.join(value.split())}" for key, value in keys.items() if value]
+    return "\n".join(["[general]", *lines, ""]).encode()
 
 
 def model_files(
     populations: Sequence[Population], weights: Floats, study: Study, remarks: set[str], problems: Problems
 ) -> tuple[dict[str, str], dict[str, bytes]]:
-    """The keys and the files of the sources and the ground motion."""
-    zones = {one.zone.models: one.zone for one in populations}
-    regions = _tectonic_regions([one.zone for one in populations])
-    if len({models.group for models in zones}) < len(zones):
+    """Write an expert's sources and ground-motion models as NRML.
+
+    Parameters
+    ----------
+    populations
+        The earthquakes of each zone or patch, with their rates in each source model.
+    weights
+        The weights of the source models, [source model].
+    study
+        Its sites decide how finely areas are cut.
+    remarks
+        Takes a sentence for each thing that is discretised or changed.
+    problems
+        Takes an error for each thing that OpenQuake has no form for.
+
+    Returns
+    -------
+    keys
+        The keys of job.ini that name these files and say how to compute with them.
+    files
+        The content of each file, by its name.
+    """
+    zone_by_models = {population.zone.models: population.zone for population in populations}
+    regions = _tectonic_regions([population.zone for population in populations])
+    if len({models.group for models in zone_by_models}) < len(zone_by_models):
         remarks.add("Zones with different sets of ground-motion models choose among them independently.")
-    groups = [{region: element("sourceGroup", tectonicRegion=region) for region in regions.values()} for _ in weights]
-    for number, one in enumerate(populations, start=1):
-        try:
-            for model, sources in zip(groups, _sources(one, number, study, remarks), strict=True):
-                model[regions[one.zone.models]].extend(sources)
-        except UnwritableError as error:
-            message = f'Zone "{one.zone.name}" has {error}, which cannot be exported.'
-            problems.error(one.zone.row.where, message, "Change it, or export the other experts.")
-    files = {
-        f"source_model_{number}.xml": document(
-            element("sourceModel", None, *filter(len, model.values()), name=f"Model {number}")
-        )
-        for number, model in enumerate(groups, start=1)
-    }
-    sets = [_branch_set("sourceModel", "model", list(files), weights)]
-    files["source_model_logic_tree.xml"] = document(element("logicTree", None, *sets, logicTreeID="sources"))
-    sets = [
+    files = _source_models(populations, len(weights), regions, study, remarks, problems)
+    source_set = _branch_set("sourceModel", "model", list(files), weights)
+    files["source_model_logic_tree.xml"] = document(element("logicTree", None, source_set, logicTreeID="sources"))
+    motion_sets = [
         _branch_set(
             "gmpeModel",
-            f"motion{n}_",
-            written_models(zones[models], study, problems),
+            f"motion{number}_",
+            written_models(zone_by_models[models], study, problems),
             np.array(models.weights),
             applyToTectonicRegionType=region,
         )
-        for n, (models, region) in enumerate(regions.items(), start=1)
+        for number, (models, region) in enumerate(regions.items(), start=1)
     ]
-    files["gsim_logic_tree.xml"] = document(element("logicTree", None, *sets, logicTreeID="motion"))
-    choices = [choice for models in zones for choice in models.choices]
-    sigmas = {0 if c.median_only else c.truncation_sigmas or UNTRUNCATED_SIGMAS for c in choices}
-    if len(sigmas) > 1:
+    files["gsim_logic_tree.xml"] = document(element("logicTree", None, *motion_sets, logicTreeID="motion"))
+    truncations = {_truncation_sigmas(choice) for models in zone_by_models for choice in models.choices}
+    if len(truncations) > 1:
         message = "The models have different truncations, and a job has one for all."
         problems.error(populations[0].zone.row.where, message, "Make them the same, or export the other experts.")
     keys = {
         "source_model_logic_tree_file": "source_model_logic_tree.xml",
         "gsim_logic_tree_file": "gsim_logic_tree.xml",
-        "truncation_level": words(sigmas.pop()),
+        "truncation_level": words(truncations.pop()),
         "maximum_distance": words(study.max_distance),
         "rupture_mesh_spacing": "1",
         "complex_fault_mesh_spacing": "1",
@@ -123,13 +139,51 @@ def model_files(
     return keys, files
 
 
+def _truncation_sigmas(choice: ModelChoice) -> float:
+    if choice.median_only:
+        return 0
+    return choice.truncation_sigmas or UNTRUNCATED_SIGMAS
+
+
+def _source_models(
+    populations: Sequence[Population],
+    model_count: int,
+    regions: Mapping[ModelSet, str],
+    study: Study,
+    remarks: set[str],
+    problems: Problems,
+) -> dict[str, bytes]:
+    """The file of each source model, by its name. It has a group of sources for each tectonic region in use."""
+    groups_by_model = []
+    for _ in range(model_count):
+        groups_by_model.append({region: element("sourceGroup", tectonicRegion=region) for region in regions.values()})
+    for number, population in enumerate(populations, start=1):
+        zone = population.zone
+        try:
+            for groups, sources in zip(groups_by_model, _sources(population, number, study, remarks), strict=True):
+                groups[regions[zone.models]].extend(sources)
+        except UnwritableError as error:
+            message = f'Zone "{zone.name}" has {error}, which cannot be exported.'
+            problems.error(zone.row.where, message, "Change it, or export the other experts.")
+    files = {}
+    for number, groups in enumerate(groups_by_model, start=1):
+        with_sources = [group for group in groups.values() if len(group)]
+        files[f"source_model_{number}.xml"] = document(
+            element("sourceModel", None, *with_sources, name=f"Model {number}")
+        )
+    return files
+
+
 def _tectonic_regions(zones: Sequence[Zone]) -> dict[ModelSet, str]:
-    """One for each set of models, named after its zones' regions. Split, it would choose among its models twice."""
-    stated: dict[ModelSet, set[str]] = defaultdict(set)
+    """The name of a tectonic region for each set of models, made of the regions of the zones that use the set.
+
+    Zones that share a set must share a region, or OpenQuake would choose among its models twice.
+    """
+    regions_by_models: dict[ModelSet, set[str]] = defaultdict(set)
     for zone in zones:
-        stated[zone.models].add(_in_plain_letters(zone.row.region))
+        regions_by_models[zone.models].add(_in_plain_letters(zone.row.region))
     names: dict[ModelSet, str] = {}
-    for number, (models, regions) in enumerate(stated.items(), start=1):
+    for number, (models, regions) in enumerate(regions_by_models.items(), start=1):
         name = " + ".join(sorted(regions - {""}))[:LONGEST_REGION].strip() or f"Region {number}"
         while name in names.values():
             name += f" ({number})"
@@ -143,29 +197,28 @@ def _in_plain_letters(region: str) -> str:
     return " ".join(re.sub(r"[^\w,.()/+-]", " ", unaccented).split())
 
 
-def _sources(one: Population, number: int, study: Study, remarks: set[str]) -> list[list[Element]]:
-    """For each source model."""
-    converted = {tuple(route(one.sizes).round(4).tolist()) for route in one.zone.models.routes}
-    if len(converted) > 1 or any(choice.model.scale == "MMI" for choice in one.zone.models.choices):
+def _sources(population: Population, number: int, study: Study, remarks: set[str]) -> list[list[Element]]:
+    """For each source model, the elements of a population's sources. `number` makes their ids unique."""
+    zone = population.zone
+    converted_sizes = {tuple(route(population.sizes).round(4).tolist()) for route in zone.models.routes}
+    if len(converted_sizes) > 1 or any(choice.model.scale == "MMI" for choice in zone.models.choices):
         raise UnwritableError("models that take different scales of size, or intensity")
-    if any(route.steps for route in one.zone.models.routes):
+    if any(route.steps for route in zone.models.routes):
         remarks.add("Sizes are converted to the scale of the ground-motion models.")
-    magnitudes = np.array(converted.pop())
-    parts = list(pieces(one.source, one.zone.row.rake_deg or 0.0, study.sites, remarks))
-    found = []
-    for rates in one.annual_rates:
-        kept, sources = rates > NEGLIGIBLE_RATE, []
-        for index, (share, tag, children) in enumerate(parts if kept.any() else ()):
-            listed = element(
-                "arbitraryMFD",
-                None,
-                element("occurRates", share * rates[kept]),
-                element("magnitudes", magnitudes[kept]),
-            )
-            name = f"{re.sub('[^A-Za-z0-9]+', '_', one.zone.name)[:40]}-{number}-{index + 1}"
-            sources.append(element(tag, None, *children, listed, id=name, name=one.zone.name))
-        found.append(sources)
-    return found
+    magnitudes = np.array(converted_sizes.pop())
+    parts = list(pieces(population.source, zone.row.rake_deg or 0.0, study.sites, remarks))
+    id_stem = re.sub("[^A-Za-z0-9]+", "_", zone.name)[:40]
+    sources_by_model = []
+    for rates in population.annual_rates:
+        kept = rates > NEGLIGIBLE_RATE
+        sources = []
+        if kept.any():
+            for index, (share, tag, children) in enumerate(parts, start=1):
+                occurrence_rates = element("occurRates", share * rates[kept])
+                mfd = element("arbitraryMFD", None, occurrence_rates, element("magnitudes", magnitudes[kept]))
+                sources.append(element(tag, None, *children, mfd, id=f"{id_stem}-{number}-{index}", name=zone.name))
+        sources_by_model.append(sources)
+    return sources_by_model
 
 
 def _branch_set(kind: str, prefix: str, models: Sequence[str], weights: Floats, **filters: str) -> Element:
@@ -175,8 +228,8 @@ def _branch_set(kind: str, prefix: str, models: Sequence[str], weights: Floats, 
             None,
             element("uncertaintyModel", model),
             element("uncertaintyWeight", weight),
-            branchID=f"{prefix}{n}",
+            branchID=f"{prefix}{number}",
         )
-        for n, (model, weight) in enumerate(zip(models, rounded_shares(weights), strict=True), start=1)
+        for number, (model, weight) in enumerate(zip(models, rounded_shares(weights), strict=True), start=1)
     )
     return element("logicTreeBranchSet", None, *branches, branchSetID=prefix, uncertaintyType=kind, **filters)

@@ -18,25 +18,26 @@ from elicit.problems import Problems
 
 
 def written_models(zone: Zone, study: Study, problems: Problems) -> list[str]:
-    """The text of each of the zone's branches: a name, or a table of TOML."""
+    """The <uncertaintyModel> text of each of a zone's models. One that OpenQuake lacks gives "" and an error."""
     texts = []
     for choice in zone.models.choices:
-        if _has_a_form(choice, study):
-            texts.append(_text(choice, study))
+        if _is_writable(choice, study):
+            texts.append(_branch_text(choice, study))
         else:
             whose = "the study's own " if is_own_model(choice.model.name, study.known_models) else ""
             message = f"OpenQuake has no form for {whose}{choice.label}."
-            problems.error(zone.row.where, message, f"{_advice(choice)}Export the other experts.")
+            problems.error(zone.row.where, message, f"{_advice_on_arguments(choice)}Export the other experts.")
             texts.append("")
     return texts
 
 
-def _advice(choice: ModelChoice) -> str:
+def _advice_on_arguments(choice: ModelChoice) -> str:
     has_arguments = isinstance(unconverted(choice.model), PublishedModel) and "(" in choice.model.name
     return "It takes arguments only with a paper's plain name, and only its own. " if has_arguments else ""
 
 
-def _has_a_form(choice: ModelChoice, study: Study) -> bool:
+def _is_writable(choice: ModelChoice, study: Study) -> bool:
+    """Whether OpenQuake can be told to compute the same motions as this choice gives."""
     model = choice.model
     if is_own_model(model.name, study.known_models) or choice.upper_only:
         return False
@@ -48,9 +49,10 @@ def _has_a_form(choice: ModelChoice, study: Study) -> bool:
     return is_in_openquake(unconverted(model))
 
 
-def _text(choice: ModelChoice, study: Study) -> str:
-    spelled_out = class_and_arguments if isinstance(unconverted(choice.model), Bridged) else parse_model_name
-    name, arguments = spelled_out(choice.model.name)
+def _branch_text(choice: ModelChoice, study: Study) -> str:
+    """The model's name or table of TOML, inside a ModifiableGMPE if the expert gave it a sigma or a factor."""
+    split_name = class_and_arguments if isinstance(unconverted(choice.model), Bridged) else parse_model_name
+    name, arguments = split_name(choice.model.name)
     changes: dict[str, Any] = {}
     if choice.sigma:
         changes["set_fixed_total_sigma"] = {"total_sigma": {str(measure): choice.sigma for measure in study.imts}}

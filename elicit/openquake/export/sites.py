@@ -14,7 +14,7 @@ LEAST_DEPTH = 1e-9  # OpenQuake takes a column of zeros for one that was forgott
 
 
 def site_model_csv(sites: Sequence[Site]) -> bytes:
-    """With every condition, since OpenQuake refuses a job that lacks one that a model reads."""
+    """The content of sites.csv. It has every condition, since OpenQuake refuses a job that lacks one it reads."""
     rows = [
         {
             "lon": words(lon_near(site.lon)),

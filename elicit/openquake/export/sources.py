@@ -14,7 +14,7 @@ from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Fault, Faults
-from elicit.hazard.sources.rectangles import DEEPEST_KM
+from elicit.hazard.sources.rectangles import DEEPEST_KM, Rectangles
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Source
 from elicit.hazard.sources.surfaces import Surface, strike
@@ -35,27 +35,45 @@ class UnwritableError(ValueError):
 
 
 def element(tag: str, text: object = None, /, *children: Element, **attributes: object) -> Element:
-    made = Element(tag, {name: words(value) for name, value in attributes.items()})
-    made.text = None if text is None else words(text)
-    made.extend(children)
-    return made
+    """An XML element, whose text and attributes may be strings, numbers or arrays."""
+    node = Element(tag, {name: words(value) for name, value in attributes.items()})
+    node.text = None if text is None else words(text)
+    node.extend(children)
+    return node
 
 
 def words(value: object) -> str:
+    """Text without its unprintable characters, or numbers to nine digits with spaces between."""
     if isinstance(value, str):
         return "".join(character if character.isprintable() or character == "\n" else " " for character in value)
     return " ".join(f"{number:.9g}" for number in np.ravel(np.asarray(value)))
 
 
 def document(child: Element) -> bytes:
-    spaces = {"xmlns": "http://openquake.org/xmlns/nrml/0.5", "xmlns:gml": "http://www.opengis.net/gml"}
-    root = element("nrml", None, child, **spaces)
+    """The content of an NRML file that holds this element."""
+    namespaces = {"xmlns": "http://openquake.org/xmlns/nrml/0.5", "xmlns:gml": "http://www.opengis.net/gml"}
+    root = element("nrml", None, child, **namespaces)
     ElementTree.indent(root)
     return ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"
 
 
 def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
-    """Raises UnwritableError. What is discretised is added to the remarks."""
+    """Split one of the engine's sources into sources that OpenQuake has. Raises UnwritableError.
+
+    Parameters
+    ----------
+    source, rake_deg
+        The source, and the rake of its earthquakes.
+    sites
+        Areas get finer grids near these.
+    remarks
+        Takes a sentence for each thing that is discretised.
+
+    Yields
+    ------
+    Piece
+        A share of the earthquakes, the tag of an NRML source, and all its children but the recurrence.
+    """
     if isinstance(source, DiffuseSource):
         yield from _diffuse(source, rake_deg, sites, remarks)
     elif isinstance(source, Faults):
@@ -69,66 +87,79 @@ def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[
 
 
 def _sizing(scaling: Scaling | None, rake_deg: float) -> list[Element]:
-    name, aspect = POINT, scaling.aspect or 1.0 if scaling else 1.0
+    """The elements that size a rupture: OpenQuake's name for the same relation of area, and the aspect ratio."""
+    name = POINT
+    aspect = scaling.aspect if scaling and scaling.aspect else 1.0
     if scaling and (scaling.area or scaling.length):
-        name = next((name for name in NAMES[1:] if scaling_of(name, rake_deg, 1).area == scaling.area), "")
+        name = next((known for known in NAMES[1:] if scaling_of(known, rake_deg, 1).area == scaling.area), "")
         if not name or scaling.sigma or (scaling.route is None and scaling.length):
             raise UnwritableError("a Scaling or Scatter that OpenQuake lacks")
     return [element("magScaleRel", name), element("ruptAspectRatio", aspect)]
 
 
 def _diffuse(source: DiffuseSource, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
-    shape, rectangles = source.epicentres.geometry, source.rectangles
-    placement, hypocentres = rectangles.placement, source.hypocentres()
+    """An area as area sources, with points for its slivers; or points as point sources."""
+    shape = source.epicentres.geometry
+    placement = source.rectangles.placement
+    hypocentres = source.hypocentres()
     if source.epicentres.scatter_km or placement.one_way:
         raise UnwritableError("a Location sigma or one-way ruptures")
-    ((_, strike_deg, dip_deg),) = rectangles.planes  # a workbook states one
-    strikes = [strike_deg or 0.0]
-    if strike_deg is None and not rectangles.are_points:
-        count = STRIKES * (1 if dip_deg == 90 else 2)
-        strikes = [180 * index / STRIKES for index in range(count)]
-        remarks.add(f"Ruptures in every direction became strikes {180 // STRIKES}° apart.")
-    if len(hypocentres) > 1:
-        remarks.add("Depths are listed values; those of a volume are the nodes of a quadrature.")
+    planes = _nodal_planes(source.rectangles, rake_deg, remarks)
+    depths = _focal_depths(hypocentres, remarks)
+    ruptures = [*_sizing(source.rectangles.scaling, rake_deg), planes, depths]
     layer = [
         element("upperSeismoDepth", placement.top_km),
         element("lowerSeismoDepth", min(placement.bottom_km, DEEPEST_KM)),
     ]
-    shares = rounded_shares(np.full(len(strikes), 1 / len(strikes)))
-    planes = [
-        element("nodalPlane", probability=p, strike=s % 360, dip=dip_deg, rake=_rake(rake_deg))
-        for p, s in zip(shares, strikes, strict=True)
-    ]
-    shares = rounded_shares(np.array([share for _, share in hypocentres]))
-    depths = [
-        element("hypoDepth", probability=p, depth=max(km, 0.001))
-        for p, (km, _) in zip(shares, hypocentres, strict=True)
-    ]
-    rest = [
-        *_sizing(rectangles.scaling, rake_deg),
-        element("nodalPlaneDist", None, *planes),
-        element("hypoDepthDist", None, *depths),
-    ]
     whole_km2 = sphere.area_km2(shape)
-    for part, widest_km in (
-        _graded(shape, sites) if shape.area else ((point, 0.0) for point in shapely.get_parts(shape))
-    ):
+    parts = _graded(shape, sites) if shape.area else ((point, 0.0) for point in shapely.get_parts(shape))
+    for part, widest_grid_km in parts:
         area_km2 = sphere.area_km2(part)
         share = area_km2 / whole_km2 if shape.area else 1 / shapely.get_num_geometries(shape)
         if area_km2 < SMALLEST_AREA_KM2:
             point = element("gml:Point", None, element("gml:pos", _places(part.centroid)))
-            yield share, "pointSource", [element("pointGeometry", None, point, *layer), *rest]
+            yield share, "pointSource", [element("pointGeometry", None, point, *layer), *ruptures]
             continue
         # Fine enough for a small or a narrow area too.
-        grid_km = min(widest_km, math.sqrt(area_km2) / POINTS_ACROSS, area_km2 / (part.length * 111) / 2)
+        perimeter_km = part.length * 111
+        grid_km = min(widest_grid_km, math.sqrt(area_km2) / POINTS_ACROSS, area_km2 / perimeter_km / 2)
         remarks.add("Areas are cut into parts with no holes, whose grids widen from 2.5 km at these sites to 70 km.")
-        ring = element("gml:LinearRing", None, element("gml:posList", _places(shapely.segmentize(part, EDGE_DEG))[:-1]))
-        polygon = element("gml:Polygon", None, element("gml:exterior", None, ring))
-        yield (
-            share,
-            "areaSource",
-            [element("areaGeometry", None, polygon, *layer, discretization=f"{grid_km:.3g}"), *rest],
-        )
+        geometry = element("areaGeometry", None, _polygon(part), *layer, discretization=f"{grid_km:.3g}")
+        yield share, "areaSource", [geometry, *ruptures]
+
+
+def _nodal_planes(rectangles: Rectangles, rake_deg: float, remarks: set[str]) -> Element:
+    """The <nodalPlaneDist>: the stated strike, or evenly spaced ones if ruptures run in every direction."""
+    ((_, strike_deg, dip_deg),) = rectangles.planes  # a workbook states one
+    strikes_deg = [strike_deg or 0.0]
+    if strike_deg is None and not rectangles.are_points:
+        count = STRIKES if dip_deg == 90 else 2 * STRIKES  # a vertical plane is the same after half a turn
+        strikes_deg = [180 * index / STRIKES for index in range(count)]
+        remarks.add(f"Ruptures in every direction became strikes {180 // STRIKES}° apart.")
+    shares = rounded_shares(np.full(len(strikes_deg), 1 / len(strikes_deg)))
+    planes = [
+        element("nodalPlane", probability=share, strike=plane_strike_deg % 360, dip=dip_deg, rake=_rake(rake_deg))
+        for share, plane_strike_deg in zip(shares, strikes_deg, strict=True)
+    ]
+    return element("nodalPlaneDist", None, *planes)
+
+
+def _focal_depths(hypocentres: Sequence[tuple[float, float]], remarks: set[str]) -> Element:
+    """The <hypoDepthDist> of depths in km and their shares."""
+    if len(hypocentres) > 1:
+        remarks.add("Depths are listed values; those of a volume are the nodes of a quadrature.")
+    shares = rounded_shares(np.array([share for _, share in hypocentres]))
+    depths = [
+        element("hypoDepth", probability=share, depth=max(depth_km, 0.001))
+        for share, (depth_km, _) in zip(shares, hypocentres, strict=True)
+    ]
+    return element("hypoDepthDist", None, *depths)
+
+
+def _polygon(area: BaseGeometry) -> Element:
+    corners = _places(shapely.segmentize(area, EDGE_DEG))[:-1]  # NRML does not repeat the first corner
+    ring = element("gml:LinearRing", None, element("gml:posList", corners))
+    return element("gml:Polygon", None, element("gml:exterior", None, ring))
 
 
 def rounded_shares(shares: Floats) -> Floats:
@@ -143,66 +174,85 @@ def _rake(rake_deg: float) -> float:
 
 
 def _places(geometry: BaseGeometry | Floats) -> Floats:
+    """The corners as they are written: to five decimals, with longitudes within ±180°."""
     corners = geometry.copy() if isinstance(geometry, np.ndarray) else shapely.get_coordinates(geometry)
     corners[:, 0] = sphere.lon_near(corners[:, 0])
     return corners.round(5)
 
 
 def _graded(area: BaseGeometry, sites: Sequence[Site]) -> Iterator[tuple[BaseGeometry, float]]:
-    """Parts, with the grid for each."""
-    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
-    for reach_km, grid_km in GRIDS_KM.items():
+    """An area cut into rings about the sites: each part without holes, and the spacing of its grid in km."""
+    azimuths_rad = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
+    for radius_km, grid_km in GRIDS_KM.items():
         near = area
-        if math.isfinite(reach_km) and not area.is_empty:
-            discs = (shapely.Polygon(np.column_stack(sphere.destination(s.lon, s.lat, reach_km, turns))) for s in sites)
-            near = shapely.union_all([sphere.beside(shapely.make_valid(disc), area.centroid.x) for disc in discs])
-        yield from ((part, grid_km) for part in _without_holes(area.intersection(near)))
+        if math.isfinite(radius_km) and not area.is_empty:
+            discs = []
+            for site in sites:
+                rim = np.column_stack(sphere.destination(site.lon, site.lat, radius_km, azimuths_rad))
+                discs.append(sphere.beside(shapely.make_valid(shapely.Polygon(rim)), area.centroid.x))
+            near = shapely.union_all(discs)
+        for part in _without_holes(area.intersection(near)):
+            yield part, grid_km
         area = sphere.polygons(area.difference(near))
 
 
 def _without_holes(area: BaseGeometry) -> Iterator[BaseGeometry]:
+    """The polygons of an area, each cut_lon along a meridian through every hole, since NRML has no holes."""
     for part in shapely.get_parts(sphere.polygons(area)):
         if not part.interiors:
             yield part
             continue
         west, south, east, north = part.bounds
-        cut = shapely.Polygon(part.interiors[0]).representative_point().x
+        cut_lon = shapely.Polygon(part.interiors[0]).representative_point().x
         for side in (
-            shapely.box(west - 1, south - 1, cut, north + 1),
-            shapely.box(cut, south - 1, east + 1, north + 1),
+            shapely.box(west - 1, south - 1, cut_lon, north + 1),
+            shapely.box(cut_lon, south - 1, east + 1, north + 1),
         ):
             yield from _without_holes(part.intersection(side))
 
 
 def _fault(fault: Fault, rake_deg: float) -> tuple[str, list[Element]]:
+    """The tag of a fault's source, and all its children but the recurrence."""
     if fault.edges != "inside" or not fault.surface.width_km:
         raise UnwritableError("an Edge other than inside, or a fault that is a line")
     if fault.peak_depth_km is not None:
         raise UnwritableError("a triangular Depth")
-    geometry, rake = _surface(fault.surface), element("rake", _rake(rake_deg))
+    geometry = _surface(fault.surface)
+    rake = element("rake", _rake(rake_deg))
     if fault.scaling is None:
         return "characteristicFaultSource", [rake, element("surface", None, geometry)]
     return geometry.tag.replace("Geometry", "Source"), [geometry, *_sizing(fault.scaling, rake_deg), rake]
 
 
 def _surface(surface: Surface) -> Element:
-    def line(corners: Floats) -> Element:
-        return element("gml:LineString", None, element("gml:posList", _places(corners)))
-
-    corners = surface.corners
+    """A simple fault's geometry if the surface is its top edge carried straight down dip, or else a complex one's."""
+    corners = surface.corners  # [along strike, edge, (lon, lat, depth in km)]
     top, bottom = corners[:, 0], corners[:, -1]
-    aside_km, azimuths = sphere.polar(top[:, 0], top[:, 1], bottom[:, 0], bottom[:, 1])
-    off = np.abs(aside_km * np.exp(1j * azimuths) - aside_km.mean() * np.exp(1j * (strike(top) + np.pi / 2)))
-    if corners.shape[1] == 2 and off.max() < 0.01 and bottom[0, 2] > top[0, 2]:
-        dip = math.atan2(bottom[0, 2] - top[0, 2], aside_km.mean())
-        trace = sphere.destination(top[:, 0], top[:, 1], top[0, 2] / math.tan(dip), strike(top) - np.pi / 2)
-        numbers = {"dip": round(math.degrees(dip), 5), "upperSeismoDepth": top[0, 2], "lowerSeismoDepth": bottom[0, 2]}
+    offsets_km, azimuths_rad = sphere.polar(top[:, 0], top[:, 1], bottom[:, 0], bottom[:, 1])
+    strike_rad = strike(top)
+    # As complex numbers on the map: where the bottom corners lie from the top ones, and where a simple fault's would.
+    actual_km = offsets_km * np.exp(1j * azimuths_rad)
+    simple_km = offsets_km.mean() * np.exp(1j * (strike_rad + np.pi / 2))
+    edge_count = corners.shape[1]
+    top_km, bottom_km = top[0, 2], bottom[0, 2]
+    if edge_count == 2 and np.abs(actual_km - simple_km).max() < 0.01 and bottom_km > top_km:
+        dip_rad = math.atan2(bottom_km - top_km, offsets_km.mean())
+        # NRML's trace is where the plane meets the ground.
+        trace = sphere.destination(top[:, 0], top[:, 1], top_km / math.tan(dip_rad), strike_rad - np.pi / 2)
         return element(
-            "simpleFaultGeometry", None, line(np.column_stack(trace)), *map(element, numbers, numbers.values())
+            "simpleFaultGeometry",
+            None,
+            _line(np.column_stack(trace)),
+            element("dip", round(math.degrees(dip_rad), 5)),
+            element("upperSeismoDepth", top_km),
+            element("lowerSeismoDepth", bottom_km),
         )
-    if np.sum(aside_km * np.sin(azimuths - strike(top))) < 0:  # OpenQuake's faults dip to the right
+    if np.sum(offsets_km * np.sin(azimuths_rad - strike_rad)) < 0:  # OpenQuake's faults dip to the right
         corners = corners[::-1]
-    tags = ["faultTopEdge", *["intermediateEdge"] * (corners.shape[1] - 2), "faultBottomEdge"]
-    return element(
-        "complexFaultGeometry", None, *(element(tag, None, line(corners[:, i])) for i, tag in enumerate(tags))
-    )
+    tags = ["faultTopEdge", *["intermediateEdge"] * (edge_count - 2), "faultBottomEdge"]
+    edges = [element(tag, None, _line(corners[:, index])) for index, tag in enumerate(tags)]
+    return element("complexFaultGeometry", None, *edges)
+
+
+def _line(corners: Floats) -> Element:
+    return element("gml:LineString", None, element("gml:posList", _places(corners)))
