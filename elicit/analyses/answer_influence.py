@@ -12,15 +12,15 @@ from elicit.hazard.kernels.tables import Tables
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.logic_tree.zone_rates import ZoneRates
-from elicit.panel.answers.response import Answer
-from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.panel.answers.response import Answer, RecurrenceRow
+from elicit.panel.source_model.opinion import ModelSet, Opinion, Zone
 from elicit.panel.study.settings import Study
 from elicit.uncertainty.distributions import Discrete
 
 
 @dataclass(frozen=True)
 class AnswerInfluence:
-    """The least and greatest mean rate of exceedance, as multiples of the expert's own."""
+    """The least and greatest mean rate of exceedance that an answer allows, as multiples of the expert's mean."""
 
     question: str
     least: float
@@ -28,62 +28,107 @@ class AnswerInfluence:
 
 
 def swings(opinion: Opinion, study: Study, site_index: int, level: float) -> list[AnswerInfluence]:
-    """For the first measure, largest first. Each answer is held at its 5 % and 95 % fractile in one zone."""
-    site, measure = study.sites[site_index], study.imts[0]
+    """The influence of each uncertain answer on the rate of exceeding a level of the study's first measure.
+
+    Each answer is held at its 5 % and its 95 % fractile in one zone, and each choice at each of its branches.
+
+    Parameters
+    ----------
+    opinion, study
+        One expert's opinion, and the settings.
+    site_index
+        Which of the study's sites.
+    level
+        In the measure's unit.
+
+    Returns
+    -------
+    list
+        The influences, with the widest range first.
+    """
+    site = study.sites[site_index]
+    measure = study.imts[0]
     tree = LogicTree(opinion, study.seed, Timing(study.exposure, "tree"))
-    hazard = SiteHazard(tree, site, distances_at(tree, layouts([tree], study.max_distance)[0], site), Tables(measure))
+    distances = distances_at(tree, layouts([tree], study.max_distance)[0], site)
+    hazard = SiteHazard(tree, site, distances, Tables(measure))
     axis = measure.to_axis([level])
-    total = float(hazard.mean(axis)[0])
-    by_size: dict[str, Floats] = {}
-    by_model: dict[object, dict[int, float]] = {}
+    mean_rate = float(hazard.mean(axis)[0])
+    influences = [*_model_influences(hazard, axis, mean_rate), *_recurrence_influences(hazard, axis, mean_rate)]
+    return sorted(influences, key=lambda influence: influence.least - influence.most)
+
+
+def _model_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
+    """The influence of the choice within each set of ground-motion models, at the one level of `axis`."""
+    tree = hazard.tree
+    rates_by_model_set: dict[ModelSet, list[float]] = {}
     for (index, model), kernel in hazard.kernels(axis).items():
         term = tree.terms[index]
-        own = by_model.setdefault(term.models, dict.fromkeys(range(len(term.models.choices)), 0.0))
-        own[model] += float(term.mean_rates @ kernel[:, 0])
-        if term.occurrence is None:
-            by_size[term.zone] = (
-                by_size.get(term.zone, 0.0) + term.models.weights[model] * term.mean_rates * kernel[:, 0]
-            )
-    found = []
+        rates_by_model = rates_by_model_set.setdefault(term.models, [0.0] * len(term.models.choices))
+        rates_by_model[model] += float(term.mean_rates @ kernel[:, 0])
+
     for models in dict.fromkeys(term.models for term in tree.terms):
-        if len(rates := list(by_model.get(models, {}).values())) > 1:
-            changes = (np.array(rates) - np.dot(models.weights, rates)) / total
-            zones = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
-            found.append(
-                AnswerInfluence(
-                    "Ground-motion model" + f" for {zones}" * (len(by_model) > 1), 1 + changes.min(), 1 + changes.max()
-                )
-            )
-    for name, parts in by_size.items():
-        stated = ZoneRates(opinion.zones[name], opinion)
-        mean = stated.mean(stated.nodes)
-        per_earthquake = np.divide(parts, mean, out=np.zeros_like(mean), where=mean > 1e-12 * mean.max())
-        for question, held in _held(opinion.zones[name]):
-            ends = [1 + (ZoneRates(zone, opinion).mean(stated.nodes) - mean) @ per_earthquake / total for zone in held]
-            found.append(AnswerInfluence(f"{name}: {question}", float(np.min(ends)), float(np.max(ends))))
-    return sorted(found, key=lambda swing: swing.least - swing.most)
+        rates = rates_by_model_set.get(models, [])
+        if len(rates) < 2:
+            continue
+        changes = (np.array(rates) - np.dot(models.weights, rates)) / mean_rate
+        question = "Ground-motion model"
+        if len(rates_by_model_set) > 1:
+            zones = ", ".join(name for name, zone in tree.opinion.zones.items() if zone.models == models)
+            question += f" for {zones}"
+        yield AnswerInfluence(question, 1 + changes.min(), 1 + changes.max())
 
 
-def _ends(answer: Answer) -> list[Answer]:
-    low, high = answer.distribution.ppf(np.array([0.05, 0.95]))
-    return [replace(answer, distribution=Discrete.at(x)) for x in (low, high) if low < high]
+def _recurrence_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
+    """The influence of each answer on a zone's recurrence or maximum, at the one level of `axis`."""
+    opinion = hazard.tree.opinion
+    for name, exceedance_rates in _exceedance_rates_by_zone(hazard, axis).items():
+        as_answered = ZoneRates(opinion.zones[name], opinion)
+        rates_by_size = as_answered.mean(as_answered.nodes)
+        has_earthquakes = rates_by_size > 1e-12 * rates_by_size.max()
+        chances = np.divide(exceedance_rates, rates_by_size, out=np.zeros_like(rates_by_size), where=has_earthquakes)
+        for question, variants in _zone_variants(opinion.zones[name]):
+            ratios = []
+            for variant in variants:
+                change_by_size = ZoneRates(variant, opinion).mean(as_answered.nodes) - rates_by_size
+                ratios.append(1 + change_by_size @ chances / mean_rate)
+            yield AnswerInfluence(f"{name}: {question}", float(np.min(ratios)), float(np.max(ratios)))
 
 
-def _held(zone: Zone) -> Iterator[tuple[str, list[Zone]]]:
-    if zone.maximum and (ends := _ends(zone.maximum)):
-        yield "maximum", [replace(zone, maximum=end) for end in ends]
+def _exceedance_rates_by_zone(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
+    """The mean rate at which each zone's Poisson earthquakes exceed the one level of `axis`, [size]."""
+    rates_by_zone: dict[str, Floats] = {}
+    for (index, model), kernel in hazard.kernels(axis).items():
+        term = hazard.tree.terms[index]
+        if term.occurrence is None:
+            rates = term.models.weights[model] * term.mean_rates * kernel[:, 0]
+            rates_by_zone[term.zone] = rates_by_zone.get(term.zone, 0.0) + rates
+    return rates_by_zone
+
+
+def _zone_variants(zone: Zone) -> Iterator[tuple[str, list[Zone]]]:
+    """Each uncertain question of a zone, and the zone with that answer held at each of its extremes."""
+    if zone.maximum and (extremes := _extremes(zone.maximum)):
+        yield "maximum", [replace(zone, maximum=extreme) for extreme in extremes]
     if len(zone.recurrence) > 1:
-        yield (
-            "choice of branch",
-            [replace(zone, recurrence=(replace(branch, weight=1.0),)) for branch in zone.recurrence],
-        )
-    for row in {id(row): row for branch in zone.recurrence for row in branch.rows}.values():
-        if row.answer and (ends := _ends(row.answer)):
-            variants = [
-                tuple(
-                    replace(b, rows=tuple(replace(r, answer=end) if r is row else r for r in b.rows))
-                    for b in zone.recurrence
-                )
-                for end in ends
-            ]
-            yield row.quantity + f" ({row.branch})" * bool(row.branch), [replace(zone, recurrence=v) for v in variants]
+        certain_branches = [replace(branch, weight=1.0) for branch in zone.recurrence]
+        yield "choice of branch", [replace(zone, recurrence=(branch,)) for branch in certain_branches]
+    distinct_rows = {id(row): row for branch in zone.recurrence for row in branch.rows}  # branches may share a row
+    for row in distinct_rows.values():
+        if row.answer and (extremes := _extremes(row.answer)):
+            question = f"{row.quantity} ({row.branch})" if row.branch else row.quantity
+            yield question, [_with_answer(zone, row, extreme) for extreme in extremes]
+
+
+def _extremes(answer: Answer) -> list[Answer]:
+    """The answer held at its 5 % and at its 95 % fractile, or nothing if those are the same."""
+    low, high = answer.distribution.ppf(np.array([0.05, 0.95]))
+    return [replace(answer, distribution=Discrete.at(value)) for value in (low, high)] if low < high else []
+
+
+def _with_answer(zone: Zone, changed_row: RecurrenceRow, answer: Answer) -> Zone:
+    """The zone with another answer in one row, in every branch that has the row."""
+    branches = []
+    for branch in zone.recurrence:
+        rows = tuple(replace(row, answer=answer) if row is changed_row else row for row in branch.rows)
+        branches.append(replace(branch, rows=rows))
+    return replace(zone, recurrence=tuple(branches))

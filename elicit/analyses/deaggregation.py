@@ -16,93 +16,147 @@ CELLS_AT_ONCE = 1_000_000
 
 
 def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
-    """The rate, and that times magnitude, distance and epsilon: 4 by level by magnitude by distance by epsilon bin."""
-    shape = (
-        len(study.deaggregation.magnitudes) + 1,
-        len(study.distance_edges) + 1,
-        len(study.deaggregation.epsilons) + 1,
+    """Splits one expert's mean rate of exceedance into bins.
+
+    Parameters
+    ----------
+    hazard
+        The expert's hazard at one site and measure.
+    axis : array [level]
+        Levels on the measure's axis.
+    study
+        Gives the edges of the bins. Each quantity has one bin more than it has edges.
+
+    Returns
+    -------
+    array [4, level, magnitude bin, distance bin, epsilon bin]
+        The annual rate of exceedance, and that rate times the bin's mean Mw, mean Rrup in km and mean epsilon.
+    """
+    epsilon_edges = study.deaggregation.epsilons
+    magnitude_bins = len(study.deaggregation.magnitudes) + 1
+    distance_bins = len(study.distance_edges) + 1
+    epsilon_bins = len(epsilon_edges) + 1
+    from_tables = ((cells.owner, cells.spec, _sums_by_size(hazard, cells, axis, study)) for cells in hazard.reach.cells)
+    from_ruptures = (
+        (ruptures.owner, ruptures.spec, ruptures.deaggregated(axis, distance_bins, epsilon_edges))
+        for ruptures in hazard.rupture_hazards
     )
-    epsilons = study.deaggregation.epsilons
-    by_size = chain(
-        ((cells.owner, cells.spec, _sums(hazard, cells, axis, study)) for cells in hazard.reach.cells),
-        ((part.owner, part.spec, part.deaggregated(axis, shape[1], epsilons)) for part in hazard.rupture_hazards),
+    parts = (
+        (owner, _sums_by_magnitude(hazard, setup, sums_by_size, study))
+        for owner, setup, sums_by_size in chain(from_tables, from_ruptures)
     )
-    parts = ((owner, _by_magnitude(hazard, spec, sums, study)) for owner, spec, sums in by_size)
-    return _total(hazard, axis, np.zeros((4, len(axis), *shape)), parts)
+    zeros = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
+    return _sum_of_parts(hazard, axis, zeros, parts)
 
 
 def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
-    """Band by level."""
-    starts = [study.distance_edges.index(km) + 1 for km in study.distance_bands]
-    parts = [
-        (cells.owner, hazard.tables.summed(cells.spec, hazard.site, axis, cells.in_bands(starts))[None])
-        for cells in hazard.reach.cells
-    ]
-    parts += [(part.owner, part.in_bands(axis, starts)[None]) for part in hazard.rupture_hazards]
-    return _total(hazard, axis, np.zeros((1, len(axis), len(starts) + 1)), parts)[0].T
+    """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
+    first_bins = [study.distance_edges.index(edge_km) + 1 for edge_km in study.distance_bands]
+    parts = []
+    for cells in hazard.reach.cells:
+        rates = hazard.tables.summed(cells.spec, hazard.site, axis, cells.in_bands(first_bins))
+        parts.append((cells.owner, rates[None]))
+    for ruptures in hazard.rupture_hazards:
+        parts.append((ruptures.owner, ruptures.in_bands(axis, first_bins)[None]))
+    zeros = np.zeros((1, len(axis), len(first_bins) + 1))
+    return _sum_of_parts(hazard, axis, zeros, parts)[0].T
 
 
-def _total(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterable[tuple[Owner, Floats]]) -> Floats:
-    """A process's equivalent rate is shared out as its expected number of exceedances is."""
-    owned: dict[Owner, Floats] = {}
+def _sum_of_parts(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterable[tuple[Owner, Floats]]) -> Floats:
+    """Adds up arrays [quantity, level, ...] whose first quantity is the rate of exceedance.
+
+    A process that is not Poisson has an equivalent rate, which is shared out as its expected exceedances are.
+    """
+    sums_by_owner: dict[Owner, Floats] = {}
     for owner, sums in parts:
-        owned[owner] = owned.get(owner, 0.0) + sums
-    for owner, sums in owned.items():
-        if owner is not None:
-            term = hazard.tree.terms[owner[0]]
-            rate = term.models.weights[owner[1]] * term.mean_rates @ hazard.kernels(axis)[owner]
-            scale = rate / sums[0].reshape(len(axis), -1).sum(axis=1).clip(1e-300)
-            sums *= scale.reshape(-1, *[1] * (sums.ndim - 2))
-    return sum(owned.values(), zeros)
+        sums_by_owner[owner] = sums_by_owner.get(owner, 0.0) + sums
+    for owner, sums in sums_by_owner.items():
+        if owner is None:
+            continue
+        index, model = owner
+        term = hazard.tree.terms[index]
+        equivalent_rate = term.models.weights[model] * term.mean_rates @ hazard.kernels(axis)[owner]
+        expected_rate = sums[0].reshape(len(axis), -1).sum(axis=1).clip(1e-300)
+        bin_axes = tuple(range(1, sums.ndim - 1))
+        sums *= np.expand_dims(equivalent_rate / expected_rate, bin_axes)
+    return sum(sums_by_owner.values(), zeros)
 
 
-def _sums(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
-    """The rate, and that times distance and epsilon: 3 by size by level by distance by epsilon bin."""
-    spec, epsilons = cells.spec, study.deaggregation.epsilons
-    shape = (len(spec.sizes), len(axis), len(study.distance_edges) + 1, len(epsilons) + 1)
-    sums = np.zeros((3, np.prod(shape)))
-    rows = (np.arange(shape[0] * shape[1]) * shape[2]).reshape(*shape[:2], 1)
-    step = max(CELLS_AT_ONCE // rows.size, 1)
-    for part in (slice(start, start + step) for start in range(0, len(cells.nodes), step)):
-        chance, epsilon = hazard.tables.with_epsilon(spec, hazard.site, axis, cells.nodes[part])
-        above = sum((epsilon >= edge).view(np.int8) for edge in epsilons)
-        places = ((rows + cells.bins[part]) * shape[3] + above).ravel()
-        rates = chance * cells.rates[:, None, part]
-        for total, amount in zip(sums, (rates, chance * cells.rate_km[:, None, part], rates * epsilon), strict=True):
-            total += np.bincount(places, amount.ravel(), len(total))
+def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
+    """The rate of exceedance, and that times Rrup in km and times epsilon: [3, size, level, distance, epsilon]."""
+    epsilon_edges = study.deaggregation.epsilons
+    size_count, level_count = len(cells.spec.sizes), len(axis)
+    distance_bins = len(study.distance_edges) + 1
+    epsilon_bins = len(epsilon_edges) + 1
+    shape = (size_count, level_count, distance_bins, epsilon_bins)
+    sums = np.zeros((3, np.prod(shape)))  # flat, for bincount
+    row_starts = (np.arange(size_count * level_count) * distance_bins).reshape(size_count, level_count, 1)
+    cells_at_once = max(CELLS_AT_ONCE // row_starts.size, 1)
+    for start in range(0, len(cells.nodes), cells_at_once):
+        batch = slice(start, start + cells_at_once)
+        chance, epsilon = hazard.tables.with_epsilon(cells.spec, hazard.site, axis, cells.nodes[batch])
+        epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
+        flat_bins = ((row_starts + cells.bins[batch]) * epsilon_bins + epsilon_bin).ravel()
+        rates = chance * cells.rates[:, None, batch]
+        rates_times_km = chance * cells.rate_km[:, None, batch]
+        for total, amounts in zip(sums, (rates, rates_times_km, rates * epsilon), strict=True):
+            total += np.bincount(flat_bins, amounts.ravel(), len(total))
     return sums.reshape(3, *shape)
 
 
-def _by_magnitude(hazard: SiteHazard, spec: MotionSetup, sums: Floats, study: Study) -> Floats:
-    shape = sums.shape[1:]
-    shares, moments = _magnitude_bins(hazard, spec, study.deaggregation.magnitudes)
-    rate, km, epsilon = sums.reshape(3, shape[0], -1)
-    found = np.stack([shares @ rate, moments @ rate, shares @ km, shares @ epsilon])
-    return found.reshape(4, len(shares), *shape[1:]).swapaxes(1, 2)
+def _sums_by_magnitude(hazard: SiteHazard, setup: MotionSetup, sums_by_size: Floats, study: Study) -> Floats:
+    """Gathers the sizes of `_sums_by_size` into bins of Mw, which gives the array that `deaggregate` describes."""
+    size_count, *other_axes = sums_by_size.shape[1:]
+    shares, shares_times_mw = _magnitude_bin_shares(hazard, setup, study.deaggregation.magnitudes)
+    rates, rates_times_km, rates_times_epsilon = sums_by_size.reshape(3, size_count, -1)
+    sums = np.stack([shares @ rates, shares_times_mw @ rates, shares @ rates_times_km, shares @ rates_times_epsilon])
+    return sums.reshape(4, len(shares), *other_axes).swapaxes(1, 2)
 
 
-def _magnitude_bins(hazard: SiteHazard, spec: MotionSetup, edges: Sequence[float]) -> tuple[Floats, Floats]:
-    """Bin by size: each size's share in each bin, and that times its magnitude. A node stands for both its sides."""
+def _magnitude_bin_shares(hazard: SiteHazard, setup: MotionSetup, edges_mw: Sequence[float]) -> tuple[Floats, Floats]:
+    """Each size's share in each bin of Mw, and that share times its Mw, both [bin, size].
+
+    A node of size stands for half a step on either side, and the two halves may fall in different bins.
+    """
     opinion = hazard.tree.opinion
-    sides = spec.size_array + spec.size_step / 4 * np.array([[-1], [1]])
-    magnitudes = opinion.to_mw(np.maximum(sides, min(opinion.minimum_size, spec.sizes[0])).ravel()).reshape(2, -1)
-    inside = np.searchsorted(edges, magnitudes + 1e-9) == np.arange(len(edges) + 1)[:, None, None]
-    return inside.mean(axis=1), (inside * magnitudes).mean(axis=1)
+    half_centres = setup.size_array + setup.size_step / 4 * np.array([[-1], [1]])  # [side, size]
+    half_centres = np.maximum(half_centres, min(opinion.minimum_size, setup.sizes[0]))
+    magnitudes = opinion.to_mw(half_centres.ravel()).reshape(2, -1)
+    bins = np.searchsorted(edges_mw, magnitudes + 1e-9)
+    is_inside = bins == np.arange(len(edges_mw) + 1)[:, None, None]  # [bin, side, size]
+    return is_inside.mean(axis=1), np.where(is_inside, magnitudes, 0.0).mean(axis=1)
 
 
 def bin_rows(sums: Floats, study: Study) -> tuple[Floats, Floats]:
-    """For one level: each bin's mean magnitude, distance and epsilon, and its share; then those of the mean and
-    the modal earthquake. The mode is the bin of magnitude and distance with the largest share.
+    """The bins that matter at one level, and the mean and the modal earthquake.
+
+    Parameters
+    ----------
+    sums : array [4, magnitude bin, distance bin, epsilon bin]
+        One level of the result of `deaggregate`.
+    study
+        Gives the edges of the bins of distance.
+
+    Returns
+    -------
+    bins : array [4, bin]
+        The mean Mw, Rrup in km and epsilon of each bin that is not negligible, and its share of the rate.
+    earthquakes : array [4, 2]
+        The same for the mean and the mode. The mode is the bin of magnitude and distance with the largest share.
     """
-    total = sums[0].sum()
-    kept = np.nonzero(sums[0] > NEGLIGIBLE_SHARE * total)
-    found = sums[:, kept[0], kept[1], kept[2]]
-    means = found[1:] / found[0]
+    total_rate = sums[0].sum()
+    magnitude_bin, distance_bin, epsilon_bin = np.nonzero(sums[0] > NEGLIGIBLE_SHARE * total_rate)
+    bin_sums = sums[:, magnitude_bin, distance_bin, epsilon_bin]
+    bin_rates = bin_sums[0]
+    means = bin_sums[1:] / bin_rates
     edges_km = np.array([0, *study.distance_edges, np.inf])
     # A node beside an edge is shared between two bins, and may lie just outside one of them.
-    means[1] = np.clip(means[1], edges_km[kept[1]], edges_km[kept[1] + 1] - 1e-3)
-    by_place = sums.sum(axis=3).reshape(4, -1)
-    typical = np.array([by_place.sum(axis=1), by_place[:, by_place[0].argmax()]]).T
-    return np.vstack([means.round(3) + 0.0, found[0] / found[0].sum()]), np.vstack(
-        [typical[1:] / typical[0], typical[0] / total]
-    )
+    means[1] = np.clip(means[1], edges_km[distance_bin], edges_km[distance_bin + 1] - 1e-3)
+    means = means.round(3) + 0.0  # adding 0 turns −0 into 0
+    bins = np.vstack([means, bin_rates / bin_rates.sum()])
+
+    by_magnitude_and_distance = sums.sum(axis=3).reshape(4, -1)
+    mode = by_magnitude_and_distance[0].argmax()
+    earthquake_sums = np.array([by_magnitude_and_distance.sum(axis=1), by_magnitude_and_distance[:, mode]]).T
+    earthquakes = np.vstack([earthquake_sums[1:] / earthquake_sums[0], earthquake_sums[0] / total_rate])
+    return bins, earthquakes

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
-from elicit.analyses.design_loads import AtSite, design_loads, has_its_modes
+from elicit.analyses.design_loads import SummariesByMeasure, check_structure, design_loads
 from elicit.analyses.long_tables import period_s
 from elicit.analyses.site_summary import SiteSummary
 from elicit.hazard import design_shapes
@@ -21,78 +22,110 @@ GUIDE, NEWMARK_HALL = "Regulatory Guide 1.60", "Newmark–Hall"
 INFERRED = f"{NEWMARK_HALL}, PGV from SA(1.0)"
 PGA, PGV, ONE_SECOND = Measure("PGA"), Measure("PGV"), Measure("SA", 1.0)
 
-Point = tuple[str, float, Measure, float]  # a spectrum, the return period of its anchor, and a value
+SPECTRUM_COLUMNS = ["site", "spectrum", "return_period", "imt", "period", "value", "unit", "implied_return_period"]
+LOAD_COLUMNS = ["site", "structure", "return_period", "band", "value", "unit"]
+
+
+class _Ordinate(NamedTuple):
+    """One point of a design spectrum."""
+
+    spectrum: str
+    anchor_years: float  # the return period of the hazard to which the spectrum is scaled; NaN if the study states it
+    measure: Measure
+    value: float  # in the measure's unit
 
 
 def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
-    """Those that have any rows."""
-    structures = [structure for structure in study.structures if has_its_modes(structure, study, problems)]
+    """The tables "design_spectra" and "design_loads". A table with no rows is left out."""
+    structures = [structure for structure in study.structures if check_structure(structure, study, problems)]
     _check_spectra(study, problems)
-    spectra, loads = [], []
+    spectrum_rows: list[tuple] = []
+    load_rows: list[tuple] = []
     for site in study.sites:
-        own = {summary.measure: summary for summary in summaries if summary.site.name == site.name}
-        stated = [s for s in study.design_spectra if s.sites is None or site.name in s.sites]
-        points = [*_anchored(own, study), *(point for spectrum in stated for point in _stated(spectrum, study))]
-        implied = {m: iter(_return_periods(own[m], [value for *_, at, value in points if at == m])) for m in own}
-        for name, anchor, m, value in points:
-            row = (site.name, name, anchor, str(m), period_s(m), value, m.unit, next(implied[m]))
-            spectra += [row] * (not math.isnan(value))
-        loads += [(site.name, s.name, *row, "g") for s in structures for row in design_loads(s, own, study)]
-    tables: dict[str, tuple[list, str]] = {
-        "design_spectra": (spectra, "site spectrum return_period imt period value unit implied_return_period"),
-        "design_loads": (loads, "site structure return_period band value unit"),
-    }
-    return {name: pd.DataFrame(rows, columns=columns.split()) for name, (rows, columns) in tables.items() if rows}
+        at_site = {summary.measure: summary for summary in summaries if summary.site.name == site.name}
+        spectrum_rows += _spectrum_rows(site.name, at_site, study)
+        for structure in structures:
+            load_rows += [(site.name, structure.name, *load, "g") for load in design_loads(structure, at_site, study)]
+    tables = {}
+    if spectrum_rows:
+        tables["design_spectra"] = pd.DataFrame(spectrum_rows, columns=SPECTRUM_COLUMNS)
+    if load_rows:
+        tables["design_loads"] = pd.DataFrame(load_rows, columns=LOAD_COLUMNS)
+    return tables
 
 
 def _check_spectra(study: Study, problems: Problems) -> None:
-    where, names = study.where("design_spectra"), [site.name for site in study.sites]
+    where = study.where("design_spectra")
+    site_names = [site.name for site in study.sites]
     for spectrum in study.design_spectra:
-        for name in sorted(set(spectrum.sites or ()) - set(names)):
-            problems.warn(
-                where, f'"{spectrum.name}" names a site "{name}" that is not there.', did_you_mean(name, names)
-            )
-        if not any(_stated(spectrum, study)):
-            problems.warn(
-                where, f'"{spectrum.name}" covers none of imts, so it is not compared.', "Give a value for one."
-            )
+        for name in sorted(set(spectrum.sites or ()) - set(site_names)):
+            message = f'"{spectrum.name}" names a site "{name}" that is not there.'
+            problems.warn(where, message, did_you_mean(name, site_names))
+        if not any(_interpolated_ordinates(spectrum, study)):
+            message = f'"{spectrum.name}" covers none of imts, so it is not compared.'
+            problems.warn(where, message, "Give a value for one.")
 
 
-def _anchored(own: AtSite, study: Study) -> Iterator[Point]:
-    spectral = [measure for measure in study.imts if measure.kind in ("SA", "PSV")]
-    if PGA not in own or not spectral:
+def _spectrum_rows(site_name: str, summaries: SummariesByMeasure, study: Study) -> Iterator[tuple]:
+    """The ordinates of every design spectrum at one site, each with the return period that the hazard gives it."""
+    ordinates = list(_anchored_ordinates(summaries, study))
+    for spectrum in study.design_spectra:
+        if spectrum.sites is None or site_name in spectrum.sites:
+            ordinates += _interpolated_ordinates(spectrum, study)
+
+    implied_by_measure = {}  # each measure's curve is read once, and its results are taken in the ordinates' order
+    for measure, summary in summaries.items():
+        values = [ordinate.value for ordinate in ordinates if ordinate.measure == measure]
+        implied_by_measure[measure] = iter(_implied_return_periods(summary, values))
+    for name, anchor_years, measure, value in ordinates:
+        implied_years = next(implied_by_measure[measure])
+        if not math.isnan(value):
+            yield site_name, name, anchor_years, str(measure), period_s(measure), value, measure.unit, implied_years
+
+
+def _anchored_ordinates(summaries: SummariesByMeasure, study: Study) -> Iterator[_Ordinate]:
+    """The standard shapes, scaled to the synthesis of PGA and PGV at each return period."""
+    spectral_measures = [measure for measure in study.imts if measure.kind in ("SA", "PSV")]
+    if PGA not in summaries or not spectral_measures:
         return
     for index, years in enumerate(study.return_periods):
-        pga_g = own[PGA].synthesis[index]
-        velocity = None
-        if PGV in own:
-            velocity = NEWMARK_HALL, own[PGV].synthesis[index]
-        elif ONE_SECOND in own:
-            velocity = INFERRED, own[ONE_SECOND].synthesis[index] * G_CM_S2 / math.tau / design_shapes.VELOCITY_FACTOR
-        for measure in (PGA, *spectral):
-            unit = G_CM_S2 * measure.period_s / math.tau if measure.kind == "PSV" else 1.0
-            yield GUIDE, years, measure, unit * design_shapes.regulatory_guide(measure.period_s, pga_g, study.component)
-            if velocity and study.component == "horizontal":
-                yield (
-                    velocity[0],
-                    years,
-                    measure,
-                    unit * design_shapes.newmark_hall(measure.period_s, pga_g, velocity[1]),
-                )
+        pga_g = summaries[PGA].synthesis[index]
+        velocity_anchor = _velocity_anchor(summaries, index)
+        for measure in (PGA, *spectral_measures):
+            units_per_g = G_CM_S2 * measure.period_s / math.tau if measure.kind == "PSV" else 1.0
+            guide_g = design_shapes.regulatory_guide(measure.period_s, pga_g, study.component)
+            yield _Ordinate(GUIDE, years, measure, units_per_g * guide_g)
+            if velocity_anchor and study.component == "horizontal":
+                name, pgv_cm_s = velocity_anchor
+                newmark_hall_g = design_shapes.newmark_hall(measure.period_s, pga_g, pgv_cm_s)
+                yield _Ordinate(name, years, measure, units_per_g * newmark_hall_g)
 
 
-def _stated(spectrum: DesignSpectrum, study: Study) -> Iterator[Point]:
-    """At the study's measures, on straight lines between the stated ones in logarithms."""
+def _velocity_anchor(summaries: SummariesByMeasure, period_index: int) -> tuple[str, float] | None:
+    """The name of the Newmark–Hall spectrum and its PGV in cm/s, which comes from SA(1.0) if the study has no PGV."""
+    if PGV in summaries:
+        return NEWMARK_HALL, summaries[PGV].synthesis[period_index]
+    if ONE_SECOND in summaries:
+        psv_cm_s = summaries[ONE_SECOND].synthesis[period_index] * G_CM_S2 / math.tau
+        return INFERRED, psv_cm_s / design_shapes.VELOCITY_FACTOR
+    return None
+
+
+def _interpolated_ordinates(spectrum: DesignSpectrum, study: Study) -> Iterator[_Ordinate]:
+    """The analyst's spectrum at those of the study's measures that it covers, on straight lines in logarithms."""
     for measure in study.imts:
         try:
-            parts = neighbours(sorted(spectrum.values), measure, spectrum.name)
+            neighbour_shares = neighbours(sorted(spectrum.values), measure, spectrum.name)
         except ValueError:
             continue
-        yield spectrum.name, math.nan, measure, math.prod(spectrum.values[known] ** share for known, share in parts)
+        value = math.prod(spectrum.values[neighbour] ** share for neighbour, share in neighbour_shares)
+        yield _Ordinate(spectrum.name, math.nan, measure, value)
 
 
-def _return_periods(summary: SiteSummary, values: Sequence[float]) -> list[float]:
-    """On the pooled mean curve; NaN beyond its levels."""
-    curve = summary.pools[PANEL].smooth
-    rates = interpolated_rates(curve.axis, curve.rates[0], summary.measure.to_axis(values)).tolist() if values else []
-    return [math.inf if rate == 0 else 1 / rate for rate in rates]
+def _implied_return_periods(summary: SiteSummary, values: Sequence[float]) -> list[float]:
+    """The return period in years of each value on the pooled mean curve, or NaN beyond the curve's levels."""
+    if not values:
+        return []
+    curves = summary.pools[PANEL].smooth
+    rates = interpolated_rates(curves.axis, curves.rates[0], summary.measure.to_axis(values))
+    return [math.inf if rate == 0 else 1 / rate for rate in rates.tolist()]

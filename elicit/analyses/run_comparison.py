@@ -13,6 +13,7 @@ from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import PANEL, PLACE
 
 REST = "settings and other files"
+QUESTION = ["expert", "sheet", "question"]  # the columns that name an answer
 NOISE = 1e-6  # of a value; tables are written with more digits than this
 
 
@@ -33,51 +34,64 @@ class Comparison:
 
 
 def changed_answers(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    keys = ["expert", "sheet", "question"]
-
-    def numbered(table: pd.DataFrame) -> pd.DataFrame:
-        """Neither the order of rows and columns nor "7" against "7.0" is a change."""
-        meaning = table["answer"].map(lambda text: sorted(_plain(part) for part in text.split(" | "))).map(str)
-        table = table.assign(meaning=meaning).sort_values("meaning", kind="stable")
-        return table.assign(repeat=table.groupby(keys).cumcount())
-
-    both = numbered(before).merge(numbered(after), "outer", [*keys, "repeat"], suffixes=("_before", "")).fillna("")
-    both = both[both["meaning_before"] != both["meaning"]].rename(
-        columns={"answer_before": "before", "answer": "after"}
-    )
+    """The rows that differ between two tables of answers, as `Comparison.answers` describes them."""
+    pairs = _with_meaning(before).merge(_with_meaning(after), "outer", [*QUESTION, "repeat"], suffixes=("_before", ""))
+    pairs = pairs.fillna("")
+    changed = pairs[pairs["meaning_before"] != pairs["meaning"]]
+    changed = changed.rename(columns={"answer_before": "before", "answer": "after"})
     for side, meaning in (("before", "meaning_before"), ("after", "meaning")):
-        both[side] = both[side].mask((both[side] == "") & (both[meaning] != ""), "listed")
-    return both[[*keys, "before", "after", "rationale_before", "rationale"]].reset_index(drop=True)
+        is_present_but_blank = (changed[side] == "") & (changed[meaning] != "")
+        changed[side] = changed[side].mask(is_present_but_blank, "listed")
+    return changed[[*QUESTION, "before", "after", "rationale_before", "rationale"]].reset_index(drop=True)
 
 
-def _plain(part: str) -> str:
-    column, _, text = part.partition(": ")
-    try:
-        return f"{column}: {float(text):.12g}"
-    except ValueError:
-        return f"{column}: {' '.join(text.split())}"
+def _with_meaning(answers: pd.DataFrame) -> pd.DataFrame:
+    """Adds each answer's "meaning", and a "repeat" that numbers the answers to one question in order of meaning."""
+    answers = answers.assign(meaning=answers["answer"].map(_meaning).map(str)).sort_values("meaning", kind="stable")
+    return answers.assign(repeat=answers.groupby(QUESTION).cumcount())
+
+
+def _meaning(answer: str) -> list[str]:
+    """An answer's cells, in a form in which neither their order nor "7" against "7.0" is a change."""
+    cells = []
+    for cell in answer.split(" | "):
+        column, _, text = cell.partition(": ")
+        try:
+            cells.append(f"{column}: {float(text):.12g}")
+        except ValueError:
+            cells.append(f"{column}: {' '.join(text.split())}")
+    return sorted(cells)
 
 
 def changed_spectra(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """At the sites, measures and return periods that both runs have."""
+    """Two tables of spectra side by side, at the sites, measures and return periods that both have."""
     keys = ["expert", *PLACE, "statistic"]
-    both = after.rename(columns={"value": "after"}).merge(before[[*keys, "value"]], on=keys)
-    both = both.rename(columns={"value": "before"}).assign(change=lambda rows: rows["after"] - rows["before"])
-    return both[[*before.columns.drop("value"), "before", "after", "change"]]
+    pairs = after.rename(columns={"value": "after"}).merge(before[[*keys, "value"]], on=keys)
+    pairs = pairs.rename(columns={"value": "before"})
+    pairs = pairs.assign(change=pairs["after"] - pairs["before"])
+    return pairs[[*before.columns.drop("value"), "before", "after", "change"]]
 
 
 def cause_table(changes: Mapping[Cause, Floats], study: Study, spectra: pd.DataFrame) -> pd.DataFrame:
-    """What the answers leave unexplained is put down to the study."""
-    sites, imts = (np.array(names, object) for names in ([s.name for s in study.sites], list(map(str, study.imts))))
-    years = np.array([float(f"{period:.10g}") for period in study.return_periods])  # as they are written
-    blocks = [(*cause, sites[:, None, None], imts[:, None], years, change) for cause, change in changes.items()]
-    total = spectra[spectra["statistic"] == "synthesis"].set_index(PLACE)
-    parts = long_table("expert kind site imt return_period change", blocks)
-    parts = parts[pd.MultiIndex.from_frame(parts[PLACE]).isin(total.index)]
-    is_idle = (parts["kind"] == "job") & (parts["change"].abs().groupby(parts["expert"]).transform("max") == 0)
-    parts = parts[~is_idle]
-    explained = parts.groupby(PLACE)["change"].sum().reindex(total.index, fill_value=0.0)
-    rest = total["change"] - explained
-    if (rest.abs() > NOISE * total["after"]).any():
-        parts = pd.concat([parts, rest.reset_index().assign(expert=PANEL, kind=REST)])
-    return parts.reset_index(drop=True)
+    """The parts of the change in the synthesis. What the answers leave unexplained is put down to the study.
+
+    `changes` is the result of `attribute`, and `spectra` that of `changed_spectra`.
+    """
+    sites = np.array([site.name for site in study.sites], object)
+    imts = np.array([str(measure) for measure in study.imts], object)
+    periods_years = np.array([float(f"{years:.10g}") for years in study.return_periods])  # as they are written
+    blocks = [(*cause, sites[:, None, None], imts[:, None], periods_years, change) for cause, change in changes.items()]
+    causes = long_table("expert kind site imt return_period change", blocks)
+
+    synthesis = spectra[spectra["statistic"] == "synthesis"].set_index(PLACE)
+    is_in_both_runs = pd.MultiIndex.from_frame(causes[PLACE]).isin(synthesis.index)
+    causes = causes[is_in_both_runs]
+    experts_largest_change = causes["change"].abs().groupby(causes["expert"]).transform("max")
+    is_unchanged_job = (causes["kind"] == "job") & (experts_largest_change == 0)
+    causes = causes[~is_unchanged_job]
+
+    explained = causes.groupby(PLACE)["change"].sum().reindex(synthesis.index, fill_value=0.0)
+    unexplained = synthesis["change"] - explained
+    if (unexplained.abs() > NOISE * synthesis["after"]).any():
+        causes = pd.concat([causes, unexplained.reset_index().assign(expert=PANEL, kind=REST)])
+    return causes.reset_index(drop=True)

@@ -1,6 +1,6 @@
 """Where the hazard at one site and measure comes from, and where its uncertainty does."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,83 +12,142 @@ from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import PANEL, Pool
 from elicit.uncertainty import weighted
 
-RANGE = (0.05, 0.95)
+TORNADO_FRACTILES = (0.05, 0.95)
 BETWEEN = "choice of expert"
 
 
 @dataclass(frozen=True)
 class Details:
-    """The last axis is the study's return periods, or a curve's levels."""
+    """The deaggregation, the tornado and the bands of distance, at one site and measure.
 
-    bins: Mapping[str, Mapping[int, tuple[Floats, Floats]]]  # see bin_rows; by expert, then return period's index
-    ranges: Mapping[str, Mapping[str, Floats]]  # by expert and kind: the low and high rate, over the mean one
-    variances: Floats  # the shares between and within experts
+    Attributes
+    ----------
+    bins
+        The result of `bin_rows`, by expert and then by the index of the return period.
+    ranges
+        The tornado, by expert and kind of answer: the low and the high rate over the mean rate, [2, return period].
+    variances : array [2, return period]
+        The shares of the variance of the rate that lie between experts and within them.
+    band_levels : array [band, return period]
+        The levels of the pooled mean curve of each band of distance, on the measure's axis.
+    printed_bands, smooth_bands : array [band, level]
+        The annual rates of those curves, at the printed and at the smooth levels.
+    """
+
+    bins: Mapping[str, Mapping[int, tuple[Floats, Floats]]]
+    ranges: Mapping[str, Mapping[str, Floats]]
+    variances: Floats
     band_levels: Floats
     printed_bands: Floats
     smooth_bands: Floats
 
 
-def describe(
+def describe_site(
     hazards: Mapping[str, SiteHazard],
     pool: Pool,
-    levels: Mapping[str, Floats],
-    axes: tuple[Floats, Floats],
+    mean_levels: Mapping[str, Floats],
+    printed_axis: Floats,
+    smooth_axis: Floats,
     study: Study,
 ) -> Details:
-    """`levels` are the means' on the measure's axis, and `axes` those of the printed and the smooth curves."""
-    weights = {hazard.tree.opinion.expert: weight for hazard, weight in pool.members}
-    at = {name: np.where(np.isnan(own), pool.axis[0], own) for name, own in levels.items()}
-    sums = {name: deaggregate(hazard, at[name], study) for name, hazard in hazards.items()}
-    ranges = {name: _ranges(hazard, at[name]) for name, hazard in hazards.items()}
+    """Computes the details of one site and measure. All levels are on the measure's axis.
+
+    Parameters
+    ----------
+    hazards
+        By expert.
+    pool
+        The panel's pool.
+    mean_levels
+        For each expert and PANEL, the levels of the mean curve, [return period]. NaN gives no details there.
+    printed_axis, smooth_axis : array [level]
+        The levels of the printed and of the smooth curves.
+    study
+        The settings.
+    """
+    # The lowest level stands in for one that is missing, and its results are dropped afterwards.
+    axes = {expert: np.where(np.isnan(levels), pool.axis[0], levels) for expert, levels in mean_levels.items()}
+    sums = {expert: deaggregate(hazard, axes[expert], study) for expert, hazard in hazards.items()}
+    ranges = {expert: _tornado(hazard, axes[expert]) for expert, hazard in hazards.items()}
     if len(hazards) == 1:
-        sums[PANEL], ranges[PANEL] = next(iter(sums.values())), next(iter(ranges.values()))
+        (only_expert,) = hazards
+        sums[PANEL] = sums[only_expert]
+        ranges[PANEL] = ranges[only_expert]
     else:
-        sums[PANEL] = np.sum([w * deaggregate(hazards[name], at[PANEL], study) for name, w in weights.items()], axis=0)
-        ranges[PANEL] = _pooled_ranges(pool, at[PANEL])
-    known: dict[bytes, Floats] = {}
+        weighted_sums = [weight * deaggregate(hazard, axes[PANEL], study) for hazard, weight in pool.members]
+        sums[PANEL] = np.sum(weighted_sums, axis=0)
+        ranges[PANEL] = _pooled_tornado(pool, axes[PANEL])
+    for expert, by_kind in ranges.items():
+        ranges[expert] = {kind: _blank_without_level(ends, mean_levels[expert]) for kind, ends in by_kind.items()}
 
-    def bands(axis: Floats) -> Floats:
-        # Not recursive: that cycle would keep every site's kernels and branches until a garbage collection.
-        whole = pool.axis if np.isin(axis, pool.axis).all() else axis
-        if whole.tobytes() not in known:
-            known[whole.tobytes()] = np.sum([w * band_rates(one, whole, study) for one, w in pool.members], axis=0)
-        return known[whole.tobytes()][:, pool.axis.searchsorted(axis) if whole is not axis else slice(None)]
-
-    reached = {
-        name: np.flatnonzero(~np.isnan(own) & (sums[name][0].sum(axis=(1, 2, 3)) > 0)) for name, own in levels.items()
-    }
+    band_rates_at = _pooled_band_rates(pool, study)
     return Details(
-        {name: {int(i): bin_rows(sums[name][:, i], study) for i in own} for name, own in reached.items()},
-        {name: {kind: ends + 0 * levels[name] for kind, ends in own.items()} for name, own in ranges.items()},
-        _variances(pool, at[PANEL]) + 0 * levels[PANEL],
-        pool.levels_of(bands, 1 / np.array(study.return_periods)),
-        *map(bands, axes),
+        bins={expert: _bins_by_period(sums[expert], levels, study) for expert, levels in mean_levels.items()},
+        ranges=ranges,
+        variances=_blank_without_level(_variance_shares(pool, axes[PANEL]), mean_levels[PANEL]),
+        band_levels=pool.levels_of(band_rates_at, 1 / np.array(study.return_periods)),
+        printed_bands=band_rates_at(printed_axis),
+        smooth_bands=band_rates_at(smooth_axis),
     )
 
 
-def _ranges(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
-    mean = hazard.mean(axis).clip(1e-300)
-    return {
-        kind: np.maximum(1 + weighted.fractiles(changes.T, weights, RANGE) / mean, 0)
-        for kind, (changes, weights) in hazard.tree.branching.changes_by_kind(hazard.kernels(axis), len(axis)).items()
-    }
+def _blank_without_level(values: Floats, levels: Floats) -> Floats:
+    return np.where(np.isfinite(levels), values, np.nan)
 
 
-def _pooled_ranges(pool: Pool, axis: Floats) -> dict[str, Floats]:
-    """Every expert at the low end of a kind together, and then at the high end."""
-    means = np.array([hazard.mean(axis) for hazard, _ in pool.members]) / pool.mean(axis).clip(1e-300)
-    found = {BETWEEN: np.array([means.min(axis=0), means.max(axis=0)])}
-    for (hazard, weight), mean in zip(pool.members, means, strict=True):
-        for kind, ends in _ranges(hazard, axis).items():
-            found[kind] = found.get(kind, 1.0) + weight * mean * (ends - 1)
-    return found
+def _bins_by_period(sums: Floats, levels: Floats, study: Study) -> dict[int, tuple[Floats, Floats]]:
+    """The rows of the deaggregation, for each return period that has a level and a rate."""
+    is_reached = ~np.isnan(levels) & (sums[0].sum(axis=(1, 2, 3)) > 0)
+    return {int(period): bin_rows(sums[:, period], study) for period in np.flatnonzero(is_reached)}
 
 
-def _variances(pool: Pool, axis: Floats) -> Floats:
-    """Of the rate over all branches, by the law of total variance."""
-    mean, parts = pool.mean(axis)[0].clip(1e-300), np.zeros((2, len(axis)))
-    for hazard, weight in pool.members:
-        branches, weights = hazard.branches(axis) / mean[:, None], hazard.tree.branching.weights
-        within = (branches - (branches @ weights)[:, None]) ** 2 @ weights
-        parts += weight * np.array([(hazard.mean(axis) / mean - 1) ** 2, within])
-    return parts / np.where(parts.sum(axis=0) > 1e-20, parts.sum(axis=0), np.nan)
+def _pooled_band_rates(pool: Pool, study: Study) -> Callable[[Floats], Floats]:
+    """A function that gives the pool's mean rates by band of distance, [band, level], and remembers them."""
+    rates_by_axis: dict[bytes, Floats] = {}
+
+    def rates_at(axis: Floats) -> Floats:
+        # Not recursive: that cycle would keep every site's kernels and branches until a garbage collection.
+        computed_axis = pool.axis if np.isin(axis, pool.axis).all() else axis
+        key = computed_axis.tobytes()
+        if key not in rates_by_axis:
+            weighted_rates = [weight * band_rates(hazard, computed_axis, study) for hazard, weight in pool.members]
+            rates_by_axis[key] = np.sum(weighted_rates, axis=0)
+        columns = slice(None) if computed_axis is axis else pool.axis.searchsorted(axis)
+        return rates_by_axis[key][:, columns]
+
+    return rates_at
+
+
+def _tornado(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
+    """One expert's low and high rate over the mean rate, [2, level], as each kind of answer varies alone."""
+    mean_rates = hazard.mean(axis).clip(1e-300)
+    changes_by_kind = hazard.tree.branching.changes_by_kind(hazard.kernels(axis), len(axis))
+    ranges = {}
+    for kind, (changes, weights) in changes_by_kind.items():
+        extreme_changes = weighted.fractiles(changes.T, weights, TORNADO_FRACTILES)
+        ranges[kind] = np.maximum(1 + extreme_changes / mean_rates, 0)
+    return ranges
+
+
+def _pooled_tornado(pool: Pool, axis: Floats) -> dict[str, Floats]:
+    """The pool's tornado, with every expert at the low end of a kind together, and then at the high end."""
+    relative_means = np.array([hazard.mean(axis) for hazard, _ in pool.members]) / pool.mean(axis).clip(1e-300)
+    ranges = {BETWEEN: np.array([relative_means.min(axis=0), relative_means.max(axis=0)])}
+    for (hazard, weight), relative_mean in zip(pool.members, relative_means, strict=True):
+        for kind, ends in _tornado(hazard, axis).items():
+            ranges[kind] = ranges.get(kind, 1.0) + weight * relative_mean * (ends - 1)
+    return ranges
+
+
+def _variance_shares(pool: Pool, axis: Floats) -> Floats:
+    """The shares of the rate's variance between and within experts, [2, level], by the law of total variance."""
+    pooled_mean = pool.mean(axis)[0].clip(1e-300)
+    variances = np.zeros((2, len(axis)))
+    for hazard, expert_weight in pool.members:
+        branch_weights = hazard.tree.branching.weights
+        relative_rates = hazard.branches(axis) / pooled_mean[:, None]
+        within = (relative_rates - (relative_rates @ branch_weights)[:, None]) ** 2 @ branch_weights
+        between = (hazard.mean(axis) / pooled_mean - 1) ** 2
+        variances += expert_weight * np.array([between, within])
+    total = variances.sum(axis=0)
+    return variances / np.where(total > 1e-20, total, np.nan)

@@ -5,62 +5,117 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elicit.analyses.site_details import Details, describe
+from elicit.analyses.site_details import Details, describe_site
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import default_axis
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.panel.study.settings import Study
-from elicit.synthesis.pooling import PANEL, Curves
-from elicit.synthesis.weighing import (
-    Weighing,
-)
+from elicit.synthesis.pooling import PANEL, Curves, Pool
+from elicit.synthesis.weighing import MeanLevels, Weighing
 
 
 @dataclass(frozen=True)
 class PoolSummary:
-    """For an expert or the panel. The last axis of the spectra, errors and shares is the study's return periods."""
+    """The hazard of one expert, or of the panel, at one site and measure.
+
+    Attributes
+    ----------
+    printed, smooth
+        The curves at the study's levels, and at closely spaced levels that take in the spectra.
+    spectra : array [statistic, return period]
+        The levels of the mean and then of each fractile, in the measure's unit.
+    fractile_errors : array [fractile, return period]
+        The standard errors of sampling, on the measure's axis.
+    shares
+        Each zone's share of the mean rate of exceedance, [return period].
+    """
 
     printed: Curves
     smooth: Curves
-    spectra: Floats  # the mean and then each fractile, in the measure's unit
+    spectra: Floats
     fractile_errors: Floats
     shares: Mapping[str, Floats]
 
 
 @dataclass(frozen=True)
 class SiteSummary:
+    """The results at one site and measure.
+
+    Attributes
+    ----------
+    pools
+        By expert, and under PANEL for all of them pooled.
+    weights
+        For each scheme, an array [expert, period], whose periods are those of `weighing_periods`.
+    synthesis : array [return period]
+        In the measure's unit.
+    details
+        None unless they were asked for.
+    """
+
     site: Site
     measure: Measure
     pools: Mapping[str, PoolSummary]
-    weights: Mapping[str, Floats]  # by scheme: expert by `weighing_periods`
+    weights: Mapping[str, Floats]
     synthesis: Floats
     details: Details | None
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
-    measure, weighing = hazards[0].tables.measure, Weighing(hazards, study, scheme)
-    targets, asked = 1 / np.array(study.return_periods), slice(len(study.return_periods))
-    pools = {pool: weighing.means[name] for name, pool in weighing.pools.items()}  # a lone expert's is there once
-    levels = [np.vstack([own.levels[asked], pool.fractile_levels(targets)]) for pool, own in pools.items()]
-    smooth_axis, own_levels = default_axis(measure, reaching=np.array(levels)), study.levels.get(measure)
-    if weighing.pools[PANEL].is_printed:
-        smooth_axis = weighing.pools[PANEL].axis
-    summaries = {}
-    for (pool, own), found in zip(pools.items(), levels, strict=True):
-        smooth = pool.curves(smooth_axis)
-        summaries[pool] = PoolSummary(
-            printed=pool.curves(measure.to_axis(own_levels)) if own_levels else smooth,
-            smooth=smooth,
-            spectra=measure.from_axis(found),
-            fractile_errors=pool.fractile_errors(found[1:]),
-            shares={zone: np.where(np.isnan(found[0]), np.nan, share[asked]) for zone, share in own.shares.items()},
-        )
-    by_name = {name: summaries[pool] for name, pool in weighing.pools.items()}
+    """Weighs and pools the experts' hazard at one site and measure.
+
+    Parameters
+    ----------
+    hazards
+        Each expert's hazard.
+    study, scheme
+        The settings, and the scheme of weights.
+    detailed
+        Whether to add the deaggregation, the tornado and the bands of distance.
+    """
+    measure = hazards[0].tables.measure
+    weighing = Weighing(hazards, study, scheme)
+    panel_pool = weighing.pools[PANEL]
+    period_count = len(study.return_periods)
+    target_rates = 1 / np.array(study.return_periods)
+
+    # A lone expert's pool is the panel's too, and as a key it is worked on only once.
+    means = {pool: weighing.means[expert] for expert, pool in weighing.pools.items()}
+    levels = {
+        pool: np.vstack([mean.levels[:period_count], pool.fractile_levels(target_rates)])
+        for pool, mean in means.items()
+    }
+    if panel_pool.is_printed:
+        smooth_axis = panel_pool.axis
+    else:
+        smooth_axis = default_axis(measure, reaching=np.array(list(levels.values())))
+    printed_axis = measure.to_axis(study.levels[measure]) if study.levels.get(measure) else smooth_axis
+    by_pool = {
+        pool: _summarise_pool(pool, mean, levels[pool], printed_axis, smooth_axis, measure)
+        for pool, mean in means.items()
+    }
+    by_expert = {expert: by_pool[pool] for expert, pool in weighing.pools.items()}
+
     details = None
     if detailed:
-        means = {name: own.levels[asked] for name, own in weighing.means.items()}
-        named = {hazard.tree.opinion.expert: hazard for hazard in hazards}
-        details = describe(named, weighing.pools[PANEL], means, (by_name[PANEL].printed.axis, smooth_axis), study)
-    return SiteSummary(hazards[0].site, measure, by_name, weighing.weights, weighing.synthesis, details)
+        mean_levels = {expert: mean.levels[:period_count] for expert, mean in weighing.means.items()}
+        hazards_by_expert = {hazard.tree.opinion.expert: hazard for hazard in hazards}
+        details = describe_site(hazards_by_expert, panel_pool, mean_levels, printed_axis, smooth_axis, study)
+    return SiteSummary(hazards[0].site, measure, by_expert, weighing.weights, weighing.synthesis, details)
+
+
+def _summarise_pool(
+    pool: Pool, mean: MeanLevels, levels: Floats, printed_axis: Floats, smooth_axis: Floats, measure: Measure
+) -> PoolSummary:
+    """The summary of a pool whose levels on the measure's axis, [statistic, return period], are known."""
+    period_count = levels.shape[1]
+    has_no_level = np.isnan(levels[0])
+    return PoolSummary(
+        smooth=pool.curves(smooth_axis),
+        printed=pool.curves(printed_axis),
+        spectra=measure.from_axis(levels),
+        fractile_errors=pool.fractile_errors(levels[1:]),
+        shares={zone: np.where(has_no_level, np.nan, share[:period_count]) for zone, share in mean.shares.items()},
+    )

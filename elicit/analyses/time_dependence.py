@@ -1,7 +1,7 @@
 """The results that concern time: stated probabilities, the two methods, and the occurrence models."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,77 +19,110 @@ from elicit.synthesis.pooling import PANEL
 STARTS_YEARS = (0, 10, 25, 50, 100, 150)
 WAITS_YEARS = (5, 10, 25, 50, 100, 200, 500)
 
-Spectra = Callable[[Study, Timing], pd.DataFrame]
-Entry = tuple[str, str, float, float, float, float]  # zone, item, from, to, at, value
+ComputeSpectra = Callable[[Study, Timing], pd.DataFrame]
+OccurrenceRow = tuple[str, str, float, float, float, float]  # zone, item, from state, to state, at, value
+BLANK = math.nan
 
 
-def time_tables(panel: Panel, own: pd.DataFrame, spectra: Spectra) -> dict[str, pd.DataFrame]:
-    """Those that apply. `own` holds the study's spectra, and `spectra` runs the panel under other settings."""
-    study, tables = panel.study, {}
-    means = study.model_copy(update={"fractiles": (), "levels": {}})
-    central = own[own["statistic"].isin(["mean", "synthesis"])]
-    parts = []
-    for years in sorted({stated.years for stated in study.probabilities}):
-        poes = {stated.return_period: stated.poe for stated in study.probabilities if stated.years == years}
-        found = spectra(
-            study.model_copy(update={"return_periods": tuple(sorted(poes)), "levels": {}}), Timing(years, study.method)
-        )
-        parts.append(found.assign(poe=found["return_period"].map(poes), exposure=years))
-    if parts:
-        tables["probabilities"] = pd.concat(parts, ignore_index=True)
+def time_tables(panel: Panel, spectra: pd.DataFrame, compute_spectra: ComputeSpectra) -> dict[str, pd.DataFrame]:
+    """Those of the tables "probabilities", "methods", "window" and "occurrence" that apply to the panel.
+
+    `spectra` is the study's table of spectra, and `compute_spectra` gives that table under other settings.
+    """
+    study = panel.study
+    means_only = study.model_copy(update={"fractiles": (), "levels": {}})
+    tables = {}
+    if study.probabilities:
+        tables["probabilities"] = _probability_table(study, compute_spectra)
     if study.compare_methods:
-        runs = [
-            (central if method == study.method else spectra(means, Timing(study.exposure, method))).assign(
-                method=method
-            )
-            for method in ("tree", "tera-1979")
-        ]
-        tables["methods"] = pd.concat(runs, ignore_index=True)
-    if great := [source for opinion in panel.opinions for source in opinion.great]:
-        first = means.model_copy(update={"imts": study.imts[:1]})
-        starts = [start for start in STARTS_YEARS if all(_is_possible(source, start) for source in great)]
-        runs = [
-            spectra(first, Timing(study.exposure, study.method, s)).assign(occurrence="semi-Markov", start=s)
-            for s in starts
-        ]
-        runs.append(
-            spectra(first, Timing(study.exposure, study.method, None)).assign(occurrence="Poisson", start=np.nan)
-        )
-        tables["window"] = pd.concat(runs, ignore_index=True).query(f"expert == '{PANEL}'").reset_index(drop=True)
-    rows = [(opinion.expert, *entry) for opinion in panel.opinions for entry in _occurrence(opinion, study)]
+        tables["methods"] = _method_table(means_only, spectra, compute_spectra)
+    if great_sources := [source for opinion in panel.opinions for source in opinion.great]:
+        tables["window"] = _window_table(means_only, great_sources, compute_spectra)
+    rows = [(opinion.expert, *row) for opinion in panel.opinions for row in _occurrence_rows(opinion, study)]
     if rows:
         tables["occurrence"] = pd.DataFrame(rows, columns=["expert", "zone", "item", "from", "to", "at", "value"])
     return tables
 
 
-def _is_possible(source: GreatSource, start_years: float) -> bool:
+def _probability_table(study: Study, compute_spectra: ComputeSpectra) -> pd.DataFrame:
+    """The spectra at each of the study's probabilities of exceedance, with a run for each exposure time."""
+    runs = []
+    for exposure_years in sorted({probability.years for probability in study.probabilities}):
+        poes_by_return_period = {
+            probability.return_period: probability.poe
+            for probability in study.probabilities
+            if probability.years == exposure_years
+        }
+        settings = study.model_copy(update={"return_periods": tuple(sorted(poes_by_return_period)), "levels": {}})
+        spectra = compute_spectra(settings, Timing(exposure_years, study.method))
+        runs.append(spectra.assign(poe=spectra["return_period"].map(poes_by_return_period), exposure=exposure_years))
+    return pd.concat(runs, ignore_index=True)
+
+
+def _method_table(study: Study, spectra: pd.DataFrame, compute_spectra: ComputeSpectra) -> pd.DataFrame:
+    """The means and the synthesis by the logic tree and by the method of 1979. `spectra` already has one of them."""
+    runs = []
+    for method in ("tree", "tera-1979"):
+        if method == study.method:
+            means = spectra[spectra["statistic"].isin(["mean", "synthesis"])]
+        else:
+            means = compute_spectra(study, Timing(study.exposure, method))
+        runs.append(means.assign(method=method))
+    return pd.concat(runs, ignore_index=True)
+
+
+def _window_table(study: Study, great_sources: Sequence[GreatSource], compute_spectra: ComputeSpectra) -> pd.DataFrame:
+    """The panel's levels of the first measure as the exposure starts later, and if great earthquakes were Poisson."""
+    settings = study.model_copy(update={"imts": study.imts[:1]})
+    runs = []
+    for start_years in STARTS_YEARS:
+        if all(_may_stay_quiet(source, start_years) for source in great_sources):
+            spectra = compute_spectra(settings, Timing(study.exposure, study.method, start_years))
+            runs.append(spectra.assign(occurrence="semi-Markov", start=start_years))
+    spectra = compute_spectra(settings, Timing(study.exposure, study.method, None))
+    runs.append(spectra.assign(occurrence="Poisson", start=np.nan))
+    return pd.concat(runs, ignore_index=True).query(f"expert == '{PANEL}'").reset_index(drop=True)
+
+
+def _may_stay_quiet(source: GreatSource, start_years: float) -> bool:
+    """Whether the source has any chance of going so many more years without a great earthquake."""
     process = source.process
-    return bool(process.passed(np.array([process.years_since + start_years]))[process.last_state].sum() < 1 - 1e-6)
+    quiet_years = np.array([process.years_since + start_years])
+    chance_of_earthquake = process.passed(quiet_years)[process.last_state].sum()
+    return bool(chance_of_earthquake < 1 - 1e-6)
 
 
-def _occurrence(opinion: Opinion, study: Study) -> Iterator[Entry]:
-    none = math.nan
+def _occurrence_rows(opinion: Opinion, study: Study) -> Iterator[OccurrenceRow]:
+    """The parameters of one expert's processes: the blended counts of the 1979 method, and the great earthquakes."""
     if study.method == "tera-1979":
-        rates = zone_rates(opinion)
-        for process in processes(opinion, rates, Timing(RECORD_YEARS, study.method)):
+        item = f"blended count in {RECORD_YEARS:g} years from the size"
+        for process in processes(opinion, zone_rates(opinion), Timing(RECORD_YEARS, study.method)):
             if isinstance(process.occurrence, GammaBeta):
-                item = f"blended count in {RECORD_YEARS:g} years from the size"
-                yield next(iter(process.shares)), item, none, none, opinion.minimum_size, process.occurrence.count
-    for great in opinion.great:
-        chain, name = great.process, great.name
-        for i, size in enumerate(great.next_sizes, 1):
-            yield from _posterior(name, "ln(size − threshold)", i, none, size)
-            for j, wait in enumerate(chain.waits[i - 1], 1):
-                yield name, "transition probability", i, j, none, chain.transitions[i - 1, j - 1]
-                if isinstance(wait, LogStudent):
-                    yield from _posterior(name, "ln(years)", i, j, wait)
-                for years, chance in zip(WAITS_YEARS, wait(np.array(WAITS_YEARS, float)), strict=True):
-                    yield name, "chance of waiting at most the years", i, j, years, chance
-        for j, chances in enumerate(Window(chain, study.exposure).counts, 1):
-            for count in np.flatnonzero(chances > 1e-9):
-                yield name, "chance of the count in the exposure time", none, j, float(count), chances[count]
+                zone = next(iter(process.shares))
+                yield zone, item, BLANK, BLANK, opinion.minimum_size, process.occurrence.count
+    for source in opinion.great:
+        yield from _semi_markov_rows(source, study.exposure)
 
 
-def _posterior(zone: str, of: str, start: float, end: float, law: LogStudent) -> Iterator[Entry]:
-    for item, value in (("mean", law.mean), ("variance", law.variance), ("degrees of freedom", law.freedom)):
-        yield zone, f"posterior {item} of {of}", start, end, math.nan, value
+def _semi_markov_rows(source: GreatSource, exposure_years: float) -> Iterator[OccurrenceRow]:
+    """The transitions and waits from state i to state j, which count from 1, and the counts in the exposure time."""
+    process, name = source.process, source.name
+    for i, next_size in enumerate(source.next_sizes, 1):
+        yield from _posterior_rows(name, "ln(size − threshold)", i, BLANK, next_size)
+        for j, wait in enumerate(process.waits[i - 1], 1):
+            yield name, "transition probability", i, j, BLANK, process.transitions[i - 1, j - 1]
+            if isinstance(wait, LogStudent):
+                yield from _posterior_rows(name, "ln(years)", i, j, wait)
+            for years, chance in zip(WAITS_YEARS, wait(np.array(WAITS_YEARS, float)), strict=True):
+                yield name, "chance of waiting at most the years", i, j, years, chance
+    for j, chances in enumerate(Window(process, exposure_years).counts, 1):
+        for count in np.flatnonzero(chances > 1e-9):
+            yield name, "chance of the count in the exposure time", BLANK, j, float(count), chances[count]
+
+
+def _posterior_rows(
+    zone: str, quantity: str, from_state: float, to_state: float, posterior: LogStudent
+) -> Iterator[OccurrenceRow]:
+    parameters = {"mean": posterior.mean, "variance": posterior.variance, "degrees of freedom": posterior.freedom}
+    for parameter, value in parameters.items():
+        yield zone, f"posterior {parameter} of {quantity}", from_state, to_state, BLANK, value

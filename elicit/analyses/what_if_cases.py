@@ -1,13 +1,13 @@
 """The answers as they would be under another assumption."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.sites import ROCK
 from elicit.panel.answers.quantities import QUANTITIES, size_domain
 from elicit.panel.answers.response import Answer
-from elicit.panel.source_model.opinion import ModelSet, Opinion, RecurrenceBranch, Zone
+from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.panel.source_model.zonation import Source, Zonation
 from elicit.panel.source_model.zone_maxima import check_maximum
 from elicit.panel.source_model.zone_models import model_sets
@@ -18,7 +18,7 @@ from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement, StatementError
 
 # The runs of TERA (1979), section 5.7.
-STANDARD = (
+STANDARD_CASES = (
     WhatIf(name="All credibilities 100 %", certain_zones=True),
     WhatIf(name="Wider recurrence uncertainty", wider_b=True),
     WhatIf(name="No upper cutoff", no_upper_cutoff=True),
@@ -28,94 +28,129 @@ STANDARD = (
 # The report takes MMI XII, which is 7.75 by its relation to body-wave magnitude.
 NO_CUTOFF = {"MMI": 12.0, "mb": 7.75, "mbLg": 7.75}
 NO_CUTOFF_MAGNITUDE = 8.5
-ADDED_B_SD = 0.1
+ADDED_B_SD = 0.1  # for a b-value that was stated with no uncertainty
 
 
-def altered(opinion: Opinion, case: WhatIf, study: Study, problems: Problems) -> Opinion:
-    named = None if case.zones is None else {name.casefold() for name in case.zones}
-    chosen = [name for name in opinion.zones if named is None or name.casefold() in named]
+def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Problems) -> Opinion:
+    """An expert's opinion under the assumptions of a what-if case, in the zones that it names or else in all.
+
+    A change that the answers cannot take is added to `problems` as an error.
+    """
+    chosen = list(opinion.zones)
+    if case.zones is not None:
+        named = {name.casefold() for name in case.zones}
+        chosen = [name for name in chosen if name.casefold() in named]
+
     zones = dict(opinion.zones)
     if case.ground_motion:
-        default = study.model_copy(update={"ground_motion": case.ground_motion})
-        sets = model_sets(replace(opinion.response, ground_motion=()), chosen, default, problems)
-        zones |= {
-            name: replace(zones[name], models=replace(models, group="what if"))
-            for name, models in sets.items()
-            if models
-        }
+        # The case's models become the study's default, which an expert who names no models gets.
+        settings = study.model_copy(update={"ground_motion": case.ground_motion})
+        response = replace(opinion.response, ground_motion=())
+        for name, models in model_sets(response, chosen, settings, problems).items():
+            if models:
+                zones[name] = replace(zones[name], models=replace(models, group="what if"))
     for name in chosen:
-        zones[name] = _zone(zones[name], opinion, case, problems)
+        zones[name] = _altered_zone(zones[name], opinion, case, problems)
+
+    if opinion.job:  # its sources are rivals through the job's logic tree, and have no credibilities
+        return replace(opinion, zones=zones)
     sources = tuple(
-        _certain(source)
-        if case.certain_zones and any(z in chosen for a in source.alternatives for z in a.zones)
-        else source
+        _certain_source(source) if case.certain_zones and _has_any_zone(source, chosen) else source
         for source in opinion.zonation.sources
     )
-    # A job's sources are rivals through its own tree, and have no credibilities.
-    zonation = opinion.zonation if opinion.job else Zonation(sources, opinion.zonation.hosts)
-    return replace(opinion, zones=zones, zonation=zonation)
+    return replace(opinion, zones=zones, zonation=Zonation(sources, opinion.zonation.hosts))
 
 
-def _certain(source: Source) -> Source:
-    """Pictures judged on their own become equally likely, and weighted ones keep their ratios."""
-    chances = [float(one.probability > 0) if source.by_credibility else one.probability for one in source.alternatives]
+def _has_any_zone(source: Source, zone_names: Sequence[str]) -> bool:
+    return any(zone in zone_names for alternative in source.alternatives for zone in alternative.zones)
+
+
+def _certain_source(source: Source) -> Source:
+    """The source, sure to exist. Alternatives with credibilities become equally likely; others keep their ratios."""
+    chances = [alternative.probability for alternative in source.alternatives]
+    if source.by_credibility:
+        chances = [1.0 if chance > 0 else 0.0 for chance in chances]
     total = sum(chances) or 1.0
-    pictures = (
-        replace(one, probability=chance / total) for one, chance in zip(source.alternatives, chances, strict=True)
+    alternatives = tuple(
+        replace(alternative, probability=chance / total)
+        for alternative, chance in zip(source.alternatives, chances, strict=True)
     )
-    return replace(source, alternatives=tuple(pictures))
+    return replace(source, alternatives=alternatives)
 
 
-def _zone(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> Zone:
-    maxima = [zone.maximum, zone.thousand_year_maximum]
-    is_great = any(zone.name in source.shares for source in opinion.great)  # its maximum is where those start
-    sizes = size_domain(opinion.scale)
-    if case.no_upper_cutoff and not is_great and all(branch.law == "exponential" for branch in zone.recurrence):
-        top = NO_CUTOFF.get(opinion.scale, NO_CUTOFF_MAGNITUDE)
-        maxima = [m and _restated(m, Statement(best=max(top, *m.statement.values)), sizes, problems) for m in maxima]
-    if (shift := case.maximum_shift) and not is_great:
-        maxima = [
-            m and _restated(m, _moved(m.statement, lambda size: size + shift, 1), sizes, problems) for m in maxima
-        ]
-        if maxima[0]:
-            check_maximum(zone.name, maxima[0], opinion.minimum_size, zone.recurrence, problems)
+def _altered_zone(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> Zone:
+    maximum, thousand_year_maximum = _altered_maxima(zone, opinion, case, problems)
     return replace(
         zone,
-        maximum=maxima[0],
-        thousand_year_maximum=maxima[1],
-        recurrence=tuple(_widened(branch, problems) if case.wider_b else branch for branch in zone.recurrence),
-        models=_models(zone.models, case),
+        maximum=maximum,
+        thousand_year_maximum=thousand_year_maximum,
+        recurrence=tuple(_with_wider_b(branch, problems) if case.wider_b else branch for branch in zone.recurrence),
+        models=replace(zone.models, choices=tuple(_altered_model(choice, case) for choice in zone.models.choices)),
         multiple=1.0 if case.rate_factor is None else case.rate_factor,
     )
 
 
-def _widened(branch: RecurrenceBranch, problems: Problems) -> RecurrenceBranch:
-    """The spread of b is doubled. Beside an a that would also change the count, which the report holds."""
+def _altered_maxima(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> list[Answer | None]:
+    """The zone's maximum and its thousand-year maximum, with no upper cutoff or shifted as the case asks."""
+    maxima = [zone.maximum, zone.thousand_year_maximum]
+    if any(zone.name in source.shares for source in opinion.great):  # its maximum is where great earthquakes start
+        return maxima
+    domain = size_domain(opinion.scale)
+
+    def without_cutoff(maximum: Answer) -> Answer:
+        largest_size = max(NO_CUTOFF.get(opinion.scale, NO_CUTOFF_MAGNITUDE), *maximum.statement.values)
+        return _restated(maximum, Statement(best=largest_size), domain, problems)
+
+    def shifted(maximum: Answer, shift: float) -> Answer:
+        statement = _transformed(maximum.statement, lambda size: size + shift, sd_factor=1)
+        return _restated(maximum, statement, domain, problems)
+
+    if case.no_upper_cutoff and all(branch.law == "exponential" for branch in zone.recurrence):
+        maxima = [without_cutoff(maximum) if maximum else None for maximum in maxima]
+    if case.maximum_shift:
+        maxima = [shifted(maximum, case.maximum_shift) if maximum else None for maximum in maxima]
+        if maxima[0]:
+            check_maximum(zone.name, maxima[0], opinion.minimum_size, zone.recurrence, problems)
+    return maxima
+
+
+def _with_wider_b(branch: RecurrenceBranch, problems: Problems) -> RecurrenceBranch:
+    """The branch with the spread of its b-value doubled.
+
+    A branch that has an a-value stays as it is: its count would change too, and TERA (1979) holds the count fixed.
+    """
     if any(row.quantity in ("a", "a density") for row in branch.rows):
         return branch
-
-    def wider(answer: Answer) -> Answer:
-        mean, stated = answer.distribution.mean, answer.statement
-        is_fixed = len(set(stated.values)) == 1 and not stated.sd
-        doubled = _moved(stated, lambda b: max(2 * b - mean, b / 4), 2)
-        return _restated(
-            answer, Statement(best=mean, sd=ADDED_B_SD) if is_fixed else doubled, QUANTITIES["b"], problems
-        )
-
-    rows = (
-        replace(row, answer=wider(row.answer)) if row.quantity == "b" and row.answer else row for row in branch.rows
+    rows = tuple(
+        replace(row, answer=_wider_b(row.answer, problems)) if row.quantity == "b" and row.answer else row
+        for row in branch.rows
     )
-    return replace(branch, rows=tuple(rows))
+    return replace(branch, rows=rows)
 
 
-def _moved(stated: Statement, move: Callable[[float], float], sd_factor: float) -> Statement:
-    low, best, high = (None if value is None else move(value) for value in (stated.low, stated.best, stated.high))
-    fractiles = tuple((probability, move(value)) for probability, value in stated.fractiles)
-    branches = tuple((move(value), weight) for value, weight in stated.branches)
-    return Statement(low, best, high, stated.sd and stated.sd * sd_factor, fractiles, branches, stated.shape)
+def _wider_b(answer: Answer, problems: Problems) -> Answer:
+    mean_b = answer.distribution.mean
+    is_fixed = len(set(answer.statement.values)) == 1 and not answer.statement.sd
+    if is_fixed:
+        statement = Statement(best=mean_b, sd=ADDED_B_SD)
+    else:
+        # Each value goes twice as far from the mean, but stays positive.
+        statement = _transformed(answer.statement, lambda b: max(2 * b - mean_b, b / 4), sd_factor=2)
+    return _restated(answer, statement, QUANTITIES["b"], problems)
+
+
+def _transformed(statement: Statement, transform: Callable[[float], float], sd_factor: float) -> Statement:
+    """The statement with each of its values transformed, and its standard deviation multiplied."""
+    bounds_and_best = (statement.low, statement.best, statement.high)
+    low, best, high = (None if value is None else transform(value) for value in bounds_and_best)
+    sd = None if statement.sd is None else statement.sd * sd_factor
+    fractiles = tuple((probability, transform(value)) for probability, value in statement.fractiles)
+    branches = tuple((transform(value), weight) for value, weight in statement.branches)
+    return Statement(low, best, high, sd, fractiles, branches, statement.shape)
 
 
 def _restated(answer: Answer, statement: Statement, domain: Domain, problems: Problems) -> Answer:
+    """The answer with another statement. If that has no distribution, it is an error and the answer stays."""
     try:
         return replace(answer, statement=statement, distribution=interpret(statement, domain)[0])
     except StatementError as error:
@@ -123,15 +158,13 @@ def _restated(answer: Answer, statement: Statement, domain: Domain, problems: Pr
         return answer
 
 
-def _models(models: ModelSet, case: WhatIf) -> ModelSet:
-    def changed(choice: ModelChoice) -> ModelChoice:
-        if any(measure.kind == "MMI" for measure in choice.model.measures(ROCK)):
-            return choice  # its sigma is in degrees of intensity
-        choice = replace(choice, factor=choice.factor * (case.motion_factor or 1.0))
-        if case.sigma is not None and choice.model.has_normal_residual:
-            choice = replace(choice, sigma=case.sigma)
-        if case.truncation is not None and choice.model.has_normal_residual:
-            choice = replace(choice, truncation_sigmas=case.truncation, upper_only=False)
-        return choice
-
-    return replace(models, choices=tuple(map(changed, models.choices)))
+def _altered_model(choice: ModelChoice, case: WhatIf) -> ModelChoice:
+    """The model choice with the case's factor on the motion, its sigma and its truncation."""
+    if any(measure.kind == "MMI" for measure in choice.model.measures(ROCK)):
+        return choice  # its sigma is in degrees of intensity
+    choice = replace(choice, factor=choice.factor * (case.motion_factor or 1.0))
+    if case.sigma is not None and choice.model.has_normal_residual:
+        choice = replace(choice, sigma=case.sigma)
+    if case.truncation is not None and choice.model.has_normal_residual:
+        choice = replace(choice, truncation_sigmas=case.truncation, upper_only=False)
+    return choice

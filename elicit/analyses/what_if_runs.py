@@ -1,14 +1,15 @@
 """Runs the what-if cases."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s
-from elicit.analyses.what_if_cases import STANDARD, altered
+from elicit.analyses.what_if_cases import STANDARD_CASES, altered_opinion
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
@@ -26,48 +27,71 @@ from elicit.synthesis.weighting_schemes import choose_scheme
 BASE = "As answered"
 
 
+class _Run(NamedTuple):
+    opinions: Sequence[Opinion]
+    study: Study
+    scheme: str
+
+
 def sensitivity_table(panel: Panel, scheme: str, runner: Runner, progress: Progress | None) -> pd.DataFrame:
-    """Each expert's mean, the pooled mean and the synthesis in each case, and its ratio to that of the answers."""
-    study, problems = panel.study, Problems()
-    runs = {BASE: (panel.opinions, study, scheme)}
-    for case in (*STANDARD, *study.what_if):
+    """Each expert's mean, the pooled mean and the synthesis in each case, with their ratios to those as answered.
+
+    The cases are the standard ones and the study's. All are checked before any is run, which may raise InputError.
+    """
+    study = panel.study
+    problems = Problems()
+    runs = {BASE: _Run(panel.opinions, study, scheme)}
+    for case in (*STANDARD_CASES, *study.what_if):
         if case.name in runs:
             problems.error(study.where("what_if"), f'There is a case called "{case.name}" already.', "Rename it.")
-        runs[case.name] = _prepared(case, panel, scheme, problems)
+        runs[case.name] = _prepare_run(case, panel, scheme, problems)
     problems.raise_errors()
-    found: dict[str, list[Floats]] = {}
-    for name, (opinions, settings, weights) in runs.items():
-        trees = runner.trees(opinions, settings, Timing(study.exposure, study.method), branched=False)
-        found[name] = runner.over_sites(trees, settings, partial(_values, study=settings, scheme=weights))
+
+    amplitudes_by_case: dict[str, list[Floats]] = {}
+    for name, run in runs.items():
+        trees = runner.trees(run.opinions, run.study, Timing(study.exposure, study.method), branched=False)
+        at_site = partial(_mean_amplitudes, study=run.study, scheme=run.scheme)
+        amplitudes_by_case[name] = runner.over_sites(trees, run.study, at_site)
         if progress:
-            progress(len(found), len(runs))
-    experts = np.array([*(opinion.expert for opinion in panel.opinions), PANEL, PANEL], object)[:, None]
-    statistics = np.array(["mean"] * (len(experts) - 1) + ["synthesis"], object)[:, None]
-    places = [(site.name, measure) for site in study.sites for measure in study.imts]
-    blocks = [
-        (name, experts, site, str(m), period_s(m), study.return_periods, statistics, values, m.unit, values / base)
-        for name, own in found.items()
-        for (site, m), values, base in zip(places, own, found[BASE], strict=True)
-    ]
-    return long_table("case expert site imt period return_period statistic value unit ratio", blocks)
+            progress(len(amplitudes_by_case), len(runs))
+    return _case_table(panel, amplitudes_by_case)
 
 
-def _prepared(case: WhatIf, panel: Panel, scheme: str, problems: Problems) -> tuple[tuple[Opinion, ...], Study, str]:
-    study, own = panel.study, Problems()
+def _prepare_run(case: WhatIf, panel: Panel, scheme: str, problems: Problems) -> _Run:
+    """The opinions, settings and weights of a case. Its errors are added to `problems`, under the case's name."""
+    study = panel.study
+    where = study.where("what_if")
+    case_problems = Problems()
     zones = {name.casefold(): name for opinion in panel.opinions for name in opinion.zones}
     for name in case.zones or ():
         if name.casefold() not in zones:
-            own.error(study.where("what_if"), f'No expert has a zone "{name}".', did_you_mean(name, zones.values()))
+            case_problems.error(where, f'No expert has a zone "{name}".', did_you_mean(name, zones.values()))
     if any(opinion.job for opinion in panel.opinions) and (case.maximum_shift or len(case.ground_motion) > 1):
         message = "A job's maxima cannot be shifted, nor its models replaced by several."
-        own.error(study.where("what_if"), message, "Change the job's own files, and compare the two runs.")
-    opinions = tuple(altered(opinion, case, study, own) for opinion in panel.opinions)
-    scheme = choose_scheme(case.weights or scheme, study, opinions, own)
-    problems.extend(replace(error, message=f'What if "{case.name}": {error.message}') for error in own.errors)
-    return opinions, study.model_copy(update={"max_distance": case.max_distance or study.max_distance}), scheme
+        case_problems.error(where, message, "Change the job's own files, and compare the two runs.")
+    opinions = tuple(altered_opinion(opinion, case, study, case_problems) for opinion in panel.opinions)
+    scheme = choose_scheme(case.weights or scheme, study, opinions, case_problems)
+    problems.extend(replace(error, message=f'What if "{case.name}": {error.message}') for error in case_problems.errors)
+    settings = study.model_copy(update={"max_distance": case.max_distance or study.max_distance})
+    return _Run(opinions, settings, scheme)
 
 
-def _values(hazards: Sequence[SiteHazard], study: Study, scheme: str) -> Floats:
+def _mean_amplitudes(hazards: Sequence[SiteHazard], study: Study, scheme: str) -> Floats:
+    """Rows for each expert's mean, the pooled mean and the synthesis, by return period, in the measure's unit."""
     weighing = Weighing(hazards, study, scheme)
-    levels = np.array([own.levels[: len(study.return_periods)] for own in weighing.means.values()])
+    levels = np.array([mean.levels[: len(study.return_periods)] for mean in weighing.means.values()])
     return np.vstack([hazards[0].tables.measure.from_axis(levels), weighing.synthesis])
+
+
+def _case_table(panel: Panel, amplitudes_by_case: Mapping[str, Sequence[Floats]]) -> pd.DataFrame:
+    """Lays out each case's `_mean_amplitudes`, of which it has one for each site and measure."""
+    study = panel.study
+    experts = np.array([*(opinion.expert for opinion in panel.opinions), PANEL, PANEL], object)[:, None]
+    statistics = np.array(["mean"] * (len(experts) - 1) + ["synthesis"], object)[:, None]
+    places = [(site.name, measure) for site in study.sites for measure in study.imts]
+    blocks = []
+    for case, by_place in amplitudes_by_case.items():
+        for (site, measure), amplitudes, as_answered in zip(places, by_place, amplitudes_by_case[BASE], strict=True):
+            labels = (case, experts, site, str(measure), period_s(measure), study.return_periods, statistics)
+            blocks.append((*labels, amplitudes, measure.unit, amplitudes / as_answered))
+    return long_table("case expert site imt period return_period statistic value unit ratio", blocks)

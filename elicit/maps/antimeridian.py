@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 
 def cut_at_antimeridian(lines: BaseGeometry) -> BaseGeometry:
-    """`lines` has longitudes that run on without a jump, such as 170 to 190."""
+    """Cuts and shifts lines whose longitudes run on without a jump, such as 170 to 190, to lie from −180 to 180."""
     west, _, east, _ = lines.bounds
     if west >= -180 and east <= 180:
         return lines

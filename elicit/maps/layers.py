@@ -19,118 +19,173 @@ from elicit.maps.mean_curves import MapCurves
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.settings import Study
-from elicit.synthesis.expert_weights import expert_weights, from_scores, zone_weights
+from elicit.synthesis.expert_weights import expert_weights, weights_from_scores, zone_weights
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import Weighing, synthesis_of, unranked_error, weighing_periods
 
 SPREAD = "spread"
-_last_sent: dict[str, list[MapCurves]] = {}  # a cluster's worker gets the model again with each block
+_worker_curves: dict[str, list[MapCurves]] = {}  # by key: a cluster's worker gets the model again with each block
 
 
 class MapModel:
-    """`study` has the map's measures, return periods and fractiles. `key` differs if any input does."""
+    """Computes the layers of a map at any nodes.
+
+    Parameters
+    ----------
+    opinions
+        One for each expert.
+    study
+        The settings, with the map's measures, return periods and fractiles.
+    scheme
+        The scheme of weights.
+    key
+        A name that differs if any input does.
+
+    Attributes
+    ----------
+    layers
+        The expert and the statistic of each layer: the panel's synthesis, mean, fractiles and spread, and then each
+        expert's mean.
+    """
 
     def __init__(self, opinions: Sequence[Opinion], study: Study, scheme: str, key: str) -> None:
-        self.opinions, self.study, self.scheme, self.key = opinions, study, scheme, key
-        self.layers = [(PANEL, name) for name in ("synthesis", *statistic_names(study))]
-        self.layers += [(PANEL, SPREAD), *((opinion.expert, "mean") for opinion in opinions)]
+        self.opinions = opinions
+        self.study = study
+        self.scheme = scheme
+        self.key = key
+        self.layers = [(PANEL, statistic) for statistic in ("synthesis", *statistic_names(study), SPREAD)]
+        self.layers += [(opinion.expert, "mean") for opinion in opinions]
         self._curves: list[MapCurves] = []
 
     def __getstate__(self) -> dict[str, Any]:
+        """Leaves the curves behind when the model is sent to a worker. None marks the copy as one that was sent."""
         return vars(self) | {"_curves": None}
 
     @property
     def curves(self) -> list[MapCurves]:
-        if self._curves is None and self.key in _last_sent:
-            return _last_sent[self.key]
+        """Each expert's mean curves, which are set up once in each process."""
+        was_sent = self._curves is None
+        if was_sent and self.key in _worker_curves:
+            return _worker_curves[self.key]
         if self._curves:
             return self._curves
         timing = Timing(self.study.exposure, self.study.method)
         trees = Runner().trees(self.opinions, self.study, timing, branched=False)
-        found = [MapCurves(tree, self.study, len(trees)) for tree in trees]
-        if self._curves is None:
-            _last_sent.clear()
-            _last_sent[self.key] = found
-        self._curves = found
-        return found
+        curves = [MapCurves(tree, self.study, len(trees)) for tree in trees]
+        if was_sent:
+            _worker_curves.clear()
+            _worker_curves[self.key] = curves
+        self._curves = curves
+        return curves
 
     @property
     def is_quick(self) -> bool:
-        """Whether means on fixed levels give all that is asked."""
-        is_plain = not self.study.fractiles and self.study.spectrum_rule == "rate"
-        return is_plain and all(own.is_exact_enough for own in self.curves)
+        """Whether mean curves on fixed levels give all that is asked."""
+        needs_only_mean_rates = not self.study.fractiles and self.study.spectrum_rule == "rate"
+        return needs_only_mean_rates and all(expert_curves.is_exact_enough for expert_curves in self.curves)
 
     def prepare(self, site: Site, workers: Workers, *, is_large: bool) -> None:
-        """Does now what each worker would otherwise do again."""
+        """Folds the tables for a site's ground, or builds the branches, so that forked workers need not each do so."""
         if self.is_quick:
             folds = [
-                partial(own.fold, spec, own.tabulated_ground(spec, site.ground))
-                for own in self.curves
-                for spec in own.layout
+                partial(expert_curves.fold, setup, expert_curves.tabulated_ground(setup, site.ground))
+                for expert_curves in self.curves
+                for setup in expert_curves.layout
             ]
-            list(workers.each(folds, is_large=is_large, threads=True))  # each keeps its own result
+            list(workers.each(folds, is_large=is_large, threads=True))  # each fold keeps its result
         elif self.study.fractiles:
-            _ = [own.tree.branching for own in self.curves]
+            for expert_curves in self.curves:
+                _ = expert_curves.tree.branching  # built when it is first asked for
 
     def values(self, nodes: Nodes) -> Floats:
-        """Node by measure by return period by layer."""
+        """The layers at some nodes, from the mean curves wherever those can be read accurately.
+
+        Returns
+        -------
+        array [node, measure, return period, layer]
+            Levels in the measure's unit, but the spread on its axis. NaN where a curve never has the rate.
+        """
         sites = nodes.sites()
         if not self.is_quick:
             return self.exact_values(sites)
-        curves = [np.split(own.rates(sites), own.ends[:-1], axis=2) for own in self.curves]
-        parts = [
-            self._read(m, axis, np.array(own))
-            for m, axis, *own in zip(self.study.imts, self.curves[0].axes, *curves, strict=True)
-        ]
-        found, doubtful = (
-            np.stack([part[0] for part in parts], axis=1),
-            np.flatnonzero(np.any([part[1] for part in parts], axis=0)),
-        )
-        if len(doubtful):
-            found[doubtful] = self.exact_values([sites[row] for row in doubtful])
-        return found
+        rates_by_expert = [expert_curves.by_measure(expert_curves.rates(sites)) for expert_curves in self.curves]
+        values_by_measure, doubts_by_measure = [], []
+        for index, (measure, axis) in enumerate(zip(self.study.imts, self.curves[0].axes, strict=True)):
+            rates = np.array([by_measure[index] for by_measure in rates_by_expert])
+            measure_values, is_doubtful = self._layers_from_curves(measure, axis, rates)
+            values_by_measure.append(measure_values)
+            doubts_by_measure.append(is_doubtful)
+        values = np.stack(values_by_measure, axis=1)
+        doubtful_rows = np.flatnonzero(np.any(doubts_by_measure, axis=0))
+        if len(doubtful_rows):
+            values[doubtful_rows] = self.exact_values([sites[row] for row in doubtful_rows])
+        return values
 
     def exact_values(self, sites: Sequence[Site]) -> Floats:
-        """As `aggregate` finds them."""
+        """The layers, [site, measure, return period, layer], computed site by site as `aggregate` does."""
         study = self.study.model_copy(update={"sites": tuple(sites)})
-        found = Runner(1).over_sites([own.tree for own in self.curves], study, self._at_site)
-        return np.reshape(found, (len(sites), len(study.imts), *found[0].shape))
+        trees = [expert_curves.tree for expert_curves in self.curves]
+        values = Runner(1).over_sites(trees, study, self._layers_at_site)
+        return np.reshape(values, (len(sites), len(study.imts), *values[0].shape))
 
-    def _at_site(self, hazards: Sequence[SiteHazard]) -> Floats:
-        weighing, asked = Weighing(hazards, self.study, self.scheme), len(self.study.return_periods)
-        levels = np.array([own.levels[:asked] for own in weighing.means.values()])
-        targets = 1 / np.array(self.study.return_periods)
-        fractiles = weighing.pools[PANEL].fractile_levels(targets) if self.study.fractiles else np.empty((0, asked))
-        pooled = np.vstack([levels[-1:], fractiles])
-        return _layers(hazards[0].tables.measure, levels[:-1], weighing.weights[self.scheme][:, :asked], pooled)
+    def _layers_at_site(self, hazards: Sequence[SiteHazard]) -> Floats:
+        """The layers at one site and measure, [return period, layer]."""
+        weighing = Weighing(hazards, self.study, self.scheme)
+        period_count = len(self.study.return_periods)
+        mean_levels = np.array([mean.levels[:period_count] for mean in weighing.means.values()])
+        expert_levels, pooled_levels = mean_levels[:-1], mean_levels[-1:]
+        if self.study.fractiles:
+            fractile_levels = weighing.pools[PANEL].fractile_levels(1 / np.array(self.study.return_periods))
+            pooled_levels = np.vstack([pooled_levels, fractile_levels])
+        weights = weighing.weights[self.scheme][:, :period_count]
+        return _stack_layers(hazards[0].tables.measure, expert_levels, weights, pooled_levels)
 
-    def _read(self, measure: Measure, axis: Floats, curves: Floats) -> tuple[Floats, np.ndarray]:
-        """From curves by expert, kind, site and level. Also gives the sites at which they bend too sharply."""
-        periods, asked = weighing_periods(self.study), len(self.study.return_periods)
-        targets, totals = 1 / np.array(periods), curves[:, 0]
-        levels, doubtful = levels_on_grid(axis, totals, targets)
+    def _layers_from_curves(self, measure: Measure, axis: Floats, curves: Floats) -> tuple[Floats, np.ndarray]:
+        """Reads one measure's layers from the experts' `MapCurves.rates`, [expert, 2, site, level].
+
+        It gives the layers, [site, return period, layer], and whether each site's curves bend too sharply to be read.
+        """
+        periods_years = weighing_periods(self.study)
+        period_count = len(self.study.return_periods)
+        target_rates = 1 / np.array(periods_years)
+        rates = curves[:, 0]
+        levels, is_doubtful = levels_on_grid(axis, rates, target_rates)  # [expert, site, period]
         if self.scheme == "self-ranking" and len(self.opinions) > 1:
-            at = interpolated_rates(axis[1:], curves[..., 1:], np.stack([levels] * 2, axis=1))
-            at = np.where(np.isnan(levels)[:, None], curves[..., :1], at)
-            usual = np.array([np.mean(list(zone_weights(opinion).values())) for opinion in self.opinions])[
-                :, None, None
-            ]
-            weights = from_scores(np.where(at[:, 0] > 0, at[:, 1] / at[:, 0].clip(1e-300), usual))
-            if np.isnan(weights).any():
-                raise unranked_error(self.study, "part of the map")
+            weights = self._self_ranking_weights(axis, curves, levels)
         else:
-            weights = expert_weights(self.scheme, self.study, self.opinions, [], 1)[..., None] + np.zeros(levels.shape)
-        pooling = weights[..., periods.index(self.study.weights_return_period), None]
-        pooled, unsure = levels_on_grid(axis, np.sum(pooling * totals, axis=0), targets[:asked])
-        found = _layers(measure, levels[..., :asked], weights[..., :asked], pooled[None])
-        return found, np.asarray(doubtful.any(axis=(0, 2)) | unsure.any(axis=1))
+            fixed_weights = expert_weights(self.scheme, self.study, self.opinions, [], 1)
+            weights = np.full(levels.shape, fixed_weights[..., None])
+
+        pool_weights = weights[..., periods_years.index(self.study.weights_return_period), None]
+        pooled_rates = np.sum(pool_weights * rates, axis=0)
+        pooled_levels, is_pool_doubtful = levels_on_grid(axis, pooled_rates, target_rates[:period_count])
+        layers = _stack_layers(measure, levels[..., :period_count], weights[..., :period_count], pooled_levels[None])
+        return layers, np.asarray(is_doubtful.any(axis=(0, 2)) | is_pool_doubtful.any(axis=1))
+
+    def _self_ranking_weights(self, axis: Floats, curves: Floats, levels: Floats) -> Floats:
+        """The weights, [expert, site, period], from the scores E_j = Σ_i p_ij W_ij (TERA 1979, section 4.5).
+
+        A score is the rate weighted by the zones' rankings over the plain rate, at the expert's level.
+        """
+        at_levels = interpolated_rates(axis[1:], curves[..., 1:], np.stack([levels] * 2, axis=1))
+        # Where there is no level, the first of the axis stands in, which counts all the earthquakes within reach.
+        at_levels = np.where(np.isnan(levels)[:, None], curves[..., :1], at_levels)
+        rates, ranked_rates = at_levels[:, 0], at_levels[:, 1]
+        mean_rankings = np.array([np.mean(list(zone_weights(opinion).values())) for opinion in self.opinions])
+        scores = np.where(rates > 0, ranked_rates / rates.clip(1e-300), mean_rankings[:, None, None])
+        weights = weights_from_scores(scores)
+        if np.isnan(weights).any():
+            raise unranked_error(self.study, "part of the map")
+        return weights
 
 
-def _layers(measure: Measure, levels: Floats, weights: Floats, pooled: Floats) -> Floats:
-    """The first axes, of experts and of the pool's statistics, become a last one of layers.
+def _stack_layers(measure: Measure, expert_levels: Floats, weights: Floats, pooled_levels: Floats) -> Floats:
+    """Makes the layers, [..., layer], from levels on the measure's axis, [expert, ...] and [statistic, ...].
 
-    The spread is the weighted standard deviation of the experts' levels on the measure's axis.
+    The spread is the weighted standard deviation of the experts' levels on that axis.
     """
-    spread = np.sqrt(synthesis_of((levels - synthesis_of(levels, weights)) ** 2, weights))
-    amplitudes = measure.from_axis(levels)
-    return np.stack([synthesis_of(amplitudes, weights), *measure.from_axis(pooled), spread, *amplitudes], axis=-1)
+    deviations = expert_levels - synthesis_of(expert_levels, weights)
+    spread = np.sqrt(synthesis_of(deviations**2, weights))
+    amplitudes = measure.from_axis(expert_levels)
+    synthesis = synthesis_of(amplitudes, weights)
+    return np.stack([synthesis, *measure.from_axis(pooled_levels), spread, *amplitudes], axis=-1)

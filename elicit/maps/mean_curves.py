@@ -8,11 +8,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.calculator.rupture_hazard import rupture_hazards, term_motions
 from elicit.calculator.site_distances import Layout, layouts, query_of
 from elicit.hazard.byte_cache import ByteCache
@@ -33,211 +32,315 @@ from elicit.synthesis.expert_weights import zone_weights
 
 CACHE_BYTES = 150e6
 CELLS_AT_ONCE = 2_000_000
-FEW_GROUNDS = 4
+FEW_GROUNDS = 4  # up to so many kinds of ground, a folded table for each pays
+
+TermAndModel = tuple[int, int]  # the index of a term in its tree, and of a model among the term's
+DistancesByDepth = Mapping[float | None, DistanceShares]
 
 
 def map_axis(measure: Measure) -> Floats:
-    """Twice as close as the default levels, from lower down. The first lies below any motion."""
-    usual = default_axis(measure)
-    step = (usual[1] - usual[0]) / 2
-    return np.append(usual[0] - 20, np.arange(usual[0] - 16 * step, usual[-1] + 2.5 * step, step))
+    """The fixed levels of a map's curves, on the measure's axis.
+
+    They are twice as close as the default levels, and start lower down. The first lies below any motion.
+    """
+    default = default_axis(measure)
+    step = (default[1] - default[0]) / 2
+    below_any_motion = default[0] - 20
+    return np.append(below_any_motion, np.arange(default[0] - 16 * step, default[-1] + 2.5 * step, step))
 
 
 class MapCurves:
-    """The last axis of its tables and curves runs through each measure's levels in turn."""
+    """One expert's mean rates of exceedance at any sites.
 
-    def __init__(self, tree: LogicTree, study: Study, experts: int) -> None:
-        self.tree, self.measures = tree, study.imts
+    The last axis of its tables and curves runs through the levels of each measure in turn.
+
+    Parameters
+    ----------
+    tree
+        The expert's logic tree.
+    study
+        Gives the measures and the greatest distance.
+    expert_count
+        The number of experts who share the memory for tables.
+
+    Attributes
+    ----------
+    layout
+        The terms and models that each setup of ground motion serves.
+    axes
+        Each measure's `map_axis`.
+    """
+
+    def __init__(self, tree: LogicTree, study: Study, expert_count: int) -> None:
+        self.tree = tree
+        self.measures = study.imts
         self.layout = layouts([tree], study.max_distance)[0]
         self.axes = [map_axis(measure) for measure in study.imts]
-        self.ends = np.cumsum([len(axis) for axis in self.axes])
+        self._axis_ends = np.cumsum([len(axis) for axis in self.axes])
+        self._level_count = self._axis_ends[-1]
+        self._rankings = zone_weights(tree.opinion)
+
+        cache_bytes = CACHE_BYTES / expert_count
         self._folded: dict[tuple[MotionSetup, Ground], dict[int, Floats]] = {}
-        self._tables: ByteCache[Floats] = ByteCache(CACHE_BYTES / experts, lambda table: table.nbytes, keeps_first=True)
-        self._motions = [Motions(measure, CACHE_BYTES / experts / len(study.imts)) for measure in study.imts]
-        self._rings: dict[int, tuple[SectorOutline, Floats]] = {}
-        self._ringed: dict[MotionSetup, list[tuple[int, int]]] = {spec: [] for spec in self.layout}
-        for spec, users in self.layout.items():
+        self._tables: ByteCache[Floats] = ByteCache(cache_bytes, lambda table: table.nbytes, keeps_first=True)
+        self._motions = [Motions(measure, cache_bytes / len(study.imts)) for measure in study.imts]
+
+        # Areas whose hazard depends only on the share of their epicentres in each ring about the site.
+        self._ringed: dict[MotionSetup, list[TermAndModel]] = {setup: [] for setup in self.layout}
+        self._outlines: dict[int, SectorOutline] = {}
+        self._ring_edges_km: dict[int, Floats] = {}
+        for setup, users in self.layout.items():
             for index, model in users:
-                source, query = tree.terms[index].source, query_of(spec, tree.terms[index])
+                source = tree.terms[index].source
+                query = query_of(setup, tree.terms[index])
                 if isinstance(source, DiffuseSource) and source.has_rings(query):
-                    self._ringed[spec].append((index, model))
-                    if index not in self._rings:
-                        self._rings[index] = SectorOutline(source.epicentres.geometry), source.ring_edges_km(query)
+                    self._ringed[setup].append((index, model))
+                    if index not in self._outlines:
+                        self._outlines[index] = SectorOutline(source.epicentres.geometry)
+                        self._ring_edges_km[index] = source.ring_edges_km(query)
 
     @property
     def is_exact_enough(self) -> bool:
-        """Otherwise the curves have cliffs, or are not linear in the rates."""
-        return not self.tree.processes and not any(spec.grid.is_fine for spec in self.layout)
+        """Whether fixed levels will do. They will not if the curves have cliffs, or are not linear in the rates."""
+        return not self.tree.processes and not any(setup.grid.is_fine for setup in self.layout)
 
-    def tabulated_ground(self, spec: MotionSetup, ground: Ground) -> Ground:
-        return ground.as_used(spec.choice.model.uses) if self._shifts(spec, ground) is None else Ground(None, 0.0, 0.0)
+    def by_measure(self, curves: Floats) -> list[Floats]:
+        """Splits the result of `rates` into a view for each measure, [2, site, level]."""
+        return np.split(curves, self._axis_ends[:-1], axis=2)
 
-    def _shifts(self, spec: MotionSetup, ground: Ground) -> list[float] | None:
-        choice = spec.choice
-        if any(choice.converted_from(measure, ground) for measure in self.measures if choice.conversion):
+    def tabulated_ground(self, setup: MotionSetup, ground: Ground) -> Ground:
+        """The ground whose table serves a site. If the ground only shifts the motion, one table serves all sites."""
+        if self._site_terms(setup, ground) is None:
+            return ground.as_used(setup.choice.model.uses)
+        return Ground(None, 0.0, 0.0)
+
+    def _site_terms(self, setup: MotionSetup, ground: Ground) -> list[float] | None:
+        """How far the ground shifts each measure along its axis, or None if its effect is more than a shift."""
+        choice = setup.choice
+        if choice.conversion and any(choice.converted_from(measure, ground) for measure in self.measures):
             return None
-        found = [choice.model.site_term(measure, ground) for measure in self.measures]
-        return None if None in found else [shift or 0.0 for shift in found]
+        site_terms = [choice.model.site_term(measure, ground) for measure in self.measures]
+        return None if None in site_terms else [site_term or 0.0 for site_term in site_terms]
 
     def rates(self, sites: Sequence[Site]) -> Floats:
-        """The rate, and the sum of each zone's rate times its rank: 2 by site by level."""
-        lon, lat = np.array([(site.lon, site.lat) for site in sites]).T
-        ranks, found = zone_weights(self.tree.opinion), np.zeros((2, len(sites), self.ends[-1]))
-        rings = {index: outline.shares(lon, lat, edges_km) for index, (outline, edges_km) in self._rings.items()}
-        grounds: dict[Ground, list[int]] = defaultdict(list)
-        for row, site in enumerate(sites):
-            grounds[site.ground].append(row)
-        plain: dict[int, Floats] = {}  # the tables that serve every site unshifted, summed over the term's models
-        seen: dict[tuple[int, RuptureQuery], list[dict[float | None, DistanceShares]]] = {}
-        site_by_site: dict[MotionSetup, list[tuple[int, int]]] = {}
-        for spec, users in self.layout.items():
-            groups: dict[Ground, list[int]] = defaultdict(list)
-            for ground, members in grounds.items():
-                groups[self.tabulated_ground(spec, ground)] += members
-            ringed = set(self._ringed[spec])
-            others = [user for user in users if user not in ringed]
-            if spec.choice.model.needs_ruptures:
-                is_worth_folding = len(groups) <= FEW_GROUNDS
-                site_by_site[spec], others = others if is_worth_folding else list(users), []
-                if not is_worth_folding:
-                    continue
-            is_shifted = self._shifts(spec, sites[0].ground) is not None
-            own = np.zeros_like(found) if is_shifted else found
-            for ground, rows in ((ground, np.array(members)) for ground, members in groups.items()):
-                for index, table in self.fold(spec, ground).items():
-                    if len(groups) == 1 and not is_shifted:
-                        plain[index] = plain[index] + table if index in plain else table
-                    else:
-                        own[:, rows] += self._ranked(ranks, index, _product(rings[index][rows], table))
-                for index, model in others:
-                    query = query_of(spec, self.tree.terms[index])
-                    if (index, query) not in seen:
-                        source = self.tree.terms[index].source
-                        seen[index, query] = [distance_shares(source.ruptures(site, query), query) for site in sites]
-                    rates = self._by_site(spec, ground, index, model, [seen[index, query][row] for row in rows])
-                    own[:, rows] += self._ranked(ranks, index, rates)
-            if is_shifted:
-                found += self._shifted(own, np.array([self._shifts(spec, site.ground) for site in sites]))
-        for index, table in plain.items():
-            found += self._ranked(ranks, index, _product(rings[index], table))
-        for row, site in enumerate(sites if any(site_by_site.values()) else ()):
-            found[:, row] += self._of_ruptures(site_by_site, site, ranks)
-        return np.maximum(found, 0)
+        """The expert's mean curves at a block of sites.
 
-    def _of_ruptures(self, layout: Layout, site: Site, ranks: dict[str, float]) -> Floats:
-        """As `rates`, at one site, for models of whole ruptures."""
+        Areas come from folded tables, other sources from their distances to each site, and what is left of the models
+        of whole ruptures from each site's ruptures.
+
+        Returns
+        -------
+        array [2, site, level]
+            The annual rate of exceedance, and the sum over the zones of their rate times their self-ranking. It is NaN
+            where a site term needs levels beyond those of the table.
+        """
+        lon, lat = np.array([(site.lon, site.lat) for site in sites]).T
+        ring_shares = {  # by term, [site, ring]
+            index: outline.shares(lon, lat, self._ring_edges_km[index]) for index, outline in self._outlines.items()
+        }
+        rows_by_ground: dict[Ground, list[int]] = defaultdict(list)
+        for row, site in enumerate(sites):
+            rows_by_ground[site.ground].append(row)
+
+        curves = np.zeros((2, len(sites), self._level_count))
+        common_tables: dict[int, Floats] = {}  # those that serve every site unshifted, summed over the term's models
+        known_distances: dict[tuple[int, RuptureQuery], list[DistancesByDepth]] = {}
+        rupture_layout: dict[MotionSetup, list[TermAndModel]] = {}
+        for setup, users in self.layout.items():
+            rows_by_table = self._rows_by_tabulated_ground(setup, rows_by_ground)
+            ringed = set(self._ringed[setup])
+            unringed = [user for user in users if user not in ringed]
+            if setup.choice.model.needs_ruptures:
+                if len(rows_by_table) > FEW_GROUNDS:
+                    rupture_layout[setup] = list(users)
+                    continue
+                rupture_layout[setup] = unringed
+                unringed = []
+
+            is_shifted = self._site_terms(setup, sites[0].ground) is not None
+            unshifted = np.zeros_like(curves) if is_shifted else curves  # with no shift, add straight to the total
+            for ground, rows in rows_by_table.items():
+                for index, table in self.fold(setup, ground).items():
+                    if len(rows_by_table) == 1 and not is_shifted:
+                        common_tables[index] = common_tables[index] + table if index in common_tables else table
+                    else:
+                        unshifted[:, rows] += self._with_ranking(index, _ring_product(ring_shares[index][rows], table))
+                for index, model in unringed:
+                    distances = self._distances(setup, index, sites, known_distances)
+                    rates = self._rates_from_distances(setup, ground, index, model, [distances[row] for row in rows])
+                    unshifted[:, rows] += self._with_ranking(index, rates)
+            if is_shifted:
+                site_terms = np.array([self._site_terms(setup, site.ground) for site in sites])
+                curves += self._shift_in_place(unshifted, site_terms)
+
+        for index, table in common_tables.items():
+            curves += self._with_ranking(index, _ring_product(ring_shares[index], table))
+        if any(rupture_layout.values()):
+            for row, site in enumerate(sites):
+                curves[:, row] += self._rates_from_ruptures(rupture_layout, site)
+        return np.maximum(curves, 0)
+
+    def _rows_by_tabulated_ground(
+        self, setup: MotionSetup, rows_by_ground: Mapping[Ground, list[int]]
+    ) -> dict[Ground, Indices]:
+        """Gathers the sites that one table serves."""
+        rows_by_table: dict[Ground, list[int]] = defaultdict(list)
+        for ground, rows in rows_by_ground.items():
+            rows_by_table[self.tabulated_ground(setup, ground)] += rows
+        return {ground: np.array(rows) for ground, rows in rows_by_table.items()}
+
+    def _distances(
+        self,
+        setup: MotionSetup,
+        index: int,
+        sites: Sequence[Site],
+        known: dict[tuple[int, RuptureQuery], list[DistancesByDepth]],
+    ) -> list[DistancesByDepth]:
+        """The distances of a term's earthquakes from each site. `known` keeps them for the term's other models."""
+        term = self.tree.terms[index]
+        query = query_of(setup, term)
+        if (index, query) not in known:
+            known[index, query] = [distance_shares(term.source.ruptures(site, query), query) for site in sites]
+        return known[index, query]
+
+    def _rates_from_ruptures(self, layout: Layout, site: Site) -> Floats:
+        """The rate and the ranked rate at one site, [2, level], for models of whole ruptures."""
         curves = [np.zeros((2, len(axis))) for axis in self.axes]
         for curve, axis, motions in zip(curves, self.axes, self._motions, strict=True):
             for hazard in rupture_hazards(self.tree, layout, site, motions, ()):
                 for (index, model), kernel in hazard.kernels(axis).items():
                     term = self.tree.terms[index]
-                    curve += np.outer([1, ranks[term.zone]], term.numbers(model) @ kernel)
+                    curve += np.outer([1, self._rankings[term.zone]], term.numbers(model) @ kernel)
         return np.hstack(curves)
 
-    def _ranked(self, ranks: dict[str, float], index: int, rates: Floats) -> Floats:
-        return np.array([1, ranks[self.tree.terms[index].zone]])[:, None, None] * rates
+    def _with_ranking(self, index: int, rates: Floats) -> Floats:
+        """A term's rates, [site, level], and those rates times its zone's self-ranking: [2, site, level]."""
+        ranking = self._rankings[self.tree.terms[index].zone]
+        return np.array([1, ranking])[:, None, None] * rates
 
-    def _shifted(self, curves: Floats, shifts: Floats) -> Floats:
-        """NaN where that needs levels beyond the table's."""
-        parts = np.split(curves, self.ends[:-1], axis=2)
-        for part, axis, shift in zip(parts, self.axes, shifts.T, strict=True):
-            wanted = np.broadcast_to(axis[1:] - shift[:, None], part[..., 1:].shape)
-            part[..., 1:] = interpolated_rates(axis[1:], part[..., 1:].clip(0), wanted)
+    def _shift_in_place(self, curves: Floats, site_terms: Floats) -> Floats:
+        """Moves the curves along their axes by the site terms, [site, measure]. Beyond the table's levels is NaN."""
+        for measure_curves, axis, shifts in zip(self.by_measure(curves), self.axes, site_terms.T, strict=True):
+            rates = measure_curves[..., 1:]  # the first level lies below any motion, whatever the ground
+            unshifted_levels = np.broadcast_to(axis[1:] - shifts[:, None], rates.shape)
+            rates[:] = interpolated_rates(axis[1:], rates.clip(0), unshifted_levels)
         return curves
 
-    def _table(self, tables: ByteCache[Floats], spec: MotionSetup, ground: Ground, depth_km: float | None) -> Floats:
-        """Size by distance by level."""
-        spec = replace(spec, depth_km=depth_km or 0.0)
+    def _exceedance_table(
+        self, cache: ByteCache[Floats], setup: MotionSetup, ground: Ground, depth_km: float | None
+    ) -> Floats:
+        """The chance that one earthquake exceeds each level, [size, distance, level]."""
+        setup = replace(setup, depth_km=depth_km or 0.0)
 
         def tabulate() -> Floats:
-            parts = [
-                Tables(measure).tabulate(spec, ground, axis, slice(None)).swapaxes(1, 2)
+            by_measure = [
+                Tables(measure).tabulate(setup, ground, axis, slice(None)).swapaxes(1, 2)
                 for measure, axis in zip(self.measures, self.axes, strict=True)
             ]
-            return np.concatenate(parts, axis=2)
+            return np.concatenate(by_measure, axis=2)
 
-        return tables.get((spec, ground), tabulate)
+        return cache.get((setup, ground), tabulate)
 
-    def fold(self, spec: MotionSetup, ground: Ground) -> dict[int, Floats]:
-        """For each area that the table serves, its rate if all its epicentres lay in one ring: ring by level."""
-        if (spec, ground) in self._folded:
-            return self._folded[spec, ground]
-        tables: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes, keeps_first=True)
-        by_ring = (
-            self._motions_by_ring if spec.choice.model.needs_ruptures else partial(self._distances_by_ring, tables)
-        )
+    def fold(self, setup: MotionSetup, ground: Ground) -> dict[int, Floats]:
+        """Sums the hazard of each area over its sizes, depths and ruptures, which leaves only the epicentral distance.
+
+        Returns
+        -------
+        dict
+            By the index of each area's term that the setup serves, its annual rate of exceedance if all its epicentres
+            lay in one ring about the site, [ring, level].
+        """
+        if (setup, ground) in self._folded:
+            return self._folded[setup, ground]
+        cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes, keeps_first=True)
         folded: dict[int, Floats] = {}
-        for index, model in self._ringed[spec]:
+        for index, model in self._ringed[setup]:
             term = self.tree.terms[index]
             assert isinstance(term.source, DiffuseSource)
-            rupture_sets, interpolation = term.source.in_each_ring(query_of(spec, term), self._rings[index][1])
-            rates = by_ring(spec, ground, term, model, rupture_sets, interpolation.shape[1])
+            rupture_sets, interpolation = term.source.in_each_ring(query_of(setup, term), self._ring_edges_km[index])
+            ring_count = interpolation.shape[1]
+            if setup.choice.model.needs_ruptures:
+                rates = self._ring_rates_from_ruptures(setup, ground, term, model, rupture_sets, ring_count)
+            else:
+                rates = self._ring_rates_from_table(cache, setup, ground, term, model, rupture_sets, ring_count)
             folded[index] = folded.get(index, 0.0) + interpolation @ rates
         if len(self._folded) < FEW_GROUNDS * len(self.layout):  # with ground that varies freely, none is used again
-            self._folded[spec, ground] = folded
+            self._folded[setup, ground] = folded
         return folded
 
-    def _distances_by_ring(
+    def _ring_rates_from_table(
         self,
-        tables: ByteCache[Floats],
-        spec: MotionSetup,
+        cache: ByteCache[Floats],
+        setup: MotionSetup,
         ground: Ground,
         term: Term,
         model: int,
         rupture_sets: Iterable[RuptureSet],
-        rings: int,
+        ring_count: int,
     ) -> Floats:
-        rates, size_rows = np.zeros((rings, self.ends[-1])), spec.size_array.searchsorted(term.sizes)
-        for depth_km, distances in distance_shares(rupture_sets, query_of(spec, term)).items():
-            table = self._table(tables, spec, ground, depth_km)
-            shares = np.zeros((rings, table.shape[1]))
-            if len(distances.shares) == 1:
+        """An area's rates of exceedance, [ring, level], for a model of one distance."""
+        rates = np.zeros((ring_count, self._level_count))
+        size_rows = setup.size_array.searchsorted(term.sizes)
+        rates_by_size = term.numbers(model)
+        for depth_km, distances in distance_shares(rupture_sets, query_of(setup, term)).items():
+            table = self._exceedance_table(cache, setup, ground, depth_km)
+            shares = np.zeros((ring_count, table.shape[1]))  # [ring, distance]
+            if len(distances.shares) == 1:  # all sizes have the same distances, so they are summed first
                 shares[distances.bins, distances.nodes] = distances.shares[0]
-                rates += shares @ np.tensordot(np.bincount(size_rows, term.numbers(model), len(table)), table, 1)
+                rates_by_table_size = np.bincount(size_rows, rates_by_size, len(table))
+                rates += shares @ np.tensordot(rates_by_table_size, table, 1)
                 continue
-            for size_row, number, size_shares in zip(size_rows, term.numbers(model), distances.shares, strict=True):
-                shares[distances.bins, distances.nodes] = number * size_shares
+            for size_row, rate, size_shares in zip(size_rows, rates_by_size, distances.shares, strict=True):
+                shares[distances.bins, distances.nodes] = rate * size_shares
                 rates += shares @ table[size_row]
         return rates
 
-    def _motions_by_ring(
-        self, spec: MotionSetup, ground: Ground, term: Term, model: int, rupture_sets: Iterable[RuptureSet], rings: int
+    def _ring_rates_from_ruptures(
+        self,
+        setup: MotionSetup,
+        ground: Ground,
+        term: Term,
+        model: int,
+        rupture_sets: Iterable[RuptureSet],
+        ring_count: int,
     ) -> Floats:
-        curves = [np.zeros((rings, len(axis))) for axis in self.axes]
+        """An area's rates of exceedance, [ring, level], for a model of whole ruptures."""
+        curves = [np.zeros((ring_count, len(axis))) for axis in self.axes]
         rupture_sets = list(rupture_sets)
         for curve, axis, motions in zip(curves, self.axes, self._motions, strict=True):
-            (shares,) = term_motions(term, rupture_sets, [spec], motions, ground)
-            if shares is not None:
-                nodes = MotionNodes(spec, motions.measure, ground, shares)
-                rates = nodes.matrix(shares.bins, rings, term.numbers(model)[shares.size_rows] * shares.shares)
-                curve += nodes.product(rates, axis)
+            (motion_shares,) = term_motions(term, rupture_sets, [setup], motions, ground)
+            if motion_shares is not None:
+                nodes = MotionNodes(setup, motions.measure, ground, motion_shares)
+                earthquake_rates = term.numbers(model)[motion_shares.size_rows] * motion_shares.shares
+                curve += nodes.product(nodes.matrix(motion_shares.bins, ring_count, earthquake_rates), axis)
         return np.hstack(curves)
 
-    def _by_site(
-        self,
-        spec: MotionSetup,
-        ground: Ground,
-        index: int,
-        model: int,
-        by_site: Sequence[Mapping[float | None, DistanceShares]],
+    def _rates_from_distances(
+        self, setup: MotionSetup, ground: Ground, index: int, model: int, distances_by_site: Sequence[DistancesByDepth]
     ) -> Floats:
+        """A term's rates of exceedance, [site, level], for a model of one distance."""
         term = self.tree.terms[index]
-        size_rows, numbers = spec.size_array.searchsorted(term.sizes), term.numbers(model)
-        rates = np.zeros((len(by_site), self.ends[-1]))
-        for depth_km in sorted({km for by_depth in by_site for km in by_depth}, key=lambda km: km or 0.0):
-            table = self._table(self._tables, spec, ground, depth_km)
-            step = math.ceil(CELLS_AT_ONCE / math.prod(table.shape[:2]))
-            for start in range(0, len(by_site), step):
-                shares = np.zeros((len(by_site[start : start + step]), *table.shape[:2]))
-                for site_shares, by_depth in zip(shares, by_site[start : start + step], strict=True):
+        size_rows = setup.size_array.searchsorted(term.sizes)
+        rates_by_size = term.numbers(model)
+        rates = np.zeros((len(distances_by_site), self._level_count))
+        depths_km = {depth_km for by_depth in distances_by_site for depth_km in by_depth}
+        for depth_km in sorted(depths_km, key=lambda depth_km: depth_km or 0.0):
+            table = self._exceedance_table(self._tables, setup, ground, depth_km)
+            size_count, distance_count, level_count = table.shape
+            sites_at_once = math.ceil(CELLS_AT_ONCE / (size_count * distance_count))
+            for start in range(0, len(distances_by_site), sites_at_once):
+                batch = distances_by_site[start : start + sites_at_once]
+                earthquake_rates = np.zeros((len(batch), size_count, distance_count))
+                for site_rates, by_depth in zip(earthquake_rates, batch, strict=True):
                     if depth_km in by_depth:
-                        site_shares[size_rows] = numbers[:, None] * by_depth[depth_km].by_node(spec.grid)
-                rates[start : start + step] += shares.reshape(len(shares), -1) @ table.reshape(-1, table.shape[2])
+                        site_rates[size_rows] = rates_by_size[:, None] * by_depth[depth_km].by_node(setup.grid)
+                batch_rates = earthquake_rates.reshape(len(batch), -1) @ table.reshape(-1, level_count)
+                rates[start : start + sites_at_once] += batch_rates
         return rates
 
 
-def _product(shares: Floats, table: Floats) -> Floats:
-    """Neighbouring sites see an area in much the same few rings."""
-    used = np.flatnonzero(shares.any(axis=0))
-    span = slice(used[0], used[-1] + 1) if len(used) else slice(0)
-    return shares[:, span] @ table[span]
+def _ring_product(ring_shares: Floats, table: Floats) -> Floats:
+    """The product of [site, ring] and [ring, level], over the few rings in which neighbouring sites see an area."""
+    used_rings = np.flatnonzero(ring_shares.any(axis=0))
+    span = slice(used_rings[0], used_rings[-1] + 1) if len(used_rings) else slice(0)
+    return ring_shares[:, span] @ table[span]

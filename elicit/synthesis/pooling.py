@@ -17,14 +17,24 @@ PLACE = ["site", "imt", "return_period"]  # the columns that name a point of a s
 # How far two interpolations of a level may differ, in its logarithm. The error of their mean is several times less.
 TOLERANCE = 0.004
 SAMPLED_TOLERANCE = 0.02
-REPLICATES = 8
+REPLICATES = 8  # the parts into which the sampled branches are split, to estimate the error of sampling
 LEAST_RATE = 1e-30
 VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
 class Curves:
-    """Rows are the mean and then each fractile."""
+    """The hazard curves of a pool. The statistics are the mean and then each fractile.
+
+    Attributes
+    ----------
+    axis : array [level]
+        The levels, on the measure's axis.
+    rates : array [statistic, level]
+        Annual rates of exceedance.
+    poes : array [statistic, level]
+        Probabilities of exceedance in the study's exposure time.
+    """
 
     axis: Floats
     rates: Floats
@@ -32,149 +42,236 @@ class Curves:
 
 
 class Pool:
+    """The branches of several experts together, at one site and measure.
+
+    All levels are on the measure's axis, and all rates are annual.
+
+    Parameters
+    ----------
+    hazards
+        Each expert's hazard.
+    weights
+        Each expert's weight. They sum to 1, and an expert with none is left out.
+    study
+        Gives the fractiles, the exposure time, and the rules by which fractiles and spectra are read.
+
+    Attributes
+    ----------
+    members
+        The hazard and the weight of each expert who counts.
+    probabilities : array [fractile]
+        The study's fractiles, from 0 to 1.
+    is_printed
+        Whether spectra are read from the printed levels alone.
+    axis : array [level]
+        The levels from which the search for the level of a return period starts.
+    """
+
     def __init__(self, hazards: Sequence[SiteHazard], weights: Sequence[float], study: Study) -> None:
         self.members = [(hazard, weight) for hazard, weight in zip(hazards, weights, strict=True) if weight > 0]
         self.probabilities = np.array(study.fractiles)
-        self._study, measure = study, hazards[0].tables.measure
-        self.is_printed = study.spectrum_rule == "printed-poe"  # whether spectra are read from the printed levels alone
-        printed = measure.to_axis(study.levels[measure]) if measure in study.levels else default_axis(measure)
-        self.axis = printed if self.is_printed else search_axis(measure)
-        self._curves: dict[bytes, Curves] = {}
-        self._fractiles: dict[bytes, Floats] = {}
+        self.is_printed = study.spectrum_rule == "printed-poe"
+        measure = hazards[0].tables.measure
+        printed_axis = measure.to_axis(study.levels[measure]) if measure in study.levels else default_axis(measure)
+        self.axis = printed_axis if self.is_printed else search_axis(measure)
+        self._study = study
+        self._curves_by_axis: dict[bytes, Curves] = {}
+        self._fractiles_by_axis: dict[bytes, Floats] = {}
 
     @property
     def sampled(self) -> bool:
+        """Whether any member's logic tree is sampled, and not enumerated."""
         return any(hazard.tree.branching.sampled for hazard, _ in self.members)
 
     def mean(self, axis: Floats) -> Floats:
+        """The weighted mean of the members' mean rates of exceedance at these levels, [1, level]."""
         return np.sum([weight * hazard.mean(axis) for hazard, weight in self.members], axis=0)[None]
 
     def fractiles(self, axis: Floats) -> Floats:
-        if axis.tobytes() not in self._fractiles:
-            curves = [hazard.branches(axis) for hazard, _ in self.members]
-            self._fractiles[axis.tobytes()] = self._read(curves, self.probabilities)
-        return self._fractiles[axis.tobytes()]
+        """The fractiles of the rate of exceedance at these levels, over all members' branches, [fractile, level]."""
+        key = axis.tobytes()
+        if key not in self._fractiles_by_axis:
+            branch_rates = [hazard.branches(axis) for hazard, _ in self.members]
+            self._fractiles_by_axis[key] = self._fractiles_of(branch_rates, self.probabilities)
+        return self._fractiles_by_axis[key]
 
-    def _weights(self, curves: Sequence[Floats]) -> Floats:
-        """Of each member's branches, or of as many of its samples as its curves have."""
+    def _branch_weights(self, branch_rates: Sequence[Floats]) -> Floats:
+        """The pool's weight of each column of the members' rates, which may be only some of a member's samples."""
         weights = []
-        for (hazard, weight), member_curves in zip(self.members, curves, strict=True):
-            branching, count = hazard.tree.branching, member_curves.shape[1]
-            weights.append(weight * (np.full(count, 1 / count) if branching.sampled else branching.weights))
+        for (hazard, expert_weight), member_rates in zip(self.members, branch_rates, strict=True):
+            branching = hazard.tree.branching
+            branch_count = member_rates.shape[1]
+            within_expert = np.full(branch_count, 1 / branch_count) if branching.sampled else branching.weights
+            weights.append(expert_weight * within_expert)
         return np.concatenate(weights)
 
-    def _read(self, curves: Sequence[Floats], probabilities: Floats) -> Floats:
-        """Fractile by level, from each member's branches or from some of its samples."""
-        levels = len(curves[0])
+    def _fractiles_of(self, branch_rates: Sequence[Floats], probabilities: Floats) -> Floats:
+        """The fractiles, [probability, level], of each member's rates, [level, branch], taken together."""
+        level_count = len(branch_rates[0])
         if not len(probabilities):
-            return np.empty((0, levels))
-        weights = self._weights(curves)
-        step = max(VALUES_AT_ONCE // len(weights), 1)
+            return np.empty((0, level_count))
+        weights = self._branch_weights(branch_rates)
         precision = np.float32 if self.sampled else np.float64
-        parts = (
-            np.hstack([own[at : at + step] for own in curves], dtype=precision)
-            if len(curves) > 1
-            else curves[0][at : at + step]
-            for at in range(0, levels, step)
-        )
-        read = self._interpolated if self._study.fractile_rule == "interpolated" else weighted.fractiles
-        return np.hstack([read(part, weights, probabilities) for part in parts]).astype(float)
+        rule = self._interpolated_fractiles if self._study.fractile_rule == "interpolated" else weighted.fractiles
+        levels_at_once = max(VALUES_AT_ONCE // len(weights), 1)
+        fractiles = []
+        for start in range(0, level_count, levels_at_once):
+            by_member = [member_rates[start : start + levels_at_once] for member_rates in branch_rates]
+            rates = np.hstack(by_member, dtype=precision) if len(by_member) > 1 else by_member[0]
+            fractiles.append(rule(rates, weights, probabilities))
+        return np.hstack(fractiles).astype(float)
 
-    def _interpolated(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
-        """The rate of a probability that lies between those of two branches."""
-        lower, upper, part = weighted.neighbours(rates, weights, probabilities)
-        lower, upper, years = lower.astype(float), upper.astype(float), self._study.exposure
-        between = (
-            lower - np.log1p(np.maximum(part * np.expm1(years * np.minimum(lower - upper, 0)), -1 + 1e-16)) / years
-        )
+    def _interpolated_fractiles(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
+        """Fractiles of the rate, by linear interpolation between the poes of the two neighbouring branches."""
+        lower, upper, fraction = weighted.neighbours(rates, weights, probabilities)
+        lower, upper = lower.astype(float), upper.astype(float)
+        exposure_years = self._study.exposure
+        # Solves exp(−rate · t) = (1 − fraction) · exp(−lower · t) + fraction · exp(−upper · t) for the rate.
+        relative_change = fraction * np.expm1(exposure_years * np.minimum(lower - upper, 0))
+        between = lower - np.log1p(np.maximum(relative_change, -1 + 1e-16)) / exposure_years
+        fractiles = np.where(fraction < 1, between, upper)
         # Rates that tie in single precision may be out of order by a rounding.
         rising = np.argsort(probabilities)
-        return np.maximum.accumulate(np.where(part < 1, between, upper)[rising], axis=0)[np.argsort(rising)]
+        return np.maximum.accumulate(fractiles[rising], axis=0)[np.argsort(rising)]
 
     def curves(self, axis: Floats) -> Curves:
-        """The mean probability is the mean over branches of 1 − exp(−rate · exposure)."""
-        if axis.tobytes() not in self._curves:
-            self._curves[axis.tobytes()] = self._curves_at(axis, self._study.exposure)
-        return self._curves[axis.tobytes()]
+        """The mean and fractile curves at these levels.
 
-    def _curves_at(self, axis: Floats, exposure_years: float) -> Curves:
-        if len(axis) < len(self.axis) and np.isin(axis, self.axis).all():
-            known, columns = self.curves(self.axis), self.axis.searchsorted(axis)
-            return Curves(axis, known.rates[:, columns], known.poes[:, columns])
-        rates = np.minimum.accumulate(np.vstack([self.mean(axis), self.fractiles(axis)]), axis=1)
+        The mean poe is the mean over the branches of 1 − exp(−rate · exposure), and not the poe of the mean rate.
+        """
+        key = axis.tobytes()
+        if key not in self._curves_by_axis:
+            self._curves_by_axis[key] = self._compute_curves(axis, self._study.exposure)
+        return self._curves_by_axis[key]
+
+    def _compute_curves(self, axis: Floats, exposure_years: float) -> Curves:
+        is_within_search_axis = len(axis) < len(self.axis) and np.isin(axis, self.axis).all()
+        if is_within_search_axis:
+            searched = self.curves(self.axis)
+            columns = self.axis.searchsorted(axis)
+            return Curves(axis, searched.rates[:, columns], searched.poes[:, columns])
+        rates = np.vstack([self.mean(axis), self.fractiles(axis)])
+        rates = np.minimum.accumulate(rates, axis=1)  # no curve may rise with the level
         poes = self._poes(rates)
-        mean = np.sum([weight * _mean_poe(hazard, axis, exposure_years) for hazard, weight in self.members], axis=0)
-        poes[0] = np.minimum.accumulate(np.minimum(mean, poes[0]))
+        weighted_poes = [weight * _mean_poe(hazard, axis, exposure_years) for hazard, weight in self.members]
+        mean_poe = np.minimum(np.sum(weighted_poes, axis=0), poes[0])  # it cannot exceed the poe of the mean rate
+        poes[0] = np.minimum.accumulate(mean_poe)
         return Curves(axis, rates, poes)
-
-    def mean_levels(self, targets: Floats) -> Floats:
-        if self.is_printed:
-            return levels_between(self.axis, self.curves(self.axis).poes[:1], self._poes(targets))[0]
-        return self.levels_of(self.mean, targets)[0]
 
     def _poes(self, rates: Floats) -> Floats:
         return -np.expm1(-self._study.exposure * rates)
 
-    def levels_of(self, curves: Callable[[Floats], Floats], targets: Floats, tolerance: float = TOLERANCE) -> Floats:
-        """Curve by target."""
+    def levels_of(
+        self, rates_at: Callable[[Floats], Floats], target_rates: Floats, tolerance: float = TOLERANCE
+    ) -> Floats:
+        """Finds where hazard curves fall to given rates, by the study's rule for spectra.
+
+        Parameters
+        ----------
+        rates_at
+            Gives the curves' rates of exceedance, [curve, level], at any levels.
+        target_rates : array [target]
+            The reciprocals of the return periods.
+        tolerance
+            How far two interpolations of a level may differ, on the axis.
+
+        Returns
+        -------
+        array [curve, target]
+            Levels on the measure's axis, or NaN where a curve never has that rate.
+        """
         if self.is_printed:
-            return levels_between(self.axis, self._poes(curves(self.axis)), self._poes(targets))
-        return find_levels(self.axis, curves(self.axis), curves, targets, tolerance)
+            return levels_between(self.axis, self._poes(rates_at(self.axis)), self._poes(target_rates))
+        return find_levels(self.axis, rates_at(self.axis), rates_at, target_rates, tolerance)
 
-    def fractile_levels(self, targets: Floats) -> Floats:
-        found = self.levels_of(self.fractiles, targets, SAMPLED_TOLERANCE if self.sampled else TOLERANCE)
+    def mean_levels(self, target_rates: Floats) -> Floats:
+        """The level at which the mean curve has each rate, [target], or NaN if it never has."""
+        if self.is_printed:
+            mean_poes = self.curves(self.axis).poes[:1]
+            return levels_between(self.axis, mean_poes, self._poes(target_rates))[0]
+        return self.levels_of(self.mean, target_rates)[0]
+
+    def fractile_levels(self, target_rates: Floats) -> Floats:
+        """The level at which each fractile curve has each rate, [fractile, target], or NaN if it never has."""
+        levels = self.levels_of(self.fractiles, target_rates, SAMPLED_TOLERANCE if self.sampled else TOLERANCE)
         # Interpolation could otherwise swap fractiles that all but coincide.
-        return np.where(np.isnan(found), np.nan, np.fmax.accumulate(found, axis=0))
+        return np.where(np.isnan(levels), np.nan, np.fmax.accumulate(levels, axis=0))
 
-    def fractile_errors(self, found: Floats) -> Floats:
-        """The standard error of each of `fractile_levels`, on the axis."""
-        errors = np.where(np.isnan(found), np.nan, 0.0)
-        fractile, target = np.nonzero(~np.isnan(found))
+    def fractile_errors(self, levels: Floats) -> Floats:
+        """The standard errors that the sampling of branches leaves in the levels of the fractiles.
+
+        Parameters
+        ----------
+        levels : array [fractile, target]
+            The result of `fractile_levels`.
+
+        Returns
+        -------
+        array [fractile, target]
+            The error in ln(rate) over the slope of the curve, on the measure's axis. It is 0 if no tree is sampled.
+        """
+        errors = np.where(np.isnan(levels), np.nan, 0.0)
+        fractile, target = np.nonzero(~np.isnan(levels))
         if not self.sampled or not len(fractile):
             return errors
-        lower = np.minimum(np.searchsorted(self.axis, found[fractile, target], side="right"), len(self.axis) - 1) - 1
+        above = np.minimum(np.searchsorted(self.axis, levels[fractile, target], side="right"), len(self.axis) - 1)
+        below = above - 1
         rates = self.fractiles(self.axis)
-        here, there = rates[fractile, lower], np.maximum(rates[fractile, lower + 1], LEAST_RATE)
-        slope = np.log(here / there) / np.diff(self.axis)[lower]
-        errors[fractile, target] = self._errors_in_ln_rate(fractile, lower, here) / slope
+        rate_below = rates[fractile, below]
+        rate_above = np.maximum(rates[fractile, above], LEAST_RATE)
+        slope = np.log(rate_below / rate_above) / np.diff(self.axis)[below]
+        errors[fractile, target] = self._errors_in_ln_rate(fractile, below, rate_below) / slope
         return errors
 
     def _errors_in_ln_rate(self, fractile: Indices, level: Indices, rates: Floats) -> Floats:
-        """For some fractiles, each at a level of the axis where it has these rates: the largest of three estimates.
+        """The standard error of ln(rate) at points of the fractile curves: the largest of three estimates.
+
+        The arguments give each point's fractile and level of `self.axis`, as indices, and its rate.
 
         Each eighth of a Sobol sequence is balanced too. Where branches lie densely, the error is the scatter of the
         eighths' fractiles over √8. At the edge of a cluster of branches it falls far more slowly, and shows as a drift
         from the eighths to the whole. In a gap, a small error in the weight below the fractile carries it across.
         """
-        levels, row = np.unique(level, return_inverse=True)
-        curves = [hazard.branches(self.axis)[levels] for hazard, _ in self.members]
-        splits = [
-            np.split(member_curves, REPLICATES, axis=1)
-            if hazard.tree.branching.sampled
-            else [member_curves] * REPLICATES
-            for (hazard, _), member_curves in zip(self.members, curves, strict=True)
-        ]
-        eighths = list(zip(*splits, strict=True))
-        ln_rates = _ln([self._read(eighth, self.probabilities)[fractile, row] for eighth in eighths])
+        distinct_levels, row = np.unique(level, return_inverse=True)
+        branch_rates = [hazard.branches(self.axis)[distinct_levels] for hazard, _ in self.members]
+        eighths = self._eighths(branch_rates)
+
+        ln_rates = _ln([self._fractiles_of(eighth, self.probabilities)[fractile, row] for eighth in eighths])
         scatter = ln_rates.std(axis=0, ddof=1) / np.sqrt(REPLICATES)
         drift = np.abs(ln_rates.mean(axis=0) - np.log(rates))
 
-        weights = self._weights(eighths[0])
+        weights = self._branch_weights(eighths[0])
         weights_below = [(np.hstack(eighth)[row] <= rates[:, None] * (1 + 1e-6)) @ weights for eighth in eighths]
         weight_error = np.std(weights_below, axis=0, ddof=1) / np.sqrt(REPLICATES)
-        either_side = np.clip(self.probabilities[fractile] + weight_error * [[-1], [1]], 0, 1)
-        ends = self._read(curves, either_side.ravel())[np.arange(either_side.size), np.tile(row, 2)].reshape(2, -1)
-        return np.max([scatter, drift, (_ln(ends[1]) - _ln(ends[0])) / 2], axis=0)
+        either_side = np.clip(self.probabilities[fractile] + weight_error * [[-1], [1]], 0, 1)  # [side, point]
+        at_every_level = self._fractiles_of(branch_rates, either_side.ravel())
+        low_rates, high_rates = at_every_level[np.arange(either_side.size), np.tile(row, 2)].reshape(2, -1)
+        half_gap = (_ln(high_rates) - _ln(low_rates)) / 2
+        return np.max([scatter, drift, half_gap], axis=0)
+
+    def _eighths(self, branch_rates: Sequence[Floats]) -> list[tuple[Floats, ...]]:
+        """Splits the members' rates, [level, branch], by eighth of the samples. An enumerated tree is whole in each."""
+        by_member = []
+        for (hazard, _), member_rates in zip(self.members, branch_rates, strict=True):
+            if hazard.tree.branching.sampled:
+                by_member.append(np.split(member_rates, REPLICATES, axis=1))
+            else:
+                by_member.append([member_rates] * REPLICATES)
+        return list(zip(*by_member, strict=True))
 
     def shares(self, levels: Floats) -> dict[str, Floats]:
-        """Each zone's share of the mean rate. Where there is no level, its share of all earthquakes within reach."""
+        """Each zone's share of the mean rate of exceedance, [level].
+
+        Where a level is NaN, it is the zone's share of all the earthquakes within reach.
+        """
         axis = np.where(np.isnan(levels), self.axis[0], levels)
-        rates: dict[str, Floats] = {}
+        rates_by_zone: dict[str, Floats] = {}
         for hazard, weight in self.members:
-            for zone, curve in zip(hazard.tree.opinion.zones, hazard.by_zone(axis), strict=True):
-                rates[zone] = rates.get(zone, 0.0) + weight * curve
-        total = sum(rates.values(), np.zeros(len(axis)))
-        return {zone: rates[zone] / np.where(total > 0, total, np.nan) for zone in sorted(rates)}
+            for zone, rates in zip(hazard.tree.opinion.zones, hazard.by_zone(axis), strict=True):
+                rates_by_zone[zone] = rates_by_zone.get(zone, 0.0) + weight * rates
+        total = sum(rates_by_zone.values(), np.zeros(len(axis)))
+        divisor = np.where(total > 0, total, np.nan)
+        return {zone: rates_by_zone[zone] / divisor for zone in sorted(rates_by_zone)}
 
 
 def _ln(rates: ArrayLike) -> Floats:
@@ -182,11 +279,15 @@ def _ln(rates: ArrayLike) -> Floats:
 
 
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
-    """The samples give only the ratio to the probability of the mean rate, so rare levels keep the exact mean."""
+    """The mean over one expert's branches of 1 − exp(−rate · exposure), [level].
+
+    Samples give only its ratio to the poe of their mean rate, so that rare levels keep the exact mean.
+    """
     exponents = hazard.branches(axis) * -exposure_years
     if not hazard.tree.branching.sampled:
         return -(np.expm1(exponents, out=exponents) @ hazard.tree.branching.weights)
     np.minimum(exponents, -1e-10, out=exponents)  # the ratio is 1 down there, and single precision would underflow
-    of_mean = np.expm1(exponents.mean(axis=1))
-    ratio = np.expm1(exponents, out=exponents).mean(axis=1) / of_mean
-    return ratio * -np.expm1(-exposure_years * hazard.mean(axis))
+    poe_of_sampled_mean = -np.expm1(exponents.mean(axis=1))
+    sampled_mean_poe = -np.expm1(exponents, out=exponents).mean(axis=1)
+    poe_of_exact_mean = -np.expm1(-exposure_years * hazard.mean(axis))
+    return sampled_mean_poe / poe_of_sampled_mean * poe_of_exact_mean

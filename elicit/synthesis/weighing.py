@@ -21,50 +21,85 @@ def weighing_periods(study: Study) -> list[float]:
 
 @dataclass(frozen=True)
 class MeanLevels:
-    """A mean's level on the measure's axis at each of `weighing_periods`, and each zone's share there."""
+    """A mean curve's level on the measure's axis at each of `weighing_periods`, and each zone's share there."""
 
     levels: Floats
     shares: Mapping[str, Floats]
 
 
-def _means(pool: Pool, study: Study) -> MeanLevels:
+def _mean_levels(pool: Pool, study: Study) -> MeanLevels:
     levels = pool.mean_levels(1 / np.array(weighing_periods(study)))
     return MeanLevels(levels, pool.shares(levels))
 
 
 def experts_mean_levels(hazards: Sequence[SiteHazard], study: Study) -> list[MeanLevels]:
-    return [_means(Pool([hazard], [1.0], study), study) for hazard in hazards]
+    """The levels of each expert's mean curve, at one site and measure."""
+    return [_mean_levels(Pool([hazard], [1.0], study), study) for hazard in hazards]
 
 
 def synthesis_of(amplitudes: Floats, weights: Floats) -> Floats:
-    """The first axis is the experts. One with no weight needs no value."""
+    """The weighted mean of the experts' amplitudes, Σ L_j E_j / Σ E_j (TERA 1979, section 4.5).
+
+    Parameters
+    ----------
+    amplitudes : array [expert, ...]
+        L_j, in the measure's unit. It may be NaN for an expert who has no weight.
+    weights : array [expert, ...]
+        E_j / Σ E_j.
+    """
     return np.sum(weights * np.where(weights > 0, amplitudes, 0), axis=0)
 
 
 class Weighing:
-    """The experts' means at one site and measure, their weights, and the panel's pool. It needs no branches."""
+    """The experts' means at one site and measure, their weights, and the panel's pool. It needs no branches.
+
+    Parameters
+    ----------
+    hazards
+        Each expert's hazard.
+    study
+        The settings.
+    scheme
+        The scheme of weights for the synthesis and the pool. InputError is raised if it gives no weights here.
+
+    Attributes
+    ----------
+    pools, means
+        By expert, and last under PANEL for all of them pooled.
+    weights
+        For each scheme that the answers allow, an array [expert, weighing period].
+    synthesis : array [return period]
+        In the measure's unit.
+    """
 
     def __init__(self, hazards: Sequence[SiteHazard], study: Study, scheme: str) -> None:
-        opinions, periods = [hazard.tree.opinion for hazard in hazards], weighing_periods(study)
+        opinions = [hazard.tree.opinion for hazard in hazards]
+        periods_years = weighing_periods(study)
         self.pools = {hazard.tree.opinion.expert: Pool([hazard], [1.0], study) for hazard in hazards}
-        self.means = {expert: _means(pool, study) for expert, pool in self.pools.items()}
-        shares = [own.shares for own in self.means.values()]
+        self.means = {expert: _mean_levels(pool, study) for expert, pool in self.pools.items()}
+
+        zone_shares = [mean.shares for mean in self.means.values()]
         self.weights = {
-            name: expert_weights(name, study, opinions, shares, len(periods))
+            name: expert_weights(name, study, opinions, zone_shares, len(periods_years))
             for name in possible_schemes(study, opinions)
         }
-        if np.isnan(self.weights[scheme]).any():
+        weights = self.weights[scheme]
+        if np.isnan(weights).any():
             raise unranked_error(study, hazards[0].site.name)
-        amplitudes = hazards[0].tables.measure.from_axis([own.levels for own in self.means.values()])
-        self.synthesis = synthesis_of(amplitudes, self.weights[scheme])[: len(study.return_periods)]
+
+        amplitudes = hazards[0].tables.measure.from_axis([mean.levels for mean in self.means.values()])
+        self.synthesis = synthesis_of(amplitudes, weights)[: len(study.return_periods)]
+
         if len(hazards) == 1:
-            self.pools[PANEL], self.means[PANEL] = self.pools[opinions[0].expert], self.means[opinions[0].expert]
+            self.pools[PANEL] = self.pools[opinions[0].expert]
+            self.means[PANEL] = self.means[opinions[0].expert]
         else:
-            pooling = self.weights[scheme][:, periods.index(study.weights_return_period)]
-            self.pools[PANEL] = Pool(hazards, pooling.tolist(), study)
-            self.means[PANEL] = _means(self.pools[PANEL], study)
+            pool_weights = weights[:, periods_years.index(study.weights_return_period)]
+            self.pools[PANEL] = Pool(hazards, pool_weights.tolist(), study)
+            self.means[PANEL] = _mean_levels(self.pools[PANEL], study)
 
 
 def unranked_error(study: Study, place: str) -> InputError:
+    """The error for a place at which the self-rankings give nobody any weight."""
     message = f"Every expert ranks every zone that matters at {place} as 0, so there are no self-ranking weights."
     return InputError.at(study.where("weights"), message, 'Have the rankings revised, or set weights = "equal".')

@@ -12,35 +12,43 @@ from elicit.synthesis.expert_weights import given_weights
 
 
 def _is_ranked(opinion: Opinion) -> bool:
-    """A zone with an error is missing from the opinion, so with no sound zone the sheet itself decides."""
-    return any(zone.ranking for zone in opinion.zones.values()) if opinion.zones else bool(opinion.response.rankings)
+    """Whether the expert gives any self-ranking."""
+    if opinion.zones:
+        return any(zone.ranking for zone in opinion.zones.values())
+    # A zone with an error is missing from the opinion, so with none left the sheet itself decides.
+    return bool(opinion.response.rankings)
 
 
 def possible_schemes(study: Study, opinions: Sequence[Opinion]) -> list[str]:
+    """The schemes of weights for which the study and the answers hold all that is needed."""
     given = [given_weights(study).get(opinion.expert.casefold()) for opinion in opinions]
-    allowed = {
+    is_possible = {
         "self-ranking": len(opinions) == 1 or all(map(_is_ranked, opinions)),
         "equal": True,
         "given": None not in given and any(given),
         "cooke": cooke_weights(study, opinions) is not None,
     }
-    return [scheme for scheme in SCHEMES if allowed[scheme]]
+    return [scheme for scheme in SCHEMES if is_possible[scheme]]
 
 
 def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problems: Problems) -> str:
-    """The scheme that drives the synthesis: the one asked for, unless nobody has ranked anything."""
-    where = study.where("weights")
+    """The scheme that drives the synthesis: the one asked for, unless nobody has ranked anything.
+
+    What the scheme lacks is added to `problems`.
+    """
+    is_any_ranked = any(map(_is_ranked, opinions))
     for opinion in opinions:
-        _check_rankings(opinion, problems, needed=asked == "self-ranking" and any(map(_is_ranked, opinions)))
+        _check_rankings(opinion, problems, needed=asked == "self-ranking" and is_any_ranked)
     if asked not in SCHEMES:
         problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
     elif asked == "cooke":
         _check_cooke(study, opinions, problems)
     elif asked == "given":
         _check_given(study, opinions, problems)
-    elif asked == "self-ranking" and opinions and not any(map(_is_ranked, opinions)):
+    elif asked == "self-ranking" and opinions and not is_any_ranked:
+        message = "No expert gives a self-ranking, so the experts have equal weights."
         remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
-        problems.warn(where, "No expert gives a self-ranking, so the experts have equal weights.", remedy)
+        problems.warn(study.where("weights"), message, remedy)
         return "equal" if len(opinions) > 1 else asked
     return asked
 
@@ -54,10 +62,8 @@ def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) 
         )
         return
     for opinion in opinions:
-        where, missing = (
-            Location(opinion.response.file, "Calibration"),
-            len(study.calibration) - len(opinion.calibration),
-        )
+        where = Location(opinion.response.file, "Calibration")
+        missing = len(study.calibration) - len(opinion.calibration)
         if not opinion.calibration:
             problems.error(where, "No calibration question is answered, so there is no weight.", "Answer them.")
         elif missing:
@@ -70,7 +76,8 @@ def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) 
 
 
 def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
-    given, where = given_weights(study), study.where("experts")
+    given = given_weights(study)
+    where = study.where("experts")
     missing = [opinion.expert for opinion in opinions if opinion.expert.casefold() not in given]
     total = math.fsum(given.get(opinion.expert.casefold(), 0.0) for opinion in opinions)
     if missing:
@@ -84,6 +91,7 @@ def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) 
 
 
 def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> None:
+    """Reports the zones that have no self-ranking. `needed` says that the expert is weighed against some who rank."""
     unranked = [name for name, zone in opinion.zones.items() if zone.ranking is None]
     where = Location(opinion.response.file, "Self-ranking")
     if unranked and not _is_ranked(opinion) and needed:

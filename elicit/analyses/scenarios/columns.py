@@ -74,7 +74,8 @@ _KNOWN = _PROPER | {other: column for column, others in OTHER_SPELLINGS.items() 
 
 
 def _name_and_unit(header: str) -> tuple[str, str]:
-    """
+    """A header's name, in its plainest spelling, and the unit that it states, if any.
+
     >>> _name_and_unit("Z1.0 (m)"), _name_and_unit("hypo_depth")
     (('z10', 'm'), ('hypodepth', ''))
     """
@@ -83,6 +84,7 @@ def _name_and_unit(header: str) -> tuple[str, str]:
 
 
 def column_named(header: str) -> str | None:
+    """The column that a header gives, under any of its spellings, or None if it is not one that is read."""
     return _KNOWN.get(_name_and_unit(header)[0])
 
 

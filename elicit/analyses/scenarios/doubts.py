@@ -17,7 +17,10 @@ LEAST_USUAL_Z1PT0_M = 2.0
 
 
 def check_geometry(inputs: Inputs, problems: RowProblems) -> None:
-    """A rule holds for the rows that give all that it compares, since no comparison with NaN is true."""
+    """Warns of rows whose distances and depths no rupture could have.
+
+    A rule applies to the rows that give all that it compares, since no comparison with NaN is true.
+    """
     rrup, rjb, rx, ry0, rhypo, repi, ztor, width, dip, hypo_depth = (
         inputs[INPUTS[column].field]
         for column in ("rrup", "rjb", "rx", "ry0", "rhypo", "repi", "ztor", "width", "dip", "hypo_depth")
@@ -45,11 +48,12 @@ def check_geometry(inputs: Inputs, problems: RowProblems) -> None:
 
 
 def _least_length(first_km: Floats, second_km: Floats) -> Floats:
-    """Of a line with these two components, either of which may be unknown."""
+    """The least length of a line with these two components, either of which may be unknown."""
     return np.hypot(np.nan_to_num(first_km), np.nan_to_num(second_km))
 
 
 def _shorter(first_km: Floats, second_km: Floats) -> np.ndarray:
+    """Whether the first length is less than the second by more than rounding explains."""
     return first_km + ROUNDING_KM < second_km * (1 - ROUNDING_SHARE)
 
 
@@ -61,11 +65,16 @@ def excursions(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[str, 
     yield model.metric.lower(), f"up to {model.max_distance_km:g} km", is_too_far
     if model.vs30_range_m_s:
         low, high = model.vs30_range_m_s
-        span = f"{low:g} m/s" + (" or more" if math.isinf(high) else "" if low == high else f" to {high:g} m/s")
+        span = f"{low:g} m/s"
+        if math.isinf(high):
+            span += " or more"
+        elif high != low:
+            span += f" to {high:g} m/s"
         yield "vs30", span, (inputs["vs30_m_s"] < low) | (inputs["vs30_m_s"] > high)
 
 
 def check_models(rows: ScenarioRows, problems: RowProblems) -> None:
+    """Warns of rows outside their model's ranges, and of models with another scale than Mw or an unusual residual."""
     for model, members in rows.by_model():
         for column, span, is_outside in excursions(model, rows.inputs_at(members)):
             is_read = INPUTS[column].field in fields_read(model)

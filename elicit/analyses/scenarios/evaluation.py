@@ -31,7 +31,7 @@ class EvaluatedTable:
     problems: tuple[Problem, ...]
 
     def frame(self) -> pd.DataFrame:
-        """Inputs are numbers, with NaN where none is given. The user's own columns, and labels, are text."""
+        """Inputs are numbers, with NaN where none is given. The user's other columns, and labels, are text."""
         columns = dict(enumerate(map(pd.Series, zip(*self.table.rows, strict=True))))
         for column, position in self.table.positions.items():
             if column in INPUTS:
@@ -44,7 +44,7 @@ class EvaluatedTable:
 
 
 def evaluate_file(path: Path) -> EvaluatedTable:
-    """Raises InputError, with every problem of the file."""
+    """Reads a table of scenarios and predicts each row's motion. Raises InputError, with every problem of the file."""
     problems = Problems()
     table = read_table(path, problems)
     row_problems = RowProblems(table)
@@ -75,7 +75,7 @@ def evaluate_file(path: Path) -> EvaluatedTable:
 def _evaluate(
     model: GroundMotionModel, measure: Measure, rows: ScenarioRows, members: Indices, problems: RowProblems
 ) -> np.ndarray:
-    """The fields of Motion, by member."""
+    """The motion in some rows of one model and measure, [field of Motion, member]; NaN where the model refuses."""
     motions = np.full((len(Motion._fields), len(members)), np.nan)
     for batch, scenario in scenarios_of(model, rows.inputs_at(members)):
         try:
@@ -104,7 +104,9 @@ def _results(motion: Motion, units: np.ndarray) -> pd.DataFrame:
 
 
 def _headers_beside_results(table: TypedTable, problems: Problems) -> list[str]:
-    headers, renamed = list(table.headers), []
+    """The table's headers, with a new name for any that a column of results has."""
+    headers = list(table.headers)
+    renamed = []
     for position, header in enumerate(table.headers):
         if header.strip().casefold() in RESULTS:
             new_name = f"input_{header.strip()}"

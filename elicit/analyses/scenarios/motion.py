@@ -59,17 +59,21 @@ def scenarios_of(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[Ind
         rows_by_traits.setdefault(tuple(row_traits), []).append(row)
 
     for rows in map(np.array, rows_by_traits.values()):
-        given: dict[str, Any] = {
-            name: WHOLE_FIELDS.get(name, float)(values[rows[0]]) if name in single_valued else values[rows]
-            for name, values in read.items()
-            if not np.isnan(values[rows[0]])
-        }
+        given: dict[str, Any] = {}
+        for name, values in read.items():
+            first_value = values[rows[0]]
+            if not np.isnan(first_value):
+                to_type = WHOLE_FIELDS.get(name, float)
+                given[name] = to_type(first_value) if name in single_valued else values[rows]
         ground = Ground(**{name: given.pop(name) for name in GROUND_FIELDS.intersection(given)})
         yield rows, Scenario(distance_km=given[DISTANCE_FIELDS[model.metric]], ground=ground, **given)
 
 
 def predict_motion(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> Motion:
-    """For a measure that the model covers, and a Scenario of `scenarios_of`. Raises ValueError if the model does."""
+    """The motion in each row of a Scenario from `scenarios_of`, for a measure that the model covers.
+
+    It raises ValueError if the model does.
+    """
     native, shift = model.native(measure, scenario.ground)
     with np.errstate(all="ignore"):  # the caller judges what is not finite
         if model.mixed_models:
@@ -110,7 +114,7 @@ def _of_mixture(model: GroundMotionModel, measure: Measure, scenario: Scenario) 
 def _normal_components(
     model: GroundMotionModel, measure: Measure, scenario: Scenario
 ) -> Iterator[tuple[float, Floats, Floats]]:
-    """The weight, median and sigma of each."""
+    """The weight, median and sigma of each normal distribution that a model mixes."""
     for weight, component in model.mixed_models:
         at_its_distance = replace(scenario, distance_km=scenario.needed(DISTANCE_FIELDS[component.metric]))
         if component.mixed_models:
@@ -124,7 +128,7 @@ def _normal_components(
 
 
 def _of_other_law(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> tuple[Floats | float, ...]:
-    """Such a model gives only its chance of exceedance, by size and distance, so it takes a row at a time."""
+    """The percentiles of a residual that is not normal, a row at a time: the model gives only its exceedance."""
     arrays = {name: values for name, values in vars(scenario).items() if isinstance(values, np.ndarray)}
     percentiles = []
     for row in range(len(scenario.size)):

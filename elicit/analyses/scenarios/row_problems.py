@@ -22,26 +22,30 @@ class RowProblems:
             self._rows.setdefault((severity, column, message, remedy), set()).update(added)
 
     def grouped(self) -> list[Problem]:
-        """In the order of the file. The first few rows of an error each have one of their own."""
+        """The problems in the order of the file. Rows share one, but the first few rows of an error get one each."""
         groups = []
         for kind, members in self._rows.items():
             rows = sorted(members)
             apart = MOST_ERRORS_ALIKE if kind[0] == "error" else 0
-            groups += [(group, kind) for group in [*([row] for row in rows[:apart]), rows[apart:]] if group]
+            groups += [([row], kind) for row in rows[:apart]]
+            if rows[apart:]:
+                groups.append((rows[apart:], kind))
 
-        names, problems = self._table.cells("model"), []
+        names = self._table.cells("model")
+        problems = []
         for rows, (severity, column, message, remedy) in sorted(groups, key=lambda group: group[0][0]):
-            message = message.replace(MODELS, some([*dict.fromkeys(names[row][:120] for row in rows)]))
+            message = message.replace(MODELS, _listed([*dict.fromkeys(names[row][:120] for row in rows)]))
             if others := [str(self._table.lines[row]) for row in rows[1:]]:
                 noun = ("row" if self._table.sheet else "line") + ("s" if len(others) > 1 else "")
-                message += f" The same goes for {noun} {some(others)}."
+                message += f" The same goes for {noun} {_listed(others)}."
             problems.append(Problem(severity, self._table.where(rows[0], column), message, remedy))
         return problems
 
 
-def some(names: Sequence[str]) -> str:
-    """
-    >>> some("a"), some("abc"), some("abcdefg")
+def _listed(names: Sequence[str]) -> str:
+    """Lists names in words, with a count in place of all but the first few.
+
+    >>> _listed("a"), _listed("abc"), _listed("abcdefg")
     ('a', 'a, b and c', 'a, b, c, d and 3 more')
     """
     *first, last = names if len(names) <= MOST_NAMED else [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED:,} more"]

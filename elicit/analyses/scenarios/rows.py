@@ -55,7 +55,9 @@ class ScenarioRows:
 
 
 def read_rows(table: TypedTable, problems: RowProblems) -> ScenarioRows:
-    models, measures = _models(table, problems), _measures(table, problems)
+    """Reads each row's model, measure and inputs, and reports those that are unreadable, or needed and missing."""
+    models = _models(table, problems)
+    measures = _measures(table, problems)
     inputs: dict[str, Floats] = {}
     is_complete = np.array([bool(model and measure) for model, measure in zip(models, measures, strict=True)])
     rows = ScenarioRows(models, measures, inputs, is_complete)
@@ -108,7 +110,7 @@ def _models(table: TypedTable, problems: RowProblems) -> list[GroundMotionModel 
         message = f"The table names {len(rows_by_name):,} models, over the limit of {MAX_MODELS:,}."
         raise InputError.at(Location(table.file, table.sheet), message, "Split it into several files.")
     models: dict[str, GroundMotionModel] = {}
-    by_own_name: dict[str, GroundMotionModel] = {}
+    by_model_name: dict[str, GroundMotionModel] = {}
     for name, rows in rows_by_name.items():
         try:
             if not name:
@@ -117,7 +119,7 @@ def _models(table: TypedTable, problems: RowProblems) -> list[GroundMotionModel 
         except Unreadable as error:
             problems.add("error", rows, "model", error.message, error.remedy)
         else:
-            namesake = by_own_name.setdefault(model.name, model)  # its arguments may have been spelt otherwise
+            namesake = by_model_name.setdefault(model.name, model)  # its arguments may have been spelt otherwise
             models[name] = namesake if namesake == model else model
     return [models.get(name) for name in table.cells("model")]
 
@@ -134,7 +136,7 @@ def _measures(table: TypedTable, problems: RowProblems) -> list[Measure | None]:
 
 
 def _value(column: str, text: str, has_decimal_commas: bool) -> float:
-    """NaN if the cell gives none. Raises Unreadable."""
+    """The number in a cell, or NaN if it gives none. Raises Unreadable."""
     text = tidy(text).lstrip("'").rstrip("°")
     if is_blank(text):
         return math.nan
@@ -164,6 +166,7 @@ def _is_whole(column: str) -> bool:
 
 
 def _allowed(column: str) -> str:
+    """The remedy that says what a column may hold."""
     _, low, high, unit, _ = INPUTS[column]
     if column in WORDS:
         return "Give 1 or 0, or true or false."

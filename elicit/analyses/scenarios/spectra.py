@@ -30,14 +30,17 @@ class Earthquake:
 
 @dataclass(frozen=True)
 class Spectra:
-    """A model's spectra. `levels` is median and 84th percentile, by measure, by earthquake, in the measure's unit."""
+    """A model's spectra. `levels` is the median and 84th percentile, [2, measure, earthquake], in their units."""
 
     measures: list[Measure]
     levels: Floats
 
 
 def stated_earthquakes(rows: ScenarioRows) -> Iterator[Earthquake]:
-    """In the order of the file. A row that leaves blank what its model ignores belongs with those that give it."""
+    """The distinct earthquakes of a table, in the order of the file.
+
+    A row that leaves blank what its model ignores belongs with those that give it.
+    """
     values = np.column_stack(list(rows.inputs.values()))
     is_blank = np.isnan(values)
     is_free = np.zeros_like(is_blank)
@@ -67,18 +70,20 @@ def stated_earthquakes(rows: ScenarioRows) -> Iterator[Earthquake]:
 
 def spectral_kind(measure: Measure) -> str | None:
     """The kind of spectrum in which a measure is drawn."""
-    return "SA" if measure == PGA else measure.kind if measure.kind in SPECTRAL else None
+    if measure == PGA:
+        return "SA"
+    return measure.kind if measure.kind in SPECTRAL else None
 
 
 def spectra_of(model: GroundMotionModel, kind: str, inputs: Inputs, including: Sequence[Measure] = ()) -> Spectra:
-    """Over the model's whole range of periods, for earthquakes that share one ground and mechanism."""
+    """A model's spectra over its whole range of periods, for earthquakes that share one ground and mechanism."""
     ground = next(scenarios_of(model, inputs))[1].ground
     measures = sorted({*_spectral_measures(model, kind, ground), *spread(sorted(including), 2 * MOST_PERIODS)})
     return Spectra(measures, levels_of(model, measures, inputs))
 
 
 def levels_of(model: GroundMotionModel, measures: Sequence[Measure], inputs: Inputs) -> Floats:
-    """Median and 84th percentile, by measure, by row, in each measure's unit. NaN where the model gives none."""
+    """The median and 84th percentile, [2, measure, row], in each measure's unit. NaN where the model gives none."""
     levels = np.full((2, len(measures), len(inputs["size"])), np.nan)
     for rows, scenario in scenarios_of(model, inputs):
         for index, measure in enumerate(measures):
@@ -98,7 +103,7 @@ def _levels(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> F
 
 
 def _spectral_measures(model: GroundMotionModel, kind: str, ground: Ground) -> list[Measure]:
-    """The tabulated ones, or those of them that lie nearest to even steps in ln(period)."""
+    """The model's tabulated measures, or those of them that lie nearest to even steps in ln(period)."""
     periods_s = np.unique([measure.period_s for measure in model.measures(ground) if measure.kind in SPECTRAL])
     if len(periods_s) > MOST_PERIODS:
         steps = np.geomspace(periods_s[0], periods_s[-1], MOST_PERIODS)

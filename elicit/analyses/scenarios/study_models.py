@@ -19,7 +19,7 @@ MOST_SAMPLES = 6
 
 
 def offered_models(study: Study) -> list[GroundMotionModel]:
-    """Those that cover the study's measures."""
+    """The models that cover the study's component and all its measures."""
     ground = _with_vs30(study.sites[0].ground)
     return [
         model
@@ -62,7 +62,7 @@ def sample_models(study: Study) -> list[GroundMotionModel]:
 
 
 def study_trellises(study: Study, models: Sequence[GroundMotionModel]) -> list[Trellis]:
-    """At the study's softest ground and at its stiffest."""
+    """The trellises of these models at the study's softest ground, and at its stiffest if they can tell it apart."""
     grounds = sorted(
         dict.fromkeys(site.ground for site in study.sites),
         key=lambda ground: (_with_vs30(ground).vs30_m_s, ground.site_class or 0, -(ground.sediment_km or 0)),

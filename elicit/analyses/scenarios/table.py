@@ -35,7 +35,7 @@ class TypedTable:
     positions: dict[str, int]
 
     def cells(self, column: str) -> list[str]:
-        """Without surrounding spaces. They are blank if the table lacks the column."""
+        """The texts of a column, without surrounding spaces. They are blank if the table lacks the column."""
         if column not in self.positions:
             return [""] * len(self.rows)
         position = self.positions[column]
@@ -54,13 +54,15 @@ class TypedTable:
 
 
 def read_table(path: Path, problems: Problems) -> TypedTable:
-    """Raises InputError if the file holds no such table, or if its headers are in doubt."""
-    file, files = str(path), InputFiles(Path())
+    """Reads a CSV file or a workbook. Raises InputError if it holds no table of scenarios, or headers in doubt."""
+    file = str(path)
+    files = InputFiles(Path())
     content = files.read_bytes(path, Location(file), MAX_BYTES)
     if content.startswith(WORKBOOK_MARKS):
         sheet, numbered_rows = _workbook_rows(content, file, problems)
     else:
-        sheet, numbered_rows = "", _csv_rows(files.read_text(path, Location(file), MAX_BYTES, problems), file, problems)
+        sheet = ""
+        numbered_rows = _csv_rows(files.read_text(path, Location(file), MAX_BYTES, problems), file, problems)
     if not numbered_rows:
         remedy = "Start the table with the headers model and imt, and those of the inputs, such as mag and rrup."
         raise InputError.at(Location(file), "No row of headers was found.", remedy)
@@ -105,7 +107,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _header_and_data(numbered_rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
-    """Without what stands above the headers, and without blank rows, comments and repeated headers."""
+    """The row of headers and the rows below it, without blank rows, comments and repeated headers."""
     headers: list[str] = []
     for line, cells in numbered_rows:
         if not headers:

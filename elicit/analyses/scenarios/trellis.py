@@ -54,7 +54,7 @@ class Trellis:
         }
 
     def route_to(self, scale: str) -> Route:
-        """With no conversion to Mw, a magnitude stands for it in the size of the rupture."""
+        """The conversion of the trellis's sizes to a scale. If there is none, they are taken as they are."""
         return route(self.scale, scale, self.conversions) or Route(self.scale, scale)
 
     def inputs(self, model: GroundMotionModel, sizes: ArrayLike, rjb_km: ArrayLike) -> Inputs:
@@ -76,7 +76,7 @@ def is_extrapolated(model: GroundMotionModel, inputs: Inputs) -> np.ndarray:
 def trellises(
     models: Iterable[GroundMotionModel], ground: Ground, conversions: Sequence[Conversion] = ()
 ) -> list[Trellis]:
-    """One for each setting, and more where the models are too many or their scales cannot be converted.
+    """A trellis for each setting, and more where the models are too many or their scales cannot be converted.
 
     The first of each kind comes before the second of any, so that a page with room for few shows every kind.
     """
@@ -96,21 +96,21 @@ def trellises(
 
 
 def trellises_of_table(rows: ScenarioRows) -> list[Trellis]:
-    """Each has the ground, the mechanism and the focal depth of the first earthquake that is stated for its models."""
+    """The trellises of a table's models, each with the ground, mechanism and focal depth of their first earthquake."""
     by_model = rows.by_model()
-    stated_trellises = []
+    table_trellises = []
     for trellis in trellises([model for model, _ in by_model], Ground()):
         members = np.sort(np.concatenate([members for model, members in by_model if model in trellis.models]))
-        stated = next(stated_earthquakes(rows.only(members))).inputs
-        conditions = {field: WHOLE_FIELDS.get(field, float)(stated[field]) for field in GROUND_FIELDS & stated.keys()}
+        given = next(stated_earthquakes(rows.only(members))).inputs
+        conditions = {field: WHOLE_FIELDS.get(field, float)(given[field]) for field in GROUND_FIELDS & given.keys()}
         setting = trellis.setting
-        rake_deg = stated.get("rake_deg", setting.rake_deg)
+        rake_deg = given.get("rake_deg", setting.rake_deg)
         is_dip_slip = setting is CRUST and 30 < abs(rake_deg) < 150
         setting = replace(
             setting,
             rake_deg=rake_deg,
-            dip_deg=stated.get("dip_deg", DIP_SLIP_DIP_DEG if is_dip_slip else setting.dip_deg),
-            focal_depth_km=stated.get("depth_km", setting.focal_depth_km),
+            dip_deg=given.get("dip_deg", DIP_SLIP_DIP_DEG if is_dip_slip else setting.dip_deg),
+            focal_depth_km=given.get("depth_km", setting.focal_depth_km),
         )
-        stated_trellises.append(replace(trellis, setting=setting, ground=Ground(**conditions)))
-    return stated_trellises
+        table_trellises.append(replace(trellis, setting=setting, ground=Ground(**conditions)))
+    return table_trellises
