@@ -44,14 +44,15 @@ class AbrahamsonEtAl2014(NgaWest2Model):
         return fields if self.region == "JPN" else fields | {"vs30_measured"}
 
     def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, ground = self.table.at(measure), scenario.ground
-        vs30 = ground.needed("vs30_m_s")
+        c = self.table.at(measure)
+        ground = scenario.ground
+        vs30_m_s = ground.needed("vs30_m_s")
         ln_source_and_path = self._source_and_path(c, scenario)
-        ln_median = ln_source_and_path + (self._linear_site(c, measure, vs30) + self._basin(c, measure, ground))
+        ln_median = ln_source_and_path + (self._linear_site(c, measure, vs30_m_s) + self._basin(c, measure, ground))
         slope: Floats | float = 1.0  # of ln motion at the site against ln motion on rock
-        if vs30 < c["Vlin"] and c["b"]:
+        if vs30_m_s < c["Vlin"] and c["b"]:
             sa1180 = np.exp(ln_source_and_path + self._linear_site(c, measure, ROCK_VS30_M_S))
-            v_to_n = (vs30 / c["Vlin"]) ** N
+            v_to_n = (vs30_m_s / c["Vlin"]) ** N
             soil, rock = sa1180 + c["c"] * v_to_n, sa1180 + c["c"]
             ln_median = ln_median + c["b"] * (np.log(soil / rock) - math.log(v_to_n))
             slope = 1 + c["b"] * sa1180 * (1 / soil - 1 / rock)
@@ -62,7 +63,8 @@ class AbrahamsonEtAl2014(NgaWest2Model):
         return Prediction.from_parts(ln_median, tau_a * np.abs(slope), phi)
 
     def _source_and_path(self, c: Row, scenario: Scenario) -> Floats:
-        mw, rrup_km = scenario.size, scenario.distance_km
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         ztor_km = np.interp(mw, (5.0, 7.2), (7.8, 0.0)) if scenario.ztor_km is None else scenario.ztor_km
         m = np.maximum(mw, 5.0)
         over_hinge = m - c["M1"]
@@ -76,44 +78,49 @@ class AbrahamsonEtAl2014(NgaWest2Model):
         path = spreading + (c["a17"] + regional_attenuation) * rrup_km
         return magnitude + small_magnitude + style + depth + path + _hanging_wall(c, scenario, ztor_km)
 
-    def _linear_site(self, c: Row, measure: Measure, vs30: float) -> float:
-        """The site term for weak motion, with its regional part."""
+    def _linear_site(self, c: Row, measure: Measure, vs30_m_s: float) -> float:
+        """Gives the site term for weak motion, with its regional part."""
         v1 = 800.0 if measure.period_s >= 3 else 1500 * max(measure.period_s / 0.5, 1.0) ** -0.35
-        ln_v = math.log(min(vs30, v1) / c["Vlin"])
+        ln_v = math.log(min(vs30_m_s, v1) / c["Vlin"])
         site = (c["a10"] + N * c["b"]) * ln_v
         if self.region == "TWN":
             return site + c["a31"] * ln_v
         if self.region == "JPN":
-            return site + _linear_in_vs30(c, JAPAN_COLUMNS, vs30)
+            return site + _linear_in_vs30(c, JAPAN_COLUMNS, vs30_m_s)
         return site
 
     def _basin(self, c: Row, measure: Measure, ground: Ground) -> float:
         if ground.z1pt0_m is None:
             return 0.0
-        vs30 = ground.needed("vs30_m_s")
+        vs30_m_s = ground.needed("vs30_m_s")
         if self.region == "JPN":
-            z1_ref_m = ((vs30**2 + 412**2) / (1360**2 + 412**2)) ** (-5.23 / 2)
+            z1_ref_m = ((vs30_m_s**2 + 412**2) / (1360**2 + 412**2)) ** (-5.23 / 2)
         else:
-            z1_ref_m = ((vs30**4 + 610**4) / (1360**4 + 610**4)) ** (-7.67 / 4)
-        basin = _linear_in_vs30(c, BASIN_COLUMNS, vs30) * math.log((ground.z1pt0_m + 10) / (z1_ref_m + 10))
+            z1_ref_m = ((vs30_m_s**4 + 610**4) / (1360**4 + 610**4)) ** (-7.67 / 4)
+        basin = _linear_in_vs30(c, BASIN_COLUMNS, vs30_m_s) * math.log((ground.z1pt0_m + 10) / (z1_ref_m + 10))
         return basin * usgs_z1pt0_factor(measure, ground.z1pt0_m) if self.usgs_basin_scaling else basin
 
     def _linear_phi(self, c: Row, scenario: Scenario) -> Floats:
+        """Gives the standard deviation within an event, on ground that responds linearly."""
         if self.region == "JPN":
             return c["s5"] + (c["s6"] - c["s5"]) * np.clip((scenario.distance_km - 30) / 50, 0, 1)
         s1, s2 = (c["s1m"], c["s2m"]) if scenario.ground.vs30_measured else (c["s1e"], c["s2e"])
         return s1 + (s2 - s1) * np.clip((scenario.size - 4) / 2, 0, 1)
 
 
-def _linear_in_vs30(c: Row, columns: dict[int, str], vs30: float) -> float:
-    return float(np.interp(vs30, list(columns), [c[column] for column in columns.values()]))
+def _linear_in_vs30(c: Row, columns: dict[int, str], vs30_m_s: float) -> float:
+    """Interpolates between coefficients that each hold at one Vs30."""
+    return float(np.interp(vs30_m_s, list(columns), [c[column] for column in columns.values()]))
 
 
 def _hanging_wall(c: Row, scenario: Scenario, ztor_km: Floats) -> Floats | float:
-    mw, dip_deg, rx_km = scenario.size, scenario.needed("dip_deg"), scenario.needed("rx_km")
+    """Gives a13 times the tapers in dip (t1), magnitude (t2), Rx (t3), Ztor (t4) and distance along strike (t5)."""
+    mw = scenario.size
+    dip_deg = scenario.needed("dip_deg")
+    rx_km = scenario.needed("rx_km")
     t1 = (90 - np.maximum(dip_deg, 30)) / 45
-    over = mw - 6.5
-    t2 = np.where(mw <= 5.5, 0.0, 1 + 0.2 * over - 0.8 * np.minimum(over, 0) ** 2)
+    over_hinge = mw - 6.5
+    t2 = np.where(mw <= 5.5, 0.0, 1 + 0.2 * over_hinge - 0.8 * np.minimum(over_hinge, 0) ** 2)
     t4 = np.maximum(1 - np.square(ztor_km) / 100, 0)
     greatest = c["a13"] * t1 * t2 * t4
     if not np.any(greatest):

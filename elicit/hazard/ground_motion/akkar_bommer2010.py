@@ -36,14 +36,14 @@ class AkkarBommer2010(PublishedModel):
 
 
 def _site_term(c: Row, vs30_m_s: float) -> float:
-    """Soft soil, stiff soil or rock."""
+    """Gives the term for soft soil or stiff soil. Rock has none."""
     if vs30_m_s < 360:
         return c["b7"]
     return c["b8"] if vs30_m_s <= 750 else 0.0
 
 
 def _faulting_term(c: Row, rake_deg: float) -> float:
-    """Normal, reverse or strike-slip."""
+    """Gives the term for normal or reverse faulting. Strike-slip has none."""
     if -135 <= rake_deg <= -45:
         return c["b9"]
     return c["b10"] if 45 <= rake_deg <= 135 else 0.0

@@ -34,21 +34,30 @@ class AtkinsonBoore2006(GroundMotionModel):
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         vs30_m_s = scenario.ground.needed("vs30_m_s")
         if vs30_m_s >= HARD_ROCK_M_S[0]:
-            median = _ln_rock(HARD_ROCK, measure, scenario)
+            ln_median = _ln_rock(HARD_ROCK, measure, scenario)
         else:
             ln_pga = _ln_rock(BC, Measure("PGA"), scenario)
             site = linear_site(measure, vs30_m_s) + nonlinear_site(measure, vs30_m_s, ln_pga)
-            median = _ln_rock(BC, measure, scenario) + site
-        return median, np.full_like(median, 0.30 * math.log(10))
+            ln_median = _ln_rock(BC, measure, scenario) + site
+        return ln_median, np.full_like(ln_median, 0.30 * math.log(10))
 
 
 def _ln_rock(table: Table, measure: Measure, scenario: Scenario) -> Floats:
-    c, mw, r_km = table.at(measure), scenario.size, np.maximum(scenario.distance_km, 1.0)
+    """Gives ln of the median in g or cm/s, on the rock of this table and with no site term."""
+    c = table.at(measure)
+    mw = scenario.size
+    r_km = np.maximum(scenario.distance_km, 1.0)
+    # The spreading changes at 10, 70 and 140 km.
+    f0 = np.log10(np.maximum(10 / r_km, 1))
+    f1 = np.log10(np.minimum(r_km, 70))
+    f2 = np.log10(np.maximum(r_km / 140, 1))
+    source = np.polyval((c["c3"], c["c2"], c["c1"]), mw)  # c1 + c2·M + c3·M²
     log10_cgs = (
-        np.polyval((c["c3"], c["c2"], c["c1"]), mw)
-        + (c["c4"] + c["c5"] * mw) * np.log10(np.minimum(r_km, 70))
-        + (c["c6"] + c["c7"] * mw) * np.log10(np.maximum(r_km / 140, 1))
-        + (c["c8"] + c["c9"] * mw) * np.log10(np.maximum(10 / r_km, 1))
+        source
+        + (c["c4"] + c["c5"] * mw) * f1
+        + (c["c6"] + c["c7"] * mw) * f2
+        + (c["c8"] + c["c9"] * mw) * f0
         + c["c10"] * r_km
     )
-    return math.log(10) * log10_cgs - (0.0 if measure.kind == "PGV" else math.log(G_CM_S2))
+    ln_unit = 0.0 if measure.kind == "PGV" else math.log(G_CM_S2)
+    return math.log(10) * log10_cgs - ln_unit

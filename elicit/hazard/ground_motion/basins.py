@@ -18,5 +18,5 @@ def usgs_period_factor(measure: Measure) -> float:
 
 
 def usgs_z1pt0_factor(measure: Measure, z1pt0_m: float) -> float:
-    """The share that it keeps of a term in Z1.0: none down to 300 m, and all from 500 m."""
+    """Gives the share of a term in Z1.0 that the 2018 US national model keeps: none to 300 m, and all from 500 m."""
     return usgs_period_factor(measure) * min(max((z1pt0_m - 300) / 200, 0.0), 1.0)

@@ -50,17 +50,19 @@ class BooreEtAl2014(NgaWest2Model):
         return fields
 
     def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, vs30 = self.table.at(measure), scenario.ground.needed("vs30_m_s")
+        c = self.table.at(measure)
+        vs30_m_s = scenario.ground.needed("vs30_m_s")
         ln_rock = self._ln_rock(measure, scenario)
-        ln_median = ln_rock + (linear_term(c, vs30) + self._basin(measure, scenario.ground))
-        if f2 := softening(c, vs30):
+        ln_median = ln_rock + (linear_term(c, vs30_m_s) + self._basin(measure, scenario.ground))
+        if f2 := softening(c, vs30_m_s):
             ln_rock_pga = ln_rock if measure.kind == "PGA" else self._ln_rock(Measure("PGA"), scenario)
             ln_median = ln_median + f2 * np.log1p(np.exp(ln_rock_pga) / F3_G)
-        return Prediction.from_parts(ln_median, *_tau_and_phi(c, scenario.size, scenario.distance_km, vs30))
+        return Prediction.from_parts(ln_median, *_tau_and_phi(c, scenario.size, scenario.distance_km, vs30_m_s))
 
     def _ln_rock(self, measure: Measure, scenario: Scenario) -> Floats:
         """F_E + F_P: the motion where Vs30 is 760 m/s."""
-        c, mw = self.table.at(measure), scenario.size
+        c = self.table.at(measure)
+        mw = scenario.size
         over_hinge = mw - c["Mh"]
         scaling = np.where(over_hinge <= 0, c["e4"] * over_hinge + c["e5"] * over_hinge**2, c["e6"] * over_hinge)
         event = c[self._style_column(scenario.rake_deg)] + scaling
@@ -86,10 +88,11 @@ class BooreEtAl2014(NgaWest2Model):
         return basin * usgs_z1pt0_factor(measure, ground.z1pt0_m) if self.usgs_basin_scaling else basin
 
 
-def _tau_and_phi(c: Row, mw: Floats, rjb_km: Floats, vs30: float) -> tuple[Floats, Floats]:
+def _tau_and_phi(c: Row, mw: Floats, rjb_km: Floats, vs30_m_s: float) -> tuple[Floats, Floats]:
+    """Gives tau and phi. Each of `large`, `far` and `soft` runs from 0 to 1 across the range where they change."""
     large = np.clip(mw - 4.5, 0, 1)
     far = np.log(np.clip(rjb_km, c["R1"], c["R2"]) / c["R1"]) / math.log(c["R2"] / c["R1"])
-    soft = min(max(math.log(300 / vs30) / math.log(300 / 225), 0.0), 1.0)
+    soft = min(max(math.log(300 / vs30_m_s) / math.log(300 / 225), 0.0), 1.0)
     tau = c["tau1"] + (c["tau2"] - c["tau1"]) * large
     phi = c["phi1"] + (c["phi2"] - c["phi1"]) * large - c["DfV"] * soft + c["DfR"] * far
     return tau, phi

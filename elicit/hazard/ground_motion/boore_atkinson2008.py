@@ -31,12 +31,13 @@ class BooreAtkinson2008(PublishedModel):
         return TABLE.measures
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, vs30 = TABLE.at(measure), scenario.ground.needed("vs30_m_s")
+        c = TABLE.at(measure)
+        vs30_m_s = scenario.ground.needed("vs30_m_s")
         ln_rock = _ln_rock(c, scenario)
-        ln_median = ln_rock + linear_site(measure, vs30)
-        if vs30 < 760:
+        ln_median = ln_rock + linear_site(measure, vs30_m_s)
+        if vs30_m_s < 760:
             ln_rock_pga = ln_rock if measure.kind == "PGA" else _ln_rock(TABLE.at(Measure("PGA")), scenario)
-            ln_median = ln_median + nonlinear_site(measure, vs30, ln_rock_pga)
+            ln_median = ln_median + nonlinear_site(measure, vs30_m_s, ln_rock_pga)
         # The paper rounds sigma apart from tau and phi.
         return Prediction(ln_median, np.asarray(c["sigma"]), np.asarray(c["tau"]), np.asarray(c["phi"]))
 
@@ -54,8 +55,15 @@ class BooreAtkinson2011(BooreAtkinson2008):
 
 
 def _ln_rock(c: Row, scenario: Scenario) -> Floats:
-    mw, rake_deg = scenario.size, scenario.rake_deg
-    style = c["e4"] if is_reverse(rake_deg) else c["e3"] if is_normal(rake_deg) else c["e2"]
+    """Gives ln of the median where Vs30 is 760 m/s."""
+    mw = scenario.size
+    rake_deg = scenario.rake_deg
+    if is_reverse(rake_deg):
+        style = c["e4"]
+    elif is_normal(rake_deg):
+        style = c["e3"]
+    else:
+        style = c["e2"]
     over_hinge = mw - c["Mh"]
     f_m = style + np.where(over_hinge <= 0, c["e5"] * over_hinge + c["e6"] * over_hinge**2, c["e7"] * over_hinge)
     r_km = np.sqrt(np.square(scenario.distance_km) + c["h"] ** 2)
@@ -63,15 +71,19 @@ def _ln_rock(c: Row, scenario: Scenario) -> Floats:
 
 
 def linear_site(measure: Measure, vs30_m_s: float) -> float:
-    """ln of the amplification from a Vs30 of 760 m/s, without `nonlinear_site`."""
+    """Gives the linear part of ln of the amplification from a Vs30 of 760 m/s."""
     return SITE.at(measure)["blin"] * math.log(vs30_m_s / 760)
 
 
 def nonlinear_site(measure: Measure, vs30_m_s: float, ln_rock_pga: Floats) -> Floats:
-    """The rest of it, for ln(PGA in g) at 760 m/s. A cubic joins its weak and strong parts from 0.03 to 0.09 g."""
+    """Gives the nonlinear part of ln of the amplification, from ln(PGA in g) at 760 m/s.
+
+    It is level for weak motion and linear in ln PGA for strong. A cubic joins the two from 0.03 to 0.09 g.
+    """
     c = SITE.at(measure)
     bnl = np.interp(math.log(vs30_m_s), np.log([180, 300, 760]), (c["b1"], c["b2"], 0.0))
-    span, rise = math.log(3), math.log(1.5)
+    span = math.log(3)  # of the cubic, in ln PGA
+    rise = math.log(1.5)  # of the term across that span, over bnl
     share = np.maximum(ln_rock_pga - math.log(0.03), 0) / span
     joint = math.log(0.6) + share**2 * (3 * rise - span - (2 * rise - span) * share)
     return bnl * np.where(share <= 1, joint, ln_rock_pga - math.log(0.1))

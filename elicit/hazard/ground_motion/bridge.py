@@ -66,7 +66,10 @@ class NoValueError(InputError, ValueError):
 
 
 def openquake_model(name: str, arguments: Mapping[str, object] | None = None) -> GroundMotionModel | None:
-    """None if OpenQuake is absent or has no such model. Raises ValueError, with the reason, if it cannot be used."""
+    """Borrows a model from OpenQuake. Gives None if that program is absent, or has no such model.
+
+    Raises ValueError, with the reason, if the model cannot be used.
+    """
     spelled = openquake_classes.spellings().get(name.casefold())
     if spelled is None:
         return None
@@ -89,6 +92,7 @@ def openquake_model(name: str, arguments: Mapping[str, object] | None = None) ->
 
 
 def _inputs(gsim: Any) -> set[str]:
+    """Gives OpenQuake's names for all that a model reads, besides magnitude."""
     return {*gsim.REQUIRES_SITES_PARAMETERS, *gsim.REQUIRES_RUPTURE_PARAMETERS, *gsim.REQUIRES_DISTANCES} - {"mag"}
 
 
@@ -142,6 +146,7 @@ class Bridged(GroundMotionModel):
         return tau, phi
 
     def _evaluate(self, measure: Measure, scenario: Scenario) -> Floats:
+        """Gives the median, sigma, tau and phi. Raises NoValueError if OpenQuake fails or gives no finite number."""
         inputs = self.openquake_inputs(scenario)
         for depth in TRIED_DEPTHS.keys() & inputs.keys():
             if inputs[depth] == NOT_GIVEN and not _has_a_default(self, measure, depth):
@@ -160,7 +165,7 @@ class Bridged(GroundMotionModel):
         return NoValueError.at(Location(), message, remedy)
 
     def openquake_inputs(self, scenario: Scenario) -> dict[str, Any]:
-        """What it reads, by OpenQuake's names."""
+        """Gives the values of the scenario that the model reads, by OpenQuake's names."""
         inputs: dict[str, Any] = {"mag": scenario.size, self.metric.lower(): scenario.distance_km}
         inputs |= {name: scenario.needed(field) for name, field in SCENARIO_FIELDS.items() if field in self.uses}
         for name in inputs.keys() & LEAST_KM.keys():
@@ -204,7 +209,7 @@ def _computed(name: str, measure: Measure, inputs: Mapping[str, Any]) -> Floats:
 
 @cache
 def _probed_sigma(model: Bridged, measure: Measure) -> float | None:
-    """For the first of a few earthquakes and grounds that the model takes. None if it lacks the measure."""
+    """Gives sigma for the first of a few trial scenarios that the model takes, or None if it lacks the measure."""
     kinds = openquake_classes.instance(model.name).DEFINED_FOR_INTENSITY_MEASURE_TYPES
     if measure.kind not in {kind.__name__ for kind in kinds}:
         return None
@@ -217,7 +222,10 @@ def _probed_sigma(model: Bridged, measure: Measure) -> float | None:
 
 @cache
 def _has_a_default(model: Bridged, measure: Measure, depth: str) -> bool:
-    """A model that took −999 for a depth would give a motion that no real depth gives."""
+    """Whether the model reads −999 as a basin depth that is not given.
+
+    One that took it for a depth would give a motion that no real depth gives.
+    """
     inputs = model.openquake_inputs(replace(PROBE, ground=Ground(400, z1pt0_m=350, z2pt5_km=1.3)))
     try:
         (by_default,) = _computed(model.name, measure, inputs | {depth: NOT_GIVEN})[0]

@@ -28,9 +28,16 @@ class Campbell2003(GroundMotionModel):
         return COEFFICIENTS.measures
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        c, mw, rrup_km = COEFFICIENTS.at(measure), scenario.size, scenario.distance_km
+        c = COEFFICIENTS.at(measure)
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         source = c["c1"] + c["c2"] * mw + c["c3"] * (8.5 - mw) ** 2
-        near = c["c4"] * np.log(np.hypot(rrup_km, c["c7"] * np.exp(c["c8"] * mw)))
-        far = c["c9"] * np.log(np.maximum(rrup_km / 70, 1)) + c["c10"] * np.log(np.maximum(rrup_km / 130, 1))
-        median = source + near + far + (c["c5"] + c["c6"] * mw) * rrup_km
-        return median, np.full_like(median, np.where(mw < 7.16, c["c11"] + c["c12"] * mw, c["c13"]))
+        saturation_km = c["c7"] * np.exp(c["c8"] * mw)
+        spreading = c["c4"] * np.log(np.hypot(rrup_km, saturation_km))
+        beyond_70_km = c["c9"] * np.log(np.maximum(rrup_km / 70, 1))
+        beyond_130_km = c["c10"] * np.log(np.maximum(rrup_km / 130, 1))
+        far_spreading = beyond_70_km + beyond_130_km
+        anelastic = (c["c5"] + c["c6"] * mw) * rrup_km
+        ln_median = source + spreading + far_spreading + anelastic
+        sigma = np.where(mw < 7.16, c["c11"] + c["c12"] * mw, c["c13"])
+        return ln_median, np.full_like(ln_median, sigma)

@@ -34,19 +34,20 @@ class CampbellBozorgnia2008(PublishedModel):
         return TABLE.measures
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, c_pga = TABLE.at(measure), TABLE.at(Measure("PGA"))
-        vs30 = min(scenario.ground.needed("vs30_m_s"), ROCK_VS30_M_S)
+        c = TABLE.at(measure)
+        c_pga = TABLE.at(Measure("PGA"))
+        vs30_m_s = min(scenario.ground.needed("vs30_m_s"), ROCK_VS30_M_S)
         wall = _hanging_wall(scenario)
         ln_base = _without_site(c, scenario, wall)
-        ln_median = ln_base + _linear_site(c, vs30)
+        ln_median = ln_base + _linear_site(c, vs30_m_s)
         alpha: Floats | float = 0.0
-        if vs30 < c["k1"] or is_at_least_pga(measure):
+        if vs30_m_s < c["k1"] or is_at_least_pga(measure):
             ln_base_pga = ln_base if measure.kind == "PGA" else _without_site(c_pga, scenario, wall)
             a1100 = np.exp(ln_base_pga + _linear_site(c_pga, ROCK_VS30_M_S))
-            ln_median = ln_median + nonlinear_site(c, vs30, a1100)
-            alpha = nonlinear_slope(c, vs30, a1100)
+            ln_median = ln_median + nonlinear_site(c, vs30_m_s, a1100)
+            alpha = nonlinear_slope(c, vs30_m_s, a1100)
             if is_at_least_pga(measure):
-                ln_pga = ln_base_pga + _linear_site(c_pga, vs30) + nonlinear_site(c_pga, vs30, a1100)
+                ln_pga = ln_base_pga + _linear_site(c_pga, vs30_m_s) + nonlinear_site(c_pga, vs30_m_s, a1100)
                 ln_median = np.maximum(ln_median, ln_pga)
         phi = phi_on_soil(c["phi0"], c_pga["phi0"], alpha, c["rho"])
         prediction = Prediction.from_parts(ln_median, c["tau"], phi)
@@ -56,8 +57,9 @@ class CampbellBozorgnia2008(PublishedModel):
 
 
 def _without_site(c: Row, scenario: Scenario, wall: Floats) -> Floats:
-    """Every term but that of the shallow site."""
-    mw, ground = scenario.size, scenario.ground
+    """Gives the sum of every term but that of the shallow site."""
+    mw = scenario.size
+    ground = scenario.ground
     magnitude = c["c0"] + c["c1"] * mw + c["c2"] * np.maximum(mw - 5.5, 0) + c["c3"] * np.maximum(mw - 6.5, 0)
     style: Floats | float = 0.0
     if is_reverse(scenario.rake_deg):
@@ -73,7 +75,7 @@ def _without_site(c: Row, scenario: Scenario, wall: Floats) -> Floats:
 
 
 def _hanging_wall(scenario: Scenario) -> Floats:
-    """The term without its coefficient c9."""
+    """Gives the hanging-wall term without its coefficient c9."""
     rrup_km, rjb_km, ztor_km = scenario.distance_km, scenario.needed("rjb_km"), scenario.needed("ztor_km")
     f_magnitude = np.clip(2 * (scenario.size - 6), 0, 1)
     f_dip = np.minimum((90 - scenario.needed("dip_deg")) / 20, 1)
@@ -88,11 +90,12 @@ def _linear_site(c: Row, vs30_m_s: float) -> float:
 
 
 def is_at_least_pga(measure: Measure) -> bool:
+    """Whether the measure is one of the short periods at which the median may not fall below that of PGA."""
     return measure.kind == "SA" and measure.period_s < 0.25
 
 
 def basin_term(z2pt5_km: float, shallow: float, deep: float) -> float:
-    """`shallow` is the coefficient for less than 1 km of sediments, and `deep` that for more than 3 km."""
+    """Gives the term in Z2.5. `shallow` is its coefficient under 1 km of sediments, and `deep` that over 3 km."""
     if z2pt5_km < 1:
         return shallow * (z2pt5_km - 1)
     return deep * math.exp(-0.75) * (1 - math.exp(-0.25 * max(z2pt5_km - 3, 0)))
@@ -114,7 +117,7 @@ def nonlinear_slope(c: Row, vs30_m_s: float, a1100: Floats) -> Floats | float:
 
 
 def phi_on_soil(phi: Floats | float, phi_pga: Floats | float, alpha: Floats | float, rho: float) -> Floats:
-    """From the values for a linear site, of the measure and of PGA, whose residuals have the correlation `rho`."""
+    """Gives phi on a nonlinear site, from the linear phi of the measure and of PGA, whose correlation is `rho`."""
     phi_base = np.sqrt(np.square(phi) - PHI_LN_AF**2)
     from_pga = alpha * np.sqrt(np.square(phi_pga) - PHI_LN_AF**2)
     return np.sqrt(np.square(phi) + from_pga * (from_pga + 2 * rho * phi_base))

@@ -64,26 +64,30 @@ class CampbellBozorgnia2014(NgaWest2Model):
         return fields
 
     def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
-        pga, ground = Measure("PGA"), scenario.ground
-        c, c_pga, vs30 = self.table.at(measure), self.table.at(pga), ground.needed("vs30_m_s")
+        pga = Measure("PGA")
+        ground = scenario.ground
+        c = self.table.at(measure)
+        c_pga = self.table.at(pga)
+        vs30_m_s = ground.needed("vs30_m_s")
         ztor_km, width_km, zhyp_km = self._depths_and_width(scenario)
         wall = _hanging_wall(scenario, ztor_km, width_km)
         ln_base = self._source_and_path(c, scenario, zhyp_km, wall)
         ln_median = ln_base + self._linear_site_and_basin(c, measure, ground)
         alpha: Floats | float = 0.0
-        if vs30 < c["k1"] or is_at_least_pga(measure):
+        if vs30_m_s < c["k1"] or is_at_least_pga(measure):
             ln_base_pga = ln_base if measure == pga else self._source_and_path(c_pga, scenario, zhyp_km, wall)
             a1100 = np.exp(ln_base_pga + self._linear_site_and_basin(c_pga, pga, Ground(ROCK_VS30_M_S)))
-            ln_median = ln_median + nonlinear_site(c, vs30, a1100)
-            alpha = nonlinear_slope(c, vs30, a1100)
+            ln_median = ln_median + nonlinear_site(c, vs30_m_s, a1100)
+            alpha = nonlinear_slope(c, vs30_m_s, a1100)
             if is_at_least_pga(measure):
-                site_pga = self._linear_site_and_basin(c_pga, pga, ground) + nonlinear_site(c_pga, vs30, a1100)
+                site_pga = self._linear_site_and_basin(c_pga, pga, ground) + nonlinear_site(c_pga, vs30_m_s, a1100)
                 ln_median = np.maximum(ln_median, ln_base_pga + site_pga)
         return Prediction.from_parts(ln_median, *_tau_and_phi(c, c_pga, scenario.size, alpha))
 
     def _depths_and_width(self, scenario: Scenario) -> tuple[Floats, Floats, Floats | float]:
-        """Ztor, W and Zhyp in km: the rupture's own, or the authors' estimates."""
-        mw, dip_deg = scenario.size, scenario.needed("dip_deg")
+        """Gives Ztor, W and Zhyp in km: those of the rupture, or the authors' estimates."""
+        mw = scenario.size
+        dip_deg = scenario.needed("dip_deg")
         sin_dip = np.maximum(np.sin(np.radians(dip_deg)), 1e-9)
         mean_km = mean_ztor_km(mw, reverse=is_reverse(scenario.rake_deg))
         true_ztor_km = mean_km if scenario.ztor_km is None else scenario.ztor_km
@@ -100,7 +104,8 @@ class CampbellBozorgnia2014(NgaWest2Model):
     def _source_and_path(
         self, c: Row, scenario: Scenario, zhyp_km: Floats | float, wall: _HangingWall | None
     ) -> Floats:
-        mw, rrup_km = scenario.size, scenario.distance_km
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         hinges = sum(c[name] * np.maximum(mw - hinge, 0) for name, hinge in (("c2", 4.5), ("c3", 5.5), ("c4", 6.5)))
         f_mag = c["c0"] + c["c1"] * mw + hinges
         f_flt = c["c9"] * np.clip(mw - 4.5, 0, 1) if is_normal(scenario.rake_deg) else 0.0
@@ -117,17 +122,17 @@ class CampbellBozorgnia2014(NgaWest2Model):
         return ln_base + c["c10"] * (1 + c["a2"] * (mw - 6.5)) * np.where(wall.is_above_rupture, f1, f2) * wall.taper
 
     def _linear_site_and_basin(self, c: Row, measure: Measure, ground: Ground) -> float:
-        vs30 = ground.needed("vs30_m_s")
-        ln_v = math.log(vs30 / c["k1"])
+        vs30_m_s = ground.needed("vs30_m_s")
+        ln_v = math.log(vs30_m_s / c["k1"])
         f_site = (c["c11"] + N * c["k2"]) * ln_v
         if self.SJ:
-            f_site += (c["c13"] + N * c["k2"]) * ln_v + (c["c12"] + N * c["k2"]) * min(math.log(vs30 / 200), 0)
-        return f_site + self._basin(c, measure, vs30, ground.z2pt5_km)
+            f_site += (c["c13"] + N * c["k2"]) * ln_v + (c["c12"] + N * c["k2"]) * min(math.log(vs30_m_s / 200), 0)
+        return f_site + self._basin(c, measure, vs30_m_s, ground.z2pt5_km)
 
-    def _basin(self, c: Row, measure: Measure, vs30: float, z2pt5_km: float | None) -> float:
+    def _basin(self, c: Row, measure: Measure, vs30_m_s: float, z2pt5_km: float | None) -> float:
         shallow = c["c14"] + c["c15"] if self.SJ else c["c14"]
         deep = c["c16"] * c["k3"]
-        ln_usual_km = 5.359 - 1.102 * math.log(vs30) if self.SJ else 7.089 - 1.144 * math.log(vs30)
+        ln_usual_km = 5.359 - 1.102 * math.log(vs30_m_s) if self.SJ else 7.089 - 1.144 * math.log(vs30_m_s)
         usual_term = basin_term(math.exp(ln_usual_km), shallow, deep)
         if z2pt5_km is None:
             return usual_term
@@ -142,8 +147,10 @@ class CampbellBozorgnia2014(NgaWest2Model):
 
 
 def _hanging_wall(scenario: Scenario, ztor_km: Floats, width_km: Floats) -> _HangingWall | None:
-    """None if no rupture has the term."""
-    mw, rrup_km, dip_deg = scenario.size, scenario.distance_km, scenario.needed("dip_deg")
+    """Gives the parts of the hanging-wall term that all periods share, or None if no rupture has the term."""
+    mw = scenario.size
+    rrup_km = scenario.distance_km
+    dip_deg = scenario.needed("dip_deg")
     rjb_km, rx_km = scenario.needed("rjb_km"), scenario.needed("rx_km")
     f_depth = np.where(ztor_km > 16.66, 0.0, 1 - 0.06 * ztor_km)
     greatest = np.clip(mw - 5.5, 0, 1) * (90 - dip_deg) / 45 * f_depth
@@ -159,6 +166,7 @@ def _hanging_wall(scenario: Scenario, ztor_km: Floats, width_km: Floats) -> _Han
 
 
 def _tau_and_phi(c: Row, c_pga: Row, mw: Floats, alpha: Floats | float) -> tuple[Floats, Floats]:
+    """Gives tau and phi on the site. `alpha` is the slope of its nonlinear term against ln PGA on rock."""
     large = np.clip(mw - 4.5, 0, 1)
     tau, tau_pga = (row["tau1"] + (row["tau2"] - row["tau1"]) * large for row in (c, c_pga))
     phi, phi_pga = (row["phi1"] + (row["phi2"] - row["phi1"]) * large for row in (c, c_pga))

@@ -29,17 +29,19 @@ class ChiouYoungs2008(PublishedModel):
         return TABLE.measures
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, ground = TABLE.at(measure), scenario.ground
-        vs30 = ground.needed("vs30_m_s")
-        z1pt0_m = usual_z1pt0_m(vs30) if ground.z1pt0_m is None else ground.z1pt0_m
+        c = TABLE.at(measure)
+        ground = scenario.ground
+        vs30_m_s = ground.needed("vs30_m_s")
+        z1pt0_m = usual_z1pt0_m(vs30_m_s) if ground.z1pt0_m is None else ground.z1pt0_m
         deep = c["phi5"] * (1 - _sech(c["phi6"] * max(z1pt0_m - c["phi7"], 0)))
         shallow = c["phi8"] * _sech(0.15 * max(z1pt0_m - 15, 0))
-        ln_soil, slope = soil_response(c, vs30, _ln_rock(c, scenario))
+        ln_soil, slope = soil_response(c, vs30_m_s, _ln_rock(c, scenario))
         large = np.clip((scenario.size - 5) / 2, 0, 1)
         return Prediction.from_parts(ln_soil + (deep + shallow), *tau_and_phi(c, ground, large, slope))
 
 
 def usual_z1pt0_m(vs30_m_s: float) -> float:
+    """Gives the authors' depth to a shear-wave speed of 1.0 km/s, for a site that states only its Vs30."""
     return math.exp(28.5 - 3.82 / 8 * math.log(vs30_m_s**8 + 378.7**8))
 
 
@@ -58,9 +60,16 @@ def _sech(x: float) -> float:
 
 
 def _ln_rock(c: Row, scenario: Scenario) -> Floats:
-    mw, rrup_km, rake_deg = scenario.size, scenario.distance_km, scenario.rake_deg
+    """Gives ln of the median on the reference rock."""
+    mw = scenario.size
+    rrup_km = scenario.distance_km
+    rake_deg = scenario.rake_deg
     ztor_km, rx_km = scenario.needed("ztor_km"), scenario.needed("rx_km")
-    style = c["c1a"] if is_reverse(rake_deg) else c["c1b"] if is_normal(rake_deg) else 0.0
+    style = 0.0
+    if is_reverse(rake_deg):
+        style = c["c1a"]
+    elif is_normal(rake_deg):
+        style = c["c1b"]
     magnitude = 1.06 * (mw - 6) - 2.39 / c["cn"] * np.logaddexp(0, c["cn"] * (c["cm"] - mw))
     source = c["c1"] + style + magnitude + c["c7"] * (ztor_km - 4)
     near = -2.1 * np.log(rrup_km + c["c5"] * np.cosh(c["c6"] * np.maximum(mw - 3, 0)))
@@ -85,7 +94,10 @@ def soil_response(c: Row, vs30_m_s: float, ln_rock: Floats) -> tuple[Floats, Flo
 
 
 def tau_and_phi(c: Row, ground: Ground, large: Floats, slope: Floats | float) -> tuple[Floats, Floats]:
-    """`large` runs from 0 for small earthquakes to 1 for large ones, and `slope` is that of `soil_response`."""
+    """Gives tau and phi on the site.
+
+    `large` runs from 0 for small earthquakes to 1 for large ones, and `slope` is that of `soil_response`.
+    """
     tau = (c["tau1"] + (c["tau2"] - c["tau1"]) * large) * np.abs(slope)
     of_vs30 = 0.7 if ground.vs30_measured else c["sig3"]
     phi = (c["sig1"] + (c["sig2"] - c["sig1"]) * large) * np.sqrt(np.square(slope) + of_vs30)

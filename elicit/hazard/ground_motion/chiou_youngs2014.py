@@ -63,12 +63,14 @@ class ChiouYoungs2014(NgaWest2Model):
         return Prediction.from_parts(ln_median, *tau_and_phi(self._row(measure), scenario.ground, large, slope))
 
     def _row(self, measure: Measure) -> Row:
+        """Gives the measure's coefficients, with those of the region under the paper's plain symbols."""
         c = self.table.at(measure)
         if self.region == "JPN":
             return c | {"phi1": c["phi1jp"], "phi5": c["phi5jp"], "phi6": 800.0, "sig2": c["sig2jp"]}
         return c | {"phi6": 300.0}
 
     def _at_site(self, measure: Measure, scenario: Scenario, geometry: _Geometry) -> tuple[Floats, Floats | float]:
+        """Gives ln of the median at the site, and its slope against ln motion on rock."""
         c = self._row(measure)
         ln_rock = _source(c, scenario, geometry) + self._path(c, scenario, geometry)
         if geometry.wall_taper is not None:
@@ -78,7 +80,8 @@ class ChiouYoungs2014(NgaWest2Model):
         return ln_soil + self._basin(c, measure, scenario.ground), slope
 
     def _path(self, c: Row, scenario: Scenario, geometry: _Geometry) -> Floats:
-        mw, rrup_km = scenario.size, scenario.distance_km
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         gamma = c["cg1"] + c["cg2"] / np.cosh(np.maximum(mw - c["cg3"], 0))
         if self.region in ("ITA", "JPN"):
             smallest, largest = JAPAN_ITALY_SIZES
@@ -104,7 +107,8 @@ def mean_ztor_km(mw: Floats, *, reverse: bool) -> Floats:
 
 
 def _geometry(scenario: Scenario) -> _Geometry:
-    rrup_km, dip_deg = scenario.distance_km, scenario.needed("dip_deg")
+    rrup_km = scenario.distance_km
+    dip_deg = scenario.needed("dip_deg")
     rjb_km, rx_km = scenario.needed("rjb_km"), scenario.needed("rx_km")
     mean_km = mean_ztor_km(scenario.size, reverse=is_reverse(scenario.rake_deg))
     ztor_km = mean_km if scenario.ztor_km is None else scenario.ztor_km

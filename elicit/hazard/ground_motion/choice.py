@@ -18,7 +18,21 @@ SHARP_SIGMA = 0.3  # less scatter than this needs closer nodes of size and dista
 
 @dataclass(frozen=True)
 class ModelChoice:
-    """`sigma` replaces the model's own; it or a truncation of 0 leaves the median alone. `factor` scales the motion."""
+    """A ground-motion model, with what an expert changed in it.
+
+    Attributes
+    ----------
+    sigma
+        Replaces the model's sigma, on the measure's axis. With 0, every earthquake gives the median.
+    truncation_sigmas
+        The number of sigmas at which the scatter is cut off, or None for no limit. 0 too leaves only the median.
+    upper_only
+        Whether the scatter is cut off above the median only.
+    factor
+        Multiplies the motion. It leaves intensity as it is.
+    conversion
+        Gives intensity from a model of motion, or motion from a model of intensity.
+    """
 
     model: GroundMotionModel
     sigma: float | None = None
@@ -32,54 +46,99 @@ class ModelChoice:
             raise ValueError("Sigma and truncation must be 0 or more.")
 
     @property
+    def _least_sigma(self) -> float:
+        return self.model.least_sigma if self.sigma is None else self.sigma
+
+    @property
     def median_only(self) -> bool:
-        return self.truncation_sigmas == 0 or (self.model.least_sigma if self.sigma is None else self.sigma) == 0
+        """Whether there is no scatter, so that every earthquake gives the median motion."""
+        return self.truncation_sigmas == 0 or self._least_sigma == 0
 
     @property
     def is_sharp(self) -> bool:
-        sigma = self.model.least_sigma if self.sigma is None else self.sigma
-        return sigma * min(math.inf if self.truncation_sigmas is None else self.truncation_sigmas, 1) < SHARP_SIGMA
+        """Whether the scatter is so narrow that sizes and distances need closer nodes."""
+        sigmas_of_scatter = 1 if self.truncation_sigmas is None else min(self.truncation_sigmas, 1)
+        return self._least_sigma * sigmas_of_scatter < SHARP_SIGMA
 
     @property
     def label(self) -> str:
-        parts = [self.model.name + ("" if self.factor == 1 else f" × {self.factor:g}")]
+        """The model's name with the expert's changes, as results show it."""
+        parts = [self.model.name if self.factor == 1 else f"{self.model.name} × {self.factor:g}"]
         if self.median_only:
             parts.append("median only")
         else:
-            parts += [] if self.sigma is None else [f"σ = {self.sigma:g}"]
-            side = "above " * self.upper_only
-            parts += [] if self.truncation_sigmas is None else [f"truncated {side}at {self.truncation_sigmas:g}σ"]
-        return ", ".join(parts + ([f"with {self.conversion.name}"] if self.conversion else []))
+            if self.sigma is not None:
+                parts.append(f"σ = {self.sigma:g}")
+            if self.truncation_sigmas is not None:
+                truncated = "truncated above" if self.upper_only else "truncated"
+                parts.append(f"{truncated} at {self.truncation_sigmas:g}σ")
+        if self.conversion:
+            parts.append(f"with {self.conversion.name}")
+        return ", ".join(parts)
 
     def converted_from(self, measure: Measure, ground: Ground) -> Measure | None:
-        """What the conversion starts from, for a measure that the model lacks. Intensity comes from PGV if it can."""
+        """Gives the measure from which this one is converted. None if the model has it, or nothing leads to it."""
         if self.conversion is None or self.model.covers(measure, ground):
             return None
-        known = sorted(self.conversion.rows, key=lambda motion: motion.kind != "PGV")
-        starts = known if measure == MMI else [MMI] * (measure in known)
-        return next((start for start in starts if self.model.covers(start, ground)), None)
+        # Intensity comes from PGV if it can.
+        motions = sorted(self.conversion.rows, key=lambda motion: motion.kind != "PGV")
+        if measure == MMI:
+            return next((motion for motion in motions if self.model.covers(motion, ground)), None)
+        if measure in motions and self.model.covers(MMI, ground):
+            return MMI
+        return None
 
     def covers(self, measure: Measure, ground: Ground) -> bool:
+        """Whether the model gives the measure on this ground, directly or through the conversion."""
         return self.model.covers(measure, ground) or self.converted_from(measure, ground) is not None
 
     def exceedance(
         self, measure: Measure, scenario: Scenario, axis_levels: ArrayLike, *, smooth: bool = False
     ) -> Floats:
-        """P(Y > level) as [M, L, R], for sizes [M, 1], distances [1, R] and L levels on the measure's axis.
+        """Gives the chance that one earthquake exceeds each level.
 
-        With `smooth`, each size stands for those half-way to its neighbours, so that no scatter still gives no steps.
+        Parameters
+        ----------
+        measure
+            A measure that the choice covers.
+        scenario
+            Sizes as [size, 1], and distances as [1, distance].
+        axis_levels : [level]
+            The levels, on the measure's axis.
+        smooth
+            Whether each size stands for those half-way to its neighbours, so that no scatter still gives no steps.
+
+        Returns
+        -------
+        [size, level, distance]
         """
-        if law := self.normal_law(measure, scenario):
-            return self.of_normal(*law, np.asarray(axis_levels, dtype=float), smooth)
         axis = np.asarray(axis_levels, dtype=float)
+        if law := self.normal_law(measure, scenario):
+            median, sigma = law
+            return self.of_normal(median, sigma, axis, smooth)
         if given := self.converted_from(measure, scenario.ground):
-            steps, rises = self.conversion_matrix(given, measure, axis)
-            return rises @ self.exceedance(given, scenario, steps, smooth=smooth)
+            given_axis, conversion = self.conversion_matrix(given, measure, axis)
+            return conversion @ self.exceedance(given, scenario, given_axis, smooth=smooth)
         native, shift = self.model.native(measure, scenario.ground)
         return self.model.exceedance(native, scenario, axis - self._ln_factor(measure) + shift)
 
     def conversion_matrix(self, given: Measure, measure: Measure, axis: Floats) -> tuple[Floats, Floats]:
-        """Levels of the given measure, and the matrix [L, those levels] from their chances of exceedance to ours."""
+        """Gives the matrix that turns chances of exceeding the given measure into chances of exceeding another.
+
+        Parameters
+        ----------
+        given, measure
+            The measure that the model predicts, and the one that is wanted.
+        axis : [level]
+            The levels of the wanted measure, on its axis.
+
+        Returns
+        -------
+        given_axis : [given level]
+            The levels at which the given measure's chances are needed, on its axis.
+        matrix : [level, given level]
+            How much the chance of exceeding each wanted level rises as the given measure passes each of those.
+        """
         assert self.conversion is not None
         steps = self.conversion.steps(given)
         middles = (steps[:-1] + steps[1:]) / 2
@@ -90,39 +149,72 @@ class ModelChoice:
         return 0.0 if measure == MMI else math.log(self.factor)
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        """The median on the measure's axis, with the factor, and the model's own sigma. The two broadcast."""
+        """Gives the median on the measure's axis, with the factor, and the model's sigma, not the expert's."""
         native, shift = self.model.native(measure, scenario.ground)
         median, sigma = self.model.predict(native, scenario)
         return median + (self._ln_factor(measure) - shift), sigma
 
     def normal_law(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
-        """As `predict`, with both as [M, R]. None if the residual is not normal."""
+        """Gives the median and the model's sigma, both as [size, distance]. None if the residual is not normal."""
         if self.converted_from(measure, scenario.ground) or not self.model.has_normal_residual:
             return None
         median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.predict(measure, scenario)))
         return median, sigma
 
     def epsilon(self, median: Floats, sigma: Floats, axis: Floats) -> Floats:
-        """The number of sigmas by which each level lies above the median, as [M, L, R]. With no scatter it is 0."""
-        spread = (sigma if self.sigma is None else np.full_like(sigma, self.sigma)) * (not self.median_only)
-        scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 1e-9)
-        return (axis[:, None] - median[:, None, :]) * scale[:, None, :]
+        """Gives the number of sigmas by which each level lies above the median. With no scatter it is 0.
+
+        The arguments and the result have the shapes that they have in `of_normal`.
+        """
+        if self.median_only:
+            sigma = np.zeros_like(sigma)
+        elif self.sigma is not None:
+            sigma = np.full_like(sigma, self.sigma)
+        inverse_sigma = np.divide(1, sigma, out=np.zeros(sigma.shape), where=sigma > 1e-9)
+        return (axis[:, None] - median[:, None, :]) * inverse_sigma[:, None, :]
 
     def of_normal(self, median: Floats, sigma: Floats, axis: Floats, smooth: bool) -> Floats:
-        """With x = (median − level) / σ and truncation t it is (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""
-        chance = np.subtract(median[:, None, :], axis[:, None], order="C")
-        if self.truncation_sigmas == 0 or self.sigma == 0 or (self.sigma is None and not sigma.any()):
-            if not smooth or len(median) < 2:
-                return np.heaviside(chance, 0.0, out=chance)
-            chance /= np.maximum(np.abs(np.gradient(median, axis=0)), 1e-9)[:, None, :]
-            return np.clip(chance, -0.5, 0.5, out=chance) + 0.5
-        chance /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else max(self.sigma, 1e-9)
+        """Gives the chance of exceeding each level, for a normal residual with the expert's sigma and truncation.
+
+        Parameters
+        ----------
+        median, sigma : [size, distance]
+            On the measure's axis, as `normal_law` gives them.
+        axis : [level]
+            The levels, on the same axis.
+        smooth
+            Whether each size stands for those half-way to its neighbours. It matters only with no scatter.
+
+        Returns
+        -------
+        [size, level, distance]
+        """
+        # This is the largest array of a run, so every later step works on it in place.
+        excess = np.subtract(median[:, None, :], axis[:, None], order="C")
+        has_no_sigma = not sigma.any() if self.sigma is None else self.sigma == 0
+        if self.truncation_sigmas == 0 or has_no_sigma:
+            return _without_scatter(excess, median, smooth)
+        excess /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else max(self.sigma, 1e-9)
         if self.truncation_sigmas is None:
-            return ndtr(chance, out=chance)
-        limit = max(self.truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
-        lower = math.inf if self.upper_only else limit
-        between = (chance > -limit) & (chance < lower)  # usually a small part, and the only costly one
-        inner = (ndtr(chance[between]) - ndtr(-limit)) / (ndtr(lower) - ndtr(-limit))
-        np.greater(chance, 0, out=chance)
-        chance[between] = inner
-        return chance
+            return ndtr(excess, out=excess)
+        return _truncated_normal(excess, self.truncation_sigmas, self.upper_only)
+
+
+def _without_scatter(excess: Floats, median: Floats, smooth: bool) -> Floats:
+    """Overwrites median − level with a step from 0 to 1, or with `smooth` a ramp as wide as one step of size."""
+    if not smooth or len(median) < 2:
+        return np.heaviside(excess, 0.0, out=excess)
+    change_per_size = np.maximum(np.abs(np.gradient(median, axis=0)), 1e-9)
+    excess /= change_per_size[:, None, :]
+    return np.clip(excess, -0.5, 0.5, out=excess) + 0.5
+
+
+def _truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> Floats:
+    """Overwrites x = (median − level) / σ with (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""
+    t_above = max(truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
+    t_below = math.inf if upper_only else t_above
+    is_between = (x > -t_above) & (x < t_below)  # usually a small part, and the only costly one
+    chances_between = (ndtr(x[is_between]) - ndtr(-t_above)) / (ndtr(t_below) - ndtr(-t_above))
+    chances = np.greater(x, 0, out=x)
+    chances[is_between] = chances_between
+    return chances

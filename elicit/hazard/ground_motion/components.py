@@ -46,7 +46,10 @@ PEAK_RATIOS = {
 
 
 def ratio_to_geometric_mean(component: str, measure: Measure) -> Ratio | None:
-    """None where there is no published one. Intensity and Fourier amplitude are left as they are."""
+    """Gives a component's ratio to the geometric mean, or None if none is published.
+
+    Intensity and Fourier amplitude are left as they are.
+    """
     if measure.kind in ("PGA", "PGV"):
         return PEAK_RATIOS[component].get(measure.kind)
     if measure.kind not in ("SA", "PSV"):
@@ -60,7 +63,7 @@ def ratio_to_geometric_mean(component: str, measure: Measure) -> Ratio | None:
 
 
 def as_geometric_mean(model: GroundMotionModel) -> GroundMotionModel:
-    """The model itself, if it needs no conversion or has none."""
+    """Gives the model converted to the geometric mean, or as it is if it needs no conversion or has none."""
     is_convertible = model.horizontal_component in PEAK_RATIOS and model.has_normal_residual
     return GeometricMean(model) if is_convertible and not model.name.startswith(LEFT_BY_OPENQUAKE) else model
 
@@ -78,7 +81,7 @@ class GeometricMean(GroundMotionModel):
     horizontal_component = GEOMETRIC_MEAN
 
     def __getattr__(self, name: str) -> Any:
-        """What only some models declare."""
+        """Passes on the attributes that only some models declare."""
         if name == "model" or name.startswith("_"):  # asked for while it is being unpickled
             raise AttributeError(name)
         return getattr(self.model, name)

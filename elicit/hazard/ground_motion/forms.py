@@ -15,8 +15,9 @@ from elicit.hazard.sites import Ground
 
 @dataclass(frozen=True, eq=False)
 class Form(GroundMotionModel):
-    """`rows` has each measure's coefficients, with `ln_unit`, which leads from their unit to ours.
+    """An equation of a fixed form, with a study's coefficients.
 
+    `rows` has each measure's coefficients, with `ln_unit`, which leads from their unit to ours.
     Between two periods, the ln of the median and sigma are linear in ln(period).
     """
 
@@ -37,14 +38,17 @@ class Form(GroundMotionModel):
         return min(row["sigma"] for rows in self.rows.values() for row in rows)
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        total = np.zeros((2, *np.broadcast_shapes(scenario.size.shape, scenario.distance_km.shape)))
-        for known, share in neighbours(sorted(self.rows), measure, self.name):
-            median, sigma = self._at(self.rows[known], scenario)
-            total[0] += share * (median + self.rows[known][0]["ln_unit"])
-            total[1] += share * sigma
-        return total[0], total[1]
+        shape = np.broadcast_shapes(scenario.size.shape, scenario.distance_km.shape)
+        median, sigma = np.zeros((2, *shape))
+        for tabulated, share in neighbours(sorted(self.rows), measure, self.name):
+            rows = self.rows[tabulated]
+            tabulated_median, tabulated_sigma = self._at(rows, scenario)
+            median += share * (tabulated_median + rows[0]["ln_unit"])
+            sigma += share * tabulated_sigma
+        return median, sigma
 
     def _at(self, rows: tuple[Row, ...], scenario: Scenario) -> tuple[Floats, Floats | float]:
+        """Gives the median and sigma from one measure's rows, in the unit of their coefficients."""
         raise NotImplementedError
 
 
@@ -62,38 +66,47 @@ class WoodwardClyde(Form):
 
     @property
     def uses(self) -> frozenset[str]:  # type: ignore[override]
-        return frozenset(
-            {"depth_km"} if any(row.get("min_depth") for rows in self.rows.values() for row in rows) else ()
-        )
+        has_sets_by_depth = any(row.get("min_depth") for rows in self.rows.values() for row in rows)
+        return frozenset({"depth_km"}) if has_sets_by_depth else frozenset()
 
     def _at(self, rows: tuple[Row, ...], scenario: Scenario) -> tuple[Floats, Floats | float]:
-        depths = sorted({row.get("min_depth", 0.0) for row in rows})
-        depth_km = max((top for top in depths if top <= scenario.depth_km), default=depths[0])
-        sets = sorted(
-            (row for row in rows if row.get("min_depth", 0.0) == depth_km), key=lambda row: row.get("min_size", 0)
-        )
-        which = np.searchsorted([row.get("min_size", 0.0) for row in sets[1:]], scenario.size + 1e-9)
-        b1, b2, b4, c1, c2, sigma = (
-            np.array([r[n] for r in sets])[which] for n in ("b1", "b2", "b4", "c1", "c2", "sigma")
-        )
+        tops_km = sorted({row.get("min_depth", 0.0) for row in rows})
+        layer_top_km = max((top_km for top_km in tops_km if top_km <= scenario.depth_km), default=tops_km[0])
+        sets = [row for row in rows if row.get("min_depth", 0.0) == layer_top_km]
+        sets.sort(key=lambda row: row.get("min_size", 0))
+        set_of_size = np.searchsorted([row.get("min_size", 0.0) for row in sets[1:]], scenario.size + 1e-9)
+
+        def by_size(name: str) -> Floats:
+            return np.array([row[name] for row in sets])[set_of_size]
+
+        b1, b2, b4, c1, c2, sigma = map(by_size, ("b1", "b2", "b4", "c1", "c2", "sigma"))
         r_km = np.maximum(scenario.distance_km + c1 * np.exp(c2 * scenario.size), 1e-3)
         return np.log(b1) + b2 * scenario.size - b4 * np.log(r_km), sigma
 
 
 class MotionTable(Form):
-    """Motion by size and distance, as in SEISRISK III. `ln_value` is linear in both, and goes straight on beyond them,
-    except that it stays level inside the first distance.
+    """Motion by size and distance, as in SEISRISK III.
+
+    `ln_value` is linear in both, and goes straight on beyond them, except that it stays level inside the first
+    distance. Sigma stays within the range of the table.
     """
 
     def _at(self, rows: tuple[Row, ...], scenario: Scenario) -> tuple[Floats, Floats | float]:
         from scipy.interpolate import RegularGridInterpolator
 
-        axes = [np.unique([row[name] for row in rows]) for name in ("size", "distance")]
-        ordered = sorted(rows, key=lambda row: (row["size"], row["distance"]))
-        values = np.reshape([(row["ln_value"], row["sigma"]) for row in ordered], (*map(len, axes), 2))
-        places = np.stack(np.broadcast_arrays(scenario.size, np.maximum(scenario.distance_km, axes[1][0])), axis=-1)
-        found = RegularGridInterpolator(axes, values, bounds_error=False, fill_value=None)(places)
-        return found[..., 0], found[..., 1].clip(values[..., 1].min(), values[..., 1].max())
+        sizes = np.unique([row["size"] for row in rows])
+        distances_km = np.unique([row["distance"] for row in rows])
+        ordered_rows = sorted(rows, key=lambda row: (row["size"], row["distance"]))
+        table = np.reshape(
+            [(row["ln_value"], row["sigma"]) for row in ordered_rows], (len(sizes), len(distances_km), 2)
+        )
+        interpolate = RegularGridInterpolator((sizes, distances_km), table, bounds_error=False, fill_value=None)
+
+        distance_km = np.maximum(scenario.distance_km, distances_km[0])
+        interpolated = interpolate(np.stack(np.broadcast_arrays(scenario.size, distance_km), axis=-1))
+        median, sigma = interpolated[..., 0], interpolated[..., 1]
+        tabulated_sigmas = table[..., 1]
+        return median, sigma.clip(tabulated_sigmas.min(), tabulated_sigmas.max())
 
 
 _PGA = {"b1": 190.67, "b2": 0.823, "b4": 1.561, "c1": 0.864, "c2": 0.463, "sigma": 0.568, "ln_unit": -math.log(G_CM_S2)}

@@ -30,7 +30,9 @@ class Idriss2014(NgaWest2Model):
         return {"vs30_m_s", "rake_deg"}
 
     def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
-        c, mw, rrup_km = self.table.at(measure), scenario.size, scenario.distance_km
+        c = self.table.at(measure)
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         a1, a2, b1, b2 = (np.where(mw < 6.75, c[f"{name}_lo"], c[f"{name}_hi"]) for name in ("a1", "a2", "b1", "b2"))
         style = c["rev"] if is_reverse(scenario.rake_deg) else 0.0
         source = a1 + a2 * mw + c["a3"] * (8.5 - mw) ** 2 + style

@@ -28,20 +28,44 @@ class IntensityConversion:
 
     @property
     def rows(self) -> dict[Measure, Row]:
-        own = [row for row in read_csv("intensity_conversions.csv") if row["model"] == self.name]
-        return {Measure.parse(row["measure"]): {key: float(row[key]) for key in list(row)[2:]} for row in own}
+        """The relation's coefficients for each measure of motion that it has."""
+        rows = {}
+        for cells in read_csv("intensity_conversions.csv"):
+            if cells["model"] == self.name:
+                coefficient_names = list(cells)[2:]  # after the model and the measure
+                rows[Measure.parse(cells["measure"])] = {name: float(cells[name]) for name in coefficient_names}
+        return rows
 
     def steps(self, given: Measure) -> Floats:
-        """Points on the given measure's axis, much closer than any scatter, that span every earthquake."""
+        """Gives points on the given measure's axis, much closer than any scatter, that span every earthquake."""
         return np.arange(-6, 16, 0.1) if given == MMI else np.arange(-14, 8, 0.1)
 
     def exceedance(self, given: Measure, at: Floats, wanted: Measure, axis: Floats) -> Floats:
-        """The chance that the wanted measure exceeds each level, if the given one is at each point: level by point."""
+        """Gives the chance that the wanted measure exceeds each level, if the given one has a known value.
+
+        Parameters
+        ----------
+        given, wanted
+            MMI and a measure of motion, in either order.
+        at : [value]
+            Values of the given measure, on its axis.
+        axis : [level]
+            Levels of the wanted measure, on its axis.
+
+        Returns
+        -------
+        [level, value]
+        """
         motion = wanted if given == MMI else given
-        c, log10_unit = self.rows[motion], LOG10_G * (motion.unit == "g")
+        c = self.rows[motion]
+        log10_unit = LOG10_G if motion.unit == "g" else 0.0  # the relations take Y in cm/s² or cm/s
         if given == MMI:
-            y = np.where(at < c["mmi_break"], (at - c["a_low"]) / c["b_low"], (at - c["a_high"]) / c["b_high"])
-            return ndtr((y - log10_unit - axis[:, None] / LN10) / c["sigma_log10_y"])
-        y = at / LN10 + log10_unit
-        intensity = np.where(y < c["log10_y_break"], c["a_low"] + c["b_low"] * y, c["a_high"] + c["b_high"] * y)
+            on_low_segment = (at - c["a_low"]) / c["b_low"]
+            on_high_segment = (at - c["a_high"]) / c["b_high"]
+            log10_y = np.where(at < c["mmi_break"], on_low_segment, on_high_segment)
+            return ndtr((log10_y - log10_unit - axis[:, None] / LN10) / c["sigma_log10_y"])
+        log10_y = at / LN10 + log10_unit
+        on_low_segment = c["a_low"] + c["b_low"] * log10_y
+        on_high_segment = c["a_high"] + c["b_high"] * log10_y
+        intensity = np.where(log10_y < c["log10_y_break"], on_low_segment, on_high_segment)
         return ndtr((intensity - axis[:, None]) / c["sigma_mmi"])

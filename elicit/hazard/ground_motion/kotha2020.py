@@ -76,12 +76,15 @@ class Kotha(PublishedModel):
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
         c = COEFFICIENTS.at(measure)
-        mw, depth_km, ground = scenario.size, scenario.depth_km, scenario.ground
+        mw = scenario.size
+        depth_km = scenario.depth_km
+        ground = scenario.ground
         m = mw - HINGE_MW
         magnitude = np.where(m <= 0, c["b1"] * m + c["b2"] * m**2, c["b3"] * m)
         source = c["e1"] + magnitude + self._source_region_term(c, measure, scenario)
 
-        h_km = np.where(depth_km <= 10, 4.0, np.where(depth_km <= 20, 8.0, 12.0))
+        h_if_deeper_km = np.where(depth_km <= 20, 8.0, 12.0)
+        h_km = np.where(depth_km <= 10, 4.0, h_if_deeper_km)
         r_km = np.sqrt(scenario.distance_km**2 + h_km**2)
         r_ref_km = np.hypot(REFERENCE_KM, h_km)
         spreading = (c["c1"] + c["c2"] * (mw - REFERENCE_MW)) * np.log(r_km / r_ref_km)
@@ -99,12 +102,12 @@ class Kotha(PublishedModel):
         if not self.sigma_mu_epsilon:
             return 0.0
         # Beyond the data, the statistical uncertainty of the median takes over where it is the greater.
-        s = SIGMA_MU.at(measure)
-        mw, depth_km = scenario.size, scenario.depth_km
-        at_7_4, at_8 = (
-            np.select([depth_km < 10, depth_km < 20], [s[f"{at}_shallow"], s[f"{at}_intermediate"]], s[f"{at}_deep"])
-            for at in ("m74", "m80")
-        )
+        sigmas = SIGMA_MU.at(measure)
+        mw = scenario.size
+        depth_km = scenario.depth_km
+        depth_classes = [depth_km < 10, depth_km < 20]
+        at_7_4 = np.select(depth_classes, [sigmas["m74_shallow"], sigmas["m74_intermediate"]], sigmas["m74_deep"])
+        at_8 = np.select(depth_classes, [sigmas["m80_shallow"], sigmas["m80_intermediate"]], sigmas["m80_deep"])
         statistical = at_7_4 + (at_8 - at_7_4) * np.interp(mw, (LARGEST_OBSERVED_MW, 8.0), (0.0, 1.0))
         sigma_mu = np.where(mw < LARGEST_OBSERVED_MW, c["tau_l2l"], np.maximum(c["tau_l2l"], statistical))
         return self.sigma_mu_epsilon * sigma_mu
@@ -125,8 +128,8 @@ class KothaSite(Kotha):
     uses = Kotha.uses | {"vs30_m_s"}
 
     def _site_term_and_scatter(self, c: Row, measure: Measure, ground: Ground) -> tuple[float, float]:
-        x = math.log(ground.needed("vs30_m_s") / 800)
-        return c["g0"] + c["g1"] * x + c["g2"] * x**2, c["phi_s2s_vs30"]
+        ln_vs30_ratio = math.log(ground.needed("vs30_m_s") / 800)
+        return c["g0"] + c["g1"] * ln_vs30_ratio + c["g2"] * ln_vs30_ratio**2, c["phi_s2s_vs30"]
 
 
 @dataclass(frozen=True)
@@ -165,15 +168,16 @@ class KothaESHM20(Kotha):
         return regional[f"c3_{region:.0f}"] + self.c3_epsilon * regional[f"tau_c3_{region:.0f}"]
 
     def _site_term_and_scatter(self, c: Row, measure: Measure, ground: Ground) -> tuple[float, float]:
-        s = ESHM20.at(measure)
-        known_as = "obs" if ground.vs30_measured else "inf"
-        site = s[f"d0_{known_as}"] + s[f"d1_{known_as}"] * math.log(min(ground.needed("vs30_m_s"), 1100))
-        return site, s[f"phi_s2s_{known_as}"]
+        eshm20 = ESHM20.at(measure)
+        known_as = "obs" if ground.vs30_measured else "inf"  # observed or inferred
+        ln_vs30 = math.log(min(ground.needed("vs30_m_s"), 1100))
+        site = eshm20[f"d0_{known_as}"] + eshm20[f"d1_{known_as}"] * ln_vs30
+        return site, eshm20[f"phi_s2s_{known_as}"]
 
     def _tau_and_phi_0(self, c: Row, measure: Measure, mw: Floats) -> tuple[Floats | float, Floats | float]:
-        s = ESHM20.at(measure)
+        eshm20 = ESHM20.at(measure)
         tau = np.interp(mw, TAU_MAGNITUDES, TAU_PGV if measure.kind == "PGV" else TAU)
-        return tau, np.interp(mw, (5.0, 6.5), (s["phi_a"], s["phi_b"]))
+        return tau, np.interp(mw, (5.0, 6.5), (eshm20["phi_a"], eshm20["phi_b"]))
 
 
 @dataclass(frozen=True)
@@ -207,7 +211,8 @@ def _numbers_by_measure(value: object) -> dict[str, float]:
 
 
 def _as_table(numbers: Mapping[str, float]) -> Table:
-    return Table("the model's argument", given={Measure.parse(text): {"value": n} for text, n in numbers.items()})
+    rows = {Measure.parse(text): {"value": number} for text, number in numbers.items()}
+    return Table("the model's argument", given=rows)
 
 
 def _interpolated(numbers: Mapping[str, float], measure: Measure) -> float:
@@ -215,6 +220,7 @@ def _interpolated(numbers: Mapping[str, float], measure: Measure) -> float:
 
 
 def _spans(measures: tuple[Measure, ...], measure: Measure) -> bool:
+    """Whether the measure is among these, or lies between two of their periods."""
     periods_s = [known.period_s for known in measures if known.kind == measure.kind]
     return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
@@ -224,7 +230,8 @@ def _within(measures: tuple[Measure, ...], numbers: Mapping[str, float] | None) 
     if not numbers:
         return measures
     given = _as_table(numbers).measures
-    return tuple(sorted(one for one in {*measures, *given} if _spans(measures, one) and _spans(given, one)))
+    candidates = sorted({*measures, *given})
+    return tuple(measure for measure in candidates if _spans(measures, measure) and _spans(given, measure))
 
 
 VARIANTS = (

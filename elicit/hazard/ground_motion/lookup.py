@@ -28,9 +28,21 @@ RESERVED_NAMES = (
 
 
 def find_model(text: str, known: Mapping[str, GroundMotionModel], other_names: Iterable[str] = ()) -> GroundMotionModel:
-    """One of the known models, or else of OpenQuake's, with any arguments. Raises Unreadable.
+    """Finds the model that a user named, among the known ones or else OpenQuake's.
 
-    `other_names` may also be suggested for a misspelt one.
+    Parameters
+    ----------
+    text
+        A name in any case, with any arguments, as Name(key=value).
+    known
+        The built-in, registered and study's models, by name.
+    other_names
+        More names that may be suggested for a misspelt one.
+
+    Raises
+    ------
+    Unreadable
+        If there is no such model, or it cannot take the arguments.
     """
     by_name = {name.casefold(): model for name, model in known.items()}
     if text.casefold() in by_name:  # a study's own model may have brackets in its name
@@ -78,7 +90,7 @@ def _remedy_for_unknown(name: str, known: list[str]) -> str:
 
 
 def near_spelling(name: str, known: Iterable[str]) -> str | None:
-    """The known name of which this is a slip of the pen. Another year is another paper, and no slip.
+    """Gives the known name of which this is a misspelling. Another year is another paper, and no mistake.
 
     >>> [near_spelling(name, ["Campbell2003"]) for name in ("campbel 2003", "Campbell2004", "CampbellBozorgnia2003")]
     ['Campbell2003', None, None]
@@ -109,8 +121,10 @@ def is_own_model(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
 
 
 def replaces_built_in(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
+    """Whether a user's model has taken the name of a built-in one."""
     return _bare(name) in _BUILT_IN and is_own_model(name, known)
 
 
 def _bare(name: str) -> str:
+    """Gives a name in lower case, without its arguments."""
     return name.partition("(")[0].casefold()

@@ -41,7 +41,7 @@ class Scenario:
     width_km: Floats | None = None  # down dip
 
     def needed(self, name: str) -> Floats:
-        """One of the optional fields. Raises ValueError if it is not given."""
+        """Gives the optional field of this name. Raises ValueError if it is not given."""
         values: Floats | None = getattr(self, name)
         if values is None:
             raise ValueError(f"The model needs the rupture's {name}.")
@@ -68,14 +68,29 @@ class GroundMotionModel(ABC):
 
     @abstractmethod
     def measures(self, ground: Ground) -> tuple[Measure, ...]:
-        """The tabulated measures. Periods between two of them are interpolated."""
+        """Gives the measures that the model tabulates for this ground. Periods between them are interpolated."""
 
     @abstractmethod
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        """The median on the measure's axis (ln g, ln cm/s or intensity), and the standard deviation about it."""
+        """Gives the median motion and the scatter about it.
+
+        Parameters
+        ----------
+        measure
+            A measure that the model covers, of a kind that it tabulates (see `native`).
+        scenario
+            The earthquakes and the ground. For a table, sizes are [size, 1] and distances [1, distance].
+
+        Returns
+        -------
+        median
+            On the measure's axis: ln g, ln cm/s or intensity.
+        sigma
+            The total standard deviation on that axis. Both broadcast with the arrays of the scenario.
+        """
 
     def tau_and_phi(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
-        """The standard deviations between and within events, or None if the model has only their total."""
+        """Gives the standard deviations between and within events, or None if the model has only their total."""
         return None
 
     @property
@@ -89,44 +104,65 @@ class GroundMotionModel(ABC):
         return bool(RUPTURE_FIELDS.intersection(self.uses) or self.mixed_models)
 
     def with_arguments(self, arguments: Mapping[str, object]) -> "GroundMotionModel":
-        """The model with other options. Raises ValueError, saying what it takes, if it cannot have them."""
+        """Gives the model with other options. Raises ValueError, saying what it takes, if it cannot have them."""
         raise ValueError(f"{self.name} takes no arguments.")
 
     @property
     def least_sigma(self) -> float:
-        """It matters only if it is under 0.3, and no published model's is."""
+        """The least sigma that the model gives. It matters only under 0.3, and no published model's is so small."""
         return 0.3
 
     @property
     def has_normal_residual(self) -> bool:
+        """Whether the motion is normal on its axis. If it is not, the model gives `exceedance` and not `predict`."""
         return True
 
     def exceedance(self, measure: Measure, scenario: Scenario, axis: Floats) -> Floats:
-        """P(Y > level) as size by level by distance. Only a model whose residual is not normal gives it."""
+        """Gives the chance of exceeding each level. Only a model whose residual is not normal has this method.
+
+        Parameters
+        ----------
+        measure
+            A measure that the model covers, of a kind that it tabulates.
+        scenario
+            Sizes as [size, 1], and distances as [1, distance].
+        axis : [level]
+            The levels, on the measure's axis.
+
+        Returns
+        -------
+        [size, level, distance]
+        """
         raise NotImplementedError
 
     def site_term(self, measure: Measure, ground: Ground) -> float | None:
-        """If all that the ground does is to shift the measure's axis: by how much, from sediments and class of 0."""
+        """Gives the ground's shift of the measure's axis, from sediments and class of 0. None if it does more."""
         return None
 
     def native(self, measure: Measure, ground: Ground) -> tuple[Measure, float]:
-        """The measure to predict, and what to add to a level's logarithm: PSV = SA·g·T/2π, so either gives both."""
-        other = {"SA": "PSV", "PSV": "SA"}.get(measure.kind)
-        if other is None or any(known.kind == measure.kind for known in self.measures(ground)):
+        """Gives the measure to predict in place of this one, and what to add to ln(level) to get that measure's.
+
+        PSV = SA·g·T/2π, so a model of either gives both. Any other measure stands for itself.
+        """
+        other_kind = {"SA": "PSV", "PSV": "SA"}.get(measure.kind)
+        if other_kind is None or any(tabulated.kind == measure.kind for tabulated in self.measures(ground)):
             return measure, 0.0
-        shift = math.log(G_CM_S2 * measure.period_s / math.tau)
-        return Measure(other, measure.period_s), shift if other == "PSV" else -shift
+        ln_psv_over_sa = math.log(G_CM_S2 * measure.period_s / math.tau)
+        shift = ln_psv_over_sa if other_kind == "PSV" else -ln_psv_over_sa
+        return Measure(other_kind, measure.period_s), shift
 
     def covers(self, measure: Measure, ground: Ground) -> bool:
-        kind = self.native(measure, ground)[0].kind
-        periods_s = [known.period_s for known in self.measures(ground) if known.kind == kind]
+        """Whether the model gives the measure on this ground, without extrapolating in period."""
+        native, _ = self.native(measure, ground)
+        periods_s = [tabulated.period_s for tabulated in self.measures(ground) if tabulated.kind == native.kind]
         return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
     def describe_measures(self, ground: Ground) -> str:
+        """Lists the measures for a message, with the first and last period of each spectral kind."""
         spans = []
         for kind in dict.fromkeys(measure.kind for measure in self.measures(ground)):
-            known = sorted(measure for measure in self.measures(ground) if measure.kind == kind)
-            spans.append(f"{known[0]} to {known[-1]}" if len(known) > 1 else str(known[0]))
+            of_kind = sorted(measure for measure in self.measures(ground) if measure.kind == kind)
+            spans.append(f"{of_kind[0]} to {of_kind[-1]}" if len(of_kind) > 1 else str(of_kind[0]))
         return ", ".join(spans)
 
 

@@ -38,10 +38,12 @@ class NgaWest2Model(PublishedModel):
                 raise ValueError(f"The {key} of {self.name} must be from -{LARGEST_EPSILON:g} to {LARGEST_EPSILON:g}.")
 
     @abstractmethod
-    def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction: ...
+    def unshifted(self, measure: Measure, scenario: Scenario) -> Prediction:
+        """Gives the prediction of the paper, with no epistemic shift."""
 
     @abstractmethod
-    def unshifted_uses(self) -> set[str]: ...
+    def unshifted_uses(self) -> set[str]:
+        """Gives the fields of Ground and Scenario that the paper's prediction reads."""
 
     def unshifted_jumps_at_sizes(self) -> set[float]:
         return set()
@@ -100,6 +102,7 @@ class NgaWest2Model(PublishedModel):
         return replace(self, name=written_model_name(name, arguments), nshmp_sign=nshmp_sign)
 
     def with_nshmp_branches(self) -> tuple["NgaWest2Model", ...]:
+        """Gives the model, followed by its lower, mean and upper branches in the US national maps."""
         return self, *map(self.on_branch, NSHMP_BRANCHES)
 
     def with_arguments(self, arguments: Mapping[str, object]) -> GroundMotionModel:

@@ -53,8 +53,8 @@ def instance(text: str) -> Any:
     import tomli_w
     from openquake.hazardlib import valid
 
-    name, stated = parse_model_name(text)
-    refuse_files(name, stated)
+    name, written_arguments = parse_model_name(text)
+    refuse_files(name, written_arguments)
     class_name, arguments = class_and_arguments(text)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -62,21 +62,25 @@ def instance(text: str) -> Any:
     except Exception as error:  # it is another program's, and may fail in any way
         if isinstance(error, TypeError) and (keyword := re.search(r"unexpected keyword argument '(\w+)'", str(error))):
             raise UnknownArgumentError(f"OpenQuake's {name} has no argument {keyword[1]}.") from None
-        how = "with these arguments" if stated else "without arguments"
+        how = "with these arguments" if written_arguments else "without arguments"
         raise ValueError(f"OpenQuake cannot set up {name} {how}: {briefly(error)}.") from None
     if name == "ModifiableGMPE":  # it checks the names of its changes itself, but not those of its model's arguments
-        ((name, stated),) = arguments["gmpe"].items()  # type: ignore[attr-defined]
-    if unknown := sorted(stated.keys() - _argument_names(gsim)):
+        ((name, written_arguments),) = arguments["gmpe"].items()  # type: ignore[attr-defined]
+    if unknown := sorted(written_arguments.keys() - _argument_names(gsim)):
         raise UnknownArgumentError(f"OpenQuake's {name} has no argument {', '.join(unknown)}.")
     return gsim
 
 
 def briefly(error: Exception) -> str:
+    """Gives the first line of an error, cut to fit into a message."""
     return str(error).partition("\n")[0][:200].rstrip(".")
 
 
 def refuse_files(name: str, value: object, key: str = "") -> None:
-    """A workbook must not make the analyst's machine read a file, nor rest on one that the results do not record."""
+    """Raises ValueError if an argument may name a file.
+
+    A workbook must not make the analyst's machine read a file, nor rest on one that the results do not record.
+    """
     if FILE_KEY.search(key) or (isinstance(value, str | bytes) and not PLAIN_TEXT.fullmatch(str(value))):
         raise ValueError(f"The argument {key[:60]} of {name} may name a file, and no borrowed model can be given one.")
     if isinstance(value, Mapping):
@@ -88,12 +92,15 @@ def refuse_files(name: str, value: object, key: str = "") -> None:
 
 
 def _constructors(gsim_class: type) -> list[Any]:
-    """Its own, and those of its bases."""
+    """Gives the constructors of a class and of its bases."""
     return [vars(cls)["__init__"] for cls in gsim_class.__mro__ if inspect.isfunction(vars(cls).get("__init__"))]
 
 
 def _argument_names(gsim: Any) -> set[str]:
-    """Many classes take any keyword and look for some among them, so that a misspelt one would go unnoticed."""
+    """Gives every keyword that a model may read, including the texts in its constructors.
+
+    Many classes take any keyword and look for some among them, so that a misspelt one would go unnoticed.
+    """
     names: set[str] = set()
     for constructor in _constructors(type(gsim)):
         names.update(inspect.signature(constructor).parameters)

@@ -31,14 +31,16 @@ class PezeshkEtAl2011(GroundMotionModel):
         return COEFFICIENTS.measures
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        c, mw = COEFFICIENTS.at(measure), scenario.size
-        d_km = np.hypot(scenario.distance_km, c["c11"])
-        log10_median = (
-            np.polyval((c["c3"], c["c2"], c["c1"]), mw)
-            + (c["c4"] + c["c5"] * mw) * np.log10(np.minimum(d_km, 70))
-            + (c["c6"] + c["c7"] * mw) * np.log10(np.clip(d_km / 70, 1, 2))
-            + (c["c8"] + c["c9"] * mw) * np.log10(np.maximum(d_km / 140, 1))
-            + c["c10"] * d_km
-        )
-        scatter = np.where(mw <= 7, c["c12"] * mw + c["c13"], c["c14"] - 0.00695 * mw)
-        return math.log(10) * log10_median, np.full_like(log10_median, math.log(10) * np.hypot(scatter, c["SigmaReg"]))
+        c = COEFFICIENTS.at(measure)
+        mw = scenario.size
+        r_km = np.hypot(scenario.distance_km, c["c11"])
+        source = np.polyval((c["c3"], c["c2"], c["c1"]), mw)  # c1 + c2·M + c3·M²
+        within_70_km = (c["c4"] + c["c5"] * mw) * np.log10(np.minimum(r_km, 70))
+        from_70_to_140_km = (c["c6"] + c["c7"] * mw) * np.log10(np.clip(r_km / 70, 1, 2))
+        beyond_140_km = (c["c8"] + c["c9"] * mw) * np.log10(np.maximum(r_km / 140, 1))
+        anelastic = c["c10"] * r_km
+        log10_median = source + within_70_km + from_70_to_140_km + beyond_140_km + anelastic
+
+        scatter_log10 = np.where(mw <= 7, c["c12"] * mw + c["c13"], c["c14"] - 0.00695 * mw)
+        sigma = math.log(10) * np.hypot(scatter_log10, c["SigmaReg"])
+        return math.log(10) * log10_median, np.full_like(log10_median, sigma)

@@ -42,7 +42,8 @@ class PublishedModel(GroundMotionModel):
     argument_types: ClassVar[Mapping[str, type]] = {}
 
     @abstractmethod
-    def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction: ...
+    def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
+        """Gives the median and all the standard deviations at once. `predict` and `tau_and_phi` take theirs from it."""
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         prediction = self.evaluate(measure, scenario)
@@ -62,6 +63,7 @@ class PublishedModel(GroundMotionModel):
         return replace(self, name=written_model_name(base_name, earlier | values), **values)
 
     def _checked(self, key: str, value: object) -> object:
+        """Gives an argument's value in its declared type. Raises ValueError if the model cannot take it."""
         if key not in self.argument_types:
             allowed = ", ".join(self.argument_types) or "none"
             raise ValueError(f"{self.name} has no argument {key}; it takes {allowed}.")

@@ -15,38 +15,42 @@ PAPER = "Silva, Gregor and Darragh (2002), Pacific Engineering and Analysis"
 
 @dataclass(frozen=True)
 class Silva(Tabulated):
-    """The forms of the 2008 US national maps are for 760 m/s and capped. `from_mblg` names their own conversion."""
+    """The forms of the 2008 US national maps are for 760 m/s, and capped. The others are for hard rock.
+
+    `from_mblg` names the conversion to Mw that is part of a form which takes mbLg.
+    """
 
     from_mblg: str = ""
 
-    size_range, max_distance_km = (4.5, 8.5), 400.0
+    size_range = (4.5, 8.5)
+    max_distance_km = 400.0
     horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c = self.table.at(measure)
         mw = NAMED[self.from_mblg].forward(scenario.size) if self.from_mblg else scenario.size
         spreading = (c["c6"] + c["c7"] * mw) * np.log(scenario.distance_km + np.exp(c["c4"]))
-        median = c["c1"] + c["c2"] * mw + spreading + c["c10"] * (mw - 6) ** 2
+        ln_median = c["c1"] + c["c2"] * mw + spreading + c["c10"] * (mw - 6) ** 2
         if self.vs30_range_m_s == NSHMP_M_S:
-            median = np.minimum(median, nshmp_cap(measure))
-        return median, np.full_like(median, c["sigma"])
+            ln_median = np.minimum(ln_median, nshmp_cap(measure))
+        return ln_median, np.full_like(ln_median, c["sigma"])
 
 
-def _rock(name: str, file: str) -> Silva:
+def _for_hard_rock(name: str, file: str) -> Silva:
     return Silva(f"SilvaEtAl2002{name}Saturation", PAPER, Table(file), "Mw", "Rjb", HARD_ROCK_M_S)
 
 
-def _nshmp(name: str, from_mblg: str = "") -> Silva:
-    reference, scale = f"{PAPER}, as in the 2008 US national seismic hazard maps", "mbLg" if from_mblg else "Mw"
-    return Silva(
-        f"SilvaEtAl2002{name}NSHMP2008", reference, Table("silva2002_bc.csv"), scale, "Rjb", NSHMP_M_S, from_mblg
-    )
+def _for_national_maps(name: str, from_mblg: str = "") -> Silva:
+    reference = f"{PAPER}, as in the 2008 US national seismic hazard maps"
+    scale = "mbLg" if from_mblg else "Mw"
+    table = Table("silva2002_bc.csv")
+    return Silva(f"SilvaEtAl2002{name}NSHMP2008", reference, table, scale, "Rjb", NSHMP_M_S, from_mblg)
 
 
 VARIANTS = (
-    _rock("SingleCorner", "silva2002_single_corner.csv"),
-    _rock("DoubleCorner", "silva2002_double_corner.csv"),
-    _nshmp("Mw"),
-    _nshmp("MblgAB1987", "atkinson-boore-1987"),
-    _nshmp("MblgJ1996", "johnston-1996"),
+    _for_hard_rock("SingleCorner", "silva2002_single_corner.csv"),
+    _for_hard_rock("DoubleCorner", "silva2002_double_corner.csv"),
+    _for_national_maps("Mw"),
+    _for_national_maps("MblgAB1987", "atkinson-boore-1987"),
+    _for_national_maps("MblgJ1996", "johnston-1996"),
 )

@@ -38,7 +38,8 @@ class Somerville(PublishedModel):
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
         c = self.table.at(measure)
-        mw, rjb_km = scenario.size, scenario.distance_km
+        mw = scenario.size
+        rjb_km = scenario.distance_km
         m = mw - HINGE_MW
         source = c["c1"] + np.where(m < 0, c["c2"], c["c7"]) * m + c["c8"] * (8.5 - mw) ** 2
         ln_r = np.log(rjb_km**2 + H_KM**2) / 2

@@ -16,39 +16,54 @@ PAPER = "Toro, Abrahamson and Schneider (1997), Seismological Research Letters 6
 
 @dataclass(frozen=True)
 class HardRock(Tabulated):
-    """OpenQuake folds the paper's epistemic term into sigma, which a tree of several models then counts twice."""
+    """The model for hard rock, with the paper's epistemic term in sigma unless `epistemic` is false.
+
+    OpenQuake folds that term in, and a tree of several models then counts it twice.
+    """
 
     epistemic: bool = True
 
-    size_range, max_distance_km = (5.0, 8.0), 500.0
+    size_range = (5.0, 8.0)
+    max_distance_km = 500.0
     horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        c, mw, rjb_km = self.table.at(measure), scenario.size, scenario.distance_km
+        c = self.table.at(measure)
+        mw = scenario.size
+        rjb_km = scenario.distance_km
         rm_km = _saturated_km(c, mw, rjb_km)
-        by_size = np.interp(mw, (5.0, 5.5, 8.0), (c["m50"], c["m55"], c["m80"]))
-        by_distance = np.interp(rjb_km, (5.0, 20.0), (c["r5"], c["r20"]))
-        epistemic = 0.36 + 0.07 * (mw - 6) if measure.period_s < 1 else 0.34 + 0.06 * (mw - 6)
-        return _ln_median(c, mw, rm_km, rm_km), np.sqrt(by_size**2 + by_distance**2 + self.epistemic * epistemic**2)
+        ln_median = _ln_median(c, mw, rm_km, far_km=rm_km)
+
+        sigma_by_size = np.interp(mw, (5.0, 5.5, 8.0), (c["m50"], c["m55"], c["m80"]))
+        sigma_by_distance = np.interp(rjb_km, (5.0, 20.0), (c["r5"], c["r20"]))
+        variance = sigma_by_size**2 + sigma_by_distance**2
+        if self.epistemic:
+            epistemic_sigma = 0.36 + 0.07 * (mw - 6) if measure.period_s < 1 else 0.34 + 0.06 * (mw - 6)
+            variance = variance + epistemic_sigma**2
+        return ln_median, np.sqrt(variance)
 
 
 @dataclass(frozen=True)
 class NationalMaps(Tabulated):
     """The forms of the 2008 US national maps, on the B/C boundary, with their cap on short-period medians."""
 
-    size_range, max_distance_km = (5.0, 8.0), 500.0
+    size_range = (5.0, 8.0)
+    max_distance_km = 500.0
     horizontal_component = "geometric mean"
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        c, size, rjb_km = self.table.at(measure), scenario.size, scenario.distance_km
-        mw = size
-        if self.scale == "mbLg":  # these two conversions are part of the model: a study's own does not replace them
+        c = self.table.at(measure)
+        size = scenario.size
+        rjb_km = scenario.distance_km
+        mw = size  # only the saturation needs Mw
+        if self.scale == "mbLg":  # these two conversions are part of the model, and a study cannot replace them
             mw = (NAMED["johnston-1996"].forward(size) + NAMED["atkinson-boore-1987"].forward(size)) / 2
-        median = _ln_median(c, size, _saturated_km(c, mw, rjb_km), rjb_km)
-        return np.minimum(median, nshmp_cap(measure)), np.full_like(median, c["sigma"])
+        ln_median = _ln_median(c, size, _saturated_km(c, mw, rjb_km), far_km=rjb_km)
+        return np.minimum(ln_median, nshmp_cap(measure)), np.full_like(ln_median, c["sigma"])
 
 
 def _saturated_km(c: Row, mw: Floats, rjb_km: Floats) -> Floats:
+    """Gives the distance RM, which Toro (2002) makes grow with magnitude near the source."""
     return np.hypot(rjb_km, c["c7"] * np.exp(-1.25 + 0.227 * mw))
 
 

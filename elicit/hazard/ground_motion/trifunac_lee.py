@@ -40,7 +40,8 @@ class TrifunacLee(Tabulated):
 
     def __post_init__(self) -> None:
         by_intensity = self.scale == "MMI"
-        object.__setattr__(self, "uses", frozenset({self.geology} | (set() if by_intensity else {"depth_km"})))
+        uses = {self.geology} if by_intensity else {self.geology, "depth_km"}
+        object.__setattr__(self, "uses", frozenset(uses))
         object.__setattr__(self, "size_range", (3.0, 12.0) if by_intensity else (3.0, 8.5))
 
     @property
@@ -51,13 +52,19 @@ class TrifunacLee(Tabulated):
         return LN10 * _geology_factor(self, measure) * ground.needed(self.geology)
 
     def _log10_cm_s(self, c: Row, scenario: Scenario) -> Floats:
-        """With no residual, and by intensity with no decay."""
-        rest = c["b"] * scenario.ground.needed(self.geology) + c["c"] * (self.component == "vertical") + c["d"]
+        """Gives log10 of the amplitude before its residual. By intensity, it is the amplitude at the epicentre."""
+        geology = c["b"] * scenario.ground.needed(self.geology)
+        vertical = c["c"] if self.component == "vertical" else 0.0
+        site_terms = geology + vertical + c["d"]
         if self.scale == "MMI":
-            return c["a"] * scenario.size + rest + LOG10_CM_PER_INCH
-        capped = np.minimum(scenario.size, -(1 + c["a"]) / (2 * c["e"]))
-        held = np.maximum(capped, -c["a"] / (2 * c["e"]))
-        return capped + c["a"] * held + c["e"] * held**2 + rest + LOG10_CM_PER_INCH + _attenuation(c, scenario)
+            return c["a"] * scenario.size + site_terms + LOG10_CM_PER_INCH
+        # M + a·M + e·M² is level above its peak at m_max. Below m_min only its first term goes on falling.
+        m_min = -c["a"] / (2 * c["e"])
+        m_max = -(1 + c["a"]) / (2 * c["e"])
+        m_capped = np.minimum(scenario.size, m_max)
+        m_clipped = np.maximum(m_capped, m_min)
+        source = m_capped + c["a"] * m_clipped + c["e"] * m_clipped**2
+        return source + site_terms + LOG10_CM_PER_INCH + _attenuation(c, scenario)
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         c = self.table.at(measure)
@@ -70,34 +77,53 @@ class TrifunacLee(Tabulated):
         c = self.table.at(measure) | {"period": measure.period_s}
         residuals = axis[:, None] / LN10 - self._log10_cm_s(c, scenario)[:, None, :]
         if self.scale != "MMI":
-            return _beyond(c, residuals)
-        log10_km = np.log10(np.maximum(scenario.distance_km, 1e-6))
-        drops = np.diff(ndtr((np.array(DECAY[self.region])[:, None] - log10_km) / DECAY_SIGMA), axis=0, prepend=0)
-        return _beyond(c, residuals + c["a"] * np.arange(len(drops))) @ drops
+            return _chance_beyond(c, residuals)
+        # Each degree by which intensity drops on its way to the site needs a residual that is larger by a.
+        drop_chances = _drop_chances(self.region, scenario.distance_km)
+        drops = np.arange(len(drop_chances))
+        return _chance_beyond(c, residuals + c["a"] * drops) @ drop_chances
+
+
+def _drop_chances(region: str, distance_km: Floats) -> Floats:
+    """Gives the chance that intensity has dropped by 0, 1, 2 … degrees at each distance, as [drop, distance]."""
+    log10_km = np.log10(np.maximum(distance_km, 1e-6))
+    at_most = ndtr((np.array(DECAY[region])[:, None] - log10_km) / DECAY_SIGMA)
+    return np.diff(at_most, axis=0, prepend=0)
 
 
 @cache
 def _geology_factor(model: TrifunacLee, measure: Measure) -> float:
-    return model.table.at(model.native(measure, Ground())[0])["b"]
+    """Gives the change of log10 of the amplitude for each km of sediments, or each step of site class."""
+    native, _ = model.native(measure, Ground())
+    return model.table.at(native)["b"]
 
 
-def _beyond(c: Row, residuals: Floats) -> Floats:
-    """1 − (1 − exp(−exp(α·ε + β)))^n, or the normal tail where the table has no α."""
+def _chance_beyond(c: Row, residuals: Floats) -> Floats:
+    """Gives the chance of a residual above ε: 1 − (1 − exp(−exp(α·ε + β)))^n, or a normal tail if there is no α."""
     if "alpha" not in c:
         return ndtr((c["mu"] - residuals) / c["sigma"])
-    one = np.exp(-np.exp(np.clip(c["alpha"] * residuals + c["beta"], -30, 6)))
-    return -np.expm1(c["n"] * np.log1p(-one))
+    exponent = np.clip(c["alpha"] * residuals + c["beta"], -30, 6)
+    chance_in_each = np.exp(-np.exp(exponent))  # of n independent trials
+    return -np.expm1(c["n"] * np.log1p(-chance_in_each))
 
 
 def _attenuation(c: Row, scenario: Scenario) -> Floats:
-    source_km = 0.2 + np.maximum(scenario.size - 3, 0) * (c["s65"] - 0.2) / 3.5
-    coherent_km, depth_km = np.minimum(c["period"], source_km) / 2, scenario.depth_km
-    k_km = -200 * c["a0"] * (1 - (coherent_km / source_km) ** 2) / LN10
-    # So deep that the slopes never meet, the transition stays where they come closest.
-    transition_km = (k_km + np.sqrt(np.maximum(k_km**2 - 4 * depth_km**2, 0))) / 2
-    near_km = np.minimum(scenario.distance_km, transition_km)
-    spread = np.log1p((source_km**2 - coherent_km**2) / (coherent_km**2 + near_km**2 + depth_km**2))
-    return c["a0"] * np.log10(source_km / np.sqrt(spread)) - (scenario.distance_km - near_km) / 200
+    """Gives the attenuation of log10 of the amplitude: A0·log10 Δ out to R0, and a further 1 in each 200 km beyond.
+
+    Δ = S / sqrt(ln((S² + R² + H²) / (S0² + R² + H²))), for a source of size S and coherence radius S0 at depth H.
+    """
+    h_km = scenario.depth_km
+    s_km = 0.2 + np.maximum(scenario.size - 3, 0) * (c["s65"] - 0.2) / 3.5  # from 0.2 km at M 3 to s65 at M 6.5
+    s0_km = np.minimum(c["period"], s_km) / 2
+
+    # R0 is where the two slopes meet, a root of R² − k·R + H². If they never do, it stays where they come closest.
+    k_km = -200 * c["a0"] * (1 - (s0_km / s_km) ** 2) / LN10
+    r0_km = (k_km + np.sqrt(np.maximum(k_km**2 - 4 * h_km**2, 0))) / 2
+
+    r_km = np.minimum(scenario.distance_km, r0_km)
+    delta_km = s_km / np.sqrt(np.log1p((s_km**2 - s0_km**2) / (s0_km**2 + r_km**2 + h_km**2)))
+    beyond_r0_km = scenario.distance_km - r_km
+    return c["a0"] * np.log10(delta_km) - beyond_r0_km / 200
 
 
 _BY_MAGNITUDE = Table("trifunac_lee_psv05_magnitude_depth.csv", "PSV")

@@ -11,6 +11,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 
 ROCK, SOIL = Table("youngs1997_rock.csv"), Table("youngs1997_soil.csv")
+LEAST_ROCK_VS30_M_S = 760
 
 
 @dataclass(frozen=True)
@@ -22,27 +23,37 @@ class Youngs(GroundMotionModel):
     soil_c2: str
 
     reference = "Youngs, Chiou, Silva and Humphrey (1997), Seismological Research Letters 68(1), 58–73"
-    size_range, max_distance_km = (5.0, 10.0), 500.0
+    size_range = (5.0, 10.0)
+    max_distance_km = 500.0
     horizontal_component = "geometric mean"
     uses = frozenset({"vs30_m_s", "depth_km"})
 
     def measures(self, ground: Ground) -> tuple[Measure, ...]:
-        return (ROCK if ground.needed("vs30_m_s") >= 760 else SOIL).measures
+        return (ROCK if ground.needed("vs30_m_s") >= LEAST_ROCK_VS30_M_S else SOIL).measures
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        mw, depth_km = scenario.size, scenario.depth_km
-        if scenario.ground.needed("vs30_m_s") >= 760:
-            c, c2, near_km = ROCK.at(measure), "C2", 1.7818 * np.exp(0.554 * mw)
-            source = 0.2418 + 1.414 * mw + 0.00607 * depth_km + 0.3846 * self.in_slab
+        mw = scenario.size
+        if scenario.ground.needed("vs30_m_s") >= LEAST_ROCK_VS30_M_S:
+            c = ROCK.at(measure)
+            c2 = c["C2"]
+            slab = 0.3846 if self.in_slab else 0.0
+            source = 0.2418 + 1.414 * mw + 0.00607 * scenario.depth_km + slab
+            saturation_km = 1.7818 * np.exp(0.554 * mw)
         else:
-            c, c2, near_km = SOIL.at(measure), self.soil_c2, 1.097 * np.exp(0.617 * mw)
-            source = -0.6687 + 1.438 * mw + 0.00648 * depth_km + 0.3643 * self.in_slab
-        median = source + c["C1"] + c[c2] * (10 - mw) ** 3 + c["C3"] * np.log(scenario.distance_km + near_km)
-        return median, np.full_like(median, c["C4"] + c["C5"] * np.minimum(mw, 8))
+            c = SOIL.at(measure)
+            c2 = c[self.soil_c2]
+            slab = 0.3643 if self.in_slab else 0.0
+            source = -0.6687 + 1.438 * mw + 0.00648 * scenario.depth_km + slab
+            saturation_km = 1.097 * np.exp(0.617 * mw)
+        spreading = c["C3"] * np.log(scenario.distance_km + saturation_km)
+        ln_median = source + c["C1"] + c2 * (10 - mw) ** 3 + spreading
+        sigma = c["C4"] + c["C5"] * np.minimum(mw, 8)
+        return ln_median, np.full_like(ln_median, sigma)
 
 
-VARIANTS = tuple(
-    Youngs(f"YoungsEtAl1997S{kind}{suffix}", kind == "Slab", column)
-    for kind in ("Inter", "Slab")
-    for suffix, column in (("", "C2"), ("USGSSoil", "C2_usgs"))
+VARIANTS = (
+    Youngs("YoungsEtAl1997SInter", in_slab=False, soil_c2="C2"),
+    Youngs("YoungsEtAl1997SInterUSGSSoil", in_slab=False, soil_c2="C2_usgs"),
+    Youngs("YoungsEtAl1997SSlab", in_slab=True, soil_c2="C2"),
+    Youngs("YoungsEtAl1997SSlabUSGSSoil", in_slab=True, soil_c2="C2_usgs"),
 )

@@ -39,7 +39,8 @@ class Zhao(PublishedModel):
 
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
         c = COEFFICIENTS.at(measure)
-        mw, rrup_km = scenario.size, scenario.distance_km
+        mw = scenario.size
+        rrup_km = scenario.distance_km
         vs30_m_s = scenario.ground.needed("vs30_m_s")
         site = next(c[site_class] for site_class, above_m_s in SITE_CLASS_ABOVE_M_S.items() if vs30_m_s > above_m_s)
         factor = c["cascadia"] if self.cascadia else 1.0

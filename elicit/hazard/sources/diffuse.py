@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -16,13 +16,15 @@ from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import polar_grid
 from elicit.hazard.sources.epicentres import Epicentres
-from elicit.hazard.sources.grid_shares import GridShares, PointEpicentres, RingEpicentres
+from elicit.hazard.sources.grid_shares import Band, GridShares, PointEpicentres, RingEpicentres
 from elicit.hazard.sources.polar_grid import NEAR, PolarGrid
 from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery, Source
 
 Depths = tuple[tuple[float, float], ...]  # km, and the share of the hypocentres there
+# Lays the epicentres on polar grids, given the strikes of one dip and the extent of the ruptures in km.
+GridLayout = Callable[[Strikes, float], list[GridShares]]
 
 RINGS_PER_NODE = 4
 FINEST_RING = 0.001
@@ -36,37 +38,72 @@ RUPTURES_AT_ONCE, DEPTHS_AT_ONCE = 4, 4
 
 
 def even_depths(top_km: float, bottom_km: float, breaks_km: tuple[float, ...] = (), step: float = LAYER_STEP) -> Depths:
-    """A quadrature for hypocentres spread evenly in depth, closest near the surface, that straddles no break.
+    """Gives a quadrature for hypocentres that are spread evenly in depth. Its nodes are closest near the surface.
 
+    Parameters
+    ----------
+    top_km, bottom_km
+        The depths between which the hypocentres lie.
+    breaks_km
+        Depths at which the motion jumps. No layer of the quadrature straddles one.
+    step
+        The greatest thickness of a layer, roughly as a share of its depth.
+
+    Returns
+    -------
+    Depths
+        Three Gauss-Legendre nodes in each layer, as pairs of a depth in km and a share. The shares sum to 1.
+
+    Examples
+    --------
     >>> round(sum(depth * share for depth, share in even_depths(0, 30, (10,))), 9)
     15.0
     """
-    ends = stretch([top_km, *sorted(km for km in breaks_km if top_km < km < bottom_km), bottom_km])
-    layers = [np.linspace(upper, lower, math.ceil((lower - upper) / step) + 1)[1:] for upper, lower in pairwise(ends)]
-    edges_km = unstretch(np.concatenate([ends[:1], *layers]))
+    inner_breaks_km = sorted(break_km for break_km in breaks_km if top_km < break_km < bottom_km)
+    stretched_limits = stretch([top_km, *inner_breaks_km, bottom_km])
+    stretched_edges = [stretched_limits[:1]]
+    for upper, lower in pairwise(stretched_limits):
+        layer_count = math.ceil((lower - upper) / step)
+        stretched_edges.append(np.linspace(upper, lower, layer_count + 1)[1:])
+    edges_km = unstretch(np.concatenate(stretched_edges))
+
     nodes, weights = np.polynomial.legendre.leggauss(3)
-    depths_km = edges_km[:-1, None] + np.diff(edges_km)[:, None] * (nodes + 1) / 2
-    shares = np.diff(edges_km)[:, None] * weights / (2 * (bottom_km - top_km))
+    thicknesses_km = np.diff(edges_km)[:, None]
+    depths_km = edges_km[:-1, None] + thicknesses_km * (nodes + 1) / 2
+    shares = thicknesses_km * weights / (2 * (bottom_km - top_km))
     return tuple(zip(depths_km.ravel().tolist(), shares.ravel().tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class DiffuseSource(Source):
-    """With no `depths`, the hypocentres lie evenly through the layer of the rectangles."""
+    """Earthquakes at points, over an area or through a volume.
+
+    Attributes
+    ----------
+    epicentres
+        Where they lie on the map.
+    depths
+        Focal depths in km, with their shares. With none, the foci lie evenly through the layer of the rectangles.
+    rectangles
+        The rupture about each focus.
+    """
 
     epicentres: Epicentres
     depths: Depths
     rectangles: Rectangles = Rectangles()  # noqa: RUF009
 
     def over(self, geometry: BaseGeometry) -> "DiffuseSource":
-        """The same earthquakes in another area."""
+        """Gives a source of the same earthquakes in another area."""
         return replace(self, epicentres=Epicentres(geometry, self.epicentres.scatter_km))
 
     def hypocentres(self, query: RuptureQuery | None = None) -> Depths:
-        layer_km = self.rectangles.placement.top_km, self.rectangles.placement.bottom_km
-        if self.depths or query is None or not query.whole_geometry:
-            return self.depths or even_depths(*layer_km)
-        return even_depths(*layer_km, query.jumps_at_depths_km, FINE_LAYER_STEP)
+        """Gives the focal depths with their shares: those that were stated, or else a quadrature of the layer."""
+        if self.depths:
+            return self.depths
+        placement = self.rectangles.placement
+        if query is not None and query.whole_geometry:
+            return even_depths(placement.top_km, placement.bottom_km, query.jumps_at_depths_km, FINE_LAYER_STEP)
+        return even_depths(placement.top_km, placement.bottom_km)
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         reach_km = self.rectangles.reach_km(query)
@@ -74,18 +111,22 @@ class DiffuseSource(Source):
         if self._needs_only_rings(query):
             yield from self._point_rings(*self.epicentres.rings(site, reach_km, step))
         elif self.epicentres.outline or self.epicentres.scatter_km:
-            yield from self._spread(site, query, reach_km, step)
+            yield from self._over_area(site, query, reach_km, step)
         else:
             yield from self._at_points(site, query, reach_km)
 
-    def _point_rings(self, inner_km: Floats, outer_km: Floats, shares: Floats) -> Iterator[RuptureSet]:
-        """Point ruptures with these shares in these rings, for a model of one distance."""
-        if not len(shares):
+    def _point_rings(self, inner_km: Floats, outer_km: Floats, ring_shares: Floats) -> Iterator[RuptureSet]:
+        """Yields point ruptures in rings about the site, for a model of one distance."""
+        if not len(ring_shares):
             return
-        depths = np.array(self.hypocentres())
-        for group in np.array_split(depths, min(1 + len(depths) * len(shares) // CELLS_AT_ONCE, len(depths))):
-            ruptures = PointRings(self.rectangles.placement, group[:, 0], inner_km, outer_km)
-            yield RuptureSet(ruptures, np.ones((1, 1)), np.outer(group[:, 1], shares).reshape(1, -1))
+        hypocentres = np.array(self.hypocentres())
+        cell_count = len(hypocentres) * len(ring_shares)
+        set_count = min(1 + cell_count // CELLS_AT_ONCE, len(hypocentres))
+        for group in np.array_split(hypocentres, set_count):
+            depths_km, depth_shares = group.T
+            ruptures = PointRings(self.rectangles.placement, depths_km, inner_km, outer_km)
+            cell_shares = np.outer(depth_shares, ring_shares).reshape(1, -1)
+            yield RuptureSet(ruptures, np.ones((1, 1)), cell_shares)
 
     def has_rings(self, query: RuptureQuery) -> bool:
         """Whether its share of area in each ring about a site is all that matters."""
@@ -96,66 +137,85 @@ class DiffuseSource(Source):
         return self.rectangles.are_points and not query.whole_geometry
 
     def ring_edges_km(self, query: RuptureQuery) -> Floats:
-        """For maps: the rings in which to count its area."""
+        """Gives the edges of the rings about a node of a map in which the source's area is counted."""
         return DistanceGrid(self.rectangles.reach_km(query), STEP / 2).nodes_km
 
     def in_each_ring(self, query: RuptureQuery, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
-        """For maps: all of the earthquakes once in each of some rings, which are kept apart.
+        """Puts all of the earthquakes once in each of some rings, so that a map can weight the rings node by node.
 
-        The matrix, [ring between the edges, ring of the ruptures], interpolates from those rings to the given ones.
+        Parameters
+        ----------
+        query
+            What the ground-motion model needs to know.
+        edges_km : [ring + 1]
+            The epicentral distances between which the map counts the source's area.
+
+        Returns
+        -------
+        rupture_sets
+            The ruptures, with the ring of each cell.
+        interpolation : [ring between the edges, ring of the ruptures]
+            The matrix that leads from the rings of the ruptures to the given ones.
         """
-        each = np.ones(len(edges_km) - 1)
+        ring_count = len(edges_km) - 1
+        whole_shares = np.ones(ring_count)
         if self._needs_only_rings(query):
             rupture_sets = (
-                replace(rupture_set, rings=np.arange(rupture_set.shares.size) % len(each))
-                for rupture_set in self._point_rings(edges_km[:-1], edges_km[1:], each)
+                replace(rupture_set, rings=np.arange(rupture_set.shares.size) % ring_count)
+                for rupture_set in self._point_rings(edges_km[:-1], edges_km[1:], whole_shares)
             )
-            return rupture_sets, np.eye(len(each))
+            return rupture_sets, np.eye(ring_count)
         extent_km = self.rectangles.widest_extent_km(query)
         grid = PolarGrid.for_query(query).refined(extent_km, extent_km)
         position = grid.position((edges_km[:-1] + edges_km[1:]) / 2)
-        matrix = Deposit(np.arange(len(each)), len(each), position).total(each)
+        interpolation = Deposit(np.arange(ring_count), ring_count, position).total(whole_shares)
 
         def in_every_ring(strikes: Strikes, extent_km: float) -> list[GridShares]:
-            shares = np.full((matrix.shape[1], 1), sum(share for _, share in strikes))
+            dip_share = sum(share for _, share in strikes)
+            shares = np.full((interpolation.shape[1], 1), dip_share)
             return [GridShares(grid, 0, shares, self.rectangles.placement.one_way)]
 
-        return self._on_polar_grid(query, in_every_ring, by_ring=True), matrix
+        return self._on_polar_grid(query, in_every_ring, by_ring=True), interpolation
 
-    def _spread(self, site: Site, query: RuptureQuery, reach_km: float, step: float) -> Iterator[RuptureSet]:
+    def _over_area(self, site: Site, query: RuptureQuery, reach_km: float, step: float) -> Iterator[RuptureSet]:
+        """Yields the ruptures of epicentres that cover an area, or that scatter about points."""
         inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
         if not len(shares):
             return
         nearest_km = float(inner_km[0])
         if self.rectangles.have_strikes and self._is_narrow(query, nearest_km, float(outer_km[-1])):
             lon, lat = self.epicentres.sample
-            towards = sphere.polar(lon, lat, site.lon, site.lat)
-            yield from self._exactly(query, *towards, np.full(len(lon), 1 / len(lon)))
+            epicentral_km, azimuth = sphere.polar(lon, lat, site.lon, site.lat)
+            equal_shares = np.full(len(lon), 1 / len(lon))
+            yield from self._at_each_epicentre(query, epicentral_km, azimuth, equal_shares)
             return
 
         sectors = self.epicentres.sectors(site, inner_km, outer_km, shares) if self.rectangles.have_strikes else None
         epicentres = RingEpicentres((inner_km + outer_km) / 2, shares, sectors)
-        yield from self._on_polar_grid(query, self._laid_out(query, epicentres, nearest_km))
+        yield from self._on_polar_grid(query, self._grid_layout(query, epicentres, nearest_km))
 
-    def _laid_out(
+    def _grid_layout(
         self, query: RuptureQuery, epicentres: RingEpicentres | PointEpicentres, nearest_km: float
-    ) -> Callable[[Strikes, float], list[GridShares]]:
-        """For ruptures of some extent: the epicentres on the usual grid, or the nearer ones on a finer grid."""
-        usual, one_way = PolarGrid.for_query(query), self.rectangles.placement.one_way
+    ) -> GridLayout:
+        """Gives a function that lays the epicentres on the usual grid, or the near ones on a finer grid if need be."""
+        usual_grid = PolarGrid.for_query(query)
+        one_way = self.rectangles.placement.one_way
+        # From within this distance a rupture can come NEAR times as near as its epicentre. Points all count as near.
         near_km = self.rectangles.widest_extent_km(query) * NEAR / (NEAR - 1) or math.inf
-        near, count = int(epicentres.distances_km.searchsorted(near_km)), len(epicentres.distances_km)
+        near_count = int(epicentres.distances_km.searchsorted(near_km))
+        total_count = len(epicentres.distances_km)
 
         @cache
         def on_grid(grid: PolarGrid, strikes: Strikes, start: int, stop: int) -> list[GridShares]:
             return [epicentres.on_grid(grid, slice(start, stop), strikes, one_way)] if stop > start else []
 
-        def for_extent(strikes: Strikes, extent_km: float) -> list[GridShares]:
-            grid = usual.refined(nearest_km, extent_km)
-            if grid == usual:
-                return on_grid(usual, strikes, 0, count)
-            return on_grid(grid, strikes, 0, near) + on_grid(usual, strikes, near, count)
+        def layout(strikes: Strikes, extent_km: float) -> list[GridShares]:
+            near_grid = usual_grid.refined(nearest_km, extent_km)
+            if near_grid == usual_grid:
+                return on_grid(usual_grid, strikes, 0, total_count)
+            return on_grid(near_grid, strikes, 0, near_count) + on_grid(usual_grid, strikes, near_count, total_count)
 
-        return for_extent
+        return layout
 
     @property
     def is_small(self) -> bool:
@@ -172,71 +232,84 @@ class DiffuseSource(Source):
         return is_near and is_small and farthest_km < query.grid.max_km
 
     def _at_points(self, site: Site, query: RuptureQuery, reach_km: float) -> Iterator[RuptureSet]:
+        """Yields the ruptures of separate points: the nearest where they lie, and the rest on the polar grid."""
         epicentral_km, azimuth = self.epicentres.towards(site)
-        order = np.argsort(epicentral_km, kind="stable")[: np.count_nonzero(epicentral_km <= reach_km)]
-        near, far = order[:EXACT_POINTS], order[EXACT_POINTS:]
+        count_in_reach = np.count_nonzero(epicentral_km <= reach_km)
+        nearest_first = np.argsort(epicentral_km, kind="stable")[:count_in_reach]
+        near, far = nearest_first[:EXACT_POINTS], nearest_first[EXACT_POINTS:]
         if len(near):
-            yield from self._exactly(query, epicentral_km[near], azimuth[near], self.epicentres.shares[near])
+            yield from self._at_each_epicentre(query, epicentral_km[near], azimuth[near], self.epicentres.shares[near])
         if len(far):
             azimuths = azimuth[far] if self.rectangles.have_strikes else None
             epicentres = PointEpicentres(epicentral_km[far], self.epicentres.shares[far], azimuths)
-            yield from self._on_polar_grid(query, self._laid_out(query, epicentres, float(epicentral_km[near[0]])))
+            nearest_km = float(epicentral_km[near[0]])
+            yield from self._on_polar_grid(query, self._grid_layout(query, epicentres, nearest_km))
 
-    def _exactly(
-        self, query: RuptureQuery, epicentral_km: Floats, azimuth: Floats, shares: Floats
+    def _at_each_epicentre(
+        self, query: RuptureQuery, epicentral_km: Floats, azimuth: Floats, epicentre_shares: Floats
     ) -> Iterator[RuptureSet]:
+        """Yields ruptures at the very epicentres, with no grid. `azimuth` is the site's from each, in radians."""
         placement = self.rectangles.placement
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
             lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg, EXACT_LENGTH_STEP_KM)
             extent_km = self.rectangles.extent_km(lengths_km, widths_km, dip_deg)
-            count = PolarGrid.for_query(query).direction_count(
-                epicentral_km.min(), epicentral_km.max(), extent_km, dip_deg
-            )
-            direction, direction_shares = _directions_at(azimuth, strikes, 2 * count, placement.one_way)
-            places = np.repeat(epicentral_km, direction.shape[1]), direction.ravel()
-            cell_shares = np.outer(depth_shares, np.outer(shares, direction_shares)).reshape(1, -1)
-            at_once = max(CELLS_AT_ONCE // cell_shares.size, 1)
-            for group in _groups(len(lengths_km), at_once):
+            grid = PolarGrid.for_query(query)
+            direction_count = 2 * grid.direction_count(epicentral_km.min(), epicentral_km.max(), extent_km, dip_deg)
+            directions, direction_shares = _directions_at(azimuth, strikes, direction_count, placement.one_way)
+
+            # A place is one epicentre with one direction.
+            places = np.repeat(epicentral_km, directions.shape[1]), directions.ravel()
+            place_shares = np.outer(epicentre_shares, direction_shares)
+            cell_shares = np.outer(depth_shares, place_shares).reshape(1, -1)
+            ruptures_at_once = max(CELLS_AT_ONCE // cell_shares.size, 1)
+            for group in _groups(len(lengths_km), ruptures_at_once):
                 dimensions_km = lengths_km[group], widths_km[group]
                 ruptures = RectangleRuptures(placement, dip_deg, dimensions_km, depths_km, *places)
                 yield RuptureSet(ruptures, by_size[:, group], cell_shares)
 
-    def _on_polar_grid(
-        self, query: RuptureQuery, laid_out: Callable[[Strikes, float], list[GridShares]], *, by_ring: bool = False
-    ) -> Iterator[RuptureSet]:
-        """`laid_out` gives the epicentres for the planes of one dip, and ruptures of some extent."""
+    def _on_polar_grid(self, query: RuptureQuery, layout: GridLayout, *, by_ring: bool = False) -> Iterator[RuptureSet]:
+        """Yields the ruptures that all sites share, a band of rings at a time. `by_ring` keeps the rings apart."""
         placement = self.rectangles.placement
-        limit_km = placement.along_ground_km(query.grid.max_km)
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         layers = _groups(len(depths_km), DEPTHS_AT_ONCE)
+        for dip_deg, dimensions_km, by_size, band in self._bands(query, layout):
+            may_pass_limit = math.hypot(1.1 * band.rings_km[-1], depths_km.max()) > query.grid.max_km
+            for layer in layers:
+                ruptures = polar_grid.band_ruptures(
+                    placement, dip_deg, dimensions_km, depths_km[layer], band.rings_km, band.direction_count
+                )
+                cell_shares = (depth_shares[layer, None, None] * band.shares).reshape(1, -1)
+                if by_ring:
+                    # The cells run over [depth, ring, direction].
+                    ring_in_band = np.arange(cell_shares.size) // band.shares.shape[1] % len(band.rings_km)
+                    rings = band.first_ring + ring_in_band
+                    yield RuptureSet(ruptures, by_size, cell_shares, may_pass_limit=may_pass_limit, rings=rings)
+                else:
+                    yield RuptureSet(ruptures, by_size, cell_shares, band.places, may_pass_limit)
+
+    def _bands(
+        self, query: RuptureQuery, layout: GridLayout
+    ) -> Iterator[tuple[float, tuple[Floats, Floats], Floats, Band]]:
+        """Yields a dip, a few lengths and widths, their shares as [size, rupture], and each band within their reach."""
+        limit_km = self.rectangles.placement.along_ground_km(query.grid.max_km)
         for dip_deg, strikes in self.rectangles.strikes_by_dip.items():
             lengths_km, widths_km, by_size = self.rectangles.dimensions(query, dip_deg)
             for group in _groups(len(lengths_km), RUPTURES_AT_ONCE):
                 dimensions_km = lengths_km[group], widths_km[group]
                 extent_km = self.rectangles.extent_km(*dimensions_km, dip_deg)
-                bands = (
-                    band for part in laid_out(strikes, extent_km) for band in part.bands(extent_km, dip_deg, limit_km)
-                )
-                for band, layer in product(bands, layers):
-                    ruptures = polar_grid.band_ruptures(
-                        placement, dip_deg, dimensions_km, depths_km[layer], band.rings_km, band.direction_count
-                    )
-                    shares = (depth_shares[layer, None, None] * band.shares).reshape(1, -1)
-                    may_pass_limit = math.hypot(1.1 * band.rings_km[-1], depths_km.max()) > query.grid.max_km
-                    if by_ring:
-                        rings = band.first_ring + np.arange(shares.size) // band.shares.shape[1] % len(band.rings_km)
-                        yield RuptureSet(ruptures, by_size[:, group], shares, None, may_pass_limit, rings)
-                    else:
-                        yield RuptureSet(ruptures, by_size[:, group], shares, band.places, may_pass_limit)
+                for grid_shares in layout(strikes, extent_km):
+                    for band in grid_shares.bands(extent_km, dip_deg, limit_km):
+                        yield dip_deg, dimensions_km, by_size[:, group], band
 
 
 def _groups(count: int, at_once: int) -> list[slice]:
+    """Cuts `count` items into slices of at most `at_once`."""
     return [slice(start, start + at_once) for start in range(0, count, at_once)]
 
 
 def _directions_at(azimuth: Floats, strikes: Strikes, count: int, one_way: bool) -> tuple[Floats, Floats]:
-    """The site's directions from the strike at each epicentre, [epicentre, direction], and the share of each."""
+    """Gives the site's directions from the strike in radians, [epicentre, direction], and their shares, [direction]."""
     directions, shares = [], []
     for strike_deg, share in strikes:
         if strike_deg is None:

@@ -17,7 +17,7 @@ from elicit.hazard.sites import Site
 
 FEWEST_RINGS = 64  # so that a small, far zone is resolved too
 SCATTER_REACH = 6.0  # in standard deviations
-SAMPLE_SIZE, GOLDEN = 1597, (5**0.5 - 1) / 2
+SAMPLE_SIZE, GOLDEN_FRACTION = 1597, (5**0.5 - 1) / 2
 
 
 class Sectors(NamedTuple):
@@ -25,6 +25,13 @@ class Sectors(NamedTuple):
 
     It has a value at north in each ring, and then rises or falls by steps. A step lies at some part of a turn,
     which is the site's azimuth from the epicentres there.
+
+    Attributes
+    ----------
+    at_north : [ring]
+        The density before the first step.
+    rings, turns, rises : [step]
+        The ring of each step, its place from 0 to 1 round that ring, and the change of density there.
     """
 
     at_north: Floats
@@ -34,7 +41,17 @@ class Sectors(NamedTuple):
 
 
 class Epicentres:
-    """Even over an area, or shared among points. Each may scatter about its place with a circular normal."""
+    """Epicentres that lie evenly over an area, or are shared among points.
+
+    Parameters
+    ----------
+    geometry
+        Polygons or points, in degrees of longitude and latitude.
+    scatter_km
+        The standard deviation of a circular normal with which each epicentre scatters about its place.
+    weights : [point]
+        The relative rates of the points. By default they are equal.
+    """
 
     def __init__(self, geometry: BaseGeometry, scatter_km: float = 0.0, weights: Floats | None = None) -> None:
         self.geometry, self.scatter_km = geometry, scatter_km
@@ -43,45 +60,73 @@ class Epicentres:
         self.outline = Outline(geometry) if geometry.area else None
 
     def towards(self, site: Site) -> tuple[Floats, Floats]:
-        """The site's distance in km, and its azimuth in radians, from each point."""
+        """Gives the site's distance in km, and its azimuth in radians, from each point."""
         lon, lat = shapely.get_coordinates(self.geometry).T
         return sphere.polar(lon, lat, site.lon, site.lat)
 
     def rings(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
-        """The inner and outer radius of rings out to the reach, and the share of the epicentres in each."""
-        if not self.scatter_km:
-            return self._unscattered(site, reach_km, step)
+        """Counts the epicentres in rings about a site.
+
+        Parameters
+        ----------
+        site
+            The centre of the rings.
+        reach_km
+            The greatest epicentral distance that matters.
+        step
+            The greatest width of a ring, roughly as a share of its radius.
+
+        Returns
+        -------
+        inner_km, outer_km : [ring]
+            The radii of each ring. A point with no scatter has a ring to itself, of no width.
+        shares : [ring]
+            The share of all the epicentres that lies in each.
+        """
+        if self.scatter_km:
+            return self._scattered(site, reach_km, step)
+        return self._unscattered(site, reach_km, step)
+
+    def _scattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
+        """Counts the epicentres in rings, and then spreads each ring's share over the rings to which it scatters."""
         margin_km = SCATTER_REACH * self.scatter_km
-        step = min(step, self.scatter_km / (reach_km + margin_km) / 2)
-        inner_km, outer_km, shares = self._unscattered(site, reach_km + margin_km, max(step, 1e-3))
+        step_for_scatter = self.scatter_km / (reach_km + margin_km) / 2
+        step = max(min(step, step_for_scatter), 1e-3)
+        inner_km, outer_km, shares = self._unscattered(site, reach_km + margin_km, step)
         if not len(shares):
             return inner_km, outer_km, shares
         nearest_km = max(inner_km.min() - margin_km, 0)
         farthest_km = outer_km.max() + margin_km
-        edges_km = _edges(nearest_km, farthest_km, max(step, 1e-3))
-        middle_km = (edges_km[:-1] + edges_km[1:]) / 2
-        moved = np.zeros(len(middle_km))
-        for part in np.array_split(np.arange(len(shares)), 1 + len(shares) * len(moved) // 1_000_000):
-            chances = _rice((inner_km + outer_km)[part, None] / 2, middle_km, self.scatter_km) * np.diff(edges_km)
-            moved += shares[part] / chances.sum(axis=1).clip(1e-300) @ chances
-        return edges_km[:-1], edges_km[1:], moved
+        edges_km = _ring_edges_km(nearest_km, farthest_km, step)
+        from_km = (inner_km + outer_km) / 2
+        to_km = (edges_km[:-1] + edges_km[1:]) / 2
+
+        scattered_shares = np.zeros(len(to_km))
+        group_count = 1 + len(shares) * len(to_km) // 1_000_000  # to bound the memory
+        for group in np.array_split(np.arange(len(shares)), group_count):
+            weights = _rice_density(from_km[group, None], to_km, self.scatter_km) * np.diff(edges_km)  # [from, to]
+            total_weights = weights.sum(axis=1).clip(1e-300)
+            scattered_shares += (shares[group] / total_weights) @ weights
+        return edges_km[:-1], edges_km[1:], scattered_shares
 
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
+        """Counts the epicentres in rings as if they had no scatter."""
         if self.outline is None:
             distances_km = self.towards(site)[0]
             near = distances_km <= reach_km
             return distances_km[near], distances_km[near], self.shares[near]
         if self.outline.beyond_km(site.lon, site.lat) > reach_km:
             return np.empty(0), np.empty(0), np.empty(0)
-        view = ProjectedOutline(self.outline, site.lon, site.lat)
-        if reach_km <= view.nearest_km:
+        projected = ProjectedOutline(self.outline, site.lon, site.lat)
+        if reach_km <= projected.nearest_km:
             return np.empty(0), np.empty(0), np.empty(0)
-        edges_km = _edges(view.nearest_km, min(view.farthest_km, reach_km), step)
-        return edges_km[:-1], edges_km[1:], np.diff(view.area_within_km2(edges_km)).clip(0) / self.outline.area_km2
+        edges_km = _ring_edges_km(projected.nearest_km, min(projected.farthest_km, reach_km), step)
+        areas_km2 = np.diff(projected.area_within_km2(edges_km)).clip(0)
+        return edges_km[:-1], edges_km[1:], areas_km2 / self.outline.area_km2
 
     @cached_property
     def diameter_km(self) -> float:
-        """The diagonal of its bounds."""
+        """The length of the diagonal of the box that bounds the epicentres."""
         return float(sphere.polar(*self.geometry.bounds)[0])
 
     @cached_property
@@ -90,29 +135,36 @@ class Epicentres:
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.geometry))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
         areas = shapely.area(triangles) * np.cos(np.radians(corners[:, :3, 1].mean(axis=1)))
+        cumulative_shares = np.append(0, areas.cumsum()) / areas.sum()
+
+        # The whole part of a position picks a triangle, and the rest is a share of its area, counted from the apex.
         steps = np.arange(SAMPLE_SIZE) + 0.5
-        position = np.interp(steps / SAMPLE_SIZE, np.append(0, areas.cumsum()) / areas.sum(), np.arange(len(areas) + 1))
+        position = np.interp(steps / SAMPLE_SIZE, cumulative_shares, np.arange(len(areas) + 1))
         apex, left, right = corners[position.astype(np.intp), :3].swapaxes(0, 1)
-        outwards, sideways = np.sqrt(position % 1)[:, None], (steps * GOLDEN % 1)[:, None]
-        lon, lat = (apex + outwards * (left + sideways * (right - left) - apex)).T
+        outwards = np.sqrt(position % 1)[:, None]
+        sideways = (steps * GOLDEN_FRACTION % 1)[:, None]
+        on_base = left + sideways * (right - left)
+        lon, lat = (apex + outwards * (on_base - apex)).T
         return lon, lat
 
     def sectors(self, site: Site, inner_km: Floats, outer_km: Floats, shares: Floats) -> Sectors:
-        """How an area's share in each of its `rings` is spread round it."""
+        """Finds how an area's share in each ring is spread round it. The arrays are those that `rings` gives."""
         assert self.outline is not None
-        view = ProjectedOutline(self.outline, site.lon, site.lat)
+        projected = ProjectedOutline(self.outline, site.lon, site.lat)
         middle_km = (inner_km + outer_km) / 2
-        ring, azimuth, sign = map(np.concatenate, zip(*view.crossings(middle_km), strict=True))
+        ring, azimuth, sign = map(np.concatenate, zip(*projected.crossings(middle_km), strict=True))
         turn = _azimuth_back(site, middle_km[ring], azimuth) / math.tau % 1
 
         # Round a ring, the cover steps up or down at each crossing. The ring's area tells whether it starts covered.
         ring_km2 = np.pi * (sphere.chord_km(outer_km) ** 2 - sphere.chord_km(inner_km) ** 2)
-        stepped = np.bincount(ring, sign * (1 - turn), len(shares))
-        at_north = np.round(shares * self.outline.area_km2 / ring_km2 - stepped)
+        mean_of_steps = np.bincount(ring, sign * (1 - turn), len(shares))
+        at_north = np.round(shares * self.outline.area_km2 / ring_km2 - mean_of_steps)
         # A ring that only grazes the area has no direction to go by, and next to no share.
-        is_grazing = at_north + stepped < 1e-9
-        at_north[is_grazing], stepped[is_grazing], sign[is_grazing[ring]] = 1, 0, 0
-        density = shares / (at_north + stepped)
+        is_grazing = at_north + mean_of_steps < 1e-9
+        at_north[is_grazing] = 1
+        mean_of_steps[is_grazing] = 0
+        sign[is_grazing[ring]] = 0
+        density = shares / (at_north + mean_of_steps)
         return Sectors(at_north * density, ring, turn, sign * density[ring])
 
 
@@ -123,12 +175,14 @@ def _azimuth_back(site: Site, distance_km: Floats, azimuth: Floats) -> Floats:
     return azimuth + np.pi + np.clip(convergence, -0.9, 0.9) * np.sin(azimuth)
 
 
-def _edges(nearest_km: float, farthest_km: float, step: float) -> Floats:
+def _ring_edges_km(nearest_km: float, farthest_km: float, step: float) -> Floats:
+    """Gives edges that are evenly spaced in stretched distance, so that rings widen away from the site."""
     inner, outer = stretch([nearest_km, farthest_km])
-    return unstretch(np.linspace(inner, outer, max(FEWEST_RINGS, math.ceil((outer - inner) / step)) + 1))
+    ring_count = max(FEWEST_RINGS, math.ceil((outer - inner) / step))
+    return unstretch(np.linspace(inner, outer, ring_count + 1))
 
 
-def _rice(centre_km: Floats, distance_km: Floats, sigma_km: float) -> Floats:
-    """Proportional to the density of the distance to a point that scatters about a centre."""
+def _rice_density(centre_km: Floats, distance_km: Floats, sigma_km: float) -> Floats:
+    """Gives the density, up to a factor, of the distance to a point that scatters about a centre `centre_km` away."""
     exponent = np.minimum(((distance_km - centre_km) / sigma_km) ** 2 / 2, 700)
     return distance_km * np.exp(-exponent) * i0e(distance_km * centre_km / sigma_km**2)

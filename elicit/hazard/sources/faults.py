@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from elicit.arrays import Floats, Indices
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
@@ -18,12 +19,15 @@ from elicit.hazard.sources.surfaces import Surface, strike
 from elicit.hazard.sources.uneven_floating import Patches, UnevenFloating
 
 CELLS_AT_ONCE = 50_000
-ROWS_FOR_PEAK = 30
+ROWS_FOR_PEAK = 30  # the fewest places down dip that resolve a triangular density of focal depths
+FIELD_STEP = 0.35  # between the strips of a field of parallel faults, roughly as a share of their distance
 
 
 @dataclass(frozen=True)
 class Fault(Source):
     """Ruptures float along strike and down dip. With no scaling, each breaks the whole surface.
+
+    The rule `edges` says what happens at the edges of the fault:
 
     inside: every place that keeps the rupture on the fault is as likely, and the focus is at its centre.
     shifted: the focus is anywhere on the fault, and the rupture is moved from about it just enough to fit.
@@ -38,46 +42,58 @@ class Fault(Source):
     uneven: UnevenFloating | None = None  # a rule that replaces `edges`, for a relation of area with no scatter
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        surface, overhangs = self.surface, self.edges == "overhang"
-        if surface.beyond_km(site) - (surface.length_km + surface.width_km if overhangs else 0) > query.grid.max_km:
+        surface = self.surface
+        overhangs = self.edges == "overhang"
+        greatest_overhang_km = surface.length_km + surface.width_km if overhangs else 0
+        if surface.beyond_km(site) - greatest_overhang_km > query.grid.max_km:
             return
         if self.uneven and self.scaling:
-            yield from _in_patches(self.uneven, self.scaling, FaultMesh(surface, site, query, 0.0, 0))
+            mesh = FaultMesh(surface, site, query, overhang_km=0.0, fewest_rows=0)
+            yield from _in_patches(self.uneven, self.scaling, mesh)
             return
-        if self.scaling is None:
-            lengths_km, widths_km = np.array([surface.length_km]), np.array([surface.width_km])
-            by_size = np.ones((1, 1))
-        else:
-            lengths_km, widths_km, by_size = self.scaling.ruptures(query, surface.length_km, surface.width_km)
-        overhang_km = float(lengths_km.max()) / 2 if overhangs else 0.0
-        mesh = FaultMesh(surface, site, query, overhang_km, 0 if self.peak_depth_km is None else ROWS_FOR_PEAK)
-        if mesh.nearest_km - (widths_km.max() / 2 if overhangs else 0) > query.grid.max_km:
+
+        lengths_km, widths_km, by_size = self._dimensions(query)
+        past_ends_km = float(lengths_km.max()) / 2 if overhangs else 0.0
+        past_edges_km = widths_km.max() / 2 if overhangs else 0
+        fewest_rows = 0 if self.peak_depth_km is None else ROWS_FOR_PEAK
+        mesh = FaultMesh(surface, site, query, past_ends_km, fewest_rows)
+        if mesh.nearest_km - past_edges_km > query.grid.max_km:
             return
-        cells = 2 * len(mesh.along_km) * len(mesh.down_shares) * len(lengths_km)
-        for group in np.array_split(np.arange(len(lengths_km)), min(1 + cells // CELLS_AT_ONCE, len(lengths_km))):
+        # Either end of a rupture may lie at each place along strike.
+        cell_count = 2 * len(mesh.along_km) * len(mesh.down_shares) * len(lengths_km)
+        for group in _groups(np.arange(len(lengths_km)), cell_count):
             ruptures = FaultRuptures(mesh, (lengths_km[group], widths_km[group]), self.edges, self.as_openquake)
-            yield RuptureSet(
-                ruptures,
-                by_size[:, group],
-                ruptures.cell_shares(self.peak_depth_km),
-                may_pass_limit=mesh.may_pass_limit,
-            )
+            cell_shares = ruptures.cell_shares(self.peak_depth_km)
+            yield RuptureSet(ruptures, by_size[:, group], cell_shares, may_pass_limit=mesh.may_pass_limit)
+
+    def _dimensions(self, query: RuptureQuery) -> tuple[Floats, Floats, Floats]:
+        """Gives the ruptures' lengths and widths in km, and their shares as [size, rupture]."""
+        if self.scaling is None:
+            return np.array([self.surface.length_km]), np.array([self.surface.width_km]), np.ones((1, 1))
+        return self.scaling.ruptures(query, self.surface.length_km, self.surface.width_km)
+
+
+def _groups(ruptures: Indices, cell_count: int) -> list[Indices]:
+    """Splits ruptures that have so many cells in all into groups that suit the memory."""
+    return np.array_split(ruptures, min(1 + cell_count // CELLS_AT_ONCE, len(ruptures)))
 
 
 def _in_patches(floating: UnevenFloating, scaling: Scaling, mesh: FaultMesh) -> Iterator[RuptureSet]:
+    """Yields the ruptures of a fault whose width varies, each of which floats over a patch of it."""
     if mesh.nearest_km > mesh.query.grid.max_km:
         return
     lengths_km, widths_km = scaling.dimensions_km(np.array(mesh.query.sizes), math.inf, math.inf)
-    of_sizes = [floating.patches(area_km2, scaling.aspect or 1) for area_km2 in lengths_km * widths_km]
-    size = np.repeat(np.arange(len(of_sizes)), [len(patches.share) for patches in of_sizes])
-    table = np.hstack(of_sizes)
+    patches_by_size = [floating.patches(area_km2, scaling.aspect or 1) for area_km2 in lengths_km * widths_km]
+    size_indices = np.arange(len(patches_by_size))
+    size_of_patch = np.repeat(size_indices, [len(patches.share) for patches in patches_by_size])
+    patch_table = np.hstack(patches_by_size)  # [field of Patches, patch]
     # Patches that lie together need about as many places, so they share a set.
-    order = np.argsort(Patches(*table).first_start_km, kind="stable")
-    cells = len(mesh.along_km) * len(mesh.down_shares) * len(order)
-    for group in np.array_split(order, min(1 + cells // CELLS_AT_ONCE, len(order))):
-        patches = Patches(*table[:, group])
+    along_strike = np.argsort(Patches(*patch_table).first_start_km, kind="stable")
+    cell_count = len(mesh.along_km) * len(mesh.down_shares) * len(along_strike)
+    for group in _groups(along_strike, cell_count):
+        patches = Patches(*patch_table[:, group])
         ruptures = PatchRuptures(mesh, patches)
-        by_size = np.where(size[group] == np.arange(len(of_sizes))[:, None], patches.share, 0)
+        by_size = np.where(size_of_patch[group] == size_indices[:, None], patches.share, 0)
         yield RuptureSet(ruptures, by_size, ruptures.cell_shares(None), may_pass_limit=mesh.may_pass_limit)
 
 
@@ -96,27 +112,38 @@ class Faults(Source):
         return sum(fault.surface.area_km2 for fault in self.faults)
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        length_km = sum(fault.surface.length_km for fault in self.faults)
+        total_length_km = sum(fault.surface.length_km for fault in self.faults)
         for fault in self.faults:
-            for moved_site, share in self._sites(fault.surface, site):
+            for moved_site, share_of_field in self._moved_sites(fault.surface, site):
+                share = share_of_field * fault.surface.length_km / total_length_km
                 for rupture_set in fault.ruptures(moved_site, query):
-                    yield replace(
-                        rupture_set, by_size=rupture_set.by_size * (share * fault.surface.length_km / length_km)
-                    )
+                    yield replace(rupture_set, by_size=rupture_set.by_size * share)
 
-    def _sites(self, surface: Surface, site: Site) -> list[tuple[Site, float]]:
-        """Moving the site one way is moving the fault the other. The moves are closest where the two meet."""
+    def _moved_sites(self, surface: Surface, site: Site) -> list[tuple[Site, float]]:
+        """Gives sites, with shares, that stand for the field: moving the site one way moves the fault the other."""
         if not self.spacing_km:
             return [(site, 1.0)]
-        across = strike(surface.corners[:, 0]) + np.pi / 2
-        top = surface.sections(site, np.linspace(0, surface.length_km, 200), flat=False)[:, 0]
-        aside_km = top[:, 0] * math.sin(across) + top[:, 1] * math.cos(across)
-        apart_km = np.sqrt(np.maximum(np.sum(top**2, axis=1) - aside_km**2, 0))
-        meeting_km, scale = aside_km[apart_km.argmin()], math.hypot(1, apart_km.min() / KNEE_KM)
-        ends = stretch((np.array([-0.5, 0.5]) * self.spacing_km - meeting_km) / scale)
-        cuts = np.union1d(np.linspace(ends[0], ends[1], math.ceil(np.ptp(ends) / 0.35) + 1), np.clip(0, *ends))
-        edges_km = meeting_km + scale * unstretch(cuts)
-        moves_km = edges_km[:-1, None] + np.diff(edges_km)[:, None] * (1 + np.array([-1, 1]) / math.sqrt(3)) / 2
-        shares = np.repeat(np.diff(edges_km), 2) / (2 * self.spacing_km)
-        places = zip(*sphere.destination(site.lon, site.lat, moves_km.ravel(), across), shares, strict=True)
-        return [(replace(site, lon=lon, lat=lat), share) for lon, lat, share in places]
+        across_strike = strike(surface.corners[:, 0]) + np.pi / 2
+        edges_km = self._strip_edges_km(surface, site, across_strike)
+        strip_widths_km = np.diff(edges_km)
+        gauss_nodes = np.array([-1, 1]) / math.sqrt(3)
+        moves_km = edges_km[:-1, None] + strip_widths_km[:, None] * (1 + gauss_nodes) / 2
+        shares = np.repeat(strip_widths_km, 2) / (2 * self.spacing_km)
+        lons, lats = sphere.destination(site.lon, site.lat, moves_km.ravel(), across_strike)
+        return [(replace(site, lon=lon, lat=lat), share) for lon, lat, share in zip(lons, lats, shares, strict=True)]
+
+    def _strip_edges_km(self, surface: Surface, site: Site, across_strike: float) -> Floats:
+        """Cuts the site's moves across strike into strips, which are narrowest where it meets the fault's top edge."""
+        top_edge_km = surface.sections(site, np.linspace(0, surface.length_km, 200), flat=False)[:, 0]
+        # For each point of that edge: the move that brings the site nearest, and the distance that is then left.
+        move_km = top_edge_km[:, 0] * math.sin(across_strike) + top_edge_km[:, 1] * math.cos(across_strike)
+        gap_km = np.sqrt(np.maximum(np.sum(top_edge_km**2, axis=1) - move_km**2, 0))
+        meeting_km = move_km[gap_km.argmin()]
+        scale = math.hypot(1, gap_km.min() / KNEE_KM)
+
+        field_ends_km = np.array([-0.5, 0.5]) * self.spacing_km
+        stretched_ends = stretch((field_ends_km - meeting_km) / scale)
+        strip_count = math.ceil(np.ptp(stretched_ends) / FIELD_STEP)
+        even_cuts = np.linspace(stretched_ends[0], stretched_ends[1], strip_count + 1)
+        cut_at_meeting = np.clip(0, *stretched_ends)
+        return meeting_km + scale * unstretch(np.union1d(even_cuts, cut_at_meeting))

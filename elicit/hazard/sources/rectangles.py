@@ -20,10 +20,12 @@ LENGTH_STEP_KM = 5.0
 Strikes = tuple[tuple[float | None, float], ...]  # degrees, or None for every direction alike, and a share
 
 
-_dimensions = lru_cache(maxsize=64)(Scaling.ruptures)  # a zone asks again at every site
+_cached_dimensions = lru_cache(maxsize=64)(Scaling.ruptures)  # a zone asks again at every site
 
 
 class NodalPlane(NamedTuple):
+    """One orientation of a zone's ruptures, and the share of its earthquakes that has it."""
+
     share: float = 1.0
     strike_deg: float | None = None  # None: every direction alike
     dip_deg: float = 90.0
@@ -43,15 +45,17 @@ class Placement:
     curved: bool = False
 
     def along_ground_km(self, distance_km: float) -> float:
-        """The farthest along the ground that a point of the layer can lie, if it is no farther than this."""
+        """Gives the farthest along the ground that a point of the layer can lie, if it is within this distance."""
         if not self.curved:
             return distance_km
-        return float(arc_km(distance_km / math.sqrt(1 - min(self.bottom_km, DEEPEST_KM) / EARTH_RADIUS_KM)))
+        deepest_km = min(self.bottom_km, DEEPEST_KM)
+        chord_km = distance_km / math.sqrt(1 - deepest_km / EARTH_RADIUS_KM)
+        return float(arc_km(chord_km))
 
 
 @dataclass(frozen=True)
 class Rectangles:
-    """By default they are vertical and have no size, so that each earthquake is a point."""
+    """The ruptures of a diffuse source. By default they are vertical and have no size, so that each is a point."""
 
     scaling: Scaling = Scaling(aspect=1.0)  # noqa: RUF009
     planes: tuple[NodalPlane, ...] = (NodalPlane(),)
@@ -67,38 +71,54 @@ class Rectangles:
 
     @property
     def strikes_by_dip(self) -> dict[float, Strikes]:
-        dips_deg = dict.fromkeys(plane.dip_deg for plane in self.planes)
-        return {
-            dip_deg: tuple((plane.strike_deg, plane.share) for plane in self.planes if plane.dip_deg == dip_deg)
-            for dip_deg in dips_deg
-        }
+        """The strikes and shares of the nodal planes, gathered by their dip in degrees."""
+        strikes: dict[float, Strikes] = {}
+        for plane in self.planes:
+            earlier = strikes.get(plane.dip_deg, ())
+            strikes[plane.dip_deg] = (*earlier, (plane.strike_deg, plane.share))
+        return strikes
 
     def dimensions(
         self, query: RuptureQuery, dip_deg: float, length_step_km: float = LENGTH_STEP_KM
     ) -> tuple[Floats, Floats, Floats]:
-        """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture."""
+        """Gives the lengths and widths in km that fit the layer at this dip, and their shares as [size, rupture]."""
         if self.are_points:
             return np.zeros(1), np.zeros(1), np.ones((1, 1))
         widest_km = (self.placement.bottom_km - self.placement.top_km) / math.sin(math.radians(dip_deg))
-        return _dimensions(self.scaling, query, LONGEST_KM, widest_km, length_step_km)
+        return _cached_dimensions(self.scaling, query, LONGEST_KM, widest_km, length_step_km)
 
     def extent_km(self, lengths_km: Floats, widths_km: Floats, dip_deg: float) -> float:
-        """The farthest that any of these ruptures can reach from its epicentre, in plan."""
+        """Gives the farthest that any of these ruptures can reach from its epicentre, in plan."""
         along_km = lengths_km if self.placement.one_way else lengths_km / 2
-        return float(np.hypot(along_km, widths_km * math.cos(math.radians(dip_deg))).max())
+        across_km = widths_km * math.cos(math.radians(dip_deg))
+        return float(np.hypot(along_km, across_km).max())
 
     def widest_extent_km(self, query: RuptureQuery) -> float:
-        return max(self.extent_km(*self.dimensions(query, dip)[:2], dip) for dip in self.strikes_by_dip)
+        """Gives the farthest that a rupture of any size and dip can reach from its epicentre, in plan."""
+        extents_km = []
+        for dip_deg in self.strikes_by_dip:
+            lengths_km, widths_km, _ = self.dimensions(query, dip_deg)
+            extents_km.append(self.extent_km(lengths_km, widths_km, dip_deg))
+        return max(extents_km)
 
     def reach_km(self, query: RuptureQuery) -> float:
-        """The farthest epicentre whose rupture can come within the greatest distance."""
+        """Gives the distance of the farthest epicentre whose rupture can come within the greatest distance."""
         return self.placement.along_ground_km(query.grid.max_km) + self.widest_extent_km(query)
 
 
 class RectangleRuptures(Ruptures):
-    """Rupture by focal depth by place.
+    """Rectangles of one dip about their foci, as [rupture, focal depth, place].
 
-    A place is the site's distance from the epicentre, and its direction in radians clockwise from the strike.
+    Parameters
+    ----------
+    placement, dip_deg
+        How each rectangle lies about its focus. It dips to the right of its strike.
+    dimensions_km : ([rupture], [rupture])
+        The lengths and the widths.
+    depths_km : [depth]
+        The focal depths.
+    epicentral_km, direction : [place]
+        The site's distance from the epicentre, and its direction in radians clockwise from the strike.
     """
 
     def __init__(
@@ -110,21 +130,24 @@ class RectangleRuptures(Ruptures):
         epicentral_km: Floats,
         direction: Floats,
     ) -> None:
-        self._placement, self._dip_deg = placement, dip_deg
+        self._placement = placement
+        self._dip_deg = dip_deg
         self._sin_dip, self._cos_dip = math.sin(math.radians(dip_deg)), math.cos(math.radians(dip_deg))
         self._length_km, self._width_km = (km[:, None, None] for km in dimensions_km)
-        self._depth_km, self._epicentral_km = depths_km[None, :, None], epicentral_km[None, None]
+        self._depth_km = depths_km[None, :, None]
+        self._epicentral_km = epicentral_km[None, None]
         self._direction = direction
         self.shape = (len(self._length_km), len(depths_km), len(epicentral_km))
 
     @cached_property
     def _upper_km(self) -> Floats:
-        """Where the top edge lies, down dip from the focus."""
+        """Where the top edge lies, down dip from the focus: half a width above it, unless that leaves the layer."""
         at_bottom_km = (self._placement.bottom_km - self._depth_km) / self._sin_dip - self._width_km
         at_top_km = (self._placement.top_km - self._depth_km) / self._sin_dip
         return np.maximum(np.minimum(-self._width_km / 2, at_bottom_km), at_top_km)
 
     def _beyond_ends_km(self, along_km: Floats) -> Floats:
+        """Gives how far past the rupture's nearer end a point lies, from its place along strike from the focus."""
         centre_km = self._length_km / 2 if self._placement.one_way else 0.0
         return np.maximum(np.abs(along_km - centre_km) - self._length_km / 2, 0)
 
@@ -139,7 +162,9 @@ class RectangleRuptures(Ruptures):
     @cached_property
     def rrup_km(self) -> Floats:
         level_km, drop_km = self._site_km
-        across_km, below_focus_km = level_km * np.sin(self._direction), drop_km - self._depth_km
+        across_km = level_km * np.sin(self._direction)
+        below_focus_km = drop_km - self._depth_km
+        # Turn those two about the strike, into the plane of the rupture and its normal.
         down_dip_km = across_km * self._cos_dip + below_focus_km * self._sin_dip
         off_plane_km = across_km * self._sin_dip - below_focus_km * self._cos_dip
         past_edges_km = down_dip_km - np.clip(down_dip_km, self._upper_km, self._upper_km + self._width_km)
@@ -203,6 +228,7 @@ class PointRings(RectangleRuptures):
 
     @property
     def rrup_in_cells_km(self) -> tuple[Floats, Floats | None]:
+        """Rrup, and half its range over each ring's width, from dRrup / dRepi = Repi / Rrup."""
         if not self._half_width_km.any():
             return self.rrup_km, None
         return self.rrup_km, self._half_width_km * self.repi_km / self.rrup_km

@@ -21,9 +21,10 @@ NODES_PER_SIGMA = 4
 
 @dataclass(frozen=True)
 class Scaling:
-    """Either an area, or a length with or without a width. `sigma` is the scatter of log10 of the area or length.
+    """A relation of magnitude to either an area, or a length with or without a width.
 
-    `route` leads from the expert's scale to the relation's; None leaves sizes as they are.
+    `sigma` is the scatter of log10 of the area or length. `route` leads from the expert's scale to the relation's;
+    None leaves sizes as they are.
     """
 
     area: Line | None = None
@@ -35,19 +36,34 @@ class Scaling:
     route: Route | None = None
 
     def dimensions_km(self, magnitudes: Floats, longest_km: float, widest_km: float) -> tuple[Floats, Floats]:
-        """Length and width. An area that is too wide grows longer; a length alone takes all the width there is.
+        """Gives the median length and width of a rupture of each magnitude.
 
+        An area that is too wide grows longer. A relation of length alone takes all the width there is.
+
+        Parameters
+        ----------
+        magnitudes : [rupture]
+            In the relation's scale.
+        longest_km, widest_km
+            The most that the fault or the layer has room for.
+
+        Returns
+        -------
+        length_km, width_km : [rupture]
+
+        Examples
+        --------
         >>> Scaling(area=(-4, 1), aspect=2).dimensions_km(np.array([7.0]), 500, 10)
         (array([100.]), array([10.]))
         """
         if self.area:
-            area_km2 = _power(self.area, magnitudes)
+            area_km2 = _from_line(self.area, magnitudes)
             width_km = np.minimum(np.sqrt(area_km2 / (self.aspect or 1)), widest_km or math.inf)
             length_km = np.minimum(area_km2 / width_km, longest_km)
             return length_km, np.minimum(area_km2 / length_km, widest_km)
-        length_km = _power(self.length, magnitudes)
+        length_km = _from_line(self.length, magnitudes)
         if self.width:
-            width_km = _power(self.width, magnitudes)
+            width_km = _from_line(self.width, magnitudes)
         elif self.aspect:
             width_km = length_km / self.aspect
         else:
@@ -57,31 +73,49 @@ class Scaling:
     def ruptures(
         self, query: RuptureQuery, longest_km: float, widest_km: float, length_step_km: float = math.inf
     ) -> tuple[Floats, Floats, Floats]:
-        """Lengths and widths in km, and the share of each size's earthquakes that has each: size by rupture.
+        """Gives the ruptures that stand for the sizes of a query. Scatter acts as a shift of magnitude.
 
-        Scatter acts as a shift of magnitude. For a model of one distance, the sizes share a short list of ruptures,
-        whose lengths differ by no more than `length_step_km` if the sizes allow.
+        Parameters
+        ----------
+        query
+            Its sizes each get separate ruptures, or for a model of one distance share a short list of them.
+        longest_km, widest_km
+            The most that the fault or the layer has room for.
+        length_step_km
+            The most by which neighbours in a shared list differ in length, if the sizes allow.
+
+        Returns
+        -------
+        lengths_km, widths_km : [rupture]
+        by_size : [size, rupture]
+            The share of each size's earthquakes that has each length and width.
         """
         magnitudes = np.array(query.sizes) if self.route is None else self.route(query.sizes)
         if query.whole_geometry:
             shifts, weights = self._scatter_quadrature()
-            dimensions_km = self.dimensions_km((magnitudes[:, None] + shifts).ravel(), longest_km, widest_km)
-            return *dimensions_km, np.kron(np.eye(len(magnitudes)), weights).astype(float)
+            shifted_magnitudes = (magnitudes[:, None] + shifts).ravel()
+            lengths_km, widths_km = self.dimensions_km(shifted_magnitudes, longest_km, widest_km)
+            by_size = np.kron(np.eye(len(magnitudes)), weights).astype(float)
+            return lengths_km, widths_km, by_size
         step = FINE_MAGNITUDE_STEP if query.grid.is_fine else MAGNITUDE_STEP
         if self.sigma and self.truncation_sigmas:
             nodes, shares = self._scattered(magnitudes, step)
         else:
             nodes, shares = self._thinned(magnitudes, step, (longest_km, widest_km), length_step_km)
-        pairs = np.column_stack(self.dimensions_km(nodes, longest_km, widest_km))
-        distinct, which = np.unique(pairs, axis=0, return_inverse=True)
-        return distinct[:, 0], distinct[:, 1], shares @ np.eye(len(distinct))[which.ravel()]
+        # All the magnitudes that fill the fault have the same rupture, which is kept once.
+        dimensions_km = np.column_stack(self.dimensions_km(nodes, longest_km, widest_km))
+        distinct_km, rupture_of_node = np.unique(dimensions_km, axis=0, return_inverse=True)
+        nodes_to_ruptures = np.eye(len(distinct_km))[rupture_of_node.ravel()]
+        return distinct_km[:, 0], distinct_km[:, 1], shares @ nodes_to_ruptures
 
     @property
     def _sigma_in_magnitude(self) -> float:
-        return self.sigma / (self.area or self.length or (0, 1))[1]
+        """The scatter of magnitude that would give the scatter of the area or length."""
+        _, slope = self.area or self.length or (0, 1)
+        return self.sigma / slope
 
     def _scatter_quadrature(self) -> tuple[Floats, Floats]:
-        """Shifts of magnitude, and their weights."""
+        """Gives shifts of magnitude and their weights: a Gauss-Legendre rule for the truncated normal scatter."""
         limit = min(self.truncation_sigmas, WIDEST_SCATTER)
         if not self.sigma or not limit:
             return np.zeros(1), np.ones(1)
@@ -92,37 +126,55 @@ class Scaling:
     def _thinned(
         self, magnitudes: Floats, step: float, limits_km: tuple[float, float], length_step_km: float
     ) -> tuple[Floats, Floats]:
-        """Some of the magnitudes, to interpolate between. They are closest where a rupture's room to float runs out."""
-        lengths_km = self.dimensions_km(magnitudes, *limits_km)[0]
-        room = np.log(limits_km[0] - lengths_km + KNEE_KM)
-        steps = (magnitudes - magnitudes[0] + room[0] - room) / step + (lengths_km - lengths_km[0]) / length_step_km
-        kept = np.union1d(np.unique(np.floor(steps + 1e-6), return_index=True)[1], [len(magnitudes) - 1])
+        """Picks some magnitudes as nodes, and gives them with the shares, [size, node], that interpolate the rest."""
+        longest_km, widest_km = limits_km
+        lengths_km, _ = self.dimensions_km(magnitudes, longest_km, widest_km)
+        # The nodes are closest where a rupture's room to float runs out.
+        ln_room = np.log(longest_km - lengths_km + KNEE_KM)
+        magnitude_steps = (magnitudes - magnitudes[0] + ln_room[0] - ln_room) / step
+        length_steps = (lengths_km - lengths_km[0]) / length_step_km
+        whole_steps = np.floor(magnitude_steps + length_steps + 1e-6)
+        _, first_of_each_step = np.unique(whole_steps, return_index=True)
+        kept = np.union1d(first_of_each_step, [len(magnitudes) - 1])
         nodes = np.unique(magnitudes[kept])
-        return nodes, np.column_stack([np.interp(magnitudes, nodes, unit) for unit in np.eye(len(nodes))])
+        shares_by_node = [np.interp(magnitudes, nodes, unit_vector) for unit_vector in np.eye(len(nodes))]
+        return nodes, np.column_stack(shares_by_node)
 
     def _scattered(self, magnitudes: Floats, step: float) -> tuple[Floats, Floats]:
-        sd = self._sigma_in_magnitude
+        """Gives the middles of even bins of shifted magnitude, and the shares that scatter to them: [size, bin]."""
+        sigma = self._sigma_in_magnitude
         limit = min(self.truncation_sigmas, WIDEST_SCATTER)
-        low, high = magnitudes.min() - limit * sd, magnitudes.max() + limit * sd
-        edges = np.linspace(low, high, math.ceil((high - low) / (step * np.clip(2 * sd, 0.25, 2))) + 1)
-        shares = np.diff(ndtr(np.clip((edges - magnitudes[:, None]) / sd, -limit, limit)))
+        lowest = magnitudes.min() - limit * sigma
+        highest = magnitudes.max() + limit * sigma
+        bin_width = step * np.clip(2 * sigma, 0.25, 2)
+        edges = np.linspace(lowest, highest, math.ceil((highest - lowest) / bin_width) + 1)
+        edges_in_sigmas = np.clip((edges - magnitudes[:, None]) / sigma, -limit, limit)
+        shares = np.diff(ndtr(edges_in_sigmas))
         return (edges[:-1] + edges[1:]) / 2, shares / shares.sum(axis=1, keepdims=True)
 
 
-def _power(line: Line | None, magnitudes: Floats) -> Floats:
-    return np.zeros_like(magnitudes) if line is None else 10 ** (line[0] + line[1] * magnitudes)
+def _from_line(line: Line | None, magnitudes: Floats) -> Floats:
+    """Gives y from log10 y = a + b·M, or 0 if there is no relation."""
+    if line is None:
+        return np.zeros_like(magnitudes)
+    a, b = line
+    return 10 ** (a + b * magnitudes)
 
 
 SCALINGS = ("wells-coppersmith-1994", "peer", "seisrisk", "neqrisk")
 
 
 def named_scaling(name: str, rake_deg: float) -> tuple[Scaling, bool]:
-    """A relation, and whether it needs Mw. The two old programs' relations take any magnitude."""
+    """Gives the relation with a name in SCALINGS, and whether it needs Mw. Those of the old programs take any scale."""
     if name == "seisrisk":  # Bender and Perkins (1987)
         return Scaling(length=(-1.085, 0.389), sigma=0.52), False
     if name == "neqrisk":  # Lee and Trifunac (1985)
         return Scaling(length=(-2.7, 0.6)), False
     if name == "peer":
         return Scaling(area=(-4.0, 1.0), aspect=2.0), True
-    reverse, normal = 45 < rake_deg < 135, -135 < rake_deg < -45
-    return Scaling(area=(-3.99, 0.98) if reverse else (-2.87, 0.82) if normal else (-3.42, 0.90)), True
+    # Wells and Coppersmith (1994), by style of faulting.
+    if 45 < rake_deg < 135:  # reverse
+        return Scaling(area=(-3.99, 0.98)), True
+    if -135 < rake_deg < -45:  # normal
+        return Scaling(area=(-2.87, 0.82)), True
+    return Scaling(area=(-3.42, 0.90)), True

@@ -18,8 +18,10 @@ class RuptureQuery:
     ----------
     metric
         The distance that matters most.
+    grid
+        The distances at which the model is tabulated, out to the greatest that counts.
     sizes
-        In the expert's scale, rising.
+        The sizes of earthquake, rising, in the expert's scale.
     by_depth
         Whether the model reads the focal depth.
     whole_geometry
@@ -39,6 +41,22 @@ class RuptureQuery:
 
 
 class Source(ABC):
+    """The geometry of a zone's earthquakes. It knows where they lie, but not how many there are."""
+
     @abstractmethod
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        """The ruptures about a site, in sets of a size that suits the memory. Those out of reach may be left out."""
+        """Divides the source into ruptures, as they lie about a site.
+
+        Parameters
+        ----------
+        site
+            The place from which distances are measured.
+        query
+            The sizes of earthquake, and what the ground-motion model needs to know.
+
+        Yields
+        ------
+        RuptureSet
+            Ruptures in sets that suit the memory. Over all the sets, the shares of each size sum to 1, less those of
+            any ruptures that are left out because they lie beyond the greatest distance.
+        """

@@ -17,15 +17,29 @@ RULED_PARTS = 16
 class Surface:
     """Bands between edges that run along strike, from the shallowest to the deepest. One edge alone is a line.
 
-    `corners` is section by edge by (lon, lat, depth in km). A place is `along` km along strike and `down` km down dip,
-    both measured as means over the surface. Beyond its ends the surface continues straight. `dip_deg` is
-    the stated dip of a surface that was drawn below a trace.
+    A place is so many km along strike and down dip, both measured as means over the surface. Beyond its ends the
+    surface continues straight.
+
+    Parameters
+    ----------
+    corners : [section, edge, (lon, lat, depth in km)]
+        A section runs down dip, through one corner of each edge.
+    dip_deg
+        The stated dip of a surface that was drawn below a trace.
+
+    Attributes
+    ----------
+    along_km, widths_km : [section]
+        The place of each section along strike, and its width.
+    down_km, depths_km : [edge]
+        The place of each edge down dip, and its mean depth.
     """
 
     def __init__(self, corners: Floats, dip_deg: float | None = None) -> None:
         self.dip_deg = dip_deg
         self.corners = corners if corners.shape[1] > 1 else np.repeat(corners, 2, axis=1)
-        self.along_km = np.concatenate([[0], _apart_km(self.corners[:-1], self.corners[1:]).mean(axis=1).cumsum()])
+        segment_lengths_km = _apart_km(self.corners[:-1], self.corners[1:]).mean(axis=1)
+        self.along_km = np.concatenate([[0], segment_lengths_km.cumsum()])
         across_km = _apart_km(self.corners[:, :-1], self.corners[:, 1:])
         self.down_km = np.concatenate([[0], self._mean_along(across_km).cumsum()])
         self.widths_km = across_km.sum(axis=1)  # at each section
@@ -36,52 +50,72 @@ class Surface:
 
     @classmethod
     def below(cls, trace: Floats, top_km: float, bottom_km: float, dip_deg: float) -> "Surface":
-        """The top edge lies under the trace. Every segment dips one way: to the right of the line between the ends."""
+        """Draws a surface between two depths, with its top edge right under a trace of [corner, (lon, lat)].
+
+        Every segment dips one way: to the right of the line between the ends of the trace.
+        """
         aside_km = (bottom_km - top_km) / math.tan(math.radians(dip_deg))
-        bottom = np.column_stack(sphere.destination(trace[:, 0], trace[:, 1], aside_km, strike(trace) + np.pi / 2))
-        edges = [
-            np.column_stack([line, np.full(len(trace), km)]) for line, km in ((trace, top_km), (bottom, bottom_km))
-        ]
-        return cls(np.stack(edges, axis=1), dip_deg)
+        dip_azimuth = strike(trace) + np.pi / 2
+        bottom_lon, bottom_lat = sphere.destination(trace[:, 0], trace[:, 1], aside_km, dip_azimuth)
+        top_edge = np.column_stack([trace, np.full(len(trace), top_km)])
+        bottom_edge = np.column_stack([bottom_lon, bottom_lat, np.full(len(trace), bottom_km)])
+        return cls(np.stack([top_edge, bottom_edge], axis=1), dip_deg)
 
     @classmethod
     def between(cls, edges: Sequence[Floats], *, by_length: bool = False) -> "Surface":
-        """Edges with as many corners are joined corner to corner, and others at equal shares of their lengths."""
+        """Draws a surface through edges, each [corner, (lon, lat, depth in km)], from the shallowest to the deepest.
+
+        Edges with as many corners are joined corner to corner. Others, or any with `by_length`, are joined at equal
+        shares of their lengths.
+        """
         if len({len(edge) for edge in edges}) == 1 and not by_length:
             return cls(np.stack(edges, axis=1))
-        lengths = [np.concatenate([[0], _apart_km(edge[:-1], edge[1:]).cumsum()]) for edge in edges]
-        shares = [length / length[-1] for length in lengths]
-        joined = np.unique(np.concatenate(shares).round(6))
-        return cls(np.stack([_interpolate(joined, *edge) for edge in zip(shares, edges, strict=True)], axis=1))
+        corner_shares = []
+        for edge in edges:
+            along_km = np.concatenate([[0], _apart_km(edge[:-1], edge[1:]).cumsum()])
+            corner_shares.append(along_km / along_km[-1])
+        section_shares = np.unique(np.concatenate(corner_shares).round(6))
+        joined_edges = [
+            _interpolate(section_shares, shares, edge) for shares, edge in zip(corner_shares, edges, strict=True)
+        ]
+        return cls(np.stack(joined_edges, axis=1))
 
     def evenly_ruled(self) -> "Surface":
-        """The same surface with more sections, on which a place down dip is the same share of every one's width."""
+        """Gives the same surface with more sections, on which a place down dip is the same share of every width."""
         even_km = np.linspace(0, self.length_km, RULED_PARTS + 1)
-        is_new = np.abs(even_km[:, None] - self.along_km).min(axis=1) > even_km[1] / 4
+        to_nearest_section_km = np.abs(even_km[:, None] - self.along_km).min(axis=1)
+        is_new = to_nearest_section_km > even_km[1] / 4
         sections = _interpolate(np.union1d(self.along_km, even_km[is_new]), self.along_km, self.corners)
-        down_km = np.insert((_apart_km(sections[:, :-1], sections[:, 1:]) + 1e-9).cumsum(axis=1), 0, 0, axis=1)
-        shares = down_km / down_km[:, -1:]
-        if np.ptp(shares, axis=0).max() < 0.005:  # its edges are such rows already
+
+        band_widths_km = _apart_km(sections[:, :-1], sections[:, 1:]) + 1e-9
+        down_km = np.insert(band_widths_km.cumsum(axis=1), 0, 0, axis=1)
+        edge_shares = down_km / down_km[:, -1:]  # [section, edge]
+        if np.ptp(edge_shares, axis=0).max() < 0.005:  # its edges are such rows already
             return Surface(sections)
-        rows = np.linspace(0, 1, RULED_PARTS + 1)
-        return Surface(np.array([_interpolate(rows, *section) for section in zip(shares, sections, strict=True)]))
+        row_shares = np.linspace(0, 1, RULED_PARTS + 1)
+        ruled = [
+            _interpolate(row_shares, shares, section) for shares, section in zip(edge_shares, sections, strict=True)
+        ]
+        return Surface(np.array(ruled))
 
     def _mean_along(self, values: Floats) -> Floats:
+        """Gives the mean along strike of values at the sections."""
         return np.trapezoid(values, self.along_km, axis=0) / self.along_km[-1]
 
     @cached_property
     def _normals_km2(self) -> Floats:
-        """[segment, band, (east, north, down)], each as long as its panel's area."""
+        """The normal of each panel, as long as its area: [segment, band, (east, north, down)]."""
         top, bottom = self.corners[:, :-1], self.corners[:, 1:]
         return np.cross(_offset_km(top[:-1], bottom[1:]), _offset_km(bottom[:-1], top[1:])) / 2
 
     @property
     def area_km2(self) -> float:
-        """Less than length times width where a segment is oblique to the direction of dip."""
+        """The area, which is less than length times width where a segment is oblique to the direction of dip."""
         return float(np.linalg.norm(self._normals_km2, axis=-1).sum())
 
     @property
     def mean_dip_deg(self) -> float:
+        """The mean dip of the panels, weighted by their areas."""
         east, north, down = np.moveaxis(self._normals_km2, -1, 0)
         dips_deg = np.degrees(np.arctan2(np.hypot(east, north), np.abs(down)))
         return float(np.average(dips_deg, weights=np.linalg.norm(self._normals_km2, axis=-1)))
@@ -94,61 +128,113 @@ class Surface:
     @cached_property
     def is_bent(self) -> bool:
         """Whether the strike of its top edge varies by more than a degree or two."""
-        steps_km = _offset_km(self.corners[:-1, 0], self.corners[1:, 0]) @ [1, 1j, 0]
-        return bool(np.abs(np.angle(steps_km * np.conj(steps_km.sum()), deg=True)).max() > 1)
+        steps_km = _offset_km(self.corners[:-1, 0], self.corners[1:, 0]) @ [1, 1j, 0]  # east + i·north
+        from_mean_strike_deg = np.angle(steps_km * np.conj(steps_km.sum()), deg=True)
+        return bool(np.abs(from_mean_strike_deg).max() > 1)
 
     def beyond_km(self, site: Site) -> float:
-        """A quick bound: no part of the surface is nearer than this."""
+        """Gives a quick lower bound on the site's distance from the surface."""
         to_corners_km = sphere.polar(site.lon, site.lat, self.corners[..., 0], self.corners[..., 1])[0]
         return float(to_corners_km.min() - self.widest_km - 2 * np.diff(self.along_km).max())
 
     def points(self, sections: Floats, down_km: Floats) -> Floats:
-        """[..., section, coordinate]: the point of each section at each place down dip."""
+        """Gives the point of each section at each place down dip.
+
+        Parameters
+        ----------
+        sections : [section, edge, (east, north, down)]
+            In km, as `sections` gives them.
+        down_km : [...]
+            Places down dip, in an array of any shape.
+
+        Returns
+        -------
+        [..., section, (east, north, down)]
+        """
         if not self.width_km:
             return np.broadcast_to(sections[:, 0], (*down_km.shape, len(sections), 3))
         points = _interpolate(down_km.ravel(), self.down_km, sections.swapaxes(0, 1))
         return points.reshape(*down_km.shape, len(sections), 3)
 
     def sections(self, site: Site, along_km: Floats, *, flat: bool) -> Floats:
-        """Section by edge by (east, north, down) in km from the site; `flat` projects them to the ground."""
+        """Cuts the surface down dip at some places along strike, as it lies about a site.
+
+        Parameters
+        ----------
+        site
+            The origin of the coordinates.
+        along_km : [section]
+            The places along strike.
+        flat
+            Whether to project the sections on the ground.
+
+        Returns
+        -------
+        [section, edge, (east, north, down)]
+            In km from the site.
+        """
         lon, lat, depth_km = np.moveaxis(_interpolate(along_km, self.along_km, self.corners), -1, 0)
         distance_km, azimuth = sphere.polar(site.lon, site.lat, lon, lat)
-        return np.stack([distance_km * np.sin(azimuth), distance_km * np.cos(azimuth), depth_km * (not flat)], axis=-1)
+        if flat:
+            depth_km = np.zeros_like(depth_km)
+        return np.stack([distance_km * np.sin(azimuth), distance_km * np.cos(azimuth), depth_km], axis=-1)
 
     def nearest_km(self, sections: Floats, upper_km: Floats | float, lower_km: Floats | float) -> Floats:
-        """The distance to the part of each section between two places down dip. Sections are the last axis."""
+        """Gives the site's distance from the part of each section that lies between two places down dip.
+
+        Parameters
+        ----------
+        sections : [section, edge, (east, north, down)]
+            In km from the site, as `sections` gives them.
+        upper_km, lower_km : [...]
+            The places down dip, as numbers or as arrays of one shape.
+
+        Returns
+        -------
+        [..., section]
+            In km.
+        """
         upper_km, lower_km = np.asarray(upper_km)[..., None], np.asarray(lower_km)[..., None]
         if not self.width_km:
-            return np.linalg.norm(sections[:, 0], axis=-1) + 0 * upper_km
-        nearest = np.full((*upper_km.shape[:-1], len(sections)), np.inf)
-        starts, ends = np.append(-np.inf, self.down_km[1:-1]), np.append(self.down_km[1:-1], np.inf)
-        for band, (start, end) in enumerate(zip(starts, ends, strict=True)):
-            origin = sections[:, band]
-            slope = (sections[:, band + 1] - origin) / (self.down_km[band + 1] - self.down_km[band])
-            steepness = np.maximum(np.sum(slope**2, axis=-1), 1e-20)
-            foot = -np.sum(origin * slope, axis=-1) / steepness
-            aside = np.sum((origin + foot[:, None] * slope) ** 2, axis=-1)
-            foot += self.down_km[band]
-            place = np.minimum(np.maximum(foot, np.maximum(upper_km, start)), np.minimum(lower_km, end))
-            missed = np.where((upper_km <= end) & (lower_km >= start), 0, np.inf)
-            np.minimum(nearest, aside + steepness * (place - foot) ** 2 + missed, out=nearest)
-        return np.sqrt(nearest)
+            return np.linalg.norm(sections[:, 0], axis=-1) + np.zeros_like(upper_km)
+        least_km2 = np.full((*upper_km.shape[:-1], len(sections)), np.inf)
+        # The first band runs on upwards, and the last downwards.
+        band_starts_km = np.append(-np.inf, self.down_km[1:-1])
+        band_ends_km = np.append(self.down_km[1:-1], np.inf)
+        for band, (start_km, end_km) in enumerate(zip(band_starts_km, band_ends_km, strict=True)):
+            # Within a band a section is a straight line. Find the foot of the perpendicular to it from the site.
+            origin_km = sections[:, band]
+            slope = (sections[:, band + 1] - origin_km) / (self.down_km[band + 1] - self.down_km[band])
+            slope_squared = np.maximum(np.sum(slope**2, axis=-1), 1e-20)
+            foot_km = -np.sum(origin_km * slope, axis=-1) / slope_squared
+            to_foot_km2 = np.sum((origin_km + foot_km[:, None] * slope) ** 2, axis=-1)
+            foot_km += self.down_km[band]
+
+            highest_km = np.maximum(upper_km, start_km)
+            lowest_km = np.minimum(lower_km, end_km)
+            closest_km = np.minimum(np.maximum(foot_km, highest_km), lowest_km)
+            infinite_if_outside = np.where((upper_km <= end_km) & (lower_km >= start_km), 0, np.inf)
+            to_band_km2 = to_foot_km2 + slope_squared * (closest_km - foot_km) ** 2 + infinite_if_outside
+            np.minimum(least_km2, to_band_km2, out=least_km2)
+        return np.sqrt(least_km2)
 
     @property
     def ground_km(self) -> float:
         """The place down dip, 0 or less, where the surface would reach the ground."""
-        descent = self.depths_km[1] - self.depths_km[0]
-        return float(-self.depths_km[0] * self.down_km[1] / descent) if descent > 0 else -math.inf
+        descent_km = self.depths_km[1] - self.depths_km[0]
+        return float(-self.depths_km[0] * self.down_km[1] / descent_km) if descent_km > 0 else -math.inf
 
 
 def strike(trace: Floats) -> float:
-    """The azimuth in radians of the line between a trace's ends, at its middle."""
+    """Gives the azimuth in radians of the line between a trace's ends, at its middle."""
     lon, lat = (trace[0, :2] + trace[-1, :2]) / 2
-    ahead, behind = (sphere.polar(lon, lat, *trace[end, :2])[1] for end in (-1, 0))
-    return float(np.angle(np.exp(1j * ahead) - np.exp(1j * behind)))
+    _, to_last_end = sphere.polar(lon, lat, *trace[-1, :2])
+    _, to_first_end = sphere.polar(lon, lat, *trace[0, :2])
+    return float(np.angle(np.exp(1j * to_last_end) - np.exp(1j * to_first_end)))
 
 
 def _offset_km(start: Floats, end: Floats) -> Floats:
+    """Gives the step (east, north, down) between nearby points of (lon, lat, depth in km)."""
     east, north = np.moveaxis(np.radians(end - start)[..., :2], -1, 0) * sphere.EARTH_RADIUS_KM
     east *= np.cos(np.radians(start + end)[..., 1] / 2)
     return np.stack([east, north, (end - start)[..., 2]], axis=-1)
@@ -158,8 +244,9 @@ def _apart_km(start: Floats, end: Floats) -> Floats:
     return np.linalg.norm(_offset_km(start, end), axis=-1)
 
 
-def _interpolate(places: Floats, known: Floats, values: Floats) -> Floats:
-    """Along the first axis of the values, and straight on beyond their ends."""
-    below = np.clip(known.searchsorted(places) - 1, 0, len(known) - 2)
-    part = ((places - known[below]) / (known[below + 1] - known[below])).reshape(-1, *[1] * (values.ndim - 1))
-    return values[below] + part * (values[below + 1] - values[below])
+def _interpolate(places: Floats, nodes: Floats, values: Floats) -> Floats:
+    """Interpolates linearly along the first axis of the values, and goes straight on beyond the nodes."""
+    below = np.clip(nodes.searchsorted(places) - 1, 0, len(nodes) - 2)
+    fraction = (places - nodes[below]) / (nodes[below + 1] - nodes[below])
+    other_axes = [1] * (values.ndim - 1)
+    return values[below] + fraction.reshape(-1, *other_axes) * (values[below + 1] - values[below])

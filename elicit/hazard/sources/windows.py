@@ -10,23 +10,26 @@ from elicit.arrays import Floats, Indices
 
 
 def split_index(place: Floats, node_count: int) -> tuple[Indices, Floats]:
-    """The node before each place, and how far it lies towards the next."""
+    """Gives the node before each place, and the fraction of the way from there to the next node."""
     before = np.minimum(place.astype(np.intp), max(node_count - 2, 0))
     return before, place - before
 
 
 def at_index(values: np.ndarray, index: Indices) -> np.ndarray:
-    return values[np.arange(len(values))[:, None], :, index].transpose(0, 2, 1)
+    """Gives the values at whole nodes, with an `index` of [rupture, place]."""
+    rupture = np.arange(len(values))[:, None]
+    return values[rupture, :, index].transpose(0, 2, 1)
 
 
 def at_fraction(values: np.ndarray, place: Floats) -> np.ndarray:
+    """Gives the values at places that may lie between two nodes."""
     before, fraction = split_index(place, values.shape[-1])
     lower = at_index(values, before)
     return lower + fraction[:, None] * (at_index(values, before + 1) - lower)
 
 
 def window_minimum(values: Floats, start: Floats, end: Floats) -> Floats:
-    """The least value from each start to its end."""
+    """Gives the least value in each window, which runs from a place `start` to a place `end`."""
     values = np.ascontiguousarray(values.transpose(0, 2, 1))
     rupture = np.broadcast_to(np.arange(len(values))[:, None], start.shape)
 
@@ -36,19 +39,28 @@ def window_minimum(values: Floats, start: Floats, end: Floats) -> Floats:
         return lower + fraction[..., None] * (values[rupture, before + 1] - lower)
 
     least = np.minimum(at(start), at(end))
-    first, last = np.ceil(start).astype(np.intp), end.astype(np.intp)
-    count, span = last - first + 1, 1
-    # Two overlapping runs of a power of two cover any window.
-    while span <= count.max():
-        now = (span <= count) & (count < 2 * span)
-        runs = np.minimum(values[rupture[now], first[now]], values[rupture[now], last[now] + 1 - span])
-        least[now] = np.minimum(least[now], runs)
-        values, span = np.minimum(values[:, :-span], values[:, span:]), 2 * span
+    first_node = np.ceil(start).astype(np.intp)
+    last_node = end.astype(np.intp)
+    node_count = last_node - first_node + 1
+
+    # Two overlapping runs of a power of two cover the nodes of any window.
+    # In each pass, `values` holds the least value of the run that starts at each node.
+    run_length = 1
+    while run_length <= node_count.max():
+        is_covered = (run_length <= node_count) & (node_count < 2 * run_length)
+        in_first_run = values[rupture[is_covered], first_node[is_covered]]
+        in_last_run = values[rupture[is_covered], last_node[is_covered] + 1 - run_length]
+        least[is_covered] = np.minimum(least[is_covered], np.minimum(in_first_run, in_last_run))
+        values = np.minimum(values[:, :-run_length], values[:, run_length:])
+        run_length *= 2
     return least.transpose(0, 2, 1)
 
 
 def window_mean(values: Floats, weights: Floats, start: Floats, end: Floats) -> Floats:
-    """The weighted mean from each start to its end, of values that hold between one node and the next."""
-    running = [np.insert(amounts.cumsum(axis=-1), 0, 0, axis=-1) for amounts in (values * weights, weights)]
-    total, weight = (at_fraction(sums, end) - at_fraction(sums, start) for sums in running)
-    return total / weight
+    """Gives the weighted mean in each window, of values that hold between one node and the next."""
+
+    def window_sum(amounts: Floats) -> Floats:
+        running_sums = np.insert(amounts.cumsum(axis=-1), 0, 0, axis=-1)
+        return at_fraction(running_sums, end) - at_fraction(running_sums, start)
+
+    return window_sum(values * weights) / window_sum(weights)
