@@ -95,7 +95,8 @@ def rupture_hazards(
             if shares is not None:
                 owner = (index, model) if term.occurrence else None
                 groups[spec, owner][index, model] = shares
-    return [RuptureHazard(tree, site, motions, spec, owner, by_term) for (spec, owner), by_term in groups.items()]
+    # Each group is let go once it has been copied, since it can be large.
+    return [RuptureHazard(tree, site, motions, spec, owner, groups.pop((spec, owner))) for spec, owner in list(groups)]
 
 
 class RuptureHazard:

@@ -33,7 +33,7 @@ SIGMA_STEP = 0.005  # in ln sigma; it adds under 0.1 % to a chance four sigmas a
 LEAST_SIGMA = 1e-3
 MEDIAN_RANGE = (-25.0, 25.0)  # on the measure's axis, far beyond any level
 BESIDE_JUMP = 1e-6  # in magnitude
-CACHE_BYTES = 120e6
+CACHE_BYTES = 100e6
 CELLS_AT_ONCE = 2_000_000
 
 

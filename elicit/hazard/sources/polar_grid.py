@@ -30,7 +30,7 @@ STEEPNESS = 5.0  # of ln P against ln(median)
 LARGEST_CHANGE = 0.28  # in ln P between directions, where it changes fastest
 HANGING_WALL_KM = 300.0  # over the distance, the directions that its edge needs
 
-CACHE_BYTES, BYTES_A_RUPTURE = 130e6, 55  # with its distances and its pieces
+CACHE_BYTES, BYTES_A_RUPTURE = 100e6, 55  # with its distances and its pieces
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from openpyxl.utils import range_boundaries
-
-from elicit.workbook.files.grid import Cell, Sheet, number_cell, tidy
+from elicit.workbook.files.grid import Cell, Sheet, number_cell, range_bounds, tidy
 
 LONGEST = 300
 _REFERENCE = re.compile(r"(?:('[^']+'|\w+)!)?(?<![\w.])(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)(?![\w(])")
@@ -102,7 +100,7 @@ class _Formula:
         """The filled cells of a range, with their formulas calculated. A merged cell counts once."""
         name, _, cells = reference.rpartition("!")
         sheet = self.book[name.casefold()] if name else self.sheet
-        left, top, right, bottom = (bound or 0 for bound in range_boundaries(cells))
+        left, top, right, bottom = range_bounds(cells)
         self.budget[0] -= (right - left + 1) * (bottom - top + 1)
         if self.budget[0] < 0:
             raise ValueError(reference)

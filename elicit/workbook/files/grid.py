@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
-from openpyxl.utils import get_column_letter
+from xlsxwriter.utility import xl_col_to_name
 
 from elicit.problems import InputError, Location
 from elicit.workbook.files.rich_text import PLAIN, Font, Run, text_of
@@ -100,7 +101,7 @@ def password_protected(file: str) -> InputError:
 
 
 def address(row: int, column: int) -> str:
-    return f"{get_column_letter(column)}{row}"
+    return f"{xl_col_to_name(column - 1)}{row}"
 
 
 def tidy(text: str) -> str:
@@ -108,3 +109,22 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = "".join(char for char in unicodedata.normalize("NFC", text) if unicodedata.category(char) != "Cf")
     return " ".join(text.split())
+
+
+@cache
+def column_number(letters: str) -> int:
+    """The column that has these letters, from 1. Raises ValueError if they name none.
+
+    >>> column_number("AB")
+    28
+    """
+    if not (len(letters) <= 3 and letters.isascii() and letters.isalpha()):
+        raise ValueError(f"{letters} is not the name of a column")
+    return sum(26**place * (ord(letter) - ord("A") + 1) for place, letter in enumerate(reversed(letters.upper())))
+
+
+def range_bounds(cells: str) -> tuple[int, ...]:
+    """The first column, first row, last column and last row of a range, from 1. An open side is 0."""
+    from openpyxl.utils import range_boundaries  # the package takes a tenth of a second to import
+
+    return tuple(bound or 0 for bound in range_boundaries(cells))

@@ -2,16 +2,22 @@
 
 import io
 import re
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from openpyxl.formula.translate import Translator
-from openpyxl.styles.numbers import is_timedelta_format
-from openpyxl.utils import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
-
 from elicit.problems import InputError, Location
-from elicit.workbook.files.grid import MAX_CELLS, MAX_ROWS, Cell, Sheet, address, number_cell, too_large
+from elicit.workbook.files.grid import (
+    MAX_CELLS,
+    MAX_ROWS,
+    Cell,
+    Sheet,
+    address,
+    column_number,
+    number_cell,
+    range_bounds,
+    too_large,
+)
 from elicit.workbook.files.package import Package, bare_name, unescaped
 from elicit.workbook.files.rich_text import Font
 from elicit.workbook.files.xlsx_styles import Style, index_in, read_font, read_styles
@@ -73,7 +79,7 @@ class _CellReader:
 
         settings = {bare_name(element.tag): element.attrib for element in package.xml(package.workbook)}
         is_1904 = settings.get("workbookPr", {}).get("date1904") in ("1", "true")
-        self._epoch = CALENDAR_MAC_1904 if is_1904 else CALENDAR_WINDOWS_1900
+        self._is_1904 = is_1904
         # A program that does not calculate stores 0 for each formula, and asks for a calculation on opening.
         self._is_uncalculated = "fullCalcOnLoad" in settings.get("calcPr", {})
 
@@ -90,14 +96,14 @@ class _CellReader:
             elif element.tag.endswith("}mergeCell") and ":" in element.get("ref", ""):
                 merged.append(element.attrib["ref"])
         for cells in merged:
-            sheet.merge(*(bound or 0 for bound in range_boundaries(cells)))
+            sheet.merge(*range_bounds(cells))
 
     def _read_row(self, line: Element, row: int, sheet: Sheet) -> None:
         namespace = line.tag.removesuffix("row")
         column = 0
         for element in line.findall(f"{namespace}c"):
             letters = element.get("r", "").rstrip("0123456789").strip("$")
-            column = column_index_from_string(letters) if letters else column + 1
+            column = column_number(letters) if letters else column + 1
             if len(element):
                 self._read_cell(element, namespace, row, column, sheet)
                 self._cells_read += 1
@@ -134,6 +140,8 @@ class _CellReader:
     def _formula(self, formula: Element, row: int, column: int) -> str:
         if not formula.text and formula.get("si") in self._shared_formulas:
             text, origin = self._shared_formulas[formula.attrib["si"]]
+            from openpyxl.formula.translate import Translator
+
             return str(Translator(text, origin).translate_formula(address(row, column)))
         return f"={formula.text or ''}"
 
@@ -147,7 +155,7 @@ class _CellReader:
         if not style.is_date:
             return number_cell(row, column, float(stored), style.number_format)
         try:
-            moment = from_excel(float(stored), self._epoch, is_timedelta_format(style.number_format))
+            moment = _moment(float(stored), style.number_format, self._is_1904)
         except (OverflowError, ValueError):
             return Cell(row, column, "#VALUE!", "error")
         return Cell(row, column, str(moment).removesuffix(" 00:00:00"), "date")
@@ -169,7 +177,7 @@ def _read_comments(package: Package, part: str, sheet: Sheet) -> None:
     for root in map(package.xml, package.related(part, "comments")):
         authors = {str(index): author.text or "" for index, author in enumerate(root.findall(".//{*}author"))}
         for comment in root.findall(".//{*}comment"):
-            column, row, _, _ = range_boundaries(comment.attrib["ref"])
+            column, row, _, _ = range_bounds(comment.attrib["ref"])
             text = unescaped("".join(comment.itertext()))
             sheet.remark(row or 1, column or 1, authors.get(comment.get("authorId", ""), ""), text)
     for root in map(package.xml, package.related(part, "drawing")):
@@ -179,3 +187,12 @@ def _read_comments(package: Package, part: str, sheet: Sheet) -> None:
             for paragraph in anchor.findall(".//{*}p"):
                 lines.append("".join(run.text or "" for run in paragraph.findall(".//{*}t")))
             sheet.remark(row, column, "", "\n".join(lines))
+
+
+def _moment(days: float, number_format: str, is_1904: bool) -> Any:
+    """The date, time or duration that a number stands for in a cell of that format."""
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
+
+    epoch = CALENDAR_MAC_1904 if is_1904 else CALENDAR_WINDOWS_1900
+    return from_excel(days, epoch, is_timedelta_format(number_format))

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-
 from elicit.workbook.files.package import bare_name
 from elicit.workbook.files.rich_text import PLAIN, Font, Position
 
 _POSITIONS: dict[str, Position] = {"superscript": "superscript", "subscript": "subscript"}
+_PLAIN_FORMATS = {0: "General", 49: "@"}
 _EAST_ASIAN_DATES = (*range(27, 37), *range(50, 59))  # built-in formats whose codes depend on the language
 
 
@@ -21,16 +20,26 @@ class Style:
 
 def read_styles(root: Element) -> list[Style]:
     """The workbook's styles, in the order by which cells refer to them."""
-    formats: dict[int, str] = {**dict.fromkeys(_EAST_ASIAN_DATES, "yyyy-mm-dd"), **BUILTIN_FORMATS}
+    formats: dict[int, str] = {}
     for element in entries(root.find("{*}numFmts")):
         formats[index_in(element, "numFmtId")] = element.get("formatCode", "")
     fonts = dict(enumerate(map(read_font, entries(root.find("{*}fonts")))))
     styles = []
     for element in entries(root.find("{*}cellXfs")):
-        number_format = formats.get(index_in(element, "numFmtId"), "")
-        font = fonts.get(index_in(element, "fontId"), PLAIN)
-        styles.append(Style(number_format, is_date_format(number_format), font))
+        number_format, is_date = _number_format(index_in(element, "numFmtId"), formats)
+        styles.append(Style(number_format, is_date, fonts.get(index_in(element, "fontId"), PLAIN)))
     return styles
+
+
+def _number_format(index: int, defined: dict[int, str]) -> tuple[str, bool]:
+    """The code of a format that the workbook defines or that is built in, and whether it shows a date."""
+    if index in _PLAIN_FORMATS and index not in defined:
+        return _PLAIN_FORMATS[index], False
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format  # a plain workbook is spared the import
+
+    built_in = BUILTIN_FORMATS.get(index, "yyyy-mm-dd" if index in _EAST_ASIAN_DATES else "")
+    code = defined.get(index, built_in)
+    return code, is_date_format(code)
 
 
 def read_font(element: Element) -> Font:
