@@ -33,8 +33,9 @@ def read_styles(root: Element) -> list[Style]:
 
 def _number_format(index: int, defined: dict[int, str]) -> tuple[str, bool]:
     """The code of a format that the workbook defines or that is built in, and whether it shows a date."""
-    if index in _PLAIN_FORMATS and index not in defined:
-        return _PLAIN_FORMATS[index], False
+    code = defined.get(index, _PLAIN_FORMATS.get(index, ""))
+    if code in _PLAIN_FORMATS.values():
+        return code, False
     from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format  # a plain workbook is spared the import
 
     built_in = BUILTIN_FORMATS.get(index, "yyyy-mm-dd" if index in _EAST_ASIAN_DATES else "")
