@@ -85,16 +85,15 @@ def longitude(degrees: float) -> str:
     >>> longitude(269.95), longitude(-180)
     ('90.05°W', '180°')
     """
-    return _with_hemisphere(lon_near(degrees), "WE")
+    return _with_hemisphere(lon_near(degrees), "W", "E")
 
 
 def latitude(degrees: float) -> str:
     """Writes a latitude as degrees south or north."""
-    return _with_hemisphere(degrees, "SN")
+    return _with_hemisphere(degrees, "S", "N")
 
 
-def _with_hemisphere(degrees: float, hemispheres: str) -> str:
-    negative, positive = hemispheres
+def _with_hemisphere(degrees: float, negative: str, positive: str) -> str:
     angle = f"{abs(degrees):.8g}°"
     if degrees % 180 == 0:
         return angle
