@@ -197,7 +197,7 @@ def _graded(area: BaseGeometry, sites: Sequence[Site]) -> Iterator[tuple[BaseGeo
 
 
 def _without_holes(area: BaseGeometry) -> Iterator[BaseGeometry]:
-    """The polygons of an area, each cut_lon along a meridian through every hole, since NRML has no holes."""
+    """The polygons of an area, each cut along a meridian through every hole, since NRML has no holes."""
     for part in shapely.get_parts(sphere.polygons(area)):
         if not part.interiors:
             yield part
