@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from elicit.openquake.frequencies import A_VALUES, B_VALUES, SIZES, GutenbergRichter, read_frequencies
 from elicit.openquake.logic_tree import BranchSet
@@ -58,7 +59,8 @@ def _depth(name: str, is_relative: bool) -> Change:
         depth_km = model.number(-DEPTHS[1], DEPTHS[1]) + (getattr(source.geometry, name) if is_relative else 0.0)
         if source.geometry.surfaces or not DEPTHS[0] <= depth_km <= DEPTHS[1]:
             raise model.error(f'Source "{source.id}" cannot have a seismogenic depth of {depth_km:g} km.')
-        return replace(source, geometry=replace(source.geometry, **{name: depth_km}))
+        new_depth: dict[str, Any] = {name: depth_km}
+        return replace(source, geometry=replace(source.geometry, **new_depth))
 
     return changed
 
