@@ -45,4 +45,4 @@ def polyline(x: Floats, y: Floats) -> str:
     start = f"M{tenths[0, 0] / 10:g} {tenths[0, 1] / 10:g}"
     if not steps:
         return start
-    return f"{start}l{steps}".replace(" -", "-")  # a minus sign parts two numbers by itself
+    return start + f"l{steps}".replace(" -", "-")  # a minus sign parts two numbers by itself
