@@ -27,7 +27,7 @@ class AnswerInfluence:
     most: float
 
 
-def swings(opinion: Opinion, study: Study, site_index: int, level: float) -> list[AnswerInfluence]:
+def answer_influences(opinion: Opinion, study: Study, site_index: int, level: float) -> list[AnswerInfluence]:
     """The influence of each uncertain answer on the rate of exceeding a level of the study's first measure.
 
     Each answer is held at its 5 % and its 95 % fractile in one zone, and each choice at each of its branches.

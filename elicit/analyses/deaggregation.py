@@ -36,9 +36,11 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     magnitude_bins = len(study.deaggregation.magnitudes) + 1
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
-    from_tables = ((cells.owner, cells.spec, _sums_by_size(hazard, cells, axis, study)) for cells in hazard.reach.cells)
+    from_tables = (
+        (cells.owner, cells.setup, _sums_by_size(hazard, cells, axis, study)) for cells in hazard.distances.cells
+    )
     from_ruptures = (
-        (ruptures.owner, ruptures.spec, ruptures.deaggregated(axis, distance_bins, epsilon_edges))
+        (ruptures.owner, ruptures.setup, ruptures.deaggregated(axis, distance_bins, epsilon_edges))
         for ruptures in hazard.rupture_hazards
     )
     parts = (
@@ -53,8 +55,8 @@ def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
     first_bins = [study.distance_edges.index(edge_km) + 1 for edge_km in study.distance_bands]
     parts = []
-    for cells in hazard.reach.cells:
-        rates = hazard.tables.summed(cells.spec, hazard.site, axis, cells.in_bands(first_bins))
+    for cells in hazard.distances.cells:
+        rates = hazard.tables.exceedance_rates(cells.setup, hazard.site, axis, cells.in_bands(first_bins))
         parts.append((cells.owner, rates[None]))
     for ruptures in hazard.rupture_hazards:
         parts.append((ruptures.owner, ruptures.in_bands(axis, first_bins)[None]))
@@ -85,7 +87,7 @@ def _sum_of_parts(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterab
 def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
     """The rate of exceedance, and that times Rrup in km and times epsilon: [3, size, level, distance, epsilon]."""
     epsilon_edges = study.deaggregation.epsilons
-    size_count, level_count = len(cells.spec.sizes), len(axis)
+    size_count, level_count = len(cells.setup.sizes), len(axis)
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
     shape = (size_count, level_count, distance_bins, epsilon_bins)
@@ -94,7 +96,7 @@ def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) 
     cells_at_once = max(CELLS_AT_ONCE // row_starts.size, 1)
     for start in range(0, len(cells.nodes), cells_at_once):
         batch = slice(start, start + cells_at_once)
-        chance, epsilon = hazard.tables.with_epsilon(cells.spec, hazard.site, axis, cells.nodes[batch])
+        chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site, axis, cells.nodes[batch])
         epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
         flat_bins = ((row_starts + cells.bins[batch]) * epsilon_bins + epsilon_bin).ravel()
         rates = chance * cells.rates[:, None, batch]

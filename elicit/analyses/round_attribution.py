@@ -40,7 +40,9 @@ Stages = Mapping[frozenset[str], Opinion | None]
 UNCHANGED: frozenset[str] = frozenset()
 
 
-def attribute(before: Panel, after: Panel, scheme: str, resolve: Resolver, runner: Runner) -> dict[Cause, Floats]:
+def attribute_change(
+    before: Panel, after: Panel, scheme: str, resolve: Resolver, runner: Runner
+) -> dict[Cause, Floats]:
     """Splits the change in the synthesis between two rounds among its causes, under the later study's settings.
 
     The answers are replaced one kind at a time, and the mean is taken of that order and its reverse, so the parts add

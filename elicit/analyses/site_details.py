@@ -13,7 +13,7 @@ from elicit.synthesis.pooling import PANEL, Pool
 from elicit.uncertainty import weighted
 
 TORNADO_FRACTILES = (0.05, 0.95)
-BETWEEN = "choice of expert"
+CHOICE_OF_EXPERT = "choice of expert"
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def _tornado(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
 def _pooled_tornado(pool: Pool, axis: Floats) -> dict[str, Floats]:
     """The pool's tornado, with every expert at the low end of a kind together, and then at the high end."""
     relative_means = np.array([hazard.mean(axis) for hazard, _ in pool.members]) / pool.mean(axis).clip(1e-300)
-    ranges = {BETWEEN: np.array([relative_means.min(axis=0), relative_means.max(axis=0)])}
+    ranges = {CHOICE_OF_EXPERT: np.array([relative_means.min(axis=0), relative_means.max(axis=0)])}
     for (hazard, weight), relative_mean in zip(pool.members, relative_means, strict=True):
         for kind, ends in _tornado(hazard, axis).items():
             ranges[kind] = ranges.get(kind, 1.0) + weight * relative_mean * (ends - 1)

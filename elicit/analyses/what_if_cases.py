@@ -8,7 +8,7 @@ from elicit.hazard.sites import ROCK
 from elicit.panel.answers.quantities import QUANTITIES, size_domain
 from elicit.panel.answers.response import Answer
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
-from elicit.panel.source_model.zonation import Source, Zonation
+from elicit.panel.source_model.zonation import AlternativeSet, Zonation
 from elicit.panel.source_model.zone_maxima import check_maximum
 from elicit.panel.source_model.zone_models import model_sets
 from elicit.panel.study.analysis_settings import WhatIf
@@ -61,11 +61,11 @@ def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Prob
     return replace(opinion, zones=zones, zonation=Zonation(sources, opinion.zonation.hosts))
 
 
-def _has_any_zone(source: Source, zone_names: Sequence[str]) -> bool:
+def _has_any_zone(source: AlternativeSet, zone_names: Sequence[str]) -> bool:
     return any(zone in zone_names for alternative in source.alternatives for zone in alternative.zones)
 
 
-def _certain_source(source: Source) -> Source:
+def _certain_source(source: AlternativeSet) -> AlternativeSet:
     """The source, sure to exist. Alternatives with credibilities become equally likely; others keep their ratios."""
     chances = [alternative.probability for alternative in source.alternatives]
     if source.by_credibility:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from elicit.analyses.round_attribution import attribute
+from elicit.analyses.round_attribution import attribute_change
 from elicit.analyses.run_comparison import Comparison, cause_table, changed_answers, changed_spectra
 from elicit.api.loading import Folder, checked_opinion, load_panel
 from elicit.calculator.runner import Runner
@@ -55,7 +55,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
             opinion = checked_opinion(response, study, new.base_map, record_of(new), files, problems)
             return None if problems.errors else opinion
 
-        changes = attribute(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
+        changes = attribute_change(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
     answers = changed_answers(*(run.table("answers") for run in runs))
     comparison = Comparison(answers, spectra, cause_table(changes, study, spectra), _changed_settings(*runs))
     if out is not None:

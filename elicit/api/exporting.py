@@ -7,7 +7,7 @@ from elicit.analyses.representative_branches import paired_nodes, representative
 from elicit.api.loading import Folder, published_panel
 from elicit.file_names import file_stem
 from elicit.files import InputFiles
-from elicit.hazard.ground_motion.lookup import is_own_model
+from elicit.hazard.ground_motion.lookup import is_users_model
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.openquake import job
@@ -99,7 +99,7 @@ def _of_job(
     files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
     for choice in opinion.model_choices:
-        if is_own_model(choice.model.name, study.known_models):
+        if is_users_model(choice.model.name, study.known_models):
             message = f"The job names {choice.model.name}, which is the study's own model and not OpenQuake's."
             problems.error(response.job_cell, message, "Export the other experts.")
     remarks.add("Nothing is discretised: these are the job's own models, with the study's sites and levels.")

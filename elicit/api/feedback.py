@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from elicit.analyses.answer_influence import swings
+from elicit.analyses.answer_influence import answer_influences
 from elicit.api.loading import Folder
 from elicit.api.questionnaires import QuestionnaireSet
 from elicit.catalog.record import record_of
@@ -33,7 +33,7 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
             for site in findings.sites
         ]
         influences_by_site = {
-            site: swings(opinion, panel.study, index, level)
+            site: answer_influences(opinion, panel.study, index, level)
             for index, (site, level) in enumerate(zip(findings.sites, levels, strict=True))
             if not math.isnan(level)
         }

@@ -17,7 +17,7 @@ from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Opinion
-from elicit.panel.study.own_models import with_own_files
+from elicit.panel.study.own_models import with_study_files
 from elicit.panel.study.presentation import read_presentation
 from elicit.panel.study.settings import Study
 from elicit.panel.study.settings_file import read_study
@@ -37,7 +37,7 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
         remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
         raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
     files = InputFiles(folder)
-    study = with_own_files(read_study(files, problems), files, problems)
+    study = with_study_files(read_study(files, problems), files, problems)
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
     if not study.catalog:
         return files, study, base_map, None

@@ -18,7 +18,7 @@ from elicit.panel.panel import Panel
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems
 from elicit.synthesis.pooled_answers import pooled_answers
-from elicit.synthesis.weight_sensitivity import other_weights
+from elicit.synthesis.weight_sensitivity import weight_sensitivity_tables
 from elicit.synthesis.weighting_schemes import choose_scheme
 
 
@@ -47,7 +47,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     main_tables.warn_of_noise(sampling, study, problems)
     weights_table = main_tables.weights(summaries, study)
     extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
-    extras |= time_tables(panel, spectra, other_spectra) | other_weights(panel, spectra, weights_table)
+    extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= {"answers": answer_table(panel.opinions), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,

@@ -25,7 +25,7 @@ from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.presentation import Presentation
 from elicit.problems import InputError, Location, Problems
 from elicit.report.map_folder import MAP_MANIFEST, TABLE
-from elicit.report.results_folder import OWN_FILES, REPORT, result_files
+from elicit.report.results_folder import REPORT, RESULT_FILES, result_files
 
 TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
 MAP_TOLERANCE, CHECKED_NODES = 0.005, 24
@@ -62,7 +62,7 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
         message = "The key to the experts' aliases is missing, so they cannot be matched to their workbooks."
         raise InputError.at(Location(str(folder / KEY)), message, "Ask the analyst for it.")
     paths, recorded = {}, stored.manifest["inputs"]
-    unlisted = [name for name in OWN_FILES if not is_map and (stored.folder / name).exists()]
+    unlisted = [name for name in RESULT_FILES if not is_map and (stored.folder / name).exists()]
     for name in sorted({*stored.manifest["results"], *unlisted}):
         try:
             paths[name] = stored.intact(name)

@@ -28,7 +28,7 @@ class Cells:
         The rates times their Rrup.
     """
 
-    spec: MotionSetup
+    setup: MotionSetup
     owner: Owner
     nodes: Indices
     bins: Indices
@@ -37,7 +37,7 @@ class Cells:
 
     def in_bands(self, starts: Sequence[int]) -> Floats:
         """The rates as [size, node, band of Rrup]. The bands after the first begin at the bins `starts`."""
-        node_count = len(self.spec.grid.nodes_km)
+        node_count = len(self.setup.grid.nodes_km)
         band_count = len(starts) + 1
         bands = np.searchsorted(starts, self.bins, "right")
         # The columns are sorted, so those of one node and band stand together.
@@ -48,11 +48,11 @@ class Cells:
         return rates.reshape(-1, node_count, band_count)
 
 
-def gather_cells(spec: MotionSetup, owner: Owner, parts: Sequence[Part], bin_count: int) -> Cells:
+def gather_cells(setup: MotionSetup, owner: Owner, parts: Sequence[Part], bin_count: int) -> Cells:
     """Sum the earthquakes of the terms that use one table, with `bin_count` bins of Rrup."""
     keys_by_part = [distances.nodes * bin_count + distances.bins for _, _, distances in parts]
     keys = np.unique(np.concatenate(keys_by_part))
-    sums = np.zeros((2, len(spec.sizes), len(keys)))  # the rates, and the rates times Rrup
+    sums = np.zeros((2, len(setup.sizes), len(keys)))  # the rates, and the rates times Rrup
     # Shares that are the same for every size are set aside, and summed in one product.
     common_numbers, common_shares = [], []
     for (rows, numbers, distances), part_keys in zip(parts, keys_by_part, strict=True):
@@ -65,7 +65,7 @@ def gather_cells(spec: MotionSetup, owner: Owner, parts: Sequence[Part], bin_cou
             in_all_columns = np.zeros((2, len(keys)))
             in_all_columns[:, columns] = shares[:, 0]
             common_shares.append(in_all_columns)
-            common_numbers.append(np.bincount(rows, numbers, len(spec.sizes)))
+            common_numbers.append(np.bincount(rows, numbers, len(setup.sizes)))
     if common_numbers:
         sums += np.transpose(common_numbers) @ np.stack(common_shares, axis=1)
-    return Cells(spec, owner, nodes=keys // bin_count, bins=keys % bin_count, rates=sums[0], rate_km=sums[1])
+    return Cells(setup, owner, nodes=keys // bin_count, bins=keys % bin_count, rates=sums[0], rate_km=sums[1])

@@ -79,7 +79,7 @@ class Runner(Workers):
         edges_km = study.distance_edges if detailed else []
         term_count = max(sum(len(tree.terms) for tree in trees), 1)
         sites_at_once = min(max(TERM_SITES_AT_ONCE // term_count, FEWEST_SITES_AT_ONCE), SITES_AT_ONCE)
-        needs_ruptures = any(spec.choice.model.needs_ruptures for layout in tree_layouts for spec in layout)
+        needs_ruptures = any(setup.choice.model.needs_ruptures for layout in tree_layouts for setup in layout)
         cost_per_site = term_count * len(study.imts) * (RUPTURE_COST if needs_ruptures else 1)
 
         outcomes: dict[tuple[int, int], Outcome] = {}  # by the indices of site and measure

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def term_motions(
     term: Term,
     rupture_sets: Iterable[RuptureSet],
-    specs: Sequence[MotionSetup],
+    setups: Sequence[MotionSetup],
     motions: Motions,
     ground: Ground,
     edges_km: Sequence[float] = (),
@@ -36,7 +36,7 @@ def term_motions(
     ----------
     term, rupture_sets
         The term, and its source's ruptures about the site.
-    specs
+    setups
         The models.
     motions
         What evaluates the models for one measure.
@@ -48,15 +48,15 @@ def term_motions(
     Returns
     -------
     list
-        The shares for each of `specs`, or None where the term is too far away to count.
+        The shares for each of `setups`, or None where the term is too far away to count.
     """
     all_are_exact = not term.size_step
     sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | all_are_exact)
-    parts: dict[MotionSetup, list[MotionShares]] = {spec: [] for spec in specs}
+    parts: dict[MotionSetup, list[MotionShares]] = {setup: [] for setup in setups}
     for rupture_set in rupture_sets:
-        for spec, shares in motions.shares(list(parts), ground, sizes, rupture_set, edges_km):
-            parts[spec].append(shares)
-    return [MotionShares.joined(parts[spec]) if parts[spec] else None for spec in specs]
+        for setup, shares in motions.shares(list(parts), ground, sizes, rupture_set, edges_km):
+            parts[setup].append(shares)
+    return [MotionShares.joined(parts[setup]) if parts[setup] else None for setup in setups]
 
 
 def rupture_hazards(
@@ -80,23 +80,25 @@ def rupture_hazards(
     list of RuptureHazard
         One for all the Poisson terms of each model, and one for each term and model of a process.
     """
-    specs_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
-    for spec, served in layout.items():
+    setups_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
+    for setup, served in layout.items():
         for index, model in served:
-            query = query_of(spec, tree.terms[index])
-            specs_by_query[index, query][model] = spec
+            query = query_of(setup, tree.terms[index])
+            setups_by_query[index, query][model] = setup
 
     groups: dict[tuple[MotionSetup, Owner], dict[TermModel, MotionShares]] = defaultdict(dict)
-    for (index, query), spec_by_model in specs_by_query.items():
+    for (index, query), setup_by_model in setups_by_query.items():
         term = tree.terms[index]
-        specs = list(spec_by_model.values())
-        shares_by_model = term_motions(term, term.source.ruptures(site, query), specs, motions, site.ground, edges_km)
-        for (model, spec), shares in zip(spec_by_model.items(), shares_by_model, strict=True):
+        setups = list(setup_by_model.values())
+        shares_by_model = term_motions(term, term.source.ruptures(site, query), setups, motions, site.ground, edges_km)
+        for (model, setup), shares in zip(setup_by_model.items(), shares_by_model, strict=True):
             if shares is not None:
                 owner = (index, model) if term.occurrence else None
-                groups[spec, owner][index, model] = shares
+                groups[setup, owner][index, model] = shares
     # Each group is let go once it has been copied, since it can be large.
-    return [RuptureHazard(tree, site, motions, spec, owner, groups.pop((spec, owner))) for spec, owner in list(groups)]
+    return [
+        RuptureHazard(tree, site, motions, setup, owner, groups.pop((setup, owner))) for setup, owner in list(groups)
+    ]
 
 
 class RuptureHazard:
@@ -111,17 +113,17 @@ class RuptureHazard:
         tree: LogicTree,
         site: Site,
         motions: Motions,
-        spec: MotionSetup,
+        setup: MotionSetup,
         owner: Owner,
         by_term: Mapping[TermModel, MotionShares],
     ) -> None:
-        self.spec = spec
+        self.setup = setup
         self.owner = owner
         self._site = site
         self._measure = motions.measure
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         joined = MotionShares.joined(list(by_term.values()))
-        self._nodes = MotionNodes(spec, motions.measure, site.ground, joined)
+        self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
         self._bins, self._shares, self._share_km = joined.bins, joined.shares, joined.share_km
         # The terms' sizes stand one after another, so each share's row is moved to where its term starts.
         self._first_rows = np.cumsum([0, *(len(term.sizes) for term in self._terms.values())])
@@ -163,11 +165,11 @@ class RuptureHazard:
 
         Returns
         -------
-        [3, size of `spec`, level, bin of Rrup, bin of epsilon]
+        [3, size of `setup`, level, bin of Rrup, bin of epsilon]
             The rate, the rate times Rrup in km, and the rate times epsilon.
         """
-        size_count = len(self.spec.sizes)
-        size_rows = np.concatenate([self.spec.size_array.searchsorted(term.sizes) for term in self._terms.values()])
+        size_count = len(self.setup.sizes)
+        size_rows = np.concatenate([self.setup.size_array.searchsorted(term.sizes) for term in self._terms.values()])
         rows = size_rows[self._rows] * bin_count + self._bins
         rates: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._shares)
         rate_km: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)

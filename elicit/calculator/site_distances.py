@@ -37,7 +37,7 @@ def _grid(term: Term, choice: ModelChoice, max_distance_km: float) -> DistanceGr
     return DistanceGrid(max_distance_km, step, margin_km)
 
 
-def _spec(term: Term, model: int, max_distance_km: float) -> MotionSetup:
+def _setup(term: Term, model: int, max_distance_km: float) -> MotionSetup:
     """The table that a term needs for one of its models. Its sizes are left empty if other terms may add to them."""
     choice = term.models.choices[model]
     keeps_its_sizes = choice.is_sharp and not term.size_step
@@ -69,20 +69,20 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
     list of Layout
         One for each tree.
     """
-    sizes_by_spec: dict[MotionSetup, set[float]] = defaultdict(set)
+    sizes_by_setup: dict[MotionSetup, set[float]] = defaultdict(set)
     unsized_layouts = []
     for tree in trees:
         layout: dict[MotionSetup, list[TermModel]] = defaultdict(list)
         for index, term in enumerate(tree.terms):
             limit_km = min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)
             for model in range(len(term.models.choices)):
-                spec = _spec(term, model, limit_km)
-                sizes_by_spec[spec].update(term.sizes.tolist())
-                layout[spec].append((index, model))
+                setup = _setup(term, model, limit_km)
+                sizes_by_setup[setup].update(term.sizes.tolist())
+                layout[setup].append((index, model))
         unsized_layouts.append(layout)
 
     def with_sizes(layout: Layout) -> Layout:
-        return {replace(spec, sizes=tuple(sorted(sizes_by_spec[spec]))): served for spec, served in layout.items()}
+        return {replace(setup, sizes=tuple(sorted(sizes_by_setup[setup]))): served for setup, served in layout.items()}
 
     return [with_sizes(layout) for layout in unsized_layouts]
 
@@ -106,17 +106,17 @@ class TermDistances:
     distances: DistanceShares
 
 
-def query_of(spec: MotionSetup, term: Term) -> RuptureQuery:
-    """What the term's source must say about its ruptures for the model of `spec`."""
-    model = spec.choice.model
+def query_of(setup: MotionSetup, term: Term) -> RuptureQuery:
+    """What the term's source must say about its ruptures for the model of `setup`."""
+    model = setup.choice.model
     sizes = tuple(term.sizes.tolist())
     if not model.needs_ruptures:
-        return RuptureQuery(model.metric, spec.grid, sizes, by_depth="depth_km" in model.uses)
+        return RuptureQuery(model.metric, setup.grid, sizes, by_depth="depth_km" in model.uses)
     # The term's models ask alike where they can, so that they share the work on its geometry.
     jumps_km = {km for choice in term.models.choices for km in choice.model.jumps_at_depths_km}
     return RuptureQuery(
         model.metric,
-        spec.grid,
+        setup.grid,
         sizes,
         whole_geometry=True,
         jumps_at_depths_km=tuple(sorted(jumps_km)),
@@ -144,11 +144,11 @@ def distance_calls(
         One for each term. It gives, for each site, the term's distances by model and focal depth.
     """
     queries_by_term: list[dict[int, RuptureQuery]] = [{} for _ in tree.terms]
-    for spec, served in layout.items():
-        if spec.choice.model.needs_ruptures:
+    for setup, served in layout.items():
+        if setup.choice.model.needs_ruptures:
             continue
         for index, model in served:
-            queries_by_term[index][model] = query_of(spec, tree.terms[index])
+            queries_by_term[index][model] = query_of(setup, tree.terms[index])
     return [
         partial(_distances_by_site, term.source, queries, sites, edges_km)
         for term, queries in zip(tree.terms, queries_by_term, strict=True)
@@ -201,34 +201,34 @@ class SiteDistances:
         edges_km: Sequence[float],
     ) -> None:
         self.edges_km = edges_km
-        self.rupture_layout = {spec: served for spec, served in layout.items() if spec.choice.model.needs_ruptures}
+        self.rupture_layout = {setup: served for setup, served in layout.items() if setup.choice.model.needs_ruptures}
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
-        spec_of = {term_model: spec for spec, served in layout.items() for term_model in served}
+        setup_of = {term_model: setup for setup, served in layout.items() for term_model in served}
         cell_parts: dict[tuple[MotionSetup, Owner], list[Part]] = defaultdict(list)
         for index, (term, layers) in enumerate(zip(tree.terms, distances_by_term, strict=True)):
             for layer in layers:
                 term_model = (index, layer.model)
-                spec = spec_of[term_model]
-                rows = spec.size_array.searchsorted(term.sizes)
-                shares = _shares_in_table(layer.distances, spec, rows)
+                setup = setup_of[term_model]
+                rows = setup.size_array.searchsorted(term.sizes)
+                shares = _shares_in_table(layer.distances, setup, rows)
                 if layer.depth_km is not None:
-                    spec = replace(spec, depth_km=layer.depth_km)
-                self.tables[spec][term_model] = shares
-                self.rows[spec].append(_slice_if_consecutive(rows))
+                    setup = replace(setup, depth_km=layer.depth_km)
+                self.tables[setup][term_model] = shares
+                self.rows[setup].append(_slice_if_consecutive(rows))
                 if edges_km:
                     owner = term_model if term.occurrence else None
-                    cell_parts[spec, owner].append((rows, term.numbers(layer.model), layer.distances))
+                    cell_parts[setup, owner].append((rows, term.numbers(layer.model), layer.distances))
         bin_count = len(edges_km) + 1
-        self.cells = [gather_cells(spec, owner, parts, bin_count) for (spec, owner), parts in cell_parts.items()]
+        self.cells = [gather_cells(setup, owner, parts, bin_count) for (setup, owner), parts in cell_parts.items()]
 
 
-def _shares_in_table(distances: DistanceShares, spec: MotionSetup, rows: Indices) -> Floats:
+def _shares_in_table(distances: DistanceShares, setup: MotionSetup, rows: Indices) -> Floats:
     """A term's shares as [table's size, node], with its sizes at `rows`; or as [node] if all sizes have the same."""
-    shares = distances.by_node(spec.grid)
+    shares = distances.by_node(setup.grid)
     if shares.ndim == 1:
         return shares
-    in_table = np.zeros((len(spec.sizes), shares.shape[1]))
+    in_table = np.zeros((len(setup.sizes), shares.shape[1]))
     in_table[rows] = shares
     return in_table
 

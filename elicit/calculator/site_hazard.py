@@ -21,7 +21,7 @@ class SiteHazard:
         The expert's logic tree.
     site
         The site, with its ground.
-    reach
+    distances
         The distances of the tree's terms from the site.
     tables
         The measure's tables for models of one distance. Experts and sites may share them.
@@ -30,14 +30,14 @@ class SiteHazard:
     """
 
     def __init__(
-        self, tree: LogicTree, site: Site, reach: SiteDistances, tables: Tables, motions: Motions | None = None
+        self, tree: LogicTree, site: Site, distances: SiteDistances, tables: Tables, motions: Motions | None = None
     ) -> None:
         self.tree = tree
         self.site = site
-        self.reach = reach
+        self.distances = distances
         self.tables = tables
         self.rupture_hazards = rupture_hazards(
-            tree, reach.rupture_layout, site, motions or Motions(tables.measure), reach.edges_km
+            tree, distances.rupture_layout, site, motions or Motions(tables.measure), distances.edges_km
         )
         self._kernels: dict[bytes, Kernels] = {}
         self._by_zone: dict[bytes, Floats] = {}
@@ -59,9 +59,9 @@ class SiteHazard:
     def _kernels_from_tables(self, axis: Floats) -> dict[TermModel, Floats]:
         """The kernels of the models of one distance, summed over focal depths."""
         kernels: dict[TermModel, Floats] = {}
-        for spec, distances in self.reach.tables.items():
-            table_kernels = self.tables.kernels(spec, self.site, axis, list(distances.values()))
-            for term_model, rows, kernel in zip(distances, self.reach.rows[spec], table_kernels, strict=True):
+        for setup, shares_by_term in self.distances.tables.items():
+            table_kernels = self.tables.kernels(setup, self.site, axis, list(shares_by_term.values()))
+            for term_model, rows, kernel in zip(shares_by_term, self.distances.rows[setup], table_kernels, strict=True):
                 if term_model in kernels:
                     kernels[term_model] = kernels[term_model] + kernel[rows]  # not in place: the first may be a view
                 else:

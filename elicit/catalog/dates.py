@@ -88,6 +88,9 @@ def _from_text(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, f
         day, month = (first, second) if day_first else (second, first)
     else:
         raise CellError(column, "The date is missing." if is_blank(text) else f'"{text[:40]}" is not a date.', _ISO)
+    hour, minute = (int(part or 0) for part in match.groups()[3:5])
+    if hour > 24 or minute > 60:
+        raise CellError(column, f"There is no time {hour}:{minute:02d}.", "Correct it, or leave the time out.")
     return _dated(column, year, month, day, _utc_hours(match))
 
 

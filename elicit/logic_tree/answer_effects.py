@@ -8,7 +8,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices, distinct_rows
 from elicit.logic_tree.nodes import Branches, Key, Variable
 from elicit.logic_tree.zone_rates import ZoneRates
-from elicit.uncertainty.quadrature import states
+from elicit.uncertainty.quadrature import linked_quadrature
 
 STRATA = 50  # of a continuous answer; two of them are centred on its 5 % and 95 % fractiles
 OTHER_ANSWERS = 16  # branches over which the zone's other answers are averaged
@@ -83,7 +83,7 @@ def _continuous_changes(rates: ZoneRates, linked: list[Variable], branches: Bran
     """
     key = linked[0].key
     middles = (np.arange(STRATA) + 0.5) / STRATA
-    quadrature_fractiles, quadrature_weights = states(variable.distribution for variable in linked)
+    quadrature_fractiles, quadrature_weights = linked_quadrature(variable.distribution for variable in linked)
     fractiles = np.append(middles, quadrature_fractiles)
     changes = np.zeros((STRATA, len(rates.nodes)))
     for recurrence, mean_rates in zip(rates.recurrences, rates.weighted_means, strict=True):

@@ -9,7 +9,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.uncertainty.distributions import Discrete, Distribution
-from elicit.uncertainty.quadrature import states
+from elicit.uncertainty.quadrature import linked_quadrature
 from elicit.uncertainty.sampling import MOST_ENUMERATED, SAMPLES, sobol_points
 
 Key = tuple[str, ...]
@@ -89,7 +89,7 @@ def all_combinations(variables: Iterable[Variable]) -> Branches:
     Branches
         Every path if the variables are discrete, and a quadrature rule otherwise. The weights sum to 1.
     """
-    states_by_key = {key: states(distributions) for key, distributions in _by_key(variables).items()}
+    states_by_key = {key: linked_quadrature(distributions) for key, distributions in _by_key(variables).items()}
     weights = np.ones(1)
     for _, state_weights in states_by_key.values():
         weights = np.outer(weights, state_weights).ravel()
@@ -102,7 +102,7 @@ def _log10_states(distributions: Sequence[Distribution]) -> float:
     """The logarithm of the number of states that linked distributions have. It is infinite if any is continuous."""
     if not all(distribution.discrete for distribution in distributions):
         return math.inf
-    fractiles, _ = states(distributions)
+    fractiles, _ = linked_quadrature(distributions)
     return math.log10(len(fractiles))
 
 

@@ -16,7 +16,7 @@ from elicit.panel.answers.response import Answer
 from elicit.panel.source_model.opinion import Opinion
 from elicit.problems import Problems
 from elicit.uncertainty.interpret import interpret
-from elicit.uncertainty.quadrature import states
+from elicit.uncertainty.quadrature import linked_quadrature
 from elicit.uncertainty.statement import Domain, Statement
 
 RECORD_YEARS = 175.0
@@ -200,7 +200,7 @@ def banded(opinion: Opinion, rates: ZoneRates, factor: float, exposure_years: fl
     slope = rates.components[0].parameters.get("b")
     is_one_exponential = [component.law for component in rates.components] == ["exponential"]
     if zone.maximum and slope and is_one_exponential:
-        fractiles, weights = states([slope.distribution])
+        fractiles, weights = linked_quadrature([slope.distribution])
         b = slope.distribution.mean
         b_sd = math.sqrt(weights @ (slope.distribution.ppf(fractiles) - b) ** 2)
         chance_is_highest = maximum_bands(zone.thousand_year_maximum or zone.maximum, edges)

@@ -159,7 +159,7 @@ class HazardTerms:
                 if not segment_kernels:
                     continue
                 whole_kernel = np.sum(list(segment_kernels.values()), axis=0)
-                equivalent_rate = process.occurrence.minus_ln_none(whole_kernel) / self._exposure_years
+                equivalent_rate = process.occurrence.minus_ln_no_exceedance(whole_kernel) / self._exposure_years
                 all_exceedances = (expected_by_size @ whole_kernel).clip(1e-300)
                 for index, kernel in segment_kernels.items():
                     exceedances = expected_by_size @ kernel

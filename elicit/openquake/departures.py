@@ -1,7 +1,7 @@
 """Where OpenQuake 3.26 departs from a built-in model's authors, so that the same job gives other numbers."""
 
 from elicit.hazard.ground_motion.components import unconverted
-from elicit.hazard.ground_motion.lookup import is_own_model
+from elicit.hazard.ground_motion.lookup import is_users_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.published import PublishedModel
 from elicit.panel.source_model.opinion import Opinion
@@ -14,7 +14,7 @@ def departures(opinion: Opinion, study: Study) -> list[str]:
     built_in = [
         model
         for model in models
-        if isinstance(model, PublishedModel) and not is_own_model(model.name, study.known_models)
+        if isinstance(model, PublishedModel) and not is_users_model(model.name, study.known_models)
     ]
     return [
         f"{model.name} follows its authors here, and OpenQuake 3.26 differs in {difference}."

@@ -23,7 +23,7 @@ from elicit.panel.source_model.calibration_answers import calibration_answers
 from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
 from elicit.panel.source_model.from_response import zone_rankings
 from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
-from elicit.panel.source_model.zonation import Alternative, Source, Zonation
+from elicit.panel.source_model.zonation import Alternative, AlternativeSet, Zonation
 from elicit.panel.source_model.zone_models import model_choice
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
@@ -88,7 +88,7 @@ def _zonation(variants: Mapping[str, ZoneVariants]) -> Zonation:
     sources = []
     for name in sorted(variants):
         credibility = min(variants[name].weight, 1.0)
-        sources.append(Source(name, (Alternative(name, (name,), credibility),)))
+        sources.append(AlternativeSet(name, (Alternative(name, (name,), credibility),)))
     return Zonation(tuple(sources), {})
 
 

@@ -21,7 +21,7 @@ from elicit.whole_files import write_whole
 
 REPORT = "report.html"
 MANY_ROWS = 30_000
-OWN_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a run may leave out
+RESULT_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a run may leave out
 
 
 def result_files(results: Results, *, report: bool, jobs: int | None = None) -> dict[str, bytes]:

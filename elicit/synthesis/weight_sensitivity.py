@@ -10,7 +10,7 @@ from elicit.synthesis.cooke_tables import score_tables
 from elicit.synthesis.pooling import PANEL, PLACE
 
 
-def other_weights(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def weight_sensitivity_tables(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The synthesis under every scheme of weights, and Cooke's tables if every expert has been calibrated.
 
     `spectra` and `weights` are the result tables of those names.

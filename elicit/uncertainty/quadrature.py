@@ -17,7 +17,7 @@ SCORES = np.array([-8.0, -5.0, -3.0, -1.5, 0.0, 1.5, 3.0, 5.0, 8.0])
 SAME_BREAK = 1e-12
 
 
-def states(distributions: Iterable["Distribution"]) -> tuple[Floats, Floats]:
+def linked_quadrature(distributions: Iterable["Distribution"]) -> tuple[Floats, Floats]:
     """A rule for the mean of a function of linked answers: E f(X₁, X₂, …) = Σ w f(ppf₁(u), ppf₂(u), …).
 
     This is exact when all are discrete. Otherwise it is Gauss–Legendre over the normal score, split at every break.

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import elicit
-from elicit.analyses.answer_influence import swings
+from elicit.analyses.answer_influence import answer_influences
 from elicit.cli import app
 from tests.builders import count, slope, write_panel
 
@@ -33,5 +33,5 @@ def test_feedback_names_nobody_else_and_its_workbook_gives_the_same_hazard(tmp_p
 
 def test_a_count_swings_the_rate_in_proportion(tmp_path):
     panel = elicit.load_panel(write_panel(tmp_path, RESPONSES))
-    (swing,) = swings(panel.opinions[1], panel.study, 0, 0.2)
+    (swing,) = answer_influences(panel.opinions[1], panel.study, 0, 0.2)
     assert (swing.question, swing.least, swing.most) == ("box: count", pytest.approx(1.4 / 5), pytest.approx(8.6 / 5))

@@ -72,9 +72,11 @@ def test_bayesian_counts_match_a_simulation_and_become_poisson():
         events = rng.poisson(rng.gamma(6, 50 / 175, runs))
         none *= np.mean((1 - chance) ** rng.binomial(events, rng.beta(20 * share, 20 * (1 - share), runs)))
     expected = shares * 6 * 50 / 175
-    assert np.exp(-GammaBeta(q, expected, 6, 20).minus_ln_none(q[:, None])) == pytest.approx(none, abs=1e-3)
+    assert np.exp(-GammaBeta(q, expected, 6, 20).minus_ln_no_exceedance(q[:, None])) == pytest.approx(none, abs=1e-3)
     for eta in (1e6, math.inf):
-        assert GammaBeta(q, expected, 1e7, eta).minus_ln_none(q[:, None]) == pytest.approx(expected @ q, rel=1e-5)
+        assert GammaBeta(q, expected, 1e7, eta).minus_ln_no_exceedance(q[:, None]) == pytest.approx(
+            expected @ q, rel=1e-5
+        )
 
 
 def test_both_methods_run_side_by_side(tmp_path):

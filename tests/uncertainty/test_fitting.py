@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from elicit.uncertainty.fitting import FAMILIES, from_fractiles, from_moments
-from elicit.uncertainty.quadrature import states
+from elicit.uncertainty.quadrature import linked_quadrature
 from tests.shared import shared
 
 
@@ -37,5 +37,5 @@ def test_recovers_a_member_from_its_fractiles(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_moments(family):
     distribution = from_moments(family, 3.0, 0.8, 1, 9)
-    u, weights = states([distribution])
+    u, weights = linked_quadrature([distribution])
     assert (distribution.mean, weights @ (distribution.ppf(u) - 3) ** 2) == pytest.approx((3, 0.64))

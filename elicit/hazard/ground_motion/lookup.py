@@ -109,10 +109,10 @@ def near_spelling(name: str, known: Iterable[str]) -> str | None:
 
 def is_taken(name: str) -> bool:
     """Whether a user's new model cannot have this name: it is reserved, or that of a registered model."""
-    return name.casefold() in RESERVED_NAMES.casefold().split() or is_own_model(name, MODELS)
+    return name.casefold() in RESERVED_NAMES.casefold().split() or is_users_model(name, MODELS)
 
 
-def is_own_model(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
+def is_users_model(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
     """Whether the name, which may have arguments, is that of a study's own model or of a registered one."""
     spellings = (name.casefold(), _bare(name))
     return any(
@@ -122,7 +122,7 @@ def is_own_model(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
 
 def replaces_built_in(name: str, known: Mapping[str, GroundMotionModel]) -> bool:
     """Whether a user's model has taken the name of a built-in one."""
-    return _bare(name) in _BUILT_IN and is_own_model(name, known)
+    return _bare(name) in _BUILT_IN and is_users_model(name, known)
 
 
 def _bare(name: str) -> str:

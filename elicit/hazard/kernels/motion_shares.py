@@ -68,7 +68,7 @@ class Motions:
 
     def shares(
         self,
-        specs: Sequence[MotionSetup],
+        setups: Sequence[MotionSetup],
         ground: Ground,
         sizes: "Sizes",
         rupture_set: RuptureSet,
@@ -78,7 +78,7 @@ class Motions:
 
         Parameters
         ----------
-        specs
+        setups
             The models, which have the same greatest distance.
         sizes
             The source's sizes, among which the results' `size_rows` count.
@@ -89,10 +89,10 @@ class Motions:
 
         Yields
         ------
-        spec, shares
+        setup, shares
             A model comes once for each part of its mixture and each side of a jump. Its shares are to be added up.
         """
-        pieces = rupture_set.pieces(specs[0].grid.max_km, edges_km)
+        pieces = rupture_set.pieces(setups[0].grid.max_km, edges_km)
         span, piece_shares = rupture_set.shares_of(pieces)
         if not piece_shares.any():
             return
@@ -104,25 +104,25 @@ class Motions:
         if repeats > 1:  # a lone rupture stands for every size
             span = slice(span.start * repeats, span.stop * repeats)
             amounts = [np.repeat(amount, repeats) for amount in amounts]
-        for spec in specs:
-            used_ground = ground.as_used(spec.choice.model.uses)
-            sides = sizes.beside_jumps(spec, size_rows)
-            for (model_weight, model), (magnitudes, side_weight) in product(_mixture(spec), sides):
-                key = pieces.key and (pieces.key, spec, model.name, used_ground, magnitudes.tobytes())
-                earthquakes = _Earthquakes(spec, model, used_ground, magnitudes, sizes.values[size_rows])
+        for setup in setups:
+            used_ground = ground.as_used(setup.choice.model.uses)
+            sides = sizes.beside_jumps(setup, size_rows)
+            for (model_weight, model), (magnitudes, side_weight) in product(_mixture(setup), sides):
+                key = pieces.key and (pieces.key, setup, model.name, used_ground, magnitudes.tobytes())
+                earthquakes = _Earthquakes(setup, model, used_ground, magnitudes, sizes.values[size_rows])
                 placed = self._placed.get(key, partial(self._place, earthquakes, rupture_set, pieces, repeats))
-                yield spec, placed.shares(amounts, span, size_rows, model_weight * side_weight * size_shares)
+                yield setup, placed.shares(amounts, span, size_rows, model_weight * side_weight * size_shares)
 
     def _place(
         self, earthquakes: "_Earthquakes", rupture_set: RuptureSet, pieces: Pieces, repeats: int
     ) -> "_PlacedPieces":
         """Evaluate the model for the ruptures, and place their pieces among the nodes of median and sigma."""
-        spec = earthquakes.spec
+        setup = earthquakes.setup
         median, log_sigma = earthquakes.median_and_log_sigma(self.measure, rupture_set.ruptures)
         middle, half_width = rupture_set.in_cells(median)
-        if spec.choice.median_only and spec.size_step:
+        if setup.choice.median_only and setup.size_step:
             # With no scatter, a size stands for those half-way to its neighbours, or the curve has steps.
-            larger = earthquakes._replace(magnitudes=spec.route(earthquakes.sizes + spec.size_step / 2))
+            larger = earthquakes._replace(magnitudes=setup.route(earthquakes.sizes + setup.size_step / 2))
             larger_median, _ = larger.median_and_log_sigma(self.measure, rupture_set.ruptures)
             larger_middle, _ = rupture_set.in_cells(larger_median)
             half_width = np.hypot(larger_middle - middle, 0 if half_width is None else half_width)
@@ -134,18 +134,18 @@ class Motions:
             log_sigma = log_sigma_by_rupture[:, :1]
         if repeats > 1:
             pieces = pieces.repeated(repeats)
-        return _PlacedPieces(pieces, middle, half_width, log_sigma, median_step(spec))
+        return _PlacedPieces(pieces, middle, half_width, log_sigma, median_step(setup))
 
 
-def _mixture(spec: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
+def _mixture(setup: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
     """The (weight, model) pairs that the chosen model mixes, or that model alone."""
-    return spec.choice.model.mixed_models or ((1.0, spec.choice.model),)
+    return setup.choice.model.mixed_models or ((1.0, setup.choice.model),)
 
 
 class _Earthquakes(NamedTuple):
     """An earthquake for each rupture. `model` is the chosen model, or a part of its mixture."""
 
-    spec: MotionSetup
+    setup: MotionSetup
     model: GroundMotionModel
     ground: Ground
     magnitudes: Floats  # in the model's scale
@@ -155,10 +155,10 @@ class _Earthquakes(NamedTuple):
         """The median on the measure's axis, and ln sigma. Both have a row for each rupture."""
         model = self.model
         magnitudes = self.magnitudes[:, None, None]
-        choice = replace(self.spec.choice, model=model)
+        choice = replace(self.setup.choice, model=model)
         geometry = {name: getattr(ruptures, name) for name in (*RUPTURE_FIELDS, "depth_km") if name in model.uses}
         distance_km = getattr(ruptures, DISTANCE_FIELDS[model.metric])
-        scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.spec.rake_deg, **geometry)
+        scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.setup.rake_deg, **geometry)
         predicted_measure = choice.converted_from(measure, self.ground) or measure
         median, sigma = choice.predict(predicted_measure, scenario)
         if not (np.isfinite(median).all() and np.isfinite(sigma).all()):
@@ -188,7 +188,7 @@ class Sizes:
         ruptures, size_rows = np.nonzero(by_size.T)
         return size_rows, by_size[size_rows, ruptures]
 
-    def beside_jumps(self, spec: MotionSetup, rows: Indices) -> list[tuple[Floats, Floats | float]]:
+    def beside_jumps(self, setup: MotionSetup, rows: Indices) -> list[tuple[Floats, Floats | float]]:
         """The magnitudes at which to evaluate a model. A size at a jump in the model is shared between its sides.
 
         Parameters
@@ -201,15 +201,15 @@ class Sizes:
         list of (magnitudes, weights), each [rupture]
             In the model's scale. There is a single pair with a weight of 1, or a pair for each side of the jumps.
         """
-        if not spec.choice.model.jumps_at_sizes or self.is_exact.all() or len(self.values) < 2:
-            return [(spec.route(self.values[rows]), 1.0)]
-        node_magnitudes = spec.route(self.values)
+        if not setup.choice.model.jumps_at_sizes or self.is_exact.all() or len(self.values) < 2:
+            return [(setup.route(self.values[rows]), 1.0)]
+        node_magnitudes = setup.route(self.values)
         gaps = np.diff(node_magnitudes)
         gap_below = np.append(0, gaps)[rows] + 1e-12
         gap_above = np.append(gaps, 0)[rows] + 1e-12
         magnitudes = node_magnitudes[rows]
 
-        jumps = np.array(spec.choice.model.jumps_at_sizes)
+        jumps = np.array(setup.choice.model.jumps_at_sizes)
         nearest_jump = jumps[np.abs(jumps - magnitudes[:, None]).argmin(axis=1)]
         to_jump = nearest_jump - magnitudes
         is_between_neighbours = (-gap_below + 1e-9 < to_jump) & (to_jump < gap_above - 1e-9)
@@ -233,12 +233,12 @@ def _share_below(offset: Floats, gap_below: Floats, gap_above: Floats) -> Floats
     return np.where(offset <= 0, rising, falling)
 
 
-def median_step(spec: MotionSetup) -> float:
+def median_step(setup: MotionSetup) -> float:
     """The spacing of the nodes of median, on the measure's axis.
 
     Motion falls about as distance rises, so the step of the grid of distances suits it too.
     """
-    return spec.grid.step if spec.choice.median_only else max(spec.grid.step, FINE_STEP)
+    return setup.grid.step if setup.choice.median_only else max(setup.grid.step, FINE_STEP)
 
 
 class _PlacedPieces:
@@ -305,10 +305,10 @@ class _PlacedPieces:
 class MotionNodes:
     """The nodes of median and sigma that some shares use, and the chance of exceedance at each."""
 
-    def __init__(self, spec: MotionSetup, measure: Measure, ground: Ground, shares: MotionShares) -> None:
-        self._spec = spec
+    def __init__(self, setup: MotionSetup, measure: Measure, ground: Ground, shares: MotionShares) -> None:
+        self._setup = setup
         self._measure = measure
-        self._converted_from = spec.choice.converted_from(measure, ground)
+        self._converted_from = setup.choice.converted_from(measure, ground)
 
         # Number the nodes of a full table of sigma by median. Each item lies between two, which differ in sigma.
         first_median, first_sigma = shares.median_nodes.min(), shares.sigma_nodes.min()
@@ -323,7 +323,7 @@ class MotionNodes:
         self._columns = (is_used.cumsum() - 1).astype(np.int32)[node_pairs]
         self._parts = np.column_stack([1 - to_upper, to_upper])
         sigma_nodes, median_nodes = np.divmod(np.flatnonzero(is_used), median_count)
-        self._median = -median_step(spec) * (median_nodes + first_median)
+        self._median = -median_step(setup) * (median_nodes + first_median)
         self._sigma = np.exp(SIGMA_STEP * (sigma_nodes + first_sigma))
 
     def matrix(self, rows: Indices, row_count: int, values: Floats) -> "csr_array":
@@ -359,23 +359,23 @@ class MotionNodes:
     def chances(self, axis: Floats) -> Floats:
         """The chance of exceedance P as [node, level], or −ln(1 − P) if the set-up is logarithmic."""
         chances = self._chances(axis)
-        return minus_ln_complement(chances) if self._spec.logarithmic else chances
+        return minus_ln_complement(chances) if self._setup.logarithmic else chances
 
     def epsilons(self, axis: Floats) -> Floats:
         """Epsilon as [node, level]. After a conversion to or from intensity, the normal score of the same chance."""
         if self._converted_from:
             return -ndtri(np.clip(self._chances(axis), 1e-16, 1 - 1e-16))
-        return self._spec.choice.epsilon(self._median[:, None], self._sigma[:, None], axis)[..., 0]
+        return self._setup.choice.epsilon(self._median[:, None], self._sigma[:, None], axis)[..., 0]
 
     def _chances(self, axis: Floats) -> Floats:
         """The chance of exceedance as [node, level], through a conversion if the model predicts another measure."""
         if self._converted_from is None:
             return self._of_normal(axis)
-        predicted_axis, conversion = self._spec.choice.conversion_matrix(self._converted_from, self._measure, axis)
+        predicted_axis, conversion = self._setup.choice.conversion_matrix(self._converted_from, self._measure, axis)
         return self._of_normal(predicted_axis) @ conversion.T
 
     def _of_normal(self, axis: Floats) -> Floats:
         """The chance that the predicted measure exceeds each level. With no scatter it falls to 0 across one node."""
-        if self._spec.choice.median_only:
-            return np.clip((self._median[:, None] - axis) / median_step(self._spec) + 0.5, 0, 1)
-        return self._spec.choice.of_normal(self._median[:, None], self._sigma[:, None], axis, smooth=False)[..., 0]
+        if self._setup.choice.median_only:
+            return np.clip((self._median[:, None] - axis) / median_step(self._setup) + 0.5, 0, 1)
+        return self._setup.choice.of_normal(self._median[:, None], self._sigma[:, None], axis, smooth=False)[..., 0]

@@ -44,7 +44,7 @@ class MotionSetup:
         return np.array(self.sizes)
 
     @property
-    def is_kept(self) -> bool:
+    def is_cached(self) -> bool:
         """Whether its tables are cached. Fine tables, and those for each depth, are too many bytes to keep."""
         return not self.grid.is_fine and "depth_km" not in self.choice.model.uses
 
@@ -66,12 +66,12 @@ class Tables:
         self._cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
         self._normal_laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
-    def kernels(self, spec: MotionSetup, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    def kernels(self, setup: MotionSetup, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
         """The chance that one earthquake exceeds each level, for each of several distributions of distance.
 
         Parameters
         ----------
-        spec
+        setup
             The model, with its sizes and its nodes of distance.
         axis : [level]
             Levels at the site's surface, on the measure's axis.
@@ -84,21 +84,21 @@ class Tables:
             A kernel for each distribution.
         """
         axis = site.beneath(self.measure, axis)
-        if spec.is_kept:
-            return _sum_over_distance(self._table(spec, site.ground, axis), distances)
+        if setup.is_cached:
+            return _sum_over_distance(self._table(setup, site.ground, axis), distances)
         # Only the distances that occur are computed, and a few levels at a time.
         is_occupied = [np.atleast_2d(shares).any(axis=0) for shares in distances]
         nodes = np.flatnonzero(np.any(is_occupied, axis=0))
         shares_at_nodes = [shares[..., nodes] for shares in distances]
-        cell_count = len(spec.sizes) * len(nodes) * len(axis)
+        cell_count = len(setup.sizes) * len(nodes) * len(axis)
         batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
         kernels_by_batch = [
-            _sum_over_distance(self.tabulate(spec, site.ground, levels, nodes), shares_at_nodes)
+            _sum_over_distance(self.tabulate(setup, site.ground, levels, nodes), shares_at_nodes)
             for levels in np.array_split(axis, batch_count)
         ]
         return [np.hstack(batches) for batches in zip(*kernels_by_batch, strict=True)]
 
-    def summed(self, spec: MotionSetup, site: Site, axis: Floats, rates: Floats) -> Floats:
+    def exceedance_rates(self, setup: MotionSetup, site: Site, axis: Floats, rates: Floats) -> Floats:
         """The rate of exceedance from each of several groups of earthquakes, such as bands of magnitude.
 
         Parameters
@@ -112,13 +112,13 @@ class Tables:
         -------
         [level, group]
         """
-        if spec.is_kept:
-            table = self._table(spec, site.ground, site.beneath(self.measure, axis))
+        if setup.is_cached:
+            table = self._table(setup, site.ground, site.beneath(self.measure, axis))
             return (table @ rates).sum(axis=0)
         rates_by_group = list(np.moveaxis(rates, 2, 0))
-        return np.sum(self.kernels(spec, site, axis, rates_by_group), axis=1).T
+        return np.sum(self.kernels(setup, site, axis, rates_by_group), axis=1).T
 
-    def with_epsilon(self, spec: MotionSetup, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
+    def with_epsilon(self, setup: MotionSetup, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
         """The table at some nodes of distance, and epsilon there, for a deaggregation.
 
         Parameters
@@ -134,47 +134,47 @@ class Tables:
             If the residual is not normal, epsilon is the normal score that has the same chance.
         """
         axis = site.beneath(self.measure, axis)
-        if spec.is_kept:
-            table = self._table(spec, site.ground, axis).take(nodes, axis=2)
+        if setup.is_cached:
+            table = self._table(setup, site.ground, axis).take(nodes, axis=2)
         else:
-            table = self.tabulate(spec, site.ground, axis, nodes)
-        if median_and_sigma := self._median_and_sigma(spec, site.ground, nodes):
-            return table, spec.choice.epsilon(*median_and_sigma, axis)
-        chance = -np.expm1(-table) if spec.logarithmic else table
+            table = self.tabulate(setup, site.ground, axis, nodes)
+        if median_and_sigma := self._median_and_sigma(setup, site.ground, nodes):
+            return table, setup.choice.epsilon(*median_and_sigma, axis)
+        chance = -np.expm1(-table) if setup.logarithmic else table
         return table, -ndtri(np.clip(chance, 1e-16, 1 - 1e-16))
 
     def _median_and_sigma(
-        self, spec: MotionSetup, ground: Ground, nodes: Indices | slice
+        self, setup: MotionSetup, ground: Ground, nodes: Indices | slice
     ) -> tuple[Floats, Floats] | None:
         """The median and sigma as [size, node], or None if the residual is not normal. The last ground's are kept."""
-        if not spec.is_kept:
-            return spec.choice.normal_law(self.measure, spec.scenario(ground, nodes))
-        last_ground, normal_law = self._normal_laws.get(spec, (None, None))
+        if not setup.is_cached:
+            return setup.choice.normal_law(self.measure, setup.scenario(ground, nodes))
+        last_ground, normal_law = self._normal_laws.get(setup, (None, None))
         if last_ground != ground:
-            normal_law = spec.choice.normal_law(self.measure, spec.scenario(ground, ALL_NODES))
-            self._normal_laws[spec] = ground, normal_law
+            normal_law = setup.choice.normal_law(self.measure, setup.scenario(ground, ALL_NODES))
+            self._normal_laws[setup] = ground, normal_law
         if normal_law is None:
             return None
         median, sigma = normal_law
         return median[:, nodes], sigma[:, nodes]
 
-    def tabulate(self, spec: MotionSetup, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
+    def tabulate(self, setup: MotionSetup, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
         """The chance of exceedance P as [size, level, node], or −ln(1 − P) if the set-up is logarithmic."""
-        smooth = spec.size_step > 0
-        if median_and_sigma := self._median_and_sigma(spec, ground, nodes):
-            chance = spec.choice.of_normal(*median_and_sigma, axis, smooth)
+        smooth = setup.size_step > 0
+        if median_and_sigma := self._median_and_sigma(setup, ground, nodes):
+            chance = setup.choice.of_normal(*median_and_sigma, axis, smooth)
         else:
-            chance = spec.choice.exceedance(self.measure, spec.scenario(ground, nodes), axis, smooth=smooth)
-        return minus_ln_complement(chance) if spec.logarithmic else chance
+            chance = setup.choice.exceedance(self.measure, setup.scenario(ground, nodes), axis, smooth=smooth)
+        return minus_ln_complement(chance) if setup.logarithmic else chance
 
     def leave_site(self) -> None:
         """Drop the tables of a few levels, which were made for one site alone, so that their memory serves the next."""
         self._cache.discard(lambda table: table.shape[1] <= FEW_LEVELS)
 
-    def _table(self, spec: MotionSetup, ground: Ground, axis: Floats) -> Floats:
+    def _table(self, setup: MotionSetup, ground: Ground, axis: Floats) -> Floats:
         """The table at every node of distance, from the cache if it is there."""
-        key = (spec, ground.as_used(spec.choice.model.uses), axis.tobytes())
-        return self._cache.get(key, lambda: self.tabulate(spec, ground, axis, ALL_NODES))
+        key = (setup, ground.as_used(setup.choice.model.uses), axis.tobytes())
+        return self._cache.get(key, lambda: self.tabulate(setup, ground, axis, ALL_NODES))
 
 
 def _sum_over_distance(table: Floats, distances: Sequence[Floats]) -> list[Floats]:

@@ -26,7 +26,7 @@ class Occurrence(ABC):
     expected: Floats
 
     @abstractmethod
-    def minus_ln_none(self, kernel: Floats) -> Floats:
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         """−ln of the chance that no earthquake exceeds each level in the exposure time.
 
         Parameters
@@ -53,7 +53,7 @@ class Poisson(Occurrence):
     sizes: Floats
     expected: Floats
 
-    def minus_ln_none(self, kernel: Floats) -> Floats:
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         return self.expected @ kernel
 
 
@@ -70,7 +70,7 @@ class PredictedEarthquakes(Occurrence):
     confidence: float = 1.0
     even: bool = False
 
-    def minus_ln_none(self, kernel: Floats) -> Floats:
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         per_earthquake = kernel if self.even else minus_ln_complement(kernel)
         if_they_occur = self.expected @ per_earthquake
         if self.confidence == 1:
@@ -92,7 +92,7 @@ class GammaBeta(Occurrence):
     count: float
     concentration: float
 
-    def minus_ln_none(self, kernel: Floats) -> Floats:
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         mean_shares = self.expected / self.expected.sum()
         if np.isinf(self.concentration) or len(mean_shares) == 1:  # the shares are certain
             return self.count * np.log1p(self.expected[:, None] * kernel / self.count).sum(axis=0)

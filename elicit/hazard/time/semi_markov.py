@@ -158,7 +158,7 @@ class Window(Occurrence):
             on_arrival[steps_left] = chances + (1 - chances) * later
         return np.einsum("jk,kjl->l", self._first_earthquake, on_arrival[::-1])
 
-    def minus_ln_none(self, kernel: Floats) -> Floats:
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         kernel_by_band = kernel.reshape(-1, SIZES_PER_BAND, kernel.shape[1]).mean(axis=1)
         return minus_ln_complement(self._chance_of_any(kernel_by_band))
 

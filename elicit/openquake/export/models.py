@@ -7,7 +7,7 @@ import tomli_w
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.components import unconverted
-from elicit.hazard.ground_motion.lookup import is_own_model
+from elicit.hazard.ground_motion.lookup import is_users_model
 from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.openquake_classes import class_and_arguments
 from elicit.hazard.ground_motion.published import PublishedModel
@@ -24,7 +24,7 @@ def written_models(zone: Zone, study: Study, problems: Problems) -> list[str]:
         if _is_writable(choice, study):
             texts.append(_branch_text(choice, study))
         else:
-            whose = "the study's own " if is_own_model(choice.model.name, study.known_models) else ""
+            whose = "the study's own " if is_users_model(choice.model.name, study.known_models) else ""
             message = f"OpenQuake has no form for {whose}{choice.label}."
             problems.error(zone.row.where, message, f"{_advice_on_arguments(choice)}Export the other experts.")
             texts.append("")
@@ -39,7 +39,7 @@ def _advice_on_arguments(choice: ModelChoice) -> str:
 def _is_writable(choice: ModelChoice, study: Study) -> bool:
     """Whether OpenQuake can be told to compute the same motions as this choice gives."""
     model = choice.model
-    if is_own_model(model.name, study.known_models) or choice.upper_only:
+    if is_users_model(model.name, study.known_models) or choice.upper_only:
         return False
     if any(choice.converted_from(measure, site.ground) for measure in study.imts for site in study.sites):
         return False

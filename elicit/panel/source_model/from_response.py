@@ -10,7 +10,7 @@ from elicit.panel.answers.quantities import CROSS_CHECKS
 from elicit.panel.answers.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.calibration_answers import calibration_answers
-from elicit.panel.source_model.checks.defaults_taken import note_readings
+from elicit.panel.source_model.checks.defaults_taken import note_defaults_taken
 from elicit.panel.source_model.checks.distant_zones import check_reach
 from elicit.panel.source_model.checks.model_coverage import check_no_scatter
 from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
@@ -24,7 +24,7 @@ from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
 from elicit.panel.source_model.zone_regions import named_zones_and_regions, with_regions
 from elicit.panel.source_model.zone_shapes import check_nesting, zone_shape
-from elicit.panel.source_model.zone_timing import check_timing
+from elicit.panel.source_model.zone_timing import check_processes
 from elicit.panel.study.settings import Study
 from elicit.problems import Location, Problems, did_you_mean
 
@@ -105,10 +105,10 @@ def resolve(
         tuple(great),
         calibration_answers(response.calibration, study, problems),
     )
-    check_timing(opinion, study, problems)
+    check_processes(opinion, study, problems)
     check_repeated_outlines(opinion, problems)
     check_activity_for_all(opinion, problems)
-    note_readings(opinion, problems)
+    note_defaults_taken(opinion, problems)
     return opinion
 
 

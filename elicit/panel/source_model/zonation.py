@@ -21,7 +21,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Source:
+class AlternativeSet:
     """Alternatives of which at most one is real. What their probabilities leave of 1 goes to none of them."""
 
     name: str
@@ -40,7 +40,7 @@ class Source:
 class Zonation:
     """An expert's sources, which are independent of each other, and the host of each nested zone."""
 
-    sources: tuple[Source, ...]
+    sources: tuple[AlternativeSet, ...]
     hosts: Mapping[str, str]  # of the zones that have one
 
     @cached_property
@@ -138,7 +138,7 @@ def _hosts(rows: Mapping[str, ZoneRow], problems: Problems) -> dict[str, str]:
     return hosts
 
 
-def _source(rows: Sequence[ZoneRow], problems: Problems) -> Source:
+def _source(rows: Sequence[ZoneRow], problems: Problems) -> AlternativeSet:
     """The source that these zones make up. After an error, its alternatives are taken as equally likely."""
     rows_by_alternative: dict[tuple[str, str], list[ZoneRow]] = defaultdict(list)
     for row in rows:
@@ -150,7 +150,7 @@ def _source(rows: Sequence[ZoneRow], problems: Problems) -> Source:
         problems.warn(
             rows[0].cell("Source"),
             f"Zones {_quoted_names(rows)} have an Alternative but no Source, "
-            "so they are read as pictures of one source.",
+            "so they are read as alternatives of one source.",
             "Name the Source of each.",
         )
 
@@ -168,7 +168,7 @@ def _source(rows: Sequence[ZoneRow], problems: Problems) -> Source:
     for zone_rows, probability in zip(alternative_rows, probabilities, strict=True):
         alternative_name = zone_rows[0].alternative or zone_rows[0].name
         alternatives.append(Alternative(alternative_name, tuple(row.name for row in zone_rows), probability))
-    return Source(name, tuple(alternatives), by_credibility=not has_weights)
+    return AlternativeSet(name, tuple(alternatives), by_credibility=not has_weights)
 
 
 def _probabilities_by_credibility(
@@ -205,7 +205,7 @@ def _probabilities_by_weight(
         problems.error(
             rows_with_credibility[0].cell("Credibility"),
             f'Source "{source}" has both Credibility and Weight.',
-            "Keep Credibility to judge each picture on its own, or Weight to share 1 among them.",
+            "Keep Credibility to judge each alternative on its own, or Weight to share 1 among them.",
         )
         return None
     weights = []
@@ -227,7 +227,7 @@ def _probabilities_by_weight(
         problems.error(
             alternative_rows[0][0].cell("Weight"),
             f'The weights of source "{source}" sum to {math.fsum(weights):g}, which is more than 1.',
-            "Make them sum to 1 or less, or use Credibility to judge each picture on its own.",
+            "Make them sum to 1 or less, or use Credibility to judge each alternative on its own.",
         )
         return None
     problems.note(

@@ -8,7 +8,7 @@ from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.components import GEOMETRIC_MEAN, SPECTRAL_SCATTER, as_geometric_mean
 from elicit.hazard.ground_motion.intensity import IntensityConversion
-from elicit.hazard.ground_motion.lookup import find_model, is_own_model, replaces_built_in
+from elicit.hazard.ground_motion.lookup import find_model, is_users_model, replaces_built_in
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import model_key
 from elicit.hazard.sites import ROCK
@@ -158,7 +158,7 @@ def _groups(indices_by_zone: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
 def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> GroundMotionModel | None:
     """The model that a row names, or None if there is an error."""
     known = study.known_models
-    unread = {definition.name.casefold() for definition in study.models if not is_own_model(definition.name, known)}
+    unread = {definition.name.casefold() for definition in study.models if not is_users_model(definition.name, known)}
     if not row.model or row.model.casefold() in unread:  # the error in the study's own model has been reported
         return None
     try:

@@ -52,7 +52,7 @@ def below_threshold(
     return [MaximumRow(where=zone.where, zone=zone.name, answer=_fixed_answer(zone.where, threshold))]
 
 
-def check_timing(opinion: Opinion, study: Study, problems: Problems) -> None:
+def check_processes(opinion: Opinion, study: Study, problems: Problems) -> None:
     """Checks the great earthquakes, the predictions, and the combination of counts with the catalogue."""
     for great in opinion.great:
         _check_segments(great, opinion, problems)

@@ -48,7 +48,7 @@ class _TableRow(NamedTuple):
     numbers: Row
 
 
-def with_own_files(study: Study, files: InputFiles, problems: Problems) -> Study:
+def with_study_files(study: Study, files: InputFiles, problems: Problems) -> Study:
     """The study with the models and amplification tables that its files hold. Faults are added to `problems`."""
     models = {}
     for setting in study.models:

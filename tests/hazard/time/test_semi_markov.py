@@ -57,7 +57,7 @@ def test_the_recursion_matches_a_simulation():
     simulated = np.array([np.bincount(band, minlength=9) for band in counts.T]) / runs
     assert np.all(np.abs(window.counts - simulated) < 4 * np.sqrt(window.counts / runs) + 3 / runs)
     none = np.prod((1 - q) ** counts, axis=1)
-    found = np.exp(-window.minus_ln_none(np.repeat(q, SIZES_PER_BAND)[:, None]))
+    found = np.exp(-window.minus_ln_no_exceedance(np.repeat(q, SIZES_PER_BAND)[:, None]))
     assert found == pytest.approx(none.mean(), abs=4 * none.std() / runs**0.5)
 
 
@@ -66,5 +66,5 @@ def test_exponential_waits_are_poisson(years_since):
     shares, waits = np.array([0.6, 0.3, 0.1]), [[lambda years: -np.expm1(-years / 80)] * 3] * 3
     process = SemiMarkov(EDGES, np.tile(shares, (3, 1)), waits, 1, years_since)
     kernel, expected = np.repeat([[0.1], [0.4], [0.9]], SIZES_PER_BAND, axis=0), 40 / 80 * 0.27
-    assert Window(process, 40, step_years=0.1).minus_ln_none(kernel) == pytest.approx(expected, rel=1e-3)
-    assert process.long_run(40).minus_ln_none(kernel) == pytest.approx(expected, rel=1e-4)
+    assert Window(process, 40, step_years=0.1).minus_ln_no_exceedance(kernel) == pytest.approx(expected, rel=1e-3)
+    assert process.long_run(40).minus_ln_no_exceedance(kernel) == pytest.approx(expected, rel=1e-4)

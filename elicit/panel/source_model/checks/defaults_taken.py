@@ -7,7 +7,7 @@ from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM, DEFAULT_SCA
 from elicit.problems import Location, Problems
 
 
-def note_readings(opinion: Opinion, problems: Problems) -> None:
+def note_defaults_taken(opinion: Opinion, problems: Problems) -> None:
     """Notes each default that the zones took, and each reading of them that the expert may not expect."""
     defaults: dict[str, Callable[[Zone], bool]] = {
         f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": _takes_default_depth,

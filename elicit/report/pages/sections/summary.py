@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from elicit.analyses.site_details import BETWEEN
+from elicit.analyses.site_details import CHOICE_OF_EXPERT
 from elicit.hazard.measures import Measure
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.styles import Style
@@ -91,7 +91,7 @@ def _controls(findings: Findings, place: dict[str, Any]) -> Iterator[str]:
     if contributions := findings.records("contributions", expert=PANEL, **place):
         largest = max(contributions, key=lambda row: row["share"])
         yield f"The largest share, {percent(largest['share'])}, comes from {largest['zone']}."
-    bars = [row for row in findings.records("tornado", expert=PANEL, **place) if row["kind"] != BETWEEN]
+    bars = [row for row in findings.records("tornado", expert=PANEL, **place) if row["kind"] != CHOICE_OF_EXPERT]
     if bars:
         widest = max(bars, key=lambda row: row["high"] - row["low"])
         yield f"The most uncertain kind of answer is {widest['kind']}."
