@@ -60,7 +60,7 @@ def inside(geometry: BaseGeometry, lon: Floats, lat: Floats) -> NDArray[np.bool_
 
     A place on an edge goes to the west or south, so neighbours never share it.
     """
-    lon, lat = lon - 1e-8, lat - 1e-9
+    lon, lat = lon - 1e-8, lat - 1e-9  # unequal, so that a place on a diagonal edge leaves it too
     return np.logical_or.reduce([shapely.intersects_xy(geometry, lon + turn, lat) for turn in (0, -360, 360)])
 
 

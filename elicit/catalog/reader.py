@@ -70,7 +70,7 @@ def read_events(files: InputFiles, name: str, study: Study, problems: Problems) 
     text = files.read_text(name, study.where("catalog"), MAX_BYTES, problems)
     sheet = read_sheet(name, text, headers.HEADERS, headers.is_header, headers.EXPECTED, headers.completed)
     events, remarks, row_errors = _read_rows(sheet, Sizes(sheet, study.catalog_options.magnitude_types))
-    left_out = _account(sheet, remarks, problems)
+    left_out = _report_left_out(sheet, remarks, problems)
     _warn_of_readings(sheet, remarks, problems)
     row_errors.raise_errors()
     if not events:
@@ -200,7 +200,7 @@ def _words(remarks: list[Remark]) -> Counter[str]:
     return Counter(remark.text[:40] for remark in remarks)
 
 
-def _account(sheet: Sheet, remarks: Remarks, problems: Problems) -> list[str]:
+def _report_left_out(sheet: Sheet, remarks: Remarks, problems: Problems) -> list[str]:
     """Report the rows that were left out, and return the same sentences for the record's description."""
     sentences = []
     if others := remarks["other type"]:

@@ -258,19 +258,26 @@ def _variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Va
 
 
 def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Variable]) -> Branches:
-    """The paths of an OpenQuake job as branches. Each of its zones is a source, whose second alternative is absence."""
-    # Where a zone is absent its recurrence is idle. Steps of the golden ratio spread it evenly over its branches.
-    idle_fractiles = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
+    """The paths of an OpenQuake job as branches.
+
+    A job lists the option that each path takes. A branch holds each choice as a number from 0 to 1 instead: the
+    fractile of the choice's own distribution that selects that option. Each zone of a job is a set of two alternatives,
+    of which the second is that the zone is absent.
+    """
+    # An absent zone adds no hazard, but still needs an option of recurrence. Steps of the golden ratio spread those
+    # evenly, so that the paths without the zone leave its tornado bar as it is.
+    fractiles_if_absent = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
     fractiles = {}
     for (name, zone), source_choice in zip(tree.opinion.zones.items(), source_choices, strict=True):
-        chosen_recurrence = job.recurrence[name].astype(np.intp)
+        chosen_recurrence = job.recurrence[name].astype(np.intp)  # [path]; negative where the zone is absent
         is_absent = chosen_recurrence < 0
         options_by_variable = {source_choice: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
         if zone.models.group in job.models:
             options_by_variable[_model_variable(zone.models)] = job.models[zone.models.group]
         for variable, options in options_by_variable.items():
-            if variable.distribution.breaks:  # it has more than one option
-                fractiles[variable.key] = np.where(options < 0, idle_fractiles, variable.fractiles_of(options))
+            has_several_options = bool(variable.distribution.breaks)
+            if has_several_options:
+                fractiles[variable.key] = np.where(options < 0, fractiles_if_absent, variable.fractiles_of(options))
     return Branches(fractiles, job.weights, job.sampled, job.log10_paths)
 
 

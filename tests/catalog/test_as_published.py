@@ -134,3 +134,8 @@ def test_a_missing_column_is_named(tmp_path):
 def test_real_catalogues_draw_no_warning(name):
     _, problems = read(shared(f"reference/catalog/ceus_{name}.csv"))
     assert [problem for problem in problems if problem.severity != "note"] == []
+
+
+def test_an_impossible_time_of_day_is_reported(tmp_path):
+    _, doubts = outcome(tmp_path, catalog("date,lon,lat,mw", DATE + ",{lon},{lat},{mw}", "1990-01-01 99:99,-90,35,4"))
+    assert any("no time 99:99" in problem.message for problem in doubts)

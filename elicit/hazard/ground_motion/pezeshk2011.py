@@ -31,6 +31,7 @@ class PezeshkEtAl2011(GroundMotionModel):
         return COEFFICIENTS.measures
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
+        """ln of the median in g, and its sigma. The distance is Rrup."""
         c = COEFFICIENTS.at(measure)
         mw = scenario.size
         r_km = np.hypot(scenario.distance_km, c["c11"])

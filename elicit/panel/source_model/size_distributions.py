@@ -55,7 +55,7 @@ def with_law(
     for row in branch.rows:
         if row.quantity not in usable and _is_meant_for(row, zone.name, branch):
             warn_unused(row, subject, law, branch_problems)
-    _check_guess(branch.rows, law, subject, branch_problems)
+    _warn_if_magnitude_may_be_maximum(branch.rows, law, subject, branch_problems)
     _check_repeats(rows, law, subject, branch_problems)
     for question in (ACTIVITY, *SIZE_LAWS.get(law, ())):
         if question in map(role, rows):
@@ -106,11 +106,12 @@ def warn_unused(row: RecurrenceRow, subject: str, law: str, problems: Problems) 
     problems.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
 
 
-def _check_guess(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
+def _warn_if_magnitude_may_be_maximum(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
     """Warns of a magnitude beside a count and a b, which may have been meant as the maximum."""
     rows_by_quantity = {row.quantity: row for row in rows}
-    is_named = any(row.distribution == law and not row.quantity.startswith("delta") for row in rows)
-    if law in ("single", "normal") and not is_named and rows_by_quantity.keys() >= {"count", "b", "magnitude"}:
+    # On a delta row, Distribution is the law of the uncertainty, not of size.
+    expert_named_law = any(row.distribution == law and not row.quantity.startswith("delta") for row in rows)
+    if law in ("single", "normal") and not expert_named_law and rows_by_quantity.keys() >= {"count", "b", "magnitude"}:
         problems.warn(
             rows_by_quantity["magnitude"].cell("Quantity"),
             f"{subject} has a magnitude, so all the earthquakes of its count are taken as about that size.",

@@ -60,13 +60,14 @@ def _horizon_years(row: MaximumRow) -> float:
     return math.inf if row.horizon_years is None else row.horizon_years
 
 
-def _counts_from_size(row: RecurrenceRow, branches: Sequence[RecurrenceBranch]) -> bool:
+def _is_cumulative(row: RecurrenceRow, branches: Sequence[RecurrenceBranch]) -> bool:
     """Whether the row is about the earthquakes of its Size or more, rather than of that one size."""
     if row.quantity not in ("count", "interval"):
         return False
     for branch in branches:
-        is_cumulative = row.quantity == "count" or len(branch.activities) == 1
-        if row in branch.rows and is_cumulative and branch.law != "single":
+        # An interval alone is between earthquakes of that size or more. Beside a count it is of that one size.
+        is_size_or_more = row.quantity == "count" or len(branch.activities) == 1
+        if row in branch.rows and is_size_or_more and branch.law != "single":
             return True
     return False
 
@@ -85,7 +86,7 @@ def check_maximum(
         return False
     rows = [row for branch in branches for row in branch.rows]
     for row in rows:
-        if row.size is not None and lowest <= row.size and _counts_from_size(row, branches):
+        if row.size is not None and lowest <= row.size and _is_cumulative(row, branches):
             problems.error(
                 row.cell("Size"),
                 f'Zone "{zone}" counts earthquakes of {row.size:g} or more, but its maximum can be {lowest:g} '

@@ -144,9 +144,11 @@ def _lift_misplaced(settings: dict[str, Any]) -> list[KeyPath]:
 def _explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
     """The path, message and remedy of each of pydantic's errors."""
     for detail in error.errors():
+        # pydantic adds "[key]" where a table's key is at fault, and not its value. The path must not be empty.
         path = tuple(part for part in detail["loc"] if part != "[key]") or ("[key]",)
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, SettingError):
+            # The error's own path is added, unless pydantic's ends with it already.
             if cause.path and path[-len(cause.path) :] != cause.path:
                 path += cause.path
             yield path, cause.message, cause.remedy

@@ -128,7 +128,8 @@ def _curves(
     curves = []
     for model, line_style in zip(trellis.models, line_styles, strict=True):
         inputs = trellis.inputs(model, sizes, rjb_km)
-        curves.append(Curve(line_style, x, levels_of(model, [measure], inputs)[:, 0], is_extrapolated(model, inputs)))
+        levels = levels_of(model, [measure], inputs)[:, 0]  # of the one measure
+        curves.append(Curve(line_style, x, levels, is_extrapolated(model, inputs)))
     return curves
 
 

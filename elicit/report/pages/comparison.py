@@ -73,6 +73,7 @@ def _answers_table(answers: pd.DataFrame) -> Table:
 
 
 def _spectra_figure(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
+    """The synthesis before and after, in a chart for each sweep: levels against period, or against return period."""
     site_rows = synthesis[synthesis["site"] == site]
     levels_before = lookup(site_rows, ["imt", "return_period"], "before")
     levels_after = lookup(site_rows, ["imt", "return_period"], "after")

@@ -14,15 +14,15 @@ TITLE = "Answers side by side"
 def content(findings: Findings) -> dict[str, Any]:
     """Gives the table of the experts' distributions and their pool, or nothing if they share no quantity."""
     table = findings.results.extras["pooled_answers"]
+    fractiles = table.columns.drop(["zone", "quantity", "unit", "expert", "weight", "mean"])
     groups = []
     for (zone, quantity, unit), answers in table.groupby(["zone", "quantity", "unit"], sort=False):
         rows = [
             ["Pool" if expert == PANEL else expert, percent(weight), *map(significant, mean_and_fractiles)]
-            for expert, weight, *mean_and_fractiles in answers.iloc[:, 3:].to_numpy()
+            for expert, weight, *mean_and_fractiles in answers[["expert", "weight", "mean", *fractiles]].to_numpy()
         ]
         groups.append((f"{zone}: {quantity} ({unit})", rows))
     if not groups:
         return {}
-    fractiles = table.columns[6:]  # after the zone, quantity, unit, expert, weight and mean
     columns = ["Expert", "Weight", "Mean", *map(fractile_name, fractiles)]
     return {"table": Table("Each expert’s distribution, and their pool.", columns, groups)}
