@@ -57,7 +57,11 @@ def compare(folder: Path, seed: int, finest: int) -> dict[str, object]:
     worst, refinement = {}, 1
     while refinement <= finest:
         meshed = with_meshes(job, random_job.kind, refinement)
-        ours = our_poes(meshed)
+        try:
+            ours = our_poes(meshed)
+        except elicit.InputError as error:
+            print(seed, random_job.kind, "refused:", error.problems[0].message, flush=True)
+            return {"kind": random_job.kind, "first": np.nan, "last": np.nan}
         try:
             theirs = openquake_poes(meshed, refinement)
         except (ValueError, AssertionError) as error:
