@@ -106,7 +106,9 @@ def warn_unused(row: RecurrenceRow, subject: str, law: str, problems: Problems) 
     problems.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
 
 
-def _warn_if_magnitude_may_be_maximum(rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems) -> None:
+def _warn_if_magnitude_may_be_maximum(
+    rows: Sequence[RecurrenceRow], law: str, subject: str, problems: Problems
+) -> None:
     """Warns of a magnitude beside a count and a b, which may have been meant as the maximum."""
     rows_by_quantity = {row.quantity: row for row in rows}
     # On a delta row, Distribution is the law of the uncertainty, not of size.
