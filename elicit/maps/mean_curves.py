@@ -25,7 +25,7 @@ from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
-from elicit.logic_tree.terms import Term
+from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
@@ -34,7 +34,6 @@ CACHE_BYTES = 150e6
 CELLS_AT_ONCE = 2_000_000
 FEW_GROUNDS = 4  # up to so many kinds of ground, a folded table for each pays
 
-TermAndModel = tuple[int, int]  # the index of a term in its tree, and of a model among the term's
 DistancesByDepth = Mapping[float | None, DistanceShares]
 
 
@@ -86,7 +85,7 @@ class MapCurves:
         self._motions = [Motions(measure, cache_bytes / len(study.imts)) for measure in study.imts]
 
         # Areas whose hazard depends only on the share of their epicentres in each ring about the site.
-        self._ringed: dict[MotionSetup, list[TermAndModel]] = {setup: [] for setup in self.layout}
+        self._ringed: dict[MotionSetup, list[TermModel]] = {setup: [] for setup in self.layout}
         self._outlines: dict[int, SectorOutline] = {}
         self._ring_edges_km: dict[int, Floats] = {}
         for setup, users in self.layout.items():
@@ -145,7 +144,7 @@ class MapCurves:
         curves = np.zeros((2, len(sites), self._level_count))
         common_tables: dict[int, Floats] = {}  # those that serve every site unshifted, summed over the term's models
         known_distances: dict[tuple[int, RuptureQuery], list[DistancesByDepth]] = {}
-        rupture_layout: dict[MotionSetup, list[TermAndModel]] = {}
+        rupture_layout: dict[MotionSetup, list[TermModel]] = {}
         for setup, users in self.layout.items():
             rows_by_table = self._rows_by_tabulated_ground(setup, rows_by_ground)
             ringed = set(self._ringed[setup])

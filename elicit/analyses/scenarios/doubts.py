@@ -1,6 +1,5 @@
 """Warnings for scenarios that no rupture could have, or that lie outside what a model was made for."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ from elicit.analyses.scenarios.motion import Inputs, fields_read
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
 from elicit.analyses.scenarios.rows import ScenarioRows
 from elicit.arrays import Floats
-from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel
+from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel, vs30_range_text
 
 ROUNDING_KM, ROUNDING_SHARE = 0.5, 0.01
 LEAST_USUAL_Z1PT0_M = 2.0
@@ -65,12 +64,7 @@ def excursions(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[str, 
     yield model.metric.lower(), f"up to {model.max_distance_km:g} km", is_too_far
     if model.vs30_range_m_s:
         low, high = model.vs30_range_m_s
-        span = f"{low:g} m/s"
-        if math.isinf(high):
-            span += " or more"
-        elif high != low:
-            span += f" to {high:g} m/s"
-        yield "vs30", span, (inputs["vs30_m_s"] < low) | (inputs["vs30_m_s"] > high)
+        yield "vs30", vs30_range_text(low, high), (inputs["vs30_m_s"] < low) | (inputs["vs30_m_s"] > high)
 
 
 def check_models(rows: ScenarioRows, problems: RowProblems) -> None:

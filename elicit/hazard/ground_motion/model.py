@@ -17,6 +17,19 @@ RUPTURE_FIELDS = frozenset({*DISTANCE_FIELDS.values(), "rx_km", "ry0_km", "ztor_
 HORIZONTAL_COMPONENTS = ("RotD50", "GMRotI50", "geometric mean", "random", "larger", "RotD100", "vector sum")
 
 
+def vs30_range_text(lowest_m_s: float, highest_m_s: float) -> str:
+    """A model's range of Vs30 in words.
+
+    >>> vs30_range_text(180, 1500), vs30_range_text(760, 760), vs30_range_text(2000, math.inf)
+    ('180 m/s to 1500 m/s', '760 m/s', '2000 m/s or more')
+    """
+    if math.isinf(highest_m_s):
+        return f"{lowest_m_s:g} m/s or more"
+    if lowest_m_s == highest_m_s:
+        return f"{lowest_m_s:g} m/s"
+    return f"{lowest_m_s:g} m/s to {highest_m_s:g} m/s"
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Earthquakes and a site. Size is in the model's own scale, and `distance_km` in its own metric.

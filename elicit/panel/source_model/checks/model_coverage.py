@@ -1,10 +1,9 @@
 """Checks that ground-motion models cover a study's measures and ground."""
 
-import math
 from collections.abc import Iterable
 
 from elicit.hazard.ground_motion.choice import ModelChoice
-from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
 from elicit.panel.answers.response import GroundMotionRow
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.model_settings import MOST_SIGMA
@@ -109,11 +108,7 @@ def _check_vs30_range(model: GroundMotionModel, where: Location, study: Study, p
     if model.vs30_range_m_s is None:
         return
     lowest_m_s, highest_m_s = model.vs30_range_m_s
-    span = f"{lowest_m_s:g} m/s"
-    if math.isinf(highest_m_s):
-        span += " or more"
-    elif lowest_m_s != highest_m_s:
-        span += f" to {highest_m_s:g} m/s"
+    span = vs30_range_text(lowest_m_s, highest_m_s)
     unstated = [site.name for site in study.sites if site.ground.vs30_m_s is None]
     outside = [
         f"{site.name} ({vs30:g} m/s)"
