@@ -94,6 +94,15 @@ class Record:
             self.error(column, fault.message, fault.remedy)
             return None
 
+    def read_or_warn(self, column: str, parse: Callable[[str], T]) -> T | None:
+        """Like `read`, for a column that was added to a released format: it may be the workbook's own."""
+        cell = self._cells.get(column)
+        try:
+            return parse(cell.text) if cell else None
+        except Unreadable as fault:
+            self.warn(column, f"{fault.message} The cell is not read.", fault.remedy)
+            return None
+
     def text(self, column: str, spell: Callable[[str], str] = tidy) -> str:
         return self.read(column, spell) or ""
 

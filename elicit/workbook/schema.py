@@ -26,6 +26,7 @@ SOURCE_COLUMNS = (
     *("Top", "Bottom", "Dip", "Dip direction", "Strike", "Rake", "Rupture"),
     *("Scaling", "Scatter", "Scatter limit", "Aspect", "Edge", "Spacing", "Location sigma"),
 )
+LATER_ZONE_COLUMNS = ("Region", "Spatial", "Cell size", "Cluster")
 COVERS = ("whole", "outside")
 RANKS = ("Zonation", "Maximum", "Recurrence")
 ANSWER = ("Low", "Best", "High", "Branches", "Shape", "Linked")
@@ -68,10 +69,10 @@ ZONES = Layout(
         "Credibility",
         "Weight",
         "Covers",
-        "Region",
+        *LATER_ZONE_COLUMNS,
         *SOURCE_COLUMNS,
     ),
-    later=("Region",),
+    later=LATER_ZONE_COLUMNS,
 )
 RECURRENCE = Layout(
     "Recurrence",

@@ -10,6 +10,7 @@ from elicit.workbook import schema
 from elicit.workbook.answers import parse_branches
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.records import Record
+from elicit.workbook.spatial_column import spatial_options
 from elicit.workbook.values import header_key, parse_number, quoted
 
 MAX_DEPTH_KM = 700.0
@@ -44,6 +45,7 @@ def source_columns(record: Record) -> dict[str, Any]:
         "edge": record.choice("Edge", schema.EDGES, "edge rule") or "inside",
         "spacing_km": record.number("Spacing", 0, 500),
         "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
+        "spatial": record.read_or_warn("Spatial", spatial_options) or (),
     }
 
 

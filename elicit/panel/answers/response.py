@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from shapely.geometry.base import BaseGeometry
 
+from elicit.hazard.measures import Measure
 from elicit.hazard.sources.faults import EdgeRule
 from elicit.hazard.sources.scaling import Scaling
 from elicit.problems import Location
@@ -61,6 +62,15 @@ class Answer:
     linked: str = ""
 
 
+@dataclass(frozen=True)
+class SpatialOption:
+    """One way to spread a zone's epicentres, with its weight. `parameter` is a width in km, or a neighbour's rank."""
+
+    kernel: str  # "uniform", "smoothed" or "adaptive"
+    parameter: float
+    weight: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class ZoneRow(Row):
     """A row of the Zones sheet: a zone's geometry, its place in the zonation, and its ruptures."""
@@ -92,6 +102,9 @@ class ZoneRow(Row):
     edge: EdgeRule = "inside"
     spacing_km: float | None = None
     location_sigma_km: float | None = None
+    spatial: tuple[SpatialOption, ...] = ()
+    cell_size_deg: float | None = None  # of a grid
+    cluster: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +138,7 @@ class GroundMotionRow(Row):
 
     model: str
     weight: float | None = None
+    weights_by_measure: tuple[tuple[Measure, float], ...] = ()  # in place of `weight`, at the measures that were named
     zones: tuple[str, ...] = ()  # as named: zones and regions
     zones_by_region: tuple[str, ...] = ()  # the zones of those regions, once the panel has found them
     sigma: float | None = None

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.source import Source
@@ -36,12 +38,26 @@ class RecurrenceBranch:
 
 @dataclass(frozen=True)
 class ModelSet:
-    """The weighted ground-motion models of a zone. Sets with the same group make their choice together."""
+    """The weighted ground-motion models of a zone. Sets with the same group make their choice together.
+
+    Where the weights depend on the measure, `weights_by_measure` has them for each measure of the study, and `weights`
+    is their mean. A model's weight may then be 0 at some measures.
+    """
 
     group: str
     choices: tuple[ModelChoice, ...]
     weights: tuple[float, ...]
     routes: tuple[Route, ...]  # from the expert's scale to each model's
+    weights_by_measure: tuple[tuple[Measure, tuple[float, ...]], ...] = ()
+
+    def __hash__(self) -> int:
+        return hash((self.group, self.weights))  # quick, and enough
+
+    def for_measure(self, measure: Measure) -> "ModelSet":
+        """The same models, with the weights that hold for this measure."""
+        if not self.weights_by_measure:
+            return self
+        return ModelSet(self.group, self.choices, dict(self.weights_by_measure)[measure], self.routes)
 
 
 @dataclass(frozen=True)
@@ -114,6 +130,7 @@ class Opinion:
     great: tuple[GreatSource, ...] = ()
     calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
     job: JobTree | None = None
+    jobs_by_measure: Mapping[Measure, JobTree] = field(default_factory=dict)  # where its weights depend on the measure
 
     @property
     def common_scale(self) -> str:
@@ -124,6 +141,16 @@ class Opinion:
     def model_choices(self) -> list[ModelChoice]:
         """The model choices of all the zones, each once."""
         return list(dict.fromkeys(choice for zone in self.zones.values() for choice in zone.models.choices))
+
+    @cached_property
+    def weighs_by_measure(self) -> bool:
+        """Whether the weight of any model depends on the measure."""
+        return any(zone.models.weights_by_measure for zone in self.zones.values())
+
+    def for_measure(self, measure: Measure) -> "Opinion":
+        """The opinion with the weights of models that hold for this measure."""
+        zones = {name: replace(zone, models=zone.models.for_measure(measure)) for name, zone in self.zones.items()}
+        return replace(self, zones=zones, job=self.jobs_by_measure.get(measure, self.job), jobs_by_measure={})
 
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
