@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -81,6 +82,14 @@ class Problems:
 
     def note(self, where: Location, message: str) -> None:
         self._problems[Problem("note", where, message)] = None
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Take the problems of an InputError that ends the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(error.problems)
 
     @property
     def errors(self) -> list[Problem]:

@@ -98,6 +98,8 @@ def _of_job(
     """The keys and files of the model of an expert who is an imported job."""
     files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
+    if not model.is_whole:
+        return {}, {}
     for choice in opinion.model_choices:
         if is_users_model(choice.model.name, study.known_models):
             message = f"The job names {choice.model.name}, which is the study's own model and not OpenQuake's."

@@ -13,7 +13,7 @@ from elicit.api.loading import Folder, read_panel, read_setting
 from elicit.file_names import file_stem, portable
 from elicit.files import InputFiles
 from elicit.openquake.job_model import JobModel
-from elicit.openquake.opinion import job_opinion
+from elicit.openquake.opinion import job_opinion, job_zones
 from elicit.openquake.settings import panel_settings
 from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location, Problem, Problems
@@ -63,7 +63,7 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
         raise InputError.at(
             Location(str(out)), f'This panel has an expert "{expert}" already.', "Give the job another id."
         )
-    _try_out(written, response, None if is_new else out, problems)
+    _try_out(written, response, None if is_new else out, model, problems)
     originals = {copy: name for name, copy in copies.items()}
     in_job_files = Problems()
     for problem in problems:
@@ -83,12 +83,16 @@ def _experts(folder: Path) -> set[str]:
     }
 
 
-def _try_out(written: dict[str, bytes], response: str, joined: Path | None, problems: Problems) -> None:
+def _try_out(
+    written: dict[str, bytes], response: str, joined: Path | None, model: JobModel, problems: Problems
+) -> None:
     """Reads the new files as aggregate will, under their own study or that of the panel that they join."""
     trial = Path(tempfile.mkdtemp())
     try:
         write_whole(trial, written)
-        if joined is None:
+        if problems.errors:
+            _add_other_errors(model, written[response], response, joined or trial, problems)
+        elif joined is None:
             read_panel(trial, problems, None)
         elif answers := read_response(written[response], response, problems):
             study = read_setting(joined, Problems())[1]
@@ -99,3 +103,13 @@ def _try_out(written: dict[str, bytes], response: str, joined: Path | None, prob
                 problems.warn(Location(response), f"The job has nothing yet for {study.weights} weights.", remedy)
     finally:
         shutil.rmtree(trial, ignore_errors=True)
+
+
+def _add_other_errors(model: JobModel, workbook: bytes, response: str, panel: Path, problems: Problems) -> None:
+    """Checks the rest of a job that has errors. Its warnings are left out, as they may be about what stands in."""
+    other_problems = Problems()
+    with other_problems.collecting():
+        study = read_setting(panel, Problems())[1]
+        if answers := read_response(workbook, response, other_problems):
+            job_zones(model, answers, study, other_problems)
+    problems.extend(other_problems.errors)

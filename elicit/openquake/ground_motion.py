@@ -15,37 +15,47 @@ from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.logic_tree import BranchSet, read_branch_sets
 from elicit.openquake.nrml import Element, read_nrml
 from elicit.panel.answers.response import GroundMotionRow
-from elicit.problems import InputError, Unreadable
+from elicit.problems import InputError, Problems, Unreadable
 
 ANY_REGION = "*"
 UNTRUNCATED_SIGMAS = 20
 
 
-def model_branches(job: Job, files: InputFiles) -> dict[str, BranchSet]:
+def model_branches(job: Job, files: InputFiles, problems: Problems) -> dict[str, BranchSet]:
     """The branch set of ground-motion models for each tectonic region. A job's single gsim is under ANY_REGION."""
     if "gsim" in job.values and "gsim_logic_tree_file" not in job.values:
         model = Element("gsim", {}, job.where("gsim"), text=job.values["gsim"])
         return {ANY_REGION: BranchSet(model, "gmpeModel", ("gsim",), (1.0,), (model,), ())}
     sets_by_region: dict[str, BranchSet] = {}
     key = "gsim_logic_tree_file"
-    for branch_set in read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree")):
-        branch_set.element.only("logicTreeBranch", "branchSetID uncertaintyType applyToTectonicRegionType")
-        if branch_set.kind != "gmpeModel":
-            raise branch_set.element.refusal(f"A branch set of the type {branch_set.kind}")
-        region = branch_set.element.attribute("applyToTectonicRegionType")
-        if region in sets_by_region:
-            raise branch_set.element.error("This tectonic region has a branch set already.", "Keep one.")
-        sets_by_region[region] = branch_set
+    for branch_set in read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree"), problems):
+        with problems.collecting():
+            region = branch_set.element.attribute("applyToTectonicRegionType")
+            if sets_by_region.setdefault(region, branch_set) is not branch_set:
+                raise branch_set.element.error("This tectonic region has a branch set already.", "Keep one.")
+            if branch_set.kind != "gmpeModel":
+                raise branch_set.element.refusal(f"A branch set of the type {branch_set.kind}")
+            branch_set.element.only("logicTreeBranch", "branchSetID uncertaintyType applyToTectonicRegionType")
     return sets_by_region
 
 
-def model_rows(branch_set: BranchSet, job: Job) -> list[GroundMotionRow]:
-    """A row for each branch of a set of ground-motion models, with its weight and the job's truncation."""
-    sigmas = job.number("truncation_level", 0, 1e9) if "truncation_level" in job.values else UNTRUNCATED_SIGMAS
-    return [
-        replace(_row(model), weight=weight, truncation_sigmas=sigmas if sigmas < UNTRUNCATED_SIGMAS else None)
-        for model, weight in zip(branch_set.models, branch_set.weights, strict=True)
-    ]
+def model_rows(branch_set: BranchSet, job: Job, problems: Problems) -> list[GroundMotionRow]:
+    """A row for each branch of a set of ground-motion models, with its weight and the job's truncation.
+
+    A branch that has an error gives a row that names no model.
+    """
+    truncation_sigmas = None
+    if "truncation_level" in job.values:
+        with problems.collecting():
+            sigmas = job.number("truncation_level", 0, 1e9)
+            truncation_sigmas = sigmas if sigmas < UNTRUNCATED_SIGMAS else None
+    rows = []
+    for model, weight in zip(branch_set.models, branch_set.weights, strict=True):
+        row = GroundMotionRow(where=model.where, model="")
+        with problems.collecting():
+            row = _row(model)
+        rows.append(replace(row, weight=weight, truncation_sigmas=truncation_sigmas))
+    return rows
 
 
 def fields_used(branch_sets: Iterable[BranchSet]) -> set[str]:

@@ -56,7 +56,7 @@ class ZoneVariants:
 
 
 class JobModel:
-    """A job, read whole. Raises InputError, holding every error that one reading can find.
+    """A job, read as far as it can be. Only an .ini file that cannot be parsed raises InputError.
 
     Parameters
     ----------
@@ -67,10 +67,12 @@ class JobModel:
     least_size
         The study's minimum size in Mw. Smaller earthquakes are left out, and `is_cut` says whether there were any.
     problems
-        Takes the warnings and notes.
+        Takes the errors, warnings and notes.
 
     Attributes
     ----------
+    is_whole, has_all_sources
+        Whether there was no error at all, and none in the sources. The other attributes hold what could be read.
     sets, ground_motion
         The branch sets of the sources' tree, and that of the ground-motion models of each tectonic region.
     entries, regions
@@ -84,39 +86,46 @@ class JobModel:
     def __init__(self, files: InputFiles, name: str, cited_at: Location, least_size: float, problems: Problems) -> None:
         job_problems = Problems()
         self.job = job = read_job(files, name, cited_at, job_problems)
-        try:
-            self.sets = _source_branches(job, files)
-            versions_by_id = _sources(self.sets, job, files, job_problems)
-            self.ground_motion = model_branches(job, files)
-            self.minima = job.by_region("minimum_magnitude", 0, 11) if "minimum_magnitude" in job.values else {}
+        self.sets: list[BranchSet] = []
+        self.ground_motion: dict[str, BranchSet] = {}
+        self.minima: dict[str, float] = {}
+        self.distances_km: dict[str, float] = {}
+        self._magnitude_spans: dict[str, tuple[float, float]] = {}
+        with job_problems.collecting():
+            self.sets = _source_branches(job, files, job_problems)
+        source_problems = Problems()
+        versions_by_id = _sources(self.sets, job, files, source_problems)
+        self.has_all_sources = bool(self.sets) and not source_problems.errors
+        job_problems.extend(source_problems)
+        with job_problems.collecting():
+            self.ground_motion = model_branches(job, files, job_problems)
+        if "minimum_magnitude" in job.values:
+            with job_problems.collecting():
+                self.minima = job.by_region("minimum_magnitude", 0, 11)
+        with job_problems.collecting():
             self.distances_km = job.by_region("maximum_distance", 1e-3, 5000)
             self._magnitude_spans = job.magnitude_spans("maximum_distance")
-        except InputError as error:
-            job_problems.extend(error.problems)
-        job_problems.raise_errors()
         self.entries = [entry for versions in versions_by_id.values() for entry in versions.values()]
         self.regions = sorted({entry.region for entry in self.entries})
         self._least_size = least_size
         self.is_cut = False
         self.variants: dict[Shape, ZoneVariants] = {}
         for versions in versions_by_id.values():
-            try:
+            with job_problems.collecting():
                 self._add_source(versions)
-            except InputError as error:
-                job_problems.extend(error.problems)
         self._check_regions(job_problems)
         if not job_problems.errors:
             self._check_zone_count(job_problems)
-        job_problems.raise_errors()
+        self.is_whole = not job_problems.errors
         problems.extend(job_problems)
 
     def _check_regions(self, problems: Problems) -> None:
         """Every tectonic region that has sources needs ground-motion models and a greatest distance."""
         for region in self.regions:
             message = f'There is nothing here for the region "{region}".'
-            if region not in self.ground_motion and ANY_REGION not in self.ground_motion:
+            if self.ground_motion and self.ground_motion.keys().isdisjoint({region, ANY_REGION}):
                 problems.error(self.job.where("gsim_logic_tree_file"), message, "Add it.")
-            if region not in self.distances_km and "default" not in self.distances_km:
+            if self.distances_km and self.distances_km.keys().isdisjoint({region, "default"}):
                 problems.error(self.job.where("maximum_distance"), message, "Add it.")
 
     def _check_zone_count(self, problems: Problems) -> None:
@@ -149,8 +158,7 @@ class JobModel:
         changing_sets = [
             index
             for index, branch_set in enumerate(self.sets)
-            if branch_set.kind not in MODEL_KINDS
-            and any(is_changed_by(entry, branch_set) for entry in versions.values())
+            if branch_set.kind in CHANGES and any(is_changed_by(entry, branch_set) for entry in versions.values())
         ]
         model_sets = [index for index, _ in versions]
         set_indices = with_ancestors(self.sets, changing_sets + model_sets)
@@ -246,37 +254,40 @@ class JobModel:
         return names
 
 
-def _source_branches(job: Job, files: InputFiles) -> list[BranchSet]:
+def _source_branches(job: Job, files: InputFiles, problems: Problems) -> list[BranchSet]:
     """The branch sets of the sources' logic tree. A job with a single source model gets a set of one branch."""
     key = "source_model_logic_tree_file"
     if "source_model_file" in job.values and key not in job.values:
         model = Element("source_model_file", {}, job.where("source_model_file"), text=job.values["source_model_file"])
         return [BranchSet(model, "sourceModel", ("model",), (1.0,), (model,), ())]
-    sets = read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree"))
-    refusals = Problems()
+    sets = read_branch_sets(read_nrml(files, job.path(key), job.where(key), "logicTree"), problems)
     for index, branch_set in enumerate(sets):
         if (branch_set.kind == "sourceModel") != (index == 0):
-            error = branch_set.element.error("The first branch set, and no other, is of the type sourceModel.")
-            refusals.extend(error.problems)
-        elif branch_set.kind not in (*CHANGES, *MODEL_KINDS):
+            raise branch_set.element.error("The first branch set, and no other, is of the type sourceModel.")
+        if branch_set.kind not in (*CHANGES, *MODEL_KINDS):
             error = branch_set.element.refusal(f"A branch set of the type {branch_set.kind}")
-            refusals.extend(error.problems)
-    refusals.raise_errors()
+            problems.extend(error.problems)
     return sets
 
 
 def _sources(sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: Problems) -> dict[str, Versions]:
     """The sources in every file that the tree names, by id. Each file is read once."""
-    bin_width = job.number("width_of_mfd_bin", 1e-4, 5) if "width_of_mfd_bin" in job.values else None
+    bin_width = None
+    if "width_of_mfd_bin" in job.values:
+        bin_width = 0.1  # stands in for a faulty one, so that the sources are still checked
+        with problems.collecting():
+            bin_width = job.number("width_of_mfd_bin", 1e-4, 5)
     mesh_km = positive_or_zero(job.values.get("complex_fault_mesh_spacing", ""))
     entries_by_file: dict[str, list[SourceEntry]] = {}
     versions_by_id: dict[str, Versions] = defaultdict(dict)
-    for place, name, cited_at in _source_files(sets):
+    for place, name, cited_at in _source_files(sets, problems):
         if name not in entries_by_file:
-            entries = read_sources(read_nrml(files, name, cited_at, "sourceModel"), bin_width, problems)
-            entries_by_file[name] = [
-                replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km)) for entry in entries
-            ]
+            entries_by_file[name] = []
+            with problems.collecting():
+                entries = read_sources(read_nrml(files, name, cited_at, "sourceModel"), bin_width, problems)
+                entries_by_file[name] = [
+                    replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km)) for entry in entries
+                ]
         for entry in entries_by_file[name]:
             if versions_by_id[entry.id].setdefault(place, entry) is not entry:
                 problems.error(entry.where, f'Two sources of one model have the id "{entry.id}".', "Rename one.")
@@ -288,10 +299,13 @@ def _sources(sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: P
     return dict(versions_by_id)
 
 
-def _source_files(sets: Sequence[BranchSet]) -> Iterator[tuple[tuple[int, int], str, Location]]:
+def _source_files(sets: Sequence[BranchSet], problems: Problems) -> list[tuple[tuple[int, int], str, Location]]:
     """For each file of sources: the indices of the set and branch that name it, its name, and where that stands."""
+    named_files = []
     for index, branch_set in enumerate(sets):
         if branch_set.kind in MODEL_KINDS:
             for branch, model in enumerate(branch_set.models):
                 for name in model.text.split():
-                    yield (index, branch), beside(model.where.file, name, model.where), model.where
+                    with problems.collecting():
+                        named_files.append(((index, branch), beside(model.where.file, name, model.where), model.where))
+    return named_files

@@ -8,6 +8,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.openquake.nrml import Element
+from elicit.problems import Problems
 from elicit.uncertainty.sampling import sobol_points
 
 ABSENT = -1  # the choice of a set that is not on a path
@@ -40,8 +41,11 @@ class BranchSet:
         return self.element.attributes.get(f"applyTo{name}", "")
 
 
-def read_branch_sets(tree: Element) -> list[BranchSet]:
-    """The branch sets of a <logicTree>, in the file's order. Raises InputError."""
+def read_branch_sets(tree: Element, problems: Problems) -> list[BranchSet]:
+    """The branch sets of a <logicTree>, in the file's order.
+
+    `problems` takes the errors after which the reading can go on. Any other raises InputError.
+    """
     tree.only("logicTreeBranchingLevel logicTreeBranchSet", "logicTreeID")
     for level in tree.all("logicTreeBranchingLevel"):
         level.only("logicTreeBranchSet", "branchingLevelID")
@@ -51,14 +55,21 @@ def read_branch_sets(tree: Element) -> list[BranchSet]:
     sets: list[BranchSet] = []
     place_by_id: dict[str, tuple[int, int]] = {}  # of each branch so far: its set's index, and its index in that
     for set_index, element in enumerate(elements):
-        branches = element.only("logicTreeBranch", f"branchSetID uncertaintyType {FILTERS}").children
-        weights = _branch_weights(element)
+        branches = element.all("logicTreeBranch")
+        if not branches:
+            raise element.error("This branch set has no branches.", "Add one, or remove the set.")
+        with problems.collecting():
+            element.only("logicTreeBranch", f"branchSetID uncertaintyType {FILTERS}")
+        weights = (1 / len(branches),) * len(branches)  # these stand in for faulty ones
+        with problems.collecting():
+            weights = _branch_weights(element)
         earlier_ids = element.attributes.get("applyToBranches", "").split()
         if unknown_ids := sorted(set(earlier_ids) - place_by_id.keys()):
-            raise element.error(f'applyToBranches names "{unknown_ids[0]}", which is not a branch of an earlier set.')
+            message = f'applyToBranches names "{unknown_ids[0]}", which is not a branch of an earlier set.'
+            problems.error(element.where, message, "Correct it.")
         ids = tuple(branch.attribute("branchID") for branch in branches)
         models = tuple(branch.child("uncertaintyModel") for branch in branches)
-        after = tuple(place_by_id[branch_id] for branch_id in earlier_ids)
+        after = tuple(place_by_id[branch_id] for branch_id in earlier_ids if branch_id in place_by_id)
         place_by_id |= {branch_id: (set_index, index) for index, branch_id in enumerate(ids)}
         sets.append(BranchSet(element, element.attribute("uncertaintyType"), ids, weights, models, after))
     return sets
@@ -66,11 +77,12 @@ def read_branch_sets(tree: Element) -> list[BranchSet]:
 
 def _branch_weights(branch_set: Element) -> tuple[float, ...]:
     """The weights of a set's branches, scaled to sum to 1."""
-    for branch in branch_set.children:
+    branches = branch_set.all("logicTreeBranch")
+    for branch in branches:
         branch.only("uncertaintyModel uncertaintyWeight", "branchID")
         if len(branch.all("uncertaintyWeight")) > 1:
             raise branch.refusal("A weight that depends on the measure")
-    weights = [branch.child("uncertaintyWeight").only("").number(0, 1) for branch in branch_set.children]
+    weights = [branch.child("uncertaintyWeight").only("").number(0, 1) for branch in branches]
     total = sum(weights)
     if abs(total - 1) > 1e-3:
         raise branch_set.error(f"The weights of this branch set sum to {total:g}.", "Make them sum to 1.")

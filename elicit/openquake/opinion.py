@@ -6,10 +6,12 @@ from dataclasses import replace
 from itertools import chain
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Indices, distinct_rows
 from elicit.files import InputFiles
 from elicit.hazard.scales import Route
+from elicit.hazard.sources.source import Source
 from elicit.openquake.departures import departures
 from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
@@ -53,22 +55,20 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
         _check_response(response, study)
         minimum_mw = study.minimum_size["Mw"]
         model = JobModel(files, response.job, response.job_cell, minimum_mw, problems)
-        if model.job.flag("horiz_comp_to_geom_mean"):
-            study = study.model_copy(update={"horiz_comp_to_geom_mean": True})
-        model_sets = {region: _model_set(model, region, response, study, problems) for region in model.regions}
-        zones = {name: _zone(name, shape, model, model_sets) for shape, name in model.names().items()}
     except InputError as error:
         problems.extend(error.problems)
         return None
-    if not all(model_set.choices for model_set in model_sets.values()):
+    zones = job_zones(model, response, study, problems)
+    if zones is None:
         return None
+    study = _with_job_component(study, model)
     rankings = zone_rankings(response, {name: zone.row for name, zone in zones.items()}, problems)
     zones = {name: replace(zone, ranking=rankings[name]) for name, zone in sorted(zones.items())}
     variants = {name: model.variants[shape] for shape, name in model.names().items()}
     zonation = _zonation(variants)
     model_rows_used: list[GroundMotionRow] = []
-    for group in dict.fromkeys(model_set.group for model_set in model_sets.values()):
-        model_rows_used += model_rows(model.ground_motion[group], model.job)
+    for group in _groups_in_use(model):
+        model_rows_used += model_rows(model.ground_motion[group], model.job, problems)
     with_models = replace(response, ground_motion=tuple(model_rows_used))
     check_models_of_zones(with_models, zones.values(), minimum_mw, study, problems)
     _report_differences_from_study(model, response, study, problems)
@@ -81,6 +81,35 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
     return opinion
+
+
+def job_zones(model: JobModel, response: Response, study: Study, problems: Problems) -> dict[str, Zone] | None:
+    """A job's zones by name, or None if it has an error. Even then, all its models and shapes are checked."""
+    zone_problems = Problems()
+    with zone_problems.collecting():
+        study = _with_job_component(study, model)
+    # A source that could not be read may be in any region.
+    groups = _groups_in_use(model) if model.has_all_sources else list(model.ground_motion)
+    model_sets = {group: _model_set(model, group, response, study, zone_problems) for group in groups}
+    built_by_name = {}
+    for shape, name in model.names().items():
+        with zone_problems.collecting():
+            built_by_name[name] = shape, build_source(*shape)
+    problems.extend(zone_problems)
+    if zone_problems.errors or not model.is_whole or not all(model_set.choices for model_set in model_sets.values()):
+        return None
+    return {name: _zone(name, shape, built, model, model_sets) for name, (shape, built) in built_by_name.items()}
+
+
+def _with_job_component(study: Study, model: JobModel) -> Study:
+    """The study, with models converted to the geometric mean if the job asks for that."""
+    is_converted = model.job.flag("horiz_comp_to_geom_mean")
+    return study.model_copy(update={"horiz_comp_to_geom_mean": True}) if is_converted else study
+
+
+def _groups_in_use(model: JobModel) -> list[str]:
+    """The keys of the job's sets of ground-motion models that some source has."""
+    return [group for group in model.ground_motion if group in (*model.regions, ANY_REGION)]
 
 
 def _zonation(variants: Mapping[str, ZoneVariants]) -> Zonation:
@@ -110,10 +139,9 @@ def _check_response(response: Response, study: Study) -> None:
         raise InputError.at(where, message, 'Set method = "tree", without compare_methods.')
 
 
-def _model_set(model: JobModel, region: str, response: Response, study: Study, problems: Problems) -> ModelSet:
+def _model_set(model: JobModel, group: str, response: Response, study: Study, problems: Problems) -> ModelSet:
     """The ground-motion models of a tectonic region. The set has no choices if any of them has an error."""
-    group = region if region in model.ground_motion else ANY_REGION
-    rows = [row for row in model_rows(model.ground_motion[group], model.job) if row.weight]
+    rows = [row for row in model_rows(model.ground_motion[group], model.job, problems) if row.weight]
     weights = tuple(row.weight or 0.0 for row in rows)
     choices_and_routes = [pair for row in rows if (pair := model_choice(row, response, study, problems))]
     if len(choices_and_routes) < len(rows):
@@ -123,9 +151,11 @@ def _model_set(model: JobModel, region: str, response: Response, study: Study, p
     return ModelSet(group, choices, weights, routes)
 
 
-def _zone(name: str, shape: Shape, model: JobModel, model_sets: Mapping[str, ModelSet]) -> Zone:
+def _zone(
+    name: str, shape: Shape, built: tuple[BaseGeometry, Source], model: JobModel, model_sets: Mapping[str, ModelSet]
+) -> Zone:
     """The zone of one shape of a source, with a branch of recurrence for each table of rates that it can have."""
-    entry, rake_deg, point_weights = shape
+    entry, rake_deg, _ = shape
     variants = model.variants[shape]
     zone_weight = variants.weight
     branches = tuple(
@@ -136,8 +166,9 @@ def _zone(name: str, shape: Shape, model: JobModel, model_sets: Mapping[str, Mod
     limits_km = model.distances_km
     region_limit_km = limits_km.get(entry.region) or limits_km["default"]
     limit_km = region_limit_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
-    outline, source = build_source(entry, rake_deg, point_weights)
-    return Zone(name, row, outline, source, branches, None, model_sets[entry.region], None, max_distance_km=limit_km)
+    outline, source = built
+    models = model_sets.get(entry.region) or model_sets[ANY_REGION]
+    return Zone(name, row, outline, source, branches, None, models, None, max_distance_km=limit_km)
 
 
 def _zone_row(name: str, entry: SourceEntry, rake_deg: float) -> ZoneRow:
@@ -172,8 +203,7 @@ def _report_differences_from_study(model: JobModel, response: Response, study: S
 
 def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], seed: int) -> JobTree:
     """The job's two logic trees as one: enumerated if it has few enough paths, and otherwise sampled."""
-    groups_in_use = (*model.regions, ANY_REGION)
-    motion_sets = {group: branch_set for group, branch_set in model.ground_motion.items() if group in groups_in_use}
+    motion_sets = {group: model.ground_motion[group] for group in _groups_in_use(model)}
     sets = [*model.sets, *motion_sets.values()]
     enumerated = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
     if enumerated is None:

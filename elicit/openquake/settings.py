@@ -13,19 +13,30 @@ from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.sites import job_sites
 from elicit.panel.study.settings import FORMAT
-from elicit.problems import InputError, Problems
+from elicit.problems import Problems
 
 USUAL_RETURN_PERIODS = [475, 2475]
 LEVELS = "intensity_measure_types_and_levels"
+LEVELS_EXAMPLE = '{"PGA": [0.01, 0.1], "SA(1.0)": logscale(0.01, 1, 20)}'
 MOST_BINS = 100
 
 
 def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> dict[str, Any]:
-    """The keys and values of a panel.toml that asks for the same results as the job. Raises InputError."""
+    """The keys and values of a panel.toml that asks for the same results as the job.
+
+    `problems` takes every error. An empty or usual value then stands in, so that the rest can be checked.
+    """
     job = model.job
-    levels = job.read(LEVELS, lambda text: _levels(text, job), '{"PGA": [0.01, 0.1], "SA(1.0)": logscale(0.01, 1, 20)}')
-    exposure_years = job.number("investigation_time", 1e-3, 1e9)
-    poes = sorted({*_shares(job, "poes"), *_shares(job, "poes_disagg")}, reverse=True)
+    levels: dict[str, list[float]] = {}
+    with problems.collecting():
+        levels = job.read(LEVELS, lambda text: _levels(text, job, problems), LEVELS_EXAMPLE)
+    exposure_years = 50.0
+    with problems.collecting():
+        exposure_years = job.number("investigation_time", 1e-3, 1e9)
+    sites = []
+    with problems.collecting():
+        sites = job_sites(job, files, fields_used(model.ground_motion.values()), problems)
+    poes = sorted({*_shares(job, "poes", problems), *_shares(job, "poes_disagg", problems)}, reverse=True)
     return_periods = [-exposure_years / math.log1p(-poe) for poe in poes] or USUAL_RETURN_PERIODS
     averages_rates = job.is_on("use_rates")
     if averages_rates:
@@ -34,14 +45,14 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
         )
     if not poes:
         problems.note(job.where("poes"), "The job has no poes, so spectra are given for 475 and 2,475 years.")
-    max_distance_km = max(model.distances_km.values())
+    max_distance_km = max(model.distances_km.values(), default=200.0)
     settings = {
         "format": FORMAT,
         "title": " ".join(job.values.get("description", "An OpenQuake job").split())[:300],
         "imts": list(levels),
         "return_periods": return_periods,
         "exposure": exposure_years,
-        "fractiles": _shares(job, "quantiles"),
+        "fractiles": _shares(job, "quantiles", problems),
         "fractile_rule": "interpolated",
         "spectrum_rule": "printed-poe" if poes and not averages_rates else "rate",
         "weights": "equal",
@@ -49,23 +60,26 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
         "max_distance": max_distance_km,
         "minimum_size": {"Mw": _minimum_size(model)},
         "levels": levels,
-        "sites": job_sites(job, files, fields_used(model.ground_motion.values()), problems),
+        "sites": sites,
     }
-    if job.flag("horiz_comp_to_geom_mean"):
+    if job.is_on("horiz_comp_to_geom_mean"):
         settings["horiz_comp_to_geom_mean"] = True
-    if bins := _deaggregation_bins(job, max_distance_km):
-        settings["deaggregation"] = bins
+    with problems.collecting():
+        if bins := _deaggregation_bins(job, max_distance_km):
+            settings["deaggregation"] = bins
     return settings
 
 
 def _minimum_size(model: JobModel) -> float:
     """The least magnitude of any zone, rounded down to half a unit."""
     tables = (table for variants in model.variants.values() for table in variants.tables)
-    least_magnitude = min(min(magnitudes) for magnitudes, _ in tables)
+    least_magnitude = min((min(magnitudes) for magnitudes, _ in tables), default=5.0)
     return math.floor(2 * least_magnitude + 1e-9) / 2
 
 
-def _levels(text: str, job: Job) -> dict[str, list[float]]:
+def _levels(text: str, job: Job, problems: Problems) -> dict[str, list[float]]:
+    if not literal(text):
+        raise ValueError
     levels_by_measure = {}
     for name, levels in literal(text).items():
         try:
@@ -73,18 +87,22 @@ def _levels(text: str, job: Job) -> dict[str, list[float]]:
         except ValueError:
             measure = None
         if measure is None or measure.kind not in ("PGA", "SA", "PGV", "MMI"):
-            raise InputError.at(job.where(LEVELS), f"The measure {name} cannot be carried over.", "Remove it.")
+            problems.error(job.where(LEVELS), f"The measure {name} cannot be carried over.", "Remove it.")
+            continue
         levels_by_measure[str(measure)] = [bounded(level, 1e-30, 1e6) for level in np.atleast_1d(levels).tolist()]
     return levels_by_measure
 
 
-def _shares(job: Job, key: str) -> list[float]:
-    """The probabilities that a key lists, or none if it is absent."""
+def _shares(job: Job, key: str, problems: Problems) -> list[float]:
+    """The probabilities that a key lists, or none if it is absent or faulty."""
 
     def parse(text: str) -> list[float]:
         return [bounded(word, 1e-12, 1 - 1e-12) for word in re.findall(r"[^\s,\[\]]+", text)]
 
-    return job.read(key, parse, "numbers above 0 and below 1, with spaces between.") if key in job.values else []
+    if key in job.values:
+        with problems.collecting():
+            return job.read(key, parse, "numbers above 0 and below 1, with spaces between.")
+    return []
 
 
 def _deaggregation_bins(job: Job, max_distance_km: float) -> dict[str, list[float]]:
