@@ -19,6 +19,7 @@ from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import CIRCLE, SQUARE, Style
 from elicit.report.figures.trellis import TrellisExhibits, trellis_exhibits
 from elicit.report.formatting import significant
+from elicit.report.pages.recorded_maxima import maxima_exhibits
 from elicit.report.pages.rendering import templates
 
 RAW = Style("As recorded, over the longest complete period", "c6 d2", SQUARE)
@@ -45,7 +46,8 @@ def render_booklet(study: Study, record: Record | None, zones: Mapping[str, Base
     pages = {}
     for name, shape in zones.items():
         if record and shape.area and (zone_record := record.within(shape, record.scale)):
-            pages[name] = _zone_page(name, zone_record)
+            sample, maxima = maxima_exhibits(name, record.within(shape, "Mw"))
+            pages[name] = _zone_page(name, zone_record) | {"sample": sample, "maxima": maxima}
     named = named_models(study)
     models = named or sample_models(study)
     trellises = _trellises(study, models)
@@ -114,12 +116,14 @@ def _recurrence_figure(name: str, zone_record: ZoneRecord) -> Figure:
     corrected_counts = _cumulative_per_century(zone_record.bands["annual_rate"])
     count_axis = log_axis("Number of at least this size in 100 years", [raw_counts, corrected_counts])
     plot = Plot(linear_axis(zone_record.scale, sizes), count_axis)
+    legend = [RAW, CORRECTED]
     if fit := zone_record.fit():
         fitted_counts = 100 * fit.rate * 10 ** (-fit.b * (sizes - fit.size))  # Gutenberg–Richter
         plot.line(sizes, fitted_counts, FITTED)
+        legend.append(FITTED)
     plot.line(sizes, raw_counts, RAW)
     plot.line(sizes, np.where(corrected_counts > 0, corrected_counts, np.nan), CORRECTED)
-    return Figure(f"{name}: recurrence.", [Chart("", plot.render(f"Recurrence in {name}"))], [RAW, CORRECTED, FITTED])
+    return Figure(f"{name}: recurrence.", [Chart("", plot.render(f"Recurrence in {name}"))], legend)
 
 
 def _cumulative_per_century(rates_by_size: pd.Series) -> Floats:
