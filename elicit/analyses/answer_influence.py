@@ -80,16 +80,16 @@ def _model_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Ite
 
 def _recurrence_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
     """The influence of each answer on a zone's recurrence or maximum, at the one level of `axis`."""
-    opinion = hazard.tree.opinion
+    opinion, exposure = hazard.tree.opinion, hazard.tree.exposure
     for name, exceedance_rates in _exceedance_rates_by_zone(hazard, axis).items():
-        as_answered = ZoneRates(opinion.zones[name], opinion)
+        as_answered = hazard.tree.rates[name]
         rates_by_size = as_answered.mean(as_answered.nodes)
         has_earthquakes = rates_by_size > 1e-12 * rates_by_size.max()
         chances = np.divide(exceedance_rates, rates_by_size, out=np.zeros_like(rates_by_size), where=has_earthquakes)
         for question, variants in _zone_variants(opinion.zones[name]):
             ratios = []
             for variant in variants:
-                change_by_size = ZoneRates(variant, opinion).mean(as_answered.nodes) - rates_by_size
+                change_by_size = ZoneRates(variant, opinion, exposure).mean(as_answered.nodes) - rates_by_size
                 ratios.append(1 + change_by_size @ chances / mean_rate)
             yield AnswerInfluence(f"{name}: {question}", float(np.min(ratios)), float(np.max(ratios)))
 

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from elicit.hazard.time.occurrence import GammaBeta
+from elicit.hazard.time.renewal import Exposure
 from elicit.hazard.time.semi_markov import LogStudent, Window
 from elicit.logic_tree.tera1979 import RECORD_YEARS
-from elicit.logic_tree.time_processes import Timing, processes
-from elicit.logic_tree.zone_rates import zone_rates
+from elicit.logic_tree.time_processes import STARTS_YEARS, Timing, processes, stated_exposures
+from elicit.logic_tree.zone_rates import renewal_components, zone_rates
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import GreatSource, Opinion
 from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import PANEL
 
-STARTS_YEARS = (0, 10, 25, 50, 100, 150)
 WAITS_YEARS = (5, 10, 25, 50, 100, 200, 500)
 
 ComputeSpectra = Callable[[Study, Timing], pd.DataFrame]
@@ -36,8 +36,9 @@ def time_tables(panel: Panel, spectra: pd.DataFrame, compute_spectra: ComputeSpe
         tables["probabilities"] = _probability_table(study, compute_spectra)
     if study.compare_methods:
         tables["methods"] = _method_table(means_only, spectra, compute_spectra)
-    if great_sources := [source for opinion in panel.opinions for source in opinion.great]:
-        tables["window"] = _window_table(means_only, great_sources, compute_spectra)
+    great_sources = [source for opinion in panel.opinions for source in opinion.great]
+    if great_sources or panel.has_renewal:
+        tables["window"] = _window_table(means_only, great_sources, panel.has_renewal, compute_spectra)
     rows = [(opinion.expert, *row) for opinion in panel.opinions for row in _occurrence_rows(opinion, study)]
     if rows:
         tables["occurrence"] = pd.DataFrame(rows, columns=["expert", "zone", "item", "from", "to", "at", "value"])
@@ -71,14 +72,18 @@ def _method_table(study: Study, spectra: pd.DataFrame, compute_spectra: ComputeS
     return pd.concat(runs, ignore_index=True)
 
 
-def _window_table(study: Study, great_sources: Sequence[GreatSource], compute_spectra: ComputeSpectra) -> pd.DataFrame:
-    """The panel's levels of the first measure as the exposure starts later, and if great earthquakes were Poisson."""
+def _window_table(
+    study: Study, great_sources: Sequence[GreatSource], has_renewal: bool, compute_spectra: ComputeSpectra
+) -> pd.DataFrame:
+    """The panel's levels of the first measure as the exposure starts later, and if all earthquakes were Poisson."""
+    is_used = {"semi-Markov": bool(great_sources), "renewal": has_renewal}
+    occurrence = " and ".join(model for model in is_used if is_used[model])
     settings = study.model_copy(update={"imts": study.imts[:1]})
     runs = []
     for start_years in STARTS_YEARS:
         if all(_may_stay_quiet(source, start_years) for source in great_sources):
             spectra = compute_spectra(settings, Timing(study.exposure, study.method, start_years))
-            runs.append(spectra.assign(occurrence="semi-Markov", start=start_years))
+            runs.append(spectra.assign(occurrence=occurrence, start=start_years))
     spectra = compute_spectra(settings, Timing(study.exposure, study.method, None))
     runs.append(spectra.assign(occurrence="Poisson", start=np.nan))
     return pd.concat(runs, ignore_index=True).query(f"expert == '{PANEL}'").reset_index(drop=True)
@@ -93,15 +98,35 @@ def _may_stay_quiet(source: GreatSource, start_years: float) -> bool:
 
 
 def _occurrence_rows(opinion: Opinion, study: Study) -> Iterator[OccurrenceRow]:
-    """The parameters of one expert's processes: the blended counts of the 1979 method, and the great earthquakes."""
+    """The parameters of one expert's processes: the 1979 method's blended counts, great earthquakes and renewals."""
     if study.method == "tera-1979":
         item = f"blended count in {RECORD_YEARS:g} years from the size"
-        for process in processes(opinion, zone_rates(opinion), Timing(RECORD_YEARS, study.method)):
+        rates = zone_rates(opinion, Exposure(study.exposure))
+        for process in processes(opinion, rates, Timing(RECORD_YEARS, study.method)):
             if isinstance(process.occurrence, GammaBeta):
                 zone = next(iter(process.shares))
                 yield zone, item, BLANK, BLANK, opinion.minimum_size, process.occurrence.count
     for source in opinion.great:
         yield from _semi_markov_rows(source, study.exposure)
+    yield from _renewal_rows(opinion, study)
+
+
+def _renewal_rows(opinion: Opinion, study: Study) -> Iterator[OccurrenceRow]:
+    """For each renewal model and exposure time, its chance and rate beside Poisson's, as means over the answers."""
+    for label, component in renewal_components(opinion, Exposure(study.exposure)):
+        zone = component.zone.name
+        in_branch = f", in branch {label}" if label else ""
+        weights = component.rule.weights
+        renewal = component.renewal(component.rule)
+        yield zone, f"long-run annual rate{in_branch}", BLANK, BLANK, BLANK, float(weights @ renewal.long_run_rate)
+        for exposure in stated_exposures(study):
+            values_by_item = {
+                "equivalent annual rate in the years": renewal.equivalent_rate(exposure),
+                "renewal chance of an earthquake in the years": renewal.chance(exposure),
+                "Poisson chance of an earthquake in the years": -np.expm1(-renewal.long_run_rate * exposure.years),
+            }
+            for item, values in values_by_item.items():
+                yield zone, item + in_branch, BLANK, BLANK, exposure.years, float(weights @ values)
 
 
 def _semi_markov_rows(source: GreatSource, exposure_years: float) -> Iterator[OccurrenceRow]:

@@ -17,6 +17,7 @@ from elicit.openquake.job_model import JobModel
 from elicit.output.destination import refuse_inputs
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.whole_files import write_whole
 
@@ -80,6 +81,11 @@ def _of_answers(
         remarks.add(
             f"The branches of zonation and recurrence are grouped into {len(weights)} source models. The mean rate is "
             "kept exactly; the fractiles are coarser and narrower than ours."
+        )
+    if has_renewal(opinion):
+        remarks.add(
+            f"Renewal models are written as their equivalent Poisson rates, which hold for the next {study.exposure:g} "
+            "years and for no other investigation_time."
         )
     for step in {term.size_step for term in tree.terms} - {0}:
         remarks.add(f"Continuous sizes are listed in steps of about {2 * step:g} in {opinion.scale}.")

@@ -84,6 +84,7 @@ def checked_opinion(
 
         return job_opinion(response, study, files, problems)
     from elicit.logic_tree.checks.cross_checks import cross_check
+    from elicit.logic_tree.checks.renewal_checks import check_renewals
 
     opinion = resolve(response, study, base_map, problems, record)
     if opinion:
@@ -92,6 +93,7 @@ def checked_opinion(
         if study.method == "tera-1979" or study.compare_methods:
             blend(opinion, rates, problems)
         cross_check(opinion, rates, record, problems)
+        check_renewals(opinion, study, problems)
     return opinion
 
 

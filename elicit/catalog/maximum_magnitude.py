@@ -24,7 +24,7 @@ GRID_POINTS = 4001
 
 @dataclass(frozen=True)
 class MagnitudeSample:
-    """`n` earthquakes of `m_min` or more, whose largest is `m_obs`. `b_sd` is 0 for a b-value that is taken as exact."""
+    """`n` earthquakes of `m_min` or more, whose largest is `m_obs`. `b_sd` is 0 for a b-value taken as exact."""
 
     n: float
     m_min: float

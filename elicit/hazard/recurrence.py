@@ -119,12 +119,14 @@ class Exponential(SizeDistribution):
 @dataclass(frozen=True)
 class Characteristic(SizeDistribution):
     """Youngs and Coppersmith (1985): exponential up to half a unit below the maximum, and level from there on at the
-    density that the exponential has a whole unit lower. `unit` is one unit of magnitude in the sizes' scale.
+    density that the exponential has a whole unit lower. `unit` is one unit of magnitude in the sizes' scale, and
+    `gain` multiplies the characteristic earthquakes alone.
     """
 
     b: Floats
     maximum: Floats
     unit: float = 1.0
+    gain: Floats | float = 1.0
 
     @property
     def start(self) -> Floats:
@@ -134,7 +136,7 @@ class Characteristic(SizeDistribution):
     @property
     def _density(self) -> Floats:
         """The number of characteristic earthquakes for each unit of size."""
-        return LN10 * self.b * 10 ** (-self.b * (self.start - self.unit))
+        return self.gain * LN10 * self.b * 10 ** (-self.b * (self.start - self.unit))
 
     def above(self, size: Floats | float) -> Floats:
         return Exponential(self.b, self.start).above(size) + self._density * self._level_width_above(size)

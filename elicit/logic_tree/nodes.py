@@ -98,6 +98,17 @@ def all_combinations(variables: Iterable[Variable]) -> Branches:
     return Branches(fractiles, weights, log10_paths=math.log10(len(weights)))
 
 
+def averaging_rule(variables: Sequence[Variable]) -> Branches:
+    """A rule for a mean over the variables: `all_combinations`, or fixed Sobol points where those would be too many."""
+    distributions_by_key = _by_key(variables)
+    points_by_key = [len(linked_quadrature(distributions)[0]) for distributions in distributions_by_key.values()]
+    if math.prod(points_by_key) <= MOST_ENUMERATED:
+        return all_combinations(variables)
+    points = sobol_points(len(distributions_by_key), seed=0, samples=MOST_ENUMERATED)
+    fractiles = dict(zip(distributions_by_key, points.T, strict=True))
+    return Branches(fractiles, np.full(MOST_ENUMERATED, 1 / MOST_ENUMERATED), sampled=True)
+
+
 def _log10_states(distributions: Sequence[Distribution]) -> float:
     """The logarithm of the number of states that linked distributions have. It is infinite if any is continuous."""
     if not all(distribution.discrete for distribution in distributions):

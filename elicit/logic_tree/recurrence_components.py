@@ -22,7 +22,7 @@ MOMENT_CONSTANT = 16.05  # c in log10 M0 = c + 1.5 Mw, with M0 in dyne cm
 DYNE_CM_PER_GPA_KM2_MM = 1e19
 
 
-def _variable(zone: str, quantity: str, answer: Answer) -> Variable:
+def answer_variable(zone: str, quantity: str, answer: Answer) -> Variable:
     """An answer as a variable. Answers with the same Linked label get the same key, and so move together."""
     key = ("linked", answer.linked.casefold()) if answer.linked else ("zone", zone, quantity)
     return Variable(key, answer.distribution)
@@ -75,12 +75,12 @@ class Component:
             activity_name = "interval"
         else:
             activity_name = "activity"
-        self.activity = _variable(zone.name, activity_name, row.answer or answers[row.quantity])
+        self.activity = answer_variable(zone.name, activity_name, row.answer or answers[row.quantity])
 
         largest_in_scale = size_domain(opinion.scale).upper
-        self.maximum = _variable(zone.name, "maximum", zone.maximum) if zone.maximum else _fixed(largest_in_scale)
+        self.maximum = answer_variable(zone.name, "maximum", zone.maximum) if zone.maximum else _fixed(largest_in_scale)
         self.parameters: dict[str, Variable] = {
-            quantity: _variable(zone.name, quantity, answers[quantity])
+            quantity: answer_variable(zone.name, quantity, answers[quantity])
             for quantity in ("b", "magnitude", "magnitude sd")
             if quantity in answers
         }

@@ -86,7 +86,8 @@ class HazardTerms:
         self.opinion = opinion
         self.seed = seed
         self._exposure_years = timing.exposure_years
-        self.rates = zone_rates(opinion)
+        self.exposure = timing.exposure
+        self.rates = zone_rates(opinion, timing.exposure)
         self.hosts = {name: Host(name, opinion, self.rates) for name in opinion.zones if timing.method == "tree"}
         self.processes = list(processes(opinion, self.rates, timing))
         self.terms: list[Term] = []

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
+from elicit.hazard.time.renewal import Exposure
 from elicit.hazard.time.semi_markov import Window
 from elicit.logic_tree import tera1979
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.study.settings import Study
 from elicit.problems import Problems
+
+STARTS_YEARS = (0, 10, 25, 50, 100, 150)  # of the exposure time, in window.csv
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,23 @@ class Timing:
     method
         "tree", or "tera-1979" for the 1979 method.
     start_years
-        The delay before the exposure time starts. None makes great earthquakes Poisson, at their long-run rates.
+        The delay before the exposure time starts. None makes great and renewing earthquakes Poisson, at long-run rates.
     """
 
     exposure_years: float
     method: str
     start_years: float | None = 0.0
+
+    @property
+    def exposure(self) -> Exposure | None:
+        """The window for renewal models, or None for the long run."""
+        return None if self.start_years is None else Exposure(self.exposure_years, self.start_years)
+
+
+def stated_exposures(study: Study) -> list[Exposure]:
+    """The study's exposure time and those of its probabilities, from now."""
+    times_years = {study.exposure, *(probability.years for probability in study.probabilities)}
+    return [Exposure(years) for years in sorted(times_years)]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A zone's annual rates of earthquakes by size: their exact mean, and their value in each branch."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from elicit.arrays import Floats, distinct_rows
 from elicit.hazard.recurrence import SAME_SIZE, count_factor, magnitude_unit, size_nodes
 from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.time.renewal import Exposure
 from elicit.logic_tree.listed_rates import ListedRates
 from elicit.logic_tree.nodes import Branches, Key, Variable
 from elicit.logic_tree.recurrence_components import Component
+from elicit.logic_tree.renewal_component import RenewalComponent
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
+from elicit.panel.source_model.renewal_rows import renewing_activity
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement
 
@@ -28,8 +32,13 @@ class Recurrence:
     With NEQRISK's delta, log10 of the number at size M is off by z·(δa + δb·M), where z has the law `delta_law`.
     """
 
-    def __init__(self, opinion: Opinion, zone: Zone, branch: RecurrenceBranch) -> None:
-        self.components = [Component(opinion, zone, branch, row) for row in branch.activities]
+    def __init__(self, opinion: Opinion, zone: Zone, branch: RecurrenceBranch, exposure: Exposure | None) -> None:
+        self.components: list[Component] = []
+        for row in branch.activities:
+            if exposure and row is renewing_activity(branch):
+                self.components.append(RenewalComponent(opinion, zone, branch, row, exposure))
+            else:
+                self.components.append(Component(opinion, zone, branch, row))
         self.variables = [variable for component in self.components for variable in component.variables]
         self.delta_law = max((row.distribution for row in branch.rows if row.quantity.startswith("delta")), default="")
         if self.delta_law:
@@ -65,6 +74,8 @@ class ZoneRates:
     ----------
     zone, opinion
         The zone, and the opinion that gives its scale of size and its minimum size.
+    exposure
+        The window for which earthquakes that renew take their equivalent rates. None gives the long-run ones.
 
     Attributes
     ----------
@@ -80,11 +91,11 @@ class ZoneRates:
         The sizes at which hazard is computed, in the expert's scale and from the minimum size up.
     """
 
-    def __init__(self, zone: Zone, opinion: Opinion) -> None:
+    def __init__(self, zone: Zone, opinion: Opinion, exposure: Exposure | None = None) -> None:
         self.zone = zone
         self._minimum_size = opinion.minimum_size
         self.recurrences: list[Recurrence | ListedRates] = [
-            ListedRates(*branch.table) if branch.table else Recurrence(opinion, zone, branch)
+            ListedRates(*branch.table) if branch.table else Recurrence(opinion, zone, branch, exposure)
             for branch in zone.recurrence
         ]
         self.weights = [branch.weight for branch in zone.recurrence]
@@ -95,6 +106,8 @@ class ZoneRates:
         is_continuous = any(population.discrete_sizes is None for population in self._populations)
         self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) if is_continuous else 0.0
         self.nodes = self.nodes_from(opinion.minimum_size)
+        renews = any(isinstance(component, RenewalComponent) for component in self.components)
+        self._long_run = ZoneRates(zone, opinion) if renews else None
 
     @property
     def exact_sizes(self) -> tuple[float, ...]:
@@ -132,7 +145,9 @@ class ZoneRates:
         return min(sizes, default=self._minimum_size)
 
     def mean_above(self, size: float) -> float:
-        """The mean annual number of earthquakes of this size or more."""
+        """The mean annual number of earthquakes of this size or more, in the long run."""
+        if self._long_run:
+            return self._long_run.mean_above(size)
         has_delta = any(recurrence.delta_law for recurrence in self.recurrences)
         # A single node takes in every larger size, but delta differs from size to size.
         nodes = self.nodes_from(size) if has_delta else np.array([size])
@@ -200,6 +215,14 @@ def _size_step(zone: Zone) -> float:
     return SIZE_STEP
 
 
-def zone_rates(opinion: Opinion) -> dict[str, ZoneRates]:
-    """The stated rates of each of an opinion's zones, by its name."""
-    return {name: ZoneRates(zone, opinion) for name, zone in opinion.zones.items()}
+def zone_rates(opinion: Opinion, exposure: Exposure | None = None) -> dict[str, ZoneRates]:
+    """The stated rates of each of an opinion's zones, by its name: in a window, or else in the long run."""
+    return {name: ZoneRates(zone, opinion, exposure) for name, zone in opinion.zones.items()}
+
+
+def renewal_components(opinion: Opinion, exposure: Exposure) -> Iterator[tuple[str, RenewalComponent]]:
+    """Each of an opinion's renewal models, after the label of its branch of recurrence."""
+    for zone in opinion.zones.values():
+        for branch in zone.recurrence:
+            if row := renewing_activity(branch):
+                yield branch.label, RenewalComponent(opinion, zone, branch, row, exposure)

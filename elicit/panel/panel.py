@@ -8,6 +8,7 @@ from elicit.files import InputFiles
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.panel.study.presentation import Presentation
 from elicit.panel.study.settings import Study
 from elicit.problems import Problem
@@ -32,8 +33,13 @@ class Panel:
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
 
     @property
+    def has_renewal(self) -> bool:
+        """Whether some zone has a renewal model."""
+        return any(has_renewal(opinion) for opinion in self.opinions)
+
+    @property
     def is_time_dependent(self) -> bool:
         """Whether some earthquakes are not a Poisson process with a known rate."""
         has_great_earthquakes = any(opinion.great for opinion in self.opinions)
         has_predictions = any(zone.predictions for opinion in self.opinions for zone in opinion.zones.values())
-        return self.study.method == "tera-1979" or has_great_earthquakes or has_predictions
+        return self.study.method == "tera-1979" or has_great_earthquakes or has_predictions or self.has_renewal

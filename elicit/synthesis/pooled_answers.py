@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from elicit.arrays import Floats
-from elicit.panel.answers.quantities import SETTINGS
+from elicit.panel.answers.quantities import APERIODICITY, ELAPSED_TIMES, SETTINGS
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.synthesis.expert_weights import expert_weights, zone_weights
@@ -15,7 +15,8 @@ from elicit.synthesis.pooling import PANEL
 from elicit.uncertainty import weighted
 from elicit.uncertainty.distributions import Discrete, Distribution
 
-UNITS = {"slip rate": "mm/year", "moment rate": "dyne·cm/year", "interval": "years"}
+UNITS = {"slip rate": "mm/year", "moment rate": "dyne·cm/year", "interval": "years", APERIODICITY: "ratio"}
+UNITS |= dict.fromkeys(ELAPSED_TIMES, "years")
 SAMPLE_POINTS = 4000
 FRACTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -4,6 +4,7 @@ from elicit.uncertainty.statement import Domain
 
 POSITIVE = Domain(lower=0.0, logarithmic=True)
 TIME = Domain(lower=1e-3, logarithmic=True)
+APERIODICITY, YEARS_SINCE, OPEN_INTERVAL = "aperiodicity", "years since", "quiet for at least"
 
 QUANTITIES = {
     "count": POSITIVE,
@@ -14,6 +15,9 @@ QUANTITIES = {
     "slip rate": Domain(0.0, 300.0, logarithmic=True),  # mm a year
     "moment rate": POSITIVE,  # dyne·cm a year
     "count in bin": POSITIVE,
+    APERIODICITY: Domain(0.02, 3.0, logarithmic=True),
+    YEARS_SINCE: Domain(TIME.lower, 1e7, logarithmic=True),
+    OPEN_INTERVAL: Domain(TIME.lower, 1e7, logarithmic=True),  # years
     "will occur": Domain(0.0, 1e6),
     "will occur evenly": Domain(0.0, 1e6),
     "a density": Domain(-20.0, 20.0),
@@ -28,6 +32,8 @@ QUANTITIES = {
 CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
 PREDICTIONS = ("will occur", "will occur evenly")  # so many earthquakes of a Size, in the exposure time
 ACTIVITIES = ("count", "a", "a density", "interval", "slip rate", "moment rate", "count in bin")
+ELAPSED_TIMES = (YEARS_SINCE, OPEN_INTERVAL)
+RENEWAL = (APERIODICITY, *ELAPSED_TIMES)
 SETTINGS = ("bin width", "delta a", "delta b", "rigidity", "moment constant")  # these take one fixed value
 
 # What each distribution of size needs besides an activity, and the laws of NEQRISK's uncertainty in log10 of a count.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from elicit.panel.answers.quantities import ACTIVITIES, DELTA_LAWS, SETTINGS, SIZE_LAWS
+from elicit.panel.answers.quantities import ACTIVITIES, DELTA_LAWS, ELAPSED_TIMES, RENEWAL, SETTINGS, SIZE_LAWS
 from elicit.panel.answers.response import RecurrenceRow, ZoneRow
 from elicit.panel.source_model.opinion import RecurrenceBranch, Zone
 from elicit.problems import Problems
@@ -13,10 +13,12 @@ LEAST_MOMENT_RATE = 1e20  # dyne·cm a year: one magnitude 5 in 3,500 years
 
 
 def role(row: RecurrenceRow) -> str:
-    """The question that a row answers: its quantity, except that all kinds of activity answer the same one.
+    """The question that a row answers: its quantity, but one for all kinds of activity and one for elapsed times.
 
     A zone that answers a question itself takes no answer to it from the rows for all zones.
     """
+    if row.quantity in ELAPSED_TIMES:
+        return "elapsed time"
     return ACTIVITY if row.quantity in ACTIVITIES else row.quantity
 
 
@@ -81,7 +83,7 @@ def with_law(
 
 def _usable_quantities(law: str, activities: Sequence[RecurrenceRow]) -> set[str]:
     """The quantities that mean something for this distribution of size and these activities."""
-    usable = {*ACTIVITIES, *SIZE_LAWS.get(law, ()), "delta a", "delta b"}
+    usable = {*ACTIVITIES, *SIZE_LAWS.get(law, ()), *RENEWAL, "delta a", "delta b"}
     if law == "single":
         usable.add("magnitude")
     elif law != "bins":

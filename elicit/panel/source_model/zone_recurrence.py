@@ -5,9 +5,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from elicit.panel.answers.quantities import ACTIVITIES, SIZE_LAWS
+from elicit.panel.answers.quantities import ACTIVITIES, RENEWAL, SIZE_LAWS
 from elicit.panel.answers.response import RecurrenceRow, ZoneRow
 from elicit.panel.source_model.opinion import RecurrenceBranch
+from elicit.panel.source_model.renewal_rows import with_renewal
 from elicit.panel.source_model.size_distributions import role, warn_unused, with_law
 from elicit.problems import Location, Problems
 from elicit.uncertainty.weighted import normalised
@@ -58,11 +59,20 @@ def zone_recurrence(
     if len(branches) < len(checked_branches):
         return None
     answered_roles = {role(row) for row in answered}
+    inherited_roles = {role(row) for row in inherited_rows if row.answer}
     for row in zone_rows:
-        if not row.answer and role(row) not in answered_roles:
+        if row.answer or role(row) in answered_roles:
+            continue
+        if row.quantity in RENEWAL and role(row) not in inherited_roles:
+            message = f'Zone "{zone.name}" has its {role(row)} in words only, so it is not used.'
+            problems.warn(row.where, message, "Put the written answer into numbers.")
+        else:
             warn_inherited(row.where, zone.name, role(row), problems)
     _check_left_out(zone.name, answered, rows_for_all, branches, problems)
-    return tuple(branch for branch in branches if branch.weight > 0)
+    timed_branches = with_renewal(zone.name, branches, problems)
+    if timed_branches is None:
+        return None
+    return tuple(branch for branch in timed_branches if branch.weight > 0)
 
 
 def _merged_branches(

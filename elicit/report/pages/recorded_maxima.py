@@ -15,7 +15,7 @@ NO_NUMBERS = [MISSING] * 5
 
 
 def maxima_exhibits(name: str, zone_record: ZoneRecord | None) -> tuple[str, Table | None]:
-    """Gives a paragraph on the sample and a table of both estimates. `zone_record` is in Mw, or None if it cannot be."""
+    """Gives a paragraph on the sample and a table of both estimates. `zone_record` is in Mw, if it can be."""
     if zone_record is None:
         return "No maximum magnitude is estimated, because no conversion leads from the catalogue’s sizes to Mw.", None
     sample_and_years = magnitude_sample(zone_record)
@@ -28,8 +28,8 @@ def maxima_exhibits(name: str, zone_record: ZoneRecord | None) -> tuple[str, Tab
         f"or more in {years:.0f} years, with {slope}. The largest is Mw {sample.m_obs:.2f}."
     )
     caption = (
-        f"{name}: the maximum magnitude by two statistical methods. These are data, not suggested answers. The Bayesian "
-        f"formula, its priors and its limits of {maximum_magnitude.LOWEST_MAXIMUM:g} and "
+        f"{name}: the maximum magnitude by two statistical methods. These are data, not suggested answers. The "
+        f"Bayesian formula, its priors and its limits of {maximum_magnitude.LOWEST_MAXIMUM:g} and "
         f"{maximum_magnitude.HIGHEST_MAXIMUM:g} are quoted from memory, and are unchecked against their source."
     )
     groups = [

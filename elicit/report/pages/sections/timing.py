@@ -15,7 +15,6 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, plain, significant
 
 TITLE = "Earthquakes in time"
-SEMI_MARKOV = series_style("Semi-Markov", 0)
 POISSON = series_style("Poisson, at the same long-run rates", 1)
 
 
@@ -60,6 +59,8 @@ def _occurrence_groups(table: pd.DataFrame) -> list[tuple[Any, pd.DataFrame]]:
 
 
 def _occurrence_table(caption: str, rows: pd.DataFrame) -> Table:
+    if rows["item"].iloc[0].startswith("long-run"):
+        return _renewal_table(caption, rows)
     groups: dict[str, list[list[str]]] = {}
     for row in rows.to_dict("records"):
         places = [MISSING if np.isnan(row[column]) else plain(row[column]) for column in ("from", "to", "at")]
@@ -69,25 +70,38 @@ def _occurrence_table(caption: str, rows: pd.DataFrame) -> Table:
     return Table(caption, columns, list(groups.items()), folded=True)
 
 
+def _renewal_table(caption: str, rows: pd.DataFrame) -> Table:
+    """Lays out a zone's renewal models, which have no states."""
+    lines = []
+    for item, exposure_years, value in rows[["item", "at", "value"]].itertuples(index=False):
+        quantity = item if np.isnan(exposure_years) else item.replace("the years", years(exposure_years), 1)
+        lines.append([quantity[0].upper() + quantity[1:], significant(value)])
+    return Table(f"{caption} Its characteristic earthquakes, where it exists.", ["Quantity", "Mean"], [("", lines)])
+
+
 def _window_figure(findings: Findings, table: pd.DataFrame) -> Figure:
     """Draws the synthesis against the start of the exposure time, beside the constant level of Poisson earthquakes."""
     measure = findings.measures[0]
     period = findings.reference_period
     rows = table[(table["statistic"] == "synthesis") & (table["return_period"] == period)]
+    occurrence = table["occurrence"].iloc[0]
+    in_time_style = series_style(occurrence[0].upper() + occurrence[1:], 0)
     charts = []
     for site, site_rows in list(rows.groupby("site", sort=False))[: len(findings.sites)]:
-        semi_markov = site_rows[site_rows["occurrence"] == "semi-Markov"]
+        in_time = site_rows[site_rows["occurrence"] != "Poisson"]
         poisson = site_rows[site_rows["occurrence"] == "Poisson"]
-        start_years = semi_markov["start"]
+        start_years = in_time["start"]
         if measure.kind == "MMI":
             y_axis = level_axis(measure, site_rows["value"])
         else:
             y_axis = linear_axis(f"{measure} ({measure.unit})", [0, *site_rows["value"]])
         plot = Plot(linear_axis("Start of the exposure time (years from now)", start_years), y_axis)
-        plot.line(start_years, semi_markov["value"], SEMI_MARKOV)
+        plot.line(start_years, in_time["value"], in_time_style)
         plot.line(start_years, np.full(len(start_years), poisson["value"].iloc[0]), POISSON)
         charts.append(Chart(str(site), plot.render(f"Hazard against the start of the exposure time at {site}")))
+    earthquake = "great" if occurrence == "semi-Markov" else "great or characteristic"
     caption = (
-        f"The synthesis of {measure} at {years(period)} for a later start, if no great earthquake has occurred by then."
+        f"The synthesis of {measure} at {years(period)} for a later start, if no {earthquake} earthquake has occurred "
+        "by then."
     )
-    return Figure(caption, charts, [SEMI_MARKOV, POISSON], data=rows)
+    return Figure(caption, charts, [in_time_style, POISSON], data=rows)
