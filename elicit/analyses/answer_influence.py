@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.site_distances import distances_at, layouts
-from elicit.calculator.site_hazard import SiteHazard
-from elicit.hazard.kernels.tables import Tables
+from elicit.calculator.layout import layouts
+from elicit.calculator.site_distances import distances_at
+from elicit.calculator.site_hazard import MeasureTables, SiteHazard
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -50,7 +50,7 @@ def answer_influences(opinion: Opinion, study: Study, site_index: int, level: fl
     measure = study.imts[0]
     tree = LogicTree(opinion, study.seed, Timing(study.exposure, "tree"))
     distances = distances_at(tree, layouts([tree], study.max_distance)[0], site)
-    hazard = SiteHazard(tree, site, distances, Tables(measure))
+    hazard = SiteHazard(tree, site, distances, MeasureTables.of(measure))
     axis = measure.to_axis([level])
     mean_rate = float(hazard.mean(axis)[0])
     influences = [*_model_influences(hazard, axis, mean_rate), *_recurrence_influences(hazard, axis, mean_rate)]
@@ -60,17 +60,17 @@ def answer_influences(opinion: Opinion, study: Study, site_index: int, level: fl
 def _model_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
     """The influence of the choice within each set of ground-motion models, at the one level of `axis`."""
     tree = hazard.tree
-    rates_by_model_set: dict[ModelSet, list[float]] = {}
-    for (index, model), kernel in hazard.kernels(axis).items():
+    rates_by_model_set: dict[ModelSet, Floats] = {}
+    for index, kernel in hazard.kernels(axis).items():
         term = tree.terms[index]
-        rates_by_model = rates_by_model_set.setdefault(term.models, [0.0] * len(term.models.choices))
-        rates_by_model[model] += float(term.mean_rates @ kernel[:, 0])
+        rates_by_model_set[term.models] = rates_by_model_set.get(term.models, 0.0) + term.mean_rates @ kernel[:, 0]
 
     for models in dict.fromkeys(term.models for term in tree.terms):
-        rates = rates_by_model_set.get(models, [])
-        if len(rates) < 2:
+        is_possible = models.weight_array > 0
+        if models not in rates_by_model_set or is_possible.sum() < 2:
             continue
-        changes = (np.array(rates) - np.dot(models.weights, rates)) / mean_rate
+        rates = rates_by_model_set[models]
+        changes = (rates[is_possible] - models.weight_array @ rates) / mean_rate
         question = "Ground-motion model"
         if len(rates_by_model_set) > 1:
             zones = ", ".join(name for name, zone in tree.opinion.zones.items() if zone.models == models)
@@ -97,10 +97,10 @@ def _recurrence_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -
 def _exceedance_rates_by_zone(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
     """The mean rate at which each zone's Poisson earthquakes exceed the one level of `axis`, [size]."""
     rates_by_zone: dict[str, Floats] = {}
-    for (index, model), kernel in hazard.kernels(axis).items():
+    for index, kernel in hazard.kernels(axis).items():
         term = hazard.tree.terms[index]
         if term.occurrence is None:
-            rates = term.models.weights[model] * term.mean_rates * kernel[:, 0]
+            rates = term.mean_rates * (kernel[:, 0] @ term.models.weight_array)
             rates_by_zone[term.zone] = rates_by_zone.get(term.zone, 0.0) + rates
     return rates_by_zone
 

@@ -1,14 +1,14 @@
 """Splits a mean rate of exceedance by magnitude, rupture distance and epsilon, and by band of distance."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Sequence
 
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.deaggregation_cells import Cells, Owner
+from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.kernels.tables import MotionSetup
+from elicit.logic_tree.terms import Factors, TermModel
 from elicit.panel.study.settings import Study
 
 NEGLIGIBLE_SHARE = 1e-6
@@ -36,52 +36,45 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     magnitude_bins = len(study.deaggregation.magnitudes) + 1
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
-    from_tables = (
-        (cells.owner, cells.setup, _sums_by_size(hazard, cells, axis, study)) for cells in hazard.distances.cells
-    )
-    from_ruptures = (
-        (ruptures.owner, ruptures.setup, ruptures.deaggregated(axis, distance_bins, epsilon_edges))
-        for ruptures in hazard.rupture_hazards
-    )
-    parts = (
-        (owner, _sums_by_magnitude(hazard, setup, sums_by_size, study))
-        for owner, setup, sums_by_size in chain(from_tables, from_ruptures)
-    )
-    zeros = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
-    return _sum_of_parts(hazard, axis, zeros, parts)
+    total = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
+    for (setup, owner), cells in hazard.distances.cells(hazard.tree).items():
+        sums = _sums_by_size(hazard, cells, axis, study) * _factor(hazard, owner, axis)[:, None, None]
+        total += _sums_by_magnitude(hazard, setup, sums, study)
+    for ruptures in hazard.rupture_hazards:
+        sums = ruptures.deaggregated(axis, distance_bins, epsilon_edges)
+        sums *= _factor(hazard, ruptures.owner, axis)[:, None, None]
+        total += _sums_by_magnitude(hazard, ruptures.setup, sums, study)
+    for suite in hazard.suite_hazards:
+        sums = suite.deaggregated(axis, distance_bins, epsilon_edges, _factors(hazard, axis))
+        total += _sums_by_magnitude(hazard, suite.setup, sums, study)
+    return total
 
 
 def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
     first_bins = [study.distance_edges.index(edge_km) + 1 for edge_km in study.distance_bands]
-    parts = []
-    for cells in hazard.distances.cells:
-        rates = hazard.tables.exceedance_rates(cells.setup, hazard.site, axis, cells.in_bands(first_bins))
-        parts.append((cells.owner, rates[None]))
+    total = np.zeros((len(axis), len(first_bins) + 1))
+    for (setup, owner), cells in hazard.distances.cells(hazard.tree).items():
+        rates = hazard.tables.exceedance_rates(setup, hazard.site, axis, cells.in_bands(first_bins))
+        total += rates * _factor(hazard, owner, axis)[:, None]
     for ruptures in hazard.rupture_hazards:
-        parts.append((ruptures.owner, ruptures.in_bands(axis, first_bins)[None]))
-    zeros = np.zeros((1, len(axis), len(first_bins) + 1))
-    return _sum_of_parts(hazard, axis, zeros, parts)[0].T
+        total += ruptures.in_bands(axis, first_bins) * _factor(hazard, ruptures.owner, axis)[:, None]
+    for suite in hazard.suite_hazards:
+        total += suite.in_bands(axis, first_bins, _factors(hazard, axis))
+    return total.T
 
 
-def _sum_of_parts(hazard: SiteHazard, axis: Floats, zeros: Floats, parts: Iterable[tuple[Owner, Floats]]) -> Floats:
-    """Adds up arrays [quantity, level, ...] whose first quantity is the rate of exceedance.
+def _factors(hazard: SiteHazard, axis: Floats) -> Factors:
+    """The factors of the terms that are not additive. With no such terms, no kernels need be made for them."""
+    return {} if all(term.is_additive for term in hazard.tree.terms) else hazard.factors(axis)
 
-    A process that is not Poisson has an equivalent rate, which is shared out as its expected exceedances are.
-    """
-    sums_by_owner: dict[Owner, Floats] = {}
-    for owner, sums in parts:
-        sums_by_owner[owner] = sums_by_owner.get(owner, 0.0) + sums
-    for owner, sums in sums_by_owner.items():
-        if owner is None:
-            continue
-        index, model = owner
-        term = hazard.tree.terms[index]
-        equivalent_rate = term.models.weights[model] * term.mean_rates @ hazard.kernels(axis)[owner]
-        expected_rate = sums[0].reshape(len(axis), -1).sum(axis=1).clip(1e-300)
-        bin_axes = tuple(range(1, sums.ndim - 1))
-        sums *= np.expand_dims(equivalent_rate / expected_rate, bin_axes)
-    return sum(sums_by_owner.values(), zeros)
+
+def _factor(hazard: SiteHazard, owner: TermModel | None, axis: Floats) -> Floats:
+    """A term that is not additive has its rate shared out as its expected exceedances are. This is their ratio."""
+    if owner is None:
+        return np.ones(len(axis))
+    index, model = owner
+    return hazard.factors(axis)[index][:, model]
 
 
 def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:

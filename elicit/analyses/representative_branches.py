@@ -65,8 +65,8 @@ def _hazard_features(tree: LogicTree, rates_by_term: Sequence[Floats], study: St
     def branch_curves(hazards: Sequence[SiteHazard]) -> Floats:
         axis = default_axis(hazards[0].tables.measure)[::4]
         rates = np.zeros((len(tree.branching.weights), len(axis)))
-        for (index, model), kernel in hazards[0].kernels(axis).items():
-            rates += tree.terms[index].models.weights[model] * rates_by_term[index] @ kernel
+        for index, kernel in hazards[0].kernels(axis).items():
+            rates += rates_by_term[index] @ (kernel @ hazards[0].tree.terms[index].models.weight_array)
         return rates
 
     measures = tuple(dict.fromkeys((study.imts[0], study.imts[-1])))

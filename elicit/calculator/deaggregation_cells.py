@@ -9,7 +9,6 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.kernels.distance_shares import DistanceShares
 from elicit.hazard.kernels.tables import MotionSetup
 
-Owner = tuple[int, int] | None  # a process's term and model, or None for all that is Poisson
 # A term's rows among the table's sizes, its numbers of earthquakes by size, and their distances.
 Part = tuple[Indices, Floats, DistanceShares]
 
@@ -23,13 +22,12 @@ class Cells:
     nodes, bins : [column]
         Sorted by node, and then by bin.
     rates : [table's size, column]
-        Earthquakes in a year, or for a process in the exposure time, times the model's weight.
+        Earthquakes in a year, or for a process in the exposure time. Those of a single model are times its weight.
     rate_km : [table's size, column]
         The rates times their Rrup.
     """
 
     setup: MotionSetup
-    owner: Owner
     nodes: Indices
     bins: Indices
     rates: Floats
@@ -48,7 +46,7 @@ class Cells:
         return rates.reshape(-1, node_count, band_count)
 
 
-def gather_cells(setup: MotionSetup, owner: Owner, parts: Sequence[Part], bin_count: int) -> Cells:
+def gather_cells(setup: MotionSetup, parts: Sequence[Part], bin_count: int) -> Cells:
     """Sum the earthquakes of the terms that use one table, with `bin_count` bins of Rrup."""
     keys_by_part = [distances.nodes * bin_count + distances.bins for _, _, distances in parts]
     keys = np.unique(np.concatenate(keys_by_part))
@@ -68,4 +66,4 @@ def gather_cells(setup: MotionSetup, owner: Owner, parts: Sequence[Part], bin_co
             common_numbers.append(np.bincount(rows, numbers, len(setup.sizes)))
     if common_numbers:
         sums += np.transpose(common_numbers) @ np.stack(common_shares, axis=1)
-    return Cells(setup, owner, nodes=keys // bin_count, bins=keys % bin_count, rates=sums[0], rate_km=sums[1])
+    return Cells(setup, nodes=keys // bin_count, bins=keys % bin_count, rates=sums[0], rate_km=sums[1])

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from elicit.calculator.site_distances import Layout, SiteDistances, distance_calls, layouts
-from elicit.calculator.site_hazard import SiteHazard
+from elicit.calculator.layout import Layout, layouts
+from elicit.calculator.site_distances import SiteDistances, distance_calls
+from elicit.calculator.site_hazard import MeasureTables, SiteHazard
 from elicit.calculator.workers import Progress, Workers, one_thread
-from elicit.hazard.kernels.motion_shares import Motions
-from elicit.hazard.kernels.tables import Tables
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.logic_tree.time_processes import Timing
@@ -79,7 +78,7 @@ class Runner(Workers):
         edges_km = study.distance_edges if detailed else []
         term_count = max(sum(len(tree.terms) for tree in trees), 1)
         sites_at_once = min(max(TERM_SITES_AT_ONCE // term_count, FEWEST_SITES_AT_ONCE), SITES_AT_ONCE)
-        needs_ruptures = any(setup.choice.model.needs_ruptures for layout in tree_layouts for setup in layout)
+        needs_ruptures = any(setup.choice.model.needs_ruptures for layout in tree_layouts for setup in layout.setups)
         cost_per_site = term_count * len(study.imts) * (RUPTURE_COST if needs_ruptures else 1)
 
         outcomes: dict[tuple[int, int], Outcome] = {}  # by the indices of site and measure
@@ -135,17 +134,15 @@ def _at_sites(
     task: Task[Outcome],
 ) -> list[Outcome]:
     """Run the task for one measure at each of some sites."""
-    tables = Tables(measure)
-    motions = Motions(measure)
+    shared = MeasureTables.of(measure)
 
     def hazards_at(site: Site, distances_by_tree: Sequence[SiteDistances]) -> list[SiteHazard]:
         return [
-            SiteHazard(tree, site, distances, tables, motions)
-            for tree, distances in zip(trees, distances_by_tree, strict=True)
+            SiteHazard(tree, site, distances, shared) for tree, distances in zip(trees, distances_by_tree, strict=True)
         ]
 
     outcomes = []
     for site, distances_by_tree in zip(sites, distances_by_site, strict=True):
         outcomes.append(task(hazards_at(site, distances_by_tree)))
-        tables.leave_site()
+        shared.tables.leave_site()
     return outcomes

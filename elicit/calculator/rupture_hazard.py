@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.deaggregation_cells import Owner
-from elicit.calculator.site_distances import Layout, query_of
+from elicit.calculator.layout import Setups, query_of
 from elicit.hazard.kernels.motion_shares import MotionNodes, Motions, MotionShares, Sizes
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
@@ -60,7 +59,7 @@ def term_motions(
 
 
 def rupture_hazards(
-    tree: LogicTree, layout: Layout, site: Site, motions: Motions, edges_km: Sequence[float]
+    tree: LogicTree, layout: Setups, site: Site, motions: Motions, edges_km: Sequence[float]
 ) -> list["RuptureHazard"]:
     """Compute the ground motions at a site of the terms whose models need whole ruptures.
 
@@ -78,7 +77,7 @@ def rupture_hazards(
     Returns
     -------
     list of RuptureHazard
-        One for all the Poisson terms of each model, and one for each term and model of a process.
+        One for all the additive terms of each model, and one for each other term and model, which is its `owner`.
     """
     setups_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
     for setup, served in layout.items():
@@ -86,14 +85,14 @@ def rupture_hazards(
             query = query_of(setup, tree.terms[index])
             setups_by_query[index, query][model] = setup
 
-    groups: dict[tuple[MotionSetup, Owner], dict[TermModel, MotionShares]] = defaultdict(dict)
+    groups: dict[tuple[MotionSetup, TermModel | None], dict[TermModel, MotionShares]] = defaultdict(dict)
     for (index, query), setup_by_model in setups_by_query.items():
         term = tree.terms[index]
         setups = list(setup_by_model.values())
         shares_by_model = term_motions(term, term.source.ruptures(site, query), setups, motions, site.ground, edges_km)
         for (model, setup), shares in zip(setup_by_model.items(), shares_by_model, strict=True):
             if shares is not None:
-                owner = (index, model) if term.occurrence else None
+                owner = None if term.is_additive else (index, model)
                 groups[setup, owner][index, model] = shares
     # Each group is let go once it has been copied, since it can be large.
     return [
@@ -114,7 +113,7 @@ class RuptureHazard:
         site: Site,
         motions: Motions,
         setup: MotionSetup,
-        owner: Owner,
+        owner: TermModel | None,
         by_term: Mapping[TermModel, MotionShares],
     ) -> None:
         self.setup = setup
@@ -143,7 +142,7 @@ class RuptureHazard:
     @cached_property
     def _numbers(self) -> Floats:
         """For each share, the number of earthquakes of its term and size, times the model's weight."""
-        by_row = np.concatenate([term.numbers(model) for (_, model), term in self._terms.items()])
+        by_row = np.concatenate([term.weighted_numbers(model) for (_, model), term in self._terms.items()])
         return by_row[self._rows]
 
     def in_bands(self, axis: Floats, starts: Sequence[int]) -> Floats:

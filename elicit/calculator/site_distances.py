@@ -8,83 +8,15 @@ from functools import partial
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.calculator.deaggregation_cells import Owner, Part, gather_cells
-from elicit.hazard.distances import FINE_STEP, FINEST_STEP, STEP, DistanceGrid
-from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
+from elicit.calculator.layout import Layout, query_of
+from elicit.calculator.suite_hazard import SuiteDistances
 from elicit.hazard.kernels.distance_shares import DistanceShares, distance_shares
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery, Source
-from elicit.logic_tree.terms import Term, TermModel
+from elicit.logic_tree.terms import TermModel
 from elicit.logic_tree.tree import LogicTree
-
-Layout = Mapping[MotionSetup, Sequence[TermModel]]  # for each table of motion, the terms and models that it serves
-
-FEW_SIZES = 8
-FOCUS_MARGIN_KM = 600.0  # how much farther than its rupture a focus may lie
-
-
-def _grid(term: Term, choice: ModelChoice, max_distance_km: float) -> DistanceGrid:
-    """The nodes of distance. They are finer where neither scatter nor many sizes smooth the hazard."""
-    has_few_sizes = len(term.sizes) <= FEW_SIZES
-    if choice.is_sharp:
-        step = FINEST_STEP if has_few_sizes else FINE_STEP
-    elif has_few_sizes and choice.truncation_sigmas and not term.size_step:
-        step = FINE_STEP
-    else:
-        step = STEP
-    margin_km = FOCUS_MARGIN_KM if choice.model.metric in ("Repi", "Rhypo") else 0.0
-    return DistanceGrid(max_distance_km, step, margin_km)
-
-
-def _setup(term: Term, model: int, max_distance_km: float) -> MotionSetup:
-    """The table that a term needs for one of its models. Its sizes are left empty if other terms may add to them."""
-    choice = term.models.choices[model]
-    keeps_its_sizes = choice.is_sharp and not term.size_step
-    return MotionSetup(
-        choice,
-        term.models.routes[model],
-        sizes=tuple(term.sizes.tolist()) if keeps_its_sizes else (),
-        grid=_grid(term, choice, max_distance_km),
-        size_step=term.size_step,
-        rake_deg=term.rake_deg if "rake_deg" in choice.model.uses else 0.0,
-        logarithmic=term.logarithmic,
-    )
-
-
-def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
-    """Decide which table of ground motion serves each term and model.
-
-    Terms that differ only in their largest size get the same sizes, so that they can share tables.
-
-    Parameters
-    ----------
-    trees
-        The experts' logic trees. Tables are shared among them too.
-    max_distance_km
-        The Rrup beyond which no earthquake counts. A zone may set a smaller one.
-
-    Returns
-    -------
-    list of Layout
-        One for each tree.
-    """
-    sizes_by_setup: dict[MotionSetup, set[float]] = defaultdict(set)
-    unsized_layouts = []
-    for tree in trees:
-        layout: dict[MotionSetup, list[TermModel]] = defaultdict(list)
-        for index, term in enumerate(tree.terms):
-            limit_km = min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)
-            for model in range(len(term.models.choices)):
-                setup = _setup(term, model, limit_km)
-                sizes_by_setup[setup].update(term.sizes.tolist())
-                layout[setup].append((index, model))
-        unsized_layouts.append(layout)
-
-    def with_sizes(layout: Layout) -> Layout:
-        return {replace(setup, sizes=tuple(sorted(sizes_by_setup[setup]))): served for setup, served in layout.items()}
-
-    return [with_sizes(layout) for layout in unsized_layouts]
 
 
 @dataclass(frozen=True)
@@ -94,7 +26,7 @@ class TermDistances:
     Attributes
     ----------
     model
-        The model's index among the term's.
+        The model's index among the term's. The first model of a suite stands for them all.
     depth_km
         The focal depth of these earthquakes, or None if the model does not ask for it.
     distances
@@ -104,24 +36,6 @@ class TermDistances:
     model: int
     depth_km: float | None
     distances: DistanceShares
-
-
-def query_of(setup: MotionSetup, term: Term) -> RuptureQuery:
-    """What the term's source must say about its ruptures for the model of `setup`."""
-    model = setup.choice.model
-    sizes = tuple(term.sizes.tolist())
-    if not model.needs_ruptures:
-        return RuptureQuery(model.metric, setup.grid, sizes, by_depth="depth_km" in model.uses)
-    # The term's models ask alike where they can, so that they share the work on its geometry.
-    jumps_km = {km for choice in term.models.choices for km in choice.model.jumps_at_depths_km}
-    return RuptureQuery(
-        model.metric,
-        setup.grid,
-        sizes,
-        whole_geometry=True,
-        jumps_at_depths_km=tuple(sorted(jumps_km)),
-        jumps_with_distance=bool(model.jumps_at_rrup_km),
-    )
 
 
 def distance_calls(
@@ -144,7 +58,10 @@ def distance_calls(
         One for each term. It gives, for each site, the term's distances by model and focal depth.
     """
     queries_by_term: list[dict[int, RuptureQuery]] = [{} for _ in tree.terms]
-    for setup, served in layout.items():
+    for use in layout.suites:
+        for index in use.terms:
+            queries_by_term[index][int(use.members[0])] = query_of(use.suite.setup, tree.terms[index])
+    for setup, served in layout.setups.items():
         if setup.choice.model.needs_ruptures:
             continue
         for index, model in served:
@@ -187,8 +104,8 @@ class SiteDistances:
         The shares of earthquakes at each node of distance, by table and then by term and model.
     rows
         For each entry of `tables`, in its order, where the term's sizes stand among the table's.
-    cells
-        The earthquakes gathered for a deaggregation. It is empty without `edges_km`.
+    suites
+        The distances of the terms that use each suite, if any is within reach.
     rupture_layout
         The part of the layout whose models need whole ruptures. It is left until the measure is known.
     """
@@ -201,14 +118,19 @@ class SiteDistances:
         edges_km: Sequence[float],
     ) -> None:
         self.edges_km = edges_km
-        self.rupture_layout = {setup: served for setup, served in layout.items() if setup.choice.model.needs_ruptures}
+        setups = layout.setups
+        self.rupture_layout = {setup: served for setup, served in setups.items() if setup.choice.model.needs_ruptures}
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
-        setup_of = {term_model: setup for setup, served in layout.items() for term_model in served}
-        cell_parts: dict[tuple[MotionSetup, Owner], list[Part]] = defaultdict(list)
+        self._layers: list[tuple[MotionSetup, TermModel, Indices, DistanceShares]] = []
+        setup_of = {term_model: setup for setup, served in setups.items() for term_model in served}
+        of_suites: dict[TermModel, DistanceShares] = {}
         for index, (term, layers) in enumerate(zip(tree.terms, distances_by_term, strict=True)):
             for layer in layers:
                 term_model = (index, layer.model)
+                if term_model not in setup_of:
+                    of_suites[term_model] = layer.distances
+                    continue
                 setup = setup_of[term_model]
                 rows = setup.size_array.searchsorted(term.sizes)
                 shares = _shares_in_table(layer.distances, setup, rows)
@@ -217,10 +139,34 @@ class SiteDistances:
                 self.tables[setup][term_model] = shares
                 self.rows[setup].append(_slice_if_consecutive(rows))
                 if edges_km:
-                    owner = term_model if term.occurrence else None
-                    cell_parts[setup, owner].append((rows, term.numbers(layer.model), layer.distances))
-        bin_count = len(edges_km) + 1
-        self.cells = [gather_cells(setup, owner, parts, bin_count) for (setup, owner), parts in cell_parts.items()]
+                    self._layers.append((setup, term_model, rows, layer.distances))
+        self.suites = []
+        for use in layout.suites:
+            first_model = int(use.members[0])
+            in_reach = {
+                index: of_suites[index, first_model] for index in use.terms if (index, first_model) in of_suites
+            }
+            if in_reach:
+                self.suites.append(SuiteDistances(use, tree.terms, in_reach, edges_km))
+        self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
+        if not tree.opinion.weighs_by_measure:  # they then serve every measure
+            self._cells = self.cells(tree)
+            self._layers.clear()
+
+    def cells(self, tree: LogicTree) -> dict[tuple[MotionSetup, TermModel | None], Cells]:
+        """The earthquakes of single models, times the weights of this tree, gathered for a deaggregation.
+
+        They are by table, and by term and model where a term is not additive. There are none without `edges_km`.
+        """
+        if self._cells is not None:
+            return self._cells
+        parts: dict[tuple[MotionSetup, TermModel | None], list[Part]] = defaultdict(list)
+        for setup, (index, model), rows, distances in self._layers:
+            term = tree.terms[index]
+            owner = None if term.is_additive else (index, model)
+            parts[setup, owner].append((rows, term.weighted_numbers(model), distances))
+        bin_count = len(self.edges_km) + 1
+        return {(setup, owner): gather_cells(setup, parts[setup, owner], bin_count) for setup, owner in parts}
 
 
 def _shares_in_table(distances: DistanceShares, setup: MotionSetup, rows: Indices) -> Floats:

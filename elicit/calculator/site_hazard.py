@@ -1,13 +1,32 @@
 """One expert's hazard at one site, at any levels."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from elicit.arrays import Floats
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.calculator.site_distances import SiteDistances
+from elicit.calculator.suite_hazard import SuiteHazard
 from elicit.hazard.kernels.motion_shares import Motions
+from elicit.hazard.kernels.suite_tables import SuiteTables
 from elicit.hazard.kernels.tables import Tables
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
-from elicit.logic_tree.terms import Kernels, TermModel
+from elicit.logic_tree.terms import Factors, Kernels
 from elicit.logic_tree.tree import LogicTree
+
+
+class MeasureTables(NamedTuple):
+    """What experts and sites share for one measure: for models of one distance, for suites and for whole ruptures."""
+
+    tables: Tables
+    suites: SuiteTables
+    motions: Motions
+
+    @classmethod
+    def of(cls, measure: Measure) -> "MeasureTables":
+        return cls(Tables(measure), SuiteTables(measure), Motions(measure))
 
 
 class SiteHazard:
@@ -18,61 +37,74 @@ class SiteHazard:
     Parameters
     ----------
     tree
-        The expert's logic tree.
+        The expert's logic tree. The attribute of this name has the measure's weights.
     site
         The site, with its ground.
     distances
         The distances of the tree's terms from the site.
-    tables
-        The measure's tables for models of one distance. Experts and sites may share them.
-    motions
-        The same for models of whole ruptures. New ones are made if none are given.
+    shared
+        The measure's tables.
     """
 
-    def __init__(
-        self, tree: LogicTree, site: Site, distances: SiteDistances, tables: Tables, motions: Motions | None = None
-    ) -> None:
-        self.tree = tree
+    def __init__(self, tree: LogicTree, site: Site, distances: SiteDistances, shared: MeasureTables) -> None:
+        self.tables = shared.tables
+        self.tree = tree.for_measure(self.tables.measure)
         self.site = site
         self.distances = distances
-        self.tables = tables
         self.rupture_hazards = rupture_hazards(
-            tree, distances.rupture_layout, site, motions or Motions(tables.measure), distances.edges_km
+            self.tree, distances.rupture_layout, site, shared.motions, distances.edges_km
         )
-        self._kernels: dict[bytes, Kernels] = {}
+        self.suite_hazards = [SuiteHazard(self.tree, site, of_suite, shared.suites) for of_suite in distances.suites]
+        self._kernels: dict[bytes, tuple[Kernels, Factors]] = {}
         self._by_zone: dict[bytes, Floats] = {}
         self._branches: dict[bytes, Floats] = {}
 
-    def kernels(self, axis: Floats) -> Kernels:
-        """By term and model, the chance that one earthquake exceeds a level, as [size, level].
-
-        A term of a process has a single row instead: see `HazardTerms.with_processes`.
-        """
+    def _kernels_and_factors(self, axis: Floats) -> tuple[Kernels, Factors]:
         key = axis.tobytes()
         if key not in self._kernels:
-            kernels = self._kernels_from_tables(axis)
-            for rupture_hazard in self.rupture_hazards:
-                kernels |= rupture_hazard.kernels(axis)
-            self._kernels[key] = self.tree.with_processes(kernels)
+            kernels = self._chances(axis)
+            self._kernels[key] = kernels, self.tree.factors(kernels)
         return self._kernels[key]
 
-    def _kernels_from_tables(self, axis: Floats) -> dict[TermModel, Floats]:
-        """The kernels of the models of one distance, summed over focal depths."""
-        kernels: dict[TermModel, Floats] = {}
-        for setup, shares_by_term in self.distances.tables.items():
+    def _chances(self, axis: Floats) -> Kernels:
+        """By term, the chance that one earthquake exceeds a level, as [size, level, model]."""
+        kernels: dict[int, Floats] = {}
+
+        def kernel_of(index: int) -> Floats:
+            if index not in kernels:
+                term = self.tree.terms[index]
+                kernels[index] = np.zeros((len(term.sizes), len(axis), len(term.models.choices)))
+            return kernels[index]
+
+        for setup, shares_by_term in self.distances.tables.items():  # a term comes once for each focal depth
             table_kernels = self.tables.kernels(setup, self.site, axis, list(shares_by_term.values()))
-            for term_model, rows, kernel in zip(shares_by_term, self.distances.rows[setup], table_kernels, strict=True):
-                if term_model in kernels:
-                    kernels[term_model] = kernels[term_model] + kernel[rows]  # not in place: the first may be a view
-                else:
-                    kernels[term_model] = kernel[rows]
+            for (index, model), rows, kernel in zip(
+                shares_by_term, self.distances.rows[setup], table_kernels, strict=True
+            ):
+                kernel_of(index)[..., model] += kernel[rows]
+        for rupture_hazard in self.rupture_hazards:
+            for (index, model), kernel in rupture_hazard.kernels(axis).items():
+                kernel_of(index)[..., model] = kernel
+        for suite_hazard in self.suite_hazards:
+            suite_hazard.write_kernels(axis, kernel_of)
         return kernels
+
+    def factors(self, axis: Floats) -> Factors:
+        """For each term that is not additive, its rate of exceedance over its expected exceedances: [level, model]."""
+        return self._kernels_and_factors(axis)[1]
+
+    def kernels(self, axis: Floats) -> Kernels:
+        """By term, what turns its `mean_rates` into its rate of exceedance, as [size, level, model].
+
+        For Poisson earthquakes it is the chance that one of them exceeds the level. See `HazardTerms.additive`.
+        """
+        return self.tree.additive(*self._kernels_and_factors(axis))
 
     def by_zone(self, axis: Floats) -> Floats:
         """Each zone's exact mean annual rate of exceedance, as [zone, level]."""
         key = axis.tobytes()
         if key not in self._by_zone:
-            self._by_zone[key] = self.tree.zone_curves(self.kernels(axis), len(axis))
+            self._by_zone[key] = self.tree.zone_curves(*self._kernels_and_factors(axis), len(axis))
         return self._by_zone[key]
 
     def mean(self, axis: Floats) -> Floats:
@@ -83,5 +115,5 @@ class SiteHazard:
         """The annual rate of exceedance in each branch of the logic tree, as [level, branch]."""
         key = axis.tobytes()
         if key not in self._branches:
-            self._branches[key] = self.tree.branching.curves(self.kernels(axis), len(axis))
+            self._branches[key] = self.tree.branching.curves(*self._kernels_and_factors(axis), len(axis))
         return self._branches[key]

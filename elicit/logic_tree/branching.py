@@ -10,7 +10,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.nodes import Branches, Variable, plan_branches
-from elicit.logic_tree.terms import HazardTerms, Kernels
+from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
 from elicit.panel.source_model.opinion import JobTree, ModelSet
 
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
@@ -21,23 +21,23 @@ TermRates = tuple[Floats, Floats, Floats | None]  # a term's factor in each bran
 
 @dataclass(frozen=True)
 class Block:
-    """The branches in which some terms use one of their models, with those terms' loadings side by side.
+    """The terms that have one set of models, with their loadings side by side.
 
     Attributes
     ----------
-    model
-        The model's index among those that the terms share.
     terms, columns
         Each term's index in the tree, and its columns of `loadings`.
     rows : [row]
-        The indices of the branches.
+        The indices of the branches, sorted by the model that they choose.
+    spans
+        For each model, its rows.
     loadings : [row, column]
     """
 
-    model: int
     terms: tuple[int, ...]
     columns: tuple[slice, ...]
     rows: Indices
+    spans: tuple[slice, ...]
     loadings: Floats
 
 
@@ -119,17 +119,18 @@ class Branching:
                 yield np.where(holds, 1.0, 0.0), np.ones(1), None  # its kernel is already a rate
 
     def _in_blocks(self, term_loadings: Sequence[Floats]) -> Iterator[Block]:
-        """A block for each model of each set of models, so that one product serves all the terms of that set."""
+        """A block for each set of models, so that one product for each model serves all the terms of that set."""
         terms_by_models: dict[ModelSet, list[int]] = defaultdict(list)
         for index, term in enumerate(self.tree.terms):
             terms_by_models[term.models].append(index)
         for models, terms in terms_by_models.items():
             ends = np.cumsum([term_loadings[index].shape[1] for index in terms])
             columns = tuple(slice(start, end) for start, end in pairwise([0, *ends]))
-            for model in range(len(models.choices)):
-                rows = np.flatnonzero(self._chosen_models[models] == model)
-                loadings = np.hstack([term_loadings[index][rows] for index in terms])
-                yield Block(model, tuple(terms), columns, rows, loadings)
+            chosen = self._chosen_models[models]
+            rows = np.argsort(chosen, kind="stable")
+            row_ends = np.bincount(chosen, minlength=len(models.choices)).cumsum()
+            spans = tuple(slice(start, end) for start, end in pairwise([0, *row_ends]))
+            yield Block(tuple(terms), columns, rows, spans, np.hstack([term_loadings[index] for index in terms])[rows])
 
     def _kinds_of_answer(self, term_factors: list[Floats]) -> dict[str, Kind]:
         """For each kind of answer that the tree has, the distinct cases among the branches."""
@@ -148,8 +149,7 @@ class Branching:
             for index, columns in zip(block.terms, block.columns, strict=True):
                 loadings, basis = block.loadings[:, columns], self._bases[index]
                 rates = loadings if basis is None else loadings @ basis
-                if index not in rates_by_term:
-                    rates_by_term[index] = np.zeros((len(self.weights), rates.shape[1]))
+                rates_by_term[index] = np.zeros((len(self.weights), rates.shape[1]))
                 rates_by_term[index][block.rows] = rates
         return [rates_by_term[index] for index in sorted(rates_by_term)]
 
@@ -159,13 +159,13 @@ class Branching:
             return values
         return np.where(values < NEGLIGIBLE, 0, values).astype(self.precision)
 
-    def curves(self, kernels: Kernels, levels: int) -> Floats:
+    def curves(self, chances: Kernels, factors: Factors, levels: int) -> Floats:
         """Give the hazard curve of every branch.
 
         Parameters
         ----------
-        kernels : [size, level]
-            By term and model, as `SiteHazard.kernels` gives them.
+        chances, factors
+            What `HazardTerms.factors` takes, and what it gives.
         levels
             The number of levels.
 
@@ -174,15 +174,19 @@ class Branching:
         [level, branch]
             Annual rates of exceedance.
         """
+        kernels = self.tree.additive(chances, factors)
         curves = np.zeros((len(self.weights), levels), self.precision)
         for block in self._blocks:
-            stacked_kernels = np.zeros((block.loadings.shape[1], levels))
+            stacked_kernels = np.zeros((block.loadings.shape[1], levels, len(block.spans)))
             for index, columns in zip(block.terms, block.columns, strict=True):
-                kernel = kernels.get((index, block.model))
-                if kernel is not None:
+                if index in kernels:
                     basis = self._bases[index]
-                    stacked_kernels[columns] = kernel if basis is None else basis @ kernel
-            curves[block.rows] += block.loadings @ self._rounded(stacked_kernels)
+                    stacked_kernels[columns] = (
+                        kernels[index] if basis is None else rates_by_model(basis, kernels[index])
+                    )
+            by_model = np.ascontiguousarray(np.moveaxis(self._rounded(stacked_kernels), -1, 0))
+            products = [block.loadings[span] @ kernel for span, kernel in zip(block.spans, by_model, strict=True)]
+            curves[block.rows] += np.concatenate(products)
         return np.ascontiguousarray(curves.T)
 
     def changes_by_kind(self, kernels: Kernels, levels: int) -> dict[str, tuple[Floats, Floats]]:
@@ -190,8 +194,8 @@ class Branching:
 
         Parameters
         ----------
-        kernels : [size, level]
-            By term and model, as `SiteHazard.kernels` gives them.
+        kernels : [size, level, model]
+            By term, as `SiteHazard.kernels` gives them.
         levels
             The number of levels.
 
@@ -235,14 +239,13 @@ class Branching:
         model_curves = {models: np.zeros((len(models.choices), levels)) for models in self._chosen_models}
         zone_kernels = {name: np.zeros((len(rates.nodes), levels)) for name, rates in self.tree.rates.items()}
         varied_zones = {effect.zone for effects_of_kind in self._effects.values() for effect in effects_of_kind}
-        for (index, model), kernel in kernels.items():
+        for index, kernel in kernels.items():
             term = terms[index]
-            curve = term.mean_rates @ kernel
-            model_weight = term.models.weights[model]
-            model_curves[term.models][model] += curve
-            term_curves[index] += model_weight / (term.multiple or 1.0) * curve
+            curves = rates_by_model(term.mean_rates, kernel)
+            model_curves[term.models] += curves.T
+            term_curves[index] = curves @ term.models.weight_array / (term.multiple or 1.0)
             if term.zone in varied_zones and term.occurrence is None:
-                zone_kernels[term.zone] += model_weight * term.multiple * kernel
+                zone_kernels[term.zone] += term.multiple * (kernel @ term.models.weight_array)
         return term_curves, model_curves, zone_kernels
 
 

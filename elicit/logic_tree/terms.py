@@ -14,7 +14,8 @@ from elicit.logic_tree.zone_rates import zone_rates
 from elicit.panel.source_model.opinion import ModelSet, Opinion
 
 TermModel = tuple[int, int]  # a term's index in the tree, and a model's among the term's
-Kernels = Mapping[TermModel, Floats]  # each is [size, level]; a term that is too far from the site has none
+Kernels = Mapping[int, Floats]  # by term, [size, level, model]; a term that is too far from the site has none
+Factors = Mapping[int, Floats]  # by term, [level, model]
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,19 @@ class Term:
     occurrence: Occurrence | None = None
     exact_sizes: tuple[float, ...] = ()
 
-    def numbers(self, model: int) -> Floats:
-        """The earthquakes of each size times a model's weight: in a year, or for a process in the exposure time."""
-        numbers_by_size = self.occurrence.expected if self.occurrence else self.mean_rates
-        return self.models.weights[model] * numbers_by_size
+    @property
+    def numbers(self) -> Floats:
+        """The earthquakes of each size: in a year, or for a process in the exposure time."""
+        return self.occurrence.expected if self.occurrence else self.mean_rates
+
+    def weighted_numbers(self, model: int) -> Floats:
+        """Those numbers times the weight of one of its models."""
+        return self.models.weights[model] * self.numbers
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether its rate of exceedance is simply its mean number of exceedances in a year."""
+        return self.occurrence is None
 
     @property
     def logarithmic(self) -> bool:
@@ -93,9 +103,9 @@ class HazardTerms:
         self.terms: list[Term] = []
         for name in self.hosts:
             self.terms.extend(self._poisson_terms(name))
-        self._shares_by_process: list[dict[int, float]] = []  # each term's share of the process, by the term's index
+        self._terms_by_process: list[dict[str, int]] = []  # the index of each of its zones' terms
         for process in self.processes:
-            self._shares_by_process.append(dict(enumerate(process.shares.values(), start=len(self.terms))))
+            self._terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
             self.terms.extend(self._process_term(process, name) for name in process.shares)
 
     def _poisson_terms(self, name: str) -> Iterator[Term]:
@@ -121,59 +131,64 @@ class HazardTerms:
         zone = self.opinion.zones[name]
         existence = 1.0 if process.is_blended else self.opinion.existence(name)
         multiple = existence * zone.multiple
+        occurrence = process.occurrence_in(name)
         return Term(
             zone=name,
             source=zone.source,
             rake_deg=zone.row.rake_deg or 0.0,
             models=zone.models,
-            sizes=process.occurrence.sizes,
+            sizes=occurrence.sizes,
             size_step=0.0,
             mean_rates=np.array([multiple]),
             multiple=multiple,
-            occurrence=process.occurrence,
+            occurrence=occurrence,
         )
 
-    def with_processes(self, kernels: Kernels) -> Kernels:
-        """Turn the kernels of each process into equivalent annual rates, so that hazard is again a sum.
-
-        The equivalent rate is −ln P(no exceedance) over the exposure time. The segments of a process share it as they
-        share the expected number of exceedances.
+    def factors(self, chances: Kernels) -> Factors:
+        """Find what makes the hazard of the terms that are not additive a sum again.
 
         Parameters
         ----------
-        kernels : [size, level]
-            By term and model, the chance that one earthquake exceeds a level.
+        chances : [size, level, model]
+            By term, the chance that one earthquake exceeds a level.
 
         Returns
         -------
-        Kernels
-            The same, but each term of a process has its equivalent annual rate, as [1, level].
+        [level, model]
+            By term, the mean annual rate of exceedance that it is given, over `numbers` times its chances.
         """
-        additive = dict(kernels)
-        for process, shares in zip(self.processes, self._shares_by_process, strict=True):
-            expected_by_size = process.occurrence.expected
-            first_term = self.terms[next(iter(shares))]
-            for model in range(len(first_term.models.choices)):
-                segment_kernels = {
-                    index: share * kernels[index, model] for index, share in shares.items() if (index, model) in kernels
-                }
-                if not segment_kernels:
-                    continue
-                whole_kernel = np.sum(list(segment_kernels.values()), axis=0)
-                equivalent_rate = process.occurrence.minus_ln_no_exceedance(whole_kernel) / self._exposure_years
-                all_exceedances = (expected_by_size @ whole_kernel).clip(1e-300)
-                for index, kernel in segment_kernels.items():
-                    exceedances = expected_by_size @ kernel
-                    additive[index, model] = (equivalent_rate * exceedances / all_exceedances)[None]
-        return additive
+        factors = {}
+        for process, index_by_zone in zip(self.processes, self._terms_by_process, strict=True):
+            # Models are independent cases, just as levels are, so a process takes them as more levels.
+            by_zone = {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
+            if not by_zone:
+                continue
+            for name, rates in process.equivalent_rates(by_zone, self._exposure_years).items():
+                index = index_by_zone[name]
+                term = self.terms[index]
+                exceedances = (term.numbers @ by_zone[name]).clip(1e-300)
+                factors[index] = (term.multiple * rates / exceedances).reshape(chances[index].shape[1:])
+        return factors
 
-    def zone_curves(self, kernels: Kernels, levels: int) -> Floats:
+    def additive(self, chances: Kernels, factors: Factors) -> Kernels:
+        """The kernels that turn each term's `mean_rates` into its annual rate of exceedance.
+
+        They are the chances themselves, but a term of a process has its equivalent rate, as [1, level, model].
+        """
+        kernels = dict(chances)
+        for index, factor in factors.items():
+            term = self.terms[index]
+            rates = factor * rates_by_model(term.numbers, chances[index])
+            kernels[index] = rates[None] / (term.multiple or 1.0)
+        return kernels
+
+    def zone_curves(self, chances: Kernels, factors: Factors, levels: int) -> Floats:
         """Give each zone's exact mean hazard curve.
 
         Parameters
         ----------
-        kernels : [size, level]
-            By term and model, as `with_processes` gives them.
+        chances, factors
+            What `factors` takes, and what it gives.
         levels
             The number of levels.
 
@@ -184,13 +199,19 @@ class HazardTerms:
         """
         row_of_zone = {name: row for row, name in enumerate(self.opinion.zones)}
         curves = np.zeros((len(row_of_zone), levels))
-        if not kernels:
-            return curves
-        rows, weights, rates = [], [], []
-        for (index, model), kernel in kernels.items():
+        for index, kernel in chances.items():
             term = self.terms[index]
-            rows.append(row_of_zone[term.zone])
-            weights.append(term.models.weights[model])
-            rates.append(term.mean_rates.dot(kernel))
-        np.add.at(curves, rows, np.array(weights)[:, None] * np.array(rates))
+            rates = rates_by_model(term.numbers, kernel)
+            if index in factors:
+                rates *= factors[index]
+            curves[row_of_zone[term.zone]] += rates @ term.models.weight_array
         return curves
+
+
+def _flat(kernel: Floats) -> Floats:
+    return kernel.reshape(len(kernel), -1)
+
+
+def rates_by_model(rates: Floats, kernel: Floats) -> Floats:
+    """Rates of earthquakes, [..., size], times a kernel, [size, level, model]. The result is [..., level, model]."""
+    return (rates @ _flat(kernel)).reshape(*rates.shape[:-1], *kernel.shape[1:])

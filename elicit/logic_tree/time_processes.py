@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicit.arrays import Floats
 from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
 from elicit.hazard.time.renewal import Exposure
 from elicit.hazard.time.semi_markov import Window
@@ -54,6 +55,32 @@ class Process:
     occurrence: Occurrence
     shares: Mapping[str, float]
     is_blended: bool = False
+
+    def occurrence_in(self, zone: str) -> Occurrence:
+        """The sizes at which a zone's kernel is needed, with the numbers by which its hazard is deaggregated."""
+        return self.occurrence
+
+    def equivalent_rates(self, chances: Mapping[str, Floats], exposure_years: float) -> dict[str, Floats]:
+        """Share −ln P(no exceedance), for each year of the exposure time, as the zones share the expected exceedances.
+
+        Parameters
+        ----------
+        chances : [size, level]
+            By zone within reach, the chance that one earthquake exceeds a level.
+
+        Returns
+        -------
+        [level]
+            By zone, its part of the equivalent annual rate.
+        """
+        expected = self.occurrence.expected
+        shared_chances = {zone: self.shares[zone] * kernel for zone, kernel in chances.items()}
+        whole_kernel = np.sum(list(shared_chances.values()), axis=0)
+        equivalent_rate = self.occurrence.minus_ln_no_exceedance(whole_kernel) / exposure_years
+        all_exceedances = (expected @ whole_kernel).clip(1e-300)
+        return {
+            zone: equivalent_rate * (expected @ kernel) / all_exceedances for zone, kernel in shared_chances.items()
+        }
 
 
 def processes(opinion: Opinion, rates: Mapping[str, ZoneRates], timing: Timing) -> Iterator[Process]:

@@ -1,7 +1,10 @@
 """An expert's logic tree."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
+from elicit.hazard.measures import Measure
 from elicit.logic_tree.branching import Branching
 from elicit.logic_tree.terms import HazardTerms
 
@@ -13,3 +16,21 @@ class LogicTree(HazardTerms):
     def branching(self) -> Branching:
         """The tree's branches. They are laid out only when asked for, since a mean needs none."""
         return Branching(self)
+
+    @cached_property
+    def _by_measure(self) -> dict[Measure, "LogicTree"]:
+        return {}
+
+    def for_measure(self, measure: Measure) -> "LogicTree":
+        """The tree with the weights of models that hold for this measure. Its terms keep their order."""
+        if not self.opinion.weighs_by_measure:
+            return self
+        tree = self._by_measure.get(measure)
+        if tree is None:
+            tree = copy(self)
+            vars(tree).pop("branching", None)
+            tree.opinion = self.opinion.for_measure(measure)
+            tree.terms = [replace(term, models=tree.opinion.zones[term.zone].models) for term in self.terms]
+            self._by_measure.clear()  # measures are worked on in turn, and branches are large
+            self._by_measure[measure] = tree
+        return tree

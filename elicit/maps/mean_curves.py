@@ -7,17 +7,18 @@ nodes is then one matrix product.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.layout import Setups, SuiteUse, layouts, query_of
 from elicit.calculator.rupture_hazard import rupture_hazards, term_motions
-from elicit.calculator.site_distances import Layout, layouts, query_of
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.geometry.sectors import SectorOutline
 from elicit.hazard.kernels.distance_shares import DistanceShares, distance_shares
 from elicit.hazard.kernels.motion_shares import MotionNodes, Motions
+from elicit.hazard.kernels.suite_tables import SuiteLaws
 from elicit.hazard.kernels.tables import MotionSetup, Tables
 from elicit.hazard.levels import default_axis, interpolated_rates
 from elicit.hazard.measures import Measure
@@ -27,6 +28,7 @@ from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
+from elicit.panel.source_model.opinion import ModelSet
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
 
@@ -35,6 +37,15 @@ CELLS_AT_ONCE = 2_000_000
 FEW_GROUNDS = 4  # up to so many kinds of ground, a folded table for each pays
 
 DistancesByDepth = Mapping[float | None, DistanceShares]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuiteMean(MotionSetup):
+    """The setup of a suite's first model, standing for the weighted mean of them all."""
+
+    use: SuiteUse
+
+    __hash__ = MotionSetup.__hash__
 
 
 def map_axis(measure: Measure) -> Floats:
@@ -65,7 +76,7 @@ class MapCurves:
     Attributes
     ----------
     layout
-        The terms and models that each setup of ground motion serves.
+        The terms and models that each setup of ground motion serves. A suite has the table of its weighted mean.
     axes
         Each measure's `map_axis`.
     """
@@ -73,10 +84,19 @@ class MapCurves:
     def __init__(self, tree: LogicTree, study: Study, expert_count: int) -> None:
         self.tree = tree
         self.measures = study.imts
-        self.layout = layouts([tree], study.max_distance)[0]
+        layout = layouts([tree], study.max_distance)[0]
+        self.layout = dict(layout.setups)
+        for use in layout.suites:
+            mean_setup = SuiteMean(
+                **{field.name: getattr(use.suite.setup, field.name) for field in fields(MotionSetup)}, use=use
+            )
+            self.layout[mean_setup] = [(index, int(use.members[0])) for index in use.terms]
         self.axes = [map_axis(measure) for measure in study.imts]
         self._axis_ends = np.cumsum([len(axis) for axis in self.axes])
         self._level_count = self._axis_ends[-1]
+        self._model_weights: dict[ModelSet, Floats] = {}  # [model, measure]
+        for models in {term.models for term in tree.terms}:
+            self._model_weights[models] = np.column_stack([models.for_measure(imt).weights for imt in study.imts])
         self._rankings = zone_weights(tree.opinion)
 
         cache_bytes = CACHE_BYTES / expert_count
@@ -101,7 +121,8 @@ class MapCurves:
     @property
     def is_exact_enough(self) -> bool:
         """Whether fixed levels will do. They will not if the curves have cliffs, or are not linear in the rates."""
-        return not self.tree.processes and not any(setup.grid.is_fine for setup in self.layout)
+        is_linear = all(term.is_additive for term in self.tree.terms)
+        return is_linear and not any(setup.grid.is_fine for setup in self.layout)
 
     def by_measure(self, curves: Floats) -> list[Floats]:
         """Splits the result of `rates` into a view for each measure, [2, site, level]."""
@@ -110,12 +131,14 @@ class MapCurves:
     def tabulated_ground(self, setup: MotionSetup, ground: Ground) -> Ground:
         """The ground whose table serves a site. If the ground only shifts the motion, one table serves all sites."""
         if self._site_terms(setup, ground) is None:
-            return ground.as_used(setup.choice.model.uses)
+            return ground.as_used(setup.use.suite.uses if isinstance(setup, SuiteMean) else setup.choice.model.uses)
         return Ground(None, 0.0, 0.0)
 
     def _site_terms(self, setup: MotionSetup, ground: Ground) -> list[float] | None:
         """How far the ground shifts each measure along its axis, or None if its effect is more than a shift."""
         choice = setup.choice
+        if isinstance(setup, SuiteMean):
+            return None
         if choice.conversion and any(choice.converted_from(measure, ground) for measure in self.measures):
             return None
         site_terms = [choice.model.site_term(measure, ground) for measure in self.measures]
@@ -166,7 +189,8 @@ class MapCurves:
                         unshifted[:, rows] += self._with_ranking(index, _ring_product(ring_shares[index][rows], table))
                 for index, model in unringed:
                     distances = self._distances(setup, index, sites, known_distances)
-                    rates = self._rates_from_distances(setup, ground, index, model, [distances[row] for row in rows])
+                    rates = self._rates_from_distances(setup, ground, index, [distances[row] for row in rows])
+                    rates *= self._weight_by_level(setup, self.tree.terms[index], model)
                     unshifted[:, rows] += self._with_ranking(index, rates)
             if is_shifted:
                 site_terms = np.array([self._site_terms(setup, site.ground) for site in sites])
@@ -202,15 +226,22 @@ class MapCurves:
             known[index, query] = [distance_shares(term.source.ruptures(site, query), query) for site in sites]
         return known[index, query]
 
-    def _rates_from_ruptures(self, layout: Layout, site: Site) -> Floats:
+    def _rates_from_ruptures(self, layout: Setups, site: Site) -> Floats:
         """The rate and the ranked rate at one site, [2, level], for models of whole ruptures."""
         curves = [np.zeros((2, len(axis))) for axis in self.axes]
-        for curve, axis, motions in zip(curves, self.axes, self._motions, strict=True):
+        for measure, (curve, axis, motions) in enumerate(zip(curves, self.axes, self._motions, strict=True)):
             for hazard in rupture_hazards(self.tree, layout, site, motions, ()):
                 for (index, model), kernel in hazard.kernels(axis).items():
                     term = self.tree.terms[index]
-                    curve += np.outer([1, self._rankings[term.zone]], term.numbers(model) @ kernel)
+                    weight = self._model_weights[term.models][model, measure]
+                    curve += np.outer([1, self._rankings[term.zone]], weight * term.mean_rates @ kernel)
         return np.hstack(curves)
+
+    def _weight_by_level(self, setup: MotionSetup, term: Term, model: int) -> Floats | float:
+        """A model's weight at each level of each measure. The table of a suite has its weights in it."""
+        if isinstance(setup, SuiteMean):
+            return 1.0
+        return np.repeat(self._model_weights[term.models][model], [len(axis) for axis in self.axes])
 
     def _with_ranking(self, index: int, rates: Floats) -> Floats:
         """A term's rates, [site, level], and those rates times its zone's self-ranking: [2, site, level]."""
@@ -232,6 +263,8 @@ class MapCurves:
         setup = replace(setup, depth_km=depth_km or 0.0)
 
         def tabulate() -> Floats:
+            if isinstance(setup, SuiteMean):
+                return self._mean_table(setup.use, ground)
             by_measure = [
                 Tables(measure).tabulate(setup, ground, axis, slice(None)).swapaxes(1, 2)
                 for measure, axis in zip(self.measures, self.axes, strict=True)
@@ -239,6 +272,20 @@ class MapCurves:
             return np.concatenate(by_measure, axis=2)
 
         return cache.get((setup, ground), tabulate)
+
+    def _mean_table(self, use: SuiteUse, ground: Ground) -> Floats:
+        """The sum of the tables of a suite's models times their weights, [size, distance, level]."""
+        size_rows = np.arange(len(use.suite.setup.sizes))
+        nodes = np.arange(len(use.suite.setup.grid.nodes_km))
+        weights = self._model_weights[self.tree.terms[use.terms[0]].models][use.members].astype(np.float32)
+        by_measure = []
+        for measure, axis, model_weights in zip(self.measures, self.axes, weights.T, strict=True):
+            laws = SuiteLaws(use.suite, measure, ground)
+            laws.prepare(size_rows)
+            by_measure.append(
+                [laws.chances(laws.epsilons(row, nodes, axis)) @ model_weights for row in size_rows.tolist()]
+            )
+        return np.concatenate(by_measure, axis=2, dtype=float)
 
     def fold(self, setup: MotionSetup, ground: Ground) -> dict[int, Floats]:
         """Sums the hazard of each area over its sizes, depths and ruptures, which leaves only the epicentral distance.
@@ -259,10 +306,10 @@ class MapCurves:
             rupture_sets, interpolation = term.source.in_each_ring(query_of(setup, term), self._ring_edges_km[index])
             ring_count = interpolation.shape[1]
             if setup.choice.model.needs_ruptures:
-                rates = self._ring_rates_from_ruptures(setup, ground, term, model, rupture_sets, ring_count)
+                rates = self._ring_rates_from_ruptures(setup, ground, term, rupture_sets, ring_count)
             else:
-                rates = self._ring_rates_from_table(cache, setup, ground, term, model, rupture_sets, ring_count)
-            folded[index] = folded.get(index, 0.0) + interpolation @ rates
+                rates = self._ring_rates_from_table(cache, setup, ground, term, rupture_sets, ring_count)
+            folded[index] = folded.get(index, 0.0) + interpolation @ rates * self._weight_by_level(setup, term, model)
         if len(self._folded) < FEW_GROUNDS * len(self.layout):  # with ground that varies freely, none is used again
             self._folded[setup, ground] = folded
         return folded
@@ -273,14 +320,13 @@ class MapCurves:
         setup: MotionSetup,
         ground: Ground,
         term: Term,
-        model: int,
         rupture_sets: Iterable[RuptureSet],
         ring_count: int,
     ) -> Floats:
         """An area's rates of exceedance, [ring, level], for a model of one distance."""
         rates = np.zeros((ring_count, self._level_count))
         size_rows = setup.size_array.searchsorted(term.sizes)
-        rates_by_size = term.numbers(model)
+        rates_by_size = term.mean_rates
         for depth_km, distances in distance_shares(rupture_sets, query_of(setup, term)).items():
             table = self._exceedance_table(cache, setup, ground, depth_km)
             shares = np.zeros((ring_count, table.shape[1]))  # [ring, distance]
@@ -299,7 +345,6 @@ class MapCurves:
         setup: MotionSetup,
         ground: Ground,
         term: Term,
-        model: int,
         rupture_sets: Iterable[RuptureSet],
         ring_count: int,
     ) -> Floats:
@@ -310,17 +355,17 @@ class MapCurves:
             (motion_shares,) = term_motions(term, rupture_sets, [setup], motions, ground)
             if motion_shares is not None:
                 nodes = MotionNodes(setup, motions.measure, ground, motion_shares)
-                earthquake_rates = term.numbers(model)[motion_shares.size_rows] * motion_shares.shares
+                earthquake_rates = term.mean_rates[motion_shares.size_rows] * motion_shares.shares
                 curve += nodes.product(nodes.matrix(motion_shares.bins, ring_count, earthquake_rates), axis)
         return np.hstack(curves)
 
     def _rates_from_distances(
-        self, setup: MotionSetup, ground: Ground, index: int, model: int, distances_by_site: Sequence[DistancesByDepth]
+        self, setup: MotionSetup, ground: Ground, index: int, distances_by_site: Sequence[DistancesByDepth]
     ) -> Floats:
         """A term's rates of exceedance, [site, level], for a model of one distance."""
         term = self.tree.terms[index]
         size_rows = setup.size_array.searchsorted(term.sizes)
-        rates_by_size = term.numbers(model)
+        rates_by_size = term.mean_rates
         rates = np.zeros((len(distances_by_site), self._level_count))
         depths_km = {depth_km for by_depth in distances_by_site for depth_km in by_depth}
         for depth_km in sorted(depths_km, key=lambda depth_km: depth_km or 0.0):

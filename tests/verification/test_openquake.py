@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import elicit
-from elicit.calculator.site_distances import distances_at, layouts
-from elicit.calculator.site_hazard import SiteHazard
-from elicit.hazard.kernels.tables import Tables
+from elicit.calculator.layout import layouts
+from elicit.calculator.site_distances import distances_at
+from elicit.calculator.site_hazard import MeasureTables, SiteHazard
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from tests.shared import shared
@@ -71,7 +71,9 @@ def realizations(panel):
     study = panel.study
     tree, measure = LogicTree(panel.opinions[0], 0, Timing(study.exposure, "tree")), study.imts[0]
     reach = distances_at(tree, layouts([tree], study.max_distance)[0], study.sites[0])
-    rates = SiteHazard(tree, study.sites[0], reach, Tables(measure)).branches(measure.to_axis(study.levels[measure]))
+    rates = SiteHazard(tree, study.sites[0], reach, MeasureTables.of(measure)).branches(
+        measure.to_axis(study.levels[measure])
+    )
     return -np.expm1(-study.exposure * rates)
 
 

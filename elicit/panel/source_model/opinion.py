@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
@@ -52,6 +53,10 @@ class ModelSet:
 
     def __hash__(self) -> int:
         return hash((self.group, self.weights))  # quick, and enough
+
+    @cached_property
+    def weight_array(self) -> Floats:
+        return np.array(self.weights)
 
     def for_measure(self, measure: Measure) -> "ModelSet":
         """The same models, with the weights that hold for this measure."""
