@@ -117,9 +117,7 @@ def _of_job(
         for key, value in model.job.values.items()
         if key not in replaced
     }
-    is_regional = len(set(model.distances_km.values())) > 1
-    limits_km = {region: min(km, study.max_distance) for region, km in model.distances_km.items()}
-    keys["maximum_distance"] = str(limits_km if is_regional else study.max_distance)
+    keys["maximum_distance"] = model.limits.distance_key(study.max_distance)
     if model.is_cut:
         remarks.add(f"The job counts earthquakes below the study's minimum of Mw {opinion.minimum_size:g}.")
     return keys, {name: data for name, data in files.contents.items() if name != model.job.file}

@@ -2,14 +2,25 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from elicit.arrays import Floats
 from elicit.openquake.nrml import Element
 
-TAGS = ("truncGutenbergRichterMFD", "incrementalMFD", "arbitraryMFD", "YoungsCoppersmithMFD", "multiMFD")
+TAGS = (
+    "truncGutenbergRichterMFD",
+    "taperedGutenbergRichterMFD",
+    "incrementalMFD",
+    "arbitraryMFD",
+    "YoungsCoppersmithMFD",
+    "alternativeCharacteristicMFD",
+    "multiMFD",
+)
 SIZES, A_VALUES, B_VALUES, RATES, WIDTHS = (0, 11), (-30, 20), (0.001, 10), (0, 1e9), (1e-4, 5)
+SLIP_LOG10_MOMENT = 9.1  # log10 of the moment in N·m at Mw 0, as OpenQuake takes it for slip rates
+TAPER_START_MW, PLAIN_CORNER_MW = 4.0, 9.05
 
 
 @dataclass(frozen=True)
@@ -29,13 +40,17 @@ class Listed:
 
 @dataclass(frozen=True)
 class GutenbergRichter:
-    """log10 N(≥ Mw) = a − b·Mw a year, cut at `minimum` and `maximum`, in bins of `width` units of magnitude."""
+    """log10 N(≥ Mw) = a − b·Mw a year, cut at `minimum` and `maximum`, in bins of `width` units of magnitude.
+
+    If `is_per_km2`, a comes from a slip rate, and is still that of a square kilometre of the fault.
+    """
 
     a: float
     b: float
     minimum: float
     maximum: float
     width: float
+    is_per_km2: bool = False
 
     def __str__(self) -> str:
         return f"a {self.a:.4g}, b {self.b:.4g}, Mw {self.minimum:g} to {self.maximum:g}"
@@ -53,7 +68,7 @@ class GutenbergRichter:
             B_VALUES[0] <= self.b <= B_VALUES[1] and self.minimum < self.maximum <= SIZES[1] and self.a <= A_VALUES[1]
         )
 
-    def balanced(self, **changes: float) -> "GutenbergRichter":
+    def balanced(self, **changes: Any) -> "GutenbergRichter":
         """A copy with these fields changed, and with the a that keeps its moment rate."""
         changed = replace(self, **changes)
         if not changed.is_sound:
@@ -62,14 +77,114 @@ class GutenbergRichter:
 
     @property
     def _relative_moment_rate(self) -> float:
-        """The moment rate for a = 0, up to a constant factor: b·∫ 10^((1.5 − b)·Mw) dMw from minimum to maximum."""
-        growth = math.log(10) * (1.5 - self.b)
-        span = self.maximum - self.minimum
-        integral_from_minimum = math.expm1(growth * span) / growth if growth else span
-        return self.b * math.exp(growth * self.minimum) * integral_from_minimum
+        return _moment_integral(self.b, self.minimum, self.maximum)
+
+    def from_slip(self, activity: Element, log10_moment: float = SLIP_LOG10_MOMENT) -> "GutenbergRichter":
+        """A copy with the a for each km² that spends an element's slipRate in mm a year, at its rigidity in GPa.
+
+        The moment is spread over all magnitudes up to the maximum, and 10^a is the rate of those from Mw 0 to it.
+        `log10_moment` is that of Mw 0, in N·m.
+        """
+        if self.b >= 1.5:
+            raise activity.error("A slip rate needs a b-value below 1.5.")
+        slip_m = 1e-3 * activity.number(1e-9, 1000, "slipRate")
+        rigidity_pa = 1e9 * activity.number(0.1, 1000, "rigidity")
+        moment_rate_nm = rigidity_pa * 1e6 * slip_m
+        greatest_moment_nm = 10 ** (1.5 * self.maximum + log10_moment)
+        rate = moment_rate_nm / greatest_moment_nm * (1.5 - self.b) / self.b * (10 ** (self.b * self.maximum) - 1)
+        return replace(self, a=math.log10(rate), is_per_km2=True)
 
 
-Frequencies = Listed | GutenbergRichter
+@dataclass(frozen=True)
+class TwoSlopes:
+    """NRML's alternative characteristic distribution: two truncated exponential parts, end to end.
+
+    The lower has the b-value `b`. The upper has `upper_b`, spans the last `upper_span` units of magnitude, and releases
+    the share `gamma` of the moment, where the lower is continued to the smallest earthquakes. `total_rate` is annual.
+    """
+
+    total_rate: float
+    b: float
+    upper_b: float
+    gamma: float
+    upper_span: float
+    minimum: float
+    maximum: float
+    width: float
+
+    def __str__(self) -> str:
+        slopes = f"b {self.b:.4g} and from Mw {self.knee:g} {self.upper_b:.4g}"
+        return f"{self.total_rate:.4g} a year, {slopes}, Mw {self.minimum:g} to {self.maximum:g}"
+
+    @property
+    def knee(self) -> float:
+        return self.maximum - self.upper_span
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the b-values and magnitudes are within their limits, as a branch may move them outside."""
+        has_slopes = B_VALUES[0] <= self.b < 1.5 and B_VALUES[0] <= self.upper_b <= B_VALUES[1]
+        return has_slopes and self.minimum < self.knee < self.maximum <= SIZES[1]
+
+    def bins(self) -> tuple[Floats, Floats]:
+        """The bins' central magnitudes and their annual rates, each [magnitude]. Both ends round to whole bins."""
+        centres = _centres(self.minimum, self.maximum, self.width)
+        edges = np.append(centres, centres[-1] + self.width) - self.width / 2
+        lower_scale, upper_scale = self._scales
+        lower_rates = -np.diff(lower_scale * 10 ** (-self.b * np.minimum(edges, self.knee)))
+        upper_rates = -np.diff(upper_scale * 10 ** (-self.upper_b * np.maximum(edges, self.knee)))
+        return centres, lower_rates + upper_rates
+
+    def balanced(self, **changes: float) -> "TwoSlopes":
+        """A copy with these fields changed, and with the total rate that keeps its moment rate."""
+        changed = replace(self, **changes)
+        if not changed.is_sound:
+            return changed
+        return replace(changed, total_rate=self.total_rate * self._relative_moment_rate / changed._relative_moment_rate)
+
+    def with_scales(self, lower_scale: float, upper_scale: float) -> "TwoSlopes":
+        """A copy with the total rate and the gamma that give the two parts these values of 10^a."""
+        scales = np.array([lower_scale, upper_scale])
+        moments = scales * self._unit_moments
+        return replace(self, total_rate=float(scales @ self._unit_rates), gamma=float(moments[1] / moments.sum()))
+
+    @property
+    def _unit_rates(self) -> Floats:
+        """The annual rates of the two parts, for a = 0."""
+        return np.array([_share(self.b, self.minimum, self.knee), _share(self.upper_b, self.knee, self.maximum)])
+
+    @property
+    def _unit_moments(self) -> Floats:
+        """The moment rates that gamma compares, for a = 0, up to a constant factor."""
+        lower = self.b * 10 ** ((1.5 - self.b) * self.knee) / (math.log(10) * (1.5 - self.b))
+        return np.array([lower, _moment_integral(self.upper_b, self.knee, self.maximum)])
+
+    @property
+    def _scales(self) -> Floats:
+        """10^a of the two parts."""
+        relative_scales = np.array([1 - self.gamma, self.gamma]) / self._unit_moments
+        return relative_scales * self.total_rate / (relative_scales @ self._unit_rates)
+
+    @property
+    def _relative_moment_rate(self) -> float:
+        integrals = [_moment_integral(self.b, self.minimum, self.knee), self._unit_moments[1]]
+        return float(self._scales @ integrals)
+
+
+Frequencies = Listed | GutenbergRichter | TwoSlopes
+
+
+def _share(b: float, minimum: float, maximum: float) -> float:
+    """The annual rate between two magnitudes, for a = 0."""
+    return math.pow(10, -b * minimum) - math.pow(10, -b * maximum)
+
+
+def _moment_integral(b: float, minimum: float, maximum: float) -> float:
+    """The moment rate for a = 0, up to a constant factor: b·∫ 10^((1.5 − b)·Mw) dMw from minimum to maximum."""
+    growth = math.log(10) * (1.5 - b)
+    span = maximum - minimum
+    integral_from_minimum = math.expm1(growth * span) / growth if growth else span
+    return b * math.exp(growth * minimum) * integral_from_minimum
 
 
 def _centres(minimum: float, maximum: float, width: float) -> Floats:
@@ -105,10 +220,15 @@ def read_frequencies(element: Element, width: float | None, points: int = 1) -> 
     if element.tag == "multiMFD":
         return _multi_point(element, width, points)
     if element.tag == "truncGutenbergRichterMFD":
+        if "slipRate" in element.attributes:
+            element.only("", "slipRate rigidity bValue minMag maxMag")
+            return (_stated_exponential(element, width, a=0.0).from_slip(element),)
         element.only("", "aValue bValue minMag maxMag")
-        limits = {"aValue": A_VALUES, "bValue": B_VALUES, "minMag": SIZES, "maxMag": SIZES}
-        values = [element.number(*span, name) for name, span in limits.items()]
-        return (_exponential(element, values, width),)
+        return (_stated_exponential(element, width, element.number(*A_VALUES, "aValue")),)
+    if element.tag == "taperedGutenbergRichterMFD":
+        return (_tapered(element, width),)
+    if element.tag == "alternativeCharacteristicMFD":
+        return (_two_slopes(element, width),)
     if element.tag == "incrementalMFD":
         rates = element.only("occurRates", "minMag binWidth").child("occurRates").numbers(*RATES)
         first_magnitude = element.number(*SIZES, "minMag")
@@ -121,13 +241,71 @@ def read_frequencies(element: Element, width: float | None, points: int = 1) -> 
     return (_characteristic(element),)
 
 
-def _exponential(element: Element, values: list[float], width: float | None) -> GutenbergRichter:
+def _needed_width(element: Element, width: float | None) -> float:
     if width is None:
         raise element.error("This needs the width of the bins.", "Set width_of_mfd_bin in the job.")
+    return width
+
+
+def _stated_exponential(element: Element, width: float | None, a: float) -> GutenbergRichter:
+    """The relation with an element's bValue, minMag and maxMag."""
+    limits = {"bValue": B_VALUES, "minMag": SIZES, "maxMag": SIZES}
+    return _exponential(element, [a, *(element.number(*span, name) for name, span in limits.items())], width)
+
+
+def _tapered(element: Element, width: float | None) -> Listed:
+    """Gutenberg–Richter rates, with the exponential taper in moment of Kagan's tapered Pareto law.
+
+    As in OpenQuake, each bin is scaled by the law's share of it, over that which a corner at Mw 9.05 would give.
+    """
+    element.only("", "aValue bValue minMag maxMag cornerMag")
+    plain = _stated_exponential(element, width, element.number(*A_VALUES, "aValue"))
+    centres, rates = plain.bins()
+    edges = np.append(centres, centres[-1] + plain.width) - plain.width / 2
+
+    def shares(corner_mw: float) -> Floats:
+        moment_excess = 10 ** (1.5 * (edges - corner_mw)) - 10 ** (1.5 * (TAPER_START_MW - corner_mw))
+        return -np.diff(10 ** (-plain.b * edges) * np.exp(-moment_excess))
+
+    tapered = shares(element.number(max(plain.minimum, TAPER_START_MW), SIZES[1], "cornerMag"))
+    untapered = shares(PLAIN_CORNER_MW)
+    scales = np.divide(tapered, untapered, out=np.zeros_like(rates), where=untapered > 0)
+    return _listed(element, centres.tolist(), (rates * scales).tolist())
+
+
+def _two_slopes(element: Element, width: float | None) -> TwoSlopes:
+    """It has a total rate and gamma, or else for each part the annual rate from a reference magnitude to its end."""
+    has_references = "refMagGR" in element.attributes
+    of_rates = "refMagGR rateRefGR refMagAC rateRefAC" if has_references else "totalRate gamma"
+    element.only("", f"minMag maxMag bGR bAC deltaMagAC {of_rates}")
+    distribution = TwoSlopes(
+        total_rate=1.0 if has_references else element.number(1e-30, RATES[1], "totalRate"),
+        b=element.number(*B_VALUES, "bGR"),
+        upper_b=element.number(*B_VALUES, "bAC"),
+        gamma=0.5 if has_references else element.number(0, 1, "gamma"),
+        upper_span=element.number(*SIZES, "deltaMagAC"),
+        minimum=element.number(*SIZES, "minMag"),
+        maximum=element.number(*SIZES, "maxMag"),
+        width=_needed_width(element, width),
+    )
+    if not distribution.is_sound:
+        raise element.error("bGR must be below 1.5, and maxMag − deltaMagAC between minMag and maxMag.")
+    if not has_references:
+        return distribution
+
+    def scale(part: str, b: float, end: float) -> float:
+        reference_mw = element.number(0, end - 1e-6, f"refMag{part}")
+        return element.number(1e-30, RATES[1], f"rateRef{part}") / _share(b, reference_mw, end)
+
+    lower_scale = scale("GR", distribution.b, distribution.knee)
+    return distribution.with_scales(lower_scale, scale("AC", distribution.upper_b, distribution.maximum))
+
+
+def _exponential(element: Element, values: list[float], width: float | None) -> GutenbergRichter:
     a, b, minimum, maximum = values
     if maximum <= minimum:
         raise element.error(f"The greatest magnitude, {maximum:g}, is not above the least.")
-    return GutenbergRichter(a, b, minimum, maximum, width)
+    return GutenbergRichter(a, b, minimum, maximum, _needed_width(element, width))
 
 
 def _incremental(element: Element, first_magnitude: float, width: float, rates: list[float]) -> Listed:
@@ -215,7 +393,9 @@ def _multi_point(element: Element, width: float | None, points: int) -> tuple[Fr
         element.only("min_mag bin_width occurRates lengths", "kind size")
         rows = zip(
             value_by_point("min_mag", SIZES),
-            value_by_point("bin_width", WIDTHS),
+            value_by_point("bin_width", WIDTHS)
+            if element.all("bin_width")
+            else [_needed_width(element, width)] * points,
             list_by_point("occurRates", RATES),
             strict=True,
         )

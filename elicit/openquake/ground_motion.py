@@ -1,7 +1,7 @@
 """Reads a job's ground-motion models as rows of the workbook's sheet."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,6 +11,7 @@ from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.names import written_model_name
 from elicit.hazard.ground_motion.openquake_classes import is_installed
 from elicit.hazard.ground_motion.registry import MODELS
+from elicit.hazard.measures import Measure
 from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.logic_tree import BranchSet, read_branch_sets
 from elicit.openquake.nrml import Element, read_nrml
@@ -39,10 +40,13 @@ def model_branches(job: Job, files: InputFiles, problems: Problems) -> dict[str,
     return sets_by_region
 
 
-def model_rows(branch_set: BranchSet, job: Job, problems: Problems) -> list[GroundMotionRow]:
+def model_rows(
+    branch_set: BranchSet, job: Job, measures: Sequence[Measure], problems: Problems
+) -> list[GroundMotionRow]:
     """A row for each branch of a set of ground-motion models, with its weight and the job's truncation.
 
-    A branch that has an error gives a row that names no model.
+    Weights that depend on the measure are given for each of `measures`, and a row's own is their mean. A branch that
+    has an error gives a row that names no model.
     """
     truncation_sigmas = None
     if "truncation_level" in job.values:
@@ -50,11 +54,16 @@ def model_rows(branch_set: BranchSet, job: Job, problems: Problems) -> list[Grou
             sigmas = job.number("truncation_level", 0, 1e9)
             truncation_sigmas = sigmas if sigmas < UNTRUNCATED_SIGMAS else None
     rows = []
-    for model, weight in zip(branch_set.models, branch_set.weights, strict=True):
+    mean_weights = branch_set.for_measures(measures).weights
+    weights_by_measure = {measure: branch_set.for_measures([measure]).weights for measure in measures}
+    if len(set(weights_by_measure.values())) == 1:
+        weights_by_measure = {}
+    for branch, (model, weight) in enumerate(zip(branch_set.models, mean_weights, strict=True)):
+        by_measure = tuple((measure, weights[branch]) for measure, weights in weights_by_measure.items())
         row = GroundMotionRow(where=model.where, model="")
         with problems.collecting():
             row = _row(model)
-        rows.append(replace(row, weight=weight, truncation_sigmas=truncation_sigmas))
+        rows.append(replace(row, weight=weight, weights_by_measure=by_measure, truncation_sigmas=truncation_sigmas))
     return rows
 
 

@@ -24,20 +24,27 @@ OF_SITES = (
 )
 OF_RESULTS = (
     "description calculation_mode intensity_measure_types_and_levels investigation_time quantiles poes poes_disagg "
-    "use_rates disagg_bin_edges mag_bin_width distance_bin_width num_epsilon_bins number_of_logic_tree_samples"
+    "use_rates disagg_bin_edges mag_bin_width distance_bin_width num_epsilon_bins number_of_logic_tree_samples "
+    "postproc_func postproc_args"
 )
 OF_MODEL = (
     "source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim truncation_level maximum_distance "
-    "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean"
+    "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean source_id source_nodes discard_trts infer_occur_rates"
 )
-# OpenQuake's numerics and its choice of outputs, and site conditions that no model here reads.
 WITHOUT_EFFECT = (
+    # OpenQuake's numerics
     "rupture_mesh_spacing complex_fault_mesh_spacing area_source_discretization ps_grid_spacing pointsource_distance "
     "floating_x_step floating_y_step max_sites_disagg coordinate_bin_width random_seed ses_seed master_seed "
     "sampling_method oversampling concurrent_tasks split_sources split_time split_by_gsim tiling cache strict "
-    "collapse_level max_potential_paths minimum_engine_version export_dir exports mean mean_hazard_curves std max "
-    "max_hazard_curves individual_rlzs individual_curves hazard_maps uniform_hazard_spectra disagg_outputs "
-    "disagg_by_src num_rlzs_disagg epsilon_star reference_depth_to_1pt4km_per_sec"
+    "collapse_level max_potential_paths minimum_engine_version optimize_same_id_sources "
+    # its choice of outputs
+    "export_dir exports mean mean_hazard_curves std max max_hazard_curves individual_rlzs individual_curves "
+    "hazard_maps uniform_hazard_spectra disagg_outputs disagg_by_src num_rlzs_disagg epsilon_star asce_version "
+    # what only its simulations of events, or its calculations of risk, read
+    "minimum_intensity ses_per_logic_tree_path return_periods mosaic_model discard_assets asset_hazard_distance "
+    # what it reads only with an amplification_csv, which is refused
+    "vs30_tolerance soil_intensities amplification_method "
+    "reference_depth_to_1pt4km_per_sec"
 )
 KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
 OFF = ("", "0", "0.0", "false", "none")
@@ -88,42 +95,12 @@ class Job:
         """The file that a key names, from the same folder as the job itself is named from."""
         return beside(self.file, self.read(key, str, "the name of a file."), self.where(key))
 
-    def by_region(self, key: str, low: float, high: float) -> dict[str, float]:
-        """A key's number, from `low` to `high`, by tectonic region. A single number is the "default".
-
-        OpenQuake also takes a list of (magnitude, value), which must here have one value throughout.
-        """
-
-        def parse(text: str) -> dict[str, float]:
-            numbers = {}
-            for region, value in _literal_by_region(text).items():
-                values = {pair[1] for pair in value} if isinstance(value, list) else {value}
-                if len(values) > 1:
-                    message = f"A {key} that depends on magnitude cannot be carried over."
-                    raise InputError.at(self.where(key), message, CANNOT)
-                numbers[region] = bounded(values.pop(), low, high)
-            if not numbers:
-                raise ValueError
-            return numbers
-
-        return self.read(key, parse, f'a number from {low:g} to {high:g}, or {{"region": number, "default": number}}.')
-
-    def magnitude_spans(self, key: str) -> dict[str, tuple[float, float]]:
-        """For a key that `by_region` has read: the range of magnitude in each list. A number has no limits."""
-
-        def span(value: Any) -> tuple[float, float]:
-            magnitudes = [float(pair[0]) for pair in value] if isinstance(value, list) else [0, math.inf]
-            return min(magnitudes), max(magnitudes)
-
-        def parse(text: str) -> dict[str, tuple[float, float]]:
-            return {region: span(value) for region, value in _literal_by_region(text).items()}
-
-        return self.read(key, parse, "[(magnitude, km), (magnitude, km)]")
-
-
-def _literal_by_region(text: str) -> dict[str, Any]:
-    value = literal(text)
-    return value if isinstance(value, dict) else {"default": value}
+    def names(self, key: str, separator: str = r"[\s,]") -> list[str]:
+        """The names that a key lists. There are none if it is absent, or is 0, false or none."""
+        text = self.values.get(key, "")
+        if text.casefold() in OFF:
+            return []
+        return [name.strip() for name in re.split(separator, text) if name.strip()]
 
 
 def positive_or_zero(text: str) -> float:

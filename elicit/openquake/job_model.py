@@ -17,10 +17,11 @@ from elicit.files import InputFiles
 from elicit.openquake.geometry import shares_by_rake
 from elicit.openquake.ground_motion import ANY_REGION, model_branches
 from elicit.openquake.job import Job, beside, positive_or_zero, read_job
+from elicit.openquake.limits import Limits, selected_sources, selects_sources
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, read_branch_sets, with_ancestors
 from elicit.openquake.nrml import Element, read_nrml
 from elicit.openquake.source_model import SourceEntry, read_sources
-from elicit.openquake.uncertainties import CHANGES, is_changed_by
+from elicit.openquake.uncertainties import CHANGES, is_changed_by, with_rates_from_slip
 from elicit.problems import InputError, Location, Problems
 
 MOST_ZONES = 5000
@@ -77,8 +78,8 @@ class JobModel:
         The branch sets of the sources' tree, and that of the ground-motion models of each tectonic region.
     entries, regions
         The sources as their files give them, and their tectonic regions.
-    minima, distances_km
-        The job's minimum_magnitude and maximum_distance, by tectonic region or "default".
+    limits
+        The job's minimum_magnitude and maximum_distance.
     variants
         For each zone, by its shape, the recurrence that it can have.
     """
@@ -88,9 +89,6 @@ class JobModel:
         self.job = job = read_job(files, name, cited_at, job_problems)
         self.sets: list[BranchSet] = []
         self.ground_motion: dict[str, BranchSet] = {}
-        self.minima: dict[str, float] = {}
-        self.distances_km: dict[str, float] = {}
-        self._magnitude_spans: dict[str, tuple[float, float]] = {}
         with job_problems.collecting():
             self.sets = _source_branches(job, files, job_problems)
         source_problems = Problems()
@@ -99,12 +97,7 @@ class JobModel:
         job_problems.extend(source_problems)
         with job_problems.collecting():
             self.ground_motion = model_branches(job, files, job_problems)
-        if "minimum_magnitude" in job.values:
-            with job_problems.collecting():
-                self.minima = job.by_region("minimum_magnitude", 0, 11)
-        with job_problems.collecting():
-            self.distances_km = job.by_region("maximum_distance", 1e-3, 5000)
-            self._magnitude_spans = job.magnitude_spans("maximum_distance")
+        self.limits = Limits(job, job_problems)
         self.entries = [entry for versions in versions_by_id.values() for entry in versions.values()]
         self.regions = sorted({entry.region for entry in self.entries})
         self._least_size = least_size
@@ -120,13 +113,11 @@ class JobModel:
         problems.extend(job_problems)
 
     def _check_regions(self, problems: Problems) -> None:
-        """Every tectonic region that has sources needs ground-motion models and a greatest distance."""
+        """Every tectonic region that has sources needs ground-motion models."""
         for region in self.regions:
             message = f'There is nothing here for the region "{region}".'
             if self.ground_motion and self.ground_motion.keys().isdisjoint({region, ANY_REGION}):
                 problems.error(self.job.where("gsim_logic_tree_file"), message, "Add it.")
-            if self.distances_km and self.distances_km.keys().isdisjoint({region, "default"}):
-                problems.error(self.job.where("maximum_distance"), message, "Add it.")
 
     def _check_zone_count(self, problems: Problems) -> None:
         if 0 < len(self.variants) <= MOST_ZONES:
@@ -136,21 +127,10 @@ class JobModel:
             remedy = "Join points that are alike in a multiPointSource."
         else:
             remedy = (
-                "Check the job's minimum_magnitude and maximum_distance, "
+                "Check the job's minimum_magnitude, maximum_distance and choice of sources, "
                 f"and the study's minimum of Mw {self._least_size:g}."
             )
         problems.error(Location(self.job.file), message, remedy)
-
-    def magnitude_range(self, region: str) -> tuple[float, float]:
-        """The least and greatest Mw that the job counts in a tectonic region.
-
-        With no default, a region that minimum_magnitude does not name takes the least that it states.
-        """
-        default_minimum = self.minima.get("default", min(self.minima.values(), default=0.0))
-        minimum = self.minima.get(region, default_minimum)
-        default_span = self._magnitude_spans.get("default", (0, math.inf))
-        span_start, span_end = self._magnitude_spans.get(region, default_span)
-        return max(minimum, span_start), span_end
 
     def _add_source(self, versions: Versions) -> None:
         """Follow every path through the sets that bear on a source, and add the zones and rates that each gives."""
@@ -220,7 +200,7 @@ class JobModel:
 
     def _points_alike(self, entry: SourceEntry) -> list[list[tuple[int, Floats, Floats]]]:
         """Groups of (point, magnitudes that count, annual rates), in each of which the rates are in proportion."""
-        least, greatest = self.magnitude_range(entry.region)
+        least, greatest = self.limits.magnitude_range(entry.region)
         study_minimum = self._least_size - 1e-9
         groups: dict[bytes, list[tuple[int, Floats, Floats]]] = defaultdict(list)
         for point, frequencies in enumerate(entry.frequencies):
@@ -284,14 +264,15 @@ def _sources(sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: P
         if name not in entries_by_file:
             entries_by_file[name] = []
             with problems.collecting():
-                entries = read_sources(read_nrml(files, name, cited_at, "sourceModel"), bin_width, problems)
+                model = selected_sources(read_nrml(files, name, cited_at, "sourceModel"), job)
+                entries = map(with_rates_from_slip, read_sources(model, bin_width, problems))
                 entries_by_file[name] = [
                     replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km)) for entry in entries
                 ]
         for entry in entries_by_file[name]:
             if versions_by_id[entry.id].setdefault(place, entry) is not entry:
                 problems.error(entry.where, f'Two sources of one model have the id "{entry.id}".', "Rename one.")
-    if not problems.errors:  # a source that had an error would seem to be missing
+    if not problems.errors and not selects_sources(job):  # a source that was left out would seem to be missing
         for branch_set in sets:
             for source_id in sorted(set(branch_set.filter("Sources").split()) - versions_by_id.keys()):
                 message = f'applyToSources names "{source_id}", which no model has.'

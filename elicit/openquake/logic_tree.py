@@ -1,12 +1,13 @@
 """NRML's logic trees, and their paths."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.measures import Measure
 from elicit.openquake.nrml import Element
 from elicit.problems import Problems
 from elicit.uncertainty.sampling import sobol_points
@@ -22,7 +23,7 @@ class BranchSet:
 
     `kind` is its uncertaintyType. `ids`, `weights` and `models` have an item for each branch. `after` holds the
     branches that applyToBranches names, each as (index of an earlier set, index of its branch). If it is empty, the set
-    is on every path.
+    is on every path. `weights_by_measure` replaces the weights of ground-motion models at the measures that it names.
     """
 
     element: Element
@@ -31,6 +32,13 @@ class BranchSet:
     weights: tuple[float, ...]
     models: tuple[Element, ...]
     after: tuple[tuple[int, int], ...]
+    weights_by_measure: Mapping[Measure, tuple[float, ...]] = field(default_factory=dict)
+
+    def for_measures(self, measures: Sequence[Measure]) -> "BranchSet":
+        """The set with the mean of the weights that hold for these measures."""
+        rows = [self.weights_by_measure.get(measure, self.weights) for measure in measures]
+        weights = rows[0] if len(set(rows)) == 1 else tuple(np.mean(rows, axis=0).tolist())
+        return replace(self, weights=weights, weights_by_measure={})
 
     @property
     def name(self) -> str:
@@ -61,8 +69,9 @@ def read_branch_sets(tree: Element, problems: Problems) -> list[BranchSet]:
         with problems.collecting():
             element.only("logicTreeBranch", f"branchSetID uncertaintyType {FILTERS}")
         weights = (1 / len(branches),) * len(branches)  # these stand in for faulty ones
+        weights_by_measure: dict[Measure, tuple[float, ...]] = {}
         with problems.collecting():
-            weights = _branch_weights(element)
+            weights, weights_by_measure = _branch_weights(element)
         earlier_ids = element.attributes.get("applyToBranches", "").split()
         if unknown_ids := sorted(set(earlier_ids) - place_by_id.keys()):
             message = f'applyToBranches names "{unknown_ids[0]}", which is not a branch of an earlier set.'
@@ -71,22 +80,44 @@ def read_branch_sets(tree: Element, problems: Problems) -> list[BranchSet]:
         models = tuple(branch.child("uncertaintyModel") for branch in branches)
         after = tuple(place_by_id[branch_id] for branch_id in earlier_ids if branch_id in place_by_id)
         place_by_id |= {branch_id: (set_index, index) for index, branch_id in enumerate(ids)}
-        sets.append(BranchSet(element, element.attribute("uncertaintyType"), ids, weights, models, after))
+        kind = element.attribute("uncertaintyType")
+        sets.append(BranchSet(element, kind, ids, weights, models, after, weights_by_measure))
     return sets
 
 
-def _branch_weights(branch_set: Element) -> tuple[float, ...]:
-    """The weights of a set's branches, scaled to sum to 1."""
-    branches = branch_set.all("logicTreeBranch")
-    for branch in branches:
-        branch.only("uncertaintyModel uncertaintyWeight", "branchID")
-        if len(branch.all("uncertaintyWeight")) > 1:
-            raise branch.refusal("A weight that depends on the measure")
-    weights = [branch.child("uncertaintyWeight").only("").number(0, 1) for branch in branches]
-    total = sum(weights)
-    if abs(total - 1) > 1e-3:
-        raise branch_set.error(f"The weights of this branch set sum to {total:g}.", "Make them sum to 1.")
-    return tuple(weight / total for weight in weights)
+def _branch_weights(branch_set: Element) -> tuple[tuple[float, ...], dict[Measure, tuple[float, ...]]]:
+    """The weights of a set's branches, and those for each measure that any branch names. Each lot sums to 1."""
+    is_of_models = branch_set.attributes.get("uncertaintyType") == "gmpeModel"
+    weights_by_branch = [_weights_of_branch(branch, is_of_models) for branch in branch_set.all("logicTreeBranch")]
+
+    def scaled(measure: Measure | None) -> tuple[float, ...]:
+        weights = [by_measure.get(measure, by_measure[None]) for by_measure in weights_by_branch]
+        total = sum(weights)
+        if abs(total - 1) > 1e-3:
+            at_measure = f" for {measure}" if measure else ""
+            message = f"The weights of this branch set{at_measure} sum to {total:g}."
+            raise branch_set.error(message, "Make them sum to 1.")
+        return tuple(weight / total for weight in weights)
+
+    measures = sorted({measure for by_measure in weights_by_branch for measure in by_measure if measure})
+    return scaled(None), {measure: scaled(measure) for measure in measures}
+
+
+def _weights_of_branch(branch: Element, is_of_models: bool) -> dict[Measure | None, float]:
+    """A branch's weight under None, and under each measure for which it has another."""
+    weights: dict[Measure | None, float] = {}
+    for element in branch.only("uncertaintyModel uncertaintyWeight", "branchID").all("uncertaintyWeight"):
+        name = element.only("", "imt" if is_of_models else "").attributes.get("imt")
+        try:
+            measure = Measure.parse(name) if name else None
+        except ValueError:
+            raise element.refusal(f"A weight for the measure {str(name)[:40]}") from None
+        if measure in weights:
+            raise element.error(f"This branch has a weight for {measure or 'all measures'} already.", "Keep one.")
+        weights[measure] = element.number(0, 1)
+    if None not in weights:
+        raise branch.error("This branch needs an <uncertaintyWeight> that names no measure.", "Add it.")
+    return weights
 
 
 def with_ancestors(sets: Sequence[BranchSet], wanted: Iterable[int]) -> list[int]:

@@ -10,6 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Indices, distinct_rows
 from elicit.files import InputFiles
+from elicit.hazard.distance_limits import LimitedSource
+from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.source import Source
 from elicit.openquake.departures import departures
@@ -68,16 +70,19 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     zonation = _zonation(variants)
     model_rows_used: list[GroundMotionRow] = []
     for group in _groups_in_use(model):
-        model_rows_used += model_rows(model.ground_motion[group], model.job, problems)
+        model_rows_used += model_rows(model.ground_motion[group], model.job, study.imts, problems)
     with_models = replace(response, ground_motion=tuple(model_rows_used))
     check_models_of_zones(with_models, zones.values(), minimum_mw, study, problems)
     _report_differences_from_study(model, response, study, problems)
     report_quirks(model, problems)
     calibration = calibration_answers(response.calibration, study, problems)
-    tree = _tree(model, variants, study.seed)
+    tree = _tree(model, variants, study, None)
     opinion = Opinion(
         response.expert, "Mw", minimum_mw, zones, zonation, response, Route("Mw", "Mw"), (), calibration, tree
     )
+    if opinion.weighs_by_measure:
+        trees = {measure: _tree(model, variants, study, measure) for measure in study.imts}
+        opinion = replace(opinion, jobs_by_measure=trees)
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
     return opinion
@@ -141,14 +146,23 @@ def _check_response(response: Response, study: Study) -> None:
 
 def _model_set(model: JobModel, group: str, response: Response, study: Study, problems: Problems) -> ModelSet:
     """The ground-motion models of a tectonic region. The set has no choices if any of them has an error."""
-    rows = [row for row in model_rows(model.ground_motion[group], model.job, problems) if row.weight]
+    rows = [row for row in model_rows(model.ground_motion[group], model.job, study.imts, problems) if row.weight]
     weights = tuple(row.weight or 0.0 for row in rows)
-    choices_and_routes = [pair for row in rows if (pair := model_choice(row, response, study, problems))]
+    choices_and_routes = []
+    for row in rows:
+        # A model need not cover the measures at which it has no weight.
+        weighted_measures = tuple(measure for measure in study.imts if dict(row.weights_by_measure).get(measure, 1))
+        if pair := model_choice(row, response, study.model_copy(update={"imts": weighted_measures}), problems):
+            choices_and_routes.append(pair)
     if len(choices_and_routes) < len(rows):
         return ModelSet(group, (), weights, ())
     choices = tuple(choice for choice, _ in choices_and_routes)
     routes = tuple(route for _, route in choices_and_routes)
-    return ModelSet(group, choices, weights, routes)
+    weights_by_measure = tuple(
+        (measure, tuple(dict(row.weights_by_measure)[measure] for row in rows))
+        for measure, _ in rows[0].weights_by_measure
+    )
+    return ModelSet(group, choices, weights, routes, weights_by_measure)
 
 
 def _zone(
@@ -163,10 +177,11 @@ def _zone(
         for table, (label, weight) in variants.tables.items()
     )
     row = _zone_row(name, entry, rake_deg)
-    limits_km = model.distances_km
-    region_limit_km = limits_km.get(entry.region) or limits_km["default"]
-    limit_km = region_limit_km if len(set(limits_km.values())) > 1 else math.inf  # a single one is the study's
+    limit = model.limits.distance(entry.region)
+    limit_km = math.inf if model.limits.is_one_distance else limit.greatest_km
     outline, source = built
+    if limit.varies:
+        source = LimitedSource(source, limit)
     models = model_sets.get(entry.region) or model_sets[ANY_REGION]
     return Zone(name, row, outline, source, branches, None, models, None, max_distance_km=limit_km)
 
@@ -186,13 +201,19 @@ def _zone_row(name: str, entry: SourceEntry, rake_deg: float) -> ZoneRow:
 
 def _report_differences_from_study(model: JobModel, response: Response, study: Study, problems: Problems) -> None:
     job = model.job
-    limits_km = set(model.distances_km.values())
-    if max(limits_km) != study.max_distance:
-        message = f"The job counts earthquakes to {max(limits_km):g} km, and the study to {study.max_distance:g} km."
+    limits = model.limits
+    if limits.greatest_km != study.max_distance:
+        message = (
+            f"The job counts earthquakes to {limits.greatest_km:g} km, and the study to {study.max_distance:g} km."
+        )
         rule = "The study's limit is used"
-        if len(limits_km) > 1:
-            rule += ", or a region's own where that is less"
+        if not limits.is_one_distance:
+            rule += ", or a region's or a magnitude's own where that is less"
         problems.warn(job.where("maximum_distance"), f"{message} {rule}.", "Make them agree.")
+    for region in model.regions:
+        if limits.distances.keys().isdisjoint({region, "default"}):
+            message = f'No distance is given for "{region}". As in OpenQuake, it takes the one that goes farthest.'
+            problems.warn(job.where("maximum_distance"), message, "Name the region, or give a default.")
     if model.is_cut:
         message = f"The job's earthquakes below the study's minimum of Mw {study.minimum_size['Mw']:g} are left out."
         problems.warn(response.job_cell, message, "Lower minimum_size in panel.toml if they should count.")
@@ -201,13 +222,17 @@ def _report_differences_from_study(model: JobModel, response: Response, study: S
         problems.note(job.where("number_of_logic_tree_samples"), message)
 
 
-def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], seed: int) -> JobTree:
-    """The job's two logic trees as one: enumerated if it has few enough paths, and otherwise sampled."""
+def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], study: Study, measure: Measure | None) -> JobTree:
+    """The job's two logic trees as one: enumerated if it has few enough paths, and otherwise sampled.
+
+    The weights are those for a measure, or for None their mean over the study's measures.
+    """
     motion_sets = {group: model.ground_motion[group] for group in _groups_in_use(model)}
-    sets = [*model.sets, *motion_sets.values()]
+    measures = [measure] if measure else study.imts
+    sets = [*model.sets, *(branch_set.for_measures(measures) for branch_set in motion_sets.values())]
     enumerated = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
     if enumerated is None:
-        choices, weights, log10_paths = sampled_paths(sets, seed)
+        choices, weights, log10_paths = sampled_paths(sets, study.seed)
     else:
         choices, weights = enumerated
         log10_paths = math.log10(len(weights))
@@ -215,7 +240,7 @@ def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], seed: int) -> J
     models_by_group = {}
     for index, (group, branch_set) in enumerate(motion_sets.items(), len(model.sets)):
         # A model with no weight is not among a zone's choices.
-        choice_by_branch = np.cumsum(np.array(branch_set.weights) > 0) - 1
+        choice_by_branch = np.cumsum(np.array(branch_set.for_measures(study.imts).weights) > 0) - 1
         models_by_group[group] = choice_by_branch[choices[index]]
     nodes = tuple((_title(branch_set), _labelled_weights(branch_set)) for branch_set in sets)
     answers = _as_answers(model.entries, sets)

@@ -58,7 +58,7 @@ def _collapses_near_points(job: Job) -> bool:
 def _key_quirks(job: Job) -> Iterator[Quirk]:
     """The keys of the job that OpenQuake reads differently."""
     for key, effect in SELECTIONS.items():
-        if key in job.values:
+        if key in job.values and not job.names(key):
             message = f'{key} is ignored here. OpenQuake does not read it as off, and {effect} "{job.values[key]}".'
             yield job.where(key), message, "Remove the key, and whatever should not count."
     for key in ("use_rates", "epsilon_star"):
@@ -76,9 +76,10 @@ def _key_quirks(job: Job) -> Iterator[Quirk]:
 
 def _minimum_magnitude_quirks(model: JobModel) -> Iterator[Quirk]:
     """The regions whose minimum magnitude is below the default, and that have no distance of their own."""
-    default = model.minima.get("default", 0)
+    limits = model.limits
+    default = limits.minima.get("default", 0)
     for region in model.regions:
-        if region not in model.distances_km and model.minima.get(region, default) < default:
+        if region not in limits.distances and limits.minima.get(region, default) < default:
             message = (
                 f'The earthquakes of "{region}" below Mw {default:g} count to the whole maximum_distance. In some runs '
                 "OpenQuake shortens it for them, down to 0 at the region's minimum."
@@ -139,7 +140,7 @@ def _source_quirks(model: JobModel) -> Iterator[Quirk]:
             if min(magnitudes) < MAGNITUDE_RANGE[0] or max(magnitudes) > MAGNITUDE_RANGE[1]:
                 message = f"{name} has magnitudes outside 2.5 to 10.2, which count here. OpenQuake leaves them out."
                 yield entry.where, message, "Keep the magnitudes within that range."
-            minimum_magnitude, _ = model.magnitude_range(entry.region)
+            minimum_magnitude, _ = model.limits.magnitude_range(entry.region)
             is_dropped = magnitudes[-1] < minimum_magnitude <= max(magnitudes)
             has_repeats = len(set(magnitudes)) < len(magnitudes)
             if is_diffuse and (is_dropped or has_repeats):

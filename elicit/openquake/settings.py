@@ -43,9 +43,13 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
         problems.note(
             job.where("use_rates"), "The job averages rates, so compare its mean with our column rate, not poe."
         )
+    if job.names("postproc_func"):
+        problems.note(
+            job.where("postproc_func"), "This step follows the hazard curves in OpenQuake. It is not run here."
+        )
     if not poes:
         problems.note(job.where("poes"), "The job has no poes, so spectra are given for 475 and 2,475 years.")
-    max_distance_km = max(model.distances_km.values(), default=200.0)
+    max_distance_km = model.limits.greatest_km
     settings = {
         "format": FORMAT,
         "title": " ".join(job.values.get("description", "An OpenQuake job").split())[:300],

@@ -130,8 +130,8 @@ def _fault_plane(rake: Element) -> tuple[Plane]:
 
 def read_scaling(element: Element) -> str:
     """The name of a relation of rupture area. Raises InputError if it is not among those that we have."""
-    if element.text not in scalings.NAMES:
-        remedy = f"Use one of {', '.join(scalings.NAMES)}."
+    if not scalings.is_known(element.text):
+        remedy = f"Use one of {', '.join(scalings.NAMES)}, or CScalingMSR.C = a number."
         raise element.error(f'The scaling relation "{element.text[:60]}" cannot be carried over.', remedy)
     return element.text
 

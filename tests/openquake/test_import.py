@@ -132,14 +132,14 @@ def test_everything_that_cannot_be_carried_over_is_named_at_once(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"sets": branch_set("recomputeMmax", {"1": 1})}, "recomputeMmax"),
+        ({"sets": branch_set("moonPhase", {"1": 1})}, "moonPhase"),
         ({"sets": branch_set("bGRRelative", {"0.1": 1}, Sources="q")}, '"q"'),
         ({"sets": branch_set("bGRRelative", {"0.1": 0.5})}, "sum to 0.5"),
         ({"sets": branch_set("simpleFaultDipAbsolute", {"30": 1})}, "not a simple fault"),
         ({"motion": {"A": {"[Campbell2003]\nregion = 'CAL'": 1}}}, "arguments"),
         ({"motion": {"B": {"BooreEtAl2014": 1}}}, 'region "A"'),
         ({"motion": {"A": {"NoSuchModel": 1}}}, "motion.xml, line 5: Unknown model"),
-        ({"maximum_distance": "[(5, 100), (7, 200)]"}, "depends on magnitude"),
+        ({"maximum_distance": "[(5, 100), (5, 200)]"}, "maximum_distance cannot be"),
         ({"intensity_measure_types_and_levels": '{"IA": [1]}'}, "IA"),
         ({"sites": None, "region": "0 0, 1 0, 1 1"}, "elicit map"),
         ({"sources": point() + point()}, "Two sources"),

@@ -1,5 +1,6 @@
 """Ruptures as they lie about a site, and the share of a source's earthquakes that each stands for."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -176,6 +177,8 @@ class RuptureSet:
         False if all are known to lie within the greatest distance.
     rings : [cell]
         For maps: each cell's ring about the site, which is then kept apart in place of its bin of Rrup.
+    limit_km
+        The greatest Rrup at which these ruptures count, where that is less than the study's.
     """
 
     ruptures: Ruptures
@@ -184,6 +187,7 @@ class RuptureSet:
     places: slice | None = None
     may_pass_limit: bool = True
     rings: Indices | None = None
+    limit_km: float = math.inf
 
     def in_cells(self, values: Floats) -> tuple[Floats, Floats | None]:
         """Gives the middle and any half-width of values at the ruptures: each [rupture or 1, cell]."""
@@ -200,6 +204,7 @@ class RuptureSet:
         edges_km
             The edges between the bins, rising. With none, there is a single bin.
         """
+        max_km = min(max_km, self.limit_km)
         limits_km: tuple[float, ...] = ()
         if edges_km or self.may_pass_limit:
             limits_km = (*(edge_km for edge_km in edges_km if edge_km < max_km), max_km)

@@ -1,0 +1,64 @@
+"""A greatest distance that depends on the size of the earthquake."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elicit.arrays import Floats
+from elicit.hazard.sites import Site
+from elicit.hazard.sources.ruptures import RuptureSet
+from elicit.hazard.sources.source import RuptureQuery, Source
+
+
+@dataclass(frozen=True)
+class DistanceLimit:
+    """The greatest Rrup that counts, at rising magnitudes. It is linear between them, and level beyond."""
+
+    magnitudes: tuple[float, ...]
+    distances_km: tuple[float, ...]
+
+    @property
+    def greatest_km(self) -> float:
+        return max(self.distances_km)
+
+    @property
+    def varies(self) -> bool:
+        return len(set(self.distances_km)) > 1
+
+    def at(self, magnitudes: ArrayLike) -> Floats:
+        """The limit in km for each magnitude."""
+        return np.interp(np.asarray(magnitudes, dtype=float), self.magnitudes, self.distances_km)
+
+    def capped(self, cap_km: float) -> "DistanceLimit":
+        """The lesser of this limit and a constant one.
+
+        >>> DistanceLimit((5, 7), (100, 300)).capped(200)
+        DistanceLimit(magnitudes=(5.0, 6.0, 7.0), distances_km=(100.0, 200.0, 200.0))
+        """
+        magnitudes = np.array(self.magnitudes, dtype=float)
+        excess_km = np.subtract(self.distances_km, cap_km)
+        crosses = excess_km[:-1] * excess_km[1:] < 0
+        shares = -excess_km[:-1][crosses] / np.diff(excess_km)[crosses]
+        magnitudes = np.union1d(magnitudes, magnitudes[:-1][crosses] + shares * np.diff(magnitudes)[crosses])
+        return DistanceLimit(tuple(magnitudes.tolist()), tuple(np.minimum(self.at(magnitudes), cap_km).tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class LimitedSource(Source):
+    """A source whose earthquakes count only within their own size's limit. Its sizes are in Mw."""
+
+    source: Source
+    limit: DistanceLimit
+
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+        sizes = np.array(query.sizes)
+        limits_km = np.minimum(self.limit.at(sizes), query.grid.max_km)
+        for limit_km in np.unique(limits_km[limits_km > 0]).tolist():
+            has_limit = limits_km == limit_km
+            part = replace(query, sizes=tuple(sizes[has_limit].tolist()), grid=replace(query.grid, max_km=limit_km))
+            for rupture_set in self.source.ruptures(site, part):
+                by_size = np.zeros((len(sizes), rupture_set.by_size.shape[1]))
+                by_size[has_limit] = rupture_set.by_size
+                yield replace(rupture_set, by_size=by_size, limit_km=limit_km)
