@@ -28,6 +28,7 @@ from elicit.workbook.expert_sheet import is_untouched, read_expert
 from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.great_rows import read_great_row
+from elicit.workbook.period_weights import names_a_measure, parse_period_weights
 from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.source_columns import source_columns
 from elicit.workbook.tables import Table, find_tables
@@ -220,10 +221,13 @@ class _RowReader:
                 record.warn(schema.RATIONALE, "The row names no model, and is not used.", "The analyst must encode it.")
                 continue
             record.require("Model", "Name the ground-motion model, or clear the row.")
+            is_by_period = bool(record.read("Weight", names_a_measure))
+            parse_weights = partial(parse_period_weights, bare_are_percentages=largest_weight >= 2)
             rows.append(
                 GroundMotionRow(
                     model=record.text("Model"),
-                    weight=record.share("Weight", largest_weight),
+                    weight=None if is_by_period else record.share("Weight", largest_weight),
+                    weights_by_measure=(record.read("Weight", parse_weights) or ()) if is_by_period else (),
                     zones=record.read("Zones", self._parse_zones) or (),
                     sigma=record.read("Sigma", _parse_sigmas),
                     truncation_sigmas=record.read("Truncation", _parse_sigmas),

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from elicit.analyses.scenarios.columns import INPUTS
-from elicit.analyses.scenarios.motion import Inputs, fields_read
+from elicit.analyses.scenarios.motion import Inputs, fields_read, is_mixture
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
 from elicit.analyses.scenarios.rows import ScenarioRows
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel, vs30_range_text
+from elicit.hazard.ground_motion.suite import Suite
 
 ROUNDING_KM, ROUNDING_SHARE = 0.5, 0.01
 LEAST_USUAL_Z1PT0_M = 2.0
@@ -73,12 +74,16 @@ def check_models(rows: ScenarioRows, problems: RowProblems) -> None:
         for column, span, is_outside in excursions(model, rows.inputs_at(members)):
             is_read = INPUTS[column].field in fields_read(model)
             outcome = "the motion is extrapolated" if is_read else "the motion is not adjusted to it"
+            if model.is_level_beyond_range and column != "vs30":
+                outcome = "the median is that at the edge of the range"
             message = f"The {column} is outside the range of {MODELS} ({span}), and {outcome}."
             problems.add("warning", members[is_outside], column, message, "Judge whether the model suits the scenario.")
         if model.scale != "Mw":
             message = f"The mag is taken as {model.scale}, the scale of {MODELS}. It is not converted from Mw."
             problems.add("warning", members, "mag", message, f"Make sure that it is given in {model.scale}.")
-        if model.mixed_models:
+        if isinstance(model, Suite) and model.caveat:
+            problems.add("note", members, "model", f"{MODELS} stands for a suite. {model.caveat}")
+        if is_mixture(model):
             message = f"For {MODELS}, the median, p84 and sigma are those of a mixture of normal distributions."
             problems.add("note", members, "model", message)
         elif not model.has_normal_residual:

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.published import PublishedModel
+from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 
@@ -40,6 +41,11 @@ def fields_read(model: GroundMotionModel) -> frozenset[str]:
     """Every input that the model reads, its size and its own distance included."""
     of_components = (fields_read(component) for _, component in model.mixed_models)
     return frozenset({"size", DISTANCE_FIELDS[model.metric], *model.uses}).union(*of_components)
+
+
+def is_mixture(model: GroundMotionModel) -> bool:
+    """Whether its chance of exceedance is the weighted mean of those of other models."""
+    return isinstance(model, Suite) or bool(model.mixed_models)
 
 
 def scenarios_of(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[Indices, Scenario]]:
@@ -76,7 +82,7 @@ def predict_motion(model: GroundMotionModel, measure: Measure, scenario: Scenari
     """
     native, shift = model.native(measure, scenario.ground)
     with np.errstate(all="ignore"):  # the caller judges what is not finite
-        if model.mixed_models:
+        if is_mixture(model):
             parts = _of_mixture(model, native, scenario)
         elif model.has_normal_residual:
             parts = _of_normal(model, native, scenario)
@@ -115,9 +121,12 @@ def _normal_components(
     model: GroundMotionModel, measure: Measure, scenario: Scenario
 ) -> Iterator[tuple[float, Floats, Floats]]:
     """The weight, median and sigma of each normal distribution that a model mixes."""
-    for weight, component in model.mixed_models:
+    weighted_models = model.mixed_models
+    if isinstance(model, Suite):
+        weighted_models = tuple(zip(model.branch_weights(measure).tolist(), model.branches, strict=True))
+    for weight, component in weighted_models:
         at_its_distance = replace(scenario, distance_km=scenario.needed(DISTANCE_FIELDS[component.metric]))
-        if component.mixed_models:
+        if is_mixture(component):
             for share, median, sigma in _normal_components(component, measure, at_its_distance):
                 yield weight * share, median, sigma
         elif component.has_normal_residual:

@@ -84,6 +84,11 @@ def read_rows(table: TypedTable, problems: RowProblems) -> ScenarioRows:
 
         is_missing = is_read & np.isnan(inputs[field]) & ~is_unreadable
         is_complete &= ~(is_read & is_unreadable)
+        for model, members in by_model if column == "vs30" else ():
+            if model.default_vs30_m_s:
+                message = f"No vs30 is given for {MODELS}, so it is taken as {model.default_vs30_m_s:g} m/s."
+                problems.add("warning", members[is_missing[members]], column, message, "Give the vs30.")
+                is_missing[members] = False
         if default:
             message = f"No {column} is given for {MODELS}, so {default}."
             problems.add("note", np.flatnonzero(is_missing), column, message)

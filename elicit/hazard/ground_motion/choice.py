@@ -1,17 +1,19 @@
 """A ground-motion model as an expert chose it, and the chance that it exceeds a level."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from elicit.arrays import Floats
+from elicit.hazard.ground_motion.components import as_geometric_mean, unconverted
 from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
+from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
-from elicit.hazard.sites import Ground
+from elicit.hazard.sites import ROCK, Ground
 
 SHARP_SIGMA = 0.3  # less scatter than this needs closer nodes of size and distance
 
@@ -32,6 +34,8 @@ class ModelChoice:
         Multiplies the motion. It leaves intensity as it is.
     conversion
         Gives intensity from a model of motion, or motion from a model of intensity.
+    suite
+        The suite that the expert named, if the model is one of its branches.
     """
 
     model: GroundMotionModel
@@ -40,10 +44,40 @@ class ModelChoice:
     upper_only: bool = False
     factor: float = 1.0
     conversion: IntensityConversion | None = None
+    suite: GroundMotionModel | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not all(value is None or value >= 0 for value in (self.sigma, self.truncation_sigmas)):
             raise ValueError("Sigma and truncation must be 0 or more.")
+
+    @property
+    def named_model(self) -> GroundMotionModel:
+        """The model or the suite that the expert named, of which remarks and lists speak."""
+        return self.suite or self.model
+
+    def branches(self) -> tuple["ModelChoice", ...]:
+        """A choice with the same changes for each branch of a suite. Any other choice is its own one branch."""
+        suite = unconverted(self.model)
+        if not isinstance(suite, Suite):
+            return (self,)
+        models = suite.branches if suite is self.model else map(as_geometric_mean, suite.branches)
+        return tuple(replace(self, model=model, suite=self.model) for model in models)
+
+    def branch_weights(self, measure: Measure) -> Floats:
+        """The shares of `branches` at a measure, [branch]. They are equal at one that the choice does not cover."""
+        suite = unconverted(self.model)
+        if not isinstance(suite, Suite):
+            return np.ones(1)
+        if not self.covers(measure, ROCK):
+            return np.full(len(suite.branches), 1 / len(suite.branches))
+        native, _ = suite.native(self.converted_from(measure, ROCK) or measure, ROCK)
+        return suite.branch_weights(native)
+
+    @property
+    def weighs_by_measure(self) -> bool:
+        """Whether `branch_weights` depend on the measure."""
+        suite = unconverted(self.model)
+        return isinstance(suite, Suite) and suite.weighs_by_measure
 
     @property
     def _least_sigma(self) -> float:
@@ -63,7 +97,8 @@ class ModelChoice:
     @property
     def label(self) -> str:
         """The model's name with the expert's changes, as results show it."""
-        parts = [self.model.name if self.factor == 1 else f"{self.model.name} × {self.factor:g}"]
+        name = self.named_model.name
+        parts = [name if self.factor == 1 else f"{name} × {self.factor:g}"]
         if self.median_only:
             parts.append("median only")
         else:

@@ -84,31 +84,6 @@ class WoodwardClyde(Form):
         return np.log(b1) + b2 * scenario.size - b4 * np.log(r_km), sigma
 
 
-class MotionTable(Form):
-    """Motion by size and distance, as in SEISRISK III.
-
-    `ln_value` is linear in both, and goes straight on beyond them, except that it stays level inside the first
-    distance. Sigma stays within the range of the table.
-    """
-
-    def _at(self, rows: tuple[Row, ...], scenario: Scenario) -> tuple[Floats, Floats | float]:
-        from scipy.interpolate import RegularGridInterpolator
-
-        sizes = np.unique([row["size"] for row in rows])
-        distances_km = np.unique([row["distance"] for row in rows])
-        ordered_rows = sorted(rows, key=lambda row: (row["size"], row["distance"]))
-        table = np.reshape(
-            [(row["ln_value"], row["sigma"]) for row in ordered_rows], (len(sizes), len(distances_km), 2)
-        )
-        interpolate = RegularGridInterpolator((sizes, distances_km), table, bounds_error=False, fill_value=None)
-
-        distance_km = np.maximum(scenario.distance_km, distances_km[0])
-        interpolated = interpolate(np.stack(np.broadcast_arrays(scenario.size, distance_km), axis=-1))
-        median, sigma = interpolated[..., 0], interpolated[..., 1]
-        tabulated_sigmas = table[..., 1]
-        return median, sigma.clip(tabulated_sigmas.min(), tabulated_sigmas.max())
-
-
 _PGA = {"b1": 190.67, "b2": 0.823, "b4": 1.561, "c1": 0.864, "c2": 0.463, "sigma": 0.568, "ln_unit": -math.log(G_CM_S2)}
 WOODWARD_CLYDE_1982 = WoodwardClyde(
     "WoodwardClyde1982", "Woodward-Clyde Consultants (1982), SEISMIC.EXPOSURE", "Ms", "Rrup", {Measure("PGA"): (_PGA,)}

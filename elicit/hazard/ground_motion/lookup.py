@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from elicit.hazard.ground_motion import bridge, openquake_classes
+from elicit.hazard.ground_motion import bridge, nga_east, openquake_classes
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.nga_west2 import nshmp_alias
@@ -14,6 +14,7 @@ from elicit.problems import Unreadable
 
 NEAR_SPELLING = 0.88  # difflib's ratio: about one letter in eight may be wrong
 _BUILT_IN = {name.casefold(): model for name, model in MODELS.items()}  # before any model is registered
+_NGA_EAST_CLASSES = {name.casefold(): name for name in nga_east.CLASSES}
 # The first release's names. A user's model may have any other, so that no later built-in one displaces it.
 RESERVED_NAMES = (
     "AkkarEtAlRepi2014 AkkarEtAlRhyp2014 AkkarEtAlRjb2014 AllenEtAl2012 AllenEtAl2012Rhypo AtkinsonBoore2006 "
@@ -53,7 +54,9 @@ def find_model(text: str, known: Mapping[str, GroundMotionModel], other_names: I
     except ValueError as error:
         raise Unreadable(str(error), "Correct it, or choose another model.") from None
     if model is None:
-        raise Unreadable(f'Unknown model "{name[:120]}".', _remedy_for_unknown(name, [*known, *other_names]))
+        raise Unreadable(
+            f'Unknown model "{name[:120]}".', _remedy_for_unknown(name, [*known, *nga_east.CLASSES, *other_names])
+        )
     return model
 
 
@@ -68,6 +71,8 @@ def _with_arguments(
             if not openquake_classes.is_installed():
                 raise
     model = by_name.get(name.casefold())
+    if model is None and name.casefold() in _NGA_EAST_CLASSES:
+        return _nga_east_model(_NGA_EAST_CLASSES[name.casefold()], arguments)
     if model is None:
         return bridge.openquake_model(name, arguments)
     if model is _BUILT_IN.get(name.casefold()) and arguments.keys() - argument_names(model):
@@ -75,6 +80,17 @@ def _with_arguments(
             if borrowed := bridge.openquake_model(name, arguments):
                 return borrowed
     return model.with_arguments(arguments) if arguments else model
+
+
+def _nga_east_model(name: str, arguments: Mapping[str, object]) -> GroundMotionModel:
+    """OpenQuake's own class takes over for a table or an option that only it has."""
+    try:
+        return nga_east.model_of_class(name, arguments)
+    except ValueError:
+        with suppress(ValueError):
+            if arguments.get("gmpe_table") and (borrowed := bridge.openquake_model(name, arguments)):
+                return borrowed
+        raise
 
 
 def argument_names(model: GroundMotionModel) -> list[str]:

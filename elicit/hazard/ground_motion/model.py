@@ -71,7 +71,9 @@ class GroundMotionModel(ABC):
     metric: Metric = "Rrup"
     size_range: tuple[float, float]
     max_distance_km: float
+    is_level_beyond_range: bool = False  # whether sizes and distances beyond its range take the motion at the edge
     vs30_range_m_s: tuple[float, float] | None = None
+    default_vs30_m_s: float | None = None  # what it takes where no Vs30 is stated, if it can do without one
     horizontal_component: str = ""  # one of HORIZONTAL_COMPONENTS, or empty if it is not known
     uses: frozenset[str] = frozenset()  # the fields of Ground and Scenario that it reads, besides size and distance_km
     jumps_at_sizes: tuple[float, ...] = ()  # where its median or sigma is discontinuous, so that sums can break there

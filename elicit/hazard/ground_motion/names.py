@@ -35,6 +35,8 @@ def parse_model_name(text: str) -> tuple[str, dict[str, object]]:
 def _value(node: ast.expr) -> object:
     if isinstance(node, ast.Name):
         return WORDS.get(node.id.casefold(), node.id)
+    if isinstance(node, ast.BinOp) and re.fullmatch(r"[A-Za-z]+ - [A-Za-z]+", words := ast.unparse(node)):
+        return words.replace(" ", "")  # two words with a hyphen, such as single-station
     value = ast.literal_eval(node)
     if isinstance(value, int) and abs(value) > 1e300:
         raise ValueError

@@ -18,6 +18,7 @@ from elicit.hazard.ground_motion import (
     chiou_youngs2014,
     idriss2014,
     kotha2020,
+    nga_east,
     parker2020,
     silva2002,
     somerville2009,
@@ -34,6 +35,7 @@ from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.pezeshk2011 import PezeshkEtAl2011
 from elicit.hazard.ground_motion.sadigh1997 import SadighEtAl1997
+from elicit.hazard.ground_motion.suite import Suite
 
 _FAMILIES = (
     abrahamson2014,
@@ -51,6 +53,7 @@ _FAMILIES = (
     chiou_youngs2014,
     idriss2014,
     kotha2020,
+    nga_east,
     parker2020,
     silva2002,
     somerville2009,
@@ -81,11 +84,11 @@ _TAKES_ARGUMENTS_IN_OPENQUAKE = re.compile(
 
 def is_in_openquake(model: GroundMotionModel) -> bool:
     """Whether OpenQuake has the model under its name, and takes its arguments there. A user's own model is not."""
-    if isinstance(model, Bridged):
+    if isinstance(model, Bridged) or nga_east.has_openquake_class(model):
         return True
     name = model.name.partition("(")[0]
     is_built_in = any(known.name == name and type(known) is type(model) for known in _BUILT_IN)
-    if not is_built_in or name.startswith(NOT_IN_OPENQUAKE):
+    if not is_built_in or isinstance(model, Suite) or name.startswith(NOT_IN_OPENQUAKE):
         return False
     _, arguments = parse_model_name(model.name)
     if arguments and not _TAKES_ARGUMENTS_IN_OPENQUAKE.fullmatch(name):

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
 from elicit.hazard import scales
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.choice import ModelChoice
@@ -11,12 +13,17 @@ from elicit.hazard.ground_motion.intensity import IntensityConversion
 from elicit.hazard.ground_motion.lookup import find_model, is_users_model, replaces_built_in
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import model_key
+from elicit.hazard.ground_motion.period_weights import weight_at
+from elicit.hazard.ground_motion.suite import Suite
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK
 from elicit.panel.answers.response import GroundMotionRow, Response
 from elicit.panel.source_model.checks.model_coverage import check_ground, check_measures, check_options
+from elicit.panel.source_model.checks.model_weights import checked_period_weights
 from elicit.panel.source_model.opinion import ModelSet
 from elicit.panel.source_model.zone_recurrence import checked_weights
 from elicit.panel.study.settings import Study
+from elicit.panel.study.site_conditions import listed_briefly
 from elicit.problems import Location, Problems, Unreadable
 from elicit.uncertainty.weighted import normalised
 
@@ -50,13 +57,18 @@ def model_sets(
             "Fill in this sheet, or add a [ground_motion] table to panel.toml.",
         )
     choices_and_routes = [model_choice(row, response, study, problems) for row in rows]
+    measures = weighed_measures(study)
+    row_weights = [_row_weights(row, measures, study, problems) for row in rows]
     indices_for_all = tuple(i for i, row in enumerate(rows) if not row.zones)
-    indices_by_zone = {zone: _row_indices(zone, rows) for zone in zones}
+    indices_by_zone = {zone: _row_indices(zone, rows, row_weights) for zone in zones}
     zone_counts_by_row = Counter(i for indices in indices_by_zone.values() for i in indices)
     groups = _groups(indices_by_zone)
+    sort_keys = [_sort_key(row) for row in rows]
     sets_by_zone: dict[str, ModelSet | None] = dict.fromkeys(zones)
+    sets_by_indices: dict[tuple[int, ...], ModelSet] = {}
+    lacks_weights = any(row.weights_by_measure and not weights for row, weights in zip(rows, row_weights, strict=True))
     for zone, indices in indices_by_zone.items():
-        if not rows or any(row.faulty for row in rows):
+        if not rows or any(row.faulty for row in rows) or lacks_weights:
             break
         if not indices:
             problems.error(
@@ -66,14 +78,21 @@ def model_sets(
             )
             continue
         # Shared rows come first, so that they take the same branches in every zone that has them.
-        order = sorted(indices, key=lambda i: (-zone_counts_by_row[i], _sort_key(rows[i])))
+        order = sorted(indices, key=lambda i: (-zone_counts_by_row[i], sort_keys[i]))
         subject = "the ground-motion models"
         if indices != indices_for_all:
             subject += f' for zone "{zone}"'
-        weights = checked_weights(_weights(rows, order), subject, rows[indices[0]].cell("Weight"), problems)
+        weights = _weights(row_weights, order)
+        where = rows[indices[0]].cell("Weight")
+        if any(rows[i].weights_by_measure for i in order):
+            shares = checked_period_weights([rows[i] for i in order], measures, weights, subject, where, problems)
+        else:
+            shares = [scaled] if (scaled := checked_weights(weights[0], subject, where, problems)) else []
         usable = [choice_and_route for i in order if (choice_and_route := choices_and_routes[i])]
-        if weights and len(usable) == len(order):
-            sets_by_zone[zone] = _model_set(groups[zone], usable, weights)
+        if shares and len(usable) == len(order):
+            if indices not in sets_by_indices:
+                sets_by_indices[indices] = model_set(groups[zone], usable, measures, shares)
+            sets_by_zone[zone] = sets_by_indices[indices]
     for i, row in enumerate(rows):
         could_apply = not row.zones or any(zone in indices_by_zone for zone in row.zones_by_region)
         if indices_by_zone and could_apply and not zone_counts_by_row[i]:
@@ -81,16 +100,65 @@ def model_sets(
     return sets_by_zone
 
 
-def _model_set(
-    group: str, choices_and_routes: Sequence[tuple[ModelChoice, scales.Route]], weights: Sequence[float]
+def weighed_measures(study: Study) -> tuple[Measure, ...]:
+    """Every measure for which the study's models need weights: its own, and those of its map."""
+    return tuple(dict.fromkeys((*study.imts, *(study.map.imts or ()))))
+
+
+def model_set(
+    group: str,
+    choices_and_routes: Sequence[tuple[ModelChoice, scales.Route]],
+    measures: Sequence[Measure],
+    weights: Sequence[Sequence[float]],
 ) -> ModelSet:
-    """The set of the models whose weight is above 0."""
-    kept = [i for i, weight in enumerate(weights) if weight > 0]
-    choices, routes = zip(*(choices_and_routes[i] for i in kept), strict=True)
-    return ModelSet(group, choices, tuple(weights[i] for i in kept), routes)
+    """The set of the models that have any weight, with each suite as its branches.
+
+    Parameters
+    ----------
+    group, choices_and_routes
+        The set's group, and what `model_choice` gives for each row.
+    measures
+        From `weighed_measures`.
+    weights : [measure, row]
+        They sum to 1 over the rows. One list alone holds for every measure.
+    """
+    choices: list[ModelChoice] = []
+    routes: list[scales.Route] = []
+    columns = []
+    is_by_measure = len(weights) > 1
+    for (choice, route), of_row in zip(choices_and_routes, np.transpose(weights), strict=True):
+        if not of_row.any():
+            continue
+        branches = choice.branches()
+        choices += branches
+        routes += [route] * len(branches)
+        columns.append(of_row[:, None] * np.array([choice.branch_weights(measure) for measure in measures]))
+        is_by_measure |= choice.weighs_by_measure
+    table = np.hstack(columns)  # [measure, branch]
+    if not is_by_measure:
+        return ModelSet(group, tuple(choices), tuple(table[0].tolist()), tuple(routes))
+    by_measure = tuple(zip(measures, map(tuple, table.tolist()), strict=True))
+    return ModelSet(group, tuple(choices), tuple(table.mean(axis=0).tolist()), tuple(routes), by_measure)
 
 
-def _row_indices(zone: str, rows: Sequence[GroundMotionRow]) -> tuple[int, ...]:
+def _row_weights(
+    row: GroundMotionRow, measures: Sequence[Measure], study: Study, problems: Problems
+) -> tuple[float, ...]:
+    """A row's one weight, or its weight at each measure. There is none if the cell is blank, or after an error."""
+    if not row.weights_by_measure:
+        return () if row.weight is None else (row.weight,)
+    weights = {measure: weight_at(row.weights_by_measure, measure) for measure in measures}
+    if lacking := [str(measure) for measure, weight in weights.items() if weight is None]:
+        if "imts" not in study.faulty:
+            message = f"{row.model} has no weight for {listed_briefly(lacking)}."
+            problems.error(row.cell("Weight"), message, f'Add one to the cell, as in "0.5 at {lacking[0]}".')
+        return ()
+    return tuple(weight or 0.0 for weight in weights.values())
+
+
+def _row_indices(
+    zone: str, rows: Sequence[GroundMotionRow], row_weights: Sequence[tuple[float, ...]]
+) -> tuple[int, ...]:
     """The indices of the rows that apply to a zone.
 
     First come those that name it. While their weights fall short of 1, those of its region are added, and then those
@@ -100,12 +168,11 @@ def _row_indices(zone: str, rows: Sequence[GroundMotionRow]) -> tuple[int, ...]:
     by_region = [i for i, row in enumerate(rows) if zone in row.zones_by_region and i not in by_name]
     for_all = [i for i, row in enumerate(rows) if not row.zones]
     indices: list[int] = []
-    for tier in (by_name, by_region, for_all):
+    for tier in (by_name, by_region):
         indices += tier
-        weights = _weights(rows, indices)
-        if indices and (normalised(weights) or sum(weights) > 1):
-            break
-    return tuple(indices)
+        if any(normalised(weights) or sum(weights) > 1 for weights in _weights(row_weights, indices)):
+            return tuple(indices)
+    return (*indices, *for_all)
 
 
 def _model_rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
@@ -118,11 +185,15 @@ def _model_rows(response: Response, study: Study, problems: Problems) -> Sequenc
     return [GroundMotionRow(where=where, model=name, weight=weight) for name, weight in study.ground_motion.items()]
 
 
-def _weights(rows: Sequence[GroundMotionRow], indices: Sequence[int]) -> list[float]:
-    """The weights of these rows. A blank one is 1 for a lone model, and otherwise 0."""
+def _weights(row_weights: Sequence[tuple[float, ...]], indices: Sequence[int]) -> list[tuple[float, ...]]:
+    """The weights of these rows, [measure, row], or one list for all measures if no row has several.
+
+    A blank one is 1 for a lone model, and otherwise 0.
+    """
     blank_weight = 1.0 if len(indices) == 1 else 0.0
-    weights = [rows[i].weight for i in indices]
-    return [blank_weight if weight is None else weight for weight in weights]
+    stated = [row_weights[i] or (blank_weight,) for i in indices]
+    measure_count = max(map(len, stated), default=1)
+    return list(zip(*(weights * measure_count if len(weights) == 1 else weights for weights in stated), strict=True))
 
 
 def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
@@ -132,6 +203,7 @@ def _sort_key(row: GroundMotionRow) -> tuple[str, ...]:
         str(row.sigma),
         str(row.truncation_sigmas),
         str(row.weight),
+        str(row.weights_by_measure),
         str(row.factor),
         str(row.upper_only),
         row.conversion,
@@ -158,8 +230,8 @@ def _groups(indices_by_zone: Mapping[str, tuple[int, ...]]) -> dict[str, str]:
 def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> GroundMotionModel | None:
     """The model that a row names, or None if there is an error."""
     known = study.known_models
-    unread = {definition.name.casefold() for definition in study.models if not is_users_model(definition.name, known)}
-    if not row.model or row.model.casefold() in unread:  # the error in the study's own model has been reported
+    is_defined = any(definition.name.casefold() == row.model.casefold() for definition in study.models)
+    if not row.model or (is_defined and not is_users_model(row.model, known)):  # its file's error has been reported
         return None
     try:
         model = find_model(row.model, known)
@@ -169,6 +241,8 @@ def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> Grou
         return None
     if replaces_built_in(model.name, known):
         problems.note(row.cell("Model"), f"{model.name} is the study's own model here, and not the built-in one.")
+    if isinstance(model, Suite) and model.caveat:
+        problems.note(row.cell("Model"), f"{model.name} stands for a suite. {model.caveat}")
     if isinstance(model, Bridged):
         problems.note(row.cell("Model"), f"{model.name} is borrowed from the installed OpenQuake.")
         if model.least_sigma == 0 and row.sigma is None:
@@ -204,7 +278,7 @@ def model_choice(
     if model is None:
         return None
     rows_for_same_zones = [other for other in response.ground_motion if other.zones == row.zones]
-    if row.weight is None and not row.faulty and len(rows_for_same_zones) > 1:
+    if row.weight is None and not row.weights_by_measure and not row.faulty and len(rows_for_same_zones) > 1:
         problems.error(row.cell("Weight"), f"{model.name} has no weight.", "Give one, or 0 to leave the model out.")
         return None
     conversion_name = row.conversion or study.intensity_conversion

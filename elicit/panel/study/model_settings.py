@@ -2,10 +2,12 @@
 
 from typing import Annotated, get_args
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from elicit.hazard.ground_motion.lookup import is_taken
 from elicit.hazard.ground_motion.model import Metric
+from elicit.hazard.ground_motion.nga_east_sigma import SIGMA_TREES
+from elicit.hazard.ground_motion.nga_east_site import SITE_TREES
 from elicit.hazard.scales import SCALES
 from elicit.panel.study.value_types import SettingError, Table, Text, listing, number, one_of
 
@@ -26,6 +28,9 @@ class StudyModel(Table):
     spectrum: Annotated[str, one_of(("PSV", "FAS"), "spectrum")] = "PSV"
     geology: Annotated[str, one_of(("depth", "class"), "geology")] = "depth"
     region: Annotated[str, one_of(("west", "east"), "region")] = "west"
+    interpolation: Annotated[str, one_of(("distance", "ln-distance"), "interpolation")] | None = None
+    nga_east_sigma: Annotated[str, one_of(tuple(SIGMA_TREES), "tree of sigma")] | None = None
+    nga_east_site: Annotated[str, one_of(tuple(SITE_TREES), "site term")] | None = None
 
     @field_validator("name")
     @classmethod
@@ -33,3 +38,13 @@ class StudyModel(Table):
         if is_taken(name):
             raise SettingError(f"There is a model called {name} already.", "Choose another name.")
         return name
+
+    @model_validator(mode="after")
+    def _options_suit_the_form(self) -> "StudyModel":
+        for key in ("interpolation", "nga_east_sigma", "nga_east_site"):
+            if getattr(self, key) and self.form != "table":
+                raise SettingError(f'{key} is only for the form "table".', "Remove it.", (key,))
+        if self.nga_east_sigma and self.scale != "Mw":
+            message = f"NGA-East's sigma depends on Mw, but the scale of {self.name} is {self.scale}."
+            raise SettingError(message, "Tabulate the model by Mw, or give it a sigma of its own.", ("nga_east_sigma",))
+        return self

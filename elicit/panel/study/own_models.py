@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,32 +13,24 @@ from elicit.files import InputFiles
 from elicit.hazard.ground_motion import forms
 from elicit.hazard.ground_motion.coefficients import Row, Table
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
+from elicit.hazard.ground_motion.motion_table import MotionTable, TableSuite
 from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
-from elicit.hazard.measures import G_CM_S2, Measure
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK, Site
+from elicit.panel.study.model_cells import ln_unit, measure_of, warn_of_no_scatter
 from elicit.panel.study.model_settings import MOST_SIGMA, StudyModel
+from elicit.panel.study.motion_tables import read_motion_table
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 5_000_000
 MOST_G = 20.0
-# Each unit, with ours of the same kind and its size in that.
-UNITS = {
-    "g": ("g", 1.0),
-    "cm/s2": ("g", 1 / G_CM_S2),
-    "m/s2": ("g", 100 / G_CM_S2),
-    "cm/s": ("cm/s", 1.0),
-    "m/s": ("cm/s", 100.0),
-    "in/s": ("cm/s", 2.54),
-    "mmi": ("MMI", 1.0),
-}
 # Each form's class, its usual distance, and the columns that it needs and that it may have.
 FORMS = {
     "tera-1979": (forms.Tera1979, "Repi", "c1 c2 c3 c4 sigma", "min_distance"),
     "woodward-clyde": (forms.WoodwardClyde, "Rrup", "b1 b2 b4 c1 c2 sigma", "min_depth min_size"),
-    "table": (forms.MotionTable, "Rrup", "size distance value sigma", ""),
 }
-POSITIVE = ("b1", "value", "level", "factor", "min_distance", "n", "alpha")
+POSITIVE = ("b1", "level", "factor", "min_distance", "n", "alpha")
 
 
 class _TableRow(NamedTuple):
@@ -84,7 +76,7 @@ def _read_rows(
                 for column in number_columns
                 if column in needed_columns or not is_blank(cells.get(column, ""))
             }
-            rows.append(_TableRow(sheet.where(line), cells, _measure(cells, kind), numbers))
+            rows.append(_TableRow(sheet.where(line), cells, measure_of(cells, kind), numbers))
         except CellError as error:
             faults.error(sheet.where(line, error.column), error.message, error.remedy)
     if not sheet.rows:
@@ -102,93 +94,62 @@ def _limits(column: str) -> tuple[float, float]:
     return -1e9, 1e9
 
 
-def _measure(cells: Mapping[str, str], kind: str) -> Measure:
-    """A row's measure, from its name or from a bare period in seconds."""
-    try:
-        return Measure.parse(cells["imt"])
-    except ValueError:
-        if cells["imt"][:1].isalpha():
-            raise CellError(
-                "imt", f'"{cells["imt"][:40]}" is not a measure.', "Give PGA, SA(0.2) or the like."
-            ) from None
-        return Measure(kind, number(cells, "imt", 1e-3, 100))
-
-
 def _model(
     setting: StudyModel, component: str, files: InputFiles, where: Location, problems: Problems
 ) -> GroundMotionModel:
     """The model that a [[models]] table and its file define. Raises InputError."""
     if setting.form == "trifunac-lee":
         return _trifunac_lee(setting, component, files, where, problems)
+    if setting.form == "table":
+        if component == "vertical" and (setting.nga_east_sigma or setting.nga_east_site):
+            message = f"NGA-East's sigma and site term are for horizontal motion, so {setting.name} cannot take them."
+            raise InputError.at(where, message, "Remove nga_east_sigma and nga_east_site.")
+        return read_motion_table(
+            setting, component, files.read_text(setting.file, where, MOST_BYTES, problems), problems
+        )
     form, usual_metric, needed, optional = FORMS[setting.form]
     rows = _read_rows(files, setting.file, where, needed, optional, problems)
     coefficients = _coefficients_by_measure(rows)
-    without_scatter = [row for row in rows if row.numbers.get("sigma") == 0]
-    if without_scatter and "median" not in setting.reference.casefold():
-        message = f"A sigma of 0 lets no motion of {setting.name} exceed its median, unless a workbook gives a Sigma."
-        remedy = 'Give the sigma, or write "median only" in the model\'s reference.'
-        problems.warn(without_scatter[0].where, message, remedy)
-
+    if without_scatter := [row for row in rows if row.numbers["sigma"] == 0]:
+        warn_of_no_scatter(setting, without_scatter[0].where, problems)
     sizes = setting.size_range or (0.0, 12.0)
     max_km = setting.max_distance or math.inf
-    if setting.form == "table":
-        for smallest, largest, farthest_km in _extents(coefficients, setting.file):
-            sizes = (max(sizes[0], smallest), min(sizes[1], largest))
-            max_km = min(max_km, farthest_km)
     metric = setting.distance or usual_metric
     return form(setting.name, setting.reference, setting.scale, metric, coefficients, sizes, max_km, component)  # type: ignore[arg-type]
 
 
 def _coefficients_by_measure(rows: Sequence[_TableRow]) -> dict[Measure, tuple[Row, ...]]:
-    """Each row's numbers, with `ln_unit` to convert to our unit and `ln_value`, its value on the measure's axis."""
+    """Each row's numbers, with `ln_unit` to convert to our unit."""
     coefficients: dict[Measure, list[Row]] = defaultdict(list)
     places: dict[tuple[object, ...], Location] = {}
     for row in rows:
         measure = row.measure
-        ln_unit = _ln_unit(row)
-        key = (measure, *(row.numbers.get(name, 0.0) for name in ("size", "distance", "min_depth", "min_size")))
+        ln_factor = ln_unit(measure, row.cells.get("unit", ""), row.where)
+        key = (measure, *(row.numbers.get(name, 0.0) for name in ("min_depth", "min_size")))
         if key in places:
             raise InputError.at(row.where, f"This row repeats {places[key].cell}.", "Keep one of them.")
         places[key] = row.where
-        if coefficients[measure] and ln_unit != coefficients[measure][0]["ln_unit"]:
+        if coefficients[measure] and ln_factor != coefficients[measure][0]["ln_unit"]:
             raise InputError.at(row.where, f"{measure} has two units.", "Use one for all its rows.")
-        ln_value = float(measure.to_axis(row.numbers.get("value", 1.0)))
-        coefficients[measure].append(row.numbers | {"ln_unit": ln_unit, "ln_value": ln_value})
+        coefficients[measure].append(row.numbers | {"ln_unit": ln_factor})
     return {measure: tuple(measure_rows) for measure, measure_rows in coefficients.items()}
-
-
-def _ln_unit(row: _TableRow) -> float:
-    """The natural logarithm of the factor that turns a row's unit into that of its measure."""
-    default_unit = "mmi" if row.measure.kind == "MMI" else ""
-    unit = (row.cells.get("unit") or default_unit).casefold().replace("²", "2").replace("^", "")
-    factors = {name: factor for name, (our_unit, factor) in UNITS.items() if our_unit == row.measure.unit}
-    if unit not in factors:
-        message = f"The unit of {row.measure} is not stated, or does not fit it."
-        raise InputError.at(row.where, message, f"Under unit, give: {', '.join(factors)}.")
-    return math.log(factors[unit])
 
 
 def _check_medians(model: GroundMotionModel, where: Location, problems: Problems) -> None:
     """Warns of a wrong unit or sign, as it shows in the medians of a moderate earthquake at 20 and 200 km."""
     size = float(np.clip(8 if model.scale == "MMI" else 6, *model.size_range))
     scenario = Scenario(np.array([[size]]), np.array([[20.0, 200.0]]), ROCK)
-    for measure in model.measures(ROCK) if isinstance(model, forms.Form) else ():
-        ln_median_near, ln_median_far = model.predict(measure, scenario)[0][0]
+    if isinstance(model, TableSuite):
+        model = model.tables[0]
+    for measure in model.measures(ROCK) if isinstance(model, forms.Form | MotionTable) else ():
+        if isinstance(model, MotionTable):
+            ln_median_near, ln_median_far = model.tabulated_median(measure, scenario)[0]
+        else:
+            ln_median_near, ln_median_far = model.predict(measure, scenario)[0][0]
         if ln_median_far > ln_median_near or (measure.unit == "g" and ln_median_near > math.log(MOST_G)):
             fault = "grows with distance" if ln_median_far > ln_median_near else f"is over {MOST_G:g} g at 20 km"
             message = f"For {model.scale} {size:g}, the median {measure} of {model.name} {fault}."
             problems.warn(where, message, "Check the unit, and the signs of the coefficients.")
-
-
-def _extents(rows_by_measure: Mapping[Measure, Sequence[Row]], file: str) -> Iterator[tuple[float, float, float]]:
-    """The smallest size, largest size and farthest distance in km of each measure's table, which must be full."""
-    for measure, rows in rows_by_measure.items():
-        sizes = np.unique([row["size"] for row in rows])
-        distances_km = np.unique([row["distance"] for row in rows])
-        if min(len(sizes), len(distances_km)) < 2 or len(sizes) * len(distances_km) != len(rows):
-            remedy = "Give a value for every pair of at least two sizes and two distances."
-            raise InputError.at(Location(file), f"The table of {measure} has gaps.", remedy)
-        yield sizes[0], sizes[-1], distances_km[-1]
 
 
 def _trifunac_lee(

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.components import unconverted
+from elicit.hazard.ground_motion.suite import Suite
 from elicit.panel.answers.response import Answer
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.report.exhibits import Chart, Figure
@@ -59,8 +62,26 @@ def _ground_motion_nodes(opinion: Opinion) -> Iterator[Node]:
         if len(model_sets) > 1:
             zone_names = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
             question += f": {zone_names[:80]}"
-        branches = zip(models.choices, models.weights, strict=True)
-        yield question, [(choice.label, weight) for choice, weight in branches]
+        measures_by_branches: dict[tuple[tuple[str, float], ...], list[str]] = {}
+        for measure, weights in models.weights_by_measure or [(None, models.weights)]:
+            measures_by_branches.setdefault(_named_branches(models.choices, weights), []).append(str(measure))
+        for branches, measures in measures_by_branches.items():
+            yield f"{question}, for {', '.join(measures)}" if len(measures_by_branches) > 1 else question, branches
+
+
+def _named_branches(choices: Sequence[ModelChoice], weights: Sequence[float]) -> tuple[tuple[str, float], ...]:
+    """Gives the label and weight of each model. A suite comes once, with the summed weight of its branches."""
+    branches = []
+    index = 0
+    while index < len(choices):
+        choice = choices[index]
+        label, count = choice.label, 1
+        if choice.suite and isinstance(suite := unconverted(choice.suite), Suite):
+            count = len(suite.branches)
+            label += f": {count} branches" + (", weighted by period" if suite.weighs_by_measure else "")
+        branches.append((label, round(sum(weights[index : index + count]), 12)))
+        index += count
+    return tuple(branches)
 
 
 def _recurrence_nodes(zone: Zone, scale: str) -> Iterator[Node]:

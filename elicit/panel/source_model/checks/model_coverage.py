@@ -1,6 +1,7 @@
 """Checks that ground-motion models cover a study's measures and ground."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
@@ -64,7 +65,7 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
         return
     model = choice.model
     for ground in dict.fromkeys(site.ground for site in study.sites):
-        if "vs30_m_s" in model.uses and ground.vs30_m_s is None:
+        if "vs30_m_s" in model.uses and ground.vs30_m_s is None and not model.default_vs30_m_s:
             continue
         if missing := [str(measure) for measure in study.imts if not choice.covers(measure, ground)]:
             involves_intensity = "MMI" in missing or model.describe_measures(ground) == "MMI"
@@ -83,7 +84,7 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
 
 def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:
     """Checks an opinion's models again, for measures and sites other than those that it was read under."""
-    for choice in opinion.model_choices:
+    for choice in dict.fromkeys(replace(choice, model=choice.named_model) for choice in opinion.model_choices):
         check_ground(choice.model, study.where("map"), study, problems)
         check_measures(choice, study.where("map"), study, problems)
 
@@ -98,6 +99,9 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
             continue
         if condition.assumed:
             problems.note(where, f"No {key} is stated for {lacking}, so {model.name} takes {condition.assumed}.")
+        elif key == "vs30" and model.default_vs30_m_s:
+            message = f"No vs30 is stated for {lacking}, so {model.name} takes {model.default_vs30_m_s:g} m/s."
+            problems.warn(where, message, "Give vs30 for each site, or the map, in panel.toml.")
         else:
             message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")

@@ -54,8 +54,8 @@ def check_models_of_zones(
         zones_in_reach.append(zone)
         smallest = _smallest_size(zone, minimum_size)
         largest = _largest_size(zone)
-        for choice, route in zip(zone.models.choices, zone.models.routes, strict=True):
-            demand = demands[choice.model, route]
+        for model, route in _named_models(zone):
+            demand = demands[model, route]
             demand.smallest_size = min(demand.smallest_size, smallest)
             demand.largest_size = max(demand.largest_size, largest)
             demand.farthest_km = max(demand.farthest_km, farthest_km)
@@ -65,6 +65,12 @@ def check_models_of_zones(
     _note_point_ruptures(zones_in_reach, problems)
     if not study.horiz_comp_to_geom_mean:  # with it, each model that is left unconverted has its own warning
         _check_components([model for model, _ in demands], response, problems)
+
+
+def _named_models(zone: Zone) -> list[tuple[GroundMotionModel, scales.Route]]:
+    """A zone's models with their routes. A suite comes once, in place of its branches."""
+    pairs = zip(zone.models.choices, zone.models.routes, strict=True)
+    return list({id(choice.named_model): (choice.named_model, route) for choice, route in pairs}.values())
 
 
 def _cell_of(model: GroundMotionModel, rows: Sequence[GroundMotionRow]) -> Location | None:
@@ -120,10 +126,11 @@ def _check_range(
         extrapolations.append(f"out to {demand.farthest_km:.0f} km")
     if extrapolations:
         within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
+        outcome = "keeps the median at the edge of that range" if model.is_level_beyond_range else "is extrapolated"
         problems.warn(
             where,
             f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "
-            f"and is extrapolated {' and '.join(extrapolations)}.",
+            f"and {outcome} {' and '.join(extrapolations)}.",
             "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
         )
 
@@ -132,7 +139,7 @@ def _check_depths(zones: Sequence[Zone], problems: Problems) -> None:
     """Warns of zones that are too deep or too shallow for their models."""
     zones_by_misfit: dict[tuple[str, str], list[Zone]] = defaultdict(list)
     for zone in zones:
-        for model in dict.fromkeys(unconverted(choice.model) for choice in zone.models.choices):
+        for model in dict.fromkeys(unconverted(model) for model, _ in _named_models(zone)):
             if misfit := _depth_misfit(model, *_depths_km(zone)):
                 zones_by_misfit[misfit].append(zone)
     for (reason, remedy), (first, *others) in zones_by_misfit.items():
@@ -178,7 +185,7 @@ def _note_point_ruptures(zones: Sequence[Zone], problems: Problems) -> None:
         is_imported = not zone.row.entries  # its points have the job's own planes
         if is_imported or not _has_point_ruptures(zone):
             continue
-        if names := [choice.model.name for choice in zone.models.choices if choice.model.uses & PLANE_FIELDS]:
+        if names := [model.name for model, _ in _named_models(zone) if model.uses & PLANE_FIELDS]:
             model_names_by_zone[zone.name] = names
     if model_names_by_zone:
         first = next(zone for zone in zones if zone.name in model_names_by_zone)

@@ -13,7 +13,7 @@ TITLE = "Appendix: methods"
 def content(findings: Findings) -> dict[str, Any]:
     """Gives the table of the ground-motion models that any expert uses."""
     opinions = findings.results.panel.opinions
-    models = dict.fromkeys(choice.model for opinion in opinions for choice in opinion.model_choices)
+    models = dict.fromkeys(choice.named_model for opinion in opinions for choice in opinion.model_choices)
     rows = sorted(
         {(model.name, model.reference, f"{model.scale}, {model.metric}", _component(model)) for model in models}
     )
