@@ -11,10 +11,12 @@ from scipy.special import pdtr, pdtrc
 
 from elicit.catalog.record import Record, ZoneRecord
 from elicit.hazard.geometry import sphere
+from elicit.hazard.recurrence import SAME_SIZE
 from elicit.logic_tree.checks.rate_checks import check_rates
+from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
-from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.problems import Problems
 
 Question = TypeVar("Question", MaximumRow, RecurrenceRow)
@@ -217,33 +219,69 @@ def _check_largest_recorded(zone: Zone, scale: str, recorded: ZoneRecord, file: 
 
 def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, problems: Problems) -> None:
     """Warn if the catalogue's count is unlikely under Poisson's law, even at the far end of the expert's activity."""
-    heaviest_branch = max(zone.recurrence, key=lambda branch: branch.weight)
-    rows = {row.quantity: row for row in heaviest_branch.rows}
-    activity = rows.get("count") or rows.get("a")
-    slope = rows.get("b")
-    if counted.smallest_complete is None or not (activity and activity.answer and slope and slope.answer):
+    heaviest = int(np.argmax(rates.weights))
+    branch = zone.recurrence[heaviest]
+    activity = max(branch.activities, key=lambda row: (row.quantity in ("count", "a"), -(row.size or 0.0)))
+    if counted.smallest_complete is None or activity.supplied or activity.answer is None:
         return
-    size = max(rates.count_size, counted.smallest_complete)
-    estimate = counted.rate_above(size, slope.answer.distribution.mean)
+    slope = next((row.answer for row in branch.rows if row.quantity == "b"), None)
+    if slope and activity.quantity in ("count", "a"):
+        size = max(rates.count_size, counted.smallest_complete)
+        estimate = counted.rate_above(size, slope.distribution.mean)
+        events, years = estimate.events, estimate.effective_years
+    else:
+        size, events, years = _recorded_by_band(branch, rates.recurrences[heaviest].components[0], rates, counted)
     rate = rates.mean_above(size)
+    if not rate or not years:
+        return
 
     low, median, high = _span(activity.answer)
-    if activity.quantity == "a":
+    if activity.quantity in ("a", "a density"):
         low, median, high = 10**low, 10**median, 10**high
+    elif activity.quantity == "interval":
+        low, median, high = 1 / high, 1 / median, 1 / low
     least_factor = min(low / (median or 1), 1 / RATE_FACTOR)
     greatest_factor = max(high / (median or 1), RATE_FACTOR)
 
-    events = round(estimate.events)
-    expected_events = rate * estimate.effective_years
-    chance_of_so_few = pdtr(events, least_factor * expected_events)
-    chance_of_so_many = pdtrc(events - 1, greatest_factor * expected_events) if events else 1
-    if rate and not activity.supplied and min(chance_of_so_few, chance_of_so_many) < UNLIKELY:
+    count = round(events)
+    chance_of_so_few = pdtr(count, least_factor * rate * years)
+    chance_of_so_many = pdtrc(count - 1, greatest_factor * rate * years) if count else 1
+    if min(chance_of_so_few, chance_of_so_many) < UNLIKELY:
         problems.warn(
             activity.answer.where,
             f'Zone "{zone.name}" has {100 * rate:.3g} earthquakes of size {size:.3g} or more in 100 years, far from '
-            f"the catalogue's rate of {100 * estimate.rate:.3g} ({events} complete events in {file}).",
+            f"the catalogue's rate of {100 * events / years:.3g} ({count} complete events in {file}).",
             "Check Size, Years and the zone's outline, or say under Rationale why the record misleads.",
         )
+
+
+def _recorded_by_band(
+    branch: RecurrenceBranch, component: Component, rates: ZoneRates, counted: ZoneRecord
+) -> tuple[float, float, float]:
+    """The record of the sizes that a branch describes, where no slope carries the smaller ones up to them.
+
+    Returns
+    -------
+    size, events, years
+        The lower edge of the first band, the complete count from there up, and the bands' complete years averaged by
+        the expert's rates in them. The years are 0 if the expert has no earthquakes in any complete band.
+    """
+    counts = counted.counts
+    if branch.law == "bins":
+        centres = np.sort([row.size or 0.0 for row in branch.activities])
+        half_bin = (np.diff(centres).min() if len(centres) > 1 else counts.high[0] - counts.low[0]) / 2
+        is_described = counts.low >= centres[0] - half_bin - SIZE_SLACK
+    elif branch.law in ("single", "normal"):
+        typical_size = component.parameters.get("magnitude", component.maximum).distribution.ppf(0.5)
+        is_described = counts.high > typical_size + SAME_SIZE
+    else:
+        is_described = counts.high > rates.count_size + SAME_SIZE
+    rates_above = np.array([rates.mean_above(size) for size in counts.low[is_described]])
+    if not rates_above.any():
+        return 0.0, 0.0, 0.0
+    rates_by_band = -np.diff(rates_above, append=0.0)
+    years = np.average(counts.years[is_described], weights=rates_by_band)
+    return float(counts.low[is_described][0]), float(counts.events[is_described].sum()), float(years)
 
 
 def _check_untouched(opinion: Opinion, problems: Problems) -> None:
