@@ -34,10 +34,20 @@ class Completeness:
 
     def covers(self, year: Floats, lon: Floats, lat: Floats, band: Indices) -> NDArray[np.bool_]:
         """Whether each earthquake lies in the complete period of its band and place. Arrays are [earthquake]."""
-        region = np.full(len(year), len(self.regions))
+        since = self.since[self.region_of(lon, lat), band]
+        return np.asarray((band >= 0) & (year >= since) & (year < self.end))
+
+    def region_of(self, lon: Floats, lat: Floats) -> Indices:
+        """The row of `since` that holds at each place."""
+        region = np.full(len(lon), len(self.regions))
         for index, outline in reversed(list(enumerate(self.regions))):  # where regions overlap, the first holds
             region[inside(outline, lon, lat)] = index
-        return np.asarray((band >= 0) & (year >= self.since[region, band]) & (year < self.end))
+        return region
+
+    def effective_years(self, b: float) -> Floats:
+        """Σ tᵢpᵢ in each region: the bands' complete years, weighted by their shares of the earthquakes at slope b."""
+        shares = -np.diff(10 ** (-b * (self.edges - self.edges[0])))
+        return np.maximum(self.end - self.since, 0) @ shares
 
     def years_in(self, geometry: BaseGeometry) -> Floats:
         """Each band's complete years, averaged over the area: the exposure of a zone whose rate is uniform."""

@@ -11,7 +11,9 @@ from shapely.geometry.base import BaseGeometry
 from elicit.arrays import Floats
 from elicit.catalog.completeness import Completeness, band_of, inside
 from elicit.catalog.weichert import Counts, Estimate, Fit
+from elicit.hazard.recurrence import magnitude_unit
 from elicit.hazard.scales import Conversion, route
+from elicit.hazard.smoothing.kernels import WeightedEvents
 from elicit.panel.panel import Panel
 
 
@@ -71,6 +73,20 @@ class Record:
     scale: str
     completeness: Completeness
     conversions: tuple[Conversion, ...]
+
+    @cached_property
+    def complete_events(self) -> WeightedEvents:
+        """The independent earthquakes of the complete periods, each weighted as the annual rate that it stands for.
+
+        That is its weight over its region's effective years, as in Weichert's rate, at a b-value of 1 in magnitude.
+        """
+        main_shocks = self.events[self.events["independent"]]
+        band = band_of(self.completeness.edges, sizes_in(main_shocks, self.scale, self.conversions))
+        year, lon, lat, weight = columns_of(main_shocks, "year", "lon", "lat", "weight")
+        is_counted = self.completeness.covers(year, lon, lat, band) & (weight > 0)
+        lon, lat, weight = lon[is_counted], lat[is_counted], weight[is_counted]
+        years_by_region = self.completeness.effective_years(1 / magnitude_unit(self.scale))
+        return WeightedEvents(lon, lat, weight / years_by_region[self.completeness.region_of(lon, lat)])
 
     def within(self, geometry: BaseGeometry, scale: str) -> ZoneRecord | None:
         """Select a zone's earthquakes, and count them by band of size.

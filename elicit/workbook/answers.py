@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import TypeVar
 
 from elicit.panel.answers.response import Answer
 from elicit.problems import Unreadable
@@ -13,6 +14,7 @@ from elicit.workbook.schema import RATIONALE, fractile_column
 from elicit.workbook.values import Spellings, as_fractions, parse_percentage, quoted
 
 Parser = Callable[[str], float]
+Value = TypeVar("Value")
 
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 
@@ -119,7 +121,7 @@ def parse_best(text: str, parse: Parser) -> tuple[float, float | None]:
     return parse(best), parse(sd)
 
 
-def parse_branches(text: str, parse: Parser) -> tuple[tuple[float, float], ...]:
+def parse_branches(text: str, parse: Callable[[str], Value]) -> tuple[tuple[Value, float], ...]:
     """Values, each with its weight.
 
     >>> parse_branches("6.5 (20%); 7 (0.8)", float)

@@ -5,6 +5,7 @@ from typing import Protocol
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
+from elicit.hazard.smoothing.kernels import WeightedEvents
 
 
 class ObservedRate(Protocol):
@@ -61,6 +62,10 @@ class Seismicity(Protocol):
 
     @property
     def scale(self) -> str: ...
+
+    @property
+    def complete_events(self) -> WeightedEvents:
+        """The independent earthquakes of the complete periods, weighted for the lengths of those."""
 
     def within(self, geometry: BaseGeometry, scale: str) -> ZoneSeismicity | None:
         """The earthquakes within an outline, in that scale. None if no conversion leads to it."""

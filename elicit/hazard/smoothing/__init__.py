@@ -1,0 +1,1 @@
+"""Smoothed seismicity: where earthquakes will occur, from where they have occurred."""
