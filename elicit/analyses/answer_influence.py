@@ -1,6 +1,6 @@
 """How far each of an expert's uncertain answers can move that expert's hazard."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,34 +81,40 @@ def _model_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Ite
 def _recurrence_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
     """The influence of each answer on a zone's recurrence or maximum, at the one level of `axis`."""
     opinion, exposure = hazard.tree.opinion, hazard.tree.exposure
-    for name, exceedance_rates in _exceedance_rates_by_zone(hazard, axis).items():
+    for name, chances_by_part in _chances_by_zone(hazard, axis).items():
         as_answered = hazard.tree.rates[name]
-        rates_by_size = as_answered.mean(as_answered.nodes)
-        has_earthquakes = rates_by_size > 1e-12 * rates_by_size.max()
-        chances = np.divide(exceedance_rates, rates_by_size, out=np.zeros_like(rates_by_size), where=has_earthquakes)
+        answered_rate = _exceedance_rate(as_answered, as_answered.nodes, chances_by_part)
         for question, variants in _zone_variants(opinion.zones[name]):
             ratios = []
             for variant in variants:
-                change_by_size = ZoneRates(variant, opinion, exposure).mean(as_answered.nodes) - rates_by_size
-                ratios.append(1 + change_by_size @ chances / mean_rate)
+                rate = _exceedance_rate(ZoneRates(variant, opinion, exposure), as_answered.nodes, chances_by_part)
+                ratios.append(1 + (rate - answered_rate) / mean_rate)
             yield AnswerInfluence(f"{name}: {question}", float(np.min(ratios)), float(np.max(ratios)))
 
 
-def _exceedance_rates_by_zone(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
-    """The mean rate at which each zone's Poisson earthquakes exceed the one level of `axis`, [size]."""
-    rates_by_zone: dict[str, Floats] = {}
+def _chances_by_zone(hazard: SiteHazard, axis: Floats) -> dict[str, dict[int, Floats]]:
+    """By zone and part, what turns its stated rates, [size], into its rate of exceeding the one level of `axis`."""
+    chances_by_zone: dict[str, dict[int, Floats]] = {}
     for index, kernel in hazard.kernels(axis).items():
         term = hazard.tree.terms[index]
         if term.occurrence is None:
-            rates = term.mean_rates * (kernel[:, 0] @ term.models.weight_array)
-            rates_by_zone[term.zone] = rates_by_zone.get(term.zone, 0.0) + rates
-    return rates_by_zone
+            by_part = chances_by_zone.setdefault(term.zone, {})
+            by_part[term.part] = by_part.get(term.part, 0.0) + term.multiple * (kernel[:, 0] @ term.models.weight_array)
+    return chances_by_zone
+
+
+def _exceedance_rate(rates: ZoneRates, nodes: Floats, chances_by_part: Mapping[int, Floats]) -> float:
+    return sum(float(rates.parts[part][1].part_mean(nodes) @ chances) for part, chances in chances_by_part.items())
 
 
 def _zone_variants(zone: Zone) -> Iterator[tuple[str, list[Zone]]]:
     """Each uncertain question of a zone, and the zone with that answer held at each of its extremes."""
-    if zone.maximum and (extremes := _extremes(zone.maximum)):
+    uses_its_maximum = not zone.parts or any(part.maximum is None for part in zone.parts)
+    if zone.maximum and uses_its_maximum and (extremes := _extremes(zone.maximum)):
         yield "maximum", [replace(zone, maximum=extreme) for extreme in extremes]
+    for region, maximum in {part.region: part.maximum for part in zone.parts if part.maximum}.items():
+        if extremes := _extremes(maximum):
+            yield f"maximum of {region}", [_with_regional_maximum(zone, region, extreme) for extreme in extremes]
     if len(zone.recurrence) > 1:
         certain_branches = [replace(branch, weight=1.0) for branch in zone.recurrence]
         yield "choice of branch", [replace(zone, recurrence=(branch,)) for branch in certain_branches]
@@ -123,6 +129,11 @@ def _extremes(answer: Answer) -> list[Answer]:
     """The answer held at its 5 % and at its 95 % fractile, or nothing if those are the same."""
     low, high = answer.distribution.ppf(np.array([0.05, 0.95]))
     return [replace(answer, distribution=Discrete.at(value)) for value in (low, high)] if low < high else []
+
+
+def _with_regional_maximum(zone: Zone, region: str, maximum: Answer) -> Zone:
+    parts = (replace(part, maximum=maximum) if part.region == region else part for part in zone.parts)
+    return replace(zone, parts=tuple(parts))
 
 
 def _with_answer(zone: Zone, changed_row: RecurrenceRow, answer: Answer) -> Zone:

@@ -79,39 +79,37 @@ def _certain_source(source: AlternativeSet) -> AlternativeSet:
 
 
 def _altered_zone(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> Zone:
-    maximum, thousand_year_maximum = _altered_maxima(zone, opinion, case, problems)
+    def altered(maximum: Answer | None) -> Answer | None:
+        return maximum and _altered_maximum(maximum, zone, opinion, case, problems)
+
+    maximum = altered(zone.maximum)
+    parts = tuple(replace(part, maximum=altered(part.maximum)) for part in zone.parts)
+    if case.maximum_shift:
+        for answer in filter(None, [maximum, *(part.maximum for part in parts)]):
+            check_maximum(zone.name, answer, opinion.minimum_size, zone.recurrence, problems)
     return replace(
         zone,
         maximum=maximum,
-        thousand_year_maximum=thousand_year_maximum,
+        thousand_year_maximum=altered(zone.thousand_year_maximum),
+        parts=parts,
         recurrence=tuple(_with_wider_b(branch, problems) if case.wider_b else branch for branch in zone.recurrence),
         models=replace(zone.models, choices=tuple(_altered_model(choice, case) for choice in zone.models.choices)),
         multiple=1.0 if case.rate_factor is None else case.rate_factor,
     )
 
 
-def _altered_maxima(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> list[Answer | None]:
-    """The zone's maximum and its thousand-year maximum, with no upper cutoff or shifted as the case asks."""
-    maxima = [zone.maximum, zone.thousand_year_maximum]
+def _altered_maximum(maximum: Answer, zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems) -> Answer:
+    """One of a zone's maxima, with no upper cutoff or shifted as the case asks."""
     if any(zone.name in source.shares for source in opinion.great):  # its maximum is where great earthquakes start
-        return maxima
+        return maximum
     domain = size_domain(opinion.scale)
-
-    def without_cutoff(maximum: Answer) -> Answer:
-        largest_size = max(NO_CUTOFF.get(opinion.scale, NO_CUTOFF_MAGNITUDE), *maximum.statement.values)
-        return _restated(maximum, Statement(best=largest_size), domain, problems)
-
-    def shifted(maximum: Answer, shift: float) -> Answer:
-        statement = _transformed(maximum.statement, lambda size: size + shift, sd_factor=1)
-        return _restated(maximum, statement, domain, problems)
-
     if case.no_upper_cutoff and all(branch.law == "exponential" for branch in zone.recurrence):
-        maxima = [without_cutoff(maximum) if maximum else None for maximum in maxima]
-    if case.maximum_shift:
-        maxima = [shifted(maximum, case.maximum_shift) if maximum else None for maximum in maxima]
-        if maxima[0]:
-            check_maximum(zone.name, maxima[0], opinion.minimum_size, zone.recurrence, problems)
-    return maxima
+        largest_size = max(NO_CUTOFF.get(opinion.scale, NO_CUTOFF_MAGNITUDE), *maximum.statement.values)
+        maximum = _restated(maximum, Statement(best=largest_size), domain, problems)
+    if shift := case.maximum_shift:
+        statement = _transformed(maximum.statement, lambda size: size + shift, sd_factor=1)
+        maximum = _restated(maximum, statement, domain, problems)
+    return maximum
 
 
 def _with_wider_b(branch: RecurrenceBranch, problems: Problems) -> RecurrenceBranch:

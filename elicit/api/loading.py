@@ -14,6 +14,7 @@ from elicit.logic_tree.zone_rates import zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.answers.response import Response
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
+from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Opinion
@@ -86,7 +87,7 @@ def checked_opinion(
     from elicit.logic_tree.checks.cross_checks import cross_check
     from elicit.logic_tree.checks.renewal_checks import check_renewals
 
-    opinion = resolve(response, study, base_map, problems, record)
+    opinion = resolve(with_grids(response, files, problems), study, base_map, problems, record)
     if opinion:
         rates = zone_rates(opinion)
         check_conservation(opinion, rates, problems)

@@ -7,6 +7,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices, distinct_rows
 from elicit.logic_tree.nodes import Branches, Key, Variable
+from elicit.logic_tree.renewal_component import RenewalComponent
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.uncertainty.quadrature import linked_quadrature
 
@@ -21,7 +22,9 @@ class Effect:
     Attributes
     ----------
     kind
-        "recurrence branch", "maximum", "distribution of size" or "rate".
+        "recurrence branch", "maximum", "distribution of size", "aperiodicity", "elapsed time" or "rate".
+    rates
+        The stated rates that it moves.
     strata : [branch]
         The stratum that the answer is in.
     changes : [stratum, size]
@@ -29,7 +32,7 @@ class Effect:
     """
 
     kind: str
-    zone: str
+    rates: ZoneRates
     strata: Indices
     changes: Floats
 
@@ -63,7 +66,7 @@ def effects(rates: ZoneRates, branches: Branches, loadings: Floats, basis: Float
             strata = (branches.fractiles[key] * STRATA).astype(np.intp)
             changes = _continuous_changes(rates, linked, branches)
         if len(changes) > 1:
-            zone_effects.append(Effect(_kind(linked[0], rates), rates.zone.name, strata, changes))
+            zone_effects.append(Effect(_kind(linked[0], rates), rates, strata, changes))
     return zone_effects
 
 
@@ -121,6 +124,11 @@ def _kind(variable: Variable, rates: ZoneRates) -> str:
         return "recurrence branch"
     if any(variable.key == component.maximum.key for component in rates.components):
         return "maximum"
+    for component in rates.components:
+        if isinstance(component, RenewalComponent) and variable.key == component.aperiodicity.key:
+            return "aperiodicity"
+        if isinstance(component, RenewalComponent) and variable.key == component.elapsed_years.key:
+            return "elapsed time"
     parameter_keys = {parameter.key for component in rates.components for parameter in component.parameters.values()}
     return "distribution of size" if variable.key in parameter_keys else "rate"
 

@@ -11,7 +11,8 @@ from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.nodes import Branches, Variable, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
-from elicit.panel.source_model.opinion import JobTree, ModelSet
+from elicit.logic_tree.zone_rates import ZoneRates
+from elicit.panel.source_model.opinion import JobTree, ModelSet, Zone
 
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
 NEGLIGIBLE = 1e-18
@@ -106,13 +107,20 @@ class Branching:
             return np.all([alternatives[source] == needed for source, needed in conditions.items()], axis=0)
 
         for name, host in self.tree.hosts.items():
-            rates = self.tree.rates[name]
-            loadings, basis = rates.in_branches(branches)
-            for effect in effects(rates, branches, loadings, basis):
-                self._effects[effect.kind].append(effect)
             exists = exists_in_branches(name)
-            for factor in host.factors(alternatives, len(exists)):
-                yield np.where(exists, factor, 0.0), loadings, basis
+            factors = host.factors(alternatives, len(exists))
+            noted: set[ZoneRates] = set()  # parts may share their rates
+            for part, rates in self.tree.rates[name].parts:
+                loadings, basis = rates.in_branches(branches)
+                if rates not in noted:
+                    noted.add(rates)
+                    for effect in effects(rates, branches, loadings, basis):
+                        self._effects[effect.kind].append(effect)
+                has_part = exists
+                if part.option is not None:
+                    has_part = exists & (branches.values(_spatial_variable(host.zone)) == part.option)
+                for factor in factors:
+                    yield np.where(has_part, part.share * factor, 0.0), loadings, basis
         for process in self.tree.processes:
             for name in process.shares:
                 holds = exists_in_branches(name) | process.is_blended
@@ -217,12 +225,14 @@ class Branching:
                 rates = kind.sum_chosen(list(model_curves.values()))
                 changes = rates - kind.weights @ rates
             else:
-                by_answer = [effect.changes @ zone_kernels[effect.zone] for effect in self._effects[name]]
+                by_answer = [effect.changes @ zone_kernels[effect.rates] for effect in self._effects[name]]
                 changes = kind.sum_chosen(by_answer)
             changes_by_kind[name] = (changes, kind.weights)
         return changes_by_kind
 
-    def _mean_parts(self, kernels: Kernels, levels: int) -> tuple[Floats, dict[ModelSet, Floats], dict[str, Floats]]:
+    def _mean_parts(
+        self, kernels: Kernels, levels: int
+    ) -> tuple[Floats, dict[ModelSet, Floats], dict[ZoneRates, Floats]]:
         """The mean hazard in three forms, each with one kind of answer left open.
 
         Returns
@@ -232,20 +242,21 @@ class Branching:
         model_curves : [model, level]
             By set of models, the rate of exceedance from its terms under each model.
         zone_kernels : [size, level]
-            By zone, the kernel that turns its stated rates into its hazard. It is 0 if none of its answers vary.
+            For each of the stated rates that an answer varies, the kernel that turns them into hazard.
         """
         terms = self.tree.terms
         term_curves = np.zeros((len(terms), levels))
         model_curves = {models: np.zeros((len(models.choices), levels)) for models in self._chosen_models}
-        zone_kernels = {name: np.zeros((len(rates.nodes), levels)) for name, rates in self.tree.rates.items()}
-        varied_zones = {effect.zone for effects_of_kind in self._effects.values() for effect in effects_of_kind}
+        varied_rates = {effect.rates for effects_of_kind in self._effects.values() for effect in effects_of_kind}
+        zone_kernels = {rates: np.zeros((len(rates.nodes), levels)) for rates in varied_rates}
         for index, kernel in kernels.items():
             term = terms[index]
             curves = rates_by_model(term.mean_rates, kernel)
             model_curves[term.models] += curves.T
             term_curves[index] = curves @ term.models.weight_array / (term.multiple or 1.0)
-            if term.zone in varied_zones and term.occurrence is None:
-                zone_kernels[term.zone] += term.multiple * (kernel @ term.models.weight_array)
+            _, rates = self.tree.rates[term.zone].parts[term.part]
+            if rates in zone_kernels and term.occurrence is None:
+                zone_kernels[rates] += term.multiple * (kernel @ term.models.weight_array)
         return term_curves, model_curves, zone_kernels
 
 
@@ -256,8 +267,16 @@ def _variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Va
     if not is_all_blended:
         variables += source_choices
     for name in tree.hosts:
-        variables += tree.rates[name].variables
+        for part, rates in tree.rates[name].parts:
+            variables += rates.variables
+            if part.option is not None:
+                variables.append(_spatial_variable(rates.zone))
     return variables
+
+
+def _spatial_variable(zone: Zone) -> Variable:
+    """The choice among a zone's ways to spread its epicentres. Zones with the same options choose together."""
+    return Variable.choice(("spatial", str(zone.row.spatial)), [option.weight for option in zone.row.spatial])
 
 
 def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Variable]) -> Branches:

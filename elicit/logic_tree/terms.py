@@ -20,7 +20,7 @@ Factors = Mapping[int, Floats]  # by term, [level, model]
 
 @dataclass(frozen=True)
 class Term:
-    """One patch of a zone, with its rates and models. Hazard is a sum over terms.
+    """One patch or part of a zone, with its rates and models. Hazard is a sum over terms.
 
     Attributes
     ----------
@@ -37,6 +37,8 @@ class Term:
         How the earthquakes of a process occur, or None if they are Poisson.
     exact_sizes
         The sizes that were stated exactly, among continuous ones.
+    part
+        Its index among the `parts` of the zone's rates.
     """
 
     zone: str
@@ -49,6 +51,7 @@ class Term:
     multiple: float
     occurrence: Occurrence | None = None
     exact_sizes: tuple[float, ...] = ()
+    part: int = 0
 
     @property
     def numbers(self) -> Floats:
@@ -109,22 +112,25 @@ class HazardTerms:
             self.terms.extend(self._process_term(process, name) for name in process.shares)
 
     def _poisson_terms(self, name: str) -> Iterator[Term]:
-        """A term for each patch of a zone."""
-        zone, rates, host = self.opinion.zones[name], self.rates[name], self.hosts[name]
-        stated_rates = rates.weighted_means.sum(axis=0)
-        for patch, factor in zip(host.patches, host.mean_factors(), strict=True):
-            multiple = self.opinion.existence(name) * factor * zone.multiple
-            yield Term(
-                zone=name,
-                source=patch.source,
-                rake_deg=zone.row.rake_deg or 0.0,
-                models=zone.models,
-                sizes=rates.nodes,
-                size_step=rates.size_step,
-                mean_rates=multiple * stated_rates,
-                multiple=multiple,
-                exact_sizes=rates.exact_sizes,
-            )
+        """A term for each patch of a host, or for each part of any other zone."""
+        zone, host = self.opinion.zones[name], self.hosts[name]
+        mean_factors = host.mean_factors()
+        for part_index, (part, rates) in enumerate(self.rates[name].parts):
+            stated_rates = rates.weighted_means.sum(axis=0)
+            for patch, factor in zip(host.patches, mean_factors, strict=True):
+                multiple = self.opinion.existence(name) * factor * zone.multiple * part.share * zone.chance_of(part)
+                yield Term(
+                    zone=name,
+                    source=part.source if zone.parts else patch.source,
+                    rake_deg=zone.row.rake_deg or 0.0,
+                    models=zone.models,
+                    sizes=rates.nodes,
+                    size_step=rates.size_step,
+                    mean_rates=multiple * stated_rates,
+                    multiple=multiple,
+                    exact_sizes=rates.exact_sizes,
+                    part=part_index,
+                )
 
     def _process_term(self, process: Process, name: str) -> Term:
         """The term for one of the zones that share a process."""

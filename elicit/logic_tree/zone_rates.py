@@ -13,7 +13,7 @@ from elicit.logic_tree.listed_rates import ListedRates
 from elicit.logic_tree.nodes import Branches, Key, Variable
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.renewal_component import RenewalComponent
-from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
+from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone, ZonePart
 from elicit.panel.source_model.renewal_rows import renewing_activity
 from elicit.uncertainty.interpret import interpret
 from elicit.uncertainty.statement import Domain, Statement
@@ -105,9 +105,21 @@ class ZoneRates:
         self._populations: list[Component | ListedRates] = [*self.components, *listed]
         is_continuous = any(population.discrete_sizes is None for population in self._populations)
         self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) if is_continuous else 0.0
-        self.nodes = self.nodes_from(opinion.minimum_size)
         renews = any(isinstance(component, RenewalComponent) for component in self.components)
         self._long_run = ZoneRates(zone, opinion) if renews else None
+        self._other_sizes: dict[int, ZoneRates] = {}  # by the index of each part whose sizes are not the zone's
+        for index, part in enumerate(zone.parts):
+            if part.maximum or part.b_shift:
+                self._other_sizes[index] = ZoneRates(zone.as_part(part), opinion, exposure)
+        self.nodes = self.nodes_from(opinion.minimum_size)
+        for rates in self._other_sizes.values():
+            rates.nodes = self.nodes
+
+    @cached_property
+    def parts(self) -> list[tuple[ZonePart, "ZoneRates"]]:
+        """Each part of the zone, with the rates that the zone would have if all of it were so. Most have one."""
+        parts = self.zone.parts or (ZonePart(self.zone.source),)
+        return [(part, self._other_sizes.get(index, self)) for index, part in enumerate(parts)]
 
     @property
     def exact_sizes(self) -> tuple[float, ...]:
@@ -120,7 +132,7 @@ class ZoneRates:
 
     def nodes_from(self, size: float) -> Floats:
         """The nodes from this size up: even steps for continuous sizes, and every size that is stated exactly."""
-        by_population = []
+        by_population = [rates.nodes_from(size) for rates in self._other_sizes.values()]
         for population in self._populations:
             if population.discrete_sizes is None:
                 by_population.append(size_nodes(size, population.top_size, self.size_step))
@@ -155,6 +167,12 @@ class ZoneRates:
 
     def mean(self, nodes: Floats) -> Floats:
         """The mean annual number of earthquakes at each of these nodes of size, as [size]."""
+        if not self._other_sizes:
+            return self.part_mean(nodes)
+        return np.sum([part.share * rates.part_mean(nodes) for part, rates in self.parts], axis=0)
+
+    def part_mean(self, nodes: Floats) -> Floats:
+        """The same, but leaving aside any parts whose sizes are not the zone's."""
         return np.array(self.weights) @ [recurrence.mean(nodes) for recurrence in self.recurrences]
 
     @cached_property

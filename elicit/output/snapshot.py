@@ -26,7 +26,11 @@ MOST_FILES = 5000
 def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     """inputs.zip for a run under this scheme of weights. Files from outside the panel folder go into outside/."""
     study = panel.study
-    study_files = {name: data for name, data in panel.files.contents.items() if name != FILE and not _is_response(name)}
+    grids = [row.grid for opinion in panel.opinions for row in opinion.response.zones if row.grid]
+    apart = {FILE, *(grid.file for grid in grids)}
+    study_files = {
+        name: data for name, data in panel.files.contents.items() if name not in apart and not _is_response(name)
+    }
     moved = {
         name: f"outside/{i}-{PurePosixPath(name).name}" for i, name in enumerate(study_files) if not _is_inside(name)
     }
@@ -36,6 +40,7 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     files = {FILE: tomli_w.dumps(settings).encode()} | {
         moved.get(name, name): data for name, data in study_files.items()
     }
+    files |= {grid.stored_name: panel.files.contents[grid.file] for grid in grids}
     for number, opinion in enumerate(panel.opinions, start=1):
         job = panel.files.names.get(opinion.response.job, "")
         for suffix, data in _response_files(opinion.response, job).items():
@@ -83,6 +88,9 @@ def _response_files(response: Response, job: str) -> dict[str, bytes]:
     fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
     sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}
     sheets |= {name: [row.typed for row in rows] for name, rows in response.sheets.items()}
+    for cells, row in zip(sheets["Zones"], response.zones, strict=True):
+        if row.grid:
+            cells["Geometry"] = row.grid.stored_name
     files = {".xlsx": plain_workbook(sheets)}
     features = [
         {"type": "Feature", "properties": {"zone": row.name}, "geometry": shapely.geometry.mapping(row.geometry)}

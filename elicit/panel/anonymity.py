@@ -11,7 +11,7 @@ from typing import Any
 
 from elicit.csv_sheets import read_sheet
 from elicit.files import InputFiles
-from elicit.panel.answers.response import SHEETS, Entry, Row
+from elicit.panel.answers.response import SHEETS, Entry, Row, ZoneRow
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.entries import Expert
@@ -180,4 +180,6 @@ def _anonymous_row(row: Row, hide_names: Callable[[str], str]) -> Row:
     entries = dict(row.entries)
     if row.rationale:
         entries["Rationale"] = Entry(row.cell("Rationale"), rationale)
+    if isinstance(row, ZoneRow) and row.grid:  # a file may bear its author's name
+        entries["Geometry"] = Entry(row.cell("Geometry"), row.grid.stored_name)
     return replace(row, rationale=rationale, entries=entries)

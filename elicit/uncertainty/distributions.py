@@ -328,3 +328,32 @@ class Truncated(Distribution):
     def _kept_probabilities(self) -> Uniform:
         """The range of the whole distribution's cumulative probability that lies between the limits."""
         return Uniform(*self.whole.cdf([self.lower, self.upper]))
+
+
+@dataclass(frozen=True)
+class _Shifted(Distribution):
+    """A continuous distribution, moved along its axis."""
+
+    original: Distribution
+    shift: float
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        return self.original.ppf(u) + self.shift
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return self.original.cdf(_floats(x) - self.shift)
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return self.original.breaks
+
+
+def shifted(distribution: Distribution, shift: float) -> Distribution:
+    """The distribution of X + shift.
+
+    >>> shifted(Discrete.at(1.0), -0.25).values
+    (0.75,)
+    """
+    if isinstance(distribution, Discrete):
+        return Discrete(tuple(value + shift for value in distribution.values), distribution.weights)
+    return _Shifted(distribution, shift)

@@ -6,10 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from elicit.file_names import portable
 from elicit.files import InputFiles
 from elicit.panel.answers.response import Response
 from elicit.panel.geometry.base_map import read_base_map
 from elicit.panel.geometry.gis_files import EXPORT, format_by_suffix
+from elicit.panel.geometry.grid_files import GRID_SUFFIXES
 from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
@@ -137,7 +139,7 @@ def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[li
         elif path.is_dir():
             remedy = f"Name the folder of a later round round-2, round-3 and so on, directly in {RESPONSES}."
             problems.warn(Location(name), "This folder is not read.", remedy)
-        elif path.suffix.lower() not in (".md", ".txt"):
+        elif path.suffix.lower() not in (".md", ".txt", *GRID_SUFFIXES):
             problems.warn(Location(name), "This is not a workbook, so it is not read.", "Save a response as .xlsx.")
     return workbooks, maps_by_stem
 
@@ -163,7 +165,18 @@ def _read_workbooks(folder: Path, round_folder: str, files: InputFiles, problems
             responses.append(response)
         except InputError as error:
             problems.extend(error.problems)
+    _warn_of_unnamed_tables(folder, round_folder, responses, problems)
     return responses
+
+
+def _warn_of_unnamed_tables(folder: Path, round_folder: str, responses: Sequence[Response], problems: Problems) -> None:
+    """Warns of each CSV file in a round's folder that no workbook there names as a grid."""
+    grid_rows = [row for response in responses for row in response.zones if row.kind == "grid"]
+    grid_names = {portable(row.typed.get("Geometry", "")).strip().casefold() for row in grid_rows}
+    for path in sorted((folder / round_folder).glob("[!.]*")):
+        if path.suffix.lower() in GRID_SUFFIXES and portable(path.name).casefold() not in grid_names:
+            message = "This is not a workbook, nor a grid that one names, so it is not read."
+            problems.warn(Location(f"{round_folder}/{path.name}"), message, "Save a response as .xlsx.")
 
 
 def _with_expert_map(response: Response, map_file: str, files: InputFiles, problems: Problems) -> Response:
@@ -175,7 +188,7 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
     used_geometries = []
     for row in response.zones:
         try:
-            geometry = expert_map.find(row.name) if row.geometry is None else None
+            geometry = expert_map.find(row.name) if row.geometry is None and row.kind != "grid" else None
         except Unreadable as error:
             problems.error(row.cell("Zone"), error.message, error.remedy)
             geometry = None

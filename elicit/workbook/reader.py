@@ -19,7 +19,6 @@ from elicit.panel.answers.response import (
     Response,
     ZoneRow,
 )
-from elicit.panel.geometry.outlines import parse_geometry
 from elicit.problems import InputError, Location, Problems, Unreadable
 from elicit.uncertainty.statement import Domain
 from elicit.workbook import schema
@@ -149,8 +148,6 @@ class _RowReader:
             rows.append(
                 ZoneRow(
                     name=name,
-                    kind=record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area",
-                    geometry=record.read("Geometry", parse_geometry),
                     region=record.text("Region", self._regions.add),
                     within=record.text("Within", self._zones.find),
                     source=record.text("Source", sources.add),

@@ -17,8 +17,8 @@ SENT_COLUMNS = (
     "Value",
 )  # a questionnaire may come with these filled
 INFORMATION_COLUMNS = ("Question", "Check")
-ZONE_TYPES = ("area", "volume", "point", "fault", "plane")
-RUPTURES = ("point", "floating", "whole", "finite", "one-way")
+ZONE_TYPES = ("area", "volume", "point", "fault", "plane", "grid")
+RUPTURES = ("point", "floating", "whole", "finite", "one-way", "mean distance")
 EDGES = ("inside", "shifted", "overhang")
 MECHANISMS = {"strike-slip": 0.0, "reverse": 90.0, "normal": -90.0}
 SIDES = ("both", "upper")

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from elicit.hazard.sources.scaling import SCALINGS, Line, Scaling
+from elicit.panel.geometry.outlines import parse_geometry
 from elicit.problems import Unreadable, did_you_mean
 from elicit.uncertainty.weighted import normalised
 from elicit.workbook import schema
@@ -11,7 +12,7 @@ from elicit.workbook.answers import parse_branches
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.records import Record
 from elicit.workbook.spatial_column import spatial_options
-from elicit.workbook.values import header_key, parse_number, quoted
+from elicit.workbook.values import header_key, parse_number, plain_name, quoted
 
 MAX_DEPTH_KM = 700.0
 COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -19,7 +20,9 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 
 
 def source_columns(record: Record) -> dict[str, Any]:
-    """The fields of a ZoneRow that give a source's depths, orientation and ruptures."""
+    """The fields of a ZoneRow that give a source's type, geometry, depths, orientation and ruptures."""
+    kind = record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area"
+    geometry = None if kind == "grid" else record.read("Geometry", parse_geometry)  # a grid's names a file
     depths = record.read("Depth", _parse_depths_or_peak)
     if isinstance(depths, tuple):
         depths_km, shares = depths
@@ -28,6 +31,8 @@ def source_columns(record: Record) -> dict[str, Any]:
         depths_km, shares = (), ()
         peak_depth_km = depths
     return {
+        "kind": kind,
+        "geometry": geometry,
         "depths_km": depths_km,
         "depth_shares": shares,
         "peak_depth_km": peak_depth_km,
@@ -45,8 +50,16 @@ def source_columns(record: Record) -> dict[str, Any]:
         "edge": record.choice("Edge", schema.EDGES, "edge rule") or "inside",
         "spacing_km": record.number("Spacing", 0, 500),
         "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
+        "cell_size_deg": record.number("Cell size", 0, 5, _parse_angle) if kind == "grid" else _no_cell_size(record),
+        "cluster": record.text("Cluster", plain_name),
         "spatial": record.read_or_warn("Spatial", spatial_options) or (),
     }
+
+
+def _no_cell_size(record: Record) -> float | None:
+    if record.has("Cell size"):
+        record.warn("Cell size", "Only a grid has a Cell size, so this one is not read.", "Clear it, or check Type.")
+    return None
 
 
 def _parse_depths_or_peak(text: str) -> tuple[tuple[float, ...], tuple[float, ...]] | float:

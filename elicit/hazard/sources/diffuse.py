@@ -233,15 +233,14 @@ class DiffuseSource(Source):
 
     def _at_points(self, site: Site, query: RuptureQuery, reach_km: float) -> Iterator[RuptureSet]:
         """Yields the ruptures of separate points: the nearest where they lie, and the rest on the polar grid."""
-        epicentral_km, azimuth = self.epicentres.towards(site)
-        count_in_reach = np.count_nonzero(epicentral_km <= reach_km)
-        nearest_first = np.argsort(epicentral_km, kind="stable")[:count_in_reach]
+        epicentral_km, azimuth, shares = self.epicentres.near(site, reach_km)
+        nearest_first = np.argsort(epicentral_km, kind="stable")
         near, far = nearest_first[:EXACT_POINTS], nearest_first[EXACT_POINTS:]
         if len(near):
-            yield from self._at_each_epicentre(query, epicentral_km[near], azimuth[near], self.epicentres.shares[near])
+            yield from self._at_each_epicentre(query, epicentral_km[near], azimuth[near], shares[near])
         if len(far):
             azimuths = azimuth[far] if self.rectangles.have_strikes else None
-            epicentres = PointEpicentres(epicentral_km[far], self.epicentres.shares[far], azimuths)
+            epicentres = PointEpicentres(epicentral_km[far], shares[far], azimuths)
             nearest_km = float(epicentral_km[near[0]])
             yield from self._on_polar_grid(query, self._grid_layout(query, epicentres, nearest_km))
 

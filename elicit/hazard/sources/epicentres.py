@@ -59,10 +59,12 @@ class Epicentres:
         self.shares = weights / weights.sum()  # of the points
         self.outline = Outline(geometry) if geometry.area else None
 
-    def towards(self, site: Site) -> tuple[Floats, Floats]:
-        """Gives the site's distance in km, and its azimuth in radians, from each point."""
+    def near(self, site: Site, reach_km: float) -> tuple[Floats, Floats, Floats]:
+        """Gives the site's distance in km and its azimuth in radians from each point within reach, and their shares."""
         lon, lat = shapely.get_coordinates(self.geometry).T
-        return sphere.polar(lon, lat, site.lon, site.lat)
+        distance_km, azimuth = sphere.polar(lon, lat, site.lon, site.lat)
+        is_near = distance_km <= reach_km
+        return distance_km[is_near], azimuth[is_near], self.shares[is_near]
 
     def rings(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         """Counts the epicentres in rings about a site.
@@ -112,9 +114,8 @@ class Epicentres:
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         """Counts the epicentres in rings as if they had no scatter."""
         if self.outline is None:
-            distances_km = self.towards(site)[0]
-            near = distances_km <= reach_km
-            return distances_km[near], distances_km[near], self.shares[near]
+            distances_km, _, shares = self.near(site, reach_km)
+            return distances_km, distances_km, shares
         if self.outline.beyond_km(site.lon, site.lat) > reach_km:
             return np.empty(0), np.empty(0), np.empty(0)
         projected = ProjectedOutline(self.outline, site.lon, site.lat)

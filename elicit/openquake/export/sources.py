@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
@@ -14,6 +15,8 @@ from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.faults import Fault, Faults
+from elicit.hazard.sources.grid_cells import GridCells
+from elicit.hazard.sources.mean_distance import MeanDistanceSource
 from elicit.hazard.sources.rectangles import DEEPEST_KM, Rectangles
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import Source
@@ -26,6 +29,7 @@ GRIDS_KM = {32.0: 2.5, 80.0: 6.0, 200.0: 14.0, 500.0: 35.0, math.inf: 70.0}
 POINTS_ACROSS = 12
 SMALLEST_AREA_KM2 = 1.0
 STRIKES = 6
+MOST_POINTS = 20_000  # of one grid
 
 Piece = tuple[float, str, list[Element]]  # a share of the earthquakes, the source's tag, and all but its recurrence
 
@@ -74,6 +78,8 @@ def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[
     Piece
         A share of the earthquakes, the tag of an NRML source, and all its children but the recurrence.
     """
+    if isinstance(source, MeanDistanceSource):
+        raise UnwritableError("ruptures at their mean distance")
     if isinstance(source, DiffuseSource):
         yield from _diffuse(source, rake_deg, sites, remarks)
     elif isinstance(source, Faults):
@@ -99,7 +105,6 @@ def _sizing(scaling: Scaling | None, rake_deg: float) -> list[Element]:
 
 def _diffuse(source: DiffuseSource, rake_deg: float, sites: Sequence[Site], remarks: set[str]) -> Iterator[Piece]:
     """An area as area sources, with points for its slivers; or points as point sources."""
-    shape = source.epicentres.geometry
     placement = source.rectangles.placement
     hypocentres = source.hypocentres()
     if source.epicentres.scatter_km or placement.one_way:
@@ -111,14 +116,28 @@ def _diffuse(source: DiffuseSource, rake_deg: float, sites: Sequence[Site], rema
         element("upperSeismoDepth", placement.top_km),
         element("lowerSeismoDepth", min(placement.bottom_km, DEEPEST_KM)),
     ]
+
+    def point_source(share: float, place: ArrayLike) -> Piece:
+        point = element("gml:Point", None, element("gml:pos", place))
+        return share, "pointSource", [element("pointGeometry", None, point, *layer), *ruptures]
+
+    if isinstance(source.epicentres, GridCells):
+        lon, lat, shares = source.epicentres.as_points(sites)
+        if len(shares) > MOST_POINTS:
+            raise UnwritableError(f"cells that come to more than {MOST_POINTS:,} points")
+        remarks.add(
+            "The cells of grids and of smoothed zones are points. Those with a size are cut up near these sites."
+        )
+        yield from map(point_source, shares, np.column_stack([sphere.lon_near(lon), lat]))
+        return
+    shape = source.epicentres.geometry
     whole_km2 = sphere.area_km2(shape)
     parts = _graded(shape, sites) if shape.area else ((point, 0.0) for point in shapely.get_parts(shape))
     for part, widest_grid_km in parts:
         area_km2 = sphere.area_km2(part)
         share = area_km2 / whole_km2 if shape.area else 1 / shapely.get_num_geometries(shape)
         if area_km2 < SMALLEST_AREA_KM2:
-            point = element("gml:Point", None, element("gml:pos", _places(part.centroid)))
-            yield share, "pointSource", [element("pointGeometry", None, point, *layer), *ruptures]
+            yield point_source(share, _places(part.centroid))
             continue
         # Fine enough for a small or a narrow area too.
         perimeter_km = part.length * 111

@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from elicit.hazard.measures import Measure
 from elicit.hazard.sources.faults import EdgeRule
 from elicit.hazard.sources.scaling import Scaling
+from elicit.panel.answers.grid import Grid
 from elicit.problems import Location
 from elicit.uncertainty.distributions import Distribution
 from elicit.uncertainty.statement import Statement
@@ -103,6 +104,7 @@ class ZoneRow(Row):
     spacing_km: float | None = None
     location_sigma_km: float | None = None
     spatial: tuple[SpatialOption, ...] = ()
+    grid: Grid | None = None  # once its file has been read
     cell_size_deg: float | None = None  # of a grid
     cluster: str = ""
 

@@ -19,6 +19,7 @@ from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.source_model.great_earthquakes import great_sources
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.parts.grid_zones import split_maxima
 from elicit.panel.source_model.zonation import Zonation, resolve_zonation
 from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
@@ -65,7 +66,8 @@ def resolve(
             zone_rows[name] = with_fault_properties(row, base_map, problems)
     zonation = resolve_zonation(zone_rows, problems)
     recurrence = _recurrence_by_zone(response, zone_rows, problems)
-    maxima = _by_zone(response.maxima, zone_rows, problems)
+    maxima_for_zones, maxima_by_region = split_maxima(response.maxima, zone_rows)
+    maxima = _by_zone(maxima_for_zones, zone_rows, problems)
     rankings = zone_rankings(response, zone_rows, problems)
     model_rows = named_zones_and_regions(response.ground_motion, zone_rows, problems)
 
@@ -84,7 +86,18 @@ def resolve(
     great = great_sources(response.great, possible_zones, problems)
     thresholds = {name: float(source.process.edges[0]) for source in great for name in source.shares}
     builder = ZoneBuilder(
-        study, record, response.scale, minimum_size, to_mw, zonation, shapes, recurrence, maxima, thresholds, problems
+        study,
+        record,
+        response.scale,
+        minimum_size,
+        to_mw,
+        zonation,
+        shapes,
+        recurrence,
+        maxima,
+        maxima_by_region,
+        thresholds,
+        problems,
     )
     zones = {}
     for name, row in possible_zones.items():

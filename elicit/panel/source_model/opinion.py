@@ -19,6 +19,7 @@ from elicit.panel.answers.quantities import ACTIVITIES
 from elicit.panel.answers.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.source_model.zonation import Zonation
 from elicit.problems import Location
+from elicit.uncertainty.distributions import shifted
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,35 @@ class ModelSet:
 
 
 @dataclass(frozen=True)
+class ZonePart:
+    """Some of a zone's earthquakes, which lie elsewhere than the rest, or have other sizes.
+
+    Attributes
+    ----------
+    share
+        Of the zone's recurrence.
+    region, maximum
+        The region of a grid that has a maximum of its own, and that maximum.
+    b_shift
+        What is added to the zone's b-value.
+    option
+        If the part exists under only one option of the zone's `Spatial`, that option's index.
+    """
+
+    source: Source
+    share: float = 1.0
+    region: str = ""
+    maximum: Answer | None = None
+    b_shift: float = 0.0
+    option: int | None = None
+
+
+@dataclass(frozen=True)
 class Zone:
-    """A zone with all that its hazard needs: a source, recurrence, a maximum and ground-motion models."""
+    """A zone with all that its hazard needs: a source, recurrence, a maximum and ground-motion models.
+
+    If it has `parts`, its hazard comes from their sources and not from its own, and it cannot be a host.
+    """
 
     name: str
     row: ZoneRow
@@ -79,8 +107,27 @@ class Zone:
     ranking: RankingRow | None
     predictions: tuple[RecurrenceRow, ...] = ()
     thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
+    parts: tuple[ZonePart, ...] = ()
     multiple: float = 1.0  # of its hazard, in a what-if run
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
+
+    def chance_of(self, part: ZonePart) -> float:
+        """The probability that a part exists, if the zone does."""
+        return 1.0 if part.option is None else self.row.spatial[part.option].weight
+
+    def as_part(self, part: ZonePart) -> "Zone":
+        """The zone as it would be if all of it were like one of its parts."""
+        zone = replace(self, source=part.source, maximum=part.maximum or self.maximum, parts=())
+        if not part.b_shift:
+            return zone
+
+        def with_shifted_b(row: RecurrenceRow) -> RecurrenceRow:
+            if row.quantity != "b" or row.answer is None:
+                return row
+            return replace(row, answer=replace(row.answer, distribution=shifted(row.answer.distribution, part.b_shift)))
+
+        branches = (replace(branch, rows=tuple(map(with_shifted_b, branch.rows))) for branch in self.recurrence)
+        return replace(zone, recurrence=tuple(branches))
 
     @property
     def fault_km2(self) -> float:

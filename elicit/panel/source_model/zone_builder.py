@@ -1,7 +1,7 @@
 """Puts one zone together from the answers that apply to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shapely.geometry.base import BaseGeometry
 
@@ -11,6 +11,8 @@ from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, Ranking
 from elicit.panel.source_model.combined_counts import combine_counts
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import ModelSet, RecurrenceBranch, Zone
+from elicit.panel.source_model.parts.grid_zones import check_cell_size, grid_parts, regional_maxima, with_mean_b
+from elicit.panel.source_model.parts.smoothed_zones import smoothed_parts
 from elicit.panel.source_model.size_distributions import check_moment, needs_maximum
 from elicit.panel.source_model.supplied_counts import supply_counts
 from elicit.panel.source_model.zonation import Zonation
@@ -37,6 +39,7 @@ class ZoneBuilder:
     shapes: Mapping[str, BaseGeometry]
     recurrence: Mapping[str, Sequence[RecurrenceRow]]
     maxima: Mapping[str, Sequence[MaximumRow]]
+    maxima_by_region: Mapping[str, Sequence[MaximumRow]]  # of grids
     thresholds: Mapping[str, float]  # where great earthquakes start
     problems: Problems
 
@@ -46,19 +49,29 @@ class ZoneBuilder:
         shape = self.shapes.get(name)
         problems = self.problems
         recurrence_rows, predictions = split_predictions(name, self.recurrence, problems)
+        recurrence_rows = with_mean_b(row, recurrence_rows, self.recurrence.get(ALL_ZONES, []))
         branches = self._branches(row, recurrence_rows) or ()
         zone_maxima, maxima_for_all = self._maximum_rows(row)
         states_maximum = any(
             maximum_row.answer or maximum_row.faulty for maximum_row in (*zone_maxima, *maxima_for_all)
         )
         is_bounded = states_maximum or any(map(needs_maximum, branches))
-        maximum = zone_maximum(row, zone_maxima, maxima_for_all, problems) if is_bounded else None
+        maxima_of_regions = regional_maxima(row, self.maxima_by_region, problems)
+        regional = {region: answer for region, answer in maxima_of_regions.items() if answer}
+        if row.grid and len(maxima_of_regions) == len(row.grid.regions):
+            # No cell takes the zone's maximum, so the checks of its sizes get the highest of the others.
+            maximum = max(regional.values(), key=lambda answer: max(answer.statement.values), default=None)
+        elif row.kind == "grid" and row.grid is None:
+            maximum = None
+        else:
+            maximum = zone_maximum(row, zone_maxima, maxima_for_all, problems) if is_bounded else None
         source = zone_source(row, shape, self.scale, self.to_mw, problems) if shape else None
 
         if self.minimum_size is None or (is_bounded and maximum is None):
             return None
-        if maximum and not check_maximum(name, maximum, self.minimum_size, branches, problems):
-            return None
+        for answer in dict.fromkeys(filter(None, [maximum, *regional.values()])):
+            if not check_maximum(name, answer, self.minimum_size, branches, problems):
+                return None
         if not (branches and source and shape):
             return None
         zone = Zone(
@@ -75,7 +88,32 @@ class ZoneBuilder:
         )
         check_sizes(name, maximum, self.minimum_size, branches, problems)
         check_moment(zone, self.scale if self.to_mw is None else "", problems)
-        return zone
+        check_cell_size(zone, self.study, problems)
+        return self._with_parts(zone, regional)
+
+    def _with_parts(self, zone: Zone, regional_maxima: Mapping[int, Answer]) -> Zone | None:
+        """The zone with the parts that its grid or its smoothing gives it. None after an error."""
+        row = zone.row
+        parts = smoothed_parts(zone, self.record, self.problems) if row.spatial else ()
+        if row.grid and parts is not None:
+            parts = grid_parts(zone, regional_maxima, self.problems)
+        if not parts:
+            return None if parts is None else zone
+        differ = "has regions or b-values in its grid" if row.grid else "is smoothed in several ways"
+        obstacle = ""
+        if self.study.method == "tera-1979" or self.study.compare_methods:
+            obstacle = "be computed by the 1979 method"
+        elif zone.predictions or zone.name in self.thresholds:
+            obstacle = "have predictions or great earthquakes"
+        elif zone.name in self.zonation.nested and not row.grid:
+            obstacle = "be a host"
+        if obstacle:
+            where = row.cell("Geometry" if row.grid else "Spatial")
+            self.problems.error(
+                where, f'Zone "{zone.name}" {differ}, so it cannot {obstacle}.', "Make it several zones."
+            )
+            return None
+        return replace(zone, parts=parts)
 
     def _maximum_rows(self, row: ZoneRow) -> tuple[Sequence[MaximumRow], Sequence[MaximumRow]]:
         """The zone's maxima and those for all zones. With great earthquakes, the threshold may replace both."""

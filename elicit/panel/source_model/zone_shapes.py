@@ -23,6 +23,8 @@ MOST_OVERHANG = 0.05
 
 def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: Problems) -> BaseGeometry | None:
     """A zone's area, points or lines in longitude and latitude, from its row or the base map. None after an error."""
+    if row.kind == "grid":
+        return row.geometry if row.grid else None
     in_map = ""
     try:
         geometry = row.geometry

@@ -13,6 +13,8 @@ from elicit.hazard.scales import Route
 from elicit.hazard.sources.diffuse import Depths, DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
+from elicit.hazard.sources.grid_cells import GridCells
+from elicit.hazard.sources.mean_distance import MeanDistanceSource
 from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
@@ -126,20 +128,30 @@ class _SourceBuilder:
             raise self.error("Depth", "has its likeliest depth outside the fault.", "Give one from Top to Bottom.")
 
     def diffuse(self) -> DiffuseSource:
-        """The source of an area, a volume or points."""
+        """The source of an area, a volume, points or a grid."""
         row = self.row
         top_km, bottom_km = self.layer()
         self.refuse(("Dip direction", "Edge", "Spacing"), f"to the Type {row.kind}")
         focal_depths = self._focal_depths(top_km, bottom_km)
-        epicentres = Epicentres(self.geometry, row.location_sigma_km or 0.0)
+        if row.grid:
+            self.refuse(("Location sigma",), "to a grid")
+            epicentres: Epicentres = GridCells(row.grid.lon, row.grid.lat, row.grid.rates, row.cell_size_deg or 0.0)
+        else:
+            epicentres = Epicentres(self.geometry, row.location_sigma_km or 0.0)
         if row.rupture in ("", "point"):
             self.refuse((*SCALING_COLUMNS, "Strike", "Dip"), "to point ruptures")
             if row.kind != "volume":
                 self.refuse(("Top", "Bottom"), "to point ruptures")
             return DiffuseSource(epicentres, focal_depths, Rectangles(placement=Placement(top_km, bottom_km)))
+        if row.rupture == "mean distance":
+            self.refuse(("Strike", "Scatter", "Scatter limit"), "to ruptures at their mean distance")
+            if row.dip_deg not in (None, 90):
+                raise self.error("Dip", "has ruptures at their mean distance, which are vertical.", "Clear Dip.")
+            rectangles = Rectangles(self.scaling(), placement=Placement(top_km, bottom_km))
+            return MeanDistanceSource(epicentres, focal_depths, rectangles)
         if row.rupture not in ("finite", "one-way"):
             message = f"is not a fault, so its ruptures cannot be {row.rupture}."
-            raise self.error("Rupture", message, "Use point, finite or one-way.")
+            raise self.error("Rupture", message, "Use point, finite, one-way or mean distance.")
         if row.strike_deg is not None:
             self.refuse(("Location sigma",), "together with a stated Strike")
         plane = NodalPlane(1.0, row.strike_deg, row.dip_deg or 90.0)
@@ -166,7 +178,7 @@ class _SourceBuilder:
         """The source of a fault, with a surface below each line of its trace, or of a plane between its edges."""
         row = self.row
         self.refuse(("Strike", "Location sigma"), "to a fault (Spacing spreads one sideways)")
-        if row.rupture in ("one-way", "finite") or row.depth_shares:
+        if row.rupture in ("one-way", "finite", "mean distance") or row.depth_shares:
             column = "Depth" if row.depth_shares else "Rupture"
             raise self.error(
                 column,

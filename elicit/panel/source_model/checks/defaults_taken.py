@@ -38,7 +38,7 @@ def note_defaults_taken(opinion: Opinion, problems: Problems) -> None:
 
 
 def _takes_default_depth(zone: Zone) -> bool:
-    return not zone.row.depths_km and zone.row.kind in ("area", "point")
+    return not zone.row.depths_km and zone.row.kind in ("area", "point", "grid")
 
 
 def _takes_default_scaling(zone: Zone) -> bool:

@@ -153,7 +153,7 @@ def _depths_km(zone: Zone) -> tuple[float, float]:
     row = zone.row
     if row.depths_km:
         return min(row.depths_km), max(row.depths_km)
-    if row.kind in ("area", "point"):
+    if row.kind in ("area", "point", "grid"):
         return DEFAULT_DEPTH_KM, DEFAULT_DEPTH_KM
     return row.top_km or 0.0, math.inf if row.bottom_km is None else row.bottom_km
 
