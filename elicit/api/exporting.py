@@ -107,9 +107,12 @@ def _of_job(
     if not model.is_whole:
         return {}, {}
     for choice in opinion.model_choices:
-        if is_users_model(choice.model.name, study.known_models):
-            message = f"The job names {choice.model.name}, which is the study's own model and not OpenQuake's."
+        if is_users_model(choice.named_model.name, study.known_models):
+            message = f"The job names {choice.named_model.name}, which is the study's own model and not OpenQuake's."
             problems.error(response.job_cell, message, "Export the other experts.")
+        elif choice.suite:
+            message = f"The job names the suite {choice.suite.name}, for which OpenQuake has no name."
+            problems.error(response.job_cell, message, "List its branches in the job, or export the other experts.")
     remarks.add("Nothing is discretised: these are the job's own models, with the study's sites and levels.")
     replaced = f"{job.OF_SITES} {job.OF_RESULTS} export_dir disagg_outputs mean_hazard_curves".split()
     keys = {

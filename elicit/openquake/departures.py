@@ -3,6 +3,8 @@
 from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.lookup import is_users_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.ground_motion.nga_east import NgaEastBranch
+from elicit.hazard.ground_motion.nga_east_site import HARD_ROCK_VS30_M_S, SOFTEST_VS30_M_S
 from elicit.hazard.ground_motion.published import PublishedModel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
@@ -16,11 +18,29 @@ def departures(opinion: Opinion, study: Study) -> list[str]:
         for model in models
         if isinstance(model, PublishedModel) and not is_users_model(model.name, study.known_models)
     ]
-    return [
+    sentences = [
         f"{model.name} follows its authors here, and OpenQuake 3.26 differs in {difference}."
         for model in dict.fromkeys(built_in)
         if (difference := _difference(model, study))
     ]
+    for choice in opinion.model_choices:
+        model = unconverted(choice.model)
+        if isinstance(model, NgaEastBranch) and (difference := _nga_east_difference(model, opinion, study)):
+            name = choice.named_model.name
+            sentences.append(f"{name} follows the USGS's program here, and OpenQuake 3.26 differs in {difference}.")
+    return list(dict.fromkeys(sentences))
+
+
+def _nga_east_difference(model: NgaEastBranch, opinion: Opinion, study: Study) -> str:
+    """An export of a workbook turns the epistemic term off where all the sites are on hard rock."""
+    vs30s = [site.ground.vs30_m_s or HARD_ROCK_VS30_M_S for site in study.sites]
+    is_turned_off = not opinion.job and min(vs30s) >= HARD_ROCK_VS30_M_S
+    differences = []
+    if (model.epistemic_site or model.site_epsilon) and max(vs30s) >= HARD_ROCK_VS30_M_S and not is_turned_off:
+        differences.append(f"the site term's epistemic part, which it keeps from {HARD_ROCK_VS30_M_S:g} m/s up")
+    if min(vs30s) < SOFTEST_VS30_M_S:
+        differences.append(f"its site term below {SOFTEST_VS30_M_S:g} m/s")
+    return ", and in ".join(differences)
 
 
 def _difference(model: GroundMotionModel, study: Study) -> str:

@@ -28,7 +28,7 @@ from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
 from elicit.panel.source_model.from_response import zone_rankings
 from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
 from elicit.panel.source_model.zonation import Alternative, AlternativeSet, Zonation
-from elicit.panel.source_model.zone_models import model_choice
+from elicit.panel.source_model.zone_models import model_choice, model_set, weighed_measures
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 from elicit.uncertainty.sampling import MOST_ENUMERATED
@@ -76,12 +76,13 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     _report_differences_from_study(model, response, study, problems)
     report_quirks(model, problems)
     calibration = calibration_answers(response.calibration, study, problems)
-    tree = _tree(model, variants, study, None)
+    model_sets = {zone.models.group: zone.models for zone in zones.values()}
+    tree = _tree(model, variants, model_sets, study, None)
     opinion = Opinion(
         response.expert, "Mw", minimum_mw, zones, zonation, response, Route("Mw", "Mw"), (), calibration, tree
     )
     if opinion.weighs_by_measure:
-        trees = {measure: _tree(model, variants, study, measure) for measure in study.imts}
+        trees = {measure: _tree(model, variants, model_sets, study, measure) for measure in weighed_measures(study)}
         opinion = replace(opinion, jobs_by_measure=trees)
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
@@ -101,7 +102,7 @@ def job_zones(model: JobModel, response: Response, study: Study, problems: Probl
         with zone_problems.collecting():
             built_by_name[name] = shape, build_source(*shape)
     problems.extend(zone_problems)
-    if zone_problems.errors or not model.is_whole or not all(model_set.choices for model_set in model_sets.values()):
+    if zone_problems.errors or not model.is_whole or not all(models.choices for models in model_sets.values()):
         return None
     return {name: _zone(name, shape, built, model, model_sets) for name, (shape, built) in built_by_name.items()}
 
@@ -146,23 +147,13 @@ def _check_response(response: Response, study: Study) -> None:
 
 def _model_set(model: JobModel, group: str, response: Response, study: Study, problems: Problems) -> ModelSet:
     """The ground-motion models of a tectonic region. The set has no choices if any of them has an error."""
-    rows = [row for row in model_rows(model.ground_motion[group], model.job, study.imts, problems) if row.weight]
-    weights = tuple(row.weight or 0.0 for row in rows)
-    choices_and_routes = []
-    for row in rows:
-        # A model need not cover the measures at which it has no weight.
-        weighted_measures = tuple(measure for measure in study.imts if dict(row.weights_by_measure).get(measure, 1))
-        if pair := model_choice(row, response, study.model_copy(update={"imts": weighted_measures}), problems):
-            choices_and_routes.append(pair)
+    measures = weighed_measures(study)
+    rows = [row for row in model_rows(model.ground_motion[group], model.job, measures, problems) if row.weight]
+    choices_and_routes = [pair for row in rows if (pair := model_choice(row, response, study, problems))]
     if len(choices_and_routes) < len(rows):
-        return ModelSet(group, (), weights, ())
-    choices = tuple(choice for choice, _ in choices_and_routes)
-    routes = tuple(route for _, route in choices_and_routes)
-    weights_by_measure = tuple(
-        (measure, tuple(dict(row.weights_by_measure)[measure] for row in rows))
-        for measure, _ in rows[0].weights_by_measure
-    )
-    return ModelSet(group, choices, weights, routes, weights_by_measure)
+        return ModelSet(group, (), (), ())
+    weights = [[dict(row.weights_by_measure)[measure] for row in rows] for measure, _ in rows[0].weights_by_measure]
+    return model_set(group, choices_and_routes, measures, weights or [[row.weight or 0.0 for row in rows]])
 
 
 def _zone(
@@ -222,14 +213,25 @@ def _report_differences_from_study(model: JobModel, response: Response, study: S
         problems.note(job.where("number_of_logic_tree_samples"), message)
 
 
-def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], study: Study, measure: Measure | None) -> JobTree:
+def _tree(
+    model: JobModel,
+    variants: Mapping[str, ZoneVariants],
+    model_sets: Mapping[str, ModelSet],
+    study: Study,
+    measure: Measure | None,
+) -> JobTree:
     """The job's two logic trees as one: enumerated if it has few enough paths, and otherwise sampled.
 
     The weights are those for a measure, or for None their mean over the study's measures.
     """
     motion_sets = {group: model.ground_motion[group] for group in _groups_in_use(model)}
-    measures = [measure] if measure else study.imts
-    sets = [*model.sets, *(branch_set.for_measures(measures) for branch_set in motion_sets.values())]
+    measures = [measure] if measure else weighed_measures(study)
+    stated_sets = [*model.sets, *(branch_set.for_measures(measures) for branch_set in motion_sets.values())]
+    # The paths run through a zone's choices, in which a suite has its branches and a model with no weight has none.
+    sets = stated_sets.copy()
+    for index, group in enumerate(motion_sets, len(model.sets)):
+        if models := model_sets.get(group):
+            sets[index] = replace(sets[index], weights=(models.for_measure(measure) if measure else models).weights)
     enumerated = all_paths(sets, range(len(sets)), MOST_ENUMERATED)
     if enumerated is None:
         choices, weights, log10_paths = sampled_paths(sets, study.seed)
@@ -237,13 +239,9 @@ def _tree(model: JobModel, variants: Mapping[str, ZoneVariants], study: Study, m
         choices, weights = enumerated
         log10_paths = math.log10(len(weights))
     recurrence_by_zone = _recurrence_branches(variants, choices)
-    models_by_group = {}
-    for index, (group, branch_set) in enumerate(motion_sets.items(), len(model.sets)):
-        # A model with no weight is not among a zone's choices.
-        choice_by_branch = np.cumsum(np.array(branch_set.for_measures(study.imts).weights) > 0) - 1
-        models_by_group[group] = choice_by_branch[choices[index]]
-    nodes = tuple((_title(branch_set), _labelled_weights(branch_set)) for branch_set in sets)
-    answers = _as_answers(model.entries, sets)
+    models_by_group = {group: choices[index] for index, group in enumerate(motion_sets, len(model.sets))}
+    nodes = tuple((_title(branch_set), _labelled_weights(branch_set)) for branch_set in stated_sets)
+    answers = _as_answers(model.entries, stated_sets)
     return JobTree(weights, enumerated is None, log10_paths, recurrence_by_zone, models_by_group, nodes, answers)
 
 

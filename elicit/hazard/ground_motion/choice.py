@@ -34,6 +34,8 @@ class ModelChoice:
         Multiplies the motion. It leaves intensity as it is.
     conversion
         Gives intensity from a model of motion, or motion from a model of intensity.
+    unweighted_measures
+        Those at which its weight is 0. The model need not cover them, and is not asked for them.
     suite
         The suite that the expert named, if the model is one of its branches.
     """
@@ -44,6 +46,7 @@ class ModelChoice:
     upper_only: bool = False
     factor: float = 1.0
     conversion: IntensityConversion | None = None
+    unweighted_measures: frozenset[Measure] = frozenset()
     suite: GroundMotionModel | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -113,7 +116,7 @@ class ModelChoice:
 
     def converted_from(self, measure: Measure, ground: Ground) -> Measure | None:
         """Gives the measure from which this one is converted. None if the model has it, or nothing leads to it."""
-        if self.conversion is None or self.model.covers(measure, ground):
+        if self.conversion is None or measure in self.unweighted_measures or self.model.covers(measure, ground):
             return None
         # Intensity comes from PGV if it can.
         motions = sorted(self.conversion.rows, key=lambda motion: motion.kind != "PGV")
@@ -185,13 +188,17 @@ class ModelChoice:
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
         """Gives the median on the measure's axis, with the factor, and the model's sigma, not the expert's."""
+        if measure in self.unweighted_measures:  # any finite motion will do, since it counts for nothing
+            shape = np.broadcast_shapes(scenario.size.shape, scenario.distance_km.shape)
+            return np.zeros(shape), np.ones(shape)
         native, shift = self.model.native(measure, scenario.ground)
         median, sigma = self.model.predict(native, scenario)
         return median + (self._ln_factor(measure) - shift), sigma
 
     def normal_law(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:
         """Gives the median and the model's sigma, both as [size, distance]. None if the residual is not normal."""
-        if self.converted_from(measure, scenario.ground) or not self.model.has_normal_residual:
+        is_normal = self.model.has_normal_residual or measure in self.unweighted_measures
+        if self.converted_from(measure, scenario.ground) or not is_normal:
             return None
         median, sigma = np.broadcast_arrays(*np.atleast_2d(*self.predict(measure, scenario)))
         return median, sigma

@@ -84,7 +84,7 @@ class _NgaEastModel(PublishedModel):
 
 
 @dataclass(frozen=True)
-class _Branch(_NgaEastModel):
+class NgaEastBranch(_NgaEastModel):
     """One of the 17 medians, with one sigma and one site term."""
 
     gmpe_table: str = TABLES[0]
@@ -125,7 +125,7 @@ _QUANTILES = ("tau_quantile", "phi_ss_quantile", "phi_s2ss_quantile")
 
 
 @dataclass(frozen=True)
-class NgaEastUsgs(_Branch):
+class NgaEastUsgs(NgaEastBranch):
     """A median with a sigma of the USGS."""
 
     epistemic_site: bool = True
@@ -143,7 +143,7 @@ class NgaEastUsgs(_Branch):
 
 
 @dataclass(frozen=True)
-class NgaEastProject(_Branch):
+class NgaEastProject(NgaEastBranch):
     """A median with the project's own tau and phi. Sigma is single-station unless `phi_s2ss_model` is given."""
 
     tau_model: str = "global"
@@ -186,7 +186,7 @@ class NgaEastTotalSigma(NgaEastProject):
 
 
 # OpenQuake's classes. Each needs a gmpe_table, so none is a model by itself.
-CLASSES: dict[str, type[_Branch]] = {
+CLASSES: dict[str, type[NgaEastBranch]] = {
     "NGAEastUSGSGMPE": NgaEastUsgs,
     "NGAEastGMPE": NgaEastProject,
     "NGAEastGMPETotalSigma": NgaEastTotalSigma,

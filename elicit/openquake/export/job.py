@@ -13,6 +13,7 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.levels import default_axis
+from elicit.hazard.measures import Measure
 from elicit.hazard.sources.source import Source
 from elicit.openquake.export.models import written_models
 from elicit.openquake.export.sites import site_model_csv
@@ -108,7 +109,7 @@ def model_files(
     if len({models.group for models in zone_by_models}) < len(zone_by_models):
         remarks.add("Zones with different sets of ground-motion models choose among them independently.")
     files = _source_models(populations, len(weights), regions, study, remarks, problems)
-    source_set = _branch_set("sourceModel", "model", list(files), weights)
+    source_set = _branch_set("sourceModel", "model", list(files), weights, {})
     files["source_model_logic_tree.xml"] = document(element("logicTree", None, source_set, logicTreeID="sources"))
     motion_sets = [
         _branch_set(
@@ -116,6 +117,7 @@ def model_files(
             f"motion{number}_",
             written_models(zone_by_models[models], study, problems),
             np.array(models.weights),
+            {measure: weights for measure, weights in models.weights_by_measure if measure in study.imts},
             applyToTectonicRegionType=region,
         )
         for number, (models, region) in enumerate(regions.items(), start=1)
@@ -221,8 +223,15 @@ def _sources(population: Population, number: int, study: Study, remarks: set[str
     return sources_by_model
 
 
-def _branch_set(kind: str, prefix: str, models: Sequence[str], weights: Floats, **filters: str) -> Element:
-    branches = (
+def _branch_set(
+    kind: str,
+    prefix: str,
+    models: Sequence[str],
+    weights: Floats,
+    weights_by_measure: Mapping[Measure, Sequence[float]],
+    **filters: str,
+) -> Element:
+    branches = [
         element(
             "logicTreeBranch",
             None,
@@ -231,5 +240,8 @@ def _branch_set(kind: str, prefix: str, models: Sequence[str], weights: Floats, 
             branchID=f"{prefix}{number}",
         )
         for number, (model, weight) in enumerate(zip(models, rounded_shares(weights), strict=True), start=1)
-    )
+    ]
+    for measure, at_measure in weights_by_measure.items():
+        for branch, weight in zip(branches, rounded_shares(np.array(at_measure)), strict=True):
+            branch.append(element("uncertaintyWeight", weight, imt=str(measure)))
     return element("logicTreeBranchSet", None, *branches, branchSetID=prefix, uncertaintyType=kind, **filters)

@@ -283,7 +283,10 @@ def model_choice(
         return None
     conversion_name = row.conversion or study.intensity_conversion
     conversion = IntensityConversion(conversion_name) if conversion_name else None
-    choice = ModelChoice(model, row.sigma, row.truncation_sigmas, row.upper_only, row.factor or 1.0, conversion)
+    unweighted = frozenset(imt for imt in weighed_measures(study) if weight_at(row.weights_by_measure, imt) == 0)
+    choice = ModelChoice(
+        model, row.sigma, row.truncation_sigmas, row.upper_only, row.factor or 1.0, conversion, unweighted
+    )
     if row.weight != 0:
         check_options(choice, row, study, problems)
         check_measures(choice, row.cell("Model"), study, problems)

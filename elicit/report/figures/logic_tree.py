@@ -1,6 +1,7 @@
 """The drawing of an expert's logic tree."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,16 @@ import pandas as pd
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.suite import Suite
+from elicit.hazard.measures import Measure
 from elicit.panel.answers.response import Answer
-from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.panel.source_model.opinion import JobTree, Opinion, Zone
 from elicit.report.exhibits import Chart, Figure
 from elicit.report.figures.charts.trees import node
 from elicit.report.formatting import significant
 from elicit.uncertainty.distributions import Discrete
 
 MOST_NODES = 60
+Branches = tuple[tuple[str, float], ...]  # each with its label and weight
 Node = tuple[str, Sequence[tuple[str, float | None]]]  # a question, and each branch's label and weight
 
 
@@ -43,7 +46,9 @@ def tree_figure(opinion: Opinion) -> Figure:
 def _nodes(opinion: Opinion) -> Iterator[Node]:
     """Yields the nodes of the sources, the recurrence and the ground motion; or those of an imported job."""
     if opinion.job:
-        yield from opinion.job.nodes
+        trees: Mapping[Any, JobTree] = opinion.jobs_by_measure or {None: opinion.job}
+        for index, (question, _) in enumerate(opinion.job.nodes):
+            yield from _by_measure(question, {measure: tree.nodes[index][1] for measure, tree in trees.items()})
         return
     for source in opinion.zonation.sources:
         names = [*(alternative.name for alternative in source.alternatives), "none"]
@@ -62,14 +67,21 @@ def _ground_motion_nodes(opinion: Opinion) -> Iterator[Node]:
         if len(model_sets) > 1:
             zone_names = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
             question += f": {zone_names[:80]}"
-        measures_by_branches: dict[tuple[tuple[str, float], ...], list[str]] = {}
-        for measure, weights in models.weights_by_measure or [(None, models.weights)]:
-            measures_by_branches.setdefault(_named_branches(models.choices, weights), []).append(str(measure))
-        for branches, measures in measures_by_branches.items():
-            yield f"{question}, for {', '.join(measures)}" if len(measures_by_branches) > 1 else question, branches
+        by_measure = models.weights_by_measure or [(None, models.weights)]
+        branches = {measure: _named_branches(models.choices, weights) for measure, weights in by_measure}
+        yield from _by_measure(question, branches)
 
 
-def _named_branches(choices: Sequence[ModelChoice], weights: Sequence[float]) -> tuple[tuple[str, float], ...]:
+def _by_measure(question: str, branches_by_measure: Mapping[Measure | None, Branches]) -> Iterator[Node]:
+    """Yields one node if the weights are the same for all measures, and otherwise one for each lot of weights."""
+    measures_by_branches: dict[Branches, list[str]] = {}
+    for measure, branches in branches_by_measure.items():
+        measures_by_branches.setdefault(branches, []).append(str(measure))
+    for branches, measures in measures_by_branches.items():
+        yield f"{question}, for {', '.join(measures)}" if len(measures_by_branches) > 1 else question, branches
+
+
+def _named_branches(choices: Sequence[ModelChoice], weights: Sequence[float]) -> Branches:
     """Gives the label and weight of each model. A suite comes once, with the summed weight of its branches."""
     branches = []
     index = 0

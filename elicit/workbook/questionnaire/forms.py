@@ -173,7 +173,7 @@ GROUND_MOTION = Form(
         Column(
             "Model", "Which model?", 44, "Pick one, or type it with its arguments: Name(key=value).", "models", True
         ),
-        _share("Weight", "How much weight?", "The models of a zone add up to 1."),
+        _share("Weight", "How much weight?", "The models of a zone add up to 1. By period: 0.3 at PGA; 0.5 at 1 s."),
         Column(
             "Zones",
             "Only for some zones or regions? Blank means all.",

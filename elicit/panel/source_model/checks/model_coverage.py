@@ -13,6 +13,7 @@ from elicit.panel.study.site_conditions import CONDITIONS, listed_briefly
 from elicit.problems import Location, Problems
 
 USUAL_SIGMA = 1.5
+ANALYST_GIVES_VS30 = "The analyst can give each site its vs30."  # experts read warnings too, in their feedback
 
 
 def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, problems: Problems) -> None:
@@ -60,14 +61,15 @@ def check_no_scatter(rows: Iterable[GroundMotionRow], problems: Problems) -> Non
 
 
 def check_measures(choice: ModelChoice, where: Location, study: Study, problems: Problems) -> None:
-    """Checks that a model gives each of the study's measures, on the ground of every site."""
+    """Checks that a model gives the measures at which it has weight, on the ground of every site."""
     if "imts" in study.faulty:
         return
     model = choice.model
+    measures = [measure for measure in study.imts if measure not in choice.unweighted_measures]
     for ground in dict.fromkeys(site.ground for site in study.sites):
         if "vs30_m_s" in model.uses and ground.vs30_m_s is None and not model.default_vs30_m_s:
             continue
-        if missing := [str(measure) for measure in study.imts if not choice.covers(measure, ground)]:
+        if missing := [str(measure) for measure in measures if not choice.covers(measure, ground)]:
             involves_intensity = "MMI" in missing or model.describe_measures(ground) == "MMI"
             or_conversion = " or a Conversion" if involves_intensity and not choice.conversion else ""
             problems.error(
@@ -75,7 +77,7 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
                 f"{model.name} does not cover {', '.join(missing)}; it has {model.describe_measures(ground)}.",
                 f"Choose another model{or_conversion}, or change imts in panel.toml.",
             )
-        for measure in study.imts:
+        for measure in measures:
             if choice.conversion and (original := choice.converted_from(measure, ground)):
                 problems.note(
                     where, f"{measure} comes from the {original} of {model.name}, through {choice.conversion.name}."
@@ -101,7 +103,7 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
             problems.note(where, f"No {key} is stated for {lacking}, so {model.name} takes {condition.assumed}.")
         elif key == "vs30" and model.default_vs30_m_s:
             message = f"No vs30 is stated for {lacking}, so {model.name} takes {model.default_vs30_m_s:g} m/s."
-            problems.warn(where, message, "Give vs30 for each site, or the map, in panel.toml.")
+            problems.warn(where, message, ANALYST_GIVES_VS30)
         else:
             message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
@@ -123,7 +125,7 @@ def _check_vs30_range(model: GroundMotionModel, where: Location, study: Study, p
         problems.warn(
             where,
             f"{model.name} holds for a Vs30 of {span}, and none is stated for {listed_briefly(unstated)}.",
-            "Give vs30 for each site in panel.toml.",
+            ANALYST_GIVES_VS30,
         )
     if outside:
         problems.warn(

@@ -208,5 +208,8 @@ def _check_components(models: Sequence[GroundMotionModel], response: Response, p
     listed = "; ".join(f"{component}: {listed_briefly(names)}" for component, names in names_by_component.items())
     other = next(model for model in models if model.horizontal_component not in ("", GEOMETRIC_MEAN))
     where = _cell_of(other, response.ground_motion) or Location(response.file, "Ground motion")
-    remedy = "Accept the difference, or set horiz_comp_to_geom_mean = true in panel.toml."
+    remedy = (
+        "Accept the difference, or choose models of one component. "
+        "The analyst can also have them converted, with the study's setting horiz_comp_to_geom_mean."
+    )
     problems.warn(where, f"The models mix horizontal components ({listed}).", remedy)
