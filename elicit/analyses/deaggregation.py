@@ -37,7 +37,7 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
     total = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
-    for (setup, owner), cells in hazard.distances.cells(hazard.tree).items():
+    for (setup, owner), cells in hazard.cells().items():
         sums = _sums_by_size(hazard, cells, axis, study) * _factor(hazard, owner, axis)[:, None, None]
         total += _sums_by_magnitude(hazard, setup, sums, study)
     for ruptures in hazard.rupture_hazards:
@@ -54,7 +54,7 @@ def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
     first_bins = [study.distance_edges.index(edge_km) + 1 for edge_km in study.distance_bands]
     total = np.zeros((len(axis), len(first_bins) + 1))
-    for (setup, owner), cells in hazard.distances.cells(hazard.tree).items():
+    for (setup, owner), cells in hazard.cells().items():
         rates = hazard.tables.exceedance_rates(setup, hazard.site, axis, cells.in_bands(first_bins))
         total += rates * _factor(hazard, owner, axis)[:, None]
     for ruptures in hazard.rupture_hazards:

@@ -41,6 +41,12 @@ def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Prob
         named = {name.casefold() for name in case.zones}
         chosen = [name for name in chosen if name.casefold() in named]
 
+    for label, members in opinion.clusters.items():
+        if 0 < len(set(members).intersection(chosen)) < len(members):
+            message = f'The case "{case.name}" changes only some zones of the cluster "{label}".'
+            problems.error(study.where("what_if"), message, f"Name all of them: {', '.join(members)}.")
+            return opinion
+
     zones = dict(opinion.zones)
     if case.ground_motion:
         # The case's models become the study's default, which an expert who names no models gets.

@@ -76,6 +76,10 @@ def _of_answers(
         message = "Great earthquakes, predictions and the 1979 method are not Poisson, and cannot be exported."
         problems.error(Location(opinion.response.file), message, "Export the other experts.")
         return {}, {}
+    for zones in opinion.clusters.values():
+        message = "A cluster cannot be exported: its zones would break independently there."
+        problems.error(opinion.zones[zones[0]].row.cell("Cluster"), message, "Export the other experts.")
+        return {}, {}
     weights, rates, is_exact = representatives(tree, study)
     if not is_exact:
         remarks.add(

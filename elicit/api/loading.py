@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from elicit.file_names import portable
 from elicit.files import InputFiles
+from elicit.logic_tree.checks.cluster_checks import with_clusters
 from elicit.logic_tree.host_zones import check_conservation
 from elicit.logic_tree.tera1979 import blend
 from elicit.logic_tree.zone_rates import zone_rates
@@ -89,6 +90,7 @@ def checked_opinion(
 
     opinion = resolve(with_grids(response, files, problems), study, base_map, problems, record)
     if opinion:
+        opinion = with_clusters(opinion, study, problems)
         rates = zone_rates(opinion)
         check_conservation(opinion, rates, problems)
         if study.method == "tera-1979" or study.compare_methods:

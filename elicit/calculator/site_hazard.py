@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.calculator.site_distances import SiteDistances
 from elicit.calculator.suite_hazard import SuiteHazard
 from elicit.hazard.kernels.motion_shares import Motions
 from elicit.hazard.kernels.suite_tables import SuiteTables
-from elicit.hazard.kernels.tables import Tables
+from elicit.hazard.kernels.tables import MotionSetup, Tables
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
-from elicit.logic_tree.terms import Factors, Kernels
+from elicit.logic_tree.terms import Factors, Kernels, TermModel
 from elicit.logic_tree.tree import LogicTree
 
 
@@ -49,15 +50,31 @@ class SiteHazard:
     def __init__(self, tree: LogicTree, site: Site, distances: SiteDistances, shared: MeasureTables) -> None:
         self.tables = shared.tables
         self.tree = tree.for_measure(self.tables.measure)
+        self._weighs_by_measure = tree.opinion.weighs_by_measure
         self.site = site
         self.distances = distances
         self.rupture_hazards = rupture_hazards(
-            self.tree, distances.rupture_layout, site, shared.motions, distances.edges_km
+            self.tree,
+            {setup: served for setup, served in distances.rupture_layout.items() if self.counts(setup)},
+            site,
+            shared.motions,
+            distances.edges_km,
         )
         self.suite_hazards = [SuiteHazard(self.tree, site, of_suite, shared.suites) for of_suite in distances.suites]
         self._kernels: dict[bytes, tuple[Kernels, Factors]] = {}
+        self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
         self._by_zone: dict[bytes, Floats] = {}
         self._branches: dict[bytes, Floats] = {}
+
+    def counts(self, setup: MotionSetup) -> bool:
+        """Whether a model is to be evaluated. One that has no weight for this measure may lack it."""
+        return not self._weighs_by_measure or setup.choice.covers(self.tables.measure, self.site.ground)
+
+    def cells(self) -> dict[tuple[MotionSetup, TermModel | None], Cells]:
+        """The earthquakes of the single models that count, as `SiteDistances.cells` gathers them."""
+        if self._cells is None:
+            self._cells = {key: cells for key, cells in self.distances.cells(self.tree).items() if self.counts(key[0])}
+        return self._cells
 
     def _kernels_and_factors(self, axis: Floats) -> tuple[Kernels, Factors]:
         key = axis.tobytes()
@@ -77,6 +94,8 @@ class SiteHazard:
             return kernels[index]
 
         for setup, shares_by_term in self.distances.tables.items():  # a term comes once for each focal depth
+            if not self.counts(setup):
+                continue
             table_kernels = self.tables.kernels(setup, self.site, axis, list(shares_by_term.values()))
             for (index, model), rows, kernel in zip(
                 shares_by_term, self.distances.rows[setup], table_kernels, strict=True

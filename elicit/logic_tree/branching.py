@@ -9,6 +9,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
+from elicit.logic_tree.clusters import ClusterBranches, source_choice
 from elicit.logic_tree.nodes import Branches, Variable, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -66,10 +67,8 @@ class Branching:
 
     def __init__(self, tree: HazardTerms) -> None:
         self.tree = tree
-        source_choices = [
-            Variable.choice(("source", source.name, *source.alternatives[0].zones), source.probabilities)
-            for source in tree.opinion.zonation.sources
-        ]
+        zonation = tree.opinion.zonation
+        source_choices = [source_choice(zonation, index) for index in range(len(zonation.sources))]
         if tree.opinion.job:
             branches = _job_branches(tree, tree.opinion.job, source_choices)
         else:
@@ -93,6 +92,7 @@ class Branching:
             for models in dict.fromkeys(term.models for term in tree.terms)
         }
         self._blocks = list(self._in_blocks(term_loadings))
+        self._clusters = [self._in_cluster(list(terms.values()), term_loadings) for _, terms in tree.clusters]
         self._kinds = self._kinds_of_answer(term_factors)
 
     def _rates_by_term(self, branches: Branches, alternatives: dict[int, Indices]) -> Iterator[TermRates]:
@@ -130,7 +130,8 @@ class Branching:
         """A block for each set of models, so that one product for each model serves all the terms of that set."""
         terms_by_models: dict[ModelSet, list[int]] = defaultdict(list)
         for index, term in enumerate(self.tree.terms):
-            terms_by_models[term.models].append(index)
+            if not term.is_clustered:
+                terms_by_models[term.models].append(index)
         for models, terms in terms_by_models.items():
             ends = np.cumsum([term_loadings[index].shape[1] for index in terms])
             columns = tuple(slice(start, end) for start, end in pairwise([0, *ends]))
@@ -139,6 +140,15 @@ class Branching:
             row_ends = np.bincount(chosen, minlength=len(models.choices)).cumsum()
             spans = tuple(slice(start, end) for start, end in pairwise([0, *row_ends]))
             yield Block(tuple(terms), columns, rows, spans, np.hstack([term_loadings[index] for index in terms])[rows])
+
+    def _in_cluster(self, terms: Sequence[int], term_loadings: Sequence[Floats]) -> ClusterBranches:
+        """The branches of a cluster that has these terms. Its hazard is not linear, so it is in no block."""
+        rates = {}
+        for index in terms:
+            loadings, basis = term_loadings[index].astype(float), self._bases[index]
+            rates[index] = loadings if basis is None else loadings @ basis
+        models = self.tree.terms[terms[0]].models
+        return ClusterBranches(rates, self._chosen_models[models], len(models.choices))
 
     def _kinds_of_answer(self, term_factors: list[Floats]) -> dict[str, Kind]:
         """For each kind of answer that the tree has, the distinct cases among the branches."""
@@ -151,7 +161,10 @@ class Branching:
         return {name: Kind.of(columns, self.weights) for name, columns in columns_by_kind.items() if columns}
 
     def term_rates(self) -> list[Floats]:
-        """For each term, its annual rates of earthquakes as [branch, size]. A process has only its factor there."""
+        """For each term, its annual rates of earthquakes as [branch, size]. A process has only its factor there.
+
+        The tree must have no cluster.
+        """
         rates_by_term: dict[int, Floats] = {}
         for block in self._blocks:
             for index, columns in zip(block.terms, block.columns, strict=True):
@@ -182,8 +195,11 @@ class Branching:
         [level, branch]
             Annual rates of exceedance.
         """
-        kernels = self.tree.additive(chances, factors)
+        of_processes = {index: factor for index, factor in factors.items() if not self.tree.terms[index].is_clustered}
+        kernels = self.tree.additive(chances, of_processes)
         curves = np.zeros((len(self.weights), levels), self.precision)
+        for cluster in self._clusters:
+            curves[cluster.rows] += self._rounded(cluster.curves(chances, levels))
         for block in self._blocks:
             stacked_kernels = np.zeros((block.loadings.shape[1], levels, len(block.spans)))
             for index, columns in zip(block.terms, block.columns, strict=True):
@@ -290,10 +306,10 @@ def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Vari
     # evenly, so that the paths without the zone leave its tornado bar as it is.
     fractiles_if_absent = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
     fractiles = {}
-    for (name, zone), source_choice in zip(tree.opinion.zones.items(), source_choices, strict=True):
+    for (name, zone), presence in zip(tree.opinion.zones.items(), source_choices, strict=True):
         chosen_recurrence = job.recurrence[name].astype(np.intp)  # [path]; negative where the zone is absent
         is_absent = chosen_recurrence < 0
-        options_by_variable = {source_choice: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
+        options_by_variable = {presence: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
         if zone.models.group in job.models:
             options_by_variable[_model_variable(zone.models)] = job.models[zone.models.group]
         for variable, options in options_by_variable.items():

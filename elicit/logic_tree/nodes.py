@@ -76,6 +76,11 @@ def _by_key(variables: Iterable[Variable]) -> dict[Key, list[Distribution]]:
     return dict(sorted(distributions_by_key.items()))
 
 
+def combination_count(variables: Iterable[Variable]) -> int:
+    """The number of branches that `all_combinations` would give."""
+    return math.prod(len(linked_quadrature(distributions)[0]) for distributions in _by_key(variables).values())
+
+
 def all_combinations(variables: Iterable[Variable]) -> Branches:
     """Combine every state of each key with every state of the others.
 

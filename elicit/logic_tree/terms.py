@@ -8,6 +8,7 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.sources.source import Source
 from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
+from elicit.logic_tree.clusters import Cluster
 from elicit.logic_tree.host_zones import Host
 from elicit.logic_tree.time_processes import Process, Timing, processes
 from elicit.logic_tree.zone_rates import zone_rates
@@ -52,6 +53,7 @@ class Term:
     occurrence: Occurrence | None = None
     exact_sizes: tuple[float, ...] = ()
     part: int = 0
+    is_clustered: bool = False
 
     @property
     def numbers(self) -> Floats:
@@ -65,7 +67,7 @@ class Term:
     @property
     def is_additive(self) -> bool:
         """Whether its rate of exceedance is simply its mean number of exceedances in a year."""
-        return self.occurrence is None
+        return self.occurrence is None and not self.is_clustered
 
     @property
     def logarithmic(self) -> bool:
@@ -91,6 +93,8 @@ class HazardTerms:
         By zone: its stated rates, and the patches that it is cut into. The 1979 method has no hosts.
     processes
         The earthquakes that are not Poisson with a known rate.
+    clusters
+        Each cluster, with the index of each of its zones' terms.
     terms
         The Poisson terms come first, host by host, and then those of each process.
     """
@@ -106,6 +110,14 @@ class HazardTerms:
         self.terms: list[Term] = []
         for name in self.hosts:
             self.terms.extend(self._poisson_terms(name))
+        term_of_zone = {term.zone: index for index, term in enumerate(self.terms)}
+        self.clusters = [
+            (
+                Cluster({name: self.rates[name] for name in zones}, opinion.zonation),
+                {name: term_of_zone[name] for name in zones},
+            )
+            for zones in opinion.clusters.values()
+        ]
         self._terms_by_process: list[dict[str, int]] = []  # the index of each of its zones' terms
         for process in self.processes:
             self._terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
@@ -130,6 +142,7 @@ class HazardTerms:
                     multiple=multiple,
                     exact_sizes=rates.exact_sizes,
                     part=part_index,
+                    is_clustered=any(name in zones for zones in self.opinion.clusters.values()),
                 )
 
     def _process_term(self, process: Process, name: str) -> Term:
@@ -164,9 +177,17 @@ class HazardTerms:
             By term, the mean annual rate of exceedance that it is given, over `numbers` times its chances.
         """
         factors = {}
+
+        def within_reach(index_by_zone: Mapping[str, int]) -> dict[str, Floats]:
+            # Models are independent cases, just as levels are, so they are taken as more levels.
+            return {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
+
+        for cluster, index_by_zone in self.clusters:
+            by_zone = within_reach(index_by_zone)
+            for name, factor in cluster.factors(by_zone).items() if by_zone else ():
+                factors[index_by_zone[name]] = factor.reshape(chances[index_by_zone[name]].shape[1:])
         for process, index_by_zone in zip(self.processes, self._terms_by_process, strict=True):
-            # Models are independent cases, just as levels are, so a process takes them as more levels.
-            by_zone = {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
+            by_zone = within_reach(index_by_zone)
             if not by_zone:
                 continue
             for name, rates in process.equivalent_rates(by_zone, self._exposure_years).items():
@@ -179,13 +200,16 @@ class HazardTerms:
     def additive(self, chances: Kernels, factors: Factors) -> Kernels:
         """The kernels that turn each term's `mean_rates` into its annual rate of exceedance.
 
-        They are the chances themselves, but a term of a process has its equivalent rate, as [1, level, model].
+        They are the chances themselves, but a term of a process has its equivalent rate, as [1, level, model], and
+        a term of a cluster has only its share of the episodes that exceed a level.
         """
         kernels = dict(chances)
         for index, factor in factors.items():
             term = self.terms[index]
-            rates = factor * rates_by_model(term.numbers, chances[index])
-            kernels[index] = rates[None] / (term.multiple or 1.0)
+            if term.is_clustered:
+                kernels[index] = factor * chances[index]
+            else:
+                kernels[index] = factor * rates_by_model(term.numbers, chances[index])[None] / (term.multiple or 1.0)
         return kernels
 
     def zone_curves(self, chances: Kernels, factors: Factors, levels: int) -> Floats:

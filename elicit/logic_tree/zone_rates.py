@@ -197,11 +197,11 @@ class ZoneRates:
             distinct_branches, row_of_branch = distinct_rows(values)
             if len(distinct_branches) < len(self.nodes):
                 loadings = np.eye(len(distinct_branches))[row_of_branch]
-                basis = self._rates(branches.subset(distinct_branches, self.variables))
+                basis = self.in_each(branches.subset(distinct_branches, self.variables))
                 return loadings, basis
-        return self._rates(branches), None
+        return self.in_each(branches), None
 
-    def _rates(self, branches: Branches) -> Floats:
+    def in_each(self, branches: Branches) -> Floats:
         """The annual rates as [branch, size], each from the recurrence that its branch chooses."""
         chosen = branches.values(self.choice)
         rates = np.empty((len(chosen), len(self.nodes)))

@@ -122,7 +122,14 @@ class MapCurves:
     def is_exact_enough(self) -> bool:
         """Whether fixed levels will do. They will not if the curves have cliffs, or are not linear in the rates."""
         is_linear = all(term.is_additive for term in self.tree.terms)
-        return is_linear and not any(setup.grid.is_fine for setup in self.layout)
+        # A model may lack a measure for which it has no weight.
+        has_all_weights = all(
+            self._model_weights[self.tree.terms[index].models][model].all()
+            for setup, served in self.layout.items()
+            for index, model in served
+            if not isinstance(setup, SuiteMean)
+        )
+        return is_linear and has_all_weights and not any(setup.grid.is_fine for setup in self.layout)
 
     def by_measure(self, curves: Floats) -> list[Floats]:
         """Splits the result of `rates` into a view for each measure, [2, site, level]."""

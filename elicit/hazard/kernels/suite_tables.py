@@ -23,6 +23,7 @@ Singles = NDArray[np.float32]
 CACHE_BYTES = 400e6  # of address space: only the parts that are filled take memory
 MOST_EPSILON = 8.0  # beyond this a chance, 6e-16, counts as 0
 STEPS_PER_SIGMA = 4096  # the nearest step is within 0.06 % of the chance at four sigmas
+NO_MOTION = -1000.0  # a median far below any level
 FEW_LEVELS = 12  # so few were chosen for one site, and their tables are not kept
 NODES_AT_ONCE = 16  # so that the work stays in the processor's cache
 
@@ -82,6 +83,9 @@ class SuiteLaws:
         median = np.empty((len(self._suite.choices), len(rows), self._median.shape[1]), np.float32)
         sigma = np.empty_like(median)
         for model, choice in enumerate(self._suite.choices):
+            if not choice.covers(self._measure, self._ground):  # it then has no weight
+                median[model], sigma[model] = NO_MOTION, 1.0
+                continue
             median[model], model_sigma = choice.predict(self._measure, scenario)
             sigma[model] = model_sigma if choice.sigma is None else choice.sigma
         self._median[rows] = np.moveaxis(median, 0, -1)

@@ -183,6 +183,7 @@ class Opinion:
     calibration: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by question
     job: JobTree | None = None
     jobs_by_measure: Mapping[Measure, JobTree] = field(default_factory=dict)  # where its weights depend on the measure
+    clusters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by label, the zones that break together
 
     @property
     def common_scale(self) -> str:

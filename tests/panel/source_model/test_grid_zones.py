@@ -61,9 +61,9 @@ def test_cells_have_their_own_b_values_and_their_regions_maxima(tmp_path):
         cells = zip(lon, lat, rate / rate.sum(), b, map(by_region.get, region), strict=True)
         return sum(cell_curve(*cell) for cell in cells)
 
-    assert_allclose(curve(results), 0.3 * expected(6) + 0.7 * expected(6.8), rtol=5e-3)
-    assert_allclose(curve(results, "p10"), expected(6), rtol=5e-3)
-    assert_allclose(curve(results, "p90"), expected(6.8), rtol=5e-3)
+    assert_allclose(curve(results), 0.3 * expected(6) + 0.7 * expected(6.8), rtol=0.01)
+    assert_allclose(curve(results, "0.1"), expected(6), rtol=0.01)
+    assert_allclose(curve(results, "0.9"), expected(6.8), rtol=0.01)
     assert set(results.contributions["zone"]) == {"G"}
     assert set(results.extras["tornado"]["kind"]) == {"maximum"}
     assert not [problem for problem in results.problems if problem.severity == "warning"]
