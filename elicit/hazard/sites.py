@@ -6,6 +6,26 @@ from elicit.arrays import Floats
 from elicit.hazard.amplification import Amplification
 from elicit.hazard.measures import Measure
 
+# The conditions that only models borrowed from OpenQuake read, by its names and in its units, each with a usual value.
+OTHER_CONDITIONS: dict[str, float | str] = {
+    "bas": False,  # whether the site is in a basin
+    "ec8": "B",  # the class in Eurocode 8
+    "ec8_p18": "B1",  # that of Pitilakis et al. (2018)
+    "f0": 5.0,  # the fundamental frequency, in Hz
+    "geology": "CENOZOIC",
+    "h800": 30.0,  # the depth to 800 m/s, in m
+    "kappa0": 0.03,  # in s
+    "PHV": 2.0,  # the height of the peak in the ratio of horizontal to vertical spectra
+    "siteclass": "B",
+    "slope": 0.1,  # in m/m
+    "soiltype": 1,
+    "THV": 0.2,  # the period of that peak, in s
+    "xvf": 100.0,  # the distance to the volcanic front in km, positive in the fore-arc
+    "z1pt4": 50.0,  # the depth to 1.4 km/s, in m
+    "lon": 0.0,  # the site's own
+    "lat": 0.0,
+}
+
 
 @dataclass(frozen=True)
 class Ground:
@@ -19,10 +39,13 @@ class Ground:
     vs30_measured: bool | None = None  # None counts as inferred
     backarc: bool | None = None  # None counts as fore-arc
     eshm20_region: int | None = None  # the European model's region of attenuation; None counts as its default, 0
+    other_conditions: tuple[tuple[str, float | str], ...] | None = None  # some of OTHER_CONDITIONS, with their values
 
     def as_used(self, uses: frozenset[str]) -> "Ground":
         """This ground with only the conditions that a model `uses`, so that sites alike in those can share tables."""
-        return Ground(**{name: value for name, value in vars(self).items() if name in uses})
+        others = tuple((name, value) for name, value in self.other_conditions or () if name in uses)
+        used = {name: value for name, value in vars(self).items() if name in uses}
+        return Ground(**used, other_conditions=others or None)
 
     def needed(self, condition: str) -> float:
         """The value of a condition that a model cannot do without. Raises ValueError if the study does not state it."""

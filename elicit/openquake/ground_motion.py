@@ -8,8 +8,7 @@ from typing import Any
 
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import find_model
-from elicit.hazard.ground_motion.names import written_model_name
-from elicit.hazard.ground_motion.openquake_classes import is_installed
+from elicit.hazard.ground_motion.openquake_classes import MODIFIABLE, name_in_order
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.openquake.job import Job, bounded, literal
@@ -78,27 +77,27 @@ def fields_used(branch_sets: Iterable[BranchSet]) -> set[str]:
 
 
 def _row(model: Element) -> GroundMotionRow:
-    """The row of one branch's model. Of ModifiableGMPE's changes, a fixed sigma and a factor become its columns."""
+    """The row of one branch's model. A ModifiableGMPE that only fixes sigma or scales the median fills its columns."""
     model.only("", " ".join(model.attributes))
     try:
         name, arguments = _name_and_arguments(model)
-        sigma = factor = None
-        changes: dict[str, Any] = {}
-        if name == "ModifiableGMPE":
-            changes = arguments
-            ((name, arguments),) = changes.pop("gmpe").items()
-            if fixed := changes.pop("set_fixed_total_sigma", None):
-                (sigma,) = {bounded(value, 0, 10) for value in fixed["total_sigma"].values()}
-            if scaled := changes.pop("set_scale_median_scalar", None):
-                factor = bounded(scaled["scaling_factor"], 0.01, 100)
-        if changes and is_installed():  # then OpenQuake makes all the changes itself
-            return GroundMotionRow(where=model.where, model=written_model_name(*_name_and_arguments(model)))
-        if not changes:
-            written = written_model_name(name, arguments)
-            return GroundMotionRow(where=model.where, model=written, sigma=sigma, factor=factor)
+        plain_row = GroundMotionRow(where=model.where, model=name_in_order(name, arguments))
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError):
-        pass
-    raise model.refusal(f"The arguments of {' '.join(model.text.split())[:120]}")
+        raise model.refusal(f"The arguments of {' '.join(model.text.split())[:120]}") from None
+    if name != MODIFIABLE or arguments.keys() - {"gmpe", "set_fixed_total_sigma", "set_scale_median_scalar"}:
+        return plain_row
+    sigma = factor = None
+    try:
+        ((name, inner_arguments),) = arguments["gmpe"].items()
+        if fixed := arguments.get("set_fixed_total_sigma"):
+            (sigma,) = {bounded(value, 0, 10) for value in fixed["total_sigma"].values()}
+        if scaled := arguments.get("set_scale_median_scalar"):
+            factor = bounded(scaled["scaling_factor"], 0.01, 100)
+        return replace(plain_row, model=name_in_order(name, inner_arguments), sigma=sigma, factor=factor)
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError):
+        return (
+            plain_row  # which is sound if sigma differs by measure, and otherwise gets its error when it is looked up
+        )
 
 
 def _name_and_arguments(model: Element) -> tuple[str, dict[str, Any]]:

@@ -20,16 +20,18 @@ MOST_BYTES = 5_000_000
 ALIASES = {"quantile_hazard_curves": "quantiles"}
 OF_SITES = (
     "sites sites_csv site_model_file reference_vs30_value override_vs30 reference_vs30_type reference_backarc "
-    "reference_depth_to_1pt0km_per_sec reference_depth_to_2pt5km_per_sec"
+    "reference_depth_to_1pt0km_per_sec reference_depth_to_2pt5km_per_sec reference_depth_to_1pt4km_per_sec "
+    "region region_grid_spacing siteid tile_spec"
 )
 OF_RESULTS = (
     "description calculation_mode intensity_measure_types_and_levels investigation_time quantiles poes poes_disagg "
     "use_rates disagg_bin_edges mag_bin_width distance_bin_width num_epsilon_bins number_of_logic_tree_samples "
-    "postproc_func postproc_args"
+    "iml_disagg postproc_func postproc_args"
 )
 OF_MODEL = (
     "source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim truncation_level maximum_distance "
-    "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean source_id source_nodes discard_trts infer_occur_rates"
+    "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean source_id source_nodes discard_trts infer_occur_rates "
+    "collapse_gsim_logic_tree"
 )
 WITHOUT_EFFECT = (
     # OpenQuake's numerics
@@ -43,8 +45,7 @@ WITHOUT_EFFECT = (
     # what only its simulations of events, or its calculations of risk, read
     "minimum_intensity ses_per_logic_tree_path return_periods mosaic_model discard_assets asset_hazard_distance "
     # what it reads only with an amplification_csv, which is refused
-    "vs30_tolerance soil_intensities amplification_method "
-    "reference_depth_to_1pt4km_per_sec"
+    "vs30_tolerance soil_intensities amplification_method"
 )
 KNOWN = f"{OF_SITES} {OF_RESULTS} {OF_MODEL} {WITHOUT_EFFECT}".split()
 OFF = ("", "0", "0.0", "false", "none")
@@ -189,6 +190,5 @@ def _lines_by_key(text: str) -> dict[str, int]:
 
 
 def _remedy_for_unknown(key: str) -> str:
-    remedy = "List the sites, or use elicit map." if key.startswith("region") else CANNOT
     guess = did_you_mean(key, KNOWN)
-    return f"{remedy} {guess}" if guess.endswith("?") else remedy
+    return f"{CANNOT} {guess}" if guess.endswith("?") else CANNOT

@@ -61,6 +61,12 @@ def _key_quirks(job: Job) -> Iterator[Quirk]:
         if key in job.values and not job.names(key):
             message = f'{key} is ignored here. OpenQuake does not read it as off, and {effect} "{job.values[key]}".'
             yield job.where(key), message, "Remove the key, and whatever should not count."
+    if job.names("collapse_gsim_logic_tree"):
+        message = (
+            "Each model stays a branch here. OpenQuake merges those of these sets into one, which keeps the mean rate "
+            "and narrows the fractiles, and it keeps only the last model of any other set."
+        )
+        yield job.where("collapse_gsim_logic_tree"), message, "Remove the key to compare the two."
     for key in ("use_rates", "epsilon_star"):
         if job.values.get(key, "").casefold() not in FLAGS:
             yield job.where(key), f"{key} is taken as false. OpenQuake would refuse it.", "Write true or false."

@@ -13,7 +13,7 @@ from elicit.openquake.job import Job, bounded, literal
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.sites import job_sites
 from elicit.panel.study.settings import FORMAT
-from elicit.problems import Problems
+from elicit.problems import Location, Problems
 
 USUAL_RETURN_PERIODS = [475, 2475]
 LEVELS = "intensity_measure_types_and_levels"
@@ -29,7 +29,8 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
     job = model.job
     levels: dict[str, list[float]] = {}
     with problems.collecting():
-        levels = job.read(LEVELS, lambda text: _levels(text, job, problems), LEVELS_EXAMPLE)
+        key = "iml_disagg" if "iml_disagg" in job.values else LEVELS
+        levels = job.read(key, lambda text: _levels(text, job.where(key), problems), LEVELS_EXAMPLE)
     exposure_years = 50.0
     with problems.collecting():
         exposure_years = job.number("investigation_time", 1e-3, 1e9)
@@ -47,6 +48,12 @@ def panel_settings(model: JobModel, files: InputFiles, problems: Problems) -> di
         problems.note(
             job.where("postproc_func"), "This step follows the hazard curves in OpenQuake. It is not run here."
         )
+    if "iml_disagg" in job.values:
+        message = (
+            "The curves are given at these levels, but a deaggregation here is at a return period, and not at a level."
+        )
+        remedy = "Put the inverse of each level's mean rate among return_periods in panel.toml."
+        problems.warn(job.where("iml_disagg"), message, remedy)
     if not poes:
         problems.note(job.where("poes"), "The job has no poes, so spectra are given for 475 and 2,475 years.")
     max_distance_km = model.limits.greatest_km
@@ -81,7 +88,7 @@ def _minimum_size(model: JobModel) -> float:
     return math.floor(2 * least_magnitude + 1e-9) / 2
 
 
-def _levels(text: str, job: Job, problems: Problems) -> dict[str, list[float]]:
+def _levels(text: str, where: Location, problems: Problems) -> dict[str, list[float]]:
     if not literal(text):
         raise ValueError
     levels_by_measure = {}
@@ -91,7 +98,7 @@ def _levels(text: str, job: Job, problems: Problems) -> dict[str, list[float]]:
         except ValueError:
             measure = None
         if measure is None or measure.kind not in ("PGA", "SA", "PGV", "MMI"):
-            problems.error(job.where(LEVELS), f"The measure {name} cannot be carried over.", "Remove it.")
+            problems.error(where, f"The measure {name} cannot be carried over.", "Remove it.")
             continue
         levels_by_measure[str(measure)] = [bounded(level, 1e-30, 1e6) for level in np.atleast_1d(levels).tolist()]
     return levels_by_measure

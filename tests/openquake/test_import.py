@@ -141,7 +141,7 @@ def test_everything_that_cannot_be_carried_over_is_named_at_once(tmp_path):
         ({"motion": {"A": {"NoSuchModel": 1}}}, "motion.xml, line 5: Unknown model"),
         ({"maximum_distance": "[(5, 100), (5, 200)]"}, "maximum_distance cannot be"),
         ({"intensity_measure_types_and_levels": '{"IA": [1]}'}, "IA"),
-        ({"sites": None, "region": "0 0, 1 0, 1 1"}, "elicit map"),
+        ({"sites": None, "region": "0 0, 1 0, 1 1"}, "region_grid_spacing is missing"),
         ({"sources": point() + point()}, "Two sources"),
         ({"sources": fault("simple", trace(dip=0.5))}, "1,000 km wide"),
     ],

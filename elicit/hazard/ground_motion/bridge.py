@@ -13,9 +13,9 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion import openquake_classes
 from elicit.hazard.ground_motion.model import GroundMotionModel, Metric, Scenario
-from elicit.hazard.ground_motion.names import parse_model_name, written_model_name
+from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.measures import Measure
-from elicit.hazard.sites import Ground
+from elicit.hazard.sites import OTHER_CONDITIONS, Ground
 from elicit.problems import InputError, Location
 
 # By OpenQuake's names. A model's metric is the first of these that it reads.
@@ -52,7 +52,7 @@ MIXTURES = ("weights_signs", "mixture_model", "weights")  # OpenQuake applies th
 PROBE = Scenario(
     np.array([6.0]),
     np.array([30.0]),
-    Ground(760),
+    Ground(760, other_conditions=tuple(OTHER_CONDITIONS.items())),
     **{name: np.array([30.0]) for name in ("rrup_km", "rjb_km", "rx_km", "repi_km", "rhypo_km")},  # type: ignore[arg-type]
     ry0_km=np.array([0.0]),
     ztor_km=np.array([5.0]),
@@ -73,11 +73,11 @@ def openquake_model(name: str, arguments: Mapping[str, object] | None = None) ->
     spelled = openquake_classes.spellings().get(name.casefold())
     if spelled is None:
         return None
-    name = written_model_name(spelled, openquake_classes.with_usual_types(spelled, arguments or {}))
+    name = openquake_classes.name_in_order(spelled, openquake_classes.with_usual_types(spelled, arguments or {}))
     gsim = openquake_classes.instance(name)
     inputs = _inputs(gsim)
     component = getattr(gsim.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT, "name", "")
-    if lacking := sorted(inputs - SCENARIO_FIELDS.keys() - GROUND_FIELDS.keys()):
+    if lacking := sorted(inputs - SCENARIO_FIELDS.keys() - GROUND_FIELDS.keys() - OTHER_CONDITIONS.keys()):
         raise ValueError(f"{spelled} needs {', '.join(lacking)}, which cannot be supplied.")
     if not gsim.REQUIRES_DISTANCES or getattr(gsim, "conditional", False):
         raise ValueError(f"{spelled} gives no motion of its own.")
@@ -86,7 +86,7 @@ def openquake_model(name: str, arguments: Mapping[str, object] | None = None) ->
     if "RATIO" in component:
         raise ValueError(f"{spelled} predicts a ratio, not a motion.")
     distance = next((distance for distance in METRICS if distance in inputs), "rrup")
-    uses = frozenset((SCENARIO_FIELDS | GROUND_FIELDS)[other] for other in inputs - {distance})
+    uses = frozenset((SCENARIO_FIELDS | GROUND_FIELDS).get(other, other) for other in inputs - {distance})
     direction = "vertical" if component == "VERTICAL" else "horizontal"
     return Bridged(name, METRICS[distance], uses, direction, COMPONENTS.get(component, ""))
 
@@ -177,6 +177,12 @@ class Bridged(GroundMotionModel):
                 value = scenario.ground.needed(field) if name == "vs30" else getattr(scenario.ground, field)
                 unstated = NOT_GIVEN if name in TRIED_DEPTHS else 0
                 inputs[name] = unstated if value is None else value
+        other_conditions = dict(scenario.ground.other_conditions or ())
+        for name in sorted(OTHER_CONDITIONS.keys() & self.uses):
+            if name not in other_conditions:
+                message = f"{self.name} needs the site's {name}."
+                raise NoValueError.at(Location(), message, "Use it at sites of a panel that have other_conditions.")
+            inputs[name] = other_conditions[name]
         return inputs
 
 
@@ -215,7 +221,9 @@ def _probed_sigma(model: Bridged, measure: Measure) -> float | None:
         return None
     for mw, vs30_m_s in itertools.product((6.0, 7.5), (760, 600, 2000)):
         with suppress(ValueError):
-            scenario = replace(PROBE, size=np.array([mw]), ground=Ground(vs30_m_s, z1pt0_m=50, z2pt5_km=0.6))
+            scenario = replace(
+                PROBE, size=np.array([mw]), ground=replace(PROBE.ground, vs30_m_s=vs30_m_s, z1pt0_m=50, z2pt5_km=0.6)
+            )
             return float(model.predict(measure, scenario)[1][0])
     return None
 
@@ -226,7 +234,9 @@ def _has_a_default(model: Bridged, measure: Measure, depth: str) -> bool:
 
     One that took it for a depth would give a motion that no real depth gives.
     """
-    inputs = model.openquake_inputs(replace(PROBE, ground=Ground(400, z1pt0_m=350, z2pt5_km=1.3)))
+    inputs = model.openquake_inputs(
+        replace(PROBE, ground=replace(PROBE.ground, vs30_m_s=400, z1pt0_m=350, z2pt5_km=1.3))
+    )
     try:
         (by_default,) = _computed(model.name, measure, inputs | {depth: NOT_GIVEN})[0]
         by_depth = _computed(model.name, measure, inputs | {depth: np.append(0, TRIED_DEPTHS[depth])})[0]

@@ -6,13 +6,13 @@ Boore and Kishida (2017), BSSA 107(1), 334–343, for RotD50 and the larger one,
 
 import math
 from dataclasses import dataclass
-from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
+from elicit.hazard.ground_motion.wrapped import Wrapped
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 
@@ -65,7 +65,8 @@ def ratio_to_geometric_mean(component: str, measure: Measure) -> Ratio | None:
 def as_geometric_mean(model: GroundMotionModel) -> GroundMotionModel:
     """Gives the model converted to the geometric mean, or as it is if it needs no conversion or has none."""
     is_convertible = model.horizontal_component in PEAK_RATIOS and model.has_normal_residual
-    return GeometricMean(model) if is_convertible and not model.name.startswith(LEFT_BY_OPENQUAKE) else model
+    is_left = any(name in model.name for name in LEFT_BY_OPENQUAKE)  # also inside the name of a modified model
+    return GeometricMean(model) if is_convertible and not is_left else model
 
 
 def unconverted(model: GroundMotionModel) -> GroundMotionModel:
@@ -73,30 +74,16 @@ def unconverted(model: GroundMotionModel) -> GroundMotionModel:
 
 
 @dataclass(frozen=True)
-class GeometricMean(GroundMotionModel):
+class GeometricMean(Wrapped):
     """A model with its median and sigma converted. It declares all that the model does, under the same name."""
 
-    model: GroundMotionModel
-
     horizontal_component = GEOMETRIC_MEAN
-
-    def __getattr__(self, name: str) -> Any:
-        """Passes on the attributes that only some models declare."""
-        if name == "model" or name.startswith("_"):  # asked for while it is being unpickled
-            raise AttributeError(name)
-        return getattr(self.model, name)
 
     def _ratio(self, measure: Measure) -> Ratio | None:
         return ratio_to_geometric_mean(self.model.horizontal_component, measure)
 
-    def measures(self, ground: Ground) -> tuple[Measure, ...]:
-        return tuple(measure for measure in self.model.measures(ground) if self._ratio(measure))
-
     def covers(self, measure: Measure, ground: Ground) -> bool:
         return self._ratio(measure) is not None and self.model.covers(measure, ground)
-
-    def native(self, measure: Measure, ground: Ground) -> tuple[Measure, float]:
-        return self.model.native(measure, ground)
 
     def site_term(self, measure: Measure, ground: Ground) -> float | None:
         return self.model.site_term(measure, ground)
@@ -121,9 +108,3 @@ class GeometricMean(GroundMotionModel):
     @property
     def mixed_models(self) -> tuple[tuple[float, GroundMotionModel], ...]:
         return tuple((weight, as_geometric_mean(model)) for weight, model in self.model.mixed_models)
-
-
-# Taken from the base class, so that whatever a model comes to declare is passed on as well.
-_PROPERTIES = [name for name, member in vars(GroundMotionModel).items() if isinstance(member, property)]
-for _name in {*GroundMotionModel.__annotations__, *_PROPERTIES} - vars(GeometricMean).keys():
-    setattr(GeometricMean, _name, property(attrgetter(f"model.{_name}")))

@@ -4,8 +4,10 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 
 from elicit.hazard.ground_motion import bridge, nga_east, openquake_classes
+from elicit.hazard.ground_motion.composites import composite_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.nga_west2 import nshmp_alias
@@ -50,7 +52,10 @@ def find_model(text: str, known: Mapping[str, GroundMotionModel], other_names: I
         return by_name[text.casefold()]
     try:
         name, arguments = parse_model_name(text)
-        model = _with_arguments(name, arguments, by_name)
+        model = composite_model(name, arguments, partial(find_model, known=known))
+        model = model or _with_arguments(name, arguments, by_name)
+    except Unreadable:  # of a model inside this one
+        raise
     except ValueError as error:
         raise Unreadable(str(error), "Correct it, or choose another model.") from None
     if model is None:

@@ -9,10 +9,14 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from elicit.hazard.ground_motion.names import parse_model_name
+from elicit.hazard.ground_motion.names import parse_model_name, written_model_name
 
 FILE_KEY = re.compile(r"file|fle$|_tab|path$|dir$|hdf5|json", re.IGNORECASE)
 PLAIN_TEXT = re.compile(r"(?:[\w ()+-]|(?<=\d)\.(?=\d))*")  # a point only within a number, so that it is no path
+# These classes look for a gmpe_table among OpenQuake's own files, and nowhere else.
+WITH_OWN_TABLES = ("NGAEastGMPE", "NGAEastUSGSGMPE", "NBCC2015_AA13")
+OWN_TABLE = re.compile(r"[\w-]+\.hdf5")
+MODIFIABLE = "ModifiableGMPE"
 
 
 class UnknownArgumentError(ValueError):
@@ -31,6 +35,14 @@ def spellings() -> dict[str, str]:
     from openquake.hazardlib.gsim import get_available_gsims
 
     return {name.casefold(): name for name in get_available_gsims()}
+
+
+def name_in_order(name: str, arguments: Mapping[str, object]) -> str:
+    """A model's written name. The changes of a ModifiableGMPE apply one after another, and so keep their order."""
+    if name != MODIFIABLE or not arguments:
+        return written_model_name(name, arguments)
+    keys = sorted(arguments, key=lambda key: key != "gmpe")
+    return f"{name}({', '.join(f'{key}={arguments[key]!r}' for key in keys)})"
 
 
 def class_and_arguments(text: str) -> tuple[str, dict[str, object]]:
@@ -54,7 +66,9 @@ def instance(text: str) -> Any:
     from openquake.hazardlib import valid
 
     name, written_arguments = parse_model_name(text)
-    refuse_files(name, written_arguments)
+    has_own_table = name in WITH_OWN_TABLES and OWN_TABLE.fullmatch(str(written_arguments.get("gmpe_table")))
+    exempt_keys = ["gmpe_table"] if has_own_table else []
+    refuse_files(name, {key: value for key, value in written_arguments.items() if key not in exempt_keys})
     class_name, arguments = class_and_arguments(text)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -64,7 +78,7 @@ def instance(text: str) -> Any:
             raise UnknownArgumentError(f"OpenQuake's {name} has no argument {keyword[1]}.") from None
         how = "with these arguments" if written_arguments else "without arguments"
         raise ValueError(f"OpenQuake cannot set up {name} {how}: {briefly(error)}.") from None
-    if name == "ModifiableGMPE":  # it checks the names of its changes itself, but not those of its model's arguments
+    if name == MODIFIABLE:  # it checks the names of its changes itself, but not those of its model's arguments
         ((name, written_arguments),) = arguments["gmpe"].items()  # type: ignore[attr-defined]
     if unknown := sorted(written_arguments.keys() - _argument_names(gsim)):
         raise UnknownArgumentError(f"OpenQuake's {name} has no argument {', '.join(unknown)}.")

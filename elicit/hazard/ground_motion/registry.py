@@ -30,12 +30,14 @@ from elicit.hazard.ground_motion import (
 from elicit.hazard.ground_motion.atkinson_boore2006 import AtkinsonBoore2006
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.campbell2003 import Campbell2003
+from elicit.hazard.ground_motion.composites import models_within
 from elicit.hazard.ground_motion.forms import WOODWARD_CLYDE_1982
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.pezeshk2011 import PezeshkEtAl2011
 from elicit.hazard.ground_motion.sadigh1997 import SadighEtAl1997
 from elicit.hazard.ground_motion.suite import Suite
+from elicit.hazard.ground_motion.wrapped import Wrapped
 
 _FAMILIES = (
     abrahamson2014,
@@ -84,6 +86,8 @@ _TAKES_ARGUMENTS_IN_OPENQUAKE = re.compile(
 
 def is_in_openquake(model: GroundMotionModel) -> bool:
     """Whether OpenQuake has the model under its name, and takes its arguments there. A user's own model is not."""
+    if isinstance(model, Wrapped):
+        return all(map(is_in_openquake, models_within(model)))
     if isinstance(model, Bridged) or nga_east.has_openquake_class(model):
         return True
     name = model.name.partition("(")[0]

@@ -15,7 +15,7 @@ from elicit.hazard.amplification import Amplification
 from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Site
 from elicit.panel.study.catalog_options import Scale
-from elicit.panel.study.site_conditions import CONDITIONS, ground_of
+from elicit.panel.study.site_conditions import CONDITIONS, checked_other_conditions, ground_of
 from elicit.panel.study.value_types import Flag, SettingError, Table, Text, Weight, listing, number, spelling
 
 Coefficient = Annotated[float, number(-(10**6), 10**6)]
@@ -68,6 +68,7 @@ class _SiteTable(Table):
     z2pt5: Annotated[float | None, _condition("z2pt5")] = None
     backarc: Annotated[bool | None, _condition("backarc")] = None
     region: Annotated[int | None, _condition("region")] = None
+    other_conditions: Annotated[dict[str, float | str] | None, PlainValidator(checked_other_conditions)] = None
     amplification: Text | None = None
 
 

@@ -1,18 +1,22 @@
 """The conditions of a site's ground, as panel.toml and tables of sites name them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from elicit.hazard.sites import Ground, Site
+from elicit.hazard.geometry.sphere import lon_near
+from elicit.hazard.sites import OTHER_CONDITIONS, Ground, Site
 from elicit.panel.study.value_types import SettingError, flag, number, shown
-from elicit.problems import Location, Problems
+from elicit.problems import Location, Problems, did_you_mean
 
 NOT_GIVEN = -999  # OpenQuake's mark for a depth that is left to the model
 THINNEST_Z1PT0_M = 5.0  # under ground that is slower than FAST_ROCK_M_S
 FAST_ROCK_M_S = 900.0
 DEEPEST_Z2PT5_KM = 15.0
+OTHER_KEYS = tuple(key for key in OTHER_CONDITIONS if key not in ("lon", "lat"))
+LONGEST_CLASSES = {"ec8": 1, "ec8_p18": 2, "siteclass": 1}  # OpenQuake would cut a longer name short
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,40 @@ CONDITIONS = {
 
 def ground_of(values: Mapping[str, Any]) -> Ground:
     """The Ground that has these `values`, by key of CONDITIONS. Other keys are passed over."""
-    return Ground(**{condition.field: values.get(key) for key, condition in CONDITIONS.items()})
+    fields = {condition.field: values.get(key) for key, condition in CONDITIONS.items()}
+    if (others := values.get("other_conditions")) is not None:
+        fields["other_conditions"] = tuple(
+            sorted((others | {"lon": lon_near(values["lon"]), "lat": values["lat"]}).items())
+        )
+    return Ground(**fields)
+
+
+def checked_other_conditions(table: object) -> dict[str, float | str]:
+    """A site's table of the conditions that only borrowed models read. Raises SettingError."""
+    if not isinstance(table, Mapping):
+        raise SettingError(f"A table is needed, not {shown(table)}.", 'Write it as { xvf = 30, ec8 = "B" }.')
+    return {key: other_condition(key, value) for key, value in table.items()}
+
+
+def other_condition(key: str, value: object) -> float | str:
+    """The value of one of OTHER_KEYS, checked for its type. Raises SettingError."""
+    if key not in OTHER_KEYS:
+        raise SettingError(f'"{key[:40]}" is not a condition that a model reads.', did_you_mean(key, OTHER_KEYS))
+    usual = OTHER_CONDITIONS[key]
+    if isinstance(usual, str):
+        longest = LONGEST_CLASSES.get(key, 20)
+        if isinstance(value, str) and re.fullmatch(rf"[A-Za-z0-9 _-]{{1,{longest}}}", value):
+            return value
+        raise SettingError(f"The {key} cannot be {shown(value)}.", f'Give a class, such as "{usual}".')
+    if isinstance(usual, bool):
+        return bool(value) if value in (0, 1) else flag(value)
+    lowest = -20_000 if key == "xvf" else 0
+    if isinstance(value, int | float):
+        is_in_range = lowest <= value <= 20_000 or (key == "z1pt4" and value == NOT_GIVEN)
+        if is_in_range and type(usual)(value) == value:
+            return type(usual)(value)
+    kind = "a whole number" if isinstance(usual, int) else "a number"
+    raise SettingError(f"The {key} cannot be {shown(value)}.", f"Give {kind} from {lowest:,} to 20,000.")
 
 
 def listed_briefly(names: Sequence[str]) -> str:

@@ -24,7 +24,13 @@ def headers_of(keys: Collection[str]) -> dict[str, str]:
 
 
 def read_site_table(
-    file: str, text: str, headers: Mapping[str, str], uses: Collection[str], problems: Problems, header: str = ""
+    file: str,
+    text: str,
+    headers: Mapping[str, str],
+    uses: Collection[str],
+    problems: Problems,
+    header: str = "",
+    open_keys: Collection[str] = (),
 ) -> tuple[Sheet, dict[str, Floats]]:
     """Reads a table of places and their ground. Raises InputError.
 
@@ -43,6 +49,8 @@ def read_site_table(
         Takes the warning.
     header
         A line of headers, for a file that has none.
+    open_keys
+        More conditions for which -999 means that none is stated.
 
     Returns
     -------
@@ -56,7 +64,7 @@ def read_site_table(
         sheet = read_sheet(file, f"{header}\n{text}" if header else text, headers, {"lon", "lat"}.issubset, "lon, lat")
         if header:
             sheet = replace(sheet, rows=[(line - 1, cells) for line, cells in sheet.rows])
-        return sheet, site_columns(sheet, [key for key in CONDITIONS if key in sheet.columns])
+        return sheet, site_columns(sheet, [key for key in CONDITIONS if key in sheet.columns], open_keys)
 
     try:
         return read(headers)
@@ -69,13 +77,14 @@ def read_site_table(
     return replace(sheet, unread=unknown), columns
 
 
-def site_columns(sheet: Sheet, keys: Collection[str]) -> dict[str, Floats]:
+def site_columns(sheet: Sheet, keys: Collection[str], open_keys: Collection[str] = ()) -> dict[str, Floats]:
     """Arrays [place] of lon, lat and these conditions. A flag is 1 or 0, and what is not stated is NaN."""
     rows = []
     for line, cells in sheet.rows:
         try:
             place = number(cells, "lon", -360, 360), number(cells, "lat", -90, 90)
-            rows.append([*place, *(condition_value(cells, key) for key in keys)])
+            left_open = [key for key in open_keys if re.fullmatch(rf"{NOT_GIVEN}(\.0*)?", cells.get(key, ""))]
+            rows.append([*place, *(math.nan if key in left_open else condition_value(cells, key) for key in keys)])
         except CellError as error:
             raise InputError.at(sheet.where(line, error.column), error.message, error.remedy) from None
     if not rows:

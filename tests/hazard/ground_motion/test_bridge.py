@@ -102,14 +102,13 @@ def test_an_argument_that_only_it_has_borrows_the_model():
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("BCHydroESHM20SSlab", "needs xvf"),
+        ("YuEtAl2013Ms", "needs azimuth"),
         ("KuehnEtAl2020SInter(regoin=JPN)", "no argument regoin"),
         ("ChiouYoungs2014(regoin=JPN)", "it takes region"),
         ("KuehnEtAl2020SInterJapan(region=CAS)", "already sets region"),
         ("GMPETable(gmpe_table='table')", "may name a file"),
         ("ModifiableGMPE(gmpe={'GMPETable': {'gmpe_table': 'table'}})", "may name a file"),
         ("KuehnEtAl2020SInter(region='../table')", "may name a file"),
-        ("CauzziEtAl2014(mixture_model={'factors': [0.8, 1.2], 'weights': [0.5, 0.5]})", "mixture|no argument"),
         ("NSHMP2014(gmpe_name=CauzziEtAl2014, sgn=0)", "mixture"),
         ("CauzziEtAll2014", 'Did you mean "CauzziEtAl2014"'),
     ],

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
+from elicit.hazard.sites import OTHER_CONDITIONS
 from elicit.panel.answers.response import GroundMotionRow
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.model_settings import MOST_SIGMA
 from elicit.panel.study.settings import Study
-from elicit.panel.study.site_conditions import CONDITIONS, listed_briefly
+from elicit.panel.study.site_conditions import CONDITIONS, OTHER_KEYS, listed_briefly
 from elicit.problems import Location, Problems
 
 USUAL_SIGMA = 1.5
@@ -107,7 +108,20 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
         else:
             message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
+    _check_other_conditions(model, where, study, problems)
     _check_vs30_range(model, where, study, problems)
+
+
+def _check_other_conditions(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
+    for key in sorted(OTHER_CONDITIONS.keys() & model.uses):
+        if lacking := [site.name for site in study.sites if key not in dict(site.ground.other_conditions or ())]:
+            table = f"{{ {key} = … }}" if key in OTHER_KEYS else "{}"
+            remedy = (
+                f"Give each site other_conditions = {table} in panel.toml, or in a job's site model. A map has none."
+            )
+            problems.error(
+                where, f"{model.name} needs the {key}, and none is stated for {listed_briefly(lacking)}.", remedy
+            )
 
 
 def _check_vs30_range(model: GroundMotionModel, where: Location, study: Study, problems: Problems) -> None:
