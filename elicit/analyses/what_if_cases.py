@@ -49,6 +49,7 @@ def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Prob
 
     zones = dict(opinion.zones)
     if case.ground_motion:
+        _check_whole_groups(opinion, chosen, study, problems)
         # The case's models become the study's default, which an expert who names no models gets.
         settings = study.model_copy(update={"ground_motion": case.ground_motion})
         response = replace(opinion.response, ground_motion=())
@@ -65,6 +66,14 @@ def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Prob
         for source in opinion.zonation.sources
     )
     return replace(opinion, zones=zones, zonation=Zonation(sources, opinion.zonation.hosts))
+
+
+def _check_whole_groups(opinion: Opinion, chosen: Sequence[str], study: Study, problems: Problems) -> None:
+    """A job's group is computed model by model, so all its zones must get the new model, or none."""
+    for group in dict.fromkeys(opinion.zones[name].group for name in chosen):
+        if group and (left_out := sorted(group.members.keys() - set(chosen))):
+            message = f'Zone "{left_out[0]}" is in a group with a zone whose models change, and must have the same.'
+            problems.error(study.where("what_if"), message, "Name all the zones of the group.")
 
 
 def _has_any_zone(source: AlternativeSet, zone_names: Sequence[str]) -> bool:

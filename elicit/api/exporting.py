@@ -15,6 +15,7 @@ from elicit.openquake.departures import departures
 from elicit.openquake.export.job import Population, job_ini, model_files, study_keys
 from elicit.openquake.job_model import JobModel
 from elicit.output.destination import refuse_inputs
+from elicit.openquake.source_model import investigation_years, is_bound_to_its_time
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.source_model.renewal_rows import has_renewal
@@ -117,6 +118,9 @@ def _of_job(
         elif choice.suite:
             message = f"The job names the suite {choice.suite.name}, for which OpenQuake has no name."
             problems.error(response.job_cell, message, "List its branches in the job, or export the other experts.")
+    if is_bound_to_its_time(model.entries) and investigation_years(model.job) != study.exposure:
+        message = "The job's listed ruptures or exclusive sources hold for its own investigation_time, and no other."
+        problems.error(model.job.where("investigation_time"), message, "Give the study that exposure.")
     remarks.add("Nothing is discretised: these are the job's own models, with the study's sites and levels.")
     replaced = f"{job.OF_SITES} {job.OF_RESULTS} export_dir disagg_outputs mean_hazard_curves".split()
     keys = {

@@ -105,7 +105,8 @@ class HazardTerms:
         self._exposure_years = timing.exposure_years
         self.exposure = timing.exposure
         self.rates = zone_rates(opinion, timing.exposure)
-        self.hosts = {name: Host(name, opinion, self.rates) for name in opinion.zones if timing.method == "tree"}
+        poisson_zones = [name for name, zone in opinion.zones.items() if timing.method == "tree" and not zone.group]
+        self.hosts = {name: Host(name, opinion, self.rates) for name in poisson_zones}
         self.processes = list(processes(opinion, self.rates, timing))
         self.terms: list[Term] = []
         for name in self.hosts:

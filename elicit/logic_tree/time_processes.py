@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.time.groups import SourceGroup
 from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
 from elicit.hazard.time.renewal import Exposure
 from elicit.hazard.time.semi_markov import Window
@@ -83,6 +84,19 @@ class Process:
         }
 
 
+@dataclass(frozen=True, kw_only=True)
+class GroupProcess(Process):
+    """The earthquakes of a job's group of sources. Each zone has an occurrence of its own."""
+
+    group: SourceGroup
+
+    def occurrence_in(self, zone: str) -> Occurrence:
+        return self.group.members[zone].occurrence
+
+    def equivalent_rates(self, chances: Mapping[str, Floats], exposure_years: float) -> dict[str, Floats]:
+        return self.group.equivalent_rates(chances)
+
+
 def processes(opinion: Opinion, rates: Mapping[str, ZoneRates], timing: Timing) -> Iterator[Process]:
     """Find the earthquakes of an opinion that are not Poisson with a known rate.
 
@@ -98,12 +112,15 @@ def processes(opinion: Opinion, rates: Mapping[str, ZoneRates], timing: Timing) 
     Yields
     ------
     Process
-        The zones of the 1979 method if that is used, then the great earthquakes, and then the predictions.
+        The zones of the 1979 method if that is used, then the great earthquakes, the predictions and a job's groups.
     """
     if timing.method == "tera-1979":
         yield from _blended_zones(opinion, rates, timing.exposure_years)
     yield from _great_earthquakes(opinion, timing)
     yield from _predictions(opinion)
+    for group in dict.fromkeys(zone.group for zone in opinion.zones.values() if zone.group):
+        first_member = next(iter(group.members.values()))
+        yield GroupProcess(first_member.occurrence, dict.fromkeys(group.members, 1.0), group=group)
 
 
 def _blended_zones(opinion: Opinion, rates: Mapping[str, ZoneRates], exposure_years: float) -> Iterator[Process]:

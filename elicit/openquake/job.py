@@ -31,7 +31,7 @@ OF_RESULTS = (
 OF_MODEL = (
     "source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim truncation_level maximum_distance "
     "minimum_magnitude width_of_mfd_bin horiz_comp_to_geom_mean source_id source_nodes discard_trts infer_occur_rates "
-    "collapse_gsim_logic_tree"
+    "shift_hypo collapse_gsim_logic_tree"
 )
 WITHOUT_EFFECT = (
     # OpenQuake's numerics

@@ -20,7 +20,9 @@ from elicit.openquake.job import Job, beside, positive_or_zero, read_job
 from elicit.openquake.limits import Limits, selected_sources, selects_sources
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, read_branch_sets, with_ancestors
 from elicit.openquake.nrml import Element, read_nrml
-from elicit.openquake.source_model import SourceEntry, read_sources
+from elicit.openquake.ruptures.rupture_lists import RuptureList
+from elicit.openquake.ruptures.zoning import RuptureZoning, Table
+from elicit.openquake.source_model import SourceEntry, SourceReader, investigation_years
 from elicit.openquake.uncertainties import CHANGES, is_changed_by, with_rates_from_slip
 from elicit.problems import InputError, Location, Problems
 
@@ -28,7 +30,6 @@ MOST_ZONES = 5000
 MOST_VARIANTS = 4096  # of one source
 MODEL_KINDS = ("sourceModel", "extendModel")
 
-Table = tuple[tuple[float, ...], tuple[float, ...]]  # magnitudes, and their annual rates
 Shape = tuple[SourceEntry, float, tuple[float, ...]]  # a source with no recurrence, a rake, and its points' weights
 # A source as each source model has it, by the index of the set and of the branch that names the model's file.
 Versions = dict[tuple[int, int], SourceEntry]
@@ -102,6 +103,8 @@ class JobModel:
         self.regions = sorted({entry.region for entry in self.entries})
         self._least_size = least_size
         self.is_cut = False
+        self.rupture_zoning = RuptureZoning(self.entries)
+        self._listed_zones: dict[SourceEntry, list[tuple[Shape, Table]]] = {}
         self.variants: dict[Shape, ZoneVariants] = {}
         for versions in versions_by_id.values():
             with job_problems.collecting():
@@ -125,6 +128,8 @@ class JobModel:
         message = f"The sources with earthquakes make {len(self.variants):,} zones, and we take 1 to {MOST_ZONES:,}."
         if self.variants:
             remedy = "Join points that are alike in a multiPointSource."
+            if self._listed_zones:
+                remedy += " Leave out listed ruptures beyond the sites' reach, or set infer_occur_rates = true."
         else:
             remedy = (
                 "Check the job's minimum_magnitude, maximum_distance and choice of sources, "
@@ -175,12 +180,16 @@ class JobModel:
             branch_set = self.sets[index]
             branch = branch_by_set[index]
             if branch != ABSENT and is_changed_by(entry, branch_set):
+                _check_changeable(entry, branch_set)
                 entry = CHANGES[branch_set.kind](entry, branch_set.models[branch])
                 labels.append(branch_set.ids[branch])
         return entry, labels
 
     def _zones_of(self, entry: SourceEntry) -> Iterator[tuple[Shape, Table]]:
         """A zone and its rates for each rake, and each group of points whose magnitudes are distributed alike."""
+        if entry.ruptures:
+            yield from self._zones_of_listed(entry, entry.ruptures)
+            return
         for group in self._points_alike(entry):
             point_rates = [rates for _, _, rates in group]
             bare_entry = replace(entry, frequencies=())
@@ -198,17 +207,29 @@ class JobModel:
                 table = tuple(magnitudes.tolist()), tuple((share * rates_by_magnitude).tolist())
                 yield (bare_entry, rake_deg, point_weights), table
 
+    def _zones_of_listed(self, entry: SourceEntry, ruptures: RuptureList) -> list[tuple[Shape, Table]]:
+        """The zones of a source that lists its ruptures. Every path that has it gets the very same."""
+        if entry not in self._listed_zones:
+            is_counted = self._is_counted(entry.region, ruptures.magnitudes, np.ones(len(ruptures.magnitudes)))
+            zones = self.rupture_zoning.zones(entry, ruptures, is_counted, investigation_years(self.job))
+            self._listed_zones[entry] = [((part, rake_deg, ()), table) for part, rake_deg, table in zones]
+        return self._listed_zones[entry]
+
+    def _is_counted(self, region: str, magnitudes: Floats, rates: Floats) -> np.ndarray:
+        """Whether each magnitude has earthquakes within the limits of the job and of the study."""
+        least, greatest = self.limits.magnitude_range(region)
+        # The job's limits hold to the last digit, as in OpenQuake.
+        in_job = (least <= magnitudes) & (magnitudes <= greatest) & (rates > 0)
+        in_study = magnitudes >= self._least_size - 1e-9
+        self.is_cut |= bool((in_job & ~in_study).any())
+        return in_job & in_study
+
     def _points_alike(self, entry: SourceEntry) -> list[list[tuple[int, Floats, Floats]]]:
         """Groups of (point, magnitudes that count, annual rates), in each of which the rates are in proportion."""
-        least, greatest = self.limits.magnitude_range(entry.region)
-        study_minimum = self._least_size - 1e-9
         groups: dict[bytes, list[tuple[int, Floats, Floats]]] = defaultdict(list)
         for point, frequencies in enumerate(entry.frequencies):
             magnitudes, rates = frequencies.bins()
-            # The job's limits hold to the last digit, as in OpenQuake.
-            in_job = (least <= magnitudes) & (magnitudes <= greatest) & (rates > 0)
-            self.is_cut |= bool((magnitudes[in_job] < study_minimum).any())
-            kept = in_job & (magnitudes >= study_minimum)
+            kept = self._is_counted(entry.region, magnitudes, rates)
             if kept.any():
                 magnitudes, rates = magnitudes[kept], rates[kept]
                 ln_shares = np.log(rates / rates.sum())
@@ -232,6 +253,14 @@ class JobModel:
             times_used[name] += 1
             names[shape] = name if times_used[name] == 1 else f"{name} #{times_used[name]}"
         return names
+
+
+def _check_changeable(entry: SourceEntry, branch_set: BranchSet) -> None:
+    """Raises InputError if a branch would change a source whose hazard is computed once for all branches."""
+    if (entry.ruptures or entry.group) and branch_set.kind != "dummy":
+        reason = "lists its ruptures" if entry.ruptures else "is in a group of sources that depend on each other"
+        message = f'A branch set of the type {branch_set.kind} cannot change source "{entry.id}", which {reason}.'
+        raise branch_set.element.error(message, "Leave it out with applyToSources, or use several source models.")
 
 
 def _source_branches(job: Job, files: InputFiles, problems: Problems) -> list[BranchSet]:
@@ -258,17 +287,26 @@ def _sources(sets: Sequence[BranchSet], job: Job, files: InputFiles, problems: P
         with problems.collecting():
             bin_width = job.number("width_of_mfd_bin", 1e-4, 5)
     mesh_km = positive_or_zero(job.values.get("complex_fault_mesh_spacing", ""))
-    entries_by_file: dict[str, list[SourceEntry]] = {}
-    versions_by_id: dict[str, Versions] = defaultdict(dict)
-    for place, name, cited_at in _source_files(sets, problems):
-        if name not in entries_by_file:
-            entries_by_file[name] = []
+    named_files = _source_files(sets, problems)
+    reader = SourceReader(job, files, bin_width)
+    models: dict[str, Element | None] = {}  # None for a file that has no sources to read
+    for _, name, cited_at in named_files:
+        if name not in models:
+            models[name] = None
             with problems.collecting():
-                model = selected_sources(read_nrml(files, name, cited_at, "sourceModel"), job)
-                entries = map(with_rates_from_slip, read_sources(model, bin_width, problems))
-                entries_by_file[name] = [
-                    replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km)) for entry in entries
-                ]
+                model = read_nrml(files, name, cited_at, "sourceModel", "geometryModel")
+                if model.tag == "geometryModel":
+                    reader.add_sections(model, problems)
+                else:
+                    models[name] = selected_sources(model, job)
+    entries_by_file: dict[str, list[SourceEntry]] = defaultdict(list)
+    for name, source_model in models.items():
+        for entry in reader.sources(source_model, problems) if source_model else ():
+            with problems.collecting():
+                meshed = replace(entry, geometry=replace(entry.geometry, mesh_km=mesh_km))
+                entries_by_file[name].append(with_rates_from_slip(meshed))
+    versions_by_id: dict[str, Versions] = defaultdict(dict)
+    for place, name, _ in named_files:
         for entry in entries_by_file[name]:
             if versions_by_id[entry.id].setdefault(place, entry) is not entry:
                 problems.error(entry.where, f'Two sources of one model have the id "{entry.id}".', "Rename one.")

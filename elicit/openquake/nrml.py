@@ -45,15 +45,18 @@ class Element:
         return matches[0]
 
     def only(self, tags: str, attributes: str = "") -> "Element":
-        """This element, after refusing any child or attribute that is not listed, so that nothing is dropped.
+        """This element, after refusing every child and attribute that is not listed, so that nothing is dropped.
 
         Both lists are names with spaces between.
         """
-        for child in self.children:
-            if child.tag not in tags.split():
-                raise child.refusal(f"<{child.tag}> in <{self.tag}>")
+        known_tags = tags.split()
+        refusals = [
+            child.refusal(f"<{child.tag}> in <{self.tag}>") for child in self.children if child.tag not in known_tags
+        ]
         for name in sorted(self.attributes.keys() - set(attributes.split())):
-            raise self.refusal(f"The attribute {name} of <{self.tag}>")
+            refusals.append(self.refusal(f"The attribute {name} of <{self.tag}>"))
+        if refusals:
+            raise InputError(problem for refusal in refusals for problem in refusal.problems)
         return self
 
     def attribute(self, name: str) -> str:
@@ -93,7 +96,7 @@ class Element:
                 yield from child.descendants(tag)
 
 
-def read_nrml(files: InputFiles, name: str, cited_at: Location, tag: str) -> Element:
+def read_nrml(files: InputFiles, name: str, cited_at: Location, *tags: str) -> Element:
     """Read an NRML file. Raises InputError.
 
     Parameters
@@ -102,8 +105,8 @@ def read_nrml(files: InputFiles, name: str, cited_at: Location, tag: str) -> Ele
         The folder's files, and the name of this file in it.
     cited_at
         The place that names the file, where a missing file is reported.
-    tag
-        The tag that the file's content must have, such as "sourceModel" or "logicTree".
+    tags
+        Those that the file's content may have, such as "sourceModel" or "logicTree".
 
     Returns
     -------
@@ -146,4 +149,4 @@ def read_nrml(files: InputFiles, name: str, cited_at: Location, tag: str) -> Ele
     except (expat.ExpatError, ValueError, LookupError) as error:
         remedy = "Correct it, and save the file in the encoding that its first line names."
         raise InputError.at(here(), f"This is not valid XML: {str(error).partition(':')[0]}.", remedy) from None
-    return document.child("nrml").only(tag, "schemaLocation").child(tag)
+    return document.child("nrml").only(" ".join(tags), "schemaLocation").child(*tags)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -14,14 +13,17 @@ from elicit.hazard.distance_limits import LimitedSource
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.source import Source
+from elicit.hazard.sources.whole.rupture_surfaces import NO_EDGES
 from elicit.openquake.departures import departures
 from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import JobModel, Shape, ZoneVariants
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
 from elicit.openquake.quirks import report_quirks
+from elicit.openquake.ruptures.quirks import report_rupture_quirks
+from elicit.openquake.ruptures.zoning import source_groups
 from elicit.openquake.scalings import POINT
-from elicit.openquake.source_model import SourceEntry
+from elicit.openquake.source_model import SourceEntry, investigation_years
 from elicit.panel.answers.response import GroundMotionRow, Response, ZoneRow
 from elicit.panel.source_model.calibration_answers import calibration_answers
 from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
@@ -75,6 +77,7 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     check_models_of_zones(with_models, zones.values(), minimum_mw, study, problems)
     _report_differences_from_study(model, response, study, problems)
     report_quirks(model, problems)
+    report_rupture_quirks(model, zones.values(), study, problems)
     calibration = calibration_answers(response.calibration, study, problems)
     model_sets = {zone.models.group: zone.models for zone in zones.values()}
     tree = _tree(model, variants, model_sets, study, None)
@@ -104,7 +107,39 @@ def job_zones(model: JobModel, response: Response, study: Study, problems: Probl
     problems.extend(zone_problems)
     if zone_problems.errors or not model.is_whole or not all(models.choices for models in model_sets.values()):
         return None
-    return {name: _zone(name, shape, built, model, model_sets) for name, (shape, built) in built_by_name.items()}
+    zones = {name: _zone(name, shape, built, model, model_sets) for name, (shape, built) in built_by_name.items()}
+    with zone_problems.collecting():
+        zones = _with_groups(zones, model)
+    for name, ((entry, _, _), _) in built_by_name.items():
+        _check_grids(entry, zones[name].models, zone_problems)
+    problems.extend(zone_problems)
+    return None if zone_problems.errors else zones
+
+
+def _with_groups(zones: Mapping[str, Zone], model: JobModel) -> dict[str, Zone]:
+    """The zones, each with its group if it has one, and then with the mean rates that the group gives it."""
+    may_have_group = {
+        name: (shape[0], next(iter(model.variants[shape].tables)))
+        for shape, name in model.names().items()
+        if shape[0].group or shape[0].ruptures
+    }
+    grouped = dict(zones)
+    if may_have_group:
+        for name, group in source_groups(may_have_group, investigation_years(model.job)).items():
+            sizes = group.members[name].occurrence.sizes
+            table = tuple(sizes.tolist()), tuple(group.mean_rates(name).tolist())
+            (branch,) = zones[name].recurrence
+            grouped[name] = replace(zones[name], recurrence=(replace(branch, table=table),), group=group)
+    return grouped
+
+
+def _check_grids(entry: SourceEntry, models: ModelSet, problems: Problems) -> None:
+    """Add an error for each model that asks of a gridded surface what it does not have."""
+    if entry.geometry.grid or (entry.ruptures and entry.ruptures.has_grids):
+        for model in (choice.model for choice in models.choices):
+            if not model.uses.isdisjoint({"rx_km", "ry0_km", "width_km"}):
+                message = f'Source "{entry.id}": {NO_EDGES}, which {model.name} needs.'
+                problems.error(entry.where, message, "Choose another model, or another kind of surface.")
 
 
 def _with_job_component(study: Study, model: JobModel) -> Study:
@@ -180,14 +215,11 @@ def _zone(
 def _zone_row(name: str, entry: SourceEntry, rake_deg: float) -> ZoneRow:
     """A row like that of a workbook's zone, holding what the checks of ground-motion models read."""
     row = ZoneRow(where=entry.where, name=name, region=entry.region, rake_deg=rake_deg)
-    geometry = entry.geometry
-    if "Fault" not in entry.kind:
+    if entry.is_diffuse:
         focal_depths_km = tuple(depth_km for depth_km, _ in entry.depths)
         return replace(row, depths_km=focal_depths_km, rupture="point" if entry.scaling == POINT else "finite")
-    edges = chain.from_iterable(geometry.surfaces)
-    depths_km = [corner[2] for corner in chain.from_iterable(edges)]
-    depths_km = depths_km or [geometry.top_km, geometry.bottom_km]
-    return replace(row, kind="fault", top_km=min(depths_km), bottom_km=max(depths_km))
+    top_km, bottom_km = (entry.ruptures or entry.geometry).depth_range_km
+    return replace(row, kind="fault", top_km=top_km, bottom_km=bottom_km)
 
 
 def _report_differences_from_study(model: JobModel, response: Response, study: Study, problems: Problems) -> None:
@@ -275,6 +307,13 @@ def _as_answers(entries: list[SourceEntry], sets: list[BranchSet]) -> tuple[tupl
 
 
 def _recurrence_text(entry: SourceEntry) -> str:
+    text = _frequencies_text(entry)
+    return f"{text} | {entry.group.describe(entry.weight_in_group)}" if entry.group else text
+
+
+def _frequencies_text(entry: SourceEntry) -> str:
+    if entry.ruptures:
+        return f"{len(entry.ruptures.magnitudes):,} listed, {entry.frequencies[0]}"
     return str(entry.frequencies[0]) if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
 
 

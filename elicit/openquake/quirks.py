@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from elicit.openquake.job import FLAGS, Job, positive_or_zero
 from elicit.openquake.job_model import MODEL_KINDS, JobModel
 from elicit.openquake.logic_tree import BranchSet
-from elicit.openquake.source_model import SourceEntry, read_geometry
+from elicit.openquake.ruptures.shapes import read_geometry
+from elicit.openquake.source_model import SourceEntry
 from elicit.openquake.uncertainties import RECURRENCE_KINDS, is_changed_by
 from elicit.problems import Location, Problems
 
@@ -43,7 +44,7 @@ def _note_merged_ruptures(model: JobModel, problems: Problems) -> None:
         "pointsource_distance": _collapses_near_points(model.job),
     }
     for key, is_coarse in is_coarse_by_key.items():
-        if is_coarse and any("Fault" not in entry.kind for entry in model.entries):
+        if is_coarse and any(entry.is_diffuse for entry in model.entries):
             message = f"With this {key}, OpenQuake merges the ruptures of points and areas. Here each counts as it is."
             problems.note(model.job.where(key), message)
 
@@ -136,7 +137,6 @@ def _source_quirks(model: JobModel) -> Iterator[Quirk]:
     recurrence_sets = [branch_set for branch_set in model.sets if branch_set.kind in RECURRENCE_KINDS]
     for entry in model.entries:
         name = f'Source "{entry.id}"'
-        is_diffuse = "Fault" not in entry.kind
         changes = (is_changed_by(entry, branch_set) for branch_set in recurrence_sets)
         if entry.kind == "multiPointSource" and sum(changes) > 1:
             message = f"{name} takes every change on a path in turn. In OpenQuake a multiMFD keeps only the last one."
@@ -149,7 +149,7 @@ def _source_quirks(model: JobModel) -> Iterator[Quirk]:
             minimum_magnitude, _ = model.limits.magnitude_range(entry.region)
             is_dropped = magnitudes[-1] < minimum_magnitude <= max(magnitudes)
             has_repeats = len(set(magnitudes)) < len(magnitudes)
-            if is_diffuse and (is_dropped or has_repeats):
+            if entry.is_diffuse and (is_dropped or has_repeats):
                 message = (
                     f"{name}: all its magnitudes count here. OpenQuake keeps one rate of a repeated magnitude, "
                     "and drops a source whose last magnitude is below minimum_magnitude."

@@ -18,8 +18,9 @@ from elicit.openquake.frequencies import (
 from elicit.openquake.geometry import build_source, shares_by_rake
 from elicit.openquake.logic_tree import BranchSet
 from elicit.openquake.nrml import Element
+from elicit.openquake.ruptures.shapes import DEPTHS, DIPS, read_geometry
 from elicit.openquake.scalings import magnitude_of
-from elicit.openquake.source_model import DEPTHS, DIPS, SourceEntry, read_geometry, read_scaling
+from elicit.openquake.source_model import SourceEntry, read_scaling
 from elicit.problems import InputError, Location
 
 Change = Callable[[SourceEntry, Element], SourceEntry]  # takes a source and a branch's <uncertaintyModel>
@@ -127,7 +128,7 @@ def _depth(name: str, is_relative: bool) -> Change:
 
     def changed(source: SourceEntry, model: Element) -> SourceEntry:
         depth_km = model.number(-DEPTHS[1], DEPTHS[1]) + (getattr(source.geometry, name) if is_relative else 0.0)
-        if source.geometry.surfaces or not DEPTHS[0] <= depth_km <= DEPTHS[1]:
+        if not source.geometry.corners or not DEPTHS[0] <= depth_km <= DEPTHS[1]:
             raise model.error(f'Source "{source.id}" cannot have a seismogenic depth of {depth_km:g} km.')
         new_depth: dict[str, Any] = {name: depth_km}
         return replace(source, geometry=replace(source.geometry, **new_depth))

@@ -42,4 +42,7 @@ class Panel:
         """Whether some earthquakes are not a Poisson process with a known rate."""
         has_great_earthquakes = any(opinion.great for opinion in self.opinions)
         has_predictions = any(zone.predictions for opinion in self.opinions for zone in opinion.zones.values())
-        return self.study.method == "tera-1979" or has_great_earthquakes or has_predictions or self.has_renewal
+        groups = [zone.group for opinion in self.opinions for zone in opinion.zones.values() if zone.group]
+        has_counts = any(not group.is_poisson for group in groups)
+        has_processes = has_great_earthquakes or has_predictions or has_counts
+        return self.study.method == "tera-1979" or has_processes or self.has_renewal

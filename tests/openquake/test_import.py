@@ -109,19 +109,19 @@ def test_a_relative_branch_keeps_the_moment_rate(change):
 
 def test_everything_that_cannot_be_carried_over_is_named_at_once(tmp_path):
     sources = (
-        '<nonParametricSeismicSource id="n"/>'
+        '<ucerfSource id="n"/>'
         + point("a", sizing="<magScaleRel>Other</magScaleRel><ruptAspectRatio>1</ruptAspectRatio>")
-        + fault("simple", trace() + "<hypoList/>")
-        + f'<sourceGroup src_interdep="mutex" tectonicRegion="A">{point("b")}</sourceGroup>'
+        + fault("simple", trace() + "<slipRate/>")
+        + f'<sourceGroup tom="FatedTOM" tectonicRegion="A">{point("b")}</sourceGroup>'
     )
-    job = write_job(tmp_path / "job", sources, shift_hypo="true", calculation_mode="event_based")
+    job = write_job(tmp_path / "job", sources, amplification_csv="a.csv", calculation_mode="event_based")
     result = CliRunner().invoke(app, ["import", str(job), "--out", str(tmp_path / "panel")])
     for words in (
-        "nonParametricSeismicSource",
+        "ucerfSource",
         '"Other"',
-        "hypoList",
-        "mutex",
-        "shift_hypo",
+        "slipRate",
+        "FatedTOM",
+        "amplification_csv",
         "event_based",
         "model.xml, line 4",
     ):

@@ -4,8 +4,9 @@ Distances and motions are taken to vary evenly between the places, so a hazard c
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from elicit.hazard.sites import Site
 from elicit.hazard.sources import strike_distances
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.source import RuptureQuery
-from elicit.hazard.sources.surfaces import Surface
+from elicit.hazard.sources.surfaces import Surface, plunge_deg
 from elicit.hazard.sources.uneven_floating import Patches
 from elicit.hazard.sources.windows import at_fraction, window_mean, window_minimum
 
@@ -29,6 +30,21 @@ STRAIGHT_KM = 20.0  # a line of longitude and latitude this long bends by some 1
 BESIDE_JUMP_KM = 0.01
 SMALLEST_KM = 0.01  # the length and width of a point, where it needs a strike and a dip
 WIDTH_SAMPLES = (np.arange(16) + 0.5) / 16  # shares of a rupture's length
+
+
+class Focus(NamedTuple):
+    """Where a rupture's focus may lie, as shares of its length and its width.
+
+    One with a depth in km occurs only in the ruptures that span that depth, and lies there if `down` is None.
+    """
+
+    probability: float = 1.0
+    along: float = 0.5
+    down: float | None = 0.5
+    depth_km: float | None = None
+
+
+CENTRED = (Focus(),)
 
 
 class FaultMesh:
@@ -165,7 +181,7 @@ def _in_plan(points: Floats) -> np.ndarray:
 
 
 class FaultRuptures(Ruptures):
-    """Ruptures that float on a fault, as [rupture, place down dip, place along strike]. A place is that of the focus.
+    """Ruptures that float on a fault, as [rupture, place down dip, place along strike]. A place is that of a centre.
 
     Parameters
     ----------
@@ -177,17 +193,28 @@ class FaultRuptures(Ruptures):
         What happens at the edges of the fault, as `Fault` describes.
     as_openquake
         Whether Rx, Ry0, and the dip and width of a bent rupture follow that program's rules.
+    foci, focus
+        Where a focus may lie in a rupture, and which of those these ruptures have.
     """
 
     def __init__(
-        self, mesh: FaultMesh, dimensions_km: tuple[Floats, Floats], rule: EdgeRule, as_openquake: bool
+        self,
+        mesh: FaultMesh,
+        dimensions_km: tuple[Floats, Floats],
+        rule: EdgeRule,
+        as_openquake: bool,
+        foci: Sequence[Focus] = CENTRED,
+        focus: Focus = CENTRED[0],
     ) -> None:
         self._mesh = mesh
         self._surface = mesh.surface
         self._as_openquake = as_openquake
         length_km, width_km = (km[:, None] for km in dimensions_km)
+        self._foci, self._chosen_focus = foci, focus
+        self._focus_ahead_km = (focus.along - 0.5) * length_km
+        self._half_width_km = width_km / 2
 
-        # The margins are how far a focus keeps from the ends and edges of the fault.
+        # The margins are how far a centre keeps from the ends and edges of the fault.
         end_margin_km = length_km / 2 if rule == "inside" else np.zeros_like(length_km)
         edge_margin_km = width_km / 2 if rule == "inside" else np.zeros_like(width_km)
         self._along_km = self._places_along(length_km, end_margin_km)
@@ -204,31 +231,60 @@ class FaultRuptures(Ruptures):
         self.shape = (len(length_km), self._down_km.shape[1], self._along_km.shape[1])
 
     def _places_along(self, length_km: Floats, margin_km: Floats) -> Floats:
-        """Gives the places of the focus along strike, as [rupture, place]."""
+        """Gives the places of the centre along strike, as [rupture, place]."""
         return _between_margins(self._at_mesh_km(length_km), margin_km, self._surface.length_km)
 
     def _at_mesh_km(self, length_km: Floats) -> Floats:
-        """Gives the foci that put either end of the rupture, or the focus if it matters, at a place of the mesh."""
+        """Gives the centres that put either end of the rupture, or the focus if it matters, at a place of the mesh."""
         shifts_km = [-length_km / 2, length_km / 2]
         if self._mesh.query.metric in ("Repi", "Rhypo"):
-            shifts_km.append(np.zeros_like(length_km))
+            shifts_km.append(-self._focus_ahead_km)
         return np.hstack([self._mesh.along_km + shift_km for shift_km in shifts_km])
 
     def _places_down(self, width_km: Floats, margin_km: Floats) -> Floats:
-        """Gives the places of the focus down dip, as [rupture, place]: even ones, and a pair astride each jump."""
+        """Gives the places of the centre down dip, as [rupture, place]: even ones, and a pair astride each jump."""
         even_km = margin_km + (self._surface.width_km - 2 * margin_km) * self._mesh.down_shares
         places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
         return _between_margins(places_km, margin_km, self._surface.width_km)
 
     def _beside_jumps_km(self, width_km: Floats) -> list[Floats]:
-        """Gives a pair of foci astride each jump in the motion: at the hanging wall's edge, or a model's depths."""
+        """Gives a pair of places astride each jump in the motion: at the hanging wall's edge, or a model's depths."""
         surface = self._surface
         depths_km = surface.depths_km
         jumps_km = [upper_km + width_km / 2 for upper_km in self._mesh.hanging_wall_edge_km]
         for depth_km in self._mesh.query.jumps_at_depths_km:
-            if depths_km[0] < depth_km < depths_km[-1]:
-                jumps_km.append(np.full_like(width_km, np.interp(depth_km, depths_km, surface.down_km)))
+            if depths_km[0] < depth_km < depths_km[-1] and self._chosen_focus.down is not None:
+                jumps_km.append(self._place_at(depth_km) - (self._chosen_focus.down - 0.5) * width_km)
+        for focus in self._foci:
+            if focus.depth_km is not None:  # where a rupture starts or ceases to span it
+                jumps_km += [self._place_at(focus.depth_km) + side * width_km / 2 for side in (-1, 1)]
         return [jump_km + np.array([-BESIDE_JUMP_KM, BESIDE_JUMP_KM]) for jump_km in jumps_km]
+
+    def _place_at(self, depth_km: float) -> float:
+        """Gives the place down dip that has this depth."""
+        return float(np.interp(depth_km, self._surface.depths_km, self._surface.down_km))
+
+    @cached_property
+    def _focus_down_km(self) -> Floats:
+        """The place down dip of each focus, as [rupture, place]."""
+        focus = self._chosen_focus
+        if focus.down is None:
+            return np.clip(self._place_at(focus.depth_km or 0.0), self._upper_km, self._lower_km)
+        return self._down_km + (2 * focus.down - 1) * self._half_width_km
+
+    def _focus_chances(self, centre_km: Floats) -> Floats:
+        """Gives the chance of the chosen focus, for ruptures with their centres at these places down dip.
+
+        It is among the foci whose depths the rupture spans, or among them all if it spans none.
+        """
+
+        def weight(focus: Focus) -> Floats:
+            place_km = centre_km if focus.depth_km is None else self._place_at(focus.depth_km)
+            return np.where(np.abs(place_km - centre_km) <= self._half_width_km + 1e-9, focus.probability, 0)
+
+        total = np.sum([weight(focus) for focus in self._foci], axis=0)
+        chances = weight(self._chosen_focus) / np.maximum(total, 1e-300)
+        return np.where(total > 0, chances, self._chosen_focus.probability)
 
     def cell_shares(self, peak_depth_km: float | None) -> Floats:
         """Gives the share of each rupture's earthquakes in each cell of the mesh, as [rupture, cell].
@@ -237,13 +293,15 @@ class FaultRuptures(Ruptures):
         """
         down_shares = _step_shares(self._down_km)
         along_shares = _step_shares(self._along_km)
+        middle_km = (self._down_km[:, :-1] + self._down_km[:, 1:]) / 2
         if peak_depth_km is not None:
             top_km, bottom_km = self._surface.depths_km[[0, -1]]
-            middle_km = (self._down_km[:, :-1] + self._down_km[:, 1:]) / 2
             depths_km = self._depths_km(middle_km)[..., 0]
             density = np.interp(depths_km, [top_km, peak_depth_km, bottom_km], [1e-9, 1, 1e-9])
             down_shares = down_shares * density
             down_shares /= down_shares.sum(axis=1, keepdims=True)
+        if len(self._foci) > 1:
+            down_shares = down_shares * self._focus_chances(middle_km)
         return (down_shares[:, :, None] * along_shares[:, None]).reshape(len(down_shares), -1)
 
     def in_cells(self, values: Floats) -> tuple[Floats, Floats | None]:
@@ -277,8 +335,8 @@ class FaultRuptures(Ruptures):
     def _focus(self) -> tuple[Floats, ...]:
         """How far each focus lies east of the site, north of it and below it, in km."""
         along_km, sections = self._mesh.outline
-        rows = self._surface.points(sections, self._down_km)
-        place = _in_nodes(self._along_km, along_km)
+        rows = self._surface.points(sections, self._focus_down_km)
+        place = _in_nodes(self._along_km + self._focus_ahead_km, along_km)
         return tuple(at_fraction(rows[..., axis], place) for axis in range(3))
 
     @cached_property
@@ -288,7 +346,7 @@ class FaultRuptures(Ruptures):
     @cached_property
     def depth_km(self) -> Floats:
         if self._surface.has_level_edges:
-            return self._depths_km(self._down_km)
+            return self._depths_km(self._focus_down_km)
         return self._focus[2]
 
     def _depths_km(self, down_km: Floats) -> Floats:
@@ -342,7 +400,11 @@ class FaultRuptures(Ruptures):
         bottom = surface.points(self._mesh.outline[1], lower_km)
         # The cross product of a panel's diagonals is normal to it, and twice as long as its area.
         normal = np.cross(bottom[:, :, 1:] - top[:, :, :-1], top[:, :, 1:] - bottom[:, :, :-1])
-        dips_deg = np.degrees(np.arctan2(np.abs(_in_plan(normal)), np.abs(normal[..., 2])))
+        if surface.dips_along_sections:
+            section_dips_deg = plunge_deg(bottom - top)
+            dips_deg = (section_dips_deg[..., :-1] + section_dips_deg[..., 1:]) / 2
+        else:
+            dips_deg = 90 - plunge_deg(normal)
         area_weights = np.linalg.norm(normal, axis=-1) + 1e-12
         return np.minimum(window_mean(dips_deg, area_weights, *self._window), 90)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
+from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM, FaultMesh, FaultRuptures, Focus, PatchRuptures
 from elicit.hazard.sources.fault_mesh import EdgeRule as EdgeRule
-from elicit.hazard.sources.fault_mesh import FaultMesh, FaultRuptures, PatchRuptures
+from elicit.hazard.sources.kites import KiteFloating
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.source import RuptureQuery, Source
@@ -39,7 +41,8 @@ class Fault(Source):
     edges: EdgeRule = "inside"
     peak_depth_km: float | None = None  # of a triangular density of focal depths; None: all are as likely
     as_openquake: bool = False  # whether Rx, Ry0 and dip follow that program's rules, and not GC2 and the stated dip
-    uneven: UnevenFloating | None = None  # a rule that replaces `edges`, for a relation of area with no scatter
+    uneven: UnevenFloating | KiteFloating | None = None  # replaces `edges`, for a relation of area with no scatter
+    foci: tuple[Focus, ...] = CENTRED  # where in a rupture its focus lies; `uneven` keeps it at the centre
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         surface = self.surface
@@ -61,8 +64,10 @@ class Fault(Source):
             return
         # Either end of a rupture may lie at each place along strike.
         cell_count = 2 * len(mesh.along_km) * len(mesh.down_shares) * len(lengths_km)
-        for group in _groups(np.arange(len(lengths_km)), cell_count):
-            ruptures = FaultRuptures(mesh, (lengths_km[group], widths_km[group]), self.edges, self.as_openquake)
+        groups = _groups(np.arange(len(lengths_km)), cell_count)
+        for group, focus in product(groups, self.foci):
+            dimensions_km = lengths_km[group], widths_km[group]
+            ruptures = FaultRuptures(mesh, dimensions_km, self.edges, self.as_openquake, self.foci, focus)
             cell_shares = ruptures.cell_shares(self.peak_depth_km)
             yield RuptureSet(ruptures, by_size[:, group], cell_shares, may_pass_limit=mesh.may_pass_limit)
 
@@ -78,12 +83,13 @@ def _groups(ruptures: Indices, cell_count: int) -> list[Indices]:
     return np.array_split(ruptures, min(1 + cell_count // CELLS_AT_ONCE, len(ruptures)))
 
 
-def _in_patches(floating: UnevenFloating, scaling: Scaling, mesh: FaultMesh) -> Iterator[RuptureSet]:
+def _in_patches(floating: UnevenFloating | KiteFloating, scaling: Scaling, mesh: FaultMesh) -> Iterator[RuptureSet]:
     """Yields the ruptures of a fault whose width varies, each of which floats over a patch of it."""
     if mesh.nearest_km > mesh.query.grid.max_km:
         return
     lengths_km, widths_km = scaling.dimensions_km(np.array(mesh.query.sizes), math.inf, math.inf)
-    patches_by_size = [floating.patches(area_km2, scaling.aspect or 1) for area_km2 in lengths_km * widths_km]
+    lengths_km, widths_km = np.maximum([lengths_km, widths_km], SMALLEST_KM)
+    patches_by_size = list(map(floating.patches, lengths_km * widths_km, lengths_km / widths_km))
     size_indices = np.arange(len(patches_by_size))
     size_of_patch = np.repeat(size_indices, [len(patches.share) for patches in patches_by_size])
     patch_table = np.hstack(patches_by_size)  # [field of Patches, patch]

@@ -36,13 +36,17 @@ class Placement:
     """How a rectangle lies about its hypocentre. One that sticks out of the layer slides along its dip.
 
     `one_way` ruptures run from the hypocentre in the direction of strike; others are centred on it. With `curved`,
-    distances go straight through the round Earth, as in OpenQuake.
+    distances go straight through the round Earth, as in OpenQuake. `focus_shares` has rising focal depths in km, each
+    with the share of the width that lies above the focus; with none, that is a half. With `centres_focus`, the focus
+    is moved to the rectangle's centre once that has its place.
     """
 
     top_km: float = 0.0
     bottom_km: float = math.inf
     one_way: bool = False
     curved: bool = False
+    focus_shares: tuple[tuple[float, float], ...] = ()
+    centres_focus: bool = False
 
     def along_ground_km(self, distance_km: float) -> float:
         """Gives the farthest along the ground that a point of the layer can lie, if it is within this distance."""
@@ -141,27 +145,28 @@ class RectangleRuptures(Ruptures):
 
     @cached_property
     def _upper_km(self) -> Floats:
-        """Where the top edge lies, down dip from the focus: half a width above it, unless that leaves the layer."""
+        """Where the top edge lies, down dip from the focus: its share of the width above, if the layer allows."""
+        focus_shares = self._placement.focus_shares
+        share_above = np.interp(self._depth_km, *np.transpose(focus_shares)) if focus_shares else 0.5
         at_bottom_km = (self._placement.bottom_km - self._depth_km) / self._sin_dip - self._width_km
         at_top_km = (self._placement.top_km - self._depth_km) / self._sin_dip
-        return np.maximum(np.minimum(-self._width_km / 2, at_bottom_km), at_top_km)
+        return np.maximum(np.minimum(-share_above * self._width_km, at_bottom_km), at_top_km)
 
     def _beyond_ends_km(self, along_km: Floats) -> Floats:
         """Gives how far past the rupture's nearer end a point lies, from its place along strike from the focus."""
         centre_km = self._length_km / 2 if self._placement.one_way else 0.0
         return np.maximum(np.abs(along_km - centre_km) - self._length_km / 2, 0)
 
-    @cached_property
-    def _site_km(self) -> tuple[Floats, Floats | float]:
-        """The site's distance from the epicentre along the level there, and its depth below that level."""
+    def _on_level_km(self, epicentral_km: Floats) -> tuple[Floats, Floats | float]:
+        """Gives the site's distance from an epicentre along the level there, and its depth below that level."""
         if not self._placement.curved:
-            return self._epicentral_km, 0.0
-        angle = self._epicentral_km / EARTH_RADIUS_KM
+            return epicentral_km, 0.0
+        angle = epicentral_km / EARTH_RADIUS_KM
         return EARTH_RADIUS_KM * np.sin(angle), 2 * EARTH_RADIUS_KM * np.sin(angle / 2) ** 2
 
     @cached_property
     def rrup_km(self) -> Floats:
-        level_km, drop_km = self._site_km
+        level_km, drop_km = self._on_level_km(self._epicentral_km)
         across_km = level_km * np.sin(self._direction)
         below_focus_km = drop_km - self._depth_km
         # Turn those two about the strike, into the plane of the rupture and its normal.
@@ -185,13 +190,21 @@ class RectangleRuptures(Ruptures):
         return self._beyond_ends_km(self._epicentral_km * np.cos(self._direction))
 
     @property
+    def _to_centre_km(self) -> Floats:
+        """How far down dip the centre lies from the stated focus."""
+        return self._upper_km + self._width_km / 2
+
+    @cached_property
     def repi_km(self) -> Floats:
-        return self._epicentral_km
+        if not self._placement.centres_focus:
+            return self._epicentral_km
+        across_km = self._epicentral_km * np.sin(self._direction) - self._to_centre_km * self._cos_dip
+        return np.hypot(self._epicentral_km * np.cos(self._direction), across_km)
 
     @cached_property
     def rhypo_km(self) -> Floats:
-        level_km, drop_km = self._site_km
-        return np.hypot(level_km, self._depth_km - drop_km)
+        level_km, drop_km = self._on_level_km(self.repi_km)
+        return np.hypot(level_km, self.depth_km - drop_km)
 
     @property
     def ztor_km(self) -> Floats:
@@ -207,6 +220,8 @@ class RectangleRuptures(Ruptures):
 
     @property
     def depth_km(self) -> Floats:
+        if self._placement.centres_focus:
+            return self._depth_km + self._to_centre_km * self._sin_dip
         return self._depth_km
 
 

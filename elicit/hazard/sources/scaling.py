@@ -34,6 +34,7 @@ class Scaling:
     sigma: float = 0.0
     truncation_sigmas: float = WIDEST_SCATTER
     route: Route | None = None
+    aspect_by_magnitude: tuple[tuple[float, float], ...] = ()  # replaces `aspect` for an area; straight lines between
 
     def dimensions_km(self, magnitudes: Floats, longest_km: float, widest_km: float) -> tuple[Floats, Floats]:
         """Gives the median length and width of a rupture of each magnitude.
@@ -58,7 +59,7 @@ class Scaling:
         """
         if self.area:
             area_km2 = _from_line(self.area, magnitudes)
-            width_km = np.minimum(np.sqrt(area_km2 / (self.aspect or 1)), widest_km or math.inf)
+            width_km = np.minimum(np.sqrt(area_km2 / self._aspects(magnitudes)), widest_km or math.inf)
             length_km = np.minimum(area_km2 / width_km, longest_km)
             return length_km, np.minimum(area_km2 / length_km, widest_km)
         length_km = _from_line(self.length, magnitudes)
@@ -69,6 +70,12 @@ class Scaling:
         else:
             width_km = np.full_like(length_km, widest_km if math.isfinite(widest_km) else 0)
         return np.minimum(length_km, longest_km), np.minimum(width_km, widest_km)
+
+    def _aspects(self, magnitudes: Floats) -> Floats | float:
+        """Gives length over width, for a relation of area."""
+        if self.aspect_by_magnitude:
+            return np.interp(magnitudes, *np.transpose(self.aspect_by_magnitude))
+        return self.aspect or 1.0
 
     def ruptures(
         self, query: RuptureQuery, longest_km: float, widest_km: float, length_step_km: float = math.inf

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.sources.windows import at_fraction, at_index, split_index, window_minimum
 
 ON_EDGE_KM = 1e-4  # a site is never taken to be nearer, so that GC2's weight stays finite
 NOT_A_CANDIDATE_KM = 1e9
+TIE = 1e-6
 
 
 class Segments(NamedTuple):
@@ -112,40 +113,86 @@ def _to_nearest_segment_km(edge: np.ndarray, start: Floats, end: Floats) -> Floa
     return np.where(is_single_segment, at_index(t_km, first), rx_km)
 
 
-def gc2_of_strands(strands: Sequence[np.ndarray]) -> tuple[float, float]:
-    """Rx and Ry0 of one rupture with several top edges, each [corner], by the same report's rule for separate strands.
+def strand_sums(corners: np.ndarray, first_corners: Indices) -> Floats:
+    """Gives what GC2 needs of each of some separate strands.
+
+    Parameters
+    ----------
+    corners : [..., corner]
+        Those of all the strands in turn, as they lie about one or more points.
+    first_corners : [strand]
+        The index at which each strand starts.
+
+    Returns
+    -------
+    [4, ..., strand]
+        Σw, Σw·t and Σw·(s + u) over the strand's segments, and its length in km.
+    """
+    length_km, u_km, t_km = Segments.of(corners)
+    is_gap = np.isin(np.arange(1, corners.shape[-1]), first_corners)
+    length_km = np.where(is_gap, 0, length_km)
+    w = _gc2_weight(length_km, u_km, t_km)
+    s_km = _sum_before(length_km)
+    sum_w, sum_wt, sum_wu, strand_km = np.add.reduceat([w, w * t_km, w * (s_km + u_km), length_km], first_corners, -1)
+    return np.array([sum_w, sum_wt, sum_wu - sum_w * s_km[..., first_corners], strand_km])
+
+
+class StrandFrame(NamedTuple):
+    """How the separate strands of one rupture share GC2's coordinates, by the same report's rule.
 
     The two ends that lie farthest apart give a trial strike, and strands that run against most others are turned round.
+    If as much runs either way, the first strand decides.
     """
-    ends = np.array([strand[end] for strand in strands for end in (0, -1)])
-    separations_km = np.abs(ends[:, None] - ends)
-    tail, head = np.unravel_index(separations_km.argmax(), separations_km.shape)
-    trial_strike = ends[head] - ends[tail]
-    projections = np.array([_dot(strand[-1] - strand[0], trial_strike) for strand in strands])
-    is_forward = projections.sum() >= 0
-    origin = ends[tail if is_forward else head]
-    is_concordant = (projections >= 0) == is_forward
-    strands = [strand if is_concordant[i] else strand[::-1] for i, strand in enumerate(strands)]
-    strike = sum(strand[-1] - strand[0] for strand in strands)
-    offsets_km = [_dot(strand[0] - origin, strike / abs(strike)) for strand in strands]
 
-    def coordinates(point: complex) -> tuple[float, float]:
-        """Gives T and U of a point, in km."""
-        sums = np.zeros(3)
-        for strand, offset_km in zip(strands, offsets_km, strict=True):
-            length_km, u_km, t_km = Segments.of(strand - point)
-            w = _gc2_weight(length_km, u_km, t_km)
-            sums += [w.sum(), w @ t_km, w @ (offset_km + _sum_before(length_km) + u_km)]
-        sum_w, sum_wt, sum_wu = sums
-        return sum_wt / sum_w, sum_wu / sum_w
+    is_turned: np.ndarray  # [strand]
+    offsets_km: Floats  # [strand]: U at its start
+    length_km: float  # the greatest U of any end
 
-    t_km, u_km = coordinates(0)
-    farthest_u_km = max(coordinates(end)[1] for end in ends)
-    return t_km, max(-u_km, u_km - farthest_u_km, 0)
+    @classmethod
+    def of(cls, strands: Sequence[np.ndarray]) -> "StrandFrame":
+        """Gives the frame of some top edges, each [corner]."""
+        ends = np.array([(strand[0], strand[-1]) for strand in strands])
+        points = ends.ravel()
+        separations_km = np.abs(points[:, None] - points)
+        tail, head = points[list(np.unravel_index(separations_km.argmax(), separations_km.shape))]
+        chords = ends[:, 1] - ends[:, 0]
+        projections = _dot(chords, head - tail)
+        is_tie = abs(projections.sum()) < TIE * np.abs(projections).sum()
+        is_forward = (projections[0] if is_tie else projections.sum()) >= 0
+        origin = tail if is_forward else head
+        is_turned = (projections >= 0) != is_forward
+        strike = np.where(is_turned, -chords, chords).sum()
+        offsets_km = _dot(np.where(is_turned, ends[:, 1], ends[:, 0]) - origin, strike / abs(strike))
+
+        corner_counts = np.array([len(strand) for strand in strands])
+        sums = strand_sums(np.concatenate(strands) - points[:, None], corner_counts.cumsum() - corner_counts)
+        sum_w, _, sum_wu = _in_frame(sums, is_turned, offsets_km).sum(axis=-1)
+        return cls(is_turned, offsets_km, float(np.max(sum_wu / sum_w)))
 
 
-def _dot(first: complex, second: complex) -> float:
-    """Gives the scalar product of two vectors in plan."""
+def _in_frame(sums: Floats, is_turned: np.ndarray, offsets_km: Floats) -> Floats:
+    """Gives each strand's Σw, Σw·t and Σw·U in its rupture's frame, from its `strand_sums`."""
+    sum_w, sum_wt, sum_wu, strand_km = sums
+    sum_wt = np.where(is_turned, -sum_wt, sum_wt)
+    sum_wu = np.where(is_turned, sum_w * strand_km - sum_wu, sum_wu)
+    return np.array([sum_w, sum_wt, sum_wu + sum_w * offsets_km])
+
+
+def gc2_of_strands(sums: Floats, frames: Sequence[StrandFrame]) -> tuple[Floats, Floats]:
+    """Rx and Ry0 of ruptures with several top edges, each as [rupture].
+
+    `sums` is [4, strand]: the `strand_sums` about the site, for each strand of each frame in turn.
+    """
+    is_turned = np.concatenate([frame.is_turned for frame in frames])
+    offsets_km = np.concatenate([frame.offsets_km for frame in frames])
+    strand_counts = np.array([len(frame.is_turned) for frame in frames])
+    first_strands = strand_counts.cumsum() - strand_counts
+    sum_w, sum_wt, sum_wu = np.add.reduceat(_in_frame(sums, is_turned, offsets_km), first_strands, axis=-1)
+    return sum_wt / sum_w, _beyond_ends_km(sum_wu / sum_w, np.array([frame.length_km for frame in frames]))
+
+
+def _dot(first: np.ndarray, second: complex) -> Floats:
+    """Gives the scalar products of vectors in plan."""
     return (first * second.conjugate()).real
 
 

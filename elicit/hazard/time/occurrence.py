@@ -80,6 +80,28 @@ class PredictedEarthquakes(Occurrence):
 
 
 @dataclass(frozen=True, eq=False)
+class CountedRuptures(Occurrence):
+    """One rupture for each size, with the chances p_k that it occurs k times: it exceeds with Σ p_k·(1 − (1 − q)^k).
+
+    `chances` is [size, count]. The ruptures are independent, unless `weights`, [size], says how likely each is to be
+    the only one. Those may sum to less than 1, where other zones have the rest.
+    """
+
+    sizes: Floats
+    expected: Floats
+    chances: Floats
+    weights: Floats | None = None
+
+    def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
+        counts = np.arange(self.chances.shape[1])
+        poe_by_count = -np.expm1(-counts[:, None] * minus_ln_complement(kernel)[:, None])  # [size, count, level]
+        poe = np.einsum("mk,mkl->ml", self.chances, poe_by_count)
+        if self.weights is None:
+            return minus_ln_complement(poe).sum(axis=0)
+        return minus_ln_complement(self.weights @ poe)
+
+
+@dataclass(frozen=True, eq=False)
 class GammaBeta(Occurrence):
     """A gamma rate from `count` earthquakes in `years`, and a beta share for each band (TERA 1979, section 4.3).
 

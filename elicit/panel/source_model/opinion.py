@@ -14,6 +14,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.source import Source
+from elicit.hazard.time.groups import SourceGroup
 from elicit.hazard.time.semi_markov import LogStudent, SemiMarkov
 from elicit.panel.answers.quantities import ACTIVITIES
 from elicit.panel.answers.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
@@ -110,6 +111,7 @@ class Zone:
     parts: tuple[ZonePart, ...] = ()
     multiple: float = 1.0  # of its hazard, in a what-if run
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
+    group: SourceGroup | None = None  # a job's, whose process replaces the zone's Poisson earthquakes
 
     def chance_of(self, part: ZonePart) -> float:
         """The probability that a part exists, if the zone does."""

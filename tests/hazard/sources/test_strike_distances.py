@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from elicit.hazard.sources.strike_distances import gc2, gc2_of_strands, nearest_segment
+from elicit.hazard.sources.strike_distances import StrandFrame, gc2, gc2_of_strands, nearest_segment, strand_sums
 from tests.shared import shared
 
 EDGE = np.array([0, 18j, 10 + 40j, 22 + 50j])
@@ -43,4 +43,5 @@ def test_the_nearest_segment_has_its_ends_extended():
 def test_strands_in_line_are_one_edge_whichever_way_the_least_runs():
     strands = [np.array([0, 20j]), np.array([30j, 25j]), np.array([35j, 60j])]
     for site, expected in ((6 + 27j, (6, 0)), (-4 + 70j, (-4, 10)), (2 - 5j, (2, 5))):
-        assert_allclose(gc2_of_strands([strand - site for strand in strands]), expected, atol=1e-6)
+        sums = strand_sums(np.concatenate(strands) - site, np.array([0, 2, 4]))
+        assert_allclose(np.ravel(gc2_of_strands(sums, [StrandFrame.of(strands)])), expected, atol=1e-6)

@@ -1,0 +1,1 @@
+"""Ruptures that break stated surfaces whole."""
