@@ -60,7 +60,7 @@ def _ln_hard_rock(table: str, measure: Measure, scenario: Scenario) -> Floats:
 class _NgaEastModel(PublishedModel):
     """What the suite and each of its models declare."""
 
-    reference = "Goulet and others (2018), PEER Report 2018/08; for the USGS, PEER Report 2017/03"
+    reference = "Goulet and others (2018), NGA-East, PEER Report 2018/08; for the USGS, PEER Report 2017/03"
     size_range = (4.0, 8.2)
     max_distance_km = 1500.0
     is_level_beyond_range = True

@@ -48,7 +48,9 @@ class TrifunacLee(Tabulated):
     def has_normal_residual(self) -> bool:
         return self.scale != "MMI" and "sigma" in self.table.at(self.table.measures[0])
 
-    def site_term(self, measure: Measure, ground: Ground) -> float:
+    def site_term(self, measure: Measure, ground: Ground) -> float | None:
+        if not self.covers(measure, ground):  # it has no weight there
+            return None
         return LN10 * _geology_factor(self, measure) * ground.needed(self.geology)
 
     def _log10_cm_s(self, c: Row, scenario: Scenario) -> Floats:

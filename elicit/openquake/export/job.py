@@ -12,6 +12,8 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.components import unconverted
+from elicit.hazard.ground_motion.nga_east import NgaEastBranch
 from elicit.hazard.levels import default_axis
 from elicit.hazard.measures import Measure
 from elicit.hazard.sources.source import Source
@@ -108,6 +110,10 @@ def model_files(
     regions = _tectonic_regions([population.zone for population in populations])
     if len({models.group for models in zone_by_models}) < len(zone_by_models):
         remarks.add("Zones with different sets of ground-motion models choose among them independently.")
+    if any(
+        isinstance(unconverted(choice.model), NgaEastBranch) for models in zone_by_models for choice in models.choices
+    ):
+        remarks.add("OpenQuake rounds magnitudes to 0.01 for NGA-East, which can move small rates by a few percent.")
     files = _source_models(populations, len(weights), regions, study, remarks, problems)
     source_set = _branch_set("sourceModel", "model", list(files), weights, {})
     files["source_model_logic_tree.xml"] = document(element("logicTree", None, source_set, logicTreeID="sources"))

@@ -9,7 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.csv_sheets import MAX_ROWS, CellError, Header, Sheet, line_of, number, read_sheet
+from elicit.csv_sheets import (
+    MAX_ROWS,
+    THOUSANDS_OR_DECIMALS,
+    CellError,
+    Cells,
+    Header,
+    Sheet,
+    line_of,
+    number,
+    read_sheet,
+)
 from elicit.hazard.ground_motion import nga_east_site
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.motion_grid import ZERO_DISTANCE_KM, MotionGrid
@@ -23,7 +33,7 @@ HEADERS = {name: name for name in ("imt", "unit", "size", "distance", "value", "
 HEADERS |= {"period": "imt", "measure": "imt"}
 TEXT_COLUMNS = ("imt", "unit")
 SIZE_HEADER = re.compile(r"(?:M[A-Z]{0,3} ?=? ?)?(\d{1,2}(?:[.,]\d{1,6})?)", re.IGNORECASE)
-LIMITS = {"size": (-1e9, 1e9), "distance": (-1e9, 1e9), "sigma": (0.0, MOST_SIGMA)}
+LIMITS = {"size": (-10.0, 20.0), "distance": (0.0, 1e9), "sigma": (0.0, MOST_SIGMA)}
 MOTION_LIMITS = (1e-30, 1e9)
 MOST_ERRORS = 50
 
@@ -159,6 +169,10 @@ def _any_columns(file: str, text: str, needs_sigma: bool, problems: Problems) ->
 
 
 def _number(cells: Mapping[str, str], column: str, needs_sigma: bool) -> float:
+    has_both_marks = isinstance(cells, Cells) and not cells.thousands_mark
+    if column == "distance" and has_both_marks and THOUSANDS_OR_DECIMALS.fullmatch(cells[column]):
+        message = f'The distance "{cells[column]}" could have decimals or thousands.'
+        raise CellError(column, message, "Use one decimal mark in the whole table, and no thousands separator.")
     may_be_blank = column == "sigma" and not needs_sigma
     return number(cells, column, *LIMITS.get(column, MOTION_LIMITS), blank=math.nan if may_be_blank else None)
 

@@ -12,6 +12,7 @@ from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
 from elicit.panel.answers.response import Answer
 from elicit.panel.source_model.opinion import JobTree, Opinion, Zone
+from elicit.panel.study.site_conditions import listed_briefly
 from elicit.report.exhibits import Chart, Figure
 from elicit.report.figures.charts.trees import node
 from elicit.report.formatting import significant
@@ -37,6 +38,7 @@ def tree_figure(opinion: Opinion) -> Figure:
         f"The logic tree of expert {opinion.expert}: a path takes one branch at each node, with the weight beside it. "
         "A continuous answer shows three of its fractiles, and a fixed one is left out."
     )
+    caption += _about_suites(opinion)
     if len(nodes) > MOST_NODES:
         caption += f" The first {MOST_NODES} of {len(nodes)} nodes are drawn."
     rows = [(question, *branch) for question, branches in nodes for branch in branches]
@@ -87,13 +89,30 @@ def _named_branches(choices: Sequence[ModelChoice], weights: Sequence[float]) ->
     index = 0
     while index < len(choices):
         choice = choices[index]
-        label, count = choice.label, 1
-        if choice.suite and isinstance(suite := unconverted(choice.suite), Suite):
-            count = len(suite.branches)
-            label += f": {count} branches" + (", weighted by period" if suite.weighs_by_measure else "")
-        branches.append((label, round(sum(weights[index : index + count]), 12)))
+        suite = _suite_of(choice)
+        count = len(suite.branches) if suite else 1
+        branches.append((choice.label, round(sum(weights[index : index + count]), 12)))
         index += count
     return tuple(branches)
+
+
+def _suite_of(choice: ModelChoice) -> Suite | None:
+    suite = unconverted(choice.named_model)
+    return suite if isinstance(suite, Suite) else None
+
+
+def _about_suites(opinion: Opinion) -> str:
+    """Gives sentences that say how many branches each suite stands for."""
+    names_by_words: dict[str, list[str]] = {}
+    for suite in dict.fromkeys(filter(None, map(_suite_of, opinion.model_choices))):
+        words = f"{len(suite.branches)} branches" + (
+            ", whose weights depend on the period" if suite.weighs_by_measure else ""
+        )
+        names_by_words.setdefault(words, []).append(suite.name)
+    return "".join(
+        f" {listed_briefly(names)} {'each stand' if len(names) > 1 else 'stands'} for {words}."
+        for words, names in names_by_words.items()
+    )
 
 
 def _recurrence_nodes(zone: Zone, scale: str) -> Iterator[Node]:

@@ -72,9 +72,11 @@ def test_weights_are_interpolated_in_ln_period_and_drawn_for_each_measure(tmp_pa
     for imt, weight in zip(IMTS, (0.3, 0.4, 0.5), strict=True):
         expected = weight * suite_chances(imt) + (1 - weight) * chances(MODELS["Campbell2003"], imt)
         assert_allclose(rates(results, imt), expected, rtol=3e-3)
-    drawn = tree_figure(results.panel.opinions[0]).data
+    figure = tree_figure(results.panel.opinions[0])
+    assert "NGAEast stands for 34 branches, whose weights depend on the period." in figure.caption
+    drawn = figure.data
     assert drawn.node.unique().tolist() == [f"Ground motion, for {imt}" for imt in IMTS]
-    assert pick(drawn, "weight", branch="NGAEast: 34 branches, weighted by period").tolist() == [0.3, 0.4, 0.5]
+    assert pick(drawn, "weight", branch="NGAEast").tolist() == [0.3, 0.4, 0.5]
 
 
 def test_a_model_may_lack_a_measure_at_which_it_has_no_weight(tmp_path):

@@ -89,13 +89,14 @@ def test_a_sigma_that_is_replaced_is_warned_of(tmp_path):
         (WIDE.replace("distance", "distance (miles)"), {}, "not in km"),
         (LONG.rpartition("PGA")[0], {}, "PGA has gaps"),
         (WIDE.partition("\n")[0], {}, "no rows"),
-        (WIDE.replace("g,0,", "g,-1,"), NGA_EAST, "line 2, column distance"),
+        (WIDE.replace(",", ";").replace("0.1;", "0,1;").replace("1000", "1.000"), {}, "line 4, .* or thousands"),
+        (WIDE.replace("g,0,", "g,1e-6,"), NGA_EAST, "line 2, column distance"),
         (WIDE.replace("PGA", "20"), NGA_EAST, r"line 2, column imt: NGA-East has no .* SA\(20.0\)"),
         (WIDE.replace("PGA", "1"), NGA_EAST, "driven by the PGA"),
         (WIDE, {**NGA_EAST, "scale": "mbLg"}, "panel.toml.* depends on Mw"),
         (WIDE, {**NGA_EAST, "form": "tera-1979"}, 'panel.toml.* only for the form "table"'),
     ],
-    ids=lambda value: "" if isinstance(value, dict) or "imt,unit" in value else value,
+    ids=lambda value: "" if isinstance(value, dict) or value.startswith("imt") else value,
 )
 def test_a_fault_is_located(tmp_path, text, keys, words):
     with pytest.raises(elicit.InputError, match=words):

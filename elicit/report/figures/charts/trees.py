@@ -24,7 +24,7 @@ def node(branches: Sequence[tuple[str, str]], description: str) -> Markup:
         y = TOP + ROW_HEIGHT * row
         steps += f"M{FORK_X} {TOP}L{FORK_X + SLANT} {y}H{JOIN_X - SLANT}L{JOIN_X} {TOP}"
         labels += [
-            svg.text(FORK_X + SLANT + 3, y - 4, label, "axis", 26),
+            svg.text(FORK_X + SLANT + 3, y - 4, label, "axis", min(26, 27 - len(weight))),
             svg.text(JOIN_X - SLANT - 2, y - 4, weight, "end"),
         ]
     dot = svg.path(f"M{FORK_X} {TOP}m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "mark synthesis")
