@@ -261,6 +261,7 @@ def write_panel(folder: Path, out: Path, expected: pd.DataFrame | None = None) -
         "return_periods": [475, 975, 2475, 10000],
         "weights": "equal",
         "max_distance": 1000,
+        "distance_rule": "usgs",
         "minimum_size": {"Mw": 4.7},
         "levels": levels,
     }

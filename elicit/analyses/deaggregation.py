@@ -8,7 +8,7 @@ from elicit.arrays import Floats
 from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.kernels.tables import MotionSetup
-from elicit.logic_tree.terms import Factors, TermModel
+from elicit.logic_tree.terms import TermModel
 from elicit.panel.study.settings import Study
 
 NEGLIGIBLE_SHARE = 1e-6
@@ -45,14 +45,14 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
         sums *= _factor(hazard, ruptures.owner, axis)[:, None, None]
         total += _sums_by_magnitude(hazard, ruptures.setup, sums, study)
     for suite in hazard.suite_hazards:
-        sums = suite.deaggregated(axis, distance_bins, epsilon_edges, _factors(hazard, axis))
+        sums = suite.deaggregated(axis, distance_bins, epsilon_edges, hazard.factors(axis))
         total += _sums_by_magnitude(hazard, suite.setup, sums, study)
     return total
 
 
-def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
+def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
-    first_bins = [study.distance_edges.index(edge_km) + 1 for edge_km in study.distance_bands]
+    first_bins = hazard.distances.band_starts
     total = np.zeros((len(axis), len(first_bins) + 1))
     for (setup, owner), cells in hazard.cells().items():
         rates = hazard.tables.exceedance_rates(setup, hazard.site, axis, cells.in_bands(first_bins))
@@ -60,13 +60,8 @@ def band_rates(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     for ruptures in hazard.rupture_hazards:
         total += ruptures.in_bands(axis, first_bins) * _factor(hazard, ruptures.owner, axis)[:, None]
     for suite in hazard.suite_hazards:
-        total += suite.in_bands(axis, first_bins, _factors(hazard, axis))
+        total += suite.in_bands(axis, hazard.factors(axis))
     return total.T
-
-
-def _factors(hazard: SiteHazard, axis: Floats) -> Factors:
-    """The factors of the terms that are not additive. With no such terms, no kernels need be made for them."""
-    return {} if all(term.is_additive for term in hazard.tree.terms) else hazard.factors(axis)
 
 
 def _factor(hazard: SiteHazard, owner: TermModel | None, axis: Floats) -> Floats:

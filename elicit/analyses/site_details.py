@@ -80,7 +80,7 @@ def describe_site(
     for expert, by_kind in ranges.items():
         ranges[expert] = {kind: _blank_without_level(ends, mean_levels[expert]) for kind, ends in by_kind.items()}
 
-    band_rates_at = _pooled_band_rates(pool, study)
+    band_rates_at = _pooled_band_rates(pool)
     return Details(
         bins={expert: _bins_by_period(sums[expert], levels, study) for expert, levels in mean_levels.items()},
         ranges=ranges,
@@ -101,7 +101,7 @@ def _bins_by_period(sums: Floats, levels: Floats, study: Study) -> dict[int, tup
     return {int(period): bin_rows(sums[:, period], study) for period in np.flatnonzero(is_reached)}
 
 
-def _pooled_band_rates(pool: Pool, study: Study) -> Callable[[Floats], Floats]:
+def _pooled_band_rates(pool: Pool) -> Callable[[Floats], Floats]:
     """A function that gives the pool's mean rates by band of distance, [band, level], and remembers them."""
     rates_by_axis: dict[bytes, Floats] = {}
 
@@ -110,7 +110,7 @@ def _pooled_band_rates(pool: Pool, study: Study) -> Callable[[Floats], Floats]:
         computed_axis = pool.axis if np.isin(axis, pool.axis).all() else axis
         key = computed_axis.tobytes()
         if key not in rates_by_axis:
-            weighted_rates = [weight * band_rates(hazard, computed_axis, study) for hazard, weight in pool.members]
+            weighted_rates = [weight * band_rates(hazard, computed_axis) for hazard, weight in pool.members]
             rates_by_axis[key] = np.sum(weighted_rates, axis=0)
         columns = slice(None) if computed_axis is axis else pool.axis.searchsorted(axis)
         return rates_by_axis[key][:, columns]

@@ -14,8 +14,8 @@ from elicit.openquake import job
 from elicit.openquake.departures import departures
 from elicit.openquake.export.job import Population, job_ini, model_files, study_keys
 from elicit.openquake.job_model import JobModel
-from elicit.output.destination import refuse_inputs
 from elicit.openquake.source_model import investigation_years, is_bound_to_its_time
+from elicit.output.destination import refuse_inputs
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.source_model.renewal_rows import has_renewal
@@ -76,6 +76,9 @@ def _of_answers(
     if tree.processes:
         message = "Great earthquakes, predictions and the 1979 method are not Poisson, and cannot be exported."
         problems.error(Location(opinion.response.file), message, "Export the other experts.")
+        return {}, {}
+    if opinion.distance_rule == "usgs":
+        problems.error(study.where("distance_rule"), "OpenQuake has no such rule for distance.", "Remove the key.")
         return {}, {}
     for zones in opinion.clusters.values():
         message = "A cluster cannot be exported: its zones would break independently there."

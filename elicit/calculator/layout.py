@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from elicit.arrays import Indices
+from elicit.hazard.distance_limits import USGS_MARGIN_KM
 from elicit.hazard.distances import FINE_STEP, FINEST_STEP, STEP, DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels.suite_tables import Suite, can_join_suite
@@ -106,6 +107,8 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
         members_by_set = {models: _suite_members(models) for models in {term.models for term in tree.terms}}
         for index, term in enumerate(tree.terms):
             limit_km = min(max_distance_km, tree.opinion.zones[term.zone].max_distance_km)
+            if tree.opinion.distance_rule == "usgs":
+                limit_km += USGS_MARGIN_KM
             single_models = set(range(len(term.models.choices)))
             for members in () if term.logarithmic else members_by_set[term.models]:
                 setup = _setup(term, members[0], limit_km)

@@ -75,7 +75,7 @@ class Runner(Workers):
         task_count = len(study.sites) * len(study.imts)
         report_progress(0, task_count)
         tree_layouts = layouts(trees, study.max_distance)
-        edges_km = study.distance_edges if detailed else []
+        edges_km, bands_km = (study.distance_edges, study.distance_bands) if detailed else ([], ())
         term_count = max(sum(len(tree.terms) for tree in trees), 1)
         sites_at_once = min(max(TERM_SITES_AT_ONCE // term_count, FEWEST_SITES_AT_ONCE), SITES_AT_ONCE)
         needs_ruptures = any(setup.choice.model.needs_ruptures for layout in tree_layouts for setup in layout.setups)
@@ -85,7 +85,7 @@ class Runner(Workers):
         for start in range(0, len(study.sites), sites_at_once):
             sites = study.sites[start : start + sites_at_once]
             site_indices = range(start, start + len(sites))
-            distances = self._site_distances(trees, tree_layouts, sites, edges_km)
+            distances = self._site_distances(trees, tree_layouts, sites, edges_km, bands_km)
             is_large = cost_per_site * len(sites) >= LARGE
             portions = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
             calls = [
@@ -99,7 +99,12 @@ class Runner(Workers):
         return [outcomes[indices] for indices in sorted(outcomes)]
 
     def _site_distances(
-        self, trees: Sequence[LogicTree], tree_layouts: Sequence[Layout], sites: Sequence[Site], edges_km: list[float]
+        self,
+        trees: Sequence[LogicTree],
+        tree_layouts: Sequence[Layout],
+        sites: Sequence[Site],
+        edges_km: list[float],
+        bands_km: Sequence[float],
     ) -> list[list[SiteDistances]]:
         """The distances by site and then by tree. The workers take a term each."""
         calls = []
@@ -111,7 +116,7 @@ class Runner(Workers):
             by_term_and_site = [next(results) for _ in tree.terms]
             for site_index, at_site in enumerate(by_site):
                 by_term = [term_distances[site_index] for term_distances in by_term_and_site]
-                at_site.append(SiteDistances(tree, layout, by_term, edges_km))
+                at_site.append(SiteDistances(tree, layout, by_term, edges_km, bands_km))
         return by_site
 
 

@@ -97,6 +97,8 @@ class SiteDistances:
         What the calls of `distance_calls` gave for this site.
     edges_km
         The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+    bands_km
+        Those of them that also part the bands of distance.
 
     Attributes
     ----------
@@ -116,8 +118,10 @@ class SiteDistances:
         layout: Layout,
         distances_by_term: Sequence[Sequence[TermDistances]],
         edges_km: Sequence[float],
+        bands_km: Sequence[float] = (),
     ) -> None:
         self.edges_km = edges_km
+        self.band_starts = [edges_km.index(edge_km) + 1 for edge_km in bands_km]  # the first bin of each later band
         setups = layout.setups
         self.rupture_layout = {setup: served for setup, served in setups.items() if setup.choice.model.needs_ruptures}
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
@@ -147,7 +151,7 @@ class SiteDistances:
                 index: of_suites[index, first_model] for index in use.terms if (index, first_model) in of_suites
             }
             if in_reach:
-                self.suites.append(SuiteDistances(use, tree.terms, in_reach, edges_km))
+                self.suites.append(SuiteDistances(use, tree.terms, in_reach, edges_km, self.band_starts))
         self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
         if not tree.opinion.weighs_by_measure:  # they then serve every measure
             self._cells = self.cells(tree)

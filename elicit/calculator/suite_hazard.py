@@ -86,11 +86,15 @@ class SuiteDistances:
         The shares of each term that is within reach. There must be at least one.
     edges_km
         The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+    band_starts
+        The bins at which the bands of distance after the first begin.
 
     Attributes
     ----------
     spans
-        By term, its sizes' rows among all the terms' sizes.
+        By term, the rows of its sizes. After all those come the rows of each owner's bands of distance.
+    by_size
+        The shares of the first rows, and the rates of earthquakes of the others. One pass over a table serves both.
     owners
         Each term that is not additive, and None for all the others. It is empty without `edges_km`.
     """
@@ -101,12 +105,12 @@ class SuiteDistances:
         terms: Sequence[Term],
         distances_by_term: Mapping[int, DistanceShares],
         edges_km: Sequence[float],
+        band_starts: Sequence[int],
     ) -> None:
         self.use = use
         setup = use.suite.setup
         starts = np.cumsum([0, *(len(terms[index].sizes) for index in distances_by_term)])
         self.spans = {index: slice(*span) for index, span in zip(distances_by_term, pairwise(starts), strict=True)}
-        self.row_count = int(starts[-1])
         items = []
         parts_by_owner: dict[int | None, list[Part]] = {}
         for index, distances in distances_by_term.items():
@@ -120,23 +124,18 @@ class SuiteDistances:
             parts_by_owner.setdefault(None if term.is_additive else index, []).append(
                 (size_rows, term.numbers, distances)
             )
-        self.by_size = _by_size(*map(np.concatenate, zip(*items, strict=True)))
-        self.size_rows = np.array([shares.size_row for shares in self.by_size], np.intp)
 
         self.owners = list(parts_by_owner) if edges_km else []
+        self.band_count = len(band_starts) + 1
+        self.band_rows = slice(starts[-1], starts[-1] + len(self.owners) * self.band_count)
         if edges_km:
             cells = [gather_cells(setup, parts, len(edges_km) + 1) for parts in parts_by_owner.values()]
-            self.earthquakes = _Earthquakes.of(cells)
-        self._by_band: dict[tuple[int, ...], list[_SizeShares]] = {}
-
-    def by_band(self, starts: Sequence[int]) -> list[_SizeShares]:
-        """The rates of earthquakes, with a row for each owner and band. Later bands begin at the bins `starts`."""
-        key = tuple(starts)
-        if key not in self._by_band:
-            earthquakes = self.earthquakes
-            rows = earthquakes.owners * (len(starts) + 1) + np.searchsorted(starts, earthquakes.bins, "right")
-            self._by_band[key] = _by_size(rows, earthquakes.size_rows, earthquakes.nodes, earthquakes.rates)
-        return self._by_band[key]
+            self.earthquakes = earthquakes = _Earthquakes.of(cells)
+            bands = np.searchsorted(band_starts, earthquakes.bins, "right")
+            rows = self.band_rows.start + earthquakes.owners * self.band_count + bands
+            items.append((rows, earthquakes.size_rows, earthquakes.nodes, earthquakes.rates))
+        self.by_size = _by_size(*map(np.concatenate, zip(*items, strict=True)))
+        self.size_rows = np.array([shares.size_row for shares in self.by_size], np.intp)
 
 
 class SuiteHazard:
@@ -155,19 +154,22 @@ class SuiteHazard:
         self._tables = tables
         self._laws = tables.laws(self._suite, site.ground, distances.size_rows)
         self._weights = tree.terms[distances.use.terms[0]].models.weight_array[self.members]
+        self._by_band: dict[bytes, Singles] = {}  # by axis, [owner, band, level, model]
 
-    def _summed_over_distance(self, by_size: Sequence[_SizeShares], row_count: int, axis: Floats) -> Singles:
+    def _summed_over_distance(self, axis: Floats) -> Singles:
         """The shares times the chances of exceedance, as [row, level, model]."""
         axis = self._site.beneath(self._tables.measure, axis)
-        sums = np.zeros((row_count, len(axis) * len(self.members)), np.float32)
-        for size_row, nodes, rows, shares in by_size:
+        sums = np.zeros((self._distances.band_rows.stop, len(axis), len(self.members)), np.float32)
+        for size_row, nodes, rows, shares in self._distances.by_size:
             chances = self._tables.chances(self._suite, self._laws, size_row, nodes, axis)
-            sums[rows] += shares @ chances.reshape(len(nodes), -1)
-        return sums.reshape(row_count, len(axis), -1)
+            sums[rows] += (shares @ chances.reshape(len(nodes), -1)).reshape(len(rows), *sums.shape[1:])
+        return sums
 
     def write_kernels(self, axis: Floats, kernel_of: Callable[[int], Floats]) -> None:
         """Fill in the suite's models in the kernel, [size, level, model], that `kernel_of` gives for a term's index."""
-        kernels = self._summed_over_distance(self._distances.by_size, self._distances.row_count, axis)
+        kernels = self._summed_over_distance(axis)
+        by_band = kernels[self._distances.band_rows].copy()
+        self._by_band[axis.tobytes()] = by_band.reshape(-1, self._distances.band_count, *by_band.shape[1:])
         # Runs of neighbouring models are copied whole, which is far quicker than picking each.
         run_starts = np.flatnonzero(np.diff(self.members, prepend=-2) > 1).tolist()
         for start, stop in pairwise([*run_starts, len(self.members)]):
@@ -182,11 +184,10 @@ class SuiteHazard:
             weights[row] = self._weights if owner is None else self._weights * factors[owner][:, self.members]
         return weights
 
-    def in_bands(self, axis: Floats, starts: Sequence[int], factors: Factors) -> Floats:
-        """The mean rate of exceedance as [level, band of Rrup]. Later bands begin at the bins `starts`."""
+    def in_bands(self, axis: Floats, factors: Factors) -> Floats:
+        """The mean rate of exceedance as [level, band of Rrup], at levels whose kernels have been written."""
         weights = self._owners_weights(factors, len(axis))
-        rates = self._summed_over_distance(self._distances.by_band(starts), len(weights) * (len(starts) + 1), axis)
-        return np.einsum("oblm,olm->lb", rates.reshape(len(weights), -1, *weights.shape[1:]), weights).astype(float)
+        return np.einsum("oblm,olm->lb", self._by_band[axis.tobytes()], weights).astype(float)
 
     def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float], factors: Factors) -> Floats:
         """Split the mean rate of exceedance by size, Rrup and epsilon, as `RuptureHazard.deaggregated` does."""

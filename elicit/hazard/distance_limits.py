@@ -1,4 +1,4 @@
-"""A greatest distance that depends on the size of the earthquake."""
+"""Other rules for the greatest distance: one that depends on the size of the earthquake, and that of the USGS."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,9 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats
+from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery, Source
+from elicit.hazard.sources.surfaces import Surface
+
+USGS_MARGIN_KM = 600.0  # how far past the greatest distance a rupture that counts under the USGS's rule may lie
 
 
 @dataclass(frozen=True)
@@ -62,3 +66,30 @@ class LimitedSource(Source):
                 by_size = np.zeros((len(sizes), rupture_set.by_size.shape[1]))
                 by_size[has_limit] = rupture_set.by_size
                 yield replace(rupture_set, by_size=by_size, limit_km=limit_km)
+
+
+@dataclass(frozen=True, eq=False)
+class UsgsLimitedSource(Source):
+    """A source that is cut off as in the USGS program: by its epicentres, or as a whole by the ends of some faults.
+
+    The greatest distance is that of the query less USGS_MARGIN_KM. `surfaces` are the source's own or its cluster's,
+    and there are none for a diffuse source.
+    """
+
+    source: Source
+    surfaces: tuple[Surface, ...]
+
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+        limit_km = query.grid.max_km - USGS_MARGIN_KM
+        if not self.surfaces or any(_is_within(surface, site, limit_km) for surface in self.surfaces):
+            yield from self.source.ruptures(site, replace(query, farthest_epicentre_km=limit_km))
+
+
+def _is_within(surface: Surface, site: Site, limit_km: float) -> bool:
+    """Whether an end of the trace is within the limit. A long fault that passes within half of that counts too."""
+    lon, lat, _ = surface.corners[[0, -1], 0].T
+    to_ends_km = sphere.polar(site.lon, site.lat, lon, lat)[0].min()
+    if to_ends_km <= limit_km or to_ends_km > limit_km / 2 + surface.length_km / 2:
+        return bool(to_ends_km <= limit_km)
+    trace_km = surface.sections(site, np.linspace(0, surface.length_km, 500), flat=True)[:, 0]
+    return bool(np.linalg.norm(trace_km, axis=1).min() <= limit_km / 2)

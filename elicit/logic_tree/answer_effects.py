@@ -152,8 +152,12 @@ class Kind:
         """Merge the branches that agree. `columns` has what each answer takes, and like `weights` each is [branch]."""
         choices: np.ndarray = np.column_stack(columns)
         first_branches, case_of_branch = distinct_rows(choices)
-        return cls(choices[first_branches], np.bincount(case_of_branch, weights).astype(float))
+        return cls(np.asfortranarray(choices[first_branches]), np.bincount(case_of_branch, weights).astype(float))
 
     def sum_chosen(self, curves_by_answer: list[Floats]) -> Floats:
         """Sum the rows that each case chooses from each answer's [option, level], into [case, level]."""
-        return np.sum([curves[rows] for curves, rows in zip(curves_by_answer, self.choices.T, strict=True)], axis=0)
+        total = np.zeros((len(self.choices), curves_by_answer[0].shape[1]))
+        for curves, rows in zip(curves_by_answer, self.choices.T, strict=True):
+            if curves.any():  # many zones are out of a site's reach
+                total += curves.take(rows, axis=0)
+        return total

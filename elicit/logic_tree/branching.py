@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -87,13 +88,32 @@ class Branching:
             term_factors.append(factor)
             term_loadings.append(self._rounded(factor[:, None] * zone_loadings))
             self._bases.append(basis)
+        self._choose_models(branches, term_loadings)
+        self._kinds = self._kinds_of_answer(term_factors)
+        # Samples of the sources hold whatever the models' weights, so other measures can use them again.
+        is_reusable = self.sampled and tree.opinion.weighs_by_measure and not tree.opinion.job
+        self._samples = (branches, term_loadings) if is_reusable else None
+
+    def for_measure(self, tree: HazardTerms) -> "Branching":
+        """The branches of a tree that differs from this one only in the weights of its models."""
+        if self._samples is None:
+            return Branching(tree)
+        branching = copy(self)
+        branching.tree = tree
+        branching._choose_models(*self._samples)
+        branching._kinds = self._kinds | {
+            "ground motion": Kind.of(list(branching._chosen_models.values()), self.weights)
+        }
+        return branching
+
+    def _choose_models(self, branches: Branches, term_loadings: Sequence[Floats]) -> None:
+        """Find each branch's models, and arrange the terms' loadings by them."""
         self._chosen_models = {
             models: branches.values(_model_variable(models)).astype(np.intp)
-            for models in dict.fromkeys(term.models for term in tree.terms)
+            for models in dict.fromkeys(term.models for term in self.tree.terms)
         }
         self._blocks = list(self._in_blocks(term_loadings))
-        self._clusters = [self._in_cluster(list(terms.values()), term_loadings) for _, terms in tree.clusters]
-        self._kinds = self._kinds_of_answer(term_factors)
+        self._clusters = [self._in_cluster(list(terms.values()), term_loadings) for _, terms in self.tree.clusters]
 
     def _rates_by_term(self, branches: Branches, alternatives: dict[int, Indices]) -> Iterator[TermRates]:
         """Each term's rates, in the tree's order. On the way, each zone's effects are noted in `_effects`.

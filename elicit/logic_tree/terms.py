@@ -1,11 +1,13 @@
 """An expert's hazard as a sum of terms, one for each patch of a zone. Its mean needs nothing more."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.hazard.distance_limits import UsgsLimitedSource
+from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.source import Source
 from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
 from elicit.logic_tree.clusters import Cluster
@@ -123,6 +125,14 @@ class HazardTerms:
         for process in self.processes:
             self._terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
             self.terms.extend(self._process_term(process, name) for name in process.shares)
+        if opinion.distance_rule == "usgs":
+            self.terms = [replace(term, source=self._limited_as_usgs(term)) for term in self.terms]
+
+    def _limited_as_usgs(self, term: Term) -> Source:
+        together = next((zones for zones in self.opinion.clusters.values() if term.zone in zones), (term.zone,))
+        sources = [self.opinion.zones[name].source for name in together] if isinstance(term.source, Faults) else []
+        surfaces = (fault.surface for source in sources if isinstance(source, Faults) for fault in source.faults)
+        return UsgsLimitedSource(term.source, tuple(surfaces))
 
     def _poisson_terms(self, name: str) -> Iterator[Term]:
         """A term for each patch of a host, or for each part of any other zone."""

@@ -12,10 +12,12 @@ from elicit.logic_tree.terms import HazardTerms
 class LogicTree(HazardTerms):
     """The terms of an expert's hazard, with the branches that vary them."""
 
+    _for_all_measures: "LogicTree | None" = None  # the tree of which this one has one measure's weights
+
     @cached_property
     def branching(self) -> Branching:
         """The tree's branches. They are laid out only when asked for, since a mean needs none."""
-        return Branching(self)
+        return self._for_all_measures.branching.for_measure(self) if self._for_all_measures else Branching(self)
 
     @cached_property
     def _by_measure(self) -> dict[Measure, "LogicTree"]:
@@ -29,6 +31,7 @@ class LogicTree(HazardTerms):
         if tree is None:
             tree = copy(self)
             vars(tree).pop("branching", None)
+            tree._for_all_measures = self
             tree.opinion = self.opinion.for_measure(measure)
             tree.terms = [replace(term, models=tree.opinion.zones[term.zone].models) for term in self.terms]
             self._by_measure.clear()  # measures are worked on in turn, and branches are large

@@ -20,6 +20,7 @@ from elicit.workbook.plain import plain_workbook
 
 SNAPSHOT = "inputs.zip"
 MOST_BYTES = 500_000_000
+LARGE_BYTES = 1_000_000  # such a file is packed for speed
 MOST_FILES = 5000
 
 
@@ -50,7 +51,7 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
         for name, data in sorted((portable(name), data) for name, data in files.items()):
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16
-            archive.writestr(entry, data, zipfile.ZIP_DEFLATED, 3)
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED, 3 if len(data) < LARGE_BYTES else 1)
     return buffer.getvalue()
 
 

@@ -229,7 +229,7 @@ class DiffuseSource(Source):
         """Whether the area spans too few directions to average out the edge of a hanging wall, or a rupture's end."""
         is_near = nearest_km < 2 * self.rectangles.widest_extent_km(query) + NARROW_KM
         is_small = self.epicentres.diameter_km < max(NARROW_KM, NARROW_RADIANS * nearest_km)
-        return is_near and is_small and farthest_km < query.grid.max_km
+        return is_near and is_small and farthest_km < min(query.grid.max_km, query.farthest_epicentre_km - 1e-6)
 
     def _at_points(self, site: Site, query: RuptureQuery, reach_km: float) -> Iterator[RuptureSet]:
         """Yields the ruptures of separate points: the nearest where they lie, and the rest on the polar grid."""

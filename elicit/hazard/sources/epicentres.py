@@ -109,7 +109,8 @@ class Epicentres:
             weights = _rice_density(from_km[group, None], to_km, self.scatter_km) * np.diff(edges_km)  # [from, to]
             total_weights = weights.sum(axis=1).clip(1e-300)
             scattered_shares += (shares[group] / total_weights) @ weights
-        return edges_km[:-1], edges_km[1:], scattered_shares
+        is_near = edges_km[:-1] <= reach_km
+        return edges_km[:-1][is_near], edges_km[1:][is_near], scattered_shares[is_near]
 
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         """Counts the epicentres in rings as if they had no scatter."""

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
@@ -23,6 +24,9 @@ from elicit.hazard.sources.uneven_floating import Patches, UnevenFloating
 CELLS_AT_ONCE = 50_000
 ROWS_FOR_PEAK = 30  # the fewest places down dip that resolve a triangular density of focal depths
 FIELD_STEP = 0.35  # between the strips of a field of parallel faults, roughly as a share of their distance
+MOST_KEPT = 1000  # whole ruptures
+
+_whole_ruptures: ByteCache[list[RuptureSet]] = ByteCache(MOST_KEPT, lambda rupture_sets: 1)
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,13 @@ class Fault(Source):
     foci: tuple[Focus, ...] = CENTRED  # where in a rupture its focus lies; `uneven` keeps it at the centre
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+        if self.scaling or self.as_openquake or self.foci != CENTRED or query.whole_geometry:
+            return self._ruptures(site, query)
+        # Zones often share a surface, with other sizes or rates, and its one rupture is the same for them all.
+        key = (self.surface.corners.tobytes(), self.surface.dip_deg, site.lon, site.lat, replace(query, sizes=()))
+        return iter(_whole_ruptures.get(key, lambda: list(self._ruptures(site, query))))
+
+    def _ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         surface = self.surface
         overhangs = self.edges == "overhang"
         greatest_overhang_km = surface.length_km + surface.width_km if overhangs else 0

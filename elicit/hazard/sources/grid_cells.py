@@ -9,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
@@ -18,6 +19,12 @@ KM_PER_DEGREE = math.radians(sphere.EARTH_RADIUS_KM)
 STRIP_KEY = 1000.0  # cells are sorted by whole degrees of latitude times this, plus their longitude
 WIDEST_SHARE = 0.125  # a cell that is wider than this share of its distance from a site is cut into quarters
 QUARTERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) / 4  # their centres, east and north, in widths of the cell
+CACHE_BYTES = 30e6
+
+# Each model and measure asks again for the cells near a site.
+_near_cells: ByteCache[tuple[Floats, Floats, Floats]] = ByteCache(
+    CACHE_BYTES, lambda arrays: 3 * arrays[0].nbytes + 1000
+)
 
 
 class GridCells(Epicentres):
@@ -40,6 +47,7 @@ class GridCells(Epicentres):
         lon = sphere.lon_near(lon)
         keys = np.floor(lat) * STRIP_KEY + lon
         order = np.argsort(keys, kind="stable")
+        self._token = object()  # it stands for these cells in the cache, without keeping them in memory
         self._keys = keys[order]
         self.lon, self.lat = lon[order], lat[order]
         self.shares = weights[order] / weights.sum()
@@ -73,11 +81,13 @@ class GridCells(Epicentres):
         return np.concatenate([np.arange(start, stop) for start, stop in zip(starts, stops, strict=True)])
 
     def near(self, site: Site, reach_km: float) -> tuple[Floats, Floats, Floats]:
-        cells = self._in_box(site, reach_km)
-        lon, lat, shares = self.as_points([site], cells)
-        distance_km, azimuth = sphere.polar(lon, lat, site.lon, site.lat)
-        is_near = distance_km <= reach_km
-        return distance_km[is_near], azimuth[is_near], shares[is_near]
+        def measured() -> tuple[Floats, Floats, Floats]:
+            lon, lat, shares = self.as_points([site], self._in_box(site, reach_km))
+            distance_km, azimuth = sphere.polar(lon, lat, site.lon, site.lat)
+            is_near = distance_km <= reach_km
+            return distance_km[is_near], azimuth[is_near], shares[is_near]
+
+        return _near_cells.get((self._token, site.lon, site.lat, reach_km), measured)
 
     def as_points(self, sites: Sequence[Site], cells: Indices | slice = slice(None)) -> tuple[Floats, Floats, Floats]:
         """The longitudes, latitudes and shares of points that stand for some cells, as some sites see them."""

@@ -86,7 +86,8 @@ class MeanDistanceSource(DiffuseSource):
         magnitudes = np.array(query.sizes) if scaling.route is None else scaling.route(query.sizes)
         lengths_km, widths_km = scaling.dimensions_km(magnitudes, LONGEST_KM, placement.bottom_km - placement.top_km)
         spans_km = np.where(magnitudes >= LEAST_MAGNITUDE - 1e-9, lengths_km, 0.0)
-        inner_km, outer_km, shares = self.epicentres.rings(site, query.grid.max_km + spans_km.max() / 2, step)
+        reach_km = min(query.grid.max_km + spans_km.max() / 2, query.farthest_epicentre_km)
+        inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
         if not len(shares):
             return
         epicentral_km, shares = _in_fewer_rings((inner_km + outer_km) / 2, shares, step)

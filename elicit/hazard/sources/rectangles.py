@@ -107,7 +107,8 @@ class Rectangles:
 
     def reach_km(self, query: RuptureQuery) -> float:
         """Gives the distance of the farthest epicentre whose rupture can come within the greatest distance."""
-        return self.placement.along_ground_km(query.grid.max_km) + self.widest_extent_km(query)
+        reach_km = self.placement.along_ground_km(query.grid.max_km) + self.widest_extent_km(query)
+        return min(reach_km, query.farthest_epicentre_km)
 
 
 class RectangleRuptures(Ruptures):

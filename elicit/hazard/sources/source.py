@@ -1,5 +1,6 @@
 """What every source computes."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,6 +30,8 @@ class RuptureQuery:
         only one rupture for them all.
     jumps_at_depths_km, jumps_with_distance
         Where the model is discontinuous.
+    farthest_epicentre_km
+        Beyond this a diffuse source has no earthquakes, however near their ruptures would come.
     """
 
     metric: Metric
@@ -38,6 +41,7 @@ class RuptureQuery:
     whole_geometry: bool = False
     jumps_at_depths_km: tuple[float, ...] = ()
     jumps_with_distance: bool = False
+    farthest_epicentre_km: float = math.inf
 
 
 class Source(ABC):

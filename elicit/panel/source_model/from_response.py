@@ -117,6 +117,7 @@ def resolve(
         to_mw or scales.Route("Mw", "Mw"),
         tuple(great),
         calibration_answers(response.calibration, study, problems),
+        distance_rule=study.distance_rule,
     )
     check_processes(opinion, study, problems)
     check_repeated_outlines(opinion, problems)

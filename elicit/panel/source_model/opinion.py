@@ -186,6 +186,7 @@ class Opinion:
     job: JobTree | None = None
     jobs_by_measure: Mapping[Measure, JobTree] = field(default_factory=dict)  # where its weights depend on the measure
     clusters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by label, the zones that break together
+    distance_rule: str = "rupture"  # the study's, but a job keeps OpenQuake's
 
     @property
     def common_scale(self) -> str:

@@ -149,6 +149,7 @@ class Study(Table):
     opinion_years: Years | None = None
     experts_saw_catalog: Flag = True
     max_distance: Distance = 500.0
+    distance_rule: Annotated[str, one_of(("rupture", "usgs"), "rule for the greatest distance")] = "rupture"
     minimum_size: Annotated[dict[Scale, Annotated[float, number(0, 12)]], keyed("{ Mw = 5.0 }", scale_name)] = Field(
         default={"Mw": 5.0, "MMI": 4.25}
     )

@@ -57,7 +57,9 @@ def check_reach(
             problems.error(where, f"{message}, and it looks as if {mistake}.", remedy)
         else:
             remedy = "Check its corners, or raise max_distance in panel.toml."
-            problems.warn(where, f"{message}, beyond max_distance, so it adds no hazard.", remedy)
+            counts_as_one = study.distance_rule == "usgs" and rows[name].cluster
+            unless = " unless the rest of its cluster is nearer" if counts_as_one else ""
+            problems.warn(where, f"{message}, beyond max_distance, so it adds no hazard{unless}.", remedy)
 
     if nothing_in_reach:  # each zone has been reported
         return

@@ -8,6 +8,7 @@ from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import latitude, longitude, plain
 
+DISTANCE_RULES = {"rupture": "", "usgs": ", to an epicentre or to the nearer end of a fault or a cluster"}
 TITLE = "Appendix: provenance"
 
 
@@ -33,7 +34,7 @@ def _settings_table(findings: Findings) -> Table:
         ["Component of motion", study.component],
         ["Weights", findings.results.scheme],
         ["Exposure time", f"{plain(study.exposure)} {exposure_unit}"],
-        ["Greatest distance counted", f"{plain(study.max_distance)} km"],
+        ["Greatest distance counted", f"{plain(study.max_distance)} km{DISTANCE_RULES[study.distance_rule]}"],
         ["Seed of the samples", str(study.seed)],
     ]
     return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)
