@@ -51,14 +51,13 @@ class SiteTerm:
         if f4_mod is not None:
             c["f4"] = (c["f4"] + f4_mod) / 2
         vs30 = max(vs30_m_s, SOFTEST_VS30_M_S)
-        ln_drive = np.log1p(np.exp(ln_rock_pga) / c["f3"])  # ln((PGA + f3) / f3)
-        ln_amplification = _linear(c, vs30) + _f2(c, measure, vs30) * ln_drive
+        ln_drive = np.log(np.exp(ln_rock_pga) / c["f3"] + 1)  # ln((PGA + f3) / f3)
+        return self._epistemic_part(c, vs30, ln_drive) + _linear(c, vs30) + _f2(c, measure, vs30) * ln_drive
+
+    def _epistemic_part(self, c: Row, vs30: float, ln_drive: Floats) -> Floats | float:
         if self.is_mean:
-            s = _epistemic_sigma(c, vs30, ln_drive)
-            return ln_amplification + np.log(CENTRAL_WEIGHT + 2 * OUTER_WEIGHT * np.cosh(s))
-        if self.epsilon:
-            return ln_amplification + self.epsilon * _epistemic_sigma(c, vs30, ln_drive)
-        return ln_amplification
+            return np.log(np.cosh(_epistemic_sigma(c, vs30, ln_drive)) * (2 * OUTER_WEIGHT) + CENTRAL_WEIGHT)
+        return _epistemic_sigma(c, vs30, ln_drive) * self.epsilon if self.epsilon else 0.0
 
 
 # By the word that a user chooses, the weights and terms of the branches.
@@ -117,4 +116,4 @@ def _epistemic_sigma(c: Row, vs30: float, ln_drive: Floats) -> Floats | float:
     sigma_f2 = c["s_nl"] * _in_ln_vs30(vs30, (300, 1000), (1, 0))
     if sigma_f2 == 0:
         return math.hypot(sigma_v, sigma_760)
-    return np.sqrt(sigma_v**2 + sigma_760**2 + np.square(sigma_f2 * ln_drive))
+    return np.sqrt((sigma_f2 * ln_drive) ** 2 + (sigma_v**2 + sigma_760**2))
