@@ -92,7 +92,9 @@ def test_uncertain_answers_are_in_the_mean_the_fractiles_and_the_tornado(tmp_pat
     assert_allclose(curve(results, "0.05"), per_earthquake * rates.min(), rtol=1e-5)
     assert_allclose(curve(results, "0.95"), per_earthquake * rates.max(), rtol=1e-5)
     bars = results.extras["tornado"].query("expert == 'A'")
-    assert bars["low"].min() < 0.7 and bars["high"].max() > 1.3
+    for kind, given in (("aperiodicity", rates.mean(axis=1)), ("elapsed time", [0.4, 0.6] @ rates)):
+        expected = np.sort(given) / ([0.4, 0.6] @ rates).mean()
+        assert_allclose([pick(bars, end, kind=kind)[0] for end in ("low", "high")], expected, rtol=1e-5)
 
     loaded = results.panel
     influences = {item.question: item for item in answer_influences(loaded.opinions[0], loaded.study, 0, 0.3)}

@@ -9,16 +9,17 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.geometry import sphere
-from elicit.hazard.smoothing.kernels import KM_PER_DEGREE, Kernel, Raster, cells_in
+from elicit.hazard.smoothing.kernels import Kernel, Raster, cells_in
+from elicit.hazard.sources.grid_cells import KM_PER_DEGREE
 
 # The smallest cells are this share of the narrowest kernel's standard deviation, within these limits.
-STEP_IN_SIGMAS = 1 / 8
-FINEST_KM, COARSEST_KM = 1.25, 4.0
-FEWEST_ACROSS = 16  # cells, over a small zone
-LARGEST_KM, MOST_MERGES = 16.0, 4  # of cells that are merged, four into one
+STEP_IN_SIGMAS = 1 / 12
+FINEST_KM, COARSEST_KM = 1.25, 3.0
+FEWEST_IN_REACH, FEWEST_ACROSS = 24, 16  # cells, for a very narrow kernel and for a small zone
+LARGEST_KM, MOST_MERGES = 6.0, 4  # of cells that are merged, four into one
 # Cells are merged if the density varies over them by less than this share of its value, plus a little of its mean.
-EVEN_WITHIN = 0.2
-NEGLIGIBLE_DENSITY = 1e-3
+EVEN_WITHIN = 0.15
+NEGLIGIBLE_DENSITY = 1e-5
 MOST_RASTER_CELLS = 16_000_000
 MOST_EVALUATIONS = 2_000_000_000  # of a kernel at a cell
 MOST_CELLS = 2_000_000
@@ -80,7 +81,9 @@ def _step_km(outline: BaseGeometry, kernel: Kernel) -> float:
     is_near = cells_in(coarse_raster.windows(kernel.events, kernel.reach_km)) > 0
     narrowest_km = kernel.sigma_km[is_near].min(initial=math.inf)
     step_km = min(max(STEP_IN_SIGMAS * narrowest_km, FINEST_KM), COARSEST_KM)
-    return min(step_km, math.sqrt(sphere.area_km2(outline)) / FEWEST_ACROSS)
+    shortest_reach_km = kernel.reach_km[is_near].min(initial=math.inf)
+    across_km = math.sqrt(sphere.area_km2(outline))
+    return min(step_km, shortest_reach_km / FEWEST_IN_REACH, across_km / FEWEST_ACROSS)
 
 
 def _raster(outline: BaseGeometry, step_km: float, block: int) -> Raster:
@@ -129,7 +132,8 @@ def _by_block(counts: Floats, block: int) -> Floats:
 
 def _quarters(row: Indices, column: Indices) -> tuple[Indices, Indices]:
     """The rows and columns of each square's four quarters, among squares of half the size."""
-    return (2 * row[:, None] + [0, 0, 1, 1]).ravel(), (2 * column[:, None] + [0, 1, 0, 1]).ravel()
+    north, east = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
+    return np.add.outer(2 * row, north).ravel(), np.add.outer(2 * column, east).ravel()
 
 
 def _clipped(parts: np.ndarray, west: Floats, south: Floats, size_deg: float) -> tuple[np.ndarray, Floats]:

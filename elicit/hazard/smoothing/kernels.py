@@ -10,8 +10,8 @@ from scipy.special import ndtr
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.geometry import sphere
+from elicit.hazard.sources.grid_cells import KM_PER_DEGREE
 
-KM_PER_DEGREE = math.radians(sphere.EARTH_RADIUS_KM)
 FIXED_REACH = 3.0  # in correlation distances, as Frankel cuts it
 ADAPTIVE_REACH = 6.0  # in standard deviations, beyond which lies one part in 10⁹
 LEAST_WIDTH_KM = 5.0  # of an adaptive kernel: about the error of an epicentre
@@ -87,7 +87,7 @@ class Kernel(ABC):
         counts = np.zeros((raster.rows, raster.columns))
         windows = raster.windows(self.events, self.reach_km)
         lon = raster.beside(self.events.lon)
-        for event in np.flatnonzero(cells_in(windows)):
+        for event in np.flatnonzero(cells_in(windows)).tolist():
             first_row, end_row, first_column, end_column = windows[event]
             east_deg = raster.lon_edges[first_column : end_column + 1] - lon[event]
             north_deg = raster.lat_edges[first_row : end_row + 1] - self.events.lat[event]

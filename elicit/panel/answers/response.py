@@ -71,6 +71,13 @@ class SpatialOption:
     parameter: float
     weight: float
 
+    @property
+    def words(self) -> str:
+        """The option as the column Spatial has it, without its weight."""
+        if self.kernel == "uniform":
+            return self.kernel
+        return f"{self.kernel} {self.parameter:g}" + (" km" if self.kernel == "smoothed" else "")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneRow(Row):

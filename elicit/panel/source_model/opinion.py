@@ -95,7 +95,8 @@ class ZonePart:
 class Zone:
     """A zone with all that its hazard needs: a source, recurrence, a maximum and ground-motion models.
 
-    If it has `parts`, its hazard comes from their sources and not from its own, and it cannot be a host.
+    If it has `parts`, its hazard comes from their sources and not from its own, and it can be the host only of zones
+    that leave it the same area in every branch.
     """
 
     name: str

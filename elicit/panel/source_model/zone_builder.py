@@ -10,9 +10,9 @@ from elicit.hazard.geometry import sphere
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RankingRow, RecurrenceRow, ZoneRow
 from elicit.panel.source_model.combined_counts import combine_counts
 from elicit.panel.source_model.observed import Seismicity
-from elicit.panel.source_model.opinion import ModelSet, RecurrenceBranch, Zone
+from elicit.panel.source_model.opinion import ModelSet, RecurrenceBranch, Zone, ZonePart
 from elicit.panel.source_model.parts.grid_zones import check_cell_size, grid_parts, regional_maxima, with_mean_b
-from elicit.panel.source_model.parts.smoothed_zones import smoothed_parts
+from elicit.panel.source_model.parts.smoothed_zones import Smoother, is_smoothed
 from elicit.panel.source_model.size_distributions import check_moment, needs_maximum
 from elicit.panel.source_model.supplied_counts import supply_counts
 from elicit.panel.source_model.zonation import Zonation
@@ -94,24 +94,30 @@ class ZoneBuilder:
     def _with_parts(self, zone: Zone, regional_maxima: Mapping[int, Answer]) -> Zone | None:
         """The zone with the parts that its grid or its smoothing gives it. None after an error."""
         row = zone.row
-        parts = smoothed_parts(zone, self.record, self.problems) if row.spatial else ()
-        if row.grid and parts is not None:
+        parts: tuple[ZonePart, ...] | None = ()
+        if is_smoothed(zone):
+            smoothed = Smoother(self.study, self.record, self.zonation, self.shapes, self.problems).smoothed(zone)
+            if smoothed is None:
+                return None
+            zone, parts = smoothed, smoothed.parts
+        elif row.grid:
             parts = grid_parts(zone, regional_maxima, self.problems)
         if not parts:
             return None if parts is None else zone
-        differ = "has regions or b-values in its grid" if row.grid else "is smoothed in several ways"
+        if row.grid:
+            differ, remedy = "has regions or b-values in its grid", "Make it several zones."
+        elif len(parts) > 1:
+            differ, remedy = "is smoothed in several ways", "Keep one, or make each an Alternative of one Source."
+        else:
+            differ, remedy = "is a smoothed host", "Clear Spatial, or the Within of the zones in it."
         obstacle = ""
         if self.study.method == "tera-1979" or self.study.compare_methods:
             obstacle = "be computed by the 1979 method"
         elif zone.predictions or zone.name in self.thresholds:
             obstacle = "have predictions or great earthquakes"
-        elif zone.name in self.zonation.nested and not row.grid:
-            obstacle = "be a host"
         if obstacle:
             where = row.cell("Geometry" if row.grid else "Spatial")
-            self.problems.error(
-                where, f'Zone "{zone.name}" {differ}, so it cannot {obstacle}.', "Make it several zones."
-            )
+            self.problems.error(where, f'Zone "{zone.name}" {differ}, so it cannot {obstacle}.', remedy)
             return None
         return replace(zone, parts=parts)
 

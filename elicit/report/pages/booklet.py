@@ -12,11 +12,14 @@ from elicit.analyses.scenarios.study_models import named_models, predicted_measu
 from elicit.arrays import Floats
 from elicit.catalog.record import Record, ZoneRecord
 from elicit.hazard.ground_motion.model import GroundMotionModel
+from elicit.hazard.smoothing.kernels import AdaptiveKernel, FixedKernel, Kernel
 from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Chart, Figure, Table
+from elicit.report.figures.charts import coasts
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import CIRCLE, SQUARE, Style
+from elicit.report.figures.density_maps import SHADES, DensityMaps
 from elicit.report.figures.trellis import TrellisExhibits, trellis_exhibits
 from elicit.report.formatting import significant
 from elicit.report.pages.recorded_maxima import maxima_exhibits
@@ -25,6 +28,7 @@ from elicit.report.pages.rendering import templates
 RAW = Style("As recorded, over the longest complete period", "c6 d2", SQUARE)
 CORRECTED = Style("Corrected for completeness", "c0", CIRCLE)
 FITTED = Style("Weichert's fit", "synthesis thin")
+SAMPLE_WIDTH_KM, SAMPLE_NEIGHBOUR = 50, 3
 MOST_TRELLISES = 8
 MOST_MEASURES, FEWEST_MEASURES = 12, 3  # in all the trellises together, and in each
 
@@ -44,10 +48,12 @@ def render_booklet(study: Study, record: Record | None, zones: Mapping[str, Base
         The location map.
     """
     pages = {}
+    kernels = _sample_kernels(record) if record else {}
     for name, shape in zones.items():
         if record and shape.area and (zone_record := record.within(shape, record.scale)):
             sample, maxima = maxima_exhibits(name, record.within(shape, "Mw"))
-            pages[name] = _zone_page(name, zone_record) | {"sample": sample, "maxima": maxima}
+            smoothed = _smoothed_figure(name, shape, kernels)
+            pages[name] = _zone_page(name, zone_record) | {"sample": sample, "maxima": maxima, "smoothed": smoothed}
     named = named_models(study)
     models = named or sample_models(study)
     trellises = _trellises(study, models)
@@ -107,6 +113,25 @@ def _zone_page(name: str, zone_record: ZoneRecord) -> dict[str, Any]:
             folded=True,
         ),
     }
+
+
+def _sample_kernels(record: Record) -> dict[str, Kernel]:
+    """One kernel of each kind, by its words in the column Spatial."""
+    events = record.complete_events
+    kernels: dict[str, Kernel] = {f"smoothed {SAMPLE_WIDTH_KM} km": FixedKernel(events, SAMPLE_WIDTH_KM)}
+    if len(events.lon) > SAMPLE_NEIGHBOUR:
+        kernels[f"adaptive {SAMPLE_NEIGHBOUR}"] = AdaptiveKernel(events, SAMPLE_NEIGHBOUR)
+    return kernels
+
+
+def _smoothed_figure(name: str, shape: BaseGeometry, kernels: Mapping[str, Kernel]) -> Figure | None:
+    maps = DensityMaps(shape)
+    charts = [chart for words, kernel in kernels.items() if (chart := maps.of_kernel(words, kernel))]
+    caption = (
+        f"{name}: where its epicentres would fall under two answers for Spatial, as multiples of the zone’s mean "
+        f"density. They are examples, and no recommendation. Dots are the earthquakes that count. {coasts.CREDIT}"
+    )
+    return Figure(caption, charts, SHADES) if charts else None
 
 
 def _recurrence_figure(name: str, zone_record: ZoneRecord) -> Figure:

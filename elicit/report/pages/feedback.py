@@ -16,6 +16,7 @@ from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import CIRCLE, SQUARE, Style
+from elicit.report.figures.density_maps import density_figure
 from elicit.report.figures.motion_axes import POOLED_MEAN, all_sweeps, draw_fractiles, years
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, significant, site_title
@@ -67,6 +68,7 @@ def render_feedback(
         distributions=Figure("The chance that each quantity is below a value.", charts, [INTERPRETED, STATEMENT]),
         fractiles=_fractiles_table(answers),
         recurrence=_recurrence_figure(opinion, rates, record_of(findings.results.panel)),
+        densities=density_figure(opinion),
         periods=_return_periods_table(opinion, rates),
         spectra=[_spectra_figure(findings, opinion.expert, site) for site in findings.sites],
         swings=_swings_table(findings, swings),

@@ -109,7 +109,16 @@ ZONES = Form(
             "Geometry",
             "Your own outline? Blank takes the base map's.",
             32,
-            "lon lat; lon lat; … in degrees, west negative. Or WKT, or a GeoJSON file named as this workbook.",
+            "lon lat; lon lat; … in degrees, west negative. Or WKT, or a GeoJSON file named as this workbook. For a "
+            "grid, the name of its CSV file.",
+        ),
+        Column(
+            "Spatial",
+            "Do epicentres follow the catalogue? Blank is uniform.",
+            20,
+            "Choose your own width or neighbour, or weigh several: kernel (weight); kernel (weight). See the Read me.",
+            "kernels",
+            True,
         ),
         RATIONALE,
         Column("Top", "Faults and volumes: from what depth?", 12, "In km."),
@@ -134,6 +143,8 @@ ZONES = Form(
         Column("Strike", "Finite ruptures in an area: strike?", 12, "In degrees. Blank is every direction."),
         Column("Spacing", "A field of faults: how far apart?", 11, "In km. Each trace stands for a strip this wide."),
         Column("Location sigma", "How uncertain are epicentres, in km?", 14, "One standard deviation."),
+        Column("Cell size", "A grid: how wide are its cells?", 11, "In degrees."),
+        Column("Cluster", "Does it break with other zones?", 13, "Zones with one label break together, at one rate."),
     ),
     WeightCheck("Source", "Alternative", "at most"),
 )

@@ -34,6 +34,7 @@ TALLEST_ROW_POINTS = 200
 LINE_POINTS = 14.5
 NAVY = "#17324F"
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
+KERNELS = ("uniform", "smoothed 50 km", "adaptive 3")
 _BOX = {"border": 1, "border_color": "#C9CFD6", "valign": "top", "text_wrap": True, "align": "left"}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
@@ -124,6 +125,7 @@ class _Writer:
             "quantities": list(QUANTITIES),
             "shapes": list(SHAPES),
             "types": list(schema.ZONE_TYPES),
+            "kernels": list(KERNELS),
             "mechanisms": list(schema.MECHANISMS),
             "ruptures": list(schema.RUPTURES),
             "scalings": list(SCALINGS),
