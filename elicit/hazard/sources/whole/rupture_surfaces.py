@@ -19,7 +19,8 @@ from elicit.problems import InputError, Location
 
 FOOTPRINT_KM = 40.0  # farther off, the nearest point of a grid is about as near as its outline
 DEPTH_DECIMALS = 1  # a model that reads the focal depth gets a table for each
-ON_TRACE_KM = 0.1  # within it, OpenQuake's GC2 puts a site on the top edge, and so on the hanging wall
+ON_TRACE_KM = 0.1  # within it, OpenQuake's GC2 puts a site on a surface's top edge
+IN_LINE_KM = 2 * strike_distances.ON_EDGE_KM  # within it Rx is 0, where models differ on the hanging wall
 NO_EDGES = "A gridded surface has no Rx, Ry0 or width"
 
 
@@ -182,29 +183,31 @@ class _AboutSite:
         for corner_count, rows in rows_by_corner_count.items():
             rule = self._by_nearest_segment if corner_count else self._by_gc2
             distances_km[:, rows] = rule(indices[rows])
-        # Models differ on whether a site right above the top edge is on the hanging wall.
-        return np.where(np.abs(distances_km) < 2 * strike_distances.ON_EDGE_KM, 0, distances_km)
+        return distances_km
 
     def _by_nearest_segment(self, indices: Indices) -> tuple[Floats, Floats]:
         edges = np.array([self.surfaces.ruptures[index].surfaces[0].top_edge for index in indices])
         start = np.zeros((len(edges), 1))
         end = start + edges.shape[1] - 1
         rx_km, ry0_km = strike_distances.nearest_segment(_in_plan(self.site, edges)[:, None], start, end)
-        return rx_km.ravel(), ry0_km.ravel()
+        return np.where(np.abs(rx_km) < IN_LINE_KM, 0, rx_km).ravel(), ry0_km.ravel()
 
     def _by_gc2(self, indices: Indices) -> tuple[Floats, Floats]:
         members = np.split(self.surfaces.members, self.surfaces.first_members[1:])
         strands = np.concatenate([members[index] for index in indices])
         frames = [self.surfaces.ruptures[index].frame for index in indices]
-        rx_km, ry0_km = strike_distances.gc2_of_strands(self._strand_sums[:, strands], frames)
-        is_on_trace = np.maximum(np.abs(rx_km), ry0_km) < ON_TRACE_KM
-        return np.where(is_on_trace, 0, rx_km), ry0_km
+        return strike_distances.gc2_of_strands(self._strand_sums[:, strands], frames)
 
     @cached_property
     def _strand_sums(self) -> Floats:
         """GC2's sums over the top edge of each surface: see `strand_sums`."""
         edges = [surface.top_edge for surface in self.surfaces.surfaces]
-        return strike_distances.strand_sums(_in_plan(self.site, np.concatenate(edges)), _starts(edges))
+        corners = _in_plan(self.site, np.concatenate(edges))
+        sum_w, sum_wt, sum_wu, strand_km = strike_distances.strand_sums(corners, _starts(edges))
+        aside_km = np.abs(sum_wt / sum_w)
+        beyond_ends_km = np.abs(sum_wu / sum_w - strand_km / 2) - strand_km / 2
+        is_on_edge = (aside_km < IN_LINE_KM) | (np.maximum(aside_km, beyond_ends_km) < ON_TRACE_KM)
+        return np.array([sum_w, np.where(is_on_edge, 0, sum_wt), sum_wu, strand_km])
 
 
 class PlacedSurfaces(Ruptures):
