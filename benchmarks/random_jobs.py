@@ -50,6 +50,11 @@ class RandomJob:
     def is_fault(self) -> bool:
         return self.kind not in KINDS[:3]
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether its ruptures break a meshed surface whole, so that OpenQuake can afford a finer mesh."""
+        return self.kind == "characteristic"
+
     def between(self, low: float, high: float, step: float = 0.01) -> float:
         return round(step * self.random.randint(round(low / step), round(high / step)), 6)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from random_jobs import RandomJob
+from random_sources import RandomSources
 
 import elicit
 
@@ -19,8 +20,8 @@ TOLERANCE, LEAST_POE = 0.03, 1e-5
 FAULT_MESH_KM, WHOLE_FAULT_MESH_KM, AREA_GRID_KM = 1.0, 0.4, 2.0
 
 
-def with_meshes(job: Path, kind: str, refinement: int) -> Path:
-    mesh_km = (WHOLE_FAULT_MESH_KM if kind == "characteristic" else FAULT_MESH_KM) / refinement
+def with_meshes(job: Path, is_whole: bool, refinement: int) -> Path:
+    mesh_km = (WHOLE_FAULT_MESH_KM if is_whole else FAULT_MESH_KM) / refinement
     meshes = f"rupture_mesh_spacing = {mesh_km}\ncomplex_fault_mesh_spacing = {mesh_km}\n"
     meshed = job.with_name(f"job-{refinement}.ini")
     meshed.write_text(f"{job.read_text()}{meshes}area_source_discretization = {AREA_GRID_KM / refinement}\n")
@@ -50,13 +51,13 @@ def our_poes(job: Path) -> np.ndarray:
     return poes.to_numpy().reshape(mean["site"].nunique(), mean["imt"].nunique(), -1)
 
 
-def compare(folder: Path, seed: int, finest: int) -> dict[str, object]:
+def compare(folder: Path, seed: int, finest: int, writer: type[RandomJob]) -> dict[str, object]:
     """The worst difference on the first mesh, and on the last that was needed."""
-    random_job = RandomJob(seed)
+    random_job = writer(seed)
     job = random_job.write(folder / str(seed))
     worst, refinement = {}, 1
     while refinement <= finest:
-        meshed = with_meshes(job, random_job.kind, refinement)
+        meshed = with_meshes(job, random_job.is_whole, refinement)
         try:
             ours = our_poes(meshed)
         except elicit.InputError as error:
@@ -81,10 +82,12 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("seeds", type=int, nargs=2)
     parser.add_argument("--finest", type=int, default=4, help="the most by which OpenQuake's meshes are refined")
+    parser.add_argument("--sources", action="store_true", help="kites, listed ruptures, groups and foci instead")
     options = parser.parse_args()
     (store := options.folder / "openquake").mkdir(parents=True, exist_ok=True)
     os.environ |= {"OQ_DISTRIBUTE": "no", "OQ_DATADIR": str(store), "CI": "1"}
-    table = pd.DataFrame(compare(options.folder, seed, options.finest) for seed in range(*options.seeds))
+    writer = RandomSources if options.sources else RandomJob
+    table = pd.DataFrame(compare(options.folder, seed, options.finest, writer) for seed in range(*options.seeds))
     table["beyond"] = table["last"] > TOLERANCE
     summary = {"first": ["count", "median", "max"], "last": ["median", "max"], "beyond": "sum"}
     print(table.groupby("kind").agg(summary).round(4))
