@@ -82,7 +82,7 @@ class UsgsLimitedSource(Source):
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         limit_km = query.grid.max_km - USGS_MARGIN_KM
         if not self.surfaces or any(_is_within(surface, site, limit_km) for surface in self.surfaces):
-            yield from self.source.ruptures(site, replace(query, farthest_epicentre_km=limit_km))
+            yield from self.source.ruptures(site, replace(query, farthest_epicentre_km=limit_km, as_usgs=True))
 
 
 def _is_within(surface: Surface, site: Site, limit_km: float) -> bool:

@@ -19,7 +19,8 @@ def motion_ratios(results, expected):
         curves = (curve.query("rate > 0") for curve in (ours.get_group((site, imt)), theirs))
         our_motion, their_motion = (_log_log(years, 1 / curve["rate"], curve["level"]) for curve in curves)
         ratios |= {
-            (site, imt, period): ratio for period, ratio in zip(years.tolist(), our_motion / their_motion, strict=True)
+            (site, imt, period): ratio
+            for period, ratio in zip(map(round, years.tolist()), our_motion / their_motion, strict=True)
         }
     return pd.Series(ratios)
 
@@ -34,7 +35,7 @@ def kind_ratios(results, expected):
         for kind in KINDS:
             curve = curves.get_group((row.site, row.imt, kind))
             their_share = row.return_period * _smoothly(row.value, curve["level"], curve["rate"])
-            place = row.site, row.imt, row.return_period, kind
+            place = row.site, row.imt, round(row.return_period), kind
             if max(their_share, shares[place]) >= 0.1:
                 ratios[place] = shares[place] / their_share
     return pd.Series(ratios)

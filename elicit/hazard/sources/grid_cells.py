@@ -18,6 +18,8 @@ from elicit.hazard.sources.epicentres import Epicentres
 KM_PER_DEGREE = math.radians(sphere.EARTH_RADIUS_KM)
 STRIP_KEY = 1000.0  # cells are sorted by whole degrees of latitude times this, plus their longitude
 QUARTERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) / 4  # their centres, east and north, in widths of the cell
+SIXTEENTHS = (QUARTERS[:, :, None] + QUARTERS[:, None, :] / 2).reshape(2, 16)
+USGS_CUT_WITHIN_KM, USGS_RING_KM = 40.0, 5.0
 CACHE_BYTES = 30e6
 
 # Each model and measure asks again for the cells near a site.
@@ -56,7 +58,7 @@ class GridCells(Epicentres):
         self.lon, self.lat = lon[order], lat[order]
         self.shares = weights[order] / weights.sum()
         self.sizes_deg = np.broadcast_to(sizes_deg, lon.shape)[order]
-        self._widest_deg = float(self.sizes_deg.max())
+        self.widest_deg = float(self.sizes_deg.max())
 
     @cached_property
     def geometry(self) -> BaseGeometry:  # type: ignore[override]
@@ -67,11 +69,11 @@ class GridCells(Epicentres):
     def diameter_km(self) -> float:
         lon = sphere.lon_near(self.lon, self.lon[0])
         between_centres_km = sphere.polar(lon.min(), self.lat.min(), lon.max(), self.lat.max())[0]
-        return float(between_centres_km) + self._widest_deg * KM_PER_DEGREE
+        return float(between_centres_km) + self.widest_deg * KM_PER_DEGREE
 
     def _in_box(self, site: Site, reach_km: float) -> Indices:
         """The cells in a box of longitude and latitude that holds all within this distance of a site."""
-        reach_deg = reach_km / KM_PER_DEGREE + self._widest_deg
+        reach_deg = reach_km / KM_PER_DEGREE + self.widest_deg
         strips = np.arange(math.floor(site.lat - reach_deg), math.floor(site.lat + reach_deg) + 1)
         half_width_deg = 180.0
         if abs(site.lat) + reach_deg < 90:
@@ -92,6 +94,20 @@ class GridCells(Epicentres):
             return distance_km[is_near], azimuth[is_near], shares[is_near]
 
         return _near_cells.get((self._token, site.lon, site.lat, reach_km), measured)
+
+    def in_usgs_rings(self, site: Site, reach_km: float) -> tuple[Floats, Floats]:
+        """The radii in km and the shares of the rings in which the USGS program counts the cells about a site."""
+        cells = self._in_box(site, reach_km)
+        distance_km = sphere.polar(self.lon[cells], self.lat[cells], site.lon, site.lat)[0]
+        is_cut = distance_km < USGS_CUT_WITHIN_KM
+        is_whole = ~is_cut & (distance_km < reach_km)
+        cut = cells[is_cut, None]
+        east_deg, north_deg = SIXTEENTHS[:, None] * self.sizes_deg[cut]
+        cut_km = sphere.polar(self.lon[cut] + east_deg, self.lat[cut] + north_deg, site.lon, site.lat)[0]
+        rings = (np.append(distance_km[is_whole], cut_km) // USGS_RING_KM).astype(np.intp)
+        shares = np.bincount(rings, np.append(self.shares[cells[is_whole]], np.repeat(self.shares[cut] / 16, 16)))
+        occupied = np.flatnonzero(shares)
+        return (occupied + 0.5) * USGS_RING_KM, shares[occupied].astype(float)
 
     def as_points(self, sites: Sequence[Site], cells: Indices | slice = slice(None)) -> tuple[Floats, Floats, Floats]:
         """The longitudes, latitudes and shares of points that stand for some cells, as some sites see them."""

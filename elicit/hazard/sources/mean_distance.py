@@ -11,6 +11,7 @@ from elicit.hazard.binning import onto_nodes
 from elicit.hazard.distances import stretch, unstretch
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import CELLS_AT_ONCE, FINEST_RING, DiffuseSource
+from elicit.hazard.sources.grid_cells import GridCells
 from elicit.hazard.sources.rectangles import LONGEST_KM, Placement, RectangleRuptures
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
@@ -50,12 +51,17 @@ class _MeanRuptures(RectangleRuptures):
         widths_km: Floats,
         depths_km: Floats,
         epicentral_km: Floats,
+        as_usgs: bool,
     ) -> None:
+        self._as_usgs = as_usgs
         super().__init__(placement, 90.0, (spans_km, widths_km), depths_km, epicentral_km, np.zeros(1))
 
     @cached_property
     def rjb_km(self) -> Floats:
-        return mean_rjb_km(self._epicentral_km, self._length_km)
+        epicentral_km = self._epicentral_km
+        if self._as_usgs:  # its table has a row for each whole km, and is read without interpolation
+            epicentral_km = np.where(self._length_km > 0, np.floor(epicentral_km), epicentral_km)
+        return mean_rjb_km(epicentral_km, self._length_km)
 
     @cached_property
     def rrup_km(self) -> Floats:
@@ -81,30 +87,38 @@ class MeanDistanceSource(DiffuseSource):
         return False
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
         placement, scaling = self.rectangles.placement, self.rectangles.scaling
         magnitudes = np.array(query.sizes) if scaling.route is None else scaling.route(query.sizes)
         lengths_km, widths_km = scaling.dimensions_km(magnitudes, LONGEST_KM, placement.bottom_km - placement.top_km)
         spans_km = np.where(magnitudes >= LEAST_MAGNITUDE - 1e-9, lengths_km, 0.0)
         reach_km = min(query.grid.max_km + spans_km.max() / 2, query.farthest_epicentre_km)
-        inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
+        epicentral_km, shares = self._rings(site, query, reach_km)
         if not len(shares):
             return
-        epicentral_km, shares = _in_fewer_rings((inner_km + outer_km) / 2, shares, step)
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         cell_shares = np.outer(depth_shares, shares).reshape(1, -1)
         by_size = np.eye(len(magnitudes))
         ruptures_at_once = max(CELLS_AT_ONCE // cell_shares.size, 1)
         for start in range(0, len(magnitudes), ruptures_at_once):
             group = slice(start, start + ruptures_at_once)
-            ruptures = _MeanRuptures(placement, spans_km[group], widths_km[group], depths_km, epicentral_km)
+            ruptures = _MeanRuptures(
+                placement, spans_km[group], widths_km[group], depths_km, epicentral_km, query.as_usgs
+            )
             yield RuptureSet(ruptures, by_size[:, group], cell_shares)
+
+    def _rings(self, site: Site, query: RuptureQuery, reach_km: float) -> tuple[Floats, Floats]:
+        """Epicentral distances in km, and the share of the earthquakes at each."""
+        if query.as_usgs and isinstance(self.epicentres, GridCells) and self.epicentres.widest_deg:
+            return self.epicentres.in_usgs_rings(site, reach_km)
+        step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
+        inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
+        return _in_fewer_rings((inner_km + outer_km) / 2, shares, step)
 
 
 def _in_fewer_rings(distances_km: Floats, shares: Floats, step: float) -> tuple[Floats, Floats]:
     """The shares at nodes of distance that are a `step` apart on the stretched scale, if those are fewer."""
     position = stretch(distances_km) / step
-    if len(shares) <= np.ptp(position) + 2:
+    if not len(shares) or len(shares) <= np.ptp(position) + 2:
         return distances_km, shares
     at_nodes = onto_nodes(position, shares)
     nodes = np.flatnonzero(at_nodes > 0)

@@ -32,6 +32,8 @@ class RuptureQuery:
         Where the model is discontinuous.
     farthest_epicentre_km
         Beyond this a diffuse source has no earthquakes, however near their ruptures would come.
+    as_usgs
+        Whether ruptures at their mean distance take the coarse distances of the USGS program.
     """
 
     metric: Metric
@@ -42,6 +44,7 @@ class RuptureQuery:
     jumps_at_depths_km: tuple[float, ...] = ()
     jumps_with_distance: bool = False
     farthest_epicentre_km: float = math.inf
+    as_usgs: bool = False
 
 
 class Source(ABC):
