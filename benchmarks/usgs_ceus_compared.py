@@ -37,7 +37,8 @@ def report(title: str, expected: pd.DataFrame, scratch: Path) -> None:
     if expected["component"].nunique() > 1:
         ratios["rate of a kind of source"] = kind_ratios(results, expected)
     for name, ratio in ratios.items():
-        print(f"{title}, {name}: {ratio.min() - 1:+.2%} {ratio.idxmin()} to {ratio.max() - 1:+.2%} {ratio.idxmax()}")
+        least, most = (", ".join(map(str, place)) for place in (ratio.idxmin(), ratio.idxmax()))
+        print(f"{title}, {name}: {ratio.min() - 1:+.2%} ({least}) to {ratio.max() - 1:+.2%} ({most})", flush=True)
 
 
 def accuracy(scratch: Path) -> None:

@@ -88,7 +88,9 @@ class UsgsLimitedSource(Source):
 def _is_within(surface: Surface, site: Site, limit_km: float) -> bool:
     """Whether an end of the trace is within the limit. A long fault that passes within half of that counts too."""
     lon, lat, _ = surface.corners[[0, -1], 0].T
-    to_ends_km = sphere.polar(site.lon, site.lat, lon, lat)[0].min()
+    # The program takes the Earth as flat at the mean latitude, which moves the limit by a km or so.
+    east_deg = (sphere.lon_near(lon, site.lon) - site.lon) * np.cos(np.radians(lat + site.lat) / 2)
+    to_ends_km = sphere.EARTH_RADIUS_KM * np.radians(np.hypot(east_deg, lat - site.lat)).min()
     if to_ends_km <= limit_km or to_ends_km > limit_km / 2 + surface.length_km / 2:
         return bool(to_ends_km <= limit_km)
     trace_km = surface.sections(site, np.linspace(0, surface.length_km, 500), flat=True)[:, 0]

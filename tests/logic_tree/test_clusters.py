@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ndtr
+from scipy.stats import invgauss
 
 import elicit
 from elicit.hazard.ground_motion.model import Scenario
@@ -126,3 +127,31 @@ def test_a_workbook_that_has_its_own_column_of_that_name_keeps_its_results(tmp_p
     )
     assert labelled.curves.equals(plain.curves)
     assert "taken as independent" in str(labelled.problems)
+
+
+def test_a_cluster_renews_at_one_rate(tmp_path):
+    recurrence = [
+        answer("all", "interval", {500: 1}, Size=7.5),
+        answer("all", "years since", {400: 1}),
+        answer("all", "aperiodicity", {0.3: 0.5, 0.7: 0.5}),
+    ]
+    results = elicit.aggregate(cluster_panel(tmp_path, [fault("near"), fault("far")], recurrence, fractiles=[0.777]))
+    branches = []
+    for alpha, model in product((0.3, 0.7), TWO_MODELS):
+        waiting_time = invgauss(alpha**2, scale=500 / alpha**2)
+        rate = (waiting_time.logsf(400) - waiting_time.logsf(450)) / 50
+        none_exceeds = (1 - chance("near", 7.5, model)) * (1 - chance("far", 7.5, model))
+        branches.append((0.5 * TWO_MODELS[model], rate * (1 - none_exceeds)))
+    assert_has_the_branches(results, branches)
+
+
+@pytest.mark.parametrize(
+    ("rule", "label", "counted"),
+    [("rupture", "NM", ["near"]), ("usgs", None, ["near"]), ("usgs", "NM", ["near", "far"])],
+)
+def test_the_usgs_counts_a_whole_cluster_if_any_of_it_is_within_reach(tmp_path, rule, label, counted):
+    zones = [fault(name, Cluster=label) for name in ("near", "far")]
+    recurrence = [answer("all", "interval", {500: 1}, Size=7.5)]
+    panel = cluster_panel(tmp_path, zones, recurrence, fractiles=[0.777], max_distance=30, distance_rule=rule)
+    none_exceeds = {model: np.prod([1 - chance(zone, 7.5, model) for zone in counted], axis=0) for model in TWO_MODELS}
+    assert_has_the_branches(elicit.aggregate(panel), [(w, (1 - none_exceeds[m]) / 500) for m, w in TWO_MODELS.items()])

@@ -26,7 +26,7 @@ def motion_ratios(results, expected):
 
 
 def kind_ratios(results, expected):
-    """Our rate over theirs for each kind of source that gives a tenth of the total, at our level of each return period."""
+    """Our rate over theirs for each kind of source that gives a tenth of the total, at each level of our spectra."""
     shares = results.contributions.query("expert == 'panel'")
     shares = shares.groupby(["site", "imt", "return_period", shares["zone"].str.split().str[0]])["share"].sum()
     curves = expected.groupby(["site", "imt", "component"])
@@ -35,7 +35,7 @@ def kind_ratios(results, expected):
         for kind in KINDS:
             curve = curves.get_group((row.site, row.imt, kind))
             their_share = row.return_period * _smoothly(row.value, curve["level"], curve["rate"])
-            place = row.site, row.imt, round(row.return_period), kind
+            place = row.site, row.imt, int(row.return_period), kind
             if max(their_share, shares[place]) >= 0.1:
                 ratios[place] = shares[place] / their_share
     return pd.Series(ratios)

@@ -17,6 +17,9 @@ from elicit.hazard.sources.epicentres import Epicentres
 
 KM_PER_DEGREE = math.radians(sphere.EARTH_RADIUS_KM)
 STRIP_KEY = 1000.0  # cells are sorted by whole degrees of latitude times this, plus their longitude
+# A cell that is wider than this share of its distance from a site is cut into quarters. Twice as wide understates
+# rare motions by 1 % at a site just outside a zone.
+WIDEST_SHARE = 1 / 16
 QUARTERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) / 4  # their centres, east and north, in widths of the cell
 SIXTEENTHS = (QUARTERS[:, :, None] + QUARTERS[:, None, :] / 2).reshape(2, 16)
 USGS_CUT_WITHIN_KM, USGS_RING_KM = 40.0, 5.0
@@ -39,17 +42,12 @@ class GridCells(Epicentres):
         The relative rates, in any unit.
     sizes_deg : [cell], or one for them all
         The side of the square over which a cell's epicentres lie evenly. With 0 they lie at its centre.
-    widest_share
-        A cell that is wider than this share of its distance from a site is cut into quarters.
     """
 
     scatter_km = 0.0
     outline = None
 
-    def __init__(
-        self, lon: Floats, lat: Floats, weights: Floats, sizes_deg: Floats | float = 0.0, widest_share: float = 0.125
-    ) -> None:
-        self._widest_share = widest_share
+    def __init__(self, lon: Floats, lat: Floats, weights: Floats, sizes_deg: Floats | float = 0.0) -> None:
         lon = sphere.lon_near(lon)
         keys = np.floor(lat) * STRIP_KEY + lon
         order = np.argsort(keys, kind="stable")
@@ -114,7 +112,7 @@ class GridCells(Epicentres):
         lon, lat, shares, sizes_deg = self.lon[cells], self.lat[cells], self.shares[cells], self.sizes_deg[cells]
         points = []
         while True:
-            cut_within_km = sizes_deg * (KM_PER_DEGREE / self._widest_share)
+            cut_within_km = sizes_deg * (KM_PER_DEGREE / WIDEST_SHARE)
             is_wide = np.zeros(len(lon), bool)
             for site in sites:
                 nearby = np.flatnonzero(np.maximum(np.abs(lat - site.lat) * KM_PER_DEGREE, KNEE_KM) < cut_within_km)

@@ -23,7 +23,7 @@ from elicit.problems import InputError, Problems
 
 FEW_EVENTS = 10
 LEAST_COUNT = 1e-4  # of one earthquake: less than this in an outline is only the far tail of a kernel
-WIDEST_SHARE = 1 / 16  # coarser points understate rare motions by 1 % at a site just outside the zone
+
 SPARSE = 0.01  # of the mean density
 
 # Experts who keep a zone of the base map share its cells, for as long as the catalogue is in use.
@@ -151,7 +151,7 @@ def _cells(zone: Zone, area: BaseGeometry, option: SpatialOption, record: Seismi
         raise _error(
             zone, f"{reason}, under {option.words}", "Check its outline and the completeness, or clear Spatial."
         )
-    return GridCells(cells.lon, cells.lat, cells.counts, cells.size_deg, WIDEST_SHARE)
+    return GridCells(cells.lon, cells.lat, cells.counts, cells.size_deg)
 
 
 def _sparse_share(cells: GridCells, area: BaseGeometry) -> float:
