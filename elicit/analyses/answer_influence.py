@@ -109,10 +109,9 @@ def _exceedance_rate(rates: ZoneRates, nodes: Floats, chances_by_part: Mapping[i
 
 def _zone_variants(zone: Zone) -> Iterator[tuple[str, list[Zone]]]:
     """Each uncertain question of a zone, and the zone with that answer held at each of its extremes."""
-    uses_its_maximum = not zone.parts or any(part.maximum is None for part in zone.parts)
-    if zone.maximum and uses_its_maximum and (extremes := _extremes(zone.maximum)):
+    if zone.maximum and zone.uses_its_maximum and (extremes := _extremes(zone.maximum)):
         yield "maximum", [replace(zone, maximum=extreme) for extreme in extremes]
-    for region, maximum in {part.region: part.maximum for part in zone.parts if part.maximum}.items():
+    for region, maximum in zone.regional_maxima.items():
         if extremes := _extremes(maximum):
             yield f"maximum of {region}", [_with_regional_maximum(zone, region, extreme) for extreme in extremes]
     if len(zone.recurrence) > 1:

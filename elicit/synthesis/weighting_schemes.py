@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.analysis_settings import SCHEMES
 from elicit.panel.study.settings import Study
+from elicit.panel.study.site_conditions import listed_briefly
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.synthesis.calibration import cooke_weights
 from elicit.synthesis.expert_weights import given_weights
@@ -103,8 +104,8 @@ def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> No
     elif unranked and _is_ranked(opinion):
         problems.warn(
             where,
-            f"There is no self-ranking for {', '.join(unranked)}, so the mean of the other zones' weights is used.",
+            f"There is no self-ranking for {listed_briefly(unranked)}, so the mean of the other zones' weights is used.",
             'Rank each zone, or add a row for "all".',
         )
     elif unranked and not opinion.job:
-        problems.warn(where, f"There is no self-ranking for {', '.join(unranked)}.", 'Rank each zone, or "all".')
+        problems.warn(where, f"There is no self-ranking for {listed_briefly(unranked)}.", 'Rank each zone, or "all".')

@@ -132,7 +132,7 @@ def test_a_workbook_that_has_its_own_column_of_that_name_keeps_its_results(tmp_p
 def test_a_cluster_renews_at_one_rate(tmp_path):
     recurrence = [
         answer("all", "interval", {500: 1}, Size=7.5),
-        answer("all", "years since", {400: 1}),
+        *(answer(zone, "years since", {400: 1}) for zone in ("near", "far")),
         answer("all", "aperiodicity", {0.3: 0.5, 0.7: 0.5}),
     ]
     results = elicit.aggregate(cluster_panel(tmp_path, [fault("near"), fault("far")], recurrence, fractiles=[0.777]))

@@ -114,6 +114,16 @@ class Zone:
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
     group: SourceGroup | None = None  # a job's, whose process replaces the zone's Poisson earthquakes
 
+    @property
+    def regional_maxima(self) -> dict[str, Answer]:
+        """The maximum of each region of its grid that has one."""
+        return {part.region: part.maximum for part in self.parts if part.maximum}
+
+    @property
+    def uses_its_maximum(self) -> bool:
+        """Whether any of its earthquakes have `maximum`, and not that of a region."""
+        return not self.parts or any(part.maximum is None for part in self.parts)
+
     def chance_of(self, part: ZonePart) -> float:
         """The probability that a part exists, if the zone does."""
         return 1.0 if part.option is None else self.row.spatial[part.option].weight

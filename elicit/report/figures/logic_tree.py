@@ -31,7 +31,9 @@ def tree_figure(opinion: Opinion) -> Figure:
         if len(branches) > 1 or question.startswith(("Ground", "gmpe"))
     ]
     charts = []
-    for question, branches in nodes[:MOST_NODES]:
+    # Ground motion comes last, and matters too much to be among the nodes that are left out.
+    of_motion = [one for one in nodes[MOST_NODES:] if one[0].startswith("Ground")][: MOST_NODES // 4]
+    for question, branches in nodes[: MOST_NODES - len(of_motion)] + of_motion:
         texts = [(label, "" if weight is None else f"{weight:.3g}") for label, weight in branches]
         charts.append(Chart(question, node(texts, f"Branches of {question}")))
     caption = (
@@ -40,7 +42,7 @@ def tree_figure(opinion: Opinion) -> Figure:
     )
     caption += _about_suites(opinion)
     if len(nodes) > MOST_NODES:
-        caption += f" The first {MOST_NODES} of {len(nodes)} nodes are drawn."
+        caption += f" Only {MOST_NODES} of its {len(nodes)} nodes are drawn."
     rows = [(question, *branch) for question, branches in nodes for branch in branches]
     return Figure(caption, charts, data=pd.DataFrame(rows, columns=["node", "branch", "weight"]), layout="tree")
 
@@ -130,8 +132,11 @@ def _recurrence_nodes(zone: Zone, scale: str) -> Iterator[Node]:
         if row.branch:
             question += f", in {row.branch}"
         yield _answer_node(question, row.answer)
-    if zone.maximum:
+    if zone.maximum and zone.uses_its_maximum:
         yield _answer_node(f"{zone.name}: maximum, {scale}", zone.maximum)
+    for region, maximum in zone.regional_maxima.items():
+        yield _answer_node(f"{zone.name}: maximum of {region}, {scale}", maximum)
+    yield f"{zone.name}: epicentres", [(option.words, option.weight) for option in zone.row.spatial]
 
 
 def _answer_node(question: str, answer: Answer) -> Node:

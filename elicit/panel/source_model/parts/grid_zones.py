@@ -14,6 +14,7 @@ from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, Recurre
 from elicit.panel.source_model.opinion import Zone, ZonePart
 from elicit.panel.source_model.zone_maxima import zone_maximum
 from elicit.panel.study.settings import Study
+from elicit.panel.study.site_conditions import listed_briefly
 from elicit.problems import Problems
 from elicit.uncertainty.distributions import Discrete
 from elicit.uncertainty.statement import Statement
@@ -92,6 +93,9 @@ def grid_parts(zone: Zone, maxima: Mapping[int, Answer], problems: Problems) -> 
         return ()
     if has_b_values and not _can_take_b_values(zone, grid, problems):
         return None
+    if maxima and (others := [name or "(blank)" for index, name in enumerate(grid.regions) if index not in maxima]):
+        message = f'These regions of zone "{zone.name}" have no maximum of their own, and take the zone\'s'
+        problems.note(row.cell("Geometry"), f"{message}: {listed_briefly(others)}.")
     uses_a = any(activity.quantity in ("a", "a density") for branch in zone.recurrence for activity in branch.rows)
     group_by_region = np.array([index if index in maxima else -1 for index in range(len(grid.regions))])
     group_of_cell = group_by_region[grid.region_of_cell]
