@@ -1,6 +1,6 @@
 """Where OpenQuake 3.26 departs from a built-in model's authors, so that the same job gives other numbers."""
 
-from elicit.hazard.ground_motion.components import unconverted
+from elicit.hazard.ground_motion.composites import models_within
 from elicit.hazard.ground_motion.lookup import is_users_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.nga_east import NgaEastBranch
@@ -12,7 +12,7 @@ from elicit.panel.study.settings import Study
 
 def departures(opinion: Opinion, study: Study) -> list[str]:
     """A sentence for each of the expert's built-in models that OpenQuake computes differently."""
-    models = (unconverted(choice.model) for choice in opinion.model_choices)
+    models = (model for choice in opinion.model_choices for model in models_within(choice.model))
     built_in = [
         model
         for model in models
@@ -24,10 +24,10 @@ def departures(opinion: Opinion, study: Study) -> list[str]:
         if (difference := _difference(model, study))
     ]
     for choice in opinion.model_choices:
-        model = unconverted(choice.model)
-        if isinstance(model, NgaEastBranch) and (difference := _nga_east_difference(model, opinion, study)):
-            name = choice.named_model.name
-            sentences.append(f"{name} follows the USGS's program here, and OpenQuake 3.26 differs in {difference}.")
+        for model in models_within(choice.model):
+            if isinstance(model, NgaEastBranch) and (difference := _nga_east_difference(model, opinion, study)):
+                name = choice.named_model.name
+                sentences.append(f"{name} follows the USGS's program here, and OpenQuake 3.26 differs in {difference}.")
     return list(dict.fromkeys(sentences))
 
 

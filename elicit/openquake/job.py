@@ -155,7 +155,7 @@ def read_job(files: InputFiles, name: str, cited_at: Location, problems: Problem
     job = Job(name, values, _lines_by_key(text))
     for typed_key, typed_value in _ini_items(name, text):
         key = ALIASES.get(typed_key, typed_key)
-        value = typed_value.strip()
+        value = _plain_value(key, typed_value)
         if key not in KNOWN and value.casefold() not in OFF:
             problems.error(job.where(key), f"{key} cannot be carried over.", _remedy_for_unknown(key))
         elif value and values.setdefault(key, value) != value:
@@ -164,6 +164,16 @@ def read_job(files: InputFiles, name: str, cited_at: Location, problems: Problem
         message = f"A calculation of the mode {values['calculation_mode'][:40]} cannot be carried over."
         problems.error(job.where("calculation_mode"), message, "Use classical or disaggregation.")
     return job
+
+
+def _plain_value(key: str, text: str) -> str:
+    """A key's text, without a comment at the end of a line or quotes around the whole."""
+    if key == "description":
+        return text.strip()
+    text = re.sub(r"\s#(?:\s.*)?$", "", text, flags=re.MULTILINE).strip()
+    if quoted := re.fullmatch(r"""(["'])([^"']*)\1""", text):
+        text = quoted[2].strip()
+    return text.casefold() if key == "calculation_mode" else text
 
 
 def _ini_items(name: str, text: str) -> Iterator[tuple[str, str]]:

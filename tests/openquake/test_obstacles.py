@@ -44,3 +44,14 @@ def test_a_missing_file_hides_no_other_error(tmp_path):
     job = write_job(tmp_path / "job", motion={"A": {"Nobody2020": 1}})
     (job.parent / "model.xml").unlink()
     assert [file for file, _ in errors_of(job, tmp_path / "panel")] == ["tree.xml", "motion.xml"]
+
+
+def test_comments_quotes_and_capitals_are_no_obstacle(tmp_path):
+    keys = {
+        "calculation_mode": "Classical  # checked",
+        "gsim_logic_tree_file": '"motion.xml"',
+        "description": "Dam # 2",
+    }
+    elicit.import_job(write_job(tmp_path, maximum_distance="150 # km", **keys), tmp_path / "panel")
+    study = elicit.load_panel(tmp_path / "panel").study
+    assert (study.title, study.max_distance) == ("Dam # 2", 150)

@@ -102,3 +102,14 @@ def test_the_ground_and_the_arguments_come_back_from_an_export(tmp_path):
         Ground(400, None, None, 500, 3, vs30_measured=True, backarc=True, eshm20_region=2),
         Ground(500, vs30_measured=False, backarc=False, eshm20_region=0),
     ]
+
+
+def test_a_site_keeps_the_conditions_that_only_borrowed_models_read(tmp_path):
+    site = {"name": "a", "lon": -90, "lat": 35, "vs30": 400, "other_conditions": {"xvf": -30, "ec8": "C"}}
+    write_panel(tmp_path / "panel", {"A": naming("BooreEtAl2014")}, sites=[site])
+    (job,) = elicit.export_jobs(tmp_path / "panel", tmp_path / "jobs")
+    header, row = job.with_name("sites.csv").read_text().splitlines()
+    assert header.endswith(",ec8,xvf") and row.endswith(",C,-30.0")
+    write_panel(tmp_path / "faulty", {"A": naming("BooreEtAl2014")}, sites=[site | {"other_conditions": {"xfv": 1}}])
+    with pytest.raises(elicit.InputError, match='Did you mean "xvf"'):
+        elicit.load_panel(tmp_path / "faulty")

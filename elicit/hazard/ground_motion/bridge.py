@@ -128,6 +128,9 @@ class Bridged(GroundMotionModel):
         usual = (*map(Measure, ("PGA", "PGV", "MMI")), *(Measure("SA", period_s) for period_s in periods_s))
         return tuple(measure for measure in usual if self.covers(measure, ground))
 
+    def describe_measures(self, ground: Ground) -> str:
+        return super().describe_measures(ground) or "no PGA, PGV, SA or MMI that can be computed here"
+
     def native(self, measure: Measure, ground: Ground) -> tuple[Measure, float]:
         return super().native(measure, ground) if measure.kind == "PSV" else (measure, 0.0)
 

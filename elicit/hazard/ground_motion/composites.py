@@ -127,6 +127,12 @@ def _part(name: str, arguments: Mapping[str, object], find: Finder) -> GroundMot
     return model
 
 
+def _as_spelled(name: str, model: GroundMotionModel) -> str:
+    """The name in the model's own letter case, so that OpenQuake can read it in an exported job."""
+    own_name = model.name.partition("(")[0]
+    return own_name if own_name.casefold() == name.casefold() else name
+
+
 def _modified(arguments: Mapping[str, object], find: Finder) -> GroundMotionModel | None:
     remedy = f"{MODIFIABLE} needs one model, as gmpe={{'Name': {{}}}}."
     inner_name, inner_arguments = _named_table(arguments.get("gmpe"), remedy)
@@ -139,17 +145,22 @@ def _modified(arguments: Mapping[str, object], find: Finder) -> GroundMotionMode
     if model.mixed_models:
         raise ValueError(f"{model.name} is a mixture, which {MODIFIABLE} cannot change. Change each of its parts.")
     changes = tuple(Change.parse(key, value) for key, value in change_arguments.items())
-    return Modified(model, name_in_order(MODIFIABLE, arguments), changes)
+    spelled_arguments = {"gmpe": {_as_spelled(inner_name, model): inner_arguments}} | change_arguments
+    return Modified(model, name_in_order(MODIFIABLE, spelled_arguments), changes)
 
 
 def _average(arguments: Mapping[str, object], find: Finder) -> GroundMotionModel:
     remedy = f"Each argument of {AVERAGE} is one model with its weight, as b1={{'Name': {{'weight': 0.5}}}}."
     weights, parts = [], []
-    for value in list(arguments.values())[: MOST_PARTS + 1]:
+    spelled_arguments = {}
+    for label, value in list(arguments.items())[: MOST_PARTS + 1]:
         name, part_arguments = _named_table(value, remedy)
-        weights.append(part_arguments.pop("weight", None))
-        parts.append(_part(name, part_arguments, find))
-    return _mixture(written_model_name(AVERAGE, arguments), weights, parts)
+        weight = part_arguments.pop("weight", None)
+        part = _part(name, part_arguments, find)
+        weights.append(weight)
+        parts.append(part)
+        spelled_arguments[label] = {_as_spelled(name, part): part_arguments | {"weight": weight}}
+    return _mixture(written_model_name(AVERAGE, spelled_arguments), weights, parts)
 
 
 def _mixture_of_sigmas(name: str, arguments: Mapping[str, object], find: Finder) -> GroundMotionModel:
@@ -165,7 +176,7 @@ def _mixture_of_sigmas(name: str, arguments: Mapping[str, object], find: Finder)
     for factor in factors:
         change = Change.parse("set_scale_total_sigma_scalar", {"scaling_factor": factor})
         parts.append(Modified(model, f"{model.name} with {factor:g} σ", (change,)))
-    return _mixture(written_model_name(model.name.partition("(")[0], arguments), weights, parts)
+    return _mixture(written_model_name(_as_spelled(name, model), arguments), weights, parts)
 
 
 def _mixture(name: str, weights: Sequence[object], parts: Sequence[GroundMotionModel]) -> Mixture:

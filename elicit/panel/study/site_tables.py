@@ -83,7 +83,7 @@ def site_columns(sheet: Sheet, keys: Collection[str], open_keys: Collection[str]
     for line, cells in sheet.rows:
         try:
             place = number(cells, "lon", -360, 360), number(cells, "lat", -90, 90)
-            left_open = [key for key in open_keys if re.fullmatch(rf"{NOT_GIVEN}(\.0*)?", cells.get(key, ""))]
+            left_open = [key for key in open_keys if key in cells and number(cells, key, NOT_GIVEN, 1e9) == NOT_GIVEN]
             rows.append([*place, *(math.nan if key in left_open else condition_value(cells, key) for key in keys)])
         except CellError as error:
             raise InputError.at(sheet.where(line, error.column), error.message, error.remedy) from None

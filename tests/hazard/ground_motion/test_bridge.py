@@ -17,8 +17,9 @@ from elicit.hazard.ground_motion.names import parse_model_name
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
-from tests.builders import write_panel
+from tests.builders import pick, write_panel
 from tests.invented_models import messages, naming
+from tests.openquake.jobs import write_job
 
 pytestmark = pytest.mark.skipif(not find_spec("openquake"), reason="needs OpenQuake")
 
@@ -135,3 +136,23 @@ def test_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
     (job,) = elicit.export_jobs(tmp_path, tmp_path / "jobs")
     written = job.with_name("gsim_logic_tree.xml").read_text()
     assert '[AbrahamsonGulerce2020SInter]\nregion = "JPN"\nsigma_mu_epsilon = 1.0' in written
+
+
+def test_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_path):
+    """The back-arc attenuates more, and the European model passes into it over some tens of km about the front."""
+    job = write_job(tmp_path, motion={"A": {"BCHydroESHM20SSlab": 1}}, sites=None, site_model_file="ground.csv")
+    job.with_name("ground.csv").write_text("lon,lat,xvf,slope\n-89,35,100,x\n-89,35,-100,x\n")
+    elicit.import_job(job, tmp_path / "panel")
+    results = elicit.aggregate(tmp_path / "panel")
+    assert dict(results.panel.study.sites[1].ground.other_conditions) == {"xvf": -100, "lon": -89, "lat": 35}
+    fore_arc, back_arc = (pick(results.curves, "rate", expert="panel", statistic="mean", site=site) for site in "12")
+    assert fore_arc[1] > 1.2 * back_arc[1]
+    job.with_name("ground.csv").write_text("lon,lat\n-89,35\n")
+    with pytest.raises(elicit.InputError, match="needs the xvf"):
+        elicit.import_job(job, tmp_path / "other")
+
+
+def test_only_a_bare_name_finds_one_of_openquake_s_own_tables():
+    assert borrowed("NGAEastGMPE(gmpe_table='NGAEast_DARRAGH_1CCSP.hdf5')").covers(MEASURES[0], Ground(3000))
+    with pytest.raises(ValueError, match="may name a file"):
+        borrowed("NGAEastGMPE(gmpe_table='../NGAEast_DARRAGH_1CCSP.hdf5')")
