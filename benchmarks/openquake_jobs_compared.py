@@ -9,6 +9,7 @@ import argparse
 import hashlib
 import multiprocessing
 import os
+import resource
 import tempfile
 from pathlib import Path
 
@@ -48,10 +49,11 @@ def overrides(job: Job, refinement: int) -> dict[str, str]:
     return NO_ECONOMIES | {key: str((km or fault_mesh_km) / refinement) for key, km in meshes_km.items()}
 
 
-def run_openquake(path: Path, keys: dict[str, str], kept: Path) -> None:
+def run_openquake(path: Path, keys: dict[str, str], kept: Path, seconds: int) -> None:
     from openquake.calculators.base import run_calc
     from openquake.commonlib.readinput import get_params
 
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
     parameters = get_params(str(path)) | MEAN_CURVES_ALONE | keys
     parameters.pop("mean_hazard_curves", None)  # an older name of mean
     calculator = run_calc({key: value for key, value in parameters.items() if value != ""})
@@ -62,14 +64,13 @@ def run_openquake(path: Path, keys: dict[str, str], kept: Path) -> None:
     Path(store.filename).unlink()
 
 
-def openquake_curves(path: Path, keys: dict[str, str], places: np.ndarray, folder: Path, seconds: float) -> Curves:
+def openquake_curves(path: Path, keys: dict[str, str], places: np.ndarray, folder: Path, seconds: int) -> Curves:
     """OpenQuake's curves at those of our `places` that it has. There are none if it fails, or runs out of time."""
     kept = folder / f"{hashlib.sha256(repr((str(path), keys)).encode()).hexdigest()[:16]}.npz"
     if not kept.exists():
-        process = multiprocessing.get_context("fork").Process(target=run_openquake, args=(path, keys, kept))
+        process = multiprocessing.get_context("fork").Process(target=run_openquake, args=(path, keys, kept, seconds))
         process.start()
-        process.join(seconds)
-        process.kill()
+        process.join()
     if not kept.exists():
         return {}
     theirs = np.load(kept)
@@ -107,7 +108,7 @@ def worst_difference(ours: Curves, theirs: Curves) -> float:
     return max(differences, key=abs)
 
 
-def compare(path: Path, folder: Path, finest: int, seconds: float) -> str:
+def compare(path: Path, folder: Path, finest: int, seconds: int) -> str:
     """The worst difference in each run that was needed, in words."""
     try:
         job = read_job(InputFiles(path.parent), path.name, Location(), Problems())
@@ -132,7 +133,7 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("jobs", type=Path, nargs="+")
     parser.add_argument("--finest", type=int, default=16, help="the most by which OpenQuake's meshes are refined")
-    parser.add_argument("--seconds", type=float, default=300, help="the most that one run of OpenQuake may take")
+    parser.add_argument("--seconds", type=int, default=300, help="the most CPU time that one run of OpenQuake may take")
     options = parser.parse_args()
     (store := options.folder / "openquake").mkdir(parents=True, exist_ok=True)
     os.environ |= {"OQ_DISTRIBUTE": "no", "OQ_DATADIR": str(store), "CI": "1"}

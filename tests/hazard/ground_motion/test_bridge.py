@@ -139,8 +139,13 @@ def test_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
 
 
 def test_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_path):
-    """The back-arc attenuates more, and the European model passes into it over some tens of km about the front."""
-    job = write_job(tmp_path, motion={"A": {"BCHydroESHM20SSlab": 1}}, sites=None, site_model_file="ground.csv")
+    """The back-arc attenuates more, and it lies where xvf is negative."""
+    job = write_job(
+        tmp_path,
+        motion={"A": {"[BCHydroESHM20SSlab]\nfaba_taper_model = 'Step'": 1}},
+        sites=None,
+        site_model_file="ground.csv",
+    )
     job.with_name("ground.csv").write_text("lon,lat,xvf,slope\n-89,35,100,x\n-89,35,-100,x\n")
     elicit.import_job(job, tmp_path / "panel")
     results = elicit.aggregate(tmp_path / "panel")
