@@ -104,7 +104,7 @@ def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> No
     elif unranked and _is_ranked(opinion):
         problems.warn(
             where,
-            f"There is no self-ranking for {listed_briefly(unranked)}, so the mean of the other zones' weights is used.",
+            f"There is no self-ranking for {listed_briefly(unranked)}, so the other zones' mean weight is used.",
             'Rank each zone, or add a row for "all".',
         )
     elif unranked and not opinion.job:
