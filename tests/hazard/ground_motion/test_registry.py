@@ -114,7 +114,7 @@ def outcome(model, measure, scenario):
 def test_no_model_reads_what_it_does_not_list(models):
     conditions = {"vs30_m_s": 250, "sediment_km": 3, "site_class": 0, "z1pt0_m": 900, "z2pt5_km": 6}
     conditions |= {"vs30_measured": True, "backarc": True, "eshm20_region": 3}
-    assert conditions.keys() == vars(Ground()).keys()
+    assert conditions.keys() == vars(Ground()).keys() - {"other_conditions"}  # only borrowed models read those
     mw, rx_km = np.array([[5.0], [7.0]]), np.array([[-20.0, 4, 150]])
     for model in models:
         usual = scenario_beside(model, mw, rx_km, Ground(800, sediment_km=0, site_class=2))
