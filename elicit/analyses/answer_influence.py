@@ -13,8 +13,9 @@ from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.answers.response import Answer, RecurrenceRow
-from elicit.panel.source_model.opinion import ModelSet, Opinion, Zone
+from elicit.panel.source_model.opinion import Choice, ModelSet, Opinion, Zone
 from elicit.panel.study.settings import Study
+from elicit.uncertainty import weighted
 from elicit.uncertainty.distributions import Discrete
 
 
@@ -53,7 +54,11 @@ def answer_influences(opinion: Opinion, study: Study, site_index: int, level: fl
     hazard = SiteHazard(tree, site, distances, MeasureTables.of(measure))
     axis = measure.to_axis([level])
     mean_rate = float(hazard.mean(axis)[0])
-    influences = [*_model_influences(hazard, axis, mean_rate), *_recurrence_influences(hazard, axis, mean_rate)]
+    influences = [
+        *_model_influences(hazard, axis, mean_rate),
+        *_recurrence_influences(hazard, axis, mean_rate),
+        *_choice_influences(hazard, axis, mean_rate),
+    ]
     return sorted(influences, key=lambda influence: influence.least - influence.most)
 
 
@@ -76,6 +81,23 @@ def _model_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Ite
             zones = ", ".join(name for name, zone in tree.opinion.zones.items() if zone.models == models)
             question += f" for {zones}"
         yield AnswerInfluence(question, 1 + changes.min(), 1 + changes.max())
+
+
+def _choice_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:
+    """The influence of each choice among a zone's parts, such as a fault's dip, from its 5 % to its 95 % fractile."""
+    tree = hazard.tree
+    rates_by_choice: dict[tuple[str, Choice], Floats] = {}  # [option], each times the option's weight
+    for index, kernel in hazard.kernels(axis).items():
+        term = tree.terms[index]
+        for choice, option in tree.rates[term.zone].parts[term.part][0].choices:
+            rates = rates_by_choice.setdefault((term.zone, choice), np.zeros(len(choice.weights)))
+            rates[option] += term.mean_rates @ kernel[:, 0] @ term.models.weight_array
+    for (zone, choice), rates in rates_by_choice.items():
+        weights = np.array(choice.weights)
+        least, most = (
+            1 + weighted.fractiles(rates / weights.clip(1e-300) - rates.sum(), weights, (0.05, 0.95)) / mean_rate
+        )
+        yield AnswerInfluence(f"{zone}: {choice.key[-1] if choice.key[0] == 'zone' else choice.kind}", least, most)
 
 
 def _recurrence_influences(hazard: SiteHazard, axis: Floats, mean_rate: float) -> Iterator[AnswerInfluence]:

@@ -21,6 +21,7 @@ from elicit.synthesis.weighting_schemes import possible_schemes
 # The fields of a response that hold each kind of answer.
 KINDS = {
     "zonation": ("zones",),
+    "faults": ("faults",),
     "recurrence": ("recurrence",),
     "maximum": ("maxima",),
     "great earthquakes": ("great",),
@@ -29,7 +30,13 @@ KINDS = {
     "calibration": ("calibration",),
     "scale": ("scale",),
 }
-KINDS_IN_SCALE = ("scale", "recurrence", "maximum", "great earthquakes")  # a change of scale changes their meaning
+KINDS_IN_SCALE = (
+    "scale",
+    "faults",
+    "recurrence",
+    "maximum",
+    "great earthquakes",
+)  # a change of scale changes their meaning
 # Those who join come first and those who leave last, so that the panel is not empty on the way.
 TURNS = {"joined": -1, "left": 1}
 

@@ -8,6 +8,7 @@ from elicit.api.loading import Folder, published_panel
 from elicit.file_names import file_stem
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import is_users_model
+from elicit.logic_tree.terms import Term
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.openquake import job
@@ -17,7 +18,7 @@ from elicit.openquake.job_model import JobModel
 from elicit.openquake.source_model import investigation_years, is_bound_to_its_time
 from elicit.output.destination import refuse_inputs
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.whole_files import write_whole
@@ -100,10 +101,15 @@ def _of_answers(
     if any(site.ground.vs30_m_s is None for site in study.sites):
         remarks.add("A site with no Vs30 is given 760 m/s, which its models do not read.")
     populations = [
-        Population(opinion.zones[term.zone], term.source, *paired_nodes(term, term_rates))
+        Population(_zone_of(term, opinion), term.source, *paired_nodes(term, term_rates))
         for term, term_rates in zip(tree.terms, rates, strict=True)
     ]
     return model_files(populations, weights, study, remarks, problems)
+
+
+def _zone_of(term: Term, opinion: Opinion) -> Zone:
+    zone = opinion.zones[term.zone]
+    return zone.as_part(zone.parts[term.part]) if zone.parts else zone
 
 
 def _of_job(

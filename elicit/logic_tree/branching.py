@@ -1,10 +1,13 @@
 """The branches of a logic tree, as the matrices that turn kernels into a hazard curve for each."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import lru_cache
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +16,22 @@ from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
 from elicit.logic_tree.nodes import Branches, Variable, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
-from elicit.logic_tree.zone_rates import ZoneRates
-from elicit.panel.source_model.opinion import JobTree, ModelSet, Zone
+from elicit.logic_tree.zone_rates import ZoneRates, is_chosen
+from elicit.panel.source_model.opinion import JobTree, ModelSet
 
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
 NEGLIGIBLE = 1e-18
 
-TermRates = tuple[Floats, Floats, Floats | None]  # a term's factor in each branch, and its zone's loadings and basis
+
+class TermRates(NamedTuple):
+    """A term's rates in the branches at `rows`, as `loadings @ basis`: see `ZoneRates.in_branches`.
+
+    `rows` are all the branches, but for a part that only some of them choose.
+    """
+
+    rows: Indices
+    loadings: Floats
+    basis: Floats | None
 
 
 @dataclass(frozen=True)
@@ -82,17 +94,17 @@ class Branching:
 
         alternatives = {index: branches.values(choice).astype(np.intp) for index, choice in enumerate(source_choices)}
         self._effects: dict[str, list[Effect]] = defaultdict(list)
-        self._bases: list[Floats | None] = []
-        term_factors, term_loadings = [], []
-        for factor, zone_loadings, basis in self._rates_by_term(branches, alternatives):
+        term_factors, term_rates = [], []
+        for factor, rates in self._rates_by_term(branches, alternatives):
             term_factors.append(factor)
-            term_loadings.append(self._rounded(factor[:, None] * zone_loadings))
-            self._bases.append(basis)
-        self._choose_models(branches, term_loadings)
+            term_rates.append(rates)
+        self._bases = [rates.basis for rates in term_rates]
+        self._choose_models(branches, term_rates)
         self._kinds = self._kinds_of_answer(term_factors)
+        self._kinds_of_part = self._kinds_of_choice(branches)
         # Samples of the sources hold whatever the models' weights, so other measures can use them again.
         is_reusable = self.sampled and tree.opinion.weighs_by_measure and not tree.opinion.job
-        self._samples = (branches, term_loadings) if is_reusable else None
+        self._samples = (branches, term_rates) if is_reusable else None
 
     def for_measure(self, tree: HazardTerms) -> "Branching":
         """The branches of a tree that differs from this one only in the weights of its models."""
@@ -106,18 +118,21 @@ class Branching:
         }
         return branching
 
-    def _choose_models(self, branches: Branches, term_loadings: Sequence[Floats]) -> None:
+    def _choose_models(self, branches: Branches, term_rates: Sequence[TermRates]) -> None:
         """Find each branch's models, and arrange the terms' loadings by them."""
         self._chosen_models = {
             models: branches.values(_model_variable(models)).astype(np.intp)
             for models in dict.fromkeys(term.models for term in self.tree.terms)
         }
-        self._blocks = list(self._in_blocks(term_loadings))
-        self._clusters = [self._in_cluster(list(terms.values()), term_loadings) for _, terms in self.tree.clusters]
+        self._blocks = list(self._in_blocks(term_rates))
+        self._clusters = [self._in_cluster(list(chain(*terms.values())), term_rates) for _, terms in self.tree.clusters]
 
-    def _rates_by_term(self, branches: Branches, alternatives: dict[int, Indices]) -> Iterator[TermRates]:
-        """Each term's rates, in the tree's order. On the way, each zone's effects are noted in `_effects`.
+    def _rates_by_term(
+        self, branches: Branches, alternatives: dict[int, Indices]
+    ) -> Iterator[tuple[Floats, TermRates]]:
+        """Each term's factor from the zonation, [branch], and its rates.
 
+        On the way, each zone's effects are noted in `_effects`.
         `alternatives` has, for each source's index, the alternative that it takes in each branch.
         """
         zonation = self.tree.opinion.zonation
@@ -130,43 +145,51 @@ class Branching:
             exists = exists_in_branches(name)
             factors = host.factors(alternatives, len(exists))
             noted: set[ZoneRates] = set()  # parts may share their rates
+            in_branches = lru_cache(maxsize=1)(lambda rates: rates.in_branches(branches))
             for part, rates in self.tree.rates[name].parts:
-                loadings, basis = rates.in_branches(branches)
+                loadings, basis = in_branches(rates)
                 if rates not in noted:
                     noted.add(rates)
                     for effect in effects(rates, branches, loadings, basis):
                         self._effects[effect.kind].append(effect)
-                has_part = exists
-                if part.option is not None:
-                    has_part = exists & (branches.values(_spatial_variable(host.zone)) == part.option)
-                for factor in factors:
-                    yield np.where(has_part, part.share * factor, 0.0), loadings, basis
+                rows = np.flatnonzero(is_chosen(part, branches))
+                for host_factor in factors:
+                    factor = np.where(exists, part.share * host_factor, 0.0)
+                    yield (
+                        factor * part.chance,
+                        TermRates(rows, self._rounded(factor[rows, None] * loadings[rows]), basis),
+                    )
         for process in self.tree.processes:
             for name in process.shares:
-                holds = exists_in_branches(name) | process.is_blended
-                yield np.where(holds, 1.0, 0.0), np.ones(1), None  # its kernel is already a rate
+                factor = np.where(exists_in_branches(name) | process.is_blended, 1.0, 0.0)
+                # Its kernel is already a rate.
+                yield factor, TermRates(np.arange(len(factor)), self._rounded(factor[:, None]), None)
 
-    def _in_blocks(self, term_loadings: Sequence[Floats]) -> Iterator[Block]:
-        """A block for each set of models, so that one product for each model serves all the terms of that set."""
-        terms_by_models: dict[ModelSet, list[int]] = defaultdict(list)
+    def _in_blocks(self, term_rates: Sequence[TermRates]) -> Iterator[Block]:
+        """A block for the terms that have the same models and rows, so that one product for each model serves them."""
+        terms_by_block: dict[tuple[ModelSet, bytes], list[int]] = defaultdict(list)
         for index, term in enumerate(self.tree.terms):
+            rows = term_rates[index].rows
             if not term.is_clustered:
-                terms_by_models[term.models].append(index)
-        for models, terms in terms_by_models.items():
-            ends = np.cumsum([term_loadings[index].shape[1] for index in terms])
+                terms_by_block[term.models, rows.tobytes() if len(rows) < len(self.weights) else b"all"].append(index)
+        for (models, _), terms in terms_by_block.items():
+            loadings = [term_rates[index].loadings for index in terms]
+            ends = np.cumsum([of_term.shape[1] for of_term in loadings])
             columns = tuple(slice(start, end) for start, end in pairwise([0, *ends]))
-            chosen = self._chosen_models[models]
-            rows = np.argsort(chosen, kind="stable")
+            rows = term_rates[terms[0]].rows
+            chosen = self._chosen_models[models][rows]
+            order = np.argsort(chosen, kind="stable")
             row_ends = np.bincount(chosen, minlength=len(models.choices)).cumsum()
             spans = tuple(slice(start, end) for start, end in pairwise([0, *row_ends]))
-            yield Block(tuple(terms), columns, rows, spans, np.hstack([term_loadings[index] for index in terms])[rows])
+            yield Block(tuple(terms), columns, rows[order], spans, np.hstack(loadings)[order])
 
-    def _in_cluster(self, terms: Sequence[int], term_loadings: Sequence[Floats]) -> ClusterBranches:
+    def _in_cluster(self, terms: Sequence[int], term_rates: Sequence[TermRates]) -> ClusterBranches:
         """The branches of a cluster that has these terms. Its hazard is not linear, so it is in no block."""
         rates = {}
         for index in terms:
-            loadings, basis = term_loadings[index].astype(float), self._bases[index]
-            rates[index] = loadings if basis is None else loadings @ basis
+            rows, loadings, basis = term_rates[index]
+            rates[index] = np.zeros((len(self.weights), len(self.tree.terms[index].sizes)))
+            rates[index][rows] = loadings if basis is None else loadings @ basis
         models = self.tree.terms[terms[0]].models
         return ClusterBranches(rates, self._chosen_models[models], len(models.choices))
 
@@ -179,6 +202,19 @@ class Branching:
         for name, effects_of_kind in self._effects.items():
             columns_by_kind[name] = [effect.strata for effect in effects_of_kind]
         return {name: Kind.of(columns, self.weights) for name, columns in columns_by_kind.items() if columns}
+
+    def _kinds_of_choice(self, branches: Branches) -> dict[str, tuple[list[int], Kind]]:
+        """For each kind of choice among parts: the terms that it bears on, and their factors in its distinct cases."""
+        factors_by_kind: dict[str, dict[int, Floats]] = defaultdict(dict)
+        for index, term in enumerate(self.tree.terms):
+            part, _ = self.tree.rates[term.zone].parts[term.part]
+            for kind in dict.fromkeys(choice.kind for choice, _ in part.choices):
+                chance = math.prod(choice.weights[option] for choice, option in part.choices if choice.kind == kind)
+                factors_by_kind[kind][index] = np.where(is_chosen(part, branches, kind), term.multiple / chance, 0.0)
+        return {
+            kind: (list(factors), Kind.of(list(factors.values()), self.weights))
+            for kind, factors in factors_by_kind.items()
+        }
 
     def term_rates(self) -> list[Floats]:
         """For each term, its annual rates of earthquakes as [branch, size]. A process has only its factor there.
@@ -264,6 +300,9 @@ class Branching:
                 by_answer = [effect.changes @ zone_kernels[effect.rates] for effect in self._effects[name]]
                 changes = kind.sum_chosen(by_answer)
             changes_by_kind[name] = (changes, kind.weights)
+        for name, (terms, kind) in self._kinds_of_part.items():
+            mean_factors = np.array([self.tree.terms[index].multiple for index in terms])
+            changes_by_kind[name] = ((kind.choices - mean_factors) @ term_curves[terms], kind.weights)
         return changes_by_kind
 
     def _mean_parts(
@@ -303,16 +342,8 @@ def _variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Va
     if not is_all_blended:
         variables += source_choices
     for name in tree.hosts:
-        for part, rates in tree.rates[name].parts:
-            variables += rates.variables
-            if part.option is not None:
-                variables.append(_spatial_variable(rates.zone))
+        variables += tree.rates[name].variables_with_parts
     return variables
-
-
-def _spatial_variable(zone: Zone) -> Variable:
-    """The choice among a zone's ways to spread its epicentres. Zones with the same options choose together."""
-    return Variable.choice(("spatial", str(zone.row.spatial)), [option.weight for option in zone.row.spatial])
 
 
 def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Variable]) -> Branches:

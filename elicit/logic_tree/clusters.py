@@ -11,7 +11,8 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices, distinct_rows
 from elicit.logic_tree.nodes import Branches, Key, Variable, all_combinations, combination_count
-from elicit.logic_tree.zone_rates import ZoneRates
+from elicit.logic_tree.zone_rates import ZoneRates, is_chosen
+from elicit.panel.source_model.opinion import ZonePart
 from elicit.panel.source_model.zonation import Zonation
 
 
@@ -46,7 +47,10 @@ class ClusterVariables:
 
     def __init__(self, rates: Mapping[str, ZoneRates], zonation: Zonation) -> None:
         variables_by_zone = {
-            name: [*zone_rates.variables, *(source_choice(zonation, index) for index in zonation.conditions(name))]
+            name: [
+                *zone_rates.variables_with_parts,
+                *(source_choice(zonation, index) for index in zonation.conditions(name)),
+            ]
             for name, zone_rates in rates.items()
         }
         uses: Counter[Key] = Counter()
@@ -74,8 +78,8 @@ class Cluster:
     ----------
     episode_rates : [case]
         The annual rate of episodes times the probability of the case.
-    size_chances : [case, size]
-        By zone, the chance that an episode has an earthquake of each size there.
+    size_chances : [case, part, size]
+        By zone, the chance that an episode has an earthquake of each size there. Only one part exists at a time.
     rate_range
         In the branch where the zones' rates of earthquakes differ most: the least and the greatest.
     """
@@ -97,7 +101,7 @@ class Cluster:
             )
             branches = branches.subset(np.flatnonzero(exists), variables.by_zone[name])
             case = _case_of_branch(branches, cases)
-            by_size = zone_rates.in_each(branches)
+            by_size = np.hstack([_part_rates(part, part_rates, branches) for part, part_rates in zone_rates.parts])
             total = by_size.sum(axis=1)
             np.minimum.at(least_rates, case, total)
             np.maximum.at(most_rates, case, total)
@@ -115,22 +119,28 @@ class Cluster:
         kept, merged = distinct_rows(np.hstack(list(size_chances.values())).round(12))
         merged_rates = np.bincount(merged, episode_rates)
         self.episode_rates = merged_rates[merged_rates > 0]
-        self.size_chances = {name: chances[kept[merged_rates > 0]] for name, chances in size_chances.items()}
+        self.size_chances = {
+            name: chances[kept[merged_rates > 0]].reshape(-1, len(rates[name].parts), len(rates[name].nodes))
+            for name, chances in size_chances.items()
+        }
 
-    def factors(self, kernels: Mapping[str, Floats]) -> dict[str, Floats]:
+    def factors(self, kernels: Mapping[str, Mapping[int, Floats]]) -> dict[str, Floats]:
         """Share the rate at which episodes exceed a level among the zones, as they share the expected exceedances.
 
         Parameters
         ----------
         kernels : [size, level]
-            By zone within reach, the chance that one earthquake exceeds a level.
+            By zone and part within reach, the chance that one earthquake exceeds a level.
 
         Returns
         -------
         [level]
             By zone, its share over what it would have on its own. It is from 1/n to 1, for n zones.
         """
-        chances = {name: self.size_chances[name] @ kernel for name, kernel in kernels.items()}  # [case, level]
+        chances = {  # [case, level]
+            name: np.sum([self.size_chances[name][:, part] @ kernel for part, kernel in by_part.items()], axis=0)
+            for name, by_part in kernels.items()
+        }
         counted = chance_of_any(chances.values()) / np.maximum(sum(chances.values()), 1e-300)
         factors = {}
         for name, chance in chances.items():
@@ -139,6 +149,11 @@ class Cluster:
                 self.episode_rates @ (counted * chance), alone, out=np.ones_like(alone), where=alone > 0
             )
         return factors
+
+
+def _part_rates(part: ZonePart, rates: ZoneRates, branches: Branches) -> Floats:
+    """A part's annual rates as [branch, size], which are 0 where another part is chosen."""
+    return np.where(is_chosen(part, branches)[:, None], part.share * rates.in_each(branches), 0.0)
 
 
 def _case_of_branch(branches: Branches, cases: Branches) -> Indices:

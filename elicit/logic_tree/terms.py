@@ -96,7 +96,7 @@ class HazardTerms:
     processes
         The earthquakes that are not Poisson with a known rate.
     clusters
-        Each cluster, with the index of each of its zones' terms.
+        Each cluster, with the indices of each of its zones' terms, one for each part.
     terms
         The Poisson terms come first, host by host, and then those of each process.
     """
@@ -113,14 +113,10 @@ class HazardTerms:
         self.terms: list[Term] = []
         for name in self.hosts:
             self.terms.extend(self._poisson_terms(name))
-        term_of_zone = {term.zone: index for index, term in enumerate(self.terms)}
-        self.clusters = [
-            (
-                Cluster({name: self.rates[name] for name in zones}, opinion.zonation),
-                {name: term_of_zone[name] for name in zones},
-            )
-            for zones in opinion.clusters.values()
-        ]
+        self.clusters = []
+        for zones in opinion.clusters.values():
+            terms_by_zone = {name: [i for i, term in enumerate(self.terms) if term.zone == name] for name in zones}
+            self.clusters.append((Cluster({name: self.rates[name] for name in zones}, opinion.zonation), terms_by_zone))
         self._terms_by_process: list[dict[str, int]] = []  # the index of each of its zones' terms
         for process in self.processes:
             self._terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
@@ -141,11 +137,11 @@ class HazardTerms:
         for part_index, (part, rates) in enumerate(self.rates[name].parts):
             stated_rates = rates.weighted_means.sum(axis=0)
             for patch, factor in zip(host.patches, mean_factors, strict=True):
-                multiple = self.opinion.existence(name) * factor * zone.multiple * part.share * zone.chance_of(part)
+                multiple = self.opinion.existence(name) * factor * zone.multiple * part.share * part.chance
                 yield Term(
                     zone=name,
                     source=part.source if zone.parts else patch.source,
-                    rake_deg=zone.row.rake_deg or 0.0,
+                    rake_deg=(part.row or zone.row).rake_deg or 0.0,
                     models=zone.models,
                     sizes=rates.nodes,
                     size_step=rates.size_step,
@@ -187,18 +183,19 @@ class HazardTerms:
         [level, model]
             By term, the mean annual rate of exceedance that it is given, over `numbers` times its chances.
         """
-        factors = {}
-
-        def within_reach(index_by_zone: Mapping[str, int]) -> dict[str, Floats]:
-            # Models are independent cases, just as levels are, so they are taken as more levels.
-            return {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
-
-        for cluster, index_by_zone in self.clusters:
-            by_zone = within_reach(index_by_zone)
-            for name, factor in cluster.factors(by_zone).items() if by_zone else ():
-                factors[index_by_zone[name]] = factor.reshape(chances[index_by_zone[name]].shape[1:])
+        factors: dict[int, Floats] = {}
+        # Models are independent cases, just as levels are, so they are taken as more levels.
+        for cluster, terms_by_zone in self.clusters:
+            in_reach = {name: [index for index in terms if index in chances] for name, terms in terms_by_zone.items()}
+            by_part = {
+                name: {self.terms[i].part: _flat(chances[i]) for i in terms}
+                for name, terms in in_reach.items()
+                if terms
+            }
+            for name, factor in cluster.factors(by_part).items() if by_part else ():
+                factors |= {index: factor.reshape(chances[index].shape[1:]) for index in in_reach[name]}
         for process, index_by_zone in zip(self.processes, self._terms_by_process, strict=True):
-            by_zone = within_reach(index_by_zone)
+            by_zone = {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
             if not by_zone:
                 continue
             for name, rates in process.equivalent_rates(by_zone, self._exposure_years).items():

@@ -109,7 +109,7 @@ class ZoneRates:
         self._long_run = ZoneRates(zone, opinion) if renews else None
         self._other_sizes: dict[int, ZoneRates] = {}  # by the index of each part whose sizes are not the zone's
         for index, part in enumerate(zone.parts):
-            if part.maximum or part.b_shift:
+            if part.maximum or part.b_shift or part.has_other_rates:
                 self._other_sizes[index] = ZoneRates(zone.as_part(part), opinion, exposure)
         self.nodes = self.nodes_from(opinion.minimum_size)
         for rates in self._other_sizes.values():
@@ -151,6 +151,13 @@ class ZoneRates:
         return variables
 
     @property
+    def variables_with_parts(self) -> list[Variable]:
+        """The variables of all its parts, and the choices among those."""
+        choices = dict.fromkeys(choice for part in self.zone.parts for choice, _ in part.choices)
+        of_rates = [v for rates in dict.fromkeys(rates for _, rates in self.parts) for v in rates.variables]
+        return [*of_rates, *(Variable.choice(choice.key, choice.weights) for choice in choices)]
+
+    @property
     def count_size(self) -> float:
         """The size from which the zone's earthquakes are counted when it is a host."""
         sizes = [component.counted_from for component in self.components if component.counted_from is not None]
@@ -167,12 +174,11 @@ class ZoneRates:
 
     def mean(self, nodes: Floats) -> Floats:
         """The mean annual number of earthquakes at each of these nodes of size, as [size]."""
-        if not self._other_sizes:
-            return self.part_mean(nodes)
-        return np.sum([part.share * rates.part_mean(nodes) for part, rates in self.parts], axis=0)
+        means = {rates: rates.part_mean(nodes) for rates in dict.fromkeys(rates for _, rates in self.parts)}
+        return np.sum([part.share * part.chance * means[rates] for part, rates in self.parts], axis=0)
 
     def part_mean(self, nodes: Floats) -> Floats:
-        """The same, but leaving aside any parts whose sizes are not the zone's."""
+        """The same, but for the zone as it is stated, leaving its parts aside."""
         return np.array(self.weights) @ [recurrence.mean(nodes) for recurrence in self.recurrences]
 
     @cached_property
@@ -209,6 +215,15 @@ class ZoneRates:
             rows = np.flatnonzero(chosen == index)
             rates[rows] = recurrence.rates(branches.subset(rows, recurrence.variables), self.nodes)
         return rates
+
+
+def is_chosen(part: ZonePart, branches: Branches, kind: str = "") -> np.ndarray:
+    """Whether each branch takes the options that a part needs: in all its choices, or in those of one kind."""
+    is_taken = np.ones(len(branches.weights), bool)
+    for choice, option in part.choices:
+        if kind in ("", choice.kind):
+            is_taken &= branches.values(Variable.choice(choice.key, choice.weights)) == option
+    return is_taken
 
 
 def _choice_key(zone: Zone) -> Key:

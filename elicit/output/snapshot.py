@@ -17,6 +17,7 @@ from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location
 from elicit.workbook.folder import RESPONSES
 from elicit.workbook.plain import plain_workbook
+from elicit.workbook.schema import LAYOUT
 
 SNAPSHOT = "inputs.zip"
 MOST_BYTES = 500_000_000
@@ -87,6 +88,8 @@ def _renamed(setting: Any, names: Mapping[str, str]) -> Any:
 def _response_files(response: Response, job: str) -> dict[str, bytes]:
     """A plain workbook of the answers, and any outlines from the expert's own file, by their suffixes."""
     fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
+    if response.declares_layout:
+        fields["Layout"] = str(LAYOUT)
     sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}
     sheets |= {name: [row.typed for row in rows] for name, rows in response.sheets.items()}
     for cells, row in zip(sheets["Zones"], response.zones, strict=True):

@@ -16,7 +16,7 @@ from elicit.uncertainty import weighted
 from elicit.uncertainty.distributions import Discrete, Distribution
 
 UNITS = {"slip rate": "mm/year", "moment rate": "dyne·cm/year", "interval": "years", APERIODICITY: "ratio"}
-UNITS |= dict.fromkeys(ELAPSED_TIMES, "years")
+UNITS |= dict.fromkeys(ELAPSED_TIMES, "years") | {"dip": "degrees", "rake": "degrees", "top": "km", "bottom": "km"}
 SAMPLE_POINTS = 4000
 FRACTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -78,6 +78,9 @@ def _zone_samples(zone: Zone, opinion: Opinion) -> Iterator[tuple[tuple[str, str
     if zone.maximum:
         values, shares = _sample(zone.maximum.distribution)
         yield ("maximum", opinion.common_scale), (opinion.to_mw(values), shares)
+    for quantity, geometry_row in zone.geometry_rows.items():
+        if geometry_row.answer and not geometry_row.is_analysts:
+            yield (quantity, UNITS[quantity]), _sample(geometry_row.answer.distribution)
 
     branch_samples: dict[tuple[str, str], list[tuple[float, Sample]]] = defaultdict(list)
     for branch in zone.recurrence:

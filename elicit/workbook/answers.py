@@ -19,6 +19,11 @@ Value = TypeVar("Value")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 
 
+def has_numbers(record: Record) -> bool:
+    """Whether any column of the row's answer is filled."""
+    return record.has(*_value_columns(record))
+
+
 def is_answered(record: Record) -> bool:
     """Whether the row holds an answer, in numbers or in words. Warns of one that was begun and left."""
     if record.has(*_value_columns(record), RATIONALE):

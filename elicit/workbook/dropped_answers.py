@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from elicit.panel.answers.quantities import CROSS_CHECKS
+from elicit.panel.answers.quantities import CROSS_CHECKS, GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, MaximumRow, Response, Row
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.source_model.size_distributions import ACTIVITY, role
@@ -29,6 +29,7 @@ def check_dropped_answers(response: Response, previous: Response, workbook: byte
     if not response.job:
         comparison.maxima()
         comparison.recurrence()
+        comparison.geometry()
         comparison.models()
         comparison.zone_cells()
         comparison.great_earthquakes()
@@ -88,24 +89,27 @@ class _Comparison:
             self._warn(where, earlier, f'The maximum of "{zone}", about {median:.3g},', effect)
 
     def recurrence(self) -> None:
-        roles_for_all_zones = {role(row) for row in self.response.recurrence if row.zone == ALL_ZONES}
-        for earlier in self.previous.recurrence:
+        roles_for_all_zones = {role(row) for row in self.response.rate_rows if row.zone == ALL_ZONES}
+        for earlier in self.previous.rate_rows:
             zone, quantity = earlier.zone, earlier.quantity
             if not earlier.answer or quantity in CROSS_CHECKS or not (zone == ALL_ZONES or self._is_listed(zone)):
                 continue
             answered_before = {
                 (row.quantity, row.branch, row.size)
-                for row in self.previous.recurrence
+                for row in self.previous.rate_rows
                 if row.zone == zone and role(row) == role(earlier)
             }
             answered_now = {
                 (row.quantity, row.branch, row.size)
-                for row in self.response.recurrence
+                for row in self.response.rate_rows
                 if name_key(row.zone) == name_key(zone) and role(row) == role(earlier)
             }
             if (quantity, earlier.branch, earlier.size) in answered_now or not answered_now < answered_before:
                 continue  # answered again, or in another form
-            where = self._blank_row(schema.RECURRENCE, Zone=zone, Quantity=quantity)
+            blank_rows = (
+                self._blank_row(layout, Zone=zone, Quantity=quantity) for layout in (schema.RECURRENCE, schema.FAULTS)
+            )
+            where = next(filter(None, blank_rows), None)
             if not answered_now and zone != ALL_ZONES and role(earlier) in roles_for_all_zones:
                 effect = f"it {_FOR_ALL}"
             elif not answered_now and zone != ALL_ZONES and role(earlier) == ACTIVITY:
@@ -115,6 +119,22 @@ class _Comparison:
             else:
                 continue  # the row was taken out, and nothing steps in
             self._warn(where, earlier, f'The {quantity} of "{zone}"', effect)
+
+    def _columns_on_faults(self, zone: str) -> set[str]:
+        """The columns of Zones that the expert now answers on the Faults sheet."""
+        rows = [row for row in self.response.faults if name_key(row.zone) in (name_key(zone), ALL_ZONES)]
+        return {row.quantity.capitalize() for row in rows if not row.is_analysts}
+
+    def geometry(self) -> None:
+        for earlier in self.previous.faults:
+            zone = self.zones.get(name_key(earlier.zone))
+            if zone is None or earlier.quantity not in GEOMETRY or earlier.is_analysts or not earlier.answer:
+                continue
+            if earlier.quantity.capitalize() not in {*self._columns_on_faults(zone.name), *zone.typed}:
+                where = self._blank_row(schema.FAULTS, Zone=zone.name, Quantity=earlier.quantity)
+                self._warn(
+                    where, earlier, f'The {earlier.quantity} of "{zone.name}"', "the analyst's or the default applies"
+                )
 
     def rankings(self) -> None:
         ranked = {name_key(row.zone) for row in self.response.rankings}
@@ -155,6 +175,7 @@ class _Comparison:
                 columns.remove("Geometry")
             if row.credibility is None and row.weight is None:
                 columns += ["Credibility", "Weight"]
+            columns = [column for column in columns if column not in self._columns_on_faults(row.name)]
             self._warn_of_cleared_cells(earlier, row, f'zone "{row.name}"', columns)
 
     def _warn_of_cleared_cells(self, earlier: Row, row: Row, subject: str, columns: Iterable[str]) -> None:

@@ -48,6 +48,7 @@ def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
         scale=fields["Scale"].choice("Value", SCALES, "scale") if "Scale" in fields else "",
         expert_cell=cells.get("Expert", where),
         scale_cell=cells.get("Scale", where),
+        declares_layout="Layout" in fields and bool(fields["Layout"].number("Value", 2, schema.LAYOUT)),
         job=fields["Job"].text("Value") if "Job" in fields else "",
         job_cell=cells.get("Job", where),
         rationale=" ".join(filter(None, (record.common()["rationale"] for record in fields.values()))),

@@ -13,6 +13,7 @@ from elicit.panel.geometry.base_map import read_base_map
 from elicit.panel.geometry.gis_files import EXPORT, format_by_suffix
 from elicit.panel.geometry.grid_files import GRID_SUFFIXES
 from elicit.panel.source_model.fault_properties import with_fault_properties
+from elicit.panel.source_model.parts.fault_geometry import geometry_rows
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.dropped_answers import check_dropped_answers
@@ -194,7 +195,9 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
             geometry = None
             row = replace(row, faulty=True)
         if geometry is not None:
-            row = replace(with_fault_properties(row, expert_map, problems), geometry=geometry)
+            on_faults = geometry_rows(response, row, Problems())  # its errors are reported with the zone's others
+            answered = [quantity.capitalize() for quantity, other in on_faults.items() if not other.is_analysts]
+            row = replace(with_fault_properties(row, expert_map, problems, answered), geometry=geometry)
         zones.append(row)
         used_geometries.append(geometry)
     for feature in expert_map.names:

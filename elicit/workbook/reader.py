@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
-from elicit.panel.answers.quantities import DELTA_LAWS, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
+from elicit.panel.answers.quantities import DELTA_LAWS, GEOMETRY, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
 from elicit.panel.answers.response import (
     ALL_ZONES,
+    Answer,
     CalibrationRow,
     GreatRow,
     GroundMotionRow,
@@ -20,16 +21,17 @@ from elicit.panel.answers.response import (
     ZoneRow,
 )
 from elicit.problems import InputError, Location, Problems, Unreadable
-from elicit.uncertainty.statement import Domain
+from elicit.uncertainty.distributions import Discrete
+from elicit.uncertainty.statement import Domain, Statement
 from elicit.workbook import schema
-from elicit.workbook.answers import Parser, is_answered, read_answer
+from elicit.workbook.answers import Parser, has_numbers, is_answered, read_answer
 from elicit.workbook.expert_sheet import is_untouched, read_expert
 from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.great_rows import read_great_row
 from elicit.workbook.period_weights import names_a_measure, parse_period_weights
 from elicit.workbook.records import Record, largest_bare, records
-from elicit.workbook.source_columns import source_columns
+from elicit.workbook.source_columns import parse_angle, parse_rake, source_columns
 from elicit.workbook.tables import Table, find_tables
 from elicit.workbook.values import Spellings, header_key, parse_number, parse_size, plain_name, quoted
 
@@ -55,6 +57,32 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
     Response or None
         The workbook's rows. None, with a problem, if nothing can be read or nothing was answered.
     """
+    in_workbook = Problems()
+    response = _response(data, file, in_workbook)
+    if response and not response.declares_layout:
+        response, in_workbook = _without_foreign_faults(response, in_workbook)
+    problems.extend(in_workbook)
+    return response
+
+
+def _without_foreign_faults(response: Response, problems: Problems) -> tuple[Response, Problems]:
+    """A released workbook may have a sheet Faults of its own. One that cannot be read as ours is left out."""
+    is_on_faults = {problem: header_key(problem.where.sheet) == header_key("Faults") for problem in problems}
+    obstacles = [(error.where, error.message) for error in problems.errors if is_on_faults[error]]
+    names = {ALL_ZONES, *(row.name for row in response.zones)}
+    obstacles += [(row.cell("Zone"), f'Unknown zone "{row.zone}".') for row in response.faults if row.zone not in names]
+    if not obstacles:
+        return response, problems
+    kept = Problems(problem for problem in problems if not is_on_faults[problem])
+    where, message = obstacles[0]
+    remedy = (
+        f"If it holds answers, correct it. A row Layout with the value {schema.LAYOUT} on Expert lists every fault."
+    )
+    kept.warn(where, f"The sheet {quoted(where.sheet)} is not read, and nothing on it counts. {message}", remedy)
+    return replace(response, faults=()), kept
+
+
+def _response(data: bytes, file: str, problems: Problems) -> Response | None:
     try:
         tables = find_tables(read_sheets(data, file), file, problems)
         if not tables:
@@ -73,8 +101,9 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
     reader = _RowReader(tables, response.scale, problems)
     return replace(
         response,
-        zones=reader.zones(),  # first, since it sets the spelling of the zones' names
-        recurrence=reader.recurrence(),
+        zones=reader.zones(response.declares_layout),  # first, since it sets the spelling of the zones' names
+        faults=reader.quantities(schema.FAULTS, [*GEOMETRY, *QUANTITIES]),
+        recurrence=reader.quantities(schema.RECURRENCE, list(QUANTITIES)),
         maxima=reader.maxima(),
         ground_motion=reader.ground_motion(),
         great=reader.great(),
@@ -97,6 +126,7 @@ class _RowReader:
         self._zones = Spellings(ALL_ZONES)
         self._regions = Spellings()
         self._links = Spellings()
+        self._branches = Spellings()
         self._mentions_by_zone = Counter(
             cells["Zone"].text for table in tables.values() for cells in table.rows.values() if "Zone" in cells
         )
@@ -108,7 +138,7 @@ class _RowReader:
         """The rows of a table that hold an answer."""
         answered = []
         for record in self._records(layout):
-            if is_answered(record):
+            if record.has(schema.ANALYSTS_VALUE) or is_answered(record):
                 answered.append(record)
             else:
                 self._warn_of_remarks(record)
@@ -119,7 +149,7 @@ class _RowReader:
         expected: dict[str, Callable[[str], object]] = {
             # The questions about a zone that the expert has deleted name it several times.
             "Zone": lambda text: text in self._zones or self._mentions_by_zone[text] > 1,
-            "Quantity": lambda text: header_key(text) in map(header_key, QUANTITIES),
+            "Quantity": lambda text: header_key(text) in map(header_key, QUANTITIES | GEOMETRY),
             "Horizon": lambda text: tidy(text).casefold() in _NO_HORIZON or re.fullmatch(r"[\d\s,.]+(years)?", text),
         }
         for column, is_expected in expected.items():
@@ -134,7 +164,7 @@ class _RowReader:
         record.require("Zone", _NAME_THE_ZONE)
         return record.text("Zone", self._zones.find)
 
-    def zones(self) -> tuple[ZoneRow, ...]:
+    def zones(self, declares_layout: bool) -> tuple[ZoneRow, ...]:
         # All names come first, since Within may name a zone further down.
         named_records = [(record, record.text("Zone", self._zones.add)) for record in self._records(schema.ZONES)]
         largest_credibility = self._largest_bare(schema.ZONES, "Credibility")
@@ -155,24 +185,35 @@ class _RowReader:
                     credibility=record.share("Credibility", largest_credibility),
                     weight=record.share("Weight", largest_weight),
                     covers=record.choice("Covers", schema.COVERS, "choice for Covers") or "whole",
-                    **source_columns(record),
+                    **source_columns(record, declares_layout),
                     **record.common(),
                 )
             )
         return tuple(rows)
 
-    def recurrence(self) -> tuple[RecurrenceRow, ...]:
-        largest_weight = self._largest_bare(schema.RECURRENCE, "Weight")
-        branches = Spellings()
+    def quantities(self, layout: schema.Layout, known: list[str]) -> tuple[RecurrenceRow, ...]:
+        """The rows of the Recurrence or the Faults sheet, which take these quantities."""
+        largest_weight = self._largest_bare(layout, "Weight")
         rows = []
-        for record in self._answered(schema.RECURRENCE):
-            record.require("Quantity", f"Give one of {', '.join(QUANTITIES)}.")
-            quantity = record.choice("Quantity", QUANTITIES, "quantity")
+        for record in self._answered(layout):
+            record.require("Quantity", f"Give one of {', '.join(known)}.")
+            if header_key(record.text("Quantity")) in GEOMETRY.keys() - known:
+                record.error("Quantity", "A fault's geometry is not read from this sheet.", "Move the row to Faults.")
+                continue
+            quantity = record.choice("Quantity", known, "quantity")
             domain, parse = self._domain_and_parser(quantity)
-            largest_confidence = self._largest_bare(schema.RECURRENCE, "Confidence") if record.has("Confidence") else 0
+            largest_confidence = self._largest_bare(layout, "Confidence") if record.has("Confidence") else 0
             size = record.number("Size", self._size_domain.lower, self._size_domain.upper, self._parse_size)
             years = record.read("Years", _parse_years)
             _check_size_and_years(record, quantity, years)
+            if quantity in GEOMETRY:
+                _check_geometry_row(record, quantity)
+            is_analysts = record.has(schema.ANALYSTS_VALUE) and not has_numbers(record)
+            answer = (
+                _analysts_answer(record, domain, parse)
+                if is_analysts
+                else read_answer(record, domain, parse, self._links)
+            )
             rows.append(
                 RecurrenceRow(
                     zone=self._zone(record),
@@ -181,9 +222,10 @@ class _RowReader:
                     years=years,
                     distribution=record.choice("Distribution", {*SIZE_LAWS, *DELTA_LAWS}, "distribution"),
                     confidence=record.share("Confidence", largest_confidence),
-                    branch=record.text("Branch", branches.add),
+                    branch=record.text("Branch", self._branches.add),
                     weight=record.share("Weight", largest_weight),
-                    answer=read_answer(record, domain, parse, self._links),
+                    answer=answer,
+                    is_analysts=is_analysts,
                     **record.common(),
                 )
             )
@@ -193,6 +235,10 @@ class _RowReader:
         """The values that a quantity can take, and how its cells are read. An unknown quantity has no domain."""
         if quantity == "magnitude":
             return self._size_domain, self._parse_size
+        if quantity in GEOMETRY:
+            return GEOMETRY[quantity], {"rake": parse_rake, "dip": parse_angle}.get(
+                quantity, partial(parse_number, upper=700)
+            )
         domain = QUANTITIES.get(quantity)
         if domain is None:
             return None, parse_number
@@ -286,6 +332,21 @@ class _RowReader:
                 )
             )
         return tuple(rows)
+
+
+def _analysts_answer(record: Record, domain: Domain | None, parse: Parser) -> Answer | None:
+    """The one value that a questionnaire came with, in a row to which the expert gave no numbers."""
+    value = record.number(schema.ANALYSTS_VALUE, domain.lower, domain.upper, parse) if domain else None
+    if value is None:
+        return None
+    return Answer(record.where(schema.ANALYSTS_VALUE), Statement(best=value), Discrete.at(value))
+
+
+def _check_geometry_row(record: Record, quantity: str) -> None:
+    for column in ("Branch", "Weight", "Distribution"):
+        if record.has(column):
+            remedy = 'Weigh its values under Branches, as "45 (0.4); 60 (0.6)". Linked makes two answers move together.'
+            record.error(column, f"A {quantity} takes no {column}.", remedy)
 
 
 def _check_size_and_years(record: Record, quantity: str, years: float | None) -> None:

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 FORMAT = 1
-FIELDS = ("Expert", "Scale", "Format", "Name", "Study", "Job")
+LAYOUT = 2  # a workbook that states this has no sheet or column of its own under a name that came later
+FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job")
 PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
 PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
 INFORMATION_SHEETS = ("Read me", "Map", "Lists", PROBLEM_SHEET)  # we write these, and they hold no answers
+ANALYSTS_VALUE = "Analyst's value"
 SENT_COLUMNS = (
+    ANALYSTS_VALUE,
     "Zone",
     "Type",
     "Quantity",
@@ -80,6 +83,7 @@ RECURRENCE = Layout(
     ("Size", "Years", "Confidence", "Distribution", "Branch", "Weight"),
     takes_answers=True,
 )
+FAULTS = Layout("Faults", RECURRENCE.required, (ANALYSTS_VALUE, *RECURRENCE.optional), takes_answers=True)
 MAXIMUM = Layout("Maximum", ("Zone",), ("Horizon",), takes_answers=True)
 GROUND_MOTION = Layout(
     "Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation", "Sides", "Factor", "Conversion")
@@ -89,7 +93,7 @@ GREAT_FRACTILES = ("25%", "50%", "75%", "100%")
 GREAT_ITEMS = ("states", "last size", "years since", "next size", "waiting time", "share")
 GREAT = Layout("Great earthquakes", ("Zone", "Item"), ("From", "To", "Segment", *GREAT_FRACTILES, "Value"))
 CALIBRATION = Layout("Calibration", ("Item", "5%", "50%", "95%"))
-LAYOUTS = (EXPERT, ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT, CALIBRATION)
+LAYOUTS = (EXPERT, ZONES, FAULTS, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT, CALIBRATION)
 
 
 def fractile_column(probability: float) -> str:

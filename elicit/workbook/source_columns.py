@@ -19,7 +19,7 @@ COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "wes
 _NUMBER = r"\d+(?:[.,]\d+)?"
 
 
-def source_columns(record: Record) -> dict[str, Any]:
+def source_columns(record: Record, declares_layout: bool) -> dict[str, Any]:
     """The fields of a ZoneRow that give a source's type, geometry, depths, orientation and ruptures."""
     kind = record.choice("Type", schema.ZONE_TYPES, "type of zone") or "area"
     geometry = None if kind == "grid" else record.read("Geometry", parse_geometry)  # a grid's names a file
@@ -38,10 +38,10 @@ def source_columns(record: Record) -> dict[str, Any]:
         "peak_depth_km": peak_depth_km,
         "top_km": record.number("Top", 0, MAX_DEPTH_KM),
         "bottom_km": record.number("Bottom", 0, MAX_DEPTH_KM),
-        "dip_deg": record.number("Dip", 1, 90, _parse_angle),
+        "dip_deg": record.number("Dip", 1, 90, parse_angle),
         "dip_direction_deg": record.number("Dip direction", 0, 360, _parse_direction),
-        "strike_deg": record.number("Strike", 0, 360, _parse_angle),
-        "rake_deg": record.number("Rake", -180, 180, _parse_rake),
+        "strike_deg": record.number("Strike", 0, 360, parse_angle),
+        "rake_deg": record.number("Rake", -180, 180, parse_rake),
         "rupture": record.choice("Rupture", schema.RUPTURES, "kind of rupture"),
         "scaling": record.read("Scaling", parse_scaling),
         "scatter": record.number("Scatter", 0, 1),
@@ -50,9 +50,9 @@ def source_columns(record: Record) -> dict[str, Any]:
         "edge": record.choice("Edge", schema.EDGES, "edge rule") or "inside",
         "spacing_km": record.number("Spacing", 0, 500),
         "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
-        "cell_size_deg": record.number("Cell size", 0, 5, _parse_angle) if kind == "grid" else _no_cell_size(record),
+        "cell_size_deg": record.number("Cell size", 0, 5, parse_angle) if kind == "grid" else _no_cell_size(record),
         "cluster": record.text("Cluster", plain_name),
-        "spatial": record.read_or_warn("Spatial", spatial_options) or (),
+        "spatial": (record.read if declares_layout else record.read_or_warn)("Spatial", spatial_options) or (),
     }
 
 
@@ -97,13 +97,14 @@ def _parse_location_sigma(text: str) -> float:
     return sigma_km
 
 
-def _parse_angle(text: str) -> float:
+def parse_angle(text: str) -> float:
     return parse_number(tidy(text).removesuffix("°"), 360)
 
 
-def _parse_rake(text: str) -> float:
+def parse_rake(text: str) -> float:
+    """A rake in degrees, from a number or a style of faulting."""
     rakes_by_mechanism = {header_key(name): rake for name, rake in schema.MECHANISMS.items()}
-    return rakes_by_mechanism[header_key(text)] if header_key(text) in rakes_by_mechanism else _parse_angle(text)
+    return rakes_by_mechanism[header_key(text)] if header_key(text) in rakes_by_mechanism else parse_angle(text)
 
 
 def _parse_direction(text: str) -> float:
@@ -112,7 +113,7 @@ def _parse_direction(text: str) -> float:
         initials = name[0] + name[5:6]  # "north" and "south" both have five letters
         if header_key(text) in (name, initials):
             return 45.0 * index
-    return _parse_angle(text)
+    return parse_angle(text)
 
 
 def parse_scaling(text: str) -> str | Scaling:

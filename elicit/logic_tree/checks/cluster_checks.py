@@ -21,8 +21,8 @@ CHARACTERISTIC_LAWS = ("single", "normal", "bins")
 def with_clusters(opinion: Opinion, study: Study, problems: Problems) -> Opinion:
     """The opinion with its clusters, whose zones' rates then move together in the logic tree.
 
-    A released workbook may have a column Cluster of its own. So a label that makes no cluster is an error only on zones
-    that have nothing but characteristic earthquakes. Elsewhere it is ignored, with a warning.
+    A released workbook may have a column Cluster of its own. So a label that makes no cluster is an error only if the
+    workbook states its Layout, or the zones have nothing but characteristic earthquakes. Otherwise it is a warning.
     """
     rows_by_label: dict[str, list[ZoneRow]] = defaultdict(list)
     for row in sorted(opinion.response.zones, key=lambda row: row.name):
@@ -42,7 +42,8 @@ def with_clusters(opinion: Opinion, study: Study, problems: Problems) -> Opinion
             _check_rates(members, opinion, study)
         except Unreadable as fault:
             message = f'The zones of cluster "{label}" cannot break together: {fault.message}'
-            if all(branch.law in CHARACTERISTIC_LAWS for zone in members.values() for branch in zone.recurrence):
+            laws = {branch.law for zone in members.values() for branch in zone.recurrence}
+            if opinion.response.declares_layout or laws.issubset(CHARACTERISTIC_LAWS):
                 problems.error(where, message, fault.remedy)
             else:
                 problems.warn(where, f"{message} They are taken as independent.", fault.remedy)
@@ -75,8 +76,8 @@ def _check_zones(zones: Mapping[str, Zone], opinion: Opinion, study: Study) -> N
             raise Unreadable(f'"{first.name}" and "{name}" have different ground-motion models.', "Give them the same.")
         if zone.predictions or any(name in source.shares for source in opinion.great):
             raise Unreadable(f'"{name}" has predictions or great earthquakes.', "Give those to a zone of their own.")
-        if zone.parts or name in opinion.zonation.nested:
-            raise Unreadable(f'"{name}" is a host, or has regions or several ways of smoothing.', "Clear its Cluster.")
+        if any(not part.choices for part in zone.parts) or name in opinion.zonation.nested:
+            raise Unreadable(f'"{name}" is a host, or a grid with regions or b-values.', "Clear its Cluster.")
 
 
 def _check_rates(zones: Mapping[str, Zone], opinion: Opinion, study: Study) -> None:

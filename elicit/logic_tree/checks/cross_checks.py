@@ -15,6 +15,7 @@ from elicit.hazard.recurrence import SAME_SIZE
 from elicit.logic_tree.checks.rate_checks import check_rates
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import ZoneRates
+from elicit.panel.answers.quantities import GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.problems import Problems
@@ -58,7 +59,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
         if row.answer:
             _check_width(row, row.answer, problems)
             _check_b(row, row.answer, opinion.scale, problems)
-    return_periods = [row for row in response.recurrence if row.quantity == "return period"]
+    return_periods = [row for row in response.rate_rows if row.quantity == "return period"]
     for name, zone in opinion.zones.items():
         check_rates(zone, opinion, rates[name], problems)
         _check_horizons(name, _answers_for(name, response.maxima), rates[name], problems)
@@ -71,7 +72,7 @@ def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record
 
 
 def _questions(opinion: Opinion) -> list[MaximumRow | RecurrenceRow]:
-    return [*opinion.response.maxima, *opinion.response.recurrence]
+    return [*opinion.response.maxima, *opinion.response.rate_rows]
 
 
 def _quantity(row: MaximumRow | RecurrenceRow) -> str:
@@ -315,7 +316,8 @@ def _first_overlapped(zone: Zone, opinion: Opinion) -> Zone | None:
 
 def _check_links(opinion: Opinion, problems: Problems) -> None:
     """Warn of a Linked label that only one answer has."""
-    linked = [(row, row.answer.linked) for row in _questions(opinion) if row.answer and row.answer.linked]
+    rows = [*_questions(opinion), *(row for row in opinion.response.faults if row.quantity in GEOMETRY)]
+    linked = [(row, row.answer.linked) for row in rows if row.answer and row.answer.linked]
     uses = Counter(label for _, label in linked)
     for row, label in linked:
         if uses[label] == 1 and row.zone != ALL_ZONES:

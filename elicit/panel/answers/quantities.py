@@ -29,6 +29,13 @@ QUANTITIES = {
     "rigidity": Domain(1.0, 200.0),  # GPa
     "moment constant": Domain(15.5, 16.5),
 }
+# What the Faults sheet takes besides those, in degrees and km. A range of rake may run on past 180.
+GEOMETRY = {
+    "dip": Domain(1.0, 90.0),
+    "top": Domain(0.0, 700.0),
+    "bottom": Domain(0.0, 700.0),
+    "rake": Domain(-180.0, 360.0),
+}
 CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
 PREDICTIONS = ("will occur", "will occur evenly")  # so many earthquakes of a Size, in the exposure time
 ACTIVITIES = ("count", "a", "a density", "interval", "slip rate", "moment rate", "count in bin")

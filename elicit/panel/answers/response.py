@@ -9,6 +9,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sources.faults import EdgeRule
 from elicit.hazard.sources.scaling import Scaling
 from elicit.panel.answers.grid import Grid
+from elicit.panel.answers.quantities import GEOMETRY
 from elicit.problems import Location
 from elicit.uncertainty.distributions import Distribution
 from elicit.uncertainty.statement import Statement
@@ -17,6 +18,7 @@ ALL_ZONES = "all"
 # The field of a response that holds each sheet's rows.
 SHEETS = {
     "Zones": "zones",
+    "Faults": "faults",
     "Recurrence": "recurrence",
     "Maximum": "maxima",
     "Ground motion": "ground_motion",
@@ -118,10 +120,10 @@ class ZoneRow(Row):
 
 @dataclass(frozen=True, kw_only=True)
 class RecurrenceRow(Row):
-    """A row of the Recurrence sheet: one quantity, such as a count or a b-value, for a zone or for all zones."""
+    """A row of the Recurrence or the Faults sheet: one quantity, such as a count or a dip, for a zone or for all."""
 
     zone: str
-    quantity: str  # a key of QUANTITIES
+    quantity: str  # a key of QUANTITIES or GEOMETRY
     size: float | None = None
     years: float | None = None
     distribution: str = ""  # of size, or of the uncertainty that delta a and delta b give
@@ -130,6 +132,7 @@ class RecurrenceRow(Row):
     answer: Answer | None = None  # None: written in words only, or unreadable
     confidence: float | None = None  # in a prediction
     supplied: bool = False  # taken from the catalogue, not stated by the expert
+    is_analysts: bool = False  # the value that the questionnaire came with, where the expert gave none
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,13 +206,20 @@ class Response:
     job: str = ""  # an OpenQuake job that stands in for the answers
     job_cell: Location = field(default_factory=Location)
     rationale: str = ""  # from the Expert sheet
+    declares_layout: bool = False  # so that its sheets and columns of later names are surely ours
     zones: tuple[ZoneRow, ...] = ()
+    faults: tuple[RecurrenceRow, ...] = ()
     recurrence: tuple[RecurrenceRow, ...] = ()
     maxima: tuple[MaximumRow, ...] = ()
     ground_motion: tuple[GroundMotionRow, ...] = ()
     great: tuple[GreatRow, ...] = ()
     calibration: tuple[CalibrationRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()
+
+    @property
+    def rate_rows(self) -> tuple[RecurrenceRow, ...]:
+        """The rows on recurrence, from either of the sheets that take them."""
+        return (*(row for row in self.faults if row.quantity not in GEOMETRY), *self.recurrence)
 
     @property
     def sheets(self) -> dict[str, tuple[Row, ...]]:

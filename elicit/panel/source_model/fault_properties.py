@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -49,15 +49,17 @@ _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", 
 _NUMBER = r"[-+]?\d+(?:\.\d*)?"
 
 
-def with_fault_properties(row: ZoneRow, source_map: BaseMap, problems: Problems) -> ZoneRow:
+def with_fault_properties(
+    row: ZoneRow, source_map: BaseMap, problems: Problems, answered: Collection[str] = ()
+) -> ZoneRow:
     """The row with its blank dip, rake and depths filled from the map that its outline comes from.
 
-    Warns of the properties that bear on a blank cell and go unread.
+    Warns of the properties that bear on a blank cell and go unread. The `answered` columns are given elsewhere.
     """
     pieces = source_map.properties(row.name)
     if row.faulty or not pieces:
         return row
-    names_by_column = _names_by_column(pieces, _blank_columns(row))
+    names_by_column = _names_by_column(pieces, _blank_columns(row).difference(answered))
     values = {}
     for column, names in names_by_column.items():
         if row.kind == "fault" and (value := _agreed_value(column, names, pieces)) is not None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from elicit.hazard import scales
-from elicit.panel.answers.quantities import CROSS_CHECKS
+from elicit.panel.answers.quantities import CROSS_CHECKS, GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, MaximumRow, RankingRow, RecurrenceRow, Response, ZoneRow
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.calibration_answers import calibration_answers
@@ -19,7 +19,9 @@ from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.source_model.great_earthquakes import great_sources
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.parts.fault_geometry import geometry_rows, with_median_geometry
 from elicit.panel.source_model.parts.grid_zones import split_maxima
+from elicit.panel.source_model.size_distributions import role
 from elicit.panel.source_model.zonation import Zonation, resolve_zonation
 from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
@@ -61,9 +63,11 @@ def resolve(
     zone_rows = with_regions(_zone_rows(response, problems), base_map)
     if not zone_rows:
         return None
+    geometries = {name: geometry_rows(response, row, problems) for name, row in zone_rows.items()}
     for name, row in zone_rows.items():
+        zone_rows[name] = with_median_geometry(row, geometries[name])
         if base_map and row.geometry is None:
-            zone_rows[name] = with_fault_properties(row, base_map, problems)
+            zone_rows[name] = with_fault_properties(zone_rows[name], base_map, problems)
     zonation = resolve_zonation(zone_rows, problems)
     recurrence = _recurrence_by_zone(response, zone_rows, problems)
     maxima_for_zones, maxima_by_region = split_maxima(response.maxima, zone_rows)
@@ -101,7 +105,7 @@ def resolve(
     )
     zones = {}
     for name, row in possible_zones.items():
-        if zone := builder.build(row, models[name], rankings[name]):
+        if zone := builder.build(row, geometries[name], models[name], rankings[name]):
             zones[name] = zone
     if minimum_size is None:
         return None
@@ -129,11 +133,15 @@ def resolve(
 def _recurrence_by_zone(
     response: Response, zones: Mapping[str, ZoneRow], problems: Problems
 ) -> dict[str, list[RecurrenceRow]]:
-    """The rows of the Recurrence sheet that the hazard uses."""
-    recurrence = {}
-    for name, rows in _by_zone(response.recurrence, zones, problems).items():
-        recurrence[name] = [row for row in rows if row.quantity not in CROSS_CHECKS]
-    return recurrence
+    """The rows on recurrence that the hazard uses. On the Faults sheet, "all" means each fault with no answer."""
+    _by_zone(response.faults, zones, problems)  # for its errors
+    of_all_faults = [row for row in response.faults if row.zone == ALL_ZONES and row.quantity not in GEOMETRY]
+    rows = [row for row in response.rate_rows if all(row is not other for other in of_all_faults)]
+    answered = {(row.zone, role(row)) for row in rows}
+    for name in (name for name, zone in zones.items() if zone.kind in ("fault", "plane")):
+        rows += [replace(row, zone=name) for row in of_all_faults if (name, role(row)) not in answered]
+    by_zone = _by_zone(rows, zones, problems)
+    return {name: [row for row in rows if row.quantity not in CROSS_CHECKS] for name, rows in by_zone.items()}
 
 
 def _possible_zones(zones: Mapping[str, ZoneRow], zonation: Zonation, problems: Problems) -> dict[str, ZoneRow]:

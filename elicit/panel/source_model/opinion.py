@@ -68,19 +68,32 @@ class ModelSet:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A node of the logic tree that picks among a zone's parts. `kind` names its bar in the tornado."""
+
+    key: tuple[str, ...]  # choices and answers with the same key move together
+    kind: str
+    weights: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class ZonePart:
     """Some of a zone's earthquakes, which lie elsewhere than the rest, or have other sizes.
 
     Attributes
     ----------
     share
-        Of the zone's recurrence.
+        Of the zone's recurrence. For a fault with a slip rate, it is its area over that of the median geometry.
     region, maximum
         The region of a grid that has a maximum of its own, and that maximum.
     b_shift
         What is added to the zone's b-value.
-    option
-        If the part exists under only one option of the zone's `Spatial`, that option's index.
+    choices
+        The option that each of some choices must take for the part to exist. With none, it always does.
+    row
+        The zone's row with this part's dip, depths and rake, if they are uncertain.
+    has_other_rates
+        Whether its area changes the zone's rates by more than a factor.
     """
 
     source: Source
@@ -88,7 +101,14 @@ class ZonePart:
     region: str = ""
     maximum: Answer | None = None
     b_shift: float = 0.0
-    option: int | None = None
+    choices: tuple[tuple[Choice, int], ...] = ()
+    row: ZoneRow | None = None
+    has_other_rates: bool = False
+
+    @property
+    def chance(self) -> float:
+        """The probability that it exists, if its zone does."""
+        return math.prod(choice.weights[option] for choice, option in self.choices)
 
 
 @dataclass(frozen=True)
@@ -109,6 +129,7 @@ class Zone:
     ranking: RankingRow | None
     predictions: tuple[RecurrenceRow, ...] = ()
     thousand_year_maximum: Answer | None = None  # the one that the 1979 method uses
+    geometry_rows: Mapping[str, RecurrenceRow] = field(default_factory=dict)  # from the Faults sheet, by quantity
     parts: tuple[ZonePart, ...] = ()
     multiple: float = 1.0  # of its hazard, in a what-if run
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
@@ -124,13 +145,11 @@ class Zone:
         """Whether any of its earthquakes have `maximum`, and not that of a region."""
         return not self.parts or any(part.maximum is None for part in self.parts)
 
-    def chance_of(self, part: ZonePart) -> float:
-        """The probability that a part exists, if the zone does."""
-        return 1.0 if part.option is None else self.row.spatial[part.option].weight
-
     def as_part(self, part: ZonePart) -> "Zone":
         """The zone as it would be if all of it were like one of its parts."""
-        zone = replace(self, source=part.source, maximum=part.maximum or self.maximum, parts=())
+        zone = replace(
+            self, row=part.row or self.row, source=part.source, maximum=part.maximum or self.maximum, parts=()
+        )
         if not part.b_shift:
             return zone
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard import scales
 from elicit.hazard.geometry import sphere
+from elicit.hazard.sources.source import Source
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RankingRow, RecurrenceRow, ZoneRow
 from elicit.panel.source_model.combined_counts import combine_counts
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import ModelSet, RecurrenceBranch, Zone, ZonePart
+from elicit.panel.source_model.parts.fault_geometry import GeometryRows, geometry_parts
 from elicit.panel.source_model.parts.grid_zones import check_cell_size, grid_parts, regional_maxima, with_mean_b
 from elicit.panel.source_model.parts.smoothed_zones import Smoother, is_smoothed
 from elicit.panel.source_model.size_distributions import check_moment, needs_maximum
@@ -43,7 +46,9 @@ class ZoneBuilder:
     thresholds: Mapping[str, float]  # where great earthquakes start
     problems: Problems
 
-    def build(self, row: ZoneRow, models: ModelSet | None, ranking: RankingRow | None) -> Zone | None:
+    def build(
+        self, row: ZoneRow, geometry_rows: GeometryRows, models: ModelSet | None, ranking: RankingRow | None
+    ) -> Zone | None:
         """The zone of this row, or None after an error. Every step runs first, so that all errors are reported."""
         name = row.name
         shape = self.shapes.get(name)
@@ -84,6 +89,7 @@ class ZoneBuilder:
             models=models or NO_MODELS,
             ranking=ranking,
             predictions=predictions,
+            geometry_rows=geometry_rows,
             thousand_year_maximum=_thousand_year_maximum(zone_maxima, maxima_for_all),
         )
         check_sizes(name, maximum, self.minimum_size, branches, problems)
@@ -92,7 +98,7 @@ class ZoneBuilder:
         return self._with_parts(zone, regional)
 
     def _with_parts(self, zone: Zone, regional_maxima: Mapping[int, Answer]) -> Zone | None:
-        """The zone with the parts that its grid or its smoothing gives it. None after an error."""
+        """The zone with the parts that its grid, smoothing or uncertain geometry gives it. None after an error."""
         row = zone.row
         parts: tuple[ZonePart, ...] | None = ()
         if is_smoothed(zone):
@@ -102,10 +108,14 @@ class ZoneBuilder:
             zone, parts = smoothed, smoothed.parts
         elif row.grid:
             parts = grid_parts(zone, regional_maxima, self.problems)
+        elif zone.geometry_rows:
+            parts = geometry_parts(zone, partial(self._variant_source, zone.geometry), self.problems)
         if not parts:
             return None if parts is None else zone
         if row.grid:
             differ, remedy = "has regions or b-values in its grid", "Make it several zones."
+        elif zone.geometry_rows:
+            differ, remedy = "has an uncertain geometry", "Give one value, or make each an Alternative of one Source."
         elif len(parts) > 1:
             differ, remedy = "is smoothed in several ways", "Keep one, or make each an Alternative of one Source."
         else:
@@ -116,10 +126,17 @@ class ZoneBuilder:
         elif zone.predictions or zone.name in self.thresholds:
             obstacle = "have predictions or great earthquakes"
         if obstacle:
-            where = row.cell("Geometry" if row.grid else "Spatial")
+            where = row.cell("Spatial" if is_smoothed(zone) else "Geometry")
             self.problems.error(where, f'Zone "{zone.name}" {differ}, so it cannot {obstacle}.', remedy)
             return None
         return replace(zone, parts=parts)
+
+    def _variant_source(self, shape: BaseGeometry, row: ZoneRow) -> Source | None:
+        """The source of one of a fault's geometries. Its remarks were made for the median one."""
+        remarks = Problems()
+        source = zone_source(row, shape, self.scale, self.to_mw, remarks)
+        self.problems.extend(remarks.errors)
+        return source
 
     def _maximum_rows(self, row: ZoneRow) -> tuple[Sequence[MaximumRow], Sequence[MaximumRow]]:
         """The zone's maxima and those for all zones. With great earthquakes, the threshold may replace both."""

@@ -118,7 +118,10 @@ def _about_suites(opinion: Opinion) -> str:
 
 
 def _recurrence_nodes(zone: Zone, scale: str) -> Iterator[Node]:
-    """Yields the choice among a zone's recurrence branches, then each answer in them, then the maximum."""
+    """Yields a zone's geometry, the choice among its recurrence branches, each answer in them, and the maximum."""
+    for quantity, geometry_row in zone.geometry_rows.items():
+        if geometry_row.answer:
+            yield _answer_node(f"{zone.name}: {quantity}", geometry_row.answer)
     yield f"{zone.name}: recurrence", [(branch.label, branch.weight) for branch in zone.recurrence]
     distinct_rows = {id(row): row for branch in zone.recurrence for row in branch.rows}  # branches may share a row
     for row in distinct_rows.values():

@@ -49,7 +49,7 @@ def render_feedback(
         By site, how far each of the expert's answers moves their hazard.
     """
     response = opinion.response
-    rows: list[RecurrenceRow | MaximumRow] = [*response.recurrence, *response.maxima]
+    rows: list[RecurrenceRow | MaximumRow] = [*response.faults, *response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer]
     rates = zone_rates(opinion)
     # What stands on the Expert sheet is the analyst's concern, and may name others.

@@ -20,7 +20,7 @@ def note_defaults_taken(opinion: Opinion, problems: Problems) -> None:
     if opinion.common_scale != "Mw":
         message = f"No conversion leads from {opinion.scale} to Mw, so deaggregated sizes stay in {opinion.scale}."
         problems.note(opinion.response.scale_cell, message)
-    zones_with_interval = {row.zone for row in opinion.response.recurrence if row.quantity == "interval"}
+    zones_with_interval = {row.zone for row in opinion.response.rate_rows if row.quantity == "interval"}
     for name, zone in opinion.zones.items():
         if name in zones_with_interval and not zone.row.rupture and zone.row.kind not in ("fault", "plane"):
             problems.note(

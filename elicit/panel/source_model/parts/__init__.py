@@ -1,1 +1,1 @@
-"""Zones whose epicentres are not even: grids, and zones that follow the catalogue."""
+"""Zones that have parts: grids, zones that follow the catalogue, and faults of uncertain geometry."""

@@ -16,7 +16,7 @@ from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.grid_cells import KM_PER_DEGREE, GridCells
 from elicit.panel.answers.response import SpatialOption
 from elicit.panel.source_model.observed import Seismicity
-from elicit.panel.source_model.opinion import Zone, ZonePart
+from elicit.panel.source_model.opinion import Choice, Zone, ZonePart
 from elicit.panel.source_model.zonation import Zonation
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Problems
@@ -62,7 +62,12 @@ class Smoother:
             return None
         self._remark(zone, area, sources, self.record)
         if len(sources) > 1:
-            return replace(zone, parts=tuple(ZonePart(source, option=index) for index, source in enumerate(sources)))
+            # Zones with the same options choose together.
+            choice = Choice(
+                ("spatial", str(zone.row.spatial)), "smoothing", tuple(option.weight for option in zone.row.spatial)
+            )
+            parts = (ZonePart(source, choices=((choice, index),)) for index, source in enumerate(sources))
+            return replace(zone, parts=tuple(parts))
         if zone.name in self.zonation.nested:
             return replace(zone, parts=(ZonePart(sources[0]),))
         return replace(zone, source=sources[0])
