@@ -160,5 +160,6 @@ class RandomSources(RandomJob):
             motion_file.write_text(nrml(tag("logicTree", models, logicTreeID="m")))
         keys = re.sub("minimum_magnitude = .*\n", "", job.read_text())
         is_shifted = self.kind == "point foci" and self.random.random() < 0.5
-        job.write_text(f"{keys}shift_hypo = {is_shifted}\n")
+        # With no more sites than max_sites_disagg, OpenQuake cannot mix kinds of source in a group.
+        job.write_text(f"{keys}shift_hypo = {is_shifted}\nmax_sites_disagg = 1\n")
         return job

@@ -145,8 +145,10 @@ def _traces(parts: Iterable[Surface | PointGrid]) -> BaseGeometry:
         else:
             outline = shapely.get_coordinates(shapely.MultiPoint(part.points[:, :2]).convex_hull)
             lines.append(np.vstack([outline, outline[:1]]))
-    first_lon = lines[0][0, 0]
-    return shapely.MultiLineString([line - [360 * round((line[0, 0] - first_lon) / 360), 0] for line in lines])
+    lon, lat = np.concatenate(lines).T
+    line_of_corner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    lon = lon - 360 * np.round((lon - lon[0]) / 360)  # all on one side of 180°
+    return shapely.multilinestrings(shapely.linestrings(lon, lat, indices=line_of_corner))
 
 
 def scaling_for(entry: SourceEntry, rake_deg: float) -> Scaling:

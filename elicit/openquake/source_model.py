@@ -44,7 +44,7 @@ class SourceEntry:
     region: str
     geometry: Geometry = Geometry()  # noqa: RUF009
     frequencies: tuple[Frequencies, ...] = ()
-    planes: tuple[Plane, ...] = ()  # a fault has one for its rake, and listed ruptures one for each of theirs
+    planes: tuple[Plane, ...] = ()  # a fault has one for its rake, and a zone's listed ruptures all their source's
     scaling: str = ""  # none: every rupture is the whole surface
     aspect: Aspect = 1.0
     depths: tuple[tuple[float, float], ...] = ()  # km, and probability
@@ -161,7 +161,7 @@ class SourceReader:
             readers["planes"] = lambda: _nodal_planes(element.child("nodalPlaneDist"))
             readers["centres_focus"] = lambda: self._job.flag("shift_hypo")
         else:
-            readers["planes"] = lambda: (_fault_plane(element.child("rake").number(*RAKES)),)
+            readers["planes"] = lambda: (fault_plane(element.child("rake").number(*RAKES)),)
         if element.tag != "characteristicFaultSource":
             readers["scaling"] = lambda: read_scaling(element.child("magScaleRel"))
             readers["aspect"] = lambda: _aspect(element.child("ruptAspectRatio", "aspectRatioFunction"))
@@ -184,10 +184,9 @@ def is_bound_to_its_time(sources: Iterable[SourceEntry]) -> bool:
 
 
 def _with_ruptures(source: SourceEntry, ruptures: RuptureList, years: float) -> SourceEntry:
-    """A source with these ruptures, and with their mean annual rates and their rakes."""
+    """A source with these ruptures, and with their mean annual rates."""
     mean_rates = Listed(tuple(ruptures.magnitudes.tolist()), tuple((ruptures.mean_counts / years).tolist()))
-    planes = tuple(map(_fault_plane, sorted(set(ruptures.rakes_deg.tolist()))))
-    return replace(source, ruptures=ruptures, frequencies=(mean_rates,), planes=planes)
+    return replace(source, ruptures=ruptures, frequencies=(mean_rates,))
 
 
 def _refuse_the_unread(element: Element, problems: Problems) -> None:
@@ -272,7 +271,7 @@ def _few_enough(foci: list[Focus], element: Element) -> tuple[Focus, ...]:
     return tuple(foci)
 
 
-def _fault_plane(rake_deg: float) -> Plane:
+def fault_plane(rake_deg: float) -> Plane:
     """A plane that holds a fault's rake. The fault's surface gives the real strike and dip."""
     return 1.0, 0.0, 90.0, rake_deg
 

@@ -38,7 +38,7 @@ class Placement:
     `one_way` ruptures run from the hypocentre in the direction of strike; others are centred on it. With `curved`,
     distances go straight through the round Earth, as in OpenQuake. `focus_shares` has rising focal depths in km, each
     with the share of the width that lies above the focus; with none, that is a half. With `centres_focus`, the focus
-    is moved to the rectangle's centre once that has its place.
+    then takes the depth of the rectangle's centre, and keeps its epicentre.
     """
 
     top_km: float = 0.0
@@ -158,16 +158,17 @@ class RectangleRuptures(Ruptures):
         centre_km = self._length_km / 2 if self._placement.one_way else 0.0
         return np.maximum(np.abs(along_km - centre_km) - self._length_km / 2, 0)
 
-    def _on_level_km(self, epicentral_km: Floats) -> tuple[Floats, Floats | float]:
-        """Gives the site's distance from an epicentre along the level there, and its depth below that level."""
+    @cached_property
+    def _site_km(self) -> tuple[Floats, Floats | float]:
+        """The site's distance from the epicentre along the level there, and its depth below that level."""
         if not self._placement.curved:
-            return epicentral_km, 0.0
-        angle = epicentral_km / EARTH_RADIUS_KM
+            return self._epicentral_km, 0.0
+        angle = self._epicentral_km / EARTH_RADIUS_KM
         return EARTH_RADIUS_KM * np.sin(angle), 2 * EARTH_RADIUS_KM * np.sin(angle / 2) ** 2
 
     @cached_property
     def rrup_km(self) -> Floats:
-        level_km, drop_km = self._on_level_km(self._epicentral_km)
+        level_km, drop_km = self._site_km
         across_km = level_km * np.sin(self._direction)
         below_focus_km = drop_km - self._depth_km
         # Turn those two about the strike, into the plane of the rupture and its normal.
@@ -191,20 +192,12 @@ class RectangleRuptures(Ruptures):
         return self._beyond_ends_km(self._epicentral_km * np.cos(self._direction))
 
     @property
-    def _to_centre_km(self) -> Floats:
-        """How far down dip the centre lies from the stated focus."""
-        return self._upper_km + self._width_km / 2
-
-    @cached_property
     def repi_km(self) -> Floats:
-        if not self._placement.centres_focus:
-            return self._epicentral_km
-        across_km = self._epicentral_km * np.sin(self._direction) - self._to_centre_km * self._cos_dip
-        return np.hypot(self._epicentral_km * np.cos(self._direction), across_km)
+        return self._epicentral_km
 
     @cached_property
     def rhypo_km(self) -> Floats:
-        level_km, drop_km = self._on_level_km(self.repi_km)
+        level_km, drop_km = self._site_km
         return np.hypot(level_km, self.depth_km - drop_km)
 
     @property
@@ -222,7 +215,7 @@ class RectangleRuptures(Ruptures):
     @property
     def depth_km(self) -> Floats:
         if self._placement.centres_focus:
-            return self._depth_km + self._to_centre_km * self._sin_dip
+            return self._depth_km + (self._upper_km + self._width_km / 2) * self._sin_dip
         return self._depth_km
 
 

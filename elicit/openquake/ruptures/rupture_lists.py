@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class RuptureList:
         """The mean number of times that each occurs in the investigation time, [rupture]."""
         return self.weights * (self.chances @ np.arange(self.chances.shape[1]))
 
-    @property
+    @cached_property
     def parts(self) -> list[Surface | PointGrid]:
         """The distinct surfaces and grids that they break."""
         return list(dict.fromkeys(part for surface in self.surfaces for part in surface.parts))

@@ -10,7 +10,7 @@ from elicit.hazard.time.groups import Dependence, Member, SourceGroup
 from elicit.hazard.time.occurrence import CountedRuptures, Occurrence, Poisson, minus_ln_complement
 from elicit.openquake.ruptures.groups import Group
 from elicit.openquake.ruptures.rupture_lists import RuptureList
-from elicit.openquake.source_model import SourceEntry
+from elicit.openquake.source_model import SourceEntry, fault_plane
 
 Table = tuple[tuple[float, ...], tuple[float, ...]]  # magnitudes, and their annual rates
 
@@ -66,13 +66,14 @@ class RuptureZoning:
         if self.rounds_rakes:  # each goes to the middle of its step, but one on the edge of a step stays
             steps = ruptures.rakes_deg / RAKE_STEP_DEG
             ruptures = replace(ruptures, rakes_deg=RAKE_STEP_DEG * (np.floor(steps) + np.ceil(steps)) / 2)
+        entry = replace(entry, frequencies=(), planes=tuple(map(fault_plane, np.unique(ruptures.rakes_deg).tolist())))
         is_counted = is_counted & (ruptures.mean_counts > 0)
         for indices in _indices_by_zone(ruptures, is_counted, _is_poisson(ruptures, entry.group)):
             in_zone = ruptures.subset(np.array(indices))
             magnitudes, row_of_rupture = np.unique(in_zone.magnitudes, return_inverse=True)
             annual_rates = np.bincount(row_of_rupture, in_zone.mean_counts) / years
             table = tuple(magnitudes.tolist()), tuple(annual_rates.tolist())
-            yield replace(entry, frequencies=(), ruptures=in_zone), float(in_zone.rakes_deg[0]), table
+            yield replace(entry, ruptures=in_zone), float(in_zone.rakes_deg[0]), table
 
 
 def _indices_by_zone(ruptures: RuptureList, is_counted: np.ndarray, is_poisson: np.ndarray) -> list[list[int]]:
