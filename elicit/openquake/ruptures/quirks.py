@@ -19,7 +19,7 @@ from elicit.problems import Location, Problems
 
 def report_rupture_quirks(model: JobModel, zones: Collection[Zone], study: Study, problems: Problems) -> None:
     """Add the warnings and notes. The first source or group with each kind of quirk stands for the rest."""
-    quirks = [*_time_quirks(model, zones, study), *_kite_quirks(model)]
+    quirks = [*_time_quirks(model, zones, study), *_kite_quirks(model), *_focus_quirks(model, zones)]
     for entry in model.entries:
         if entry.group:
             quirks += _group_quirks(entry.group, entry)
@@ -69,6 +69,19 @@ def _kite_quirks(model: JobModel) -> Iterator[Quirk]:
                     "Here such a rupture changes its shape to fit. OpenQuake leaves those earthquakes out."
                 )
                 yield entry.where, message, "Change its aspect ratio or its largest magnitude."
+
+
+def _focus_quirks(model: JobModel, zones: Collection[Zone]) -> Iterator[Quirk]:
+    """The multi-fault sources whose models read a distance to the focus."""
+    choices_by_region = {zone.row.region: zone.models.choices for zone in zones}
+    for entry in model.entries:
+        for choice in choices_by_region.get(entry.region, ()) if entry.kind == "multiFaultSource" else ():
+            if choice.model.metric in ("Repi", "Rhypo") or not choice.model.uses.isdisjoint({"repi_km", "rhypo_km"}):
+                message = (
+                    f'{choice.model.name} gets the distance to the focus of each rupture of source "{entry.id}". '
+                    "For a multi-fault source OpenQuake gives it 0 km."
+                )
+                yield entry.where, message, "Use a model of Rrup or Rjb to compare the two."
 
 
 def _group_quirks(group: Group, entry: SourceEntry) -> Iterator[Quirk]:

@@ -96,7 +96,8 @@ def test_departures_from_openquake_get_warnings(tmp_path):
         group(CLUSTER, listing("b", rupture("0.9 0.1"))),
         multi_fault(("0.5 0.5", 7, "a")),
     )
-    job = write_sections_job(tmp_path, "".join(sources), infer_occur_rates="true")
+    job = write_sections_job(tmp_path, "".join(sources), "AkkarEtAlRhyp2014", infer_occur_rates="true")
     said = " ".join(problem.message for problem in elicit.import_job(job, tmp_path / "panel"))
-    for words in ("no room for a rupture of Mw 6.95", "nothing is mutex", "as independent", "occurs once", "divide"):
+    assert "no room for a rupture of Mw 6.95" in said
+    for words in ("gives it 0 km", "nothing is mutex", "as independent", "occurs once", "divide"):
         assert words in said
