@@ -312,9 +312,11 @@ def _recurrence_text(entry: SourceEntry) -> str:
 
 
 def _frequencies_text(entry: SourceEntry) -> str:
-    if entry.ruptures:
-        return f"{len(entry.ruptures.magnitudes):,} listed, {entry.frequencies[0]}"
-    return str(entry.frequencies[0]) if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
+    listed = f"{len(entry.ruptures.magnitudes):,} listed, " if entry.ruptures else ""
+    if entry.group and entry.group.is_cluster:  # the rate is the cluster's
+        magnitudes, _ = entry.frequencies[0].bins()
+        return f"{listed}Mw {magnitudes.min():g} to {magnitudes.max():g}"
+    return f"{listed}{entry.frequencies[0]}" if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
 
 
 def _title(branch_set: BranchSet) -> str:
