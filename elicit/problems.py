@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")  # the gravest first
+NOTES_FILE = "run-notes.txt"
 
 
 @dataclass(frozen=True, order=True)
@@ -36,6 +38,12 @@ class Problem:
     def __str__(self) -> str:
         place = f"{self.where}: " if self.where.file else ""
         return f"{self.severity}: {place}{self.message} {self.remedy}".rstrip()
+
+
+def notes_text(problems: Iterable[Problem]) -> str:
+    """The content of NOTES_FILE: each note on a line."""
+    lines = [" ".join(str(problem).split()) for problem in problems if problem.severity == "note"]
+    return "\n".join(lines or ["There are no notes."]) + "\n"
 
 
 class InputError(Exception):

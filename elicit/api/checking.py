@@ -5,14 +5,14 @@ from pathlib import Path
 import pandas as pd
 
 from elicit.api.loading import Folder, read_panel
+from elicit.file_names import portable
 from elicit.ledger import edited, write_with_ledger
 from elicit.output.destination import refuse_responses
 from elicit.output.published_tables import problem_rows
-from elicit.problems import InputError, Location, Problem, Problems
+from elicit.problems import NOTES_FILE, SEVERITIES, InputError, Location, Problem, Problems, notes_text
 from elicit.synthesis.weighting_schemes import choose_scheme
+from elicit.workbook.folder import SUFFIXES
 from elicit.workbook.marking.copy import marked_copy
-
-SEVERITIES = ("error", "warning", "note")
 
 
 def check(folder: Folder, out: Folder | None = None, *, round: int | None = None) -> pd.DataFrame:
@@ -23,7 +23,7 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
     folder
         The panel folder.
     out
-        If given, a copy of each workbook is written there, with its errors and warnings marked.
+        If given, it gets a copy of each workbook with its errors and warnings marked, and a file of the notes.
     round
         The round of answers; the latest by default.
     """
@@ -33,7 +33,7 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
         choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
         if out is not None:
             workbooks = [
-                name for name in panel.input_hashes if name.startswith("responses/") and ".geojson" not in name
+                name for name in panel.input_hashes if name.startswith("responses/") and name.lower().endswith(SUFFIXES)
             ]
             _write_copies(Path(folder), workbooks, Path(out), problems)
     except InputError as error:
@@ -65,7 +65,7 @@ def _write_copies(folder: Path, workbooks: list[str], out: Path, problems: Probl
         message = "This file may hold answers, so no new copy was written over it."
         problems.warn(Location(str(path)), message, "Move it away, or choose another folder.")
     if copies:
-        write_with_ledger(out, copies)
+        write_with_ledger(out, copies | {NOTES_FILE: portable(notes_text(problems)).encode()})
 
 
 def _for_expert(problem: Problem, name: str, workbooks: list[str]) -> Problem:

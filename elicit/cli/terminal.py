@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,9 +12,9 @@ from typing import Any
 import typer
 
 from elicit.file_names import portable
-from elicit.problems import InputError, Location, Problem
+from elicit.problems import SEVERITIES, InputError, Location, Problem
 
-COLOURS = {"note": None, "warning": "yellow", "error": "red"}  # in printing order: errors end up beside the prompt
+COLOURS = {"error": "red", "warning": "yellow", "note": None}
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 ACCENTED_LETTER = re.compile(r"[^\W\x00-\xbf]")
 SAMPLED_CHARACTERS = 1_000_000
@@ -54,26 +55,45 @@ def _has_accents(path: Path) -> bool:
     return not sample.isascii() and bool(ACCENTED_LETTER.search(sample))
 
 
-def say_problems(rows: Iterable[tuple[Any, ...]]) -> None:
-    """The rows of a table of problems, where they are the command's result."""
-    for severity, file, sheet, cell, message, remedy in rows:
-        say(str(Problem(severity, Location(file, sheet, cell), message, remedy)))
+def as_problems(rows: Iterable[tuple[Any, ...]]) -> list[Problem]:
+    """The rows of a table of problems."""
+    return [
+        Problem(severity, Location(file, sheet, cell), message, remedy)
+        for severity, file, sheet, cell, message, remedy in rows
+    ]
 
 
-def show_problems(problems: Iterable[Problem]) -> None:
-    """One unwrapped line each, so that a path can be copied and the output searched."""
-    for problem in sorted(problems, key=lambda problem: list(COLOURS).index(problem.severity)):
-        label, rest = printable(str(problem)).split(":", 1)
-        typer.echo(typer.style(f"{label}:", fg=COLOURS[problem.severity], bold=True) + rest, err=True)
+def show_problems(problems: Iterable[Problem], *, notes: bool = True, as_result: bool = False) -> None:
+    """Errors, then warnings, then notes. Each is one unwrapped line, so that the output can be searched.
+
+    They go to stdout if they are the command's result.
+    """
+    for problem in sorted(problems, key=lambda problem: SEVERITIES.index(problem.severity)):
+        if notes or problem.severity != "note":
+            label, rest = printable(str(problem)).split(":", 1)
+            typer.echo(typer.style(f"{label}:", fg=COLOURS[problem.severity], bold=True) + rest, err=not as_result)
+
+
+def tally(problems: Iterable[Problem], *, notes_shown: bool, notes_file: Path | None = None) -> str:
+    """How many problems there are of each severity, and where to find notes that were not printed.
+
+    >>> tally([Problem("note", Location(), "A default.")], notes_shown=False)
+    '0 errors, 0 warnings, 1 note. --verbose prints the notes.'
+    """
+    counts = Counter(problem.severity for problem in problems)
+    numbers = ", ".join(f"{counts[kind]} {kind}{'' if counts[kind] == 1 else 's'}" for kind in SEVERITIES)
+    if notes_shown or not counts["note"]:
+        return f"{numbers}."
+    return f"{numbers}. --verbose prints the notes" + (f", which are in {notes_file}" if notes_file else ".")
 
 
 @contextmanager
-def reporting_errors() -> Iterator[None]:
+def reporting_errors(*, notes: bool = True) -> Iterator[None]:
     """Turns bad input, or a file that cannot be used, into messages and exit status 1."""
     try:
         yield
     except InputError as error:
-        show_problems(error.problems)
+        show_problems(error.problems, notes=notes)
         count = sum(problem.severity == "error" for problem in error.problems)
         typer.echo(f"Stopped by {count} error{'' if count == 1 else 's'}. Nothing was written.", err=True)
         raise typer.Exit(1) from None

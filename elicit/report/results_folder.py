@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from elicit.calculator.workers import Call, Workers
+from elicit.file_names import portable
 from elicit.output.csv_tables import csv_bytes
 from elicit.output.destination import refuse_inputs
 from elicit.output.manifest import MANIFEST, manifest_bytes
@@ -16,7 +17,7 @@ from elicit.output.results import Results
 from elicit.output.results_workbook import joined_workbook, workbook_parts
 from elicit.output.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.output.stored_results import StoredResults, earlier_results
-from elicit.problems import InputError
+from elicit.problems import NOTES_FILE, InputError, notes_text
 from elicit.whole_files import write_whole
 
 REPORT = "report.html"
@@ -56,6 +57,7 @@ def result_files(results: Results, *, report: bool, jobs: int | None = None) -> 
     files = {name: next(contents) for name in report_calls}
     files["results.xlsx"] = joined_workbook([next(contents) for _ in workbook_calls])
     files |= zip(data_calls, contents, strict=True)
+    files[NOTES_FILE] = portable(notes_text(results.problems)).encode()
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     return files | {MANIFEST: manifest_bytes(results.panel, results.scheme, results.problems, hashes)}
 

@@ -20,6 +20,7 @@ def test_feedback_names_nobody_else_and_its_workbook_gives_the_same_hazard(tmp_p
     assert CliRunner().invoke(app, ["feedback", str(panel), "--out", str(out)]).exit_code == 0
     page = (out / "Xanthe.html").read_text("utf-8")
     assert "misses your 10%" in page
+    assert "Map of the zones of Xanthe" in page and "Earthquakes are 10 km deep." in page and "is vertical" not in page
     with zipfile.ZipFile(out / "Xanthe.xlsx") as book:
         assert "Yorick" not in page and not any(b"Yorick" in book.read(name) for name in book.namelist())
     assert "How many" in openpyxl.load_workbook(out / "Yorick.xlsx")["Recurrence"]["C5"].value

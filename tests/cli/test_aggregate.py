@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
-from tests.builders import write_panel
+from tests.builders import BOX, write_panel
 
 UNSURE = {
     "Maximum": [{"Zone": "all", "Best": 6}],
@@ -56,3 +58,18 @@ def test_wrong_usage(run, option):
     done = run("aggregate", "dam", *option)
     assert done.exit_code == 2
     assert option[0] in done.stderr
+
+
+@pytest.mark.parametrize("command", ["check", "aggregate"])
+def test_the_gravest_problems_come_first_and_notes_go_to_a_file(run, command):
+    zones = [{"Zone": "box", "Geometry": BOX, "Colour": "red"}]
+    write_panel(Path("noted"), {"A": {"Zones": zones}})
+    quiet, verbose = (run(command, "noted", "--out", "out", *flags) for flags in ((), ("--verbose",)))
+    assert "warning: " in quiet.output and "note: " not in quiet.output and "0 errors, 1 warning, " in quiet.output
+    notes = Path("out/run-notes.txt").read_text("utf-8").splitlines()
+    assert "The depth is taken as 10 km" in notes[0] and set(notes) <= set(verbose.output.splitlines())
+
+    write_panel(Path("noted"), {"A": {"Zones": zones}, "B": {"Ground motion": [{"Model": "None"}]}})
+    lines = run(command, "noted", "--out", "out", "--verbose").output.splitlines()
+    labels = [line.split(":")[0] for line in lines if line.startswith(("error:", "warning:", "note:"))]
+    assert list(dict.fromkeys(labels)) == ["error", "warning", "note"] and "1 error" in lines[-1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from elicit.catalog.record import Record, record_of
 from elicit.hazard.geometry import sphere
 from elicit.logic_tree.zone_rates import ZoneRates, zone_rates
 from elicit.panel.answers.response import Answer, MaximumRow, RecurrenceRow
+from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
@@ -18,9 +20,11 @@ from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import CIRCLE, SQUARE, Style
 from elicit.report.figures.density_maps import density_figure
 from elicit.report.figures.motion_axes import POOLED_MEAN, all_sweeps, draw_fractiles, years
+from elicit.report.figures.zone_maps import zone_maps
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.rendering import templates
+from elicit.report.pages.supplied_defaults import defaults_table
 from elicit.synthesis.pooling import PANEL
 
 INTERPRETED = Style("As we read it", "c0")
@@ -50,7 +54,7 @@ def render_feedback(
     """
     response = opinion.response
     rows: list[RecurrenceRow | MaximumRow] = [*response.faults, *response.recurrence, *response.maxima]
-    answers = [(_question(row), row.answer) for row in rows if row.answer]
+    answers = [(_question(row), row.answer) for row in rows if row.answer and not getattr(row, "is_analysts", False)]
     rates = zone_rates(opinion)
     # What stands on the Expert sheet is the analyst's concern, and may name others.
     warnings = [
@@ -65,6 +69,8 @@ def render_feedback(
         expert=name,
         round=findings.results.panel.round,
         doubts=warnings,
+        zones=_zone_map(findings.results.panel, opinion, name),
+        defaults=defaults_table(opinion),
         distributions=Figure("The chance that each quantity is below a value.", charts, [INTERPRETED, STATEMENT]),
         fractiles=_fractiles_table(answers),
         recurrence=_recurrence_figure(opinion, rates, record_of(findings.results.panel)),
@@ -73,6 +79,15 @@ def render_feedback(
         spectra=[_spectra_figure(findings, opinion.expert, site) for site in findings.sites],
         swings=_swings_table(findings, swings),
     )
+
+
+def _zone_map(panel: Panel, opinion: Opinion, name: str) -> Figure:
+    """The map is drawn for this expert alone, so that not even its extent tells of the others."""
+    figure = zone_maps(replace(panel, opinions=(replace(opinion, expert=name),)))[name]
+    caption = figure.caption.replace(f"The zones of expert {name}", "Your zones", 1)
+    if any(zone.row.kind in ("fault", "plane") for zone in opinion.zones.values()):
+        caption += " A thin outline is the ground above a dipping fault."
+    return replace(figure, caption=caption)
 
 
 def _question(row: RecurrenceRow | MaximumRow) -> str:
@@ -166,9 +181,7 @@ def _return_periods_table(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRate
         rates_above = [rates.mean_above(size) for size in sizes]
         periods = [significant(1 / rate) if rate > 1e-7 else MISSING for rate in rates_above]
         rows.append([name, *periods])
-    caption = (
-        "The return periods that your Recurrence and Maximum sheets imply. A dash is over ten million years, or never."
-    )
+    caption = "The return periods that your answers imply. A dash is over ten million years, or never."
     return Table(caption, ["Zone", *(f"{opinion.scale} {size:g} or more\nyears" for size in sizes)], [("", rows)])
 
 

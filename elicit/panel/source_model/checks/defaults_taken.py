@@ -10,9 +10,9 @@ from elicit.problems import Location, Problems
 def note_defaults_taken(opinion: Opinion, problems: Problems) -> None:
     """Notes each default that the zones took, and each reading of them that the expert may not expect."""
     defaults: dict[str, Callable[[Zone], bool]] = {
-        f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": _takes_default_depth,
-        f"The size of ruptures is taken from {DEFAULT_SCALING}": _takes_default_scaling,
-        "With no Rake, earthquakes are taken as strike-slip": _takes_default_rake,
+        f"The depth is taken as {DEFAULT_DEPTH_KM:g} km": takes_default_depth,
+        f"The size of ruptures is taken from {DEFAULT_SCALING}": takes_default_scaling,
+        "With no Rake, earthquakes are taken as strike-slip": takes_default_rake,
     }
     for default, applies in defaults.items():
         if names := [name for name, zone in opinion.zones.items() if applies(zone)]:
@@ -37,15 +37,15 @@ def note_defaults_taken(opinion: Opinion, problems: Problems) -> None:
             )
 
 
-def _takes_default_depth(zone: Zone) -> bool:
+def takes_default_depth(zone: Zone) -> bool:
     return not zone.row.depths_km and zone.row.kind in ("area", "point", "grid")
 
 
-def _takes_default_scaling(zone: Zone) -> bool:
+def takes_default_scaling(zone: Zone) -> bool:
     row = zone.row
     needs_scaling = row.rupture not in ("point", "whole") if row.rupture else row.kind in ("fault", "plane")
     return row.scaling is None and needs_scaling
 
 
-def _takes_default_rake(zone: Zone) -> bool:
+def takes_default_rake(zone: Zone) -> bool:
     return zone.row.rake_deg is None and any("rake_deg" in choice.model.uses for choice in zone.models.choices)
