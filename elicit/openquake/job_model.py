@@ -7,7 +7,7 @@ needs the whole tree.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -159,7 +159,7 @@ class JobModel:
             if on_path is None:
                 continue
             entry, labels = on_path
-            for shape, table in self._zones_of(entry):
+            for shape, table in self._zones_of(entry).items():
                 variants = self.variants.setdefault(shape, ZoneVariants(labels, set_indices))
                 variants.add_path(tuple(path), weight, labels, table)
 
@@ -185,11 +185,11 @@ class JobModel:
                 labels.append(branch_set.ids[branch])
         return entry, labels
 
-    def _zones_of(self, entry: SourceEntry) -> Iterator[tuple[Shape, Table]]:
+    def _zones_of(self, entry: SourceEntry) -> dict[Shape, Table]:
         """A zone and its rates for each rake, and each group of points whose magnitudes are distributed alike."""
         if entry.ruptures:
-            yield from self._zones_of_listed(entry, entry.ruptures)
-            return
+            return dict(self._zones_of_listed(entry, entry.ruptures))
+        tables: dict[Shape, Table] = {}
         for group in self._points_alike(entry):
             point_rates = [rates for _, _, rates in group]
             bare_entry = replace(entry, frequencies=())
@@ -204,8 +204,12 @@ class JobModel:
             rates_by_magnitude = np.sum(point_rates, axis=0)
             _, magnitudes, _ = group[0]
             for rake_deg, share in shares_by_rake(entry).items():
-                table = tuple(magnitudes.tolist()), tuple((share * rates_by_magnitude).tolist())
-                yield (bare_entry, rake_deg, point_weights), table
+                shape = (bare_entry, rake_deg, point_weights)
+                # Points that differ only in their distributions have one shape, and their earthquakes add up.
+                earlier_magnitudes, earlier_rates = tables.get(shape, ((), ()))
+                annual_rates = (share * rates_by_magnitude).tolist()
+                tables[shape] = (*earlier_magnitudes, *magnitudes.tolist()), (*earlier_rates, *annual_rates)
+        return tables
 
     def _zones_of_listed(self, entry: SourceEntry, ruptures: RuptureList) -> list[tuple[Shape, Table]]:
         """The zones of a source that lists its ruptures. Every path that has it gets the very same."""

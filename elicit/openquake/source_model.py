@@ -88,7 +88,9 @@ class SourceReader:
         tables = Hdf5Tables(self._files, model.where.file)
         loose = replace(model, children=[child for child in model.children if child.tag != "sourceGroup"])
         for holder in [loose, *model.all("sourceGroup")]:
-            group = None if holder is loose else read_group(holder, problems)
+            group = read_group(holder, problems)
+            if group and holder is loose:
+                problems.extend(model.refusal("A <sourceModel> with the attributes of a group").problems)
             for index, element in enumerate(holder.children):
                 source_problems = Problems()
                 source = self._source(element, holder, group, tables, source_problems)

@@ -32,12 +32,14 @@ def mean(results):
     return pick(results.curves, "rate", expert="panel", statistic="mean")
 
 
-def test_many_points_are_their_sum(run):
+@pytest.mark.parametrize(
+    "places", [["-90.2 35.1", "-89.7 35", "-90 34.5"], ["-90.2 35.1"] * 3], ids=["apart", "in one place"]
+)
+def test_many_points_are_their_sum(run, places):
     rates = (
         '<multiMFD kind="truncGutenbergRichterMFD" size="3"><a_val>3 2.5 3</a_val><b_val>1 1 0.9</b_val>'
         "<min_mag>5</min_mag><max_mag>7</max_mag></multiMFD>"
     )
-    places = ["-90.2 35.1", "-89.7 35", "-90 34.5"]
     together = run(diffuse("multiPoint", "m", f"<gml:posList>{' '.join(places)}</gml:posList>", rates))
     laws = [EXPONENTIAL, EXPONENTIAL.replace('aValue="3"', 'aValue="2.5"'), EXPONENTIAL.replace('"1"', '"0.9"')]
     apart = run(

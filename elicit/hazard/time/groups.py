@@ -70,15 +70,8 @@ class SourceGroup:
     def equivalent_rates(self, chances: Mapping[str, Floats]) -> dict[str, Floats]:
         """Share the group's −ln P(no exceedance) in a year, as the zones share the expected exceedances.
 
-        Parameters
-        ----------
-        chances : [size, level]
-            By zone within reach, the chance that one earthquake exceeds a level.
-
-        Returns
-        -------
-        [level]
-            By zone, its part of the equivalent annual rate.
+        `chances` has, for each zone within reach, the chance that one earthquake exceeds a level, as [size, level].
+        Each zone's part is [level].
         """
         poe = self._poe(chances)
         cluster_rate = self.dependence.cluster_rate

@@ -8,7 +8,10 @@ from elicit.openquake.nrml import Element
 from elicit.openquake.ruptures.rupture_lists import read_weights
 from elicit.problems import Location, Problems
 
-ATTRIBUTES = "id name tectonicRegion src_interdep rup_interdep srcs_weights grp_probability cluster tom occurrence_rate"
+ATTRIBUTES = (
+    "id name tectonicRegion investigation_time start_time "
+    "src_interdep rup_interdep srcs_weights grp_probability cluster tom occurrence_rate"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Group:
 def read_group(element: Element, problems: Problems) -> Group | None:
     """Read the attributes of a <sourceGroup>. Gives None for an ordinary group. `problems` takes every error."""
     for name in sorted(element.attributes.keys() - set(ATTRIBUTES.split())):
-        problems.extend(element.refusal(f"The attribute {name} of <{element.tag}>").problems)
+        problems.warn(element.where, f"The attribute {name} of <{element.tag}> is ignored.", "Correct or remove it.")
     has_exclusive_sources = _is_second(element, "src_interdep", ("indep", "mutex"), problems)
     has_exclusive_ruptures = _is_second(element, "rup_interdep", ("indep", "mutex"), problems)
     is_cluster = _is_second(element, "cluster", ("false", "true"), problems)
@@ -61,7 +64,8 @@ def read_group(element: Element, problems: Problems) -> Group | None:
         if is_cluster:
             cluster_rate = element.number(*RATES, "occurrence_rate")
         elif "occurrence_rate" in element.attributes:
-            raise element.error("Only a cluster has an occurrence_rate.", 'Add cluster="true", or remove the rate.')
+            message = "occurrence_rate is ignored, as this group is no cluster."
+            problems.warn(element.where, message, 'Add cluster="true", or remove the rate.')
     with problems.collecting():
         if has_exclusive_sources and element.children:
             weights = read_weights(element, "srcs_weights", len(element.children), "sources")

@@ -26,7 +26,7 @@ def test_one_run_names_every_fault_of_the_sources(tmp_path):
         fault("kite", kite((35, 10), (35, 10)), name="twice"),
         point("nb").replace('id="nb"', 'id="nb" tom="NegativeBinomialTOM" mu="1" alpha="2"'),
         point("high").replace("Depth>0<", "Depth>-1<"),
-        group('src_interdep="mutex" srcs_weights="0.5 0.4" rup_interdep="some" colour="red"', point("a"), point("b")),
+        group('src_interdep="mutex" srcs_weights="0.5 0.4" rup_interdep="some"', point("a"), point("b")),
         group('rup_interdep="mutex"', point("c"), listing("d", rupture())),
         group(CLUSTER, fault("simple", trace(), name="floats")),
         group('cluster="true"', listing("e", rupture())),
@@ -47,7 +47,6 @@ def test_one_run_names_every_fault_of_the_sources(tmp_path):
         "above sea level",
         "srcs_weights sum to 0.9",
         'rup_interdep cannot be "some"',
-        "attribute colour",
         "and this is a pointSource",
         "has no rup_weights",
         "as many as its mesh makes",
@@ -91,13 +90,14 @@ def test_departures_from_openquake_get_warnings(tmp_path):
     both = 'src_interdep="mutex" rup_interdep="mutex" srcs_weights="1"'
     sources = (
         fault("kite", kite((34.8, 8), (35.2, 8))),
-        group('grp_probability="0.5"', point()),
+        group('grp_probability="0.5" clustre="true"', point()),
         group(both, listing("a:1", rupture(), attributes='rup_weights="1"')),
         group(CLUSTER, listing("b", rupture("0.9 0.1"))),
         multi_fault(("0.5 0.5", 7, "a")),
     )
     job = write_sections_job(tmp_path, "".join(sources), "AkkarEtAlRhyp2014", infer_occur_rates="true")
     said = " ".join(problem.message for problem in elicit.import_job(job, tmp_path / "panel"))
+    assert "clustre of <sourceGroup> is ignored" in said
     assert "no room for a rupture of Mw 6.95" in said
     for words in ("gives it 0 km", "nothing is mutex", "as independent", "occurs once", "divide"):
         assert words in said
