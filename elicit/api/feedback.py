@@ -16,6 +16,7 @@ from elicit.workbook.questionnaire.last_answers import last_rows
 def write_feedback(results: Results, out: Folder) -> list[Path]:
     """Writes <id>.html and <id>.xlsx for each expert, and returns their paths. Neither names another expert.
 
+    Beside them goes draw-zones.html, on which the experts may draw their zones.
     Raises InputError, and writes nothing, if someone has typed in one of the workbooks.
 
     Parameters

@@ -18,6 +18,7 @@ from elicit.panel.study.settings import Study
 from elicit.problems import Location, Problems, Unreadable
 from elicit.report.figures.location_map import locator_png
 from elicit.report.pages.booklet import render_booklet
+from elicit.report.pages.drawing import DRAWING_PAGE, render_drawing_page
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form
 from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire
@@ -28,7 +29,7 @@ BOOKLET = "data-booklet.html"
 def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     """Writes a workbook for each expert, and the data booklet if the study has a catalogue or names models.
 
-    Returns their paths.
+    Returns their paths. Beside them goes draw-zones.html, on which the experts may draw their zones.
     Raises InputError, and writes nothing, if the study has errors or someone has typed in one of the workbooks.
 
     Parameters
@@ -69,12 +70,13 @@ class QuestionnaireSet:
                 f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
             )
         self.models = offered_models(study)
+        self.drawing_page = render_drawing_page(study, record, base_map, self.zones)
         self.files: dict[str, bytes] = {}
 
     def add_workbook(self, expert: str, rows: Mapping[Form, Rows]) -> str:
         """Adds an expert's workbook, and returns its name without the suffix."""
         stem = file_stem(expert)
-        while f"{stem}.xlsx".casefold() in map(str.casefold, self.files):
+        while f"{stem}.xlsx".casefold() in map(str.casefold, self.files) or f"{stem}.html".casefold() == DRAWING_PAGE:
             stem += "_"
         self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, self.models, self.map_png, self.caption)
         return stem
@@ -86,7 +88,7 @@ class QuestionnaireSet:
                 Location(str(path)), "This workbook may hold answers.", "Move it away, or choose another folder."
             )
         problems.raise_errors()
-        write_with_ledger(out, self.files)
+        write_with_ledger(out, self.files | {DRAWING_PAGE: self.drawing_page.encode()})
         return [out / name for name in self.files]
 
 

@@ -12,9 +12,12 @@ def questionnaire(
     folder: PanelFolder,
     out: Annotated[Path | None, out_option("questionnaires/<panel>")] = None,
 ) -> None:
-    """Write a workbook for each expert, and the data booklet."""
+    """Write a workbook for each expert, the data booklet and the page for drawing zones."""
+    from elicit.report.pages.drawing import DRAWING_PAGE
+
+    out = out or Path("questionnaires") / folder.resolve().name
     with terminal.reporting_errors():
-        written = elicit.write_questionnaires(folder, out or Path("questionnaires") / folder.resolve().name)
-    for path in written:
+        written = elicit.write_questionnaires(folder, out)
+    for path in [*written, out / DRAWING_PAGE]:
         terminal.say(f"Wrote {path}")
     terminal.say(f"Put the workbooks that come back in {folder / 'responses'}")

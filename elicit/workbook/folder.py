@@ -197,7 +197,8 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
         if geometry is not None:
             on_faults = geometry_rows(response, row, Problems())  # its errors are reported with the zone's others
             answered = [quantity.capitalize() for quantity, other in on_faults.items() if not other.is_analysts]
-            row = replace(with_fault_properties(row, expert_map, problems, answered), geometry=geometry)
+            row = with_fault_properties(row, expert_map, problems, answered, has_bottom="bottom" in on_faults)
+            row = replace(row, geometry=geometry)
         zones.append(row)
         used_geometries.append(geometry)
     for feature in expert_map.names:

@@ -50,11 +50,12 @@ _NUMBER = r"[-+]?\d+(?:\.\d*)?"
 
 
 def with_fault_properties(
-    row: ZoneRow, source_map: BaseMap, problems: Problems, answered: Collection[str] = ()
+    row: ZoneRow, source_map: BaseMap, problems: Problems, answered: Collection[str] = (), has_bottom: bool = False
 ) -> ZoneRow:
     """The row with its blank dip, rake and depths filled from the map that its outline comes from.
 
     Warns of the properties that bear on a blank cell and go unread. The `answered` columns are given elsewhere.
+    A dip or a top is taken only with a bottom: the row's, the map's, or one that `has_bottom` says is elsewhere.
     """
     pieces = source_map.properties(row.name)
     if row.faulty or not pieces:
@@ -64,7 +65,7 @@ def with_fault_properties(
     for column, names in names_by_column.items():
         if row.kind == "fault" and (value := _agreed_value(column, names, pieces)) is not None:
             values[column] = value
-    for column in _misfits(row, values, source_map):
+    for column in _misfits(row, values, source_map, has_bottom):
         values.pop(column, None)
 
     where = row.cell("Geometry")
@@ -150,14 +151,14 @@ def _parse(column: str, property_value: object) -> float | None:
     return value - 360 if column == "Rake" and value > 180 else value
 
 
-def _misfits(row: ZoneRow, values: Mapping[str, float], source_map: BaseMap) -> list[str]:
+def _misfits(row: ZoneRow, values: Mapping[str, float], source_map: BaseMap, has_bottom: bool) -> list[str]:
     """The columns whose values would make no surface with the rest of the row."""
     misfits = []
     top_km = values.get("Top", row.top_km or 0.0)
     bottom_km = values.get("Bottom", row.bottom_km)
-    if bottom_km is None:
+    if bottom_km is None and not has_bottom:
         return list(values.keys() - {"Rake"})
-    if bottom_km <= top_km:
+    if bottom_km is not None and bottom_km <= top_km:
         misfits += ["Top", "Bottom"]
     if "Dip direction" in values and values.get("Dip", row.dip_deg or 90.0) < 90:
         try:
