@@ -80,11 +80,12 @@ function readFeature(feature) {
 
 /** The base map with a file's changes. Throws UnreadableFile. */
 function zonesFrom(text) {
+  if (text.includes("\ufffd")) throw new UnreadableFile("Its text is not in UTF-8");
   let collection;
   try {
     collection = JSON.parse(text);
   } catch {
-    throw new UnreadableFile("It is not GeoJSON");
+    throw new UnreadableFile("It is not valid GeoJSON");
   }
   const features = collection?.type === "Feature" ? [collection] : collection?.features;
   if (!Array.isArray(features) || !features.length) throw new UnreadableFile("It holds no zones");
