@@ -11,8 +11,10 @@ from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
 from elicit.file_names import file_stem
 from elicit.ledger import edited, write_with_ledger
+from elicit.panel.answers.response import ZoneRow
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.geometry.outlines import as_area
+from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.study.entries import Expert
 from elicit.panel.study.settings import Study
 from elicit.problems import Location, Problems, Unreadable
@@ -20,8 +22,9 @@ from elicit.report.figures.location_map import locator_png
 from elicit.report.pages.booklet import render_booklet
 from elicit.report.pages.drawing import DRAWING_PAGE, render_drawing_page
 from elicit.workbook.folder import read_responses
-from elicit.workbook.questionnaire.forms import Form
-from elicit.workbook.questionnaire.writer import Rows, blank_rows, questionnaire
+from elicit.workbook.questionnaire.forms import Form, Rows
+from elicit.workbook.questionnaire.questions import blank_rows
+from elicit.workbook.questionnaire.writer import questionnaire
 
 BOOKLET = "data-booklet.html"
 
@@ -45,9 +48,10 @@ def write_questionnaires(folder: Folder, out: Folder) -> list[Path]:
     questionnaires = QuestionnaireSet(study, base_map, record)
     answered = (response.expert for response in read_responses(Path(folder), inputs, study, Problems()))
     experts = list(study.experts) or [Expert(id=name) for name in answered if name]
-    kinds = {name: _kind_of(shape) for name, shape in questionnaires.zones.items()}
     for expert in [*experts] if experts else [None]:
-        questionnaires.add_workbook(expert.id if expert else "blank", blank_rows(study, expert, kinds))
+        questionnaires.add_workbook(
+            expert.id if expert else "blank", blank_rows(study, expert, questionnaires.sent_zones)
+        )
     zones = questionnaires.zones
     if record and not zones:
         zones = {"Whole catalogue": shapely.MultiPoint(record.events[["lon", "lat"]].to_numpy()).envelope.buffer(0.01)}
@@ -63,6 +67,7 @@ class QuestionnaireSet:
         problems = Problems()
         self.study, self.zones = study, _zones(base_map, problems) if base_map else {}
         problems.raise_errors()
+        self.sent_zones = {name: _sent_zone(name, shape, base_map) for name, shape in self.zones.items() if base_map}
         self.map_png = locator_png(self.zones, study.sites, study.max_distance, record.events if record else None)
         self.caption = "The zones are a starting point, which you are free to change."
         if record:
@@ -92,10 +97,13 @@ class QuestionnaireSet:
         return [out / name for name in self.files]
 
 
-def _kind_of(shape: BaseGeometry) -> str:
-    if shape.area:
-        return "area"
-    return "fault" if shape.length else "point"
+def _sent_zone(name: str, shape: BaseGeometry, base_map: BaseMap) -> ZoneRow:
+    """A zone of the base map with its kind, and a fault with the dip, depths and rake that the map gives it."""
+    where = Location(base_map.file)
+    if shape.area or not shape.length:
+        return ZoneRow(where=where, name=name, kind="area" if shape.area else "point")
+    # Properties that cannot be read are reported when the answers are checked.
+    return with_fault_properties(ZoneRow(where=where, name=name, kind="fault"), base_map, Problems(), has_bottom=True)
 
 
 def _zones(base_map: BaseMap, problems: Problems) -> dict[str, BaseGeometry]:

@@ -167,7 +167,8 @@ def _check_response(response: Response, study: Study) -> None:
     where = response.job_cell
     if response.job.startswith(("/", "\\")) or ".." in response.job or ":" in response.job:
         raise InputError.at(where, "A Job must lie inside the panel folder.", "Bring it in with elicit import.")
-    answered = [name for name, rows in response.sheets.items() if rows and name not in ("Self-ranking", "Calibration")]
+    not_of_the_model = ("Attenuation", "Self-ranking", "Calibration")
+    answered = [name for name, rows in response.sheets.items() if rows and name not in not_of_the_model]
     if answered:
         message = f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost."
         raise InputError.at(where, message, "Clear one or the other.")

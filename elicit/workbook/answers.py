@@ -21,12 +21,12 @@ _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 
 def has_numbers(record: Record) -> bool:
     """Whether any column of the row's answer is filled."""
-    return record.has(*_value_columns(record))
+    return record.has(*value_columns(record))
 
 
 def is_answered(record: Record) -> bool:
     """Whether the row holds an answer, in numbers or in words. Warns of one that was begun and left."""
-    if record.has(*_value_columns(record), RATIONALE):
+    if record.has(*value_columns(record), RATIONALE):
         return True
     for column in ("Shape", "Linked", "Branch", "Weight", "Size", "Years", "Distribution"):
         if record.has(column):
@@ -54,7 +54,7 @@ def read_answer(record: Record, domain: Domain | None, parse: Parser, links: Spe
     Answer or None
         None if the answer is in words only, or has an error.
     """
-    filled_columns = [column for column in _value_columns(record) if record.has(column)]
+    filled_columns = [column for column in value_columns(record) if record.has(column)]
     if not filled_columns:
         record.warn(
             RATIONALE,
@@ -80,7 +80,7 @@ def read_answer(record: Record, domain: Domain | None, parse: Parser, links: Spe
     return Answer(record.where(filled_columns[0]), statement, distribution, linked)
 
 
-def _value_columns(record: Record) -> list[str]:
+def value_columns(record: Record) -> list[str]:
     """The table's columns that can hold an answer's numbers, from left to right."""
     positions = record.table.columns
     names = positions.keys() & {"Low", "Best", "High", "Branches", *record.table.fractiles}

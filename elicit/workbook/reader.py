@@ -5,11 +5,22 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
-from elicit.panel.answers.quantities import DELTA_LAWS, GEOMETRY, PREDICTIONS, QUANTITIES, SIZE_LAWS, TIME, size_domain
+from elicit.panel.answers.quantities import (
+    DELTA_LAWS,
+    DISTRIBUTION,
+    GEOMETRY,
+    PREDICTIONS,
+    QUANTITIES,
+    SIZE_LAWS,
+    TIME,
+    size_domain,
+)
 from elicit.panel.answers.response import (
     ALL_ZONES,
+    SHEETS,
     Answer,
     CalibrationRow,
     GreatRow,
@@ -25,7 +36,9 @@ from elicit.uncertainty.distributions import Discrete
 from elicit.uncertainty.statement import Domain, Statement
 from elicit.workbook import schema
 from elicit.workbook.answers import Parser, has_numbers, is_answered, read_answer
+from elicit.workbook.attenuation import read_attenuation
 from elicit.workbook.expert_sheet import is_untouched, read_expert
+from elicit.workbook.fault_rows import names_distribution, read_distribution_row, style_answer, with_distributions
 from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.great_rows import read_great_row
@@ -60,26 +73,32 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
     in_workbook = Problems()
     response = _response(data, file, in_workbook)
     if response and not response.declares_layout:
-        response, in_workbook = _without_foreign_faults(response, in_workbook)
+        for layout in (schema.FAULTS, schema.ATTENUATION):
+            response, in_workbook = _without_foreign_sheet(layout, response, in_workbook)
+    if response:
+        response = with_distributions(response, in_workbook)
     problems.extend(in_workbook)
     return response
 
 
-def _without_foreign_faults(response: Response, problems: Problems) -> tuple[Response, Problems]:
-    """A released workbook may have a sheet Faults of its own. One that cannot be read as ours is left out."""
-    is_on_faults = {problem: header_key(problem.where.sheet) == header_key("Faults") for problem in problems}
-    obstacles = [(error.where, error.message) for error in problems.errors if is_on_faults[error]]
-    names = {ALL_ZONES, *(row.name for row in response.zones)}
-    obstacles += [(row.cell("Zone"), f'Unknown zone "{row.zone}".') for row in response.faults if row.zone not in names]
+def _without_foreign_sheet(layout: schema.Layout, response: Response, problems: Problems) -> tuple[Response, Problems]:
+    """A released workbook may have a sheet of its own under a later name. If it is not like ours, it is left out."""
+    is_on_sheet = {problem: header_key(problem.where.sheet) == header_key(layout.name) for problem in problems}
+    obstacles = [(error.where, error.message) for error in problems.errors if is_on_sheet[error]]
+    if layout is schema.FAULTS:
+        names = {ALL_ZONES, *(row.name for row in response.zones)}
+        strays = [row for row in response.faults if row.zone not in names]
+        obstacles += [(row.cell("Zone"), f'Unknown zone "{row.zone}".') for row in strays]
     if not obstacles:
         return response, problems
-    kept = Problems(problem for problem in problems if not is_on_faults[problem])
+    kept = Problems(problem for problem in problems if not is_on_sheet[problem])
     where, message = obstacles[0]
     remedy = (
         f"If it holds answers, correct it. A row Layout with the value {schema.LAYOUT} on Expert lists every fault."
     )
     kept.warn(where, f"The sheet {quoted(where.sheet)} is not read, and nothing on it counts. {message}", remedy)
-    return replace(response, faults=()), kept
+    no_rows: dict[str, Any] = {SHEETS[layout.name]: ()}
+    return replace(response, **no_rows), kept
 
 
 def _response(data: bytes, file: str, problems: Problems) -> Response | None:
@@ -99,10 +118,10 @@ def _response(data: bytes, file: str, problems: Problems) -> Response | None:
         problems.extend(error.problems)
         return None
     reader = _RowReader(tables, response.scale, problems)
-    return replace(
+    response = replace(
         response,
         zones=reader.zones(response.declares_layout),  # first, since it sets the spelling of the zones' names
-        faults=reader.quantities(schema.FAULTS, [*GEOMETRY, *QUANTITIES]),
+        faults=reader.quantities(schema.FAULTS, [*GEOMETRY, DISTRIBUTION, *QUANTITIES]),
         recurrence=reader.quantities(schema.RECURRENCE, list(QUANTITIES)),
         maxima=reader.maxima(),
         ground_motion=reader.ground_motion(),
@@ -110,6 +129,8 @@ def _response(data: bytes, file: str, problems: Problems) -> Response | None:
         calibration=reader.calibration(),
         rankings=reader.rankings(),
     )
+    attenuation = read_attenuation(tables.get(schema.ATTENUATION), response.ground_motion, problems)
+    return replace(response, attenuation=attenuation)
 
 
 class _RowReader:
@@ -138,7 +159,9 @@ class _RowReader:
         """The rows of a table that hold an answer."""
         answered = []
         for record in self._records(layout):
-            if record.has(schema.ANALYSTS_VALUE) or is_answered(record):
+            # The analyst's values go with a fault that the expert has taken off the Zones sheet.
+            has_analysts_value = record.has(schema.ANALYSTS_VALUE) and record.text("Zone") in self._zones
+            if has_analysts_value or names_distribution(record) or is_answered(record):
                 answered.append(record)
             else:
                 self._warn_of_remarks(record)
@@ -149,7 +172,7 @@ class _RowReader:
         expected: dict[str, Callable[[str], object]] = {
             # The questions about a zone that the expert has deleted name it several times.
             "Zone": lambda text: text in self._zones or self._mentions_by_zone[text] > 1,
-            "Quantity": lambda text: header_key(text) in map(header_key, QUANTITIES | GEOMETRY),
+            "Quantity": lambda text: header_key(text) in map(header_key, [*QUANTITIES, *GEOMETRY, DISTRIBUTION]),
             "Horizon": lambda text: tidy(text).casefold() in _NO_HORIZON or re.fullmatch(r"[\d\s,.]+(years)?", text),
         }
         for column, is_expected in expected.items():
@@ -201,6 +224,9 @@ class _RowReader:
                 record.error("Quantity", "A fault's geometry is not read from this sheet.", "Move the row to Faults.")
                 continue
             quantity = record.choice("Quantity", known, "quantity")
+            if quantity == DISTRIBUTION:
+                rows.append(read_distribution_row(record, self._zone(record)))
+                continue
             domain, parse = self._domain_and_parser(quantity)
             largest_confidence = self._largest_bare(layout, "Confidence") if record.has("Confidence") else 0
             size = record.number("Size", self._size_domain.lower, self._size_domain.upper, self._parse_size)
@@ -209,11 +235,11 @@ class _RowReader:
             if quantity in GEOMETRY:
                 _check_geometry_row(record, quantity)
             is_analysts = record.has(schema.ANALYSTS_VALUE) and not has_numbers(record)
-            answer = (
-                _analysts_answer(record, domain, parse)
-                if is_analysts
-                else read_answer(record, domain, parse, self._links)
-            )
+            if is_analysts:
+                answer = _analysts_answer(record, domain, parse)
+            else:
+                style = style_answer(record) if quantity == "rake" else None
+                answer = style or read_answer(record, domain, parse, self._links)
             rows.append(
                 RecurrenceRow(
                     zone=self._zone(record),

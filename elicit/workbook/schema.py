@@ -7,12 +7,14 @@ LAYOUT = 2  # a workbook that states this has no sheet or column of its own unde
 FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job")
 PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
 PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
-INFORMATION_SHEETS = ("Read me", "Map", "Lists", PROBLEM_SHEET)  # we write these, and they hold no answers
+INFORMATION_SHEETS = ("Read me", "Map", "Lists", "More help", PROBLEM_SHEET)  # we write these, and they hold no answers
 ANALYSTS_VALUE = "Analyst's value"
+ANALYSTS_MARK = "(analyst's)"  # follows a Dip direction that a questionnaire came with
 SENT_COLUMNS = (
     ANALYSTS_VALUE,
     "Zone",
     "Type",
+    "Dip direction",
     "Quantity",
     "Horizon",
     "Item",
@@ -88,12 +90,13 @@ MAXIMUM = Layout("Maximum", ("Zone",), ("Horizon",), takes_answers=True)
 GROUND_MOTION = Layout(
     "Ground motion", ("Model",), ("Weight", "Zones", "Sigma", "Truncation", "Sides", "Factor", "Conversion")
 )
+ATTENUATION = Layout("Attenuation", ("Item",))
 SELF_RANKING = Layout("Self-ranking", ("Zone", *RANKS))
 GREAT_FRACTILES = ("25%", "50%", "75%", "100%")
 GREAT_ITEMS = ("states", "last size", "years since", "next size", "waiting time", "share")
 GREAT = Layout("Great earthquakes", ("Zone", "Item"), ("From", "To", "Segment", *GREAT_FRACTILES, "Value"))
 CALIBRATION = Layout("Calibration", ("Item", "5%", "50%", "95%"))
-LAYOUTS = (EXPERT, ZONES, FAULTS, RECURRENCE, MAXIMUM, GROUND_MOTION, SELF_RANKING, GREAT, CALIBRATION)
+LAYOUTS = (EXPERT, ZONES, FAULTS, RECURRENCE, MAXIMUM, GROUND_MOTION, ATTENUATION, SELF_RANKING, GREAT, CALIBRATION)
 
 
 def fractile_column(probability: float) -> str:

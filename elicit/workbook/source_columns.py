@@ -109,6 +109,7 @@ def parse_rake(text: str) -> float:
 
 def _parse_direction(text: str) -> float:
     """An azimuth in degrees, from a number or a point of the compass."""
+    text = tidy(text).removesuffix(schema.ANALYSTS_MARK)
     for index, name in enumerate(COMPASS):
         initials = name[0] + name[5:6]  # "north" and "south" both have five letters
         if header_key(text) in (name, initials):

@@ -21,14 +21,31 @@ ANSWERS = {
 SLIPS = {
     "Zones": {n: {"Source": "s", "Alternative": label, "Weight": 0.6} for n, label in ((1, "x"), (2, "x"), (3, "y"))},
     "Recurrence": {
-        1: {"Low": "1", "High": "9", "Best": "5 ± 1", "Branch": "x", "Weight": 100},
+        1: {"Size": 5, "Years": 9, "Low": "1", "High": "9", "Best": "5 ± 1", "Branch": "x", "Weight": 100},
         2: {"5%": "10", "95%": 9},
+        3: {"Best": "100"},
+        4: {"Size": "5", "Best": "1"},
+        5: {"50%": "1"},
+    },
+    "Faults": {  # the two sets of questions for faults of the expert's own
+        2: {"Zone": "f", "Best": "1"},
+        3: {"Zone": "f", "Best": "900"},
+        4: {"Zone": "f", "Distribution": "single"},
+        5: {"Zone": "f", "Best": "7"},
+        6: {"Zone": "f", "Best": "1"},
+        7: {"Best": "60"},
+        8: {"Zone": "f", "Low": "0"},
+        9: {"Zone": "f", "Best": "12", "Branches": "12 (1)"},
+        10: {"Zone": "f", "50%": "normal"},
+        12: {"Zone": "g", "Best": "1"},
+        14: {"Zone": "g", "Distribution": "characteristic"},
+        15: {"Zone": "g", "Best": "7"},
     },
     "Maximum": {
         1: {"Low": "1/2", "Best": "6-7", "High": "8"},
         2: {"Low": "VI", "Best": "VII½", "High": "IX"},
         3: {"Low": "VII½", "High": "VII"},
-        4: {"Best": "8 +/- 0.2", "High": "7"},
+        4: {"Low": "6", "Best": "8 +/- 0.2", "High": "7"},
         5: {"Low": "1e-2", "High": "0.001"},
         6: {"Low": "9", "High": "10"},
     },
@@ -74,7 +91,18 @@ def test_a_questionnaire_goes_out_and_comes_back_through_libreoffice(panel, tmp_
     flags = {name: [checks[name][3 + row].value or "" for row in rows] for name, rows in SLIPS.items()}
     assert flags == {
         "Zones": ["Weights add up to 1.2."] * 3,
-        "Recurrence": ["", "Values out of order. "],
+        "Recurrence": [
+            "",
+            "Values out of order. ",
+            "Give Size. ",
+            "Give Size and Years. ",
+            "Give the other fractiles. ",
+        ],
+        "Faults": [
+            *["Give a slip rate or an interval, not both. "] * 2,
+            *("", "", "single needs no b. ", "Name the zone. ", "Give both Low and High. ", "Use one form of answer. "),
+            *("", "", "", "Only for single. Use the sheet Maximum. "),
+        ],
         "Maximum": ["", "", *["Values out of order. "] * 3, ""],
         "Ground motion": ["Weights add up to 0.9.", "Weights add up to 0.9.", "", "", "", "", "Type 1% or 100%."],
     }

@@ -36,6 +36,7 @@ GEOMETRY = {
     "bottom": Domain(0.0, 700.0),
     "rake": Domain(-180.0, 360.0),
 }
+DISTRIBUTION = "distribution"  # a row of the Faults sheet that only names the distribution of size
 CROSS_CHECKS = ("return period",)  # asked so that other answers can be checked; the hazard does not use them
 PREDICTIONS = ("will occur", "will occur evenly")  # so many earthquakes of a Size, in the exposure time
 ACTIVITIES = ("count", "a", "a density", "interval", "slip rate", "moment rate", "count in bin")

@@ -9,7 +9,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sources.faults import EdgeRule
 from elicit.hazard.sources.scaling import Scaling
 from elicit.panel.answers.grid import Grid
-from elicit.panel.answers.quantities import GEOMETRY
+from elicit.panel.answers.quantities import DISTRIBUTION, GEOMETRY
 from elicit.problems import Location
 from elicit.uncertainty.distributions import Distribution
 from elicit.uncertainty.statement import Statement
@@ -22,6 +22,7 @@ SHEETS = {
     "Recurrence": "recurrence",
     "Maximum": "maxima",
     "Ground motion": "ground_motion",
+    "Attenuation": "attenuation",
     "Great earthquakes": "great",
     "Self-ranking": "rankings",
     "Calibration": "calibration",
@@ -123,7 +124,7 @@ class RecurrenceRow(Row):
     """A row of the Recurrence or the Faults sheet: one quantity, such as a count or a dip, for a zone or for all."""
 
     zone: str
-    quantity: str  # a key of QUANTITIES or GEOMETRY
+    quantity: str  # a key of QUANTITIES or GEOMETRY, or DISTRIBUTION
     size: float | None = None
     years: float | None = None
     distribution: str = ""  # of size, or of the uncertainty that delta a and delta b give
@@ -158,6 +159,13 @@ class GroundMotionRow(Row):
     upper_only: bool = False
     factor: float | None = None
     conversion: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AttenuationRow(Row):
+    """A row of the Attenuation sheet: a question on ground motion, whose answer is the words of the rationale."""
+
+    item: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,6 +220,7 @@ class Response:
     recurrence: tuple[RecurrenceRow, ...] = ()
     maxima: tuple[MaximumRow, ...] = ()
     ground_motion: tuple[GroundMotionRow, ...] = ()
+    attenuation: tuple[AttenuationRow, ...] = ()
     great: tuple[GreatRow, ...] = ()
     calibration: tuple[CalibrationRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()
@@ -219,7 +228,8 @@ class Response:
     @property
     def rate_rows(self) -> tuple[RecurrenceRow, ...]:
         """The rows on recurrence, from either of the sheets that take them."""
-        return (*(row for row in self.faults if row.quantity not in GEOMETRY), *self.recurrence)
+        of_faults = (row for row in self.faults if row.quantity not in (*GEOMETRY, DISTRIBUTION))
+        return (*of_faults, *self.recurrence)
 
     @property
     def sheets(self) -> dict[str, tuple[Row, ...]]:

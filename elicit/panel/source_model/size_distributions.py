@@ -71,10 +71,16 @@ def with_law(
         remedy = 'Give it on the Recurrence sheet, for this zone or for "all".'
         if can_be_supplied:
             remedy += " Or name a catalog in panel.toml to supply it."
+        lacking = question
+        if zone.kind in ("fault", "plane"):
+            lacking = "slip rate or interval" if question == ACTIVITY else question
+            remedy = "Give it on the Faults sheet."
+            if question == "b":
+                remedy += " If all its earthquakes are of about one size, choose the Distribution single instead."
         if cells_in_words:
-            branch_problems.error(cells_in_words[0], f"{subject} has no {question} in numbers.", remedy)
+            branch_problems.error(cells_in_words[0], f"{subject} has no {lacking} in numbers.", remedy)
         else:
-            branch_problems.error(zone.cell("Zone"), f"{subject} has no {question}.", remedy)
+            branch_problems.error(zone.cell("Zone"), f"{subject} has no {lacking}.", remedy)
     for row in rows:
         _check_row(row, rows, law, subject, branch_problems)
     problems.extend(branch_problems)
@@ -168,9 +174,12 @@ def _check_repeats(rows: Sequence[RecurrenceRow], law: str, subject: str, proble
             problems.error(row.cell("Quantity"), message, "Keep one kind, or give each its own Branch label.")
         first_row = first_rows.setdefault(question, row)
         if first_row is not row:
+            repeat = f"a second {question}"
+            if {first_row.quantity, row.quantity} == {"slip rate", "interval"}:
+                repeat = "both a slip rate and an interval"
             problems.error(
                 row.cell("Quantity"),
-                f"{subject} has a second {question}; the first is in {first_row.cell('Quantity').cell}.",
+                f"{subject} has {repeat}; the first is in {first_row.cell('Quantity').cell}.",
                 "Keep one, or make them alternatives with Branch labels and a Weight each.",
             )
 

@@ -64,6 +64,7 @@ FORMAT = 1
 MAX_SITES = 1000
 MAX_LEVELS = 500
 MAX_EXPERTS = 500
+ANSWER_FORMS = ("range", "fractiles", "plus-minus", "branches")
 
 
 def _format(value: object) -> int:
@@ -141,6 +142,10 @@ class Study(Table):
     cooke_cutoff: Weight = 0.0
     cooke_optimised: Flag = False
     cooke_power: Annotated[float, number(0, 1, above=True)] = 1.0
+    answer_forms: Annotated[
+        tuple[Annotated[str, one_of(ANSWER_FORMS, "form of answer")], ...],
+        listing(1, len(ANSWER_FORMS), '["range", "branches"]', text),
+    ] = ("range", "branches")
     anonymous: Flag = False
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"

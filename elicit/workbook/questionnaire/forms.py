@@ -1,9 +1,13 @@
-"""What each sheet asks, as data."""
+"""The sheets of the questionnaire and their columns, as data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from elicit.workbook import schema
+
+Cells = Mapping[str, str | float]  # a row, by column
+Rows = Sequence[Cells]
 
 
 @dataclass(frozen=True)
@@ -11,6 +15,7 @@ class Column:
     """`question` stands above the header, and `hint` shows when a cell is selected.
 
     `choices` names a list. An open one only offers its entries. Text cells keep 6-7 from becoming a date.
+    A folded column is out of sight until the expert unfolds it.
     """
 
     name: str
@@ -21,6 +26,7 @@ class Column:
     is_open: bool = False
     limits: tuple[float, float] | None = None
     is_text: bool = True
+    is_folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,177 +55,263 @@ def _share(name: str, question: str, hint: str) -> Column:
     return Column(name, question, 13, f"{hint} Type 0 to 1, or a percentage.", limits=(0, 100))
 
 
+def _folded(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, is_folded=True) for column in columns)
+
+
 ZONE = Column(
-    "Zone", "Which zone, or “all”?", 20, "“all” answers for each zone with no answer of its own.", "zones", True
+    "Zone", "Which zone?", 17, "A name from Zones. “all” is every zone with no answer of its own.", "zones", True
 )
-RATIONALE = Column("Rationale", "Why? The report quotes your reasons.", 42)
-ANSWER = (
-    Column("Low", "First: the lowest it could be?", 10, "Think of what would have to be true for it to be this low."),
-    Column("High", "Next: the highest it could be?", 10, "Would you be astonished by anything higher?"),
-    Column("Best", "Last: the most likely?", 11, "A value, or a value ± one standard deviation."),
-    Column("5%", "Or: 1 chance in 20 it is below…", 10, "Give two or more fractiles in place of Best."),
-    Column("95%", "…1 in 20 it is above…", 10, "Give two or more fractiles in place of Best."),
-    Column("50%", "…as likely above as below", 10, "You may add columns for other fractiles, such as 25%."),
-    Column("Branches", "Or: values with weights", 20, "value (weight); value (weight); … The weights add up to 1."),
-    Column("Shape", "Another shape? (optional)", 12, "", "shapes"),
-    Column("Linked", "Moves with? (optional)", 10, "Answers with the same label are high together and low together."),
+QUESTION = Column("Question", "", 50)
+RATIONALE = Column("Rationale", "Why? The report quotes your reasons.", 36)
+ANSWER = _folded(
+    Column("Low", "First: the lowest it could be", 9, "What would have to be true for it to be this low?"),
+    Column("High", "Next: the highest it could be", 9, "Would you be astonished by anything higher?"),
+    Column("Best", "Last: the most likely", 11, "Alone, it means that you have no doubt."),
+    Column("5%", "First: 1 chance in 20 that it is below", 10, "What would have to be true for it to be this low?"),
+    Column("95%", "Next: 1 chance in 20 that it is above", 10, "Would you be astonished by anything higher?"),
+    Column("50%", "Last: as likely above as below", 10, "If you have no doubt, give the same value all three times."),
+    Column("Branches", "Values with weights", 16, "value (weight); value (weight); … The weights add up to 1."),
+    Column("Shape", "Another shape?", 12, "See More help.", "shapes"),
+    Column("Linked", "Moves with?", 10, "Answers with the same label are high together and low together."),
 )
-RECURRENCE_QUESTIONS = {
-    "count": "How many of this Size or more in these Years?",
-    "b": "How steeply does that fall with size?",
-    "return period": "How many years between those of a large Size?",
+COLUMNS_BY_ANSWER_FORM = {
+    "range": ("Low", "High", "Best"),
+    "fractiles": ("5%", "95%", "50%"),
+    "plus-minus": ("Best",),
+    "branches": ("Branches",),
 }
+PLUS_MINUS = Column("Best", "A value ± one standard deviation", 13, "Type ± or +/- between the two.")
+SIZE = Column("Size", "From what size up?", 7, "In the Scale that you chose on Expert.")
+YEARS = Column("Years", "In how many years?", 7)
+DISTRIBUTION = Column("Distribution", "How do sizes vary?", 13, "More help explains each.", "laws")
+ALTERNATIVES = _folded(
+    Column("Branch", "Part of an alternative?", 12, "Rows of a zone with one label hold together."),
+    _share("Weight", "That alternative's weight", "A zone's alternatives add up to 1."),
+    _share("Confidence", "In a prediction? Blank is certain.", "Only for “will occur”."),
+)
 RANK = "0 is no confidence and 10 is full confidence."
 
 EXPERT = Form(
     schema.EXPERT,
     "About you",
-    "Choose the Scale in which you will give every size and slope: a magnitude, or Modified Mercalli intensity (MMI).",
-    (Column("Field", "", 14), Column("Value", "Your answer", 44), RATIONALE),
+    "Choose your Scale from the list. Every size and b-value that you give on the other sheets is in that scale.",
+    (
+        Column("Field", "", 12),
+        Column("Value", "Your answer", 40),
+        QUESTION,
+        replace(RATIONALE, question="Any remarks?"),
+    ),
     spare_rows=0,
 )
 ZONES = Form(
     schema.ZONES,
     "Where do earthquakes occur?",
-    "Keep, reject or redraw the zones of the base map, and add your own in the empty rows. A zone with no Credibility "
-    "or Weight counts as certain: give 0 to reject one. A zone that is not Within another adds to what lies under it.",
+    "A zone is an area or a fault. To accept one as it is on the Map, leave its row as it is. To reject it, give it a "
+    "Credibility of 0. Add your own in the empty rows. A zone that is not Within another adds to what lies under it.",
     (
-        Column("Zone", "What is its name?", 20),
-        _share("Credibility", "How likely is it a real source?", "Judge each zone on its own."),
-        Column(
-            "Within",
-            "Does it lie inside another zone?",
-            18,
-            "That zone gives up its area and earthquakes.",
-            "zones",
-            True,
-        ),
-        Column("Covers", "If it holds others, does its count include them?", 14, "whole: yes. outside: no.", "covers"),
-        Column("Source", "If it has rivals, what do they all picture?", 16, "Give rival zones the same Source."),
-        Column("Alternative", "Which picture is it part of?", 13, "Zones that exist together share a label."),
-        _share("Weight", "Or: its share among the rivals", "Use this or Credibility. What is left of 1 means none."),
-        Column(
-            "Region", "Its tectonic region? (optional)", 16, "Any name. Ground motion can give a region its models."
-        ),
-        Column("Type", "What kind of source? Blank is area.", 10, "", "types"),
-        Column(
-            "Depth", "How deep, in km?", 12, "One depth, or depth (weight); depth (weight). A plane has one per edge."
+        Column("Zone", "What is its name?", 22),
+        Column("Type", "An area or a fault?", 9, "Blank is area. More help explains the other kinds.", "types"),
+        _share("Credibility", "Chance that it is a real source? Blank is certain.", "Judge each zone on its own."),
+        *_folded(
+            Column(
+                "Within",
+                "An area inside another? Name the outer one.",
+                17,
+                "The outer zone gives up that ground, and this zone's earthquakes are taken out of its count.",
+                "zones",
+                True,
+            ),
+            Column(
+                "Covers",
+                "An outer area: does its count include the inner?",
+                13,
+                "whole, or blank: yes. outside: no.",
+                "covers",
+            ),
+            Column("Source", "Rival zones: give them one label", 13, "Only one of a Source's alternatives exists."),
+            Column("Alternative", "Which rival is it part of?", 12, "Zones that exist together share a label."),
+            _share("Weight", "Its share among the rivals", "Use this or Credibility. What is left of 1 means none."),
+            Column(
+                "Depth",
+                "Areas: depth of foci, in km? Blank is 10.",
+                13,
+                "One depth, or depth (weight); depth (weight).",
+            ),
+            Column(
+                "Rake",
+                "Areas: style of faulting? Blank is strike-slip.",
+                13,
+                "Or a rake in degrees.",
+                "mechanisms",
+                True,
+            ),
+            Column(
+                "Dip direction",
+                "Faults: dips towards? N, NE, … or an azimuth.",
+                14,
+                "Blank is to the right, as you walk along the trace from its first point.",
+            ),
         ),
         Column(
             "Geometry",
-            "Your own outline? Blank takes the base map's.",
-            32,
-            "lon lat; lon lat; … in degrees, west negative. Or WKT, or a GeoJSON file named as this workbook. For a "
-            "grid, the name of its CSV file.",
-        ),
-        Column(
-            "Spatial",
-            "Do epicentres follow the catalogue? Blank is uniform.",
-            20,
-            "Choose your own width or neighbour, or weigh several: kernel (weight); kernel (weight). See the Read me.",
-            "kernels",
-            True,
+            "Leave blank to use the Map's outline, or one in a file that you send. Or type its corners.",
+            28,
+            "Easiest: draw it on draw-zones.html, leave this blank, and send the saved file too. Or type lon lat; lon "
+            "lat; … in degrees (west and south negative), or WKT. For a grid, the name of its CSV file.",
         ),
         RATIONALE,
-        Column("Top", "Faults and volumes: from what depth?", 12, "In km."),
-        Column("Bottom", "…to what depth?", 10, "In km."),
-        Column("Dip", "Dip, in degrees?", 9, "Blank is vertical."),
-        Column("Dip direction", "Towards where?", 13, "N, NE, … or an azimuth. Blank is to the right of the trace."),
-        Column("Rake", "What mechanism?", 12, "Or a rake in degrees.", "mechanisms", True),
-        Column(
-            "Rupture",
-            "What do ruptures look like?",
-            11,
-            "Blank is floating on a fault, and point elsewhere.",
-            "ruptures",
+        *_folded(
+            Column("Region", "Its tectonic region?", 16, "Any name. Ground motion can give a region its models."),
+            Column(
+                "Spatial",
+                "Do epicentres follow the catalogue? Blank is uniform.",
+                20,
+                "Choose a width or a neighbour, or weigh several: kernel (weight); kernel (weight). See More help.",
+                "kernels",
+                True,
+            ),
+            Column("Top", "Volumes: from what depth, in km?", 12, "A fault's is asked on Faults."),
+            Column("Bottom", "…to what depth?", 10, "A fault's is asked on Faults."),
+            Column("Dip", "Finite ruptures: dip, in degrees?", 11, "A fault's is asked on Faults."),
+            Column(
+                "Rupture",
+                "What do ruptures look like?",
+                11,
+                "Blank is floating on a fault, and point elsewhere.",
+                "ruptures",
+            ),
+            Column(
+                "Scaling", "How large is a rupture?", 22, "Or your own, in log10 km: length = a + b M", "scalings", True
+            ),
+            Column("Scatter", "Its scatter, in log10?", 10),
+            Column("Scatter limit", "Cut at how many sigmas?", 12),
+            Column("Aspect", "Length over width?", 9),
+            Column("Edge", "What happens at the fault's edge?", 11, "Blank is inside.", "edges"),
+            Column("Strike", "Finite ruptures in an area: strike?", 12, "In degrees. Blank is every direction."),
+            Column(
+                "Spacing", "A field of faults: how far apart?", 11, "In km. Each trace stands for a strip this wide."
+            ),
+            Column("Location sigma", "How uncertain are epicentres, in km?", 14, "One standard deviation."),
+            Column("Cell size", "A grid: how wide are its cells?", 11, "In degrees."),
+            Column(
+                "Cluster", "Does it break with other zones?", 13, "Zones with one label break together, at one rate."
+            ),
         ),
-        Column(
-            "Scaling", "How large is a rupture?", 22, "Or your own, in log10 km: length = a + b M", "scalings", True
-        ),
-        Column("Scatter", "Its scatter, in log10?", 10),
-        Column("Scatter limit", "Cut at how many sigmas?", 12),
-        Column("Aspect", "Length over width?", 9),
-        Column("Edge", "What happens at the fault's edge?", 11, "Blank is inside.", "edges"),
-        Column("Strike", "Finite ruptures in an area: strike?", 12, "In degrees. Blank is every direction."),
-        Column("Spacing", "A field of faults: how far apart?", 11, "In km. Each trace stands for a strip this wide."),
-        Column("Location sigma", "How uncertain are epicentres, in km?", 14, "One standard deviation."),
-        Column("Cell size", "A grid: how wide are its cells?", 11, "In degrees."),
-        Column("Cluster", "Does it break with other zones?", 13, "Zones with one label break together, at one rate."),
     ),
     WeightCheck("Source", "Alternative", "at most"),
 )
-RECURRENCE = Form(
-    schema.RECURRENCE,
-    "How often do they occur?",
-    "For each zone give a count (earthquakes of at least Size in so many Years) and b (the fall in log10 of the count "
-    "per unit of size). The return period, in years, of a large Size of your choice is a cross-check. Use one form of "
-    "answer in a row; rows left empty are ignored.",
+FAULTS = Form(
+    schema.FAULTS,
+    "Faults: how active are they, and what shape?",
+    "Give each fault a slip rate OR an interval, never both, and say how the sizes of its earthquakes vary. A blue "
+    "value is the analyst's, from the base map: it counts, as certain, unless you answer that row yourself.",
     (
-        ZONE,
-        Column("Quantity", "What is asked?", 15, "The Read me sheet explains each.", "quantities"),
-        Column("Question", "", 42),
-        Column("Size", "From what size up?", 8, "In your Scale."),
-        Column("Years", "In how many years?", 8),
+        replace(ZONE, question="Which fault?", width=14),
+        Column("Quantity", "", 12, "More help explains each.", "quantities of faults", True),
+        replace(QUESTION, width=46),
+        Column(schema.ANALYSTS_VALUE, "Used if you leave the row blank", 14),
         *ANSWER,
-        Column("Distribution", "Of sizes? Blank is exponential.", 13, "The Read me sheet explains each.", "laws"),
-        _share("Confidence", "In a prediction? Blank is certain.", "Only for “will occur”."),
-        Column("Branch", "Part of an alternative? (optional)", 12, "Rows of a zone with one label hold together."),
-        _share("Weight", "That alternative's weight", "A zone's alternatives add up to 1."),
-        RATIONALE,
+        DISTRIBUTION,
+        replace(RATIONALE, width=24),
+        *_folded(SIZE, YEARS),
+        *ALTERNATIVES,
     ),
     WeightCheck("Zone", "Branch"),
+    spare_rows=8,
+)
+RECURRENCE = Form(
+    schema.RECURRENCE,
+    "Areas: how often do earthquakes occur?",
+    "Give each area a count and a b-value. Count main shocks only, and leave out the earthquakes of the faults that "
+    "you describe on Faults. If there is a data booklet, it has the recorded counts.",
+    (
+        replace(ZONE, question="Which area?"),
+        Column("Quantity", "", 13, "More help explains each.", "quantities"),
+        QUESTION,
+        SIZE,
+        YEARS,
+        *ANSWER,
+        RATIONALE,
+        *_folded(DISTRIBUTION),
+        *ALTERNATIVES,
+    ),
+    WeightCheck("Zone", "Branch"),
+    spare_rows=12,
 )
 MAXIMUM = Form(
     schema.MAXIMUM,
     "How large can they be?",
-    "What is the largest earthquake that you expect in each zone in the next 150 years, in 1000 years, and with no "
-    "limit of time (a blank Horizon)? The longest horizon that you answer is used; the others are cross-checks.",
-    (ZONE, Column("Horizon", "In how many years?", 10, "Blank means no limit of time."), *ANSWER, RATIONALE),
+    "Give the largest earthquake that each area and each fault can produce, in your Scale. The hazard uses the row "
+    "with no limit of time. The rows for 150 and 1000 years are optional, and only check your other answers.",
+    (ZONE, Column("Horizon", "Years. Blank is no limit.", 9), QUESTION, *ANSWER, RATIONALE),
+    spare_rows=8,
 )
 GROUND_MOTION = Form(
     schema.GROUND_MOTION,
     "How strongly do they shake the sites?",
-    "Choose the ground-motion models that you trust, with weights that add up to 1. The Lists sheet describes each.",
+    "Pick the ground-motion models that you trust, one to a row, with weights that add up to 1. Lists describes them, "
+    "by tectonic region. To weigh two values of Factor or Sigma, list the model twice.",
     (
-        Column(
-            "Model", "Which model?", 44, "Pick one, or type it with its arguments: Name(key=value).", "models", True
-        ),
+        Column("Model", "Which model?", 34, "Pick one, or type any name from Lists.", "models", True),
         _share("Weight", "How much weight?", "The models of a zone add up to 1. By period: 0.3 at PGA; 0.5 at 1 s."),
         Column(
             "Zones",
-            "Only for some zones or regions? Blank means all.",
-            24,
+            "Only for some zones or regions? Blank is all.",
+            20,
             "Separate the names with semicolons. A zone's own models come before those of its Region.",
         ),
-        Column("Sigma", "Your own scatter, in ln units? (optional)", 14, "Blank keeps the model's own."),
-        Column("Truncation", "Cut off at how many sigmas? (optional)", 14, "Blank means no cut."),
-        Column("Sides", "Which tails? Blank is both.", 10, "", "sides"),
-        Column("Factor", "Scale its motion by? (optional)", 11, "List a model several times to weigh scaled versions."),
-        Column("Conversion", "Between intensity and motion? (optional)", 18, "", "conversions"),
+        Column(
+            "Factor",
+            "Is motion here stronger or weaker? Multiply it by (blank is 1)",
+            18,
+            "Above 1 if the model gives too little for this region, and below 1 if it gives too much.",
+        ),
+        Column(
+            "Sigma",
+            "Scatter about the median, in ln units? Blank is the model's own.",
+            18,
+            "The standard deviation of the natural logarithm: ln 2 is a factor of 2 either way.",
+        ),
+        Column(
+            "Truncation", "No motion beyond how many sigmas? Blank is no limit.", 18, "The cut is made on both sides."
+        ),
         RATIONALE,
+        *_folded(
+            Column("Sides", "Cut which tails? Blank is both.", 10, "", "sides"),
+            Column("Conversion", "Between intensity and motion?", 18, "", "conversions"),
+        ),
     ),
     WeightCheck("Zones"),
     spare_rows=12,
 )
+ATTENUATION = Form(
+    schema.ATTENUATION,
+    "How well do the models suit this region?",
+    "Answer in words, as many as you can. The report quotes them. Words do not change the hazard: where a question "
+    "names a column of Ground motion, put your number there.",
+    (Column("Item", "", 20), replace(QUESTION, width=66), Column("Rationale", "Your answer, and your reasons", 74)),
+    spare_rows=0,
+)
 SELF_RANKING = Form(
     schema.SELF_RANKING,
     "How confident are you?",
-    f"Rank your own knowledge of each zone. {RANK} Your answers count for more at sites where the zones that you know "
-    "well matter most, so modesty about one zone costs you nothing in another.",
+    f"Give all three ranks, for “all” or zone by zone. {RANK} Your answers count for more at sites where the zones "
+    "that you know well matter most, so modesty about one zone costs you nothing in another.",
     (
-        ZONE,
-        Column("Zonation", "Of where its limits are?", 15, RANK, limits=(0, 10), is_text=False),
-        Column("Maximum", "Of its largest earthquake?", 15, RANK, limits=(0, 10), is_text=False),
-        Column("Recurrence", "Of how often they occur?", 15, RANK, limits=(0, 10), is_text=False),
-        RATIONALE,
+        replace(ZONE, width=22),
+        Column("Zonation", "Of where it lies?\n0 to 10", 15, RANK, limits=(0, 10), is_text=False),
+        Column("Maximum", "Of its largest size?\n0 to 10", 15, RANK, limits=(0, 10), is_text=False),
+        Column("Recurrence", "Of its activity?\n0 to 10", 15, RANK, limits=(0, 10), is_text=False),
+        replace(RATIONALE, width=50),
     ),
-    spare_rows=10,
+    spare_rows=6,
 )
 GREAT = Form(
     schema.GREAT,
     "Do the greatest earthquakes remember the last one? (optional)",
     "Only for a zone whose great earthquakes depend on the size of the last one and the time since. Give its states, "
-    "last size and years since, a next size after each state, and a waiting time for each pair. See the Read me.",
+    "last size and years since, a next size after each state, and a waiting time for each pair. See More help.",
     (
         Column("Zone", "Which zone?", 20, "Or a name for several segments together.", "zones", True),
         Column("Item", "What is asked?", 15, "", "items"),
@@ -233,6 +325,7 @@ GREAT = Form(
         Column("Segment", "Whose share?", 18, "", "zones", True),
         RATIONALE,
     ),
+    spare_rows=16,
 )
 CALIBRATION = Form(
     schema.CALIBRATION,

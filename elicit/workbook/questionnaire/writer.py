@@ -1,76 +1,60 @@
 """Lays the forms out as a workbook."""
 
 import io
-import math
-import tomllib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
-from importlib.resources import files
-from itertools import accumulate
+from itertools import groupby
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from elicit.hazard.ground_motion.intensity import REFERENCES
-from elicit.hazard.ground_motion.lookup import argument_names
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.scales import SCALES
 from elicit.hazard.sources.scaling import SCALINGS
-from elicit.panel.answers.quantities import DELTA_LAWS, QUANTITIES, SIZE_LAWS
-from elicit.panel.answers.response import ALL_ZONES
-from elicit.panel.study.entries import Expert
+from elicit.panel.answers.quantities import DELTA_LAWS, DISTRIBUTION, QUANTITIES, SIZE_LAWS
 from elicit.panel.study.settings import Study
 from elicit.workbook import schema
-from elicit.workbook.questionnaire import forms
+from elicit.workbook.questionnaire import forms, guides
+from elicit.workbook.questionnaire.arrangement import arranged, is_asked, is_heading
+from elicit.workbook.questionnaire.canvas import GREY, LINE_POINTS, Canvas, height_points, line_count
 from elicit.workbook.questionnaire.checks import Formulas
-from elicit.workbook.questionnaire.forms import Column, Form
-
-Rows = Sequence[Mapping[str, str | float]]
+from elicit.workbook.questionnaire.forms import Cells, Column, Form, Rows
+from elicit.workbook.questionnaire.model_list import listed_models
+from elicit.workbook.questionnaire.questions import OF_FAULT_ACTIVITY, OF_FAULT_SHAPE
 
 HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
 MOST_COLUMNS_A_PAGE = 18
 TALLEST_ROW_POINTS = 200
-LINE_POINTS = 14.5
-NAVY = "#17324F"
+QUESTION_LINE_POINTS = 12
+CHECK_WIDTH = 17
+MAP_WIDTH = 145
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
 KERNELS = ("uniform", "smoothed 50 km", "adaptive 3")
-_BOX = {"border": 1, "border_color": "#C9CFD6", "valign": "top", "text_wrap": True, "align": "left"}
-STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
-    "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 1, "valign": "bottom"},
-    "term": {"bold": True, "valign": "top", "text_wrap": True},
-    "prose": {"text_wrap": True, "valign": "top"},
-    "question": {"italic": True, "font_size": 9, "font_color": "#44546A", "text_wrap": True, "valign": "bottom"},
-    "header": {"bold": True, "font_color": "white", "bg_color": NAVY},
-    "given": {**_BOX, "bg_color": "#EEF1F4", "num_format": "@"},
-    "text": {**_BOX, "bg_color": "#FFFBE0", "num_format": "@"},
-    "number": {**_BOX, "bg_color": "#FFFBE0"},
-    "check": {"font_color": "#B3261E", "bold": True, "font_size": 9, "valign": "top", "text_wrap": True},
+CHOICES = {
+    "covers": schema.COVERS,
+    "quantities": QUANTITIES,
+    "quantities of faults": [
+        *OF_FAULT_ACTIVITY,
+        *OF_FAULT_SHAPE,
+        *("years since", "quiet for at least", "aperiodicity", "magnitude sd", "moment rate", "return period"),
+    ],
+    "shapes": SHAPES,
+    "types": schema.ZONE_TYPES,
+    "kernels": KERNELS,
+    "mechanisms": schema.MECHANISMS,
+    "ruptures": schema.RUPTURES,
+    "scalings": SCALINGS,
+    "edges": schema.EDGES,
+    "laws": dict.fromkeys([*SIZE_LAWS, *DELTA_LAWS]),
+    "laws of faults": ("single", "characteristic", "exponential"),
+    "sides": schema.SIDES,
+    "conversions": REFERENCES,
+    "items": schema.GREAT_ITEMS,
+    "scales": SCALES,
 }
-
-
-def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, str]) -> dict[Form, Rows]:
-    """What a questionnaire is sent out with: the questions and the zones' types, and no answer."""
-    fields = {"Expert": expert.id if expert else "", "Scale": "", "Study": study.title, "Format": str(schema.FORMAT)}
-    questions: Rows = [{"Item": question.id, "Question": question.question} for question in study.calibration]
-    asked_zones = [ALL_ZONES, *zones]
-    rows: dict[Form, Rows] = {
-        forms.EXPERT: [{"Field": name, "Value": value} for name, value in fields.items()],
-        forms.ZONES: [{"Zone": zone, "Type": "" if kind == "area" else kind} for zone, kind in zones.items()],
-        forms.RECURRENCE: [
-            {"Zone": zone, "Quantity": quantity, "Question": question}
-            for zone in asked_zones
-            for quantity, question in forms.RECURRENCE_QUESTIONS.items()
-        ],
-        forms.MAXIMUM: [{"Zone": zone, "Horizon": years} for zone in asked_zones for years in ("150", "1000", "")],
-        forms.GROUND_MOTION: [],
-        forms.SELF_RANKING: [{"Zone": zone} for zone in asked_zones],
-        forms.GREAT: [],
-    }
-    if questions:
-        rows[forms.CALIBRATION] = questions
-    return rows
 
 
 def questionnaire(
@@ -81,7 +65,7 @@ def questionnaire(
     Parameters
     ----------
     study
-        The settings, which give the title.
+        The settings, which give the title and the forms of answer.
     rows
         The forms in their order, each with its filled rows, from `blank_rows` or `last_rows`.
     models
@@ -94,118 +78,96 @@ def questionnaire(
     bytes
         The content of an .xlsx file.
     """
+    rows = arranged(rows, study)
+    listed = listed_models(study, models)
     stream = io.BytesIO()
     with xlsxwriter.Workbook(
         stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     ) as book:
         book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
+        canvas = Canvas(book)
+        read_me = canvas.sheet("Read me", f"Expert questionnaire: {study.title}")
+        _write_map(canvas, map_png, caption)
         zone_count = next(len(given) for form, given in rows.items() if form.layout is schema.ZONES)
-        writer = _Writer(book, zone_count + forms.ZONES.spare_rows, len(models))
-        writer.guide(study)
-        sheet = writer.sheet("Map", "Zones, sites and recorded earthquakes")
-        writer.paragraph(sheet, 1, caption, [9.0] * 15)
-        sheet.insert_image(
-            2, 0, "map.png", {"image_data": io.BytesIO(map_png), "description": caption, "object_position": 3}
-        )
-        sheet.fit_to_pages(1, 1)
+        writer = _FormWriter(canvas, zone_count + forms.ZONES.spare_rows, guides.model_choices(listed))
+        rarely_needed = [form for form in rows if form.layout is schema.GREAT]
         for form, given in rows.items():
-            writer.form(form, given)
-        writer.lists(models)
+            if form not in rarely_needed:
+                writer.form(form, given).set_tab_color("#E8B400")
+        guides.write_lists(canvas, listed)
+        guides.write_more_help(canvas, study)
+        for form in rarely_needed:
+            writer.form(form, rows[form])
+        guides.write_read_me(canvas, read_me, study, book.sheetnames)
     return stream.getvalue()
 
 
-class _Writer:
-    def __init__(self, book: Any, zone_rows: int, model_count: int) -> None:
-        self.book = book
-        self.style = {name: book.add_format(style) for name, style in STYLES.items()}
-        self.choices: dict[str, Any] = {
-            "zones": f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_rows}",
-            "models": f"=Lists!$A$3:$A${2 + max(model_count, 1)}",
-            "covers": list(schema.COVERS),
-            "quantities": list(QUANTITIES),
-            "shapes": list(SHAPES),
-            "types": list(schema.ZONE_TYPES),
-            "kernels": list(KERNELS),
-            "mechanisms": list(schema.MECHANISMS),
-            "ruptures": list(schema.RUPTURES),
-            "scalings": list(SCALINGS),
-            "edges": list(schema.EDGES),
-            "laws": list(dict.fromkeys([*SIZE_LAWS, *DELTA_LAWS])),
-            "sides": list(schema.SIDES),
-            "conversions": list(REFERENCES),
-            "items": list(schema.GREAT_ITEMS),
-            "scales": list(SCALES),
-        }
+def _write_map(canvas: Canvas, map_png: bytes, caption: str) -> None:
+    sheet = canvas.sheet("Map", "Zones, sites and recorded earthquakes")
+    sheet.set_column(0, 0, MAP_WIDTH)  # a picture that spans columns is stretched where the fonts differ
+    sheet.write_string(1, 0, caption, canvas.style["prose"])
+    sheet.set_row(1, height_points(caption, MAP_WIDTH))
+    options = {"image_data": io.BytesIO(map_png), "description": caption, "object_position": 3}
+    sheet.insert_image(2, 0, "map.png", options)
+    sheet.fit_to_pages(1, 1)
 
-    def sheet(self, name: str, title: str) -> Any:
-        """Adds a sheet with its title, set up for printing on A4."""
-        sheet = self.book.add_worksheet(name)
-        sheet.write_string(0, 0, title, self.style["title"])
-        sheet.set_row(0, 26)
-        sheet.hide_gridlines(2)
-        sheet.set_landscape()
-        sheet.set_paper(9)
-        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
-        sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&L&A&RPage &P of &N")
-        return sheet
 
-    def paragraph(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
-        """Writes text across the columns that fit on a screen. `widths` are in characters."""
-        right_edges_on_screen = [edge for edge in accumulate(widths) if edge <= 140]
-        span = max(len(right_edges_on_screen), 2)
-        sheet.merge_range(row, 0, row, span - 1, text, self.style["prose"])
-        sheet.set_row(row, _height_points(text, sum(widths[:span])))
+class _FormWriter:
+    """Writes the sheets that take answers."""
 
-    def guide(self, study: Study) -> None:
-        """Adds the Read me sheet."""
-        sheet = self.sheet("Read me", f"Expert questionnaire: {study.title}")
-        sheet.set_portrait()
-        sheet.set_column(0, 0, 22)
-        sheet.set_column(1, 1, 100)
-        row = 0
-        guide = tomllib.loads(files(__package__).joinpath("guide.toml").read_text("utf-8"))
-        for heading, entries in guide.items():
-            row += 1
-            sheet.write_row(row, 0, [heading, ""], self.style["heading"])
-            sheet.set_row(row, 30)
-            for term, text in entries.items():
-                row += 1
-                sheet.write_string(row, 0, term, self.style["term"])
-                sheet.write_string(row, 1, text, self.style["prose"])
-                sheet.set_row(row, _height_points(text, 100))
+    def __init__(self, canvas: Canvas, zone_rows: int, model_choices: str) -> None:
+        self.canvas = canvas
+        self.style = canvas.style
+        self.choices: dict[str, str | list[str]] = {name: list(choices) for name, choices in CHOICES.items()}
+        self.choices["zones"] = f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_rows}"
+        self.choices["models"] = model_choices
 
-    def form(self, form: Form, given: Rows) -> None:
-        """Adds a form's sheet, with the `given` rows and its spare ones."""
-        sheet = self.sheet(form.layout.name, form.title)
-        sheet.set_tab_color("#E8B400")
-        self.paragraph(sheet, 1, form.introduction, [column.width for column in form.columns])
-        sheet.set_row(2, 38)
+    def form(self, form: Form, given: Rows) -> Any:
+        """Adds a form's sheet, with the `given` rows and its spare ones, and returns it."""
+        sheet = self.canvas.sheet(form.layout.name, form.title)
+        in_sight = [column for column in form.columns if not column.is_folded]
+        self.canvas.paragraph(sheet, 1, form.introduction, [column.width for column in in_sight])
+        question_lines = max(line_count(column.question, 1.2 * column.width) for column in form.columns)
+        sheet.set_row(2, QUESTION_LINE_POINTS * question_lines + 3)
         rows = [*given, *[{}] * form.spare_rows]
         last_row = HEADER_ROW + len(rows)
         for index, column in enumerate(form.columns):
-            sheet.set_column(index, index, column.width)
+            sheet.set_column(index, index, column.width, None, {"level": 1, "hidden": True} if column.is_folded else {})
             sheet.write_string(2, index, column.question, self.style["question"])
             sheet.write_string(HEADER_ROW - 1, index, column.name, self.style["header"])
-            self._validate(sheet, column, (HEADER_ROW, index, last_row - 1, index))
-            for row, cells in enumerate(rows, HEADER_ROW):
-                value = cells.get(column.name, "")
-                style = _cell_style(column, cells)
-                write = sheet.write_string if value and isinstance(value, str) else sheet.write
-                write(row, index, value, self.style[style])
-        for row, cells in enumerate(rows, HEADER_ROW):
-            height = max(_height_points(str(cells.get(column.name, "")), column.width) for column in form.columns)
-            if height > 2 * LINE_POINTS:  # earlier answers wrap, and not every program makes room for them
-                sheet.set_row(row, min(height, TALLEST_ROW_POINTS))
-            if cells.get("Field") == "Scale":
-                self._validate(sheet, Column("Scale", "", choices="scales"), (row, 1, row, 1))
+            first_row = HEADER_ROW
+            for rule, run in groupby(_as_asked(form, column, cells) for cells in rows):
+                row_count = len(list(run))
+                self._validate(sheet, rule, (first_row, index, first_row + row_count - 1, index))
+                first_row += row_count
+        for index, cells in enumerate(rows):
+            starts_zone = index > 0 and "Question" in cells and cells.get("Zone") != rows[index - 1].get("Zone")
+            self._row(sheet, form, HEADER_ROW + index, cells, starts_zone)
         self._checks(sheet, form, last_row)
-        if len(form.columns) > MOST_COLUMNS_A_PAGE:
+        if len(in_sight) > MOST_COLUMNS_A_PAGE:
             sheet.fit_to_pages(2, 0)
             sheet.repeat_columns(0)
         sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last_row}"})
         sheet.freeze_panes(HEADER_ROW, 1)
         sheet.repeat_rows(2, HEADER_ROW - 1)
+        return sheet
+
+    def _row(self, sheet: Any, form: Form, row: int, cells: Cells, starts_zone: bool) -> None:
+        if is_heading(form, cells):
+            question_index = [column.name for column in form.columns].index("Question")
+            sheet.write_string(row, question_index, cells["Question"], self.style["subheading"])
+            sheet.set_row(row, 2 * LINE_POINTS)
+            return
+        styles = self.canvas.ruled if starts_zone else self.style
+        for index, column in enumerate(form.columns):
+            value = cells.get(column.name, "")
+            write = sheet.write_string if value and isinstance(value, str) else sheet.write
+            write(row, index, value, styles[_cell_style(form, column, cells)])
+        height = max(height_points(str(cells.get(column.name, "")), column.width) for column in form.columns)
+        if form.layout is schema.ATTENUATION:
+            height = max(height, 4 * LINE_POINTS)  # room to write
+        if height > 2 * LINE_POINTS:  # text wraps, and not every program makes room for it
+            sheet.set_row(row, min(height, TALLEST_ROW_POINTS))
 
     def _validate(self, sheet: Any, column: Column, cells: tuple[int, int, int, int]) -> None:
         """Gives the cells (top, left, bottom, right) the column's choices or limits, and its hint."""
@@ -231,7 +193,10 @@ class _Writer:
         hidden_count = len(formulas.hidden(last_row))
         if not hidden_count:
             return
-        sheet.set_column(check_column, check_column, 22)
+        has_folded = any(column.is_folded for column in form.columns)
+        sheet.set_column(check_column, check_column, CHECK_WIDTH, None, {"collapsed": has_folded})
+        if has_folded:
+            sheet.write_string(2, check_column, "The + above unfolds more columns.", self.style["question"])
         sheet.set_column(check_column + 1, check_column + hidden_count, None, None, {"hidden": True})
         sheet.write_row(HEADER_ROW - 1, check_column, ["Check"] * (1 + hidden_count), self.style["header"])
         for row in range(HEADER_ROW, last_row):
@@ -240,46 +205,35 @@ class _Writer:
                 sheet.write_formula(row, index, formula, None, "")
         # The Check column may be off the screen, so the row's first cell turns red too.
         flagged = f'=${xl_col_to_name(check_column)}{HEADER_ROW + 1}<>""'
-        red = self.book.add_format({"bg_color": "#F4B6B6"})
-        sheet.conditional_format(
-            HEADER_ROW, 0, last_row - 1, 0, {"type": "formula", "criteria": flagged, "format": red}
-        )
+        self._format_where(sheet, flagged, {"bg_color": "#F4B6B6"}, last_row, 0)
+        if form.layout is schema.FAULTS:
+            faded = {"bg_color": GREY, "font_color": "#8A939E"}
+            self._format_where(sheet, formulas.is_needless(HEADER_ROW + 1), faded, last_row, check_column - 1)
 
-    def lists(self, models: Sequence[GroundMotionModel]) -> None:
-        """Adds the Lists sheet, which describes the models and feeds their drop-down list."""
-        sheet = self.sheet("Lists", "Ground-motion models that cover this study's measures")
-        widths = {"Name": 44, "Sizes": 14, "Distance": 17, "Component": 15, "Arguments": 44, "Reference": 60}
-        for index, (name, width) in enumerate(widths.items()):
-            sheet.set_column(index, index, width)
-            sheet.write_string(1, index, name, self.style["header"])
-        for row, model in enumerate(models, 2):
-            sizes = f"{model.scale} {model.size_range[0]:g} to {model.size_range[1]:g}"
-            distance_limit = f" to {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
-            arguments = ", ".join(argument_names(model))
-            texts = [
-                model.name,
-                sizes,
-                model.metric + distance_limit,
-                model.horizontal_component,
-                arguments,
-                model.reference,
-            ]
-            sheet.write_row(row, 0, texts, self.style["prose"])
-            sheet.set_row(row, max(map(_height_points, texts, widths.values())))
-        sheet.autofilter(1, 0, 1 + len(models), len(widths) - 1)
-        sheet.repeat_rows(1)
-        sheet.freeze_panes(2, 0)
+    def _format_where(self, sheet: Any, condition: str, style: dict[str, str], last_row: int, last_column: int) -> None:
+        rule = {"type": "formula", "criteria": condition, "format": self.canvas.book.add_format(style)}
+        sheet.conditional_format(HEADER_ROW, 0, last_row - 1, last_column, rule)
 
 
-def _cell_style(column: Column, cells: Mapping[str, str | float]) -> str:
-    """The key in STYLES of a row's cell in this column: part of the question, or a place for an answer."""
-    is_sent = column.name in schema.SENT_COLUMNS and cells.get(column.name, "") != ""
-    is_asked_horizon = column.name == "Horizon" and bool(cells)  # even a blank one, which means no limit of time
-    if column.name == "Question" or is_sent or is_asked_horizon:
+def _as_asked(form: Form, column: Column, cells: Cells) -> Column:
+    """The column with the choices and the hint that suit this row's question."""
+    quantity = cells.get("Quantity")
+    if column.name == "Value" and cells.get("Field") == "Scale":
+        return replace(column, choices="scales")
+    if column.name == "Distribution" and quantity == DISTRIBUTION:
+        return replace(column, choices="laws of faults", is_open=True, hint="")
+    if column.name in ("Best", "50%") and quantity == "rake":
+        return replace(column, choices="mechanisms", is_open=True, hint="Pick a style, or type a rake in degrees.")
+    if is_heading(form, cells) or not is_asked(form, column, cells):
+        return replace(column, hint="")
+    return column
+
+
+def _cell_style(form: Form, column: Column, cells: Cells) -> str:
+    """The key in STYLES of a row's cell in this column."""
+    value = str(cells.get(column.name, ""))
+    if value.endswith(schema.ANALYSTS_MARK) or (value and column.name == schema.ANALYSTS_VALUE):
+        return "analyst's"
+    if not is_asked(form, column, cells):
         return "given"
     return "text" if column.is_text else "number"
-
-
-def _height_points(text: str, width: float) -> float:
-    """The height of a row in which the text wraps at `width` characters."""
-    return LINE_POINTS * math.ceil(len(text) / width) + 4
