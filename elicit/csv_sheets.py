@@ -7,9 +7,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from elicit.degrees import Axis, parse_coordinate, read_angle
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 
 MAX_BYTES = 100_000_000
@@ -32,10 +34,21 @@ DECIMAL = re.compile(r"[-−+]?[\d .,]*(?P<mark>[.,])\d+")
 # Minus signs, fixed spaces and full-width marks. Full-width digits need no help.
 PLAIN_MARKS = str.maketrans("−–\uff0d\u00a0\u202f\u2009\uff0e\uff0c", "---   .,")
 SEPARATORS = ",;\t|"
-# The letters of each coordinate's positive and negative hemisphere.
-HEMISPHERES = dict.fromkeys(("lon", "longitude"), "EW") | dict.fromkeys(("lat", "latitude"), "NS")
+AXES: dict[str, Axis] = {"lon": "longitude", "longitude": "longitude", "lat": "latitude", "latitude": "latitude"}
+NEGATIVE_HEMISPHERES = {"longitude": "W", "latitude": "S"}
 
 Header = list[str | None]  # each column's standard name, or None if it is not read
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that holds a table. A table that was not text has a subclass, which names its places otherwise."""
+
+    file: str
+
+    def where(self, line: int, column: str = "", position: int = 0) -> Location:
+        """The place of a row, or of its cell in the column that has this standard name and this position from 0."""
+        return line_of(self.file, line, column)
 
 
 class CellError(Unreadable):
@@ -57,8 +70,8 @@ class Cells(dict[str, str]):
 class Sheet:
     """`rows` holds each row's line number and its cells, by the standard names in `columns`."""
 
-    file: str
-    columns: tuple[str, ...]
+    source: Source
+    header: Header
     rows: list[tuple[int, dict[str, str]]]
     unread: tuple[str, ...]  # the headers that name no column
     typed: dict[str, str]  # each column's header as the file has it
@@ -66,8 +79,16 @@ class Sheet:
     # The line, header and text of each cell under `unread`. They are parsed again, since few readers ask.
     unread_cells: Callable[[], Iterator[tuple[int, str, str]]] = field(repr=False, compare=False)
 
+    @property
+    def file(self) -> str:
+        return self.source.file
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(name for name in self.header if name)
+
     def where(self, line: int, column: str = "") -> Location:
-        return line_of(self.file, line, column)
+        return self.source.where(line, column, self.header.index(column) if column in self.header else 0)
 
     def warn_of_unread(self, problems: Problems, known: Iterable[str]) -> None:
         """Warn of each column with an unknown name, since a misspelt optional one would leave its default in force."""
@@ -94,7 +115,7 @@ def standard_header(typed: str, names: Mapping[str, str]) -> str | None:
 
 
 def read_sheet(
-    file: str,
+    file: str | Source,
     text: str,
     names: Mapping[str, str],
     is_header: Callable[[set[str]], bool],
@@ -121,24 +142,32 @@ def read_sheet(
     Sheet
         The rows below the first line that `is_header` accepts.
     """
+    source = Source(file) if isinstance(file, str) else file
     if text.count("\n") > MAX_ROWS + HEADER_WITHIN_LINES:
         message = f"The file has more than the limit of {MAX_ROWS:,} rows."
-        raise InputError.at(Location(file), message, "Keep only the region and the sizes that the study needs.")
+        raise InputError.at(Location(source.file), message, "Keep only the region and the sizes that the study needs.")
     candidates = []
+    for line, separator, header, typed in possible_headers(text, names, complete):
+        if is_header({name for name in header if name}):
+            return _sheet(source, text, separator, line, header, typed)
+        candidates.append((line, header, typed))
+    remedy = f"Give it a row of headers with the columns {expected}."
+    # The line with the most known names was probably meant as the header.
+    line, header, typed = max(candidates, key=lambda row: len({*row[1]} - {None}), default=(0, [], []))
+    if not any(header) or len(header) == 1:
+        raise InputError.at(Location(source.file), "No row of headers was found.", remedy)
+    raise InputError.at(source.where(line), _describe_incomplete_header(header, typed, names, is_header), remedy)
+
+
+def possible_headers(
+    text: str, names: Mapping[str, str], complete: Callable[[list[str], Header], Header] | None
+) -> Iterator[tuple[int, str, Header, list[str]]]:
+    """Each of the first lines with each separator: its number, the separator, its standard names and its cells."""
     for line, content in enumerate(itertools.islice(io.StringIO(text), HEADER_WITHIN_LINES), start=1):
         for separator in SEPARATORS:
             typed = next(csv.reader([content[:20_000]], delimiter=separator, skipinitialspace=True), [])
             header = [standard_header(cell, names) for cell in typed]
-            header = complete(typed, header) if complete else header
-            if is_header({name for name in header if name}):
-                return _sheet(file, text, separator, line, header, typed)
-            candidates.append((line, header, typed))
-    remedy = f"Save it as CSV with the columns {expected}."
-    # The line with the most known names was probably meant as the header.
-    line, header, typed = max(candidates, key=lambda row: len({*row[1]} - {None}), default=(0, [], []))
-    if not any(header) or len(header) == 1:
-        raise InputError.at(Location(file), "No row of headers was found.", remedy)
-    raise InputError.at(line_of(file, line), _describe_incomplete_header(header, typed, names, is_header), remedy)
+            yield line, separator, complete(typed, header) if complete else header, typed
 
 
 def _describe_incomplete_header(
@@ -170,14 +199,14 @@ def _missing_columns(given: list[str], absent: list[str], is_header: Callable[[s
     return missing
 
 
-def _sheet(file: str, text: str, separator: str, header_line: int, header: Header, typed: list[str]) -> Sheet:
+def _sheet(source: Source, text: str, separator: str, header_line: int, header: Header, typed: list[str]) -> Sheet:
     """The table below a header that has been accepted."""
-    where = line_of(file, header_line)
+    where = source.where(header_line)
     columns = tuple(name for name in header if name)
     if repeated := sorted({name for name in columns if columns.count(name) > 1}):
         raise InputError.at(where, f"Two columns give the {repeated[0]}.", "Remove or rename one of them.")
     _check_units(header, typed, where)
-    records = partial(_records, file, text, separator, header_line, header, typed)
+    records = partial(_records, source, text, separator, header_line, header, typed)
     name_by_index = {index: name for index, name in enumerate(header) if name}
     unread_by_index = {index: cell for index, cell in enumerate(typed) if cell.strip() and index not in name_by_index}
 
@@ -195,8 +224,9 @@ def _sheet(file: str, text: str, separator: str, header_line: int, header: Heade
     for _, cells in rows:
         cells.thousands_mark = thousands_mark
     titles = {name: typed[index].strip()[:60] for index, name in name_by_index.items()}
-    sheet = Sheet(file, columns, [*rows], tuple(unread_by_index.values()), titles, header_line, unread_cells)
-    for column in sorted(HEMISPHERES.keys() & titles.keys()):
+    sheet = Sheet(source, header, [*rows], tuple(unread_by_index.values()), titles, header_line, unread_cells)
+    for column in sorted(AXES.keys() & titles.keys()):
+        _check_angle_is_whole(sheet, column)
         _apply_hemisphere(sheet, column)
     return sheet
 
@@ -211,6 +241,17 @@ def _thousands_mark(rows: Iterable[Cells], separator: str) -> str:
     return "," if decimal_marks or separator == "," else ""
 
 
+def _check_angle_is_whole(sheet: Sheet, column: str) -> None:
+    """Raise InputError if a column has only whole degrees, and their minutes stand in one that is not read."""
+    start = f"{column[:3]}(?:g|gitude|itude)?"
+    of_minutes = [header for header in sheet.unread if re.fullmatch(f"{start}min(?:s|utes?)?", spelled(header))]
+    are_bounds = any(re.fullmatch(f"{start}max", spelled(header)) for header in sheet.unread)
+    if of_minutes and not are_bounds and not any(plain_number(cells[column]) % 1 for _, cells in sheet.rows):
+        message = f'The column "{of_minutes[0][:60]}" seems to hold the minutes of the {AXES[column]}, and is not read.'
+        remedy = "Give degrees, minutes and seconds in one cell, as in 35 30 15 N."
+        raise InputError.at(sheet.where(sheet.header_line, column), message, remedy)
+
+
 def _apply_hemisphere(sheet: Sheet, column: str) -> None:
     """Under a header such as "Longitude (°W)", 90 is -90. So is -90, if the whole column is written that way."""
     title = sheet.typed[column]
@@ -219,16 +260,25 @@ def _apply_hemisphere(sheet: Sheet, column: str) -> None:
     if joined := re.fullmatch(r"(?:long?|lat)(?:itude)?(?:deg)?(w|west|south)", spelled(title)):
         letters = {joined[1][0].upper()}
     states_sign = re.search(r"neg|minus|[(\[ ][-−]|< ?0", title, re.IGNORECASE)  # as in "Lon (W negative)"
-    if letters != {HEMISPHERES[column][1]} or states_sign:
+    if letters != {NEGATIVE_HEMISPHERES[AXES[column]]} or states_sign:
         return
-    positive = [cells for _, cells in sheet.rows if plain_number(cells[column]) > 0]
-    negative = [line for line, cells in sheet.rows if plain_number(cells[column]) < 0]
+    positive = [cells for _, cells in sheet.rows if _unlettered_degrees(cells[column]) > 0]
+    negative = [line for line, cells in sheet.rows if _unlettered_degrees(cells[column]) < 0]
     if positive and negative:
         message = f'The column "{title}" has both signs, so a minus could mean either hemisphere.'
         remedy = f'Head it "{column}", and make west and south negative.'
         raise InputError.at(sheet.where(negative[0], column), message, remedy)
     for cells in positive:
-        cells[column] = repr(-plain_number(cells[column]))
+        cells[column] = repr(-_unlettered_degrees(cells[column]))
+
+
+def _unlettered_degrees(text: str) -> float:
+    """The angle in a cell that leaves its hemisphere to the header, or else NaN."""
+    degrees = plain_number(text)
+    with suppress(Unreadable):  # reported when the cell is read
+        if math.isnan(degrees) and (angle := read_angle(text)) and angle.axis is None:
+            return angle.degrees
+    return degrees
 
 
 def _check_units(header: Header, typed: list[str], where: Location) -> None:
@@ -257,7 +307,7 @@ def _check_is_data(cells: list[str], header: Header, where: Location) -> None:
 
 
 def _records(
-    file: str, text: str, separator: str, header_line: int, header: Header, typed: list[str]
+    source: Source, text: str, separator: str, header_line: int, header: Header, typed: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """The line and cells of each row of values below the header, with a cell for every header."""
     reader = csv.reader(
@@ -266,7 +316,7 @@ def _records(
     line = header_line + 1
     try:
         for cells in reader:
-            where = Location(file, cell=f"line {line}")
+            where = source.where(line)
             if any(cell.strip() for cell in cells[len(header) :]):
                 message = f"This row has {len(cells)} cells under {len(header)} headers."
                 raise InputError.at(where, message, f'Put quotes around any value that holds a "{separator}".')
@@ -281,7 +331,7 @@ def _records(
                 yield line, cells + [""] * (len(header) - len(cells))
             line = header_line + reader.line_num + 1
     except csv.Error as error:
-        where = Location(file, cell=f"line {line}")
+        where = source.where(line)
         raise InputError.at(where, f"This is not valid CSV: {error}.", "Close or remove the quote.") from None
 
 
@@ -315,7 +365,7 @@ def number(cells: Mapping[str, str], column: str, low: float, high: float, blank
     Parameters
     ----------
     cells, column
-        The row, and the standard name of the column. A longitude or latitude may end in its hemisphere's letter.
+        The row, and the standard name of the column. A longitude or latitude may have minutes, seconds and a letter.
     low, high
         The least and greatest values that are allowed.
     blank
@@ -325,9 +375,11 @@ def number(cells: Mapping[str, str], column: str, low: float, high: float, blank
     if blank is not None and is_blank(text):
         return blank
     value = plain_number(text)
-    if column in HEMISPHERES and text[:1].isdigit() and text[-1].upper() in HEMISPHERES[column]:
-        degrees = plain_number(text[:-1])
-        value = degrees if text[-1].upper() == HEMISPHERES[column][0] else -degrees
+    if column in AXES and math.isnan(value) and text:
+        try:
+            value = parse_coordinate(text, AXES[column])
+        except Unreadable as error:
+            raise CellError(column, error.message, error.remedy) from None
     if ambiguous := THOUSANDS_OR_DECIMALS.fullmatch(text):  # such as 1,250
         as_thousands = round(1000 * value)
         if low <= as_thousands <= high:

@@ -72,23 +72,27 @@ class InputFiles:
     def read_text(
         self, name: str | Path, cited_at: Location, limit_bytes: int, problems: Problems | None = None
     ) -> str:
-        """Read a file as text, with line feeds for line ends. The other parameters are those of `read_bytes`.
-
-        What is not Unicode is taken as Windows-1252, with a warning in `problems` if that is given.
-        """
-        content = self.read_bytes(name, cited_at, limit_bytes)
-        for encoding in _encodings(content):
-            with suppress(UnicodeDecodeError):
-                text = content.decode(encoding)
-                if "\0" not in text:
-                    if encoding == "cp1252" and problems is not None:
-                        message = "The file is not UTF-8. It was read as Windows-1252, which may garble names."
-                        problems.warn(Location(str(name)), message, "Save it in UTF-8.")
-                    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        raise InputError.at(cited_at, f'"{name}" is not text in a known encoding.', "Save it as plain text in UTF-8.")
+        """Read a file as `as_text` decodes it. The other parameters are those of `read_bytes`."""
+        return as_text(self.read_bytes(name, cited_at, limit_bytes), str(name), cited_at, problems)
 
 
-def _encodings(content: bytes) -> list[str]:
+def as_text(content: bytes, name: str, cited_at: Location, problems: Problems | None = None) -> str:
+    """A file's content as text, with line feeds for line ends. Raises InputError.
+
+    What is not Unicode is taken as Windows-1252, with a warning in `problems` if that is given.
+    """
+    for encoding in likely_encodings(content):
+        with suppress(UnicodeDecodeError):
+            text = content.decode(encoding)
+            if "\0" not in text:
+                if encoding == "cp1252" and problems is not None:
+                    message = "The file is not UTF-8. It was read as Windows-1252, which may garble names."
+                    problems.warn(Location(name), message, "Save it in UTF-8.")
+                return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError.at(cited_at, f'"{name}" is not text in a known encoding.', "Save it as plain text in UTF-8.")
+
+
+def likely_encodings(content: bytes) -> list[str]:
     """The encodings to try, in order, as the first bytes suggest."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):

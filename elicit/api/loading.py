@@ -53,7 +53,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     files, study, base_map, record = read_setting(folder, problems)
     opinions = []
     round = max(rounds(folder)) if round is None else operator.index(round)
-    for response in _responses(folder, files, study, problems, round):
+    for response in _responses(folder, files, study, base_map, problems, round):
         if opinion := checked_opinion(response, study, base_map, record, files, problems):
             opinions.append(opinion)
     presentation = read_presentation(study, files, problems)
@@ -61,10 +61,12 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     return Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
 
 
-def _responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int) -> list[Response]:
+def _responses(
+    folder: Path, files: InputFiles, study: Study, base_map: BaseMap | None, problems: Problems, round: int
+) -> list[Response]:
     """Reads the workbooks. Their problems keep one order however accents are stored, so results verify anywhere."""
     of_responses = Problems(problems)
-    responses = read_responses(folder, files, study, of_responses, round)
+    responses = read_responses(folder, files, study, of_responses, round, base_map)
     if all(problem.where.file.isascii() for problem in of_responses):
         problems.extend(of_responses)
     else:

@@ -5,22 +5,13 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 
+from elicit.catalog.month_names import month_number, with_numbered_month
 from elicit.csv_sheets import CellError, is_blank, is_placeholder, number
 
 _CLOCK = r"(?:[T\s]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?)?"
 _YEAR_FIRST = re.compile(r"(-?\d{3,4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?" + _CLOCK, re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _CLOCK, re.IGNORECASE)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
-_OTHER_FORMS = [
-    re.compile(form + r"(?P<clock>[T\s].*)?", re.IGNORECASE)
-    for form in (
-        r"(?P<year>\d{4})(?P<month>[01]\d)(?P<day>[0-3]\d)",
-        rf"(?P<day>\d\d?)[-. ]*{_MONTH}[-, ]*(?P<year>\d{{4}})",
-        rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
-        rf"(?P<year>\d{{4}})[- ]{_MONTH}[- ](?P<day>\d\d?)",
-    )
-]
+_UNSEPARATED = re.compile(r"(\d{4})([01]\d)([0-3]\d)([T\s].*)?", re.IGNORECASE)
 _DECIMAL_YEAR = re.compile(r"\d{4}[.,](?!0[1-9]$|1[0-2]$)\d+")  # 1971.11 is November
 _ISO = "Write dates as year-month-day, such as 1811-12-16 or 1811-12-16T08:15:00."
 
@@ -53,8 +44,8 @@ def origin_time(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, 
 def _part(cells: Mapping[str, str], column: str, largest: int) -> float:
     """A part of a date or time, or 0 if it is unknown."""
     text = cells.get(column, "")
-    if column == "month" and text[:3].casefold() in _MONTHS:
-        return _MONTHS.index(text[:3].casefold()) + 1
+    if column == "month" and text[:1].isalpha() and (month := month_number(text[:20])):
+        return month
     return 0 if text == "-1" or is_placeholder(text) else number(cells, column, 0, largest, 0)
 
 
@@ -64,11 +55,9 @@ def _year_first(text: str) -> str:
     >>> [_year_first(text) for text in ("18111216", "16-Dec-1811 08:15", "December 16, 1811")]
     ['1811-12-16', '1811-12-16 08:15', '1811-12-16']
     """
-    for form in _OTHER_FORMS:
-        if match := form.fullmatch(text):
-            month = _part(match.groupdict(), "month", 19)  # one above 12 is refused later, with the whole date
-            return f"{match['year']}-{month:g}-{match['day']}{match['clock'] or ''}"
-    return text
+    if match := _UNSEPARATED.fullmatch(text):
+        return f"{match[1]}-{match[2]}-{match[3]}{match[4] or ''}"
+    return with_numbered_month(text) or text
 
 
 def _from_text(cells: Mapping[str, str], day_first: bool | None) -> tuple[str, float]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from elicit.catalog.event_types import EventType, event_type
-from elicit.csv_sheets import Sheet, is_blank, line_of, plain_number
+from elicit.csv_sheets import Sheet, is_blank, plain_number
 from elicit.problems import Problems
 
 GREAT_MAGNITUDE, MAJOR_MAGNITUDE = 9.0, 7.5
@@ -23,14 +23,14 @@ MINUTES_A_YEAR = 365.25 * 24 * 60
 _PLACE_NAMES = re.compile(r"place|locat|region|area|name|town|county", re.IGNORECASE)
 
 
-def warn_of_values(file: str, events: pd.DataFrame, problems: Problems) -> None:
+def warn_of_values(sheet: Sheet, events: pd.DataFrame, problems: Problems) -> None:
     """Warn of dates, sizes, places and weights that are more likely mistakes or placeholders than true."""
 
     def warn(is_doubtful: "pd.Series[bool]", reading: str, effect: str, remedy: str) -> None:
         if is_doubtful.any():
             first = events[is_doubtful].sort_values("line").iloc[0]
             count = f"{is_doubtful.sum():,} of {len(events):,} earthquakes"
-            problems.warn(line_of(file, first["line"]), f"{reading.format(**first)} ({count}). {effect}", remedy)
+            problems.warn(sheet.where(first["line"]), f"{reading.format(**first)} ({count}). {effect}", remedy)
 
     year = events["year"]
     # A record that truly reaches antiquity has earthquakes in the centuries after it too.
@@ -70,7 +70,7 @@ def warn_of_values(file: str, events: pd.DataFrame, problems: Problems) -> None:
     )
 
 
-def warn_of_twins(file: str, events: pd.DataFrame, problems: Problems) -> None:
+def warn_of_twins(sheet: Sheet, events: pd.DataFrame, problems: Problems) -> None:
     """Warn if the same earthquakes seem to be listed twice, among events that are in the order of time.
 
     Declustering takes out one of each pair, but a role column does not.
@@ -88,11 +88,13 @@ def warn_of_twins(file: str, events: pd.DataFrame, problems: Problems) -> None:
             earlier_lines[later] = earlier
     if len(earlier_lines) > HARMLESS_TWINS * len(counted):
         line = min(earlier_lines)
+        first = sheet.where(earlier_lines[line])
+        first_row = f"row {earlier_lines[line]}" if first.sheet else first.cell
         message = (
-            f"This earthquake has the time, and nearly the place and size, of that on line {earlier_lines[line]} "
+            f"This earthquake has the time, and nearly the place and size, of that on {first_row} "
             f"({len(earlier_lines):,} such rows). Both count, so if they are one the rates are too high."
         )
-        problems.warn(line_of(file, line), message, "Keep one row for each earthquake.")
+        problems.warn(sheet.where(line), message, "Keep one row for each earthquake.")
 
 
 def warn_of_unread_types(sheet: Sheet, counted_lines: set[int], problems: Problems) -> None:

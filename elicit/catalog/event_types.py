@@ -21,8 +21,9 @@ _EARTHQUAKE = re.compile(
 _OTHER_WORDS = (
     "blast|explosion|quarry|mining|nuclear|collapse|rockburst|slide|avalanche|sonic|icequake|eruption|meteor|induced"
     "|anthropogenic|manmade|acousticnoise|otherevent|notexisting|crash|sprengung"
+    "|roadcut|reservoirloading|fluidinjection|fluidextraction|atmosphericevent|thunder|hydroacoustic"
 )
-_OTHER = re.compile(f".*(?:{_OTHER_WORDS}).*|qb|ex|nt|sn|ls|[ks][mhrix]|kn")
+_OTHER = re.compile(f".*(?:{_OTHER_WORDS}).*|rejected|qb|ex|nt|sn|ls|[ks][mhrix]|kn")
 _MAGNITUDE_TYPE = re.compile("m(?:w[a-z]{0,3}|[bls][a-z0-9]{0,3}|[acdehijntuv]|int|fa|jma|un)?")
 
 

@@ -10,6 +10,7 @@ from elicit.arrays import Floats
 from elicit.catalog import declustering
 from elicit.catalog.completeness import Completeness, StatedCompleteness, from_stated, from_stepp
 from elicit.catalog.doubts import warn_of_twins
+from elicit.catalog.formats import catalog_sheet
 from elicit.catalog.reader import read_events, tally
 from elicit.catalog.record import Record, columns_of, sizes_in
 from elicit.catalog.stated_completeness import read_stated
@@ -54,7 +55,8 @@ def _prepare(
     files: InputFiles, name: str, study: Study, stated_completeness: StatedCompleteness | None, problems: Problems
 ) -> Record:
     """The record of a catalogue's file. Raises InputError."""
-    events, has_roles, left_out = read_events(files, name, study, problems)
+    sheet = catalog_sheet(files, name, study.where("catalog"), problems)
+    events, has_roles, left_out = read_events(sheet, study, problems)
     completeness_scale = stated_completeness.scale if stated_completeness else None
     scale = completeness_scale or study.catalog_options.scale or _commonest_scale(events, study.conversions)
     events = _convertible(name, events, scale, study, left_out, problems)
@@ -67,7 +69,7 @@ def _prepare(
     )
     steps = _describe_conversions(events, scale, study.conversions)
     steps.append(_decluster(events, has_roles, study))
-    warn_of_twins(name, events, problems)
+    warn_of_twins(sheet, events, problems)
     events = events.drop(columns="line")
     if (events["weight"] != 1).any():
         steps.append("Each earthquake counts for the weight that the file gives it.")

@@ -1,4 +1,4 @@
-"""Reads the earthquakes of a CSV catalogue, and accounts for every row that it leaves out."""
+"""Reads the earthquakes of a catalogue, and accounts for every row that it leaves out."""
 
 import math
 from collections import Counter, defaultdict
@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from elicit.catalog import doubts, headers
+from elicit.catalog import doubts
 from elicit.catalog.dates import day_comes_first, origin_time
 from elicit.catalog.event_types import ROLES, event_type
 from elicit.catalog.sizes import Sizes, size_in
-from elicit.csv_sheets import MAX_BYTES, CellError, Sheet, is_blank, is_placeholder, number, read_sheet, spelled
-from elicit.files import InputFiles
+from elicit.csv_sheets import CellError, Sheet, is_blank, is_placeholder, number, spelled
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
@@ -46,13 +45,13 @@ class Remark(NamedTuple):
 Remarks = defaultdict[str, list[Remark]]  # by cause
 
 
-def read_events(files: InputFiles, name: str, study: Study, problems: Problems) -> tuple[pd.DataFrame, bool, list[str]]:
+def read_events(sheet: Sheet, study: Study, problems: Problems) -> tuple[pd.DataFrame, bool, list[str]]:
     """Read the earthquakes of a catalogue. Raises InputError.
 
     Parameters
     ----------
-    files, name
-        The panel's folder, and the name of the CSV file in it.
+    sheet
+        The catalogue's table.
     study
         Its catalogue options may give the scales of magnitude types.
     problems
@@ -67,17 +66,15 @@ def read_events(files: InputFiles, name: str, study: Study, problems: Problems) 
     left_out
         Sentences on the rows that were left out.
     """
-    text = files.read_text(name, study.where("catalog"), MAX_BYTES, problems)
-    sheet = read_sheet(name, text, headers.HEADERS, headers.is_header, headers.EXPECTED, headers.completed)
     events, remarks, row_errors = _read_rows(sheet, Sizes(sheet, study.catalog_options.magnitude_types))
     left_out = _report_left_out(sheet, remarks, problems)
     _warn_of_readings(sheet, remarks, problems)
     row_errors.raise_errors()
     if not events:
         remedy = "Add earthquakes with a size on a known scale, or remove catalog from panel.toml."
-        raise InputError.at(Location(name), "The catalogue has no earthquake that can be used.", remedy)
+        raise InputError.at(Location(sheet.file), "The catalogue has no earthquake that can be used.", remedy)
     table = pd.DataFrame(events).sort_values(["year", "lon", "lat", "size"], ignore_index=True)
-    doubts.warn_of_values(name, table, problems)
+    doubts.warn_of_values(sheet, table, problems)
     doubts.warn_of_unread_months(sheet, problems)
     if not remarks["other type"]:
         doubts.warn_of_unread_types(sheet, {event.line for event in events if event.independent}, problems)

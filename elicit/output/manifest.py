@@ -5,6 +5,7 @@ import json
 import math
 import platform
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from importlib import metadata
 from pathlib import PureWindowsPath
 from typing import Any
@@ -22,11 +23,16 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 FILE_SETTINGS = ("base_map", "catalog")
 DISTRIBUTIONS = ("elicit-hazard", "numpy", "scipy", "pandas", "shapely", "openpyxl")
+MAP_DISTRIBUTIONS = ("pyogrio", "pyproj")  # a study without their maps runs without them
 
 
 def versions() -> dict[str, str]:
     """The programs that a number could depend on."""
-    return {name: metadata.version(name) for name in DISTRIBUTIONS} | {"python": platform.python_version()}
+    versions_by_name = {name: metadata.version(name) for name in DISTRIBUTIONS}
+    for name in MAP_DISTRIBUTIONS:
+        with suppress(metadata.PackageNotFoundError):
+            versions_by_name[name] = metadata.version(name)
+    return versions_by_name | {"python": platform.python_version()}
 
 
 def manifest_bytes(panel: Panel, scheme: str, problems: Iterable[Problem], hashes: Mapping[str, str]) -> bytes:

@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -12,6 +12,8 @@ import tomli_w
 
 from elicit.file_names import portable
 from elicit.panel.answers.response import Response
+from elicit.panel.geometry.gdal_layers import SHAPEFILE_PARTS
+from elicit.panel.geometry.gis_files import MAP_SUFFIXES
 from elicit.panel.panel import Panel
 from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location
@@ -33,9 +35,7 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     study_files = {
         name: data for name, data in panel.files.contents.items() if name not in apart and not _is_response(name)
     }
-    moved = {
-        name: f"outside/{i}-{PurePosixPath(name).name}" for i, name in enumerate(study_files) if not _is_inside(name)
-    }
+    moved = _outside_names(study_files)
     settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
     settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
     settings.pop("anonymous", None)
@@ -43,6 +43,8 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
         moved.get(name, name): data for name, data in study_files.items()
     }
     files |= {grid.stored_name: panel.files.contents[grid.file] for grid in grids}
+    if not study.anonymous:  # a map may bear its author's name anywhere within it
+        files |= {f"originals/{name}": data for name, data in panel.files.contents.items() if _is_converted_map(name)}
     for number, opinion in enumerate(panel.opinions, start=1):
         job = panel.files.names.get(opinion.response.job, "")
         for suffix, data in _response_files(opinion.response, job).items():
@@ -71,6 +73,25 @@ def unpack_snapshot(path: Path, folder: Path) -> None:
 
 def _is_response(name: str) -> bool:
     return name.startswith(f"{RESPONSES}/")
+
+
+def _is_converted_map(name: str) -> bool:
+    """Whether this is a file of an expert's map, in another format than the GeoJSON that stands for it here."""
+    suffix = PurePosixPath(name).suffix.casefold()
+    return _is_response(name) and suffix != ".geojson" and suffix in (*MAP_SUFFIXES, *SHAPEFILE_PARTS)
+
+
+def _outside_names(names: Iterable[str]) -> dict[str, str]:
+    """The name in outside/ of each file from outside the panel folder. Those of a shapefile keep one stem."""
+    outside_names = {}
+    numbers_by_shapefile: dict[str, int] = {}
+    for number, name in enumerate(names):
+        path = PurePosixPath(name)
+        if path.suffix.casefold() in SHAPEFILE_PARTS:
+            number = numbers_by_shapefile.setdefault(portable(str(path.with_suffix(""))).casefold(), number)
+        if not _is_inside(name):
+            outside_names[name] = f"outside/{number}-{path.name}"
+    return outside_names
 
 
 def _is_inside(name: str) -> bool:

@@ -9,8 +9,9 @@ from pathlib import Path, PurePosixPath
 from elicit.file_names import portable
 from elicit.files import InputFiles
 from elicit.panel.answers.response import Response
-from elicit.panel.geometry.base_map import read_base_map
-from elicit.panel.geometry.gis_files import EXPORT, format_by_suffix
+from elicit.panel.geometry.base_map import BaseMap, read_base_map
+from elicit.panel.geometry.geojson import SAVE_AGAIN
+from elicit.panel.geometry.gis_files import MAP_SUFFIXES, sidecar_stem, unread_format
 from elicit.panel.geometry.grid_files import GRID_SUFFIXES
 from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.source_model.parts.fault_geometry import geometry_rows
@@ -18,6 +19,7 @@ from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.dropped_answers import check_dropped_answers
 from elicit.workbook.reader import read_response
+from elicit.workbook.schema import LAYOUT
 
 RESPONSES = "responses"
 ROUND = re.compile(r"round-([2-9]|[1-9]\d{1,2})", re.IGNORECASE)
@@ -36,7 +38,9 @@ def rounds(folder: Path) -> dict[int, str]:
     return dict(sorted(folders.items()))
 
 
-def read_responses(folder: Path, files: InputFiles, study: Study, problems: Problems, round: int = 1) -> list[Response]:
+def read_responses(
+    folder: Path, files: InputFiles, study: Study, problems: Problems, round: int = 1, base_map: BaseMap | None = None
+) -> list[Response]:
     """Reads each expert's latest response. Raises InputError if there is no such round.
 
     Parameters
@@ -49,6 +53,8 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
         Takes every fault, except those of workbooks that a later round replaces.
     round
         The last round that counts, from 1.
+    base_map
+        The study's, which decides whether a workbook of the first layout needs the map beside it.
 
     Returns
     -------
@@ -63,7 +69,7 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
             f"Choose one of {', '.join(map(str, folders))}, or add its folder.",
         )
     newest_first = [folders[number] for number in sorted(folders, reverse=True) if number <= round]
-    responses, previous_by_expert = _latest_responses(folder, newest_first, files, problems)
+    responses, previous_by_expert = _latest_responses(folder, newest_first, files, base_map, problems)
     if not responses and not problems.errors:
         problems.error(
             Location(RESPONSES), "There is no response that holds an answer.", "Put one workbook for each expert here."
@@ -85,7 +91,7 @@ def read_responses(folder: Path, files: InputFiles, study: Study, problems: Prob
 
 
 def _latest_responses(
-    folder: Path, newest_first: Sequence[str], files: InputFiles, problems: Problems
+    folder: Path, newest_first: Sequence[str], files: InputFiles, base_map: BaseMap | None, problems: Problems
 ) -> tuple[list[Response], dict[str, Response]]:
     """Each expert's latest response in these rounds' folders, and those that they replace, by casefolded id."""
     latest: list[Response] = []
@@ -93,12 +99,12 @@ def _latest_responses(
     for round_folder in newest_first:
         answered_later = {response.expert.casefold() for response in latest if response.expert}
         round_problems = Problems()
-        responses = _read_workbooks(folder, round_folder, files, round_problems)
+        responses = _read_workbooks(folder, round_folder, files, base_map, round_problems)
         replaced = [response for response in responses if response.expert.casefold() in answered_later]
         latest += [response for response in responses if response.expert.casefold() not in answered_later]
         previous_by_expert = {response.expert.casefold(): response for response in replaced} | previous_by_expert
 
-        # Without the suffix, a name also covers the GeoJSON file beside the workbook.
+        # Without the suffix, a name also covers the map beside the workbook.
         replaced_names = {PurePosixPath(response.file).with_suffix("") for response in replaced}
         problems.extend(
             problem
@@ -112,12 +118,13 @@ def _round_folder(response: Response) -> str:
     return str(PurePosixPath(response.file).parent)
 
 
-def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[list[str], dict[str, str]]:
-    """The names of a round's workbooks, and of its GeoJSON files by casefolded stem. Warns of other files."""
+def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[list[str], dict[str, list[str]]]:
+    """The names of a round's workbooks, and of its maps by casefolded stem. Warns of other files."""
     workbooks = []
-    maps_by_stem: dict[str, str] = {}
+    maps_by_stem: dict[str, list[str]] = {}
     paths = sorted((folder / round_folder).glob("*"))
     workbook_stems = {path.stem.casefold() for path in paths if path.suffix.lower() in SUFFIXES}
+    map_stems = {path.stem.casefold() for path in paths if path.suffix.lower() in MAP_SUFFIXES}
     for path in paths:
         name = f"{round_folder}/{path.name}"
         if path.name.startswith(("~$", ".")) or (
@@ -126,17 +133,18 @@ def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[li
             continue
         if path.suffix.lower() in SUFFIXES:
             workbooks.append(name)
-        elif path.suffix.lower() == ".geojson":
-            if maps_by_stem.setdefault(path.stem.casefold(), name) != name:
-                message = f"This name and {maps_by_stem[path.stem.casefold()]} differ only in letter case."
-                problems.error(Location(name), message, "Keep one of the files.")
-            elif path.stem.casefold() not in workbook_stems:
+        elif path.suffix.lower() in MAP_SUFFIXES and not path.is_dir():
+            maps_by_stem.setdefault(path.stem.casefold(), []).append(name)
+            if path.stem.casefold() not in workbook_stems:
                 problems.warn(
                     Location(name), "No workbook has this name, so it is not read.", "Name it as its workbook."
                 )
-        elif map_format := format_by_suffix(path.name):
-            remedy = f"{EXPORT} Name it as its workbook, with the ending .geojson."
-            problems.warn(Location(name), f"This is {map_format}, so it is not read.", remedy)
+        elif stem := sidecar_stem(path.name):
+            if stem.casefold() not in map_stems:
+                message = "This file goes with a map that is not here, so it is not read."
+                problems.warn(Location(name), message, "Add the map itself, such as the .shp file.")
+        elif map_format := unread_format(path.name):
+            problems.warn(Location(name), f"This is {map_format}, so it is not read.", SAVE_AGAIN)
         elif path.is_dir():
             remedy = f"Name the folder of a later round round-2, round-3 and so on, directly in {RESPONSES}."
             problems.warn(Location(name), "This folder is not read.", remedy)
@@ -145,7 +153,9 @@ def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[li
     return workbooks, maps_by_stem
 
 
-def _read_workbooks(folder: Path, round_folder: str, files: InputFiles, problems: Problems) -> list[Response]:
+def _read_workbooks(
+    folder: Path, round_folder: str, files: InputFiles, base_map: BaseMap | None, problems: Problems
+) -> list[Response]:
     names, maps_by_stem = _list_files(folder, round_folder, problems)
     if len(names) > MOST_EXPERTS:
         problems.error(
@@ -161,7 +171,8 @@ def _read_workbooks(folder: Path, round_folder: str, files: InputFiles, problems
             response = read_response(workbook, name, problems)
             if response is None:
                 continue
-            if map_file := maps_by_stem.get(PurePosixPath(name).stem.casefold()):
+            map_files = maps_by_stem.get(PurePosixPath(name).stem.casefold(), [])
+            if map_file := _map_to_read(response, map_files, base_map, problems):
                 response = _with_expert_map(response, map_file, files, problems)
             responses.append(response)
         except InputError as error:
@@ -180,8 +191,34 @@ def _warn_of_unnamed_tables(folder: Path, round_folder: str, responses: Sequence
             problems.warn(Location(f"{round_folder}/{path.name}"), message, "Save a response as .xlsx.")
 
 
+def _map_to_read(response: Response, map_files: Sequence[str], base_map: BaseMap | None, problems: Problems) -> str:
+    """Which of the maps of a workbook's name is read, if any. Warns of the others.
+
+    Beside a workbook of the first layout, only GeoJSON was once read. So that such a panel keeps its results, another
+    format is read there only if a zone would have no outline without it.
+    """
+    blank_rows = [row for row in response.zones if row.geometry is None and row.kind != "grid"]
+    geojson_files = [name for name in map_files if name.lower().endswith(".geojson")]
+    reason = remedy = ""
+    if not blank_rows:
+        reason, remedy = "no zone has a blank Geometry", "Clear the Geometry of each zone that is drawn in it."
+    elif not response.declares_layout and geojson_files:
+        reason, remedy = "the GeoJSON file of this name is", "Keep one map beside the workbook."
+    elif not response.declares_layout and base_map and all(base_map.has(row.name) for row in blank_rows):
+        reason = "the base map has every zone with a blank Geometry, and comes first for a workbook of this layout"
+        remedy = f"To use it, add to the workbook's Expert sheet a row with the Field Layout and the Value {LAYOUT}."
+    candidates = geojson_files if reason else map_files
+    for name in map_files:
+        if name not in candidates:
+            problems.warn(Location(name), f"This map is not read, since {reason}.", remedy)
+    for name in candidates[1:]:
+        message = f"This file and {candidates[0]} are both maps for one workbook."
+        problems.error(Location(name), message, "Keep one of them, or zip them together if both are needed.")
+    return candidates[0] if candidates else ""
+
+
 def _with_expert_map(response: Response, map_file: str, files: InputFiles, problems: Problems) -> Response:
-    """A GeoJSON file of the workbook's name gives the geometry of zones that have none in their cell."""
+    """A map of the workbook's name gives the geometry of zones that have none in their cell."""
     expert_map = read_base_map(files, map_file, Location(map_file), problems)
     if not expert_map:
         return replace(response, zones=tuple(replace(row, faulty=True) for row in response.zones))

@@ -1,4 +1,4 @@
-"""The base map: a GeoJSON file of named outlines that experts may use for their zones."""
+"""The base map: a file of named outlines that experts may use for their zones."""
 
 import math
 import re
@@ -13,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.files import InputFiles
 from elicit.panel.geometry.fault_traces import JOINT_KM, STEP_OVER_KM, join_parts
-from elicit.panel.geometry.gis_files import feature_geometry, read_features
+from elicit.panel.geometry.features import Feature
+from elicit.panel.geometry.gis_files import read_features
 from elicit.panel.geometry.outlines import as_area, as_lines, checked_degrees
 from elicit.panel.geometry.stray_corners import check_corners
 from elicit.problems import InputError, Location, Problems, Unreadable
@@ -22,12 +23,12 @@ NAMING_PROPERTIES = ("zone", "name", "id")
 
 
 class BaseMap:
-    """Features by name. A geometry is read when it is asked for, so a mistake in an unused one does no harm.
+    """Features by name. The fault of a geometry is raised when it is asked for, so an unused one does no harm.
 
     `names` has, for each feature, the first of its names that finds it alone, or the whole of which it is a piece.
     """
 
-    def __init__(self, file: str, features: Sequence[Mapping[str, Any]]) -> None:
+    def __init__(self, file: str, features: Sequence[Feature]) -> None:
         self.file = file
         self._features = features
         labels_by_feature = [_labels(feature) for feature in features]
@@ -49,6 +50,10 @@ class BaseMap:
                 return label
         return None
 
+    def has(self, name: str) -> bool:
+        """Whether any feature answers to that name."""
+        return name_key(name) in self._indices_by_key
+
     def find(self, name: str | float) -> BaseGeometry | None:
         """The outline of that name, whatever its case and spacing. A `zone` outranks a `name`, and that an `id`."""
         key = name_key(str(name))
@@ -66,7 +71,7 @@ class BaseMap:
                 f"{remedy} If they are one source, merge them into one feature.",
             )
         try:
-            return feature_geometry(self._features[indices[0]])
+            return self._features[indices[0]].geometry()
         except Unreadable as error:
             raise Unreadable(f'Feature "{name}" of {self.file}: {error.message}', error.remedy) from None
 
@@ -76,7 +81,7 @@ class BaseMap:
         indices = self._indices_by_key.get(key, [])
         if len(indices) > 1 and key not in self._joined_by_key:
             return []
-        return [_properties(self._features[index]) for index in indices]
+        return [self._features[index].properties for index in indices]
 
     def region(self, name: str) -> str:
         """The property `region` of the feature of that name, or else empty text."""
@@ -99,10 +104,10 @@ def _indices_by_key(labels_by_feature: Sequence[Mapping[int, str]]) -> dict[str,
     return indices_by_key
 
 
-def _joined_pieces(features: Sequence[Mapping[str, Any]]) -> BaseGeometry | None:
+def _joined_pieces(features: Sequence[Feature]) -> BaseGeometry | None:
     """The one trace that the features make end to end, or the one area that they make side by side, if they do."""
     with suppress(Unreadable):
-        pieces = [feature_geometry(feature) for feature in features]
+        pieces = [feature.geometry() for feature in features]
         if len(set(shapely.get_dimensions(pieces))) > 1:
             return None
         together = checked_degrees(shapely.GeometryCollection(pieces))
@@ -142,48 +147,48 @@ def read_base_map(files: InputFiles, name: str, cited_at: Location, problems: Pr
     except InputError as error:
         problems.extend(error.problems)
         return None
-    unnamed = [str(position) for position, feature in enumerate(features, start=1) if not _labels(feature)]
+    unnamed = [feature.place for feature in features if not _labels(feature)]
     remedy = "Give each feature a property called zone, name or id."
     if len(unnamed) == len(features):
         problems.error(Location(name), "The map has no feature with a name.", remedy)
         return None
     if unnamed:
-        where = Location(name, cell=f"feature {unnamed[0]}")
+        where = Location(name, cell=unnamed[0])
         problems.warn(where, f"{len(unnamed)} of the {len(features)} features cannot be used: no name.", remedy)
-    for position, feature in enumerate(features, start=1):
+    for feature in features:
         with suppress(Unreadable):  # reported if the feature is used
             if label := next(iter(_labels(feature).values()), ""):
-                where = Location(name, cell=f"feature {position}")
-                check_corners(feature_geometry(feature), f'feature "{label}"', where, problems)
+                where = Location(name, cell=feature.place)
+                check_corners(feature.geometry(), f'feature "{label}"', where, problems)
     return BaseMap(name, features)
 
 
 def read_outlines(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> tuple[BaseGeometry, ...]:
     """The geometry of every feature of a map, named or not, in longitude and latitude. Raises InputError."""
     outlines = []
-    for position, feature in enumerate(read_features(files, name, cited_at, problems), start=1):
+    for feature in read_features(files, name, cited_at, problems):
         try:
-            outlines.append(feature_geometry(feature))
+            outlines.append(feature.geometry())
         except Unreadable as error:
-            raise InputError.at(Location(name, cell=f"feature {position}"), error.message, error.remedy) from None
+            raise InputError.at(Location(name, cell=feature.place), error.message, error.remedy) from None
     return tuple(outlines)
 
 
-def _properties(feature: Mapping[str, Any]) -> dict[str, Any]:
-    properties = feature.get("properties")
-    return properties if isinstance(properties, dict) else {}
+def _labels(feature: Feature) -> dict[int, str]:
+    """A feature's names by rank, 0 being the best: its naming properties in any letter case, then its own id.
 
-
-def _labels(feature: Mapping[str, Any]) -> dict[int, str]:
-    """A feature's names by rank, 0 being the best: its naming properties in any letter case, then its own id."""
-    properties = _properties(feature)
+    In a map of several layers it also answers to "layer/name" or, if it has no name, to its layer's.
+    """
+    properties = feature.properties
     lower_case = {key.strip().casefold(): value for key, value in properties.items() if value is not None}
     values = [properties.get(key, lower_case.get(key)) for key in NAMING_PROPERTIES]
-    values.append(feature.get("id"))
+    values.append(feature.id)
     labels = {}
     for rank, value in enumerate(values):
         if type(value) in (str, int, float) and (text := str(value).strip()):
             labels[rank] = text.removesuffix(".0") if isinstance(value, float) else text
+    if feature.layer:
+        labels[len(values)] = f"{feature.layer}/{labels[min(labels)]}" if labels else feature.layer
     return labels
 
 

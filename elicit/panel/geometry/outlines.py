@@ -9,11 +9,12 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
+from elicit.degrees import Place, read_place
 from elicit.problems import Unreadable
 
 MAX_VERTICES = 100_000
 MOST_COLLECTIONS = 100
-_FORMS = 'Write "lon lat; lon lat; …" in decimal degrees, as in "-91 35; -89 35; -89 37", or WKT.'
+_FORMS = 'Write "lon lat; lon lat; …", as in "-91 35; -89 35; -89 37" or "35°30\'N 91°W; 36°N 89°15\'W", or WKT.'
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 # Two numbers with only a space between them, so that any comma inside one is a decimal comma.
 _COMMA_PAIR = re.compile(r"\(?\s*([-+]?\d+(?:,\d+)?)°?\s+([-+]?\d+(?:,\d+)?)°?\s*\)?")
@@ -25,7 +26,7 @@ _ROUNDING = 1e-9  # the share of an area that is put down to rounding
 
 
 def parse_geometry(text: str) -> BaseGeometry:
-    """Read WKT or `lon lat; lon lat; …`, where one pair is a point and more are a line.
+    """Read WKT or `lon lat; lon lat; …`, where one pair is a point and more are a line. Pairs may have minutes.
 
     >>> parse_geometry("-91 35; -89 35").wkt
     'LINESTRING (-91 35, -89 35)'
@@ -54,16 +55,30 @@ def parse_geometry(text: str) -> BaseGeometry:
 def _parse_pairs(text: str) -> Point | LineString:
     pairs = [pair.strip() for pair in re.split(r"[;\n]", text) if pair.strip()]
     _check_vertex_count(len(pairs))
-    corners = []
+    places = []
     decimal_commas = any("," in pair and _COMMA_PAIR.fullmatch(pair) for pair in pairs)
     for position, pair in enumerate(pairs, start=1):
-        match = _PAIR.fullmatch(pair) or _COMMA_PAIR.fullmatch(pair)
+        try:
+            place = _decimal_place(pair) or read_place(pair)
+        except Unreadable as error:
+            raise Unreadable(f"Corner {position}: {error.message}", error.remedy) from None
         # Beside decimal commas, "-90,5" is more likely half a corner than lon -90, lat 5.
-        if match is None or (decimal_commas and re.fullmatch(r"[-+]?\d+,\d+", pair)):
+        if place is None or (decimal_commas and re.fullmatch(r"[-+]?\d+,\d+", pair)):
             raise Unreadable(f'Corner {position}, "{pair[:40]}", is not a longitude and a latitude.', _FORMS)
-        lon, lat = (float(number.replace(",", ".")) for number in match.groups())
-        corners.append((lon, lat))
+        places.append(place)
+        if place.has_letters != places[0].has_letters:
+            message = f"Of corners 1 and {position} only one has letters, so the other's order and signs are in doubt."
+            raise Unreadable(message, "Give N or S and E or W to every corner, or to none.")
+    corners = [(place.lon, place.lat) for place in places]
     return Point(corners[0]) if len(corners) == 1 else LineString(corners)
+
+
+def _decimal_place(pair: str) -> Place | None:
+    match = _PAIR.fullmatch(pair) or _COMMA_PAIR.fullmatch(pair)
+    if match is None:
+        return None
+    lon, lat = (float(number.replace(",", ".")) for number in match.groups())
+    return Place(lon, lat, has_letters=False)
 
 
 def _check_vertex_count(vertices: int) -> None:

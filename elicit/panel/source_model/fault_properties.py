@@ -28,7 +28,7 @@ _LIMITS = {"Dip": (1, 90), "Dip direction": (0, 360), "Rake": (-180, 360), "Top"
 _BEST = "(?:average|avg|ave|mean|pref|preferred|best)?"
 _NAMES = {
     "Dip": "dip|dipangle|faultdip",
-    "Dip direction": "dipdir|dipdirect|dipdirecti|dipdirection|dipazimuth|dipaz",
+    "Dip direction": "dipdir|dipdirect|dipdirection|dipazimuth|dipaz",
     "Rake": "rake|rakeangle",
     "Top": "top|topdepth|depthtop|ztor|usd|upperdepth|updepth|upperseis(?:mo|mogenic)?depth",
     "Bottom": "bottom|bottomdepth|depthbottom|zbot|lsd|lowerdepth|lowdepth|lowerseis(?:mo|mogenic)?depth",
@@ -43,6 +43,13 @@ _LIKE_NAMES = {
     "Depth": "depth",
     "Strike": "^strike",
 }
+# A shapefile cuts names to ten characters. These are the names that are known by their start.
+_CUT_LENGTH = 10
+_LONG_NAMES = (
+    *("averagedip", "averagerake", "dipaverage", "rakeaverage", "dippreferred", "rakepreferred"),
+    *("dipdirection", "dipazimuth", "upperdepth", "lowerdepth", "bottomdepth", "depthbottom"),
+    *("upperseismogenicdepth", "lowerseismogenicdepth"),
+)
 _RAKES_DEG = {"strikeslip": 0, "sinistral": 0, "leftlateral": 0, "dextral": 180, "rightlateral": 180}
 _RAKES_DEG |= {"reverse": 90, "thrust": 90, "normal": -90}
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
@@ -94,7 +101,7 @@ def _names_by_column(pieces: Sequence[Mapping[str, Any]], columns: set[str]) -> 
         filled_names += [name for name, value in piece.items() if value not in (None, "")]
     names_by_column: dict[str, list[str]] = {}
     for name in dict.fromkeys(filled_names):
-        similar_columns = (column for column, pattern in _LIKE_NAMES.items() if re.search(pattern, _key(name)))
+        similar_columns = (column for column, pattern in _LIKE_NAMES.items() if re.search(pattern, _name_key(name)))
         column = next(similar_columns, "")
         if column in columns:
             names_by_column.setdefault(column, []).append(name)
@@ -104,6 +111,24 @@ def _names_by_column(pieces: Sequence[Mapping[str, Any]], columns: set[str]) -> 
 def _key(name: str) -> str:
     """The text in lower case, without spaces or joining marks."""
     return re.sub(r"[\W_]", "", name[:100].casefold())
+
+
+def _name_key(name: str) -> str:
+    """The key of a property's name, made whole if a shapefile has cut it short."""
+    key = _key(name)
+    whole_keys = [whole for whole in _LONG_NAMES if whole.startswith(key)] if len(name) == _CUT_LENGTH else []
+    return whole_keys[0] if len(whole_keys) == 1 else key
+
+
+def _is_cut_ambiguously(name: str, properties: Mapping[str, Any]) -> bool:
+    """Whether a name that was cut short could stand for another than the one that we would take."""
+    if _name_key(name) == _key(name):
+        return False
+    if _key(name) == "averagera" and "averagedip" not in map(_name_key, properties):
+        return True  # beside the dip it is GEM's rake, but alone it could be a rate
+    # Of upper_depth_min and upper_depth_max, one becomes upper_dept and the other upper_de_1.
+    numbered = re.compile(rf"{re.escape(name[:8])}.\d", re.IGNORECASE)
+    return any(numbered.fullmatch(other) for other in properties)
 
 
 def _blank_columns(row: ZoneRow) -> set[str]:
@@ -124,7 +149,10 @@ def _blank_columns(row: ZoneRow) -> set[str]:
 
 def _agreed_value(column: str, names: Sequence[str], pieces: Sequence[Mapping[str, Any]]) -> float | None:
     """The one value that the properties of a known name give in every piece of the fault, or else None."""
-    known_names = [name for name in names if re.fullmatch(f"{_BEST}(?:{_NAMES[column]}){_BEST}(?:deg|km)?", _key(name))]
+    known_pattern = f"{_BEST}(?:{_NAMES[column]}){_BEST}(?:deg|km)?"
+    known_names = [name for name in names if re.fullmatch(known_pattern, _name_key(name))]
+    if any(_is_cut_ambiguously(name, piece) for name in known_names for piece in pieces):
+        return None
     if column == "Rake" and not known_names:
         known_names = [name for name in names if re.fullmatch(_MECHANISM_NAMES, _key(name))]
         if any(_key(str(piece.get(name))) not in _RAKES_DEG for name in known_names for piece in pieces):

@@ -16,7 +16,18 @@ from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Site
 from elicit.panel.study.catalog_options import Scale
 from elicit.panel.study.site_conditions import CONDITIONS, checked_other_conditions, ground_of
-from elicit.panel.study.value_types import Flag, SettingError, Table, Text, Weight, listing, number, spelling
+from elicit.panel.study.value_types import (
+    Flag,
+    Latitude,
+    Longitude,
+    SettingError,
+    Table,
+    Text,
+    Weight,
+    listing,
+    number,
+    spelling,
+)
 
 Coefficient = Annotated[float, number(-(10**6), 10**6)]
 
@@ -58,8 +69,8 @@ def _condition(key: str) -> PlainValidator:
 
 class _SiteTable(Table):
     name: Text
-    lon: Annotated[float, number(-360, 360, "degrees east")]
-    lat: Annotated[float, number(-90, 90, "degrees north")]
+    lon: Longitude
+    lat: Latitude
     vs30: Annotated[float | None, _condition("vs30")] = None
     sediment_depth: Annotated[float | None, _condition("sediment_depth")] = None
     site_class: Annotated[float | None, _condition("site_class")] = None

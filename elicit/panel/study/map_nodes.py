@@ -15,7 +15,7 @@ from elicit.hazard.geometry.sphere import lon_near
 from elicit.hazard.sites import Ground, Site
 from elicit.panel.geometry.base_map import read_outlines
 from elicit.panel.geometry.fault_traces import join_parts
-from elicit.panel.geometry.gis_files import format_by_suffix
+from elicit.panel.geometry.gis_files import names_a_map
 from elicit.panel.geometry.outlines import as_area, as_lines, parse_geometry
 from elicit.panel.geometry.stray_corners import check_corners
 from elicit.panel.study.ground_tables import ground_at_nodes
@@ -203,7 +203,7 @@ def _grid(bounds: tuple[float, ...], spacing_deg: float, area: BaseGeometry | No
 
 def _shape(text: str, study: Study, files: InputFiles, problems: Problems) -> BaseGeometry:
     """The shape that a setting spells out, or the union of those in the file that it names."""
-    is_file = text.casefold().endswith(("json", ".zip")) or format_by_suffix(text)
+    is_file = names_a_map(text)
     shapes = read_outlines(files, text, study.where("map"), problems) if is_file else (parse_geometry(text),)
     for position, shape in enumerate(shapes, start=1):
         where = Location(text, cell=f"feature {position}") if is_file else study.where("map")

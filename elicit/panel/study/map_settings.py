@@ -1,9 +1,11 @@
 """The [map] table of panel.toml."""
 
+from contextlib import suppress
 from typing import Annotated
 
-from pydantic import PlainValidator, model_validator
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
+from elicit.degrees import Axis, read_angle
 from elicit.panel.study.site_conditions import CONDITIONS, NOT_GIVEN
 from elicit.panel.study.value_types import (
     Fractiles,
@@ -13,10 +15,12 @@ from elicit.panel.study.value_types import (
     SettingError,
     Table,
     Text,
+    coordinate,
     listing,
     number,
     text,
 )
+from elicit.problems import Unreadable
 
 Degrees = Annotated[float, number(-360, 360, "degrees")]
 
@@ -39,11 +43,27 @@ def _outline(value: object) -> str:
     return value if isinstance(value, str) and value.strip() else text(value)
 
 
+def _bounds_in_degrees(value: object) -> object:
+    """West, south, east and north as numbers. Each corner may have its latitude first, if all the letters show it."""
+    if not isinstance(value, list) or len(value) != 4:
+        return value
+    order = (0, 1, 2, 3)
+    with suppress(Unreadable):  # reported below, at its entry
+        angles = [read_angle(str(bound)) for bound in value]
+        if [angle.axis for angle in angles if angle] == ["latitude", "longitude"] * 2:
+            order = (1, 0, 3, 2)
+    axes: list[Axis] = ["longitude", "latitude", "longitude", "latitude"]
+    return [coordinate(value[index], axis, (index,)) for index, axis in zip(order, axes, strict=True)]
+
+
 Outline = Annotated[str, PlainValidator(_outline)]
+Bounds = Annotated[
+    tuple[Degrees, ...], listing(4, 4, "[west, south, east, north]", None), BeforeValidator(_bounds_in_degrees)
+]
 
 
 class MapOptions(Table):
-    bounds: Annotated[tuple[Degrees, ...], listing(4, 4, "[west, south, east, north]", None)] | None = None
+    bounds: Bounds | None = None
     polygon: Outline | None = None
     profile: Outline | None = None
     sites: Text | None = None

@@ -1,6 +1,7 @@
 """The kinds of value in a settings file, each refusing bad input in plain words."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from elicit.degrees import Axis, parse_coordinate
 from elicit.hazard.measures import Measure
 from elicit.problems import Unreadable, did_you_mean
 
@@ -58,6 +60,16 @@ def number(low: float, high: float, unit: str = "", *, above: bool = False, belo
         return float(value)
 
     return BeforeValidator(check)
+
+
+def coordinate(value: object, axis: Axis, path: KeyPath = ()) -> object:
+    """Text such as "35°30'N" as a number of degrees. Any other value, and a mere number in quotes, stays as it is."""
+    if not isinstance(value, str) or re.fullmatch(r"\s*[-+]?[\d.,]*\s*", value):
+        return value
+    try:
+        return parse_coordinate(value, axis)
+    except Unreadable as error:
+        raise SettingError(error.message, error.remedy, path) from None
 
 
 def text(value: object) -> str:
@@ -182,6 +194,11 @@ def measure(value: object) -> Measure:
 
 Ascending = AfterValidator(lambda values: tuple(sorted(values)))
 Imt = Annotated[Measure, PlainValidator(measure)]
+# Of two validators, the later runs first.
+Longitude = Annotated[
+    float, number(-360, 360, "degrees east"), BeforeValidator(lambda lon: coordinate(lon, "longitude"))
+]
+Latitude = Annotated[float, number(-90, 90, "degrees north"), BeforeValidator(lambda lat: coordinate(lat, "latitude"))]
 Weight = Annotated[float, number(0, 1)]
 Years = Annotated[float, number(0.001, 10**9, "years")]
 Fractile = Annotated[float, number(0, 1, "(0.84 for 84%)", above=True, below=True)]

@@ -54,11 +54,13 @@ class Sheet:
     spans: dict[Cell, int] = field(default_factory=dict)  # the last column of each cell merged sideways
     struck: dict[tuple[int, int], Sequence[Run]] = field(default_factory=dict)  # wholly or partly, by row and column
     has_lost_formats: bool = False
+    scale: int = 1  # of the limits on rows and cells
 
     def put(self, cell: Cell, file: str, font: Font = PLAIN) -> None:
         """Stores a cell. Raises InputError if it lies past the limits of size."""
-        if cell.row > MAX_ROWS or cell.column > MAX_COLUMNS or len(self.rows) * cell.column > 5 * MAX_CELLS:
-            raise too_large(Location(file, self.name, cell.address))
+        is_too_long = cell.row > self.scale * MAX_ROWS
+        if is_too_long or cell.column > MAX_COLUMNS or len(self.rows) * cell.column > 5 * self.scale * MAX_CELLS:
+            raise too_large(Location(file, self.name, cell.address), self.scale)
         self.rows.setdefault(cell.row, {})[cell.column] = cell
         if font.is_struck:
             self.struck[cell.row, cell.column] = [(cell.text, font)]
@@ -76,7 +78,7 @@ class Sheet:
         if cell := self.rows.get(top, {}).get(column):
             if right > column:
                 self.spans[cell] = right
-            for row in range(top + 1, min(bottom, MAX_ROWS) + 1):
+            for row in range(top + 1, min(bottom, self.scale * MAX_ROWS) + 1):
                 self.rows.setdefault(row, {}).setdefault(column, cell)
 
     def remark(self, row: int, column: int, author: str, text: str) -> None:
@@ -91,9 +93,10 @@ def number_cell(row: int, column: int, value: float, number_format: str) -> Cell
     return Cell(row, column, f"{100 * value:.15g}%" if percent else f"{value:.15g}", is_number=True)
 
 
-def too_large(where: Location) -> InputError:
-    limits = f"{MAX_ROWS:,} rows or {MAX_COLUMNS} columns in a sheet, or {MAX_CELLS:,} filled cells"
-    return InputError.at(where, f"The workbook goes past the limit of {limits}.", "Delete what lies beyond it.")
+def too_large(where: Location, scale: int) -> InputError:
+    limits = f"{scale * MAX_ROWS:,} rows or {MAX_COLUMNS} columns in a sheet, or {scale * MAX_CELLS:,} filled cells"
+    remedy = "Delete what lies beyond it." if scale == 1 else "Save the table as CSV, which may be longer."
+    return InputError.at(where, f"The workbook goes past the limit of {limits}.", remedy)
 
 
 def password_protected(file: str) -> InputError:

@@ -20,7 +20,7 @@ SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 NO_STYLES = Styles([])
 
 
-def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
+def read(archive: zipfile.ZipFile, file: str, scale: int) -> list[Sheet]:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise password_protected(file)
     content = ElementTree.fromstring(archive.read("content.xml"))
@@ -28,12 +28,12 @@ def read(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
     with suppress(KeyError, ElementTree.ParseError):  # it has only the named styles, and may be left out
         documents.insert(0, ElementTree.fromstring(archive.read("styles.xml")))
     styles = Styles(documents)
-    return [_read_sheet(table, styles, file) for table in content.iter(f"{TABLE}table")]
+    return [_read_sheet(table, styles, file, scale) for table in content.iter(f"{TABLE}table")]
 
 
-def _read_sheet(table: Element, styles: Styles, file: str) -> Sheet:
+def _read_sheet(table: Element, styles: Styles, file: str, scale: int) -> Sheet:
     """Equal rows and cells are stored once with a count, which for empty ones often runs to the end of the sheet."""
-    sheet = Sheet(table.get(f"{TABLE}name", ""), {})
+    sheet = Sheet(table.get(f"{TABLE}name", ""), {}, scale=scale)
     row = 1
     for shapes in table.findall(f"{TABLE}shapes"):  # anchored to the page, not to a cell
         sheet.remark(1, 1, "", _drawn_text(shapes))
@@ -96,12 +96,19 @@ def _cell(element: Element, row: int, column: int) -> Cell | None:
         number_format = "%" if kind == "percentage" else ""
         return number_cell(row, column, float(element.attrib[f"{OFFICE}value"]), number_format)
     if kind in ("date", "time"):
-        return Cell(row, column, element.get(f"{OFFICE}date-value", shown)[:10], "date")
+        return Cell(row, column, _moment(element) or shown, "date")
     if kind == "boolean":
         return Cell(row, column, element.get(f"{OFFICE}boolean-value", "").upper(), "boolean")
     if formula and kind is None and not len(element):
         return Cell(row, column, _in_a1_style(formula), "formula")
     return Cell(row, column, shown) if tidy(shown) else None
+
+
+def _moment(element: Element) -> str:
+    """A cell's date and time as it is stored, however it is shown."""
+    if duration := re.fullmatch(r"PT(\d+)H(\d\d)M([\d.]+)S", element.get(f"{OFFICE}time-value", "")):
+        return ":".join(duration.groups())
+    return element.get(f"{OFFICE}date-value", "").replace("T", " ").removesuffix(" 00:00:00")
 
 
 def _in_a1_style(formula: str) -> str:

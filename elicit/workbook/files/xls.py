@@ -1,6 +1,7 @@
 """Reads the old binary .xls format into grids."""
 
 import io
+from datetime import timedelta
 from typing import Any
 
 from elicit.workbook.files.grid import Cell, Sheet, number_cell, password_protected
@@ -9,7 +10,7 @@ from elicit.workbook.files.rich_text import PLAIN, Font, Position, Run
 _ESCAPEMENTS: dict[int, Position] = {1: "superscript", 2: "subscript"}
 
 
-def read(data: bytes, file: str) -> list[Sheet]:
+def read(data: bytes, file: str, scale: int) -> list[Sheet]:
     import xlrd
 
     try:
@@ -25,7 +26,7 @@ def read(data: bytes, file: str) -> list[Sheet]:
     font_by_style = {index: fonts.get(style.font_index, PLAIN) for index, style in enumerate(book.xf_list)}
     sheets = []
     for source in book.sheets():
-        sheet = Sheet(source.name, {})
+        sheet = Sheet(source.name, {}, scale=scale)
         for row in range(source.nrows):
             for column, stored in enumerate(source.row(row), 1):
                 font = font_by_style.get(stored.xf_index, PLAIN)
@@ -51,12 +52,24 @@ def _cell(book: Any, stored: Any, row: int, column: int) -> Cell | None:
         style = book.xf_list[stored.xf_index]
         return number_cell(row, column, stored.value, book.format_map[style.format_key].format_str)
     if stored.ctype == xlrd.XL_CELL_DATE:
-        return Cell(row, column, str(xlrd.xldate_as_datetime(stored.value, book.datemode).date()), "date")
+        return Cell(row, column, _moment(stored.value, book.datemode), "date")
     if stored.ctype == xlrd.XL_CELL_BOOLEAN:
         return Cell(row, column, str(bool(stored.value)).upper(), "boolean")
     if stored.ctype == xlrd.XL_CELL_ERROR:
         return Cell(row, column, xlrd.error_text_from_code.get(stored.value, "#N/A"), "error")
     return None
+
+
+def _moment(days: float, date_mode: int) -> str:
+    """The date, the time of day, or both, that a number stands for."""
+    import xlrd
+
+    moment = xlrd.xldate_as_datetime(days, date_mode)
+    if 0 <= days < 1:
+        return str(moment.time())
+    if days < 0 and not date_mode:  # LibreOffice alone writes these, and counts from the day before Excel's first
+        moment -= timedelta(days=1)
+    return str(moment).removesuffix(" 00:00:00")
 
 
 def _runs(text: str, starts: dict[int, Font]) -> list[Run]:

@@ -30,30 +30,30 @@ _WITHOUT_ADDRESS = re.compile(rb'<(?:c|row)(?:>|/| (?!r="))')
 _NO_STYLE = Style()
 
 
-def read(package: Package, file: str) -> list[Sheet]:
+def read(package: Package, file: str, scale: int) -> list[Sheet]:
     if package.workbook.endswith(".bin"):
         raise InputError.at(Location(file), "This is an Excel binary workbook (.xlsb).", "Save it as .xlsx.")
     parts = package.worksheets()
-    contents = _without_empty_cells([package[part] for part in parts.values()], file)
+    contents = _without_empty_cells([package[part] for part in parts.values()], file, scale)
     reader = _CellReader(package, file)
     sheets = []
     for (name, part), content in zip(parts.items(), contents, strict=True):
-        sheet = Sheet(name, {}, has_lost_formats=reader.has_lost_formats)
+        sheet = Sheet(name, {}, has_lost_formats=reader.has_lost_formats, scale=scale)
         reader.fill(sheet, content)
         _read_comments(package, part, sheet)
         sheets.append(sheet)
     return sheets
 
 
-def _without_empty_cells(contents: list[bytes], file: str) -> list[bytes]:
+def _without_empty_cells(contents: list[bytes], file: str, scale: int) -> list[bytes]:
     """Each sheet's XML without empty cells. Formatting can run to the last row, and would be slow to parse."""
     kept = []
     cell_count = 0
     for content in contents:
         lean = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", content))
         cell_count += lean.count(b"<c ")
-        if cell_count > MAX_CELLS or lean.count(b"<row ") > MAX_ROWS:
-            raise too_large(Location(file))
+        if cell_count > scale * MAX_CELLS or lean.count(b"<row ") > scale * MAX_ROWS:
+            raise too_large(Location(file), scale)
         # A cell with no address follows the one before it, even if that is empty.
         kept.append(content if _WITHOUT_ADDRESS.search(lean) else lean)
     return kept
@@ -107,8 +107,8 @@ class _CellReader:
             if len(element):
                 self._read_cell(element, namespace, row, column, sheet)
                 self._cells_read += 1
-        if self._cells_read > MAX_CELLS:
-            raise too_large(Location(self._file))
+        if self._cells_read > sheet.scale * MAX_CELLS:
+            raise too_large(Location(self._file), sheet.scale)
 
     def _read_cell(self, element: Element, namespace: str, row: int, column: int, sheet: Sheet) -> None:
         kind = element.get("t", "n")

@@ -52,7 +52,7 @@ def test_a_bad_geometry_spoils_only_its_feature(tmp_path, geometry):
         ('{\n"features": [', "line 2"),
         ([], "not a GeoJSON"),
         ({"features": [feature(1)]}, "no feature with a name"),
-        ({"features": [feature(1, id=1)], "crs": {"properties": {"name": "EPSG:32616"}}}, "projected"),
+        ({"features": [feature(1, id=1)], "crs": {"properties": {"name": "EPSG:32616"}}}, "look like degrees"),
     ],
 )
 def test_unusable_maps_are_refused(tmp_path, document, words):

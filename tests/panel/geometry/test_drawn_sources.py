@@ -184,14 +184,17 @@ def test_an_area_as_a_gis_saves_it(tmp_path, features):
 @pytest.mark.parametrize(
     ("file", "content", "words"),
     [
-        ("zones.shp", b"\x00\x00\x27\x0a\x00\x00", "shapefile"),
-        ("zones.geojson", b"SQLite format 3\x00", "GeoPackage"),
-        ("zones.xml", b'<?xml version="1.0"?>\n<kml>', "KML"),
+        ("zones.shp", b"\x00\x00\x27\x0a\x00\x00", "shapefile lacks its .shx and .dbf"),
+        ("zones.geojson", b"SQLite format 3\x00", "not a whole GeoPackage"),
+        ("zones.xml", b'<?xml version="1.0"?>\n<kml>', "line 2: This is not valid XML"),
         ("zones.json", b'{"type": "Topology"}', "TopoJSON"),
-        ("zones.json", b'{"spatialReference": {"wkid": 102100}, "features": []}', "projected"),
+        ("zones.gml", b"<FeatureCollection/>", "GML"),
+        ("zones.dbf", b"", "Name the map itself"),
+        ("zones.kmz", b"PK\x03\x04", "archive is damaged"),
+        ("zones.gpkg", b"", "not a .gpkg file"),
     ],
 )
-def test_another_format_is_named(tmp_path, file, content, words):
+def test_a_file_that_cannot_be_read_is_named(tmp_path, file, content, words):
     (write_panel(tmp_path, base_map=file) / file).write_bytes(content)
     with pytest.raises(elicit.InputError, match=words):
         elicit.load_panel(tmp_path)
