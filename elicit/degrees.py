@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from elicit.problems import Unreadable
 
 Axis = Literal["longitude", "latitude"]
-EXAMPLES = {"longitude": "-90.25 or 90°15'00\"W", "latitude": "35.5 or 35°30'00\"N"}
+_EXAMPLES = {"longitude": "-90.25 or 90°15'W", "latitude": "35.5 or 35°30'N"}
 LONGEST_TEXT = 100
 
 _AXES: dict[str, Axis] = {"E": "longitude", "W": "longitude", "N": "latitude", "S": "latitude"}
@@ -64,7 +64,7 @@ def parse_coordinate(text: str, axis: Axis) -> float:
     """
     angle = read_angle(text)
     if angle is None:
-        raise Unreadable(f'The {axis} cannot be "{text[:40]}".', f"Write it as {EXAMPLES[axis]}.")
+        raise Unreadable(f'The {axis} cannot be "{text[:40]}".', f"Write it as {_EXAMPLES[axis]}.")
     if angle.axis not in (None, axis):
         message = f'The {axis} cannot be "{text[:40]}", which is a {angle.axis}.'
         raise Unreadable(message, "See whether the two are swapped.")

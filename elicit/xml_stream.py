@@ -70,8 +70,10 @@ def excerpts(content: bytes, file: str, tags: Collection[str], skipped: Collecti
             collector.where(), f"This is not valid XML: {expat.ErrorString(error.code)}.", remedy
         ) from None
     except (UnicodeError, LookupError):
-        message = "The file is not in the encoding that it states, or that encoding is not known."
-        raise InputError.at(Location(file), message, 'Save it in UTF-8, with encoding="UTF-8" on line 1.') from None
+        message = "The text is not in the encoding that the file states, or that encoding is not known."
+        raise InputError.at(
+            _undecodable_line(content, file), message, 'Save it in UTF-8, with encoding="UTF-8" on line 1.'
+        ) from None
 
 
 def _encoding(content: bytes) -> str:
@@ -81,6 +83,17 @@ def _encoding(content: bytes) -> str:
         return likely_encodings(content)[0]
     encoding = codecs.lookup(declared[1].decode()).name
     return "utf-8" if encoding.startswith(("utf-16", "utf-32")) else encoding  # it was just read as single bytes
+
+
+def _undecodable_line(content: bytes, file: str) -> Location:
+    line = 1
+    try:
+        content.decode(_encoding(content))
+    except UnicodeDecodeError as error:
+        line += content.count(b"\n", 0, error.start)
+    except (UnicodeError, LookupError):
+        pass  # the fault is in the declaration
+    return Location(file, cell=f"line {line}")
 
 
 class _Collector:

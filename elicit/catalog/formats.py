@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from elicit.catalog import headers
 from elicit.catalog.quakeml import quakeml_sheet
-from elicit.csv_sheets import MAX_BYTES, Sheet, Source, possible_headers, read_sheet
+from elicit.csv_sheets import AXES, MAX_BYTES, Sheet, Source, possible_headers, read_sheet
 from elicit.files import InputFiles, as_text
 from elicit.problems import InputError, Location, Problems
 from elicit.workbook.files import grid
@@ -31,6 +31,8 @@ class _Worksheet(Source):
 def catalog_sheet(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> Sheet:
     """The table of a catalogue in CSV, FDSN text, QuakeML or a workbook. Raises InputError."""
     content = files.read_bytes(name, cited_at, MOST_XML_BYTES if name.casefold().endswith(XML_SUFFIXES) else MAX_BYTES)
+    if not content:
+        raise InputError.at(Location(name), "The file is empty.", "Save or download the catalogue again.")
     if content.startswith(WORKBOOK_STARTS):
         return _workbook_sheet(content, name, problems)
     tag = root_tag(content)
@@ -66,11 +68,23 @@ def _workbook_sheet(content: bytes, name: str, problems: Problems) -> Sheet:
     # Failing that, the longest sheet was probably meant, and reading it says what its header lacks.
     worksheet, text = max(catalogues or tables, key=lambda table: len(table[0].rows))
     sheet = _sheet(_Worksheet(name, worksheet.name), text)
+    _check_places_are_not_times(sheet, worksheet)
     lines = {line for line, _ in sheet.rows}
     if struck := sorted(cell for cell in worksheet.struck if cell[0] in lines):
         message = f"Cells that are struck through are read like any others ({len(struck):,} cells)."
         problems.warn(Location(name, worksheet.name, grid.address(*struck[0])), message, "Delete what is withdrawn.")
     return sheet
+
+
+def _check_places_are_not_times(sheet: Sheet, worksheet: grid.Sheet) -> None:
+    """A spreadsheet takes 35:30.5 for minutes and seconds, and 35:30:15 for a day and some hours."""
+    for column in sorted(AXES.keys() & sheet.columns):
+        position = sheet.header.index(column) + 1
+        for line, _ in sheet.rows:
+            cell = worksheet.rows[line].get(position)
+            if cell and cell.kind == "date":
+                remedy = "Format the column as text, and type its values again."
+                raise InputError.at(sheet.where(line, column), f"The {column} has become a time or a date.", remedy)
 
 
 def _has_header(text: str) -> bool:

@@ -108,6 +108,7 @@ def test_faults_of_a_workbook_are_placed(tmp_path):
     table = [["date", "time", "lat", "lon", "mw"], [date(1950, 1, 2), time(3), 95, 10, 5]]
     for tables, words in [
         ([table], "c.xlsx, sheet Events 1, cell C4: The latitude"),
+        ([[table[0], [*table[1][:3], time(0, 35, 30), 5]]], "cell D4: The longitude has become a time"),
         ([table, table], '"Events 1", "Events 2"'),
         ([[row[:-1] for row in table]], "sheet Events 1, cell A3: No row of headers has all"),
     ]:
@@ -134,8 +135,9 @@ def test_events_that_prefer_nothing(tmp_path):
         (quakeml("<a>" * 200), "nested"),
         (quakeml(), "no earthquake"),
         ("<html><body>Busy</body></html>", "not QuakeML"),
+        (QUAKEML.replace("UTF-8", "ASCII"), "line 3: The text is not in the encoding"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_faults_of_quakeml(tmp_path, text, words):
     assert words in " ".join(map(str, read(tmp_path / "c.xml", text)[1]))

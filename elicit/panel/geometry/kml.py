@@ -52,7 +52,7 @@ def _properties(placemark: Element) -> dict[str, str]:
     pairs = [(html.unescape(key), html.unescape(value)) for key, value in _TABLE_ROW.findall(description)]
     pairs += [(data.get("name", ""), data.findtext("value", "")) for data in placemark.iter("Data")]
     pairs += [(data.get("name", ""), data.text or "") for data in placemark.iter("SimpleData")]
-    name = placemark.findtext("name", "").strip()
+    name = " ".join(placemark.findtext("name", "").split())
     if not _UNTITLED.fullmatch(name):
         pairs.append(("name", name))
     return {key.strip(): value.strip() for key, value in pairs if value.strip() not in ("", "<Null>")}
