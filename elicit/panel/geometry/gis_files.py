@@ -64,16 +64,7 @@ def sidecar_stem(file_name: str) -> str | None:
 def read_features(files: InputFiles, name: str, cited_at: Location, problems: Problems) -> list[Feature]:
     """Read the features of every layer of a map, in longitude and latitude. Raises InputError.
 
-    Parameters
-    ----------
-    files
-        The panel's files.
-    name
-        The map's path from the panel's folder.
-    cited_at
-        The setting that names the map, for an error if it is missing.
-    problems
-        Collects remarks on the file's text and its coordinate system.
+    The parameters are those of `read_base_map`.
     """
     where = Location(name)
     if other_format := unread_format(name):
