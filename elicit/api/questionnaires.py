@@ -23,6 +23,7 @@ from elicit.report.pages.booklet import render_booklet
 from elicit.report.pages.drawing import DRAWING_PAGE, render_drawing_page
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form, Rows
+from elicit.workbook.questionnaire.pictures.known_zones import KnownZones
 from elicit.workbook.questionnaire.questions import blank_rows
 from elicit.workbook.questionnaire.writer import questionnaire
 
@@ -75,6 +76,7 @@ class QuestionnaireSet:
                 f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
             )
         self.models = offered_models(study)
+        self.known_zones = KnownZones(base_map, record if study.experts_saw_catalog else None)
         self.drawing_page = render_drawing_page(study, record, base_map, self.zones)
         self.files: dict[str, bytes] = {}
 
@@ -83,7 +85,9 @@ class QuestionnaireSet:
         stem = file_stem(expert)
         while f"{stem}.xlsx".casefold() in map(str.casefold, self.files) or f"{stem}.html".casefold() == DRAWING_PAGE:
             stem += "_"
-        self.files[f"{stem}.xlsx"] = questionnaire(self.study, rows, self.models, self.map_png, self.caption)
+        self.files[f"{stem}.xlsx"] = questionnaire(
+            self.study, rows, self.models, self.map_png, self.caption, self.known_zones
+        )
         return stem
 
     def write(self, out: Path) -> list[Path]:

@@ -15,6 +15,9 @@ from elicit.arrays import Floats
 
 LN10 = math.log(10)
 SAME_SIZE = 1e-9
+RIGIDITY_GPA = 30.0
+MOMENT_CONSTANT = 16.05  # c in log10 M0 = c + 1.5 Mw, with M0 in dyne cm
+DYNE_CM_PER_GPA_KM2_MM = 1e19
 
 
 def magnitude_unit(scale: str) -> float:

@@ -7,7 +7,9 @@ LAYOUT = 2  # a workbook that states this has no sheet or column of its own unde
 FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job")
 PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
 PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
-INFORMATION_SHEETS = ("Read me", "Map", "Lists", "More help", PROBLEM_SHEET)  # we write these, and they hold no answers
+PICTURES_SHEET, WORKINGS_SHEET = "Pictures", "Picture workings"
+# We write these, and they hold no answers.
+INFORMATION_SHEETS = ("Read me", "Map", "Lists", "More help", PICTURES_SHEET, WORKINGS_SHEET, PROBLEM_SHEET)
 ANALYSTS_VALUE = "Analyst's value"
 ANALYSTS_MARK = "(analyst's)"  # follows a Dip direction that a questionnaire came with
 SENT_COLUMNS = (

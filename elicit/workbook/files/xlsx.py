@@ -21,6 +21,7 @@ from elicit.workbook.files.grid import (
 from elicit.workbook.files.package import Package, bare_name, unescaped
 from elicit.workbook.files.rich_text import Font
 from elicit.workbook.files.xlsx_styles import Style, index_in, read_font, read_styles
+from elicit.workbook.schema import WORKINGS_SHEET
 
 StoredRun = tuple[str, Font | None]  # with no font of its own, a run has the cell's
 
@@ -34,7 +35,9 @@ def read(package: Package, file: str, scale: int) -> list[Sheet]:
     if package.workbook.endswith(".bin"):
         raise InputError.at(Location(file), "This is an Excel binary workbook (.xlsb).", "Save it as .xlsx.")
     parts = package.worksheets()
-    contents = _without_empty_cells([package[part] for part in parts.values()], file, scale)
+    # The workings of the pictures hold no answer, and would take longer to parse than all the rest.
+    stored = [b"<worksheet/>" if name == WORKINGS_SHEET else package[part] for name, part in parts.items()]
+    contents = _without_empty_cells(stored, file, scale)
     reader = _CellReader(package, file)
     sheets = []
     for (name, part), content in zip(parts.items(), contents, strict=True):

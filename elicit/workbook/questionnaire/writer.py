@@ -23,6 +23,8 @@ from elicit.workbook.questionnaire.canvas import GREY, LINE_POINTS, Canvas, heig
 from elicit.workbook.questionnaire.checks import Formulas
 from elicit.workbook.questionnaire.forms import Cells, Column, Form, Rows
 from elicit.workbook.questionnaire.model_list import listed_models
+from elicit.workbook.questionnaire.pictures.known_zones import KnownZones
+from elicit.workbook.questionnaire.pictures.sheet import add_pictures
 from elicit.workbook.questionnaire.questions import OF_FAULT_ACTIVITY, OF_FAULT_SHAPE
 
 HEADER_ROW = 4  # from 1, under the title, the introduction and the questions
@@ -58,7 +60,12 @@ CHOICES = {
 
 
 def questionnaire(
-    study: Study, rows: Mapping[Form, Rows], models: Sequence[GroundMotionModel], map_png: bytes, caption: str
+    study: Study,
+    rows: Mapping[Form, Rows],
+    models: Sequence[GroundMotionModel],
+    map_png: bytes,
+    caption: str,
+    known_zones: KnownZones | None = None,
 ) -> bytes:
     """Writes a questionnaire.
 
@@ -72,6 +79,8 @@ def questionnaire(
         The ground-motion models that the expert is offered.
     map_png, caption
         The image on the Map sheet, and the text above it.
+    known_zones
+        What the pictures are told of the zones. With None there are no pictures.
 
     Returns
     -------
@@ -94,6 +103,8 @@ def questionnaire(
         for form, given in rows.items():
             if form not in rarely_needed:
                 writer.form(form, given).set_tab_color("#E8B400")
+        if known_zones:
+            add_pictures(canvas, study, rows, HEADER_ROW, known_zones)
         guides.write_lists(canvas, listed)
         guides.write_more_help(canvas, study)
         for form in rarely_needed:
