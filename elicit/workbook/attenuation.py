@@ -23,7 +23,8 @@ def read_attenuation(
         if not record.has(schema.RATIONALE):
             continue
         record.require("Item", "Say in a few words what the answer is about.")
-        row = AttenuationRow(item=record.text("Item"), **record.common())
+        fields = record.common() | {"where": record.where(schema.RATIONALE)}
+        row = AttenuationRow(item=record.text("Item"), **fields)
         column = COLUMNS_BY_ITEM.get(row.item.capitalize())
         if column and _NUMBER_BUT_NO_YEAR.search(row.rationale) and not any(column in model.typed for model in models):
             record.warn(

@@ -1,4 +1,4 @@
-"""Reads the answers of the Faults sheet that are a word: a distribution of size, and a style of faulting."""
+"""What is particular to the Faults sheet: answers that are a word, and a fault that is left without an answer."""
 
 from dataclasses import replace
 
@@ -10,15 +10,14 @@ from elicit.uncertainty.statement import Statement
 from elicit.workbook import schema
 from elicit.workbook.answers import value_columns
 from elicit.workbook.records import Record
+from elicit.workbook.source_columns import RAKES_DEG
 from elicit.workbook.values import header_key
-
-_RAKES_DEG = {header_key(style): rake_deg for style, rake_deg in schema.MECHANISMS.items()}
 
 
 def style_answer(record: Record) -> Answer | None:
     """The rake of a row that holds one style of faulting, under whichever column of its answer. Otherwise None."""
     filled = [column for column in value_columns(record) if record.has(column)]
-    rake_deg = _RAKES_DEG.get(header_key(record.text(filled[0]))) if len(filled) == 1 else None
+    rake_deg = RAKES_DEG.get(header_key(record.text(filled[0]))) if len(filled) == 1 else None
     if rake_deg is None:
         return None
     return Answer(record.where(filled[0]), Statement(best=rake_deg), Discrete.at(rake_deg))
@@ -62,6 +61,19 @@ def with_distributions(response: Response, problems: Problems) -> Response:
             response, faults=_with_law(response.faults, named), recurrence=_with_law(response.recurrence, named)
         )
     return response
+
+
+def check_unanswered_faults(response: Response, problems: Problems) -> None:
+    """Warns of a fault that would take the count for "all", which a questionnaire asks for with areas in mind."""
+    is_given_for_all = any(_is_activity_of(ALL_ZONES, row) and row.answer for row in response.recurrence)
+    if not is_given_for_all or any(_is_activity_of(ALL_ZONES, row) for row in response.faults):
+        return
+    answered_zones = {row.zone for row in response.rate_rows if row.quantity in ACTIVITIES}
+    for zone in response.zones:
+        is_rejected = 0 in (zone.credibility, zone.weight)
+        if zone.kind == "fault" and zone.name not in answered_zones and not is_rejected:
+            message = f'The fault "{zone.name}" has no slip rate or interval, so it takes the activity for "all".'
+            problems.warn(zone.cell("Zone"), message, "Answer for it on Faults, or give it a Credibility of 0.")
 
 
 def _is_activity_of(zone: str, row: RecurrenceRow) -> bool:

@@ -38,7 +38,13 @@ from elicit.workbook import schema
 from elicit.workbook.answers import Parser, has_numbers, is_answered, read_answer
 from elicit.workbook.attenuation import read_attenuation
 from elicit.workbook.expert_sheet import is_untouched, read_expert
-from elicit.workbook.fault_rows import names_distribution, read_distribution_row, style_answer, with_distributions
+from elicit.workbook.fault_rows import (
+    check_unanswered_faults,
+    names_distribution,
+    read_distribution_row,
+    style_answer,
+    with_distributions,
+)
 from elicit.workbook.files.formats import read_sheets
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.great_rows import read_great_row
@@ -77,6 +83,8 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
             response, in_workbook = _without_foreign_sheet(layout, response, in_workbook)
     if response:
         response = with_distributions(response, in_workbook)
+    if response and response.declares_layout:
+        check_unanswered_faults(response, in_workbook)
     problems.extend(in_workbook)
     return response
 
@@ -365,6 +373,9 @@ def _analysts_answer(record: Record, domain: Domain | None, parse: Parser) -> An
     value = record.number(schema.ANALYSTS_VALUE, domain.lower, domain.upper, parse) if domain else None
     if value is None:
         return None
+    if record.has(schema.RATIONALE):
+        message = "The answer is in words only, so the analyst's value counts."
+        record.warn(schema.RATIONALE, message, "Give your own value, which may be the same.")
     return Answer(record.where(schema.ANALYSTS_VALUE), Statement(best=value), Discrete.at(value))
 
 

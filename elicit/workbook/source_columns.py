@@ -16,6 +16,8 @@ from elicit.workbook.values import header_key, parse_number, plain_name, quoted
 
 MAX_DEPTH_KM = 700.0
 COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+_OTHER_STYLES = {"thrust": 90.0, "left-lateral": 0.0, "sinistral": 0.0, "right-lateral": 180.0, "dextral": 180.0}
+RAKES_DEG = {header_key(style): rake_deg for style, rake_deg in (schema.MECHANISMS | _OTHER_STYLES).items()}
 _NUMBER = r"\d+(?:[.,]\d+)?"
 
 
@@ -103,8 +105,12 @@ def parse_angle(text: str) -> float:
 
 def parse_rake(text: str) -> float:
     """A rake in degrees, from a number or a style of faulting."""
-    rakes_by_mechanism = {header_key(name): rake for name, rake in schema.MECHANISMS.items()}
-    return rakes_by_mechanism[header_key(text)] if header_key(text) in rakes_by_mechanism else parse_angle(text)
+    if header_key(text) in RAKES_DEG:
+        return RAKES_DEG[header_key(text)]
+    if not re.search(r"\d", text):
+        remedy = f"Give one of {', '.join(schema.MECHANISMS)}, or a rake in degrees."
+        raise Unreadable(f"{quoted(text)} is not a known style of faulting.", remedy)
+    return parse_angle(text)
 
 
 def _parse_direction(text: str) -> float:

@@ -111,7 +111,10 @@ def _is_meant_for(row: RecurrenceRow, zone: str, branch: RecurrenceBranch) -> bo
 def warn_unused(row: RecurrenceRow, subject: str, law: str, problems: Problems) -> None:
     """Warns that the distribution of size has no use for a row. `subject` names the zone in a sentence."""
     message = f"{subject} does not use its {row.quantity}, as its Distribution is {law}."
-    problems.warn(row.cell("Quantity"), message, "Name the Distribution that is meant, or remove the row.")
+    remedy = "Name the Distribution that is meant, or clear the answer."
+    if row.quantity == "magnitude":
+        remedy += " A largest size goes on the Maximum sheet."
+    problems.warn(row.cell("Quantity"), message, remedy)
 
 
 def _warn_if_magnitude_may_be_maximum(
@@ -210,7 +213,11 @@ def _check_row(row: RecurrenceRow, rows: Sequence[RecurrenceRow], law: str, subj
         problems.warn(where, message, "If that is in N·m, multiply it by 1e7.")
     if row.quantity == "interval":
         if row.size is None and law == "exponential":
-            problems.error(row.cell("Size"), f"{subject} has an interval with no Size.", "Give the earthquake's size.")
+            remedy = (
+                "With exponential, give under Size the smallest earthquake that the interval counts. On Faults, the + "
+                "above Check unfolds that column."
+            )
+            problems.error(row.cell("Size"), f"{subject} has an interval with no Size.", remedy)
         elif row.size is not None and "magnitude" in other_quantities and law == "single":
             problems.error(row.cell("Size"), f"{subject} has both a Size and a magnitude.", "Keep one of them.")
         elif law == "exponential" and other_quantities.intersection(ACTIVITIES):

@@ -63,7 +63,7 @@ ZONE = Column(
     "Zone", "Which zone?", 17, "A name from Zones. “all” is every zone with no answer of its own.", "zones", True
 )
 QUESTION = Column("Question", "", 50)
-RATIONALE = Column("Rationale", "Why? The report quotes your reasons.", 36)
+RATIONALE = Column("Rationale", "Why? The report quotes your reasons.", 29)
 ANSWER = _folded(
     Column("Low", "First: the lowest it could be", 9, "What would have to be true for it to be this low?"),
     Column("High", "Next: the highest it could be", 9, "Would you be astonished by anything higher?"),

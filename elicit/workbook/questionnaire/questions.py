@@ -22,10 +22,10 @@ OF_AREA = {
 OF_FAULT_ACTIVITY = {
     "slip rate": "EITHER: how fast does it slip, in mm a year? Give the net slip on the plane, less any creep.",
     "interval": "OR: how many years, on average, between its large earthquakes?",
-    DISTRIBUTION: "How do the sizes of its earthquakes vary? Choose:\n"
+    DISTRIBUTION: "How do its earthquakes vary in size? Choose:\n"
     "single (all of about one magnitude),\n"
-    "characteristic (all sizes, with an excess of the largest),\n"
-    "exponential (Gutenberg–Richter; give a slip rate).",
+    "characteristic (all sizes, with more at the top),\n"
+    "exponential (all sizes; needs a slip rate).",
     "magnitude": "If single: what is their magnitude?",
     "b": "If characteristic or exponential: what is the b-value? Its largest magnitude goes on Maximum.",
 }

@@ -32,7 +32,8 @@ MOST_COLUMNS_A_PAGE = 18
 TALLEST_ROW_POINTS = 200
 QUESTION_LINE_POINTS = 12
 CHECK_WIDTH = 17
-MAP_WIDTH = 145
+MAP_WIDTH, MAP_ROWS = 145, 35
+ZOOM_PERCENT = 90  # so that the Check column is on a laptop's screen
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
 KERNELS = ("uniform", "smoothed 50 km", "adaptive 3")
 CHOICES = {
@@ -120,6 +121,7 @@ def _write_map(canvas: Canvas, map_png: bytes, caption: str) -> None:
     sheet.set_row(1, height_points(caption, MAP_WIDTH))
     options = {"image_data": io.BytesIO(map_png), "description": caption, "object_position": 3}
     sheet.insert_image(2, 0, "map.png", options)
+    sheet.print_area(0, 0, MAP_ROWS, 1)  # with a second column, since one alone is never scaled to the page
     sheet.fit_to_pages(1, 1)
 
 
@@ -159,6 +161,7 @@ class _FormWriter:
             sheet.fit_to_pages(2, 0)
             sheet.repeat_columns(0)
         sheet.ignore_errors({"number_stored_as_text": f"A1:AZ{last_row}"})
+        sheet.set_zoom(ZOOM_PERCENT)
         sheet.freeze_panes(HEADER_ROW, 1)
         sheet.repeat_rows(2, HEADER_ROW - 1)
         return sheet

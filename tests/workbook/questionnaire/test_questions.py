@@ -28,7 +28,7 @@ ANSWERS = [
     ("Faults", {"Zone": "ridge", "Quantity": "distribution"}, {"Distribution": "characteristic"}),
     ("Faults", {"Zone": "ridge", "Quantity": "b"}, {"Best": "0.9"}),
     ("Faults", {"Zone": "ridge", "Quantity": "bottom"}, {"Branches": "12 (0.5); 18 (0.5)"}),
-    ("Faults", {"Zone": "ridge", "Quantity": "rake"}, {"50%": "normal"}),
+    ("Faults", {"Zone": "ridge", "Quantity": "rake"}, {"50%": "Right lateral"}),
     ("Recurrence", {"Zone": "box", "Quantity": "count"}, {"Size": "5", "Years": "100", "Best": "5"}),
     ("Recurrence", {"Zone": "box", "Quantity": "b"}, {"Best": "1"}),
     ("Maximum", {"Zone": "box", "Horizon": None}, {"Best": "6.5"}),
@@ -123,7 +123,7 @@ def test_the_answers_count_and_come_back_in_the_next_round_among_all_the_questio
         assert [branch.law for branch in ridge.recurrence] == ["characteristic"]
         rows = [part.row for part in ridge.parts]
         shapes = [(row.dip_deg, row.dip_direction_deg, row.top_km, row.bottom_km, row.rake_deg) for row in rows]
-        assert shapes == [(50, 90, 1, 12, -90), (50, 90, 1, 18, -90)]
+        assert shapes == [(50, 90, 1, 12, 180), (50, 90, 1, 18, 180)]
         (choice,) = ridge.models.choices
         assert (choice.factor, choice.sigma, choice.truncation_sigmas) == (0.8, 0.5, 3)
     before, after = (answer_table(panel.opinions).drop(columns=["cells", "answer"]) for panel in (first, second))
@@ -169,10 +169,17 @@ LAW = {"Zone": "box", "Quantity": "distribution", "Distribution": "single"}
         ("Faults", [SLIP, LAW | {"Distribution": None, "Best": "single"}], "takes nothing under Best"),
         ("Faults", [SLIP, LAW | {"Distribution": None, "Rationale": "Alike."}], "in words only"),
         ("Faults", [SLIP, LAW | {"Zone": "all"}], "belongs to one fault"),
+        (
+            "Faults",
+            [{"Zone": "box", "Quantity": "top", "Analyst's value": 0, "Rationale": "Blind."}],
+            "analyst's value",
+        ),
+        ("Faults", [{"Zone": "box", "Quantity": "rake", "Best": "oblique"}], "not a known style"),
+        ("Zones", [{"Zone": "box", "Type": "fault"}], 'takes the activity for "all"'),
         ("Attenuation", [{"Item": "Upper limit", "Rationale": "Cut at 3."}], "words do not change the hazard"),
     ],
 )
-def test_an_answer_that_would_not_count_is_reported(tmp_path, sheet, rows, words):
+def test_an_answer_that_would_not_count_as_meant_is_reported(tmp_path, sheet, rows, words):
     _, (message,) = read(tmp_path, {sheet: rows})
     assert words in message
 
