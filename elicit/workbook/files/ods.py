@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 from elicit.workbook.files.grid import MAX_COLUMNS, Cell, Sheet, number_cell, password_protected, tidy
 from elicit.workbook.files.ods_styles import Styles
 from elicit.workbook.files.rich_text import PLAIN, Font, Run
+from elicit.workbook.schema import WORKINGS_SHEET
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"
@@ -28,7 +29,8 @@ def read(archive: zipfile.ZipFile, file: str, scale: int) -> list[Sheet]:
     with suppress(KeyError, ElementTree.ParseError):  # it has only the named styles, and may be left out
         documents.insert(0, ElementTree.fromstring(archive.read("styles.xml")))
     styles = Styles(documents)
-    return [_read_sheet(table, styles, file, scale) for table in content.iter(f"{TABLE}table")]
+    tables = [table for table in content.iter(f"{TABLE}table") if table.get(f"{TABLE}name") != WORKINGS_SHEET]
+    return [_read_sheet(table, styles, file, scale) for table in tables]
 
 
 def _read_sheet(table: Element, styles: Styles, file: str, scale: int) -> Sheet:

@@ -6,6 +6,7 @@ from typing import Any
 
 from elicit.workbook.files.grid import Cell, Sheet, number_cell, password_protected
 from elicit.workbook.files.rich_text import PLAIN, Font, Position, Run
+from elicit.workbook.schema import WORKINGS_SHEET
 
 _ESCAPEMENTS: dict[int, Position] = {1: "superscript", 2: "subscript"}
 
@@ -26,6 +27,8 @@ def read(data: bytes, file: str, scale: int) -> list[Sheet]:
     font_by_style = {index: fonts.get(style.font_index, PLAIN) for index, style in enumerate(book.xf_list)}
     sheets = []
     for source in book.sheets():
+        if source.name == WORKINGS_SHEET:
+            continue
         sheet = Sheet(source.name, {}, scale=scale)
         for row in range(source.nrows):
             for column, stored in enumerate(source.row(row), 1):

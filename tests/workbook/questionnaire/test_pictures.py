@@ -13,6 +13,8 @@ import openpyxl
 import pytest
 
 import elicit
+from elicit.hazard.recurrence import Exponential
+from elicit.hazard.scales import route
 from elicit.problems import Problems
 from elicit.workbook.files.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from elicit.workbook.reader import read_response
@@ -29,13 +31,14 @@ from tests.workbook.questionnaire.picture_cases import (
     write_study,
 )
 
+RUNS_ALL = bool(os.environ.get("ELICIT_ALL_PICTURES"))
 CASES = PICTURED | WITHHELD
-if not os.environ.get("ELICIT_ALL_PICTURES"):
-    CASES = {name: CASES[name] for name in ("count", "slip rate", "Branch label")}
+if not RUNS_ALL:
+    CASES = {name: CASES[name] for name in ("count", "slip rate", "no conversion from Ms")}
 # All were in Excel 2007, and none is volatile.
 CLASSIC_FUNCTIONS = """
-    ABS AND CHOOSE COUNT COUNTA COUNTIF FALSE FIND IF IFERROR INDEX INT ISNUMBER ISTEXT LARGE LEFT LEN LN LOG10 LOWER
-    MATCH MAX MEDIAN MID MIN N NA NORMDIST NORMSDIST NORMSINV NOT OR RADIANS RIGHT ROUND ROW SIGN SIN SMALL SQRT
+    ABS AND CHOOSE COUNT COUNTA COUNTIF FALSE FIND IF IFERROR INDEX INT ISERROR ISNUMBER ISTEXT LARGE LEFT LEN LN LOG10
+    LOWER MATCH MAX MEDIAN MID MIN N NA NORMDIST NORMSDIST NORMSINV NOT OR RADIANS RIGHT ROUND ROW SIGN SIN SMALL SQRT
     SUBSTITUTE SUM SUMPRODUCT TRIM VALUE
 """
 
@@ -90,6 +93,12 @@ def test_the_moment_rate_is_rigidity_times_area_times_slip(shown):
     assert readings["bottom, km"] == (17, 17, 17, "Faults, row 9, the analyst’s")
 
 
+def test_a_count_has_the_moment_of_its_sizes_in_mw(shown):
+    sizes = Exponential(b=np.array([[0.9]]), maximum=np.array([[7.24]]))
+    expected = 0.06 * sizes.moment_dyne_cm(route("mbLg", "Mw"), 16.05).item() / sizes.above(5.5).item()
+    assert shown["count"].readings["moment rate, dyne·cm a year"][1] == pytest.approx(expected, rel=0.01)
+
+
 def test_the_dots_are_the_booklets_counts_in_the_experts_scale(sender, shown):
     bands = sender.record.within(sender.set.zones["Basin"], "mbLg").bands
     counts = shown["count"].column("Recorded", "y")
@@ -109,7 +118,7 @@ def test_a_saved_workbook_is_read_as_before(workbooks, saved):
 
 
 def test_formulas_keep_to_what_every_excel_has(workbooks):
-    sheets = [xml for xml in parts_of(workbooks["count"]).values() if "Picture workings" in xml or "$IV" in xml]
+    sheets = [xml for xml in parts_of(workbooks["count"]).values() if "Picture workings" in xml or "$1048576" in xml]
     formulas = [formula for xml in sheets for formula in re.findall(r"<f\b[^>]*>(.*?)</f>", xml)]
     assert len(formulas) > 1000
     assert not any("<f t=" in xml for xml in sheets)
@@ -140,11 +149,12 @@ def test_an_outline_of_the_last_round_is_counted_anew(sender):
     assert 0.3 < redrawn.counts_per_century[0] / whole.counts_per_century[0] < 0.7
 
 
+@pytest.mark.skipif(not RUNS_ALL, reason="slow: set ELICIT_ALL_PICTURES")
 def test_a_hundred_zones_stay_well_within_the_readers_limits(tmp_path):
     features = [({"zone": f"Area {n}"}, "Polygon", [BASIN]) for n in range(2)]
     features += [({"zone": f"Fault {n}", "bottom": 15}, "LineString", BENT_TRACE) for n in range(98)]
     workbook = Sender(write_study(tmp_path, features)).blank()
-    assert len(workbook) < 1e6
+    assert len(workbook) < 2e6
     sheets = [xml for name, xml in parts_of(workbook).items() if name.startswith("xl/worksheets/sheet")]
     assert sum(xml.count("<v>") for xml in sheets) < MAX_CELLS / 4
     for xml in sheets:

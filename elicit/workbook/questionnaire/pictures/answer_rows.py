@@ -26,7 +26,15 @@ from elicit.workbook.questionnaire.pictures.typed_text import (
     without,
     word_key,
 )
-from elicit.workbook.questionnaire.pictures.workings import Column, Workings, first_of, is_among, literal, sentence
+from elicit.workbook.questionnaire.pictures.workings import (
+    BROKEN,
+    Column,
+    Workings,
+    first_of,
+    is_among,
+    literal,
+    sentence,
+)
 from elicit.workbook.values import header_key
 
 # The questions that the pictures ask. "activity" is any quantity that sets the rate, but for an interval.
@@ -57,10 +65,10 @@ ALL_KEY, BLANK_KEY = f'"{ALL_ZONES}|"', '"|"'
 
 
 class Found(NamedTuple):
-    """Formulas for where a question is answered. `count` rows do so, and the first is in `row` of the sheet `sheet`."""
+    """Formulas for the rows that answer a question. `sheet` and `row` give the first of them."""
 
     tier: str
-    count: str
+    row_count: str
     sheet: str
     row: str
 
@@ -111,7 +119,7 @@ class AnswerRows:
             f"INDEX({self._rows.all},{first})",
         )
         by_question = [maximum if question == "maximum" else found for question in QUESTIONS]
-        self.count = table.formulas("rows", [each.count for each in by_question])
+        self.count = table.formulas("rows", [each.row_count for each in by_question])
         self._sheet = table.formulas("sheet", [f"IF({self.count}=0,0,{each.sheet})" for each in by_question])
         self._row = table.formulas("row", [f"IF({self.count}=0,0,{each.row})" for each in by_question])
         self._describe()
@@ -258,6 +266,8 @@ class AnswerRows:
     def refuse_if_unsure(self) -> None:
         """Withholds the pictures if a row that may bear on the zone is not understood."""
         refuse = self._workings.refuse
+        for keys in (self._keys, self._maximum_tiers):
+            refuse(f"SUMPRODUCT(1*ISERROR({keys.all}))>0", BROKEN)
         for sheet in self._sheets:
             refuse(sheet.has_more_rows, f"{sheet.name} has grown by more rows than the pictures can follow.")
             refuse(
@@ -273,6 +283,7 @@ class AnswerRows:
         refuse(self._has("nameless", "*"), "An answer has no Zone ({place}). Name it.", place=place_of("nameless *"))
         refuse(f'COUNTIF({self._maximum_tiers.all},"nameless")>0', "An answer on Maximum has no Zone. Name it.")
         refuse(f'COUNTIF({self._horizons.all},"unread")>0', "A Horizon on Maximum is not a number of years.")
+        refuse(self._has("fault", DISTRIBUTION), "The row of the distribution belongs to one fault, and not to “all”.")
         for tier in ("own", "fault", "all"):
             message = "The pictures do not cover the kind of answer in {place}, so none is drawn."
             refuse(self._has(tier, "unpictured"), message, place=place_of(f"{tier} unpictured"))

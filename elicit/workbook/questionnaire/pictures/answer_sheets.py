@@ -33,7 +33,7 @@ class AnswerSheet:
         self._workings = workings
         self._reader = reader
         self._column_count = len(form.columns) + ADDED_COLUMNS
-        self._cells = f"{quote_sheetname(self.name)}!$A:$IV"
+        self._cells = f"{quote_sheetname(self.name)}!$1:$1048576"  # the whole sheet, which no insertion moves
         self._headers = f"{quote_sheetname(self.name)}!${header_row}:${header_row}"
         self._places_by_header: dict[str, str] = {}
 

@@ -169,5 +169,10 @@ class Charts:
 
 def _add_series(chart: Any, name: str, x: Column, y: Column, style: dict[str, Any]) -> None:
     # The cells have no stored values, which would otherwise be kept in the chart as text.
-    cells = {"categories": from_outside(x.all), "values": from_outside(y.all), "categories_data": [], "values_data": []}
+    cells = {
+        "categories": f"={from_outside(x.all)}",
+        "values": f"={from_outside(y.all)}",
+        "categories_data": [],
+        "values_data": [],
+    }
     chart.add_series({"name": name, **cells, **style})

@@ -111,7 +111,8 @@ class ChosenZone:
         workings.refuse(f'{self.scale}=""', "Choose your Scale on the Expert sheet, and the pictures can begin.")
         workings.refuse(f'{self.kind}="grid"', "A grid is not pictured, as its cells may differ in b and maximum.")
         if great := self._sheets.get(schema.GREAT):
+            mentions = f"SUMPRODUCT({great.matches('Zone', self.key)}+{great.matches('Segment', self.key)})"
             workings.refuse(
-                f"SUMPRODUCT({great.matches('Zone', self.key)}+{great.matches('Segment', self.key)})>0",
+                f"IFERROR({mentions},0)>0",  # an expert may delete that sheet
                 "A zone that is named on the sheet Great earthquakes is not pictured.",
             )

@@ -129,7 +129,7 @@ def moment_readings(workings: Workings, zone: ChosenZone, line: RecurrenceLine) 
     length = sentence("{km} km of {trace}", km=f"ROUND({zone.length_km('90')},1)", trace=trace)
     readings = []
     for label, values, remark in (
-        ("moment rate, dyne·cm a year", line.moment_rate, '"of all sizes"'),
+        ("moment rate, dyne·cm a year", line.moment_rate, '"of all sizes, from 0 up"'),
         ("fault’s area, km²", line.area.km2, length),
         ("slip rate, mm a year", line.slip_rate, '"that releases this moment"'),
     ):

@@ -174,7 +174,7 @@ class _Page:
     def show(self, row: int, first: int, last: int, cell: str, style: str) -> None:
         """Shows a cell of the workings across these columns."""
         self._text(row, first, last, "", style)
-        self._sheet.write_formula(row, first, from_outside(cell), self._style[style], "")
+        self._sheet.write_formula(row, first, f'=IFERROR({from_outside(cell)},"")', self._style[style], "")
 
     def pickers(self, zones: Form, zone_rows: Rows, header_row: int) -> tuple[str, str]:
         """Adds the cells for the zone and for the size of a large earthquake, and gives their addresses."""
@@ -215,10 +215,11 @@ class _Page:
             self._text(row, column, column, header, "number header")
         self._text(row, first_remark, last, headers[1], "remark header")
         rounded = workings.table("Rounded", len(readings))
-        digits = 3 if style == "result" else 4
+        is_result = style == "result"  # answers are listed even where there is no picture
+        digits = 3 if is_result else 4
         numbers = [
             rounded.formulas(
-                header, [_significant(reading.values[end], digits) for reading in readings], is_guarded=False
+                header, [_significant(reading.values[end], digits) for reading in readings], is_guarded=is_result
             )
             for end, header in enumerate(("low", "central", "high"))
         ]

@@ -14,6 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 from elicit.workbook import schema
 
 THIS_ROW = "§"  # in a column's formula, the number of the row that it is written to
+BROKEN = "No picture can be drawn: a cell that it needs holds an error, or a sheet is gone."
 
 Item = TypeVar("Item")
 
@@ -50,7 +51,7 @@ class Ends(NamedTuple, Generic[Item]):
     high: Item
 
 
-class _ClassicSheet(Worksheet):  # type: ignore[misc]
+class _ClassicSheet(Worksheet):
     """Spares the search of each formula for functions of later versions, which takes a third of the time to write."""
 
     def _prepare_formula(self, formula: str, *_: object) -> str:
@@ -106,7 +107,7 @@ class Workings:
     def refuse(self, condition: str, message: str, **values: object) -> None:
         """Withholds the pictures where the condition holds. The first such message is shown, as by `sentence`."""
         formula = f'IF({condition},{sentence(message, **values)},"")'
-        formula = f'IFERROR({formula},"No picture can be drawn: a cell that it needs holds an error, or is gone.")'
+        formula = f"IFERROR({formula},{literal(BROKEN)})"
         if self.obstacle:
             formula = f'IF({self.obstacle}<>"",{self.obstacle},{formula})'
         self.obstacle = self.cell("Obstacle", formula, is_guarded=False)
@@ -161,8 +162,8 @@ def across(columns: Sequence[Column]) -> str:
 
 
 def from_outside(cells: str) -> str:
-    """A formula by which another sheet or a chart refers to these cells."""
-    return f"={quote_sheetname(schema.WORKINGS_SHEET)}!{cells}"
+    """How another sheet or a chart refers to these cells."""
+    return f"{quote_sheetname(schema.WORKINGS_SHEET)}!{cells}"
 
 
 def literal(text: str) -> str:
