@@ -1,4 +1,4 @@
-"""Writes the example's synthetic catalogue: python panels/write_catalog.py"""
+"""Writes the examples' synthetic catalogues: python panels/write_catalog.py"""
 
 import json
 from datetime import date, timedelta
@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-EXAMPLE = Path(__file__).parent / "central-us"
+PANELS = Path(__file__).parent
 SEED = 1979
 B = 0.9
 SMALLEST = 3.5
@@ -26,6 +26,7 @@ ZONES = {
     "Northern Illinois": (0.6, 5.5),
     "Anna": (0.4, 5.5),
 }
+ZONES_BY_PANEL = {"central-us": ZONES, "dam": {"Background": (6.0, 6.3)}}
 
 
 def epicentre(outline: shapely.Geometry, random: np.random.Generator) -> tuple[float, float]:
@@ -35,13 +36,13 @@ def epicentre(outline: shapely.Geometry, random: np.random.Generator) -> tuple[f
             return lon, lat
 
 
-def write_catalog(path: Path) -> None:
+def write_catalog(path: Path, panel: str = "central-us") -> None:
     random = np.random.default_rng(SEED)
-    features = json.loads((EXAMPLE / "zones.geojson").read_text(encoding="utf-8"))["features"]
+    features = json.loads((PANELS / panel / "zones.geojson").read_text(encoding="utf-8"))["features"]
     outlines = {feature["properties"]["zone"]: shape(feature["geometry"]) for feature in features}
     start, end = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
     events = []
-    for zone, (per_century, largest) in ZONES.items():
+    for zone, (per_century, largest) in ZONES_BY_PANEL[panel].items():
         expected = per_century / 100 * 10 ** (B * (5 - SMALLEST)) * (LAST_YEAR + 1 - FIRST_YEAR)
         for _ in range(random.poisson(expected)):
             size = SMALLEST - np.log10(random.uniform(10 ** (-B * (largest - SMALLEST)), 1)) / B
@@ -62,4 +63,5 @@ def write_catalog(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    write_catalog(EXAMPLE / "synthetic-catalog.csv")
+    for panel in ZONES_BY_PANEL:
+        write_catalog(PANELS / panel / "synthetic-catalog.csv", panel)

@@ -64,4 +64,5 @@ def write_responses(panel: str, folder: Path) -> None:
 
 if __name__ == "__main__":
     for panel in (PANELS / "answers").iterdir():
-        write_responses(panel.name, PANELS / panel.name / "responses")
+        if panel.name != "dam":  # see fill_questionnaires.py
+            write_responses(panel.name, PANELS / panel.name / "responses")

@@ -7,9 +7,11 @@ import pytest
 import shapely
 
 import elicit
+from elicit.workbook.files.formats import read_sheets
 from tests.shared import ROOT
 
 EXAMPLE = ROOT / "panels" / "central-us"
+DAM = ROOT / "panels" / "dam"
 
 
 @pytest.fixture(scope="module")
@@ -37,9 +39,10 @@ def test_the_workbooks_match_their_tables(tmp_path):
     assert cells(tmp_path) == cells(EXAMPLE / "responses")
 
 
-def test_the_catalogue_matches_its_script(tmp_path):
-    runpy.run_path(str(ROOT / "panels" / "write_catalog.py"))["write_catalog"](tmp_path / "catalog.csv")
-    assert (tmp_path / "catalog.csv").read_text() == (EXAMPLE / "synthetic-catalog.csv").read_text()
+@pytest.mark.parametrize("folder", [EXAMPLE, DAM])
+def test_the_catalogue_matches_its_script(tmp_path, folder):
+    runpy.run_path(str(ROOT / "panels" / "write_catalog.py"))["write_catalog"](tmp_path / "catalog.csv", folder.name)
+    assert (tmp_path / "catalog.csv").read_text() == (folder / "synthetic-catalog.csv").read_text()
 
 
 def test_one_count_comes_from_the_catalogue(panel):
@@ -88,3 +91,25 @@ def test_the_experts_disagree_around_the_synthesis(tmp_path):
     assert synthesis.between(own.min(), own.max()).all()
     assert (own.max() / own.min()).median() > 1.5
     assert (synthesis["memphis"] > synthesis["chicago"]).all()
+
+
+def test_the_dams_workbooks_match_their_tables(tmp_path):
+    runpy.run_path(str(DAM.parent / "fill_questionnaires.py"))["write_responses"](tmp_path)
+    fresh, kept = (
+        {
+            path.name: [sheet.rows for sheet in read_sheets(path.read_bytes(), path.name)]
+            for path in folder.glob("?.xlsx")
+        }
+        for folder in (tmp_path, DAM / "responses")
+    )
+    assert len(fresh) == 4 and fresh == kept, "run panels/fill_questionnaires.py"
+
+
+def test_the_dams_experts_think_in_different_ways_and_draw_no_warning():
+    dam = elicit.load_panel(DAM)
+    assert [problem.message for problem in dam.problems if problem.severity != "note"] == []
+    a, b, c, d = (opinion.zones for opinion in dam.opinions)
+    assert {row.quantity for row in a["Range Front"].recurrence[0].rows} == {"slip rate", "b"}
+    assert {"interval", "aperiodicity"} < {row.quantity for row in b["Range Front"].recurrence[0].rows}
+    assert (len(a["Range Front"].parts), len(c["Range Front"].parts)) == (0, 3 * 2)
+    assert d["Dry Creek"].geometry.length > 1.4 * a["Dry Creek"].geometry.length and "Stepover" in d
