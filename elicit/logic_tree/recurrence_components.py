@@ -6,7 +6,16 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard import recurrence
-from elicit.hazard.recurrence import Characteristic, DiscreteSizes, Exponential, SizeDistribution, TruncatedNormal
+from elicit.hazard.recurrence import (
+    DYNE_CM_PER_GPA_KM2_MM,
+    MOMENT_CONSTANT,
+    RIGIDITY_GPA,
+    Characteristic,
+    DiscreteSizes,
+    Exponential,
+    SizeDistribution,
+    TruncatedNormal,
+)
 from elicit.logic_tree.nodes import Branches, Variable, all_combinations
 from elicit.panel.answers.quantities import size_domain
 from elicit.panel.answers.response import Answer, RecurrenceRow
@@ -17,9 +26,6 @@ TOP_FRACTILE = 1 - 1e-7  # rarer sizes than this are counted at the top node
 # A count renormalised to a maximum just above its Size would give smaller earthquakes without limit.
 ROOM_ABOVE_COUNT = 0.1
 UNBOUNDED_SIZE = 20.0  # a maximum that cuts nothing off
-RIGIDITY_GPA = 30.0
-MOMENT_CONSTANT = 16.05  # c in log10 M0 = c + 1.5 Mw, with M0 in dyne cm
-DYNE_CM_PER_GPA_KM2_MM = 1e19
 
 
 def answer_variable(zone: str, quantity: str, answer: Answer) -> Variable:

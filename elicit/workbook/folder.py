@@ -8,18 +8,18 @@ from pathlib import Path, PurePosixPath
 
 from elicit.file_names import portable
 from elicit.files import InputFiles
-from elicit.panel.answers.response import Response
+from elicit.panel.answers.response import Response, ZoneRow
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.geometry.geojson import SAVE_AGAIN
 from elicit.panel.geometry.gis_files import MAP_SUFFIXES, sidecar_stem, unread_format
 from elicit.panel.geometry.grid_files import GRID_SUFFIXES
-from elicit.panel.source_model.fault_properties import with_fault_properties
+from elicit.panel.source_model.fault_properties import map_gives, with_fault_properties
 from elicit.panel.source_model.parts.fault_geometry import geometry_rows
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
 from elicit.workbook.dropped_answers import check_dropped_answers
 from elicit.workbook.reader import read_response
-from elicit.workbook.schema import LAYOUT
+from elicit.workbook.schema import ANALYSTS_MARK, LAYOUT
 
 RESPONSES = "responses"
 ROUND = re.compile(r"round-([2-9]|[1-9]\d{1,2})", re.IGNORECASE)
@@ -234,6 +234,7 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
         if geometry is not None:
             on_faults = geometry_rows(response, row, Problems())  # its errors are reported with the zone's others
             answered = [quantity.capitalize() for quantity, other in on_faults.items() if not other.is_analysts]
+            row = _without_analysts_direction(row, expert_map)
             row = with_fault_properties(row, expert_map, problems, answered, has_bottom="bottom" in on_faults)
             row = replace(row, geometry=geometry)
         zones.append(row)
@@ -245,6 +246,15 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
         message = f'Feature "{feature}" is not used: no zone of that name has a blank Geometry.'
         problems.warn(Location(map_file), message, did_you_mean(feature, (row.name for row in response.zones)))
     return replace(response, zones=tuple(zones))
+
+
+def _without_analysts_direction(row: ZoneRow, expert_map: BaseMap) -> ZoneRow:
+    """The dip direction that the questionnaire came with gives way to one in the expert's own map."""
+    column = "Dip direction"
+    if not row.typed.get(column, "").endswith(ANALYSTS_MARK) or not map_gives(expert_map, row.name, column):
+        return row
+    entries = {name: entry for name, entry in row.entries.items() if name != column}
+    return replace(row, entries=entries, dip_direction_deg=None)
 
 
 def _check_succession(response: Response, previous: Response | None, study: Study, problems: Problems) -> None:

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from elicit.hazard.geometry import sphere
+from elicit.hazard.recurrence import DYNE_CM_PER_GPA_KM2_MM, MOMENT_CONSTANT, RIGIDITY_GPA
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.scaling import named_scaling
 from elicit.logic_tree.listed_rates import ListedRates
-from elicit.logic_tree.recurrence_components import DYNE_CM_PER_GPA_KM2_MM, MOMENT_CONSTANT, RIGIDITY_GPA, Component
+from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import Recurrence, ZoneRates
 from elicit.panel.answers.quantities import QUANTITIES
 from elicit.panel.answers.response import RecurrenceRow

@@ -94,6 +94,11 @@ def with_fault_properties(
     return replace(row, entries={**row.entries, **entries}, **fields)
 
 
+def map_gives(source_map: BaseMap, zone: str, column: str) -> bool:
+    """Whether the zone's feature has a property that seems to bear on this column."""
+    return bool(_names_by_column(source_map.properties(zone), {column}))
+
+
 def _names_by_column(pieces: Sequence[Mapping[str, Any]], columns: set[str]) -> dict[str, list[str]]:
     """For each of these columns, the names of the filled properties that seem to bear on it."""
     filled_names = []

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from elicit.hazard.recurrence import RIGIDITY_GPA
 from elicit.hazard.sources.faults import Faults
-from elicit.logic_tree.recurrence_components import RIGIDITY_GPA
 from elicit.panel.answers.response import RecurrenceRow
 from elicit.panel.source_model.checks import defaults_taken
 from elicit.panel.source_model.opinion import Opinion, Zone

@@ -57,6 +57,16 @@ def test_stray_corners(text, words):
     assert [words in problem.message for problem in problems] == [True] * bool(words)
 
 
+@pytest.mark.parametrize(
+    ("typed", "properties", "azimuth"),
+    [("W (analyst's)", {"dip_direction": "E"}, 90), ("W (analyst's)", {}, 270), ("W", {"dip_direction": "E"}, 270)],
+)
+def test_the_analysts_dip_direction_gives_way_to_the_experts_map(tmp_path, typed, properties, azimuth):
+    row = {**FAULT, "Dip": 50, "Bottom": 12, "Dip direction": typed}
+    zone, warnings = load(tmp_path, row, [feature("LineString", TRACE, **properties)], "responses/A.geojson")
+    assert (zone.row.dip_direction_deg, warnings) == (azimuth, [])
+
+
 def test_a_stray_corner_is_placed_in_its_cell_or_its_map(tmp_path):
     corners = [[-91, 34], [-89, -34], [-89, 36], [-91, 36]]
     zone = {"Zone": "z", "Geometry": "; ".join(f"{lon} {lat}" for lon, lat in corners)}
