@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats
+from elicit.hazard.recurrence import magnitude_unit
 
 SCALES = ("Mw", "mb", "mbLg", "ML", "Ms", "MMI")
 NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")  # of intensity
+SMALLEST_CONVERTED = 4  # every conversion rises from this size up
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Conversion:
         if len(self.coefficients) not in (2, 3) or not all(map(math.isfinite, self.coefficients)):
             raise ValueError("A conversion has two or three finite coefficients, in rising powers.")
         _, linear, square = self._terms
-        smallest, largest = (4, 10) if self.source == "MMI" else (4, 8)
+        smallest, largest = SMALLEST_CONVERTED, 10 if self.source == "MMI" else 8
         if min(linear + 2 * square * size for size in (smallest, largest)) <= 0:
             raise ValueError(f"{self.formula} does not rise all the way from {self.source} {smallest} to {largest}.")
 
@@ -42,6 +44,10 @@ class Conversion:
     def _terms(self) -> tuple[float, ...]:
         """The constant, linear and square coefficients, the last being 0 for a straight line."""
         return (*self.coefficients, 0.0)[:3]
+
+    @property
+    def is_curved(self) -> bool:
+        return bool(self._terms[2])
 
     @property
     def formula(self) -> str:
@@ -127,6 +133,19 @@ class Route:
             converted = step.forward(converted) if scale == step.source else step.inverse(converted)
             scale = _other_end(step, scale)
         return converted
+
+    def continued(self, sizes: ArrayLike) -> Floats:
+        """The same, but below size 4 a curved chain goes on down, a unit of magnitude for a unit.
+
+        A parabola levels off there, and would give the countless small earthquakes most of a fault's moment.
+
+        >>> round(float(route("mbLg", "Mw")(1)), 2), round(float(route("mbLg", "Mw").continued(1)), 2)
+        (2.56, 0.64)
+        """
+        if not any(step.is_curved for step in self.steps):
+            return self(sizes)
+        below = np.minimum(np.asarray(sizes, dtype=float) - SMALLEST_CONVERTED, 0)
+        return self(np.maximum(sizes, SMALLEST_CONVERTED)) + below / magnitude_unit(self.source)
 
     def describe(self) -> str:
         """A sentence that gives each conversion's formula and reference."""

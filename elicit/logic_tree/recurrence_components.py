@@ -197,7 +197,7 @@ class Component:
         quantity = self.row.quantity
         if quantity in ("slip rate", "moment rate"):
             moment_constant = self.setting.get("moment constant", MOMENT_CONSTANT)
-            unscaled_amount = unbinned.moment_dyne_cm(self.opinion.to_mw, moment_constant)
+            unscaled_amount = unbinned.moment_dyne_cm(self.opinion.to_mw.continued, moment_constant)
         elif quantity == "a density":
             unscaled_amount = recurrence.LN10 * parameters["b"][:, 0]
         elif quantity in ("a", "count in bin"):

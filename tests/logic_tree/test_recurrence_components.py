@@ -45,6 +45,24 @@ def test_moment_rates_give_the_1987_densities(tmp_path, moment, maximum, a):
     assert math.log10(density) == pytest.approx(a, abs=0.005)
 
 
+@pytest.mark.parametrize("b", [0.9, 1.1])
+def test_small_earthquakes_take_little_of_the_moment_in_a_converted_scale(tmp_path, b):
+    sheets = {
+        "Expert": [{"Field": "Expert", "Value": "A"}, {"Field": "Scale", "Value": "mbLg"}],
+        "Zones": [FAULT],
+        "Recurrence": [row("moment rate", 1e24), slope(best=b)],
+        "Maximum": [{"Zone": "all", "Best": 7}],
+    }
+    (opinion,) = elicit.load_panel(write_panel(tmp_path, {"A": sheets})).opinions
+    sizes = np.arange(0.0005, 7, 0.001)
+    mw = np.where(sizes > 4, 2.715 - 0.277 * sizes + 0.127 * sizes**2, 3.639 + sizes - 4)
+    numbers = 10 ** (-b * sizes)
+    moments = numbers * 10 ** (16.05 + 1.5 * mw)
+    assert moments[sizes < 4].sum() < 0.06 * moments.sum()
+    expected = 1e24 * numbers[sizes > 6].sum() / moments.sum()
+    assert ZoneRates(opinion.zones["box"], opinion).mean_above(6) == pytest.approx(expected, rel=1e-3)
+
+
 def test_an_interval_is_a_characteristic_earthquake(tmp_path):
     alone = rates(tmp_path / "1", [row("interval", Size=6.83, Low=100, High=300), slope()], None)
     assert alone.nodes.tolist() == [6.83]

@@ -95,7 +95,7 @@ def test_the_moment_rate_is_rigidity_times_area_times_slip(shown):
 
 def test_a_count_has_the_moment_of_its_sizes_in_mw(shown):
     sizes = Exponential(b=np.array([[0.9]]), maximum=np.array([[7.24]]))
-    expected = 0.06 * sizes.moment_dyne_cm(route("mbLg", "Mw"), 16.05).item() / sizes.above(5.5).item()
+    expected = 0.06 * sizes.moment_dyne_cm(route("mbLg", "Mw").continued, 16.05).item() / sizes.above(5.5).item()
     assert shown["count"].readings["moment rate, dyne·cm a year"][1] == pytest.approx(expected, rel=0.01)
 
 

@@ -101,7 +101,7 @@ class RecurrenceLine:
         table.constants("size", sizes.tolist())
         routes = {scale: route(scale, "Mw", conversions) for scale in SCALES}
         columns = [
-            table.constants(scale, to_mw(sizes).round(6).tolist() if to_mw else []) for scale, to_mw in routes.items()
+            table.constants(scale, to_mw.continued(sizes).round(6).tolist() if to_mw else []) for scale, to_mw in routes.items()
         ]
         self._mw_table = columns[0].block_to(columns[-1])
         self.has_mw = self._workings.cell("Has Mw", f"ISNUMBER(INDEX({self._mw_table},1,{self._zone.scale_place}))")
