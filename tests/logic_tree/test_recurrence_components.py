@@ -158,3 +158,11 @@ def test_a_number_with_three_decimals_is_no_thousand_but_its_text_may_be(tmp_pat
     assert rates(tmp_path / "2", [row("interval", copied, Size=6)]).mean_above(6) == found.mean_above(6)
     with pytest.raises(elicit.InputError, match="could be 333333"):
         rates(tmp_path / "3", [row("interval", "333.333", Size=6)])
+
+
+def test_a_fault_answered_in_words_takes_the_answer_for_all_faults(tmp_path):
+    faults = [{"Zone": "box", "Quantity": "slip rate", "Rationale": "slow"}, row("slip rate", 2, Zone="all")]
+    panel = elicit.load_panel(write_panel(tmp_path, {"A": {"Zones": [FAULT], "Faults": faults}}))
+    (branch,) = panel.opinions[0].zones["box"].recurrence
+    assert [activity.quantity for activity in branch.activities] == ["slip rate"]
+    assert any("in words only" in problem.message for problem in panel.problems)

@@ -25,6 +25,7 @@ from elicit.panel.source_model.size_distributions import role
 from elicit.panel.source_model.zonation import Zonation, resolve_zonation
 from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
+from elicit.panel.source_model.zone_recurrence import warn_inherited
 from elicit.panel.source_model.zone_regions import named_zones_and_regions, with_regions
 from elicit.panel.source_model.zone_shapes import check_nesting, zone_shape
 from elicit.panel.source_model.zone_timing import check_processes
@@ -137,9 +138,13 @@ def _recurrence_by_zone(
     _by_zone(response.faults, zones, problems)  # for its errors
     of_all_faults = [row for row in response.faults if row.zone == ALL_ZONES and row.quantity not in GEOMETRY]
     rows = [row for row in response.rate_rows if all(row is not other for other in of_all_faults)]
-    answered = {(row.zone, role(row)) for row in rows}
+    answered = {(row.zone, role(row)) for row in rows if row.answer or row.faulty}
+    in_words = {(row.zone, role(row)): row for row in rows}
     for name in (name for name, zone in zones.items() if zone.kind in ("fault", "plane")):
-        rows += [replace(row, zone=name) for row in of_all_faults if (name, role(row)) not in answered]
+        for row in (row for row in of_all_faults if (name, role(row)) not in answered):
+            rows.append(replace(row, zone=name))
+            if row.answer and (name, role(row)) in in_words:
+                warn_inherited(in_words[name, role(row)].where, name, role(row), problems)
     by_zone = _by_zone(rows, zones, problems)
     return {name: [row for row in rows if row.quantity not in CROSS_CHECKS] for name, rows in by_zone.items()}
 
