@@ -1,5 +1,7 @@
 """Writing what the experts are sent."""
 
+import io
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,10 +19,11 @@ from elicit.panel.geometry.outlines import as_area
 from elicit.panel.source_model.fault_properties import with_fault_properties
 from elicit.panel.study.entries import Expert
 from elicit.panel.study.settings import Study
-from elicit.problems import Location, Problems, Unreadable
+from elicit.problems import InputError, Location, Problems, Unreadable
 from elicit.report.figures.location_map import locator_png
 from elicit.report.pages.booklet import render_booklet
 from elicit.report.pages.drawing import DRAWING_PAGE, render_drawing_page
+from elicit.workbook.files.formats import MAX_UNPACKED_MB
 from elicit.workbook.folder import read_responses
 from elicit.workbook.questionnaire.forms import Form, Rows
 from elicit.workbook.questionnaire.pictures.known_zones import KnownZones
@@ -85,9 +88,9 @@ class QuestionnaireSet:
         stem = file_stem(expert)
         while f"{stem}.xlsx".casefold() in map(str.casefold, self.files) or f"{stem}.html".casefold() == DRAWING_PAGE:
             stem += "_"
-        self.files[f"{stem}.xlsx"] = questionnaire(
-            self.study, rows, self.models, self.map_png, self.caption, self.known_zones
-        )
+        workbook = questionnaire(self.study, rows, self.models, self.map_png, self.caption, self.known_zones)
+        _check_size(workbook, f"{stem}.xlsx")
+        self.files[f"{stem}.xlsx"] = workbook
         return stem
 
     def write(self, out: Path) -> list[Path]:
@@ -99,6 +102,17 @@ class QuestionnaireSet:
         problems.raise_errors()
         write_with_ledger(out, self.files | {DRAWING_PAGE: self.drawing_page.encode()})
         return [out / name for name in self.files]
+
+
+def _check_size(workbook: bytes, name: str) -> None:
+    """Raises InputError if a questionnaire is so large that it would be refused when it comes back."""
+    with zipfile.ZipFile(io.BytesIO(workbook)) as package:
+        unpacked_mb = sum(part.file_size for part in package.infolist()) / 1e6
+    if unpacked_mb > MAX_UNPACKED_MB:
+        message = (
+            f"This questionnaire unpacks to {unpacked_mb:.0f} MB, and over {MAX_UNPACKED_MB} MB cannot be read back."
+        )
+        raise InputError.at(Location(name), message, "Keep only the zones and faults that matter to the sites.")
 
 
 def _sent_zone(name: str, shape: BaseGeometry, base_map: BaseMap) -> ZoneRow:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from elicit.panel.answers.response import AttenuationRow, GroundMotionRow
 from elicit.problems import Problems
@@ -23,7 +24,7 @@ def read_attenuation(
         if not record.has(schema.RATIONALE):
             continue
         record.require("Item", "Say in a few words what the answer is about.")
-        fields = record.common() | {"where": record.where(schema.RATIONALE)}
+        fields: dict[str, Any] = record.common() | {"where": record.where(schema.RATIONALE)}
         row = AttenuationRow(item=record.text("Item"), **fields)
         column = COLUMNS_BY_ITEM.get(row.item.capitalize())
         if column and _NUMBER_BUT_NO_YEAR.search(row.rationale) and not any(column in model.typed for model in models):

@@ -124,8 +124,11 @@ def _fault_rows(faults: list[ZoneRow]) -> Rows:
             {**cells, schema.ANALYSTS_VALUE: analysts_values.get(str(cells["Quantity"]), "")}
             for cells in _asked(fault.name, OF_FAULT_ACTIVITY | of_shape)
         ]
+    of_own = OF_FAULT_ACTIVITY | OF_FAULT_SHAPE
+    if not faults:
+        of_own["dip"] += " If you do not see that column, click the + there."
     for _ in range(OWN_ZONES):
-        rows += _for_own("a fault", _asked("", OF_FAULT_ACTIVITY | OF_FAULT_SHAPE))
+        rows += _for_own("a fault", _asked("", of_own))
     renewal = "Optional, if a fault's next large earthquake depends on the time since its last: answer both rows."
     return [*rows, {"Question": renewal}, *_asked("", OF_RENEWAL)]
 

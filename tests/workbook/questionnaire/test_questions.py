@@ -148,6 +148,13 @@ def test_a_released_workbook_keeps_its_answers_where_they_were(tmp_path):
     assert {"10%", "90%"} <= in_sight(book["Recurrence"]) and {"Dip", "Spatial"} <= in_sight(book["Zones"])
 
 
+def test_a_questionnaire_that_could_not_be_read_back_is_not_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(questionnaires, "MAX_UNPACKED_MB", 0.1)
+    with pytest.raises(elicit.InputError, match="cannot be read back"):
+        sent(new_panel(tmp_path))
+    assert not (tmp_path / "out").exists()
+
+
 def read(tmp_path, sheets, layout=2):
     fields = {"Expert": "A", "Scale": "Mw"} | ({"Layout": layout} if layout else {})
     expert = [{"Field": field, "Value": value} for field, value in fields.items()]
