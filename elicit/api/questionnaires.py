@@ -12,6 +12,7 @@ from elicit.analyses.scenarios.study_models import offered_models
 from elicit.api.loading import Folder, read_setting
 from elicit.catalog.record import Record
 from elicit.file_names import file_stem
+from elicit.hazard.sites import Site
 from elicit.ledger import edited, write_with_ledger
 from elicit.panel.answers.response import ZoneRow
 from elicit.panel.geometry.base_map import BaseMap
@@ -30,6 +31,7 @@ from elicit.workbook.questionnaire.pictures.known_zones import KnownZones
 from elicit.workbook.questionnaire.questions import blank_rows
 from elicit.workbook.questionnaire.writer import questionnaire
 
+MOST_SITES_NAMED = 4
 BOOKLET = "data-booklet.html"
 
 
@@ -74,6 +76,8 @@ class QuestionnaireSet:
         self.sent_zones = {name: _sent_zone(name, shape, base_map) for name, shape in self.zones.items() if base_map}
         self.map_png = locator_png(self.zones, study.sites, study.max_distance, record.events if record else None)
         self.caption = "The zones are a starting point, which you are free to change."
+        if len(study.sites) <= MOST_SITES_NAMED:
+            self.caption += "".join(map(_site_text, study.sites))
         if record:
             self.caption += (
                 f" Grey dots are the epicentres in {record.file}, larger with size; {BOOKLET} has the details."
@@ -102,6 +106,11 @@ class QuestionnaireSet:
         problems.raise_errors()
         write_with_ledger(out, self.files | {DRAWING_PAGE: self.drawing_page.encode()})
         return [out / name for name in self.files]
+
+
+def _site_text(site: Site) -> str:
+    ground = f", on a Vs30 of {site.ground.vs30_m_s:g} m/s" if site.ground.vs30_m_s else ""
+    return f" The site “{site.name}” is at longitude {site.lon:g}, latitude {site.lat:g}{ground}."
 
 
 def _check_size(workbook: bytes, name: str) -> None:

@@ -107,6 +107,11 @@ def parse_rake(text: str) -> float:
     """A rake in degrees, from a number or a style of faulting."""
     if header_key(text) in RAKES_DEG:
         return RAKES_DEG[header_key(text)]
+    if "(" in text:
+        remedy = (
+            f"Give one of {', '.join(schema.MECHANISMS)}, or a rake in degrees. A fault's can be weighed on Faults."
+        )
+        raise Unreadable(f"{quoted(text)} is not one style of faulting.", remedy)
     if not re.search(r"\d", text):
         remedy = f"Give one of {', '.join(schema.MECHANISMS)}, or a rake in degrees."
         raise Unreadable(f"{quoted(text)} is not a known style of faulting.", remedy)

@@ -251,6 +251,8 @@ def check_moment(zone: Zone, scale_without_mw: str, problems: Problems) -> None:
             problems.error(row.cell("Quantity"), message, "Add one under [[conversions]] in panel.toml.")
         elif row.quantity == "slip rate" and row.answer:
             slip = f"{row.answer.distribution.mean:.3g} mm a year"
+            if row.answer.statement.is_range:
+                slip += ", which is the mean of the answer"
             problems.note(
                 row.cell("Quantity"), f'Zone "{zone.name}" slips over {zone.fault_km2:,.1f} km² of fault, by {slip}.'
             )

@@ -127,6 +127,8 @@ class Formulas:
             parts.append(self._order_message(row))
         if self.form.layout.takes_answers:
             parts.append(self._gap_message(row))
+        if self.form.layout is schema.ZONES:
+            parts.append(f'IF(ISNUMBER(FIND("(",{self._cell("Rake", row)})),"Give one style, with no weights. ","")')
         if self.form.weights:
             parts.append(self._weights_message(self.form.weights, row))
         return "=" + "&".join(parts) if parts else ""

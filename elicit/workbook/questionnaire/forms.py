@@ -118,7 +118,8 @@ ZONES = Form(
                 "Within",
                 "An area inside another? Name the outer one.",
                 17,
-                "The outer zone gives up that ground, and this zone's earthquakes are taken out of its count.",
+                "Leave it blank for a fault. The outer zone gives up that ground, and this zone's earthquakes are "
+                "taken out of its count.",
                 "zones",
                 True,
             ),
@@ -140,9 +141,9 @@ ZONES = Form(
             ),
             Column(
                 "Rake",
-                "Areas: style of faulting? Blank is strike-slip.",
+                "Areas: ONE style of faulting? Blank is strike-slip.",
                 13,
-                "Or a rake in degrees.",
+                "Or a rake in degrees. It takes no weights: give the commonest style.",
                 "mechanisms",
                 True,
             ),
@@ -155,7 +156,8 @@ ZONES = Form(
         ),
         Column(
             "Geometry",
-            "Leave blank to use the Map's outline, or one in a file that you send. Or type its corners.",
+            "Leave blank to use the Map's outline, or one in a file that you send. Or type its corners, or points "
+            "along its trace: lon lat; lon lat; …",
             28,
             "Easiest: draw it on draw-zones.html, leave this blank, and send the saved file too. Or type lon lat; lon "
             "lat; … in degrees (west and south negative), or WKT. For a grid, the name of its CSV file.",
@@ -224,7 +226,7 @@ RECURRENCE = Form(
     schema.RECURRENCE,
     "Areas: how often do earthquakes occur?",
     "Give each area a count and a b-value. Count main shocks only, and leave out the earthquakes of the faults that "
-    "you describe on Faults. If there is a data booklet, it has the recorded counts.",
+    "you describe on Faults. Choose the area on Pictures to see any recorded counts beside your answer.",
     (
         replace(ZONE, question="Which area?"),
         Column("Quantity", "", 13, "More help explains each.", "quantities"),
@@ -296,8 +298,9 @@ ATTENUATION = Form(
 SELF_RANKING = Form(
     schema.SELF_RANKING,
     "How confident are you?",
-    f"Give all three ranks, for “all” or zone by zone. {RANK} Your answers count for more at sites where the zones "
-    "that you know well matter most, so modesty about one zone costs you nothing in another.",
+    f"Give all three ranks, for “all” or zone by zone; a zone's own row comes before “all”. {RANK} Your answers "
+    "count for more at sites where the zones that you know well matter most, so "
+    "modesty about one zone costs you nothing in another.",
     (
         replace(ZONE, width=22),
         Column("Zonation", "Of where it lies?\n0 to 10", 15, RANK, limits=(0, 10), is_text=False),

@@ -21,9 +21,10 @@ OF_AREA = {
 }
 OF_FAULT_ACTIVITY = {
     "slip rate": "EITHER: how fast does it slip, in mm a year? Give the net slip on the plane, less any creep.",
-    "interval": "OR: how many years, on average, between its large earthquakes?",
-    DISTRIBUTION: "How do its earthquakes vary in size? Choose:\n"
-    "single (all of about one magnitude),\n"
+    "interval": "OR: how many years, on average, between its large earthquakes? They are those of the magnitude "
+    "below (single), or within half a unit of its maximum (characteristic).",
+    DISTRIBUTION: "How do its earthquakes vary in size? Choose under Distribution:\n"
+    "single (one rupture repeats, with no smaller ones),\n"
     "characteristic (all sizes, with more at the top),\n"
     "exponential (all sizes; needs a slip rate).",
     "magnitude": "If single: what is their magnitude?",
@@ -31,13 +32,14 @@ OF_FAULT_ACTIVITY = {
 }
 OF_FAULT_SHAPE = {
     "dip": "What is its dip, in degrees? Vertical is 90. The way that it dips is on Zones, under Dip direction.",
-    "top": "How deep is its top edge, in km? 0 if it reaches the ground.",
+    "top": "How deep is its top edge, in km? 0 if it reaches the ground, as when no value is given.",
     "bottom": "To what depth do its earthquakes break, in km?",
     "rake": "What is its style? Answer strike-slip, reverse or normal, or give a rake in degrees.",
 }
 OF_RENEWAL = {
     YEARS_SINCE: "How many years ago was its last large earthquake?",
-    APERIODICITY: "How irregular are its intervals? Give their standard deviation over their mean.",
+    APERIODICITY: "How irregular are its intervals? Give their standard deviation over their mean: near 0 is "
+    "clockwork, and 1 is as if at random.",
 }
 QUESTIONS_BY_QUANTITY = {
     OPEN_INTERVAL: "For how many years, at least, has it had no large earthquake?",
@@ -53,7 +55,8 @@ OF_AREA_MAXIMUM = {
     "": "What is the largest earthquake that it can ever have?",
 }
 OF_FAULT_MAXIMUM = (
-    "What is the largest earthquake that it can ever have? Skip this if you chose single and gave its magnitude."
+    "What is the largest earthquake that it can ever have? If characteristic, its large ones fill the half unit below "
+    "this, so add 0.25 to their typical size. Skip this if you chose single and gave its magnitude."
 )
 # After TERA Corporation (1979): its questionnaire (section A.4), and the doubts that it raises in section 4.4.
 OF_ATTENUATION = {
@@ -125,6 +128,8 @@ def _fault_rows(faults: list[ZoneRow]) -> Rows:
             for cells in _asked(fault.name, OF_FAULT_ACTIVITY | of_shape)
         ]
     of_own = OF_FAULT_ACTIVITY | OF_FAULT_SHAPE
+    of_own["dip"] += " Blank is vertical."
+    of_own["rake"] += " Blank is strike-slip."
     if not faults:
         of_own["dip"] += " If you do not see that column, click the + there."
     for _ in range(OWN_ZONES):
@@ -163,7 +168,8 @@ def _maximum_rows(areas: list[str], faults: list[str]) -> Rows:
             questions = questions | {"": "The largest ever, for every zone that has no answer of its own."}
         rows += [{"Zone": area, "Horizon": years, "Question": question} for years, question in questions.items()]
     rows += [{"Zone": fault, "Question": OF_FAULT_MAXIMUM} for fault in faults]
-    return rows + [{"Question": "For a zone of your own: what is its largest earthquake ever?"}] * 2 * OWN_ZONES
+    of_own = "For a zone of your own: what is its largest earthquake ever? Skip a fault that is single."
+    return rows + [{"Question": of_own}] * 2 * OWN_ZONES
 
 
 def _asked(zone: str, questions: Mapping[str, str]) -> list[Cells]:

@@ -251,6 +251,6 @@ WITHHELD = {
     "do not cover": AREA | {"Recurrence": [COUNT, B, row("bin width", "0.5")]},
     "has no Zone": AREA | {"Recurrence": [COUNT, B | {"Zone": ""}, B | ALL]},
     "also given on Zones": FAULT | {"zone_cells": {"Dip": "60"}, "Faults": [SLIP, B, row("dip", "40")]},
-    "length is unknown": FAULT | {"zone": "My fault", "Faults": [SLIP, B, row("bottom", "15")]},
+    "we measure a new trace": FAULT | {"zone": "My fault", "Faults": [SLIP, B, row("bottom", "15")]},
     "and not both": FAULT | {"Faults": [SLIP, B, row("interval", "900", Distribution="characteristic")]},
 }

@@ -36,7 +36,7 @@ class FaultArea:
         lacks = {
             f'{zone.kind}="plane"': "The area of a plane is not known to this workbook.",
             f'{zone.kind}<>"fault"': "This zone is not a fault, so it has no surface to slip on.",
-            f"NOT({zone.has_trace})": "This trace’s length is unknown here. The next round’s workbook has it.",
+            f"NOT({zone.has_trace})": "That is no mistake of yours: we measure a new trace when you send it.",
             f'AND({depth}<>"",LEFT({depth},10)<>"triangular")': "A fault with a Depth is a line, with no area.",
             f'{bottom.central}=""': "The fault’s area needs the depth of its bottom.",
             f"{bottom.low}<={top.high}": "The fault’s bottom must be below its top, at both ends of their ranges.",
@@ -87,7 +87,7 @@ class RecurrenceLine:
             scale=zone.scale,
         )
         has_no_area = f'AND({self._is_slip},{self.area.lack}<>"")'
-        workings.refuse(has_no_area, "The slip rate cannot be turned into earthquakes. {lack}", lack=self.area.lack)
+        workings.refuse(has_no_area, "This slip rate cannot be pictured yet. {lack}", lack=self.area.lack)
         self._add_cases()
         self._amount = workings.ends("Amount", *map(self._amount_at, range(3)))
         interval = answers["interval"]
@@ -101,7 +101,8 @@ class RecurrenceLine:
         table.constants("size", sizes.tolist())
         routes = {scale: route(scale, "Mw", conversions) for scale in SCALES}
         columns = [
-            table.constants(scale, to_mw.continued(sizes).round(6).tolist() if to_mw else []) for scale, to_mw in routes.items()
+            table.constants(scale, to_mw.continued(sizes).round(6).tolist() if to_mw else [])
+            for scale, to_mw in routes.items()
         ]
         self._mw_table = columns[0].block_to(columns[-1])
         self.has_mw = self._workings.cell("Has Mw", f"ISNUMBER(INDEX({self._mw_table},1,{self._zone.scale_place}))")
