@@ -6,6 +6,7 @@ import os
 import stat
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from elicit.file_names import as_stored
 from elicit.problems import InputError, Location, Problems, did_you_mean
@@ -28,6 +29,7 @@ class InputFiles:
         self.contents: dict[str, bytes] = {}
         self.hashes: dict[str, str] = {}
         self.names: dict[str, str] = {}  # by the name that was asked for
+        self.parsed: dict[object, Any] = {}  # what a reader has made of them, for the next to ask
 
     def read_bytes(self, name: str | Path, cited_at: Location, limit_bytes: int) -> bytes:
         """Read a file, and record its content and its hash. Raises InputError.

@@ -104,3 +104,16 @@ def slim_example(folder):
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def weights(topic, subject, by_branch):
+    """The rows of the Weights sheet for one set."""
+    return [{"Topic": topic, "Subject": subject, "Branch": name, "Weight": one} for name, one in by_branch.items()]
+
+
+def write_common_panel(folder, common, responses, /, **settings):
+    """`common` has the sheets of the common model, and `responses` those that each expert adds to a self-ranking."""
+    write_response(folder / "common.xlsx", "analyst", {**common, "Self-ranking": None})
+    inherits = dict.fromkeys(("Zones", "Recurrence", "Maximum", "Ground motion"))
+    responses = {expert: inherits | sheets for expert, sheets in responses.items()}
+    return write_panel(folder, responses, common_model="common.xlsx", **settings)

@@ -137,7 +137,7 @@ def _stages(old: Opinion | None, new: Opinion | None, resolve: Resolver) -> Stag
     if start is None:  # the earlier answers do not suit the later settings, which then take the change
         return {UNCHANGED: new}
     if old.job or new.job:  # its files may have changed under the same names
-        return {UNCHANGED: start, frozenset({"job"}): new}
+        return {UNCHANGED: start, frozenset({"job and weights" if new.response.own else "job"}): new}
     changed_kinds = [kind for kind in KINDS if _content(old.response, kind) != _content(new.response, kind)]
     for groups in _groupings(changed_kinds):
         if stages := _mixed_stages(start, new, groups, resolve):

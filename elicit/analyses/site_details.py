@@ -69,7 +69,7 @@ def describe_site(
     axes = {expert: np.where(np.isnan(levels), pool.axis[0], levels) for expert, levels in mean_levels.items()}
     sums = {expert: deaggregate(hazard, axes[expert], study) for expert, hazard in hazards.items()}
     ranges = {expert: _tornado(hazard, axes[expert]) for expert, hazard in hazards.items()}
-    if len(hazards) == 1:
+    if [hazard for hazard, _ in pool.members] == list(hazards.values()) and len(hazards) == 1:
         (only_expert,) = hazards
         sums[PANEL] = sums[only_expert]
         ranges[PANEL] = ranges[only_expert]
@@ -133,6 +133,8 @@ def _pooled_tornado(pool: Pool, axis: Floats) -> dict[str, Floats]:
     """The pool's tornado, with every expert at the low end of a kind together, and then at the high end."""
     relative_means = np.array([hazard.mean(axis) for hazard, _ in pool.members]) / pool.mean(axis).clip(1e-300)
     ranges = {CHOICE_OF_EXPERT: np.array([relative_means.min(axis=0), relative_means.max(axis=0)])}
+    if pool.members[0][0].tree.opinion.expert == PANEL:  # one tree of pooled weights has no such choice
+        ranges.clear()
     for (hazard, weight), relative_mean in zip(pool.members, relative_means, strict=True):
         for kind, ends in _tornado(hazard, axis).items():
             ranges[kind] = ranges.get(kind, 1.0) + weight * relative_mean * (ends - 1)

@@ -13,7 +13,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import PANEL, Curves, Pool
-from elicit.synthesis.weighing import MeanLevels, Weighing
+from elicit.synthesis.weighing import MeanLevels, Weighing, mean_levels
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,10 @@ class SiteSummary:
         In the measure's unit.
     details
         None unless they were asked for.
+    one_trees
+        Each tree of pooled weights, in the order given.
+    whole_trees
+        The pool of the experts' whole trees, which is usually the panel's.
     """
 
     site: Site
@@ -61,6 +65,8 @@ class SiteSummary:
     weights: Mapping[str, Floats]
     synthesis: Floats
     details: Details | None
+    one_trees: Sequence[PoolSummary]
+    whole_trees: PoolSummary
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -69,20 +75,25 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     Parameters
     ----------
     hazards
-        Each expert's hazard.
+        Each expert's hazard, and then that of any trees of pooled weights, whose expert is PANEL. The last of those
+        is the panel's if the study pools weights.
     study, scheme
         The settings, and the scheme of weights.
     detailed
         Whether to add the deaggregation, the tornado and the bands of distance.
     """
     measure = hazards[0].tables.measure
-    weighing = Weighing(hazards, study, scheme)
+    one_trees = [hazard for hazard in hazards if hazard.tree.opinion.expert == PANEL]
+    hazards = hazards[: len(hazards) - len(one_trees)]
+    weighing = Weighing(hazards, study, scheme, one_trees[-1] if study.pooling == "weights" else None)
     panel_pool = weighing.pools[PANEL]
     period_count = len(study.return_periods)
     target_rates = 1 / np.array(study.return_periods)
 
     # A lone expert's pool is the panel's too, and as a key it is worked on only once.
     means = {pool: weighing.means[expert] for expert, pool in weighing.pools.items()}
+    one_tree_pools = [Pool([hazard], [1.0], study) for hazard in one_trees]
+    means |= {pool: mean_levels(pool, study) for pool in (weighing.whole_trees, *one_tree_pools) if pool not in means}
     levels = {
         pool: np.vstack([mean.levels[:period_count], pool.fractile_levels(target_rates)])
         for pool, mean in means.items()
@@ -100,10 +111,19 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
 
     details = None
     if detailed:
-        mean_levels = {expert: mean.levels[:period_count] for expert, mean in weighing.means.items()}
+        levels_by_expert = {expert: mean.levels[:period_count] for expert, mean in weighing.means.items()}
         hazards_by_expert = {hazard.tree.opinion.expert: hazard for hazard in hazards}
-        details = describe_site(hazards_by_expert, panel_pool, mean_levels, printed_axis, smooth_axis, study)
-    return SiteSummary(hazards[0].site, measure, by_expert, weighing.weights, weighing.synthesis, details)
+        details = describe_site(hazards_by_expert, panel_pool, levels_by_expert, printed_axis, smooth_axis, study)
+    return SiteSummary(
+        hazards[0].site,
+        measure,
+        by_expert,
+        weighing.weights,
+        weighing.synthesis,
+        details,
+        [by_pool[pool] for pool in one_tree_pools],
+        by_pool[weighing.whole_trees],
+    )
 
 
 def _summarise_pool(

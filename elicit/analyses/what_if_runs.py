@@ -40,6 +40,9 @@ def sensitivity_table(panel: Panel, scheme: str, runner: Runner, progress: Progr
     """
     study = panel.study
     problems = Problems()
+    if study.pooling == "weights":
+        message = "What-if runs pool the experts' whole trees, and not their weights."
+        problems.error(study.where("pooling"), message, 'Set pooling = "trees".')
     runs = {BASE: _Run(panel.opinions, study, scheme)}
     for case in (*STANDARD_CASES, *study.what_if):
         if case.name in runs:

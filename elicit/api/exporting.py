@@ -5,6 +5,7 @@ from pathlib import Path
 
 from elicit.analyses.representative_branches import paired_nodes, representatives
 from elicit.api.loading import Folder, published_panel
+from elicit.api.pooled_tree import final_pooled_opinion, own_rows_remark
 from elicit.file_names import file_stem
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.lookup import is_users_model
@@ -16,11 +17,13 @@ from elicit.openquake.departures import departures
 from elicit.openquake.export.job import Population, job_ini, model_files, study_keys
 from elicit.openquake.job_model import JobModel
 from elicit.openquake.source_model import investigation_years, is_bound_to_its_time
+from elicit.openquake.weight_sets import reweighed_files, weight_sets
 from elicit.output.destination import refuse_inputs
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.problems import Location, Problems, did_you_mean
+from elicit.synthesis.pooling import PANEL
 from elicit.whole_files import write_whole
 
 
@@ -29,6 +32,7 @@ def export_jobs(
 ) -> dict[Path, list[str]]:
     """Writes <id>/job.ini and its files for each expert, or those named. Returns each job with what was discretised.
 
+    With a common model, the one tree of pooled weights is written too, under the id "panel".
     Raises InputError, and writes nothing, if an expert has an answer that OpenQuake has no form for.
 
     Parameters
@@ -45,6 +49,8 @@ def export_jobs(
     panel, problems = published_panel(panel, "equal", round), Problems()
     experts = [experts] if isinstance(experts, str) else experts
     opinions = {opinion.expert: opinion for opinion in panel.opinions}
+    if panel.common and (not experts or PANEL in experts):
+        opinions[PANEL] = final_pooled_opinion(panel)
     for name in sorted(set(experts or ()) - opinions.keys()):
         problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))
     common_keys, site_files = study_keys(panel.study, problems)
@@ -53,6 +59,8 @@ def export_jobs(
     jobs = {}
     for opinion in (opinions[name] for name in dict.fromkeys(experts or opinions)):
         folder, remarks = file_stem(opinion.expert), set(departures(opinion, panel.study))
+        if opinion.expert == PANEL and (remark := own_rows_remark(panel)):
+            remarks.add(remark)
         while f"{folder}/job.ini".casefold() in map(str.casefold, files):
             folder += "_"
         model_of = _of_job if opinion.job else _of_answers
@@ -120,6 +128,11 @@ def _of_job(
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
     if not model.is_whole:
         return {}, {}
+    weights = {weight_set.key: weight_set.weights for weight_set in opinion.weight_sets}
+    weighed = model.reweighed({index: weights[one.key] for index, one in weight_sets(model.branch_sets).items()})
+    contents = {asked: files.contents[stored] for asked, stored in files.names.items()}
+    reweighed = reweighed_files(contents, model.branch_sets, weighed.branch_sets)
+    job_files = files.contents | {files.names[name]: data for name, data in reweighed.items()}
     for choice in opinion.model_choices:
         if is_users_model(choice.named_model.name, study.known_models):
             message = f"The job names {choice.named_model.name}, which is the study's own model and not OpenQuake's."
@@ -140,4 +153,4 @@ def _of_job(
     keys["maximum_distance"] = model.limits.distance_key(study.max_distance)
     if model.is_cut:
         remarks.add(f"The job counts earthquakes below the study's minimum of Mw {opinion.minimum_size:g}.")
-    return keys, {name: data for name, data in files.contents.items() if name != model.job.file}
+    return keys, {name: data for name, data in job_files.items() if name != model.job.file}

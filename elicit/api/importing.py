@@ -19,14 +19,15 @@ from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location, Problem, Problems
 from elicit.whole_files import write_whole
 from elicit.workbook import schema
-from elicit.workbook.folder import RESPONSES, read_responses, rounds
+from elicit.workbook.folder import RESPONSES, read_common_model, read_responses, rounds
 from elicit.workbook.plain import plain_workbook
 from elicit.workbook.reader import read_response
 
+COMMON = "common.xlsx"
 HEADING = "# Imported from an OpenQuake job. Its sources and logic trees are in jobs/, and are read from there.\n"
 
 
-def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[Problem, ...]:
+def import_job(job: Folder, out: Folder, *, expert: str = "openquake", common: bool = False) -> tuple[Problem, ...]:
     """Makes a panel of a classical job or, if `out` is a panel already, adds the job to it as one more expert.
 
     Returns the warnings and notes. Raises InputError, and writes nothing, if anything cannot be carried over.
@@ -39,11 +40,17 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
         The panel folder, new or existing.
     expert
         The id that the job gets in the panel.
+    common
+        Whether the job becomes the common model of a new panel, which its experts weigh, and not an expert.
     """
     job, out, problems = Path(job), Path(out), Problems()
     files, is_new = InputFiles(job.parent), not (out / FILE).exists()
     model = JobModel(files, job.name, Location(job.name), 0.0, problems)
-    written = {FILE: (HEADING + tomli_w.dumps(panel_settings(model, files, problems))).encode()} if is_new else {}
+    if common and not is_new:
+        remedy = "Import it as an expert, move that workbook out of responses, and name it as common_model."
+        raise InputError.at(Location(str(out)), "A job becomes the common model only of a new panel.", remedy)
+    settings = panel_settings(model, files, problems) if is_new else {}
+    written = {FILE: (HEADING + tomli_w.dumps(settings)).encode()} if is_new else {}
 
     # The files keep their places relative to each other. The folder's name is a number, as the expert's may be secret.
     paths = {name: Path(os.path.abspath(job.parent / name)) for name in files.contents}  # noqa: PTH100
@@ -52,10 +59,11 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
     copies = {name: portable(f"{folder}/{path.relative_to(root).as_posix()}") for name, path in paths.items()}
     written |= {copies[name]: data for name, data in files.contents.items()}
     fields = {"Expert": expert, "Scale": "Mw", "Job": copies[job.name], "Format": str(schema.FORMAT)}
+    expert_rows = [{"Field": field, "Value": value} for field, value in fields.items()]
     response = f"{RESPONSES}/{file_stem(expert)}.xlsx"
     written[response] = plain_workbook(
         {
-            "Expert": [{"Field": field, "Value": value} for field, value in fields.items()],
+            "Expert": expert_rows,
             "Self-ranking": [{"Zone": "all", **dict.fromkeys(schema.RANKS, "")}],
         }
     )
@@ -70,17 +78,26 @@ def import_job(job: Folder, out: Folder, *, expert: str = "openquake") -> tuple[
         where = replace(problem.where, file=originals.get(problem.where.file, problem.where.file))
         in_job_files.extend([replace(problem, where=where)])
     in_job_files.raise_errors()
+    if common:
+        if (out / COMMON).exists():
+            raise InputError.at(Location(str(out / COMMON)), "This file would be written over.", "Move it away.")
+        del written[response]
+        written[COMMON] = plain_workbook({"Expert": expert_rows})
+        written[FILE] = (HEADING + tomli_w.dumps({"common_model": COMMON} | settings)).encode()
+        written[f"{RESPONSES}/README.txt"] = (
+            b"Put each expert's workbook here. elicit questionnaire writes the blanks.\n"
+        )
     write_whole(out, written)
     return tuple(in_job_files)
 
 
 def _experts(folder: Path) -> set[str]:
     problems = Problems()
-    files, study, *_ = read_setting(folder, problems)
+    files, study, base_map, _ = read_setting(folder, problems)
     problems.raise_errors()
-    return {
-        response.expert.casefold() for response in read_responses(folder, files, study, problems, max(rounds(folder)))
-    }
+    common = read_common_model(files, study, base_map, problems)
+    responses = read_responses(folder, files, study, problems, max(rounds(folder)), base_map, common)
+    return {response.expert.casefold() for response in responses}
 
 
 def _try_out(

@@ -1,7 +1,9 @@
 """Reads a panel folder, and finds every problem in it in one run."""
 
 import operator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,18 +16,25 @@ from elicit.logic_tree.tera1979 import blend
 from elicit.logic_tree.zone_rates import zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.answers.response import Response
+from elicit.panel.answers.weight_set import TreeWeights
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.weights.stated_weights import as_rows
+from elicit.panel.source_model.weights.workbook_sets import with_weights
+from elicit.panel.source_model.zone_models import model_rows
 from elicit.panel.study.own_models import with_study_files
 from elicit.panel.study.presentation import read_presentation
 from elicit.panel.study.settings import Study
 from elicit.panel.study.settings_file import read_study
-from elicit.problems import InputError, Location, Problems
+from elicit.problems import InputError, Location, Problem, Problems
+from elicit.synthesis.pooling import PANEL
+from elicit.synthesis.tree_weights import check_options
 from elicit.synthesis.weighting_schemes import choose_scheme
-from elicit.workbook.folder import read_responses, rounds
+from elicit.workbook.common_model.inheritance import inherited
+from elicit.workbook.folder import read_common_model, read_responses, rounds
 
 if TYPE_CHECKING:
     from elicit.catalog.record import Record
@@ -53,20 +62,87 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     files, study, base_map, record = read_setting(folder, problems)
     opinions = []
     round = max(rounds(folder)) if round is None else operator.index(round)
-    for response in _responses(folder, files, study, base_map, problems, round):
-        if opinion := checked_opinion(response, study, base_map, record, files, problems):
+    check = partial(checked_opinion, study=study, base_map=base_map, record=record, files=files)
+    common_rows, common = read_common(files, study, base_map, record, problems)
+    for response in _responses(folder, files, study, base_map, common_rows, problems, round):
+        if common_rows is None:
+            opinion = check(response, problems=problems)
+        elif common is None:  # its errors would only be repeated for every expert
+            opinion = None
+        else:
+            of_expert = Problems()
+            opinion = check(inherited(with_grids(response, files, problems), common_rows, problems), problems=of_expert)
+            problems.extend(_traced_to(response, common_rows.file, of_expert, problems))
+        if opinion:
             opinions.append(opinion)
     presentation = read_presentation(study, files, problems)
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
-    return Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
+    panel = Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
+    return replace(panel, common=common)
+
+
+def read_common(
+    files: InputFiles, study: Study, base_map: BaseMap | None, record: "Record | None", problems: Problems
+) -> tuple[Response | None, Opinion | None]:
+    """The common model's rows, if the study has one, and its opinion if they have no error. Raises InputError."""
+    of_common = Problems()
+    try:
+        rows = read_common_model(files, study, base_map, of_common)
+    except InputError as error:
+        raise InputError([*problems, *error.problems]) from None
+    if rows is None:
+        for key in {"pooling", "pooled_tree"}.intersection(study.stated):
+            if getattr(study, key) != Study.model_fields[key].default:
+                problems.error(study.where(key), f"{key} needs a common model.", "Name one as common_model.")
+        return None, None
+    if not rows.job and not rows.ground_motion and study.ground_motion:  # so that they can be weighed
+        rows = replace(rows, ground_motion=tuple(model_rows(rows, study, of_common)))
+    rows = replace(with_grids(rows, files, of_common), expert=PANEL, rankings=(), calibration=())
+    opinion = checked_opinion(replace(rows, own=rows), study, base_map, record, files, of_common)
+    if opinion and not of_common.errors:
+        check_options(study, opinion.weight_sets, of_common)
+    problems.extend(of_common)
+    return rows, None if of_common.errors else opinion
+
+
+def _traced_to(response: Response, common_file: str, of_expert: Problems, known: Problems) -> Iterator[Problem]:
+    """An expert's new problems. One that lies in the common model says whose answers bring it about."""
+    known_problems = set(known)
+    for problem in of_expert:
+        is_elsewhere = problem.where.file != response.file and problem.severity != "note"
+        in_common = replace(problem, where=replace(problem.where, file=common_file))  # if it is about a whole sheet
+        if problem not in known_problems and (problem.where.cell or in_common not in known_problems):
+            yield replace(problem, message=f"With {response.file}: {problem.message}") if is_elsewhere else problem
+
+
+def reweighed(opinion: Opinion, weights: TreeWeights, panel: Panel, problems: Problems) -> Opinion | None:
+    """An opinion with other weights for some of its sets, or None if they lead to an error."""
+    from elicit.catalog.record import record_of
+
+    response = opinion.response
+    if response.job:
+        all_weights = {one.key: weights.get(one.key, one.weights) for one in opinion.weight_sets}
+        response = replace(response, weights=as_rows(all_weights, opinion.weight_sets, response.job_cell))
+    else:
+        response = with_weights(response, weights)
+    remarks = Problems()  # the others were made when the opinion was first read
+    other = checked_opinion(response, panel.study, panel.base_map, record_of(panel), panel.files, remarks)
+    problems.extend(remarks.errors)
+    return None if remarks.errors else other
 
 
 def _responses(
-    folder: Path, files: InputFiles, study: Study, base_map: BaseMap | None, problems: Problems, round: int
+    folder: Path,
+    files: InputFiles,
+    study: Study,
+    base_map: BaseMap | None,
+    common: Response | None,
+    problems: Problems,
+    round: int,
 ) -> list[Response]:
     """Reads the workbooks. Their problems keep one order however accents are stored, so results verify anywhere."""
     of_responses = Problems(problems)
-    responses = read_responses(folder, files, study, of_responses, round, base_map)
+    responses = read_responses(folder, files, study, of_responses, round, base_map, common)
     if all(problem.where.file.isascii() for problem in of_responses):
         problems.extend(of_responses)
     else:

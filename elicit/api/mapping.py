@@ -76,6 +76,10 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
     """Reads and checks the [map]. The panel comes back with the map's files among its inputs. Raises InputError."""
     problems, files = Problems(panel.problems), InputFiles(panel.files.folder)
     scheme = choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
+    if panel.study.pooling == "weights":
+        message = "Maps pool the experts' whole trees, and not their weights."
+        remedy = 'Set pooling = "trees". To map the one tree, export it and import it as a panel of its own.'
+        problems.error(panel.study.where("pooling"), message, remedy)
     uses = {name for opinion in panel.opinions for choice in opinion.model_choices for name in choice.model.uses}
     nodes = read_nodes(panel.study, files, problems, uses)
     study = _map_study(panel, nodes, problems)

@@ -7,17 +7,20 @@ import pandas as pd
 from elicit.analyses.design_spectra import design_tables
 from elicit.analyses.site_summary import summarise
 from elicit.analyses.time_dependence import time_tables
+from elicit.api.pooled_tree import pooled_opinions
 from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress
 from elicit.logic_tree.time_processes import Timing
 from elicit.output import main_tables
 from elicit.output.answer_tables import answer_table
+from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.results import Results
 from elicit.panel.panel import Panel
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems
 from elicit.synthesis.pooled_answers import pooled_answers
+from elicit.synthesis.tree_weights import pooled_stages, weight_tables
 from elicit.synthesis.weight_sensitivity import weight_sensitivity_tables
 from elicit.synthesis.weighting_schemes import choose_scheme
 
@@ -30,25 +33,29 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     study, problems = panel.study, Problems(panel.problems)
     scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
     problems.raise_errors()
-    trees = runner.trees(panel.opinions, study, Timing(study.exposure, study.method), branched=True)
+    stages = pooled_stages(panel, scheme, problems)
+    one_trees, tree_by_stage = pooled_opinions(panel, stages, problems)
+    opinions = [*panel.opinions, *one_trees]
+    trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
     in_detail = partial(summarise, study=study, scheme=scheme, detailed=True)
     summaries = runner.over_sites(trees, study, in_detail, progress, detailed=True)
 
     def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
         """The spectra under other settings, such as another method or exposure time."""
-        others = runner.trees(panel.opinions, settings, timing, branched=True)
+        others = runner.trees(opinions, settings, timing, branched=True)
         task = partial(summarise, study=settings, scheme=scheme)
         spectra = main_tables.spectra(runner.over_sites(others, settings, task), settings)
         main_tables.warn_of_gaps(spectra, settings, problems)
         return spectra
 
-    spectra, sampling = main_tables.spectra(summaries, study), main_tables.sampling(summaries, trees)
+    spectra, sampling = main_tables.spectra(summaries, study), main_tables.sampling(summaries, trees, study)
     main_tables.warn_of_gaps(spectra, study, problems)
     main_tables.warn_of_noise(sampling, study, problems)
     weights_table = main_tables.weights(summaries, study)
     extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
-    extras |= {"answers": answer_table(panel.opinions), "pooled_answers": pooled_answers(panel, scheme)}
+    extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
+    extras |= {"answers": answer_table(panel.opinions, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,
         scheme=scheme,

@@ -14,12 +14,14 @@ def import_job(
     job: Annotated[Path, typer.Argument(metavar="JOB.ini", help="A classical OpenQuake job.", readable=False)],
     out: Annotated[Path | None, out_option("panels/<the job's folder>")] = None,
     expert: Annotated[str, typer.Option(metavar="ID", help="The id that the job gets as an expert.")] = "openquake",
+    common: Annotated[bool, typer.Option("--common", help="Make it the common model, which experts weigh.")] = False,
 ) -> None:
     """Make a panel of an OpenQuake job, or add it to the panel in --out as one more expert."""
     out = out or Path("panels") / job.resolve().parent.name
     with terminal.reporting_errors():
-        terminal.show_problems(elicit.import_job(job, out, expert=expert))
-    terminal.say(f"The job is expert {expert} of the panel in {out}")
+        terminal.show_problems(elicit.import_job(job, out, expert=expert, common=common))
+    role = "the common model" if common else f"expert {expert}"
+    terminal.say(f"The job is {role} of the panel in {out}")
 
 
 def export_jobs(
@@ -30,7 +32,7 @@ def export_jobs(
     ] = None,
     round: Round = None,
 ) -> None:
-    """Write an OpenQuake job for each expert."""
+    """Write an OpenQuake job for each expert, and one for the pooled weights of a common model."""
     out = out or Path("reports") / folder.resolve().name / "openquake"
     with terminal.reporting_errors(), terminal.progress_bar("Writing jobs"):
         jobs = elicit.export_jobs(folder, out, experts=expert, round=round)

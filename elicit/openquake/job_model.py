@@ -8,13 +8,16 @@ needs the whole tree.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
 from elicit.files import InputFiles
-from elicit.openquake.geometry import shares_by_rake
+from elicit.hazard.sources.source import Source
+from elicit.openquake.geometry import build_source, shares_by_rake
 from elicit.openquake.ground_motion import ANY_REGION, model_branches
 from elicit.openquake.job import Job, beside, positive_or_zero, read_job
 from elicit.openquake.limits import Limits, selected_sources, selects_sources
@@ -24,6 +27,7 @@ from elicit.openquake.ruptures.rupture_lists import RuptureList
 from elicit.openquake.ruptures.zoning import RuptureZoning, Table
 from elicit.openquake.source_model import SourceEntry, SourceReader, investigation_years
 from elicit.openquake.uncertainties import CHANGES, is_changed_by, with_rates_from_slip
+from elicit.openquake.weight_sets import with_equal_weights
 from elicit.problems import InputError, Location, Problems
 
 MOST_ZONES = 5000
@@ -56,6 +60,18 @@ class ZoneVariants:
         self.tables[table] = table_label, earlier_weight + weight
         self.paths[path] = list(self.tables).index(table)
 
+    def reweighed(self, sets: Sequence[BranchSet]) -> "ZoneVariants":
+        """The variants that have any weight when the tree's sets have these weights."""
+        labelled_tables = list(self.tables.items())
+        variants = ZoneVariants(self.labels, self.sets)
+        for path, table_index in self.paths.items():
+            branches = zip(self.sets, path, strict=True)
+            weight = math.prod(sets[index].weights[branch] for index, branch in branches if branch != ABSENT)
+            if weight:
+                table, (label, _) = labelled_tables[table_index]
+                variants.add_path(path, weight, [label], table)
+        return replace(variants, labels=self.labels)
+
 
 class JobModel:
     """A job, read as far as it can be. Only an .ini file that cannot be parsed raises InputError.
@@ -70,6 +86,8 @@ class JobModel:
         The study's minimum size in Mw. Smaller earthquakes are left out, and `is_cut` says whether there were any.
     problems
         Takes the errors, warnings and notes.
+    to_reweigh
+        Whether branches of no weight are followed too. The model is then for use only through `reweighed`.
 
     Attributes
     ----------
@@ -85,7 +103,16 @@ class JobModel:
         For each zone, by its shape, the recurrence that it can have.
     """
 
-    def __init__(self, files: InputFiles, name: str, cited_at: Location, least_size: float, problems: Problems) -> None:
+    def __init__(
+        self,
+        files: InputFiles,
+        name: str,
+        cited_at: Location,
+        least_size: float,
+        problems: Problems,
+        *,
+        to_reweigh: bool = False,
+    ) -> None:
         job_problems = Problems()
         self.job = job = read_job(files, name, cited_at, job_problems)
         self.sets: list[BranchSet] = []
@@ -105,7 +132,10 @@ class JobModel:
         self.is_cut = False
         self.rupture_zoning = RuptureZoning(self.entries)
         self._listed_zones: dict[SourceEntry, list[tuple[Shape, Table]]] = {}
+        self._followed_sets = list(map(with_equal_weights, self.sets)) if to_reweigh else self.sets
         self.variants: dict[Shape, ZoneVariants] = {}
+        self._all_variants = self.variants  # with those to which other weights may lead
+        self._built: dict[Shape, tuple[BaseGeometry, Source]] = {}
         for versions in versions_by_id.values():
             with job_problems.collecting():
                 self._add_source(versions)
@@ -114,6 +144,27 @@ class JobModel:
             self._check_zone_count(job_problems)
         self.is_whole = not job_problems.errors
         problems.extend(job_problems)
+
+    @property
+    def branch_sets(self) -> list[BranchSet]:
+        """The sets of the sources, and then those of ground motion."""
+        return [*self.sets, *self.ground_motion.values()]
+
+    def reweighed(self, weights: Mapping[int, tuple[float, ...]]) -> "JobModel":
+        """The job with other weights for some of `branch_sets`, by their index. Its zones keep their names."""
+        sets = [replace(one, weights=weights.get(index, one.weights)) for index, one in enumerate(self.branch_sets)]
+        model = copy(self)
+        model.sets = sets[: len(self.sets)]
+        model.ground_motion = dict(zip(self.ground_motion, sets[len(self.sets) :], strict=True))
+        reweighed = {shape: variants.reweighed(model.sets) for shape, variants in self._all_variants.items()}
+        model.variants = {shape: variants for shape, variants in reweighed.items() if variants.tables}
+        return model
+
+    def built_source(self, shape: Shape) -> tuple[BaseGeometry, Source]:
+        """A zone's outline and source, which all who weigh the job share. Raises InputError."""
+        if shape not in self._built:
+            self._built[shape] = build_source(*shape)
+        return self._built[shape]
 
     def _check_regions(self, problems: Problems) -> None:
         """Every tectonic region that has sources needs ground-motion models."""
@@ -147,7 +198,7 @@ class JobModel:
         ]
         model_sets = [index for index, _ in versions]
         set_indices = with_ancestors(self.sets, changing_sets + model_sets)
-        enumerated = all_paths(self.sets, set_indices, MOST_VARIANTS)
+        enumerated = all_paths(self._followed_sets, set_indices, MOST_VARIANTS)
         if enumerated is None:
             message = f'The tree gives source "{first.id}" more than {MOST_VARIANTS:,} variants.'
             raise InputError.at(first.where, message, "Use fewer branches for it.")
@@ -243,10 +294,10 @@ class JobModel:
 
     def names(self) -> dict[Shape, str]:
         """Each zone's name: its source's id, with the branches, rake or number that tell that source's zones apart."""
-        zone_count_by_id = Counter(entry.id for entry, _, _ in self.variants)
+        zone_count_by_id = Counter(entry.id for entry, _, _ in self._all_variants)
         times_used = Counter[str]()
         names = {}
-        for shape, variants in self.variants.items():
+        for shape, variants in self._all_variants.items():
             entry, rake_deg, _ = shape
             marks = list(variants.labels)
             if len(shares_by_rake(entry)) > 1:
@@ -256,7 +307,7 @@ class JobModel:
                 name += f" ({', '.join(marks)})"
             times_used[name] += 1
             names[shape] = name if times_used[name] == 1 else f"{name} #{times_used[name]}"
-        return names
+        return {shape: names[shape] for shape in self.variants}
 
 
 def _check_changeable(entry: SourceEntry, branch_set: BranchSet) -> None:

@@ -15,7 +15,6 @@ from elicit.hazard.scales import Route
 from elicit.hazard.sources.source import Source
 from elicit.hazard.sources.whole.rupture_surfaces import NO_EDGES
 from elicit.openquake.departures import departures
-from elicit.openquake.geometry import build_source
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import JobModel, Shape, ZoneVariants
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
@@ -24,11 +23,13 @@ from elicit.openquake.ruptures.quirks import report_rupture_quirks
 from elicit.openquake.ruptures.zoning import source_groups
 from elicit.openquake.scalings import POINT
 from elicit.openquake.source_model import SourceEntry, investigation_years
+from elicit.openquake.weight_sets import title, weight_sets
 from elicit.panel.answers.response import GroundMotionRow, Response, ZoneRow
 from elicit.panel.source_model.calibration_answers import calibration_answers
 from elicit.panel.source_model.checks.model_ranges import check_models_of_zones
 from elicit.panel.source_model.from_response import zone_rankings
 from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, RecurrenceBranch, Zone
+from elicit.panel.source_model.weights.stated_weights import note_blank_sets, stated_weights
 from elicit.panel.source_model.zonation import Alternative, AlternativeSet, Zonation
 from elicit.panel.source_model.zone_models import model_choice, model_set, weighed_measures
 from elicit.panel.study.settings import Study
@@ -58,7 +59,7 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     try:
         _check_response(response, study)
         minimum_mw = study.minimum_size["Mw"]
-        model = JobModel(files, response.job, response.job_cell, minimum_mw, problems)
+        model = weighed_job(response, minimum_mw, files, problems)
     except InputError as error:
         problems.extend(error.problems)
         return None
@@ -84,12 +85,34 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     opinion = Opinion(
         response.expert, "Mw", minimum_mw, zones, zonation, response, Route("Mw", "Mw"), (), calibration, tree
     )
+    opinion = replace(opinion, weight_sets=tuple(weight_sets(model.branch_sets).values()))
     if opinion.weighs_by_measure:
         trees = {measure: _tree(model, variants, model_sets, study, measure) for measure in weighed_measures(study)}
         opinion = replace(opinion, jobs_by_measure=trees)
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
     return opinion
+
+
+def weighed_job(response: Response, minimum_mw: float, files: InputFiles, problems: Problems) -> JobModel:
+    """The job that a response names, with the response's weights. A job that experts share is read only once."""
+    if not response.own and not response.weights:
+        return JobModel(files, response.job, response.job_cell, minimum_mw, problems)
+    key = (response.job, minimum_mw)
+    if key not in files.parsed:
+        of_job = Problems()
+        files.parsed[key] = (
+            JobModel(files, response.job, response.job_cell, minimum_mw, of_job, to_reweigh=True),
+            of_job,
+        )
+    model: JobModel
+    model, of_job = files.parsed[key]
+    problems.extend(of_job)
+    sets = weight_sets(model.branch_sets)
+    weights = stated_weights(response.weights, list(sets.values()), problems) if model.is_whole else {}
+    if response.own and response.file != response.job_cell.file:
+        note_blank_sets(response.file, list(sets.values()), weights, problems)
+    return model.reweighed({index: weights[one.key] for index, one in sets.items() if one.key in weights})
 
 
 def job_zones(model: JobModel, response: Response, study: Study, problems: Problems) -> dict[str, Zone] | None:
@@ -103,7 +126,7 @@ def job_zones(model: JobModel, response: Response, study: Study, problems: Probl
     built_by_name = {}
     for shape, name in model.names().items():
         with zone_problems.collecting():
-            built_by_name[name] = shape, build_source(*shape)
+            built_by_name[name] = shape, model.built_source(shape)
     problems.extend(zone_problems)
     if zone_problems.errors or not model.is_whole or not all(models.choices for models in model_sets.values()):
         return None
@@ -167,7 +190,7 @@ def _check_response(response: Response, study: Study) -> None:
     where = response.job_cell
     if response.job.startswith(("/", "\\")) or ".." in response.job or ":" in response.job:
         raise InputError.at(where, "A Job must lie inside the panel folder.", "Bring it in with elicit import.")
-    not_of_the_model = ("Attenuation", "Self-ranking", "Calibration")
+    not_of_the_model = ("Weights", "Attenuation", "Self-ranking", "Calibration")
     answered = [name for name, rows in response.sheets.items() if rows and name not in not_of_the_model]
     if answered:
         message = f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost."
@@ -273,7 +296,7 @@ def _tree(
         log10_paths = math.log10(len(weights))
     recurrence_by_zone = _recurrence_branches(variants, choices)
     models_by_group = {group: choices[index] for index, group in enumerate(motion_sets, len(model.sets))}
-    nodes = tuple((_title(branch_set), _labelled_weights(branch_set)) for branch_set in stated_sets)
+    nodes = tuple((title(branch_set), _labelled_weights(branch_set)) for branch_set in stated_sets)
     answers = _as_answers(model.entries, stated_sets)
     return JobTree(weights, enumerated is None, log10_paths, recurrence_by_zone, models_by_group, nodes, answers)
 
@@ -303,7 +326,7 @@ def _as_answers(entries: list[SourceEntry], sets: list[BranchSet]) -> tuple[tupl
     ]
     for branch_set in sets:
         branches = " | ".join(f"{label} ({weight:g})" for label, weight in _labelled_weights(branch_set))
-        answers.append((branch_set.element.where, _title(branch_set), branches))
+        answers.append((branch_set.element.where, title(branch_set), branches))
     return tuple(answers)
 
 
@@ -318,13 +341,6 @@ def _frequencies_text(entry: SourceEntry) -> str:
         magnitudes, _ = entry.frequencies[0].bins()
         return f"{listed}Mw {magnitudes.min():g} to {magnitudes.max():g}"
     return f"{listed}{entry.frequencies[0]}" if len(entry.frequencies) == 1 else f"{len(entry.frequencies):,} points"
-
-
-def _title(branch_set: BranchSet) -> str:
-    """A set's kind, what it applies to, and the branches that it follows."""
-    subject = branch_set.filter("Sources") or branch_set.filter("TectonicRegionType")
-    title = f"{branch_set.kind} {subject}".strip()
-    return f"{title}, after {branch_set.filter('Branches')}" if branch_set.after else title
 
 
 def _labelled_weights(branch_set: BranchSet) -> tuple[tuple[str, float], ...]:

@@ -8,18 +8,34 @@ from elicit.panel.answers.response import Row, ZoneRow
 from elicit.panel.source_model.opinion import Opinion
 
 # The columns that say which question a row answers.
-QUESTION = ("Zone", "Model", "Item", "Quantity", "Horizon", "Branch", "Zones", "From", "To", "Segment")
-UNLABELLED = QUESTION[:4]  # their values speak for themselves
+QUESTION = (
+    "Zone",
+    "Model",
+    "Item",
+    "Quantity",
+    "Topic",
+    "Subject",
+    "Horizon",
+    "Branch",
+    "Zones",
+    "From",
+    "To",
+    "Segment",
+)
+UNLABELLED = QUESTION[:6]  # their values speak for themselves
 SIZED = ("count in bin", "will occur", "will occur evenly", "return period")  # a zone may have one for each Size
 
 
-def answer_table(opinions: Sequence[Opinion]) -> pd.DataFrame:
-    """One row for each row of a workbook. `answer` has its other filled cells, each as "column: text"."""
+def answer_table(opinions: Sequence[Opinion], common: Opinion | None = None) -> pd.DataFrame:
+    """One row for each row of a workbook. `answer` has its other filled cells, each as "column: text".
+
+    The rows of a common model stand once, under the panel's name.
+    """
     rows = []
-    for opinion in opinions:
-        response = opinion.response
+    for opinion in [common, *opinions] if common else opinions:
+        response = opinion.response.as_stated
         rows.append((opinion.expert, "Expert", response.scale_cell.cell, "Scale", response.scale, response.rationale))
-        for where, question, answer in opinion.job.entries if opinion.job else ():
+        for where, question, answer in opinion.job.entries if opinion.job and response.job else ():
             rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
         for sheet, sheet_rows in response.sheets.items():
             rows += [(opinion.expert, sheet, *_described(row), row.rationale) for row in sheet_rows]

@@ -89,14 +89,16 @@ def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFram
     return long_table("expert site imt return_period zone share", blocks).dropna().reset_index(drop=True)
 
 
-def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree]) -> pd.DataFrame:
+def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study: Study) -> pd.DataFrame:
     """How many branches each tree has, and the relative standard error of its fractile spectra."""
     sizes = {
         tree.opinion.expert: (tree.branching.sampled, tree.branching.log10_paths, len(tree.branching.weights))
         for tree in trees
     }
-    sampled, log10_paths, branches = zip(*sizes.values(), strict=True)
-    sizes[PANEL] = any(sampled), np.logaddexp.reduce(np.log(10) * np.array(log10_paths)) / np.log(10), sum(branches)
+    if study.pooling == "trees":
+        sizes.pop(PANEL, None)  # that of a tree of pooled weights
+        sampled, log10_paths, branches = zip(*sizes.values(), strict=True)
+        sizes[PANEL] = any(sampled), np.logaddexp.reduce(np.log(10) * np.array(log10_paths)) / np.log(10), sum(branches)
     rows = []
     for expert, (is_sampled, *size) in sizes.items():
         errors = np.concatenate([summary.pools[expert].fractile_errors.ravel() for summary in summaries])

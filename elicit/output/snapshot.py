@@ -30,11 +30,9 @@ MOST_FILES = 5000
 def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     """inputs.zip for a run under this scheme of weights. Files from outside the panel folder go into outside/."""
     study = panel.study
-    grids = [row.grid for opinion in panel.opinions for row in opinion.response.zones if row.grid]
-    apart = {FILE, *(grid.file for grid in grids)}
-    study_files = {
-        name: data for name, data in panel.files.contents.items() if name not in apart and not _is_response(name)
-    }
+    grids = [row.grid for opinion in panel.opinions for row in opinion.response.as_stated.zones if row.grid]
+    apart = {FILE, *(grid.file for grid in grids), *filter(_is_response, panel.files.contents)} - _common_files(panel)
+    study_files = {name: data for name, data in panel.files.contents.items() if name not in apart}
     moved = _outside_names(study_files)
     settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
     settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
@@ -46,9 +44,12 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     if not study.anonymous:  # a map may bear its author's name anywhere within it
         files |= {f"originals/{name}": data for name, data in panel.files.contents.items() if _is_converted_map(name)}
     for number, opinion in enumerate(panel.opinions, start=1):
-        job = panel.files.names.get(opinion.response.job, "")
-        for suffix, data in _response_files(opinion.response, job).items():
-            files[f"{RESPONSES}/{number}{suffix}"] = data
+        response = opinion.response.as_stated
+        stem = f"{RESPONSES}/{number}"
+        if f"{stem}.xlsx" in study_files:  # the common model has that name
+            stem += "-expert"
+        for suffix, data in _response_files(response, panel.files.names.get(response.job, "")).items():
+            files[stem + suffix] = data
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in sorted((portable(name), data) for name, data in files.items()):
@@ -69,6 +70,16 @@ def unpack_snapshot(path: Path, folder: Path) -> None:
         raise InputError.at(
             Location(str(path)), f"This cannot be read: {error}.", "Aggregate that round again."
         ) from None
+
+
+def _common_files(panel: Panel) -> set[str]:
+    """The common model's workbook, map and grids, which are kept as they are."""
+    if panel.common is None:
+        return set()
+    response = panel.common.response
+    stem = PurePosixPath(response.file).with_suffix("")
+    names = {name for name in panel.files.contents if PurePosixPath(name).with_suffix("") == stem}
+    return names | {row.grid.file for row in response.zones if row.grid}
 
 
 def _is_response(name: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from elicit.csv_sheets import read_sheet
 from elicit.files import InputFiles
-from elicit.panel.answers.response import SHEETS, Entry, Row, ZoneRow
+from elicit.panel.answers.response import SHEETS, Entry, Response, Row, ZoneRow
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.entries import Expert
@@ -85,20 +85,22 @@ def anonymised(panel: Panel) -> Panel:
         where = replace(problem.where, file=file_aliases.get(problem.where.file, problem.where.file))
         return Problem(problem.severity, where, hide_names(problem.message), hide_names(problem.remedy))
 
-    def anonymous_opinion(opinion: Opinion) -> Opinion:
-        alias = aliases[opinion.expert.casefold()]
-        response = opinion.response
+    def anonymous_response(response: Response) -> Response:
         rows_by_field: dict[str, Any] = {}
         for field in SHEETS.values():
             rows_by_field[field] = tuple(_anonymous_row(row, hide_in_prose) for row in getattr(response, field))
-        anonymous_response = replace(
+        return replace(
             response,
-            expert=alias,
+            expert=aliases[response.expert.casefold()],
             file=file_aliases[response.file],
             rationale=hide_in_prose(response.rationale),
+            own=response.own and anonymous_response(response.own),
             **rows_by_field,
         )
-        return replace(opinion, expert=alias, response=anonymous_response)
+
+    def anonymous_opinion(opinion: Opinion) -> Opinion:
+        response = anonymous_response(opinion.response)
+        return replace(opinion, expert=response.expert, response=response)
 
     experts = [Expert(id=aliases[expert.id.casefold()], weight=expert.weight) for expert in panel.study.experts]
     experts.sort(key=lambda expert: expert.id)

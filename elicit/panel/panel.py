@@ -31,6 +31,7 @@ class Panel:
     aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
     identities: Mapping[str, Opinion] = field(default_factory=dict)  # the named opinions by alias, once applied
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
+    common: Opinion | None = None  # the model that the experts inherit, with the analyst's weights
 
     @property
     def has_renewal(self) -> bool:

@@ -27,14 +27,14 @@ class MeanLevels:
     shares: Mapping[str, Floats]
 
 
-def _mean_levels(pool: Pool, study: Study) -> MeanLevels:
+def mean_levels(pool: Pool, study: Study) -> MeanLevels:
     levels = pool.mean_levels(1 / np.array(weighing_periods(study)))
     return MeanLevels(levels, pool.shares(levels))
 
 
 def experts_mean_levels(hazards: Sequence[SiteHazard], study: Study) -> list[MeanLevels]:
     """The levels of each expert's mean curve, at one site and measure."""
-    return [_mean_levels(Pool([hazard], [1.0], study), study) for hazard in hazards]
+    return [mean_levels(Pool([hazard], [1.0], study), study) for hazard in hazards]
 
 
 def synthesis_of(amplitudes: Floats, weights: Floats) -> Floats:
@@ -61,22 +61,28 @@ class Weighing:
         The settings.
     scheme
         The scheme of weights for the synthesis and the pool. InputError is raised if it gives no weights here.
+    one_tree
+        The hazard of one tree of pooled weights, if that is to be the panel's in place of the experts' together.
 
     Attributes
     ----------
     pools, means
         By expert, and last under PANEL for all of them pooled.
+    whole_trees
+        The pool of the experts' trees, which is PANEL's unless there is `one_tree`.
     weights
         For each scheme that the answers allow, an array [expert, weighing period].
     synthesis : array [return period]
         In the measure's unit.
     """
 
-    def __init__(self, hazards: Sequence[SiteHazard], study: Study, scheme: str) -> None:
+    def __init__(
+        self, hazards: Sequence[SiteHazard], study: Study, scheme: str, one_tree: SiteHazard | None = None
+    ) -> None:
         opinions = [hazard.tree.opinion for hazard in hazards]
         periods_years = weighing_periods(study)
         self.pools = {hazard.tree.opinion.expert: Pool([hazard], [1.0], study) for hazard in hazards}
-        self.means = {expert: _mean_levels(pool, study) for expert, pool in self.pools.items()}
+        self.means = {expert: mean_levels(pool, study) for expert, pool in self.pools.items()}
 
         zone_shares = [mean.shares for mean in self.means.values()]
         self.weights = {
@@ -91,12 +97,13 @@ class Weighing:
         self.synthesis = synthesis_of(amplitudes, weights)[: len(study.return_periods)]
 
         if len(hazards) == 1:
-            self.pools[PANEL] = self.pools[opinions[0].expert]
-            self.means[PANEL] = self.means[opinions[0].expert]
+            self.whole_trees = self.pools[opinions[0].expert]
         else:
             pool_weights = weights[:, periods_years.index(study.weights_return_period)]
-            self.pools[PANEL] = Pool(hazards, pool_weights.tolist(), study)
-            self.means[PANEL] = _mean_levels(self.pools[PANEL], study)
+            self.whole_trees = Pool(hazards, pool_weights.tolist(), study)
+        self.pools[PANEL] = Pool([one_tree], [1.0], study) if one_tree else self.whole_trees
+        is_lone_expert = self.pools[PANEL] is self.pools[opinions[0].expert]
+        self.means[PANEL] = self.means[opinions[0].expert] if is_lone_expert else mean_levels(self.pools[PANEL], study)
 
 
 def unranked_error(study: Study, place: str) -> InputError:

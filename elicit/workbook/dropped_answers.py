@@ -35,6 +35,26 @@ def check_dropped_answers(response: Response, previous: Response, workbook: byte
         comparison.great_earthquakes()
 
 
+def check_dropped_weights(response: Response, previous: Response, problems: Problems) -> None:
+    """Warns of each set of a common model that the expert weighed in the last round, or changed, and now inherits."""
+
+    def questions(answers: Response) -> dict[tuple[str, str], str]:
+        """Each question by its sheet and subject, with its name."""
+        subjects = [(row.topic, row.subject) for row in answers.weights if row.weight is not None]
+        names = {(topic, name_key(subject)): f"weights of {topic} {subject}".strip() for topic, subject in subjects}
+        for sheet in ("Zones", "Faults", "Recurrence", "Maximum", "Ground motion"):
+            for row in answers.sheets[sheet]:
+                subject = " ".join(row.typed.get(column, "") for column in ("Zone", "Zones", "Quantity")).split()
+                names[f"rows of {sheet}", name_key("".join(subject))] = " ".join([f"rows on {sheet}", *subject])
+        return names
+
+    current = questions(response)
+    for key, name in questions(previous).items():
+        if key not in current:
+            message = f"{previous.file} gave {name}, and this round does not, so the common model's now hold."
+            problems.warn(Location(response.file, "Weights"), message, _REMEDY)
+
+
 class _Comparison:
     """One expert's response beside the last round's. Each public method warns of one kind of dropped answer."""
 

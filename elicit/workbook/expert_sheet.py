@@ -16,19 +16,23 @@ def is_untouched(tables: dict[schema.Layout, Table]) -> bool:
         "Value" in cells and "Field" in cells and header_key(cells["Field"].text) == "scale" for cells in rows
     )
     return (
-        schema.RECURRENCE in tables
+        (schema.RECURRENCE in tables or schema.WEIGHTS in tables)
         and not has_scale
         and all(cells.keys() <= set(schema.SENT_COLUMNS) for cells in rows)
     )
 
 
-def read_expert(table: Table | None, file: str, problems: Problems) -> Response:
-    """A response with what the Expert sheet says, and no rows yet. Raises InputError if its format is too new."""
+def read_expert(table: Table | None, file: str, problems: Problems, optional: str = "") -> Response:
+    """A response with what the Expert sheet says, and no rows yet. Raises InputError if its format is too new.
+
+    `optional` is Expert or Scale, if the workbook can do without one of them.
+    """
     where = table.where if table else Location(file)
     fields = _fields(table, problems)
     if "Format" in fields:
         _check_format(fields["Format"])
     remedies = {"Expert": "Give the expert's id.", "Scale": f"Give one of {', '.join(SCALES)}."}
+    remedies.pop(optional, None)
     if table is None:
         remedy = "Add one with the columns Field and Value, and the rows Expert (an id) and Scale."
         problems.error(where, "The Expert sheet is missing or empty.", remedy)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from elicit.file_names import portable
 from elicit.files import InputFiles
@@ -16,8 +16,8 @@ from elicit.panel.geometry.grid_files import GRID_SUFFIXES
 from elicit.panel.source_model.fault_properties import map_gives, with_fault_properties
 from elicit.panel.source_model.parts.fault_geometry import geometry_rows
 from elicit.panel.study.settings import Study
-from elicit.problems import InputError, Location, Problems, Unreadable, did_you_mean
-from elicit.workbook.dropped_answers import check_dropped_answers
+from elicit.problems import InputError, Location, Problem, Problems, Unreadable, did_you_mean
+from elicit.workbook.dropped_answers import check_dropped_answers, check_dropped_weights
 from elicit.workbook.reader import read_response
 from elicit.workbook.schema import ANALYSTS_MARK, LAYOUT
 
@@ -39,7 +39,13 @@ def rounds(folder: Path) -> dict[int, str]:
 
 
 def read_responses(
-    folder: Path, files: InputFiles, study: Study, problems: Problems, round: int = 1, base_map: BaseMap | None = None
+    folder: Path,
+    files: InputFiles,
+    study: Study,
+    problems: Problems,
+    round: int = 1,
+    base_map: BaseMap | None = None,
+    common: Response | None = None,
 ) -> list[Response]:
     """Reads each expert's latest response. Raises InputError if there is no such round.
 
@@ -55,6 +61,8 @@ def read_responses(
         The last round that counts, from 1.
     base_map
         The study's, which decides whether a workbook of the first layout needs the map beside it.
+    common
+        The study's common model. The responses are given as they stand, and inherit nothing yet.
 
     Returns
     -------
@@ -69,7 +77,7 @@ def read_responses(
             f"Choose one of {', '.join(map(str, folders))}, or add its folder.",
         )
     newest_first = [folders[number] for number in sorted(folders, reverse=True) if number <= round]
-    responses, previous_by_expert = _latest_responses(folder, newest_first, files, base_map, problems)
+    responses, previous_by_expert = _latest_responses(folder, newest_first, files, base_map, common, problems)
     if not responses and not problems.errors:
         problems.error(
             Location(RESPONSES), "There is no response that holds an answer.", "Put one workbook for each expert here."
@@ -83,15 +91,47 @@ def read_responses(
     for response in responses:
         previous = previous_by_expert.get(response.expert.casefold())
         _check_succession(response, previous, study, problems)
-        if previous:
+        if previous and common:
+            check_dropped_weights(response, previous, problems)
+        elif previous:
             workbook = files.contents[files.names[response.file]]
             check_dropped_answers(response, previous, workbook, problems)
     _check_experts(responses, study, problems)
     return sorted(responses, key=lambda response: response.expert)
 
 
+def read_common_model(files: InputFiles, study: Study, base_map: BaseMap | None, problems: Problems) -> Response | None:
+    """The workbook that `common_model` names, with the map beside it, or None if there is none. Raises InputError."""
+    if not study.common_model:
+        return None
+    path, where = PureWindowsPath(study.common_model), study.where("common_model")  # it takes either kind of slash
+    if path.anchor or ".." in path.parts or path.suffix.lower() not in SUFFIXES:
+        remedy = 'Name one such as "common.xlsx". For an OpenQuake job, run elicit import with --common.'
+        raise InputError.at(where, "The common model must be a workbook inside the panel folder.", remedy)
+    name = path.as_posix()
+    common = read_response(files.read_bytes(name, where, WORKBOOK_BYTES), name, problems, is_common=True)
+    if common is None:
+        raise InputError(
+            [*problems, Problem("error", where, f"{name} holds no model.", "Fill it in, or name another.")]
+        )
+    beside = (other for other in sorted((files.folder / name).parent.glob("*")) if other.is_file())
+    map_files = [
+        path.with_name(other.name).as_posix()
+        for other in beside
+        if other.stem.casefold() == path.stem.casefold() and other.suffix.lower() in MAP_SUFFIXES
+    ]
+    if map_file := _map_to_read(common, map_files, base_map, problems):
+        common = _with_expert_map(common, map_file, files, problems)
+    return common
+
+
 def _latest_responses(
-    folder: Path, newest_first: Sequence[str], files: InputFiles, base_map: BaseMap | None, problems: Problems
+    folder: Path,
+    newest_first: Sequence[str],
+    files: InputFiles,
+    base_map: BaseMap | None,
+    common: Response | None,
+    problems: Problems,
 ) -> tuple[list[Response], dict[str, Response]]:
     """Each expert's latest response in these rounds' folders, and those that they replace, by casefolded id."""
     latest: list[Response] = []
@@ -99,7 +139,7 @@ def _latest_responses(
     for round_folder in newest_first:
         answered_later = {response.expert.casefold() for response in latest if response.expert}
         round_problems = Problems()
-        responses = _read_workbooks(folder, round_folder, files, base_map, round_problems)
+        responses = _read_workbooks(folder, round_folder, files, base_map, common, round_problems)
         replaced = [response for response in responses if response.expert.casefold() in answered_later]
         latest += [response for response in responses if response.expert.casefold() not in answered_later]
         previous_by_expert = {response.expert.casefold(): response for response in replaced} | previous_by_expert
@@ -154,9 +194,15 @@ def _list_files(folder: Path, round_folder: str, problems: Problems) -> tuple[li
 
 
 def _read_workbooks(
-    folder: Path, round_folder: str, files: InputFiles, base_map: BaseMap | None, problems: Problems
+    folder: Path,
+    round_folder: str,
+    files: InputFiles,
+    base_map: BaseMap | None,
+    common: Response | None,
+    problems: Problems,
 ) -> list[Response]:
     names, maps_by_stem = _list_files(folder, round_folder, problems)
+    names = [name for name in names if not common or portable(name).casefold() != portable(common.file).casefold()]
     if len(names) > MOST_EXPERTS:
         problems.error(
             Location(round_folder),
@@ -168,7 +214,7 @@ def _read_workbooks(
     for name in names:
         try:
             workbook = files.read_bytes(name, Location(name), WORKBOOK_BYTES)
-            response = read_response(workbook, name, problems)
+            response = read_response(workbook, name, problems, common)
             if response is None:
                 continue
             map_files = maps_by_stem.get(PurePosixPath(name).stem.casefold(), [])

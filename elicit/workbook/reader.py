@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -37,6 +37,7 @@ from elicit.uncertainty.statement import Domain, Statement
 from elicit.workbook import schema
 from elicit.workbook.answers import Parser, has_numbers, is_answered, read_answer
 from elicit.workbook.attenuation import read_attenuation
+from elicit.workbook.common_model.weight_rows import read_weights
 from elicit.workbook.expert_sheet import is_untouched, read_expert
 from elicit.workbook.fault_rows import (
     check_unanswered_faults,
@@ -46,7 +47,7 @@ from elicit.workbook.fault_rows import (
     with_distributions,
 )
 from elicit.workbook.files.formats import read_sheets
-from elicit.workbook.files.grid import tidy
+from elicit.workbook.files.grid import Sheet, tidy
 from elicit.workbook.great_rows import read_great_row
 from elicit.workbook.period_weights import names_a_measure, parse_period_weights
 from elicit.workbook.records import Record, largest_bare, records
@@ -59,7 +60,9 @@ _NO_HORIZON = ("none", "no limit", "no time limit", "unlimited", "∞")
 _NAME_THE_ZONE = f'Name the zone, or type "{ALL_ZONES}".'
 
 
-def read_response(data: bytes, file: str, problems: Problems) -> Response | None:
+def read_response(
+    data: bytes, file: str, problems: Problems, common: Response | None = None, *, is_common: bool = False
+) -> Response | None:
     """Reads one expert's workbook.
 
     Parameters
@@ -70,6 +73,10 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
         Its name from the panel folder, such as "responses/A.xlsx".
     problems
         Takes every fault, with its sheet and cell.
+    common
+        The common model, if the study has one. It gives the spelling of its zones, and the scale if there is none.
+    is_common
+        Whether this workbook is the common model, which needs no expert's id.
 
     Returns
     -------
@@ -77,13 +84,13 @@ def read_response(data: bytes, file: str, problems: Problems) -> Response | None
         The workbook's rows. None, with a problem, if nothing can be read or nothing was answered.
     """
     in_workbook = Problems()
-    response = _response(data, file, in_workbook)
-    if response and not response.declares_layout:
+    response = _response(data, file, in_workbook, common, is_common)
+    if response and not response.declares_layout and common is None:
         for layout in (schema.FAULTS, schema.ATTENUATION):
             response, in_workbook = _without_foreign_sheet(layout, response, in_workbook)
     if response:
         response = with_distributions(response, in_workbook)
-    if response and response.declares_layout:
+    if response and response.declares_layout and common is None:
         check_unanswered_faults(response, in_workbook)
     problems.extend(in_workbook)
     return response
@@ -109,9 +116,19 @@ def _without_foreign_sheet(layout: schema.Layout, response: Response, problems: 
     return replace(response, **no_rows), kept
 
 
-def _response(data: bytes, file: str, problems: Problems) -> Response | None:
+def _without_weights(sheets: list[Sheet], file: str, problems: Problems) -> list[Sheet]:
+    """With no common model to weigh, a sheet named Weights may be the workbook's own."""
+    others = [sheet for sheet in sheets if header_key(sheet.name) != header_key(schema.WEIGHTS.name) or not sheet.rows]
+    for name in {sheet.name for sheet in sheets} - {sheet.name for sheet in others}:
+        message = f"The sheet {quoted(name)} is not read, since this workbook inherits no common model."
+        problems.warn(Location(file, name), message, "Name one as common_model in panel.toml, if it is to be weighed.")
+    return others
+
+
+def _response(data: bytes, file: str, problems: Problems, common: Response | None, is_common: bool) -> Response | None:
     try:
-        tables = find_tables(read_sheets(data, file), file, problems)
+        sheets = read_sheets(data, file)
+        tables = find_tables(sheets if common else _without_weights(sheets, file, problems), file, problems)
         if not tables:
             names = ", ".join(layout.name for layout in schema.LAYOUTS)
             raise InputError.at(
@@ -121,11 +138,14 @@ def _response(data: bytes, file: str, problems: Problems) -> Response | None:
             message = "This questionnaire holds no answer, so it is left out."
             problems.warn(Location(file), message, "Ask the expert for the file that they filled in.")
             return None
-        response = read_expert(tables.get(schema.EXPERT), file, problems)
+        optional_field = "Expert" if is_common else "Scale" if common else ""
+        response = read_expert(tables.get(schema.EXPERT), file, problems, optional_field)
     except InputError as error:
         problems.extend(error.problems)
         return None
-    reader = _RowReader(tables, response.scale, problems)
+    if common and not response.scale:
+        response = replace(response, scale=common.scale)
+    reader = _RowReader(tables, response.scale, common.zones if common else (), problems)
     response = replace(
         response,
         zones=reader.zones(response.declares_layout),  # first, since it sets the spelling of the zones' names
@@ -136,6 +156,7 @@ def _response(data: bytes, file: str, problems: Problems) -> Response | None:
         great=reader.great(),
         calibration=reader.calibration(),
         rankings=reader.rankings(),
+        weights=read_weights(tables.get(schema.WEIGHTS), partial(parse_size, scale=response.scale), problems),
     )
     attenuation = read_attenuation(tables.get(schema.ATTENUATION), response.ground_motion, problems)
     return replace(response, attenuation=attenuation)
@@ -144,7 +165,9 @@ def _response(data: bytes, file: str, problems: Problems) -> Response | None:
 class _RowReader:
     """Reads the tables that refer to zones, with one spelling for each name and label."""
 
-    def __init__(self, tables: dict[schema.Layout, Table], scale: str, problems: Problems) -> None:
+    def __init__(
+        self, tables: dict[schema.Layout, Table], scale: str, common_zones: Sequence[ZoneRow], problems: Problems
+    ) -> None:
         self._tables = tables
         self._problems = problems
         self._parse_size = partial(parse_size, scale=scale)
@@ -152,8 +175,8 @@ class _RowReader:
             self._size_domain = size_domain(scale)
         else:  # the scale could not be read, so magnitudes and intensities both pass
             self._size_domain = replace(size_domain("Mw"), upper=size_domain("MMI").upper)
-        self._zones = Spellings(ALL_ZONES)
-        self._regions = Spellings()
+        self._zones = Spellings(ALL_ZONES, *(row.name for row in common_zones))
+        self._regions = Spellings(*(row.region for row in common_zones if row.region))
         self._links = Spellings()
         self._branches = Spellings()
         self._mentions_by_zone = Counter(

@@ -20,6 +20,9 @@ SENT_COLUMNS = (
     "Quantity",
     "Horizon",
     "Item",
+    "Topic",
+    "Subject",
+    "Branch",
     "Field",
     "Value",
 )  # a questionnaire may come with these filled
@@ -98,7 +101,20 @@ GREAT_FRACTILES = ("25%", "50%", "75%", "100%")
 GREAT_ITEMS = ("states", "last size", "years since", "next size", "waiting time", "share")
 GREAT = Layout("Great earthquakes", ("Zone", "Item"), ("From", "To", "Segment", *GREAT_FRACTILES, "Value"))
 CALIBRATION = Layout("Calibration", ("Item", "5%", "50%", "95%"))
-LAYOUTS = (EXPERT, ZONES, FAULTS, RECURRENCE, MAXIMUM, GROUND_MOTION, ATTENUATION, SELF_RANKING, GREAT, CALIBRATION)
+WEIGHTS = Layout("Weights", ("Topic", "Branch", "Weight"), ("Subject",))
+LAYOUTS = (
+    EXPERT,
+    ZONES,
+    FAULTS,
+    RECURRENCE,
+    MAXIMUM,
+    GROUND_MOTION,
+    ATTENUATION,
+    SELF_RANKING,
+    GREAT,
+    CALIBRATION,
+    WEIGHTS,
+)
 
 
 def fractile_column(probability: float) -> str:

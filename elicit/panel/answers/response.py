@@ -24,6 +24,7 @@ SHEETS = {
     "Ground motion": "ground_motion",
     "Attenuation": "attenuation",
     "Great earthquakes": "great",
+    "Weights": "weights",
     "Self-ranking": "rankings",
     "Calibration": "calibration",
 }
@@ -169,6 +170,16 @@ class AttenuationRow(Row):
 
 
 @dataclass(frozen=True, kw_only=True)
+class WeightRow(Row):
+    """A row of the Weights sheet: the expert's weight for one branch of the common model."""
+
+    topic: str  # one of TOPICS; empty if it could not be read, or in a row that has only a reason
+    subject: str
+    branch: str
+    weight: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class RankingRow(Row):
     """A row of the Self-ranking sheet: the expert's confidence, from 0 to 10, in three kinds of answer for a zone."""
 
@@ -224,6 +235,18 @@ class Response:
     great: tuple[GreatRow, ...] = ()
     calibration: tuple[CalibrationRow, ...] = ()
     rankings: tuple[RankingRow, ...] = ()
+    weights: tuple[WeightRow, ...] = ()  # those that are still to be applied
+    own: "Response | None" = None  # the workbook by itself, once it has been joined with a common model
+
+    @property
+    def as_stated(self) -> "Response":
+        """What the expert's workbook says, without anything that it inherits."""
+        return self.own or self
+
+    @property
+    def has_model(self) -> bool:
+        """Whether it says anything about sources or ground motion, other than by weights."""
+        return any((self.job, self.zones, self.faults, self.recurrence, self.maxima, self.ground_motion, self.great))
 
     @property
     def rate_rows(self) -> tuple[RecurrenceRow, ...]:

@@ -32,7 +32,7 @@ def with_grids(response: Response, files: InputFiles, problems: Problems) -> Res
     grids: dict[str, Grid] = {}  # by file, since zones may share one
     rows = []
     for row in response.zones:
-        if row.kind == "grid" and not row.faulty:
+        if row.kind == "grid" and not row.faulty and row.grid is None:
             try:
                 name = _file_name(row, response, files)
                 if name not in grids:

@@ -22,6 +22,7 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.source_model.parts.fault_geometry import geometry_rows, with_median_geometry
 from elicit.panel.source_model.parts.grid_zones import split_maxima
 from elicit.panel.source_model.size_distributions import role
+from elicit.panel.source_model.weights.workbook_sets import weight_sets
 from elicit.panel.source_model.zonation import Zonation, resolve_zonation
 from elicit.panel.source_model.zone_builder import ZoneBuilder
 from elicit.panel.source_model.zone_models import model_sets
@@ -123,6 +124,7 @@ def resolve(
         tuple(great),
         calibration_answers(response.calibration, study, problems),
         distance_rule=study.distance_rule,
+        weight_sets=weight_sets(response),
     )
     check_processes(opinion, study, problems)
     check_repeated_outlines(opinion, problems)

@@ -18,6 +18,7 @@ from elicit.hazard.time.groups import SourceGroup
 from elicit.hazard.time.semi_markov import LogStudent, SemiMarkov
 from elicit.panel.answers.quantities import ACTIVITIES
 from elicit.panel.answers.response import Answer, RankingRow, RecurrenceRow, Response, ZoneRow
+from elicit.panel.answers.weight_set import WeightSet
 from elicit.panel.source_model.zonation import Zonation
 from elicit.problems import Location
 from elicit.uncertainty.distributions import shifted
@@ -217,6 +218,7 @@ class Opinion:
     jobs_by_measure: Mapping[Measure, JobTree] = field(default_factory=dict)  # where its weights depend on the measure
     clusters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by label, the zones that break together
     distance_rule: str = "rupture"  # the study's, but a job keeps OpenQuake's
+    weight_sets: tuple[WeightSet, ...] = ()
 
     @property
     def common_scale(self) -> str:

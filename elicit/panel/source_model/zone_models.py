@@ -49,7 +49,7 @@ def model_sets(
     dict
         By zone, its models, or None if there is an error.
     """
-    rows = _model_rows(response, study, problems)
+    rows = model_rows(response, study, problems)
     if not rows and "ground_motion" not in study.faulty:
         problems.error(
             Location(response.file, "Ground motion"),
@@ -175,7 +175,7 @@ def _row_indices(
     return (*indices, *for_all)
 
 
-def _model_rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
+def model_rows(response: Response, study: Study, problems: Problems) -> Sequence[GroundMotionRow]:
     """The expert's rows of models, or else rows for the study's default models."""
     if response.ground_motion or not study.ground_motion:
         return response.ground_motion

@@ -33,6 +33,7 @@ from elicit.panel.study.catalog_options import CatalogOptions, Scale, scale_name
 from elicit.panel.study.entries import Expert, Question, as_conversion, as_expert, as_site
 from elicit.panel.study.map_settings import MapOptions
 from elicit.panel.study.model_settings import StudyModel
+from elicit.panel.study.pooled_tree_options import PooledTreeOptions
 from elicit.panel.study.value_types import (
     Ascending,
     Flag,
@@ -146,6 +147,9 @@ class Study(Table):
         tuple[Annotated[str, one_of(ANSWER_FORMS, "form of answer")], ...],
         listing(1, len(ANSWER_FORMS), '["range", "branches"]', text),
     ] = ("range", "branches")
+    common_model: Text | None = None
+    pooling: Annotated[str, one_of(("trees", "weights"), "way of pooling")] = "trees"
+    pooled_tree: PooledTreeOptions = PooledTreeOptions()
     anonymous: Flag = False
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"

@@ -1,0 +1,1 @@
+"""One model that every expert inherits, and the sheet on which they weigh its branches."""
