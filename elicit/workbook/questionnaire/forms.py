@@ -276,7 +276,10 @@ GROUND_MOTION = Form(
             "The standard deviation of the natural logarithm: ln 2 is a factor of 2 either way.",
         ),
         Column(
-            "Truncation", "No motion beyond how many sigmas? Blank is no limit.", 18, "The cut is made on both sides."
+            "Truncation",
+            "No motion beyond how many sigmas? Blank is no limit.",
+            18,
+            "For this row's model. The cut is made on both sides.",
         ),
         RATIONALE,
         *_folded(

@@ -15,18 +15,20 @@ OWN_ZONES = 2  # the sets of questions, of each kind, that wait for zones of the
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 OF_AREA = {
-    "count": "How many earthquakes do you expect, of a Size or larger, in a number of Years? Choose both yourself.",
+    "count": "On average, how many earthquakes of a Size or larger, in a number of Years? Choose both yourself.",
     "b": "What is its b-value: the fall in log10 of the count for each unit of size?",
     "return period": "Optional check: how many years, on average, between earthquakes of a large Size or more?",
 }
 OF_FAULT_ACTIVITY = {
-    "slip rate": "EITHER: how fast does it slip, in mm a year? Give the net slip on the plane, less any creep.",
-    "interval": "OR: how many years, on average, between its large earthquakes? They are those of the magnitude "
-    "below (single), or within half a unit of its maximum (characteristic).",
+    "slip rate": "EITHER: how fast does it slip, in mm a year? Give the net slip on the plane, less any creep. "
+    "Divide a vertical rate by the sine of the dip.",
+    "interval": "OR: how many years, on average, between its large earthquakes? Large means the size in the row "
+    "“magnitude” (if single), or within half a unit of its maximum (if characteristic).",
     DISTRIBUTION: "How do its earthquakes vary in size? Choose under Distribution:\n"
     "single (one rupture repeats, with no smaller ones),\n"
     "characteristic (all sizes, with more at the top),\n"
-    "exponential (all sizes; needs a slip rate).",
+    "exponential (all sizes; give a slip rate).\n"
+    "To weigh two, see Branch in More help.",
     "magnitude": "If single: what is their magnitude?",
     "b": "If characteristic or exponential: what is the b-value? Its largest magnitude goes on Maximum.",
 }
@@ -56,7 +58,8 @@ OF_AREA_MAXIMUM = {
 }
 OF_FAULT_MAXIMUM = (
     "What is the largest earthquake that it can ever have? If characteristic, its large ones fill the half unit below "
-    "this, so add 0.25 to their typical size. Skip this if you chose single and gave its magnitude."
+    "this, so add 0.25 to every value that you have for their typical size, such as one from the fault's length. Skip "
+    "this if you chose single and gave its magnitude."
 )
 # After TERA Corporation (1979): its questionnaire (section A.4), and the doubts that it raises in section 4.4.
 OF_ATTENUATION = {
@@ -168,7 +171,10 @@ def _maximum_rows(areas: list[str], faults: list[str]) -> Rows:
             questions = questions | {"": "The largest ever, for every zone that has no answer of its own."}
         rows += [{"Zone": area, "Horizon": years, "Question": question} for years, question in questions.items()]
     rows += [{"Zone": fault, "Question": OF_FAULT_MAXIMUM} for fault in faults]
-    of_own = "For a zone of your own: what is its largest earthquake ever? Skip a fault that is single."
+    of_own = (
+        "For a zone of your own: what is its largest earthquake ever? If characteristic, add 0.25 to the typical size. "
+        "Skip a fault that is single."
+    )
     return rows + [{"Question": of_own}] * 2 * OWN_ZONES
 
 
