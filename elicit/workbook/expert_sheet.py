@@ -1,6 +1,7 @@
 """Reads whose workbook it is, in what scale and format, and whether it was filled in at all."""
 
 from elicit.hazard.scales import SCALES
+from elicit.panel.answers.remit import REMITS
 from elicit.panel.answers.response import Response
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
@@ -55,6 +56,8 @@ def read_expert(table: Table | None, file: str, problems: Problems, optional: st
         declares_layout="Layout" in fields and bool(fields["Layout"].number("Value", 2, schema.LAYOUT)),
         job=fields["Job"].text("Value") if "Job" in fields else "",
         job_cell=cells.get("Job", where),
+        answers_for=fields["Answers for"].choice("Value", REMITS, "part") if "Answers for" in fields else "",
+        answers_for_cell=cells.get("Answers for", where),
         rationale=" ".join(filter(None, (record.common()["rationale"] for record in fields.values()))),
     )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 FORMAT = 1
 LAYOUT = 2  # a workbook that states this has no sheet or column of its own under a name that came later
-FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job")
+FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job", "Answers for")
 PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
 PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
 PICTURES_SHEET, WORKINGS_SHEET = "Pictures", "Picture workings"

@@ -224,6 +224,8 @@ class Response:
     scale_cell: Location
     job: str = ""  # an OpenQuake job that stands in for the answers
     job_cell: Location = field(default_factory=Location)
+    answers_for: str = ""  # one of REMITS, or empty if nothing says: the expert then answers for both
+    answers_for_cell: Location = field(default_factory=Location)
     rationale: str = ""  # from the Expert sheet
     declares_layout: bool = False  # so that its sheets and columns of later names are surely ours
     zones: tuple[ZoneRow, ...] = ()

@@ -14,6 +14,7 @@ from pydantic import (
 from elicit.hazard.amplification import Amplification
 from elicit.hazard.scales import NAMED, Conversion
 from elicit.hazard.sites import Site
+from elicit.panel.answers.remit import REMITS
 from elicit.panel.study.catalog_options import Scale
 from elicit.panel.study.site_conditions import CONDITIONS, checked_other_conditions, ground_of
 from elicit.panel.study.value_types import (
@@ -38,6 +39,7 @@ class Expert(Table):
     id: Text
     name: Text | None = None
     weight: Weight | None = None
+    answers_for: Annotated[str, BeforeValidator(lambda value: spelling(value, REMITS, "part"))] | None = None
 
     @field_validator("id")
     @classmethod
