@@ -59,8 +59,8 @@ def altered_opinion(opinion: Opinion, case: WhatIf, study: Study, problems: Prob
     for name in chosen:
         zones[name] = _altered_zone(zones[name], opinion, case, problems)
 
-    if opinion.job:  # its sources are rivals through the job's logic tree, and have no credibilities
-        return replace(opinion, zones=zones)
+    # A job's sources are rivals through its logic tree, and have no credibilities.
+    chosen = sorted(opinion.stated_zones.keys() & chosen)
     sources = tuple(
         _certain_source(source) if case.certain_zones and _has_any_zone(source, chosen) else source
         for source in opinion.zonation.sources

@@ -125,6 +125,10 @@ def _of_job(
 ) -> tuple[dict[str, str], dict[str, bytes]]:
     """The keys and files of the model of an expert who is an imported job."""
     files, response, study = InputFiles(panel.files.folder), opinion.response, panel.study
+    if response.zones:
+        message = "An expert's own zones cannot be exported together with the common job."
+        problems.error(response.zones[0].where, message, f'Name the other experts, or "{PANEL}", with --expert.')
+        return {}, {}
     model = JobModel(files, response.job, response.job_cell, opinion.minimum_size, problems)
     if not model.is_whole:
         return {}, {}

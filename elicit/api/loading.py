@@ -162,7 +162,10 @@ def checked_opinion(
     if response.job:
         from elicit.openquake.opinion import job_opinion
 
-        return job_opinion(response, study, files, problems)
+        resolve_own = partial(
+            checked_opinion, study=study, base_map=base_map, record=record, files=files, problems=problems
+        )
+        return job_opinion(response, study, files, problems, resolve_own)
     from elicit.logic_tree.checks.cross_checks import cross_check
     from elicit.logic_tree.checks.renewal_checks import check_renewals
 

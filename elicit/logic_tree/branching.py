@@ -14,7 +14,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
-from elicit.logic_tree.nodes import Branches, Variable, plan_branches
+from elicit.logic_tree.nodes import Branches, Variable, crossed, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
 from elicit.logic_tree.zone_rates import ZoneRates, is_chosen
 from elicit.panel.source_model.opinion import JobTree, ModelSet
@@ -357,7 +357,10 @@ def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Vari
     # evenly, so that the paths without the zone leave its tornado bar as it is.
     fractiles_if_absent = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
     fractiles = {}
-    for (name, zone), presence in zip(tree.opinion.zones.items(), source_choices, strict=True):
+    for name, zone in tree.opinion.zones.items():
+        if name not in job.recurrence:  # an expert's own
+            continue
+        presence = source_choices[tree.opinion.zonation.places[name][0]]
         chosen_recurrence = job.recurrence[name].astype(np.intp)  # [path]; negative where the zone is absent
         is_absent = chosen_recurrence < 0
         options_by_variable = {presence: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
@@ -367,7 +370,8 @@ def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Vari
             has_several_options = bool(variable.distribution.breaks)
             if has_several_options:
                 fractiles[variable.key] = np.where(options < 0, fractiles_if_absent, variable.fractiles_of(options))
-    return Branches(fractiles, job.weights, job.sampled, job.log10_paths)
+    paths = Branches(fractiles, job.weights, job.sampled, job.log10_paths)
+    return crossed(paths, _variables(tree, source_choices), tree.seed)
 
 
 def _model_variable(models: ModelSet) -> Variable:

@@ -144,3 +144,22 @@ def plan_branches(variables: Sequence[Variable], seed: int) -> Branches:
     points = sobol_points(len(distributions_by_key), seed)
     fractiles = dict(zip(distributions_by_key, points.T, strict=True))
     return Branches(fractiles, np.full(SAMPLES, 1 / SAMPLES), sampled=True, log10_paths=log10_paths)
+
+
+def crossed(paths: Branches, variables: Sequence[Variable], seed: int) -> Branches:
+    """Some paths, each combined with the states of whichever variables they do not vary yet."""
+    further = [variable for variable in variables if variable.key not in paths.fractiles]
+    distributions_by_key = _by_key(further)
+    if not distributions_by_key:
+        return paths
+    log10_paths = paths.log10_paths + math.fsum(map(_log10_states, distributions_by_key.values()))
+    if paths.sampled:
+        # Shuffled, since two Sobol sequences side by side are not independent.
+        points = np.random.default_rng(seed).permutation(sobol_points(len(distributions_by_key), seed))
+        fractiles = dict(zip(distributions_by_key, points.T, strict=True))
+        return Branches({**paths.fractiles, **fractiles}, paths.weights, True, log10_paths)
+    path = Variable.choice(("path",), paths.weights.tolist())
+    branches = plan_branches([path, *further], seed)
+    rows = branches.values(path).astype(np.intp)
+    fractiles = {key: by_path[rows] for key, by_path in paths.fractiles.items()}
+    return Branches({**fractiles, **branches.fractiles}, branches.weights, branches.sampled, log10_paths)

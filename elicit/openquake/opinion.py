@@ -1,7 +1,7 @@
 """A job as one expert's opinion."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from elicit.openquake.departures import departures
 from elicit.openquake.ground_motion import ANY_REGION, model_rows
 from elicit.openquake.job_model import JobModel, Shape, ZoneVariants
 from elicit.openquake.logic_tree import ABSENT, BranchSet, all_paths, sampled_paths
+from elicit.openquake.own_zones import with_job_models, with_own_zones
 from elicit.openquake.quirks import report_quirks
 from elicit.openquake.ruptures.quirks import report_rupture_quirks
 from elicit.openquake.ruptures.zoning import source_groups
@@ -37,7 +38,13 @@ from elicit.problems import InputError, Location, Problems
 from elicit.uncertainty.sampling import MOST_ENUMERATED
 
 
-def job_opinion(response: Response, study: Study, files: InputFiles, problems: Problems) -> Opinion | None:
+def job_opinion(
+    response: Response,
+    study: Study,
+    files: InputFiles,
+    problems: Problems,
+    resolve: Callable[[Response], Opinion | None] | None = None,
+) -> Opinion | None:
     """Read the OpenQuake job that a response names, as that expert's opinion.
 
     Parameters
@@ -50,6 +57,8 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
         The panel's folder, in which the job lies.
     problems
         Takes the errors, warnings and notes.
+    resolve
+        Makes an opinion of the workbook's own zones, which only an expert who inherits the job may have.
 
     Returns
     -------
@@ -67,8 +76,7 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
     if zones is None:
         return None
     study = _with_job_component(study, model)
-    rankings = zone_rankings(response, {name: zone.row for name, zone in zones.items()}, problems)
-    zones = {name: replace(zone, ranking=rankings[name]) for name, zone in sorted(zones.items())}
+    zones = dict(sorted(zones.items()))
     variants = {name: model.variants[shape] for shape, name in model.names().items()}
     zonation = _zonation(variants)
     model_rows_used: list[GroundMotionRow] = []
@@ -91,7 +99,26 @@ def job_opinion(response: Response, study: Study, files: InputFiles, problems: P
         opinion = replace(opinion, jobs_by_measure=trees)
     for departure in departures(opinion, study):
         problems.warn(model.job.where("gsim_logic_tree_file"), departure, "Expect the results to differ there.")
-    return opinion
+    if resolve and response.as_stated.has_model and not response.as_stated.job:
+        rows = {
+            group: model_rows(one, model.job, weighed_measures(study), problems)
+            for group, one in model.ground_motion.items()
+        }
+        of_own = Problems()
+        own_rows, region_by_zone = with_job_models(response, rows, of_own)
+        problems.extend(of_own)
+        own = None if of_own.errors else resolve(own_rows)
+        if own is None:
+            return None
+        source_ids = {name: entry.id for (entry, _, _), name in model.names().items()}
+        opinion = with_own_zones(opinion, own, source_ids, region_by_zone, problems)
+    return _with_rankings(opinion, problems)
+
+
+def _with_rankings(opinion: Opinion, problems: Problems) -> Opinion:
+    rows = {name: zone.row for name, zone in opinion.zones.items()} | {row.name: row for row in opinion.response.zones}
+    rankings = zone_rankings(opinion.response, rows, problems)
+    return replace(opinion, zones={name: replace(zone, ranking=rankings[name]) for name, zone in opinion.zones.items()})
 
 
 def weighed_job(response: Response, minimum_mw: float, files: InputFiles, problems: Problems) -> JobModel:
@@ -192,7 +219,7 @@ def _check_response(response: Response, study: Study) -> None:
         raise InputError.at(where, "A Job must lie inside the panel folder.", "Bring it in with elicit import.")
     not_of_the_model = ("Weights", "Attenuation", "Self-ranking", "Calibration")
     answered = [name for name, rows in response.sheets.items() if rows and name not in not_of_the_model]
-    if answered:
+    if answered and response.as_stated.job:
         message = f"A Job gives all the sources and models, so the sheet {', '.join(answered)} would be lost."
         raise InputError.at(where, message, "Clear one or the other.")
     if response.scale != "Mw":

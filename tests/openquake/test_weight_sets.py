@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import elicit
-from tests.builders import pick, weights, write_response
+from tests.builders import count, pick, slope, weights, write_response
 from tests.common_models import job, job_weights_sheet
 from tests.openquake.jobs import branch_set, write_job
 
@@ -56,3 +56,40 @@ def test_an_id_that_both_trees_use_must_be_told_apart(tmp_path):
     rows = {"A": {"Weights": weights("Job", "A", {"A0": 1})}, "B": {"Weights": weights("Job", "A #2", {"A0": 1})}}
     errors = elicit.check(weighed_panel(tmp_path / "panel", job_file, rows)).query("severity == 'error'")
     assert errors[["file", "cell"]].to_numpy().tolist() == [["responses/A.xlsx", "B2"]]
+
+
+def test_an_experts_zone_replaces_a_source_or_joins_every_path(tmp_path):
+    """The job's fault and the expert's point are independent but for their model, so brute force gives every path."""
+    own = {
+        "Zones": [{"Zone": "P", "Type": "point", "Geometry": "-90.1 35.1", "Credibility": 0.7}],
+        "Recurrence": [count("P", Branches="2 (0.4); 30 (0.6)"), slope()],
+        "Maximum": [{"Zone": "P", "Best": 6.8}],
+    }
+    folder = weighed_panel(tmp_path / "panel", job(tmp_path / "job"), {"A": own | job_weights_sheet(0.5, 0.35, 0.2)})
+    study = folder / "panel.toml"
+    study.write_text(study.read_text().replace("fractiles = []", "fractiles = [0.16, 0.84]"))
+    results = elicit.aggregate(folder)
+    assert set(results.contributions.zone) == {"P", "f (dip0)", "f (dip1)"}
+
+    def curve(name, sheets, first_weights):
+        path = weighed_panel(
+            tmp_path / name, tmp_path / "job/job.ini", {"A": sheets | job_weights_sheet(*first_weights)}
+        )
+        return pick(elicit.aggregate(path).curves, "rate", expert="A", statistic="mean")
+
+    absent = own | {"Zones": [own["Zones"][0] | {"Credibility": 0}]}
+    curves, chances = [], []
+    for boore, model_chance in ((1, 0.2), (0, 0.8)):
+        faults = {shallow: curve(f"f{boore}{shallow}", absent, (0.5, shallow, boore)) for shallow in (1, 0)}
+        per_count = (curve(f"p{boore}", own, (0.5, 1, boore)) - faults[1]) / (0.7 * 18.8)
+        for shallow, dip_chance in ((1, 0.35), (0, 0.65)):
+            for number, chance in ((0, 0.3), (2, 0.28), (30, 0.42)):
+                curves.append(faults[shallow] + number * per_count)
+                chances.append(model_chance * dip_chance * chance)
+    assert_allclose(pick(results.curves, "rate", expert="A", statistic="mean"), np.array(chances) @ curves, rtol=1e-3)
+    for fractile in (0.16, 0.84):
+        expected = np.quantile(curves, fractile, axis=0, weights=chances, method="inverted_cdf")
+        assert_allclose(pick(results.curves, "rate", expert="A", statistic=str(fractile)), expected, rtol=1e-3)
+    elicit.write_results(results, tmp_path / "out")
+    with pytest.raises(elicit.InputError, match="own zones cannot be exported"):
+        elicit.export_jobs(folder, tmp_path / "jobs")

@@ -221,6 +221,11 @@ class Opinion:
     weight_sets: tuple[WeightSet, ...] = ()
 
     @property
+    def stated_zones(self) -> dict[str, Zone]:
+        """The zones that come from a workbook, and not from a job."""
+        return {name: zone for name, zone in self.zones.items() if not self.job or name not in self.job.recurrence}
+
+    @property
     def common_scale(self) -> str:
         """The scale that `to_mw` gives."""
         return "Mw" if self.to_mw.steps else self.scale

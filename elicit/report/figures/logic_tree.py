@@ -48,25 +48,27 @@ def tree_figure(opinion: Opinion) -> Figure:
 
 
 def _nodes(opinion: Opinion) -> Iterator[Node]:
-    """Yields the nodes of the sources, the recurrence and the ground motion; or those of an imported job."""
+    """Yields the nodes of the sources, the recurrence and the ground motion, after those of any job."""
     if opinion.job:
         trees: Mapping[Any, JobTree] = opinion.jobs_by_measure or {None: opinion.job}
         for index, (question, _) in enumerate(opinion.job.nodes):
             yield from _by_measure(question, {measure: tree.nodes[index][1] for measure, tree in trees.items()})
-        return
     for source in opinion.zonation.sources:
-        names = [*(alternative.name for alternative in source.alternatives), "none"]
-        branches = zip(names, source.probabilities, strict=True)
-        yield f"Source: {source.name}", [(name, probability) for name, probability in branches if probability]
-    for zone in opinion.zones.values():
+        if not opinion.job or source.name not in opinion.job.recurrence:
+            names = [*(alternative.name for alternative in source.alternatives), "none"]
+            branches = zip(names, source.probabilities, strict=True)
+            yield f"Source: {source.name}", [(name, probability) for name, probability in branches if probability]
+    for zone in opinion.stated_zones.values():
         yield from _recurrence_nodes(zone, opinion.scale)
     yield from _ground_motion_nodes(opinion)
 
 
 def _ground_motion_nodes(opinion: Opinion) -> Iterator[Node]:
-    """Yields a node for each distinct set of models, which names its zones if there are several sets."""
+    """Yields a node for each distinct set of models that is no job's, which names its zones if there are several."""
     model_sets = dict.fromkeys(zone.models for zone in opinion.zones.values())
     for models in model_sets:
+        if opinion.job and models.group in opinion.job.models:
+            continue
         question = "Ground motion"
         if len(model_sets) > 1:
             zone_names = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
