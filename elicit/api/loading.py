@@ -22,6 +22,7 @@ from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.weights.shared_sources import sharing_sources
 from elicit.panel.source_model.weights.stated_weights import as_rows
 from elicit.panel.source_model.weights.workbook_sets import with_weights
 from elicit.panel.source_model.zone_models import model_rows
@@ -73,6 +74,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
             of_expert = Problems()
             opinion = check(inherited(with_grids(response, files, problems), common_rows, problems), problems=of_expert)
             problems.extend(_traced_to(response, common_rows.file, of_expert, problems))
+            opinion = opinion and sharing_sources(opinion, common)
         if opinion:
             opinions.append(opinion)
     presentation = read_presentation(study, files, problems)
@@ -128,7 +130,7 @@ def reweighed(opinion: Opinion, weights: TreeWeights, panel: Panel, problems: Pr
     remarks = Problems()  # the others were made when the opinion was first read
     other = checked_opinion(response, panel.study, panel.base_map, record_of(panel), panel.files, remarks)
     problems.extend(remarks.errors)
-    return None if remarks.errors else other
+    return None if remarks.errors or other is None else sharing_sources(other, opinion)
 
 
 def _responses(

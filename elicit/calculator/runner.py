@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from elicit.calculator.layout import Layout, layouts
-from elicit.calculator.site_distances import SiteDistances, distance_calls
+from elicit.calculator.layout import layouts
+from elicit.calculator.rupture_hazard import SiteMotions
+from elicit.calculator.site_distances import SiteDistances, site_distances
 from elicit.calculator.site_hazard import MeasureTables, SiteHazard
 from elicit.calculator.workers import Progress, Workers, one_thread
 from elicit.hazard.measures import Measure
@@ -85,7 +86,7 @@ class Runner(Workers):
         for start in range(0, len(study.sites), sites_at_once):
             sites = study.sites[start : start + sites_at_once]
             site_indices = range(start, start + len(sites))
-            distances = self._site_distances(trees, tree_layouts, sites, edges_km, bands_km)
+            distances = site_distances(trees, tree_layouts, sites, edges_km, bands_km, self.each)
             is_large = cost_per_site * len(sites) >= LARGE
             portions = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
             calls = [
@@ -97,27 +98,6 @@ class Runner(Workers):
                     outcomes[site_index, measure_index] = outcome
                 report_progress(len(outcomes), task_count)
         return [outcomes[indices] for indices in sorted(outcomes)]
-
-    def _site_distances(
-        self,
-        trees: Sequence[LogicTree],
-        tree_layouts: Sequence[Layout],
-        sites: Sequence[Site],
-        edges_km: list[float],
-        bands_km: Sequence[float],
-    ) -> list[list[SiteDistances]]:
-        """The distances by site and then by tree. The workers take a term each."""
-        calls = []
-        for tree, layout in zip(trees, tree_layouts, strict=True):
-            calls += distance_calls(tree, layout, sites, edges_km)
-        results = iter(list(self.each(calls)))
-        by_site: list[list[SiteDistances]] = [[] for _ in sites]
-        for tree, layout in zip(trees, tree_layouts, strict=True):
-            by_term_and_site = [next(results) for _ in tree.terms]
-            for site_index, at_site in enumerate(by_site):
-                by_term = [term_distances[site_index] for term_distances in by_term_and_site]
-                at_site.append(SiteDistances(tree, layout, by_term, edges_km, bands_km))
-        return by_site
 
 
 def _shared_out(measure_count: int, site_count: int, worker_count: int) -> list[tuple[int, slice]]:
@@ -142,9 +122,9 @@ def _at_sites(
     shared = MeasureTables.of(measure)
 
     def hazards_at(site: Site, distances_by_tree: Sequence[SiteDistances]) -> list[SiteHazard]:
-        return [
-            SiteHazard(tree, site, distances, shared) for tree, distances in zip(trees, distances_by_tree, strict=True)
-        ]
+        site_motions = SiteMotions(trees)
+        pairs = zip(trees, distances_by_tree, strict=True)
+        return [SiteHazard(tree, site, distances, shared, site_motions) for tree, distances in pairs]
 
     outcomes = []
     for site, distances_by_tree in zip(sites, distances_by_site, strict=True):

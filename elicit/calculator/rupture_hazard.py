@@ -1,7 +1,8 @@
 """An expert's hazard at one site and measure, from the models that need whole ruptures."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -58,8 +59,28 @@ def term_motions(
     return [MotionShares.joined(parts[setup]) if parts[setup] else None for setup in setups]
 
 
+class SiteMotions:
+    """The ground motions at one site and measure from sources that several trees have, as in a common model."""
+
+    def __init__(self, trees: Sequence[LogicTree]) -> None:
+        tree_counts = Counter(source for tree in trees for source in {id(term.source) for term in tree.terms})
+        self._shared_sources = {source for source, count in tree_counts.items() if count > 1}
+        self.shares: dict[tuple[Hashable, MotionSetup], MotionShares | None] = {}
+        self.hazards: dict[tuple[tuple[Hashable, ...], MotionSetup], RuptureHazard] = {}
+
+    def key(self, term: Term, query: RuptureQuery) -> Hashable:
+        """What a term's motions depend on, beside the model. None if no other tree has its source."""
+        is_shared = id(term.source) in self._shared_sources
+        return (id(term.source), query, term.size_step, term.exact_sizes) if is_shared else None
+
+
 def rupture_hazards(
-    tree: LogicTree, layout: Setups, site: Site, motions: Motions, edges_km: Sequence[float]
+    tree: LogicTree,
+    layout: Setups,
+    site: Site,
+    motions: Motions,
+    edges_km: Sequence[float],
+    known: SiteMotions | None = None,
 ) -> list["RuptureHazard"]:
     """Compute the ground motions at a site of the terms whose models need whole ruptures.
 
@@ -73,12 +94,15 @@ def rupture_hazards(
         What evaluates the models for one measure.
     edges_km
         The inner edges of the bins of Rrup for a deaggregation, or empty for none.
+    known
+        What earlier trees have computed at this site. It gets what later ones can use.
 
     Returns
     -------
     list of RuptureHazard
         One for all the additive terms of each model, and one for each other term and model, which is its `owner`.
     """
+    known = known or SiteMotions([tree])
     setups_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
     for setup, served in layout.items():
         for index, model in served:
@@ -86,18 +110,31 @@ def rupture_hazards(
             setups_by_query[index, query][model] = setup
 
     groups: dict[tuple[MotionSetup, TermModel | None], dict[TermModel, MotionShares]] = defaultdict(dict)
+    keys: dict[TermModel, Hashable] = {}
     for (index, query), setup_by_model in setups_by_query.items():
         term = tree.terms[index]
-        setups = list(setup_by_model.values())
-        shares_by_model = term_motions(term, term.source.ruptures(site, query), setups, motions, site.ground, edges_km)
-        for (model, setup), shares in zip(setup_by_model.items(), shares_by_model, strict=True):
-            if shares is not None:
+        key = known.key(term, query)
+        computed = known.shares if key else {}
+        if setups := [setup for setup in setup_by_model.values() if (key, setup) not in computed]:
+            by_setup = term_motions(term, term.source.ruptures(site, query), setups, motions, site.ground, edges_km)
+            computed |= {(key, setup): shares for setup, shares in zip(setups, by_setup, strict=True)}
+        for model, setup in setup_by_model.items():
+            if (shares := computed[key, setup]) is not None:
                 owner = None if term.is_additive else (index, model)
                 groups[setup, owner][index, model] = shares
-    # Each group is let go once it has been copied, since it can be large.
-    return [
-        RuptureHazard(tree, site, motions, setup, owner, groups.pop((setup, owner))) for setup, owner in list(groups)
-    ]
+                keys[index, model] = key
+
+    hazards = []
+    for setup, owner in list(groups):
+        by_term = groups.pop((setup, owner))  # each group is let go once it has been copied, since it can be large
+        term_keys = tuple(keys[term_model] for term_model in by_term)
+        if alike := known.hazards.get((term_keys, setup)):
+            hazards.append(alike.for_terms(tree, owner, list(by_term)))
+        else:
+            hazards.append(RuptureHazard(tree, site, motions, setup, owner, by_term))
+            if all(term_keys):
+                known.hazards[term_keys, setup] = hazards[-1]
+    return hazards
 
 
 class RuptureHazard:
@@ -129,6 +166,14 @@ class RuptureHazard:
         share_counts = [len(term_shares.shares) for term_shares in by_term.values()]
         self._rows = joined.size_rows + np.repeat(self._first_rows[:-1], share_counts)
         self._by_size = self._nodes.matrix(self._rows, self._first_rows[-1], self._shares)
+
+    def for_terms(self, tree: LogicTree, owner: TermModel | None, term_models: Sequence[TermModel]) -> "RuptureHazard":
+        """The hazard of another tree's terms, which have the same sources and sizes but other rates and weights."""
+        hazard = copy(self)
+        vars(hazard).pop("_numbers", None)
+        hazard.owner = owner
+        hazard._terms = {(index, model): tree.terms[index] for index, model in term_models}
+        return hazard
 
     def _beneath(self, axis: Floats) -> Floats:
         """The levels beneath the site's soil that give these at its surface."""

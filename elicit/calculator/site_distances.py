@@ -1,7 +1,7 @@
 """Each term reduced to a distribution of distance from a site, which then serves every measure and branch."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,6 +17,8 @@ from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.logic_tree.terms import TermModel
 from elicit.logic_tree.tree import LogicTree
+
+Answers = list[list[dict[float | None, DistanceShares]]]  # a source's distances by query, site and focal depth
 
 
 @dataclass(frozen=True)
@@ -38,25 +40,8 @@ class TermDistances:
     distances: DistanceShares
 
 
-def distance_calls(
-    tree: LogicTree, layout: Layout, sites: Sequence[Site], edges_km: Sequence[float]
-) -> list[Callable[[], list[list[TermDistances]]]]:
-    """Prepare the work on distances as calls that workers can make. Models of whole ruptures are left out.
-
-    Parameters
-    ----------
-    tree, layout
-        An expert's logic tree, and its tables from `layouts`.
-    sites
-        The sites from which distances are measured.
-    edges_km
-        The inner edges of the bins of Rrup for a deaggregation, or empty for none.
-
-    Returns
-    -------
-    list of callable
-        One for each term. It gives, for each site, the term's distances by model and focal depth.
-    """
+def _term_queries(tree: LogicTree, layout: Layout) -> list[dict[int, RuptureQuery]]:
+    """What each term's source is asked, by the index of the model. Models of whole ruptures are left out."""
     queries_by_term: list[dict[int, RuptureQuery]] = [{} for _ in tree.terms]
     for use in layout.suites:
         for index in use.terms:
@@ -66,24 +51,74 @@ def distance_calls(
             continue
         for index, model in served:
             queries_by_term[index][model] = query_of(setup, tree.terms[index])
-    return [
-        partial(_distances_by_site, term.source, queries, sites, edges_km)
-        for term, queries in zip(tree.terms, queries_by_term, strict=True)
-    ]
+    return queries_by_term
 
 
-def _distances_by_site(
-    source: Source, query_by_model: Mapping[int, RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
-) -> list[list[TermDistances]]:
-    """A source's distances from each site. Models with the same query share one answer."""
-    by_site: list[list[TermDistances]] = [[] for _ in sites]
-    for query in dict.fromkeys(query_by_model.values()):
-        models = [model for model in query_by_model if query_by_model[model] == query]
-        for at_site, site in zip(by_site, sites, strict=True):
-            by_depth = distance_shares(source.ruptures(site, query), query, edges_km)
-            for depth_km, distances in by_depth.items():
-                at_site.extend(TermDistances(model, depth_km, distances) for model in models)
+def _in_turn(calls: list[Callable[[], Answers]]) -> list[Answers]:
+    return [call() for call in calls]
+
+
+def site_distances(
+    trees: Sequence[LogicTree],
+    layouts: Sequence[Layout],
+    sites: Sequence[Site],
+    edges_km: Sequence[float] = (),
+    bands_km: Sequence[float] = (),
+    run_each: Callable[[list[Callable[[], Answers]]], Iterable[Answers]] = _in_turn,
+) -> list[list["SiteDistances"]]:
+    """Compute the distances of every tree from every site. A source that terms share is asked each query once.
+
+    Parameters
+    ----------
+    trees, layouts
+        The experts' logic trees, and their tables from `layouts`.
+    sites
+        The sites from which distances are measured.
+    edges_km, bands_km
+        As for `SiteDistances`.
+    run_each
+        Makes a call for each source, perhaps on workers, and gives their results in order.
+
+    Returns
+    -------
+    list
+        By site, and then by tree.
+    """
+    queries_by_tree = [_term_queries(tree, layout) for tree, layout in zip(trees, layouts, strict=True)]
+    sources: dict[int, tuple[Source, dict[RuptureQuery, None]]] = {}  # by id(), with the distinct queries in order
+    for tree, queries_by_term in zip(trees, queries_by_tree, strict=True):
+        for term, query_by_model in zip(tree.terms, queries_by_term, strict=True):
+            _, queries = sources.setdefault(id(term.source), (term.source, {}))
+            queries |= dict.fromkeys(query_by_model.values())
+    results = run_each(
+        [partial(_answers, source, list(queries), sites, edges_km) for source, queries in sources.values()]
+    )
+    answers = {
+        (key, query): by_site
+        for (key, (_, queries)), by_query in zip(sources.items(), results, strict=True)
+        for query, by_site in zip(queries, by_query, strict=True)
+    }
+
+    def of_term(source: Source, query_by_model: Mapping[int, RuptureQuery], site_index: int) -> list[TermDistances]:
+        return [
+            TermDistances(model, depth_km, distances)
+            for model, query in query_by_model.items()
+            for depth_km, distances in answers[id(source), query][site_index].items()
+        ]
+
+    by_site: list[list[SiteDistances]] = [[] for _ in sites]
+    for tree, layout, queries_by_term in zip(trees, layouts, queries_by_tree, strict=True):
+        terms_and_queries = list(zip(tree.terms, queries_by_term, strict=True))
+        for site_index, at_site in enumerate(by_site):
+            by_term = [of_term(term.source, queries, site_index) for term, queries in terms_and_queries]
+            at_site.append(SiteDistances(tree, layout, by_term, edges_km, bands_km))
     return by_site
+
+
+def _answers(
+    source: Source, queries: Sequence[RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
+) -> Answers:
+    return [[distance_shares(source.ruptures(site, query), query, edges_km) for site in sites] for query in queries]
 
 
 class SiteDistances:
@@ -94,7 +129,7 @@ class SiteDistances:
     tree, layout
         An expert's logic tree, and its tables from `layouts`.
     distances_by_term
-        What the calls of `distance_calls` gave for this site.
+        Each term's distances from this site, by model and focal depth.
     edges_km
         The inner edges of the bins of Rrup for a deaggregation, or empty for none.
     bands_km
@@ -191,5 +226,4 @@ def _slice_if_consecutive(rows: Indices) -> slice | Indices:
 
 def distances_at(tree: LogicTree, layout: Layout, site: Site) -> SiteDistances:
     """The tree's distances from a single site, computed in this process and with no deaggregation."""
-    distances_by_term = [call()[0] for call in distance_calls(tree, layout, [site], ())]
-    return SiteDistances(tree, layout, distances_by_term, ())
+    return site_distances([tree], [layout], [site])[0][0]

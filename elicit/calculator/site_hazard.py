@@ -6,7 +6,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.calculator.deaggregation_cells import Cells
-from elicit.calculator.rupture_hazard import rupture_hazards
+from elicit.calculator.rupture_hazard import SiteMotions, rupture_hazards
 from elicit.calculator.site_distances import SiteDistances
 from elicit.calculator.suite_hazard import SuiteHazard
 from elicit.hazard.kernels.motion_shares import Motions
@@ -45,9 +45,18 @@ class SiteHazard:
         The distances of the tree's terms from the site.
     shared
         The measure's tables.
+    site_motions
+        What experts who have the same sources share at this site.
     """
 
-    def __init__(self, tree: LogicTree, site: Site, distances: SiteDistances, shared: MeasureTables) -> None:
+    def __init__(
+        self,
+        tree: LogicTree,
+        site: Site,
+        distances: SiteDistances,
+        shared: MeasureTables,
+        site_motions: SiteMotions | None = None,
+    ) -> None:
         self.tables = shared.tables
         self.tree = tree.for_measure(self.tables.measure)
         self._weighs_by_measure = tree.opinion.weighs_by_measure
@@ -59,6 +68,7 @@ class SiteHazard:
             site,
             shared.motions,
             distances.edges_km,
+            site_motions,
         )
         self.suite_hazards = [SuiteHazard(self.tree, site, of_suite, shared.suites) for of_suite in distances.suites]
         self._kernels: dict[bytes, tuple[Kernels, Factors]] = {}

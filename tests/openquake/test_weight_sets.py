@@ -67,7 +67,9 @@ def test_an_experts_zone_replaces_a_source_or_joins_every_path(tmp_path):
     }
     folder = weighed_panel(tmp_path / "panel", job(tmp_path / "job"), {"A": own | job_weights_sheet(0.5, 0.35, 0.2)})
     study = folder / "panel.toml"
-    study.write_text(study.read_text().replace("fractiles = []", "fractiles = [0.16, 0.84]"))
+    study.write_text(
+        study.read_text().replace("fractiles = []", "fractiles = [0.16, 0.84]").replace("interpolated", "lowest")
+    )
     results = elicit.aggregate(folder)
     assert set(results.contributions.zone) == {"P", "f (dip0)", "f (dip1)"}
 

@@ -155,3 +155,34 @@ def test_an_anonymous_study_keeps_names_out_of_weights(tmp_path):
     paths = elicit.write_results(elicit.aggregate(folder), tmp_path / "out")
     assert [path.name for path in paths if b"Quillfeather" in path.read_bytes()] == []
     assert "As E01 found." in (tmp_path / "out/answers.csv").read_text("utf-8")
+
+
+def test_experts_who_share_a_fault_under_nga_models_keep_their_own_rates(tmp_path):
+    def model(slow, chiou, dip="40 (0.5); 70 (0.5)"):
+        return {
+            "Zones": [{"Zone": "f", "Type": "fault", "Geometry": "-90.1 34.8; -90.1 35.2", "Bottom": 12}],
+            "Faults": [{"Zone": "f", "Quantity": "dip", "Branches": dip}],
+            "Recurrence": [
+                count("f", 1, Branch="slow", Weight=slow),
+                count("f", 5, Branch="fast", Weight=1 - slow),
+                slope(),
+            ],
+            "Ground motion": [
+                {"Model": "ChiouYoungs2014", "Weight": chiou},
+                {"Model": "Idriss2014", "Weight": 1 - chiou},
+            ],
+        }
+
+    def own(slow, chiou):
+        rates = weights("Recurrence", "f", {"slow": slow, "fast": 1 - slow})
+        return {"Weights": rates + weights("Ground motion", "", {"ChiouYoungs2014": chiou, "Idriss2014": 1 - chiou})}
+
+    steeper = "60 (0.5); 80 (0.5)"
+    responses = {"A": own(0.2, 0.9), "B": own(0.7, 0), "C": own(0.5, 0.4) | {"Faults": model(0, 0, steeper)["Faults"]}}
+    in_full = {"A": model(0.2, 0.9), "B": model(0.7, 0), "C": model(0.5, 0.4, steeper)}
+    sites = [{"name": "site", "lon": -90.0, "lat": 35.0, "vs30": 760}]
+    results = elicit.aggregate(write_common_panel(tmp_path / "weights", model(0.5, 0.5), responses, sites=sites))
+    expected = elicit.aggregate(write_panel(tmp_path / "full", in_full, sites=sites))
+    assert len({id(opinion.zones["f"].parts[0].source) for opinion in results.panel.opinions}) == 2
+    for table in TABLES:
+        assert_frame_equal(getattr(results, table), getattr(expected, table), rtol=1e-9)
