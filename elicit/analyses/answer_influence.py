@@ -55,7 +55,7 @@ def answer_influences(opinion: Opinion, study: Study, site_index: int, level: fl
     axis = measure.to_axis([level])
     mean_rate = float(hazard.mean(axis)[0])
     influences = [
-        *_model_influences(hazard, axis, mean_rate),
+        *(() if opinion.motion_weights else _model_influences(hazard, axis, mean_rate)),  # those are others' answers
         *_recurrence_influences(hazard, axis, mean_rate),
         *_choice_influences(hazard, axis, mean_rate),
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.analyses.site_details import Details, describe_site
+from elicit.analyses.split_panel import SplitSummary, split_summary
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import default_axis
@@ -57,6 +58,8 @@ class SiteSummary:
         Each tree of pooled weights, in the order given.
     whole_trees
         The pool of the experts' whole trees, which is usually the panel's.
+    split
+        The pairs of a split panel, if details were asked for.
     """
 
     site: Site
@@ -67,6 +70,7 @@ class SiteSummary:
     details: Details | None
     one_trees: Sequence[PoolSummary]
     whole_trees: PoolSummary
+    split: SplitSummary | None
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -109,6 +113,9 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     }
     by_expert = {expert: by_pool[pool] for expert, pool in weighing.pools.items()}
 
+    split = None
+    if detailed and hazards[0].tree.opinion.motion_weights:
+        split = split_summary(hazards, weighing.whole_trees, levels[weighing.whole_trees][0], study)
     details = None
     if detailed:
         levels_by_expert = {expert: mean.levels[:period_count] for expert, mean in weighing.means.items()}
@@ -123,6 +130,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         details,
         [by_pool[pool] for pool in one_tree_pools],
         by_pool[weighing.whole_trees],
+        split,
     )
 
 

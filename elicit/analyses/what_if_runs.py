@@ -20,6 +20,7 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.analysis_settings import WhatIf
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, did_you_mean
+from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import Weighing
 from elicit.synthesis.weighting_schemes import choose_scheme
@@ -72,6 +73,8 @@ def _prepare_run(case: WhatIf, panel: Panel, scheme: str, problems: Problems) ->
     if any(opinion.job for opinion in panel.opinions) and (case.maximum_shift or len(case.ground_motion) > 1):
         message = "A job's maxima cannot be shifted, nor its models replaced by several."
         case_problems.error(where, message, "Change the job's own files, and compare the two runs.")
+    if case.weights:
+        panel = under_scheme(panel, case.weights, case_problems)
     opinions = tuple(altered_opinion(opinion, case, study, case_problems) for opinion in panel.opinions)
     scheme = choose_scheme(case.weights or scheme, study, opinions, case_problems)
     problems.extend(replace(error, message=f'What if "{case.name}": {error.message}') for error in case_problems.errors)

@@ -10,6 +10,7 @@ from elicit.ledger import edited, write_with_ledger
 from elicit.output.destination import refuse_responses
 from elicit.output.published_tables import problem_rows
 from elicit.problems import NOTES_FILE, SEVERITIES, InputError, Location, Problem, Problems, notes_text
+from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.weighting_schemes import choose_scheme
 from elicit.workbook.folder import SUFFIXES
 from elicit.workbook.marking.copy import marked_copy
@@ -31,6 +32,7 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
     try:
         panel = read_panel(Path(folder), problems, round)
         choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
+        under_scheme(panel, panel.study.weights, problems)
         if out is not None:
             workbooks = [
                 name for name in panel.input_hashes if name.startswith("responses/") and name.lower().endswith(SUFFIXES)

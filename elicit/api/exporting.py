@@ -1,6 +1,7 @@
 """Writing a panel's experts as OpenQuake jobs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from elicit.analyses.representative_branches import paired_nodes, representatives
@@ -19,11 +20,13 @@ from elicit.openquake.job_model import JobModel
 from elicit.openquake.source_model import investigation_years, is_bound_to_its_time
 from elicit.openquake.weight_sets import reweighed_files, weight_sets
 from elicit.output.destination import refuse_inputs
+from elicit.panel.answers.remit import MOTION
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.problems import Location, Problems, did_you_mean
 from elicit.synthesis.pooling import PANEL
+from elicit.synthesis.tree_weights import POOLED, pooled_stages
 from elicit.whole_files import write_whole
 
 
@@ -46,12 +49,16 @@ def export_jobs(
     round
         The round of answers; the latest by default.
     """
-    panel, problems = published_panel(panel, "equal", round), Problems()
+    panel, problems = published_panel(panel, None, round), Problems()
     experts = [experts] if isinstance(experts, str) else experts
     opinions = {opinion.expert: opinion for opinion in panel.opinions}
     if panel.common and (not experts or PANEL in experts):
         opinions[PANEL] = final_pooled_opinion(panel)
     for name in sorted(set(experts or ()) - opinions.keys()):
+        if name in panel.motion_weights:
+            message = f'Expert "{name}" answers for ground motion only, and has no sources to export.'
+            problems.error(Location(), message, "Export a source expert, whose job has the pooled models.")
+            continue
         problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))
     common_keys, site_files = study_keys(panel.study, problems)
     problems.raise_errors()
@@ -61,6 +68,8 @@ def export_jobs(
         folder, remarks = file_stem(opinion.expert), set(departures(opinion, panel.study))
         if opinion.expert == PANEL and (remark := own_rows_remark(panel)):
             remarks.add(remark)
+        if opinion.motion_weights:
+            opinion = _with_pooled_models(opinion, panel, remarks)
         while f"{folder}/job.ini".casefold() in map(str.casefold, files):
             folder += "_"
         model_of = _of_job if opinion.job else _of_answers
@@ -74,6 +83,16 @@ def export_jobs(
     refuse_inputs(panel, Path(out), files)
     write_whole(Path(out), files)
     return jobs
+
+
+def _with_pooled_models(opinion: Opinion, panel: Panel, remarks: set[str]) -> Opinion:
+    """A source expert's opinion, with the ground-motion panel's pooled weights of the common model's sets."""
+    remarks.add(
+        "The ground-motion models are those of the ground-motion experts, with pooled weights. The mean is kept. "
+        "OpenQuake cannot keep to one expert's models in all regions of a path, so with several the fractiles differ."
+    )
+    pooled_sets = pooled_stages(panel, "equal", Problems()).get(POOLED, ())  # the scheme is that of the sources' sets
+    return replace(opinion, weight_sets=(*opinion.weight_sets, *(one for one in pooled_sets if one.part == MOTION)))
 
 
 def _of_answers(

@@ -1,13 +1,13 @@
 """Reads a panel folder, and finds every problem in it in one run."""
 
 import operator
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from elicit.api.split_panel import Crossing
 from elicit.file_names import portable
 from elicit.files import InputFiles
 from elicit.logic_tree.checks.cluster_checks import with_clusters
@@ -15,6 +15,7 @@ from elicit.logic_tree.host_zones import check_conservation
 from elicit.logic_tree.tera1979 import blend
 from elicit.logic_tree.zone_rates import zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
+from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
 from elicit.panel.answers.weight_set import TreeWeights
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
@@ -22,6 +23,7 @@ from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.split.remits import is_split, on_panel, with_remits
 from elicit.panel.source_model.weights.shared_sources import sharing_sources
 from elicit.panel.source_model.weights.stated_weights import as_rows
 from elicit.panel.source_model.weights.workbook_sets import with_weights
@@ -30,11 +32,12 @@ from elicit.panel.study.own_models import with_study_files
 from elicit.panel.study.presentation import read_presentation
 from elicit.panel.study.settings import Study
 from elicit.panel.study.settings_file import read_study
-from elicit.problems import InputError, Location, Problem, Problems
+from elicit.problems import InputError, Location, Problems
+from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.tree_weights import check_options
 from elicit.synthesis.weighting_schemes import choose_scheme
-from elicit.workbook.common_model.inheritance import inherited
+from elicit.workbook.common_model.inheritance import inherited, traced_to
 from elicit.workbook.folder import read_common_model, read_responses, rounds
 
 if TYPE_CHECKING:
@@ -61,26 +64,38 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
 def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     """As much of the panel as is sound. It can be run only if `problems` then holds no error."""
     files, study, base_map, record = read_setting(folder, problems)
-    opinions = []
     round = max(rounds(folder)) if round is None else operator.index(round)
     check = partial(checked_opinion, study=study, base_map=base_map, record=record, files=files)
     common_rows, common = read_common(files, study, base_map, record, problems)
-    for response in _responses(folder, files, study, base_map, common_rows, problems, round):
+
+    def whole_opinion(response: Response) -> Opinion | None:
         if common_rows is None:
-            opinion = check(response, problems=problems)
-        elif common is None:  # its errors would only be repeated for every expert
-            opinion = None
-        else:
-            of_expert = Problems()
-            opinion = check(inherited(with_grids(response, files, problems), common_rows, problems), problems=of_expert)
-            problems.extend(_traced_to(response, common_rows.file, of_expert, problems))
-            opinion = opinion and sharing_sources(opinion, common)
-        if opinion:
-            opinions.append(opinion)
+            return check(response, problems=problems)
+        of_expert = Problems()
+        opinion = check(inherited(with_grids(response, files, problems), common_rows, problems), problems=of_expert)
+        problems.extend(traced_to([response.file], common_rows.file, of_expert, problems))
+        return opinion
+
+    responses = _responses(folder, files, study, base_map, common_rows, problems, round)
+    responses = with_remits(responses, study, common.weight_sets if common else (), problems)
+    if common_rows and common is None:  # its errors would only be repeated for every expert
+        responses = []
+    if is_split(responses):
+        workbooks = [response for response in responses if not response.job]  # a job has had its error
+        crossing = Crossing(study, base_map, files, common, check)
+        opinions, motion_opinions = crossing.opinions(
+            on_panel(workbooks, SOURCES), on_panel(workbooks, MOTION), problems
+        )
+    else:
+        opinions = tuple(filter(None, map(whole_opinion, responses)))
+        motion_opinions = ()
+    if common:
+        opinions = tuple(sharing_sources(opinion, common) for opinion in opinions)
     presentation = read_presentation(study, files, problems)
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
-    panel = Panel(name, study, tuple(opinions), tuple(problems), hashes, record, base_map, round, files, presentation)
-    return replace(panel, common=common)
+    panel = Panel(name, study, opinions, tuple(problems), hashes, record, base_map, round, files, presentation)
+    panel = replace(panel, common=common, motion_opinions=motion_opinions)
+    return under_scheme(panel, study.weights, Problems())  # what the scheme lacks matters only if a run uses it
 
 
 def read_common(
@@ -107,20 +122,12 @@ def read_common(
     return rows, None if of_common.errors else opinion
 
 
-def _traced_to(response: Response, common_file: str, of_expert: Problems, known: Problems) -> Iterator[Problem]:
-    """An expert's new problems. One that lies in the common model says whose answers bring it about."""
-    known_problems = set(known)
-    for problem in of_expert:
-        is_elsewhere = problem.where.file != response.file and problem.severity != "note"
-        in_common = replace(problem, where=replace(problem.where, file=common_file))  # if it is about a whole sheet
-        if problem not in known_problems and (problem.where.cell or in_common not in known_problems):
-            yield replace(problem, message=f"With {response.file}: {problem.message}") if is_elsewhere else problem
-
-
 def reweighed(opinion: Opinion, weights: TreeWeights, panel: Panel, problems: Problems) -> Opinion | None:
     """An opinion with other weights for some of its sets, or None if they lead to an error."""
     from elicit.catalog.record import record_of
 
+    if opinion.motion_weights:
+        raise ValueError("An opinion that is crossed with ground-motion experts cannot be read again by itself.")
     response = opinion.response
     if response.job:
         all_weights = {one.key: weights.get(one.key, one.weights) for one in opinion.weight_sets}
@@ -205,17 +212,27 @@ def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Pan
     if problems.errors:
         # The run that would check the weights will not happen, and one run should name every fault.
         choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
+        under_scheme(panel, weights or panel.study.weights, problems)
         problems.raise_errors()
     if not panel.study.anonymous:
         return panel
-    ids = [*(opinion.expert for opinion in panel.opinions), *(expert.id for expert in panel.study.experts)]
+    ids = [*(member.expert for member in panel.members), *(expert.id for expert in panel.study.experts)]
     return replace(panel, aliases=keyed_aliases(Path(folder), ids))
 
 
 def published_panel(panel: Panel | Folder, weights: str | None, round: int | None) -> Panel:
-    """The panel as results show it: an anonymous study's experts have their aliases."""
+    """The panel as results show it: an anonymous study's experts have their aliases.
+
+    The ground-motion experts of a split panel are pooled under these weights. Raises InputError if they cannot be.
+    """
     if not isinstance(weights, str | None):
         raise TypeError('weights names a scheme, such as "equal". Given weights go under [[experts]] in panel.toml.')
     if isinstance(panel, Panel) and round not in (None, panel.round):
         raise ValueError(f"The panel was loaded at round {panel.round}.")
-    return anonymised(panel if isinstance(panel, Panel) else checked_panel(panel, weights, round))
+    panel = anonymised(panel if isinstance(panel, Panel) else checked_panel(panel, weights, round))
+    problems = Problems(panel.problems)
+    panel = under_scheme(panel, weights or panel.study.weights, problems)
+    if problems.errors:
+        choose_scheme(weights or panel.study.weights, panel.study, panel.opinions, problems)
+        problems.raise_errors()
+    return replace(panel, problems=tuple(problems))

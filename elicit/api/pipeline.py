@@ -16,6 +16,7 @@ from elicit.output.answer_tables import answer_table
 from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.results import Results
+from elicit.output.split_tables import split_tables
 from elicit.panel.panel import Panel
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems
@@ -55,7 +56,8 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
-    extras |= {"answers": answer_table(panel.opinions, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
+    extras |= split_tables(summaries, panel)
+    extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,
         scheme=scheme,

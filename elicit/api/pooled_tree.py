@@ -38,7 +38,7 @@ def final_pooled_opinion(panel: Panel) -> Opinion:
 
 def own_rows_remark(panel: Panel) -> str:
     """What the one tree lacks of the experts' answers, or nothing if they gave only weights."""
-    experts = [opinion.expert for opinion in panel.opinions if opinion.response.as_stated.has_model]
+    experts = [opinion.expert for opinion in panel.members if opinion.response.as_stated.has_model]
     if not experts:
         return ""
     return f"The one tree has only the common model's branches, and lacks the own rows of {listed_briefly(experts)}."

@@ -14,6 +14,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
+from elicit.logic_tree.motion_experts import chosen_models, crossed_branches, expert_variable, model_variable
 from elicit.logic_tree.nodes import Branches, Variable, crossed, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
 from elicit.logic_tree.zone_rates import ZoneRates, is_chosen
@@ -74,6 +75,8 @@ class Branching:
         Whether the branches are samples, and not every path.
     log10_paths
         The logarithm of the number of paths in the whole tree.
+    motion_experts : [branch]
+        In a split panel, the index of the ground-motion expert whose models the branch takes.
     precision
         The type of the numbers in `curves`.
     """
@@ -82,10 +85,8 @@ class Branching:
         self.tree = tree
         zonation = tree.opinion.zonation
         source_choices = [source_choice(zonation, index) for index in range(len(zonation.sources))]
-        if tree.opinion.job:
-            branches = _job_branches(tree, tree.opinion.job, source_choices)
-        else:
-            branches = plan_branches(_variables(tree, source_choices), tree.seed)
+        branches = _branches(tree, source_choices)
+        self.motion_experts = branches.values(expert_variable(tree.opinion)).astype(np.intp)
         self.weights = branches.weights
         self.sampled = branches.sampled
         self.log10_paths = branches.log10_paths
@@ -121,7 +122,7 @@ class Branching:
     def _choose_models(self, branches: Branches, term_rates: Sequence[TermRates]) -> None:
         """Find each branch's models, and arrange the terms' loadings by them."""
         self._chosen_models = {
-            models: branches.values(_model_variable(models)).astype(np.intp)
+            models: chosen_models(models, self.motion_experts, branches)
             for models in dict.fromkeys(term.models for term in self.tree.terms)
         }
         self._blocks = list(self._in_blocks(term_rates))
@@ -335,9 +336,24 @@ class Branching:
         return term_curves, model_curves, zone_kernels
 
 
-def _variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Variable]:
-    """All that a tree's branches vary: the models, the alternatives of the sources, and the recurrence."""
-    variables = [_model_variable(zone.models) for zone in tree.opinion.zones.values()]
+def _branches(tree: HazardTerms, source_choices: Sequence[Variable]) -> Branches:
+    """The branches that vary the sources, their recurrence and the models."""
+    opinion = tree.opinion
+    of_sources = _source_variables(tree, source_choices)
+    job_paths = _job_branches(tree, opinion.job, source_choices) if opinion.job else None
+
+    def with_sources(of_motion: Sequence[Variable]) -> Branches:
+        variables = [*of_motion, *of_sources]
+        return crossed(job_paths, variables, tree.seed) if job_paths else plan_branches(variables, tree.seed)
+
+    if opinion.motion_weights:
+        return crossed_branches(opinion, with_sources, tree.seed)
+    return with_sources([model_variable(zone.models) for zone in opinion.zones.values()])
+
+
+def _source_variables(tree: HazardTerms, source_choices: Sequence[Variable]) -> list[Variable]:
+    """The alternatives of the sources, and the recurrence."""
+    variables: list[Variable] = []
     is_all_blended = not tree.hosts and all(process.is_blended for process in tree.processes)
     if not is_all_blended:
         variables += source_choices
@@ -365,15 +381,9 @@ def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Vari
         is_absent = chosen_recurrence < 0
         options_by_variable = {presence: is_absent.astype(np.intp), tree.rates[name].choice: chosen_recurrence}
         if zone.models.group in job.models:
-            options_by_variable[_model_variable(zone.models)] = job.models[zone.models.group]
+            options_by_variable[model_variable(zone.models)] = job.models[zone.models.group]
         for variable, options in options_by_variable.items():
             has_several_options = bool(variable.distribution.breaks)
             if has_several_options:
                 fractiles[variable.key] = np.where(options < 0, fractiles_if_absent, variable.fractiles_of(options))
-    paths = Branches(fractiles, job.weights, job.sampled, job.log10_paths)
-    return crossed(paths, _variables(tree, source_choices), tree.seed)
-
-
-def _model_variable(models: ModelSet) -> Variable:
-    """The choice among a set of models. Zones of the same group choose together."""
-    return Variable.choice(("ground motion", models.group), models.weights)
+    return Branches(fractiles, job.weights, job.sampled, job.log10_paths)

@@ -138,7 +138,7 @@ def weighed_job(response: Response, minimum_mw: float, files: InputFiles, proble
     sets = weight_sets(model.branch_sets)
     weights = stated_weights(response.weights, list(sets.values()), problems) if model.is_whole else {}
     if response.own and response.file != response.job_cell.file:
-        note_blank_sets(response.file, list(sets.values()), weights, problems)
+        note_blank_sets(response, list(sets.values()), weights, problems)
     return model.reweighed({index: weights[one.key] for index, one in sets.items() if one.key in weights})
 
 

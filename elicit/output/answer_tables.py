@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from elicit.panel.answers.response import Row, ZoneRow
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, Opinion
 
 # The columns that say which question a row answers.
 QUESTION = (
@@ -26,7 +26,7 @@ UNLABELLED = QUESTION[:6]  # their values speak for themselves
 SIZED = ("count in bin", "will occur", "will occur evenly", "return period")  # a zone may have one for each Size
 
 
-def answer_table(opinions: Sequence[Opinion], common: Opinion | None = None) -> pd.DataFrame:
+def answer_table(opinions: Sequence[Member], common: Opinion | None = None) -> pd.DataFrame:
     """One row for each row of a workbook. `answer` has its other filled cells, each as "column: text".
 
     The rows of a common model stand once, under the panel's name.
@@ -35,7 +35,11 @@ def answer_table(opinions: Sequence[Opinion], common: Opinion | None = None) -> 
     for opinion in [common, *opinions] if common else opinions:
         response = opinion.response.as_stated
         rows.append((opinion.expert, "Expert", response.scale_cell.cell, "Scale", response.scale, response.rationale))
-        for where, question, answer in opinion.job.entries if opinion.job and response.job else ():
+        if response.answers_for:
+            cell = response.answers_for_cell.cell
+            rows.append((opinion.expert, "Expert", cell, "Answers for", response.answers_for, ""))
+        job = opinion.job if isinstance(opinion, Opinion) and response.job else None
+        for where, question, answer in job.entries if job else ():
             rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
         for sheet, sheet_rows in response.sheets.items():
             rows += [(opinion.expert, sheet, *_described(row), row.rationale) for row in sheet_rows]

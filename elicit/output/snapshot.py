@@ -43,7 +43,7 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     files |= {grid.stored_name: panel.files.contents[grid.file] for grid in grids}
     if not study.anonymous:  # a map may bear its author's name anywhere within it
         files |= {f"originals/{name}": data for name, data in panel.files.contents.items() if _is_converted_map(name)}
-    for number, opinion in enumerate(panel.opinions, start=1):
+    for number, opinion in enumerate(panel.members, start=1):
         response = opinion.response.as_stated
         stem = f"{RESPONSES}/{number}"
         if f"{stem}.xlsx" in study_files:  # the common model has that name
@@ -120,6 +120,8 @@ def _renamed(setting: Any, names: Mapping[str, str]) -> Any:
 def _response_files(response: Response, job: str) -> dict[str, bytes]:
     """A plain workbook of the answers, and any outlines from the expert's own file, by their suffixes."""
     fields = {"Expert": response.expert, "Scale": response.scale} | ({"Job": job} if job else {})
+    if response.answers_for:
+        fields["Answers for"] = response.answers_for
     if response.declares_layout:
         fields["Layout"] = str(LAYOUT)
     sheets = {"Expert": [{"Field": field, "Value": value} for field, value in fields.items()]}

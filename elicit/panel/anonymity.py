@@ -13,7 +13,7 @@ from elicit.csv_sheets import read_sheet
 from elicit.files import InputFiles
 from elicit.panel.answers.response import SHEETS, Entry, Response, Row, ZoneRow
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import MotionOpinion, Opinion
 from elicit.panel.study.entries import Expert
 from elicit.problems import InputError, Location, Problem
 from elicit.whole_files import write_whole
@@ -100,26 +100,35 @@ def anonymised(panel: Panel) -> Panel:
 
     def anonymous_opinion(opinion: Opinion) -> Opinion:
         response = anonymous_response(opinion.response)
+        motion_weights = {aliases[expert.casefold()]: weight for expert, weight in opinion.motion_weights.items()}
+        return replace(opinion, expert=response.expert, response=response, motion_weights=motion_weights)
+
+    def anonymous_motion(opinion: MotionOpinion) -> MotionOpinion:
+        response = anonymous_response(opinion.response)
         return replace(opinion, expert=response.expert, response=response)
 
-    experts = [Expert(id=aliases[expert.id.casefold()], weight=expert.weight) for expert in panel.study.experts]
+    experts = [
+        Expert(id=aliases[expert.id.casefold()], weight=expert.weight, answers_for=expert.answers_for)
+        for expert in panel.study.experts
+    ]
     experts.sort(key=lambda expert: expert.id)
     hashes = [(file_aliases.get(name, name), digest) for name, digest in panel.input_hashes.items()]
     return replace(
         panel,
         study=panel.study.model_copy(update={"experts": tuple(experts)}),
         opinions=tuple(sorted(map(anonymous_opinion, panel.opinions), key=lambda opinion: opinion.expert)),
+        motion_opinions=tuple(sorted(map(anonymous_motion, panel.motion_opinions), key=lambda opinion: opinion.expert)),
         problems=tuple(sorted(map(anonymous_problem, panel.problems), key=lambda problem: problem.where.file)),
         input_hashes=dict(sorted(hashes)),
         aliases={},
-        identities={aliases[opinion.expert.casefold()]: opinion for opinion in panel.opinions},
+        identities={aliases[opinion.expert.casefold()]: opinion for opinion in panel.members},
         renamed={published: name for name, published in file_aliases.items()},
     )
 
 
 def _aliases_by_name(panel: Panel) -> dict[str, str]:
     """The alias for every id and name that the responses and the study give."""
-    aliases_by_name = {opinion.expert: panel.aliases[opinion.expert.casefold()] for opinion in panel.opinions}
+    aliases_by_name = {opinion.expert: panel.aliases[opinion.expert.casefold()] for opinion in panel.members}
     for expert in panel.study.experts:
         for name in (expert.id, expert.name):
             if name:
@@ -155,7 +164,7 @@ def _spellings(name: str) -> set[str]:
 def _file_aliases(panel: Panel) -> dict[str, str]:
     """The published names of files: a workbook takes its expert's alias, and any other response file a number."""
     file_aliases = {}
-    for opinion in panel.opinions:
+    for opinion in panel.members:
         path = PurePosixPath(opinion.response.file)
         file_aliases[str(path)] = str(path.with_stem(panel.aliases[opinion.expert.casefold()]))
     files_in_hash_order = sorted(panel.input_hashes, key=lambda name: panel.input_hashes[name])
@@ -163,7 +172,7 @@ def _file_aliases(panel: Panel) -> dict[str, str]:
     for name in files_in_hash_order + files_with_problems:
         suffix = PurePosixPath(name).suffix
         if name not in file_aliases and name.startswith("responses/") and suffix:
-            number = len(file_aliases) - len(panel.opinions) + 1
+            number = len(file_aliases) - len(panel.members) + 1
             file_aliases[name] = f"responses/other-{number}{suffix}"
     return file_aliases
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from elicit.files import InputFiles
+from elicit.panel.answers.remit import covers
+from elicit.panel.answers.weight_set import WeightSet
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.observed import Seismicity
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, MotionOpinion, Opinion
 from elicit.panel.source_model.renewal_rows import has_renewal
 from elicit.panel.study.presentation import Presentation
 from elicit.panel.study.settings import Study
@@ -29,9 +31,31 @@ class Panel:
     files: InputFiles = field(default_factory=lambda: InputFiles(Path()))
     presentation: Presentation = field(default_factory=Presentation)
     aliases: Mapping[str, str] = field(default_factory=dict)  # by id in lower case, until they are applied
-    identities: Mapping[str, Opinion] = field(default_factory=dict)  # the named opinions by alias, once applied
+    identities: Mapping[str, Member] = field(default_factory=dict)  # the named opinions by alias, once applied
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
     common: Opinion | None = None  # the model that the experts inherit, with the analyst's weights
+    motion_opinions: tuple[MotionOpinion, ...] = ()  # if the panel is split; `opinions` are then those on sources
+
+    @property
+    def members(self) -> list[Member]:
+        """Every expert once, sorted by id. One who sits on both panels is given as the expert on sources."""
+        of_both_panels: list[Member] = [*self.motion_opinions, *self.opinions]
+        by_id = {member.expert: member for member in of_both_panels}
+        return [by_id[expert] for expert in sorted(by_id)]
+
+    @property
+    def weight_sets_by_expert(self) -> dict[str, list[WeightSet]]:
+        """Each expert's weights of the sets that the expert answers for."""
+        sets: dict[str, list[WeightSet]] = {member.expert: [] for member in self.members}
+        of_both_panels: list[Member] = [*self.opinions, *self.motion_opinions]
+        for member in of_both_panels:
+            sets[member.expert] += [one for one in member.weight_sets if covers(member.response.answers_for, one.part)]
+        return sets
+
+    @property
+    def motion_weights(self) -> Mapping[str, float]:
+        """The weights under which any ground-motion experts are pooled, by id."""
+        return self.opinions[0].motion_weights if self.opinions else {}
 
     @property
     def has_renewal(self) -> bool:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member
 from elicit.panel.study.settings import Study
 from elicit.uncertainty.classical import Judgements
 
 PROBABILITIES = np.array([0.05, 0.5, 0.95])
 
 
-def judgements(study: Study, opinions: Sequence[Opinion]) -> Judgements | None:
+def judgements(study: Study, opinions: Sequence[Member]) -> Judgements | None:
     """The experts' quantiles and the true values of the calibration questions, as logarithms where the study asks.
 
     It is None unless every expert has answered some question.
@@ -32,7 +32,7 @@ def judgements(study: Study, opinions: Sequence[Opinion]) -> Judgements | None:
     return Judgements(experts, questions, PROBABILITIES, quantiles, truths, study.cooke_power)
 
 
-def cooke_weights(study: Study, opinions: Sequence[Opinion]) -> Floats | None:
+def cooke_weights(study: Study, opinions: Sequence[Member]) -> Floats | None:
     """Cooke's global weights, [expert]. His item weights have no meaning for hazard.
 
     It is None if an expert has answered no calibration question, or if no expert reaches the cut-off.

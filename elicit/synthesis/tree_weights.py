@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from elicit.arrays import Floats
+from elicit.panel.answers.remit import MOTION
 from elicit.panel.answers.weight_set import JOB, WeightSet
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.study.pooled_tree_options import EVERY_SET
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, did_you_mean
@@ -42,20 +43,26 @@ def pooled_stages(panel: Panel, scheme: str, problems: Problems) -> Stages:
 
 def _pooled(common_set: WeightSet, panel: Panel, scheme: str) -> WeightSet:
     """Σ c_e w_e over the experts e whose own rows have left them the set's branches. With none, the common weights."""
-    is_by_ranking = scheme == "self-ranking"
-    shares = expert_weights("equal" if is_by_ranking else scheme, panel.study, panel.opinions, [], 1)[:, 0]
     sums = np.zeros(len(common_set.branches))
     total_share = 0.0
-    for opinion, share in zip(panel.opinions, shares, strict=True):
+    for opinion, share in _shares(common_set, panel, scheme):
         weights = weights_for(common_set, opinion)
         if weights is not None:
-            share = _ranking(common_set, opinion) if is_by_ranking else share
             sums += share * weights
             total_share += share
     return replace(common_set, weights=tuple((sums / total_share).tolist())) if total_share else common_set
 
 
-def weights_for(common_set: WeightSet, opinion: Opinion) -> Floats | None:
+def _shares(common_set: WeightSet, panel: Panel, scheme: str) -> Sequence[tuple[Member, float]]:
+    """The experts who answer for a set, each with c_e. Those need not sum to 1."""
+    if panel.motion_opinions and common_set.part == MOTION:
+        return [(member, panel.motion_weights[member.expert]) for member in panel.motion_opinions]
+    if scheme == "self-ranking":
+        return [(opinion, _ranking(common_set, opinion)) for opinion in panel.opinions]
+    return list(zip(panel.opinions, expert_weights(scheme, panel.study, panel.opinions, [], 1)[:, 0], strict=True))
+
+
+def weights_for(common_set: WeightSet, opinion: Member) -> Floats | None:
     """An expert's weights of the branches of a common set, or None if the expert has put others in their place."""
     for weight_set in opinion.weight_sets if opinion.response.own else ():
         is_same_set = (weight_set.topic, name_key(weight_set.subject)) == (
@@ -130,7 +137,7 @@ def weight_tables(panel: Panel, stages: Stages) -> dict[str, pd.DataFrame]:
     """The tables tree_weights, pooled_tree and, for a job with nested source models, source_models."""
     if panel.common is None:
         return {}
-    sets_by_expert = {opinion.expert: opinion.weight_sets for opinion in panel.opinions} | {PANEL: stages[POOLED]}
+    sets_by_expert = {**panel.weight_sets_by_expert, PANEL: stages[POOLED]}
     sets_by_stage = {"common": panel.common.weight_sets, **stages}
     tables = {"tree_weights": _table(sets_by_expert, "expert"), "pooled_tree": _table(sets_by_stage, "stage")}
     paths = list(_source_models(list(stages.values())[-1]))

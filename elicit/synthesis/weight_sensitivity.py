@@ -7,6 +7,7 @@ from elicit.arrays import Floats
 from elicit.panel.panel import Panel
 from elicit.synthesis.calibration import cooke_weights, judgements
 from elicit.synthesis.cooke_tables import score_tables
+from elicit.synthesis.motion_weights import motion_weights
 from elicit.synthesis.pooling import PANEL, PLACE
 
 
@@ -16,10 +17,11 @@ def weight_sensitivity_tables(panel: Panel, spectra: pd.DataFrame, weights: pd.D
     `spectra` and `weights` are the result tables of those names.
     """
     tables = {"synthesis": _synthesis_table(panel, spectra, weights)}
-    if answers := judgements(panel.study, panel.opinions):
-        logarithmic = [question.id for question in panel.study.calibration if question.log]
-        cooke_tables = score_tables(answers, logarithmic)
-        tables |= {f"cooke_{name}": cooke_tables[name] for name in ("experts", "pools", "leave_one_out")}
+    logarithmic = [question.id for question in panel.study.calibration if question.log]
+    for prefix, members in (("cooke", panel.opinions), ("motion_cooke", panel.motion_opinions)):
+        if answers := judgements(panel.study, members):
+            cooke_tables = score_tables(answers, logarithmic)
+            tables |= {f"{prefix}_{name}": cooke_tables[name] for name in ("experts", "pools", "leave_one_out")}
     return tables
 
 
@@ -31,6 +33,8 @@ def _synthesis_table(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame)
     amplitudes = means["value"].to_numpy().reshape(len(experts), -1).T  # [place, expert]
     parts = []
     for scheme, rows in weights.groupby("scheme", sort=False):
+        if panel.motion_opinions and motion_weights(panel, str(scheme)) != panel.motion_weights:
+            continue  # under that scheme, every source expert would have other spectra
         scheme_weights = places.merge(rows, on=PLACE)["weight"].to_numpy().reshape(amplitudes.shape)
         weights_by_left_out = {"": scheme_weights}
         if len(experts) > 1:

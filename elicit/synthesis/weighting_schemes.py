@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.study.analysis_settings import SCHEMES
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import listed_briefly
@@ -43,9 +43,9 @@ def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problem
     if asked not in SCHEMES:
         problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
     elif asked == "cooke":
-        _check_cooke(study, opinions, problems)
+        check_cooke(study, opinions, problems)
     elif asked == "given":
-        _check_given(study, opinions, problems)
+        check_given(study, opinions, problems)
     elif asked == "self-ranking" and opinions and not is_any_ranked:
         message = "No expert gives a self-ranking, so the experts have equal weights."
         remedy = 'Ask the experts to fill in that sheet, or set weights = "equal".'
@@ -54,7 +54,8 @@ def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problem
     return asked
 
 
-def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+def check_cooke(study: Study, opinions: Sequence[Member], problems: Problems) -> None:
+    """Reports what Cooke's weights of these experts lack."""
     if "calibration" in study.faulty:
         return
     if not study.calibration:
@@ -76,7 +77,8 @@ def _check_cooke(study: Study, opinions: Sequence[Opinion], problems: Problems) 
         problems.error(study.where("cooke_cutoff"), "No expert's calibration reaches the cut-off.", "Lower it.")
 
 
-def _check_given(study: Study, opinions: Sequence[Opinion], problems: Problems) -> None:
+def check_given(study: Study, opinions: Sequence[Member], problems: Problems) -> None:
+    """Reports what the given weights of these experts lack."""
     given = given_weights(study)
     where = study.where("experts")
     missing = [opinion.expert for opinion in opinions if opinion.expert.casefold() not in given]

@@ -1,7 +1,7 @@
 """Reads whose workbook it is, in what scale and format, and whether it was filled in at all."""
 
 from elicit.hazard.scales import SCALES
-from elicit.panel.answers.remit import REMITS
+from elicit.panel.answers.remit import MOTION, REMITS
 from elicit.panel.answers.response import Response
 from elicit.problems import InputError, Location, Problems, did_you_mean
 from elicit.workbook import schema
@@ -17,10 +17,19 @@ def is_untouched(tables: dict[schema.Layout, Table]) -> bool:
         "Value" in cells and "Field" in cells and header_key(cells["Field"].text) == "scale" for cells in rows
     )
     return (
-        (schema.RECURRENCE in tables or schema.WEIGHTS in tables)
+        not tables.keys().isdisjoint((schema.RECURRENCE, schema.WEIGHTS, schema.GROUND_MOTION))
         and not has_scale
         and all(cells.keys() <= set(schema.SENT_COLUMNS) for cells in rows)
     )
+
+
+def states_sizes(tables: dict[schema.Layout, Table]) -> bool:
+    """Whether a workbook needs a scale. One that is only about ground motion does not."""
+    fields = _fields(tables.get(schema.EXPERT), Problems())
+    if "Answers for" in fields and header_key(fields["Answers for"].text("Value")) == header_key(MOTION):
+        return False
+    filled = {layout for layout, table in tables.items() if table.rows}
+    return "Job" in fields or schema.ZONES in filled or schema.GROUND_MOTION not in filled
 
 
 def read_expert(table: Table | None, file: str, problems: Problems, optional: str = "") -> Response:

@@ -38,7 +38,7 @@ from elicit.workbook import schema
 from elicit.workbook.answers import Parser, has_numbers, is_answered, read_answer
 from elicit.workbook.attenuation import read_attenuation
 from elicit.workbook.common_model.weight_rows import read_weights
-from elicit.workbook.expert_sheet import is_untouched, read_expert
+from elicit.workbook.expert_sheet import is_untouched, read_expert, states_sizes
 from elicit.workbook.fault_rows import (
     check_unanswered_faults,
     names_distribution,
@@ -138,7 +138,7 @@ def _response(data: bytes, file: str, problems: Problems, common: Response | Non
             message = "This questionnaire holds no answer, so it is left out."
             problems.warn(Location(file), message, "Ask the expert for the file that they filled in.")
             return None
-        optional_field = "Expert" if is_common else "Scale" if common else ""
+        optional_field = "Expert" if is_common else "Scale" if common or not states_sizes(tables) else ""
         response = read_expert(tables.get(schema.EXPERT), file, problems, optional_field)
     except InputError as error:
         problems.extend(error.problems)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.problems import Location
 
 ZONES, RECURRENCE, MAXIMUM, GROUND_MOTION, JOB = TOPICS = ("Zones", "Recurrence", "Maximum", "Ground motion", "Job")
@@ -54,6 +55,11 @@ class WeightSet:
     def name(self) -> str:
         """The set as a message or a heading names it."""
         return f'{self.topic} "{self.subject}"' if self.subject else self.topic
+
+    @property
+    def part(self) -> str:
+        """Whether the set is for the experts on SOURCES, or for those on MOTION."""
+        return MOTION if self.topic == GROUND_MOTION or self.title.startswith("gmpeModel") else SOURCES
 
     @property
     def rest(self) -> float:

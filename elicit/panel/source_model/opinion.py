@@ -46,6 +46,9 @@ class ModelSet:
 
     Where the weights depend on the measure, `weights_by_measure` has them for each measure of the study, and `weights`
     is their mean. A model's weight may then be 0 at some measures.
+
+    In a split panel, the set is the union of `of_experts`, one set for each ground-motion expert, with pooled weights.
+    `places` then has the index in the union of each of their models.
     """
 
     group: str
@@ -53,6 +56,8 @@ class ModelSet:
     weights: tuple[float, ...]
     routes: tuple[Route, ...]  # from the expert's scale to each model's
     weights_by_measure: tuple[tuple[Measure, tuple[float, ...]], ...] = ()
+    of_experts: tuple["ModelSet", ...] = ()
+    places: tuple[tuple[int, ...], ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.group, self.weights))  # quick, and enough
@@ -61,11 +66,19 @@ class ModelSet:
     def weight_array(self) -> Floats:
         return np.array(self.weights)
 
+    @cached_property
+    def weights_by_expert(self) -> Floats:
+        """Each ground-motion expert's weights of the models, [expert, model]."""
+        pairs = zip(self.of_experts, self.places, strict=True)
+        return np.array([np.bincount(places, models.weights, len(self.choices)) for models, places in pairs])
+
     def for_measure(self, measure: Measure) -> "ModelSet":
         """The same models, with the weights that hold for this measure."""
         if not self.weights_by_measure:
             return self
-        return ModelSet(self.group, self.choices, dict(self.weights_by_measure)[measure], self.routes)
+        of_experts = tuple(models.for_measure(measure) for models in self.of_experts)
+        weights = dict(self.weights_by_measure)[measure]
+        return replace(self, weights=weights, weights_by_measure=(), of_experts=of_experts)
 
 
 @dataclass(frozen=True)
@@ -219,6 +232,7 @@ class Opinion:
     clusters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by label, the zones that break together
     distance_rule: str = "rupture"  # the study's, but a job keeps OpenQuake's
     weight_sets: tuple[WeightSet, ...] = ()
+    motion_weights: Mapping[str, float] = field(default_factory=dict)  # of a split panel's ground-motion experts, by id
 
     @property
     def stated_zones(self) -> dict[str, Zone]:
@@ -248,3 +262,16 @@ class Opinion:
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
         return self.zonation.existence(zone)
+
+
+@dataclass(frozen=True)
+class MotionOpinion:
+    """An expert on a split panel's ground motion, whose models stand in the zones of every source expert."""
+
+    expert: str
+    response: Response
+    calibration: Mapping[str, tuple[float, ...]]  # by question
+    weight_sets: tuple[WeightSet, ...]
+
+
+Member = Opinion | MotionOpinion

@@ -290,7 +290,10 @@ class Study(Table):
                 f'The weights are "given", but there is no weight for {lacking or "any expert"}.',
                 "Give each expert an [[experts]] table with an id and a weight.",
             )
-        shares = _summing_to_one((expert.weight or 0.0 for expert in experts), "experts'")
+        weights = [expert.weight or 0.0 for expert in experts]
+        if sum(weights) > 1 and not normalised(weights):  # they may be of two panels, which the workbooks will show
+            return experts
+        shares = _summing_to_one(weights, "experts'")
         return tuple(expert.model_copy(update={"weight": share}) for expert, share in zip(experts, shares, strict=True))
 
     @field_validator("conversions")

@@ -11,7 +11,7 @@ from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
 from elicit.panel.answers.response import Answer
-from elicit.panel.source_model.opinion import JobTree, Opinion, Zone
+from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, Zone
 from elicit.panel.study.site_conditions import listed_briefly
 from elicit.report.exhibits import Chart, Figure
 from elicit.report.figures.charts.trees import node
@@ -60,18 +60,26 @@ def _nodes(opinion: Opinion) -> Iterator[Node]:
             yield f"Source: {source.name}", [(name, probability) for name, probability in branches if probability]
     for zone in opinion.stated_zones.values():
         yield from _recurrence_nodes(zone, opinion.scale)
-    yield from _ground_motion_nodes(opinion)
+    if opinion.motion_weights:
+        yield "Ground-motion expert", list(opinion.motion_weights.items())
+    else:
+        yield from _ground_motion_nodes(opinion, {name: zone.models for name, zone in opinion.zones.items()})
+    for index, expert in enumerate(opinion.motion_weights):
+        sets_by_zone = {name: zone.models.of_experts[index] for name, zone in opinion.zones.items()}
+        yield from _ground_motion_nodes(opinion, sets_by_zone, f"Ground motion of {expert}")
 
 
-def _ground_motion_nodes(opinion: Opinion) -> Iterator[Node]:
+def _ground_motion_nodes(
+    opinion: Opinion, sets_by_zone: Mapping[str, ModelSet], title: str = "Ground motion"
+) -> Iterator[Node]:
     """Yields a node for each distinct set of models that is no job's, which names its zones if there are several."""
-    model_sets = dict.fromkeys(zone.models for zone in opinion.zones.values())
+    model_sets = dict.fromkeys(sets_by_zone.values())
     for models in model_sets:
         if opinion.job and models.group in opinion.job.models:
             continue
-        question = "Ground motion"
+        question = title
         if len(model_sets) > 1:
-            zone_names = ", ".join(name for name, zone in opinion.zones.items() if zone.models == models)
+            zone_names = ", ".join(name for name, of_zone in sets_by_zone.items() if of_zone == models)
             question += f": {zone_names[:80]}"
         by_measure = models.weights_by_measure or [(None, models.weights)]
         branches = {measure: _named_branches(models.choices, weights) for measure, weights in by_measure}

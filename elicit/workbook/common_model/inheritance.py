@@ -1,6 +1,6 @@
 """An expert's response together with all that it inherits from the common model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from elicit.panel.answers.quantities import ACTIVITIES, DISTRIBUTION, GEOMETRY
@@ -11,7 +11,7 @@ from elicit.panel.source_model.size_distributions import role
 from elicit.panel.source_model.weights.stated_weights import note_blank_sets, stated_weights
 from elicit.panel.source_model.weights.workbook_sets import weight_sets, with_weights
 from elicit.panel.study.site_conditions import listed_briefly
-from elicit.problems import Problems
+from elicit.problems import Problem, Problems
 from elicit.workbook.fault_rows import with_distributions
 
 PLACE_IN_TREE = ("Source", "Alternative", "Within", "Region", "Cluster")
@@ -57,8 +57,19 @@ def inherited(response: Response, common: Response, problems: Problems) -> Respo
     merged = with_distributions(merged, Problems())  # each workbook's own faults have been reported
     sets = weight_sets(merged)
     weights = stated_weights(response.weights, sets, problems)
-    note_blank_sets(response.file, sets, weights, problems)
+    note_blank_sets(response, sets, weights, problems)
     return with_weights(merged, weights)
+
+
+def traced_to(files: Sequence[str], common_file: str, of_expert: Problems, known: Problems) -> Iterator[Problem]:
+    """The new problems of the answers in some files. One that lies in the common model says whose bring it about."""
+    known_problems = set(known)
+    whose = " and ".join(dict.fromkeys(files))
+    for problem in of_expert:
+        is_elsewhere = problem.where.file not in files and problem.severity != "note"
+        in_common = replace(problem, where=replace(problem.where, file=common_file))  # if it is about a whole sheet
+        if problem not in known_problems and (problem.where.cell or in_common not in known_problems):
+            yield replace(problem, message=f"With {whose}: {problem.message}") if is_elsewhere else problem
 
 
 def _check_scale(response: Response, common: Response, problems: Problems) -> None:

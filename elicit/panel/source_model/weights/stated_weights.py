@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from elicit.hazard.ground_motion.names import model_key
-from elicit.panel.answers.response import ALL_ZONES, WeightRow
+from elicit.panel.answers.remit import covers
+from elicit.panel.answers.response import ALL_ZONES, Response, WeightRow
 from elicit.panel.answers.weight_set import GROUND_MOTION, JOB, SetKey, TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.study.site_conditions import listed_briefly
@@ -32,8 +33,8 @@ def stated_weights(rows: Sequence[WeightRow], sets: Sequence[WeightSet], problem
     faulty_sets = set()
     sets_by_subject = defaultdict(list)
     for weight_set in sets:
-        for subject in {weight_set.subject, weight_set.shared_name or weight_set.subject}:
-            sets_by_subject[weight_set.topic, _subject_key(weight_set.topic, subject)].append(weight_set)
+        for subject in _subject_keys(weight_set):
+            sets_by_subject[weight_set.topic, subject].append(weight_set)
     for row in rows:
         if not row.topic or (row.weight is None and not row.faulty):
             continue
@@ -59,9 +60,17 @@ def stated_weights(rows: Sequence[WeightRow], sets: Sequence[WeightSet], problem
     return weights
 
 
-def note_blank_sets(file: str, sets: Sequence[WeightSet], weights: TreeWeights, problems: Problems) -> None:
-    """Notes the sets that keep the common model's weights."""
-    if blank := [one.name for one in sets if one.key not in weights and one.where.file != file]:
+def set_of_row(row: WeightRow, sets: Sequence[WeightSet]) -> WeightSet | None:
+    """The set that a row weighs, or None if it names no one set."""
+    subject = _subject_key(row.topic, row.subject)
+    return _named_set(row, [one for one in sets if one.topic == row.topic and subject in _subject_keys(one)])
+
+
+def note_blank_sets(response: Response, sets: Sequence[WeightSet], weights: TreeWeights, problems: Problems) -> None:
+    """Notes the sets that the expert answers for, and that keep the common model's weights."""
+    file = response.file
+    asked = [one for one in sets if covers(response.answers_for, one.part) and one.where.file != file]
+    if blank := [one.name for one in asked if one.key not in weights]:
         message = f"No weights are given for {listed_briefly(blank)}, so the common model's are kept."
         problems.note(Location(file, "Weights"), message)
 
@@ -81,6 +90,11 @@ def _subject_key(topic: str, subject: str) -> frozenset[str]:
     if topic != GROUND_MOTION:
         return frozenset([name_key(subject)])
     return frozenset(map(name_key, re.split("[;,\n]", subject))) - {"", ALL_ZONES}
+
+
+def _subject_keys(weight_set: WeightSet) -> set[frozenset[str]]:
+    subjects = (weight_set.subject, weight_set.shared_name or weight_set.subject)
+    return {_subject_key(weight_set.topic, subject) for subject in subjects}
 
 
 def _named_set(row: WeightRow, candidates: Sequence[WeightSet]) -> WeightSet | None:

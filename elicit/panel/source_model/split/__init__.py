@@ -1,0 +1,1 @@
+"""Panels in which some experts answer for the sources, and others for ground motion."""
