@@ -50,19 +50,23 @@ def write_sheet(book: xlsxwriter.Workbook, name: str, title: str, rows: Rows) ->
     sheet.fit_to_pages(1, 0)
 
 
+def write_book(path: Path, sheets: dict[str, Rows], whose: str) -> None:
+    with xlsxwriter.Workbook(path) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same answers give the same bytes
+        for name, rows in sheets.items():
+            write_sheet(book, name, f"{name}: {whose}", rows)
+
+
 def write_responses(panel: str, folder: Path) -> None:
     first = PANELS / "answers" / panel
     for answers in sorted(first.rglob("*.toml")):
         path = folder / answers.relative_to(first).with_suffix(".xlsx")
         path.parent.mkdir(parents=True, exist_ok=True)
         sheets = tomllib.loads((first / answers.name).read_text("utf-8")) | tomllib.loads(answers.read_text("utf-8"))
-        with xlsxwriter.Workbook(path) as book:
-            book.set_properties({"created": datetime(2000, 1, 1)})  # the same answers give the same bytes
-            for name, rows in sheets.items():
-                write_sheet(book, name, f"{name}: answers of {answers.stem}", rows)
+        write_book(path, sheets, f"answers of {answers.stem}")
 
 
 if __name__ == "__main__":
     for panel in (PANELS / "answers").iterdir():
-        if panel.name != "dam":  # see fill_questionnaires.py
+        if panel.name not in ("dam", "common-model"):  # see fill_questionnaires.py
             write_responses(panel.name, PANELS / panel.name / "responses")

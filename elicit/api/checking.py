@@ -1,6 +1,6 @@
 """Checking a panel without computing its hazard."""
 
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 
@@ -14,6 +14,8 @@ from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.weighting_schemes import choose_scheme
 from elicit.workbook.folder import SUFFIXES
 from elicit.workbook.marking.copy import marked_copy
+
+FOR_ANALYST = "for-the-analyst"
 
 
 def check(folder: Folder, out: Folder | None = None, *, round: int | None = None) -> pd.DataFrame:
@@ -37,19 +39,23 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
             workbooks = [
                 name for name in panel.input_hashes if name.startswith("responses/") and name.lower().endswith(SUFFIXES)
             ]
-            _write_copies(Path(folder), workbooks, Path(out), problems)
+            common = PureWindowsPath(panel.study.common_model).as_posix() if panel.study.common_model else ""
+            _write_copies(Path(folder), workbooks, common, Path(out), problems)
     except InputError as error:
         problems.extend(error.problems)
     return problem_rows(sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity))))
 
 
-def _write_copies(folder: Path, workbooks: list[str], out: Path, problems: Problems) -> None:
-    """Writes a marked copy of each workbook, but never over a copy that someone has typed in."""
+def _write_copies(folder: Path, workbooks: list[str], common: str, out: Path, problems: Problems) -> None:
+    """Writes a marked copy of each workbook, but never over a copy that someone has typed in.
+
+    That of the `common` model, if there is one, is for the analyst: it names experts, and has a folder of its own.
+    """
     refuse_responses(folder, out)
     copies: dict[str, bytes] = {}
-    for name in workbooks:
+    for name in dict.fromkeys(filter(None, [*workbooks, common])):
         marks = [
-            _for_expert(problem, name, workbooks)
+            problem if name == common else _for_expert(problem, name, workbooks)
             for problem in problems
             if problem.where.file == name and problem.severity != "note"
         ]
@@ -59,7 +65,7 @@ def _write_copies(folder: Path, workbooks: list[str], out: Path, problems: Probl
             for problem in set(error.problems).difference(problems):  # an unreadable workbook has been reported
                 problems.warn(problem.where, problem.message, problem.remedy)
             continue
-        place = Path(name).relative_to("responses")
+        place = Path(FOR_ANALYST, Path(name).name) if name == common else Path(name).relative_to("responses")
         usual_name = place.with_suffix(suffix).as_posix()
         copies[place.as_posix() + suffix if usual_name in copies else usual_name] = copy
     for path in edited(out, copies):

@@ -8,13 +8,13 @@ from elicit.whole_files import write_whole
 
 PACKAGE = Path(__file__).parents[1]
 # Each example's folder in panels/, and in the package of a wheel.
-EXAMPLES = {"central-us": "example", "dam": "example-dam"}
+EXAMPLES = {"central-us": "example", "dam": "example-dam", "common-model": "example-common-model"}
 
 
 def init_panel(folder: str | os.PathLike[str], *, example: bool | str = False) -> Path:
     """Writes a commented panel.toml and an empty responses/, or else a worked example, and returns the folder.
 
-    `example` is "central-us" or "dam". True means the first.
+    `example` is "central-us", "dam" or "common-model". True means the first.
     Raises InputError, and writes nothing, if there is no such example, or one of the files exists or cannot be written.
     """
     folder = Path(folder)

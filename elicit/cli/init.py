@@ -13,7 +13,8 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the panel.", readable=False)],
     example: Annotated[bool, typer.Option("--example", help="Copy a worked example, with its answers.")] = False,
     name: Annotated[
-        str | None, typer.Argument(metavar="[EXAMPLE]", help="With --example: central-us (the default) or dam.")
+        str | None,
+        typer.Argument(metavar="[EXAMPLE]", help="With --example: central-us (the default), dam or common-model."),
     ] = None,
 ) -> None:
     """Start a panel folder. No file is ever overwritten."""

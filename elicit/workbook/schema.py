@@ -8,8 +8,12 @@ FIELDS = ("Expert", "Scale", "Format", "Layout", "Name", "Study", "Job", "Answer
 PROBLEM_SHEET = "Problems"  # of a marked copy; a number follows if the expert has a sheet of that name
 PROBLEM_COLUMNS = ("Severity", "Sheet", "Cell", "What we found", "What to do")
 PICTURES_SHEET, WORKINGS_SHEET = "Pictures", "Picture workings"
+COMMON_TREE_SHEET, COMMON_MODEL_SHEET = "Common tree", "Common model"
 # We write these, and they hold no answers.
-INFORMATION_SHEETS = ("Read me", "Map", "Lists", "More help", PICTURES_SHEET, WORKINGS_SHEET, PROBLEM_SHEET)
+INFORMATION_SHEETS = (
+    *("Read me", "Map", "Lists", "More help"),
+    *(PICTURES_SHEET, WORKINGS_SHEET, COMMON_TREE_SHEET, COMMON_MODEL_SHEET, PROBLEM_SHEET),
+)
 ANALYSTS_VALUE = "Analyst's value"
 ANALYSTS_MARK = "(analyst's)"  # follows a Dip direction that a questionnaire came with
 SENT_COLUMNS = (

@@ -25,7 +25,8 @@ def test_every_commented_setting_is_valid(tmp_path):
     (folder / "panel.toml").write_text(text, "utf-8")
     (folder / "zones.geojson").write_bytes((ROOT / "panels/central-us/zones.geojson").read_bytes())
     (folder / "catalog.csv").write_bytes((ROOT / "panels/central-us/synthetic-catalog.csv").read_bytes())
-    write_response(folder / "responses" / "A.xlsx", "A", {"Ground motion": None})
+    for name in ("common.xlsx", "responses/A.xlsx"):
+        write_response(folder / name, "A", {"Ground motion": None})
     assert elicit.load_panel(folder).opinions[0].zones["box"].models.weights in [(0.6, 0.4), (0.4, 0.6)]
 
 

@@ -33,7 +33,13 @@ MOST_TRELLISES = 8
 MOST_MEASURES, FEWEST_MEASURES = 12, 3  # in all the trellises together, and in each
 
 
-def render_booklet(study: Study, record: Record | None, zones: Mapping[str, BaseGeometry], map_png: bytes) -> str:
+def render_booklet(
+    study: Study,
+    record: Record | None,
+    zones: Mapping[str, BaseGeometry],
+    map_png: bytes,
+    common_models: Sequence[GroundMotionModel] = (),
+) -> str:
     """Gives the data booklet as HTML.
 
     Parameters
@@ -46,6 +52,8 @@ def render_booklet(study: Study, record: Record | None, zones: Mapping[str, Base
         The base map's shapes by name, in degrees. Each that has an area gets its part of the catalogue.
     map_png
         The location map.
+    common_models
+        The ground-motion models of a common model, which are drawn too.
     """
     pages = {}
     kernels = _sample_kernels(record) if record else {}
@@ -54,7 +62,7 @@ def render_booklet(study: Study, record: Record | None, zones: Mapping[str, Base
             sample, maxima = maxima_exhibits(name, record.within(shape, "Mw"))
             smoothed = _smoothed_figure(name, shape, kernels)
             pages[name] = _zone_page(name, zone_record) | {"sample": sample, "maxima": maxima, "smoothed": smoothed}
-    named = named_models(study)
+    named = list({model.name: model for model in (*common_models, *named_models(study))}.values())
     models = named or sample_models(study)
     trellises = _trellises(study, models)
     shown = {model.name for exhibits in trellises for model in exhibits.trellis.models}

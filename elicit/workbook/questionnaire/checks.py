@@ -23,9 +23,9 @@ def _number(cell: str) -> str:
     return f'=IF(ISNUMBER({cell}),{cell},IF({cell}="","",IFERROR({plain},IFERROR({roman},""))))'
 
 
-def _first_of(messages_by_condition: dict[str, str]) -> str:
-    """A formula for the message of the first condition that holds, or "". Each message is a formula too."""
-    formula = '""'
+def first_of(messages_by_condition: dict[str, str], otherwise: str = '""') -> str:
+    """A formula for the message of the first condition that holds. Each message is a formula too."""
+    formula = otherwise
     for condition, message in reversed(messages_by_condition.items()):
         formula = f"IF({condition},{message},{formula})"
     return formula
@@ -96,7 +96,7 @@ class Formulas:
         quantity = self._cell("Quantity", row)
         has_b_law = ",".join(self._zone_has(row, "Distribution", law) for law in ("characteristic", "exponential"))
         not_both = '"Give a slip rate or an interval, not both. "'
-        return _first_of(
+        return first_of(
             {
                 f'OR({self._cell("Zone", row)}="",{self._filled(row, "Branch")})': '""',
                 f'{quantity}="interval"': f'IF({self._zone_has(row, "Quantity", "slip rate")},{not_both},"")',
@@ -161,7 +161,7 @@ class Formulas:
         if self.form.layout is schema.FAULTS:
             messages[filled("needless")] = self._cell("needless", row)
         messages |= {is_lone_end: '"Give both Low and High. "', f"{fractile_count}=1": '"Give the other fractiles. "'}
-        return f'IF({self._cell("answered", row)}=1,{_first_of(messages)},"")'
+        return f'IF({self._cell("answered", row)}=1,{first_of(messages)},"")'
 
     def _weights_message(self, check: WeightCheck, row: int) -> str:
         total = f"SUMPRODUCT({self._same(check.group, row)}*{self._all('share')})"

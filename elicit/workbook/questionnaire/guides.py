@@ -56,14 +56,27 @@ class _Page:
 def write_read_me(canvas: Canvas, sheet: Any, study: Study, sheet_names: Collection[str]) -> None:
     """Fills the first sheet: the steps for those sheets that the workbook has, and the study's forms of answer."""
     guide = _guide()
-    canvas.paragraph(sheet, 1, guide["welcome"], GUIDE_WIDTHS)
-    page = _Page(canvas, sheet, 2)
-    names = [name for name in guide["steps"] if name in sheet_names]
-    page.section("What to do", {f"{step}. {name}": guide["steps"][name] for step, name in enumerate(names, 1)}, names)
+    page = _steps(canvas, sheet, guide, sheet_names)
     one_form = " (use one way in a row)" if len(study.answer_forms) > 1 else ""
     heading = f"How to give a number, shown on “How many minutes is the walk to the station?”{one_form}"
     page.section(heading, dict(guide["answer_forms"][name] for name in study.answer_forms))
     page.section("Good to know", guide["advice"])
+
+
+def write_weighing_read_me(canvas: Canvas, sheet: Any, sheet_names: Collection[str]) -> None:
+    """Fills the first sheet of a common model's questionnaire."""
+    guide = _guide()["weighing"]
+    page = _steps(canvas, sheet, guide, sheet_names)
+    for heading, texts_by_term in guide["sections"].items():
+        page.section(heading, texts_by_term)
+
+
+def _steps(canvas: Canvas, sheet: Any, guide: Mapping[str, Any], sheet_names: Collection[str]) -> _Page:
+    canvas.paragraph(sheet, 1, guide["welcome"], GUIDE_WIDTHS)
+    page = _Page(canvas, sheet, 2)
+    names = [name for name in guide["steps"] if name in sheet_names]
+    page.section("What to do", {f"{step}. {name}": guide["steps"][name] for step, name in enumerate(names, 1)}, names)
+    return page
 
 
 def write_more_help(canvas: Canvas, study: Study) -> None:

@@ -21,7 +21,7 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
     zones = {row.name: ZoneRow(where=row.where, name=row.name, kind=row.kind) for row in response.zones}
     rows = blank_rows(study, Expert(id=response.expert), zones)
     rows[forms.EXPERT] = _expert_rows(rows[forms.EXPERT], response)
-    rows[forms.ZONES] = [_zone_cells(row) for row in response.zones]
+    rows[forms.ZONES] = [zone_cells(row) for row in response.zones]
     rows[forms.GROUND_MOTION] = [row.typed for row in response.ground_motion]
     rows[forms.GREAT] = [row.typed for row in response.great]
     rows[forms.FAULTS] = [_with_pointer(cells, response) for cells in rows[forms.FAULTS]]
@@ -91,7 +91,8 @@ def _has_columns_of_its_own(response: Response) -> bool:
     return has_doubtful_text and not response.declares_layout
 
 
-def _zone_cells(row: ZoneRow) -> Cells:
+def zone_cells(row: ZoneRow) -> Cells:
+    """A row of Zones as it was typed, with its outline."""
     cells = row.typed
     if "Type" in cells:
         cells["Type"] = row.kind

@@ -46,6 +46,14 @@ def listed_models(study: Study, offered: Sequence[GroundMotionModel]) -> list[Li
     return [*defaults, *defined, *map(_described, built_in)]
 
 
+def model_line(text: str) -> str:
+    """The line on the built-in model with whose name the text starts, or nothing if there is none."""
+    name = re.match(r"\W*(\w*)", text)
+    models_by_name = {model_name.casefold(): model for model_name, model in MODELS.items()}
+    model = models_by_name.get(name[1].casefold()) if name else None
+    return _described(model).line if model else ""
+
+
 @cache
 def _texts() -> dict[str, Any]:
     return tomllib.loads(files(__package__).joinpath("models.toml").read_text("utf-8"))

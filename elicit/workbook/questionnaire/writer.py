@@ -33,6 +33,7 @@ TALLEST_ROW_POINTS = 200
 QUESTION_LINE_POINTS = 12
 CHECK_WIDTH = 17
 MAP_WIDTH, MAP_ROWS = 145, 35
+ASKING_TAB = "#E8B400"
 ZOOM_PERCENT = 90  # so that the Check column is on a laptop's screen
 SHAPES = ("log-uniform", "log-triangular", "normal", "lognormal", "gamma", "beta")
 KERNELS = ("uniform", "smoothed 50 km", "adaptive 3")
@@ -91,19 +92,17 @@ def questionnaire(
     rows = arranged(rows, study)
     listed = listed_models(study, models)
     stream = io.BytesIO()
-    with xlsxwriter.Workbook(
-        stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
-        book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
+    with new_book(stream, study) as book:
         canvas = Canvas(book)
         read_me = canvas.sheet("Read me", f"Expert questionnaire: {study.title}")
-        _write_map(canvas, map_png, caption)
+        write_map(canvas, map_png, caption)
         zone_count = next(len(given) for form, given in rows.items() if form.layout is schema.ZONES)
-        writer = _FormWriter(canvas, zone_count + forms.ZONES.spare_rows, guides.model_choices(listed))
+        zone_choices = f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_count + forms.ZONES.spare_rows}"
+        writer = FormWriter(canvas, zone_choices, guides.model_choices(listed))
         rarely_needed = [form for form in rows if form.layout is schema.GREAT]
         for form, given in rows.items():
             if form not in rarely_needed:
-                writer.form(form, given).set_tab_color("#E8B400")
+                writer.form(form, given).set_tab_color(ASKING_TAB)
         if known_zones:
             add_pictures(canvas, study, rows, HEADER_ROW, known_zones)
         guides.write_lists(canvas, listed)
@@ -114,7 +113,15 @@ def questionnaire(
     return stream.getvalue()
 
 
-def _write_map(canvas: Canvas, map_png: bytes, caption: str) -> None:
+def new_book(stream: io.BytesIO, study: Study) -> Any:
+    """An empty workbook, in which text stays text."""
+    book = xlsxwriter.Workbook(stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    book.set_properties({"title": study.title, "created": datetime(2000, 1, 1)})  # the same study, the same bytes
+    return book
+
+
+def write_map(canvas: Canvas, map_png: bytes, caption: str) -> None:
+    """Adds the Map sheet."""
     sheet = canvas.sheet("Map", "Zones, sites and recorded earthquakes")
     sheet.set_column(0, 0, MAP_WIDTH)  # a picture that spans columns is stretched where the fonts differ
     sheet.write_string(1, 0, caption, canvas.style["prose"])
@@ -125,14 +132,14 @@ def _write_map(canvas: Canvas, map_png: bytes, caption: str) -> None:
     sheet.fit_to_pages(1, 1)
 
 
-class _FormWriter:
-    """Writes the sheets that take answers."""
+class FormWriter:
+    """Writes the sheets that take answers. The choices are the ranges that feed the drop-down lists."""
 
-    def __init__(self, canvas: Canvas, zone_rows: int, model_choices: str) -> None:
+    def __init__(self, canvas: Canvas, zone_choices: str, model_choices: str) -> None:
         self.canvas = canvas
         self.style = canvas.style
         self.choices: dict[str, str | list[str]] = {name: list(choices) for name, choices in CHOICES.items()}
-        self.choices["zones"] = f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_rows}"
+        self.choices["zones"] = zone_choices
         self.choices["models"] = model_choices
 
     def form(self, form: Form, given: Rows) -> Any:

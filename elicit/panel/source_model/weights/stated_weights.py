@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from elicit.hazard.ground_motion.names import model_key
 from elicit.panel.answers.remit import covers
@@ -12,9 +12,12 @@ from elicit.panel.answers.weight_set import GROUND_MOTION, JOB, SetKey, TreeWeig
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.study.site_conditions import listed_briefly
 from elicit.problems import Location, Problems, did_you_mean
-from elicit.uncertainty.weighted import normalised
+from elicit.uncertainty.weighted import WEIGHT_ROUNDING, normalised
 
 LARGEST_MISS = 0.15  # a sum that is off by more than this share is a slip, and is not scaled
+EXACT_MISS = 1e-6
+
+_SetsBySubject = Mapping[tuple[str, frozenset[str]], list[WeightSet]]
 
 
 def stated_weights(rows: Sequence[WeightRow], sets: Sequence[WeightSet], problems: Problems) -> TreeWeights:
@@ -29,16 +32,13 @@ def stated_weights(rows: Sequence[WeightRow], sets: Sequence[WeightSet], problem
     problems
         Takes the errors, warnings and notes. A set that has an error is left out.
     """
-    rows_by_set: dict[SetKey, dict[int, WeightRow]] = defaultdict(dict)  # and then by the index of the branch
+    weighed_rows: dict[SetKey, dict[int, WeightRow]] = defaultdict(dict)  # and then by the index of the branch
     faulty_sets = set()
-    sets_by_subject = defaultdict(list)
-    for weight_set in sets:
-        for subject in _subject_keys(weight_set):
-            sets_by_subject[weight_set.topic, subject].append(weight_set)
+    sets_by_subject = _by_subject(sets)
     for row in rows:
         if not row.topic or (row.weight is None and not row.faulty):
             continue
-        named = _named_set(row, sets_by_subject.get((row.topic, _subject_key(row.topic, row.subject)), []))
+        named = _named_set(row, sets_by_subject)
         if named is None:
             _report_unknown_set(row, sets, problems)
             continue
@@ -46,24 +46,43 @@ def stated_weights(rows: Sequence[WeightRow], sets: Sequence[WeightSet], problem
         if index is None and not row.faulty:
             message = f'{named.name} has no branch "{row.branch}".'
             problems.error(row.cell("Branch"), message, did_you_mean(row.branch, named.branches))
-        elif index is not None and (first := rows_by_set[named.key].setdefault(index, row)) is not row:
+        elif index is not None and (first := weighed_rows[named.key].setdefault(index, row)) is not row:
             message = f'"{row.branch}" is weighed twice; the first is in {first.cell("Weight").cell}.'
             problems.error(row.cell("Weight"), message, "Keep one row.")
         if row.faulty or index is None:
             faulty_sets.add(named.key)
     weights = {}
     for weight_set in sets:
-        rows_by_branch = rows_by_set.get(weight_set.key)
-        is_given = rows_by_branch and weight_set.key not in faulty_sets
-        if is_given and (summed := _summed(weight_set, rows_by_set[weight_set.key], problems)):
+        is_given = weighed_rows.get(weight_set.key) and weight_set.key not in faulty_sets
+        if is_given and (summed := _summed(weight_set, weighed_rows[weight_set.key], problems)):
             weights[weight_set.key] = summed
     return weights
 
 
+def rows_by_set(rows: Sequence[WeightRow], sets: Sequence[WeightSet]) -> dict[SetKey, list[WeightRow]]:
+    """The rows that name each set, be it only to give a reason."""
+    sets_by_subject = _by_subject(sets)
+    rows_by_key = defaultdict(list)
+    for row in rows:
+        if named := _named_set(row, sets_by_subject):
+            rows_by_key[named.key].append(row)
+    return dict(rows_by_key)
+
+
+def rows_by_branch(rows: Sequence[WeightRow], sets: Sequence[WeightSet]) -> dict[tuple[SetKey, int], WeightRow]:
+    """The row for each branch that has one, by the set's key and the branch's index. One with a weight wins."""
+    rows_by_key = rows_by_set(sorted(rows, key=lambda row: row.weight is not None), sets)
+    return {
+        (weight_set.key, index): row
+        for weight_set in sets
+        for row in rows_by_key.get(weight_set.key, ())
+        if (index := _branch_index(row, weight_set)) is not None
+    }
+
+
 def set_of_row(row: WeightRow, sets: Sequence[WeightSet]) -> WeightSet | None:
     """The set that a row weighs, or None if it names no one set."""
-    subject = _subject_key(row.topic, row.subject)
-    return _named_set(row, [one for one in sets if one.topic == row.topic and subject in _subject_keys(one)])
+    return _named_set(row, _by_subject(sets))
 
 
 def note_blank_sets(response: Response, sets: Sequence[WeightSet], weights: TreeWeights, problems: Problems) -> None:
@@ -97,8 +116,17 @@ def _subject_keys(weight_set: WeightSet) -> set[frozenset[str]]:
     return {_subject_key(weight_set.topic, subject) for subject in subjects}
 
 
-def _named_set(row: WeightRow, candidates: Sequence[WeightSet]) -> WeightSet | None:
+def _by_subject(sets: Sequence[WeightSet]) -> _SetsBySubject:
+    sets_by_subject = defaultdict(list)
+    for weight_set in sets:
+        for subject in _subject_keys(weight_set):
+            sets_by_subject[weight_set.topic, subject].append(weight_set)
+    return sets_by_subject
+
+
+def _named_set(row: WeightRow, sets_by_subject: _SetsBySubject) -> WeightSet | None:
     """The set that a row means. Where a job's two trees use one branchSetID, the branch may tell."""
+    candidates = sets_by_subject.get((row.topic, _subject_key(row.topic, row.subject)), [])
     if len(candidates) > 1:
         candidates = [candidate for candidate in candidates if _branch_index(row, candidate) is not None]
     return candidates[0] if len(candidates) == 1 else None
@@ -134,13 +162,13 @@ def _summed(weight_set: WeightSet, rows: dict[int, WeightRow], problems: Problem
     of_set = f"The weights of {weight_set.name} sum to {stated_total:g}"
     if blank := [branch for index, branch in enumerate(weight_set.branches) if index not in rows]:
         problems.note(where, f"In {weight_set.name}, the blank weight of {listed_briefly(blank)} counts as 0.")
-    if abs(stated_total - total) > 1e-6:
+    if abs(stated_total - total) > EXACT_MISS:
         if weight_set.may_fall_short and stated_total < total:
             if len(weights) > 1 and not weight_set.rest:
                 message = f"{of_set}. The other {total - stated_total:g} is the chance that none of them is real."
                 problems.warn(where, message, "If one of them must be, make them sum to 1.")
             return weights
-        if abs(stated_total - total) > LARGEST_MISS * total:
+        if abs(stated_total - total) > LARGEST_MISS * total + WEIGHT_ROUNDING:
             problems.error(where, f"{of_set}.", f"Make them sum to {total:g}, or clear them all.")
             return None
         if total == 1 and normalised(weights):

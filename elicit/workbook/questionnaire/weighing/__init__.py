@@ -1,0 +1,1 @@
+"""The questionnaire of a common model, which asks for weights and reasons."""
