@@ -11,6 +11,7 @@ from elicit.output.results import Results
 from elicit.report.findings import Findings
 from elicit.report.pages.feedback import render_feedback
 from elicit.workbook.questionnaire.last_answers import last_rows
+from elicit.workbook.questionnaire.weighing.request import next_request
 
 
 def write_feedback(results: Results, out: Folder) -> list[Path]:
@@ -27,7 +28,7 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
         The folder, which is made if need be.
     """
     panel, findings = results.panel, Findings(results)
-    questionnaires = QuestionnaireSet(panel.study, panel.base_map, record_of(panel))
+    questionnaires = QuestionnaireSet(panel.study, panel.base_map, record_of(panel), panel.common)
     for opinion in panel.opinions:
         levels = [
             findings.value(opinion.expert, site, findings.measures[0], findings.reference_period, "mean")
@@ -39,7 +40,10 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
             if not math.isnan(level)
         }
         unaliased = panel.identities.get(opinion.expert, opinion)
-        stem = questionnaires.add_workbook(unaliased.expert, last_rows(panel.study, unaliased.response))
+        if panel.common and unaliased.response.own:
+            stem = questionnaires.add_weighing(unaliased.expert, next_request(panel.study, panel.common, unaliased))
+        else:
+            stem = questionnaires.add_workbook(unaliased.expert, last_rows(panel.study, unaliased.response))
         questionnaires.files[f"{stem}.html"] = render_feedback(
             findings, opinion, unaliased.expert, influences_by_site
         ).encode()

@@ -66,10 +66,11 @@ def locator_png(
     _draw_coasts(axes, (west - MARGIN_DEG, south - MARGIN_DEG, east + MARGIN_DEG, north + MARGIN_DEG))
     if events is not None:
         _draw_epicentres(axes, events, reference_lon)
-    _draw_zones(axes, shapes, _number_spots(within_reach, sites, places, letter_deg))
+    has_legend = len(shapes) <= MOST_IN_LEGEND  # without one, numbers would only hide the outlines
+    _draw_zones(axes, shapes, _number_spots(within_reach, sites, places, letter_deg) if has_legend else {})
     _draw_sites(axes, sites, places)
     _set_frame(axes, west, south, east, north)
-    if len(shapes) <= MOST_IN_LEGEND:
+    if has_legend:
         figure.legend(loc="outside right upper", frameon=False, fontsize=9, ncols=1 + len(shapes) // 31)
     stream = io.BytesIO()
     figure.savefig(stream, format="png", metadata={"Software": None})

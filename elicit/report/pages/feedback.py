@@ -1,6 +1,7 @@
 """One expert's page of feedback. It is given nothing of the others but the pooled results."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from elicit.logic_tree.zone_rates import ZoneRates, zone_rates
 from elicit.panel.answers.response import Answer, MaximumRow, RecurrenceRow
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.report.branch_weights import weighed_sets
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
@@ -25,6 +27,7 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.rendering import templates
 from elicit.report.pages.supplied_defaults import defaults_table
+from elicit.report.pages.weights_feedback import own_part, weights_table
 from elicit.synthesis.pooling import PANEL
 
 INTERPRETED = Style("As we read it", "c0")
@@ -33,6 +36,7 @@ YOUR_RECURRENCE = Style("Yours", "c0")
 YOUR_HAZARD = Style("Yours", "synthesis", CIRCLE)
 RECORDED = Style("The catalogue, corrected for completeness", "synthesis", SQUARE)
 MOST_SWINGS = 8
+LONGEST_ANSWER = 400
 FITTED_CHANCE_TOLERANCE = 0.02
 
 
@@ -52,10 +56,12 @@ def render_feedback(
     swings
         By site, how far each of the expert's answers moves their hazard.
     """
-    response = opinion.response
+    response = opinion.response.as_stated
+    is_weighing = opinion.response.own is not None
+    own = own_part(opinion)
     rows: list[RecurrenceRow | MaximumRow] = [*response.faults, *response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer and not getattr(row, "is_analysts", False)]
-    rates = zone_rates(opinion)
+    rates = zone_rates(own)
     # What stands on the Expert sheet is the analyst's concern, and may name others.
     warnings = [
         warning
@@ -63,28 +69,46 @@ def render_feedback(
         if warning.where.file == response.file and warning.where.sheet.casefold() != "expert"
     ]
     charts = [chart for question, answer in answers if (chart := _distribution_chart(question, answer))]
-    template = templates().get_template("feedback.html")
+    template = templates().get_template("weights_feedback.html" if is_weighing else "feedback.html")
     return template.render(
         study=findings.study,
         expert=name,
         round=findings.results.panel.round,
         doubts=warnings,
-        zones=_zone_map(findings.results.panel, opinion, name),
-        defaults=defaults_table(opinion),
+        weights=weights_table(weighed_sets(findings), opinion.expert) if is_weighing else None,
+        own_rows=_own_rows_table(findings, opinion.expert) if is_weighing else None,
+        zones=_zone_map(findings.results.panel, own, name) if own.zones else None,
+        defaults=defaults_table(_with_own_zones(own) if is_weighing else opinion),
         distributions=Figure("The chance that each quantity is below a value.", charts, [INTERPRETED, STATEMENT]),
         fractiles=_fractiles_table(answers),
         recurrence=_recurrence_figure(opinion, rates, record_of(findings.results.panel)),
-        densities=density_figure(opinion),
+        densities=density_figure(own),
         periods=_return_periods_table(opinion, rates),
         spectra=[_spectra_figure(findings, opinion.expert, site) for site in findings.sites],
         swings=_swings_table(findings, swings),
     )
 
 
+def _own_rows_table(findings: Findings, expert: str) -> Table | None:
+    rows = [
+        [row["sheet"], row["question"], textwrap.shorten(row["answer"], LONGEST_ANSWER)]
+        for row in findings.records("answers", expert=expert)
+        if row["sheet"] not in ("Expert", "Weights", "Self-ranking", "Calibration")
+    ]
+    return Table("Your rows, as you typed them.", ["Sheet", "Question", "Answer"], [("", rows)], 3) if rows else None
+
+
+def _with_own_zones(opinion: Opinion) -> Opinion:
+    """Only the zones that the expert listed. The defaults of the others are the analyst's concern."""
+    names = {row.name for row in opinion.response.as_stated.zones}
+    return replace(opinion, zones={name: zone for name, zone in opinion.zones.items() if name in names})
+
+
 def _zone_map(panel: Panel, opinion: Opinion, name: str) -> Figure:
     """The map is drawn for this expert alone, so that not even its extent tells of the others."""
     figure = zone_maps(replace(panel, opinions=(replace(opinion, expert=name),)))[name]
-    caption = figure.caption.replace(f"The zones of expert {name}", "Your zones", 1)
+    whose = "The zones for which you gave rows" if opinion.response.own else "Your zones"
+    caption = figure.caption.replace(f"The zones of expert {name}", whose, 1)
     if any(zone.row.kind in ("fault", "plane") for zone in opinion.zones.values()):
         caption += " A thin outline is the ground above a dipping fault."
     return replace(figure, caption=caption)

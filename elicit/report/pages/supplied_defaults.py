@@ -112,7 +112,7 @@ DEFAULTS = (
 
 def defaults_table(opinion: Opinion) -> Table | None:
     """Each default that the expert's zones took, or None if there is none. A job has its own conventions."""
-    if opinion.job:
+    if opinion.job or not opinion.zones:
         return None
     rows = list(_of_the_analyst(opinion))
     for default in DEFAULTS:
@@ -129,7 +129,7 @@ def defaults_table(opinion: Opinion) -> Table | None:
 
 
 def _which(names: list[str], opinion: Opinion) -> str:
-    return "every zone" if len(names) == len(opinion.zones) > 1 else listed_briefly(names)
+    return "every zone" if len(names) == len(opinion.zones) > 1 and not opinion.response.own else listed_briefly(names)
 
 
 def _of_the_analyst(opinion: Opinion) -> Iterator[list[str]]:

@@ -13,11 +13,6 @@ from elicit.workbook.questionnaire.writer import TALLEST_ROW_POINTS, ZOOM_PERCEN
 
 WIDTH = 17
 ZONES_COLUMN = 60  # hidden; it feeds the drop-down lists of zones
-INTRODUCTION = (
-    "Nothing here is read. To change a row, copy it to an empty row of the sheet of the same name, whose columns are "
-    "in the same order. The weights that you are asked for are left out, or stand as ?, so give your own in the copy. "
-    "A copied zone keeps its outline while Geometry is blank."
-)
 
 
 def common_cells(row: Row, sets: Sequence[WeightSet]) -> Cells:
@@ -53,7 +48,7 @@ def write_reference(canvas: Canvas, rows_by_form: Mapping[Form, Rows], zones: Se
     tables = {form: rows for form, rows in rows_by_form.items() if rows}
     column_count = max([8, *(sum(not column.is_folded for column in form.columns) for form in tables)])
     sheet.set_column(0, column_count - 1, WIDTH)
-    canvas.paragraph(sheet, 1, f"{remark} {INTRODUCTION if tables else ''}".strip(), [WIDTH] * column_count)
+    canvas.paragraph(sheet, 1, f"Nothing here is read. {remark}", [WIDTH] * column_count)
     row = 2
     for form, rows in tables.items():
         names = [column.name for column in form.columns if not column.is_folded]

@@ -34,7 +34,11 @@ OPTIONAL_USES = {
     forms.GREAT: "Your rows replace all the common ones of that zone. See More help.",
     forms.ATTENUATION: "Words here do not change the hazard.",
 }
-BESIDE_JOB = "It is only for a zone that you add to the job's sources. Sizes are in {scale}."
+BESIDE_JOB = (
+    "It is only for a zone of your own, which needs a row on Zones, its recurrence and its maximum, in {scale}. Such a "
+    "zone replaces the job's source whose id is its name. It takes the job's models for its Region, or those that "
+    "name it on Ground motion."
+)
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,8 @@ def _request(study: Study, common: Opinion, sets: Sequence[WordedSet], last: Res
     model = common.response
     zones = tuple(dict.fromkeys([*(row.name for row in (*model.zones, *last.zones)), *common.zones]))
     offered = [*(OF_SOURCES if remit != MOTION else ()), *([forms.GROUND_MOTION] if remit != SOURCES else [])]
+    if model.job and remit == MOTION:
+        offered = []  # a job's models cannot be replaced
     if model.great and remit != MOTION:
         offered.append(forms.GREAT)
     optional, common_rows = {}, {}
@@ -109,6 +115,9 @@ def _request(study: Study, common: Opinion, sets: Sequence[WordedSet], last: Res
                 zone_cells(row) if isinstance(row, ZoneRow) else row.typed for row in last.sheets[name]
             ]
             common_rows[as_optional] = [common_cells(row, common.weight_sets) for row in model.sheets[name]]
+    if model.job and remit != MOTION:
+        regions = dict.fromkeys(zone.row.region for zone in common.zones.values())
+        common_rows[next(iter(optional))] = [{"Zone": "a zone of your own", "Region": region} for region in regions]
     ranked_zones = zones if len(zones) <= MOST_RANKED_ZONES and remit != MOTION else ()
     return Request(
         tuple(one for one in sets if is_within(remit, one.weight_set)),

@@ -21,6 +21,12 @@ TREE_CAPTION = (
     "Read it from left to right, and line by line. A path takes one branch of each set. The sets have the same "
     "numbers on Weights, where each branch is described."
 )
+TO_COPY = (
+    "To change a row, copy it to an empty row of the sheet of the same name, whose columns are in the same order. The "
+    "weights that you are asked for are left out, or stand as ?, so give your own in the copy. A copied zone keeps its "
+    "outline while Geometry is blank."
+)
+OF_JOB = "The model is the OpenQuake job {}, whose files the analyst has. Any rows below give its tectonic regions."
 PIXELS_A_ROW = 20
 
 
@@ -65,7 +71,7 @@ def weighing_questionnaire(
         write_weights(canvas, request.sets, request.last_weights).set_tab_color(ASKING_TAB)
         for form, rows in of_scheme:
             writer.form(form, rows).set_tab_color(ASKING_TAB)
-        remark = f"It is the OpenQuake job {request.job}, whose files the analyst has." if request.job else ""
+        remark = OF_JOB.format(request.job) if request.job else TO_COPY
         write_reference(canvas, common_rows, request.zones, remark)
         if any(form.layout is schema.GROUND_MOTION for form in optional):
             guides.write_lists(canvas, listed)
