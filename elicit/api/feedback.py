@@ -41,7 +41,9 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
         }
         unaliased = panel.identities.get(opinion.expert, opinion)
         if panel.common and unaliased.response.own:
-            stem = questionnaires.add_weighing(unaliased.expert, next_request(panel.study, panel.common, unaliased))
+            sets = panel.weight_sets_by_expert[opinion.expert]
+            request = next_request(panel.study, panel.common, unaliased.response, sets)
+            stem = questionnaires.add_weighing(unaliased.expert, request)
         else:
             stem = questionnaires.add_workbook(unaliased.expert, last_rows(panel.study, unaliased.response))
         questionnaires.files[f"{stem}.html"] = render_feedback(

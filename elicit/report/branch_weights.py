@@ -1,15 +1,16 @@
 """The weights and reasons of each set of a common model, gathered for the report and for feedback."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from elicit.arrays import Floats
+from elicit.panel.answers.response import WeightRow
 from elicit.panel.answers.weight_set import WeightSet
-from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.source_model.weights.stated_weights import rows_by_set
 from elicit.report.findings import Findings
-from elicit.synthesis.tree_weights import weights_for
+from elicit.synthesis.tree_weights import weights_by_expert
 from elicit.workbook.questionnaire.weighing.wording import WordedSet, worded
 
 
@@ -46,10 +47,13 @@ def weighed_sets(findings: Findings) -> list[WeighedSet]:
     if panel.common is None:
         return []
     common_sets = panel.common.weight_sets
-    answers_by_expert = {opinion.expert: _answers(opinion, common_sets) for opinion in panel.opinions}
+    rows_by_expert = {one.expert: rows_by_set(one.response.as_stated.weights, common_sets) for one in panel.members}
     weighed = []
     for index, weight_set in enumerate(common_sets):
-        by_expert = {expert: answer for expert, answers in answers_by_expert.items() if (answer := answers[index])}
+        by_expert = {
+            expert: _answer(weight_set, weights, rows_by_expert[expert].get(weight_set.key, []))
+            for expert, weights in weights_by_expert(weight_set, panel).items()
+        }
         by_stage: dict[str, tuple[float, ...]] = {}
         for row in findings.records("pooled_tree", topic=weight_set.topic, subject=weight_set.subject):
             by_stage[row["stage"]] = (*by_stage.get(row["stage"], ()), row["weight"])
@@ -80,17 +84,7 @@ def _rest(weight_set: WeightSet, weights: tuple[float, ...]) -> float:
     return replace(weight_set, weights=weights).rest
 
 
-def _answers(opinion: Opinion, common_sets: tuple[WeightSet, ...]) -> list[SetAnswer | None]:
-    """An expert's answer to each set, or None where the expert has no part in it."""
-    rows_by_key = rows_by_set(opinion.response.as_stated.weights, common_sets)
-    answers: list[SetAnswer | None] = []
-    for common_set in common_sets:
-        weights = weights_for(common_set, opinion)
-        rows = rows_by_key.get(common_set.key, [])
-        if weights is None:
-            answers.append(None)
-            continue
-        is_inherited = all(row.weight is None for row in rows) and np.allclose(weights, common_set.weights)
-        reasons = tuple((row.branch, row.rationale) for row in rows if row.rationale)
-        answers.append(SetAnswer(tuple(weights.tolist()), is_inherited, reasons))
-    return answers
+def _answer(common_set: WeightSet, weights: Floats, rows: Sequence[WeightRow]) -> SetAnswer:
+    is_inherited = all(row.weight is None for row in rows) and np.allclose(weights, common_set.weights)
+    reasons = tuple((row.branch, row.rationale) for row in rows if row.rationale)
+    return SetAnswer(tuple(weights.tolist()), is_inherited, reasons)

@@ -62,6 +62,12 @@ def _shares(common_set: WeightSet, panel: Panel, scheme: str) -> Sequence[tuple[
     return list(zip(panel.opinions, expert_weights(scheme, panel.study, panel.opinions, [], 1)[:, 0], strict=True))
 
 
+def weights_by_expert(common_set: WeightSet, panel: Panel) -> dict[str, Floats]:
+    """The weights of a set's branches by each expert who has a part in it."""
+    members = [member for member, _ in _shares(common_set, panel, "equal")]
+    return {one.expert: weights for one in members if (weights := weights_for(common_set, one)) is not None}
+
+
 def weights_for(common_set: WeightSet, opinion: Member) -> Floats | None:
     """An expert's weights of the branches of a common set, or None if the expert has put others in their place."""
     for weight_set in opinion.weight_sets if opinion.response.own else ():

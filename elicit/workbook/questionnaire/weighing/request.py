@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from elicit.panel.answers.remit import BOTH, MOTION, SOURCES
+from elicit.panel.answers.remit import BOTH, MOTION, SOURCES, covers
 from elicit.panel.answers.response import ALL_ZONES, Response, WeightRow, ZoneRow
-from elicit.panel.answers.weight_set import GROUND_MOTION, WeightSet
+from elicit.panel.answers.weight_set import WeightSet
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.entries import Expert
 from elicit.panel.study.settings import Study
@@ -83,17 +83,11 @@ def first_request(study: Study, common: Opinion, expert: Expert | None) -> Reque
     return _request(study, common, sets, no_answers)
 
 
-def next_request(study: Study, common: Opinion, opinion: Opinion) -> Request:
-    """A later round's request. Where the expert's own rows have changed the tree, it asks about the changed one."""
+def next_request(study: Study, common: Opinion, response: Response, weight_sets: Sequence[WeightSet]) -> Request:
+    """A later round's request. It asks about the expert's `weight_sets`, which their own rows may have changed."""
     common_sets = {(one.key, one.branches): one for one in common.weight_sets}
-    sets = [worded(common_sets.get((one.key, one.branches), one), opinion.response) for one in opinion.weight_sets]
-    return _request(study, common, sets, opinion.response.as_stated)
-
-
-def is_within(remit: str, weight_set: WeightSet) -> bool:
-    """Whether an expert who answers for this part of the model is asked to weigh a set."""
-    is_of_motion = weight_set.topic == GROUND_MOTION or weight_set.title.startswith("gmpeModel")
-    return remit != (SOURCES if is_of_motion else MOTION)
+    sets = [worded(common_sets.get((one.key, one.branches), one), response) for one in weight_sets]
+    return _request(study, common, sets, response.as_stated)
 
 
 def _request(study: Study, common: Opinion, sets: Sequence[WordedSet], last: Response) -> Request:
@@ -118,9 +112,9 @@ def _request(study: Study, common: Opinion, sets: Sequence[WordedSet], last: Res
     if model.job and remit != MOTION:
         regions = dict.fromkeys(zone.row.region for zone in common.zones.values())
         common_rows[next(iter(optional))] = [{"Zone": "a zone of your own", "Region": region} for region in regions]
-    ranked_zones = zones if len(zones) <= MOST_RANKED_ZONES and remit != MOTION else ()
+    ranked_zones = zones if len(zones) <= MOST_RANKED_ZONES else ()
     return Request(
-        tuple(one for one in sets if is_within(remit, one.weight_set)),
+        tuple(one for one in sets if covers(remit, one.weight_set.part)),
         last.weights,
         _asked_rows(study, last, remit, ranked_zones),
         optional,
@@ -151,7 +145,7 @@ def _asked_rows(study: Study, last: Response, remit: str, ranked_zones: Sequence
     if remit != BOTH or last.answers_for:
         expert_rows.insert(1, {"Field": "Answers for", "Question": "Your part of the model.", "Value": remit})
     rows: dict[Form, Rows] = {EXPERT: expert_rows}
-    if study.weights == "self-ranking" or last.rankings:
+    if (study.weights == "self-ranking" and remit != MOTION) or last.rankings:
         questions = [{"Zone": zone} for zone in (ALL_ZONES, *ranked_zones)]
         rows[forms.SELF_RANKING] = with_answers(questions, [row.typed | {"Zone": row.zone} for row in last.rankings])
     if forms.CALIBRATION in usual:
