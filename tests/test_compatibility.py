@@ -37,7 +37,9 @@ def test_the_stored_panel_gives_its_stored_amplitudes(written, old, new):
 
 def test_the_stored_results_open_with_their_answers(tmp_path):
     elicit.write_results(elicit.aggregate(STORED / "panel", round=1), tmp_path, report=False)
-    causes = elicit.compare(tmp_path, STORED / "results").causes
+    comparison = elicit.compare(tmp_path, STORED / "results")
+    assert [name for name in comparison.settings["setting"] if not name.startswith("version of")] == []
+    causes = comparison.causes
     assert ("B", "recurrence") in set(zip(causes["expert"], causes["kind"], strict=True))
 
 

@@ -16,6 +16,7 @@ from elicit.api.loading import Folder, checked_opinion, load_panel
 from elicit.calculator.runner import Runner
 from elicit.catalog.record import record_of
 from elicit.output.csv_tables import csv_bytes
+from elicit.output.manifest import default_settings
 from elicit.output.snapshot import SNAPSHOT, unpack_snapshot
 from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
@@ -98,14 +99,17 @@ def _shared_study(later: Study, spectra: pd.DataFrame) -> Study:
 
 
 def _settings_of(run: StoredResults) -> dict[str, object]:
-    """A run's settings, with the versions of the programs and the hashes of the files that the study names."""
+    """A run's settings, with the versions of the programs and the hashes of the files that the study names.
+
+    A key that came with a later release has its default.
+    """
     versions = {f"version of {name}": version for name, version in run.manifest["versions"].items()}
     hashes = {
         name: str(digest)[:12]
         for name, digest in run.manifest["inputs"].items()
         if not name.startswith(("responses/", "panel."))
     }
-    return run.manifest["settings"] | versions | hashes
+    return default_settings() | run.manifest["settings"] | versions | hashes
 
 
 def _changed_settings(before: StoredResults, after: StoredResults) -> pd.DataFrame:

@@ -66,6 +66,11 @@ def _settings(study: Study, scheme: str) -> dict[str, Any]:
     return settings
 
 
+def default_settings() -> dict[str, Any]:
+    """The settings that have a default, as a manifest holds them."""
+    return {key: _plain(field.default) for key, field in Study.model_fields.items() if not field.is_required()}
+
+
 def _plain(value: Any) -> Any:
     """A setting in the types that JSON has."""
     if isinstance(value, BaseModel | Mapping):

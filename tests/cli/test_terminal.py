@@ -4,17 +4,17 @@ from elicit.cli import terminal
 from elicit.problems import Location, Problem
 
 
-def test_problems_are_literal_single_lines_with_errors_last(capsys):
+def test_problems_are_literal_single_lines_with_errors_first(capsys):
     path = "long folder/" * 20 + "A.xlsx"
     terminal.show_problems(
         [
-            Problem("error", Location(path, "Zones", "B2"), "[/red] :smile:\n\x1b[1m", "Mend it."),
             Problem("warning", Location(), "Doubtful."),
+            Problem("error", Location(path, "Zones", "B2"), "[/red] :smile:\n\x1b[1m", "Mend it."),
         ]
     )
     assert capsys.readouterr().err.splitlines() == [
-        "warning: Doubtful.",
         rf"error: {path}, sheet Zones, cell B2: [/red] :smile:\n\x1b[1m Mend it.",
+        "warning: Doubtful.",
     ]
 
 

@@ -42,6 +42,10 @@ def inherited(response: Response, common: Response, problems: Problems) -> Respo
     faults, recurrence = _recurrence(response, common, problems)
     own_model_zones = {frozenset(map(name_key, row.zones)) for row in response.ground_motion}
     models = [row for row in common.ground_motion if frozenset(map(name_key, row.zones)) not in own_model_zones]
+    for row in [row for row in response.ground_motion if not row.zones][:1]:
+        if named := sorted({name for other in models for name in other.zones}):
+            message = f"These models do not replace those that the common model has for {listed_briefly(named)}."
+            problems.warn(row.cell("Model"), message, "Name them under Zones in further rows, to change theirs too.")
     own_great_zones = {row.zone for row in response.great}
     merged = replace(
         merged,

@@ -186,3 +186,9 @@ def test_experts_who_share_a_fault_under_nga_models_keep_their_own_rates(tmp_pat
     assert len({id(opinion.zones["f"].parts[0].source) for opinion in results.panel.opinions}) == 2
     for table in TABLES:
         assert_frame_equal(getattr(results, table), getattr(expected, table), rtol=1e-9)
+
+
+def test_models_for_all_zones_do_not_reach_those_that_the_common_model_names(tmp_path):
+    common = COMMON | {"Ground motion": [*COMMON["Ground motion"], {"Model": "Campbell2003", "Zones": "wide"}]}
+    problems = problems_of(tmp_path, {"Ground motion": [{"Model": "ToroEtAl2002"}]}, common)
+    assert any("do not replace those that the common model has for wide" in problem for problem in problems)
