@@ -10,11 +10,13 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.logic_tree.time_processes import Timing
+from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import expert_weights
+from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import MeanLevels, experts_mean_levels, synthesis_of
 from elicit.synthesis.weighting_schemes import possible_schemes
 
@@ -100,6 +102,24 @@ def attribute_change(
         for cause, step in zip(order, steps, strict=True):
             changes[cause] = changes.get(cause, 0.0) + step / 2
     return changes
+
+
+def attribute_to_panels(
+    opinions_by_stage: Mapping[tuple[int, int], Sequence[Opinion]], study: Study, scheme: str, runner: Runner
+) -> dict[Cause, Floats]:
+    """Splits the change in a split panel's synthesis between its two panels, as `attribute_change` does among experts.
+
+    A stage is the round of the sources and that of ground motion, each 0 for the earlier and 1 for the later.
+    """
+    synthesis = {}
+    for stage, opinions in opinions_by_stage.items():
+        trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=False)
+        means_by_place = runner.over_sites(trees, study, partial(experts_mean_levels, study=study))
+        synthesis[stage] = _synthesis(opinions, list(zip(*means_by_place, strict=True)), study, scheme)
+    return {
+        (PANEL, SOURCES): np.mean([synthesis[1, motion] - synthesis[0, motion] for motion in (0, 1)], axis=0),
+        (PANEL, MOTION): np.mean([synthesis[sources, 1] - synthesis[sources, 0] for sources in (0, 1)], axis=0),
+    }
 
 
 def _means_by_opinion(

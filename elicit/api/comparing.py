@@ -6,13 +6,17 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
-from elicit.analyses.round_attribution import attribute_change
-from elicit.analyses.run_comparison import Comparison, cause_table, changed_answers, changed_spectra
+from elicit.analyses.round_attribution import Cause, attribute_change, attribute_to_panels
+from elicit.analyses.run_comparison import REST, Comparison, cause_table, changed_answers, changed_spectra
 from elicit.api.loading import Folder, checked_opinion, load_panel
+from elicit.api.split_panel import Crossing
+from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.catalog.record import record_of
 from elicit.output.csv_tables import csv_bytes
@@ -26,6 +30,7 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 from elicit.report.pages.comparison import render_comparison
+from elicit.synthesis.motion_weights import under_scheme
 from elicit.whole_files import write_whole
 
 PAGE = "comparison.html"
@@ -56,14 +61,40 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
             opinion = checked_opinion(response, study, new.base_map, record_of(new), files, problems)
             return None if problems.errors else opinion
 
-        changes = attribute_change(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
+        is_split = bool(old.motion_opinions or new.motion_opinions)
+        if is_split:
+            changes = _changes_by_panel(old, replace(new, study=study), runs[1].scheme)
+        else:
+            changes = attribute_change(old, replace(new, study=study), runs[1].scheme, resolve, Runner())
+    causes = cause_table(changes, study, spectra)
+    if is_split and not changes:
+        causes = causes.replace({"kind": {REST: "answers and settings together"}})
     answers = changed_answers(*(run.table("answers") for run in runs))
-    comparison = Comparison(answers, spectra, cause_table(changes, study, spectra), _changed_settings(*runs))
+    comparison = Comparison(answers, spectra, causes, _changed_settings(*runs))
     if out is not None:
         labels = [f"{run.folder.resolve().name} (round {run.manifest['round']})" for run in runs]
         files = {f"changed_{name}.csv": csv_bytes(table) for name, table in asdict(comparison).items()}
         write_whole(Path(out), {PAGE: render_comparison(comparison, study, labels).encode(), **files})
     return comparison
+
+
+def _changes_by_panel(old: Panel, new: Panel, scheme: str) -> dict[Cause, Floats]:
+    """The change due to each panel. There is none unless each run's sources can take the other's ground motion."""
+    if not (old.motion_opinions and new.motion_opinions):
+        return {}
+    check = partial(checked_opinion, study=new.study, base_map=new.base_map, record=record_of(new), files=new.files)
+    crossing = Crossing(new.study, new.base_map, new.files, new.common, check)
+    of_sources = [[opinion.response.as_stated for opinion in panel.opinions] for panel in (old, new)]
+    of_motion = [[opinion.response.as_stated for opinion in panel.motion_opinions] for panel in (old, new)]
+    opinions_by_stage = {}
+    for sources, motion in product((0, 1), repeat=2):
+        problems = Problems()
+        opinions, motion_opinions = crossing.opinions(of_sources[sources], of_motion[motion], problems)
+        if problems.errors:
+            return {}
+        panel = replace(new, opinions=opinions, motion_opinions=motion_opinions)
+        opinions_by_stage[sources, motion] = under_scheme(panel, scheme, Problems()).opinions
+    return attribute_to_panels(opinions_by_stage, new.study, scheme, Runner())
 
 
 def _check_aliases(before: StoredResults, after: StoredResults) -> None:

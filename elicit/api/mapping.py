@@ -84,8 +84,10 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
     nodes = read_nodes(panel.study, files, problems, uses)
     study = _map_study(panel, nodes, problems)
     check_depth_units(study.sites, study.where("map"), problems)
+    motion_rows = tuple(row for member in panel.motion_opinions for row in member.response.ground_motion)
     for opinion in panel.opinions:
-        check_at_sites(opinion, study, problems)
+        response = replace(opinion.response, ground_motion=motion_rows or opinion.response.ground_motion)
+        check_at_sites(replace(opinion, response=response), study, problems)
     problems.raise_errors()
     panel = replace(panel, input_hashes=dict(sorted({**panel.input_hashes, **files.hashes}.items())))
     identity = json.dumps(

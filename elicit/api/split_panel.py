@@ -52,7 +52,7 @@ class Crossing:
         if len(motion_parts) < len(of_motion):
             return (), ()
         known_places = {key for part in source_parts for key in place_names(part, self.base_map)}
-        model_rows_of_all = tuple(row for part in motion_parts for row in part.ground_motion)
+        models_by_expert = {part.expert: part.ground_motion for part in motion_parts}
 
         opinions = []
         sets_by_expert: dict[str, tuple[WeightSet, ...]] = {}
@@ -70,19 +70,24 @@ class Crossing:
                     pairs[motion.expert] = pair
                     sets_by_expert[motion.expert] = tuple(one for one in pair.weight_sets if one.part == MOTION)
             if len(pairs) == len(motion_parts):
-                response = replace(sources, ground_motion=model_rows_of_all, own=stated)
+                own_models = models_by_expert.get(stated.expert, sources.ground_motion)
+                response = self._response(replace(sources, ground_motion=own_models), stated)
                 opinions.append(replace(crossed_opinion(pairs), response=response))
         _trace_errors(files_by_error, len(source_parts), len(motion_parts), problems)
         motion_opinions = (
             MotionOpinion(
                 stated.expert,
-                replace(part, own=stated),
+                self._response(part, stated),
                 calibration_answers(stated.calibration, self.study, problems),
                 sets_by_expert.get(stated.expert, ()),
             )
             for stated, part in zip(of_motion, motion_parts, strict=True)
         )
         return tuple(opinions), tuple(motion_opinions)
+
+    def _response(self, part: Response, stated: Response) -> Response:
+        """What an opinion keeps: the whole workbook, and with a common model what its part inherits."""
+        return replace(part, own=stated) if self.common else stated
 
     def _traced(self, files: Sequence[str], of_pair: Problems, known: Problems) -> Iterable[Problem]:
         return traced_to(files, self.common.response.file, of_pair, known) if self.common else of_pair

@@ -46,7 +46,11 @@ class Findings:
         self._tables = result_tables(results) | {"smooth_curves": results.smooth_curves}
         self._indices: dict[tuple[str, ...], dict[Any, Any]] = {}
         self._records: dict[str, list[dict[Any, Any]]] = {}
-        self._values = lookup(results.spectra, ["expert", "site", "imt", "return_period", "statistic"], "value")
+        value_keys = ["expert", "site", "imt", "return_period", "statistic"]
+        self._values = lookup(results.spectra, value_keys, "value")
+        if "motion_spectra" in results.extras:  # an expert who sits on both panels is shown as one on sources
+            of_motion = results.extras["motion_spectra"].assign(statistic="mean")
+            self._values = lookup(of_motion, value_keys, "value") | self._values
         self._curve_points = results.smooth_curves[["level", "rate"]].to_numpy(dtype=float)
 
     def _measures_that_fit(self) -> list[str]:

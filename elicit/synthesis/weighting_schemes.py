@@ -88,7 +88,7 @@ def check_given(study: Study, opinions: Sequence[Member], problems: Problems) ->
         problems.error(where, f"No weight is given for {', '.join(missing)}.", remedy)
     elif total == 0:
         problems.error(where, "Every expert who has answered has a weight of 0.", "Give one of them a weight.")
-    elif abs(total - 1) > 1e-6:
+    elif abs(total - 1) > 1e-6 and not any(error.where == where for error in problems.errors):
         message = f"The given weights of the experts who have answered sum to {total:g}, and were scaled to sum to 1."
         problems.warn(where, message, "Check that no response is missing.")
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from elicit.analyses.run_comparison import Comparison
+from elicit.panel.answers.remit import REMITS
 from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
@@ -105,6 +106,7 @@ def _levels_table(synthesis: pd.DataFrame, site: str) -> Table:
 def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Table]:
     """Shows how much of the change at a site comes from each expert and each kind of answer."""
     who = ("Expert " + causes["expert"]).mask(causes["expert"] == PANEL, "The study")
+    who = who.mask((causes["expert"] == PANEL) & causes["kind"].isin(REMITS), "Experts on " + causes["kind"])
     causes = causes.assign(who=who)
     return _causes_figure(causes, study, site), _causes_table(causes, site)
 

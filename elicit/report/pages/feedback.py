@@ -15,6 +15,7 @@ from elicit.logic_tree.zone_rates import ZoneRates, zone_rates
 from elicit.panel.answers.response import Answer, MaximumRow, RecurrenceRow
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.problems import Problem
 from elicit.report.branch_weights import weighed_sets
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
@@ -62,21 +63,15 @@ def render_feedback(
     rows: list[RecurrenceRow | MaximumRow] = [*response.faults, *response.recurrence, *response.maxima]
     answers = [(_question(row), row.answer) for row in rows if row.answer and not getattr(row, "is_analysts", False)]
     rates = zone_rates(own)
-    # What stands on the Expert sheet is the analyst's concern, and may name others.
-    warnings = [
-        warning
-        for warning in findings.warnings
-        if warning.where.file == response.file and warning.where.sheet.casefold() != "expert"
-    ]
     charts = [chart for question, answer in answers if (chart := _distribution_chart(question, answer))]
     template = templates().get_template("weights_feedback.html" if is_weighing else "feedback.html")
     return template.render(
         study=findings.study,
         expert=name,
         round=findings.results.panel.round,
-        doubts=warnings,
+        doubts=open_questions(findings, response.file),
         weights=weights_table(weighed_sets(findings), opinion.expert) if is_weighing else None,
-        own_rows=_own_rows_table(findings, opinion.expert) if is_weighing else None,
+        own_rows=own_rows_table(findings, opinion.expert) if is_weighing else None,
         zones=_zone_map(findings.results.panel, own, name) if own.zones else None,
         defaults=defaults_table(_with_own_zones(own) if is_weighing else opinion),
         distributions=Figure("The chance that each quantity is below a value.", charts, [INTERPRETED, STATEMENT]),
@@ -84,12 +79,19 @@ def render_feedback(
         recurrence=_recurrence_figure(opinion, rates, record_of(findings.results.panel)),
         densities=density_figure(own),
         periods=_return_periods_table(opinion, rates),
-        spectra=[_spectra_figure(findings, opinion.expert, site) for site in findings.sites],
+        spectra=[spectra_figure(findings, opinion.expert, site) for site in findings.sites],
         swings=_swings_table(findings, swings),
     )
 
 
-def _own_rows_table(findings: Findings, expert: str) -> Table | None:
+def open_questions(findings: Findings, file: str) -> list[Problem]:
+    """The warnings about a workbook. Those of its Expert sheet are the analyst's concern, and may name others."""
+    in_file = (warning for warning in findings.warnings if warning.where.file == file)
+    return [warning for warning in in_file if warning.where.sheet.casefold() != "expert"]
+
+
+def own_rows_table(findings: Findings, expert: str) -> Table | None:
+    """The expert's rows about the model, or None if there are none."""
     rows = [
         [row["sheet"], row["question"], textwrap.shorten(row["answer"], LONGEST_ANSWER)]
         for row in findings.records("answers", expert=expert)
@@ -209,7 +211,8 @@ def _return_periods_table(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRate
     return Table(caption, ["Zone", *(f"{opinion.scale} {size:g} or more\nyears" for size in sizes)], [("", rows)])
 
 
-def _spectra_figure(findings: Findings, expert: str, site: str) -> Figure:
+def spectra_figure(findings: Findings, expert: str, site: str) -> Figure:
+    """Draws the expert's mean spectra over the panel's mean and fractiles."""
     statistics = ("mean", *findings.fractiles)
     charts = []
     fractile_legend = []

@@ -10,7 +10,18 @@ from elicit.report.findings import Findings
 from elicit.report.pages.rendering import templates
 
 SECTIONS = (
-    *("summary", "spectra", "experts", "curves", "contributions", "deaggregation", "uncertainty", "weights", "design"),
+    *(
+        "summary",
+        "spectra",
+        "experts",
+        "split",
+        "curves",
+        "contributions",
+        "deaggregation",
+        "uncertainty",
+        "weights",
+        "design",
+    ),
     *("sensitivity", "timing", "pooled", "inputs", "methods", "sampling", "basis"),
 )
 

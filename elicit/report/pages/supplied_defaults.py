@@ -116,6 +116,8 @@ def defaults_table(opinion: Opinion) -> Table | None:
         return None
     rows = list(_of_the_analyst(opinion))
     for default in DEFAULTS:
+        if opinion.motion_weights and default.where_to_answer.startswith("Ground motion"):
+            continue  # the models are those of other experts
         if names := [name for name, zone in opinion.zones.items() if default.applies(zone)]:
             rows.append([default.taken, _which(names, opinion), default.effect, default.where_to_answer])
     undoubted = [
@@ -134,7 +136,7 @@ def _which(names: list[str], opinion: Opinion) -> str:
 
 def _of_the_analyst(opinion: Opinion) -> Iterator[list[str]]:
     """A row for the study's models, and one for each fault that has the analyst's or the base map's values."""
-    if not opinion.response.ground_motion:
+    if not opinion.response.ground_motion and not opinion.motion_weights:
         names = listed_briefly([choice.named_model.name for choice in opinion.model_choices])
         effect = "They turn each earthquake into shaking, and are often the largest uncertainty of all."
         yield [f"The study's ground-motion models hold: {names}.", "every zone", effect, "Ground motion"]

@@ -56,6 +56,11 @@ class _Page:
 def write_read_me(canvas: Canvas, sheet: Any, study: Study, sheet_names: Collection[str]) -> None:
     """Fills the first sheet: the steps for those sheets that the workbook has, and the study's forms of answer."""
     guide = _guide()
+    if "Zones" not in sheet_names:  # of ground motion only, which has no scale and no uncertain numbers
+        of_motion = guide["ground motion"]
+        page = _steps(canvas, sheet, guide | {"steps": guide["steps"] | of_motion["steps"]}, sheet_names)
+        page.section("Good to know", of_motion["advice"])
+        return
     page = _steps(canvas, sheet, guide, sheet_names)
     one_form = " (use one way in a row)" if len(study.answer_forms) > 1 else ""
     heading = f"How to give a number, shown on “How many minutes is the walk to the station?”{one_form}"

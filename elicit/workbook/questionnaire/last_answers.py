@@ -10,6 +10,7 @@ from elicit.panel.study.settings import Study
 from elicit.workbook import schema
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.forms import Cells, Form, Rows
+from elicit.workbook.questionnaire.parts import for_remit
 from elicit.workbook.questionnaire.questions import QUESTIONS_BY_QUANTITY, blank_rows
 
 LONGEST_CELL = 32_000
@@ -36,7 +37,7 @@ def last_rows(study: Study, response: Response) -> dict[Form, Rows]:
         rows[form] = with_answers(rows[form], answered)
     if forms.CALIBRATION in rows:
         rows[forms.CALIBRATION] = with_answers(rows[forms.CALIBRATION], [row.typed for row in response.calibration])
-    return rows
+    return for_remit(rows, response.answers_for)
 
 
 def with_answers(questions: Rows, answers: Rows) -> list[Cells]:

@@ -9,6 +9,7 @@ from elicit.panel.study.settings import Study
 from elicit.workbook import schema
 from elicit.workbook.questionnaire import forms
 from elicit.workbook.questionnaire.forms import Cells, Form, Rows
+from elicit.workbook.questionnaire.parts import for_remit
 
 FAULT_KINDS = ("fault", "plane")
 OWN_ZONES = 2  # the sets of questions, of each kind, that wait for zones of the expert's own
@@ -98,7 +99,7 @@ def blank_rows(study: Study, expert: Expert | None, zones: Mapping[str, ZoneRow]
     if study.calibration:
         rows[forms.CALIBRATION] = [{"Item": item.id, "Question": item.question} for item in study.calibration]
     rows[forms.GREAT] = []
-    return rows
+    return for_remit(rows, expert.answers_for if expert else None)
 
 
 def _expert_rows(study: Study, expert: Expert | None) -> Rows:

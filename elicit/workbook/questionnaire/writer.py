@@ -96,14 +96,14 @@ def questionnaire(
         canvas = Canvas(book)
         read_me = canvas.sheet("Read me", f"Expert questionnaire: {study.title}")
         write_map(canvas, map_png, caption)
-        zone_count = next(len(given) for form, given in rows.items() if form.layout is schema.ZONES)
+        zone_count = sum(len(given) for form, given in rows.items() if form.layout is schema.ZONES)
         zone_choices = f"=Zones!$A${HEADER_ROW + 1}:$A${HEADER_ROW + zone_count + forms.ZONES.spare_rows}"
         writer = FormWriter(canvas, zone_choices, guides.model_choices(listed))
         rarely_needed = [form for form in rows if form.layout is schema.GREAT]
         for form, given in rows.items():
             if form not in rarely_needed:
                 writer.form(form, given).set_tab_color(ASKING_TAB)
-        if known_zones:
+        if known_zones and schema.ZONES.name in book.sheetnames:
             add_pictures(canvas, study, rows, HEADER_ROW, known_zones)
         guides.write_lists(canvas, listed)
         guides.write_more_help(canvas, study)

@@ -14,7 +14,7 @@ TITLE = "Appendix: provenance"
 
 def content(findings: Findings) -> dict[str, Any]:
     """Gives the tables of settings, notes and input files, and the versions of the software."""
-    responses = {opinion.response.file for opinion in findings.results.panel.opinions}
+    responses = {member.response.file for member in findings.results.panel.members}
     notes = [[note.message, str(note.where)] for note in findings.notes if note.where.file not in responses]
     hashes = [[name, digest] for name, digest in by_portable_name(findings.results.panel.input_hashes).items()]
     return {
@@ -79,4 +79,5 @@ def _experts_table(findings: Findings) -> Table:
         for opinion in findings.results.panel.opinions
     ]
     columns = ["Expert", "Response", "Smallest earthquake counted", "Zones"]
-    return Table("The experts.", columns, [("", rows)], text_columns=2)
+    caption = "The experts on sources." if findings.results.panel.motion_opinions else "The experts."
+    return Table(caption, columns, [("", rows)], text_columns=2)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from elicit.panel.source_model.opinion import Opinion
-from elicit.report.exhibits import Figure, Table
+from elicit.panel.source_model.opinion import Member
+from elicit.report.exhibits import Table
 from elicit.report.figures.logic_tree import tree_figure
 from elicit.report.figures.zone_maps import zone_maps
 from elicit.report.findings import Findings
@@ -17,13 +17,13 @@ def content(findings: Findings) -> dict[str, Any]:
     """Gives each expert's opinion with its map, logic tree, answers and notes."""
     panel = findings.results.panel
     maps = zone_maps(panel)
-    experts = [(opinion, [maps[opinion.expert], *_exhibits(findings, opinion)]) for opinion in panel.opinions]
+    figures = {opinion.expert: [maps[opinion.expert], tree_figure(opinion)] for opinion in panel.opinions}
+    experts = [(member, [*figures.get(member.expert, []), *_tables(findings, member)]) for member in panel.members]
     return {"experts": experts}
 
 
-def _exhibits(findings: Findings, opinion: Opinion) -> Iterator[Figure | Table]:
-    """Yields an expert's logic tree, the table of their answers, and that of what the program supplied, if anything."""
-    yield tree_figure(opinion)
+def _tables(findings: Findings, opinion: Member) -> Iterator[Table]:
+    """Yields the table of an expert's answers, and that of what the program supplied, if anything."""
     rows_by_sheet: dict[str, list[list[str]]] = {}
     for row in findings.records("answers", expert=opinion.expert):
         answer = row["answer"] if len(row["answer"]) <= LONGEST_ANSWER else _shortened(row["answer"])

@@ -155,7 +155,10 @@ def test_a_common_job(tmp_path):
     for s, g in product(OF_SOURCES, OF_MOTION):
         job = common_models.job(tmp_path / (s + g), *answers[s], *answers[g])
         elicit.import_job(job, tmp_path / "pairs", expert=s + g)
+    for settings in (folder / "panel.toml", tmp_path / "pairs/panel.toml"):
+        settings.write_text(settings.read_text().replace("fractiles = []", "fractiles = [0.17, 0.53, 0.86]"))
     split, in_full = elicit.aggregate(folder), elicit.aggregate(tmp_path / "pairs")
     assert_allclose(pooled(split), pooled(in_full), rtol=1e-9)
+    assert "0.53" in set(split.curves.statistic)
     elicit.export_jobs(folder, tmp_path / "out", experts=["S1"])
     assert ">0.625<" in (tmp_path / "out/S1/jobs/1/motion.xml").read_text()
