@@ -143,6 +143,8 @@ def _pooled_tornado(pool: Pool, axis: Floats) -> dict[str, Floats]:
 
 def _variance_shares(pool: Pool, axis: Floats) -> Floats:
     """The shares of the rate's variance between and within experts, [2, level], by the law of total variance."""
+    if pool.members[0][0].tree.opinion.expert == PANEL:  # one tree of pooled weights has no experts to tell apart
+        return np.full((2, len(axis)), np.nan)
     pooled_mean = pool.mean(axis)[0].clip(1e-300)
     variances = np.zeros((2, len(axis)))
     for hazard, expert_weight in pool.members:

@@ -5,7 +5,13 @@ from functools import partial
 import pandas as pd
 
 from elicit.analyses.design_spectra import design_tables
-from elicit.analyses.site_summary import summarise
+from elicit.analyses.site_summary import SiteSummary, summarise
+from collections.abc import Sequence
+from elicit.analyses.disagreement import Disagreement, disagreement_rows, disagreement_tables, disagreements
+from elicit.api.loading import reweighed
+from elicit.calculator.site_hazard import SiteHazard
+from elicit.logic_tree.tree import LogicTree
+from elicit.panel.answers.weight_set import TreeWeights
 from elicit.analyses.time_dependence import time_tables
 from elicit.api.pooled_tree import pooled_opinions
 from elicit.calculator.runner import Runner
@@ -38,8 +44,9 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     one_trees, tree_by_stage = pooled_opinions(panel, stages, problems)
     opinions = [*panel.opinions, *one_trees]
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
-    in_detail = partial(summarise, study=study, scheme=scheme, detailed=True)
-    summaries = runner.over_sites(trees, study, in_detail, progress, detailed=True)
+    by_set = _disagreements(panel, trees[len(panel.opinions)], runner) if one_trees else []
+    in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set)
+    summaries, rows_by_case = zip(*runner.over_sites(trees, study, in_detail, progress, detailed=True), strict=True)
 
     def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
         """The spectra under other settings, such as another method or exposure time."""
@@ -56,6 +63,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
+    extras |= disagreement_tables(rows_by_case)
     extras |= split_tables(summaries, panel)
     extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
@@ -71,3 +79,21 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         problems=tuple(problems),
         extras=extras,
     )
+
+
+def _disagreements(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[Disagreement]:
+    study = panel.study
+
+    def tree_with(weights: TreeWeights) -> LogicTree | None:
+        opinion = reweighed(one_tree.opinion, weights, panel, Problems())
+        return opinion and runner.trees([opinion], study, Timing(study.exposure, study.method), branched=False)[0]
+
+    return disagreements(panel, one_tree, tree_with)
+
+
+def _in_detail(
+    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[Disagreement]
+) -> tuple[SiteSummary, list[tuple]]:
+    """The summary of one site and measure, and its rows of the table disagreement."""
+    summary = summarise(hazards, study, scheme, detailed=True)
+    return summary, disagreement_rows(by_set, hazards[-len(summary.one_trees)], summary, study) if by_set else []

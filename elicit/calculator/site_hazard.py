@@ -89,12 +89,11 @@ class SiteHazard:
     def _kernels_and_factors(self, axis: Floats) -> tuple[Kernels, Factors]:
         key = axis.tobytes()
         if key not in self._kernels:
-            kernels = self._chances(axis)
+            kernels = self._computed_chances(axis)
             self._kernels[key] = kernels, self.tree.factors(kernels)
         return self._kernels[key]
 
-    def _chances(self, axis: Floats) -> Kernels:
-        """By term, the chance that one earthquake exceeds a level, as [size, level, model]."""
+    def _computed_chances(self, axis: Floats) -> Kernels:
         kernels: dict[int, Floats] = {}
 
         def kernel_of(index: int) -> Floats:
@@ -117,6 +116,10 @@ class SiteHazard:
         for suite_hazard in self.suite_hazards:
             suite_hazard.write_kernels(axis, kernel_of)
         return kernels
+
+    def chances(self, axis: Floats) -> Kernels:
+        """By term, the chance that one earthquake exceeds a level, as [size, level, model]."""
+        return self._kernels_and_factors(axis)[0]
 
     def factors(self, axis: Floats) -> Factors:
         """For each term that is not additive, its rate of exceedance over its expected exceedances: [level, model]."""

@@ -47,6 +47,7 @@ def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Enviro
     environment.filters.update(
         period=formatting.return_period,
         site_title=formatting.site_title,
+        percent=formatting.percent,
         plain=formatting.plain,
         counted=formatting.counted,
         significant=formatting.significant,

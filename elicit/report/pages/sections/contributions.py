@@ -62,7 +62,9 @@ def _panel_figure(findings: Findings, site: str) -> Figure:
             ("By magnitude", _magnitude_shares(findings, site, case)),
         ):
             charts.append(Chart(f"{title}: {case}", share_bars(bars or NO_BARS, f"Contributions at {site}"), case=case))
-    caption = f"{site_title(site)}: shares of the pooled mean rate. Zones that experts name alike are counted together."
+    caption = f"{site_title(site)}: shares of the pooled mean rate."
+    if findings.study.pooling != "weights":
+        caption += " Zones that experts name alike are counted together."
     return Figure(caption, charts, large=True, data=findings.rows("contributions", expert=PANEL, site=site))
 
 

@@ -21,12 +21,16 @@ RETURN_PERIOD = Style("The study’s return periods", "guide")
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figure. The rates reach at least a decade beyond the study's return periods on either side."""
+    """Gives each site's figure."""
+    return {"sites": {site: [_figure(findings, site, rate_axis_of(findings))] for site in findings.sites}}
+
+
+def rate_axis_of(findings: Findings) -> Axis:
+    """Gives an axis of rates that reaches at least a decade beyond the study's return periods on either side."""
     periods = findings.return_periods
     lowest_rate = 10.0 ** -math.ceil(math.log10(periods[-1]) + 1)
     highest_rate = 10.0 ** -math.floor(math.log10(periods[0]) - 1)
-    rate_axis = log_axis("Rate of exceedance (per year)", [lowest_rate, highest_rate], margin=0)
-    return {"sites": {site: [_figure(findings, site, rate_axis)] for site in findings.sites}}
+    return log_axis("Rate of exceedance (per year)", [lowest_rate, highest_rate], margin=0)
 
 
 def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
@@ -38,7 +42,7 @@ def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
     charts = []
     fractile_legend: list[Style] = []
     for measure in findings.measures:
-        plot = Plot(_level_axis(findings, site, measure, rate_axis), rate_axis)
+        plot = Plot(level_axis_at(findings, site, measure, rate_axis), rate_axis)
         levels, mean_rates = findings.curve(PANEL, site, measure, "mean")
         fractiles = {name: findings.curve(PANEL, site, measure, name)[1] for name in findings.fractiles}
         fractile_legend = draw_fractiles(plot, levels, findings.fractiles, fractiles.__getitem__)
@@ -57,7 +61,7 @@ def _figure(findings: Findings, site: str, rate_axis: Axis) -> Figure:
     )
 
 
-def _level_axis(findings: Findings, site: str, measure: Measure, rate_axis: Axis) -> Axis:
+def level_axis_at(findings: Findings, site: str, measure: Measure, rate_axis: Axis) -> Axis:
     """Gives an axis of the levels at which the pooled mean falls through the rates shown."""
     levels, rates = findings.curve(PANEL, site, measure, "mean")
     highest_rate = min(rate_axis.high, 0.9 * rates.max())  # leaves out the flat start of the curve

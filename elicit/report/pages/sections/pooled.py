@@ -6,6 +6,7 @@ from elicit.report.exhibits import Table
 from elicit.report.figures.motion_axes import fractile_name
 from elicit.report.findings import Findings
 from elicit.report.formatting import percent, significant
+from elicit.report.pages.weights_feedback import own_part
 from elicit.synthesis.pooling import PANEL
 
 TITLE = "Answers side by side"
@@ -14,6 +15,10 @@ TITLE = "Answers side by side"
 def content(findings: Findings) -> dict[str, Any]:
     """Gives the table of the experts' distributions and their pool, or nothing if they share no quantity."""
     table = findings.results.extras["pooled_answers"]
+    panel = findings.results.panel
+    if panel.common:  # what all of them inherit is no answer of theirs
+        stated_zones = {name.casefold() for opinion in panel.opinions for name in own_part(opinion).zones}
+        table = table[table["zone"].map(lambda zone: zone.casefold() in stated_zones).astype(bool)]
     fractiles = table.columns.drop(["zone", "quantity", "unit", "expert", "weight", "mean"])
     groups = []
     for (zone, quantity, unit), answers in table.groupby(["zone", "quantity", "unit"], sort=False):

@@ -49,7 +49,8 @@ def _panel_figure(findings: Findings, site: str) -> Figure:
         (variance,) = findings.records("variance", **findings.place(site, case))
         shares = [("Between experts", variance["between"]), ("Within experts", variance["within"])]
         charts.append(Chart(f"Range of the rate: {case}", _tornado(findings, PANEL, site, case), case=case))
-        charts.append(Chart("Shares of its variance", share_bars(shares, f"Variance at {site}"), case=case))
+        if findings.study.pooling != "weights":
+            charts.append(Chart("Shares of its variance", share_bars(shares, f"Variance at {site}"), case=case))
     data = pd.concat([findings.rows("tornado", expert=PANEL, site=site), findings.rows("variance", site=site)])
     return Figure(f"{site_title(site)}: the whole panel.", charts, large=True, data=data)
 
