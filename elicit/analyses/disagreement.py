@@ -1,6 +1,6 @@
 """How far the experts' disagreement on each set of a common model moves the hazard of the one tree.
 
-The mean rate is linear in the weights w of one set. With the pooled weights p, and λ_b the curve conditional on branch b,
+The mean rate is linear in the weights w of one set. With p the pooled ones, and λ_b the curve given branch b,
 
     λ(w) = λ(p) + Σ_b (w_b − p_b) (λ_b − λ_h),
 
@@ -18,19 +18,21 @@ import pandas as pd
 from elicit.analyses.site_summary import SiteSummary
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
-from elicit.hazard.levels import levels_between
+from elicit.hazard.levels import interpolated_rates, levels_between
 from elicit.logic_tree.terms import Term, rates_by_model
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.answers.weight_set import TreeWeights, WeightSet
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import ModelSet, Opinion
+from elicit.panel.source_model.opinion import ModelSet
 from elicit.panel.study.settings import Study
+from elicit.synthesis.pooling import Pool
 from elicit.synthesis.tree_weights import weights_by_expert
 
 COLUMNS = [
     *("topic", "subject", "site", "imt", "return_period", "rank", "spread"),
     *("pooled", "lowest", "highest", "unit", "lowest_expert", "highest_expert"),
 ]
+REFINEMENT = 16  # of the grid of levels
 SAME_WEIGHT = 1e-9
 DECIMALS = 7  # of a ratio of motions: less is noise, which must not decide a rank
 
@@ -77,15 +79,19 @@ def disagreements(
         steps = {}
         for branch in np.flatnonzero(is_departure.any(axis=0)):
             # Only an expert who has no weight can favour a branch that the one tree lacks.
-            if branch != heaviest and pooled[branch] and (
-                step := _step(common_set, pooled, heaviest, branch, one_tree, tree_with)
+            if (
+                branch != heaviest
+                and pooled[branch]
+                and (step := _step(common_set, pooled, heaviest, branch, one_tree, tree_with))
             ):
                 steps[branch] = step
         is_covered = np.isin(np.arange(len(pooled)), [heaviest, *steps])
         departures[is_departure[:, ~is_covered].any(axis=1)] = np.nan
         # The heaviest branch's column changes nothing, but carries the NaN if there is no other step.
         no_step = _Step(1.0, {}, None)
-        by_set.append(Disagreement(common_set, tuple(stated), departures[:, [heaviest, *steps]], [no_step, *steps.values()]))
+        by_set.append(
+            Disagreement(common_set, tuple(stated), departures[:, [heaviest, *steps]], [no_step, *steps.values()])
+        )
     return by_set
 
 
@@ -128,21 +134,23 @@ def _is_alike(term: Term, other: Term) -> bool:
     return is_same_place and np.array_equal(term.sizes, other.sizes) and term.models.choices == other.models.choices
 
 
-def disagreement_rows(by_set: Sequence[Disagreement], hazard: SiteHazard, summary: SiteSummary, study: Study) -> list[tuple]:
+def disagreement_rows(
+    by_set: Sequence[Disagreement], hazard: SiteHazard, summary: SiteSummary, study: Study
+) -> list[tuple]:
     """The rows of the table `disagreement` at one site and measure, where `hazard` is that of the pooled weights."""
     measure, one_tree = summary.measure, summary.one_trees[0]
     axis = one_tree.smooth.axis
-    target_rates = 1 / np.array(study.return_periods)
+    pool = Pool([hazard], [1.0], study)
     pooled_rates = hazard.mean(axis)
     # Both curves are read off the same grid, so that its error all but leaves their ratio.
-    pooled_on_grid = measure.from_axis(levels_between(axis, pooled_rates[None], target_rates))
+    pooled_on_grid = measure.from_axis(_levels(pool, axis, pooled_rates[None], study))
     ratios_by_set = []
     for one in by_set:
-        slopes = np.array([_change_of_rates(step, hazard, axis) / step.size for step in one.steps])
-        levels = levels_between(axis, pooled_rates + one.departures @ slopes, target_rates)
-        ratios = np.round(measure.from_axis(levels) / pooled_on_grid, DECIMALS)
         is_known = ~np.isnan(one.departures).any(axis=1)
-        ratios_by_set.append((np.array(one.experts)[is_known], ratios[is_known]))
+        slopes = np.array([_change_of_rates(step, hazard, axis) / step.size for step in one.steps])
+        levels = _levels(pool, axis, pooled_rates + one.departures[is_known] @ slopes, study)
+        ratios = np.round(measure.from_axis(levels) / pooled_on_grid, DECIMALS)
+        ratios_by_set.append((np.array(one.experts)[is_known], ratios))
     rows = []
     for index, (period, pooled) in enumerate(zip(study.return_periods, one_tree.spectra[0], strict=True)):
         ranges = [_range(experts, ratios[:, index]) for experts, ratios in ratios_by_set]
@@ -152,6 +160,16 @@ def disagreement_rows(by_set: Sequence[Disagreement], hazard: SiteHazard, summar
             place = (*one.weight_set.key, summary.site.name, str(measure), period)
             rows.append((*place, rank, spread, pooled, lowest * pooled, highest * pooled, measure.unit, *experts))
     return rows
+
+
+def _levels(pool: Pool, axis: Floats, rates: Floats, study: Study) -> Floats:
+    """The level at each return period, [curve, period], of curves that are known on `axis`, [curve, level]."""
+    target_rates = 1 / np.array(study.return_periods)
+    if pool.is_printed:
+        return pool.levels_of(lambda _: rates, target_rates)
+    fine_axis = np.linspace(axis[0], axis[-1], REFINEMENT * len(axis))
+    fine_rates = interpolated_rates(axis, rates, np.tile(fine_axis, (len(rates), 1)))
+    return levels_between(fine_axis, np.minimum.accumulate(fine_rates, axis=1), target_rates)
 
 
 def _change_of_rates(step: _Step, hazard: SiteHazard, axis: Floats) -> Floats:

@@ -1,28 +1,28 @@
 """From a panel to its results."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 
 from elicit.analyses.design_spectra import design_tables
-from elicit.analyses.site_summary import SiteSummary, summarise
-from collections.abc import Sequence
 from elicit.analyses.disagreement import Disagreement, disagreement_rows, disagreement_tables, disagreements
-from elicit.api.loading import reweighed
-from elicit.calculator.site_hazard import SiteHazard
-from elicit.logic_tree.tree import LogicTree
-from elicit.panel.answers.weight_set import TreeWeights
+from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.time_dependence import time_tables
+from elicit.api.loading import reweighed
 from elicit.api.pooled_tree import pooled_opinions
 from elicit.calculator.runner import Runner
+from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Progress
 from elicit.logic_tree.time_processes import Timing
+from elicit.logic_tree.tree import LogicTree
 from elicit.output import main_tables
 from elicit.output.answer_tables import answer_table
 from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.results import Results
 from elicit.output.split_tables import split_tables
+from elicit.panel.answers.weight_set import TreeWeights
 from elicit.panel.panel import Panel
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems

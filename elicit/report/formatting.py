@@ -3,6 +3,7 @@
 import math
 
 from elicit.hazard.geometry.sphere import lon_near
+from elicit.synthesis.pooling import PANEL
 
 MISSING = "–"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -77,6 +78,11 @@ def site_title(name: str) -> str:
     ('Site 1', 'memphis')
     """
     return f"Site {name}" if name.isdecimal() else name
+
+
+def whose(expert: str) -> str:
+    """Names the owner of a model in a caption. The common model goes under the panel's id."""
+    return "the common model" if expert == PANEL else f"expert {expert}"
 
 
 def longitude(degrees: float) -> str:

@@ -15,7 +15,7 @@ from elicit.panel.source_model.opinion import JobTree, ModelSet, Opinion, Zone
 from elicit.panel.study.site_conditions import listed_briefly
 from elicit.report.exhibits import Chart, Figure
 from elicit.report.figures.charts.trees import node
-from elicit.report.formatting import significant
+from elicit.report.formatting import significant, whose
 from elicit.uncertainty.distributions import Discrete
 
 MOST_NODES = 60
@@ -37,7 +37,7 @@ def tree_figure(opinion: Opinion) -> Figure:
         texts = [(label, "" if weight is None else f"{weight:.3g}") for label, weight in branches]
         charts.append(Chart(question, node(texts, f"Branches of {question}")))
     caption = (
-        f"The logic tree of expert {opinion.expert}: a path takes one branch at each node, with the weight beside it. "
+        f"The logic tree of {whose(opinion.expert)}: a path takes one branch at each node, with the weight beside it. "
         "A continuous answer shows three of its fractiles, and a fixed one is left out."
     )
     caption += _about_suites(opinion)

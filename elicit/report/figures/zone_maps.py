@@ -17,7 +17,8 @@ from elicit.report.figures.charts import coasts
 from elicit.report.figures.charts.maps import blank_map, label_points, mark_places, near
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import COLOURS, DIAMOND, TRIANGLE, Style
-from elicit.report.formatting import percent
+from elicit.report.formatting import percent, whose
+from elicit.synthesis.pooling import PANEL
 
 CERTAIN = Style("Zone that is certain", "zone", filled=True)
 DOUBTED = Style("Zone that may not exist", "zone d1", filled=True)
@@ -39,8 +40,10 @@ def zone_maps(panel: Panel) -> dict[str, Figure]:
     figures = {}
     for opinion, zones in zip(panel.opinions, shapes_by_expert, strict=True):
         rows = [(name, opinion.existence(name), shapely.to_wkt(shape, 5)) for name, shape in zones.items()]
+        is_part = opinion.response.own and opinion.expert != PANEL
+        owner = f"for which {whose(opinion.expert)} gave rows" if is_part else f"of {whose(opinion.expert)}"
         figures[opinion.expert] = Figure(
-            f"The zones of expert {opinion.expert}, with the probability that each exists. {credit}",
+            f"The zones {owner}, with the probability that each exists. {credit}",
             [_chart(copy.deepcopy(blank), opinion, zones, sites)],
             [CERTAIN, DOUBTED, SITE],
             data=pd.DataFrame(rows, columns=["zone", "probability", "geometry"]),

@@ -109,8 +109,8 @@ def _with_own_zones(opinion: Opinion) -> Opinion:
 def _zone_map(panel: Panel, opinion: Opinion, name: str) -> Figure:
     """The map is drawn for this expert alone, so that not even its extent tells of the others."""
     figure = zone_maps(replace(panel, opinions=(replace(opinion, expert=name),)))[name]
-    whose = "The zones for which you gave rows" if opinion.response.own else "Your zones"
-    caption = figure.caption.replace(f"The zones of expert {name}", whose, 1)
+    caption = figure.caption.replace(f"The zones of expert {name}", "Your zones", 1)
+    caption = caption.replace(f"for which expert {name}", "for which you", 1)
     if any(zone.row.kind in ("fault", "plane") for zone in opinion.zones.values()):
         caption += " A thin outline is the ground above a dipping fault."
     return replace(figure, caption=caption)

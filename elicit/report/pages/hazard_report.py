@@ -10,19 +10,9 @@ from elicit.report.findings import Findings
 from elicit.report.pages.rendering import templates
 
 SECTIONS = (
-    *(
-        "summary",
-        "spectra",
-        "experts",
-        "split",
-        "curves",
-        "contributions",
-        "deaggregation",
-        "uncertainty",
-        "weights",
-        "design",
-    ),
-    *("sensitivity", "timing", "pooled", "inputs", "methods", "sampling", "basis"),
+    *("summary", "spectra", "experts", "split", "curves", "contributions", "deaggregation", "uncertainty"),
+    *("weights", "branches", "combining", "design", "sensitivity", "timing", "pooled"),
+    *("inputs", "methods", "sampling", "basis"),
 )
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from elicit.panel.answers.weight_set import SetKey
+from elicit.panel.answers.weight_set import JOB, SetKey
 from elicit.report.branch_weights import WeighedSet, weighed_sets, weight_text
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
@@ -15,6 +15,7 @@ from elicit.synthesis.tree_weights import POOLED
 
 TITLE = "Weights of the branches"
 MOST_BARS = 10
+NAME_CHARACTERS = 27
 MOST_OPEN = 12  # sets that are not folded
 NO_BARS = [("No set moves it", 0.0, 0.0, "")]
 
@@ -66,9 +67,11 @@ def _figure(findings: Findings, sets: Mapping[SetKey, WeighedSet]) -> Figure:
             for row in sorted(rows, key=lambda row: row["rank"])[:MOST_BARS]:
                 low, high = row["lowest"] / row["pooled"], row["highest"] / row["pooled"]
                 one = sets[row["topic"], row["subject"]]
-                name = f"{one.number}. {row['subject'] or row['topic']}"
+                name = f"{one.number}. " + ": ".join(filter(None, (row["topic"], row["subject"]))).removeprefix(
+                    f"{JOB}: "
+                )
                 bars.append((name, math.log(low), math.log(high), f"× {low:.2f} to {high:.2f}"))
-            drawing = range_bars(bars or NO_BARS, f"The sets that move the motion at {site}")
+            drawing = range_bars(bars or NO_BARS, f"The sets that move the motion at {site}", NAME_CHARACTERS)
             charts.append(Chart(f"{site_title(site)}: {case}", drawing, case=Case(case.imt, case.period, site)))
     caption = f"The range of the mean motion over the experts’ weights of one set, for the {MOST_BARS} widest at most."
     return Figure(caption, charts, large=True)

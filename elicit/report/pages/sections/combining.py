@@ -1,6 +1,5 @@
 """The experts' whole trees beside one tree of pooled weights, and what pruning and rounding did to that."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from elicit.report.branch_weights import WeighedSet, weighed_sets
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.plot import Plot
-from elicit.report.figures.charts.styles import CIRCLE, Style
+from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.motion_axes import all_sweeps, fractile_name, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import significant, site_title
@@ -35,7 +34,7 @@ class Change(NamedTuple):
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Gives how far each way lies from the one before, and each site's figures. There are none without a common model."""
+    """Gives how far each way lies from the one before, and each site's figures, if there is a common model."""
     spectra = findings.results.extras.get("combined_spectra")
     if spectra is None:
         return {}
@@ -83,7 +82,9 @@ def _steps_table(sets: list[WeighedSet], stages: list[str]) -> Table | None:
     for one in sets:
         weights = np.array([one.by_stage[stage] for stage in stages])
         if not np.allclose(weights, weights[0], rtol=0, atol=1e-9):
-            rows = [[label, *(f"{weight:.4f}" for weight in row)] for label, row in zip(one.labels, weights.T, strict=True)]
+            rows = [
+                [label, *(f"{weight:.4f}" for weight in row)] for label, row in zip(one.labels, weights.T, strict=True)
+            ]
             groups.append((one.title, rows))
     caption = "The weights of the one tree after each step, in the sets that changed."
     columns = ["Branch", *map(str.capitalize, stages)]
@@ -93,7 +94,10 @@ def _steps_table(sets: list[WeighedSet], stages: list[str]) -> Table | None:
 def _figure(findings: Findings, values: dict[tuple, float], site: str, ways: list[str]) -> Figure:
     """Draws the spectra and the hazard curves in each way: the mean, and for the first two ways the outer fractiles."""
     outer = [findings.fractiles[0], findings.fractiles[-1]] if len(findings.fractiles) > 1 else []
-    means = {way: Style(f"{way.capitalize()}: mean", f"{CLASSES[way]} d{index}" if index > 1 else CLASSES[way]) for index, way in enumerate(ways)}
+    means = {
+        way: Style(f"{way.capitalize()}: mean", f"{CLASSES[way]} d{index}" if index > 1 else CLASSES[way])
+        for index, way in enumerate(ways)
+    }
     names = " and ".join(map(fractile_name, outer))
     of_fractiles = {way: Style(f"{way.capitalize()}: {names} fractiles", f"{CLASSES[way]} thin d1") for way in ways[:2]}
     series = [(way, fractile, style) for way, style in of_fractiles.items() for fractile in outer]
@@ -106,7 +110,7 @@ def _figure(findings: Findings, values: dict[tuple, float], site: str, ways: lis
         ]
         plot = sweep.plot(lines)
         for line, (_, _, style) in zip(lines, series, strict=True):
-            plot.line(sweep.x, line, style if len(line) > 1 else replace(style, marker=CIRCLE))
+            plot.line(sweep.x, line, style)
         drawing = plot.render(f"{sweep.name} in each way at {site}, {sweep.title}")
         charts.append(Chart(sweep.title, drawing, case=Case(period=sweep.period)))
     rate_axis = rate_axis_of(findings)
@@ -127,7 +131,10 @@ def _table(findings: Findings, values: dict[tuple, float], site: str, ways: list
     groups = []
     for period in findings.return_periods:
         rows = [
-            [f"{measure} ({measure.unit})", *(significant(values[way, site, str(measure), period, "mean"]) for way in ways)]
+            [
+                f"{measure} ({measure.unit})",
+                *(significant(values[way, site, str(measure), period, "mean"]) for way in ways),
+            ]
             for measure in findings.measures
         ]
         groups.append((years(period), rows))
