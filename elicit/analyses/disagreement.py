@@ -77,7 +77,7 @@ def disagreements(
         is_departure = np.abs(departures) > SAME_WEIGHT
         heaviest = int(pooled.argmax())
         steps = {}
-        for branch in np.flatnonzero(is_departure.any(axis=0)):
+        for branch in np.flatnonzero(is_departure.any(axis=0)).tolist():
             # Only an expert who has no weight can favour a branch that the one tree lacks.
             if (
                 branch != heaviest
@@ -187,7 +187,7 @@ def _change_of_rates(step: _Step, hazard: SiteHazard, axis: Floats) -> Floats:
     return change
 
 
-def _range(experts: Sequence[str] | np.ndarray, ratios: Floats) -> tuple[float, float, tuple[str, str]]:
+def _range(experts: np.ndarray, ratios: Floats) -> tuple[float, float, tuple[str, str]]:
     """The lowest and the highest of the experts' ratios, and whose they are. One NaN leaves the range unknown."""
     if not len(ratios) or np.isnan(ratios).any():
         return np.nan, np.nan, ("", "")

@@ -86,7 +86,8 @@ def _disagreements(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[Di
 
     def tree_with(weights: TreeWeights) -> LogicTree | None:
         opinion = reweighed(one_tree.opinion, weights, panel, Problems())
-        return opinion and runner.trees([opinion], study, Timing(study.exposure, study.method), branched=False)[0]
+        timing = Timing(study.exposure, study.method)
+        return runner.trees([opinion], study, timing, branched=False)[0] if opinion else None
 
     return disagreements(panel, one_tree, tree_with)
 

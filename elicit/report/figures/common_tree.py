@@ -74,7 +74,7 @@ def _roots(sets: Sequence[WordedSet], columns: int) -> list[_Node]:
     nodes = [_node(number, one) for number, one in enumerate(sets, 1)]
     numbers = {one.weight_set.subject: number for number, one in enumerate(sets, 1)}
     roots: list[_Node] = []
-    root_by_number = {}
+    root_by_number: dict[int, _Node] = {}
     for node, one in zip(nodes, sets, strict=True):
         after = [(numbers[subject], branch) for subject, branch in one.weight_set.after if subject in numbers]
         if len(after) == 1 and after[0][0] in root_by_number:

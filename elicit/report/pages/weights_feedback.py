@@ -34,5 +34,6 @@ def own_part(opinion: Opinion) -> Opinion:
     if stated is None:
         return opinion
     names = {row.name for row in stated.zones}
-    names.update(row.zone for row in (*stated.faults, *stated.recurrence, *stated.maxima))
+    names.update(row.zone for row in (*stated.faults, *stated.recurrence))
+    names.update(row.zone for row in stated.maxima)
     return replace(opinion, zones={name: zone for name, zone in opinion.zones.items() if name in names})

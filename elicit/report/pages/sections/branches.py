@@ -19,7 +19,7 @@ NAME_CHARACTERS = 27
 MOST_OPEN = 12  # sets that are not folded
 NO_BARS = [("No set moves it", 0.0, 0.0, "")]
 
-Record = Mapping[str, Any]  # a row of the table disagreement
+Record = Mapping[Any, Any]  # a row of the table disagreement
 
 
 def content(findings: Findings) -> dict[str, Any]:

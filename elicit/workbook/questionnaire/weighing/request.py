@@ -141,7 +141,8 @@ def _asked_rows(study: Study, last: Response, remit: str, ranked_zones: Sequence
     """The Expert sheet, and those that the scheme of weights needs."""
     usual = blank_rows(study, Expert(id=last.expert) if last.expert else None, {})
     name_row, *other_rows = (cells for cells in usual[forms.EXPERT] if cells["Field"] not in ("Scale", "Answers for"))
-    expert_rows: list[Cells] = [{**name_row, schema.RATIONALE: last.rationale}, *other_rows]
+    remarks: Cells = {schema.RATIONALE: last.rationale}
+    expert_rows: list[Cells] = [{**name_row, **remarks}, *other_rows]
     if remit != BOTH or last.answers_for:
         expert_rows.insert(1, {"Field": "Answers for", "Question": "Your part of the model.", "Value": remit})
     rows: dict[Form, Rows] = {EXPERT: expert_rows}
