@@ -108,6 +108,7 @@ def test_feedback_comes_back_as_the_same_panel(folder, results, tmp_path):
     page = (tmp_path / "sent/Cornell.html").read_text("utf-8")
     assert "ToroEtAl2002" in page
     assert "Donovan" not in page
+    assert '<a href="#part-1">Your models</a>' in page
     assert "models hold" not in (tmp_path / "sent/Ames.html").read_text("utf-8")
     shutil.copytree(tmp_path / "sent", panel / "responses/round-2", ignore=shutil.ignore_patterns("*.html"))
     assert_allclose(elicit.aggregate(panel).curves.rate, results.curves.rate)

@@ -1,5 +1,6 @@
 """Who answers for what, and what is said when the answers do not fit."""
 
+import openpyxl
 import pytest
 
 import elicit
@@ -62,3 +63,11 @@ def test_an_imported_job_cannot_be_parted(tmp_path):
     folder = write_split(tmp_path / "panel", weights="equal", experts=None, minimum_size={"Mw": 5})
     elicit.import_job(common_models.job(tmp_path / "job"), folder, expert="J")
     assert elicit.check(folder).query("severity == 'error'").message.str.contains("split panel").tolist() == [True]
+
+
+def test_a_marked_copy_has_the_error_and_names_no_other_expert(tmp_path):
+    responses = {"S": S1, "Bolt": {}, "G": NO_SOURCES | OF_MOTION["G2"]}
+    elicit.check(write_panel(tmp_path / "panel", responses), tmp_path / "marked")
+    text = str(list(openpyxl.load_workbook(tmp_path / "marked/G.xlsx")["Problems"].values))
+    assert "Unknown zone" in text
+    assert "Bolt" not in text
