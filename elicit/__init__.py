@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from elicit.api.scenarios import scenario as scenario
     from elicit.api.scoring import score as score
     from elicit.api.verifying import verify as verify
+    from elicit.api.workshop import write_workshop as write_workshop
     from elicit.hazard.ground_motion.model import GroundMotionModel as GroundMotionModel
     from elicit.hazard.ground_motion.model import Scenario as Scenario
     from elicit.hazard.measures import Measure as Measure
@@ -62,6 +63,7 @@ _HOMES = {
     "write_map": "api.mapping",
     "write_questionnaires": "api.questionnaires",
     "write_results": "api.aggregation",
+    "write_workshop": "api.workshop",
 }
 __all__ = list(_HOMES)
 

@@ -31,6 +31,13 @@ class InputFiles:
         self.names: dict[str, str] = {}  # by the name that was asked for
         self.parsed: dict[object, Any] = {}  # what a reader has made of them, for the next to ask
 
+    def copy(self) -> "InputFiles":
+        """The same files, to which more can be added without changing these."""
+        files = InputFiles(self.folder)
+        files.contents, files.hashes, files.names = dict(self.contents), dict(self.hashes), dict(self.names)
+        files.parsed = self.parsed
+        return files
+
     def read_bytes(self, name: str | Path, cited_at: Location, limit_bytes: int) -> bytes:
         """Read a file, and record its content and its hash. Raises InputError.
 

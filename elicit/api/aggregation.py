@@ -9,6 +9,7 @@ from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress
 from elicit.output.results import Results
 from elicit.panel.panel import Panel
+from elicit.synthesis.weights_file import refuse_other_scheme
 
 
 def aggregate(
@@ -19,6 +20,7 @@ def aggregate(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    tree_weights: Folder | None = None,
 ) -> Results:
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
@@ -36,12 +38,16 @@ def aggregate(
         The address of a Dask cluster to compute on.
     progress
         Is called with the steps done and their total.
+    tree_weights
+        A file of weights, as a workshop's page saves it, in place of the experts' own and of the study's file.
 
     Returns
     -------
     The tables, with rates a year and levels in g, cm/s or intensity. Bad input raises InputError.
     """
-    return pipeline.run(published_panel(panel, weights, round), weights, Runner(jobs, scheduler), progress)
+    panel = published_panel(panel, weights, round, tree_weights)
+    refuse_other_scheme(panel, weights)
+    return pipeline.run(panel, weights, Runner(jobs, scheduler), progress)
 
 
 def sensitivity(
@@ -51,6 +57,7 @@ def sensitivity(
     round: int | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    tree_weights: Folder | None = None,
 ) -> Results:
     """Aggregates a panel, and adds the standard what-if runs and the study's own as `extras["sensitivity"]`.
 
@@ -58,7 +65,7 @@ def sensitivity(
     """
     from elicit.analyses.what_if_runs import sensitivity_table
 
-    results = aggregate(panel, weights=weights, round=round, jobs=jobs)
+    results = aggregate(panel, weights=weights, round=round, jobs=jobs, tree_weights=tree_weights)
     table = sensitivity_table(results.panel, results.scheme, Runner(jobs), progress)
     return replace(results, extras=results.extras | {"sensitivity": table})
 

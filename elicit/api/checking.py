@@ -1,14 +1,16 @@
 """Checking a panel without computing its hazard."""
 
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 
-from elicit.api.loading import Folder, read_panel
+from elicit.api.loading import Folder, read_panel, with_tree_weights
 from elicit.file_names import portable
 from elicit.ledger import edited, write_with_ledger
 from elicit.output.destination import refuse_responses
 from elicit.output.published_tables import problem_rows
+from elicit.panel.anonymity import known_aliases
 from elicit.problems import NOTES_FILE, SEVERITIES, InputError, Location, Problem, Problems, notes_text
 from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.weighting_schemes import choose_scheme
@@ -35,6 +37,10 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
         panel = read_panel(Path(folder), problems, round)
         choose_scheme(panel.study.weights, panel.study, panel.opinions, problems)
         under_scheme(panel, panel.study.weights, problems)
+        if panel.study.tree_weights and not problems.errors:
+            with problems.collecting():
+                aliases = known_aliases(Path(folder)) if panel.study.anonymous else {}
+                problems.extend(with_tree_weights(replace(panel, aliases=aliases)).problems)
         if out is not None:
             workbooks = [
                 name for name in panel.input_hashes if name.startswith("responses/") and name.lower().endswith(SUFFIXES)

@@ -9,6 +9,7 @@ from elicit.api.questionnaires import QuestionnaireSet
 from elicit.catalog.record import record_of
 from elicit.output.results import Results
 from elicit.panel.source_model.opinion import Opinion
+from elicit.problems import InputError, Location
 from elicit.report.findings import Findings
 from elicit.report.pages.feedback import render_feedback
 from elicit.report.pages.motion_feedback import render_motion_feedback
@@ -29,6 +30,9 @@ def write_feedback(results: Results, out: Folder) -> list[Path]:
     out
         The folder, which is made if need be.
     """
+    if file := results.panel.study.tree_weights:
+        message = "Feedback shows experts what their own answers give, and this file takes the place of some."
+        raise InputError.at(Location(file), message, "Leave tree_weights out for the feedback.")
     panel, findings = results.panel, Findings(results)
     questionnaires = QuestionnaireSet(panel.study, panel.base_map, record_of(panel), panel.common)
     for member in panel.members:

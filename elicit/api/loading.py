@@ -1,6 +1,8 @@
 """Reads a panel folder, and finds every problem in it in one run."""
 
 import operator
+import os
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -33,6 +35,7 @@ from elicit.panel.study.presentation import read_presentation
 from elicit.panel.study.settings import Study
 from elicit.panel.study.settings_file import read_study
 from elicit.problems import InputError, Location, Problems
+from elicit.synthesis import weights_file
 from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.tree_weights import check_options
@@ -202,11 +205,11 @@ def load_panel(folder: Folder, *, round: int | None = None) -> Panel:
     round
         The round of answers; the latest by default.
     """
-    return checked_panel(folder, None, round)
+    return with_tree_weights(answered_panel(folder, None, round))
 
 
-def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Panel:
-    """Reads a panel that is fit to run under these weights, or raises InputError."""
+def answered_panel(folder: Folder, weights: str | None, round: int | None) -> Panel:
+    """Reads a panel that is fit to run under these weights, but not its file of weights. Raises InputError."""
     problems = Problems()
     panel = read_panel(Path(folder), problems, round)
     if problems.errors:
@@ -220,7 +223,54 @@ def checked_panel(folder: Folder, weights: str | None, round: int | None) -> Pan
     return replace(panel, aliases=keyed_aliases(Path(folder), ids))
 
 
-def published_panel(panel: Panel | Folder, weights: str | None, round: int | None) -> Panel:
+def with_tree_weights(panel: Panel, path: Folder | None = None) -> Panel:
+    """The panel with the weights of a file in place of the experts' own. Raises InputError.
+
+    Parameters
+    ----------
+    panel
+        As the experts answered it.
+    path
+        The file, if it is not the one that the study names. With neither, the panel stays as it is.
+    """
+    study, files, problems = panel.study, panel.files.copy(), Problems(panel.problems)
+    if path is None and study.tree_weights is None:
+        return panel
+    if path is None:
+        name, cited_at = study.tree_weights or "", study.where("tree_weights")
+    else:
+        name, cited_at = str(Path(path).resolve()), Location(str(path))
+        with suppress(ValueError):  # it is on another Windows drive
+            name = os.path.relpath(name, files.folder.resolve())
+    text = files.read_text(name, cited_at, weights_file.MOST_BYTES, problems)
+    name = files.names[name]
+    saved = weights_file.read_weights_file(name, text, panel, problems)
+    opinions = []
+    for opinion in panel.opinions:
+        if opinion.expert not in saved.by_expert:
+            opinions.append(opinion)
+        elif other := reweighed(opinion, saved.by_expert[opinion.expert], panel, problems):
+            opinions.append(replace(other, response=replace(other.response, before_reweighing=opinion.response)))
+        else:
+            message = f"These weights give the model of {opinion.response.file} an error."
+            problems.error(Location(name), message, "Mend the error that is listed with this, or change the weights.")
+    problems.raise_errors()
+    return replace(
+        panel,
+        study=saved.in_study(study, name),
+        opinions=tuple(opinions),
+        problems=tuple(problems),
+        input_hashes=dict(sorted({**panel.input_hashes, name: files.hashes[name]}.items())),
+        files=files,
+        set_weights=saved.of_panel,
+        file_weighs_experts=bool(saved.of_experts),
+        as_answered=panel,
+    )
+
+
+def published_panel(
+    panel: Panel | Folder, weights: str | None, round: int | None, tree_weights: Folder | None = None
+) -> Panel:
     """The panel as results show it: an anonymous study's experts have their aliases.
 
     The ground-motion experts of a split panel are pooled under these weights. Raises InputError if they cannot be.
@@ -229,7 +279,11 @@ def published_panel(panel: Panel | Folder, weights: str | None, round: int | Non
         raise TypeError('weights names a scheme, such as "equal". Given weights go under [[experts]] in panel.toml.')
     if isinstance(panel, Panel) and round not in (None, panel.round):
         raise ValueError(f"The panel was loaded at round {panel.round}.")
-    panel = anonymised(panel if isinstance(panel, Panel) else checked_panel(panel, weights, round))
+    if not isinstance(panel, Panel):
+        panel = with_tree_weights(answered_panel(panel, weights, round), tree_weights)
+    elif tree_weights is not None:
+        panel = with_tree_weights(panel.as_answered or panel, tree_weights)
+    panel = anonymised(panel)
     problems = Problems(panel.problems)
     panel = under_scheme(panel, weights or panel.study.weights, problems)
     if problems.errors:

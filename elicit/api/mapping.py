@@ -24,6 +24,7 @@ from elicit.panel.study.site_conditions import check_depth_units
 from elicit.problems import Problem, Problems
 from elicit.report.map_folder import CONTOURS, TABLE, write_map_files
 from elicit.synthesis.weighting_schemes import choose_scheme
+from elicit.synthesis.weights_file import refuse_other_scheme
 from elicit.whole_files import unwritable
 
 CHECKED_GROUNDS = 20
@@ -58,7 +59,9 @@ def write_map(
     Finished blocks are kept in `out` until the end, so the same call resumes a run that was stopped.
     `report=False` leaves out the atlas. The other parameters are those of `aggregate`.
     """
-    panel, nodes, model, problems = map_model(published_panel(panel, weights, round), weights)
+    panel = published_panel(panel, weights, round)
+    refuse_other_scheme(panel, weights)
+    panel, nodes, model, problems = map_model(panel, weights)
     out, of_run = Path(out), Problems()
     refuse_inputs(panel, out, (TABLE, CONTOURS))
     blocks = Blocks(out, model, nodes)

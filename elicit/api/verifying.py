@@ -77,7 +77,8 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
             problems.error(Location(str(folder / real)), f"The input {real} {fate} since these results.", RESTORE)
 
     try:
-        panel = published_panel(folder, stored.scheme, stored.manifest["round"])
+        tree_weights = stored.manifest["settings"].get("tree_weights")
+        panel = published_panel(folder, stored.scheme, stored.manifest["round"], tree_weights and folder / tree_weights)
         mapped = map_model(panel, stored.scheme) if is_map else None
     except InputError:  # a change may be what broke it
         for name in recorded:

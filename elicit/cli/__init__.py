@@ -21,6 +21,7 @@ from elicit.cli import (
     terminal,
     tuning,
     verify,
+    workshop,
 )
 
 app = typer.Typer(
@@ -35,6 +36,7 @@ app.command()(questionnaire.questionnaire)
 app.command()(check.check)
 app.command()(aggregate.aggregate)
 app.command()(feedback.feedback)
+app.command()(workshop.workshop)
 app.command()(compare.compare)
 app.command()(sensitivity.sensitivity)
 app.command("map")(map.hazard_map)

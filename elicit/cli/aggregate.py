@@ -5,7 +5,17 @@ from typing import Annotated
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Scheduler, Verbose, Weights, out_option
+from elicit.cli.arguments import (
+    Jobs,
+    NoReport,
+    PanelFolder,
+    Round,
+    Scheduler,
+    TreeWeights,
+    Verbose,
+    Weights,
+    out_option,
+)
 from elicit.problems import NOTES_FILE
 
 
@@ -15,6 +25,7 @@ def aggregate(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     weights: Weights = None,
+    tree_weights: TreeWeights = None,
     round: Round = None,
     no_report: NoReport = False,
     verbose: Verbose = False,
@@ -25,7 +36,13 @@ def aggregate(
     with terminal.reporting_errors(notes=verbose):
         with terminal.progress_bar("Computing hazard") as progress:
             results = elicit.aggregate(
-                folder, weights=weights, round=round, jobs=jobs, scheduler=scheduler, progress=progress
+                folder,
+                weights=weights,
+                round=round,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+                tree_weights=tree_weights,
             )
         terminal.show_problems(results.problems, notes=verbose)
         out = out or Path("reports") / folder.resolve().name

@@ -14,6 +14,9 @@ Weights = Annotated[
     Literal["self-ranking", "equal", "given", "cooke"] | None,
     typer.Option(case_sensitive=False, help="How to weigh the experts.  [default: as in panel.toml]"),
 ]
+TreeWeights = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Use the weights that a workshop's page saved.", readable=False)
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print the notes too: the defaults that were supplied.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables without the HTML page.")]

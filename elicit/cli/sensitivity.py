@@ -5,7 +5,7 @@ from typing import Annotated
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Verbose, Weights, out_option
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, TreeWeights, Verbose, Weights, out_option
 from elicit.problems import NOTES_FILE
 
 
@@ -14,6 +14,7 @@ def sensitivity(
     out: Annotated[Path | None, out_option("reports/<panel>")] = None,
     jobs: Jobs = None,
     weights: Weights = None,
+    tree_weights: TreeWeights = None,
     round: Round = None,
     no_report: NoReport = False,
     verbose: Verbose = False,
@@ -21,7 +22,9 @@ def sensitivity(
     """Aggregate, and add the what-if runs to the tables and the report."""
     with terminal.reporting_errors(notes=verbose):
         with terminal.progress_bar("Running the cases") as progress:
-            results = elicit.sensitivity(folder, weights=weights, round=round, jobs=jobs, progress=progress)
+            results = elicit.sensitivity(
+                folder, weights=weights, round=round, jobs=jobs, progress=progress, tree_weights=tree_weights
+            )
         terminal.show_problems(results.problems, notes=verbose)
         out = out or Path("reports") / folder.resolve().name
         with terminal.progress_bar("Writing results"):

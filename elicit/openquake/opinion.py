@@ -234,12 +234,14 @@ def _check_response(response: Response, study: Study) -> None:
 def _model_set(model: JobModel, group: str, response: Response, study: Study, problems: Problems) -> ModelSet:
     """The ground-motion models of a tectonic region. The set has no choices if any of them has an error."""
     measures = weighed_measures(study)
-    rows = [row for row in model_rows(model.ground_motion[group], model.job, measures, problems) if row.weight]
+    all_rows = model_rows(model.ground_motion[group], model.job, measures, problems)
+    branches = [branch for branch, row in enumerate(all_rows) if row.weight]
+    rows = [all_rows[branch] for branch in branches]
     choices_and_routes = [pair for row in rows if (pair := model_choice(row, response, study, problems))]
     if len(choices_and_routes) < len(rows):
         return ModelSet(group, (), (), ())
     weights = [[dict(row.weights_by_measure)[measure] for row in rows] for measure, _ in rows[0].weights_by_measure]
-    return model_set(group, choices_and_routes, measures, weights or [[row.weight or 0.0 for row in rows]])
+    return model_set(group, choices_and_routes, measures, weights or [[row.weight or 0.0 for row in rows]], branches)
 
 
 def _zone(

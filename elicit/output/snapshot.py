@@ -37,6 +37,8 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
     settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
     settings.pop("anonymous", None)
+    if study.tree_weights:
+        settings["tree_weights"] = moved.get(study.tree_weights, study.tree_weights)
     files = {FILE: tomli_w.dumps(settings).encode()} | {
         moved.get(name, name): data for name, data in study_files.items()
     }

@@ -40,6 +40,11 @@ def keyed_aliases(folder: Path, experts: Sequence[str]) -> dict[str, str]:
     return {expert.casefold(): alias for alias, expert in pairs}
 
 
+def known_aliases(folder: Path) -> dict[str, str]:
+    """The aliases that have been drawn so far, by id in lower case."""
+    return {expert.casefold(): alias for alias, expert in _read_key(folder)} if (folder / KEY).exists() else {}
+
+
 def _read_key(folder: Path) -> list[tuple[str, str]]:
     """The pairs of alias and expert in the key file."""
     text = InputFiles(folder).read_text(KEY, Location(KEY), MOST_BYTES)
@@ -95,6 +100,7 @@ def anonymised(panel: Panel) -> Panel:
             file=file_aliases[response.file],
             rationale=hide_in_prose(response.rationale),
             own=response.own and anonymous_response(response.own),
+            before_reweighing=response.before_reweighing and anonymous_response(response.before_reweighing),
             **rows_by_field,
         )
 

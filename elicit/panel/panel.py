@@ -6,7 +6,7 @@ from pathlib import Path
 
 from elicit.files import InputFiles
 from elicit.panel.answers.remit import covers
-from elicit.panel.answers.weight_set import WeightSet
+from elicit.panel.answers.weight_set import TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Member, MotionOpinion, Opinion
@@ -34,6 +34,9 @@ class Panel:
     identities: Mapping[str, Member] = field(default_factory=dict)  # the named opinions by alias, once applied
     renamed: Mapping[str, str] = field(default_factory=dict)  # the real name of each file that has an alias
     common: Opinion | None = None  # the model that the experts inherit, with the analyst's weights
+    set_weights: TreeWeights = field(default_factory=dict)  # those that a file gives the common model's sets outright
+    file_weighs_experts: bool = False
+    as_answered: "Panel | None" = None  # the panel without its file of weights, if it has one
     motion_opinions: tuple[MotionOpinion, ...] = ()  # if the panel is split; `opinions` are then those on sources
 
     @property

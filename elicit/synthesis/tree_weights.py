@@ -38,7 +38,12 @@ def pooled_stages(panel: Panel, scheme: str, problems: Problems) -> Stages:
         stages[PRUNED] = sets = [_pruned(weight_set, panel.study, problems) for weight_set in sets]
     if options.decimals:
         stages[ROUNDED] = [_rounded(weight_set, options.decimals) for weight_set in sets]
-    return stages
+    return {stage: [_as_given(weight_set, panel) for weight_set in sets] for stage, sets in stages.items()}
+
+
+def _as_given(weight_set: WeightSet, panel: Panel) -> WeightSet:
+    """A set whose weights a file gives for the whole panel keeps them, and is neither pruned nor rounded."""
+    return replace(weight_set, weights=panel.set_weights.get(weight_set.key, weight_set.weights))
 
 
 def _pooled(common_set: WeightSet, panel: Panel, scheme: str) -> WeightSet:

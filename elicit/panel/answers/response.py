@@ -239,11 +239,12 @@ class Response:
     rankings: tuple[RankingRow, ...] = ()
     weights: tuple[WeightRow, ...] = ()  # those that are still to be applied
     own: "Response | None" = None  # the workbook by itself, once it has been joined with a common model
+    before_reweighing: "Response | None" = None  # as it was, if a file of weights has changed it
 
     @property
     def as_stated(self) -> "Response":
         """What the expert's workbook says, without anything that it inherits."""
-        return self.own or self
+        return self.own or self.before_reweighing or self
 
     @property
     def has_model(self) -> bool:

@@ -58,6 +58,7 @@ class ModelSet:
     weights_by_measure: tuple[tuple[Measure, tuple[float, ...]], ...] = ()
     of_experts: tuple["ModelSet", ...] = ()
     places: tuple[tuple[int, ...], ...] = ()
+    rows: tuple[int, ...] = field(default=(), compare=False)  # each choice's row of the response, or branch of a job
 
     def __hash__(self) -> int:
         return hash((self.group, self.weights))  # quick, and enough

@@ -91,7 +91,7 @@ def model_sets(
         usable = [choice_and_route for i in order if (choice_and_route := choices_and_routes[i])]
         if shares and len(usable) == len(order):
             if indices not in sets_by_indices:
-                sets_by_indices[indices] = model_set(groups[zone], usable, measures, shares)
+                sets_by_indices[indices] = model_set(groups[zone], usable, measures, shares, order)
             sets_by_zone[zone] = sets_by_indices[indices]
     for i, row in enumerate(rows):
         could_apply = not row.zones or any(zone in indices_by_zone for zone in row.zones_by_region)
@@ -110,6 +110,7 @@ def model_set(
     choices_and_routes: Sequence[tuple[ModelChoice, scales.Route]],
     measures: Sequence[Measure],
     weights: Sequence[Sequence[float]],
+    row_indices: Sequence[int],
 ) -> ModelSet:
     """The set of the models that have any weight, with each suite as its branches.
 
@@ -121,24 +122,30 @@ def model_set(
         From `weighed_measures`.
     weights : [measure, row]
         They sum to 1 over the rows. One list alone holds for every measure.
+    row_indices : [row]
+        Where each stands among the response's rows of models, or among the branches of a job's set.
     """
     choices: list[ModelChoice] = []
     routes: list[scales.Route] = []
+    rows: list[int] = []
     columns = []
     is_by_measure = len(weights) > 1
-    for (choice, route), of_row in zip(choices_and_routes, np.transpose(weights), strict=True):
+    for (choice, route), of_row, row in zip(choices_and_routes, np.transpose(weights), row_indices, strict=True):
         if not of_row.any():
             continue
         branches = choice.branches()
         choices += branches
         routes += [route] * len(branches)
+        rows += [row] * len(branches)
         columns.append(of_row[:, None] * np.array([choice.branch_weights(measure) for measure in measures]))
         is_by_measure |= choice.weighs_by_measure
     table = np.hstack(columns)  # [measure, branch]
     if not is_by_measure:
-        return ModelSet(group, tuple(choices), tuple(table[0].tolist()), tuple(routes))
+        return ModelSet(group, tuple(choices), tuple(table[0].tolist()), tuple(routes), rows=tuple(rows))
     by_measure = tuple(zip(measures, map(tuple, table.tolist()), strict=True))
-    return ModelSet(group, tuple(choices), tuple(table.mean(axis=0).tolist()), tuple(routes), by_measure)
+    return ModelSet(
+        group, tuple(choices), tuple(table.mean(axis=0).tolist()), tuple(routes), by_measure, rows=tuple(rows)
+    )
 
 
 def _row_weights(

@@ -150,6 +150,7 @@ class Study(Table):
     common_model: Text | None = None
     pooling: Annotated[str, one_of(("trees", "weights"), "way of pooling")] = "trees"
     pooled_tree: PooledTreeOptions = PooledTreeOptions()
+    tree_weights: Text | None = None
     anonymous: Flag = False
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"

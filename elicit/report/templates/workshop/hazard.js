@@ -1,0 +1,185 @@
+// The panel's mean hazard under some weights.
+
+const TREES = DATA.trees.map((tree) => new Tree(tree));
+const NODES = DATA.nodes.map((node) => ({ ...node, stated: new Map(node.stated) }));
+const EXPERTS = -1; // the node whose branches are the experts
+
+// The weights that have been moved, by node.
+const NOTHING_MOVED = new Map();
+
+const allOn = (branch, count, total = 1) => Array.from({ length: count }, (_, index) => (index === branch ? total : 0));
+
+function weightedMean(vectors, shares) {
+  const total = sum(shares);
+  const share = (index) => (total > 0 ? shares[index] / total : 1 / vectors.length);
+  return vectors[0].map((_, branch) => sum(vectors.map((vector, index) => share(index) * vector[branch])));
+}
+
+// A member is an expert, or the one tree of pooled weights.
+class Hazard {
+  constructor(moved) {
+    this.moved = moved;
+    this.values = DATA.members.map((member) => TREES[member.tree].evaluate((node) => this.weightsOf(member, node)));
+    this.byPlace = new Map();
+  }
+
+  weightsOf(member, index) {
+    const node = NODES[index];
+    if (this.moved.has(index)) return this.moved.get(index);
+    if (!node.pooledFrom.length) return node.stated.get(member.name);
+    return weightedMean(node.pooledFrom, this.moved.get(EXPERTS) ?? DATA.places[0].expertWeights);
+  }
+
+  // A node's weights as the page shows them: for a shared set, the mean of the experts'.
+  shownWeights(index, place) {
+    const { expertWeights, shares } = this.at(place);
+    if (index === EXPERTS) return expertWeights;
+    const holders = DATA.members.flatMap((member, j) => (NODES[index].stated.has(member.name) ? [j] : []));
+    if (this.moved.has(index)) return this.moved.get(index);
+    return weightedMean(
+      holders.map((j) => this.weightsOf(DATA.members[j], index)),
+      holders.map((j) => shares[j]),
+    );
+  }
+
+  // The experts' weights, the members' shares, the mean curve, and its level at each return period.
+  at(place) {
+    if (!this.byPlace.has(place)) {
+      const expertWeights =
+        this.moved.get(EXPERTS) ?? (DATA.followsHazard ? this.selfRankingWeights(place) : place.expertWeights);
+      const shares = DATA.isOneTree ? [1] : expertWeights;
+      const pooled = pooledValues(this.values, shares);
+      const rates = curveOf(place, pooled);
+      const levels = DATA.periods.map(({ years }) => findLevel(place, rates, 1 / years));
+      this.byPlace.set(place, { expertWeights, shares, pooled, rates, levels });
+    }
+    return this.byPlace.get(place);
+  }
+
+  // As expert_weights in synthesis/expert_weights.py.
+  selfRankingWeights(place) {
+    const scores = DATA.members.map((member, j) => {
+      const [block, values] = [place.blocks[member.tree], this.values[j]];
+      const { existences } = TREES[member.tree];
+      const ranked = member.rankings.filter((ranking, zone) => ranking !== null && values[existences[zone]] > 0);
+      const meanRanking = ranked.length ? sum(ranked) / ranked.length : 1;
+      const curve = addCurves(new Float64Array(place.axis.length), block, values);
+      const { level } = findLevel(place, curve, 1 / DATA.weightsPeriod);
+      let [score, total] = [0, 0];
+      ratesAt(block, place.axis, Number.isNaN(level) ? place.axis[0] : level).forEach((rate, index) => {
+        const weighted = rate * values[block.formula[index]];
+        score += weighted * (member.rankings[block.rankedAs[index]] ?? meanRanking);
+        total += weighted;
+      });
+      return total > 0 ? score / total : meanRanking;
+    });
+    return scores.map((score) => score / sum(scores));
+  }
+
+  // A member's values if one branch of a node had all its weight. They are written into `values`.
+  valuesGiven(j, index, branch, values = this.values[j].slice()) {
+    const member = DATA.members[j];
+    const tree = TREES[member.tree];
+    const certain = allOn(branch, NODES[index].branches.length, NODES[index].total);
+    return tree.evaluate(() => certain, values, tree.dependents.get(index) ?? []);
+  }
+
+  // The mean curve if one branch of a node had all its weight, while the experts keep theirs.
+  curveGiven(place, index, branch) {
+    if (index === EXPERTS) {
+      const shares = allOn(branch, DATA.experts.length);
+      if (DATA.isOneTree) return new Hazard(new Map(this.moved).set(EXPERTS, shares)).at(place).rates;
+      return curveOf(place, pooledValues(this.values, shares));
+    }
+    const values = DATA.members.map((member, j) =>
+      NODES[index].stated.has(member.name) ? this.valuesGiven(j, index, branch) : this.values[j],
+    );
+    return curveOf(place, pooledValues(values, this.at(place).shares));
+  }
+
+  // By source, its share of the mean rate of exceeding a level.
+  sourceShares(place, level) {
+    const rates = new Map();
+    if (Number.isNaN(level)) return rates;
+    place.blocks.forEach((block, tree) => {
+      const values = this.at(place).pooled[tree];
+      ratesAt(block, place.axis, level).forEach((rate, curve) => {
+        const source = block.sources[block.source[curve]];
+        rates.set(source, (rates.get(source) ?? 0) + rate * values[block.formula[curve]]);
+      });
+    });
+    const total = sum(rates.values());
+    return new Map([...rates].map(([source, rate]) => [source, rate / total]));
+  }
+
+  // By node, the variance that its branches give the rate of exceeding a level, while the other nodes are averaged.
+  variances(place, level) {
+    const variances = new Map();
+    if (Number.isNaN(level)) return variances;
+    const { shares, expertWeights } = this.at(place);
+    const ratesByFormula = place.blocks.map((block, tree) => {
+      const rates = new Float64Array(TREES[tree].formulas.length);
+      ratesAt(block, place.axis, level).forEach((rate, curve) => (rates[block.formula[curve]] += rate));
+      return rates;
+    });
+    const rateOf = (tree, values, formulas = TREES[tree].all) => {
+      let rate = 0;
+      for (const formula of formulas) rate += ratesByFormula[tree][formula] * values[formula];
+      return rate;
+    };
+    const scratch = this.values.map((values) => values.slice());
+    NODES.forEach((node, index) => {
+      if (node.lockedBecause) return;
+      const weights = this.shownWeights(index, place);
+      let variance = 0;
+      DATA.members.forEach((member, j) => {
+        const formulas = TREES[member.tree].dependents.get(index);
+        if (!shares[j] || !formulas || !node.stated.has(member.name)) return;
+        const rates = weights.map((weight, branch) =>
+          weight ? rateOf(member.tree, this.valuesGiven(j, index, branch, scratch[j]), formulas) : 0,
+        );
+        for (const formula of formulas) scratch[j][formula] = this.values[j][formula];
+        variance += shares[j] * varianceOf(rates, weights);
+      });
+      variances.set(index, variance);
+    });
+    if (DATA.experts.length > 1 && !DATA.expertsLockedBecause) {
+      const rates = DATA.experts.map((_, j) => {
+        if (!DATA.isOneTree) return rateOf(DATA.members[j].tree, this.values[j]);
+        return rateOf(0, new Hazard(new Map(this.moved).set(EXPERTS, allOn(j, DATA.experts.length))).values[0]);
+      });
+      variances.set(EXPERTS, varianceOf(rates, expertWeights));
+    }
+    return variances;
+  }
+
+  // The hosts that `aggregate` would refuse, since the zones within them can take more earthquakes than they have.
+  overdrawnHosts() {
+    const names = DATA.members.flatMap((member, j) =>
+      [...TREES[member.tree].hosts].filter(([formula]) => this.values[j][formula]).map(([, host]) => host.name),
+    );
+    return [...new Set(names)];
+  }
+}
+
+// For each tree, the values of its formulas summed over the members who share it.
+function pooledValues(valuesByMember, shares) {
+  const pooled = TREES.map((tree) => new Float64Array(tree.formulas.length));
+  DATA.members.forEach((member, j) => {
+    const [total, values] = [pooled[member.tree], valuesByMember[j]];
+    for (let index = 0; shares[j] && index < total.length; index++) total[index] += shares[j] * values[index];
+  });
+  return pooled;
+}
+
+function curveOf(place, pooled) {
+  const rates = new Float64Array(place.axis.length);
+  place.blocks.forEach((block, tree) => addCurves(rates, block, pooled[tree]));
+  return rates;
+}
+
+function varianceOf(rates, weights) {
+  const total = sum(weights);
+  const mean = sum(rates.map((rate, index) => weights[index] * rate)) / total;
+  return sum(rates.map((rate, index) => weights[index] * (rate - mean) ** 2)) / total;
+}

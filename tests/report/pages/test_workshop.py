@@ -1,0 +1,151 @@
+"""The workshop's page in a browser, against `aggregate` with the file that it saves. All the panels are invented."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import elicit
+from tests import common_models
+from tests.browser import opened
+from tests.builders import BOX, box, count, great_rows, pick, slope, write_common_panel, write_panel
+from tests.logic_tree.test_clusters import fault
+from tests.openquake.test_weight_sets import weighed_panel
+from tests.split_panels import write_split
+from tests.workshop_page import mean_levels, move_at_random, page_levels, saved_results
+
+AGREEMENT = 1e-3
+ODD_NAME = '+1, "</script><b>'
+MEANS_ONLY = {"fractiles": [0.5], "return_periods": [475, 2475]}
+
+
+def ranks(zone, rank):
+    return {"Zone": zone, "Zonation": rank, "Maximum": rank, "Recurrence": rank}
+
+
+def common_panel(folder, **settings):
+    """Nobody gives the smaller maximum any weight."""
+    sheets = {"A": common_models.weights_sheet(0.8, 0.3, 0, 0.9), "B": common_models.weights_sheet(0.1, 0.6, 0, 0.2)}
+    common = common_models.sheets(*common_models.COMMON_WEIGHTS)
+    return write_common_panel(folder, common, sheets, weights="equal", **MEANS_ONLY, **settings)
+
+
+def ordinary_panel(folder):
+    """Self-ranked and anonymous. One expert has a host, and the other has what cannot be moved."""
+    nested = {
+        "Zones": [
+            {"Zone": "box", "Geometry": BOX, "Covers": "outside"},
+            {"Zone": ODD_NAME, "Geometry": box(-90.2, 34.8, -89.9, 35.1), "Within": "box", "Credibility": 0.6},
+        ],
+        "Recurrence": [
+            count("box", 4, Branch="slow", Weight=0.5),
+            count("box", 9, Branch="-fast", Weight=0.5),
+            count(ODD_NAME, 1),
+            slope(best=0.9, Branch="low", Weight=0.5),
+            slope(best=1.1, Branch="high", Weight=0.5),
+        ],
+        "Self-ranking": [ranks("box", 2), ranks(ODD_NAME, 9)],
+    }
+    locked = {
+        "Zones": [
+            {"Zone": "box", "Geometry": BOX},
+            fault("near", Credibility=0.7),
+            fault("far"),
+            fault("other", Zone="extra", Cluster=None, Credibility=0.5),
+        ],
+        "Recurrence": [
+            count("box", 4),
+            count("extra", 1),
+            *({"Zone": name, "Quantity": "interval", "Size": 7, "Best": 900} for name in ("near", "far")),
+            slope("extra"),
+            slope("box", None, Branches="0.9 (0.5); 1.1 (0.5)", Linked="x"),
+        ],
+        "Maximum": [{"Zone": "box", "Branches": "6.5 (0.5); 7.5 (0.5)", "Linked": "x"}, {"Zone": "all", "Best": 7}],
+        "Great earthquakes": great_rows(float),
+        "Ground motion": [{"Model": "Campbell2003", "Weight": 1}, {"Model": "ToroEtAl2002", "Weight": 0}],
+    }
+    return write_panel(folder, {"Nakamura": nested, "Okafor": locked}, anonymous=True, **MEANS_ONLY)
+
+
+def job_panel(folder):
+    sheets = {"A": common_models.job_weights_sheet(0, 1, 0.25), "B": common_models.job_weights_sheet(0, 0.4, 0.6)}
+    return weighed_panel(folder, common_models.job(folder.parent / "job"), sheets)
+
+
+def assert_agrees(page, panel, file):
+    results = saved_results(page, panel, file)
+    assert_allclose(page_levels(page), mean_levels(results), rtol=AGREEMENT)
+    assert not page.locator(".caution").count()
+    return results
+
+
+def assert_works_by_hand(page, panel, file):
+    start, start_line = page_levels(page), page.get_attribute("#curves polyline.now", "points")
+    page.select_option("#period", "1")
+    maximum = page.locator(".node", has_text="Maximum")
+    maximum.locator("[type=range]").first.fill("0.25")
+    assert [field.input_value() for field in maximum.locator("[type=number]").all()] == ["0.25", "0.75"]
+    assert page.locator("#curves polyline.given").count() == 2
+    assert page.inner_text("#change").startswith("−")
+    level_given_small = maximum.locator(".branch b").first.inner_text()
+    results = assert_agrees(page, panel, file)
+
+    shares = dict(
+        page.evaluate("[...view.hazard.sourceShares(shownPlace(), view.hazard.at(shownPlace()).levels[1].level)]")
+    )
+    expected = results.contributions.query("expert == 'panel' and return_period == 2475")
+    assert_allclose([shares[zone] for zone in expected["zone"]], expected["share"], atol=AGREEMENT)
+
+    # The variance of a set of two branches, for one expert alone, from the curves with each branch switched off.
+    page.locator(".node", has_text="Experts").locator("[type=checkbox]").last.click()
+    level, variance = page.evaluate("""() => {
+        const { level } = view.hazard.at(shownPlace()).levels[1];
+        return [level, view.hazard.variances(shownPlace(), level).get(NODES.findIndex((n) => n.topic === "Maximum"))];
+    }""")
+    rates = []
+    for box_ in maximum.locator("[type=checkbox]").all():
+        box_.click()
+        axis, curve = page.evaluate("[shownPlace().axis, [...view.hazard.at(shownPlace()).rates]]")
+        rates.append(np.exp(np.interp(level, axis, np.log(np.maximum(curve, 1e-30)))))
+        box_.click()
+    assert variance == pytest.approx(0.25 * 0.75 * (rates[0] - rates[1]) ** 2, rel=0.01)
+
+    page.click("#reset")
+    page.select_option("#period", "0")
+    assert page.get_attribute("#curves polyline.now", "points") == start_line
+    assert_allclose(page_levels(page), start)
+    page.select_option("#period", "1")
+    maximum.locator("[type=checkbox]").last.click()
+    assert page.inner_text("#level") == level_given_small
+
+
+def test_the_page_agrees_with_aggregate(tmp_path):
+    folders = {
+        "common": common_panel(tmp_path / "common"),
+        "one tree": common_panel(tmp_path / "one", pooling="weights"),
+        "job": job_panel(tmp_path / "of-job"),
+        "ordinary": ordinary_panel(tmp_path / "ordinary"),
+    }
+    panels = {kind: elicit.load_panel(folder) for kind, folder in folders.items()}
+    pages = {kind: elicit.write_workshop(panel, tmp_path / f"{kind}-page", jobs=1) for kind, panel in panels.items()}
+    assert "Okafor" not in pages["ordinary"].read_text("utf-8")
+    file, shown = tmp_path / "weights.csv", pages["common"]
+    with opened(shown, viewport={"width": 1366, "height": 768}) as page:
+        page.on("dialog", lambda dialog: dialog.accept())
+        assert page.evaluate("document.documentElement.scrollHeight") == 768
+        assert_works_by_hand(page, panels["common"], file)
+        for seed, (kind, panel) in enumerate(panels.items()):
+            shown.write_bytes(pages[kind].read_bytes())
+            page.reload()
+            start = page_levels(page)
+            is_ordinary = kind == "ordinary"
+            move_at_random(page, seed, share=1.0 if is_ordinary else 0.75, experts=not is_ordinary)
+            assert not np.allclose(page_levels(page), start, rtol=0.01), kind
+            results = assert_agrees(page, panel, file)
+        assert len(set(pick(results.weights, "weight", scheme=results.scheme))) > 2  # they follow the hazard
+        locked = page.evaluate("NODES.filter((node) => node.lockedBecause).map((node) => [node.topic, node.subject])")
+        assert locked == [["Zones", "near"], ["Maximum", "box"]]
+
+
+def test_a_split_panel_is_refused(tmp_path):
+    with pytest.raises(elicit.InputError, match="sources or ground motion alone"):
+        elicit.write_workshop(write_split(tmp_path / "panel"), tmp_path / "out")
