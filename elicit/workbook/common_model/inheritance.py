@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from elicit.panel.answers.quantities import ACTIVITIES, DISTRIBUTION, GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, MaximumRow, RecurrenceRow, Response, ZoneRow
-from elicit.panel.answers.weight_set import RECURRENCE
+from elicit.panel.answers.weight_set import RECURRENCE, ZONES
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.source_model.size_distributions import role
 from elicit.panel.source_model.weights.stated_weights import note_blank_sets, stated_weights
@@ -85,7 +85,8 @@ def _check_scale(response: Response, common: Response, problems: Problems) -> No
 
 def _zones(response: Response, common: Response, problems: Problems) -> tuple[ZoneRow, ...]:
     common_rows = {row.name: row for row in common.zones}
-    own_rows = [_replacing(row, common_rows.get(row.name), problems) for row in response.zones]
+    weighed = {name_key(row.subject) for row in response.weights if row.topic == ZONES and row.weight is not None}
+    own_rows = [_replacing(row, common_rows.get(row.name), weighed, problems) for row in response.zones]
     own_names = {row.name for row in own_rows}
     rows = []
     for row in common.zones:
@@ -100,11 +101,17 @@ def _zones(response: Response, common: Response, problems: Problems) -> tuple[Zo
     return (*rows, *own_rows)
 
 
-def _replacing(row: ZoneRow, common_row: ZoneRow | None, problems: Problems) -> ZoneRow:
-    """An expert's row for a zone. With no outline of its own, it keeps that of the row that it replaces."""
+def _replacing(row: ZoneRow, common_row: ZoneRow | None, weighed: set[str], problems: Problems) -> ZoneRow:
+    """An expert's row for a zone. With no outline of its own, it keeps that of the row that it replaces.
+
+    `weighed` has the keys of the sources that the Weights sheet weighs, whose rows lose nothing by a blank weight.
+    """
     if common_row is None:
         return row
-    lost_columns = [column for column in common_row.typed if column not in (*row.typed, "Geometry", "Rationale")]
+    kept_columns = [*row.typed, "Geometry", "Rationale"]
+    if name_key(row.source or row.name) in weighed:
+        kept_columns += ["Credibility", "Weight"]
+    lost_columns = [column for column in common_row.typed if column not in kept_columns]
     if lost_columns:
         what = "its place in the tree" if set(lost_columns).intersection(PLACE_IN_TREE) else "those values"
         problems.warn(

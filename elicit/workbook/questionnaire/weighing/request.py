@@ -94,7 +94,7 @@ def _request(study: Study, common: Opinion, sets: Sequence[WordedSet], last: Res
     listed = {expert.id.casefold(): expert.answers_for for expert in study.experts}
     remit = last.answers_for or listed.get(last.expert.casefold()) or BOTH
     model = common.response
-    zones = tuple(dict.fromkeys([*(row.name for row in (*model.zones, *last.zones)), *common.zones]))
+    zones = tuple(dict.fromkeys(row.name for row in (*model.zones, *last.zones)))
     offered = [*(OF_SOURCES if remit != MOTION else ()), *([forms.GROUND_MOTION] if remit != SOURCES else [])]
     if model.job and remit == MOTION:
         offered = []  # a job's models cannot be replaced
@@ -141,8 +141,7 @@ def _asked_rows(study: Study, last: Response, remit: str, ranked_zones: Sequence
     """The Expert sheet, and those that the scheme of weights needs."""
     usual = blank_rows(study, Expert(id=last.expert) if last.expert else None, {})
     name_row, *other_rows = (cells for cells in usual[forms.EXPERT] if cells["Field"] not in ("Scale", "Answers for"))
-    remarks: Cells = {schema.RATIONALE: last.rationale}
-    expert_rows: list[Cells] = [{**name_row, **remarks}, *other_rows]
+    expert_rows: list[Cells] = [dict(name_row, Rationale=last.rationale), *other_rows]
     if remit != BOTH or last.answers_for:
         expert_rows.insert(1, {"Field": "Answers for", "Question": "Your part of the model.", "Value": remit})
     rows: dict[Form, Rows] = {EXPERT: expert_rows}
