@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import elicit
+from elicit.api.scaffold import init_panel
 from elicit.workbook.files.formats import read_sheets
 from tests.shared import ROOT
 
@@ -113,3 +114,23 @@ def test_the_dams_experts_think_in_different_ways_and_draw_no_warning():
     assert {"interval", "aperiodicity"} < {row.quantity for row in b["Range Front"].recurrence[0].rows}
     assert (len(a["Range Front"].parts), len(c["Range Front"].parts)) == (0, 3 * 2)
     assert d["Dry Creek"].geometry.length > 1.4 * a["Dry Creek"].geometry.length and "Stepover" in d
+
+
+def test_the_common_models_workbooks_match_their_tables_and_draw_no_warning(tmp_path):
+    folder = init_panel(tmp_path, example="common-model")
+
+    def cells():
+        paths = sorted(folder.rglob("*.xlsx"))
+        return [[sheet.rows for sheet in read_sheets(path.read_bytes(), path.name)] for path in paths]
+
+    kept = cells()
+    runpy.run_path(str(DAM.parent / "fill_questionnaires.py"))["write_weighed_responses"](folder)
+    assert len(kept) == 5 and cells() == kept, "run panels/fill_questionnaires.py"
+    panel = elicit.load_panel(folder)
+    assert [problem.message for problem in panel.problems if problem.severity != "note"] == []
+    assert [sorted(set(opinion.zones) - set(panel.common.zones)) for opinion in panel.opinions] == [
+        [],
+        [],
+        [],
+        ["Stepover"],
+    ]

@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 
 from elicit.analyses.design_spectra import design_tables
-from elicit.analyses.disagreement import Disagreement, disagreement_rows, disagreement_tables, disagreements
+from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.time_dependence import time_tables
+from elicit.analyses.weight_steps import SetSteps, steps_by_set
 from elicit.api.loading import reweighed
 from elicit.api.pooled_tree import pooled_opinions
 from elicit.calculator.runner import Runner
@@ -44,7 +45,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     one_trees, tree_by_stage = pooled_opinions(panel, stages, problems)
     opinions = [*panel.opinions, *one_trees]
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
-    by_set = _disagreements(panel, trees[len(panel.opinions)], runner) if one_trees else []
+    by_set = _steps(panel, trees[len(panel.opinions)], runner) if one_trees else []
     in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set)
     summaries, rows_by_case = zip(*runner.over_sites(trees, study, in_detail, progress, detailed=True), strict=True)
 
@@ -81,7 +82,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     )
 
 
-def _disagreements(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[Disagreement]:
+def _steps(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[SetSteps]:
     study = panel.study
 
     def tree_with(weights: TreeWeights) -> LogicTree | None:
@@ -89,11 +90,11 @@ def _disagreements(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[Di
         timing = Timing(study.exposure, study.method)
         return runner.trees([opinion], study, timing, branched=False)[0] if opinion else None
 
-    return disagreements(panel, one_tree, tree_with)
+    return steps_by_set(panel, one_tree, tree_with)
 
 
 def _in_detail(
-    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[Disagreement]
+    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[SetSteps]
 ) -> tuple[SiteSummary, list[tuple]]:
     """The summary of one site and measure, and its rows of the table disagreement."""
     summary = summarise(hazards, study, scheme, detailed=True)

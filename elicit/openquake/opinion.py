@@ -93,7 +93,11 @@ def job_opinion(
     opinion = Opinion(
         response.expert, "Mw", minimum_mw, zones, zonation, response, Route("Mw", "Mw"), (), calibration, tree
     )
-    opinion = replace(opinion, weight_sets=tuple(weight_sets(model.branch_sets).values()))
+    sets = [
+        replace(one, zones=tuple(name for name, of_zone in variants.items() if index in of_zone.sets))
+        for index, one in weight_sets(model.branch_sets).items()
+    ]
+    opinion = replace(opinion, weight_sets=tuple(sets))
     if opinion.weighs_by_measure:
         trees = {measure: _tree(model, variants, model_sets, study, measure) for measure in weighed_measures(study)}
         opinion = replace(opinion, jobs_by_measure=trees)

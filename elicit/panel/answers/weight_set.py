@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.problems import Location
@@ -33,6 +33,8 @@ class WeightSet:
         What a job's set is about, and its branchSetID if another set has that too.
     after
         The subject and branch of each of a job's branches that this set follows. With none, it is on every path.
+    zones
+        The zones on which a job's set of sources bears. With none, it may bear on any.
     """
 
     topic: str
@@ -46,6 +48,7 @@ class WeightSet:
     title: str = ""
     shared_name: str = ""
     after: tuple[tuple[str, str], ...] = ()
+    zones: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def key(self) -> SetKey:

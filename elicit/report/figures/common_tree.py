@@ -170,7 +170,7 @@ def _draw(axes: "Axes", node: _Node, left: int, row: int, letters: int) -> Itera
 
 
 def _write(axes: "Axes", column: float, row: float, text: str, **style: str | float) -> None:
-    axes.text(column, row, text, va="bottom", size=8, parse_math=False, **style)  # type: ignore[arg-type]
+    axes.text(column, row, text, va="bottom", size=8.5, parse_math=False, **style)  # type: ignore[arg-type]
 
 
 def _elided(text: str, letters: int) -> str:

@@ -16,7 +16,7 @@ from elicit.report.figures import common_tree
 from elicit.workbook.questionnaire.weighing.request import first_request
 from elicit.workbook.questionnaire.weighing.wording import worded
 from tests.builders import box, count, write_common_panel
-from tests.common_models import TOPICS, sheets
+from tests.common_models import TOPICS, job, sheets
 from tests.shared import through_libreoffice
 
 ANALYSTS = (0.61, 0.37, 0.83, 0.29)
@@ -134,6 +134,26 @@ def test_the_sheet_and_the_reader_judge_weights_alike(panel, blank, tmp_path):
     assert len(verdicts) == 3
     assert openpyxl.load_workbook(tmp_path / "marked/B.xlsx")["Weights"]["E12"].comment
     assert (tmp_path / "marked/for-the-analyst/common.xlsx").exists()
+
+
+def test_a_copied_zone_takes_its_weight_from_the_weights_sheet(panel, blank, tmp_path):
+    folder = shutil.copytree(panel, tmp_path / "panel")
+    copied = {"Zone": "wide", "Within": "box", "Source": "rift", "Depth": "5"}
+    filled(blank, folder / "responses/A.xlsx", "A", ("0.2", "0.8"), Zones=copied)
+    assert serious(folder).empty
+    assert elicit.load_panel(folder).opinions[0].existence("wide") == pytest.approx(0.2)
+
+
+def test_a_jobs_questionnaire_comes_back_without_a_warning_of_its_own(tmp_path):
+    elicit.import_job(job(tmp_path / "job"), tmp_path / "panel", common=True)
+    settings = tmp_path / "panel/panel.toml"
+    settings.write_text(settings.read_text().replace('weights = "equal"', 'weights = "self-ranking"'))
+    blank, _ = elicit.write_questionnaires(tmp_path / "panel", tmp_path / "sent")
+    assert openpyxl.load_workbook(blank)["Weights"]["D9"].value == "A dip of 40°."
+    filled(blank, tmp_path / "panel/responses/A.xlsx", "A", ("1", "0"), ("25%", "75%"), ("0.1", "0.9"))
+    assert not serious(tmp_path / "panel")["file"].str.startswith("responses").any()
+    (opinion,) = elicit.load_panel(tmp_path / "panel").opinions
+    assert [one.weights[0] for one in opinion.weight_sets] == [1, 0.25, 0.1]
 
 
 def test_nested_sets_hang_from_their_branch_while_there_is_room():

@@ -1,6 +1,7 @@
 """A common model's sets and branches in plain words. Nothing here tells their weights."""
 
 import re
+import textwrap
 from dataclasses import dataclass
 
 from elicit.panel.answers.response import ALL_ZONES, RecurrenceRow, Response
@@ -10,6 +11,7 @@ from elicit.workbook.questionnaire.model_list import model_line
 from elicit.workbook.schema import ANALYSTS_VALUE
 
 LONGEST_TEXT = 600
+LONGEST_SUBJECT = 80  # a job's set may name hundreds of sources
 OF_QUANTITY = {
     "count": "{value} earthquakes of {scale} {size} or more in {years} years",
     "count in bin": "{value} earthquakes of about {scale} {size} in {years} years",
@@ -51,7 +53,7 @@ OF_JOB_SET = {
     "complexFaultGeometryAbsolute": ("Shape of the fault", ""),
     "characteristicFaultGeometryAbsolute": ("Shape of the fault", ""),
     "areaSourceGeometryAbsolute": ("Outline of the area", ""),
-    "setAspectRatioAbsolute": ("Shape of ruptures", "They are {} times as long as wide"),
+    "setAspectRatioAbsolute": ("Shape of ruptures", "Their length over their width is {}"),
     "setAspectRatioRelative": ("Shape of ruptures", "Their length over their width changes by {}"),
     "setUpperSeismDepthAbsolute": ("Top of ruptures", "From a depth of {} km"),
     "setUpperSeismDepthRelative": ("Top of ruptures", "The depth changes by {} km"),
@@ -164,9 +166,14 @@ def _job_set(weight_set: WeightSet) -> WordedSet:
         question = "How likely is each to be right?"
         texts = [_job_branch_words(template, description) for _, description in pairs]
     if weight_set.after:
-        question += f" Suppose that the path has taken {listed_briefly([branch for _, branch in weight_set.after])}."
+        earlier = [branch for _, branch in weight_set.after]
+        question += f" Suppose that the path has taken {'one of ' if earlier[1:] else ''}{listed_briefly(earlier)}."
     labels = tuple(f"{branch}: {description}" if description else branch for branch, description in pairs)
-    heading = f"{about}: {listed_briefly(subject.split()) if kind != 'gmpeModel' else subject}" if subject else about
+    heading = about
+    if subject and kind == "gmpeModel":
+        heading += f" in the region {subject}"
+    elif subject:
+        heading += f", for {textwrap.shorten(subject, LONGEST_SUBJECT, placeholder=' …')}"
     return WordedSet(weight_set, heading, question, labels, tuple(texts))
 
 

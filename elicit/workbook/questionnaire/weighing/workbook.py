@@ -23,8 +23,8 @@ TREE_CAPTION = (
 )
 TO_COPY = (
     "To change a row, copy it to an empty row of the sheet of the same name, whose columns are in the same order. The "
-    "weights that you are asked for are left out, or stand as ?, so give your own, on Weights or in the copy. A copied zone keeps its "
-    "outline while Geometry is blank."
+    "weights that you are asked for are left out, or stand as ?, so give your own, on Weights or in the copy. A "
+    "copied zone keeps its outline while Geometry is blank."
 )
 OF_JOB = "The model is the OpenQuake job {}, whose files the analyst has. Any rows below give its tectonic regions."
 PIXELS_A_ROW = 20
