@@ -110,6 +110,7 @@ def main(australia: Path, out: Path) -> bool:
                 flush=True,
             )
         page.click("#reset")
+        page.select_option("#site", "0")
         move_at_random(page, seed=1, share=0.6, experts=True)
         page.screenshot(path=out / "workshop.png")
         page.set_viewport_size({"width": 1366, "height": 768})

@@ -22,7 +22,7 @@ MOVE = """([numbers, share, withExperts]) => {
   }
 }"""
 LEVELS = """() => DATA.sites.flatMap((_, site) => DATA.measures.flatMap((measure, index) =>
-  view.hazard.at(placeAt(site, index)).levels.map(({level}) => fromAxis(measure, level))))"""
+  DATA.periods.map((_, period) => fromAxis(measure, view.hazard.levelAt(placeAt(site, index), period).level))))"""
 
 
 def move_at_random(page, seed, *, share=1.0, experts=False):

@@ -15,7 +15,7 @@ from elicit.files import InputFiles
 from elicit.logic_tree.checks.cluster_checks import with_clusters
 from elicit.logic_tree.host_zones import check_conservation
 from elicit.logic_tree.tera1979 import blend
-from elicit.logic_tree.zone_rates import zone_rates
+from elicit.logic_tree.zone_rates import with_size_steps_of, zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
@@ -250,6 +250,7 @@ def with_tree_weights(panel: Panel, path: Folder | None = None) -> Panel:
         if opinion.expert not in saved.by_expert:
             opinions.append(opinion)
         elif other := reweighed(opinion, saved.by_expert[opinion.expert], panel, problems):
+            other = with_size_steps_of(opinion, other)
             opinions.append(replace(other, response=replace(other.response, before_reweighing=opinion.response)))
         else:
             message = f"These weights give the model of {opinion.response.file} an error."

@@ -1,6 +1,7 @@
 """The common model with the panel's pooled weights, as an opinion of its own."""
 
 from elicit.api.loading import reweighed
+from elicit.logic_tree.zone_rates import with_size_steps_of
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.site_conditions import listed_briefly
@@ -17,7 +18,7 @@ def pooled_opinions(panel: Panel, stages: Stages, problems: Problems) -> tuple[l
     for stage, sets in stages.items():
         weights = {weight_set.key: weight_set.weights for weight_set in sets}
         if panel.common and weights != last_weights and (opinion := reweighed(panel.common, weights, panel, problems)):
-            opinions.append(opinion)
+            opinions.append(with_size_steps_of(panel.common, opinion) if panel.set_weights else opinion)
         index_by_stage[stage] = len(opinions) - 1
         last_weights = weights
     problems.raise_errors()

@@ -1,6 +1,8 @@
 """A zone's annual rates of earthquakes by size: their exact mean, and their value in each branch."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -104,7 +106,8 @@ class ZoneRates:
         listed = [recurrence for recurrence in self.recurrences if isinstance(recurrence, ListedRates)]
         self._populations: list[Component | ListedRates] = [*self.components, *listed]
         is_continuous = any(population.discrete_sizes is None for population in self._populations)
-        self.size_step = _size_step(zone) * magnitude_unit(opinion.scale) if is_continuous else 0.0
+        step = min(_size_step(zone), zone.coarsest_size_step)
+        self.size_step = step * magnitude_unit(opinion.scale) if is_continuous else 0.0
         renews = any(isinstance(component, RenewalComponent) for component in self.components)
         self._long_run = ZoneRates(zone, opinion) if renews else None
         self._other_sizes: dict[int, ZoneRates] = {}  # by the index of each part whose sizes are not the zone's
@@ -246,6 +249,13 @@ def _size_step(zone: Zone) -> float:
     if any(choice.model.needs_ruptures for choice in zone.models.choices):
         return RUPTURE_SIZE_STEP
     return SIZE_STEP
+
+
+def with_size_steps_of(earlier: Opinion, opinion: Opinion) -> Opinion:
+    """An opinion whose steps of size are no coarser than before, so that its hazard does not jump as a model goes."""
+    steps = {name: _size_step(zone) for name, zone in earlier.zones.items()}
+    zones = {name: replace(zone, coarsest_size_step=steps.get(name, math.inf)) for name, zone in opinion.zones.items()}
+    return replace(opinion, zones=zones)
 
 
 def zone_rates(opinion: Opinion, exposure: Exposure | None = None) -> dict[str, ZoneRates]:

@@ -60,6 +60,16 @@ def test_a_set_that_the_study_s_file_gives_is_not_pruned(tmp_path):
     assert pick(tree, "weight", topic="Zones").tolist() == [0, 1]
 
 
+def test_the_hazard_does_not_jump_when_a_model_that_needs_fine_steps_is_switched_off(tmp_path):
+    models = [{"Model": "Campbell2003", "Weight": 0.5}, {"Model": "ToroEtAl2002", "Weight": 0.5, "Sigma": 0}]
+    folder = write_panel(tmp_path, {"A": {"Ground motion": models, "Maximum": [{"Zone": "all", "Best": 5.6}]}})
+    spectra = []
+    for weight in (0, 1e-9):
+        rows = f"Ground motion,,Campbell2003,A,1\nGround motion,,ToroEtAl2002,A,{weight}\n"
+        spectra.append(elicit.aggregate(folder, tree_weights=written(tmp_path / "agreed.csv", rows)).spectra.value)
+    assert_allclose(*spectra, rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("rows", "cell", "words"),
     [

@@ -39,6 +39,16 @@ class Workshop:
     rankings: dict[str, Rankings]
     curves: Sequence[SiteCurves]
 
+    @property
+    def has_every_branch(self) -> bool:
+        """Whether the nodes are surely all that varies: the trees are jobs, with no suite or weights by period."""
+        for tree in self.trees:
+            opinion = tree.tree.opinion
+            has_suite = any(len(set(zone.models.rows)) < len(zone.models.rows) for zone in opinion.zones.values())
+            if has_suite or opinion.weighs_by_measure or opinion.zones.keys() - tree.factors.source_by_zone.keys():
+                return False
+        return not any(node.locked_because for node in self.nodes)
+
 
 def prepare_workshop(
     panel: Panel, scheme: str, one_tree: Opinion | None, reweigh: Reweigh, runner: Runner, progress: Progress | None

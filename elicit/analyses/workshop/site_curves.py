@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.analyses.workshop.factors import TermFactors
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import WIDEST, search_axis
 from elicit.logic_tree.terms import rates_by_model
@@ -20,6 +20,7 @@ MOST_NAMED = 16  # sources at one site and measure; the others are summed
 LEAST_RATE = 1e-14
 # Levels are dense wherever some tree's mean rate is within these multiples of a return period's.
 DENSE_FROM, DENSE_TO = 1e-3, 100.0
+CLOSEST = 0.01  # on the axis, to a printed level; a cubic through nearer points would magnify their rounding
 OTHER_SOURCES = ""
 
 
@@ -51,6 +52,8 @@ class SiteCurves:
     ----------
     axis : [level]
         The levels from which `aggregate` starts its search, and between them those that it would ask for next.
+    searched : [point]
+        The indices in `axis` of the former, which are the printed levels if the study reads its spectra from those.
     curves
         For each open tree, annual rates of exceedance as [level]. Its mean is their sum, each times its two formulas.
     expert_weights : [expert]
@@ -60,6 +63,7 @@ class SiteCurves:
     """
 
     axis: Floats
+    searched: Indices
     curves: Sequence[Mapping[CurveKey, Floats]]
     expert_weights: Floats
     start_levels: Floats
@@ -83,10 +87,14 @@ def site_curves(hazards: Sequence[SiteHazard], factors: Sequence[TreeFactors], s
     periods_years = weighing_periods(study)
     start_levels = weighing.means[PANEL].levels[: len(study.return_periods)]
     axis = _dense_axis(of_open_trees, 1 / np.array(periods_years))
+    searched_axis = weighing.pools[PANEL].axis
+    is_apart = np.abs(axis[:, None] - searched_axis).min(axis=1) > CLOSEST
+    axis = np.union1d(axis[is_apart], searched_axis)
     curves = [_curves(hazard, of_tree, axis) for hazard, of_tree in zip(of_open_trees, factors, strict=True)]
     named = _leading_sources(curves, axis, start_levels, study.return_periods)
     return SiteCurves(
         axis,
+        axis.searchsorted(searched_axis),
         [_with_others_summed(of_tree, named) for of_tree in curves],
         weighing.weights[scheme][:, periods_years.index(study.weights_return_period)],
         start_levels,

@@ -149,6 +149,7 @@ class Zone:
     multiple: float = 1.0  # of its hazard, in a what-if run
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
     group: SourceGroup | None = None  # a job's, whose process replaces the zone's Poisson earthquakes
+    coarsest_size_step: float = math.inf  # in units of magnitude, whatever its models need
 
     @property
     def regional_maxima(self) -> dict[str, Answer]:

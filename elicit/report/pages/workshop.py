@@ -1,7 +1,6 @@
 """The page on which a workshop moves weights. Its script is in templates/workshop."""
 
 import base64
-import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -35,12 +34,12 @@ def render_workshop(workshop: Workshop, options: str) -> str:
     places = [
         {
             "axis": curves.axis.round(12).tolist(),
-            "searched": curves.axis.searchsorted(levels.search_axis(measure)).tolist(),
+            "searched": curves.searched.tolist(),
             "expertWeights": curves.expert_weights.tolist(),
             "startLevels": [None if math.isnan(level) else level for level in curves.start_levels.tolist()],
             "blocks": [_block(*pair, len(curves.axis)) for pair in zip(workshop.trees, curves.curves, strict=True)],
         }
-        for curves, measure in zip(workshop.curves, itertools.cycle(study.imts))
+        for curves in workshop.curves
     ]
     existences = [
         [tree.factors.existence(zone) for zone in tree.tree.opinion.zones if workshop.rankings]
@@ -66,6 +65,8 @@ def render_workshop(workshop: Workshop, options: str) -> str:
         "expertsLockedBecause": experts_locked_because,
         "savesExperts": "--weights" in options and not workshop.rankings and not experts_locked_because,
         "readsPrintedLevels": study.spectrum_rule == "printed-poe",
+        "lacksBranches": study.spectrum_rule == "printed-poe" and not workshop.has_every_branch,
+        "exposure": study.exposure,
         "nodes": [_node(node, _of_experts(node, panel) if is_pooled_on_page else []) for node in workshop.nodes],
         "trees": [
             {"formulas": list(tree.factors.formulas.indices), "existences": of_zones}

@@ -68,7 +68,9 @@ def ordinary_panel(folder):
 
 def job_panel(folder):
     sheets = {"A": common_models.job_weights_sheet(0, 1, 0.25), "B": common_models.job_weights_sheet(0, 0.4, 0.6)}
-    return weighed_panel(folder, common_models.job(folder.parent / "job"), sheets)
+    job = common_models.job(folder.parent / "job")
+    job.write_text(job.read_text() + "poes = 0.1 0.02\n")  # so that spectra are read from the printed probabilities
+    return weighed_panel(folder, job, sheets)
 
 
 def assert_agrees(page, panel, file):
@@ -86,11 +88,11 @@ def assert_works_by_hand(page, panel, file):
     assert [field.input_value() for field in maximum.locator("[type=number]").all()] == ["0.25", "0.75"]
     assert page.locator("#curves polyline.given").count() == 2
     assert page.inner_text("#change").startswith("−")
-    level_given_small = maximum.locator(".branch b").first.inner_text()
+    level_given_small = page.locator("#levels b").first.inner_text()
     results = assert_agrees(page, panel, file)
 
     shares = dict(
-        page.evaluate("[...view.hazard.sourceShares(shownPlace(), view.hazard.at(shownPlace()).levels[1].level)]")
+        page.evaluate("[...view.hazard.sourceShares(shownPlace(), view.hazard.levelAt(shownPlace(), 1).level)]")
     )
     expected = results.contributions.query("expert == 'panel' and return_period == 2475")
     assert_allclose([shares[zone] for zone in expected["zone"]], expected["share"], atol=AGREEMENT)
@@ -98,7 +100,7 @@ def assert_works_by_hand(page, panel, file):
     # The variance of a set of two branches, for one expert alone, from the curves with each branch switched off.
     page.locator(".node", has_text="Experts").locator("[type=checkbox]").last.click()
     level, variance = page.evaluate("""() => {
-        const { level } = view.hazard.at(shownPlace()).levels[1];
+        const { level } = view.hazard.levelAt(shownPlace(), 1);
         return [level, view.hazard.variances(shownPlace(), level).get(NODES.findIndex((n) => n.topic === "Maximum"))];
     }""")
     rates = []

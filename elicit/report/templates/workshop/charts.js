@@ -74,10 +74,15 @@ function drawCurves(branchCurves) {
   );
   const points = (rates) => place.axis.map((level, index) => [level, Math.log10(Math.max(rates[index], 1e-20))]);
   line([leftmost, last].map((level) => [level, target]), { class: "target" });
-  branchCurves.forEach((rates, branch) => rates && line(points(rates), { class: "given", stroke: colourOf(branch) }));
+  const listed = branchCurves.flatMap((curve, branch) => (curve ? [{ ...curve, colour: colourOf(branch) }] : []));
+  for (const { rates, colour } of listed) line(points(rates), { class: "given", stroke: colour });
   line(points(now.rates), { class: "now" });
   line(points(start.rates), { class: "start" });
-  dot([now.levels[view.period].level, target], { class: "now" });
+  dot([view.hazard.levelAt(place, view.period).level, target], { class: "now" });
+  const entries = listed.map((curve) =>
+    html("div", { style: `--colour: ${curve.colour}` }, html("b", {}, levelWithUnit(measure, curve)), curve.label),
+  );
+  byId("levels").replaceChildren(...entries);
 }
 
 const axisTitle = (measure) => (measure.kind === "MMI" ? "Intensity" : `${measure.name} (${measure.unit})`);
@@ -95,7 +100,7 @@ function drawSpectrum() {
   const measures = spectrumMeasures();
   const pointsOf = (hazard) =>
     measures.map((measure, position) => {
-      const { level } = hazard.at(placeAt(view.site, measure.index)).levels[view.period];
+      const { level } = hazard.levelAt(placeAt(view.site, measure.index), view.period);
       return [position, fromAxis(measure, level)];
     });
   const [start, now] = [pointsOf(START), pointsOf(view.hazard)];
@@ -145,14 +150,14 @@ function drawSources(level, startLevel) {
 
 function varianceShares(hazard, place, period) {
   hazard.varianceShares ??= new Map();
-  const { levels } = hazard.at(place);
-  if (!hazard.varianceShares.has(levels[period])) {
-    const variances = hazard.variances(place, levels[period].level);
+  const point = hazard.levelAt(place, period);
+  if (!hazard.varianceShares.has(point)) {
+    const variances = hazard.variances(place, point.level);
     const total = sum(variances.values()) || 1;
     const ranked = [...variances].sort((first, second) => second[1] - first[1]);
-    hazard.varianceShares.set(levels[period], new Map(ranked.map(([index, variance]) => [index, variance / total])));
+    hazard.varianceShares.set(point, new Map(ranked.map(([index, variance]) => [index, variance / total])));
   }
-  return hazard.varianceShares.get(levels[period]);
+  return hazard.varianceShares.get(point);
 }
 
 function drawRanking() {

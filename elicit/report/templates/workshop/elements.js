@@ -47,6 +47,10 @@ function nodeHeading(node) {
   return { name: node.topic, about: node.topic === "Zones" && !node.subject ? "alternatives" : about };
 }
 
+function branchLabel(node, branch) {
+  return node.title && branch.description && branch.description.length <= 40 ? branch.description : branch.name;
+}
+
 function nodeName(node) {
   const { name, about } = nodeHeading(node);
   const owner = node.owner === DATA.file.panel ? "" : `${node.owner} · `;

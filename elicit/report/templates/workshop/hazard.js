@@ -17,9 +17,10 @@ function weightedMean(vectors, shares) {
 
 // A member is an expert, or the one tree of pooled weights.
 class Hazard {
-  constructor(moved) {
+  constructor(moved, values) {
     this.moved = moved;
-    this.values = DATA.members.map((member) => TREES[member.tree].evaluate((node) => this.weightsOf(member, node)));
+    const evaluated = (member) => TREES[member.tree].evaluate((node) => this.weightsOf(member, node));
+    this.values = values ?? DATA.members.map(evaluated); // by member, the value of each formula of its tree
     this.byPlace = new Map();
   }
 
@@ -42,7 +43,7 @@ class Hazard {
     );
   }
 
-  // The experts' weights, the members' shares, the mean curve, and its level at each return period.
+  // The experts' weights, the members' shares, the mean curve, and its levels as far as they have been asked for.
   at(place) {
     if (!this.byPlace.has(place)) {
       const expertWeights =
@@ -50,10 +51,20 @@ class Hazard {
       const shares = DATA.isOneTree ? [1] : expertWeights;
       const pooled = pooledValues(this.values, shares);
       const rates = curveOf(place, pooled);
-      const levels = DATA.periods.map(({ years }) => findLevel(place, rates, 1 / years));
-      this.byPlace.set(place, { expertWeights, shares, pooled, rates, levels });
+      this.byPlace.set(place, { expertWeights, shares, pooled, rates, levels: [] });
     }
     return this.byPlace.get(place);
+  }
+
+  levelAt(place, period) {
+    const { shares, rates, levels } = this.at(place);
+    return (levels[period] ??= this.levelOf(place, shares, rates, DATA.periods[period].years));
+  }
+
+  // By the study's rule, the level of a return period for the members with these shares, whose mean curve is `rates`.
+  levelOf(place, shares, rates, years) {
+    if (DATA.readsPrintedLevels) return printedLevel(this, place, shares, rates, 1 / years);
+    return findLevel(place, rates, 1 / years);
   }
 
   // As expert_weights in synthesis/expert_weights.py.
@@ -64,7 +75,7 @@ class Hazard {
       const ranked = member.rankings.filter((ranking, zone) => ranking !== null && values[existences[zone]] > 0);
       const meanRanking = ranked.length ? sum(ranked) / ranked.length : 1;
       const curve = addCurves(new Float64Array(place.axis.length), block, values);
-      const { level } = findLevel(place, curve, 1 / DATA.weightsPeriod);
+      const { level } = this.levelOf(place, allOn(j, DATA.members.length), curve, DATA.weightsPeriod);
       let [score, total] = [0, 0];
       ratesAt(block, place.axis, Number.isNaN(level) ? place.axis[0] : level).forEach((rate, index) => {
         const weighted = rate * values[block.formula[index]];
@@ -84,17 +95,16 @@ class Hazard {
     return tree.evaluate(() => certain, values, tree.dependents.get(index) ?? []);
   }
 
-  // The mean curve if one branch of a node had all its weight, while the experts keep theirs.
-  curveGiven(place, index, branch) {
-    if (index === EXPERTS) {
-      const shares = allOn(branch, DATA.experts.length);
-      if (DATA.isOneTree) return new Hazard(new Map(this.moved).set(EXPERTS, shares)).at(place).rates;
-      return curveOf(place, pooledValues(this.values, shares));
-    }
+  // The hazard if one branch of a node had all its weight, while the experts keep theirs at this place.
+  given(place, index, branch) {
+    const node = index === EXPERTS ? { branches: DATA.experts, total: 1 } : NODES[index];
+    const moved = new Map(this.moved).set(EXPERTS, this.at(place).expertWeights);
+    moved.set(index, allOn(branch, node.branches.length, node.total));
+    if (index === EXPERTS) return new Hazard(moved, DATA.isOneTree ? undefined : this.values);
     const values = DATA.members.map((member, j) =>
-      NODES[index].stated.has(member.name) ? this.valuesGiven(j, index, branch) : this.values[j],
+      node.stated.has(member.name) ? this.valuesGiven(j, index, branch) : this.values[j],
     );
-    return curveOf(place, pooledValues(values, this.at(place).shares));
+    return new Hazard(moved, values);
   }
 
   // By source, its share of the mean rate of exceeding a level.
@@ -146,7 +156,7 @@ class Hazard {
     if (DATA.experts.length > 1 && !DATA.expertsLockedBecause) {
       const rates = DATA.experts.map((_, j) => {
         if (!DATA.isOneTree) return rateOf(DATA.members[j].tree, this.values[j]);
-        return rateOf(0, new Hazard(new Map(this.moved).set(EXPERTS, allOn(j, DATA.experts.length))).values[0]);
+        return rateOf(0, this.given(place, EXPERTS, j).values[0]);
       });
       variances.set(EXPERTS, varianceOf(rates, expertWeights));
     }

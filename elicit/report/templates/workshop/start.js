@@ -7,17 +7,17 @@ function cautions() {
   const places = spectrumMeasures().map((measure) => placeAt(view.site, measure.index));
   const notices = [];
   const differs = (place) => {
-    const { level, isRough } = START.at(place).levels[view.period];
+    const { level, isRough } = START.levelAt(place, view.period);
     const computed = place.startLevels[view.period] ?? NaN;
     return !isRough && (Number.isNaN(level) !== Number.isNaN(computed) || Math.abs(level - computed) > AGREEMENT);
   };
-  if (DATA.readsPrintedLevels) {
-    notices.push("This study reads its spectra from the printed levels. This page solves for them, so they differ.");
+  if (DATA.lacksBranches) {
+    notices.push("This study’s spectra come from the probabilities of all branches, and the page lacks some of those.");
   } else if (places.some(differs)) {
     notices.push("At this site, the starting spectrum is not within 0.1 % of the report’s. Take it as a guide.");
   }
-  if (places.some((place) => view.hazard.at(place).levels[view.period].isRough)) {
-    notices.push("≈ A curve has a corner at this return period, so its level may be more than 0.1 % off.");
+  if (places.some((place) => view.hazard.levelAt(place, view.period).isRough)) {
+    notices.push("≈ At this return period, a level of the spectrum may be more than 0.1 % off.");
   }
   for (const host of view.hazard.overdrawnHosts()) {
     notices.push(`The zones within ${host} can now take more earthquakes than it has, and aggregate will refuse that.`);
@@ -36,12 +36,14 @@ function status() {
 
 function redraw() {
   const [place, measure, period] = [shownPlace(), DATA.measures[view.measure], DATA.periods[view.period]];
-  const [start, now] = [START, view.hazard].map((hazard) => hazard.at(place).levels[view.period]);
+  const [start, now] = [START, view.hazard].map((hazard) => hazard.levelAt(place, view.period));
   const node = view.node === null ? null : nodeAt(view.node);
-  const branchCurves = (node && !node.lockedBecause ? node.branches : []).map(
-    (branch, position) => !branch.isWithheld && view.hazard.curveGiven(place, view.node, position),
-  );
-  drawTree(branchCurves.map((rates) => rates && findLevel(place, rates, 1 / period.years)));
+  const branchCurves = (node && !node.lockedBecause ? node.branches : []).map((branch, position) => {
+    if (branch.isWithheld) return null;
+    const hazard = view.hazard.given(place, view.node, position);
+    return { label: branchLabel(node, branch), rates: hazard.at(place).rates, ...hazard.levelAt(place, view.period) };
+  });
+  drawTree();
   drawCurves(branchCurves);
   drawSpectrum();
   drawSources(now.level, start.level);

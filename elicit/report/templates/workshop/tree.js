@@ -25,8 +25,7 @@ function chooseExpert(expert) {
 
 function branchRow(index, branch, position) {
   const node = nodeAt(index);
-  const isOfJob = node.title && branch.description && branch.description.length <= 40 && !branch.isNone;
-  const label = isOfJob ? branch.description : branch.name;
+  const label = branchLabel(node, branch);
   const why = node.lockedBecause || (branch.isWithheld ? "With any weight here, the model has an error." : "");
   const range = { min: 0, max: node.total, "aria-label": `Weight of ${branch.name}` };
   const row = {
@@ -34,7 +33,6 @@ function branchRow(index, branch, position) {
     slider: html("input", { type: "range", step: 0.01, ...range }),
     field: html("input", { type: "number", step: "any", ...range }),
     mark: html("i", { title: "The starting weight" }),
-    level: html("b"),
   };
   const act = (change) => () => {
     chooseNode(index);
@@ -50,7 +48,7 @@ function branchRow(index, branch, position) {
   row.element = html(
     "div",
     { class: "branch", title, style: `--colour: ${colourOf(position)}` },
-    html("div", {}, row.box, name, row.level),
+    html("div", {}, row.box, name),
     html("div", {}, html("span", { class: "track" }, row.slider, row.mark), row.field),
   );
   return row;
@@ -101,9 +99,7 @@ function buildTree() {
   byId("tree").replaceChildren(...(columns.length ? columns.map((column) => column.element) : [empty]));
 }
 
-// `branchLevels` has the level of each branch's curve, for the chosen node.
-function drawTree(branchLevels) {
-  const measure = DATA.measures[view.measure];
+function drawTree() {
   for (const { index, element, rows, limbs } of columns) {
     const { total } = nodeAt(index);
     const isChosen = index === view.node;
@@ -112,8 +108,6 @@ function drawTree(branchLevels) {
     element.classList.toggle("moved", moved.has(index));
     shownWeights(index).forEach((weight, position) => {
       const row = rows[position];
-      const level = isChosen && branchLevels[position];
-      setText(row.level, level ? levelWithUnit(measure, level).replace("not reached", "–") : "");
       row.box.checked = weight > 0;
       row.slider.value = weight;
       row.slider.style.setProperty("--now", weight / total);
