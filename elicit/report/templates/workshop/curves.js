@@ -49,7 +49,7 @@ function addCurves(total, block, values) {
 // The rate of each of a block's curves at one point of the axis, on a cubic through the four nearest levels.
 function ratesAt(block, axis, level) {
   const above = axis.findIndex((point) => point > level);
-  const first = Math.min(Math.max(above - 2, 0), axis.length - 4);
+  const first = Math.min(Math.max((above < 0 ? axis.length : above) - 2, 0), axis.length - 4);
   const points = axis.slice(first, first + 4);
   const lagrange = points.map((own) =>
     points.reduce((weight, other) => (other === own ? weight : (weight * (level - other)) / (own - other)), 1),
@@ -59,6 +59,19 @@ function ratesAt(block, axis, level) {
     for (let k = 0; k < 4; k++) rate += lagrange[k] * block.unpacked[curve * axis.length + first + k];
     return Math.max(rate, 0);
   });
+}
+
+// Those rates, summed over the curves that have each of a tree's formulas.
+function formulaRates(tree, block, axis, level) {
+  const rates = new Float64Array(tree.formulas.length);
+  ratesAt(block, axis, level).forEach((rate, curve) => (rates[block.formula[curve]] += rate));
+  return rates;
+}
+
+function summedRate(ratesByFormula, values, formulas) {
+  let rate = 0;
+  for (const formula of formulas) rate += ratesByFormula[formula] * values[formula];
+  return rate;
 }
 
 function parabola(levels, rates, target) {

@@ -42,7 +42,8 @@ function changeText(measure, level, startLevel) {
 
 // A job's sets are known by their ids, and described by what they are about.
 function nodeHeading(node) {
-  if (node.title) return { name: node.subject, about: node.title };
+  const inWords = (kind) => kind.replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, " ");
+  if (node.title) return { name: node.subject, about: node.title.replace(/^\w+/, inWords) };
   const about = node.subject === "all" || (!node.subject && node !== EXPERTS_NODE) ? "all zones" : node.subject;
   return { name: node.topic, about: node.topic === "Zones" && !node.subject ? "alternatives" : about };
 }

@@ -127,16 +127,8 @@ class Hazard {
     const variances = new Map();
     if (Number.isNaN(level)) return variances;
     const { shares, expertWeights } = this.at(place);
-    const ratesByFormula = place.blocks.map((block, tree) => {
-      const rates = new Float64Array(TREES[tree].formulas.length);
-      ratesAt(block, place.axis, level).forEach((rate, curve) => (rates[block.formula[curve]] += rate));
-      return rates;
-    });
-    const rateOf = (tree, values, formulas = TREES[tree].all) => {
-      let rate = 0;
-      for (const formula of formulas) rate += ratesByFormula[tree][formula] * values[formula];
-      return rate;
-    };
+    const ratesByTree = place.blocks.map((block, tree) => formulaRates(TREES[tree], block, place.axis, level));
+    const rateOf = (tree, values, formulas = TREES[tree].all) => summedRate(ratesByTree[tree], values, formulas);
     const scratch = this.values.map((values) => values.slice());
     NODES.forEach((node, index) => {
       if (node.lockedBecause) return;

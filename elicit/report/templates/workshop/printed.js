@@ -11,10 +11,10 @@ const poeOf = (rate) => -Math.expm1(-DATA.exposure * rate);
 function meanPoe(hazard, j, place, point) {
   const member = DATA.members[j];
   const [tree, block] = [TREES[member.tree], place.blocks[member.tree]];
-  const ratesByFormula = new Float64Array(tree.formulas.length);
-  block.formula.forEach((formula, curve) => (ratesByFormula[formula] += block.unpacked[curve * place.axis.length + point]));
+  block.byPoint ??= [];
+  const ratesByFormula = (block.byPoint[point] ??= formulaRates(tree, block, place.axis, place.axis[point]));
   const values = hazard.values[j].slice();
-  const rateOf = (formulas) => formulas.reduce((rate, formula) => rate + ratesByFormula[formula] * values[formula], 0);
+  const rateOf = (formulas) => summedRate(ratesByFormula, values, formulas);
   const meanRate = rateOf(tree.all);
   if (!(meanRate > 0)) return { poe: 0, error: 0 };
 
