@@ -104,7 +104,8 @@ class QuestionnaireSet:
             )
         self.models = offered_models(study)
         self.known_zones = KnownZones(base_map, record if study.experts_saw_catalog else None)
-        self.drawing_page = render_drawing_page(study, record, base_map, self.zones)
+        backdrop = base_map or (BaseMap(study.common_model or "", []) if common else None)
+        self.drawing_page = render_drawing_page(study, record, backdrop, self.zones)
         self.files: dict[str, bytes] = {}
         self._tree_pngs = cache(tree_pngs)  # most experts are sent the same tree
 

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from elicit.panel.answers.response import WeightRow
 from elicit.panel.answers.weight_set import MAXIMUM, TOPICS
 from elicit.problems import Problems
-from elicit.workbook.records import largest_bare, records
+from elicit.workbook.records import Record, largest_bare, records
 from elicit.workbook.schema import RATIONALE
 from elicit.workbook.tables import Table
+from elicit.workbook.values import header_key
+
+TOTALS = ("total", "sum")
 
 
 def read_weights(table: Table | None, parse_size: Callable[[str], float], problems: Problems) -> tuple[WeightRow, ...]:
@@ -15,7 +18,7 @@ def read_weights(table: Table | None, parse_size: Callable[[str], float], proble
     largest_weight = largest_bare(table, "Weight")
     rows = []
     for record in records(table, problems):
-        if not record.has("Weight", RATIONALE):
+        if not record.has("Weight", RATIONALE) or _is_total(record):
             continue
         if record.has("Weight"):
             record.require("Topic", f"Give one of {', '.join(TOPICS)}.")
@@ -32,3 +35,9 @@ def read_weights(table: Table | None, parse_size: Callable[[str], float], proble
             )
         )
     return tuple(rows)
+
+
+def _is_total(record: Record) -> bool:
+    """Whether the row is one that the expert added to sum a set. A row that has a topic is never that."""
+    labels = [record.text(column) for column in ("Topic", "Subject", "Branch")]
+    return header_key(next(filter(None, labels), "")) in TOTALS

@@ -16,7 +16,7 @@ from elicit.report.figures import common_tree
 from elicit.workbook.questionnaire.weighing.request import first_request
 from elicit.workbook.questionnaire.weighing.wording import worded
 from tests.builders import box, count, write_common_panel
-from tests.common_models import TOPICS, job, sheets
+from tests.common_models import TOPICS, job, sheets, weights_sheet
 from tests.shared import through_libreoffice
 
 ANALYSTS = (0.61, 0.37, 0.83, 0.29)
@@ -141,6 +141,13 @@ def test_a_copied_zone_takes_its_weight_from_the_weights_sheet(panel, blank, tmp
     copied = {"Zone": "wide", "Within": "box", "Source": "rift", "Depth": "5"}
     filled(blank, folder / "responses/A.xlsx", "A", ("0.2", "0.8"), Zones=copied)
     assert serious(folder).empty
+    assert elicit.load_panel(folder).opinions[0].existence("wide") == pytest.approx(0.2)
+
+
+def test_a_row_that_sums_a_set_is_passed_over(tmp_path):
+    answers = weights_sheet(0.2, None, None, None)
+    answers["Weights"] += [{"Topic": "Total", "Weight": 1}, {"Branch": "sum:", "Weight": 1}]
+    folder = write_common_panel(tmp_path, sheets(*ANALYSTS), {"A": answers})
     assert elicit.load_panel(folder).opinions[0].existence("wide") == pytest.approx(0.2)
 
 
