@@ -81,7 +81,7 @@ def steps_by_set(panel: Panel, one_tree: LogicTree, tree_with: TreeWith) -> list
         pooled = _with_rest(common_set, pooled_sets[common_set.key].weights)
         by_expert = np.reshape([_with_rest(common_set, one) for one in stated.values()], (len(stated), len(pooled)))
         # Only an expert who has no weight can favour a branch that the one tree lacks.
-        is_known = ~(by_expert[:, pooled == 0] > SAME_WEIGHT).any(axis=1)
+        is_known = by_expert[:, pooled == 0].sum(axis=1) <= SAME_WEIGHT
         by_key[common_set.key] = SetSteps(common_set, tuple(stated), is_known)
         zones = _zones_reached(pooled_sets[common_set.key], one_tree.opinion)
         is_linear = zones.isdisjoint(not_additive)

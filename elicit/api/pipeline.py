@@ -17,6 +17,7 @@ from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Progress
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
+from elicit.logic_tree.zone_rates import with_size_steps_of
 from elicit.output import main_tables
 from elicit.output.answer_tables import answer_table
 from elicit.output.combined_tables import combined_tables
@@ -87,8 +88,10 @@ def _steps(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[SetSteps]:
 
     def tree_with(weights: TreeWeights) -> LogicTree | None:
         opinion = reweighed(one_tree.opinion, weights, panel, Problems())
-        timing = Timing(study.exposure, study.method)
-        return runner.trees([opinion], study, timing, branched=False)[0] if opinion else None
+        if opinion is None:
+            return None
+        on_same_sizes = with_size_steps_of(one_tree.opinion, opinion)
+        return runner.trees([on_same_sizes], study, Timing(study.exposure, study.method), branched=False)[0]
 
     return steps_by_set(panel, one_tree, tree_with)
 

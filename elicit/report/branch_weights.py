@@ -71,6 +71,14 @@ def weighed_sets(findings: Findings) -> list[WeighedSet]:
     return weighed
 
 
+def reweighing_remark(findings: Findings) -> str:
+    """Says that a file of weights has changed some that the experts gave, or nothing if none has."""
+    panel = findings.results.panel
+    if panel.set_weights or any(opinion.response.before_reweighing for opinion in panel.opinions):
+        return "A file of weights has replaced some of these, so they may differ from those in the workbooks."
+    return ""
+
+
 def weight_text(weight: float) -> str:
     """Writes a weight with two decimals, or with as many more as keep it from looking like 0.
 

@@ -16,7 +16,6 @@ from elicit.panel.answers.response import Answer, MaximumRow, RecurrenceRow
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
 from elicit.problems import Problem
-from elicit.report.branch_weights import weighed_sets
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
@@ -70,7 +69,7 @@ def render_feedback(
         expert=name,
         round=findings.results.panel.round,
         doubts=open_questions(findings, response.file),
-        weights=weights_table(weighed_sets(findings), opinion.expert) if is_weighing else None,
+        weights=weights_table(findings, opinion.expert) if is_weighing else None,
         own_rows=own_rows_table(findings, opinion.expert) if is_weighing else None,
         zones=_zone_map(findings.results.panel, own, name) if own.zones else None,
         defaults=defaults_table(_with_own_zones(own) if is_weighing else opinion),

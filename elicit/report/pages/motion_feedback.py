@@ -1,7 +1,6 @@
 """The page of feedback for an expert who answers for ground motion only. Of the others it has only the pool."""
 
 from elicit.panel.source_model.opinion import MotionOpinion
-from elicit.report.branch_weights import weighed_sets
 from elicit.report.findings import Findings
 from elicit.report.pages.feedback import open_questions, own_rows_table, spectra_figure
 from elicit.report.pages.rendering import templates
@@ -16,7 +15,7 @@ def render_motion_feedback(findings: Findings, opinion: MotionOpinion, name: str
         expert=name,
         round=findings.results.panel.round,
         doubts=open_questions(findings, opinion.response.file),
-        weights=weights_table(weighed_sets(findings), opinion.expert),
+        weights=weights_table(findings, opinion.expert),
         own_rows=own_rows_table(findings, opinion.expert),
         spectra=[spectra_figure(findings, opinion.expert, site) for site in findings.sites],
     )

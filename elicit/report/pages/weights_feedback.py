@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from elicit.panel.source_model.opinion import Opinion
-from elicit.report.branch_weights import WeighedSet, weight_text
+from elicit.report.branch_weights import reweighing_remark, weighed_sets, weight_text
 from elicit.report.exhibits import Table
+from elicit.report.findings import Findings
 from elicit.synthesis.tree_weights import POOLED
 
 
-def weights_table(sets: list[WeighedSet], expert: str) -> Table | None:
+def weights_table(findings: Findings, expert: str) -> Table | None:
     """The expert's weights beside the pooled ones, for the sets in which the expert has a part."""
     groups = []
-    for one in sets:
+    for one in weighed_sets(findings):
         if answer := one.by_expert.get(expert):
             reasons = dict(answer.reasons)
             branches = (*one.words.weight_set.branches, "")
@@ -24,7 +25,7 @@ def weights_table(sets: list[WeighedSet], expert: str) -> Table | None:
             rows[0][1] = " ".join([rows[0][1], *reasons.values()]).strip()
             remark = " (you left it blank, so the analyst’s weights stand in for yours)" if answer.is_inherited else ""
             groups.append((one.words.heading + remark, rows))
-    caption = "Your weights, and those of the whole panel, in which yours are counted."
+    caption = f"Your weights, and the pooled ones of the whole panel. {reweighing_remark(findings)}".strip()
     return Table(caption, ["Branch", "Your reason", "Yours", "Pooled"], groups, text_columns=2) if groups else None
 
 

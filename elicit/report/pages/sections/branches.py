@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from elicit.panel.answers.weight_set import JOB, SetKey
-from elicit.report.branch_weights import WeighedSet, weighed_sets, weight_text
+from elicit.report.branch_weights import WeighedSet, reweighing_remark, weighed_sets, weight_text
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
 from elicit.report.figures.motion_axes import years
@@ -39,6 +39,7 @@ def content(findings: Findings) -> dict[str, Any]:
         "has_gaps": table["spread"].isna().any(),
         "bars": _figure(findings, sets),
         "sets": [(one, largest_by_set.get(key), key in ranked[:MOST_OPEN]) for key, one in sets.items()],
+        "remark": reweighing_remark(findings),
         "stages": {POOLED: "Pooled", "common": "Analyst’s"},
         "weight_text": weight_text,
     }

@@ -141,7 +141,9 @@ def _asked_rows(study: Study, last: Response, remit: str, ranked_zones: Sequence
     """The Expert sheet, and those that the scheme of weights needs."""
     usual = blank_rows(study, Expert(id=last.expert) if last.expert else None, {})
     name_row, *other_rows = (cells for cells in usual[forms.EXPERT] if cells["Field"] not in ("Scale", "Answers for"))
-    expert_rows: list[Cells] = [dict(name_row, Rationale=last.rationale), *other_rows]
+    with_remarks = dict(name_row)
+    with_remarks[schema.RATIONALE] = last.rationale
+    expert_rows: list[Cells] = [with_remarks, *other_rows]
     if remit != BOTH or last.answers_for:
         expert_rows.insert(1, {"Field": "Answers for", "Question": "Your part of the model.", "Value": remit})
     rows: dict[Form, Rows] = {EXPERT: expert_rows}
