@@ -141,15 +141,14 @@ def _asked_rows(study: Study, last: Response, remit: str, ranked_zones: Sequence
     """The Expert sheet, and those that the scheme of weights needs."""
     usual = blank_rows(study, Expert(id=last.expert) if last.expert else None, {})
     name_row, *other_rows = (cells for cells in usual[forms.EXPERT] if cells["Field"] not in ("Scale", "Answers for"))
-    with_remarks = dict(name_row)
-    with_remarks[schema.RATIONALE] = last.rationale
-    expert_rows: list[Cells] = [with_remarks, *other_rows]
+    expert_rows: list[Cells] = [{**name_row, schema.RATIONALE: last.rationale}, *other_rows]
     if remit != BOTH or last.answers_for:
         expert_rows.insert(1, {"Field": "Answers for", "Question": "Your part of the model.", "Value": remit})
     rows: dict[Form, Rows] = {EXPERT: expert_rows}
     if (study.weights == "self-ranking" and remit != MOTION) or last.rankings:
         questions = [{"Zone": zone} for zone in (ALL_ZONES, *ranked_zones)]
-        rows[forms.SELF_RANKING] = with_answers(questions, [row.typed | {"Zone": row.zone} for row in last.rankings])
+        answers = [row.typed | {"Zone": row.zone} for row in last.rankings]
+        rows[forms.SELF_RANKING] = with_answers(questions, answers)
     if forms.CALIBRATION in usual:
         rows[forms.CALIBRATION] = with_answers(usual[forms.CALIBRATION], [row.typed for row in last.calibration])
     return rows
