@@ -58,5 +58,5 @@ def job(folder, small=0.5, shallow=0.5, boore=0.5):
 def job_weights_sheet(*first_weights):
     rows = []
     for (subject, (first, second)), weight in zip(JOB_SETS.items(), first_weights, strict=True):
-        rows += weights("Job", subject, {first: weight, second: 1 - weight})
+        rows += [] if weight is None else weights("Job", subject, {first: weight, second: 1 - weight})
     return {"Weights": rows}

@@ -2,7 +2,8 @@
 
 from itertools import product
 
-from tests.builders import BOX, box, count, slope, write_panel
+from tests import common_models
+from tests.builders import BOX, box, count, slope, write_common_panel, write_panel
 
 NO_SOURCES = dict.fromkeys(("Zones", "Recurrence", "Maximum", "Self-ranking", "Scale"))
 WEIGHTS = {"S1": 0.3, "S2": 0.7, "G1": 0.6, "G2": 0.4}
@@ -52,6 +53,12 @@ def pair_weights():
 def write_split(folder, of_sources=OF_SOURCES, of_motion=OF_MOTION, **settings):
     responses = of_sources | {expert: NO_SOURCES | sheets for expert, sheets in of_motion.items()}
     return write_panel(folder, responses, **given(WEIGHTS) | settings)
+
+
+def write_split_common(folder, others, **settings):
+    """A common model, which B weighs on both panels. `others` has the sheets of the other experts."""
+    responses = {"B": common_models.weights_sheet(0.1, 0.6, 0.4, 0.2), **others}
+    return write_common_panel(folder, common_models.sheets(*common_models.COMMON_WEIGHTS), responses, **settings)
 
 
 def write_pairs(folder, of_sources=OF_SOURCES, of_motion=OF_MOTION, **settings):

@@ -8,7 +8,7 @@ import elicit
 MOVE = """([numbers, share, withExperts]) => {
   const enter = (input, value) => { input.value = value; input.dispatchEvent(new Event("change")); };
   const expert = document.getElementById("expert");
-  const done = new Set(withExperts ? [] : ["-1"]);
+  const done = new Set(withExperts ? [] : ["-1", "-2"]);
   for (const option of expert.options) {
     enter(expert, option.value);
     for (const node of document.querySelectorAll(".node")) {

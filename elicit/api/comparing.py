@@ -3,10 +3,9 @@
 import json
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -14,8 +13,7 @@ import pandas as pd
 
 from elicit.analyses.round_attribution import Cause, attribute_change, attribute_to_panels
 from elicit.analyses.run_comparison import REST, Comparison, cause_table, changed_answers, changed_spectra
-from elicit.api.loading import Folder, checked_opinion, load_panel
-from elicit.api.split_panel import Crossing
+from elicit.api.loading import Folder, checked_opinion, crossing_of, load_panel
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.catalog.record import record_of
@@ -24,9 +22,11 @@ from elicit.output.manifest import default_settings
 from elicit.output.snapshot import SNAPSHOT, unpack_snapshot
 from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
+from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
+from elicit.panel.answers.weight_set import WeightSet
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 from elicit.report.pages.comparison import render_comparison
@@ -82,19 +82,26 @@ def _changes_by_panel(old: Panel, new: Panel, scheme: str) -> dict[Cause, Floats
     """The change due to each panel. There is none unless each run's sources can take the other's ground motion."""
     if not (old.motion_opinions and new.motion_opinions):
         return {}
-    check = partial(checked_opinion, study=new.study, base_map=new.base_map, record=record_of(new), files=new.files)
-    crossing = Crossing(new.study, new.base_map, new.files, new.common, check)
-    of_sources = [[opinion.response.as_stated for opinion in panel.opinions] for panel in (old, new)]
-    of_motion = [[opinion.response.as_stated for opinion in panel.motion_opinions] for panel in (old, new)]
+    runs = (old, new)
+    of_sources = [[opinion.response.as_stated for opinion in panel.opinions] for panel in runs]
+    of_motion = [[opinion.response.as_stated for opinion in panel.motion_opinions] for panel in runs]
     opinions_by_stage = {}
     for sources, motion in product((0, 1), repeat=2):
         problems = Problems()
+        new_sets = _sets_from_file(SOURCES, runs[sources].opinions)
+        new_sets |= _sets_from_file(MOTION, runs[motion].motion_opinions)
+        crossing = replace(crossing_of(new), new_sets=new_sets)
         opinions, motion_opinions = crossing.opinions(of_sources[sources], of_motion[motion], problems)
         if problems.errors:
             return {}
         panel = replace(new, opinions=opinions, motion_opinions=motion_opinions)
         opinions_by_stage[sources, motion] = under_scheme(panel, scheme, Problems()).opinions
     return attribute_to_panels(opinions_by_stage, new.study, scheme, Runner())
+
+
+def _sets_from_file(part: str, members: Sequence[Member]) -> dict[tuple[str, str], Sequence[WeightSet]]:
+    """`Crossing.new_sets` for one side of a run."""
+    return {(part, member.expert): member.weight_sets for member in members if member.response.before_reweighing}
 
 
 def _check_aliases(before: StoredResults, after: StoredResults) -> None:

@@ -2,6 +2,7 @@
 
 import operator
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -19,12 +20,12 @@ from elicit.logic_tree.zone_rates import with_size_steps_of, zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
-from elicit.panel.answers.weight_set import TreeWeights
+from elicit.panel.answers.weight_set import TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import resolve
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.source_model.split.remits import is_split, on_panel, with_remits
 from elicit.panel.source_model.weights.shared_sources import sharing_sources
 from elicit.panel.source_model.weights.stated_weights import as_rows
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from elicit.catalog.record import Record
 
 Folder = str | PathLike[str]
+MEND = "Mend the error that is listed with this, or change the weights."
 
 
 def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, BaseMap | None, "Record | None"]:
@@ -141,6 +143,15 @@ def reweighed(opinion: Opinion, weights: TreeWeights, panel: Panel, problems: Pr
     other = checked_opinion(response, panel.study, panel.base_map, record_of(panel), panel.files, remarks)
     problems.extend(remarks.errors)
     return None if remarks.errors or other is None else sharing_sources(other, opinion)
+
+
+def crossing_of(panel: Panel) -> Crossing:
+    """What crosses workbooks again, in the setting of a panel that has been read."""
+    from elicit.catalog.record import record_of
+
+    study, base_map, files = panel.study, panel.base_map, panel.files
+    check = partial(checked_opinion, study=study, base_map=base_map, record=record_of(panel), files=files)
+    return Crossing(study, base_map, files, panel.common, check)
 
 
 def _responses(
@@ -245,28 +256,59 @@ def with_tree_weights(panel: Panel, path: Folder | None = None) -> Panel:
     text = files.read_text(name, cited_at, weights_file.MOST_BYTES, problems)
     name = files.names[name]
     saved = weights_file.read_weights_file(name, text, panel, problems)
-    opinions = []
-    for opinion in panel.opinions:
-        if opinion.expert not in saved.by_expert:
-            opinions.append(opinion)
-        elif other := reweighed(opinion, saved.by_expert[opinion.expert], panel, problems):
-            other = with_size_steps_of(opinion, other)
-            opinions.append(replace(other, response=replace(other.response, before_reweighing=opinion.response)))
-        else:
-            message = f"These weights give the model of {opinion.response.file} an error."
-            problems.error(Location(name), message, "Mend the error that is listed with this, or change the weights.")
+    with_new_sets = _crossed_again if panel.motion_opinions else _each_reweighed
+    changed = with_new_sets(panel, saved.by_expert, name, problems) if saved.by_expert else panel
     problems.raise_errors()
-    return replace(
-        panel,
+    changed = replace(
+        changed,
         study=saved.in_study(study, name),
-        opinions=tuple(opinions),
         problems=tuple(problems),
         input_hashes=dict(sorted({**panel.input_hashes, name: files.hashes[name]}.items())),
         files=files,
         set_weights=saved.of_panel,
         file_weighs_experts=bool(saved.of_experts),
+        file_motion_weights=saved.of_motion_experts,
         as_answered=panel,
     )
+    return under_scheme(changed, changed.study.weights, Problems())
+
+
+def _each_reweighed(panel: Panel, by_expert: Mapping[str, TreeWeights], file: str, problems: Problems) -> Panel:
+    """An ordinary panel with a file's weights of some of its experts' sets."""
+    opinions = []
+    for opinion in panel.opinions:
+        if opinion.expert not in by_expert:
+            opinions.append(opinion)
+        elif other := reweighed(opinion, by_expert[opinion.expert], panel, problems):
+            other = with_size_steps_of(opinion, other)
+            opinions.append(replace(other, response=replace(other.response, before_reweighing=opinion.response)))
+        else:
+            problems.error(Location(file), f"These weights give the model of {opinion.response.file} an error.", MEND)
+    return replace(panel, opinions=tuple(opinions))
+
+
+def _crossed_again(panel: Panel, by_expert: Mapping[str, TreeWeights], file: str, problems: Problems) -> Panel:
+    """A split panel with a file's weights of some of its experts' sets."""
+    seats: list[tuple[str, Member]] = [(SOURCES, opinion) for opinion in panel.opinions]
+    seats += [(MOTION, opinion) for opinion in panel.motion_opinions]
+    new_sets: dict[tuple[str, str], list[WeightSet]] = {}
+    for part, member in seats:
+        weights = by_expert.get(member.expert, {})
+        if any(one.key in weights for one in member.weight_sets):
+            sets = [replace(one, weights=weights.get(one.key, one.weights)) for one in member.weight_sets]
+            new_sets[part, member.expert] = sets
+    remarks = Problems()  # the others were made when the panel was first read
+    opinions, motion_opinions = replace(crossing_of(panel), new_sets=new_sets).opinions(
+        [opinion.response.as_stated for opinion in panel.opinions],
+        [opinion.response.as_stated for opinion in panel.motion_opinions],
+        remarks,
+    )
+    if remarks.errors:
+        problems.extend(remarks.errors)
+        problems.error(Location(file), "These weights give the model of a pair of experts an error.", MEND)
+        return panel
+    opinions = tuple(map(with_size_steps_of, panel.opinions, map(sharing_sources, opinions, panel.opinions)))
+    return replace(panel, opinions=opinions, motion_opinions=motion_opinions)
 
 
 def published_panel(

@@ -126,6 +126,7 @@ def anonymised(panel: Panel) -> Panel:
         motion_opinions=tuple(sorted(map(anonymous_motion, panel.motion_opinions), key=lambda opinion: opinion.expert)),
         problems=tuple(sorted(map(anonymous_problem, panel.problems), key=lambda problem: problem.where.file)),
         input_hashes=dict(sorted(hashes)),
+        file_motion_weights={aliases[one.casefold()]: weight for one, weight in panel.file_motion_weights.items()},
         aliases={},
         identities={aliases[opinion.expert.casefold()]: opinion for opinion in panel.members},
         renamed={published: name for name, published in file_aliases.items()},

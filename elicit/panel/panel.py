@@ -36,6 +36,7 @@ class Panel:
     common: Opinion | None = None  # the model that the experts inherit, with the analyst's weights
     set_weights: TreeWeights = field(default_factory=dict)  # those that a file gives the common model's sets outright
     file_weighs_experts: bool = False
+    file_motion_weights: Mapping[str, float] = field(default_factory=dict)  # its ground-motion experts', by id
     as_answered: "Panel | None" = None  # the panel without its file of weights, if it has one
     motion_opinions: tuple[MotionOpinion, ...] = ()  # if the panel is split; `opinions` are then those on sources
 

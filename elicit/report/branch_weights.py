@@ -74,7 +74,8 @@ def weighed_sets(findings: Findings) -> list[WeighedSet]:
 def reweighing_remark(findings: Findings) -> str:
     """Says that a file of weights has changed some that the experts gave, or nothing if none has."""
     panel = findings.results.panel
-    if panel.set_weights or any(opinion.response.before_reweighing for opinion in panel.opinions):
+    responses = [*(one.response for one in panel.opinions), *(one.response for one in panel.motion_opinions)]
+    if panel.set_weights or any(response.before_reweighing for response in responses):
         return "A file of weights has replaced some of these, so they may differ from those in the workbooks."
     return ""
 

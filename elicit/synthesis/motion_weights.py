@@ -26,6 +26,8 @@ def motion_weights(panel: Panel, scheme: str) -> dict[str, float] | None:
         if by_cooke is None:
             return None
         scores = by_cooke
+    elif scheme == "given" and panel.file_motion_weights:
+        scores = np.array([panel.file_motion_weights.get(member.expert, np.nan) for member in members])
     elif scheme == "given":
         scores = np.array([given_weights(panel.study).get(member.expert.casefold(), np.nan) for member in members])
     if not scores.sum() > 0:
@@ -50,7 +52,8 @@ def under_scheme(panel: Panel, scheme: str, problems: Problems) -> Panel:
     if scheme == "cooke":
         check_cooke(study, panel.motion_opinions, of_panel)
     elif scheme == "given":
-        check_given(study, panel.motion_opinions, of_panel)
+        if not panel.file_motion_weights:
+            check_given(study, panel.motion_opinions, of_panel)
     elif choose_scheme(scheme, study, panel.opinions, Problems()) == "self-ranking":
         of_panel.note(study.where("weights"), "Self-rankings are of zones, so these experts have equal weights.")
     problems.extend(

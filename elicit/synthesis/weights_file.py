@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from elicit.csv_sheets import CellError, Sheet, number, plain_number, read_sheet
 from elicit.panel.answers.response import Entry, WeightRow
-from elicit.panel.answers.weight_set import TOPICS, SetKey, TreeWeights, WeightSet
+from elicit.panel.answers.weight_set import GROUND_MOTION, TOPICS, SetKey, TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import name_key
 from elicit.panel.panel import Panel
-from elicit.panel.source_model.opinion import Opinion
+from elicit.panel.source_model.opinion import Member, MotionOpinion
 from elicit.panel.source_model.weights.stated_weights import stated_weights
 from elicit.panel.study.entries import Expert
 from elicit.panel.study.settings import Study
@@ -20,7 +20,7 @@ from elicit.synthesis.pooling import PANEL
 from elicit.uncertainty.weighted import normalised
 
 FORMAT = 1
-FORMAT_TOPIC, EXPERTS_TOPIC = "Format", "Experts"
+FORMAT_TOPIC, EXPERTS_TOPIC, MOTION_EXPERTS_TOPIC = "Format", "Experts", "Ground-motion experts"
 COLUMNS = ("topic", "subject", "branch", "expert", "weight")
 MOST_BYTES = 20_000_000
 APOSTROPHE = re.compile(r"^'(?='*\s*[=+@-])")  # it keeps a spreadsheet from running a name as a formula
@@ -34,6 +34,8 @@ class SavedWeights:
     ----------
     of_experts
         Each expert's weight by id, or nothing if the file leaves those to the study's scheme.
+    of_motion_experts
+        The same for a split panel's ground-motion experts. `of_experts` is then of those on sources.
     by_expert
         By id, the new weights of some of that expert's sets.
     of_panel
@@ -41,6 +43,7 @@ class SavedWeights:
     """
 
     of_experts: Mapping[str, float]
+    of_motion_experts: Mapping[str, float]
     by_expert: Mapping[str, TreeWeights]
     of_panel: TreeWeights
 
@@ -48,14 +51,15 @@ class SavedWeights:
         """The study as it is with this file, in which any weights of the experts are given ones."""
         if not self.of_experts:
             return study.model_copy(update={"tree_weights": file})
-        weights = {expert.casefold(): weight for expert, weight in self.of_experts.items()}
+        of_both_panels = {**self.of_motion_experts, **self.of_experts}
+        weights = {expert.casefold(): weight for expert, weight in of_both_panels.items()}
         listed = {expert.id.casefold(): expert for expert in study.experts}
-        entries = {expert.casefold(): Expert(id=expert) for expert in self.of_experts} | listed
+        entries = {expert.casefold(): Expert(id=expert) for expert in of_both_panels} | listed
         experts = tuple(entry.model_copy(update={"weight": weights.get(key, 0.0)}) for key, entry in entries.items())
         return study.model_copy(update={"tree_weights": file, "weights": "given", "experts": experts})
 
 
-def shared_set(common_set: WeightSet, opinion: Opinion) -> WeightSet | None:
+def shared_set(common_set: WeightSet, opinion: Member) -> WeightSet | None:
     """An expert's set that has just the branches of a common one, in any order, if the expert inherits one."""
     for weight_set in opinion.weight_sets if opinion.response.own else ():
         has_same_branches = set(weight_set.branches) == set(common_set.branches)
@@ -76,37 +80,38 @@ def read_weights_file(file: str, text: str, panel: Panel, problems: Problems) ->
     problems
         Takes the warnings and notes.
     """
-    if panel.motion_weights:
-        message = "A file of weights cannot be used where experts answer for sources or ground motion alone."
-        raise InputError.at(Location(file), message, "Change the weights in the workbooks, or under [[experts]].")
     if file.startswith("responses/"):
         raise InputError.at(Location(file), "This cannot lie among the responses.", "Put it beside panel.toml.")
     sheet = read_sheet(file, text, {name: name for name in COLUMNS}, set(COLUMNS).issubset, ", ".join(COLUMNS))
-    ids_by_name = {panel.aliases.get(one.expert.casefold(), one.expert): one.expert for one in panel.opinions}
+    ids_by_name = {panel.aliases.get(one.expert.casefold(), one.expert): one.expert for one in panel.members}
     rows_by_expert = _rows_by_expert(sheet, ids_by_name, problems)
-    of_experts = _expert_weights(rows_by_expert, ids_by_name, problems)
+    of_experts, of_motion_experts = _panel_weights(rows_by_expert, ids_by_name, panel, problems)
     set_rows = {expert: [row for row in rows if row.topic in TOPICS] for expert, rows in rows_by_expert.items()}
 
-    by_expert: dict[str, dict[SetKey, tuple[float, ...]]] = {opinion.expert: {} for opinion in panel.opinions}
+    by_expert: dict[str, dict[SetKey, tuple[float, ...]]] = {opinion.expert: {} for opinion in panel.members}
+    members: list[Member] = [*panel.opinions, *panel.motion_opinions]  # one who sits on both panels is in it twice
     of_panel: dict[SetKey, tuple[float, ...]] = {}
     panel_rows = set_rows.get(PANEL, [])
     if panel.common:
         of_panel |= stated_weights(panel_rows, panel.common.weight_sets, problems)
-    for opinion in panel.opinions:
+    for opinion in members:
         if panel.common:
             by_expert[opinion.expert] |= _in_own_order(of_panel, panel.common.weight_sets, opinion)
         else:
-            by_expert[opinion.expert] |= _fitting(panel_rows, opinion, ids_by_name, problems)
-    for opinion in panel.opinions:
-        own_weights = stated_weights(set_rows.get(opinion.expert, []), opinion.weight_sets, problems)
-        by_expert[opinion.expert] |= own_weights
+            by_expert[opinion.expert] |= _fitting(_of_own_part(panel_rows, opinion), opinion, ids_by_name, problems)
+    for expert, weights in by_expert.items():
+        seats = [member for member in members if member.expert == expert]
+        own_sets = [weight_set for member in seats for weight_set in member.weight_sets]
+        own_weights = stated_weights(set_rows.get(expert, []), own_sets, problems)
+        weights.update(own_weights)
         common_sets = panel.common.weight_sets if panel.common else ()
         for common_set in common_sets:
-            if common_set.key in own_weights and shared_set(common_set, opinion):
+            if common_set.key in own_weights and any(shared_set(common_set, member) for member in seats):
                 of_panel.pop(common_set.key, None)  # the experts differ again, so it is pooled as usual
     problems.raise_errors()
     _warn_of_use(file, bool(of_experts), any(by_expert.values()) or bool(of_panel), problems)
-    return SavedWeights(of_experts, {expert: weights for expert, weights in by_expert.items() if weights}, of_panel)
+    of_changed = {expert: weights for expert, weights in by_expert.items() if weights}
+    return SavedWeights(of_experts, of_motion_experts, of_changed, of_panel)
 
 
 def refuse_other_scheme(panel: Panel, scheme: str | None) -> None:
@@ -128,7 +133,7 @@ def _warn_of_use(file: str, has_experts: bool, has_sets: bool, problems: Problem
 
 def _rows_by_expert(sheet: Sheet, ids_by_name: Mapping[str, str], problems: Problems) -> dict[str, list[WeightRow]]:
     """The rows that give a weight, by the expert's id or under PANEL."""
-    topics = {name_key(topic): topic for topic in (*TOPICS, EXPERTS_TOPIC, FORMAT_TOPIC)}
+    topics = {name_key(topic): topic for topic in (*TOPICS, EXPERTS_TOPIC, MOTION_EXPERTS_TOPIC, FORMAT_TOPIC)}
     experts = {name.casefold(): expert for name, expert in ids_by_name.items()} | {PANEL: PANEL}
     rows_by_expert = defaultdict(list)
     for line, cells in sheet.rows:
@@ -141,8 +146,8 @@ def _rows_by_expert(sheet: Sheet, ids_by_name: Mapping[str, str], problems: Prob
             if topic is None:
                 raise CellError("topic", f'Unknown topic "{texts["topic"]}".', did_you_mean(texts["topic"], TOPICS))
             expert = experts.get(texts["expert"].casefold())
-            if expert is None or (expert == PANEL and topic == EXPERTS_TOPIC):
-                names = [*ids_by_name] if topic == EXPERTS_TOPIC else [*ids_by_name, PANEL]
+            if expert is None or (expert == PANEL and topic not in TOPICS):
+                names = [*ids_by_name, PANEL] if topic in TOPICS else [*ids_by_name]
                 message = f'The panel has no expert "{texts["expert"]}".'
                 raise CellError("expert", message, did_you_mean(texts["expert"], names))
             weight = number(cells, "weight", 0, 1)
@@ -166,29 +171,49 @@ def _check_format(typed: str, where: Location) -> None:
         raise InputError.at(where, message, "Upgrade elicit, or save the weights again from a new page.")
 
 
-def _expert_weights(
-    rows_by_expert: Mapping[str, Sequence[WeightRow]], ids_by_name: Mapping[str, str], problems: Problems
-) -> dict[str, float]:
-    rows: dict[str, WeightRow] = {}
+def _panel_weights(
+    rows_by_expert: Mapping[str, Sequence[WeightRow]], ids_by_name: Mapping[str, str], panel: Panel, problems: Problems
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The weights of the experts, and of any on ground motion. One scheme serves both, so neither comes alone."""
+    ids_by_topic = {
+        EXPERTS_TOPIC: {opinion.expert for opinion in panel.opinions},
+        MOTION_EXPERTS_TOPIC: {opinion.expert for opinion in panel.motion_opinions},
+    }
+    rows_by_topic: dict[str, dict[str, WeightRow]] = {topic: {} for topic in ids_by_topic}
     for expert, of_expert in rows_by_expert.items():
-        for row in of_expert:
-            if row.topic == EXPERTS_TOPIC and rows.setdefault(expert, row) is not row:
-                message = f"This expert is weighed twice; the first is in {rows[expert].where.cell}."
+        for row in (row for row in of_expert if row.topic in ids_by_topic):
+            if expert not in ids_by_topic[row.topic]:
+                (other_topic,) = ids_by_topic.keys() - {row.topic}
+                message = f"This expert is not among those that the topic {row.topic} weighs."
+                problems.error(row.cell("Topic"), message, f"Use the topic {other_topic}.")
+            elif (first := rows_by_topic[row.topic].setdefault(expert, row)) is not row:
+                message = f"This expert is weighed twice; the first is in {first.where.cell}."
                 problems.error(row.where, message, "Keep one row.")
-    if not rows:
-        return {}
-    where = next(iter(rows.values())).cell("Weight")
+    all_rows = [row for rows in rows_by_topic.values() for row in rows.values()]
+    if not all_rows:
+        return {}, {}
+    weights_by_topic = {}
+    for topic, rows in rows_by_topic.items():
+        seated = {name: expert for name, expert in ids_by_name.items() if expert in ids_by_topic[topic]}
+        where = next(iter(rows.values()), all_rows[0]).cell("Weight")
+        weights_by_topic[topic] = _expert_weights(topic, rows, seated, where, problems) if seated else {}
+    return weights_by_topic[EXPERTS_TOPIC], weights_by_topic[MOTION_EXPERTS_TOPIC]
+
+
+def _expert_weights(
+    topic: str, rows: Mapping[str, WeightRow], ids_by_name: Mapping[str, str], where: Location, problems: Problems
+) -> dict[str, float]:
     weights = [row.weight or 0.0 for row in rows.values()]
-    shares = normalised(weights)
+    shares = normalised(weights) if weights else None
     if missing := [name for name, expert in ids_by_name.items() if expert not in rows]:
-        remedy = f"Give every expert a row of the topic {EXPERTS_TOPIC}, with 0 to leave one out."
+        remedy = f"Give every expert a row of the topic {topic}, with 0 to leave one out."
         problems.error(where, f"No weight is given for {', '.join(missing)}.", remedy)
     elif shares is None:
         problems.error(where, f"The experts' weights sum to {math.fsum(weights):g}.", "Make them sum to 1.")
     return dict(zip(rows, shares or weights, strict=True))
 
 
-def _in_own_order(weights: TreeWeights, common_sets: Sequence[WeightSet], opinion: Opinion) -> TreeWeights:
+def _in_own_order(weights: TreeWeights, common_sets: Sequence[WeightSet], opinion: Member) -> TreeWeights:
     """Weights for the common sets, as those of the sets that an expert shares with the common model."""
     own_weights = {}
     for common_set in common_sets:
@@ -198,8 +223,15 @@ def _in_own_order(weights: TreeWeights, common_sets: Sequence[WeightSet], opinio
     return own_weights
 
 
+def _of_own_part(rows: Sequence[WeightRow], member: Member) -> list[WeightRow]:
+    """The rows that are for a member's side of a split panel. In an ordinary panel, all are."""
+    if isinstance(member, MotionOpinion):
+        return [row for row in rows if row.topic == GROUND_MOTION]
+    return [row for row in rows if row.topic != GROUND_MOTION or not member.motion_weights]
+
+
 def _fitting(
-    panel_rows: Sequence[WeightRow], opinion: Opinion, ids_by_name: Mapping[str, str], problems: Problems
+    panel_rows: Sequence[WeightRow], opinion: Member, ids_by_name: Mapping[str, str], problems: Problems
 ) -> TreeWeights:
     """With no common model, the rows for the whole panel must fit each expert's own sets."""
     name = next(name for name, expert in ids_by_name.items() if expert == opinion.expert)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import elicit
 from tests.builders import pick, write_common_panel, write_panel
 from tests.common_models import COMMON_WEIGHTS, sheets, weights_sheet
+from tests.split_panels import answers_for, write_split_common
 
 HEADER = "topic,subject,branch,expert,weight\nFormat,,,,1\n"
 MAXIMA = "Maximum,all,6.5,panel,0.25\nMaximum,all,7.5,panel,0.75\n"
@@ -48,6 +49,36 @@ def test_the_results_are_those_of_the_same_answers_and_can_be_traced(panel, tmp_
     assert "agreed.csv was changed" in elicit.verify(out, panel).message.iloc[0]
     with pytest.raises(elicit.InputError, match="Leave tree_weights out"):
         elicit.write_feedback(results, tmp_path / "feedback")
+
+
+def test_the_file_of_a_split_panel_can_be_verified_and_compared(tmp_path):
+    others = {"G": weights_sheet(None, None, None, 1) | answers_for("G", "ground motion")}
+    folder = write_split_common(tmp_path / "panel", others, weights="equal", fractiles=[0.5])
+    of_sets = "Maximum,all,6.5,B,0.75\nMaximum,all,7.5,B,0.25\nGround motion,,ToroEtAl2002,G,1\n"
+    of_sources = "Experts,,,B,1\n"
+    of_motion = "Ground-motion experts,,,G,0.4\nGround-motion experts,,,B,0.6\n"
+    panel = elicit.load_panel(folder)
+    results = elicit.aggregate(panel, tree_weights=written(folder / "all.csv", of_sets + of_sources + of_motion))
+    assert_allclose(pick(results.extras["motion_weights"], "weight", scheme="given"), [0.6, 0.4])
+    pooled_models = pick(results.extras["tree_weights"], "weight", topic="Ground motion", expert="panel")
+    assert_allclose(pooled_models, [0.6 * 0.2, 0.6 * 0.8 + 0.4])
+    elicit.write_results(results, tmp_path / "after", report=False, jobs=1)
+    assert "error" not in elicit.verify(tmp_path / "after", panel, jobs=1).severity.tolist()
+
+    before = elicit.aggregate(panel, tree_weights=written(folder / "experts.csv", of_sources + of_motion))
+    elicit.write_results(before, tmp_path / "before", report=False, jobs=1)
+    comparison = elicit.compare(tmp_path / "before", tmp_path / "after")
+    changes = dict(comparison.causes[["kind", "change"]].to_numpy())
+    assert changes["sources"] < 0
+    total = pick(comparison.spectra, "change", statistic="synthesis")[0]
+    assert changes["sources"] + changes["ground motion"] == pytest.approx(total, abs=1e-6)
+
+    for rows, words in (
+        (of_sources, "No weight is given for B, G"),
+        ("Experts,,,G,1\n", "Use the topic Ground-motion"),
+    ):
+        with pytest.raises(elicit.InputError, match=words):
+            elicit.aggregate(panel, tree_weights=written(folder / "bad.csv", rows))
 
 
 def test_a_set_that_the_study_s_file_gives_is_not_pruned(tmp_path):

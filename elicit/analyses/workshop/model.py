@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from elicit.analyses.workshop.nodes import Node, panel_nodes
-from elicit.analyses.workshop.open_trees import OpenTree, Reweigh, open_trees
+from elicit.analyses.workshop.open_trees import OpenTree, Reweigh, alike_opinions, open_trees
+from elicit.analyses.workshop.pairs import Pair, alike_pairs
 from elicit.analyses.workshop.site_curves import Label, SiteCurves, TreeFactors, site_curves
 from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress, one_thread
 from elicit.logic_tree.time_processes import Timing
+from elicit.panel.answers.weight_set import WeightSet
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.from_response import zone_rankings
 from elicit.panel.source_model.opinion import Opinion
@@ -24,6 +26,8 @@ class Workshop:
 
     Attributes
     ----------
+    pairs
+        Those of a split panel whose whole trees are pooled. They stand for the experts in `nodes` and `rankings`.
     nodes
         The sets of branches. If the study pools weights, they are those of the one tree.
     rankings
@@ -34,6 +38,7 @@ class Workshop:
 
     panel: Panel
     scheme: str
+    pairs: Sequence[Pair]
     nodes: Sequence[Node]
     trees: Sequence[OpenTree]
     rankings: dict[str, Rankings]
@@ -51,7 +56,13 @@ class Workshop:
 
 
 def prepare_workshop(
-    panel: Panel, scheme: str, one_tree: Opinion | None, reweigh: Reweigh, runner: Runner, progress: Progress | None
+    panel: Panel,
+    scheme: str,
+    one_tree: Opinion | None,
+    pairs: Sequence[Pair],
+    reweigh: Reweigh,
+    runner: Runner,
+    progress: Progress | None,
 ) -> Workshop:
     """Compute a panel's curves by source and by the branches that bear on each.
 
@@ -61,25 +72,32 @@ def prepare_workshop(
         The panel as results show it, and the scheme of the experts' weights.
     one_tree
         The tree of pooled weights, if the study takes that for the panel's.
+    pairs
+        Otherwise, every pair of a split panel.
     reweigh
         Gives one of those opinions with other weights.
     runner, progress
         As for `aggregate`.
     """
     study = panel.study
-    opinions = [one_tree] if one_tree else panel.opinions
-    nodes = panel_nodes(opinions, panel.common.weight_sets if panel.common else ())
+    opinions = [one_tree] if one_tree else [pair.opinion for pair in pairs] or panel.opinions
+    pairs_by_name = {pair.opinion.expert: pair for pair in pairs}
+
+    def owner_of(opinion: Opinion, weight_set: WeightSet) -> str:
+        return pairs_by_name[opinion.expert].owner(weight_set, panel) if pairs else opinion.expert
+
+    nodes = panel_nodes(opinions, panel.common.weight_sets if panel.common else (), owner_of)
     with one_thread():
-        trees = open_trees(opinions, nodes, panel, reweigh)
+        trees = open_trees(alike_pairs(pairs, panel) if pairs else alike_opinions(opinions), nodes, panel, reweigh)
     rankings = {}
-    if scheme == "self-ranking" and len(opinions) > 1:
+    if scheme == "self-ranking" and len(panel.opinions) > 1 and not one_tree:
         rankings = {member.expert: _rankings(member, tree.tree.opinion) for tree in trees for member in tree.members}
     factors = [TreeFactors(tree.factors.terms, _labels(tree, rankings)) for tree in trees]
     stated_opinions = [*panel.opinions, one_tree] if one_tree else panel.opinions
     stated_trees = runner.trees(stated_opinions, study, Timing(study.exposure, study.method), branched=False)
     task = partial(site_curves, factors=factors, study=study, scheme=scheme)
     curves = runner.over_sites([*stated_trees, *(tree.tree for tree in trees)], study, task, progress)
-    return Workshop(panel, scheme, nodes, trees, rankings, curves)
+    return Workshop(panel, scheme, pairs, nodes, trees, rankings, curves)
 
 
 def _rankings(member: Opinion, opened: Opinion) -> Rankings:

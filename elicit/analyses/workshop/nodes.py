@@ -1,9 +1,10 @@
 """The sets of branches that a workshop sees: those that the experts share, and each expert's own."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from elicit.panel.answers.weight_set import WeightSet
+from elicit.panel.answers.weight_set import SetKey, WeightSet
 from elicit.panel.source_model.opinion import Opinion
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weights_file import shared_set
@@ -18,7 +19,7 @@ class Node:
     owner
         The expert whose set it is, or PANEL for one of the common model.
     weights_by_expert
-        For each expert who has the set, the weight of each of its branches.
+        For each expert who has the set, or each pair of a split panel, the weight of each of its branches.
     locked_because
         Why its weights cannot be moved, if they cannot.
     withheld
@@ -46,15 +47,21 @@ class Node:
         return len(next(iter(self.weights_by_expert.values())))
 
 
-def panel_nodes(opinions: Sequence[Opinion], common_sets: Sequence[WeightSet]) -> list[Node]:
-    """The common sets that any of the opinions shares, and then the other sets of each opinion."""
+def panel_nodes(
+    opinions: Sequence[Opinion], common_sets: Sequence[WeightSet], owner_of: Callable[[Opinion, WeightSet], str]
+) -> list[Node]:
+    """The common sets that any of the opinions shares, and then the other sets, each once for its owner."""
     nodes = []
     for common_set in common_sets:
         sets_by_expert = {one.expert: own_set for one in opinions if (own_set := shared_set(common_set, one))}
         if sets_by_expert:
             nodes.append(Node.of(common_set, PANEL, sets_by_expert))
     shared = {(expert, node.weight_set.key) for node in nodes for expert in node.weights_by_expert}
+    own_sets: dict[tuple[str, SetKey], dict[str, WeightSet]] = defaultdict(dict)
     for opinion in opinions:
-        own_sets = [one for one in opinion.weight_sets if (opinion.expert, one.key) not in shared]
-        nodes += [Node.of(own_set, opinion.expert, {opinion.expert: own_set}) for own_set in own_sets]
+        for weight_set in opinion.weight_sets:
+            if (opinion.expert, weight_set.key) not in shared:
+                own_sets[owner_of(opinion, weight_set), weight_set.key][opinion.expert] = weight_set
+    for (owner, _), sets_by_expert in own_sets.items():
+        nodes.append(Node.of(next(iter(sets_by_expert.values())), owner, sets_by_expert))
     return nodes

@@ -33,13 +33,22 @@ class OpenTree:
     members: Sequence[Opinion]
 
 
-def open_trees(opinions: Sequence[Opinion], nodes: Sequence[Node], panel: Panel, reweigh: Reweigh) -> list[OpenTree]:
+def alike_opinions(opinions: Sequence[Opinion]) -> list[list[Opinion]]:
+    """The opinions in groups that differ only in their weights: those that only weigh a model, and each other alone."""
+    inheritors = [one for one in opinions if one.response.own and not one.response.as_stated.has_model]
+    inheritor_ids = {opinion.expert for opinion in inheritors}
+    return [inheritors, *([opinion] for opinion in opinions if opinion.expert not in inheritor_ids)]
+
+
+def open_trees(
+    groups: Sequence[Sequence[Opinion]], nodes: Sequence[Node], panel: Panel, reweigh: Reweigh
+) -> list[OpenTree]:
     """Give the trees that serve some opinions, and mark in `nodes` what cannot be moved.
 
     Parameters
     ----------
-    opinions
-        The experts', or the one tree of pooled weights.
+    groups
+        The opinions of the experts, of their pairs, or of the one tree. Those of a group differ only in weights.
     nodes
         All the sets of those opinions.
     panel
@@ -47,9 +56,6 @@ def open_trees(opinions: Sequence[Opinion], nodes: Sequence[Node], panel: Panel,
     reweigh
         Gives an opinion with other weights.
     """
-    inheritors = [one for one in opinions if one.response.own and not one.response.as_stated.has_model]
-    inheritor_ids = {opinion.expert for opinion in inheritors}
-    groups = [inheritors, *([opinion] for opinion in opinions if opinion.expert not in inheritor_ids)]
     trees = [tree for members in groups for tree in _Opener(nodes, panel, reweigh).trees(members, {})]
     for node in nodes:
         if any(weights[branch] for weights in node.weights_by_expert.values() for branch in node.withheld):

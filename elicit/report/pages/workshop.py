@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from elicit.analyses.workshop.open_trees import OpenTree
 from elicit.analyses.workshop.site_curves import LEAST_RATE, CurveKey
 from elicit.arrays import Floats
 from elicit.hazard import levels
+from elicit.panel.answers.remit import MOTION
 from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Member
 from elicit.report import formatting
 from elicit.report.pages.rendering import templates
 from elicit.synthesis import weights_file
@@ -31,6 +33,8 @@ def render_workshop(workshop: Workshop, options: str) -> str:
     experts = [opinion.expert for opinion in panel.opinions]
     tree_by_expert = {member.expert: index for index, tree in enumerate(workshop.trees) for member in tree.members}
     is_one_tree = PANEL in tree_by_expert
+    members = [(pair.opinion.expert, pair.source_index, pair.motion_index) for pair in workshop.pairs]
+    members = members or [(name, index, 0) for index, name in enumerate([PANEL] if is_one_tree else experts)]
     places = [
         {
             "axis": curves.axis.round(12).tolist(),
@@ -56,9 +60,18 @@ def render_workshop(workshop: Workshop, options: str) -> str:
         "usualPeriod": study.return_periods.index(study.usual_period()),
         "weightsPeriod": study.weights_return_period,
         "experts": experts,
+        "motionExperts": [member.expert for member in panel.motion_opinions],
+        "motionWeights": [panel.motion_weights[member.expert] for member in panel.motion_opinions] or [1],
+        "owners": [member.expert for member in panel.members],
         "members": [
-            {"name": name, "tree": tree_by_expert[name], "rankings": workshop.rankings.get(name)}
-            for name in ([PANEL] if is_one_tree else experts)
+            {
+                "name": name,
+                "expert": expert,
+                "motionExpert": motion_expert,
+                "tree": tree_by_expert[name],
+                "rankings": workshop.rankings.get(name),
+            }
+            for name, expert, motion_expert in members
         ],
         "isOneTree": is_one_tree,
         "followsHazard": bool(workshop.rankings),
@@ -79,6 +92,7 @@ def render_workshop(workshop: Workshop, options: str) -> str:
             "format": [weights_file.FORMAT_TOPIC, "", "", "", weights_file.FORMAT],
             "columns": weights_file.COLUMNS,
             "experts": weights_file.EXPERTS_TOPIC,
+            "motionExperts": weights_file.MOTION_EXPERTS_TOPIC,
             "panel": PANEL,
         },
     }
@@ -97,14 +111,19 @@ def _why_not_pooled(workshop: Workshop) -> str:
         return "The one tree weighs the experts by their self-ranking, set by set."
     for node in workshop.nodes:
         branch_counts = [len(weights) for weights in _of_experts(node, panel)]
-        if node.locked_because or node.withheld or branch_counts != [node.branch_count] * len(panel.opinions):
+        if node.locked_because or node.withheld or branch_counts != [node.branch_count] * len(_weighers(node, panel)):
             return "Not every set of the one tree can follow the experts' weights."
     return ""
 
 
+def _weighers(node: Node, panel: Panel) -> Sequence[Member]:
+    """The experts whom the one tree pools for a node."""
+    return panel.motion_opinions if panel.motion_opinions and node.weight_set.part == MOTION else panel.opinions
+
+
 def _of_experts(node: Node, panel: Panel) -> list[tuple[float, ...]]:
     """For a node of the one tree, the weights of each expert who shares it."""
-    shared = {opinion.expert: weights_file.shared_set(node.weight_set, opinion) for opinion in panel.opinions}
+    shared = {opinion.expert: weights_file.shared_set(node.weight_set, opinion) for opinion in _weighers(node, panel)}
     sets_by_expert = {expert: weight_set for expert, weight_set in shared.items() if weight_set}
     return list(Node.of(node.weight_set, PANEL, sets_by_expert).weights_by_expert.values())
 
@@ -117,6 +136,7 @@ def _node(node: Node, pooled_from: list[tuple[float, ...]]) -> dict[str, Any]:
         "subject": weight_set.subject,
         "title": weight_set.title,
         "owner": node.owner,
+        "isOfMotion": weight_set.part == MOTION,
         "total": weight_set.total,
         "lockedBecause": node.locked_because,
         "stated": list(node.weights_by_expert.items()),

@@ -10,7 +10,7 @@ from tests.browser import opened
 from tests.builders import BOX, box, count, great_rows, pick, slope, write_common_panel, write_panel
 from tests.logic_tree.test_clusters import fault
 from tests.openquake.test_weight_sets import weighed_panel
-from tests.split_panels import write_split
+from tests.split_panels import OF_MOTION, OF_SOURCES, answers_for, models, write_split, write_split_common
 from tests.workshop_page import mean_levels, move_at_random, page_levels, saved_results
 
 AGREEMENT = 1e-3
@@ -67,10 +67,25 @@ def ordinary_panel(folder):
 
 
 def job_panel(folder):
-    sheets = {"A": common_models.job_weights_sheet(0, 1, 0.25), "B": common_models.job_weights_sheet(0, 0.4, 0.6)}
+    """Split, with one expert on both panels."""
+    sheets = {
+        "A": common_models.job_weights_sheet(0, 1, 0.25),
+        "G": common_models.job_weights_sheet(None, None, 0.6) | answers_for("G", "ground motion"),
+    }
     job = common_models.job(folder.parent / "job")
     job.write_text(job.read_text() + "poes = 0.1 0.02\n")  # so that spectra are read from the printed probabilities
     return weighed_panel(folder, job, sheets)
+
+
+def split_panel(folder):
+    """Self-ranked and anonymous. One expert sits on both panels, and one has models of their own."""
+    own_models = models(("Campbell2003", 0.4, None, 1.5), ("ToroEtAl2002", 0.6), ("ToroEtAl2002", 0, None, 0.5))
+    rankings = {"Self-ranking": [ranks("box", 2), ranks("wide", 9), ranks("narrow", 5)]}
+    others = {
+        "S": common_models.weights_sheet(0.8, 0.3, 0, None) | rankings | answers_for("S", "sources"),
+        "Okafor": own_models | answers_for("Okafor", "ground motion"),
+    }
+    return write_split_common(folder, others, anonymous=True, **MEANS_ONLY)
 
 
 def assert_agrees(page, panel, file):
@@ -120,16 +135,38 @@ def assert_works_by_hand(page, panel, file):
     assert page.inner_text("#level") == level_given_small
 
 
+def assert_has_two_panels(page, panel, file):
+    for heading in ("Source experts", "Ground-motion experts"):
+        fields = page.locator(".node", has_text=heading).locator("[type=number]").all()
+        assert len(fields) == 2
+        assert sum(float(field.input_value()) for field in fields) == pytest.approx(1, abs=0.011)
+    move_at_random(page, 4)
+    results = assert_agrees(page, panel, file)
+    assert results.scheme == "self-ranking"
+
+    of_sources, of_motion = page.evaluate("""() => {
+        const variances = view.hazard.variances(shownPlace(), view.hazard.levelAt(shownPlace(), 0).level);
+        return [variances.get(EXPERTS), variances.get(MOTION_EXPERTS)];
+    }""")
+    shares = pick(results.extras["panel_variance"], "share", return_period=475)
+    assert of_sources / of_motion == pytest.approx(shares[0] / shares[1], rel=0.01)
+
+    page.locator(".node", has_text="Ground-motion experts").locator("[type=range]").first.fill("0.85")
+    assert page.evaluate("savedText()").count("Experts,,,") == 2  # the source experts no longer follow the hazard
+
+
 def test_the_page_agrees_with_aggregate(tmp_path):
     folders = {
         "common": common_panel(tmp_path / "common"),
         "one tree": common_panel(tmp_path / "one", pooling="weights"),
         "job": job_panel(tmp_path / "of-job"),
         "ordinary": ordinary_panel(tmp_path / "ordinary"),
+        "split": split_panel(tmp_path / "split"),
     }
     panels = {kind: elicit.load_panel(folder) for kind, folder in folders.items()}
     pages = {kind: elicit.write_workshop(panel, tmp_path / f"{kind}-page", jobs=1) for kind, panel in panels.items()}
-    assert "Okafor" not in pages["ordinary"].read_text("utf-8")
+    assert "Okafor" not in pages["ordinary"].read_text("utf-8") + pages["split"].read_text("utf-8")
+    split = panels.pop("split")
     file, shown = tmp_path / "weights.csv", pages["common"]
     with opened(shown, viewport={"width": 1366, "height": 768}) as page:
         page.on("dialog", lambda dialog: dialog.accept())
@@ -143,11 +180,20 @@ def test_the_page_agrees_with_aggregate(tmp_path):
             move_at_random(page, seed, share=1.0 if is_ordinary else 0.75, experts=not is_ordinary)
             assert not np.allclose(page_levels(page), start, rtol=0.01), kind
             results = assert_agrees(page, panel, file)
-        assert len(set(pick(results.weights, "weight", scheme=results.scheme))) > 2  # they follow the hazard
-        locked = page.evaluate("NODES.filter((node) => node.lockedBecause).map((node) => [node.topic, node.subject])")
-        assert locked == [["Zones", "near"], ["Maximum", "box"]]
+            if is_ordinary:
+                assert len(set(pick(results.weights, "weight", scheme=results.scheme))) > 2  # they follow the hazard
+                locked = page.evaluate(
+                    "NODES.filter((one) => one.lockedBecause).map((one) => [one.topic, one.subject])"
+                )
+                assert locked == [["Zones", "near"], ["Maximum", "box"]]
+        shown.write_bytes(pages["split"].read_bytes())
+        page.reload()
+        assert_has_two_panels(page, split, file)
 
 
-def test_a_split_panel_is_refused(tmp_path):
-    with pytest.raises(elicit.InputError, match="sources or ground motion alone"):
-        elicit.write_workshop(write_split(tmp_path / "panel"), tmp_path / "out")
+def test_models_for_a_region_that_a_source_expert_lacks_are_refused(tmp_path):
+    zones = [zone | {"Region": "Craton"} for zone in OF_SOURCES["S1"]["Zones"]]
+    of_sources = OF_SOURCES | {"S1": OF_SOURCES["S1"] | {"Zones": zones}}
+    folder = write_split(tmp_path / "panel", of_sources, {"G2": OF_MOTION["G2"]}, weights="equal", experts=None)
+    with pytest.raises(elicit.InputError, match="not the same for all source experts"):
+        elicit.write_workshop(folder, tmp_path / "out")

@@ -2,7 +2,11 @@
 
 const TREES = DATA.trees.map((tree) => new Tree(tree));
 const NODES = DATA.nodes.map((node) => ({ ...node, stated: new Map(node.stated) }));
-const EXPERTS = -1; // the node whose branches are the experts
+const EXPERTS = -1; // the node whose branches are the experts, who in a split panel are those on sources
+const MOTION_EXPERTS = -2;
+const IS_SPLIT = DATA.motionExperts.length > 0;
+const isOfExperts = (index) => index === EXPERTS || index === MOTION_EXPERTS;
+const expertsAt = (index) => (index === EXPERTS ? DATA.experts : DATA.motionExperts);
 
 // The weights that have been moved, by node.
 const NOTHING_MOVED = new Map();
@@ -15,10 +19,16 @@ function weightedMean(vectors, shares) {
   return vectors[0].map((_, branch) => sum(vectors.map((vector, index) => share(index) * vector[branch])));
 }
 
-// A member is an expert, or the one tree of pooled weights.
+function memberShares(expertWeights, motionWeights) {
+  if (DATA.isOneTree) return [1];
+  return DATA.members.map((member) => expertWeights[member.expert] * motionWeights[member.motionExpert]);
+}
+
+// A member is an expert, a pair of experts from a split panel, or the one tree of pooled weights.
 class Hazard {
   constructor(moved, values) {
     this.moved = moved;
+    this.motionWeights = moved.get(MOTION_EXPERTS) ?? DATA.motionWeights;
     const evaluated = (member) => TREES[member.tree].evaluate((node) => this.weightsOf(member, node));
     this.values = values ?? DATA.members.map(evaluated); // by member, the value of each formula of its tree
     this.byPlace = new Map();
@@ -28,6 +38,7 @@ class Hazard {
     const node = NODES[index];
     if (this.moved.has(index)) return this.moved.get(index);
     if (!node.pooledFrom.length) return node.stated.get(member.name);
+    if (IS_SPLIT && node.isOfMotion) return weightedMean(node.pooledFrom, this.motionWeights);
     return weightedMean(node.pooledFrom, this.moved.get(EXPERTS) ?? DATA.places[0].expertWeights);
   }
 
@@ -35,6 +46,7 @@ class Hazard {
   shownWeights(index, place) {
     const { expertWeights, shares } = this.at(place);
     if (index === EXPERTS) return expertWeights;
+    if (index === MOTION_EXPERTS) return this.motionWeights;
     const holders = DATA.members.flatMap((member, j) => (NODES[index].stated.has(member.name) ? [j] : []));
     if (this.moved.has(index)) return this.moved.get(index);
     return weightedMean(
@@ -48,7 +60,7 @@ class Hazard {
     if (!this.byPlace.has(place)) {
       const expertWeights =
         this.moved.get(EXPERTS) ?? (DATA.followsHazard ? this.selfRankingWeights(place) : place.expertWeights);
-      const shares = DATA.isOneTree ? [1] : expertWeights;
+      const shares = memberShares(expertWeights, this.motionWeights);
       const pooled = pooledValues(this.values, shares);
       const rates = curveOf(place, pooled);
       this.byPlace.set(place, { expertWeights, shares, pooled, rates, levels: [] });
@@ -69,18 +81,22 @@ class Hazard {
 
   // As expert_weights in synthesis/expert_weights.py.
   selfRankingWeights(place) {
-    const scores = DATA.members.map((member, j) => {
-      const [block, values] = [place.blocks[member.tree], this.values[j]];
-      const { existences } = TREES[member.tree];
-      const ranked = member.rankings.filter((ranking, zone) => ranking !== null && values[existences[zone]] > 0);
-      const meanRanking = ranked.length ? sum(ranked) / ranked.length : 1;
-      const curve = addCurves(new Float64Array(place.axis.length), block, values);
-      const { level } = this.levelOf(place, allOn(j, DATA.members.length), curve, DATA.weightsPeriod);
-      let [score, total] = [0, 0];
-      ratesAt(block, place.axis, Number.isNaN(level) ? place.axis[0] : level).forEach((rate, index) => {
-        const weighted = rate * values[block.formula[index]];
-        score += weighted * (member.rankings[block.rankedAs[index]] ?? meanRanking);
-        total += weighted;
+    const scores = DATA.experts.map((_, expert) => {
+      const shares = memberShares(allOn(expert, DATA.experts.length), this.motionWeights);
+      const curve = curveOf(place, pooledValues(this.values, shares));
+      const { level } = this.levelOf(place, shares, curve, DATA.weightsPeriod);
+      let [score, total, meanRanking] = [0, 0, 1];
+      DATA.members.forEach((member, j) => {
+        if (!shares[j]) return;
+        const [block, values] = [place.blocks[member.tree], this.values[j]];
+        const { existences } = TREES[member.tree];
+        const ranked = member.rankings.filter((ranking, zone) => ranking !== null && values[existences[zone]] > 0);
+        meanRanking = ranked.length ? sum(ranked) / ranked.length : 1;
+        ratesAt(block, place.axis, Number.isNaN(level) ? place.axis[0] : level).forEach((rate, index) => {
+          const weighted = shares[j] * rate * values[block.formula[index]];
+          score += weighted * (member.rankings[block.rankedAs[index]] ?? meanRanking);
+          total += weighted;
+        });
       });
       return total > 0 ? score / total : meanRanking;
     });
@@ -97,10 +113,10 @@ class Hazard {
 
   // The hazard if one branch of a node had all its weight, while the experts keep theirs at this place.
   given(place, index, branch) {
-    const node = index === EXPERTS ? { branches: DATA.experts, total: 1 } : NODES[index];
+    const node = isOfExperts(index) ? { branches: expertsAt(index), total: 1 } : NODES[index];
     const moved = new Map(this.moved).set(EXPERTS, this.at(place).expertWeights);
     moved.set(index, allOn(branch, node.branches.length, node.total));
-    if (index === EXPERTS) return new Hazard(moved, DATA.isOneTree ? undefined : this.values);
+    if (isOfExperts(index)) return new Hazard(moved, DATA.isOneTree ? undefined : this.values);
     const values = DATA.members.map((member, j) =>
       node.stated.has(member.name) ? this.valuesGiven(j, index, branch) : this.values[j],
     );
@@ -145,12 +161,17 @@ class Hazard {
       });
       variances.set(index, variance);
     });
-    if (DATA.experts.length > 1 && !DATA.expertsLockedBecause) {
-      const rates = DATA.experts.map((_, j) => {
-        if (!DATA.isOneTree) return rateOf(DATA.members[j].tree, this.values[j]);
-        return rateOf(0, this.given(place, EXPERTS, j).values[0]);
+    const memberRates = DATA.members.map((member, j) => rateOf(member.tree, this.values[j]));
+    for (const index of DATA.expertsLockedBecause ? [] : [EXPERTS, MOTION_EXPERTS]) {
+      const experts = expertsAt(index);
+      if (experts.length < 2) continue;
+      const rates = experts.map((_, expert) => {
+        if (DATA.isOneTree) return rateOf(0, this.given(place, index, expert).values[0]);
+        const alone = allOn(expert, experts.length);
+        const ofExpert = index === EXPERTS ? memberShares(alone, this.motionWeights) : memberShares(expertWeights, alone);
+        return sum(ofExpert.map((share, j) => share * memberRates[j]));
       });
-      variances.set(EXPERTS, varianceOf(rates, expertWeights));
+      variances.set(index, varianceOf(rates, this.shownWeights(index, place)));
     }
     return variances;
   }

@@ -29,7 +29,7 @@ function status() {
   if (DATA.followsHazard && moved.has(EXPERTS)) {
     return "The experts’ weights no longer follow their self-rankings: those shown now hold at every site.";
   }
-  const isPooled = (index) => index !== EXPERTS && NODES[index].stated.size > 1;
+  const isPooled = (index) => NODES[index]?.owner === DATA.file.panel && NODES[index].stated.size > 1;
   if ([...moved.keys()].some(isPooled)) return "A set that has been moved has the same weights for every expert.";
   return moved.size ? "These are no longer the experts’ answers." : "These are the experts’ own weights.";
 }
@@ -72,8 +72,8 @@ function fillChooser(id, labels, choose) {
 fillChooser("site", DATA.sites, (index) => (view.site = index));
 fillChooser("measure", DATA.measures.map((measure) => measure.name), (index) => (view.measure = index));
 fillChooser("period", DATA.periods.map((period) => `${period.name} years`), (index) => (view.period = index));
-fillChooser("expert", DATA.experts, chooseExpert);
-byId("expert").parentElement.hidden = DATA.experts.length < 2 || NODES.every((node) => node.owner === DATA.file.panel);
+fillChooser("expert", DATA.owners, chooseExpert);
+byId("expert").parentElement.hidden = DATA.owners.length < 2 || NODES.every((node) => node.owner === DATA.file.panel);
 
 let lastSaved = savedText();
 byId("reset").onclick = () => {
@@ -83,8 +83,7 @@ byId("reset").onclick = () => {
 byId("save").onclick = () => {
   save();
   lastSaved = savedText();
-  const hasExperts = moved.has(EXPERTS) || DATA.savesExperts;
-  const options = byId("save").dataset.options.replace(hasExperts ? / --weights \S+/ : "", "");
+  const options = byId("save").dataset.options.replace(savesExperts() ? / --weights \S+/ : "", "");
   setText(byId("status"), `Saved. Run: elicit aggregate PANEL --tree-weights workshop-weights.csv${options}`);
 };
 byId("help").onclick = () => byId("about").showModal();

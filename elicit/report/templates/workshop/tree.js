@@ -5,14 +5,14 @@ const FAN_REM = 1.1;
 let columns = [];
 
 function shownNodes() {
-  const isShown = (node) => node.owner === DATA.file.panel || node.owner === DATA.experts[view.expert];
+  const isShown = (node) => node.owner === DATA.file.panel || node.owner === DATA.owners[view.expert];
   const sets = NODES.flatMap((node, index) => (isShown(node) ? [index] : []));
-  return DATA.experts.length > 1 ? [EXPERTS, ...sets] : sets;
+  return [...[EXPERTS, MOTION_EXPERTS].filter((index) => expertsAt(index).length > 1), ...sets];
 }
 
 function chooseNode(index) {
   view.node = index;
-  const expert = DATA.experts.indexOf(nodeAt(index).owner);
+  const expert = DATA.owners.indexOf(nodeAt(index).owner);
   if (expert >= 0 && expert !== view.expert) chooseExpert(expert);
 }
 
@@ -70,12 +70,13 @@ function nodeColumn(index) {
     svg("circle", { cx: 0.25, cy: trunk, r: 0.22 }),
   );
   const owner = node.owner === DATA.file.panel ? "" : `${node.owner} · `;
-  const scheme = index === EXPERTS ? byId("tree").dataset.scheme : about;
+  const { scheme } = byId("tree").dataset;
+  const isUnranked = index === MOTION_EXPERTS && scheme === "self-ranking"; // nobody ranks ground motion
   const heading = html(
     "button",
     { class: "heading", title: `${nodeName(node)}\nShow the curve of each branch` },
     html("b", {}, owner + name),
-    html("span", {}, scheme),
+    html("span", {}, node.isOfExperts ? `${isUnranked ? "equal" : scheme} weights` : about),
   );
   heading.onclick = () => {
     chooseNode(index);

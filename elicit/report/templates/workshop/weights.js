@@ -5,17 +5,23 @@ const view = { site: 0, measure: 0, period: DATA.usualPeriod, node: null, expert
 const moved = new Map();
 const lastPositive = new Map(); // by node, the weights before any branch took them all or was switched off
 
-const EXPERTS_NODE = {
-  topic: DATA.file.experts,
+const expertsNode = (index, topic) => ({
+  topic,
+  isOfExperts: true,
   subject: "",
   title: "",
   owner: DATA.file.panel,
   total: 1,
   lockedBecause: DATA.expertsLockedBecause,
-  branches: DATA.experts.map((name) => ({ name, description: "" })),
-};
+  branches: expertsAt(index).map((name) => ({ name, description: "" })),
+});
+const EXPERT_NODES = new Map([
+  [EXPERTS, expertsNode(EXPERTS, IS_SPLIT ? "Source experts" : DATA.file.experts)],
+  [MOTION_EXPERTS, expertsNode(MOTION_EXPERTS, DATA.file.motionExperts)],
+]);
 
-const nodeAt = (index) => (index === EXPERTS ? EXPERTS_NODE : NODES[index]);
+const nodeAt = (index) => EXPERT_NODES.get(index) ?? NODES[index];
+const savesExperts = () => moved.has(EXPERTS) || moved.has(MOTION_EXPERTS) || DATA.savesExperts;
 const shownPlace = () => placeAt(view.site, view.measure);
 const shownWeights = (index) => view.hazard.shownWeights(index, shownPlace());
 
@@ -31,6 +37,8 @@ function moveBranch(index, branch, wanted) {
   if (!others) return;
   const weight = Math.min(Math.max(wanted, 0), node.total);
   if (sum(ofOthers(weights)) > 0 && weights[branch] > 0) lastPositive.set(index, weights);
+  // One scheme weighs both panels, so given weights on one put an end to self-ranking on the other.
+  if (index === MOTION_EXPERTS && DATA.followsHazard) moved.set(EXPERTS, shownWeights(EXPERTS));
   const scale = (node.total - weight) / sum(others);
   moved.set(
     index,
@@ -47,7 +55,8 @@ function switchBranch(index, branch, isOn) {
 }
 
 function resetNodes(indices) {
-  for (const index of indices) {
+  const followsAgain = DATA.followsHazard && indices.includes(EXPERTS);
+  for (const index of followsAgain ? [...indices, MOTION_EXPERTS] : indices) {
     moved.delete(index);
     lastPositive.delete(index);
   }
@@ -65,8 +74,12 @@ function csvField(value) {
 
 function savedText() {
   const rows = [DATA.file.columns, DATA.file.format];
-  const expertWeights = moved.get(EXPERTS) ?? (DATA.savesExperts ? DATA.places[0].expertWeights : []);
-  expertWeights.forEach((weight, j) => rows.push([DATA.file.experts, "", "", DATA.experts[j], weight]));
+  if (savesExperts()) {
+    const expertWeights = moved.get(EXPERTS) ?? DATA.places[0].expertWeights;
+    const { motionWeights } = view.hazard;
+    DATA.experts.forEach((name, j) => rows.push([DATA.file.experts, "", "", name, expertWeights[j]]));
+    DATA.motionExperts.forEach((name, j) => rows.push([DATA.file.motionExperts, "", "", name, motionWeights[j]]));
+  }
   NODES.forEach((node, index) => {
     moved.get(index)?.forEach((weight, position) => {
       const branch = node.branches[position];
