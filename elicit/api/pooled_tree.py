@@ -18,7 +18,8 @@ def pooled_opinions(panel: Panel, stages: Stages, problems: Problems) -> tuple[l
     for stage, sets in stages.items():
         weights = {weight_set.key: weight_set.weights for weight_set in sets}
         if panel.common and weights != last_weights and (opinion := reweighed(panel.common, weights, panel, problems)):
-            opinions.append(with_size_steps_of(panel.common, opinion) if panel.set_weights else opinion)
+            earlier = panel.common if panel.set_weights else next(iter(opinions), opinion)
+            opinions.append(with_size_steps_of(earlier, opinion))
         index_by_stage[stage] = len(opinions) - 1
         last_weights = weights
     problems.raise_errors()
