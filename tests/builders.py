@@ -95,10 +95,13 @@ def great_rows(size):
 
 
 def slim_example(folder):
-    """Cuts a copy of the example down to one site, one measure and a small map, for speed."""
+    """Cuts a copy of the example down to three experts, one site, one measure and a small map, for speed."""
     study = folder / "panel.toml"
     settings = tomllib.loads(study.read_text("utf-8"))
     settings |= {"imts": ["PGA"], "sites": settings["sites"][:1], "map": {"bounds": [-91, 35, -90, 36], "spacing": 1}}
+    settings["experts"] = [expert for expert in settings["experts"] if expert["id"] in "ABD"]
+    for path in (folder / "responses").rglob("[CEF].*"):
+        path.unlink()
     study.write_text(tomli_w.dumps(settings), "utf-8")
 
 

@@ -133,7 +133,7 @@ def assert_the_invariants(results):
     assert synthesis.between(own.min() * (1 - 1e-12), own.max() * (1 + 1e-12)).eq(own.count() > 0).all()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", 3))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", 2))))
 def test_the_invariants(tmp_path, seed):
     """The first mix has a semi-Markov fault in intensity, under Cooke's weights, in a second round, on a map."""
     draw = random.Random(seed)

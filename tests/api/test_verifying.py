@@ -1,5 +1,6 @@
 import hashlib
 import json
+import shutil
 
 import pytest
 from typer.testing import CliRunner
@@ -9,11 +10,18 @@ from elicit.cli import app
 from tests.builders import write_panel, write_response
 
 
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    panel = write_panel(folder / "panel", {"A": {}, "B": {"Maximum": [{"Zone": "all", "Low": 6, "High": 7}]}})
+    elicit.write_results(elicit.aggregate(panel, weights="equal"), folder / "out")
+    return folder
+
+
 @pytest.fixture
-def run(tmp_path):
-    panel = write_panel(tmp_path / "panel", {"A": {}, "B": {"Maximum": [{"Zone": "all", "Low": 6, "High": 7}]}})
-    elicit.write_results(elicit.aggregate(panel, weights="equal"), tmp_path / "out")
-    return tmp_path / "out", panel
+def run(first_run, tmp_path):
+    shutil.copytree(first_run, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "out", tmp_path / "panel"
 
 
 def verified(run):
