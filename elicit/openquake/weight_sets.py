@@ -8,7 +8,7 @@ from dataclasses import replace
 from xml.parsers import expat
 
 from elicit.openquake.logic_tree import BranchSet
-from elicit.panel.answers.weight_set import JOB, WeightSet
+from elicit.panel.answers.weight_set import JOB, WeightSet, numbered
 
 DECIMALS = 12
 
@@ -25,19 +25,19 @@ def weight_sets(branch_sets: Sequence[BranchSet]) -> dict[int, WeightSet]:
 
     A set whose weights depend on the measure is left out. Sets of one name, and branches of one id, are numbered.
     """
-    subjects = _numbered([branch_set.name for branch_set in branch_sets])
+    subjects = numbered([branch_set.name for branch_set in branch_sets])
     return {
         index: WeightSet(
             JOB,
             subjects[index],
-            _numbered(branch_set.ids),
+            numbered(branch_set.ids),
             branch_set.weights,
             tuple(" ".join(model.text.split()) for model in branch_set.models),
             branch_set.element.where,
             title=title(branch_set),
             shared_name=branch_set.name if subjects[index] != branch_set.name else "",
             after=tuple(
-                (subjects[earlier], _numbered(branch_sets[earlier].ids)[branch])
+                (subjects[earlier], numbered(branch_sets[earlier].ids)[branch])
                 for earlier, branch in _choices_before(branch_set, branch_sets)
             ),
         )
@@ -57,16 +57,6 @@ def _choices_before(branch_set: BranchSet, branch_sets: Sequence[BranchSet]) -> 
         else:
             return []
     return list(dict.fromkeys(places))
-
-
-def _numbered(names: Sequence[str]) -> tuple[str, ...]:
-    counts = Counter(names)
-    numbers = Counter[str]()
-    numbered = []
-    for name in names:
-        numbers[name] += 1
-        numbered.append(f"{name} #{numbers[name]}" if counts[name] > 1 else name)
-    return tuple(numbered)
 
 
 def with_equal_weights(branch_set: BranchSet) -> BranchSet:

@@ -1,7 +1,8 @@
 """A node of a logic tree whose branches can be given other weights."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from elicit.panel.answers.remit import MOTION, SOURCES
@@ -69,3 +70,18 @@ class WeightSet:
         """The weight that goes to none of the branches."""
         rest = self.total - math.fsum(self.weights)
         return rest if self.may_fall_short and rest > 1e-12 else 0.0
+
+
+def numbered(names: Sequence[str], key: Callable[[str], str] = str) -> tuple[str, ...]:
+    """The names, with a number after each of those that share a key.
+
+    >>> numbered(["bs1", "bs2", "BS1"], str.casefold)
+    ('bs1 #1', 'bs2', 'BS1 #2')
+    """
+    counts = Counter(map(key, names))
+    numbers = Counter[str]()
+    labels = []
+    for name in names:
+        numbers[key(name)] += 1
+        labels.append(f"{name} #{numbers[key(name)]}" if counts[key(name)] > 1 else name)
+    return tuple(labels)

@@ -1,13 +1,13 @@
 """The sets of weighted branches in a workbook's rows."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from elicit.panel.answers.response import Entry, GroundMotionRow, MaximumRow, RecurrenceRow, Response, Row, ZoneRow
-from elicit.panel.answers.weight_set import GROUND_MOTION, MAXIMUM, RECURRENCE, ZONES, TreeWeights, WeightSet
+from elicit.panel.answers.weight_set import GROUND_MOTION, MAXIMUM, RECURRENCE, ZONES, TreeWeights, WeightSet, numbered
 from elicit.panel.source_model.zonation import resolve_zonation
 from elicit.problems import Problems
 from elicit.uncertainty.distributions import Discrete
@@ -165,25 +165,13 @@ def _models(model_rows: Sequence[GroundMotionRow]) -> Iterator[_SetRows]:
             weight_set = WeightSet(
                 GROUND_MOTION,
                 "; ".join(rows[0].zones),
-                _model_labels(rows),
+                numbered([row.model for row in rows], str.casefold),
                 _scaled(stated),
                 tuple(_cells_text(row, MODEL_OPTIONS) for row in rows),
                 rows[0].where,
                 total=math.fsum(stated) if is_part else 1.0,
             )
             yield _SetRows(weight_set, [[row] for row in rows])
-
-
-def _model_labels(rows: Sequence[GroundMotionRow]) -> tuple[str, ...]:
-    """The models' names. Those of a model that has several rows are numbered."""
-    row_counts = Counter(row.model.casefold() for row in rows)
-    numbers = Counter[str]()
-    labels = []
-    for row in rows:
-        key = row.model.casefold()
-        numbers[key] += 1
-        labels.append(f"{row.model} #{numbers[key]}" if row_counts[key] > 1 else row.model)
-    return tuple(labels)
 
 
 def _scaled(weights: Sequence[float]) -> tuple[float, ...]:
