@@ -87,16 +87,15 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         Whether to add the deaggregation, the tornado and the bands of distance.
     """
     measure = hazards[0].tables.measure
-    one_trees = [hazard for hazard in hazards if hazard.tree.opinion.expert == PANEL]
-    hazards = hazards[: len(hazards) - len(one_trees)]
-    weighing = Weighing(hazards, study, scheme, one_trees[-1] if study.pooling == "weights" else None)
+    one_tree_pools = [Pool([hazard], [1.0], study) for hazard in hazards if hazard.tree.opinion.expert == PANEL]
+    hazards = hazards[: len(hazards) - len(one_tree_pools)]
+    weighing = Weighing(hazards, study, scheme, one_tree_pools[-1] if study.pooling == "weights" else None)
     panel_pool = weighing.pools[PANEL]
     period_count = len(study.return_periods)
     target_rates = 1 / np.array(study.return_periods)
 
     # A lone expert's pool is the panel's too, and as a key it is worked on only once.
     means = {pool: weighing.means[expert] for expert, pool in weighing.pools.items()}
-    one_tree_pools = [Pool([hazard], [1.0], study) for hazard in one_trees]
     means |= {pool: mean_levels(pool, study) for pool in (weighing.whole_trees, *one_tree_pools) if pool not in means}
     levels = {
         pool: np.vstack([mean.levels[:period_count], pool.fractile_levels(target_rates)])

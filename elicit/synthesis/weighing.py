@@ -62,7 +62,7 @@ class Weighing:
     scheme
         The scheme of weights for the synthesis and the pool. InputError is raised if it gives no weights here.
     one_tree
-        The hazard of one tree of pooled weights, if that is to be the panel's in place of the experts' together.
+        The pool of one tree of pooled weights, if that is to be the panel's in place of the experts' together.
 
     Attributes
     ----------
@@ -76,9 +76,7 @@ class Weighing:
         In the measure's unit.
     """
 
-    def __init__(
-        self, hazards: Sequence[SiteHazard], study: Study, scheme: str, one_tree: SiteHazard | None = None
-    ) -> None:
+    def __init__(self, hazards: Sequence[SiteHazard], study: Study, scheme: str, one_tree: Pool | None = None) -> None:
         opinions = [hazard.tree.opinion for hazard in hazards]
         periods_years = weighing_periods(study)
         self.pools = {hazard.tree.opinion.expert: Pool([hazard], [1.0], study) for hazard in hazards}
@@ -101,7 +99,7 @@ class Weighing:
         else:
             pool_weights = weights[:, periods_years.index(study.weights_return_period)]
             self.whole_trees = Pool(hazards, pool_weights.tolist(), study)
-        self.pools[PANEL] = Pool([one_tree], [1.0], study) if one_tree else self.whole_trees
+        self.pools[PANEL] = one_tree or self.whole_trees
         is_lone_expert = self.pools[PANEL] is self.pools[opinions[0].expert]
         self.means[PANEL] = self.means[opinions[0].expert] if is_lone_expert else mean_levels(self.pools[PANEL], study)
 

@@ -13,7 +13,7 @@ from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import WIDEST, search_axis
 from elicit.logic_tree.terms import rates_by_model
 from elicit.panel.study.settings import Study
-from elicit.synthesis.pooling import PANEL
+from elicit.synthesis.pooling import PANEL, Pool
 from elicit.synthesis.weighing import Weighing, weighing_periods
 
 MOST_NAMED = 16  # sources at one site and measure; the others are summed
@@ -83,7 +83,7 @@ def site_curves(hazards: Sequence[SiteHazard], factors: Sequence[TreeFactors], s
     """
     of_experts, of_open_trees = list(hazards[: -len(factors)]), hazards[-len(factors) :]
     one_tree = of_experts.pop() if study.pooling == "weights" else None
-    weighing = Weighing(of_experts, study, scheme, one_tree)
+    weighing = Weighing(of_experts, study, scheme, Pool([one_tree], [1.0], study) if one_tree else None)
     periods_years = weighing_periods(study)
     start_levels = weighing.means[PANEL].levels[: len(study.return_periods)]
     axis = _dense_axis(of_open_trees, 1 / np.array(periods_years))
