@@ -75,16 +75,14 @@ def weights_by_expert(common_set: WeightSet, panel: Panel) -> dict[str, Floats]:
 
 def weights_for(common_set: WeightSet, opinion: Member) -> Floats | None:
     """An expert's weights of the branches of a common set, or None if the expert has put others in their place."""
+    branches = list(map(name_key, common_set.branches))
     for weight_set in opinion.weight_sets if opinion.response.own else ():
-        is_same_set = (weight_set.topic, name_key(weight_set.subject)) == (
-            common_set.topic,
-            name_key(common_set.subject),
-        )
-        weights = dict(zip(map(name_key, weight_set.branches), weight_set.weights, strict=True))
-        if is_same_set and weight_set.branches == common_set.branches:
+        if weight_set.topic != common_set.topic or name_key(weight_set.subject) != name_key(common_set.subject):
+            continue
+        if weight_set.branches == common_set.branches:
             return np.array(weight_set.weights)
-        branches = list(map(name_key, common_set.branches))
-        if is_same_set and weights.keys() <= set(branches) and math.isclose(weight_set.total, common_set.total):
+        weights = dict(zip(map(name_key, weight_set.branches), weight_set.weights, strict=True))
+        if weights.keys() <= set(branches) and math.isclose(weight_set.total, common_set.total):
             return np.array([weights.get(branch, 0.0) for branch in branches])
     return None
 
