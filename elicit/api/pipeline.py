@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from elicit.analyses.design_spectra import design_tables
+from elicit.analyses.design.spectra import design_tables
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.time_dependence import time_tables

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from elicit.analyses.design_loads import SummariesByMeasure, check_structure, design_loads
+from elicit.analyses.design.loads import SummariesByMeasure, check_structure, design_loads
 from elicit.analyses.long_tables import period_s
 from elicit.analyses.site_summary import SiteSummary
 from elicit.hazard import design_shapes
