@@ -81,11 +81,11 @@ def neighbours(measures: Sequence[Measure], measure: Measure, holder: str) -> li
     Returns
     -------
     list of (Measure, share)
-        The measure itself, or the two beside it with shares that are linear in ln(period).
+        The measure itself, or the two beside it of the same kind and damping, with shares that are linear in ln(period).
     """
     if measure in measures:
         return [(measure, 1.0)]
-    of_kind = [other for other in measures if other.kind == measure.kind]
+    of_kind = [other for other in measures if other.shares_spectrum_with(measure)]
     index = bisect(of_kind, measure)
     if not 0 < index < len(of_kind):
         covered = f" They run from {of_kind[0]} to {of_kind[-1]}, and are never extrapolated." if of_kind else ""

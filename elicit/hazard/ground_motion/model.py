@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from elicit.arrays import Floats
@@ -164,12 +164,12 @@ class GroundMotionModel(ABC):
             return measure, 0.0
         ln_psv_over_sa = math.log(G_CM_S2 * measure.period_s / math.tau)
         shift = ln_psv_over_sa if other_kind == "PSV" else -ln_psv_over_sa
-        return Measure(other_kind, measure.period_s), shift
+        return replace(measure, kind=other_kind), shift
 
     def covers(self, measure: Measure, ground: Ground) -> bool:
         """Whether the model gives the measure on this ground, without extrapolating in period."""
         native, _ = self.native(measure, ground)
-        periods_s = [tabulated.period_s for tabulated in self.measures(ground) if tabulated.kind == native.kind]
+        periods_s = [other.period_s for other in self.measures(ground) if other.shares_spectrum_with(native)]
         return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
     def describe_measures(self, ground: Ground) -> str:
