@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -27,6 +27,38 @@ class Location:
 
 
 @dataclass(frozen=True)
+class Qualified:
+    """The values that a problem casts doubt on, beside which the report shows it. An empty field means any.
+
+    Attributes
+    ----------
+    sites, imts
+        The names of sites, and of measures as `str(measure)` gives them.
+    result
+        One kind of result, such as "fractiles" or "GMRS". Empty for the hazard itself, and so all that follows from it.
+    brief
+        A few words to stand beside the value. Without them the first sentence of the message does.
+    """
+
+    sites: tuple[str, ...] = ()
+    imts: tuple[str, ...] = ()
+    result: str = ""
+    brief: str = ""
+
+    def covers(self, site: str | None, imt: str | None, result: str | None) -> bool:
+        """Whether this bears on a result at a site and a measure. None stands for any."""
+        at_site = site is None or not self.sites or site in self.sites
+        at_measure = imt is None or not self.imts or imt in self.imts
+        return at_site and at_measure and (result is None or self.result in ("", result))
+
+    def joined(self, other: "Qualified") -> "Qualified":
+        """The least that covers both."""
+        sites = tuple(dict.fromkeys(self.sites + other.sites)) if self.sites and other.sites else ()
+        imts = tuple(dict.fromkeys(self.imts + other.imts)) if self.imts and other.imts else ()
+        return Qualified(sites, imts, self.result if self.result == other.result else "", self.brief)
+
+
+@dataclass(frozen=True)
 class Problem:
     """An error stops the run, a warning doubts the result, and a note records something that we supplied."""
 
@@ -34,6 +66,7 @@ class Problem:
     where: Location
     message: str
     remedy: str = ""
+    qualifies: Qualified | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         place = f"{self.where}: " if self.where.file else ""
@@ -74,22 +107,31 @@ class Problems:
     """Collects problems so that one run reports them all, each once."""
 
     def __init__(self, problems: Iterable[Problem] = ()) -> None:
-        self._problems = dict.fromkeys(problems)  # a set that keeps its order
+        self._problems: dict[Problem, Problem] = {}  # a set that keeps its order
+        self.extend(problems)
 
     def __iter__(self) -> Iterator[Problem]:
-        return iter(self._problems)
+        return iter(self._problems.values())
 
     def extend(self, problems: Iterable[Problem]) -> None:
-        self._problems.update(dict.fromkeys(problems))
+        for problem in problems:
+            self._add(problem)
+
+    def _add(self, problem: Problem) -> None:
+        """A problem that comes again, as at another site, qualifies the values of both."""
+        earlier = self._problems.setdefault(problem, problem)
+        if problem.qualifies and problem.qualifies != earlier.qualifies:
+            both = earlier.qualifies.joined(problem.qualifies) if earlier.qualifies else problem.qualifies
+            self._problems[problem] = replace(earlier, qualifies=both)
 
     def error(self, where: Location, message: str, remedy: str) -> None:
-        self._problems[Problem("error", where, message, remedy)] = None
+        self._add(Problem("error", where, message, remedy))
 
-    def warn(self, where: Location, message: str, remedy: str) -> None:
-        self._problems[Problem("warning", where, message, remedy)] = None
+    def warn(self, where: Location, message: str, remedy: str, qualifies: Qualified | None = None) -> None:
+        self._add(Problem("warning", where, message, remedy, qualifies))
 
-    def note(self, where: Location, message: str) -> None:
-        self._problems[Problem("note", where, message)] = None
+    def note(self, where: Location, message: str, qualifies: Qualified | None = None) -> None:
+        self._add(Problem("note", where, message, qualifies=qualifies))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -88,7 +88,8 @@ def anonymised(panel: Panel) -> Panel:
     def anonymous_problem(problem: Problem) -> Problem:
         hide_names = hide_in_lists if problem.where.sheet.casefold() in ("", "expert") else hide_in_prose
         where = replace(problem.where, file=file_aliases.get(problem.where.file, problem.where.file))
-        return Problem(problem.severity, where, hide_names(problem.message), hide_names(problem.remedy))
+        qualifies = problem.qualifies and replace(problem.qualifies, brief=hide_names(problem.qualifies.brief))
+        return Problem(problem.severity, where, hide_names(problem.message), hide_names(problem.remedy), qualifies)
 
     def anonymous_response(response: Response) -> Response:
         rows_by_field: dict[str, Any] = {}

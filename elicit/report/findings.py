@@ -12,6 +12,7 @@ from elicit.output.published_tables import result_tables
 from elicit.output.results import Results
 from elicit.report.exhibits import Case
 from elicit.report.figures.charts.styles import series_style
+from elicit.report.numbered_warnings import NumberedWarning, numbered_warnings
 
 MOST_SITES = 25
 CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
@@ -37,6 +38,7 @@ class Findings:
         self.is_time_dependent = results.panel.is_time_dependent
         self.warnings = [problem for problem in results.problems if problem.severity != "note"]
         self.notes = [problem for problem in results.problems if problem.severity == "note"]
+        self.numbered_warnings = numbered_warnings(results)
 
         self.reference_period = study.usual_period()
         self.usual = Case(str(self.measures[0]), self.reference_period)
@@ -64,6 +66,16 @@ class Findings:
     def value(self, expert: str, site: str, measure: Measure, return_period: float, statistic: str) -> float:
         """Gives the level at a return period in years, in the measure's unit, or NaN where there is none."""
         return self._values.get((expert, site, str(measure), return_period, statistic), math.nan)
+
+    def qualifications(
+        self, site: str | None, imt: Measure | str | None = None, result: str | None = ""
+    ) -> list[NumberedWarning]:
+        """Gives the warnings to show beside a value: those on the hazard itself, and those on the named result.
+
+        None stands for any site, measure or result.
+        """
+        measure = None if imt is None else str(imt)
+        return [warning for warning in self.numbered_warnings if warning.qualifies(site, measure, result)]
 
     def place(self, site: str, case: Case) -> dict[str, Any]:
         """Gives the values by which `rows` and `records` select a site and a case."""
