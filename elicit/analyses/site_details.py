@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.analyses.deaggregation import band_rates, bin_rows, deaggregate
+from elicit.analyses.tracing.zone_curves import ZoneCurves, zone_curves
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.panel.study.settings import Study
@@ -32,6 +33,8 @@ class Details:
         The levels of the pooled mean curve of each band of distance, on the measure's axis.
     printed_bands, smooth_bands : array [band, level]
         The annual rates of those curves, at the printed and at the smooth levels.
+    zone_curves
+        The pooled mean curve by source zone.
     """
 
     bins: Mapping[str, Mapping[int, tuple[Floats, Floats]]]
@@ -40,6 +43,7 @@ class Details:
     band_levels: Floats
     printed_bands: Floats
     smooth_bands: Floats
+    zone_curves: ZoneCurves
 
 
 def describe_site(
@@ -88,6 +92,7 @@ def describe_site(
         band_levels=pool.levels_of(band_rates_at, 1 / np.array(study.return_periods)),
         printed_bands=band_rates_at(printed_axis),
         smooth_bands=band_rates_at(smooth_axis),
+        zone_curves=zone_curves(pool, printed_axis, smooth_axis, study.return_periods),
     )
 
 

@@ -73,6 +73,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         scheme=scheme,
         curves=main_tables.curves(summaries, study, smooth=False),
         smooth_curves=main_tables.curves(summaries, study, smooth=True),
+        smooth_zone_curves=extras.pop("smooth_zone_curves"),
         spectra=spectra,
         weights=weights_table,
         contributions=main_tables.contributions(summaries, study),

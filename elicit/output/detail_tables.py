@@ -15,7 +15,7 @@ EARTHQUAKE = "magnitude distance epsilon share"
 
 
 def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
-    """The deaggregation, the typical earthquakes, the tornado, the variances and the bands, by their files' names."""
+    """The tables of where the hazard and its uncertainty come from, by their names."""
     detailed = [(summary, summary.details) for summary in summaries if summary.details]
     experts = list(summaries[0].pools)
     return _expert_tables(detailed, experts, study) | _panel_tables(detailed, experts[0], study)
@@ -44,7 +44,7 @@ def _panel_tables(
     detailed: Sequence[tuple[SiteSummary, Details]], any_expert: str, study: Study
 ) -> dict[str, pd.DataFrame]:
     years, bands = np.array(study.return_periods), np.array(band_names(study), object)[:, None]
-    variances, band_curves, band_spectra = [], [], []
+    variances, band_curves, band_spectra, zone_curves, smooth_zone_curves = [], [], [], [], []
     for summary, details in detailed:
         measure = summary.measure
         place = (summary.site.name, str(measure))
@@ -53,8 +53,14 @@ def _panel_tables(
         band_curves.append((*place, bands, levels, details.printed_bands))
         band_levels = measure.from_axis(details.band_levels)
         band_spectra.append((*place, period_s(measure), years, bands, band_levels, measure.unit))
+        zones = np.array(details.zone_curves.zones, object)[:, None]
+        smooth_levels = measure.from_axis(summary.pools[any_expert].smooth.axis)
+        zone_curves.append((*place, zones, levels, details.zone_curves.printed))
+        smooth_zone_curves.append((*place, zones, smooth_levels, details.zone_curves.smooth))
     return {
         "variance": long_table("site imt return_period between within", variances),
         "band_curves": long_table("site imt band level rate", band_curves),
         "band_spectra": long_table("site imt period return_period band value unit", band_spectra),
+        "zone_curves": long_table("site imt zone level rate", zone_curves),
+        "smooth_zone_curves": long_table("site imt zone level rate", smooth_zone_curves),
     }

@@ -14,6 +14,7 @@ class Results:
 
     curves: expert, site, imt, statistic, level, rate, poe, at the study's levels
     smooth_curves: the same columns on the default grid of levels, for figures
+    smooth_zone_curves: the columns of extras["zone_curves"] on that grid
     spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
     weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow
     contributions: expert, site, imt, return_period, zone, share
@@ -35,3 +36,4 @@ class Results:
     sampling: pd.DataFrame
     problems: tuple[Problem, ...]
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)
+    smooth_zone_curves: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -46,6 +46,7 @@ class Findings:
         self.cases = [Case(imt, period) for imt in self.switched_measures for period in self.return_periods]
 
         self._tables = result_tables(results) | {"smooth_curves": results.smooth_curves}
+        self._tables["smooth_zone_curves"] = results.smooth_zone_curves
         self._indices: dict[tuple[str, ...], dict[Any, Any]] = {}
         self._records: dict[str, list[dict[Any, Any]]] = {}
         value_keys = ["expert", "site", "imt", "return_period", "statistic"]
