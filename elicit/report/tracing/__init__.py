@@ -1,0 +1,1 @@
+"""Leads from a value in the report to the experts, their zones and their answers."""
