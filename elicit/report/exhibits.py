@@ -1,4 +1,4 @@
-"""The figures and tables that sections hand to their templates, which number them."""
+"""The figures, tables and paragraphs that sections hand to their templates, which number them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Figure:
-    """Charts that share a caption and a legend."""
+    """Charts that share a caption and a legend. The layout "wide" gives each the full width, for a `wide_plot`."""
 
     caption: str
     charts: Sequence[Chart]
@@ -51,6 +51,7 @@ class Figure:
     large: bool = False  # two charts abreast, not three
     data: pd.DataFrame | None = None  # for the reader to download
     layout: str = ""  # a class of templates/page.css, in place of the usual grid
+    appendix: bool = False  # among a site's further results, and not in its chapter
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,20 @@ class Table:
     text_columns: int = 1
     folded: bool = False
     cases: Sequence[Case] = ()  # when each group shows
+    appendix: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text, which is escaped unless it is Markup. A notice stands out, since it qualifies the values nearby."""
+
+    text: str
+    case: Case = Case()
+    notice: bool = False
+    appendix: bool = False
+
+
+Exhibit = Figure | Table | Paragraph
 
 
 class Numbering:
@@ -78,15 +93,22 @@ class Numbering:
     """
 
     def __init__(self) -> None:
-        self._section = 0
-        self._counts: Counter[tuple[int, str]] = Counter()
+        self._sections = 0
+        self._label = "0"
+        self._counts: Counter[tuple[str, str]] = Counter()
 
     def section(self) -> int:
-        """Starts the next section, and gives its number."""
-        self._section += 1
-        return self._section
+        """Starts the next numbered section, and gives its number."""
+        self._sections += 1
+        self.start(str(self._sections))
+        return self._sections
+
+    def start(self, label: str) -> str:
+        """Starts a section that has a label of its own, such as an appendix's letter, and gives that label."""
+        self._label = label
+        return label
 
     def next(self, kind: str) -> str:
         """Gives the label of this section's next "Figure" or "Table"."""
-        self._counts[self._section, kind] += 1
-        return f"{kind} {self._section}.{self._counts[self._section, kind]}"
+        self._counts[self._label, kind] += 1
+        return f"{kind} {self._label}.{self._counts[self._label, kind]}"

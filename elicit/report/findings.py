@@ -78,6 +78,10 @@ class Findings:
         measure = None if imt is None else str(imt)
         return [warning for warning in self.numbered_warnings if warning.qualifies(site, measure, result)]
 
+    def anchor(self, site: str) -> str:
+        """Gives the id of a site's chapter. That of its further results has "-further" added."""
+        return f"site-{self.sites.index(site) + 1}"
+
     def place(self, site: str, case: Case) -> dict[str, Any]:
         """Gives the values by which `rows` and `records` select a site and a case."""
         return {"site": site, "imt": case.imt, "return_period": case.period}

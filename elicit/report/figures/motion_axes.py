@@ -11,7 +11,7 @@ from elicit.hazard.measures import Measure
 from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Case, Table
 from elicit.report.figures.charts.axes import Axis, linear_axis, log_axis
-from elicit.report.figures.charts.plot import Plot
+from elicit.report.figures.charts.plot import Plot, wide_plot
 from elicit.report.figures.charts.styles import CIRCLE, Style
 from elicit.report.findings import Findings
 from elicit.report.formatting import return_period, significant, site_title
@@ -94,10 +94,11 @@ class Sweep:
         """Gives the level at each point, or NaN where there is none."""
         return [findings.value(expert, site, measure, period, statistic) for measure, period in self.points]
 
-    def plot(self, levels: ArrayLike) -> Plot:
+    def plot(self, levels: ArrayLike, *, wide: bool = False) -> Plot:
         """Gives an empty chart with room for these levels."""
         measure, _ = self.points[0]
-        return Plot(self.axis, level_axis(measure, levels, self.name))
+        y_axis = level_axis(measure, levels, self.name)
+        return wide_plot(self.axis, y_axis) if wide else Plot(self.axis, y_axis)
 
 
 def draw_panel(

@@ -1,19 +1,13 @@
 """The report: one HTML file that needs nothing else."""
 
-from importlib import import_module
-
 import jinja2
 
 from elicit.output.results import Results
 from elicit.problems import InputError, Location
 from elicit.report.findings import Findings
+from elicit.report.pages.chapters import chapters
 from elicit.report.pages.rendering import templates
-
-SECTIONS = (
-    *("summary", "spectra", "experts", "split", "curves", "contributions", "deaggregation", "uncertainty"),
-    *("weights", "branches", "combining", "design", "sensitivity", "timing", "pooled"),
-    *("inputs", "methods", "sampling", "basis"),
-)
+from elicit.report.pages.sections import summary
 
 
 def render_report(results: Results) -> str:
@@ -25,13 +19,9 @@ def render_report(results: Results) -> str:
     findings = Findings(results)
     environment = templates(presentation.templates)
     environment.globals.update(findings=findings, usual=findings.usual, study=findings.study, presentation=presentation)
-    sections = []
-    for name in SECTIONS:
-        module = import_module(f"elicit.report.pages.sections.{name}")
-        if content := module.content(findings):
-            sections.append((name, module.TITLE, content))
+    contents = {"summary": summary.content(findings), "chapters": chapters(findings)}
     try:
-        return environment.get_template("report.html").render(sections=sections)
+        return environment.get_template("report.html").render(contents)
     except Exception as error:  # a template is a program, and can fail in any way
         if not presentation.templates:
             raise

@@ -8,7 +8,7 @@ from markupsafe import escape
 import elicit
 from elicit.problems import Location, Problem
 from elicit.report.pages.hazard_report import render_report
-from elicit.report.pages.sections.contributions import leading
+from elicit.report.pages.site.contributions import leading
 from tests.builders import write_panel
 from tests.report.invented import invented_results
 

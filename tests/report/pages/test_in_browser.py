@@ -21,13 +21,13 @@ def report(tmp_path_factory):
 
 def test_the_switches_and_the_downloads(report):
     with opened(report) as page:
-        shown = page.locator("#deaggregation h4:visible", has_text="years")
+        shown = page.locator("div:has(> svg[aria-label^='Deaggregation for panel']) > h4:visible")
         assert shown.all_inner_texts() == ["PGA at 1,000 years"] * 2
         page.select_option("[name=site]", 'the "weir"')
         page.select_option("[name=imt]", "SA(1.0)")
         page.select_option("[name=period]", label="200")
         assert shown.all_inner_texts() == ["SA(1.0) at 200 years"]
-        assert page.locator("#deaggregation h3:visible").all_inner_texts() == ['the "weir"']
+        assert page.locator(".chapter[data-site] h2:visible").all_inner_texts() == ['3the "weir"']
         assert page.locator("figure:has(.charts)").count() == page.locator("a[download]").count()
         with page.expect_download() as download:
             page.locator("a[download]").first.click()

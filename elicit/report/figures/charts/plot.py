@@ -16,9 +16,11 @@ from elicit.report.figures.charts.styles import Style
 
 # The edges of the frame, in the units of the drawing.
 LEFT = 54
-RIGHT = svg.WIDTH - 12
+ROOM_RIGHT = 12
+RIGHT = svg.WIDTH - ROOM_RIGHT
 TOP = 6
 ROOM_BELOW = 40
+WIDE_FRAME_HEIGHT = 250
 LONE_HALF_WIDTH = 8
 LONGEST_LABEL = 24
 
@@ -33,7 +35,12 @@ class Plot:
     x: Axis
     y: Axis
     frame_height: float = 220
+    width: float = svg.WIDTH
     _marks: list[str] = field(default_factory=list)
+
+    @property
+    def frame_width(self) -> float:
+        return self.width - LEFT - ROOM_RIGHT
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -42,7 +49,7 @@ class Plot:
 
     def across(self, values: ArrayLike) -> Floats:
         """Gives the distances of values of x from the left of the drawing."""
-        return LEFT + (RIGHT - LEFT) * self.x.fraction(values)
+        return LEFT + self.frame_width * self.x.fraction(values)
 
     def down(self, values: ArrayLike) -> Floats:
         """Gives the distances of values of y from the top of the drawing."""
@@ -116,7 +123,7 @@ class Plot:
 
     def render(self, description: str) -> Markup:
         """Gives the whole chart as SVG. The description is for a reader who cannot see it."""
-        width, height = RIGHT - LEFT, self.frame_height
+        width, height = self.frame_width, self.frame_height
         bottom = TOP + height
         marks = "".join(self._marks) or svg.text(LEFT + width / 2, TOP + height / 2, "No value to show", "middle")
         box = f'x="{LEFT}" y="{TOP}" width="{width}" height="{height:g}"'
@@ -126,7 +133,7 @@ class Plot:
             svg.text(LEFT + width / 2, bottom + 33, self.x.title, "middle axis"),
             f'<g transform="rotate(-90)">{svg.text(-TOP - height / 2, 11, self.y.title, "middle axis")}</g>',
         ]
-        return svg.drawing(parts, bottom + ROOM_BELOW, description)
+        return svg.drawing(parts, bottom + ROOM_BELOW, description, self.width)
 
     def _add(self, steps: str, classes: str, tooltip: str) -> None:
         if steps:
@@ -143,10 +150,15 @@ class Plot:
                 labels.append(svg.text(x, TOP + self.frame_height + 15, label, "middle"))
         y_positions = self.down([value for value, _ in self.y.ticks])
         for (_, label), y in zip(self.y.ticks, y_positions, strict=True):
-            rules["major" if label else "minor"] += f"M{LEFT} {y:.1f}H{RIGHT}"
+            rules["major" if label else "minor"] += f"M{LEFT} {y:.1f}h{self.frame_width:g}"
             if label:
                 labels.append(svg.text(LEFT - 5, y + 4, label, "end"))
         return [svg.path(steps, kind) for kind, steps in rules.items()] + labels
+
+
+def wide_plot(x: Axis, y: Axis, frame_height: float = WIDE_FRAME_HEIGHT) -> Plot:
+    """Gives an empty chart for the full width of the page, in a figure whose layout is "wide"."""
+    return Plot(x, y, frame_height, svg.FULL_WIDTH)
 
 
 def _runs(values: Floats) -> list[Indices]:

@@ -8,6 +8,7 @@ from markupsafe import Markup, escape
 from elicit.arrays import Floats
 
 WIDTH = 360
+FULL_WIDTH = 720
 
 
 def drawing(parts: Iterable[str], height: float, description: str, width: float = WIDTH) -> Markup:

@@ -9,7 +9,7 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import latitude, longitude, plain
 
 DISTANCE_RULES = {"rupture": "", "usgs": ", to an epicentre or to the nearer end of a fault or a cluster"}
-TITLE = "Appendix: provenance"
+TITLE = "Provenance"
 
 
 def content(findings: Findings) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.motion_axes import all_sweeps, fractile_name, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import significant, site_title
-from elicit.report.pages.sections.curves import level_axis_at, rate_axis_of
+from elicit.report.pages.site.curves import level_axis_at, rate_axis_of
 from elicit.synthesis.tree_weights import POOLED, PRUNED, ROUNDED, WHOLE_TREES
 
 TITLE = "Two ways of combining"

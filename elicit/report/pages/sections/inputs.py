@@ -13,7 +13,7 @@ from elicit.report.formatting import whose
 from elicit.report.pages.weights_feedback import own_part
 from elicit.synthesis.pooling import PANEL
 
-TITLE = "Appendix: the hazard input"
+TITLE = "The hazard input"
 LONGEST_ANSWER = 600
 
 

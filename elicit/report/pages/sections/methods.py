@@ -7,7 +7,7 @@ from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 
-TITLE = "Appendix: methods"
+TITLE = "Methods"
 
 
 def content(findings: Findings) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, percent, plain, power_of_ten
 
-TITLE = "Appendix: sampling error"
+TITLE = "Sampling error"
 
 
 def content(findings: Findings) -> dict[str, Any]:

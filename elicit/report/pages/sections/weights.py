@@ -10,7 +10,7 @@ from elicit.report.figures.charts.bars import share_bars
 from elicit.report.figures.motion_axes import cases_table, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import percent, significant, site_title
-from elicit.report.pages.sections.contributions import leading, zone_shares
+from elicit.report.pages.site.contributions import leading, zone_shares
 from elicit.synthesis.expert_weights import zone_weights
 from elicit.synthesis.pooling import PANEL
 

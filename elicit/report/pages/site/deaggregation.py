@@ -4,7 +4,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from elicit.report.exhibits import Case, Chart, Figure, Table
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Table
 from elicit.report.figures.charts.bubbles import MEAN, bubbles, epsilon_styles
 from elicit.report.findings import Findings
 from elicit.report.formatting import percent, significant, site_title
@@ -13,9 +13,9 @@ from elicit.synthesis.pooling import PANEL
 TITLE = "Deaggregation"
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figures, and its table of mean and modal earthquakes."""
-    return {"sites": {site: _exhibits(findings, site) for site in findings.sites}}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the figures, and the table of mean and modal earthquakes."""
+    return [*_exhibits(findings, site)]
 
 
 def _exhibits(findings: Findings, site: str) -> list[Figure | Table]:

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from elicit.hazard.measures import Measure
-from elicit.report.exhibits import Chart, Figure
+from elicit.report.exhibits import Chart, Exhibit, Figure
 from elicit.report.figures.charts.axes import Axis, log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import Style
@@ -20,9 +19,9 @@ TITLE = "Hazard curves"
 RETURN_PERIOD = Style("The study’s return periods", "guide")
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figure."""
-    return {"sites": {site: [_figure(findings, site, rate_axis_of(findings))] for site in findings.sites}}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the figure of the curves."""
+    return [_figure(findings, site, rate_axis_of(findings))]
 
 
 def rate_axis_of(findings: Findings) -> Axis:

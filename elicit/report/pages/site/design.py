@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elicit.analyses.long_tables import band_names
-from elicit.report.exhibits import Case, Chart, Figure, Table
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Table
 from elicit.report.figures.charts.axes import log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import series_style
@@ -24,13 +24,9 @@ GUIDE = replace(POOLED_MEAN, label="The return period of the synthesis", classes
 ANY_PERIOD = 0  # stands for the return period of a design spectrum that has none
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figures and tables, and the names of the design spectra."""
-    sites = {
-        site: [_bands_figure(findings, site), *_load_tables(findings, site), *_design_exhibits(findings, site)]
-        for site in findings.sites
-    }
-    return {"sites": sites, "spectra": _computed_names(findings, "design_spectra", "spectrum")}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the spectra by band, the design loads and the design spectra."""
+    return [_bands_figure(findings, site), *_load_tables(findings, site), *_design_exhibits(findings, site)]
 
 
 def _computed_names(findings: Findings, table: str, column: str) -> set[str]:

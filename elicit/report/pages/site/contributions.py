@@ -1,11 +1,10 @@
 """The zones and the sizes that the hazard comes from."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from elicit.report.exhibits import Case, Chart, Figure, Table
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Table
 from elicit.report.figures.charts.bars import share_bars
 from elicit.report.figures.motion_axes import years
 from elicit.report.findings import Findings
@@ -17,13 +16,9 @@ MOST_BARS = 6
 NO_BARS = [("No value to show", math.nan)]
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives, for each site, the panel's figure, the experts' figure and the table for every measure."""
-    sites = {
-        site: (_panel_figure(findings, site), _experts_figure(findings, site), _table(findings, site))
-        for site in findings.sites
-    }
-    return {"sites": sites}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the panel's figure, the experts' figure and the table for every measure."""
+    return [_panel_figure(findings, site), _experts_figure(findings, site), _table(findings, site)]
 
 
 def leading(shares: dict[str, float]) -> list[tuple[str, float]]:

@@ -1,9 +1,6 @@
 """The synthesis beside the pooled mean and its fractiles."""
 
-import itertools
-from typing import Any
-
-from elicit.report.exhibits import Chart, Figure, Table
+from elicit.report.exhibits import Chart, Exhibit, Figure, Table
 from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.motion_axes import POOLED_MEAN, SYNTHESIS, draw_panel, fractile_name, sweeps, years
 from elicit.report.findings import Findings
@@ -13,12 +10,9 @@ from elicit.synthesis.pooling import PANEL
 TITLE = "Synthesis and pooled spectra"
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figure and table, and how far the synthesis lies from the pooled mean."""
-    return {
-        "sites": {site: (_figure(findings, site), _table(findings, site)) for site in findings.sites},
-        "ratios": _extreme_ratios(findings),
-    }
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the figure and the table of the panel's spectra."""
+    return [_figure(findings, site), _table(findings, site)]
 
 
 def _figure(findings: Findings, site: str) -> Figure:
@@ -54,15 +48,3 @@ def _table(findings: Findings, site: str) -> Table:
         text_columns=2,
         folded=True,
     )
-
-
-def _extreme_ratios(findings: Findings) -> list[tuple[float, str]]:
-    """Gives the least and the greatest ratio of the synthesis to the pooled mean, and where each is."""
-    measures = [measure for measure in findings.measures if measure.kind != "MMI"]  # intensities have no ratio
-    ratios = []
-    for site, measure, period in itertools.product(findings.sites, measures, findings.return_periods):
-        mean = findings.value(PANEL, site, measure, period, "mean")
-        synthesis = findings.value(PANEL, site, measure, period, "synthesis")
-        if mean > 0 and synthesis > 0:
-            ratios.append((synthesis / mean, f"{measure} at {site}, {years(period)}"))
-    return [min(ratios), max(ratios)] if ratios else []

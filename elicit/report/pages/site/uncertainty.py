@@ -1,12 +1,11 @@
 """Where the uncertainty comes from."""
 
 import math
-from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
-from elicit.report.exhibits import Case, Chart, Figure
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure
 from elicit.report.figures.charts.bars import range_bars, share_bars
 from elicit.report.findings import Findings
 from elicit.report.formatting import site_title
@@ -17,11 +16,9 @@ LOWEST_DRAWN = 0.01  # as a multiple of the mean rate
 NO_BARS = [("Nothing uncertain", 0.0, 0.0, "")]
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figures, or nothing if there is no tornado."""
-    if findings.results.extras["tornado"].empty:
-        return {}
-    return {"sites": {site: _figures(findings, site) for site in findings.sites}}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the figures, or nothing if there is no tornado."""
+    return [] if findings.results.extras["tornado"].empty else [*_figures(findings, site)]
 
 
 def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:

@@ -1,8 +1,6 @@
 """Each expert's spectrum beside the synthesis."""
 
-from typing import Any
-
-from elicit.report.exhibits import Chart, Figure, Table
+from elicit.report.exhibits import Chart, Exhibit, Figure, Table
 from elicit.report.figures.motion_axes import SYNTHESIS, sweeps, years
 from elicit.report.findings import Findings
 from elicit.report.formatting import significant, site_title
@@ -11,9 +9,9 @@ from elicit.synthesis.pooling import PANEL
 TITLE = "Each expert’s spectrum"
 
 
-def content(findings: Findings) -> dict[str, Any]:
-    """Gives each site's figure and table of the experts' mean levels."""
-    return {"sites": {site: (_figure(findings, site), _table(findings, site)) for site in findings.sites}}
+def exhibits(findings: Findings, site: str) -> list[Exhibit]:
+    """Gives the figure and the table of the experts' mean levels."""
+    return [_figure(findings, site), _table(findings, site)]
 
 
 def _figure(findings: Findings, site: str) -> Figure:
