@@ -107,14 +107,14 @@ class Motions:
         for setup in setups:
             used_ground = ground.as_used(setup.choice.model.uses)
             sides = sizes.beside_jumps(setup, size_rows)
-            for (model_weight, model), (magnitudes, side_weight) in product(_mixture(setup), sides):
+            for (model_weight, model), (magnitudes, side_weight) in product(mixed_parts(setup), sides):
                 key = pieces.key and (pieces.key, setup, model.name, used_ground, magnitudes.tobytes())
-                earthquakes = _Earthquakes(setup, model, used_ground, magnitudes, sizes.values[size_rows])
+                earthquakes = RuptureScenarios(setup, model, used_ground, magnitudes, sizes.values[size_rows])
                 placed = self._placed.get(key, partial(self._place, earthquakes, rupture_set, pieces, repeats))
                 yield setup, placed.shares(amounts, span, size_rows, model_weight * side_weight * size_shares)
 
     def _place(
-        self, earthquakes: "_Earthquakes", rupture_set: RuptureSet, pieces: Pieces, repeats: int
+        self, earthquakes: "RuptureScenarios", rupture_set: RuptureSet, pieces: Pieces, repeats: int
     ) -> "_PlacedPieces":
         """Evaluate the model for the ruptures, and place their pieces among the nodes of median and sigma."""
         setup = earthquakes.setup
@@ -137,12 +137,12 @@ class Motions:
         return _PlacedPieces(pieces, middle, half_width, log_sigma, median_step(setup))
 
 
-def _mixture(setup: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
+def mixed_parts(setup: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ...]:
     """The (weight, model) pairs that the chosen model mixes, or that model alone."""
     return setup.choice.model.mixed_models or ((1.0, setup.choice.model),)
 
 
-class _Earthquakes(NamedTuple):
+class RuptureScenarios(NamedTuple):
     """An earthquake for each rupture. `model` is the chosen model, or a part of its mixture."""
 
     setup: MotionSetup
