@@ -8,7 +8,8 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.calculator.layout import layouts
 from elicit.calculator.site_distances import distances_at
-from elicit.calculator.site_hazard import MeasureTables, SiteHazard
+from elicit.calculator.site_hazard import MeasureTables, RockHazard, SiteHazard
+from elicit.calculator.soil_hazard import at_surface
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -51,7 +52,7 @@ def answer_influences(opinion: Opinion, study: Study, site_index: int, level: fl
     measure = study.imts[0]
     tree = LogicTree(opinion, study.seed, Timing(study.exposure, "tree"))
     distances = distances_at(tree, layouts([tree], study.max_distance)[0], site)
-    hazard = SiteHazard(tree, site, distances, MeasureTables.of(measure))
+    hazard = at_surface(RockHazard(tree, site, distances, MeasureTables.of(measure)))
     axis = measure.to_axis([level])
     mean_rate = float(hazard.mean(axis)[0])
     influences = [

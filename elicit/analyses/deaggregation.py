@@ -6,12 +6,14 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.calculator.deaggregation_cells import Cells
-from elicit.calculator.site_hazard import SiteHazard
+from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.logic_tree.terms import TermModel
 from elicit.panel.study.settings import Study
 
 NEGLIGIBLE_SHARE = 1e-6
+NEGLIGIBLE_PART = 1e-4  # that one rock level has in a rate at the surface
+LEVELS_AT_ONCE = 16
 CELLS_AT_ONCE = 1_000_000
 
 
@@ -32,6 +34,25 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     array [4, level, magnitude bin, distance bin, epsilon bin]
         The annual rate of exceedance, and that rate times the bin's mean Mw, mean Rrup in km and mean epsilon.
     """
+    return _on_soil(hazard, axis, study) if hazard.site.amplification else _on_rock(hazard.rock, axis, study)
+
+
+def _on_soil(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
+    """Convolves the deaggregations of rock levels. So epsilon is that of the rock motion which the soil needs."""
+    rock_axis, matrix = hazard.from_rock(axis)
+    parts = np.abs(matrix) * hazard.rock.mean(rock_axis)
+    needed = np.flatnonzero((parts >= NEGLIGIBLE_PART * parts.sum(axis=1, keepdims=True)).any(axis=0, where=parts > 0))
+    rates, sums = np.zeros((len(axis), 1, 1)), np.zeros((4, len(axis), 1, 1, 1))
+    for levels in np.array_split(needed, len(needed) // LEVELS_AT_ONCE + 1) if len(needed) else [np.array([0])]:
+        on_rock = _on_rock(hazard.rock, rock_axis[levels], study)
+        rates = rates + np.einsum("sl,lmde->smd", matrix[:, levels], on_rock[0])
+        sums = sums + np.einsum("sl,klmde->ksmde", matrix[:, levels].clip(0), on_rock)
+    # Where more motion on rock gives less at the surface, a level counts negatively. It then lowers the rate of a bin
+    # of magnitude and distance, but takes no part in its spread over epsilon.
+    return sums * (rates.clip(0) / sums[0].sum(axis=-1).clip(1e-300))[..., None]
+
+
+def _on_rock(hazard: RockHazard, axis: Floats, study: Study) -> Floats:
     epsilon_edges = study.deaggregation.epsilons
     magnitude_bins = len(study.deaggregation.magnitudes) + 1
     distance_bins = len(study.distance_edges) + 1
@@ -52,10 +73,15 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
 
 def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
+    rock_axis, to_surface = hazard.from_rock(axis)
+    return np.maximum(_rock_band_rates(hazard.rock, rock_axis) @ to_surface.T, 0)
+
+
+def _rock_band_rates(hazard: RockHazard, axis: Floats) -> Floats:
     first_bins = hazard.distances.band_starts
     total = np.zeros((len(axis), len(first_bins) + 1))
     for (setup, owner), cells in hazard.cells().items():
-        rates = hazard.tables.exceedance_rates(setup, hazard.site, axis, cells.in_bands(first_bins))
+        rates = hazard.tables.exceedance_rates(setup, hazard.site.ground, axis, cells.in_bands(first_bins))
         total += rates * _factor(hazard, owner, axis)[:, None]
     for ruptures in hazard.rupture_hazards:
         total += ruptures.in_bands(axis, first_bins) * _factor(hazard, ruptures.owner, axis)[:, None]
@@ -64,7 +90,7 @@ def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:
     return total.T
 
 
-def _factor(hazard: SiteHazard, owner: TermModel | None, axis: Floats) -> Floats:
+def _factor(hazard: RockHazard, owner: TermModel | None, axis: Floats) -> Floats:
     """A term that is not additive has its rate shared out as its expected exceedances are. This is their ratio."""
     if owner is None:
         return np.ones(len(axis))
@@ -72,7 +98,7 @@ def _factor(hazard: SiteHazard, owner: TermModel | None, axis: Floats) -> Floats
     return hazard.factors(axis)[index][:, model]
 
 
-def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
+def _sums_by_size(hazard: RockHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
     """The rate of exceedance, and that times Rrup in km and times epsilon: [3, size, level, distance, epsilon]."""
     epsilon_edges = study.deaggregation.epsilons
     size_count, level_count = len(cells.setup.sizes), len(axis)
@@ -84,7 +110,7 @@ def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) 
     cells_at_once = max(CELLS_AT_ONCE // row_starts.size, 1)
     for start in range(0, len(cells.nodes), cells_at_once):
         batch = slice(start, start + cells_at_once)
-        chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site, axis, cells.nodes[batch])
+        chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site.ground, axis, cells.nodes[batch])
         epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
         flat_bins = ((row_starts + cells.bins[batch]) * epsilon_bins + epsilon_bin).ravel()
         rates = chance * cells.rates[:, None, batch]
@@ -94,7 +120,7 @@ def _sums_by_size(hazard: SiteHazard, cells: Cells, axis: Floats, study: Study) 
     return sums.reshape(3, *shape)
 
 
-def _sums_by_magnitude(hazard: SiteHazard, setup: MotionSetup, sums_by_size: Floats, study: Study) -> Floats:
+def _sums_by_magnitude(hazard: RockHazard, setup: MotionSetup, sums_by_size: Floats, study: Study) -> Floats:
     """Gathers the sizes of `_sums_by_size` into bins of Mw, which gives the array that `deaggregate` describes."""
     size_count, *other_axes = sums_by_size.shape[1:]
     shares, shares_times_mw = _magnitude_bin_shares(hazard, setup, study.deaggregation.magnitudes)
@@ -103,7 +129,7 @@ def _sums_by_magnitude(hazard: SiteHazard, setup: MotionSetup, sums_by_size: Flo
     return sums.reshape(4, len(shares), *other_axes).swapaxes(1, 2)
 
 
-def _magnitude_bin_shares(hazard: SiteHazard, setup: MotionSetup, edges_mw: Sequence[float]) -> tuple[Floats, Floats]:
+def _magnitude_bin_shares(hazard: RockHazard, setup: MotionSetup, edges_mw: Sequence[float]) -> tuple[Floats, Floats]:
     """Each size's share in each bin of Mw, and that share times its Mw, both [bin, size].
 
     A node of size stands for half a step on either side, and the two halves may fall in different bins.

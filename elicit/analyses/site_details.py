@@ -15,6 +15,7 @@ from elicit.uncertainty import weighted
 
 TORNADO_FRACTILES = (0.05, 0.95)
 CHOICE_OF_EXPERT = "choice of expert"
+SOIL = "soil"
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,8 @@ def _tornado(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
     """One expert's low and high rate over the mean rate, [2, level], as each kind of answer varies alone."""
     mean_rates = hazard.mean(axis).clip(1e-300)
     changes_by_kind = hazard.tree.branching.changes_by_kind(hazard.kernels(axis), len(axis))
+    if (soil := hazard.site.amplification) and len(soil.branches) > 1:
+        changes_by_kind[SOIL] = (hazard.by_soil_branch(axis) - mean_rates, soil.weights)
     ranges = {}
     for kind, (changes, weights) in changes_by_kind.items():
         extreme_changes = weighted.fractiles(changes.T, weights, TORNADO_FRACTILES)
@@ -153,7 +156,7 @@ def _variance_shares(pool: Pool, axis: Floats) -> Floats:
     pooled_mean = pool.mean(axis)[0].clip(1e-300)
     variances = np.zeros((2, len(axis)))
     for hazard, expert_weight in pool.members:
-        branch_weights = hazard.tree.branching.weights
+        branch_weights = hazard.branch_weights
         relative_rates = hazard.branches(axis) / pooled_mean[:, None]
         within = (relative_rates - (relative_rates @ branch_weights)[:, None]) ** 2 @ branch_weights
         between = (hazard.mean(axis) / pooled_mean - 1) ** 2

@@ -92,9 +92,9 @@ def _variance_shares(pool: Pool, motion_weights: Floats, axis: Floats) -> Floats
     interaction = m_sg - m_s[:, :, None] - m_g[:, None, :] + 1
     within_trees = np.zeros(len(axis))
     for s, (hazard, source_weight) in enumerate(pool.members):
-        branching = hazard.tree.branching
-        departures = hazard.branches(axis) / pooled_mean - m_sg[:, s, branching.motion_experts]
-        within_trees += source_weight * (departures**2 @ branching.weights)
+        motion_experts = hazard.tree.branching.motion_experts[hazard.tree_branches]
+        departures = hazard.branches(axis) / pooled_mean - m_sg[:, s, motion_experts]
+        within_trees += source_weight * (departures**2 @ hazard.branch_weights)
     variances = np.array(
         [
             (m_s - 1) ** 2 @ source_weights,

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.site_hazard import SiteHazard
+from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.logic_tree.terms import Term, rates_by_model
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.answers.weight_set import MAXIMUM, RECURRENCE, ZONES, TreeWeights, WeightSet
@@ -66,8 +66,9 @@ class SetSteps:
     def rates(self, hazard: SiteHazard, axis: Floats) -> Floats:
         """The mean annual rates of exceedance under each expert's weights, [expert, level], from the one tree's."""
         rates = np.tile(hazard.mean(axis), (len(self.experts), 1))
+        rock_axis, to_surface = hazard.from_rock(axis)
         for change in self.changes:
-            rates += np.outer(change.multiples, _added_rates(change, hazard, axis))
+            rates += np.outer(change.multiples, to_surface @ _added_rates(change, hazard.rock, rock_axis))
         return rates
 
 
@@ -172,7 +173,7 @@ def _is_alike(term: Term, other: Term) -> bool:
     return is_same_place and np.array_equal(term.sizes, other.sizes) and term.models.choices == other.models.choices
 
 
-def _added_rates(change: _Change, hazard: SiteHazard, axis: Floats) -> Floats:
+def _added_rates(change: _Change, hazard: RockHazard, axis: Floats) -> Floats:
     """What a step adds to the mean annual rate of exceedance, [level]."""
     chances, measure = hazard.chances(axis), hazard.tables.measure
     if change.tree:

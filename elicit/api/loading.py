@@ -24,6 +24,7 @@ from elicit.panel.answers.weight_set import TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
+from elicit.panel.source_model.checks.soil_scatter import check_soil_scatter
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.source_model.split.remits import is_split, on_panel, with_remits
@@ -96,6 +97,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
         motion_opinions = ()
     if common:
         opinions = tuple(sharing_sources(opinion, common) for opinion in opinions)
+    check_soil_scatter(opinions, study, problems)
     presentation = read_presentation(study, files, problems)
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
     panel = Panel(name, study, opinions, tuple(problems), hashes, record, base_map, round, files, presentation)

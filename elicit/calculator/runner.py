@@ -9,7 +9,8 @@ from typing import TypeVar
 from elicit.calculator.layout import layouts
 from elicit.calculator.rupture_hazard import SiteMotions
 from elicit.calculator.site_distances import SiteDistances, site_distances
-from elicit.calculator.site_hazard import MeasureTables, SiteHazard
+from elicit.calculator.site_hazard import MeasureTables, RockHazard, SiteHazard
+from elicit.calculator.soil_hazard import at_surface
 from elicit.calculator.workers import Progress, Workers, one_thread
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
@@ -124,7 +125,7 @@ def _at_sites(
     def hazards_at(site: Site, distances_by_tree: Sequence[SiteDistances]) -> list[SiteHazard]:
         site_motions = SiteMotions(trees)
         pairs = zip(trees, distances_by_tree, strict=True)
-        return [SiteHazard(tree, site, distances, shared, site_motions) for tree, distances in pairs]
+        return [at_surface(RockHazard(tree, site, distances, shared, site_motions)) for tree, distances in pairs]
 
     outcomes = []
     for site, distances_by_tree in zip(sites, distances_by_site, strict=True):

@@ -140,7 +140,7 @@ def rupture_hazards(
 class RuptureHazard:
     """The hazard at a site from some terms that have the same model of whole ruptures.
 
-    Each method takes `axis`, the levels at the surface as models predict them, with shape [level]. Rates are annual,
+    Each method takes `axis`, the levels as models predict them, with shape [level]. Rates are annual,
     but those of a process are numbers in the exposure time.
     """
 
@@ -155,8 +155,6 @@ class RuptureHazard:
     ) -> None:
         self.setup = setup
         self.owner = owner
-        self._site = site
-        self._measure = motions.measure
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         joined = MotionShares.joined(list(by_term.values()))
         self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
@@ -175,13 +173,9 @@ class RuptureHazard:
         hazard._terms = {(index, model): tree.terms[index] for index, model in term_models}
         return hazard
 
-    def _beneath(self, axis: Floats) -> Floats:
-        """The levels beneath the site's soil that give these at its surface."""
-        return self._site.beneath(self._measure, axis)
-
     def kernels(self, axis: Floats) -> dict[TermModel, Floats]:
         """By term and model, the chance that one earthquake exceeds a level, as [size, level]."""
-        stacked = self._nodes.product(self._by_size, self._beneath(axis))
+        stacked = self._nodes.product(self._by_size, axis)
         return dict(zip(self._terms, np.split(stacked, self._first_rows[1:-1]), strict=True))
 
     @cached_property
@@ -194,7 +188,7 @@ class RuptureHazard:
         """The rate of exceedance as [level, band of Rrup]. The bands after the first begin at the bins `starts`."""
         bands = np.searchsorted(starts, self._bins, "right")
         rates = self._nodes.matrix(bands, len(starts) + 1, self._numbers * self._shares)
-        return self._nodes.product(rates, self._beneath(axis)).T
+        return self._nodes.product(rates, axis).T
 
     def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float]) -> Floats:
         """Split the rate of exceedance by size, Rrup and epsilon.
@@ -219,7 +213,7 @@ class RuptureHazard:
         rate_km: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)
         epsilon_bins = np.arange(len(epsilon_edges) + 1)
         by_level = []
-        for level in self._beneath(axis)[:, None]:
+        for level in axis[:, None]:
             chance = self._nodes.chances(level)
             epsilon = self._nodes.epsilons(level)
             is_in_bin = np.searchsorted(epsilon_edges, epsilon, "right") == epsilon_bins

@@ -1,10 +1,11 @@
 """One expert's hazard at one site, at any levels."""
 
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.rupture_hazard import SiteMotions, rupture_hazards
 from elicit.calculator.site_distances import SiteDistances
@@ -30,15 +31,71 @@ class MeasureTables(NamedTuple):
         return cls(Tables(measure), SuiteTables(measure), Motions(measure))
 
 
-class SiteHazard:
-    """An expert's annual rates of exceedance at one site, for one measure.
+class SiteHazard(ABC):
+    """An expert's annual rates of exceedance at the surface of one site, for one measure.
 
-    Each method takes `axis`, the levels as models predict them, with shape [level]. Results are kept for each axis.
+    Each method takes `axis`, the levels as models predict them, with shape [level].
+
+    Attributes
+    ----------
+    tree
+        The expert's logic tree, with the measure's weights.
+    """
+
+    tree: LogicTree
+    site: Site
+    tables: Tables
+
+    @property
+    @abstractmethod
+    def rock(self) -> "RockHazard":
+        """The hazard beneath the site's soil, or this one if the site has none."""
+
+    @abstractmethod
+    def from_rock(self, axis: Floats) -> tuple[Floats, Floats]:
+        """Levels on rock, and the matrix [level, rock level] that turns mean rates there into those at the surface."""
+
+    @abstractmethod
+    def kernels(self, axis: Floats) -> Kernels:
+        """By term, what turns its `mean_rates` into its rate of exceedance, as [size, level, model].
+
+        For Poisson earthquakes it is the chance that one of them exceeds the level. See `HazardTerms.additive`.
+        """
+
+    @abstractmethod
+    def by_zone(self, axis: Floats) -> Floats:
+        """Each zone's exact mean annual rate of exceedance, as [zone, level]."""
+
+    def mean(self, axis: Floats) -> Floats:
+        """The exact mean annual rate of exceedance, as [level]."""
+        return self.by_zone(axis).sum(axis=0)
+
+    def by_soil_branch(self, axis: Floats) -> Floats:
+        """The mean annual rate of exceedance under each branch of the site's soil, as [soil branch, level]."""
+        return self.mean(axis)[None]
+
+    @abstractmethod
+    def branches(self, axis: Floats) -> Floats:
+        """The annual rate of exceedance in each branch of the logic tree and the soil, as [level, branch]."""
+
+    @property
+    def branch_weights(self) -> Floats:
+        """The weights of `branches`, [branch]."""
+        return self.tree.branching.weights
+
+    @property
+    def tree_branches(self) -> Indices:
+        """For each of `branches`, its index among those of `tree.branching`."""
+        return np.arange(len(self.tree.branching.weights))
+
+
+class RockHazard(SiteHazard):
+    """The hazard that the models predict for the site's ground, beneath any soil. Results are kept for each axis.
 
     Parameters
     ----------
     tree
-        The expert's logic tree. The attribute of this name has the measure's weights.
+        The expert's logic tree.
     site
         The site, with its ground.
     distances
@@ -70,11 +127,18 @@ class SiteHazard:
             distances.edges_km,
             site_motions,
         )
-        self.suite_hazards = [SuiteHazard(self.tree, site, of_suite, shared.suites) for of_suite in distances.suites]
+        self.suite_hazards = [SuiteHazard(self.tree, site.ground, of_suite, shared.suites) for of_suite in distances.suites]
         self._kernels: dict[bytes, tuple[Kernels, Factors]] = {}
         self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
         self._by_zone: dict[bytes, Floats] = {}
         self._branches: dict[bytes, Floats] = {}
+
+    @property
+    def rock(self) -> "RockHazard":  # not an attribute, whose cycle would keep every site's kernels in memory
+        return self
+
+    def from_rock(self, axis: Floats) -> tuple[Floats, Floats]:
+        return axis, np.eye(len(axis))
 
     def counts(self, setup: MotionSetup) -> bool:
         """Whether a model is to be evaluated. One that has no weight for this measure may lack it."""
@@ -105,7 +169,7 @@ class SiteHazard:
         for setup, shares_by_term in self.distances.tables.items():  # a term comes once for each focal depth
             if not self.counts(setup):
                 continue
-            table_kernels = self.tables.kernels(setup, self.site, axis, list(shares_by_term.values()))
+            table_kernels = self.tables.kernels(setup, self.site.ground, axis, list(shares_by_term.values()))
             for (index, model), rows, kernel in zip(
                 shares_by_term, self.distances.rows[setup], table_kernels, strict=True
             ):
@@ -126,25 +190,15 @@ class SiteHazard:
         return self._kernels_and_factors(axis)[1]
 
     def kernels(self, axis: Floats) -> Kernels:
-        """By term, what turns its `mean_rates` into its rate of exceedance, as [size, level, model].
-
-        For Poisson earthquakes it is the chance that one of them exceeds the level. See `HazardTerms.additive`.
-        """
         return self.tree.additive(*self._kernels_and_factors(axis))
 
     def by_zone(self, axis: Floats) -> Floats:
-        """Each zone's exact mean annual rate of exceedance, as [zone, level]."""
         key = axis.tobytes()
         if key not in self._by_zone:
             self._by_zone[key] = self.tree.zone_curves(*self._kernels_and_factors(axis), len(axis))
         return self._by_zone[key]
 
-    def mean(self, axis: Floats) -> Floats:
-        """The exact mean annual rate of exceedance, as [level]."""
-        return self.by_zone(axis).sum(axis=0)
-
     def branches(self, axis: Floats) -> Floats:
-        """The annual rate of exceedance in each branch of the logic tree, as [level, branch]."""
         key = axis.tobytes()
         if key not in self._branches:
             self._branches[key] = self.tree.branching.curves(*self._kernels_and_factors(axis), len(axis))

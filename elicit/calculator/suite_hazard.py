@@ -12,7 +12,7 @@ from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
 from elicit.calculator.layout import SuiteUse
 from elicit.hazard.kernels.distance_shares import DistanceShares
 from elicit.hazard.kernels.suite_tables import Singles, SuiteTables
-from elicit.hazard.sites import Site
+from elicit.hazard.sites import Ground
 from elicit.logic_tree.terms import Factors, Term
 from elicit.logic_tree.tree import LogicTree
 
@@ -141,24 +141,22 @@ class SuiteDistances:
 class SuiteHazard:
     """The hazard at a site, for one measure, from the terms that use a suite.
 
-    Each method takes `axis`, the levels at the surface as models predict them, with shape [level]. `factors` are
+    Each method takes `axis`, the levels as models predict them, with shape [level]. `factors` are
     those of `HazardTerms.factors`, at the same levels.
     """
 
-    def __init__(self, tree: LogicTree, site: Site, distances: SuiteDistances, tables: SuiteTables) -> None:
+    def __init__(self, tree: LogicTree, ground: Ground, distances: SuiteDistances, tables: SuiteTables) -> None:
         self.members = distances.use.members
         self.setup = distances.use.suite.setup
         self._suite = distances.use.suite
-        self._site = site
         self._distances = distances
         self._tables = tables
-        self._laws = tables.laws(self._suite, site.ground, distances.size_rows)
+        self._laws = tables.laws(self._suite, ground, distances.size_rows)
         self._weights = tree.terms[distances.use.terms[0]].models.weight_array[self.members]
         self._by_band: dict[bytes, Singles] = {}  # by axis, [owner, band, level, model]
 
     def _summed_over_distance(self, axis: Floats) -> Singles:
         """The shares times the chances of exceedance, as [row, level, model]."""
-        axis = self._site.beneath(self._tables.measure, axis)
         sums = np.zeros((self._distances.band_rows.stop, len(axis), len(self.members)), np.float32)
         for size_row, nodes, rows, shares in self._distances.by_size:
             chances = self._tables.chances(self._suite, self._laws, size_row, nodes, axis)
@@ -193,7 +191,6 @@ class SuiteHazard:
         """Split the mean rate of exceedance by size, Rrup and epsilon, as `RuptureHazard.deaggregated` does."""
         earthquakes = self._distances.earthquakes
         weights = self._owners_weights(factors, len(axis))
-        axis = self._site.beneath(self._tables.measure, axis)
         # For each item, the weighted chance in each bin of epsilon, and that times epsilon.
         by_item = np.empty((2, len(earthquakes.rates), len(axis), len(epsilon_edges) + 1), np.float32)
         items_at_once = max(VALUES_AT_ONCE // weights[0].size, 1)

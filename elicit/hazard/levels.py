@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.measures import Measure
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 PER_DECADE = 8
 INTENSITY_STEP = 0.25
@@ -187,6 +191,17 @@ def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
     interpolated = np.where(point_rates[-1] > 0, cubic, straight)
     is_on_axis = (wanted >= axis[0] - 1e-9) & (wanted <= axis[-1] + 1e-9)
     return np.where(is_on_axis, interpolated, np.nan)
+
+
+def cubic_weights(axis: Floats, wanted: Floats) -> "csr_array":
+    """The matrix [wanted level, level] that interpolates values on a rising axis by cubics through four points."""
+    from scipy.sparse import csr_array
+
+    first = np.clip(axis.searchsorted(wanted) - 2, 0, len(axis) - 4)
+    points = [axis[first + k] for k in range(4)]
+    weights = np.column_stack([_lagrange_weight(points, k, wanted) for k in range(4)])
+    columns = first[:, None] + np.arange(4)
+    return csr_array((weights.ravel(), columns.ravel(), 4 * np.arange(len(wanted) + 1)), (len(wanted), len(axis)))
 
 
 def _lagrange_weight(points: list[Floats], k: int, wanted: Floats) -> Floats | int:

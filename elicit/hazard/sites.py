@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from elicit.arrays import Floats
 from elicit.hazard.amplification import Amplification
-from elicit.hazard.measures import Measure
 
 # The conditions that only models borrowed from OpenQuake read, by its names and in its units, each with a usual value.
 OTHER_CONDITIONS: dict[str, float | str] = {
@@ -67,7 +65,3 @@ class Site:
     lat: float
     ground: Ground = Ground()
     amplification: Amplification | None = None
-
-    def beneath(self, measure: Measure, axis: Floats) -> Floats:
-        """The levels that a model must predict for the motion at the surface to reach these. Both are on the axis."""
-        return self.amplification.beneath(measure, axis) if self.amplification else axis

@@ -99,9 +99,9 @@ class Pool:
         """The pool's weight of each column of the members' rates, which may be only some of a member's samples."""
         weights = []
         for (hazard, expert_weight), member_rates in zip(self.members, branch_rates, strict=True):
-            branching = hazard.tree.branching
+            is_sampled = hazard.tree.branching.sampled
             branch_count = member_rates.shape[1]
-            within_expert = np.full(branch_count, 1 / branch_count) if branching.sampled else branching.weights
+            within_expert = np.full(branch_count, 1 / branch_count) if is_sampled else hazard.branch_weights
             weights.append(expert_weight * within_expert)
         return np.concatenate(weights)
 
@@ -285,7 +285,7 @@ def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats
     """
     exponents = hazard.branches(axis) * -exposure_years
     if not hazard.tree.branching.sampled:
-        return -(np.expm1(exponents, out=exponents) @ hazard.tree.branching.weights)
+        return -(np.expm1(exponents, out=exponents) @ hazard.branch_weights)
     np.minimum(exponents, -1e-10, out=exponents)  # the ratio is 1 down there, and single precision would underflow
     poe_of_sampled_mean = -np.expm1(exponents.mean(axis=1))
     sampled_mean_poe = -np.expm1(exponents, out=exponents).mean(axis=1)

@@ -7,7 +7,7 @@ import pytest
 import elicit
 from elicit.calculator.layout import layouts
 from elicit.calculator.site_distances import distances_at
-from elicit.calculator.site_hazard import MeasureTables, SiteHazard
+from elicit.calculator.site_hazard import MeasureTables, RockHazard
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from tests.shared import shared
@@ -71,7 +71,7 @@ def realizations(panel):
     study = panel.study
     tree, measure = LogicTree(panel.opinions[0], 0, Timing(study.exposure, "tree")), study.imts[0]
     reach = distances_at(tree, layouts([tree], study.max_distance)[0], study.sites[0])
-    rates = SiteHazard(tree, study.sites[0], reach, MeasureTables.of(measure)).branches(
+    rates = RockHazard(tree, study.sites[0], reach, MeasureTables.of(measure)).branches(
         measure.to_axis(study.levels[measure])
     )
     return -np.expm1(-study.exposure * rates)

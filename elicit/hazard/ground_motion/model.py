@@ -75,6 +75,7 @@ class GroundMotionModel(ABC):
     vs30_range_m_s: tuple[float, float] | None = None
     default_vs30_m_s: float | None = None  # what it takes where no Vs30 is stated, if it can do without one
     horizontal_component: str = ""  # one of HORIZONTAL_COMPONENTS, or empty if it is not known
+    ergodic: bool = True  # whether its sigma holds the scatter between sites; False only if known to be single-station
     uses: frozenset[str] = frozenset()  # the fields of Ground and Scenario that it reads, besides size and distance_km
     jumps_at_sizes: tuple[float, ...] = ()  # where its median or sigma is discontinuous, so that sums can break there
     jumps_at_depths_km: tuple[float, ...] = ()  # the same for the focal depth

@@ -68,6 +68,10 @@ class MotionTable(GroundMotionModel):
     def vs30_range_m_s(self) -> tuple[float, float] | None:  # type: ignore[override]
         return VS30_RANGE_M_S if self.amplification else None
 
+    @property
+    def ergodic(self) -> bool:  # type: ignore[override]
+        return self.sigma_model is None or self.sigma_model.ergodic
+
     @cached_property
     def least_sigma(self) -> float:
         return min((float(grid.values.min()) for grid in self.sigmas.values()), default=super().least_sigma)

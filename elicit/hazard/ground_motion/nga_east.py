@@ -104,6 +104,10 @@ class NgaEastBranch(_NgaEastModel):
     def _sigma(self) -> Sigma:
         raise NotImplementedError
 
+    @property
+    def ergodic(self) -> bool:  # type: ignore[override]
+        return self._sigma.ergodic
+
     def evaluate(self, measure: Measure, scenario: Scenario) -> Prediction:
         vs30 = scenario.ground.vs30_m_s or HARD_ROCK_VS30_M_S
         ln_median = _ln_hard_rock(self.gmpe_table, measure, scenario)

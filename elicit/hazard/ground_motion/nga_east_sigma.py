@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
@@ -33,6 +33,8 @@ class UsgsSigma:
     """One of USGS_MODELS. All are ergodic, and COLLAPSED is the weighted mean of the other two."""
 
     sigma_model: str
+
+    ergodic: ClassVar[bool] = True
 
     def deviations(self, measure: Measure, mw: Floats, vs30_m_s: float) -> Deviations:
         if self.sigma_model == "EPRI":
@@ -90,6 +92,10 @@ class ProjectSigma:
     phi_s2ss_quantile: float | None = None
     sigma_quantile: float | None = None
     is_total: bool = False
+
+    @property
+    def ergodic(self) -> bool:
+        return self.phi_s2ss_model is not None
 
     def deviations(self, measure: Measure, mw: Floats, vs30_m_s: float) -> Deviations:
         tabulated = [(_parts(self, beside), share) for beside, share in neighbours(PHI.measures, measure, PHI.file)]

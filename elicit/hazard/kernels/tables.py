@@ -14,7 +14,7 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
-from elicit.hazard.sites import Ground, Site
+from elicit.hazard.sites import Ground
 from elicit.hazard.time.occurrence import minus_ln_complement
 
 CACHE_BYTES = 100e6  # for each worker
@@ -66,7 +66,7 @@ class Tables:
         self._cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
         self._normal_laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
-    def kernels(self, setup: MotionSetup, site: Site, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    def kernels(self, setup: MotionSetup, ground: Ground, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
         """The chance that one earthquake exceeds each level, for each of several distributions of distance.
 
         Parameters
@@ -74,7 +74,7 @@ class Tables:
         setup
             The model, with its sizes and its nodes of distance.
         axis : [level]
-            Levels at the site's surface, on the measure's axis.
+            Levels on the measure's axis.
         distances : each [node] or [size, node]
             The share of a source's earthquakes at each node of distance.
 
@@ -83,9 +83,8 @@ class Tables:
         list of [size, level]
             A kernel for each distribution.
         """
-        axis = site.beneath(self.measure, axis)
         if setup.is_cached:
-            return _sum_over_distance(self._table(setup, site.ground, axis), distances)
+            return _sum_over_distance(self._table(setup, ground, axis), distances)
         # Only the distances that occur are computed, and a few levels at a time.
         is_occupied = [np.atleast_2d(shares).any(axis=0) for shares in distances]
         nodes = np.flatnonzero(np.any(is_occupied, axis=0))
@@ -93,18 +92,18 @@ class Tables:
         cell_count = len(setup.sizes) * len(nodes) * len(axis)
         batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
         kernels_by_batch = [
-            _sum_over_distance(self.tabulate(setup, site.ground, levels, nodes), shares_at_nodes)
+            _sum_over_distance(self.tabulate(setup, ground, levels, nodes), shares_at_nodes)
             for levels in np.array_split(axis, batch_count)
         ]
         return [np.hstack(batches) for batches in zip(*kernels_by_batch, strict=True)]
 
-    def exceedance_rates(self, setup: MotionSetup, site: Site, axis: Floats, rates: Floats) -> Floats:
+    def exceedance_rates(self, setup: MotionSetup, ground: Ground, axis: Floats, rates: Floats) -> Floats:
         """The rate of exceedance from each of several groups of earthquakes, such as bands of magnitude.
 
         Parameters
         ----------
         axis : [level]
-            Levels at the site's surface, on the measure's axis.
+            Levels on the measure's axis.
         rates : [size, node, group]
             Annual rates of earthquakes.
 
@@ -113,18 +112,18 @@ class Tables:
         [level, group]
         """
         if setup.is_cached:
-            table = self._table(setup, site.ground, site.beneath(self.measure, axis))
+            table = self._table(setup, ground, axis)
             return (table @ rates).sum(axis=0)
         rates_by_group = list(np.moveaxis(rates, 2, 0))
-        return np.sum(self.kernels(setup, site, axis, rates_by_group), axis=1).T
+        return np.sum(self.kernels(setup, ground, axis, rates_by_group), axis=1).T
 
-    def with_epsilon(self, setup: MotionSetup, site: Site, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
+    def with_epsilon(self, setup: MotionSetup, ground: Ground, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
         """The table at some nodes of distance, and epsilon there, for a deaggregation.
 
         Parameters
         ----------
         axis : [level]
-            Levels at the site's surface, on the measure's axis.
+            Levels on the measure's axis.
         nodes : [node]
             Indices into the grid of distances.
 
@@ -133,12 +132,11 @@ class Tables:
         table, epsilon : [size, level, node]
             If the residual is not normal, epsilon is the normal score that has the same chance.
         """
-        axis = site.beneath(self.measure, axis)
         if setup.is_cached:
-            table = self._table(setup, site.ground, axis).take(nodes, axis=2)
+            table = self._table(setup, ground, axis).take(nodes, axis=2)
         else:
-            table = self.tabulate(setup, site.ground, axis, nodes)
-        if median_and_sigma := self._median_and_sigma(setup, site.ground, nodes):
+            table = self.tabulate(setup, ground, axis, nodes)
+        if median_and_sigma := self._median_and_sigma(setup, ground, nodes):
             return table, setup.choice.epsilon(*median_and_sigma, axis)
         chance = -np.expm1(-table) if setup.logarithmic else table
         return table, -ndtri(np.clip(chance, 1e-16, 1 - 1e-16))

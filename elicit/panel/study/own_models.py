@@ -1,9 +1,8 @@
-"""The ground-motion models and amplification tables that a study defines for itself."""
+"""The ground-motion models that a study defines for itself."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,8 @@ from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.motion_table import MotionTable, TableSuite
 from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
 from elicit.hazard.measures import Measure
-from elicit.hazard.sites import ROCK, Site
+from elicit.hazard.sites import ROCK
+from elicit.panel.study.factors.soil_table import with_soils
 from elicit.panel.study.model_cells import ln_unit, measure_of, warn_of_no_scatter
 from elicit.panel.study.model_settings import MOST_SIGMA, StudyModel
 from elicit.panel.study.motion_tables import read_motion_table
@@ -30,7 +30,7 @@ FORMS = {
     "tera-1979": (forms.Tera1979, "Repi", "c1 c2 c3 c4 sigma", "min_distance"),
     "woodward-clyde": (forms.WoodwardClyde, "Rrup", "b1 b2 b4 c1 c2 sigma", "min_depth min_size"),
 }
-POSITIVE = ("b1", "level", "factor", "min_distance", "n", "alpha")
+POSITIVE = ("b1", "min_distance", "n", "alpha")
 
 
 class _TableRow(NamedTuple):
@@ -49,8 +49,7 @@ def with_study_files(study: Study, files: InputFiles, problems: Problems) -> Stu
             _check_medians(models[setting.name], Location(setting.file), problems)
         except InputError as error:
             problems.extend(error.problems)
-    sites = tuple(_amplified(site, study, files, problems) for site in study.sites)
-    return study.completed(sites, models)
+    return study.completed(with_soils(study, files, problems), models)
 
 
 def _read_rows(
@@ -176,37 +175,3 @@ def _trifunac_lee(
     return TrifunacLee(
         setting.name, setting.reference, table, setting.scale, "Rjb", None, geology, component, setting.region
     )
-
-
-def _amplified(site: Site, study: Study, files: InputFiles, problems: Problems) -> Site:
-    """The site with the factors from its amplification file. After an error it is unchanged."""
-    if site.amplification is None:
-        return site
-    file = site.amplification.file
-    try:
-        rows = _read_rows(files, file, study.where("sites"), "factor", "level", problems)
-        _check_amplified_levels(rows)
-        factors = tuple((row.measure, row.numbers.get("level", 1.0), row.numbers["factor"]) for row in rows)
-        amplification = replace(site.amplification, rows=factors)
-        for measure in study.imts:
-            if measure.kind == "MMI":
-                raise ValueError("A factor cannot amplify an intensity.")
-            amplification.beneath(measure, np.zeros(1))  # raises ValueError if the table cannot serve the measure
-    except InputError as error:
-        problems.extend(error.problems)
-        return site
-    except ValueError as error:
-        problems.error(Location(file), str(error), "Give one factor for each of the study's measures and levels.")
-        return site
-    problems.note(Location(file), f"Motions at {site.name} are those of the models times this file's factors.")
-    return replace(site, amplification=amplification)
-
-
-def _check_amplified_levels(rows: Sequence[_TableRow]) -> None:
-    for place, _, measure, numbers in rows:
-        if measure.unit == "g" and numbers.get("level", 0) > MOST_G:
-            raise InputError.at(
-                place, f"The level cannot be {numbers['level']:g} g.", "Give levels of acceleration in g."
-            )
-        if "level" not in numbers and sum(other.measure == measure for other in rows) > 1:
-            raise InputError.at(place, f"{measure} has several factors, and this one has no level.", "Give its level.")
