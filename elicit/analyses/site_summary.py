@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicit.analyses.site_details import Details, describe_site
+from elicit.analyses.soil_branches import SoilSummary, soil_summary
 from elicit.analyses.split_panel import SplitSummary, split_summary
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
@@ -60,6 +61,8 @@ class SiteSummary:
         The pool of the experts' whole trees, which is usually the panel's.
     split
         The pairs of a split panel, if details were asked for.
+    soil
+        The rock and the soil's branches, if the site has soil and details were asked for.
     """
 
     site: Site
@@ -71,6 +74,7 @@ class SiteSummary:
     one_trees: Sequence[PoolSummary]
     whole_trees: PoolSummary
     split: SplitSummary | None
+    soil: SoilSummary | None
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -130,6 +134,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         [by_pool[pool] for pool in one_tree_pools],
         by_pool[weighing.whole_trees],
         split,
+        soil_summary(panel_pool, printed_axis, study) if detailed and hazards[0].site.amplification else None,
     )
 
 

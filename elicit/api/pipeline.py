@@ -23,6 +23,7 @@ from elicit.output.answer_tables import answer_table
 from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.results import Results
+from elicit.output.soil_tables import soil_tables
 from elicit.output.split_tables import split_tables
 from elicit.panel.answers.weight_set import TreeWeights
 from elicit.panel.panel import Panel
@@ -66,7 +67,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case)
-    extras |= split_tables(summaries, panel)
+    extras |= split_tables(summaries, panel) | soil_tables(summaries, study)
     extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(
         panel=panel,

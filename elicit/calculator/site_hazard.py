@@ -127,7 +127,9 @@ class RockHazard(SiteHazard):
             distances.edges_km,
             site_motions,
         )
-        self.suite_hazards = [SuiteHazard(self.tree, site.ground, of_suite, shared.suites) for of_suite in distances.suites]
+        self.suite_hazards = [
+            SuiteHazard(self.tree, site.ground, of_suite, shared.suites) for of_suite in distances.suites
+        ]
         self._kernels: dict[bytes, tuple[Kernels, Factors]] = {}
         self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
         self._by_zone: dict[bytes, Floats] = {}

@@ -86,5 +86,5 @@ class SoilHazard(SiteHazard):
 
 
 def _not_negative(rates: Floats) -> Floats:
-    """A cubic may dip below zero beyond the largest motion."""
+    """A polynomial may dip below zero beyond the largest motion."""
     return np.maximum(rates, 0, out=rates)

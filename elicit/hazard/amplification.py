@@ -1,7 +1,7 @@
 """A site's soil: how it amplifies the motion that the models predict beneath it.
 
-Given the rock motion x, the factor is lognormal with the median a(x) and the log deviation s(x). The rate of exceeding z
-at the surface is (approach 3 of NUREG/CR-6728; Bazzurro and Cornell 2004)
+Given the rock motion x, the factor is lognormal with the median a(x) and the log deviation s(x). The rate of
+exceeding z at the surface is (approach 3 of NUREG/CR-6728; Bazzurro and Cornell 2004)
 
     H_soil(z) = ∫ G(x) |dH(x)| = ∫ H(x) dG(x),    G(x) = Q(ln(z / (x a(x))) / s(x)).
 
@@ -21,7 +21,7 @@ from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.coefficients import neighbours
-from elicit.hazard.levels import cubic_weights, default_axis
+from elicit.hazard.levels import default_axis, polynomial_weights
 from elicit.hazard.measures import Measure
 
 PARTS_OF_STEP = 4  # rock levels are this much closer than the default levels
@@ -31,7 +31,7 @@ FAR = 1000.0  # in ln(level)
 
 
 class Factor(NamedTuple):
-    """A row of an amplification file. `level` is the rock motion, in the measure's unit, and `sigma` is of ln(factor)."""
+    """A row of an amplification file. `level` is the rock motion, in the measure's unit. `sigma` is of ln(factor)."""
 
     measure: Measure
     level: float
@@ -187,9 +187,9 @@ def _rock_axis(measure: Measure, has_cliffs: bool) -> Floats:
 
 
 def _with_scatter(response: SoilResponse, rock_axis: Floats, surface_axis: Floats) -> Floats:
-    """∫ H dG as a matrix [surface level, rock level], with H a cubic through the four nearest rock levels."""
+    """∫ H dG as a matrix [surface level, rock level], with H a polynomial through the six nearest rock levels."""
     edges = np.arange(rock_axis[1], rock_axis[-1], QUADRATURE_STEP)
     chances = response.chances(edges, surface_axis)
-    interpolation = cubic_weights(rock_axis[1:], edges[1:] - QUADRATURE_STEP / 2)
+    interpolation = polynomial_weights(rock_axis[1:], edges[1:] - QUADRATURE_STEP / 2, point_count=6)
     # What G has reached by the lowest level is reached by every earthquake.
     return np.column_stack([chances[:, 0], np.diff(chances) @ interpolation])

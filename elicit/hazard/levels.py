@@ -193,15 +193,16 @@ def interpolated_rates(axis: Floats, rates: Floats, wanted: Floats) -> Floats:
     return np.where(is_on_axis, interpolated, np.nan)
 
 
-def cubic_weights(axis: Floats, wanted: Floats) -> "csr_array":
-    """The matrix [wanted level, level] that interpolates values on a rising axis by cubics through four points."""
+def polynomial_weights(axis: Floats, wanted: Floats, point_count: int) -> "csr_array":
+    """The matrix [wanted level, level] that interpolates on a rising axis by polynomials through near points."""
     from scipy.sparse import csr_array
 
-    first = np.clip(axis.searchsorted(wanted) - 2, 0, len(axis) - 4)
-    points = [axis[first + k] for k in range(4)]
-    weights = np.column_stack([_lagrange_weight(points, k, wanted) for k in range(4)])
-    columns = first[:, None] + np.arange(4)
-    return csr_array((weights.ravel(), columns.ravel(), 4 * np.arange(len(wanted) + 1)), (len(wanted), len(axis)))
+    first = np.clip(axis.searchsorted(wanted) - point_count // 2, 0, len(axis) - point_count)
+    columns = first[:, None] + np.arange(point_count)
+    points = list(axis[columns].T)
+    weights = np.column_stack([_lagrange_weight(points, k, wanted) for k in range(point_count)])
+    row_starts = point_count * np.arange(len(wanted) + 1)
+    return csr_array((weights.ravel(), columns.ravel(), row_starts), (len(wanted), len(axis)))
 
 
 def _lagrange_weight(points: list[Floats], k: int, wanted: Floats) -> Floats | int:

@@ -21,6 +21,7 @@ EXTRAS = (
     *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
     *("design_spectra", "design_loads", "sensitivity"),
     *("tree_weights", "pooled_tree", "source_models", "combined_spectra", "combined_curves", "disagreement"),
+    *("soil_curves", "soil_spectra"),
     *("pair_spectra", "motion_spectra", "motion_weights", "panel_variance"),
     *("motion_cooke_experts", "motion_cooke_pools", "motion_cooke_leave_one_out"),
 )

@@ -68,6 +68,10 @@ def _read(file: str, study: Study, files: InputFiles, problems: Problems) -> Amp
     _check_levels(rows, sheet)
     soil = Amplification(file, tuple(row.factor for row in rows), branches)
     _check_measures(soil, study, problems)
+    blank_lines = [line for line, cells in sheet.rows if is_blank(cells.get("sigma", ""))]
+    if blank_lines and soil.has_scatter:
+        message = "This row has no sigma, though others have, and is taken to have no scatter."
+        problems.warn(sheet.where(blank_lines[0], "sigma"), message, "Give a sigma in every row, even if it is 0.")
     if wide := next((row for row in rows if row.factor.sigma > USUAL_MOST_SIGMA), None):
         message = f"A sigma of {wide.factor.sigma:g} is very wide for a soil."
         remedy = "Give the standard deviation of the natural logarithm of the factor, such as 0.3."
@@ -82,9 +86,10 @@ def _row(line: int, cells: Mapping[str, str]) -> _Row:
         raise CellError("level", f"The level cannot be {level:g} g.", "Give levels of acceleration in g.")
     if not is_blank(unit := cells.get("unit", "")) and "level" in cells and unit.casefold() != measure.unit:
         raise CellError("unit", f'Levels cannot be in "{unit[:40]}".', f"Give those of {measure} in {measure.unit}.")
-    # Where the column is there, a blank is more likely lost than meant as 0.
-    sigma = number(cells, "sigma", 0, MOST_SIGMA) if "sigma" in cells else 0.0
-    factor = Factor(measure, level, number(cells, "factor", 1e-12, 1e9), sigma, " ".join(cells.get("branch", "").split()))
+    sigma = number(cells, "sigma", 0, MOST_SIGMA, blank=0.0)
+    factor = Factor(
+        measure, level, number(cells, "factor", 1e-12, 1e9), sigma, " ".join(cells.get("branch", "").split())
+    )
     weight = None if is_blank(cells.get("weight", "")) else number(cells, "weight", 0, 1)
     return _Row(line, factor, not is_blank(cells.get("level", "")), weight)
 
@@ -118,19 +123,19 @@ def _branches(rows: Sequence[_Row], sheet: Sheet) -> tuple[tuple[str, float], ..
 
 def _check_levels(rows: Sequence[_Row], sheet: Sheet) -> None:
     row_counts = Counter((row.factor.branch, row.factor.measure) for row in rows)
-    earlier_lines: dict[tuple, int] = {}
+    first_rows: dict[tuple, tuple[int, Factor]] = {}
     for line, factor, has_level, _ in rows:
         if not has_level and row_counts[factor.branch, factor.measure] > 1:
             message = f"{factor.measure} has several factors, and this one has no level."
             raise InputError.at(sheet.where(line), message, "Give its level, or its branch.")
-        earlier_line = earlier_lines.setdefault((factor.branch, factor.measure, factor.level), line)
-        if earlier_line != line:
-            message = f"This row has the measure and the level of line {earlier_line}."
+        earlier_line, earlier = first_rows.setdefault((factor.branch, factor.measure, factor.level), (line, factor))
+        if earlier != factor:
+            message = f"This row has the measure and the level of line {earlier_line}, but other values."
             raise InputError.at(sheet.where(line), message, "Keep one of them, or give each its branch.")
 
 
 def _check_measures(soil: Amplification, study: Study, problems: Problems) -> None:
-    """Raises InputError if the table cannot serve a measure, and warns if more rock motion gives less at the surface."""
+    """Raises InputError if the table cannot serve a measure, and warns if more motion on rock gives less above."""
     remedy = "Give one factor for each of the study's measures and levels."
     sites = tuple(site.name for site in study.sites if site.amplification and site.amplification.file == soil.file)
     falling = []
