@@ -53,6 +53,7 @@ def describe_site(
     mean_levels: Mapping[str, Floats],
     printed_axis: Floats,
     smooth_axis: Floats,
+    tail_axis: Floats,
     study: Study,
 ) -> Details:
     """Computes the details of one site and measure. All levels are on the measure's axis.
@@ -65,8 +66,8 @@ def describe_site(
         The panel's pool.
     mean_levels
         For each expert and PANEL, the levels of the mean curve, [return period]. NaN gives no details there.
-    printed_axis, smooth_axis : array [level]
-        The levels of the printed and of the smooth curves.
+    printed_axis, smooth_axis, tail_axis : array [level]
+        The levels of the printed and of the smooth curves, and any by which figures carry those on.
     study
         The settings.
     """
@@ -93,7 +94,7 @@ def describe_site(
         band_levels=pool.levels_of(band_rates_at, 1 / np.array(study.return_periods)),
         printed_bands=band_rates_at(printed_axis),
         smooth_bands=band_rates_at(smooth_axis),
-        zone_curves=zone_curves(pool, printed_axis, smooth_axis, study.return_periods),
+        zone_curves=zone_curves(pool, printed_axis, smooth_axis, tail_axis, study.return_periods),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicit.analyses.curve_tails import tail_axis, with_tail
 from elicit.analyses.site_details import Details, describe_site
 from elicit.analyses.soil_branches import SoilSummary, soil_summary
 from elicit.analyses.split_panel import SplitSummary, split_summary
@@ -26,6 +27,8 @@ class PoolSummary:
     ----------
     printed, smooth
         The curves at the study's levels, and at closely spaced levels that take in the spectra.
+    drawn
+        The smooth curves, carried on if they end before the rarest rate that figures show.
     spectra : array [statistic, return period]
         The levels of the mean and then of each fractile, in the measure's unit.
     fractile_errors : array [fractile, return period]
@@ -36,6 +39,7 @@ class PoolSummary:
 
     printed: Curves
     smooth: Curves
+    drawn: Curves
     spectra: Floats
     fractile_errors: Floats
     shares: Mapping[str, Floats]
@@ -110,8 +114,9 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     else:
         smooth_axis = default_axis(measure, reaching=np.array(list(levels.values())))
     printed_axis = measure.to_axis(study.levels[measure]) if study.levels.get(measure) else smooth_axis
+    tail = tail_axis(weighing.pools, smooth_axis, measure) if detailed else np.empty(0)
     by_pool = {
-        pool: _summarise_pool(pool, mean, levels[pool], printed_axis, smooth_axis, measure)
+        pool: _summarise_pool(pool, mean, levels[pool], printed_axis, smooth_axis, tail, measure)
         for pool, mean in means.items()
     }
     by_expert = {expert: by_pool[pool] for expert, pool in weighing.pools.items()}
@@ -123,7 +128,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     if detailed:
         levels_by_expert = {expert: mean.levels[:period_count] for expert, mean in weighing.means.items()}
         hazards_by_expert = {hazard.tree.opinion.expert: hazard for hazard in hazards}
-        details = describe_site(hazards_by_expert, panel_pool, levels_by_expert, printed_axis, smooth_axis, study)
+        details = describe_site(hazards_by_expert, panel_pool, levels_by_expert, printed_axis, smooth_axis, tail, study)
     return SiteSummary(
         hazards[0].site,
         measure,
@@ -139,13 +144,20 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
 
 
 def _summarise_pool(
-    pool: Pool, mean: MeanLevels, levels: Floats, printed_axis: Floats, smooth_axis: Floats, measure: Measure
+    pool: Pool,
+    mean: MeanLevels,
+    levels: Floats,
+    printed_axis: Floats,
+    smooth_axis: Floats,
+    tail: Floats,
+    measure: Measure,
 ) -> PoolSummary:
     """The summary of a pool whose levels on the measure's axis, [statistic, return period], are known."""
     period_count = levels.shape[1]
     has_no_level = np.isnan(levels[0])
     return PoolSummary(
         smooth=pool.curves(smooth_axis),
+        drawn=with_tail(pool, smooth_axis, tail),
         printed=pool.curves(printed_axis),
         spectra=measure.from_axis(levels),
         fractile_errors=pool.fractile_errors(levels[1:]),

@@ -54,7 +54,7 @@ def _panel_tables(
         band_levels = measure.from_axis(details.band_levels)
         band_spectra.append((*place, period_s(measure), years, bands, band_levels, measure.unit))
         zones = np.array(details.zone_curves.zones, object)[:, None]
-        smooth_levels = measure.from_axis(summary.pools[any_expert].smooth.axis)
+        smooth_levels = measure.from_axis(summary.pools[any_expert].drawn.axis)
         zone_curves.append((*place, zones, levels, details.zone_curves.printed))
         smooth_zone_curves.append((*place, zones, smooth_levels, details.zone_curves.smooth))
     return {

@@ -23,7 +23,7 @@ def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> p
     blocks = []
     for expert in summaries[0].pools:
         for summary in summaries:
-            pooled = summary.pools[expert].smooth if smooth else summary.pools[expert].printed
+            pooled = summary.pools[expert].drawn if smooth else summary.pools[expert].printed
             is_stated = not smooth and summary.measure in study.levels
             levels = study.levels[summary.measure] if is_stated else summary.measure.from_axis(pooled.axis)
             blocks.append(

@@ -13,7 +13,7 @@ class Results:
     """Long-format tables. `expert` is an id or "panel"; `statistic` is text: "mean", "synthesis" or such as "0.16".
 
     curves: expert, site, imt, statistic, level, rate, poe, at the study's levels
-    smooth_curves: the same columns on the default grid of levels, for figures
+    smooth_curves: the same columns on the default grid of levels, carried on to a rate of 1e-7, for figures
     smooth_zone_curves: the columns of extras["zone_curves"] on that grid
     spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
     weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicit.analyses.curve_tails import RAREST_RATE
 from elicit.arrays import Floats
 from elicit.synthesis.pooling import Pool
 
 MOST_NAMED = 10
 OTHER_ZONES = "(other zones)"
-# Zones are ranked between these annual rates, or further out if a return period lies there.
-RAREST_RATE, COMMONEST_RATE = 1e-7, 1e-2
+# Zones are ranked between RAREST_RATE and this annual rate, or further out if a return period lies there.
+COMMONEST_RATE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,14 @@ class ZoneCurves:
     smooth: Floats
 
 
-def zone_curves(pool: Pool, printed_axis: Floats, smooth_axis: Floats, periods_years: Sequence[float]) -> ZoneCurves:
-    """Splits a pool's mean curve by zone, at two sets of levels on the measure's axis."""
+def zone_curves(
+    pool: Pool, printed_axis: Floats, smooth_axis: Floats, tail_axis: Floats, periods_years: Sequence[float]
+) -> ZoneCurves:
+    """Splits a pool's mean curve by zone, at the printed levels, and at the smooth ones with their tail."""
     names = sorted({zone for hazard, _ in pool.members for zone in hazard.tree.opinion.zones})
     printed, smooth = (_rates_by_zone(pool, names, axis) for axis in (printed_axis, smooth_axis))
+    if len(tail_axis):
+        smooth = np.hstack([smooth, _rates_by_zone(pool, names, tail_axis)])
     in_order = np.argsort(-_greatest_shares(smooth, periods_years), kind="stable")
     in_reach = [row for row in in_order if smooth[row].any() or printed[row].any()]
     if len(in_reach) <= MOST_NAMED + 1:

@@ -1,8 +1,9 @@
 """The tables of panel.toml that ask for further analyses, and those that dress the report."""
 
+import datetime
 from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from elicit.panel.study.value_types import (
     Ascending,
@@ -12,6 +13,7 @@ from elicit.panel.study.value_types import (
     Table,
     Text,
     Weight,
+    Years,
     keyed,
     listing,
     measure,
@@ -86,9 +88,25 @@ class WhatIf(Table):
         return self
 
 
-class ReportOptions(Table):
-    """Files, named from the panel folder."""
+def _date(value: object) -> str:
+    """A TOML date as year-month-day, or any text as it is."""
+    return str(value) if isinstance(value, datetime.date) else text(value)
 
+
+def _revision(value: object) -> str:
+    if isinstance(value, float):  # 1.10 would be printed as 1.1
+        raise SettingError("A revision with a decimal point is text.", "Write it between double quotes.")
+    return text(value)
+
+
+class ReportOptions(Table):
+    """What the cover says, the return period that is designed to, and files, named from the panel folder."""
+
+    prepared_by: Text | None = None
+    prepared_for: Text | None = None
+    revision: Annotated[str, BeforeValidator(_revision)] | None = None
+    date: Annotated[str, BeforeValidator(_date)] | None = None
+    design_return_period: Years | None = None
     text: Text | None = None
     logo: Text | None = None
     templates: Text | None = None

@@ -27,6 +27,13 @@ def read_presentation(study: Study, files: InputFiles, problems: Problems) -> Pr
     """Reads the files that [report] names. After an error the presentation is empty."""
     options = study.report
     where = study.where("report")
+    if options.design_return_period not in (None, *study.return_periods) and "return_periods" not in study.faulty:
+        problems.warn(
+            where,
+            f"The design return period of {options.design_return_period:,.10g} years is not one of return_periods, so "
+            "no values are computed for it.",
+            "Add it to return_periods, or name one of those.",
+        )
     try:
         text = files.read_text(options.text, where, MOST_BYTES, problems) if options.text else ""
         return Presentation(

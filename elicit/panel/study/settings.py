@@ -216,10 +216,12 @@ class Study(Table):
     def usual_period(self, among: Iterable[float] = ()) -> float:
         """The return period in years for a figure that has room for only one.
 
-        Of those `among`, or else of the study's, it is the nearest to that of the pooling weights.
+        Of those `among`, or else of the study's, it is the nearest to the one that is designed to, or else to that
+        of the pooling weights.
         """
         candidates = list(among) or self.return_periods
-        return min(candidates, key=lambda years: abs(math.log(years / self.weights_return_period)))
+        wanted = self.report.design_return_period or self.weights_return_period
+        return min(candidates, key=lambda years: abs(math.log(years / wanted)))
 
     @property
     def stated(self) -> dict[str, Any]:
