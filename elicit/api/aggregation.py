@@ -70,7 +70,9 @@ def sensitivity(
     return replace(results, extras=results.extras | {"sensitivity": table})
 
 
-def write_results(results: Results, out: Folder, *, report: bool = True, jobs: int | None = None) -> list[Path]:
+def write_results(
+    results: Results, out: Folder, *, report: bool = True, jobs: int | None = None, pdf: bool = False
+) -> list[Path]:
     """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none.
 
     Parameters
@@ -83,6 +85,8 @@ def write_results(results: Results, out: Folder, *, report: bool = True, jobs: i
         False leaves out report.html.
     jobs
         The number of workers.
+    pdf
+        True adds report.pdf, which Chromium, Chrome, Edge or Brave prints. If none does, InputError is raised.
 
     Returns
     -------
@@ -90,4 +94,4 @@ def write_results(results: Results, out: Folder, *, report: bool = True, jobs: i
     """
     from elicit.report import results_folder
 
-    return results_folder.write_results(results, Path(out), report=report, jobs=jobs)
+    return results_folder.write_results(results, Path(out), report=report, jobs=jobs, pdf=pdf)

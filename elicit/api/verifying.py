@@ -25,7 +25,7 @@ from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.presentation import Presentation
 from elicit.problems import InputError, Location, Problems
 from elicit.report.map_folder import MAP_MANIFEST, TABLE
-from elicit.report.results_folder import REPORT, RESULT_FILES, result_files
+from elicit.report.results_folder import PDF, REPORT, RESULT_FILES, result_files
 
 TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
 MAP_TOLERANCE, CHECKED_NODES = 0.005, 24
@@ -68,6 +68,9 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
             paths[name] = stored.intact(name)
         except InputError as error:
             problems.extend(error.problems)
+
+    if not is_map and PDF not in stored.manifest["results"] and (stored.folder / PDF).exists():
+        problems.warn(Location(str(stored.folder / PDF)), f"{PDF} is not one of these results.", "Do not rely on it.")
 
     def compare(name: str, real: str, digest: str | None) -> None:
         if digest != recorded.get(name):
@@ -134,7 +137,9 @@ def _recompute(
             problems.error(Location(str(stored.folder / name)), f"{name} was removed from the results.", RESTORE)
     is_exact = is_same_program and all(files.get(name) == fresh[name] for name in tables)
     for name in sorted(files.keys() - set(tables)):
-        if not is_exact or name not in fresh:
+        if name == PDF:
+            problems.note(Location(name), "Only its hash was checked, since it depends on the browser and the fonts.")
+        elif not is_exact or name not in fresh:
             reason = "the study has its own templates" if is_exact else "the versions or the rounding differ"
             problems.note(Location(name), f"Only its hash was checked, since {reason}.")
         elif _members(files[name]) != _members(fresh[name]):

@@ -9,6 +9,7 @@ from elicit.cli.arguments import (
     Jobs,
     NoReport,
     PanelFolder,
+    Pdf,
     Round,
     Scheduler,
     TreeWeights,
@@ -16,7 +17,7 @@ from elicit.cli.arguments import (
     Weights,
     out_option,
 )
-from elicit.problems import NOTES_FILE
+from elicit.cli.writing import Destination
 
 
 def aggregate(
@@ -29,11 +30,13 @@ def aggregate(
     round: Round = None,
     no_report: NoReport = False,
     verbose: Verbose = False,
+    pdf: Pdf = False,
 ) -> None:
     """Compute the hazard, the synthesis and the report."""
     from elicit.cli.summary import show_summary
 
     with terminal.reporting_errors(notes=verbose):
+        destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
         with terminal.progress_bar("Computing hazard") as progress:
             results = elicit.aggregate(
                 folder,
@@ -45,12 +48,6 @@ def aggregate(
                 tree_weights=tree_weights,
             )
         terminal.show_problems(results.problems, notes=verbose)
-        out = out or Path("reports") / folder.resolve().name
-        with terminal.progress_bar("Writing results"):
-            written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
+        destination.write(results, jobs)
     show_summary(results.spectra, results.scheme)
-    terminal.say(terminal.tally(results.problems, notes_shown=verbose, notes_file=out / NOTES_FILE))
-    terminal.say(f"Wrote {len(written)} files to {out}")
-    terminal.advise_on_excel(written)
-    if not no_report:
-        terminal.say(f"Report: {out / 'report.html'}")
+    destination.conclude(results, verbose=verbose)

@@ -20,6 +20,7 @@ TreeWeights = Annotated[
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print the notes too: the defaults that were supplied.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables without the HTML page.")]
+Pdf = Annotated[bool, typer.Option("--pdf", help="Write report.pdf too. It needs Chromium, Chrome, Edge or Brave.")]
 
 
 def out_option(default: str) -> Any:

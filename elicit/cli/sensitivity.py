@@ -5,8 +5,8 @@ from typing import Annotated
 
 import elicit
 from elicit.cli import terminal
-from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, TreeWeights, Verbose, Weights, out_option
-from elicit.problems import NOTES_FILE
+from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Pdf, Round, TreeWeights, Verbose, Weights, out_option
+from elicit.cli.writing import Destination
 
 
 def sensitivity(
@@ -18,22 +18,20 @@ def sensitivity(
     round: Round = None,
     no_report: NoReport = False,
     verbose: Verbose = False,
+    pdf: Pdf = False,
 ) -> None:
     """Aggregate, and add the what-if runs to the tables and the report."""
     with terminal.reporting_errors(notes=verbose):
+        destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
         with terminal.progress_bar("Running the cases") as progress:
             results = elicit.sensitivity(
                 folder, weights=weights, round=round, jobs=jobs, progress=progress, tree_weights=tree_weights
             )
         terminal.show_problems(results.problems, notes=verbose)
-        out = out or Path("reports") / folder.resolve().name
-        with terminal.progress_bar("Writing results"):
-            written = elicit.write_results(results, out, report=not no_report, jobs=jobs)
+        destination.write(results, jobs)
     ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
     terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
     for case, case_ratios in list(ratios)[1:]:
         span = "no value" if case_ratios.isna().all() else f"{case_ratios.min():5.2f} to {case_ratios.max():5.2f}"
         terminal.say(f"  {span:>14}  {case}")
-    terminal.say(terminal.tally(results.problems, notes_shown=verbose, notes_file=out / NOTES_FILE))
-    terminal.say(f"Wrote {len(written)} files to {out}")
-    terminal.advise_on_excel(written)
+    destination.conclude(results, verbose=verbose)

@@ -17,15 +17,20 @@ from elicit.output.results import Results
 from elicit.output.results_workbook import joined_workbook, workbook_parts
 from elicit.output.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.output.stored_results import StoredResults, earlier_results
-from elicit.problems import NOTES_FILE, InputError, notes_text
+from elicit.problems import NOTES_FILE, InputError, Location, notes_text
+from elicit.report.pdf.browser import Browser
+from elicit.report.pdf.printing import paged_pdf, working_browser
 from elicit.whole_files import write_whole
 
 REPORT = "report.html"
+PDF = "report.pdf"
 MANY_ROWS = 30_000
 RESULT_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a run may leave out
 
 
-def result_files(results: Results, *, report: bool, jobs: int | None = None) -> dict[str, bytes]:
+def result_files(
+    results: Results, *, report: bool, jobs: int | None = None, browser: Browser | None = None
+) -> dict[str, bytes]:
     """Makes the files of a folder of results in memory.
 
     Parameters
@@ -36,6 +41,8 @@ def result_files(results: Results, *, report: bool, jobs: int | None = None) -> 
         Whether to make the HTML report.
     jobs
         The number of workers. By default small results get one.
+    browser
+        Prints the report as a PDF too.
 
     Returns
     -------
@@ -55,6 +62,8 @@ def result_files(results: Results, *, report: bool, jobs: int | None = None) -> 
     contents = iter(list(workers.each(calls, is_large=True)))
 
     files = {name: next(contents) for name in report_calls}
+    if browser:
+        files[PDF] = paged_pdf(files[REPORT].decode(), browser)
     files["results.xlsx"] = joined_workbook([next(contents) for _ in workbook_calls])
     files |= zip(data_calls, contents, strict=True)
     files[NOTES_FILE] = portable(notes_text(results.problems)).encode()
@@ -68,14 +77,40 @@ def _report(results: Results) -> bytes:
     return render_report(results).encode()
 
 
-def write_results(results: Results, folder: Path, *, report: bool = True, jobs: int | None = None) -> list[Path]:
+def browser_for_pdf(folder: Path, *, report: bool) -> Browser:
+    """Gives a browser that has printed a trial page. Raises InputError if the folder cannot get a PDF."""
+    if not report:
+        message = "The PDF is printed from the report, which is left out."
+        raise InputError.at(Location(), message, "Ask for the report too, or for no PDF.")
+    _refuse_users_pdf(folder)
+    return working_browser()
+
+
+def _refuse_users_pdf(folder: Path) -> None:
+    """A reader may have printed the report to that name, or signed or annotated ours."""
+    if (folder / PDF).exists() and not _has_our_pdf(folder):
+        message = "This file is not as elicit wrote it, and the new PDF would replace it."
+        raise InputError.at(Location(str(folder / PDF)), message, "Move or rename it, or choose another folder.")
+
+
+def _has_our_pdf(folder: Path) -> bool:
+    with suppress(InputError):
+        return bool(StoredResults(folder).intact(PDF))
+    return False
+
+
+def write_results(
+    results: Results, folder: Path, *, report: bool = True, jobs: int | None = None, pdf: bool = False
+) -> list[Path]:
     """Writes all the files of a run into a folder, or none of them, and gives their paths.
 
     An earlier report or table that is not written again is removed: it would describe other results.
     """
-    files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs)
+    browser = browser_for_pdf(folder, report=report) if pdf else None
+    files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs, browser=browser)
     refuse_inputs(results.panel, folder, files)
-    write_whole(folder, files, stale=earlier_results(folder))
+    stale = [name for name in earlier_results(folder) if name != PDF or _has_our_pdf(folder)]
+    write_whole(folder, files, stale=stale)
     return [folder / name for name in files]
 
 

@@ -1,0 +1,59 @@
+"""The folder of results, for the commands that compute a whole study."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+import elicit
+from elicit.cli import terminal
+from elicit.problems import NOTES_FILE, Problem
+
+if TYPE_CHECKING:
+    from elicit.output.results import Results
+
+
+@dataclass
+class Destination:
+    """Where the results go, and what became of them."""
+
+    out: Path
+    report: bool
+    pdf: bool
+    written: list[Path] = field(default_factory=list)
+    pdf_errors: tuple[Problem, ...] = ()
+
+    @classmethod
+    def checked(cls, panel_folder: Path, out: Path | None, *, report: bool, pdf: bool) -> "Destination":
+        """Raises InputError before the long run if the PDF could not be written after it."""
+        out = out or Path("reports") / panel_folder.resolve().name
+        if pdf:
+            from elicit.report.results_folder import browser_for_pdf
+
+            browser_for_pdf(out, report=report)
+        return cls(out, report, pdf)
+
+    def write(self, results: "Results", jobs: int | None) -> None:
+        """Writes the results. If the browser fails, they are written without the PDF, so that the run is not lost."""
+        from elicit.report.pdf.browser import PrintingError
+
+        with terminal.progress_bar("Writing results"):
+            try:
+                self.written = elicit.write_results(results, self.out, report=self.report, jobs=jobs, pdf=self.pdf)
+            except PrintingError as error:
+                self.pdf_errors = error.problems
+                self.written = elicit.write_results(results, self.out, report=self.report, jobs=jobs)
+
+    def conclude(self, results: "Results", *, verbose: bool) -> None:
+        """Says what was written, and ends with status 1 if the PDF was not."""
+        terminal.say(terminal.tally(results.problems, notes_shown=verbose, notes_file=self.out / NOTES_FILE))
+        terminal.say(f"Wrote {len(self.written)} files to {self.out}")
+        terminal.advise_on_excel(self.written)
+        for path in self.written:
+            if path.stem == "report":
+                terminal.say(f"Report: {path}")
+        if self.pdf_errors:
+            terminal.show_problems(self.pdf_errors)
+            typer.echo("The results were written without report.pdf.", err=True)
+            raise typer.Exit(1)
