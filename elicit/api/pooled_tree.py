@@ -5,7 +5,7 @@ from elicit.logic_tree.zone_rates import with_size_steps_of
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.site_conditions import listed_briefly
-from elicit.problems import Problems
+from elicit.problems import Problems, Qualified
 from elicit.synthesis.tree_weights import Stages, pooled_stages
 from elicit.synthesis.weighting_schemes import choose_scheme
 
@@ -49,6 +49,6 @@ def own_rows_remark(panel: Panel) -> str:
 def _report_own_rows(panel: Panel, problems: Problems) -> None:
     remark, where = own_rows_remark(panel), panel.study.where("common_model")
     if remark and panel.study.pooling == "weights":
-        problems.warn(where, remark, 'Add them to the common model, or set pooling = "trees".')
+        problems.warn(where, remark, 'Add them to the common model, or set pooling = "trees".', Qualified())
     elif remark:
         problems.note(where, remark)

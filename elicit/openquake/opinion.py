@@ -34,7 +34,7 @@ from elicit.panel.source_model.weights.stated_weights import note_blank_sets, st
 from elicit.panel.source_model.zonation import Alternative, AlternativeSet, Zonation
 from elicit.panel.source_model.zone_models import model_choice, model_set, weighed_measures
 from elicit.panel.study.settings import Study
-from elicit.problems import InputError, Location, Problems
+from elicit.problems import InputError, Location, Problems, Qualified
 from elicit.uncertainty.sampling import MOST_ENUMERATED
 
 
@@ -296,7 +296,7 @@ def _report_differences_from_study(model: JobModel, response: Response, study: S
             problems.warn(job.where("maximum_distance"), message, "Name the region, or give a default.")
     if model.is_cut:
         message = f"The job's earthquakes below the study's minimum of Mw {study.minimum_size['Mw']:g} are left out."
-        problems.warn(response.job_cell, message, "Lower minimum_size in panel.toml if they should count.")
+        problems.warn(response.job_cell, message, "Lower minimum_size in panel.toml if they should count.", Qualified())
     if job.values.get("number_of_logic_tree_samples", "0") != "0":
         message = "The job samples its tree. Here the mean is that of the whole tree, so it can differ."
         problems.note(job.where("number_of_logic_tree_samples"), message)

@@ -10,7 +10,7 @@ from elicit.analyses.long_tables import long_table, period_s, statistic_names
 from elicit.analyses.site_summary import SiteSummary
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
-from elicit.problems import Problems
+from elicit.problems import Problems, Qualified
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import weighing_periods
 
@@ -110,12 +110,12 @@ def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study
 
 def warn_of_gaps(spectra: pd.DataFrame, study: Study, problems: Problems) -> None:
     """Warns once for each site and expert whose curves do not reach a return period."""
-    gaps: dict[tuple[str, str], list[tuple[float, str]]] = defaultdict(list)
+    gaps: dict[tuple[str, str], list[tuple[float, str, str]]] = defaultdict(list)
     for row in spectra[spectra["value"].isna()].to_dict("records"):
-        gaps[row["site"], row["expert"]].append((row["return_period"], row["statistic"]))
+        gaps[row["site"], row["expert"]].append((row["return_period"], row["statistic"], row["imt"]))
     for (site, expert), empty_values in gaps.items():
-        years = ", ".join(f"{period:g}" for period in sorted({period for period, _ in empty_values}))
-        statistics = ", ".join(dict.fromkeys(statistic for _, statistic in empty_values))
+        years = ", ".join(f"{period:g}" for period in sorted({period for period, _, _ in empty_values}))
+        statistics = ", ".join(dict.fromkeys(statistic for _, statistic, _ in empty_values))
         whose = "the panel" if expert == PANEL else f"expert {expert}"
         message = (
             f"At {site}, some spectra of {whose} are empty ({statistics}) at the return period of {years} years: a "
@@ -126,15 +126,27 @@ def warn_of_gaps(spectra: pd.DataFrame, study: Study, problems: Problems) -> Non
         if "synthesis" in statistics:
             message += " The synthesis needs a value from every expert."
         remedy = "Use longer return periods, or check the zones, minimum_size and max_distance."
-        problems.warn(study.where("return_periods"), message, remedy)
+        problems.warn(study.where("return_periods"), message, remedy, _qualified_by_gaps(site, expert, empty_values))
+
+
+def _qualified_by_gaps(site: str, expert: str, empty_values: Sequence[tuple[float, str, str]]) -> Qualified | None:
+    """Gaps in one expert's fractiles leave every value of the panel as it is."""
+    imts = tuple(dict.fromkeys(imt for _, _, imt in empty_values))
+    if any(statistic in ("mean", "synthesis") for _, statistic, _ in empty_values):
+        return Qualified((site,), imts, brief="Some values are empty, since a curve does not reach their rate")
+    if expert == PANEL:
+        return Qualified((site,), imts, "fractiles", "Some fractiles are empty, since they do not reach the rate")
+    return None
 
 
 def warn_of_noise(sampling: pd.DataFrame, study: Study, problems: Problems) -> None:
     """Warns of each expert, and the panel, whose fractiles have a large sampling error."""
+    noisy_fractiles = Qualified(result="fractiles", brief=f"Some fractiles have a sampling error above {NOISY:.0%}")
     for row in sampling[sampling["largest_error"] > NOISY].to_dict("records"):
         problems.warn(
             study.where("fractiles"),
             f"A fractile spectrum of {row['expert']} has a sampling error of {row['largest_error']:.0%}. "
             "That happens far out in a tail, or where a fractile falls between two clusters of branches.",
             "Run again with another seed in panel.toml to see which values move. Means are exact.",
+            noisy_fractiles if row["expert"] == PANEL else None,
         )

@@ -7,7 +7,7 @@ from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.study.analysis_settings import SCHEMES
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import listed_briefly
-from elicit.problems import Location, Problems, did_you_mean
+from elicit.problems import Location, Problems, Qualified, did_you_mean
 from elicit.synthesis.calibration import cooke_weights
 from elicit.synthesis.expert_weights import given_weights
 
@@ -90,7 +90,8 @@ def check_given(study: Study, opinions: Sequence[Member], problems: Problems) ->
         problems.error(where, "Every expert who has answered has a weight of 0.", "Give one of them a weight.")
     elif abs(total - 1) > 1e-6 and not any(error.where == where for error in problems.errors):
         message = f"The given weights of the experts who have answered sum to {total:g}, and were scaled to sum to 1."
-        problems.warn(where, message, "Check that no response is missing.")
+        qualified = Qualified(brief="The experts' given weights did not sum to 1, and were scaled")
+        problems.warn(where, message, "Check that no response is missing.", qualified)
 
 
 def _check_rankings(opinion: Opinion, problems: Problems, *, needed: bool) -> None:

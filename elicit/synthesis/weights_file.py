@@ -15,7 +15,7 @@ from elicit.panel.source_model.opinion import Member, MotionOpinion
 from elicit.panel.source_model.weights.stated_weights import stated_weights
 from elicit.panel.study.entries import Expert
 from elicit.panel.study.settings import Study
-from elicit.problems import InputError, Location, Problems, did_you_mean
+from elicit.problems import InputError, Location, Problems, Qualified, did_you_mean
 from elicit.synthesis.pooling import PANEL
 from elicit.uncertainty.weighted import normalised
 
@@ -126,7 +126,8 @@ def _warn_of_use(file: str, has_experts: bool, has_sets: bool, problems: Problem
     what = " and ".join(name for name, has in (("experts", has_experts), ("branches", has_sets)) if has)
     if what:
         message = f"This file's weights of {what} are used, so the results are not those of the panel's own answers."
-        problems.warn(Location(file), message, "Say who agreed on them, wherever the results are cited.")
+        qualified = Qualified(brief="The weights come from a file, and are not the panel's own answers")
+        problems.warn(Location(file), message, "Say who agreed on them, wherever the results are cited.", qualified)
     else:
         problems.warn(Location(file), "This file changes no weight.", "Move one on the page before saving.")
 

@@ -9,7 +9,7 @@ from elicit.logic_tree.nodes import Branches
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.source_model.opinion import Opinion, Zone
-from elicit.problems import Problems
+from elicit.problems import Problems, Qualified
 
 TAIL_FACTOR = 5.0
 WORLD_RATE = 1469  # a year, of magnitude 5 or more: USGS, Earthquake Facts and Statistics (2013)
@@ -59,6 +59,7 @@ def _check_tails(zone: Zone, rates: ZoneRates, problems: Problems) -> None:
                 f'The mean rate of zone "{zone.name}" is {mean_rate / typical_rate:.3g} times that of the medians of '
                 "its answers, so their far ends decide its mean hazard.",
                 "Check that those ends are meant. Low and High bound them, and Linked makes a and b move together.",
+                Qualified(brief="The far ends of some answers decide a zone's mean rate"),
             )
 
 

@@ -18,7 +18,8 @@ from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK
 from elicit.panel.answers.response import GroundMotionRow, Response
-from elicit.panel.source_model.checks.model_coverage import check_ground, check_measures, check_options
+from elicit.panel.source_model.checks.model_coverage import NO_SCATTER, check_ground, check_measures, check_options
+from elicit.panel.source_model.checks.model_ranges import MIXED_COMPONENTS
 from elicit.panel.source_model.checks.model_weights import checked_period_weights
 from elicit.panel.source_model.opinion import ModelSet
 from elicit.panel.source_model.zone_recurrence import checked_weights
@@ -253,7 +254,8 @@ def _named_model(row: GroundMotionRow, study: Study, problems: Problems) -> Grou
     if isinstance(model, Bridged):
         problems.note(row.cell("Model"), f"{model.name} is borrowed from the installed OpenQuake.")
         if model.least_sigma == 0 and row.sigma is None:
-            problems.warn(row.cell("Model"), f"{model.name} has no sigma, so only its median counts.", "Give a Sigma.")
+            message = f"{model.name} has no sigma, so only its median counts."
+            problems.warn(row.cell("Model"), message, "Give a Sigma.", NO_SCATTER)
     return _converted(model, row, problems) if study.horiz_comp_to_geom_mean else model
 
 
@@ -269,7 +271,7 @@ def _converted(model: GroundMotionModel, row: GroundMotionRow, problems: Problem
     elif model.horizontal_component != GEOMETRIC_MEAN and _gives_horizontal_motion(model):
         component = model.horizontal_component or "of no stated component"
         message = f"{model.name} is {component}, and is not converted to the geometric mean."
-        problems.warn(where, message, "Accept the difference, or choose another model.")
+        problems.warn(where, message, "Accept the difference, or choose another model.", MIXED_COMPONENTS)
     return converted
 
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from elicit.hazard.measures import Measure
 from elicit.panel.study.settings import Study
-from elicit.problems import Problems
+from elicit.problems import Problems, Qualified
 
 # A hazard curve bends, so a chord between two levels passes below it, by an amount that grows as the square of the
 # step: about a quarter for a factor of 10, and so about 5 % here. The usual series 1, 2, 5, 10 passes.
@@ -34,6 +34,7 @@ def check_printed_levels(study: Study, problems: Problems) -> None:
             '"printed-poe", spectra and the levels that are deaggregated are read from a straight line between '
             "printed levels, so they usually come out too low.",
             'Add levels in between, or set spectrum_rule = "rate", which does not depend on them.',
+            Qualified(brief="Values are read between levels that lie far apart, and are usually too low"),
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from elicit.hazard.geometry.sphere import lon_near
 from elicit.hazard.sites import OTHER_CONDITIONS, Ground, Site
 from elicit.panel.study.value_types import SettingError, flag, number, shown
-from elicit.problems import Location, Problems, did_you_mean
+from elicit.problems import Location, Problems, Qualified, did_you_mean
 
 NOT_GIVEN = -999  # OpenQuake's mark for a depth that is left to the model
 THINNEST_Z1PT0_M = 5.0  # under ground that is slower than FAST_ROCK_M_S
@@ -124,9 +124,9 @@ def check_depth_units(sites: Sequence[Site], where: Location, problems: Problems
         if mistake := _depth_mistake(site.ground):
             names_by_mistake.setdefault(mistake, []).append(site.name)
     for mistake, names in names_by_mistake.items():
-        problems.warn(
-            where, f"At {listed_briefly(names)}, {mistake}.", "Give z1pt0 in metres, and z2pt5 in kilometres."
-        )
+        remedy = "Give z1pt0 in metres, and z2pt5 in kilometres."
+        qualified = Qualified(tuple(names), brief="A basin depth may be in the wrong unit")
+        problems.warn(where, f"At {listed_briefly(names)}, {mistake}.", remedy, qualified)
 
 
 def _depth_mistake(ground: Ground) -> str:

@@ -20,6 +20,7 @@ APPENDICES = (
     "sensitivity",
     "timing",
     "pooled",
+    "warnings",
     "inputs",
     "methods",
     "sampling",

@@ -11,10 +11,12 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.model_settings import MOST_SIGMA
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import CONDITIONS, OTHER_KEYS, listed_briefly
-from elicit.problems import Location, Problems
+from elicit.problems import Location, Problems, Qualified
 
 USUAL_SIGMA = 1.5
 ANALYST_GIVES_VS30 = "The analyst can give each site its vs30."  # experts read warnings too, in their feedback
+NO_SCATTER = Qualified(brief="Some ground-motion models have no scatter, which lowers the hazard")
+NO_VS30 = "No Vs30 is stated, so the values are for the models' own ground"
 
 
 def check_options(choice: ModelChoice, row: GroundMotionRow, study: Study, problems: Problems) -> None:
@@ -58,6 +60,7 @@ def check_no_scatter(rows: Iterable[GroundMotionRow], problems: Problems) -> Non
                     "hazard at long return periods is much lower.",
                     f"For {meaning_of_blank}, leave the cell blank. "
                     'If 0 is meant, write "median only" under Rationale.',
+                    NO_SCATTER,
                 )
 
 
@@ -97,14 +100,15 @@ def check_ground(model: GroundMotionModel, where: Location, study: Study, proble
     if "sites" in study.faulty:
         return
     for key, condition in CONDITIONS.items():
-        lacking = listed_briefly([site.name for site in study.sites if getattr(site.ground, condition.field) is None])
+        lacking_sites = tuple(site.name for site in study.sites if getattr(site.ground, condition.field) is None)
+        lacking = listed_briefly(lacking_sites)
         if not lacking or condition.field not in model.uses:
             continue
         if condition.assumed:
             problems.note(where, f"No {key} is stated for {lacking}, so {model.name} takes {condition.assumed}.")
         elif key == "vs30" and model.default_vs30_m_s:
             message = f"No vs30 is stated for {lacking}, so {model.name} takes {model.default_vs30_m_s:g} m/s."
-            problems.warn(where, message, ANALYST_GIVES_VS30)
+            problems.warn(where, message, ANALYST_GIVES_VS30, Qualified(lacking_sites, brief=NO_VS30))
         else:
             message = f"{model.name} needs the {key}, and none is stated for {lacking}."
             problems.error(where, message, f"Give {key} for each site, or the map, in panel.toml.")
@@ -130,21 +134,23 @@ def _check_vs30_range(model: GroundMotionModel, where: Location, study: Study, p
     lowest_m_s, highest_m_s = model.vs30_range_m_s
     span = vs30_range_text(lowest_m_s, highest_m_s)
     unstated = [site.name for site in study.sites if site.ground.vs30_m_s is None]
-    outside = [
-        f"{site.name} ({vs30:g} m/s)"
+    outside = {
+        site.name: f"{site.name} ({vs30:g} m/s)"
         for site in study.sites
         if (vs30 := site.ground.vs30_m_s) is not None and not lowest_m_s <= vs30 <= highest_m_s
-    ]
+    }
     if unstated and "vs30_m_s" not in model.uses:
         problems.warn(
             where,
             f"{model.name} holds for a Vs30 of {span}, and none is stated for {listed_briefly(unstated)}.",
             ANALYST_GIVES_VS30,
+            Qualified(tuple(unstated), brief=NO_VS30),
         )
     if outside:
         problems.warn(
             where,
-            f"{model.name} holds for a Vs30 of {span}, which does not cover {listed_briefly(outside)}. "
+            f"{model.name} holds for a Vs30 of {span}, which does not cover {listed_briefly([*outside.values()])}. "
             + ("It is extrapolated." if "vs30_m_s" in model.uses else "Its motions are not adjusted to the site."),
             "Choose a model for that ground, or check the site's vs30.",
+            Qualified(tuple(outside), brief="The Vs30 is outside the range of some ground-motion models"),
         )

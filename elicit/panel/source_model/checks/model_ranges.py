@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -21,12 +22,13 @@ from elicit.panel.source_model.size_distributions import needs_maximum
 from elicit.panel.source_model.zone_sources import DEFAULT_DEPTH_KM
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import listed_briefly
-from elicit.problems import Location, Problems
+from elicit.problems import Location, Problems, Qualified
 
 DEEP_KM = 50.0
 SHALLOW_KM = 20.0  # no slab's earthquakes all lie above it
 SIZE_SLACK = 0.05  # ranges of validity are quoted to a tenth
 PLANE_FIELDS = frozenset({"ztor_km", "dip_deg", "width_km", "rx_km", "ry0_km"})
+MIXED_COMPONENTS = Qualified(brief="The ground-motion models define the horizontal component in different ways")
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Demand:
 
     smallest_size: float = math.inf
     largest_size: float = -math.inf
-    farthest_km: float = 0.0
+    farthest_km_by_site: dict[str, float] = field(default_factory=dict)
 
 
 def check_models_of_zones(
@@ -49,7 +51,7 @@ def check_models_of_zones(
     demands: dict[tuple[GroundMotionModel, scales.Route], Demand] = defaultdict(Demand)
     zones_in_reach = []
     for zone in zones:
-        if (farthest_km := _farthest_km(zone, study)) is None:
+        if not (farthest_km_by_site := _farthest_km_by_site(zone, study)):
             continue
         zones_in_reach.append(zone)
         smallest = _smallest_size(zone, minimum_size)
@@ -58,7 +60,8 @@ def check_models_of_zones(
             demand = demands[model, route]
             demand.smallest_size = min(demand.smallest_size, smallest)
             demand.largest_size = max(demand.largest_size, largest)
-            demand.farthest_km = max(demand.farthest_km, farthest_km)
+            for site, farthest_km in farthest_km_by_site.items():
+                demand.farthest_km_by_site[site] = max(demand.farthest_km_by_site.get(site, 0.0), farthest_km)
     for (model, route), demand in demands.items():
         _check_range(model, route, demand, _cell_of(model, response.ground_motion) or sheet, problems)
     _check_depths(zones_in_reach, problems)
@@ -78,16 +81,13 @@ def _cell_of(model: GroundMotionModel, rows: Sequence[GroundMotionRow]) -> Locat
     return next((row.cell("Model") for row in rows if model_key(row.model) == model_key(model.name)), None)
 
 
-def _farthest_km(zone: Zone, study: Study) -> float | None:
-    """The greatest distance at which a zone's earthquakes count. None if they count at no site."""
+def _farthest_km_by_site(zone: Zone, study: Study) -> dict[str, float]:
+    """The greatest distance at which a zone's earthquakes count, for each site at which they do."""
     limit_km = min(zone.max_distance_km, study.max_distance)
     places = np.array([(site.lon, site.lat) for site in study.sites])
-    places = places[gap_km(zone.geometry, places) <= 1.05 * limit_km]
-    if not len(places):
-        return None
+    sites_in_reach = compress(study.sites, gap_km(zone.geometry, places) <= 1.05 * limit_km)
     corners = shapely.get_coordinates(zone.geometry.convex_hull).T
-    farthest_corner_km = max(sphere.polar(lon, lat, *corners)[0].max() for lon, lat in places)
-    return min(limit_km, farthest_corner_km)
+    return {site.name: min(limit_km, sphere.polar(site.lon, site.lat, *corners)[0].max()) for site in sites_in_reach}
 
 
 def _smallest_size(zone: Zone, minimum_size: float) -> float:
@@ -122,8 +122,10 @@ def _check_range(
         extrapolations.append(f"down to {model.scale} {smallest:.1f}")
     if largest > high + SIZE_SLACK:
         extrapolations.append(f"up to {model.scale} {largest:.1f}")
-    if demand.farthest_km > model.max_distance_km:
-        extrapolations.append(f"out to {demand.farthest_km:.0f} km")
+    too_far_km = {site: km for site, km in demand.farthest_km_by_site.items() if km > model.max_distance_km}
+    sites = tuple(demand.farthest_km_by_site if extrapolations else too_far_km)
+    if too_far_km:
+        extrapolations.append(f"out to {max(too_far_km.values()):.0f} km")
     if extrapolations:
         within = f" within {model.max_distance_km:g} km" if math.isfinite(model.max_distance_km) else ""
         outcome = "keeps the median at the edge of that range" if model.is_level_beyond_range else "is extrapolated"
@@ -132,6 +134,7 @@ def _check_range(
             f"{model.name} is made for {model.scale} {low:g} to {high:g}{within}, "
             f"and {outcome} {' and '.join(extrapolations)}.",
             "Judge whether those earthquakes matter, or change the model, minimum_size or max_distance.",
+            Qualified(sites, brief="Some ground-motion models are used beyond their range of size or distance"),
         )
 
 
@@ -145,7 +148,8 @@ def _check_depths(zones: Sequence[Zone], problems: Problems) -> None:
     for (reason, remedy), (first, *others) in zones_by_misfit.items():
         alike = f" So it is with {listed_briefly([zone.name for zone in others])}." if others else ""
         message = f'Zone "{first.name}" is {_depths_km(first)[0]:g} km deep, and {reason}.{alike}'
-        problems.warn(first.row.cell("Depth"), message, remedy)
+        qualified = Qualified(brief="Some ground-motion models do not suit the depth of their zones")
+        problems.warn(first.row.cell("Depth"), message, remedy, qualified)
 
 
 def _depths_km(zone: Zone) -> tuple[float, float]:
@@ -212,4 +216,4 @@ def _check_components(models: Sequence[GroundMotionModel], response: Response, p
         "Accept the difference, or choose models of one component. "
         "The analyst can also have them converted, with the study's setting horiz_comp_to_geom_mean."
     )
-    problems.warn(where, f"The models mix horizontal components ({listed}).", remedy)
+    problems.warn(where, f"The models mix horizontal components ({listed}).", remedy, MIXED_COMPONENTS)

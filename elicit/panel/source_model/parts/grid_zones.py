@@ -15,7 +15,7 @@ from elicit.panel.source_model.opinion import Zone, ZonePart
 from elicit.panel.source_model.zone_maxima import zone_maximum
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import listed_briefly
-from elicit.problems import Problems
+from elicit.problems import Problems, Qualified
 from elicit.uncertainty.distributions import Discrete
 from elicit.uncertainty.statement import Statement
 
@@ -180,8 +180,14 @@ def check_cell_size(zone: Zone, study: Study, problems: Problems) -> None:
         message = f'The cells of zone "{zone.name}" are {spacing_deg:g}° apart, and each is taken as a point.'
         spacing_km = spacing_deg * KM_PER_DEGREE
         is_coarse = spacing_km > 2 * min(depth_km for depth_km, _ in zone.source.hypocentres())
-        if is_coarse and any(sphere.polar(grid.lon, grid.lat, s.lon, s.lat)[0].min() < spacing_km for s in study.sites):
-            problems.warn(where, f"{message} A site's hazard then depends on where it falls between them.", remedy)
+        among_cells = tuple(
+            site.name
+            for site in study.sites
+            if is_coarse and sphere.polar(grid.lon, grid.lat, site.lon, site.lat)[0].min() < spacing_km
+        )
+        if among_cells:
+            message += " A site's hazard then depends on where it falls between them."
+            problems.warn(where, message, remedy, Qualified(among_cells, brief="A grid is coarse beside the site"))
         else:
             problems.note(where, f"{message} {remedy}")
     elif row.cell_size_deg > 1.05 * spacing_deg:
