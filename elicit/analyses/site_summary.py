@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicit.analyses.conditional.conditioning import Conditioning, conditioning_of
 from elicit.analyses.curve_tails import tail_axis, with_tail
 from elicit.analyses.site_details import Details, describe_site
 from elicit.analyses.soil_branches import SoilSummary, soil_summary
@@ -67,6 +68,8 @@ class SiteSummary:
         The pairs of a split panel, if details were asked for.
     soil
         The rock and the soil's branches, if the site has soil and details were asked for.
+    conditioning
+        What conditional spectra need, if they and the details were asked for.
     """
 
     site: Site
@@ -79,6 +82,7 @@ class SiteSummary:
     whole_trees: PoolSummary
     split: SplitSummary | None
     soil: SoilSummary | None
+    conditioning: Conditioning | None = None
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -140,6 +144,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         by_pool[weighing.whole_trees],
         split,
         soil_summary(panel_pool, printed_axis, study) if detailed and hazards[0].site.amplification else None,
+        conditioning=conditioning_of(panel_pool, study) if detailed else None,
     )
 
 

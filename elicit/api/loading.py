@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from elicit.analyses.conditional.checks import check_conditional_spectra
 from elicit.api.split_panel import Crossing
 from elicit.file_names import portable
 from elicit.files import InputFiles
@@ -98,6 +99,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     if common:
         opinions = tuple(sharing_sources(opinion, common) for opinion in opinions)
     check_soil_scatter(opinions, study, problems)
+    check_conditional_spectra(study, opinions, problems)
     presentation = read_presentation(study, files, problems)
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
     panel = Panel(name, study, opinions, tuple(problems), hashes, record, base_map, round, files, presentation)
@@ -260,6 +262,7 @@ def with_tree_weights(panel: Panel, path: Folder | None = None) -> Panel:
     saved = weights_file.read_weights_file(name, text, panel, problems)
     with_new_sets = _crossed_again if panel.motion_opinions else _each_reweighed
     changed = with_new_sets(panel, saved.by_expert, name, problems) if saved.by_expert else panel
+    check_conditional_spectra(study, changed.opinions, problems)
     problems.raise_errors()
     changed = replace(
         changed,

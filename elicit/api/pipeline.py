@@ -5,6 +5,8 @@ from functools import partial
 
 import pandas as pd
 
+from elicit.analyses.conditional.checks import check_conditional_spectra
+from elicit.analyses.conditional.spectra import conditional_tables
 from elicit.analyses.design.spectra import design_tables
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
@@ -46,6 +48,8 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     stages = pooled_stages(panel, scheme, problems)
     one_trees, tree_by_stage = pooled_opinions(panel, stages, problems)
     opinions = [*panel.opinions, *one_trees]
+    check_conditional_spectra(study, one_trees, problems)  # a file of weights may bring in a model
+    problems.raise_errors()
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
     by_set = _steps(panel, trees[len(panel.opinions)], runner) if one_trees else []
     in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set)
@@ -67,6 +71,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case)
+    extras |= conditional_tables(summaries, trees, study, runner, problems)
     extras |= split_tables(summaries, panel) | soil_tables(summaries, study)
     extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
     return Results(

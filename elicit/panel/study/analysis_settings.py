@@ -9,6 +9,7 @@ from elicit.panel.study.value_types import (
     Ascending,
     Flag,
     Imt,
+    ReturnPeriods,
     SettingError,
     Table,
     Text,
@@ -62,6 +63,14 @@ class DesignSpectrum(Table):
         dict[Imt, Annotated[float, number(0, 10**6, above=True)]], keyed('{ PGA = 0.3, "SA(1.0)" = 0.2 }', measure)
     ]
     sites: Names | None = None
+
+
+class ConditionalSpectra(Table):
+    """The measures on which spectra are conditioned. With no `return_periods`, the study's hold."""
+
+    conditioned_on: Annotated[tuple[Imt, ...], listing(1, 20, '["SA(0.2)", "SA(1.0)"]', measure)]
+    return_periods: ReturnPeriods | None = None
+    weights: Annotated[str, one_of(("exceedance", "occurrence"), "weighting of earthquakes")] = "exceedance"
 
 
 class WhatIf(Table):

@@ -23,6 +23,7 @@ from elicit.hazard.sites import Site
 from elicit.panel.study.analysis_settings import (
     SCHEMES,
     Bins,
+    ConditionalSpectra,
     DesignSpectrum,
     Distance,
     ReportOptions,
@@ -194,6 +195,7 @@ class Study(Table):
     design_spectra: Annotated[
         tuple[DesignSpectrum, ...], listing(0, 50, "[[design_spectra]] above each", _named_by("name"))
     ] = ()
+    conditional_spectra: ConditionalSpectra | None = None
     what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
     map: MapOptions = MapOptions()
     report: ReportOptions = ReportOptions()

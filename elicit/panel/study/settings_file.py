@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from elicit.files import InputFiles
-from elicit.panel.study.analysis_settings import DesignSpectrum, WhatIf
+from elicit.panel.study.analysis_settings import ConditionalSpectra, DesignSpectrum, WhatIf
 from elicit.panel.study.map_settings import MapOptions
 from elicit.panel.study.printed_levels import check_printed_levels
 from elicit.panel.study.settings import FILE, FORMAT, Study
@@ -36,6 +36,7 @@ _EXAMPLES = {
 _KEYS_BY_TABLE = {
     "what_if": WhatIf.model_fields,
     "design_spectra": DesignSpectrum.model_fields,
+    "conditional_spectra": ConditionalSpectra.model_fields,
     "map": MapOptions.model_fields,
 }
 _SYNTAX_REMEDIES = {

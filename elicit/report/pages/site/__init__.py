@@ -11,6 +11,7 @@ PARTS = (
     "design",
     "contributions",
     "deaggregation",
+    "conditional",
     "experts",
     "uncertainty",
 )

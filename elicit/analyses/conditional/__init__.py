@@ -1,0 +1,1 @@
+"""Conditional spectra: the motion to expect at every period, given that at one."""
