@@ -1,6 +1,6 @@
 """Splits a mean rate of exceedance by magnitude, rupture distance and epsilon, and by band of distance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -53,22 +53,29 @@ def _on_soil(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
 
 
 def _on_rock(hazard: RockHazard, axis: Floats, study: Study) -> Floats:
-    epsilon_edges = study.deaggregation.epsilons
     magnitude_bins = len(study.deaggregation.magnitudes) + 1
     distance_bins = len(study.distance_edges) + 1
-    epsilon_bins = len(epsilon_edges) + 1
+    epsilon_bins = len(study.deaggregation.epsilons) + 1
     total = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
+    for _, sums in deaggregated_by_model(hazard, axis, study):
+        total += sums
+    return total
+
+
+def deaggregated_by_model(hazard: RockHazard, axis: Floats, study: Study) -> Iterator[tuple[MotionSetup, Floats]]:
+    """The parts that add up to the deaggregation on rock, each with its model. A suite has the first of its models."""
+    epsilon_edges = study.deaggregation.epsilons
+    distance_bins = len(study.distance_edges) + 1
     for (setup, owner), cells in hazard.cells().items():
         sums = _sums_by_size(hazard, cells, axis, study) * _factor(hazard, owner, axis)[:, None, None]
-        total += _sums_by_magnitude(hazard, setup, sums, study)
+        yield setup, _sums_by_magnitude(hazard, setup, sums, study)
     for ruptures in hazard.rupture_hazards:
         sums = ruptures.deaggregated(axis, distance_bins, epsilon_edges)
         sums *= _factor(hazard, ruptures.owner, axis)[:, None, None]
-        total += _sums_by_magnitude(hazard, ruptures.setup, sums, study)
+        yield ruptures.setup, _sums_by_magnitude(hazard, ruptures.setup, sums, study)
     for suite in hazard.suite_hazards:
         sums = suite.deaggregated(axis, distance_bins, epsilon_edges, hazard.factors(axis))
-        total += _sums_by_magnitude(hazard, suite.setup, sums, study)
-    return total
+        yield suite.setup, _sums_by_magnitude(hazard, suite.setup, sums, study)
 
 
 def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:

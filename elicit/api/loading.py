@@ -104,6 +104,11 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
     panel = Panel(name, study, opinions, tuple(problems), hashes, record, base_map, round, files, presentation)
     panel = replace(panel, common=common, motion_opinions=motion_opinions)
+    if study.standards or study.design.model_fields_set:
+        from elicit.analyses.design.checks import check_standards
+
+        check_standards(panel, problems)
+        panel = replace(panel, problems=tuple(problems))
     return under_scheme(panel, study.weights, Problems())  # what the scheme lacks matters only if a run uses it
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from elicit.analyses.conditional.checks import check_conditional_spectra
 from elicit.analyses.conditional.spectra import conditional_tables
 from elicit.analyses.design.spectra import design_tables
+from elicit.analyses.design.standards import DesignValues, Standards
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.time_dependence import time_tables
@@ -52,8 +53,10 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     problems.raise_errors()
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
     by_set = _steps(panel, trees[len(panel.opinions)], runner) if one_trees else []
-    in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set)
-    summaries, rows_by_case = zip(*runner.over_sites(trees, study, in_detail, progress, detailed=True), strict=True)
+    standards = Standards.of(trees, study, scheme, runner)
+    in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set, standards=standards)
+    by_case = runner.over_sites(trees, study, in_detail, progress, detailed=True)
+    summaries, rows_by_case, design_values = zip(*by_case, strict=True)
 
     def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
         """The spectra under other settings, such as another method or exposure time."""
@@ -67,7 +70,9 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     main_tables.warn_of_gaps(spectra, study, problems)
     main_tables.warn_of_noise(sampling, study, problems)
     weights_table = main_tables.weights(summaries, study)
-    extras = detail_tables(summaries, study) | design_tables(summaries, study, problems)
+    extras = detail_tables(summaries, study)
+    extras |= design_tables(summaries, standards.spectrum_rows(design_values), study, problems)
+    extras |= standards.tables(design_values, trees, runner, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case)
@@ -104,8 +109,9 @@ def _steps(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[SetSteps]:
 
 
 def _in_detail(
-    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[SetSteps]
-) -> tuple[SiteSummary, list[tuple]]:
-    """The summary of one site and measure, and its rows of the table disagreement."""
+    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[SetSteps], standards: Standards
+) -> tuple[SiteSummary, list[tuple], DesignValues]:
+    """The summary of one site and measure, its rows of the table disagreement, and its design values."""
     summary = summarise(hazards, study, scheme, detailed=True)
-    return summary, disagreement_rows(by_set, hazards[-len(summary.one_trees)], summary, study) if by_set else []
+    disagreement = disagreement_rows(by_set, hazards[-len(summary.one_trees)], summary, study) if by_set else []
+    return summary, disagreement, standards.values(hazards)

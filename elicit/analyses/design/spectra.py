@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from elicit.analyses.design import shapes, unchecked
 from elicit.analyses.design.loads import SummariesByMeasure, check_structure, design_loads
 from elicit.analyses.long_tables import period_s
 from elicit.analyses.site_summary import SiteSummary
-from elicit.hazard import design_shapes
 from elicit.hazard.ground_motion.coefficients import neighbours
 from elicit.hazard.levels import interpolated_rates
 from elicit.hazard.measures import G_CM_S2, Measure
@@ -35,8 +35,13 @@ class _Ordinate(NamedTuple):
     value: float  # in the measure's unit
 
 
-def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
-    """The tables "design_spectra" and "design_loads". A table with no rows is left out."""
+def design_tables(
+    summaries: Sequence[SiteSummary], standard_rows: Sequence[tuple], study: Study, problems: Problems
+) -> dict[str, pd.DataFrame]:
+    """The tables "design_spectra", which ends with the rows of the study's standards, and "design_loads".
+
+    A table with no rows is left out.
+    """
     structures = [structure for structure in study.structures if check_structure(structure, study, problems)]
     _check_spectra(study, problems)
     spectrum_rows: list[tuple] = []
@@ -46,6 +51,7 @@ def design_tables(summaries: Sequence[SiteSummary], study: Study, problems: Prob
         spectrum_rows += _spectrum_rows(site.name, at_site, study)
         for structure in structures:
             load_rows += [(site.name, structure.name, *load, "g") for load in design_loads(structure, at_site, study)]
+    spectrum_rows += standard_rows
     tables = {}
     if spectrum_rows:
         tables["design_spectra"] = pd.DataFrame(spectrum_rows, columns=SPECTRUM_COLUMNS)
@@ -85,7 +91,8 @@ def _spectrum_rows(site_name: str, summaries: SummariesByMeasure, study: Study) 
 
 def _anchored_ordinates(summaries: SummariesByMeasure, study: Study) -> Iterator[_Ordinate]:
     """The standard shapes, scaled to the synthesis of PGA and PGV at each return period."""
-    spectral_measures = [measure for measure in study.imts if measure.kind in ("SA", "PSV")]
+    responses = [measure for measure in study.imts if measure.kind in ("SA", "PSV")]
+    spectral_measures = [measure for measure in responses if not measure.has_other_damping]
     if PGA not in summaries or not spectral_measures:
         return
     for index, years in enumerate(study.return_periods):
@@ -93,11 +100,11 @@ def _anchored_ordinates(summaries: SummariesByMeasure, study: Study) -> Iterator
         velocity_anchor = _velocity_anchor(summaries, index)
         for measure in (PGA, *spectral_measures):
             units_per_g = G_CM_S2 * measure.period_s / math.tau if measure.kind == "PSV" else 1.0
-            guide_g = design_shapes.regulatory_guide(measure.period_s, pga_g, study.component)
+            guide_g = shapes.regulatory_guide(measure.period_s, pga_g, study.component)
             yield _Ordinate(GUIDE, years, measure, units_per_g * guide_g)
             if velocity_anchor and study.component == "horizontal":
                 name, pgv_cm_s = velocity_anchor
-                newmark_hall_g = design_shapes.newmark_hall(measure.period_s, pga_g, pgv_cm_s)
+                newmark_hall_g = shapes.newmark_hall(measure.period_s, pga_g, pgv_cm_s)
                 yield _Ordinate(name, years, measure, units_per_g * newmark_hall_g)
 
 
@@ -107,7 +114,7 @@ def _velocity_anchor(summaries: SummariesByMeasure, period_index: int) -> tuple[
         return NEWMARK_HALL, summaries[PGV].synthesis[period_index]
     if ONE_SECOND in summaries:
         psv_cm_s = summaries[ONE_SECOND].synthesis[period_index] * G_CM_S2 / math.tau
-        return INFERRED, psv_cm_s / design_shapes.VELOCITY_FACTOR
+        return INFERRED, psv_cm_s / unchecked.VELOCITY_FACTOR
     return None
 
 

@@ -3,8 +3,9 @@
 Inputs are arrays of one length, by the names of the fields of Scenario and Ground. NaN means "not given".
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -142,18 +143,18 @@ def _of_other_law(model: GroundMotionModel, measure: Measure, scenario: Scenario
     percentiles = []
     for row in range(len(scenario.size)):
         of_row: dict[str, Any] = {name: values[row].reshape(1, 1) for name, values in arrays.items()}
-        percentiles.append(_searched_percentiles(model, measure, replace(scenario, **of_row)))
+        percentiles.append(searched_percentiles(partial(model.exceedance, measure, replace(scenario, **of_row))))
     median, p84 = np.transpose(percentiles)
     return median, p84, np.nan, np.nan, np.nan
 
 
-def _searched_percentiles(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> Floats:
+def searched_percentiles(chances_at: Callable[[Floats], Floats]) -> Floats:
     """The median and the 84th percentile of one earthquake, by ever finer levels. NaN where no level has the chance."""
     low, high = (np.full(2, end) for end in SEARCHED_AXIS)
     both = np.arange(2)
     for _ in range(SEARCH_PASSES):
         levels = np.linspace(low, high, SEARCH_LEVELS, axis=1)
-        surplus = model.exceedance(measure, scenario, levels.ravel()).reshape(levels.shape) - CHANCES_BEYOND[:, None]
+        surplus = chances_at(levels.ravel()).reshape(levels.shape) - CHANCES_BEYOND[:, None]
         above = np.clip((surplus > 0).sum(axis=1), 1, SEARCH_LEVELS - 1)
         low, high = levels[both, above - 1], levels[both, above]
     at_low, at_high = surplus[both, above - 1], surplus[both, above]

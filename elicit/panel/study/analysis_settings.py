@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from elicit.panel.study.value_types import (
     Ascending,
     Flag,
+    Fractile,
     Imt,
     ReturnPeriods,
     SettingError,
@@ -25,6 +26,7 @@ from elicit.panel.study.value_types import (
 )
 
 SCHEMES = ("self-ranking", "equal", "given", "cooke")
+STANDARDS = ("gmrs", "asce-43", "risk-targeted", "controlling-earthquakes", "deterministic")
 Distance = Annotated[float, number(0, 5000, "km", above=True)]
 Names = Annotated[tuple[Text, ...], listing(1, 1000, '["first", "second"]', text)]
 
@@ -71,6 +73,18 @@ class ConditionalSpectra(Table):
     conditioned_on: Annotated[tuple[Imt, ...], listing(1, 20, '["SA(0.2)", "SA(1.0)"]', measure)]
     return_periods: ReturnPeriods | None = None
     weights: Annotated[str, one_of(("exceedance", "occurrence"), "weighting of earthquakes")] = "exceedance"
+
+
+class DesignOptions(Table):
+    """The variants of the study's `standards`."""
+
+    asce_43_edition: Annotated[str, one_of(("43-19", "43-05"), "edition of ASCE 43")] = "43-19"
+    categories: Annotated[
+        tuple[Annotated[float, number(1, 5)], ...], listing(1, 4, "[3, 5]", plain_number), Ascending
+    ] = (5.0,)
+    beta: Annotated[float, number(0.1, 1.5)] | None = None
+    strongest_direction: Annotated[str, one_of(("7-16", "7-22"), "edition of ASCE 7")] | None = None
+    maximum_fractile: Fractile | None = None
 
 
 class WhatIf(Table):

@@ -22,8 +22,10 @@ from elicit.hazard.scales import Conversion
 from elicit.hazard.sites import Site
 from elicit.panel.study.analysis_settings import (
     SCHEMES,
+    STANDARDS,
     Bins,
     ConditionalSpectra,
+    DesignOptions,
     DesignSpectrum,
     Distance,
     ReportOptions,
@@ -196,6 +198,11 @@ class Study(Table):
         tuple[DesignSpectrum, ...], listing(0, 50, "[[design_spectra]] above each", _named_by("name"))
     ] = ()
     conditional_spectra: ConditionalSpectra | None = None
+    standards: Annotated[
+        tuple[Annotated[str, one_of(STANDARDS, "standard")], ...],
+        listing(0, 2 * len(STANDARDS), '["gmrs", "risk-targeted"]', text),
+    ] = ()
+    design: DesignOptions = DesignOptions()
     what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
     map: MapOptions = MapOptions()
     report: ReportOptions = ReportOptions()

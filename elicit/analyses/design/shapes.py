@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
+from elicit.analyses.design.unchecked import (
+    ACCELERATION_FACTOR,
+    CORNER_HZ,
+    DISPLACEMENT_HZ,
+    GROUND_DISPLACEMENT_CM,
+    RG_1_60,
+    RIGID_HZ,
+    VELOCITY_FACTOR,
+)
 from elicit.hazard.measures import G_CM_S2
 
-# US NRC Regulatory Guide 1.60, revision 2, at second hand: frequencies in Hz, and SA over PGA at each. At 0.25 Hz and
-# below the guide gives a displacement instead, as a multiple of 36 inches for 1 g.
-# Each component has that multiple, the frequency of its peak, and SA over PGA at the peak and at the corner.
-RG_1_60 = {"horizontal": (2.05, 2.5, 3.13, 2.61), "vertical": (1.37, 3.5, 2.98, 2.61)}
-RIGID_HZ, CORNER_HZ, DISPLACEMENT_HZ = 33.0, 9.0, 0.25
-# Newmark and Hall's (1982) median amplifications, at second hand: 3.21 − 0.68 ln 5, and 2.31 − 0.41 ln 5.
-ACCELERATION_FACTOR, VELOCITY_FACTOR = 2.12, 1.65
 LONGEST_NEWMARK_HALL_S = 2.0  # we have no source for their displacement branch
 
 
@@ -24,7 +26,7 @@ def regulatory_guide(period_s: float, pga_g: float, component: str) -> float:
     """
     displacement_factor, peak_hz, peak_ratio, corner_ratio = RG_1_60[component]
     frequency_hz = 1 / max(period_s, 1 / RIGID_HZ)
-    displacement_cm = displacement_factor * 36 * 2.54
+    displacement_cm = displacement_factor * GROUND_DISPLACEMENT_CM
     omega = math.tau * min(frequency_hz, DISPLACEMENT_HZ)
     displacement_ratio = displacement_cm * omega**2 / G_CM_S2
     control_hz = (DISPLACEMENT_HZ, peak_hz, CORNER_HZ, RIGID_HZ)
