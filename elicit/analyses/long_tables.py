@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elicit.hazard.measures import Measure
+from elicit.hazard.measures import DAMPED, Measure
 from elicit.panel.study.settings import Study
 
 
@@ -27,6 +27,18 @@ def statistic_names(study: Study) -> list[str]:
 def period_s(measure: Measure) -> float:
     """The period at which a measure stands in a spectrum, or NaN if it has no place in one."""
     return np.nan if measure.kind in ("PGV", "MMI") else measure.period_s
+
+
+def with_damping(table: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """A table of spectra with a last column `damping`, in percent, if the study has any but 5 %.
+
+    `period` alone would then put ordinates of different dampings into one spectrum. Other tables stay as they are.
+    """
+    if not any(measure.has_other_damping for measure in study.imts) or not {"imt", "period"} <= set(table.columns):
+        return table
+    measures = {imt: Measure.parse(imt) for imt in table["imt"].unique()}
+    dampings = {imt: measure.damping_percent for imt, measure in measures.items() if measure.kind in DAMPED}
+    return table.assign(damping=table["imt"].map(dampings).astype(float))
 
 
 def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> pd.DataFrame:

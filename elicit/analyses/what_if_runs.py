@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elicit.analyses.long_tables import long_table, period_s
+from elicit.analyses.long_tables import long_table, period_s, with_damping
 from elicit.analyses.what_if_cases import STANDARD_CASES, altered_opinion
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
@@ -100,4 +100,6 @@ def _case_table(panel: Panel, amplitudes_by_case: Mapping[str, Sequence[Floats]]
         for (site, measure), amplitudes, as_answered in zip(places, by_place, amplitudes_by_case[BASE], strict=True):
             labels = (case, experts, site, str(measure), period_s(measure), study.return_periods, statistics)
             blocks.append((*labels, amplitudes, measure.unit, amplitudes / as_answered))
-    return long_table("case expert site imt period return_period statistic value unit ratio", blocks)
+    return with_damping(
+        long_table("case expert site imt period return_period statistic value unit ratio", blocks), study
+    )

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from elicit.analyses.conditional.checks import check_conditional_spectra
+from elicit.analyses.spectral_ratios.checks import check_ratios
 from elicit.api.split_panel import Crossing
 from elicit.file_names import portable
 from elicit.files import InputFiles
@@ -33,6 +34,7 @@ from elicit.panel.source_model.weights.shared_sources import sharing_sources
 from elicit.panel.source_model.weights.stated_weights import as_rows
 from elicit.panel.source_model.weights.workbook_sets import with_weights
 from elicit.panel.source_model.zone_models import model_rows
+from elicit.panel.study.factors.ratio_tables import with_ratio_files
 from elicit.panel.study.own_models import with_study_files
 from elicit.panel.study.presentation import read_presentation
 from elicit.panel.study.settings import Study
@@ -60,6 +62,7 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
         raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
     files = InputFiles(folder)
     study = with_study_files(read_study(files, problems), files, problems)
+    study = with_ratio_files(study, files, problems)
     base_map = read_base_map(files, study.base_map, study.where("base_map"), problems) if study.base_map else None
     if not study.catalog:
         return files, study, base_map, None
@@ -100,6 +103,7 @@ def read_panel(folder: Path, problems: Problems, round: int | None) -> Panel:
         opinions = tuple(sharing_sources(opinion, common) for opinion in opinions)
     check_soil_scatter(opinions, study, problems)
     check_conditional_spectra(study, opinions, problems)
+    check_ratios(opinions, study, problems)
     presentation = read_presentation(study, files, problems)
     name, hashes = portable(folder.resolve().name), dict(sorted(files.hashes.items()))
     panel = Panel(name, study, opinions, tuple(problems), hashes, record, base_map, round, files, presentation)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from elicit.analyses.spectral_ratios.checks import check_dampings
 from elicit.api.loading import Folder, published_panel
 from elicit.calculator.workers import Progress, Workers
 from elicit.files import InputFiles
@@ -92,6 +93,7 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
         response = replace(opinion.response, ground_motion=motion_rows or opinion.response.ground_motion)
         check_at_sites(replace(opinion, response=response), study, problems)
     problems.raise_errors()
+    check_dampings(panel.opinions, study, problems, of_map=True)
     panel = replace(panel, input_hashes=dict(sorted({**panel.input_hashes, **files.hashes}.items())))
     identity = json.dumps(
         [panel.input_hashes, scheme, panel.round, [opinion.expert for opinion in panel.opinions], versions()]

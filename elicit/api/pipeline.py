@@ -10,6 +10,7 @@ from elicit.analyses.conditional.spectra import conditional_tables
 from elicit.analyses.design.spectra import design_tables
 from elicit.analyses.design.standards import DesignValues, Standards
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
+from elicit.analyses.long_tables import with_damping
 from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.time_dependence import time_tables
 from elicit.analyses.weight_steps import SetSteps, steps_by_set
@@ -85,13 +86,13 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         curves=main_tables.curves(summaries, study, smooth=False),
         smooth_curves=main_tables.curves(summaries, study, smooth=True),
         smooth_zone_curves=extras.pop("smooth_zone_curves"),
-        spectra=spectra,
+        spectra=with_damping(spectra, study),
         weights=weights_table,
         contributions=main_tables.contributions(summaries, study),
         deaggregation=extras.pop("deaggregation"),
         sampling=sampling,
         problems=tuple(problems),
-        extras=extras,
+        extras={name: with_damping(table, study) for name, table in extras.items()},
     )
 
 

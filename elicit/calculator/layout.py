@@ -10,8 +10,10 @@ from elicit.arrays import Indices
 from elicit.hazard.distance_limits import USGS_MARGIN_KM
 from elicit.hazard.distances import FINE_STEP, FINEST_STEP, STEP, DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.damping import ByRupture
 from elicit.hazard.kernels.suite_tables import Suite, can_join_suite
 from elicit.hazard.kernels.tables import MotionSetup
+from elicit.hazard.measures import Measure
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
@@ -136,6 +138,30 @@ def layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
         )
         for singles, in_suites in unsized_layouts
     ]
+
+
+def needs_each_rrup(choice: ModelChoice, measures: Sequence[Measure]) -> bool:
+    """Whether a model's table cannot serve these measures, because a factor of damping needs each rupture's Rrup."""
+    return any(choice.damping.need_whole_ruptures(choice.model, measure) for measure in measures)
+
+
+def for_dampings(layout: Layout, measures: Sequence[Measure]) -> Layout:
+    """The layout with whole ruptures in place of the tables that cannot serve these measures."""
+    setups: dict[MotionSetup, list[TermModel]] = defaultdict(list)
+
+    def by_rupture(setup: MotionSetup, choice: ModelChoice) -> MotionSetup:
+        return replace(setup, choice=replace(choice, model=ByRupture(choice.model)))
+
+    for setup, served in layout.setups.items():
+        setups[by_rupture(setup, setup.choice) if needs_each_rrup(setup.choice, measures) else setup] += served
+    suites = []
+    for use in layout.suites:
+        if not any(needs_each_rrup(choice, measures) for choice in use.suite.choices):
+            suites.append(use)
+            continue
+        for model, choice in zip(use.members.tolist(), use.suite.choices, strict=True):
+            setups[by_rupture(use.suite.setup, choice)] += [(index, model) for index in use.terms]
+    return Layout(dict(setups), tuple(suites))
 
 
 def query_of(setup: MotionSetup, term: Term) -> RuptureQuery:

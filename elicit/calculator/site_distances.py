@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,10 +10,11 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
-from elicit.calculator.layout import Layout, query_of
+from elicit.calculator.layout import Layout, Setups, for_dampings, needs_each_rrup, query_of
 from elicit.calculator.suite_hazard import SuiteDistances
 from elicit.hazard.kernels.distance_shares import DistanceShares, distance_shares
 from elicit.hazard.kernels.tables import MotionSetup
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.logic_tree.terms import TermModel
@@ -158,7 +160,8 @@ class SiteDistances:
         self.edges_km = edges_km
         self.band_starts = [edges_km.index(edge_km) + 1 for edge_km in bands_km]  # the first bin of each later band
         setups = layout.setups
-        self.rupture_layout = {setup: served for setup, served in setups.items() if setup.choice.model.needs_ruptures}
+        self._layout = layout
+        self.rupture_layout = _of_whole_ruptures(layout)
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
         self._layers: list[tuple[MotionSetup, TermModel, Indices, DistanceShares]] = []
@@ -192,6 +195,24 @@ class SiteDistances:
             self._cells = self.cells(tree)
             self._layers.clear()
 
+    def for_measure(self, measure: Measure) -> "SiteDistances":
+        """These distances, or for another damping a copy in which the models that need Rrup take whole ruptures."""
+        if not measure.has_other_damping:
+            return self
+
+        def stays(setup: MotionSetup) -> bool:
+            return not needs_each_rrup(setup.choice, [measure])
+
+        layout = for_dampings(self._layout, [measure])
+        distances = copy(self)
+        distances.rupture_layout = _of_whole_ruptures(layout)
+        distances.tables = {setup: shares for setup, shares in self.tables.items() if stays(setup)}
+        distances.suites = [of_suite for of_suite in self.suites if of_suite.use in layout.suites]
+        distances._layers = [layer for layer in self._layers if stays(layer[0])]
+        if self._cells is not None:
+            distances._cells = {key: cells for key, cells in self._cells.items() if stays(key[0])}
+        return distances
+
     def cells(self, tree: LogicTree) -> dict[tuple[MotionSetup, TermModel | None], Cells]:
         """The earthquakes of single models, times the weights of this tree, gathered for a deaggregation.
 
@@ -206,6 +227,10 @@ class SiteDistances:
             parts[setup, owner].append((rows, term.weighted_numbers(model), distances))
         bin_count = len(self.edges_km) + 1
         return {(setup, owner): gather_cells(setup, parts[setup, owner], bin_count) for setup, owner in parts}
+
+
+def _of_whole_ruptures(layout: Layout) -> Setups:
+    return {setup: served for setup, served in layout.setups.items() if setup.choice.model.needs_ruptures}
 
 
 def _shares_in_table(distances: DistanceShares, setup: MotionSetup, rows: Indices) -> Floats:

@@ -118,7 +118,7 @@ class RockHazard(SiteHazard):
         self.tree = tree.for_measure(self.tables.measure)
         self._weighs_by_measure = tree.opinion.weighs_by_measure
         self.site = site
-        self.distances = distances
+        self.distances = distances = distances.for_measure(self.tables.measure)
         self.rupture_hazards = rupture_hazards(
             self.tree,
             {setup: served for setup, served in distances.rupture_layout.items() if self.counts(setup)},

@@ -61,6 +61,13 @@ class Measure:
         """The same kind and period at 5 % damping."""
         return replace(self, damping_percent=USUAL_DAMPING_PERCENT) if self.has_other_damping else self
 
+    @property
+    def spectrum(self) -> "Measure | None":
+        """The kind and damping, with no period, of the spectrum in which it is drawn. PGA is in that of SA at 5 %."""
+        if self.kind == "PGA":
+            return Measure("SA")
+        return replace(self, period_s=0.0) if self.kind in SPECTRAL else None
+
     def shares_spectrum_with(self, other: "Measure") -> bool:
         """Whether the two differ in period at most, so that one may interpolate or draw a line between them."""
         return self.kind == other.kind and self.damping_percent == other.damping_percent

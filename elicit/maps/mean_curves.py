@@ -12,7 +12,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.calculator.layout import Setups, SuiteUse, layouts, query_of
+from elicit.calculator.layout import Setups, SuiteUse, for_dampings, layouts, query_of
 from elicit.calculator.rupture_hazard import rupture_hazards, term_motions
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.geometry.sectors import SectorOutline
@@ -84,7 +84,7 @@ class MapCurves:
     def __init__(self, tree: LogicTree, study: Study, expert_count: int) -> None:
         self.tree = tree
         self.measures = study.imts
-        layout = layouts([tree], study.max_distance)[0]
+        layout = for_dampings(layouts([tree], study.max_distance)[0], study.imts)
         self.layout = dict(layout.setups)
         for use in layout.suites:
             mean_setup = SuiteMean(

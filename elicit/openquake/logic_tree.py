@@ -35,8 +35,8 @@ class BranchSet:
     weights_by_measure: Mapping[Measure, tuple[float, ...]] = field(default_factory=dict)
 
     def for_measures(self, measures: Sequence[Measure]) -> "BranchSet":
-        """The set with the mean of the weights that hold for these measures."""
-        rows = [self.weights_by_measure.get(measure, self.weights) for measure in measures]
+        """The set with the mean of the weights that hold for these measures, whatever their damping."""
+        rows = [self.weights_by_measure.get(measure.at_5_percent, self.weights) for measure in measures]
         weights = rows[0] if len(set(rows)) == 1 else tuple(np.mean(rows, axis=0).tolist())
         return replace(self, weights=weights, weights_by_measure={})
 
@@ -112,6 +112,8 @@ def _weights_of_branch(branch: Element, is_of_models: bool) -> dict[Measure | No
             measure = Measure.parse(name) if name else None
         except ValueError:
             raise element.refusal(f"A weight for the measure {str(name)[:40]}") from None
+        if measure and measure.has_other_damping:
+            raise element.refusal(f"A weight for the measure {measure}")
         if measure in weights:
             raise element.error(f"This branch has a weight for {measure or 'all measures'} already.", "Keep one.")
         weights[measure] = element.number(0, 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from elicit.analyses.long_tables import with_damping
 from elicit.file_names import portable
 from elicit.output.results import Results
 from elicit.problems import Problem
@@ -31,7 +32,8 @@ EXTRAS = (
 
 
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
-    return {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()} | results.extras
+    tables = {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()}
+    return tables | {"spectra": with_damping(tables["spectra"], results.panel.study)} | results.extras
 
 
 def problem_table(results: Results) -> pd.DataFrame:

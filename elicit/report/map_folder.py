@@ -115,8 +115,8 @@ def _write_table(blocks: Blocks, path: Path) -> Plate | None:
     model = blocks.model
     # One node's rows as a format, since filling that is several times quicker than writing row by row.
     node_format = "".join(
-        f"{csv_field(expert).replace('%', '%%')},{PLACE_MARK},{measure},{period:.10g},{statistic},"
-        f"{VALUE_MARK}%.6g,{_unit(measure, statistic)}\n"
+        f"{csv_field(expert).replace('%', '%%')},{PLACE_MARK},{csv_field(str(measure)).replace('%', '%%')},"
+        f"{period:.10g},{statistic},{VALUE_MARK}%.6g,{_unit(measure, statistic)}\n"
         for measure in model.study.imts
         for period in model.study.return_periods
         for expert, statistic in model.layers
@@ -151,7 +151,7 @@ def _write_case(
 def _write_rasters(model: MapModel, grid: Grid, measure: Measure, period: float, layers: Floats, folder: Path) -> None:
     """Writes each layer as a raster, with its projection beside it."""
     folder.mkdir(exist_ok=True)
-    measure_name = str(measure).replace("(", "").rstrip(")")
+    measure_name = str(measure).replace("(", "").rstrip(")").replace(", ", "_").replace("%", "pct")
     first_expert_layer = len(model.layers) - len(model.opinions)
     for index, ((expert, statistic), values) in enumerate(zip(model.layers, layers, strict=True)):
         expert_number = index - first_expert_layer + 1

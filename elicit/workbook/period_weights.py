@@ -12,6 +12,7 @@ LONGEST_PART = 80  # characters
 PERIODS_S = (0.001, 100.0)
 _HOW = 'Give one weight, or one for each of some measures, as in "0.3 at PGA; 0.5 at 1 s".'
 _NAMES_A_MEASURE = re.compile(r"\b(?:at|for|PG[AV]|MMI|SA|PSV|FAS)\b|@|\d ?(?:s|secs?|seconds?|Hz)\b", re.IGNORECASE)
+_NAMES_A_DAMPING = re.compile(r"(?:SA|PSV) ?\([^()%]{1,30}% ?\)", re.IGNORECASE)
 _WEIGHT = r"(?P<weight>[-−]?[\d.,]+(?:e[-+]?\d+)? ?%?)"
 _ORDERS = [
     re.compile(pattern, re.IGNORECASE)
@@ -39,6 +40,8 @@ def parse_period_weights(text: str, bare_are_percentages: bool = False) -> tuple
     >>> [(str(measure), weight) for measure, weight in parse_period_weights("30% at PGA; 5 Hz: 0,4; 0.5 @ 1 s")]
     [('PGA', 0.3), ('SA(0.2)', 0.4), ('SA(1.0)', 0.5)]
     """
+    if _NAMES_A_DAMPING.search(tidy(text)):
+        raise Unreadable("A weight at a period holds for every damping.", "Leave out the damping.")
     parts = [part for typed in re.split(r"[;\n]|, |\band\b", text) if (part := tidy(typed).rstrip(".,"))]
     if len(parts) > MOST_MEASURES:
         raise Unreadable(

@@ -5,12 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from elicit.analyses.scenarios.columns import INPUTS
-from elicit.analyses.scenarios.motion import Inputs, fields_read, is_mixture
+from elicit.analyses.scenarios.motion import PUBLISHED_DAMPING, Inputs, fields_read, is_mixture
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
 from elicit.analyses.scenarios.rows import ScenarioRows
-from elicit.arrays import Floats
-from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel, vs30_range_text
+from elicit.analyses.spectral_ratios import validity
+from elicit.arrays import Floats, Indices
+from elicit.hazard.ground_motion import rezaeian2014
+from elicit.hazard.ground_motion.damping import rrup_km
+from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, GroundMotionModel, Scenario, vs30_range_text
 from elicit.hazard.ground_motion.suite import Suite
+from elicit.hazard.measures import Measure
 
 ROUNDING_KM, ROUNDING_SHARE = 0.5, 0.01
 LEAST_USUAL_Z1PT0_M = 2.0
@@ -89,3 +93,32 @@ def check_models(rows: ScenarioRows, problems: RowProblems) -> None:
         elif not model.has_normal_residual:
             message = f"The residual of {MODELS} is not normal: median and p84 follow its own law, and sigma is blank."
             problems.add("note", members, "model", message)
+
+
+def check_damping(
+    model: GroundMotionModel, measure: Measure, scenario: Scenario, members: Indices, problems: RowProblems
+) -> None:
+    """Says which of a scenario's rows come through the factor of damping, and where that was not made for them."""
+    if not PUBLISHED_DAMPING.apply_to(model, measure, scenario.ground):
+        return
+    name = rezaeian2014.NAME
+    message = f"For {MODELS}, this is the motion at 5 % times the factor of {name}, whose own scatter is not added."
+    problems.add("note", members, "imt", f"{message} {validity.damping_caveat(model.component)}")
+    remedy = "Judge whether the factor suits the scenario."
+    if not validity.is_for_active_crust(model):
+        message = f"The factor of damping of {name} is made for active shallow crust, and {MODELS} is not known to be."
+        problems.add("warning", members, "imt", message, remedy)
+    if message := validity.damping_beyond_range(measure):
+        problems.add("warning", members, "imt", message, remedy)
+    to_mw = PUBLISHED_DAMPING.route_to_mw(model)
+    if model.scale != "Mw":
+        outcome = to_mw.describe() if to_mw else f"{model.scale} stands in for it."
+        problems.add("note", members, "mag", f"The factor of damping needs Mw. {outcome}")
+    if scenario.rrup_km is None and model.metric != "Rrup":
+        message = f"The factor of damping needs the rrup, which is estimated from the {model.metric.lower()}."
+        problems.add("warning", members, "rrup", message, "Give the rrup.")
+    mw = to_mw(scenario.size) if to_mw else scenario.size
+    low, high = validity.DAMPING_MW_RANGE
+    is_outside = (mw < low) | (mw > high) | (rrup_km(model, scenario) > validity.DAMPING_MAX_RRUP_KM)
+    message = f"The factor of damping is made for {validity.DAMPING_RANGE}, and is extrapolated."
+    problems.add("warning", members[is_outside], "imt", message, remedy)

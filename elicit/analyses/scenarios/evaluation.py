@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from elicit.analyses.scenarios.columns import INPUTS, RESULTS
-from elicit.analyses.scenarios.doubts import check_geometry, check_models
-from elicit.analyses.scenarios.motion import Motion, predict_motion, scenarios_of
+from elicit.analyses.scenarios.doubts import check_damping, check_geometry, check_models
+from elicit.analyses.scenarios.motion import Motion, gives, predict_motion, scenarios_of
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
 from elicit.analyses.scenarios.rows import OFTEN_LABELS, ScenarioRows, read_rows
 from elicit.analyses.scenarios.table import TypedTable, read_table
@@ -79,11 +79,12 @@ def _evaluate(
     motions = np.full((len(Motion._fields), len(members)), np.nan)
     for batch, scenario in scenarios_of(model, rows.inputs_at(members)):
         try:
-            if not model.covers(measure, scenario.ground):
+            if not gives(model, measure, scenario.ground):
                 message = f"{model.name} does not cover {measure}; it has {model.describe_measures(scenario.ground)}."
                 problems.add("error", members[batch], "imt", message, "Choose another measure or model.")
                 continue
             motion = predict_motion(model, measure, scenario)
+            check_damping(model, measure, scenario, members[batch], problems)
         except ValueError as error:
             message = f"{model.name} cannot be evaluated here. {error}"
             column = next((column for column, known in INPUTS.items() if f"'s {known.field}." in str(error)), "model")

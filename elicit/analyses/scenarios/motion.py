@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from elicit.arrays import Floats, Indices
+from elicit.hazard.ground_motion.damping import DampingFactors
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.published import PublishedModel
 from elicit.hazard.ground_motion.suite import Suite
@@ -26,6 +27,7 @@ CHANCES_BEYOND = ndtr(np.array([0.0, -1.0]))  # of exceeding the median, and the
 BISECTIONS = 50
 SEARCHED_AXIS = (-50.0, 20.0)
 SEARCH_LEVELS, SEARCH_PASSES = 129, 3
+PUBLISHED_DAMPING = DampingFactors()
 
 
 class Motion(NamedTuple):
@@ -55,7 +57,8 @@ def scenarios_of(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[Ind
     A Scenario has one ground and one rake, and each of its other fields is given for all of its rows or for none.
     """
     aids_to_estimates = RUPTURE_FIELDS if model.estimates else frozenset()  # as Rjb stands in for Ry0
-    read = {name: inputs[name] for name in fields_read(model) | aids_to_estimates if name in inputs}
+    wanted = fields_read(model) | aids_to_estimates | {"rrup_km"}  # a factor of damping reads Rrup
+    read = {name: inputs[name] for name in wanted if name in inputs}
     single_valued = GROUND_FIELDS | {"rake_deg"} | (set() if model.needs_ruptures else {"depth_km"})
     traits = [
         np.nan_to_num(values, nan=np.inf) if name in single_valued else np.isnan(values)
@@ -76,11 +79,22 @@ def scenarios_of(model: GroundMotionModel, inputs: Inputs) -> Iterator[tuple[Ind
         yield rows, Scenario(distance_km=given[DISTANCE_FIELDS[model.metric]], ground=ground, **given)
 
 
-def predict_motion(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> Motion:
-    """The motion in each row of a Scenario from `scenarios_of`, for a measure that the model covers.
+def gives(model: GroundMotionModel, measure: Measure, ground: Ground) -> bool:
+    """Whether the model covers the measure, or reaches it through the published factor of damping."""
+    return model.covers(measure, ground) or PUBLISHED_DAMPING.apply_to(model, measure, ground)
 
-    It raises ValueError if the model does.
+
+def predict_motion(
+    model: GroundMotionModel, measure: Measure, scenario: Scenario, damping: DampingFactors = PUBLISHED_DAMPING
+) -> Motion:
+    """The motion in each row of a Scenario from `scenarios_of`, for a measure that the model `gives`.
+
+    `damping` leads to a damping that the model lacks. It raises ValueError if the model does.
     """
+    if damping.apply_to(model, measure, scenario.ground):
+        motion = predict_motion(model, measure.at_5_percent, scenario)
+        ln_factor = damping.ln_factor(model, measure, scenario)
+        return motion._replace(median=motion.median + ln_factor, p84=motion.p84 + ln_factor)
     native, shift = model.native(measure, scenario.ground)
     with np.errstate(all="ignore"):  # the caller judges what is not finite
         if is_mixture(model):

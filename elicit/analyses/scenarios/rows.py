@@ -136,7 +136,8 @@ def _measures(table: TypedTable, problems: RowProblems) -> list[Measure | None]:
             measures[text] = Measure.parse(tidy(text))
         except ValueError:
             message = f"{quoted(text)} is not a measure of ground motion." if text else "The imt is missing."
-            problems.add("error", rows, "imt", message, "Give PGA, PGV, SA(0.2), PSV(1.0), FAS(1.0), MMI or the like.")
+            remedy = 'Give PGA, PGV, SA(0.2), PSV(1.0), FAS(1.0), MMI or the like, or in quotes "SA(0.2, 2%)".'
+            problems.add("error", rows, "imt", message, remedy)
     return [measures.get(text) for text in table.cells("imt")]
 
 

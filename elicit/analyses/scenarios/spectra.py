@@ -1,12 +1,12 @@
 """Deterministic spectra: the distinct earthquakes of a table of scenarios, and each model's spectrum in them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from elicit.analyses.scenarios.motion import Inputs, fields_read, predict_motion, scenarios_of
+from elicit.analyses.scenarios.motion import Inputs, fields_read, gives, predict_motion, scenarios_of
 from elicit.analyses.scenarios.rows import ScenarioRows
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
@@ -68,15 +68,11 @@ def stated_earthquakes(rows: ScenarioRows) -> Iterator[Earthquake]:
         yield Earthquake(scales[fullest], given, np.flatnonzero(belongs))
 
 
-def spectral_kind(measure: Measure) -> str | None:
-    """The kind of spectrum in which a measure is drawn."""
-    if measure == PGA:
-        return "SA"
-    return measure.kind if measure.kind in SPECTRAL else None
+def spectra_of(model: GroundMotionModel, kind: Measure, inputs: Inputs, including: Sequence[Measure] = ()) -> Spectra:
+    """A model's spectra over its whole range of periods, for earthquakes that share one ground and mechanism.
 
-
-def spectra_of(model: GroundMotionModel, kind: str, inputs: Inputs, including: Sequence[Measure] = ()) -> Spectra:
-    """A model's spectra over its whole range of periods, for earthquakes that share one ground and mechanism."""
+    `kind` is a measure's `spectrum`.
+    """
     ground = next(scenarios_of(model, inputs))[1].ground
     measures = sorted({*_spectral_measures(model, kind, ground), *spread(sorted(including), 2 * MOST_PERIODS)})
     return Spectra(measures, levels_of(model, measures, inputs))
@@ -93,7 +89,7 @@ def levels_of(model: GroundMotionModel, measures: Sequence[Measure], inputs: Inp
 
 def _levels(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> Floats | float:
     try:
-        if not model.covers(measure, scenario.ground):
+        if not gives(model, measure, scenario.ground):
             return np.nan
         median, p84, *_ = predict_motion(model, measure, scenario)
     except ValueError:  # nobody asked for this value, so a model's refusal is only a gap in a curve
@@ -102,14 +98,14 @@ def _levels(model: GroundMotionModel, measure: Measure, scenario: Scenario) -> F
         return measure.from_axis([median, p84])
 
 
-def _spectral_measures(model: GroundMotionModel, kind: str, ground: Ground) -> list[Measure]:
+def _spectral_measures(model: GroundMotionModel, kind: Measure, ground: Ground) -> list[Measure]:
     """The model's tabulated measures, or those of them that lie nearest to even steps in ln(period)."""
     periods_s = np.unique([measure.period_s for measure in model.measures(ground) if measure.kind in SPECTRAL])
     if len(periods_s) > MOST_PERIODS:
         steps = np.geomspace(periods_s[0], periods_s[-1], MOST_PERIODS)
         periods_s = periods_s[np.abs(np.log(periods_s / steps[:, None])).argmin(axis=1)]
-    measures = [PGA, *(Measure(kind, period_s) for period_s in periods_s.tolist())]
-    return [measure for measure in measures if spectral_kind(measure) == kind and model.covers(measure, ground)]
+    measures = [PGA, *(replace(kind, period_s=period_s) for period_s in periods_s.tolist())]
+    return [measure for measure in measures if measure.spectrum == kind and gives(model, measure, ground)]
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:

@@ -42,7 +42,7 @@ def sample_models(study: Study) -> list[GroundMotionModel]:
     def rank(model: GroundMotionModel) -> tuple[int, ...]:
         low, high = model.vs30_range_m_s or (0.0, float("inf"))
         is_for_other_ground = not low <= ground.needed("vs30_m_s") <= high
-        needs_conversion = not all(model.covers(measure, ground) for measure in study.imts)
+        needs_conversion = not all(model.covers(measure.at_5_percent, ground) for measure in study.imts)
         year = re.search(r"(19|20)\d\d", model.reference)
         age = -int(year[0]) if year else 0
         return is_for_other_ground, needs_conversion, not model.vs30_range_m_s, age, len(model.name)
@@ -76,14 +76,16 @@ def study_trellises(study: Study, models: Sequence[GroundMotionModel]) -> list[T
 
 
 def predicted_measures(study: Study, trellis: Trellis) -> list[Measure]:
-    """The study's measures, but for one that a model reaches through a conversion, the measure that it starts from."""
+    """The study's measures, but for one that a model reaches by a conversion or a factor, the one it starts from."""
     ground = _with_vs30(trellis.ground)
-    starts = (
-        _choice(model, study).converted_from(measure, ground) or measure
-        for measure in study.imts
-        for model in trellis.models
-    )
-    return list(dict.fromkeys(starts))
+
+    def start(choice: ModelChoice, measure: Measure) -> Measure:
+        if choice.is_scaled(measure, ground):
+            return measure.at_5_percent
+        return choice.converted_from(measure, ground) or measure
+
+    choices = [_choice(model, study) for model in trellis.models]
+    return list(dict.fromkeys(start(choice, measure) for measure in study.imts for choice in choices))
 
 
 def _with_vs30(ground: Ground) -> Ground:
@@ -92,4 +94,4 @@ def _with_vs30(ground: Ground) -> Ground:
 
 def _choice(model: GroundMotionModel, study: Study) -> ModelChoice:
     conversion = IntensityConversion(study.intensity_conversion) if study.intensity_conversion else None
-    return ModelChoice(model, conversion=conversion)
+    return ModelChoice(model, conversion=conversion, damping=study.damping_factors)

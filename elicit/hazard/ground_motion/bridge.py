@@ -113,6 +113,12 @@ class Bridged(GroundMotionModel):
     def needs_ruptures(self) -> bool:
         return super().needs_ruptures or "depth_km" in self.uses
 
+    @property
+    def tectonic_region(self) -> str:
+        """The region for which OpenQuake declares it, such as "Active Shallow Crust"."""
+        region = openquake_classes.instance(self.name).DEFINED_FOR_TECTONIC_REGION_TYPE
+        return str(getattr(region, "value", region))
+
     @cached_property
     def least_sigma(self) -> float:
         """A few of OpenQuake's models have no sigma."""
@@ -220,7 +226,7 @@ def _computed(name: str, measure: Measure, inputs: Mapping[str, Any]) -> Floats:
 def _probed_sigma(model: Bridged, measure: Measure) -> float | None:
     """Gives sigma for the first of a few trial scenarios that the model takes, or None if it lacks the measure."""
     kinds = openquake_classes.instance(model.name).DEFINED_FOR_INTENSITY_MEASURE_TYPES
-    if measure.kind not in {kind.__name__ for kind in kinds}:
+    if measure.has_other_damping or measure.kind not in {kind.__name__ for kind in kinds}:
         return None
     for mw, vs30_m_s in itertools.product((6.0, 7.5), (760, 600, 2000)):
         with suppress(ValueError):

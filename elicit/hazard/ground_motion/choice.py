@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.components import as_geometric_mean, unconverted
+from elicit.hazard.ground_motion.damping import DampingFactors
 from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.suite import Suite
@@ -16,6 +17,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK, Ground
 
 SHARP_SIGMA = 0.3  # less scatter than this needs closer nodes of size and distance
+LN_FACTOR_STEP = 0.01  # between the factors of damping at which a law that is not normal is evaluated
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class ModelChoice:
         Those at which its weight is 0. The model need not cover them, and is not asked for them.
     suite
         The suite that the expert named, if the model is one of its branches.
+    damping
+        Gives the dampings that the model lacks.
     """
 
     model: GroundMotionModel
@@ -48,6 +52,7 @@ class ModelChoice:
     conversion: IntensityConversion | None = None
     unweighted_measures: frozenset[Measure] = frozenset()
     suite: GroundMotionModel | None = field(default=None, compare=False, repr=False)
+    damping: DampingFactors = field(default=DampingFactors(), hash=False, repr=False)
 
     def __post_init__(self) -> None:
         if not all(value is None or value >= 0 for value in (self.sigma, self.truncation_sigmas)):
@@ -73,6 +78,8 @@ class ModelChoice:
             return np.ones(1)
         if not self.covers(measure, ROCK):
             return np.full(len(suite.branches), 1 / len(suite.branches))
+        if self.is_scaled(measure, ROCK):
+            measure = measure.at_5_percent
         native, _ = suite.native(self.converted_from(measure, ROCK) or measure, ROCK)
         return suite.branch_weights(native)
 
@@ -126,9 +133,15 @@ class ModelChoice:
             return MMI
         return None
 
+    def is_scaled(self, measure: Measure, ground: Ground) -> bool:
+        """Whether the measure comes from the model's motion at 5 % damping, through a factor."""
+        return self.damping.apply_to(self.model, measure, ground)
+
     def covers(self, measure: Measure, ground: Ground) -> bool:
-        """Whether the model gives the measure on this ground, directly or through the conversion."""
-        return self.model.covers(measure, ground) or self.converted_from(measure, ground) is not None
+        """Whether the model gives the measure on this ground: directly, by a factor of damping or by the conversion."""
+        if self.model.covers(measure, ground) or self.is_scaled(measure, ground):
+            return True
+        return self.converted_from(measure, ground) is not None
 
     def exceedance(
         self, measure: Measure, scenario: Scenario, axis_levels: ArrayLike, *, smooth: bool = False
@@ -157,8 +170,25 @@ class ModelChoice:
         if given := self.converted_from(measure, scenario.ground):
             given_axis, conversion = self.conversion_matrix(given, measure, axis)
             return conversion @ self.exceedance(given, scenario, given_axis, smooth=smooth)
+        if self.is_scaled(measure, scenario.ground):
+            return self._scaled_exceedance(measure, scenario, axis)
         native, shift = self.model.native(measure, scenario.ground)
         return self.model.exceedance(native, scenario, axis - self._ln_factor(measure) + shift)
+
+    def _scaled_exceedance(self, measure: Measure, scenario: Scenario, axis: Floats) -> Floats:
+        """`exceedance` at another damping, for a law that is not normal.
+
+        Such a law takes the same levels for all earthquakes, so each one's factor is shared between two steps.
+        """
+        ln_factors = np.atleast_2d(self.damping.ln_factor(self.model, measure, scenario))[:, None, :]
+        least = ln_factors.min()
+        positions = (ln_factors - least) / LN_FACTOR_STEP
+        chances = np.zeros(())
+        for step in range(math.ceil(positions.max()) + 1):
+            shares = np.maximum(1 - np.abs(positions - step), 0)
+            axis_at_5_percent = axis - (least + step * LN_FACTOR_STEP)
+            chances = chances + shares * self.exceedance(measure.at_5_percent, scenario, axis_at_5_percent)
+        return chances
 
     def conversion_matrix(self, given: Measure, measure: Measure, axis: Floats) -> tuple[Floats, Floats]:
         """Gives the matrix that turns chances of exceeding the given measure into chances of exceeding another.
@@ -191,8 +221,11 @@ class ModelChoice:
         if measure in self.unweighted_measures:  # any finite motion will do, since it counts for nothing
             shape = np.broadcast_shapes(scenario.size.shape, scenario.distance_km.shape)
             return np.zeros(shape), np.ones(shape)
-        native, shift = self.model.native(measure, scenario.ground)
+        is_scaled = self.is_scaled(measure, scenario.ground)
+        native, shift = self.model.native(measure.at_5_percent if is_scaled else measure, scenario.ground)
         median, sigma = self.model.predict(native, scenario)
+        if is_scaled:
+            median = median + self.damping.ln_factor(self.model, measure, scenario)
         return median + (self._ln_factor(measure) - shift), sigma
 
     def normal_law(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats] | None:

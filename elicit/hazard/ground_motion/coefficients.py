@@ -81,7 +81,7 @@ def neighbours(measures: Sequence[Measure], measure: Measure, holder: str) -> li
     Returns
     -------
     list of (Measure, share)
-        The measure itself, or the two beside it of the same kind and damping, with shares that are linear in ln(period).
+        The measure itself, or the two beside it of its kind and damping, with shares that are linear in ln(period).
     """
     if measure in measures:
         return [(measure, 1.0)]

@@ -221,7 +221,7 @@ def _interpolated(numbers: Mapping[str, float], measure: Measure) -> float:
 
 def _spans(measures: tuple[Measure, ...], measure: Measure) -> bool:
     """Whether the measure is among these, or lies between two of their periods."""
-    periods_s = [known.period_s for known in measures if known.kind == measure.kind]
+    periods_s = [known.period_s for known in measures if known.shares_spectrum_with(measure)]
     return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
 

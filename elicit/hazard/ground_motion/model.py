@@ -161,7 +161,7 @@ class GroundMotionModel(ABC):
         PSV = SA·g·T/2π, so a model of either gives both. Any other measure stands for itself.
         """
         other_kind = {"SA": "PSV", "PSV": "SA"}.get(measure.kind)
-        if other_kind is None or any(tabulated.kind == measure.kind for tabulated in self.measures(ground)):
+        if other_kind is None or any(map(measure.shares_spectrum_with, self.measures(ground))):
             return measure, 0.0
         ln_psv_over_sa = math.log(G_CM_S2 * measure.period_s / math.tau)
         shift = ln_psv_over_sa if other_kind == "PSV" else -ln_psv_over_sa
@@ -174,11 +174,11 @@ class GroundMotionModel(ABC):
         return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
     def describe_measures(self, ground: Ground) -> str:
-        """Lists the measures for a message, with the first and last period of each spectral kind."""
+        """Lists the measures for a message, with the first and last period of each spectrum."""
         spans = []
-        for kind in dict.fromkeys(measure.kind for measure in self.measures(ground)):
-            of_kind = sorted(measure for measure in self.measures(ground) if measure.kind == kind)
-            spans.append(f"{of_kind[0]} to {of_kind[-1]}" if len(of_kind) > 1 else str(of_kind[0]))
+        for spectrum in dict.fromkeys(replace(measure, period_s=0.0) for measure in self.measures(ground)):
+            members = sorted(filter(spectrum.shares_spectrum_with, self.measures(ground)))
+            spans.append(f"{members[0]} to {members[-1]}" if len(members) > 1 else str(members[0]))
         return ", ".join(spans)
 
 

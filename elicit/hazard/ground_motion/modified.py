@@ -70,7 +70,10 @@ class Change:
             return cls(kind.effect, checked(amount))
         if not isinstance(amount, Mapping):
             raise error
-        return cls(kind.effect, tuple(sorted((Measure.parse(str(key)), checked(amount[key])) for key in amount)))
+        amounts = tuple(sorted((Measure.parse(str(key)), checked(amount[key])) for key in amount))
+        if any(measure.has_other_damping for measure, _ in amounts):
+            raise ValueError(f"{name} takes measures without a damping, and holds for every damping.")
+        return cls(kind.effect, amounts)
 
     def at(self, measure: Measure) -> float | None:
         """The amount for a measure, or None if the table does not reach it."""

@@ -157,6 +157,8 @@ class RuptureScenarios(NamedTuple):
         magnitudes = self.magnitudes[:, None, None]
         choice = replace(self.setup.choice, model=model)
         geometry = {name: getattr(ruptures, name) for name in (*RUPTURE_FIELDS, "depth_km") if name in model.uses}
+        if measure.has_other_damping:
+            geometry["rrup_km"] = ruptures.rrup_km
         distance_km = getattr(ruptures, DISTANCE_FIELDS[model.metric])
         scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.setup.rake_deg, **geometry)
         predicted_measure = choice.converted_from(measure, self.ground) or measure

@@ -294,7 +294,14 @@ def model_choice(
     conversion = IntensityConversion(conversion_name) if conversion_name else None
     unweighted = frozenset(imt for imt in weighed_measures(study) if weight_at(row.weights_by_measure, imt) == 0)
     choice = ModelChoice(
-        model, row.sigma, row.truncation_sigmas, row.upper_only, row.factor or 1.0, conversion, unweighted
+        model,
+        row.sigma,
+        row.truncation_sigmas,
+        row.upper_only,
+        row.factor or 1.0,
+        conversion,
+        unweighted,
+        damping=study.damping_factors,
     )
     if row.weight != 0:
         check_options(choice, row, study, problems)

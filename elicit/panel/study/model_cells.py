@@ -26,9 +26,8 @@ def measure_of(cells: Mapping[str, str], kind: str = "SA") -> Measure:
         return Measure.parse(cells["imt"])
     except ValueError:
         if cells["imt"][:1].isalpha():
-            raise CellError(
-                "imt", f'"{cells["imt"][:40]}" is not a measure.', "Give PGA, SA(0.2) or the like."
-            ) from None
+            remedy = 'Give PGA, SA(0.2) or the like. One with a damping needs quotes: "SA(0.2, 2%)".'
+            raise CellError("imt", f'"{cells["imt"][:40]}" is not a measure.', remedy) from None
         return Measure(kind, number(cells, "imt", 1e-3, 100))
 
 

@@ -243,6 +243,6 @@ def _grids(
 
 def _check_nga_east_has(measure: Measure, where: Location) -> None:
     pga, pgv, shortest, *_, longest = nga_east_site.COEFFICIENTS.measures
-    if measure not in (pga, pgv) and not shortest <= measure <= longest:
+    if measure.has_other_damping or (measure not in (pga, pgv) and not shortest <= measure <= longest):
         message = f"NGA-East has no sigma or site term for {measure}."
         raise InputError.at(where, message, f"Keep only the rows of PGA, PGV and {shortest} to {longest}.")

@@ -13,11 +13,13 @@ from pydantic import (
     field_validator,
 )
 
+from elicit.hazard.ground_motion.damping import DampingFactors
 from elicit.hazard.ground_motion.intensity import REFERENCES
 from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import model_key
 from elicit.hazard.ground_motion.registry import MODELS
+from elicit.hazard.ground_motion.stated_ratios import StatedRatios
 from elicit.hazard.scales import Conversion
 from elicit.hazard.sites import Site
 from elicit.panel.study.analysis_settings import (
@@ -34,6 +36,7 @@ from elicit.panel.study.analysis_settings import (
 )
 from elicit.panel.study.catalog_options import CatalogOptions, Scale, scale_name
 from elicit.panel.study.entries import Expert, Question, as_conversion, as_expert, as_site
+from elicit.panel.study.factors.ratio_options import DampingOptions, VerticalOptions
 from elicit.panel.study.map_settings import MapOptions
 from elicit.panel.study.model_settings import StudyModel
 from elicit.panel.study.pooled_tree_options import PooledTreeOptions
@@ -204,11 +207,15 @@ class Study(Table):
     ] = ()
     design: DesignOptions = DesignOptions()
     what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
+    damping: DampingOptions = DampingOptions()
+    vertical: VerticalOptions | None = None
     map: MapOptions = MapOptions()
     report: ReportOptions = ReportOptions()
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
     _models: dict[str, GroundMotionModel] = PrivateAttr({})
+    _damping_ratios: StatedRatios | None = PrivateAttr(None)
+    _vertical_ratios: dict[str, StatedRatios] = PrivateAttr({})
     _toml_tables: dict[str, Any] = PrivateAttr({})
     _places: dict[str, Location] = PrivateAttr({})
 
@@ -248,6 +255,23 @@ class Study(Table):
         """A copy with the amplified sites and the models that were read from the study's files."""
         study = self.model_copy(update={"sites": sites})
         study._models = dict(models)
+        return study
+
+    @property
+    def damping_factors(self) -> DampingFactors:
+        """What gives the dampings that a model lacks."""
+        return DampingFactors(self._damping_ratios, self.conversions)
+
+    @property
+    def vertical_ratios(self) -> dict[str, StatedRatios]:
+        """By site, the study's own ratios of vertical to horizontal motion. Empty if it gives none."""
+        return self._vertical_ratios
+
+    def with_ratios(self, damping: StatedRatios | None, vertical: Mapping[str, StatedRatios]) -> "Study":
+        """A copy with the ratios that were read from the study's files."""
+        study = self.model_copy()
+        study._damping_ratios = damping
+        study._vertical_ratios = dict(vertical)
         return study
 
     def where(self, key: str) -> Location:

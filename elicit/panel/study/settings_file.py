@@ -42,7 +42,7 @@ _KEYS_BY_TABLE = {
 _SYNTAX_REMEDIES = {
     r"\d\s*[°º]": """Put an angle in straight quotes, with two apostrophes for seconds, as in "35°30'15''N".""",
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
-    r"^\s*\w+\([\d.]+\)\s*=": 'Put the key in quotes, as in "SA(0.2)" = [0.1, 1.0].',
+    r"^\s*\w+\([\d., %]+\)\s*=": 'Put the key in quotes, as in "SA(0.2)" = [0.1, 1.0].',
     r"^\s*\w+\(\w+\s*=": 'Put the name and its arguments in quotes, as in "Name(key=1)" = 0.5.',
     r"\\": "In a file's name, write / and not \\.",
     r"=\s*[-+]?\d+,\d": "Write numbers with a decimal point and no commas, and lists in [brackets].",

@@ -188,7 +188,9 @@ def measure(value: object) -> Measure:
     try:
         return Measure.parse(text(value))
     except ValueError:
-        remedy = 'Use "PGA", "PGV", "MMI", or SA, PSV or FAS with a period in seconds, as in "SA(0.2)".'
+        remedy = (
+            'Use "PGA", "PGV", "MMI", or SA, PSV or FAS with a period in seconds, as in "SA(0.2)" or "SA(0.2, 2%)".'
+        )
         raise SettingError(f"{shown(value)} is not a measure of ground motion.", remedy) from None
 
 

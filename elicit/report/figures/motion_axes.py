@@ -121,16 +121,34 @@ def draw_panel(
     return plot, legend
 
 
+def by_spectrum(measures: Iterable[Measure]) -> dict[Measure, list[Measure]]:
+    """Gives the measures of each `spectrum` in order of period. The spectra at 5 % damping come first."""
+    members: dict[Measure, list[Measure]] = {}
+    for measure in sorted(measures):
+        if measure.spectrum:
+            members.setdefault(measure.spectrum, []).append(measure)
+
+    def rank(spectrum: Measure) -> tuple[bool, int, float]:
+        return spectrum.has_other_damping, list(SPECTRA).index(spectrum.kind), spectrum.damping_percent
+
+    return {spectrum: members[spectrum] for spectrum in sorted(members, key=rank)}
+
+
+def spectrum_name(spectrum: Measure) -> str:
+    """Writes a measure's `spectrum` as "Pseudo-velocity", or at another damping as "PSV at 2 % damping"."""
+    if spectrum.has_other_damping:
+        return f"{spectrum.kind} at {spectrum.damping_percent:g} % damping"
+    return SPECTRA[spectrum.kind]
+
+
 def sweeps(study: Study) -> list[list[Sweep]]:
     """Gives groups of sweeps that share a scale: a spectrum at each return period, or a measure in no spectrum."""
     periods = study.return_periods
     groups = []
     lone_measures = list(study.imts)
-    for kind, name in SPECTRA.items():
-        kinds = ("PGA", "SA") if kind == "SA" else (kind,)
-        members = sorted(measure for measure in lone_measures if measure.kind in kinds)
+    for spectrum, members in by_spectrum(study.imts).items():
         if len(members) > 1:
-            groups.append([_spectrum(name, members, period) for period in periods])
+            groups.append([_spectrum(spectrum_name(spectrum), members, period) for period in periods])
             lone_measures = [measure for measure in lone_measures if measure not in members]
     axis = log_axis("Return period (years)", periods)
     for measure in lone_measures:

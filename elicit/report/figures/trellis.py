@@ -9,7 +9,7 @@ import numpy as np
 from elicit.analyses.scenarios.doubts import excursions
 from elicit.analyses.scenarios.geometry import rupture_inputs
 from elicit.analyses.scenarios.motion import GROUND_FIELDS
-from elicit.analyses.scenarios.spectra import levels_of, spectra_of, spectral_kind
+from elicit.analyses.scenarios.spectra import levels_of, spectra_of
 from elicit.analyses.scenarios.trellis import Trellis, is_extrapolated
 from elicit.arrays import Floats
 from elicit.hazard.measures import Measure
@@ -17,7 +17,7 @@ from elicit.report.exhibits import Figure, Table
 from elicit.report.figures.charts.axes import Axis, linear_axis, log_axis
 from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.model_charts import Curve, described, model_styles, paired_charts
-from elicit.report.figures.motion_axes import SPECTRA, period_axis, spectrum_points
+from elicit.report.figures.motion_axes import period_axis, spectrum_name, spectrum_points
 from elicit.report.formatting import plain
 
 PANEL_DISTANCES_KM = (10.0, 30.0, 100.0)
@@ -70,7 +70,7 @@ def trellis_exhibits(
     for measure in measures:
         pair = (_against_distance(trellis, line_styles, measure, rjb_km), _against_size(trellis, line_styles, measure))
         by_measure[measure] = [figure for figure in pair if figure.charts]
-    kinds = dict.fromkeys(filter(None, map(spectral_kind, measures)))
+    kinds = dict.fromkeys(measure.spectrum for measure in measures if measure.spectrum)
     spectra = [
         _against_period(trellis, line_styles, kind, distance_km)
         for kind in kinds
@@ -133,7 +133,7 @@ def _curves(
     return curves
 
 
-def _against_period(trellis: Trellis, line_styles: list[Style], kind: str, rjb_km: float) -> Figure:
+def _against_period(trellis: Trellis, line_styles: list[Style], kind: Measure, rjb_km: float) -> Figure:
     inputs = [trellis.inputs(model, trellis.sizes, rjb_km) for model in trellis.models]
     spectra = [
         spectra_of(model, kind, model_inputs) for model, model_inputs in zip(trellis.models, inputs, strict=True)
@@ -145,8 +145,8 @@ def _against_period(trellis: Trellis, line_styles: list[Style], kind: str, rjb_k
         is_pale = is_extrapolated(model, model_inputs)
         for size_index, curves in enumerate(curves_by_title.values()):
             curves.append(Curve(line_style, np.array(x), spectrum.levels[:, order, size_index], is_pale[size_index]))
-    caption = f"{SPECTRA[kind]} against period, at an Rjb of {rjb_km:g} km."
-    return _figure(caption, curves_by_title, axis, Measure(kind), SPECTRA[kind])
+    caption = f"{spectrum_name(kind)} against period, at an Rjb of {rjb_km:g} km."
+    return _figure(caption, curves_by_title, axis, kind, spectrum_name(kind))
 
 
 def _figure(

@@ -9,7 +9,7 @@ import numpy as np
 
 from elicit.analyses.scenarios.evaluation import EvaluatedTable
 from elicit.analyses.scenarios.rows import ScenarioRows
-from elicit.analyses.scenarios.spectra import Earthquake, spectra_of, spectral_kind, stated_earthquakes
+from elicit.analyses.scenarios.spectra import Earthquake, spectra_of, stated_earthquakes
 from elicit.analyses.scenarios.table import TypedTable
 from elicit.analyses.scenarios.trellis import MOST_MODELS, Trellis, trellises_of_table
 from elicit.csv_sheets import spelled
@@ -19,7 +19,7 @@ from elicit.output.csv_tables import csv_bytes, csv_field
 from elicit.report.exhibits import Figure, Table
 from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.model_charts import Curve, described, model_styles, paired_charts
-from elicit.report.figures.motion_axes import SPECTRA, period_axis, spectrum_points
+from elicit.report.figures.motion_axes import period_axis, spectrum_name, spectrum_points
 from elicit.report.figures.trellis import trellis_exhibits
 from elicit.report.formatting import plain, significant
 from elicit.report.pages.rendering import templates
@@ -108,9 +108,9 @@ def _earthquake_exhibits(
 ) -> dict[str, object]:
     """Gives what the template shows of one earthquake: a figure for each kind of spectrum, and its rows."""
     rows = evaluated.rows
-    rows_by_kind: dict[str, list[int]] = {}
+    rows_by_kind: dict[Measure, list[int]] = {}
     for row in earthquake.rows:
-        if (measure := rows.measures[row]) and (kind := spectral_kind(measure)):
+        if (measure := rows.measures[row]) and (kind := measure.spectrum):
             rows_by_kind.setdefault(kind, []).append(row)
     figures = [_spectra_figure(kind, kind_rows, rows, styles) for kind, kind_rows in rows_by_kind.items()]
     size = f"{earthquake.scale} {plain(earthquake.inputs['size'])}"
@@ -133,7 +133,9 @@ def _labels(earthquake: Earthquake, table: TypedTable) -> list[str]:
     return labels
 
 
-def _spectra_figure(kind: str, kind_rows: list[int], rows: ScenarioRows, styles: Mapping[str, Style] | None) -> Figure:
+def _spectra_figure(
+    kind: Measure, kind_rows: list[int], rows: ScenarioRows, styles: Mapping[str, Style] | None
+) -> Figure:
     """Draws each model's whole spectrum for one earthquake, with markers at the measures that its rows ask for."""
     by_model = [(model, np.intersect1d(model_rows, kind_rows)) for model, model_rows in rows.by_model()]
     by_model = [(model, model_rows) for model, model_rows in by_model if model_rows.size]
@@ -153,10 +155,10 @@ def _spectra_figure(kind: str, kind_rows: list[int], rows: ScenarioRows, styles:
         is_requested = np.array([measure in measures for measure in spectrum.measures])
         levels = spectrum.levels[:, order, 0]
         curves.append(Curve(styles[model.name], np.array(x), levels, is_marked=is_requested[order]))
-    caption = f"{SPECTRA[kind]}, by model."
+    caption = f"{spectrum_name(kind)}, by model."
     if len(shown) < len(by_model):
         caption += f" These are the first {len(shown)} of {len(by_model)} models."
-    charts = paired_charts({"": curves}, axis, Measure(kind), SPECTRA[kind])
+    charts = paired_charts({"": curves}, axis, kind, spectrum_name(kind))
     return Figure(caption, charts, [curve.style for curve in curves])
 
 

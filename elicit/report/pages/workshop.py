@@ -54,7 +54,14 @@ def render_workshop(workshop: Workshop, options: str) -> str:
     data = {
         "sites": [formatting.site_title(site.name) for site in study.sites],
         "measures": [
-            {"name": str(one), "kind": one.kind, "period": one.period_s, "unit": one.unit} for one in study.imts
+            {
+                "name": str(measure),
+                "kind": measure.kind,
+                "period": measure.period_s,
+                "damping": measure.damping_percent,
+                "unit": measure.unit,
+            }
+            for measure in study.imts
         ],
         "periods": [{"years": years, "name": formatting.return_period(years)} for years in study.return_periods],
         "usualPeriod": study.return_periods.index(study.usual_period()),

@@ -54,6 +54,14 @@ def model_line(text: str) -> str:
     return _described(model).line if model else ""
 
 
+def built_in_region(name: str) -> str:
+    """The tectonic region under which a built-in model is listed, or nothing if its name is not."""
+    if not name.startswith(tuple(_families())):
+        return ""
+    region, _ = _families()[_family(name)]
+    return region
+
+
 @cache
 def _texts() -> dict[str, Any]:
     return tomllib.loads(files(__package__).joinpath("models.toml").read_text("utf-8"))

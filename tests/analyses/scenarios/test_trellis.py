@@ -14,6 +14,7 @@ from elicit.analyses.scenarios.study_models import sample_models
 from elicit.analyses.scenarios.trellis import trellises, trellises_of_table
 from elicit.api.loading import read_setting
 from elicit.hazard.ground_motion.registry import MODELS
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK
 from elicit.problems import Problems
 from tests.browser import opened
@@ -72,7 +73,7 @@ def test_rows_join_into_earthquakes_only_across_what_their_models_ignore(quakes)
     assert earthquakes == [[0, 1], [0, 2], [3], [4], [5]]
 
     stated = elicit.Measure("SA", 0.33)
-    spectra = spectra_of(MODELS["ChiouYoungs2014"], "SA", evaluated.rows.inputs_at(np.array([2])), [stated])
+    spectra = spectra_of(MODELS["ChiouYoungs2014"], Measure("SA"), evaluated.rows.inputs_at(np.array([2])), [stated])
     assert (spectra.measures[0], spectra.measures[-1]) == (PGA, elicit.Measure("SA", 10.0))
     assert_allclose(spectra.levels[:, spectra.measures.index(stated), 0], evaluated.results[["median", "p84"]].iloc[2])
 

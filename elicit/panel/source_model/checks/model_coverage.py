@@ -1,10 +1,12 @@
 """Checks that ground-motion models cover a study's measures and ground."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from elicit.hazard.ground_motion import rezaeian2014
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
+from elicit.hazard.measures import Measure
 from elicit.hazard.sites import OTHER_CONDITIONS
 from elicit.panel.answers.response import GroundMotionRow
 from elicit.panel.source_model.opinion import Opinion
@@ -73,7 +75,11 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
     for ground in dict.fromkeys(site.ground for site in study.sites):
         if "vs30_m_s" in model.uses and ground.vs30_m_s is None and not model.default_vs30_m_s:
             continue
-        if missing := [str(measure) for measure in measures if not choice.covers(measure, ground)]:
+        uncovered = [measure for measure in measures if not choice.covers(measure, ground)]
+        without_factor = [measure for measure in uncovered if model.covers(measure.at_5_percent, ground)]
+        if without_factor:
+            _refuse_damping(choice, without_factor, where, problems)
+        if missing := [str(measure) for measure in uncovered if measure not in without_factor]:
             involves_intensity = "MMI" in missing or model.describe_measures(ground) == "MMI"
             or_conversion = " or a Conversion" if involves_intensity and not choice.conversion else ""
             problems.error(
@@ -86,6 +92,18 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
                 problems.note(
                     where, f"{measure} comes from the {original} of {model.name}, through {choice.conversion.name}."
                 )
+
+
+def _refuse_damping(choice: ModelChoice, measures: Sequence[Measure], where: Location, problems: Problems) -> None:
+    """Reports measures that the model has only at 5 %, and for which there is no factor."""
+    if stated := choice.damping.stated:
+        reason = f"{stated.file} has no ratio for that period and damping"
+        remedy = "Add rows to that file, or change imts in panel.toml."
+    else:
+        reason = f"{rezaeian2014.NAME} have no factor for a damping of 0"
+        remedy = "Choose a model that has this damping, or give ratios under [damping] in panel.toml."
+    names = ", ".join(map(str, measures))
+    problems.error(where, f"{choice.model.name} does not cover {names}, and {reason}.", remedy)
 
 
 def check_at_sites(opinion: Opinion, study: Study, problems: Problems) -> None:

@@ -51,11 +51,11 @@ def check_models_of_zones(
     demands: dict[tuple[GroundMotionModel, scales.Route], Demand] = defaultdict(Demand)
     zones_in_reach = []
     for zone in zones:
-        if not (farthest_km_by_site := _farthest_km_by_site(zone, study)):
+        if not (farthest_km_by_site := counted_km_by_site(zone, study)):
             continue
         zones_in_reach.append(zone)
-        smallest = _smallest_size(zone, minimum_size)
-        largest = _largest_size(zone)
+        smallest = smallest_size(zone, minimum_size)
+        largest = largest_size(zone)
         for model, route in _named_models(zone):
             demand = demands[model, route]
             demand.smallest_size = min(demand.smallest_size, smallest)
@@ -81,7 +81,7 @@ def _cell_of(model: GroundMotionModel, rows: Sequence[GroundMotionRow]) -> Locat
     return next((row.cell("Model") for row in rows if model_key(row.model) == model_key(model.name)), None)
 
 
-def _farthest_km_by_site(zone: Zone, study: Study) -> dict[str, float]:
+def counted_km_by_site(zone: Zone, study: Study) -> dict[str, float]:
     """The greatest distance at which a zone's earthquakes count, for each site at which they do."""
     limit_km = min(zone.max_distance_km, study.max_distance)
     places = np.array([(site.lon, site.lat) for site in study.sites])
@@ -90,13 +90,13 @@ def _farthest_km_by_site(zone: Zone, study: Study) -> dict[str, float]:
     return {site.name: min(limit_km, sphere.polar(site.lon, site.lat, *corners)[0].max()) for site in sites_in_reach}
 
 
-def _smallest_size(zone: Zone, minimum_size: float) -> float:
+def smallest_size(zone: Zone, minimum_size: float) -> float:
     """The minimum size, except that a job's table of rates starts at its own smallest magnitude."""
     sizes = [min(branch.table[0]) if branch.table else minimum_size for branch in zone.recurrence]
     return min(sizes)
 
 
-def _largest_size(zone: Zone) -> float:
+def largest_size(zone: Zone) -> float:
     """The largest size that is stated, or that a distribution reaches with a chance of 5 %."""
     rows = [row for branch in zone.recurrence for row in branch.rows]
     sizes = [row.size or 0.0 for row in rows if row.quantity in ("interval", "count in bin")]
@@ -143,16 +143,16 @@ def _check_depths(zones: Sequence[Zone], problems: Problems) -> None:
     zones_by_misfit: dict[tuple[str, str], list[Zone]] = defaultdict(list)
     for zone in zones:
         for model in dict.fromkeys(unconverted(model) for model, _ in _named_models(zone)):
-            if misfit := _depth_misfit(model, *_depths_km(zone)):
+            if misfit := _depth_misfit(model, *focal_depths_km(zone)):
                 zones_by_misfit[misfit].append(zone)
     for (reason, remedy), (first, *others) in zones_by_misfit.items():
         alike = f" So it is with {listed_briefly([zone.name for zone in others])}." if others else ""
-        message = f'Zone "{first.name}" is {_depths_km(first)[0]:g} km deep, and {reason}.{alike}'
+        message = f'Zone "{first.name}" is {focal_depths_km(first)[0]:g} km deep, and {reason}.{alike}'
         qualified = Qualified(brief="Some ground-motion models do not suit the depth of their zones")
         problems.warn(first.row.cell("Depth"), message, remedy, qualified)
 
 
-def _depths_km(zone: Zone) -> tuple[float, float]:
+def focal_depths_km(zone: Zone) -> tuple[float, float]:
     """The depths of a zone's shallowest and deepest foci."""
     row = zone.row
     if row.depths_km:

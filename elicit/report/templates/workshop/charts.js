@@ -87,9 +87,9 @@ function drawCurves(branchCurves) {
 
 const axisTitle = (measure) => (measure.kind === "MMI" ? "Intensity" : `${measure.name} (${measure.unit})`);
 
-// The measures that make one spectrum with the chosen one, in order of period.
+// The measures that make one spectrum with the chosen one, at its damping and in order of period.
 function spectrumMeasures() {
-  const family = (measure) => (measure.kind === "PGA" ? "SA" : measure.kind);
+  const family = (measure) => `${measure.kind === "PGA" ? "SA" : measure.kind} ${measure.damping}`;
   return DATA.measures
     .map((measure, index) => ({ ...measure, index }))
     .filter((measure) => family(measure) === family(DATA.measures[view.measure]))
@@ -111,6 +111,7 @@ function drawSpectrum() {
   const ticks = wholeNumbers(0, high / step).map((count) => [count * step, String(+(count * step).toPrecision(3))]);
   const every = Math.ceil(measures.length / 7);
   const labels = measures.map((measure, position) => [position, String(measure.period || measure.kind)]);
+  const levelName = measures[0].damping === 5 ? "Level" : `Level at ${measures[0].damping} % damping`;
   const hasPeriods = measures.some((measure) => measure.period);
   const { line, dot } = frame(
     "spectrum",
@@ -120,7 +121,7 @@ function drawSpectrum() {
       ticks: labels.filter(([position]) => position % every === 0),
       title: hasPeriods ? "Period (s)" : "",
     },
-    { low: 0, high, ticks, title: measures[0].kind === "MMI" ? "Intensity" : `Level (${measures[0].unit})` },
+    { low: 0, high, ticks, title: measures[0].kind === "MMI" ? "Intensity" : `${levelName} (${measures[0].unit})` },
   );
   line(now, { class: "now" });
   line(start, { class: "start" });
