@@ -1,7 +1,7 @@
 """Everything that is reported for one site and one measure."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from elicit.analyses.conditional.conditioning import Conditioning, conditioning_
 from elicit.analyses.curve_tails import tail_axis, with_tail
 from elicit.analyses.site_details import Details, describe_site
 from elicit.analyses.soil_branches import SoilSummary, soil_summary
+from elicit.analyses.spectral_ratios.mean_earthquakes import mean_earthquakes
 from elicit.analyses.split_panel import SplitSummary, split_summary
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
+from elicit.hazard.ground_motion.gulerce_abrahamson2011 import Earthquake
 from elicit.hazard.levels import default_axis
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
@@ -70,6 +72,8 @@ class SiteSummary:
         The rock and the soil's branches, if the site has soil and details were asked for.
     conditioning
         What conditional spectra need, if they and the details were asked for.
+    mean_earthquakes
+        By annual rate, what vertical spectra need, if they and the details were asked for.
     """
 
     site: Site
@@ -83,6 +87,7 @@ class SiteSummary:
     split: SplitSummary | None
     soil: SoilSummary | None
     conditioning: Conditioning | None = None
+    mean_earthquakes: Mapping[float, Earthquake] = field(default_factory=dict)
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -145,6 +150,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         split,
         soil_summary(panel_pool, printed_axis, study) if detailed and hazards[0].site.amplification else None,
         conditioning=conditioning_of(panel_pool, study) if detailed else None,
+        mean_earthquakes=mean_earthquakes(panel_pool, study) if detailed else {},
     )
 
 

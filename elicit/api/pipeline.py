@@ -12,6 +12,7 @@ from elicit.analyses.design.standards import DesignValues, Standards
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.long_tables import with_damping
 from elicit.analyses.site_summary import SiteSummary, summarise
+from elicit.analyses.spectral_ratios.vertical_spectra import vertical_tables
 from elicit.analyses.time_dependence import time_tables
 from elicit.analyses.weight_steps import SetSteps, steps_by_set
 from elicit.api.loading import reweighed
@@ -74,6 +75,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras = detail_tables(summaries, study)
     extras |= design_tables(summaries, standards.spectrum_rows(design_values), study, problems)
     extras |= standards.tables(design_values, trees, runner, problems)
+    extras |= vertical_tables(summaries, extras, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case)

@@ -20,7 +20,7 @@ COLUMNS = {
 # Written only where they apply.
 EXTRAS = (
     *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
-    *("design_spectra", "design_loads", "sensitivity"),
+    *("design_spectra", "design_loads", "vertical_spectra", "sensitivity"),
     "conditional_spectra",
     *("design_factors", "risk_coefficients", "deterministic_spectra", "deterministic_earthquakes"),
     *("controlling_earthquakes", "controlling_bins", "controlling_spectra"),

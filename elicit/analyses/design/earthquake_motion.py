@@ -23,7 +23,8 @@ def median_and_p84(choice: ModelChoice, measure: Measure, ground: Ground, size: 
     at less than one sigma.
     """
     model = choice.model
-    fields: dict[str, Any] = {name: np.full((1, 1), geometry[name]) for name in RUPTURE_FIELDS & model.uses}
+    read = RUPTURE_FIELDS & model.uses | {"rrup_km"}  # a factor of damping reads Rrup
+    fields: dict[str, Any] = {name: np.full((1, 1), geometry[name]) for name in read}
     fields |= {name: geometry[name] for name in ("depth_km", "rake_deg") if name in model.uses}
     distance_km = np.full((1, 1), geometry[DISTANCE_FIELDS[model.metric]])
     scenario = Scenario(np.full((1, 1), size), distance_km, ground, **fields)

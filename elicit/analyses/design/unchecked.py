@@ -86,3 +86,7 @@ GROUND_DISPLACEMENT_CM = 36 * 2.54
 # Newmark and Hall's (1982) median amplifications, at second hand: 3.21 − 0.68 ln 5, and 2.31 − 0.41 ln 5.
 ACCELERATION_FACTOR, VELOCITY_FACTOR = 2.12, 1.65
 SHAPES_CAVEAT = f"The factors of the standard shapes were taken at second hand. {NO_COMPLIANCE}"
+
+# The earthquakes for which Rezaeian et al. (2014) made their factor of damping, from memory. They only decide when to
+# warn. Its coefficients, and those of V/H, are in hazard/ground_motion/tables/ with their sources.
+DAMPING_MW_RANGE, DAMPING_MAX_RRUP_KM = (4.5, 8.0), 200.0

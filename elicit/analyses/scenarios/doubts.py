@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from elicit.analyses.design import unchecked
 from elicit.analyses.scenarios.columns import INPUTS
 from elicit.analyses.scenarios.motion import PUBLISHED_DAMPING, Inputs, fields_read, is_mixture
 from elicit.analyses.scenarios.row_problems import MODELS, RowProblems
@@ -118,7 +119,7 @@ def check_damping(
         message = f"The factor of damping needs the rrup, which is estimated from the {model.metric.lower()}."
         problems.add("warning", members, "rrup", message, "Give the rrup.")
     mw = to_mw(scenario.size) if to_mw else scenario.size
-    low, high = validity.DAMPING_MW_RANGE
-    is_outside = (mw < low) | (mw > high) | (rrup_km(model, scenario) > validity.DAMPING_MAX_RRUP_KM)
+    low, high = unchecked.DAMPING_MW_RANGE
+    is_outside = (mw < low) | (mw > high) | (rrup_km(model, scenario) > unchecked.DAMPING_MAX_RRUP_KM)
     message = f"The factor of damping is made for {validity.DAMPING_RANGE}, and is extrapolated."
     problems.add("warning", members[is_outside], "imt", message, remedy)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from elicit.analyses.design import unchecked
 from elicit.analyses.spectral_ratios import validity
 from elicit.analyses.spectral_ratios.vertical_ratios import has_ratio, surface_vs30_m_s
 from elicit.hazard.ground_motion import gulerce_abrahamson2011, rezaeian2014
@@ -86,18 +87,18 @@ def _check_published_damping(
         problems.warn(where, message, remedy or OWN_RATIOS.format("damping"), qualified)
 
     if reasons := _signs_of_other_crust(uses, study):
-        warn(f"{subject} is made for active shallow crust, but {reasons}.", "damping factor made for active crust")
+        warn(f"{subject} is made for active shallow crust, but {reasons}.", "The factor of damping is made for active shallow crust")
     for measure in measures:
         if message := validity.damping_beyond_range(measure):
-            warn(message, "damping factor beyond its range", [measure])
+            warn(message, "The factor of damping is used beyond its dampings or periods", [measure])
     if extrapolations := _extrapolations(uses):
         message = f"{subject} is made for {validity.DAMPING_RANGE}, and is extrapolated {extrapolations}."
-        warn(message, "damping factor extrapolated")
+        warn(message, "The factor of damping is used beyond its range of earthquakes")
     for model in dict.fromkeys(choice.named_model for use in uses for choice in use.choices):
         to_mw = study.damping_factors.route_to_mw(model)
         if to_mw is None:
             message = f"{subject} needs Mw. No conversion leads there, so the {model.scale} of {model.name} stands in."
-            warn(message, f"{model.scale} taken as Mw", remedy="Add a [[conversions]] table to panel.toml.")
+            warn(message, "The factor of damping is given another scale than Mw", remedy="Add a [[conversions]] table to panel.toml.")
         elif to_mw.steps:
             problems.note(where, f"For the factor of damping, {to_mw.describe()}")
         if estimates_rrup(model):
@@ -154,11 +155,11 @@ def _extrapolations(uses: Sequence[_Use]) -> str:
         if mw > 0  # a zone may state no largest size
     ]
     farthest_km = max(use.farthest_km for use in uses)
-    low, high = validity.DAMPING_MW_RANGE
+    low, high = unchecked.DAMPING_MW_RANGE
     excursions = {
         f"down to Mw {min(magnitudes):.1f}": min(magnitudes) < low - model_ranges.SIZE_SLACK,
         f"up to Mw {max(magnitudes):.1f}": max(magnitudes) > high + model_ranges.SIZE_SLACK,
-        f"out to {farthest_km:.0f} km": farthest_km > validity.DAMPING_MAX_RRUP_KM,
+        f"out to {farthest_km:.0f} km": farthest_km > unchecked.DAMPING_MAX_RRUP_KM,
     }
     return " and ".join(text for text, happens in excursions.items() if happens)
 
@@ -206,7 +207,7 @@ def _check_vertical_measures(study: Study, problems: Problems) -> None:
             problems.error(where, message, "Add rows to that file." if stated else "Add PGA, PGV, SA or PSV to imts.")
         elif motions := [measure for measure in lacking if measure.kind != "MMI"]:
             message = f"No ratio of V/H comes from {holder} for {_listed(motions)}, so the vertical spectra lack them."
-            qualified = Qualified((site.name,), result=VERTICAL, brief="some measures have no vertical value")
+            qualified = Qualified((site.name,), result=VERTICAL, brief="Some measures have no vertical value")
             problems.warn(where, message, "Give their ratios in a file under [vertical].", qualified)
 
 
@@ -219,15 +220,15 @@ def _check_published_vertical(opinions: Sequence[Opinion], study: Study, problem
 
     problems.note(where, f"{subject} is taken at each ordinate's mean earthquake. {validity.VERTICAL_CAVEAT}")
     if reasons := _signs_of_other_crust(_uses(opinions, study), study):
-        warn(f"{subject} is made for active shallow crust, but {reasons}.", "V/H made for active crust")
+        warn(f"{subject} is made for active shallow crust, but {reasons}.", "V/H is made for active shallow crust")
     shortest_s, longest_s = gulerce_abrahamson2011.PERIOD_RANGE_S
     spectral = [measure for measure in study.imts if measure.kind in DAMPED]
     if beyond := [measure for measure in spectral if not shortest_s <= measure.period_s <= longest_s]:
         outcome = f"for {_listed(beyond)} it is that of the nearest period"
-        warn(f"{subject} is made for {shortest_s:g} to {longest_s:g} s, so {outcome}.", "V/H beyond its periods")
+        warn(f"{subject} is made for {shortest_s:g} to {longest_s:g} s, so {outcome}.", "V/H is used beyond its periods")
     if other_scales := sorted({opinion.common_scale for opinion in opinions} - {"Mw"}):
         message = f"{subject} needs Mw. No conversion leads there, so {' and '.join(other_scales)} stands in."
-        warn(message, "V/H without Mw", "Add a [[conversions]] table to panel.toml.")
+        warn(message, "V/H is given another scale than Mw", "Add a [[conversions]] table to panel.toml.")
 
 
 def _listed(measures: Iterable[Measure]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from elicit.analyses.design.unchecked import DAMPING_MAX_RRUP_KM, DAMPING_MW_RANGE
 from elicit.hazard.ground_motion import gulerce_abrahamson2011, rezaeian2014
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.composites import models_within
@@ -24,7 +25,6 @@ VERTICAL_CAVEAT = (
     f"The coefficients of {gulerce_abrahamson2011.NAME} agree with two public programs, and were not checked against "
     "the paper."
 )
-DAMPING_MW_RANGE, DAMPING_MAX_RRUP_KM = (4.5, 8.0), 200.0  # from memory
 DAMPING_RANGE = f"Mw {DAMPING_MW_RANGE[0]:g} to {DAMPING_MW_RANGE[1]:g} within {DAMPING_MAX_RRUP_KM:g} km"
 
 

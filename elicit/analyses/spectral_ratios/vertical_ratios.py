@@ -18,11 +18,10 @@ ROCK_PGA_MODEL = "AbrahamsonEtAl2014"
 
 
 class PublishedRatio(NamedTuple):
-    """V/H, the standard deviation of its ln at 5 % damping, and the two conditions that it was given."""
+    """V/H, the standard deviation of its ln at 5 % damping, and the PGA on 1100 m/s that it was given."""
 
     ratio: float
     sigma: float
-    vs30_m_s: float
     pga_1100_g: float
 
 
@@ -49,7 +48,7 @@ def published_ratio(measure: Measure, earthquake: Earthquake, vs30_m_s: float) -
     if measure.has_other_damping:
         ln_ratio += float(rezaeian2014.ln_factor(measure, "vertical", earthquake.mw, earthquake.rrup_km))
         ln_ratio -= float(rezaeian2014.ln_factor(measure, "horizontal", earthquake.mw, earthquake.rrup_km))
-    return PublishedRatio(math.exp(ln_ratio), sigma, vs30_m_s, pga_1100_g)
+    return PublishedRatio(math.exp(ln_ratio), sigma, pga_1100_g)
 
 
 def rock_pga_g(earthquake: Earthquake) -> float:
