@@ -87,7 +87,10 @@ def _check_published_damping(
         problems.warn(where, message, remedy or OWN_RATIOS.format("damping"), qualified)
 
     if reasons := _signs_of_other_crust(uses, study):
-        warn(f"{subject} is made for active shallow crust, but {reasons}.", "The factor of damping is made for active shallow crust")
+        warn(
+            f"{subject} is made for active shallow crust, but {reasons}.",
+            "The factor of damping is made for active shallow crust",
+        )
     for measure in measures:
         if message := validity.damping_beyond_range(measure):
             warn(message, "The factor of damping is used beyond its dampings or periods", [measure])
@@ -98,7 +101,11 @@ def _check_published_damping(
         to_mw = study.damping_factors.route_to_mw(model)
         if to_mw is None:
             message = f"{subject} needs Mw. No conversion leads there, so the {model.scale} of {model.name} stands in."
-            warn(message, "The factor of damping is given another scale than Mw", remedy="Add a [[conversions]] table to panel.toml.")
+            warn(
+                message,
+                "The factor of damping is given another scale than Mw",
+                remedy="Add a [[conversions]] table to panel.toml.",
+            )
         elif to_mw.steps:
             problems.note(where, f"For the factor of damping, {to_mw.describe()}")
         if estimates_rrup(model):
@@ -225,7 +232,9 @@ def _check_published_vertical(opinions: Sequence[Opinion], study: Study, problem
     spectral = [measure for measure in study.imts if measure.kind in DAMPED]
     if beyond := [measure for measure in spectral if not shortest_s <= measure.period_s <= longest_s]:
         outcome = f"for {_listed(beyond)} it is that of the nearest period"
-        warn(f"{subject} is made for {shortest_s:g} to {longest_s:g} s, so {outcome}.", "V/H is used beyond its periods")
+        warn(
+            f"{subject} is made for {shortest_s:g} to {longest_s:g} s, so {outcome}.", "V/H is used beyond its periods"
+        )
     if other_scales := sorted({opinion.common_scale for opinion in opinions} - {"Mw"}):
         message = f"{subject} needs Mw. No conversion leads there, so {' and '.join(other_scales)} stands in."
         warn(message, "V/H is given another scale than Mw", "Add a [[conversions]] table to panel.toml.")

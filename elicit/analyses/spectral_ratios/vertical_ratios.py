@@ -14,7 +14,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground, Site
 from elicit.panel.study.settings import Study
 
-ROCK_PGA_MODEL = "AbrahamsonEtAl2014"
+ROCK_PGA_MODEL = "ChiouYoungs2014"
 
 
 class PublishedRatio(NamedTuple):

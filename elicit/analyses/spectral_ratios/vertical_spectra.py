@@ -83,5 +83,7 @@ def _warn_of_extrapolation(table: pd.DataFrame, study: Study, problems: Problems
             f"km. At {site} it is extrapolated, to mean earthquakes of Mw {rows['magnitude'].min():.1f} to "
             f"{rows['magnitude'].max():.1f} as far as {rows['distance'].max():.0f} km.",
             OWN_RATIOS.format("vertical"),
-            Qualified((str(site),), tuple(rows["imt"].unique()), VERTICAL, "V/H is used beyond its range of earthquakes"),
+            Qualified(
+                (str(site),), tuple(rows["imt"].unique()), VERTICAL, "V/H is used beyond its range of earthquakes"
+            ),
         )

@@ -25,11 +25,15 @@ def test_each_ordinate_takes_the_ratio_at_its_own_mean_earthquake(tmp_path):
     }
     imts = ["PGA", "PSV(1.0)", "PSV(1.0, 2%)"]
     settings = {"imts": imts, "return_periods": [500, 10_000], "sites": ON_760, "standards": ["gmrs"]}
-    results = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, vertical={"vs30": {"site": 300}}, **settings), jobs=1)
+    results = elicit.aggregate(
+        write_panel(tmp_path, {"A": sheets}, vertical={"vs30": {"site": 300}}, **settings), jobs=1
+    )
     table = results.extras["vertical_spectra"]
     for row in table[table["spectrum"] == "mean"].itertuples():
         place = {"expert": "panel", "imt": row.imt, "return_period": row.horizontal_return_period}
-        shares, mw, rrup_km = (pick(results.deaggregation, name, **place) for name in ("share", "magnitude", "distance"))
+        shares, mw, rrup_km = (
+            pick(results.deaggregation, name, **place) for name in ("share", "magnitude", "distance")
+        )
         earthquake, measure = Earthquake(shares @ mw, shares @ rrup_km, 0.25, 0.75), Measure.parse(row.imt)
         ln_ratio, _ = ln_ratio_and_sigma(measure, earthquake, 300, rock_pga_g(earthquake))
         if measure.has_other_damping:
@@ -48,7 +52,7 @@ def test_each_ordinate_takes_the_ratio_at_its_own_mean_earthquake(tmp_path):
 
 def test_the_rock_pga_is_that_of_a_plain_rupture(tmp_path):
     columns = "model,imt,mag,rrup,rjb,rx,ry0,ztor,dip,width,rake,vs30"
-    (tmp_path / "row.csv").write_text(f"{columns}\nAbrahamsonEtAl2014,PGA,7.5,20,20,-20,0,0,90,15,0,1100")
+    (tmp_path / "row.csv").write_text(f"{columns}\nChiouYoungs2014,PGA,7.5,20,20,-20,0,0,90,15,0,1100")
     (median,) = elicit.scenario(tmp_path / "row.csv")["median"]
     assert rock_pga_g(Earthquake(7.5, 20, 0, 0)) == pytest.approx(median)
 
@@ -57,7 +61,9 @@ def test_far_earthquakes_and_other_crust_are_warned_of(tmp_path):
     far = {"Geometry": box(-87, 34, -86, 35)}
     folder = small_panel(tmp_path, [{"Model": "Campbell2003"}], far, imts=["PGA"], vertical={})
     problems = elicit.aggregate(folder, jobs=1).problems
-    on_vertical = [problem.message for problem in problems if problem.qualifies and problem.qualifies.result == "vertical"]
+    on_vertical = [
+        problem.message for problem in problems if problem.qualifies and problem.qualifies.result == "vertical"
+    ]
     assert "made for active shallow crust, but models for other regions" in on_vertical[0]
     assert "At site it is extrapolated" in on_vertical[1]
 

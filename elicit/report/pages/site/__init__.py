@@ -8,6 +8,7 @@ a heading.
 PARTS = (
     "curves",
     "spectra",
+    "ratios",
     "design",
     "contributions",
     "deaggregation",

@@ -58,7 +58,8 @@ def _on_damping(findings: Findings, site: str) -> Paragraph:
         sentences = [f"{subject} the study’s own ratio, from {stated.file}."]
     else:
         sentences = [
-            f"{subject} the factor of {rezaeian2014.NAME} for its magnitude and distance. The scatter stays that at 5 %.",
+            f"{subject} the factor of {rezaeian2014.NAME} for its magnitude and distance.",
+            "The scatter stays that at 5 %.",
             validity.damping_caveat(study.component),
         ]
     if False in are_scaled:
