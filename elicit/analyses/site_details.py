@@ -1,11 +1,13 @@
 """Where the hazard at one site and measure comes from, and where its uncertainty does."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from elicit.analyses.deaggregation import band_rates, bin_rows, deaggregate
+from elicit.analyses.tracing.node_tornado import CHOICE_OF_EXPERT, NodeRow, node_tornado
+from elicit.analyses.tracing.pooled_terms import PooledTerm, pooled_terms
 from elicit.analyses.tracing.zone_curves import ZoneCurves, zone_curves
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
@@ -14,7 +16,6 @@ from elicit.synthesis.pooling import PANEL, Pool
 from elicit.uncertainty import weighted
 
 TORNADO_FRACTILES = (0.05, 0.95)
-CHOICE_OF_EXPERT = "choice of expert"
 SOIL = "soil"
 
 
@@ -36,6 +37,8 @@ class Details:
         The annual rates of those curves, at the printed and at the smooth levels.
     zone_curves
         The pooled mean curve by source zone.
+    node_tornado, pooled_terms
+        For each return period, the nodes that matter most, and the terms of the pooled mean rate.
     """
 
     bins: Mapping[str, Mapping[int, tuple[Floats, Floats]]]
@@ -45,6 +48,8 @@ class Details:
     printed_bands: Floats
     smooth_bands: Floats
     zone_curves: ZoneCurves
+    node_tornado: Sequence[Sequence[NodeRow]]
+    pooled_terms: Sequence[Sequence[PooledTerm]]
 
 
 def describe_site(
@@ -87,14 +92,17 @@ def describe_site(
         ranges[expert] = {kind: _blank_without_level(ends, mean_levels[expert]) for kind, ends in by_kind.items()}
 
     band_rates_at = _pooled_band_rates(pool)
+    variances = _variances(pool, axes[PANEL])
     return Details(
         bins={expert: _bins_by_period(sums[expert], levels, study) for expert, levels in mean_levels.items()},
         ranges=ranges,
-        variances=_blank_without_level(_variance_shares(pool, axes[PANEL]), mean_levels[PANEL]),
+        variances=_blank_without_level(_variance_shares(pool, variances), mean_levels[PANEL]),
         band_levels=pool.levels_of(band_rates_at, 1 / np.array(study.return_periods)),
         printed_bands=band_rates_at(printed_axis),
         smooth_bands=band_rates_at(smooth_axis),
         zone_curves=zone_curves(pool, printed_axis, smooth_axis, tail_axis, study.return_periods),
+        node_tornado=node_tornado(pool, mean_levels[PANEL], study.return_periods, variances.sum(axis=0)),
+        pooled_terms=pooled_terms(pool, mean_levels[PANEL]),
     )
 
 
@@ -150,10 +158,8 @@ def _pooled_tornado(pool: Pool, axis: Floats) -> dict[str, Floats]:
     return ranges
 
 
-def _variance_shares(pool: Pool, axis: Floats) -> Floats:
-    """The shares of the rate's variance between and within experts, [2, level], by the law of total variance."""
-    if pool.members[0][0].tree.opinion.expert == PANEL:  # one tree of pooled weights has no experts to tell apart
-        return np.full((2, len(axis)), np.nan)
+def _variances(pool: Pool, axis: Floats) -> Floats:
+    """The variance of the rate over its mean, between and within experts, [2, level], by the law of total variance."""
     pooled_mean = pool.mean(axis)[0].clip(1e-300)
     variances = np.zeros((2, len(axis)))
     for hazard, expert_weight in pool.members:
@@ -162,5 +168,11 @@ def _variance_shares(pool: Pool, axis: Floats) -> Floats:
         within = (relative_rates - (relative_rates @ branch_weights)[:, None]) ** 2 @ branch_weights
         between = (hazard.mean(axis) / pooled_mean - 1) ** 2
         variances += expert_weight * np.array([between, within])
+    return variances
+
+
+def _variance_shares(pool: Pool, variances: Floats) -> Floats:
+    if pool.members[0][0].tree.opinion.expert == PANEL:  # one tree of pooled weights has no experts to tell apart
+        return np.full_like(variances, np.nan)
     total = variances.sum(axis=0)
     return variances / np.where(total > 1e-20, total, np.nan)

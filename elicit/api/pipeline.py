@@ -54,6 +54,8 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     check_conditional_spectra(study, one_trees, problems)  # a file of weights may bring in a model
     problems.raise_errors()
     trees = runner.trees(opinions, study, Timing(study.exposure, study.method), branched=True)
+    for tree in trees[-1:] if study.pooling == "weights" else trees[: len(panel.opinions)]:
+        _ = tree.source_nodes  # now, so that the workers share them
     by_set = _steps(panel, trees[len(panel.opinions)], runner) if one_trees else []
     standards = Standards.of(trees, study, scheme, runner)
     in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set, standards=standards)

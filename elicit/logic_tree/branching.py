@@ -14,6 +14,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
+from elicit.logic_tree.mean_parts import mean_parts
 from elicit.logic_tree.motion_experts import chosen_models, crossed_branches, expert_variable, model_variable
 from elicit.logic_tree.nodes import Branches, Variable, crossed, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
@@ -286,7 +287,8 @@ class Branching:
             For each kind that varies, the change from the mean annual rate of exceedance as [case, level], and the
             weights as [case].
         """
-        term_curves, model_curves, zone_kernels = self._mean_parts(kernels, levels)
+        varied_rates = (effect.rates for effects_of_kind in self._effects.values() for effect in effects_of_kind)
+        term_curves, model_curves, zone_kernels = mean_parts(self.tree, kernels, levels, varied_rates)
         changes_by_kind = {}
         for name, kind in self._kinds.items():
             if len(kind.weights) == 1:
@@ -305,35 +307,6 @@ class Branching:
             mean_factors = np.array([self.tree.terms[index].multiple for index in terms])
             changes_by_kind[name] = ((kind.choices - mean_factors) @ term_curves[terms], kind.weights)
         return changes_by_kind
-
-    def _mean_parts(
-        self, kernels: Kernels, levels: int
-    ) -> tuple[Floats, dict[ModelSet, Floats], dict[ZoneRates, Floats]]:
-        """The mean hazard in three forms, each with one kind of answer left open.
-
-        Returns
-        -------
-        term_curves : [term, level]
-            Each term's rate of exceedance if its factor were 1.
-        model_curves : [model, level]
-            By set of models, the rate of exceedance from its terms under each model.
-        zone_kernels : [size, level]
-            For each of the stated rates that an answer varies, the kernel that turns them into hazard.
-        """
-        terms = self.tree.terms
-        term_curves = np.zeros((len(terms), levels))
-        model_curves = {models: np.zeros((len(models.choices), levels)) for models in self._chosen_models}
-        varied_rates = {effect.rates for effects_of_kind in self._effects.values() for effect in effects_of_kind}
-        zone_kernels = {rates: np.zeros((len(rates.nodes), levels)) for rates in varied_rates}
-        for index, kernel in kernels.items():
-            term = terms[index]
-            curves = rates_by_model(term.mean_rates, kernel)
-            model_curves[term.models] += curves.T
-            term_curves[index] = curves @ term.models.weight_array / (term.multiple or 1.0)
-            _, rates = self.tree.rates[term.zone].parts[term.part]
-            if rates in zone_kernels and term.occurrence is None:
-                zone_kernels[rates] += term.multiple * (kernel @ term.models.weight_array)
-        return term_curves, model_curves, zone_kernels
 
 
 def _branches(tree: HazardTerms, source_choices: Sequence[Variable]) -> Branches:

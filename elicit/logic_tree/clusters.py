@@ -73,6 +73,8 @@ class Cluster:
         The stated rates of each of its zones.
     zonation
         It says which of them exist together.
+    given
+        The one fractile at which each of some keys is held, for a mean that is conditional on those.
 
     Attributes
     ----------
@@ -84,14 +86,16 @@ class Cluster:
         In the branch where the zones' rates of earthquakes differ most: the least and the greatest.
     """
 
-    def __init__(self, rates: Mapping[str, ZoneRates], zonation: Zonation) -> None:
+    def __init__(
+        self, rates: Mapping[str, ZoneRates], zonation: Zonation, given: Mapping[Key, float] | None = None
+    ) -> None:
         variables = ClusterVariables(rates, zonation)
-        cases = all_combinations(variables.shared)
+        cases = all_combinations(variables.shared, given)
         case_count = len(cases.weights)
         least_rates, most_rates = np.full(case_count, np.inf), np.zeros(case_count)
         size_chances, existences, totals = {}, [], []
         for name, zone_rates in rates.items():
-            branches = all_combinations(variables.by_zone[name])
+            branches = all_combinations(variables.by_zone[name], given)
             exists = np.all(
                 [
                     branches.values(source_choice(zonation, i)) == chosen
@@ -137,10 +141,7 @@ class Cluster:
         [level]
             By zone, its share over what it would have on its own. It is from 1/n to 1, for n zones.
         """
-        chances = {  # [case, level]
-            name: np.sum([self.size_chances[name][:, part] @ kernel for part, kernel in by_part.items()], axis=0)
-            for name, by_part in kernels.items()
-        }
+        chances = self._chances(kernels)
         counted = chance_of_any(chances.values()) / np.maximum(sum(chances.values()), 1e-300)
         factors = {}
         for name, chance in chances.items():
@@ -149,6 +150,17 @@ class Cluster:
                 self.episode_rates @ (counted * chance), alone, out=np.ones_like(alone), where=alone > 0
             )
         return factors
+
+    def rates(self, kernels: Mapping[str, Mapping[int, Floats]]) -> Floats:
+        """The mean annual rate at which episodes exceed each level, from the kernels that `factors` takes."""
+        return self.episode_rates @ chance_of_any(self._chances(kernels).values())
+
+    def _chances(self, kernels: Mapping[str, Mapping[int, Floats]]) -> dict[str, Floats]:
+        """By zone, the chance that its earthquake in an episode exceeds a level, as [case, level]."""
+        return {
+            name: np.sum([self.size_chances[name][:, part] @ kernel for part, kernel in by_part.items()], axis=0)
+            for name, by_part in kernels.items()
+        }
 
 
 def _part_rates(part: ZonePart, rates: ZoneRates, branches: Branches) -> Floats:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -187,6 +188,15 @@ class Host:
                 factor = np.where(alternatives[source] == patch.alternative, factor, 0.0)
             factors.append(factor)
         return factors
+
+    def given(self, source: int, alternative: int) -> "Host":
+        """The host with the same patches, in the branches where the source of this index takes this alternative."""
+        host = copy(self)
+        host.nested_sources = [
+            replace(nested, probabilities=np.eye(len(nested.rates))[alternative]) if nested.source == source else nested
+            for nested in self.nested_sources
+        ]
+        return host
 
     def mean_factors(self) -> list[float]:
         """The exact mean of `factors` for each patch, at a cost that is linear in the number of nested sources.

@@ -29,6 +29,10 @@ class Variable:
         indices, positive_weights = zip(*options, strict=True)
         return cls(key, Discrete(indices, positive_weights))
 
+    @property
+    def is_uncertain(self) -> bool:
+        return not self.distribution.discrete or bool(self.distribution.breaks)
+
     def fractiles_of(self, indices: Indices) -> Floats:
         """For each of a choice's options, the middle of the range of fractiles in which it is taken."""
         return (self.distribution.cdf(indices - 0.5) + self.distribution.cdf(indices)) / 2
@@ -65,13 +69,18 @@ class Branches:
         keys = {variable.key for variable in variables}.intersection(self.fractiles)
         return Branches({key: self.fractiles[key][rows] for key in keys}, self.weights[rows])
 
+    def at_each(self, key: Key, fractiles: Floats) -> "Branches":
+        """All the branches with a further key at the first of these fractiles, then all at the second, and so on."""
+        repeated = {other: np.tile(by_branch, len(fractiles)) for other, by_branch in self.fractiles.items()}
+        repeated[key] = np.repeat(fractiles, len(self.weights))
+        return Branches(repeated, np.tile(self.weights, len(fractiles)))
+
 
 def _by_key(variables: Iterable[Variable]) -> dict[Key, list[Distribution]]:
     """The distributions of the variables that are not fixed, in the order of their keys."""
     distributions_by_key = defaultdict(list)
     for variable in variables:
-        is_fixed = variable.distribution.discrete and not variable.distribution.breaks
-        if not is_fixed:
+        if variable.is_uncertain:
             distributions_by_key[variable.key].append(variable.distribution)
     return dict(sorted(distributions_by_key.items()))
 
@@ -81,13 +90,15 @@ def combination_count(variables: Iterable[Variable]) -> int:
     return math.prod(len(linked_quadrature(distributions)[0]) for distributions in _by_key(variables).values())
 
 
-def all_combinations(variables: Iterable[Variable]) -> Branches:
+def all_combinations(variables: Iterable[Variable], given: Mapping[Key, float] | None = None) -> Branches:
     """Combine every state of each key with every state of the others.
 
     Parameters
     ----------
     variables
         Those with different keys are independent.
+    given
+        The one fractile at which each of some keys is held.
 
     Returns
     -------
@@ -95,6 +106,9 @@ def all_combinations(variables: Iterable[Variable]) -> Branches:
         Every path if the variables are discrete, and a quadrature rule otherwise. The weights sum to 1.
     """
     states_by_key = {key: linked_quadrature(distributions) for key, distributions in _by_key(variables).items()}
+    for key, fractile in (given or {}).items():
+        if key in states_by_key:
+            states_by_key[key] = np.array([fractile]), np.ones(1)
     weights = np.ones(1)
     for _, state_weights in states_by_key.values():
         weights = np.outer(weights, state_weights).ravel()
@@ -103,15 +117,15 @@ def all_combinations(variables: Iterable[Variable]) -> Branches:
     return Branches(fractiles, weights, log10_paths=math.log10(len(weights)))
 
 
-def averaging_rule(variables: Sequence[Variable]) -> Branches:
+def averaging_rule(variables: Sequence[Variable], most_points: int = MOST_ENUMERATED) -> Branches:
     """A rule for a mean over the variables: `all_combinations`, or fixed Sobol points where those would be too many."""
     distributions_by_key = _by_key(variables)
     points_by_key = [len(linked_quadrature(distributions)[0]) for distributions in distributions_by_key.values()]
-    if math.prod(points_by_key) <= MOST_ENUMERATED:
+    if math.prod(points_by_key) <= most_points:
         return all_combinations(variables)
-    points = sobol_points(len(distributions_by_key), seed=0, samples=MOST_ENUMERATED)
+    points = sobol_points(len(distributions_by_key), seed=0, samples=most_points)
     fractiles = dict(zip(distributions_by_key, points.T, strict=True))
-    return Branches(fractiles, np.full(MOST_ENUMERATED, 1 / MOST_ENUMERATED), sampled=True)
+    return Branches(fractiles, np.full(most_points, 1 / most_points), sampled=True)
 
 
 def _log10_states(distributions: Sequence[Distribution]) -> float:

@@ -16,7 +16,7 @@ from elicit.hazard.recurrence import (
     SizeDistribution,
     TruncatedNormal,
 )
-from elicit.logic_tree.nodes import Branches, Variable, all_combinations
+from elicit.logic_tree.nodes import Branches, Key, Variable, all_combinations
 from elicit.panel.answers.quantities import size_domain
 from elicit.panel.answers.response import Answer, RecurrenceRow
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
@@ -69,6 +69,7 @@ class Component:
     def __init__(self, opinion: Opinion, zone: Zone, branch: RecurrenceBranch, row: RecurrenceRow) -> None:
         self.opinion = opinion
         self.zone = zone
+        self.branch = branch
         self.row = row
         answers = {other.quantity: other.answer for other in branch.rows if other.answer}
         self.setting = {quantity: answer.statement.values[0] for quantity, answer in answers.items()}
@@ -99,6 +100,7 @@ class Component:
             self.maximum = self.parameters.get("magnitude", self.maximum)
             self.parameters = {}
         self.top_size = self._top_size(largest_in_scale)
+        self._means: dict[bytes, Floats] = {}  # by the nodes
 
     def _top_size(self, largest_in_scale: float) -> float:
         """The highest maximum, or six standard deviations above the highest magnitude if that is less."""
@@ -226,16 +228,39 @@ class Component:
     def mean(self, nodes: Floats) -> Floats:
         """The exact mean of `rates`, as [size]."""
         distributions, weights = self.mixture
-        return weights @ distributions.at_nodes(nodes)
+        key = nodes.tobytes()
+        if key not in self._means:
+            self._means[key] = weights @ distributions.at_nodes(nodes)
+        return self._means[key]
 
-    @cached_property
-    def mixture(self) -> tuple[SizeDistribution, Floats]:
-        """The distributions of size at the points of a quadrature, and the weights that sum them to the mean rates."""
+    def mean_given(self, key: Key, fractiles: Floats, nodes: Floats) -> Floats:
+        """The exact mean of `rates` with the variables of one key at each of some fractiles, as [fractile, size]."""
+        size_keys = {variable.key for variable in self._size_variables}
+        if key not in size_keys and self.activity.key not in size_keys:  # the activity only scales the rates
+            amounts = self.amount(Branches({key: fractiles}, np.ones(len(fractiles))))
+            return np.outer(amounts / self._mean_amount(), self.mean(nodes))
+        is_activity_apart = self.activity.key not in size_keys
+        variables = self._size_variables if is_activity_apart else [self.activity, *self._size_variables]
+        cases = all_combinations(variable for variable in variables if variable.key != key).at_each(key, fractiles)
+        distributions, factor = self.sizes(cases)
+        amount = self._mean_amount() if is_activity_apart else self.amount(cases)
+        rates = (cases.weights * amount * factor)[:, None] * distributions.at_nodes(nodes)
+        return rates.reshape(len(fractiles), -1, len(nodes)).sum(axis=1)
+
+    @property
+    def _size_variables(self) -> list[Variable]:
+        """The variables over which the distribution of size is averaged."""
         size_variables = [self.maximum, *self.parameters.values()]
         if self.discrete_sizes is not None and not self.maximum.distribution.discrete:
             # A bin is in or out as the maximum passes its centre, so the quadrature must break there.
             chances_between = np.diff(self.maximum.distribution.cdf(self.discrete_sizes), prepend=0, append=1)
             size_variables.append(Variable.choice(self.maximum.key, chances_between.tolist()))
+        return size_variables
+
+    @cached_property
+    def mixture(self) -> tuple[SizeDistribution, Floats]:
+        """The distributions of size at the points of a quadrature, and the weights that sum them to the mean rates."""
+        size_variables = self._size_variables
         is_activity_linked = self.activity.key in {variable.key for variable in size_variables}
         if is_activity_linked:
             rule = all_combinations([self.activity, *size_variables])

@@ -8,11 +8,13 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.hazard.recurrence import Characteristic, SizeDistribution
 from elicit.hazard.time.renewal import Exposure, Renewal
-from elicit.logic_tree.nodes import Branches, Variable, averaging_rule
+from elicit.logic_tree.nodes import Branches, Key, Variable, averaging_rule
 from elicit.logic_tree.recurrence_components import Component, answer_variable
 from elicit.panel.answers.quantities import APERIODICITY, ELAPSED_TIMES, OPEN_INTERVAL
 from elicit.panel.answers.response import RecurrenceRow
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
+
+GIVEN_POINTS = 2**11  # at most, for a mean over the other answers when one is given
 
 
 class RenewalComponent(Component):
@@ -65,6 +67,10 @@ class RenewalComponent(Component):
         if isinstance(distribution, Characteristic):
             return replace(distribution, gain=gain[:, None]), factor
         return distribution, factor * gain
+
+    def mean_given(self, key: Key, fractiles: Floats, nodes: Floats) -> Floats:
+        rule = averaging_rule([variable for variable in self.variables if variable.key != key], GIVEN_POINTS)
+        return np.array([rule.weights @ self.rates(rule.at_each(key, one), nodes) for one in fractiles[:, None]])
 
     @cached_property
     def rule(self) -> Branches:

@@ -186,14 +186,10 @@ class HazardTerms:
         factors: dict[int, Floats] = {}
         # Models are independent cases, just as levels are, so they are taken as more levels.
         for cluster, terms_by_zone in self.clusters:
-            in_reach = {name: [index for index in terms if index in chances] for name, terms in terms_by_zone.items()}
-            by_part = {
-                name: {self.terms[i].part: _flat(chances[i]) for i in terms}
-                for name, terms in in_reach.items()
-                if terms
-            }
+            by_part = self.chances_by_part(terms_by_zone, chances)
             for name, factor in cluster.factors(by_part).items() if by_part else ():
-                factors |= {index: factor.reshape(chances[index].shape[1:]) for index in in_reach[name]}
+                in_reach = (index for index in terms_by_zone[name] if index in chances)
+                factors |= {index: factor.reshape(chances[index].shape[1:]) for index in in_reach}
         for process, index_by_zone in zip(self.processes, self._terms_by_process, strict=True):
             by_zone = {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
             if not by_zone:
@@ -204,6 +200,15 @@ class HazardTerms:
                 exceedances = (term.numbers @ by_zone[name]).clip(1e-300)
                 factors[index] = (term.multiple * rates / exceedances).reshape(chances[index].shape[1:])
         return factors
+
+    def chances_by_part(self, terms_by_zone: Mapping[str, list[int]], chances: Kernels) -> dict[str, dict[int, Floats]]:
+        """The chances of a cluster's terms that are within reach, by zone and part, as [size, level by model]."""
+        in_reach = {name: [index for index in terms if index in chances] for name, terms in terms_by_zone.items()}
+        return {
+            name: {self.terms[index].part: _flat(chances[index]) for index in terms}
+            for name, terms in in_reach.items()
+            if terms
+        }
 
     def additive(self, chances: Kernels, factors: Factors) -> Kernels:
         """The kernels that turn each term's `mean_rates` into its annual rate of exceedance.

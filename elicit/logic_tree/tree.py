@@ -6,6 +6,10 @@ from functools import cached_property
 
 from elicit.hazard.measures import Measure
 from elicit.logic_tree.branching import Branching
+from elicit.logic_tree.conditional.job_nodes import job_nodes
+from elicit.logic_tree.conditional.model_nodes import model_nodes
+from elicit.logic_tree.conditional.source_nodes import SourceNodes
+from elicit.logic_tree.conditional.tree_node import TreeNode
 from elicit.logic_tree.terms import HazardTerms
 
 
@@ -20,6 +24,19 @@ class LogicTree(HazardTerms):
         return self._for_all_measures.branching.for_measure(self) if self._for_all_measures else Branching(self)
 
     @cached_property
+    def source_nodes(self) -> list[TreeNode]:
+        """The nodes that choose sources or their earthquakes. They are the same for every measure."""
+        if self._for_all_measures:
+            return self._for_all_measures.source_nodes
+        return [*SourceNodes(self).nodes, *job_nodes(self)]
+
+    @cached_property
+    def nodes(self) -> list[TreeNode]:
+        """Every node, with what its branches change in the mean hazard."""
+        model_sets = list(dict.fromkeys(term.models for term in self.terms))
+        return [*self.source_nodes, *model_nodes(self.opinion, model_sets)]
+
+    @cached_property
     def _by_measure(self) -> dict[Measure, "LogicTree"]:
         return {}
 
@@ -31,6 +48,7 @@ class LogicTree(HazardTerms):
         if tree is None:
             tree = copy(self)
             vars(tree).pop("branching", None)
+            vars(tree).pop("nodes", None)
             tree._for_all_measures = self
             tree.opinion = self.opinion.for_measure(measure)
             tree.terms = [replace(term, models=tree.opinion.zones[term.zone].models) for term in self.terms]

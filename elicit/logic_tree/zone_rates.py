@@ -45,8 +45,8 @@ class Recurrence:
         self.delta_law = max((row.distribution for row in branch.rows if row.quantity.startswith("delta")), default="")
         if self.delta_law:
             z_distribution = interpret(DELTA_STATEMENTS[self.delta_law], Domain())[0]
-            self._z = Variable(("zone", zone.name, "delta"), z_distribution)
-            self.variables.append(self._z)
+            self.z = Variable(("zone", zone.name, "delta"), z_distribution)
+            self.variables.append(self.z)
 
     def _delta(self, nodes: Floats) -> Floats:
         """δa + δb·M at each node of size M."""
@@ -58,7 +58,7 @@ class Recurrence:
         rates = sum((component.rates(branches, nodes) for component in self.components), np.zeros(1))
         if not self.delta_law:
             return rates
-        z = branches.values(self._z)
+        z = branches.values(self.z)
         return rates * 10 ** np.outer(z, self._delta(nodes))
 
     def mean(self, nodes: Floats) -> Floats:
@@ -66,6 +66,18 @@ class Recurrence:
         rates = np.sum([component.mean(nodes) for component in self.components], axis=0)
         if not self.delta_law:
             return rates
+        return rates * count_factor(self.delta_law, self._delta(nodes))
+
+    def mean_given(self, key: Key, fractiles: Floats, nodes: Floats) -> Floats:
+        """The exact mean of `rates` with the variables of one key at each of some fractiles, as [fractile, size]."""
+        rates = np.zeros((len(fractiles), len(nodes)))
+        for component in self.components:
+            has_key = any(variable.key == key and variable.is_uncertain for variable in component.variables)
+            rates += component.mean_given(key, fractiles, nodes) if has_key else component.mean(nodes)
+        if not self.delta_law:
+            return rates
+        if key == self.z.key:
+            return rates * 10 ** np.outer(self.z.distribution.ppf(fractiles), self._delta(nodes))
         return rates * count_factor(self.delta_law, self._delta(nodes))
 
 
@@ -188,6 +200,19 @@ class ZoneRates:
     def weighted_means(self) -> Floats:
         """Each branch's mean annual rates at the zone's nodes times its weight, as [branch of recurrence, size]."""
         return np.array(self.weights)[:, None] * [recurrence.mean(self.nodes) for recurrence in self.recurrences]
+
+    def mean_given(self, key: Key, fractiles: Floats) -> Floats:
+        """The mean annual rates at the zone's nodes with one key at each of some fractiles, as [fractile, size]."""
+        if key == self.choice.key:
+            chosen = self.choice.distribution.ppf(fractiles).astype(np.intp)
+            return self.weighted_means[chosen] / np.array(self.weights)[chosen, None]
+        rates = np.zeros((len(fractiles), len(self.nodes)))
+        for recurrence, weight, weighted_mean in zip(self.recurrences, self.weights, self.weighted_means, strict=True):
+            if isinstance(recurrence, Recurrence):
+                rates += weight * recurrence.mean_given(key, fractiles, self.nodes)
+            else:
+                rates += weighted_mean
+        return rates
 
     def in_branches(self, branches: Branches) -> tuple[Floats, Floats | None]:
         """Give the annual rates at the zone's nodes in each branch of the logic tree, as `loadings @ basis`.

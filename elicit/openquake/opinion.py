@@ -331,7 +331,17 @@ def _tree(
     models_by_group = {group: choices[index] for index, group in enumerate(motion_sets, len(model.sets))}
     nodes = tuple((title(branch_set), _labelled_weights(branch_set)) for branch_set in stated_sets)
     answers = _as_answers(model.entries, stated_sets)
-    return JobTree(weights, enumerated is None, log10_paths, recurrence_by_zone, models_by_group, nodes, answers)
+    return JobTree(
+        weights,
+        enumerated is None,
+        log10_paths,
+        recurrence_by_zone,
+        models_by_group,
+        nodes,
+        answers,
+        source_sets={index: one for index, one in weight_sets(model.branch_sets).items() if index < len(model.sets)},
+        zone_paths={name: (of_zone.sets, of_zone.paths) for name, of_zone in variants.items()},
+    )
 
 
 def _recurrence_branches(variants: Mapping[str, ZoneVariants], choices: Mapping[int, Indices]) -> dict[str, Indices]:

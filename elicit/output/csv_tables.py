@@ -9,6 +9,7 @@ import pandas as pd
 TEXT_COLUMNS = (
     *("expert", "site", "imt", "statistic", "unit", "scheme", "zone", "method", "left_out", "occurrence", "item"),
     *("sheet", "cells", "question", "answer", "rationale", "quantity", "kind", "band", "structure", "spectrum", "case"),
+    *("node", "experts", "branch"),
 )
 FORMULA_STARTS = ("=", "+", "-", "@")
 

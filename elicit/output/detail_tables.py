@@ -9,16 +9,33 @@ from elicit.analyses.long_tables import band_names, long_table, period_s
 from elicit.analyses.site_details import Details
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
+from elicit.synthesis.pooling import PANEL
 
 PLACE = "expert site imt return_period"
 EARTHQUAKE = "magnitude distance epsilon share"
+NODE_TORNADO = [
+    "site",
+    "imt",
+    "return_period",
+    "rank",
+    "node",
+    "experts",
+    "share",
+    "branch",
+    "weight",
+    "value",
+    "mean",
+    "unit",
+]
+POOLED_TERMS = ["site", "imt", "return_period", "level", "expert", "weight", "zone", "rate"]
 
 
 def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
     """The tables of where the hazard and its uncertainty come from, by their names."""
     detailed = [(summary, summary.details) for summary in summaries if summary.details]
     experts = list(summaries[0].pools)
-    return _expert_tables(detailed, experts, study) | _panel_tables(detailed, experts[0], study)
+    tables = _expert_tables(detailed, experts, study) | _panel_tables(detailed, experts[0], study)
+    return tables | _tracing_tables(detailed, study)
 
 
 def _expert_tables(
@@ -63,4 +80,23 @@ def _panel_tables(
         "band_spectra": long_table("site imt period return_period band value unit", band_spectra),
         "zone_curves": long_table("site imt zone level rate", zone_curves),
         "smooth_zone_curves": long_table("site imt zone level rate", smooth_zone_curves),
+    }
+
+
+def _tracing_tables(detailed: Sequence[tuple[SiteSummary, Details]], study: Study) -> dict[str, pd.DataFrame]:
+    branches, terms = [], []
+    for summary, details in detailed:
+        measure = summary.measure
+        for index, years in enumerate(study.return_periods):
+            place = (summary.site.name, str(measure), float(years))
+            mean = float(summary.pools[PANEL].spectra[0, index])
+            terms += [(*place, mean, *term) for term in details.pooled_terms[index]]
+            for rank, row in enumerate(details.node_tornado[index], start=1):
+                node = (*place, rank, row.name, "; ".join(row.experts), row.share)
+                values = measure.from_axis(row.levels).tolist()
+                by_branch = zip(row.labels, row.weights.tolist(), values, strict=True)
+                branches += [(*node, *branch, mean, measure.unit) for branch in by_branch]
+    return {
+        "node_tornado": pd.DataFrame(branches, columns=NODE_TORNADO),
+        "pooled_terms": pd.DataFrame(terms, columns=POOLED_TERMS),
     }

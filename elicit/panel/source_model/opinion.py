@@ -1,7 +1,7 @@
 """An expert's answers once they are checked and every zone has its own."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -211,6 +211,9 @@ class JobTree:
     models: Mapping[str, Indices]  # by group
     nodes: tuple[tuple[str, tuple[tuple[str, float], ...]], ...]  # each branch set, with its labels and weights
     entries: tuple[tuple[Location, str, str], ...]  # each source and branch set, and what it says
+    source_sets: Mapping[int, WeightSet] = field(default_factory=dict)  # by index, those that offer a choice
+    # By zone: the indices of the sets that bear on it, and its branch of recurrence by the branches taken in those.
+    zone_paths: Mapping[str, tuple[Sequence[int], Mapping[tuple[int, ...], int]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
