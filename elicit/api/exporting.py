@@ -60,12 +60,13 @@ def export_jobs(
             problems.error(Location(), message, "Export a source expert, whose job has the pooled models.")
             continue
         problems.error(Location(), f'There is no expert "{name}".', did_you_mean(name, opinions))
+    panel, on_dampings = _at_5_percent(panel)
     common_keys, site_files = study_keys(panel.study, problems)
     problems.raise_errors()
     files: dict[str, bytes] = {}
     jobs = {}
     for opinion in (opinions[name] for name in dict.fromkeys(experts or opinions)):
-        folder, remarks = file_stem(opinion.expert), set(departures(opinion, panel.study))
+        folder, remarks = file_stem(opinion.expert), {*departures(opinion, panel.study), *on_dampings}
         if opinion.expert == PANEL and (remark := own_rows_remark(panel)):
             remarks.add(remark)
         if opinion.motion_weights:
@@ -83,6 +84,16 @@ def export_jobs(
     refuse_inputs(panel, Path(out), files)
     write_whole(Path(out), files)
     return jobs
+
+
+def _at_5_percent(panel: Panel) -> tuple[Panel, list[str]]:
+    """The panel without its measures of other dampings, and the remark that says so, unless it has only those."""
+    usual = tuple(measure for measure in panel.study.imts if not measure.has_other_damping)
+    others = [str(measure) for measure in panel.study.imts if measure.has_other_damping]
+    if not (usual and others):
+        return panel, []
+    remark = f"OpenQuake has only 5 % damping, so the job leaves out {' and '.join(others)}."
+    return replace(panel, study=panel.study.model_copy(update={"imts": usual})), [remark]
 
 
 def _with_pooled_models(opinion: Opinion, panel: Panel, remarks: set[str]) -> Opinion:

@@ -45,7 +45,7 @@ def study_keys(study: Study, problems: Problems) -> tuple[dict[str, str], dict[s
         if measure.kind in ("PSV", "FAS"):
             problems.error(study.where("imts"), f"OpenQuake has no {measure}.", "Ask for SA, or leave it out.")
         elif measure.has_other_damping:
-            problems.error(study.where("imts"), f"OpenQuake has no {measure}.", "Ask for 5 % damping, or leave it out.")
+            problems.error(study.where("imts"), f"OpenQuake has no {measure}.", "Add a measure at 5 % damping.")
     if any(site.amplification for site in study.sites):
         problems.error(study.where("sites"), "A site's amplification cannot be exported.", "Remove it.")
     levels_by_measure = _padded_levels(study)

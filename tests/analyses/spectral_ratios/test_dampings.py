@@ -169,6 +169,9 @@ def test_a_scenario_takes_the_factor_at_its_rrup(tmp_path):
     assert "SA at 0.5 % damping, by model" in (tmp_path / "out" / "scenarios.html").read_text("utf-8")
 
 
-def test_export_refuses_another_damping(tmp_path):
+def test_export_leaves_out_another_damping_or_refuses_it(tmp_path):
+    ((job, remarks),) = elicit.export_jobs(small_panel(tmp_path / "both", ACTIVE), tmp_path / "job").items()
+    assert "OpenQuake has only 5 % damping, so the job leaves out SA(1.0, 0.5%)." in remarks
+    assert USUAL in job.read_text("utf-8") and LIGHT not in job.read_text("utf-8")
     with pytest.raises(elicit.InputError, match=r"OpenQuake has no SA\(1.0, 0.5%\)"):
-        elicit.export_jobs(small_panel(tmp_path / "panel", ACTIVE), tmp_path / "job")
+        elicit.export_jobs(small_panel(tmp_path / "panel", ACTIVE, imts=[LIGHT]), tmp_path / "job")
