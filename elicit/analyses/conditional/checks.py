@@ -11,6 +11,7 @@ from elicit.analyses.conditional.correlation import (
     is_response,
 )
 from elicit.analyses.conditional.earthquakes import gives_normal_law
+from elicit.analyses.spectral_ratios.validity import is_for_active_crust
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
@@ -18,6 +19,7 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
 from elicit.panel.study.site_conditions import listed_briefly
 from elicit.problems import Problems, Qualified
+from elicit.synthesis.pooling import PANEL
 
 KEY = "conditional_spectra"
 RESULT = "conditional spectra"  # what their warnings qualify
@@ -29,7 +31,9 @@ def check_conditional_spectra(study: Study, opinions: Iterable[Opinion], problem
     """Checks the measures of the conditional spectra, and the models that have weight at the conditioning ones."""
     if study.conditional_spectra is None or {"imts", "sites"} & study.faulty:
         return
-    conditioned_on = [measure for measure in study.conditional_spectra.conditioned_on if _can(measure, study, problems)]
+    conditioned_on = [
+        measure for measure in study.conditional_spectra.conditioned_on if _can_condition_on(measure, study, problems)
+    ]
     _check_spectra(study, problems)
     grounds = list(dict.fromkeys(site.ground for site in study.sites))
     measures = correlated_measures(study.imts)
@@ -37,17 +41,19 @@ def check_conditional_spectra(study: Study, opinions: Iterable[Opinion], problem
         for measure in conditioned_on:
             for expert, choice in dict.fromkeys(_weighted_choices(opinion, measure)):
                 if obstacle := _obstacle(choice, measure, grounds):
+                    chooser = "the panel" if expert == PANEL else f"expert {expert}"
                     problems.error(
                         study.where(KEY),
-                        f"A spectrum cannot be conditioned on {measure}: expert {expert} gives weight to "
+                        f"A spectrum cannot be conditioned on {measure}: {chooser} gives weight to "
                         f"{choice.named_model.name}, {obstacle}.",
                         f"Condition on another measure, have the model changed, or remove [{KEY}].",
                     )
                 else:
                     _check_coverage(choice, measure, measures, grounds, study, problems)
+                    _check_region(choice, study, problems)
 
 
-def _can(measure: Measure, study: Study, problems: Problems) -> bool:
+def _can_condition_on(measure: Measure, study: Study, problems: Problems) -> bool:
     """Whether a spectrum can be conditioned on the measure. If not, that is an error."""
     if not is_response(measure):
         reason, remedy = "it is not PGA, or SA or PSV at 5 % damping", "Choose one of those."
@@ -78,14 +84,14 @@ def _check_spectra(study: Study, problems: Problems) -> None:
             f"The conditional spectra leave out {listed_briefly(beyond)}: the correlation of Baker and Jayaram (2008) "
             f"holds for {PERIOD_RANGE}.",
             "Use them within those periods.",
-            Qualified(result=RESULT, brief=f"only for {PERIOD_RANGE}"),
+            Qualified(result=RESULT, brief=f"Only for {PERIOD_RANGE}"),
         )
     if study.component == "vertical":
         problems.warn(
             where,
             "The conditional spectra are of vertical motion, but their correlation was fitted to horizontal motion.",
             "Judge whether it suits this study.",
-            Qualified(result=RESULT, brief="correlation of horizontal motion"),
+            Qualified(result=RESULT, brief="The correlation is that of horizontal motion"),
         )
     message = (
         "The conditional spectra take the correlation of Baker and Jayaram (2008), which was made for active crust."
@@ -116,6 +122,17 @@ def _obstacle(choice: ModelChoice, measure: Measure, grounds: Sequence[Ground]) 
     return ""
 
 
+def _check_region(choice: ModelChoice, study: Study, problems: Problems) -> None:
+    if is_for_active_crust(choice.model, study.known_models) is False:
+        problems.warn(
+            study.where(KEY),
+            f"The conditional spectra take a correlation that was made for active crust, but {choice.named_model.name} "
+            "is a model for another region.",
+            "Judge whether it suits this study.",
+            Qualified(result=RESULT, brief="The correlation is used outside active crust"),
+        )
+
+
 def _check_coverage(
     choice: ModelChoice,
     conditioning: Measure,
@@ -134,5 +151,5 @@ def _check_coverage(
             f"{listed_briefly(lacking)}. Wherever its earthquakes count, the spectra that are conditioned on "
             f"{conditioning} are empty there.",
             "Condition on a measure at which it has no weight, or have another model chosen.",
-            Qualified(imts=(str(conditioning),), result=RESULT, brief=f"empty at {listed_briefly(lacking)}"),
+            Qualified(imts=(str(conditioning),), result=RESULT, brief=f"Empty at {listed_briefly(lacking)}"),
         )

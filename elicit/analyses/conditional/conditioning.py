@@ -60,5 +60,5 @@ def conditioning_of(pool: Pool, study: Study) -> Conditioning | None:
         axis,
         rates=on_rock.mean(axis)[0],
         expert_weights={hazard.tree.opinion.expert: weight for hazard, weight in on_rock.members},
-        factors={hazard.tree.opinion.expert: hazard.factors(axis) for hazard, _ in on_rock.members},
+        factors={hazard.tree.opinion.expert: hazard.rock.factors(axis) for hazard, _ in on_rock.members},
     )

@@ -97,7 +97,7 @@ class _Table(_Layout):
         self.shape = (len(setup.sizes), len(setup.grid.nodes_km))
 
     def occupied(self, rates: Floats) -> tuple[Floats, Callable[[Measure], Law]]:
-        has_earthquakes = rates.any(axis=0)
+        has_earthquakes = rates.sum(axis=0) > 0
         rows = np.flatnonzero(has_earthquakes.any(axis=1))
         nodes = np.flatnonzero(has_earthquakes.any(axis=0))
         scenario = self.setup.scenario(self.ground, nodes)
@@ -143,10 +143,10 @@ class _WholeRuptures(_Layout):
 
 
 class _Placed(NamedTuple):
-    """A source's rates at some places of a layout, which `index` picks on its axes."""
+    """A source's rates at some places of a layout, which are given as an index on each of its axes."""
 
     layout: _Layout
-    index: tuple[Indices | slice, ...]
+    places: tuple[Indices | slice, ...]
     rates: Floats
     factors: Floats | None
 
@@ -156,21 +156,21 @@ def earthquakes_about(site: Site, sources: Iterable[SourceRates]) -> Iterator[Ea
     held: dict[Hashable, tuple[_Layout, Floats]] = {}
     held_bytes = 0
     for source in sources:
-        place = _on_whole_ruptures if source.query.whole_geometry else _in_tables
-        for layout, index, rates, factors in place(source, site):
+        placed = _on_whole_ruptures if source.query.whole_geometry else _in_tables
+        for layout, places, rates, factors in placed(source, site):
             if not rates.any():
                 continue
             zeros = partial(np.zeros, (len(rates), *layout.shape))
             can_wait = layout.key is not None and factors is None
             if not can_wait:
                 total = zeros()
-                total[:, *index] = rates
+                total[:, *places] = rates
                 yield layout.earthquakes(total, factors)
                 continue
             if layout.key not in held:
                 held[layout.key] = layout, zeros()
                 held_bytes += held[layout.key][1].nbytes + BYTES_A_RUPTURE * math.prod(layout.shape)
-            held[layout.key][1][:, *index] += rates
+            held[layout.key][1][:, *places] += rates
             if held_bytes > HELD_BYTES:
                 yield from _released(held)
                 held_bytes = 0

@@ -110,7 +110,7 @@ def _check_rates(site: Site, conditioning: Conditioning, rates: Floats, study: S
                 study.where(KEY),
                 f"{subject} is empty at {years:g} years: the mean curve never reaches that rate.",
                 "Use a longer return period.",
-                qualified(f"empty at {years:g} years"),
+                qualified(f"Empty at {years:g} years"),
             )
         elif not abs(rate - hazard_rate) <= RATE_TOLERANCE * hazard_rate:
             problems.warn(
@@ -118,5 +118,5 @@ def _check_rates(site: Site, conditioning: Conditioning, rates: Floats, study: S
                 f"{subject} at {years:g} years rests on earthquakes that exceed its level {rate:.3g} times a year, "
                 f"but the hazard curve has {hazard_rate:.3g}. That happens where the scatter is narrow or cut off.",
                 "Treat that spectrum as approximate.",
-                qualified(f"approximate at {years:g} years"),
+                qualified(f"Approximate at {years:g} years"),
             )

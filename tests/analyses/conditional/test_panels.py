@@ -184,14 +184,14 @@ def test_the_weights_of_processes_and_depths_sum_to_the_hazard(tmp_path):
 
 
 def test_a_split_panel_is_the_panel_of_its_pairs(tmp_path):
-    settings = asking("SA(1.0)", imts=IMTS[1:])
+    settings = asking("SA(1.0)", imts=IMTS[1:]) | {"max_distance": 40}
     split = table_of(split_panels.write_split(tmp_path / "split", **settings))
     pairs = table_of(split_panels.write_pairs(tmp_path / "pairs", **settings))
     assert_allclose(split[["value", "sigma", "rate"]], pairs[["value", "sigma", "rate"]], rtol=1e-6)
 
 
 def test_pooled_weights_give_the_spectra_of_the_one_tree(tmp_path):
-    settings = asking("SA(1.0)", imts=IMTS[1:]) | {"weights": "equal"}
+    settings = asking("SA(1.0)", imts=IMTS[1:]) | {"max_distance": 40, "weights": "equal"}
     responses = {"A": common_models.weights_sheet(*[0.1] * 4), "B": common_models.weights_sheet(*[0.7] * 4)}
     common = common_models.sheets(*common_models.COMMON_WEIGHTS)
     pooled = table_of(write_common_panel(tmp_path / "pooled", common, responses, pooling="weights", **settings))
@@ -215,7 +215,9 @@ def test_an_amplified_site_has_the_spectra_of_its_rock_and_the_report_says_so(tm
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "site: conditional mean spectra at 2,000 years" in page and "(exceedance weights)" in page
     assert "soil: conditional mean spectra of the rock beneath the soil at 2,000 years" in page
-    assert (tmp_path / "out/conditional_spectra.csv").exists()
+    assert (
+        "The correlation is used outside active crust" in page and (tmp_path / "out/conditional_spectra.csv").exists()
+    )
 
 
 def test_what_cannot_be_computed_is_left_empty_with_a_warning(tmp_path, monkeypatch):
@@ -243,6 +245,7 @@ def test_what_cannot_be_computed_is_left_empty_with_a_warning(tmp_path, monkeypa
         (asking("SA(1.0, 2%)"), {}, "error", "it is not PGA, or SA or PSV at 5 %"),
         (asking("SA(12)"), {}, "error", "holds for 0.01 to 10 s"),
         (asking("PGA", imts=["PGA", "SA(12)"]), {}, "warning", "leave out SA(12.0)"),
+        (asking("PGA"), {}, "warning", "made for active crust, but Campbell2003"),
         (asking("PGA", weights="equal"), {}, "error", "not a known weighting of earthquakes"),
         (asking(*IMTS, return_periods=list(range(100, 140))), {}, "error", "120 conditional spectra"),
         (asking("PGA"), {"Sigma": 0}, "error", "expert A gives weight to Campbell2003, with no scatter"),

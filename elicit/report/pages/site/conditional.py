@@ -38,8 +38,8 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     )
     text = (
         "A conditional spectrum is the motion to expect at every period when that at one has the pooled mean’s level. "
-        f"Every expert’s earthquakes and models count, each by {WEIGHTED_BY[options.weights]}. The correlation between "
-        "periods is that of Baker and Jayaram (2008), which was made for active crust. The damping is 5 %."
+        f"Every earthquake and model in the pooled hazard counts, by {WEIGHTED_BY[options.weights]}. The correlation "
+        "between periods is that of Baker and Jayaram (2008), which was made for active crust. The damping is 5 %."
     )
     if is_amplified:
         text += " These spectra are for the rock beneath the soil, at the rock’s own level, and not for the surface."
@@ -68,7 +68,7 @@ def _chart(rows: pd.DataFrame, return_period: float, subject: str, *, wide: bool
     rows = _in_one_unit(rows[rows["return_period"] == return_period])
     spread = np.exp(rows["sigma"])
     rows = rows.assign(low=rows["value"] / spread, high=rows["value"] * spread)
-    by_conditioning = dict(iter(rows.groupby("conditioning_imt", sort=False)))
+    by_conditioning = {str(imt): spectrum for imt, spectrum in rows.groupby("conditioning_imt", sort=False)}
     first = next(iter(by_conditioning.values()))
     measures = [Measure.parse(imt) for imt in first["imt"]]
     kind = "PSV" if first["unit"].iloc[0] == "cm/s" else "SA"
