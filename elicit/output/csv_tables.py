@@ -24,7 +24,7 @@ def csv_bytes(table: pd.DataFrame, digits: int = 10) -> bytes:
 def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: str, missing: str = "") -> list[str]:
     """Each cell of a column as text. Most columns repeat a few values, and each of those is formatted once."""
     codes, values = pd.factorize(np.asarray(column))
-    if values.dtype.kind in "fiu":  # one call for all the numbers is twice as quick as one for each
+    if values.dtype.kind in "fiub":  # one call for all the numbers is twice as quick as one for each
         texts = ("\n".join([number_format] * len(values)) % tuple(values.tolist())).split("\n")[: len(values)]
     else:
         texts = [of_text(str(value)) for value in values]

@@ -36,7 +36,7 @@ def with_rows(sheet_xml: str, table: pd.DataFrame) -> Iterator[str]:
 def _heights(table: pd.DataFrame) -> list[str]:
     """Each row's attributes of height, since not every program makes a row taller for wrapped text."""
     longest = np.zeros(len(table))
-    for _, column in table.select_dtypes(exclude="number").items():
+    for _, column in table.select_dtypes(exclude=["number", "bool"]).items():
         codes, texts = pd.factorize(np.asarray(column))
         longest = np.maximum(longest, np.array([*map(len, texts), 0])[codes])
     points = np.minimum(LINE_POINTS * np.ceil(longest / WIDEST_COLUMN), TALLEST_ROW_POINTS)

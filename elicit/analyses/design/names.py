@@ -1,5 +1,7 @@
 """The spectra that a study's `standards` ask for, by their names in the results."""
 
+from collections.abc import Iterable
+
 from elicit.analyses.design import unchecked
 from elicit.analyses.design.unchecked import PerformanceRule
 from elicit.hazard.measures import Measure
@@ -13,6 +15,12 @@ DETERMINISTIC_CAVEAT = (
     "The deterministic spectra cover faults only, and leave out the earthquakes of areas, points and grids. "
     f"They follow no one agency's rules. {unchecked.NO_COMPLIANCE}"
 )
+
+
+def as_one_caveat(caveats: Iterable[str]) -> str:
+    """Several caveats in a row, which say only once, at the end, that no compliance is claimed."""
+    sentences = [caveat.removesuffix(unchecked.NO_COMPLIANCE).strip() for caveat in dict.fromkeys(caveats)]
+    return " ".join([*sentences, unchecked.NO_COMPLIANCE])
 
 
 def is_design_measure(measure: Measure) -> bool:

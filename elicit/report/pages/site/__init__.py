@@ -6,6 +6,9 @@ a heading.
 """
 
 PARTS = (
+    "design_values",
+    "deterministic",
+    "controlling",
     "curves",
     "spectra",
     "ratios",

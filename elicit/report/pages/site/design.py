@@ -1,4 +1,4 @@
-"""Spectra by band of distance, design loads, and design spectra beside the hazard."""
+"""Spectra by band of distance, design loads, and the standard shapes and the study's own spectra beside the hazard."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from elicit.analyses.design import spectra
+from elicit.analyses.design.names import standard_spectra
+from elicit.analyses.design.unchecked import SHAPES_CAVEAT
 from elicit.analyses.long_tables import band_names
-from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Table
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Table
 from elicit.report.figures.charts.axes import log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import series_style
@@ -23,10 +26,31 @@ GUIDE = replace(POOLED_MEAN, label="The return period of the synthesis", classes
 
 ANY_PERIOD = 0  # stands for the return period of a design spectrum that has none
 
+OF_BANDS = (
+    "A uniform hazard spectrum envelops near and far earthquakes, and no single one has its shape. An event-specific "
+    "spectrum is read from the pooled mean curves of one band of distance alone (TERA Corporation, 1979, section 6). "
+    "The bands’ rates add up to the whole; a band with too few earthquakes has no value."
+)
+OF_LOADS = (
+    "A structure’s load in one band is the square root of the sum of the squares of its modes’ participations times "
+    "their spectral accelerations. The design load, for all bands, is that at which the bands’ rates of exceedance add "
+    "up to one over the return period. It can lie above or below the load that the uniform hazard spectrum gives."
+)
+OF_SHAPES = (
+    "The standard shapes are for 5\N{NO-BREAK SPACE}% damping, and are anchored to the synthesis of PGA and, for "
+    "Newmark–Hall, of PGV. The Newmark–Hall shape is the median one, has no displacement branch, and stops at "
+    "2\N{NO-BREAK SPACE}s."
+)
+OF_INFERRED_PGV = "This study has no PGV, so it is inferred from SA(1.0), and that shape cannot rise above ours there."
+
 
 def exhibits(findings: Findings, site: str) -> list[Exhibit]:
-    """Gives the spectra by band, the design loads and the design spectra."""
-    return [_bands_figure(findings, site), *_load_tables(findings, site), *_design_exhibits(findings, site)]
+    """Gives the spectra by band, the design loads and the design spectra, all for the appendix."""
+    items: list[Exhibit] = [Paragraph(OF_BANDS), _bands_figure(findings, site)]
+    if load_tables := list(_load_tables(findings, site)):
+        items += [Paragraph(OF_LOADS), *load_tables]
+    items += _design_exhibits(findings, site)
+    return [replace(item, appendix=True) for item in items]
 
 
 def _computed_names(findings: Findings, table: str, column: str) -> set[str]:
@@ -81,13 +105,18 @@ def _load_tables(findings: Findings, site: str) -> Iterator[Table]:
         yield Table(caption, columns, [("", rows)])
 
 
-def _design_exhibits(findings: Findings, site: str) -> Iterator[Figure | Table]:
-    """Yields a figure of all the design spectra, and a table of each that the study names."""
+def _design_exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
+    """Yields a figure of the standard shapes and the study's own spectra, and a table of each that the study names."""
     if "design_spectra" not in findings.results.extras:
         return
     design_rows = findings.rows("design_spectra", site=site)
+    design_rows = design_rows[~design_rows["spectrum"].isin(standard_spectra(findings.study))]
     if design_rows.empty:
         return
+    shown = set(design_rows["spectrum"])
+    if spectra.GUIDE in shown:
+        inferred = [OF_INFERRED_PGV] if spectra.INFERRED in shown else []
+        yield Paragraph(" ".join([OF_SHAPES, *inferred, SHAPES_CAVEAT]))
     yield _design_figure(findings, site, design_rows)
     columns = ["Measure", "Unit", "Value", "Implied return period\nyears"]
     for spectrum in findings.study.design_spectra:
