@@ -6,13 +6,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import elicit
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import route
 from elicit.hazard.sites import Ground
+from elicit.report.pages.hazard_report import render_report
 from tests.analyses.design.test_standards import KM_PER_DEGREE, run
-from tests.builders import count, pick, slope
+from tests.builders import count, pick, slope, weights, write_common_panel
+from tests.openquake import jobs
+from tests.openquake.ruptures.sources import listing, rupture
 
 EAST_KM = 12.0
 SITE = {"name": "site", "lon": EAST_KM / KM_PER_DEGREE, "lat": 0.1, "vs30": 760}
@@ -90,3 +94,45 @@ def test_a_fault_out_of_reach_gives_a_warning(tmp_path):
     results = deterministic(tmp_path, {"A": SHEETS}, max_distance=10)
     assert "deterministic_spectra" not in results.extras
     assert any("no deterministic spectrum at site" in problem.message for problem in results.problems)
+
+
+def test_a_subduction_interface_is_measured_to_its_plane(tmp_path):
+    east = 100 / KM_PER_DEGREE
+    edges = f"MULTILINESTRING ((0 -1, 0 1), ({east} -1, {east} 1))"
+    sheets = SHEETS | {
+        "Zones": [{"Zone": "fault", "Type": "plane", "Geometry": edges, "Depth": "10; 40", "Rake": 90}],
+        "Maximum": [{"Zone": "all", "Best": 8}],
+        "Ground motion": [{"Model": "AbrahamsonEtAl2015SInter", "Weight": 1}],
+    }
+    results = deterministic(tmp_path, {"A": sheets}, SITE | {"lon": east / 2})
+    rrup_km = results.extras["deterministic_earthquakes"]["distance"].item()
+    assert rrup_km == pytest.approx(25 * math.cos(math.atan(0.3)), rel=0.01)
+    assert_allclose(values(results), np.exp(by_model("AbrahamsonEtAl2015SInter", 8, rrup_km, 90)), rtol=1e-6)
+
+
+def test_the_one_tree_governs_when_weights_are_pooled_and_the_report_says_so(tmp_path):
+    responses = {
+        expert: {"Weights": weights("Maximum", "fault", {"6.6": low, "7.0": 1 - low})}
+        for expert, low in (("A", 0.25), ("B", 0.75))
+    }
+    common = SHEETS | {"Maximum": [{"Zone": "fault", "Branches": "6.6 (0.25); 7.0 (0.75)"}]}
+    settings = {"standards": ["deterministic", "gmrs"], "sites": [SITE], "imts": ["PGA", "SA(1.0)"], "fractiles": []}
+    results = elicit.aggregate(write_common_panel(tmp_path, common, responses, pooling="weights", **settings), jobs=1)
+    expected = np.exp(by_model("BooreEtAl2014", 6.8, EAST_KM))
+    assert_allclose(values(results, governs=True, expert="panel", imt="PGA"), expected, rtol=GEOMETRY)
+    page = render_report(results)
+    assert "magnitude 6.80 at 12.0 km on fault (panel)" in page
+    assert "could not be checked against Regulatory Guide 1.208" in page and "the working of the GMRS" in page
+
+
+def test_the_faults_of_a_job_count_and_a_small_near_rupture_may_govern_its_list(tmp_path):
+    far = jobs.trace().replace("-90.2 ", "-91.5 ")
+    ruptures = rupture("0.9 0.1", 5.5), rupture("0.9 0.1", 6.0), rupture("0.9 0.1", 7.0, far)
+    sources = jobs.point() + jobs.fault("simple", jobs.trace()) + listing("listed", *ruptures)
+    elicit.import_job(jobs.write_job(tmp_path, sources), tmp_path / "panel")
+    study = tmp_path / "panel/panel.toml"
+    study.write_text('standards = ["deterministic"]\n' + study.read_text("utf-8"), "utf-8")
+    extras = elicit.aggregate(study.parent, jobs=1).extras
+    sizes = extras["deterministic_earthquakes"].groupby("zone")["magnitude"].agg(list).to_dict()
+    assert sizes == {"f": [6.95], "listed": [7.0, 6.0]}
+    assert set(pick(extras["deterministic_spectra"], "magnitude", zone="listed")) == {6.0}
