@@ -27,6 +27,11 @@ SPREAD = "spread"
 _worker_curves: dict[str, list[MapCurves]] = {}  # by key: a cluster's worker gets the model again with each block
 
 
+def layer_unit(measure: Measure, statistic: str) -> str:
+    """The unit of a layer. That of the spread is the unit of the axis on which models predict the measure."""
+    return "ln" if statistic == SPREAD and measure.kind != "MMI" else measure.unit
+
+
 class MapModel:
     """Computes the layers of a map at any nodes.
 

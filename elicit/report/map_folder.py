@@ -6,17 +6,15 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import shapely
 
 from elicit.arrays import Floats
 from elicit.calculator.workers import Workers
-from elicit.file_names import file_stem
 from elicit.files import sha256_of
 from elicit.hazard.measures import Measure
 from elicit.maps.antimeridian import cut_at_antimeridian
 from elicit.maps.blocks import Blocks
-from elicit.maps.layers import SPREAD, MapModel
+from elicit.maps.layers import MapModel, layer_unit
 from elicit.output.csv_tables import csv_field
 from elicit.output.manifest import manifest_bytes
 from elicit.output.stored_results import earlier_results
@@ -25,8 +23,8 @@ from elicit.panel.study.map_nodes import Grid
 from elicit.problems import Problems
 from elicit.report.figures.contours import Contours
 from elicit.report.figures.hazard_maps import AtlasMaps
-from elicit.report.pages.atlas import Plate, layer_levels, plate, render_atlas, spread_unit
-from elicit.synthesis.pooling import PANEL
+from elicit.report.pages.atlas import Plate, layer_levels, plate, render_atlas
+from elicit.report.rasters import Rasters
 from elicit.whole_files import write_whole
 
 TABLE = "map.csv"
@@ -34,13 +32,8 @@ ATLAS = "atlas.html"
 CONTOURS = "contours.geojson"
 MAP_MANIFEST = "map-manifest.json"
 COLUMNS = "expert,lon,lat,imt,return_period,statistic,value,unit"
-NO_DATA = -9999
 PLACE_MARK = "\0"  # stands for a node's longitude and latitude in the format of its rows
 VALUE_MARK = "\1"  # precedes each value, so that a NaN can be blanked and "nan" in a name is left alone
-WGS_84 = (
-    'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137,298.257223563]],'
-    'PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]'
-)
 
 
 def write_map_files(
@@ -74,9 +67,10 @@ def write_map_files(
     stage.mkdir()
 
     atlas_maps = AtlasMaps(panel, blocks.nodes)
+    rasters = Rasters(blocks.model, blocks.nodes.grid, stage) if blocks.nodes.grid else None
     calls = [partial(_write_table, blocks, stage / TABLE)]
     calls += [
-        partial(_write_case, blocks, atlas_maps, measure_index, period_index, stage, atlas)
+        partial(_write_case, blocks, atlas_maps, rasters, measure_index, period_index, stage, atlas)
         for measure_index in range(len(study.imts))
         for period_index in range(len(study.return_periods))
     ]
@@ -106,17 +100,13 @@ def _join_contours(stage: Path) -> None:
         stream.write("\n]}\n")
 
 
-def _unit(measure: Measure, statistic: str) -> str:
-    return spread_unit(measure) if statistic == SPREAD else measure.unit
-
-
 def _write_table(blocks: Blocks, path: Path) -> Plate | None:
     """Writes map.csv, a block of nodes at a time. It runs among the calls that give plates, but gives none."""
     model = blocks.model
     # One node's rows as a format, since filling that is several times quicker than writing row by row.
     node_format = "".join(
         f"{csv_field(expert).replace('%', '%%')},{PLACE_MARK},{csv_field(str(measure)).replace('%', '%%')},"
-        f"{period:.10g},{statistic},{VALUE_MARK}%.6g,{_unit(measure, statistic)}\n"
+        f"{period:.10g},{statistic},{VALUE_MARK}%.6g,{layer_unit(measure, statistic)}\n"
         for measure in model.study.imts
         for period in model.study.return_periods
         for expert, statistic in model.layers
@@ -134,31 +124,24 @@ def _write_table(blocks: Blocks, path: Path) -> Plate | None:
 
 
 def _write_case(
-    blocks: Blocks, atlas_maps: AtlasMaps, measure_index: int, period_index: int, stage: Path, atlas: bool
+    blocks: Blocks,
+    atlas_maps: AtlasMaps,
+    rasters: Rasters | None,
+    measure_index: int,
+    period_index: int,
+    stage: Path,
+    atlas: bool,
 ) -> Plate | None:
     """Writes the rasters and contours of one measure and return period, and gives their plate of the atlas."""
     model = blocks.model
     measure = model.study.imts[measure_index]
     period = model.study.return_periods[period_index]
     layers = blocks.layers(measure_index, period_index).astype(float)  # [layer, node]
-    if grid := blocks.nodes.grid:
-        _write_rasters(model, grid, measure, period, layers, stage / "grids")
+    if rasters and (grid := blocks.nodes.grid):
+        rasters.write(measure, period, layers)
         if atlas_maps.is_contoured and (features := "".join(_contour_features(model, grid, measure, period, layers))):
             (stage / f"{measure_index:03}-{period_index:03}.features").write_text(features, "utf-8")
     return plate(model, atlas_maps, measure, period, layers) if atlas else None
-
-
-def _write_rasters(model: MapModel, grid: Grid, measure: Measure, period: float, layers: Floats, folder: Path) -> None:
-    """Writes each layer as a raster, with its projection beside it."""
-    folder.mkdir(exist_ok=True)
-    measure_name = str(measure).replace("(", "").rstrip(")").replace(", ", "_").replace("%", "pct")
-    first_expert_layer = len(model.layers) - len(model.opinions)
-    for index, ((expert, statistic), values) in enumerate(zip(model.layers, layers, strict=True)):
-        expert_number = index - first_expert_layer + 1
-        layer_name = statistic if expert == PANEL else f"expert-{expert_number}-{file_stem(expert)}"
-        path = folder / f"{measure_name}_{period:.10g}yr_{layer_name}.asc"
-        path.write_bytes(_ascii_grid(grid, values))
-        path.with_suffix(".prj").write_text(WGS_84)
 
 
 def _contour_features(model: MapModel, grid: Grid, measure: Measure, period: float, layers: Floats) -> Iterator[str]:
@@ -170,23 +153,6 @@ def _contour_features(model: MapModel, grid: Grid, measure: Measure, period: flo
         for level in levels:
             lines = contours.lines(level)
             if not lines.is_empty:
-                properties = json.dumps(labels | {"value": level, "unit": _unit(measure, statistic)})
+                properties = json.dumps(labels | {"value": level, "unit": layer_unit(measure, statistic)})
                 geometry = shapely.to_geojson(cut_at_antimeridian(lines))
                 yield f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}\n'
-
-
-def _ascii_grid(grid: Grid, values: Floats) -> bytes:
-    """Gives the nodes' values as Esri's ASCII raster, whose rows run from the north."""
-    header = {
-        "ncols": len(grid.lons),
-        "nrows": len(grid.lats),
-        "xllcenter": grid.lons[0],
-        "yllcenter": grid.lats[0],
-        "cellsize": grid.spacing_deg,
-        "NODATA_value": NO_DATA,
-    }
-    header_lines = [f"{key} {value:.12g}" for key, value in header.items()]
-    rows_from_north = np.nan_to_num(grid.filled(values)[::-1], nan=NO_DATA)
-    row_format = " ".join(["%.6g"] * len(grid.lons))
-    row_lines = (row_format % tuple(row.tolist()) for row in rows_from_north)
-    return "\n".join([*header_lines, *row_lines, ""]).encode()

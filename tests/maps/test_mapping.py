@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
@@ -80,6 +81,12 @@ def test_nodes_agree_with_sites_and_the_files_with_each_other(tmp_path):
     raster = tmp_path / "out/grids/PGA_1000yr_synthesis.asc"
     assert_allclose(np.loadtxt(raster, skiprows=6)[::-1].ravel(), synthesis)
     assert "xllcenter -91.5\nyllcenter 34.5\ncellsize 0.25" in raster.read_text()
+    with tifffile.TiffFile(tmp_path / "out/grids/synthesis.tif") as geotiff:
+        bands, place = geotiff.asarray(), geotiff.geotiff_metadata
+        assert '"4" role="description">SA(1.0) at 1000 years' in geotiff.pages[0].tags["GDAL_METADATA"].value
+    by_node = pick(table, "value", statistic="synthesis").reshape(5, 9, 6)
+    assert_allclose(bands[:, ::-1], np.nan_to_num(np.moveaxis(by_node, 2, 0), nan=-9999), rtol=1e-5)
+    assert (place["GeographicTypeGeoKey"], place["ModelTiepoint"][3:5]) == (4326, [-91.625, 35.625])
     features = json.loads((tmp_path / "out/contours.geojson").read_text())["features"]
     wanted = {"imt": "PGA", "return_period": 1000, "statistic": "synthesis"}.items()
     lines = [feature for feature in features if wanted <= feature["properties"].items()]

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from elicit.degrees import Axis, read_angle
 from elicit.panel.study.site_conditions import CONDITIONS, NOT_GIVEN
 from elicit.panel.study.value_types import (
+    Flag,
     Fractiles,
     Imts,
     Probabilities,
@@ -80,6 +81,7 @@ class MapOptions(Table):
     return_periods: ReturnPeriods | None = None
     probabilities: Probabilities | None = None
     fractiles: Fractiles = ()
+    mask_sea: Flag = False
     sections: Annotated[tuple[Outline, ...], listing(0, 10, '["lon lat; lon lat"]', None)] = ()
 
     @model_validator(mode="after")

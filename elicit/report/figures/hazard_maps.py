@@ -14,10 +14,10 @@ from elicit.hazard.measures import Measure
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.map_nodes import Grid, Nodes
-from elicit.report.figures.charts import coasts
+from elicit.report.figures.charts import coasts, svg
 from elicit.report.figures.charts.axes import linear_axis
 from elicit.report.figures.charts.maps import blank_map, mark_places, near
-from elicit.report.figures.charts.plot import LEFT, RIGHT, Plot
+from elicit.report.figures.charts.plot import Plot, wide_plot
 from elicit.report.figures.charts.styles import Style
 from elicit.report.figures.contours import MOST_LEVELS, Contours
 from elicit.report.figures.motion_axes import level_axis
@@ -27,6 +27,7 @@ from elicit.report.formatting import plain
 CONTOUR = Style("", "contour")
 SOURCE = Style("Source", "source")
 SECTION = Style("Profile", "section")
+SEA = Style("Sea, masked", "sea", filled=True)
 PROFILE_LETTERS = "ABCDEFGHIJ"
 BELOW_EVERY_VALUE = -1e30
 MOST_DRAWN = 120  # nodes along a side
@@ -53,7 +54,7 @@ class AtlasMaps:
     """Draws maps and profiles of values at a map's nodes.
 
     What every map shares is drawn once, as `overlays`, and used by its id. `lines` holds the lines of the profiles,
-    each as [point, (lon, lat)] in degrees.
+    each as [point, (lon, lat)] in degrees. `is_at_sea`, [node], is all False unless the study masks the sea.
     """
 
     def __init__(self, panel: Panel, nodes: Nodes) -> None:
@@ -62,7 +63,7 @@ class AtlasMaps:
         self.lon = nodes.lon if nodes.grid else sphere.lon_near(nodes.lon, nodes.lon[0])
         extent = shapely.MultiPoint([(self.lon.min(), nodes.lat.min()), (self.lon.max(), nodes.lat.max())])
         middle_lon, middle_lat = extent.centroid.coords[0]
-        self._blank = blank_map([extent], snug=self.is_contoured)
+        self._blank = blank_map([extent], snug=self.is_contoured, width=svg.FULL_WIDTH)
 
         self.lines = list(nodes.lines)
         if self.is_contoured and not self.lines:
@@ -72,8 +73,12 @@ class AtlasMaps:
             self.lines = [west_to_east, south_to_north]
 
         land = self._coasts_and_profiles(panel)
-        self._site_labels = _mark_sites(land, panel, middle_lon)
-        self.overlays = {"land": land.marks}
+        sea = coasts.sea(land.bounds, panel.presentation.outline) if panel.study.map.mask_sea else shapely.Polygon()
+        self.is_at_sea = shapely.contains_xy(sea, self.lon, nodes.lat)
+        self._unlabelled = _mark_sites(land, panel, middle_lon).union(sea)
+        mask = copy.deepcopy(self._blank)
+        mask.polygon(sea, Style("", SEA.classes))
+        self.overlays = {"sea": mask.marks, "land": land.marks}
         for index, opinion in enumerate(panel.opinions):
             self.overlays[f"sources-{index}"] = self._source_marks(opinion, middle_lon)
 
@@ -138,7 +143,7 @@ class AtlasMaps:
             self._draw_dots(plot, values, levels, styles)
         plot.use(overlays)
         if labelled:
-            _label_contours(plot, lines_by_level, self._site_labels)
+            _label_contours(plot, lines_by_level, self._unlabelled)
         return plot.render(description)
 
     def _draw_dots(self, plot: Plot, values: Floats, levels: Sequence[float], styles: Sequence[Style]) -> None:
@@ -164,7 +169,7 @@ class AtlasMaps:
         steps_km = sphere.polar(lon[:-1], lat[:-1], lon[1:], lat[1:])[0]
         along_km = np.append(0, steps_km.cumsum())
         distance_axis = linear_axis("Distance along the profile (km)", along_km)
-        plot = Plot(distance_axis, level_axis(measure, list(series.values())), frame_height=180)
+        plot = wide_plot(distance_axis, level_axis(measure, list(series.values())), frame_height=180)
         stride = math.ceil(len(along_km) / (4 * PROFILE_POINTS))
         for style, values in series.items():
             plot.line(along_km[::stride], values[::stride], style)
@@ -176,7 +181,7 @@ def _mark_sites(plot: Plot, panel: Panel, middle_lon: float) -> shapely.Geometry
     frame = shapely.box(*plot.bounds)
     sites = {site.name: near(shapely.Point(site.lon, site.lat), middle_lon) for site in panel.study.sites[:MOST_SITES]}
     sites_in_frame = {name: place for name, place in sites.items() if frame.contains(place)}
-    clearance_deg = (plot.x.high - plot.x.low) * LABEL_ROOM[0] / (RIGHT - LEFT) / 3
+    clearance_deg = (plot.x.high - plot.x.low) * LABEL_ROOM[0] / plot.frame_width / 3
     return shapely.union_all(mark_places(plot, sites_in_frame, SITE)).buffer(clearance_deg, quad_segs=2)
 
 
@@ -204,10 +209,8 @@ def _draw_contours(
     return lines_by_level
 
 
-def _label_contours(
-    plot: Plot, lines_by_level: Mapping[float, shapely.Geometry], site_labels: shapely.Geometry
-) -> None:
-    """Labels each contour that is long enough, at a place that is clear of other labels, the sites and the frame."""
+def _label_contours(plot: Plot, lines_by_level: Mapping[float, shapely.Geometry], unlabelled: shapely.Geometry) -> None:
+    """Labels each contour that is long enough, at a place that is clear of other labels, the frame and `unlabelled`."""
     shortest_deg = (plot.x.high - plot.x.low) / 6
     taken = np.empty((0, 2))
     for index, (level, lines) in enumerate(lines_by_level.items()):
@@ -221,7 +224,7 @@ def _label_contours(
                 spot = np.array([plot.across(lon), plot.down(lat)])
                 is_inside = 0.05 < plot.x.fraction(lon) < 0.95 and 0.03 < plot.y.fraction(lat) < 0.97
                 is_clear = not (np.abs(taken - spot) < LABEL_ROOM).all(axis=1).any()
-                if is_inside and is_clear and not shapely.contains_xy(site_labels, lon, lat):
+                if is_inside and is_clear and not shapely.contains_xy(unlabelled, lon, lat):
                     plot.label(lon, lat, plain(level), "halo level middle", (0, 3))
                     taken = np.vstack([taken, spot])
                     break

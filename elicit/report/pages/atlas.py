@@ -16,7 +16,7 @@ from elicit.report.exhibits import Case, Chart, Figure
 from elicit.report.figures.charts import coasts
 from elicit.report.figures.charts.styles import Style, series_style
 from elicit.report.figures.contours import contour_levels
-from elicit.report.figures.hazard_maps import PROFILE_LETTERS, SECTION, SOURCE, AtlasMaps, shades
+from elicit.report.figures.hazard_maps import PROFILE_LETTERS, SEA, SECTION, SOURCE, AtlasMaps, shades
 from elicit.report.figures.motion_axes import POOLED_MEAN, SYNTHESIS, fractile_name
 from elicit.report.formatting import latitude, longitude, percent, significant
 from elicit.report.pages.rendering import templates
@@ -35,11 +35,6 @@ class Plate:
     experts: list[Chart]
     profiles: list[Chart]
     summary: str
-
-
-def spread_unit(measure: Measure) -> str:
-    """Gives the unit of the spread between experts: that of the axis on which models predict the measure."""
-    return "MMI" if measure.kind == "MMI" else "ln"
 
 
 def layer_levels(model: MapModel, measure: Measure, layers: Floats) -> list[list[float]]:
@@ -88,7 +83,7 @@ def plate(model: MapModel, atlas_maps: AtlasMaps, measure: Measure, period: floa
     def chart(
         title: str, values: Floats, levels: list[float], styles: list[Style], expert_indices: Iterable[int]
     ) -> Chart:
-        overlays = [*(f"sources-{index}" for index in expert_indices), "land"]
+        overlays = ["sea", *(f"sources-{index}" for index in expert_indices), "land"]
         svg = atlas_maps.map(values, levels, styles, overlays, f"Map of {case}: {title}")
         return Chart(f"{title}: {case}", svg, case=case, legend=styles)
 
@@ -127,13 +122,15 @@ def _profiles(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measu
 
 def _summary(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, synthesis: Floats) -> str:
     """Says in a sentence what range the synthesis has, and where it is greatest."""
+    on_land = " on land" if atlas_maps.is_at_sea.any() else ""
+    synthesis = np.where(atlas_maps.is_at_sea, np.nan, synthesis)
     if np.isnan(synthesis).all():
-        return f"There is no synthesis of {case}: at every node, some expert’s curve does not reach that rate."
+        return f"There is no synthesis of {case}: at every node{on_land}, some expert’s curve does not reach that rate."
     peak = np.nanargmax(synthesis)
     exposure_years = model.study.exposure
     poe = -math.expm1(-exposure_years / (case.period or 1))
     return (
-        f"The synthesis of {case} ({percent(poe, 1)} in {exposure_years:g} years) runs from "
+        f"The synthesis of {case} ({percent(poe, 1)} in {exposure_years:g} years){on_land} runs from "
         f"{significant(np.nanmin(synthesis))} to {significant(synthesis[peak])} {measure.unit}, and is greatest at "
         f"{longitude(round(atlas_maps.nodes.lon[peak], 3))}, {latitude(round(atlas_maps.nodes.lat[peak], 3))}."
     )
@@ -157,7 +154,7 @@ def _ground_chart(condition: Condition, atlas_maps: AtlasMaps) -> Chart | None:
         ]
     else:
         styles = shades(levels, condition.unit, "g")
-    svg = atlas_maps.map(values, levels, styles, ["land"], condition.title, labelled=not is_category)
+    svg = atlas_maps.map(values, levels, styles, ["sea", "land"], condition.title, labelled=not is_category)
     return Chart(condition.title, svg, legend=styles)
 
 
@@ -169,13 +166,15 @@ def _figures(panel: Panel, atlas_maps: AtlasMaps, plates: Sequence[Plate]) -> di
     ground_charts = [chart for condition in CONDITIONS.values() if (chart := _ground_chart(condition, atlas_maps))]
     credit = "" if panel.presentation.outline else coasts.CREDIT
     panel_legend = [SOURCE, SECTION] if atlas_maps.lines else [SOURCE]
+    if atlas_maps.is_at_sea.any():
+        panel_legend.append(SEA)
     experts_caption = "Each expert’s mean, with their own sources, on one scale."
     ground_caption = "The conditions that vary over the map. In a blank part, the models take their defaults."
     figures = {
-        "The panel": Figure(f"Blank parts have no value. {credit}", panel_charts, panel_legend, large=True),
-        "Each expert": Figure(experts_caption, expert_charts, [SOURCE], large=True),
-        "Profiles": Figure("Along the lines on the maps, from their letters.", profiles, [], large=True),
-        "The ground": Figure(ground_caption, ground_charts, large=True),
+        "The panel": Figure(f"Blank parts have no value. {credit}", panel_charts, panel_legend, layout="wide"),
+        "Each expert": Figure(experts_caption, expert_charts, [SOURCE], layout="wide"),
+        "Profiles": Figure("Along the lines on the maps, from their letters.", profiles, [], layout="wide"),
+        "The ground": Figure(ground_caption, ground_charts, layout="wide"),
     }
     return {title: figure for title, figure in figures.items() if figure.charts}
 

@@ -23,23 +23,37 @@ def geography(bounds: Sequence[float], outline: Sequence[BaseGeometry] = ()) -> 
 
     A study's `outline` replaces the package's lines.
     """
-    west, south, east, north = bounds
+    _, south, _, north = bounds
     if outline:
         layers = [([shape.boundary if shape.area else shape for shape in outline], COAST)]
     else:
-        layers = [(list(_lines(name, south, north)), style) for name, style in LAYERS.items()]
-    styled_lines: list[tuple[BaseGeometry, Style]] = []
-    for lines, style in layers:
-        for turn_deg in (-360.0, 0.0, 360.0):  # a map may reach across the antimeridian
-            inside = shapely.clip_by_rect(np.array(lines, object), west - turn_deg, south, east - turn_deg, north)
-            shift_east = partial(np.add, np.array([turn_deg, 0]))
-            parts = shapely.transform(shapely.get_parts(inside), shift_east)
-            styled_lines.append((shapely.GeometryCollection(list(parts)), style))
-    return styled_lines
+        layers = [(list(map(shapely.LineString, _lines(name, south, north))), style) for name, style in LAYERS.items()]
+    return [(shapely.GeometryCollection(_within(bounds, lines)), style) for lines, style in layers]
 
 
-def _lines(name: str, south: float, north: float) -> Iterator[BaseGeometry]:
-    """Yields a layer's lines between two latitudes, without the islands and lakes that are too small to see."""
+def sea(bounds: Sequence[float], outline: Sequence[BaseGeometry] = ()) -> BaseGeometry:
+    """Gives the sea within (west, south, east, north) in degrees. The areas of a study's `outline` are the land."""
+    _, south, _, north = bounds
+    land = [shape for shape in outline if shape.area]
+    if not land:  # a lake lies within a shore, so it counts as land
+        land = [shapely.Polygon(shore) for shore in _lines("gshhs", south, north) if len(shore) > 3]
+    pieces = shapely.get_parts(shapely.make_valid(_within(bounds, land)))
+    return shapely.box(*bounds).difference(shapely.union_all([piece for piece in pieces if piece.area]))  # type: ignore[call-overload]
+
+
+def _within(bounds: Sequence[float], shapes: Sequence[BaseGeometry]) -> list[BaseGeometry]:
+    """Gives the parts of the shapes within the bounds, which may reach across the antimeridian."""
+    west, south, east, north = bounds
+    parts: list[BaseGeometry] = []
+    for turn_deg in (-360.0, 0.0, 360.0):
+        inside = shapely.clip_by_rect(np.array(shapes, object), west - turn_deg, south, east - turn_deg, north)
+        shift_east = partial(np.add, np.array([turn_deg, 0]))
+        parts.extend(shapely.transform(shapely.get_parts(inside), shift_east))
+    return parts
+
+
+def _lines(name: str, south: float, north: float) -> Iterator[np.ndarray]:
+    """Yields the points of a layer's lines between two latitudes, but for islands and lakes too small to see."""
     resolution = "i" if north - south < DETAILED_BELOW_DEG else "l"  # intermediate or low
     index, points = _read(name, resolution)
     least_km2 = (north - south) ** 2  # about three dots on a side
@@ -50,7 +64,7 @@ def _lines(name: str, south: float, north: float) -> Iterator[BaseGeometry]:
         is_too_small = 0 <= area_km2 < least_km2
         if point_count > 1 and not is_too_small:
             start = int(offset_bytes) // BYTES_PER_POINT
-            yield shapely.LineString(points[start : start + int(point_count)])
+            yield points[start : start + int(point_count)]
 
 
 @cache

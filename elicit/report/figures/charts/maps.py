@@ -7,12 +7,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.geometry import sphere
+from elicit.report.figures.charts import svg
 from elicit.report.figures.charts.axes import Axis, round_values
-from elicit.report.figures.charts.plot import LEFT, LONGEST_LABEL, RIGHT, TOP, Plot
+from elicit.report.figures.charts.plot import LEFT, LONGEST_LABEL, ROOM_RIGHT, TOP, Plot
 from elicit.report.figures.charts.styles import Style
 from elicit.report.formatting import latitude, longitude
 
 FRAME_HEIGHT = 320
+TALLEST_FRAME = 680
 LETTER_WIDTH, LETTER_HEIGHT = 4.8, 9
 
 
@@ -22,15 +24,15 @@ def near(geometry: BaseGeometry, lon: float) -> BaseGeometry:
     return shapely.union_all(parts)
 
 
-def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False) -> Plot:
+def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False, width: float = svg.WIDTH) -> Plot:
     """Gives an empty map with room for the contents. A snug one has no margin, and takes their shape if it can."""
     west, south, east, north = shapely.total_bounds(list(contents))
     middle_lon, middle_lat = (west + east) / 2, (south + north) / 2
     # A degree of longitude is drawn shorter than one of latitude, so the frame holds more of them.
-    stretched_width = (RIGHT - LEFT) / max(math.cos(math.radians(middle_lat)), 0.1)
-    height = FRAME_HEIGHT
+    stretched_width = (width - LEFT - ROOM_RIGHT) / max(math.cos(math.radians(middle_lat)), 0.1)
+    height = FRAME_HEIGHT * width / svg.WIDTH
     if snug:
-        height = round(min(max(stretched_width * (north - south) / (east - west), 100), 420))
+        height = round(min(max(stretched_width * (north - south) / (east - west), 100), TALLEST_FRAME))
     aspect = stretched_width / height
     needed_height_deg = max(north - south, (east - west) / aspect)
     half_height_deg = 0.5 * needed_height_deg if snug else 0.54 * max(needed_height_deg, 0.1)
@@ -39,7 +41,7 @@ def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False) -> Plot:
     south, north = middle_lat - half_height_deg, middle_lat + half_height_deg
     meridians = tuple((lon, longitude(lon)) for lon in round_values(west, east, 7))
     parallels = tuple((lat, latitude(lat)) for lat in round_values(south, north) if abs(lat) <= 90)
-    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), height)
+    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), height, width)
 
 
 def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) -> list[BaseGeometry]:
@@ -51,7 +53,7 @@ def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) ->
         name: (float(plot.across(place.centroid.x)), float(plot.down(place.centroid.y)))
         for name, place in places.items()
     }
-    frame = shapely.box(LEFT, TOP, RIGHT, TOP + plot.frame_height)
+    frame = shapely.box(LEFT, TOP, LEFT + plot.frame_width, TOP + plot.frame_height)
     taken = [shapely.box(x - 3, y - 3, x + 3, y + 3) for x, y in spots.values()]
     for name, (x, y) in spots.items():
         lon, lat = places[name].coords[0]
@@ -65,7 +67,7 @@ def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) ->
                 taken.append(box)
                 break
     north_west = [plot.x.low, plot.y.high]
-    degrees_per_unit = [(plot.x.high - plot.x.low) / (RIGHT - LEFT), (plot.y.low - plot.y.high) / plot.frame_height]
+    degrees_per_unit = [(plot.x.high - plot.x.low) / plot.frame_width, (plot.y.low - plot.y.high) / plot.frame_height]
     return [shapely.transform(box, lambda xy: north_west + (xy - [LEFT, TOP]) * degrees_per_unit) for box in taken]
 
 
