@@ -14,7 +14,7 @@ from elicit.report.figures.charts.styles import Style
 from elicit.report.formatting import latitude, longitude
 
 FRAME_HEIGHT = 320
-TALLEST_FRAME = 680
+TALLEST_FRAME = 760
 LETTER_WIDTH, LETTER_HEIGHT = 4.8, 9
 
 

@@ -10,6 +10,7 @@ PARTS = (
     "deterministic",
     "controlling",
     "curves",
+    "soil",
     "spectra",
     "ratios",
     "design",
