@@ -13,7 +13,7 @@ from elicit.panel.study.settings import Study
 
 NEGLIGIBLE_SHARE = 1e-6
 NEGLIGIBLE_PART = 1e-4  # that one rock level has in a rate at the surface
-LEVELS_AT_ONCE = 16
+LEAST_RATE = 1e-100
 CELLS_AT_ONCE = 1_000_000
 
 
@@ -34,48 +34,55 @@ def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     array [4, level, magnitude bin, distance bin, epsilon bin]
         The annual rate of exceedance, and that rate times the bin's mean Mw, mean Rrup in km and mean epsilon.
     """
-    return _on_soil(hazard, axis, study) if hazard.site.amplification else _on_rock(hazard.rock, axis, study)
-
-
-def _on_soil(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
-    """Convolves the deaggregations of rock levels. So epsilon is that of the rock motion which the soil needs."""
+    if not hazard.site.amplification:
+        return _mixed(hazard.rock, axis, np.eye(len(axis)), study)
+    # The deaggregations of the rock levels are convolved, so epsilon is that of the rock motion which the soil needs.
     rock_axis, matrix = hazard.from_rock(axis)
     parts = np.abs(matrix) * hazard.rock.mean(rock_axis)
-    needed = np.flatnonzero((parts >= NEGLIGIBLE_PART * parts.sum(axis=1, keepdims=True)).any(axis=0, where=parts > 0))
-    rates, sums = np.zeros((len(axis), 1, 1)), np.zeros((4, len(axis), 1, 1, 1))
-    for levels in np.array_split(needed, len(needed) // LEVELS_AT_ONCE + 1) if len(needed) else [np.array([0])]:
-        on_rock = _on_rock(hazard.rock, rock_axis[levels], study)
-        rates = rates + np.einsum("sl,lmde->smd", matrix[:, levels], on_rock[0])
-        sums = sums + np.einsum("sl,klmde->ksmde", matrix[:, levels].clip(0), on_rock)
+    matrix = np.where(parts > NEGLIGIBLE_PART * parts.sum(axis=1, keepdims=True), matrix, 0)
+    is_needed = matrix.any(axis=0) | (not matrix.any())
+    mix = np.vstack([matrix, -matrix]).clip(0)[:, is_needed]
+    added, taken = np.split(_mixed(hazard.rock, rock_axis[is_needed], mix, study), 2, axis=1)
     # Where more motion on rock gives less at the surface, a level counts negatively. It then lowers the rate of a bin
     # of magnitude and distance, but takes no part in its spread over epsilon.
-    return sums * (rates.clip(0) / sums[0].sum(axis=-1).clip(1e-300))[..., None]
+    share_taken = taken[0].sum(axis=-1) / added[0].sum(axis=-1).clip(LEAST_RATE)
+    return added * (1 - share_taken).clip(0)[..., None]
 
 
-def _on_rock(hazard: RockHazard, axis: Floats, study: Study) -> Floats:
+def _mixed(hazard: RockHazard, axis: Floats, mix: Floats, study: Study) -> Floats:
+    """What `deaggregate` gives, but for cases that are sums of rock levels. `mix` is [case, level]."""
     magnitude_bins = len(study.deaggregation.magnitudes) + 1
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(study.deaggregation.epsilons) + 1
-    total = np.zeros((4, len(axis), magnitude_bins, distance_bins, epsilon_bins))
-    for _, sums in deaggregated_by_model(hazard, axis, study):
+    total = np.zeros((4, len(mix), magnitude_bins, distance_bins, epsilon_bins))
+    for _, sums in deaggregated_by_model(hazard, axis, study, mix):
         total += sums
     return total
 
 
-def deaggregated_by_model(hazard: RockHazard, axis: Floats, study: Study) -> Iterator[tuple[MotionSetup, Floats]]:
-    """The parts that add up to the deaggregation on rock, each with its model. A suite has the first of its models."""
+def deaggregated_by_model(
+    hazard: RockHazard, axis: Floats, study: Study, mix: Floats | None = None
+) -> Iterator[tuple[MotionSetup, Floats]]:
+    """The parts that add up to the deaggregation on rock, each with its model. A suite has the first of its models.
+
+    With `mix`, [case, level], a part has these sums of the levels in their place.
+    """
+    mix = np.eye(len(axis)) if mix is None else mix
     epsilon_edges = study.deaggregation.epsilons
     distance_bins = len(study.distance_edges) + 1
+
+    def in_cases(setup: MotionSetup, sums_by_level: Floats, weights: Floats) -> Floats:
+        sums = _sums_by_magnitude(hazard, setup, sums_by_level, study)
+        return (weights @ sums.reshape(4, len(axis), -1)).reshape(4, len(weights), *sums.shape[2:])
+
     for (setup, owner), cells in hazard.cells().items():
-        sums = _sums_by_size(hazard, cells, axis, study) * _factor(hazard, owner, axis)[:, None, None]
-        yield setup, _sums_by_magnitude(hazard, setup, sums, study)
+        yield setup, in_cases(setup, _sums_by_size(hazard, cells, axis, study), mix * _factor(hazard, owner, axis))
     for ruptures in hazard.rupture_hazards:
-        sums = ruptures.deaggregated(axis, distance_bins, epsilon_edges)
-        sums *= _factor(hazard, ruptures.owner, axis)[:, None, None]
+        sums = ruptures.deaggregated(axis, distance_bins, epsilon_edges, mix * _factor(hazard, ruptures.owner, axis))
         yield ruptures.setup, _sums_by_magnitude(hazard, ruptures.setup, sums, study)
     for suite in hazard.suite_hazards:
         sums = suite.deaggregated(axis, distance_bins, epsilon_edges, hazard.factors(axis))
-        yield suite.setup, _sums_by_magnitude(hazard, suite.setup, sums, study)
+        yield suite.setup, in_cases(suite.setup, sums, mix)
 
 
 def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:

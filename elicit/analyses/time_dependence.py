@@ -19,7 +19,7 @@ from elicit.synthesis.pooling import PANEL
 
 WAITS_YEARS = (5, 10, 25, 50, 100, 200, 500)
 
-ComputeSpectra = Callable[[Study, Timing], pd.DataFrame]
+ComputeSpectra = Callable[[Study, Sequence[Timing]], list[pd.DataFrame]]
 OccurrenceRow = tuple[str, str, float, float, float, float]  # zone, item, from state, to state, at, value
 BLANK = math.nan
 
@@ -27,7 +27,8 @@ BLANK = math.nan
 def time_tables(panel: Panel, spectra: pd.DataFrame, compute_spectra: ComputeSpectra) -> dict[str, pd.DataFrame]:
     """Those of the tables "probabilities", "methods", "window" and "occurrence" that apply to the panel.
 
-    `spectra` is the study's table of spectra, and `compute_spectra` gives that table under other settings.
+    `spectra` is the study's table of spectra, and `compute_spectra` gives that table under other settings, once
+    for each of some timings.
     """
     study = panel.study
     means_only = study.model_copy(update={"fractiles": (), "levels": {}})
@@ -55,7 +56,7 @@ def _probability_table(study: Study, compute_spectra: ComputeSpectra) -> pd.Data
             if probability.years == exposure_years
         }
         settings = study.model_copy(update={"return_periods": tuple(sorted(poes_by_return_period)), "levels": {}})
-        spectra = compute_spectra(settings, Timing(exposure_years, study.method))
+        (spectra,) = compute_spectra(settings, [Timing(exposure_years, study.method)])
         runs.append(spectra.assign(poe=spectra["return_period"].map(poes_by_return_period), exposure=exposure_years))
     return pd.concat(runs, ignore_index=True)
 
@@ -67,7 +68,7 @@ def _method_table(study: Study, spectra: pd.DataFrame, compute_spectra: ComputeS
         if method == study.method:
             means = spectra[spectra["statistic"].isin(["mean", "synthesis"])]
         else:
-            means = compute_spectra(study, Timing(study.exposure, method))
+            (means,) = compute_spectra(study, [Timing(study.exposure, method)])
         runs.append(means.assign(method=method))
     return pd.concat(runs, ignore_index=True)
 
@@ -79,13 +80,11 @@ def _window_table(
     is_used = {"semi-Markov": bool(great_sources), "renewal": has_renewal}
     occurrence = " and ".join(model for model in is_used if is_used[model])
     settings = study.model_copy(update={"imts": study.imts[:1]})
-    runs = []
-    for start_years in STARTS_YEARS:
-        if all(_may_stay_quiet(source, start_years) for source in great_sources):
-            spectra = compute_spectra(settings, Timing(study.exposure, study.method, start_years))
-            runs.append(spectra.assign(occurrence=occurrence, start=start_years))
-    spectra = compute_spectra(settings, Timing(study.exposure, study.method, None))
-    runs.append(spectra.assign(occurrence="Poisson", start=np.nan))
+    starts_years = [start for start in STARTS_YEARS if all(_may_stay_quiet(one, start) for one in great_sources)]
+    timings = [Timing(study.exposure, study.method, start) for start in (*starts_years, None)]
+    *later, poisson = compute_spectra(settings, timings)
+    runs = [one.assign(occurrence=occurrence, start=start) for one, start in zip(later, starts_years, strict=True)]
+    runs.append(poisson.assign(occurrence="Poisson", start=np.nan))
     return pd.concat(runs, ignore_index=True).query(f"expert == '{PANEL}'").reset_index(drop=True)
 
 

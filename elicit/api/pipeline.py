@@ -62,13 +62,15 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     by_case = runner.over_sites(trees, study, in_detail, progress, detailed=True)
     summaries, rows_by_case, design_values = zip(*by_case, strict=True)
 
-    def other_spectra(settings: Study, timing: Timing) -> pd.DataFrame:
-        """The spectra under other settings, such as another method or exposure time."""
-        others = runner.trees(opinions, settings, timing, branched=True)
-        task = partial(summarise, study=settings, scheme=scheme)
-        spectra = main_tables.spectra(runner.over_sites(others, settings, task), settings)
-        main_tables.warn_of_gaps(spectra, settings, problems)
-        return spectra
+    def other_spectra(settings: Study, timings: Sequence[Timing]) -> list[pd.DataFrame]:
+        """The spectra under other settings. The timings run together, and so share their ground motions."""
+        others = [tree for timing in timings for tree in runner.trees(opinions, settings, timing, branched=True)]
+        task = partial(_in_groups, size=len(opinions), study=settings, scheme=scheme)
+        by_timing = zip(*runner.over_sites(others, settings, task), strict=True)
+        tables = [main_tables.spectra(summaries, settings) for summaries in by_timing]
+        for table in tables:
+            main_tables.warn_of_gaps(table, settings, problems)
+        return tables
 
     spectra, sampling = main_tables.spectra(summaries, study), main_tables.sampling(summaries, trees, study)
     main_tables.warn_of_gaps(spectra, study, problems)
@@ -111,6 +113,11 @@ def _steps(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[SetSteps]:
         return runner.trees([on_same_sizes], study, Timing(study.exposure, study.method), branched=False)[0]
 
     return steps_by_set(panel, one_tree, tree_with)
+
+
+def _in_groups(hazards: Sequence[SiteHazard], size: int, study: Study, scheme: str) -> list[SiteSummary]:
+    """A summary of each run of so many hazards."""
+    return [summarise(hazards[start : start + size], study, scheme) for start in range(0, len(hazards), size)]
 
 
 def _in_detail(

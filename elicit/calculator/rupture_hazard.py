@@ -134,6 +134,7 @@ def rupture_hazards(
             hazards.append(RuptureHazard(tree, site, motions, setup, owner, by_term))
             if all(term_keys):
                 known.hazards[term_keys, setup] = hazards[-1]
+                hazards[-1].kernels_by_axis = {}
     return hazards
 
 
@@ -155,6 +156,7 @@ class RuptureHazard:
     ) -> None:
         self.setup = setup
         self.owner = owner
+        self.kernels_by_axis: dict[bytes, Floats] | None = None  # kept only if other trees share them
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         joined = MotionShares.joined(list(by_term.values()))
         self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
@@ -175,8 +177,11 @@ class RuptureHazard:
 
     def kernels(self, axis: Floats) -> dict[TermModel, Floats]:
         """By term and model, the chance that one earthquake exceeds a level, as [size, level]."""
-        stacked = self._nodes.product(self._by_size, axis)
-        return dict(zip(self._terms, np.split(stacked, self._first_rows[1:-1]), strict=True))
+        by_axis = {} if self.kernels_by_axis is None else self.kernels_by_axis
+        key = axis.tobytes()
+        if key not in by_axis:
+            by_axis[key] = self._nodes.product(self._by_size, axis)
+        return dict(zip(self._terms, np.split(by_axis[key], self._first_rows[1:-1]), strict=True))
 
     @cached_property
     def _numbers(self) -> Floats:
@@ -190,7 +195,7 @@ class RuptureHazard:
         rates = self._nodes.matrix(bands, len(starts) + 1, self._numbers * self._shares)
         return self._nodes.product(rates, axis).T
 
-    def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float]) -> Floats:
+    def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float], mix: Floats) -> Floats:
         """Split the rate of exceedance by size, Rrup and epsilon.
 
         Parameters
@@ -200,10 +205,12 @@ class RuptureHazard:
             The number of bins of Rrup.
         epsilon_edges
             The inner edges of the bins of epsilon.
+        mix : [case, level]
+            Each case is this sum of the levels.
 
         Returns
         -------
-        [3, size of `setup`, level, bin of Rrup, bin of epsilon]
+        [3, size of `setup`, case, bin of Rrup, bin of epsilon]
             The rate, the rate times Rrup in km, and the rate times epsilon.
         """
         size_count = len(self.setup.sizes)
@@ -211,13 +218,16 @@ class RuptureHazard:
         rows = size_rows[self._rows] * bin_count + self._bins
         rates: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._shares)
         rate_km: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)
-        epsilon_bins = np.arange(len(epsilon_edges) + 1)
-        by_level = []
-        for level in axis[:, None]:
-            chance = self._nodes.chances(level)
-            epsilon = self._nodes.epsilons(level)
-            is_in_bin = np.searchsorted(epsilon_edges, epsilon, "right") == epsilon_bins
-            chance_by_bin = np.where(is_in_bin, chance, 0)
-            by_level.append([rates @ chance_by_bin, rate_km @ chance_by_bin, rates @ (chance_by_bin * epsilon)])
-        sums = np.reshape(by_level, (len(axis), 3, size_count, bin_count, -1))
+        node_count = rates.shape[1]
+        # The chance in each bin of epsilon, and that times epsilon. Mixing them first saves most of the products.
+        by_case = np.zeros((len(mix), 2, node_count, len(epsilon_edges) + 1))
+        for level, weights in zip(axis[:, None], mix.T, strict=True):
+            chance = self._nodes.chances(level)[:, 0]
+            epsilon = self._nodes.epsilons(level)[:, 0]
+            epsilon_bins = np.searchsorted(epsilon_edges, epsilon, "right")
+            amounts = np.array([chance, chance * epsilon])
+            for case in np.flatnonzero(weights):
+                by_case[case][:, np.arange(node_count), epsilon_bins] += weights[case] * amounts
+        products = [[rates @ chance, rate_km @ chance, rates @ times_epsilon] for chance, times_epsilon in by_case]
+        sums = np.reshape(products, (len(mix), 3, size_count, bin_count, -1))
         return sums.transpose(1, 2, 0, 3, 4)
