@@ -11,6 +11,7 @@ import shapely
 import tomli_w
 
 from elicit.file_names import portable
+from elicit.panel.answers.grid import Grid
 from elicit.panel.answers.response import Response
 from elicit.panel.geometry.gdal_layers import SHAPEFILE_PARTS
 from elicit.panel.geometry.gis_files import MAP_SUFFIXES
@@ -30,26 +31,19 @@ MOST_FILES = 5000
 def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
     """inputs.zip for a run under this scheme of weights. Files from outside the panel folder go into outside/."""
     study = panel.study
-    grids = [row.grid for opinion in panel.opinions for row in opinion.response.as_stated.zones if row.grid]
-    apart = {FILE, *(grid.file for grid in grids), *filter(_is_response, panel.files.contents)} - _common_files(panel)
-    study_files = {name: data for name, data in panel.files.contents.items() if name not in apart}
-    moved = _outside_names(study_files)
+    moved = kept_names(panel)
     settings = _renamed(study.stated, {typed: moved.get(name, name) for typed, name in panel.files.names.items()})
     settings |= {"weights": scheme, "experts": [expert.model_dump(exclude_none=True) for expert in study.experts]}
     settings.pop("anonymous", None)
     if study.tree_weights:
         settings["tree_weights"] = moved.get(study.tree_weights, study.tree_weights)
-    files = {FILE: tomli_w.dumps(settings).encode()} | {
-        moved.get(name, name): data for name, data in study_files.items()
-    }
-    files |= {grid.stored_name: panel.files.contents[grid.file] for grid in grids}
+    files = {FILE: tomli_w.dumps(settings).encode()}
+    files |= {stored_name: panel.files.contents[name] for name, stored_name in moved.items()}
+    files |= {grid.stored_name: panel.files.contents[grid.file] for grid in _grids(panel)}
     if not study.anonymous:  # a map may bear its author's name anywhere within it
         files |= {f"originals/{name}": data for name, data in panel.files.contents.items() if _is_converted_map(name)}
-    for number, opinion in enumerate(panel.members, start=1):
+    for opinion, stem in zip(panel.members, response_stems(panel).values(), strict=True):
         response = opinion.response.as_stated
-        stem = f"{RESPONSES}/{number}"
-        if f"{stem}.xlsx" in study_files:  # the common model has that name
-            stem += "-expert"
         for suffix, data in _response_files(response, panel.files.names.get(response.job, "")).items():
             files[stem + suffix] = data
     buffer = io.BytesIO()
@@ -59,6 +53,25 @@ def snapshot_bytes(panel: Panel, scheme: str) -> bytes:
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED, 3 if len(data) < LARGE_BYTES else 1)
     return buffer.getvalue()
+
+
+def kept_names(panel: Panel) -> dict[str, str]:
+    """The name in inputs.zip of each file that goes into it unchanged."""
+    rewritten = {FILE, *(grid.file for grid in _grids(panel)), *filter(_is_response, panel.files.contents)}
+    rewritten -= _common_files(panel)
+    names = [name for name in panel.files.contents if name not in rewritten]
+    return {name: name for name in names} | _outside_names(names)
+
+
+def response_stems(panel: Panel) -> dict[str, str]:
+    """By expert, the name in inputs.zip of the workbook and the outlines, without a suffix."""
+    taken = kept_names(panel)  # the common model may lie among the responses
+    stems = {member.expert: f"{RESPONSES}/{number}" for number, member in enumerate(panel.members, start=1)}
+    return {expert: f"{stem}-expert" if f"{stem}.xlsx" in taken else stem for expert, stem in stems.items()}
+
+
+def _grids(panel: Panel) -> list[Grid]:
+    return [row.grid for opinion in panel.opinions for row in opinion.response.as_stated.zones if row.grid]
 
 
 def unpack_snapshot(path: Path, folder: Path) -> None:
@@ -132,11 +145,16 @@ def _response_files(response: Response, job: str) -> dict[str, bytes]:
         if row.grid:
             cells["Geometry"] = row.grid.stored_name
     files = {".xlsx": plain_workbook(sheets)}
+    if outlines := own_outlines(response):
+        files[".geojson"] = outlines
+    return files
+
+
+def own_outlines(response: Response) -> bytes:
+    """The outlines from an expert's own file, as GeoJSON. Empty if there are none."""
     features = [
         {"type": "Feature", "properties": {"zone": row.name}, "geometry": shapely.geometry.mapping(row.geometry)}
         for row in response.zones
         if row.geometry is not None and "Geometry" not in row.typed
     ]
-    if features:
-        files[".geojson"] = json.dumps({"type": "FeatureCollection", "features": features}).encode()
-    return files
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode() if features else b""

@@ -1,18 +1,22 @@
 """The results, indexed for the many small look-ups that a report makes."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from elicit.arrays import Floats
+from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.output.published_tables import result_tables
 from elicit.output.results import Results
 from elicit.report.exhibits import Case
 from elicit.report.figures.charts.styles import series_style
 from elicit.report.numbered_warnings import NumberedWarning, numbered_warnings
+from elicit.report.references.bibliography import Bibliography
+from elicit.report.references.uses import uses
 
 MOST_SITES = 25
 CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
@@ -55,6 +59,16 @@ class Findings:
             of_motion = results.extras["motion_spectra"].assign(statistic="mean")
             self._values = lookup(of_motion, value_keys, "value") | self._values
         self._curve_points = results.smooth_curves[["level", "rate"]].to_numpy(dtype=float)
+
+    @cached_property
+    def model_choices(self) -> list[ModelChoice]:
+        """The ground-motion models of all the experts, each once."""
+        return list(dict.fromkeys(choice for one in self.results.panel.opinions for choice in one.model_choices))
+
+    @cached_property
+    def bibliography(self) -> Bibliography:
+        """The works that the study's models and methods rest on."""
+        return Bibliography(uses(self.results, self.model_choices))
 
     def _measures_that_fit(self) -> list[str]:
         """Gives as many measures, evenly spaced, as the page has room for."""

@@ -21,10 +21,12 @@ APPENDICES = (
     "timing",
     "pooled",
     "warnings",
+    "hazard_input",
     "inputs",
     "methods",
     "sampling",
     "basis",
+    "references",
 )
 
 Parts = Sequence[tuple[str, Sequence[Exhibit]]]  # headings, each with its exhibits

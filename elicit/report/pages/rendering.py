@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
 from elicit.file_names import portable
 from elicit.output.csv_tables import csv_bytes
@@ -27,6 +28,12 @@ def _download(table: pd.DataFrame) -> bytes:
     """Gives a figure's data as CSV, with the byte-order mark that Excel needs to show any accents."""
     data = csv_bytes(table, DOWNLOAD_DIGITS)
     return data if data.isascii() else codecs.BOM_UTF8 + data
+
+
+def _css_string(text: str) -> Markup:
+    """Quotes text for a style sheet. All but letters, digits and spaces are escaped, so that none can end it."""
+    escaped = (letter if letter.isalnum() or letter == " " else f"\\{ord(letter):06x} " for letter in text)
+    return Markup('"' + "".join(escaped) + '"')
 
 
 def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Environment:
@@ -53,6 +60,7 @@ def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Enviro
         significant=formatting.significant,
         zip=lambda first, second: list(zip(first, second, strict=True)),
         csv=_download,
+        css_string=_css_string,
         base64=lambda data: base64.b64encode(data).decode(),
     )
     environment.globals.update(numbering=Numbering())

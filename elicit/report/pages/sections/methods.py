@@ -1,33 +1,29 @@
-"""The methods, and the ground-motion models that were used."""
+"""The methods, with the source of each model and method that was used."""
 
+from itertools import groupby
 from typing import Any
 
-from elicit.hazard.ground_motion.components import unconverted
-from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
+from elicit.report.references import works
 
 TITLE = "Methods"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Gives the table of the ground-motion models that any expert uses, and which further methods apply."""
-    opinions = findings.results.panel.opinions
-    models = dict.fromkeys(choice.named_model for opinion in opinions for choice in opinion.model_choices)
-    rows = sorted(
-        {(model.name, model.reference, f"{model.scale}, {model.metric}", _component(model)) for model in models}
-    )
-    columns = ["Model", "Reference", "Size, distance", "Component"]
+    """Gives the table of what was used, and says which further methods apply."""
+    opinions, bibliography = findings.results.panel.opinions, findings.bibliography
+    groups = [
+        (topic, [[use.subject, bibliography.cite(*use.references)] for use in uses])
+        for topic, uses in groupby(bibliography.uses, key=lambda use: use.topic)
+    ]
+    branches = [branch for one in opinions for zone in one.stated_zones.values() for branch in zone.recurrence]
     return {
-        "models": Table("The ground-motion models.", columns, [("", rows)], text_columns=len(columns)),
+        "used": Table("The models and methods that this study used.", ["What", "Source"], groups, text_columns=2),
+        "works": works,
+        "laws": {branch.law for branch in branches},
+        "quantities": {row.quantity for branch in branches for row in branch.rows},
         "has_clusters": any(opinion.clusters for opinion in opinions),
         "has_mean_distances": any(row.rupture == "mean distance" for one in opinions for row in one.response.zones),
+        "has_soil": any(site.amplification for site in findings.study.sites),
     }
-
-
-def _component(model: GroundMotionModel) -> str:
-    """Says which component of motion a model predicts, and whether it was converted."""
-    original = unconverted(model)
-    if original is not model:
-        return f"{original.horizontal_component}, converted to the {model.horizontal_component}"
-    return model.horizontal_component or ("vertical" if model.component == "vertical" else "not stated")

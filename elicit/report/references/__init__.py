@@ -1,0 +1,1 @@
+"""The published sources of the models and methods that a study used."""
