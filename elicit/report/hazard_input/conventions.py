@@ -47,6 +47,8 @@ def settings_table(findings: Findings, files: NamedFiles) -> Table:
     if study.vertical:
         own_files = dict.fromkeys(files.of_study(ratios.file) for ratios in study.vertical_ratios.values())
         rows.append(["Vertical motion", f"by the ratios of {', '.join(own_files) or 'a published model'}"])
+        for site, vs30_m_s in study.vertical.vs30.items():
+            rows.append([f"Vs30 for those ratios at {site}", f"{plain(vs30_m_s)} m/s"])
     if study.catalog:
         rows.append(["Catalogue", files.of_study(study.catalog)])
     return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)

@@ -65,9 +65,7 @@ class ExpertTables:
                 yield Paragraph("This expert’s model is the common one.")
         if (count := len(opinion.stated_zones)) > MOST_ZONES:
             workbook = self._files.of_workbook(opinion.response)
-            yield Paragraph(
-                f"These are the first {MOST_ZONES} of {count:,} zones. See {workbook} for the rest."
-            )
+            yield Paragraph(f"These are the first {MOST_ZONES} of {count:,} zones. See {workbook} for the rest.")
         zone_columns = ["Zone", "Probability of existing", "Geometry", "Depths and ruptures"]
         if self._shows_ranks:
             zone_columns.append("W")

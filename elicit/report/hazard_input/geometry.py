@@ -85,6 +85,9 @@ def existence_text(zone: Zone, opinion: Opinion) -> str:
 def rupture_text(zone: Zone) -> str:
     """A zone's depths, orientation and style of rupture."""
     answers = {quantity: answer_text(answer) for quantity, answer in geometry_answers(zone).items()}
+    for quantity, row in zone.geometry_rows.items():
+        if row.is_analysts:
+            answers[quantity] += SUPPLIED
     source = zone.source
     if isinstance(source, Faults):
         words = _on_fault(zone, source, answers)

@@ -46,9 +46,7 @@ class ModelSets:
             yield [f"Ground motion{whose}", "; ".join(statements) + "."]
 
     def table(self) -> Table:
-        caption = (
-            "The sets of ground-motion models. A sigma is of ln motion, or of intensity."
-        )
+        caption = "The sets of ground-motion models. A sigma is of ln motion, or of intensity."
         columns = ["Model", "Weight", "Sigma", "Truncation", "Adjustment"]
         return Table(caption, columns, [(f"Set {label}", rows) for rows, label in self._labels.items()], len(columns))
 

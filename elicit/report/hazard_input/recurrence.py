@@ -37,7 +37,7 @@ def _quantity_text(row: RecurrenceRow, scale: str) -> str:
     if row.size is not None:
         terms.append(f"{scale} {number(row.size)}" + (" or more" if row.quantity == "count" else ""))
     if row.years is not None:
-        terms.append(f"in {number(row.years)} years")
+        terms.append("a year" if row.years == 1 else f"in {number(row.years)} years")
     if row.quantity in UNITS:
         terms.append(UNITS[row.quantity])
     if row.quantity.startswith("delta") and row.distribution:

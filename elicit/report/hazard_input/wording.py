@@ -1,7 +1,7 @@
 """Numbers and distributions in words, with the digits that it takes to compute with them again."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from scipy.special import ndtr
 
@@ -20,6 +20,7 @@ from elicit.uncertainty.distributions import (
 )
 
 SUPPLIED = "†"  # marks what the expert did not state
+NEVER = 1e-9  # a limit that is passed more rarely than this is not written
 
 
 def number(value: float) -> str:
@@ -49,35 +50,35 @@ def answer_text(answer: Answer) -> str:
     return distribution_text(answer.distribution) + link
 
 
-def distribution_text(distribution: Distribution) -> str:
-    """Gives the family and the parameters that the engine uses.
+def distribution_text(distribution: Distribution, to_value: Callable[[float], float] = float) -> str:
+    """Gives the family and the parameters that the engine uses. `to_value` undoes a logarithm.
 
-    >>> distribution_text(Clipped(ScoreLinear((0.0, 1.0), (0.9, 1.0)), 0.01, 5.0))
-    'normal(0.9, 0.1) clipped to [0.01, 5]'
-    >>> distribution_text(Exponentiated(Uniform(0.0, 2.0), origin=1.0))
-    '1 + exp(uniform(0, 2))'
+    >>> distribution_text(Clipped(ScoreLinear((0.0, 1.0), (0.9, 1.0)), 0.7, 5.0))
+    'normal(0.9, 0.1) clipped to [0.7, 5]'
+    >>> distribution_text(Exponentiated(Uniform(0.0, math.log(20)), origin=3.0))
+    '3 + log-uniform(1, 20)'
     """
     match distribution:
         case Discrete(values, weights):
             return weighted(zip(map(number, values), weights, strict=True))
         case Uniform(low, high):
-            return _family("uniform", low, high)
+            return _family("uniform", *map(to_value, (low, high)))
         case Triangular(low, mode, high):
-            return _family("triangular", low, mode, high)
+            return _family("triangular", *map(to_value, (low, mode, high)))
         case ScoreLinear((first_score, second_score), (first, second)):
             sd = (second - first) / (second_score - first_score)
-            return _family("normal", round(first - sd * first_score, 12), sd)
+            return _family("normal", to_value(round(first - sd * first_score, 12)), sd)
         case ScoreLinear(scores, values):
-            points = zip(100 * ndtr(scores), values, strict=True)
+            points = zip(100 * ndtr(scores), map(to_value, values), strict=True)
             return f"fractiles({', '.join(f'{number(percent)} %: {number(value)}' for percent, value in points)})"
         case Gamma(shape, rate, origin):
             return _from(origin) + _family("gamma", shape, rate)
         case Beta(alpha, beta, low, high):
             return f"{_family('beta', alpha, beta)} over {_limits(low, high)}"
         case Exponentiated(logarithm, origin):
-            return f"{_from(origin)}exp({distribution_text(logarithm)})"
+            return f"{_from(origin)}log-{distribution_text(logarithm, math.exp)}"
         case Clipped(whole, lower, upper) | Truncated(whole, lower, upper):
-            if math.isinf(lower) and math.isinf(upper):
+            if whole.ppf(NEVER) >= lower and whole.ppf(1 - NEVER) <= upper:
                 return distribution_text(whole)
             verb = "clipped" if isinstance(distribution, Clipped) else "truncated"
             return f"{distribution_text(whole)} {verb} to {_limits(lower, upper)}"

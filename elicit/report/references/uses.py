@@ -58,7 +58,10 @@ def _ground_motion(choices: Sequence[ModelChoice], study: Study) -> Used:
     yield from sorted((model.name, *model_references(model)) for model in models)
     for choice in choices:
         if choice.conversion:
-            yield "Conversion between intensity and motion", INTENSITY_CONVERSIONS[choice.conversion.name]
+            yield (
+                "Conversion between intensity and motion",
+                works.in_full(INTENSITY_CONVERSIONS[choice.conversion.name]),
+            )
     is_scaled = any(choice.is_scaled(measure, ROCK) for measure in study.imts for choice in choices)
     if is_scaled and not study.damping_factors.stated:
         yield "Motion at other dampings", works.REZAEIAN_2014

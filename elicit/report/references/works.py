@@ -60,6 +60,8 @@ REZAEIAN_2014 = "Rezaeian and others (2014), Earthquake Spectra 30(2), 939–963
 WESSEL_SMITH_1996 = "Wessel and Smith (1996), GSHHG, Journal of Geophysical Research 101, 8741–8743"
 
 _FULL_BY_SHORT = {
+    "Worden et al. (2012)": f"Worden, Gerstenberger, Rhoades and Wald (2012), {BSSA} 102(1), 204–221",
+    "Wald et al. (1999)": "Wald, Quitoriano, Heaton and Kanamori (1999), Earthquake Spectra 15(3), 557–564",
     "TERA Corporation (1979)": TERA_1979,
     "Lee and Trifunac (1987)": LEE_TRIFUNAC_1987,
     "Lee and Trifunac (1985), report CE 85-05, University of Southern California": LEE_TRIFUNAC_1985,

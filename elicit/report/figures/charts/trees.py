@@ -9,10 +9,10 @@ from markupsafe import Markup, escape
 from elicit.report.figures.charts import svg
 
 EM = 10  # the size of the type, in the drawing's units
-CHARACTER = 5.6  # a generous mean width
-ROW_HEIGHT, LINE_HEIGHT = 25, 11
+CHARACTER, BOLD_CHARACTER = 5.8, 6.3  # mean widths, with room for a wide font
+ROW_HEIGHT, LINE_HEIGHT = 27, 11
 STEM, SLANT, GAP = 5, 14, 6  # the widths before a fork, of its sloping lines, and between columns
-FEWEST_CHARACTERS, MOST_CHARACTERS = 11, 56
+FEWEST_CHARACTERS, MOST_CHARACTERS = 12, 56
 MOST_HEADING_LINES = 3
 WIDEST_ROW = 760
 
@@ -38,7 +38,8 @@ class Fork:
 
     @property
     def heading_lines(self) -> list[str]:
-        return textwrap.wrap(self.heading, self.characters + 3, max_lines=MOST_HEADING_LINES, placeholder="…")
+        characters = int((self.width - GAP) / BOLD_CHARACTER)
+        return textwrap.wrap(self.heading, characters, max_lines=MOST_HEADING_LINES, placeholder="…")
 
     def offset(self, branch: int) -> float:
         """How far a branch lies below the stem."""
