@@ -35,9 +35,9 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
             (_style(spectrum, index), {imt: row["value"] for imt, row in by_imt.items()})
             for index, (spectrum, by_imt) in enumerate(ordinates.items())
         ]
-        rows = findings.rows("design_spectra", site=site)
+        data = findings.rows("design_spectra", site=site)
         caption = f"{site_title(site)}: the design spectra, beside the uniform hazard spectra."
-        yield from beside_uniform_hazard(findings, site, lines, caption, rows[rows["spectrum"].isin(ordinates)])
+        yield from beside_uniform_hazard(findings, site, lines, caption, data[data["spectrum"].isin(ordinates)])
         yield _values_table(findings, site, ordinates)
     yield Paragraph(_notice(findings, site, caveats), notice=True)
     yield from _performance_tables(findings, site)
