@@ -134,7 +134,7 @@ def _by_measure(question: str, branches_by_measure: Mapping[Any, Branches]) -> l
     for measure, branches in branches_by_measure.items():
         measures_by_branches.setdefault(branches, []).append(str(measure))
     if len(measures_by_branches) == 1:
-        return [Node(question, *measures_by_branches)]
+        return [Node(question, next(iter(measures_by_branches)))]
     return [Node(f"{question}, for {', '.join(names)}", branches) for branches, names in measures_by_branches.items()]
 
 
@@ -159,8 +159,8 @@ def _zone_trees(opinion: Opinion) -> Iterator[tuple[str, Nodes]]:
         for title, nodes in _trees_of(zone, opinion.scale):
             if uncertain_nodes := tuple(node for node in nodes if len(node.branches) > 1):
                 titles_by_nodes.setdefault(uncertain_nodes, []).append(title)
-    for nodes, titles in titles_by_nodes.items():
-        yield titles[0] if len(titles) == 1 else f"Each of {listed_briefly(titles)}", nodes
+    for shared_nodes, titles in titles_by_nodes.items():
+        yield titles[0] if len(titles) == 1 else f"Each of {listed_briefly(titles)}", shared_nodes
 
 
 def _trees_of(zone: Zone, scale: str) -> Iterator[tuple[str, list[Node]]]:

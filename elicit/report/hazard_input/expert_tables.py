@@ -69,7 +69,7 @@ class ExpertTables:
         zone_columns = ["Zone", "Probability of existing", "Geometry", "Depths and ruptures"]
         if self._shows_ranks:
             zone_columns.append("W")
-        yield from _table(f"The zones of {owner}.", zone_columns, rows.zones)
+        yield from _table(f"The geometry and ruptures of {owner}.", zone_columns, rows.zones)
         recurrence_columns = ["Zone and branch", "Activity", "Distribution of size", f"Maximum\n{opinion.scale}"]
         yield from _table(f"The recurrence and maxima of {owner}.", recurrence_columns, rows.recurrence)
         yield from _table(f"The ground motion and other terms of {owner}.", ["Subject", "As computed"], rows.others)

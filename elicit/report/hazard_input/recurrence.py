@@ -20,7 +20,7 @@ NO_ANSWER = ("Zone", "Item", "From", "To", "Segment", "Rationale")  # among the 
 
 def recurrence_rows(zone: Zone, scale: str, method: str) -> list[list[str]]:
     """A row for each branch of recurrence: the zone, the activity, the distribution of size, and the maximum."""
-    rows = []
+    rows: list[list[str]] = []
     for branch in zone.recurrence:
         name = zone.name if len(zone.recurrence) == 1 else f"{zone.name}, “{branch.label}” ({number(branch.weight)})"
         activities = [_quantity_text(row, scale) for row in (*branch.activities, *zone.predictions)]

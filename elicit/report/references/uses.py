@@ -143,7 +143,7 @@ def _weighting(results: Results) -> Used:
 
 def _design(results: Results) -> Used:
     study = results.panel.study
-    if any(site.amplification for site in study.sites):
+    if any(site.amplification and site.amplification.has_scatter for site in study.sites):
         yield "Hazard on soil, by convolution", works.NUREG_6728, works.BAZZURRO_CORNELL_2004
     if "gmrs" in study.standards:
         yield f"The ground-motion response spectrum, GMRS {UNCHECKED}", works.GUIDE_1_208

@@ -18,6 +18,7 @@ def content(findings: Findings) -> dict[str, Any]:
         for topic, uses in groupby(bibliography.uses, key=lambda use: use.topic)
     ]
     branches = [branch for one in opinions for zone in one.stated_zones.values() for branch in zone.recurrence]
+    soils = [site.amplification for site in findings.study.sites if site.amplification]
     return {
         "used": Table("The models and methods that this study used.", ["What", "Source"], groups, text_columns=2),
         "works": works,
@@ -25,5 +26,6 @@ def content(findings: Findings) -> dict[str, Any]:
         "quantities": {row.quantity for branch in branches for row in branch.rows},
         "has_clusters": any(opinion.clusters for opinion in opinions),
         "has_mean_distances": any(row.rupture == "mean distance" for one in opinions for row in one.response.zones),
-        "has_soil": any(site.amplification for site in findings.study.sites),
+        "has_soil": bool(soils),
+        "has_soil_scatter": any(soil.has_scatter for soil in soils),
     }
