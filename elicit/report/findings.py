@@ -45,6 +45,8 @@ class Findings:
         self.numbered_warnings = numbered_warnings(results)
 
         self.reference_period = study.usual_period()
+        wanted_period = study.report.design_return_period
+        self.design_period = wanted_period if wanted_period in self.return_periods else None
         self.usual = Case(str(self.measures[0]), self.reference_period)
         self.switched_measures = self._measures_that_fit()
         self.cases = [Case(imt, period) for imt in self.switched_measures for period in self.return_periods]
@@ -52,13 +54,13 @@ class Findings:
         self._tables = result_tables(results) | {"smooth_curves": results.smooth_curves}
         self._tables["smooth_zone_curves"] = results.smooth_zone_curves
         self._indices: dict[tuple[str, ...], dict[Any, Any]] = {}
+        self._arrays: dict[tuple[str, ...], np.ndarray] = {}
         self._records: dict[str, list[dict[Any, Any]]] = {}
         value_keys = ["expert", "site", "imt", "return_period", "statistic"]
         self._values = lookup(results.spectra, value_keys, "value")
         if "motion_spectra" in results.extras:  # an expert who sits on both panels is shown as one on sources
             of_motion = results.extras["motion_spectra"].assign(statistic="mean")
             self._values = lookup(of_motion, value_keys, "value") | self._values
-        self._curve_points = results.smooth_curves[["level", "rate"]].to_numpy(dtype=float)
 
     @cached_property
     def model_choices(self) -> list[ModelChoice]:
@@ -119,10 +121,16 @@ class Findings:
             self._records[table] = self._tables[table].to_dict("records")
         return [self._records[table][row] for row in self._matching(table, values)]
 
+    def array(self, table: str, columns: tuple[str, ...], **values: Any) -> np.ndarray:
+        """Gives some columns of the matching rows as [row, column], which is quickest for a long table."""
+        if (table, *columns) not in self._arrays:
+            self._arrays[table, *columns] = self._tables[table][list(columns)].to_numpy()
+        return self._arrays[table, *columns][self._matching(table, values)]
+
     def curve(self, expert: str, site: str, measure: Measure, statistic: str) -> tuple[Floats, Floats]:
         """Gives a hazard curve: its levels in the measure's unit, and their annual rates of exceedance."""
         wanted = {"expert": expert, "site": site, "imt": str(measure), "statistic": statistic}
-        points = self._curve_points[self._matching("smooth_curves", wanted)]
+        points = self.array("smooth_curves", ("level", "rate"), **wanted)
         return points[:, 0], points[:, 1]
 
 

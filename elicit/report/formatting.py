@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 
 from elicit.hazard.geometry.sphere import lon_near
 from elicit.synthesis.pooling import PANEL
@@ -60,6 +61,29 @@ def percent(share: float, decimals: int = 0) -> str:
 def counted(count: int, noun: str) -> str:
     """Writes a count with its noun, as "1 site" or "3 sites"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Joins words as a sentence does.
+
+    >>> listed(["a", "b", "c"]), listed(["a"])
+    ('a, b and c', 'a')
+    """
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def sentence(words: str) -> str:
+    """Gives words a capital and a full stop."""
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def shortened(words: str, most_characters: int) -> str:
+    """Cuts text that is too long for its place.
+
+    >>> shortened("Juniper Gap", 8)
+    'Juniper…'
+    """
+    return words if len(words) <= most_characters else words[: most_characters - 1].rstrip() + "…"
 
 
 def return_period(years: float) -> str:

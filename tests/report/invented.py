@@ -1,5 +1,7 @@
 """Results of a small invented panel, for tests of the report."""
 
+import html
+import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -22,3 +24,10 @@ def invented_results(experts=("A", "B"), zones=("wide", "core"), sites=("dam",),
     with tempfile.TemporaryDirectory() as folder:
         results = elicit.aggregate(write_panel(Path(folder) / "invented", responses, **defaults | settings), jobs=1)
     return replace(results, problems=tuple(problems))
+
+
+def table_rows(page, table_id):
+    """The text of each cell of a table of the report, by row."""
+    table = page.partition(f'id="{table_id}"')[2].partition("</table>")[0]
+    rows = (re.findall(r"<td>(.*?)</td>", row) for row in table.split("<tr>"))
+    return [[html.unescape(re.sub(r"<.*?>", "", cell)) for cell in row] for row in rows if row]

@@ -1,6 +1,5 @@
 """What the figures of ground motion share: their axes, and the look of the panel's statistics."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,11 +22,11 @@ SPECTRA = {"SA": "Spectral acceleration", "PSV": "Pseudo-velocity", "FAS": "Four
 GAP = math.nan
 
 
-def level_axis(measure: Measure, levels: ArrayLike, name: str = "") -> Axis:
+def level_axis(measure: Measure, levels: ArrayLike, name: str = "", margin: float = 0.06) -> Axis:
     """Gives an axis that holds the levels: linear for intensity, and logarithmic for every other measure."""
     if measure.kind == "MMI":
         return linear_axis("Intensity (MMI)", levels)
-    return log_axis(f"{name or measure} ({measure.unit})", levels)
+    return log_axis(f"{name or measure} ({measure.unit})", levels, margin)
 
 
 def fractile_name(statistic: str) -> str:
@@ -102,18 +101,15 @@ class Sweep:
 
 
 def draw_panel(
-    findings: Findings, sweep: Sweep, site: str, sweeps_alike: Sequence[Sweep], sites_alike: Sequence[str]
+    findings: Findings, sweep: Sweep, site: str, sweeps_alike: Sequence[Sweep], *, wide: bool = False
 ) -> tuple[Plot, list[Style]]:
     """Draws the synthesis over the pooled mean and fractiles, and gives the chart and the fractiles' legend.
 
-    The scale has room for `sweeps_alike` at `sites_alike`, so that their charts can be compared.
+    The scale has room for `sweeps_alike`, so that their charts can be compared.
     """
     statistics = ["synthesis", "mean", *findings.fractiles]
-    levels_on_scale = [
-        other_sweep.values(findings, PANEL, other_site, statistic)
-        for other_sweep, other_site, statistic in itertools.product(sweeps_alike, sites_alike, statistics)
-    ]
-    plot = sweep.plot(levels_on_scale)
+    levels_on_scale = [other.values(findings, PANEL, site, one) for other in sweeps_alike for one in statistics]
+    plot = sweep.plot(levels_on_scale, wide=wide)
     levels = {statistic: sweep.values(findings, PANEL, site, statistic) for statistic in statistics}
     legend = draw_fractiles(plot, sweep.x, findings.fractiles, levels.__getitem__)
     plot.line(sweep.x, levels["mean"], POOLED_MEAN)

@@ -7,7 +7,7 @@ from elicit.problems import InputError, Location
 from elicit.report.findings import Findings
 from elicit.report.pages.chapters import chapters
 from elicit.report.pages.rendering import templates
-from elicit.report.pages.sections import summary
+from elicit.report.pages.summary import causes, values
 
 
 def render_report(results: Results) -> str:
@@ -19,7 +19,12 @@ def render_report(results: Results) -> str:
     findings = Findings(results)
     environment = templates(presentation.templates)
     environment.globals.update(findings=findings, usual=findings.usual, study=findings.study, presentation=presentation)
-    contents = {"summary": summary.content(findings), "chapters": chapters(findings)}
+    in_order = chapters(findings)
+    contents = {
+        "summary": {"values": values.content(findings), "causes": causes.content(findings)},
+        "chapters": in_order,
+        "labels": {chapter.anchor: chapter.label for chapter in in_order},
+    }
     try:
         return environment.get_template("report.html").render(contents)
     except Exception as error:  # a template is a program, and can fail in any way

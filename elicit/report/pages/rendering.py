@@ -57,6 +57,8 @@ def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Enviro
         percent=formatting.percent,
         plain=formatting.plain,
         counted=formatting.counted,
+        sentence=formatting.sentence,
+        shortened=formatting.shortened,
         significant=formatting.significant,
         zip=lambda first, second: list(zip(first, second, strict=True)),
         csv=_download,

@@ -10,12 +10,12 @@ from elicit.problems import Location, Problem
 from elicit.report.pages.hazard_report import render_report
 from elicit.report.pages.site.contributions import leading
 from tests.builders import write_panel
-from tests.report.invented import invented_results
+from tests.report.invented import invented_results, table_rows
 
 
 def assert_sound(page):
     """Every chart is well formed and holds only numbers, and every link leads to one place in the page."""
-    charts = re.findall(r"</h4>(<svg.*</svg>)", page)
+    charts = re.findall(r"(?m)^<div[^>]*>(?:<h4>.*</h4>)?(<svg.*</svg>)$", page)
     assert charts
     for chart in charts:
         for path in ElementTree.fromstring(chart).iter("path"):
@@ -42,13 +42,14 @@ def test_panels_of_every_shape(settings):
     assert_sound(render_report(invented_results(**settings)))
 
 
-def test_the_headline_is_the_synthesis():
+def test_the_summary_has_the_pooled_mean_and_the_chapter_the_synthesis_too():
     results = invented_results()
     spectra = results.spectra
     spectra["value"] = 0.1 / (1 + spectra["period"]) * spectra["statistic"].map({"synthesis": 0.8}).fillna(1)
     page = render_report(results)
-    # 1 − exp(−50/1000), then 0.8 × 0.1 / (1 + period).
-    assert "<td>1,000</td><td>4.9\N{NO-BREAK SPACE}%</td><td>0.0800</td><td>0.0667</td><td>0.0400</td>" in page
+    # 0.1 / (1 + period); then 1 − exp(−50/1000), and 0.8 times as much.
+    assert ["", "Mean, 1,000 years", "0.100", "0.0833", "0.0500"] in table_rows(page, "table-s.1")
+    assert table_rows(page, "table-2.1")[-1] == ["1,000", "4.9\N{NO-BREAK SPACE}%", "0.0800", "0.0667", "0.0400"]
     assert "the synthesis is <b>0.80</b> times the pooled mean" in page
 
 

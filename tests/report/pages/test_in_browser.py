@@ -21,24 +21,24 @@ def report(tmp_path_factory):
 
 def test_the_switches_and_the_downloads(report):
     with opened(report) as page:
-        shown = page.locator("div:has(> svg[aria-label^='Deaggregation for panel']) > h4:visible")
-        assert shown.all_inner_texts() == ["PGA at 1,000 years"] * 2
+        shown = page.locator(".chapter div:has(> svg[aria-label^='Deaggregation for panel']) > h4:visible")
+        assert [title.split(":")[0] for title in shown.all_inner_texts()] == ["PGA at 1,000 years"] * 2
         page.select_option("[name=site]", 'the "weir"')
         page.select_option("[name=imt]", "SA(1.0)")
         page.select_option("[name=period]", label="200")
-        assert shown.all_inner_texts() == ["SA(1.0) at 200 years"]
+        assert [title.split(":")[0] for title in shown.all_inner_texts()] == ["SA(1.0) at 200 years"]
         assert page.locator(".chapter[data-site] h2:visible").all_inner_texts() == ['3the "weir"']
         assert page.locator("figure:has(.charts)").count() == page.locator("a[download]").count()
         with page.expect_download() as download:
-            page.locator("a[download]").first.click()
-        assert len(pd.read_csv(download.value.path()).query("statistic == 'synthesis'")) == 2 * 3 * 2
+            page.locator("#site-2 figure:has(svg[aria-label*='every return period']) a[download]").click()
+        assert len(pd.read_csv(download.value.path()).query("statistic == 'mean'")) == 3 * 2
         assert page.pdf().count(b"/Type /Page\n") > 10
 
 
 def test_it_reads_without_javascript(report):
     with opened(report, java_script_enabled=False) as page:
         assert not page.locator("#switches").is_visible()
-        assert page.locator("#summary svg[aria-label^=Synthesis]:visible").count() == 2
+        assert page.locator(".chapter svg[aria-label^='Hazard curves for PGA']:visible").count() == 2
 
 
 def test_the_analysts_text_logo_and_templates_and_hostile_reasons(tmp_path):
@@ -57,7 +57,7 @@ def test_the_analysts_text_logo_and_templates_and_hostile_reasons(tmp_path):
     elicit.write_results(elicit.aggregate(panel), tmp_path / "out")
     with opened(tmp_path / "out/report.html") as page:
         assert page.locator("header .kicker").text_content() == "Draft"
-        assert page.locator("img").count() == page.locator("path.coast").count() == 1
+        assert page.locator("img").count() == page.locator("#summary path.coast").count() == 1
         assert page.get_by_text(HOSTILE).count() == 2 and page.get_by_text("<b>owner</b>").count() == 1
     assert f"'{HOSTILE}" in pd.read_csv(tmp_path / "out/answers.csv")["rationale"].tolist()
     sheet = openpyxl.load_workbook(io.BytesIO((tmp_path / "out/results.xlsx").read_bytes()))["answers"]

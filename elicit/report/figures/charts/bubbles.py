@@ -3,14 +3,15 @@
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
+from elicit.arrays import Floats, Indices
 from elicit.panel.study.settings import Study
 from elicit.report.figures.charts.axes import linear_axis, log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import Style
 
+QUANTITIES = ("magnitude", "distance", "epsilon", "share")
 SMALLEST_SHARE = 0.002
 RADIUS_OF_ALL = 36.0
 SHADES = 5
@@ -32,13 +33,22 @@ def epsilon_styles(study: Study) -> list[Style]:
     return styles
 
 
-def bubbles(rows: pd.DataFrame, study: Study, scale: str, description: str) -> Markup:
+def bins_of(rows: Floats, study: Study) -> tuple[Indices, Indices, Indices]:
+    """Gives the bins of magnitude, distance and epsilon of rows that begin with those three, [row, quantity]."""
+    return (
+        np.searchsorted(study.deaggregation.magnitudes, rows[:, 0] + 1e-9),
+        np.searchsorted(study.distance_edges, rows[:, 1], "right"),
+        np.searchsorted(study.deaggregation.epsilons, rows[:, 2] + 1e-9),
+    )
+
+
+def bubbles(rows: Floats, study: Study, scale: str, description: str) -> Markup:
     """Draws a disc for each bin of magnitude and distance. Its area is the bin's share, in rings by epsilon.
 
     Parameters
     ----------
     rows
-        One deaggregation, with the columns magnitude, distance (Rrup in km), epsilon and share.
+        One deaggregation, as [row, (magnitude, Rrup in km, epsilon, share)].
     study
         It gives the edges of the bins.
     scale
@@ -51,10 +61,8 @@ def bubbles(rows: pd.DataFrame, study: Study, scale: str, description: str) -> M
     Markup
         The chart as SVG.
     """
-    magnitude, rupture_km, epsilon, share = rows[["magnitude", "distance", "epsilon", "share"]].to_numpy().T
-    magnitude_bin = np.searchsorted(study.deaggregation.magnitudes, magnitude + 1e-9)
-    distance_bin = np.searchsorted(study.distance_edges, rupture_km, "right")
-    epsilon_bin = np.searchsorted(study.deaggregation.epsilons, epsilon + 1e-9)
+    magnitude, rupture_km, _, share = rows.T
+    magnitude_bin, distance_bin, epsilon_bin = bins_of(rows, study)
     _, disc_of_row = np.unique(magnitude_bin * 1000 + distance_bin, return_inverse=True)
 
     # A disc stands at the mean distance and magnitude of its bin.

@@ -36,11 +36,12 @@ class Plot:
     y: Axis
     frame_height: float = 220
     width: float = svg.WIDTH
+    left: float = LEFT
     _marks: list[str] = field(default_factory=list)
 
     @property
     def frame_width(self) -> float:
-        return self.width - LEFT - ROOM_RIGHT
+        return self.width - self.left - ROOM_RIGHT
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -49,7 +50,7 @@ class Plot:
 
     def across(self, values: ArrayLike) -> Floats:
         """Gives the distances of values of x from the left of the drawing."""
-        return LEFT + self.frame_width * self.x.fraction(values)
+        return self.left + self.frame_width * self.x.fraction(values)
 
     def down(self, values: ArrayLike) -> Floats:
         """Gives the distances of values of y from the top of the drawing."""
@@ -125,12 +126,12 @@ class Plot:
         """Gives the whole chart as SVG. The description is for a reader who cannot see it."""
         width, height = self.frame_width, self.frame_height
         bottom = TOP + height
-        marks = "".join(self._marks) or svg.text(LEFT + width / 2, TOP + height / 2, "No value to show", "middle")
-        box = f'x="{LEFT}" y="{TOP}" width="{width}" height="{height:g}"'
+        marks = "".join(self._marks) or svg.text(self.left + width / 2, TOP + height / 2, "No value to show", "middle")
+        box = f'x="{self.left}" y="{TOP}" width="{width}" height="{height:g}"'
         parts = [
             *self._grid(),
-            f'<svg {box} viewBox="{LEFT} {TOP} {width} {height:g}">{marks}</svg><rect class="frame" {box}/>',
-            svg.text(LEFT + width / 2, bottom + 33, self.x.title, "middle axis"),
+            f'<svg {box} viewBox="{self.left} {TOP} {width} {height:g}">{marks}</svg><rect class="frame" {box}/>',
+            svg.text(self.left + width / 2, bottom + 33, self.x.title, "middle axis"),
             f'<g transform="rotate(-90)">{svg.text(-TOP - height / 2, 11, self.y.title, "middle axis")}</g>',
         ]
         return svg.drawing(parts, bottom + ROOM_BELOW, description, self.width)
@@ -150,15 +151,15 @@ class Plot:
                 labels.append(svg.text(x, TOP + self.frame_height + 15, label, "middle"))
         y_positions = self.down([value for value, _ in self.y.ticks])
         for (_, label), y in zip(self.y.ticks, y_positions, strict=True):
-            rules["major" if label else "minor"] += f"M{LEFT} {y:.1f}h{self.frame_width:g}"
+            rules["major" if label else "minor"] += f"M{self.left} {y:.1f}h{self.frame_width:g}"
             if label:
-                labels.append(svg.text(LEFT - 5, y + 4, label, "end"))
+                labels.append(svg.text(self.left - 5, y + 4, label, "end"))
         return [svg.path(steps, kind) for kind, steps in rules.items()] + labels
 
 
-def wide_plot(x: Axis, y: Axis, frame_height: float = WIDE_FRAME_HEIGHT) -> Plot:
+def wide_plot(x: Axis, y: Axis, frame_height: float = WIDE_FRAME_HEIGHT, left: float = LEFT) -> Plot:
     """Gives an empty chart for the full width of the page, in a figure whose layout is "wide"."""
-    return Plot(x, y, frame_height, svg.FULL_WIDTH)
+    return Plot(x, y, frame_height, svg.FULL_WIDTH, left)
 
 
 def _runs(values: Floats) -> list[Indices]:

@@ -7,12 +7,11 @@ import pandas as pd
 
 from elicit.report.branch_weights import WeighedSet, weighed_sets
 from elicit.report.exhibits import Case, Chart, Figure, Table
-from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import Style
+from elicit.report.figures.hazard_curves import site_curves
 from elicit.report.figures.motion_axes import all_sweeps, fractile_name, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import significant, site_title
-from elicit.report.pages.site.curves import level_axis_at, rate_axis_of
 from elicit.synthesis.tree_weights import POOLED, PRUNED, ROUNDED, WHOLE_TREES
 
 TITLE = "Two ways of combining"
@@ -113,10 +112,9 @@ def _figure(findings: Findings, values: dict[tuple, float], site: str, ways: lis
             plot.line(sweep.x, line, style)
         drawing = plot.render(f"{sweep.name} in each way at {site}, {sweep.title}")
         charts.append(Chart(sweep.title, drawing, case=Case(period=sweep.period)))
-    rate_axis = rate_axis_of(findings)
     for measure in findings.measures:
         if str(measure) in findings.switched_measures:
-            plot = Plot(level_axis_at(findings, site, measure, rate_axis), rate_axis)
+            plot = site_curves(findings, site, measure).plot(wide=False)
             for way, statistic, style in series:
                 curve = findings.rows("combined_curves", way=way, site=site, imt=str(measure), statistic=statistic)
                 plot.line(curve["level"].to_numpy(), curve["rate"].to_numpy(), style)

@@ -1,59 +1,62 @@
-"""The weight that each expert carries."""
+"""The panel: who is on it, the weight that each expert carries, and how much the weights matter."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
-from elicit.hazard.measures import Measure
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bars import share_bars
-from elicit.report.figures.motion_axes import cases_table, years
 from elicit.report.findings import Findings, lookup
-from elicit.report.formatting import percent, significant, site_title
-from elicit.report.pages.site.contributions import leading, zone_shares
-from elicit.synthesis.expert_weights import zone_weights
-from elicit.synthesis.pooling import PANEL
+from elicit.report.formatting import MISSING, significant, site_title
+from elicit.report.pages.site.weights import synthesis_under_other_weights
+from elicit.report.study_words import NOT_STATED, panellists
 
-TITLE = "Weights of the experts"
-
-Weights = dict[tuple[Any, ...], float]  # by site, measure, return period and expert
+TITLE = "The panel and its weights"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Gives the weights that were used, how they were reached, and the synthesis under other weights."""
-    table = findings.results.weights
-    used = table[table["scheme"] == findings.results.scheme]
-    weights = lookup(used, ["site", "imt", "return_period", "expert"], "weight")
-    periods = sorted(set(used["return_period"]))
-    sites = {
-        site: (_derivation_table(findings, weights, site), _weights_table(findings, weights, site, periods))
-        for site in findings.sites
-    }
-    other_tables = []
-    if "synthesis" in findings.results.extras and len(findings.experts) > 1:
-        other_tables.append(_other_weights_table(findings))
-    if "cooke_experts" in findings.results.extras:
-        other_tables.append(_cooke_table(findings))
+    """Gives the experts, the weights that were used, and the synthesis under other weights."""
     return {
-        "bars": _figure(findings, weights),
-        "sites": sites,
-        "alternatives": other_tables,
-        "other_schemes": sorted(set(table["scheme"]) - {findings.results.scheme}),
+        "members": _members_table(findings),
+        "bars": _figure(findings),
+        "cooke": _cooke_table(findings) if "cooke_experts" in findings.results.extras else None,
+        "alternatives": _other_weights_table(findings),
+        "other_schemes": sorted(set(findings.results.weights["scheme"]) - {findings.results.scheme}),
     }
 
 
-def _other_weights_table(findings: Findings) -> Table:
-    """Gives the synthesis under each scheme of weights, and without each expert under the scheme that was used."""
-    rows = findings.results.extras["synthesis"]
-    period = findings.reference_period
-    is_shown = (rows["left_out"] == "") | (rows["scheme"] == findings.results.scheme)
-    levels = []
-    for row in rows[is_shown & (rows["return_period"] == period)].to_dict("records"):
-        label = f"Without {row['left_out']}" if row["left_out"] else f"All, {row['scheme']} weights"
-        levels.append((row["site"], label, row["value"]))
-    by_label = sorted(levels, key=lambda entry: entry[1])
-    caption = f"The synthesis at {years(period)} under each scheme, and without each expert in turn."
-    return cases_table(findings, caption, "Experts", by_label)
+def _members_table(findings: Findings) -> Table:
+    unnamed = "withheld" if findings.study.anonymous else NOT_STATED
+    files = {member.expert: member.response.file for member in findings.results.panel.members}
+    rows = [[one.expert, one.name or unnamed, files[one.expert], one.weight] for one in panellists(findings)]
+    caption = f"The experts of round {findings.results.panel.round}, and their weights for {findings.usual}."
+    return Table(caption, ["Expert", "Name", "Answers", "Weight"], [("", rows)], text_columns=3)
+
+
+def _other_weights_table(findings: Findings) -> Table | None:
+    """Gives, for the usual case, the extremes of the synthesis over the schemes and without any one expert."""
+    rows = []
+    for site in findings.sites:
+        levels = {
+            weighing: by_measure[0] for weighing, by_measure in synthesis_under_other_weights(findings, site).items()
+        }
+        if not levels:
+            return None
+        by_scheme = {scheme: level for (scheme, left_out), level in levels.items() if not left_out}
+        by_left_out = {left_out: level for (_, left_out), level in levels.items() if left_out}
+        as_used = significant(by_scheme.get(findings.results.scheme, math.nan))
+        rows.append([site_title(site), as_used, *_extremes(by_scheme), *_extremes(by_left_out)])
+    caption = (
+        f"The synthesis of {findings.usual}, in {findings.measures[0].unit}: as it is reported, and its extremes over "
+        "the schemes of weights and with any one expert left out."
+    )
+    extremes = [f"{end}\n{over}" for over in ("by scheme", "without one expert") for end in ("Lowest", "Highest")]
+    return Table(caption, ["Site", "As reported", *extremes], [("", rows)])
+
+
+def _extremes(levels: dict[str, float]) -> list[str]:
+    """Writes the lowest and the highest level, each with its name."""
+    known = sorted((level, name) for name, level in levels.items() if not math.isnan(level))
+    return [f"{significant(level)} ({name})" for level, name in (known[0], known[-1])] if known else [MISSING] * 2
 
 
 def _cooke_table(findings: Findings) -> Table:
@@ -66,64 +69,21 @@ def _cooke_table(findings: Findings) -> Table:
     return Table(caption, ["Expert", "Questions answered", "Calibration", "Information"], [("", rows)])
 
 
-def _figure(findings: Findings, weights: Weights) -> Figure:
+def _figure(findings: Findings) -> Figure | None:
+    """Draws the weights at each site, if they differ from one site to another."""
     case = findings.usual
-    charts = []
-    for site in findings.sites:
-        shares = [(expert, weights.get((site, case.imt, case.period, expert), math.nan)) for expert in findings.experts]
-        charts.append(Chart(site, share_bars(shares, f"Weights of the experts at {site}"), case=Case(site=site)))
     data = findings.rows("weights", imt=case.imt, return_period=case.period)
-    return Figure(f"The experts’ weights for {case}.", charts, data=data)
-
-
-def _derivation_table(findings: Findings, weights: Weights, site: str) -> Table:
-    """Shows how the weights and the synthesis are reached, as Table 4-1 of TERA (1979) does."""
-    is_ranked = findings.results.scheme == "self-ranking"
-    zone_columns = ["Zones: contribution × score", "Sum"] if is_ranked else ["Zones: contribution"]
-    groups = []
-    for case in findings.cases:
-        measure = Measure.parse(case.imt or "")
-        period = case.period or 0.0
-        rows = []
-        for opinion in findings.results.panel.opinions:
-            shares = zone_shares(findings, opinion.expert, site, case)
-            zone_cells = _scored_zone_cells(shares, zone_weights(opinion)) if is_ranked else [_zone_list(shares, {})]
-            weight = percent(weights[site, case.imt, period, opinion.expert], 1)
-            level = significant(findings.value(opinion.expert, site, measure, period, "mean"))
-            rows.append([opinion.expert, *zone_cells, weight, f"{level} {measure.unit}"])
-        synthesis = significant(findings.value(PANEL, site, measure, period, "synthesis"))
-        blanks = [""] * len(zone_columns)
-        rows.append(["Synthesis", *blanks, percent(1), f"{synthesis} {measure.unit}"])
-        groups.append((str(case), rows))
-    caption = f"{site_title(site)}: how the weights and the synthesis are reached."
-    columns = ["Expert", *zone_columns, "Weight", "Amplitude"]
-    return Table(caption, columns, groups, text_columns=2, cases=findings.cases)
-
-
-def _scored_zone_cells(shares: dict[str, float], scores: Mapping[str, float]) -> list[str]:
-    """Gives the list of an expert's zones, and the sum over all of them of score times share."""
-    total = sum(scores[zone] * share for zone, share in shares.items())
-    return [_zone_list(shares, scores), significant(total or math.nan)]
-
-
-def _zone_list(shares: dict[str, float], scores: Mapping[str, float]) -> str:
-    """Lists the leading zones' shares, each with the expert's score for the zone if it has one."""
-    entries = []
-    for zone, share in leading(shares):
-        if share > 0:
-            times_score = f" × {scores[zone]:.1f}" if zone in scores else ""
-            entries.append(f"{zone}: {percent(share)}{times_score}")
-    return "; ".join(entries)
-
-
-def _weights_table(findings: Findings, weights: Weights, site: str, periods: list[float]) -> Table:
-    imts = [str(measure) for measure in findings.measures]
-    groups = []
-    for period in periods:
-        rows = []
-        for expert in findings.experts:
-            cells = [percent(weights.get((site, imt, period, expert), math.nan), 1) for imt in imts]
-            rows.append([expert, *cells])
-        groups.append((years(period), rows))
-    caption = f"{site_title(site)}: the experts’ weights, by return period."
-    return Table(caption, ["Expert", *imts], groups, folded=True)
+    weights = lookup(data, ["scheme", "site", "expert"], "weight")
+    by_site = {
+        site: tuple(
+            (expert, weights.get((findings.results.scheme, site, expert), math.nan)) for expert in findings.experts
+        )
+        for site in findings.sites
+    }
+    if len(set(by_site.values())) == 1:
+        return None
+    charts = [
+        Chart(site_title(site), share_bars(shares, f"Weights of the experts at {site}"), case=Case(site=site))
+        for site, shares in by_site.items()
+    ]
+    return Figure(f"Each expert’s share of the weight at each site, for {case}.", charts, data=data)

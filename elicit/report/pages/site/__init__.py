@@ -6,6 +6,7 @@ a heading.
 """
 
 PARTS = (
+    "values",
     "design_values",
     "deterministic",
     "controlling",
@@ -14,9 +15,10 @@ PARTS = (
     "spectra",
     "ratios",
     "design",
-    "contributions",
     "deaggregation",
+    "contributions",
     "conditional",
     "experts",
     "uncertainty",
+    "weights",
 )

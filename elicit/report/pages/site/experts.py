@@ -1,17 +1,44 @@
-"""Each expert's spectrum beside the synthesis."""
+"""How far the experts differ at a site, and each one's spectrum beside the synthesis."""
 
-from elicit.report.exhibits import Chart, Exhibit, Figure, Table
+import math
+from collections.abc import Iterator
+
+from elicit.hazard.measures import Measure
+from elicit.report import controls
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Table
 from elicit.report.figures.motion_axes import SYNTHESIS, sweeps, years
 from elicit.report.findings import Findings
-from elicit.report.formatting import significant, site_title
+from elicit.report.formatting import percent, significant, site_title
 from elicit.synthesis.pooling import PANEL
 
-TITLE = "Each expert’s spectrum"
+TITLE = "Sources of uncertainty"
 
 
-def exhibits(findings: Findings, site: str) -> list[Exhibit]:
-    """Gives the figure and the table of the experts' mean levels."""
-    return [_figure(findings, site), _table(findings, site)]
+def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
+    """Yields a paragraph for each case, and for the appendix the figure and the table of the experts' mean levels."""
+    if len(findings.experts) > 1:
+        for case in findings.cases:
+            yield Paragraph(_disagreement(findings, site, case), case)
+        yield _figure(findings, site)
+        yield _table(findings, site)
+
+
+def _disagreement(findings: Findings, site: str, case: Case) -> str:
+    measure, period = Measure.parse(case.imt or ""), case.period or 0.0
+    spread = controls.spread(findings, site, measure, period)
+    if math.isnan(spread.lowest):
+        return f"There is no synthesis of {case}: the curve of expert {spread.lowest_expert} does not reach that rate."
+    unit = "" if measure.kind == "MMI" else f" {measure.unit}"
+    synthesis = significant(findings.value(PANEL, site, measure, period, "synthesis"))
+    words = (
+        f"For {case}, the experts’ own means run from {significant(spread.lowest)}{unit} ({spread.lowest_expert}) to "
+        f"{significant(spread.highest)}{unit} ({spread.highest_expert}). Their weighted average, the synthesis, is "
+        f"{synthesis}{unit}."
+    )
+    between = controls.share_between_experts(findings, site, case)
+    if math.isnan(between):
+        return words
+    return f"{words} Their disagreement makes {percent(between)} of the variance of the rate of exceedance."
 
 
 def _figure(findings: Findings, site: str) -> Figure:
@@ -34,6 +61,7 @@ def _figure(findings: Findings, site: str) -> Figure:
         charts,
         legend,
         data=data.query("statistic in ['mean', 'synthesis']"),
+        appendix=True,
     )
 
 
@@ -50,4 +78,5 @@ def _table(findings: Findings, site: str) -> Table:
         ["Expert", *(f"{measure}\n{measure.unit}" for measure in findings.measures)],
         [(years(period), rows(period)) for period in findings.return_periods],
         folded=True,
+        appendix=True,
     )

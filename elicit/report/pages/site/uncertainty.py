@@ -1,11 +1,12 @@
 """Where the uncertainty comes from."""
 
 import math
+from collections.abc import Iterator
 
 import pandas as pd
 from markupsafe import Markup
 
-from elicit.report.exhibits import Case, Chart, Exhibit, Figure
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph
 from elicit.report.figures.charts.bars import range_bars, share_bars
 from elicit.report.findings import Findings
 from elicit.report.formatting import site_title
@@ -13,12 +14,28 @@ from elicit.synthesis.pooling import PANEL
 
 TITLE = "Sources of uncertainty"
 LOWEST_DRAWN = 0.01  # as a multiple of the mean rate
+HOW_TO_READ = (
+    "Each bar shows how the rate of exceeding the mean amplitude changes when one kind of answer varies and the others "
+    "are averaged: from its 5\N{NO-BREAK SPACE}% to its 95\N{NO-BREAK SPACE}% fractile, on a "
+    "logarithmic scale about the mean. "
+)
+OF_TREES = (
+    "For the panel, all experts are taken at the low end together, and then at the high end; “choice of expert” runs "
+    "from the lowest expert’s mean to the highest’s. The variance of that rate is split into the disagreement between "
+    "the experts’ means and their own uncertainty."
+)
+OF_ONE_TREE = "The panel’s bars are those of the one tree of pooled weights, whose variance cannot be split by expert."
 NO_BARS = [("Nothing uncertain", 0.0, 0.0, "")]
 
 
-def exhibits(findings: Findings, site: str) -> list[Exhibit]:
-    """Gives the figures, or nothing if there is no tornado."""
-    return [] if findings.results.extras["tornado"].empty else [*_figures(findings, site)]
+def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
+    """Yields the tornadoes of the rate for the appendix, if the study has any."""
+    if findings.results.extras["tornado"].empty:
+        return
+    yield Paragraph(HOW_TO_READ + (OF_ONE_TREE if findings.study.pooling == "weights" else OF_TREES), appendix=True)
+    yield _panel_figure(findings, site)
+    if len(findings.experts) > 1:
+        yield _experts_figure(findings, site)
 
 
 def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:
@@ -32,13 +49,6 @@ def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:
     return range_bars(widest_first or NO_BARS, f"Tornado plot for {expert} at {site}")
 
 
-def _figures(findings: Findings, site: str) -> list[Figure]:
-    figures = [_panel_figure(findings, site)]
-    if len(findings.experts) > 1:
-        figures.append(_experts_figure(findings, site))
-    return figures
-
-
 def _panel_figure(findings: Findings, site: str) -> Figure:
     """Draws, for each case, the panel's tornado beside the split of its variance."""
     charts = []
@@ -49,13 +59,15 @@ def _panel_figure(findings: Findings, site: str) -> Figure:
         if findings.study.pooling != "weights":
             charts.append(Chart("Shares of its variance", share_bars(shares, f"Variance at {site}"), case=case))
     data = pd.concat([findings.rows("tornado", expert=PANEL, site=site), findings.rows("variance", site=site)])
-    return Figure(f"{site_title(site)}: the whole panel.", charts, large=True, data=data)
+    caption = f"{site_title(site)}: the range of the panel’s rate for each kind of answer, as a multiple of its mean."
+    return Figure(caption, charts, large=True, data=data, appendix=True)
 
 
 def _experts_figure(findings: Findings, site: str) -> Figure:
     case = findings.usual
     return Figure(
-        f"{site_title(site)}: the range for each expert, for {case}.",
+        f"{site_title(site)}: the range of each expert’s rate, as a multiple of its mean, for {case}.",
         [Chart(expert, _tornado(findings, expert, site, case)) for expert in findings.experts],
         data=findings.rows("tornado", **findings.place(site, case)),
+        appendix=True,
     )
