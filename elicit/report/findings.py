@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from elicit.analyses.design.names import performance_rules
+from elicit.analyses.design.unchecked import RISK_YEARS, UNIFORM_HAZARD_CHANCE
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.output.published_tables import result_tables
 from elicit.output.results import Results
+from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Case
 from elicit.report.figures.charts.styles import series_style
 from elicit.report.numbered_warnings import NumberedWarning, numbered_warnings
@@ -19,7 +22,7 @@ from elicit.report.references.bibliography import Bibliography
 from elicit.report.references.uses import uses
 
 MOST_SITES = 25
-CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
+CASE_KB = 16  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
 MOST_CASES_KB = 6000
 
 
@@ -44,7 +47,7 @@ class Findings:
         self.notes = [problem for problem in results.problems if problem.severity == "note"]
         self.numbered_warnings = numbered_warnings(results)
 
-        self.reference_period = study.usual_period()
+        self.reference_period = _reference_period(study)
         wanted_period = study.report.design_return_period
         self.design_period = wanted_period if wanted_period in self.return_periods else None
         self.usual = Case(str(self.measures[0]), self.reference_period)
@@ -132,6 +135,16 @@ class Findings:
         wanted = {"expert": expert, "site": site, "imt": str(measure), "statistic": statistic}
         points = self.array("smooth_curves", ("level", "rate"), **wanted)
         return points[:, 0], points[:, 1]
+
+
+def _reference_period(study: Study) -> float:
+    """Gives the return period in years for what has room for only one: the study's, or that nearest a standard's."""
+    standard_periods = [1 / rule.design_rate for rule in performance_rules(study).values()]
+    if "risk-targeted" in study.standards:
+        standard_periods.append(-RISK_YEARS / math.log1p(-UNIFORM_HAZARD_CHANCE))
+    if study.report.design_return_period or not standard_periods:
+        return study.usual_period()
+    return min(study.return_periods, key=lambda years: abs(math.log(years / standard_periods[0])))
 
 
 def lookup(table: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any, ...], float]:
