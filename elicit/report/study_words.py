@@ -50,7 +50,7 @@ def _conditions(site: Site) -> str:
 def component(findings: Findings) -> str:
     """Names the component of motion, and says so if the models define it in different ways."""
     if all(measure.kind == "MMI" for measure in findings.measures):
-        return "none, since intensity has none"
+        return "not applicable to intensity"
     if findings.study.component == "vertical":
         return "vertical"
     models = {choice.named_model for one in findings.results.panel.opinions for choice in one.model_choices}
@@ -66,7 +66,7 @@ def damping(findings: Findings) -> str:
     """Gives the damping of the response spectra."""
     dampings = sorted({measure.damping_percent for measure in findings.measures if measure.kind in DAMPED})
     if not dampings:
-        return "none, since the study has no response spectrum"
+        return "not applicable, since the study has no response spectrum"
     others = [measure for measure in findings.measures if measure.has_other_damping]
     if not others or len(dampings) == 1:
         return f"{dampings[0]:g}\N{NO-BREAK SPACE}% of critical"
