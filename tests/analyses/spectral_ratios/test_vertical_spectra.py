@@ -72,7 +72,7 @@ def test_a_studys_own_ratios_need_no_vs30_and_draw_no_such_warning(tmp_path):
     imts = ["PGA", "SA(0.2)", "SA(1.0)"]
     folder = small_panel(tmp_path, [{"Model": "Campbell2003"}], imts=imts, sites=ON_SOIL, vertical={"ratios": "vh.csv"})
     (folder / "soil.csv").write_text("imt,factor\nPGA,2\n0.1,2\n2,2")
-    (folder / "vh.csv").write_text("imt,ratio,site\nPGA,0.5,\nPGA,0.9,site\n0.1,1,site\n0.4,0.64,site")
+    (folder / "vh.csv").write_text("imt,ratio,site\nPGA,0.5,\nPGA,0.9,Site\n0.1,1,site\n0.4,0.64,site")
     results = elicit.aggregate(folder, jobs=1)
     horizontal = pick(results.spectra, "value", expert="panel", statistic="mean")[:2]
     assert pick(results.extras["vertical_spectra"], "value", spectrum="mean") == pytest.approx(

@@ -7,6 +7,7 @@ from elicit.csv_sheets import CellError, is_blank, number, read_sheet
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.stated_ratios import StatedRatios, as_acceleration
 from elicit.hazard.measures import DAMPED, Measure
+from elicit.panel.geometry.base_map import name_key
 from elicit.panel.study.model_cells import measure_of
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, did_you_mean
@@ -42,12 +43,12 @@ def _vertical_ratios(name: str, study: Study, files: InputFiles, problems: Probl
     def check_row(measure: Measure, ratio: float, site: str) -> None:
         if measure.kind == "MMI":
             raise CellError("imt", "An intensity has no vertical component.", "Remove the row.")
-        if site and site not in site_names and "sites" not in study.faulty:
+        if site and name_key(site) not in map(name_key, site_names) and "sites" not in study.faulty:
             raise CellError("site", f'The study has no site "{site[:60]}".', did_you_mean(site, site_names))
 
     by_site = _read(name, VERTICAL_HEADERS, check_row, study.where("vertical"), files, problems)
     for_others = by_site.get(EVERY_SITE, StatedRatios(name))
-    return {site: by_site.get(site, for_others) for site in site_names}
+    return {site: by_site.get(name_key(site), for_others) for site in site_names}
 
 
 def _check_damping_row(measure: Measure, ratio: float, site: str) -> None:
@@ -59,7 +60,7 @@ def _check_damping_row(measure: Measure, ratio: float, site: str) -> None:
 def _read(
     name: str, headers: Mapping[str, str], check_row: RowCheck, where: Location, files: InputFiles, problems: Problems
 ) -> dict[str, StatedRatios]:
-    """The ratios by the site that their rows name. Raises InputError."""
+    """The ratios by the `name_key` of the site that their rows name. Raises InputError."""
     text = files.read_text(name, where, MOST_BYTES, problems)
     sheet = read_sheet(name, text, headers, {"imt", "ratio"}.issubset, "imt or period, and ratio")
     for header in sheet.unread:
@@ -73,7 +74,7 @@ def _read(
     rows_by_site: dict[str, dict[Measure, float]] = {}
     for line, cells in sheet.rows:
         site = cells.get("site", EVERY_SITE)
-        ratios = rows_by_site.setdefault(site, {})
+        ratios = rows_by_site.setdefault(name_key(site), {})
         try:
             measure, ratio = _measure(cells), number(cells, "ratio", *RATIO_RANGE)
             check_row(measure, ratio, site)
