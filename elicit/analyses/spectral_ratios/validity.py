@@ -62,7 +62,11 @@ def _plain_is_for_active_crust(model: GroundMotionModel, known: Mapping[str, Gro
 
 
 def damping_beyond_range(measure: Measure) -> str:
-    """Says that a measure's damping or period lies beyond the published factor's, or else is empty."""
+    """Says that a measure's damping or period lies beyond the published factor's, or else is empty.
+
+    >>> damping_beyond_range(Measure("SA", 10.0, 2.0)), damping_beyond_range(Measure("SA", 15.0, 2.0))[-53:]
+    ('', 'for SA(15.0, 2%) it takes that of the nearest period.')
+    """
     least, most = rezaeian2014.DAMPING_RANGE_PERCENT
     shortest_s, longest_s = rezaeian2014.PERIOD_RANGE_S
     outcomes = []
