@@ -14,6 +14,7 @@ from elicit.report.exhibits import Chart, Figure
 from elicit.report.figures.charts.trees import Fork, rows_of, tree
 from elicit.report.formatting import significant, whose
 from elicit.report.hazard_input.as_read import geometry_answers, named_weights, suite_of
+from elicit.report.hazard_input.wording import UNITS
 from elicit.uncertainty.distributions import Discrete
 
 MOST_NODES = 80
@@ -166,7 +167,7 @@ def _zone_trees(opinion: Opinion) -> Iterator[tuple[str, Nodes]]:
 def _trees_of(zone: Zone, scale: str) -> Iterator[tuple[str, list[Node]]]:
     """Yields a zone's tree along its heaviest branch of recurrence, and then the nodes that the others have instead."""
     continued = zone.recurrence[_heaviest([branch.weight for branch in zone.recurrence])]
-    nodes = [_answer_node(quantity, answer) for quantity, answer in geometry_answers(zone).items()]
+    nodes = [_answer_node(f"{name}, {UNITS[name]}", answer) for name, answer in geometry_answers(zone).items()]
     nodes.append(Node("Epicentres", tuple((option.words, option.weight) for option in zone.row.spatial)))
     nodes.append(Node("Recurrence", tuple((branch.label, branch.weight) for branch in zone.recurrence)))
     nodes += _recurrence_nodes(continued.rows, scale)
@@ -182,10 +183,11 @@ def _trees_of(zone: Zone, scale: str) -> Iterator[tuple[str, list[Node]]]:
 def _recurrence_nodes(rows: Iterable[RecurrenceRow], scale: str) -> Iterator[Node]:
     for row in rows:
         if row.answer and row.quantity not in CROSS_CHECKS:
+            unit = f", {UNITS[row.quantity]}" if row.quantity in UNITS else ""
             size = f", {scale} {row.size:g}" if row.size else ""
             years = f", {row.years:g} years" if row.years else ""
             branch = f", on “{row.branch}”" if row.branch else ""
-            yield _answer_node(row.quantity + size + years + branch, row.answer)
+            yield _answer_node(row.quantity + unit + size + years + branch, row.answer)
 
 
 def _answer_node(quantity: str, answer: Answer) -> Node:

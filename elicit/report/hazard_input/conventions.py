@@ -12,7 +12,7 @@ from elicit.report.hazard_input.files import NamedFiles
 from elicit.report.hazard_input.wording import SUPPLIED, number, weighted
 
 DISTANCE_RULES = {"rupture": "to the rupture", "usgs": "to an epicentre, or to the nearer end of a fault or a cluster"}
-MOST_FACTORS = 60
+MOST_FACTORS = 300
 
 
 def settings_table(findings: Findings, files: NamedFiles) -> Table:
@@ -124,15 +124,18 @@ def amplification_tables(findings: Findings, files: NamedFiles) -> Iterator[Tabl
         if len(soil.branches) > 1:
             caption += f" Its branches are {weighted(soil.branches)}."
         if len(soil.rows) > MOST_FACTORS:
-            caption += f" These are the first {MOST_FACTORS} of its {len(soil.rows):,} rows."
-        rows_by_branch: dict[str, list[list[str]]] = {}
+            caption += f" These are the first {MOST_FACTORS} of its {len(soil.rows):,} factors."
+        factors: dict[str, dict[str, list[str]]] = {}  # by branch and measure
         for row in soil.rows[:MOST_FACTORS]:
-            level = f"{number(row.level)} {row.measure.unit}"
-            rows_by_branch.setdefault(row.branch, []).append(
-                [str(row.measure), level, number(row.factor), number(row.sigma)]
-            )
-        columns = ["Measure", "Level beneath", "Median factor", "Sigma of ln factor"]
-        yield Table(caption, columns, list(rows_by_branch.items()), folded=True)
+            of_measure = factors.setdefault(row.branch, {}).setdefault(f"{row.measure}, in {row.measure.unit}", [])
+            sigma = f" [{number(row.sigma)}]" if soil.has_scatter else ""
+            of_measure.append(f"{number(row.level)}: {number(row.factor)}{sigma}")
+        groups = [
+            (branch, [[measure, "; ".join(texts)] for measure, texts in by_measure.items()])
+            for branch, by_measure in factors.items()
+        ]
+        heading = "Level beneath: median factor [sigma of ln factor]" if soil.has_scatter else "Level beneath: factor"
+        yield Table(caption, ["Measure", heading], groups, text_columns=2)
 
 
 def experts_table(findings: Findings) -> Table:

@@ -3,18 +3,12 @@
 from collections.abc import Iterator
 
 from elicit.hazard.recurrence import MOMENT_CONSTANT, RIGIDITY_GPA
-from elicit.panel.answers.quantities import ACTIVITIES, CROSS_CHECKS, ELAPSED_TIMES, PREDICTIONS
+from elicit.panel.answers.quantities import ACTIVITIES, CROSS_CHECKS, PREDICTIONS
 from elicit.panel.answers.response import RecurrenceRow
 from elicit.panel.source_model.opinion import GreatSource, Opinion, RecurrenceBranch, Zone
 from elicit.report.formatting import MISSING
-from elicit.report.hazard_input.wording import SUPPLIED, answer_text, number, weighted
+from elicit.report.hazard_input.wording import SUPPLIED, UNITS, answer_text, number, weighted
 
-UNITS = {
-    "slip rate": "mm a year",
-    "moment rate": "dyne·cm a year",
-    "rigidity": "GPa",
-    **dict.fromkeys(("interval", *ELAPSED_TIMES), "years"),
-}
 NO_ANSWER = ("Zone", "Item", "From", "To", "Segment", "Rationale")  # among the columns of Great earthquakes
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from scipy.special import ndtr
 
+from elicit.panel.answers.quantities import ELAPSED_TIMES
 from elicit.panel.answers.response import Answer
 from elicit.uncertainty.distributions import (
     Beta,
@@ -21,6 +22,14 @@ from elicit.uncertainty.distributions import (
 
 SUPPLIED = "†"  # marks what the expert did not state
 NEVER = 1e-9  # a limit that is passed more rarely than this is not written
+UNITS = {
+    **dict.fromkeys(("top", "bottom"), "km"),
+    **dict.fromkeys(("dip", "rake"), "degrees"),
+    **dict.fromkeys(("interval", *ELAPSED_TIMES), "years"),
+    "slip rate": "mm a year",
+    "moment rate": "dyne·cm a year",
+    "rigidity": "GPa",
+}
 
 
 def number(value: float) -> str:

@@ -75,7 +75,7 @@ def test_the_document_has_the_model_with_its_defaults_and_no_reasons(findings):
     for expected in (
         "Revision | C;",
         "500 km†, to the rupture",
-        "PGA | 0.1 g | 1.7 | 0.25",
+        "PGA, in g | 0.1: 1.7 [0.25]",
         "Campbell2003 | 1 | 0.6 | 3σ, both sides | motion × 1.2",
         "box | 1 | area G1 | depth 10†; point ruptures†",
         "disc | 0.4 |",
