@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from elicit.analyses.design.unchecked import DAMPING_MAX_RRUP_KM, DAMPING_MW_RANGE
-from elicit.hazard.ground_motion import gulerce_abrahamson2011, rezaeian2014
+from elicit.hazard.ground_motion import rezaeian2014
 from elicit.hazard.ground_motion.bridge import Bridged
 from elicit.hazard.ground_motion.composites import models_within
 from elicit.hazard.ground_motion.lookup import is_users_model
@@ -21,17 +21,14 @@ _OTHER_REGION = re.compile(
 )
 _ACTIVE_REGION = re.compile(r"active|\b(?:asc|acr|wus)\b", re.IGNORECASE)
 
-VERTICAL_CAVEAT = (
-    f"The coefficients of {gulerce_abrahamson2011.NAME} agree with two public programs, and were not checked against "
-    "the paper."
-)
+VERTICAL_CAVEAT = "Its coefficients agree with two public programs, and were not checked against the paper."
 DAMPING_RANGE = f"Mw {DAMPING_MW_RANGE[0]:g} to {DAMPING_MW_RANGE[1]:g} within {DAMPING_MAX_RRUP_KM:g} km"
 
 
 def damping_caveat(component: str) -> str:
     """The sentence that stands beside values that come through the published factor of damping."""
     programs = "come from one public program alone" if component == "vertical" else "agree with two public programs"
-    return f"The {component} coefficients of {rezaeian2014.NAME} {programs}, and were not checked against the paper."
+    return f"The factor's {component} coefficients {programs}, and were not checked against the paper."
 
 
 def names_active_crust(region: str) -> bool | None:

@@ -175,3 +175,10 @@ def test_export_leaves_out_another_damping_or_refuses_it(tmp_path):
     assert USUAL in job.read_text("utf-8") and LIGHT not in job.read_text("utf-8")
     with pytest.raises(elicit.InputError, match=r"OpenQuake has no SA\(1.0, 0.5%\)"):
         elicit.export_jobs(small_panel(tmp_path / "panel", ACTIVE, imts=[LIGHT]), tmp_path / "job")
+
+
+def test_a_soil_at_5_percent_serves_with_a_note_and_warns_if_it_yields(tmp_path):
+    folder = small_panel(tmp_path, ACTIVE, sites=[ON_760[0] | {"amplification": "soil.csv"}])
+    (folder / "soil.csv").write_text("imt,level,factor\nSA(1.0),0.1,2\nSA(1.0),1,1.2")
+    assert f"The factors for 5 % damping also serve {LIGHT}" in messages(folder, "note")
+    assert "the soil yields too early" in messages(folder, "warning")

@@ -155,5 +155,21 @@ def _check_measures(soil: Amplification, study: Study, problems: Problems) -> No
             "A soil that fails may do so. Otherwise check the factors.",
             qualifies=Qualified(sites, tuple(falling), brief="the soil gives less under stronger shaking"),
         )
-    if at_5_percent := [str(measure) for measure in study.imts if soil.tabulated_as(measure) != measure]:
-        problems.note(Location(soil.file), f"The factors for 5 % damping also serve {', '.join(at_5_percent)}.")
+    _check_dampings(soil, sites, study, problems)
+
+
+def _check_dampings(soil: Amplification, sites: tuple[str, ...], study: Study, problems: Problems) -> None:
+    """Notes the measures that take the factors for 5 %, and warns if those change with the level."""
+    borrowing = [measure for measure in study.imts if soil.tabulated_as(measure) != measure]
+    if not borrowing:
+        return
+    imts = tuple(map(str, borrowing))
+    problems.note(Location(soil.file), f"The factors for 5 % damping also serve {', '.join(imts)}.")
+    if any(np.ptp(soil.response(measure, name).ln_factors) > 1e-9 for measure in borrowing for name in soil.names):
+        problems.warn(
+            Location(soil.file),
+            f"The factors change with the level at 5 % damping, but are read at the level of {', '.join(imts)}. "
+            "So the soil yields too early under less damping, and too late under more.",
+            "Give rows for that damping, with their levels at that damping.",
+            Qualified(sites, imts, brief="The soil's factors are for 5 % damping"),
+        )

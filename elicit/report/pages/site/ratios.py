@@ -9,6 +9,7 @@ from markupsafe import Markup
 from elicit.analyses.design.names import performance_rules
 from elicit.analyses.spectral_ratios import validity
 from elicit.analyses.spectral_ratios.checks import VERTICAL
+from elicit.analyses.spectral_ratios.vertical_ratios import surface_vs30_m_s
 from elicit.hazard.ground_motion import gulerce_abrahamson2011, rezaeian2014
 from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Table
 from elicit.report.figures.charts.plot import wide_plot
@@ -82,7 +83,9 @@ def _on_vertical(findings: Findings, site: str) -> Paragraph:
             "for the mean earthquake of its deaggregation.",
             validity.VERTICAL_CAVEAT,
         ]
-        if any(measure.has_other_damping for measure in findings.measures):
+        has_published_factor = findings.study.damping_factors.stated is None
+        if has_published_factor and any(measure.has_other_damping for measure in findings.measures):
+            sentences.append("At another damping, V/H takes the vertical factor of damping over the horizontal one.")
             sentences.append(validity.damping_caveat("vertical"))
     sentences.append("Vertical values go with the horizontal ones, and have no return period of their own.")
     on_hazard = findings.qualifications(site)
@@ -161,10 +164,13 @@ def _working(findings: Findings, site: str, spectra: dict[float | str, Rows]) ->
             return product
         earthquake = [significant(row[name]) for name in ("magnitude", "distance")]
         shares = [percent(row[name]) for name in ("reverse_share", "normal_share")]
-        return [*product, *earthquake, *shares, *(significant(row[name]) for name in ("pga_1100", "vs30"))]
+        return [*product, *earthquake, *shares, significant(row["pga_1100"])]
 
     columns = ["Measure", "Unit", "Horizontal", "V/H", "Vertical"]
+    caption = f"{site_title(site)}: how the vertical values were made."
     if is_published:
-        columns += ["Mw", "Rrup\nkm", "Reverse", "Normal", "PGA on 1100 m/s\ng", "Vs30\nm/s"]
+        columns += ["Mw", "Rrup\nkm", "Reverse", "Normal", "Rock PGA\ng"]
+        vs30_m_s = next(surface_vs30_m_s(one, findings.study) for one in findings.study.sites if one.name == site)
+        caption += f" The Vs30 is {vs30_m_s:g} m/s, and the rock PGA is the earthquake’s median on 1100 m/s."
     groups = [(_name(key), [cells(row) for row in rows.values()]) for key, rows in spectra.items()]
-    return Table(f"{site_title(site)}: how the vertical values were made.", columns, groups, 2, appendix=True)
+    return Table(caption, columns, groups, text_columns=2, appendix=True)
