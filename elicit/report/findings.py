@@ -9,7 +9,7 @@ import pandas as pd
 
 from elicit.analyses.design.names import performance_rules
 from elicit.analyses.design.unchecked import RISK_YEARS, UNIFORM_HAZARD_CHANCE
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.output.published_tables import result_tables
@@ -20,6 +20,7 @@ from elicit.report.figures.charts.styles import series_style
 from elicit.report.numbered_warnings import NumberedWarning, numbered_warnings
 from elicit.report.references.bibliography import Bibliography
 from elicit.report.references.uses import uses
+from elicit.report.row_index import RowIndex
 
 MOST_SITES = 25
 CASE_KB = 16  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
@@ -56,7 +57,7 @@ class Findings:
 
         self._tables = result_tables(results) | {"smooth_curves": results.smooth_curves}
         self._tables["smooth_zone_curves"] = results.smooth_zone_curves
-        self._indices: dict[tuple[str, ...], dict[Any, Any]] = {}
+        self._indices: dict[str, RowIndex] = {}
         self._arrays: dict[tuple[str, ...], np.ndarray] = {}
         self._records: dict[str, list[dict[Any, Any]]] = {}
         value_keys = ["expert", "site", "imt", "return_period", "statistic"]
@@ -105,14 +106,11 @@ class Findings:
         """Gives the values by which `rows` and `records` select a site and a case."""
         return {"site": site, "imt": case.imt, "return_period": case.period}
 
-    def _matching(self, table: str, values: dict[str, Any]) -> Any:
-        """Gives the positions of the matching rows. A table is indexed once for each set of columns."""
-        index_name = (table, *values)
-        if index_name not in self._indices:
-            self._indices[index_name] = self._tables[table].groupby(list(values)).indices
-        wanted = tuple(values.values())
-        key = wanted if len(wanted) > 1 else wanted[0]  # pandas uses no tuple for a single column
-        return self._indices[index_name].get(key, [])
+    def _matching(self, table: str, values: dict[str, Any]) -> Indices:
+        """Gives the positions of the matching rows."""
+        if table not in self._indices:
+            self._indices[table] = RowIndex(self._tables[table])
+        return self._indices[table].matching(values)
 
     def rows(self, table: str, **values: Any) -> pd.DataFrame:
         """Gives the rows of a result table in which each named column has the given value."""
@@ -121,8 +119,9 @@ class Findings:
     def records(self, table: str, **values: Any) -> list[dict[Any, Any]]:
         """Gives the matching rows as dictionaries, which is quicker than `rows` for many small look-ups."""
         if table not in self._records:
-            self._records[table] = self._tables[table].to_dict("records")
-        return [self._records[table][row] for row in self._matching(table, values)]
+            columns = {name: column.tolist() for name, column in self._tables[table].items()}
+            self._records[table] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return [self._records[table][row] for row in self._matching(table, values).tolist()]
 
     def array(self, table: str, columns: tuple[str, ...], **values: Any) -> np.ndarray:
         """Gives some columns of the matching rows as [row, column], which is quickest for a long table."""

@@ -46,12 +46,12 @@ class SiteCurves:
 
 def mark_return_periods(plot: Plot, periods: Sequence[float], *, named: bool = True) -> None:
     """Draws a line at each of the rising return periods, and names those that there is room for."""
-    across = [plot.x.low, plot.x.high, math.nan] * len(periods)
-    plot.line(across, np.repeat(1 / np.array(periods), 3), RETURN_PERIOD)
+    rates = [1 / period for period in periods]
+    plot.rules(rates, RETURN_PERIOD)
     last_label = -math.inf
-    for period in periods if named else ():
-        if (down := float(plot.down(1 / period))) > last_label + LABEL_HEIGHT:
-            plot.label(plot.x.high, 1 / period, years(period), "end", (-4, -2.5))
+    for period, down in zip(periods, plot.down(rates).tolist(), strict=True):
+        if named and down > last_label + LABEL_HEIGHT:
+            plot.write(plot.left + plot.frame_width - 4, down - 2.5, years(period), "end")
             last_label = down
 
 

@@ -47,6 +47,7 @@ def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Enviro
         loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
+        optimized=False,  # a template runs too few times to repay that
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from elicit.report.formatting import plain, power_of_ten
 MOST_LABELS = 7
 FEWEST_DECADES = 0.72  # a little over a factor of 5
 FAR_OUTSIDE = 20  # axis lengths: where zero lies on a logarithmic axis
+NEAR_ZERO = 1e-300
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,9 @@ class Axis:
         positions = np.asarray(values, dtype=float)
         low, high = self.low, self.high
         if self.logarithmic:
-            with np.errstate(divide="ignore"):
-                positions = np.log(np.maximum(positions, 0))
+            positions = np.log(np.maximum(positions, NEAR_ZERO))
             low, high = math.log(low), math.log(high)
-        return np.clip((positions - low) / (high - low), -FAR_OUTSIDE, FAR_OUTSIDE)
+        return np.minimum(np.maximum((positions - low) / (high - low), -FAR_OUTSIDE), FAR_OUTSIDE)  # quicker than clip
 
 
 def round_values(low: float, high: float, most: int = MOST_LABELS) -> list[float]:
@@ -77,6 +78,7 @@ def log_axis(title: str, values: ArrayLike, margin: float = 0.06) -> Axis:
     return Axis(title, 10**log10_low, 10**log10_high, _log_ticks(log10_low, log10_high), logarithmic=True)
 
 
+@lru_cache(maxsize=256)
 def _log_ticks(log10_low: float, log10_high: float) -> tuple[tuple[float, str], ...]:
     """Gives the ticks and their labels. The more decades there are, the fewer digits of each get either."""
     decades = log10_high - log10_low

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
+from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats, Indices
 from elicit.panel.study.settings import Study
@@ -13,7 +14,7 @@ from elicit.report.figures.charts.axes import round_values
 from elicit.report.figures.charts.bubbles import bins_of, epsilon_styles
 from elicit.report.formatting import plain
 
-SMALLEST_SHARE = 0.002
+SMALLEST_SHARE = 0.003
 FEWEST_BINS = 4
 # In the units of the drawing. The floor's back edge lies BACK_RIGHT to the right of its front edge, and BACK_UP above.
 LEFT = 54
@@ -22,7 +23,6 @@ BACK_RIGHT, BACK_UP = 200, 130
 WALL_HEIGHT = 120
 FRONT = 6 + WALL_HEIGHT + BACK_UP
 WIDEST_COLUMN = 20
-THINNEST_LAYER = 0.3
 MOST_DISTANCE_LABELS, MOST_MAGNITUDE_LABELS = 13, 11
 
 
@@ -53,10 +53,10 @@ class Floor(NamedTuple):
     magnitude_bins: range
     distance_bins: range
 
-    def point(self, distance_bin: float, magnitude_bin: float) -> tuple[float, float]:
+    def point(self, distance_bin: ArrayLike, magnitude_bin: ArrayLike) -> tuple[Floats, Floats]:
         """Gives the place in the drawing of a point on the floor. Whole numbers are the bins' lower edges."""
-        along = (distance_bin - self.distance_bins.start) / len(self.distance_bins)
-        back = (magnitude_bin - self.magnitude_bins.start) / len(self.magnitude_bins)
+        along = (np.asarray(distance_bin) - self.distance_bins.start) / len(self.distance_bins)
+        back = (np.asarray(magnitude_bin) - self.magnitude_bins.start) / len(self.magnitude_bins)
         return LEFT + FRONT_LENGTH * along + BACK_RIGHT * back, FRONT - BACK_UP * back
 
 
@@ -79,35 +79,26 @@ class ColumnCharts:
         if floor not in self._tiles_by_floor:
             self._tiles_by_floor[floor] = self._tiles(floor)
         top_percent = 105 * columns.shares.sum(axis=1).max(initial=0.01)
-        heights = columns.shares.cumsum(axis=1) * 100 / top_percent * WALL_HEIGHT
+        heights = np.rint(columns.shares.cumsum(axis=1) * 100 / top_percent * WALL_HEIGHT).astype(int)
+        heights[:, -1] = heights[:, -1].clip(1)
         parts = [self._tiles_by_floor[floor], *_walls(top_percent)]
         width = round(min(0.4 * FRONT_LENGTH / len(floor.distance_bins), WIDEST_COLUMN))
-        right, up = (round(0.35 * length / len(floor.magnitude_bins), 1) for length in (BACK_RIGHT, BACK_UP))
-        places = zip(columns.distance_bins.tolist(), columns.magnitude_bins.tolist(), heights.tolist(), strict=True)
-        for distance_bin, magnitude_bin, layer_tops in places:
-            middle_x, middle_y = floor.point(distance_bin + 0.5, magnitude_bin + 0.5)
-            corner = round(middle_x - (width + right) / 2), round(middle_y + up / 2)
-            parts += self._column(corner, (width, right, up), layer_tops)
+        right, up = (max(round(0.35 * length / len(floor.magnitude_bins)), 1) for length in (BACK_RIGHT, BACK_UP))
+        middle_x, middle_y = floor.point(columns.distance_bins + 0.5, columns.magnitude_bins + 0.5)
+        corners = np.rint([middle_x - (width + right) / 2, middle_y + up / 2]).astype(int).tolist()
+        # The steps of a box on either side of its height, and those of the shade on a column's side.
+        out, back = f"h{width}l{right}-{up}v-", f"h-{width}l-{right} {up}z"
+        shade_out, shade_back = f"h{width}m0 0l{right}-{up}v", f"l-{right} {up}z"
+        for x, y, layer_tops in zip(*corners, heights.tolist(), strict=True):
+            base = 0
+            for classes, top in zip(self._classes, layer_tops, strict=True):
+                if top > base:
+                    parts.append(f'<path class="{classes}" d="M{x} {y - base}{out}{top - base}{back}"/>')
+                    base = top
+            parts.append(f'<path class="facet" d="M{x} {y - base}{shade_out}{base}{shade_back}"/>')
         if not len(heights):
             parts.append(svg.text(svg.FULL_WIDTH / 2, WALL_HEIGHT / 2, "No value to show", "middle"))
         return svg.drawing(parts, FRONT + 38, description, svg.FULL_WIDTH)
-
-    def _column(
-        self, corner: tuple[int, int], base_size: tuple[int, float, float], layer_tops: list[float]
-    ) -> list[str]:
-        """Draws a stack of boxes, one for each bin of epsilon, from its front left corner, and shades its side."""
-        x, y = corner
-        width, right, up = base_size
-        parts = []
-        base = 0.0
-        for classes, top in zip(self._classes, layer_tops, strict=True):
-            height = round(top - base, 1)
-            if height >= THINNEST_LAYER or (not parts and top == layer_tops[-1]):  # a thinner one joins the next
-                box = f"M{x} {y - base:.1f}h{width}l{right}-{up}v-{height}h-{width}l-{right} {up}z"
-                parts.append(svg.path(box, classes))
-                base += height
-        facets = f"M{x} {y - base:.1f}h{width}m0 0l{right}-{up}v{base:.1f}l-{right} {up}z"
-        return [*parts, svg.path(facets, "facet")]
 
     def _tiles(self, floor: Floor) -> str:
         """The SVG of the floor, with the edges of the bins and the titles of the three axes."""
@@ -115,12 +106,12 @@ class ColumnCharts:
         outline = f"M{LEFT} {FRONT}h{FRONT_LENGTH}l{BACK_RIGHT}-{BACK_UP}h-{FRONT_LENGTH}z"
         rules, labels = "", []
         for edge in range(distances.start, distances.stop + 1):
-            x, y = floor.point(edge, magnitudes.start)
+            x, y = map(float, floor.point(edge, magnitudes.start))
             rules += f"M{x:.1f} {y:.0f}l{BACK_RIGHT}-{BACK_UP}"
             if (edge - distances.start) % math.ceil(len(distances) / MOST_DISTANCE_LABELS) == 0:
                 labels.append(svg.text(x, y + 14, self._distance_labels[edge], "middle"))
         for edge in range(magnitudes.start, magnitudes.stop + 1):
-            x, y = floor.point(distances.stop, edge)
+            x, y = map(float, floor.point(distances.stop, edge))
             rules += f"M{x:.1f} {y:.1f}h-{FRONT_LENGTH}"
             if (edge - magnitudes.start) % math.ceil(len(magnitudes) / MOST_MAGNITUDE_LABELS) == 0:
                 labels.append(svg.text(x + 12, y + 4, self._magnitude_labels[edge], "start"))

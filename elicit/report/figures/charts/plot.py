@@ -1,5 +1,6 @@
 """Lines, bands and shapes between two axes."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -65,14 +66,21 @@ class Plot:
                 along, points = _widened(across, run)
                 steps += svg.polyline(along, down[points])
         self._add(steps, f"line {style.classes}", style.label)
-        self.points(x, y, style)
+        self._add_markers(across, down, style)
+
+    def rules(self, y: ArrayLike, style: Style) -> None:
+        """Draws a line across the whole frame at each value of y."""
+        steps = "".join(f"M{self.left} {down:.1f}h{self.frame_width:g}" for down in self.down(y).tolist())
+        self._add(steps, f"line {style.classes}", style.label)
 
     def points(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
         """Draws the style's markers, if it has any, with no line."""
+        self._add_markers(self.across(x), self.down(y), style)
+
+    def _add_markers(self, across: Floats, down: Floats, style: Style) -> None:
         if style.marker:
-            across, down = self.across(x), self.down(y)
-            drawable = np.flatnonzero(~np.isnan(across + down))
-            markers = "".join(f"M{across[i]:.1f} {down[i]:.1f}{style.marker}" for i in drawable)
+            places = zip(across.tolist(), down.tolist(), strict=True)
+            markers = "".join(f"M{x:.1f} {y:.1f}{style.marker}" for x, y in places if not math.isnan(x + y))
             self._add(markers, f"mark {style.classes}", style.label)
 
     def band(self, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, style: Style) -> None:
@@ -111,6 +119,10 @@ class Plot:
         """Writes words at a point, shifted right and down in the units of the drawing."""
         across = float(self.across(x)) + shift[0]
         down = float(self.down(y)) + shift[1]
+        self.write(across, down, words, classes)
+
+    def write(self, across: float, down: float, words: str, classes: str) -> None:
+        """Writes words at a place that is given in the units of the drawing."""
         self._marks.append(svg.text(across, down, words, classes, LONGEST_LABEL))
 
     @property
@@ -144,12 +156,12 @@ class Plot:
         """Gives the SVG of a rule at every tick, and of the ticks' labels."""
         rules = {"minor": "", "major": ""}
         labels = []
-        x_positions = self.across([value for value, _ in self.x.ticks])
+        x_positions = self.across([value for value, _ in self.x.ticks]).tolist()
         for (_, label), x in zip(self.x.ticks, x_positions, strict=True):
             rules["major" if label else "minor"] += f"M{x:.1f} {TOP}v{self.frame_height:g}"
             if label:
                 labels.append(svg.text(x, TOP + self.frame_height + 15, label, "middle"))
-        y_positions = self.down([value for value, _ in self.y.ticks])
+        y_positions = self.down([value for value, _ in self.y.ticks]).tolist()
         for (_, label), y in zip(self.y.ticks, y_positions, strict=True):
             rules["major" if label else "minor"] += f"M{self.left} {y:.1f}h{self.frame_width:g}"
             if label:
@@ -164,9 +176,11 @@ def wide_plot(x: Axis, y: Axis, frame_height: float = WIDE_FRAME_HEIGHT, left: f
 
 def _runs(values: Floats) -> list[Indices]:
     """Gives the indices of each stretch of numbers that no NaN breaks."""
-    drawable = np.flatnonzero(~np.isnan(values))
+    drawable = (~np.isnan(values)).nonzero()[0]
     if not drawable.size:
         return []
+    if drawable.size == values.size:
+        return [drawable]
     after_gaps = np.flatnonzero(np.diff(drawable) > 1) + 1
     return np.split(drawable, after_gaps)
 

@@ -41,9 +41,10 @@ def polyline(x: Floats, y: Floats) -> str:
     >>> polyline(np.array([10, 12.34, 15]), np.array([5, 5, 2]))
     'M10 5l2.3 0 2.7-3'
     """
-    tenths = np.rint(10 * np.column_stack([x, y])).astype(int)
-    steps = " ".join(f"{step / 10:g}" for step in np.diff(tenths, axis=0).ravel().tolist())
-    start = f"M{tenths[0, 0] / 10:g} {tenths[0, 1] / 10:g}"
+    tenths = np.rint(10 * np.array([x, y])).T
+    steps = ((tenths[1:] - tenths[:-1]) / 10 + 0.0).ravel().tolist()  # adding 0.0 drops the sign of a zero
+    start = f"M{tenths[0, 0] / 10 + 0.0:g} {tenths[0, 1] / 10 + 0.0:g}"
     if not steps:
         return start
-    return start + f"l{steps}".replace(" -", "-")  # a minus sign parts two numbers by itself
+    written = " ".join(["%g"] * len(steps)) % tuple(steps)  # one call for all the numbers is the quickest
+    return f"{start}l{written}".replace(" -", "-")  # a minus sign parts two numbers by itself
