@@ -23,6 +23,8 @@ def significant(value: float) -> str:
     """
     if not math.isfinite(value):
         return MISSING
+    if 1e-4 <= value < 99:  # nearly all values, by a quicker way
+        return f"{value:#.3g}"
     mantissa, _, power = f"{value:.2e}".partition("e")
     exponent = int(power)
     if not -5 < exponent < 7:
@@ -48,6 +50,8 @@ def percent(share: float, decimals: int = 0) -> str:
     """
     if not math.isfinite(share):
         return MISSING
+    if 0.01 < share < 0.99:
+        return f"{round(100 * share, 9):.{decimals}f}\N{NO-BREAK SPACE}%"
     step = 10.0**-decimals
     percentage = round(100 * share, 9)
     text = f"{percentage:.{decimals}f}"

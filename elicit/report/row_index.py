@@ -34,7 +34,7 @@ class RowIndex:
             _, code_of_value = self._codes[column]
             if value not in code_of_value:
                 return NO_ROWS
-            key = key * len(code_of_value) + code_of_value[value]
+            key = key * (len(code_of_value) + 1) + code_of_value[value]
         return self._groups[columns].get(key, NO_ROWS)
 
     def _grouped(self, columns: tuple[str, ...]) -> dict[int, Indices]:
@@ -42,10 +42,10 @@ class RowIndex:
         keys = np.zeros(len(self._table), np.int64)
         for column in columns:
             if column not in self._codes:
-                codes, distinct = pd.factorize(np.asarray(self._table[column]), use_na_sentinel=False)
-                self._codes[column] = codes, {value: code for code, value in enumerate(distinct.tolist())}
+                codes, distinct = pd.factorize(np.asarray(self._table[column]))  # a missing value is −1
+                self._codes[column] = codes + 1, {value: code for code, value in enumerate(distinct.tolist(), start=1)}
             codes, code_of_value = self._codes[column]
-            keys = keys * len(code_of_value) + codes
+            keys = keys * (len(code_of_value) + 1) + codes
         order = np.argsort(keys, kind="stable")
         distinct_keys, starts = np.unique(keys[order], return_index=True)
         ends = [*starts.tolist(), len(keys)]

@@ -2,12 +2,13 @@
 
 import base64
 import codecs
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import jinja2
 import pandas as pd
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from elicit.file_names import portable
 from elicit.output.csv_tables import csv_bytes
@@ -15,6 +16,7 @@ from elicit.report import formatting
 from elicit.report.exhibits import Numbering
 
 DOWNLOAD_DIGITS = 5
+MARKUP_CHARACTER = re.compile("[&<>'\"]")
 
 
 class _Page(jinja2.Template):
@@ -34,6 +36,15 @@ def _css_string(text: str) -> Markup:
     """Quotes text for a style sheet. All but letters, digits and spaces are escaped, so that none can end it."""
     escaped = (letter if letter.isalnum() or letter == " " else f"\\{ord(letter):06x} " for letter in text)
     return Markup('"' + "".join(escaped) + '"')
+
+
+def _table_rows(rows: Iterable[Iterable[Any]]) -> Markup:
+    """Writes a table's rows as a template would, but with no object made for each cell, since there are very many."""
+    return Markup("\n".join(f"<tr><td>{'</td><td>'.join(map(_escaped, row))}</td></tr>" for row in rows))
+
+
+def _escaped(cell: Any) -> str:
+    return cell if isinstance(cell, str) and not MARKUP_CHARACTER.search(cell) else escape(cell)
 
 
 def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Environment:
@@ -62,6 +73,7 @@ def templates(study_templates: Mapping[str, str] | None = None) -> jinja2.Enviro
         shortened=formatting.shortened,
         significant=formatting.significant,
         zip=lambda first, second: list(zip(first, second, strict=True)),
+        table_rows=_table_rows,
         csv=_download,
         css_string=_css_string,
         base64=lambda data: base64.b64encode(data).decode(),

@@ -1,41 +1,42 @@
 """Where the uncertainty comes from."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
-import pandas as pd
 from markupsafe import Markup
 
-from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph
-from elicit.report.figures.charts.bars import range_bars, share_bars
+from elicit.report.controls import share_between_experts
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Table
+from elicit.report.figures.charts.bars import range_bars
+from elicit.report.figures.motion_axes import years
 from elicit.report.findings import Findings
-from elicit.report.formatting import site_title
+from elicit.report.formatting import MISSING, percent, site_title
 from elicit.synthesis.pooling import PANEL
 
 TITLE = "Sources of uncertainty"
 LOWEST_DRAWN = 0.01  # as a multiple of the mean rate
 HOW_TO_READ = (
-    "Each bar shows how the rate of exceeding the mean amplitude changes when one kind of answer varies and the others "
-    "are averaged: from its 5\N{NO-BREAK SPACE}% to its 95\N{NO-BREAK SPACE}% fractile, on a "
-    "logarithmic scale about the mean. "
+    "A range shows how the rate of exceeding the mean amplitude changes when one kind of answer varies and the others "
+    "are averaged: from its 5\N{NO-BREAK SPACE}% to its 95\N{NO-BREAK SPACE}% fractile. Bars are on a logarithmic "
+    "scale about the mean. "
 )
 OF_TREES = (
     "For the panel, all experts are taken at the low end together, and then at the high end; “choice of expert” runs "
     "from the lowest expert’s mean to the highest’s. The variance of that rate is split into the disagreement between "
     "the experts’ means and their own uncertainty."
 )
-OF_ONE_TREE = "The panel’s bars are those of the one tree of pooled weights, whose variance cannot be split by expert."
+OF_ONE_TREE = "The panel’s ranges are those of the one tree of pooled weights, whose variance is not split by expert."
 NO_BARS = [("Nothing uncertain", 0.0, 0.0, "")]
 
 
 def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
-    """Yields the tornadoes of the rate for the appendix, if the study has any."""
+    """Yields the ranges of the rate for the appendix, if the study has any."""
     if findings.results.extras["tornado"].empty:
         return
     yield Paragraph(HOW_TO_READ + (OF_ONE_TREE if findings.study.pooling == "weights" else OF_TREES), appendix=True)
-    yield _panel_figure(findings, site)
-    if len(findings.experts) > 1:
-        yield _experts_figure(findings, site)
+    yield _panel_table(findings, site)
+    yield _experts_figure(findings, site)
 
 
 def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:
@@ -49,18 +50,24 @@ def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:
     return range_bars(widest_first or NO_BARS, f"Tornado plot for {expert} at {site}")
 
 
-def _panel_figure(findings: Findings, site: str) -> Figure:
-    """Draws, for each case, the panel's tornado beside the split of its variance."""
-    charts = []
-    for case in findings.cases:
-        (variance,) = findings.records("variance", **findings.place(site, case))
-        shares = [("Between experts", variance["between"]), ("Within experts", variance["within"])]
-        charts.append(Chart(f"Range of the rate: {case}", _tornado(findings, PANEL, site, case), case=case))
+def _panel_table(findings: Findings, site: str) -> Table:
+    """Gives the range of the panel's rate for each kind of answer and every measure, and the split of its variance."""
+    imts = [str(measure) for measure in findings.measures]
+    groups = []
+    for period in findings.return_periods:
+        cells_by_kind: dict[str, dict[str, str]] = defaultdict(dict)
+        for imt in imts:
+            for row in findings.records("tornado", expert=PANEL, **findings.place(site, Case(imt, period))):
+                cells_by_kind[row["kind"].capitalize()][imt] = f"{row['low']:.2f}–{row['high']:.2f}"
+        rows = [[kind, *(cells.get(imt, MISSING) for imt in imts)] for kind, cells in cells_by_kind.items()]
         if findings.study.pooling != "weights":
-            charts.append(Chart("Shares of its variance", share_bars(shares, f"Variance at {site}"), case=case))
-    data = pd.concat([findings.rows("tornado", expert=PANEL, site=site), findings.rows("variance", site=site)])
+            between = [share_between_experts(findings, site, Case(imt, period)) for imt in imts]
+            rows.append(["Variance between experts", *map(percent, between)])
+            rows.append(["Variance within experts", *(percent(1 - share) for share in between)])
+        groups.append((years(period), rows))
     caption = f"{site_title(site)}: the range of the panel’s rate for each kind of answer, as a multiple of its mean."
-    return Figure(caption, charts, large=True, data=data, appendix=True)
+    cases = [Case(period=period) for period in findings.return_periods]
+    return Table(caption, ["Kind of answer", *imts], groups, cases=cases, appendix=True)
 
 
 def _experts_figure(findings: Findings, site: str) -> Figure:
