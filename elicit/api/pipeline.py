@@ -99,6 +99,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         sampling=sampling,
         problems=tuple(problems),
         extras={name: with_damping(table, study) for name, table in extras.items()},
+        one_tree=one_trees[-1] if one_trees else None,
     )
 
 

@@ -42,11 +42,11 @@ def answer_table(opinions: Sequence[Member], common: Opinion | None = None) -> p
         for where, question, answer in job.entries if job else ():
             rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
         for sheet, sheet_rows in response.sheets.items():
-            rows += [(opinion.expert, sheet, *_described(row), row.rationale) for row in sheet_rows]
+            rows += [(opinion.expert, sheet, *described(row), row.rationale) for row in sheet_rows]
     return pd.DataFrame(rows, columns=["expert", "sheet", "cells", "question", "answer", "rationale"])
 
 
-def _described(row: Row) -> tuple[str, str, str]:
+def described(row: Row) -> tuple[str, str, str]:
     """The cells of a row's answer, the question that it answers, and the answer."""
     filled = {name: entry for name, entry in row.entries.items() if entry.typed and name != "Rationale"}
     asking = (*QUESTION, "Size") if getattr(row, "quantity", "") in SIZED else QUESTION

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Opinion
 from elicit.problems import Problem
 
 
@@ -23,6 +24,7 @@ class Results:
         and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
     extras: the further tables, by their file's name; see docs/results.md
     problems: every warning and note, the panel's included
+    one_tree: the common model with the panel's weights, for the report; it is not public
     """
 
     panel: Panel
@@ -37,3 +39,4 @@ class Results:
     problems: tuple[Problem, ...]
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)
     smooth_zone_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    one_tree: Opinion | None = None

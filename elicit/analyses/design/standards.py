@@ -22,19 +22,21 @@ from elicit.analyses.design.maximum_earthquakes import maximum_earthquakes
 from elicit.analyses.design.mean_curve import MeanCurve, panel_pool
 from elicit.analyses.design.performance import PerformanceValue, performance_value
 from elicit.analyses.long_tables import period_s
+from elicit.analyses.tracing.pooled_terms import PooledTerm, pooled_terms
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.measures import Measure
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
-from elicit.synthesis.pooling import PANEL
+from elicit.synthesis.pooling import PANEL, Pool
 
 PLACE = ["site", "imt", "period", "unit"]
 COLUMNS = {
     "design_factors": [*PLACE, "spectrum", "design_rate", "target_rate", *PerformanceValue._fields],
     "risk_coefficients": [*PLACE, "beta", "uhgm", "risk_coefficient", "value", "direction_factor"],
     "deterministic_spectra": [*PLACE, *FaultMotion._fields],
+    "design_terms": [*PLACE, "return_period", "level", *PooledTerm._fields],
 }
 
 
@@ -55,6 +57,8 @@ class DesignValues:
         By the name of each table in COLUMNS, its rows without the columns of PLACE.
     unreached
         For each spectrum that has no ordinate here, the annual rate that the curve does not reach.
+    levels
+        By annual rate, the levels of the pooled mean curve from which the ordinates were made.
     """
 
     def __init__(self, site: str, measure: Measure) -> None:
@@ -63,12 +67,14 @@ class DesignValues:
         self.ordinates: list[_Ordinate] = []
         self.working: dict[str, list[tuple]] = defaultdict(list)
         self.unreached: dict[str, float] = {}
+        self.levels: dict[float, float] = {}
 
     def add_performance(self, spectrum: str, rule: unchecked.PerformanceRule, curve: MeanCurve) -> None:
         uhrs_design, uhrs_target = curve.levels([rule.design_rate, rule.target_rate]).tolist()
         if math.isnan(uhrs_design + uhrs_target):
             self.unreached[spectrum] = rule.design_rate if math.isnan(uhrs_design) else rule.target_rate
             return
+        self.levels |= {rule.design_rate: uhrs_design, rule.target_rate: uhrs_target}
         result = performance_value(uhrs_design, uhrs_target, rule)
         self.working["design_factors"].append((spectrum, rule.design_rate, rule.target_rate, *result))
         self.ordinates.append(_Ordinate(spectrum, result.value, curve.return_periods([result.value]).item()))
@@ -80,12 +86,20 @@ class DesignValues:
             self.unreached[names.RISK_TARGETED] = risk_targeted.COLLAPSE_RATE
             return
         uhgm = curve.levels([risk_targeted.UNIFORM_HAZARD_RATE]).item()
+        self.levels[risk_targeted.UNIFORM_HAZARD_RATE] = uhgm
         factor = risk_targeted.direction_factor(self.measure.period_s, edition) if edition else math.nan
         self.working["risk_coefficients"].append((beta, uhgm, value / uhgm, value, factor))
         implied_years = curve.return_periods([value]).item()
         self.ordinates.append(_Ordinate(names.RISK_TARGETED, value, implied_years))
         if edition:  # its own curve would be the same, shifted by the factor
             self.ordinates.append(_Ordinate(names.STRONGEST_DIRECTION, factor * value, implied_years))
+
+    def add_terms(self, pool: Pool) -> None:
+        """Notes the experts' rates at each of `levels`, whose weighted sum is the level's rate."""
+        levels = sorted(self.levels.items(), reverse=True)
+        axis = self.measure.to_axis([level for _, level in levels])
+        for (rate, level), terms in zip(levels, pooled_terms(pool, axis), strict=True):
+            self.working["design_terms"] += [(1 / rate, level, *term) for term in terms]
 
     def add_faults(self, motions: Sequence[FaultMotion]) -> None:
         self.working["deterministic_spectra"] += motions
@@ -127,6 +141,8 @@ class Standards:
                 values.add_performance(spectrum, rule, curve)
             if "risk-targeted" in study.standards:
                 values.add_risk_targeted(curve, study)
+        if values.levels:
+            values.add_terms(pool)
         if self.earthquakes:
             opinions = [tree.opinion for tree in _shown_trees([hazard.tree for hazard in hazards], study)]
             pooled = {hazard.tree.opinion.expert for hazard, _ in pool.members}

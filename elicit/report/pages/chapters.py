@@ -21,6 +21,7 @@ APPENDICES = (
     "timing",
     "pooled",
     "warnings",
+    "making",
     "hazard_input",
     "inputs",
     "methods",

@@ -23,7 +23,7 @@ def traced(
     site, imt, period
         Where it stands. The return period is in years, and None for a design value that has none.
     kind
-        "synthesis", "mean", a fractile such as "0.84", "GMRS" or "risk-targeted".
+        "synthesis", "mean", a fractile such as "0.84", or the name of a standard's spectrum such as "GMRS".
     expert
         Whose mean it is, if it is not the panel's.
     """
@@ -31,7 +31,7 @@ def traced(
     if text == MISSING or site not in findings.sites or str(imt) not in imts:
         return escape(text)
     period_index = "" if period is None else findings.return_periods.index(period)
-    place = f"{kind},{imts.index(str(imt))},{period_index}"
+    place = f"{kind}|{imts.index(str(imt))}|{period_index}"
     if expert in findings.experts:
-        place += f",{findings.experts.index(expert)}"
+        place += f"|{findings.experts.index(expert)}"
     return Markup('<a href="#{}" data-trace="{}">{}</a>').format(site_anchor(findings, site), place, text)

@@ -19,6 +19,7 @@ PARTS = (
     "contributions",
     "conditional",
     "experts",
+    "node_tornado",
     "uncertainty",
     "weights",
 )
