@@ -32,7 +32,8 @@ def text(x: float, y: float, words: str, classes: str, most_characters: int = 60
     content = str(escape(words))
     if len(words) > most_characters:
         content = f"{escape(words[: most_characters - 1])}…<title>{content}</title>"
-    return f'<text class="{classes}" x="{x:.1f}" y="{y:.1f}">{content}</text>'
+    styled = f' class="{classes}"' if classes else ""
+    return f'<text{styled} x="{round(x, 1):g}" y="{round(y, 1):g}">{content}</text>'
 
 
 def polyline(x: Floats, y: Floats) -> str:

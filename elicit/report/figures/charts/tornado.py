@@ -42,11 +42,11 @@ def tornado(rows: Sequence[Row], mean: float, axis_title: str, description: str)
         return round(LEFT + LABEL_ROOM + scale * (value - low))
 
     ticks = round_values(max(low - LABEL_ROOM / scale, 0), high + LABEL_ROOM / scale, most=9)
-    names, spans, symbols, labels = [], [], [], []
+    names, shares, spans, symbols, low_labels, high_labels = [], [], [], [], [], []
     for index, row in enumerate(rows):
         y = TOP + ROW_HEIGHT * index + ROW_HEIGHT // 2
-        names.append(svg.text(LEFT - 6, y + 4, row.name, "end axis", NAME_CHARACTERS))
-        names.append(svg.text(svg.FULL_WIDTH - 2, y + 4, percent(row.share, 1), "end"))
+        names.append(svg.text(LEFT - 6, y + 4, row.name, "", NAME_CHARACTERS))
+        shares.append(svg.text(svg.FULL_WIDTH - 2, y + 4, percent(row.share, 1), ""))
         lowest, highest = min(row.branches, key=_drawn), max(reversed(row.branches), key=_drawn)
         start, end = x_of(_drawn(lowest)), x_of(_drawn(highest))
         spans.append(f"M{start} {y}H{end}")
@@ -56,23 +56,30 @@ def tornado(rows: Sequence[Row], mean: float, axis_title: str, description: str)
         # A label keeps clear of every symbol of its row.
         start = min(x_of(_drawn(branch)) - round(_radius(branch)) for branch in row.branches)
         end = max(x_of(_drawn(branch)) + round(_radius(branch)) for branch in row.branches)
-        labels.append(svg.text(start - 3, y + 3, lowest.label, "end halo", LABEL_CHARACTERS))
-        labels.append(svg.text(end + 3, y + 3, highest.label, "halo", LABEL_CHARACTERS))
+        low_labels.append(svg.text(start - 3, y + 3, lowest.label, "", LABEL_CHARACTERS))
+        high_labels.append(svg.text(end + 3, y + 3, highest.label, "", LABEL_CHARACTERS))
     parts = [
         '<g class="tornado">',
         svg.path("".join(f"M{x_of(tick)} {TOP}V{bottom}" for tick in ticks), "major"),
         svg.path(f"M{LEFT} {TOP}H{RIGHT}V{bottom}H{LEFT}z" + "".join(spans), "frame"),
         svg.path(f"M{x_of(mean)} {TOP - 4}V{bottom}", "line synthesis thin"),
         *symbols,
-        *names,
-        f'<g class="branches">{"".join(labels)}</g>',
-        *(svg.text(x_of(tick), bottom + 13, plain(tick), "middle") for tick in ticks),
+        _group("end nodes", names),
+        _group("end", shares),
+        _group("end halo branches", low_labels),
+        _group("halo branches", high_labels),
+        _group("middle", [svg.text(x_of(tick), bottom + 13, plain(tick), "") for tick in ticks]),
         svg.text(x_of(mean), TOP - 7, "pooled mean", "middle"),
         svg.text(svg.FULL_WIDTH - 2, TOP - 7, "Share of variance", "end"),
         svg.text((LEFT + RIGHT) / 2, bottom + 28, axis_title, "middle axis", 80),
         "</g>",
     ]
     return svg.drawing(parts, bottom + 34, description, svg.FULL_WIDTH)
+
+
+def _group(classes: str, texts: Sequence[str]) -> str:
+    """Gives texts their classes once, since a report has hundreds of these plots."""
+    return f'<g class="{classes}">{"".join(texts)}</g>'
 
 
 def _drawn(branch: Branch) -> float:

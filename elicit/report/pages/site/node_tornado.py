@@ -10,7 +10,7 @@ from elicit.report.findings import Findings
 from elicit.report.formatting import percent, significant, site_title
 
 TITLE = "Sources of uncertainty"
-MOST_DRAWN = 9
+MOST_DRAWN = 8
 MOST_LISTED_BRANCHES = 20
 
 
