@@ -17,7 +17,7 @@ from elicit.report.tracing.typed_rows import Cited
 from elicit.synthesis.expert_weights import zone_weights
 from elicit.synthesis.pooling import PANEL
 
-DIGITS = 4  # one more than the report's tables have, so that a reader's sum agrees with those
+DIGITS = 6  # the dialog shows four, and its sums must agree with the values in those
 
 
 def _number(value: float | None, digits: int = DIGITS) -> float | None:
@@ -67,7 +67,15 @@ class ScriptData:
             ]
             zones.append([zone, _number(rankings[zone]), answers.remarks(zone), topics])
         reason = "" if expert == PANEL else opinion.response.rationale
-        return {"id": expert, "isOneTree": expert == PANEL, "scale": opinion.scale, "reason": reason, "zones": zones}
+        full_names = [one.name for one in self._findings.study.experts if one.id.casefold() == expert.casefold()]
+        return {
+            "id": expert,
+            "name": next(filter(None, full_names), ""),
+            "isOneTree": expert == PANEL,
+            "scale": opinion.scale,
+            "reason": reason,
+            "zones": zones,
+        }
 
     def _key(self, site: str, imt: str, last: object) -> str:
         return f"{self._findings.sites.index(site)},{self._imts.index(imt)},{last}"
@@ -75,7 +83,7 @@ class ScriptData:
     def _term(self, term: Term) -> list[Any]:
         """The expert, the weight, the amount, each zone and its share in turn, and any score."""
         indices = self._zone_indices[term.expert]
-        shares = [item for zone, share in term.shares.items() for item in (indices[zone], round(share, 3))]
+        shares = [item for zone, share in term.shares.items() for item in (indices[zone], round(share, 4))]
         score = [] if term.score is None else [_number(term.score)]
         return [self._experts.index(term.expert), _number(term.weight), _number(term.amount), shares, *score]
 

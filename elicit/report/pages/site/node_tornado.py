@@ -34,6 +34,7 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     data = findings.rows("node_tornado", **findings.place(site, usual))
     if findings.rows("node_tornado", site=site)["value"].isna().any():
         caption += " A hollow symbol is a branch whose curve never reaches the return period."
+    caption += f" The data here are for {usual}."
     yield Figure(caption, charts, data=data, layout="wide")
     if rows := _rows(findings, site, usual)[0]:
         caption = f"{site_title(site)}: the tornado by node for {usual}. The other cases are in node_tornado.csv."

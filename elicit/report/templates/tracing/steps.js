@@ -1,7 +1,10 @@
 // Each step of a chain is a title and its content. `opener` gives a button that shows the next step below it.
 let data; // laid out by elicit/report/tracing/script_data.py
 
-const nameOf = (expert) => (expert.isOneTree ? "The one tree" : `Expert ${expert.id}`);
+function nameOf({ id, name, isOneTree }) {
+  if (isOneTree) return "The one tree";
+  return name && name !== id ? `Expert ${id} (${name})` : `Expert ${id}`;
+}
 
 function termOf([index, weight, amount, shares, score]) {
   return { expert: data.experts[index], index, weight, amount, shares, score };
@@ -122,7 +125,7 @@ function zonesStep(term, level, unit) {
   if (!rows.length) return [nameOf(term.expert), paragraph("No one zone has a share worth naming here.")];
   if (rest > 0.002) rows.push(["All other zones", percent(rest), ...(isScored ? ["", Math.max(restOfScore, 0).toFixed(2)] : [])]);
   return [
-    `${nameOf(term.expert)}: the zones that exceed ${number(level)} ${unit}`,
+    `${nameOf(term.expert)}: the zones whose earthquakes exceed ${number(level)} ${unit}`,
     term.expert.reason && paragraph("In the expert’s words: ", element("q", {}, term.expert.reason)),
     table(
       ["Choose a zone", "Share of the rate", ...(isScored ? ["Self-ranking", "Share × self-ranking"] : [])],
