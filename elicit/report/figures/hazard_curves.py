@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -75,7 +75,7 @@ def site_curves(findings: Findings, site: str, measure: Measure) -> SiteCurves:
     shown = slice(first, last + 1)
     return SiteCurves(
         measure,
-        level_axis(measure, levels[shown], margin=0),
+        _ending_at(level_axis(measure, levels[shown]), levels[first], levels[last]),
         rate_axis,
         shown,
         levels[shown],
@@ -83,6 +83,14 @@ def site_curves(findings: Findings, site: str, measure: Measure) -> SiteCurves:
         {name: rates[shown] for name, rates in fractiles.items()},
         {expert: rates[shown] for expert, rates in experts.items()},
     )
+
+
+def _ending_at(axis: Axis, low: float, high: float) -> Axis:
+    """Takes the margins off an axis, so that the curves run from one edge of the chart to the other."""
+    if low == high:
+        return axis
+    ticks = tuple(tick for tick in axis.ticks if low * (1 - 1e-9) <= tick[0] <= high * (1 + 1e-9))
+    return replace(axis, low=low, high=high, ticks=ticks)
 
 
 def curves_data(columns_by_curves: Iterable[tuple[SiteCurves, Mapping[str, Floats]]]) -> pd.DataFrame:

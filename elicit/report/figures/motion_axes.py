@@ -22,11 +22,11 @@ SPECTRA = {"SA": "Spectral acceleration", "PSV": "Pseudo-velocity", "FAS": "Four
 GAP = math.nan
 
 
-def level_axis(measure: Measure, levels: ArrayLike, name: str = "", margin: float = 0.06) -> Axis:
+def level_axis(measure: Measure, levels: ArrayLike, name: str = "") -> Axis:
     """Gives an axis that holds the levels: linear for intensity, and logarithmic for every other measure."""
     if measure.kind == "MMI":
         return linear_axis("Intensity (MMI)", levels)
-    return log_axis(f"{name or measure} ({measure.unit})", levels, margin)
+    return log_axis(f"{name or measure} ({measure.unit})", levels)
 
 
 def fractile_name(statistic: str) -> str:

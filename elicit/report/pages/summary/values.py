@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,14 @@ from elicit.report import study_words
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.plot import wide_plot
 from elicit.report.figures.charts.styles import series_style
-from elicit.report.figures.motion_axes import level_axis, sweeps
+from elicit.report.figures.hazard_curves import mark_return_periods, site_curves
+from elicit.report.figures.motion_axes import Sweep, level_axis, sweeps
 from elicit.report.figures.site_map import site_map
 from elicit.report.findings import Findings
 from elicit.report.formatting import shortened, site_title
 from elicit.report.headline_values import Spectrum, design_basis, qualified_rows, standard_spectra, uniform_spectrum
 from elicit.report.numbered_warnings import briefly
+from elicit.synthesis.pooling import PANEL
 
 # What fits on a page of A4.
 MOST_ROWS = 22
@@ -30,7 +33,7 @@ ROOM_FOR_FIGURE, ROW_HEIGHT, LINE_HEIGHT = 360, 17.5, 14  # in the units of a wi
 CHARACTERS_PER_LINE = 125
 NOTICE_LINES = 4
 LOWEST_FIGURE, HIGHEST_FIGURE = 110, 250
-MOST_LINES = 6
+MOST_LINES, MOST_SPECTRA, LABELS_PER_LINE = 10, 5, 3
 KEY_PERIODS_S = (1.0, 0.2)
 
 
@@ -149,17 +152,48 @@ def site_link(findings: Findings, site: str, most_characters: int = LONGEST_NAME
 
 
 def _figure(findings: Findings, by_site: Sequence[Sequence[Spectrum]], room: float) -> Figure | None:
-    """Draws the leading spectra of a lone site, or the first of each site, if the page has room."""
-    sweep = sweeps(findings.study)[0][0]
-    if room < LOWEST_FIGURE or sweep.period is None or len(by_site) > MOST_LINES:
+    """Draws the spectra, or in a study that has next to none the hazard curves, if the page has room."""
+    room -= LINE_HEIGHT * (len(by_site) // LABELS_PER_LINE)
+    if room < LOWEST_FIGURE or len(by_site) > MOST_LINES:
         return None
+    frame_height = min(room, HIGHEST_FIGURE)
+    sweep = sweeps(findings.study)[0][0]
+    if sweep.period is None or sum(1 for measure, _ in sweep.points if measure.period_s) < 2:
+        return _curves_figure(findings, frame_height)
+    return _spectra_figure(by_site, sweep, frame_height)
+
+
+def _curves_figure(findings: Findings, frame_height: float) -> Figure:
+    """Draws each site's pooled mean curve of the first measure, on the axes of the site that reaches furthest."""
+    measure = findings.measures[0]
+    by_site = [site_curves(findings, site, measure) for site in findings.sites]
+    furthest = max(by_site, key=lambda curves: curves.level_axis.high)
+    plot = wide_plot(furthest.level_axis, furthest.rate_axis, frame_height)
+    mark_return_periods(plot, findings.return_periods)
+    styles, rows = [], []
+    for index, site in enumerate(findings.sites):
+        styles.append(replace(series_style(shortened(site_title(site), LONGEST_NAME), index), marker=""))
+        levels, rates = findings.curve(PANEL, site, measure, "mean")
+        plot.line(levels, rates, styles[-1])
+        rows += [(site, level, rate) for level, rate in zip(levels, rates, strict=True)]
+    return Figure(
+        f"The annual rate at which each level of {measure} is exceeded, as the pooled mean.",
+        [Chart("", plot.render("The mean hazard curves"))],
+        styles,
+        data=pd.DataFrame(rows, columns=["site", "level", "rate"]),
+        layout="wide",
+    )
+
+
+def _spectra_figure(by_site: Sequence[Sequence[Spectrum]], sweep: Sweep, frame_height: float) -> Figure | None:
+    """Draws the leading spectra of each site."""
     measures = [measure for measure, _ in sweep.points]
     drawable = [[one for one in of_site if any(one.levels[measure] > 0 for measure in measures)] for of_site in by_site]
-    spectra = drawable[0][:MOST_LINES] if len(by_site) == 1 else [of_site[0] for of_site in drawable if of_site]
+    spectra = [one for of_site in drawable for one in of_site[: max(MOST_SPECTRA // len(by_site), 1)]]
     lines = [[spectrum.levels[measure] for measure in measures] for spectrum in spectra]
     if not lines:
         return None
-    plot = wide_plot(sweep.axis, level_axis(measures[0], lines, sweep.name), min(room, HIGHEST_FIGURE))
+    plot = wide_plot(sweep.axis, level_axis(measures[0], lines, sweep.name), frame_height)
     styles = []
     for index, (spectrum, line) in enumerate(zip(spectra, lines, strict=True)):
         place = f"{shortened(site_title(spectrum.site), LONGEST_NAME)}: " if len(by_site) > 1 else ""
