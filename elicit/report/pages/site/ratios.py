@@ -128,7 +128,7 @@ def _figure(findings: Findings, site: str, spectra: dict[float | str, Rows]) -> 
     axis = period_axis(measures)
     x, order = spectrum_points(axis, measures)
     imts = [str(measures[index]) for index in order]
-    design_names = [key for key in spectra if isinstance(key, str)]
+    design_names: list[float | str] = [key for key in spectra if isinstance(key, str)]
     charts = []
     levels_by_style: dict[Style, list[float]] = {}
     for period in findings.return_periods:
