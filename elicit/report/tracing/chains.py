@@ -47,7 +47,7 @@ class Chains:
             self.opinions[PANEL] = results.one_tree
         typed = TypedRows(panel)
         self.answers = {expert: ZoneAnswers(opinion, panel, typed) for expert, opinion in self.opinions.items()}
-        named = defaultdict(set)
+        named: dict[str, set[str]] = defaultdict(set)
         for _, term in self.terms():
             named[term.expert].update(term.shares)
         for fault in self.faults:

@@ -128,15 +128,15 @@ class ScriptData:
             rates = row["design_rate"], row["target_rate"]
             yield entry(row, row["spectrum"], row["value"], _performance_steps(row, rules[row["spectrum"]]), rates)
         for row in self._records("risk_coefficients"):
-            steps, rates = _risk_steps(row), (UNIFORM_HAZARD_RATE,)
-            yield entry(row, names.RISK_TARGETED, row["value"], steps, rates)
+            steps = _risk_steps(row)
+            yield entry(row, names.RISK_TARGETED, row["value"], steps, (UNIFORM_HAZARD_RATE,))
             if names.STRONGEST_DIRECTION in caveats:
                 value = row["direction_factor"] * row["value"]
                 steps += [
                     ("Factor for the strongest direction", row["direction_factor"], ""),
                     ("Their product", value, row["unit"]),
                 ]
-                yield entry(row, names.STRONGEST_DIRECTION, value, steps, rates)
+                yield entry(row, names.STRONGEST_DIRECTION, value, steps, (UNIFORM_HAZARD_RATE,))
         for row in self._chains.faults:
             steps = [
                 ("Magnitude of its largest earthquake", row["magnitude"], "Mw"),
