@@ -5,7 +5,6 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.logic_tree.conditional.tree_node import States, TreeNode, labels_of, listed
 from elicit.logic_tree.motion_experts import model_variable
 from elicit.panel.source_model.opinion import ModelSet, Opinion
@@ -54,7 +53,7 @@ def _choices(opinion: Opinion, stated: Mapping[ModelSet, ModelSet]) -> Iterator[
             continue
         chosen = [variable.distribution.ppf(states.fractiles).astype(np.intp) for variable in variables]
         pairs = list(zip(stated_sets, chosen, strict=True))
-        labels = labels_of([[_label(models.choices[index]) for index in indices] for models, indices in pairs], states)
+        labels = labels_of([[_label(models, index) for index in indices] for models, indices in pairs], states)
         name = "ground-motion model"
         if len(sets_by_group) > 1:
             zones = [zone for zone in opinion.zones.values() if zone.models in sets]
@@ -66,9 +65,13 @@ def _choices(opinion: Opinion, stated: Mapping[ModelSet, ModelSet]) -> Iterator[
         yield node, stated_sets
 
 
-def _label(choice: ModelChoice) -> str:
-    """A model's label, which for a branch of a suite names that branch."""
-    return choice.label.replace(choice.named_model.name, choice.model.name, 1)
+def _label(models: ModelSet, index: int) -> str:
+    """A model's label. A branch of a suite has its number first, since their names may differ only at the end."""
+    choice = models.choices[index]
+    if choice.suite is None:
+        return choice.label
+    number = index - models.rows.index(models.rows[index]) + 1
+    return f"#{number} of {choice.label}: {choice.model.name}"
 
 
 def _origin(opinion: Opinion, group: str, sets: Sequence[ModelSet]) -> Hashable:

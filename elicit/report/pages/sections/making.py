@@ -57,10 +57,13 @@ def _site_tables(
         findings,
     )
     pooled = {place: chains.pooled[place] for place in places if place in chains.pooled}
+    total = "1"
+    if findings.study.spectrum_rule == "printed-poe":
+        total = "about 1: this study interpolates the level between printed probabilities"
     pooled |= {place: one for place, one in chains.design.items() if place[0] == site and place[1] in imts}
     yield from _sum_tables(
         f"{site_title(site)}: the pooled mean, with each expert’s rate of exceeding it × weight. The rates are "
-        "multiples of 1 / return period, so the products sum to 1.",
+        f"multiples of 1 / return period, so the products sum to {total}.",
         "Pooled mean",
         {
             place: (level, [term._replace(amount=term.amount * place[2]) for term in terms])

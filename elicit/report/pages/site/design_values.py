@@ -69,9 +69,7 @@ def _values_table(findings: Findings, site: str, ordinates: Mapping[str, Mapping
         if imt not in ordinates[spectrum]:
             return MISSING
         row = ordinates[spectrum][imt]
-        text = significant(row["value"])
-        if spectrum in (names.GMRS, names.RISK_TARGETED):
-            text = traced(findings, text, site, imt, None, spectrum)
+        text = traced(findings, significant(row["value"]), site, imt, None, spectrum)
         return with_return_period(text, row["implied_return_period"])
 
     rows = [

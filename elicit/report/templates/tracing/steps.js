@@ -147,7 +147,10 @@ function answersStep(expert, [name, , remarks, topics]) {
   ]);
   return [
     `${nameOf(expert)}: the answers behind ${name}`,
-    paragraph(`${remarks} Sizes are in ${expert.scale}.`),
+    paragraph(
+      `${remarks} Sizes are in ${expert.scale}.`,
+      expert.isOneTree && " An expert who left a set blank counts in its pooled weights with the common model’s.",
+    ),
     table(["Question", "Answer, as typed", "Whose, and where", "Reason"], rows, null, 4),
   ];
 }
