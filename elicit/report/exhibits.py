@@ -69,6 +69,7 @@ class Table:
     folded: bool = False
     cases: Sequence[Case] = ()  # when each group shows
     appendix: bool = False
+    on_paper: bool = True  # False prints only its caption
 
 
 @dataclass(frozen=True)

@@ -107,4 +107,4 @@ def _table(findings: Findings, site: str) -> Table:
             rows.append([zone, *cells])
         groups.append((opinion.expert, rows))
     caption = f"{site_title(site)}: each zone’s share of its expert’s mean rate, for every measure at {years(period)}."
-    return Table(caption, ["Zone", *imts], groups, folded=True, appendix=True)
+    return Table(caption, ["Zone", *imts], groups, folded=True, appendix=True, on_paper=False)

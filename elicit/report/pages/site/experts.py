@@ -78,5 +78,6 @@ def _table(findings: Findings, site: str) -> Table:
         ["Expert", *(f"{measure}\n{measure.unit}" for measure in findings.measures)],
         [(years(period), rows(period)) for period in findings.return_periods],
         folded=True,
+        on_paper=False,
         appendix=True,
     )

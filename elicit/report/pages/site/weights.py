@@ -108,4 +108,4 @@ def _weights_table(findings: Findings, weights: Weights, site: str) -> Table:
             rows.append([expert, *cells])
         groups.append((years(period), rows))
     caption = f"{site_title(site)}: the experts’ weights, by return period."
-    return Table(caption, ["Expert", *imts], groups, folded=True, appendix=True)
+    return Table(caption, ["Expert", *imts], groups, folded=True, appendix=True, on_paper=False)
