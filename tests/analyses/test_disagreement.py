@@ -113,6 +113,7 @@ def test_each_set_of_a_job_moves_the_motion_as_a_whole_run_does(tmp_path):
 def test_the_report_shows_the_weights_and_describes_the_one_tree(weighed):
     results = weighed[0]
     page = " ".join(render_report(results).split())
+    page = re.sub(r"<script.*?</script>", "", page)  # it has the words for both ways of pooling
     leader = results.extras["disagreement"].sort_values("rank").iloc[0]
     assert f"The largest, {100 * leader['spread']:.1f} %" in page
     assert "<b>A</b> &lt;b&gt;Lidar&lt;/b&gt; shows it." in page
