@@ -32,6 +32,8 @@ def test_the_switches_and_the_downloads(report):
         with page.expect_download() as download:
             page.locator("#site-2 figure:has(svg[aria-label*='every return period']) a[download]").click()
         assert len(pd.read_csv(download.value.path()).query("statistic == 'mean'")) == 3 * 2
+        page.locator("nav a", has_text="dam").click()
+        assert page.locator("#site-1").is_visible() and not page.locator("#site-2").is_visible()
         assert page.pdf().count(b"/Type /Page\n") > 10
 
 
