@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from elicit.output.results import Results
 from elicit.problems import Problem
+from elicit.report.formatting import sentence
 
 ON_VALUES = "Warnings that qualify a value"
 ON_THE_STUDY = "Warnings on the study’s settings and files"
@@ -39,7 +40,7 @@ class NumberedWarning:
     def brief(self) -> str:
         """The words that stand beside a value, as one sentence."""
         if self.problem.qualifies and self.problem.qualifies.brief:
-            return self.problem.qualifies.brief.rstrip(".") + "."
+            return sentence(self.problem.qualifies.brief.rstrip("."))
         return re.split(r"(?<=\.)(?<!et al\.) (?=[A-Z])", self.problem.message, maxsplit=1)[0]
 
     def qualifies(self, site: str | None, imt: str | None, result: str | None) -> bool:

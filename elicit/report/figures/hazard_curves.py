@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -95,7 +96,7 @@ def _ending_at(axis: Axis, low: float, high: float) -> Axis:
 
 def curves_data(columns_by_curves: Iterable[tuple[SiteCurves, Mapping[str, Floats]]]) -> pd.DataFrame:
     """Lays out a figure's data: a row for each measure and level, with the pooled mean and these columns of rates."""
-    blocks = [
+    blocks: list[dict[str, Any]] = [
         {"imt": [str(curves.measure)] * len(curves.levels), "level": curves.levels, "mean": curves.mean, **columns}
         for curves, columns in columns_by_curves
     ]

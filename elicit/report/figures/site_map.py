@@ -44,7 +44,7 @@ def site_map(findings: Findings) -> Figure:
         plot.lines(lines, style)
     _draw_scale(plot, KM_PER_DEG * lon_shrink)
     unnamed = shapely.get_coordinates(list(places.values())[len(findings.sites) :])
-    plot.points(*unnamed.T, SITE)
+    plot.points(unnamed[:, 0], unnamed[:, 1], SITE)
     mark_places(plot, {name: places[name] for name in findings.sites}, SITE)
     caption = f"Where the {'sites are' if len(sites) > 1 else 'site is'}. {'' if outline else coasts.CREDIT}"
     data = pd.DataFrame([(site.name, site.lon, site.lat) for site in sites], columns=["site", "lon", "lat"])

@@ -29,7 +29,7 @@ from elicit.synthesis.pooling import PANEL
 MOST_SITES = 10
 MOST_CONTROL_ROWS, MOST_SPREAD_ROWS = 20, 10
 MOST_MEASURES = 3
-MOST_ROWS_BESIDE_COLUMNS, MOST_ROWS_BESIDE_STRIPS = 13, 27  # of the tables and the list of experts
+MOST_ROWS_BESIDE_COLUMNS, MOST_ROWS_BESIDE_STRIPS = 15, 27  # of the tables and the list of experts
 HEADING_ROWS = 4  # as high as a table's caption and headings
 MOST_NAMED = 18
 LONGEST_ZONE, LONGEST_ID, LONGEST_STRIP_NAME = 30, 8, 16
@@ -60,7 +60,7 @@ def content(findings: Findings) -> dict[str, Any]:
         "controlling": controlling,
         "controls": _controls_table(findings, controlled),
         "columns": columns_figure(findings, sites[0], switched=False)
-        if row_count <= MOST_ROWS_BESIDE_COLUMNS and len(sites) == 1
+        if row_count <= MOST_ROWS_BESIDE_COLUMNS and len(sites) <= 2
         else None,
         "spread": _spread_table(findings, compared),
         "qualifications": briefly(on_fractiles),
