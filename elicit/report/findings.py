@@ -23,7 +23,7 @@ from elicit.report.references.uses import uses
 from elicit.report.row_index import RowIndex
 
 MOST_SITES = 25
-CASE_KB = 16  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
+CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
 MOST_CASES_KB = 6000
 
 

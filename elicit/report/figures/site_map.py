@@ -33,7 +33,7 @@ def site_map(findings: Findings) -> Figure:
     lon_shrink = max(math.cos(math.radians(middle_lat)), 0.1)
     extent_km = KM_PER_DEG * max(north - south, (east - west) * lon_shrink / ASPECT)
     # A few sites are placed in their region. Many are shown from nearer, so that their names have room.
-    margin_km = MARGIN_KM if len(sites) <= FEW_SITES else max(0.2 * extent_km, LEAST_MARGIN_KM)
+    margin_km = MARGIN_KM if len(sites) <= FEW_SITES else max(0.32 * extent_km, LEAST_MARGIN_KM)
     half_height_deg = (extent_km / 2 + margin_km) / KM_PER_DEG
     half_width_deg = half_height_deg * ASPECT / lon_shrink
     corners = [(middle_lon + sign * half_width_deg, middle_lat + sign * half_height_deg) for sign in (-1, 1)]

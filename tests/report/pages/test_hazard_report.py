@@ -19,7 +19,7 @@ def assert_sound(page):
     assert charts
     for chart in charts:
         for path in ElementTree.fromstring(chart).iter("path"):
-            assert re.fullmatch(r"[MHLlmhvaz\d. -]+", path.get("d"))
+            assert re.fullmatch(r"[MHVLlmhvaz\d. -]+", path.get("d"))
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'(?:href|src)="(?!data:)([^"]+)"', page)) <= {f"#{name}" for name in ids}
@@ -67,7 +67,7 @@ def test_markup_stays_text_and_every_problem_shows():
     problems = [Problem(kind, Location(name), f"{kind} {n} {name}") for kind in ("warning", "note") for n in range(30)]
     page = render_report(invented_results([name], [name], [name], problems=problems, title=name))
     assert_sound(page)
-    assert page.count("<script") == 1
+    assert page.count("<script") == 3  # the switches, and the click-through with its data
     assert all(escape(problem.message) in page for problem in problems)
 
 

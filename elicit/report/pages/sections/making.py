@@ -1,6 +1,7 @@
 """How the values were made: the tables to which each of them links, and the data for a click on one."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -83,12 +84,16 @@ def _sum_tables(
         shown = experts[start : start + EXPERTS_ABREAST]
         rows_by_period = defaultdict(list)
         for (_, imt, period), (value, terms) in sums.items():
-            products = {term.expert: f"{significant(term.amount)} × {term.weight:.3f}" for term in terms}
+            products = {term.expert: _product(term) for term in terms}
             cells = [products.get(expert, MISSING) for expert in shown]
             rows_by_period[period].append([f"{imt}, {units[imt]}", significant(value), *cells])
         groups = [(f"{return_period(period)} years", rows) for period, rows in sorted(rows_by_period.items())]
         columns = ["Measure", name, *("The one tree" if expert == PANEL else expert for expert in shown)]
         yield Table(f"{site_title(next(iter(sums))[0])}: further experts." if start else caption, columns, groups)
+
+
+def _product(term: Term) -> str:
+    return MISSING if math.isnan(term.weight) else f"{significant(term.amount)} × {term.weight:.3f}"
 
 
 def _zone_table(findings: Findings, chains: Chains) -> Table:

@@ -16,7 +16,7 @@ from elicit.report.numbered_warnings import NumberedWarning, briefly
 
 TITLE = "Design values"
 MOST_COLUMNS = 11
-HEADINGS = {"mean": "Pooled mean, for design", "synthesis": "Synthesis, for comparison"}
+HEADINGS = {"mean": "Pooled mean, the basis of design", "synthesis": "Synthesis, for comparison"}
 
 
 def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
