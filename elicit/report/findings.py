@@ -1,7 +1,7 @@
 """The results, indexed for the many small look-ups that a report makes."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ from elicit.report.row_index import RowIndex
 MOST_SITES = 25
 CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
 MOST_CASES_KB = 6000
+
+_name = lru_cache(maxsize=1000)(str)  # of a measure, which thousands of look-ups need
 
 
 class Findings:
@@ -86,7 +88,7 @@ class Findings:
 
     def value(self, expert: str, site: str, measure: Measure, return_period: float, statistic: str) -> float:
         """Gives the level at a return period in years, in the measure's unit, or NaN where there is none."""
-        return self._values.get((expert, site, str(measure), return_period, statistic), math.nan)
+        return self._values.get((expert, site, _name(measure), return_period, statistic), math.nan)
 
     def qualifications(
         self, site: str | None, imt: Measure | str | None = None, result: str | None = ""

@@ -1,6 +1,5 @@
 """Maps of the experts' zones."""
 
-import copy
 from collections.abc import Mapping
 
 import numpy as np
@@ -44,7 +43,7 @@ def zone_maps(panel: Panel) -> dict[str, Figure]:
         owner = f"for which {whose(opinion.expert)} gave rows" if is_part else f"of {whose(opinion.expert)}"
         figures[opinion.expert] = Figure(
             f"The zones {owner}, with the probability that each exists. {credit}",
-            [_chart(copy.deepcopy(blank), opinion, zones, sites)],
+            [_chart(blank.copy(), opinion, zones, sites)],
             [CERTAIN, DOUBTED, SITE],
             data=pd.DataFrame(rows, columns=["zone", "probability", "geometry"]),
             layout="map",

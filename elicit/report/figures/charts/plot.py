@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -48,6 +48,10 @@ class Plot:
     def bounds(self) -> tuple[float, float, float, float]:
         """The lowest x and y, then the highest: on a map, its west, south, east and north."""
         return self.x.low, self.y.low, self.x.high, self.y.high
+
+    def copy(self) -> "Plot":
+        """Gives a chart with the same axes and marks, to which others can be added."""
+        return replace(self, _marks=list(self._marks))
 
     def across(self, values: ArrayLike) -> Floats:
         """Gives the distances of values of x from the left of the drawing."""
