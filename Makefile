@@ -7,13 +7,16 @@ NEWEST_PYTHON ?= python3.13
 TRIALS ?= build
 TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-lowest test-newest lint publish clean
+.PHONY: demo test test-all test-lowest test-newest lint publish clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
 
 test: .venv/installed-test
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/pytest $(TESTS) -m "not slow"
+
+test-all: .venv/installed-test
+	$(BIN)/pytest $(TESTS) -m slow
 
 test-lowest: $(TRIALS)/lowest/installed
 	$(TRIALS)/lowest/bin/pytest $(TESTS)

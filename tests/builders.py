@@ -1,5 +1,6 @@
 """Writes small panels for tests. All answers are invented."""
 
+import datetime
 import json
 import tomllib
 
@@ -31,6 +32,8 @@ def toml_value(value):
         return "{" + ", ".join(f"{json.dumps(key)} = {toml_value(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(toml_value(item) for item in value) + "]"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     return json.dumps(value, ensure_ascii=False)
 
 

@@ -134,6 +134,7 @@ def assert_the_invariants(results):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", 2))))
+@pytest.mark.slow
 def test_the_invariants(tmp_path, seed):
     """The first mix has a semi-Markov fault in intensity, under Cooke's weights, in a second round, on a map."""
     draw = random.Random(seed)
@@ -203,6 +204,7 @@ def further_features(draw, folder):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", 1))))
+@pytest.mark.slow
 def test_the_commands_follow_one_another(tmp_path, seed):
     """With a job among the experts. What a command cannot take, it must refuse by name."""
     draw, panel = random.Random(seed), tmp_path / "panel"

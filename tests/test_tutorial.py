@@ -3,6 +3,7 @@ import shlex
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from typer.testing import CliRunner
 
 from elicit.cli import app
@@ -10,6 +11,7 @@ from tests.builders import slim_example
 from tests.shared import ROOT
 
 
+@pytest.mark.slow
 def test_every_command_of_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs/tutorial.md").read_text("utf-8")

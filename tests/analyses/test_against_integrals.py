@@ -38,6 +38,7 @@ def test_a_bar_ends_at_the_hazard_of_the_answers_fractiles(tmp_path, kind):
 
 
 @pytest.mark.parametrize("credibility", [0.5, 0.84, 0.7])
+@pytest.mark.slow
 def test_the_stated_sampling_error_covers_the_scatter_between_seeds(tmp_path, credibility):
     """The first puts the median at the edge of a cluster of branches, and the second puts a fractile in a gap."""
     near = {"Zone": "near", "Geometry": box(-90.1, 34.9, -89.9, 35.1), "Credibility": credibility}

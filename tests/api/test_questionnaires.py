@@ -80,6 +80,7 @@ def panel(tmp_path):
     return folder
 
 
+@pytest.mark.slow
 def test_a_questionnaire_goes_out_and_comes_back_through_libreoffice(panel, tmp_path):
     first, second = elicit.write_questionnaires(panel, tmp_path / "out")
     assert (first.name, second.name) == ("A.xlsx", "___B.xlsx")
@@ -123,6 +124,7 @@ def test_a_workbook_that_was_typed_in_is_never_overwritten(panel, tmp_path):
     assert first.read_bytes() == typed
 
 
+@pytest.mark.slow
 def test_the_examples_blank_is_current_and_its_booklet_has_every_zone(tmp_path):
     elicit.init_panel(tmp_path / "example", example=True)
     written = elicit.write_questionnaires(tmp_path / "example", tmp_path / "out")

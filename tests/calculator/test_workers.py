@@ -54,6 +54,7 @@ def on_one_worker(panel, tmp_path_factory):
     return outputs(panel, tmp_path_factory.mktemp("one"), 1)
 
 
+@pytest.mark.slow
 def test_new_processes_as_on_windows_give_the_same_bytes(panel, on_one_worker, tmp_path, without_forks):
     assert os.getpid() not in Workers(2).each([os.getpid] * 2)
     assert outputs(panel, tmp_path, 2) == on_one_worker

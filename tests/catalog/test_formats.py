@@ -92,6 +92,7 @@ def test_text_formats(tmp_path, expected, name, text, encoding):
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_workbooks_with_date_cells(tmp_path, expected, extension):
     moments = [datetime.fromisoformat(event[1]) for event in EVENTS]
     rows = [[event[0], moment, *event[2:]] for event, moment in zip(EVENTS, moments, strict=True)]

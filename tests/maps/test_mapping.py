@@ -196,6 +196,7 @@ def started(panel, out, *options):
     return run
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_bytes(plain, tmp_path):
     panel, out = plain[0], tmp_path / "out"
     run = started(panel, out, "--jobs", "2")
@@ -219,7 +220,7 @@ def test_a_full_disk_leaves_the_earlier_map(tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr("elicit.report.map_folder._ascii_grid", full)
+    monkeypatch.setattr("elicit.report.rasters._ascii_grid", full)
     result = CliRunner().invoke(app, ["map", str(write_panel(panel, map=GRID, max_distance=90)), "--out", str(out)])
     assert result.exit_code == 1 and "Free some disk space" in result.output
     assert {name: data for name, data in contents(out).items() if not str(name).startswith(".")} == before
@@ -240,6 +241,7 @@ def test_a_dead_worker_is_reported(tmp_path):
     assert not (tmp_path / "out/map.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(plain, tmp_path):
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as free:

@@ -4,6 +4,7 @@ import tomllib
 
 import numpy as np
 import pandas as pd
+import pytest
 import tomli_w
 from numpy.testing import assert_allclose
 
@@ -18,6 +19,7 @@ def amplitudes(curve, column, poes):
     return np.exp(np.interp(-np.log(poes), -np.log(curve[column]), np.log(curve["level"])))
 
 
+@pytest.mark.slow
 def test_the_pga_of_the_five_cities(tmp_path):
     elicit.import_job(shared("reference/australia/job.ini"), tmp_path)
     settings = tomllib.loads((tmp_path / "panel.toml").read_text())

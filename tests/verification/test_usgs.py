@@ -5,6 +5,7 @@ import shutil
 
 import openpyxl
 import pandas as pd
+import pytest
 
 import elicit
 from tests.builders import count, pick, slope, write_panel, write_response
@@ -106,6 +107,7 @@ def answer(folder, blanks, rupture):
     write_response(folder / "responses/C.xlsx", "C", third)
 
 
+@pytest.mark.slow
 def test_the_synthesis_is_within_a_factor_of_two_of_the_national_maps(tmp_path):
     panel = tmp_path / "panel"
     mapped_g = write_study(panel)

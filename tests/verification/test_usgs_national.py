@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import elicit
 from tests.shared import shared
@@ -14,6 +15,7 @@ SCRIPT = Path(__file__).parents[2] / "benchmarks/usgs_ceus.py"
 SITES = "(site == 'Memphis' and vs30 == 760) or site in ('Charleston', 'Minneapolis')"
 
 
+@pytest.mark.slow
 def test_three_sites_at_two_periods(tmp_path):
     folder = shared("reference/usgs-ceus")
     expected = pd.read_csv(folder / "expected.csv").query(f"imt != 'SA(0.2)' and ({SITES})")

@@ -78,6 +78,7 @@ def write_messy(path, seed):
     return path
 
 
+@pytest.mark.slow
 def test_messy_workbooks_in_every_format_give_the_clean_result(tmp_path):
     clean = write_panel(tmp_path / "clean", {"A": {**CLEAN, "Scale": "MMI"}})
     expected = elicit.aggregate(clean)
@@ -95,6 +96,7 @@ def test_messy_workbooks_in_every_format_give_the_clean_result(tmp_path):
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_dates_errors_and_comments_are_seen_in_every_format(tmp_path, extension):
     def remark(book):
         book["Maximum"]["A1"].comment = Comment("Perhaps 8", "someone")
@@ -126,6 +128,7 @@ def test_a_placeholder_is_never_taken_for_a_formulas_value(tmp_path, formula, te
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_text_boxes_and_values_merged_sideways_warn(tmp_path, extension):
     path = tmp_path / "A.xlsx"
     with xlsxwriter.Workbook(path) as book:

@@ -155,6 +155,7 @@ def assert_has_two_panels(page, panel, file):
     assert page.evaluate("savedText()").count("Experts,,,") == 2  # the source experts no longer follow the hazard
 
 
+@pytest.mark.slow
 def test_the_page_agrees_with_aggregate(tmp_path):
     folders = {
         "common": common_panel(tmp_path / "common"),

@@ -60,6 +60,7 @@ def test_struck_and_raised_text():
 
 
 @pytest.mark.parametrize("extension", ["ods", "xls"])
+@pytest.mark.slow
 def test_struck_and_raised_text_in_other_formats_and_their_marked_copies(books, extension):
     problems = check_reading(books[extension])
     check_reading(marked_copy(books[extension], "A", problems)[0])

@@ -68,6 +68,7 @@ def shown(saved):
 
 
 @pytest.mark.parametrize("name", [name for name in PICTURED if name in CASES])
+@pytest.mark.slow
 def test_the_lines_are_the_projects_own_rates(sender, workbooks, shown, name):
     assert_lines_agree(sender, workbooks[name], shown[name])
 

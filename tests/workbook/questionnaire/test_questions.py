@@ -114,6 +114,7 @@ def test_each_kind_of_zone_has_its_questions_and_a_blank_is_known_as_one(tmp_pat
     assert doubts(problems) == ["This questionnaire holds no answer, so it is left out."]
 
 
+@pytest.mark.slow
 def test_the_answers_count_and_come_back_in_the_next_round_among_all_the_questions(tmp_path):
     first = answered(new_panel(tmp_path))
     book, second = next_round(tmp_path, first)

@@ -113,6 +113,7 @@ def test_two_rounds(panel, blank, tmp_path):
         assert [row.typed for row in second.response.as_stated.sheets[sheet]] == [row.typed for row in rows]
 
 
+@pytest.mark.slow
 def test_the_sheet_and_the_reader_judge_weights_alike(panel, blank, tmp_path):
     cases = {
         "A": [("0.5", "0.4"), ("0.33", "0.67"), ("0.333", "0.666"), ("0,25", "75 %")],
