@@ -70,6 +70,7 @@ class Table:
     cases: Sequence[Case] = ()  # when each group shows
     appendix: bool = False
     on_paper: bool = True  # False prints only its caption
+    essential: bool = False  # printed even where the further results are abridged
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ class Paragraph:
     case: Case = Case()
     notice: bool = False
     appendix: bool = False
+    general: bool = False  # an explanation, which is given once if every site has it
+    essential: bool = False  # it explains an essential table
 
 
 Exhibit = Figure | Table | Paragraph

@@ -23,6 +23,8 @@ from elicit.report.references.uses import uses
 from elicit.report.row_index import RowIndex
 
 MOST_SITES = 25
+MOST_SITES_IN_FULL = 3  # on paper
+MOST_EXPERT_CHARTS = 100  # of one kind, over all the sites
 CASE_KB = 12  # about what one site, measure and return period adds to the page; each expert adds 1 kB more
 MOST_CASES_KB = 6000
 
@@ -54,6 +56,8 @@ class Findings:
         wanted_period = study.report.design_return_period
         self.design_period = wanted_period if wanted_period in self.return_periods else None
         self.usual = Case(str(self.measures[0]), self.reference_period)
+        self.is_abridged = len(self.sites) > MOST_SITES_IN_FULL
+        self.draws_each_expert = len(self.sites) * len(self.experts) <= MOST_EXPERT_CHARTS
         self.switched_measures = self._measures_that_fit()
         self.cases = [Case(imt, period) for imt in self.switched_measures for period in self.return_periods]
 
@@ -67,6 +71,13 @@ class Findings:
         if "motion_spectra" in results.extras:  # an expert who sits on both panels is shown as one on sources
             of_motion = results.extras["motion_spectra"].assign(statistic="mean")
             self._values = lookup(of_motion, value_keys, "value") | self._values
+
+    @property
+    def weighing_case(self) -> Case:
+        """The case whose weights the pooled mean has. One tree of pooled weights has none, so there the usual one."""
+        if self.study.pooling == "weights":
+            return self.usual
+        return Case(self.usual.imt, self.study.weights_return_period)
 
     @cached_property
     def model_choices(self) -> list[ModelChoice]:

@@ -16,6 +16,7 @@ from elicit.report.tracing.marks import traced
 from elicit.synthesis.pooling import PANEL
 
 TRACEABLE = ("mean", "synthesis", names.GMRS, names.RISK_TARGETED)
+GMRS_IN_FULL = f"the performance-based ground-motion response spectrum ({names.GMRS})"
 MOST_MARKS = 2  # beside one value
 
 
@@ -64,7 +65,7 @@ def design_basis(findings: Findings) -> str:
     standards = [spectrum for site in findings.sites for spectrum in standard_spectra(findings, site)]
     kinds = dict.fromkeys(spectrum.kind for spectrum in standards if not spectrum.is_deterministic)
     families = dict.fromkeys(kind.partition(" SDC ")[0].partition(",")[0] for kind in kinds)
-    chosen = [f"the {family}" if family == names.GMRS else f"the {family} motion" for family in families]
+    chosen = [GMRS_IN_FULL if family == names.GMRS else f"the {family} motion" for family in families]
     if findings.design_period:
         chosen.append(f"the pooled mean at {years(findings.design_period)}")
     if not chosen:

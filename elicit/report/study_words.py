@@ -73,12 +73,19 @@ def damping(findings: Findings) -> str:
     return f"5\N{NO-BREAK SPACE}% of critical, unless a measure’s name gives another, as {others[0]} does"
 
 
+def weighing(findings: Findings) -> str:
+    """Says which value the experts' weights are shown for."""
+    if findings.study.pooling == "weights":
+        return f"the synthesis of {findings.usual}"
+    return f"the pooled mean of {findings.usual.imt}"
+
+
 def panellists(findings: Findings) -> list[Panellist]:
-    """Lists every expert. A weight that varies with the site is given as its range, for the usual case."""
+    """Lists every expert, with the weight in the pooled mean. One that varies with the site is given as its range."""
     panel = findings.results.panel
     names = {expert.id.casefold(): expert.name or "" for expert in findings.study.experts}
-    usual = findings.usual
-    rows = findings.rows("weights", scheme=findings.results.scheme, imt=usual.imt, return_period=usual.period)
+    case = findings.weighing_case
+    rows = findings.rows("weights", scheme=findings.results.scheme, imt=case.imt, return_period=case.period)
     ranges = rows.groupby("expert")["weight"].agg(["min", "max"])
     on_sources = {expert: _range(low, high) for expert, low, high in ranges.itertuples()}
     members = []

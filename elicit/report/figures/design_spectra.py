@@ -22,6 +22,7 @@ def beside_uniform_hazard(
 
     The pooled mean is drawn at the longest return periods, as many as there are kinds of dash.
     """
+    is_first = True
     for group in sweeps(findings.study):
         if group[0].period is None:
             continue
@@ -40,5 +41,7 @@ def beside_uniform_hazard(
         for line, style in zip([*uniform_levels, *levels], [*uniform_styles, *styles], strict=True):
             plot.line(sweep.x, line, style)
         chart = Chart("", plot.render(caption))
-        yield Figure(caption, [chart], [*styles, *uniform_styles], data=data, layout="wide", appendix=appendix)
-        appendix = True
+        words = caption if is_first else f"{caption} This figure has {sweep.name}."
+        legend = [*styles, *uniform_styles]
+        yield Figure(words, [chart], legend, data=data, layout="wide", appendix=appendix or not is_first)
+        is_first = False

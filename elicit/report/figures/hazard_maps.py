@@ -75,7 +75,7 @@ class AtlasMaps:
         land = self._coasts_and_profiles(panel)
         sea = coasts.sea(land.bounds, panel.presentation.outline) if panel.study.map.mask_sea else shapely.Polygon()
         self.is_at_sea = shapely.contains_xy(sea, self.lon, nodes.lat)
-        self._unlabelled = _mark_sites(land, panel, middle_lon).union(sea)
+        self._unlabelled = shapely.union(_mark_sites(land, panel, middle_lon), sea)
         mask = copy.deepcopy(self._blank)
         mask.polygon(sea, Style("", SEA.classes))
         self.overlays = {"sea": mask.marks, "land": land.marks}

@@ -68,7 +68,7 @@ def test_the_summary_stands_alone(results, page):
         "No compliance",
     ):
         assert words in summary
-    assert "the GMRS and the pooled mean at 200 years for design" in summary
+    assert "spectrum (GMRS) and the pooled mean at 200 years for design" in summary
 
     gmrs = pick(results.extras["design_spectra"], "value", site="weir", spectrum="GMRS")
     assert ["weir", "GMRS", *map(significant, gmrs)] in table_rows(page, "table-s.1")

@@ -47,7 +47,11 @@ def test_without_a_script_a_value_links_to_tables_of_its_sum_and_its_cells(study
     page = path.read_text("utf-8")
     (anchor,) = set(re.findall(r'<a href="#([\w-]+)" data-trace', page))
     tables = page[page.index(f'id="{anchor}"') : page.index("<dialog")]
-    value, *products = re.search(r"<td>PGA, g</td><td>(.*?)</td><td>(.*?)</td><td>(.*?)</td>", tables).groups()
+    (mean, *_), (value, *products) = (
+        re.search(r"<td>PGA, g</td><td>(.*?)</td><td>(.*?)</td><td>(.*?)</td>", table).groups()
+        for table in tables.split("<table")[1:3]
+    )
+    assert mean == f"{pick(results.spectra, 'value', expert='panel', statistic='mean', imt='PGA')[0]:#.3g}"
     assert value == f"{pick(results.spectra, 'value', statistic='synthesis', imt='PGA')[0]:#.3g}"
     factors = [[float(number) for number in product.split(" × ")] for product in products]
     assert sum(amount * weight for amount, weight in factors) == pytest.approx(float(value), rel=0.003)

@@ -4,6 +4,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from markupsafe import Markup
@@ -50,13 +51,6 @@ def _site_tables(
 ) -> Iterator[Table]:
     measures = {str(measure): measure for measure in findings.measures}
     places = [(site, imt, period) for period in periods for imt in imts]
-    synthesis = {place: findings.value(PANEL, site, measures[place[1]], place[2], "synthesis") for place in places}
-    yield from _sum_tables(
-        f"{site_title(site)}: the synthesis is the sum of each expert’s value × weight.",
-        "Synthesis",
-        {place: (value, chains.synthesis[place]) for place, value in synthesis.items()},
-        findings,
-    )
     pooled = {place: chains.pooled[place] for place in places if place in chains.pooled}
     total = "1"
     if findings.study.spectrum_rule == "printed-poe":
@@ -72,6 +66,14 @@ def _site_tables(
         },
         findings,
     )
+    synthesis = {place: findings.value(PANEL, site, measures[place[1]], place[2], "synthesis") for place in places}
+    synthesis_tables = _sum_tables(
+        f"{site_title(site)}: the synthesis is the sum of each expert’s value × weight.",
+        "Synthesis",
+        {place: (value, chains.synthesis[place]) for place, value in synthesis.items()},
+        findings,
+    )
+    yield from (replace(table, on_paper=not findings.is_abridged) for table in synthesis_tables)
 
 
 def _sum_tables(
@@ -89,7 +91,8 @@ def _sum_tables(
             rows_by_period[period].append([f"{imt}, {units[imt]}", significant(value), *cells])
         groups = [(f"{return_period(period)} years", rows) for period, rows in sorted(rows_by_period.items())]
         columns = ["Measure", name, *("The one tree" if expert == PANEL else expert for expert in shown)]
-        yield Table(f"{site_title(next(iter(sums))[0])}: further experts." if start else caption, columns, groups)
+        continued = f"{site_title(next(iter(sums))[0])}: the {name.lower()}, continued for more experts."
+        yield Table(continued if start else caption, columns, groups)
 
 
 def _product(term: Term) -> str:
@@ -111,7 +114,7 @@ def _zone_table(findings: Findings, chains: Chains) -> Table:
             citations = [cited for of_topic in chains.answers[expert].by_topic(zone).values() for cited in of_topic]
             rows.append([zone, shares, _cells(citations)])
         groups.append(("The one tree" if expert == PANEL else f"Expert {expert}", rows))
-    caption = "Each expert’s main zones, and the cells that they rest on."
+    caption = "Each expert’s main zones, with the greatest share at any measure and return period, and their cells."
     return Table(caption, ["Zone", "Greatest share of the expert’s rate", "Cells"], groups, text_columns=3)
 
 

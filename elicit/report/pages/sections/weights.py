@@ -8,7 +8,7 @@ from elicit.report.figures.charts.bars import share_bars
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.site.weights import synthesis_under_other_weights
-from elicit.report.study_words import NOT_STATED, panellists
+from elicit.report.study_words import NOT_STATED, panellists, weighing
 
 TITLE = "The panel and its weights"
 
@@ -28,7 +28,7 @@ def _members_table(findings: Findings) -> Table:
     unnamed = "withheld" if findings.study.anonymous else NOT_STATED
     files = {member.expert: member.response.file for member in findings.results.panel.members}
     rows = [[one.expert, one.name or unnamed, files[one.expert], one.weight] for one in panellists(findings)]
-    caption = f"The experts of round {findings.results.panel.round}, and their weights for {findings.usual}."
+    caption = f"The experts of round {findings.results.panel.round}, and their weights in {weighing(findings)}."
     return Table(caption, ["Expert", "Name", "Answers", "Weight"], [("", rows)], text_columns=3)
 
 
@@ -36,9 +36,7 @@ def _other_weights_table(findings: Findings) -> Table | None:
     """Gives, for the usual case, the extremes of the synthesis over the schemes and without any one expert."""
     rows = []
     for site in findings.sites:
-        levels = {
-            weighing: by_measure[0] for weighing, by_measure in synthesis_under_other_weights(findings, site).items()
-        }
+        levels = {key: by_measure[0] for key, by_measure in synthesis_under_other_weights(findings, site).items()}
         if not levels:
             return None
         by_scheme = {scheme: level for (scheme, left_out), level in levels.items() if not left_out}
@@ -71,7 +69,7 @@ def _cooke_table(findings: Findings) -> Table:
 
 def _figure(findings: Findings) -> Figure | None:
     """Draws the weights at each site, if they differ from one site to another."""
-    case = findings.usual
+    case = findings.weighing_case
     data = findings.rows("weights", imt=case.imt, return_period=case.period)
     weights = lookup(data, ["scheme", "site", "expert"], "weight")
     by_site = {
@@ -86,4 +84,4 @@ def _figure(findings: Findings) -> Figure | None:
         Chart(site_title(site), share_bars(shares, f"Weights of the experts at {site}"), case=Case(site=site))
         for site, shares in by_site.items()
     ]
-    return Figure(f"Each expert’s share of the weight at each site, for {case}.", charts, data=data)
+    return Figure(f"Each expert’s share of the weight at each site, in {weighing(findings)}.", charts, data=data)

@@ -2,7 +2,7 @@
 
 A module has a TITLE and a function `exhibits(findings, site)`, which gives figures, tables and paragraphs, or none if
 the study has nothing to show. Those marked `appendix` go to the site's further results. Neighbours with one title share
-a heading.
+a heading. `site_parts` sorts them.
 """
 
 PARTS = (

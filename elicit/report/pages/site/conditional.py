@@ -37,13 +37,14 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
         " of the rock beneath the soil" if is_amplified else ""
     )
     text = (
-        "A conditional spectrum is the motion to expect at every period when that at one has the pooled mean’s level. "
+        "A conditional spectrum is the motion to expect at every period, given the pooled mean at one period. "
         f"Every earthquake and model in the pooled hazard counts, by {WEIGHTED_BY[options.weights]}. The correlation "
-        "between periods is that of Baker and Jayaram (2008), which was made for active crust. The damping is 5 %."
+        "between periods is that of Baker and Jayaram (2008), which was made for active crust. "
+        "The damping is 5\N{NO-BREAK SPACE}%."
     )
+    yield Paragraph(text, general=True)
     if is_amplified:
-        text += " These spectra are for the rock beneath the soil, at the rock’s own level, and not for the surface."
-    yield Paragraph(text)
+        yield Paragraph("These spectra are for the rock beneath the soil, at its own level, and not for the surface.")
     warnings = [
         warning
         for measure in options.conditioned_on
@@ -117,4 +118,4 @@ def _table(rows: pd.DataFrame, caption: str) -> Table:
         ]
         groups.append((f"Conditioned on {conditioning}, {years(float(str(return_period)))}", cells))
     columns = ["Measure", "Unit", "Conditional mean", "Standard deviation", "Uniform hazard"]
-    return Table(caption, columns, groups, text_columns=2, folded=True, appendix=True)
+    return Table(caption, columns, groups, text_columns=2, folded=True, appendix=True, essential=True)

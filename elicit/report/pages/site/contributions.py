@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,10 +30,11 @@ SharesOf = Callable[[Findings, str, Sequence[Case]], dict[str, list[float]]]
 
 def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     """Yields, for the appendix, the shares of the pooled mean rate and then those of each expert's."""
-    yield Paragraph(HOW_TO_READ, appendix=True)
-    yield _panel_table(findings, site, "Zone", _zone_shares)
+    yield Paragraph(HOW_TO_READ, appendix=True, general=True, essential=True)
+    yield replace(_panel_table(findings, site, "Zone", _zone_shares), essential=True)
     yield _panel_table(findings, site, "Magnitude", _magnitude_shares)
-    yield _experts_figure(findings, site)
+    if findings.draws_each_expert:
+        yield _experts_figure(findings, site)
     yield _table(findings, site)
 
 

@@ -65,13 +65,13 @@ def _sources_figure(findings: Findings, site: str, by_measure: Sequence[SiteCurv
     for curves in by_measure:
         plot = curves.plot()
         mark_return_periods(plot, findings.return_periods)
+        plot.line(curves.levels, curves.mean, POOLED_MEAN)  # first, or it would hide a zone that gives nearly all
         legend = [POOLED_MEAN]
         rates_by_zone = _zone_rates(findings, site, curves)
         for zone, rates in rates_by_zone.items():
             if rates[0] > curves.rate_axis.low:
                 legend.append(styles.setdefault(zone, _line_style(series_style(zone, len(styles) - 1))))
                 plot.line(curves.levels, rates, legend[-1])
-        plot.line(curves.levels, curves.mean, POOLED_MEAN)
         imt = str(curves.measure)
         charts.append(Chart("", plot.render(f"Curves by source for {imt} at {site}"), case=Case(imt), legend=legend))
         columns.append((curves, {f"zone {zone}": rates for zone, rates in rates_by_zone.items()}))

@@ -23,7 +23,7 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     """Yields the panel's deaggregation and its mean and modal earthquakes, and for the appendix each expert's."""
     yield columns_figure(findings, site)
     yield _panel_table(findings, site)
-    if len(findings.experts) > 1:
+    if len(findings.experts) > 1 and findings.draws_each_expert:
         yield _experts_figure(findings, site)
         yield _experts_table(findings, site)
 

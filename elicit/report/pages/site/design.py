@@ -24,6 +24,7 @@ from elicit.synthesis.pooling import PANEL
 TITLE = "Event-specific and design spectra"
 GUIDE = replace(POOLED_MEAN, label="The return period of the synthesis", classes="guide")
 
+ROOM_FOR_YEARS = 74  # left of a chart, for labels such as 500,000
 ANY_PERIOD = 0  # stands for the return period of a design spectrum that has none
 
 OF_BANDS = (
@@ -39,16 +40,16 @@ OF_LOADS = (
 OF_SHAPES = (
     "The standard shapes are for 5\N{NO-BREAK SPACE}% damping, and are anchored to the synthesis of PGA and, for "
     "Newmark–Hall, of PGV. The Newmark–Hall shape is the median one, has no displacement branch, and stops at "
-    "2\N{NO-BREAK SPACE}s."
+    "2\N{NO-BREAK SPACE}s. The shapes are for comparison, and are not the study’s design values."
 )
-OF_INFERRED_PGV = "This study has no PGV, so it is inferred from SA(1.0), and that shape cannot rise above ours there."
+OF_INFERRED_PGV = "This study has no PGV, so it is inferred from SA(1.0), where Newmark–Hall cannot exceed it."
 
 
 def exhibits(findings: Findings, site: str) -> list[Exhibit]:
     """Gives the spectra by band, the design loads and the design spectra, all for the appendix."""
-    items: list[Exhibit] = [Paragraph(OF_BANDS), _bands_figure(findings, site)]
+    items: list[Exhibit] = [Paragraph(OF_BANDS, general=True), _bands_figure(findings, site)]
     if load_tables := list(_load_tables(findings, site)):
-        items += [Paragraph(OF_LOADS), *load_tables]
+        items += [Paragraph(OF_LOADS, general=True, essential=True), *load_tables]
     items += _design_exhibits(findings, site)
     return [replace(item, appendix=True) for item in items]
 
@@ -102,7 +103,7 @@ def _load_tables(findings: Findings, site: str) -> Iterator[Table]:
         caption = (
             f"{site_title(site)}: the design load of {structure.name}, whose modes have participations of {modes}."
         )
-        yield Table(caption, columns, [("", rows)])
+        yield Table(caption, columns, [("", rows)], essential=True)
 
 
 def _design_exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
@@ -116,14 +117,17 @@ def _design_exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     shown = set(design_rows["spectrum"])
     if spectra.GUIDE in shown:
         inferred = [OF_INFERRED_PGV] if spectra.INFERRED in shown else []
-        yield Paragraph(" ".join([OF_SHAPES, *inferred, SHAPES_CAVEAT]))
+        yield Paragraph(" ".join([OF_SHAPES, *inferred]), general=True)
     yield _design_figure(findings, site, design_rows)
     columns = ["Measure", "Unit", "Value", "Implied return period\nyears"]
     for spectrum in findings.study.design_spectra:
         rows = [_design_cells(row) for row in findings.records("design_spectra", site=site, spectrum=spectrum.name)]
         if rows:
-            caption = f"{site_title(site)}: {spectrum.name}. A dash is beyond the computed curve."
-            yield Table(caption, columns, [("", rows)], text_columns=2)
+            caption = (
+                f"{site_title(site)}: the spectrum “{spectrum.name}”, and the return period of each value on the "
+                "pooled mean curve. A dash is beyond the computed curve."
+            )
+            yield Table(caption, columns, [("", rows)], text_columns=2, essential=True)
 
 
 def _design_cells(row: dict[str, Any]) -> list[str]:
@@ -152,7 +156,8 @@ def _design_figure(findings: Findings, site: str, rows: pd.DataFrame) -> Figure:
 
         level_plot = sweep.plot([*level_lines, synthesis])
         level_plot.line(sweep.x, synthesis, SYNTHESIS)
-        period_plot = Plot(sweep.axis, log_axis("Implied return period (years)", [*period_lines, synthesis_periods]))
+        years_axis = log_axis("Implied return period (years)", [*period_lines, synthesis_periods])
+        period_plot = Plot(sweep.axis, years_axis, left=ROOM_FOR_YEARS)
         period_plot.line(sweep.x, synthesis_periods, GUIDE)
         for level_line, period_line, style in zip(level_lines, period_lines, styles, strict=True):
             level_plot.line(sweep.x, level_line, style)
@@ -160,7 +165,9 @@ def _design_figure(findings: Findings, site: str, rows: pd.DataFrame) -> Figure:
         case = Case(period=sweep.period)
         charts.append(Chart(sweep.title, level_plot.render(description), case=case))
         charts.append(Chart("Their return periods", period_plot.render(description), case=case))
-    caption = f"{site_title(site)}: design spectra, and the return period of each value on the pooled mean curve."
+    caption = f"{site_title(site)}: spectra for comparison, and each value’s return period on the pooled mean curve."
+    if spectra.GUIDE in names:
+        caption += f" {SHAPES_CAVEAT}"
     return Figure(caption, charts, [SYNTHESIS, *styles], large=True, data=rows)
 
 

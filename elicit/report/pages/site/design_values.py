@@ -1,7 +1,7 @@
 """The spectra that the study's standards ask for, with their working."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from markupsafe import Markup
@@ -36,7 +36,7 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
             for index, (spectrum, by_imt) in enumerate(ordinates.items())
         ]
         data = findings.rows("design_spectra", site=site)
-        caption = f"{site_title(site)}: the design spectra, beside the uniform hazard spectra."
+        caption = f"{site_title(site)}: the {_kind(ordinates)} spectra, beside the uniform hazard spectra."
         yield from beside_uniform_hazard(findings, site, lines, caption, data[data["spectrum"].isin(ordinates)])
         yield _values_table(findings, site, ordinates)
     yield Paragraph(_notice(findings, site, caveats), notice=True)
@@ -59,6 +59,11 @@ def capitalised(name: str) -> str:
     return name[0].upper() + name[1:]
 
 
+def _kind(spectra: Iterable[str]) -> str:
+    """Deterministic spectra are for comparison, so alone they are not called design values."""
+    return "deterministic" if set(spectra) <= set(names.DETERMINISTIC.values()) else "design"
+
+
 def _style(spectrum: str, index: int) -> Style:
     colour = index % (COLOURS - 1)  # the last is the grey of the uniform hazard spectra
     return Style(capitalised(spectrum), f"c{colour}", MARKERS[index % len(MARKERS)])
@@ -77,7 +82,10 @@ def _values_table(findings: Findings, site: str, ordinates: Mapping[str, Mapping
         for measure in findings.measures
         if any(str(measure) in by_imt for by_imt in ordinates.values())
     ]
-    caption = f"{site_title(site)}: design values, each with its return period in years on the pooled mean curve."
+    caption = (
+        f"{site_title(site)}: the {_kind(ordinates)} values, each with its return period in years on the pooled mean "
+        "curve."
+    )
     return Table(caption, ["Measure", "Unit", *map(capitalised, ordinates)], [("", rows)], text_columns=2)
 
 
@@ -109,7 +117,7 @@ def _performance_tables(findings: Findings, site: str) -> Iterator[Table]:
         )
         if rows:
             columns = ["Measure", "Unit", "Governed by", design, target, "A", "DF", "Value"]
-            yield Table(caption, columns, [("", rows)], text_columns=3, appendix=True)
+            yield Table(caption, columns, [("", rows)], text_columns=3, appendix=True, essential=True)
 
 
 def _risk_table(findings: Findings, site: str) -> Iterator[Table]:
@@ -124,4 +132,5 @@ def _risk_table(findings: Findings, site: str) -> Iterator[Table]:
         f"{site_title(site)}: the working of the risk-targeted values. A building with a 10 % chance of collapse at "
         f"the value, and a log deviation of capacity of {records[0]['beta']:g}, has a 1 % chance of it in 50 years."
     )
-    yield Table(caption, ["Measure", "Unit", *headings.values()], [("", rows)], text_columns=2, appendix=True)
+    columns = ["Measure", "Unit", *headings.values()]
+    yield Table(caption, columns, [("", rows)], text_columns=2, appendix=True, essential=True)

@@ -32,7 +32,7 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     is_cut = len(faults) > MOST_FAULTS
     which = f"the {MOST_FAULTS} strongest of the experts’ {len(faults):,} faults" if is_cut else "each expert’s faults"
     faults = faults[:MOST_FAULTS]
-    yield Paragraph(_method(findings), appendix=True)
+    yield Paragraph(_method(findings), appendix=True, general=True, essential=True)
     yield _earthquake_table(findings, site, faults, which)
     ordinates = {(row["expert"], row["zone"], row["statistic"], row["imt"]): row for row in records}
     imts = [str(measure) for measure in findings.measures]
@@ -120,4 +120,4 @@ def _earthquake_table(findings: Findings, site: str, faults: list[Fault], which:
     ]
     columns = ["Fault", "Expert", "Exists", findings.size_scale, "Rrup\nkm", "Rjb\nkm", "Top\nkm", "Dip\n°", "Rake\n°"]
     caption = f"{site_title(site)}: the maximum earthquakes of {which}, the strongest first."
-    return Table(caption, columns, [("", rows)], text_columns=2, appendix=True)
+    return Table(caption, columns, [("", rows)], text_columns=2, appendix=True, essential=True)

@@ -19,7 +19,8 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     if len(findings.experts) > 1:
         for case in findings.cases:
             yield Paragraph(_disagreement(findings, site, case), case)
-        yield _figure(findings, site)
+        if findings.draws_each_expert:
+            yield _figure(findings, site)
         yield _table(findings, site)
 
 

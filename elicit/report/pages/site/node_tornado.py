@@ -4,12 +4,19 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
 
-from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Table
+from markupsafe import Markup
+
+from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Table
 from elicit.report.figures.charts.tornado import Branch, Row, tornado
 from elicit.report.findings import Findings
 from elicit.report.formatting import percent, significant, site_title
 
 TITLE = "Sources of uncertainty"
+HOW_TO_READ = (
+    "A tornado plot has a row for each of the nodes that matter most. A symbol is the pooled mean if that branch is "
+    "right and all else is averaged, and its area is the branch’s weight. A continuous answer is shown at five "
+    "percentiles. A node of one expert, who is named before it, moves only that expert’s part of the mean."
+)
 MOST_DRAWN = 8
 MOST_LISTED_BRANCHES = 20
 
@@ -26,16 +33,13 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     if not charts:
         return
     usual = findings.usual
-    caption = (
-        f"{site_title(site)}: the pooled mean when one node of the logic tree takes each of its branches, and all else "
-        "is averaged. A symbol’s area is its weight, and a continuous answer is shown at five percentiles. A node of "
-        "one expert, who is named before it, moves only that expert’s part of the mean."
-    )
+    caption = f"{site_title(site)}: the pooled mean when one node of the logic tree takes each of its branches."
     data = findings.rows("node_tornado", **findings.place(site, usual))
     if findings.rows("node_tornado", site=site)["value"].isna().any():
         caption += " A hollow symbol is a branch whose curve never reaches the return period."
-    caption += f" The data here are for {usual}."
-    yield Figure(caption, charts, data=data, layout="wide")
+    yield Paragraph(HOW_TO_READ, general=True)
+    of_download = Markup('{} <span class="on-screen">The download is for {}.</span>').format(caption, str(usual))
+    yield Figure(of_download, charts, data=data, layout="wide")
     if rows := _rows(findings, site, usual)[0]:
         caption = f"{site_title(site)}: the tornado by node for {usual}. The other cases are in node_tornado.csv."
         yield _table(rows, caption, units[str(usual.imt)])

@@ -24,7 +24,7 @@ from elicit.report.figures.motion_axes import (
 )
 from elicit.report.findings import Findings
 from elicit.report.formatting import percent, significant, site_title
-from elicit.report.numbered_warnings import briefly
+from elicit.report.numbered_warnings import NumberedWarning, briefly
 
 TITLE = "Damping and vertical motion"
 
@@ -34,18 +34,18 @@ Rows = dict[str, dict[str, Any]]  # of vertical_spectra, by measure
 def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     """Gives a paragraph if the study has other dampings, and the vertical spectra if it asks for them."""
     if any(measure.has_other_damping for measure in findings.measures):
-        yield _on_damping(findings, site)
+        yield from _on_damping(findings, site)
     if not findings.study.vertical:
         return
     spectra = _vertical_spectra(findings, site)
-    yield _on_vertical(findings, site)
+    yield from _on_vertical(findings, site)
     yield _values(site, spectra)
     if (figure := _figure(findings, site, spectra)).charts:
         yield figure
     yield _working(findings, site, spectra)
 
 
-def _on_damping(findings: Findings, site: str) -> Paragraph:
+def _on_damping(findings: Findings, site: str) -> Iterator[Paragraph]:
     study = findings.study
     damped = [measure for measure in findings.measures if measure.has_other_damping]
     ground = next(one.ground for one in study.sites if one.name == site)
@@ -53,16 +53,19 @@ def _on_damping(findings: Findings, site: str) -> Paragraph:
     are_scaled = {choice.is_scaled(measure, ground) for choice in choices for measure in damped}
     dampings = " and ".join(f"{one:g} %" for one in sorted({measure.damping_percent for measure in damped}))
     if True not in are_scaled:
-        return Paragraph(f"The values at {dampings} damping come from the ground-motion models’ own coefficients.")
+        yield Paragraph(f"The values at {dampings} damping come from the ground-motion models’ own coefficients.")
+        return
+    caveats = []
     subject = f"For the values at {dampings} damping, each earthquake’s median motion at 5 % is multiplied by"
     if stated := study.damping_factors.stated:
         sentences = [f"{subject} the study’s own ratio, from {stated.file}."]
     else:
         sentences = [
             f"{subject} the factor of {rezaeian2014.NAME} for its magnitude and distance.",
-            "The scatter stays that at 5 %.",
-            validity.damping_caveat(study.component),
+            "Its scatter is left as it is at 5 % damping.",
         ]
+        caveats.append(f"The values at {dampings} damping rest on the factor of {rezaeian2014.NAME}.")
+        caveats.append(validity.damping_caveat(study.component))
     if False in are_scaled:
         sentences.append("A model that has the damping itself is used as it is.")
     names = {str(measure) for measure in damped}
@@ -71,26 +74,34 @@ def _on_damping(findings: Findings, site: str) -> Paragraph:
         for warning in findings.qualifications(site)
         if (qualified := warning.problem.qualifies) and qualified.imts and names.issuperset(qualified.imts)
     ]
-    return Paragraph(Markup(" ").join([*sentences, briefly(on_these_alone)]))
+    yield from _method_and_caveats(sentences, caveats, on_these_alone)
 
 
-def _on_vertical(findings: Findings, site: str) -> Paragraph:
+def _on_vertical(findings: Findings, site: str) -> Iterator[Paragraph]:
+    caveats = []
     if stated := findings.study.vertical_ratios.get(site):
         sentences = [f"Each vertical value is the horizontal one times the study’s own ratio V/H, from {stated.file}."]
     else:
         sentences = [
             f"Each vertical value is the horizontal one times the median ratio V/H of {gulerce_abrahamson2011.NAME}, "
             "for the mean earthquake of its deaggregation.",
-            validity.VERTICAL_CAVEAT,
         ]
+        caveats += [f"The ratio V/H is that of {gulerce_abrahamson2011.NAME}.", validity.VERTICAL_CAVEAT]
         has_published_factor = findings.study.damping_factors.stated is None
         if has_published_factor and any(measure.has_other_damping for measure in findings.measures):
-            sentences.append("At another damping, V/H takes the vertical factor of damping over the horizontal one.")
-            sentences.append(validity.damping_caveat("vertical"))
+            caveats.append("At another damping, V/H takes the vertical factor of damping over the horizontal one.")
+            caveats.append(validity.damping_caveat("vertical"))
     sentences.append("Vertical values go with the horizontal ones, and have no return period of their own.")
     on_hazard = findings.qualifications(site)
     warnings = [warning for warning in findings.qualifications(site, result=VERTICAL) if warning not in on_hazard]
-    return Paragraph(Markup(" ").join([*sentences, briefly(warnings)]))
+    yield from _method_and_caveats(sentences, caveats, warnings)
+
+
+def _method_and_caveats(method: list[str], caveats: list[str], warnings: list[NumberedWarning]) -> Iterator[Paragraph]:
+    """The method may be told once for all the sites, but what qualifies the values stays beside them."""
+    yield Paragraph(" ".join(method), general=True)
+    if caveats or warnings:
+        yield Paragraph(Markup(" ").join([*caveats, briefly(warnings)]))
 
 
 def _vertical_spectra(findings: Findings, site: str) -> dict[float | str, Rows]:
@@ -173,4 +184,4 @@ def _working(findings: Findings, site: str, spectra: dict[float | str, Rows]) ->
         vs30_m_s = next(surface_vs30_m_s(one, findings.study) for one in findings.study.sites if one.name == site)
         caption += f" The Vs30 is {vs30_m_s:g} m/s, and the rock PGA is the earthquake’s median on 1100 m/s."
     groups = [(_name(key), [cells(row) for row in rows.values()]) for key, rows in spectra.items()]
-    return Table(caption, columns, groups, text_columns=2, appendix=True)
+    return Table(caption, columns, groups, text_columns=2, appendix=True, essential=True)

@@ -1,6 +1,6 @@
 """The site's soil: its factors, and the spectra beneath it and at its surface."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from elicit.report.exhibits import Case, Chart, Exhibit, Figure, Paragraph, Tabl
 from elicit.report.figures.charts.axes import log_axis
 from elicit.report.figures.charts.plot import Plot
 from elicit.report.figures.charts.styles import Style, series_style
-from elicit.report.figures.motion_axes import POOLED_MEAN, all_sweeps, years
+from elicit.report.figures.motion_axes import POOLED_MEAN, Sweep, sweeps, years
 from elicit.report.findings import Findings, lookup
 from elicit.report.formatting import significant, site_title
 from elicit.synthesis.pooling import PANEL
@@ -31,7 +31,15 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     labels = [f"{name} ({weight:.3g})" if name else "The soil" for name, weight in soil.branches]
     styles = [series_style(label, index) for index, label in enumerate(labels)]
     rows = findings.rows("soil_spectra", site=site)
-    yield _figure(findings, site, soil, styles, rows)
+    legend = [AT_SURFACE, ON_ROCK, *styles]
+    first_kind, *other_kinds = sweeps(findings.study)
+    charts = [*_factors(findings, site, soil, styles, rows), *_spectra(findings, site, soil, styles, rows, first_kind)]
+    caption = f"{site_title(site)}: the soil’s factors, and the pooled mean motion beneath it and at its surface."
+    yield Figure(caption, charts, legend, large=True, data=rows)
+    if other_sweeps := [sweep for kind in other_kinds for sweep in kind]:
+        charts = list(_spectra(findings, site, soil, styles, rows, other_sweeps))
+        caption = f"{site_title(site)}: the pooled mean of the other measures, beneath the soil and at its surface."
+        yield Figure(caption, charts, legend, large=True, data=rows, appendix=True)
     yield _table(findings, site, soil, labels, rows)
 
 
@@ -48,8 +56,10 @@ def _explanation(soil: Amplification) -> str:
     return text
 
 
-def _figure(findings: Findings, site: str, soil: Amplification, styles: list[Style], rows: pd.DataFrame) -> Figure:
-    """Draws the median factors for each measure, and the spectra for each return period."""
+def _factors(
+    findings: Findings, site: str, soil: Amplification, styles: list[Style], rows: pd.DataFrame
+) -> list[Chart]:
+    """Draws the median factors for each measure."""
     charts = []
     for measure in findings.measures:
         rock_levels = rows["value"][(rows["horizon"] == ROCK) & (rows["imt"] == str(measure))].to_numpy()
@@ -64,19 +74,17 @@ def _figure(findings: Findings, site: str, soil: Amplification, styles: list[Sty
             plot.line(np.exp(ln_levels), np.exp(ln_factors), replace(style, marker=""))
         svg = plot.render(f"Amplification of {measure} at {site}")
         charts.append(Chart(f"Amplification of {measure}", svg, case=Case(imt=str(measure))))
-    charts += _spectra(findings, site, soil, styles, rows)
-    caption = f"{site_title(site)}: the soil’s factors, and the pooled mean motion beneath it and at its surface."
-    return Figure(caption, charts, [AT_SURFACE, ON_ROCK, *styles], large=True, data=rows)
+    return charts
 
 
 def _spectra(
-    findings: Findings, site: str, soil: Amplification, styles: list[Style], rows: pd.DataFrame
+    findings: Findings, site: str, soil: Amplification, styles: list[Style], rows: pd.DataFrame, drawn: Sequence[Sweep]
 ) -> Iterator[Chart]:
     keys = ["branch", "imt", "return_period"]
     on_rock, at_surface = (
         lookup(rows[(rows["horizon"] == ROCK) == is_rock], keys, "value") for is_rock in (True, False)
     )
-    for sweep in all_sweeps(findings.study):
+    for sweep in drawn:
         lines = {ON_ROCK: [on_rock["", str(measure), period] for measure, period in sweep.points]}
         for name, style in zip(soil.names, styles, strict=True):
             lines[style] = [at_surface[name, str(measure), period] for measure, period in sweep.points]
@@ -96,4 +104,4 @@ def _table(findings: Findings, site: str, soil: Amplification, labels: list[str]
         groups.append((years(period), [[label, *map(significant, values)] for label, values in cases]))
     columns = ["Case", *(f"{measure}\n{measure.unit}" for measure in findings.measures)]
     caption = f"{site_title(site)}: the pooled mean motion on rock, under each branch of {soil.file}, and in all."
-    return Table(caption, columns, groups, appendix=True)
+    return Table(caption, columns, groups, appendix=True, essential=True)

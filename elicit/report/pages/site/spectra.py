@@ -32,9 +32,9 @@ def _every_period_figure(findings: Findings, site: str, group: Sequence[Sweep], 
     plot = group[0].plot(lines, wide=True)
     for line, style in zip(lines, styles, strict=True):
         plot.line(group[0].x, line, style)
+    caption = f"{site_title(site)}: the pooled mean uniform hazard spectrum at each return period."
     return Figure(
-        f"{site_title(site)}: the pooled mean uniform hazard spectrum at each return period. {group[0].name} is "
-        "drawn against the period of vibration.",
+        f"{caption} This figure has {group[0].name}." if appendix else caption,
         [Chart("", plot.render(f"{group[0].name} at {site}, at every return period"))],
         styles,
         data=findings.rows("spectra", expert=PANEL, site=site, statistic="mean"),
@@ -89,4 +89,5 @@ def _table(findings: Findings, site: str) -> Table:
         text_columns=2,
         folded=True,
         appendix=True,
+        essential=True,
     )

@@ -34,9 +34,11 @@ def exhibits(findings: Findings, site: str) -> Iterator[Exhibit]:
     """Yields the ranges of the rate for the appendix, if the study has any."""
     if findings.results.extras["tornado"].empty:
         return
-    yield Paragraph(HOW_TO_READ + (OF_ONE_TREE if findings.study.pooling == "weights" else OF_TREES), appendix=True)
+    of_panel = OF_ONE_TREE if findings.study.pooling == "weights" else OF_TREES
+    yield Paragraph(HOW_TO_READ + of_panel, appendix=True, general=True)
     yield _panel_table(findings, site)
-    yield _experts_figure(findings, site)
+    if findings.draws_each_expert:
+        yield _experts_figure(findings, site)
 
 
 def _tornado(findings: Findings, expert: str, site: str, case: Case) -> Markup:

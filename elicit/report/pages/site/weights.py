@@ -15,6 +15,7 @@ from elicit.synthesis.expert_weights import zone_weights
 from elicit.synthesis.pooling import PANEL
 
 TITLE = "Weights of the experts"
+LEAST_LISTED_SHARE = 0.005
 
 Weights = dict[tuple[Any, ...], float]  # by measure, return period and expert
 
@@ -78,8 +79,11 @@ def _derivation_table(findings: Findings, weights: Weights, site: str) -> Table:
         rows.append(["Synthesis", *blanks, percent(1), f"{synthesis} {measure.unit}"])
         groups.append((str(case), rows))
     caption = f"{site_title(site)}: how the weights and the synthesis are reached."
+    caption += f" Zones under {percent(LEAST_LISTED_SHARE, 1)} count, but are not listed."
+    if is_ranked and findings.study.pooling != "weights":
+        caption += f" The pooled mean takes the weights at {years(findings.study.weights_return_period)}."
     columns = ["Expert", *zone_columns, "Weight", "Amplitude"]
-    return Table(caption, columns, groups, text_columns=2, cases=findings.cases, appendix=True)
+    return Table(caption, columns, groups, text_columns=2, cases=findings.cases, appendix=True, essential=True)
 
 
 def _scored_zone_cells(shares: dict[str, float], scores: Mapping[str, float]) -> list[str]:
@@ -92,7 +96,7 @@ def _zone_list(shares: dict[str, float], scores: Mapping[str, float]) -> str:
     """Lists the leading zones' shares, each with the expert's score for the zone if it has one."""
     entries = []
     for zone, share in leading(shares):
-        if share > 0:
+        if share >= LEAST_LISTED_SHARE:
             times_score = f" × {scores[zone]:.1f}" if zone in scores else ""
             entries.append(f"{zone}: {percent(share)}{times_score}")
     return "; ".join(entries)

@@ -21,7 +21,7 @@ from elicit.report.headline_values import value_text
 from elicit.report.numbered_warnings import briefly
 from elicit.report.pages.site.deaggregation import columns_figure
 from elicit.report.pages.summary.values import key_measures, site_link
-from elicit.report.study_words import panellists
+from elicit.report.study_words import panellists, weighing
 from elicit.report.tracing.marks import traced
 from elicit.synthesis.pooling import PANEL
 
@@ -68,6 +68,7 @@ def content(findings: Findings) -> dict[str, Any]:
         if row_count <= MOST_ROWS_BESIDE_STRIPS and len(findings.experts) > 1
         else None,
         "panel": members[:MOST_NAMED],
+        "weighing": weighing(findings),
         "has_ranges": any("–" in member.weight[1:] for member in members),
         "unlisted": max(len(members) - MOST_NAMED, 0),
     }
