@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from elicit.hazard.sources.edge_rules import COMPASS, StatedEdges
 from elicit.hazard.sources.scaling import SCALINGS, Line, Scaling
 from elicit.panel.geometry.outlines import parse_geometry
 from elicit.problems import Unreadable, did_you_mean
@@ -11,11 +12,12 @@ from elicit.workbook import schema
 from elicit.workbook.answers import parse_branches
 from elicit.workbook.files.grid import tidy
 from elicit.workbook.records import Record
+from elicit.workbook.ruptures.edge_cell import parse_edges
+from elicit.workbook.ruptures.size_table import is_size_table, parse_size_table
 from elicit.workbook.spatial_column import spatial_options
 from elicit.workbook.values import header_key, parse_number, plain_name, quoted
 
 MAX_DEPTH_KM = 700.0
-COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _OTHER_STYLES = {"thrust": 90.0, "left-lateral": 0.0, "sinistral": 0.0, "right-lateral": 180.0, "dextral": 180.0}
 RAKES_DEG = {header_key(style): rake_deg for style, rake_deg in (schema.MECHANISMS | _OTHER_STYLES).items()}
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -49,7 +51,7 @@ def source_columns(record: Record, declares_layout: bool) -> dict[str, Any]:
         "scatter": record.number("Scatter", 0, 1),
         "scatter_limit": record.number("Scatter limit", 0, 10),
         "aspect": record.number("Aspect", 0.1, 100),
-        "edge": record.choice("Edge", schema.EDGES, "edge rule") or "inside",
+        "edge": record.read("Edge", parse_edges) or StatedEdges(),
         "spacing_km": record.number("Spacing", 0, 500),
         "location_sigma_km": record.number("Location sigma", 0, 200, _parse_location_sigma),
         "cell_size_deg": record.number("Cell size", 0, 5, parse_angle) if kind == "grid" else _no_cell_size(record),
@@ -129,7 +131,7 @@ def _parse_direction(text: str) -> float:
 
 
 def parse_scaling(text: str) -> str | Scaling:
-    """The name of a scaling relation, or log10 of the area, or of the length and width, as a + b M.
+    """The name of a scaling relation, a table of sizes, or log10 of the area, or of the length and width, as a + b M.
 
     >>> parse_scaling("length = -2.7 + 0.6 M").length
     (-2.7, 0.6)
@@ -137,10 +139,13 @@ def parse_scaling(text: str) -> str | Scaling:
     for name in SCALINGS:
         if header_key(text) == header_key(name):
             return name
+    if is_size_table(text):
+        return Scaling(table=parse_size_table(text))
     lines = _scaling_lines(text)
     has_known_dimensions = sorted(lines) in (["area"], ["length"], ["length", "width"])
     if not has_known_dimensions or any(abs(a) > 20 or b > 3 for a, b in lines.values()):
         hint = 'Or give log10 of the size in km, as "area = -4 + 1 M" or "length = -2.7 + 0.6 M; width = -1 + 0.3 M".'
+        hint += ' Or give a table of magnitude, length and width, as "6: 8 x 8; 7: 27 x 20".'
         raise Unreadable(f"{quoted(text)} is not a scaling relation.", f"{did_you_mean(text, SCALINGS)} {hint}")
     for dimension, (a, b) in lines.items():
         largest_log10 = 5 if dimension == "area" else 3

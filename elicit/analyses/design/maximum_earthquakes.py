@@ -12,6 +12,7 @@ from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.ground_motion.model import RUPTURE_FIELDS
 from elicit.hazard.recurrence import SAME_SIZE
 from elicit.hazard.sites import Site
+from elicit.hazard.sources.edge_rules import ALL_INSIDE
 from elicit.hazard.sources.fault_mesh import CENTRED
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.ruptures import Ruptures
@@ -134,7 +135,7 @@ def _median_ruptures(source: Source) -> Source:
     faults = []
     for fault in source.faults:
         scaling = fault.scaling and replace(fault.scaling, sigma=0.0)
-        faults.append(replace(fault, scaling=scaling, edges="inside", foci=CENTRED))
+        faults.append(replace(fault, scaling=scaling, edges=ALL_INSIDE, foci=CENTRED))
     return replace(source, faults=tuple(faults))
 
 

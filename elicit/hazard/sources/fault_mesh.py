@@ -6,7 +6,7 @@ Distances and motions are taken to vary evenly between the places, so a hazard c
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from elicit.arrays import Floats
 from elicit.hazard.distances import FINE_STEP, KNEE_KM, stretch
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import strike_distances
+from elicit.hazard.sources.edge_rules import ALL_INSIDE, EdgeRule, EdgeRules
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.hazard.sources.surfaces import Surface, plunge_deg
 from elicit.hazard.sources.uneven_floating import Patches
 from elicit.hazard.sources.windows import at_fraction, window_mean, window_minimum
 
-EdgeRule = Literal["inside", "shifted", "overhang"]
+Margins = tuple[Floats, Floats]  # how far in km a rupture's centre keeps from two opposite sides, each [rupture, 1]
 
 # The spacing of the mesh, as a share of the distance from the site.
 GRADE, MEDIUM_GRADE, FINE_GRADE = 0.1, 0.05, 0.025
@@ -53,7 +54,7 @@ class FaultMesh:
     Parameters
     ----------
     overhang_km
-        How far the mesh runs on beyond either end of the surface.
+        How far the mesh runs on beyond the first end of the surface, and beyond the last.
     fewest_rows
         The least number of steps down dip.
 
@@ -69,10 +70,12 @@ class FaultMesh:
         False if the whole surface lies within the greatest distance.
     """
 
-    def __init__(self, surface: Surface, site: Site, query: RuptureQuery, overhang_km: float, fewest_rows: int) -> None:
+    def __init__(
+        self, surface: Surface, site: Site, query: RuptureQuery, overhang_km: Sequence[float], fewest_rows: int
+    ) -> None:
         self._fewest_rows = fewest_rows
         self.surface, self.site, self.query = surface, site, query
-        self._span_km = -overhang_km, surface.length_km + overhang_km
+        self._span_km = -overhang_km[0], surface.length_km + overhang_km[1]
         self._is_flat = query.metric in ("Repi", "Rjb")
         self._grade = _grade(query)
         self.along_km, self.nearest_km, farthest_km = self._along_strike()
@@ -189,8 +192,8 @@ class FaultRuptures(Ruptures):
         The fault as it lies about the site.
     dimensions_km : ([rupture], [rupture])
         The lengths and the widths.
-    rule
-        What happens at the edges of the fault, as `Fault` describes.
+    rules
+        What happens at each side of the fault.
     as_openquake
         Whether Rx, Ry0, and the dip and width of a bent rupture follow that program's rules.
     foci, focus
@@ -201,7 +204,7 @@ class FaultRuptures(Ruptures):
         self,
         mesh: FaultMesh,
         dimensions_km: tuple[Floats, Floats],
-        rule: EdgeRule,
+        rules: EdgeRules,
         as_openquake: bool,
         foci: Sequence[Focus] = CENTRED,
         focus: Focus = CENTRED[0],
@@ -214,25 +217,19 @@ class FaultRuptures(Ruptures):
         self._focus_ahead_km = (focus.along - 0.5) * length_km
         self._half_width_km = width_km / 2
 
-        # The margins are how far a centre keeps from the ends and edges of the fault.
-        end_margin_km = length_km / 2 if rule == "inside" else np.zeros_like(length_km)
-        edge_margin_km = width_km / 2 if rule == "inside" else np.zeros_like(width_km)
-        self._along_km = self._places_along(length_km, end_margin_km)
-        self._down_km = self._places_down(width_km, edge_margin_km)
+        self._along_km = self._places_along(length_km, _margins_km(length_km, rules.along_strike))
+        self._down_km = self._places_down(width_km, _margins_km(width_km, rules.down_dip))
 
-        start_km = self._along_km - length_km / 2
-        upper_km = self._down_km - width_km / 2
-        if rule == "shifted":
-            start_km = np.clip(start_km, 0, self._surface.length_km - length_km)
-            upper_km = np.clip(upper_km, 0, self._surface.width_km - width_km)
+        start_km = _starts_km(self._along_km, length_km, self._surface.length_km, rules.along_strike)
+        upper_km = _starts_km(self._down_km, width_km, self._surface.width_km, rules.down_dip)
         self._start_km, self._end_km = start_km, start_km + length_km
         self._upper_km = np.maximum(upper_km, self._surface.ground_km)
         self._lower_km = upper_km + width_km
         self.shape = (len(length_km), self._down_km.shape[1], self._along_km.shape[1])
 
-    def _places_along(self, length_km: Floats, margin_km: Floats) -> Floats:
+    def _places_along(self, length_km: Floats, margins_km: Margins) -> Floats:
         """Gives the places of the centre along strike, as [rupture, place]."""
-        return _between_margins(self._at_mesh_km(length_km), margin_km, self._surface.length_km)
+        return _between_margins(self._at_mesh_km(length_km), margins_km, self._surface.length_km)
 
     def _at_mesh_km(self, length_km: Floats) -> Floats:
         """Gives the centres that put either end of the rupture, or the focus if it matters, at a place of the mesh."""
@@ -241,11 +238,12 @@ class FaultRuptures(Ruptures):
             shifts_km.append(-self._focus_ahead_km)
         return np.hstack([self._mesh.along_km + shift_km for shift_km in shifts_km])
 
-    def _places_down(self, width_km: Floats, margin_km: Floats) -> Floats:
+    def _places_down(self, width_km: Floats, margins_km: Margins) -> Floats:
         """Gives the places of the centre down dip, as [rupture, place]: even ones, and a pair astride each jump."""
-        even_km = margin_km + (self._surface.width_km - 2 * margin_km) * self._mesh.down_shares
+        top_km, bottom_km = margins_km
+        even_km = top_km + (self._surface.width_km - (top_km + bottom_km)) * self._mesh.down_shares
         places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
-        return _between_margins(places_km, margin_km, self._surface.width_km)
+        return _between_margins(places_km, margins_km, self._surface.width_km)
 
     def _beside_jumps_km(self, width_km: Floats) -> list[Floats]:
         """Gives a pair of places astride each jump in the motion: at the hanging wall's edge, or a model's depths."""
@@ -426,15 +424,17 @@ class PatchRuptures(FaultRuptures):
 
     def __init__(self, mesh: FaultMesh, patches: Patches) -> None:
         self._patches = patches  # before the base class asks for the places
-        super().__init__(mesh, (patches.length_km, patches.width_km), "inside", as_openquake=True)
+        super().__init__(mesh, (patches.length_km, patches.width_km), ALL_INSIDE, as_openquake=True)
 
-    def _places_along(self, length_km: Floats, margin_km: Floats) -> Floats:
+    def _places_along(self, length_km: Floats, margins_km: Margins) -> Floats:
         patches = self._patches
+        margin_km, _ = margins_km  # they are alike
         first_km, last_km = (km[:, None] + margin_km for km in (patches.first_start_km, patches.last_start_km))
         return _within(self._at_mesh_km(length_km), first_km, last_km, self._surface.length_km - margin_km)
 
-    def _places_down(self, width_km: Floats, margin_km: Floats) -> Floats:
+    def _places_down(self, width_km: Floats, margins_km: Margins) -> Floats:
         patches = self._patches
+        margin_km, _ = margins_km
         first_km, last_km = (km[:, None] + margin_km for km in (patches.first_upper_km, patches.last_upper_km))
         step_count = len(self._mesh.down_shares) * (last_km - first_km).max() / self._surface.width_km
         even_km = first_km + (last_km - first_km) * np.linspace(0, 1, math.ceil(step_count) + 2)
@@ -450,9 +450,26 @@ def _within(places_km: Floats, first_km: Floats, last_km: Floats, most_km: Float
     return np.minimum(np.hstack([first_km, inside_km, last_km]), most_km)
 
 
-def _between_margins(places_km: Floats, margin_km: Floats, whole_km: float) -> Floats:
+def _margins_km(extent_km: Floats, rules: tuple[EdgeRule, EdgeRule]) -> Margins:
+    """Gives the margins at two opposite sides, for ruptures of this length or width."""
+    first_km, last_km = (extent_km / 2 if rule == "inside" else np.zeros_like(extent_km) for rule in rules)
+    return first_km, last_km
+
+
+def _starts_km(centres_km: Floats, extent_km: Floats, whole_km: float, rules: tuple[EdgeRule, EdgeRule]) -> Floats:
+    """Gives where ruptures begin, along strike or down dip, once any that must are shifted onto the fault."""
+    first_rule, last_rule = rules
+    starts_km = centres_km - extent_km / 2
+    if first_rule == "shifted":
+        starts_km = np.maximum(starts_km, 0)
+    if last_rule == "shifted":
+        starts_km = np.minimum(starts_km, whole_km - extent_km)
+    return starts_km
+
+
+def _between_margins(places_km: Floats, margins_km: Margins, whole_km: float) -> Floats:
     """Moves places inside the margins and sorts them. Repeats at a margin go, if every rupture has them."""
-    places_km = np.sort(np.clip(places_km, margin_km, whole_km - margin_km))
+    places_km = np.sort(np.clip(places_km, margins_km[0], whole_km - margins_km[1]))
     moving_steps = np.flatnonzero(np.diff(places_km).any(axis=0))
     if not len(moving_steps):
         return places_km[:, :2]

@@ -12,8 +12,8 @@ from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
+from elicit.hazard.sources.edge_rules import ALL_INSIDE, EdgeRules
 from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM, FaultMesh, FaultRuptures, Focus, PatchRuptures
-from elicit.hazard.sources.fault_mesh import EdgeRule as EdgeRule
 from elicit.hazard.sources.kites import KiteFloating
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.scaling import Scaling
@@ -31,18 +31,11 @@ _whole_ruptures: ByteCache[list[RuptureSet]] = ByteCache(MOST_KEPT, lambda ruptu
 
 @dataclass(frozen=True)
 class Fault(Source):
-    """Ruptures float along strike and down dip. With no scaling, each breaks the whole surface.
-
-    The rule `edges` says what happens at the edges of the fault:
-
-    inside: every place that keeps the rupture on the fault is as likely, and the focus is at its centre.
-    shifted: the focus is anywhere on the fault, and the rupture is moved from about it just enough to fit.
-    overhang: the focus is anywhere, at the rupture's centre, so that half may pass an edge, but not the ground.
-    """
+    """Ruptures float along strike and down dip. With no scaling, each breaks the whole surface."""
 
     surface: Surface
     scaling: Scaling | None
-    edges: EdgeRule = "inside"
+    edges: EdgeRules = ALL_INSIDE
     peak_depth_km: float | None = None  # of a triangular density of focal depths; None: all are as likely
     as_openquake: bool = False  # whether Rx, Ry0 and dip follow that program's rules, and not GC2 and the stated dip
     uneven: UnevenFloating | KiteFloating | None = None  # replaces `edges`, for a relation of area with no scatter
@@ -57,18 +50,18 @@ class Fault(Source):
 
     def _ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         surface = self.surface
-        overhangs = self.edges == "overhang"
+        overhangs = "overhang" in self.edges
         greatest_overhang_km = surface.length_km + surface.width_km if overhangs else 0
         if surface.beyond_km(site) - greatest_overhang_km > query.grid.max_km:
             return
         if self.uneven and self.scaling:
-            mesh = FaultMesh(surface, site, query, overhang_km=0.0, fewest_rows=0)
+            mesh = FaultMesh(surface, site, query, overhang_km=(0.0, 0.0), fewest_rows=0)
             yield from _in_patches(self.uneven, self.scaling, mesh)
             return
 
         lengths_km, widths_km, by_size = self._dimensions(query)
-        past_ends_km = float(lengths_km.max()) / 2 if overhangs else 0.0
-        past_edges_km = widths_km.max() / 2 if overhangs else 0
+        past_ends_km = [float(lengths_km.max()) / 2 if rule == "overhang" else 0.0 for rule in self.edges.along_strike]
+        past_edges_km = widths_km.max() / 2 if "overhang" in self.edges.down_dip else 0
         fewest_rows = 0 if self.peak_depth_km is None else ROWS_FOR_PEAK
         mesh = FaultMesh(surface, site, query, past_ends_km, fewest_rows)
         if mesh.nearest_km - past_edges_km > query.grid.max_km:

@@ -67,7 +67,7 @@ class Rectangles:
 
     @property
     def are_points(self) -> bool:
-        return not self.scaling.area and not self.scaling.length
+        return not self.scaling.has_size
 
     @property
     def have_strikes(self) -> bool:

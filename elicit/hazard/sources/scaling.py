@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,6 +11,7 @@ from elicit.arrays import Floats
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.source import RuptureQuery
+from elicit.hazard.sources.surfaces import interpolate
 
 Line = tuple[float, float]  # a and b of log10 y = a + b·M, with y in km or km²
 
@@ -17,11 +19,31 @@ MAGNITUDE_STEP = 0.1
 FINE_MAGNITUDE_STEP = 0.02
 WIDEST_SCATTER = 4.0  # in standard deviations
 NODES_PER_SIGMA = 4
+POINT_KM = 0.01  # stands for a length or a width of 0 in a table, which has no logarithm
+
+
+class SizeTable(NamedTuple):
+    """The length of a rupture, and perhaps its width, at two or more rising magnitudes (Woodward-Clyde 1982)."""
+
+    magnitudes: tuple[float, ...]
+    lengths_km: tuple[float, ...]
+    widths_km: tuple[float, ...] = ()
+
+    def read_km(self, column_km: tuple[float, ...], magnitudes: Floats) -> Floats:
+        """Reads the lengths or the widths. Their logarithm is straight between rows, and goes straight on beyond them.
+
+        >>> table = SizeTable((6, 7), (10, 40))
+        >>> table.read_km(table.lengths_km, np.array([5.5, 6.5, 8]))
+        array([  5.,  20., 160.])
+        """
+        log_km = np.log10(np.maximum(column_km, POINT_KM))
+        read_log_km = interpolate(magnitudes, np.array(self.magnitudes), log_km)
+        return 10 ** np.clip(read_log_km, -3, 4)  # two rows that lie close together can be very steep
 
 
 @dataclass(frozen=True)
 class Scaling:
-    """A relation of magnitude to either an area, or a length with or without a width.
+    """A relation of magnitude to either an area, or a length with or without a width, as lines or as a table.
 
     `sigma` is the scatter of log10 of the area or length. `route` leads from the expert's scale to the relation's;
     None leaves sizes as they are.
@@ -35,6 +57,12 @@ class Scaling:
     truncation_sigmas: float = WIDEST_SCATTER
     route: Route | None = None
     aspect_by_magnitude: tuple[tuple[float, float], ...] = ()  # replaces `aspect` for an area; straight lines between
+    table: SizeTable | None = None  # in place of the lines; it has no scatter
+
+    @property
+    def has_size(self) -> bool:
+        """False if its ruptures are points."""
+        return bool(self.area or self.length or self.table)
 
     def dimensions_km(self, magnitudes: Floats, longest_km: float, widest_km: float) -> tuple[Floats, Floats]:
         """Gives the median length and width of a rupture of each magnitude.
@@ -62,8 +90,11 @@ class Scaling:
             width_km = np.minimum(np.sqrt(area_km2 / self._aspects(magnitudes)), widest_km or math.inf)
             length_km = np.minimum(area_km2 / width_km, longest_km)
             return length_km, np.minimum(area_km2 / length_km, widest_km)
-        length_km = _from_line(self.length, magnitudes)
-        if self.width:
+        table = self.table
+        length_km = table.read_km(table.lengths_km, magnitudes) if table else _from_line(self.length, magnitudes)
+        if table and table.widths_km:
+            width_km = table.read_km(table.widths_km, magnitudes)
+        elif self.width:
             width_km = _from_line(self.width, magnitudes)
         elif self.aspect:
             width_km = length_km / self.aspect
@@ -135,10 +166,13 @@ class Scaling:
     ) -> tuple[Floats, Floats]:
         """Picks some magnitudes as nodes, and gives them with the shares, [size, node], that interpolate the rest."""
         longest_km, widest_km = limits_km
-        lengths_km, _ = self.dimensions_km(magnitudes, longest_km, widest_km)
+        lengths_km, widths_km = self.dimensions_km(magnitudes, longest_km, widest_km)
         # The nodes are closest where a rupture's room to float runs out.
         ln_room = np.log(longest_km - lengths_km + KNEE_KM)
         magnitude_steps = (magnitudes - magnitudes[0] + ln_room[0] - ln_room) / step
+        if self.table:  # its sizes may leap from one row to the next
+            log_area = np.log10((lengths_km + KNEE_KM) * (widths_km + KNEE_KM))
+            magnitude_steps += (log_area - log_area[0]) / step
         length_steps = (lengths_km - lengths_km[0]) / length_step_km
         whole_steps = np.floor(magnitude_steps + length_steps + 1e-6)
         _, first_of_each_step = np.unique(whole_steps, return_index=True)
@@ -168,15 +202,35 @@ def _from_line(line: Line | None, magnitudes: Floats) -> Floats:
     return 10 ** (a + b * magnitudes)
 
 
-SCALINGS = ("wells-coppersmith-1994", "peer", "seisrisk", "neqrisk")
+class ListedLength(NamedTuple):
+    """A relation of length in the listing of NEQRISK, with its number there (MRL) and the source that is named."""
+
+    number: int
+    source: str
+    length: Line
+
+
+# Lee and Trifunac (1985). Number 9, Housner's, is left out: its slope from magnitude 6.4 is not legible.
+NEQRISK_LENGTHS = {
+    "neqrisk": ListedLength(2, "Press, approximately", (-2.7, 0.6)),
+    "press": ListedLength(2, "Press, approximately", (-2.7, 0.6)),
+    "thatcher-hanks-1.7-bars": ListedLength(3, "Thatcher and Hanks, 1.7 bars", (-2.23, 0.67)),
+    "thatcher-hanks-0.1-bars": ListedLength(4, "Thatcher and Hanks, 0.1 bars", (-1.41, 0.67)),
+    "thatcher-hanks-100-bars": ListedLength(5, "Thatcher and Hanks, 100 bars", (-3.41, 0.67)),
+    "wyss-brune": ListedLength(6, "Wyss and Brune", (-1.47, 0.53)),
+    "tocher": ListedLength(7, "Tocher", (-5.77, 1.02)),
+    "okamoto": ListedLength(8, "Okamoto", (-7.99, 1.32)),
+    "der-kiureghian": ListedLength(10, "Der-Kiureghian", (-7.56 / math.log(10), 1.596 / math.log(10))),  # listed in ln
+}
+SCALINGS = ("wells-coppersmith-1994", "peer", "seisrisk", *NEQRISK_LENGTHS)
 
 
 def named_scaling(name: str, rake_deg: float) -> tuple[Scaling, bool]:
     """Gives the relation with a name in SCALINGS, and whether it needs Mw. Those of the old programs take any scale."""
     if name == "seisrisk":  # Bender and Perkins (1987)
         return Scaling(length=(-1.085, 0.389), sigma=0.52), False
-    if name == "neqrisk":  # Lee and Trifunac (1985)
-        return Scaling(length=(-2.7, 0.6)), False
+    if name in NEQRISK_LENGTHS:
+        return Scaling(length=NEQRISK_LENGTHS[name].length), False
     if name == "peer":
         return Scaling(area=(-4.0, 1.0), aspect=2.0), True
     # Wells and Coppersmith (1994), by style of faulting.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from elicit.logic_tree.checks.source_limits import check_activity, check_fault_size
+from elicit.logic_tree.checks.source_limits import check_activity, check_fault_size, check_size_table
 from elicit.logic_tree.nodes import Branches
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -20,6 +20,7 @@ def check_rates(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Proble
     if _check_world(zone, opinion, rates, problems):
         check_activity(zone, opinion, rates, problems)
     check_fault_size(zone, opinion, rates, problems)
+    check_size_table(zone, opinion, rates, problems)
     _check_tails(zone, rates, problems)
     for component in rates.components:
         if component.row.quantity in ("count", "interval"):

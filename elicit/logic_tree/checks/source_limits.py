@@ -8,7 +8,7 @@ import shapely
 from elicit.hazard.geometry import sphere
 from elicit.hazard.recurrence import DYNE_CM_PER_GPA_KM2_MM, MOMENT_CONSTANT, RIGIDITY_GPA
 from elicit.hazard.sources.faults import Faults
-from elicit.hazard.sources.scaling import named_scaling
+from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.logic_tree.listed_rates import ListedRates
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import Recurrence, ZoneRates
@@ -27,6 +27,7 @@ FAULT_BELT_KM = 200.0
 SLAB_DEPTH_KM = 40.0
 FASTEST_SLIP_MM = QUANTITIES["slip rate"].upper  # a year; no plates move so fast
 SLOWEST_SLIP_MM = 0.01  # 100 m in ten million years, about as slow as erosion
+BEYOND_TABLE = 0.5  # in magnitude
 RUPTURE_ALLOWANCE = 4.0  # 0.6 in magnitude, well beyond the scatter of scaling relations
 CRUST_KM = 20.0  # the width of a fault that is given as a line
 
@@ -165,12 +166,13 @@ def check_fault_size(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: P
     else:
         magnitude = float(scaling.route(size)) if scaling.route else size
 
-    intercept, slope = scaling.area or scaling.length or (0.0, 0.0)
-    needed = 10 ** (intercept + slope * magnitude)
     if scaling.area:
+        intercept, slope = scaling.area
+        needed = 10 ** (intercept + slope * magnitude)
         available = surface.area_km2 or CRUST_KM * surface.length_km
         unit = "km²"
     else:
+        needed = scaling.dimensions_km(np.array([magnitude]), np.inf, np.inf)[0].item()
         available = surface.length_km
         unit = "km"
     if needed > RUPTURE_ALLOWANCE * available:
@@ -182,6 +184,23 @@ def check_fault_size(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: P
             f'Zone "{zone.name}" has earthquakes of size {size:.3g}, whose ruptures need about {needed:,.0f} {unit}, '
             f"but the fault is only {extent}. They keep their size, and are cut down to fit it.",
             "Check the trace, Top and Bottom, or lower the size or the maximum.",
+        )
+
+
+def check_size_table(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Problems) -> None:
+    """Warn of earthquakes that lie well beyond the rows of their table of rupture sizes."""
+    scaling = zone.row.scaling
+    if not isinstance(scaling, Scaling) or scaling.table is None or not rates.components:
+        return
+    sizes = np.array([rates.nodes.min(), max(map(_largest_size, rates.components))])
+    smallest, largest = opinion.to_mw(sizes) if opinion.scale == "MMI" else sizes
+    first, *_, last = scaling.table.magnitudes
+    if max(first - smallest, largest - last) > BEYOND_TABLE + 1e-9:
+        problems.warn(
+            zone.row.cell("Scaling"),
+            f'Zone "{zone.name}" has magnitudes from {smallest:.3g} to {largest:.3g}, but its table of rupture sizes '
+            f"runs from {first:g} to {last:g}. Beyond it, sizes follow the trend of the nearest two rows.",
+            "Add rows for the other magnitudes.",
         )
 
 

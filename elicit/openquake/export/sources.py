@@ -14,6 +14,7 @@ from elicit.arrays import Floats
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.edge_rules import ALL_INSIDE
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.grid_cells import GridCells
 from elicit.hazard.sources.mean_distance import MeanDistanceSource
@@ -96,7 +97,7 @@ def _sizing(scaling: Scaling | None, rake_deg: float) -> list[Element]:
     """The elements that size a rupture: OpenQuake's name for the same relation of area, and the aspect ratio."""
     name = POINT
     aspect = scaling.aspect if scaling and scaling.aspect else 1.0
-    if scaling and (scaling.area or scaling.length):
+    if scaling and scaling.has_size:
         name = next((known for known in NAMES[1:] if scaling_of(known, rake_deg, 1).area == scaling.area), "")
         if not name or scaling.sigma or (scaling.route is None and scaling.length):
             raise UnwritableError("a Scaling or Scatter that OpenQuake lacks")
@@ -232,7 +233,7 @@ def _without_holes(area: BaseGeometry) -> Iterator[BaseGeometry]:
 
 def _fault(fault: Fault, rake_deg: float) -> tuple[str, list[Element]]:
     """The tag of a fault's source, and all its children but the recurrence."""
-    if fault.edges != "inside" or not fault.surface.width_km:
+    if fault.edges != ALL_INSIDE or not fault.surface.width_km:
         raise UnwritableError("an Edge other than inside, or a fault that is a line")
     if fault.peak_depth_km is not None:
         raise UnwritableError("a triangular Depth")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.measures import Measure
-from elicit.hazard.sources.faults import EdgeRule
+from elicit.hazard.sources.edge_rules import StatedEdges
 from elicit.hazard.sources.scaling import Scaling
 from elicit.panel.answers.grid import Grid
 from elicit.panel.answers.quantities import DISTRIBUTION, GEOMETRY
@@ -111,7 +111,7 @@ class ZoneRow(Row):
     scatter: float | None = None
     scatter_limit: float | None = None
     aspect: float | None = None
-    edge: EdgeRule = "inside"
+    edge: StatedEdges = field(default_factory=StatedEdges)
     spacing_km: float | None = None
     location_sigma_km: float | None = None
     spatial: tuple[SpatialOption, ...] = ()

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from elicit.arrays import Floats
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.diffuse import Depths, DiffuseSource
+from elicit.hazard.sources.edge_rules import EdgeRules
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.grid_cells import GridCells
@@ -20,7 +21,7 @@ from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.panel.answers.response import ZoneRow
 from elicit.panel.geometry.fault_traces import SHARPEST_TURN_DEG
-from elicit.problems import InputError, Problems
+from elicit.problems import InputError, Problems, Unreadable
 
 DEFAULT_DEPTH_KM = 10.0
 DEFAULT_SCALING = "wells-coppersmith-1994"
@@ -90,6 +91,11 @@ class _SourceBuilder:
         if isinstance(row.scaling, Scaling):
             scaling = row.scaling
             needs_mw = False
+            if scaling.table and row.scatter:
+                message = "has a Scatter, which a table of rupture sizes cannot take."
+                raise self.error("Scatter", message, 'Clear it, or give Scaling as "length = -2.7 + 0.6 M".')
+            if scaling.table and scaling.table.widths_km:
+                self.refuse(("Aspect",), "to a table that gives the widths")
         else:
             scaling, needs_mw = named_scaling(row.scaling or DEFAULT_SCALING, row.rake_deg or 0.0)
         if needs_mw or self.scale == "MMI":
@@ -200,8 +206,17 @@ class _SourceBuilder:
             surfaces = [self._surface_below(line) for line in lines]
         if max(surface.widest_km for surface in surfaces) > MOST_WIDTH_KM:
             raise self.error("Geometry", f"is over {MOST_WIDTH_KM:,} km wide down dip.", "Correct its Dip or corners.")
-        faults = tuple(Fault(surface, scaling, row.edge, row.peak_depth_km) for surface in surfaces)
+        faults = tuple(Fault(surface, scaling, self._edge_rules(surface), row.peak_depth_km) for surface in surfaces)
         return Faults(faults, row.spacing_km or 0.0)
+
+    def _edge_rules(self, surface: Surface) -> EdgeRules:
+        """The rule at each side of a surface, whose ends the expert names by the compass."""
+        if not surface.width_km and {"top", "bottom"} & dict(self.row.edge.by_side).keys():
+            raise self.error("Edge", "is a line, which has no top or bottom.", "Give rules for its ends alone.")
+        try:
+            return self.row.edge.on(strike(surface.corners[:, 0]))
+        except Unreadable as fault:
+            raise self.error("Edge", fault.message, fault.remedy) from None
 
     def _surface_below(self, trace: Floats) -> Surface:
         """The surface below a trace [corner, (lon, lat)], or a line at one depth if the fault has no Bottom."""

@@ -157,6 +157,11 @@ def _scaling_text(zone: Zone, scaling: Scaling) -> str:
 
 def _relation(scaling: Scaling) -> str:
     magnitude = scaling.route.target if scaling.route else "M"
+    if table := scaling.table:
+        rows = zip(table.magnitudes, *filter(None, (table.lengths_km, table.widths_km)), strict=True)
+        sizes = ", ".join(f"{' × '.join(map(number, km))} at {magnitude} {number(size)}" for size, *km in rows)
+        subject = "length × width" if table.widths_km else "length"
+        return f"{subject} {sizes}, with the logarithm straight between and beyond these"
     lines: dict[str, Line | None] = {"area": scaling.area, "length": scaling.length, "width": scaling.width}
     return ", ".join(
         f"log {name} = {number(line[0])} + {number(line[1])} {magnitude}" for name, line in lines.items() if line

@@ -9,6 +9,8 @@ from elicit.catalog.record import record_of
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.intensity import REFERENCES as INTENSITY_CONVERSIONS
 from elicit.hazard.sites import ROCK
+from elicit.hazard.sources.edge_rules import StatedEdges
+from elicit.hazard.sources.scaling import NEQRISK_LENGTHS
 from elicit.output.results import Results
 from elicit.panel.answers.response import RecurrenceRow
 from elicit.panel.panel import Panel
@@ -27,7 +29,6 @@ SCALINGS = {
     DEFAULT_SCALING: works.WELLS_COPPERSMITH_1994,
     "peer": works.PEER_TESTS,
     "seisrisk": works.BENDER_PERKINS_1987,
-    "neqrisk": works.LEE_TRIFUNAC_1985,
 }
 KERNELS = {
     "smoothed": ("Smoothing of epicentres with a fixed kernel", works.FRANKEL_1995),
@@ -82,7 +83,10 @@ def _sources(panel: Panel, zones: Sequence[Zone]) -> Used:
     for zone in zones:
         row = zone.row
         scaling = DEFAULT_SCALING if takes_default_scaling(zone) else row.scaling
-        if isinstance(scaling, str):
+        if isinstance(scaling, str) and scaling in NEQRISK_LENGTHS:
+            listed = NEQRISK_LENGTHS[scaling]
+            yield f"Length of ruptures (NEQRISK’s relation {listed.number}: {listed.source})", works.LEE_TRIFUNAC_1985
+        elif isinstance(scaling, str):
             yield f"Size of ruptures ({scaling})", SCALINGS[scaling]
         if row.credibility is not None:
             yield "Probabilities of zones from their credibilities", works.TERA_1979
@@ -90,7 +94,7 @@ def _sources(panel: Panel, zones: Sequence[Zone]) -> Used:
             yield "Scatter of epicentres", works.BENDER_PERKINS_1987
         if row.rupture == "one-way":
             yield "Ruptures that run one way", works.LEE_TRIFUNAC_1985
-        if row.edge != "inside":
+        if row.edge != StatedEdges():
             yield "Ruptures at the edges of a fault", works.WOODWARD_CLYDE_1982
         is_bent = row.kind == "fault" and shapely.get_num_coordinates(zone.geometry) > 2
         if is_bent and any(choice.model.uses & {"rx_km", "ry0_km"} for choice in zone.models.choices):

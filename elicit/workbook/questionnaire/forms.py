@@ -184,12 +184,25 @@ ZONES = Form(
                 "ruptures",
             ),
             Column(
-                "Scaling", "How large is a rupture?", 22, "Or your own, in log10 km: length = a + b M", "scalings", True
+                "Scaling",
+                "How large is a rupture?",
+                22,
+                "Or your own, in log10 km: length = a + b M. Or a table of magnitude: length x width, in km, "
+                "as 6: 8 x 8; 7: 27 x 20",
+                "scalings",
+                True,
             ),
             Column("Scatter", "Its scatter, in log10?", 10),
             Column("Scatter limit", "Cut at how many sigmas?", 12),
             Column("Aspect", "Length over width?", 9),
-            Column("Edge", "What happens at the fault's edge?", 11, "Blank is inside.", "edges"),
+            Column(
+                "Edge",
+                "What happens at the fault's edge?",
+                11,
+                "Blank is inside. Or by side, as top: inside; bottom: overhang; east: shifted",
+                "edges",
+                True,
+            ),
             Column("Strike", "Finite ruptures in an area: strike?", 12, "In degrees. Blank is every direction."),
             Column(
                 "Spacing", "A field of faults: how far apart?", 11, "In km. Each trace stands for a strip this wide."

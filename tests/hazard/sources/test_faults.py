@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
+from elicit.hazard.sources.edge_rules import EdgeRules
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.scaling import Scaling
 from elicit.hazard.sources.surfaces import Surface
@@ -31,7 +32,7 @@ def test_floating_ruptures_match_a_simulation(rule, metric, place):
         start = np.clip(focus - part / 2, 0, whole - part) if rule == "shifted" else focus - part / 2
         windows.append((start, start + part) if metric in ("Rrup", "Rjb") else (focus, focus))
     drawn = to_plane_km(place, *windows, flat=metric in ("Rjb", "Repi"))
-    assert_same_moments(Fault(PLANE, FIXED, rule), place, metric, drawn)
+    assert_same_moments(Fault(PLANE, FIXED, EdgeRules(rule, rule, rule, rule)), place, metric, drawn)
 
 
 @pytest.mark.parametrize("metric", ["Rrup", "Rjb"])
