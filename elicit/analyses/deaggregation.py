@@ -150,7 +150,7 @@ def _magnitude_bin_shares(hazard: RockHazard, setup: MotionSetup, edges_mw: Sequ
     """
     opinion = hazard.tree.opinion
     half_centres = setup.size_array + setup.size_step / 4 * np.array([[-1], [1]])  # [side, size]
-    half_centres = np.maximum(half_centres, min(opinion.minimum_size, setup.sizes[0]))
+    half_centres = np.maximum(half_centres, setup.minimum_size or min(opinion.minimum_size, setup.sizes[0]))
     magnitudes = opinion.to_mw(half_centres.ravel()).reshape(2, -1)
     bins = np.searchsorted(edges_mw, magnitudes + 1e-9)
     is_inside = bins == np.arange(len(edges_mw) + 1)[:, None, None]  # [bin, side, size]

@@ -69,6 +69,7 @@ def _setup(term: Term, model: int, max_distance_km: float) -> MotionSetup:
         size_step=term.size_step,
         rake_deg=term.rake_deg if "rake_deg" in choice.model.uses else 0.0,
         logarithmic=term.logarithmic,
+        minimum_size=term.minimum_size if term.size_step else 0.0,
     )
 
 

@@ -255,7 +255,15 @@ class Component:
             # A bin is in or out as the maximum passes its centre, so the quadrature must break there.
             chances_between = np.diff(self.maximum.distribution.cdf(self.discrete_sizes), prepend=0, append=1)
             size_variables.append(Variable.choice(self.maximum.key, chances_between.tolist()))
-        return size_variables
+        return [*size_variables, *self._break_at_minimum]
+
+    @property
+    def _break_at_minimum(self) -> list[Variable]:
+        """What makes a quadrature break where the maximum passes the zone's Minimum, and leaves it no earthquakes."""
+        if self.maximum.distribution.discrete or not self.opinion.has_higher_minimum(self.zone):
+            return []
+        chance_below = float(self.maximum.distribution.cdf(self.opinion.minimum_size_of(self.zone)))
+        return [Variable.choice(self.maximum.key, [chance_below, 1 - chance_below])] if 0 < chance_below < 1 else []
 
     @cached_property
     def mixture(self) -> tuple[SizeDistribution, Floats]:

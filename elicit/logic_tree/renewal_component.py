@@ -75,7 +75,7 @@ class RenewalComponent(Component):
     @cached_property
     def rule(self) -> Branches:
         """The points at which the answers are averaged. The rate is linear in none of them, so it spans them all."""
-        return averaging_rule(self.variables)
+        return averaging_rule([*self.variables, *self._break_at_minimum])
 
     @cached_property
     def mixture(self) -> tuple[SizeDistribution, Floats]:

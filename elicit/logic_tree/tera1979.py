@@ -8,7 +8,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.geometry import sphere
-from elicit.hazard.recurrence import magnitude_unit
+from elicit.hazard.recurrence import SAME_SIZE, magnitude_unit
 from elicit.hazard.time.occurrence import GammaBeta
 from elicit.logic_tree.host_zones import Alternatives, alternatives_within, total_rate
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -179,6 +179,7 @@ def banded(opinion: Opinion, rates: ZoneRates, factor: float, exposure_years: fl
     """Put a zone's earthquakes into bands of size, with the uncertainty of their number and shares.
 
     A recurrence that is not a single exponential is banded from its mean rates, and its shares are certain.
+    A zone's Minimum then leaves out the smaller earthquakes, and changes nothing in the bands above it.
 
     Parameters
     ----------
@@ -196,7 +197,10 @@ def banded(opinion: Opinion, rates: ZoneRates, factor: float, exposure_years: fl
     """
     zone = rates.zone
     edges = band_edges(opinion.scale, opinion.minimum_size)
-    mean_rates = rates.mean(rates.nodes)
+    minimum_size = opinion.minimum_size_of(zone)
+    counted_edges = np.maximum(edges, minimum_size)
+    nodes = rates.nodes_from(opinion.minimum_size)
+    mean_rates = rates.mean(nodes)
     slope = rates.components[0].parameters.get("b")
     is_one_exponential = [component.law for component in rates.components] == ["exponential"]
     if zone.maximum and slope and is_one_exponential:
@@ -206,14 +210,19 @@ def banded(opinion: Opinion, rates: ZoneRates, factor: float, exposure_years: fl
         chance_is_highest = maximum_bands(zone.thousand_year_maximum or zone.maximum, edges)
         chance_is_reached = np.cumsum(chance_is_highest[::-1])[::-1]
         shares = band_shares(b, edges) * chance_is_reached
+        counted_shares = -np.diff(10 ** (-b * (counted_edges - edges[0]))) * chance_is_reached
         eta = concentration(b, b_sd, edges, opinion.scale)
     else:
-        shares, _ = np.histogram(rates.nodes, edges, weights=mean_rates)
+        shares, _ = np.histogram(nodes, edges, weights=mean_rates)
+        counted_nodes = np.append(minimum_size, nodes[nodes > minimum_size + SAME_SIZE])
+        counted_shares, _ = np.histogram(counted_nodes, edges, weights=rates.mean(counted_nodes))
         eta = math.inf
     annual_rate = factor * mean_rates.sum()
-    if annual_rate <= 0:
+    is_kept = counted_shares > 1e-12 * shares.sum()
+    if annual_rate <= 0 or not is_kept.any():
         return None
-    is_kept = shares > 1e-12 * shares.sum()
-    centres = np.round((edges[:-1] + edges[1:]) / 2, 9)[is_kept]
-    expected_by_band = annual_rate * exposure_years * shares[is_kept] / shares[is_kept].sum()
-    return GammaBeta(centres, expected_by_band, annual_rate * RECORD_YEARS, eta)
+    centres = np.round((counted_edges[:-1] + counted_edges[1:]) / 2, 9)[is_kept]
+    expected = annual_rate * exposure_years
+    expected_by_band = expected * counted_shares[is_kept] / shares.sum()
+    expected_left_out = max(expected - expected_by_band.sum(), 0.0) if opinion.has_higher_minimum(zone) else 0.0
+    return GammaBeta(centres, expected_by_band, annual_rate * RECORD_YEARS, eta, expected_left_out)

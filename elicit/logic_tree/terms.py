@@ -42,6 +42,8 @@ class Term:
         The sizes that were stated exactly, among continuous ones.
     part
         Its index among the `parts` of the zone's rates.
+    minimum_size
+        The zone's Minimum, or 0 if the study's holds.
     """
 
     zone: str
@@ -56,6 +58,7 @@ class Term:
     exact_sizes: tuple[float, ...] = ()
     part: int = 0
     is_clustered: bool = False
+    minimum_size: float = 0.0
 
     @property
     def numbers(self) -> Floats:
@@ -150,6 +153,7 @@ class HazardTerms:
                     exact_sizes=rates.exact_sizes,
                     part=part_index,
                     is_clustered=any(name in zones for zones in self.opinion.clusters.values()),
+                    minimum_size=self.opinion.minimum_size_of(zone) if self.opinion.has_higher_minimum(zone) else 0.0,
                 )
 
     def _process_term(self, process: Process, name: str) -> Term:

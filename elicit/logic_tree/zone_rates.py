@@ -102,7 +102,7 @@ class ZoneRates:
     size_step
         The step between continuous sizes, or 0 if all the sizes are exact.
     nodes : [size]
-        The sizes at which hazard is computed, in the expert's scale and from the minimum size up.
+        The sizes at which hazard is computed, in the expert's scale and from the zone's minimum size up.
     """
 
     def __init__(self, zone: Zone, opinion: Opinion, exposure: Exposure | None = None) -> None:
@@ -126,7 +126,7 @@ class ZoneRates:
         for index, part in enumerate(zone.parts):
             if part.maximum or part.b_shift or part.has_other_rates:
                 self._other_sizes[index] = ZoneRates(zone.as_part(part), opinion, exposure)
-        self.nodes = self.nodes_from(opinion.minimum_size)
+        self.nodes = self.nodes_from(opinion.minimum_size_of(zone))
         for rates in self._other_sizes.values():
             rates.nodes = self.nodes
 
@@ -179,7 +179,7 @@ class ZoneRates:
         return min(sizes, default=self._minimum_size)
 
     def mean_above(self, size: float) -> float:
-        """The mean annual number of earthquakes of this size or more, in the long run."""
+        """The mean annual number of earthquakes of this size or more, in the long run and whatever the Minimum."""
         if self._long_run:
             return self._long_run.mean_above(size)
         has_delta = any(recurrence.delta_law for recurrence in self.recurrences)

@@ -239,11 +239,18 @@ class _RowReader:
                     credibility=record.share("Credibility", largest_credibility),
                     weight=record.share("Weight", largest_weight),
                     covers=record.choice("Covers", schema.COVERS, "choice for Covers") or "whole",
+                    minimum_size=(record.read if declares_layout else record.read_or_warn)("Minimum", self._minimum),
                     **source_columns(record, declares_layout),
                     **record.common(),
                 )
             )
         return tuple(rows)
+
+    def _minimum(self, text: str) -> float:
+        size, largest = self._parse_size(text), self._size_domain.upper
+        if not 0 <= size <= largest:
+            raise Unreadable(f"Minimum is {size:g}, out of range.", f"Give a size from 0 to {largest:g}.")
+        return size
 
     def quantities(self, layout: schema.Layout, known: list[str]) -> tuple[RecurrenceRow, ...]:
         """The rows of the Recurrence or the Faults sheet, which take these quantities."""

@@ -40,7 +40,7 @@ SOURCE_COLUMNS = (
     *("Top", "Bottom", "Dip", "Dip direction", "Strike", "Rake", "Rupture"),
     *("Scaling", "Scatter", "Scatter limit", "Aspect", "Edge", "Spacing", "Location sigma"),
 )
-LATER_ZONE_COLUMNS = ("Region", "Spatial", "Cell size", "Cluster")
+LATER_ZONE_COLUMNS = ("Region", "Spatial", "Cell size", "Cluster", "Minimum")
 COVERS = ("whole", "outside")
 RANKS = ("Zonation", "Maximum", "Recurrence")
 ANSWER = ("Low", "Best", "High", "Branches", "Shape", "Linked")

@@ -113,7 +113,7 @@ def _placed(
     fields = {*ALWAYS_READ, "repi_km", "depth_km", *read}
     least_rrup_km = np.inf
     for size in reversed(rising_sizes):
-        if size < tree.opinion.minimum_size - SAME_SIZE:
+        if size < tree.opinion.minimum_size_of(zone) - SAME_SIZE:
             return
         query = RuptureQuery("Rhypo", grid, (size,), whole_geometry=True)
         ruptures = []

@@ -38,6 +38,7 @@ class MotionSetup:
     rake_deg: float = 0.0
     depth_km: float = 0.0
     logarithmic: bool = False  # −ln(1 − P) in place of P
+    minimum_size: float = 0.0  # where continuous sizes start, if that is above the study's minimum
 
     @cached_property
     def size_array(self) -> Floats:

@@ -106,17 +106,20 @@ class GammaBeta(Occurrence):
     """A gamma rate from `count` earthquakes in `years`, and a beta share for each band (TERA 1979, section 4.3).
 
     Given its share p, a band has no exceedance with (1 + p·q·t/years)^(−count). As in the report, bands are then
-    taken as independent. `concentration` is η, and `expected` is in the exposure time t.
+    taken as independent. `concentration` is η, and `expected` is in the exposure time t. `expected_left_out` more
+    are below a zone's Minimum: the shares and the count take them in, and the hazard does not.
     """
 
     sizes: Floats
     expected: Floats
     count: float
     concentration: float
+    expected_left_out: float = 0.0
 
     def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
-        mean_shares = self.expected / self.expected.sum()
-        if np.isinf(self.concentration) or len(mean_shares) == 1:  # the shares are certain
+        all_expected = self.expected.sum() + self.expected_left_out
+        mean_shares = self.expected / all_expected
+        if np.isinf(self.concentration) or mean_shares.max() == 1:  # the shares are certain
             return self.count * np.log1p(self.expected[:, None] * kernel / self.count).sum(axis=0)
         # Weighting by p tames the spike at 0 of a rare band's beta, and keeps the mean count exact.
         # So p is drawn from the beta with α + 1, and each node's weight is multiplied by mean share / p.
@@ -124,7 +127,7 @@ class GammaBeta(Occurrence):
         alpha = mean_shares * self.concentration
         beta = (1 - mean_shares) * self.concentration
         p = betaincinv(alpha + 1, beta, (nodes[:, None] + 1) / 2)  # [node, band]
-        mean_exceedances = p[..., None] * kernel * self.expected.sum()  # [node, band, level]
+        mean_exceedances = p[..., None] * kernel * all_expected  # [node, band, level]
         poe_given_p = -np.expm1(-self.count * np.log1p(mean_exceedances / self.count))
         poe_by_band = np.einsum("k,km,kml->ml", weights / 2, mean_shares / p, poe_given_p)
         return minus_ln_complement(poe_by_band).sum(axis=0)

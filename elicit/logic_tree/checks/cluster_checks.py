@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from elicit.logic_tree.checks.minimum_checks import share_left_out
 from elicit.logic_tree.clusters import Cluster, ClusterVariables
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -84,6 +85,9 @@ def _check_rates(zones: Mapping[str, Zone], opinion: Opinion, study: Study) -> N
     """Raises Unreadable unless, in every branch, the zones have one rate of earthquakes above the minimum size."""
     exposure = Timing(study.exposure, study.method).exposure
     rates = {name: ZoneRates(zone, opinion, exposure) for name, zone in zones.items()}
+    for name, zone in zones.items():
+        if share_left_out(zone, opinion, rates[name]) > SAME_RATE:
+            raise Unreadable(f'the Minimum of "{name}" would leave it out of some episodes.', "Clear or lower it.")
     if ClusterVariables(rates, opinion.zonation).most_combinations > MOST_COMBINATIONS:
         raise Unreadable("one of them has too many uncertain answers.", "Give some as a few weighted Branches.")
     least_rate, most_rate = Cluster(rates, opinion.zonation).rate_range

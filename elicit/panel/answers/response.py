@@ -118,6 +118,7 @@ class ZoneRow(Row):
     grid: Grid | None = None  # once its file has been read
     cell_size_deg: float | None = None  # of a grid
     cluster: str = ""
+    minimum_size: float | None = None  # in the expert's scale; it counts only where it is above the study's
 
 
 @dataclass(frozen=True, kw_only=True)

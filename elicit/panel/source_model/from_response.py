@@ -227,16 +227,11 @@ def _by_zone(
 
 
 def _minimum_size(response: Response, study: Study, problems: Problems) -> float | None:
-    """The study's own figure for the expert's scale, or else the one that the fewest conversions reach."""
+    """The study's minimum size in the expert's scale."""
     if not response.scale:
         return None
-    if response.scale in study.minimum_size:
-        return study.minimum_size[response.scale]
-    routes = {}
-    for scale in study.minimum_size:
-        if route := scales.route(scale, response.scale, study.conversions):
-            routes[scale] = route
-    if not routes:
+    minimum = minimum_size_in(response.scale, study)
+    if minimum is None:
         if not study.faulty & {"minimum_size", "conversions"}:
             problems.error(
                 response.scale_cell,
@@ -244,11 +239,25 @@ def _minimum_size(response: Response, study: Study, problems: Problems) -> float
                 f"Add {response.scale} to minimum_size in panel.toml, or a conversion under [[conversions]].",
             )
         return None
+    size, scale = minimum
+    if scale != response.scale:
+        problems.note(
+            response.scale_cell,
+            f"The minimum size, {scale} {study.minimum_size[scale]:g}, is taken as {response.scale} {size:.2f}.",
+        )
+    return size
+
+
+def minimum_size_in(target: str, study: Study) -> tuple[float, str] | None:
+    """The study's own figure for a scale, or else the one that the fewest conversions reach, and its stated scale."""
+    if target in study.minimum_size:
+        return study.minimum_size[target], target
+    routes = {}
+    for scale in study.minimum_size:
+        if route := scales.route(scale, target, study.conversions):
+            routes[scale] = route
+    if not routes:
+        return None
     # Any magnitude is preferred to an intensity.
     scale = min(routes, key=lambda scale: (scale == "MMI", len(routes[scale].steps), scale))
-    size = round(float(routes[scale](study.minimum_size[scale])), 6)
-    problems.note(
-        response.scale_cell,
-        f"The minimum size, {scale} {study.minimum_size[scale]:g}, is taken as {response.scale} {size:.2f}.",
-    )
-    return size
+    return round(float(routes[scale](study.minimum_size[scale])), 6), scale

@@ -264,6 +264,13 @@ class Opinion:
         zones = {name: replace(zone, models=zone.models.for_measure(measure)) for name, zone in self.zones.items()}
         return replace(self, zones=zones, job=self.jobs_by_measure.get(measure, self.job), jobs_by_measure={})
 
+    def minimum_size_of(self, zone: Zone) -> float:
+        """The size from which a zone's earthquakes count in the hazard: its Minimum, if that is above the study's."""
+        return max(self.minimum_size, zone.row.minimum_size or 0.0)
+
+    def has_higher_minimum(self, zone: Zone) -> bool:
+        return self.minimum_size_of(zone) > self.minimum_size
+
     def existence(self, zone: str) -> float:
         """The probability that a zone exists."""
         return self.zonation.existence(zone)

@@ -58,7 +58,7 @@ def check_processes(opinion: Opinion, study: Study, problems: Problems) -> None:
         _check_segments(great, opinion, problems)
     for zone in opinion.zones.values():
         for row in zone.predictions:
-            _check_prediction(row, opinion.minimum_size, study, problems)
+            _check_prediction(row, opinion.minimum_size_of(zone), study, problems)
     _check_opinion_years(study, problems)
 
 
@@ -88,7 +88,7 @@ def _uncertain_conditions(zone: str, zonation: Zonation) -> frozenset[tuple[int,
 
 def _check_prediction(row: RecurrenceRow, minimum_size: float, study: Study, problems: Problems) -> None:
     if (row.size or 0.0) < minimum_size:
-        remedy = "Remove it, or lower minimum_size."
+        remedy = "Remove it, or lower minimum_size or the zone's Minimum."
         problems.error(row.cell("Size"), "This prediction is below the minimum size.", remedy)
     if row.answer and 0 < row.answer.distribution.mean < 1:
         message = "This is read as a part of an earthquake that is sure to occur, and not as a probability."

@@ -81,7 +81,7 @@ class ExpertTables:
             others.setdefault(row[0], []).append(row)
         return ModelRows(
             {name: [self._zone_row(zone, opinion)] for name, zone in zones.items()},
-            {name: recurrence_rows(zone, opinion.scale, self._method) for name, zone in zones.items()},
+            {name: recurrence_rows(zone, opinion, self._method) for name, zone in zones.items()},
             others,
         )
 

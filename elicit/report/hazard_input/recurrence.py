@@ -12,14 +12,17 @@ from elicit.report.hazard_input.wording import SUPPLIED, UNITS, answer_text, num
 NO_ANSWER = ("Zone", "Item", "From", "To", "Segment", "Rationale")  # among the columns of Great earthquakes
 
 
-def recurrence_rows(zone: Zone, scale: str, method: str) -> list[list[str]]:
+def recurrence_rows(zone: Zone, opinion: Opinion, method: str) -> list[list[str]]:
     """A row for each branch of recurrence: the zone, the activity, the distribution of size, and the maximum."""
+    scale = opinion.scale
     rows: list[list[str]] = []
     for branch in zone.recurrence:
         name = zone.name if len(zone.recurrence) == 1 else f"{zone.name}, “{branch.label}” ({number(branch.weight)})"
         activities = [_quantity_text(row, scale) for row in (*branch.activities, *zone.predictions)]
         others = [_quantity_text(row, scale) for row in branch.rows if row.quantity not in (*ACTIVITIES, *CROSS_CHECKS)]
         sizes = [branch.law, *others]
+        if opinion.has_higher_minimum(zone):
+            sizes.append(f"those below {scale} {number(opinion.minimum_size_of(zone))} are then left out")
         maximum = "as above" if rows else _maximum_text(zone, method)
         rows.append([name, "; ".join([*activities, *_moment_terms(zone, branch)]), "; ".join(sizes), maximum])
     return rows

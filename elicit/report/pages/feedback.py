@@ -33,6 +33,7 @@ from elicit.synthesis.pooling import PANEL
 INTERPRETED = Style("As we read it", "c0")
 STATEMENT = Style("As you stated it", "synthesis", CIRCLE)
 YOUR_RECURRENCE = Style("Yours", "c0")
+LEFT_OUT = Style("Below the zone’s Minimum, and left out", "c0 d1")
 YOUR_HAZARD = Style("Yours", "synthesis", CIRCLE)
 RECORDED = Style("The catalogue, corrected for completeness", "synthesis", SQUARE)
 MOST_SWINGS = 8
@@ -167,6 +168,8 @@ def _misfit_remark(answer: Answer) -> str:
 def _recurrence_figure(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRates], record: Record | None) -> Figure:
     charts = [_recurrence_chart(opinion, name, rates, record) for name, rates in rates_by_zone.items()]
     legend = [YOUR_RECURRENCE, RECORDED] if record else [YOUR_RECURRENCE]
+    if any(opinion.has_higher_minimum(rates.zone) for rates in rates_by_zone.values()):
+        legend.insert(1, LEFT_OUT)
     return Figure("Your mean recurrence in each zone, where it exists.", charts, legend)
 
 
@@ -176,12 +179,18 @@ def _recurrence_chart(opinion: Opinion, name: str, rates: ZoneRates, record: Rec
     recorded_counts = 100 * np.cumsum(recorded_rates[::-1])[::-1]
     smallest_size = min(rates.nodes[0], *recorded_sizes[:1], rates.count_size)
     sizes = np.linspace(smallest_size, rates.nodes[-1], 30)
+    counted_from = smallest_size
+    if opinion.has_higher_minimum(rates.zone):
+        counted_from = opinion.minimum_size_of(rates.zone)
+        sizes = np.union1d(sizes, [counted_from])
     expert_counts = 100 * np.array([rates.mean_above(size) for size in sizes])
 
     counts_on_scale = np.maximum(expert_counts, 1e-4 * expert_counts[0])  # the curve falls to zero at the maximum
     count_axis = log_axis("At least this size in 100 years", [*counts_on_scale, *recorded_counts])
     plot = Plot(linear_axis(opinion.scale, [*sizes, *recorded_sizes]), count_axis, frame_height=180)
-    plot.line(sizes, expert_counts, YOUR_RECURRENCE)
+    if counted_from > smallest_size:
+        plot.line(sizes[sizes <= counted_from], expert_counts[sizes <= counted_from], LEFT_OUT)
+    plot.line(sizes[sizes >= counted_from], expert_counts[sizes >= counted_from], YOUR_RECURRENCE)
     for size, count in zip(recorded_sizes, recorded_counts, strict=True):
         plot.line([size], [count or math.nan], RECORDED)
     return Chart(name, plot.render(f"Recurrence in {name}"))
@@ -203,9 +212,10 @@ def _return_periods_table(opinion: Opinion, rates_by_zone: Mapping[str, ZoneRate
     sizes = [8.0, 9.0, 10.0, 11.0] if opinion.scale == "MMI" else [6.0, 6.5, 7.0, 7.5]
     rows = []
     for name, rates in rates_by_zone.items():
-        rates_above = [rates.mean_above(size) for size in sizes]
+        minimum_size = opinion.minimum_size_of(rates.zone) if opinion.has_higher_minimum(rates.zone) else 0.0
+        rates_above = [rates.mean_above(max(size, minimum_size)) for size in sizes]
         periods = [significant(1 / rate) if rate > 1e-7 else MISSING for rate in rates_above]
-        rows.append([name, *periods])
+        rows.append([f"{name} (none below {minimum_size:g})" if minimum_size else name, *periods])
     caption = "The return periods that your answers imply. A dash is over ten million years, or never."
     return Table(caption, ["Zone", *(f"{opinion.scale} {size:g} or more\nyears" for size in sizes)], [("", rows)])
 

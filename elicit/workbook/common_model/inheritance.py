@@ -77,7 +77,8 @@ def traced_to(files: Sequence[str], common_file: str, of_expert: Problems, known
 
 
 def _check_scale(response: Response, common: Response, problems: Problems) -> None:
-    has_sizes = response.rate_rows or response.maxima or response.great
+    has_minimum = any(row.minimum_size is not None for row in response.zones)
+    has_sizes = response.rate_rows or response.maxima or response.great or has_minimum
     if has_sizes and common.scale and response.scale not in ("", common.scale):
         message = f"The common model is in {common.scale}, so answers in {response.scale} cannot join it."
         problems.error(response.scale_cell, message, f"Give the sizes in {common.scale}, and set Scale to that.")

@@ -212,6 +212,12 @@ ZONES = Form(
             Column(
                 "Cluster", "Does it break with other zones?", 13, "Zones with one label break together, at one rate."
             ),
+            Column(
+                "Minimum",
+                "Its smallest earthquake? Blank is the study's.",
+                14,
+                "In your Scale. Smaller ones are left out of the hazard. Counts and slip rates keep their meaning.",
+            ),
         ),
     ),
     WeightCheck("Source", "Alternative", "at most"),

@@ -88,7 +88,12 @@ def _expert_rows(blank: Rows, response: Response) -> Rows:
 
 def _has_columns_of_its_own(response: Response) -> bool:
     """Whether a released workbook has text under a later name that would be an error once the layout is stated."""
-    has_doubtful_text = any(row.cluster or ("Spatial" in row.typed and not row.spatial) for row in response.zones)
+    has_doubtful_text = any(
+        row.cluster
+        or ("Spatial" in row.typed and not row.spatial)
+        or ("Minimum" in row.typed and row.minimum_size is None)
+        for row in response.zones
+    )
     return has_doubtful_text and not response.declares_layout
 
 

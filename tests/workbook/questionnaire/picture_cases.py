@@ -179,6 +179,7 @@ PICTURED = {
     "count": {
         "zone": "Basin",
         "scale": "mblg",
+        "zone_cells": {"Minimum": "5,7"},
         "Recurrence": [
             row("count", "99", Size="5", Years="1", **ALL),
             row("b", "0,9 +/- 0.1", **ALL),

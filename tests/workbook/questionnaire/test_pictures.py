@@ -86,6 +86,12 @@ def test_the_return_periods_are_those_of_the_lines(sender, workbooks, shown):
     assert shown["count"].readings["years between mbLg 6.5 or more"][:3] == pytest.approx(1 / rates[::-1], rel=0.01)
 
 
+def test_the_lines_start_at_the_zones_minimum(shown):
+    assert shown["count"].lines()[0].min() == 5.7
+    assert "from your Minimum of 5.7" in shown["count"].captions[0]
+    assert shown["slip rate"].lines()[0].min() == 4
+
+
 def test_the_moment_rate_is_rigidity_times_area_times_slip(shown):
     readings = shown["slip rate"].readings
     area_cm2 = 1e10 * np.array(readings["fault’s area, km²"][:3])

@@ -91,7 +91,8 @@ def counted_km_by_site(zone: Zone, study: Study) -> dict[str, float]:
 
 
 def smallest_size(zone: Zone, minimum_size: float) -> float:
-    """The minimum size, except that a job's table of rates starts at its own smallest magnitude."""
+    """The study's minimum size or the zone's, except that a job's table starts at its own smallest magnitude."""
+    minimum_size = max(minimum_size, zone.row.minimum_size or 0.0)
     sizes = [min(branch.table[0]) if branch.table else minimum_size for branch in zone.recurrence]
     return min(sizes)
 

@@ -45,11 +45,12 @@ def check_repeated_outlines(opinion: Opinion, problems: Problems) -> None:
 
 
 def _character(zone: Zone) -> tuple[object, ...]:
-    """What tells apart two zones on one outline: type, depths, mechanism, region, cluster and laws of size."""
+    """What tells apart two zones on one outline: type, depths, mechanism, region, cluster and sizes."""
     row = zone.row
     depths = (row.depths_km or (DEFAULT_DEPTH_KM,), row.top_km or 0.0, row.bottom_km)
     mechanism = (row.rake_deg or 0.0, row.dip_deg or 90.0, row.dip_direction_deg, row.strike_deg)
-    return row.kind, depths, mechanism, row.region, row.cluster, frozenset(branch.law for branch in zone.recurrence)
+    sizes = (row.minimum_size, frozenset(branch.law for branch in zone.recurrence))
+    return row.kind, depths, mechanism, row.region, row.cluster, sizes
 
 
 def _coexist(zone: str, other: str, zonation: Zonation) -> bool:

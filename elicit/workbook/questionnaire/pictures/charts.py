@@ -40,7 +40,10 @@ def _markers(shape: str, colour: str, size: int = 7) -> dict[str, Any]:
 
 
 class Charts:
-    """Makes the charts of a workbook. Their axes of size start at `smallest_size`."""
+    """Makes the charts of a workbook. Their axes of size start at `smallest_size`.
+
+    Their lines start there too, or at the cell `minimum_size` if that is higher.
+    """
 
     def __init__(
         self,
@@ -50,6 +53,7 @@ class Charts:
         law: SizeLaw,
         line: RecurrenceLine,
         smallest_size: int,
+        minimum_size: str,
     ) -> None:
         self._book = book
         self._workings = workings
@@ -60,7 +64,7 @@ class Charts:
 
         unsorted = self._sizes()
         self._table = table = workings.table("Recurrence line", len(unsorted))
-        sizes = table.formulas("sizes", [f"MAX({size},{smallest_size})" for size in unsorted])
+        sizes = table.formulas("sizes", [f"MAX({size},{smallest_size},{minimum_size})" for size in unsorted])
         self._size = table.formulas("size", [f"SMALL({sizes.all},{rank + 1})" for rank in range(len(unsorted))])
         self._rates = line.annual_rates(table, self._size)
         self._plotted_size = table.plotted("plotted size", str(self._size), smallest_size + 1)

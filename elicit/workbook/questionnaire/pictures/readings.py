@@ -2,13 +2,16 @@
 
 from typing import NamedTuple
 
+from elicit.hazard.scales import SCALES
+from elicit.panel.source_model.from_response import minimum_size_in
+from elicit.panel.study.settings import Study
 from elicit.workbook.questionnaire.pictures.answer_rows import QUESTIONS, SHAPE_QUESTIONS
 from elicit.workbook.questionnaire.pictures.answer_values import AnswerValues
 from elicit.workbook.questionnaire.pictures.chosen_zone import ChosenZone
 from elicit.workbook.questionnaire.pictures.known_zones import KnownZones
 from elicit.workbook.questionnaire.pictures.recurrence_line import RecurrenceLine
 from elicit.workbook.questionnaire.pictures.size_law import SizeLaw
-from elicit.workbook.questionnaire.pictures.typed_text import NumberReader, tidied
+from elicit.workbook.questionnaire.pictures.typed_text import UNREAD, NumberReader, tidied
 from elicit.workbook.questionnaire.pictures.workings import (
     Column,
     Ends,
@@ -93,6 +96,18 @@ def answers_taken(workings: Workings, answers: AnswerValues, zone: ChosenZone, l
     return [Reading(labels[n], Ends(*(column[n] for column in values)), sources[n]) for n in range(MOST_ANSWERS)]
 
 
+def zone_minimum(workings: Workings, reader: NumberReader, zone: ChosenZone, study: Study) -> str:
+    """Adds the zone's Minimum where it is above the study's, and otherwise 0."""
+    minima = [minimum_size_in(scale, study) for scale in SCALES]
+    table = workings.table("Minimum sizes", len(SCALES))
+    of_study = table.constants("size", [minimum[0] if minimum else 0.0 for minimum in minima])
+    table = workings.table("Minimum", 1)
+    (typed,) = reader.numbers(table, {"size": zone.typed("Minimum")}, "FALSE", zone.is_intensity)
+    workings.refuse(f"{typed[0]}={UNREAD}", "This zone’s Minimum, on Zones, is not one size.")
+    is_higher = f"N({typed[0]})>INDEX({of_study.all},{zone.scale_place})"
+    return workings.cell("Its Minimum", f"IF({is_higher},{typed[0]},0)")
+
+
 def large_earthquake(
     workings: Workings,
     reader: NumberReader,
@@ -101,8 +116,9 @@ def large_earthquake(
     zone: ChosenZone,
     law: SizeLaw,
     line: RecurrenceLine,
+    minimum_size: str,
 ) -> tuple[str, Reading]:
-    """Adds the size that the expert types, or else a fitting one, and its return period."""
+    """Adds the size that the expert types, or else a fitting one, and its return period. None is below the Minimum."""
     table = workings.table("Large earthquake", 1)
     (typed,) = reader.numbers(table, {"size": tidied(typed_size)}, "FALSE", zone.is_intensity)
     stated = answers["return period"]
@@ -113,8 +129,10 @@ def large_earthquake(
         "your central magnitude": (f'{law.name}="normal"', answers["magnitude"].values.central),
         "somewhat below your maximum": ("TRUE", f"ROUND({law.maximum.central}-{law.unit}/2,2)"),
     }
-    size = table.formulas("large size", first_of(*choices.values()))
-    remark = table.formulas("why", first_of(*((test, literal(words)) for words, (test, _) in choices.items())))
+    chosen_size = table.formulas("chosen size", first_of(*choices.values()))
+    size = table.formulas("large size", f"MAX({chosen_size},{minimum_size})")
+    reasons = ((test, literal(words)) for words, (test, _) in choices.items())
+    remark = table.formulas("why", first_of((f"{size}>{chosen_size}", literal("the zone’s Minimum")), *reasons))
     rates = line.annual_rates(table, size)
     years = workings.ends("Return period", *(f'IF({rate[0]}>1E-10,1/{rate[0]},"never")' for rate in rates[::-1]))
     label = workings.cell(

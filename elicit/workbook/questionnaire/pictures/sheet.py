@@ -23,6 +23,7 @@ from elicit.workbook.questionnaire.pictures.readings import (
     large_earthquake,
     moment_readings,
     recorded_counts,
+    zone_minimum,
 )
 from elicit.workbook.questionnaire.pictures.recurrence_line import RecurrenceLine
 from elicit.workbook.questionnaire.pictures.size_law import SizeLaw
@@ -96,13 +97,16 @@ def add_pictures(canvas: Canvas, study: Study, rows: Mapping[Form, Rows], header
     zone.refuse_if_unfit(workings)
     answers.rows.refuse_if_unsure()
     law.refuse_if_incomplete()
+    minimum_size = zone_minimum(workings, reader, zone, study)
+    largest_size = f"MAX({law.maximum.high},IF({law.has_extra_interval},N({answers['interval'].size}),0))"
+    workings.refuse(f"{minimum_size}>{largest_size}", "This zone’s Minimum, on Zones, is above its largest earthquake.")
     line = RecurrenceLine(workings, answers, zone, law, study.conversions)
-    large_size, return_period = large_earthquake(workings, reader, size_picker, answers, zone, law, line)
+    large_size, return_period = large_earthquake(workings, reader, size_picker, answers, zone, law, line, minimum_size)
     of_moment, moment_caption = moment_readings(workings, zone, line)
 
-    charts = Charts(canvas.book, workings, answers, law, line, _smallest_size(study, known))
+    charts = Charts(canvas.book, workings, answers, law, line, _smallest_size(study, known), minimum_size)
     page.show(STATUS_ROW, 0, LAST_COLUMN, workings.obstacle, "status")
-    recurrence_caption = _recurrence_caption(workings, law, catalog_caption)
+    recurrence_caption = _recurrence_caption(workings, law, minimum_size, catalog_caption)
     page.picture(0, "How many of each size?", recurrence_caption, charts.recurrence(recorded))
     years_chart = charts.return_periods(large_size, return_period.values)
     page.picture(1, "How long between large ones?", _return_period_caption(workings, answers), years_chart)
@@ -121,9 +125,11 @@ def _smallest_size(study: Study, known: KnownZones) -> int:
     return max(math.floor(min(sizes)), 1)
 
 
-def _recurrence_caption(workings: Workings, law: SizeLaw, catalog_caption: str) -> str:
+def _recurrence_caption(workings: Workings, law: SizeLaw, minimum_size: str, catalog_caption: str) -> str:
     extra = f'IF({law.has_extra_interval},", and your interval adds earthquakes of its Size","")'
-    of_line = workings.cell("Caption", sentence("The Distribution is {law}{extra}. ", law=law.name, extra=extra))
+    start = f'IF({minimum_size}>0," from your Minimum of "&{minimum_size},"")'
+    words = sentence("The Distribution is {law}{start}{extra}. ", law=law.name, start=start, extra=extra)
+    of_line = workings.cell("Caption", words)
     return workings.cell("Caption", f"{of_line}&{catalog_caption}", is_guarded=False)
 
 
