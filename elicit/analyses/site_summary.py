@@ -21,6 +21,8 @@ from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import PANEL, Curves, Pool
 from elicit.synthesis.weighing import MeanLevels, Weighing, mean_levels
 
+DEGREES = np.arange(1, 13)  # of intensity
+
 
 @dataclass(frozen=True)
 class PoolSummary:
@@ -74,6 +76,8 @@ class SiteSummary:
         What conditional spectra need, if they and the details were asked for.
     mean_earthquakes
         By annual rate, what vertical spectra need, if they and the details were asked for.
+    degree_curves
+        As `pools`, the curves at the lower edge of each of DEGREES, if the measure is MMI and details were asked for.
     """
 
     site: Site
@@ -88,6 +92,7 @@ class SiteSummary:
     soil: SoilSummary | None
     conditioning: Conditioning | None = None
     mean_earthquakes: Mapping[float, Earthquake] = field(default_factory=dict)
+    degree_curves: Mapping[str, Curves] = field(default_factory=dict)
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -151,7 +156,12 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         soil_summary(panel_pool, printed_axis, study) if detailed and hazards[0].site.amplification else None,
         conditioning=conditioning_of(panel_pool, study) if detailed else None,
         mean_earthquakes=mean_earthquakes(panel_pool, study) if detailed else {},
+        degree_curves=_degree_curves(weighing.pools) if detailed and measure.kind == "MMI" else {},
     )
+
+
+def _degree_curves(pools: Mapping[str, Pool]) -> dict[str, Curves]:
+    return {expert: pool.curves(DEGREES - 0.5) for expert, pool in pools.items()}
 
 
 def _summarise_pool(

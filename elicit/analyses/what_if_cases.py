@@ -173,7 +173,7 @@ def _restated(answer: Answer, statement: Statement, domain: Domain, problems: Pr
 
 def _altered_model(choice: ModelChoice, case: WhatIf) -> ModelChoice:
     """The model choice with the case's factor on the motion, its sigma and its truncation."""
-    if any(measure.kind == "MMI" for measure in choice.model.measures(ROCK)):
+    if choice.model.has_normal_residual and any(measure.kind == "MMI" for measure in choice.model.measures(ROCK)):
         return choice  # its sigma is in degrees of intensity
     choice = replace(choice, factor=choice.factor * (case.motion_factor or 1.0))
     if case.sigma is not None and choice.model.has_normal_residual:

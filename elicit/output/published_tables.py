@@ -22,6 +22,7 @@ EXTRAS = (
     *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
     *("design_spectra", "design_loads", "vertical_spectra", "sensitivity"),
     "conditional_spectra",
+    "site_intensities",
     *("design_factors", "design_terms", "risk_coefficients", "deterministic_spectra", "deterministic_earthquakes"),
     *("controlling_earthquakes", "controlling_bins", "controlling_spectra"),
     *("tree_weights", "pooled_tree", "source_models", "combined_spectra", "combined_curves", "disagreement"),

@@ -81,6 +81,8 @@ def _evaluate(
         try:
             if not gives(model, measure, scenario.ground):
                 message = f"{model.name} does not cover {measure}; it has {model.describe_measures(scenario.ground)}."
+                if reason := model.why_left_out(measure):
+                    message = f"{model.name} leaves out {measure}: {reason}."
                 problems.add("error", members[batch], "imt", message, "Choose another measure or model.")
                 continue
             motion = predict_motion(model, measure, scenario)

@@ -107,6 +107,11 @@ def _read(file: str, kind: str) -> dict[Measure, Row]:
     rows = {}
     for cells in read_csv(file):
         imt = cells["imt"]
-        measure = Measure(imt) if imt.isalpha() else Measure(kind, float(imt))
+        if "(" in imt:
+            measure = Measure.parse(imt)
+        elif imt.isalpha():
+            measure = Measure(imt)
+        else:
+            measure = Measure(kind, float(imt))
         rows[measure] = {name: float(value) for name, value in cells.items() if name != "imt"}
     return rows

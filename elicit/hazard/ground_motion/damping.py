@@ -31,6 +31,8 @@ class DampingFactors:
         """Whether the model gives the measure through a factor. It does not if it has that damping itself."""
         if not measure.has_other_damping or model.covers(measure, ground):
             return False
+        if self.stated is None and model.why_left_out(measure):
+            return False  # a factor from other records would put a kink in the model's own spectrum
         return self.have(measure) and model.covers(measure.at_5_percent, ground)
 
     def have(self, measure: Measure) -> bool:

@@ -173,6 +173,10 @@ class GroundMotionModel(ABC):
         periods_s = [other.period_s for other in self.measures(ground) if other.shares_spectrum_with(native)]
         return bool(periods_s) and min(periods_s) <= measure.period_s <= max(periods_s)
 
+    def why_left_out(self, measure: Measure) -> str:
+        """Says why the model lacks a measure that its authors published, as a clause. Empty for any other measure."""
+        return next(filter(None, (model.why_left_out(measure) for _, model in self.mixed_models)), "")
+
     def describe_measures(self, ground: Ground) -> str:
         """Lists the measures for a message, with the first and last period of each spectrum."""
         spans = []

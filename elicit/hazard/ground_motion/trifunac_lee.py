@@ -1,36 +1,42 @@
 """Trifunac and Lee's pseudo-velocity and Fourier spectra, as NEQRISK uses them (Lee and Trifunac 1985).
 
-The scan of the report does not give S, S0, R0 or the exponent of Δ, nor say how its table of intensity with distance is
-read. The forms here are those that reproduce its worked example.
+The scan of the report does not give S, S0, R0 or the exponent of Δ. The forms here are those that reproduce its worked
+example. A coefficient that is not legible in the scan is NaN in its table, and its row is never used.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
 from elicit.arrays import Floats
-from elicit.hazard.ground_motion.coefficients import Row, Table
-from elicit.hazard.ground_motion.model import Scenario, Tabulated
+from elicit.hazard.ground_motion.coefficients import Row, Table, neighbours
+from elicit.hazard.ground_motion.intensity import MMI
+from elicit.hazard.ground_motion.intensity_decay import (
+    DECAY,
+    INTENSITY_RANGE,
+    IntensityDecay,
+    drop_chances,
+    intensity_exceedance,
+)
+from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario, Tabulated
 from elicit.hazard.measures import Measure
 from elicit.hazard.recurrence import LN10
 from elicit.hazard.sites import Ground
 
 REPORT = "Lee and Trifunac (1985), report CE 85-05, University of Southern California"
 LOG10_CM_PER_INCH = math.log10(2.54)
-# The mean of log10 of the distance in km at which intensity has dropped by more than 0, 1, 2 … degrees.
-DECAY = {
-    "west": (1.15, 1.48, 1.78, 2.04, 2.25, 2.42, 2.56, 2.67, 2.77, 2.85, 2.92, 2.99),
-    "east": (1.18, 1.54, 1.90, 2.23, 2.53, 2.79, 3.01, 3.18, 3.32, 3.44, 3.54, 3.62),
-}
-DECAY_SIGMA = 0.3
 
 
 @dataclass(frozen=True)
 class TrifunacLee(Tabulated):
-    """By local magnitude or, with the scale MMI, by epicentral intensity. `geology` is a field of Ground."""
+    """By local magnitude or, with the scale MMI, by epicentral intensity. The latter gives MMI at the site too.
+
+    `geology` is a field of Ground.
+    """
 
     geology: str = "sediment_km"
     component: str = "horizontal"
@@ -42,16 +48,62 @@ class TrifunacLee(Tabulated):
         by_intensity = self.scale == "MMI"
         uses = {self.geology} if by_intensity else {self.geology, "depth_km"}
         object.__setattr__(self, "uses", frozenset(uses))
-        object.__setattr__(self, "size_range", (3.0, 12.0) if by_intensity else (3.0, 8.5))
+        object.__setattr__(self, "size_range", INTENSITY_RANGE if by_intensity else (3.0, 8.5))
 
     @property
     def has_normal_residual(self) -> bool:
         return self.scale != "MMI" and "sigma" in self.table.at(self.table.measures[0])
 
+    @cached_property
+    def _illegible(self) -> dict[Measure, list[str]]:
+        """The rows that are left out, each with the names of the coefficients that it lacks."""
+        lacking = {
+            measure: [name for name, value in self.table.at(measure).items() if math.isnan(value)]
+            for measure in self.table.measures
+        }
+        return {measure: names for measure, names in lacking.items() if names}
+
+    @cached_property
+    def _measures(self) -> tuple[Measure, ...]:
+        legible = [measure for measure in self.table.measures if measure not in self._illegible]
+        legible.sort(key=lambda measure: (measure.has_other_damping, measure.damping_percent))
+        return (*legible, MMI) if self.scale == "MMI" else tuple(legible)
+
+    def measures(self, ground: Ground) -> tuple[Measure, ...]:
+        return self._measures
+
+    def covers(self, measure: Measure, ground: Ground) -> bool:
+        return super().covers(measure, ground) and not self.why_left_out(measure)
+
+    def why_left_out(self, measure: Measure) -> str:
+        if not self._illegible:
+            return ""
+        native, _ = self.native(measure, Ground())
+        try:
+            rows = neighbours(self.table.measures, native, self.name)
+        except ValueError:  # the report never had it
+            return ""
+        lacking = [f"{' and '.join(self._illegible[row])} of {row}" for row, _ in rows if row in self._illegible]
+        return f"the scan of its report has no legible {', nor '.join(lacking)}" if lacking else ""
+
+    def describe_measures(self, ground: Ground) -> str:
+        if not self._illegible:
+            return super().describe_measures(ground)
+        usual = [measure for measure in self._measures if measure != MMI and not measure.has_other_damping]
+        with_intensity = "MMI, " if self.scale == "MMI" else ""
+        return f"{with_intensity}{usual[0]} to {usual[-1]}, and most of those at 0, 2, 10 and 20 %"
+
     def site_term(self, measure: Measure, ground: Ground) -> float | None:
         if not self.covers(measure, ground):  # it has no weight there
             return None
+        if measure == MMI:
+            return 0.0
         return LN10 * _geology_factor(self, measure) * ground.needed(self.geology)
+
+    def _coefficients(self, measure: Measure) -> Row:
+        if reason := self.why_left_out(measure):
+            raise ValueError(f"{self.name} leaves out {measure}: {reason}.")
+        return self.table.at(measure) | {"period": measure.period_s}
 
     def _log10_cm_s(self, c: Row, scenario: Scenario) -> Floats:
         """Gives log10 of the amplitude before its residual. By intensity, it is the amplitude at the epicentre."""
@@ -69,28 +121,23 @@ class TrifunacLee(Tabulated):
         return source + site_terms + LOG10_CM_PER_INCH + _attenuation(c, scenario)
 
     def predict(self, measure: Measure, scenario: Scenario) -> tuple[Floats, Floats]:
-        c = self.table.at(measure)
         if not self.has_normal_residual:
             raise ValueError(f"{self.name} has a residual law of its own, and no median and sigma.")
-        median = LN10 * (self._log10_cm_s(c | {"period": measure.period_s}, scenario) + c["mu"])
+        c = self._coefficients(measure)
+        median = LN10 * (self._log10_cm_s(c, scenario) + c["mu"])
         return median, np.full_like(median, LN10 * c["sigma"])
 
     def exceedance(self, measure: Measure, scenario: Scenario, axis: Floats) -> Floats:
-        c = self.table.at(measure) | {"period": measure.period_s}
+        if measure == MMI:
+            return intensity_exceedance(self.region, scenario, axis)
+        c = self._coefficients(measure)
         residuals = axis[:, None] / LN10 - self._log10_cm_s(c, scenario)[:, None, :]
         if self.scale != "MMI":
             return _chance_beyond(c, residuals)
         # Each degree by which intensity drops on its way to the site needs a residual that is larger by a.
-        drop_chances = _drop_chances(self.region, scenario.distance_km)
-        drops = np.arange(len(drop_chances))
-        return _chance_beyond(c, residuals + c["a"] * drops) @ drop_chances
-
-
-def _drop_chances(region: str, distance_km: Floats) -> Floats:
-    """Gives the chance that intensity has dropped by 0, 1, 2 … degrees at each distance, as [drop, distance]."""
-    log10_km = np.log10(np.maximum(distance_km, 1e-6))
-    at_most = ndtr((np.array(DECAY[region])[:, None] - log10_km) / DECAY_SIGMA)
-    return np.diff(at_most, axis=0, prepend=0)
+        chances = drop_chances(self.region, scenario.distance_km)
+        drops = np.arange(len(chances))
+        return _chance_beyond(c, residuals + c["a"] * drops) @ chances
 
 
 @cache
@@ -128,15 +175,27 @@ def _attenuation(c: Row, scenario: Scenario) -> Floats:
     return c["a0"] * np.log10(delta_km) - beyond_r0_km / 200
 
 
-_BY_MAGNITUDE = Table("trifunac_lee_psv05_magnitude_depth.csv", "PSV")
-_BY_INTENSITY = Table("trifunac_lee_psv05_intensity_depth.csv", "PSV")
-VARIANTS = tuple(
-    TrifunacLee(f"TrifunacLee1985{name}{suffix}", REPORT, table, scale, "Rjb", None, geology, component, region)
-    for name, table, scale, geology, region in (
-        ("PSV", _BY_MAGNITUDE, "ML", "sediment_km", "west"),
-        ("PSVIntensityWest", _BY_INTENSITY, "MMI", "sediment_km", "west"),
-        ("PSVIntensityEast", _BY_INTENSITY, "MMI", "sediment_km", "east"),
-        ("Fourier", Table("trifunac_lee_fourier_magnitude_site.csv", "FAS"), "ML", "site_class", "west"),
-    )
-    for suffix, component in (("", "horizontal"), ("Vertical", "vertical"))
-)
+def _variants() -> Iterator[GroundMotionModel]:
+    """The eight scalings of the report's listing, by region and component, and its decay of intensity alone."""
+    for name, kind, file in (
+        ("PSV", "PSV", "psv_magnitude_depth"),
+        ("PSVSiteClass", "PSV", "psv_magnitude_site"),
+        ("PSVIntensity{region}", "PSV", "psv_intensity_depth"),
+        ("PSVIntensity{region}SiteClass", "PSV", "psv_intensity_site"),
+        ("Fourier", "FAS", "fourier_magnitude_site"),
+        ("FourierDepth", "FAS", "fourier_magnitude_depth"),
+        ("FourierIntensity{region}", "FAS", "fourier_intensity_site"),
+        ("FourierIntensity{region}Depth", "FAS", "fourier_intensity_depth"),
+    ):
+        table = Table(f"trifunac_lee_{file}.csv", kind)
+        scale, regions = ("MMI", tuple(DECAY)) if "intensity" in file else ("ML", ("west",))
+        geology = "sediment_km" if file.endswith("depth") else "site_class"
+        for region in regions:
+            for suffix, component in (("", "horizontal"), ("Vertical", "vertical")):
+                full_name = f"TrifunacLee1985{name.format(region=region.title())}{suffix}"
+                yield TrifunacLee(full_name, REPORT, table, scale, "Rjb", None, geology, component, region)
+    for region in DECAY:
+        yield IntensityDecay(f"TrifunacLee1985MMI{region.title()}", REPORT, region)
+
+
+VARIANTS = tuple(_variants())

@@ -27,6 +27,9 @@ class Wrapped(GroundMotionModel):
     def covers(self, measure: Measure, ground: Ground) -> bool:
         return self.model.covers(measure, ground)
 
+    def why_left_out(self, measure: Measure) -> str:
+        return self.model.why_left_out(measure)
+
     def native(self, measure: Measure, ground: Ground) -> tuple[Measure, float]:
         return self.model.native(measure, ground)
 

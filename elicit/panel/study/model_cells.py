@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
-from elicit.csv_sheets import CellError, number
-from elicit.hazard.measures import G_CM_S2, Measure
+from elicit.csv_sheets import CellError, is_blank, number
+from elicit.hazard.measures import DAMPED, G_CM_S2, Measure
 from elicit.panel.study.model_settings import StudyModel
 from elicit.problems import InputError, Location, Problems
 
@@ -29,6 +30,22 @@ def measure_of(cells: Mapping[str, str], kind: str = "SA") -> Measure:
             remedy = 'Give PGA, SA(0.2) or the like. One with a damping needs quotes: "SA(0.2, 2%)".'
             raise CellError("imt", f'"{cells["imt"][:40]}" is not a measure.', remedy) from None
         return Measure(kind, number(cells, "imt", 1e-3, 100))
+
+
+def damped_measure(measure: Measure, cells: Mapping[str, str]) -> Measure:
+    """A row's measure, with the damping of its own column if it has one. Raises CellError."""
+    typed = cells.get("damping", "")
+    if is_blank(typed):
+        return measure
+    damping_percent = number({"damping": typed.removesuffix("%").strip()}, "damping", 0, 99)
+    if 0 < damping_percent < 0.5 and not typed.endswith("%"):
+        message = f"The damping {damping_percent:g} could be {damping_percent:g} % or {100 * damping_percent:g} %."
+        raise CellError("damping", message, "Give it in percent, with its sign: 2%.")
+    if measure.kind not in DAMPED:  # such a row may stand at the head of each damping's spectrum
+        return measure
+    if "%" in cells["imt"] and damping_percent != measure.damping_percent:
+        raise CellError("damping", f"The damping {damping_percent:g} % is not that of {measure}.", "Give it once.")
+    return replace(measure, damping_percent=damping_percent)
 
 
 def ln_unit(measure: Measure, typed_unit: str, where: Location) -> float:

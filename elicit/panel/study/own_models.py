@@ -17,7 +17,7 @@ from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK
 from elicit.panel.study.factors.soil_table import with_soils
-from elicit.panel.study.model_cells import ln_unit, measure_of, warn_of_no_scatter
+from elicit.panel.study.model_cells import damped_measure, ln_unit, measure_of, warn_of_no_scatter
 from elicit.panel.study.model_settings import MOST_SIGMA, StudyModel
 from elicit.panel.study.motion_tables import read_motion_table
 from elicit.panel.study.settings import Study
@@ -58,11 +58,14 @@ def _read_rows(
     """Reads a CSV table of numbers by measure. Raises InputError.
 
     `needed` and `optional` name its columns, with spaces between. A bare period is a measure of this `kind`.
+    A table of PSV may have a column of damping.
     """
     needed_columns = needed.split()
     number_columns = [*needed_columns, *optional.split()]
     headers = {spelled(column): column for column in (*number_columns, "imt", "unit")}
     headers |= {"period": "imt", "measure": "imt"}
+    if kind == "PSV":
+        headers["damping"] = "damping"
     text = files.read_text(name, where, MOST_BYTES, problems)
     sheet = read_sheet(name, text, headers, {"imt", *needed_columns}.issubset, ", ".join(["imt", *needed_columns]))
     sheet.warn_of_unread(problems, headers.values())
@@ -75,7 +78,8 @@ def _read_rows(
                 for column in number_columns
                 if column in needed_columns or not is_blank(cells.get(column, ""))
             }
-            rows.append(_TableRow(sheet.where(line), cells, measure_of(cells, kind), numbers))
+            measure = damped_measure(measure_of(cells, kind), cells)
+            rows.append(_TableRow(sheet.where(line), cells, measure, numbers))
         except CellError as error:
             faults.error(sheet.where(line, error.column), error.message, error.remedy)
     if not sheet.rows:
@@ -154,7 +158,7 @@ def _check_medians(model: GroundMotionModel, where: Location, problems: Problems
 def _trifunac_lee(
     setting: StudyModel, component: str, files: InputFiles, where: Location, problems: Problems
 ) -> TrifunacLee:
-    """A model of the Trifunac–Lee form, from a file with one row of coefficients for each period."""
+    """A model of the Trifunac–Lee form, from a file with one row of coefficients for each period and damping."""
     needed = "a b c d" if setting.scale == "MMI" else "a0 s65 a b c d e"
     rows = _read_rows(files, setting.file, where, needed, "alpha beta n mu sigma", problems, setting.spectrum)
     coefficients: dict[Measure, Row] = {}

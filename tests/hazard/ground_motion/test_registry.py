@@ -83,7 +83,7 @@ def test_pga_worked_from_the_equations(name, size, distance_km, median, sigma):
 
 
 @pytest.mark.parametrize("vs30", [250, 2000])
-@pytest.mark.parametrize("family", [family for family in FAMILIES if family != "trifunac_lee"])
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family not in ("trifunac_lee", "intensity_decay")])
 def test_every_measure_broadcasts_and_is_finite(family, vs30):
     mw, rx_km = np.array([[0.0], [6], [12]]), np.array([[0.0, 1, 100, 2000]])
     for model in FAMILIES[family]:

@@ -7,7 +7,7 @@ from elicit.hazard.ground_motion import rezaeian2014
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
 from elicit.hazard.measures import Measure
-from elicit.hazard.sites import OTHER_CONDITIONS
+from elicit.hazard.sites import OTHER_CONDITIONS, Ground
 from elicit.panel.answers.response import GroundMotionRow
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.model_settings import MOST_SIGMA
@@ -76,6 +76,10 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
         if "vs30_m_s" in model.uses and ground.vs30_m_s is None and not model.default_vs30_m_s:
             continue
         uncovered = [measure for measure in measures if not choice.covers(measure, ground)]
+        left_out = [measure for measure in uncovered if model.why_left_out(measure)]
+        for measure in left_out:
+            _refuse_left_out(model, measure, ground, where, problems)
+        uncovered = [measure for measure in uncovered if measure not in left_out]
         without_factor = [measure for measure in uncovered if model.covers(measure.at_5_percent, ground)]
         if without_factor:
             _refuse_damping(choice, without_factor, where, problems)
@@ -92,6 +96,15 @@ def check_measures(choice: ModelChoice, where: Location, study: Study, problems:
                 problems.note(
                     where, f"{measure} comes from the {original} of {model.name}, through {choice.conversion.name}."
                 )
+
+
+def _refuse_left_out(
+    model: GroundMotionModel, measure: Measure, ground: Ground, where: Location, problems: Problems
+) -> None:
+    remedy = "Change imts in panel.toml, or give the coefficients as a model of the study's own."
+    if model.covers(measure.at_5_percent, ground):
+        remedy += " Or give a ratio to 5 % under [damping]."
+    problems.error(where, f"{model.name} leaves out {measure}: {model.why_left_out(measure)}.", remedy)
 
 
 def _refuse_damping(choice: ModelChoice, measures: Sequence[Measure], where: Location, problems: Problems) -> None:

@@ -1,14 +1,13 @@
 """Reads a study's own ratios: of other dampings to 5 %, and of vertical to horizontal motion."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
-from elicit.csv_sheets import CellError, is_blank, number, read_sheet
+from elicit.csv_sheets import CellError, number, read_sheet
 from elicit.files import InputFiles
 from elicit.hazard.ground_motion.stated_ratios import StatedRatios, as_acceleration
-from elicit.hazard.measures import DAMPED, Measure
+from elicit.hazard.measures import Measure
 from elicit.panel.geometry.base_map import name_key
-from elicit.panel.study.model_cells import measure_of
+from elicit.panel.study.model_cells import damped_measure, measure_of
 from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems, did_you_mean
 
@@ -76,7 +75,8 @@ def _read(
         site = cells.get("site", EVERY_SITE)
         ratios = rows_by_site.setdefault(name_key(site), {})
         try:
-            measure, ratio = _measure(cells), number(cells, "ratio", *RATIO_RANGE)
+            measure = damped_measure(as_acceleration(measure_of(cells)), cells)
+            ratio = number(cells, "ratio", *RATIO_RANGE)
             check_row(measure, ratio, site)
             if ratios.setdefault(measure, ratio) != ratio:
                 raise CellError("imt", f"An earlier row gives {measure} another ratio.", "Keep one of them.")
@@ -84,20 +84,3 @@ def _read(
             faults.error(sheet.where(line, error.column), error.message, error.remedy)
     faults.raise_errors()
     return {site: StatedRatios(name, tuple(sorted(ratios.items()))) for site, ratios in rows_by_site.items()}
-
-
-def _measure(cells: Mapping[str, str]) -> Measure:
-    """A row's measure, with the damping of its own column if it has one. Raises CellError."""
-    measure = as_acceleration(measure_of(cells))
-    typed = cells.get("damping", "")
-    if is_blank(typed):
-        return measure
-    damping_percent = number({"damping": typed.removesuffix("%").strip()}, "damping", 0, 99)
-    if 0 < damping_percent < 0.5 and not typed.endswith("%"):
-        message = f"The damping {damping_percent:g} could be {damping_percent:g} % or {100 * damping_percent:g} %."
-        raise CellError("damping", message, "Give it in percent, with its sign: 2%.")
-    if measure.kind not in DAMPED:  # such a row may stand at the head of each damping's spectrum
-        return measure
-    if "%" in cells["imt"] and damping_percent != measure.damping_percent:
-        raise CellError("damping", f"The damping {damping_percent:g} % is not that of {measure}.", "Give it once.")
-    return replace(measure, damping_percent=damping_percent)

@@ -11,6 +11,7 @@ PARTS = (
     "deterministic",
     "controlling",
     "curves",
+    "intensities",
     "soil",
     "spectra",
     "ratios",
