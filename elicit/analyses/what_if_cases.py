@@ -25,6 +25,8 @@ STANDARD_CASES = (
     *(WhatIf(name=f"Sigma {sigma}, truncation 2", sigma=sigma, truncation=2) for sigma in (0.5, 0.7, 0.9)),
     *(WhatIf(name=f"Sigma 0.9, truncation {sigmas}", sigma=0.9, truncation=sigmas) for sigmas in (1, 3)),
 )
+# The report's "large increase" has no number. Three times the deviations is a record of 19 years in place of 175.
+WIDER_GAMMA_AND_BETA = WhatIf(name="Wider gamma and beta (× 3)", recurrence_spread=3)
 # The report takes MMI XII, which is 7.75 by its relation to body-wave magnitude.
 NO_CUTOFF = {"MMI": 12.0, "mb": 7.75, "mbLg": 7.75}
 NO_CUTOFF_MAGNITUDE = 8.5
@@ -110,6 +112,7 @@ def _altered_zone(zone: Zone, opinion: Opinion, case: WhatIf, problems: Problems
         recurrence=tuple(_with_wider_b(branch, problems) if case.wider_b else branch for branch in zone.recurrence),
         models=replace(zone.models, choices=tuple(_altered_model(choice, case) for choice in zone.models.choices)),
         multiple=1.0 if case.rate_factor is None else case.rate_factor,
+        recurrence_spread=case.recurrence_spread or 1.0,
     )
 
 

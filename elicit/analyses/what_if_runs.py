@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s, with_damping
-from elicit.analyses.what_if_cases import STANDARD_CASES, altered_opinion
+from elicit.analyses.recurrence_spread import rate_moments
+from elicit.analyses.what_if_cases import STANDARD_CASES, WIDER_GAMMA_AND_BETA, altered_opinion
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
@@ -34,9 +35,10 @@ class _Run(NamedTuple):
     scheme: str
 
 
-def sensitivity_table(panel: Panel, scheme: str, runner: Runner, progress: Progress | None) -> pd.DataFrame:
-    """Each expert's mean, the pooled mean and the synthesis in each case, with their ratios to those as answered.
+def what_if_tables(panel: Panel, scheme: str, runner: Runner, progress: Progress | None) -> dict[str, pd.DataFrame]:
+    """The table "sensitivity" and, under the 1979 method, "recurrence_spread".
 
+    The first has each expert's mean, the pooled mean and the synthesis in each case, with ratios to those as answered.
     The cases are the standard ones and the study's. All are checked before any is run, which may raise InputError.
     """
     study = panel.study
@@ -45,7 +47,9 @@ def sensitivity_table(panel: Panel, scheme: str, runner: Runner, progress: Progr
         message = "What-if runs pool the experts' whole trees, and not their weights."
         problems.error(study.where("pooling"), message, 'Set pooling = "trees".')
     runs = {BASE: _Run(panel.opinions, study, scheme)}
-    for case in (*STANDARD_CASES, *study.what_if):
+    of_method = [WIDER_GAMMA_AND_BETA] if study.method == "tera-1979" else []
+    cases = [*STANDARD_CASES, *of_method, *study.what_if]
+    for case in cases:
         if case.name in runs:
             problems.error(study.where("what_if"), f'There is a case called "{case.name}" already.', "Rename it.")
         runs[case.name] = _prepare_run(case, panel, scheme, problems)
@@ -58,7 +62,26 @@ def sensitivity_table(panel: Panel, scheme: str, runner: Runner, progress: Progr
         amplitudes_by_case[name] = runner.over_sites(trees, run.study, at_site)
         if progress:
             progress(len(amplitudes_by_case), len(runs))
-    return _case_table(panel, amplitudes_by_case)
+    tables = {"sensitivity": _case_table(panel, amplitudes_by_case)}
+    if widened := {case.name: runs[case.name] for case in cases if case.recurrence_spread}:
+        tables["recurrence_spread"] = _spread_table({BASE: runs[BASE], **widened}, amplitudes_by_case[BASE], runner)
+    return tables
+
+
+def _spread_table(runs: Mapping[str, _Run], as_answered: Sequence[Floats], runner: Runner) -> pd.DataFrame:
+    """In each run, the rates at which each expert's own amplitudes are exceeded. `as_answered` has those amplitudes."""
+    opinions, study, _ = runs[BASE]
+    experts = np.array([opinion.expert for opinion in opinions], object)[:, None]
+    places = [(site.name, measure) for site in study.sites for measure in study.imts]
+    amplitudes = {place: rows[: len(experts)] for place, rows in zip(places, as_answered, strict=True)}
+    at_site = partial(rate_moments, amplitudes=amplitudes, exposure_years=study.exposure)
+    blocks = []
+    for name, run in runs.items():
+        trees = runner.trees(run.opinions, run.study, Timing(study.exposure, study.method), branched=False)
+        for (site, measure), moments in zip(places, runner.over_sites(trees, run.study, at_site), strict=True):
+            labels = (name, experts, site, str(measure), study.return_periods)
+            blocks.append((*labels, amplitudes[site, measure], measure.unit, *moments))
+    return long_table("case expert site imt return_period level unit mean_rate rate_sd rate", blocks)
 
 
 def _prepare_run(case: WhatIf, panel: Panel, scheme: str, problems: Problems) -> _Run:

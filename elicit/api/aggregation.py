@@ -63,11 +63,11 @@ def sensitivity(
 
     The parameters are those of `aggregate`.
     """
-    from elicit.analyses.what_if_runs import sensitivity_table
+    from elicit.analyses.what_if_runs import what_if_tables
 
     results = aggregate(panel, weights=weights, round=round, jobs=jobs, tree_weights=tree_weights)
-    table = sensitivity_table(results.panel, results.scheme, Runner(jobs), progress)
-    return replace(results, extras=results.extras | {"sensitivity": table})
+    tables = what_if_tables(results.panel, results.scheme, Runner(jobs), progress)
+    return replace(results, extras=results.extras | tables)
 
 
 def write_results(

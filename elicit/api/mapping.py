@@ -124,6 +124,7 @@ def _map_study(panel: Panel, nodes: Nodes, problems: Problems) -> Study:
         "imts": options.imts or study.imts,
         "return_periods": tuple(distinct.values()),
         "fractiles": options.fractiles,
+        "compare_scatter": options.compare_scatter,
     }
     return study.model_copy(update=changes | {"sites": tuple(sites.values())})
 

@@ -11,6 +11,7 @@ from elicit.analyses.design.spectra import design_tables
 from elicit.analyses.design.standards import DesignValues, Standards
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.long_tables import with_damping
+from elicit.analyses.scatter.tables import scatter_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
 from elicit.analyses.spectral_ratios.vertical_spectra import vertical_tables
 from elicit.analyses.time_dependence import time_tables
@@ -82,6 +83,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras |= standards.tables(design_values, trees, runner, problems)
     extras |= vertical_tables(summaries, extras, study, problems)
     extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
+    extras |= scatter_tables(panel, opinions, scheme, runner, summaries, spectra, extras.get("probabilities"))
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case) | intensity_tables(summaries)
     extras |= conditional_tables(summaries, trees, study, runner, problems)

@@ -225,4 +225,5 @@ def banded(opinion: Opinion, rates: ZoneRates, factor: float, exposure_years: fl
     expected = annual_rate * exposure_years
     expected_by_band = expected * counted_shares[is_kept] / shares.sum()
     expected_left_out = max(expected - expected_by_band.sum(), 0.0) if opinion.has_higher_minimum(zone) else 0.0
-    return GammaBeta(centres, expected_by_band, annual_rate * RECORD_YEARS, eta, expected_left_out)
+    as_answered = GammaBeta(centres, expected_by_band, annual_rate * RECORD_YEARS, eta, expected_left_out)
+    return as_answered.widened(zone.recurrence_spread)

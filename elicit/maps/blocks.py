@@ -39,7 +39,7 @@ class Blocks:
         self.model = model
         self.nodes = nodes
         self.folder = out / FOLDER / model.key
-        most_nodes = QUICK_NODES if model.is_quick else EXACT_NODES
+        most_nodes = QUICK_NODES if model.is_quick and not model.without_scatter else EXACT_NODES
         per_block = min(most_nodes, max(math.ceil(len(nodes) / FEWEST_BLOCKS), FEWEST_NODES))
         self.spans = [slice(start, min(start + per_block, len(nodes))) for start in range(0, len(nodes), per_block)]
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from elicit.analyses.long_tables import statistic_names
+from elicit.analyses.scatter.medians import median_opinion
 from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
@@ -24,6 +25,7 @@ from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import Weighing, synthesis_of, unranked_error, weighing_periods
 
 SPREAD = "spread"
+WITHOUT_SCATTER = ("synthesis-without-scatter", "mean-without-scatter")
 _worker_curves: dict[str, list[MapCurves]] = {}  # by key: a cluster's worker gets the model again with each block
 
 
@@ -49,8 +51,10 @@ class MapModel:
     Attributes
     ----------
     layers
-        The expert and the statistic of each layer: the panel's synthesis, mean, fractiles and spread, and then each
-        expert's mean.
+        The expert and the statistic of each layer: the panel's synthesis, mean, fractiles, any layers without scatter,
+        and spread, and then each expert's mean.
+    without_scatter
+        The model in which every earthquake gives its median motion, if the study compares the two.
     """
 
     def __init__(self, opinions: Sequence[Opinion], study: Study, scheme: str, key: str) -> None:
@@ -58,7 +62,14 @@ class MapModel:
         self.study = study
         self.scheme = scheme
         self.key = key
-        self.layers = [(PANEL, statistic) for statistic in ("synthesis", *statistic_names(study), SPREAD)]
+        self.without_scatter = None
+        statistics = ["synthesis", *statistic_names(study)]
+        if study.compare_scatter:
+            settings = study.model_copy(update={"compare_scatter": False, "fractiles": ()})
+            medians = [median_opinion(opinion) for opinion in opinions]
+            self.without_scatter = MapModel(medians, settings, scheme, f"{key} without scatter")
+            statistics += WITHOUT_SCATTER
+        self.layers = [(PANEL, statistic) for statistic in (*statistics, SPREAD)]
         self.layers += [(opinion.expert, "mean") for opinion in opinions]
         self._curves: list[MapCurves] = []
 
@@ -78,7 +89,8 @@ class MapModel:
         trees = Runner().trees(self.opinions, self.study, timing, branched=False)
         curves = [MapCurves(tree, self.study, len(trees)) for tree in trees]
         if was_sent:
-            _worker_curves.clear()
+            for older_key in list(_worker_curves)[:-1]:  # a map has two models, if one is without scatter
+                del _worker_curves[older_key]
             _worker_curves[self.key] = curves
         self._curves = curves
         return curves
@@ -91,6 +103,8 @@ class MapModel:
 
     def prepare(self, site: Site, workers: Workers, *, is_large: bool) -> None:
         """Folds the tables for a site's ground, or builds the branches, so that forked workers need not each do so."""
+        if self.without_scatter:
+            self.without_scatter.prepare(site, workers, is_large=is_large)
         if self.is_quick:
             folds = [
                 partial(expert_curves.fold, setup, expert_curves.tabulated_ground(setup, site.ground))
@@ -111,8 +125,23 @@ class MapModel:
             Levels in the measure's unit, but the spread on its axis. NaN where a curve never has the rate.
         """
         sites = nodes.sites()
+        return self._beside_medians(self._values_with_scatter(sites), sites)
+
+    def exact_values(self, sites: Sequence[Site]) -> Floats:
+        """The layers, [site, measure, return period, layer], computed site by site as `aggregate` does."""
+        return self._beside_medians(self._site_by_site(sites), sites)
+
+    def _beside_medians(self, values: Floats, sites: Sequence[Site]) -> Floats:
+        """Puts any layers without scatter among the others."""
+        if self.without_scatter is None:
+            return values
+        first = self.layers.index((PANEL, WITHOUT_SCATTER[0]))
+        synthesis_and_mean = self.without_scatter.exact_values(sites)[..., :2]
+        return np.concatenate([values[..., :first], synthesis_and_mean, values[..., first:]], axis=-1)
+
+    def _values_with_scatter(self, sites: Sequence[Site]) -> Floats:
         if not self.is_quick:
-            return self.exact_values(sites)
+            return self._site_by_site(sites)
         rates_by_expert = [expert_curves.by_measure(expert_curves.rates(sites)) for expert_curves in self.curves]
         values_by_measure, doubts_by_measure = [], []
         for index, (measure, axis) in enumerate(zip(self.study.imts, self.curves[0].axes, strict=True)):
@@ -123,11 +152,10 @@ class MapModel:
         values = np.stack(values_by_measure, axis=1)
         doubtful_rows = np.flatnonzero(np.any(doubts_by_measure, axis=0))
         if len(doubtful_rows):
-            values[doubtful_rows] = self.exact_values([sites[row] for row in doubtful_rows])
+            values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows])
         return values
 
-    def exact_values(self, sites: Sequence[Site]) -> Floats:
-        """The layers, [site, measure, return period, layer], computed site by site as `aggregate` does."""
+    def _site_by_site(self, sites: Sequence[Site]) -> Floats:
         study = self.study.model_copy(update={"sites": tuple(sites)})
         trees = [expert_curves.tree for expert_curves in self.curves]
         values = Runner(1).over_sites(trees, study, self._layers_at_site)

@@ -20,7 +20,8 @@ COLUMNS = {
 # Written only where they apply.
 EXTRAS = (
     *("probabilities", "methods", "window", "occurrence", "cooke_experts", "cooke_pools", "cooke_leave_one_out"),
-    *("design_spectra", "design_loads", "vertical_spectra", "sensitivity"),
+    *("design_spectra", "design_loads", "vertical_spectra", "sensitivity", "recurrence_spread"),
+    *("scatter_curves", "scatter_spectra"),
     "conditional_spectra",
     "site_intensities",
     *("design_factors", "design_terms", "risk_coefficients", "deterministic_spectra", "deterministic_earthquakes"),

@@ -25,6 +25,7 @@ from elicit.whole_files import write_whole
 REPORT = "report.html"
 PDF = "report.pdf"
 MANY_ROWS = 30_000
+WHAT_IF_TABLES = ("sensitivity", "recurrence_spread")
 RESULT_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a run may leave out
 
 
@@ -121,5 +122,6 @@ def _with_earlier_sensitivity(results: Results, folder: Path) -> Results:
             stored = StoredResults(folder)
             manifest = json.loads(manifest_bytes(results.panel, results.scheme, (), {}))
             if all(stored.manifest[key] == manifest[key] for key in ("inputs", "settings", "round", "versions")):
-                return replace(results, extras=results.extras | {"sensitivity": stored.table("sensitivity")})
+                names = [name for name in WHAT_IF_TABLES if f"{name}.csv" in stored.manifest["results"]]
+                return replace(results, extras=results.extras | {name: stored.table(name) for name in names})
     return results

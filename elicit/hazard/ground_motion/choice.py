@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.components import as_geometric_mean, unconverted
@@ -98,6 +98,11 @@ class ModelChoice:
         """Whether there is no scatter, so that every earthquake gives the median motion."""
         return self.truncation_sigmas == 0 or self._least_sigma == 0
 
+    def without_scatter(self) -> "ModelChoice":
+        """The choice in which every earthquake gives its median motion, through any conversion too."""
+        conversion = self.conversion and replace(self.conversion, has_scatter=False)
+        return replace(self, sigma=0.0, truncation_sigmas=None, upper_only=False, conversion=conversion)
+
     @property
     def is_sharp(self) -> bool:
         """Whether the scatter is so narrow that sizes and distances need closer nodes."""
@@ -170,6 +175,8 @@ class ModelChoice:
         if given := self.converted_from(measure, scenario.ground):
             given_axis, conversion = self.conversion_matrix(given, measure, axis)
             return conversion @ self.exceedance(given, scenario, given_axis, smooth=smooth)
+        if self.sigma == 0:
+            return _of_median(replace(self, sigma=None).exceedance(measure, scenario, axis), smooth)
         if self.is_scaled(measure, scenario.ground):
             return self._scaled_exceedance(measure, scenario, axis)
         native, shift = self.model.native(measure, scenario.ground)
@@ -208,6 +215,8 @@ class ModelChoice:
             How much the chance of exceeding each wanted level rises as the given measure passes each of those.
         """
         assert self.conversion is not None
+        if not self.conversion.has_scatter:
+            return self.conversion.thresholds(given, measure, axis - self._ln_factor(measure)), np.eye(len(axis))
         steps = self.conversion.steps(given)
         middles = (steps[:-1] + steps[1:]) / 2
         chances = self.conversion.exceedance(given, middles, measure, axis - self._ln_factor(measure))
@@ -282,6 +291,18 @@ def _without_scatter(excess: Floats, median: Floats, smooth: bool) -> Floats:
     change_per_size = np.maximum(np.abs(np.gradient(median, axis=0)), 1e-9)
     excess /= change_per_size[:, None, :]
     return np.clip(excess, -0.5, 0.5, out=excess) + 0.5
+
+
+def _of_median(chances: Floats, smooth: bool) -> Floats:
+    """Whether the median of any law exceeds each level, from the law's own chances, as [size, level, distance].
+
+    It does where the chance is over a half. With `smooth`, the step is a ramp as wide as one step of size.
+    """
+    normal_scores = ndtri(np.clip(chances, 1e-12, 1 - 1e-12))
+    if not smooth or len(chances) < 2:
+        return np.heaviside(normal_scores, 0.0)
+    change_per_size = np.maximum(np.abs(np.gradient(normal_scores, axis=0)), 1e-9)
+    return np.clip(normal_scores / change_per_size + 0.5, 0, 1)
 
 
 def _truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> Floats:

@@ -25,6 +25,7 @@ class IntensityConversion:
     """MMI = a + b·log10 Y in two segments, with scatter about it in either direction."""
 
     name: str
+    has_scatter: bool = True
 
     @property
     def rows(self) -> dict[Measure, Row]:
@@ -39,6 +40,24 @@ class IntensityConversion:
     def steps(self, given: Measure) -> Floats:
         """Gives points on the given measure's axis, much closer than any scatter, that span every earthquake."""
         return np.arange(-6, 16, 0.1) if given == MMI else np.arange(-14, 8, 0.1)
+
+    def thresholds(self, given: Measure, wanted: Measure, axis: Floats) -> Floats:
+        """Gives the value of the given measure above which the wanted one's median exceeds each level.
+
+        The levels and the result are [level], each on its measure's axis.
+        """
+        motion = wanted if given == MMI else given
+        c = self.rows[motion]
+        log10_unit = LOG10_G if motion.unit == "g" else 0.0
+        if given == MMI:
+            log10_y = axis / LN10 + log10_unit
+            on_low_segment = c["a_low"] + c["b_low"] * log10_y
+            on_high_segment = np.maximum(c["a_high"] + c["b_high"] * log10_y, c["mmi_break"])
+            return np.where(on_low_segment < c["mmi_break"], on_low_segment, on_high_segment)
+        on_low_segment = (axis - c["a_low"]) / c["b_low"]
+        on_high_segment = np.maximum((axis - c["a_high"]) / c["b_high"], c["log10_y_break"])
+        log10_y = np.where(on_low_segment < c["log10_y_break"], on_low_segment, on_high_segment)
+        return (log10_y - log10_unit) * LN10
 
     def exceedance(self, given: Measure, at: Floats, wanted: Measure, axis: Floats) -> Floats:
         """Gives the chance that the wanted measure exceeds each level, if the given one has a known value.

@@ -1,7 +1,7 @@
 """Occurrence in time that is not Poisson with a known rate."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaincinv
@@ -115,6 +115,28 @@ class GammaBeta(Occurrence):
     count: float
     concentration: float
     expected_left_out: float = 0.0
+
+    def widened(self, factor: float) -> "GammaBeta":
+        """The same means, with the standard deviations of the rate and of every share multiplied by a factor.
+
+        The gamma's variance is mean² / count, and a beta's is μ(1 − μ)/(η + 1). η stays at least 1, since a share
+        cannot spread beyond 0 and 1.
+        """
+        if factor == 1:
+            return self
+        eta = max((self.concentration + 1) / factor**2 - 1, 1.0)
+        return replace(self, count=self.count / factor**2, concentration=eta)
+
+    def variance_of_expected_exceedances(self, kernel: Floats) -> Floats:
+        """The variance of N·Σ p·q over the gamma number N and the shares p, [level], for a kernel q, [size, level].
+
+        The betas have one η and sum to 1, so together they are a Dirichlet distribution.
+        """
+        mean_number = self.expected.sum() + self.expected_left_out
+        mean_shares = self.expected / mean_number
+        mean_chance = mean_shares @ kernel
+        variance_of_chance = np.maximum(mean_shares @ kernel**2 - mean_chance**2, 0) / (self.concentration + 1)
+        return mean_number**2 * (variance_of_chance + (mean_chance**2 + variance_of_chance) / self.count)
 
     def minus_ln_no_exceedance(self, kernel: Floats) -> Floats:
         all_expected = self.expected.sum() + self.expected_left_out

@@ -147,6 +147,7 @@ class Zone:
     geometry_rows: Mapping[str, RecurrenceRow] = field(default_factory=dict)  # from the Faults sheet, by quantity
     parts: tuple[ZonePart, ...] = ()
     multiple: float = 1.0  # of its hazard, in a what-if run
+    recurrence_spread: float = 1.0  # multiplies the standard deviations of the 1979 method, in a what-if run
     max_distance_km: float = math.inf  # a job's, for the zone's tectonic region
     group: SourceGroup | None = None  # a job's, whose process replaces the zone's Poisson earthquakes
     coarsest_size_step: float = math.inf  # in units of magnitude, whatever its models need

@@ -95,6 +95,7 @@ class WhatIf(Table):
     certain_zones: Flag = False
     rate_factor: Annotated[float, number(0, 1000)] | None = None
     wider_b: Flag = False
+    recurrence_spread: Annotated[float, number(0.1, 10)] | None = None
     maximum_shift: Annotated[float, number(-3, 3)] | None = None
     no_upper_cutoff: Flag = False
     ground_motion: Annotated[dict[Text, Weight], keyed("{ Campbell2003 = 1.0 }", text)] = Field(default={})

@@ -81,6 +81,7 @@ class MapOptions(Table):
     return_periods: ReturnPeriods | None = None
     probabilities: Probabilities | None = None
     fractiles: Fractiles = ()
+    compare_scatter: Flag = False
     mask_sea: Flag = False
     sections: Annotated[tuple[Outline, ...], listing(0, 10, '["lon lat; lon lat"]', None)] = ()
 

@@ -161,6 +161,7 @@ class Study(Table):
     weights_return_period: Years = 1000.0
     method: Annotated[str, one_of(("tree", "tera-1979"), "method")] = "tree"
     compare_methods: Flag = False
+    compare_scatter: Flag = False
     probabilities: Probabilities = ()
     opinion_years: Years | None = None
     experts_saw_catalog: Flag = True
@@ -331,6 +332,23 @@ class Study(Table):
             return experts
         shares = _summing_to_one(weights, "experts'")
         return tuple(expert.model_copy(update={"weight": share}) for expert, share in zip(experts, shares, strict=True))
+
+    @field_validator("what_if")
+    @classmethod
+    def _spreads_have_their_method(cls, cases: tuple[WhatIf, ...], info: ValidationInfo) -> tuple[WhatIf, ...]:
+        if info.data.get("method") != "tree":
+            return cases
+        message = (
+            "recurrence_spread widens the gamma and beta distributions of the 1979 method about the same means. "
+            "A logic tree has neither, and its mean rates would not change."
+        )
+        remedy = 'Set method = "tera-1979", or use wider_b.'
+        refusals = [
+            SettingError(message, remedy, (index, "recurrence_spread"))
+            for index, case in enumerate(cases)
+            if case.recurrence_spread is not None
+        ]
+        return validated(cases, tuple, refusals)
 
     @field_validator("conversions")
     @classmethod

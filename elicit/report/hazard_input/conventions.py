@@ -49,6 +49,8 @@ def settings_table(findings: Findings, files: NamedFiles) -> Table:
         rows.append(["Vertical motion", f"by the ratios of {', '.join(own_files) or 'a published model'}"])
         for site, vs30_m_s in study.vertical.vs30.items():
             rows.append([f"Vs30 for those ratios at {site}", f"{plain(vs30_m_s)} m/s"])
+    if study.compare_scatter:
+        rows.append(["Scatter of ground motion", "as each model has it; a second run, for comparison, has none"])
     if study.catalog:
         rows.append(["Catalogue", files.of_study(study.catalog)])
     return Table("The study’s settings.", ["Setting", "Value"], [("", rows)], text_columns=2)

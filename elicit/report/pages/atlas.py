@@ -8,7 +8,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.measures import Measure
-from elicit.maps.layers import SPREAD, MapModel
+from elicit.maps.layers import SPREAD, WITHOUT_SCATTER, MapModel
 from elicit.panel.panel import Panel
 from elicit.panel.study.site_conditions import CONDITIONS, Condition
 from elicit.problems import Problem
@@ -24,6 +24,8 @@ from elicit.synthesis.pooling import PANEL
 
 MOST_MAPS = 500  # beyond it, the experts' maps are drawn for the usual case alone
 TITLES = {"synthesis": "Synthesis", "mean": "Pooled mean", SPREAD: "Spread between the experts"}
+TITLES |= dict(zip(WITHOUT_SCATTER, ("Synthesis without scatter", "Pooled mean without scatter"), strict=True))
+SYNTHESIS_WITHOUT_SCATTER = Style(TITLES[WITHOUT_SCATTER[0]], "fractile d2")
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ def plate(model: MapModel, atlas_maps: AtlasMaps, measure: Measure, period: floa
         if expert != PANEL:
             if has_several_experts and has_room_for_experts:
                 expert_charts.append(chart(f"Expert {expert}", values, levels, styles, [experts.index(expert)]))
-        elif has_several_experts or statistic not in (SPREAD, "mean"):
+        elif has_several_experts or statistic not in (SPREAD, "mean", WITHOUT_SCATTER[1]):
             title = TITLES.get(statistic) or f"{fractile_name(statistic)} fractile"
             panel_charts.append(chart(title, values, levels, styles, range(len(experts))))
     profiles = _profiles(model, atlas_maps, case, measure, layers)
@@ -113,6 +115,8 @@ def _profiles(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measu
     synthesis, pooled_mean = layers[:2]
     series[POOLED_MEAN] = pooled_mean
     series[replace(SYNTHESIS, marker="")] = synthesis
+    if model.without_scatter:
+        series[SYNTHESIS_WITHOUT_SCATTER] = layers[model.layers.index((PANEL, WITHOUT_SCATTER[0]))]
     charts = []
     for letter, line in zip(PROFILE_LETTERS, atlas_maps.lines, strict=False):
         svg = atlas_maps.profile(line, series, measure, f"Profile {letter}")

@@ -119,6 +119,8 @@ def _recurrence(panel: Panel, zones: Sequence[Zone]) -> Used:
         yield "Great earthquakes as a semi-Markov process", works.WOODWARD_CLYDE_1982
     if panel.study.method == "tera-1979" or panel.study.compare_methods:
         yield "The 1979 method, with gamma rates and beta shares", works.TERA_1979
+    if panel.study.compare_scatter:
+        yield "Hazard with and without scatter", works.BENDER_PERKINS_1987
 
 
 def _catalogue(panel: Panel, zones: Sequence[Zone]) -> Used:

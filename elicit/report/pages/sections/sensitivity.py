@@ -7,7 +7,7 @@ from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
 from elicit.report.figures.motion_axes import cases_table, years
 from elicit.report.findings import Findings
-from elicit.report.formatting import MISSING, site_title
+from elicit.report.formatting import MISSING, significant, site_title
 
 TITLE = "What if"
 
@@ -28,7 +28,25 @@ def content(findings: Findings) -> dict[str, Any]:
         "own": analyst_table if analyst_rows else [],
         "sites": {site: [_figure(findings, site)] for site in findings.sites},
         "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", levels),
+        "spread": _spread_table(findings) if "recurrence_spread" in findings.results.extras else None,
     }
+
+
+def _spread_table(findings: Findings) -> Table:
+    """Lists what each spread of the gamma and beta distributions does to the rate of exceeding each expert's level."""
+    groups = []
+    for site in findings.sites:
+        records = findings.records("recurrence_spread", **findings.place(site, findings.usual))
+        rows = []
+        for row in sorted(records, key=lambda row: findings.experts.index(row["expert"])):
+            poe = -math.expm1(-row["rate"] * findings.study.exposure)
+            numbers = [row["level"], row["mean_rate"], row["rate_sd"], poe]
+            rows.append([row["expert"], row["case"], *map(significant, numbers)])
+        groups.append((site_title(site), rows))
+    columns = ["Expert", "Case", f"Level\n{findings.measures[0].unit}", "Mean rate\na year"]
+    columns += ["Its standard deviation\na year", f"Chance\nin {years(findings.study.exposure)}"]
+    caption = f"The exceedance of each expert’s own {findings.usual}, as the gamma and beta distributions widen."
+    return Table(caption, columns, groups, text_columns=2, cases=[Case(site=site) for site in findings.sites])
 
 
 def _changes_in_words(settings: dict[str, Any]) -> str:

@@ -13,6 +13,7 @@ PARTS = (
     "curves",
     "intensities",
     "soil",
+    "scatter",
     "spectra",
     "ratios",
     "design",
