@@ -152,7 +152,7 @@ class MapModel:
         values = np.stack(values_by_measure, axis=1)
         doubtful_rows = np.flatnonzero(np.any(doubts_by_measure, axis=0))
         if len(doubtful_rows):
-            values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows])
+            values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows.tolist()])
         return values
 
     def _site_by_site(self, sites: Sequence[Site]) -> Floats:
