@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.components import as_geometric_mean, unconverted
@@ -298,11 +298,11 @@ def _of_median(chances: Floats, smooth: bool) -> Floats:
 
     It does where the chance is over a half. With `smooth`, the step is a ramp as wide as one step of size.
     """
-    normal_scores = ndtri(np.clip(chances, 1e-12, 1 - 1e-12))
+    above_half = chances - 0.5
     if not smooth or len(chances) < 2:
-        return np.heaviside(normal_scores, 0.0)
-    change_per_size = np.maximum(np.abs(np.gradient(normal_scores, axis=0)), 1e-9)
-    return np.clip(normal_scores / change_per_size + 0.5, 0, 1)
+        return np.heaviside(above_half, 0.0)
+    change_per_size = np.maximum(np.abs(np.gradient(above_half, axis=0)), 1e-9)
+    return np.clip(above_half / change_per_size + 0.5, 0, 1)
 
 
 def _truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> Floats:

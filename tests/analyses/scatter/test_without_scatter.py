@@ -119,6 +119,13 @@ def test_a_law_that_is_not_lognormal_gives_its_median(name, size):
     assert_allclose(ramp, [1, 0.75, 0.5, 0.25, 0], atol=0.005)
 
 
+def test_a_bounded_law_exceeds_nothing_beyond_its_greatest_median():
+    choice = ModelChoice(MODELS["TrifunacLee1985PSVIntensityEast"]).without_scatter()
+    scenario = Scenario(np.array([[7.96], [7.98], [8]]), np.array([[0.1]]), Ground(sediment_km=1.0))
+    chances = choice.exceedance(MMI, scenario, [7.4, 7.47, 8.1, 8.48, 8.49], smooth=True)[..., 0]
+    assert chances.tolist() == [[1, 1, 0, 0, 0]] * 3
+
+
 @pytest.mark.parametrize("name", REFERENCES)
 def test_a_conversion_gives_its_median_in_both_directions(name):
     conversion, pga = IntensityConversion(name), Measure("PGA")
