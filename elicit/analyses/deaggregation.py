@@ -9,6 +9,7 @@ from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.logic_tree.terms import TermModel
+from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.settings import Study
 
 NEGLIGIBLE_SHARE = 1e-6
@@ -137,20 +138,24 @@ def _sums_by_size(hazard: RockHazard, cells: Cells, axis: Floats, study: Study) 
 def _sums_by_magnitude(hazard: RockHazard, setup: MotionSetup, sums_by_size: Floats, study: Study) -> Floats:
     """Gathers the sizes of `_sums_by_size` into bins of Mw, which gives the array that `deaggregate` describes."""
     size_count, *other_axes = sums_by_size.shape[1:]
-    shares, shares_times_mw = _magnitude_bin_shares(hazard, setup, study.deaggregation.magnitudes)
+    shares, shares_times_mw = magnitude_bin_shares(
+        hazard.tree.opinion, setup.size_array, setup.size_step, setup.minimum_size, study.deaggregation.magnitudes
+    )
     rates, rates_times_km, rates_times_epsilon = sums_by_size.reshape(3, size_count, -1)
     sums = np.stack([shares @ rates, shares_times_mw @ rates, shares @ rates_times_km, shares @ rates_times_epsilon])
     return sums.reshape(4, len(shares), *other_axes).swapaxes(1, 2)
 
 
-def _magnitude_bin_shares(hazard: RockHazard, setup: MotionSetup, edges_mw: Sequence[float]) -> tuple[Floats, Floats]:
+def magnitude_bin_shares(
+    opinion: Opinion, sizes: Floats, size_step: float, minimum_size: float, edges_mw: Sequence[float]
+) -> tuple[Floats, Floats]:
     """Each size's share in each bin of Mw, and that share times its Mw, both [bin, size].
 
     A node of size stands for half a step on either side, and the two halves may fall in different bins.
+    `minimum_size` is where a zone's sizes start, or 0 if that is the study's minimum.
     """
-    opinion = hazard.tree.opinion
-    half_centres = setup.size_array + setup.size_step / 4 * np.array([[-1], [1]])  # [side, size]
-    half_centres = np.maximum(half_centres, setup.minimum_size or min(opinion.minimum_size, setup.sizes[0]))
+    half_centres = sizes + size_step / 4 * np.array([[-1], [1]])  # [side, size]
+    half_centres = np.maximum(half_centres, minimum_size or min(opinion.minimum_size, sizes[0]))
     magnitudes = opinion.to_mw(half_centres.ravel()).reshape(2, -1)
     bins = np.searchsorted(edges_mw, magnitudes + 1e-9)
     is_inside = bins == np.arange(len(edges_mw) + 1)[:, None, None]  # [bin, side, size]

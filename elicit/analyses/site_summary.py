@@ -11,6 +11,7 @@ from elicit.analyses.site_details import Details, describe_site
 from elicit.analyses.soil_branches import SoilSummary, soil_summary
 from elicit.analyses.spectral_ratios.mean_earthquakes import mean_earthquakes
 from elicit.analyses.split_panel import SplitSummary, split_summary
+from elicit.analyses.tracing.level_contributions import LevelContributions, level_contributions
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.ground_motion.gulerce_abrahamson2011 import Earthquake
@@ -78,6 +79,8 @@ class SiteSummary:
         By annual rate, what vertical spectra need, if they and the details were asked for.
     degree_curves
         As `pools`, the curves at the lower edge of each of DEGREES, if the measure is MMI and details were asked for.
+    level_contributions
+        By expert and PANEL, if the measure has `contribution_levels` and details were asked for.
     """
 
     site: Site
@@ -93,6 +96,7 @@ class SiteSummary:
     conditioning: Conditioning | None = None
     mean_earthquakes: Mapping[float, Earthquake] = field(default_factory=dict)
     degree_curves: Mapping[str, Curves] = field(default_factory=dict)
+    level_contributions: Mapping[str, LevelContributions] = field(default_factory=dict)
 
 
 def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
@@ -157,6 +161,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         conditioning=conditioning_of(panel_pool, study) if detailed else None,
         mean_earthquakes=mean_earthquakes(panel_pool, study) if detailed else {},
         degree_curves=_degree_curves(weighing.pools) if detailed and measure.kind == "MMI" else {},
+        level_contributions=level_contributions(weighing.pools, measure, study) if detailed else {},
     )
 
 

@@ -29,6 +29,7 @@ from elicit.output.answer_tables import answer_table
 from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.intensity_table import intensity_tables
+from elicit.output.level_tables import level_tables
 from elicit.output.results import Results
 from elicit.output.soil_tables import soil_tables
 from elicit.output.split_tables import split_tables
@@ -86,6 +87,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras |= scatter_tables(panel, opinions, scheme, runner, summaries, spectra, extras.get("probabilities"))
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case) | intensity_tables(summaries)
+    extras |= level_tables(summaries, study)
     extras |= conditional_tables(summaries, trees, study, runner, problems)
     extras |= split_tables(summaries, panel) | soil_tables(summaries, study)
     extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}

@@ -28,6 +28,7 @@ EXTRAS = (
     *("controlling_earthquakes", "controlling_bins", "controlling_spectra"),
     *("tree_weights", "pooled_tree", "source_models", "combined_spectra", "combined_curves", "disagreement"),
     *("soil_curves", "soil_spectra"),
+    *("level_contributions", "magnitude_contributions"),
     *("pair_spectra", "motion_spectra", "motion_weights", "panel_variance"),
     *("motion_cooke_experts", "motion_cooke_pools", "motion_cooke_leave_one_out"),
 )

@@ -70,6 +70,7 @@ FILE = "panel.toml"
 FORMAT = 1
 MAX_SITES = 1000
 MAX_LEVELS = 500
+MAX_CONTRIBUTION_LEVELS = 20
 MAX_EXPERTS = 500
 ANSWER_FORMS = ("range", "fractiles", "plus-minus", "branches")
 
@@ -131,6 +132,7 @@ def _summing_to_one(weights: Iterable[float], whose: str) -> tuple[float, ...]:
 
 Level = Annotated[float, number(0, 10**6, above=True)]
 Levels = Annotated[tuple[Level, ...], listing(1, MAX_LEVELS, "[0.01, 0.1, 1.0]", plain_number), Ascending]
+FewLevels = Annotated[tuple[Level, ...], listing(1, MAX_CONTRIBUTION_LEVELS, "[0.1, 0.3]", plain_number), Ascending]
 
 
 class Study(Table):
@@ -196,6 +198,7 @@ class Study(Table):
         listing(0, 30, "[[conversions]], in double brackets, above each conversion", None),
     ] = ()
     deaggregation: Bins = Bins()
+    contribution_levels: Annotated[dict[Imt, FewLevels], keyed("{ PGA = [0.1, 0.3] }", measure)] = Field(default={})
     distance_bands: Annotated[tuple[Distance, ...], listing(1, 9, "[30, 100]", plain_number), Ascending] = (30.0, 100.0)
     structures: Annotated[tuple[Structure, ...], listing(0, 50, "[[structures]] above each", _named_by("name"))] = ()
     design_spectra: Annotated[
@@ -287,7 +290,7 @@ class Study(Table):
         study._faulty = frozenset(faulty)
         return study
 
-    @field_validator("levels", mode="wrap")
+    @field_validator("levels", "contribution_levels", mode="wrap")
     @classmethod
     def _levels_are_of_imts(cls, value: object, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
         strays = []

@@ -162,8 +162,8 @@ def _explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
 
 def _salvage(settings: Mapping[str, Any], faulty: set[str]) -> Study:
     """The study without its faulty keys. Keys that depend on those are dropped too, and added to `faulty`."""
-    if "imts" in faulty and "levels" in settings:
-        faulty.add("levels")
+    if "imts" in faulty:
+        faulty |= {"levels", "contribution_levels"} & settings.keys()
     if "experts" in faulty and str(settings.get("weights")).strip().casefold() == "given":
         faulty.add("weights")
     return Study.model_validate(_STAND_INS | {key: value for key, value in settings.items() if key not in faulty})

@@ -159,6 +159,8 @@ def _design(results: Results) -> Used:
         yield f"Design response spectra {UNCHECKED}", works.ASCE_43[study.design.asce_43_edition]
     if "risk-targeted" in study.standards:
         yield f"Risk-targeted motion {UNCHECKED}", works.ASCE_7, works.LUCO_2007
+    if study.contribution_levels:
+        yield "Contributions by zone and magnitude at stated levels", works.WOODWARD_CLYDE_1982
     if study.conditional_spectra:
         yield "Conditional spectra", works.BAKER_2011, works.LIN_2013
         yield "Correlation between periods", works.BAKER_JAYARAM_2008

@@ -19,6 +19,7 @@ PARTS = (
     "design",
     "deaggregation",
     "contributions",
+    "stated_levels",
     "conditional",
     "experts",
     "node_tornado",
