@@ -166,7 +166,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
 
 
 def _degree_curves(pools: Mapping[str, Pool]) -> dict[str, Curves]:
-    return {expert: pool.curves(DEGREES - 0.5) for expert, pool in pools.items()}
+    return {expert: pool.curves(DEGREES.astype(np.float64) - 0.5) for expert, pool in pools.items()}
 
 
 def _summarise_pool(
