@@ -23,7 +23,7 @@ from elicit.hazard.kernels.tables import MotionSetup, Tables
 from elicit.hazard.levels import default_axis, interpolated_rates
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground, Site
-from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.diffuse import DiffuseSource, Layers
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term, TermModel
@@ -106,7 +106,7 @@ class MapCurves:
 
         # Areas whose hazard depends only on the share of their epicentres in each ring about the site.
         self._ringed: dict[MotionSetup, list[TermModel]] = {setup: [] for setup in self.layout}
-        self._outlines: dict[int, SectorOutline] = {}
+        self._layers: dict[int, Layers] = {}  # the most that any of a term's models needs
         self._ring_edges_km: dict[int, Floats] = {}
         for setup, users in self.layout.items():
             for index, model in users:
@@ -114,9 +114,13 @@ class MapCurves:
                 query = query_of(setup, tree.terms[index])
                 if isinstance(source, DiffuseSource) and source.has_rings(query):
                     self._ringed[setup].append((index, model))
-                    if index not in self._outlines:
-                        self._outlines[index] = SectorOutline(source.epicentres.geometry)
+                    self._layers[index] = max(self._layers.get(index, ()), source.layers(query), key=len)
+                    if index not in self._ring_edges_km:
                         self._ring_edges_km[index] = source.ring_edges_km(query)
+        self._outlines = {
+            index: [SectorOutline(area.epicentres.geometry) for _, area in layers]
+            for index, layers in self._layers.items()
+        }
 
     @property
     def is_exact_enough(self) -> bool:
@@ -164,8 +168,9 @@ class MapCurves:
             where a site term needs levels beyond those of the table.
         """
         lon, lat = np.array([(site.lon, site.lat) for site in sites]).T
-        ring_shares = {  # by term, [site, ring]
-            index: outline.shares(lon, lat, self._ring_edges_km[index]) for index, outline in self._outlines.items()
+        ring_shares = {  # by term, [site, ring of each layer in turn]
+            index: np.hstack([outline.shares(lon, lat, self._ring_edges_km[index]) for outline in outlines])
+            for index, outlines in self._outlines.items()
         }
         rows_by_ground: dict[Ground, list[int]] = defaultdict(list)
         for row, site in enumerate(sites):
@@ -301,7 +306,8 @@ class MapCurves:
         -------
         dict
             By the index of each area's term that the setup serves, its annual rate of exceedance if all its epicentres
-            lay in one ring about the site, [ring, level].
+            lay in one ring about the site, [ring, level]. A dipping volume has the rings of each layer in turn, with
+            that layer's share of its rate.
         """
         if (setup, ground) in self._folded:
             return self._folded[setup, ground]
@@ -309,14 +315,16 @@ class MapCurves:
         folded: dict[int, Floats] = {}
         for index, model in self._ringed[setup]:
             term = self.tree.terms[index]
-            assert isinstance(term.source, DiffuseSource)
-            rupture_sets, interpolation = term.source.in_each_ring(query_of(setup, term), self._ring_edges_km[index])
-            ring_count = interpolation.shape[1]
-            if setup.choice.model.needs_ruptures:
-                rates = self._ring_rates_from_ruptures(setup, ground, term, rupture_sets, ring_count)
-            else:
-                rates = self._ring_rates_from_table(cache, setup, ground, term, rupture_sets, ring_count)
-            folded[index] = folded.get(index, 0.0) + interpolation @ rates * self._weight_by_level(setup, term, model)
+            by_layer = []
+            for share, area in self._layers[index]:
+                rupture_sets, interpolation = area.in_each_ring(query_of(setup, term), self._ring_edges_km[index])
+                ring_count = interpolation.shape[1]
+                if setup.choice.model.needs_ruptures:
+                    rates = self._ring_rates_from_ruptures(setup, ground, term, rupture_sets, ring_count)
+                else:
+                    rates = self._ring_rates_from_table(cache, setup, ground, term, rupture_sets, ring_count)
+                by_layer.append(share * (interpolation @ rates))
+            folded[index] = folded.get(index, 0.0) + np.vstack(by_layer) * self._weight_by_level(setup, term, model)
         if len(self._folded) < FEW_GROUNDS * len(self.layout):  # with ground that varies freely, none is used again
             self._folded[setup, ground] = folded
         return folded

@@ -31,7 +31,7 @@ SENT_COLUMNS = (
     "Value",
 )  # a questionnaire may come with these filled
 INFORMATION_COLUMNS = ("Question", "Check")
-ZONE_TYPES = ("area", "volume", "point", "fault", "plane", "grid")
+ZONE_TYPES = ("area", "volume", "point", "fault", "plane", "grid", "wedge")
 RUPTURES = ("point", "floating", "whole", "finite", "one-way", "mean distance")
 EDGES = ("inside", "shifted", "overhang")
 MECHANISMS = {"strike-slip": 0.0, "reverse": 90.0, "normal": -90.0}

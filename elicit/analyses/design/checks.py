@@ -121,6 +121,11 @@ def _check_controlling(panel: Panel, problems: Problems) -> None:
 def _check_faults(panel: Panel, problems: Problems) -> None:
     where = panel.study.where("standards")
     faults = [zone for opinion in panel.opinions for zone in opinion.zones.values() if is_fault(zone)]
+    for zone in (zone for opinion in panel.opinions for zone in opinion.zones.values()):
+        if zone.row.kind == "plane" and zone.row.has_dipping_outline:
+            message = f'Zone "{zone.name}" has only an outline, which does not place a deterministic rupture.'
+            remedy = 'Give it by its edges or as a fault, or leave "deterministic" out of standards.'
+            problems.error(zone.row.cell("Geometry"), message, remedy)
     if panel.opinions and not faults and not problems.errors:
         message = "Deterministic spectra are those of faults, and no expert has a zone of the Type fault or plane."
         problems.error(where, message, 'Leave "deterministic" out of standards.')

@@ -23,6 +23,7 @@ from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery, Source
 
 Depths = tuple[tuple[float, float], ...]  # km, and the share of the hypocentres there
+Layers = tuple[tuple[float, "DiffuseSource"], ...]  # shares of the earthquakes, and their sources
 # Lays the epicentres on polar grids, given the strikes of one dip and the extent of the ruptures in km.
 GridLayout = Callable[[Strikes, float], list[GridShares]]
 
@@ -104,6 +105,10 @@ class DiffuseSource(Source):
         if query is not None and query.whole_geometry:
             return even_depths(placement.top_km, placement.bottom_km, query.jumps_at_depths_km, FINE_LAYER_STEP)
         return even_depths(placement.top_km, placement.bottom_km)
+
+    def layers(self, query: RuptureQuery | None = None) -> Layers:
+        """Gives its parts whose epicentres are the same at every depth. Only a dipping volume has more than itself."""
+        return ((1.0, self),)
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         reach_km = self.rectangles.reach_km(query)

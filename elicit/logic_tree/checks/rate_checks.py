@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from elicit.logic_tree.checks.minimum_checks import check_minimum
-from elicit.logic_tree.checks.source_limits import check_activity, check_fault_size, check_size_table
+from elicit.logic_tree.checks.source_limits import (
+    check_activity,
+    check_fault_size,
+    check_outline_size,
+    check_size_table,
+)
 from elicit.logic_tree.nodes import Branches
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -22,6 +27,7 @@ def check_rates(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: Proble
         check_activity(zone, opinion, rates, problems)
     check_fault_size(zone, opinion, rates, problems)
     check_size_table(zone, opinion, rates, problems)
+    check_outline_size(zone, rates, problems)
     check_minimum(zone, opinion, rates, problems)
     _check_tails(zone, rates, problems)
     for component in rates.components:

@@ -1,14 +1,18 @@
 """Warns of more earthquakes, or larger ones, than a source of that extent can have."""
 
+import math
 import re
 
 import numpy as np
 import shapely
 
+from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.geometry import sphere
 from elicit.hazard.recurrence import DYNE_CM_PER_GPA_KM2_MM, MOMENT_CONSTANT, RIGIDITY_GPA
+from elicit.hazard.sources.dipping.planes import DippingPlane
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.scaling import Scaling, named_scaling
+from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.listed_rates import ListedRates
 from elicit.logic_tree.recurrence_components import Component
 from elicit.logic_tree.zone_rates import Recurrence, ZoneRates
@@ -184,6 +188,24 @@ def check_fault_size(zone: Zone, opinion: Opinion, rates: ZoneRates, problems: P
             f'Zone "{zone.name}" has earthquakes of size {size:.3g}, whose ruptures need about {needed:,.0f} {unit}, '
             f"but the fault is only {extent}. They keep their size, and are cut down to fit it.",
             "Check the trace, Top and Bottom, or lower the size or the maximum.",
+        )
+
+
+def check_outline_size(zone: Zone, rates: ZoneRates, problems: Problems) -> None:
+    """Warn of ruptures that are far longer than the outline of their plane, which does not hold them in."""
+    if not isinstance(zone.source, DippingPlane):
+        return
+    size = max(map(_largest_size, rates.components), default=0.0)
+    query = RuptureQuery("Rrup", DistanceGrid(math.inf), (size,), whole_geometry=True)
+    lengths_km, _, by_size = zone.source.rectangles.dimensions(query, zone.source.dip_deg)
+    length_km = float(by_size[0] @ lengths_km)
+    first_km, _, last_km, _ = zone.source.dip_map.outline.bounds
+    if length_km > last_km - first_km:
+        problems.warn(
+            zone.row.cell("Geometry"),
+            f'Zone "{zone.name}" is {last_km - first_km:,.0f} km long, but its ruptures of size {size:.3g} are about '
+            f"{length_km:,.0f} km long, so they all pass its ends.",
+            "Lower the maximum, or give the plane by its edges, which hold ruptures in.",
         )
 
 

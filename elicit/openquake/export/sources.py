@@ -14,6 +14,8 @@ from elicit.arrays import Floats
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.dipping.planes import DippingPlane
+from elicit.hazard.sources.dipping.volumes import DippingVolume
 from elicit.hazard.sources.edge_rules import ALL_INSIDE
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.grid_cells import GridCells
@@ -81,8 +83,14 @@ def pieces(source: Source, rake_deg: float, sites: Sequence[Site], remarks: set[
     """
     if isinstance(source, MeanDistanceSource):
         raise UnwritableError("ruptures at their mean distance")
+    if isinstance(source, DippingPlane):
+        raise UnwritableError("a plane that is given by its outline")
+    if isinstance(source, DippingVolume):
+        remarks.add("A wedge, or a volume with dipping sides, is a stack of areas that each have one depth.")
     if isinstance(source, DiffuseSource):
-        yield from _diffuse(source, rake_deg, sites, remarks)
+        for layer_share, layer in source.layers():
+            for share, tag, children in _diffuse(layer, rake_deg, sites, remarks):
+                yield layer_share * share, tag, children
     elif isinstance(source, Faults):
         if source.spacing_km:
             raise UnwritableError("a Spacing")

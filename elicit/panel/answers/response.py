@@ -120,6 +120,11 @@ class ZoneRow(Row):
     cluster: str = ""
     minimum_size: float | None = None  # in the expert's scale; it counts only where it is above the study's
 
+    @property
+    def has_dipping_outline(self) -> bool:
+        """Whether it is a wedge, a volume with dipping sides, or a plane that is given by its outline."""
+        return self.kind == "wedge" or (self.kind in ("volume", "plane") and self.dip_direction_deg is not None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class RecurrenceRow(Row):

@@ -147,7 +147,7 @@ def _blank_columns(row: ZoneRow) -> set[str]:
         columns.add("Depth")
     if row.kind == "volume":
         columns |= {"Top", "Bottom"}
-    if row.rupture in ("finite", "one-way"):
+    if row.rupture in ("finite", "one-way") and row.kind != "plane":
         columns |= {"Dip", "Strike", "Top", "Bottom"}
     return columns - row.typed.keys()
 

@@ -12,6 +12,7 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
+from elicit.hazard.sources.dipping.planes import DippingPlane
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.source import Source
 from elicit.hazard.time.groups import SourceGroup
@@ -181,7 +182,7 @@ class Zone:
     @property
     def fault_km2(self) -> float:
         """The area of the fault's surface, or 0 if the zone is not a fault."""
-        return self.source.area_km2 if isinstance(self.source, Faults) else 0.0
+        return self.source.area_km2 if isinstance(self.source, Faults | DippingPlane) else 0.0
 
     @property
     def self_weight(self) -> float | None:

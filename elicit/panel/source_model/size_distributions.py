@@ -63,9 +63,8 @@ def with_law(
         if question in map(role, rows):
             continue
         cells_in_words = [row.where for row in rows_in_words if role(row) == question]
-        can_be_supplied = (
-            question == ACTIVITY and law == "exponential" and not cells_in_words and zone.kind in ("area", "volume")
-        )
+        fills_outline = zone.kind in ("area", "volume") and zone.dip_direction_deg is None
+        can_be_supplied = question == ACTIVITY and law == "exponential" and not cells_in_words and fills_outline
         if can_be_supplied and has_catalog:
             continue
         remedy = 'Give it on the Recurrence sheet, for this zone or for "all".'

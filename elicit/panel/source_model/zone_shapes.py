@@ -33,9 +33,15 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
             geometry = base_map.find(row.name)
         if geometry is not None:
             _check_drawing(row, geometry, problems)
+            if row.kind == "plane" and row.has_dipping_outline and row.depths_km:
+                message = "A plane has either a Depth for each of its edges, or an outline with a Dip direction."
+                raise Unreadable(message, "Clear Dip direction for the first, or Depth for the second.")
             if row.kind == "fault":
                 return fault_trace(row, as_lines(geometry), problems)
-            if row.kind == "plane":
+            if row.kind == "plane" and not row.has_dipping_outline:
+                if "Polygon" in geometry.geom_type:
+                    message = "A plane that is given by its outline needs a Dip direction."
+                    raise Unreadable(message, "Give that and a Dip. Or give its edges as lines, with a Depth for each.")
                 return as_lines(geometry)
             if row.kind == "point":
                 return as_points(geometry)
@@ -62,7 +68,8 @@ def _check_drawing(row: ZoneRow, geometry: BaseGeometry, problems: Problems) -> 
     """Warns of a stray corner that was typed, or of an open line from the map that becomes an area."""
     where = row.cell("Geometry")
     if "Geometry" in row.typed:  # a map's corners are checked when it is read
-        is_ring = row.kind in ("area", "volume") and geometry.geom_type == "LineString" and len(geometry.coords) > 2
+        is_area = row.kind in ("area", "volume") or row.has_dipping_outline
+        is_ring = is_area and geometry.geom_type == "LineString" and len(geometry.coords) > 2
         check_corners(shapely.Polygon(geometry.coords) if is_ring else geometry, f'zone "{row.name}"', where, problems)
     elif geometry.geom_type == "LineString" and not geometry.is_closed and "Type" not in row.typed:
         message = f'The map has an open line for zone "{row.name}". With no Type, it is closed into an area.'
@@ -80,7 +87,10 @@ def check_nesting(
         # All are brought to the host's side of the antimeridian.
         centre_lon = shapes.get(host, shapes[names[0]]).centroid.x
         nested_shapes = [sphere.beside(shapes[name], centre_lon) for name in names]
-        if rows[host].kind not in ("area", "volume"):
+        if rows[host].has_dipping_outline:
+            message = f'Zone "{names[0]}" lies within "{host}", which dips and so cannot be a host.'
+            problems.error(rows[names[0]].cell("Within"), message, "Clear Within, so that the two zones add.")
+        elif rows[host].kind not in ("area", "volume"):
             message = (
                 f'Zone "{names[0]}" lies within "{host}", which is a {rows[host].kind} and has no area to give up.'
             )

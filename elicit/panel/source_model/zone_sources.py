@@ -9,14 +9,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import Floats
+from elicit.hazard.geometry import sphere
+from elicit.hazard.geometry.dip_map import DipMap
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.diffuse import Depths, DiffuseSource
+from elicit.hazard.sources.dipping.planes import DippingPlane
+from elicit.hazard.sources.dipping.volumes import DippingVolume, ShearedVolume, Wedge
 from elicit.hazard.sources.edge_rules import EdgeRules
 from elicit.hazard.sources.epicentres import Epicentres
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.grid_cells import GridCells
 from elicit.hazard.sources.mean_distance import MeanDistanceSource
-from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
+from elicit.hazard.sources.rectangles import DEEPEST_KM, NodalPlane, Placement, Rectangles
 from elicit.hazard.sources.scaling import Scaling, named_scaling
 from elicit.hazard.sources.surfaces import MOST_WIDTH_KM, Surface, strike
 from elicit.panel.answers.response import ZoneRow
@@ -25,6 +29,8 @@ from elicit.problems import InputError, Problems, Unreadable
 
 DEFAULT_DEPTH_KM = 10.0
 DEFAULT_SCALING = "wells-coppersmith-1994"
+MOST_OUTLINE_RADIUS_KM = 1500  # of one that dips
+NOTABLE_EMPTY_SHARE = 0.05  # of a wedge's outline
 SCALING_COLUMNS = ("Scaling", "Scatter", "Scatter limit", "Aspect")
 
 
@@ -49,13 +55,15 @@ def zone_source(
     Returns
     -------
     DiffuseSource, Faults or None
-        Faults for the types fault and plane, a diffuse source for the others, and None if there is an error.
+        Faults for a fault or a plane between edges, a diffuse source for the others, and None if there is an error.
     """
     if row.faulty:
         return None
     builder = _SourceBuilder(row, geometry, scale, to_mw, problems)
     try:
         builder.check_peak_depth()
+        if row.has_dipping_outline:
+            return builder.dipping_plane() if row.kind == "plane" else builder.dipping_volume()
         return builder.faults() if row.kind in ("fault", "plane") else builder.diffuse()
     except InputError as error:
         problems.extend(error.problems)
@@ -137,7 +145,9 @@ class _SourceBuilder:
         """The source of an area, a volume, points or a grid."""
         row = self.row
         top_km, bottom_km = self.layer()
-        self.refuse(("Dip direction", "Edge", "Spacing"), f"to the Type {row.kind}")
+        self.refuse(("Edge", "Spacing"), f"to the Type {row.kind}")
+        if not row.has_dipping_outline:
+            self.refuse(("Dip direction",), f"to the Type {row.kind}")
         focal_depths = self._focal_depths(top_km, bottom_km)
         if row.grid:
             self.refuse(("Location sigma",), "to a grid")
@@ -145,8 +155,12 @@ class _SourceBuilder:
         else:
             epicentres = Epicentres(self.geometry, row.location_sigma_km or 0.0)
         if row.rupture in ("", "point"):
-            self.refuse((*SCALING_COLUMNS, "Strike", "Dip"), "to point ruptures")
-            if row.kind != "volume":
+            self.refuse((*SCALING_COLUMNS, "Strike"), "to point ruptures")
+            if row.kind == "volume" and row.dip_deg is not None and not row.has_dipping_outline:
+                raise self.error("Dip", "has a Dip but no Dip direction.", "Give both for dipping sides, or neither.")
+            if not row.has_dipping_outline:
+                self.refuse(("Dip",), "to point ruptures")
+            if row.kind not in ("volume", "wedge"):
                 self.refuse(("Top", "Bottom"), "to point ruptures")
             return DiffuseSource(epicentres, focal_depths, Rectangles(placement=Placement(top_km, bottom_km)))
         if row.rupture == "mean distance":
@@ -167,7 +181,7 @@ class _SourceBuilder:
     def _focal_depths(self, top_km: float, bottom_km: float) -> Depths:
         """Each depth in km with its share. A volume has none, since its foci lie evenly from top to bottom."""
         row = self.row
-        if row.kind == "volume":
+        if row.kind in ("volume", "wedge"):
             self.refuse(("Depth",), "to a volume, whose hypocentres lie evenly from Top to Bottom")
             if row.bottom_km is None:
                 raise self.error("Bottom", "is a volume with no Bottom.", "Give the depth of its deepest earthquakes.")
@@ -179,6 +193,90 @@ class _SourceBuilder:
             message = f"has a depth outside {top_km:g} to {bottom_km:g} km."
             raise self.error("Depth", message, "Give one from Top to Bottom.")
         return tuple(zip(depths_km, row.depth_shares or (1.0,), strict=True))
+
+    def _dip_map(self) -> DipMap:
+        """The map of a dipping outline."""
+        row = self.row
+        if row.dip_direction_deg is None:
+            raise self.error("Dip direction", f"is a {row.kind} with no Dip direction.", "Give one, as NE or 45.")
+        if row.dip_deg == 90:
+            remedy = "For an upright plane use the Type fault. For an upright volume use volume, with no Dip direction."
+            raise self.error("Dip", "has a Dip direction, but is vertical.", remedy)
+        dip_map = DipMap(self.geometry, row.dip_direction_deg)
+        radius_km = np.hypot(*shapely.get_coordinates(dip_map.outline).T).max()
+        to_pole_km = sphere.EARTH_RADIUS_KM * math.radians(90 - abs(dip_map.centre[1]))
+        if radius_km > MOST_OUTLINE_RADIUS_KM:
+            message = f"reaches over {MOST_OUTLINE_RADIUS_KM:,} km from its middle, which is too far for one dip."
+            raise self.error("Geometry", message, "Divide it into several zones.")
+        if row.kind != "plane" and radius_km + self._sideways_km() > to_pole_km:
+            raise self.error("Geometry", "is too near a pole for a dipping volume.", "Use upright volumes.")
+        return dip_map
+
+    def _sideways_km(self) -> float:
+        """How far a volume's dipping sides move from its top to its bottom."""
+        top_km, bottom_km = self.layer()
+        return (bottom_km - top_km) / math.tan(math.radians(self.row.dip_deg or 90)) if self.row.kind == "volume" else 0
+
+    def dipping_volume(self) -> DippingVolume:
+        """The source of a volume with dipping sides, or of a wedge."""
+        row = self.row
+        if row.dip_deg is None:
+            part = "floor" if row.kind == "wedge" else "sides"
+            raise self.error("Dip", f"has no Dip for its {part}.", "Give it, or use a volume with no Dip direction.")
+        if row.rupture == "mean distance":
+            raise self.error("Rupture", "dips, so it has no ruptures at a mean distance.", "Use point or finite.")
+        upright = self.diffuse()
+        top_km, bottom_km = self.layer()
+        sideways_km = self._sideways_km()
+        if sideways_km > MOST_WIDTH_KM:
+            raise self.error("Dip", f"moves over {MOST_WIDTH_KM:,} km sideways.", "Correct its Dip or its Bottom.")
+        dip_map = self._dip_map()
+        if row.kind == "volume":
+            reading = f"has its outline at its Top, and its bottom face {sideways_km:,.1f} km"
+        else:
+            shallowest_km = bottom_km - dip_map.breadth_km * math.tan(math.radians(row.dip_deg))
+            reading = f"has a floor that dips from {max(shallowest_km, top_km):.1f} to {bottom_km:g} km"
+        self._note_dip(reading)
+        kind = Wedge if row.kind == "wedge" else ShearedVolume
+        volume = kind(upright.epicentres, (), upright.rectangles, dip_map=dip_map, dip_deg=row.dip_deg)
+        empty_share = 1 - volume.section(top_km).area / dip_map.outline.area
+        if empty_share > NOTABLE_EMPTY_SHARE:
+            message = f'The floor of zone "{row.name}" rises to its Top, so {empty_share:.0%} of its outline is empty.'
+            self.problems.warn(row.cell("Dip"), message, "If that is not meant, lessen its Dip or deepen its Bottom.")
+        return volume
+
+    def dipping_plane(self) -> DippingPlane:
+        """The source of a plane below an outline."""
+        row = self.row
+        self.refuse(("Strike", "Edge", "Spacing", "Location sigma"), "to a plane that is given by its outline")
+        if row.rupture not in ("", "finite", "point"):
+            message = f"is a plane that is given by its outline, so its ruptures cannot be {row.rupture}."
+            raise self.error("Rupture", message, "Use finite or point, or give the plane by its edges.")
+        if (row.dip_deg is None) == (row.bottom_km is None):
+            message = "needs a Dip or a Bottom, and not both, since its outline fixes the other."
+            raise self.error("Dip" if row.dip_deg is None else "Bottom", message, "Give one of the two.")
+        dip_map = self._dip_map()
+        top_km, bottom_km = self.layer()
+        dip_deg = row.dip_deg or math.degrees(math.atan2(bottom_km - top_km, dip_map.breadth_km))
+        bottom_km = row.bottom_km or top_km + dip_map.breadth_km * math.tan(math.radians(dip_deg))
+        if bottom_km > DEEPEST_KM:
+            message = f"would reach a depth of {bottom_km:,.0f} km, and the limit is {DEEPEST_KM:g}."
+            raise self.error(
+                "Dip", message, "Check Dip and Dip direction. The outline is the plane as seen from above."
+            )
+        if row.rupture == "point":
+            self.refuse(SCALING_COLUMNS, "to point ruptures")
+        scaling = Scaling(aspect=1.0) if row.rupture == "point" else self.scaling()
+        nodal_plane = NodalPlane(1.0, ((row.dip_direction_deg or 0.0) - 90) % 360, dip_deg)
+        rectangles = Rectangles(scaling, (nodal_plane,), Placement(top_km, bottom_km))
+        self._note_dip(f"dips at {dip_deg:.3g}° from a depth of {top_km:g} to {bottom_km:.1f} km")
+        return DippingPlane(Epicentres(self.geometry), (), rectangles, dip_map=dip_map)
+
+    def _note_dip(self, reading: str) -> None:
+        row = self.row
+        self.problems.note(
+            row.cell("Dip direction"), f'Zone "{row.name}" {reading} towards {row.dip_direction_deg:g}°.'
+        )
 
     def faults(self) -> Faults:
         """The source of a fault, with a surface below each line of its trace, or of a plane between its edges."""

@@ -8,6 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.geometry import sphere
+from elicit.hazard.sources.dipping.planes import DippingPlane
+from elicit.hazard.sources.dipping.volumes import ShearedVolume, Wedge
 from elicit.hazard.sources.faults import Faults
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
@@ -24,6 +26,10 @@ DOUBTED = Style("Zone that may not exist", "zone d1", filled=True)
 SITE = Style("Site", "site", TRIANGLE)
 MOST_NUMBERED = 40
 MOST_SITES = 50
+CONTOURS = "Thin lines mark a dipping volume’s bottom face, and close up towards the deep side of a plane or a wedge. "
+CONTOUR_SHARES = (0.5, 0.75, 0.9)  # of the way down dip
+
+Shapes = Mapping[str, BaseGeometry]
 
 
 def zone_maps(panel: Panel) -> dict[str, Figure]:
@@ -32,18 +38,20 @@ def zone_maps(panel: Panel) -> dict[str, Figure]:
     sites = {site.name: near(shapely.Point(site.lon, site.lat), lon) for site in panel.study.sites[:MOST_SITES]}
     shapes_by_expert = [_zone_shapes(opinion, lon) for opinion in panel.opinions]
     all_shapes = [shape for zones in shapes_by_expert for shape in zones.values()]
+    contours_by_expert = [_depth_contours(opinion, lon) for opinion in panel.opinions]
+    all_shapes += [lines for contours in contours_by_expert for lines in contours.values()]
     blank = blank_map([*sites.values(), *all_shapes])
     for lines, style in coasts.geography(blank.bounds, panel.presentation.outline):
         blank.lines(lines, style)
     credit = "" if panel.presentation.outline else coasts.CREDIT
     figures = {}
-    for opinion, zones in zip(panel.opinions, shapes_by_expert, strict=True):
+    for opinion, zones, contours in zip(panel.opinions, shapes_by_expert, contours_by_expert, strict=True):
         rows = [(name, opinion.existence(name), shapely.to_wkt(shape, 5)) for name, shape in zones.items()]
         is_part = opinion.response.own and opinion.expert != PANEL
         owner = f"for which {whose(opinion.expert)} gave rows" if is_part else f"of {whose(opinion.expert)}"
         figures[opinion.expert] = Figure(
-            f"The zones {owner}, with the probability that each exists. {credit}",
-            [_chart(blank.copy(), opinion, zones, sites)],
+            f"The zones {owner}, with the probability that each exists. {CONTOURS if contours else ''}{credit}",
+            [_chart(blank.copy(), opinion, zones, contours, sites)],
             [CERTAIN, DOUBTED, SITE],
             data=pd.DataFrame(rows, columns=["zone", "probability", "geometry"]),
             layout="map",
@@ -55,7 +63,23 @@ def _zone_shapes(opinion: Opinion, lon: float) -> dict[str, BaseGeometry]:
     return {name: near(zone.geometry, lon) for name, zone in opinion.zones.items()}
 
 
-def _chart(plot: Plot, opinion: Opinion, zones: Mapping[str, BaseGeometry], sites: Mapping[str, BaseGeometry]) -> Chart:
+def _depth_contours(opinion: Opinion, lon: float) -> dict[str, BaseGeometry]:
+    """By zone, the areas whose thin outlines show which way a dipping outline goes down."""
+    contours = {}
+    for name, zone in opinion.zones.items():
+        source = zone.source
+        if isinstance(source, ShearedVolume):
+            areas = [source.section(source.rectangles.placement.bottom_km)]
+        elif isinstance(source, DippingPlane | Wedge):
+            dip_map = source.dip_map
+            areas = [dip_map.down_dip_from(dip_map.up_dip_km + share * dip_map.breadth_km) for share in CONTOUR_SHARES]
+        else:
+            continue
+        contours[name] = shapely.GeometryCollection([near(source.dip_map.on_sphere(area), lon) for area in areas])
+    return contours
+
+
+def _chart(plot: Plot, opinion: Opinion, zones: Shapes, contours: Shapes, sites: Shapes) -> Chart:
     """Draws and numbers an expert's zones, the largest first so that it hides no other."""
     names = sorted(zones, key=lambda name: -zones[name].area)
     for index, name in enumerate(names):
@@ -64,6 +88,8 @@ def _chart(plot: Plot, opinion: Opinion, zones: Mapping[str, BaseGeometry], site
         source = opinion.zones[name].source
         if isinstance(source, Faults):
             _draw_surface_projections(plot, source, zones[name].centroid.x, Style(name, f"zone thin {colour}"))
+        for area in shapely.get_parts(contours.get(name)):
+            plot.polygon(area, Style(name, f"zone thin {colour}"))
 
     taken = mark_places(plot, sites, SITE)
     clearance_deg = (plot.x.high - plot.x.low) / 36

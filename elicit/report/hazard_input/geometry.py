@@ -5,6 +5,7 @@ import math
 import shapely
 
 from elicit.hazard.sources.diffuse import DiffuseSource
+from elicit.hazard.sources.dipping.planes import DippingPlane
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.scaling import Line, Scaling
 from elicit.panel.source_model.checks.defaults_taken import takes_default_rake, takes_default_scaling
@@ -91,6 +92,8 @@ def rupture_text(zone: Zone) -> str:
     source = zone.source
     if isinstance(source, Faults):
         words = _on_fault(zone, source, answers)
+    elif isinstance(source, DippingPlane):
+        words = _on_dipping_plane(zone, source)
     else:
         assert isinstance(source, DiffuseSource)
         words = _about_focus(zone, source)
@@ -122,10 +125,26 @@ def _on_fault(zone: Zone, source: Faults, answers: dict[str, str]) -> list[str]:
     return [*words, f"{floating}, edge rule “{row.edge}”", _scaling_text(zone, scaling)]
 
 
+def _on_dipping_plane(zone: Zone, plane: DippingPlane) -> list[str]:
+    row, placement = zone.row, plane.rectangles.placement
+    words = [
+        f"foci even over a plane below the outline, from {stated_or(row.top_km, 0)} to {number(placement.bottom_km)}",
+        f"dip {number(plane.dip_deg)}, towards {number(row.dip_direction_deg or 0)}",
+    ]
+    if row.rupture == "point":
+        return [*words, "point ruptures"]
+    finite = "finite ruptures" + ("" if row.rupture else SUPPLIED)
+    return [*words, f"{finite} in that plane, kept within its depths", _scaling_text(zone, plane.rectangles.scaling)]
+
+
 def _about_focus(zone: Zone, source: DiffuseSource) -> list[str]:
     row, rectangles = zone.row, source.rectangles
     layer = f"from {number(rectangles.placement.top_km)} to {number(rectangles.placement.bottom_km)}"
-    if row.kind == "volume":
+    if row.has_dipping_outline:
+        dip = f"at {number(row.dip_deg or 90)}, towards {number(row.dip_direction_deg or 0)}"
+        shape = f"whose floor dips {dip}" if row.kind == "wedge" else f"whose sides dip from the outline {dip}"
+        words = [f"foci even in a volume {layer}, {shape}"]
+    elif row.kind == "volume":
         words = [f"depth even {layer}"]
     elif row.depths_km:
         words = [f"depth {weighted((number(depth_km), share) for depth_km, share in source.depths)}"]
@@ -146,6 +165,7 @@ def _about_focus(zone: Zone, source: DiffuseSource) -> list[str]:
 def _scaling_text(zone: Zone, scaling: Scaling) -> str:
     """The relation of size. Where the rake is uncertain it may choose among several, which are all given."""
     of_parts = [part.source.faults[0].scaling for part in zone.parts if isinstance(part.source, Faults)]
+    of_parts += [part.source.rectangles.scaling for part in zone.parts if isinstance(part.source, DippingPlane)]
     relations = dict.fromkeys(_relation(one) for one in of_parts or [scaling] if one)
     words = " or, by rake, ".join(relations) + (SUPPLIED if takes_default_scaling(zone) else "")
     if scaling.area or scaling.aspect:

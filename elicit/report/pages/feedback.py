@@ -111,7 +111,7 @@ def _zone_map(panel: Panel, opinion: Opinion, name: str) -> Figure:
     figure = zone_maps(replace(panel, opinions=(replace(opinion, expert=name),)))[name]
     caption = figure.caption.replace(f"The zones of expert {name}", "Your zones", 1)
     caption = caption.replace(f"for which expert {name}", "for which you", 1)
-    if any(zone.row.kind in ("fault", "plane") for zone in opinion.zones.values()):
+    if any(zone.row.kind in ("fault", "plane") and not zone.row.has_dipping_outline for zone in opinion.zones.values()):
         caption += " A thin outline is the ground above a dipping fault."
     return replace(figure, caption=caption)
 

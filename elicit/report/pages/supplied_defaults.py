@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from elicit.hazard.recurrence import RIGIDITY_GPA
+from elicit.hazard.sources.dipping.planes import DippingPlane
 from elicit.hazard.sources.faults import Faults
 from elicit.panel.answers.response import RecurrenceRow
 from elicit.panel.source_model.checks import defaults_taken
@@ -47,7 +48,7 @@ DEFAULTS = (
         "Earthquakes are points.",
         "A real rupture comes nearer than its centre, so this understates the hazard close to large earthquakes.",
         "Zones: Rupture",
-        lambda zone: not zone.row.rupture and not isinstance(zone.source, Faults),
+        lambda zone: not zone.row.rupture and not isinstance(zone.source, Faults | DippingPlane),
     ),
     Default(
         "Earthquakes are strike-slip.",

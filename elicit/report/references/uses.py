@@ -92,6 +92,8 @@ def _sources(panel: Panel, zones: Sequence[Zone]) -> Used:
             yield "Probabilities of zones from their credibilities", works.TERA_1979
         if row.location_sigma_km:
             yield "Scatter of epicentres", works.BENDER_PERKINS_1987
+        if row.has_dipping_outline:
+            yield "Dipping planes and volumes of any outline", works.LEE_TRIFUNAC_1985
         if row.rupture == "one-way":
             yield "Ruptures that run one way", works.LEE_TRIFUNAC_1985
         if row.edge != StatedEdges():

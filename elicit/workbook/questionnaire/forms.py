@@ -175,7 +175,12 @@ ZONES = Form(
             ),
             Column("Top", "Volumes: from what depth, in km?", 12, "A fault's is asked on Faults."),
             Column("Bottom", "…to what depth?", 10, "A fault's is asked on Faults."),
-            Column("Dip", "Finite ruptures: dip, in degrees?", 11, "A fault's is asked on Faults."),
+            Column(
+                "Dip",
+                "Finite ruptures: dip, in degrees?",
+                11,
+                "Or a plane's or a volume's. A fault's is asked on Faults.",
+            ),
             Column(
                 "Rupture",
                 "What do ruptures look like?",

@@ -15,6 +15,7 @@ from elicit.hazard.ground_motion.components import GEOMETRIC_MEAN, unconverted
 from elicit.hazard.ground_motion.model import GroundMotionModel
 from elicit.hazard.ground_motion.names import model_key
 from elicit.hazard.ground_motion.published import PublishedModel
+from elicit.hazard.sources.dipping.planes import DippingPlane
 from elicit.panel.answers.response import GroundMotionRow, Response
 from elicit.panel.source_model.checks.distant_zones import gap_km
 from elicit.panel.source_model.opinion import Zone
@@ -158,6 +159,8 @@ def focal_depths_km(zone: Zone) -> tuple[float, float]:
     row = zone.row
     if row.depths_km:
         return min(row.depths_km), max(row.depths_km)
+    if isinstance(zone.source, DippingPlane):
+        return zone.source.rectangles.placement.top_km, zone.source.rectangles.placement.bottom_km
     if row.kind in ("area", "point", "grid"):
         return DEFAULT_DEPTH_KM, DEFAULT_DEPTH_KM
     return row.top_km or 0.0, math.inf if row.bottom_km is None else row.bottom_km

@@ -75,6 +75,8 @@ class Smoother:
     def _check(self, zone: Zone) -> None:
         """Raises InputError if the zone cannot be smoothed, whatever the catalogue holds."""
         row = zone.row
+        if row.has_dipping_outline:
+            raise _error(zone, "it dips, and its foci lie evenly in it", "Clear Spatial, or check Type.")
         if row.kind not in ("area", "volume"):
             raise _error(zone, f"its Type is {row.kind}, and not area or volume", "Clear Spatial, or check Type.")
         if row.location_sigma_km:
