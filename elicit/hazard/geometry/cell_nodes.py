@@ -80,7 +80,8 @@ def _moments(start: Floats, end: Floats, x_edges: Floats, y_edges: Floats) -> Fl
     shape = (len(y_edges) - 1, len(x_edges) - 1)
 
     def by_cell(integrand: Floats) -> Floats:
-        return np.bincount(row * shape[1] + column, integrand.mean(axis=0) * dv, shape[0] * shape[1]).reshape(shape)
+        sums = np.bincount(row * shape[1] + column, integrand.mean(axis=0) * dv, shape[0] * shape[1])
+        return sums.astype(float, copy=False).reshape(shape)
 
     # A piece lies at u = 1 for each cell to the left of its own.
     at_full_width = [by_cell(v**q) for q in range(3)]

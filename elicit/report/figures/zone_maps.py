@@ -65,7 +65,7 @@ def _zone_shapes(opinion: Opinion, lon: float) -> dict[str, BaseGeometry]:
 
 def _depth_contours(opinion: Opinion, lon: float) -> dict[str, BaseGeometry]:
     """By zone, the areas whose thin outlines show which way a dipping outline goes down."""
-    contours = {}
+    contours: dict[str, BaseGeometry] = {}
     for name, zone in opinion.zones.items():
         source = zone.source
         if isinstance(source, ShearedVolume):

@@ -26,6 +26,8 @@ CELL_STEP = 0.2  # a cell's side, as a share of its distance
 DEPTH_KNEE_KM = 15.0  # the terms of depth in a model change no faster than one of distance does from this far
 HANGING_WALL_ROWS = 2  # for each that distance needs, since motion jumps at the edge of a hanging wall
 SPREAD_OF_ENDS = 3.0  # ruptures share a grid if their ends lie within so many times their distance of each other
+CUT_REFINEMENT = 3.0  # over the step, the further cells across the part that lies within the greatest distance
+NARROWEST_PART = 0.25  # of that distance; a narrower part gets no finer cells
 FEWEST_CELLS = 0.8  # each way, times the step
 
 
@@ -95,6 +97,8 @@ class _Grids:
         first_km, up_dip_km, last_km, down_dip_km = plane.dip_map.outline.bounds
         self._x_range_km, self._y_range_km = (first_km, last_km), (up_dip_km, down_dip_km)
         self._gap_km = math.hypot(_gap_km(x_km, *self._x_range_km), _gap_km(y_km, *self._y_range_km))
+        sides_km = [np.abs(np.subtract(*pair)).max() for pair in ((self._x_range_km, x_km), (self._y_range_km, y_km))]
+        self._farthest_km = math.hypot(*sides_km, plane.rectangles.placement.bottom_km)
         self._needs_sizes = query.whole_geometry or query.metric in ("Rrup", "Rjb")
         self._needs_foci = query.whole_geometry or not self._needs_sizes
         # The perpendicular from the site to the plane bounds a distance in space, and its foot lies up dip.
@@ -132,7 +136,7 @@ class _Grids:
         gap_km = _gap_km(from_site_km, lengths_km.min() / 2, lengths_km.max() / 2)
         if self._needs_foci:
             gap_km = np.minimum(gap_km, from_site_km)
-        return self._edges_km(x_km, _change_per_km(np.maximum(gap_km, nearest_km)))
+        return self._edges_km(x_km, self._change_per_km(gap_km, nearest_km))
 
     def _edges_down_dip_km(self, widths_km: Floats, nearest_km: float) -> Floats:
         """They are closest where a rupture can lie below the site, or square to it."""
@@ -141,7 +145,7 @@ class _Grids:
         breadth_km = widths_km.max() * math.cos(self._dip)
         upper_km, lower_km = sorted((self.site_km[1], self._foot_km))
         gap_km = _gap_km(y_km, upper_km - breadth_km, lower_km + breadth_km)
-        change_per_km = _change_per_km(np.maximum(gap_km, nearest_km)) / math.cos(self._dip)
+        change_per_km = self._change_per_km(gap_km, nearest_km) / math.cos(self._dip)
         if query.whole_geometry or query.by_depth:
             change_per_km += math.tan(self._dip) / np.hypot(DEPTH_KNEE_KM, plane.depth_km(y_km))
         if query.whole_geometry:
@@ -149,6 +153,18 @@ class _Grids:
         depths_km = plane.depth_km(y_km)
         jumps_km = [km for km in query.jumps_at_depths_km if depths_km[0] < km < depths_km[-1]]
         return np.union1d(self._edges_km(y_km, change_per_km), np.interp(jumps_km, depths_km, y_km))
+
+    def _change_per_km(self, gap_km: Floats, nearest_km: float) -> Floats:
+        """How fast ln(median) falls, through spreading and absorption, at places this far from the nearest ruptures.
+
+        More is added where the greatest distance cuts the plane, so that the part within it has enough cells.
+        """
+        change_per_km = 1 / np.hypot(KNEE_KM, np.maximum(gap_km, nearest_km)) + 1 / DAMPING_KM
+        limit_km = min(self._query.grid.max_km, self._query.farthest_epicentre_km)
+        if self._farthest_km <= limit_km:
+            return change_per_km
+        within_km = max(limit_km - nearest_km, NARROWEST_PART * limit_km)
+        return change_per_km + np.where(gap_km < limit_km, CUT_REFINEMENT / within_km, 0)
 
     def _edges_km(self, places_km: Floats, change_per_km: Floats) -> Floats:
         """Edges from the first place to the last, between which the change adds up to a step at most."""
@@ -165,11 +181,6 @@ def _trial_places_km(first_km: float, last_km: float) -> Floats:
 def _gap_km(place_km: Floats, low_km: float, high_km: float) -> Floats:
     """How far places lie outside a range."""
     return np.abs(place_km - np.clip(place_km, low_km, high_km))
-
-
-def _change_per_km(distance_km: Floats) -> Floats:
-    """How fast ln(median) falls with distance, through spreading and absorption."""
-    return 1 / np.hypot(KNEE_KM, distance_km) + 1 / DAMPING_KM
 
 
 def _as_ranges(values: Floats) -> tuple[Floats, Floats]:
