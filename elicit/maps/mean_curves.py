@@ -4,7 +4,6 @@ A mean needs no sizes or branches kept apart, so an area's hazard folds into one
 nodes is then one matrix product.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -16,7 +15,7 @@ from elicit.calculator.layout import Setups, SuiteUse, for_dampings, layouts, qu
 from elicit.calculator.rupture_hazard import rupture_hazards, term_motions
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.geometry.sectors import SectorOutline
-from elicit.hazard.kernels.distance_shares import DistanceShares, distance_shares
+from elicit.hazard.kernels.distance_shares import distance_shares
 from elicit.hazard.kernels.motion_shares import MotionNodes, Motions
 from elicit.hazard.kernels.suite_tables import SuiteLaws
 from elicit.hazard.kernels.tables import MotionSetup, Tables
@@ -25,18 +24,16 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sources.diffuse import DiffuseSource, Layers
 from elicit.hazard.sources.ruptures import RuptureSet
-from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term, TermModel
 from elicit.logic_tree.tree import LogicTree
+from elicit.maps.distances.block_shares import BlockShares
+from elicit.maps.distances.of_sources import block_distances
 from elicit.panel.source_model.opinion import ModelSet
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
 
 CACHE_BYTES = 150e6
-CELLS_AT_ONCE = 2_000_000
 FEW_GROUNDS = 4  # up to so many kinds of ground, a folded table for each pays
-
-DistancesByDepth = Mapping[float | None, DistanceShares]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,7 +175,6 @@ class MapCurves:
 
         curves = np.zeros((2, len(sites), self._level_count))
         common_tables: dict[int, Floats] = {}  # those that serve every site unshifted, summed over the term's models
-        known_distances: dict[tuple[int, RuptureQuery], list[DistancesByDepth]] = {}
         rupture_layout: dict[MotionSetup, list[TermModel]] = {}
         for setup, users in self.layout.items():
             rows_by_table = self._rows_by_tabulated_ground(setup, rows_by_ground)
@@ -199,11 +195,15 @@ class MapCurves:
                         common_tables[index] = common_tables[index] + table if index in common_tables else table
                     else:
                         unshifted[:, rows] += self._with_ranking(index, _ring_product(ring_shares[index][rows], table))
-                for index, model in unringed:
-                    distances = self._distances(setup, index, sites, known_distances)
-                    rates = self._rates_from_distances(setup, ground, index, [distances[row] for row in rows])
-                    rates *= self._weight_by_level(setup, self.tree.terms[index], model)
-                    unshifted[:, rows] += self._with_ranking(index, rates)
+            for index, model in unringed:
+                term = self.tree.terms[index]
+                for part in block_distances(term.source, query_of(setup, term), lon, lat):
+                    for ground, rows in rows_by_table.items():
+                        if (on_ground := np.isin(part.rows, rows)).any():
+                            some = part._replace(rows=part.rows[on_ground], shares=part.shares[on_ground])
+                            rates = self._rates_from_distances(setup, ground, term, some)
+                            rates *= self._weight_by_level(setup, term, model)
+                            unshifted[:, some.rows] += self._with_ranking(index, rates)
             if is_shifted:
                 site_terms = np.array([self._site_terms(setup, site.ground) for site in sites])
                 curves += self._shift_in_place(unshifted, site_terms)
@@ -223,20 +223,6 @@ class MapCurves:
         for ground, rows in rows_by_ground.items():
             rows_by_table[self.tabulated_ground(setup, ground)] += rows
         return {ground: np.array(rows) for ground, rows in rows_by_table.items()}
-
-    def _distances(
-        self,
-        setup: MotionSetup,
-        index: int,
-        sites: Sequence[Site],
-        known: dict[tuple[int, RuptureQuery], list[DistancesByDepth]],
-    ) -> list[DistancesByDepth]:
-        """The distances of a term's earthquakes from each site. `known` keeps them for the term's other models."""
-        term = self.tree.terms[index]
-        query = query_of(setup, term)
-        if (index, query) not in known:
-            known[index, query] = [distance_shares(term.source.ruptures(site, query), query) for site in sites]
-        return known[index, query]
 
     def _rates_from_ruptures(self, layout: Setups, site: Site) -> Floats:
         """The rate and the ranked rate at one site, [2, level], for models of whole ruptures."""
@@ -374,28 +360,14 @@ class MapCurves:
                 curve += nodes.product(nodes.matrix(motion_shares.bins, ring_count, earthquake_rates), axis)
         return np.hstack(curves)
 
-    def _rates_from_distances(
-        self, setup: MotionSetup, ground: Ground, index: int, distances_by_site: Sequence[DistancesByDepth]
-    ) -> Floats:
-        """A term's rates of exceedance, [site, level], for a model of one distance."""
-        term = self.tree.terms[index]
-        size_rows = setup.size_array.searchsorted(term.sizes)
-        rates_by_size = term.mean_rates
-        rates = np.zeros((len(distances_by_site), self._level_count))
-        depths_km = {depth_km for by_depth in distances_by_site for depth_km in by_depth}
-        for depth_km in sorted(depths_km, key=lambda depth_km: depth_km or 0.0):
-            table = self._exceedance_table(self._tables, setup, ground, depth_km)
-            size_count, distance_count, level_count = table.shape
-            sites_at_once = math.ceil(CELLS_AT_ONCE / (size_count * distance_count))
-            for start in range(0, len(distances_by_site), sites_at_once):
-                batch = distances_by_site[start : start + sites_at_once]
-                earthquake_rates = np.zeros((len(batch), size_count, distance_count))
-                for site_rates, by_depth in zip(earthquake_rates, batch, strict=True):
-                    if depth_km in by_depth:
-                        site_rates[size_rows] = rates_by_size[:, None] * by_depth[depth_km].by_node(setup.grid)
-                batch_rates = earthquake_rates.reshape(len(batch), -1) @ table.reshape(-1, level_count)
-                rates[start : start + sites_at_once] += batch_rates
-        return rates
+    def _rates_from_distances(self, setup: MotionSetup, ground: Ground, term: Term, part: BlockShares) -> Floats:
+        """A term's rates of exceedance, [site of the part, level], for a model of one distance."""
+        table = self._exceedance_table(self._tables, setup, ground, part.depth_km)
+        chances = table[setup.size_array.searchsorted(term.sizes), part.nodes]  # [size, node, level]
+        if part.shares.shape[1] == 1:
+            return part.shares[:, 0] @ np.tensordot(term.mean_rates, chances, 1)
+        earthquake_rates = part.shares * term.mean_rates[:, None]
+        return earthquake_rates.reshape(len(part.rows), -1) @ chances.reshape(-1, chances.shape[2])
 
 
 def _ring_product(ring_shares: Floats, table: Floats) -> Floats:
