@@ -1,7 +1,6 @@
 """What a map shows at a block of nodes."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from elicit.hazard.levels import interpolated_rates, levels_on_grid
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.logic_tree.time_processes import Timing
-from elicit.maps.mean_curves import MapCurves
+from elicit.maps.mean_curves.expert import MapCurves, map_curves
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.settings import Study
@@ -87,7 +86,7 @@ class MapModel:
             return self._curves
         timing = Timing(self.study.exposure, self.study.method)
         trees = Runner().trees(self.opinions, self.study, timing, branched=False)
-        curves = [MapCurves(tree, self.study, len(trees)) for tree in trees]
+        curves = map_curves(trees, self.study)
         if was_sent:
             for older_key in list(_worker_curves)[:-1]:  # a map has two models, if one is without scatter
                 del _worker_curves[older_key]
@@ -106,11 +105,7 @@ class MapModel:
         if self.without_scatter:
             self.without_scatter.prepare(site, workers, is_large=is_large)
         if self.is_quick:
-            folds = [
-                partial(expert_curves.fold, setup, expert_curves.tabulated_ground(setup, site.ground))
-                for expert_curves in self.curves
-                for setup in expert_curves.layout
-            ]
+            folds = [call for expert_curves in self.curves for call in expert_curves.preparations()]
             list(workers.each(folds, is_large=is_large, threads=True))  # each fold keeps its result
         elif self.study.fractiles:
             for expert_curves in self.curves:

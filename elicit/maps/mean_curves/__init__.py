@@ -1,0 +1,1 @@
+"""The experts' mean hazard curves at blocks of nodes, on fixed levels."""

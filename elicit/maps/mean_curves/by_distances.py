@@ -1,0 +1,36 @@
+"""Any source under a model of one distance, from its distances to each node of a block."""
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.sites import Ground
+from elicit.maps.distances.block_shares import BlockShares
+from elicit.maps.distances.of_sources import block_distances
+from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.method import Method, Use
+
+
+class ByDistances(Method):
+    """Multiplies a source's shares of each size and distance by the table of ground motion."""
+
+    @staticmethod
+    def takes(use: Use) -> bool:
+        return not use.setup.choice.model.needs_ruptures
+
+    def add_rates(self, block: Block) -> None:
+        for uses in self.uses_by_query():
+            for part in block_distances(uses[0].term.source, uses[0].query, block.lon, block.lat):
+                for use in uses:
+                    for ground, served in block.grounds(use.setup, part.rows):
+                        on_ground = part._replace(rows=part.rows[served], shares=part.shares[served])
+                        rates = self._rates(use, ground, on_ground)
+                        block.add(use.index, on_ground.rows, rates * use.weights, (use.setup, ground))
+
+    def _rates(self, use: Use, ground: Ground, part: BlockShares) -> Floats:
+        """A term's rates of exceedance, [site of the part, level]."""
+        table = self.tables.exceedance(use.setup, ground, part.depth_km)
+        chances = table[use.setup.size_array.searchsorted(use.term.sizes), part.nodes]  # [size, node, level]
+        if part.shares.shape[1] == 1:
+            return part.shares[:, 0] @ np.tensordot(use.term.mean_rates, chances, 1)
+        earthquake_rates = part.shares * use.term.mean_rates[:, None]
+        return earthquake_rates.reshape(len(part.rows), -1) @ chances.reshape(-1, chances.shape[2])

@@ -1,0 +1,116 @@
+"""One expert's mean hazard curves at many nodes. Each term and model goes to the first method that takes it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.calculator.layout import for_dampings, layouts, query_of
+from elicit.hazard.sites import Site
+from elicit.logic_tree.tree import LogicTree
+from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.by_distances import ByDistances
+from elicit.maps.mean_curves.by_site import BySite
+from elicit.maps.mean_curves.folded_areas import FoldedAreas
+from elicit.maps.mean_curves.grounds import MapGrounds
+from elicit.maps.mean_curves.method import Method, Use
+from elicit.maps.mean_curves.tables import MapTables, SuiteMean
+from elicit.panel.study.settings import Study
+from elicit.synthesis.expert_weights import zone_weights
+
+# The quickest come first. The last two take everything between them.
+METHODS: tuple[type[Method], ...] = (
+    FoldedAreas,
+    ByDistances,
+    BySite,
+)
+
+
+def map_curves(trees: Sequence[LogicTree], study: Study) -> list["MapCurves"]:
+    """Each expert's curves, with tables in common. The study's sites span the ground of the map."""
+    grounds = MapGrounds(MapTables(study.imts), [site.ground for site in study.sites])
+    return [MapCurves(tree, study, grounds) for tree in trees]
+
+
+class MapCurves:
+    """One expert's mean rates of exceedance at any sites.
+
+    Parameters
+    ----------
+    tree
+        The expert's logic tree.
+    study
+        Gives the measures and the greatest distance.
+    grounds
+        The grounds that are tabulated, and their tables.
+
+    Attributes
+    ----------
+    uses
+        Each term with each of its models. A suite counts as one model, with the table of its weighted mean.
+    axes
+        Each measure's `map_axis`.
+    """
+
+    def __init__(self, tree: LogicTree, study: Study, grounds: MapGrounds) -> None:
+        self.tree = tree
+        self.grounds = grounds
+        self.tables = grounds.tables
+        self.axes = self.tables.axes
+        self.uses = self._uses(study)
+        rankings = zone_weights(tree.opinion)
+        self._rankings = np.array([rankings[term.zone] for term in tree.terms])
+        taken: dict[type[Method], list[Use]] = defaultdict(list)
+        for use in self.uses:
+            taken[next(method for method in METHODS if method.takes(use))].append(use)
+        self.methods = [method(tree, self.tables, uses) for method, uses in taken.items()]
+
+    def _uses(self, study: Study) -> list[Use]:
+        terms = self.tree.terms
+        layout = for_dampings(layouts([self.tree], study.max_distance)[0], study.imts)
+        model_weights = {  # [model, measure]
+            models: np.column_stack([models.for_measure(measure).weights for measure in study.imts])
+            for models in {term.models for term in terms}
+        }
+        uses = []
+        for setup, served in layout.setups.items():
+            for index, model in served:
+                weights = self.tables.by_level(model_weights[terms[index].models][model])
+                uses.append(Use(index, terms[index], model, setup, query_of(setup, terms[index]), weights))
+        ones = np.ones(self.tables.level_count)
+        for suite_use in layout.suites:
+            members = suite_use.members
+            setup = SuiteMean.of(suite_use.suite, model_weights[terms[suite_use.terms[0]].models][members])
+            for index in suite_use.terms:
+                uses.append(Use(index, terms[index], int(members[0]), setup, query_of(setup, terms[index]), ones))
+        return uses
+
+    @property
+    def is_exact_enough(self) -> bool:
+        """Whether fixed levels will do. They will not if the curves have cliffs, or are not linear in the rates."""
+        is_linear = all(term.is_additive for term in self.tree.terms)
+        has_all_weights = all(use.weights.all() for use in self.uses)  # a model may lack a measure that has none
+        return is_linear and has_all_weights and not any(use.setup.grid.is_fine for use in self.uses)
+
+    def preparations(self) -> list[Callable[[], object]]:
+        """Calls that build and keep what every block needs. Threads may share them."""
+        return [call for method in self.methods for call in method.preparations(self.grounds.anchors)]
+
+    def by_measure(self, curves: Floats) -> list[Floats]:
+        """Splits the result of `rates` into a view for each measure, [2, site, level]."""
+        return [curves[..., span] for span in self.tables.level_spans]
+
+    def rates(self, sites: Sequence[Site]) -> Floats:
+        """The expert's mean curves at a block of sites.
+
+        Returns
+        -------
+        array [2, site, level]
+            The annual rate of exceedance, and the sum over the zones of their rate times their self-ranking. It is NaN
+            where a site's ground needs levels beyond those of the table.
+        """
+        block = Block(sites, self.grounds, self._rankings)
+        for method in self.methods:
+            method.add_rates(block)
+        return block.curves()
