@@ -59,7 +59,7 @@ class Fault(Source):
             yield from _in_patches(self.uneven, self.scaling, mesh)
             return
 
-        lengths_km, widths_km, by_size = self._dimensions(query)
+        lengths_km, widths_km, by_size = self.dimensions(query)
         past_ends_km = [float(lengths_km.max()) / 2 if rule == "overhang" else 0.0 for rule in self.edges.along_strike]
         past_edges_km = widths_km.max() / 2 if "overhang" in self.edges.down_dip else 0
         fewest_rows = 0 if self.peak_depth_km is None else ROWS_FOR_PEAK
@@ -75,7 +75,7 @@ class Fault(Source):
             cell_shares = ruptures.cell_shares(self.peak_depth_km)
             yield RuptureSet(ruptures, by_size[:, group], cell_shares, may_pass_limit=mesh.may_pass_limit)
 
-    def _dimensions(self, query: RuptureQuery) -> tuple[Floats, Floats, Floats]:
+    def dimensions(self, query: RuptureQuery) -> tuple[Floats, Floats, Floats]:
         """Gives the ruptures' lengths and widths in km, and their shares as [size, rupture]."""
         if self.scaling is None:
             return np.array([self.surface.length_km]), np.array([self.surface.width_km]), np.ones((1, 1))
