@@ -27,6 +27,7 @@ Margins = tuple[Floats, Floats]  # how far in km a rupture's centre keeps from t
 GRADE, MEDIUM_GRADE, FINE_GRADE = 0.1, 0.05, 0.025
 BENT_REFINEMENT = 2  # down dip, where the edge of the hanging wall moves from rupture to rupture
 SURVEY_KM = 2.0
+LIMIT_SPACING_KM = 5.0
 STRAIGHT_KM = 20.0  # a line of longitude and latitude this long bends by some 10 m
 BESIDE_JUMP_KM = 0.01
 SMALLEST_KM = 0.01  # the length and width of a point, where it needs a strike and a dip
@@ -101,6 +102,9 @@ class FaultMesh:
 
         mean_distance_km = (distance_km[:-1] + distance_km[1:]) / 2
         spacing_km = self._grade * np.hypot(mean_distance_km, KNEE_KM)
+        # Where the greatest distance cuts the ruptures off, a wide cell would misplace the cut.
+        is_by_limit = np.abs(mean_distance_km - self.query.grid.max_km) < spacing_km + self.surface.width_km
+        spacing_km = np.where(is_by_limit, np.minimum(spacing_km, LIMIT_SPACING_KM), spacing_km)
         steps_from_start = np.concatenate([[0], (np.diff(survey_km) / spacing_km).cumsum()])
         even_steps = np.linspace(0, steps_from_start[-1], math.ceil(steps_from_start[-1]) + 2)
         graded_km = np.interp(even_steps, steps_from_start, survey_km)

@@ -22,7 +22,9 @@ GRADE = 0.3  # between points, as a share of the distance
 ABSORPTION_KM = 40.0  # nor are they farther apart than this, over which absorption alone can halve a chance
 SECTION_GRADE = 0.2  # between the sections at which distances are measured
 SIZE_GRADE = 0.25  # between the sizes of rupture that stand for the rest, as a share of the points' spacing
-POINTS_AT_LIMIT = 4, 2  # along strike and down dip, where the greatest distance cuts through the fault
+# Where the greatest distance cuts through the fault, the sum has a jump, and needs closer points.
+POINTS_AT_LIMIT = 9, 3  # the fewest along strike and down dip
+LIMIT_SPACING_KM = 12.0, 4.0  # and the greatest spacing
 ROWS_FOR_PEAK = 12  # down dip, for a triangular density of focal depths
 
 
@@ -152,18 +154,20 @@ class FaultQuadrature:
         surface = fault.surface
         scale_km = math.hypot(nearest_km, KNEE_KM)
         spacing_km = min(GRADE * scale_km, ABSORPTION_KM) / _refinement(fault, query)
+        if is_cut:
+            spacing_km = min(spacing_km, 2 * LIMIT_SPACING_KM[0])
         lengths_km, widths_km, self.by_size = dimensions
         if not query.whole_geometry and not query.by_depth:
-            step_km = SIZE_GRADE * spacing_km / (2 if is_cut else 1)
-            lengths_km, widths_km, self.by_size = _fewer_sizes(*dimensions, step_km)
+            lengths_km, widths_km, self.by_size = _fewer_sizes(*dimensions, SIZE_GRADE * spacing_km)
 
         least_along, least_down = POINTS_AT_LIMIT if is_cut else (1, 1)
+        along_step_km, down_step_km = np.minimum(LIMIT_SPACING_KM if is_cut else (math.inf, math.inf), spacing_km)
         if fault.peak_depth_km is not None:
             least_down = ROWS_FOR_PEAK
         room_along_km = surface.length_km - lengths_km / 2 * fault.edges.along_strike.count("inside")
         room_down_km = surface.width_km - widths_km / 2 * fault.edges.down_dip.count("inside")
-        along_count = int(_point_counts(room_along_km, spacing_km, least_along).max())
-        down_counts = _point_counts(room_down_km, spacing_km, least_down)
+        along_count = int(_point_counts(room_along_km, along_step_km, least_along).max())
+        down_counts = _point_counts(room_down_km, down_step_km, least_down)
         if query.by_depth or query.whole_geometry:  # motion changes with depth however far the site is
             down_counts = np.maximum(down_counts, _rows_for_depth(fault, query, room_down_km))
 
@@ -176,7 +180,9 @@ class FaultQuadrature:
             rules = gauss_rule(along_count), gauss_rule(down_count)
             ruptures = _AtGaussPoints(mesh, (lengths_km[classes], widths_km[classes]), fault, rules)
             parts.append(ruptures.strips(classes, with_shape=query.whole_geometry))
-        self.strips = Strips(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Strips)))
+        self.strips = Strips(
+            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Strips))
+        )
         self.cell_corners = None
         if is_cut:
             ruptures = _AtGaussPoints(mesh, (lengths_km, widths_km), fault, [_cell_edges(rule) for rule in rules])
@@ -184,7 +190,8 @@ class FaultQuadrature:
 
         self.corner_km = mesh.outline[0]
         first_km, last_km = self.corner_km[[0, -1]]
-        even_km = np.linspace(first_km, last_km, math.ceil((last_km - first_km) / (SECTION_GRADE * scale_km)) + 1)
+        section_step_km = min(SECTION_GRADE * scale_km, along_step_km)
+        even_km = np.linspace(first_km, last_km, math.ceil((last_km - first_km) / section_step_km) + 1)
         self.section_km = np.unique(np.concatenate([even_km, surface.along_km]).round(6))
 
 

@@ -28,7 +28,7 @@ class Block:
         self.lon, self.lat = np.array([(site.lon, site.lat) for site in sites]).T
         self.rows = np.arange(len(sites))
         self._grounds = grounds
-        self._rankings = rankings
+        self.rankings = rankings
         self._blends: dict[MotionSetup, GroundBlend] = {}
         self._on_own_ground = np.zeros((2, len(sites), grounds.tables.level_count))
         self._on_tabulated_ground: dict[GroundBlend, dict[Ground, Floats]] = {}  # each [2, site served, level]
@@ -67,17 +67,20 @@ class Block:
         on
             The setup and the ground that `grounds` gave for it, or None if each site's rates are on its own ground.
         """
+        self.add_both(rows, np.array([rates, self.rankings[index] * rates]), on)
+
+    def add_both(self, rows: Indices, rates: Floats, on: tuple[MotionSetup, Ground] | None = None) -> None:
+        """As `add`, for the sum of several terms: their rates, and those times their rankings, as [2, site, level]."""
         curves = self._on_own_ground
         if on and not (blend := self.blend(on[0])).is_exact:
             ground = on[1]
             by_ground = self._on_tabulated_ground.setdefault(blend, {})
             if ground not in by_ground:
-                by_ground[ground] = np.zeros((2, len(blend.rows[ground]), rates.shape[1]))
+                by_ground[ground] = np.zeros((2, len(blend.rows[ground]), rates.shape[2]))
             curves, rows = by_ground[ground], blend.places[ground][rows]
         are_all = len(rows) == curves.shape[1] and (rows[1:] > rows[:-1]).all()
         where = slice(None) if are_all else rows  # a slice is added to in place, which is quicker
-        curves[0, where] += rates
-        curves[1, where] += self._rankings[index] * rates
+        curves[:, where] += rates
 
     def curves(self) -> Floats:
         """The rate, and the sum over the zones of their rate times their self-ranking, as [2, site, level]."""

@@ -12,6 +12,8 @@ from elicit.logic_tree.tree import LogicTree
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.by_distances import ByDistances
 from elicit.maps.mean_curves.by_site import BySite
+from elicit.maps.mean_curves.faults_by_distance import FaultsByDistance
+from elicit.maps.mean_curves.faults_by_rupture import FaultsByRupture
 from elicit.maps.mean_curves.folded_areas import FoldedAreas
 from elicit.maps.mean_curves.grounds import MapGrounds
 from elicit.maps.mean_curves.method import Method, Use
@@ -22,6 +24,8 @@ from elicit.synthesis.expert_weights import zone_weights
 # The quickest come first. The last two take everything between them.
 METHODS: tuple[type[Method], ...] = (
     FoldedAreas,
+    FaultsByDistance,
+    FaultsByRupture,
     ByDistances,
     BySite,
 )

@@ -13,7 +13,12 @@ from elicit.hazard.sources.surfaces import Surface
 from elicit.maps.distances.block_shares import site_by_site
 from elicit.maps.distances.of_sources import block_distances
 
-SCALINGS = [Scaling(area=(-3.42, 0.9)), Scaling(area=(-4, 1), aspect=2), Scaling(length=(-1.085, 0.389), sigma=0.3), None]
+SCALINGS = [
+    Scaling(area=(-3.42, 0.9)),
+    Scaling(area=(-4, 1), aspect=2),
+    Scaling(length=(-1.085, 0.389), sigma=0.3),
+    None,
+]
 LN_LEVELS = np.linspace(-9, 4, 66)
 
 

@@ -1,0 +1,202 @@
+"""Faults under models of whole ruptures.
+
+The ruptures of many faults are evaluated together. Their rates go to nodes of median and sigma for each site, and one
+product with the chances at those nodes gives the curves.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from elicit.arrays import Floats, Indices
+from elicit.hazard.ground_motion.choice import ModelChoice
+from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
+from elicit.hazard.kernels.motion_shares import Sizes
+from elicit.hazard.measures import Measure
+from elicit.hazard.sites import Ground
+from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, weighted_faults
+from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.method import Method, Use
+from elicit.maps.mean_curves.tables import map_axis
+from elicit.problems import InputError, Location
+
+# Between nodes the chance is linear. Three sigmas of 0.6 above the median, each step adds about 0.25 % to it.
+MEDIAN_STEP, LN_SIGMA_STEP = 0.03, 0.02
+MEDIAN_MARGIN = 3.0  # how far the nodes reach beyond the levels, on the measure's axis
+RUPTURES_HELD = 400_000
+RUPTURES_AT_ONCE = 16_000  # so that a model's arrays stay in the processor's cache
+
+Columns = dict[str, np.ndarray]  # flat arrays with an item for each rupture and site
+
+
+class FaultsByRupture(Method):
+    """Evaluates each model at the faults' Gauss points, on the grounds that serve each site."""
+
+    @staticmethod
+    def takes(use: Use) -> bool:
+        choice = use.setup.choice
+        is_plain = choice.conversion is None and not choice.is_sharp
+        return use.query.whole_geometry and is_plain and bool(weighted_faults(use.term.source, use.query))
+
+    def add_rates(self, block: Block) -> None:
+        frames = SiteFrames.at(block.lon, block.lat)
+        for terms in self._with_same_models():
+            for ruptures in _ruptures(terms, frames):
+                ruptures["ranking"] = block.rankings[[uses[0].index for uses in terms]][ruptures["term"]]
+                for uses in zip(*terms, strict=True):
+                    self._add_model(uses, ruptures, block)
+
+    def _with_same_models(self) -> list[list[list[Use]]]:
+        """Groups of terms that have the same setups and weights. A term is the list of its uses."""
+        by_term: dict[int, list[Use]] = defaultdict(list)
+        for use in self.uses:
+            by_term[use.index].append(use)
+        groups = defaultdict(list)
+        for uses in by_term.values():
+            groups[tuple((use.setup, use.weights.tobytes()) for use in uses)].append(uses)
+        return list(groups.values())
+
+    def _add_model(self, uses: Sequence[Use], ruptures: Columns, block: Block) -> None:
+        """Adds the rates under one model, of which `uses` has one for each term."""
+        setup = uses[0].setup
+        for ground, served in block.grounds(setup, block.rows):
+            rows = block.rows[served]
+            place_of_row = np.full(len(block.rows), -1)
+            place_of_row[rows] = np.arange(len(rows))
+            curves = np.zeros((2, len(rows), self.tables.level_count))
+            for magnitudes, rates_by_size in _beside_jumps(uses):
+                rates = rates_by_size[ruptures["size"]] * ruptures["share"]
+                counts = (rates > 0) & (place_of_row[ruptures["row"]] >= 0)
+                if not counts.any():
+                    continue
+                some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
+                amounts = rates[counts], rates[counts] * some["ranking"]
+                places, magnitude = place_of_row[some["row"]], magnitudes[some["size"]]
+                for weight, model in setup.choice.model.mixed_models or ((1.0, setup.choice.model),):
+                    choice = replace(setup.choice, model=model)
+                    for measure, span in zip(self.tables.measures, self.tables.level_spans, strict=True):
+                        if uses[0].weights[span.start]:
+                            laws = _predicted(choice, measure, some, magnitude, ground, setup.rake_deg)
+                            curves[..., span] += weight * _curves(choice, measure, *laws, places, len(rows), amounts)
+            block.add_both(rows, curves * uses[0].weights, (setup, ground))
+
+
+def _ruptures(terms: Sequence[Sequence[Use]], frames: SiteFrames) -> Iterator[Columns]:
+    """The terms' ruptures about each site, in batches. "size" counts through the sizes of each term in turn."""
+    models = [use.setup.choice.model for use in terms[0]]
+    names = {name for model in models for name in model.uses & {*RUPTURE_FIELDS, "depth_km"}}
+    names |= {DISTANCE_FIELDS[model.metric] for model in models}
+    parts: list[Columns] = []
+    held_count = first_size = 0
+    for number, uses in enumerate(terms):
+        query = replace(uses[0].query, jumps_with_distance=any(use.query.jumps_with_distance for use in uses))
+        for fault, fault_share in weighted_faults(uses[0].term.source, query):
+            for ruptures in block_ruptures(fault, query, frames):
+                by_size = np.broadcast_to(
+                    ruptures.quadrature.by_size, (len(query.sizes), ruptures.quadrature.by_size.shape[1])
+                )
+                strip_shares = by_size[:, ruptures.quadrature.strips.classes]
+                size, strip = np.nonzero(strip_shares)  # a lone rupture stands for every size
+                shares = fault_share * strip_shares[size, strip, None, None] * ruptures.shares[strip]
+                shape = (len(strip), *ruptures.shape[1:])
+                item, site, place = np.nonzero(np.broadcast_to(shares > 0, shape))
+                part = {"size": first_size + size[item], "row": ruptures.rows[site], "term": np.full(len(item), number)}
+                part["share"] = np.broadcast_to(shares, shape)[item, site, place]
+                flat = np.ravel_multi_index((strip[item], site, place), ruptures.shape)
+                part |= {name: np.broadcast_to(getattr(ruptures, name), ruptures.shape).take(flat) for name in names}
+                parts.append(part)
+                held_count += len(item)
+                if held_count > RUPTURES_HELD:
+                    yield _joined(parts)
+                    held_count = 0
+        first_size += len(query.sizes)
+    if held_count:
+        yield _joined(parts)
+
+
+def _joined(parts: list[Columns]) -> Columns:
+    """Joins the parts, and empties their list."""
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    parts.clear()
+    return joined
+
+
+def _beside_jumps(uses: Sequence[Use]) -> list[tuple[Floats, Floats]]:
+    """The model's magnitude and the annual rate of each size of each term. A size at a jump has a part on either side."""
+    by_side: tuple[list, list] = [], []
+    for use in uses:
+        term = use.term
+        sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+        sides = sizes.beside_jumps(use.setup, np.arange(len(term.sizes)))
+        for listed, (magnitudes, weights) in zip(by_side, [*sides, (sides[0][0], 0.0)], strict=False):
+            listed.append([magnitudes, weights * term.mean_rates])
+    return [tuple(np.hstack(listed)) for listed in by_side]
+
+
+def _predicted(
+    choice: ModelChoice, measure: Measure, ruptures: Columns, magnitudes: Floats, ground: Ground, rake_deg: float
+) -> tuple[Floats, Floats]:
+    """The median on the measure's axis, and the sigma, of each rupture."""
+    model = choice.model
+    names = model.uses & {*RUPTURE_FIELDS, "depth_km"}
+    median, sigma = np.empty((2, len(magnitudes)))
+    for start in range(0, len(magnitudes), RUPTURES_AT_ONCE):
+        batch = slice(start, start + RUPTURES_AT_ONCE)
+        geometry = {name: ruptures[name][batch] for name in names}
+        distance_km = ruptures[DISTANCE_FIELDS[model.metric]][batch]
+        scenario = Scenario(magnitudes[batch], distance_km, ground, rake_deg=rake_deg, **geometry)
+        median[batch], sigma[batch] = choice.predict(measure, scenario)
+    if not np.isfinite(median.sum() + sigma.sum()):
+        message = f"{model.name} gives no {measure} for some ruptures of size {magnitudes.max():.1f} or less."
+        raise InputError.at(Location(), message, "Choose another model for those earthquakes.")
+    return median, sigma if choice.sigma is None else np.ones_like(sigma)
+
+
+def _curves(
+    choice: ModelChoice,
+    measure: Measure,
+    median: Floats,
+    sigma: Floats,
+    sites: Indices,
+    site_count: int,
+    amounts: Sequence[Floats],
+) -> Floats:
+    """Sums amounts of the ruptures times their chances of exceedance, as [amount, site, level]."""
+    nodes = _median_nodes(measure)
+    median_position = np.clip((median - nodes[0]) / MEDIAN_STEP, 0, len(nodes) - 1.001)
+    sigma_position = np.log(sigma) / LN_SIGMA_STEP
+    first_median, first_sigma = int(median_position.min()), math.floor(sigma_position.min())
+    median_below, sigma_below = median_position.astype(np.intp), np.floor(sigma_position).astype(np.intp)
+    to_next_median, to_next_sigma = median_position - median_below, sigma_position - sigma_below
+    median_count = int(median_below.max()) + 2 - first_median
+    sigma_count = int(sigma_below.max()) + 2 - first_sigma
+    cells = (sites * sigma_count + (sigma_below - first_sigma)) * median_count + (median_below - first_median)
+
+    corners = {0: (1 - to_next_median) * (1 - to_next_sigma), 1: to_next_median * (1 - to_next_sigma)}
+    corners |= {median_count: (1 - to_next_median) * to_next_sigma, median_count + 1: to_next_median * to_next_sigma}
+    totals = np.zeros((len(amounts), site_count * sigma_count * median_count), np.float32)
+    all_cells = np.concatenate([cells + step for step in corners])
+    for total, amount in zip(totals, amounts, strict=True):
+        total[:] = np.bincount(all_cells, np.concatenate([amount * part for part in corners.values()]), len(total))
+    medians = slice(first_median, first_median + median_count)
+    chances = np.concatenate([_chances(choice, measure, first_sigma + node)[medians] for node in range(sigma_count)])
+    return totals.reshape(len(amounts), site_count, -1) @ chances
+
+
+@lru_cache
+def _median_nodes(measure: Measure) -> Floats:
+    _, lowest, *_, highest = map_axis(measure)
+    return np.arange(lowest - MEDIAN_MARGIN, highest + MEDIAN_MARGIN, MEDIAN_STEP)
+
+
+@lru_cache(maxsize=256)
+def _chances(choice: ModelChoice, measure: Measure, sigma_node: int) -> Floats:
+    """The chance of exceedance at one node of sigma, [node of the median, level]."""
+    medians = _median_nodes(measure)[:, None]
+    sigmas = np.full_like(medians, math.exp(LN_SIGMA_STEP * sigma_node))
+    chances = choice.of_normal(medians, sigmas, map_axis(measure), smooth=False)[..., 0]
+    return np.where(chances < 1e-20, 0, chances).astype(np.float32)
