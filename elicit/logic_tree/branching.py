@@ -78,6 +78,8 @@ class Branching:
         The logarithm of the number of paths in the whole tree.
     motion_experts : [branch]
         In a split panel, the index of the ground-motion expert whose models the branch takes.
+    chosen_models : [branch]
+        By set of models, the index of the one that the branch takes.
     precision
         The type of the numbers in `curves`.
     """
@@ -116,13 +118,13 @@ class Branching:
         branching.tree = tree
         branching._choose_models(*self._samples)
         branching._kinds = self._kinds | {
-            "ground motion": Kind.of(list(branching._chosen_models.values()), self.weights)
+            "ground motion": Kind.of(list(branching.chosen_models.values()), self.weights)
         }
         return branching
 
     def _choose_models(self, branches: Branches, term_rates: Sequence[TermRates]) -> None:
         """Find each branch's models, and arrange the terms' loadings by them."""
-        self._chosen_models = {
+        self.chosen_models = {
             models: chosen_models(models, self.motion_experts, branches)
             for models in dict.fromkeys(term.models for term in self.tree.terms)
         }
@@ -179,7 +181,7 @@ class Branching:
             ends = np.cumsum([of_term.shape[1] for of_term in loadings])
             columns = tuple(slice(start, end) for start, end in pairwise([0, *ends]))
             rows = term_rates[terms[0]].rows
-            chosen = self._chosen_models[models][rows]
+            chosen = self.chosen_models[models][rows]
             order = np.argsort(chosen, kind="stable")
             row_ends = np.bincount(chosen, minlength=len(models.choices)).cumsum()
             spans = tuple(slice(start, end) for start, end in pairwise([0, *row_ends]))
@@ -193,13 +195,13 @@ class Branching:
             rates[index] = np.zeros((len(self.weights), len(self.tree.terms[index].sizes)))
             rates[index][rows] = loadings if basis is None else loadings @ basis
         models = self.tree.terms[terms[0]].models
-        return ClusterBranches(rates, self._chosen_models[models], len(models.choices))
+        return ClusterBranches(rates, self.chosen_models[models], len(models.choices))
 
     def _kinds_of_answer(self, term_factors: list[Floats]) -> dict[str, Kind]:
         """For each kind of answer that the tree has, the distinct cases among the branches."""
         columns_by_kind: dict[str, list] = {
             "zonation": term_factors,
-            "ground motion": list(self._chosen_models.values()),
+            "ground motion": list(self.chosen_models.values()),
         }
         for name, effects_of_kind in self._effects.items():
             columns_by_kind[name] = [effect.strata for effect in effects_of_kind]
@@ -218,18 +220,24 @@ class Branching:
             for kind, factors in factors_by_kind.items()
         }
 
+    def factored_rates(self) -> dict[int, TermRates]:
+        """By the index of each term that is in no cluster, its annual rates of earthquakes in the branches."""
+        return {
+            index: TermRates(block.rows, block.loadings[:, columns], self._bases[index])
+            for block in self._blocks
+            for index, columns in zip(block.terms, block.columns, strict=True)
+        }
+
     def term_rates(self) -> list[Floats]:
         """For each term, its annual rates of earthquakes as [branch, size]. A process has only its factor there.
 
         The tree must have no cluster.
         """
         rates_by_term: dict[int, Floats] = {}
-        for block in self._blocks:
-            for index, columns in zip(block.terms, block.columns, strict=True):
-                loadings, basis = block.loadings[:, columns], self._bases[index]
-                rates = loadings if basis is None else loadings @ basis
-                rates_by_term[index] = np.zeros((len(self.weights), rates.shape[1]))
-                rates_by_term[index][block.rows] = rates
+        for index, (rows, loadings, basis) in self.factored_rates().items():
+            rates = loadings if basis is None else loadings @ basis
+            rates_by_term[index] = np.zeros((len(self.weights), rates.shape[1]))
+            rates_by_term[index][rows] = rates
         return [rates_by_term[index] for index in sorted(rates_by_term)]
 
     def _rounded(self, values: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from elicit.arrays import Floats, Indices
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import default_axis, find_levels, levels_between, search_axis
+from elicit.hazard.measures import Measure
 from elicit.panel.study.settings import Study
 from elicit.uncertainty import weighted
 
@@ -39,6 +41,11 @@ class Curves:
     axis: Floats
     rates: Floats
     poes: Floats
+
+
+def printed_axis(study: Study, measure: Measure) -> Floats:
+    """The levels at which the study's curves are printed, on the measure's axis."""
+    return measure.to_axis(study.levels[measure]) if measure in study.levels else default_axis(measure)
 
 
 class Pool:
@@ -72,8 +79,7 @@ class Pool:
         self.probabilities = np.array(study.fractiles)
         self.is_printed = study.spectrum_rule == "printed-poe"
         measure = hazards[0].tables.measure
-        printed_axis = measure.to_axis(study.levels[measure]) if measure in study.levels else default_axis(measure)
-        self.axis = printed_axis if self.is_printed else search_axis(measure)
+        self.axis = printed_axis(study, measure) if self.is_printed else search_axis(measure)
         self._study = study
         self._curves_by_axis: dict[bytes, Curves] = {}
         self._fractiles_by_axis: dict[bytes, Floats] = {}
@@ -112,7 +118,8 @@ class Pool:
             return np.empty((0, level_count))
         weights = self._branch_weights(branch_rates)
         precision = np.float32 if self.sampled else np.float64
-        rule = self._interpolated_fractiles if self._study.fractile_rule == "interpolated" else weighted.fractiles
+        interpolated = partial(interpolated_fractiles, exposure_years=self._study.exposure)
+        rule = interpolated if self._study.fractile_rule == "interpolated" else weighted.fractiles
         levels_at_once = max(VALUES_AT_ONCE // len(weights), 1)
         fractiles = []
         for start in range(0, level_count, levels_at_once):
@@ -120,19 +127,6 @@ class Pool:
             rates = np.hstack(by_member, dtype=precision) if len(by_member) > 1 else by_member[0]
             fractiles.append(rule(rates, weights, probabilities))
         return np.hstack(fractiles).astype(float)
-
-    def _interpolated_fractiles(self, rates: np.ndarray, weights: Floats, probabilities: Floats) -> Floats:
-        """Fractiles of the rate, by linear interpolation between the poes of the two neighbouring branches."""
-        lower, upper, fraction = weighted.neighbours(rates, weights, probabilities)
-        lower, upper = lower.astype(float), upper.astype(float)
-        exposure_years = self._study.exposure
-        # Solves exp(−rate · t) = (1 − fraction) · exp(−lower · t) + fraction · exp(−upper · t) for the rate.
-        relative_change = fraction * np.expm1(exposure_years * np.minimum(lower - upper, 0))
-        between = lower - np.log1p(np.maximum(relative_change, -1 + 1e-16)) / exposure_years
-        fractiles = np.where(fraction < 1, between, upper)
-        # Rates that tie in single precision may be out of order by a rounding.
-        rising = np.argsort(probabilities)
-        return np.maximum.accumulate(fractiles[rising], axis=0)[np.argsort(rising)]
 
     def curves(self, axis: Floats) -> Curves:
         """The mean and fractile curves at these levels.
@@ -274,20 +268,44 @@ class Pool:
         return {zone: rates_by_zone[zone] / divisor for zone in sorted(rates_by_zone)}
 
 
+def interpolated_fractiles(rates: np.ndarray, weights: Floats, probabilities: Floats, exposure_years: float) -> Floats:
+    """Fractiles of the rate, by linear interpolation between the poes of the two neighbouring branches."""
+    lower, upper, fraction = weighted.neighbours(rates, weights, probabilities)
+    lower, upper = lower.astype(float), upper.astype(float)
+    # Solves exp(−rate · t) = (1 − fraction) · exp(−lower · t) + fraction · exp(−upper · t) for the rate.
+    relative_change = fraction * np.expm1(exposure_years * np.minimum(lower - upper, 0))
+    between = lower - np.log1p(np.maximum(relative_change, -1 + 1e-16)) / exposure_years
+    fractiles = np.where(fraction < 1, between, upper)
+    # Rates that tie in single precision may be out of order by a rounding.
+    rising = np.argsort(probabilities)
+    return np.maximum.accumulate(fractiles[rising], axis=0)[np.argsort(rising)]
+
+
 def _ln(rates: ArrayLike) -> Floats:
     return np.log(np.maximum(rates, LEAST_RATE))
 
 
 def _mean_poe(hazard: SiteHazard, axis: Floats, exposure_years: float) -> Floats:
-    """The mean over one expert's branches of 1 − exp(−rate · exposure), [level].
+    """The mean over one expert's branches of 1 − exp(−rate · exposure), [level]."""
+    if hazard.tree.branching.sampled:
+        return sampled_mean_poe(hazard.branches(axis), hazard.mean(axis), exposure_years)
+    return enumerated_mean_poe(hazard.branches(axis), hazard.branch_weights, exposure_years)
+
+
+def enumerated_mean_poe(branch_rates: Floats, weights: Floats, exposure_years: float) -> Floats:
+    """The weighted mean of 1 − exp(−rate · exposure), [level], from every branch's annual rates, [level, branch]."""
+    exponents = branch_rates * -exposure_years
+    return -(np.expm1(exponents, out=exponents) @ weights)
+
+
+def sampled_mean_poe(branch_rates: Floats, mean_rates: Floats, exposure_years: float) -> Floats:
+    """The mean of 1 − exp(−rate · exposure), [level], from samples, [level, branch], and the exact mean rates, [level].
 
     Samples give only its ratio to the poe of their mean rate, so that rare levels keep the exact mean.
     """
-    exponents = hazard.branches(axis) * -exposure_years
-    if not hazard.tree.branching.sampled:
-        return -(np.expm1(exponents, out=exponents) @ hazard.branch_weights)
+    exponents = branch_rates * -exposure_years
     np.minimum(exponents, -1e-10, out=exponents)  # the ratio is 1 down there, and single precision would underflow
     poe_of_sampled_mean = -np.expm1(exponents.mean(axis=1))
-    sampled_mean_poe = -np.expm1(exponents, out=exponents).mean(axis=1)
-    poe_of_exact_mean = -np.expm1(-exposure_years * hazard.mean(axis))
-    return sampled_mean_poe / poe_of_sampled_mean * poe_of_exact_mean
+    mean_of_sampled_poes = -np.expm1(exponents, out=exponents).mean(axis=1)
+    poe_of_exact_mean = -np.expm1(-exposure_years * mean_rates)
+    return mean_of_sampled_poes / poe_of_sampled_mean * poe_of_exact_mean
