@@ -16,8 +16,9 @@ from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.hazard.sources.surfaces import interpolate
-from elicit.hazard.sources.windows import at_fraction, window_minimum
+from elicit.hazard.sources.windows import at_fraction
 from elicit.maps.distances.fault_quadrature import FaultQuadrature, Strips, whole_mesh
+from elicit.maps.distances.fixed_windows import FixedWindows
 
 CELLS_AT_ONCE = 150_000
 CACHE_BYTES = 150e6
@@ -45,13 +46,17 @@ class SiteFrames:
         east, north = _unit_vectors(lon + 90, np.zeros_like(lat)), _unit_vectors(lon, lat + 90)
         return cls(np.stack([east, north, _unit_vectors(lon, lat)], axis=1))
 
-    def offsets_km(self, points: Floats) -> Floats:
-        """Points [point, (x, y, z, depth in km)] as [site, point, (east, north, down)], true in distance and azimuth."""
-        offsets = points[:, :3] @ self.axes.swapaxes(1, 2)
-        sine = np.hypot(offsets[..., 0], offsets[..., 1]) + 1e-15
-        offsets *= (sphere.EARTH_RADIUS_KM * np.arctan2(sine, offsets[..., 2]) / sine)[..., None]
-        offsets[..., 2] = points[:, 3]
-        return offsets
+    def sections_km(self, points: Floats, edge_count: int) -> Floats:
+        """Sections as they lie about the sites, true in distance and azimuth, as `Surface.sections` gives them.
+
+        `points` are their corners, [corner, (x, y, z, depth in km)]. Each section comes once for every site in turn.
+        """
+        east, north, up = points[:, :3] @ self.axes.transpose(1, 2, 0)
+        sine = np.sqrt(east**2 + north**2) + 1e-15
+        scale_km = sphere.EARTH_RADIUS_KM * np.arctan2(sine, up) / sine
+        offsets_km = np.array([east * scale_km, north * scale_km, np.broadcast_to(points[:, 3:], east.shape)])
+        by_edge = offsets_km.reshape(3, -1, edge_count, len(self.axes)).swapaxes(1, 2)
+        return by_edge.reshape(3, edge_count, -1).T  # its coordinates lie apart in memory, which is quicker
 
 
 def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
@@ -71,14 +76,22 @@ class _Tier:
     def __init__(self, quadrature: FaultQuadrature) -> None:
         self.quadrature = quadrature
         self.section_points = _section_points(quadrature.fault, quadrature.section_km)
-        self.nbytes = 12 * quadrature.strips.shares.nbytes
+        self.windows = self._windows(quadrature.strips)
+        self.corner_windows = self._windows(quadrature.cell_corners) if quadrature.cell_corners else self.windows
+        self.nbytes = 20 * quadrature.strips.shares.nbytes
+
+    def _windows(self, strips: Strips) -> FixedWindows:
+        section_km = self.quadrature.section_km
+        return FixedWindows(
+            _in_nodes(strips.start_km, section_km), _in_nodes(strips.end_km, section_km), len(section_km)
+        )
 
     @cached_property
     def corner_points(self) -> Floats:
         return _section_points(self.quadrature.fault, self.quadrature.corner_km)
 
     @cached_property
-    def corner_window(self) -> list[Floats]:
+    def top_edge_window(self) -> list[Floats]:
         strips, corner_km = self.quadrature.strips, self.quadrature.corner_km
         start_km = np.minimum(strips.start_km, corner_km[-1] - SMALLEST_KM)
         return [_in_nodes(km, corner_km) for km in (start_km, np.maximum(strips.end_km, start_km + SMALLEST_KM))]
@@ -112,20 +125,19 @@ class BlockRuptures:
         self.shape = (len(strips.shares), len(rows), strips.shares.shape[1])
 
     def _sections_km(self, points: Floats) -> Floats:
-        """The sections of every site in turn, as `Surface.sections` gives those of one."""
-        return self._frames.offsets_km(points).reshape(-1, self._surface.corners.shape[1], 3)
+        return self._frames.sections_km(points, self._surface.corners.shape[1])
 
     @cached_property
     def _sections(self) -> Floats:
         return self._sections_km(self._tier.section_points)
 
     def _least_km(self, sections: Floats, strips: Strips) -> Floats:
-        section_km = self.quadrature.section_km
-        to_sections_km = self._surface.nearest_km(sections, strips.upper_km, strips.lower_km)
-        to_sections_km = to_sections_km.reshape(len(strips.upper_km), len(self.rows), -1)
-        _lower_to_closest_approaches(to_sections_km, np.diff(section_km))
-        start, end = _in_nodes(strips.start_km, section_km), _in_nodes(strips.end_km, section_km)
-        return window_minimum(to_sections_km, start, end)
+        """The distance to each rupture: the least to any section between its ends, within its edges."""
+        to_sections_km = self._surface.nearest_km(sections, strips.upper_km, strips.lower_km).astype(np.float32)
+        to_sections_km = to_sections_km.reshape(len(strips.upper_km), -1, len(self.rows))
+        _lower_to_closest_approaches(to_sections_km, np.diff(self.quadrature.section_km))
+        windows = self._tier.windows if strips is self._strips else self._tier.corner_windows
+        return windows.least(to_sections_km).swapaxes(1, 2)
 
     @cached_property
     def rrup_km(self) -> Floats:
@@ -138,7 +150,7 @@ class BlockRuptures:
     def _lines_km(self, down_km: Floats) -> np.ndarray:
         """Lines along strike at these places down dip, in plan, as east + i·north: [strip, site, corner]."""
         points = self._surface.points(self._sections_km(self._tier.corner_points), down_km)
-        return (points[..., 0] + 1j * points[..., 1]).reshape(*self.shape[:2], -1)
+        return (points[..., 0] + 1j * points[..., 1]).reshape(self.shape[0], -1, self.shape[1]).swapaxes(1, 2)
 
     @cached_property
     def repi_km(self) -> Floats:
@@ -152,7 +164,7 @@ class BlockRuptures:
     @cached_property
     def _strike_distances_km(self) -> tuple[Floats, Floats]:
         rule = strike_distances.nearest_segment if self.quadrature.fault.as_openquake else strike_distances.gc2
-        to_right_km, ry0_km = rule(self._lines_km(self._strips.upper_km), *self._tier.corner_window)
+        to_right_km, ry0_km = rule(self._lines_km(self._strips.upper_km), *self._tier.top_edge_window)
         is_above_edge = np.abs(to_right_km) < 2 * strike_distances.ON_EDGE_KM
         return np.where(is_above_edge, 0, self._surface.side * to_right_km), ry0_km
 
@@ -170,27 +182,28 @@ class BlockRuptures:
         shares = self._strips.shares[:, None]
         if self.quadrature.cell_corners is None:
             return shares
-        corners_km = self._least_km(self._sections, self.quadrature.cell_corners)
-        corners_km = corners_km.reshape(self.quadrature.by_size.shape[1], -1, *corners_km.shape[1:])
-        upper_km, lower_km = corners_km[:, :-1], corners_km[:, 1:]
+        corners = self.quadrature.cell_corners
+        corners_km = self._least_km(self._sections, corners)
+        upper = np.flatnonzero(np.diff(corners.classes) == 0)
+        upper_km, lower_km = corners_km[upper], corners_km[upper + 1]
         sums_km, changes_km = upper_km + lower_km, lower_km - upper_km
         middle_km = (sums_km[..., :-1] + sums_km[..., 1:]) / 4
         range_km = np.sqrt(np.diff(sums_km) ** 2 + (changes_km[..., :-1] + changes_km[..., 1:]) ** 2) / 2
         within = np.clip(0.5 + (self._max_km - middle_km) / (range_km + 1e-9), 0, 1)
-        return shares * within.reshape(self.shape)
+        return shares * within
 
 
 def _lower_to_closest_approaches(distances_km: Floats, steps_km: Floats) -> None:
     """Where the surface comes closest between two sections, gives the nearer of them that distance.
 
-    The square of the distance is a parabola along strike, which two points fix. The last axis is that of the sections.
+    The square of the distance is a parabola along strike, which two points fix. `distances_km` is [..., section, site].
     """
-    squares = distances_km**2
-    from_first_km = steps_km / 2 - np.diff(squares) / (2 * steps_km)
-    *others, step = np.nonzero((from_first_km > 0) & (from_first_km < steps_km))
-    from_first_km = from_first_km[(*others, step)]
-    closest_km = np.sqrt(np.maximum(squares[(*others, step)] - from_first_km**2, 0))
-    distances_km[(*others, step + (2 * from_first_km > steps_km[step]))] = closest_km
+    squares = np.square(distances_km)
+    changes = np.diff(squares, axis=-2)
+    *others, step, site = np.nonzero(np.abs(changes) < np.square(steps_km, dtype=changes.dtype)[:, None])
+    from_first_km = steps_km[step] / 2 - changes[(*others, step, site)] / (2 * steps_km[step])
+    closest_km = np.sqrt(np.maximum(squares[(*others, step, site)] - from_first_km**2, 0))
+    distances_km[(*others, step + (2 * from_first_km > steps_km[step]), site)] = closest_km
 
 
 class _TieredFault:
@@ -216,12 +229,12 @@ class _TieredFault:
         rows = np.flatnonzero(frames.axes[:, 2] @ self._middle >= least_cosine)
         if not len(rows):
             return
-        offsets_km = SiteFrames(frames.axes[rows]).offsets_km(self._survey_points)
-        farthest_km = np.sqrt(np.sum(offsets_km**2, axis=-1).max(axis=1)) + self.past_edges_km
-        in_plan_km = (offsets_km * [1, 1, 0]).reshape(-1, surface.corners.shape[1], 3)
-        to_sections_km = surface.nearest_km(in_plan_km, 0.0, surface.width_km).reshape(len(rows), -1)
+        sections = SiteFrames(frames.axes[rows]).sections_km(self._survey_points, surface.corners.shape[1])
+        farthest_km = np.sqrt(np.sum(sections**2, axis=-1).max(axis=1).reshape(-1, len(rows)).max(axis=0))
+        farthest_km += self.past_edges_km
+        to_sections_km = surface.nearest_km(sections * [1, 1, 0], 0.0, surface.width_km).reshape(-1, len(rows))
         _lower_to_closest_approaches(to_sections_km, np.diff(self._survey_km))
-        nearest_km = to_sections_km.min(axis=1) - self.past_edges_km
+        nearest_km = to_sections_km.min(axis=0) - self.past_edges_km
         doublings = np.log2(np.maximum(nearest_km, KNEE_KM / 2) / (KNEE_KM / 2)).astype(np.intp)
         codes = np.where(nearest_km < max_km, 2 * doublings + (farthest_km > max_km), -1)
         for code in np.unique(codes[codes >= 0]).tolist():
@@ -233,9 +246,14 @@ _faults: ByteCache[_TieredFault] = ByteCache(CACHE_BYTES, lambda fault: 50_000)
 _tiers: ByteCache[_Tier] = ByteCache(CACHE_BYTES, lambda tier: tier.nbytes)
 
 
+def for_any_distance(query: RuptureQuery) -> RuptureQuery:
+    """What is left of a query once its metric is put aside. One quadrature serves all that agree in this."""
+    return replace(query, metric="Rrup", grid=replace(query.grid, margin_km=0.0))
+
+
 def block_ruptures(fault: Fault, query: RuptureQuery, frames: SiteFrames) -> Iterator[BlockRuptures]:
     """The ruptures of one of `weighted_faults` about the sites that it reaches, each of which comes once."""
-    query = replace(query, metric="Rrup")  # one quadrature serves every distance
+    query = for_any_distance(query)
     tiered = _faults.get((fault, query), lambda: _TieredFault(fault, query))
     for nearest_km, is_cut, rows in tiered.tiers(frames):
         arguments = fault, query, tiered.mesh, tiered.dimensions, nearest_km, is_cut

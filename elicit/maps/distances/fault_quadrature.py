@@ -23,8 +23,8 @@ ABSORPTION_KM = 40.0  # nor are they farther apart than this, over which absorpt
 SECTION_GRADE = 0.2  # between the sections at which distances are measured
 SIZE_GRADE = 0.25  # between the sizes of rupture that stand for the rest, as a share of the points' spacing
 # Where the greatest distance cuts through the fault, the sum has a jump, and needs closer points.
-POINTS_AT_LIMIT = 9, 3  # the fewest along strike and down dip
-LIMIT_SPACING_KM = 12.0, 4.0  # and the greatest spacing
+POINTS_AT_LIMIT = 6  # the fewest along strike
+LIMIT_ALONG_KM, LIMIT_ACROSS_KM = 12.0, 3.0
 ROWS_FOR_PEAK = 12  # down dip, for a triangular density of focal depths
 
 
@@ -46,7 +46,7 @@ def _cell_edges(rule: Rule) -> Rule:
     return edges, np.ones_like(edges)
 
 
-def _point_counts(room_km: Floats, spacing_km: float, least: int) -> Indices:
+def _point_counts(room_km: Floats, spacing_km: float, least: int = 1) -> Indices:
     """The Gauss points that each length needs. One will do over 0.15 of a spacing, where it errs by 0.3 %."""
     spacings = room_km / spacing_km
     counts = np.where(spacings < 0.15, 1, np.ceil(spacings + 0.7))
@@ -82,6 +82,10 @@ class Strips:
     width_km: Floats
     depth_km: Floats
 
+    @classmethod
+    def joined(cls, parts: Sequence["Strips"]) -> "Strips":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
 
 class _AtGaussPoints(FaultRuptures):
     """The ruptures of the fault's own mesh, but at the places of two rules: along strike, and down dip."""
@@ -97,7 +101,7 @@ class _AtGaussPoints(FaultRuptures):
     def _places_down(self, width_km: Floats, margins_km: Margins) -> Floats:
         return margins_km[0] + (self._surface.width_km - sum(margins_km)) * self._down_rule[0]
 
-    def strips(self, classes: Indices, *, with_shape: bool) -> Strips:
+    def strips(self, classes: Indices, with_shape: bool) -> Strips:
         """`with_shape` asks for the top, dip and width of each rupture, which are otherwise left at 0."""
         down_shares = np.broadcast_to(self._down_rule[1], self.shape[:2])
         if self._fault.peak_depth_km is not None:
@@ -136,7 +140,7 @@ class FaultQuadrature:
     by_size : [size or 1, class]
         The share of each size's earthquakes that has each length and width.
     cell_corners
-        If it is cut, the ruptures at the corners of the cells that the points stand for. Each class has as many strips.
+        If it is cut, the ruptures at the corners of the cells that the points stand for. A class has one more strip of those.
     section_km : [section]
         The places along strike at which to measure distances.
     """
@@ -155,42 +159,37 @@ class FaultQuadrature:
         scale_km = math.hypot(nearest_km, KNEE_KM)
         spacing_km = min(GRADE * scale_km, ABSORPTION_KM) / _refinement(fault, query)
         if is_cut:
-            spacing_km = min(spacing_km, 2 * LIMIT_SPACING_KM[0])
+            spacing_km = min(spacing_km, 2 * LIMIT_ALONG_KM)
         lengths_km, widths_km, self.by_size = dimensions
         if not query.whole_geometry and not query.by_depth:
             lengths_km, widths_km, self.by_size = _fewer_sizes(*dimensions, SIZE_GRADE * spacing_km)
 
-        least_along, least_down = POINTS_AT_LIMIT if is_cut else (1, 1)
-        along_step_km, down_step_km = np.minimum(LIMIT_SPACING_KM if is_cut else (math.inf, math.inf), spacing_km)
-        if fault.peak_depth_km is not None:
-            least_down = ROWS_FOR_PEAK
         room_along_km = surface.length_km - lengths_km / 2 * fault.edges.along_strike.count("inside")
         room_down_km = surface.width_km - widths_km / 2 * fault.edges.down_dip.count("inside")
-        along_count = int(_point_counts(room_along_km, along_step_km, least_along).max())
-        down_counts = _point_counts(room_down_km, down_step_km, least_down)
+        along_count = _point_counts(room_along_km, spacing_km).max()
+        down_counts = _point_counts(room_down_km, spacing_km, 1 if fault.peak_depth_km is None else ROWS_FOR_PEAK)
         if query.by_depth or query.whole_geometry:  # motion changes with depth however far the site is
             down_counts = np.maximum(down_counts, _rows_for_depth(fault, query, room_down_km))
-
+        section_step_km = SECTION_GRADE * scale_km
         if is_cut:
-            down_counts[:] = down_counts.max()
+            along_count = max(along_count, _point_counts(room_along_km, LIMIT_ALONG_KM, POINTS_AT_LIMIT).max())
+            down_counts = np.maximum(down_counts, _rows_at_limit(fault, query, room_down_km))
+            section_step_km = min(section_step_km, LIMIT_ALONG_KM)
 
-        parts = []
+        points, corners = [], []
         for down_count in np.unique(down_counts).tolist():
             classes = np.flatnonzero(down_counts == down_count)
-            rules = gauss_rule(along_count), gauss_rule(down_count)
-            ruptures = _AtGaussPoints(mesh, (lengths_km[classes], widths_km[classes]), fault, rules)
-            parts.append(ruptures.strips(classes, with_shape=query.whole_geometry))
-        self.strips = Strips(
-            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Strips))
-        )
-        self.cell_corners = None
-        if is_cut:
-            ruptures = _AtGaussPoints(mesh, (lengths_km, widths_km), fault, [_cell_edges(rule) for rule in rules])
-            self.cell_corners = ruptures.strips(classes, with_shape=False)
+            dimensions_km = lengths_km[classes], widths_km[classes]
+            rules = gauss_rule(int(along_count)), gauss_rule(down_count)
+            points.append(_AtGaussPoints(mesh, dimensions_km, fault, rules).strips(classes, query.whole_geometry))
+            if is_cut:
+                edges = [_cell_edges(rule) for rule in rules]
+                corners.append(_AtGaussPoints(mesh, dimensions_km, fault, edges).strips(classes, with_shape=False))
+        self.strips = Strips.joined(points)
+        self.cell_corners = Strips.joined(corners) if is_cut else None
 
         self.corner_km = mesh.outline[0]
         first_km, last_km = self.corner_km[[0, -1]]
-        section_step_km = min(SECTION_GRADE * scale_km, along_step_km)
         even_km = np.linspace(first_km, last_km, math.ceil((last_km - first_km) / section_step_km) + 1)
         self.section_km = np.unique(np.concatenate([even_km, surface.along_km]).round(6))
 
@@ -215,7 +214,16 @@ def _rows_for_depth(fault: Fault, query: RuptureQuery, room_down_km: Floats) -> 
     top_km, bottom_km = surface.depths_km[[0, -1]]
     has_jump = any(top_km < depth_km < bottom_km for depth_km in query.jumps_at_depths_km)
     room_in_depth_km = room_down_km * (bottom_km - top_km) / (surface.width_km or 1)
-    return _point_counts(room_in_depth_km, 1.0 if has_jump else 4.0, 1)
+    return _point_counts(room_in_depth_km, 1.0 if has_jump else 4.0)
+
+
+def _rows_at_limit(fault: Fault, query: RuptureQuery, room_down_km: Floats) -> Indices:
+    """Enough points for the change in Rrup down dip, which at the greatest distance is mostly the step in plan."""
+    surface = fault.surface
+    top_km, bottom_km = surface.depths_km[[0, -1]]
+    in_plan_km = math.sqrt(max(surface.width_km**2 - (bottom_km - top_km) ** 2, 0))
+    in_depth_km = (bottom_km - top_km) * min(bottom_km / query.grid.max_km, 1)
+    return _point_counts(room_down_km * (in_plan_km + in_depth_km) / (surface.width_km or 1), LIMIT_ACROSS_KM)
 
 
 def _fewer_sizes(lengths_km: Floats, widths_km: Floats, by_size: Floats, step_km: float) -> tuple[Floats, ...]:

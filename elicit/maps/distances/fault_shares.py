@@ -6,6 +6,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.binning import Deposit
+from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS
 from elicit.hazard.kernels.distance_shares import DEPTHS
 from elicit.hazard.sources.faults import Fault
@@ -21,17 +22,24 @@ def fault_shares(
     frames = SiteFrames.at(lon, lat)
     for fault, share in faults:
         for ruptures in block_ruptures(fault, query, frames):
-            by_size = share * ruptures.quadrature.by_size
-            class_count, site_count = by_size.shape[1], len(ruptures.rows)
-            position = query.grid.position(getattr(ruptures, DISTANCE_FIELDS[query.metric]))
-            first_node = int(position.min())
-            rows = ruptures.quadrature.strips.classes[:, None] + class_count * np.arange(site_count)
-            rows = np.broadcast_to(rows[..., None], ruptures.shape).ravel()
-            deposit = Deposit(rows, site_count * class_count, position.ravel() - first_node)
-            for depth_km, shares in _by_depth(ruptures) if query.by_depth else [(None, ruptures.shares)]:
-                by_class = deposit.total(np.broadcast_to(shares, ruptures.shape).ravel())
-                by_class = by_class.reshape(site_count, class_count, -1)
-                yield BlockShares(ruptures.rows, by_size @ by_class, first_node, depth_km)
+            yield from shares_of(ruptures, query, share)
+
+
+def shares_of(ruptures: BlockRuptures, query: RuptureQuery, factor: float) -> Iterator[BlockShares]:
+    """The shares of some of a fault's ruptures in the query's distance, times a factor."""
+    by_size = (factor * ruptures.quadrature.by_size).astype(np.float32)
+    class_count, site_count = by_size.shape[1], len(ruptures.rows)
+    distance_km = getattr(ruptures, DISTANCE_FIELDS[query.metric]).swapaxes(1, 2)  # [strip, place, site]
+    position = np.minimum(np.arcsinh(distance_km / KNEE_KM) / query.grid.step, len(query.grid.nodes_km) - 1.01)
+    first_node = int(position.min())
+    rows = ruptures.quadrature.strips.classes[:, None, None] + class_count * np.arange(site_count)
+    deposit = Deposit(
+        np.broadcast_to(rows, position.shape).ravel(), site_count * class_count, position.ravel() - first_node
+    )
+    for depth_km, shares in _by_depth(ruptures) if query.by_depth else [(None, ruptures.shares)]:
+        by_class = deposit.total(np.broadcast_to(shares, ruptures.shape).swapaxes(1, 2).ravel())
+        by_class = by_class.astype(np.float32).reshape(site_count, class_count, -1)
+        yield BlockShares(ruptures.rows, by_size @ by_class, first_node, depth_km)
 
 
 def _by_depth(ruptures: BlockRuptures) -> Iterator[tuple[float, Floats]]:

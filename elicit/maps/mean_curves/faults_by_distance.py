@@ -1,32 +1,55 @@
 """Faults under models of one distance. All that use one table are added up before they meet it."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
-from elicit.arrays import Floats
-from elicit.hazard.kernels.tables import MotionSetup
+from elicit.arrays import Floats, Indices
 from elicit.maps.distances.block_shares import BlockShares
-from elicit.maps.distances.fault_distances import weighted_faults
-from elicit.maps.distances.fault_shares import fault_shares
+from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, for_any_distance, weighted_faults
+from elicit.maps.distances.fault_shares import shares_of
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.method import Method, Use
 
+NEGLIGIBLE = 1e-18  # smaller chances take products out of single precision's normal range, which is very slow
 MOST_BYTES = 100e6  # of the sums that wait for their tables
 
 
 class _Earthquakes:
-    """Annual rates by size and distance, plain and times their zones' rankings: [2, site, table's size, node]."""
+    """Annual rates of earthquakes for one table, as [site, table's size, node]. Each zone's ranking is kept too.
 
-    def __init__(self, setup: MotionSetup, weights: Floats, depth_km: float | None, site_count: int) -> None:
-        self.setup, self.weights, self.depth_km = setup, weights, depth_km
-        self.rates = np.zeros((2, site_count, len(setup.sizes), len(setup.grid.nodes_km)), np.float32)
+    Zones often have one ranking, so the rates times the rankings are held only as their excess over the first.
+    """
+
+    def __init__(self, use: Use, depth_km: float | None, site_count: int, ranking: float) -> None:
+        self.setup, self.weights, self.depth_km = use.setup, use.weights, depth_km
+        self._shape = site_count, len(use.setup.sizes), len(use.setup.grid.nodes_km)
+        self._rates = np.zeros(self._shape, np.float32)
+        self._first_ranking = ranking
+        self._excess: Floats | None = None
+        self.nbytes = 2 * self._rates.nbytes
 
     def add(self, use: Use, part: BlockShares, ranking: float) -> None:
         size_rows = self.setup.size_array.searchsorted(use.term.sizes)
-        by_size = (part.shares * use.term.mean_rates[:, None]).astype(np.float32)
-        for rates, factor in zip(self.rates, (1.0, float(ranking)), strict=True):
-            rates[part.rows[:, None], size_rows, part.nodes] += factor * by_size
+        are_consecutive = size_rows[-1] - size_rows[0] < len(size_rows)
+        cells = (
+            (part.rows, slice(size_rows[0], size_rows[-1] + 1)) if are_consecutive else (part.rows[:, None], size_rows)
+        )
+        rates = part.shares * use.term.mean_rates[:, None].astype(np.float32)
+        self._rates[(*cells, part.nodes)] += rates
+        if ranking != self._first_ranking:
+            if self._excess is None:
+                self._excess = np.zeros(self._shape, np.float32)
+            self._excess[(*cells, part.nodes)] += (ranking - self._first_ranking) * rates
+
+    def curves(self, table: Floats, sites: Indices | slice) -> Floats:
+        """The rates of exceedance at some sites, and those times the rankings, as [2, site, level]."""
+        chances = np.where(table < NEGLIGIBLE, 0, table).astype(np.float32).reshape(-1, table.shape[2])
+        rates = self._rates[sites].reshape(-1, len(chances)) @ chances
+        excess = 0.0 if self._excess is None else self._excess[sites].reshape(-1, len(chances)) @ chances
+        return np.array([rates, self._first_ranking * rates + excess]) * self.weights
 
 
 class FaultsByDistance(Method):
@@ -38,32 +61,44 @@ class FaultsByDistance(Method):
         return not use.query.whole_geometry and has_few_nodes and bool(weighted_faults(use.term.source, use.query))
 
     def add_rates(self, block: Block) -> None:
+        frames = SiteFrames.at(block.lon, block.lat)
         sums: dict[tuple, _Earthquakes] = {}
-        for uses in self._by_table():
-            source, query = uses[0].term.source, uses[0].query
-            for part in fault_shares(weighted_faults(source, query), query, block.lon, block.lat):
-                for use in uses:
-                    key = use.setup, use.weights.tobytes(), part.depth_km
-                    if key not in sums:
-                        sums[key] = _Earthquakes(use.setup, use.weights, part.depth_km, len(block.rows))
-                    sums[key].add(use, part, block.rankings[use.index])
-            if sum(earthquakes.rates.nbytes for earthquakes in sums.values()) > MOST_BYTES:
+        for uses in self._by_quadrature():
+            ranking = float(block.rankings[uses[0].index])
+            for use, part in _parts(uses, frames):
+                key = use.setup, use.weights.tobytes(), part.depth_km
+                if key not in sums:
+                    sums[key] = _Earthquakes(use, part.depth_km, len(block.rows), ranking)
+                sums[key].add(use, part, ranking)
+            if sum(earthquakes.nbytes for earthquakes in sums.values()) > MOST_BYTES:
                 self._empty(sums, block)
         self._empty(sums, block)
 
-    def _by_table(self) -> list[list[Use]]:
-        """The groups of `uses_by_query`, with those that have the same tables next to each other."""
+    def _by_quadrature(self) -> list[list[Use]]:
+        """The uses in groups that share their ruptures. Groups that have the same tables come one after another."""
         groups = defaultdict(list)
-        for uses in self.uses_by_query():
-            groups[tuple(use.setup for use in uses)].append(uses)
-        return [uses for alike in groups.values() for uses in alike]
+        for use in self.uses:
+            groups[use.index, for_any_distance(use.query)].append(use)
+        by_tables = defaultdict(list)
+        for uses in groups.values():
+            by_tables[tuple(use.setup for use in uses)].append(uses)
+        return [uses for alike in by_tables.values() for uses in alike]
 
     def _empty(self, sums: dict[tuple, _Earthquakes], block: Block) -> None:
         while sums:
             _, earthquakes = sums.popitem()
             setup = earthquakes.setup
             for ground, served in block.grounds(setup, block.rows):
-                table = self.tables.exceedance(setup, ground, earthquakes.depth_km).astype(np.float32, copy=False)
-                rates = earthquakes.rates[:, served]
-                curves = rates.reshape(*rates.shape[:2], -1) @ table.reshape(-1, table.shape[2])
-                block.add_both(block.rows[served], curves * earthquakes.weights, (setup, ground))
+                table = self.tables.exceedance(setup, ground, earthquakes.depth_km)
+                block.add_both(block.rows[served], earthquakes.curves(table, served), (setup, ground))
+
+
+def _parts(uses: Sequence[Use], frames: SiteFrames) -> Iterator[tuple[Use, BlockShares]]:
+    """The shares of one term for each of its uses. Each distance is measured once."""
+    uses_by_query = defaultdict(list)
+    for use in uses:
+        uses_by_query[use.query].append(use)
+    for fault, share in weighted_faults(uses[0].term.source, uses[0].query):
+        for ruptures in block_ruptures(fault, uses[0].query, frames):
+            for query, alike in uses_by_query.items():
+                yield from product(alike, shares_of(ruptures, query, share))
