@@ -80,18 +80,35 @@ class UsgsLimitedSource(Source):
     surfaces: tuple[Surface, ...]
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+        if not self.surfaces or self.reaches(np.array([site.lon]), np.array([site.lat]), query)[0]:
+            yield from self.source.ruptures(site, self.inner_query(query))
+
+    def inner_query(self, query: RuptureQuery) -> RuptureQuery:
+        """What `source` is asked, at a site that it `reaches`."""
+        return replace(query, farthest_epicentre_km=query.grid.max_km - USGS_MARGIN_KM, as_usgs=True)
+
+    def reaches(self, lon: Floats, lat: Floats, query: RuptureQuery) -> np.ndarray:
+        """Whether the source counts at each of some sites, whose places are in degrees."""
+        if not self.surfaces:
+            return np.ones(len(lon), bool)
         limit_km = query.grid.max_km - USGS_MARGIN_KM
-        if not self.surfaces or any(_is_within(surface, site, limit_km) for surface in self.surfaces):
-            yield from self.source.ruptures(site, replace(query, farthest_epicentre_km=limit_km, as_usgs=True))
+        is_within = np.zeros(len(lon), bool)
+        for surface in self.surfaces:
+            is_within |= _is_within(surface, lon, lat, limit_km)
+            if is_within.all():
+                break
+        return is_within
 
 
-def _is_within(surface: Surface, site: Site, limit_km: float) -> bool:
+def _is_within(surface: Surface, site_lon: Floats, site_lat: Floats, limit_km: float) -> np.ndarray:
     """Whether an end of the trace is within the limit. A long fault that passes within half of that counts too."""
-    lon, lat, _ = surface.corners[[0, -1], 0].T
+    lon, lat, _ = surface.corners[[0, -1], 0].T[..., None]
     # The program takes the Earth as flat at the mean latitude, which moves the limit by a km or so.
-    east_deg = (sphere.lon_near(lon, site.lon) - site.lon) * np.cos(np.radians(lat + site.lat) / 2)
-    to_ends_km = sphere.EARTH_RADIUS_KM * np.radians(np.hypot(east_deg, lat - site.lat)).min()
-    if to_ends_km <= limit_km or to_ends_km > limit_km / 2 + surface.length_km / 2:
-        return bool(to_ends_km <= limit_km)
-    trace_km = surface.sections(site, np.linspace(0, surface.length_km, 500), flat=True)[:, 0]
-    return bool(np.linalg.norm(trace_km, axis=1).min() <= limit_km / 2)
+    east_deg = sphere.lon_near(lon - site_lon) * np.cos(np.radians(lat + site_lat) / 2)
+    to_ends_km = sphere.EARTH_RADIUS_KM * np.radians(np.hypot(east_deg, lat - site_lat)).min(axis=0)
+    is_within = to_ends_km <= limit_km
+    for row in np.flatnonzero(~is_within & (to_ends_km <= limit_km / 2 + surface.length_km / 2)).tolist():
+        site = Site("", float(site_lon[row]), float(site_lat[row]))
+        trace_km = surface.sections(site, np.linspace(0, surface.length_km, 500), flat=True)[:, 0]
+        is_within[row] = np.linalg.norm(trace_km, axis=1).min() <= limit_km / 2
+    return is_within

@@ -107,7 +107,7 @@ class HazardTerms:
     def __init__(self, opinion: Opinion, seed: int, timing: Timing) -> None:
         self.opinion = opinion
         self.seed = seed
-        self._exposure_years = timing.exposure_years
+        self.exposure_years = timing.exposure_years
         self.exposure = timing.exposure
         self.rates = zone_rates(opinion, timing.exposure)
         poisson_zones = [name for name, zone in opinion.zones.items() if timing.method == "tree" and not zone.group]
@@ -120,9 +120,9 @@ class HazardTerms:
         for zones in opinion.clusters.values():
             terms_by_zone = {name: [i for i, term in enumerate(self.terms) if term.zone == name] for name in zones}
             self.clusters.append((Cluster({name: self.rates[name] for name in zones}, opinion.zonation), terms_by_zone))
-        self._terms_by_process: list[dict[str, int]] = []  # the index of each of its zones' terms
+        self.terms_by_process: list[dict[str, int]] = []  # the index of each of its zones' terms
         for process in self.processes:
-            self._terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
+            self.terms_by_process.append({name: index for index, name in enumerate(process.shares, len(self.terms))})
             self.terms.extend(self._process_term(process, name) for name in process.shares)
         if opinion.distance_rule == "usgs":
             self.terms = [replace(term, source=self._limited_as_usgs(term)) for term in self.terms]
@@ -194,11 +194,11 @@ class HazardTerms:
             for name, factor in cluster.factors(by_part).items() if by_part else ():
                 in_reach = (index for index in terms_by_zone[name] if index in chances)
                 factors |= {index: factor.reshape(chances[index].shape[1:]) for index in in_reach}
-        for process, index_by_zone in zip(self.processes, self._terms_by_process, strict=True):
+        for process, index_by_zone in zip(self.processes, self.terms_by_process, strict=True):
             by_zone = {name: _flat(chances[index]) for name, index in index_by_zone.items() if index in chances}
             if not by_zone:
                 continue
-            for name, rates in process.equivalent_rates(by_zone, self._exposure_years).items():
+            for name, rates in process.equivalent_rates(by_zone, self.exposure_years).items():
                 index = index_by_zone[name]
                 term = self.terms[index]
                 exceedances = (term.numbers @ by_zone[name]).clip(1e-300)

@@ -110,17 +110,21 @@ class DiffuseSource(Source):
         """Gives its parts whose epicentres are the same at every depth. Only a dipping volume has more than itself."""
         return ((1.0, self),)
 
+    def reach_km(self, query: RuptureQuery) -> float:
+        """Gives the distance of the farthest epicentre that counts."""
+        return self.rectangles.reach_km(query)
+
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        reach_km = self.rectangles.reach_km(query)
+        reach_km = self.reach_km(query)
         step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
-        if self._needs_only_rings(query):
-            yield from self._point_rings(*self.epicentres.rings(site, reach_km, step))
+        if self.needs_only_rings(query):
+            yield from self.point_rings(*self.epicentres.rings(site, reach_km, step))
         elif self.epicentres.outline or self.epicentres.scatter_km:
             yield from self._over_area(site, query, reach_km, step)
         else:
             yield from self._at_points(site, query, reach_km)
 
-    def _point_rings(self, inner_km: Floats, outer_km: Floats, ring_shares: Floats) -> Iterator[RuptureSet]:
+    def point_rings(self, inner_km: Floats, outer_km: Floats, ring_shares: Floats) -> Iterator[RuptureSet]:
         """Yields point ruptures in rings about the site, for a model of one distance."""
         if not len(ring_shares):
             return
@@ -136,14 +140,15 @@ class DiffuseSource(Source):
     def has_rings(self, query: RuptureQuery) -> bool:
         """Whether its share of area in each ring about a site is all that matters."""
         is_plain_area = self.epicentres.outline is not None and not self.epicentres.scatter_km
-        return is_plain_area and (self._needs_only_rings(query) or not self.rectangles.have_strikes)
+        return is_plain_area and (self.needs_only_rings(query) or not self.rectangles.have_strikes)
 
-    def _needs_only_rings(self, query: RuptureQuery) -> bool:
+    def needs_only_rings(self, query: RuptureQuery) -> bool:
+        """Whether its ruptures have no size, and the model does not ask in which direction they lie."""
         return self.rectangles.are_points and not query.whole_geometry
 
     def ring_edges_km(self, query: RuptureQuery) -> Floats:
         """Gives the edges of the rings about a node of a map in which the source's area is counted."""
-        return DistanceGrid(self.rectangles.reach_km(query), STEP / 2).nodes_km
+        return np.minimum(DistanceGrid(self.reach_km(query), STEP / 2).nodes_km, query.farthest_epicentre_km)
 
     def in_each_ring(self, query: RuptureQuery, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
         """Puts all of the earthquakes once in each of some rings, so that a map can weight the rings node by node.
@@ -164,23 +169,27 @@ class DiffuseSource(Source):
         """
         ring_count = len(edges_km) - 1
         whole_shares = np.ones(ring_count)
-        if self._needs_only_rings(query):
+        if self.needs_only_rings(query):
             rupture_sets = (
                 replace(rupture_set, rings=np.arange(rupture_set.shares.size) % ring_count)
-                for rupture_set in self._point_rings(edges_km[:-1], edges_km[1:], whole_shares)
+                for rupture_set in self.point_rings(edges_km[:-1], edges_km[1:], whole_shares)
             )
             return rupture_sets, np.eye(ring_count)
         extent_km = self.rectangles.widest_extent_km(query)
         grid = PolarGrid.for_query(query).refined(extent_km, extent_km)
         position = grid.position((edges_km[:-1] + edges_km[1:]) / 2)
         interpolation = Deposit(np.arange(ring_count), ring_count, position).total(whole_shares)
+        return self.on_rings(query, grid, range(interpolation.shape[1])), interpolation
+
+    def on_rings(self, query: RuptureQuery, grid: PolarGrid, rings: range) -> Iterator[RuptureSet]:
+        """Puts all of the earthquakes once on each of some rings of a polar grid, with the ring of each cell."""
 
         def in_every_ring(strikes: Strikes, extent_km: float) -> list[GridShares]:
             dip_share = sum(share for _, share in strikes)
-            shares = np.full((interpolation.shape[1], 1), dip_share)
-            return [GridShares(grid, 0, shares, self.rectangles.placement.one_way)]
+            shares = np.full((len(rings), 1), dip_share)
+            return [GridShares(grid, rings.start, shares, self.rectangles.placement.one_way)]
 
-        return self._on_polar_grid(query, in_every_ring, by_ring=True), interpolation
+        return self._on_polar_grid(query, in_every_ring, by_ring=True)
 
     def _over_area(self, site: Site, query: RuptureQuery, reach_km: float, step: float) -> Iterator[RuptureSet]:
         """Yields the ruptures of epicentres that cover an area, or that scatter about points."""

@@ -69,7 +69,18 @@ class GridCells(Epicentres):
         between_centres_km = sphere.polar(lon.min(), self.lat.min(), lon.max(), self.lat.max())[0]
         return float(between_centres_km) + self.widest_deg * KM_PER_DEGREE
 
-    def _in_box(self, site: Site, reach_km: float) -> Indices:
+    @cached_property
+    def centre(self) -> Site:
+        """The middle of the box that bounds the cells."""
+        lon = sphere.lon_near(self.lon, self.lon[0])
+        return Site("", float(lon.min() + lon.max()) / 2, float(self.lat.min() + self.lat.max()) / 2)
+
+    @cached_property
+    def radius_km(self) -> float:
+        """The distance from `centre` to the middle of the farthest cell."""
+        return float(sphere.polar(self.centre.lon, self.centre.lat, self.lon, self.lat)[0].max())
+
+    def in_box(self, site: Site, reach_km: float) -> Indices:
         """The cells in a box of longitude and latitude that holds all within this distance of a site."""
         reach_deg = reach_km / KM_PER_DEGREE + self.widest_deg
         strips = np.arange(math.floor(site.lat - reach_deg), math.floor(site.lat + reach_deg) + 1)
@@ -86,7 +97,7 @@ class GridCells(Epicentres):
 
     def near(self, site: Site, reach_km: float) -> tuple[Floats, Floats, Floats]:
         def measured() -> tuple[Floats, Floats, Floats]:
-            lon, lat, shares = self.as_points([site], self._in_box(site, reach_km))
+            lon, lat, shares = self.as_points([site], self.in_box(site, reach_km))
             distance_km, azimuth = sphere.polar(lon, lat, site.lon, site.lat)
             is_near = distance_km <= reach_km
             return distance_km[is_near], azimuth[is_near], shares[is_near]
@@ -95,17 +106,30 @@ class GridCells(Epicentres):
 
     def in_usgs_rings(self, site: Site, reach_km: float) -> tuple[Floats, Floats]:
         """The radii in km and the shares of the rings in which the USGS program counts the cells about a site."""
-        cells = self._in_box(site, reach_km)
+        cells = self.in_box(site, reach_km)
         distance_km = sphere.polar(self.lon[cells], self.lat[cells], site.lon, site.lat)[0]
-        is_cut = distance_km < USGS_CUT_WITHIN_KM
-        is_whole = ~is_cut & (distance_km < reach_km)
-        cut = cells[is_cut, None]
-        east_deg, north_deg = SIXTEENTHS[:, None] * self.sizes_deg[cut]
-        cut_km = sphere.polar(self.lon[cut] + east_deg, self.lat[cut] + north_deg, site.lon, site.lat)[0]
-        rings = (np.append(distance_km[is_whole], cut_km) // USGS_RING_KM).astype(np.intp)
-        shares = np.bincount(rings, np.append(self.shares[cells[is_whole]], np.repeat(self.shares[cut] / 16, 16)))
+        shares = self.usgs_ring_shares(site, cells, distance_km, reach_km)
         occupied = np.flatnonzero(shares)
-        return (occupied + 0.5) * USGS_RING_KM, shares[occupied].astype(float)
+        return (occupied + 0.5) * USGS_RING_KM, shares[occupied]
+
+    def usgs_ring_count(self, reach_km: float) -> int:
+        """The number of the USGS program's rings that can have a share."""
+        return int(max(reach_km, USGS_CUT_WITHIN_KM + self.widest_deg * KM_PER_DEGREE) / USGS_RING_KM) + 1
+
+    def usgs_ring_shares(self, site: Site, cells: Indices, distance_km: Floats, reach_km: float) -> Floats:
+        """The share in each of those rings, from the distances of the cells near a site. The nearest cells are cut."""
+        ring_count = self.usgs_ring_count(reach_km)
+        is_cut = distance_km < USGS_CUT_WITHIN_KM
+        rings = (distance_km / USGS_RING_KM).astype(np.intp)
+        rings[is_cut | (distance_km >= reach_km)] = ring_count  # which is left out
+        shares = np.bincount(rings, self.shares[cells], ring_count)[:ring_count].astype(float)
+        if is_cut.any():
+            cut = cells[is_cut, None]
+            east_deg, north_deg = SIXTEENTHS[:, None] * self.sizes_deg[cut]
+            cut_km = sphere.polar(self.lon[cut] + east_deg, self.lat[cut] + north_deg, site.lon, site.lat)[0]
+            cut_rings = (cut_km.ravel() / USGS_RING_KM).astype(np.intp)
+            shares += np.bincount(cut_rings, np.repeat(self.shares[cut] / 16, 16), ring_count)
+        return shares
 
     def as_points(self, sites: Sequence[Site], cells: Indices | slice = slice(None)) -> tuple[Floats, Floats, Floats]:
         """The longitudes, latitudes and shares of points that stand for some cells, as some sites see them."""

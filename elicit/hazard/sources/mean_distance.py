@@ -86,20 +86,35 @@ class MeanDistanceSource(DiffuseSource):
     def has_rings(self, query: RuptureQuery) -> bool:
         return False
 
-    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+    def has_usgs_rings(self, query: RuptureQuery) -> bool:
+        """Whether its cells are counted in the even rings of the USGS program."""
+        return query.as_usgs and isinstance(self.epicentres, GridCells) and self.epicentres.widest_deg > 0
+
+    def reach_km(self, query: RuptureQuery) -> float:
+        spans_km, _ = self._dimensions_km(query)
+        return min(query.grid.max_km + float(spans_km.max()) / 2, query.farthest_epicentre_km)
+
+    def _dimensions_km(self, query: RuptureQuery) -> tuple[Floats, Floats]:
+        """The length that counts and the width of each size's rupture."""
         placement, scaling = self.rectangles.placement, self.rectangles.scaling
         magnitudes = np.array(query.sizes) if scaling.route is None else scaling.route(query.sizes)
         lengths_km, widths_km = scaling.dimensions_km(magnitudes, LONGEST_KM, placement.bottom_km - placement.top_km)
-        spans_km = np.where(magnitudes >= LEAST_MAGNITUDE - 1e-9, lengths_km, 0.0)
-        reach_km = min(query.grid.max_km + spans_km.max() / 2, query.farthest_epicentre_km)
-        epicentral_km, shares = self._rings(site, query, reach_km)
+        return np.where(magnitudes >= LEAST_MAGNITUDE - 1e-9, lengths_km, 0.0), widths_km
+
+    def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
+        return self.in_rings(query, *self._rings(site, query, self.reach_km(query)))
+
+    def in_rings(self, query: RuptureQuery, epicentral_km: Floats, shares: Floats) -> Iterator[RuptureSet]:
+        """Yields the ruptures of epicentres that have these distances from the site and these shares, [ring]."""
         if not len(shares):
             return
+        placement = self.rectangles.placement
+        spans_km, widths_km = self._dimensions_km(query)
         depths_km, depth_shares = np.array(self.hypocentres(query)).T
         cell_shares = np.outer(depth_shares, shares).reshape(1, -1)
-        by_size = np.eye(len(magnitudes))
+        by_size = np.eye(len(spans_km))
         ruptures_at_once = max(CELLS_AT_ONCE // cell_shares.size, 1)
-        for start in range(0, len(magnitudes), ruptures_at_once):
+        for start in range(0, len(spans_km), ruptures_at_once):
             group = slice(start, start + ruptures_at_once)
             ruptures = _MeanRuptures(
                 placement, spans_km[group], widths_km[group], depths_km, epicentral_km, query.as_usgs
@@ -108,7 +123,7 @@ class MeanDistanceSource(DiffuseSource):
 
     def _rings(self, site: Site, query: RuptureQuery, reach_km: float) -> tuple[Floats, Floats]:
         """Epicentral distances in km, and the share of the earthquakes at each."""
-        if query.as_usgs and isinstance(self.epicentres, GridCells) and self.epicentres.widest_deg:
+        if isinstance(self.epicentres, GridCells) and self.has_usgs_rings(query):
             return self.epicentres.in_usgs_rings(site, reach_km)
         step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
         inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
