@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.block_shares import BlockShares
 from elicit.maps.distances.of_sources import block_distances
@@ -18,8 +18,13 @@ class ByDistances(Method):
         return not use.setup.choice.model.needs_ruptures
 
     def add_rates(self, block: Block) -> None:
+        self.add_rates_at(block, block.rows)
+
+    def add_rates_at(self, block: Block, rows: Indices) -> None:
+        """Adds the rates at some rows of a block only."""
         for uses in self.uses_by_query():
-            for part in block_distances(uses[0].term.source, uses[0].query, block.lon, block.lat):
+            for part in block_distances(uses[0].term.source, uses[0].query, block.lon[rows], block.lat[rows]):
+                part = part._replace(rows=rows[part.rows])
                 for use in uses:
                     for ground, served in block.grounds(use.setup, part.rows):
                         on_ground = part._replace(rows=part.rows[served], shares=part.shares[served])

@@ -15,14 +15,18 @@ from elicit.maps.mean_curves.by_site import BySite
 from elicit.maps.mean_curves.faults_by_distance import FaultsByDistance
 from elicit.maps.mean_curves.faults_by_rupture import FaultsByRupture
 from elicit.maps.mean_curves.folded_areas import FoldedAreas
+from elicit.maps.mean_curves.folded_cells import FoldedCells
 from elicit.maps.mean_curves.grounds import MapGrounds
 from elicit.maps.mean_curves.method import Method, Use
+from elicit.maps.mean_curves.not_additive import NotAdditive
 from elicit.maps.mean_curves.tables import MapTables, SuiteMean
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
 
-# The quickest come first. The last two take everything between them.
+# The first alone can take what is not additive, and the quickest come next. The last two take everything between them.
 METHODS: tuple[type[Method], ...] = (
+    NotAdditive,
+    FoldedCells,
     FoldedAreas,
     FaultsByDistance,
     FaultsByRupture,
@@ -66,7 +70,7 @@ class MapCurves:
         rankings = zone_weights(tree.opinion)
         self._rankings = np.array([rankings[term.zone] for term in tree.terms])
         taken: dict[type[Method], list[Use]] = defaultdict(list)
-        for use in self.uses:
+        for use in map(Use.unwrapped, self.uses):
             taken[next(method for method in METHODS if method.takes(use))].append(use)
         self.methods = [method(tree, self.tables, uses) for method, uses in taken.items()]
 
@@ -92,10 +96,9 @@ class MapCurves:
 
     @property
     def is_exact_enough(self) -> bool:
-        """Whether fixed levels will do. They will not if the curves have cliffs, or are not linear in the rates."""
-        is_linear = all(term.is_additive for term in self.tree.terms)
+        """Whether fixed levels will do. They will not if the curves have cliffs."""
         has_all_weights = all(use.weights.all() for use in self.uses)  # a model may lack a measure that has none
-        return is_linear and has_all_weights and not any(use.setup.grid.is_fine for use in self.uses)
+        return has_all_weights and not any(use.setup.grid.is_fine for use in self.uses)
 
     def preparations(self) -> list[Callable[[], object]]:
         """Calls that build and keep what every block needs. Threads may share them."""

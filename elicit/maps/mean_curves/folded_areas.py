@@ -10,16 +10,13 @@ from functools import partial
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.rupture_hazard import term_motions
 from elicit.hazard.geometry.sectors import SectorOutline
-from elicit.hazard.kernels.distance_shares import distance_shares
-from elicit.hazard.kernels.motion_shares import MotionNodes
 from elicit.hazard.sites import Ground
 from elicit.hazard.sources.diffuse import DiffuseSource, Layers
-from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.logic_tree.tree import LogicTree
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.method import GroundsOf, Method, Use
+from elicit.maps.mean_curves.ring_rates import ring_rates
 from elicit.maps.mean_curves.tables import MapTables
 
 MOST_FOLDS = 4  # for each use
@@ -68,46 +65,15 @@ class FoldedAreas(Method):
         """
         if (use, ground) in self._folded:
             return self._folded[use, ground]
-        ring_rates = self._from_ruptures if use.setup.choice.model.needs_ruptures else self._from_table
         by_layer = []
         for share, area in self._layers[use.index]:
             rupture_sets, interpolation = area.in_each_ring(use.query, self._ring_edges_km[use.index])
-            by_layer.append(share * (interpolation @ ring_rates(use, ground, rupture_sets, interpolation.shape[1])))
+            rates = ring_rates(self.tables, use, ground, rupture_sets, interpolation.shape[1])
+            by_layer.append(share * (interpolation @ rates))
         folded = np.vstack(by_layer) * use.weights
         if len(self._folded) < MOST_FOLDS * len(self.uses):
             self._folded[use, ground] = folded
         return folded
-
-    def _from_table(self, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int) -> Floats:
-        """An area's rates of exceedance, [ring, level], for a model of one distance."""
-        rates = np.zeros((ring_count, self.tables.level_count))
-        size_rows = use.setup.size_array.searchsorted(use.term.sizes)
-        rates_by_size = use.term.mean_rates
-        for depth_km, distances in distance_shares(rupture_sets, use.query).items():
-            table = self.tables.exceedance(use.setup, ground, depth_km)
-            shares = np.zeros((ring_count, table.shape[1]))  # [ring, distance]
-            if len(distances.shares) == 1:  # all sizes have the same distances, so they are summed first
-                shares[distances.bins, distances.nodes] = distances.shares[0]
-                rates_by_table_size = np.bincount(size_rows, rates_by_size, len(table))
-                rates += shares @ np.tensordot(rates_by_table_size, table, 1)
-                continue
-            for size_row, rate, size_shares in zip(size_rows, rates_by_size, distances.shares, strict=True):
-                shares[distances.bins, distances.nodes] = rate * size_shares
-                rates += shares @ table[size_row]
-        return rates
-
-    def _from_ruptures(self, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int) -> Floats:
-        """An area's rates of exceedance, [ring, level], for a model of whole ruptures."""
-        tables = self.tables
-        rates = np.zeros((ring_count, tables.level_count))
-        rupture_sets = list(rupture_sets)
-        for span, axis, motions in zip(tables.level_spans, tables.axes, tables.motions, strict=True):
-            (motion_shares,) = term_motions(use.term, rupture_sets, [use.setup], motions, ground)
-            if motion_shares is not None:
-                nodes = MotionNodes(use.setup, motions.measure, ground, motion_shares)
-                earthquake_rates = use.term.mean_rates[motion_shares.size_rows] * motion_shares.shares
-                rates[:, span] = nodes.product(nodes.matrix(motion_shares.bins, ring_count, earthquake_rates), axis)
-        return rates
 
 
 def _ring_product(ring_shares: Floats, table: Floats) -> Floats:

@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from elicit.arrays import Floats
+from elicit.hazard.distance_limits import UsgsLimitedSource
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground
+from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term
 from elicit.logic_tree.tree import LogicTree
@@ -37,6 +39,13 @@ class Use:
     setup: MotionSetup
     query: RuptureQuery
     weights: Floats
+
+    def unwrapped(self) -> "Use":
+        """The same use. If the USGS's limit only cuts off epicentres, it moves from the source to the query."""
+        source = self.term.source
+        if not isinstance(source, UsgsLimitedSource) or not isinstance(source.source, DiffuseSource):
+            return self
+        return replace(self, term=replace(self.term, source=source.source), query=source.inner_query(self.query))
 
 
 class Method(ABC):

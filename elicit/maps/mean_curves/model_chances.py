@@ -1,0 +1,139 @@
+"""The chances of exceedance at a block of sites under each model apart, even if it is one of a suite."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from elicit.arrays import Floats, Indices
+from elicit.hazard.byte_cache import ByteCache
+from elicit.hazard.kernels.suite_tables import NODES_AT_ONCE, Singles, Suite, SuiteLaws
+from elicit.hazard.kernels.tables import MotionSetup
+from elicit.hazard.sites import Ground
+from elicit.maps.distances.block_shares import BlockShares
+from elicit.maps.mean_curves.method import Use
+from elicit.maps.mean_curves.tables import MapTables, SuiteMean, choices_of
+
+CACHE_BYTES = 100e6
+NEGLIGIBLE = 1e-18  # the product of two smaller chances leaves single precision's normal range, which is very slow
+
+
+def model_weights(tables: MapTables, use: Use) -> Floats:
+    """The weight of each of a use's models at each level, [level, model]."""
+    weights = tables.by_level(np.transpose(use.setup.weights)) if isinstance(use.setup, SuiteMean) else [use.weights]
+    return np.ascontiguousarray(np.transpose(weights), np.float32)
+
+
+class _MixtureTable:
+    """The chances of a mixture of sizes, [node, level by model], which are computed as the nodes are first needed."""
+
+    def __init__(self, shape: tuple[int, int], at_nodes: Callable[[Indices], Floats]) -> None:
+        self.chances = np.empty(shape, np.float32)
+        self._at_nodes = at_nodes
+        self._is_filled = np.zeros(shape[0], bool)
+
+    def at(self, nodes: Indices) -> Singles:
+        missing = nodes[~self._is_filled[nodes]]
+        for start in range(0, len(missing), NODES_AT_ONCE):
+            batch = missing[start : start + NODES_AT_ONCE]
+            chances = self._at_nodes(batch).reshape(len(batch), -1)
+            self.chances[batch] = np.where(chances > NEGLIGIBLE, chances, 0)
+        self._is_filled[missing] = True
+        return self.chances[nodes]
+
+
+class ModelChances:
+    """The chances of some uses. A suite's tables are large, so they are filled only for one block at a time."""
+
+    def __init__(self, tables: MapTables, uses: Sequence[Use]) -> None:
+        self._tables = tables
+        self._sizes: dict[MotionSetup, set[float]] = defaultdict(set)
+        for use in uses:
+            self._sizes[use.setup].update(use.term.sizes.tolist())
+        self._laws: ByteCache[SuiteLaws] = ByteCache(CACHE_BYTES, lambda laws: laws.nbytes)
+        self._mixtures: ByteCache[_MixtureTable] = ByteCache(CACHE_BYTES, lambda table: table.chances.nbytes)
+
+    def of(
+        self, use: Use, ground: Ground, mixtures: Floats, parts: Sequence[BlockShares], rows: Indices
+    ) -> Callable[[slice], Floats]:
+        """A function that gives the chances at a span of some sites, as [mixture, site by level by model].
+
+        Parameters
+        ----------
+        use, ground
+            The term with its model or suite, and the ground of all these sites.
+        mixtures : [mixture, size]
+            The shares of the term's sizes in each mixture.
+        parts
+            The term's distances from a block.
+        rows : [site]
+            The sites' rising indices in that block.
+        """
+        width = self._tables.level_count * len(choices_of(use.setup))
+        products = []  # the mixtures' shares in a table, the table, and the sites' shares at its nodes
+        for depth_km, size_count in dict.fromkeys((part.depth_km, part.shares.shape[1]) for part in parts):
+            alike = [part for part in parts if (part.depth_km, part.shares.shape[1]) == (depth_km, size_count)]
+            shares = _at_rows(alike, rows, len(use.query.grid.nodes_km))
+            table_of = partial(self._table, use, ground, depth_km, width)
+            if size_count == 1:  # all sizes have the same distances, so they are mixed first
+                pairs = zip(np.eye(len(mixtures)), mixtures, strict=True)
+                products += [(only_it, table_of(mixture), shares[:, 0]) for only_it, mixture in pairs]
+            else:
+                for size, only_it in enumerate(np.eye(size_count)):
+                    products.append((mixtures[:, size], table_of(only_it), shares[:, size]))
+
+        def at(sites: slice) -> Floats:
+            chances = np.zeros((len(mixtures), len(rows[sites]), width), np.float32)
+            for in_mixtures, table, site_shares in products:
+                nodes = np.flatnonzero(site_shares[sites].any(axis=0))
+                at_sites = site_shares[sites, nodes] @ table.at(nodes)
+                for mixture in np.flatnonzero(in_mixtures).tolist():
+                    share = float(in_mixtures[mixture])
+                    chances[mixture] += at_sites if share == 1 else share * at_sites
+            return chances.reshape(len(mixtures), -1)
+
+        return at
+
+    def _table(self, use: Use, ground: Ground, depth_km: float | None, width: int, mixture: Floats) -> _MixtureTable:
+        setup = use.setup
+        size_rows, shares = setup.size_array.searchsorted(use.term.sizes[mixture > 0]), mixture[mixture > 0]
+
+        def make() -> _MixtureTable:
+            shape = len(setup.grid.nodes_km), width
+            if isinstance(setup, SuiteMean):
+                laws = [self._suite_laws(setup, ground, measure) for measure in range(len(self._tables.measures))]
+                return _MixtureTable(shape, partial(_of_suite, laws, self._tables.axes, size_rows, shares, width))
+            table = self._tables.exceedance(setup, ground, depth_km)
+            return _MixtureTable(shape, lambda nodes: np.tensordot(shares, table[size_rows[:, None], nodes], 1))
+
+        return self._mixtures.get((setup, ground, depth_km, size_rows.tobytes(), shares.round(12).tobytes()), make)
+
+    def _suite_laws(self, setup: SuiteMean, ground: Ground, measure: int) -> SuiteLaws:
+        def make() -> SuiteLaws:
+            laws = SuiteLaws(Suite(setup, setup.choices), self._tables.measures[measure], ground)
+            laws.prepare(setup.size_array.searchsorted(sorted(self._sizes[setup])))
+            return laws
+
+        return self._laws.get((setup, ground, measure), make)
+
+
+def _of_suite(
+    laws: Sequence[SuiteLaws], axes: Sequence[Floats], size_rows: Indices, shares: Floats, width: int, nodes: Indices
+) -> Floats:
+    """The chances of a mixture of sizes under each model of a suite, [node, level by model]."""
+    chances = np.zeros((len(nodes), width), np.float32)
+    for size_row, share in zip(size_rows.tolist(), shares.tolist(), strict=True):
+        by_measure = [law.chances(law.epsilons(size_row, nodes, axis)) for law, axis in zip(laws, axes, strict=True)]
+        chances += share * np.hstack(by_measure).reshape(chances.shape)
+    return chances
+
+
+def _at_rows(parts: Sequence[BlockShares], rows: Indices, node_count: int) -> Singles:
+    """The sum of parts that have the same sizes, at some rising rows of their block: [site, size or 1, node]."""
+    shares = np.zeros((len(rows), parts[0].shares.shape[1], node_count), np.float32)
+    for part in parts:
+        places = rows.searchsorted(part.rows).clip(max=len(rows) - 1)
+        is_wanted = rows[places] == part.rows
+        shares[places[is_wanted], :, part.nodes] += part.shares[is_wanted]
+    return shares
