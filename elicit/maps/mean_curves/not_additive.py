@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import Floats
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.logic_tree.clusters import Cluster, chance_of_any
@@ -24,7 +24,6 @@ from elicit.maps.mean_curves.model_chances import NEGLIGIBLE, ModelChances, mode
 from elicit.maps.mean_curves.tables import MapTables
 
 VALUES_AT_ONCE = 100_000  # of one term, so that the work stays in the processor's cache
-SITES_AT_ONCE = 125  # whose distances are held
 
 
 class _Together(ABC):
@@ -115,22 +114,15 @@ class NotAdditive(Method):
             of_distances = [uses for uses in uses_by_model.values() if uses not in of_ruptures]
             if of_ruptures:
                 self._add_from_ruptures(block, group, of_ruptures)
-            for rows in np.array_split(block.rows, 1 + (len(block.rows) - 1) // SITES_AT_ONCE):
-                self._add_from_distances(block, rows, group, of_distances, model_chances)
+            self._add_from_distances(block, group, of_distances, model_chances)
 
     def _add_from_distances(
-        self,
-        block: Block,
-        rows: Indices,
-        group: _Together,
-        uses_by_model: Sequence[Sequence[Use]],
-        model_chances: ModelChances,
+        self, block: Block, group: _Together, uses_by_model: Sequence[Sequence[Use]], model_chances: ModelChances
     ) -> None:
-        """Adds a group's rates at some rows of a block, under its models of one distance."""
+        """Adds a group's rates under its models of one distance."""
         distances = {}
         for use in {(use.index, use.query): use for uses in uses_by_model for use in uses}.values():
-            parts = block_distances(use.term.source, use.query, block.lon[rows], block.lat[rows])
-            distances[use.index, use.query] = [part._replace(rows=rows[part.rows]) for part in parts]
+            distances[use.index, use.query] = list(block_distances(use.term.source, use.query, block.lon, block.lat))
         for uses in uses_by_model:
             parts_by_use = {use: distances[use.index, use.query] for use in uses if distances[use.index, use.query]}
             if not parts_by_use:
