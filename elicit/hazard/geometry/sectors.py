@@ -4,6 +4,8 @@ Each short piece of the outline stands for the sector that has its angle and the
 total area stays exact, and only its spread within the piece's few per cent of distance is lost.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -18,6 +20,43 @@ FEWEST_PIECES, MOST_PIECES = 48, 20_000
 PAIRS_AT_ONCE = 40_000  # of a site and an edge
 
 
+class Pieces(NamedTuple):
+    """The pieces of an outline, as each of some sites sees it.
+
+    Attributes
+    ----------
+    site, edge : [piece]
+        The index of its site, and its index in the flattened [site, edge].
+    angle, twice_triangle_km2 : [piece]
+        The angle in radians that it subtends at the site, and twice the area of its triangle. Both are positive
+        anticlockwise.
+    edges_km : (x, y, dx, dy), each [site by edge]
+        An edge runs through (x, y) + t·(dx, dy) for t from 0 to 1, east and north of the site.
+    t, dt : [piece]
+        A piece runs from t to t + dt.
+    """
+
+    site: Indices
+    edge: Indices
+    angle: Floats
+    twice_triangle_km2: Floats
+    edges_km: tuple[Floats, Floats, Floats, Floats]
+    t: Floats
+    dt: Floats
+
+    @property
+    def squared_radius_km2(self) -> Floats:
+        """That of the sector with a piece's angle and area: r² = 2·area / angle."""
+        return np.divide(self.twice_triangle_km2, self.angle, out=np.zeros_like(self.angle), where=self.angle != 0)
+
+    @property
+    def ends_km(self) -> tuple[Floats, Floats]:
+        """How far east and north of the site each piece starts and ends, each as [end, piece]."""
+        x, y, dx, dy = (km[self.edge] for km in self.edges_km)
+        t = np.array([self.t, self.t + self.dt])
+        return x + t * dx, y + t * dy
+
+
 class SectorOutline:
     """A polygon cut into short edges, whose ends are kept as unit vectors from the centre of the Earth."""
 
@@ -25,6 +64,7 @@ class SectorOutline:
         self.area_km2 = sphere.area_km2(geometry)
         # A narrow area is the small difference of its two sides, so it needs shorter pieces.
         width_deg = 2 * geometry.area / geometry.length
+        self.width_km = float(np.radians(width_deg)) * sphere.EARTH_RADIUS_KM
         longest_deg = min(EDGE_DEG, geometry.length / FEWEST_PIECES, width_deg)
         longest_deg = max(longest_deg, geometry.length / MOST_PIECES)
         start, end = sphere.edges(shapely.segmentize(geometry, longest_deg))
@@ -49,24 +89,30 @@ class SectorOutline:
         [site, ring]
         """
         areas_km2 = np.zeros((len(lon), len(edges_km) - 1))
-        to_centre_km, _ = sphere.polar(*self._centre, lon, lat)
-        near_sites = np.flatnonzero(to_centre_km < self._radius_km + edges_km[-1])
-        sites_at_once = max(PAIRS_AT_ONCE // self._edge_count, 1)
-        for start in range(0, len(near_sites), sites_at_once):
-            sites = near_sites[start : start + sites_at_once]
-            areas_km2[sites] = self._areas_km2(_directions(lon[sites], lat[sites]), sphere.chord_km(edges_km) ** 2)
+        squared_radii = sphere.chord_km(edges_km) ** 2
+        for sites in self.in_batches(self.sites_in_reach(lon, lat, edges_km[-1]), len(lon)):
+            areas_km2[sites] = self._areas_km2(self.pieces(lon[sites], lat[sites]), len(sites), squared_radii)
         return areas_km2 / self.area_km2
 
-    def _areas_km2(self, site_axes: Floats, squared_radii: Floats) -> Floats:
-        """The area as [site, ring], from the sites' `_directions` and the rings' projected radii squared, in km²."""
-        site_edge, angle, twice_triangle = self._pieces(site_axes)
-        # The sector with a piece's angle and area has r² = 2·area / angle.
-        squared_radius = np.divide(twice_triangle, angle, out=np.zeros_like(twice_triangle), where=angle != 0)
-        ring_end = squared_radii.searchsorted(squared_radius).clip(1)
+    def sites_in_reach(self, lon: Floats, lat: Floats, reach_km: float) -> Indices:
+        """The indices of the sites that may lie within some distance of the area, the nearest first."""
+        to_centre_km, _ = sphere.polar(*self._centre, lon, lat)
+        near_sites = np.flatnonzero(to_centre_km < self._radius_km + reach_km)
+        return near_sites[to_centre_km[near_sites].argsort(kind="stable")]
 
-        site_count = site_axes.shape[1]
+    def in_batches(self, sites: Indices, most_at_once: int) -> list[Indices]:
+        """Divides some sites into batches whose pieces suit the memory."""
+        sites_at_once = max(min(PAIRS_AT_ONCE // self._edge_count, most_at_once), 1)
+        return [sites[start : start + sites_at_once] for start in range(0, len(sites), sites_at_once)]
+
+    @staticmethod
+    def _areas_km2(pieces: Pieces, site_count: int, squared_radii: Floats) -> Floats:
+        """The area as [site, ring], from the rings' projected radii squared, in km²."""
+        angle, twice_triangle = pieces.angle, pieces.twice_triangle_km2
+        ring_end = squared_radii.searchsorted(pieces.squared_radius_km2).clip(1)
+
         column_count = len(squared_radii) + 1  # the first is empty, and the last is for all beyond the rings
-        cell = site_edge // self._edge_count * column_count + ring_end
+        cell = pieces.site * column_count + ring_end
         angles = np.bincount(cell, angle, site_count * column_count).reshape(site_count, column_count)
         twice_triangles = np.bincount(cell, twice_triangle, site_count * column_count).reshape(site_count, column_count)
 
@@ -76,13 +122,12 @@ class SectorOutline:
         ending_in_ring = twice_triangles[:, 1:-1] - angles[:, 1:-1] * squared_radii[:-1]
         return (ending_in_ring + angles_beyond * np.diff(squared_radii)) / 2
 
-    def _pieces(self, site_axes: Floats) -> tuple[Indices, Floats, Floats]:
-        """Cut the edges, as each site sees them, into pieces that are short beside their distance from it.
+    def pieces(self, lon: Floats, lat: Floats, close_rings_km: Floats | None = None) -> Pieces:
+        """Cuts the edges, as each site sees them, into pieces that are short beside their distance from it.
 
-        Gives, as [piece], its index in the flattened [site, edge], the signed angle in radians that it subtends at the
-        site, and twice the signed area in km² of its triangle to the site.
+        Among any `close_rings_km`, which rise, a piece is also short enough to cross about one ring at most.
         """
-        # An edge runs through (x, y) + t·(dx, dy) for t from 0 to 1, in km from the site.
+        site_axes = _directions(lon, lat)
         x, y = _projected(site_axes, self._start)
         dx, dy = _projected(site_axes, self._end)
         dx -= x
@@ -94,8 +139,12 @@ class SectorOutline:
         t_nearest = np.clip(-start_dot_edge / length_squared, 0, 1)
         nearest_squared = start_squared + t_nearest * (2 * start_dot_edge + t_nearest * length_squared)
         piece_counts = (np.sqrt(length_squared / (nearest_squared + KNEE_KM**2)) / GRADE).astype(np.intp) + 1
+        if close_rings_km is not None:
+            ends_km = np.sqrt([start_squared, (x + dx) ** 2 + (y + dy) ** 2])
+            start_ring, end_ring = np.interp(ends_km, close_rings_km, np.arange(len(close_rings_km)))
+            piece_counts = np.maximum(piece_counts, np.abs(end_ring - start_ring).astype(np.intp) + 1)
 
-        # A piece runs from t to t + dt. The cross and dot products of its two ends give its angle.
+        # The cross and dot products of a piece's two ends give its angle.
         edge = np.repeat(np.arange(len(piece_counts)), piece_counts)
         first_piece = piece_counts.cumsum() - piece_counts
         dt = (1 / piece_counts)[edge]
@@ -104,7 +153,7 @@ class SectorOutline:
         dot = start_squared[edge] + (2 * t + dt) * start_dot_edge[edge] + t * (t + dt) * length_squared[edge]
         angle = np.arctan2(cross, dot)
         angle[cross == 0] = 0  # a piece through the site has no area
-        return edge, angle, cross
+        return Pieces(edge // self._edge_count, edge, angle, cross, (x, y, dx, dy), t, dt)
 
 
 def _directions(lon: Floats, lat: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A block of nodes, and one expert's curves there as the terms are added up."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
 from elicit.maps.mean_curves.grounds import GroundBlend, MapGrounds
+
+MOST_ERROR = 0.005  # on the measure's axis
 
 
 class Block:
@@ -32,6 +35,13 @@ class Block:
         self._blends: dict[MotionSetup, GroundBlend] = {}
         self._on_own_ground = np.zeros((2, len(sites), grounds.tables.level_count))
         self._on_tabulated_ground: dict[GroundBlend, dict[Ground, Floats]] = {}  # each [2, site served, level]
+
+    @cached_property
+    def errors(self) -> "Block":
+        """Takes the errors that a method cannot rule out, as rates. Where they matter, `curves` gives no value."""
+        errors = Block(self.sites, self._grounds, self.rankings)
+        errors._blends = self._blends
+        return errors
 
     def blend(self, setup: MotionSetup) -> GroundBlend:
         """How the sites' curves follow from those on the grounds that are tabulated for a setup."""
@@ -88,4 +98,16 @@ class Block:
         for blend, by_ground in self._on_tabulated_ground.items():
             for ground, on_ground in by_ground.items():
                 curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground)
-        return np.maximum(curves, 0)
+        curves = np.maximum(curves, 0)
+        if "errors" in vars(self):
+            self._blank_out(curves, self.errors.curves())
+        return curves
+
+    def _blank_out(self, curves: Floats, errors: Floats) -> None:
+        """Puts NaN where an error in the rate would move a level too far, so that such a node is computed as a site."""
+        tables = self._grounds.tables
+        for span, axis in zip(tables.level_spans, tables.axes, strict=True):
+            curves[..., span.start] += errors[..., span.start]  # whether a curve reaches a rate at all is in doubt too
+            levels = slice(span.start + 1, span.stop)
+            fall = -np.gradient(curves[0, :, levels], axis[2] - axis[1], axis=1)
+            curves[..., levels][:, errors[0, :, levels] > MOST_ERROR * fall.clip(0)] = np.nan

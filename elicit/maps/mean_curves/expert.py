@@ -19,6 +19,7 @@ from elicit.maps.mean_curves.folded_cells import FoldedCells
 from elicit.maps.mean_curves.grounds import MapGrounds
 from elicit.maps.mean_curves.method import Method, Use
 from elicit.maps.mean_curves.not_additive import NotAdditive
+from elicit.maps.mean_curves.striking_areas import StrikingAreas
 from elicit.maps.mean_curves.tables import MapTables, SuiteMean
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
@@ -30,6 +31,7 @@ METHODS: tuple[type[Method], ...] = (
     FoldedAreas,
     FaultsByDistance,
     FaultsByRupture,
+    StrikingAreas,
     ByDistances,
     BySite,
 )

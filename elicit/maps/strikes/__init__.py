@@ -1,0 +1,1 @@
+"""Areas whose ruptures have a strike, as tables of ring by direction."""
