@@ -88,8 +88,9 @@ class Blocks:
 
         is_large = len(self.nodes) > QUICK_NODES
         if missing and workers.inherit_memory:
-            first_site = self.nodes.part(slice(1)).sites()[0]
-            self.model.prepare(first_site, workers, is_large=is_large)
+            stride = len(self.nodes) // QUICK_NODES | 1  # odd, so that it seldom keeps to one column of a grid
+            sample = self.nodes.part(slice(None, None, stride)).sites()
+            self.model.prepare(sample, workers, is_large=is_large)
         calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
         for values, index in zip(workers.each(calls, is_large=is_large), missing, strict=True):
             self._save(index, values)

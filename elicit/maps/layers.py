@@ -100,12 +100,12 @@ class MapModel:
         needs_only_mean_rates = not self.study.fractiles and self.study.spectrum_rule == "rate"
         return needs_only_mean_rates and all(expert_curves.is_exact_enough for expert_curves in self.curves)
 
-    def prepare(self, site: Site, workers: Workers, *, is_large: bool) -> None:
-        """Folds the tables for a site's ground, or builds the branches, so that forked workers need not each do so."""
+    def prepare(self, sample: Sequence[Site], workers: Workers, *, is_large: bool) -> None:
+        """Folds the tables that a sample of the nodes needs, or builds the branches, before the workers fork."""
         if self.without_scatter:
-            self.without_scatter.prepare(site, workers, is_large=is_large)
+            self.without_scatter.prepare(sample, workers, is_large=is_large)
         if self.is_quick:
-            folds = [call for expert_curves in self.curves for call in expert_curves.preparations()]
+            folds = [call for expert_curves in self.curves for call in expert_curves.preparations(sample)]
             list(workers.each(folds, is_large=is_large, threads=True))  # each fold keeps its result
         elif self.study.fractiles:
             for expert_curves in self.curves:

@@ -102,9 +102,11 @@ class MapCurves:
         has_all_weights = all(use.weights.all() for use in self.uses)  # a model may lack a measure that has none
         return has_all_weights and not any(use.setup.grid.is_fine for use in self.uses)
 
-    def preparations(self) -> list[Callable[[], object]]:
-        """Calls that build and keep what every block needs. Threads may share them."""
-        return [call for method in self.methods for call in method.preparations(self.grounds.anchors)]
+    def preparations(self, sample: Sequence[Site]) -> list[Callable[[], object]]:
+        """Calls that build and keep what the blocks need, to judge by a sample of nodes. Threads may share them."""
+        block = Block(sample, self.grounds, self._rankings)
+        calls = [call for method in self.methods for call in method.preparations(self.grounds.anchors)]
+        return calls + [call for method in self.methods for call in method.preparations_for(block)]
 
     def by_measure(self, curves: Floats) -> list[Floats]:
         """Splits the result of `rates` into a view for each measure, [2, site, level]."""

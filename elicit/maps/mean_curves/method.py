@@ -69,6 +69,10 @@ class Method(ABC):
         """Calls that build what every block needs. Threads make them before the workers fork, if those do fork."""
         return ()
 
+    def preparations_for(self, sample: Block) -> Iterable[Callable[[], object]]:
+        """More such calls, for tables that are too costly to build unless they are within reach of the map."""
+        return ()
+
     def uses_by_query(self) -> list[list[Use]]:
         """Its uses, in groups that have one term and one query, and so can share the work on the geometry."""
         groups: dict[tuple[int, RuptureQuery], list[Use]] = defaultdict(list)

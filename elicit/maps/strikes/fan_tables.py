@@ -24,7 +24,7 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import MapTables
 from elicit.maps.strikes.fans import Fan
 from elicit.maps.strikes.fewer_sizes import on_fewer_sizes
-from elicit.maps.strikes.normal_chances import NormalChances, summed_by_place
+from elicit.maps.strikes.normal_chances import NormalChances, in_single_precision, summed_by_place
 
 SIZE_CACHE_BYTES, AREA_CACHE_BYTES = 150e6, 250e6
 CELLS_AT_ONCE = 100_000
@@ -118,7 +118,9 @@ class FanTables:
             size_fan, key = self._fan_and_key(plane, models, size_row)
             if key not in self._prepared:
                 self._prepared.add(key)
-                yield partial(self._keep, self._by_size.get, key, partial(self._of_size, plane, models, size_row, size_fan))
+                yield partial(
+                    self._keep, self._by_size.get, key, partial(self._of_size, plane, models, size_row, size_fan)
+                )
         yield partial(self._keep, self.chances, plane, models, fan)
 
     @staticmethod
@@ -136,7 +138,7 @@ class FanTables:
         table = np.zeros((*fan.shape, self._tables.level_count), np.float32)
         for size_fan, chances in by_fan.items():
             table += fan.resampled(chances, size_fan)
-        return fan.sharpened(table)
+        return in_single_precision(fan.sharpened(table))
 
     def _fan_and_key(self, plane: Plane, models: Models, size_row: int) -> tuple[Fan, Hashable]:
         fan = plane.fan([use for use, _ in models], size_row)
@@ -178,7 +180,7 @@ class FanTables:
             to_above = shares[at_depth] * (position[at_depth] - below)
             table = self._tables.exceedance(use.setup, ground, round(depth_km, 6))[table_row] * use.weights
             neighbours = [(below, shares[at_depth] - to_above), (below + 1, to_above)]
-            chances += summed_by_place(table.astype(np.float32), neighbours)
+            chances += summed_by_place(in_single_precision(table), neighbours)
 
     def _add_whole(
         self, chances: Floats, use: Use, ground: Ground, size_row: int, ruptures: RectangleRuptures, shares: Floats

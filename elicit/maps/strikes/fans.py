@@ -97,7 +97,7 @@ class Fan:
     def sharpened(self, table: Floats) -> Floats:
         """Lowers a table, [ring, direction, level], by what linear interpolation between its nodes adds on average."""
         by_ring, by_direction = self._sharpening
-        return np.tensordot(by_ring, by_direction @ table, 1).clip(0)
+        return np.tensordot(by_ring, by_direction @ table, 1)
 
     @cached_property
     def _sharpening(self) -> tuple[Floats, Floats]:

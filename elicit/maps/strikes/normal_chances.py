@@ -19,6 +19,7 @@ MEDIAN_STEP = 0.03  # on the measure's axis
 LOG_SIGMA_STEP = 0.015
 MARGIN = 7.0  # a median this far from a level never exceeds it, or always does
 CACHE_BYTES = 60e6
+NEGLIGIBLE = 1e-15
 
 
 class NormalChances:
@@ -28,7 +29,12 @@ class NormalChances:
         self._by_sigma: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
 
     def summed(
-        self, choice: ModelChoice, measure: Measure, ground: Ground, axis: Floats, motions: tuple[Floats, Floats, Floats]
+        self,
+        choice: ModelChoice,
+        measure: Measure,
+        ground: Ground,
+        axis: Floats,
+        motions: tuple[Floats, Floats, Floats],
     ) -> Floats:
         """Adds up the chances of exceedance of the ruptures at each place.
 
@@ -49,7 +55,9 @@ class NormalChances:
         predicted_axis, conversion = choice.conversion_matrix(converted_from, measure, axis)
         return self._of_normal(choice, predicted_axis, *motions) @ conversion.T
 
-    def _of_normal(self, choice: ModelChoice, axis: Floats, median: Floats, log_sigma: Floats, shares: Floats) -> Floats:
+    def _of_normal(
+        self, choice: ModelChoice, axis: Floats, median: Floats, log_sigma: Floats, shares: Floats
+    ) -> Floats:
         medians = np.arange(axis[1] - MARGIN, axis[-1] + MARGIN, MEDIAN_STEP)
         median_position = np.clip((median - medians[0]) / MEDIAN_STEP, 0, len(medians) - 1.001)
         median_node = median_position.astype(np.int32)
@@ -90,7 +98,12 @@ def summed_by_place(table: Floats, rows_and_shares: Sequence[tuple[np.ndarray, F
     return csr_array((entries.ravel(), columns.ravel(), place_starts), (place_count, len(table))) @ table
 
 
+def in_single_precision(chances: Floats) -> Floats:
+    """Drops the least chances, whose products would leave the normal range of that precision, which is very slow."""
+    return np.where(chances > NEGLIGIBLE, chances, 0).astype(np.float32, copy=False)
+
+
 def _tabulate(choice: ModelChoice, medians: Floats, log_sigma: float, axis: Floats) -> Floats:
     """The chance of exceedance as [median, level], at one sigma."""
     sigma = np.full((1, 1), math.exp(log_sigma))
-    return choice.of_normal(medians[:, None], sigma, axis, smooth=False)[..., 0].astype(np.float32)
+    return in_single_precision(choice.of_normal(medians[:, None], sigma, axis, smooth=False)[..., 0])
