@@ -14,6 +14,7 @@ from elicit.calculator.workers import Progress, Workers
 from elicit.files import InputFiles
 from elicit.maps.blocks import Blocks
 from elicit.maps.layers import MapModel
+from elicit.maps.mean_curves.ground.sample import sample_of_grounds
 from elicit.output.csv_tables import read_csv
 from elicit.output.destination import refuse_inputs
 from elicit.output.manifest import versions
@@ -99,7 +100,7 @@ def map_model(panel: Panel, weights: str | None) -> tuple[Panel, Nodes, MapModel
         [panel.input_hashes, scheme, panel.round, [opinion.expert for opinion in panel.opinions], versions()]
     )
     key = hashlib.sha256(identity.encode()).hexdigest()[:16]
-    return panel, nodes, MapModel(panel.opinions, study, scheme, key), problems
+    return panel, nodes, MapModel(panel.opinions, study, scheme, key, sample_of_grounds(nodes)), problems
 
 
 def _map_study(panel: Panel, nodes: Nodes, problems: Problems) -> Study:

@@ -13,7 +13,7 @@ from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Workers
 from elicit.hazard.levels import interpolated_rates, levels_on_grid
 from elicit.hazard.measures import Measure
-from elicit.hazard.sites import Site
+from elicit.hazard.sites import Ground, Site
 from elicit.logic_tree.time_processes import Timing
 from elicit.maps.mean_curves.expert import MapCurves, map_curves
 from elicit.panel.source_model.opinion import Opinion
@@ -46,6 +46,8 @@ class MapModel:
         The scheme of weights.
     key
         A name that differs if any input does.
+    grounds
+        A sample that spans the ground of the map.
 
     Attributes
     ----------
@@ -56,7 +58,10 @@ class MapModel:
         The model in which every earthquake gives its median motion, if the study compares the two.
     """
 
-    def __init__(self, opinions: Sequence[Opinion], study: Study, scheme: str, key: str) -> None:
+    def __init__(
+        self, opinions: Sequence[Opinion], study: Study, scheme: str, key: str, grounds: Sequence[Ground] = ()
+    ) -> None:
+        self.grounds = grounds
         self.opinions = opinions
         self.study = study
         self.scheme = scheme
@@ -86,7 +91,7 @@ class MapModel:
             return self._curves
         timing = Timing(self.study.exposure, self.study.method)
         trees = Runner().trees(self.opinions, self.study, timing, branched=False)
-        curves = map_curves(trees, self.study)
+        curves = map_curves(trees, self.study, self.grounds)
         if was_sent:
             for older_key in list(_worker_curves)[:-1]:  # a map has two models, if one is without scatter
                 del _worker_curves[older_key]

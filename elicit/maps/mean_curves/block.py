@@ -8,7 +8,8 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
-from elicit.maps.mean_curves.grounds import GroundBlend, MapGrounds
+from elicit.maps.mean_curves.ground.anchors import MapGrounds
+from elicit.maps.mean_curves.ground.blend import GroundBlend
 
 MOST_ERROR = 0.005  # on the measure's axis
 

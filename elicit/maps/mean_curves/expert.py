@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.calculator.layout import for_dampings, layouts, query_of
-from elicit.hazard.sites import Site
+from elicit.calculator.layout import Layout, for_dampings, layouts, query_of
+from elicit.hazard.sites import Ground, Site
 from elicit.logic_tree.tree import LogicTree
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.by_distances import ByDistances
@@ -16,7 +16,7 @@ from elicit.maps.mean_curves.faults_by_distance import FaultsByDistance
 from elicit.maps.mean_curves.faults_by_rupture import FaultsByRupture
 from elicit.maps.mean_curves.folded_areas import FoldedAreas
 from elicit.maps.mean_curves.folded_cells import FoldedCells
-from elicit.maps.mean_curves.grounds import MapGrounds
+from elicit.maps.mean_curves.ground.anchors import MapGrounds
 from elicit.maps.mean_curves.method import Method, Use
 from elicit.maps.mean_curves.not_additive import NotAdditive
 from elicit.maps.mean_curves.striking_areas import StrikingAreas
@@ -37,10 +37,37 @@ METHODS: tuple[type[Method], ...] = (
 )
 
 
-def map_curves(trees: Sequence[LogicTree], study: Study) -> list["MapCurves"]:
-    """Each expert's curves, with tables in common. The study's sites span the ground of the map."""
-    grounds = MapGrounds(MapTables(study.imts), [site.ground for site in study.sites])
-    return [MapCurves(tree, study, grounds) for tree in trees]
+def map_curves(trees: Sequence[LogicTree], study: Study, sample: Sequence[Ground] = ()) -> list["MapCurves"]:
+    """Each expert's curves, with tables in common. `sample` spans the map's ground; by default the study's sites do."""
+    tables = MapTables(study.imts)
+    uses_by_tree = [
+        _uses(tree, for_dampings(layout, study.imts), tables)
+        for tree, layout in zip(trees, layouts(trees, study.max_distance), strict=True)
+    ]
+    setups = dict.fromkeys(use.setup for uses in uses_by_tree for use in uses)
+    grounds = MapGrounds(tables, sample or [site.ground for site in study.sites], setups)
+    return [MapCurves(tree, uses, grounds) for tree, uses in zip(trees, uses_by_tree, strict=True)]
+
+
+def _uses(tree: LogicTree, layout: Layout, tables: MapTables) -> list[Use]:
+    """Each term with each of its models. A suite counts as one model, with the table of its weighted mean."""
+    terms = tree.terms
+    model_weights = {  # [model, measure]
+        models: np.column_stack([models.for_measure(measure).weights for measure in tables.measures])
+        for models in {term.models for term in terms}
+    }
+    uses = []
+    for setup, served in layout.setups.items():
+        for index, model in served:
+            weights = tables.by_level(model_weights[terms[index].models][model])
+            uses.append(Use(index, terms[index], model, setup, query_of(setup, terms[index]), weights))
+    ones = np.ones(tables.level_count)
+    for suite_use in layout.suites:
+        members = suite_use.members
+        setup = SuiteMean.of(suite_use.suite, model_weights[terms[suite_use.terms[0]].models][members])
+        for index in suite_use.terms:
+            uses.append(Use(index, terms[index], int(members[0]), setup, query_of(setup, terms[index]), ones))
+    return uses
 
 
 class MapCurves:
@@ -50,51 +77,29 @@ class MapCurves:
     ----------
     tree
         The expert's logic tree.
-    study
-        Gives the measures and the greatest distance.
+    uses
+        Each of its terms with each of the term's models.
     grounds
         The grounds that are tabulated, and their tables.
 
     Attributes
     ----------
-    uses
-        Each term with each of its models. A suite counts as one model, with the table of its weighted mean.
     axes
         Each measure's `map_axis`.
     """
 
-    def __init__(self, tree: LogicTree, study: Study, grounds: MapGrounds) -> None:
+    def __init__(self, tree: LogicTree, uses: Sequence[Use], grounds: MapGrounds) -> None:
         self.tree = tree
         self.grounds = grounds
         self.tables = grounds.tables
         self.axes = self.tables.axes
-        self.uses = self._uses(study)
+        self.uses = uses
         rankings = zone_weights(tree.opinion)
         self._rankings = np.array([rankings[term.zone] for term in tree.terms])
         taken: dict[type[Method], list[Use]] = defaultdict(list)
         for use in map(Use.unwrapped, self.uses):
             taken[next(method for method in METHODS if method.takes(use))].append(use)
-        self.methods = [method(tree, self.tables, uses) for method, uses in taken.items()]
-
-    def _uses(self, study: Study) -> list[Use]:
-        terms = self.tree.terms
-        layout = for_dampings(layouts([self.tree], study.max_distance)[0], study.imts)
-        model_weights = {  # [model, measure]
-            models: np.column_stack([models.for_measure(measure).weights for measure in study.imts])
-            for models in {term.models for term in terms}
-        }
-        uses = []
-        for setup, served in layout.setups.items():
-            for index, model in served:
-                weights = self.tables.by_level(model_weights[terms[index].models][model])
-                uses.append(Use(index, terms[index], model, setup, query_of(setup, terms[index]), weights))
-        ones = np.ones(self.tables.level_count)
-        for suite_use in layout.suites:
-            members = suite_use.members
-            setup = SuiteMean.of(suite_use.suite, model_weights[terms[suite_use.terms[0]].models][members])
-            for index in suite_use.terms:
-                uses.append(Use(index, terms[index], int(members[0]), setup, query_of(setup, terms[index]), ones))
-        return uses
+        self.methods = [method(tree, self.tables, its_uses) for method, its_uses in taken.items()]
 
     @property
     def is_exact_enough(self) -> bool:
