@@ -24,6 +24,8 @@ from elicit.maps.mean_curves.tables import MapTables, SuiteMean
 from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import zone_weights
 
+MOST_SHARED_SIZES = 160
+
 # The first alone can take what is not additive, and the quickest come next. The last two take everything between them.
 METHODS: tuple[type[Method], ...] = (
     NotAdditive,
@@ -42,11 +44,20 @@ def map_curves(trees: Sequence[LogicTree], study: Study, sample: Sequence[Ground
     tables = MapTables(study.imts)
     uses_by_tree = [
         _uses(tree, for_dampings(layout, study.imts), tables)
-        for tree, layout in zip(trees, layouts(trees, study.max_distance), strict=True)
+        for tree, layout in zip(trees, _layouts(trees, study.max_distance), strict=True)
     ]
     setups = dict.fromkeys(use.setup for uses in uses_by_tree for use in uses)
     grounds = MapGrounds(tables, sample or [site.ground for site in study.sites], setups)
     return [MapCurves(tree, uses, grounds) for tree, uses in zip(trees, uses_by_tree, strict=True)]
+
+
+def _layouts(trees: Sequence[LogicTree], max_distance_km: float) -> list[Layout]:
+    """The experts' tables have the same sizes, so that they are shared, unless that makes too many."""
+    in_common = layouts(trees, max_distance_km)
+    setups = [setup for layout in in_common for setup in (*layout.setups, *(use.suite.setup for use in layout.suites))]
+    if len(trees) == 1 or all(len(setup.sizes) <= MOST_SHARED_SIZES for setup in setups):
+        return in_common
+    return [layouts([tree], max_distance_km)[0] for tree in trees]
 
 
 def _uses(tree: LogicTree, layout: Layout, tables: MapTables) -> list[Use]:

@@ -1,5 +1,6 @@
 """Chooses the grounds that are tabulated for each model, once for a whole map."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
 from elicit.maps.mean_curves.ground.blend import GroundBlend, Part
@@ -16,11 +17,11 @@ from elicit.maps.mean_curves.ground.probes import Probes
 from elicit.maps.mean_curves.tables import MapTables, choices_of
 
 TOLERANCE = 0.004  # on the measure's axis, for the earthquake and the epsilon that fare worst
-SAMPLE_TOLERANCE = 0.85 * TOLERANCE  # leaves room for the nodes between those of the sample
+SAMPLE_TOLERANCE = 0.9 * TOLERANCE  # leaves room for the nodes between those of the sample
 FEW_GROUNDS = 2  # so many are simply tabulated
 MOST_ANCHORS = 40  # of one kind
 MOST_LADDERS = 12
-GROUNDS_AT_ONCE = 32
+GROUNDS_AT_ONCE, ROWS_TRIED = 32, 24
 
 
 class MapGrounds:
@@ -83,26 +84,34 @@ class _ModelGrounds:
         by_kind: dict[Ground, list[Ground]] = defaultdict(list)
         for ground in self._sample:
             by_kind[_kind(ground)].append(ground)
-        return {
-            kind: grounds if len(grounds) <= FEW_GROUNDS else [] if self._choice.is_sharp else self._chosen(grounds)
-            for kind, grounds in by_kind.items()
-        }
+        anchors = {}
+        for kind, grounds in by_kind.items():
+            chosen = self._chosen(grounds) if len(grounds) > FEW_GROUNDS and not self._choice.is_sharp else []
+            anchors[kind] = chosen or (grounds if len(grounds) <= MOST_ANCHORS else [])
+        return anchors
 
     def _chosen(self, grounds: Sequence[Ground]) -> list[Ground]:
-        """Starts from a middling ground, and adds the one that is served worst until all are served."""
+        """Goes from the softest ground to the stiffest. Each new anchor is the farthest that serves all before it."""
         laws = self._laws(grounds)
-        known = np.flatnonzero(np.isfinite(laws).all(axis=(1, 2, 3)))
-        if not len(known):
-            return list(grounds) if len(grounds) <= MOST_ANCHORS else []
-        by_strength = known[np.argsort(laws[known, 0].mean(axis=(1, 2)), kind="stable")]
-        chosen = [int(by_strength[len(known) // 2])]
-        unserved = known
-        while len(chosen) < MOST_ANCHORS:
-            errors = self._place(laws[unserved], laws[chosen], grounds[0]).errors
-            if errors.max() <= SAMPLE_TOLERANCE:
-                break
-            chosen.append(int(unserved[errors.argmax()]))
-            unserved = unserved[errors > SAMPLE_TOLERANCE]
+        if not np.isfinite(laws).all():
+            return []
+        # Among equals the weakest come last, so that curves are shifted up their axes, and keep their highest levels.
+        unserved = np.lexsort((-laws[:, 0].mean(axis=(1, 2)), [ground.vs30_m_s or 0 for ground in grounds]))
+        chosen: list[int] = []
+
+        def errors(rows: Indices, *added: int) -> Floats:
+            return self._place(laws[rows], laws[[*chosen, *added]], grounds[0]).errors
+
+        def leaves_gap(count: int) -> bool:
+            some_before = unserved[: count : 1 + count // ROWS_TRIED]
+            return count > 0 and errors(some_before, unserved[count]).max() > SAMPLE_TOLERANCE
+
+        while len(unserved) and len(chosen) < MOST_ANCHORS:
+            farthest = bisect_left(range(len(unserved)), True, key=leaves_gap) - 1
+            chosen.append(unserved[farthest])
+            unserved = np.delete(unserved, farthest)
+            if len(unserved):
+                unserved = unserved[errors(unserved) > SAMPLE_TOLERANCE]
         return [grounds[row] for row in chosen]
 
     def _laws(self, grounds: Sequence[Ground]) -> Floats:
