@@ -56,6 +56,11 @@ def gauss_values(distribution: Distribution, count: int) -> Discrete:
     """
     fractiles, weights = linked_quadrature([distribution])
     values = distribution.ppf(fractiles.clip(1e-12, 1 - 1e-12))
+    return gauss_points(values, weights, count)
+
+
+def gauss_points(values: Floats, weights: Floats, count: int) -> Discrete:
+    """What `gauss_values` gives, for more than `count` values whose weights sum to 1."""
     mean = weights @ values
     spread = np.sqrt(weights @ (values - mean) ** 2)
     if not spread > 1e-9 * abs(mean):

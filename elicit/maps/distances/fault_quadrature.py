@@ -140,7 +140,7 @@ class FaultQuadrature:
     by_size : [size or 1, class]
         The share of each size's earthquakes that has each length and width.
     cell_corners
-        If it is cut, the ruptures at the corners of the cells that the points stand for. A class has one more strip of those.
+        If it is cut, the ruptures at the corners of the points' cells. A class has one more strip of those.
     section_km : [section]
         The places along strike at which to measure distances.
     """
@@ -170,6 +170,8 @@ class FaultQuadrature:
         down_counts = _point_counts(room_down_km, spacing_km, 1 if fault.peak_depth_km is None else ROWS_FOR_PEAK)
         if query.by_depth or query.whole_geometry:  # motion changes with depth however far the site is
             down_counts = np.maximum(down_counts, _rows_for_depth(fault, query, room_down_km))
+        if query.whole_geometry and surface.dip_deg != 90 and not nearest_km:  # it jumps at the hanging wall's edge
+            down_counts = np.where(room_down_km > 1e-6, 2 * down_counts, 1)
         section_step_km = SECTION_GRADE * scale_km
         if is_cut:
             along_count = max(along_count, _point_counts(room_along_km, LIMIT_ALONG_KM, POINTS_AT_LIMIT).max())
@@ -209,12 +211,12 @@ def _refinement(fault: Fault, query: RuptureQuery) -> int:
 
 
 def _rows_for_depth(fault: Fault, query: RuptureQuery, room_down_km: Floats) -> Indices:
-    """A point for each 4 km of depth, or each km where the model jumps at a depth on the fault."""
+    """A point for each 6 km of depth, or each km where the model jumps at a depth on the fault."""
     surface = fault.surface
     top_km, bottom_km = surface.depths_km[[0, -1]]
     has_jump = any(top_km < depth_km < bottom_km for depth_km in query.jumps_at_depths_km)
     room_in_depth_km = room_down_km * (bottom_km - top_km) / (surface.width_km or 1)
-    return _point_counts(room_in_depth_km, 1.0 if has_jump else 4.0)
+    return _point_counts(room_in_depth_km, 1.0 if has_jump else 6.0)
 
 
 def _rows_at_limit(fault: Fault, query: RuptureQuery, room_down_km: Floats) -> Indices:
@@ -235,7 +237,7 @@ def _fewer_sizes(lengths_km: Floats, widths_km: Floats, by_size: Floats, step_km
 
 
 def _spaced(values: list[float], step: float) -> Iterator[int]:
-    """The indices of the first and last of some rising values, and of enough others to leave no gap wider than a step."""
+    """The indices of the ends of some rising values, and of enough others to leave no gap wider than a step."""
     last_kept = -math.inf
     for index, (value, following) in enumerate(zip(values, [*values[1:], math.inf], strict=True)):
         if following - last_kept > step:

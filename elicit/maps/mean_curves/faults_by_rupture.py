@@ -6,20 +6,20 @@ product with the chances at those nodes gives the curves.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
-from elicit.hazard.kernels.motion_shares import Sizes
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, weighted_faults
 from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.gauss_sizes import GaussSizes, gauss_sizes
 from elicit.maps.mean_curves.method import Method, Use
 from elicit.maps.mean_curves.tables import map_axis
 from elicit.problems import InputError, Location
@@ -27,7 +27,7 @@ from elicit.problems import InputError, Location
 # Between nodes the chance is linear. Three sigmas of 0.6 above the median, each step adds about 0.25 % to it.
 MEDIAN_STEP, LN_SIGMA_STEP = 0.03, 0.02
 MEDIAN_MARGIN = 3.0  # how far the nodes reach beyond the levels, on the measure's axis
-RUPTURES_HELD = 400_000
+RUPTURES_HELD = 300_000
 RUPTURES_AT_ONCE = 16_000  # so that a model's arrays stay in the processor's cache
 
 Columns = dict[str, np.ndarray]  # flat arrays with an item for each rupture and site
@@ -42,14 +42,26 @@ class FaultsByRupture(Method):
         is_plain = choice.conversion is None and not choice.is_sharp
         return use.query.whole_geometry and is_plain and bool(weighted_faults(use.term.source, use.query))
 
+    @cached_property
+    def _sizes(self) -> dict[int, GaussSizes]:
+        """Each term's sizes, by its index."""
+        return {uses[0].index: gauss_sizes(uses) for terms in self._with_same_models for uses in terms}
+
+    @cached_property
+    def _beside_jumps(self) -> dict[Use, list[Floats]]:
+        return {use: self._sizes[use.index].beside_jumps(use) for use in self.uses}
+
     def add_rates(self, block: Block) -> None:
         frames = SiteFrames.at(block.lon, block.lat)
-        for terms in self._with_same_models():
-            for ruptures in _ruptures(terms, frames):
-                ruptures["ranking"] = block.rankings[[uses[0].index for uses in terms]][ruptures["term"]]
+        for terms in self._with_same_models:
+            rankings = block.rankings[[uses[0].index for uses in terms]]
+            for ruptures in _ruptures(terms, self._sizes, frames):
+                if np.ptp(rankings):
+                    ruptures["ranking"] = rankings[ruptures["term"]]
                 for uses in zip(*terms, strict=True):
                     self._add_model(uses, ruptures, block)
 
+    @cached_property
     def _with_same_models(self) -> list[list[list[Use]]]:
         """Groups of terms that have the same setups and weights. A term is the list of its uses."""
         by_term: dict[int, list[Use]] = defaultdict(list)
@@ -68,13 +80,14 @@ class FaultsByRupture(Method):
             place_of_row = np.full(len(block.rows), -1)
             place_of_row[rows] = np.arange(len(rows))
             curves = np.zeros((2, len(rows), self.tables.level_count))
-            for magnitudes, rates_by_size in _beside_jumps(uses):
+            for side in zip(*(self._beside_jumps[use] for use in uses), strict=True):
+                magnitudes, rates_by_size = np.hstack(side)
                 rates = rates_by_size[ruptures["size"]] * ruptures["share"]
                 counts = (rates > 0) & (place_of_row[ruptures["row"]] >= 0)
                 if not counts.any():
                     continue
                 some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
-                amounts = rates[counts], rates[counts] * some["ranking"]
+                amounts = [rates[counts], *([rates[counts] * some["ranking"]] if "ranking" in some else [])]
                 places, magnitude = place_of_row[some["row"]], magnitudes[some["size"]]
                 for weight, model in setup.choice.model.mixed_models or ((1.0, setup.choice.model),):
                     choice = replace(setup.choice, model=model)
@@ -82,10 +95,12 @@ class FaultsByRupture(Method):
                         if uses[0].weights[span.start]:
                             laws = _predicted(choice, measure, some, magnitude, ground, setup.rake_deg)
                             curves[..., span] += weight * _curves(choice, measure, *laws, places, len(rows), amounts)
+            if "ranking" not in ruptures:  # the terms have one, so the two rows are alike until now
+                curves[1] *= block.rankings[uses[0].index]
             block.add_both(rows, curves * uses[0].weights, (setup, ground))
 
 
-def _ruptures(terms: Sequence[Sequence[Use]], frames: SiteFrames) -> Iterator[Columns]:
+def _ruptures(terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSizes], frames: SiteFrames) -> Iterator[Columns]:
     """The terms' ruptures about each site, in batches. "size" counts through the sizes of each term in turn."""
     models = [use.setup.choice.model for use in terms[0]]
     names = {name for model in models for name in model.uses & {*RUPTURE_FIELDS, "depth_km"}}
@@ -94,7 +109,8 @@ def _ruptures(terms: Sequence[Sequence[Use]], frames: SiteFrames) -> Iterator[Co
     held_count = first_size = 0
     for number, uses in enumerate(terms):
         query = replace(uses[0].query, jumps_with_distance=any(use.query.jumps_with_distance for use in uses))
-        for fault, fault_share in weighted_faults(uses[0].term.source, query):
+        query = replace(query, sizes=tuple(sizes[uses[0].index].values.tolist()))
+        for fault, fault_share in weighted_faults(uses[0].term.source, query) if query.sizes else ():
             for ruptures in block_ruptures(fault, query, frames):
                 by_size = np.broadcast_to(
                     ruptures.quadrature.by_size, (len(query.sizes), ruptures.quadrature.by_size.shape[1])
@@ -123,18 +139,6 @@ def _joined(parts: list[Columns]) -> Columns:
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     parts.clear()
     return joined
-
-
-def _beside_jumps(uses: Sequence[Use]) -> list[tuple[Floats, Floats]]:
-    """The model's magnitude and the annual rate of each size of each term. A size at a jump has a part on either side."""
-    by_side: tuple[list, list] = [], []
-    for use in uses:
-        term = use.term
-        sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
-        sides = sizes.beside_jumps(use.setup, np.arange(len(term.sizes)))
-        for listed, (magnitudes, weights) in zip(by_side, [*sides, (sides[0][0], 0.0)], strict=False):
-            listed.append([magnitudes, weights * term.mean_rates])
-    return [tuple(np.hstack(listed)) for listed in by_side]
 
 
 def _predicted(
@@ -171,17 +175,19 @@ def _curves(
     sigma_position = np.log(sigma) / LN_SIGMA_STEP
     first_median, first_sigma = int(median_position.min()), math.floor(sigma_position.min())
     median_below, sigma_below = median_position.astype(np.intp), np.floor(sigma_position).astype(np.intp)
-    to_next_median, to_next_sigma = median_position - median_below, sigma_position - sigma_below
+    to_next_median = (median_position - median_below).astype(np.float32)
+    to_next_sigma = sigma_position - sigma_below
     median_count = int(median_below.max()) + 2 - first_median
     sigma_count = int(sigma_below.max()) + 2 - first_sigma
     cells = (sites * sigma_count + (sigma_below - first_sigma)) * median_count + (median_below - first_median)
 
-    corners = {0: (1 - to_next_median) * (1 - to_next_sigma), 1: to_next_median * (1 - to_next_sigma)}
-    corners |= {median_count: (1 - to_next_median) * to_next_sigma, median_count + 1: to_next_median * to_next_sigma}
     totals = np.zeros((len(amounts), site_count * sigma_count * median_count), np.float32)
-    all_cells = np.concatenate([cells + step for step in corners])
     for total, amount in zip(totals, amounts, strict=True):
-        total[:] = np.bincount(all_cells, np.concatenate([amount * part for part in corners.values()]), len(total))
+        at_next_sigma = (amount * to_next_sigma).astype(np.float32)
+        for start, at_sigma in ((0, amount.astype(np.float32) - at_next_sigma), (median_count, at_next_sigma)):
+            at_next_median = at_sigma * to_next_median
+            np.add.at(total[start:], cells, at_sigma - at_next_median)
+            np.add.at(total[start + 1 :], cells, at_next_median)
     medians = slice(first_median, first_median + median_count)
     chances = np.concatenate([_chances(choice, measure, first_sigma + node)[medians] for node in range(sigma_count)])
     return totals.reshape(len(amounts), site_count, -1) @ chances

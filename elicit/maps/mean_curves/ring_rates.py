@@ -14,13 +14,17 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import MapTables
 
 
-def ring_rates(tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int) -> Floats:
+def ring_rates(
+    tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int
+) -> Floats:
     """A term's annual rates of exceedance, [ring, level], from ruptures that have the ring of each cell."""
     of_model = _from_ruptures if use.setup.choice.model.needs_ruptures else _from_table
     return of_model(tables, use, ground, rupture_sets, ring_count)
 
 
-def _from_table(tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int) -> Floats:
+def _from_table(
+    tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int
+) -> Floats:
     """The rates of exceedance, [ring, level], for a model of one distance."""
     rates = np.zeros((ring_count, tables.level_count))
     size_rows = use.setup.size_array.searchsorted(use.term.sizes)
@@ -38,7 +42,10 @@ def _from_table(tables: MapTables, use: Use, ground: Ground, rupture_sets: Itera
             rates += shares @ table[size_row]
     return rates
 
-def _from_ruptures(tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int) -> Floats:
+
+def _from_ruptures(
+    tables: MapTables, use: Use, ground: Ground, rupture_sets: Iterable[RuptureSet], ring_count: int
+) -> Floats:
     """The rates of exceedance, [ring, level], for a model of whole ruptures."""
     rates = np.zeros((ring_count, tables.level_count))
     rupture_sets = list(rupture_sets)
@@ -49,5 +56,3 @@ def _from_ruptures(tables: MapTables, use: Use, ground: Ground, rupture_sets: It
             earthquake_rates = use.term.mean_rates[motion_shares.size_rows] * motion_shares.shares
             rates[:, span] = nodes.product(nodes.matrix(motion_shares.bins, ring_count, earthquake_rates), axis)
     return rates
-
-
