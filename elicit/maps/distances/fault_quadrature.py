@@ -170,9 +170,9 @@ class FaultQuadrature:
         down_counts = _point_counts(room_down_km, spacing_km, 1 if fault.peak_depth_km is None else ROWS_FOR_PEAK)
         if query.by_depth or query.whole_geometry:  # motion changes with depth however far the site is
             down_counts = np.maximum(down_counts, _rows_for_depth(fault, query, room_down_km))
-        if query.whole_geometry and surface.dip_deg != 90 and not nearest_km:  # it jumps at the hanging wall's edge
-            down_counts = np.where(room_down_km > 1e-6, 2 * down_counts, 1)
-        section_step_km = SECTION_GRADE * scale_km
+        # Right beside a fault, hanging-wall terms turn on the ratio of two small distances.
+        is_beside = query.whole_geometry and not nearest_km
+        section_step_km = SECTION_GRADE * scale_km / (4 if is_beside else 1)
         if is_cut:
             along_count = max(along_count, _point_counts(room_along_km, LIMIT_ALONG_KM, POINTS_AT_LIMIT).max())
             down_counts = np.maximum(down_counts, _rows_at_limit(fault, query, room_down_km))
