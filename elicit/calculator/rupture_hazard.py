@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.calculator.area_hazard import area_hazards
 from elicit.calculator.layout import Setups, query_of
+from elicit.calculator.motion_hazard import MotionHazard
+from elicit.hazard.kernels.area_motions import AreaMotions
 from elicit.hazard.kernels.motion_shares import MotionNodes, Motions, MotionShares, Sizes
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
+from elicit.hazard.sources.areas.ruptures import RuptureKind
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.logic_tree.terms import Term, TermModel
@@ -67,6 +71,7 @@ class SiteMotions:
         self._shared_sources = {source for source, count in tree_counts.items() if count > 1}
         self.shares: dict[tuple[Hashable, MotionSetup], MotionShares | None] = {}
         self.hazards: dict[tuple[tuple[Hashable, ...], MotionSetup], RuptureHazard] = {}
+        self.of_areas: dict[tuple[RuptureKind, MotionSetup], AreaMotions] = {}
 
     def key(self, term: Term, query: RuptureQuery) -> Hashable:
         """What a term's motions depend on, beside the model. None if no other tree has its source."""
@@ -81,7 +86,7 @@ def rupture_hazards(
     motions: Motions,
     edges_km: Sequence[float],
     known: SiteMotions | None = None,
-) -> list["RuptureHazard"]:
+) -> list[MotionHazard]:
     """Compute the ground motions at a site of the terms whose models need whole ruptures.
 
     Parameters
@@ -99,8 +104,8 @@ def rupture_hazards(
 
     Returns
     -------
-    list of RuptureHazard
-        One for all the additive terms of each model, and one for each other term and model, which is its `owner`.
+    list of MotionHazard
+        Additive terms that have the same model come together. A term and model is in several if it has several dips.
     """
     known = known or SiteMotions([tree])
     setups_by_query: dict[tuple[int, RuptureQuery], dict[int, MotionSetup]] = defaultdict(dict)
@@ -108,10 +113,11 @@ def rupture_hazards(
         for index, model in served:
             query = query_of(setup, tree.terms[index])
             setups_by_query[index, query][model] = setup
+    of_areas, others = area_hazards(tree, setups_by_query, site, motions, edges_km, known.of_areas)
 
     groups: dict[tuple[MotionSetup, TermModel | None], dict[TermModel, MotionShares]] = defaultdict(dict)
     keys: dict[TermModel, Hashable] = {}
-    for (index, query), setup_by_model in setups_by_query.items():
+    for (index, query), setup_by_model in others.items():
         term = tree.terms[index]
         key = known.key(term, query)
         computed = known.shares if key else {}
@@ -135,15 +141,11 @@ def rupture_hazards(
             if all(term_keys):
                 known.hazards[term_keys, setup] = hazards[-1]
                 hazards[-1].kernels_by_axis = {}
-    return hazards
+    return [*of_areas, *hazards]
 
 
-class RuptureHazard:
-    """The hazard at a site from some terms that have the same model of whole ruptures.
-
-    Each method takes `axis`, the levels as models predict them, with shape [level]. Rates are annual,
-    but those of a process are numbers in the exposure time.
-    """
+class RuptureHazard(MotionHazard):
+    """The hazard from terms of any source, each with its own shares at the nodes of motion."""
 
     def __init__(
         self,
@@ -159,7 +161,7 @@ class RuptureHazard:
         self.kernels_by_axis: dict[bytes, Floats] | None = None  # kept only if other trees share them
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         joined = MotionShares.joined(list(by_term.values()))
-        self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
+        self._chances = self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
         self._bins, self._shares, self._share_km = joined.bins, joined.shares, joined.share_km
         # The terms' sizes stand one after another, so each share's row is moved to where its term starts.
         self._first_rows = np.cumsum([0, *(len(term.sizes) for term in self._terms.values())])
@@ -176,7 +178,6 @@ class RuptureHazard:
         return hazard
 
     def kernels(self, axis: Floats) -> dict[TermModel, Floats]:
-        """By term and model, the chance that one earthquake exceeds a level, as [size, level]."""
         by_axis = {} if self.kernels_by_axis is None else self.kernels_by_axis
         key = axis.tobytes()
         if key not in by_axis:
@@ -190,44 +191,14 @@ class RuptureHazard:
         return by_row[self._rows]
 
     def in_bands(self, axis: Floats, starts: Sequence[int]) -> Floats:
-        """The rate of exceedance as [level, band of Rrup]. The bands after the first begin at the bins `starts`."""
         bands = np.searchsorted(starts, self._bins, "right")
         rates = self._nodes.matrix(bands, len(starts) + 1, self._numbers * self._shares)
         return self._nodes.product(rates, axis).T
 
-    def deaggregated(self, axis: Floats, bin_count: int, epsilon_edges: Sequence[float], mix: Floats) -> Floats:
-        """Split the rate of exceedance by size, Rrup and epsilon.
-
-        Parameters
-        ----------
-        axis : [level]
-        bin_count
-            The number of bins of Rrup.
-        epsilon_edges
-            The inner edges of the bins of epsilon.
-        mix : [case, level]
-            Each case is this sum of the levels.
-
-        Returns
-        -------
-        [3, size of `setup`, case, bin of Rrup, bin of epsilon]
-            The rate, the rate times Rrup in km, and the rate times epsilon.
-        """
+    def _by_size_and_bin(self, bin_count: int) -> tuple["csr_array", "csr_array"]:
         size_count = len(self.setup.sizes)
         size_rows = np.concatenate([self.setup.size_array.searchsorted(term.sizes) for term in self._terms.values()])
         rows = size_rows[self._rows] * bin_count + self._bins
-        rates: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._shares)
-        rate_km: csr_array = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)
-        node_count = rates.shape[1]
-        # The chance in each bin of epsilon, and that times epsilon. Mixing them first saves most of the products.
-        by_case = np.zeros((len(mix), 2, node_count, len(epsilon_edges) + 1))
-        for level, weights in zip(axis[:, None], mix.T, strict=True):
-            chance = self._nodes.chances(level)[:, 0]
-            epsilon = self._nodes.epsilons(level)[:, 0]
-            epsilon_bins = np.searchsorted(epsilon_edges, epsilon, "right")
-            amounts = np.array([chance, chance * epsilon])
-            for case in np.flatnonzero(weights):
-                by_case[case][:, np.arange(node_count), epsilon_bins] += weights[case] * amounts
-        products = [[rates @ chance, rate_km @ chance, rates @ times_epsilon] for chance, times_epsilon in by_case]
-        sums = np.reshape(products, (len(mix), 3, size_count, bin_count, -1))
-        return sums.transpose(1, 2, 0, 3, 4)
+        rates = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._shares)
+        rate_km = self._nodes.matrix(rows, size_count * bin_count, self._numbers * self._share_km)
+        return rates, rate_km

@@ -12,7 +12,8 @@ from elicit.arrays import Floats, Indices
 from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
 from elicit.calculator.layout import Layout, Setups, for_dampings, needs_each_rrup, query_of
 from elicit.calculator.suite_hazard import SuiteDistances
-from elicit.hazard.kernels.distance_shares import DistanceShares, distance_shares
+from elicit.hazard.kernels.area_distances import distances_by_site
+from elicit.hazard.kernels.distance_shares import DistanceShares
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
@@ -120,7 +121,7 @@ def site_distances(
 def _answers(
     source: Source, queries: Sequence[RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
 ) -> Answers:
-    return [[distance_shares(source.ruptures(site, query), query, edges_km) for site in sites] for query in queries]
+    return [distances_by_site(source, sites, query, edges_km) for query in queries]
 
 
 class SiteDistances:

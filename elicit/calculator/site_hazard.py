@@ -178,7 +178,7 @@ class RockHazard(SiteHazard):
                 kernel_of(index)[..., model] += kernel[rows]
         for rupture_hazard in self.rupture_hazards:
             for (index, model), kernel in rupture_hazard.kernels(axis).items():
-                kernel_of(index)[..., model] = kernel
+                kernel_of(index)[..., model] += kernel  # an area comes once for each dip
         for suite_hazard in self.suite_hazards:
             suite_hazard.write_kernels(axis, kernel_of)
         return kernels

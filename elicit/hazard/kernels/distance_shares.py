@@ -76,7 +76,7 @@ def distance_shares(
         for depth_km, layer in layers:
             if part := placed.shares(layer, pieces, query, with_km=bool(edges_km)):
                 parts_by_depth[depth_km].append(part)
-    return {depth_km: _joined(parts) for depth_km, parts in parts_by_depth.items()}
+    return {depth_km: joined_shares(parts) for depth_km, parts in parts_by_depth.items()}
 
 
 def _depth_layers(rupture_set: RuptureSet) -> Iterator[tuple[float | None, RuptureSet]]:
@@ -137,7 +137,7 @@ class _PlacedPieces:
 _placed: ByteCache[_PlacedPieces] = ByteCache(CACHE_BYTES, lambda placed: placed.deposit.nbytes)
 
 
-def _joined(parts: Sequence[DistanceShares]) -> DistanceShares:
+def joined_shares(parts: Sequence[DistanceShares]) -> DistanceShares:
     """The sum of several sets of shares, with a column for each pair of node and bin that any of them has."""
     if len(parts) == 1:
         return parts[0]

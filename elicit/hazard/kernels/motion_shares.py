@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -65,6 +65,8 @@ class Motions:
     def __init__(self, measure: Measure, cache_bytes: float = CACHE_BYTES) -> None:
         self.measure = measure
         self._placed: ByteCache[_PlacedPieces] = ByteCache(cache_bytes, lambda placed: placed.nbytes)
+        self.of_areas: ByteCache[Any] = ByteCache(1.5 * cache_bytes, lambda area_motions: area_motions.nbytes)
+        self.tables: ByteCache[Floats] = ByteCache(cache_bytes, lambda table: table.nbytes)  # theirs, by level
 
     def shares(
         self,
@@ -304,14 +306,45 @@ class _PlacedPieces:
         )
 
 
-class MotionNodes:
-    """The nodes of median and sigma that some shares use, and the chance of exceedance at each."""
+class NodeChances:
+    """The chance of exceedance at some nodes. `median` and `sigma` are [node], on the axis of what the model predicts."""
 
-    def __init__(self, setup: MotionSetup, measure: Measure, ground: Ground, shares: MotionShares) -> None:
+    def __init__(self, setup: MotionSetup, measure: Measure, ground: Ground, median: Floats, sigma: Floats) -> None:
         self._setup = setup
         self._measure = measure
         self._converted_from = setup.choice.converted_from(measure, ground)
+        self._median, self._sigma = median, sigma
+        self.node_count = len(median)
 
+    def chances(self, axis: Floats) -> Floats:
+        """The chance of exceedance P as [node, level], or −ln(1 − P) if the set-up is logarithmic."""
+        chances = self._chances(axis)
+        return minus_ln_complement(chances) if self._setup.logarithmic else chances
+
+    def epsilons(self, axis: Floats) -> Floats:
+        """Epsilon as [node, level]. After a conversion to or from intensity, the normal score of the same chance."""
+        if self._converted_from:
+            return -ndtri(np.clip(self._chances(axis), 1e-16, 1 - 1e-16))
+        return self._setup.choice.epsilon(self._median[:, None], self._sigma[:, None], axis)[..., 0]
+
+    def _chances(self, axis: Floats) -> Floats:
+        """The chance of exceedance as [node, level], through a conversion if the model predicts another measure."""
+        if self._converted_from is None:
+            return self._of_normal(axis)
+        predicted_axis, conversion = self._setup.choice.conversion_matrix(self._converted_from, self._measure, axis)
+        return self._of_normal(predicted_axis) @ conversion.T
+
+    def _of_normal(self, axis: Floats) -> Floats:
+        """The chance that the predicted measure exceeds each level. With no scatter it falls to 0 across one node."""
+        if self._setup.choice.median_only:
+            return np.clip((self._median[:, None] - axis) / median_step(self._setup) + 0.5, 0, 1)
+        return self._setup.choice.of_normal(self._median[:, None], self._sigma[:, None], axis, smooth=False)[..., 0]
+
+
+class MotionNodes(NodeChances):
+    """The nodes of median and sigma that some shares use, and the chance of exceedance at each."""
+
+    def __init__(self, setup: MotionSetup, measure: Measure, ground: Ground, shares: MotionShares) -> None:
         # Number the nodes of a full table of sigma by median. Each item lies between two, which differ in sigma.
         first_median, first_sigma = shares.median_nodes.min(), shares.sigma_nodes.min()
         median_count = shares.median_nodes.max() - first_median + 1
@@ -325,8 +358,8 @@ class MotionNodes:
         self._columns = (is_used.cumsum() - 1).astype(np.int32)[node_pairs]
         self._parts = np.column_stack([1 - to_upper, to_upper])
         sigma_nodes, median_nodes = np.divmod(np.flatnonzero(is_used), median_count)
-        self._median = -median_step(setup) * (median_nodes + first_median)
-        self._sigma = np.exp(SIGMA_STEP * (sigma_nodes + first_sigma))
+        median = -median_step(setup) * (median_nodes + first_median)
+        super().__init__(setup, measure, ground, median, np.exp(SIGMA_STEP * (sigma_nodes + first_sigma)))
 
     def matrix(self, rows: Indices, row_count: int, values: Floats) -> "csr_array":
         """Add up values of the items at their nodes.
@@ -357,27 +390,3 @@ class MotionNodes:
         cell_count = len(self._median) * len(axis)
         batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
         return np.hstack([matrix @ self.chances(levels) for levels in np.array_split(axis, batch_count)])
-
-    def chances(self, axis: Floats) -> Floats:
-        """The chance of exceedance P as [node, level], or −ln(1 − P) if the set-up is logarithmic."""
-        chances = self._chances(axis)
-        return minus_ln_complement(chances) if self._setup.logarithmic else chances
-
-    def epsilons(self, axis: Floats) -> Floats:
-        """Epsilon as [node, level]. After a conversion to or from intensity, the normal score of the same chance."""
-        if self._converted_from:
-            return -ndtri(np.clip(self._chances(axis), 1e-16, 1 - 1e-16))
-        return self._setup.choice.epsilon(self._median[:, None], self._sigma[:, None], axis)[..., 0]
-
-    def _chances(self, axis: Floats) -> Floats:
-        """The chance of exceedance as [node, level], through a conversion if the model predicts another measure."""
-        if self._converted_from is None:
-            return self._of_normal(axis)
-        predicted_axis, conversion = self._setup.choice.conversion_matrix(self._converted_from, self._measure, axis)
-        return self._of_normal(predicted_axis) @ conversion.T
-
-    def _of_normal(self, axis: Floats) -> Floats:
-        """The chance that the predicted measure exceeds each level. With no scatter it falls to 0 across one node."""
-        if self._setup.choice.median_only:
-            return np.clip((self._median[:, None] - axis) / median_step(self._setup) + 0.5, 0, 1)
-        return self._setup.choice.of_normal(self._median[:, None], self._sigma[:, None], axis, smooth=False)[..., 0]

@@ -149,10 +149,12 @@ class Epicentres:
         lon, lat = (apex + outwards * (on_base - apex)).T
         return lon, lat
 
-    def sectors(self, site: Site, inner_km: Floats, outer_km: Floats, shares: Floats) -> Sectors:
+    def sectors(
+        self, site: Site, inner_km: Floats, outer_km: Floats, shares: Floats, projected: ProjectedOutline | None = None
+    ) -> Sectors:
         """Finds how an area's share in each ring is spread round it. The arrays are those that `rings` gives."""
         assert self.outline is not None
-        projected = ProjectedOutline(self.outline, site.lon, site.lat)
+        projected = projected or ProjectedOutline(self.outline, site.lon, site.lat)
         middle_km = (inner_km + outer_km) / 2
         ring, azimuth, sign = map(np.concatenate, zip(*projected.crossings(middle_km), strict=True))
         turn = _azimuth_back(site, middle_km[ring], azimuth) / math.tau % 1

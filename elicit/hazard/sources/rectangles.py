@@ -93,9 +93,13 @@ class Rectangles:
 
     def extent_km(self, lengths_km: Floats, widths_km: Floats, dip_deg: float) -> float:
         """Gives the farthest that any of these ruptures can reach from its epicentre, in plan."""
+        return float(self.extents_km(lengths_km, widths_km, dip_deg).max())
+
+    def extents_km(self, lengths_km: Floats, widths_km: Floats, dip_deg: float) -> Floats:
+        """Gives the farthest that each of these ruptures can reach from its epicentre, in plan."""
         along_km = lengths_km if self.placement.one_way else lengths_km / 2
         across_km = widths_km * math.cos(math.radians(dip_deg))
-        return float(np.hypot(along_km, across_km).max())
+        return np.hypot(along_km, across_km)
 
     def widest_extent_km(self, query: RuptureQuery) -> float:
         """Gives the farthest that a rupture of any size and dip can reach from its epicentre, in plan."""
