@@ -98,7 +98,7 @@ def area_hazards(
 
 
 def _kinds_by_query(tree: LogicTree, asked: SetupsByQuery) -> KindsByQuery:
-    """The kinds of rupture for each term and query. Terms that differ only in their sizes get the same, with them all."""
+    """The kinds of rupture for each term and query. Terms that differ only in their sizes share theirs."""
     unsized = {
         (index, query): [kind.with_sizes(()) for kind in rupture_kinds(tree.terms[index].source, query)]
         for index, query in asked
@@ -130,8 +130,7 @@ class AreaHazard(MotionHazard):
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         self._sizes = np.array(motions.ruptures.kind.query.sizes)
         self._size_rows = [self._sizes.searchsorted(term.sizes) for term in self._terms.values()]
-        weights = np.array([area.by_place.ravel() for area in self._areas])
-        self._weights_by_tier = [weights.take(tier.places, axis=1) for tier in motions.ruptures.tiers]
+        self._weights_by_tier = motions.ruptures.by_tier(self._areas)
 
     def kernels(self, axis: Floats) -> dict[TermModel, Floats]:
         by_area = self._motions.kernels(self._weights_by_tier, axis)
@@ -140,11 +139,17 @@ class AreaHazard(MotionHazard):
 
     @cached_property
     def _binned(self) -> BinnedRates:
+        model_weights = np.array([term.models.weights[model] for (_, model), term in self._terms.items()])
+        # What is left after the greatest weight is taken out is usually the same for every model.
+        greatest_weight = model_weights.max() or 1.0
         numbers = np.zeros((len(self._terms), len(self._sizes)))
-        for of_term, rows, ((_, model), term) in zip(numbers, self._size_rows, self._terms.items(), strict=True):
-            of_term[rows] = term.weighted_numbers(model)
-        profiles = np.array([area.profile for area in self._areas])
-        return self._motions.binned_rates(self._weights_by_tier, profiles, numbers, self._edges_km)
+        for of_term, rows, term in zip(numbers, self._size_rows, self._terms.values(), strict=True):
+            of_term[rows] = term.numbers
+        numbers *= model_weights[:, None] / greatest_weight
+        by_piece = self._motions.ruptures.piece_rates(self._areas, numbers, self._edges_km)
+        binned = self._motions.binned_rates(by_piece, self._edges_km)
+        rates, rate_km = (greatest_weight * sums.astype(float) for sums in (binned.rates, binned.rate_km))
+        return binned._replace(rates=rates, rate_km=rate_km)
 
     def in_bands(self, axis: Floats, starts: Sequence[int]) -> Floats:
         binned, node_count = self._binned, self._chances.node_count
@@ -156,7 +161,7 @@ class AreaHazard(MotionHazard):
     def _by_size_and_bin(self, bin_count: int) -> tuple["csr_array", "csr_array"]:
         from scipy.sparse import csr_array
 
-        binned = BinnedRates(*(column[self._binned.rates > 0] for column in self._binned))
+        binned = self._binned
         rows = self.setup.size_array.searchsorted(self._sizes)[binned.size_rows] * bin_count + binned.bins
         shape = (len(self.setup.sizes) * bin_count, self._chances.node_count)
         row_starts = rows.searchsorted(np.arange(shape[0] + 1))

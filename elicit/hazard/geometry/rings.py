@@ -1,5 +1,6 @@
 """The area of a polygon inside each circle about a site, with no mesh."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,7 +33,10 @@ class Outline:
 
     def beyond_km(self, lon: float, lat: float) -> float:
         """A quick lower bound on the distance from a site to the polygon. It may be negative."""
-        return float(sphere.polar(*self._centre, lon, lat)[0]) - self._radius_km
+        centre_lon, centre_lat, lon, lat = map(math.radians, (*self._centre, lon, lat))
+        across = math.cos(lat) * math.cos(centre_lat) * math.sin((lon - centre_lon) / 2) ** 2
+        haversine = min(math.sin((lat - centre_lat) / 2) ** 2 + across, 1.0)
+        return 2 * sphere.EARTH_RADIUS_KM * math.asin(math.sqrt(haversine)) - self._radius_km
 
 
 class ProjectedOutline:

@@ -22,7 +22,9 @@ def distances_by_site(
     source: Source, sites: Sequence[Site], query: RuptureQuery, edges_km: Sequence[float]
 ) -> list[dict[float | None, DistanceShares]]:
     """What `distance_shares` gives for any source at each site, but from the coarse grid wherever that suits."""
-    is_turned = isinstance(source, DiffuseSource) and source.rectangles.have_strikes and not source.rectangles.are_points
+    is_turned = (
+        isinstance(source, DiffuseSource) and source.rectangles.have_strikes and not source.rectangles.are_points
+    )
     if is_turned and all(is_far_from(source, site, query) for site in sites):
         return [{} for _ in sites]
     kinds = rupture_kinds(source, query) if is_turned else []

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +12,11 @@ from elicit.hazard.kernels.motion_shares import (
     Motions,
     NodeChances,
     RuptureScenarios,
-    Sizes,
     median_step,
 )
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground
-from elicit.hazard.sources.areas.grid import shares_within
-from elicit.hazard.sources.areas.ruptures import AreaRuptures
-
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+from elicit.hazard.sources.areas.ruptures import AreaRuptures, PieceRates
 
 BYTES_A_CELL = 90
 LEAST_CHANCE = 1e-22  # times a weight, it is still a normal number in single precision
@@ -44,6 +39,16 @@ class BinnedRates(NamedTuple):
     rate_km: Floats
 
 
+class _Items(NamedTuple):
+    """The size, bin and node of each item, and as [piece, corner] the items and parts of each piece."""
+
+    size_rows: Indices
+    bins: Indices
+    nodes: Indices
+    of_pieces: Indices
+    parts: Floats
+
+
 class AreaMotions:
     """Each cell of some `AreaRuptures`, shared among the nodes of median and sigma beside its own motion.
 
@@ -56,7 +61,7 @@ class AreaMotions:
         self._tables = motions.tables
         self.nbytes = BYTES_A_CELL * ruptures.cell_count
         sizes = np.array(ruptures.kind.query.sizes)
-        self._size_rows, self._size_shares = Sizes(sizes, np.ones(len(sizes), bool)).of_ruptures(ruptures.by_size)
+        self._size_rows = ruptures.by_size.argmax(axis=0)  # each rupture belongs to one size
         rupture_sizes = sizes[self._size_rows]
         magnitudes = setup.route(rupture_sizes)
         medians, log_sigmas = [], []
@@ -80,11 +85,11 @@ class AreaMotions:
             corners = lower_corners + [(node + median_count, part * to_upper_sigma) for node, part in corners]
         nodes, parts = zip(*corners, strict=True)
         used, self._nodes = _numbered(np.column_stack(nodes), len(sigmas) * median_count)  # [cell, corner]
-        self._parts = np.column_stack(parts)
+        self._parts = np.column_stack([part * ruptures.cell_shares for part in parts])
         used_sigmas, used_medians = np.divmod(used, median_count)
         median_by_node = step * (used_medians + first_median)
         self.chances = NodeChances(setup, motions.measure, ground, median_by_node, sigmas[used_sigmas])
-        self._items: dict[tuple[float, ...], tuple[Indices, Indices, Indices, csc_array]] = {}
+        self._items: dict[tuple[float, ...], _Items] = {}
 
     @classmethod
     def of(cls, ruptures: AreaRuptures, setup: MotionSetup, ground: Ground, motions: Motions) -> "AreaMotions":
@@ -120,9 +125,8 @@ class AreaMotions:
         chances = self.at_nodes(axis)
         row_length = self.ruptures.depth_count * self._nodes.shape[1]
         row_starts = np.arange(0, self._nodes.size + 1, row_length, dtype=np.int32)
-        entries = self._parts * self.ruptures.cell_shares[:, None]
         shape = (len(row_starts) - 1, len(chances))
-        return csr_array((entries.ravel(), self._nodes.ravel(), row_starts), shape=shape) @ chances
+        return csr_array((self._parts.ravel(), self._nodes.ravel(), row_starts), shape=shape) @ chances
 
     def kernels(self, weights_by_tier: Sequence[Floats], axis: Floats) -> Floats:
         """The chance that one earthquake exceeds a level, as [area, size, level], from weights of [area, place]."""
@@ -136,51 +140,31 @@ class AreaMotions:
                 by_rupture[:, tier.ruptures, levels[0] : levels[-1] + 1] = sums.reshape(area_count, -1, len(levels))
         return self.ruptures.by_size @ by_rupture
 
-    def binned_rates(
-        self, weights_by_tier: Sequence[Floats], profiles: Floats, numbers: Floats, edges_km: Sequence[float]
-    ) -> BinnedRates:
-        """Adds up the earthquakes of several areas by size, bin of Rrup and node of motion.
-
-        Parameters
-        ----------
-        weights_by_tier : each [area, place]
-        profiles : [area, ring, strip]
-            From the areas' `AreaWeights`.
-        numbers : [area, size]
-            The numbers of earthquakes.
-        edges_km
-            The inner edges of the bins of Rrup.
-        """
-        ruptures, pieces = self.ruptures, self.ruptures.binned(edges_km)
-        by_rupture = numbers[:, self._size_rows] * self._size_shares
-        tiers = zip(ruptures.tiers, weights_by_tier, strict=True)
-        by_row = np.concatenate([(weights.T @ by_rupture[:, tier.ruptures]).ravel() for tier, weights in tiers])
-        # A bin takes the part of a ring's earthquakes that truly lies in it, as the area may begin just past its edge.
-        within = shares_within(np.tensordot(numbers.T, profiles, 1))  # [size, ring, step]
-        row_offsets = (self._size_rows * within[0].size)[ruptures.row_ruptures]
-        offsets = row_offsets.take(pieces.rows)
-        parts = within.take(offsets + pieces.stops) - within.take(offsets + pieces.starts)
-        rates = by_row.take(pieces.rows) * parts * pieces.shares
-        if tuple(edges_km) not in self._items:
-            self._items[tuple(edges_km)] = self._pieces_to_items(edges_km)
-        size_rows, bins, nodes, matrix = self._items[tuple(edges_km)]
-        return BinnedRates(size_rows, bins, nodes, matrix @ rates, matrix @ (rates * pieces.rrup_km))
-
-    def _pieces_to_items(self, edges_km: Sequence[float]) -> tuple[Indices, Indices, Indices, "csc_array"]:
-        """Gives the size, bin and node of each item, and the matrix [item, piece] that adds up the pieces."""
+    def binned_rates(self, by_piece: PieceRates, edges_km: Sequence[float]) -> BinnedRates:
+        """Adds up the pieces of `AreaRuptures.binned` by size, bin of Rrup and node of motion."""
         from scipy.sparse import csc_array
 
+        if tuple(edges_km) not in self._items:
+            self._items[tuple(edges_km)] = self._items_of_pieces(edges_km)
+        items = self._items[tuple(edges_km)]
+        parts, targets = items.parts[by_piece.span], items.of_pieces[by_piece.span]
+        starts = np.arange(0, parts.size + 1, parts.shape[1], dtype=np.int32)
+        matrix = csc_array((parts.ravel(), targets.ravel(), starts), shape=(len(items.nodes), len(parts)))
+        rates = matrix @ by_piece.rates
+        kept = np.flatnonzero(rates > 0)
+        rate_km = matrix @ by_piece.rate_km
+        return BinnedRates(
+            *(column.take(kept) for column in (items.size_rows, items.bins, items.nodes, rates, rate_km))
+        )
+
+    def _items_of_pieces(self, edges_km: Sequence[float]) -> _Items:
         pieces = self.ruptures.binned(edges_km)
         bin_count, node_count = int(pieces.bins.max()) + 1, self.chances.node_count
         size_rows = self._size_rows[self.ruptures.row_ruptures].take(pieces.rows)
         keys = ((size_rows * bin_count + pieces.bins) * node_count)[:, None] + self._nodes.take(pieces.cells, axis=0)
-        shape = (len(self.ruptures.by_size), bin_count, node_count)
-        used, items = _numbered(keys, int(np.prod(shape)))
-        starts = np.arange(0, items.size + 1, items.shape[1], dtype=np.int32)
-        entries = self._parts.take(pieces.cells, axis=0).astype(float)
-        matrix = csc_array((entries.ravel(), items.ravel(), starts), shape=(len(used), len(items)))
-        item_sizes, item_bins, item_nodes = np.unravel_index(used, shape)
-        return item_sizes, item_bins, item_nodes, matrix
+        used, items = _numbered(keys, len(self.ruptures.by_size) * bin_count * node_count)
+        sizes_and_bins, nodes = np.divmod(used, node_count)
+        return _Items(*np.divmod(sizes_and_bins, bin_count), nodes, items, self._parts.take(pieces.cells, axis=0))
 
 
 def _below_and_beyond(position: Floats) -> tuple[Indices, Floats]:

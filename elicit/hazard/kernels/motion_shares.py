@@ -307,7 +307,7 @@ class _PlacedPieces:
 
 
 class NodeChances:
-    """The chance of exceedance at some nodes. `median` and `sigma` are [node], on the axis of what the model predicts."""
+    """The chance of exceedance at some nodes. `median` and `sigma` are [node], on the predicted axis."""
 
     def __init__(self, setup: MotionSetup, measure: Measure, ground: Ground, median: Floats, sigma: Floats) -> None:
         self._setup = setup

@@ -127,7 +127,9 @@ class AreaGrid:
         projected = ProjectedOutline(outline, site.lon, site.lat)
         if projected.nearest_km >= rings_km[-1]:
             return OUT_OF_REACH
-        all_edges_km = np.interp(np.arange((len(rings_km) - 1) * STRIPS + 1), np.arange(len(rings_km)) * STRIPS, rings_km)
+        all_edges_km = np.interp(
+            np.arange((len(rings_km) - 1) * STRIPS + 1), np.arange(len(rings_km)) * STRIPS, rings_km
+        )
         edges_km = np.unique(all_edges_km.clip(projected.nearest_km, projected.farthest_km))
         shares = np.diff(projected.area_within_km2(edges_km)).clip(0) / outline.area_km2
         middle_km = (edges_km[:-1] + edges_km[1:]) / 2
@@ -242,7 +244,7 @@ def _onto_directions(by_bin: Floats, one_way: bool) -> Floats:
 def _without_excess(
     nodes: Floats, weights: Floats, excess: Floats, is_inner: np.ndarray | bool = True
 ) -> tuple[Floats, Floats]:
-    """Corrects the weights of linear interpolation so that they integrate a parabola too, as far as none turns negative.
+    """Corrects the weights of linear interpolation to integrate a parabola too, as far as none turns negative.
 
     Parameters
     ----------

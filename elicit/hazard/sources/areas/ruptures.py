@@ -11,7 +11,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.sites import Site
-from elicit.hazard.sources.areas.grid import PROFILE_STEPS, AreaGrid, AreaWeights
+from elicit.hazard.sources.areas.grid import PROFILE_STEPS, AreaGrid, AreaWeights, shares_within
 from elicit.hazard.sources.diffuse import Depths, DiffuseSource
 from elicit.hazard.sources.rectangles import NodalPlane, RectangleRuptures, Rectangles
 from elicit.hazard.sources.source import RuptureQuery, Source
@@ -28,6 +28,9 @@ _grids = lru_cache(maxsize=32)(AreaGrid)  # so that the rings are found once
 _reach_km = lru_cache(maxsize=256)(Rectangles.reach_km)
 _weights: ByteCache[AreaWeights] = ByteCache(30e6, lambda area: 500 + area.by_place.nbytes + area.profile.nbytes)
 _ruptures: ByteCache["AreaRuptures"] = ByteCache(CACHE_BYTES, lambda ruptures: BYTES_A_CELL * ruptures.cell_count)
+_piece_rates: ByteCache[tuple[Sequence[AreaWeights], "PieceRates"]] = ByteCache(
+    30e6, lambda entry: 2 * entry[1].rates.nbytes + sum(area.by_place.nbytes for area in entry[0])
+)
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,14 @@ class BinnedCells(NamedTuple):
     ring_starts: Indices
 
 
+class PieceRates(NamedTuple):
+    """The earthquakes in a span of `BinnedCells`, before the cells' own shares, and those times Rrup in km."""
+
+    span: slice
+    rates: Floats
+    rate_km: Floats
+
+
 class AreaRuptures:
     """Each rupture at each of its places is a row, and each row at each focal depth is a cell.
 
@@ -173,7 +184,8 @@ class AreaRuptures:
         placement, dip_deg = self.kind.rectangles.placement, self.kind.dip_deg
         # Single precision places a rupture to within a metre.
         lengths_km, widths_km, *place = (
-            np.asarray(values, np.float32) for values in (*dimensions_km, self._depths_km, epicentral_km, tier.direction)
+            np.asarray(values, np.float32)
+            for values in (*dimensions_km, self._depths_km, epicentral_km, tier.direction)
         )
         return RectangleRuptures(placement, dip_deg, (lengths_km, widths_km), *place)
 
@@ -224,6 +236,33 @@ class AreaRuptures:
             self._binned[key] = self._cut(key)
         return self._binned[key]
 
+    def by_tier(self, areas: Sequence[AreaWeights]) -> list[Floats]:
+        """Gives the weights of some areas at the places of each tier, as [area, place]."""
+        weights = np.array([area.by_place.ravel() for area in areas])
+        return [weights.take(tier.places, axis=1) for tier in self.tiers]
+
+    def piece_rates(self, areas: Sequence[AreaWeights], numbers: Floats, edges_km: Sequence[float]) -> PieceRates:
+        """Shares out the numbers of earthquakes, [area, size], among the pieces. Each rupture must have one size."""
+        # Models and measures ask alike. An entry holds its areas, so that no others can get their ids.
+        key = (self.kind, tuple(map(id, areas)), numbers.tobytes(), tuple(edges_km))
+        return _piece_rates.get(key, lambda: (areas, self._shared_out(areas, numbers, edges_km)))[1]
+
+    def _shared_out(self, areas: Sequence[AreaWeights], numbers: Floats, edges_km: Sequence[float]) -> PieceRates:
+        pieces = self.binned(edges_km)
+        first_ring, stop_ring = min(area.rings.start for area in areas), max(area.rings.stop for area in areas)
+        span = slice(pieces.ring_starts[first_ring], pieces.ring_starts[stop_ring])
+        by_rupture = numbers @ self.by_size
+        tiers = zip(self.tiers, self.by_tier(areas), strict=True)
+        by_row = np.concatenate([(weights.T @ by_rupture[:, tier.ruptures]).ravel() for tier, weights in tiers])
+        # A bin takes the part of a ring's earthquakes that truly lies in it, as an area may begin just past its edge.
+        profiles = np.tensordot(numbers.T, [area.profile for area in areas], 1)
+        within = shares_within(profiles)  # [size, ring, step]
+        rows = pieces.rows[span]
+        offsets = (self.by_size.argmax(axis=0) * within[0].size).take(self.row_ruptures).take(rows)
+        parts = within.take(offsets + pieces.stops[span]) - within.take(offsets + pieces.starts[span])
+        rates = (by_row.take(rows) * parts).astype(np.float32)
+        return PieceRates(span, rates, rates * pieces.rrup_km[span])
+
     def _cut(self, edges_km: tuple[float, ...]) -> BinnedCells:
         row_rings = self.row_places // self.grid.direction_count
         rows_by_ring = np.argsort(row_rings.astype(np.uint16), kind="stable")
@@ -238,7 +277,9 @@ class AreaRuptures:
         bins = np.arange(len(parents)) + (last_bins + 1 - piece_counts.cumsum()).take(parents)
         cells, rrup_km, change_km = cells.take(parents), rrup_km.take(parents), change_km.take(parents)
         limits_km = np.array([-np.inf, *edges_km, np.inf], np.float32)
-        start, stop = (np.clip((ends_km.take(bins) - rrup_km) / change_km, -1, 1) for ends_km in (limits_km, limits_km[1:]))
+        start, stop = (
+            np.clip((ends_km.take(bins) - rrup_km) / change_km, -1, 1) for ends_km in (limits_km, limits_km[1:])
+        )
 
         rows = cells // self.depth_count
         rings = row_rings.take(rows)
