@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.site_summary import SiteSummary
 from elicit.analyses.weight_steps import SetSteps
@@ -11,6 +10,7 @@ from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import interpolated_rates, levels_between
 from elicit.panel.study.settings import Study
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import Pool
 
 COLUMNS = [
@@ -38,8 +38,8 @@ def disagreement_rows(
     rows = []
     for index, (period, pooled) in enumerate(zip(study.return_periods, one_tree.spectra[0], strict=True)):
         ranges = [_range(experts, ratios[:, index]) for experts, ratios in ratios_by_set]
-        spreads = pd.Series([highest / lowest - 1 for lowest, highest, _ in ranges], dtype=float)
-        ranks = spreads.rank(method="min", ascending=False)
+        spreads = np.array([highest / lowest - 1 for lowest, highest, _ in ranges])
+        ranks = np.where(np.isnan(spreads), np.nan, 1 + (spreads > spreads[:, None]).sum(axis=1))  # ties share one
         for one, (lowest, highest, experts), spread, rank in zip(by_set, ranges, spreads, ranks, strict=True):
             place = (*one.weight_set.key, summary.site.name, str(measure), period)
             rows.append((*place, rank, spread, pooled, lowest * pooled, highest * pooled, measure.unit, *experts))
@@ -65,7 +65,7 @@ def _range(experts: np.ndarray, ratios: Floats) -> tuple[float, float, tuple[str
     return ratios[lowest], ratios[highest], names
 
 
-def disagreement_tables(rows_by_case: Sequence[Sequence[tuple]]) -> dict[str, pd.DataFrame]:
+def disagreement_tables(rows_by_case: Sequence[Sequence[tuple]]) -> dict[str, ResultTable]:
     """The table `disagreement`, unless there is no set."""
     rows = [row for of_case in rows_by_case for row in of_case]
-    return {"disagreement": pd.DataFrame(rows, columns=COLUMNS)} if rows else {}
+    return {"disagreement": ResultTable.of_rows(COLUMNS, rows)} if rows else {}

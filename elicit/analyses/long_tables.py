@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from elicit.hazard.measures import DAMPED, Measure
 from elicit.panel.study.settings import Study
+from elicit.result_table import Column, Labels, ResultTable
 
 
 def band_names(study: Study) -> list[str]:
@@ -29,19 +29,21 @@ def period_s(measure: Measure) -> float:
     return np.nan if measure.kind in ("PGV", "MMI") else measure.period_s
 
 
-def with_damping(table: pd.DataFrame, study: Study) -> pd.DataFrame:
+def with_damping(table: ResultTable, study: Study) -> ResultTable:
     """A table of spectra with a last column `damping`, in percent, if the study has any but 5 %.
 
     `period` alone would then put ordinates of different dampings into one spectrum. Other tables stay as they are.
     """
-    if not any(measure.has_other_damping for measure in study.imts) or not {"imt", "period"} <= set(table.columns):
+    if not any(measure.has_other_damping for measure in study.imts) or not {"imt", "period"} <= table.columns.keys():
         return table
-    measures = {imt: Measure.parse(imt) for imt in table["imt"].unique()}
+    measures = {imt: Measure.parse(imt) for imt in set(table["imt"])}
     dampings = {imt: measure.damping_percent for imt, measure in measures.items() if measure.kind in DAMPED}
-    return table.assign(damping=table["imt"].map(dampings).astype(float))
+    return ResultTable(
+        {**table.columns, "damping": np.array([dampings.get(imt, np.nan) for imt in table["imt"]], float)}
+    )
 
 
-def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> ResultTable:
     """Lays arrays out as a table with one row for each element.
 
     Parameters
@@ -53,32 +55,46 @@ def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
 
     Examples
     --------
-    >>> long_table("site level", [("A", np.array([0.1, 0.2])), ("B", 0.3)]).to_numpy().tolist()
-    [['A', 0.1], ['A', 0.2], ['B', 0.3]]
+    >>> long_table("site level", [("A", np.array([0.1, 0.2])), ("B", 0.3)]).records()
+    [{'site': 'A', 'level': 0.1}, {'site': 'A', 'level': 0.2}, {'site': 'B', 'level': 0.3}]
     """
     names = columns.split()
     blocks = list(blocks)
+    if not blocks:
+        return ResultTable.of_rows(names, [])
     shapes = [_block_shape(block) for block in blocks]
     row_counts = [math.prod(shape) for shape in shapes]
-    values_by_column = zip(*blocks, strict=True)  # empty if there is no block
-    data = {name: _column(values, shapes, row_counts) for name, values in zip(names, values_by_column, strict=False)}
-    return pd.DataFrame(data, columns=names, copy=False)
+    by_column = zip(names, zip(*blocks, strict=True), strict=True)
+    return ResultTable({name: _column(values, shapes, row_counts) for name, values in by_column})
 
 
 def _block_shape(block: tuple[Any, ...]) -> tuple[int, ...]:
     return np.broadcast(*(value for value in block if not isinstance(value, str)), 0).shape
 
 
-def _column(values: Sequence[Any], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]) -> np.ndarray:
+def _column(values: Sequence[Any], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]) -> Column:
     """One column, from its value or array in each block."""
     if all(isinstance(value, str) for value in values):
-        return np.repeat(np.array(values, object), row_counts)
+        distinct, codes = Labels.of(values)
+        return Labels(distinct, np.repeat(codes, row_counts))
     if all(isinstance(value, float) for value in values):
         return np.repeat(values, row_counts)
-    pieces = []
-    for value, shape in zip(values, shapes, strict=True):
-        array = np.asarray(value, object if isinstance(value, str) else None)
-        if array.shape != shape:
-            array = np.broadcast_to(array, shape)
-        pieces.append(array.ravel())
-    return np.concatenate(pieces)
+    arrays = [np.asarray(value, object if isinstance(value, str) else None) for value in values]
+    if all(array.dtype.kind in "fiub" for array in arrays):
+        return _end_to_end(arrays, shapes, row_counts)
+    distinct, codes = Labels.of(label for array in arrays for label in array.ravel().tolist())
+    by_block = np.split(codes, np.cumsum([array.size for array in arrays[:-1]], dtype=int))
+    code_arrays = [of_block.reshape(array.shape) for of_block, array in zip(by_block, arrays, strict=True)]
+    return Labels(distinct, _end_to_end(code_arrays, shapes, row_counts))
+
+
+def _end_to_end(
+    arrays: Sequence[np.ndarray], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]
+) -> np.ndarray:
+    """Each array broadcast to its block's shape, and all of them flat in a row."""
+    column = np.empty(sum(row_counts), np.result_type(*{array.dtype for array in arrays}))
+    start = 0
+    for array, shape, row_count in zip(arrays, shapes, row_counts, strict=True):
+        column[start : start + row_count].reshape(shape)[...] = array
+        start += row_count
+    return column

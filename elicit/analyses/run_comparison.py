@@ -81,7 +81,7 @@ def cause_table(changes: Mapping[Cause, Floats], study: Study, spectra: pd.DataF
     imts = np.array([str(measure) for measure in study.imts], object)
     periods_years = np.array([float(f"{years:.10g}") for years in study.return_periods])  # as they are written
     blocks = [(*cause, sites[:, None, None], imts[:, None], periods_years, change) for cause, change in changes.items()]
-    causes = long_table("expert kind site imt return_period change", blocks)
+    causes = long_table("expert kind site imt return_period change", blocks).frame()
 
     synthesis = spectra[spectra["statistic"] == "synthesis"].set_index(PLACE)
     is_in_both_runs = pd.MultiIndex.from_frame(causes[PLACE]).isin(synthesis.index)

@@ -6,7 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s, with_damping
 from elicit.analyses.recurrence_spread import rate_moments
@@ -21,6 +20,7 @@ from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.analysis_settings import WhatIf
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, did_you_mean
+from elicit.result_table import ResultTable
 from elicit.synthesis.motion_weights import under_scheme
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import Weighing
@@ -35,7 +35,7 @@ class _Run(NamedTuple):
     scheme: str
 
 
-def what_if_tables(panel: Panel, scheme: str, runner: Runner, progress: Progress | None) -> dict[str, pd.DataFrame]:
+def what_if_tables(panel: Panel, scheme: str, runner: Runner, progress: Progress | None) -> dict[str, ResultTable]:
     """The table "sensitivity" and, under the 1979 method, "recurrence_spread".
 
     The first has each expert's mean, the pooled mean and the synthesis in each case, with ratios to those as answered.
@@ -68,7 +68,7 @@ def what_if_tables(panel: Panel, scheme: str, runner: Runner, progress: Progress
     return tables
 
 
-def _spread_table(runs: Mapping[str, _Run], as_answered: Sequence[Floats], runner: Runner) -> pd.DataFrame:
+def _spread_table(runs: Mapping[str, _Run], as_answered: Sequence[Floats], runner: Runner) -> ResultTable:
     """In each run, the rates at which each expert's own amplitudes are exceeded. `as_answered` has those amplitudes."""
     opinions, study, _ = runs[BASE]
     experts = np.array([opinion.expert for opinion in opinions], object)[:, None]
@@ -112,7 +112,7 @@ def _mean_amplitudes(hazards: Sequence[SiteHazard], study: Study, scheme: str) -
     return np.vstack([hazards[0].tables.measure.from_axis(levels), weighing.synthesis])
 
 
-def _case_table(panel: Panel, amplitudes_by_case: Mapping[str, Sequence[Floats]]) -> pd.DataFrame:
+def _case_table(panel: Panel, amplitudes_by_case: Mapping[str, Sequence[Floats]]) -> ResultTable:
     """Lays out each case's `_mean_amplitudes`, of which it has one for each site and measure."""
     study = panel.study
     experts = np.array([*(opinion.expert for opinion in panel.opinions), PANEL, PANEL], object)[:, None]

@@ -2,14 +2,18 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from elicit.api import pipeline
 from elicit.api.loading import Folder, published_panel
 from elicit.calculator.runner import Runner
 from elicit.calculator.workers import Progress
-from elicit.output.results import Results
+from elicit.output.run_tables import RunTables
 from elicit.panel.panel import Panel
 from elicit.synthesis.weights_file import refuse_other_scheme
+
+if TYPE_CHECKING:
+    from elicit.output.results import Results
 
 
 def aggregate(
@@ -21,7 +25,7 @@ def aggregate(
     scheduler: str | None = None,
     progress: Progress | None = None,
     tree_weights: Folder | None = None,
-) -> Results:
+) -> "Results":
     """Computes each expert's hazard, the weights, the pooled curves and the synthesis. Writes no results.
 
     Parameters
@@ -45,9 +49,23 @@ def aggregate(
     -------
     The tables, with rates a year and levels in g, cm/s or intensity. Bad input raises InputError.
     """
+    from elicit.output.results import results_of
+
+    return results_of(aggregated(panel, weights, round, tree_weights, Runner(jobs, scheduler), progress))
+
+
+def aggregated(
+    panel: Panel | Folder,
+    weights: str | None,
+    round: int | None,
+    tree_weights: Folder | None,
+    runner: Runner,
+    progress: Progress | None,
+) -> RunTables:
+    """What `aggregate` gives, without pandas."""
     panel = published_panel(panel, weights, round, tree_weights)
     refuse_other_scheme(panel, weights)
-    return pipeline.run(panel, weights, Runner(jobs, scheduler), progress)
+    return pipeline.run(panel, weights, runner, progress)
 
 
 def sensitivity(
@@ -58,20 +76,26 @@ def sensitivity(
     jobs: int | None = None,
     progress: Progress | None = None,
     tree_weights: Folder | None = None,
-) -> Results:
+) -> "Results":
     """Aggregates a panel, and adds the standard what-if runs and the study's own as `extras["sensitivity"]`.
 
     The parameters are those of `aggregate`.
     """
+    from elicit.output.results import results_of
+
+    run = aggregated(panel, weights, round, tree_weights, Runner(jobs), None)
+    return results_of(with_what_ifs(run, Runner(jobs), progress))
+
+
+def with_what_ifs(run: RunTables, runner: Runner, progress: Progress | None) -> RunTables:
+    """The tables of a run, with those that `sensitivity` adds."""
     from elicit.analyses.what_if_runs import what_if_tables
 
-    results = aggregate(panel, weights=weights, round=round, jobs=jobs, tree_weights=tree_weights)
-    tables = what_if_tables(results.panel, results.scheme, Runner(jobs), progress)
-    return replace(results, extras=results.extras | tables)
+    return replace(run, extras={**run.extras, **what_if_tables(run.panel, run.scheme, runner, progress)})
 
 
 def write_results(
-    results: Results, out: Folder, *, report: bool = True, jobs: int | None = None, pdf: bool = False
+    results: "Results", out: Folder, *, report: bool = True, jobs: int | None = None, pdf: bool = False
 ) -> list[Path]:
     """Writes the CSV tables, results.xlsx, manifest.json and report.html, all of them or none.
 
@@ -92,6 +116,7 @@ def write_results(
     -------
     The paths of the files.
     """
+    from elicit.output.results import run_tables_of
     from elicit.report import results_folder
 
-    return results_folder.write_results(results, Path(out), report=report, jobs=jobs, pdf=pdf)
+    return results_folder.write_results(run_tables_of(results), Path(out), report=report, jobs=jobs, pdf=pdf)

@@ -49,7 +49,9 @@ def check(folder: Folder, out: Folder | None = None, *, round: int | None = None
             _write_copies(Path(folder), workbooks, common, Path(out), problems)
     except InputError as error:
         problems.extend(error.problems)
-    return problem_rows(sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity))))
+    return problem_rows(
+        sorted(problems, key=lambda problem: (problem.where.file, SEVERITIES.index(problem.severity)))
+    ).frame()
 
 
 def _write_copies(folder: Path, workbooks: list[str], common: str, out: Path, problems: Problems) -> None:

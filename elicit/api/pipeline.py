@@ -1,9 +1,8 @@
 """From a panel to its results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from elicit.analyses.conditional.checks import check_conditional_spectra
 from elicit.analyses.conditional.spectra import conditional_tables
@@ -11,10 +10,7 @@ from elicit.analyses.design.spectra import design_tables
 from elicit.analyses.design.standards import DesignValues, Standards
 from elicit.analyses.disagreement import disagreement_rows, disagreement_tables
 from elicit.analyses.long_tables import with_damping
-from elicit.analyses.scatter.tables import scatter_tables
 from elicit.analyses.site_summary import SiteSummary, summarise
-from elicit.analyses.spectral_ratios.vertical_spectra import vertical_tables
-from elicit.analyses.time_dependence import time_tables
 from elicit.analyses.weight_steps import SetSteps, steps_by_set
 from elicit.api.loading import reweighed
 from elicit.api.pooled_tree import pooled_opinions
@@ -30,20 +26,24 @@ from elicit.output.combined_tables import combined_tables
 from elicit.output.detail_tables import detail_tables
 from elicit.output.intensity_table import intensity_tables
 from elicit.output.level_tables import level_tables
-from elicit.output.results import Results
+from elicit.output.run_tables import RunTables
 from elicit.output.soil_tables import soil_tables
 from elicit.output.split_tables import split_tables
 from elicit.panel.answers.weight_set import TreeWeights
 from elicit.panel.panel import Panel
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooled_answers import pooled_answers
 from elicit.synthesis.tree_weights import pooled_stages, weight_tables
 from elicit.synthesis.weight_sensitivity import weight_sensitivity_tables
 from elicit.synthesis.weighting_schemes import choose_scheme
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> Results:
+
+def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> RunTables:
     """Builds each expert's logic tree, computes and pools the hazard at every site, and lays out the tables.
 
     `weights` names a scheme in place of the study's.
@@ -65,7 +65,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     by_case = runner.over_sites(trees, study, in_detail, progress, detailed=True)
     summaries, rows_by_case, design_values = zip(*by_case, strict=True)
 
-    def other_spectra(settings: Study, timings: Sequence[Timing]) -> list[pd.DataFrame]:
+    def other_spectra(settings: Study, timings: Sequence[Timing]) -> list["pd.DataFrame"]:
         """The spectra under other settings. The timings run together, and so share their ground motions."""
         others = [tree for timing in timings for tree in runner.trees(opinions, settings, timing, branched=True)]
         task = partial(_in_groups, size=len(opinions), study=settings, scheme=scheme)
@@ -73,7 +73,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         tables = [main_tables.spectra(summaries, settings) for summaries in by_timing]
         for table in tables:
             main_tables.warn_of_gaps(table, settings, problems)
-        return tables
+        return [table.frame() for table in tables]
 
     spectra, sampling = main_tables.spectra(summaries, study), main_tables.sampling(summaries, trees, study)
     main_tables.warn_of_gaps(spectra, study, problems)
@@ -82,30 +82,49 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
     extras = detail_tables(summaries, study)
     extras |= design_tables(summaries, standards.spectrum_rows(design_values), study, problems)
     extras |= standards.tables(design_values, trees, runner, problems)
-    extras |= vertical_tables(summaries, extras, study, problems)
-    extras |= time_tables(panel, spectra, other_spectra) | weight_sensitivity_tables(panel, spectra, weights_table)
-    extras |= scatter_tables(panel, opinions, scheme, runner, summaries, spectra, extras.get("probabilities"))
+    # The analyses that need pandas are imported only for the studies that have them.
+    if study.vertical:
+        from elicit.analyses.spectral_ratios.vertical_spectra import vertical_tables
+
+        extras |= _of_frames(vertical_tables(summaries, extras, study, problems))
+    if _concerns_time(panel):
+        from elicit.analyses.time_dependence import time_tables
+
+        extras |= _of_frames(time_tables(panel, spectra.frame(), other_spectra))
+    extras |= weight_sensitivity_tables(panel, spectra, weights_table)
+    if study.compare_scatter:
+        from elicit.analyses.scatter.tables import scatter_tables
+
+        probabilities = extras["probabilities"].frame() if study.probabilities else None
+        extras |= _of_frames(scatter_tables(panel, opinions, scheme, runner, summaries, spectra.frame(), probabilities))
     extras |= weight_tables(panel, stages) | combined_tables(summaries, tree_by_stage, study)
     extras |= disagreement_tables(rows_by_case) | intensity_tables(summaries)
     extras |= level_tables(summaries, study)
     extras |= conditional_tables(summaries, trees, study, runner, problems)
     extras |= split_tables(summaries, panel) | soil_tables(summaries, study)
     extras |= {"answers": answer_table(panel.members, panel.common), "pooled_answers": pooled_answers(panel, scheme)}
-    return Results(
-        panel=panel,
-        scheme=scheme,
-        curves=main_tables.curves(summaries, study, smooth=False),
-        smooth_curves=main_tables.curves(summaries, study, smooth=True),
-        smooth_zone_curves=extras.pop("smooth_zone_curves"),
-        spectra=with_damping(spectra, study),
-        weights=weights_table,
-        contributions=main_tables.contributions(summaries, study),
-        deaggregation=extras.pop("deaggregation"),
-        sampling=sampling,
-        problems=tuple(problems),
-        extras={name: with_damping(table, study) for name, table in extras.items()},
-        one_tree=one_trees[-1] if one_trees else None,
-    )
+    main = {
+        "curves": main_tables.curves(summaries, study, smooth=False),
+        "smooth_curves": main_tables.curves(summaries, study, smooth=True),
+        "smooth_zone_curves": extras.pop("smooth_zone_curves"),
+        "spectra": with_damping(spectra, study),
+        "weights": weights_table,
+        "contributions": main_tables.contributions(summaries, study),
+        "deaggregation": extras.pop("deaggregation"),
+        "sampling": sampling,
+    }
+    extras = {name: with_damping(table, study) for name, table in extras.items()}
+    return RunTables(panel, scheme, main, extras, tuple(problems), one_trees[-1] if one_trees else None)
+
+
+def _of_frames(frames: Mapping[str, "pd.DataFrame"]) -> dict[str, ResultTable]:
+    return {name: ResultTable.of_frame(frame) for name, frame in frames.items()}
+
+
+def _concerns_time(panel: Panel) -> bool:
+    """Whether any of the tables of `time_tables` may apply."""
+    study = panel.study
+    return bool(study.probabilities or study.compare_methods or panel.is_time_dependent)
 
 
 def _steps(panel: Panel, one_tree: LogicTree, runner: Runner) -> list[SetSteps]:

@@ -18,6 +18,7 @@ from elicit.files import sha256_of
 from elicit.maps.layers import SPREAD, MapModel
 from elicit.output.manifest import MANIFEST, by_portable_name, versions
 from elicit.output.published_tables import problem_rows
+from elicit.output.results import run_tables_of
 from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
 from elicit.panel.panel import Panel
@@ -53,7 +54,7 @@ def verify(results: Folder, panel: Panel | Folder, *, jobs: int | None = None) -
             _verify(StoredResults(Path(results), manifest), folder, manifest == MAP_MANIFEST, jobs, problems)
         except InputError as error:
             problems.extend(problem for problem in error.problems if problem.severity == "error")
-    return problem_rows(problems)
+    return problem_rows(problems).frame()
 
 
 def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None, problems: Problems) -> None:
@@ -127,7 +128,7 @@ def _recompute(
     results = compute(
         panel if is_plain else replace(panel, presentation=Presentation()), weights=stored.scheme, jobs=jobs
     )
-    fresh = result_files(results, report=REPORT in files and is_plain)
+    fresh = result_files(run_tables_of(results), report=REPORT in files and is_plain)
     manifest, is_same_program = json.loads(fresh.pop(MANIFEST)), stored.manifest["versions"] == versions()
     tables = [name for name in fresh if name.endswith(".csv")]
     for name in tables:

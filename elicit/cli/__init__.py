@@ -1,5 +1,6 @@
 """The `elicit` command. Its modules import nothing heavy until a command runs, so that help comes at once."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -65,5 +66,7 @@ def options(
 
 def main() -> None:
     tuning.tune_process()
+    if sys.argv[1:] and {"-h", "--help", "--version"}.isdisjoint(sys.argv):  # help needs no NumPy
+        tuning.postpone_unused_imports()
     terminal.tolerate_any_encoding()
     app(prog_name="elicit")

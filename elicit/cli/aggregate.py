@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import elicit
 from elicit.cli import terminal
 from elicit.cli.arguments import (
     Jobs,
@@ -33,21 +32,19 @@ def aggregate(
     pdf: Pdf = False,
 ) -> None:
     """Compute the hazard, the synthesis and the report."""
-    from elicit.cli.summary import show_summary
+    from elicit.api.aggregation import aggregated
+    from elicit.calculator.runner import Runner
 
     with terminal.reporting_errors(notes=verbose):
         destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
         with terminal.progress_bar("Computing hazard") as progress:
-            results = elicit.aggregate(
-                folder,
-                weights=weights,
-                round=round,
-                jobs=jobs,
-                scheduler=scheduler,
-                progress=progress,
-                tree_weights=tree_weights,
+            run = aggregated(
+                folder, weights, round, tree_weights, Runner(jobs, scheduler), destination.meanwhile(progress)
             )
-        terminal.show_problems(results.problems, notes=verbose)
-        destination.write(results, jobs)
-    show_summary(results.spectra, results.scheme)
-    destination.conclude(results, verbose=verbose)
+        terminal.show_problems(run.problems, notes=verbose)
+        destination.write(run, jobs)
+
+    from elicit.cli.summary import show_summary
+
+    show_summary(run.main["spectra"], run.scheme)
+    destination.conclude(run, verbose=verbose)

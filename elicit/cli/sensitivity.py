@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import elicit
 from elicit.cli import terminal
 from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Pdf, Round, TreeWeights, Verbose, Weights, out_option
 from elicit.cli.writing import Destination
@@ -21,17 +20,21 @@ def sensitivity(
     pdf: Pdf = False,
 ) -> None:
     """Aggregate, and add the what-if runs to the tables and the report."""
+    from elicit.api.aggregation import aggregated, with_what_ifs
+    from elicit.calculator.runner import Runner
+
     with terminal.reporting_errors(notes=verbose):
         destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
+        with terminal.progress_bar("Computing hazard") as progress:
+            run = aggregated(folder, weights, round, tree_weights, Runner(jobs), destination.meanwhile(progress))
         with terminal.progress_bar("Running the cases") as progress:
-            results = elicit.sensitivity(
-                folder, weights=weights, round=round, jobs=jobs, progress=progress, tree_weights=tree_weights
-            )
-        terminal.show_problems(results.problems, notes=verbose)
-        destination.write(results, jobs)
-    ratios = results.extras["sensitivity"].query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
+            run = with_what_ifs(run, Runner(jobs), progress)
+        terminal.show_problems(run.problems, notes=verbose)
+        destination.write(run, jobs)
+    cases = run.extras["sensitivity"].frame()
+    ratios = cases.query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
     terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
     for case, case_ratios in list(ratios)[1:]:
         span = "no value" if case_ratios.isna().all() else f"{case_ratios.min():5.2f} to {case_ratios.max():5.2f}"
         terminal.say(f"  {span:>14}  {case}")
-    destination.conclude(results, verbose=verbose)
+    destination.conclude(run, verbose=verbose)

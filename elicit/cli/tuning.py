@@ -5,8 +5,11 @@ import ctypes
 import gc
 import os
 import sys
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
+SELDOM_USED = ("asyncio", "numpy.f2py", "numpy.testing")
 
 
 def tune_process() -> None:
@@ -17,3 +20,28 @@ def tune_process() -> None:
         # Otherwise each freed array goes back to the system, and the next one faults its pages in again.
         mallopt(M_TRIM_THRESHOLD, 64 << 20)
         mallopt(M_MMAP_THRESHOLD, 32 << 20)
+
+
+def postpone_unused_imports() -> None:
+    """SciPy and joblib import large packages that no run uses. Each is now loaded only if something reads from it."""
+    for name in SELDOM_USED:
+        if name in sys.modules or not (spec := find_spec(name)):
+            continue
+        module = sys.modules[name] = module_from_spec(spec)
+        del module.__path__  # so that importing a part of the package loads it too
+        module.__class__ = _PostponedPackage
+        parent, _, child = name.rpartition(".")
+        if parent:
+            setattr(sys.modules[parent], child, module)
+
+
+class _PostponedPackage(ModuleType):
+    """`importlib.util.LazyLoader` would not do, since in Python 3.11 a second `import` statement loads its modules."""
+
+    def __getattr__(self, name: str) -> object:
+        spec = self.__spec__
+        assert spec and spec.loader and spec.submodule_search_locations
+        self.__class__ = ModuleType  # type: ignore[assignment]
+        self.__path__ = spec.submodule_search_locations
+        spec.loader.exec_module(self)
+        return getattr(self, name)

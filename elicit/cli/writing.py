@@ -1,17 +1,18 @@
 """The folder of results, for the commands that compute a whole study."""
 
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-import elicit
 from elicit.cli import terminal
 from elicit.problems import NOTES_FILE, Problem
 
 if TYPE_CHECKING:
-    from elicit.output.results import Results
+    from elicit.calculator.workers import Progress
+    from elicit.output.run_tables import RunTables
 
 
 @dataclass
@@ -34,20 +35,35 @@ class Destination:
             browser_for_pdf(out, report=report)
         return cls(out, report, pdf)
 
-    def write(self, results: "Results", jobs: int | None) -> None:
+    def meanwhile(self, progress: "Progress | None") -> "Progress":
+        """Reports progress, and imports what the writing needs while this process only waits for its workers."""
+        modules = ["elicit.report.results_folder", "elicit.cli.summary"]
+        if self.report:
+            modules.append("elicit.report.pages.hazard_report")
+
+        def on_progress(done: int, total: int) -> None:
+            if progress:
+                progress(done, total)
+            while done and modules:
+                import_module(modules.pop())
+
+        return on_progress
+
+    def write(self, run: "RunTables", jobs: int | None) -> None:
         """Writes the results. If the browser fails, they are written without the PDF, so that the run is not lost."""
         from elicit.report.pdf.browser import PrintingError
+        from elicit.report.results_folder import write_results
 
         with terminal.progress_bar("Writing results"):
             try:
-                self.written = elicit.write_results(results, self.out, report=self.report, jobs=jobs, pdf=self.pdf)
+                self.written = write_results(run, self.out, report=self.report, jobs=jobs, pdf=self.pdf)
             except PrintingError as error:
                 self.pdf_errors = error.problems
-                self.written = elicit.write_results(results, self.out, report=self.report, jobs=jobs)
+                self.written = write_results(run, self.out, report=self.report, jobs=jobs)
 
-    def conclude(self, results: "Results", *, verbose: bool) -> None:
+    def conclude(self, run: "RunTables", *, verbose: bool) -> None:
         """Says what was written, and ends with status 1 if the PDF was not."""
-        terminal.say(terminal.tally(results.problems, notes_shown=verbose, notes_file=self.out / NOTES_FILE))
+        terminal.say(terminal.tally(run.problems, notes_shown=verbose, notes_file=self.out / NOTES_FILE))
         terminal.say(f"Wrote {len(self.written)} files to {self.out}")
         terminal.advise_on_excel(self.written)
         for path in self.written:

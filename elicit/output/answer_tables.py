@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from elicit.panel.answers.response import Row, ZoneRow
 from elicit.panel.source_model.opinion import Member, Opinion
+from elicit.result_table import ResultTable
 
 # The columns that say which question a row answers.
 QUESTION = (
@@ -26,7 +25,7 @@ UNLABELLED = QUESTION[:6]  # their values speak for themselves
 SIZED = ("count in bin", "will occur", "will occur evenly", "return period")  # a zone may have one for each Size
 
 
-def answer_table(opinions: Sequence[Member], common: Opinion | None = None) -> pd.DataFrame:
+def answer_table(opinions: Sequence[Member], common: Opinion | None = None) -> ResultTable:
     """One row for each row of a workbook. `answer` has its other filled cells, each as "column: text".
 
     The rows of a common model stand once, under the panel's name.
@@ -43,7 +42,7 @@ def answer_table(opinions: Sequence[Member], common: Opinion | None = None) -> p
             rows.append((opinion.expert, where.file, where.cell, question, answer, ""))
         for sheet, sheet_rows in response.sheets.items():
             rows += [(opinion.expert, sheet, *described(row), row.rationale) for row in sheet_rows]
-    return pd.DataFrame(rows, columns=["expert", "sheet", "cells", "question", "answer", "rationale"])
+    return ResultTable.of_rows(["expert", "sheet", "cells", "question", "answer", "rationale"], rows)
 
 
 def described(row: Row) -> tuple[str, str, str]:

@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s, statistic_names
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
+from elicit.result_table import ResultTable
 from elicit.synthesis.tree_weights import WHOLE_TREES
 
 
 def combined_tables(
     summaries: Sequence[SiteSummary], tree_by_stage: Mapping[str, int], study: Study
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     """The tables combined_spectra and combined_curves, or none if there is no tree of pooled weights.
 
     `tree_by_stage` has the index of each stage among a summary's `one_trees`. The `ratio` is to the way before.

@@ -1,10 +1,14 @@
 """Result tables as CSV, and back."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
+from elicit.output.cell_texts import DIGITS, CellTexts, cell_texts, joined_rows
+from elicit.result_table import ResultTable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TEXT_COLUMNS = (
     *("expert", "site", "imt", "statistic", "unit", "scheme", "zone", "method", "left_out", "occurrence", "item"),
@@ -14,21 +18,21 @@ TEXT_COLUMNS = (
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def csv_bytes(table: pd.DataFrame, digits: int = 10) -> bytes:
+def csv_bytes(table: "pd.DataFrame", digits: int = DIGITS) -> bytes:
     """A table as CSV in UTF-8, with so many significant digits and nothing for NaN."""
-    columns = [cell_texts(column, csv_field, f"%.{digits}g") for _, column in table.items()]
-    lines = [",".join(map(csv_field, map(str, table.columns))), *list(map(",".join, zip(*columns, strict=True)))]
-    return "\n".join([*lines, ""]).encode()
+    return csv_of_cells(cell_texts(ResultTable.of_frame(table), digits))
 
 
-def cell_texts(column: pd.Series, of_text: Callable[[str], str], number_format: str, missing: str = "") -> list[str]:
-    """Each cell of a column as text. Most columns repeat a few values, and each of those is formatted once."""
-    codes, values = pd.factorize(np.asarray(column))
-    if values.dtype.kind in "fiub":  # one call for all the numbers is twice as quick as one for each
-        texts = ("\n".join([number_format] * len(values)) % tuple(values.tolist())).split("\n")[: len(values)]
-    else:
-        texts = [of_text(str(value)) for value in values]
-    return np.array([*texts, missing], object)[codes].tolist()
+def csv_of_cells(columns: Mapping[str, CellTexts]) -> bytes:
+    """Named columns as CSV in UTF-8."""
+    header = ",".join(map(csv_field, columns)) + "\n"
+    if not columns:
+        return header.encode()
+    fields = []
+    for cells, ending in zip(columns.values(), "," * (len(columns) - 1) + "\n", strict=True):
+        texts = cells.texts if cells.are_numbers else map(csv_field, cells.texts)
+        fields.append(CellTexts([text + ending for text in texts], cells.codes))
+    return b"".join([header.encode(), *joined_rows(fields)])
 
 
 def csv_field(text: str) -> str:
@@ -43,8 +47,10 @@ def _inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
-def read_csv(data: bytes) -> pd.DataFrame:
+def read_csv(data: bytes) -> "pd.DataFrame":
     """The inverse of `csv_bytes`. Names stay text, even "1" and "NA"."""
+    import pandas as pd
+
     table = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)
     for name in table.columns:
         if name in TEXT_COLUMNS:

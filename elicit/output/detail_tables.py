@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import band_names, long_table, period_s
 from elicit.analyses.site_details import Details
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL
 
 PLACE = "expert site imt return_period"
@@ -30,7 +30,7 @@ NODE_TORNADO = [
 POOLED_TERMS = ["site", "imt", "return_period", "level", "expert", "weight", "zone", "rate"]
 
 
-def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
+def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, ResultTable]:
     """The tables of where the hazard and its uncertainty come from, by their names."""
     detailed = [(summary, summary.details) for summary in summaries if summary.details]
     experts = list(summaries[0].pools)
@@ -40,7 +40,7 @@ def detail_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, p
 
 def _expert_tables(
     detailed: Sequence[tuple[SiteSummary, Details]], experts: Sequence[str], study: Study
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     years, statistics = np.array(study.return_periods), np.array(["mean", "modal"], object)
     bins, earthquakes, bars = [], [], []
     for expert in experts:
@@ -53,13 +53,13 @@ def _expert_tables(
     return {
         "deaggregation": long_table(f"{PLACE} {EARTHQUAKE}", bins),
         "earthquakes": long_table(f"{PLACE} statistic {EARTHQUAKE}", earthquakes),
-        "tornado": long_table(f"{PLACE} kind low high", bars).dropna().reset_index(drop=True),
+        "tornado": long_table(f"{PLACE} kind low high", bars).without_gaps(),
     }
 
 
 def _panel_tables(
     detailed: Sequence[tuple[SiteSummary, Details]], any_expert: str, study: Study
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     years, bands = np.array(study.return_periods), np.array(band_names(study), object)[:, None]
     variances, band_curves, band_spectra, zone_curves, smooth_zone_curves = [], [], [], [], []
     for summary, details in detailed:
@@ -83,7 +83,7 @@ def _panel_tables(
     }
 
 
-def _tracing_tables(detailed: Sequence[tuple[SiteSummary, Details]], study: Study) -> dict[str, pd.DataFrame]:
+def _tracing_tables(detailed: Sequence[tuple[SiteSummary, Details]], study: Study) -> dict[str, ResultTable]:
     branches, terms = [], []
     for summary, details in detailed:
         measure = summary.measure
@@ -97,6 +97,6 @@ def _tracing_tables(detailed: Sequence[tuple[SiteSummary, Details]], study: Stud
                 by_branch = zip(row.labels, row.weights.tolist(), values, strict=True)
                 branches += [(*node, *branch, mean, measure.unit) for branch in by_branch]
     return {
-        "node_tornado": pd.DataFrame(branches, columns=NODE_TORNADO),
-        "pooled_terms": pd.DataFrame(terms, columns=POOLED_TERMS),
+        "node_tornado": ResultTable.of_rows(NODE_TORNADO, branches),
+        "pooled_terms": ResultTable.of_rows(POOLED_TERMS, terms),
     }

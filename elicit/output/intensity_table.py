@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table
 from elicit.analyses.site_summary import DEGREES, SiteSummary
+from elicit.result_table import ResultTable
 
 COLUMNS = "expert site degree rate rate_or_more poe_or_more probability_greatest"
 
 
-def intensity_tables(summaries: Sequence[SiteSummary]) -> dict[str, pd.DataFrame]:
+def intensity_tables(summaries: Sequence[SiteSummary]) -> dict[str, ResultTable]:
     """The table "site_intensities", if the study has the measure MMI. XII takes in all that lies above it."""
     blocks = []
     for expert in summaries[0].pools:

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
+from elicit.result_table import ResultTable
 
 BY_ZONE, BY_MAGNITUDE = "level_contributions", "magnitude_contributions"
 
 
-def level_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
+def level_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, ResultTable]:
     """The tables by zone, and by zone and magnitude, if the study has `contribution_levels`.
 
     Where nothing exceeds a level, each zone has a rate of 0 and no share. Bins of magnitude with no rate are left out.

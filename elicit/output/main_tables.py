@@ -4,20 +4,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s, statistic_names
 from elicit.analyses.site_summary import SiteSummary
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.weighing import weighing_periods
 
 NOISY = 0.05  # a relative standard error of a fractile that deserves a warning
 
 
-def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> pd.DataFrame:
+def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> ResultTable:
     """The mean and fractile hazard curves, at the study's levels or, if `smooth`, at those for figures."""
     statistics = np.array(statistic_names(study), object)[:, None]
     blocks = []
@@ -32,7 +32,7 @@ def curves(summaries: Sequence[SiteSummary], study: Study, *, smooth: bool) -> p
     return long_table("expert site imt statistic level rate poe", blocks)
 
 
-def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+def spectra(summaries: Sequence[SiteSummary], study: Study) -> ResultTable:
     """The level of each statistic at each return period, with the panel's synthesis."""
     years = np.array(study.return_periods)[:, None]
     blocks = []
@@ -57,7 +57,7 @@ def spectra(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
     return long_table("expert site imt period return_period statistic value unit", blocks)
 
 
-def weights(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+def weights(summaries: Sequence[SiteSummary], study: Study) -> ResultTable:
     """Each expert's weight under every scheme that the answers allow."""
     years = np.array(weighing_periods(study))
     order = np.argsort(years)
@@ -70,7 +70,7 @@ def weights(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
     return long_table("scheme site imt return_period expert weight", blocks)
 
 
-def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFrame:
+def contributions(summaries: Sequence[SiteSummary], study: Study) -> ResultTable:
     """Each zone's share of the mean rate of exceedance at each return period."""
     years = np.array(study.return_periods)[:, None]
     blocks = [
@@ -86,10 +86,10 @@ def contributions(summaries: Sequence[SiteSummary], study: Study) -> pd.DataFram
         for summary in summaries
         if (shares := summary.pools[expert].shares)
     ]
-    return long_table("expert site imt return_period zone share", blocks).dropna().reset_index(drop=True)
+    return long_table("expert site imt return_period zone share", blocks).without_gaps()
 
 
-def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study: Study) -> pd.DataFrame:
+def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study: Study) -> ResultTable:
     """How many branches each tree has, and the relative standard error of its fractile spectra."""
     sizes = {
         tree.opinion.expert: (tree.branching.sampled, tree.branching.log10_paths, len(tree.branching.weights))
@@ -105,13 +105,13 @@ def sampling(summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study
         errors = errors[~np.isnan(errors)] if not np.isnan(errors).all() else np.zeros(1)
         rows.append((expert, "sampled" if is_sampled else "enumerated", *size, np.median(errors), errors.max()))
     columns = ["expert", "method", "log10_paths", "branches", "typical_error", "largest_error"]
-    return pd.DataFrame(rows, columns=columns)
+    return ResultTable.of_rows(columns, rows)
 
 
-def warn_of_gaps(spectra: pd.DataFrame, study: Study, problems: Problems) -> None:
+def warn_of_gaps(spectra: ResultTable, study: Study, problems: Problems) -> None:
     """Warns once for each site and expert whose curves do not reach a return period."""
     gaps: dict[tuple[str, str], list[tuple[float, str, str]]] = defaultdict(list)
-    for row in spectra[spectra["value"].isna()].to_dict("records"):
+    for row in spectra.where(np.isnan(spectra["value"])).records():
         gaps[row["site"], row["expert"]].append((row["return_period"], row["statistic"], row["imt"]))
     for (site, expert), empty_values in gaps.items():
         years = ", ".join(f"{period:g}" for period in sorted({period for period, _, _ in empty_values}))
@@ -139,10 +139,10 @@ def _qualified_by_gaps(site: str, expert: str, empty_values: Sequence[tuple[floa
     return None
 
 
-def warn_of_noise(sampling: pd.DataFrame, study: Study, problems: Problems) -> None:
+def warn_of_noise(sampling: ResultTable, study: Study, problems: Problems) -> None:
     """Warns of each expert, and the panel, whose fractiles have a large sampling error."""
     noisy_fractiles = Qualified(result="fractiles", brief=f"Some fractiles have a sampling error above {NOISY:.0%}")
-    for row in sampling[sampling["largest_error"] > NOISY].to_dict("records"):
+    for row in sampling.where(sampling["largest_error"] > NOISY).records():
         problems.warn(
             study.where("fractiles"),
             f"A fractile spectrum of {row['expert']} has a sampling error of {row['largest_error']:.0%}. "

@@ -37,7 +37,7 @@ def versions() -> dict[str, str]:
 
 def manifest_bytes(panel: Panel, scheme: str, problems: Iterable[Problem], hashes: Mapping[str, str]) -> bytes:
     """manifest.json. It holds no time and no absolute path, so equal runs give equal bytes."""
-    rows = problem_rows(problems).to_dict("records")
+    rows = problem_rows(problems).records()
     manifest = {
         "format": FORMAT,
         "panel": panel.name,

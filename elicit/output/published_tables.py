@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-import pandas as pd
-
 from elicit.analyses.long_tables import with_damping
 from elicit.file_names import portable
-from elicit.output.results import Results
+from elicit.output.run_tables import RunTables
 from elicit.problems import Problem
+from elicit.result_table import ResultTable
 
 COLUMNS = {
     "spectra": ["expert", "site", "imt", "period", "return_period", "statistic", "value", "unit"],
@@ -34,21 +33,20 @@ EXTRAS = (
 )
 
 
-def result_tables(results: Results) -> dict[str, pd.DataFrame]:
-    tables = {name: getattr(results, name)[columns] for name, columns in COLUMNS.items()}
-    return tables | {"spectra": with_damping(tables["spectra"], results.panel.study)} | results.extras
+def result_tables(run: RunTables) -> dict[str, ResultTable]:
+    tables = {name: ResultTable({one: run.main[name].columns[one] for one in names}) for name, names in COLUMNS.items()}
+    return {**tables, "spectra": with_damping(tables["spectra"], run.panel.study), **run.extras}
 
 
-def problem_table(results: Results) -> pd.DataFrame:
+def problem_table(run: RunTables) -> ResultTable:
     """The run's warnings, and then its notes."""
-    return problem_rows(sorted(results.problems, key=lambda problem: problem.severity == "note"))
+    return problem_rows(sorted(run.problems, key=lambda problem: problem.severity == "note"))
 
 
-def problem_rows(problems: Iterable[Problem]) -> pd.DataFrame:
+def problem_rows(problems: Iterable[Problem]) -> ResultTable:
     rows = [
         (problem.severity, problem.where.file, problem.where.sheet, problem.where.cell, problem.message, problem.remedy)
         for problem in problems
     ]
-    return pd.DataFrame(
-        [[*map(portable, row)] for row in rows], columns=["severity", "file", "sheet", "cell", "message", "remedy"]
-    )
+    names = ["severity", "file", "sheet", "cell", "message", "remedy"]
+    return ResultTable.of_rows(names, [[*map(portable, row)] for row in rows])

@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from elicit.output.run_tables import MAIN_TABLES, RunTables
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion
 from elicit.problems import Problem
+from elicit.result_table import ResultTable
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,15 @@ class Results:
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)
     smooth_zone_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     one_tree: Opinion | None = None
+
+
+def results_of(run: RunTables) -> Results:
+    main = {name: table.frame() for name, table in run.main.items()}
+    extras = {name: table.frame() for name, table in run.extras.items()}
+    return Results(run.panel, run.scheme, problems=run.problems, extras=extras, one_tree=run.one_tree, **main)
+
+
+def run_tables_of(results: Results) -> RunTables:
+    main = {name: ResultTable.of_frame(getattr(results, name)) for name in MAIN_TABLES}
+    extras = {name: ResultTable.of_frame(table) for name, table in results.extras.items()}
+    return RunTables(results.panel, results.scheme, main, extras, results.problems, results.one_tree)

@@ -2,15 +2,18 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
-import pandas as pd
+import numpy as np
 import xlsxwriter
-from xlsxwriter.worksheet import Worksheet
+from xlsxwriter.format import Format
 
+from elicit.output.cell_texts import CellTexts
 from elicit.output.sheet_rows import WIDEST_COLUMN, with_rows
+from elicit.result_table import Labels, ResultTable
 from elicit.workbook.plain import CREATED
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
@@ -42,28 +45,56 @@ NUMBER_FORMATS = {
 }
 
 
-def workbook_parts(tables: Mapping[str, pd.DataFrame], title: str) -> list[Callable[[], bytes]]:
-    """Calls that workers can share, for `joined_workbook`. A table too long for a sheet continues on "name 2"."""
-    sheets = {
-        name if part == 1 else f"{name} {part}": table.iloc[start : start + ROWS_PER_SHEET]
-        for name, table in tables.items()
-        for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1)
-    }
-    # XlsxWriter lays the workbook out, but filling it cell by cell would take longer than computing the hazard.
-    rows = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), start=1)}
-    with ZipFile(_blank_workbook(sheets, title)) as blank:
-        parts = {name: blank.read(name).decode() for name in blank.namelist()}
-    calls = [partial(_zipped, {name: parts.pop(name)}, table) for name, table in rows.items()]
-    return [partial(_zipped, parts), *calls]
+class BlankWorkbook(NamedTuple):
+    """XlsxWriter lays the workbook out, but filling it cell by cell would take longer than computing the hazard.
+
+    Attributes
+    ----------
+    archive
+        A ZIP archive of all but the sheets.
+    sheets
+        By the name of a table, the XML of its sheets with only their headers, by their names in the archive.
+    """
+
+    archive: bytes
+    sheets: dict[str, dict[str, str]]
 
 
-def _zipped(parts: Mapping[str, str], table: pd.DataFrame | None = None) -> bytes:
+def blank_workbook(tables: Mapping[str, ResultTable], title: str) -> BlankWorkbook:
+    """A table that is too long for a sheet continues on "name 2"."""
+    buffer = io.BytesIO()
+    members_by_table: dict[str, list[str]] = {name: [] for name in tables}
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"title": "".join(filter(str.isprintable, title))[:255], "created": CREATED})
+        layout = _Layout(book)
+        for name, table in tables.items():
+            for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
+                layout.add_sheet(
+                    name if part == 1 else f"{name} {part}", table, min(len(table) - start, ROWS_PER_SHEET)
+                )
+                members_by_table[name].append(f"xl/worksheets/sheet{len(book.worksheets())}.xml")
+    with ZipFile(buffer) as blank:
+        parts = {name: blank.read(name) for name in blank.namelist()}
+    sheets = {name: {one: parts.pop(one).decode() for one in members} for name, members in members_by_table.items()}
+    return BlankWorkbook(_zipped({name: [content] for name, content in parts.items()}), sheets)
+
+
+def filled_sheets(blank_sheets: Mapping[str, str], columns: Sequence[CellTexts]) -> bytes:
+    """One table's sheets as a ZIP archive, for `joined_workbook`."""
+    members = {}
+    for part, (name, xml) in enumerate(blank_sheets.items()):
+        rows = slice(part * ROWS_PER_SHEET, (part + 1) * ROWS_PER_SHEET)
+        members[name] = with_rows(xml, [column._replace(codes=column.codes[rows]) for column in columns])
+    return _zipped(members)
+
+
+def _zipped(pieces_by_member: Mapping[str, Iterable[bytes]]) -> bytes:
     buffer = io.BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, xml in parts.items():
+        for name, pieces in pieces_by_member.items():
             with archive.open(name, "w") as member:
-                for piece in [xml] if table is None else with_rows(xml, table):
-                    member.write(piece.encode())
+                for piece in pieces:
+                    member.write(piece)
     return buffer.getvalue()
 
 
@@ -84,33 +115,32 @@ def joined_workbook(archives: Iterable[bytes]) -> bytes:
     return b"".join([members, directory, ZIP_END.pack(b"PK\5\6", 0, 0, total, total, len(directory), len(members), 0)])
 
 
-def _blank_workbook(sheets: Mapping[str, pd.DataFrame], title: str) -> io.BytesIO:
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        book.set_properties({"title": "".join(filter(str.isprintable, title))[:255], "created": CREATED})
-        for name, table in sheets.items():
-            _lay_out(book, book.add_worksheet(name), table)
-    return buffer
+class _Layout:
+    """Adds sheets that have only their headers, and shares their formats."""
 
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self._book = book
+        self._format = cache(self._new_format)
 
-def _lay_out(book: xlsxwriter.Workbook, sheet: Worksheet, table: pd.DataFrame) -> None:
-    for index, name in enumerate(table.columns):
-        column = table[name]
-        if pd.api.types.is_numeric_dtype(column):
-            width, align = 10, "right"
-            look = {"num_format": NUMBER_FORMATS.get(name, "General")}
-        else:
-            width, align = max((len(str(text)) for text in column.unique()), default=0), "left"
-            look = {"num_format": "@"}
-        layout = {"align": align, "indent": 1, "valign": "top", "text_wrap": width > WIDEST_COLUMN}
-        sheet.set_column(
-            index, index, min(max(width, len(name) + 2), WIDEST_COLUMN) + 4, book.add_format(look | layout)
-        )
-        indent = 2 if align == "right" else 1  # clear of the filter's button
-        sheet.write_string(0, index, name, book.add_format(HEADER | {"align": align, "indent": indent}))
-    sheet.set_row(0, 22)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    sheet.repeat_rows(0)
-    sheet.fit_to_pages(1, 0)
+    def _new_format(self, **look: object) -> Format:
+        return self._book.add_format(look)
+
+    def add_sheet(self, sheet_name: str, table: ResultTable, row_count: int) -> None:
+        sheet = self._book.add_worksheet(sheet_name)
+        for index, (name, column) in enumerate(table.columns.items()):
+            if isinstance(column, Labels):
+                used = column.distinct[np.flatnonzero(np.bincount(column.codes))]
+                width, align, number_format = max((len(str(label)) for label in used), default=0), "left", "@"
+            else:
+                width, align, number_format = 10, "right", NUMBER_FORMATS.get(name, "General")
+            wraps = width > WIDEST_COLUMN
+            look = self._format(num_format=number_format, align=align, indent=1, valign="top", text_wrap=wraps)
+            sheet.set_column(index, index, min(max(width, len(name) + 2), WIDEST_COLUMN) + 4, look)
+            indent = 2 if align == "right" else 1  # clear of the filter's button
+            sheet.write_string(0, index, name, self._format(**HEADER, align=align, indent=indent))
+        sheet.set_row(0, 22)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, row_count, len(table.columns) - 1)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        sheet.repeat_rows(0)
+        sheet.fit_to_pages(1, 0)

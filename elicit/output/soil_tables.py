@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s
 from elicit.analyses.site_summary import SiteSummary
 from elicit.panel.study.settings import Study
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL
 
 ROCK, SURFACE = "rock", "surface"
 
 
-def soil_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, pd.DataFrame]:
+def soil_tables(summaries: Sequence[SiteSummary], study: Study) -> dict[str, ResultTable]:
     """The tables "soil_curves" and "soil_spectra", if any site has soil."""
     curves, spectra = [], []
     for summary in summaries:

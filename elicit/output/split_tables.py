@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.long_tables import long_table, period_s
 from elicit.analyses.site_summary import SiteSummary
 from elicit.analyses.split_panel import VARIANCE_PARTS
 from elicit.panel.panel import Panel
 from elicit.panel.study.analysis_settings import SCHEMES
+from elicit.result_table import ResultTable
 from elicit.synthesis.motion_weights import motion_weights
 
 
-def split_tables(summaries: Sequence[SiteSummary], panel: Panel) -> dict[str, pd.DataFrame]:
+def split_tables(summaries: Sequence[SiteSummary], panel: Panel) -> dict[str, ResultTable]:
     """The tables pair_spectra, motion_spectra, motion_weights and panel_variance, or none if the panel is not split."""
     if not panel.motion_opinions:
         return {}
@@ -41,6 +41,6 @@ def split_tables(summaries: Sequence[SiteSummary], panel: Panel) -> dict[str, pd
             "source_expert motion_expert site imt period return_period weight value unit", pairs
         ),
         "motion_spectra": long_table("expert site imt period return_period value unit", of_motion),
-        "motion_weights": pd.DataFrame(weights, columns=["scheme", "expert", "weight"]),
+        "motion_weights": ResultTable.of_rows(["scheme", "expert", "weight"], weights),
         "panel_variance": long_table("site imt return_period part share", variances),
     }

@@ -4,15 +4,16 @@ import json
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from elicit.file_names import as_stored
 from elicit.files import InputFiles, sha256_of
 from elicit.output.csv_tables import read_csv
 from elicit.output.manifest import FORMAT, MANIFEST, by_portable_name
 from elicit.problems import InputError, Location
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 AGAIN = "Name a folder that elicit aggregate wrote, or write it again."
 UPGRADE = "Upgrade elicit."
@@ -53,7 +54,7 @@ class StoredResults:
             raise InputError.at(Location(str(path)), f"{name} {fate}.", "Restore it, or compute the results again.")
         return path
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str) -> "pd.DataFrame":
         return read_csv(self.intact(f"{name}.csv").read_bytes())
 
 

@@ -12,7 +12,7 @@ from elicit.analyses.design.unchecked import RISK_YEARS, UNIFORM_HAZARD_CHANCE
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
-from elicit.output.published_tables import result_tables
+from elicit.output.published_tables import COLUMNS
 from elicit.output.results import Results
 from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Case
@@ -61,7 +61,7 @@ class Findings:
         self.switched_measures = self._measures_that_fit()
         self.cases = [Case(imt, period) for imt in self.switched_measures for period in self.return_periods]
 
-        self._tables = result_tables(results) | {"smooth_curves": results.smooth_curves}
+        self._tables = {name: getattr(results, name) for name in (*COLUMNS, "smooth_curves")} | results.extras
         self._tables["smooth_zone_curves"] = results.smooth_zone_curves
         self._indices: dict[str, RowIndex] = {}
         self._arrays: dict[tuple[str, ...], np.ndarray] = {}

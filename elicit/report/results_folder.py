@@ -2,24 +2,28 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from elicit.calculator.workers import Call, Workers
 from elicit.file_names import portable
-from elicit.output.csv_tables import csv_bytes
+from elicit.output.cell_texts import cell_texts
+from elicit.output.csv_tables import csv_of_cells
 from elicit.output.destination import refuse_inputs
 from elicit.output.manifest import MANIFEST, manifest_bytes
 from elicit.output.published_tables import EXTRAS, problem_table, result_tables
-from elicit.output.results import Results
-from elicit.output.results_workbook import joined_workbook, workbook_parts
+from elicit.output.results_workbook import blank_workbook, filled_sheets, joined_workbook
+from elicit.output.run_tables import RunTables
 from elicit.output.snapshot import SNAPSHOT, snapshot_bytes
 from elicit.output.stored_results import StoredResults, earlier_results
 from elicit.problems import NOTES_FILE, InputError, Location, notes_text
 from elicit.report.pdf.browser import Browser
 from elicit.report.pdf.printing import paged_pdf, working_browser
+from elicit.result_table import ResultTable
 from elicit.whole_files import write_whole
 
 REPORT = "report.html"
@@ -30,14 +34,14 @@ RESULT_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a
 
 
 def result_files(
-    results: Results, *, report: bool, jobs: int | None = None, browser: Browser | None = None
+    run: RunTables, *, report: bool, jobs: int | None = None, browser: Browser | None = None
 ) -> dict[str, bytes]:
     """Makes the files of a folder of results in memory.
 
     Parameters
     ----------
-    results
-        The results of one run.
+    run
+        The tables of one run.
     report
         Whether to make the HTML report.
     jobs
@@ -50,32 +54,41 @@ def result_files(
     dict
         Each file's content by its name. The manifest comes last, and holds the hashes of the others.
     """
-    tables = result_tables(results)
-    report_calls = {REPORT: partial(_report, results)} if report else {}
-    workbook_calls = workbook_parts(tables | {"warnings": problem_table(results)}, results.panel.study.title)
-    data_calls = {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items()}
-    data_calls[SNAPSHOT] = partial(snapshot_bytes, results.panel, results.scheme)
+    tables = result_tables(run)
+    sheets = tables | {"warnings": problem_table(run)}
+    blank = blank_workbook(sheets, run.panel.study.title)
+    # The longest calls come first, so that the workers finish together.
+    calls: dict[str, Call[Any]] = {REPORT: partial(_report, run)} if report else {}
+    for name in sorted(sheets, key=lambda name: -len(sheets[name])):
+        calls[name] = partial(_csv_and_sheets, sheets[name], blank.sheets[name])
+    calls[SNAPSHOT] = partial(snapshot_bytes, run.panel, run.scheme)
 
     is_large = sum(map(len, tables.values())) > MANY_ROWS
     default_jobs = None if is_large else 1
-    workers = Workers(jobs or default_jobs)
-    calls: list[Call[bytes]] = [*report_calls.values(), *workbook_calls, *data_calls.values()]  # the longest first
-    contents = iter(list(workers.each(calls, is_large=True)))
+    contents = dict(zip(calls, Workers(jobs or default_jobs).each(list(calls.values()), is_large=True), strict=True))
 
-    files = {name: next(contents) for name in report_calls}
+    files = {REPORT: contents[REPORT]} if report else {}
     if browser:
         files[PDF] = paged_pdf(files[REPORT].decode(), browser)
-    files["results.xlsx"] = joined_workbook([next(contents) for _ in workbook_calls])
-    files |= zip(data_calls, contents, strict=True)
-    files[NOTES_FILE] = portable(notes_text(results.problems)).encode()
+    files["results.xlsx"] = joined_workbook([blank.archive, *(contents[name][1] for name in sheets)])
+    files |= {f"{name}.csv": contents[name][0] for name in tables}
+    files[SNAPSHOT] = contents[SNAPSHOT]
+    files[NOTES_FILE] = portable(notes_text(run.problems)).encode()
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    return files | {MANIFEST: manifest_bytes(results.panel, results.scheme, results.problems, hashes)}
+    return files | {MANIFEST: manifest_bytes(run.panel, run.scheme, run.problems, hashes)}
 
 
-def _report(results: Results) -> bytes:
+def _csv_and_sheets(table: ResultTable, blank_sheets: Mapping[str, str]) -> tuple[bytes, bytes]:
+    """A table's CSV file and its part of the workbook, for which its numbers are formatted only once."""
+    columns = cell_texts(table)
+    return csv_of_cells(columns), filled_sheets(blank_sheets, list(columns.values()))
+
+
+def _report(run: RunTables) -> bytes:
+    from elicit.output.results import results_of
     from elicit.report.pages.hazard_report import render_report
 
-    return render_report(results).encode()
+    return render_report(results_of(run)).encode()
 
 
 def browser_for_pdf(folder: Path, *, report: bool) -> Browser:
@@ -101,27 +114,28 @@ def _has_our_pdf(folder: Path) -> bool:
 
 
 def write_results(
-    results: Results, folder: Path, *, report: bool = True, jobs: int | None = None, pdf: bool = False
+    run: RunTables, folder: Path, *, report: bool = True, jobs: int | None = None, pdf: bool = False
 ) -> list[Path]:
     """Writes all the files of a run into a folder, or none of them, and gives their paths.
 
     An earlier report or table that is not written again is removed: it would describe other results.
     """
     browser = browser_for_pdf(folder, report=report) if pdf else None
-    files = result_files(_with_earlier_sensitivity(results, folder), report=report, jobs=jobs, browser=browser)
-    refuse_inputs(results.panel, folder, files)
+    files = result_files(_with_earlier_sensitivity(run, folder), report=report, jobs=jobs, browser=browser)
+    refuse_inputs(run.panel, folder, files)
     stale = [name for name in earlier_results(folder) if name != PDF or _has_our_pdf(folder)]
     write_whole(folder, files, stale=stale)
     return [folder / name for name in files]
 
 
-def _with_earlier_sensitivity(results: Results, folder: Path) -> Results:
+def _with_earlier_sensitivity(run: RunTables, folder: Path) -> RunTables:
     """Adds the folder's earlier what-if runs to the results, if nothing that they depend on has changed."""
-    if "sensitivity" not in results.extras and (folder / "sensitivity.csv").exists():
+    if "sensitivity" not in run.extras and (folder / "sensitivity.csv").exists():
         with suppress(InputError):
             stored = StoredResults(folder)
-            manifest = json.loads(manifest_bytes(results.panel, results.scheme, (), {}))
+            manifest = json.loads(manifest_bytes(run.panel, run.scheme, (), {}))
             if all(stored.manifest[key] == manifest[key] for key in ("inputs", "settings", "round", "versions")):
                 names = [name for name in WHAT_IF_TABLES if f"{name}.csv" in stored.manifest["results"]]
-                return replace(results, extras=results.extras | {name: stored.table(name) for name in names})
-    return results
+                earlier = {name: ResultTable.of_frame(stored.table(name)) for name in names}
+                return replace(run, extras={**run.extras, **earlier})
+    return run

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from elicit.arrays import Floats
 from elicit.panel.answers.quantities import APERIODICITY, ELAPSED_TIMES, SETTINGS
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Opinion, Zone
+from elicit.result_table import ResultTable
 from elicit.synthesis.expert_weights import expert_weights, zone_weights
 from elicit.synthesis.pooling import PANEL
 from elicit.uncertainty import weighted
@@ -25,7 +25,7 @@ Question = tuple[str, str, str]  # a zone, a quantity and its unit
 WeightedAnswer = tuple[str, float, Sample]  # an expert, that expert's weight, and the answer
 
 
-def pooled_answers(panel: Panel, scheme: str) -> pd.DataFrame:
+def pooled_answers(panel: Panel, scheme: str) -> ResultTable:
     """The mean and fractiles of each expert's answer and of their linear pool, for questions that several answered.
 
     By self-ranking an expert counts with the ranking of the question's zone. The other schemes give each one weight.
@@ -40,7 +40,7 @@ def pooled_answers(panel: Panel, scheme: str) -> pd.DataFrame:
             mean = values @ shares
             fractiles = weighted.fractiles(values, shares, FRACTILES)
             rows.append((*question, expert, weight / total_weight, mean, *fractiles))
-    return pd.DataFrame(rows, columns=["zone", "quantity", "unit", "expert", "weight", "mean", *map(str, FRACTILES)])
+    return ResultTable.of_rows(["zone", "quantity", "unit", "expert", "weight", "mean", *map(str, FRACTILES)], rows)
 
 
 def _answers_by_question(panel: Panel, scheme: str) -> dict[Question, list[WeightedAnswer]]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from elicit.arrays import Floats
 from elicit.panel.answers.remit import MOTION
@@ -16,6 +15,7 @@ from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.study.pooled_tree_options import EVERY_SET
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, did_you_mean
+from elicit.result_table import ResultTable
 from elicit.synthesis.expert_weights import expert_weights, zone_weights
 from elicit.synthesis.pooling import PANEL
 from elicit.synthesis.pruning import pruned, rounded
@@ -142,7 +142,7 @@ def check_options(study: Study, sets: Sequence[WeightSet], problems: Problems) -
                 problems.error(where, f'"{name}" has no branch "{branch}".', did_you_mean(branch, branches))
 
 
-def weight_tables(panel: Panel, stages: Stages) -> dict[str, pd.DataFrame]:
+def weight_tables(panel: Panel, stages: Stages) -> dict[str, ResultTable]:
     """The tables tree_weights, pooled_tree and, for a job with nested source models, source_models."""
     if panel.common is None:
         return {}
@@ -155,18 +155,18 @@ def weight_tables(panel: Panel, stages: Stages) -> dict[str, pd.DataFrame]:
         decimals = panel.study.pooled_tree.decimals
         branches = [" / ".join(branch for _, branch in path) for path, _ in paths]
         weights = rounded(weights, decimals) if decimals else weights
-        tables["source_models"] = pd.DataFrame({"branches": branches, "weight": weights})
+        tables["source_models"] = ResultTable.of_rows(["branches", "weight"], list(zip(branches, weights, strict=True)))
     return tables
 
 
-def _table(sets_by_name: Mapping[str, Sequence[WeightSet]], column: str) -> pd.DataFrame:
+def _table(sets_by_name: Mapping[str, Sequence[WeightSet]], column: str) -> ResultTable:
     rows = [
         (weight_set.topic, weight_set.subject, branch, name, weight)
         for name, sets in sets_by_name.items()
         for weight_set in sets
         for branch, weight in zip(weight_set.branches, weight_set.weights, strict=True)
     ]
-    return pd.DataFrame(rows, columns=["topic", "subject", "branch", column, "weight"])
+    return ResultTable.of_rows(["topic", "subject", "branch", column, "weight"], rows)
 
 
 def _source_models(sets: Sequence[WeightSet]) -> Iterator[tuple[tuple[tuple[str, str], ...], float]]:

@@ -1,17 +1,16 @@
 """How the synthesis depends on the weights. It needs only the tables, and no second run of the engine."""
 
 import numpy as np
-import pandas as pd
 
 from elicit.arrays import Floats
 from elicit.panel.panel import Panel
+from elicit.result_table import ResultTable
 from elicit.synthesis.calibration import cooke_weights, judgements
-from elicit.synthesis.cooke_tables import score_tables
 from elicit.synthesis.motion_weights import motion_weights
 from elicit.synthesis.pooling import PANEL, PLACE
 
 
-def weight_sensitivity_tables(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def weight_sensitivity_tables(panel: Panel, spectra: ResultTable, weights: ResultTable) -> dict[str, ResultTable]:
     """The synthesis under every scheme of weights, and Cooke's tables if every expert has been calibrated.
 
     `spectra` and `weights` are the result tables of those names.
@@ -20,30 +19,44 @@ def weight_sensitivity_tables(panel: Panel, spectra: pd.DataFrame, weights: pd.D
     logarithmic = [question.id for question in panel.study.calibration if question.log]
     for prefix, members in (("cooke", panel.opinions), ("motion_cooke", panel.motion_opinions)):
         if answers := judgements(panel.study, members):
-            cooke_tables = score_tables(answers, logarithmic)
-            tables |= {f"{prefix}_{name}": cooke_tables[name] for name in ("experts", "pools", "leave_one_out")}
+            from elicit.synthesis.cooke_tables import score_tables
+
+            scores = score_tables(answers, logarithmic)
+            for name in ("experts", "pools", "leave_one_out"):
+                tables[f"{prefix}_{name}"] = ResultTable.of_frame(scores[name])
     return tables
 
 
-def _synthesis_table(panel: Panel, spectra: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:
+def _synthesis_table(panel: Panel, spectra: ResultTable, weights: ResultTable) -> ResultTable:
     """The synthesis under each scheme, of the whole panel and with each expert left out in turn."""
     experts = [opinion.expert for opinion in panel.opinions]
-    means = spectra[(spectra["statistic"] == "mean") & (spectra["expert"] != PANEL)]
-    places = means[means["expert"] == experts[0]][[*PLACE, "unit"]].reset_index(drop=True)
-    amplitudes = means["value"].to_numpy().reshape(len(experts), -1).T  # [place, expert]
-    parts = []
-    for scheme, rows in weights.groupby("scheme", sort=False):
-        if panel.motion_opinions and motion_weights(panel, str(scheme)) != panel.motion_weights:
+    means = spectra.where((spectra["statistic"] == "mean") & (spectra["expert"] != PANEL))
+    amplitudes = means["value"].reshape(len(experts), -1).T  # [place, expert]
+    of_first_expert = means.where(means["expert"] == experts[0])
+    places, units = _places(of_first_expert), of_first_expert["unit"]
+    rows = []
+    for scheme in dict.fromkeys(weights["scheme"]):
+        if panel.motion_opinions and motion_weights(panel, scheme) != panel.motion_weights:
             continue  # under that scheme, every source expert would have other spectra
-        scheme_weights = places.merge(rows, on=PLACE)["weight"].to_numpy().reshape(amplitudes.shape)
+        of_scheme = weights.where(weights["scheme"] == scheme)
+        weights_by_place = dict(
+            zip(_places(of_scheme)[:: len(experts)], of_scheme["weight"].reshape(-1, len(experts)), strict=True)
+        )
+        scheme_weights = np.array([weights_by_place[place] for place in places]).reshape(amplitudes.shape)
         weights_by_left_out = {"": scheme_weights}
         if len(experts) > 1:
             for index, expert in enumerate(experts):
-                weights_by_left_out[expert] = _weights_without(index, scheme_weights, str(scheme), panel)
+                weights_by_left_out[expert] = _weights_without(index, scheme_weights, scheme, panel)
         for left_out, remaining_weights in weights_by_left_out.items():
             synthesis = _weighted_mean(amplitudes, remaining_weights)
-            parts.append(places.assign(scheme=str(scheme), left_out=left_out, value=synthesis))
-    return pd.concat(parts, ignore_index=True)[["scheme", "left_out", *PLACE, "value", "unit"]]
+            by_place = zip(places, synthesis.tolist(), units, strict=True)
+            rows += [(scheme, left_out, *place, value, unit) for place, value, unit in by_place]
+    return ResultTable.of_rows(["scheme", "left_out", *PLACE, "value", "unit"], rows)
+
+
+def _places(table: ResultTable) -> list[tuple]:
+    """Each row's site, measure and return period."""
+    return list(zip(*(table[name].tolist() for name in PLACE), strict=True))
 
 
 def _weights_without(left_out: int, weights: Floats, scheme: str, panel: Panel) -> Floats:

@@ -1,15 +1,14 @@
 import itertools
 import math
 
-import pandas as pd
-
 from elicit.cli.summary import show_summary
+from elicit.result_table import ResultTable
 
 
 def spectra(sites, imts, years, synthesis=0.25):
     values = [("panel", "synthesis", synthesis), ("panel", "mean", 0.5), ("panel", "0.5", 7.0), ("A", "mean", 9.0)]
     rows = [(*place, *value, "g") for *place, value in itertools.product(sites, imts, years, values)]
-    return pd.DataFrame(rows, columns=["site", "imt", "return_period", "expert", "statistic", "value", "unit"])
+    return ResultTable.of_rows(["site", "imt", "return_period", "expert", "statistic", "value", "unit"], rows)
 
 
 def test_a_small_study_is_shown_whole_with_names_as_typed(capsys):

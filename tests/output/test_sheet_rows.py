@@ -5,16 +5,20 @@ import openpyxl
 import pandas as pd
 from openpyxl.utils.escape import unescape
 
-from elicit.output import sheet_rows
-from elicit.output.results_workbook import joined_workbook, workbook_parts
+from elicit.output import cell_texts
+from elicit.output.results_workbook import blank_workbook, filled_sheets, joined_workbook
+from elicit.result_table import ResultTable
 
 
-def workbook_bytes(tables, title):
-    return joined_workbook(part() for part in workbook_parts(tables, title))
+def workbook_bytes(frames, title):
+    tables = {name: ResultTable.of_frame(frame) for name, frame in frames.items()}
+    blank = blank_workbook(tables, title)
+    sheets = [filled_sheets(blank.sheets[name], [*cell_texts.cell_texts(tables[name]).values()]) for name in tables]
+    return joined_workbook([blank.archive, *sheets])
 
 
 def test_rows_come_back_in_order_with_their_column_formats(monkeypatch):
-    monkeypatch.setattr(sheet_rows, "ROWS_AT_ONCE", 7)
+    monkeypatch.setattr(cell_texts, "ROWS_AT_ONCE", 7)
     rates = 10 ** np.random.default_rng(1).uniform(-30, 3, 20)
     table = pd.DataFrame({"zone": list("abcd") * 5, "rate": rates, "poe": rates / 2, "share": np.linspace(0, 1, 20)})
     content = io.BytesIO(workbook_bytes({"curves": table}, ""))

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import elicit
+from elicit import write_results
 from elicit.problems import Location, Problem
-from elicit.report.results_folder import write_results
 from tests.builders import write_panel
 from tests.report.invented import invented_results
 from tests.shared import ROOT

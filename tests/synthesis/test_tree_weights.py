@@ -41,7 +41,8 @@ def synthetic_tables(folder, common, topic, answers, **settings):
     panel = elicit.load_panel(
         write_common_panel(folder, common, responses, weights="given", experts=experts, **settings)
     )
-    return weight_tables(panel, pooled_stages(panel, "given", Problems()))
+    tables = weight_tables(panel, pooled_stages(panel, "given", Problems()))
+    return {name: table.frame() for name, table in tables.items()}
 
 
 def test_the_source_weights_of_2018(tmp_path):

@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.conditional.checks import KEY, RESULT
 from elicit.analyses.conditional.conditioning import Conditioning, conditional_return_periods
@@ -23,6 +22,7 @@ from elicit.hazard.sites import Site
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
+from elicit.result_table import ResultTable
 
 COLUMNS = "site ground conditioning_imt return_period weights imt period value sigma uniform_hazard unit rate"
 AT_SITE, BENEATH_SOIL = "site", "rock beneath"
@@ -39,7 +39,7 @@ class _Spectra(NamedTuple):
 
 def conditional_tables(
     summaries: Sequence[SiteSummary], trees: Sequence[LogicTree], study: Study, workers: Workers, problems: Problems
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     """The table "conditional_spectra", if the study asks for it.
 
     Parameters

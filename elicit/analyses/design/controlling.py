@@ -9,7 +9,6 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from elicit.analyses.deaggregation import deaggregated_by_model
 from elicit.analyses.design import unchecked
@@ -28,6 +27,7 @@ from elicit.panel.source_model.opinion import ModelSet, Opinion
 from elicit.panel.study.analysis_settings import Bins
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
+from elicit.result_table import ResultTable
 
 BANDS = {band: [Measure("SA", period) for period in periods] for band, periods in unchecked.BAND_PERIODS_S.items()}
 # Each cell of Rrup keeps its true mean, and is so narrow that ln(mean) is within 0.002 of the mean of ln.
@@ -111,7 +111,7 @@ class _Deaggregation:
 
 def controlling_tables(
     trees: Sequence[LogicTree], study: Study, scheme: str, runner: Runner, problems: Problems
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     """The tables "controlling_earthquakes", "controlling_bins" and "controlling_spectra", where they have rows.
 
     They take a run of their own, of the bands' measures on rock, with narrow cells of distance.
@@ -157,9 +157,9 @@ def controlling_tables(
         return {}
     earthquake_columns = [*PLACE, "mean_sa", *ControllingEarthquake._fields]
     return {
-        "controlling_earthquakes": pd.DataFrame(earthquake_rows, columns=earthquake_columns),
-        "controlling_bins": pd.DataFrame(bin_rows, columns=[*PLACE, *BIN_COLUMNS]),
-        "controlling_spectra": pd.DataFrame(spectrum_rows, columns=[*PLACE, "imt", "period", "value", "unit"]),
+        "controlling_earthquakes": ResultTable.of_rows(earthquake_columns, earthquake_rows),
+        "controlling_bins": ResultTable.of_rows([*PLACE, *BIN_COLUMNS], bin_rows),
+        "controlling_spectra": ResultTable.of_rows([*PLACE, "imt", "period", "value", "unit"], spectrum_rows),
     }
 
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import pandas as pd
-
 from elicit.analyses.design import shapes, unchecked
 from elicit.analyses.design.loads import SummariesByMeasure, check_structure, design_loads
 from elicit.analyses.long_tables import period_s
@@ -16,6 +14,7 @@ from elicit.hazard.measures import G_CM_S2, Measure
 from elicit.panel.study.analysis_settings import DesignSpectrum
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, did_you_mean
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL
 
 GUIDE, NEWMARK_HALL = "Regulatory Guide 1.60", "Newmark–Hall"
@@ -37,7 +36,7 @@ class _Ordinate(NamedTuple):
 
 def design_tables(
     summaries: Sequence[SiteSummary], standard_rows: Sequence[tuple], study: Study, problems: Problems
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, ResultTable]:
     """The tables "design_spectra", which ends with the rows of the study's standards, and "design_loads".
 
     A table with no rows is left out.
@@ -54,9 +53,9 @@ def design_tables(
     spectrum_rows += standard_rows
     tables = {}
     if spectrum_rows:
-        tables["design_spectra"] = pd.DataFrame(spectrum_rows, columns=SPECTRUM_COLUMNS)
+        tables["design_spectra"] = ResultTable.of_rows(SPECTRUM_COLUMNS, spectrum_rows)
     if load_rows:
-        tables["design_loads"] = pd.DataFrame(load_rows, columns=LOAD_COLUMNS)
+        tables["design_loads"] = ResultTable.of_rows(LOAD_COLUMNS, load_rows)
     return tables
 
 

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-import pandas as pd
-
 from elicit.analyses.design import names, risk_targeted, unchecked
 from elicit.analyses.design.controlling import controlling_tables
 from elicit.analyses.design.deterministic import (
@@ -29,6 +27,7 @@ from elicit.hazard.measures import Measure
 from elicit.logic_tree.tree import LogicTree
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL, Pool
 
 PLACE = ["site", "imt", "period", "unit"]
@@ -151,7 +150,7 @@ class Standards:
 
     def tables(
         self, by_case: Sequence[DesignValues], trees: Sequence[LogicTree], runner: Runner, problems: Problems
-    ) -> dict[str, pd.DataFrame]:
+    ) -> dict[str, ResultTable]:
         """The tables of the working, of the controlling earthquakes and of the faults, where they have rows."""
         self._warn_of_gaps(by_case, problems)
         rows: dict[str, list[tuple]] = defaultdict(list)
@@ -159,9 +158,9 @@ class Standards:
             place = values.site, str(values.measure), period_s(values.measure), values.measure.unit
             for table, working in values.working.items():
                 rows[table] += [(*place, *row) for row in working]
-        tables = {table: pd.DataFrame(rows[table], columns=COLUMNS[table]) for table in COLUMNS if rows[table]}
+        tables = {table: ResultTable.of_rows(COLUMNS[table], rows[table]) for table in COLUMNS if rows[table]}
         if earthquake_rows := list(self._earthquake_rows(trees)):
-            tables["deterministic_earthquakes"] = pd.DataFrame(earthquake_rows, columns=EARTHQUAKE_COLUMNS)
+            tables["deterministic_earthquakes"] = ResultTable.of_rows(EARTHQUAKE_COLUMNS, earthquake_rows)
         if names.has_controlling_earthquakes(self.study):
             tables |= controlling_tables(trees, self.study, self.scheme, runner, problems)
         return tables

@@ -53,7 +53,7 @@ def scatter_tables(
     spectra: pd.DataFrame,
     probabilities: pd.DataFrame | None,
 ) -> dict[str, pd.DataFrame]:
-    """The tables "scatter_curves" and "scatter_spectra", if the study asks for them.
+    """The tables "scatter_curves" and "scatter_spectra", of a study that asks for them.
 
     Parameters
     ----------
@@ -65,8 +65,6 @@ def scatter_tables(
         The results with scatter. The last is None if the study states no probabilities.
     """
     study = panel.study
-    if not study.compare_scatter:
-        return {}
     counted = [*panel.opinions, opinions[-1]] if study.pooling == "weights" else panel.opinions
     medians = [median_opinion(opinion) for opinion in counted]
     median_study = study.model_copy(update={"sites": tuple(map(median_site, study.sites)), "fractiles": ()})
@@ -129,7 +127,7 @@ def _curve_table(summaries: Sequence[SiteSummary], by_place: Sequence[_Means], s
             curves = summary.pools[expert].printed
             levels = study.levels.get(summary.measure) or summary.measure.from_axis(curves.axis)
             blocks.append((expert, summary.site.name, str(summary.measure), levels, curves.rates[0], means.rates[row]))
-    return long_table("expert site imt level rate rate_without_scatter", blocks)
+    return long_table("expert site imt level rate rate_without_scatter", blocks).frame()
 
 
 def _amplitude_table(
@@ -146,4 +144,4 @@ def _amplitude_table(
         for period, exposure_years, is_stated in targets:
             labels = (experts, summary.site.name, str(summary.measure), period, statistics, exposure_years, is_stated)
             blocks.append((*labels, means.amplitudes[:, periods_years.index(period)]))
-    return long_table(" ".join([*KEYS, "value_without_scatter"]), blocks)
+    return long_table(" ".join([*KEYS, "value_without_scatter"]), blocks).frame()

@@ -14,6 +14,7 @@ from elicit.analyses.spectral_ratios.vertical_ratios import has_ratio, published
 from elicit.hazard.ground_motion import gulerce_abrahamson2011
 from elicit.panel.study.settings import Study
 from elicit.problems import Problems, Qualified
+from elicit.result_table import ResultTable
 from elicit.synthesis.pooling import PANEL
 
 COLUMNS = ["site", "spectrum", "horizontal_return_period", "imt", "period", "horizontal", "ratio", "value", "unit"]
@@ -30,12 +31,10 @@ class _Horizontal(NamedTuple):
 
 
 def vertical_tables(
-    summaries: Sequence[SiteSummary], tables: Mapping[str, pd.DataFrame], study: Study, problems: Problems
+    summaries: Sequence[SiteSummary], tables: Mapping[str, ResultTable], study: Study, problems: Problems
 ) -> dict[str, pd.DataFrame]:
-    """The table "vertical_spectra", if the study asks for it. `tables` may hold "design_spectra"."""
-    if not study.vertical:
-        return {}
-    design_rows = tables["design_spectra"].to_dict("records") if "design_spectra" in tables else []
+    """The table "vertical_spectra" of a study that asks for it. `tables` may hold "design_spectra"."""
+    design_rows = tables["design_spectra"].records() if "design_spectra" in tables else []
     design_values = {(row["site"], row["spectrum"], row["imt"]): row["value"] for row in design_rows}
     rows = [
         row

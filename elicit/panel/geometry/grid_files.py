@@ -5,9 +5,9 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from elicit.csv_sheets import MAX_ROWS, CellError, is_blank, line_of, number, read_sheet, spelled
 from elicit.file_names import as_stored
@@ -16,6 +16,9 @@ from elicit.panel.answers.grid import Grid, region_key
 from elicit.panel.answers.response import Response, ZoneRow
 from elicit.panel.geometry.grid_outline import grid_outline
 from elicit.problems import InputError, Location, Problems
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 GRID_SUFFIXES = (".csv", ".tsv")
 MOST_BYTES = 200_000_000
@@ -66,6 +69,8 @@ def _file_name(row: ZoneRow, response: Response, files: InputFiles) -> str:
 
 def _read_grid(name: str, files: InputFiles, cited_at: Location, problems: Problems) -> Grid:
     """The cells that have a rate above 0. Raises InputError."""
+    import pandas as pd
+
     text = files.read_text(name, cited_at, MOST_BYTES, problems)
     if text.count("\n") > MOST_CELLS + 1:
         message = f"The grid has more than the limit of {MOST_CELLS:,} cells."
@@ -96,8 +101,10 @@ def _read_grid(name: str, files: InputFiles, cited_at: Location, problems: Probl
     )
 
 
-def _plain_table(name: str, text: str) -> pd.DataFrame | None:
+def _plain_table(name: str, text: str) -> "pd.DataFrame | None":
     """The table, read quickly, if it has only our headers and plain numbers in range. Otherwise None."""
+    import pandas as pd
+
     header, _, body = text.partition("\n")
     columns = [HEADERS.get(spelled(cell), "") for cell in header.split(",")]
     if "" in columns or len(set(columns)) < len(columns) or not set(NEEDED) <= set(columns):
@@ -121,8 +128,10 @@ def _plain_table(name: str, text: str) -> pd.DataFrame | None:
     return None
 
 
-def _any_table(name: str, text: str, problems: Problems) -> pd.DataFrame:
+def _any_table(name: str, text: str, problems: Problems) -> "pd.DataFrame":
     """The table, however it was saved, with an error for each of the first few cells that cannot be used."""
+    import pandas as pd
+
     sheet = read_sheet(name, text, HEADERS, set(NEEDED).issubset, ", ".join(NEEDED))
     sheet.warn_of_unread(problems, HEADERS.values())
     number_columns = [column for column in LIMITS if column in sheet.columns]

@@ -212,7 +212,7 @@ Fractiles = Annotated[tuple[Fractile, ...], listing(0, 99, "[0.16, 0.5, 0.84]", 
 class Table(BaseModel):
     """A frozen table of settings that answers an unknown key with the nearest known one."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)  # only the whole study needs a schema
 
     @model_validator(mode="wrap")
     @classmethod

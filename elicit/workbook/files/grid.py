@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
-from xlsxwriter.utility import xl_col_to_name
-
 from elicit.problems import InputError, Location
 from elicit.workbook.files.rich_text import PLAIN, Font, Run, text_of
 
@@ -104,7 +102,17 @@ def password_protected(file: str) -> InputError:
 
 
 def address(row: int, column: int) -> str:
-    return f"{xl_col_to_name(column - 1)}{row}"
+    return f"{column_letters(column)}{row}"
+
+
+def column_letters(column: int) -> str:
+    """The name of a column, counted from 1.
+
+    >>> [column_letters(column) for column in (1, 26, 27, 703)]
+    ['A', 'Z', 'AA', 'AAA']
+    """
+    before, letter = divmod(column - 1, 26)
+    return (column_letters(before) if before > 0 else "") + chr(ord("A") + letter)
 
 
 def tidy(text: str) -> str:

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import elicit
 from elicit.cli import app
+from elicit.output.results import run_tables_of
 from elicit.report import results_folder
 from elicit.report.pdf import browser, printing
 from elicit.report.pdf.browser import VARIABLE, Browser, PrintingError, installed_browsers
@@ -41,7 +42,7 @@ def instant_pdf(monkeypatch):
 def test_the_contents_give_the_page_of_each_chapter(results):
     if not shutil.which("pdftotext") or not shutil.which("chromium"):
         pytest.skip("needs Chromium and pdftotext")
-    html = results_folder.result_files(results, report=True)["report.html"].decode()
+    html = results_folder.result_files(run_tables_of(results), report=True)["report.html"].decode()
     pdf = printing.paged_pdf(html, installed_browsers()[0])
     assert b"/CreationDate" not in pdf and b"/Outlines" in pdf and b"file://" not in pdf
     text = subprocess.run(["pdftotext", "-layout", "-", "-"], input=pdf, capture_output=True, check=True).stdout

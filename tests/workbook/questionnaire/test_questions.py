@@ -127,7 +127,9 @@ def test_the_answers_count_and_come_back_in_the_next_round_among_all_the_questio
         assert shapes == [(50, 90, 1, 12, 180), (50, 90, 1, 18, 180)]
         (choice,) = ridge.models.choices
         assert (choice.factor, choice.sigma, choice.truncation_sigmas) == (0.8, 0.5, 3)
-    before, after = (answer_table(panel.opinions).drop(columns=["cells", "answer"]) for panel in (first, second))
+    before, after = (
+        answer_table(panel.opinions).frame().drop(columns=["cells", "answer"]) for panel in (first, second)
+    )
     assert before.equals(after)
     assert after.query("sheet == 'Attenuation'")["rationale"].tolist() == ["Nearer 0.5 at one site."]
     blank = openpyxl.load_workbook(tmp_path / "out/A.xlsx")

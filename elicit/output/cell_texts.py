@@ -1,0 +1,69 @@
+"""A table's cells as text, from which both its CSV file and its sheet are put together."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elicit.arrays import Indices
+from elicit.result_table import Column, Labels, ResultTable
+
+DIGITS = 10
+ROWS_AT_ONCE = 8_000
+ROWS_PER_COMBINATION = 8  # neighbouring columns are joined beforehand if they have this few combinations
+
+
+class CellTexts(NamedTuple):
+    """A column. Most repeat a few values, and each of those is formatted once.
+
+    Attributes
+    ----------
+    texts
+        Of the distinct values. A missing one is "".
+    codes : [row]
+        Indices into `texts`.
+    """
+
+    texts: Sequence[str]
+    codes: Indices
+    are_numbers: bool = False
+
+
+def cell_texts(table: ResultTable, digits: int = DIGITS) -> dict[str, CellTexts]:
+    """Each column as text, with so many significant digits."""
+    return {name: _column_texts(column, digits) for name, column in table.columns.items()}
+
+
+def _column_texts(column: Column, digits: int) -> CellTexts:
+    if isinstance(column, Labels):
+        texts = ["" if value is None or value != value else str(value) for value in column.distinct]  # None or NaN
+        return CellTexts(texts, column.codes)
+    numbers, codes = np.unique(column + 0.0, return_inverse=True)  # adding 0 turns −0 into 0
+    # One call for all the numbers is twice as quick as one for each.
+    lines = f"%.{digits}g\n" * len(numbers) % tuple(numbers.tolist())
+    return CellTexts(lines.replace("nan", "").splitlines(), codes, are_numbers=True)
+
+
+def joined_rows(columns: Sequence[CellTexts]) -> Iterator[bytes]:
+    """The cells one after another, with nothing between them or between rows, in pieces of UTF-8."""
+    columns = _with_labels_joined(columns)
+    texts = [np.array(column.texts, object) for column in columns]
+    row_count = len(columns[0].codes)
+    for start in range(0, row_count, ROWS_AT_ONCE):
+        cells = np.empty((min(ROWS_AT_ONCE, row_count - start), len(columns)), object)
+        for index, column in enumerate(columns):
+            cells[:, index] = texts[index].take(column.codes[start : start + ROWS_AT_ONCE])
+        yield "".join(cells.ravel().tolist()).encode()
+
+
+def _with_labels_joined(columns: Sequence[CellTexts]) -> list[CellTexts]:
+    """Fewer columns that read the same: those such as expert, site and measure become one."""
+    joined = [columns[0]]
+    for right in columns[1:]:
+        left = joined[-1]
+        if len(left.texts) * len(right.texts) * ROWS_PER_COMBINATION > len(right.codes):
+            joined.append(right)
+        else:
+            texts = [first + second for first in left.texts for second in right.texts]
+            joined[-1] = CellTexts(texts, left.codes * len(right.texts) + right.codes)
+    return joined
