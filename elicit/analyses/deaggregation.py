@@ -1,5 +1,7 @@
 """Splits a mean rate of exceedance by magnitude, rupture distance and epsilon, and by band of distance."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -56,17 +58,18 @@ def _mixed(hazard: RockHazard, axis: Floats, mix: Floats, study: Study) -> Float
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(study.deaggregation.epsilons) + 1
     total = np.zeros((4, len(mix), magnitude_bins, distance_bins, epsilon_bins))
-    for _, sums in deaggregated_by_model(hazard, axis, study, mix):
+    for _, sums in deaggregated_by_model(hazard, axis, study, mix, joins_models=True):
         total += sums
     return total
 
 
 def deaggregated_by_model(
-    hazard: RockHazard, axis: Floats, study: Study, mix: Floats | None = None
+    hazard: RockHazard, axis: Floats, study: Study, mix: Floats | None = None, *, joins_models: bool = False
 ) -> Iterator[tuple[MotionSetup, Floats]]:
     """The parts that add up to the deaggregation on rock, each with its model. A suite has the first of its models.
 
-    With `mix`, [case, level], a part has these sums of the levels in their place.
+    With `mix`, [case, level], a part has these sums of the levels in their place. With `joins_models`, models of one
+    distance that have the same sizes make one part, which is quicker.
     """
     mix = np.eye(len(axis)) if mix is None else mix
     epsilon_edges = study.deaggregation.epsilons
@@ -76,8 +79,13 @@ def deaggregated_by_model(
         sums = _sums_by_magnitude(hazard, setup, sums_by_level, study)
         return (weights @ sums.reshape(4, len(axis), -1)).reshape(4, len(weights), *sums.shape[2:])
 
+    cells_by_part: dict[tuple, list[Cells]] = defaultdict(list)
     for (setup, owner), cells in hazard.cells().items():
-        yield setup, in_cases(setup, _sums_by_size(hazard, cells, axis, study), mix * _factor(hazard, owner, axis))
+        likeness = (setup.sizes, setup.size_step, setup.minimum_size) if joins_models else setup
+        cells_by_part[likeness, owner].append(cells)
+    for (_, owner), of_part in cells_by_part.items():
+        setup = of_part[0].setup
+        yield setup, in_cases(setup, _sums_by_size(hazard, of_part, axis, study), mix * _factor(hazard, owner, axis))
     for ruptures in hazard.rupture_hazards:
         sums = ruptures.deaggregated(axis, distance_bins, epsilon_edges, mix * _factor(hazard, ruptures.owner, axis))
         yield ruptures.setup, _sums_by_magnitude(hazard, ruptures.setup, sums, study)
@@ -113,25 +121,26 @@ def _factor(hazard: RockHazard, owner: TermModel | None, axis: Floats) -> Floats
     return hazard.factors(axis)[index][:, model]
 
 
-def _sums_by_size(hazard: RockHazard, cells: Cells, axis: Floats, study: Study) -> Floats:
+def _sums_by_size(hazard: RockHazard, cells_by_model: Sequence[Cells], axis: Floats, study: Study) -> Floats:
     """The rate of exceedance, and that times Rrup in km and times epsilon: [3, size, level, distance, epsilon]."""
     epsilon_edges = study.deaggregation.epsilons
-    size_count, level_count = len(cells.setup.sizes), len(axis)
+    size_count, level_count = len(cells_by_model[0].setup.sizes), len(axis)
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
     shape = (size_count, level_count, distance_bins, epsilon_bins)
-    sums = np.zeros((3, np.prod(shape)))  # flat, for bincount
-    row_starts = (np.arange(size_count * level_count) * distance_bins).reshape(size_count, level_count, 1)
+    sums = np.zeros((3, math.prod(shape)))  # flat, for bincount
+    row_starts = np.arange(0, sums.shape[1], distance_bins * epsilon_bins).reshape(size_count, level_count, 1)
     cells_at_once = max(CELLS_AT_ONCE // row_starts.size, 1)
-    for start in range(0, len(cells.nodes), cells_at_once):
-        batch = slice(start, start + cells_at_once)
-        chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site.ground, axis, cells.nodes[batch])
-        epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
-        flat_bins = ((row_starts + cells.bins[batch]) * epsilon_bins + epsilon_bin).ravel()
-        rates = chance * cells.rates[:, None, batch]
-        rates_times_km = chance * cells.rate_km[:, None, batch]
-        for total, amounts in zip(sums, (rates, rates_times_km, rates * epsilon), strict=True):
-            total += np.bincount(flat_bins, amounts.ravel(), len(total))
+    for cells in cells_by_model:
+        for start in range(0, len(cells.nodes), cells_at_once):
+            batch = slice(start, start + cells_at_once)
+            chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site.ground, axis, cells.nodes[batch])
+            epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
+            flat_bins = (row_starts + cells.bins[batch] * epsilon_bins + epsilon_bin).ravel()
+            rates = chance * cells.rates[:, None, batch]
+            rates_times_km = chance * cells.rate_km[:, None, batch]
+            for total, amounts in zip(sums, (rates, rates_times_km, rates * epsilon), strict=True):
+                total += np.bincount(flat_bins, amounts.ravel(), len(total))
     return sums.reshape(3, *shape)
 
 

@@ -80,13 +80,14 @@ def describe_site(
     axes = {expert: np.where(np.isnan(levels), pool.axis[0], levels) for expert, levels in mean_levels.items()}
     sums = {expert: deaggregate(hazard, axes[expert], study) for expert, hazard in hazards.items()}
     ranges = {expert: _tornado(hazard, axes[expert]) for expert, hazard in hazards.items()}
+    bins = {expert: _bins_by_period(sums[expert], mean_levels[expert], study) for expert in hazards}
     if [hazard for hazard, _ in pool.members] == list(hazards.values()) and len(hazards) == 1:
         (only_expert,) = hazards
-        sums[PANEL] = sums[only_expert]
+        bins[PANEL] = bins[only_expert]
         ranges[PANEL] = ranges[only_expert]
     else:
         weighted_sums = [weight * deaggregate(hazard, axes[PANEL], study) for hazard, weight in pool.members]
-        sums[PANEL] = np.sum(weighted_sums, axis=0)
+        bins[PANEL] = _bins_by_period(np.sum(weighted_sums, axis=0), mean_levels[PANEL], study)
         ranges[PANEL] = _pooled_tornado(pool, axes[PANEL])
     for expert, by_kind in ranges.items():
         ranges[expert] = {kind: _blank_without_level(ends, mean_levels[expert]) for kind, ends in by_kind.items()}
@@ -94,7 +95,7 @@ def describe_site(
     band_rates_at = _pooled_band_rates(pool)
     variances = _variances(pool, axes[PANEL])
     return Details(
-        bins={expert: _bins_by_period(sums[expert], levels, study) for expert, levels in mean_levels.items()},
+        bins=bins,
         ranges=ranges,
         variances=_blank_without_level(_variance_shares(pool, variances), mean_levels[PANEL]),
         band_levels=pool.levels_of(band_rates_at, 1 / np.array(study.return_periods)),
@@ -122,7 +123,7 @@ def _pooled_band_rates(pool: Pool) -> Callable[[Floats], Floats]:
 
     def rates_at(axis: Floats) -> Floats:
         # Not recursive: that cycle would keep every site's kernels and branches until a garbage collection.
-        computed_axis = pool.axis if np.isin(axis, pool.axis).all() else axis
+        computed_axis = pool.axis if pool.has_levels(axis) else axis
         key = computed_axis.tobytes()
         if key not in rates_by_axis:
             weighted_rates = [weight * band_rates(hazard, computed_axis) for hazard, weight in pool.members]

@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
-WORTH_FORKING_S, WORTH_SPAWNING_S = 0.2, 2.0  # a new interpreter must import the libraries again
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.15, 2.0  # a new interpreter must import the libraries again
 CALLS_AHEAD = "8*n_jobs"
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time

@@ -16,6 +16,7 @@ def tune_process() -> None:
     gc.set_threshold(1_000_000)  # importing and tabulating make many objects and little garbage
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would only spin: see workers.one_thread
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         # Otherwise each freed array goes back to the system, and the next one faults its pages in again.
         mallopt(M_TRIM_THRESHOLD, 64 << 20)

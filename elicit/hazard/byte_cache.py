@@ -39,11 +39,10 @@ class ByteCache(Generic[Value]):
                 self._values[key] = value
         return value
 
-    def discard(self, is_spent: Callable[[Value], bool]) -> None:
-        """Drop every value for which `is_spent` is true."""
+    def clear(self) -> None:
         with self._lock:
-            for key in [key for key, value in self._values.items() if is_spent(value)]:
-                self._remove(key)
+            self._values.clear()
+            self._held_bytes = 0
 
     def _remove(self, key: Hashable) -> None:
         self._held_bytes -= self._bytes_of(self._values.pop(key))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -56,6 +56,11 @@ class Block:
     rows: Indices
     spans: tuple[slice, ...]
     loadings: Floats
+
+    @cached_property
+    def row_of_branch(self) -> Indices:
+        """The inverse of `rows`, for a block that has every branch."""
+        return np.argsort(self.rows)
 
 
 class Branching:
@@ -275,8 +280,13 @@ class Branching:
                         kernels[index] if basis is None else rates_by_model(basis, kernels[index])
                     )
             by_model = np.ascontiguousarray(np.moveaxis(self._rounded(stacked_kernels), -1, 0))
-            products = [block.loadings[span] @ kernel for span, kernel in zip(block.spans, by_model, strict=True)]
-            curves[block.rows] += np.concatenate(products)
+            products = np.empty((len(block.rows), levels), self.precision)
+            for span, kernel in zip(block.spans, by_model, strict=True):
+                np.matmul(block.loadings[span], kernel, out=products[span])
+            if len(block.rows) == len(curves):  # gathering rows is far quicker than adding to scattered ones
+                curves += products.take(block.row_of_branch, axis=0)
+            else:
+                curves[block.rows] += products
         return np.ascontiguousarray(curves.T)
 
     def changes_by_kind(self, kernels: Kernels, levels: int) -> dict[str, tuple[Floats, Floats]]:

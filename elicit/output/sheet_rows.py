@@ -32,16 +32,15 @@ def with_rows(sheet_xml: str, columns: Sequence[CellTexts]) -> Iterator[bytes]:
 
 
 def _row_starts(columns: Sequence[CellTexts]) -> CellTexts:
-    """Each row's opening tag. It states a height, since not every program makes a row taller for wrapped text."""
+    """Each row's opening tag, which needs no number. Not every program would make a row taller for wrapped text."""
     longest = np.zeros(len(columns[0].codes))
     for column in columns:
         if not column.are_numbers:
             longest = np.maximum(longest, np.array([*map(len, column.texts)])[column.codes])
     points = np.minimum(LINE_POINTS * np.ceil(longest / WIDEST_COLUMN), TALLEST_ROW_POINTS)
-    tags = [f'<row r="{number}">' for number in range(2, len(points) + 2)]
-    for row in np.flatnonzero(points > LINE_POINTS):
-        tags[row] = f'<row r="{row + 2}" ht="{points[row]:g}" customHeight="1">'
-    return CellTexts(tags, np.arange(len(tags)))
+    heights, codes = np.unique(points, return_inverse=True)
+    tags = [f'<row ht="{height:g}" customHeight="1">' if height > LINE_POINTS else "<row>" for height in heights]
+    return CellTexts(tags, codes)
 
 
 def _cells(column: CellTexts, style: str) -> CellTexts:

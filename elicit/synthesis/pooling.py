@@ -89,6 +89,10 @@ class Pool:
         """Whether any member's logic tree is sampled, and not enumerated."""
         return any(hazard.tree.branching.sampled for hazard, _ in self.members)
 
+    def has_levels(self, axis: Floats) -> bool:
+        """Whether all these levels are among those of `self.axis`, at which the curves are computed anyway."""
+        return set(axis.tolist()) <= set(self.axis.tolist())
+
     def mean(self, axis: Floats) -> Floats:
         """The weighted mean of the members' mean rates of exceedance at these levels, [1, level]."""
         return np.sum([weight * hazard.mean(axis) for hazard, weight in self.members], axis=0)[None]
@@ -139,7 +143,7 @@ class Pool:
         return self._curves_by_axis[key]
 
     def _compute_curves(self, axis: Floats, exposure_years: float) -> Curves:
-        is_within_search_axis = len(axis) < len(self.axis) and np.isin(axis, self.axis).all()
+        is_within_search_axis = len(axis) < len(self.axis) and self.has_levels(axis)
         if is_within_search_axis:
             searched = self.curves(self.axis)
             columns = self.axis.searchsorted(axis)

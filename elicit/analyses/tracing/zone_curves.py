@@ -51,7 +51,7 @@ def zone_curves(
 
 def _rates_by_zone(pool: Pool, names: Sequence[str], axis: Floats) -> Floats:
     """The weighted sum of the members' mean rates, [zone, level]."""
-    is_computed = np.isin(axis, pool.axis).all()
+    is_computed = pool.has_levels(axis)
     computed_axis = pool.axis if is_computed else axis
     row_of_zone = {name: row for row, name in enumerate(names)}
     rates = np.zeros((len(names), len(computed_axis)))

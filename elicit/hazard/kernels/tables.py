@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -21,6 +21,8 @@ CACHE_BYTES = 100e6  # for each worker
 CELLS_AT_ONCE = 2_000_000
 FEW_LEVELS = 6
 ALL_NODES = slice(None)
+
+_as_used = lru_cache(maxsize=256)(Ground.as_used)
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,9 @@ class Tables:
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
         self._cache: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
+        self._of_this_site: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
+        self._axes_of_this_site: set[bytes] = set()
+        self._axes_of_earlier_sites: set[bytes] = set()
         self._normal_laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
     def kernels(self, setup: MotionSetup, ground: Ground, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
@@ -168,12 +173,19 @@ class Tables:
 
     def leave_site(self) -> None:
         """Drop the tables of a few levels, which were made for one site alone, so that their memory serves the next."""
-        self._cache.discard(lambda table: table.shape[1] <= FEW_LEVELS)
+        self._of_this_site.clear()
+        self._axes_of_earlier_sites |= self._axes_of_this_site
+        self._axes_of_this_site.clear()
 
     def _table(self, setup: MotionSetup, ground: Ground, axis: Floats) -> Floats:
         """The table at every node of distance, from the cache if it is there."""
-        key = (setup, ground.as_used(setup.choice.model.uses), axis.tobytes())
-        return self._cache.get(key, lambda: self.tabulate(setup, ground, axis, ALL_NODES))
+        levels = axis.tobytes()
+        cache = self._cache
+        if len(axis) <= FEW_LEVELS and levels not in self._axes_of_earlier_sites:  # levels that recur are kept
+            self._axes_of_this_site.add(levels)
+            cache = self._of_this_site
+        key = (setup, _as_used(ground, setup.choice.model.uses), levels)
+        return cache.get(key, lambda: self.tabulate(setup, ground, axis, ALL_NODES))
 
 
 def _sum_over_distance(table: Floats, distances: Sequence[Floats]) -> list[Floats]:

@@ -1,7 +1,7 @@
 """How a zone's epicentres lie about a site."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -117,14 +117,7 @@ class Epicentres:
         if self.outline is None:
             distances_km, _, shares = self.near(site, reach_km)
             return distances_km, distances_km, shares
-        if self.outline.beyond_km(site.lon, site.lat) > reach_km:
-            return np.empty(0), np.empty(0), np.empty(0)
-        projected = ProjectedOutline(self.outline, site.lon, site.lat)
-        if reach_km <= projected.nearest_km:
-            return np.empty(0), np.empty(0), np.empty(0)
-        edges_km = _ring_edges_km(projected.nearest_km, min(projected.farthest_km, reach_km), step)
-        areas_km2 = np.diff(projected.area_within_km2(edges_km)).clip(0)
-        return edges_km[:-1], edges_km[1:], areas_km2 / self.outline.area_km2
+        return _area_rings(self.outline, site.lon, site.lat, reach_km, step)
 
     @cached_property
     def diameter_km(self) -> float:
@@ -170,6 +163,22 @@ class Epicentres:
         sign[is_grazing[ring]] = 0
         density = shares / (at_north + mean_of_steps)
         return Sectors(at_north * density, ring, turn, sign * density[ring])
+
+
+@lru_cache(maxsize=4)  # models of different distances ask for the same rings in turn
+def _area_rings(
+    outline: Outline, lon: float, lat: float, reach_km: float, step: float
+) -> tuple[Floats, Floats, Floats]:
+    """The radii of rings about a place, and the share of an area that lies in each."""
+    if outline.beyond_km(lon, lat) > reach_km:
+        return np.empty(0), np.empty(0), np.empty(0)
+    projected = ProjectedOutline(outline, lon, lat)
+    if reach_km <= projected.nearest_km:
+        return np.empty(0), np.empty(0), np.empty(0)
+    edges_km = _ring_edges_km(projected.nearest_km, min(projected.farthest_km, reach_km), step)
+    shares = np.diff(projected.area_within_km2(edges_km)).clip(0) / outline.area_km2
+    edges_km.flags.writeable = shares.flags.writeable = False  # every caller gets the same arrays
+    return edges_km[:-1], edges_km[1:], shares
 
 
 def _azimuth_back(site: Site, distance_km: Floats, azimuth: Floats) -> Floats:
