@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.hazard.kernels.tables import MotionSetup
@@ -20,6 +21,7 @@ LEAST_RATE = 1e-100
 CELLS_AT_ONCE = 1_000_000
 
 
+@costing(Feature.DEAGGREGATION)
 def deaggregate(hazard: SiteHazard, axis: Floats, study: Study) -> Floats:
     """Splits one expert's mean rate of exceedance into bins.
 
@@ -94,6 +96,7 @@ def deaggregated_by_model(
         yield suite.setup, in_cases(suite.setup, sums, mix)
 
 
+@costing(Feature.DEAGGREGATION)
 def band_rates(hazard: SiteHazard, axis: Floats) -> Floats:
     """One expert's mean annual rate of exceedance from each of the study's bands of distance, [band, level]."""
     rock_axis, to_surface = hazard.from_rock(axis)

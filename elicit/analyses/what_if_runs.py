@@ -11,6 +11,7 @@ from elicit.analyses.long_tables import long_table, period_s, with_damping
 from elicit.analyses.recurrence_spread import rate_moments
 from elicit.analyses.what_if_cases import STANDARD_CASES, WIDER_GAMMA_AND_BETA, altered_opinion
 from elicit.arrays import Floats
+from elicit.calculator.forecast import followed_by
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Progress
@@ -59,7 +60,8 @@ def what_if_tables(panel: Panel, scheme: str, runner: Runner, progress: Progress
     for name, run in runs.items():
         trees = runner.trees(run.opinions, run.study, Timing(study.exposure, study.method), branched=False)
         at_site = partial(_mean_amplitudes, study=run.study, scheme=run.scheme)
-        amplitudes_by_case[name] = runner.over_sites(trees, run.study, at_site)
+        with followed_by(len(runs) - len(amplitudes_by_case) - 1):
+            amplitudes_by_case[name] = runner.over_sites(trees, run.study, at_site)
         if progress:
             progress(len(amplitudes_by_case), len(runs))
     tables = {"sensitivity": _case_table(panel, amplitudes_by_case)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
+from elicit.calculator.forecast import followed_by
 from elicit.calculator.layout import layouts
 from elicit.calculator.rupture_hazard import SiteMotions
 from elicit.calculator.site_distances import SiteDistances, site_distances
@@ -87,17 +88,19 @@ class Runner(Workers):
         for start in range(0, len(study.sites), sites_at_once):
             sites = study.sites[start : start + sites_at_once]
             site_indices = range(start, start + len(sites))
-            distances = site_distances(trees, tree_layouts, sites, edges_km, bands_km, self.each)
-            is_large = cost_per_site * len(sites) >= LARGE
-            portions = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
-            calls = [
-                partial(_at_sites, trees, sites[some_sites], distances[some_sites], study.imts[measure_index], task)
-                for measure_index, some_sites in portions
-            ]
-            for by_site, (measure_index, some_sites) in zip(self.each(calls, is_large=is_large), portions, strict=True):
-                for site_index, outcome in zip(site_indices[some_sites], by_site, strict=True):
-                    outcomes[site_index, measure_index] = outcome
-                report_progress(len(outcomes), task_count)
+            with followed_by((len(study.sites) - site_indices.stop) / len(sites)):
+                distances = site_distances(trees, tree_layouts, sites, edges_km, bands_km, self.each)
+                is_large = cost_per_site * len(sites) >= LARGE
+                portions = _shared_out(len(study.imts), len(sites), self.count if is_large else 1)
+                calls = [
+                    partial(_at_sites, trees, sites[some_sites], distances[some_sites], study.imts[measure_index], task)
+                    for measure_index, some_sites in portions
+                ]
+                by_portion = self.each(calls, is_large=is_large, are_alike=True)
+                for by_site, (measure_index, some_sites) in zip(by_portion, portions, strict=True):
+                    for site_index, outcome in zip(site_indices[some_sites], by_site, strict=True):
+                        outcomes[site_index, measure_index] = outcome
+                    report_progress(len(outcomes), task_count)
         return [outcomes[indices] for indices in sorted(outcomes)]
 
 

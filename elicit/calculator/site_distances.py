@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
 from elicit.calculator.layout import Layout, Setups, for_dampings, needs_each_rrup, query_of
 from elicit.calculator.suite_hazard import SuiteDistances
@@ -118,6 +119,7 @@ def site_distances(
     return by_site
 
 
+@costing(Feature.DISTANCES)
 def _answers(
     source: Source, queries: Sequence[RuptureQuery], sites: Sequence[Site], edges_km: Sequence[float]
 ) -> Answers:

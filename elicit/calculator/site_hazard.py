@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.deaggregation_cells import Cells
 from elicit.calculator.rupture_hazard import SiteMotions, rupture_hazards
 from elicit.calculator.site_distances import SiteDistances
@@ -119,14 +120,15 @@ class RockHazard(SiteHazard):
         self._weighs_by_measure = tree.opinion.weighs_by_measure
         self.site = site
         self.distances = distances = distances.for_measure(self.tables.measure)
-        self.rupture_hazards = rupture_hazards(
-            self.tree,
-            {setup: served for setup, served in distances.rupture_layout.items() if self.counts(setup)},
-            site,
-            shared.motions,
-            distances.edges_km,
-            site_motions,
-        )
+        with costing(Feature.WHOLE_RUPTURES):
+            self.rupture_hazards = rupture_hazards(
+                self.tree,
+                {setup: served for setup, served in distances.rupture_layout.items() if self.counts(setup)},
+                site,
+                shared.motions,
+                distances.edges_km,
+                site_motions,
+            )
         self.suite_hazards = [
             SuiteHazard(self.tree, site.ground, of_suite, shared.suites) for of_suite in distances.suites
         ]
@@ -159,6 +161,7 @@ class RockHazard(SiteHazard):
             self._kernels[key] = kernels, self.tree.factors(kernels)
         return self._kernels[key]
 
+    @costing(Feature.MOTIONS)
     def _computed_chances(self, axis: Floats) -> Kernels:
         kernels: dict[int, Floats] = {}
 
@@ -177,7 +180,9 @@ class RockHazard(SiteHazard):
             ):
                 kernel_of(index)[..., model] += kernel[rows]
         for rupture_hazard in self.rupture_hazards:
-            for (index, model), kernel in rupture_hazard.kernels(axis).items():
+            with costing(Feature.WHOLE_RUPTURES):
+                kernels_by_term = rupture_hazard.kernels(axis)
+            for (index, model), kernel in kernels_by_term.items():
                 kernel_of(index)[..., model] += kernel  # an area comes once for each dip
         for suite_hazard in self.suite_hazards:
             suite_hazard.write_kernels(axis, kernel_of)
@@ -203,5 +208,6 @@ class RockHazard(SiteHazard):
     def branches(self, axis: Floats) -> Floats:
         key = axis.tobytes()
         if key not in self._branches:
-            self._branches[key] = self.tree.branching.curves(*self._kernels_and_factors(axis), len(axis))
+            with costing(Feature.BRANCHES):
+                self._branches[key] = self.tree.branching.curves(*self._kernels_and_factors(axis), len(axis))
         return self._branches[key]

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.hazard.amplification import Amplification, Convolution
 from elicit.logic_tree.terms import Kernels
@@ -37,6 +38,7 @@ class SoilHazard(SiteHazard):
     def rock(self) -> RockHazard:
         return self._rock
 
+    @costing(Feature.SOIL)
     def _convolution(self, axis: Floats) -> Convolution:
         return self._soil.convolution(self.tables.measure, axis, has_cliffs=self._has_cliffs)
 
@@ -44,10 +46,12 @@ class SoilHazard(SiteHazard):
         rock_axis, matrices = self._convolution(axis)
         return rock_axis, np.tensordot(self._soil.weights, matrices, 1)
 
+    @costing(Feature.SOIL)
     def kernels(self, axis: Floats) -> Kernels:
         rock_axis, matrix = self.from_rock(axis)
         return {index: _not_negative(matrix @ kernel) for index, kernel in self.rock.kernels(rock_axis).items()}
 
+    @costing(Feature.SOIL)
     def by_zone(self, axis: Floats) -> Floats:
         rock_axis, matrix = self.from_rock(axis)
         return _not_negative(self.rock.by_zone(rock_axis) @ matrix.T)
@@ -56,6 +60,7 @@ class SoilHazard(SiteHazard):
         rock_axis, matrices = self._convolution(axis)
         return _not_negative(matrices @ self.rock.mean(rock_axis))
 
+    @costing(Feature.SOIL)
     def branches(self, axis: Floats) -> Floats:
         rock_axis, matrices = self._convolution(axis)
         on_rock = self.rock.branches(rock_axis)

@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from elicit.calculator.costs import timed
+from elicit.calculator.forecast import current_forecast
 from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
@@ -56,7 +59,9 @@ class Workers:
         """Whether the workers start with what this process has computed, so that nothing need be sent to them."""
         return not self.scheduler and not _configuration().has_backend and _can_fork()
 
-    def each(self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False) -> Iterator[Result]:
+    def each(
+        self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False, are_alike: bool = False
+    ) -> Iterator[Result]:
         """Make some calls, and give their results in order.
 
         Unless workers were asked for, a job starts here and is shared out once it has shown itself worth that.
@@ -69,15 +74,26 @@ class Workers:
             Whether the job is known to be worth sharing out from the start.
         threads
             Whether the calls must work in this process's memory.
+        are_alike
+            Whether they take about equally long, so that the first ones tell how long the rest will take.
 
         Yields
         ------
         Result
             What each call returns.
         """
-        if self.scheduler:
-            yield from _on_cluster(calls, self.scheduler)
-            return
+        forecast = current_forecast()
+        if forecast is None:
+            return _Cluster(self.scheduler).each(calls) if self.scheduler else self._here(calls, is_large, threads)
+        timed_calls = [partial(timed, call, forecast.clock) for call in calls]
+        if not self.scheduler:
+            count = self.count
+            return forecast.results_of(self._here(timed_calls, is_large, threads), len(calls), lambda: count, are_alike)
+        cluster = _Cluster(self.scheduler)
+        return forecast.results_of(cluster.each(timed_calls), len(calls), lambda: cluster.thread_count, are_alike)
+
+    def _here(self, calls: Sequence[Call[Result]], is_large: bool, threads: bool) -> Iterator[Result]:
+        """Make the calls on this machine."""
         are_asked_for = self._are_asked_for()
         worth_s = WORTH_FORKING_S if threads or self.inherit_memory else WORTH_SPAWNING_S
         with one_thread():
@@ -193,35 +209,38 @@ def _dead_worker(place: str) -> InputError:
     return InputError.at(Location(place), "A worker died, perhaps for lack of memory.", "Run again, with fewer --jobs.")
 
 
-def _on_cluster(calls: Sequence[Call[Result]], address: str) -> Iterator[Result]:
-    """Make the calls on a Dask cluster.
+@dataclass
+class _Cluster:
+    """A Dask cluster. Every call carries all that it needs, so no disk is shared and Dask can repeat it elsewhere."""
 
-    Every call carries all that it needs, so no disk is shared and Dask can repeat it on another worker.
-    """
-    from joblib import Parallel, delayed, parallel_config
+    address: str
+    thread_count: int = 1  # known once it has been reached
 
-    where = Location(address)
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError.at(
-            where, "Dask is not installed.", 'Install the extra, as in: pip install ".[dask]"'
-        ) from None
-    try:
-        with Client(address, timeout=CONNECT_S) as client:
-            client.wait_for_workers(1, timeout=6 * CONNECT_S)
-            thread_count = max(sum(client.nthreads().values()), 1)
-            calls_at_once = CALLS_PER_CLUSTER_THREAD * thread_count
-            with parallel_config(backend="dask"):
-                for start in range(0, len(calls), calls_at_once):
-                    yield from Parallel(-1, batch_size=1)(
-                        delayed(_with_one_thread)(call) for call in calls[start : start + calls_at_once]
-                    )
-    except KilledWorker:
-        raise _dead_worker(address) from None
-    except (OSError, ValueError, CancelledError) as error:
-        message = f"The cluster cannot be used: {str(error) or type(error).__name__}"
-        raise InputError.at(where, message, "Check that its scheduler and workers run, with this elicit.") from None
+    def each(self, calls: Sequence[Call[Result]]) -> Iterator[Result]:
+        from joblib import Parallel, delayed, parallel_config
+
+        where = Location(self.address)
+        try:
+            from distributed import Client, KilledWorker
+        except ImportError:
+            raise InputError.at(
+                where, "Dask is not installed.", 'Install the extra, as in: pip install ".[dask]"'
+            ) from None
+        try:
+            with Client(self.address, timeout=CONNECT_S) as client:
+                client.wait_for_workers(1, timeout=6 * CONNECT_S)
+                self.thread_count = max(sum(client.nthreads().values()), 1)
+                calls_at_once = CALLS_PER_CLUSTER_THREAD * self.thread_count
+                with parallel_config(backend="dask"):
+                    for start in range(0, len(calls), calls_at_once):
+                        yield from Parallel(-1, batch_size=1)(
+                            delayed(_with_one_thread)(call) for call in calls[start : start + calls_at_once]
+                        )
+        except KilledWorker:
+            raise _dead_worker(self.address) from None
+        except (OSError, ValueError, CancelledError) as error:
+            message = f"The cluster cannot be used: {str(error) or type(error).__name__}"
+            raise InputError.at(where, message, "Check that its scheduler and workers run, with this elicit.") from None
 
 
 def _with_one_thread(call: Call[Result]) -> Result:

@@ -16,6 +16,7 @@ from elicit.cli.arguments import (
     Weights,
     out_option,
 )
+from elicit.cli.time_left import telling_time_left
 from elicit.cli.writing import Destination
 
 
@@ -37,7 +38,7 @@ def aggregate(
 
     with terminal.reporting_errors(notes=verbose):
         destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
-        with terminal.progress_bar("Computing hazard") as progress:
+        with terminal.progress_bar("Computing hazard") as progress, telling_time_left():
             run = aggregated(
                 folder, weights, round, tree_weights, Runner(jobs, scheduler), destination.meanwhile(progress)
             )

@@ -6,6 +6,7 @@ from typing import Annotated
 import elicit
 from elicit.cli import terminal
 from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Round, Scheduler, Weights, out_option
+from elicit.cli.time_left import telling_time_left
 
 
 def hazard_map(
@@ -19,7 +20,7 @@ def hazard_map(
 ) -> None:
     """Map the hazard. A run that was stopped resumes."""
     out = out or Path("reports") / folder.resolve().name / "map"
-    with terminal.reporting_errors(), terminal.progress_bar("Mapping") as progress:
+    with terminal.reporting_errors(), terminal.progress_bar("Mapping") as progress, telling_time_left():
         written_map = elicit.write_map(
             folder,
             out,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from elicit.cli import terminal
 from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Pdf, Round, TreeWeights, Verbose, Weights, out_option
+from elicit.cli.time_left import telling_time_left
 from elicit.cli.writing import Destination
 
 
@@ -25,10 +26,11 @@ def sensitivity(
 
     with terminal.reporting_errors(notes=verbose):
         destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
-        with terminal.progress_bar("Computing hazard") as progress:
-            run = aggregated(folder, weights, round, tree_weights, Runner(jobs), destination.meanwhile(progress))
-        with terminal.progress_bar("Running the cases") as progress:
-            run = with_what_ifs(run, Runner(jobs), progress)
+        with telling_time_left():
+            with terminal.progress_bar("Computing hazard") as progress:
+                run = aggregated(folder, weights, round, tree_weights, Runner(jobs), destination.meanwhile(progress))
+            with terminal.progress_bar("Running the cases") as progress:
+                run = with_what_ifs(run, Runner(jobs), progress)
         terminal.show_problems(run.problems, notes=verbose)
         destination.write(run, jobs)
     cases = run.extras["sensitivity"].frame()

@@ -92,7 +92,7 @@ class Blocks:
             sample = self.nodes.part(slice(None, None, stride)).sites()
             self.model.prepare(sample, workers, is_large=is_large)
         calls = [partial(self.model.values, self.nodes.part(self.spans[index])) for index in missing]
-        for values, index in zip(workers.each(calls, is_large=is_large), missing, strict=True):
+        for values, index in zip(workers.each(calls, is_large=is_large, are_alike=True), missing, strict=True):
             self._save(index, values)
             done_count += 1
             if progress:

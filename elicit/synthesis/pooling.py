@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.hazard.levels import default_axis, find_levels, levels_between, search_axis
 from elicit.hazard.measures import Measure
@@ -115,6 +116,7 @@ class Pool:
             weights.append(expert_weight * within_expert)
         return np.concatenate(weights)
 
+    @costing(Feature.FRACTILES)
     def _fractiles_of(self, branch_rates: Sequence[Floats], probabilities: Floats) -> Floats:
         """The fractiles, [probability, level], of each member's rates, [level, branch], taken together."""
         level_count = len(branch_rates[0])

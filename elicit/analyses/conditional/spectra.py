@@ -15,6 +15,7 @@ from elicit.analyses.conditional.source_rates import source_rates
 from elicit.analyses.long_tables import long_table, period_s
 from elicit.analyses.site_summary import SiteSummary
 from elicit.arrays import Floats
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.layout import Layout, layouts
 from elicit.calculator.workers import Workers
 from elicit.hazard.measures import Measure
@@ -70,7 +71,7 @@ def conditional_tables(
     periods_s = np.array([period_s(measure) for measure in measures])
     units = np.array([measure.unit for measure in measures], object)
     blocks = []
-    for site, by_conditioning in zip(study.sites, workers.each(calls), strict=True):
+    for site, by_conditioning in zip(study.sites, workers.each(calls, are_alike=True), strict=True):
         ground = BENEATH_SOIL if site.amplification else AT_SITE
         uniform_hazard = np.exp([pooled[site.name, measure].ln_levels for measure in measures]).T
         for measure, (ln_means, sigmas, rates) in zip(options.conditioned_on, by_conditioning, strict=True):
@@ -82,6 +83,7 @@ def conditional_tables(
     return {"conditional_spectra": long_table(COLUMNS, blocks)}
 
 
+@costing(Feature.CONDITIONAL_SPECTRA)
 def _site_spectra(
     trees: Sequence[LogicTree],
     tree_layouts: Sequence[Layout],

@@ -165,7 +165,7 @@ class Epicentres:
         return Sectors(at_north * density, ring, turn, sign * density[ring])
 
 
-@lru_cache(maxsize=4)  # models of different distances ask for the same rings in turn
+@lru_cache(maxsize=64)  # models of different distances ask in turn for the same rings about a few sites
 def _area_rings(
     outline: Outline, lon: float, lat: float, reach_km: float, step: float
 ) -> tuple[Floats, Floats, Floats]:
