@@ -53,7 +53,11 @@ def test_the_shares_have_the_area_and_its_mean_direction(one_way):
     distance_km, azimuth = sphere.polar(lon, lat, site_lon[some.rows, None], site_lat[some.rows, None])
     expected_km = sum(share * distance_km * np.sin(azimuth - np.radians(strike)) for strike, share in strikes)
     assert_allclose(total, 1, rtol=1e-4)
-    assert_allclose(mean_across_km, np.average(expected_km, 1, np.cos(np.radians(lat))), atol=0.3)
+    # As at a single site, the meridians converge to first order only. The second order turns by up to c²/2.
+    mean_km = distance_km.mean(axis=1)
+    c = mean_km * np.tan(np.radians(site_lat[some.rows])) / sphere.EARTH_RADIUS_KM
+    errors_km = mean_across_km - np.average(expected_km, 1, np.cos(np.radians(lat)))
+    assert (np.abs(errors_km) < 0.1 + mean_km * c**2 / 2).all()
 
 
 @pytest.mark.parametrize(

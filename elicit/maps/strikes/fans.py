@@ -104,7 +104,13 @@ class Fan:
         by_ring = _sharpening(self.rings_km**2)  # an area is shared between rings by its distance squared
         first_outer = len(self._inner_rings_km) + 1
         by_ring[first_outer:] = np.eye(len(by_ring))[first_outer:]  # the table is not smooth there
-        return by_ring, _sharpening(self.directions)
+
+        # Past each end, the directions come round again, or mirror those before it if the ruptures are centred.
+        nodes, last = self.directions, len(self.directions) - 1
+        before_first, after_last = (last - 1, 1) if self.one_way else (1, last - 1)
+        extended = np.concatenate([[2 * nodes[0] - nodes[1]], nodes, [2 * nodes[-1] - nodes[-2]]])
+        to_extended = np.eye(len(nodes), dtype=np.float32)[[before_first, *range(len(nodes)), after_last]]
+        return by_ring, _sharpening(extended)[1:-1] @ to_extended
 
 
 @cache
