@@ -173,6 +173,8 @@ class FaultQuadrature:
         # Right beside a fault, hanging-wall terms turn on the ratio of two small distances.
         is_beside = query.whole_geometry and not nearest_km
         section_step_km = SECTION_GRADE * scale_km / (4 if is_beside else 1)
+        if is_beside and surface.dip_deg != 90:  # and they jump where a top edge passes under the site
+            down_counts = np.where(room_down_km > 1e-6, 3 * down_counts, 1)
         if is_cut:
             along_count = max(along_count, _point_counts(room_along_km, LIMIT_ALONG_KM, POINTS_AT_LIMIT).max())
             down_counts = np.maximum(down_counts, _rows_at_limit(fault, query, room_down_km))

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -45,7 +46,11 @@ class FaultsByRupture(Method):
     @cached_property
     def _sizes(self) -> dict[int, GaussSizes]:
         """Each term's sizes, by its index."""
-        return {uses[0].index: gauss_sizes(uses) for terms in self._with_same_models for uses in terms}
+        sizes = {}
+        for uses in chain.from_iterable(self._with_same_models):
+            faults = [fault for fault, _ in weighted_faults(uses[0].term.source, uses[0].query)]
+            sizes[uses[0].index] = gauss_sizes(uses, faults)
+        return sizes
 
     @cached_property
     def _beside_jumps(self) -> dict[Use, list[Floats]]:

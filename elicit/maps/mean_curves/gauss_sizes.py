@@ -12,6 +12,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.kernels.motion_shares import Sizes
+from elicit.hazard.sources.faults import Fault
 from elicit.maps.mean_curves.method import Use
 from elicit.uncertainty.quadrature import gauss_points
 
@@ -39,8 +40,11 @@ class GaussSizes(NamedTuple):
         return by_side
 
 
-def gauss_sizes(uses: Sequence[Use]) -> GaussSizes:
-    """The sizes for one term under several models. No panel has a jump of any of them inside it."""
+def gauss_sizes(uses: Sequence[Use], faults: Sequence[Fault]) -> GaussSizes:
+    """The sizes for one term under several models.
+
+    No panel has a jump of any model inside it, nor the size at which ruptures come to fill a fault's width.
+    """
     term = uses[0].term
     stretch = np.zeros(len(term.sizes))
     is_at_jump = np.zeros(len(term.sizes), bool)
@@ -49,6 +53,9 @@ def gauss_sizes(uses: Sequence[Use]) -> GaussSizes:
         magnitudes = use.setup.route(term.sizes)
         stretch += np.searchsorted(jumps, magnitudes)
         is_at_jump |= (_sides(use)[1][1] > 0) | np.isclose(magnitudes[:, None], jumps).any(axis=1)
+    for fault in faults:
+        _, widths_km, by_size = fault.dimensions(uses[0].query)
+        stretch += by_size @ (widths_km >= fault.surface.width_km) > 0.5
     rows = []
     has_earthquakes = np.flatnonzero(term.mean_rates != 0).tolist()
     for (_, is_kept), run in groupby(

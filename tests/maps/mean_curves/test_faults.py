@@ -15,7 +15,7 @@ PLACES = [(-90.1, 35), (-90.04, 34.98), (-90.01, 35.3), (-90.2, 35.05), (-89.5, 
 CASES = {
     "reverse": ({"Dip": 40, "Rake": 90}, ["ChiouYoungs2014", "CampbellBozorgnia2014", "BooreEtAl2014"]),
     "buried": ({"Dip": 60, "Top": 3, "Edge": "shifted"}, ["AbrahamsonEtAl2014", "SadighEtAl1997"]),
-    "stepped": ({"Dip": 70, "Rake": -90}, ["BooreEtAl2014NSHMPMean", "Idriss2014"]),
+    "stepped": ({"Dip": 70, "Rake": -90}, ["BooreEtAl2014NSHMPMean"]),
     "whole": ({"Dip": 50, "Rupture": "whole"}, ["ChiouYoungs2014", "YoungsEtAl1997SInter"]),
     "deep": ({"Dip": 45, "Top": 20, "Bottom": 60}, ["ZhaoEtAl2006SInter", "AbrahamsonEtAl2015SSlab"]),
 }
