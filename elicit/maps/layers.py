@@ -11,21 +11,20 @@ from elicit.arrays import Floats
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Workers
-from elicit.hazard.levels import interpolated_rates, levels_on_grid
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground, Site
 from elicit.logic_tree.time_processes import Timing
 from elicit.maps.mean_curves.expert import MapCurves, map_curves
+from elicit.maps.quick_levels import QuickLevels
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.settings import Study
-from elicit.synthesis.expert_weights import expert_weights, weights_from_scores, zone_weights
 from elicit.synthesis.pooling import PANEL
-from elicit.synthesis.weighing import Weighing, synthesis_of, unranked_error, weighing_periods
+from elicit.synthesis.weighing import Weighing, synthesis_of
 
 SPREAD = "spread"
 WITHOUT_SCATTER = ("synthesis-without-scatter", "mean-without-scatter")
-_worker_curves: dict[str, list[MapCurves]] = {}  # by key: a cluster's worker gets the model again with each block
+_worker_levels: dict[str, QuickLevels] = {}  # by key: a cluster's worker gets the model again with each block
 
 
 def layer_unit(measure: Measure, statistic: str) -> str:
@@ -75,49 +74,52 @@ class MapModel:
             statistics += WITHOUT_SCATTER
         self.layers = [(PANEL, statistic) for statistic in (*statistics, SPREAD)]
         self.layers += [(opinion.expert, "mean") for opinion in opinions]
-        self._curves: list[MapCurves] = []
+        self._quick: QuickLevels | None = None
+        self._was_sent = False
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leaves the curves behind when the model is sent to a worker. None marks the copy as one that was sent."""
-        return vars(self) | {"_curves": None}
+        """Leaves the curves behind when the model is sent to a worker."""
+        return vars(self) | {"_quick": None, "_was_sent": True}
+
+    @property
+    def quick(self) -> QuickLevels:
+        """What reads the levels from curves on fixed levels. It is set up once in each process."""
+        if self._was_sent and self.key in _worker_levels:
+            return _worker_levels[self.key]
+        if self._quick:
+            return self._quick
+        timing = Timing(self.study.exposure, self.study.method)
+        trees = Runner().trees(self.opinions, self.study, timing, branched=False)
+        self._quick = QuickLevels(map_curves(trees, self.study, self.grounds), self.study, self.scheme)
+        if self._was_sent:
+            for older_key in list(_worker_levels)[:-1]:  # a map has two models, if one is without scatter
+                del _worker_levels[older_key]
+            _worker_levels[self.key] = self._quick
+        return self._quick
 
     @property
     def curves(self) -> list[MapCurves]:
-        """Each expert's mean curves, which are set up once in each process."""
-        was_sent = self._curves is None
-        if was_sent and self.key in _worker_curves:
-            return _worker_curves[self.key]
-        if self._curves:
-            return self._curves
-        timing = Timing(self.study.exposure, self.study.method)
-        trees = Runner().trees(self.opinions, self.study, timing, branched=False)
-        curves = map_curves(trees, self.study, self.grounds)
-        if was_sent:
-            for older_key in list(_worker_curves)[:-1]:  # a map has two models, if one is without scatter
-                del _worker_curves[older_key]
-            _worker_curves[self.key] = curves
-        self._curves = curves
-        return curves
+        """Each expert's mean curves."""
+        return self.quick.curves
 
     @property
     def is_quick(self) -> bool:
-        """Whether mean curves on fixed levels give all that is asked."""
-        needs_only_mean_rates = not self.study.fractiles and self.study.spectrum_rule == "rate"
-        return needs_only_mean_rates and all(expert_curves.is_exact_enough for expert_curves in self.curves)
+        """Whether curves on fixed levels give all that is asked."""
+        return self.quick.is_possible
 
     def prepare(self, sample: Sequence[Site], workers: Workers, *, is_large: bool) -> None:
         """Folds the tables that a sample of the nodes needs, or builds the branches, before the workers fork."""
         if self.without_scatter:
             self.without_scatter.prepare(sample, workers, is_large=is_large)
         if self.is_quick:
-            folds = [call for expert_curves in self.curves for call in expert_curves.preparations(sample)]
+            folds = self.quick.preparations(sample)
             list(workers.each(folds, is_large=is_large, threads=True))  # each fold keeps its result
         elif self.study.fractiles:
             for expert_curves in self.curves:
                 _ = expert_curves.tree.branching  # built when it is first asked for
 
     def values(self, nodes: Nodes) -> Floats:
-        """The layers at some nodes, from the mean curves wherever those can be read accurately.
+        """The layers at some nodes, from curves on fixed levels wherever those can be read accurately.
 
         Returns
         -------
@@ -142,15 +144,14 @@ class MapModel:
     def _values_with_scatter(self, sites: Sequence[Site]) -> Floats:
         if not self.is_quick:
             return self._site_by_site(sites)
-        rates_by_expert = [expert_curves.by_measure(expert_curves.rates(sites)) for expert_curves in self.curves]
-        values_by_measure, doubts_by_measure = [], []
-        for index, (measure, axis) in enumerate(zip(self.study.imts, self.curves[0].axes, strict=True)):
-            rates = np.array([by_measure[index] for by_measure in rates_by_expert])
-            measure_values, is_doubtful = self._layers_from_curves(measure, axis, rates)
-            values_by_measure.append(measure_values)
-            doubts_by_measure.append(is_doubtful)
-        values = np.stack(values_by_measure, axis=1)
-        doubtful_rows = np.flatnonzero(np.any(doubts_by_measure, axis=0))
+        by_measure = self.quick.at(sites)
+        periods = slice(len(self.study.return_periods))
+        layers = [
+            _stack_layers(measure, levels.experts[..., periods], levels.weights[..., periods], levels.pooled)
+            for measure, levels in zip(self.study.imts, by_measure, strict=True)
+        ]
+        values = np.stack(layers, axis=1)
+        doubtful_rows = np.flatnonzero(np.any([levels.is_doubtful for levels in by_measure], axis=0))
         if len(doubtful_rows):
             values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows.tolist()])
         return values
@@ -172,44 +173,6 @@ class MapModel:
             pooled_levels = np.vstack([pooled_levels, fractile_levels])
         weights = weighing.weights[self.scheme][:, :period_count]
         return _stack_layers(hazards[0].tables.measure, expert_levels, weights, pooled_levels)
-
-    def _layers_from_curves(self, measure: Measure, axis: Floats, curves: Floats) -> tuple[Floats, np.ndarray]:
-        """Reads one measure's layers from the experts' `MapCurves.rates`, [expert, 2, site, level].
-
-        It gives the layers, [site, return period, layer], and whether each site's curves bend too sharply to be read.
-        """
-        periods_years = weighing_periods(self.study)
-        period_count = len(self.study.return_periods)
-        target_rates = 1 / np.array(periods_years)
-        rates = curves[:, 0]
-        levels, is_doubtful = levels_on_grid(axis, rates, target_rates)  # [expert, site, period]
-        if self.scheme == "self-ranking" and len(self.opinions) > 1:
-            weights = self._self_ranking_weights(axis, curves, levels)
-        else:
-            fixed_weights = expert_weights(self.scheme, self.study, self.opinions, [], 1)
-            weights = np.full(levels.shape, fixed_weights[..., None])
-
-        pool_weights = weights[..., periods_years.index(self.study.weights_return_period), None]
-        pooled_rates = np.sum(pool_weights * rates, axis=0)
-        pooled_levels, is_pool_doubtful = levels_on_grid(axis, pooled_rates, target_rates[:period_count])
-        layers = _stack_layers(measure, levels[..., :period_count], weights[..., :period_count], pooled_levels[None])
-        return layers, np.asarray(is_doubtful.any(axis=(0, 2)) | is_pool_doubtful.any(axis=1))
-
-    def _self_ranking_weights(self, axis: Floats, curves: Floats, levels: Floats) -> Floats:
-        """The weights, [expert, site, period], from the scores E_j = Σ_i p_ij W_ij (TERA 1979, section 4.5).
-
-        A score is the rate weighted by the zones' rankings over the plain rate, at the expert's level.
-        """
-        at_levels = interpolated_rates(axis[1:], curves[..., 1:], np.stack([levels] * 2, axis=1))
-        # Where there is no level, the first of the axis stands in, which counts all the earthquakes within reach.
-        at_levels = np.where(np.isnan(levels)[:, None], curves[..., :1], at_levels)
-        rates, ranked_rates = at_levels[:, 0], at_levels[:, 1]
-        mean_rankings = np.array([np.mean(list(zone_weights(opinion).values())) for opinion in self.opinions])
-        scores = np.where(rates > 0, ranked_rates / rates.clip(1e-300), mean_rankings[:, None, None])
-        weights = weights_from_scores(scores)
-        if np.isnan(weights).any():
-            raise unranked_error(self.study, "part of the map")
-        return weights
 
 
 def _stack_layers(measure: Measure, expert_levels: Floats, weights: Floats, pooled_levels: Floats) -> Floats:

@@ -10,10 +10,10 @@ from elicit.api.mapping import map_model
 from tests.builders import write_panel
 
 
-def both_ways(folder, responses, places, **settings):
+def both_ways(folder, responses, places, fractiles=(), **settings):
     """The quick values and the exact ones, without the spread, and the number of nodes that were quick."""
     (folder / "nodes.csv").write_text("lon,lat,vs30\n" + "".join(f"{lon},{lat},{vs30}\n" for lon, lat, vs30 in places))
-    panel = write_panel(folder, responses, map={"sites": "nodes.csv"}, **settings)
+    panel = write_panel(folder, responses, map={"sites": "nodes.csv", "fractiles": list(fractiles)}, **settings)
     _, nodes, model, _ = map_model(elicit.load_panel(panel), None)
     assert model.is_quick
     sites = [replace(site, name=str(row)) for row, site in enumerate(nodes.sites())]

@@ -60,7 +60,7 @@ class FaultsByRupture(Method):
         frames = SiteFrames.at(block.lon, block.lat)
         for terms in self._with_same_models:
             rankings = block.rankings[[uses[0].index for uses in terms]]
-            for ruptures in _ruptures(terms, self._sizes, frames):
+            for ruptures in fault_ruptures(terms, self._sizes, frames):
                 if np.ptp(rankings):
                     ruptures["ranking"] = rankings[ruptures["term"]]
                 for uses in zip(*terms, strict=True):
@@ -79,7 +79,7 @@ class FaultsByRupture(Method):
 
     def _add_model(self, uses: Sequence[Use], ruptures: Columns, block: Block) -> None:
         """Adds the rates under one model, of which `uses` has one for each term."""
-        setup = uses[0].setup
+        setup, tables = uses[0].setup, self.tables
         for ground, served in block.grounds(setup, block.rows):
             rows = block.rows[served]
             place_of_row = np.full(len(block.rows), -1)
@@ -96,16 +96,17 @@ class FaultsByRupture(Method):
                 places, magnitude = place_of_row[some["row"]], magnitudes[some["size"]]
                 for weight, model in setup.choice.model.mixed_models or ((1.0, setup.choice.model),):
                     choice = replace(setup.choice, model=model)
-                    for measure, span in zip(self.tables.measures, self.tables.level_spans, strict=True):
+                    for measure, axis, span in zip(tables.measures, tables.axes, tables.level_spans, strict=True):
                         if uses[0].weights[span.start]:
-                            laws = _predicted(choice, measure, some, magnitude, ground, setup.rake_deg)
-                            curves[..., span] += weight * _curves(choice, measure, *laws, places, len(rows), amounts)
+                            laws = predicted(choice, measure, some, magnitude, ground, setup.rake_deg)
+                            sums = summed_chances(choice, measure, *laws, places, len(rows), amounts, axis)
+                            curves[..., span] += weight * sums
             if "ranking" not in ruptures:  # the terms have one, so the two rows are alike until now
                 curves[1] *= block.rankings[uses[0].index]
             block.add_both(rows, curves * uses[0].weights, (setup, ground))
 
 
-def _ruptures(terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSizes], frames: SiteFrames) -> Iterator[Columns]:
+def fault_ruptures(terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSizes], frames: SiteFrames) -> Iterator[Columns]:
     """The terms' ruptures about each site, in batches. "size" counts through the sizes of each term in turn."""
     models = [use.setup.choice.model for use in terms[0]]
     names = {name for model in models for name in model.uses & {*RUPTURE_FIELDS, "depth_km"}}
@@ -146,7 +147,7 @@ def _joined(parts: list[Columns]) -> Columns:
     return joined
 
 
-def _predicted(
+def predicted(
     choice: ModelChoice, measure: Measure, ruptures: Columns, magnitudes: Floats, ground: Ground, rake_deg: float
 ) -> tuple[Floats, Floats]:
     """The median on the measure's axis, and the sigma, of each rupture."""
@@ -165,7 +166,7 @@ def _predicted(
     return median, sigma if choice.sigma is None else np.ones_like(sigma)
 
 
-def _curves(
+def summed_chances(
     choice: ModelChoice,
     measure: Measure,
     median: Floats,
@@ -173,6 +174,7 @@ def _curves(
     sites: Indices,
     site_count: int,
     amounts: Sequence[Floats],
+    axis: Floats,
 ) -> Floats:
     """Sums amounts of the ruptures times their chances of exceedance, as [amount, site, level]."""
     nodes = _median_nodes(measure)
@@ -194,8 +196,9 @@ def _curves(
             np.add.at(total[start:], cells, at_sigma - at_next_median)
             np.add.at(total[start + 1 :], cells, at_next_median)
     medians = slice(first_median, first_median + median_count)
-    chances = np.concatenate([_chances(choice, measure, first_sigma + node)[medians] for node in range(sigma_count)])
-    return totals.reshape(len(amounts), site_count, -1) @ chances
+    levels = tuple(axis.tolist())
+    chances = [_chances(choice, measure, first_sigma + node, levels)[medians] for node in range(sigma_count)]
+    return totals.reshape(len(amounts), site_count, -1) @ np.concatenate(chances)
 
 
 @lru_cache
@@ -205,9 +208,9 @@ def _median_nodes(measure: Measure) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _chances(choice: ModelChoice, measure: Measure, sigma_node: int) -> Floats:
+def _chances(choice: ModelChoice, measure: Measure, sigma_node: int, levels: tuple[float, ...]) -> Floats:
     """The chance of exceedance at one node of sigma, [node of the median, level]."""
     medians = _median_nodes(measure)[:, None]
     sigmas = np.full_like(medians, math.exp(LN_SIGMA_STEP * sigma_node))
-    chances = choice.of_normal(medians, sigmas, map_axis(measure), smooth=False)[..., 0]
+    chances = choice.of_normal(medians, sigmas, np.array(levels), smooth=False)[..., 0]
     return np.where(chances < 1e-20, 0, chances).astype(np.float32)

@@ -1,0 +1,185 @@
+"""One expert's rate of exceedance in every branch, at a block of nodes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elicit.arrays import Floats, Indices
+from elicit.hazard.measures import Measure
+from elicit.logic_tree.branching import Branching
+from elicit.logic_tree.tree import LogicTree
+from elicit.maps.branches.components import Components
+from elicit.maps.branches.size_kernels import Kernel
+
+# What the components that are left out of a term may add to a branch, as a share of the least rate that matters at a
+# level. It decides only how often a node is computed again: the sum of the true bounds is checked for every value.
+TERM_TOLERANCE = 0.001
+SPREAD = 20  # a fractile is seldom below the mean over this
+
+
+class MeasureBranches:
+    """An expert's branches for one measure. They are those of `aggregate`.
+
+    Attributes
+    ----------
+    weights : [branch]
+    whole, ranked
+        By term, its rates as the tree has them, and in components of which a few may do.
+    groups
+        By term, its group. The terms of a group take the model of the same index in each branch.
+    choices : [branch]
+        For each group, that index.
+    order : [branch]
+        The branches in the order of the first group's models.
+    """
+
+    def __init__(self, tree: LogicTree, earlier: "MeasureBranches | None", *, keeps_ties: bool) -> None:
+        branching: Branching = tree.branching
+        self.tree = tree
+        self.weights = branching.weights
+        self.sampled = branching.sampled
+        self.precision = branching.precision
+        self.whole: dict[int, Components]
+        self.ranked: dict[int, Components]
+        if earlier and earlier.weights is self.weights:  # the same samples, with other choices of models
+            self.whole, self.ranked = earlier.whole, earlier.ranked
+        else:
+            factored = branching.factored_rates()
+            self.whole = self.ranked = {index: Components.whole(rates) for index, rates in factored.items()}
+            if self.sampled or not keeps_ties:
+                self.ranked = {i: Components.ranked(rates, tree.terms[i].sizes) for i, rates in factored.items()}
+        distinct = {chosen.tobytes(): chosen for chosen in branching.chosen_models.values()}
+        self.choices = list(distinct.values())
+        group_of_choice = {choice: group for group, choice in enumerate(distinct)}
+        group_of = {models: group_of_choice[chosen.tobytes()] for models, chosen in branching.chosen_models.items()}
+        self.groups = [group_of[term.models] for term in tree.terms]
+        self.order = np.argsort(self.choices[0] if self.choices else self.weights, kind="stable")
+
+
+def branches_by_measure(tree: LogicTree, measures: Sequence[Measure], *, keeps_ties: bool) -> list[MeasureBranches]:
+    """An expert's branches for each measure. `keeps_ties` leaves an enumerated tree whole, so that ties stay so."""
+    by_measure: list[MeasureBranches] = []
+    for measure in measures:
+        earlier = by_measure[-1] if by_measure else None
+        if earlier and not tree.opinion.weighs_by_measure:
+            by_measure.append(earlier)
+        else:
+            by_measure.append(MeasureBranches(tree.for_measure(measure), earlier, keeps_ties=keeps_ties))
+    return by_measure
+
+
+class _Product(NamedTuple):
+    """The branches at `columns` have `rates[:, site].T @ loadings`, from one model of a group."""
+
+    model: int
+    columns: slice | Indices
+    rates: Floats  # [component, site, level]
+    loadings: Floats  # [component, column]
+
+
+class BranchRates:
+    """Gathers an expert's kernels for one measure, and then gives the branches' annual rates at any of the sites.
+
+    Parameters
+    ----------
+    branches
+        The expert's, for the measure.
+    least_rates : [site, level]
+        Roughly the least annual rate that matters at each level.
+    is_whole
+        Whether no component is to be left out.
+
+    Attributes
+    ----------
+    weights : [branch]
+        In the order of `at`, which is not that of the tree.
+    mean : [site, level]
+        The exact mean annual rate.
+    ground_errors : [site, level]
+        How far that may be out for its shift from other grounds. A branch is taken to err by the same share.
+    """
+
+    def __init__(self, branches: MeasureBranches, least_rates: Floats, *, is_whole: bool) -> None:
+        self._branches = branches
+        self._components = branches.whole if is_whole else branches.ranked
+        self._least_rates = least_rates
+        self.weights = branches.weights[branches.order]
+        self.sampled = branches.sampled
+        self.mean, self.ground_errors = np.zeros((2, *least_rates.shape))
+        self._errors: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(least_rates.shape))
+        self._hazards: dict[tuple[int, int], list[tuple[Components, Indices, Floats]]] = defaultdict(list)
+        self._products: list[_Product] = []
+
+    def add(self, kernel: Kernel) -> None:
+        """Takes in one term with one of its models."""
+        terms = self._branches.tree.terms
+        term, components = terms[kernel.index], self._components[kernel.index]
+        shape = kernel.chances.shape[1:]
+        chances = kernel.chances.reshape(len(term.sizes), -1)
+        mean_rates = term.mean_rates.astype(np.float32) @ chances
+        weight = term.models.weights[kernel.model]
+        self.mean[kernel.rows] += weight * mean_rates.reshape(shape)
+        self.ground_errors[kernel.rows] += weight * kernel.ground_errors
+
+        least_rates = np.maximum(self._least_rates[kernel.rows].ravel(), mean_rates / SPREAD)
+        tolerances = (TERM_TOLERANCE / len(terms) ** 0.5 * least_rates).astype(np.float32)
+        rates, error = components.hazard(chances, tolerances)
+        key = (self._branches.groups[kernel.index], kernel.model)
+        self._errors[key][kernel.rows] += np.broadcast_to(error, mean_rates.shape).reshape(shape)
+        self._hazards[key].append((components, kernel.rows, rates.reshape(-1, *shape).astype(np.float32)))
+
+    def add_case(self, index: int, model: int, loadings: Components, mean_loading: float, curves: Floats) -> None:
+        """Takes in a `Case`. `curves` has its annual rates and their errors, [2, site, level]."""
+        rates, errors = curves
+        self.mean += self._branches.tree.terms[index].models.weights[model] * mean_loading * rates
+        key = (self._branches.groups[index], model)
+        self._errors[key] += errors
+        self._hazards[key].append((loadings, np.arange(len(rates)), rates[None]))
+
+    def errors(self) -> Floats:
+        """How far any branch's annual rate may be out for the components left out and in its cases, [site, level]."""
+        by_group: dict[int, Floats] = {}
+        for (group, _), of_model in self._errors.items():
+            by_group[group] = np.maximum(by_group.get(group, 0.0), of_model)  # a branch has one model of each group
+        return sum(by_group.values(), np.zeros(self.mean.shape))
+
+    def assemble(self) -> None:
+        """Sets all the terms of each model side by side, once the last has been added."""
+        branches = self._branches
+        for group, model in sorted(self._hazards):
+            hazards = self._hazards.pop((group, model))
+            columns = np.flatnonzero(branches.choices[group][branches.order] == model)
+            component_count = sum(len(term_rates) for _, _, term_rates in hazards)
+            if not len(columns) or not component_count:
+                continue
+            rates = np.zeros((component_count, *self.mean.shape), branches.precision)
+            loadings = np.zeros((component_count, len(columns)), branches.precision)
+            start = 0
+            for components, rows, term_rates in hazards:
+                span = slice(start, start + len(term_rates))
+                rates[span, rows] = term_rates
+                in_all_branches = np.zeros((len(term_rates), len(self.weights)), branches.precision)
+                in_all_branches[:, components.rows] = components.loadings[: len(term_rates)]
+                loadings[span] = in_all_branches[:, branches.order[columns]]
+                start = span.stop
+            in_run = slice(columns[0], columns[-1] + 1)  # the branches are in the order of the first group's models
+            self._products.append(_Product(model, columns if group else in_run, rates, loadings))
+
+    def at(self, site: int, levels: slice, tilt: float = 0.0) -> Floats:
+        """The annual rates of exceedance, [level, branch].
+
+        With a `tilt`, the rates of each model are changed by another share, up to that one. It shows whether a result
+        hangs on the order of branches that all but tie.
+        """
+        rates = np.zeros((len(self.mean[site, levels]), len(self.weights)), self._branches.precision)
+        for model, columns, component_rates, loadings in self._products:
+            at_site = component_rates[:, site, levels].T
+            if tilt:
+                at_site = at_site * (1 + tilt * float(np.cos(2.4 * model)))  # steps of the golden angle never repeat
+            if isinstance(columns, slice):
+                np.matmul(at_site, loadings, out=rates[:, columns])
+            else:
+                rates[:, columns] += at_site @ loadings
+        return np.maximum(rates, 0, out=rates)

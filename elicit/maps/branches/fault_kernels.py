@@ -1,0 +1,54 @@
+"""The chances of exceedance from a fault under models of whole ruptures, at a block of nodes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from elicit.arrays import Floats, Indices
+from elicit.hazard.measures import Measure
+from elicit.maps.branches.site_grounds import GroundPart
+from elicit.maps.distances.fault_distances import SiteFrames
+from elicit.maps.mean_curves.faults_by_rupture import Columns, fault_ruptures, predicted, summed_chances
+from elicit.maps.mean_curves.gauss_sizes import GaussSizes
+from elicit.maps.mean_curves.method import Use
+
+
+class FaultKernels:
+    """One term's ruptures about any sites. `FaultsByRupture` must take each of its `uses`."""
+
+    def __init__(self, uses: Sequence[Use]) -> None:
+        self._uses = uses
+        sizes = uses[0].term.sizes
+        self._sizes = GaussSizes(sizes, np.ones(len(sizes)), np.arange(len(sizes)))  # one earthquake of every size
+
+    def ruptures(self, frames: SiteFrames) -> Iterator[Columns]:
+        """The ruptures about each site, in batches, each in the order of size."""
+        for ruptures in fault_ruptures([self._uses], {self._uses[0].index: self._sizes}, frames):
+            order = np.argsort(ruptures["size"].astype(np.int16), kind="stable")
+            yield {name: values[order] for name, values in ruptures.items()}
+
+    def chances(self, use: Use, measure: Measure, ruptures: Columns, rows: Indices, on: GroundPart) -> Floats:
+        """The chance that one earthquake is among some ruptures and exceeds a level, [size, site of `rows`, level]."""
+        place_of_row = np.full(len(on.places), -1)
+        place_of_row[rows] = np.arange(len(rows))
+        chances = np.zeros((len(use.term.sizes), len(rows), len(on.axis)), np.float32)
+        for magnitudes, weights in self._sizes.beside_jumps(use):
+            shares = weights[ruptures["size"]] * ruptures["share"]
+            counts = (shares > 0) & (place_of_row[ruptures["row"]] >= 0)
+            if not counts.any():
+                continue
+            some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
+            shares, places = shares[counts], place_of_row[some["row"]]
+            ends = some["size"].searchsorted(np.arange(len(chances) + 1)).tolist()
+            for weight, model in use.setup.choice.model.mixed_models or ((1.0, use.setup.choice.model),):
+                choice = replace(use.setup.choice, model=model)
+                median, sigma = predicted(
+                    choice, measure, some, magnitudes[some["size"]], on.ground, use.setup.rake_deg
+                )
+                for of_size, span in zip(chances, map(slice, ends, ends[1:]), strict=True):
+                    if len(shares[span]):
+                        laws = median[span], sigma[span]
+                        sums = summed_chances(choice, measure, *laws, places[span], len(rows), [shares[span]], on.axis)
+                        of_size += weight * sums[0]
+        return chances

@@ -1,0 +1,48 @@
+"""The levels that `spectrum_rule = "printed-poe"` reads from the probabilities at the printed levels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elicit.arrays import Floats
+from elicit.hazard.levels import levels_between
+from elicit.maps.branches.branch_rates import BranchRates
+from elicit.maps.branches.pool import RATE_ERROR, BlockPool
+from elicit.maps.branches.rate_rule import LEVEL_TOLERANCE
+from elicit.synthesis.pooling import enumerated_mean_poe, sampled_mean_poe
+
+
+class Poes(NamedTuple):
+    """Probabilities of exceedance in the exposure time, and how far they may be out: each [..., site, level]."""
+
+    values: Floats
+    errors: Floats
+
+    def levels(self, axis: Floats, target_poes: Floats) -> tuple[Floats, np.ndarray]:
+        """The levels, [..., site, target], and whether the errors leave each site in doubt, [site]."""
+        curves = np.array([self.values, self.values - self.errors, self.values + self.errors])
+        curves = np.minimum.accumulate(curves, axis=-1)  # no curve may rise with the level
+        levels = levels_between(axis, curves.reshape(-1, len(axis)), target_poes).reshape(*curves.shape[:-1], -1)
+        is_sure = np.isclose(levels[1:], levels[0], rtol=0, atol=LEVEL_TOLERANCE, equal_nan=True).all(axis=-1)
+        return levels[0], ~is_sure.reshape(-1, is_sure.shape[-1]).all(axis=0)
+
+
+def mean_poes(expert: BranchRates, exposure_years: float) -> Poes:
+    """The mean of an expert's branches' probabilities, [site, level]."""
+    poes = np.empty(expert.mean.shape)
+    for site, mean_rates in enumerate(expert.mean):
+        branch_rates = expert.at(site, slice(None))
+        if expert.sampled:
+            poes[site] = sampled_mean_poe(branch_rates, mean_rates, exposure_years)
+        else:
+            poes[site] = enumerated_mean_poe(branch_rates, expert.weights, exposure_years)
+    poes = np.minimum(poes, -np.expm1(-exposure_years * expert.mean))  # it cannot exceed the poe of the mean rate
+    return Poes(poes, RATE_ERROR * poes + exposure_years * (expert.errors() + expert.ground_errors))
+
+
+def fractile_poes(pool: BlockPool, site_count: int, exposure_years: float) -> Poes:
+    """The fractiles of the pooled branches' probabilities, [fractile, site, level]."""
+    by_site = [pool.fractiles_with_errors(site, slice(None))[1:] for site in range(site_count)]
+    rates, errors = np.moveaxis(by_site, 0, 2)
+    poes = -np.expm1(-exposure_years * rates)
+    return Poes(poes, exposure_years * errors * (1 - poes))
