@@ -51,7 +51,7 @@ def can_join_suite(choice: ModelChoice) -> bool:
 
 
 @cache
-def _chance_by_step(truncation_sigmas: float | None, upper_only: bool) -> Singles:
+def chance_by_step(truncation_sigmas: float | None, upper_only: bool) -> Singles:
     """The chance of exceedance at even steps of epsilon, from −MOST_EPSILON up. Looking it up is five times quicker."""
     epsilon = np.arange(2 * MOST_EPSILON * STEPS_PER_SIGMA + 1) / STEPS_PER_SIGMA - MOST_EPSILON
     limit = MOST_EPSILON if truncation_sigmas is None else min(truncation_sigmas, MOST_EPSILON)
@@ -101,10 +101,10 @@ class SuiteLaws:
     def chances(self, epsilon: Singles) -> Singles:
         """The chance of exceeding each epsilon."""
         choice = self._suite.setup.choice
-        chance_by_step = _chance_by_step(choice.truncation_sigmas, choice.upper_only)
+        chances = chance_by_step(choice.truncation_sigmas, choice.upper_only)
         steps = epsilon * np.float32(STEPS_PER_SIGMA)
         steps += np.float32(MOST_EPSILON * STEPS_PER_SIGMA + 0.5)
-        return chance_by_step.take(steps.astype(np.intp), mode="clip")
+        return chances.take(steps.astype(np.intp), mode="clip")
 
 
 class _SizeTable:

@@ -1,13 +1,14 @@
 """Any source under a model of one distance, from its distances to each node of a block."""
 
-import numpy as np
+from collections.abc import Callable, Iterable
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.block_shares import BlockShares
 from elicit.maps.distances.of_sources import block_distances
 from elicit.maps.mean_curves.block import Block
-from elicit.maps.mean_curves.method import Method, Use
+from elicit.maps.mean_curves.method import GroundsOf, Method, Use
+from elicit.maps.mean_curves.ring_rates import of_sizes, summed_over_sizes
 
 
 class ByDistances(Method):
@@ -16,6 +17,9 @@ class ByDistances(Method):
     @staticmethod
     def takes(use: Use) -> bool:
         return not use.setup.choice.model.needs_ruptures
+
+    def preparations(self, grounds_of: GroundsOf) -> Iterable[Callable[[], object]]:
+        return self.tables.preparations((use.setup for use in self.uses), grounds_of)
 
     def add_rates(self, block: Block) -> None:
         self.add_rates_at(block, block.rows)
@@ -34,8 +38,8 @@ class ByDistances(Method):
     def _rates(self, use: Use, ground: Ground, part: BlockShares) -> Floats:
         """A term's rates of exceedance, [site of the part, level]."""
         table = self.tables.exceedance(use.setup, ground, part.depth_km)
-        chances = table[use.setup.size_array.searchsorted(use.term.sizes), part.nodes]  # [size, node, level]
+        chances = of_sizes(table[:, part.nodes], use)  # [size, node, level]
         if part.shares.shape[1] == 1:
-            return part.shares[:, 0] @ np.tensordot(use.term.mean_rates, chances, 1)
+            return part.shares[:, 0] @ summed_over_sizes(use.term.mean_rates, chances)
         earthquake_rates = part.shares * use.term.mean_rates[:, None]
         return earthquake_rates.reshape(len(part.rows), -1) @ chances.reshape(-1, chances.shape[2])

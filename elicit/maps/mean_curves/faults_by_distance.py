@@ -1,7 +1,7 @@
 """Faults under models of one distance. All that use one table are added up before they meet it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -11,9 +11,8 @@ from elicit.maps.distances.block_shares import BlockShares
 from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, for_any_distance, weighted_faults
 from elicit.maps.distances.fault_shares import shares_of
 from elicit.maps.mean_curves.block import Block
-from elicit.maps.mean_curves.method import Method, Use
+from elicit.maps.mean_curves.method import GroundsOf, Method, Use
 
-NEGLIGIBLE = 1e-18  # smaller chances take products out of single precision's normal range, which is very slow
 MOST_BYTES = 100e6  # of the sums that wait for their tables
 
 
@@ -46,7 +45,7 @@ class _Earthquakes:
 
     def curves(self, table: Floats, sites: Indices | slice) -> Floats:
         """The rates of exceedance at some sites, and those times the rankings, as [2, site, level]."""
-        chances = np.where(table < NEGLIGIBLE, 0, table).astype(np.float32).reshape(-1, table.shape[2])
+        chances = table.reshape(-1, table.shape[2])
         rates = self._rates[sites].reshape(-1, len(chances)) @ chances
         excess = 0.0 if self._excess is None else self._excess[sites].reshape(-1, len(chances)) @ chances
         return np.array([rates, self._first_ranking * rates + excess]) * self.weights
@@ -59,6 +58,9 @@ class FaultsByDistance(Method):
     def takes(use: Use) -> bool:
         has_few_nodes = not use.setup.grid.is_fine  # else a fault has few sizes, and meets its table alone
         return not use.query.whole_geometry and has_few_nodes and bool(weighted_faults(use.term.source, use.query))
+
+    def preparations(self, grounds_of: GroundsOf) -> Iterable[Callable[[], object]]:
+        return self.tables.preparations((use.setup for use in self.uses), grounds_of)
 
     def add_rates(self, block: Block) -> None:
         frames = SiteFrames.at(block.lon, block.lat)

@@ -1,7 +1,9 @@
 """The fixed levels of a map, and the tables of ground motion on them, which all the experts share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +11,14 @@ from elicit.arrays import Floats
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels.motion_shares import Motions
-from elicit.hazard.kernels.suite_tables import Suite, SuiteLaws
+from elicit.hazard.kernels.suite_tables import MOST_EPSILON, STEPS_PER_SIGMA, Suite, SuiteLaws, chance_by_step
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup, Tables
 from elicit.hazard.levels import default_axis
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 
-CACHE_BYTES = 150e6
+TABLE_BYTES, MOTION_BYTES = 250e6, 150e6
+LEAST_CHANCE = 1e-18  # products of less would leave the range in which single precision is quick
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,12 +45,24 @@ def choices_of(setup: MotionSetup) -> tuple[ModelChoice, ...]:
 def map_axis(measure: Measure) -> Floats:
     """The fixed levels of a map's curves, on the measure's axis.
 
-    They are twice as close as the default levels, and start lower down. The first lies below any motion.
+    They are twice as close as the default levels, and reach farther both ways. The first lies below any motion.
     """
     default = default_axis(measure)
     step = (default[1] - default[0]) / 2
     below_any_motion = default[0] - 20
-    return np.append(below_any_motion, np.arange(default[0] - 16 * step, default[-1] + 2.5 * step, step))
+    return np.append(below_any_motion, np.arange(default[0] - 16 * step, default[-1] + 6.5 * step, step))
+
+
+def normal_chances(choice: ModelChoice, median: Floats, sigma: Floats, axis: Floats) -> Iterator[Floats]:
+    """Each size's chances of exceedance, [distance, level], looked up from the model's laws, [size, distance]."""
+    chances = chance_by_step(choice.truncation_sigmas, choice.upper_only)
+    steps_per_unit = STEPS_PER_SIGMA / (sigma if choice.sigma is None else np.full_like(median, choice.sigma))
+    # The step of epsilon is linear in the level, so that one matrix product gives them all.
+    at_zero = MOST_EPSILON * STEPS_PER_SIGMA + 0.5 - median * steps_per_unit
+    lines = np.stack([steps_per_unit, at_zero], axis=-1).astype(np.float32)
+    levels = np.array([axis, np.ones_like(axis)], np.float32)
+    for of_size in lines:
+        yield chances.take((of_size @ levels).astype(np.intp), mode="clip")
 
 
 class MapTables:
@@ -61,6 +76,8 @@ class MapTables:
         Where each measure's levels lie among all `level_count` of them.
     motions
         For each measure, what evaluates the models of whole ruptures.
+    shared
+        What else the experts' methods have in common, by its class.
     """
 
     def __init__(self, measures: Sequence[Measure]) -> None:
@@ -69,8 +86,10 @@ class MapTables:
         ends = np.cumsum([len(axis) for axis in self.axes]).tolist()
         self.level_spans = [slice(end - len(axis), end) for axis, end in zip(self.axes, ends, strict=True)]
         self.level_count: int = ends[-1]
-        self.motions = [Motions(measure, CACHE_BYTES / len(measures)) for measure in measures]
-        self._tables: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes, keeps_first=True)
+        self.motions = [Motions(measure, MOTION_BYTES / len(measures)) for measure in measures]
+        self._tables: ByteCache[Floats] = ByteCache(TABLE_BYTES, lambda table: table.nbytes, keeps_first=True)
+        self._promised: dict[tuple[MotionSetup, Ground], int] = {}
+        self.shared: dict[type, Any] = {}
 
     def by_level(self, by_measure: Floats) -> Floats:
         """Repeats values, [..., measure], at each of the measure's levels: [..., level]."""
@@ -79,19 +98,43 @@ class MapTables:
     def exceedance(self, setup: MotionSetup, ground: Ground, depth_km: float | None = None) -> Floats:
         """The chance that one earthquake exceeds each level, [size, distance, level], for a model of one distance.
 
-        The sizes and distances are those of the setup. The table of a suite has its models' weights in it.
+        The sizes and distances are those of the setup. The table of a suite has its models' weights in it. It is in
+        single precision, and kept if there is room.
         """
-        setup = replace(setup, depth_km=depth_km or 0.0)
-        return self._tables.get((setup, ground), lambda: self._tabulate(setup, ground))
+        return self._tables.get((setup, ground, depth_km or 0.0), lambda: self.tabulate(setup, ground, depth_km))
 
-    def _tabulate(self, setup: MotionSetup, ground: Ground) -> Floats:
+    def preparations(
+        self, setups: Iterable[MotionSetup], grounds_of: Callable[[MotionSetup], Sequence[Ground]]
+    ) -> list[Callable[[], object]]:
+        """Calls that build and keep the tables of these setups, as far as there is room. Each is given only once."""
+        calls: list[Callable[[], object]] = []
+        for setup in dict.fromkeys(setups):
+            table_bytes = 4 * len(setup.sizes) * len(setup.grid.nodes_km) * self.level_count
+            for ground in () if "depth_km" in setup.choice.model.uses else grounds_of(setup):
+                if (setup, ground) not in self._promised and sum(self._promised.values()) + table_bytes <= TABLE_BYTES:
+                    self._promised[setup, ground] = table_bytes
+                    calls.append(partial(self._keep, setup, ground))
+        return calls
+
+    def _keep(self, setup: MotionSetup, ground: Ground) -> None:
+        self.exceedance(setup, ground)
+
+    def tabulate(self, setup: MotionSetup, ground: Ground, depth_km: float | None = None) -> Floats:
+        """The table that `exceedance` gives, made afresh."""
+        setup = replace(setup, depth_km=depth_km or 0.0)
         if isinstance(setup, SuiteMean):
             return self._mean_table(setup, ground)
-        by_measure = [
-            Tables(measure).tabulate(setup, ground, axis, ALL_NODES).swapaxes(1, 2)
-            for measure, axis in zip(self.measures, self.axes, strict=True)
-        ]
-        return np.concatenate(by_measure, axis=2)
+        choice = setup.choice
+        table = np.empty((len(setup.sizes), len(setup.grid.nodes_km), self.level_count), np.float32)
+        for measure, axis, span in zip(self.measures, self.axes, self.level_spans, strict=True):
+            is_plain = not (choice.is_sharp or setup.logarithmic)
+            if is_plain and (law := choice.normal_law(measure, setup.scenario(ground, ALL_NODES))):
+                for size, chances in enumerate(normal_chances(choice, *law, axis)):
+                    table[size, :, span] = chances
+            else:
+                by_level = Tables(measure).tabulate(setup, ground, axis, ALL_NODES)
+                table[..., span] = np.where(by_level < LEAST_CHANCE, 0, by_level).swapaxes(1, 2)
+        return table
 
     def _mean_table(self, setup: SuiteMean, ground: Ground) -> Floats:
         """The sum of the tables of a suite's models times their weights, [size, distance, level]."""
@@ -102,4 +145,4 @@ class MapTables:
             laws = SuiteLaws(Suite(setup, setup.choices), measure, ground)
             laws.prepare(size_rows)
             by_measure.append([laws.chances(laws.epsilons(row, nodes, axis)) @ weights for row in size_rows.tolist()])
-        return np.concatenate(by_measure, axis=2, dtype=float)
+        return np.concatenate(by_measure, axis=2)
