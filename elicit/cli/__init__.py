@@ -68,5 +68,6 @@ def main() -> None:
     tuning.tune_process()
     if sys.argv[1:] and {"-h", "--help", "--version"}.isdisjoint(sys.argv):  # help needs no NumPy
         tuning.postpone_unused_imports()
+        tuning.postpone_dataclass_methods()
     terminal.tolerate_any_encoding()
     app(prog_name="elicit")

@@ -2,14 +2,18 @@
 
 import atexit
 import ctypes
+import dataclasses
 import gc
 import os
 import sys
+from collections.abc import Callable
+from functools import cache, partial
 from importlib.util import find_spec, module_from_spec
 from types import ModuleType
+from typing import Any
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
-SELDOM_USED = ("asyncio", "numpy.f2py", "numpy.testing")
+SELDOM_USED = ("asyncio", "numpy.f2py", "numpy.polynomial", "numpy.random", "numpy.testing")
 
 
 def tune_process() -> None:
@@ -23,8 +27,31 @@ def tune_process() -> None:
         mallopt(M_MMAP_THRESHOLD, 32 << 20)
 
 
+def postpone_dataclass_methods() -> None:
+    """Before Python 3.13, each frozen dataclass compiles six methods one by one, which is half of our import time.
+
+    Few classes use any but `__init__`, so the others are now compiled when they are first called.
+    """
+    create_method = getattr(dataclasses, "_create_fn", None)  # it is the same in all of 3.11 and 3.12, and gone since
+    if create_method is None:
+        return
+
+    def create_later(name: str, *source: Any, **options: Any) -> Callable[..., Any]:
+        created = cache(partial(create_method, name, *source, **options))
+        if name == "__init__":
+            return created()
+
+        def method(*arguments: object) -> object:
+            return created()(*arguments)
+
+        method.__name__ = name
+        return method
+
+    dataclasses._create_fn = create_later  # type: ignore[attr-defined]
+
+
 def postpone_unused_imports() -> None:
-    """SciPy and joblib import large packages that no run uses. Each is now loaded only if something reads from it."""
+    """SciPy and joblib import large packages that few runs use. Each is now loaded only if something reads from it."""
     for name in SELDOM_USED:
         if name in sys.modules or not (spec := find_spec(name)):
             continue

@@ -37,17 +37,23 @@ class Destination:
 
     def meanwhile(self, progress: "Progress | None") -> "Progress":
         """Reports progress, and imports what the writing needs while this process only waits for its workers."""
-        modules = ["elicit.report.results_folder", "elicit.cli.summary"]
-        if self.report:
-            modules.append("elicit.report.pages.hazard_report")
 
         def on_progress(done: int, total: int) -> None:
             if progress:
                 progress(done, total)
-            while done and modules:
-                import_module(modules.pop())
+            if done:
+                self._prepare()
 
         return on_progress
+
+    def _prepare(self) -> None:
+        from elicit.output.manifest import versions
+
+        versions()  # which are kept
+        import_module("elicit.report.results_folder")
+        import_module("elicit.cli.summary")
+        if self.report:
+            import_module("elicit.report.pages.hazard_report")
 
     def write(self, run: "RunTables", jobs: int | None) -> None:
         """Writes the results. If the browser fails, they are written without the PDF, so that the run is not lost."""

@@ -6,6 +6,7 @@ import math
 import platform
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import PureWindowsPath
 from typing import Any
@@ -26,6 +27,7 @@ DISTRIBUTIONS = ("elicit-hazard", "numpy", "scipy", "pandas", "shapely", "openpy
 MAP_DISTRIBUTIONS = ("pyogrio", "pyproj")  # a study without their maps runs without them
 
 
+@cache
 def versions() -> dict[str, str]:
     """The programs that a number could depend on."""
     versions_by_name = {name: metadata.version(name) for name in DISTRIBUTIONS}

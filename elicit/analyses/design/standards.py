@@ -8,7 +8,6 @@ from functools import partial
 from typing import NamedTuple
 
 from elicit.analyses.design import names, risk_targeted, unchecked
-from elicit.analyses.design.controlling import controlling_tables
 from elicit.analyses.design.deterministic import (
     EARTHQUAKE_COLUMNS,
     EarthquakesByExpert,
@@ -162,6 +161,8 @@ class Standards:
         if earthquake_rows := list(self._earthquake_rows(trees)):
             tables["deterministic_earthquakes"] = ResultTable.of_rows(EARTHQUAKE_COLUMNS, earthquake_rows)
         if names.has_controlling_earthquakes(self.study):
+            from elicit.analyses.design.controlling import controlling_tables
+
             tables |= controlling_tables(trees, self.study, self.scheme, runner, problems)
         return tables
 

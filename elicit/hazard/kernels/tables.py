@@ -119,7 +119,9 @@ class Tables:
         """
         if setup.is_cached:
             table = self._table(setup, ground, axis)
-            return (table @ rates).sum(axis=0)
+            # Products with one group at a time are twice as quick as one with such a narrow matrix.
+            by_group = np.ascontiguousarray(rates.swapaxes(1, 2))[..., None]  # [size, group, node, 1]
+            return (table[:, None] @ by_group).sum(axis=0)[..., 0].T
         rates_by_group = list(np.moveaxis(rates, 2, 0))
         return np.sum(self.kernels(setup, ground, axis, rates_by_group), axis=1).T
 

@@ -19,7 +19,6 @@ from elicit.panel.geometry.gdal_layers import (
     shapefile_layer,
 )
 from elicit.panel.geometry.geojson import SAVE_AGAIN, geojson_layer
-from elicit.panel.geometry.kml import kml_layers
 from elicit.panel.geometry.projections import in_degrees
 from elicit.problems import InputError, Location, Problems
 from elicit.xml_stream import root_tag
@@ -96,6 +95,8 @@ def _file_layers(content: bytes, name: str, where: Location, problems: Problems)
     if content.startswith(GEOPACKAGE_START):
         return geopackage_layers(content, where, problems)
     if (tag := root_tag(content)) in ("kml", "document", "folder", "placemark"):
+        from elicit.panel.geometry.kml import kml_layers
+
         return kml_layers(content, where.file, problems)
     if tag:
         raise InputError.at(where, "This is XML other than KML, such as GML, and is not read.", SAVE_AGAIN)
