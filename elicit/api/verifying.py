@@ -29,6 +29,8 @@ from elicit.report.map_folder import MAP_MANIFEST, TABLE
 from elicit.report.results_folder import PDF, REPORT, RESULT_FILES, result_files
 
 TOLERANCE = 1e-5  # another processor rounds differently, and sampled branches are in single precision
+# These are rounded to three decimals, and a bin's mean such as 6.5125 goes either way with the order of a sum.
+LAST_DECIMALS = {"deaggregation.csv": dict.fromkeys(("magnitude", "distance", "epsilon"), 0.00101)}
 MAP_TOLERANCE, CHECKED_NODES = 0.005, 24
 RESTORE = "Restore it, or aggregate again."
 
@@ -132,7 +134,7 @@ def _recompute(
     manifest, is_same_program = json.loads(fresh.pop(MANIFEST)), stored.manifest["versions"] == versions()
     tables = [name for name in fresh if name.endswith(".csv")]
     for name in tables:
-        if name in files and not _agree(files[name], fresh[name]):
+        if name in files and not _agree(files[name], fresh[name], LAST_DECIMALS.get(name, {})):
             problems.error(Location(str(stored.folder / name)), f"{name} is not what the panel gives.", RESTORE)
         elif name not in files and is_same_program:
             problems.error(Location(str(stored.folder / name)), f"{name} was removed from the results.", RESTORE)
@@ -150,8 +152,8 @@ def _recompute(
             problems.error(Location(str(stored.folder / MANIFEST)), f'Its "{key}" was changed.', RESTORE)
 
 
-def _agree(stored: bytes, fresh: bytes) -> bool:
-    """Whether two CSV files hold the same table, but for rounding."""
+def _agree(stored: bytes, fresh: bytes, margins: dict[str, float]) -> bool:
+    """Whether two CSV files hold the same table, but for rounding. `margins` are what it adds, by column."""
     if stored == fresh:
         return True
     try:
@@ -159,7 +161,7 @@ def _agree(stored: bytes, fresh: bytes) -> bool:
         if len(old) != len(new) or not set(old.columns) <= set(new.columns):  # a later version may add columns
             return False
         return all(
-            np.allclose(old[name], new[name], TOLERANCE, 1e-18, equal_nan=True)
+            np.allclose(old[name], new[name], TOLERANCE, margins.get(name, 1e-18), equal_nan=True)
             if pd.api.types.is_numeric_dtype(new[name])
             else old[name].equals(new[name])
             for name in old.columns

@@ -14,12 +14,12 @@ Clock = Callable[[], float]  # in seconds
 class Feature(Enum):
     """What takes time, as a user is told of it, and what would make that quicker."""
 
-    OTHER = "pooling and the other results", "Use fewer sites, measures or return periods."
-    DISTANCES = "the distances to the sources", "Use fewer sites, or a smaller max_distance."
+    OTHER = "pooling and the other results", "Use fewer sites, nodes, measures or return periods."
+    DISTANCES = "the distances to the sources", "Use fewer sites or nodes, or a smaller max_distance."
     MOTIONS = "evaluating the ground-motion models", "Use fewer measures or return periods."
     WHOLE_RUPTURES = (
         "models that need whole ruptures, such as NGA-West2",
-        "Use fewer measures or sites, or a smaller max_distance.",
+        "Use fewer measures, sites or nodes, or a smaller max_distance.",
     )
     BRANCHES = "the branches of the logic trees", "Use fewer sites, measures or return periods."
     FRACTILES = "the fractiles", "Set fractiles = [] for a first look."
@@ -32,6 +32,7 @@ class Feature(Enum):
         "faults under models that need whole ruptures, such as NGA-West2",
         "Use a wider spacing, fewer measures, or a smaller max_distance.",
     )
+    NOT_POISSON = "clusters and earthquakes that are not Poisson", "Use a wider spacing or fewer measures."
     GROUNDS = "ground that varies", "Give the map one vs30 for a first look."
     SITE_BY_SITE = (
         "nodes that must be computed one by one, as sites",

@@ -8,6 +8,7 @@ import numpy as np
 from elicit.analyses.long_tables import statistic_names
 from elicit.analyses.scatter.medians import median_opinion
 from elicit.arrays import Floats
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.runner import Runner
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.calculator.workers import Workers
@@ -156,6 +157,7 @@ class MapModel:
             values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows.tolist()])
         return values
 
+    @costing(Feature.SITE_BY_SITE)
     def _site_by_site(self, sites: Sequence[Site]) -> Floats:
         study = self.study.model_copy(update={"sites": tuple(sites)})
         trees = [expert_curves.tree for expert_curves in self.curves]

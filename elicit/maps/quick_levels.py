@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.calculator.costs import Feature, costing
 from elicit.hazard.levels import interpolated_rates, levels_on_grid
 from elicit.hazard.sites import Site
 from elicit.maps.branches.panel import MeasureBlock, PanelBranches
@@ -97,11 +98,24 @@ class QuickLevels:
         if self.branches is None:
             return by_measure
 
+        with costing(Feature.FRACTILES if self._study.fractiles else Feature.BRANCHES):
+            self._read_branches(self.branches, sites, mean_curves, pooled_rates, by_measure)
+        return by_measure
+
+    def _read_branches(
+        self,
+        branches: PanelBranches,
+        sites: Sequence[Site],
+        mean_curves: Sequence[Floats],
+        pooled_rates: list[Floats],
+        by_measure: Sequence[MeasureLevels],
+    ) -> None:
+        """Fills in what needs the branches, at the sites that are not yet in doubt."""
         # The few sites at which the first components and the likeliest levels are not enough get them all.
         rows = np.flatnonzero(~np.any([levels.is_doubtful for levels in by_measure], axis=0))
         for is_whole in (False, True):
             is_doubtful = np.zeros(len(sites), bool)
-            for block in self.branches.at(sites, rows, pooled_rates, is_whole=is_whole) if len(rows) else ():
+            for block in branches.at(sites, rows, pooled_rates, is_whole=is_whole) if len(rows) else ():
                 levels = by_measure[block.measure]
                 if self._is_printed:
                     is_doubtful[block.rows] |= self._read_printed(block, mean_curves, levels)
@@ -110,7 +124,6 @@ class QuickLevels:
             rows = np.flatnonzero(is_doubtful)
         for levels in by_measure:
             levels.is_doubtful[rows] = True
-        return by_measure
 
     def _empty(self, site_count: int) -> MeasureLevels:
         experts, weights = np.full((2, len(self.curves), site_count, len(self._target_rates)), np.nan)

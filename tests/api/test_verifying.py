@@ -66,3 +66,15 @@ def test_an_anonymous_study_names_the_real_file_to_its_analyst(tmp_path):
     assert elicit.verify(tmp_path / "out", panel).empty
     write_response(panel / "responses/Yorick.xlsx", "Yorick", {"Maximum": [{"Zone": "all", "Best": 6}]})
     assert "Yorick.xlsx" in elicit.verify(tmp_path / "out", panel)["file"][0]
+
+
+@pytest.mark.parametrize(("change", "passes"), [(0.001, True), (0.002, False)])
+def test_a_bins_mean_may_be_rounded_the_other_way(run, change, passes):
+    path, manifest = run[0] / "deaggregation.csv", json.loads((run[0] / "manifest.json").read_bytes())
+    header, first, *rest = path.read_text().splitlines(keepends=True)
+    cells, column = first.split(","), header.split(",").index("magnitude")
+    cells[column] = f"{float(cells[column]) + change:.3f}"
+    path.write_text("".join([header, ",".join(cells), *rest]))
+    manifest["results"][path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    (run[0] / "manifest.json").write_text(json.dumps(manifest))
+    assert (verified(run)[0] == 0) == passes

@@ -1,6 +1,7 @@
 """Design spectra beside the hazard (TERA 1979, section 2.3)."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -45,8 +46,11 @@ def design_tables(
     _check_spectra(study, problems)
     spectrum_rows: list[tuple] = []
     load_rows: list[tuple] = []
+    by_site: dict[str, dict[Measure, SiteSummary]] = defaultdict(dict)
+    for summary in summaries:
+        by_site[summary.site.name][summary.measure] = summary
     for site in study.sites:
-        at_site = {summary.measure: summary for summary in summaries if summary.site.name == site.name}
+        at_site = by_site[site.name]
         spectrum_rows += _spectrum_rows(site.name, at_site, study)
         for structure in structures:
             load_rows += [(site.name, structure.name, *load, "g") for load in design_loads(structure, at_site, study)]

@@ -4,12 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import pdtr, pdtrc
 
-from elicit.catalog.record import Record, ZoneRecord
 from elicit.hazard.geometry import sphere
 from elicit.hazard.recurrence import SAME_SIZE
 from elicit.logic_tree.checks.rate_checks import check_rates
@@ -19,6 +18,9 @@ from elicit.panel.answers.quantities import GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.problems import Problems
+
+if TYPE_CHECKING:  # a study without a catalogue is spared pandas
+    from elicit.catalog.record import Record, ZoneRecord
 
 Question = TypeVar("Question", MaximumRow, RecurrenceRow)
 
@@ -42,7 +44,7 @@ class _Span(NamedTuple):
     high: float
 
 
-def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: Record | None, problems: Problems) -> None:
+def cross_check(opinion: Opinion, rates: Mapping[str, ZoneRates], record: "Record | None", problems: Problems) -> None:
     """Report answers that are implausible, or that disagree with each other or with the catalogue.
 
     Parameters
@@ -187,7 +189,7 @@ def _check_return_period(zone: str, row: RecurrenceRow, answer: Answer, rates: Z
         )
 
 
-def _check_record(zone: Zone, opinion: Opinion, rates: ZoneRates, record: Record, problems: Problems) -> None:
+def _check_record(zone: Zone, opinion: Opinion, rates: ZoneRates, record: "Record", problems: Problems) -> None:
     """Set an area's maximum and its rate against the catalogue's earthquakes there."""
     if not zone.geometry.area:
         return
@@ -203,7 +205,7 @@ def _check_record(zone: Zone, opinion: Opinion, rates: ZoneRates, record: Record
         _check_recorded_rate(zone, rates, counted, record.file, problems)
 
 
-def _check_largest_recorded(zone: Zone, scale: str, recorded: ZoneRecord, file: str, problems: Problems) -> None:
+def _check_largest_recorded(zone: Zone, scale: str, recorded: "ZoneRecord", file: str, problems: Problems) -> None:
     """Warn of a maximum whose median is below the largest recorded earthquake."""
     event = recorded.largest
     if event is None or not zone.maximum:
@@ -218,7 +220,7 @@ def _check_largest_recorded(zone: Zone, scale: str, recorded: ZoneRecord, file: 
         )
 
 
-def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file: str, problems: Problems) -> None:
+def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: "ZoneRecord", file: str, problems: Problems) -> None:
     """Warn if the catalogue's count is unlikely under Poisson's law, even at the far end of the expert's activity."""
     heaviest = int(np.argmax(rates.weights))
     branch = zone.recurrence[heaviest]
@@ -257,7 +259,7 @@ def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: ZoneRecord, file
 
 
 def _recorded_by_band(
-    branch: RecurrenceBranch, component: Component, rates: ZoneRates, counted: ZoneRecord
+    branch: RecurrenceBranch, component: Component, rates: ZoneRates, counted: "ZoneRecord"
 ) -> tuple[float, float, float]:
     """The record of the sizes that a branch describes, where no slope carries the smaller ones up to them.
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from elicit.arrays import Floats, Indices
+from elicit.calculator.costs import Feature, costing
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground, Site
 from elicit.maps.mean_curves.ground.anchors import MapGrounds
@@ -47,7 +48,8 @@ class Block:
     def blend(self, setup: MotionSetup) -> GroundBlend:
         """How the sites' curves follow from those on the grounds that are tabulated for a setup."""
         if setup not in self._blends:
-            self._blends[setup] = self._grounds.blend(setup, self.sites)
+            with costing(Feature.GROUNDS):
+                self._blends[setup] = self._grounds.blend(setup, self.sites)
         return self._blends[setup]
 
     def grounds(self, setup: MotionSetup, rows: Indices) -> Iterator[tuple[Ground, Indices | slice]]:
@@ -98,7 +100,8 @@ class Block:
         curves = self._on_own_ground.copy()
         for blend, by_ground in self._on_tabulated_ground.items():
             for ground, on_ground in by_ground.items():
-                curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground)
+                with costing(Feature.GROUNDS):
+                    curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground)
         return np.maximum(curves, 0)
 
     def curves(self) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from elicit.arrays import Floats
+from elicit.calculator.costs import Feature, costing
 from elicit.calculator.layout import Layout, for_dampings, layouts, query_of
 from elicit.hazard.sites import Ground, Site
 from elicit.logic_tree.tree import LogicTree
@@ -37,6 +38,13 @@ METHODS: tuple[type[Method], ...] = (
     ByDistances,
     BySite,
 )
+FEATURES: dict[type[Method], Feature] = {  # that the time of a method is put down to, unless it is for areas
+    NotAdditive: Feature.NOT_POISSON,
+    FaultsByDistance: Feature.MAPPED_FAULTS,
+    FaultsByRupture: Feature.MAPPED_FAULT_RUPTURES,
+    ByDistances: Feature.DISTANCES,
+    BySite: Feature.WHOLE_RUPTURES,
+}
 
 
 def map_curves(trees: Sequence[LogicTree], study: Study, sample: Sequence[Ground] = ()) -> list["MapCurves"]:
@@ -139,5 +147,6 @@ class MapCurves:
         """
         block = Block(sites, self.grounds, self._rankings)
         for method in self.methods:
-            method.add_rates(block)
+            with costing(FEATURES.get(type(method), Feature.MAPPED_AREAS)):
+                method.add_rates(block)
         return block.curves()

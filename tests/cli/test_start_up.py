@@ -1,0 +1,41 @@
+"""The command loads little that it does not use, and its short cuts change nothing."""
+
+import subprocess
+import sys
+
+import elicit
+from tests.builders import contents, count, slope, write_panel
+
+PROGRAM = """
+import dataclasses, pickle, sys
+from elicit.cli import main
+try:
+    main()
+except SystemExit as ending:
+    assert not ending.code
+assert not {"pandas", "scipy.stats", "jinja2", "numpy.f2py.rules", "unittest"} & set(sys.modules)
+
+from numpy.testing import assert_equal
+import asyncio.queues
+assert_equal(asyncio.Queue, asyncio.queues.Queue)
+
+from elicit.hazard.sites import Ground
+assert {Ground(760), Ground(760), Ground(400)} == {Ground(400), pickle.loads(pickle.dumps(Ground(760)))}
+assert repr(Ground(760)).startswith("Ground(vs30_m_s=760, ")
+try:
+    Ground(760).vs30_m_s = 400
+except dataclasses.FrozenInstanceError:
+    print("still frozen")
+"""
+
+
+def test_a_sampled_study_needs_no_pandas_and_has_the_bytes_that_the_api_writes(tmp_path):
+    sheets = {"Recurrence": [count("all", Low=2, High=8), slope()]}
+    panel = write_panel(tmp_path / "panel", {"A": sheets}, max_distance=60)
+    arguments = ["aggregate", panel, "--no-report", "--out", tmp_path / "command"]
+    done = subprocess.run([sys.executable, "-c", PROGRAM, *arguments], capture_output=True, text=True, check=False)
+    assert done.stdout.endswith("still frozen\n"), done.stderr
+    results = elicit.aggregate(panel)
+    assert set(results.sampling["method"]) == {"sampled"}
+    elicit.write_results(results, tmp_path / "api", report=False)
+    assert contents(tmp_path / "command") == contents(tmp_path / "api")
