@@ -8,12 +8,12 @@ import os
 import sys
 from collections.abc import Callable
 from functools import cache, partial
-from importlib.util import find_spec, module_from_spec
+from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
-SELDOM_USED = ("asyncio", "numpy.f2py", "numpy.polynomial", "numpy.random", "numpy.testing")
+SELDOM_USED = frozenset({"f2py", "polynomial", "random", "testing"})  # of NumPy's packages
 
 
 def tune_process() -> None:
@@ -51,25 +51,15 @@ def postpone_dataclass_methods() -> None:
 
 
 def postpone_unused_imports() -> None:
-    """SciPy and joblib import large packages that few runs use. Each is now loaded only if something reads from it."""
-    for name in SELDOM_USED:
-        if name in sys.modules or not (spec := find_spec(name)):
-            continue
-        module = sys.modules[name] = module_from_spec(spec)
-        del module.__path__  # so that importing a part of the package loads it too
-        module.__class__ = _PostponedPackage
-        parent, _, child = name.rpartition(".")
-        if parent:
-            setattr(sys.modules[parent], child, module)
+    """SciPy copies all of NumPy's names, and so imports parts of it that few runs use. It now gets stand-ins."""
+    import numpy
+
+    for name in SELDOM_USED.difference(vars(numpy)):
+        setattr(numpy, name, _StandIn(f"numpy.{name}"))
 
 
-class _PostponedPackage(ModuleType):
-    """`importlib.util.LazyLoader` would not do, since in Python 3.11 a second `import` statement loads its modules."""
+class _StandIn(ModuleType):
+    """Imports a module when something reads from it. That, or any import of it, puts the module in its place."""
 
     def __getattr__(self, name: str) -> object:
-        spec = self.__spec__
-        assert spec and spec.loader and spec.submodule_search_locations
-        self.__class__ = ModuleType  # type: ignore[assignment]
-        self.__path__ = spec.submodule_search_locations
-        spec.loader.exec_module(self)
-        return getattr(self, name)
+        return getattr(import_module(self.__name__), name)

@@ -13,11 +13,11 @@ try:
     main()
 except SystemExit as ending:
     assert not ending.code
-assert not {"pandas", "scipy.stats", "jinja2", "numpy.f2py.rules", "unittest"} & set(sys.modules)
+assert not {"pandas", "scipy.stats", "jinja2", "numpy.f2py", "unittest"} & set(sys.modules)
 
-from numpy.testing import assert_equal
-import asyncio.queues
-assert_equal(asyncio.Queue, asyncio.queues.Queue)
+import numpy
+numpy.testing.assert_equal(numpy.polynomial.Polynomial([1, 2])(3), 7)
+assert numpy.testing is sys.modules["numpy.testing"]
 
 from elicit.hazard.sites import Ground
 assert {Ground(760), Ground(760), Ground(400)} == {Ground(400), pickle.loads(pickle.dumps(Ground(760)))}
