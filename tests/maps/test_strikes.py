@@ -87,3 +87,9 @@ def test_a_node_that_an_area_only_just_reaches_is_computed_as_a_site(tmp_path):
     assert quick_count == 1
     assert np.isfinite(exact).all()
     assert_allclose(quick, exact, rtol=0.005)
+
+
+@pytest.mark.parametrize("columns", [{"Location sigma": 2}, {"Location sigma": 25, "Rupture": "finite"}])
+def test_scattered_epicentres_agree_with_sites(tmp_path, columns):
+    responses = {"A": expert([{"Geometry": OUTLINE, **columns}], "Campbell2003", 6.5)}
+    assert_agree(tmp_path, responses, [*PLACES, (7.8, 60, 760)], **SETTINGS)

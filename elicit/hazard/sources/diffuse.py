@@ -15,7 +15,7 @@ from elicit.hazard.distances import STEP, DistanceGrid, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources import polar_grid
-from elicit.hazard.sources.epicentres import Epicentres
+from elicit.hazard.sources.epicentres import SCATTER_REACH, Epicentres
 from elicit.hazard.sources.grid_shares import Band, GridShares, PointEpicentres, RingEpicentres
 from elicit.hazard.sources.polar_grid import NEAR, PolarGrid
 from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
@@ -139,7 +139,8 @@ class DiffuseSource(Source):
 
     def has_rings(self, query: RuptureQuery) -> bool:
         """Whether its share of area in each ring about a site is all that matters."""
-        is_plain_area = self.epicentres.outline is not None and not self.epicentres.scatter_km
+        scatters_past_limit = self.epicentres.scatter_km and query.farthest_epicentre_km < math.inf
+        is_plain_area = self.epicentres.outline is not None and not scatters_past_limit
         return is_plain_area and (self.needs_only_rings(query) or not self.rectangles.have_strikes)
 
     def needs_only_rings(self, query: RuptureQuery) -> bool:
@@ -148,7 +149,8 @@ class DiffuseSource(Source):
 
     def ring_edges_km(self, query: RuptureQuery) -> Floats:
         """Gives the edges of the rings about a node of a map in which the source's area is counted."""
-        return np.minimum(DistanceGrid(self.reach_km(query), STEP / 2).nodes_km, query.farthest_epicentre_km)
+        reach_km = self.reach_km(query) + SCATTER_REACH * self.epicentres.scatter_km
+        return np.minimum(DistanceGrid(reach_km, STEP / 2).nodes_km, query.farthest_epicentre_km)
 
     def in_each_ring(self, query: RuptureQuery, edges_km: Floats) -> tuple[Iterator[RuptureSet], Floats]:
         """Puts all of the earthquakes once in each of some rings, so that a map can weight the rings node by node.
@@ -165,20 +167,24 @@ class DiffuseSource(Source):
         rupture_sets
             The ruptures, with the ring of each cell.
         interpolation : [ring between the edges, ring of the ruptures]
-            The matrix that leads from the rings of the ruptures to the given ones.
+            The matrix that leads from the rings of the ruptures to the given ones. Any scatter is in it.
         """
         ring_count = len(edges_km) - 1
         whole_shares = np.ones(ring_count)
+        middles_km = (edges_km[:-1] + edges_km[1:]) / 2
+        scattering = self.epicentres.scattering(middles_km, edges_km) if self.epicentres.scatter_km else None
         if self.needs_only_rings(query):
             rupture_sets = (
                 replace(rupture_set, rings=np.arange(rupture_set.shares.size) % ring_count)
                 for rupture_set in self.point_rings(edges_km[:-1], edges_km[1:], whole_shares)
             )
-            return rupture_sets, np.eye(ring_count)
+            return rupture_sets, np.eye(ring_count) if scattering is None else scattering
         extent_km = self.rectangles.widest_extent_km(query)
         grid = PolarGrid.for_query(query).refined(extent_km, extent_km)
-        position = grid.position((edges_km[:-1] + edges_km[1:]) / 2)
+        position = grid.position(middles_km)
         interpolation = Deposit(np.arange(ring_count), ring_count, position).total(whole_shares)
+        if scattering is not None:
+            interpolation = scattering @ interpolation
         return self.on_rings(query, grid, range(interpolation.shape[1])), interpolation
 
     def on_rings(self, query: RuptureQuery, grid: PolarGrid, rings: range) -> Iterator[RuptureSet]:

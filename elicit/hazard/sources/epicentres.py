@@ -101,16 +101,19 @@ class Epicentres:
         farthest_km = outer_km.max() + margin_km
         edges_km = _ring_edges_km(nearest_km, farthest_km, step)
         from_km = (inner_km + outer_km) / 2
-        to_km = (edges_km[:-1] + edges_km[1:]) / 2
 
-        scattered_shares = np.zeros(len(to_km))
-        group_count = 1 + len(shares) * len(to_km) // 1_000_000  # to bound the memory
+        scattered_shares = np.zeros(len(edges_km) - 1)
+        group_count = 1 + len(shares) * len(edges_km) // 1_000_000  # to bound the memory
         for group in np.array_split(np.arange(len(shares)), group_count):
-            weights = _rice_density(from_km[group, None], to_km, self.scatter_km) * np.diff(edges_km)  # [from, to]
-            total_weights = weights.sum(axis=1).clip(1e-300)
-            scattered_shares += (shares[group] / total_weights) @ weights
+            scattered_shares += shares[group] @ self.scattering(from_km[group], edges_km)
         is_near = edges_km[:-1] <= reach_km
         return edges_km[:-1][is_near], edges_km[1:][is_near], scattered_shares[is_near]
+
+    def scattering(self, from_km: Floats, edges_km: Floats) -> Floats:
+        """Gives the shares in which epicentres at some distances from a site scatter into rings, as [from, ring]."""
+        to_km = (edges_km[:-1] + edges_km[1:]) / 2
+        weights = _rice_density(from_km[:, None], to_km, self.scatter_km) * np.diff(edges_km)
+        return weights / weights.sum(axis=1, keepdims=True).clip(1e-300)
 
     def _unscattered(self, site: Site, reach_km: float, step: float) -> tuple[Floats, Floats, Floats]:
         """Counts the epicentres in rings as if they had no scatter."""
