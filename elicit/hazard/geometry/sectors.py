@@ -16,6 +16,7 @@ from elicit.hazard.geometry import sphere
 
 EDGE_DEG = 0.25
 GRADE = 0.06  # the length of a piece, as a share of its distance
+CORNER_STEP_KM, CORNER_GRADE = 2.0, 0.005  # the same, outwards, at the nearest corner
 FEWEST_PIECES, MOST_PIECES = 48, 20_000
 PAIRS_AT_ONCE = 40_000  # of a site and an edge
 
@@ -74,7 +75,7 @@ class SectorOutline:
         corners_km, _ = sphere.polar(*self._centre, start[:, 0], start[:, 1])
         self._radius_km = float(corners_km.max())
 
-    def shares(self, lon: Floats, lat: Floats, edges_km: Floats) -> Floats:
+    def shares(self, lon: Floats, lat: Floats, edges_km: Floats, close_rings_km: Floats | None = None) -> Floats:
         """The share of the polygon's area in each ring about each site.
 
         Parameters
@@ -83,6 +84,8 @@ class SectorOutline:
             In degrees.
         edges_km : [ring + 1]
             The great-circle distances that bound the rings, rising from 0.
+        close_rings_km
+            As for `pieces`.
 
         Returns
         -------
@@ -91,7 +94,8 @@ class SectorOutline:
         areas_km2 = np.zeros((len(lon), len(edges_km) - 1))
         squared_radii = sphere.chord_km(edges_km) ** 2
         for sites in self.in_batches(self.sites_in_reach(lon, lat, edges_km[-1]), len(lon)):
-            areas_km2[sites] = self._areas_km2(self.pieces(lon[sites], lat[sites]), len(sites), squared_radii)
+            pieces = self.pieces(lon[sites], lat[sites], close_rings_km)
+            areas_km2[sites] = self._areas_km2(pieces, len(sites), squared_radii)
         return areas_km2 / self.area_km2
 
     def sites_in_reach(self, lon: Floats, lat: Floats, reach_km: float) -> Indices:
@@ -139,10 +143,17 @@ class SectorOutline:
         t_nearest = np.clip(-start_dot_edge / length_squared, 0, 1)
         nearest_squared = start_squared + t_nearest * (2 * start_dot_edge + t_nearest * length_squared)
         piece_counts = (np.sqrt(length_squared / (nearest_squared + KNEE_KM**2)) / GRADE).astype(np.intp) + 1
+
+        # From afar, truncation can leave a level to the nearest corner alone, so the pieces there step outwards slowly.
+        ends_km = np.sqrt([start_squared, (x + dx) ** 2 + (y + dy) ** 2])
+        near_end_km = ends_km.min(axis=0).reshape(len(lon), -1)
+        past_corner_km = near_end_km - near_end_km.min(axis=1, keepdims=True)
+        outward_step_km = (CORNER_STEP_KM + CORNER_GRADE * near_end_km + past_corner_km / 3).ravel()
+        outward_steps = np.abs(ends_km[1] - ends_km[0]) / outward_step_km
         if close_rings_km is not None:
-            ends_km = np.sqrt([start_squared, (x + dx) ** 2 + (y + dy) ** 2])
             start_ring, end_ring = np.interp(ends_km, close_rings_km, np.arange(len(close_rings_km)))
-            piece_counts = np.maximum(piece_counts, np.abs(end_ring - start_ring).astype(np.intp) + 1)
+            outward_steps = np.maximum(outward_steps, np.abs(end_ring - start_ring))
+        piece_counts = np.maximum(piece_counts, outward_steps.astype(np.intp) + 1)
 
         # The cross and dot products of a piece's two ends give its angle.
         edge = np.repeat(np.arange(len(piece_counts)), piece_counts)

@@ -49,7 +49,7 @@ class RingTables:
 
     def distances(self, area: DiffuseSource, query: RuptureQuery, edges_km: Floats) -> RingDistances:
         """Where the earthquakes of each ring lie on the grid of a model of one distance."""
-        key = (area.rectangles, area.depths, query, edges_km.tobytes())
+        key = (area.rectangles, area.depths, area.epicentres.scatter_km, query, edges_km.tobytes())
         return self._distances.get(key, partial(_ring_distances, area, query, edges_km))
 
     def chances(self, layer: RingLayer, use: Use, ground: Ground, motions: Motions, axis: Floats) -> Floats:

@@ -95,20 +95,20 @@ class Block:
         where = slice(None) if are_all else rows  # a slice is added to in place, which is quicker
         curves[:, where] += rates
 
-    def summed(self) -> Floats:
-        """The rate, and the sum over the zones of their rate times their self-ranking, as [2, site, level]."""
-        curves = self._on_own_ground.copy()
+    def summed(self, kinds: slice = slice(None)) -> Floats:
+        """The rate, and the sum over the zones of their rate times their self-ranking, as [2 kinds, site, level]."""
+        curves = self._on_own_ground[kinds].copy()
         for blend, by_ground in self._on_tabulated_ground.items():
             for ground, on_ground in by_ground.items():
                 with costing(Feature.GROUNDS):
-                    curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground)
+                    curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground[kinds])
         return np.maximum(curves, 0)
 
     def curves(self) -> Floats:
         """The same as `summed`, but NaN where the `errors` matter."""
         curves = self.summed()
         if "errors" in vars(self):
-            self._blank_out(curves, self.errors.curves())
+            self._blank_out(curves, self.errors.summed(slice(1)))
         return curves
 
     def _blank_out(self, curves: Floats, errors: Floats) -> None:

@@ -18,29 +18,43 @@ from elicit.hazard.sites import Ground
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.logic_tree.tree import LogicTree
 from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.cut_off import WELL_WITHIN, all_count_km, ring_changes
 from elicit.maps.mean_curves.folds.fold import Cases, Fold
 from elicit.maps.mean_curves.folds.shared import SharedFolds
 from elicit.maps.mean_curves.method import GroundsOf, Method, Use
 from elicit.maps.mean_curves.tables import MapTables
 
 CASES_AT_ONCE = 12
+CUT_FROM = 0.9  # of `all_count_km`
+RINGS_IN_PIECE = 2  # of an outline, from there on
 LEAST_SHARE = 1e-13  # of an area in a ring; less is rounding
 
 
 class _Layer:
     """The epicentres of a term, or of one layer of a dipping volume, with the annual rate of their earthquakes."""
 
-    def __init__(self, index: int, area: DiffuseSource, rate: float, edges_km: Floats) -> None:
+    def __init__(self, index: int, area: DiffuseSource, rate: float, edges_km: Floats, limit_km: float) -> None:
         self.index, self.area, self.rate, self.edges_km = index, area, rate, edges_km
+        self.inner_ring_count = int(edges_km.searchsorted(WELL_WITHIN * limit_km))
+        self.first_cut_ring = max(int(edges_km.searchsorted(CUT_FROM * limit_km)) - 1, 0)
         self._outline = SectorOutline(area.epicentres.geometry)
 
     def ring_shares(self, block: Block) -> tuple[slice, Floats]:
         """The few rings in which a block's sites see it, and its shares there as [site, ring]."""
-        shares = self._outline.shares(block.lon, block.lat, self.edges_km).astype(np.float32)
+        close_rings_km = self.edges_km[self.first_cut_ring :: RINGS_IN_PIECE]
+        shares = self._outline.shares(block.lon, block.lat, self.edges_km, close_rings_km).astype(np.float32)
         is_seen = np.abs(shares) > LEAST_SHARE
         seen_rings = np.flatnonzero(is_seen.any(axis=0))
         rings = slice(seen_rings[0], seen_rings[-1] + 1) if len(seen_rings) else slice(0, 0)
         return rings, np.where(is_seen[:, rings], shares[:, rings], np.float32(0))
+
+    def cut_changes(self, rings: slice, shares: Floats) -> Floats:
+        """The `ring_changes` of its rate from `first_cut_ring` on, [site, ring], if it only just reaches a site."""
+        in_all_rings = np.zeros((len(shares), len(self.edges_km) - 1), np.float32)
+        in_all_rings[:, rings] = shares
+        changes = np.float32(self.rate) * ring_changes(in_all_rings[:, self.first_cut_ring :], 1)
+        changes[in_all_rings[:, : self.inner_ring_count].any(axis=1)] = 0
+        return changes
 
 
 class _Batch(NamedTuple):
@@ -92,8 +106,14 @@ class FoldedAreas(Method):
     def add_rates(self, block: Block) -> None:
         layers = dict.fromkeys(layer for batch in self._batches for layer in batch.members)
         ring_shares = {layer: layer.ring_shares(block) for layer in layers}
+        cut_changes = {
+            layer: layer.cut_changes(rings, shares)
+            for layer, (rings, shares) in ring_shares.items()
+            if rings.stop > layer.first_cut_ring
+        }
         on_one_ground: dict[_Layer, list[tuple[int, Ground]]] = defaultdict(list)
         for number, batch in enumerate(self._batches):
+            self._add_cut_off_errors(block, batch, cut_changes)
             blend = block.blend(batch.use.setup)
             in_reach = [layer for layer in batch.members if ring_shares[layer][1].size]
             if blend.is_exact and len(blend.rows) == 1:
@@ -105,6 +125,24 @@ class FoldedAreas(Method):
             rings, shares = ring_shares[layer]
             chances = self._folds.summed.get((layer, *models), partial(self._summed_over_models, layer, models))
             block.add(layer.index, block.rows, layer.rate * (shares @ chances[rings]).astype(float))
+
+    def _add_cut_off_errors(self, block: Block, batch: _Batch, cut_changes: Mapping[_Layer, Floats]) -> None:
+        """Tells the block how far off a batch's rates may be for their cut at the greatest distance."""
+        layers = [layer for layer in batch.members if layer in cut_changes]
+        if not layers:
+            return
+        first_ring = min(layer.first_cut_ring for layer in layers)
+        change_count = len(batch.fold.edges_km) - 2 - first_ring
+        changes = np.zeros((len(block.rows), len(batch.cases.distributions), change_count), np.float32)
+        for layer in layers:
+            of_case = changes[:, batch.members[layer], layer.first_cut_ring - first_ring :]
+            of_case[:, : cut_changes[layer].shape[1]] += cut_changes[layer][:, : of_case.shape[1]]
+        rows = np.flatnonzero(changes.any(axis=(1, 2)))
+        for ground, served in block.grounds(batch.use.setup, rows) if len(rows) else ():
+            chances, spread = self._folds.folded(batch.fold, ground, batch.cases)
+            in_cut_rings = chances[:, first_ring:] if spread is None else spread[first_ring:] @ chances
+            errors = np.tensordot(changes[rows[served]], ring_changes(in_cut_rings, 1), 2) * batch.use.weights
+            block.errors.add(batch.use.index, rows[served], errors, (batch.use.setup, ground))
 
     def _summed_over_models(self, layer: _Layer, models: Sequence[tuple[int, Ground]]) -> Floats:
         """A layer's weighted chances, [ring, level], under some batches' models, each on one ground."""
@@ -137,7 +175,8 @@ def _layers(uses: Sequence[Use]) -> list[_Layer]:
     assert isinstance(term.source, DiffuseSource)
     edges_km = max((term.source.ring_edges_km(use.query) for use in uses), key=len)
     layers = max((term.source.layers(use.query) for use in uses), key=len)
-    return [_Layer(uses[0].index, area, share * term.mean_rates.sum(), edges_km) for share, area in layers]
+    rate, query = term.mean_rates.sum(), uses[0].query
+    return [_Layer(uses[0].index, area, share * rate, edges_km, all_count_km(area, query)) for share, area in layers]
 
 
 def _earthquake_rates(

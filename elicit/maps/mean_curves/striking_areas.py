@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,19 +20,14 @@ from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.dipping.volumes import DippingVolume
 from elicit.hazard.sources.rectangles import Strikes
 from elicit.maps.mean_curves.block import Block
+from elicit.maps.mean_curves.cut_off import WELL_WITHIN, ring_changes
 from elicit.maps.mean_curves.method import Method, Use
-from elicit.maps.mean_curves.tables import MapTables
 from elicit.maps.strikes.fan_shares import FanShares, fan_shares
 from elicit.maps.strikes.fan_tables import FanTables, Models, Plane, motion_key
 from elicit.maps.strikes.fans import Fan
 
 SHARES_BYTES = 60e6
 NARROW_KM = 25.0  # an area less wide than this spans too few nodes for their errors to cancel
-# Within a ring or two of the greatest distance, a fan and a site's own grid cut ruptures off a little differently. That
-# is taken to move an area by up to this many rings. It evens out for an area that also comes well within the distance.
-CUT_OFF_RINGS, WELL_WITHIN = 0.25, 0.5
-
-_fan_tables: WeakKeyDictionary[MapTables, FanTables] = WeakKeyDictionary()
 
 
 class _Part(NamedTuple):
@@ -62,7 +56,7 @@ class StrikingAreas(Method):
 
     @cached_property
     def _fan_tables(self) -> FanTables:
-        return _fan_tables.setdefault(self.tables, FanTables(self.tables))
+        return self.tables.shared.setdefault(FanTables, FanTables(self.tables))
 
     @cached_property
     def _alike_parts(self) -> list[list[_Part]]:
@@ -94,18 +88,17 @@ class StrikingAreas(Method):
         table = self._fan_tables.chances(part.plane, models, part.fan)
         use, ground = models[0]
 
-        def add(to_block: Block, all_shares: Sequence[FanShares], factor: float) -> None:
-            rows = np.concatenate([some.rows for some in all_shares])
-            if len(rows):
-                chances = np.vstack([some.times(table) for some in all_shares], dtype=float)
-                to_block.add(use.index, rows, factor * np.abs(chances), (use.setup, ground))
+        rows = np.concatenate([some.rows for some in in_reach])
+        chances = np.vstack([some.times(table) for some in in_reach], dtype=float)
+        block.add(use.index, rows, part.rate * chances, (use.setup, ground))
 
-        add(block, in_reach, part.rate)
         inner_ring_count = int(part.fan.rings_km.searchsorted(WELL_WITHIN * part.fan.all_count_km))
+        cut_rings = range(len(part.fan.rings_km) - len(part.fan.outer_rings_km), len(part.fan.rings_km))
         only_just = [some.beyond(inner_ring_count) for some in in_reach]
-        first_outer_ring = len(part.fan.rings_km) - len(part.fan.outer_rings_km)
-        if changes := [some.moved_inwards(first_outer_ring) for some in only_just if len(some.rows)]:
-            add(block.errors, changes, CUT_OFF_RINGS * part.rate)
+        if len(rows := np.concatenate([some.rows for some in only_just])):
+            cut_shares = np.concatenate([some.in_rings(cut_rings) for some in only_just])
+            errors = np.tensordot(ring_changes(cut_shares, 1), ring_changes(table[cut_rings.start :], 0), 2)
+            block.errors.add(use.index, rows, part.rate * errors, (use.setup, ground))
 
 
 def _bytes_of(in_reach: Sequence[FanShares]) -> int:

@@ -43,11 +43,13 @@ class FanShares(NamedTuple):
         """The shares at those of its sites that have none of the area in so many of the first rings."""
         return self._only(~self.shares[:, : max(ring_count - self.first_ring, 0)].any(axis=(1, 2)))
 
-    def moved_inwards(self, first_ring: int) -> "FanShares":
-        """How the shares change if those from some ring on, which is not the innermost, each move in by one ring."""
-        first_ring = max(first_ring, self.first_ring)
-        moving = self.shares[:, first_ring - self.first_ring :]
-        return FanShares(self.rows, first_ring - 1, np.diff(np.pad(moving, ((0, 0), (1, 1), (0, 0))), axis=1))
+    def in_rings(self, rings: range) -> Floats:
+        """The shares in the last rings of the fan, [site, ring, direction]."""
+        shares = np.zeros((len(self.rows), len(rings), self.shares.shape[2]), np.float32)
+        known = self.shares[:, max(rings.start - self.first_ring, 0) :]
+        start = max(self.first_ring - rings.start, 0)
+        shares[:, start : start + known.shape[1]] = known
+        return shares
 
     def _only(self, is_wanted: np.ndarray) -> "FanShares":
         return self if is_wanted.all() else FanShares(self.rows[is_wanted], self.first_ring, self.shares[is_wanted])

@@ -20,6 +20,7 @@ from elicit.hazard.sites import Ground
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.polar_grid import PolarGrid
 from elicit.hazard.sources.rectangles import RectangleRuptures
+from elicit.maps.mean_curves.cut_off import all_count_km
 from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import MapTables
 from elicit.maps.strikes.fans import Fan
@@ -53,19 +54,18 @@ class Plane(NamedTuple):
     def fan(self, uses: Sequence[Use], size_row: int | None = None) -> Fan:
         """The fan that some models of one term need for one size, or for them all."""
         rectangles = self.area.rectangles
-        extents_km, deepest_km = [], 0.0
+        extents_km = []
         for use in uses:
             if size_row is None:
                 lengths_km, widths_km, _ = rectangles.dimensions(use.query, self.dip_deg)
             else:
                 lengths_km, widths_km, _ = self.dimensions_km(use, size_row)
             extents_km.append(rectangles.extent_km(lengths_km, widths_km, self.dip_deg))
-            deepest_km = max(deepest_km, *(depth_km for depth_km, _ in self.area.hypocentres(use.query)))
         max_km = uses[0].query.grid.max_km
         return Fan(
             extent_km=Fan.usual_extent_km(max(extents_km)),
             site_grid=PolarGrid(min(PolarGrid.for_query(use.query).step for use in uses)),
-            all_count_km=CHORD_MARGIN * math.sqrt(max(max_km**2 - deepest_km**2, 0)),
+            all_count_km=CHORD_MARGIN * min(all_count_km(self.area, use.query) for use in uses),
             limit_km=rectangles.placement.along_ground_km(max_km),
             one_way=rectangles.placement.one_way,
             refinement=self.refinement,

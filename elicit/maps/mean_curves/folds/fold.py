@@ -109,7 +109,7 @@ class Fold:
     def _spreads(self) -> dict[float | None, Floats]:
         """By depth, the shares as [ring, node of distance], if they are the same for all sizes."""
         by_depth, interpolation = self._distances
-        if self._area.rectangles.are_points:  # their rings are its own
+        if self._area.rectangles.are_points and not self._area.epicentres.scatter_km:  # their rings are its own
             return {depth_km: rings.matrix for depth_km, rings in by_depth.items()}
         return {km: interpolation @ rings.matrix for km, rings in by_depth.items() if rings.are_same_for_all_sizes}
 

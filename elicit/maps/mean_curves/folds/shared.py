@@ -44,7 +44,8 @@ class SharedFolds:
         """The fold of one layer of a term's source."""
         # A size beside a jump in the model is shared between the sides according to its neighbours.
         sizes = (use.query.sizes, use.term.exact_sizes) if use.setup.choice.model.jumps_at_sizes else ()
-        key = use.setup, replace(use.query, sizes=()), area.hypocentres(use.query), area.rectangles, sizes
+        geometry = area.hypocentres(use.query), area.rectangles, area.epicentres.scatter_km
+        key = use.setup, replace(use.query, sizes=()), geometry, sizes
         if key not in self._folds:
             self._folds[key] = Fold(self._tables, use, area)
         return self._folds[key]
