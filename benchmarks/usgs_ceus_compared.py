@@ -1,8 +1,9 @@
 """Sets the USGS panel against the USGS program and against plain NumPy: python benchmarks/usgs_ceus_compared.py [PART]
 
-PART is accuracy, elsewhere, speed or cells; by default all four are run.
+PART is accuracy, elsewhere, speed, cells or map; by default all are run. map=10 has only about 10² nodes.
 """
 
+import math
 import resource
 import shutil
 import statistics
@@ -22,6 +23,9 @@ from tests.verification.usgs_curves import kind_ratios, motion_ratios
 FOLDER = REFERENCE / "reference/usgs-ceus"
 OTHER_SITES = 40
 RUNS = 3
+MAP_BOUNDS = (-105, 25, -67, 50)  # west, south, east, north
+NODES_ACROSS = 100
+CHECKED_NODES = 24
 
 
 def with_names(curves: pd.DataFrame) -> pd.DataFrame:
@@ -99,8 +103,34 @@ def cells(scratch: Path) -> None:
         print(f"{name}: {cpu_s(command):.1f} CPU s; on two cores {measure(command)}")
 
 
+def hazard_map(scratch: Path, nodes_across: int = NODES_ACROSS) -> None:
+    """A map of PGA against the run for eight sites, and some of its nodes against the same places as sites."""
+    panel = scratch / "panel"
+    write_panel(FOLDER, panel)
+    west, south, east, north = MAP_BOUNDS
+    spacing = round(math.sqrt((east - west) * (north - south)) / nodes_across, 3)
+    with (panel / "panel.toml").open("a", encoding="utf-8") as settings:
+        settings.write(f'\n[map]\nbounds = {list(MAP_BOUNDS)}\nspacing = {spacing}\nimts = ["PGA"]\n')
+    of_sites = measure([*ELICIT, "aggregate", panel, "--out", scratch / "results"])
+    of_map = measure([*ELICIT, "map", panel, "--jobs", "2", "--out", scratch / "map"])
+    table = pd.read_csv(scratch / "map/map.csv").query("expert == 'panel' and statistic == 'mean'")
+    nodes = table.groupby(["lon", "lat"], as_index=False)["value"].max().sort_values("value")
+    print(f"eight sites: {of_sites}")
+    print(f"{len(nodes):,} nodes: {of_map}, {of_map.wall_s / of_sites.wall_s:.1f} times as long", flush=True)
+
+    ranks = np.linspace(0, len(nodes) - 1, CHECKED_NODES).astype(int)  # from the least hazard to the greatest
+    sites = nodes.iloc[np.unique(ranks)][["lon", "lat"]].assign(site=lambda rows: "node " + rows.index.astype(str))
+    levels = pd.read_csv(FOLDER / "expected.csv").query("imt == 'PGA'")[["imt", "level"]].drop_duplicates()
+    write_panel(FOLDER, scratch / "nodes", sites.assign(vs30=3000).merge(levels, how="cross"))
+    spectra = elicit.aggregate(scratch / "nodes").spectra
+    both = table.merge(sites).merge(spectra, on=["site", "expert", "imt", "return_period", "statistic"])
+    errors = both["value_x"] / both["value_y"] - 1
+    print(f"{len(both)} values at {len(sites)} nodes, against aggregate: {errors.min():+.2%} to {errors.max():+.2%}")
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, elsewhere, speed, cells)}
-    for part_name in sys.argv[1:] or parts:
+    parts = {part.__name__: part for part in (accuracy, elsewhere, speed, cells)} | {"map": hazard_map}
+    for argument in sys.argv[1:] or parts:
+        part_name, *sizes = argument.split("=")
         with tempfile.TemporaryDirectory() as folder:
-            parts[part_name](Path(folder))
+            parts[part_name](Path(folder), *map(int, sizes))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class Layout:
 
     setups: Setups
     suites: tuple[SuiteUse, ...]
+
+    @cached_property
+    def has_kinks(self) -> bool:
+        """Whether a curve's slope may break, because the scatter of a source with few sizes and models is cut off."""
+        return any(setup.grid.is_fine and not setup.choice.is_sharp for setup in self.setups)
 
 
 def _grid(term: Term, choice: ModelChoice, max_distance_km: float) -> DistanceGrid:

@@ -164,6 +164,7 @@ class SiteDistances:
         self.band_starts = [edges_km.index(edge_km) + 1 for edge_km in bands_km]  # the first bin of each later band
         setups = layout.setups
         self._layout = layout
+        self.has_kinks = layout.has_kinks
         self.rupture_layout = _of_whole_ruptures(layout)
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)

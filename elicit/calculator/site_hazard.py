@@ -119,6 +119,7 @@ class RockHazard(SiteHazard):
         self.tree = tree.for_measure(self.tables.measure)
         self._weighs_by_measure = tree.opinion.weighs_by_measure
         self.site = site
+        self.has_kinks = distances.has_kinks
         self.distances = distances = distances.for_measure(self.tables.measure)
         with costing(Feature.WHOLE_RUPTURES):
             self.rupture_hazards = rupture_hazards(

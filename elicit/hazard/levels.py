@@ -17,6 +17,8 @@ INTENSITY_STEP = 0.25
 WIDEST = 0.3  # on the measure's axis; a wider bracket is never interpolated
 NARROWEST = 2e-4
 GRID_TOLERANCE = 0.005  # on the measure's axis
+# Both parabolas miss a kink in the middle of a bracket alike, by three times as much as they leave the straight line.
+MOST_BEND = 0.0015  # on the measure's axis
 LEAST_SLOPE = 0.03  # the share by which the rate must fall over a unit of the axis
 BRACKET_AND_NEIGHBOURS = np.arange(-1, 3)  # in points, from the bracket's lower end
 CUTS = np.arange(-1, 6) / 4  # a bracket in quarters, with a neighbour on either side
@@ -45,7 +47,13 @@ def search_axis(measure: Measure) -> Floats:
 
 
 def find_levels(
-    axis: Floats, rates: Floats, rates_at: Callable[[Floats], Floats], targets: Floats, tolerance: float
+    axis: Floats,
+    rates: Floats,
+    rates_at: Callable[[Floats], Floats],
+    targets: Floats,
+    tolerance: float,
+    *,
+    has_kinks: bool = False,
 ) -> Floats:
     """The level at which each hazard curve falls to each target rate.
 
@@ -64,6 +72,9 @@ def find_levels(
         Annual rates.
     tolerance
         On the measure's axis.
+    has_kinks
+        Whether a slope may break, as it does where the scatter of one large earthquake is cut off. The bracket must
+        then be narrow and nearly straight, since in a wide one a kink can hide the bend of the rest.
 
     Returns
     -------
@@ -85,6 +96,8 @@ def find_levels(
         lower, upper = point_levels[:, 1], point_levels[:, 2]
         width = upper - lower
         is_smooth = (width <= WIDEST) & (disagreement <= tolerance) & (lower <= estimate) & (estimate <= upper)
+        if has_kinks:
+            is_smooth &= (width <= WIDEST / 4) & _is_straight(point_levels, point_rates, targets[target], estimate)
         levels[curve, target] = np.where(is_smooth, estimate, lower)
 
         is_unsettled = ~is_smooth & (width > NARROWEST)
@@ -96,7 +109,9 @@ def find_levels(
     return levels
 
 
-def levels_on_grid(axis: Floats, rates: Floats, targets: Floats) -> tuple[Floats, np.ndarray]:
+def levels_on_grid(
+    axis: Floats, rates: Floats, targets: Floats, *, has_kinks: bool = False
+) -> tuple[Floats, np.ndarray]:
     """The level at which each hazard curve falls to each target rate, when no more of its points can be computed.
 
     Parameters
@@ -107,6 +122,8 @@ def levels_on_grid(axis: Floats, rates: Floats, targets: Floats) -> tuple[Floats
         Annual rates of exceedance there.
     targets : [target]
         Annual rates.
+    has_kinks
+        As for `find_levels`.
 
     Returns
     -------
@@ -128,11 +145,21 @@ def levels_on_grid(axis: Floats, rates: Floats, targets: Floats) -> tuple[Floats
     is_sure = (disagreement <= GRID_TOLERANCE) & (lower - 1e-9 <= estimate) & (estimate <= upper + 1e-9)
     # Where a curve is nearly level, a small error in the rate is a large one in the level.
     is_sure &= point_rates[:, 1] > point_rates[:, 2] * (1 + LEAST_SLOPE * (upper - lower))
+    if has_kinks:
+        is_sure &= _is_straight(point_levels, point_rates, np.tile(targets, len(curves)), estimate)
     is_reached = (curves[..., 0] >= targets).ravel()
     levels = np.where(is_sure & is_reached, estimate, np.nan)
     is_in_doubt = is_reached & ~is_sure
     shape = (*rates.shape[:-1], len(targets))
     return levels.reshape(shape), is_in_doubt.reshape(shape)
+
+
+def _is_straight(levels: Floats, rates: Floats, targets: Floats, estimate: Floats) -> np.ndarray:
+    """Whether an estimate lies close to the straight line in ln(rate) between the middle two of four points."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ln_lower, ln_upper = np.log(rates[:, 1:3].T / targets)
+        on_line = levels[:, 1] + (levels[:, 2] - levels[:, 1]) * ln_lower / (ln_lower - ln_upper)
+    return np.abs(estimate - on_line) <= MOST_BEND
 
 
 def _two_parabolas(levels: Floats, rates: Floats, targets: Floats) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ from elicit.hazard.sites import Ground, Site
 from elicit.logic_tree.time_processes import Timing
 from elicit.maps.mean_curves.expert import MapCurves, map_curves
 from elicit.maps.quick_levels import QuickLevels
+from elicit.maps.sharp_models import weighings
 from elicit.panel.source_model.opinion import Opinion
 from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.settings import Study
@@ -144,7 +145,8 @@ class MapModel:
 
     def _values_with_scatter(self, sites: Sequence[Site]) -> Floats:
         if not self.is_quick:
-            return self._site_by_site(sites)
+            needs_only_means = not self.study.fractiles and self.study.spectrum_rule == "rate"
+            return self._with_sharp_models(sites) if needs_only_means else self._site_by_site(sites)
         by_measure = self.quick.at(sites)
         periods = slice(len(self.study.return_periods))
         layers = [
@@ -158,6 +160,18 @@ class MapModel:
         return values
 
     @costing(Feature.SITE_BY_SITE)
+    def _with_sharp_models(self, sites: Sequence[Site]) -> Floats:
+        """The layers where only the models with little or no scatter are evaluated site by site."""
+        values = np.zeros((len(sites), len(self.study.imts), len(self.study.return_periods), len(self.curves) + 3))
+        is_done = np.zeros(values.shape[:2], bool)
+        for row, measure, weighing in weighings(self.curves, self.study, self.scheme, sites):
+            values[row, measure] = self._layers_of(weighing, self.study.imts[measure])
+            is_done[row, measure] = True
+        if len(doubtful_rows := np.flatnonzero(~is_done.all(axis=1))):
+            values[doubtful_rows] = self._site_by_site([sites[row] for row in doubtful_rows.tolist()])
+        return values
+
+    @costing(Feature.SITE_BY_SITE)
     def _site_by_site(self, sites: Sequence[Site]) -> Floats:
         study = self.study.model_copy(update={"sites": tuple(sites)})
         trees = [expert_curves.tree for expert_curves in self.curves]
@@ -165,8 +179,10 @@ class MapModel:
         return np.reshape(values, (len(sites), len(study.imts), *values[0].shape))
 
     def _layers_at_site(self, hazards: Sequence[SiteHazard]) -> Floats:
+        return self._layers_of(Weighing(hazards, self.study, self.scheme), hazards[0].tables.measure)
+
+    def _layers_of(self, weighing: Weighing, measure: Measure) -> Floats:
         """The layers at one site and measure, [return period, layer]."""
-        weighing = Weighing(hazards, self.study, self.scheme)
         period_count = len(self.study.return_periods)
         mean_levels = np.array([mean.levels[:period_count] for mean in weighing.means.values()])
         expert_levels, pooled_levels = mean_levels[:-1], mean_levels[-1:]
@@ -174,7 +190,7 @@ class MapModel:
             fractile_levels = weighing.pools[PANEL].fractile_levels(1 / np.array(self.study.return_periods))
             pooled_levels = np.vstack([pooled_levels, fractile_levels])
         weights = weighing.weights[self.scheme][:, :period_count]
-        return _stack_layers(hazards[0].tables.measure, expert_levels, weights, pooled_levels)
+        return _stack_layers(measure, expert_levels, weights, pooled_levels)
 
 
 def _stack_layers(measure: Measure, expert_levels: Floats, weights: Floats, pooled_levels: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -135,12 +135,13 @@ class QuickLevels:
     def _read_means(self, axis: Floats, curves: Floats, levels: MeasureLevels) -> Floats:
         """Fills in the means and the weights from `MapCurves.rates`. It gives the pooled rates, [site, level]."""
         rates = curves[:, 0]
-        levels.experts[:], is_doubtful = levels_on_grid(axis, rates, self._target_rates)
+        read_levels = partial(levels_on_grid, axis, has_kinks=self.curves[0].tables.has_kinks)
+        levels.experts[:], is_doubtful = read_levels(rates, self._target_rates)
         if self._is_ranked:
             levels.weights[:] = self._self_ranking_weights(axis, curves, levels.experts)
         pooled_rates = np.sum(levels.weights[..., self._pool_period, None] * rates, axis=0)
         pool_targets = self._target_rates[: self._period_count]
-        levels.pooled[0], is_pool_doubtful = levels_on_grid(axis, pooled_rates, pool_targets)
+        levels.pooled[0], is_pool_doubtful = read_levels(pooled_rates, pool_targets)
         levels.is_doubtful[:] = is_doubtful.any(axis=(0, 2)) | is_pool_doubtful.any(axis=1)
         return pooled_rates
 

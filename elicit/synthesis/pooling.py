@@ -182,7 +182,9 @@ class Pool:
         """
         if self.is_printed:
             return levels_between(self.axis, self._poes(rates_at(self.axis)), self._poes(target_rates))
-        return find_levels(self.axis, rates_at(self.axis), rates_at, target_rates, tolerance)
+        # The fractiles of sampled branches are too rough for their kinks to be worth finding.
+        has_kinks = tolerance < SAMPLED_TOLERANCE and any(hazard.rock.has_kinks for hazard, _ in self.members)
+        return find_levels(self.axis, rates_at(self.axis), rates_at, target_rates, tolerance, has_kinks=has_kinks)
 
     def mean_levels(self, target_rates: Floats) -> Floats:
         """The level at which the mean curve has each rate, [target], or NaN if it never has."""

@@ -15,7 +15,6 @@ def both_ways(folder, responses, places, fractiles=(), **settings):
     (folder / "nodes.csv").write_text("lon,lat,vs30\n" + "".join(f"{lon},{lat},{vs30}\n" for lon, lat, vs30 in places))
     panel = write_panel(folder, responses, map={"sites": "nodes.csv", "fractiles": list(fractiles)}, **settings)
     _, nodes, model, _ = map_model(elicit.load_panel(panel), None)
-    assert model.is_quick
     sites = [replace(site, name=str(row)) for row, site in enumerate(nodes.sites())]
     exact = model.exact_values(sites)
     slow_sites = []

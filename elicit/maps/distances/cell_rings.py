@@ -94,7 +94,12 @@ class CellRings(ABC):
         """All of the source's earthquakes once in each ring, with the ring of each cell."""
 
     @property
-    def key(self) -> Hashable:
+    def ruptures_key(self) -> Hashable:
+        """Rings that have the same key give the same `rupture_sets`, wherever their epicentres lie."""
+        return type(self), self.source.depths, self.source.rectangles, self.query, self.radii_km.tobytes()
+
+    @property
+    def counts_key(self) -> Hashable:
         """Rings that have the same key give the same `counts`."""
         return type(self), self.source.epicentres, self.reach_km, self._clear_km, self.radii_km.tobytes()
 
@@ -177,7 +182,7 @@ class _PolarRings(CellRings):
                 yield replace(rupture_set, rings=rupture_set.rings - self._far_rings.start + len(self._near_rings))
 
     def _is_unsure(self, distances_km: Floats, position: Floats) -> bool:
-        return np.count_nonzero(distances_km < self._clear_km) < min(EXACT_POINTS, len(distances_km))
+        return int(np.count_nonzero(distances_km < self._clear_km)) < min(EXACT_POINTS, len(distances_km))
 
 
 class _MeanDistanceRings(CellRings):

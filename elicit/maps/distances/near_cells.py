@@ -71,7 +71,8 @@ def as_points(cells: GridCells, near: NearCells, smooth_km: float) -> tuple[Floa
     distances_km, shares = [near.distances_km[~is_wide]], [cells.shares[near.indices[~is_wide]]]
     wide = near.indices[is_wide]
     offsets_deg = sphere.lon_near(cells.lon[wide] - near.site.lon), cells.lat[wide] - near.site.lat
-    squares = _Squares(*np.array([*offsets_deg, cells.sizes_deg[wide]], np.float32), cells.shares[wide])
+    east_deg, north_deg, sizes_deg = np.array([*offsets_deg, cells.sizes_deg[wide]], np.float32)
+    squares = _Squares(east_deg, north_deg, sizes_deg, cells.shares[wide])
     while len(squares.shares):
         centres_km = squares.distances_km(near.site.lat)
         widths_km = squares.sizes_deg * KM_PER_DEGREE

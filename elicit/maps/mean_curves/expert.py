@@ -49,10 +49,10 @@ FEATURES: dict[type[Method], Feature] = {  # that the time of a method is put do
 
 def map_curves(trees: Sequence[LogicTree], study: Study, sample: Sequence[Ground] = ()) -> list["MapCurves"]:
     """Each expert's curves, with tables in common. `sample` spans the map's ground; by default the study's sites do."""
-    tables = MapTables(study.imts)
+    tree_layouts = _layouts(trees, study.max_distance)
+    tables = MapTables(study.imts, has_kinks=any(layout.has_kinks for layout in tree_layouts))
     uses_by_tree = [
-        _uses(tree, for_dampings(layout, study.imts), tables)
-        for tree, layout in zip(trees, _layouts(trees, study.max_distance), strict=True)
+        _uses(tree, for_dampings(layout, study.imts), tables) for tree, layout in zip(trees, tree_layouts, strict=True)
     ]
     setups = dict.fromkeys(use.setup for uses in uses_by_tree for use in uses)
     grounds = MapGrounds(tables, sample or [site.ground for site in study.sites], setups)
@@ -117,14 +117,14 @@ class MapCurves:
         self._rankings = np.array([rankings[term.zone] for term in tree.terms])
         taken: dict[type[Method], list[Use]] = defaultdict(list)
         for use in map(Use.unwrapped, self.uses):
-            taken[next(method for method in METHODS if method.takes(use))].append(use)
+            if not use.setup.choice.is_sharp:
+                taken[next(method for method in METHODS if method.takes(use))].append(use)
         self.methods = [method(tree, self.tables, its_uses) for method, its_uses in taken.items()]
 
     @property
     def is_exact_enough(self) -> bool:
-        """Whether fixed levels will do. They will not if the curves have cliffs."""
-        has_all_weights = all(use.weights.all() for use in self.uses)  # a model may lack a measure that has none
-        return has_all_weights and not any(use.setup.grid.is_fine for use in self.uses)
+        """Whether `rates` has all the hazard. It leaves out models with little or no scatter, which make cliffs."""
+        return not any(use.setup.choice.is_sharp for use in self.uses)
 
     def preparations(self, sample: Sequence[Site]) -> list[Callable[[], object]]:
         """Calls that build and keep what the blocks need, to judge by a sample of nodes. Threads may share them."""

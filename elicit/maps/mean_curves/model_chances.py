@@ -83,7 +83,7 @@ class ModelChances:
                 for size, only_it in enumerate(np.eye(size_count)):
                     products.append((mixtures[:, size], table_of(only_it), shares[:, size]))
 
-        def at(sites: slice) -> Floats:
+        def at(sites: slice) -> np.ndarray:
             chances = np.zeros((len(mixtures), len(rows[sites]), width), np.float32)
             for in_mixtures, table, site_shares in products:
                 nodes = np.flatnonzero(site_shares[sites].any(axis=0))
@@ -120,7 +120,7 @@ class ModelChances:
 
 def _of_suite(
     laws: Sequence[SuiteLaws], axes: Sequence[Floats], size_rows: Indices, shares: Floats, width: int, nodes: Indices
-) -> Floats:
+) -> np.ndarray:
     """The chances of a mixture of sizes under each model of a suite, [node, level by model]."""
     chances = np.zeros((len(nodes), width), np.float32)
     for size_row, share in zip(size_rows.tolist(), shares.tolist(), strict=True):

@@ -51,7 +51,7 @@ class _Episodes(_Together):
     def __init__(self, tree: LogicTree, cluster: Cluster, terms_by_zone: Mapping[str, list[int]]) -> None:
         self._terms_by_zone = terms_by_zone
         self._episode_rates = {}  # by zone, scaled to its own stated rate, which may differ a little from the others'
-        self._size_chances = {}
+        self._size_chances: dict[int, Floats] = {}
         for zone, indices in terms_by_zone.items():
             stated_rate = sum(tree.terms[index].mean_rates.sum() for index in indices)
             earthquake_rate = cluster.episode_rates @ cluster.size_chances[zone].sum(axis=(1, 2))

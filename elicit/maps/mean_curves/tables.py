@@ -42,15 +42,17 @@ def choices_of(setup: MotionSetup) -> tuple[ModelChoice, ...]:
     return setup.choices if isinstance(setup, SuiteMean) else (setup.choice,)
 
 
-def map_axis(measure: Measure) -> Floats:
+def map_axis(measure: Measure, *, has_kinks: bool = False) -> Floats:
     """The fixed levels of a map's curves, on the measure's axis.
 
-    They are twice as close as the default levels, and reach farther both ways. The first lies below any motion.
+    They are twice as close as the default levels, or four times if curves may have kinks, and reach farther both
+    ways. The first lies below any motion.
     """
     default = default_axis(measure)
     step = (default[1] - default[0]) / 2
+    spacing = step / 2 if has_kinks else step
     below_any_motion = default[0] - 20
-    return np.append(below_any_motion, np.arange(default[0] - 16 * step, default[-1] + 6.5 * step, step))
+    return np.append(below_any_motion, np.arange(default[0] - 16 * step, default[-1] + 6.5 * step, spacing))
 
 
 def normal_chances(choice: ModelChoice, median: Floats, sigma: Floats, axis: Floats) -> Iterator[Floats]:
@@ -70,6 +72,8 @@ class MapTables:
 
     Attributes
     ----------
+    has_kinks
+        Whether any expert's `Layout` has.
     axes
         Each measure's `map_axis`.
     level_spans
@@ -80,9 +84,10 @@ class MapTables:
         What else the experts' methods have in common, by its class.
     """
 
-    def __init__(self, measures: Sequence[Measure]) -> None:
+    def __init__(self, measures: Sequence[Measure], *, has_kinks: bool = False) -> None:
         self.measures = measures
-        self.axes = [map_axis(measure) for measure in measures]
+        self.has_kinks = has_kinks
+        self.axes = [map_axis(measure, has_kinks=has_kinks) for measure in measures]
         ends = np.cumsum([len(axis) for axis in self.axes]).tolist()
         self.level_spans = [slice(end - len(axis), end) for axis, end in zip(self.axes, ends, strict=True)]
         self.level_count: int = ends[-1]
