@@ -1,6 +1,6 @@
 """The hazard at a site from wide areas under models of whole ruptures. Areas of one kind are one matrix product."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 MOST_CELLS_AT_SITE = 1_500_000  # under all models together; any further kinds of rupture are taken area by area
+FEWEST_AREAS_OF_POINTS = 6  # points need few places, so fewer areas of them are quicker one by one
 MOST_TREES = 32  # whose kinds of rupture are kept
 
 SetupsByQuery = Mapping[tuple[int, RuptureQuery], Mapping[int, MotionSetup]]  # by term and query, and then by model
@@ -107,8 +108,13 @@ def _kinds_by_query(tree: LogicTree, asked: SetupsByQuery) -> KindsByQuery:
     for (_, query), kinds in unsized.items():
         for kind in kinds:
             sizes_by_kind[kind].update(query.sizes)
+    area_counts = Counter(kind for kinds in unsized.values() for kind in kinds)
     sized = {kind: kind.with_sizes(tuple(sorted(sizes))) for kind, sizes in sizes_by_kind.items()}
-    return {key: [sized[kind] for kind in kinds] for key, kinds in unsized.items()}
+
+    def pays(kind: RuptureKind) -> bool:
+        return not kind.rectangles.are_points or area_counts[kind] >= FEWEST_AREAS_OF_POINTS
+
+    return {key: [sized[kind] for kind in kinds] if all(map(pays, kinds)) else [] for key, kinds in unsized.items()}
 
 
 class AreaHazard(MotionHazard):

@@ -26,6 +26,9 @@ Margins = tuple[Floats, Floats]  # how far in km a rupture's centre keeps from t
 # The spacing of the mesh, as a share of the distance from the site.
 GRADE, MEDIUM_GRADE, FINE_GRADE = 0.1, 0.05, 0.025
 BENT_REFINEMENT = 2  # down dip, where the edge of the hanging wall moves from rupture to rupture
+MANY_SIZES = 16
+FEWEST_STEPS_DOWN = 4
+NEARER_END = 1.1  # an end counts as the nearer while it lies less than this many times as far as the other
 SURVEY_KM = 2.0
 LIMIT_SPACING_KM = 5.0
 STRAIGHT_KM = 20.0  # a line of longitude and latitude this long bends by some 10 m
@@ -79,6 +82,8 @@ class FaultMesh:
         self._span_km = -overhang_km[0], surface.length_km + overhang_km[1]
         self._is_flat = query.metric in ("Repi", "Rjb")
         self._grade = _grade(query)
+        # Where each of many sizes has ruptures of its own, each takes only the places that it needs.
+        self.is_thinned = query.whole_geometry and self._grade == GRADE and len(query.sizes) >= MANY_SIZES
         self.along_km, self.nearest_km, farthest_km = self._along_strike()
         self.sections = surface.sections(site, self.along_km, flat=False)
         self.flat_sections = self.sections * [1, 1, 0]
@@ -130,6 +135,28 @@ class FaultMesh:
         start_km, end_km = self._span_km
         even_km = np.linspace(start_km, end_km, math.ceil((end_km - start_km) / longest_km) + 1)
         return np.unique(np.concatenate([even_km, self.surface.along_km]).round(6))
+
+    @cached_property
+    def _section_distances_km(self) -> Floats:
+        """The site's distance from each section, in plan and in space, as [2, section]. None is less than KNEE_KM."""
+        to_sections_km = [
+            self.surface.nearest_km(sections, 0.0, self.surface.width_km).ravel()
+            for sections in (self.flat_sections, self.sections)
+        ]
+        return np.hypot(to_sections_km, KNEE_KM)
+
+    def matters_as_end(self, to_other_end_km: Floats) -> np.ndarray:
+        """Whether ruptures need an end at each place along strike: [rupture, section], from offsets of [rupture, 1].
+
+        The nearer end decides how fast the motion changes, and it bends where either end passes a closest approach.
+        """
+        matters = np.zeros((len(to_other_end_km), len(self.along_km)), bool)
+        for distances_km in self._section_distances_km:
+            other_end_km = np.interp(self.along_km + to_other_end_km, self.along_km, distances_km)
+            matters |= distances_km < NEARER_END * other_end_km
+            matters[:, 1:-1] |= distances_km[1:-1] <= np.minimum(distances_km[:-2], distances_km[2:])
+        matters[:, [0, -1]] = True
+        return matters
 
     @cached_property
     def outline(self) -> tuple[Floats, Floats]:
@@ -233,7 +260,11 @@ class FaultRuptures(Ruptures):
 
     def _places_along(self, length_km: Floats, margins_km: Margins) -> Floats:
         """Gives the places of the centre along strike, as [rupture, place]."""
-        return _between_margins(self._at_mesh_km(length_km), margins_km, self._surface.length_km)
+        centres_km = self._at_mesh_km(length_km)
+        if self._mesh.is_thinned:
+            matters = np.hstack([self._mesh.matters_as_end(-length_km), self._mesh.matters_as_end(length_km)])
+            centres_km[:, : matters.shape[1]][~matters] = -np.inf  # they fall on the first margin
+        return _between_margins(centres_km, margins_km, self._surface.length_km)
 
     def _at_mesh_km(self, length_km: Floats) -> Floats:
         """Gives the centres that put either end of the rupture, or the focus if it matters, at a place of the mesh."""
@@ -245,7 +276,13 @@ class FaultRuptures(Ruptures):
     def _places_down(self, width_km: Floats, margins_km: Margins) -> Floats:
         """Gives the places of the centre down dip, as [rupture, place]: even ones, and a pair astride each jump."""
         top_km, bottom_km = margins_km
-        even_km = top_km + (self._surface.width_km - (top_km + bottom_km)) * self._mesh.down_shares
+        room_km = self._surface.width_km - (top_km + bottom_km)
+        down_shares = self._mesh.down_shares
+        if self._mesh.is_thinned and self._surface.width_km:  # the steps stay as long as those of a point
+            step_count = len(down_shares) - 1
+            needed = max(math.ceil(step_count * room_km.max() / self._surface.width_km), FEWEST_STEPS_DOWN)
+            down_shares = np.linspace(0, 1, min(needed, step_count) + 1)
+        even_km = top_km + room_km * down_shares
         places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
         return _between_margins(places_km, margins_km, self._surface.width_km)
 

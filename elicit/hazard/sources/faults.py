@@ -68,6 +68,8 @@ class Fault(Source):
             return
         # Either end of a rupture may lie at each place along strike.
         cell_count = 2 * len(mesh.along_km) * len(mesh.down_shares) * len(lengths_km)
+        if mesh.is_thinned:
+            cell_count //= 2
         groups = _groups(np.arange(len(lengths_km)), cell_count)
         for group, focus in product(groups, self.foci):
             dimensions_km = lengths_km[group], widths_km[group]
