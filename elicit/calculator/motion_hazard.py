@@ -14,6 +14,8 @@ from elicit.logic_tree.terms import TermModel
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+LEVELS_AT_ONCE = 16
+
 
 class MotionHazard(ABC):
     """The hazard at a site from some terms that have the same model of whole ruptures.
@@ -63,16 +65,34 @@ class MotionHazard(ABC):
         """
         size_count = len(self.setup.sizes)
         rates, rate_km = self._by_size_and_bin(bin_count)
-        node_count = rates.shape[1]
-        # The chance in each bin of epsilon, and that times epsilon. Mixing them first saves most of the products.
-        by_case = np.zeros((len(mix), 2, node_count, len(epsilon_edges) + 1))
-        for level, weights in zip(axis[:, None], mix.T, strict=True):
-            chance = self._chances.chances(level)[:, 0]
-            epsilon = self._chances.epsilons(level)[:, 0]
-            epsilon_bins = np.searchsorted(epsilon_edges, epsilon, "right")
-            amounts = np.array([chance, chance * epsilon])
-            for case in np.flatnonzero(weights):
-                by_case[case][:, np.arange(node_count), epsilon_bins] += weights[case] * amounts
-        products = [[rates @ chance, rate_km @ chance, rates @ times_epsilon] for chance, times_epsilon in by_case]
-        sums = np.reshape(products, (len(mix), 3, size_count, bin_count, -1))
-        return sums.transpose(1, 2, 0, 3, 4)
+        by_case = self._by_epsilon(axis, epsilon_edges, mix)
+        sums = np.zeros((3, size_count, len(mix), bin_count, len(epsilon_edges) + 1))
+        for case in np.flatnonzero(mix.any(axis=1)):
+            chance, times_epsilon = by_case[case]
+            products = [rates @ chance, rate_km @ chance, rates @ times_epsilon]
+            sums[:, :, case] = np.reshape(products, (3, size_count, bin_count, -1))
+        return sums
+
+    def _by_epsilon(self, axis: Floats, epsilon_edges: Sequence[float], mix: Floats) -> Floats:
+        """The chance in each bin of epsilon, and that times epsilon, as [case, 2, node, bin].
+
+        Mixing the levels here saves most of the products with the rates.
+        """
+        node_count, bin_count = self._chances.node_count, len(epsilon_edges) + 1
+        by_case = np.zeros((len(mix), 2, node_count * bin_count))
+        for start in range(0, len(axis), LEVELS_AT_ONCE):
+            levels = slice(start, start + LEVELS_AT_ONCE)
+            chances, epsilons = self._chances.chances(axis[levels]).T, self._chances.epsilons(axis[levels]).T
+            bins = np.zeros(epsilons.shape, np.min_scalar_type(bin_count))
+            for edge in epsilon_edges:
+                bins += epsilons >= edge
+            targets = np.ascontiguousarray(bins) + bin_count * np.arange(node_count)  # [level, node]
+            amounts = np.ascontiguousarray(chances), np.ascontiguousarray(chances * epsilons)
+            for of_case, weights in zip(by_case, mix[:, levels], strict=True):
+                if len(used := np.flatnonzero(weights)):
+                    span = slice(used[0], used[-1] + 1)
+                    for total, amount in zip(of_case, amounts, strict=True):
+                        total += np.bincount(
+                            targets[span].ravel(), (weights[span, None] * amount[span]).ravel(), len(total)
+                        )
+        return by_case.reshape(len(mix), 2, node_count, bin_count)

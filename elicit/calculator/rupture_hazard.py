@@ -159,6 +159,7 @@ class RuptureHazard(MotionHazard):
         self.setup = setup
         self.owner = owner
         self.kernels_by_axis: dict[bytes, Floats] | None = None  # kept only if other trees share them
+        self._bin_rates: dict[bytes, Floats] = {}  # of exceedance by axis, [bin of Rrup, level]
         self._terms = {(index, model): tree.terms[index] for index, model in by_term}
         joined = MotionShares.joined(list(by_term.values()))
         self._chances = self._nodes = MotionNodes(setup, motions.measure, site.ground, joined)
@@ -173,6 +174,8 @@ class RuptureHazard(MotionHazard):
         """The hazard of another tree's terms, which have the same sources and sizes but other rates and weights."""
         hazard = copy(self)
         vars(hazard).pop("_numbers", None)
+        vars(hazard).pop("_by_bin", None)
+        hazard._bin_rates = {}
         hazard.owner = owner
         hazard._terms = {(index, model): tree.terms[index] for index, model in term_models}
         return hazard
@@ -181,7 +184,10 @@ class RuptureHazard(MotionHazard):
         by_axis = {} if self.kernels_by_axis is None else self.kernels_by_axis
         key = axis.tobytes()
         if key not in by_axis:
-            by_axis[key] = self._nodes.product(self._by_size, axis)
+            if self._bins.any():  # the bands will be asked for, and the chances cost far more than their product
+                by_axis[key], self._bin_rates[key] = self._nodes.products([self._by_size, self._by_bin], axis)
+            else:
+                by_axis[key] = self._nodes.product(self._by_size, axis)
         return dict(zip(self._terms, np.split(by_axis[key], self._first_rows[1:-1]), strict=True))
 
     @cached_property
@@ -190,10 +196,17 @@ class RuptureHazard(MotionHazard):
         by_row = np.concatenate([term.weighted_numbers(model) for (_, model), term in self._terms.items()])
         return by_row[self._rows]
 
+    @cached_property
+    def _by_bin(self) -> Floats:
+        """The rates of earthquakes as [bin of Rrup, node]."""
+        return self._nodes.totals(self._bins, int(self._bins.max()) + 1, self._numbers * self._shares)
+
     def in_bands(self, axis: Floats, starts: Sequence[int]) -> Floats:
-        bands = np.searchsorted(starts, self._bins, "right")
-        rates = self._nodes.matrix(bands, len(starts) + 1, self._numbers * self._shares)
-        return self._nodes.product(rates, axis).T
+        rates = self._bin_rates.get(axis.tobytes())
+        if rates is None:
+            rates = self._nodes.product(self._by_bin, axis)
+        bands = np.searchsorted(starts, np.arange(len(rates)), "right")
+        return rates.T @ np.eye(len(starts) + 1)[bands]
 
     def _by_size_and_bin(self, bin_count: int) -> tuple["csr_array", "csr_array"]:
         size_count = len(self.setup.sizes)

@@ -46,7 +46,7 @@ def test_a_thin_area_is_left_to_the_fine_grid():
     ("columns", "settings"),
     [
         ({"Rupture": "finite", "Strike": 20, "Dip": 40}, {}),
-        ({"Rupture": "one-way", "Strike": 250, "Scaling": "peer"}, {"method": "tera-1979"}),
+        ({"Rupture": "one-way", "Strike": 250, "Scaling": "peer"}, {"max_distance": 50}),
         ({"Rupture": "finite", "Dip": 60}, {}),
     ],
 )

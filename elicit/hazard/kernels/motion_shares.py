@@ -34,7 +34,7 @@ LEAST_SIGMA = 1e-3
 MEDIAN_RANGE = (-25.0, 25.0)  # on the measure's axis, far beyond any level
 BESIDE_JUMP = 1e-6  # in magnitude
 CACHE_BYTES = 100e6
-CELLS_AT_ONCE = 2_000_000
+CELLS_AT_ONCE = 500_000
 
 
 class MotionShares(NamedTuple):
@@ -385,8 +385,21 @@ class MotionNodes(NodeChances):
         shape = (row_count, len(self._median))
         return csr_array((entries.ravel(), columns.ravel(), row_starts.astype(np.int32)), shape=shape)
 
-    def product(self, matrix: "csr_array", axis: Floats) -> Floats:
-        """A matrix [row, node] times the chances of exceedance, as [row, level]. It takes a few levels at a time."""
-        cell_count = len(self._median) * len(axis)
-        batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
-        return np.hstack([matrix @ self.chances(levels) for levels in np.array_split(axis, batch_count)])
+    def totals(self, rows: Indices, row_count: int, values: Floats) -> Floats:
+        """What `matrix` gives, but dense, which suits a few rows."""
+        targets = rows.astype(np.intp)[:, None] * self.node_count + self._columns
+        totals = np.bincount(targets.ravel(), (self._parts * values[:, None]).ravel(), row_count * self.node_count)
+        return totals.reshape(row_count, -1)
+
+    def product(self, matrix: "csr_array | Floats", axis: Floats) -> Floats:
+        """A matrix [row, node] times the chances of exceedance, as [row, level]."""
+        return self.products([matrix], axis)[0]
+
+    def products(self, matrices: Sequence["csr_array | Floats"], axis: Floats) -> list[Floats]:
+        """The `product` of each matrix. The chances are found once, for a few levels at a time."""
+        batch_count = min(1 + self.node_count * len(axis) // CELLS_AT_ONCE, len(axis))
+        by_batch = []
+        for levels in np.array_split(axis, batch_count):
+            chances = self.chances(levels)
+            by_batch.append([matrix @ chances for matrix in matrices])
+        return [np.hstack(of_matrix) for of_matrix in zip(*by_batch, strict=True)]
