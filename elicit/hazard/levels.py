@@ -17,8 +17,9 @@ INTENSITY_STEP = 0.25
 WIDEST = 0.3  # on the measure's axis; a wider bracket is never interpolated
 NARROWEST = 2e-4
 GRID_TOLERANCE = 0.005  # on the measure's axis
-# Both parabolas miss a kink in the middle of a bracket alike, by three times as much as they leave the straight line.
-MOST_BEND = 0.0015  # on the measure's axis
+# Both parabolas miss a kink in the middle of a bracket alike, by three times as much as it bends them from the straight
+# line. The bend of the rest of the curve can hide a little more.
+MOST_BEND = 0.001  # on the measure's axis
 LEAST_SLOPE = 0.03  # the share by which the rate must fall over a unit of the axis
 BRACKET_AND_NEIGHBOURS = np.arange(-1, 3)  # in points, from the bracket's lower end
 CUTS = np.arange(-1, 6) / 4  # a bracket in quarters, with a neighbour on either side

@@ -19,6 +19,8 @@ from elicit.panel.study.settings import Study
 from elicit.synthesis.expert_weights import expert_weights, weights_from_scores, zone_weights
 from elicit.synthesis.weighing import unranked_error, weighing_periods
 
+MOST_SCORE_BEND = 0.002  # as a share of the score
+
 
 @dataclass(frozen=True)
 class MeasureLevels:
@@ -139,6 +141,8 @@ class QuickLevels:
         levels.experts[:], is_doubtful = read_levels(rates, self._target_rates)
         if self._is_ranked:
             levels.weights[:] = self._self_ranking_weights(axis, curves, levels.experts)
+            if self.curves[0].tables.has_kinks:
+                is_doubtful |= _has_bent_score(axis, curves, levels.experts)
         pooled_rates = np.sum(levels.weights[..., self._pool_period, None] * rates, axis=0)
         pool_targets = self._target_rates[: self._period_count]
         levels.pooled[0], is_pool_doubtful = read_levels(pooled_rates, pool_targets)
@@ -200,3 +204,12 @@ class QuickLevels:
         if np.isnan(weights).any():
             raise unranked_error(self._study, "part of the map")
         return weights
+
+
+def _has_bent_score(axis: Floats, curves: Floats, levels: Floats) -> np.ndarray:
+    """Whether an expert's score has a kink beside a level, [expert, site, period]. A ranking can magnify one."""
+    lower = np.clip(axis.searchsorted(np.nan_to_num(levels)) - 1, 2, len(axis) - 3)
+    scores = curves[:, 1] / curves[:, 0].clip(1e-300)
+    before, first, second, after = (np.take_along_axis(scores, lower + step, axis=-1) for step in range(-1, 3))
+    bend = np.abs(before - first - second + after) / 16  # of the parabolas from the straight line, half-way
+    return np.isfinite(levels) & (bend > MOST_SCORE_BEND * first)
