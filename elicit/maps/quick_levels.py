@@ -176,7 +176,7 @@ class QuickLevels:
         levels.pooled[0, rows], is_mean_doubtful = pooled.levels(block.axis, pool_targets)
         if not self._study.fractiles:
             return is_doubtful | is_mean_doubtful
-        poes = fractile_poes(self._pool(block, levels), len(rows), exposure_years)
+        poes = fractile_poes(self._pool(block, levels), len(rows), len(block.axis), exposure_years)
         fractiles, is_fractile_doubtful = poes.levels(block.axis, pool_targets)
         levels.pooled[1:, rows] = fractiles
         return is_doubtful | is_mean_doubtful | is_fractile_doubtful

@@ -16,7 +16,8 @@ from elicit.maps.branches.size_kernels import Kernel
 # What the components that are left out of a term may add to a branch, as a share of the least rate that matters at a
 # level. It decides only how often a node is computed again: the sum of the true bounds is checked for every value.
 TERM_TOLERANCE = 0.001
-SPREAD = 20  # a fractile is seldom below the mean over this
+SPREAD = 40  # a fractile is seldom below the mean over this
+VALUES_AT_ONCE, MOST_SITES_AT_ONCE = 2_000_000, 6
 
 
 class MeasureBranches:
@@ -71,11 +72,11 @@ def branches_by_measure(tree: LogicTree, measures: Sequence[Measure], *, keeps_t
 
 
 class _Product(NamedTuple):
-    """The branches at `columns` have `rates[:, site].T @ loadings`, from one model of a group."""
+    """The branches at `columns` have `rates[site, level] @ loadings`, from one model of a group."""
 
     model: int
     columns: slice | Indices
-    rates: Floats  # [component, site, level]
+    rates: Floats  # [site, level, component]
     loadings: Floats  # [component, column]
 
 
@@ -154,32 +155,46 @@ class BranchRates:
             component_count = sum(len(term_rates) for _, _, term_rates in hazards)
             if not len(columns) or not component_count:
                 continue
-            rates = np.zeros((component_count, *self.mean.shape), branches.precision)
+            rates = np.zeros((*self.mean.shape, component_count), branches.precision)
             loadings = np.zeros((component_count, len(columns)), branches.precision)
             start = 0
             for components, rows, term_rates in hazards:
                 span = slice(start, start + len(term_rates))
-                rates[span, rows] = term_rates
-                in_all_branches = np.zeros((len(term_rates), len(self.weights)), branches.precision)
-                in_all_branches[:, components.rows] = components.loadings[: len(term_rates)]
-                loadings[span] = in_all_branches[:, branches.order[columns]]
+                rates[rows, :, span] = np.moveaxis(term_rates, 0, -1)
+                places = np.full(len(self.weights), -1)
+                places[components.rows] = np.arange(len(components.rows))
+                places = places[branches.order[columns]]
+                if len(components.rows):
+                    loadings[span] = components.loadings[: len(term_rates), places]
+                    loadings[span, places < 0] = 0  # in the branches that lack the term
                 start = span.stop
             in_run = slice(columns[0], columns[-1] + 1)  # the branches are in the order of the first group's models
             self._products.append(_Product(model, columns if group else in_run, rates, loadings))
 
-    def at(self, site: int, levels: slice, tilt: float = 0.0) -> Floats:
-        """The annual rates of exceedance, [level, branch].
+    def at(self, sites: Indices, levels: Indices, tilt: float = 0.0, out: Floats | None = None) -> Floats:
+        """The annual rates of exceedance at pairs of a site and a level, [pair, branch]. `out` must hold zeros.
 
         With a `tilt`, the rates of each model are changed by another share, up to that one. It shows whether a result
         hangs on the order of branches that all but tie.
         """
-        rates = np.zeros((len(self.mean[site, levels]), len(self.weights)), self._branches.precision)
+        rates = np.zeros((len(sites), len(self.weights)), self._branches.precision) if out is None else out
         for model, columns, component_rates, loadings in self._products:
-            at_site = component_rates[:, site, levels].T
+            at_pairs = component_rates[sites, levels]
             if tilt:
-                at_site = at_site * (1 + tilt * float(np.cos(2.4 * model)))  # steps of the golden angle never repeat
+                at_pairs *= 1 + tilt * np.cos(2.4 * model)  # steps of the golden angle never repeat
             if isinstance(columns, slice):
-                np.matmul(at_site, loadings, out=rates[:, columns])
+                np.matmul(at_pairs, loadings, out=rates[:, columns])
             else:
-                rates[:, columns] += at_site @ loadings
+                rates[:, columns] += at_pairs @ loadings
         return np.maximum(rates, 0, out=rates)
+
+
+def pairs_of(sites: Sequence[int], spans: Sequence[range]) -> tuple[Indices, Indices]:
+    """The site and the level of each pair, for sites that have these spans of levels."""
+    return np.repeat(sites, [len(span) for span in spans]), np.concatenate([np.array(span) for span in spans])
+
+
+def site_batches(site_count: int, values_per_site: int) -> list[range]:
+    """Runs of sites whose rates are computed in one product, which is quicker than one for each."""
+    at_once = min(max(VALUES_AT_ONCE // values_per_site, 1), MOST_SITES_AT_ONCE)
+    return [range(start, min(start + at_once, site_count)) for start in range(0, site_count, at_once)]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.maps.branches.branch_rates import BranchRates
+from elicit.maps.branches.branch_rates import BranchRates, pairs_of
 from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import LEAST_RATE, interpolated_fractiles
 from elicit.uncertainty import weighted
@@ -47,6 +47,7 @@ class BlockPool:
 
         self._expert_of = np.concatenate([np.full(len(expert.weights), j) for j, expert in enumerate(experts)])
         self._within_expert = np.concatenate([expert.weights for expert in experts])
+        self.branch_count = len(self._within_expert)
         kinds = self._expert_of + 1j * self._within_expert
         _, self._first_with_tag, tags = np.unique(kinds, return_index=True, return_inverse=True)
         self._tags = tags.astype(np.int32)
@@ -56,11 +57,20 @@ class BlockPool:
         """Whether the tree of any expert who counts at a site is sampled."""
         return bool(self._weights[self._are_sampled, site].any())
 
-    def branch_rates(self, site: int, levels: slice, tilt: float = 0.0) -> Floats:
-        """The annual rates of exceedance of all the experts' branches, [level, branch]."""
+    def branch_rates(self, sites: Sequence[int], spans: Sequence[range], tilt: float = 0.0) -> list[Floats]:
+        """The annual rates of exceedance of all the experts' branches, [level, branch], at each site's span of levels."""
+        pairs = pairs_of(sites, spans)
+        rates = np.zeros((len(pairs[0]), self.branch_count), np.float32 if self._are_sampled.any() else float)
+        of_experts = np.split(
+            rates, np.cumsum([len(expert.weights) for expert in self._experts[:-1]], dtype=int), axis=1
+        )
         tilts = tilt * np.linspace(1, -1, len(self._experts), endpoint=False)
-        rates = [expert.at(site, levels, float(own)) for expert, own in zip(self._experts, tilts, strict=True)]
-        return np.hstack(rates, dtype=np.float32 if self.is_sampled(site) else float)
+        for expert, own_tilt, own_rates in zip(self._experts, tilts.tolist(), of_experts, strict=True):
+            if expert.sampled or not self._are_sampled.any():
+                expert.at(*pairs, own_tilt, out=own_rates)
+            else:  # summed in double precision, so that the same branches tie as at a site
+                own_rates[:] = expert.at(*pairs, own_tilt)
+        return np.split(rates, np.cumsum([len(span) for span in spans[:-1]], dtype=int))
 
     def fractiles(self, site: int, branch_rates: Floats, probabilities: Floats | None = None) -> Floats:
         """The fractiles of rates, [level, branch], as [fractile, level]. By default they are the study's."""
@@ -74,23 +84,22 @@ class BlockPool:
             return _tagged_fractiles(branch_rates, self._tags, weights[self._first_with_tag], probabilities)
         return weighted.fractiles(branch_rates.astype(np.float32, copy=False), weights, probabilities)
 
-    def fractiles_with_errors(self, site: int, levels: slice) -> tuple[Floats, Floats, Floats]:
-        """The annual rates, [level, branch], their fractiles, and how far those may be out, [fractile, level].
+    def fractiles_with_errors(self, site: int, span: range, branch_rates: Floats) -> tuple[Floats, Floats]:
+        """The fractiles of a site's `branch_rates`, and how far they may be out, each as [fractile, level].
 
         A fractile errs no more than the branch that errs most. But it may jump with the weights, and an interpolated
         one also with the order of branches of unequal weight.
         """
-        branch_rates = self.branch_rates(site, levels)
         tried = self.fractiles(site, branch_rates, self._tried_probabilities)
         tried = tried.reshape(-1, len(self.probabilities), len(branch_rates))
         fractiles = tried[0]
         jumps = np.abs(tried - fractiles).max(axis=0)
         if self._is_interpolated and len(self._first_with_tag) > 1 and not self._are_sampled.all():
             for tilt in (-RATE_ERROR, RATE_ERROR):
-                tilted = self.fractiles(site, self.branch_rates(site, levels, tilt))
+                tilted = self.fractiles(site, self.branch_rates([site], [span], tilt)[0])
                 jumps = np.maximum(jumps, np.abs(tilted - fractiles) - RATE_ERROR * fractiles)
-        errors = self._errors[site, levels] + jumps + self._relative_errors[site, levels] * fractiles
-        return branch_rates, fractiles, errors
+        errors = self._errors[site, span] + jumps + self._relative_errors[site, span] * fractiles
+        return fractiles, errors
 
 
 def _tagged_fractiles(rates: Floats, tags: np.ndarray, weights_by_tag: Floats, probabilities: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.levels import levels_between
-from elicit.maps.branches.branch_rates import BranchRates
+from elicit.maps.branches.branch_rates import BranchRates, pairs_of, site_batches
 from elicit.maps.branches.pool import RATE_ERROR, BlockPool
 from elicit.maps.branches.rate_rule import LEVEL_TOLERANCE
 from elicit.synthesis.pooling import enumerated_mean_poe, sampled_mean_poe
@@ -30,19 +30,23 @@ class Poes(NamedTuple):
 def mean_poes(expert: BranchRates, exposure_years: float) -> Poes:
     """The mean of an expert's branches' probabilities, [site, level]."""
     poes = np.empty(expert.mean.shape)
-    for site, mean_rates in enumerate(expert.mean):
-        branch_rates = expert.at(site, slice(None))
+    site_count, level_count = poes.shape
+    for sites in site_batches(site_count, level_count * len(expert.weights)):
+        pairs = pairs_of(sites, [range(level_count)] * len(sites))
         if expert.sampled:
-            poes[site] = sampled_mean_poe(branch_rates, mean_rates, exposure_years)
+            poes[pairs] = sampled_mean_poe(expert.at(*pairs), expert.mean[pairs], exposure_years)
         else:
-            poes[site] = enumerated_mean_poe(branch_rates, expert.weights, exposure_years)
+            poes[pairs] = enumerated_mean_poe(expert.at(*pairs), expert.weights, exposure_years)
     poes = np.minimum(poes, -np.expm1(-exposure_years * expert.mean))  # it cannot exceed the poe of the mean rate
     return Poes(poes, RATE_ERROR * poes + exposure_years * (expert.errors() + expert.ground_errors))
 
 
-def fractile_poes(pool: BlockPool, site_count: int, exposure_years: float) -> Poes:
+def fractile_poes(pool: BlockPool, site_count: int, level_count: int, exposure_years: float) -> Poes:
     """The fractiles of the pooled branches' probabilities, [fractile, site, level]."""
-    by_site = [pool.fractiles_with_errors(site, slice(None))[1:] for site in range(site_count)]
+    span, by_site = range(level_count), []
+    for sites in site_batches(site_count, level_count * pool.branch_count):
+        for site, branch_rates in zip(sites, pool.branch_rates(sites, [span] * len(sites)), strict=True):
+            by_site.append(pool.fractiles_with_errors(site, span, branch_rates))
     rates, errors = np.moveaxis(by_site, 0, 2)
     poes = -np.expm1(-exposure_years * rates)
     return Poes(poes, exposure_years * errors * (1 - poes))

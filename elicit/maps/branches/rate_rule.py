@@ -7,6 +7,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.levels import GRID_TOLERANCE, find_levels
+from elicit.maps.branches.branch_rates import site_batches
 from elicit.maps.branches.pool import BlockPool
 from elicit.synthesis.pooling import LEAST_RATE, SAMPLED_TOLERANCE, TOLERANCE
 
@@ -14,6 +15,7 @@ LEVEL_TOLERANCE = 0.005  # on the measure's axis, for the bound on the error of 
 TOTAL_MARGIN = 0.01  # a fractile surely never has a rate if all the earthquakes within reach fall so far short of it
 NEIGHBOUR_WEIGHT = 1 / 8  # bounds the part that a neighbour of the bracket has in the level
 FIRST_WINDOW = (-8, 3)  # in levels, from where the mean has the least rate
+USUAL_LEVELS = 16
 
 
 def fractile_levels(pool: BlockPool, axis: Floats, starts: Indices, target_rates: Floats) -> tuple[Floats, np.ndarray]:
@@ -39,14 +41,18 @@ def fractile_levels(pool: BlockPool, axis: Floats, starts: Indices, target_rates
     levels = np.full((len(pool.probabilities), len(starts), len(target_rates)), np.nan)
     is_doubtful = np.ones(len(starts), bool)
     offsets = np.array(FIRST_WINDOW)
-    for site, start in enumerate(starts.tolist()):
-        window = _Window(pool, site, axis, *(start + offsets).tolist())
-        if not window.widen_to(target_rates):
-            continue
-        levels[:, site], is_doubtful[site] = window.levels(target_rates)
-        if np.isfinite(levels[:, site]).any():  # the next node will need much the same levels
-            first, last = axis.searchsorted([np.nanmin(levels[:, site]), np.nanmax(levels[:, site])])
-            offsets = np.array([first - 2, last + 2]) - start
+    for sites in site_batches(len(starts), USUAL_LEVELS * pool.branch_count):
+        firsts = np.clip(starts[sites] + offsets[0], 1, len(axis) - 4)
+        stops = np.clip(starts[sites] + offsets[1], firsts + 4, len(axis))
+        spans = list(map(range, firsts, stops))
+        for site, span, branch_rates in zip(sites, spans, pool.branch_rates(sites, spans), strict=True):
+            window = _Window(pool, site, axis, span, branch_rates)
+            if window.widen_to(target_rates):
+                levels[:, site], is_doubtful[site] = window.levels(target_rates)
+        last_levels = levels[:, sites[-1]]
+        if np.isfinite(last_levels).any():  # the next nodes will need much the same levels
+            ends = axis.searchsorted([np.nanmin(last_levels), np.nanmax(last_levels)])
+            offsets = ends + np.array([-2, 2]) - starts[sites[-1]]
     # Interpolation could otherwise swap fractiles that all but coincide.
     return np.where(np.isnan(levels), np.nan, np.fmax.accumulate(levels, axis=0)), is_doubtful
 
@@ -54,14 +60,13 @@ def fractile_levels(pool: BlockPool, axis: Floats, starts: Indices, target_rates
 class _Window:
     """The branches and fractiles at one site, at the levels of the axis from `first` up to `stop`."""
 
-    def __init__(self, pool: BlockPool, site: int, axis: Floats, first: int, stop: int) -> None:
+    def __init__(self, pool: BlockPool, site: int, axis: Floats, span: range, branch_rates: Floats) -> None:
         self._pool = pool
         self._site = site
         self._whole_axis = axis
         self._step = axis[2] - axis[1]
-        self.first = min(max(first, 1), len(axis) - 4)
-        self.stop = min(max(stop, self.first + 4), len(axis))
-        branch_rates, self.fractiles, self.errors = pool.fractiles_with_errors(site, slice(self.first, self.stop))
+        self.first, self.stop = span.start, span.stop
+        self.fractiles, self.errors = pool.fractiles_with_errors(site, span, branch_rates)
         self._branch_rates = [branch_rates]  # in runs of levels
 
     @property
@@ -73,24 +78,28 @@ class _Window:
         while self.fractiles[:, -2].max() >= target_rates.min():
             if self.stop == len(self._whole_axis):
                 return False
-            self._take_in(self.stop, self.stop + 1)
+            branch_rates, fractiles, errors = self._at_level(self.stop)
+            self._branch_rates.append(branch_rates)
+            self.fractiles, self.errors = np.hstack([self.fractiles, fractiles]), np.hstack([self.errors, errors])
+            self.stop += 1
         if self.fractiles[:, 1].min() >= target_rates.max():
             return True
-        _, totals, errors = self._pool.fractiles_with_errors(self._site, slice(1))
+        _, totals, errors = self._at_level(0)
         may_be_reached = (totals + errors) * (1 + TOTAL_MARGIN) >= target_rates
         while (may_be_reached & (self.fractiles[:, 1:2] < target_rates)).any():
             if self.first == 1:
                 return False
-            self._take_in(self.first - 1, self.first)
+            self.first -= 1
+            branch_rates, fractiles, errors = self._at_level(self.first)
+            self._branch_rates.insert(0, branch_rates)
+            self.fractiles, self.errors = np.hstack([fractiles, self.fractiles]), np.hstack([errors, self.errors])
         return True
 
-    def _take_in(self, first: int, stop: int) -> None:
-        branch_rates, fractiles, errors = self._pool.fractiles_with_errors(self._site, slice(first, stop))
-        order = 1 if first == self.stop else -1
-        self._branch_rates.insert(len(self._branch_rates) if first == self.stop else 0, branch_rates)
-        self.fractiles = np.hstack([self.fractiles, fractiles][::order])
-        self.errors = np.hstack([self.errors, errors][::order])
-        self.first, self.stop = min(self.first, first), max(self.stop, stop)
+    def _at_level(self, level: int) -> tuple[Floats, Floats, Floats]:
+        """The branches' rates, [1, branch], and their fractiles and errors, [fractile, 1], at a level of the whole axis."""
+        span = range(level, level + 1)
+        (branch_rates,) = self._pool.branch_rates([self._site], [span])
+        return branch_rates, *self._pool.fractiles_with_errors(self._site, span, branch_rates)
 
     def levels(self, target_rates: Floats) -> tuple[Floats, bool]:
         """The levels, [fractile, target], and whether any is in doubt."""
