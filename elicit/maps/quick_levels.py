@@ -115,7 +115,7 @@ class QuickLevels:
         """Fills in what needs the branches, at the sites that are not yet in doubt."""
         # The few sites at which the first components and the likeliest levels are not enough get them all.
         rows = np.flatnonzero(~np.any([levels.is_doubtful for levels in by_measure], axis=0))
-        for is_whole in (False, True):
+        for is_whole in (False, True) if branches.leaves_out_anything else (False,):
             is_doubtful = np.zeros(len(sites), bool)
             for block in branches.at(sites, rows, pooled_rates, is_whole=is_whole) if len(rows) else ():
                 levels = by_measure[block.measure]

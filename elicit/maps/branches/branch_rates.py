@@ -17,6 +17,7 @@ from elicit.maps.branches.size_kernels import Kernel
 # level. It decides only how often a node is computed again: the sum of the true bounds is checked for every value.
 TERM_TOLERANCE = 0.001
 SPREAD = 40  # a fractile is seldom below the mean over this
+ALL_BRANCHES = (-1, -1)  # in place of a group and a model
 VALUES_AT_ONCE, MOST_SITES_AT_ONCE = 2_000_000, 6
 
 
@@ -78,6 +79,25 @@ class _Product(NamedTuple):
     columns: slice | Indices
     rates: Floats  # [site, level, component]
     loadings: Floats  # [component, column]
+    case_errors: Floats  # [site, level, case]; the cases are the last components
+
+
+class Doubt(NamedTuple):
+    """A change of the branches' rates, to show whether a result hangs on what is not known exactly.
+
+    Attributes
+    ----------
+    tilt
+        The rates of each model change by another share, up to this one, which reorders branches that all but tie.
+    case_errors
+        So many times its error is added to each case.
+    """
+
+    tilt: float = 0.0
+    case_errors: float = 0.0
+
+
+NO_DOUBT = Doubt()
 
 
 class BranchRates:
@@ -98,8 +118,10 @@ class BranchRates:
         In the order of `at`, which is not that of the tree.
     mean : [site, level]
         The exact mean annual rate.
-    ground_errors : [site, level]
-        How far that may be out for its shift from other grounds. A branch is taken to err by the same share.
+    mean_errors : [site, level]
+        How far that may be out for its grounds and rings. A branch is taken to err by the same share.
+    mean_case_errors : [site, level]
+        How far it may be out in its cases. `at` can show what that does to each branch.
     """
 
     def __init__(self, branches: MeasureBranches, least_rates: Floats, *, is_whole: bool) -> None:
@@ -108,9 +130,10 @@ class BranchRates:
         self._least_rates = least_rates
         self.weights = branches.weights[branches.order]
         self.sampled = branches.sampled
-        self.mean, self.ground_errors = np.zeros((2, *least_rates.shape))
+        self.mean, self.mean_errors, self.mean_case_errors = np.zeros((3, *least_rates.shape))
         self._errors: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(least_rates.shape))
         self._hazards: dict[tuple[int, int], list[tuple[Components, Indices, Floats]]] = defaultdict(list)
+        self._cases: dict[tuple[int, int], list[tuple[Components, Floats]]] = defaultdict(list)
         self._products: list[_Product] = []
 
     def add(self, kernel: Kernel) -> None:
@@ -122,7 +145,7 @@ class BranchRates:
         mean_rates = term.mean_rates.astype(np.float32) @ chances
         weight = term.models.weights[kernel.model]
         self.mean[kernel.rows] += weight * mean_rates.reshape(shape)
-        self.ground_errors[kernel.rows] += weight * kernel.ground_errors
+        self.mean_errors[kernel.rows] += weight * kernel.ground_errors
 
         least_rates = np.maximum(self._least_rates[kernel.rows].ravel(), mean_rates / SPREAD)
         tolerances = (TERM_TOLERANCE / len(terms) ** 0.5 * least_rates).astype(np.float32)
@@ -133,14 +156,21 @@ class BranchRates:
 
     def add_case(self, index: int, model: int, loadings: Components, mean_loading: float, curves: Floats) -> None:
         """Takes in a `Case`. `curves` has its annual rates and their errors, [2, site, level]."""
-        rates, errors = curves
-        self.mean += self._branches.tree.terms[index].models.weights[model] * mean_loading * rates
-        key = (self._branches.groups[index], model)
-        self._errors[key] += errors
-        self._hazards[key].append((loadings, np.arange(len(rates)), rates[None]))
+        rates, errors = self._branches.tree.terms[index].models.weights[model] * mean_loading * curves
+        self.mean += rates
+        self.mean_case_errors += errors
+        self._cases[self._branches.groups[index], model].append((loadings, curves))
+
+    def add_ring_errors(self, errors: Floats) -> None:
+        """Takes in the errors of the mean rate, [site, level], where the greatest distance cuts through an area.
+
+        A high branch may err by the same share, and a low one by the same amount.
+        """
+        self.mean_errors += errors
+        self._errors[ALL_BRANCHES] += errors
 
     def errors(self) -> Floats:
-        """How far any branch's annual rate may be out for the components left out and in its cases, [site, level]."""
+        """How far any branch's annual rate may be out for its rings and the components left out, [site, level]."""
         by_group: dict[int, Floats] = {}
         for (group, _), of_model in self._errors.items():
             by_group[group] = np.maximum(by_group.get(group, 0.0), of_model)  # a branch has one model of each group
@@ -149,8 +179,10 @@ class BranchRates:
     def assemble(self) -> None:
         """Sets all the terms of each model side by side, once the last has been added."""
         branches = self._branches
-        for group, model in sorted(self._hazards):
-            hazards = self._hazards.pop((group, model))
+        for group, model in sorted({*self._hazards, *self._cases}):
+            hazards, cases = self._hazards.pop((group, model), []), self._cases.pop((group, model), [])
+            hazards += [(loadings, np.arange(len(self.mean)), curves[:1]) for loadings, curves in cases]
+            case_errors = np.reshape([curves[1] for _, curves in cases], (-1, *self.mean.shape)).transpose(1, 2, 0)
             columns = np.flatnonzero(branches.choices[group][branches.order] == model)
             component_count = sum(len(term_rates) for _, _, term_rates in hazards)
             if not len(columns) or not component_count:
@@ -169,19 +201,17 @@ class BranchRates:
                     loadings[span, places < 0] = 0  # in the branches that lack the term
                 start = span.stop
             in_run = slice(columns[0], columns[-1] + 1)  # the branches are in the order of the first group's models
-            self._products.append(_Product(model, columns if group else in_run, rates, loadings))
+            self._products.append(_Product(model, columns if group else in_run, rates, loadings, case_errors))
 
-    def at(self, sites: Indices, levels: Indices, tilt: float = 0.0, out: Floats | None = None) -> Floats:
-        """The annual rates of exceedance at pairs of a site and a level, [pair, branch]. `out` must hold zeros.
-
-        With a `tilt`, the rates of each model are changed by another share, up to that one. It shows whether a result
-        hangs on the order of branches that all but tie.
-        """
+    def at(self, sites: Indices, levels: Indices, doubt: Doubt = NO_DOUBT, out: Floats | None = None) -> Floats:
+        """The annual rates of exceedance at pairs of a site and a level, [pair, branch]. `out` must hold zeros."""
         rates = np.zeros((len(sites), len(self.weights)), self._branches.precision) if out is None else out
-        for model, columns, component_rates, loadings in self._products:
+        for model, columns, component_rates, loadings, case_errors in self._products:
             at_pairs = component_rates[sites, levels]
-            if tilt:
-                at_pairs *= 1 + tilt * np.cos(2.4 * model)  # steps of the golden angle never repeat
+            if doubt.case_errors and case_errors.size:
+                at_pairs[:, -case_errors.shape[2] :] += doubt.case_errors * case_errors[sites, levels]
+            if doubt.tilt:
+                at_pairs *= 1 + doubt.tilt * np.cos(2.4 * model)  # steps of the golden angle never repeat
             if isinstance(columns, slice):
                 np.matmul(at_pairs, loadings, out=rates[:, columns])
             else:

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elicit.arrays import Floats
-from elicit.hazard.levels import interpolated_rates
-from elicit.hazard.sites import Site
+from elicit.arrays import Floats, Indices
+from elicit.hazard.kernels.tables import MotionSetup
+from elicit.hazard.sites import Ground, Site
 from elicit.maps.branches.branch_rates import MeasureBranches
 from elicit.maps.branches.components import Components
+from elicit.maps.branches.on_levels import on_levels
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.by_distances import ByDistances
 from elicit.maps.mean_curves.by_site import BySite
@@ -21,23 +22,41 @@ from elicit.maps.mean_curves.expert import MapCurves
 from elicit.maps.mean_curves.faults_by_distance import FaultsByDistance
 from elicit.maps.mean_curves.faults_by_rupture import FaultsByRupture
 from elicit.maps.mean_curves.folded_areas import FoldedAreas
+from elicit.maps.mean_curves.ground.anchors import MapGrounds
 from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import SuiteMean
 
-AS_QUICK_BY_SIZE = (FoldedAreas, FaultsByDistance, ByDistances, BySite)
+AS_QUICK_BY_SIZE = (FoldedAreas, ByDistances, BySite)
+OF_FAULTS = (FaultsByDistance, FaultsByRupture)  # they give each model's rates apart, from one pass over the geometry
 MOST_FORMS = 16
-MOST_FORMS_OF_FAULTS = 4  # more cost as much as all the sizes do
-UNKNOWN = 1e6  # the error of a rate that the mean curves do not give
+MOST_FORMS_OF_FAULTS = 3  # more cost as much as all the sizes do
+
+
+class _ModelBlocks(Block):
+    """Hands the rates of each of some uses' models to a block of its own. `by_model` has those by the model's index."""
+
+    def __init__(self, sites: Sequence[Site], grounds: MapGrounds, rankings: Floats, uses: Sequence[Use]) -> None:
+        super().__init__(sites, grounds, rankings)
+        self._model_of = {use.setup: use.model for use in uses}
+        self.by_model = {model: Block(sites, grounds, rankings) for model in sorted(set(self._model_of.values()))}
+
+    def add_both(self, rows: Indices, rates: Floats, on: tuple[MotionSetup, Ground] | None = None) -> None:
+        block = (
+            self.by_model[self._model_of[on[0]]]
+            if on and len(self.by_model) > 1
+            else next(iter(self.by_model.values()))
+        )
+        block.add_both(rows, rates, on)
 
 
 @dataclass(frozen=True)
 class Case:
-    """Forms of several terms' rates that the branches take together, under one model.
+    """Forms of several terms' rates that the branches take together. Only a case of faults has several models.
 
     Attributes
     ----------
-    index, model
-        One of the terms, which all have the same set of models, and the model's index in that.
+    index
+        One of the terms, which all have the same set of models.
     loadings
         For each measure, the multiple of the case that each branch has, from 0 to 1, as one component.
     mean_loading
@@ -46,39 +65,17 @@ class Case:
 
     curves: MapCurves
     index: int
-    model: int
     loadings: Sequence[Components]
     mean_loading: float
 
-    def rates(self, sites: Sequence[Site], axes: Sequence[Floats]) -> Iterator[Floats]:
-        """For each measure, the annual rates on its axis, and how far they may be out: [2, site, level]."""
-        block = Block(sites, self.curves.grounds, np.zeros(len(self.curves.tree.terms)))
+    def rates(self, sites: Sequence[Site], axes: Sequence[Floats]) -> Iterator[tuple[int, list[Floats]]]:
+        """Each model's index, with its annual rates and their errors on each measure's axis, as [2, site, level]."""
+        blocks = _ModelBlocks(sites, self.curves.grounds, np.zeros(len(self.curves.tree.terms)), self.curves.uses)
         for method in self.curves.methods:
-            method.add_rates(block)
-        curves = np.array([block.summed()[0], block.errors.summed()[0]])
-        for of_measure, map_axis, axis in zip(self.curves.by_measure(curves), self.curves.axes, axes, strict=True):
-            is_on_map = np.isin(axis, map_axis).all()
-            at_levels = (
-                of_measure[..., map_axis.searchsorted(axis)] if is_on_map else _between(map_axis, of_measure, axis)
-            )
-            yield np.where(np.isnan(at_levels).any(axis=0), np.array([0, UNKNOWN])[:, None, None], at_levels)
-
-
-def _between(map_axis: Floats, curves: Floats, axis: Floats) -> Floats:
-    """Rates and errors, [2, site, map level], at other levels."""
-    levels, (rates, errors) = map_axis[1:], curves[..., 1:]
-    wanted = np.broadcast_to(axis, (len(rates), len(axis)))
-    below = np.clip(levels.searchsorted(axis, "right") - 1, 0, len(levels) - 2)
-    upper_rates, lower_rates = rates[:, below], rates[:, below + 1]
-    fine = np.clip(interpolated_rates(levels, rates, wanted), lower_rates, upper_rates)
-    changes = []
-    for half in (slice(0, None, 2), slice(1, None, 2)):
-        coarse = np.clip(interpolated_rates(levels[half], rates[:, half], wanted), lower_rates, upper_rates)
-        changes.append(np.abs(coarse - fine))
-    # On every other level, a cubic errs 16 times as much if the curve is smooth, and about 4 times if it bends sharply.
-    change = np.fmax(*changes) / 4
-    has_ended = (axis > levels[-1]) & (lower_rates == 0)
-    return np.where(has_ended, 0, [fine, change + np.maximum(errors[:, below], errors[:, below + 1])])
+            method.add_rates(blocks)
+        errors = blocks.errors.summed()[0]
+        for model, block in blocks.by_model.items():
+            yield model, on_levels(self.curves.tables, block.summed()[0], errors, axes)
 
 
 def cases_of(curves: MapCurves, branches: Sequence[MeasureBranches]) -> tuple[list[Case], list[Use]]:
@@ -90,26 +87,25 @@ def cases_of(curves: MapCurves, branches: Sequence[MeasureBranches]) -> tuple[li
     loadings_by_key: dict[Hashable, tuple[list[Components], float]] = {}
     left = []
     for method in curves.methods:
-        most_forms = MOST_FORMS_OF_FAULTS if isinstance(method, FaultsByRupture) else MOST_FORMS
+        most_forms = MOST_FORMS_OF_FAULTS if type(method) in OF_FAULTS else MOST_FORMS
         for use in method.uses:
             by_measure = [own.ranked[use.index].if_one_form() or own.whole[use.index] for own in branches]
             is_suited = type(method) not in AS_QUICK_BY_SIZE and not isinstance(use.setup, SuiteMean)
-            forms = (
-                _forms(use, by_measure, branches[0].weights)
-                if is_suited and len(by_measure[0].loadings) <= most_forms
-                else None
-            )
+            has_few_forms = len(by_measure[0].loadings) <= most_forms
+            forms = _forms(use, by_measure, branches[0].weights) if is_suited and has_few_forms else None
             if forms is None:
                 left.append(use)
                 continue
+            choices = use.term.models.choices
+            joins_models = type(method) in OF_FAULTS and choices.count(choices[use.model]) == 1
             for rates_by_size, loadings, mean_loading in forms:
                 pattern = tuple((own.rows.tobytes(), own.loadings.round(7).tobytes()) for own in loadings)
-                key = use.term.models, use.model, pattern, f"{mean_loading:.7g}"
+                key = use.term.models, None if joins_models else use.model, pattern, f"{mean_loading:.7g}"
                 loadings_by_key[key] = loadings, mean_loading
                 term = replace(use.term, mean_rates=rates_by_size)
                 uses_by_key[key].append(replace(use, term=term, weights=np.where(use.weights > 0, 1.0, 0.0)))
     cases = [
-        Case(MapCurves(curves.tree, uses, curves.grounds), uses[0].index, uses[0].model, *loadings_by_key[key])
+        Case(MapCurves(curves.tree, uses, curves.grounds), uses[0].index, *loadings_by_key[key])
         for key, uses in uses_by_key.items()
     ]
     return cases, left

@@ -11,8 +11,11 @@ from elicit.hazard.levels import default_axis
 from elicit.hazard.sites import Site
 from elicit.maps.branches.branch_rates import SPREAD, BranchRates, branches_by_measure
 from elicit.maps.branches.cases import cases_of
+from elicit.maps.branches.on_levels import on_levels
 from elicit.maps.branches.size_kernels import KernelTables, SizeKernels
+from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.expert import MapCurves
+from elicit.maps.mean_curves.folded_areas import FoldedAreas
 from elicit.maps.mean_curves.tables import choices_of
 from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import printed_axis
@@ -56,8 +59,20 @@ class PanelBranches:
         self._tables = KernelTables(curves[0].grounds)
 
     def preparations(self, sample: Sequence[Site]) -> list[Callable[[], object]]:
-        """Calls that fold the tables of the cases, as `MapCurves.preparations` gives them."""
-        return [call for cases, _ in self._cases for case in cases for call in case.curves.preparations(sample)]
+        """Calls that fold the tables of the cases and areas, as `MapCurves.preparations` gives them."""
+        calls = [call for cases, _ in self._cases for case in cases for call in case.curves.preparations(sample)]
+        of_areas = [method for curves in self._curves for method in curves.methods if isinstance(method, FoldedAreas)]
+        return calls + [call for method in of_areas for call in method.preparations(self._tables.grounds.anchors)]
+
+    @property
+    def leaves_out_anything(self) -> bool:
+        """Whether `at` gives more with `is_whole` than without."""
+        if self._study.spectrum_rule == "rate":
+            return True
+        by_expert = zip(self._branches, self._cases, strict=True)
+        return any(
+            own.ranked[use.index].is_ranked for branches, (_, uses) in by_expert for own in branches for use in uses
+        )
 
     def at(
         self, sites: Sequence[Site], rows: Indices, pooled_rates: Sequence[Floats], *, is_whole: bool
@@ -105,8 +120,11 @@ class PanelBranches:
             for kernel in kernels.of_expert(curves.tree, uses):
                 rates[kernel.measure].add(kernel)
             for case in cases:
-                for of_measure, loadings, case_rates in zip(rates, case.loadings, case.rates(sites, axes), strict=True):
-                    of_measure.add_case(case.index, case.model, loadings, case.mean_loading, case_rates)
+                for model, by_measure in case.rates(sites, axes):
+                    for of_measure, loadings, case_rates in zip(rates, case.loadings, by_measure, strict=True):
+                        of_measure.add_case(case.index, model, loadings, case.mean_loading, case_rates)
+            for of_measure, (_, errors) in zip(rates, _ring_errors(curves, sites, axes), strict=True):
+                of_measure.add_ring_errors(errors)
             by_expert.append(rates)
         return [list(experts) for experts in zip(*by_expert, strict=True)]
 
@@ -135,10 +153,20 @@ class PanelBranches:
         total = 0
         for by_measure, (cases, uses) in zip(self._branches, self._cases, strict=True):
             for branches, axis in zip(by_measure, axes, strict=True):
-                total += 8 * len(cases) * len(axis)
+                total += sum(32 * len({use.model for use in case.curves.uses}) for case in cases) * len(axis)
                 for use in uses:
                     components = (branches.whole if is_whole else branches.ranked)[use.index]
                     count = len(components.loadings)
                     count = min(count, USUAL_COMPONENTS) if components.is_ranked else count
                     total += 4 * count * len(choices_of(use.setup)) * len(axis)
         return total
+
+
+def _ring_errors(curves: MapCurves, sites: Sequence[Site], axes: Sequence[Floats]) -> list[Floats]:
+    """How far the rings of an expert's areas may leave the mean rate out, in the form that `on_levels` gives."""
+    block = Block(sites, curves.grounds, np.zeros(len(curves.tree.terms)))
+    for method in curves.methods:
+        if isinstance(method, FoldedAreas):
+            method.add_rates(block)
+    errors = block.errors.summed()[0]
+    return on_levels(curves.tables, np.zeros_like(errors), errors, axes)

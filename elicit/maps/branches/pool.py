@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.maps.branches.branch_rates import BranchRates, pairs_of
+from elicit.maps.branches.branch_rates import NO_DOUBT, BranchRates, Doubt, pairs_of
 from elicit.panel.study.settings import Study
 from elicit.synthesis.pooling import LEAST_RATE, interpolated_fractiles
 from elicit.uncertainty import weighted
@@ -36,9 +36,9 @@ class BlockPool:
         self._study = study
         self._are_sampled = np.array([expert.sampled for expert in experts])
         self._errors = np.max([expert.errors() for expert in experts], axis=0)
-        ground_errors = np.einsum("es,esl->sl", weights, [expert.ground_errors for expert in experts])
+        mean_errors = np.einsum("es,esl->sl", weights, [expert.mean_errors for expert in experts])
         mean = np.einsum("es,esl->sl", weights, [expert.mean for expert in experts])
-        self._relative_errors = RATE_ERROR + ground_errors / mean.clip(LEAST_RATE)
+        self._relative_errors = RATE_ERROR + mean_errors / mean.clip(LEAST_RATE)
         self._is_interpolated = study.fractile_rule == "interpolated"
         self.probabilities = p = np.array(study.fractiles)
         # An error in the weights moves the weight below a branch, and a fractile may then cross a gap.
@@ -53,23 +53,30 @@ class BlockPool:
         self._tags = tags.astype(np.int32)
         self._has_tags = len(self._first_with_tag) <= MOST_TAGS and len(tags) % CHUNK == 0
 
+        self._doubts = []
+        if self._is_interpolated and len(self._first_with_tag) > 1 and not self._are_sampled.all():
+            self._doubts += [Doubt(tilt=-RATE_ERROR), Doubt(tilt=RATE_ERROR)]
+        if any(expert.mean_case_errors.any() for expert in experts):
+            self._doubts += [Doubt(case_errors=-1), Doubt(case_errors=1)]
+
     def is_sampled(self, site: int) -> bool:
         """Whether the tree of any expert who counts at a site is sampled."""
         return bool(self._weights[self._are_sampled, site].any())
 
-    def branch_rates(self, sites: Sequence[int], spans: Sequence[range], tilt: float = 0.0) -> list[Floats]:
-        """The annual rates of exceedance of all the experts' branches, [level, branch], at each site's span of levels."""
+    def branch_rates(self, sites: Sequence[int], spans: Sequence[range], doubt: Doubt = NO_DOUBT) -> list[Floats]:
+        """The annual rates of all the experts' branches, [level, branch], at each site's span of levels."""
         pairs = pairs_of(sites, spans)
         rates = np.zeros((len(pairs[0]), self.branch_count), np.float32 if self._are_sampled.any() else float)
         of_experts = np.split(
             rates, np.cumsum([len(expert.weights) for expert in self._experts[:-1]], dtype=int), axis=1
         )
-        tilts = tilt * np.linspace(1, -1, len(self._experts), endpoint=False)
+        tilts = doubt.tilt * np.linspace(1, -1, len(self._experts), endpoint=False)
         for expert, own_tilt, own_rates in zip(self._experts, tilts.tolist(), of_experts, strict=True):
+            own_doubt = doubt._replace(tilt=own_tilt)
             if expert.sampled or not self._are_sampled.any():
-                expert.at(*pairs, own_tilt, out=own_rates)
+                expert.at(*pairs, own_doubt, out=own_rates)
             else:  # summed in double precision, so that the same branches tie as at a site
-                own_rates[:] = expert.at(*pairs, own_tilt)
+                own_rates[:] = expert.at(*pairs, own_doubt)
         return np.split(rates, np.cumsum([len(span) for span in spans[:-1]], dtype=int))
 
     def fractiles(self, site: int, branch_rates: Floats, probabilities: Floats | None = None) -> Floats:
@@ -94,10 +101,9 @@ class BlockPool:
         tried = tried.reshape(-1, len(self.probabilities), len(branch_rates))
         fractiles = tried[0]
         jumps = np.abs(tried - fractiles).max(axis=0)
-        if self._is_interpolated and len(self._first_with_tag) > 1 and not self._are_sampled.all():
-            for tilt in (-RATE_ERROR, RATE_ERROR):
-                tilted = self.fractiles(site, self.branch_rates([site], [span], tilt)[0])
-                jumps = np.maximum(jumps, np.abs(tilted - fractiles) - RATE_ERROR * fractiles)
+        for doubt in self._doubts:
+            changed = self.fractiles(site, self.branch_rates([site], [span], doubt)[0])
+            jumps = np.maximum(jumps, np.abs(changed - fractiles) - abs(doubt.tilt) * fractiles)
         errors = self._errors[site, span] + jumps + self._relative_errors[site, span] * fractiles
         return fractiles, errors
 

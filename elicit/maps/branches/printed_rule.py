@@ -38,7 +38,8 @@ def mean_poes(expert: BranchRates, exposure_years: float) -> Poes:
         else:
             poes[pairs] = enumerated_mean_poe(expert.at(*pairs), expert.weights, exposure_years)
     poes = np.minimum(poes, -np.expm1(-exposure_years * expert.mean))  # it cannot exceed the poe of the mean rate
-    return Poes(poes, RATE_ERROR * poes + exposure_years * (expert.errors() + expert.ground_errors))
+    rate_errors = expert.errors() + expert.mean_errors + expert.mean_case_errors
+    return Poes(poes, RATE_ERROR * poes + exposure_years * rate_errors)
 
 
 def fractile_poes(pool: BlockPool, site_count: int, level_count: int, exposure_years: float) -> Poes:

@@ -96,7 +96,7 @@ class _Window:
         return True
 
     def _at_level(self, level: int) -> tuple[Floats, Floats, Floats]:
-        """The branches' rates, [1, branch], and their fractiles and errors, [fractile, 1], at a level of the whole axis."""
+        """The rates, [1, branch], and their fractiles and errors, [fractile, 1], at a level of the whole axis."""
         span = range(level, level + 1)
         (branch_rates,) = self._pool.branch_rates([self._site], [span])
         return branch_rates, *self._pool.fractiles_with_errors(self._site, span, branch_rates)

@@ -39,7 +39,11 @@ ENUMERATED = {
     ],
 }
 WHOLE_RUPTURES = {
-    "Ground motion": [{"Model": "ChiouYoungs2014", "Weight": 0.7}, {"Model": "Campbell2003", "Weight": 0.3}]
+    "Ground motion": [
+        {"Model": "ChiouYoungs2014", "Weight": 0.5},
+        {"Model": "AbrahamsonEtAl2014", "Weight": 0.3},
+        {"Model": "Campbell2003", "Weight": 0.2},
+    ]
 }
 PRINTED = {
     "spectrum_rule": "printed-poe",
