@@ -176,6 +176,22 @@ class FaultMesh:
             rows *= BENT_REFINEMENT
         return np.linspace(0, 1, math.ceil(rows) + 2)
 
+    def down_shares_in(self, room_km: float) -> Floats:
+        """Gives the places down dip, from 0 to 1, of ruptures that have at most this much room to float.
+
+        In a thinned mesh their steps are on average as long as those of a point. They are shortest at the top, since no
+        rupture comes nearer to the site than its depth.
+        """
+        if not self.is_thinned or room_km <= 0 or not self.surface.width_km:
+            return self.down_shares
+        share_of_width = min(room_km / self.surface.width_km, 1)
+        step_count = len(self.down_shares) - 1
+        step_count = min(max(math.ceil(step_count * share_of_width), FEWEST_STEPS_DOWN), step_count)
+        depth_range_km = share_of_width * np.ptp(self.surface.depths_km)
+        stretched_range = math.asinh(depth_range_km / math.hypot(self.nearest_km, KNEE_KM)) + 1e-6
+        places = np.sinh(np.linspace(0, stretched_range, step_count + 1))
+        return places / places[-1]
+
     def _rows_needed(self, sections: Floats) -> float:
         """Gives the number of steps down dip that the section nearest the site needs."""
         span_km = np.linalg.norm(np.diff(sections, axis=1), axis=-1).sum(axis=1).max()
@@ -274,15 +290,10 @@ class FaultRuptures(Ruptures):
         return np.hstack([self._mesh.along_km + shift_km for shift_km in shifts_km])
 
     def _places_down(self, width_km: Floats, margins_km: Margins) -> Floats:
-        """Gives the places of the centre down dip, as [rupture, place]: even ones, and a pair astride each jump."""
+        """Gives the places of the centre down dip, as [rupture, place]: the mesh's, and a pair astride each jump."""
         top_km, bottom_km = margins_km
         room_km = self._surface.width_km - (top_km + bottom_km)
-        down_shares = self._mesh.down_shares
-        if self._mesh.is_thinned and self._surface.width_km:  # the steps stay as long as those of a point
-            step_count = len(down_shares) - 1
-            needed = max(math.ceil(step_count * room_km.max() / self._surface.width_km), FEWEST_STEPS_DOWN)
-            down_shares = np.linspace(0, 1, min(needed, step_count) + 1)
-        even_km = top_km + room_km * down_shares
+        even_km = top_km + room_km * self._mesh.down_shares_in(float(room_km.max()))
         places_km = np.hstack([even_km, *self._beside_jumps_km(width_km)])
         return _between_margins(places_km, margins_km, self._surface.width_km)
 
