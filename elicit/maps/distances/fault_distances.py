@@ -9,7 +9,7 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
-from elicit.hazard.distances import FINE_STEP, KNEE_KM
+from elicit.hazard.distances import FINE_STEP
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sources import strike_distances
 from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM
@@ -23,6 +23,10 @@ from elicit.maps.distances.fixed_windows import FixedWindows
 CELLS_AT_ONCE = 150_000
 CACHE_BYTES = 150e6
 SURVEY_KM = 8.0  # between the sections from which a site's distance is first judged
+CLOSEST_KM = 1.0  # sites within twice this share the closest points
+
+Span = tuple[float, float]
+ANY_DISTANCE = (0.0, math.inf)
 
 
 def weighted_faults(source: Source, query: RuptureQuery) -> list[tuple[Fault, float]]:
@@ -235,11 +239,11 @@ class _TieredFault:
         to_sections_km = surface.nearest_km(sections * [1, 1, 0], 0.0, surface.width_km).reshape(-1, len(rows))
         _lower_to_closest_approaches(to_sections_km, np.diff(self._survey_km))
         nearest_km = to_sections_km.min(axis=0) - self.past_edges_km
-        doublings = np.log2(np.maximum(nearest_km, KNEE_KM / 2) / (KNEE_KM / 2)).astype(np.intp)
+        doublings = np.log2(np.maximum(nearest_km, CLOSEST_KM) / CLOSEST_KM).astype(np.intp)
         codes = np.where(nearest_km < max_km, 2 * doublings + (farthest_km > max_km), -1)
         for code in np.unique(codes[codes >= 0]).tolist():
             doubling, is_cut = divmod(code, 2)
-            yield KNEE_KM / 2 * 2**doubling if doubling else 0.0, bool(is_cut), rows[codes == code]
+            yield CLOSEST_KM * 2**doubling if doubling else 0.0, bool(is_cut), rows[codes == code]
 
 
 _faults: ByteCache[_TieredFault] = ByteCache(CACHE_BYTES, lambda fault: 50_000)
@@ -251,11 +255,18 @@ def for_any_distance(query: RuptureQuery) -> RuptureQuery:
     return replace(query, metric="Rrup", grid=replace(query.grid, margin_km=0.0))
 
 
-def block_ruptures(fault: Fault, query: RuptureQuery, frames: SiteFrames) -> Iterator[BlockRuptures]:
-    """The ruptures of one of `weighted_faults` about the sites that it reaches, each of which comes once."""
+def block_ruptures(
+    fault: Fault, query: RuptureQuery, frames: SiteFrames, span_km: Span = ANY_DISTANCE
+) -> Iterator[BlockRuptures]:
+    """The ruptures of one of `weighted_faults` about the sites that it reaches, each of which comes once.
+
+    `span_km` keeps to the sites that are so far from it in plan. Its ends are 0, powers of two or infinite.
+    """
     query = for_any_distance(query)
     tiered = _faults.get((fault, query), lambda: _TieredFault(fault, query))
     for nearest_km, is_cut, rows in tiered.tiers(frames):
+        if not span_km[0] <= nearest_km < span_km[1]:
+            continue
         arguments = fault, query, tiered.mesh, tiered.dimensions, nearest_km, is_cut
         tier = _tiers.get((fault, query, nearest_km, is_cut), lambda: _Tier(FaultQuadrature(*arguments)))  # noqa: B023
         strip_count, place_count = tier.quadrature.strips.shares.shape

@@ -19,6 +19,7 @@ from elicit.hazard.sources.faults import Fault
 from elicit.hazard.sources.source import RuptureQuery
 
 GRADE = 0.3  # between points, as a share of the distance
+STEEP_KNEE_KM = 1.0  # some models of one distance go on rising until this near
 ABSORPTION_KM = 40.0  # nor are they farther apart than this, over which absorption alone can halve a chance
 SECTION_GRADE = 0.2  # between the sections at which distances are measured
 SIZE_GRADE = 0.25  # between the sizes of rupture that stand for the rest, as a share of the points' spacing
@@ -156,7 +157,7 @@ class FaultQuadrature:
     ) -> None:
         self.fault = fault
         surface = fault.surface
-        scale_km = math.hypot(nearest_km, KNEE_KM)
+        scale_km = math.hypot(nearest_km, KNEE_KM if query.whole_geometry else STEEP_KNEE_KM)
         spacing_km = min(GRADE * scale_km, ABSORPTION_KM) / _refinement(fault, query)
         if is_cut:
             spacing_km = min(spacing_km, 2 * LIMIT_ALONG_KM)
@@ -174,7 +175,7 @@ class FaultQuadrature:
         is_beside = query.whole_geometry and not nearest_km
         section_step_km = SECTION_GRADE * scale_km / (4 if is_beside else 1)
         if is_beside and surface.dip_deg != 90:  # and they jump where a top edge passes under the site
-            down_counts = np.where(room_down_km > 1e-6, 3 * down_counts, 1)
+            down_counts = np.where(room_down_km > 1e-6, 2 * down_counts, 1)
         if is_cut:
             along_count = max(along_count, _point_counts(room_along_km, LIMIT_ALONG_KM, POINTS_AT_LIMIT).max())
             down_counts = np.maximum(down_counts, _rows_at_limit(fault, query, room_down_km))

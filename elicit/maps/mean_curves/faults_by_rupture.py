@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
-from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, weighted_faults
+from elicit.maps.distances.fault_distances import ANY_DISTANCE, SiteFrames, Span, block_ruptures, weighted_faults
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.gauss_sizes import GaussSizes, gauss_sizes
 from elicit.maps.mean_curves.method import Method, Use
@@ -28,6 +28,8 @@ from elicit.problems import InputError, Location
 # Between nodes the chance is linear. Three sigmas of 0.6 above the median, each step adds about 0.25 % to it.
 MEDIAN_STEP, LN_SIGMA_STEP = 0.03, 0.02
 MEDIAN_MARGIN = 3.0  # how far the nodes reach beyond the levels, on the measure's axis
+# Near a fault the motion can jump with size, as a growing rupture comes to lie under the site. There every size counts.
+NEAR, FAR = (0.0, 8.0), (8.0, math.inf)  # in km
 RUPTURES_HELD = 300_000
 RUPTURES_AT_ONCE = 16_000  # so that a model's arrays stay in the processor's cache
 
@@ -44,27 +46,30 @@ class FaultsByRupture(Method):
         return use.query.whole_geometry and is_plain and bool(weighted_faults(use.term.source, use.query))
 
     @cached_property
-    def _sizes(self) -> dict[int, GaussSizes]:
-        """Each term's sizes, by its index."""
-        sizes = {}
+    def _sizes(self) -> dict[Span, dict[int, GaussSizes]]:
+        """Each term's sizes by its index, for near sites and for far ones."""
+        sizes: dict[Span, dict[int, GaussSizes]] = {NEAR: {}, FAR: {}}
         for uses in chain.from_iterable(self._with_same_models):
-            faults = [fault for fault, _ in weighted_faults(uses[0].term.source, uses[0].query)]
-            sizes[uses[0].index] = gauss_sizes(uses, faults)
+            sizes[NEAR][uses[0].index] = GaussSizes.all_of(uses[0].term)
+            sizes[FAR][uses[0].index] = gauss_sizes(uses)
         return sizes
 
     @cached_property
-    def _beside_jumps(self) -> dict[Use, list[Floats]]:
-        return {use: self._sizes[use.index].beside_jumps(use) for use in self.uses}
+    def _beside_jumps(self) -> dict[Span, dict[Use, list[Floats]]]:
+        return {
+            span_km: {use: sizes[use.index].beside_jumps(use) for use in self.uses}
+            for span_km, sizes in self._sizes.items()
+        }
 
     def add_rates(self, block: Block) -> None:
         frames = SiteFrames.at(block.lon, block.lat)
-        for terms in self._with_same_models:
+        for terms, span_km in product(self._with_same_models, (NEAR, FAR)):
             rankings = block.rankings[[uses[0].index for uses in terms]]
-            for ruptures in fault_ruptures(terms, self._sizes, frames):
+            for ruptures in fault_ruptures(terms, self._sizes[span_km], frames, span_km):
                 if np.ptp(rankings):
                     ruptures["ranking"] = rankings[ruptures["term"]]
                 for uses in zip(*terms, strict=True):
-                    self._add_model(uses, ruptures, block)
+                    self._add_model(uses, ruptures, self._beside_jumps[span_km], block)
 
     @cached_property
     def _with_same_models(self) -> list[list[list[Use]]]:
@@ -77,15 +82,18 @@ class FaultsByRupture(Method):
             groups[tuple((use.setup, use.weights.tobytes()) for use in uses)].append(uses)
         return list(groups.values())
 
-    def _add_model(self, uses: Sequence[Use], ruptures: Columns, block: Block) -> None:
+    def _add_model(
+        self, uses: Sequence[Use], ruptures: Columns, beside_jumps: Mapping[Use, list[Floats]], block: Block
+    ) -> None:
         """Adds the rates under one model, of which `uses` has one for each term."""
         setup, tables = uses[0].setup, self.tables
-        for ground, served in block.grounds(setup, block.rows):
-            rows = block.rows[served]
+        reached = np.flatnonzero(np.bincount(ruptures["row"]))
+        for ground, served in block.grounds(setup, reached):
+            rows = reached[served]
             place_of_row = np.full(len(block.rows), -1)
             place_of_row[rows] = np.arange(len(rows))
             curves = np.zeros((2, len(rows), self.tables.level_count))
-            for side in zip(*(self._beside_jumps[use] for use in uses), strict=True):
+            for side in zip(*(beside_jumps[use] for use in uses), strict=True):
                 magnitudes, rates_by_size = np.hstack(side)
                 rates = rates_by_size[ruptures["size"]] * ruptures["share"]
                 counts = (rates > 0) & (place_of_row[ruptures["row"]] >= 0)
@@ -106,7 +114,9 @@ class FaultsByRupture(Method):
             block.add_both(rows, curves * uses[0].weights, (setup, ground))
 
 
-def fault_ruptures(terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSizes], frames: SiteFrames) -> Iterator[Columns]:
+def fault_ruptures(
+    terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSizes], frames: SiteFrames, span_km: Span = ANY_DISTANCE
+) -> Iterator[Columns]:
     """The terms' ruptures about each site, in batches. "size" counts through the sizes of each term in turn."""
     models = [use.setup.choice.model for use in terms[0]]
     names = {name for model in models for name in model.uses & {*RUPTURE_FIELDS, "depth_km"}}
@@ -117,7 +127,7 @@ def fault_ruptures(terms: Sequence[Sequence[Use]], sizes: Mapping[int, GaussSize
         query = replace(uses[0].query, jumps_with_distance=any(use.query.jumps_with_distance for use in uses))
         query = replace(query, sizes=tuple(sizes[uses[0].index].values.tolist()))
         for fault, fault_share in weighted_faults(uses[0].term.source, query) if query.sizes else ():
-            for ruptures in block_ruptures(fault, query, frames):
+            for ruptures in block_ruptures(fault, query, frames, span_km):
                 by_size = np.broadcast_to(
                     ruptures.quadrature.by_size, (len(query.sizes), ruptures.quadrature.by_size.shape[1])
                 )

@@ -12,7 +12,7 @@ import numpy as np
 
 from elicit.arrays import Floats
 from elicit.hazard.kernels.motion_shares import Sizes
-from elicit.hazard.sources.faults import Fault
+from elicit.logic_tree.terms import Term
 from elicit.maps.mean_curves.method import Use
 from elicit.uncertainty.quadrature import gauss_points
 
@@ -28,6 +28,11 @@ class GaussSizes(NamedTuple):
     rates: Floats
     stated: np.ndarray
 
+    @classmethod
+    def all_of(cls, term: Term) -> "GaussSizes":
+        """The term's own sizes."""
+        return cls(term.sizes, term.mean_rates, np.arange(len(term.sizes)))
+
     def beside_jumps(self, use: Use) -> list[Floats]:
         """The model's magnitudes and the rates, [2, size], below and above any jump in the model that a size is at."""
         magnitudes = use.setup.route(self.values)
@@ -40,11 +45,8 @@ class GaussSizes(NamedTuple):
         return by_side
 
 
-def gauss_sizes(uses: Sequence[Use], faults: Sequence[Fault]) -> GaussSizes:
-    """The sizes for one term under several models.
-
-    No panel has a jump of any model inside it, nor the size at which ruptures come to fill a fault's width.
-    """
+def gauss_sizes(uses: Sequence[Use]) -> GaussSizes:
+    """The sizes for one term under several models. No panel has a jump of any of them inside it."""
     term = uses[0].term
     stretch = np.zeros(len(term.sizes))
     is_at_jump = np.zeros(len(term.sizes), bool)
@@ -53,9 +55,6 @@ def gauss_sizes(uses: Sequence[Use], faults: Sequence[Fault]) -> GaussSizes:
         magnitudes = use.setup.route(term.sizes)
         stretch += np.searchsorted(jumps, magnitudes)
         is_at_jump |= (_sides(use)[1][1] > 0) | np.isclose(magnitudes[:, None], jumps).any(axis=1)
-    for fault in faults:
-        _, widths_km, by_size = fault.dimensions(uses[0].query)
-        stretch += by_size @ (widths_km >= fault.surface.width_km) > 0.5
     rows = []
     has_earthquakes = np.flatnonzero(term.mean_rates != 0).tolist()
     for (_, is_kept), run in groupby(

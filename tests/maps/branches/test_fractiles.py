@@ -55,7 +55,7 @@ PRINTED = {
 def places(seed, vs30_range=(760, 760)):
     """On the box's edge, over the fault, and at random in and about the box."""
     random = np.random.default_rng(seed)
-    lon_lat = [(-91, 35), (-90.65, 34.88), *random.uniform([-91.5, 33.5], [-88.5, 36.5], (3, 2)).round(3)]
+    lon_lat = [(-91, 35), (-90.7, 34.9), *random.uniform([-91.5, 33.5], [-88.5, 36.5], (3, 2)).round(3)]
     return [(lon, lat, round(random.uniform(*vs30_range))) for lon, lat in lon_lat]
 
 
