@@ -1,5 +1,7 @@
 """Wide areas on the coarse grid, against the same areas taken rupture by rupture on the fine one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -7,10 +9,17 @@ from numpy.testing import assert_allclose
 
 import elicit
 from elicit.calculator import area_hazard
+from elicit.hazard.distances import DistanceGrid
+from elicit.hazard.kernels.area_distances import distances_by_site
+from elicit.hazard.kernels.distance_shares import distance_shares
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.areas import ruptures
 from elicit.hazard.sources.areas.grid import DIRECTION_COUNTS, AreaGrid
+from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
+from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles
+from elicit.hazard.sources.scaling import Scaling
+from elicit.hazard.sources.source import RuptureQuery
 from tests.builders import box, count, slope, write_panel
 
 GRID = AreaGrid(step=0.1, extent_km=80.0, first_cut_km=299.0, limit_km=300.0, one_way=False)
@@ -47,7 +56,7 @@ def test_a_thin_area_is_left_to_the_fine_grid():
     [
         ({"Rupture": "finite", "Strike": 20, "Dip": 40}, {}),
         ({"Rupture": "one-way", "Strike": 250, "Scaling": "peer"}, {"max_distance": 50}),
-        ({"Rupture": "finite", "Dip": 60}, {}),
+        ({"Rupture": "finite", "Dip": 60, "Cluster": "both"}, {}),
     ],
 )
 def test_curves_bands_and_mean_earthquakes_agree(tmp_path, monkeypatch, columns, settings):
@@ -56,7 +65,7 @@ def test_curves_bands_and_mean_earthquakes_agree(tmp_path, monkeypatch, columns,
     layer = {"Depth": 7, "Top": 0, "Bottom": 15}
     sheets = {
         "Zones": [{"Zone": name, "Geometry": outline, **layer, **columns} for name, outline in outlines.items()],
-        "Recurrence": [count("near", 1), count("far", 20), slope()],
+        "Recurrence": [count("near", 5), count("far", 5 if "Cluster" in columns else 100), slope()],
         "Maximum": [{"Zone": "near", "Best": 5.8}, {"Zone": "far", "Best": 6.4}],
         "Ground motion": [
             {"Model": name, "Weight": 0.5, "Truncation": 3} for name in ("ChiouYoungs2014", "BooreEtAl2014")
@@ -85,3 +94,18 @@ def test_curves_bands_and_mean_earthquakes_agree(tmp_path, monkeypatch, columns,
     means, fine_means = (results.extras["earthquakes"].query("statistic == 'mean'") for results in (coarse, fine))
     quantities = ["magnitude", "distance", "epsilon"]
     assert_allclose(means[quantities], fine_means[quantities], rtol=0.005, atol=0.005)
+
+
+def test_two_dips_of_one_area_add_up():
+    planes = (NodalPlane(0.3, 10.0, 40.0), NodalPlane(0.7, 100.0, 90.0))
+    rectangles = Rectangles(Scaling(area=(-4.0, 1.0), aspect=2.0), planes, Placement(0.0, 15.0))
+    source = DiffuseSource(Epicentres(shapely.box(-0.2, -0.3, 0.9, 0.4)), ((7.0, 1.0),), rectangles)
+    query = RuptureQuery("Rjb", DistanceGrid(80.0), tuple(np.linspace(5, 7, 11)))
+    (coarse,) = distances_by_site(source, [SITE], query, [20.0])
+    fine = distance_shares(source.ruptures(SITE, query), query, [20.0])
+    declines = [shares[None].by_node(query.grid) @ (query.grid.nodes_km + 10) ** -3 for shares in (coarse, fine)]
+    assert_allclose(*declines, rtol=0.004)
+    assert not np.array_equal(*declines)
+    # Foci that lie deeper than the greatest distance give nothing.
+    deep = DiffuseSource(source.epicentres, ((200.0, 1.0),), replace(rectangles, placement=Placement(150.0, 250.0)))
+    assert distances_by_site(deep, [SITE], query, [20.0]) == [{}]

@@ -80,7 +80,7 @@ class _PlacedCells:
         parts = within.take(pieces.stops[span]) - within.take(pieces.starts[span])
         piece_shares = area.by_place.take(self._places[span]) * pieces.shares[span] * parts
         total = self._deposit.total(piece_shares, span)
-        is_kept = (total > 0).any(axis=0)[self._order]
+        is_kept = total.max(axis=0)[self._order] > 0
         if not is_kept.any():
             return None
         columns, nodes = self._order[is_kept], self._nodes[is_kept]

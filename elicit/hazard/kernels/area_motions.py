@@ -153,9 +153,7 @@ class AreaMotions:
         rates = matrix @ by_piece.rates
         kept = np.flatnonzero(rates > 0)
         rate_km = matrix @ by_piece.rate_km
-        return BinnedRates(
-            *(column.take(kept) for column in (items.size_rows, items.bins, items.nodes, rates, rate_km))
-        )
+        return BinnedRates(items.size_rows[kept], items.bins[kept], items.nodes[kept], rates[kept], rate_km[kept])
 
     def _items_of_pieces(self, edges_km: Sequence[float]) -> _Items:
         pieces = self.ruptures.binned(edges_km)
@@ -173,7 +171,7 @@ def _below_and_beyond(position: Floats) -> tuple[Indices, Floats]:
     return below, (position - below).astype(np.float32)
 
 
-def _numbered(keys: Indices, key_count: int) -> tuple[Indices, Indices]:
+def _numbered(keys: Indices, key_count: int) -> tuple[Indices, np.ndarray]:
     """Gives the distinct keys in order, and each key's place among them."""
     is_used = np.zeros(key_count, bool)
     is_used[keys] = True

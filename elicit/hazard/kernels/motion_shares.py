@@ -389,7 +389,7 @@ class MotionNodes(NodeChances):
         """What `matrix` gives, but dense, which suits a few rows."""
         targets = rows.astype(np.intp)[:, None] * self.node_count + self._columns
         totals = np.bincount(targets.ravel(), (self._parts * values[:, None]).ravel(), row_count * self.node_count)
-        return totals.reshape(row_count, -1)
+        return totals.astype(float, copy=False).reshape(row_count, -1)
 
     def product(self, matrix: "csr_array | Floats", axis: Floats) -> Floats:
         """A matrix [row, node] times the chances of exceedance, as [row, level]."""

@@ -150,7 +150,7 @@ class AreaGrid:
             totals = _by_direction(sectors, strikes, gaps, parts, self.one_way)
         by_bin, excess_left = _without_excess(nodes[span], _onto_rings(totals[0], totals[1]), totals[2])
 
-        by_place = np.zeros((len(rings_km), self.direction_count), np.float32)
+        by_place: np.ndarray = np.zeros((len(rings_km), self.direction_count), np.float32)
         by_place[span] = _onto_directions(by_bin, self.one_way)
         profile = np.zeros((len(rings_km), 2 * STRIPS))
         profile[inner_rings, STRIPS + strips] = parts[0] * shares

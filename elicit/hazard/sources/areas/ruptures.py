@@ -49,7 +49,7 @@ class RuptureKind:
         return replace(self, query=replace(self.query, sizes=sizes))
 
     def ruptures(self) -> "AreaRuptures | None":
-        """Gives the ruptures, or None if they are too long for the grid or too many for the memory."""
+        """Gives the ruptures, or None if they are too long or deep for the grid, or too many for the memory."""
         ruptures = _ruptures.get(self, partial(AreaRuptures, self))
         return ruptures if ruptures.cell_count else None
 
@@ -142,13 +142,14 @@ class AreaRuptures:
             self._lengths_km = self._widths_km = np.zeros(len(query.sizes))
             self.by_size = np.eye(len(query.sizes))
         self.tiers: list[Tier] = []
-        self.cell_count = 0
+        self.cell_count: int = 0
         self._binned: dict[tuple[float, ...], BinnedCells] = {}
         extents_km = rectangles.extents_km(self._lengths_km, self._widths_km, kind.dip_deg)
-        if extents_km.max() > GRID_EXTENTS_KM[-1]:
+        max_km = query.grid.max_km
+        is_too_deep = self._depths_km.max() > max_km / 2  # the greatest distance would graze the inner rings
+        if is_too_deep or extents_km.max() > GRID_EXTENTS_KM[-1]:
             return
 
-        max_km = query.grid.max_km
         deepest_km = 25 * math.ceil(self._depths_km.max() / 25)  # rounded, so that more kinds share a grid
         self.grid = _grids(
             STEP if query.whole_geometry else ONE_DISTANCE_STEP,
@@ -183,10 +184,9 @@ class AreaRuptures:
         dimensions_km = self._lengths_km[tier.ruptures], self._widths_km[tier.ruptures]
         placement, dip_deg = self.kind.rectangles.placement, self.kind.dip_deg
         # Single precision places a rupture to within a metre.
-        lengths_km, widths_km, *place = (
-            np.asarray(values, np.float32)
-            for values in (*dimensions_km, self._depths_km, epicentral_km, tier.direction)
-        )
+        arrays = (*dimensions_km, self._depths_km, epicentral_km, tier.direction)
+        single: list[np.ndarray] = [values.astype(np.float32) for values in arrays]
+        lengths_km, widths_km, *place = single
         return RectangleRuptures(placement, dip_deg, (lengths_km, widths_km), *place)
 
     @cached_property
@@ -194,7 +194,7 @@ class AreaRuptures:
         """The ruptures of each tier."""
         return [self._placed(tier, tier.epicentral_km) for tier in self.tiers]
 
-    def by_cell(self, by_tier: Sequence[Floats]) -> Floats:
+    def by_cell(self, by_tier: Sequence[np.ndarray]) -> np.ndarray:
         """Joins arrays that broadcast to each tier's [rupture, depth, place] into one of [cell]."""
         joined = np.empty(self.cell_count, by_tier[0].dtype)
         by_row = joined.reshape(-1, self.depth_count)
@@ -296,7 +296,7 @@ class AreaRuptures:
         )
 
 
-def _bins_of(rrup_km: Floats, edges_km: Sequence[float]) -> Indices:
+def _bins_of(rrup_km: Floats, edges_km: Sequence[float]) -> np.ndarray:
     """Gives the bin of each distance. With so few edges, counting them is quicker than a search."""
     bins = np.zeros(len(rrup_km), np.int16)
     for edge_km in edges_km:
