@@ -201,7 +201,7 @@ class SizeKernels:
             for row, site in enumerate(self._sites):
                 for hazard in rupture_hazards(tree, layout, site, motions, ()):
                     for (_, model), chances in hazard.kernels(axis).items():
-                        kernels[model].chances[:, row] = chances
+                        kernels[model].chances[:, row] += chances  # an area comes once for each dip
             yield from kernels.values()
 
 

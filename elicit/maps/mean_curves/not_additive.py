@@ -153,7 +153,8 @@ class NotAdditive(Method):
                 chances_by_model: dict[int, dict[int, Floats]] = defaultdict(dict)
                 for hazard in rupture_hazards(self.tree, layout, site, motions, ()):
                     for (index, model), kernel in hazard.kernels(axis).items():
-                        chances_by_model[model][index] = group.mixtures[index] @ kernel
+                        of_other_dips = chances_by_model[model].get(index, 0.0)
+                        chances_by_model[model][index] = of_other_dips + group.mixtures[index] @ kernel
                 for model, chances in chances_by_model.items():
                     for index, of_measure in group.rates(chances):
                         rates = np.zeros((1, tables.level_count))
