@@ -19,7 +19,7 @@ from elicit.hazard.sources.faults import Fault
 from elicit.hazard.sources.source import RuptureQuery
 
 GRADE = 0.3  # between points, as a share of the distance
-STEEP_KNEE_KM = 1.0  # some models of one distance go on rising until this near
+TOUCHING_KM = 2.0  # a model of one distance may rise so steeply within this that the points cannot serve
 ABSORPTION_KM = 40.0  # nor are they farther apart than this, over which absorption alone can halve a chance
 SECTION_GRADE = 0.2  # between the sections at which distances are measured
 SIZE_GRADE = 0.25  # between the sizes of rupture that stand for the rest, as a share of the points' spacing
@@ -157,7 +157,10 @@ class FaultQuadrature:
     ) -> None:
         self.fault = fault
         surface = fault.surface
-        scale_km = math.hypot(nearest_km, KNEE_KM if query.whole_geometry else STEEP_KNEE_KM)
+        scale_km = math.hypot(nearest_km, KNEE_KM)
+        if not query.whole_geometry:
+            scale_km = math.hypot(max(nearest_km, TOUCHING_KM), TOUCHING_KM)
+        self.nearest_km = nearest_km
         spacing_km = min(GRADE * scale_km, ABSORPTION_KM) / _refinement(fault, query)
         if is_cut:
             spacing_km = min(spacing_km, 2 * LIMIT_ALONG_KM)

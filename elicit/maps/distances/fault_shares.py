@@ -11,21 +11,36 @@ from elicit.hazard.ground_motion.model import DISTANCE_FIELDS
 from elicit.hazard.kernels.distance_shares import DEPTHS
 from elicit.hazard.sources.faults import Fault
 from elicit.hazard.sources.source import RuptureQuery
-from elicit.maps.distances.block_shares import BlockShares
+from elicit.maps.distances.block_shares import BlockShares, site_by_site
 from elicit.maps.distances.fault_distances import BlockRuptures, SiteFrames, block_ruptures
+from elicit.maps.distances.fault_quadrature import TOUCHING_KM
 
 
 def fault_shares(
     faults: Sequence[tuple[Fault, float]], query: RuptureQuery, lon: Floats, lat: Floats
 ) -> Iterator[BlockShares]:
     """The shares of some `weighted_faults` at sites whose `lon` and `lat` are in degrees, [site]."""
-    frames = SiteFrames.at(lon, lat)
+    return (part for _, part in shares_by_query(faults, [query], SiteFrames.at(lon, lat), lon, lat))
+
+
+def shares_by_query(
+    faults: Sequence[tuple[Fault, float]], queries: Sequence[RuptureQuery], frames: SiteFrames, lon: Floats, lat: Floats
+) -> Iterator[tuple[RuptureQuery, BlockShares]]:
+    """The same for queries that differ only in their metric, and so share their ruptures."""
     for fault, share in faults:
-        for ruptures in block_ruptures(fault, query, frames):
-            yield from shares_of(ruptures, query, share)
+        for ruptures in block_ruptures(fault, queries[0], frames):
+            is_touching = np.zeros(len(ruptures.rows), bool)
+            if ruptures.quadrature.nearest_km < TOUCHING_KM:
+                is_touching = ruptures.rrup_km.min(axis=(0, 2)) < TOUCHING_KM
+            for query in queries:
+                for part in _at_points(ruptures, query, share) if not is_touching.all() else ():
+                    is_kept = ~is_touching if is_touching.any() else slice(None)
+                    yield query, part._replace(rows=part.rows[is_kept], shares=part.shares[is_kept])
+                for part in site_by_site(fault, query, lon, lat, ruptures.rows[is_touching]):
+                    yield query, part._replace(shares=share * part.shares)
 
 
-def shares_of(ruptures: BlockRuptures, query: RuptureQuery, factor: float) -> Iterator[BlockShares]:
+def _at_points(ruptures: BlockRuptures, query: RuptureQuery, factor: float) -> Iterator[BlockShares]:
     """The shares of some of a fault's ruptures in the query's distance, times a factor."""
     by_size = (factor * ruptures.quadrature.by_size).astype(np.float32)
     class_count, site_count = by_size.shape[1], len(ruptures.rows)

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import product
 
 import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.maps.distances.block_shares import BlockShares
-from elicit.maps.distances.fault_distances import SiteFrames, block_ruptures, for_any_distance, weighted_faults
-from elicit.maps.distances.fault_shares import shares_of
+from elicit.maps.distances.fault_distances import SiteFrames, for_any_distance, weighted_faults
+from elicit.maps.distances.fault_shares import shares_by_query
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.method import GroundsOf, Method, Use
 
@@ -67,7 +66,7 @@ class FaultsByDistance(Method):
         sums: dict[tuple, _Earthquakes] = {}
         for uses in self._by_quadrature():
             ranking = float(block.rankings[uses[0].index])
-            for use, part in _parts(uses, frames):
+            for use, part in _parts(uses, frames, block):
                 key = use.setup, use.weights.tobytes(), part.depth_km
                 if key not in sums:
                     sums[key] = _Earthquakes(use, part.depth_km, len(block.rows), ranking)
@@ -95,12 +94,12 @@ class FaultsByDistance(Method):
                 block.add_both(block.rows[served], earthquakes.curves(table, served), (setup, ground))
 
 
-def _parts(uses: Sequence[Use], frames: SiteFrames) -> Iterator[tuple[Use, BlockShares]]:
+def _parts(uses: Sequence[Use], frames: SiteFrames, block: Block) -> Iterator[tuple[Use, BlockShares]]:
     """The shares of one term for each of its uses. Each distance is measured once."""
     uses_by_query = defaultdict(list)
     for use in uses:
         uses_by_query[use.query].append(use)
-    for fault, share in weighted_faults(uses[0].term.source, uses[0].query):
-        for ruptures in block_ruptures(fault, uses[0].query, frames):
-            for query, alike in uses_by_query.items():
-                yield from product(alike, shares_of(ruptures, query, share))
+    faults = weighted_faults(uses[0].term.source, uses[0].query)
+    for query, part in shares_by_query(faults, list(uses_by_query), frames, block.lon, block.lat):
+        for use in uses_by_query[query]:
+            yield use, part
