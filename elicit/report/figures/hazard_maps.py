@@ -187,12 +187,19 @@ def _mark_sites(plot: Plot, panel: Panel, middle_lon: float) -> shapely.Geometry
 
 def _interpolated(grid: Grid, values: Floats, lon: Floats, lat: Floats) -> Floats:
     """Interpolates the nodes' values bilinearly at points. A point off the grid gets NaN."""
-    from scipy.ndimage import map_coordinates
-
     north_deg = lat - grid.lats[0]
     east_deg = (lon - grid.lons[0] + 1e-7) % 360 - 1e-7  # rounding must not send the western edge round the world
-    rows_and_columns = (np.array([north_deg, east_deg]) / grid.spacing_deg).round(5)
-    return map_coordinates(grid.filled(values), rows_and_columns, order=1, cval=np.nan)
+    rows, columns = (np.array([north_deg, east_deg]) / grid.spacing_deg).round(5)
+    is_on_grid = (rows >= 0) & (rows <= len(grid.lats) - 1) & (columns >= 0) & (columns <= len(grid.lons) - 1)
+    rows, columns = rows[is_on_grid], columns[is_on_grid]
+    south, north, west, east = (to(places).astype(int) for places in (rows, columns) for to in (np.floor, np.ceil))
+    heights = grid.filled(values)
+    southern, northern = (
+        heights[row, west] + (columns - west) * (heights[row, east] - heights[row, west]) for row in (south, north)
+    )
+    interpolated = np.full(len(lon), np.nan)
+    interpolated[is_on_grid] = southern + (rows - south) * (northern - southern)
+    return interpolated
 
 
 def _draw_contours(
