@@ -139,7 +139,8 @@ class FoldedAreas(Method):
             of_case[:, : cut_changes[layer].shape[1]] += cut_changes[layer][:, : of_case.shape[1]]
         rows = np.flatnonzero(changes.any(axis=(1, 2)))
         for ground, served in block.grounds(batch.use.setup, rows) if len(rows) else ():
-            chances, spread = self._folds.folded(batch.fold, ground, batch.cases)
+            folded = self._folds.folded(batch.fold, ground, batch.cases)
+            chances, spread = folded.chances(), folded.spread
             in_cut_rings = chances[:, first_ring:] if spread is None else spread[first_ring:] @ chances
             errors = np.tensordot(changes[rows[served]], ring_changes(in_cut_rings, 1), 2) * batch.use.weights
             block.errors.add(batch.use.index, rows[served], errors, (batch.use.setup, ground))
@@ -149,8 +150,8 @@ class FoldedAreas(Method):
         total = np.zeros((len(layer.edges_km) - 1, self.tables.level_count), np.float32)
         for number, ground in models:
             batch = self._batches[number]
-            by_case, spread = self._folds.folded(batch.fold, ground, batch.cases)
-            chances = by_case[batch.members[layer]]
+            folded = self._folds.folded(batch.fold, ground, batch.cases)
+            chances, spread = folded.chances(batch.members[layer]), folded.spread
             by_ring = (chances if spread is None else spread @ chances)[: len(total)]
             total[: len(by_ring)] += by_ring * batch.use.weights
         return total
@@ -160,7 +161,8 @@ class FoldedAreas(Method):
         setup = batch.use.setup
         rates_by_spread: dict[bool, Floats] = {}
         for ground, served in block.grounds(setup, block.rows):
-            chances, spread = self._folds.folded(batch.fold, ground, batch.cases)
+            folded = self._folds.folded(batch.fold, ground, batch.cases)
+            chances, spread = folded.chances(), folded.spread
             if (spread is None) not in rates_by_spread:
                 rates_by_spread[spread is None] = _earthquake_rates(block, batch, ring_shares, spread)
             rates = rates_by_spread[spread is None][:, served]

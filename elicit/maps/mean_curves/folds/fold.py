@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +21,9 @@ from elicit.maps.mean_curves.ring_rates import (
 )
 from elicit.maps.mean_curves.tables import LEAST_CHANCE, MapTables
 
+DROPPED_BITS = 13
+EXPONENT_OFFSET = np.float32(2.0**64)  # divided by this, a chance from LEAST_CHANCE to 1 has an exponent of six bits
+
 TableAt = Callable[[float | None], Floats]  # a setup's table on one ground, at a focal depth in km
 
 
@@ -35,19 +37,31 @@ class Cases:
         return hash(tuple(shares[0] for _, shares in self.distributions))  # quick, and enough
 
 
-class Folded(NamedTuple):
+class Folded:
     """The chance that one earthquake of each case exceeds each level, if its epicentre lies in some ring.
 
-    Attributes
+    A map may need thousands of these, so a chance is kept in 16 bits: six of exponent, and ten that hold it to 0.05 %.
+
+    Parameters
     ----------
     chances : [case, row, level]
-        The rows are the rings, unless there is a `spread`.
+        In single precision. The rows are the rings, unless there is a `spread`.
     spread : [ring, row]
         Leads from rows that are nodes of distance to the rings.
     """
 
-    chances: Floats
-    spread: Floats | None
+    def __init__(self, chances: Floats, spread: Floats | None = None) -> None:
+        self.spread = spread
+        bits = (_flushed(chances) / EXPONENT_OFFSET).view(np.uint32)
+        half_of_last_kept = 1 << (DROPPED_BITS - 1)
+        self._packed = ((bits + half_of_last_kept) >> DROPPED_BITS).astype(np.uint16)
+        self.nbytes = self._packed.nbytes
+
+    def chances(self, cases: int | slice = slice(None)) -> Floats:
+        """Those of one case, [row, level], or by default of all."""
+        chances = np.left_shift(self._packed[cases], DROPPED_BITS, dtype=np.uint32).view(np.float32)
+        chances *= EXPONENT_OFFSET
+        return chances
 
 
 class Fold:
@@ -130,13 +144,13 @@ class Fold:
         if len(by_depth) == 1:
             ((depth_km, spread),) = self._spreads.items()
             table = table_of_sizes(depth_km)
-            return [Folded(_flushed(summed_over_sizes(of_cases, table)), spread) for of_cases in shares]
+            return [Folded(summed_over_sizes(of_cases, table), spread) for of_cases in shares]
         totals = self._zeros(shares, len(self.edges_km) - 1)
         for depth_km, spread in self._spreads.items():
             table = table_of_sizes(depth_km)
             for total, of_cases in zip(totals, shares, strict=True):
                 total += spread @ _flushed(summed_over_sizes(of_cases, table))
-        return [Folded(_flushed(total), None) for total in totals]
+        return [Folded(total) for total in totals]
 
     def _from_ruptures(self, ground: Ground) -> Iterator[tuple[slice, Floats, Floats]]:
         """The parts for `_summed`. Sizes go a few at a time, since only the largest ruptures need close rings."""
@@ -165,7 +179,7 @@ class Fold:
         for interpolation, on_grid in by_grid.values():
             for total, of_cases in zip(totals, on_grid, strict=True):
                 total += interpolation @ _flushed(of_cases)
-        return [Folded(_flushed(total), None) for total in totals]
+        return [Folded(total) for total in totals]
 
     def _zeros(self, shares: Sequence[Floats], ring_count: int) -> list[Floats]:
         return [np.zeros((len(of_cases), ring_count, self._tables.level_count), np.float32) for of_cases in shares]

@@ -85,5 +85,5 @@ class SharedFolds:
     def _keep(self, fold: Fold, ground: Ground, table_at: Callable[[float | None], Floats]) -> None:
         if (fold, ground) not in self._kept and self._kept_bytes < FOLDED_BYTES:
             tables = fold.folded(ground, list(fold.all_cases), table_at)
-            self._kept_bytes += sum(folded.chances.nbytes for folded in tables)
+            self._kept_bytes += sum(folded.nbytes for folded in tables)
             self._kept[fold, ground] = dict(zip(fold.all_cases, tables, strict=True))
