@@ -50,7 +50,7 @@ class _Layer:
 
     def cut_changes(self, rings: slice, shares: Floats) -> Floats:
         """The `ring_changes` of its rate from `first_cut_ring` on, [site, ring], if it only just reaches a site."""
-        in_all_rings = np.zeros((len(shares), len(self.edges_km) - 1), np.float32)
+        in_all_rings: np.ndarray = np.zeros((len(shares), len(self.edges_km) - 1), np.float32)
         in_all_rings[:, rings] = shares
         changes = np.float32(self.rate) * ring_changes(in_all_rings[:, self.first_cut_ring :], 1)
         changes[in_all_rings[:, : self.inner_ring_count].any(axis=1)] = 0
@@ -118,7 +118,7 @@ class FoldedAreas(Method):
             in_reach = [layer for layer in batch.members if ring_shares[layer][1].size]
             if blend.is_exact and len(blend.rows) == 1:
                 for layer in in_reach:
-                    on_one_ground[layer].append((number, *blend.rows))
+                    on_one_ground[layer].append((number, next(iter(blend.rows))))
             elif in_reach:
                 self._add_on_grounds(block, batch, {layer: ring_shares[layer] for layer in in_reach})
         for layer, models in on_one_ground.items():
@@ -147,7 +147,7 @@ class FoldedAreas(Method):
 
     def _summed_over_models(self, layer: _Layer, models: Sequence[tuple[int, Ground]]) -> Floats:
         """A layer's weighted chances, [ring, level], under some batches' models, each on one ground."""
-        total = np.zeros((len(layer.edges_km) - 1, self.tables.level_count), np.float32)
+        total: np.ndarray = np.zeros((len(layer.edges_km) - 1, self.tables.level_count), np.float32)
         for number, ground in models:
             batch = self._batches[number]
             folded = self._folds.folded(batch.fold, ground, batch.cases)
@@ -187,7 +187,7 @@ def _earthquake_rates(
     """The annual rates in the rows of a batch's tables, plain and times their rankings: [2, site, case, row]."""
     ring_count = len(batch.fold.edges_km) - 1
     row_count = ring_count if spread is None else spread.shape[1]
-    rates = np.zeros((2, len(block.rows), len(batch.cases.distributions), row_count), np.float32)
+    rates: np.ndarray = np.zeros((2, len(block.rows), len(batch.cases.distributions), row_count), np.float32)
     for layer, (rings, shares) in ring_shares.items():
         shares = shares[:, : max(ring_count - rings.start, 0)]  # another of the term's models may reach farther
         rows = slice(rings.start, rings.start + shares.shape[1])

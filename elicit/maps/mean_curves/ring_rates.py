@@ -66,7 +66,7 @@ class RingDistances:
     @cached_property
     def matrix(self) -> Floats:
         """The shares as [ring, node], if they are the same for all sizes."""
-        matrix = np.zeros(self._shape, np.float32)
+        matrix: np.ndarray = np.zeros(self._shape, np.float32)
         matrix[self._distances.bins, self._distances.nodes] = self._distances.shares[0]
         return matrix
 

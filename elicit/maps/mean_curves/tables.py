@@ -130,7 +130,7 @@ class MapTables:
         if isinstance(setup, SuiteMean):
             return self._mean_table(setup, ground)
         choice = setup.choice
-        table = np.empty((len(setup.sizes), len(setup.grid.nodes_km), self.level_count), np.float32)
+        table: np.ndarray = np.empty((len(setup.sizes), len(setup.grid.nodes_km), self.level_count), np.float32)
         for measure, axis, span in zip(self.measures, self.axes, self.level_spans, strict=True):
             is_plain = not (choice.is_sharp or setup.logarithmic)
             if is_plain and (law := choice.normal_law(measure, setup.scenario(ground, ALL_NODES))):

@@ -59,7 +59,7 @@ class Folded:
 
     def chances(self, cases: int | slice = slice(None)) -> Floats:
         """Those of one case, [row, level], or by default of all."""
-        chances = np.left_shift(self._packed[cases], DROPPED_BITS, dtype=np.uint32).view(np.float32)
+        chances: np.ndarray = np.left_shift(self._packed[cases], DROPPED_BITS, dtype=np.uint32).view(np.float32)
         chances *= EXPONENT_OFFSET
         return chances
 

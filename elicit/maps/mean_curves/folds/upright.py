@@ -49,7 +49,7 @@ def upright_table(tables: MapTables, use: Use, area: DiffuseSource, ground: Grou
     places_km = np.concatenate([nodes_km, np.tile(tried_km, len(DIRECTIONS_TRIED) - 1)])
     directions = np.repeat(DIRECTIONS_TRIED, [len(nodes_km)] + [len(tried_km)] * (len(DIRECTIONS_TRIED) - 1))
 
-    table = np.zeros((size_count, len(nodes_km), tables.level_count), np.float32)
+    table: np.ndarray = np.zeros((size_count, len(nodes_km), tables.level_count), np.float32)
     for depth_km, depth_share in area.hypocentres(use.query):
         depths_km = np.array([depth_km])
         ruptures = RectangleRuptures(rectangles.placement, dip_deg, dimensions_km, depths_km, places_km, directions)
@@ -57,8 +57,8 @@ def upright_table(tables: MapTables, use: Use, area: DiffuseSource, ground: Grou
             earthquakes = RuptureScenarios(setup, model, ground, magnitudes, term.sizes)
             weights = np.broadcast_to(depth_share * model_weight * side_weights, size_count).tolist()
             for measure, axis, span in zip(tables.measures, tables.axes, tables.level_spans, strict=True):
-                laws = earthquakes.median_and_log_sigma(measure, ruptures)
-                laws = np.array([np.broadcast_to(values, ruptures.shape)[:, 0] for values in laws])
+                by_rupture = earthquakes.median_and_log_sigma(measure, ruptures)
+                laws = np.array([np.broadcast_to(values, ruptures.shape)[:, 0] for values in by_rupture])
                 at_nodes, turned = np.split(laws, [len(nodes_km)], axis=2)
                 change = turned.reshape(2, size_count, -1, len(tried_km)) - at_nodes[:, :, None, NODES_TRIED]
                 if np.abs(change).max() > MOST_CHANGE:

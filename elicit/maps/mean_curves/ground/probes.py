@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -87,7 +88,7 @@ class Probes:
 
     def _evaluated(self, ground: Ground) -> Floats:
         scenario = replace(self._scenario, ground=ground)
-        laws = np.empty((2, len(self._measures), len(self._choices), *self._shape), np.float32)
+        laws: np.ndarray = np.empty((2, len(self._measures), len(self._choices), *self._shape), np.float32)
         for row, measure in enumerate(self._measures):
             for column, choice in enumerate(self._choices):
                 predicted = choice.converted_from(measure, ground) or measure
@@ -118,7 +119,7 @@ def _earthquakes(setups: Sequence[MotionSetup]) -> Scenario:
 
     across_km = WIDTH_KM * math.cos(math.radians(DIP_DEG))
     ones = np.ones_like(distances_km)
-    geometry = {
+    geometry: dict[str, Any] = {
         "rjb_km": distances_km,
         "rrup_km": np.hypot(distances_km, TOP_KM),
         "repi_km": distances_km,
