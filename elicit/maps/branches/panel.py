@@ -94,9 +94,11 @@ class PanelBranches:
                 axes.append(printed_axis(study, measure))
                 means.append(np.zeros((len(sites), len(axes[-1]))))
             else:
-                levels = self._levels(index, np.nan_to_num(pooled_rates[index][rows]), is_whole=is_whole)
+                # Where the mean is in doubt, the level below stands in. It only guides the choice of levels.
+                mean_rates = np.nan_to_num(np.fmin.accumulate(pooled_rates[index], axis=1))
+                levels = self._levels(index, mean_rates[rows], is_whole=is_whole)
                 axes.append(self._curves[0].axes[index][levels])
-                means.append(np.nan_to_num(pooled_rates[index][:, levels]))
+                means.append(mean_rates[:, levels])
 
         bytes_per_site = self._bytes_per_site(axes, is_whole=is_whole)
         batch_count = min(math.ceil(len(rows) * bytes_per_site / BYTES_AT_ONCE + 1e-9), len(rows))

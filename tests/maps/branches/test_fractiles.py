@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from elicit.logic_tree.branching import TermRates
 from elicit.maps.branches.components import Components
+from elicit.maps.branches.panel import PanelBranches
 from elicit.maps.branches.pool import _tagged_fractiles
 from elicit.uncertainty import weighted
 from tests.builders import BOX, box, count, slope
@@ -65,6 +66,14 @@ def places(seed, vs30_range=(760, 760)):
 def test_sampled_and_enumerated_trees_are_pooled_as_at_a_site(tmp_path, rules):
     responses = {"A": SAMPLED, "B": ENUMERATED}
     assert_agree(tmp_path, responses, places(1), fractiles=FRACTILES, return_periods=[300, 100_000], **rules)
+
+
+def test_the_first_components_and_levels_serve_beside_an_area_that_is_only_just_in_reach(tmp_path, monkeypatch):
+    monkeypatch.setattr(PanelBranches, "leaves_out_anything", False)  # so that no node is computed again
+    far = {"Zone": "far", "Geometry": box(-88.42, 34, -87, 36)}
+    sheets = SAMPLED | {"Zones": [SAMPLED["Zones"][0], far], "Recurrence": [count("all", Low=30, High=90), slope()]}
+    del sheets["Self-ranking"]
+    assert_agree(tmp_path, {"A": sheets}, [(-90, 35, 760), (-90.02, 35, 760)], fractiles=FRACTILES, max_distance=150)
 
 
 def test_an_enumerated_tree_on_ground_that_varies(tmp_path):
