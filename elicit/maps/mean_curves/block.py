@@ -97,18 +97,27 @@ class Block:
 
     def summed(self, kinds: slice = slice(None)) -> Floats:
         """The rate, and the sum over the zones of their rate times their self-ranking, as [2 kinds, site, level]."""
+        return self._summed_with_errors(kinds)[0]
+
+    def _summed_with_errors(self, kinds: slice) -> tuple[Floats, Floats]:
+        """The result of `summed`, and how far off its first kind may be for the shifts of ground, [1, site, level]."""
         curves = self._on_own_ground[kinds].copy()
+        errors = np.zeros_like(curves[:1])
         for blend, by_ground in self._on_tabulated_ground.items():
             for ground, on_ground in by_ground.items():
                 with costing(Feature.GROUNDS):
-                    curves[:, blend.rows[ground]] += blend.part_from(ground, on_ground[kinds])
-        return np.maximum(curves, 0)
+                    part, part_errors = blend.part_from(ground, on_ground[kinds])
+                    curves[:, blend.rows[ground]] += part
+                    errors[0, blend.rows[ground]] += part_errors
+        return np.maximum(curves, 0), errors
 
     def curves(self) -> Floats:
-        """The same as `summed`, but NaN where the `errors` matter."""
-        curves = self.summed()
+        """The same as `summed`, but NaN where the `errors` matter, or those of a shift."""
+        curves, errors = self._summed_with_errors(slice(None))
         if "errors" in vars(self):
-            self._blank_out(curves, self.errors.summed(slice(1)))
+            errors += self.errors.summed(slice(1))
+        if errors.any():
+            self._blank_out(curves, errors)
         return curves
 
     def _blank_out(self, curves: Floats, errors: Floats) -> None:

@@ -11,7 +11,8 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground, Site
 from elicit.maps.mean_curves.ground.blend import GroundBlend, Part
 from elicit.maps.mean_curves.tables import MapTables
-from tests.builders import BOX, count, slope, write_panel
+from tests.builders import BOX, box, count, slope, write_panel
+from tests.maps.both_ways import both_ways
 
 NODE_COUNT = 150
 # On either side of the jumps of site classes and of hard rock, and at kinks.
@@ -55,6 +56,18 @@ def test_nodes_agree_with_sites_from_a_few_tables(tmp_path, motion, options):
     assert_allclose(model.values(some)[..., -1], exact[..., -1], rtol=0.004)
 
 
+def test_the_end_of_a_truncated_curve_is_not_smoothed_by_a_shift(tmp_path):
+    random = np.random.default_rng(3)
+    places = [(round(random.uniform(-90, -89.5), 3), 35, round(np.exp(random.uniform(5.3, 7.2)))) for _ in range(12)]
+    sheets = {
+        "Zones": [{"Zone": "small", "Geometry": box(-90.05, 34.95, -89.95, 35.05)}],
+        "Recurrence": [count("small", 20), slope()],
+        "Ground motion": [{"Model": "BooreEtAl2014", "Truncation": 2.5}],
+    }
+    quick, exact, _ = both_ways(tmp_path, {"A": sheets}, places, **SETTINGS)
+    assert_allclose(quick, exact, rtol=0.005)
+
+
 def test_site_classes_that_only_shift_the_motion_need_one_table(tmp_path):
     _, model = mapped(tmp_path, {"Model": "AkkarBommer2010"})
     (curves,) = model.curves
@@ -75,7 +88,7 @@ def test_a_blend_shifts_and_weights_its_curves():
     shifts = np.array([[0.5], [-0.33], [0.0]])
     blend = GroundBlend(tables, [[Part(Ground(), np.array([0.25]), shift)] for shift in shifts])
     curves = np.tile(np.exp(-np.exp(axis / 2)), (3, 1))
-    part = blend.part_from(Ground(), curves)
+    (part,), _ = blend.part_from(Ground(), curves[None])
     expected = 0.25 * interpolated_rates(axis[1:], curves[:, 1:], axis[1:] - shifts)
     assert_allclose(part[:, 7:-6], expected[:, 6:-6], rtol=1e-6)
     assert np.isnan(part[0, 1]) and np.isnan(part[1, -1])

@@ -51,19 +51,25 @@ class GroundBlend:
             self.places[ground][rows] = np.arange(len(rows))
         self.is_exact = all((self.weights[ground] == 1).all() and not self.shifts[ground].any() for ground in served)
 
-    def part_from(self, ground: Ground, curves: Floats) -> Floats:
-        """What the curves on one ground, [..., site served, level], add to those on the sites' own. NaN if unknown."""
+    def part_from(self, ground: Ground, curves: Floats) -> tuple[Floats, Floats]:
+        """What the curves on one ground add to those on the sites' own, and how far off the shift may leave the first.
+
+        `curves` and the part are [kind, site served, level], with NaN where it is not known. The errors are rates,
+        [site served, level]. They are large where a curve plunges, as it does near the end of truncated scatter.
+        """
         part = np.array(curves, dtype=float)
+        errors = np.zeros(part.shape[1:])
         tables = self._tables
         for span, axis, shifts in zip(tables.level_spans, tables.axes, self.shifts[ground].T, strict=True):
             if shifts.any():
-                rates = part[..., span][..., 1:]  # the first level lies below any motion, whatever the ground
-                rates[:] = _shifted(rates, shifts / (axis[2] - axis[1]))
-        return part * tables.by_level(self.weights[ground])
+                levels = slice(span.start + 1, span.stop)  # the first lies below any motion, whatever the ground
+                part[..., levels], errors[:, levels] = _shifted(part[..., levels], shifts / (axis[2] - axis[1]))
+        weights = tables.by_level(self.weights[ground])
+        return part * weights, errors * weights
 
 
-def _shifted(rates: Floats, steps: Floats) -> Floats:
-    """Moves curves, [..., site, level], up their even levels by so many steps, [site].
+def _shifted(rates: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    """Moves curves, [kind, site, level], up their even levels by so many steps, [site]. Gives the first's errors too.
 
     This is `interpolated_rates`, but several times quicker since each curve has the same weights at all its levels.
     """
@@ -85,4 +91,8 @@ def _shifted(rates: Floats, steps: Floats) -> Floats:
     ln_cubic += (u + 1) * u * (u - 1) / 6 * ln_points[..., 3:]
     below, above = points[..., 1:-2], points[..., 2:-1]
     cubic = np.clip(np.exp(ln_cubic), above, below)
-    return np.where(points[..., 3:] > NO_RATE, cubic, below + u * (above - below))
+    is_cubic = points[..., 3:] > NO_RATE
+    # The cubic lies between two parabolas, one through each neighbour. A straight line may be off by all its fall.
+    between_parabolas = u * (1 - u) / 2 * np.abs(np.diff(ln_points[0], 3)) * cubic[0]
+    errors = np.where(is_cubic[0], between_parabolas, np.where(u > 0, below[0] - above[0], 0))
+    return np.where(is_cubic, cubic, below + u * (above - below)), errors
