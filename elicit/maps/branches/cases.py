@@ -75,7 +75,8 @@ class Case:
             method.add_rates(blocks)
         errors = blocks.errors.summed()[0]
         for model, block in blocks.by_model.items():
-            yield model, on_levels(self.curves.tables, block.summed()[0], errors, axes)
+            (rates,), (shift_errors,) = block.with_shift_errors(slice(1))
+            yield model, on_levels(self.curves.tables, rates, errors + shift_errors, axes)
 
 
 def cases_of(curves: MapCurves, branches: Sequence[MeasureBranches]) -> tuple[list[Case], list[Use]]:

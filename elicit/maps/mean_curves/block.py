@@ -97,9 +97,9 @@ class Block:
 
     def summed(self, kinds: slice = slice(None)) -> Floats:
         """The rate, and the sum over the zones of their rate times their self-ranking, as [2 kinds, site, level]."""
-        return self._summed_with_errors(kinds)[0]
+        return self.with_shift_errors(kinds)[0]
 
-    def _summed_with_errors(self, kinds: slice) -> tuple[Floats, Floats]:
+    def with_shift_errors(self, kinds: slice = slice(None)) -> tuple[Floats, Floats]:
         """The result of `summed`, and how far off its first kind may be for the shifts of ground, [1, site, level]."""
         curves = self._on_own_ground[kinds].copy()
         errors = np.zeros_like(curves[:1])
@@ -113,7 +113,7 @@ class Block:
 
     def curves(self) -> Floats:
         """The same as `summed`, but NaN where the `errors` matter, or those of a shift."""
-        curves, errors = self._summed_with_errors(slice(None))
+        curves, errors = self.with_shift_errors()
         if "errors" in vars(self):
             errors += self.errors.summed(slice(1))
         if errors.any():
