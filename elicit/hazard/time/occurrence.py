@@ -9,6 +9,8 @@ from scipy.special import betaincinv
 from elicit.arrays import Floats
 
 ALMOST_SURE = 1 - 1e-12
+MOST_LEVELS = 2000
+LN_CHANCES = np.linspace(-20, 0, 401)  # a straight line between two errs by about 0.05²/8, or 0.03 %
 
 
 class Occurrence(ABC):
@@ -149,7 +151,14 @@ class GammaBeta(Occurrence):
         alpha = mean_shares * self.concentration
         beta = (1 - mean_shares) * self.concentration
         p = betaincinv(alpha + 1, beta, (nodes[:, None] + 1) / 2)  # [node, band]
-        mean_exceedances = p[..., None] * kernel * all_expected  # [node, band, level]
-        poe_given_p = -np.expm1(-self.count * np.log1p(mean_exceedances / self.count))
-        poe_by_band = np.einsum("k,km,kml->ml", weights / 2, mean_shares / p, poe_given_p)
-        return minus_ln_complement(poe_by_band).sum(axis=0)
+
+        def by_band(q: Floats) -> Floats:
+            mean_exceedances = p[..., None] * q * all_expected  # [node, band, level]
+            poe_given_p = -np.expm1(-self.count * np.log1p(mean_exceedances / self.count))
+            return minus_ln_complement(np.einsum("k,km,kml->ml", weights / 2, mean_shares / p, poe_given_p))
+
+        if kernel.shape[1] <= MOST_LEVELS:
+            return by_band(kernel).sum(axis=0)
+        # For so many levels, each band's term over q, which is smooth in ln q, is interpolated.
+        by_ratio = zip(kernel, by_band(np.exp(LN_CHANCES)) / np.exp(LN_CHANCES), strict=True)
+        return np.sum([q * np.interp(np.log(q.clip(1e-30)), LN_CHANCES, ratios) for q, ratios in by_ratio], axis=0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.binning import Deposit
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS
@@ -43,24 +43,25 @@ def shares_by_query(
 def _at_points(ruptures: BlockRuptures, query: RuptureQuery, factor: float) -> Iterator[BlockShares]:
     """The shares of some of a fault's ruptures in the query's distance, times a factor."""
     by_size = (factor * ruptures.quadrature.by_size).astype(np.float32)
-    class_count, site_count = by_size.shape[1], len(ruptures.rows)
+    site_count = len(ruptures.rows)
     distance_km = getattr(ruptures, DISTANCE_FIELDS[query.metric]).swapaxes(1, 2)  # [strip, place, site]
     position = np.minimum(np.arcsinh(distance_km / KNEE_KM) / query.grid.step, len(query.grid.nodes_km) - 1.01)
-    first_node = int(position.min())
-    rows = ruptures.quadrature.strips.classes[:, None, None] + class_count * np.arange(site_count)
-    deposit = Deposit(
-        np.broadcast_to(rows, position.shape).ravel(), site_count * class_count, position.ravel() - first_node
-    )
-    for depth_km, shares in _by_depth(ruptures) if query.by_depth else [(None, ruptures.shares)]:
-        by_class = deposit.total(np.broadcast_to(shares, ruptures.shape).swapaxes(1, 2).ravel())
-        by_class = by_class.astype(np.float32).reshape(site_count, class_count, -1)
-        yield BlockShares(ruptures.rows, by_size @ by_class, first_node, depth_km)
+    all_shares = np.broadcast_to(ruptures.shares, ruptures.shape).swapaxes(1, 2)
+    for depth_km, strips, shares in (
+        _by_depth(ruptures, all_shares) if query.by_depth else [(None, slice(None), all_shares)]
+    ):
+        classes, class_of_strip = np.unique(ruptures.quadrature.strips.classes[strips], return_inverse=True)
+        first_node = int(position[strips].min())
+        rows = np.broadcast_to(class_of_strip[:, None, None] + len(classes) * np.arange(site_count), shares.shape)
+        deposit = Deposit(rows.ravel(), site_count * len(classes), position[strips].ravel() - first_node)
+        by_class = deposit.total(shares.ravel()).astype(np.float32).reshape(site_count, len(classes), -1)
+        yield BlockShares(ruptures.rows, by_size[:, classes] @ by_class, first_node, depth_km)
 
 
-def _by_depth(ruptures: BlockRuptures) -> Iterator[tuple[float, Floats]]:
-    """Each node of DEPTHS that has foci, with the ruptures' shares at it."""
-    position = DEPTHS.position(ruptures.depth_km)
+def _by_depth(ruptures: BlockRuptures, shares: Floats) -> Iterator[tuple[float, Indices | slice, Floats]]:
+    """Each node of DEPTHS that has foci, with the strips that have them and their shares, [strip, place, site]."""
+    position = DEPTHS.position(ruptures.depth_km).swapaxes(1, 2)
     for node in range(int(position.min()), int(position.max()) + 2):
         part_at_node = np.maximum(1 - np.abs(position - node), 0)
-        if part_at_node.any():
-            yield float(DEPTHS.nodes_km[node]), ruptures.shares * part_at_node
+        if len(strips := np.flatnonzero(part_at_node.any(axis=(1, 2)))):
+            yield float(DEPTHS.nodes_km[node]), strips, shares[strips] * part_at_node[strips]

@@ -1,7 +1,8 @@
 """The chances of exceedance at a block of sites under each model apart, even if it is one of a suite."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.block_shares import BlockShares
 from elicit.maps.mean_curves.method import Use
-from elicit.maps.mean_curves.tables import MapTables, SuiteMean, choices_of
+from elicit.maps.mean_curves.tables import MapTables, SuiteMean
 
 CACHE_BYTES = 100e6
 NEGLIGIBLE = 1e-18  # the product of two smaller chances leaves single precision's normal range, which is very slow
@@ -70,12 +71,15 @@ class ModelChances:
         rows : [site]
             The sites' rising indices in that block.
         """
-        width = self._tables.level_count * len(choices_of(use.setup))
+        setup = use.setup
+        if not isinstance(setup, SuiteMean):
+            by_site = self._of_one_model(use, ground, mixtures, parts, rows)
+            return lambda sites: by_site[:, sites].reshape(len(mixtures), -1)
+        width = self._tables.level_count * len(setup.choices)
+        table_of = partial(self._table, setup, use.term.sizes, ground, width)
         products = []  # the mixtures' shares in a table, the table, and the sites' shares at its nodes
-        for depth_km, size_count in dict.fromkeys((part.depth_km, part.shares.shape[1]) for part in parts):
-            alike = [part for part in parts if (part.depth_km, part.shares.shape[1]) == (depth_km, size_count)]
-            shares = _at_rows(alike, rows, len(use.query.grid.nodes_km))
-            table_of = partial(self._table, use, ground, depth_km, width)
+        for _, shares in _gathered(parts, rows, len(setup.grid.nodes_km)):
+            size_count = shares.shape[1]
             if size_count == 1:  # all sizes have the same distances, so they are mixed first
                 pairs = zip(np.eye(len(mixtures)), mixtures, strict=True)
                 products += [(only_it, table_of(mixture), shares[:, 0]) for only_it, mixture in pairs]
@@ -95,19 +99,29 @@ class ModelChances:
 
         return at
 
-    def _table(self, use: Use, ground: Ground, depth_km: float | None, width: int, mixture: Floats) -> _MixtureTable:
-        setup = use.setup
-        size_rows, shares = setup.size_array.searchsorted(use.term.sizes[mixture > 0]), mixture[mixture > 0]
+    def _of_one_model(
+        self, use: Use, ground: Ground, mixtures: Floats, parts: Sequence[BlockShares], rows: Indices
+    ) -> np.ndarray:
+        """The chances as [mixture, site, level]. Only the sizes that occur at each focal depth are tabulated."""
+        sizes = use.term.sizes
+        by_size = np.zeros((len(sizes), len(rows), self._tables.level_count), np.float32)
+        for depth_km, shares in _gathered(parts, rows, len(use.setup.grid.nodes_km)):
+            occurs = np.broadcast_to(shares.any(axis=(0, 2)), sizes.shape)
+            if occurs.any():
+                table = self._tables.tabulate(replace(use.setup, sizes=tuple(sizes[occurs].tolist())), ground, depth_km)
+                by_size[occurs] += (shares if occurs.all() else shares[:, occurs]).swapaxes(0, 1) @ table
+        return np.tensordot(mixtures.astype(np.float32), by_size, 1)
+
+    def _table(self, setup: SuiteMean, sizes: Floats, ground: Ground, width: int, mixture: Floats) -> _MixtureTable:
+        size_rows = setup.size_array.searchsorted(sizes[mixture > 0])
+        shares = mixture[mixture > 0].astype(np.float32)  # so that mixtures which differ by rounding share a table
 
         def make() -> _MixtureTable:
-            shape = len(setup.grid.nodes_km), width
-            if isinstance(setup, SuiteMean):
-                laws = [self._suite_laws(setup, ground, measure) for measure in range(len(self._tables.measures))]
-                return _MixtureTable(shape, partial(_of_suite, laws, self._tables.axes, size_rows, shares, width))
-            table = self._tables.exceedance(setup, ground, depth_km)
-            return _MixtureTable(shape, lambda nodes: np.tensordot(shares, table[size_rows[:, None], nodes], 1))
+            laws = [self._suite_laws(setup, ground, measure) for measure in range(len(self._tables.measures))]
+            at_nodes = partial(_of_suite, laws, self._tables.axes, size_rows, shares, width)
+            return _MixtureTable((len(setup.grid.nodes_km), width), at_nodes)
 
-        return self._mixtures.get((setup, ground, depth_km, size_rows.tobytes(), shares.round(12).tobytes()), make)
+        return self._mixtures.get((setup, ground, size_rows.tobytes(), shares.tobytes()), make)
 
     def _suite_laws(self, setup: SuiteMean, ground: Ground, measure: int) -> SuiteLaws:
         def make() -> SuiteLaws:
@@ -119,7 +133,7 @@ class ModelChances:
 
 
 def _of_suite(
-    laws: Sequence[SuiteLaws], axes: Sequence[Floats], size_rows: Indices, shares: Floats, width: int, nodes: Indices
+    laws: Sequence[SuiteLaws], axes: Sequence[Floats], size_rows: Indices, shares: Singles, width: int, nodes: Indices
 ) -> np.ndarray:
     """The chances of a mixture of sizes under each model of a suite, [node, level by model]."""
     chances = np.zeros((len(nodes), width), np.float32)
@@ -129,11 +143,15 @@ def _of_suite(
     return chances
 
 
-def _at_rows(parts: Sequence[BlockShares], rows: Indices, node_count: int) -> Singles:
-    """The sum of parts that have the same sizes, at some rising rows of their block: [site, size or 1, node]."""
-    shares = np.zeros((len(rows), parts[0].shares.shape[1], node_count), np.float32)
+def _gathered(parts: Sequence[BlockShares], rows: Indices, node_count: int) -> Iterator[tuple[float | None, Singles]]:
+    """Each focal depth, with the sum of its parts at some rising rows of their block: [site, size or 1, node]."""
+    alike: dict[tuple[float | None, int], list[BlockShares]] = defaultdict(list)
     for part in parts:
-        places = rows.searchsorted(part.rows).clip(max=len(rows) - 1)
-        is_wanted = rows[places] == part.rows
-        shares[places[is_wanted], :, part.nodes] += part.shares[is_wanted]
-    return shares
+        alike[part.depth_km, part.shares.shape[1]].append(part)
+    for (depth_km, size_count), at_depth in alike.items():
+        shares = np.zeros((len(rows), size_count, node_count), np.float32)
+        for part in at_depth:
+            places = rows.searchsorted(part.rows).clip(max=len(rows) - 1)
+            is_wanted = rows[places] == part.rows
+            shares[places[is_wanted], :, part.nodes] += part.shares[is_wanted]
+        yield depth_km, shares
