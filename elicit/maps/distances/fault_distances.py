@@ -22,6 +22,7 @@ from elicit.maps.distances.fixed_windows import FixedWindows
 
 CELLS_AT_ONCE = 150_000
 CACHE_BYTES = 150e6
+WIDEST_KM = 50.0  # on a wider plane, floating ruptures need far more even points than a mesh about each site has
 SURVEY_KM = 8.0  # between the sections from which a site's distance is first judged
 CLOSEST_KM = 1.0  # sites within twice this share the closest points
 
@@ -34,6 +35,8 @@ def weighted_faults(source: Source, query: RuptureQuery) -> list[tuple[Fault, fl
     if not isinstance(source, Faults) or source.spacing_km or query.grid.step < FINE_STEP:
         return []
     if any(fault.uneven or fault.foci != CENTRED for fault in source.faults):
+        return []
+    if any(fault.scaling and fault.surface.width_km > WIDEST_KM for fault in source.faults):
         return []
     total_length_km = sum(fault.surface.length_km for fault in source.faults)
     return [(fault, fault.surface.length_km / total_length_km) for fault in source.faults]
