@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from elicit.hazard.geometry import sphere
 from elicit.hazard.geometry.sectors import SectorOutline
 from elicit.hazard.sources.polar_grid import RING_STEP, PolarGrid
+from elicit.maps.mean_curves import striking_areas
 from elicit.maps.strikes.fan_shares import fan_shares
 from elicit.maps.strikes.fans import Fan
 from tests.builders import box, count, slope
@@ -72,11 +73,17 @@ def test_a_strike_agrees_with_sites(tmp_path, zone, model):
     assert_agree(tmp_path, {"A": expert([zone], model, 6.8)}, PLACES, **SETTINGS)
 
 
-def test_experts_who_share_tables_keep_their_own_strikes_and_sizes(tmp_path):
+@pytest.mark.parametrize("most_tables", [0, 100], ids=["size by size", "folded"])
+def test_experts_who_share_tables_keep_their_own_strikes_and_sizes(tmp_path, monkeypatch, most_tables):
+    monkeypatch.setattr(striking_areas, "MOST_TABLES", most_tables)
     responses = {
         "A": expert([finite(OUTLINE, 0, 45), finite(box(9, 60, 10, 61), 90, 45)], "BooreEtAl2014", 6.5, 3),
         "B": expert([finite(OUTLINE, 120, 45)], "BooreEtAl2014", 7, 3),
     }
+    responses["A"]["Maximum"] = [{"Zone": "z0", "Best": 6.2}, {"Zone": "z1", "Best": 6.9}]
+    responses["A"]["Self-ranking"] = [
+        {"Zone": zone, "Zonation": rank, "Maximum": rank, "Recurrence": rank} for zone, rank in (("z0", 2), ("z1", 9))
+    ]
     assert_agree(tmp_path, responses, [*PLACES[:3], (11.5, 60.42, 300)], **SETTINGS)
 
 

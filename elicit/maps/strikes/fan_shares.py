@@ -15,6 +15,7 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.geometry import sphere
 from elicit.hazard.geometry.sectors import Pieces, SectorOutline
 from elicit.hazard.sources.rectangles import Strikes
+from elicit.maps.mean_curves.cut_off import WELL_WITHIN, ring_changes
 from elicit.maps.strikes.fans import Fan
 
 SITES_AT_ONCE = 48  # few enough that they see an area in much the same rings
@@ -39,17 +40,15 @@ class FanShares(NamedTuple):
         """The shares at those of its sites that are among some rows."""
         return self._only(np.isin(self.rows, rows))
 
-    def beyond(self, ring_count: int) -> "FanShares":
-        """The shares at those of its sites that have none of the area in so many of the first rings."""
-        return self._only(~self.shares[:, : max(ring_count - self.first_ring, 0)].any(axis=(1, 2)))
-
-    def in_rings(self, rings: range) -> Floats:
-        """The shares in the last rings of the fan, [site, ring, direction]."""
-        shares = np.zeros((len(self.rows), len(rings), self.shares.shape[2]), np.float32)
-        known = self.shares[:, max(rings.start - self.first_ring, 0) :]
-        start = max(self.first_ring - rings.start, 0)
-        shares[:, start : start + known.shape[1]] = known
-        return shares
+    def cut_changes(self, fan: Fan) -> tuple[Indices, Floats]:
+        """The rows that the area only just reaches, and its outer `ring_changes`: [site, ring, direction]."""
+        inner_ring_count = int(fan.rings_km.searchsorted(WELL_WITHIN * fan.all_count_km))
+        only_just = self._only(~self.shares[:, : max(inner_ring_count - self.first_ring, 0)].any(axis=(1, 2)))
+        first_outer = len(fan.rings_km) - len(fan.outer_rings_km) - self.first_ring  # among its own rings
+        known = only_just.shares[:, max(first_outer, 0) :]
+        shares = np.zeros((len(known), len(fan.outer_rings_km), known.shape[2]), np.float32)
+        shares[:, max(-first_outer, 0) :][:, : known.shape[1]] = known
+        return only_just.rows, ring_changes(shares, 1)
 
     def _only(self, is_wanted: np.ndarray) -> "FanShares":
         return self if is_wanted.all() else FanShares(self.rows[is_wanted], self.first_ring, self.shares[is_wanted])

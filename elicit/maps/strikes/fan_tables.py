@@ -97,6 +97,7 @@ class FanTables:
 
     def __init__(self, tables: MapTables) -> None:
         self._tables = tables
+        self.level_count = tables.level_count
         self._normal_chances = NormalChances()
         self._by_size: ByteCache[Floats] = ByteCache(SIZE_CACHE_BYTES, lambda table: table.nbytes)
         self._by_area: ByteCache[Floats] = ByteCache(AREA_CACHE_BYTES, lambda table: table.nbytes, keeps_first=True)
@@ -112,15 +113,18 @@ class FanTables:
         key = plane.key, motion, models[0][0].term.exact_sizes, size_shares.tobytes()
         return self._by_area.get(key, partial(self._fold, plane, models, fan, size_shares))
 
+    def of_size(self, plane: Plane, models: Models, size_row: int) -> Floats:
+        """The weighted chance that an earthquake of one size exceeds each level, on that size's fan."""
+        fan, key = self._fan_and_key(plane, models, size_row)
+        return self._by_size.get(key, partial(self._of_size, plane, models, size_row, fan))
+
     def preparations(self, plane: Plane, models: Models, fan: Fan) -> Iterator[Callable[[], object]]:
         """Yields calls that threads can share: for each size that no earlier call has, and then for `chances`."""
         for size_row in np.flatnonzero(_size_shares(models)).tolist():
-            size_fan, key = self._fan_and_key(plane, models, size_row)
+            _, key = self._fan_and_key(plane, models, size_row)
             if key not in self._prepared:
                 self._prepared.add(key)
-                yield partial(
-                    self._keep, self._by_size.get, key, partial(self._of_size, plane, models, size_row, size_fan)
-                )
+                yield partial(self._keep, self.of_size, plane, models, size_row)
         yield partial(self._keep, self.chances, plane, models, fan)
 
     @staticmethod
@@ -132,8 +136,8 @@ class FanTables:
         """Adds up the sizes, each on a fan no finer than it needs."""
         by_fan: dict[Fan, Floats] = {}
         for size_row in np.flatnonzero(size_shares).tolist():
-            size_fan, key = self._fan_and_key(plane, models, size_row)
-            chances = self._by_size.get(key, partial(self._of_size, plane, models, size_row, size_fan))
+            size_fan = plane.fan([use for use, _ in models], size_row)
+            chances = self.of_size(plane, models, size_row)
             by_fan[size_fan] = by_fan.get(size_fan, 0) + size_shares[size_row] * chances
         table = np.zeros((*fan.shape, self._tables.level_count), np.float32)
         for size_fan, chances in by_fan.items():

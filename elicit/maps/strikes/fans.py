@@ -99,6 +99,11 @@ class Fan:
         by_ring, by_direction = self._sharpening
         return np.tensordot(by_ring, by_direction @ table, 1)
 
+    def from_coarser(self, coarser: "Fan") -> tuple[Floats, Floats]:
+        """The matrices, [ring, its ring] and [direction, its direction], that resample a table and sharpen it."""
+        by_ring, by_direction = _resampling(coarser, self)
+        return self._sharpening[0] @ by_ring, self._sharpening[1] @ by_direction
+
     @cached_property
     def _sharpening(self) -> tuple[Floats, Floats]:
         by_ring = _sharpening(self.rings_km**2)  # an area is shared between rings by its distance squared
