@@ -7,16 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats, Indices
-from elicit.hazard.measures import Measure
 from elicit.logic_tree.branching import Branching
 from elicit.logic_tree.tree import LogicTree
 from elicit.maps.branches.components import Components
 from elicit.maps.branches.size_kernels import Kernel
+from elicit.panel.study.settings import Study
 
 # What the components that are left out of a term may add to a branch, as a share of the least rate that matters at a
 # level. It decides only how often a node is computed again: the sum of the true bounds is checked for every value.
 TERM_TOLERANCE = 0.001
 SPREAD = 40  # a fractile is seldom below the mean over this
+WIDEST_TAIL = 0.1  # of the samples, over which the error of the components is bounded
 ALL_BRANCHES = (-1, -1)  # in place of a group and a model
 VALUES_AT_ONCE, MOST_SITES_AT_ONCE = 2_000_000, 6
 
@@ -37,7 +38,7 @@ class MeasureBranches:
         The branches in the order of the first group's models.
     """
 
-    def __init__(self, tree: LogicTree, earlier: "MeasureBranches | None", *, keeps_ties: bool) -> None:
+    def __init__(self, tree: LogicTree, earlier: "MeasureBranches | None", study: Study) -> None:
         branching: Branching = tree.branching
         self.tree = tree
         self.weights = branching.weights
@@ -50,8 +51,14 @@ class MeasureBranches:
         else:
             factored = branching.factored_rates()
             self.whole = self.ranked = {index: Components.whole(rates) for index, rates in factored.items()}
+            keeps_ties = study.fractile_rule == "interpolated" and bool(study.fractiles)  # the rule reads them
             if self.sampled or not keeps_ties:
-                self.ranked = {i: Components.ranked(rates, tree.terms[i].sizes) for i, rates in factored.items()}
+                tail_weight = (
+                    min(WIDEST_TAIL, *(min(p, 1 - p) for p in (0.5, *study.fractiles))) if self.sampled else None
+                )
+                self.ranked = {
+                    i: Components.ranked(rates, tree.terms[i].sizes, tail_weight) for i, rates in factored.items()
+                }
         distinct = {chosen.tobytes(): chosen for chosen in branching.chosen_models.values()}
         self.choices = list(distinct.values())
         group_of_choice = {choice: group for group, choice in enumerate(distinct)}
@@ -60,15 +67,15 @@ class MeasureBranches:
         self.order = np.argsort(self.choices[0] if self.choices else self.weights, kind="stable")
 
 
-def branches_by_measure(tree: LogicTree, measures: Sequence[Measure], *, keeps_ties: bool) -> list[MeasureBranches]:
-    """An expert's branches for each measure. `keeps_ties` leaves an enumerated tree whole, so that ties stay so."""
+def branches_by_measure(tree: LogicTree, study: Study) -> list[MeasureBranches]:
+    """An expert's branches for each measure."""
     by_measure: list[MeasureBranches] = []
-    for measure in measures:
+    for measure in study.imts:
         earlier = by_measure[-1] if by_measure else None
         if earlier and not tree.opinion.weighs_by_measure:
             by_measure.append(earlier)
         else:
-            by_measure.append(MeasureBranches(tree.for_measure(measure), earlier, keeps_ties=keeps_ties))
+            by_measure.append(MeasureBranches(tree.for_measure(measure), earlier, study))
     return by_measure
 
 
@@ -170,7 +177,7 @@ class BranchRates:
         self._errors[ALL_BRANCHES] += errors
 
     def errors(self) -> Floats:
-        """How far any branch's annual rate may be out for its rings and the components left out, [site, level]."""
+        """How far the branches' annual rates may be out for its rings and the components left out, [site, level]."""
         by_group: dict[int, Floats] = {}
         for (group, _), of_model in self._errors.items():
             by_group[group] = np.maximum(by_group.get(group, 0.0), of_model)  # a branch has one model of each group

@@ -28,12 +28,15 @@ class Components:
         With None, each size is a component. If it `is_ranked`, it may go on past the components that have loadings.
     is_ranked
         Whether no loading exceeds 1 in size, and the components come in the order in which they matter to the hazard.
+    tail_loadings : [component]
+        For ranked samples, the most that the root mean square of a loading can be in a tail of the branches.
     """
 
     rows: Indices
     loadings: Floats
     basis: Floats | None
     is_ranked: bool = False
+    tail_loadings: Floats | None = None
 
     @classmethod
     def whole(cls, rates: TermRates) -> "Components":
@@ -41,10 +44,11 @@ class Components:
         return cls(rates.rows, rates.loadings.T, rates.basis)
 
     @classmethod
-    def ranked(cls, rates: TermRates, sizes: Floats) -> "Components":
+    def ranked(cls, rates: TermRates, sizes: Floats, tail_weight: float | None = None) -> "Components":
         """The principal components of the hazard that the rates give with typical kernels.
 
-        Those kernels decide only how few components will do. `hazard` bounds the error with the real ones.
+        Those kernels decide only how few components will do. `hazard` bounds the error with the real ones: in
+        every branch, or with a `tail_weight` in the mean over any branches that make up so much of the samples.
         """
         loadings = rates.loadings.astype(float)
         if loadings.shape[1] <= FEW_COLUMNS or not loadings.any():
@@ -69,6 +73,7 @@ class Components:
             (principal / peaks)[:MOST_COMPONENTS].astype(np.float32),
             (peaks * (rotation.T @ orthonormal_basis)).astype(np.float32),
             is_ranked=True,
+            tail_loadings=(1 / np.sqrt(tail_weight * len(loadings)) / peaks[:, 0]).astype("f") if tail_weight else None,
         )
 
     def if_one_form(self) -> "Components | None":
@@ -92,14 +97,18 @@ class Components:
         rates : [component, case]
             Annual rates, for the first of `loadings`.
         error : [case]
-            No branch errs by more, since it is the sum of the sizes of the components that are left out.
+            No branch errs by more than the sum of the sizes of the components that are left out. A fractile of samples
+            rests on many branches, so it takes the root of their sum of squares, which bounds a tail's mean error.
         """
         rates = kernel if self.basis is None else self.basis @ kernel
         if not self.is_ranked:
             return rates, 0.0
         sizes_of_rates = np.abs(rates)
         is_left_out = np.triu(np.ones((len(self.loadings) + 1, len(rates)), np.float32))
-        errors = is_left_out @ sizes_of_rates  # [components kept, case]
+        if self.tail_loadings is None:
+            errors = is_left_out @ sizes_of_rates  # [components kept, case]
+        else:  # the loadings are orthogonal
+            errors = np.sqrt((is_left_out * self.tail_loadings**2) @ np.square(rates))
         is_enough = (errors <= tolerances).all(axis=1)
         count = int(is_enough.argmax()) if is_enough.any() else len(self.loadings)
         return rates[:count], errors[count] + ROUNDING * sizes_of_rates[0]

@@ -53,8 +53,7 @@ class PanelBranches:
     def __init__(self, curves: Sequence[MapCurves], study: Study) -> None:
         self._curves = curves
         self._study = study
-        keeps_ties = study.fractile_rule == "interpolated" and bool(study.fractiles)
-        self._branches = [branches_by_measure(expert.tree, study.imts, keeps_ties=keeps_ties) for expert in curves]
+        self._branches = [branches_by_measure(expert.tree, study) for expert in curves]
         self._cases = list(map(cases_of, curves, self._branches))
         self._tables = KernelTables(curves[0].grounds)
 

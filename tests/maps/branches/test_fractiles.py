@@ -112,6 +112,11 @@ def test_no_branch_errs_by_more_than_the_bound_on_the_components_left_out():
     assert (np.abs(components.loadings[: len(hazard)].T @ hazard - exact) <= bound).all()
     assert (bound <= 0.31 * exact.mean(axis=0)).all()
 
+    of_samples = Components.ranked(TermRates(np.arange(500), rates, None), sizes, tail_weight=0.05)
+    hazard, bound = of_samples.hazard(kernel, 0.1 * exact.mean(axis=0))
+    errors = np.abs(of_samples.loadings[: len(hazard)].T @ hazard - exact)
+    assert (np.sort(errors, axis=0)[-25:].mean(axis=0) <= bound).all()
+
 
 def test_fractiles_by_tags_are_those_by_weights():
     random = np.random.default_rng(5)
