@@ -15,7 +15,7 @@ from elicit.panel.study.settings import Study
 
 # What the components that are left out of a term may add to a branch, as a share of the least rate that matters at a
 # level. It decides only how often a node is computed again: the sum of the true bounds is checked for every value.
-TERM_TOLERANCE = 0.001
+TERM_TOLERANCE = 0.004
 SPREAD = 40  # a fractile is seldom below the mean over this
 WIDEST_TAIL = 0.1  # of the samples, over which the error of the components is bounded
 ALL_BRANCHES = (-1, -1)  # in place of a group and a model
