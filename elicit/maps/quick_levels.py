@@ -61,12 +61,22 @@ class QuickLevels:
         self._scheme = scheme
         self._opinions = [expert.tree.opinion for expert in curves]
         self._is_printed = study.spectrum_rule == "printed-poe"
-        self._is_ranked = scheme == "self-ranking" and len(curves) > 1
+        self._rankings = [list(zone_weights(opinion).values()) for opinion in self._opinions]
+        self._is_ranked = self._fixed_weights is None
         self._needs_branches = self._is_printed or bool(study.fractiles)
         periods_years = weighing_periods(study)
         self._target_rates = 1 / np.array(periods_years)
         self._period_count = len(study.return_periods)
         self._pool_period = periods_years.index(study.weights_return_period)
+
+    @cached_property
+    def _fixed_weights(self) -> Floats | None:
+        """The experts' weights, [expert, 1], or None if they vary. Rounding in them could move a fractile far."""
+        if self._scheme != "self-ranking" or len(self._opinions) == 1:
+            return expert_weights(self._scheme, self._study, self._opinions, [], 1)
+        if any(min(own) < max(own) for own in self._rankings) or not any(map(max, self._rankings)):
+            return None
+        return weights_from_scores(np.array([own[:1] for own in self._rankings]))
 
     @property
     def is_possible(self) -> bool:
@@ -130,8 +140,8 @@ class QuickLevels:
     def _empty(self, site_count: int) -> MeasureLevels:
         experts, weights = np.full((2, len(self.curves), site_count, len(self._target_rates)), np.nan)
         pooled = np.full((1 + len(self._study.fractiles), site_count, self._period_count), np.nan)
-        if not self._is_ranked:
-            weights[:] = expert_weights(self._scheme, self._study, self._opinions, [], 1)[..., None]
+        if self._fixed_weights is not None:
+            weights[:] = self._fixed_weights[..., None]
         return MeasureLevels(experts, weights, pooled, np.zeros(site_count, bool))
 
     def _read_means(self, axis: Floats, curves: Floats, levels: MeasureLevels) -> Floats:
@@ -185,8 +195,7 @@ class QuickLevels:
         """The block's branches with the experts' weights."""
         weight_error = 0.0
         if self._is_ranked:  # a score errs as the zones' shares do, but only as far as the zones' rankings differ
-            rankings = [list(zone_weights(opinion).values()) for opinion in self._opinions]
-            weight_error = RATE_ERROR * max(1 - min(own) / max(own) if max(own) else 0.0 for own in rankings)
+            weight_error = RATE_ERROR * max(1 - min(own) / max(own) if max(own) else 0.0 for own in self._rankings)
         return BlockPool(block.experts, levels.weights[:, block.rows, self._pool_period], weight_error, self._study)
 
     def _self_ranking_weights(self, axis: Floats, curves: Floats, levels: Floats) -> Floats:
@@ -198,7 +207,7 @@ class QuickLevels:
         # Where there is no level, the first of the axis stands in, which counts all the earthquakes within reach.
         at_levels = np.where(np.isnan(levels)[:, None], curves[..., :1], at_levels)
         rates, ranked_rates = at_levels[:, 0], at_levels[:, 1]
-        mean_rankings = np.array([np.mean(list(zone_weights(opinion).values())) for opinion in self._opinions])
+        mean_rankings = np.array([np.mean(own) for own in self._rankings])
         scores = np.where(rates > 0, ranked_rates / rates.clip(1e-300), mean_rankings[:, None, None])
         weights = weights_from_scores(scores)
         if np.isnan(weights).any():

@@ -76,6 +76,14 @@ def test_the_first_components_and_levels_serve_beside_an_area_that_is_only_just_
     assert_agree(tmp_path, {"A": sheets}, [(-90, 35, 760), (-90.02, 35, 760)], fractiles=FRACTILES, max_distance=150)
 
 
+def test_the_median_of_two_experts_who_weigh_the_same_is_the_lower(tmp_path):
+    responses = {"A": {"Recurrence": [count("box", 2), slope()]}, "B": {"Recurrence": [count("box", 40), slope()]}}
+    quick, _, quick_count = both_ways(tmp_path, responses, places(6), fractiles=(0.5,))
+    assert quick_count == 5
+    median, of_first_expert = quick[..., 2], quick[..., 3]
+    assert_allclose(median, of_first_expert, rtol=0.002)
+
+
 def test_an_enumerated_tree_on_ground_that_varies(tmp_path):
     nodes = places(2, (300, 700))
     assert_agree(tmp_path, {"A": ENUMERATED}, nodes, fractiles=FRACTILES, return_periods=[500, 10_000])
