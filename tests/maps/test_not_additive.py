@@ -1,7 +1,10 @@
 """Clusters and processes on maps, against the same places as sites. All are invented."""
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
+from elicit.hazard.time.occurrence import MOST_LEVELS, GammaBeta
 from tests.builders import BOX, count, great_rows, slope
 from tests.maps.both_ways import assert_agree
 
@@ -75,3 +78,12 @@ def process_sheets(models):
 @pytest.mark.parametrize(("models", "method"), [(ONE_DISTANCE, "tera-1979"), (SUITE, "tree")])
 def test_great_and_predicted_earthquakes_have_their_equivalent_rates(tmp_path, models, method):
     assert_agree(tmp_path, {"A": process_sheets(models)}, PLACES, return_periods=[100, 10_000], method=method)
+
+
+@pytest.mark.parametrize("observed", [0.5, 40.0])
+def test_the_1979_method_gives_many_levels_what_it_gives_a_few(observed):
+    occurrence = GammaBeta(np.array([5.0, 6.0, 7.0]), np.array([30.0, 3.0, 0.1]), observed, 4.0)
+    kernel = np.exp(np.random.default_rng(3).uniform(-25, 0, (3, MOST_LEVELS + 1)))
+    assert_allclose(
+        occurrence.minus_ln_no_exceedance(kernel)[:300], occurrence.minus_ln_no_exceedance(kernel[:, :300]), rtol=5e-4
+    )
