@@ -172,7 +172,7 @@ def _products(parts: Sequence[_Part], block: Block) -> list[list[_Product]]:
         for use in part.uses if len(rows) else ():
             blend = block.blend(use.setup)
             for ground, served in block.grounds(use.setup, rows):
-                key = blend.rows[ground].tobytes() if blend.is_exact else (blend, ground)
+                key: Hashable = blend.rows[ground].tobytes() if blend.is_exact else (blend, ground)
                 models_by_blend[key].append((use, ground))
                 served_rows[key] = rows[served]
         for key, models in models_by_blend.items():

@@ -43,10 +43,11 @@ class FanShares(NamedTuple):
     def cut_changes(self, fan: Fan) -> tuple[Indices, Floats]:
         """The rows that the area only just reaches, and its outer `ring_changes`: [site, ring, direction]."""
         inner_ring_count = int(fan.rings_km.searchsorted(WELL_WITHIN * fan.all_count_km))
-        only_just = self._only(~self.shares[:, : max(inner_ring_count - self.first_ring, 0)].any(axis=(1, 2)))
+        in_inner_rings = self.shares[:, : max(inner_ring_count - self.first_ring, 0)]
+        only_just = self._only(np.count_nonzero(in_inner_rings, axis=(1, 2)) == 0)
         first_outer = len(fan.rings_km) - len(fan.outer_rings_km) - self.first_ring  # among its own rings
         known = only_just.shares[:, max(first_outer, 0) :]
-        shares = np.zeros((len(known), len(fan.outer_rings_km), known.shape[2]), np.float32)
+        shares: np.ndarray = np.zeros((len(known), len(fan.outer_rings_km), known.shape[2]), np.float32)
         shares[:, max(-first_outer, 0) :][:, : known.shape[1]] = known
         return only_just.rows, ring_changes(shares, 1)
 
@@ -98,7 +99,7 @@ def fan_shares(outline: SectorOutline, strikes: Strikes, fan: Fan, lon: Floats, 
         has_area = (at_site > NO_ANGLE) & (at_epicentres > NO_ANGLE)
         scale = np.divide(at_site, at_epicentres, out=np.zeros_like(at_site), where=has_area)
         scale *= share_per_radian[first : first + len(covered), None]
-        shares = np.empty((len(rows), len(covered), len(fan.directions)), np.float32)
+        shares: np.ndarray = np.empty((len(rows), len(covered), len(fan.directions)), np.float32)
         np.multiply(covered[..., :-2], scale[..., None], out=shares.swapaxes(0, 1), casting="same_kind")
         batches.append(FanShares(rows, first, shares))
     return batches

@@ -139,7 +139,7 @@ class FanTables:
             size_fan = plane.fan([use for use, _ in models], size_row)
             chances = self.of_size(plane, models, size_row)
             by_fan[size_fan] = by_fan.get(size_fan, 0) + size_shares[size_row] * chances
-        table = np.zeros((*fan.shape, self._tables.level_count), np.float32)
+        table: np.ndarray = np.zeros((*fan.shape, self._tables.level_count), np.float32)
         for size_fan, chances in by_fan.items():
             table += fan.resampled(chances, size_fan)
         return in_single_precision(fan.sharpened(table))
@@ -158,7 +158,7 @@ class FanTables:
 
     def _of_size(self, plane: Plane, models: Models, size_row: int, fan: Fan) -> Floats:
         """The weighted chance that an earthquake of one size exceeds each level, [ring, direction, level]."""
-        chances = np.zeros((math.prod(fan.shape), self._tables.level_count), np.float32)
+        chances: np.ndarray = np.zeros((math.prod(fan.shape), self._tables.level_count), np.float32)
         models_by_query: dict[Hashable, list[tuple[Use, Ground]]] = {}
         for use, ground in models:
             query = replace(use.query, metric="Rrup", by_depth=False)  # neither changes the ruptures

@@ -127,7 +127,7 @@ def _resampling(coarser: Fan, finer: Fan) -> tuple[Floats, Floats]:
 def cubic_interpolation(nodes: Floats, places: Floats) -> Floats:
     """The matrix, [place, node], of Lagrange's interpolation from the four nearest nodes. Beyond the last it is 0."""
     first = np.clip(nodes.searchsorted(places) - 2, 0, len(nodes) - 4)
-    matrix = np.zeros((len(places), len(nodes)), np.float32)
+    matrix: np.ndarray = np.zeros((len(places), len(nodes)), np.float32)
     for i in range(4):
         factors = [(places - nodes[first + j]) / (nodes[first + i] - nodes[first + j]) for j in range(4) if j != i]
         matrix[np.arange(len(places)), first + i] = np.prod(factors, axis=0)
@@ -141,7 +141,7 @@ def _sharpening(nodes: Floats) -> Floats:
     mean_square_spacing = (before**3 + after**3) / (before + after)
     factor = mean_square_spacing / 12 * 2 / (before + after)
     inner = np.arange(1, len(nodes) - 1)
-    matrix = np.eye(len(nodes), dtype=np.float32)
+    matrix: np.ndarray = np.eye(len(nodes), dtype=np.float32)
     matrix[inner, inner - 1] -= factor / before
     matrix[inner, inner] += factor / before + factor / after
     matrix[inner, inner + 1] -= factor / after

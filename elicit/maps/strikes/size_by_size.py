@@ -65,7 +65,7 @@ def rates_and_errors(
 
     rates, errors = np.zeros((len(factors), site_count, tables.level_count)), np.zeros((site_count, tables.level_count))
     for fan, sizes in _sizes_by_fan(areas).items():
-        area_rates = np.array([factors * size.rates for size in sizes], np.float32)  # [size, sum, area]
+        area_rates: np.ndarray = np.array([factors * size.rates for size in sizes], np.float32)  # [size, sum, area]
         for size, at_nodes in zip(sizes, _rates_at_nodes(areas, area_rates, fan, site_count), strict=True):
             chances = tables.of_size(size.area.plane, size.area.models, size.row).reshape(*fan.shape, -1)
             rates += (at_nodes @ chances.reshape(at_nodes.shape[1], -1)).reshape(rates.shape)
@@ -95,12 +95,12 @@ def _rates_at_nodes(areas: Sequence[SeenArea], area_rates: Floats, fan: Fan, sit
     """The annual numbers of earthquakes at the nodes of one fan, [size, sum by site, node]."""
     cell_count = site_count * fan.shape[0] * fan.shape[1]
     by_area = area_rates.reshape(-1, len(areas))
-    at_nodes = np.zeros((len(by_area), cell_count), np.float32)
+    at_nodes: np.ndarray = np.zeros((len(by_area), cell_count), np.float32)
     with_these_sizes = np.flatnonzero(by_area.any(axis=0))
     at_once = max(CELLS_AT_ONCE // cell_count, 1)
     for start in range(0, len(with_these_sizes), at_once):
         numbers = with_these_sizes[start : start + at_once]
-        shares = np.zeros((len(numbers), site_count, *fan.shape), np.float32)
+        shares: np.ndarray = np.zeros((len(numbers), site_count, *fan.shape), np.float32)
         for of_area, number in zip(shares, numbers.tolist(), strict=True):
             by_ring, by_direction = areas[number].fan.from_coarser(fan)
             for some in areas[number].shares:
