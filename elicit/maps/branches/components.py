@@ -9,10 +9,11 @@ from elicit.arrays import Floats, Indices
 from elicit.logic_tree.branching import TermRates
 
 FEW_COLUMNS = 4  # so few are not worth reducing
-MOST_COMPONENTS = 20
+MOST_COMPONENTS = 32
 LEAST_VARIANCE = 1e-13  # of a component, as a share of the greatest. Below it lies the rounding of single precision
 ROUNDING = 3e-6  # bounds what that leaves out and the rounding of sums, as a share of the first component's hazard
-KERNEL_WIDTHS = (0.4, 0.8, 1.6)  # in units of size
+LEAST_HAZARD = 1e-3  # a typical kernel that gives a smaller share of the total rate counts for less
+KERNEL_WIDTHS = (0.2, 0.4, 0.8, 1.6)  # in units of size
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ class Components:
         orthonormal_basis = (directions * deviations).T @ basis
 
         kernels = _typical_kernels(sizes)
-        mean_hazard = (loadings.mean(axis=0) @ basis @ kernels).clip(1e-300)
+        mean_hazard = loadings.mean(axis=0) @ basis @ kernels
+        mean_hazard = mean_hazard.clip(LEAST_HAZARD * mean_hazard.max() + 1e-300)
         rotation = np.linalg.svd(orthonormal_basis @ kernels / mean_hazard)[0]
         principal = (directions / deviations @ rotation).T @ loadings.T
         peaks = np.abs(principal).max(axis=1, keepdims=True)
@@ -116,5 +118,5 @@ class Components:
 
 def _typical_kernels(sizes: Floats) -> Floats:
     """Chances of exceedance that rise with size as normal laws do, from saturated to far in the tail: [size, case]."""
-    middles = np.linspace(sizes.min() - 1, sizes.max() + 1, 12)
+    middles = np.linspace(sizes.min() - 1, sizes.max() + 1, 24)
     return np.hstack([ndtr((sizes[:, None] - middles) / width) for width in KERNEL_WIDTHS])
