@@ -112,7 +112,10 @@ class _Window:
             return self._fractiles_between(wanted)
 
         # A bracket is cut up a little sooner than in `aggregate`, to show where that might go either way.
-        levels = find_levels(self.axis, self.fractiles, fractiles_between, target_rates, 0.9 * tolerance)
+        # A fractile of few branches has a kink wherever it passes from one to another.
+        levels = find_levels(
+            self.axis, self.fractiles, fractiles_between, target_rates, 0.9 * tolerance, has_kinks=not is_sampled
+        )
         fractile, target = np.nonzero(~np.isnan(levels))
         found = levels[fractile, target]
         lower = np.clip(self.axis.searchsorted(found, "right") - 1, 1, len(self.axis) - 3)

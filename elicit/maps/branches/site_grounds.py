@@ -23,7 +23,7 @@ class GroundPart:
     axis : [own level]
         The levels at which the kernels are needed on this ground.
     map_levels : [own level]
-        Their indices on the measure's `map_axis`, or None if they are not on it.
+        Their indices on the measure's `map_axis`, or None if they are not on it. To be shifted, they are its first.
     places : [site]
         Each site's place among those that this ground serves, or −1.
     to_wanted, to_errors : [site served, own level, wanted level]
@@ -69,7 +69,7 @@ def ground_parts(
                 parts.append(GroundPart(ground, axis, map_levels, places))
                 continue
             to_wanted, to_errors = weights[:, None, None] * _shifting(map_axis, axis, shifts)
-            used = np.flatnonzero(to_wanted.any(axis=(0, 2)))
+            used = np.arange(np.flatnonzero(to_wanted.any(axis=(0, 2))).max(initial=-1) + 1)
             matrices = (matrix[:, used].astype(np.float32, order="C") for matrix in (to_wanted, to_errors))
             parts += [GroundPart(ground, map_axis[used], used, places, *matrices)] if len(used) else []
         by_measure.append(parts)

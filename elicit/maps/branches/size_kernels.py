@@ -20,8 +20,10 @@ from elicit.maps.branches.area_rings import AreaRings, RingLayer, RingTables
 from elicit.maps.branches.fault_kernels import FaultKernels
 from elicit.maps.branches.site_grounds import GroundPart, ground_parts
 from elicit.maps.distances.block_shares import BlockShares
-from elicit.maps.distances.fault_distances import SiteFrames
+from elicit.maps.distances.fault_distances import SiteFrames, for_any_distance, weighted_faults
+from elicit.maps.distances.fault_shares import shares_by_query
 from elicit.maps.distances.of_sources import block_distances
+from elicit.maps.mean_curves.faults_by_distance import FaultsByDistance
 from elicit.maps.mean_curves.faults_by_rupture import FaultsByRupture
 from elicit.maps.mean_curves.ground.anchors import MapGrounds
 from elicit.maps.mean_curves.method import Use
@@ -85,7 +87,11 @@ class KernelTables:
                 chances = tables.tabulate(at_depth, on.ground, on.axis, ALL_NODES).swapaxes(1, 2)
             return np.where(chances < NEGLIGIBLE, 0, chances).astype(np.float32, order="C")
 
-        table = self._tables.get((setup, depth_km, measure, on.ground, on.axis.tobytes()), tabulate)
+        if setup is use.setup and on.to_wanted is not None:  # such grounds are too many to copy their tables
+            first_level = map_tables.level_spans[measure].start
+            table = map_tables.exceedance(setup, on.ground, depth_km)[..., first_level : first_level + len(on.axis)]
+        else:
+            table = self._tables.get((setup, depth_km, measure, on.ground, on.axis.tobytes()), tabulate)
         size_rows = setup.size_array.searchsorted(use.term.sizes)
         is_run = (np.diff(size_rows) == 1).all()  # which needs no copy
         return table[size_rows[0] : size_rows[-1] + 1] if is_run else table[size_rows]
@@ -108,6 +114,10 @@ class SizeKernels:
         for use in all_uses:
             uses_by_term[use.index][use.query].append(use)
         for index, uses_by_query in uses_by_term.items():
+            of_term = [use for uses in uses_by_query.values() for use in uses]
+            if all(map(FaultsByDistance.takes, of_term)) and len(set(map(for_any_distance, uses_by_query))) == 1:
+                yield from self._from_fault_distances(of_term)
+                continue
             rings = AreaRings(self._tables.rings, self._lon, self._lat)
             for query, uses in uses_by_query.items():
                 source = uses[0].term.source
@@ -152,6 +162,16 @@ class SizeKernels:
                         shares = part.shares if len(served) == len(part.rows) else part.shares[served]
                         kernel.add(part.rows[served], on, shares.swapaxes(0, 1) @ table)
                 yield kernel
+
+    def _from_fault_distances(self, uses: Sequence[Use]) -> Iterator[Kernel]:
+        """The kernels of a fault's models of one distance, which share its geometry whatever their distances."""
+        queries = list(dict.fromkeys(use.query for use in uses))
+        faults, frames = weighted_faults(uses[0].term.source, queries[0]), SiteFrames.at(self._lon, self._lat)
+        parts_by_query = defaultdict(list)
+        for query, part in shares_by_query(faults, queries, frames, self._lon, self._lat):
+            parts_by_query[query].append(part)
+        for query, parts in parts_by_query.items():
+            yield from self._from_distances([use for use in uses if use.query == query], parts)
 
     def _from_rings(self, uses: Sequence[Use], layers: Sequence[RingLayer]) -> Iterator[Kernel]:
         """The kernels of an area's models of whole ruptures."""

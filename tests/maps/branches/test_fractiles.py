@@ -84,9 +84,9 @@ def test_the_median_of_two_experts_who_weigh_the_same_is_the_lower(tmp_path):
     assert_allclose(median, of_first_expert, rtol=0.002)
 
 
-def test_an_enumerated_tree_on_ground_that_varies(tmp_path):
-    nodes = places(2, (300, 700))
-    assert_agree(tmp_path, {"A": ENUMERATED}, nodes, fractiles=FRACTILES, return_periods=[500, 10_000])
+def test_a_fault_of_many_forms_on_ground_that_varies(tmp_path):
+    sheets = ENUMERATED | {"Maximum": [{"Zone": "all", "Branches": "6.3 (0.45); 6.6 (0.55)"}]}
+    assert_agree(tmp_path, {"A": sheets}, places(2, (300, 700)), fractiles=FRACTILES, return_periods=[500, 10_000])
 
 
 @pytest.mark.parametrize("maximum", [{"Best": 6.2}, {"Low": 5.8, "High": 6.2}], ids=["one form", "every size"])
