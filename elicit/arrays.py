@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+AnyFloats = NDArray[np.floating]  # in single precision, where that is enough and speed matters
 Indices = NDArray[np.intp]
 
 

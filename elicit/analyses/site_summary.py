@@ -99,7 +99,9 @@ class SiteSummary:
     level_contributions: Mapping[str, LevelContributions] = field(default_factory=dict)
 
 
-def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False) -> SiteSummary:
+def summarise(
+    hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detailed: bool = False, drawn: bool = False
+) -> SiteSummary:
     """Weighs and pools the experts' hazard at one site and measure.
 
     Parameters
@@ -111,6 +113,8 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
         The settings, and the scheme of weights.
     detailed
         Whether to add the deaggregation, the tornado and the bands of distance.
+    drawn
+        Whether to carry the curves on to the rarest rate that figures show.
     """
     measure = hazards[0].tables.measure
     one_tree_pools = [Pool([hazard], [1.0], study) for hazard in hazards if hazard.tree.opinion.expert == PANEL]
@@ -132,7 +136,7 @@ def summarise(hazards: Sequence[SiteHazard], study: Study, scheme: str, *, detai
     else:
         smooth_axis = default_axis(measure, reaching=np.array(list(levels.values())))
     printed_axis = measure.to_axis(study.levels[measure]) if study.levels.get(measure) else smooth_axis
-    tail = tail_axis(weighing.pools, smooth_axis, measure) if detailed else np.empty(0)
+    tail = tail_axis(weighing.pools, smooth_axis, measure) if drawn else np.empty(0)
     by_pool = {
         pool: _summarise_pool(pool, mean, levels[pool], printed_axis, smooth_axis, tail, measure)
         for pool, mean in means.items()

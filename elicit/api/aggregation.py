@@ -61,11 +61,13 @@ def aggregated(
     tree_weights: Folder | None,
     runner: Runner,
     progress: Progress | None,
+    *,
+    drawn: bool = True,
 ) -> RunTables:
-    """What `aggregate` gives, without pandas."""
+    """What `aggregate` gives, without pandas. `drawn` says that a report may be made of it."""
     panel = published_panel(panel, weights, round, tree_weights)
     refuse_other_scheme(panel, weights)
-    return pipeline.run(panel, weights, runner, progress)
+    return pipeline.run(panel, weights, runner, progress, drawn=drawn)
 
 
 def sensitivity(

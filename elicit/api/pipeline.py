@@ -43,10 +43,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | None) -> RunTables:
+def run(
+    panel: Panel, weights: str | None, runner: Runner, progress: Progress | None, *, drawn: bool = True
+) -> RunTables:
     """Builds each expert's logic tree, computes and pools the hazard at every site, and lays out the tables.
 
-    `weights` names a scheme in place of the study's.
+    `weights` names a scheme in place of the study's. Without `drawn`, the curves for figures may end early.
     """
     study, problems = panel.study, Problems(panel.problems)
     scheme = choose_scheme(weights or study.weights, study, panel.opinions, problems)
@@ -61,7 +63,7 @@ def run(panel: Panel, weights: str | None, runner: Runner, progress: Progress | 
         _ = tree.source_nodes  # now, so that the workers share them
     by_set = _steps(panel, trees[len(panel.opinions)], runner) if one_trees else []
     standards = Standards.of(trees, study, scheme, runner)
-    in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set, standards=standards)
+    in_detail = partial(_in_detail, study=study, scheme=scheme, by_set=by_set, standards=standards, drawn=drawn)
     by_case = runner.over_sites(trees, study, in_detail, progress, detailed=True)
     summaries, rows_by_case, design_values = zip(*by_case, strict=True)
 
@@ -146,9 +148,14 @@ def _in_groups(hazards: Sequence[SiteHazard], size: int, study: Study, scheme: s
 
 
 def _in_detail(
-    hazards: Sequence[SiteHazard], study: Study, scheme: str, by_set: Sequence[SetSteps], standards: Standards
+    hazards: Sequence[SiteHazard],
+    study: Study,
+    scheme: str,
+    by_set: Sequence[SetSteps],
+    standards: Standards,
+    drawn: bool,
 ) -> tuple[SiteSummary, list[tuple], DesignValues]:
     """The summary of one site and measure, its rows of the table disagreement, and its design values."""
-    summary = summarise(hazards, study, scheme, detailed=True)
+    summary = summarise(hazards, study, scheme, detailed=True, drawn=drawn)
     disagreement = disagreement_rows(by_set, hazards[-len(summary.one_trees)], summary, study) if by_set else []
     return summary, disagreement, standards.values(hazards)

@@ -1,4 +1,4 @@
-"""A joblib backend whose workers are forks, and so start at once with all that their parent has computed.
+"""Workers that are forks, and so start at once with all that their parent has computed.
 
 joblib's own backend that forks would pickle every argument, and waits for ever if a worker dies.
 """
@@ -8,18 +8,20 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, TypeVar
 
-from joblib import ParallelBackendBase
+Result = TypeVar("Result")
 
+CALLS_AHEAD = 8  # for each worker; it bounds the results that wait in memory
 WATCH_S = 0.2  # between a worker's checks that its parent lives
 
 _inherited: Sequence[Callable[[], Any]] = ()  # set in a worker
 
 
-def call_inherited(index: int) -> Any:
+def _call_inherited(index: int) -> Any:
     """In a worker, make the call of this index among those inherited from the parent."""
     return _inherited[index]()
 
@@ -43,44 +45,20 @@ def _start_worker(calls: Sequence[Callable[[], Any]]) -> None:
     follow_parent()
 
 
-class ForkBackend(ParallelBackendBase):
-    """A backend whose workers inherit the calls, which `call_inherited` then makes by their index."""
-
-    supports_retrieve_callback = True
-
-    def __init__(self, calls: Sequence[Callable[[], Any]]) -> None:
-        super().__init__()
-        self._calls = calls
-        self._pool: ProcessPoolExecutor | None = None
-        self._other_children: set[Any] = set()
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return n_jobs
-
-    def configure(self, n_jobs: int = 1, parallel: Any = None, **options: Any) -> int:
-        self.parallel = parallel
-        self._other_children = set(multiprocessing.active_children())
-        self._pool = ProcessPoolExecutor(n_jobs, multiprocessing.get_context("fork"), _start_worker, (self._calls,))
-        return n_jobs
-
-    def submit(self, func: Callable[[], Any], callback: Callable[[Future[Any]], None]) -> Future[Any]:
-        assert self._pool is not None
-        future = self._pool.submit(func)
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, future: Future[Any]) -> Any:
-        return future.result()
-
-    def abort_everything(self, ensure_ready: bool = True) -> None:
-        """After an interrupt or an error, no one waits for the calls that are under way."""
-        for worker in set(multiprocessing.active_children()) - self._other_children:
-            worker.kill()
-        self.terminate()
-
-    def terminate(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
-        # The backend and joblib's Parallel refer to each other, which would keep the calls until a garbage collection.
-        self._pool = None
-        self._calls = ()
+def in_forks(calls: Sequence[Callable[[], Result]], count: int) -> Iterator[Result]:
+    """Make the calls in so many forks of this process, which are sent only each call's index. Results come in order."""
+    other_children = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start_worker, (calls,)) as pool:
+        ahead = CALLS_AHEAD * count
+        futures = deque(pool.submit(_call_inherited, index) for index in range(min(ahead, len(calls))))
+        try:
+            for index in range(ahead, ahead + len(calls)):
+                result = futures[0].result()
+                futures.popleft()
+                if index < len(calls):
+                    futures.append(pool.submit(_call_inherited, index))
+                yield result
+        finally:
+            if futures:  # after an interrupt or an error, no one waits for the calls that are under way
+                for worker in set(multiprocessing.active_children()) - other_children:
+                    worker.kill()

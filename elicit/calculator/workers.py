@@ -1,4 +1,4 @@
-"""Spreads calls over this machine's cores, or over a Dask cluster, through joblib. No result depends on how."""
+"""Spreads calls over this machine's cores, or over a Dask cluster. No result depends on how."""
 
 import os
 import pickle
@@ -20,7 +20,6 @@ from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
 WORTH_FORKING_S, WORTH_SPAWNING_S = 0.15, 2.0  # a new interpreter must import the libraries again
-CALLS_AHEAD = "8*n_jobs"
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
@@ -103,7 +102,7 @@ class Workers:
                 expected_s = spent_s / done * left if done else 0.0
                 is_worth_sharing = left > 1 and (is_large or (done > 0 and expected_s > worth_s))
                 if are_asked_for or (is_worth_sharing and self.count > 1):
-                    yield from self._through_joblib(calls[done:], threads)
+                    yield from self._shared_out(calls[done:], threads)
                     return
                 start = time.perf_counter()
                 result = call()
@@ -119,7 +118,7 @@ class Workers:
             return True
         return bool(self.jobs or configuration.jobs) and self.count > 1
 
-    def _through_joblib(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
+    def _shared_out(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
         """Make the calls with whichever kind of worker is asked for, or else is the quickest to start."""
         try:
             if threads:
@@ -127,7 +126,10 @@ class Workers:
             elif _configuration().has_backend:
                 yield from _parallel(calls, self.count)
             elif _can_fork():
-                yield from _in_forks(calls, min(self.count, len(calls)))
+                from elicit.calculator.forking import in_forks
+
+                count = min(self.count, len(calls))
+                yield from in_forks(calls, count) if count > 1 else (call() for call in calls)
             else:
                 yield from _in_new_processes(calls, self.count)
         except BrokenExecutor:
@@ -177,19 +179,6 @@ def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iter
     except ValueError:  # the backend gives its results only all at once
         parallel = Parallel(count, **options)
     yield from parallel(tasks)
-
-
-def _in_forks(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
-    """Make the calls in forks of this process, which are sent only each call's index."""
-    from joblib import Parallel, delayed
-
-    from elicit.calculator.forking import ForkBackend, call_inherited
-
-    parallel = Parallel(count, ForkBackend(calls), return_as="generator", pre_dispatch=CALLS_AHEAD)
-    if count == 1:  # joblib then works in this process
-        yield from parallel(delayed(call)() for call in calls)
-    else:
-        yield from parallel(delayed(call_inherited)(index) for index in range(len(calls)))
 
 
 def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:

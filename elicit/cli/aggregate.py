@@ -40,7 +40,13 @@ def aggregate(
         destination = Destination.checked(folder, out, report=not no_report, pdf=pdf)
         with terminal.progress_bar("Computing hazard") as progress, telling_time_left():
             run = aggregated(
-                folder, weights, round, tree_weights, Runner(jobs, scheduler), destination.meanwhile(progress)
+                folder,
+                weights,
+                round,
+                tree_weights,
+                Runner(jobs, scheduler),
+                destination.meanwhile(progress),
+                drawn=not no_report,
             )
         terminal.show_problems(run.problems, notes=verbose)
         destination.write(run, jobs)

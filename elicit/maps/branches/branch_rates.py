@@ -84,7 +84,7 @@ class _Product(NamedTuple):
 
     model: int
     columns: slice | Indices
-    rates: Floats  # [site, level, component]
+    rates: np.ndarray  # [site, level, component]
     loadings: Floats  # [component, column]
     case_errors: Floats  # [site, level, case]; the cases are the last components
 

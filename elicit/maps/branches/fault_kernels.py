@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import AnyFloats, Indices
 from elicit.hazard.measures import Measure
 from elicit.maps.branches.site_grounds import GroundPart
 from elicit.maps.distances.fault_distances import SiteFrames
@@ -28,7 +28,7 @@ class FaultKernels:
             order = np.argsort(ruptures["size"].astype(np.int16), kind="stable")
             yield {name: values[order] for name, values in ruptures.items()}
 
-    def chances(self, use: Use, measure: Measure, ruptures: Columns, rows: Indices, on: GroundPart) -> Floats:
+    def chances(self, use: Use, measure: Measure, ruptures: Columns, rows: Indices, on: GroundPart) -> AnyFloats:
         """The chance that one earthquake is among some ruptures and exceeds a level, [size, site of `rows`, level]."""
         place_of_row = np.full(len(on.places), -1)
         place_of_row[rows] = np.arange(len(rows))

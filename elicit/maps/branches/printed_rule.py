@@ -48,6 +48,6 @@ def fractile_poes(pool: BlockPool, site_count: int, level_count: int, exposure_y
     for sites in site_batches(site_count, level_count * pool.branch_count):
         for site, branch_rates in zip(sites, pool.branch_rates(sites, [span] * len(sites)), strict=True):
             by_site.append(pool.fractiles_with_errors(site, span, branch_rates))
-    rates, errors = np.moveaxis(by_site, 0, 2)
+    rates, errors = np.moveaxis(np.array(by_site), 0, 2)
     poes = -np.expm1(-exposure_years * rates)
     return Poes(poes, exposure_years * errors * (1 - poes))

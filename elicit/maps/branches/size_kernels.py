@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import AnyFloats, Floats, Indices
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup, Tables
@@ -51,10 +51,10 @@ class Kernel:
     model: int
     measure: int
     rows: Indices
-    chances: Floats
+    chances: AnyFloats
     ground_errors: Floats
 
-    def add(self, rows: Indices, ground_part: GroundPart, on_ground: Floats) -> None:
+    def add(self, rows: Indices, ground_part: GroundPart, on_ground: AnyFloats) -> None:
         """Adds chances on one ground, [size, site of `rows`, its level]."""
         where = slice(None) if np.array_equal(rows, self.rows) else self.rows.searchsorted(rows)
         chances, errors = ground_part.on_own_ground(rows, on_ground, self.term.mean_rates)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import AnyFloats, Floats, Indices
 from elicit.hazard.kernels.distance_shares import distance_shares
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery, Source
@@ -28,7 +28,7 @@ class BlockShares(NamedTuple):
     """
 
     rows: Indices
-    shares: Floats
+    shares: AnyFloats
     first_node: int = 0
     depth_km: float | None = None
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import AnyFloats, Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import FINE_STEP
 from elicit.hazard.geometry import sphere
@@ -200,7 +200,7 @@ class BlockRuptures:
         return shares * within
 
 
-def _lower_to_closest_approaches(distances_km: Floats, steps_km: Floats) -> None:
+def _lower_to_closest_approaches(distances_km: AnyFloats, steps_km: Floats) -> None:
     """Where the surface comes closest between two sections, gives the nearer of them that distance.
 
     The square of the distance is a parabola along strike, which two points fix. `distances_km` is [..., section, site].

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import AnyFloats, Floats
 from elicit.hazard.sources.windows import split_index
 
 
@@ -32,7 +32,7 @@ class FixedWindows:
         # A window that lies between two nodes reads the table's last row, which is infinite.
         self._runs = [np.where(has_nodes, run_starts + node, -1) for node in (first_node, last_node + 1 - 2**doublings)]
 
-    def least(self, values: Floats) -> Floats:
+    def least(self, values: AnyFloats) -> Floats:
         """From values as [strip, node, site], gives the least in each window as [strip, place, site]."""
         rows = values.reshape(-1, values.shape[2])
         table = np.full((self._run_count * len(rows) + 1, rows.shape[1]), np.inf, rows.dtype)

@@ -17,7 +17,7 @@ CASES = {
     "buried": ({"Dip": 60, "Top": 3, "Edge": "shifted"}, ["AbrahamsonEtAl2014", "SadighEtAl1997"]),
     "stepped": ({"Dip": 70, "Rake": -90}, ["BooreEtAl2014NSHMPMean"]),
     "whole": ({"Dip": 50, "Rupture": "whole"}, ["ChiouYoungs2014", "YoungsEtAl1997SInter"]),
-    "deep": ({"Dip": 45, "Top": 20, "Bottom": 60}, ["ZhaoEtAl2006SInter", "AbrahamsonEtAl2015SSlab"]),
+    "deep": ({"Dip": 45, "Top": 20, "Bottom": 52}, ["ZhaoEtAl2006SInter", "AbrahamsonEtAl2015SSlab"]),
 }
 
 
