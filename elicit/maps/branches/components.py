@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import AnyFloats, Floats, Indices
 from elicit.logic_tree.branching import TermRates
 
 FEW_COLUMNS = 4  # so few are not worth reducing
@@ -84,7 +84,7 @@ class Components:
             return None
         return Components(self.rows, np.abs(self.loadings), np.abs(self.basis))
 
-    def hazard(self, kernel: Floats, tolerances: Floats) -> tuple[Floats, Floats | float]:
+    def hazard(self, kernel: AnyFloats, tolerances: Floats) -> tuple[Floats, Floats | float]:
         """The rates of exceedance of as many components as are needed.
 
         Parameters
