@@ -19,7 +19,8 @@ from elicit.calculator.forecast import current_forecast
 from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
-WORTH_FORKING_S, WORTH_SPAWNING_S = 0.15, 2.0  # a new interpreter must import the libraries again
+# Forks must copy the pages that they touch and send their results back. A new interpreter must also import again.
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.5, 2.0
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
