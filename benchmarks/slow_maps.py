@@ -19,7 +19,6 @@ FEATURES = {
     "150 faults": {"features": "faults"},
     "Finite ruptures with a strike": {"features": "strikes"},
     "Those and 50 faults, under NGA-West2": {"features": "strikes+faults", "fault_count": 17, "models": WHOLE_RUPTURES},
-    "50 faults, fractiles and a Vs30 that varies": {"features": "faults+fractiles+vs30", "fault_count": 17},
 }
 SMALL = {"features": "faults", "across": 25, "experts": 2, "fault_count": 8}
 TEN_TIMES = {"nodes": {"across": 79}, "faults": {"fault_count": 80}, "experts": {"experts": 20}}
