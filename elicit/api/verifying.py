@@ -110,14 +110,20 @@ def _recompute_nodes(table: Path, nodes: Nodes, model: MapModel, problems: Probl
         with table.open(encoding="utf-8", newline="") as stream:
             values = [row[6] or "nan" for line, row in enumerate(csv.reader(stream)) if (line - 1) // rows in wanted]
         stored = np.array(values, float).reshape(fresh.shape)
-        # The spread is a difference of logarithms already.
-        margin = MAP_TOLERANCE * np.array([statistic == SPREAD for _, statistic in model.layers])
-        agrees = np.allclose(stored, fresh, MAP_TOLERANCE, margin, equal_nan=True)
+        # A true map may lie farther from the sites than the tolerance, and is then known by being mapped again.
+        is_near = _are_near(stored, fresh, model)
+        agrees = is_near.all() or (is_near | _are_near(stored, model.values(nodes.part(chosen)), model)).all()
     except (ValueError, IndexError, csv.Error):
         agrees = False
     if not agrees:
         problems.error(Location(str(table)), f"{TABLE} is not what the panel gives.", RESTORE)
     problems.note(Location(TABLE), f"{len(chosen)} of its {len(nodes):,} nodes were computed again, each as a site.")
+
+
+def _are_near(stored: np.ndarray, fresh: np.ndarray, model: MapModel) -> np.ndarray:
+    # The spread is a difference of logarithms already.
+    margin = MAP_TOLERANCE * np.array([statistic == SPREAD for _, statistic in model.layers])
+    return np.isclose(stored, fresh, MAP_TOLERANCE, margin, equal_nan=True)
 
 
 def _recompute(
