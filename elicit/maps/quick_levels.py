@@ -74,9 +74,9 @@ class QuickLevels:
         """The experts' weights, [expert, 1], or None if they vary. Rounding in them could move a fractile far."""
         if self._scheme != "self-ranking" or len(self._opinions) == 1:
             return expert_weights(self._scheme, self._study, self._opinions, [], 1)
-        if any(min(own) < max(own) for own in self._rankings) or not any(map(max, self._rankings)):
+        if any(min(ranks) < max(ranks) for ranks in self._rankings) or not any(map(max, self._rankings)):
             return None
-        return weights_from_scores(np.array([own[:1] for own in self._rankings]))
+        return weights_from_scores(np.array([ranks[:1] for ranks in self._rankings]))
 
     @property
     def is_possible(self) -> bool:
@@ -195,7 +195,9 @@ class QuickLevels:
         """The block's branches with the experts' weights."""
         weight_error = 0.0
         if self._is_ranked:  # a score errs as the zones' shares do, but only as far as the zones' rankings differ
-            weight_error = RATE_ERROR * max(1 - min(own) / max(own) if max(own) else 0.0 for own in self._rankings)
+            weight_error = RATE_ERROR * max(
+                1 - min(ranks) / max(ranks) if max(ranks) else 0.0 for ranks in self._rankings
+            )
         return BlockPool(block.experts, levels.weights[:, block.rows, self._pool_period], weight_error, self._study)
 
     def _self_ranking_weights(self, axis: Floats, curves: Floats, levels: Floats) -> Floats:
@@ -207,7 +209,7 @@ class QuickLevels:
         # Where there is no level, the first of the axis stands in, which counts all the earthquakes within reach.
         at_levels = np.where(np.isnan(levels)[:, None], curves[..., :1], at_levels)
         rates, ranked_rates = at_levels[:, 0], at_levels[:, 1]
-        mean_rankings = np.array([np.mean(own) for own in self._rankings])
+        mean_rankings = np.array([np.mean(ranks) for ranks in self._rankings])
         scores = np.where(rates > 0, ranked_rates / rates.clip(1e-300), mean_rankings[:, None, None])
         weights = weights_from_scores(scores)
         if np.isnan(weights).any():

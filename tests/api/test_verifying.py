@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 import elicit
 from elicit.cli import app
+from elicit.maps.layers import MapModel
 from tests.builders import write_panel, write_response
 
 
@@ -78,3 +79,17 @@ def test_a_bins_mean_may_be_rounded_the_other_way(run, change, passes):
     manifest["results"][path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
     (run[0] / "manifest.json").write_text(json.dumps(manifest))
     assert (verified(run)[0] == 0) == passes
+
+
+@pytest.mark.parametrize(("forged", "of_sites", "passes"), [(1, 1.008, True), (1.008, 1, False)])
+def test_a_map_may_differ_from_its_sites_only_as_mapping_again_does(tmp_path, monkeypatch, forged, of_sites, passes):
+    panel = write_panel(tmp_path / "panel", map={"bounds": [-90.5, 35, -90, 35.5], "spacing": 0.5})
+    table = elicit.write_map(panel, tmp_path / "out", report=False).table()
+    path, manifest_path = tmp_path / "out/map.csv", tmp_path / "out/map-manifest.json"
+    table.assign(value=forged * table["value"]).to_csv(path, index=False)
+    manifest = json.loads(manifest_path.read_bytes())
+    manifest["results"]["map.csv"] = hashlib.sha256(path.read_bytes()).hexdigest()
+    manifest_path.write_text(json.dumps(manifest))
+    exact_values = MapModel.exact_values
+    monkeypatch.setattr(MapModel, "exact_values", lambda model, sites: of_sites * exact_values(model, sites))
+    assert ("error" not in set(elicit.verify(tmp_path / "out", panel)["severity"])) == passes

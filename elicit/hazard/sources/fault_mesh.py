@@ -419,11 +419,8 @@ class FaultRuptures(Ruptures):
     @cached_property
     def _strike_distances_km(self) -> tuple[Floats, Floats]:
         """Rx and Ry0."""
-        rule = strike_distances.nearest_segment if self._as_openquake else strike_distances.gc2
-        to_right_km, ry0_km = rule(_in_plan(self._top_edge), *self._window)
-        # Models differ on whether a site right above the top edge is on the hanging wall.
-        is_above_edge = np.abs(to_right_km) < 2 * strike_distances.ON_EDGE_KM
-        return np.where(is_above_edge, 0, self._surface.side * to_right_km), ry0_km
+        edge, side = _in_plan(self._top_edge), self._surface.side
+        return strike_distances.rx_and_ry0(edge, *self._window, side, as_openquake=self._as_openquake)
 
     @property
     def rx_km(self) -> Floats:

@@ -85,6 +85,14 @@ def nearest_segment(edge: np.ndarray, start: Floats, end: Floats) -> tuple[Float
     return rx_km, _beyond_ends_km(chord.u_km, chord.length_km)[..., 0]
 
 
+def rx_and_ry0(edge: np.ndarray, start: Floats, end: Floats, side: int, *, as_openquake: bool) -> tuple[Floats, Floats]:
+    """Rx and Ry0 by either rule, for a fault that dips to the right of its edge (`side` 1) or the left (−1)."""
+    to_right_km, ry0_km = (nearest_segment if as_openquake else gc2)(edge, start, end)
+    # Models differ on whether a site right above the top edge is on the hanging wall.
+    is_above_edge = np.abs(to_right_km) < 2 * ON_EDGE_KM
+    return np.where(is_above_edge, 0, side * to_right_km), ry0_km
+
+
 def _to_nearest_segment_km(edge: np.ndarray, start: Floats, end: Floats) -> Floats:
     """Gives the distance to the nearest segment of each window, positive if the site lies to its right."""
     length_km, u_km, t_km = Segments.of(edge)

@@ -90,7 +90,9 @@ def cases_of(curves: MapCurves, branches: Sequence[MeasureBranches]) -> tuple[li
     for method in curves.methods:
         most_forms = MOST_FORMS_OF_FAULTS if type(method) in OF_FAULTS else MOST_FORMS
         for use in method.uses:
-            by_measure = [own.ranked[use.index].if_one_form() or own.whole[use.index] for own in branches]
+            by_measure = [
+                of_measure.ranked[use.index].if_one_form() or of_measure.whole[use.index] for of_measure in branches
+            ]
             is_suited = type(method) not in AS_QUICK_BY_SIZE and not isinstance(use.setup, SuiteMean)
             has_few_forms = len(by_measure[0].loadings) <= most_forms
             forms = _forms(use, by_measure, branches[0].weights) if is_suited and has_few_forms else None
@@ -100,7 +102,7 @@ def cases_of(curves: MapCurves, branches: Sequence[MeasureBranches]) -> tuple[li
             choices = use.term.models.choices
             joins_models = type(method) in OF_FAULTS and choices.count(choices[use.model]) == 1
             for rates_by_size, loadings, mean_loading in forms:
-                pattern = tuple((own.rows.tobytes(), own.loadings.round(7).tobytes()) for own in loadings)
+                pattern = tuple((of_use.rows.tobytes(), of_use.loadings.round(7).tobytes()) for of_use in loadings)
                 key = use.term.models, None if joins_models else use.model, pattern, f"{mean_loading:.7g}"
                 loadings_by_key[key] = loadings, mean_loading
                 term = replace(use.term, mean_rates=rates_by_size)
@@ -116,12 +118,12 @@ def _forms(
     use: Use, by_measure: Sequence[Components], weights: Floats
 ) -> list[tuple[Floats, list[Components], float]] | None:
     """Each form's greatest annual rates by size, its loadings and their mean. None if no forms serve every measure."""
-    bases = [np.eye(len(use.term.sizes)) if own.basis is None else own.basis for own in by_measure]
+    bases = [np.eye(len(use.term.sizes)) if of_measure.basis is None else of_measure.basis for of_measure in by_measure]
     if not all(np.array_equal(basis, bases[0]) for basis in bases):
         return None
     basis, mean_rates = bases[0].astype(float), use.term.mean_rates
     scales = np.where(mean_rates > 0, mean_rates, mean_rates.max() or 1.0)
-    # The branches' own mean is the exact one unless they are samples. The least change of it makes up the rest.
+    # The branches' of_measure mean is the exact one unless they are samples. The least change of it makes up the rest.
     mean_loadings = by_measure[0].loadings @ weights[by_measure[0].rows]
     shortfall = (mean_rates - mean_loadings @ basis) / scales
     mean_loadings += np.linalg.lstsq((basis / scales).T, shortfall, rcond=1e-6)[0]
@@ -129,8 +131,11 @@ def _forms(
         return None
     forms = []
     for number, (rates_by_size, mean_loading) in enumerate(zip(basis, mean_loadings, strict=True)):
-        peak = max(float(own.loadings[number].max(initial=0)) for own in by_measure) or 1.0
-        loadings = [replace(own, loadings=own.loadings[number, None] / peak, basis=None) for own in by_measure]
+        peak = max(float(of_measure.loadings[number].max(initial=0)) for of_measure in by_measure) or 1.0
+        loadings = [
+            replace(of_measure, loadings=of_measure.loadings[number, None] / peak, basis=None)
+            for of_measure in by_measure
+        ]
         if rates_by_size.any():
             forms.append((peak * rates_by_size, loadings, float(mean_loading / peak)))
     patterns = {loadings[0].loadings.round(7).tobytes() for _, loadings, _ in forms}

@@ -84,7 +84,7 @@ class Components:
             return None
         return Components(self.rows, np.abs(self.loadings), np.abs(self.basis))
 
-    def hazard(self, kernel: AnyFloats, tolerances: Floats) -> tuple[Floats, Floats | float]:
+    def hazard(self, kernel: AnyFloats, tolerances: Floats) -> tuple[np.ndarray, Floats | float]:
         """The rates of exceedance of as many components as are needed.
 
         Parameters

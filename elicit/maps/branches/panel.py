@@ -70,7 +70,10 @@ class PanelBranches:
             return True
         by_expert = zip(self._branches, self._cases, strict=True)
         return any(
-            own.ranked[use.index].is_ranked for branches, (_, uses) in by_expert for own in branches for use in uses
+            of_measure.ranked[use.index].is_ranked
+            for branches, (_, uses) in by_expert
+            for of_measure in branches
+            for use in uses
         )
 
     def at(

@@ -117,8 +117,8 @@ class _Window:
             self.axis, self.fractiles, fractiles_between, target_rates, 0.9 * tolerance, has_kinks=not is_sampled
         )
         fractile, target = np.nonzero(~np.isnan(levels))
-        found = levels[fractile, target]
-        lower = np.clip(self.axis.searchsorted(found, "right") - 1, 1, len(self.axis) - 3)
+        known_levels = levels[fractile, target]
+        lower = np.clip(self.axis.searchsorted(known_levels, "right") - 1, 1, len(self.axis) - 3)
         points = (fractile[:, None], lower[:, None] + np.arange(-1, 3))
         rates = np.maximum(self.fractiles[points], LEAST_RATE)
         slopes = np.log(rates[:, 1] / rates[:, 2]) / self._step
@@ -129,10 +129,10 @@ class _Window:
             return levels, False
 
         # The branches were interpolated. As for a mean, the two parabolas through the bracket must agree.
-        is_refined = np.abs(found[:, None] - refined).min(axis=1) < self._step / 4
+        is_refined = np.abs(known_levels[:, None] - refined).min(axis=1) < self._step / 4
         own_points = (fractile[is_refined], np.arange(is_refined.sum()))
         if is_refined.any():
-            left, right = (self._fractiles_between(found[is_refined], side)[own_points] for side in (0.0, 1.0))
+            left, right = (self._fractiles_between(known_levels[is_refined], side)[own_points] for side in (0.0, 1.0))
             disagreement = np.abs(np.log(left / right)) / slopes[is_refined]
             if disagreement.max() > (2 * GRID_TOLERANCE if is_sampled else GRID_TOLERANCE):
                 return levels, True

@@ -41,7 +41,7 @@ class GroundPart:
         """Which of some sites it serves."""
         return np.flatnonzero(self.places[rows] >= 0)
 
-    def on_own_ground(self, rows: Indices, chances: Floats, mean_rates: Floats) -> tuple[Floats, Floats | float]:
+    def on_own_ground(self, rows: Indices, chances: np.ndarray, mean_rates: Floats) -> tuple[Floats, Floats | float]:
         """Turns chances on this ground, [size, site of `rows`, own level], into its part of the sites' own.
 
         It also gives how far that may be out in the annual rate, [site, wanted level], with these rates by size.

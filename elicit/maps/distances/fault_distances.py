@@ -170,10 +170,9 @@ class BlockRuptures:
 
     @cached_property
     def _strike_distances_km(self) -> tuple[Floats, Floats]:
-        rule = strike_distances.nearest_segment if self.quadrature.fault.as_openquake else strike_distances.gc2
-        to_right_km, ry0_km = rule(self._lines_km(self._strips.upper_km), *self._tier.top_edge_window)
-        is_above_edge = np.abs(to_right_km) < 2 * strike_distances.ON_EDGE_KM
-        return np.where(is_above_edge, 0, self._surface.side * to_right_km), ry0_km
+        edge, (start, end) = self._lines_km(self._strips.upper_km), self._tier.top_edge_window
+        as_openquake = self.quadrature.fault.as_openquake
+        return strike_distances.rx_and_ry0(edge, start, end, self._surface.side, as_openquake=as_openquake)
 
     @property
     def rx_km(self) -> Floats:
