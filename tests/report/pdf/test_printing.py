@@ -113,7 +113,7 @@ def test_a_late_failure_of_the_browser_costs_only_the_pdf(results, tmp_path, ins
         raise PrintingError.of("chrome", "It crashed.")
 
     monkeypatch.setattr(results_folder, "paged_pdf", failing)
-    monkeypatch.setattr("elicit.api.aggregation.aggregated", lambda *_: run_tables_of(results))
+    monkeypatch.setattr("elicit.api.aggregation.aggregated", lambda *_, **__: run_tables_of(results))
     outcome = CliRunner().invoke(app, ["aggregate", "panel", "--out", str(tmp_path), "--pdf"])
     assert outcome.exit_code == 1 and "It crashed." in outcome.output and "without report.pdf" in outcome.output
     assert (tmp_path / "report.html").exists() and not (tmp_path / "report.pdf").exists()
