@@ -44,3 +44,12 @@ def test_a_model_may_lack_a_measure_at_which_it_has_no_weight(tmp_path):
         {"Model": "BooreEtAl2014", "Weight": "0.4 at PGA; 1 at PGV"},
     ]
     assert_agree(tmp_path, {"A": cluster_sheets(models)}, PLACES[:1] + PLACES[2:], imts=["PGA", "PGV"])
+
+
+@pytest.mark.parametrize("fractiles", [(), (0.5,)])
+@pytest.mark.parametrize("model", ["BooreEtAl2014", "AkkarEtAlRjb2014"])
+def test_a_factor_of_damping_gets_the_rrup_of_a_fault_under_a_model_of_rjb(tmp_path, model, fractiles):
+    sheets = cluster_sheets([{"Model": model, "Weight": 1}])
+    for zone in sheets["Zones"]:
+        zone.pop("Cluster", None)
+    assert_agree(tmp_path, {"A": sheets}, PLACES, fractiles=fractiles, imts=["SA(0.5, 0.5%)", "SA(3.0, 30%)"])

@@ -144,6 +144,12 @@ def mixed_parts(setup: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ..
     return setup.choice.model.mixed_models or ((1.0, setup.choice.model),)
 
 
+def geometry_fields(model: GroundMotionModel, measure: Measure) -> set[str]:
+    """What a scenario takes from a rupture, beside the model's own distance. A factor of damping needs Rrup."""
+    names = {*RUPTURE_FIELDS, "depth_km"} & model.uses
+    return names | {"rrup_km"} if measure.has_other_damping else names
+
+
 class RuptureScenarios(NamedTuple):
     """An earthquake for each rupture. `model` is the chosen model, or a part of its mixture."""
 
@@ -158,9 +164,7 @@ class RuptureScenarios(NamedTuple):
         model = self.model
         magnitudes = self.magnitudes[:, None, None]
         choice = replace(self.setup.choice, model=model)
-        geometry = {name: getattr(ruptures, name) for name in (*RUPTURE_FIELDS, "depth_km") if name in model.uses}
-        if measure.has_other_damping:
-            geometry["rrup_km"] = ruptures.rrup_km
+        geometry = {name: getattr(ruptures, name) for name in geometry_fields(model, measure)}
         distance_km = getattr(ruptures, DISTANCE_FIELDS[model.metric])
         scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.setup.rake_deg, **geometry)
         predicted_measure = choice.converted_from(measure, self.ground) or measure

@@ -16,6 +16,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
+from elicit.hazard.kernels.motion_shares import geometry_fields
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.fault_distances import ANY_DISTANCE, SiteFrames, Span, block_ruptures, weighted_faults
@@ -121,6 +122,7 @@ def fault_ruptures(
     models = [use.setup.choice.model for use in terms[0]]
     names = {name for model in models for name in model.uses & {*RUPTURE_FIELDS, "depth_km"}}
     names |= {DISTANCE_FIELDS[model.metric] for model in models}
+    names.add("rrup_km")  # for a factor of damping
     parts: list[Columns] = []
     held_count = first_size = 0
     for number, uses in enumerate(terms):
@@ -162,7 +164,7 @@ def predicted(
 ) -> tuple[Floats, Floats]:
     """The median on the measure's axis, and the sigma, of each rupture."""
     model = choice.model
-    names = model.uses & {*RUPTURE_FIELDS, "depth_km"}
+    names = geometry_fields(model, measure)
     median, sigma = np.empty((2, len(magnitudes)))
     for start in range(0, len(magnitudes), RUPTURES_AT_ONCE):
         batch = slice(start, start + RUPTURES_AT_ONCE)
