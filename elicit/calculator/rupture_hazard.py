@@ -54,8 +54,7 @@ def term_motions(
     list
         The shares for each of `setups`, or None where the term is too far away to count.
     """
-    all_are_exact = not term.size_step
-    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | all_are_exact)
+    sizes = Sizes(term.sizes, term.is_exact_size)
     parts: dict[MotionSetup, list[MotionShares]] = {setup: [] for setup in setups}
     for rupture_set in rupture_sets:
         for setup, shares in motions.shares(list(parts), ground, sizes, rupture_set, edges_km):

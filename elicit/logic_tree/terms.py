@@ -65,6 +65,11 @@ class Term:
         """The earthquakes of each size: in a year, or for a process in the exposure time."""
         return self.occurrence.expected if self.occurrence else self.mean_rates
 
+    @property
+    def is_exact_size(self) -> np.ndarray:
+        """For each size, whether it stands for itself alone and not for all between its neighbours."""
+        return np.isin(self.sizes, self.exact_sizes) | (not self.size_step)
+
     def weighted_numbers(self, model: int) -> Floats:
         """Those numbers times the weight of one of its models."""
         return self.models.weights[model] * self.numbers

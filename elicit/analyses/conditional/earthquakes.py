@@ -195,7 +195,7 @@ def _in_tables(source: SourceRates, site: Site) -> Iterator[_Placed]:
 def _on_whole_ruptures(source: SourceRates, site: Site) -> Iterator[_Placed]:
     """A source's rates by piece of rupture, for each part of a mixture and each side of a jump in a model."""
     term = source.term
-    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+    sizes = Sizes(term.sizes, term.is_exact_size)
     for rupture_set in term.source.ruptures(site, source.query):
         pieces = rupture_set.pieces(source.query.grid.max_km, ())
         span, shares = rupture_set.shares_of(pieces)

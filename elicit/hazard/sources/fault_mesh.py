@@ -19,7 +19,7 @@ from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.hazard.sources.surfaces import Surface, plunge_deg
 from elicit.hazard.sources.uneven_floating import Patches
-from elicit.hazard.sources.windows import at_fraction, window_mean, window_minimum
+from elicit.hazard.sources.windows import at_fraction, in_nodes, window_mean, window_minimum
 
 Margins = tuple[Floats, Floats]  # how far in km a rupture's centre keeps from two opposite sides, each [rupture, 1]
 
@@ -369,8 +369,8 @@ class FaultRuptures(Ruptures):
     def _least_km(self, sections: Floats) -> Floats:
         """Gives the distance to each rupture: the least to any section between its ends, within its edges."""
         to_sections_km = self._surface.nearest_km(sections, self._upper_km, self._lower_km)
-        start = _in_nodes(self._start_km, self._mesh.along_km)
-        end = _in_nodes(self._end_km, self._mesh.along_km)
+        start = in_nodes(self._start_km, self._mesh.along_km)
+        end = in_nodes(self._end_km, self._mesh.along_km)
         return window_minimum(to_sections_km, start, end)
 
     @cached_property
@@ -386,7 +386,7 @@ class FaultRuptures(Ruptures):
         """How far each focus lies east of the site, north of it and below it, in km."""
         along_km, sections = self._mesh.outline
         rows = self._surface.points(sections, self._focus_down_km)
-        place = _in_nodes(self._along_km + self._focus_ahead_km, along_km)
+        place = in_nodes(self._along_km + self._focus_ahead_km, along_km)
         return tuple(at_fraction(rows[..., axis], place) for axis in range(3))
 
     @cached_property
@@ -414,7 +414,7 @@ class FaultRuptures(Ruptures):
         along_km = self._mesh.outline[0]
         start_km = np.minimum(self._start_km, along_km[-1] - SMALLEST_KM)
         end_km = np.maximum(self._end_km, start_km + SMALLEST_KM)
-        return _in_nodes(start_km, along_km), _in_nodes(end_km, along_km)
+        return in_nodes(start_km, along_km), in_nodes(end_km, along_km)
 
     @cached_property
     def _strike_distances_km(self) -> tuple[Floats, Floats]:
@@ -530,8 +530,3 @@ def _step_shares(places_km: Floats) -> Floats:
     steps_km = np.diff(places_km)
     steps_km[:, 0] += 1e-12  # a rupture with nowhere to float still has its whole share
     return steps_km / steps_km.sum(axis=1, keepdims=True)
-
-
-def _in_nodes(places_km: Floats, nodes_km: Floats) -> Floats:
-    """Gives places as fractional indices of the nodes."""
-    return np.interp(places_km, nodes_km, np.arange(len(nodes_km)))

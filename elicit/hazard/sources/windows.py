@@ -9,6 +9,11 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 
 
+def in_nodes(places_km: Floats, nodes_km: Floats) -> Floats:
+    """Gives places as fractional indices of the nodes."""
+    return np.interp(places_km, nodes_km, np.arange(len(nodes_km)))
+
+
 def split_index(place: Floats, node_count: int) -> tuple[Indices, Floats]:
     """Gives the node before each place, and the fraction of the way from there to the next node."""
     before = np.minimum(place.astype(np.intp), max(node_count - 2, 0))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from elicit.arrays import AnyFloats, Indices
+from elicit.hazard.kernels.motion_shares import mixed_parts
 from elicit.hazard.measures import Measure
 from elicit.maps.branches.site_grounds import GroundPart
 from elicit.maps.distances.fault_distances import SiteFrames
@@ -41,7 +42,7 @@ class FaultKernels:
             some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
             shares, places = shares[counts], place_of_row[some["row"]]
             ends = some["size"].searchsorted(np.arange(len(chances) + 1)).tolist()
-            for weight, model in use.setup.choice.model.mixed_models or ((1.0, use.setup.choice.model),):
+            for weight, model in mixed_parts(use.setup):
                 choice = replace(use.setup.choice, model=model)
                 median, sigma = predicted(
                     choice, measure, some, magnitudes[some["size"]], on.ground, use.setup.rake_deg

@@ -16,7 +16,7 @@ from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.hazard.sources.surfaces import interpolate
-from elicit.hazard.sources.windows import at_fraction
+from elicit.hazard.sources.windows import at_fraction, in_nodes
 from elicit.maps.distances.fault_quadrature import FaultQuadrature, Strips, whole_mesh
 from elicit.maps.distances.fixed_windows import FixedWindows
 
@@ -89,9 +89,7 @@ class _Tier:
 
     def _windows(self, strips: Strips) -> FixedWindows:
         section_km = self.quadrature.section_km
-        return FixedWindows(
-            _in_nodes(strips.start_km, section_km), _in_nodes(strips.end_km, section_km), len(section_km)
-        )
+        return FixedWindows(in_nodes(strips.start_km, section_km), in_nodes(strips.end_km, section_km), len(section_km))
 
     @cached_property
     def corner_points(self) -> Floats:
@@ -101,11 +99,7 @@ class _Tier:
     def top_edge_window(self) -> list[Floats]:
         strips, corner_km = self.quadrature.strips, self.quadrature.corner_km
         start_km = np.minimum(strips.start_km, corner_km[-1] - SMALLEST_KM)
-        return [_in_nodes(km, corner_km) for km in (start_km, np.maximum(strips.end_km, start_km + SMALLEST_KM))]
-
-
-def _in_nodes(places_km: Floats, nodes_km: Floats) -> Floats:
-    return np.interp(places_km, nodes_km, np.arange(len(nodes_km)))
+        return [in_nodes(km, corner_km) for km in (start_km, np.maximum(strips.end_km, start_km + SMALLEST_KM))]
 
 
 class BlockRuptures:
@@ -161,7 +155,7 @@ class BlockRuptures:
 
     @cached_property
     def repi_km(self) -> Floats:
-        place = _in_nodes(self._strips.focus_along_km, self.quadrature.corner_km)
+        place = in_nodes(self._strips.focus_along_km, self.quadrature.corner_km)
         return np.abs(at_fraction(self._lines_km(self._strips.focus_down_km), place))
 
     @cached_property

@@ -16,7 +16,7 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
-from elicit.hazard.kernels.motion_shares import geometry_fields
+from elicit.hazard.kernels.motion_shares import geometry_fields, mixed_parts
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.fault_distances import ANY_DISTANCE, SiteFrames, Span, block_ruptures, weighted_faults
@@ -103,7 +103,7 @@ class FaultsByRupture(Method):
                 some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
                 amounts = [rates[counts], *([rates[counts] * some["ranking"]] if "ranking" in some else [])]
                 places, magnitude = place_of_row[some["row"]], magnitudes[some["size"]]
-                for weight, model in setup.choice.model.mixed_models or ((1.0, setup.choice.model),):
+                for weight, model in mixed_parts(setup):
                     choice = replace(setup.choice, model=model)
                     for measure, axis, span in zip(tables.measures, tables.axes, tables.level_spans, strict=True):
                         if uses[0].weights[span.start]:

@@ -76,7 +76,7 @@ def gauss_sizes(uses: Sequence[Use]) -> GaussSizes:
 def _sides(use: Use) -> list[tuple[Floats, Floats]]:
     """The magnitudes and weights of the term's own sizes on the two sides of the model's jumps."""
     term = use.term
-    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+    sizes = Sizes(term.sizes, term.is_exact_size)
     sides = sizes.beside_jumps(use.setup, np.arange(len(term.sizes)))
     return [
         (magnitudes, np.broadcast_to(weights, len(magnitudes)))

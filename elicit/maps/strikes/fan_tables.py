@@ -191,7 +191,7 @@ class FanTables:
     ) -> None:
         """Adds to the chances, [node, level], those of some ruptures under a model of whole ruptures."""
         term, setup, tables = use.term, use.setup, self._tables
-        sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+        sizes = Sizes(term.sizes, term.is_exact_size)
         size_rows = np.full(len(shares), size_row)
         sides = sizes.beside_jumps(setup, size_rows)
         for (model_weight, model), (magnitudes, side_weight) in product(mixed_parts(setup), sides):

@@ -41,7 +41,7 @@ def upright_table(tables: MapTables, use: Use, area: DiffuseSource, ground: Grou
     (dip_deg,) = rectangles.strikes_by_dip
     _, widths_km, _ = rectangles.dimensions(use.query, dip_deg)
     dimensions_km = np.zeros(size_count), np.broadcast_to(widths_km, size_count)  # with no length, Repi is Rjb
-    sizes = Sizes(term.sizes, np.isin(term.sizes, term.exact_sizes) | (not term.size_step))
+    sizes = Sizes(term.sizes, term.is_exact_size)
     sides = sizes.beside_jumps(setup, np.arange(size_count))
 
     # The first places are the nodes, and the rest are some of them again in other directions.
