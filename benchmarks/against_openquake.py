@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 from fault_job import write_fault_job
-from peer import ELICIT, REFERENCE, differences, openquake, typical
+from peer import ELICIT, REFERENCE, Cost, differences, openquake, typical
 
 import elicit
 
@@ -16,8 +16,12 @@ JOBS = {"areas": REFERENCE / "reference/nrml/bench", "australia": REFERENCE / "r
 
 def compare(program: str, job: Path, scratch: Path) -> None:
     elicit.import_job(job, scratch / "panel")
+    command = [*ELICIT, "aggregate", scratch / "panel", "--no-report", "--out", scratch / "ours"]
+    # The machine's speed drifts, so ours is timed on both sides of theirs.
+    before = typical(5, command)
     theirs, curves = openquake(program, job, scratch / "theirs")
-    ours = typical(5, [*ELICIT, "aggregate", scratch / "panel", "--no-report", "--out", scratch / "ours"])
+    after = typical(5, command)
+    ours = Cost((before.wall_s + after.wall_s) / 2, max(before.peak_mb, after.peak_mb))
     print(f"OpenQuake {theirs}; elicit {ours}")
     print(f"    {theirs.wall_s / ours.wall_s:.1f} times as fast, in {ours.peak_mb / theirs.peak_mb:.0%} of the memory")
     references = {"OpenQuake": curves}

@@ -69,7 +69,7 @@ def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> ResultTable:
 
 
 def _block_shape(block: tuple[Any, ...]) -> tuple[int, ...]:
-    return np.broadcast(*(value for value in block if not isinstance(value, str)), 0).shape
+    return np.broadcast(*[value for value in block if not isinstance(value, str | float)], 0).shape
 
 
 def _column(values: Sequence[Any], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]) -> Column:
@@ -92,6 +92,8 @@ def _end_to_end(
     arrays: Sequence[np.ndarray], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]
 ) -> np.ndarray:
     """Each array broadcast to its block's shape, and all of them flat in a row."""
+    if all(array.shape == shape for array, shape in zip(arrays, shapes, strict=True)):
+        return np.concatenate(arrays, axis=None)
     column = np.empty(sum(row_counts), np.result_type(*{array.dtype for array in arrays}))
     start = 0
     for array, shape, row_count in zip(arrays, shapes, row_counts, strict=True):

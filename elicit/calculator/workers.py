@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -20,7 +20,7 @@ from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
 # Forks must copy the pages that they touch and send their results back. A new interpreter must also import again.
-WORTH_FORKING_S, WORTH_SPAWNING_S = 0.5, 2.0
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.1, 2.0
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
@@ -140,8 +140,14 @@ class Workers:
 @contextmanager
 def one_thread() -> Iterator[None]:
     """Keep numerical libraries to one thread, since a matrix product's rounding depends on how it is split."""
-    with ThreadpoolController().limit(limits=1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         yield
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(module_count: int) -> ThreadpoolController:
+    """The search for numerical libraries is slow, and only an import can bring another."""
+    return ThreadpoolController()
 
 
 class _Configuration(NamedTuple):

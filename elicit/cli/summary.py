@@ -1,14 +1,9 @@
 """The short table of results that ends a run."""
 
 import math
-import sys
 from collections import defaultdict
 
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from elicit.cli import terminal
 from elicit.report.formatting import return_period
@@ -20,7 +15,7 @@ MOST_MEASURES = 3
 MOST_RETURN_PERIODS = 4
 USUAL_MEASURES = ("PGA", "SA(0.2)", "SA(1.0)")
 STATISTICS = ("synthesis", "mean")
-PIPED_WIDTH = 10_000  # so that nothing wraps
+LABELS = ("Site", "Measure", "Statistic")
 
 
 def excerpt(spectra: ResultTable) -> ResultTable:
@@ -41,29 +36,31 @@ def three_figures(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:#.3g}".rstrip(".")
 
 
-def tabulate(spectra: ResultTable) -> Table:
+def tabulate(spectra: ResultTable) -> list[str]:
+    """The lines of the table. It is laid out here, because importing rich takes a thirtieth of a small run."""
     years = np.unique(spectra["return_period"]).tolist()
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in ("Site", "Measure", "Statistic"):
-        table.add_column(heading, overflow="fold")
-    for period in years:
-        table.add_column(f"{return_period(period)} yr", justify="right", overflow="fold")
     values_by_place: dict[tuple[str, str, str], dict[tuple[str, float], float]] = defaultdict(dict)
     for row in spectra.records():
         values_by_place[row["site"], row["imt"], row["unit"]][row["statistic"], row["return_period"]] = row["value"]
+    rows = [[*LABELS, *(f"{return_period(period)} yr" for period in years)]]
     for (site, imt, unit), values in values_by_place.items():
-        place = [Text(terminal.printable(str(site))), Text(f"{imt}" if imt == unit else f"{imt}, {unit}")]
+        place = [terminal.printable(str(site)), f"{imt}" if imt == unit else f"{imt}, {unit}"]
         for statistic in STATISTICS:
-            table.add_row(*place, statistic, *(three_figures(values[statistic, period]) for period in years))
-            place = [Text(), Text()]
-    return table
+            rows.append([*place, statistic, *(three_figures(values[statistic, period]) for period in years)])
+            place = ["", ""]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    alignments = "<" * len(LABELS) + ">" * len(years)
+    layout = "   ".join(f"{{:{alignment}{width}}}" for alignment, width in zip(alignments, widths, strict=True))
+    header, *lines = (layout.format(*row) for row in rows)
+    return [header, "-" * len(header), *lines]
 
 
 def show_summary(spectra: ResultTable, scheme: str) -> None:
     pooled = spectra.where((spectra["expert"] == PANEL) & np.isin(spectra["statistic"], STATISTICS))
     shown = excerpt(pooled)
     terminal.say(f"The panel's synthesis and pooled mean by return period, with {scheme} weights")
-    Console(width=None if sys.stdout.isatty() else PIPED_WIDTH).print(tabulate(shown))
+    for line in tabulate(shown):
+        terminal.say(line)
     if np.isnan(shown["value"]).any():
         terminal.say("A dash means that a curve never reaches that return period.")
     if len(shown) < len(pooled):

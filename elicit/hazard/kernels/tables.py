@@ -46,7 +46,7 @@ class MotionSetup:
     def size_array(self) -> Floats:
         return np.array(self.sizes)
 
-    @property
+    @cached_property
     def is_cached(self) -> bool:
         """Whether its tables are cached. Fine tables, and those for each depth, are too many bytes to keep."""
         return not self.grid.is_fine and "depth_km" not in self.choice.model.uses
