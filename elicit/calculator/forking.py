@@ -6,6 +6,7 @@ joblib's own backend that forks would pickle every argument, and waits for ever 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -16,6 +17,7 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 CALLS_AHEAD = 8  # for each worker; it bounds the results that wait in memory
+CLOSING = "closing forks"  # the name of a thread
 WATCH_S = 0.2  # between a worker's checks that its parent lives
 
 _inherited: Sequence[Callable[[], Any]] = ()  # set in a worker
@@ -45,20 +47,32 @@ def _start_worker(calls: Sequence[Callable[[], Any]]) -> None:
     follow_parent()
 
 
+def can_fork() -> bool:
+    """A fork starts in milliseconds and has an interpreter of its own, but is safe only with no other thread."""
+    for thread in threading.enumerate():
+        if thread.name == CLOSING:
+            thread.join()
+    return sys.platform == "linux" and threading.active_count() == 1 and not multiprocessing.current_process().daemon
+
+
 def in_forks(calls: Sequence[Callable[[], Result]], count: int) -> Iterator[Result]:
     """Make the calls in so many forks of this process, which are sent only each call's index. Results come in order."""
     other_children = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start_worker, (calls,)) as pool:
-        ahead = CALLS_AHEAD * count
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start_worker, (calls,))
+    ahead = CALLS_AHEAD * count
+    try:
         futures = deque(pool.submit(_call_inherited, index) for index in range(min(ahead, len(calls))))
-        try:
-            for index in range(ahead, ahead + len(calls)):
-                result = futures[0].result()
-                futures.popleft()
-                if index < len(calls):
-                    futures.append(pool.submit(_call_inherited, index))
+        for index in range(ahead, ahead + len(calls)):
+            result = futures.popleft().result()
+            if index < len(calls):
+                futures.append(pool.submit(_call_inherited, index))
+            if futures:
                 yield result
-        finally:
-            if futures:  # after an interrupt or an error, no one waits for the calls that are under way
-                for worker in set(multiprocessing.active_children()) - other_children:
-                    worker.kill()
+    except BaseException:  # after an interrupt or an error, no one waits for the calls that are under way
+        for worker in set(multiprocessing.active_children()) - other_children:
+            worker.kill()
+        pool.shutdown()
+        raise
+    # A worker takes a while to give its memory back, and this process has other things to do.
+    threading.Thread(target=pool.shutdown, name=CLOSING).start()
+    yield result

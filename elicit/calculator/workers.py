@@ -3,7 +3,6 @@
 import os
 import pickle
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -168,10 +167,9 @@ def _configuration() -> _Configuration:
 
 
 def _can_fork() -> bool:
-    """A fork starts in milliseconds and has an interpreter of its own, but is safe only with no other thread."""
-    import multiprocessing
+    from elicit.calculator.forking import can_fork
 
-    return sys.platform == "linux" and threading.active_count() == 1 and not multiprocessing.current_process().daemon
+    return can_fork()
 
 
 def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iterator[Result]:

@@ -71,3 +71,8 @@ def main() -> None:
         tuning.postpone_dataclass_methods()
     terminal.tolerate_any_encoding()
     app(prog_name="elicit")
+
+
+def command() -> None:
+    """The whole of the process `elicit`."""
+    tuning.run_without_teardown(main)

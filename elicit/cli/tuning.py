@@ -7,6 +7,7 @@ import gc
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
 from types import ModuleType
@@ -27,10 +28,29 @@ def tune_process() -> None:
         mallopt(M_MMAP_THRESHOLD, 32 << 20)
 
 
+def run_without_teardown(program: Callable[[], None]) -> None:
+    """If the program ends well, the process leaves after its exit handlers, and does not take each module apart."""
+    has_succeeded = False
+
+    def leave() -> None:
+        if has_succeeded:
+            with suppress(OSError):  # if output cannot be written, the usual way out reports that
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(0)
+
+    atexit.register(leave)  # before the libraries' handlers, and so run after them
+    try:
+        program()
+    except SystemExit as stop:
+        has_succeeded = not stop.code
+        raise
+
+
 def postpone_dataclass_methods() -> None:
     """Before Python 3.13, each frozen dataclass compiles six methods one by one, which is half of our import time.
 
-    Few classes use any but `__init__`, so the others are now compiled when they are first called.
+    A run uses few of them, so each is now compiled when it is first called, and then takes its stand-in's place.
     """
     create_method = getattr(dataclasses, "_create_fn", None)  # it is the same in all of 3.11 and 3.12, and gone since
     if create_method is None:
@@ -38,14 +58,17 @@ def postpone_dataclass_methods() -> None:
 
     def create_later(name: str, *source: Any, **options: Any) -> Callable[..., Any]:
         created = cache(partial(create_method, name, *source, **options))
-        if name == "__init__":
-            return created()
 
-        def method(*arguments: object) -> object:
-            return created()(*arguments)
+        def stand_in(self: object, /, *arguments: object, **keywords: object) -> object:
+            method = created()
+            method.__qualname__ = stand_in.__qualname__
+            for owner in type(self).__mro__:
+                if vars(owner).get(name) is stand_in:
+                    setattr(owner, name, method)
+            return method(self, *arguments, **keywords)
 
-        method.__name__ = name
-        return method
+        stand_in.__name__ = name
+        return stand_in
 
     dataclasses._create_fn = create_later  # type: ignore[attr-defined]
 
