@@ -33,7 +33,7 @@ publish: .venv/installed
 	$(BIN)/elicit sensitivity panels/central-us --out build/example
 	mkdir -p reports/example
 	cp build/example/report.html reports/example/
-	chromium --headless --no-sandbox --hide-scrollbars --window-size=1300,1250 --screenshot=docs/report.png reports/example/report.html
+	chromium --headless --no-sandbox --hide-scrollbars --window-size=1300,1250 --screenshot=docs/images/report.png reports/example/report.html
 
 clean:
 	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist

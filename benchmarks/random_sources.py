@@ -1,4 +1,4 @@
-"""Writes small invented jobs with the sources of docs/openquake-sources.md. `random_jobs_compared.py` runs them."""
+"""Writes small invented jobs for `random_jobs_compared.py`, with the sources of docs/reference/openquake-sources.md."""
 
 import cmath
 import math

@@ -30,13 +30,13 @@ def test_the_api_page_has_every_public_name_with_its_arguments():
 
 
 def test_every_setting_is_documented():
-    listed = re.findall(r"(?m)^\| `(\w+)`", (ROOT / "docs/panel.md").read_text("utf-8"))
+    listed = re.findall(r"(?m)^\| `(\w+)`", (ROOT / "docs/reference/panel.md").read_text("utf-8"))
     assert set(listed) == {field.alias or name for name, field in Study.model_fields.items()}
 
 
 def test_links_lead_somewhere():
     broken = []
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("panels/*/README.md")]:
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("panels/*/README.md")]:
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / file if file else page
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor and target.exists() else []
@@ -47,7 +47,7 @@ def test_links_lead_somewhere():
 
 
 def test_the_files_that_the_docs_name_exist():
-    text = "\n".join(page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+    text = "\n".join(page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
     named = set(re.findall(r"\b(?:elicit|tests|benchmarks)/[\w/-]+(?:\.py)?", text))
     assert len(named) > 30
     assert [name for name in named if not (ROOT / name).exists()] == []

@@ -10,7 +10,7 @@ DAYS_PER_YEAR = 365.25
 
 
 def windows(magnitude: ArrayLike) -> tuple[Floats, Floats]:
-    """The distance in km and the time in days, from the usual fit to the paper's table. See docs/catalog.md.
+    """The distance in km and the time in days, from the usual fit to the paper's table. See docs/reference/catalog.md.
 
     >>> [round(float(extent)) for extent in windows(6.0)]
     [53, 499]

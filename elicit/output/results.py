@@ -24,7 +24,7 @@ class Results:
     deaggregation: expert, site, imt, return_period, magnitude, distance, epsilon, share; a row has a bin's means
     sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
         and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
-    extras: the further tables, by their file's name; see docs/results.md
+    extras: the further tables, by their file's name; see docs/reference/results.md
     problems: every warning and note, the panel's included
     one_tree: the common model with the panel's weights, for the report; it is not public
     """

@@ -1,4 +1,4 @@
-"""The table [catalog_options] of panel.toml. docs/catalog.md describes each key."""
+"""The table [catalog_options] of panel.toml. docs/reference/catalog.md describes each key."""
 
 from typing import Annotated, Self
 

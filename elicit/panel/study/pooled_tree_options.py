@@ -1,4 +1,4 @@
-"""The table [pooled_tree] of panel.toml. docs/common-model.md describes each key."""
+"""The table [pooled_tree] of panel.toml. docs/reference/common-model.md describes each key."""
 
 from typing import Annotated
 

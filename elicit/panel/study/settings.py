@@ -1,4 +1,4 @@
-"""The settings of a study. A new key is a new field of `Study`, and a row in docs/panel.md."""
+"""The settings of a study. A new key is a new field of `Study`, and a row in docs/reference/panel.md."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -136,7 +136,7 @@ FewLevels = Annotated[tuple[Level, ...], listing(1, MAX_CONTRIBUTION_LEVELS, "[0
 
 
 class Study(Table):
-    """Everything that panel.toml says, with the defaults filled in. docs/panel.md describes each key."""
+    """Everything that panel.toml says, with the defaults filled in. docs/reference/panel.md describes each key."""
 
     format: Annotated[int, BeforeValidator(_format)]
     title: Text = "Seismic hazard from expert opinion"

@@ -225,6 +225,6 @@ def test_refusals(evaluate, text, message):
 
 
 def test_the_example_in_the_manual_needs_no_warning(evaluate):
-    (example,) = re.findall(r"(?s)```csv\n(.*?)```", (ROOT / "docs/scenarios.md").read_text("utf-8"))
+    (example,) = re.findall(r"(?s)```csv\n(.*?)```", (ROOT / "docs/reference/scenarios.md").read_text("utf-8"))
     table, problems = evaluate(example)
     assert len(table) == 4 and {problem.severity for problem in problems} == {"note"}

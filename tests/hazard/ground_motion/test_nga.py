@@ -276,7 +276,7 @@ def test_the_declared_jumps_are_the_real_ones(family):
 
 @each_family
 def test_models_describe_themselves(family):
-    assert f"`{family.VARIANTS[0].name}`" in (ROOT / "docs/models-nga.md").read_text("utf-8")
+    assert f"`{family.VARIANTS[0].name}`" in (ROOT / "docs/methods/models-nga.md").read_text("utf-8")
     assert all(model.horizontal_component in HORIZONTAL_COMPONENTS for model in family.VARIANTS)
     assert all(model.vs30_range_m_s for model in family.VARIANTS)
 

@@ -135,7 +135,7 @@ def test_the_declared_jumps_are_the_real_ones(family):
 
 @each_family
 def test_models_describe_themselves_and_survive_pickling(family):
-    page = (ROOT / "docs/models-regional.md").read_text("utf-8")
+    page = (ROOT / "docs/methods/models-regional.md").read_text("utf-8")
     assert f"`{family.VARIANTS[0].name}`" in page
     for model in family.VARIANTS:
         assert model.horizontal_component in HORIZONTAL_COMPONENTS

@@ -73,7 +73,7 @@ def test_each_residual_law_is_centred_as_a_regression_leaves_it(name):
 def test_what_is_left_out_is_named_and_nothing_is_interpolated_across_it(name, model_name):
     choice = ModelChoice(MODELS[model_name])
     header = (ROOT / f"elicit/hazard/ground_motion/tables/trifunac_lee_{name}.csv").read_text("utf-8")
-    docs = (ROOT / "docs/trifunac-lee.md").read_text("utf-8")
+    docs = (ROOT / "docs/methods/trifunac-lee.md").read_text("utf-8")
     (docs_row,) = [line for line in docs.splitlines() if line.startswith(f"| `{model_name}` | `PSV(")]
     is_legible = ~np.isnan(sum(coefficients(name).values()))
     for damping, legible in zip(DAMPINGS, is_legible, strict=True):

@@ -45,5 +45,5 @@ def test_values_are_put_in_one_form():
 
 
 def test_every_key_is_documented():
-    page = (ROOT / "docs/panel.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/panel.md").read_text(encoding="utf-8")
     assert [key for key in Study.model_fields if f"| `{key}` |" not in page] == []
