@@ -14,12 +14,17 @@ def record(**facts):
         records.append(facts)
 
 
-def assert_within(row, differences, allowed):
+def record_line(table, cells):
+    """Adds a line to one of the page's tables of detail. `cells` is the text under each header."""
+    record(table=table, cells=cells)
+
+
+def assert_within(row, differences, allowed, *, relative=False):
     """Holds the largest absolute value of `differences` to `allowed`. No values at all, or a NaN, is a failure."""
     __tracebackhide__ = True
     sizes = np.abs(np.asarray(differences, float))
     worst = float(sizes.max()) if sizes.size else float("nan")
-    record(row=row, worst=worst, allowed=allowed)
+    record(row=row, worst=worst, allowed=float(allowed), relative=relative, count=sizes.size)
     assert worst <= allowed, f"{row}: the worst of {sizes.size} differences is {worst:.4g}, and {allowed:g} is allowed"
 
 
@@ -31,4 +36,4 @@ def assert_close(row, ours, theirs, *, rtol=0.0, atol=0.0):
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = np.abs(theirs) + atol / rtol if rtol else 1.0
         differences = np.where(ours == theirs, 0.0, (ours - theirs) / scale)
-    assert_within(row, differences, rtol or atol)
+    assert_within(row, differences, rtol or atol, relative=bool(rtol))

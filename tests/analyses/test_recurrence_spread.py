@@ -12,6 +12,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.time.occurrence import GammaBeta
 from elicit.logic_tree import tera1979
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 
 WIDER = "Wider gamma and beta (× 3)"
 
@@ -58,14 +59,14 @@ def test_the_standard_case_is_a_simulation_of_the_reports_equations(tmp_path, mo
     rates = annual_rates * (
         rng.dirichlet(eta * shares, runs) @ ndtr((median - np.log(spread.at[WIDER, "level"])) / sigma)
     )
-    assert_allclose(spread.loc[WIDER, ["mean_rate", "rate_sd"]].astype(float), [rates.mean(), rates.std()], 0.01)
+    assert_close("tera-wider", spread.loc[WIDER, ["mean_rate", "rate_sd"]], [rates.mean(), rates.std()], rtol=0.01)
 
     (level,) = pick(amplitudes, "value", case=WIDER, statistic="synthesis")
     no_exceedance = 1.0
     for share, chance in zip(shares, ndtr((median - np.log(level)) / sigma), strict=True):  # equations 4-9 to 4-17
         numbers = rng.binomial(rng.poisson(50 * annual_rates), rng.beta(eta * share, eta * (1 - share), runs))
         no_exceedance *= np.mean((1 - chance) ** numbers)
-    assert -np.log(no_exceedance) / 50 == pytest.approx(1 / 200, rel=0.01)
+    assert_close("tera-wider", -np.log(no_exceedance) / 50, 1 / 200, rtol=0.01)
     assert spread.at[WIDER, "rate"] < 0.98 / 200  # so the simulation tells the two cases apart
 
     for written in (results, elicit.aggregate(panel)):  # the later run keeps the cases

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from numpy.testing import assert_allclose
 
 import elicit
 from elicit.catalog.maximum_magnitude import MagnitudeSample, bayesian_maximum, kijko_maximum, magnitude_sample
 from tests.builders import write_panel
 from tests.catalog.records import read
+from tests.differences import assert_close
 
 DATA = Path(__file__).parent / "data"
 MILLER_RICE = np.array([0.034893, 0.211702, 0.5, 0.788298, 0.965107])
@@ -25,7 +25,7 @@ def test_the_bayesian_maximum_agrees_with_quadrature():
     for row in pd.read_csv(DATA / "mmax_bayes.csv").fillna(0).itertuples():
         maximum = bayesian_maximum(MagnitudeSample(row.n, row.m_min, row.m_obs, row.b), row.prior_mean, row.prior_sd)
         expected = [row.mean, row.sd, row.m1, row.m2, row.m3, row.m4, row.m5]
-        assert_allclose([maximum.mean, maximum.sd, *maximum.fractiles(MILLER_RICE)], expected, rtol=0, atol=1e-3)
+        assert_close("maximum-bayes", [maximum.mean, maximum.sd, *maximum.fractiles(MILLER_RICE)], expected, atol=1e-3)
     assert bayesian_maximum(MagnitudeSample(100, 4.5, 8.3, 1), 7.2, 0.64) is None
 
 
@@ -35,7 +35,7 @@ def test_kijkos_maximum_agrees_with_openquake_or_has_no_solution():
         if math.isnan(row.mmax):
             assert estimate is None
         else:
-            assert_allclose(estimate, [row.mmax, row.mmax_sd], rtol=0, atol=1e-4)
+            assert_close("maximum-kijko", estimate, [row.mmax, row.mmax_sd], atol=1e-4)
 
 
 def catalog(sizes_and_years):

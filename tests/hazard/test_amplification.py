@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from elicit.hazard.amplification import Amplification, Factor
 from elicit.hazard.measures import Measure
+from tests.differences import assert_close
 
 SA = Measure("SA", 0.2)
 # An invented site: each earthquake's annual rate, and the ln median and sigma of Campbell (2003) at 0.2 s.
@@ -63,7 +64,8 @@ def summed(levels, factors, sigmas, surface_levels):
 @pytest.mark.parametrize(("column", "branch"), list(enumerate(BRANCHES, 1)))
 def test_nonlinear_soils_match_their_quadratures(column, branch):
     soil = soil_of(ROCK_LEVELS, *BRANCHES[branch][1:])
-    assert_allclose(convolved(soil, rock_curve, SOIL_HAZARD[:, 0]), SOIL_HAZARD[:, column], rtol=1e-3)
+    rates = convolved(soil, rock_curve, SOIL_HAZARD[:, 0])
+    assert_close("soil-quadrature", rates, SOIL_HAZARD[:, column], rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +83,8 @@ def test_a_power_law_has_the_closed_form_of_bazzurro_and_cornell(k0, k, c0, c1, 
     soil = soil_of(ends, np.exp(c0) * ends**c1, [sigma] * 2)
     levels = np.array([0.1, 0.3, 1.0])
     expected = k0 * (levels / np.exp(c0)) ** (-k / (1 + c1)) * np.exp((k * sigma / (1 + c1)) ** 2 / 2)
-    assert_allclose(convolved(soil, lambda axis: k0 * np.exp(-k * axis), levels), expected, rtol=1e-5)
+    rates = convolved(soil, lambda axis: k0 * np.exp(-k * axis), levels)
+    assert_close("soil-power-law", rates, expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(6))

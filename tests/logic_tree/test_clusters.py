@@ -14,6 +14,7 @@ from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 
 LEVELS = np.array([0.01, 0.1, 0.3, 1.0])
 NORTH_DEG = {"near": 0.2, "far": 0.35, "other": 0.3}
@@ -57,11 +58,11 @@ def chance(zone, magnitude, model):
 
 def assert_has_the_branches(results, branches):
     weights, curves = map(np.array, zip(*branches, strict=True))
-    assert_allclose(pick(results.curves, "rate", expert="A", statistic="mean"), weights @ curves, rtol=3e-3)
+    assert_close("clusters", pick(results.curves, "rate", expert="A", statistic="mean"), weights @ curves, rtol=3e-3)
     order = curves.argsort(axis=0)
     rank = (weights[order].cumsum(axis=0) >= 0.777).argmax(axis=0)
     fractile = np.sort(curves, axis=0)[rank, np.arange(len(LEVELS))]
-    assert_allclose(pick(results.curves, "rate", expert="A", statistic="0.777"), fractile, rtol=3e-3)
+    assert_close("clusters", pick(results.curves, "rate", expert="A", statistic="0.777"), fractile, rtol=3e-3)
 
 
 @pytest.mark.parametrize(("models", "linked"), [(TWO_MODELS, None), (TWO_MODELS, "sizes"), (MANY_MODELS, None)])

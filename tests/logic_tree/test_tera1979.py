@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import elicit
 from elicit.hazard.time.occurrence import GammaBeta
@@ -12,6 +11,7 @@ from elicit.logic_tree import tera1979
 from elicit.panel.answers.response import Answer
 from elicit.uncertainty.statement import Statement
 from tests.builders import box, count, pick, slope, write_panel
+from tests.differences import assert_close
 
 INTENSITY = tera1979.band_edges("MMI", 4.25)
 # West edge in degrees, area in km², count, and the rest of the row.
@@ -40,8 +40,10 @@ def test_table_5_3(tmp_path):
     results = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, method="tera-1979", sites=sites))
     found = results.extras["occurrence"].set_index("zone")["value"].to_dict()
     printed = {"1": 101.4, "2": 98.0, "23": 87.1, "background": 93.5, "keweenaw": 2.7, "anna": 27.7}
-    assert found == pytest.approx({**printed, "anna background": 6.9, "stable": 196.7}, abs=0.15)
-    assert found["stable"] * 868_442 / TABLE["stable"][1] == pytest.approx(116.0, abs=0.15)
+    printed |= {"anna background": 6.9, "stable": 196.7}
+    assert found.keys() == printed.keys()
+    assert_close("tera-counts", [found[zone] for zone in printed], list(printed.values()), atol=0.15)
+    assert_close("tera-counts", found["stable"] * 868_442 / TABLE["stable"][1], 116.0, atol=0.15)
     assert pick(results.contributions, "share", expert="A").sum() == pytest.approx(1)
 
 
@@ -51,18 +53,17 @@ def test_table_5_3(tmp_path):
 )
 def test_the_bands_of_a_maximum(scale, stated, printed):
     chances = tera1979.maximum_bands(Answer(None, Statement(*stated), None), tera1979.band_edges(scale, 4.25))
-    assert_allclose(chances[chances > 0], printed, atol=5e-4)
+    assert_close("tera-maximum", chances[chances > 0], printed, atol=5e-4)
 
 
 def test_the_beta_parameters():
     # The report prints 0.00197 for b = 0.6, but 10^−2.4 − 10^−2.7 is 0.001986.
-    assert_allclose(
-        [tera1979.band_shares(b, INTENSITY)[8] for b in (0.4, 0.5, 0.6)], [0.009279, 0.00438, 0.001986], 5e-3
-    )
+    shares = [tera1979.band_shares(b, INTENSITY)[8] for b in (0.4, 0.5, 0.6)]
+    assert_close("tera-beta", shares, [0.009279, 0.00438, 0.001986], rtol=5e-3)
     eta = tera1979.concentration(0.5, 0.1, INTENSITY, "MMI")
-    assert eta == pytest.approx(326.1, rel=5e-3)
+    assert_close("tera-beta", eta, 326.1, rtol=5e-3)
     numbers = 326.1 * tera1979.band_shares(0.5, INTENSITY)
-    assert_allclose([*numbers[:6], numbers[-1]], [142.7, 80.3, 45.1, 25.4, 14.3, 8.03, 0.0254], rtol=5e-3)
+    assert_close("tera-beta", [*numbers[:6], numbers[-1]], [142.7, 80.3, 45.1, 25.4, 14.3, 8.03, 0.0254], rtol=5e-3)
 
 
 def test_bayesian_counts_match_a_simulation_and_become_poisson():

@@ -11,6 +11,7 @@ import elicit
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
 from tests.builders import BOX, box, count, slope, write_panel
+from tests.differences import assert_close
 
 FAULT = {"Type": "fault", "Geometry": "-90.2 34.8; -90.2 35.3", "Bottom": 15}
 MINIMUM = 6.137
@@ -60,9 +61,8 @@ def test_each_activity_and_distribution_keeps_its_larger_earthquakes(tmp_path):
     zones = [{"Zone": name, "Geometry": BOX, "Minimum": MINIMUM} for name in cases]
     rows = [{**one, "Zone": name} for name, (recurrence, _) in cases.items() for one in recurrence]
     (tree,) = trees(tmp_path, {"Zones": zones, "Recurrence": rows})
-    assert {name: annual_rate(tree, name) for name in cases} == pytest.approx(
-        {name: rate for name, (_, rate) in cases.items()}, rel=1e-6
-    )
+    expected = [rate for _, rate in cases.values()]
+    assert_close("zone-minimum", [annual_rate(tree, name) for name in cases], expected, rtol=1e-6)
 
 
 def test_an_uncertain_maximum_may_lie_below_it(tmp_path):

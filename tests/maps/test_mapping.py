@@ -20,6 +20,7 @@ from elicit.panel.study.map_nodes import read_nodes
 from elicit.problems import Problems
 from tests.browser import opened
 from tests.builders import BOX, box, contents, count, pick, slope, write_panel
+from tests.differences import assert_close
 from tests.shared import ROOT
 
 GRID = {"bounds": [-91.5, 34.5, -89.5, 35.5], "spacing": 0.25}
@@ -58,7 +59,8 @@ def assert_as_aggregated(table, folder, responses, places, ground=lambda lon, la
         )
         both = own.merge(spectra[spectra["site"] == site["name"]], on=KEYS)
         assert len(both) == len(own) > 0
-        assert_allclose(both["value_x"], both["value_y"], rtol=0.005)
+        both = both.dropna(subset=["value_x", "value_y"], how="all")  # a return period that neither reaches
+        assert_close("map-nodes", both["value_x"], both["value_y"], rtol=0.005)
 
 
 def test_nodes_agree_with_sites_and_the_files_with_each_other(tmp_path):

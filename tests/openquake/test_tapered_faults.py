@@ -1,10 +1,10 @@
 """Invented complex faults whose width varies, against curves computed for them with OpenQuake 3.26.2."""
 
 import pytest
-from numpy.testing import assert_allclose
 
 import elicit
 from tests.builders import pick
+from tests.differences import assert_close
 from tests.openquake.jobs import fault, positions, write_job
 
 TOP = "-90 35 1 -90 35.2 2 -90.03 35.4 1"
@@ -44,4 +44,4 @@ def write_tapered(folder, shape, model):
 def test_curves_agree_with_openquake(tmp_path, shape, model, poes):
     elicit.import_job(write_tapered(tmp_path / "job", shape, model), tmp_path / "panel")
     curves = elicit.aggregate(tmp_path / "panel").curves
-    assert_allclose(pick(curves, "poe", expert="panel", statistic="mean"), poes, rtol=0.03)
+    assert_close("openquake-tapered", pick(curves, "poe", expert="panel", statistic="mean"), poes, rtol=0.03)

@@ -1,4 +1,4 @@
-"""Dipping planes and volumes, against foci drawn one by one. `pytest -s` prints the worst differences."""
+"""Dipping planes and volumes, against foci drawn one by one."""
 
 import re
 
@@ -8,6 +8,7 @@ import shapely
 
 import elicit
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 from tests.verification import drawn_ruptures as drawn
 from tests.verification.drawn_ruptures import DEGREES_PER_KM, corners_text
 from tests.verification.test_hanging_wall import LEAST_CHANCE, LEVELS, panel
@@ -71,9 +72,8 @@ def test_curves_and_deaggregations(zone, models, site_km, tmp_path):
         level = pick(results.spectra, "value", statistic="mean", expert=model)
         *at_levels, at_spectrum = earthquakes.exceedances(model, "PGA", np.append(LEVELS, level))
         chances, ours = np.mean(at_levels, axis=1), pick(results.curves, "rate", statistic="mean", expert=model)
-        worst = np.abs(ours / chances - 1)[chances > LEAST_CHANCE].max()
-        print(f"{zone['Type']}, {model}: {worst:.2%}")
-        assert worst <= 0.01
+        is_likely = chances > LEAST_CHANCE
+        assert_close("dipping-outlines", ours[is_likely], chances[is_likely], rtol=0.01)
         share, km = (pick(results.deaggregation, name, expert=model) for name in ("share", "distance"))
         assert share @ km == pytest.approx(np.average(earthquakes.geometry["rrup_km"], weights=at_spectrum), rel=0.01)
 

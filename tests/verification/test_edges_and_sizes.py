@@ -8,6 +8,7 @@ import elicit
 from elicit.hazard.sources.scaling import named_scaling
 from elicit.workbook.source_columns import parse_scaling
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 from tests.verification import drawn_ruptures as drawn
 
 LEVELS = [0.05, 0.2, 0.5]
@@ -39,8 +40,7 @@ def assert_as_drawn(folder, zone, sites_km, draw):
         for model in MODELS:
             rates = pick(curves, "rate", expert=model, site=f"s{index}", statistic="mean")
             expected = earthquakes.exceedances(model, "PGA", LEVELS).mean(axis=1)
-            print(f"{np.abs(rates / expected - 1).max():.2%}", end=" ")
-            assert_allclose(rates, expected, rtol=0.01)
+            assert_close("edges-and-sizes", rates, expected, rtol=0.01)
 
 
 def start_and_focus(u, extent, whole, near_rule, far_rule):
@@ -138,7 +138,8 @@ def length_km(name, magnitude):
 
 def test_the_lengths_of_neqrisk():
     # Its example prints these for relation 2.
-    assert [length_km("Press", size) for size in (3, 3.5, 4)] == pytest.approx([0.1259, 0.2512, 0.5012], abs=5e-5)
+    lengths_km = [length_km("Press", size) for size in (3, 3.5, 4)]
+    assert_close("neqrisk-lengths", lengths_km, [0.1259, 0.2512, 0.5012], atol=5e-5)
     assert length_km("Der Kiureghian", 7) == pytest.approx(np.exp(1.596 * 7 - 7.56))
     # The three of Thatcher and Hanks are one relation, in which length goes as the stress drop to the power −2/3.
     reduced = [length_km(f"thatcher-hanks-{bars}-bars", 6) * bars ** (2 / 3) for bars in (0.1, 1.7, 100)]

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from scipy.ndimage import minimum_filter
 from scipy.special import ndtr
 
 import elicit
 from elicit import Ground, Measure, Scenario
 from elicit.hazard.ground_motion.registry import MODELS
+from tests.differences import assert_close
 from tests.openquake import jobs
 
 
@@ -46,5 +46,4 @@ def test_a_site_by_the_end_of_a_bent_fault_against_a_fine_mesh(tmp_path, model):
         median, sigma = MODELS[model].predict(Measure("PGA"), Scenario(np.array([size]), least, Ground(760), 10, -90))
         scores = np.clip((median - np.log(ours["level"].to_numpy())[:, None]) / sigma, -3, 3)
         expected += rate * np.mean((ndtr(scores) - ndtr(-3)) / (ndtr(3) - ndtr(-3)), axis=1)
-    print(ours["rate"].to_numpy() / expected - 1)
-    assert_allclose(ours["rate"], expected, rtol=0.005)
+    assert_close("fault-mesh", ours["rate"], expected, rtol=0.005)

@@ -1,4 +1,4 @@
-"""Models of whole ruptures, against earthquakes drawn one by one. `pytest -s` prints the worst differences."""
+"""Models of whole ruptures, against earthquakes drawn one by one."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import elicit
 from elicit import Ground
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 from tests.verification import drawn_ruptures as drawn
 from tests.verification.drawn_ruptures import DEGREES_PER_KM, corners_text
 
@@ -72,7 +73,7 @@ def panel(folder, zone, models, sites_km, vs30=760, options=None, **settings):
 @pytest.mark.parametrize("case", CASES)
 def test_curves_and_deaggregations(case, tmp_path):
     zone, models, sites_km, draw = CASES[case]
-    results, worst = elicit.aggregate(panel(tmp_path, zone, models, sites_km)), 0
+    results = elicit.aggregate(panel(tmp_path, zone, models, sites_km))
     for x, y in sites_km:
         earthquakes = draw((x, y))
         for model in models:
@@ -80,7 +81,8 @@ def test_curves_and_deaggregations(case, tmp_path):
             level = pick(results.spectra, "value", statistic="mean", **place)
             *at_levels, at_spectrum = earthquakes.exceedances(model, "PGA", np.append(LEVELS, level))
             chances, ours = np.mean(at_levels, axis=1), pick(results.curves, "rate", statistic="mean", **place)
-            worst = max(worst, np.abs(ours / chances - 1)[chances > LEAST_CHANCE].max())
+            is_likely = chances > LEAST_CHANCE
+            assert_close("hanging-wall", ours[is_likely], chances[is_likely], rtol=0.01)
 
             shares, rrup_km = at_spectrum / at_spectrum.sum(), earthquakes.geometry["rrup_km"]
             share, magnitude, km = (
@@ -88,8 +90,6 @@ def test_curves_and_deaggregations(case, tmp_path):
             )
             assert_allclose([share @ magnitude, share @ km], [shares @ earthquakes.sizes, shares @ rrup_km], rtol=0.01)
             assert share[km < 20].sum() == pytest.approx(shares[rrup_km < 20].sum(), abs=0.01)
-    print(f"{case}: {worst:.2%}")
-    assert worst <= 0.01
 
 
 @pytest.mark.parametrize(("vs30", "sigma"), [(180, None), (760, 0)])

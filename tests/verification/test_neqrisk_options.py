@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 import elicit
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 
 EAST = np.array([1.18, 1.54, 1.90, 2.23, 2.53, 2.79, 3.01, 3.18, 3.32, 3.44, 3.54, 3.62])
 DISTANCE_KM = 6371 * math.radians(0.4)
@@ -46,9 +47,8 @@ def test_the_number_of_each_degree_is_the_sum_over_whole_degrees(tmp_path):
     rates = rates_by_degree({size: number / 100 for size, number in COUNTS.items()})
     or_more = np.cumsum(rates[::-1])[::-1]
     greatest = np.exp(-50 * (or_more - rates)) * -np.expm1(-50 * rates)
-    print(f"degrees: {np.abs(pick(table, 'rate', expert='panel')[:9] / rates[:9] - 1).max():.2g}")
     for expert in ("E0", "E1", "panel"):
-        assert_allclose(pick(table, "rate", expert=expert), rates, rtol=0.005, atol=1e-9)
+        assert_close("degrees", pick(table, "rate", expert=expert), rates, rtol=0.005, atol=1e-9)
         assert_allclose(pick(table, "rate_or_more", expert=expert), or_more, rtol=0.005, atol=1e-9)
         assert_allclose(pick(table, "poe_or_more", expert=expert), -np.expm1(-50 * or_more), rtol=0.005, atol=1e-9)
         assert_allclose(pick(table, "probability_greatest", expert=expert), greatest, rtol=0.01, atol=1e-9)
@@ -61,7 +61,6 @@ def test_a_size_between_two_degrees_is_shared_between_them(tmp_path):
     numbers = 0.1 * 10 ** (-0.5 * sizes) / (10 ** (-0.5 * sizes)).sum()
     by_degree = {degree: numbers @ np.maximum(1 - np.abs(sizes - degree), 0) for degree in range(5, 11)}
     rates, expected = pick(table["site_intensities"], "rate", expert="panel"), rates_by_degree(by_degree)
-    print(f"continuous sizes: {np.abs(rates[:10] / expected[:10] - 1).max():.2g}")
     assert_allclose(rates, expected, rtol=0.01, atol=1e-9)
 
 

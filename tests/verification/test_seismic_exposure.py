@@ -6,11 +6,11 @@ shown, since that is not reproduced: see docs/verification.md.
 """
 
 import numpy as np
-from numpy.testing import assert_allclose
 from scipy.stats import truncnorm
 
 import elicit
 from tests.builders import pick, write_panel
+from tests.differences import assert_close, record_line
 from tests.verification.drawn_ruptures import corners_text, uniforms
 
 SITE_KM = np.array([487.285, 602.557])
@@ -82,6 +82,6 @@ def test_the_table_of_source_by_magnitude(tmp_path):
     table = elicit.aggregate(tmp_path).extras["magnitude_contributions"]
     for name, percentages in PERCENT.items():
         ours, printed = 40 * pick(table, "rate", expert="A", zone=name), EXCEEDANCES * np.array(percentages) / 100
-        drawn = drawn_exceedances(*SOURCES[name])
-        print(f"Source {name}: {(ours / printed).round(2)} of the printed, {(ours / drawn).round(4)} of the drawn")
-        assert_allclose(ours, drawn, rtol=0.01)
+        ratios = {f"M {size}": f"{ratio:.2f}" for size, ratio in zip(MAGNITUDES, ours / printed, strict=True)}
+        record_line("seismic-exposure", {"Source": name} | ratios)
+        assert_close("seismic-exposure", ours, drawn_exceedances(*SOURCES[name]), rtol=0.01)

@@ -9,6 +9,7 @@ from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from tests.builders import box, count, pick, slope, write_panel
+from tests.differences import assert_close, assert_within
 from tests.hazard.sources.simulation import KM, uniforms
 
 
@@ -41,7 +42,7 @@ def test_location_uncertainty_conserves_earthquakes_and_smooths_a_boundary(tmp_p
     for (east, north), found in zip(places, smooth[:, 1], strict=True):
         scenario = Scenario(5 - np.log10(1 - 0.99 * w), np.sqrt((x - east) ** 2 + (y - north) ** 2 + 100))
         median, sigma = MODELS["Campbell2003"].predict(Measure("PGA"), scenario)
-        assert_allclose(found, ndtr((median - np.log(0.5)) / sigma).mean(), rtol=0.01)
+        assert_close("location-sigma", found, ndtr((median - np.log(0.5)) / sigma).mean(), rtol=0.01)
 
 
 def test_a_curve_beside_a_fault_has_no_steps_with_no_scatter(tmp_path):
@@ -49,11 +50,12 @@ def test_a_curve_beside_a_fault_has_no_steps_with_no_scatter(tmp_path):
     (curve,) = curves(tmp_path, faults([0]), [(1, 150)], levels, maximum=8, Sigma=0)
     falls = -np.diff(np.log(curve))
     assert falls.min() > 0
-    assert np.abs(np.log(falls[1:] / falls[:-1])).max() < 0.2
+    assert_within("no-steps", np.log(falls[1:] / falls[:-1]), 0.2)
 
 
 def test_three_faults_in_a_field_match_one_every_kilometre(tmp_path):
     places, levels = [(0, 150), (10, 150), (24, 150), (40, 150)], [0.05, 0.2, 0.6]
     field = curves(tmp_path / "1", faults([-20, 0, 20], Spacing=20), places, levels)
-    assert_allclose(field, curves(tmp_path / "2", faults(np.arange(-29.5, 30)), places, levels), rtol=0.01)
+    every_km = curves(tmp_path / "2", faults(np.arange(-29.5, 30)), places, levels)
+    assert_close("field-of-faults", field, every_km, rtol=0.01)
     assert np.abs(curves(tmp_path / "3", faults([-20, 0, 20]), places, levels) / field - 1).max() > 0.2

@@ -3,9 +3,9 @@ import tomllib
 
 import numpy as np
 import tomli_w
-from numpy.testing import assert_allclose
 
 import elicit
+from tests.differences import assert_close
 from tests.openquake.jobs import fault, point, trace, write_job
 
 IMTS = ["SA(0.01)", "SA(0.1)", "SA(0.2)", "SA(0.5)", "SA(1.0)", "SA(2.0)"]
@@ -40,5 +40,5 @@ def test_an_imported_job_has_the_spectra_of_openquake(tmp_path):
     options = {"conditioned_on": ["SA(1.0)"], "return_periods": [-50 / math.log1p(-poe) for poe in (0.1, 0.02)]}
     path.write_text(tomli_w.dumps(tomllib.loads(path.read_text("utf-8")) | {"conditional_spectra": options}), "utf-8")
     table = elicit.aggregate(path.parent).extras["conditional_spectra"]
-    assert_allclose(table["value"], np.ravel(MEANS_G), rtol=1e-3)
-    assert_allclose(table["sigma"], np.ravel(SIGMAS), atol=1e-3)
+    assert_close("conditional-openquake-mean", table["value"], np.ravel(MEANS_G), rtol=1e-3)
+    assert_close("conditional-openquake-sigma", table["sigma"], np.ravel(SIGMAS), atol=1e-3)

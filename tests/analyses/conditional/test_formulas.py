@@ -10,6 +10,7 @@ from elicit.analyses.conditional.moments import Moments
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.registry import MODELS
 from tests.analyses.conditional import eight_earthquakes as site
+from tests.differences import assert_close
 
 MEASURES = [Measure("PGA"), *(Measure("SA", period_s) for period_s in site.PERIODS_S[1:])]
 
@@ -17,7 +18,8 @@ MEASURES = [Measure("PGA"), *(Measure("SA", period_s) for period_s in site.PERIO
 def test_the_correlations():
     periods_s = list(site.CORRELATIONS)
     for index, (shorter_s, expected) in enumerate(site.CORRELATIONS.items()):
-        assert_allclose([correlation(shorter_s, longer_s) for longer_s in periods_s[index:]], expected, atol=1e-7)
+        ours = [correlation(shorter_s, longer_s) for longer_s in periods_s[index:]]
+        assert_close("correlation", ours, expected, atol=1e-7)
         assert_allclose([correlation(longer_s, shorter_s) for longer_s in periods_s[index:]], expected, atol=1e-7)
     for beyond_s in (0.005, 12):
         with pytest.raises(ValueError, match="to 10 s"):
@@ -33,5 +35,5 @@ def test_the_spectra_of_eight_earthquakes(period_s, weights):
     moments = Moments(Conditioning(Measure("SA", period_s), axis, axis, np.array([1e-4]), {}, {}), MEASURES, weights)
     laws = dict(zip(MEASURES, np.transpose([site.LN_MEDIANS, site.SIGMAS], (2, 0, 1)), strict=True))
     moments.add(Earthquakes(ModelChoice(MODELS["Campbell2003"]), rates[None], laws.__getitem__), 0)
-    assert_allclose(np.vstack(moments.spectra()), site.SPECTRA[period_s, weights], rtol=0, atol=1e-5)
+    assert_close("conditional-formulas", np.vstack(moments.spectra()), site.SPECTRA[period_s, weights], atol=1e-5)
     assert is_one_earthquake or moments.rates == pytest.approx(1e-4, rel=1e-5)

@@ -1,4 +1,4 @@
-"""Conditional spectra through `aggregate`, against direct sums over earthquakes. `pytest -s` prints the differences."""
+"""Conditional spectra through `aggregate`, against direct sums over earthquakes."""
 
 import math
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from elicit.hazard.ground_motion.registry import MODELS
 from tests import common_models, split_panels
 from tests.analyses.conditional import eight_earthquakes as eight
 from tests.builders import STUDY, count, great_rows, pick, slope, write_common_panel, write_panel
+from tests.differences import assert_close
 from tests.verification import drawn_ruptures as drawn
 from tests.verification import test_hanging_wall as hanging_wall
 
@@ -78,8 +79,7 @@ def assert_is_the_direct_sum(rows, parts, tolerance):
     weights, means, variances = map(np.hstack, (weights, means, variances))
     mean = np.average(means, 1, weights)
     sigma = np.sqrt(np.average(variances + (means - mean[:, None]) ** 2, 1, weights))
-    print(f"ln mean {np.abs(np.log(rows['value']) - mean).max():.4f}, sigma {np.abs(rows['sigma'] - sigma).max():.4f}")
-    assert_allclose([np.log(rows["value"]), rows["sigma"]], [mean, sigma], rtol=0, atol=tolerance)
+    assert_close("conditional-sums", [np.log(rows["value"]), rows["sigma"]], [mean, sigma], atol=tolerance)
 
 
 @pytest.mark.parametrize("weights", ["exceedance", "occurrence"])
@@ -94,8 +94,7 @@ def test_the_site_of_eight_earthquakes(tmp_path, monkeypatch, weights):
     for period_s in (0.1, 1.0):
         rows = table[table["conditioning_imt"] == f"SA({period_s})"]
         ours = np.array([np.log(rows["value"]), rows["sigma"]])
-        print(np.abs(ours - eight.SPECTRA[period_s, weights]).max(axis=1))
-        assert_allclose(ours, eight.SPECTRA[period_s, weights], rtol=0, atol=1e-3)
+        assert_close("conditional-sums", ours, eight.SPECTRA[period_s, weights], atol=1e-3)
 
 
 @pytest.mark.parametrize("weights", ["exceedance", "occurrence"])

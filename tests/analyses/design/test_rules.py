@@ -14,6 +14,7 @@ from elicit.analyses.design.performance import performance_value
 from elicit.analyses.design.risk_targeted import COLLAPSE_RATE, UNIFORM_HAZARD_RATE, risk_targeted_level
 from elicit.hazard.measures import Measure
 from tests.analyses.design import reference_values as reference
+from tests.differences import assert_close
 
 PGA = Measure("PGA")
 
@@ -33,7 +34,7 @@ def test_the_gmrs(row):
     period_s, *numbers, governed_by = row
     levels = site_curve("a", period_s).levels([1e-4, 1e-5]) if period_s else numbers[:2]
     result = performance_value(*levels, unchecked.GMRS_RULE)
-    assert_allclose(result[:-1], numbers, rtol=1e-5)
+    assert_close("gmrs", result[:-1], numbers, rtol=1e-5)
     assert result.governed_by == governed_by
 
 
@@ -53,7 +54,7 @@ def test_the_controlling_earthquakes(row):
     shares = np.mean(rates / rates.sum(axis=1, keepdims=True), axis=0)
     distances_km = reference.DISTANCES_KM
     earthquake = controlling_earthquake(band, shares, reference.MAGNITUDES, distances_km, distances_km > 100)
-    assert_allclose([np.mean(levels), *earthquake], [mean_sa, *expected], rtol=1e-5)
+    assert_close("controlling", [np.mean(levels), *earthquake], [mean_sa, *expected], rtol=1e-5)
 
 
 @pytest.mark.parametrize(("name", "beta", "uhgm", "level", "coefficient"), reference.RISK_TARGETED)
@@ -67,7 +68,7 @@ def test_the_risk_targeted_motion(name, beta, uhgm, level, coefficient):
 
     curve = MeanCurve(PGA, continued_straight)
     our_level, our_uhgm = risk_targeted_level(curve, beta), curve.levels([UNIFORM_HAZARD_RATE]).item()
-    assert_allclose([our_uhgm, our_level, our_level / our_uhgm], [uhgm, level, coefficient], rtol=1e-4)
+    assert_close("risk-targeted", [our_uhgm, our_level, our_level / our_uhgm], [uhgm, level, coefficient], rtol=1e-4)
 
 
 @pytest.mark.parametrize("cliff_g", [3e-5, 0.3, 0.41, 40.0])

@@ -16,6 +16,7 @@ from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from tests.builders import count, pick, slope, write_common_panel, write_panel
+from tests.differences import assert_close
 
 POINT = [{"Zone": "point", "Type": "point", "Geometry": "-90 35.2"}]
 TENTH_IN = [{"poe": 0.1, "years": years} for years in (10, 50, 250)]
@@ -36,9 +37,8 @@ def test_a_point_under_soil_has_the_closed_forms(tmp_path):
     curves, spectra = results.extras["scatter_curves"], results.extras["scatter_spectra"]
 
     sizes = 8 + np.log(levels / 2)  # whose median at the surface is the level
-    assert_allclose(
-        pick(curves, "rate_without_scatter", expert="panel"), 0.05 * (10 ** (5 - sizes.clip(5, 7)) - 0.01) / 0.99, 1e-3
-    )
+    expected = 0.05 * (10 ** (5 - sizes.clip(5, 7)) - 0.01) / 0.99
+    assert_close("no-scatter-rates", pick(curves, "rate_without_scatter", expert="panel"), expected, rtol=1e-3)
     beta, sigma = math.log(10), math.hypot(0.5, 0.3)
     above_least, above_most = (5 - sizes) / sigma, (7 - sizes) / sigma
     between = ndtr(above_most + beta * sigma) - ndtr(above_least + beta * sigma)
@@ -50,7 +50,8 @@ def test_a_point_under_soil_has_the_closed_forms(tmp_path):
     rows = spectra.query("statistic == 'synthesis'")
     assert list(rows["exposure"]) == [50, 10, 50, 250]
     rates = -np.log1p(-rows["poe"]) / rows["exposure"]
-    assert_allclose(rows["value_without_scatter"], 2 * np.exp(-3 - np.log10(0.99 * rates / 0.05 + 0.01)), 2e-3)
+    expected = 2 * np.exp(-3 - np.log10(0.99 * rates / 0.05 + 0.01))
+    assert_close("no-scatter-motions", rows["value_without_scatter"], expected, rtol=2e-3)
 
     elicit.write_results(results, tmp_path / "out")
     assert "With and without scatter" in (tmp_path / "out/report.html").read_text("utf-8")
@@ -71,9 +72,11 @@ def test_they_are_the_results_of_a_run_with_sigma_0(tmp_path, method):
     medians = elicit.aggregate(two_experts(tmp_path / "medians", 0, **settings))
     assert "scatter_curves" not in medians.extras
     for results, suffix in ((both, ""), (medians, "_without_scatter")):
-        assert_allclose(both.extras["scatter_curves"][f"rate{suffix}"], results.curves["rate"], 1e-9)
+        assert_close(
+            "no-scatter-sites", both.extras["scatter_curves"][f"rate{suffix}"], results.curves["rate"], rtol=1e-9
+        )
         values = [*results.spectra["value"], *results.extras["probabilities"]["value"]]
-        assert_allclose(both.extras["scatter_spectra"][f"value{suffix}"], values, 1e-9)
+        assert_close("no-scatter-sites", both.extras["scatter_spectra"][f"value{suffix}"], values, rtol=1e-9)
 
 
 def test_one_tree_of_pooled_weights_gives_the_panels_curve(tmp_path):
@@ -99,7 +102,7 @@ def test_a_map_has_the_layers_of_a_map_with_sigma_0(tmp_path, places):
     for suffix, other in (("", table("plain", None)), ("-without-scatter", table("medians", 0))):
         for statistic in ("synthesis", "mean"):
             ours = pick(both, "value", expert="panel", statistic=statistic + suffix)
-            assert_allclose(ours, pick(other, "value", expert="panel", statistic=statistic), 1e-5)
+            assert_close("no-scatter-maps", ours, pick(other, "value", expert="panel", statistic=statistic), rtol=1e-5)
     assert "Synthesis without scatter" in (tmp_path / "both/out/atlas.html").read_text("utf-8")
     assert "error" not in set(elicit.verify(tmp_path / "both/out", tmp_path / "both")["severity"])
 

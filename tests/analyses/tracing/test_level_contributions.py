@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import elicit
 from tests.builders import box, count, great_rows, pick, slope, write_panel
+from tests.differences import assert_close
 
 EDGES = [5.5, 6.0, 6.5, 7.0]
 ZONES = [
@@ -38,16 +38,16 @@ def test_they_add_up_to_the_curve_and_agree_with_the_deaggregation(tmp_path, soi
     for expert, level in level_of.items():
         curve = pick(results.curves, "rate", expert=expert, statistic="mean")
         for table in (by_zone, by_magnitude):
-            assert_allclose(table[table["expert"] == expert].groupby("level")["rate"].sum(), curve, rtol=1e-6)
+            sums = table[table["expert"] == expert].groupby("level")["rate"].sum()
+            assert_close("contributions-sum", sums, curve, rtol=1e-6)
         at_period = first.contributions.query("expert == @expert").set_index("zone")["share"]
         at_level = by_zone[(by_zone["expert"] == expert) & (by_zone["level"] == level)].set_index("zone")["share"]
-        assert_allclose(at_level[at_period.index], at_period, atol=1e-3)
+        assert_close("contributions-shares", at_level[at_period.index], at_period, atol=1e-3)
         bins = first.deaggregation.query("expert == @expert")
         expected = np.bincount(np.searchsorted(EDGES, bins["magnitude"], "right"), bins["share"])
         rows = by_magnitude[(by_magnitude["expert"] == expert) & (by_magnitude["level"] == level)]
         shares = np.bincount(np.searchsorted(EDGES, rows["magnitude_from"].fillna(0), "right"), rows["share"])
-        print(f"{np.abs(shares - expected).max():.1e}", end=" ")
-        assert_allclose(shares, expected, atol=1e-3)
+        assert_close("contributions-shares", shares, expected, atol=1e-3)
 
 
 def test_a_level_that_nothing_exceeds_has_no_shares(tmp_path):

@@ -17,6 +17,7 @@ from elicit.hazard.scales import route
 from elicit.hazard.sites import ROCK
 from elicit.problems import Unreadable
 from elicit.workbook.period_weights import parse_period_weights
+from tests.differences import assert_close
 from tests.shared import ROOT
 
 LIGHT = Measure("SA", 1.0, 2.0)
@@ -31,8 +32,8 @@ def test_the_factors_of_damping_are_the_published_ones():
         measure = Measure("SA", row.period, row.damping_percent)
         component = "vertical" if row.component == "vertical" else "horizontal"
         ln_factor = rezaeian2014.ln_factor(measure, component, row.mag, row.rrup)
-        assert math.exp(ln_factor) == pytest.approx(row.factor, abs=1e-5)
-        assert rezaeian2014.sigma(measure, component) == pytest.approx(row.sigma, abs=1e-5)
+        computed = math.exp(ln_factor), rezaeian2014.sigma(measure, component)
+        assert_close("damping", computed, (row.factor, row.sigma), atol=1e-5)
 
 
 def test_the_ratios_of_vertical_motion_are_the_published_ones():
@@ -40,7 +41,7 @@ def test_the_ratios_of_vertical_motion_are_the_published_ones():
         measure = Measure(row.imt) if row.imt.isalpha() else Measure("SA", float(row.imt))
         earthquake = gulerce_abrahamson2011.Earthquake(row.mag, row.rrup, *gulerce_abrahamson2011.mechanism(row.rake))
         computed = gulerce_abrahamson2011.ln_ratio_and_sigma(measure, earthquake, row.vs30, row.pga_1100)
-        assert computed == pytest.approx((row.ln_ratio, row.sigma), abs=1e-5)
+        assert_close("vertical", computed, (row.ln_ratio, row.sigma), atol=1e-5)
 
 
 def test_between_periods_the_ratio_is_interpolated_and_not_its_coefficients():

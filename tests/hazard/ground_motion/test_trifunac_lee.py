@@ -13,6 +13,7 @@ from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK
+from tests.differences import assert_within
 from tests.shared import ROOT
 
 PERIODS_S = (0.04, 0.065, 0.11, 0.19, 0.34, 0.5, 0.9, 1.6, 2.8, 4.4, 7.5)
@@ -48,9 +49,9 @@ def test_more_damping_gives_less_motion_at_every_period(name):
 
 @pytest.mark.parametrize("pair", ["psv_magnitude", "psv_intensity", "fourier_magnitude", "fourier_intensity"])
 def test_the_regressions_on_site_class_and_on_depth_agree_on_middling_ground(pair):
-    gap = np.nanmax(np.abs(log10_level(f"{pair}_site") - log10_level(f"{pair}_depth")))
-    print(f"{pair}: {gap:.3f}")
-    assert gap < 0.07  # rounding e to three decimals alone allows 0.036, and one digit of d is 0.1
+    gaps = log10_level(f"{pair}_site") - log10_level(f"{pair}_depth")
+    # Rounding e to three decimals alone allows 0.036, and one digit of d is 0.1.
+    assert_within("neqrisk-coefficients", gaps[~np.isnan(gaps)], 0.07)
 
 
 @pytest.mark.parametrize("name", PSV_TABLES)

@@ -1,13 +1,13 @@
 """Sources near the equator, where a plane is a good map, compared with ruptures drawn one by one."""
 
 import numpy as np
-from numpy.testing import assert_allclose
 from scipy.stats import qmc
 
 from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.kernels.distance_shares import distance_shares
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.source import RuptureQuery
+from tests.differences import assert_close
 
 KM = 1 / 111.19492664
 POWERS = np.array([0, 1, 3])  # hazard falls about as steeply with distance as the last
@@ -26,4 +26,4 @@ def distances(source, place_km, metric, size=6.5, max_km=500, by_depth=False):
 def assert_same_moments(source, place_km, metric, drawn_km, counted=True, rtol=0.01, **query):
     nodes_km, found = distances(source, place_km, metric, **query)
     expected = np.mean(counted * (drawn_km + 5) ** -POWERS[:, None], axis=1)
-    assert_allclose((nodes_km + 5.0) ** -POWERS[:, None] @ found[None].ravel(), expected, rtol=rtol)
+    assert_close("distances", (nodes_km + 5.0) ** -POWERS[:, None] @ found[None].ravel(), expected, rtol=rtol)

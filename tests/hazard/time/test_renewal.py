@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from elicit.hazard.time.renewal import Exposure, Renewal
+from tests.differences import assert_close
 
 
 def renewal(mean, aperiodicity, elapsed, is_open=False):
@@ -20,7 +21,7 @@ def test_the_chances_agree_with_the_table():
         window = Exposure(row.window)
         computed = [dated.chance(window), dated.equivalent_rate(window), undated.chance(window)]
         expected = [row.probability, row.equivalent_rate, row.probability_open_interval]
-        assert_allclose(np.ravel(computed), expected, rtol=1e-6)
+        assert_close("renewal", np.ravel(computed), expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize("is_open", [False, True])

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 from elicit.hazard.time.semi_markov import SIZES_PER_BAND, LogStudent, SemiMarkov, Window
+from tests.differences import assert_close
 
 EDGES = np.array([7.8, 8.3, 8.8, 9.3])
 SIZES = [[7.8, 7.9, 8.2, 7.8, 9.2, 8.1], [8.4, 8.3, 9.1, 8.4], [8.2, 8.7]]
@@ -33,13 +33,13 @@ def example():
 def test_the_printed_update():
     law = LogStudent(-0.442, 0.124, 1.5).updated(excess(SIZES[0]))
     assert (law.observations, law.freedom) == (11, 10)
-    assert [law.mean, law.variance] == pytest.approx([-1.410, 2.973], abs=1e-3)
-    assert_allclose(np.diff(law(EDGES - 7.8)), [0.782, 0.149, 0.069], atol=1e-3)
+    assert_close("great-sizes", [law.mean, law.variance], [-1.410, 2.973], atol=1e-3)
+    assert_close("great-sizes", np.diff(law(EDGES - 7.8)), [0.782, 0.149, 0.069], atol=1e-3)
 
 
 def test_the_printed_chances_of_no_earthquake():
     none = Window(example(), 40).counts[:, 0]
-    assert_allclose(none, [0.879, 0.932, 0.976], atol=0.03)
+    assert_close("great-earthquakes", none, [0.879, 0.932, 0.976], atol=0.03)
 
 
 def test_the_recursion_matches_a_simulation():

@@ -1,8 +1,8 @@
 """Invented jobs, against OpenQuake 3.26.2 on meshes of 0.2 to 0.5 km."""
 
 import pytest
-from numpy.testing import assert_allclose
 
+from tests.differences import assert_close
 from tests.openquake.jobs import fault, point, trace
 from tests.openquake.ruptures.sources import grid, kite, listing, mean_poes, multi_fault, rupture, write_sections_job
 
@@ -57,4 +57,5 @@ POES = {
 @pytest.mark.parametrize("name", JOBS)
 def test_the_curves_agree(tmp_path, name):
     sources, model, keys = JOBS[name]
-    assert_allclose(mean_poes(write_sections_job(tmp_path, sources, model, **keys)), POES[name], rtol=0.02)
+    poes = mean_poes(write_sections_job(tmp_path, sources, model, **keys))
+    assert_close("openquake-ruptures", poes, POES[name], rtol=0.02)

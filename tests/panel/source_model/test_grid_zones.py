@@ -15,6 +15,7 @@ from elicit.hazard.sites import Ground, Site
 from elicit.hazard.sources.grid_cells import GridCells
 from tests.brute_force import exponential_bins, haversine_km
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close
 
 LEVELS = [0.01, 0.1, 0.3, 1.0]
 GRID = {"Zone": "G", "Type": "grid", "Geometry": "grid.csv"}
@@ -61,9 +62,9 @@ def test_cells_have_their_own_b_values_and_their_regions_maxima(tmp_path):
         cells = zip(lon, lat, rate / rate.sum(), b, map(by_region.get, region), strict=True)
         return sum(cell_curve(*cell) for cell in cells)
 
-    assert_allclose(curve(results), 0.3 * expected(6) + 0.7 * expected(6.8), rtol=0.01)
-    assert_allclose(curve(results, "0.1"), expected(6), rtol=0.01)
-    assert_allclose(curve(results, "0.9"), expected(6.8), rtol=0.01)
+    assert_close("grids", curve(results), 0.3 * expected(6) + 0.7 * expected(6.8), rtol=0.01)
+    assert_close("grids", curve(results, "0.1"), expected(6), rtol=0.01)
+    assert_close("grids", curve(results, "0.9"), expected(6.8), rtol=0.01)
     assert set(results.contributions["zone"]) == {"G"}
     assert set(results.extras["tornado"]["kind"]) == {"maximum"}
     assert not [problem for problem in results.problems if problem.severity == "warning"]
@@ -101,7 +102,7 @@ def test_ruptures_take_their_mean_distance_from_magnitude_6(tmp_path):
     length_km = np.where(sizes < 6, 0, np.maximum(np.sqrt(1.618 * area_km2), area_km2 / 20))[:, None, None]
     r_km, strike = haversine_km(-90, 35, -90, lat)[:, None], np.radians(np.arange(0.05, 90, 0.1))
     rjb_km = np.hypot(np.maximum(r_km * np.cos(strike) - length_km / 2, 0), r_km * np.sin(strike)).mean(axis=2)
-    assert_allclose(curve(results), summed(np.hypot(rjb_km, 5), sizes, 0.01 / 3), rtol=2e-3)
+    assert_close("mean-distance", curve(results), summed(np.hypot(rjb_km, 5), sizes, 0.01 / 3), rtol=2e-3)
     with pytest.raises(elicit.InputError, match="mean distance"):
         elicit.export_jobs(tmp_path, tmp_path / "job")
 
