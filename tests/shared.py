@@ -1,4 +1,4 @@
-"""Other people's reference files, which lie beside the project and are not part of it."""
+"""The reference files that lie beside the project, and the selection of their figures that is part of it."""
 
 import shutil
 import subprocess
@@ -7,14 +7,27 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+SELECTION = ROOT / "tests/fixtures/selection"
 
 
 def shared(relative):
-    """The path of a reference file or folder. Skips the test where it is absent."""
-    path = ROOT.parent / "shared" / relative
+    """The path of other people's file or folder. Skips the test where it is absent."""
+    path = SHARED / relative
     if not path.exists():
         pytest.skip(f"needs ../shared/{relative}, outside material that is not part of this project")
     return path
+
+
+def if_shared(relative):
+    """The path of other people's file, or None, for a test that has another reference besides."""
+    path = SHARED / relative
+    return path if path.exists() else None
+
+
+def figures(relative):
+    """The path of the full file or folder where ../shared has it, and else that of the selection from it."""
+    return if_shared(relative) or SELECTION / relative
 
 
 def through_libreoffice(paths, extension, out):

@@ -1,7 +1,5 @@
 import gc
 import itertools
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -12,7 +10,6 @@ import elicit
 from elicit.calculator.site_hazard import SiteHazard
 from tests.brute_force import area_curve, exponential_bins
 from tests.builders import box, count, pick, slope, write_panel
-from tests.shared import shared
 
 LEVELS = [0.003, 0.03, 0.1, 0.3, 1.0]
 SITE, SQUARE = (-90, 35), shapely.box(-91, 34, -89, 36)
@@ -220,17 +217,6 @@ def test_forty_nested_zones_with_27_branches_each(tmp_path):
     results = run(tmp_path, {"A": sheets}, levels={"PGA": [1e-9]})
     assert pick(results.sampling, "log10_paths", expert="A") > 57
     assert curve(results) == pytest.approx(1.0, rel=1e-6)
-
-
-def test_the_reference_panel_agrees_and_workers_change_no_byte(tmp_path):
-    tiny = shared("panels/tiny")
-    for jobs in (1, 2):
-        elicit.write_results(elicit.aggregate(tiny, jobs=jobs), tmp_path / str(jobs), report=False)
-    for path in (tmp_path / "1").glob("*.csv"):
-        assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()
-    command = [sys.executable, shared("compare.py"), tmp_path / "1", tiny / "expected"]
-    compared = subprocess.run(command, capture_output=True, text=True)
-    assert compared.returncode == 0, compared.stdout
 
 
 def test_a_finished_site_is_freed_without_a_garbage_collection(tmp_path):

@@ -12,13 +12,13 @@ from elicit.synthesis.tree_weights import pooled_stages, weight_tables
 from tests.builders import pick, weights, write_common_panel
 from tests.common_models import COMMON_WEIGHTS, sheets, weights_sheet
 from tests.openquake.jobs import nrml, point, write_job
-from tests.shared import shared
+from tests.shared import figures, if_shared
 
 EXPERTS = {"x1": 0.4, "x2": 0.3, "x3": 0.2, "x4": 0.1}
 
 
 def reference(name):
-    return pd.read_csv(shared("reference/nsha18-weights") / f"{name}.csv")
+    return pd.read_csv(figures("reference/nsha18-weights") / f"{name}.csv")
 
 
 def nrml_set(name, kind, branches, after=""):
@@ -61,9 +61,12 @@ def test_the_source_weights_of_2018(tmp_path):
     options = {"drop": {"Source_model/Regional": ["S5Q2"]}, "decimals": 3}
     tables = synthetic_tables(tmp_path, common, "Job", answers, pooled_tree=options)
 
-    published = reference("nsha18_pooled").set_index("question")["power_0.4"]
     pooled = tables["tree_weights"].query("expert == 'panel' and subject != 'halves'").set_index("branch").weight
-    assert_allclose(pooled, published[pooled.index], atol=1e-6)
+    stated = answers.set_index("branch")[list(EXPERTS)]
+    rescaled = stated / stated.groupby(answers.branch_set.to_numpy()).transform("sum")
+    assert_allclose(pooled, (rescaled @ pd.Series(EXPERTS))[pooled.index], atol=1e-6)
+    if path := if_shared("reference/nsha18-weights/nsha18_pooled.csv"):
+        assert_allclose(pooled, pd.read_csv(path, index_col="question")["power_0.4"][pooled.index], atol=1e-6)
     models = reference("nsha18_source_tree")
     ours = tables["source_models"]
     assert [path[:11] for path in ours.branches] == (models.class_question + " / " + models.model_question).tolist()

@@ -6,7 +6,7 @@ from scipy import stats
 
 from elicit.uncertainty.fitting import FAMILIES, from_fractiles, from_moments
 from elicit.uncertainty.quadrature import linked_quadrature
-from tests.shared import shared
+from tests.shared import figures
 
 
 def member(family, a, b, lower, upper):
@@ -18,7 +18,7 @@ def member(family, a, b, lower, upper):
 
 
 def test_agrees_with_shelf():
-    rows = list(csv.DictReader(shared("reference/elicitation/shelf_fits.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(figures("reference/elicitation/shelf_fits.csv").read_text().splitlines()))
     assert rows
     for row in rows:
         p, x = (np.array(row[name].split(), float) for name in ("probabilities", "values"))

@@ -21,7 +21,9 @@ def amplitudes(curve, column, poes):
 
 @pytest.mark.slow
 def test_the_pga_of_the_five_cities(tmp_path):
-    elicit.import_job(shared("reference/australia/job.ini"), tmp_path)
+    problems = elicit.import_job(shared("reference/australia/job.ini"), tmp_path)
+    warnings = " ".join(problem.message for problem in problems if problem.severity == "warning")
+    assert "mix horizontal components" in warnings and "1000 km" not in warnings and "SSlab" not in warnings
     settings = tomllib.loads((tmp_path / "panel.toml").read_text())
     settings |= {"imts": ["PGA"], "levels": {"PGA": settings["levels"]["PGA"]}}
     (tmp_path / "panel.toml").write_text(tomli_w.dumps(settings))

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import elicit
 from elicit.logic_tree.zone_rates import ZoneRates
 from tests.builders import pick, write_panel
-from tests.shared import ROOT, shared
+from tests.shared import ROOT, figures
 
 PANEL = ROOT / "panels/neqrisk"
 
@@ -21,7 +21,7 @@ def log10_inches(results):
 
 
 def test_the_printed_rates():
-    printed = pd.read_csv(shared("reference/neqrisk/example-rates.csv"))
+    printed = pd.read_csv(figures("reference/neqrisk/example-rates.csv"))
     (opinion,) = elicit.load_panel(PANEL).opinions
     for name, zone in opinion.zones.items():
         rates = ZoneRates(zone, opinion).mean(np.arange(3, 9.6, 0.5))
@@ -29,7 +29,7 @@ def test_the_printed_rates():
 
 
 def test_the_printed_spectra():
-    printed = pd.read_csv(shared("reference/neqrisk/example-spectra.csv"), index_col=0)
+    printed = pd.read_csv(figures("reference/neqrisk/example-spectra.csv"), index_col=0)
     errors = np.abs(log10_inches(elicit.aggregate(PANEL)) - printed.to_numpy())
     is_robust = (printed.index.to_numpy()[:, None] >= 0.01) | (printed.columns.astype(float).to_numpy() >= 0.19)
     print(f"spectra: {errors[is_robust].max():.3f} and {errors[~is_robust].max():.3f}")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import elicit
 from elicit.calculator.layout import layouts
@@ -10,20 +9,20 @@ from elicit.calculator.site_distances import distances_at
 from elicit.calculator.site_hazard import MeasureTables, RockHazard
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
-from tests.shared import shared
+from tests.shared import figures, shared
 
 LEAST_POE = 5e-5  # a rate of 1e-6 in 50 years
 
 
 def imported(job, folder):
-    elicit.import_job(shared(f"reference/nrml/{job}"), folder)
+    elicit.import_job(figures(f"reference/nrml/{job}"), folder)
     return elicit.load_panel(folder)
 
 
 def beside(ours, file, keys):
     ours = ours.query("expert == 'panel'").rename(columns={"level": "iml"})
     ours = ours.assign(site=ours["site"].astype(int), stat=ours["statistic"].str.replace("0.", "q0.", n=1))
-    expected = pd.read_csv(shared(f"reference/nrml/{file}"))
+    expected = pd.read_csv(figures(f"reference/nrml/{file}"))
     both = expected.merge(ours, on=["stat", "site", "imt", *keys], suffixes=("", "_ours"))
     assert len(both) == len(expected)
     return both
@@ -47,7 +46,7 @@ def test_case_a(tmp_path):
 
 def test_the_disaggregation_of_case_a(tmp_path):
     ours = elicit.aggregate(imported("case-a/job_disagg.ini", tmp_path)).deaggregation.query("expert == 'panel'")
-    expected = pd.read_csv(shared("reference/nrml/case-a/expected/disagg_mag_dist.csv"))
+    expected = pd.read_csv(figures("reference/nrml/case-a/expected/disagg_mag_dist.csv"))
     worst = 0
     for (imt, poe), bins in expected.groupby(["imt", "target_poe"]):
         own = ours[(ours["imt"] == imt) & np.isclose(ours["return_period"], -50 / np.log1p(-poe))]
@@ -77,12 +76,12 @@ def realizations(panel):
     return -np.expm1(-study.exposure * rates)
 
 
-@pytest.mark.parametrize("case", [3, 4, 5, 8, 9, 10, 11, 17, 21])
-def test_each_realization_of_the_public_jobs(tmp_path, case):
-    panel = imported(f"public/case_{case}/job.ini", tmp_path)
+def worst_realization(case, folder):
+    paths = sorted(shared(f"reference/nrml/public/case_{case}/expected").glob("hazard_curve-smltp*"))
+    assert paths
+    panel = imported(f"public/case_{case}/job.ini", folder)
     assert elicit.aggregate(panel).curves["poe"].notna().all()
     ours, worst = realizations(panel), 0
-    paths = sorted(shared(f"reference/nrml/public/case_{case}/expected").glob("hazard_curve-smltp*"))
     for index, path in enumerate(paths):
         expected = np.array(path.read_text().split(",")[-1].split(), float)
         if case == 17:
@@ -93,5 +92,11 @@ def test_each_realization_of_the_public_jobs(tmp_path, case):
                 [[word in path.name for word in own].index(True) for own in options], (3, 3, 3)
             )
         worst = max(worst, np.max(np.abs(ours[:, index] - expected) / np.maximum(expected, 1e-9)))
-    print(f"case {case}: {worst:.1%}")
-    assert paths and worst <= 0.05
+    return worst
+
+
+def test_each_realization_of_the_public_jobs(tmp_path):
+    for case in (3, 4, 5, 8, 9, 10, 11, 17, 21):
+        worst = worst_realization(case, tmp_path / str(case))
+        print(f"case {case}: {worst:.1%}")
+        assert worst <= 0.05, case

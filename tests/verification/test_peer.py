@@ -1,12 +1,19 @@
-"""The PEER verification cases, run as panels. `pytest -s` prints the worst differences."""
+"""The PEER verification cases, run as panels. `pytest -s` prints the worst differences.
+
+Every clone has the quadratures. The USGS program's curves are compared too where ../shared has them.
+"""
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 
 import elicit
 from tests.builders import count, pick, slope, write_panel
-from tests.shared import shared
+from tests.shared import figures, if_shared
+
+# The centre, and the radius in km. The first area's site 3, at 37.099° N, is on its edge.
+CIRCLES = {"area1": (-122, 38, 6371 * np.radians(38 - 37.099)), "area2": (-65, 0, 100)}
 
 
 def fault(name, trace, top=0, **columns):
@@ -19,8 +26,13 @@ def slip(law, rate=2, zone="all"):
 
 
 def area(file, depth):
-    corners = pd.read_csv(shared(f"reference/peer/{file}_polygon.csv"))
-    return {"Zone": "area", "Geometry": "; ".join(map("{} {}".format, corners["lon"], corners["lat"])), "Depth": depth}
+    """With the instructions' 90 corners where they are at hand, and else with 90 on the circle that those follow."""
+    if path := if_shared(f"reference/peer/{file}_polygon.csv"):
+        lons, lats = pd.read_csv(path)[["lon", "lat"]].to_numpy().T
+    else:
+        lon, lat, radius_km = np.tile(CIRCLES[file], (90, 1)).T
+        lons, lats, _ = pyproj.Geod(a=6371, b=6371).fwd(lon, lat, np.arange(0.0, 360, 4), radius_km)
+    return {"Zone": "area", "Geometry": "; ".join(map("{} {}".format, lons, lats)), "Depth": depth}
 
 
 def definition(case):
@@ -77,13 +89,13 @@ COARSE = {
 }
 
 
-def expected(source, case):
-    return pd.read_csv(shared(f"reference/peer/expected_{source}.csv"), dtype={"case": str}).query("case == @case")
+def expected(path, case):
+    return pd.read_csv(path, dtype={"case": str}).query("case == @case")
 
 
 @pytest.mark.parametrize("case", CASES.split())
 def test_the_fair_test(case, tmp_path):
-    fine, usgs = expected("quadrature", case), expected("usgs", case)
+    fine = expected(figures("reference/peer/expected_quadrature.csv"), case)
     zones, recurrence, maxima, model = definition(case)
     if any(row["Quantity"] == "b" or row.get("Distribution") == "normal" for row in recurrence):
         recurrence = [
@@ -103,10 +115,13 @@ def test_the_fair_test(case, tmp_path):
         return np.max(np.abs(found - table["poe"]) / np.maximum(table["poe"], 1e-12)) if len(table) else 0
 
     against_fine = worst(fine if case in UNTRUNCATED else fine[fine["poe"] >= 0.01 * fine["poe"].max()])
-    against_usgs = worst(usgs.query(f"not ({COARSE[case]})") if case in COARSE else usgs)
-    print(f"{case}: quadrature {against_fine:.2%}, USGS {against_usgs:.2%}")
-    assert against_fine <= 0.02
-    assert against_usgs <= 0.05
+    print(f"{case}: quadrature {against_fine:.2%}")
+    assert len(fine) and against_fine <= 0.02
+    if path := if_shared("reference/peer/expected_usgs.csv"):
+        usgs = expected(path, case)
+        against_usgs = worst(usgs.query(f"not ({COARSE[case]})") if case in COARSE else usgs)
+        print(f"{case}: USGS {against_usgs:.2%}")
+        assert against_usgs <= 0.05
 
 
 def test_the_means_of_case_2_1(tmp_path):

@@ -1,4 +1,7 @@
-"""The PEER cases of sets 2 and 3 whose models need whole ruptures. `pytest -s` prints the worst differences."""
+"""The PEER cases of sets 2 and 3 whose models need whole ruptures. `pytest -s` prints the worst differences.
+
+Every clone has the quadratures. The curves of HAZ45 and the USGS program are compared too where ../shared has them.
+"""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +9,7 @@ import pytest
 
 import elicit
 from tests.builders import box, count, slope, write_panel
-from tests.shared import shared
+from tests.shared import figures, if_shared
 from tests.verification.test_peer import fault, slip
 
 GROUND = {"vs30": 760, "vs30_measured": True, "z1pt0": 48, "z2pt5": 0.607}
@@ -85,7 +88,7 @@ def set_3(case):
 
 
 def expected(name, case):
-    table = pd.read_csv(shared(f"reference/peer/expected_{name}.csv"), dtype={"case": str, "site": str})
+    table = pd.read_csv(figures(f"reference/peer/expected_{name}.csv"), dtype={"case": str, "site": str})
     return table.query("case == @case").assign(**{"source": name} if name == "usgs" else {})
 
 
@@ -111,7 +114,8 @@ OTHER_MODEL = "case == '2.3a' and source == 'usgs'"  # it tapers the hanging wal
 
 @pytest.mark.parametrize("case", ["2.2a", "2.2c", "2.2d", "2.3a", "2.3c", "2.3d", "2.4a", "2.4b", "2.5a", "2.5b"])
 def test_set_2(case, tmp_path):
-    table = misses(pd.concat([expected("set2", case), expected("usgs", case)]), set_2(case), tmp_path)
+    names = ["set2", "usgs"] if if_shared("reference/peer/expected_usgs.csv") else ["set2"]
+    table = misses(pd.concat([expected(name, case) for name in names]), set_2(case), tmp_path)
     worst = table.query(f"not (({COARSE}) or ({OTHER_MODEL}))").groupby("source")["miss"].max()
     print(case, worst.map("{:.2%}".format).to_dict())
     assert worst["quadrature"] <= 0.02 and worst.max() <= 0.05
@@ -121,4 +125,5 @@ def test_set_2(case, tmp_path):
 def test_set_3(case, tmp_path):
     worst = misses(expected("set3", case), set_3(case), tmp_path).groupby("source")["miss"].max()
     print(case, worst.map("{:.2%}".format).to_dict())
-    assert len(worst) == 2 and worst.max() <= 0.02
+    assert set(worst.index) == ({"quadrature", "haz45"} if if_shared("reference/peer") else {"quadrature"})
+    assert worst.max() <= 0.02

@@ -2,7 +2,7 @@ import pytest
 
 from elicit.problems import Problems
 from elicit.workbook.reader import read_response
-from tests.shared import shared
+from tests.shared import figures
 from tests.workbook.books import EXPERT, places, read
 
 COUNT = ["Zone", "Quantity", "Size", "Years", "Best"]
@@ -11,7 +11,7 @@ RANKS = ["Zone", "Zonation", "Maximum", "Recurrence"]
 
 def test_reference_workbook():
     problems = Problems()
-    response = read_response(shared("panels/tiny/responses/A.xlsx").read_bytes(), "A.xlsx", problems)
+    response = read_response(figures("panels/tiny/responses/A.xlsx").read_bytes(), "A.xlsx", problems)
     assert not list(problems)
     assert [zone.credibility for zone in response.zones] == [None, 0.6, 0.85, 0.8]
     assert response.recurrence[0].answer.statement.fractiles == ((0.05, 170), (0.5, 240), (0.95, 330))

@@ -12,7 +12,7 @@ from scipy.stats import norm
 
 import elicit
 from elicit.hazard.ground_motion.registry import MODELS
-from tests.shared import ROOT, shared
+from tests.shared import ROOT, figures, if_shared
 
 CHIOU_YOUNGS = "model,imt,mag,rake,dip,ztor,rrup,rjb,rx,vs30{}\nChiouYoungs2014,SA(1.0),6.5,90,45,2,12,10,-10,400{}\n"
 
@@ -42,7 +42,7 @@ def rows_of(path):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_values_of_openquake_hold_but_for_its_three_slips():
     checked = 0
-    for path in sorted(shared("reference/gmm-modern").glob("*/verify*.csv")):
+    for path in sorted(figures("reference/gmm-modern").glob("*/verify*.csv")):
         if path.parent.name == "nga_east" or path.name == "verify_usgs.csv":
             continue
         table = elicit.scenario(path)
@@ -54,7 +54,7 @@ def test_the_values_of_openquake_hold_but_for_its_three_slips():
             expected = held[f"input_{column}"].replace("", "nan").astype(float)
             assert_allclose(held[column], expected, rtol=0, atol=1e-6, err_msg=f"{path.parent.name}: {column}")
         checked += len(table)
-    assert checked > 6000
+    assert checked > (6000 if if_shared("reference/gmm-modern") else 2000)
 
 
 def test_rows_keep_their_order_and_their_text_and_each_has_its_own_inputs(evaluate, tmp_path):

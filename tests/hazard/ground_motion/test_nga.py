@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,8 +25,14 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
 from tests.hazard.ground_motion.ruptures import results, scenario_beside
-from tests.hazard.ground_motion.verification_rows import RESULT_COLUMNS, RUPTURE_COLUMNS, read_rows, scenario_of
-from tests.shared import ROOT, shared
+from tests.hazard.ground_motion.verification_rows import (
+    RESULT_COLUMNS,
+    RUPTURE_COLUMNS,
+    read_rows,
+    reference_rows,
+    scenario_of,
+)
+from tests.shared import ROOT, figures, shared
 
 REFERENCE_ROWS = {
     "nga_west2_common": 280,
@@ -106,49 +111,42 @@ def assert_rows_hold(rows):
 
 @pytest.mark.parametrize(("folder", "count"), REFERENCE_ROWS.items())
 def test_every_reference_row(folder, count):
-    rows = read_rows(shared(f"reference/gmm-modern/{folder}/verify.csv"))
-    assert len(rows) == count
-    assert_rows_hold(rows)
+    assert_rows_hold(reference_rows(f"{folder}/verify.csv", count))
 
 
-def test_selected_rows():
-    rows = read_rows(Path(__file__).with_name("nga_rows.csv"))
-    assert len({row["variant"] for row in rows}) == 42
-    assert_rows_hold(rows)
+# By the USGS program's name, ours and the reference's largest difference in ln median, which it rounds.
+USGS_MODELS = {
+    "ASK_14": ("AbrahamsonEtAl2014", 0.004),
+    "ASK_14_BASIN": ("AbrahamsonEtAl2014(usgs_basin_scaling=True)", 0.004),
+    "BSSA_14": ("BooreEtAl2014CaliforniaBasin", 0.0002),
+    "BSSA_14_BASIN": ("BooreEtAl2014(region=CAL, usgs_basin_scaling=True)", 0.016),
+    "CB_14": ("CampbellBozorgnia2014", 0.001),
+    "CB_14_BASIN": ("CampbellBozorgnia2014(usgs_basin_scaling=True)", 0.001),
+    "CY_14": ("ChiouYoungs2014", 0.002),
+    "CY_14_BASIN": ("ChiouYoungs2014(usgs_basin_scaling=True)", 0.002),
+    "IDRISS_14": ("Idriss2014", 0.0001),
+}
 
 
-@pytest.mark.parametrize(
-    ("theirs", "name", "tolerance"),  # the reference's largest differences in ln median, which it rounds
-    [
-        ("ASK_14", "AbrahamsonEtAl2014", 0.004),
-        ("ASK_14_BASIN", "AbrahamsonEtAl2014(usgs_basin_scaling=True)", 0.004),
-        ("BSSA_14", "BooreEtAl2014CaliforniaBasin", 0.0002),
-        ("BSSA_14_BASIN", "BooreEtAl2014(region=CAL, usgs_basin_scaling=True)", 0.016),
-        ("CB_14", "CampbellBozorgnia2014", 0.001),
-        ("CB_14_BASIN", "CampbellBozorgnia2014(usgs_basin_scaling=True)", 0.001),
-        ("CY_14", "ChiouYoungs2014", 0.002),
-        ("CY_14_BASIN", "ChiouYoungs2014(usgs_basin_scaling=True)", 0.002),
-        ("IDRISS_14", "Idriss2014", 0.0001),
-    ],
-)
-def test_the_usgs_programs_results(theirs, name, tolerance):
+def test_the_usgs_programs_results():
     table = read_rows(shared("reference/gmm-modern/nga_west2_common/verify_usgs.csv"))
-    rows = [row | {"variant": name} for row in table if row["variant"] == theirs]
-    assert len(rows) >= 40
-    for row in rows:
-        # That program has no Ry0, counts Rx = 0 as the hanging wall, and has no floor of PGA for Chiou and Youngs.
-        fields = {"rjb_km": np.array([float(row["rjb"])]), "rx_km": np.array([float(row["rx"]) + 1e-9])}
-        expected = float(row["ln_median"])
-        if theirs.startswith("CY") and 0 < Measure.parse(row["imt"]).period_s <= 0.3:
-            expected = max(expected, computed(row | {"imt": "PGA"})["ln_median"])
-        ours = computed(row, **fields)
-        assert round(abs(ours["ln_median"] - expected), 5) <= tolerance, row
-        assert ours["sigma"] == pytest.approx(float(row["sigma"]), abs=0.0002), row
+    for theirs, (name, tolerance) in USGS_MODELS.items():
+        rows = [row | {"variant": name} for row in table if row["variant"] == theirs]
+        assert len(rows) >= 40
+        for row in rows:
+            # That program has no Ry0, counts Rx = 0 as the hanging wall, and has no floor of PGA for Chiou and Youngs.
+            fields = {"rjb_km": np.array([float(row["rjb"])]), "rx_km": np.array([float(row["rx"]) + 1e-9])}
+            expected = float(row["ln_median"])
+            if theirs.startswith("CY") and 0 < Measure.parse(row["imt"]).period_s <= 0.3:
+                expected = max(expected, computed(row | {"imt": "PGA"})["ln_median"])
+            ours = computed(row, **fields)
+            assert round(abs(ours["ln_median"] - expected), 5) <= tolerance, row
+            assert ours["sigma"] == pytest.approx(float(row["sigma"]), abs=0.0002), row
 
 
 @pytest.mark.parametrize("name", NSHMP_MODELS)
 def test_al_atik_and_youngs_reference_values(name):
-    rows = read_rows(shared("reference/gmm-modern/nga_west2_common/sigma_mu.csv"))
+    rows = read_rows(figures("reference/gmm-modern/nga_west2_common/sigma_mu.csv"))
     assert len(rows) == 30
     for row in rows:
         inputs = {"measure": Measure.parse(row["imt"]), "mw": float(row["mag"]), "rake_deg": float(row["rake"])}

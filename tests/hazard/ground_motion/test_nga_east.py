@@ -1,5 +1,4 @@
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,8 +14,8 @@ from elicit.hazard.ground_motion.registry import MODELS, is_in_openquake
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
-from tests.hazard.ground_motion.verification_rows import assert_rows_hold, read_rows
-from tests.shared import shared
+from tests.hazard.ground_motion.verification_rows import assert_rows_hold, reference_rows
+from tests.shared import figures, shared
 
 PGA = Measure("PGA")
 REFERENCE = "reference/gmm-modern/nga_east"
@@ -36,15 +35,17 @@ def evaluated(tmp_path, table):
 
 
 def test_a_selection_of_rows_holds():
-    assert_rows_hold(read_rows(Path(__file__).with_name("nga_east_rows.csv")), SINGLE_PRECISION)
+    """Each model is given only what it lists in `uses`. Hard rock is in the next test."""
+    rows = reference_rows("nga_east/verify.csv", 1050)
+    assert_rows_hold([row for row in rows if float(row["vs30"]) < 3000], SINGLE_PRECISION)
 
 
 def test_every_reference_row_holds_but_for_the_epistemic_term_on_hard_rock(tmp_path):
-    expected = pd.read_csv(shared(f"{REFERENCE}/verify.csv"))
+    expected = pd.read_csv(figures(f"{REFERENCE}/verify.csv"))
     results, _ = evaluated(
         tmp_path, expected[["variant", "imt", "mag", "rrup", "vs30"]].rename(columns={"variant": "model"})
     )
-    site = pd.read_csv(shared(f"{REFERENCE}/site.csv"), index_col="imt")
+    site = pd.read_csv(figures(f"{REFERENCE}/site.csv"), index_col="imt")
     spectral = site.drop(["PGA", "PGV"])
     for row in expected[expected.vs30 >= 3000].itertuples():
         measure = Measure.parse(row.imt)
@@ -63,12 +64,21 @@ def test_every_reference_row_holds_but_for_the_epistemic_term_on_hard_rock(tmp_p
 
 
 def test_the_medians_are_those_of_the_usgs():
-    table = pd.read_csv(shared(f"{REFERENCE}/medians.csv"))
+    table = pd.read_csv(figures(f"{REFERENCE}/medians.csv"))
     mw = np.array([[float(name[1:])] for name in table.columns[3:]])
     for (number, imt), rows in table.groupby(["model", "imt"]):
         measure = Measure(imt) if imt.isalpha() else Measure("SA", float(imt))
         ln_median, _ = MODELS[f"NGAEastUSGSSammons{number}"].predict(measure, Scenario(mw, rows.rrup.to_numpy()[None]))
         assert_allclose(np.exp(ln_median).T, rows.iloc[:, 3:], rtol=5e-5)
+
+
+def test_the_suites_weights_are_the_published_ones():
+    suite = find_model("NGAEast(sigma=PANEL, site=central)", MODELS)
+    published = pd.read_csv(figures(f"{REFERENCE}/weights.csv"), index_col="imt")
+    assert published.shape == (25, 17)
+    for imt, weights in published.iterrows():
+        measure = Measure(imt) if imt.isalpha() else Measure("SA", float(imt))
+        assert_allclose(suite.branch_weights(measure), weights, atol=1e-12)
 
 
 def test_the_suites_weights_give_the_mean_of_the_usgs_program():

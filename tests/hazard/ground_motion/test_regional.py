@@ -3,7 +3,6 @@
 import math
 import pickle
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,8 +23,8 @@ from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
-from tests.hazard.ground_motion.verification_rows import assert_rows_hold, read_rows
-from tests.shared import ROOT, shared
+from tests.hazard.ground_motion.verification_rows import assert_rows_hold, reference_rows
+from tests.shared import ROOT
 
 REFERENCE_ROWS = {
     "abrahamson2015/verify.csv": 420,
@@ -66,13 +65,7 @@ def results(model, measure, scenario):
 
 @pytest.mark.parametrize(("file", "count"), REFERENCE_ROWS.items())
 def test_every_reference_row(file, count):
-    rows = read_rows(shared(f"reference/gmm-modern/{file}"))
-    assert len(rows) == count
-    assert_rows_hold(rows)
-
-
-def test_selected_rows():
-    assert_rows_hold(read_rows(Path(__file__).with_name("regional_rows.csv")))
+    assert_rows_hold(reference_rows(file, count))
 
 
 @each_family

@@ -16,7 +16,7 @@ from elicit.hazard.ground_motion.registry import MODELS, is_in_openquake
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from tests.hazard.ground_motion.ruptures import results, scenario_beside
-from tests.shared import shared
+from tests.shared import figures
 
 PGA = Measure("PGA")
 
@@ -44,7 +44,7 @@ def test_all_the_reference_variants_are_verified():
 @pytest.mark.parametrize("name", VERIFIED)
 def test_verification_table(name):
     folder = type(MODELS[name]).__module__.rpartition(".")[2]
-    lines = shared(f"reference/gmm/{folder}/verify.csv").read_text().splitlines()
+    lines = figures(f"reference/gmm/{folder}/verify.csv").read_text().splitlines()
     rows = [row for row in csv.DictReader(lines) if row["variant"] == name]
     assert len(rows) > 20
     for row in rows:

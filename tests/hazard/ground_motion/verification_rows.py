@@ -11,6 +11,7 @@ from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from tests.shared import SELECTION, figures
 
 NOT_GIVEN = -999
 RUPTURE_COLUMNS = {
@@ -23,6 +24,14 @@ RESULT_COLUMNS = ("ln_median", "sigma", "tau", "phi")
 def read_rows(path):
     """Lines that start with # give the origin."""
     return list(csv.DictReader(line for line in path.read_text("utf-8").splitlines() if not line.startswith("#")))
+
+
+def reference_rows(relative, full_count):
+    """The rows of a table of modern models: all of them, or the third that is in the selection."""
+    path = figures(f"reference/gmm-modern/{relative}")
+    rows = read_rows(path)
+    assert len(rows) >= full_count / 3 if path.is_relative_to(SELECTION) else len(rows) == full_count
+    return rows
 
 
 def _cell(row, column, kind=float, blank=None):

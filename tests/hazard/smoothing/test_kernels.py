@@ -2,16 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import ndtr
 
 from elicit.hazard.smoothing.kernels import AdaptiveKernel, FixedKernel, Raster, WeightedEvents
 from tests.brute_force import haversine_km
-from tests.shared import shared
+from tests.shared import figures, shared
 
 CENTRAL_US = Raster(west=-93, south=34, step_deg=0.2, rows=25, columns=50)
 
 
 def test_the_fixed_kernel_gives_frankels_counts_on_a_real_catalogue():
-    cells = pd.read_csv(shared("reference/practice/smoothing.csv"))
+    cells = pd.read_csv(figures("reference/practice/smoothing.csv"))
     lon, lat, counts = cells[["longitude", "latitude", "count"]].to_numpy().T
     # Frankel puts the earthquakes at the centres of cells, and divides by the kernel's sum over the grid.
     smoothed, kernel_sums = (
@@ -27,6 +28,21 @@ def test_the_adaptive_kernel_gives_the_reference_counts_on_a_real_catalogue():
     )
     kernel = AdaptiveKernel(WeightedEvents(*events[["longitude", "latitude", "n_star"]].to_numpy().T), 3)
     assert_allclose(kernel.counts(CENTRAL_US).ravel(), cells["adaptive_gaussian"], rtol=0, atol=1e-6)
+
+
+def test_the_adaptive_kernel_is_a_direct_sum_over_an_invented_catalogue():
+    """After Helmstetter, Kagan and Jackson (2007). Ten earthquakes lie closer together than the least width, 5 km."""
+    random = np.random.default_rng(3)
+    lons = np.append(random.uniform(-93, -83, 50), random.normal(-89.5, 0.01, 10))
+    lats = np.append(random.uniform(34, 39, 50), random.normal(36.4, 0.01, 10))
+    weights, expected = random.uniform(1, 1.3, 60), 0
+    for lon, lat, weight in zip(lons, lats, weights, strict=True):
+        width_km = max(np.sort(haversine_km(lon, lat, lons, lats))[3], 5)
+        east_km = 6371 * np.cos(np.radians(lat)) * np.radians(np.linspace(-93, -83, 51) - lon)
+        north_km = 6371 * np.radians(np.linspace(34, 39, 26) - lat)
+        expected += weight * np.outer(np.diff(ndtr(north_km / width_km)), np.diff(ndtr(east_km / width_km)))
+    counts = AdaptiveKernel(WeightedEvents(lons, lats, weights), 3).counts(CENTRAL_US)
+    assert_allclose(counts, expected, rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize(("lon", "lat"), [(-90, 35), (-179.9, -72)])

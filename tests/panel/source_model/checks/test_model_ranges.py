@@ -4,7 +4,6 @@ import elicit
 from tests.builders import BOX, box, pick, write_panel
 from tests.invented_models import Basin, messages, naming, registered
 from tests.openquake.jobs import point, write_job
-from tests.shared import shared
 
 SITES = [{"name": "site", "lon": -90, "lat": 35, "vs30": 760}]
 
@@ -73,9 +72,3 @@ def test_a_job_s_conversion_lowers_the_hazard_by_the_published_ratio_and_is_expo
     assert amplitudes[0] / amplitudes[1] == pytest.approx(1.009, abs=0.001)
     (exported,) = elicit.export_jobs(panel, tmp_path / "jobs")
     assert "horiz_comp_to_geom_mean = true" in exported.read_text()
-
-
-def test_australia_s_model_imports_as_it_stands(tmp_path):
-    problems = elicit.import_job(shared("reference/australia/job.ini"), tmp_path)
-    warnings = " ".join(one.message for one in problems if one.severity == "warning")
-    assert "mix horizontal components" in warnings and "1000 km" not in warnings and "SSlab" not in warnings
