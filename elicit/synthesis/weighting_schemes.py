@@ -38,8 +38,11 @@ def choose_scheme(asked: str, study: Study, opinions: Sequence[Opinion], problem
     What the scheme lacks is added to `problems`.
     """
     is_any_ranked = any(map(_is_ranked, opinions))
+    # Under another scheme, the questionnaire for a common model has no such sheet.
+    were_ranks_asked = asked == "self-ranking" or not study.common_model
     for opinion in opinions:
-        _check_rankings(opinion, problems, needed=asked == "self-ranking" and is_any_ranked)
+        if were_ranks_asked or _is_ranked(opinion):
+            _check_rankings(opinion, problems, needed=asked == "self-ranking" and is_any_ranked)
     if asked not in SCHEMES:
         problems.error(Location(), f'Unknown weights "{asked}".', did_you_mean(asked, SCHEMES))
     elif asked == "cooke":

@@ -192,3 +192,9 @@ def test_models_for_all_zones_do_not_reach_those_that_the_common_model_names(tmp
     common = COMMON | {"Ground motion": [*COMMON["Ground motion"], {"Model": "Campbell2003", "Zones": "wide"}]}
     problems = problems_of(tmp_path, {"Ground motion": [{"Model": "ToroEtAl2002"}]}, common)
     assert any("do not replace those that the common model has for wide" in problem for problem in problems)
+
+
+@pytest.mark.parametrize(("scheme", "is_asked"), [("equal", False), ("self-ranking", True)])
+def test_a_self_ranking_is_missed_only_if_the_questionnaire_asks_for_it(tmp_path, scheme, is_asked):
+    problems = problems_of(tmp_path, weights_sheet(*ANSWERS["A"]) | {"Self-ranking": None}, weights=scheme)
+    assert any("There is no self-ranking" in problem for problem in problems) == is_asked
