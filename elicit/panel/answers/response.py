@@ -66,6 +66,11 @@ class Answer:
     distribution: Distribution
     linked: str = ""
 
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether it can take more than one value."""
+        return not self.distribution.discrete or bool(self.distribution.breaks)
+
 
 @dataclass(frozen=True)
 class SpatialOption:

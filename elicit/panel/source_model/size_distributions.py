@@ -252,6 +252,12 @@ def check_moment(zone: Zone, scale_without_mw: str, problems: Problems) -> None:
             slip = f"{row.answer.distribution.mean:.3g} mm a year"
             if row.answer.statement.is_range:
                 slip += ", which is the mean of the answer"
-            problems.note(
-                row.cell("Quantity"), f'Zone "{zone.name}" slips over {zone.fault_km2:,.1f} km² of fault, by {slip}.'
-            )
+            area = f"{zone.fault_km2:,.1f} km² of fault"
+            if _is_area_uncertain(zone):
+                area += " at the median geometry"
+            problems.note(row.cell("Quantity"), f'Zone "{zone.name}" slips over {area}, by {slip}.')
+
+
+def _is_area_uncertain(zone: Zone) -> bool:
+    answers = [row.answer for quantity, row in zone.geometry_rows.items() if quantity != "rake"]
+    return any(answer and answer.is_uncertain for answer in answers)

@@ -55,6 +55,16 @@ def test_each_geometry_is_a_branch_with_the_rate_of_its_area(tmp_path, recurrenc
     assert {"geometry: dip", "geometry: depth", "geometry: rake"} <= set(results.extras["tornado"]["kind"])
 
 
+@pytest.mark.parametrize(
+    ("answer", "is_median"),
+    [({"Quantity": "dip", "Low": 40, "High": 60}, True), ({"Quantity": "rake", "Low": 0, "High": 90}, False)],
+)
+def test_the_note_on_slip_says_when_its_area_is_one_of_several(tmp_path, answer, is_median):
+    problems = elicit.check(panel(tmp_path, [FAULT | {"Bottom": 15}], rows("F", answer, *SLIP)))
+    (note,) = (message for message in problems["message"] if "slips over" in message)
+    assert ("at the median geometry" in note) == is_median
+
+
 def test_the_tornado_the_map_and_the_export_have_each_dip(tmp_path):
     answers = [{"Quantity": "dip", "Branches": "30 (0.5); 90 (0.5)"}, {"Quantity": "slip rate", "Best": 1}, SLIP[1]]
     settings = {"map": {"bounds": [-90, 35, -89.9, 35.1], "spacing": 0.1}}

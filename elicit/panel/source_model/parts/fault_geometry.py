@@ -97,7 +97,7 @@ def geometry_parts(
     -------
     tuple of ZonePart, or None after an error
     """
-    answers = {quantity: answer for quantity, answer in _answers(zone.geometry_rows).items() if _varies(answer)}
+    answers = {quantity: answer for quantity, answer in _answers(zone.geometry_rows).items() if answer.is_uncertain}
     if not answers or not _are_links_sound(zone, answers, problems):
         return None if answers else ()
     distributions = _few_values(zone, answers, problems)
@@ -132,10 +132,6 @@ def geometry_parts(
             return None
         parts.append(_part(zone, row, source, tuple(chosen for chosen, _ in options)))
     return tuple(parts)
-
-
-def _varies(answer: Answer) -> bool:
-    return not answer.distribution.discrete or bool(answer.distribution.breaks)
 
 
 def _are_links_sound(zone: Zone, answers: Mapping[str, Answer], problems: Problems) -> bool:
