@@ -19,11 +19,13 @@ from elicit.maps.layers import SPREAD, MapModel
 from elicit.output.manifest import MANIFEST, by_portable_name, versions
 from elicit.output.published_tables import problem_rows
 from elicit.output.results import run_tables_of
+from elicit.output.snapshot import SNAPSHOT
 from elicit.output.stored_results import StoredResults
 from elicit.panel.anonymity import KEY
 from elicit.panel.panel import Panel
 from elicit.panel.study.map_nodes import Nodes
 from elicit.panel.study.presentation import Presentation
+from elicit.panel.study.settings import FILE
 from elicit.problems import InputError, Location, Problems
 from elicit.report.map_folder import MAP_MANIFEST, TABLE
 from elicit.report.results_folder import PDF, REPORT, RESULT_FILES, result_files
@@ -61,6 +63,10 @@ def verify(results: Folder, panel: Panel | Folder, *, jobs: int | None = None) -
 
 def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None, problems: Problems) -> None:
     """Checks the hashes that one manifest lists and, if they hold, computes the results again."""
+    if _is_unpacked_snapshot(folder, stored):
+        message = f"This panel comes from {SNAPSHOT}, which has the answers but not the files whose hashes were taken."
+        remedy = "Ask the analyst for the panel folder. Or aggregate this one, and compare the two folders of results."
+        raise InputError.at(Location(str(folder)), message, remedy)
     if stored.manifest["settings"].get("anonymous") and not (folder / KEY).exists():
         message = "The key to the experts' aliases is missing, so they cannot be matched to their workbooks."
         raise InputError.at(Location(str(folder / KEY)), message, "Ask the analyst for it.")
@@ -99,6 +105,19 @@ def _verify(stored: StoredResults, folder: Path, is_map: bool, jobs: int | None,
         _recompute_nodes(stored.intact(TABLE), mapped[1], mapped[2], problems)
     elif not problems.errors:
         _recompute(stored, panel, {name: path.read_bytes() for name, path in paths.items()}, jobs, problems)
+
+
+def _is_unpacked_snapshot(folder: Path, stored: StoredResults) -> bool:
+    """Whether the folder's settings are those that inputs.zip holds, and not those that were read for the results."""
+    settings = folder / FILE
+    if not settings.is_file() or sha256_of(settings) == stored.manifest["inputs"].get(FILE):
+        return False
+    try:
+        with zipfile.ZipFile(stored.intact(SNAPSHOT)) as archive:
+            is_same_size = archive.getinfo(FILE).file_size == settings.stat().st_size
+            return is_same_size and archive.read(FILE) == settings.read_bytes()
+    except (InputError, zipfile.BadZipFile, KeyError):
+        return False
 
 
 def _recompute_nodes(table: Path, nodes: Nodes, model: MapModel, problems: Problems) -> None:

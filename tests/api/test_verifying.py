@@ -44,6 +44,15 @@ def test_a_changed_file_is_named(run, tmp_path, name, change):
     assert status == 1 and path.name in output
 
 
+def test_the_unpacked_inputs_are_not_taken_for_a_changed_panel(run, tmp_path):
+    unpacked = tmp_path / "unpacked"
+    shutil.unpack_archive(run[0] / "inputs.zip", unpacked)
+    status, output = verified((run[0], unpacked))
+    assert status == 1 and "comes from inputs.zip" in output and "was changed" not in output
+    elicit.write_results(elicit.aggregate(unpacked), tmp_path / "again", report=False)
+    assert verified((tmp_path / "again", unpacked))[0] == 0
+
+
 def test_an_added_response_is_named(run):
     write_response(run[1] / "responses/C.xlsx", "C", {})
     assert "responses/C.xlsx was added" in verified(run)[1]
