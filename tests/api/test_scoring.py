@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -7,21 +8,67 @@ from typer.testing import CliRunner
 
 import elicit
 from elicit.cli import app
+from tests.api.cooke_by_definition import tables_by_definition
 from tests.shared import shared
 
 HEADER = "* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95\n"
 
 
-@pytest.mark.parametrize("study", ["gerstenberger", "tobacco", "erie_carps"])
-def test_real_studies_match_their_expected_files(study, tmp_path):
-    folder = shared(f"reference/elicitation/cooke/{study}")
-    assert CliRunner().invoke(app, ["score", str(folder / f"{study}.dtt"), "--out", str(tmp_path)]).exit_code == 0
-    for path in folder.glob("expected_*.csv"):
-        expected, found = pd.read_csv(path), pd.read_csv(tmp_path / path.name.removeprefix("expected_"))
-        if "quantiles" in path.name:  # the reference has five of the seven pools
-            found = expected[["pool", "item"]].merge(found, how="left")
-        tolerance = {"rtol": 1e-6, "atol": 1e-12} if "quantiles" in path.name else {"rtol": 0, "atol": 1e-6}
-        pd.testing.assert_frame_equal(found[expected.columns], expected, check_dtype=False, **tolerance)
+def read_table(path):
+    return pd.read_csv(path, dtype={"expert": str, "item": str})
+
+
+def scored(study, out):
+    assert CliRunner().invoke(app, ["score", str(study), "--out", str(out)]).exit_code == 0
+    return {path.stem: read_table(path) for path in out.glob("*.csv")}
+
+
+def assert_tables_agree(tables, expected_tables):
+    assert len(expected_tables) >= 3
+    for name, expected in expected_tables.items():
+        table, tolerance = tables[name], {"rtol": 0, "atol": 1e-6}
+        if name == "pool_quantiles":  # the real studies' references have five of the seven pools
+            table, tolerance = expected[["pool", "item"]].merge(table, how="left"), {"rtol": 1e-6, "atol": 1e-12}
+        pd.testing.assert_frame_equal(table[expected.columns], expected, check_dtype=False, obj=name, **tolerance)
+
+
+@pytest.mark.slow
+def test_real_studies_match_their_expected_files(tmp_path):
+    """They also check the calculation that is the reference for the invented studies."""
+    for study in ("gerstenberger", "tobacco", "erie_carps"):
+        folder = shared(f"reference/elicitation/cooke/{study}")
+        expected = {path.stem.removeprefix("expected_"): read_table(path) for path in folder.glob("expected_*.csv")}
+        assert_tables_agree(scored(folder / f"{study}.dtt", tmp_path / study), expected)
+        assert_tables_agree(tables_by_definition(folder / f"{study}.dtt"), expected)
+
+
+def write_invented_study(folder, percents):
+    """Six experts, some too sure, on twelve seeds and three targets. It has log items, a tie and two blanks."""
+    random = np.random.default_rng(len(percents))
+    z_scores, answers, truths = stats.norm.ppf(np.array(percents) / 100), [], []
+    for item in range(1, 16):
+        scale, on_scale = ("LOG", np.exp) if item % 3 == 0 else ("UNI", np.array)
+        centre = random.uniform(-3, 8)
+        for expert, (error, width) in enumerate([(1, 1), (0.5, 0.6), (1, 0.4), (2, 1.8), (0.7, 1.2), (1.5, 0.5)], 1):
+            quantiles = on_scale(centre + random.normal(0, error) + width * random.uniform(0.7, 1.4) * z_scores)
+            if (expert, item) == (1, 1):
+                quantiles += centre - quantiles[1]
+            if (expert, item) in ((3, 4), (2, 10)):
+                quantiles[:] = -999.5
+            numbers = " ".join(f"{quantile:.5E}" for quantile in quantiles)
+            answers.append(f"{expert:5} {f'Expert {expert}':>8}{item:5} {f'item {item}':>14} {scale} {numbers}\n")
+        if item % 5:
+            truths.append(f"{item:5} {f'item {item}':>14} {on_scale(centre):.5E} {scale}\n")
+    header = f"* CLASS ASCII OUTPUT FILE. NQ= {len(percents):3}   QU= {'  '.join(map(str, percents))}\n"
+    (folder / "invented.dtt").write_text(header + "".join(sorted(answers)))
+    (folder / "invented.rls").write_text("".join(truths))
+    return folder / "invented.dtt"
+
+
+@pytest.mark.parametrize("percents", [(10, 50, 90), (5, 25, 50, 75, 95)], ids=["three", "five"])
+def test_an_invented_study_matches_the_definition(percents, tmp_path):
+    study = write_invented_study(tmp_path, percents)
+    assert_tables_agree(scored(study, tmp_path / "out"), tables_by_definition(study))
 
 
 def write(folder, answers, header=HEADER):
