@@ -130,10 +130,14 @@ def test_a_missing_column_is_named(tmp_path):
     assert 'gives date, longitude, mw, but not latitude. These headers are not known: "Breite"' in error.message
 
 
-@pytest.mark.parametrize("name", ["2008_mblg_declustered", "2014_declustered", "2014_with_dependents"])
-def test_real_catalogues_draw_no_warning(name):
-    _, problems = read(shared(f"reference/catalog/ceus_{name}.csv"))
-    assert [problem for problem in problems if problem.severity != "note"] == []
+def test_real_catalogues_are_read_as_they_come():
+    for name in ("2008_mblg_declustered", "2014_declustered", "2014_with_dependents"):
+        _, problems = read(shared(f"reference/catalog/ceus_{name}.csv"))
+        assert [problem for problem in problems if problem.severity != "note"] == [], name
+    comcat = shared("reference/catalog/comcat_missouri_1973_2017.csv")
+    record, _ = read(comcat, magnitude_types=dict.fromkeys(("md", "unknown", "blank"), "mbLg"))
+    assert len(record.events) == 1844
+    assert "1 explosion" in " ".join(record.description)
 
 
 def test_an_impossible_time_of_day_is_reported(tmp_path):

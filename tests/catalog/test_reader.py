@@ -2,7 +2,6 @@ import pytest
 
 from elicit import csv_sheets as sheet
 from tests.catalog.records import read
-from tests.shared import shared
 
 
 @pytest.mark.parametrize(
@@ -49,10 +48,3 @@ def test_no_scale_is_assumed(tmp_path):
     assert all(part in warnings for part in ("2 ML", "1 md", "1 blank"))
     record, _ = read(tmp_path / "c.csv", magnitude_types={"ML": "mb", "md": "mb", "blank": "Mw"})
     assert len(record.events) == 5
-
-
-def test_a_comcat_export_as_it_comes():
-    path = shared("reference/catalog/comcat_missouri_1973_2017.csv")
-    record, _ = read(path, magnitude_types=dict.fromkeys(("md", "unknown", "blank"), "mbLg"))
-    assert len(record.events) == 1844
-    assert "1 explosion" in " ".join(record.description)

@@ -1,8 +1,10 @@
-"""These run only in an environment that has both elicit and OpenQuake."""
+"""Models borrowed from OpenQuake. The checks that call that program are one test, which skips where it is absent.
+
+Our own models are compared with its stored values in test_every_variant.py and test_components.py.
+"""
 
 import pickle
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -14,14 +16,13 @@ from elicit.hazard.ground_motion.components import as_geometric_mean
 from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.names import parse_model_name
+from elicit.hazard.ground_motion.openquake_classes import refuse_files
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
 from tests.builders import pick, write_panel
 from tests.invented_models import messages, naming
 from tests.openquake.jobs import write_job
-
-pytestmark = pytest.mark.skipif(not find_spec("openquake"), reason="needs OpenQuake")
 
 KM = np.array([[3.0, 40.0, 180.0]])
 RUPTURES = Scenario(
@@ -39,26 +40,35 @@ RUPTURES = Scenario(
 )
 GROUNDS = [Ground(400), Ground(300, None, None, 600, 4, vs30_measured=True, backarc=True, eshm20_region=3)]
 MEASURES = [elicit.Measure("PGA"), elicit.Measure("SA", 2.0)]
+ALSO_OURS = [
+    "BooreEtAl2014CaliforniaBasin(sof=False)",
+    "YoungsEtAl1997SInter",
+    "ToroEtAl2002",
+    "AbrahamsonEtAl2014(region=JPN)",
+    "CampbellBozorgnia2014",
+    "ChiouYoungs2014",
+    "AbrahamsonEtAl2015SSlab",
+    "KothaEtAl2020ESHM20(c3_epsilon=1)",
+]
+OF_EACH_COMPONENT = ["BooreEtAl2014", "BooreAtkinson2008", "AmbraseysEtAl2005", "AtkinsonBoore2003SInter"]
+REFUSED = [
+    ("YuEtAl2013Ms", "needs azimuth"),
+    ("KuehnEtAl2020SInter(regoin=JPN)", "no argument regoin"),
+    ("ChiouYoungs2014(regoin=JPN)", "it takes region"),
+    ("KuehnEtAl2020SInterJapan(region=CAS)", "already sets region"),
+    ("GMPETable(gmpe_table='table')", "may name a file"),
+    ("ModifiableGMPE(gmpe={'GMPETable': {'gmpe_table': 'table'}})", "may name a file"),
+    ("KuehnEtAl2020SInter(region='../table')", "may name a file"),
+    ("NSHMP2014(gmpe_name=CauzziEtAl2014, sgn=0)", "mixture"),
+    ("CauzziEtAll2014", 'Did you mean "CauzziEtAl2014"'),
+]
 
 
 def borrowed(text):
     return bridge.openquake_model(*parse_model_name(text))
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "BooreEtAl2014CaliforniaBasin(sof=False)",
-        "YoungsEtAl1997SInter",
-        "ToroEtAl2002",
-        "AbrahamsonEtAl2014(region=JPN)",
-        "CampbellBozorgnia2014",
-        "ChiouYoungs2014",
-        "AbrahamsonEtAl2015SSlab",
-        "KothaEtAl2020ESHM20(c3_epsilon=1)",
-    ],
-)
-def test_its_models_agree_with_ours_of_the_same_name(name):
+def check_its_models_agree_with_ours_of_the_same_name(name):
     theirs, ours = pickle.loads(pickle.dumps(borrowed(name))), find_model(name, MODELS)
     assert (theirs.name, theirs.metric, theirs.horizontal_component) == (
         ours.name,
@@ -75,8 +85,7 @@ def test_its_models_agree_with_ours_of_the_same_name(name):
                 assert_allclose(*np.broadcast_arrays(*pair), atol=1e-5)
 
 
-@pytest.mark.parametrize("name", ["BooreEtAl2014", "BooreAtkinson2008", "AmbraseysEtAl2005", "AtkinsonBoore2003SInter"])
-def test_components_are_converted_as_it_converts_them(name):
+def check_components_are_converted_as_it_converts_them(name):
     from openquake.hazardlib import valid
     from openquake.hazardlib.contexts import simple_cmaker
 
@@ -90,46 +99,32 @@ def test_components_are_converted_as_it_converts_them(name):
         assert_allclose(converted, maker.get_mean_stds([context])[:2, 0, 0], atol=1e-9)
 
 
-def test_only_a_model_of_one_distance_and_no_depth_keeps_the_fast_path():
+def check_only_a_model_of_one_distance_and_no_depth_keeps_the_fast_path():
     names = ("CauzziEtAl2014", "AtkinsonBoore2003SSlab", "AbrahamsonSilva2008")
     assert [find_model(name, MODELS).needs_ruptures for name in names] == [False, True, True]
 
 
-def test_an_argument_that_only_it_has_borrows_the_model():
+def check_an_argument_that_only_it_has_borrows_the_model():
     model = find_model("chiouyoungs2014(alpha_nm = 1)", MODELS)
     assert isinstance(model, bridge.Bridged) and model == find_model("ChiouYoungs2014(alpha_nm=1.0)", MODELS)
 
 
-@pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("YuEtAl2013Ms", "needs azimuth"),
-        ("KuehnEtAl2020SInter(regoin=JPN)", "no argument regoin"),
-        ("ChiouYoungs2014(regoin=JPN)", "it takes region"),
-        ("KuehnEtAl2020SInterJapan(region=CAS)", "already sets region"),
-        ("GMPETable(gmpe_table='table')", "may name a file"),
-        ("ModifiableGMPE(gmpe={'GMPETable': {'gmpe_table': 'table'}})", "may name a file"),
-        ("KuehnEtAl2020SInter(region='../table')", "may name a file"),
-        ("NSHMP2014(gmpe_name=CauzziEtAl2014, sgn=0)", "mixture"),
-        ("CauzziEtAll2014", 'Did you mean "CauzziEtAl2014"'),
-    ],
-)
-def test_what_cannot_be_borrowed_is_refused_with_the_reason(name, words):
+def check_what_cannot_be_borrowed_is_refused_with_the_reason(name, words):
     with pytest.raises(Unreadable, match=words):
         find_model(name, MODELS)
 
 
-def test_a_model_that_took_the_mark_of_a_missing_depth_for_a_depth_would_be_refused(monkeypatch):
-    monkeypatch.setattr(bridge, "NOT_GIVEN", -998.0)  # which it does not know as a mark
-    with pytest.raises(elicit.InputError, match="no default for z2pt5"):
+def check_a_model_that_took_the_mark_of_a_missing_depth_for_a_depth_would_be_refused():
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(elicit.InputError, match="no default for z2pt5"):
+        patch.setattr(bridge, "NOT_GIVEN", -998.0)  # which it does not know as a mark
         borrowed("SiEtAl2020SInter").predict(MEASURES[1], replace(RUPTURES, ground=Ground(400)))
 
 
-def test_a_model_with_no_sigma_is_doubted(tmp_path):
+def check_a_model_with_no_sigma_is_doubted(tmp_path):
     assert "no sigma" in messages(write_panel(tmp_path, {"A": naming("YenierAtkinson2015BSSA")}), "warning")[0]
 
 
-def test_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
+def check_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
     sites = [{"name": "site", "lon": -90, "lat": 35, "vs30": 500}]
     write_panel(tmp_path, {"A": naming("abrahamsongulerce2020sinterjapan(sigma_mu_epsilon=1)")}, sites=sites)
     assert elicit.aggregate(tmp_path).spectra["value"].between(0.01, 5).all()
@@ -138,7 +133,7 @@ def test_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path):
     assert '[AbrahamsonGulerce2020SInter]\nregion = "JPN"\nsigma_mu_epsilon = 1.0' in written
 
 
-def test_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_path):
+def check_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_path):
     """The back-arc attenuates more, and it lies where xvf is negative."""
     job = write_job(
         tmp_path,
@@ -157,7 +152,30 @@ def test_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_pat
         elicit.import_job(job, tmp_path / "other")
 
 
-def test_only_a_bare_name_finds_one_of_openquake_s_own_tables():
+def check_only_a_bare_name_finds_one_of_openquake_s_own_tables():
     assert borrowed("NGAEastGMPE(gmpe_table='NGAEast_DARRAGH_1CCSP.hdf5')").covers(MEASURES[0], Ground(3000))
     with pytest.raises(ValueError, match="may name a file"):
         borrowed("NGAEastGMPE(gmpe_table='../NGAEast_DARRAGH_1CCSP.hdf5')")
+
+
+def test_with_openquake_installed(tmp_path_factory):
+    pytest.importorskip("openquake.hazardlib")
+    for name in ALSO_OURS:
+        check_its_models_agree_with_ours_of_the_same_name(name)
+    for name in OF_EACH_COMPONENT:
+        check_components_are_converted_as_it_converts_them(name)
+    for name, words in REFUSED:
+        check_what_cannot_be_borrowed_is_refused_with_the_reason(name, words)
+    check_only_a_model_of_one_distance_and_no_depth_keeps_the_fast_path()
+    check_an_argument_that_only_it_has_borrows_the_model()
+    check_a_model_that_took_the_mark_of_a_missing_depth_for_a_depth_would_be_refused()
+    check_a_model_with_no_sigma_is_doubted(tmp_path_factory.mktemp("panel"))
+    check_a_workbook_names_one_and_exports_it_with_its_arguments(tmp_path_factory.mktemp("panel"))
+    check_a_site_gives_a_borrowed_model_the_conditions_that_only_it_reads(tmp_path_factory.mktemp("panel"))
+    check_only_a_bare_name_finds_one_of_openquake_s_own_tables()
+
+
+@pytest.mark.parametrize("name", [name for name, words in REFUSED if words == "may name a file"])
+def test_an_argument_that_may_name_a_file_is_refused_before_openquake_sees_it(name):
+    with pytest.raises(ValueError, match="may name a file"):
+        refuse_files(*parse_model_name(name))

@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from elicit import Measure
-from elicit.hazard.ground_motion.bridge import PROBE
+from elicit.hazard.ground_motion.bridge import COMPONENTS, PROBE
 from elicit.hazard.ground_motion.components import as_geometric_mean
 from elicit.hazard.ground_motion.registry import MODELS
+from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, read_rows
 from tests.invented_models import Basin
 
 
@@ -28,6 +29,19 @@ def test_the_median_and_sigma_follow_the_published_ratios(component, imt, ratio,
     ln_median, converted_sigma = converted.predict(measure, PROBE)
     assert_allclose(np.exp(model.predict(measure, PROBE)[0] - ln_median), ratio)
     assert_allclose([converted_sigma, np.hypot(*converted.tau_and_phi(measure, PROBE))], sigma)
+
+
+def test_components_are_converted_as_openquake_converts_them():
+    class Stored(Basin):
+        def predict(self, measure, scenario):
+            return np.array([float(row["ln_median"])]), np.array([float(row["sigma"])])
+
+    rows = read_rows(OPENQUAKE_VALUES / "components.csv")
+    assert len(rows) == 16
+    for row in rows:
+        converted = as_geometric_mean(Stored(horizontal_component=COMPONENTS[row["component"]]))
+        expected = [float(row["converted_ln_median"]), float(row["converted_sigma"])]
+        assert_allclose(np.ravel(converted.predict(Measure.parse(row["imt"]), PROBE)), expected, rtol=0, atol=1e-6)
 
 
 def test_a_converted_model_declares_what_its_model_does():

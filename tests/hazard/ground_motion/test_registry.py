@@ -1,7 +1,6 @@
 import copy
 import csv
 import fnmatch
-import inspect
 import math
 import pickle
 from dataclasses import replace
@@ -16,6 +15,7 @@ from elicit.hazard.ground_motion.registry import MODELS, is_in_openquake
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from tests.hazard.ground_motion.ruptures import results, scenario_beside
+from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, read_rows
 from tests.shared import figures
 
 PGA = Measure("PGA")
@@ -31,6 +31,7 @@ OLDER_FAMILIES += ("Campbell2003", "Pezeshk*", "Sadigh*", "Silva*", "Toro*", "Yo
 VERIFIED = [
     name for family in OLDER_FAMILIES for name in fnmatch.filter(MODELS, family) if is_in_openquake(MODELS[name])
 ]
+BUILT_IN = dict(MODELS)  # before any test registers a model of its own
 FAMILIES = {}
 for _model in MODELS.values():
     FAMILIES.setdefault(type(_model).__module__.rpartition(".")[2], []).append(_model)
@@ -153,14 +154,14 @@ def test_openquake_lacks_a_users_model_of_the_same_name():
 
 
 def test_openquake_has_the_names_and_arguments_that_it_is_said_to():
-    known = pytest.importorskip("openquake.hazardlib.gsim").get_available_gsims()
-    for name, model in MODELS.items():
-        assert is_in_openquake(model) == (name in known), name
-        theirs = inspect.signature(known[name].__init__).parameters if inspect.isclass(known.get(name)) else ()
+    stored = {row["name"]: row for row in read_rows(OPENQUAKE_VALUES / "names.csv")}
+    assert stored.keys() == BUILT_IN.keys(), "Run benchmarks/openquake_values.py again."
+    for name, model in BUILT_IN.items():
+        assert is_in_openquake(model) == (stored[name]["is_known"] == "1"), name
         for key in getattr(model, "argument_types", ()):
             renamed = copy.copy(model)
             object.__setattr__(renamed, "name", f"{name}({key}=1)")
-            assert is_in_openquake(renamed) == (key in theirs), renamed.name
+            assert is_in_openquake(renamed) == (key in stored[name]["arguments"].split()), renamed.name
 
 
 def test_a_site_condition_is_never_assumed():

@@ -11,8 +11,9 @@ from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
-from tests.shared import SELECTION, figures
+from tests.shared import ROOT, SELECTION, figures
 
+OPENQUAKE_VALUES = ROOT / "tests/fixtures/openquake"
 NOT_GIVEN = -999
 RUPTURE_COLUMNS = {
     **{field: field.removesuffix("_km") for field in (*DISTANCE_FIELDS.values(), "rx_km", "ry0_km")},

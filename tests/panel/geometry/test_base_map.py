@@ -5,7 +5,7 @@ import pytest
 from elicit.files import InputFiles
 from elicit.panel.geometry.base_map import read_base_map
 from elicit.problems import Location, Problems, Unreadable
-from tests.shared import shared
+from tests.shared import figures, if_shared
 
 
 def feature(lon, **properties):
@@ -61,7 +61,11 @@ def test_unusable_maps_are_refused(tmp_path, document, words):
     assert words in str(error)
 
 
-def test_every_published_zone_has_a_name_of_its_own(tmp_path):
-    document = json.loads(shared("reference/catalog/zones_ceus_ssc.geojson").read_text())
-    base_map, _ = read(tmp_path, document)
-    assert len({name for name in base_map.names if base_map.find(name).area > 0}) == len(document["features"])
+def test_every_zone_of_a_whole_map_has_a_name_of_its_own(tmp_path):
+    """Names repeat on the published map."""
+    for path in filter(
+        None, [figures("panels/tiny/zones.geojson"), if_shared("reference/catalog/zones_ceus_ssc.geojson")]
+    ):
+        document = json.loads(path.read_text())
+        base_map, _ = read(tmp_path, document)
+        assert len({name for name in base_map.names if base_map.find(name).area > 0}) == len(document["features"])

@@ -156,7 +156,7 @@ def test_an_outline_of_the_last_round_is_counted_anew(sender):
     assert 0.3 < redrawn.counts_per_century[0] / whole.counts_per_century[0] < 0.7
 
 
-@pytest.mark.skipif(not RUNS_ALL, reason="slow: set ELICIT_ALL_PICTURES")
+@pytest.mark.slow
 def test_a_hundred_zones_stay_well_within_the_readers_limits(tmp_path):
     features = [({"zone": f"Area {n}"}, "Polygon", [BASIN]) for n in range(2)]
     features += [({"zone": f"Fault {n}", "bottom": 15}, "LineString", BENT_TRACE) for n in range(98)]
