@@ -121,11 +121,12 @@ def warn_of_gaps(spectra: ResultTable, study: Study, problems: Problems) -> None
             f"At {site}, some spectra of {whose} are empty ({statistics}) at the return period of {years} years: a "
             "curve never reaches that rate, because earthquakes within reach are rarer than that."
         )
+        remedy = "Use longer return periods, or check the zones, minimum_size and max_distance."
         if study.spectrum_rule == "printed-poe":
             message += " Or the printed levels end too soon."
+            remedy = f'Widen the levels, or set spectrum_rule = "rate". If that does not help: {remedy.lower()}'
         if "synthesis" in statistics:
             message += " The synthesis needs a value from every expert."
-        remedy = "Use longer return periods, or check the zones, minimum_size and max_distance."
         problems.warn(study.where("return_periods"), message, remedy, _qualified_by_gaps(site, expert, empty_values))
 
 

@@ -150,6 +150,12 @@ def test_a_return_period_out_of_reach_is_empty_with_a_warning(tmp_path):
     assert any("never reaches" in problem.message for problem in results.problems)
 
 
+def test_printed_levels_that_end_too_soon_have_their_own_remedy(tmp_path):
+    results = run(tmp_path, spectrum_rule="printed-poe", levels={"PGA": [0.001, 0.002]})
+    remedies = [problem.remedy for problem in results.problems if "never reaches" in problem.message]
+    assert remedies and all(remedy.startswith("Widen the levels") for remedy in remedies)
+
+
 def test_a_site_beyond_every_zone_has_no_hazard(tmp_path):
     results = run(tmp_path, {"A": {}, "B": {}}, sites=[{"name": "far", "lon": 90, "lat": -35, "vs30": 2000}])
     assert not results.curves["rate"].any()
