@@ -41,7 +41,8 @@ def blank_map(contents: Iterable[BaseGeometry], *, snug: bool = False, width: fl
     south, north = middle_lat - half_height_deg, middle_lat + half_height_deg
     meridians = tuple((lon, longitude(lon)) for lon in round_values(west, east, 7))
     parallels = tuple((lat, latitude(lat)) for lat in round_values(south, north) if abs(lat) <= 90)
-    return Plot(Axis("Longitude", west, east, meridians), Axis("Latitude", south, north, parallels), height, width)
+    title = "" if any("." in label for _, label in parallels) else "Latitude"  # labels with decimals take its room
+    return Plot(Axis("Longitude", west, east, meridians), Axis(title, south, north, parallels), height, width)
 
 
 def mark_places(plot: Plot, places: Mapping[str, BaseGeometry], style: Style) -> list[BaseGeometry]:

@@ -14,6 +14,11 @@ def test_a_degree_of_longitude_is_half_as_long_at_sixty_north():
     assert (plot.across(1) - plot.across(0)) / (plot.down(60) - plot.down(61)) == pytest.approx(0.5)
 
 
+def test_the_title_of_latitude_gives_way_to_long_labels():
+    assert blank_map([shapely.box(0, 35, 10, 45)]).y.title == "Latitude"
+    assert blank_map([shapely.box(0, 39.2, 0.6, 39.8)]).y.title == ""
+
+
 def test_labels_of_nested_and_equal_zones_stay_apart():
     host, core = shapely.box(0, 0, 10, 10), shapely.box(3, 3, 7, 7)
     outer, first, second = label_points([host, core, core], [], clearance_deg=1)
