@@ -69,8 +69,10 @@ def test_map(after_faults):
         for name in ("map", "ground-map")
     )
     assert len(rock) == 49
-    assert -117.05 < rock["lon"][rock["value"].idxmax()] < -116.85
-    assert (ground["value"] > rock["value"]).all()
+    assert rock["lon"][rock["value"].idxmax()] == -116.9
+    assert (pick(rock, "value", lon=-117) > pick(rock, "value", lon=-116.8)).all()
+    ratios = (ground["value"] / rock["value"]).groupby(rock["lon"]).min()
+    assert ratios.min() > 1 and ratios.idxmax() == -117.3
     at_site = pooled_mean("plant", imt="PGA", return_period=2475)
     assert_allclose(pick(rock, "value", lon=-117, lat=39.5), at_site, rtol=5e-3)
 
