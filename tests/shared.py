@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.differences import record
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 SELECTION = ROOT / "tests/fixtures/selection"
@@ -13,8 +15,8 @@ SELECTION = ROOT / "tests/fixtures/selection"
 
 def shared(relative):
     """The path of other people's file or folder. Skips the test where it is absent."""
-    path = SHARED / relative
-    if not path.exists():
+    path = if_shared(relative)
+    if not path:
         pytest.skip(f"needs ../shared/{relative}, outside material that is not part of this project")
     return path
 
@@ -22,12 +24,19 @@ def shared(relative):
 def if_shared(relative):
     """The path of other people's file, or None, for a test that has another reference besides."""
     path = SHARED / relative
-    return path if path.exists() else None
+    if not path.exists():
+        record(absent=relative)
+        return None
+    record(data="outside")
+    return path
 
 
 def figures(relative):
     """The path of the full file or folder where ../shared has it, and else that of the selection from it."""
-    return if_shared(relative) or SELECTION / relative
+    if (SHARED / relative).exists():
+        return if_shared(relative)
+    record(data="selection")
+    return SELECTION / relative
 
 
 def through_libreoffice(paths, extension, out):

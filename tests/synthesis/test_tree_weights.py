@@ -11,6 +11,7 @@ from elicit.synthesis.pruning import pruned, rounded
 from elicit.synthesis.tree_weights import pooled_stages, weight_tables
 from tests.builders import pick, weights, write_common_panel
 from tests.common_models import COMMON_WEIGHTS, sheets, weights_sheet
+from tests.differences import assert_close
 from tests.openquake.jobs import nrml, point, write_job
 from tests.shared import figures, if_shared
 
@@ -66,11 +67,12 @@ def test_the_source_weights_of_2018(tmp_path):
     rescaled = stated / stated.groupby(answers.branch_set.to_numpy()).transform("sum")
     assert_allclose(pooled, (rescaled @ pd.Series(EXPERTS))[pooled.index], atol=1e-6)
     if path := if_shared("reference/nsha18-weights/nsha18_pooled.csv"):
-        assert_allclose(pooled, pd.read_csv(path, index_col="question")["power_0.4"][pooled.index], atol=1e-6)
+        published = pd.read_csv(path, index_col="question")["power_0.4"]
+        assert_close("nsha18-pooled", pooled, published[pooled.index], atol=1e-6)
     models = reference("nsha18_source_tree")
     ours = tables["source_models"]
     assert [path[:11] for path in ours.branches] == (models.class_question + " / " + models.model_question).tolist()
-    assert ours.weight.tolist() == models["power_0.4"].tolist()
+    assert_close("nsha18-sources", ours.weight, models["power_0.4"], atol=0)
 
 
 def test_the_42_weights_of_2023(tmp_path):
@@ -83,7 +85,7 @@ def test_the_42_weights_of_2023(tmp_path):
     ]
     options = {"prune_below": dict(zip(published.branch_set, published.cutoff, strict=True)), "decimals": 2}
     table = synthetic_tables(tmp_path, {"Zones": zones}, "Zones", answers, pooled_tree=options)["pooled_tree"]
-    assert pick(table, "weight", stage="rounded").tolist() == published.published.tolist()
+    assert_close("nsha23", pick(table, "weight", stage="rounded"), published.published, atol=0)
     assert_allclose(pick(table, "weight", stage="pruned"), published.pruned_unrounded, atol=1e-6)
 
 

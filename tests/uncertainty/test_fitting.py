@@ -6,6 +6,7 @@ from scipy import stats
 
 from elicit.uncertainty.fitting import FAMILIES, from_fractiles, from_moments
 from elicit.uncertainty.quadrature import linked_quadrature
+from tests.differences import assert_close
 from tests.shared import figures
 
 
@@ -24,7 +25,7 @@ def test_agrees_with_shelf():
         p, x = (np.array(row[name].split(), float) for name in ("probabilities", "values"))
         a, b, lower, upper = (float(row[name]) for name in ("param1", "param2", "lower", "upper"))
         ours = from_fractiles(row["family"], list(zip(p, x, strict=True)), lower, upper)
-        assert ours.cdf(x) == pytest.approx(member(row["family"], a, b, lower, upper).cdf(x), abs=2e-4), row
+        assert_close("shelf", ours.cdf(x), member(row["family"], a, b, lower, upper).cdf(x), atol=2e-4)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

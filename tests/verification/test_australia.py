@@ -1,38 +1,47 @@
 """A national model, imported as it stands, against OpenQuake's curves."""
 
-import tomllib
-
 import numpy as np
 import pandas as pd
 import pytest
-import tomli_w
-from numpy.testing import assert_allclose
 
 import elicit
+from tests.differences import assert_close, record_line
 from tests.shared import shared
 
-# OpenQuake's grid of 15 km is too coarse at these levels of Adelaide and Perth: see benchmarks/australia_grid.py.
-COARSE = "(site == '3' and level >= 0.3) or (site == '4' and level >= 0.075)"
+CITIES = {"1": "Sydney", "2": "Melbourne", "3": "Adelaide", "4": "Perth", "5": "Canberra"}
+POES = [0.1, 0.02]  # in 50 years
+# OpenQuake's grid of 15 km is too coarse from these levels up: see benchmarks/australia_grid.py.
+COARSE_FROM_G = {("Adelaide", "PGA"): 0.3, ("Perth", "PGA"): 0.075, ("Perth", "SA(0.2)"): 0.5}
 
 
 def amplitudes(curve, column, poes):
     return np.exp(np.interp(-np.log(poes), -np.log(curve[column]), np.log(curve["level"])))
 
 
+def record_all_levels(name, curve):
+    def percent(ratio):
+        return f"{100 * (ratio - 1):+.1f} %".replace("-", "−")
+
+    ratios = curve["poe_ours"] / curve["poe"]
+    cells = {"City and measure": name, "In probability": f"{percent(ratios.min())} to {percent(ratios.max())}"}
+    for poe, ratio in zip(POES, amplitudes(curve, "poe_ours", POES) / amplitudes(curve, "poe", POES), strict=True):
+        cells[f"In the motion at {100 * poe:g} %"] = percent(ratio)
+    record_line("australia", cells)
+
+
 @pytest.mark.slow
-def test_the_pga_of_the_five_cities(tmp_path):
+def test_the_five_cities(tmp_path):
     problems = elicit.import_job(shared("reference/australia/job.ini"), tmp_path)
     warnings = " ".join(problem.message for problem in problems if problem.severity == "warning")
     assert "mix horizontal components" in warnings and "1000 km" not in warnings and "SSlab" not in warnings
-    settings = tomllib.loads((tmp_path / "panel.toml").read_text())
-    settings |= {"imts": ["PGA"], "levels": {"PGA": settings["levels"]["PGA"]}}
-    (tmp_path / "panel.toml").write_text(tomli_w.dumps(settings))
     ours = elicit.aggregate(tmp_path).curves.query("expert == 'panel' and statistic == 'mean'")
     expected = pd.read_csv(shared("reference/australia/expected.csv"), dtype={"site": str})
-    both = expected.merge(ours, on=["site", "imt", "level"], suffixes=("", "_ours"))
-    both = both.query(f"poe >= 1e-3 and not ({COARSE})")
-    assert both["site"].nunique() == 5
-    assert_allclose(both["poe_ours"], both["poe"], rtol=0.06)
-    for _, curve in both.groupby("site"):
-        poes = [poe for poe in (0.1, 0.02) if poe > curve["poe"].min()]
-        assert_allclose(amplitudes(curve, "poe_ours", poes), amplitudes(curve, "poe", poes), rtol=0.02)
+    both = expected.merge(ours, on=["site", "imt", "level"], suffixes=("", "_ours")).query("poe >= 1e-3")
+    assert both.groupby(["site", "imt"]).ngroups == 15
+    for (site, imt), curve in both.groupby(["site", "imt"]):
+        record_all_levels(f"{CITIES[site]}, {imt}", curve)
+        held = curve[curve["level"] < COARSE_FROM_G.get((CITIES[site], imt), np.inf)]
+        assert_close("australia-poes", held["poe_ours"], held["poe"], rtol=0.06)
+        poes = [poe for poe in POES if poe > held["poe"].min()]
+        ours_g, theirs_g = (amplitudes(held, column, poes) for column in ("poe_ours", "poe"))
+        assert_close("australia-motions", ours_g, theirs_g, rtol=0.02)

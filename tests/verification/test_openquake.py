@@ -9,6 +9,7 @@ from elicit.calculator.site_distances import distances_at
 from elicit.calculator.site_hazard import MeasureTables, RockHazard
 from elicit.logic_tree.time_processes import Timing
 from elicit.logic_tree.tree import LogicTree
+from tests.differences import assert_close, assert_within
 from tests.shared import figures, shared
 
 LEAST_POE = 5e-5  # a rate of 1e-6 in 50 years
@@ -38,31 +39,29 @@ def test_case_a(tmp_path):
     (_, quantiles), (_, mean) = misses(results, "case-a/expected/hazard_curves.csv")
     spectra = results.spectra.assign(poe=(-np.expm1(-50 / results.spectra["return_period"])).round(9))
     both = beside(spectra, "case-a/expected/uhs.csv", ["poe"])
-    worst = (both["value"] / both["iml"] - 1).abs().max(skipna=False)
-    print(f"mean {mean.max():.2%}, quantiles {quantiles.max():.2%}, spectra {worst:.2%}")
     assert results.sampling["branches"][0] == 120
-    assert mean.max() <= 0.01 and worst <= 0.01 and (quantiles <= 0.02).mean() >= 0.99
+    assert_within("case-a-mean", mean, 0.01, relative=True)
+    assert_within("case-a-quantiles", quantiles, 0.02, relative=True)
+    assert_close("case-a-spectra", both["value"], both["iml"], rtol=0.01)
 
 
 def test_the_disaggregation_of_case_a(tmp_path):
     ours = elicit.aggregate(imported("case-a/job_disagg.ini", tmp_path)).deaggregation.query("expert == 'panel'")
     expected = pd.read_csv(figures("reference/nrml/case-a/expected/disagg_mag_dist.csv"))
-    worst = 0
+    differences = []
     for (imt, poe), bins in expected.groupby(["imt", "target_poe"]):
         own = ours[(ours["imt"] == imt) & np.isclose(ours["return_period"], -50 / np.log1p(-poe))]
         for row, share in zip(bins.itertuples(), np.log1p(-bins["poe"]) / np.log1p(-bins["poe"]).sum(), strict=True):
             inside = own["magnitude"].between(row.mag_lo, row.mag_hi) & own["distance"].between(
                 row.dist_lo, row.dist_hi, "left"
             )
-            worst = max(worst, abs(own["share"][inside].sum() - share))
-    print(f"shares {worst:.2%}")
-    assert 0 < worst <= 0.01
+            differences.append(own["share"][inside].sum() - share)
+    assert_within("case-a-shares", differences, 0.01)
 
 
 def test_the_mean_of_the_benchmark(tmp_path):
     ((_, mean),) = misses(elicit.aggregate(imported("bench/job.ini", tmp_path)), "bench/expected/mean_quadrature.csv")
-    print(f"mean {mean.max():.2%}")
-    assert mean.max() <= 0.01
+    assert_within("benchmark-mean", mean, 0.01, relative=True)
 
 
 def realizations(panel):
@@ -76,12 +75,12 @@ def realizations(panel):
     return -np.expm1(-study.exposure * rates)
 
 
-def worst_realization(case, folder):
+def assert_each_realization_agrees(case, folder):
     paths = sorted(shared(f"reference/nrml/public/case_{case}/expected").glob("hazard_curve-smltp*"))
     assert paths
     panel = imported(f"public/case_{case}/job.ini", folder)
     assert elicit.aggregate(panel).curves["poe"].notna().all()
-    ours, worst = realizations(panel), 0
+    ours = realizations(panel)
     for index, path in enumerate(paths):
         expected = np.array(path.read_text().split(",")[-1].split(), float)
         if case == 17:
@@ -91,12 +90,9 @@ def worst_realization(case, folder):
             index = np.ravel_multi_index(
                 [[word in path.name for word in own].index(True) for own in options], (3, 3, 3)
             )
-        worst = max(worst, np.max(np.abs(ours[:, index] - expected) / np.maximum(expected, 1e-9)))
-    return worst
+        assert_within("public-jobs", (ours[:, index] - expected) / np.maximum(expected, 1e-9), 0.05, relative=True)
 
 
 def test_each_realization_of_the_public_jobs(tmp_path):
     for case in (3, 4, 5, 8, 9, 10, 11, 17, 21):
-        worst = worst_realization(case, tmp_path / str(case))
-        print(f"case {case}: {worst:.1%}")
-        assert worst <= 0.05, case
+        assert_each_realization_agrees(case, tmp_path / str(case))

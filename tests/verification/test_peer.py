@@ -1,6 +1,6 @@
-"""The PEER verification cases, run as panels. `pytest -s` prints the worst differences.
+"""The PEER verification cases, run as panels.
 
-Every clone has the quadratures. The USGS program's curves are compared too where ../shared has them.
+Every clone has the quadratures. The USGS program and the tables of 2010 are compared where ../shared has them.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ import pytest
 
 import elicit
 from tests.builders import count, pick, slope, write_panel
+from tests.differences import assert_close, assert_within, record_line
 from tests.shared import figures, if_shared
 
 # The centre, and the radius in km. The first area's site 3, at 37.099° N, is on its edge.
@@ -60,6 +61,7 @@ def definition(case):
         "1.8b-two-sided": (one, single, {"f": 6}, {**own, "Truncation": 2}),
         "1.10": ([area("area1", 5)], [rate, b], {"area": 6.5}, own),
         "1.11": ([area("area1", depths)], [rate, b], {"area": 6.5}, own),
+        "1.10-sigma0": ([area("area1", 5)], [rate, b], {"area": 6.5}, median),
         "1.11-sigma0": ([area("area1", depths)], [rate, b], {"area": 6.5}, median),
         "2.1": (
             [area("area2", depths), *two],
@@ -77,7 +79,7 @@ def definition(case):
     }[case]
 
 
-CASES = "1.1 1.2 1.3 1.4 1.5 1.6 1.7 1.8a 1.8b 1.8c 1.8b-two-sided 1.10 1.11 1.11-sigma0 2.1 2.2b 2.3b"
+CASES = "1.1 1.2 1.3 1.4 1.5 1.6 1.7 1.8a 1.8b 1.8c 1.8b-two-sided 1.10 1.11 1.10-sigma0 1.11-sigma0 2.1 2.2b 2.3b"
 UNTRUNCATED = ("1.8a", "1.10", "1.11", "2.1", "2.2b")
 # Where the USGS values carry more than 5 % of their own discretisation error, as the reference lists them.
 COARSE = {
@@ -87,6 +89,16 @@ COARSE = {
     "1.7": "(site == 4 and pga_g == 0.7) or (site == 5 and pga_g == 0.3)",
     "1.11": "site == 4 and pga_g >= 0.2",
 }
+
+
+NOT_RUN_BY_USGS = ("1.8b-two-sided", "1.10-sigma0", "1.11-sigma0", "2.1")
+TABLES_OF_2010 = ("1.2", "1.5", "1.10-sigma0", "1.11-sigma0")
+LOW_IN_2010 = "case == '1.5' and site == 5 and pga_g == 0.3"  # that table is 12 % below the quadrature there
+HEADERS = {"peer-quadrature": "Quadrature", "peer-usgs": "USGS", "peer-haz45": "HAZ45", "peer-2010": "Tables of 2010"}
+
+
+def record_worst(case, row, differences):
+    record_line("peer", {"Case": case, HEADERS[row.removesuffix("-3")]: f"{100 * np.abs(differences).max():.2f} %"})
 
 
 def expected(path, case):
@@ -110,18 +122,19 @@ def test_the_fair_test(case, tmp_path):
     results = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, sites=sites, exposure=1, levels={"PGA": levels}))
     ours = {s["name"]: pick(results.curves, "poe", expert="A", statistic="mean", site=s["name"]) for s in sites}
 
-    def worst(table):
-        found = np.array([ours[str(row.site)][levels.index(row.pga_g)] for row in table.itertuples()])
-        return np.max(np.abs(found - table["poe"]) / np.maximum(table["poe"], 1e-12)) if len(table) else 0
+    def assert_agrees(name, table, allowed):
+        poes = np.array([ours[str(row.site)][levels.index(row.pga_g)] for row in table.itertuples()])
+        differences = (poes - table["poe"]) / np.maximum(table["poe"], 1e-12)
+        assert_within(name, differences, allowed, relative=True)
+        record_worst(case, name, differences)
 
-    against_fine = worst(fine if case in UNTRUNCATED else fine[fine["poe"] >= 0.01 * fine["poe"].max()])
-    print(f"{case}: quadrature {against_fine:.2%}")
-    assert len(fine) and against_fine <= 0.02
-    if path := if_shared("reference/peer/expected_usgs.csv"):
+    compared = fine if case in UNTRUNCATED else fine[fine["poe"] >= 0.01 * fine["poe"].max()]
+    assert_agrees("peer-quadrature", compared, 0.02)
+    if case not in NOT_RUN_BY_USGS and (path := if_shared("reference/peer/expected_usgs.csv")):
         usgs = expected(path, case)
-        against_usgs = worst(usgs.query(f"not ({COARSE[case]})") if case in COARSE else usgs)
-        print(f"{case}: USGS {against_usgs:.2%}")
-        assert against_usgs <= 0.05
+        assert_agrees("peer-usgs", usgs.query(f"not ({COARSE[case]})") if case in COARSE else usgs, 0.05)
+    if case in TABLES_OF_2010 and (path := if_shared("reference/peer/expected_peer2010.csv")):
+        assert_agrees("peer-2010", expected(path, case).query(f"poe >= 1e-5 and not ({LOW_IN_2010})"), 0.05)
 
 
 def test_the_means_of_case_2_1(tmp_path):
@@ -135,5 +148,4 @@ def test_the_means_of_case_2_1(tmp_path):
     for period, means in zip(periods, printed.values(), strict=True):
         rows = table[(table["expert"] == "panel") & (table["return_period"] == period)]
         found = rows["share"] @ rows[["magnitude", "distance", "epsilon"]]
-        print(f"2.1 at {period:.0f} years: {np.abs(found / list(means) - 1).max():.2%}")
-        assert found.tolist() == pytest.approx(means, rel=0.01)
+        assert_close("peer-means", found, means, rtol=0.01)

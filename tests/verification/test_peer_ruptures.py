@@ -1,4 +1,4 @@
-"""The PEER cases of sets 2 and 3 whose models need whole ruptures. `pytest -s` prints the worst differences.
+"""The PEER cases of sets 2 and 3 whose models need whole ruptures.
 
 Every clone has the quadratures. The curves of HAZ45 and the USGS program are compared too where ../shared has them.
 """
@@ -9,8 +9,9 @@ import pytest
 
 import elicit
 from tests.builders import box, count, slope, write_panel
+from tests.differences import assert_within
 from tests.shared import figures, if_shared
-from tests.verification.test_peer import fault, slip
+from tests.verification.test_peer import fault, record_worst, slip
 
 GROUND = {"vs30": 760, "vs30_measured": True, "z1pt0": 48, "z2pt5": 0.607}
 NGA_WEST2 = {"a": "AbrahamsonEtAl2014", "c": "CampbellBozorgnia2014", "d": "ChiouYoungs2014"}
@@ -116,14 +117,17 @@ OTHER_MODEL = "case == '2.3a' and source == 'usgs'"  # it tapers the hanging wal
 def test_set_2(case, tmp_path):
     names = ["set2", "usgs"] if if_shared("reference/peer/expected_usgs.csv") else ["set2"]
     table = misses(pd.concat([expected(name, case) for name in names]), set_2(case), tmp_path)
-    worst = table.query(f"not (({COARSE}) or ({OTHER_MODEL}))").groupby("source")["miss"].max()
-    print(case, worst.map("{:.2%}".format).to_dict())
-    assert worst["quadrature"] <= 0.02 and worst.max() <= 0.05
+    table = table.query(f"not (({COARSE}) or ({OTHER_MODEL}))")
+    assert "quadrature" in set(table["source"])
+    for source, rows in table.groupby("source"):
+        assert_within(f"peer-{source}", rows["miss"], 0.02 if source == "quadrature" else 0.05, relative=True)
+        record_worst(case, f"peer-{source}", rows["miss"])
 
 
 @pytest.mark.parametrize("case", ["3.1a", "3.1b", "3.2", "3.3a", "3.3b1", "3.3b2"])
 def test_set_3(case, tmp_path):
-    worst = misses(expected("set3", case), set_3(case), tmp_path).groupby("source")["miss"].max()
-    print(case, worst.map("{:.2%}".format).to_dict())
-    assert set(worst.index) == ({"quadrature", "haz45"} if if_shared("reference/peer") else {"quadrature"})
-    assert worst.max() <= 0.02
+    table = misses(expected("set3", case), set_3(case), tmp_path)
+    assert set(table["source"]) == ({"quadrature", "haz45"} if if_shared("reference/peer") else {"quadrature"})
+    for source, rows in table.groupby("source"):
+        assert_within(f"peer-{source}-3", rows["miss"], 0.02, relative=True)
+        record_worst(case, f"peer-{source}-3", rows["miss"])

@@ -3,6 +3,7 @@
 import pandas as pd
 
 import elicit
+from tests.differences import assert_close
 from tests.shared import figures
 
 CENTRAL = ("mean", "synthesis")
@@ -16,13 +17,11 @@ def beside(results, name):
     )
     *keys, column = expected.columns
     ours = ours[[*keys, column]].rename(columns={column: "ours"})
-    both = expected.rename(columns={column: "expected"}).merge(ours, how="left", on=keys, validate="one_to_one")
-    return both.assign(difference=(both["ours"] - both["expected"]).abs())
+    return expected.rename(columns={column: "expected"}).merge(ours, how="left", on=keys, validate="one_to_one")
 
 
-def relative(table):
-    assert len(table)
-    return table["difference"] / table["expected"]
+def assert_agrees(row, table, **tolerance):
+    assert_close(row, table["ours"], table["expected"], **tolerance)
 
 
 def test_the_reference_panel_agrees_and_workers_change_no_byte(tmp_path):
@@ -34,8 +33,8 @@ def test_the_reference_panel_agrees_and_workers_change_no_byte(tmp_path):
         beside(tmp_path / "1", name) for name in ("curves", "spectra", "weights", "contributions")
     )
     is_central = spectra["statistic"].isin(CENTRAL)
-    assert (relative(curves.query("statistic == 'mean' and expected >= 1e-6")) <= 0.015).all()
-    assert (relative(spectra[is_central]) <= 0.01).all()
-    assert (relative(spectra[~is_central]) <= 0.03).mean() >= 0.95
-    assert (weights["difference"] <= 0.005).all()
-    assert (contributions.query("expected > 0.001")["difference"] <= 0.01).all()
+    assert_agrees("panel-curves", curves.query("statistic == 'mean' and expected >= 1e-6"), rtol=0.015)
+    assert_agrees("panel-spectra", spectra[is_central], rtol=0.01)
+    assert_agrees("panel-fractiles", spectra[~is_central], rtol=0.03)
+    assert_agrees("panel-weights", weights, atol=0.005)
+    assert_agrees("panel-contributions", contributions.query("expected > 0.001"), atol=0.01)

@@ -9,6 +9,7 @@ import pytest
 
 import elicit
 from tests.builders import count, pick, slope, write_panel, write_response
+from tests.differences import assert_within, record_line
 from tests.shared import shared
 
 MAXIMA = "6.8 (0.1); 7.2 (0.3); 7.6 (0.5); 8.0 (0.1)"
@@ -115,9 +116,12 @@ def test_the_synthesis_is_within_a_factor_of_two_of_the_national_maps(tmp_path):
     elicit.write_questionnaires(panel, tmp_path / "blanks")
     answer(panel, tmp_path / "blanks", None)
     assert elicit.check(panel)["message"].str.contains("taken as points").sum() == 4
+    of_points = elicit.aggregate(panel).spectra
     answer(panel, tmp_path / "blanks", "finite")
     spectra = elicit.aggregate(panel).spectra
     for city, theirs in mapped_g.items():
         (ours,) = pick(spectra, "value", site=city, imt="PGA", return_period=2475, statistic="synthesis")
-        print(f"{city}: {ours:.3f} g against {theirs} g")
-        assert 0.5 < ours / theirs < 2
+        (as_points,) = pick(of_points, "value", site=city, imt="PGA", return_period=2475, statistic="synthesis")
+        ratios = {"Ours over the USGS's": f"{ours / theirs:.2f}", "With points only": f"{as_points / theirs:.2f}"}
+        record_line("cities", {"City": city, "USGS, g": f"{theirs:.3f}", "Our synthesis, g": f"{ours:.3f}"} | ratios)
+        assert_within("usgs-cities", max(ours / theirs, theirs / ours), 2)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import elicit
+from tests.differences import assert_close
 from tests.shared import shared
 from tests.verification.usgs_curves import kind_ratios, motion_ratios
 
@@ -22,6 +23,6 @@ def test_three_sites_at_two_periods(tmp_path):
     runpy.run_path(str(SCRIPT))["write_panel"](folder, tmp_path, expected)
     results = elicit.aggregate(tmp_path)
     motions, kinds = motion_ratios(results, expected), kind_ratios(results, expected)
-    print(f"motion {(motions - 1).abs().max():.2%}; kinds of source {(kinds - 1).abs().max():.2%}")
-    assert len(motions) == 24 and motions.between(0.98, 1.02).all()
-    assert set(kinds.index.get_level_values(3)) >= {"grid", "zone", "cluster"} and kinds.between(0.95, 1.05).all()
+    assert len(motions) == 24 and set(kinds.index.get_level_values(3)) >= {"grid", "zone", "cluster"}
+    assert_close("usgs-motions", motions, 1, rtol=0.02)
+    assert_close("usgs-kinds", kinds, 1, rtol=0.05)

@@ -12,6 +12,7 @@ from scipy.stats import norm
 
 import elicit
 from elicit.hazard.ground_motion.registry import MODELS
+from tests.differences import assert_close
 from tests.shared import ROOT, figures, if_shared
 
 CHIOU_YOUNGS = "model,imt,mag,rake,dip,ztor,rrup,rjb,rx,vs30{}\nChiouYoungs2014,SA(1.0),6.5,90,45,2,12,10,-10,400{}\n"
@@ -52,7 +53,9 @@ def test_the_values_of_openquake_hold_but_for_its_three_slips():
         for column in ("ln_median", "sigma", "tau", "phi"):
             held = table[~(slips_in_median if column == "ln_median" else slips_in_sigma)]
             expected = held[f"input_{column}"].replace("", "nan").astype(float)
-            assert_allclose(held[column], expected, rtol=0, atol=1e-6, err_msg=f"{path.parent.name}: {column}")
+            assert held[column].isna().equals(expected.isna()), f"{path.parent.name}: {column}"
+            if expected.notna().any():  # some models have no tau and phi
+                assert_close("modern-models", held[column].dropna(), expected.dropna(), atol=1e-6)
         checked += len(table)
     assert checked > (6000 if if_shared("reference/gmm-modern") else 2000)
 

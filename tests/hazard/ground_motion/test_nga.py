@@ -24,6 +24,7 @@ from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
+from tests.differences import assert_close, assert_within
 from tests.hazard.ground_motion.ruptures import results, scenario_beside
 from tests.hazard.ground_motion.verification_rows import (
     RESULT_COLUMNS,
@@ -106,7 +107,9 @@ def unshifted(row):
 
 def assert_rows_hold(rows):
     for row in rows:
-        assert computed(row) == pytest.approx(as_the_authors_have_it(row), abs=1e-6, rel=0), row
+        ours, expected = computed(row), as_the_authors_have_it(row)
+        assert ours.keys() == expected.keys(), row
+        assert_close("nga-models", [ours[column] for column in expected], list(expected.values()), atol=1e-6)
 
 
 @pytest.mark.parametrize(("folder", "count"), REFERENCE_ROWS.items())
@@ -140,8 +143,8 @@ def test_the_usgs_programs_results():
             if theirs.startswith("CY") and 0 < Measure.parse(row["imt"]).period_s <= 0.3:
                 expected = max(expected, computed(row | {"imt": "PGA"})["ln_median"])
             ours = computed(row, **fields)
-            assert round(abs(ours["ln_median"] - expected), 5) <= tolerance, row
-            assert ours["sigma"] == pytest.approx(float(row["sigma"]), abs=0.0002), row
+            assert_within("nga-usgs-medians", round(ours["ln_median"] - expected, 5), tolerance)
+            assert_close("nga-usgs-sigmas", ours["sigma"], float(row["sigma"]), atol=0.0002)
 
 
 @pytest.mark.parametrize("name", NSHMP_MODELS)
@@ -151,7 +154,7 @@ def test_al_atik_and_youngs_reference_values(name):
     for row in rows:
         inputs = {"measure": Measure.parse(row["imt"]), "mw": float(row["mag"]), "rake_deg": float(row["rake"])}
         shift = ln_median(f"{name}(al_atik_youngs_epsilon=-2)", **inputs) - ln_median(name, **inputs)
-        assert shift == pytest.approx(-2 * float(row["sigma_mu"]), abs=1e-6)
+        assert_close("al-atik-youngs", shift, -2 * float(row["sigma_mu"]), atol=1e-6)
 
 
 def test_al_atik_and_youngs_worked_by_hand_and_without_pgv():

@@ -14,6 +14,7 @@ from elicit.hazard.ground_motion.registry import MODELS, is_in_openquake
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.problems import Unreadable
+from tests.differences import assert_close
 from tests.hazard.ground_motion.verification_rows import assert_rows_hold, reference_rows
 from tests.shared import figures, shared
 
@@ -59,8 +60,9 @@ def test_every_reference_row_holds_but_for_the_epistemic_term_on_hard_rock(tmp_p
         model = find_model(row.variant, MODELS)
         epistemic = math.log(0.63 + 0.37 * math.cosh(s)) if model.epistemic_site else model.site_epsilon * s
         expected.loc[row.Index, "ln_median"] -= epistemic
-    assert_allclose(results.ln_median, expected.ln_median, atol=SINGLE_PRECISION, rtol=0)
-    assert_allclose(results[["sigma", "tau", "phi"]], expected[["sigma", "tau", "phi"]], atol=1e-7, rtol=0)
+    assert_close("nga-east-medians", results.ln_median, expected.ln_median, atol=SINGLE_PRECISION)
+    ours, theirs = (table[["sigma", "tau", "phi"]].fillna(0) for table in (results, expected))  # some have only a total
+    assert_close("nga-east-sigmas", ours, theirs, atol=1e-7)
 
 
 def test_the_medians_are_those_of_the_usgs():
@@ -69,7 +71,7 @@ def test_the_medians_are_those_of_the_usgs():
     for (number, imt), rows in table.groupby(["model", "imt"]):
         measure = Measure(imt) if imt.isalpha() else Measure("SA", float(imt))
         ln_median, _ = MODELS[f"NGAEastUSGSSammons{number}"].predict(measure, Scenario(mw, rows.rrup.to_numpy()[None]))
-        assert_allclose(np.exp(ln_median).T, rows.iloc[:, 3:], rtol=5e-5)
+        assert_close("nga-east-tables", np.exp(ln_median).T, rows.iloc[:, 3:], rtol=5e-5)
 
 
 def test_the_suites_weights_are_the_published_ones():
@@ -88,8 +90,9 @@ def test_the_suites_weights_give_the_mean_of_the_usgs_program():
         measure = Measure.parse(imt)
         scenario = Scenario(alike.mag.to_numpy(), alike.rrup.to_numpy(), Ground(vs30))
         ln_medians, sigmas = np.swapaxes([branch.predict(measure, scenario) for branch in suite.branches], 0, 1)
-        assert_allclose(suite.branch_weights(measure) @ np.exp(ln_medians), alike["median"], rtol=1e-6, atol=1e-10)
-        assert_allclose(suite.branch_weights(measure) @ sigmas, alike.sigma, rtol=1e-8)
+        weights = suite.branch_weights(measure)
+        assert_close("nga-east-suite-medians", weights @ np.exp(ln_medians), alike["median"], rtol=1e-6, atol=1e-10)
+        assert_close("nga-east-suite-sigmas", weights @ sigmas, alike.sigma, rtol=1e-8)
 
 
 @pytest.mark.parametrize(

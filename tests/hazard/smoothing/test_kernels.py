@@ -6,6 +6,7 @@ from scipy.special import ndtr
 
 from elicit.hazard.smoothing.kernels import AdaptiveKernel, FixedKernel, Raster, WeightedEvents
 from tests.brute_force import haversine_km
+from tests.differences import assert_close
 from tests.shared import figures, shared
 
 CENTRAL_US = Raster(west=-93, south=34, step_deg=0.2, rows=25, columns=50)
@@ -18,7 +19,7 @@ def test_the_fixed_kernel_gives_frankels_counts_on_a_real_catalogue():
     smoothed, kernel_sums = (
         FixedKernel(WeightedEvents(lon, lat, weights), 50).counts(CENTRAL_US) for weights in (counts, np.ones(len(lon)))
     )
-    assert_allclose((smoothed / kernel_sums).ravel(), cells["fixed"], rtol=0, atol=1e-6)
+    assert_close("smoothing-fixed", (smoothed / kernel_sums).ravel(), cells["fixed"], atol=1e-6)
 
 
 def test_the_adaptive_kernel_gives_the_reference_counts_on_a_real_catalogue():
@@ -27,7 +28,7 @@ def test_the_adaptive_kernel_gives_the_reference_counts_on_a_real_catalogue():
         "1980 <= year <= 2012 and mw >= 2.7 and -93 <= longitude < -83 and 34 <= latitude < 39"
     )
     kernel = AdaptiveKernel(WeightedEvents(*events[["longitude", "latitude", "n_star"]].to_numpy().T), 3)
-    assert_allclose(kernel.counts(CENTRAL_US).ravel(), cells["adaptive_gaussian"], rtol=0, atol=1e-6)
+    assert_close("smoothing-adaptive", kernel.counts(CENTRAL_US).ravel(), cells["adaptive_gaussian"], atol=1e-6)
 
 
 def test_the_adaptive_kernel_is_a_direct_sum_over_an_invented_catalogue():

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from elicit.hazard.sources.strike_distances import StrandFrame, gc2, gc2_of_strands, nearest_segment, strand_sums
+from tests.differences import assert_close
 from tests.shared import figures
 
 EDGE = np.array([0, 18j, 10 + 40j, 22 + 50j])
@@ -16,7 +17,7 @@ def of_window(rule, edge, site, start=0.0, end=None):
 
 def test_gc2_against_the_reference():
     for row in pd.read_csv(figures("reference/gmm-modern/nga_west2_common/gc2.csv")).itertuples():
-        assert_allclose(of_window(gc2, EDGE, row.x + 1j * row.y), [row.T, row.ry0], atol=1e-3)
+        assert_close("gc2", of_window(gc2, EDGE, row.x + 1j * row.y), [row.T, row.ry0], atol=1e-3)
 
 
 @pytest.mark.parametrize("rule", [gc2, nearest_segment])
