@@ -2,8 +2,18 @@
 
 import csv
 
+from tests.hazard.ground_motion.verification_rows import read_rows
 from tests.selection import RULES, write_selection
-from tests.shared import SELECTION, shared
+from tests.shared import ROOT, SELECTION, shared
+
+# Whole tables of reference/practice that lie beside their tests.
+COPIES = {
+    "catalog/data/mmax_bayes.csv": "mmax_bayes.csv",
+    "catalog/data/mmax_kijko.csv": "mmax_kijko.csv",
+    "hazard/time/data/renewal.csv": "renewal.csv",
+    "fixtures/damping_factors.csv": "damping.csv",
+    "fixtures/vertical_ratios.csv": "vh.csv",
+}
 
 
 def contents(folder):
@@ -31,5 +41,7 @@ def test_the_selection_is_a_subset_of_the_references_and_follows_its_rules(tmp_p
         names = rows_of(selected).fieldnames
         selected_rows, full_rows = ({tuple(map(row.get, names)) for row in rows_of(text)} for text in (selected, full))
         assert selected_rows and selected_rows <= full_rows, path
+    for copy, table in COPIES.items():
+        assert read_rows(ROOT / "tests" / copy) == read_rows(references / "reference/practice" / table), copy
     write_selection(tmp_path)
     assert contents(tmp_path) == contents(SELECTION)
