@@ -7,7 +7,7 @@ NEWEST_PYTHON ?= python3.13
 TRIALS ?= build
 TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-lowest test-newest lint publish clean
+.PHONY: docs demo test test-all test-lowest test-newest lint publish clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
@@ -28,6 +28,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "The manual is build/site/docs/index.html"
 
 publish: .venv/installed
 	$(BIN)/elicit sensitivity panels/central-us --out build/example
