@@ -4,6 +4,8 @@ import inspect
 import re
 from pathlib import Path
 
+from sphinx.application import Sphinx
+
 import elicit
 
 project = "elicit"
@@ -14,10 +16,10 @@ include_patterns = ["docs/*.md", "docs/*/*.md", "CONTRIBUTING.md", "panels/*/REA
 myst_heading_anchors = 4
 smartquotes = False  # it would turn the two hyphens of an option into a dash
 suppress_warnings = ["misc.highlighting_failure"]  # some examples are fragments
-autodoc_preserve_defaults = True
 autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented"
-napoleon_use_ivar = True
+autodoc_typehints_description_target = "documented_params"
+napoleon_custom_sections = [("Attributes", "params_style")]
+default_role = "code"
 html_theme = "furo"
 html_title = f"elicit {release}"
 html_copy_source = False
@@ -46,21 +48,20 @@ def public_objects() -> str:
             continue
         (row,) = re.findall(rf"(?m)^\| `{name}` \|(.*)", api_page)
         members = [member for member in re.findall(r"`(?:\w+\.)?(\w+)", row) if callable(getattr(public, member, None))]
-        hides_fields = "" if name in ("Measure", "Scenario", "Ground") else "()"
         options = f"\n   :members: {', '.join(members)}" if members else ""
-        classes.append(f".. autoclass:: elicit.{name}{hides_fields}{options}")
+        classes.append(f".. autoclass:: elicit.{name}(){options}")
     sections = {"Functions": functions, "Classes": classes}
     return "\n\n".join(
         f"## {title}\n\n```{{eval-rst}}\n" + "\n\n".join(directives) + "\n```" for title, directives in sections.items()
     )
 
 
-def complete_page(app: object, name: str, source: list[str]) -> None:
+def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
     if name == root_doc:
         source[0] += "\n\n" + navigation(source[0])
     elif name == "docs/reference/python":
         source[0] += "\n\n" + public_objects()
 
 
-def setup(app) -> None:
+def setup(app: Sphinx) -> None:
     app.connect("source-read", complete_page)

@@ -60,7 +60,17 @@ class Qualified:
 
 @dataclass(frozen=True)
 class Problem:
-    """An error stops the run, a warning doubts the result, and a note records something that we supplied."""
+    """Something that is wrong with the input, or that its user should know.
+
+    Attributes
+    ----------
+    severity
+        An "error" stops the run, a "warning" doubts the result, and a "note" records something that we supplied.
+    where
+        The place, with the attributes `file`, `sheet` and `cell`.
+    message, remedy
+        What the matter is, and what to do about it.
+    """
 
     severity: Severity
     where: Location

@@ -46,6 +46,12 @@ def test_links_lead_somewhere():
     assert broken == []
 
 
+def test_the_first_page_lists_every_other():
+    listed = re.findall(r"(?m)^- \[[^]]+\]\(([^)#]+)\)", (ROOT / "docs/index.md").read_text("utf-8"))
+    pages = {*ROOT.glob("docs/**/*.md"), *ROOT.glob("panels/*/README.md"), ROOT / "CONTRIBUTING.md"}
+    assert sorted((ROOT / "docs" / name).resolve() for name in [*listed, "index.md"]) == sorted(pages)
+
+
 def test_the_files_that_the_docs_name_exist():
     text = "\n".join(page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
     named = set(re.findall(r"\b(?:elicit|tests|benchmarks)/[\w/-]+(?:\.py)?", text))

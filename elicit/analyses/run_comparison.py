@@ -19,12 +19,18 @@ NOISE = 1e-6  # of a value; tables are written with more digits than this
 
 @dataclass(frozen=True)
 class Comparison:
-    """The changes from one folder of results to another.
+    """The changes from one folder of results to another, as tables.
 
-    answers: expert, sheet, question, before, after, rationale_before, rationale; an absent answer is empty
-    spectra: expert, site, imt, period, return_period, statistic, unit, before, after, change
-    causes: expert, kind, site, imt, return_period, change; the parts of the change in the synthesis, in its unit
-    settings: setting, before, after
+    Attributes
+    ----------
+    answers
+        The columns expert, sheet, question, before, after, rationale_before and rationale. An absent answer is empty.
+    spectra
+        expert, site, imt, period, return_period, statistic, unit, before, after and change.
+    causes
+        expert, kind, site, imt, return_period and change: the parts of the change in the synthesis, in its unit.
+    settings
+        setting, before and after.
     """
 
     answers: pd.DataFrame

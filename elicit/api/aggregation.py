@@ -47,7 +47,8 @@ def aggregate(
 
     Returns
     -------
-    The tables, with rates a year and levels in g, cm/s or intensity. Bad input raises InputError.
+    Results
+        The tables, with rates a year and levels in g, cm/s or intensity. Bad input raises InputError.
     """
     from elicit.output.results import results_of
 
@@ -116,7 +117,8 @@ def write_results(
 
     Returns
     -------
-    The paths of the files.
+    list of Path
+        The paths of the files.
     """
     from elicit.output.results import run_tables_of
     from elicit.report import results_folder

@@ -34,7 +34,15 @@ CHECKED_GROUNDS = 20
 
 @dataclass(frozen=True)
 class HazardMap:
-    """The files of a map, and its warnings and notes."""
+    """A map that has been written.
+
+    Attributes
+    ----------
+    folder, files
+        Where it is, and the paths of its files.
+    problems
+        Its warnings and notes.
+    """
 
     folder: Path
     files: tuple[Path, ...]

@@ -18,8 +18,19 @@ _NUMBER = r"(\d+\.?\d*|\.\d+)"
 
 @dataclass(frozen=True, order=True)
 class Measure:
-    """An intensity measure type. Only the spectral kinds have a period, and only SA and PSV a damping other than 5 %.
+    """An intensity measure type: what is measured of the ground motion.
 
+    Attributes
+    ----------
+    kind
+        Such as "PGA", "PGV", "SA" or "PSV".
+    period_s
+        The period of the oscillator. Only the spectral kinds have one.
+    damping_percent
+        Its damping, of critical. Only SA and PSV may have any but 5.
+
+    Examples
+    --------
     >>> str(Measure.parse("sa(1)")), Measure.parse("PGV").unit
     ('SA(1.0)', 'cm/s')
     >>> str(Measure.parse("PSV(1 s, 2 %)")), str(Measure.parse("SA(1.0, 5%)"))
@@ -28,7 +39,7 @@ class Measure:
 
     kind: str
     period_s: float = 0.0
-    damping_percent: float = USUAL_DAMPING_PERCENT  # of critical
+    damping_percent: float = USUAL_DAMPING_PERCENT
 
     @classmethod
     def parse(cls, text: str) -> "Measure":

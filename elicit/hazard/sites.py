@@ -27,16 +27,34 @@ OTHER_CONDITIONS: dict[str, float | str] = {
 
 @dataclass(frozen=True)
 class Ground:
-    """The site conditions that ground-motion models read. None means that the study does not state it."""
+    """The site conditions that ground-motion models read. Each is None if the study does not state it.
+
+    Attributes
+    ----------
+    vs30_m_s
+        The mean speed of shear waves in the top 30 m.
+    sediment_km
+        The depth of sediments.
+    site_class
+        Trifunac and Lee's class: 0 for sediments, 2 for basement rock, and 1 between.
+    z1pt0_m, z2pt5_km
+        The depths to shear-wave speeds of 1.0 and 2.5 km/s. None takes the model's default.
+    vs30_measured
+        Whether Vs30 was measured. None counts as inferred.
+    backarc
+        Whether the site is behind the volcanic arc. None counts as fore-arc.
+    eshm20_region
+        The European model's region of attenuation. None counts as its default, 0.
+    """
 
     vs30_m_s: float | None = None
     sediment_km: float | None = None
-    site_class: float | None = None  # Trifunac and Lee's: 0 for sediments, 1 between, 2 for basement rock
-    z1pt0_m: float | None = None  # depth to a shear-wave speed of 1.0 km/s; None takes the model's default
-    z2pt5_km: float | None = None  # depth to 2.5 km/s; None takes the model's default
-    vs30_measured: bool | None = None  # None counts as inferred
-    backarc: bool | None = None  # None counts as fore-arc
-    eshm20_region: int | None = None  # the European model's region of attenuation; None counts as its default, 0
+    site_class: float | None = None
+    z1pt0_m: float | None = None
+    z2pt5_km: float | None = None
+    vs30_measured: bool | None = None
+    backarc: bool | None = None
+    eshm20_region: int | None = None
     other_conditions: tuple[tuple[str, float | str], ...] | None = None  # some of OTHER_CONDITIONS, with their values
 
     def as_used(self, uses: frozenset[str]) -> "Ground":

@@ -13,20 +13,36 @@ from elicit.result_table import ResultTable
 
 @dataclass(frozen=True)
 class Results:
-    """Long-format tables. `expert` is an id or "panel"; `statistic` is text: "mean", "synthesis" or such as "0.16".
+    """The results of a study, as tables with one value to a row.
 
-    curves: expert, site, imt, statistic, level, rate, poe, at the study's levels
-    smooth_curves: the same columns on the default grid of levels, carried on to a rate of 1e-7, for figures
-    smooth_zone_curves: the columns of extras["zone_curves"] on that grid
-    spectra: expert, site, imt, period, return_period, statistic, value, unit; NaN where a curve never gets there
-    weights: scheme, site, imt, return_period, expert, weight, under every scheme that the data allow
-    contributions: expert, site, imt, return_period, zone, share
-    deaggregation: expert, site, imt, return_period, magnitude, distance, epsilon, share; a row has a bin's means
-    sampling: expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches,
-        and typical_error and largest_error, the median and the greatest relative standard error of fractile spectra
-    extras: the further tables, by their file's name; see docs/reference/results.md
-    problems: every warning and note, the panel's included
-    one_tree: the common model with the panel's weights, for the report; it is not public
+    The column `expert` is an id or "panel". The column `statistic` is text: "mean", "synthesis" or such as "0.16".
+
+    Attributes
+    ----------
+    panel, scheme
+        The panel, and the name of the scheme by which its experts were weighed.
+    curves
+        The columns expert, site, imt, statistic, level, rate and poe, at the study's levels.
+    smooth_curves
+        The same columns for figures, on the default grid of levels and carried on to a rate of 1e-7.
+    smooth_zone_curves
+        The columns of `extras["zone_curves"]` on that grid.
+    spectra
+        expert, site, imt, period, return_period, statistic, value and unit. The value is NaN where a curve never
+        reaches the return period.
+    weights
+        scheme, site, imt, return_period, expert and weight, under every scheme that the data allow.
+    contributions
+        expert, site, imt, return_period, zone and share.
+    deaggregation
+        expert, site, imt, return_period, magnitude, distance, epsilon and share. A row has the means of one bin.
+    sampling
+        expert, method ("enumerated" or "sampled"), log10_paths (inf with a continuous answer), branches, and
+        typical_error and largest_error, the median and the greatest relative standard error of fractile spectra.
+    extras
+        The further tables, by their file's name. The manual's page on results lists them.
+    problems
+        Every warning and note, the panel's included.
     """
 
     panel: Panel
@@ -41,7 +57,7 @@ class Results:
     problems: tuple[Problem, ...]
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)
     smooth_zone_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
-    one_tree: Opinion | None = None
+    one_tree: Opinion | None = None  # the common model with the panel's weights, for the report; it is not public
 
 
 def results_of(run: RunTables) -> Results:

@@ -32,26 +32,49 @@ def vs30_range_text(lowest_m_s: float, highest_m_s: float) -> str:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Earthquakes and a site. Size is in the model's own scale, and `distance_km` in its own metric.
+    """Earthquakes and a site, for which a ground-motion model is evaluated. All the arrays broadcast together.
 
-    All arrays broadcast together. The fields that default to None are filled in for a model that lists them in `uses`.
-    Such a model may get an array of focal depths too; any other gets one number.
+    The fields that default to None are filled in for a model that lists them in `uses`. Such a model may get an array
+    of focal depths too; any other gets one number.
+
+    Attributes
+    ----------
+    size
+        The magnitude or intensity, in the model's own `scale`.
+    distance_km
+        The distance, in the model's own `metric`.
+    ground
+        The conditions at the site.
+    depth_km
+        The depth of the focus.
+    rake_deg
+        The direction of slip: 0 is strike-slip, 90 reverse and −90 normal.
+    rrup_km, rjb_km
+        The distances to the nearest point of the rupture, and of its surface projection.
+    rx_km
+        The distance across strike from the rupture's top edge, positive on the hanging wall.
+    ry0_km
+        The distance along strike beyond its nearer end.
+    repi_km, rhypo_km
+        The distances to the epicentre and to the focus.
+    ztor_km, dip_deg, width_km
+        The depth of the rupture's top edge, its dip, and its width down dip.
     """
 
     size: Floats
     distance_km: Floats
     ground: Ground = field(default_factory=Ground)
-    depth_km: float | Floats = 10.0  # of the focus
+    depth_km: float | Floats = 10.0
     rake_deg: float = 0.0
-    rrup_km: Floats | None = None  # to the nearest point of the rupture
-    rjb_km: Floats | None = None  # to its surface projection
-    rx_km: Floats | None = None  # across strike from its top edge, positive on the hanging wall
-    ry0_km: Floats | None = None  # along strike beyond its nearer end
+    rrup_km: Floats | None = None
+    rjb_km: Floats | None = None
+    rx_km: Floats | None = None
+    ry0_km: Floats | None = None
     repi_km: Floats | None = None
     rhypo_km: Floats | None = None
-    ztor_km: Floats | None = None  # depth of its top edge
+    ztor_km: Floats | None = None
     dip_deg: Floats | None = None
-    width_km: Floats | None = None  # down dip
+    width_km: Floats | None = None
 
     def needed(self, name: str) -> Floats:
         """Gives the optional field of this name. Raises ValueError if it is not given."""
@@ -62,7 +85,23 @@ class Scenario:
 
 
 class GroundMotionModel(ABC):
-    """A relation for ground motion. It states its ranges of validity so that leaving them can be reported."""
+    """A relation for ground motion. A subclass sets the attributes, and defines `measures` and `predict`.
+
+    Attributes
+    ----------
+    name, reference
+        What workbooks call the model, and where it is published.
+    scale, metric
+        The scale of its sizes, such as "Mw", and its kind of distance, such as "Rrup".
+    size_range, max_distance_km, vs30_range_m_s
+        Where it is valid. A study that leaves these ranges gets a warning.
+    component
+        "horizontal" or "vertical".
+    horizontal_component
+        How the two horizontal motions are combined, or empty if that is not known.
+    uses
+        The fields of `Ground` and `Scenario` that it reads, besides `size` and `distance_km`.
+    """
 
     name: str
     reference: str
@@ -76,7 +115,7 @@ class GroundMotionModel(ABC):
     default_vs30_m_s: float | None = None  # what it takes where no Vs30 is stated, if it can do without one
     horizontal_component: str = ""  # one of HORIZONTAL_COMPONENTS, or empty if it is not known
     ergodic: bool = True  # whether its sigma holds the scatter between sites; False only if known to be single-station
-    uses: frozenset[str] = frozenset()  # the fields of Ground and Scenario that it reads, besides size and distance_km
+    uses: frozenset[str] = frozenset()
     jumps_at_sizes: tuple[float, ...] = ()  # where its median or sigma is discontinuous, so that sums can break there
     jumps_at_depths_km: tuple[float, ...] = ()  # the same for the focal depth
     jumps_at_rrup_km: tuple[float, ...] = ()
