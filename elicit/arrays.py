@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and what several packages do with arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 AnyFloats = NDArray[np.floating]  # in single precision, where that is enough and speed matters
 Indices = NDArray[np.intp]
+
+NEGLIGIBLE = 1e-18  # the product of two smaller numbers leaves single precision's normal range, which is very slow
+GOLDEN_FRACTION = (5**0.5 - 1) / 2
+
+
+def golden_fractions(count: int) -> Floats:
+    """Numbers from 0 to 1 in steps of the golden ratio, so that every run of them is spread evenly."""
+    return (np.arange(count) * GOLDEN_FRACTION + 0.5) % 1
 
 
 def distinct_rows(values: np.ndarray) -> tuple[Indices, Indices]:

@@ -4,14 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import NEGLIGIBLE, Floats, Indices, golden_fractions
 from elicit.calculator.costs import Feature, costing
 from elicit.calculator.site_hazard import RockHazard, SiteHazard
 from elicit.hazard.amplification import Amplification, Convolution
 from elicit.logic_tree.terms import Kernels
-
-GOLDEN_STEP = (5**0.5 - 1) / 2
-NEGLIGIBLE = 1e-18  # in a matrix of single precision; smaller products leave its normal range, which is very slow
 
 
 def at_surface(rock: RockHazard) -> SiteHazard:
@@ -75,7 +72,7 @@ class SoilHazard(SiteHazard):
     @cached_property
     def _samples_by_soil_branch(self) -> list[Indices]:
         """Steps of the golden ratio give every run of samples its due share of each branch."""
-        fractiles = (np.arange(len(self.tree.branching.weights)) * GOLDEN_STEP + 0.5) % 1
+        fractiles = golden_fractions(len(self.tree.branching.weights))
         chosen = np.searchsorted(self._soil.weights.cumsum()[:-1], fractiles, "right")
         return [np.flatnonzero(chosen == branch) for branch in range(len(self._soil.branches))]
 

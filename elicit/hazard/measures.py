@@ -10,6 +10,7 @@ from elicit.arrays import Floats
 
 G_CM_S2 = 980.665
 UNITS = {"PGA": "g", "SA": "g", "PGV": "cm/s", "PSV": "cm/s", "FAS": "cm/s", "MMI": "MMI"}
+MOST_G = 20.0  # a greater acceleration is a mistake of unit
 SPECTRAL = ("SA", "PSV", "FAS")
 DAMPED = ("SA", "PSV")  # the responses of an oscillator
 USUAL_DAMPING_PERCENT = 5.0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import NEGLIGIBLE, Floats, Indices, golden_fractions
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
 from elicit.logic_tree.mean_parts import mean_parts
@@ -22,7 +22,6 @@ from elicit.logic_tree.zone_rates import ZoneRates, is_chosen
 from elicit.panel.source_model.opinion import JobTree, ModelSet
 
 # Products of smaller numbers leave single precision's normal range, where arithmetic is very slow.
-NEGLIGIBLE = 1e-18
 
 
 class TermRates(NamedTuple):
@@ -362,7 +361,7 @@ def _job_branches(tree: HazardTerms, job: JobTree, source_choices: Sequence[Vari
     """
     # An absent zone adds no hazard, but still needs an option of recurrence. Steps of the golden ratio spread those
     # evenly, so that the paths without the zone leave its tornado bar as it is.
-    fractiles_if_absent = (np.arange(len(job.weights)) * (5**0.5 - 1) / 2 + 0.5) % 1
+    fractiles_if_absent = golden_fractions(len(job.weights))
     fractiles = {}
     for name, zone in tree.opinion.zones.items():
         if name not in job.recurrence:  # an expert's own

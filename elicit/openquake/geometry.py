@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from elicit.hazard.sources.diffuse import DiffuseSource
 from elicit.hazard.sources.epicentres import Epicentres
-from elicit.hazard.sources.fault_mesh import CENTRED
+from elicit.hazard.sources.fault_ruptures import CENTRED
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.kites import Kite, KiteFloating
 from elicit.hazard.sources.rectangles import NodalPlane, Placement, Rectangles

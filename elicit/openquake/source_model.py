@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from elicit.files import InputFiles
-from elicit.hazard.sources.fault_mesh import Focus
+from elicit.hazard.sources.fault_ruptures import Focus
 from elicit.openquake import frequencies, scalings
 from elicit.openquake.frequencies import SIZES, Frequencies, Listed, read_frequencies
 from elicit.openquake.job import Job

@@ -13,7 +13,7 @@ from elicit.hazard.ground_motion.model import RUPTURE_FIELDS
 from elicit.hazard.recurrence import SAME_SIZE
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.edge_rules import ALL_INSIDE
-from elicit.hazard.sources.fault_mesh import CENTRED
+from elicit.hazard.sources.fault_ruptures import CENTRED
 from elicit.hazard.sources.faults import Faults
 from elicit.hazard.sources.ruptures import Ruptures
 from elicit.hazard.sources.source import RuptureQuery, Source

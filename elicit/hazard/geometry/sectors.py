@@ -69,7 +69,7 @@ class SectorOutline:
         longest_deg = min(EDGE_DEG, geometry.length / FEWEST_PIECES, width_deg)
         longest_deg = max(longest_deg, geometry.length / MOST_PIECES)
         start, end = sphere.edges(shapely.segmentize(geometry, longest_deg))
-        self._start, self._end = _unit_vectors(start), _unit_vectors(end)
+        self._start, self._end = sphere.unit_vectors(*start.T).T, sphere.unit_vectors(*end.T).T
         self._edge_count = len(start)
         self._centre = geometry.centroid.x, geometry.centroid.y
         corners_km, _ = sphere.polar(*self._centre, start[:, 0], start[:, 1])
@@ -176,12 +176,6 @@ def _directions(lon: Floats, lat: Floats) -> Floats:
     north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
     up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
     return np.array([east, north, up]).swapaxes(1, 2)
-
-
-def _unit_vectors(corners: Floats) -> Floats:
-    """From [corner, (lon, lat)], the directions from the centre of the Earth, as [axis of the Earth, corner]."""
-    _, _, up = _directions(*corners.T)
-    return up.T
 
 
 def _projected(site_axes: Floats, corners: Floats) -> tuple[Floats, Floats]:

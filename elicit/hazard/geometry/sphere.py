@@ -65,6 +65,13 @@ def destination(lon: ArrayLike, lat: ArrayLike, distance_km: ArrayLike, azimuth:
     return lon + np.degrees(delta_lon), np.degrees(end_lat)
 
 
+def unit_vectors(lon: Floats, lat: Floats, axis: int = -1) -> Floats:
+    """Gives the directions of places from the centre of the Earth, with (x, y, z) along `axis`."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    cos_lat = np.cos(lat)
+    return np.stack([cos_lat * np.cos(lon), cos_lat * np.sin(lon), np.sin(lat)], axis=axis)
+
+
 def chord_km(distance_km: ArrayLike) -> Floats:
     """The radius of the flat disc that has the area of a cap: the radial scale of Lambert's equal-area projection."""
     return 2 * EARTH_RADIUS_KM * np.sin(np.asarray(distance_km) / (2 * EARTH_RADIUS_KM))

@@ -5,7 +5,7 @@ nodes of distance for a simpler model, so that a level costs a normal integral f
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -18,6 +18,7 @@ from elicit.arrays import Floats, Indices
 from elicit.hazard.binning import Deposit
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import FINE_STEP
+from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, GroundMotionModel, Scenario
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.measures import Measure
@@ -144,10 +145,36 @@ def mixed_parts(setup: MotionSetup) -> tuple[tuple[float, GroundMotionModel], ..
     return setup.choice.model.mixed_models or ((1.0, setup.choice.model),)
 
 
-def geometry_fields(model: GroundMotionModel, measure: Measure) -> set[str]:
-    """What a scenario takes from a rupture, beside the model's own distance. A factor of damping needs Rrup."""
+def predict_ruptures(
+    choice: ModelChoice,
+    measure: Measure,
+    magnitudes: Floats,
+    geometry: Callable[[str], Floats],
+    ground: Ground,
+    rake_deg: float,
+) -> tuple[Floats, Floats]:
+    """The median and the model's sigma for some ruptures, at a site or on a map. Raises InputError for any gap.
+
+    Parameters
+    ----------
+    measure
+        If the choice converts it from another, the result is on the axis of that one.
+    magnitudes
+        In the model's scale.
+    geometry
+        Gives the ruptures' values of a field of `Scenario`, which broadcast with the magnitudes.
+    """
+    model = choice.model
     names = {*RUPTURE_FIELDS, "depth_km"} & model.uses
-    return names | {"rrup_km"} if measure.has_other_damping else names
+    if measure.has_other_damping:
+        names.add("rrup_km")  # for the factor of damping
+    fields = {name: geometry(name) for name in names}
+    scenario = Scenario(magnitudes, geometry(DISTANCE_FIELDS[model.metric]), ground, rake_deg=rake_deg, **fields)
+    median, sigma = choice.predict(choice.converted_from(measure, ground) or measure, scenario)
+    if not (np.isfinite(median).all() and np.isfinite(sigma).all()):
+        message = f"{model.name} gives no {measure} for some ruptures of size {magnitudes.max():.1f} or less."
+        raise InputError.at(Location(), message, "Choose another model for those earthquakes.")
+    return median, sigma
 
 
 class RuptureScenarios(NamedTuple):
@@ -161,17 +188,10 @@ class RuptureScenarios(NamedTuple):
 
     def median_and_log_sigma(self, measure: Measure, ruptures: Ruptures) -> tuple[Floats, Floats]:
         """The median on the measure's axis, and ln sigma. Both have a row for each rupture."""
-        model = self.model
         magnitudes = self.magnitudes[:, None, None]
-        choice = replace(self.setup.choice, model=model)
-        geometry = {name: getattr(ruptures, name) for name in geometry_fields(model, measure)}
-        distance_km = getattr(ruptures, DISTANCE_FIELDS[model.metric])
-        scenario = Scenario(magnitudes, distance_km, self.ground, rake_deg=self.setup.rake_deg, **geometry)
-        predicted_measure = choice.converted_from(measure, self.ground) or measure
-        median, sigma = choice.predict(predicted_measure, scenario)
-        if not (np.isfinite(median).all() and np.isfinite(sigma).all()):
-            message = f"{model.name} gives no {measure} for some ruptures of size {magnitudes.max():.1f} or less."
-            raise InputError.at(Location(), message, "Choose another model for those earthquakes.")
+        choice = replace(self.setup.choice, model=self.model)
+        geometry = partial(getattr, ruptures)
+        median, sigma = predict_ruptures(choice, measure, magnitudes, geometry, self.ground, self.setup.rake_deg)
         uses_model_sigma = choice.sigma is None and not choice.median_only
         log_sigma = np.log(np.maximum(sigma, LEAST_SIGMA)) if uses_model_sigma else np.zeros(1)
         zero_by_rupture = np.zeros_like(magnitudes)  # adding it broadcasts to a row for each rupture

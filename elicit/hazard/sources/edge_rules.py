@@ -33,6 +33,10 @@ class EdgeRules(NamedTuple):
     def along_strike(self) -> tuple[EdgeRule, EdgeRule]:
         return self.first_end, self.last_end
 
+    def past_ends_km(self, longest_km: float) -> list[float]:
+        """How far the longest rupture may reach past each end."""
+        return [longest_km / 2 if rule == "overhang" else 0.0 for rule in self.along_strike]
+
 
 ALL_INSIDE = EdgeRules()
 

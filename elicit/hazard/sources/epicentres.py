@@ -9,7 +9,7 @@ import shapely
 from scipy.special import i0e
 from shapely.geometry.base import BaseGeometry
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import GOLDEN_FRACTION, Floats, Indices
 from elicit.hazard.distances import stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.geometry.rings import Outline, ProjectedOutline
@@ -17,7 +17,7 @@ from elicit.hazard.sites import Site
 
 FEWEST_RINGS = 64  # so that a small, far zone is resolved too
 SCATTER_REACH = 6.0  # in standard deviations
-SAMPLE_SIZE, GOLDEN_FRACTION = 1597, (5**0.5 - 1) / 2
+SAMPLE_SIZE = 1597
 
 
 class Sectors(NamedTuple):

@@ -13,7 +13,8 @@ from elicit.hazard.distances import KNEE_KM, stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sites import Site
 from elicit.hazard.sources.edge_rules import ALL_INSIDE, EdgeRules
-from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM, FaultMesh, FaultRuptures, Focus, PatchRuptures
+from elicit.hazard.sources.fault_mesh import FaultMesh
+from elicit.hazard.sources.fault_ruptures import CENTRED, SMALLEST_KM, FaultRuptures, Focus, PatchRuptures
 from elicit.hazard.sources.kites import KiteFloating
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.scaling import Scaling
@@ -60,7 +61,7 @@ class Fault(Source):
             return
 
         lengths_km, widths_km, by_size = self.dimensions(query)
-        past_ends_km = [float(lengths_km.max()) / 2 if rule == "overhang" else 0.0 for rule in self.edges.along_strike]
+        past_ends_km = self.edges.past_ends_km(float(lengths_km.max()))
         past_edges_km = widths_km.max() / 2 if "overhang" in self.edges.down_dip else 0
         fewest_rows = 0 if self.peak_depth_km is None else ROWS_FOR_PEAK
         mesh = FaultMesh(surface, site, query, past_ends_km, fewest_rows)

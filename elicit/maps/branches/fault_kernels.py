@@ -10,7 +10,13 @@ from elicit.hazard.kernels.motion_shares import mixed_parts
 from elicit.hazard.measures import Measure
 from elicit.maps.branches.site_grounds import GroundPart
 from elicit.maps.distances.fault_distances import SiteFrames
-from elicit.maps.mean_curves.faults_by_rupture import Columns, fault_ruptures, predicted, summed_chances
+from elicit.maps.mean_curves.faults_by_rupture import (
+    Columns,
+    counted_ruptures,
+    fault_ruptures,
+    predicted,
+    summed_chances,
+)
 from elicit.maps.mean_curves.gauss_sizes import GaussSizes
 from elicit.maps.mean_curves.method import Use
 
@@ -31,16 +37,11 @@ class FaultKernels:
 
     def chances(self, use: Use, measure: Measure, ruptures: Columns, rows: Indices, on: GroundPart) -> AnyFloats:
         """The chance that one earthquake is among some ruptures and exceeds a level, [size, site of `rows`, level]."""
-        place_of_row = np.full(len(on.places), -1)
-        place_of_row[rows] = np.arange(len(rows))
         chances = np.zeros((len(use.term.sizes), len(rows), len(on.axis)), np.float32)
         for magnitudes, weights in self._sizes.beside_jumps(use):
-            shares = weights[ruptures["size"]] * ruptures["share"]
-            counts = (shares > 0) & (place_of_row[ruptures["row"]] >= 0)
-            if not counts.any():
+            some, shares, places = counted_ruptures(ruptures, weights, rows, len(on.places))
+            if not len(shares):
                 continue
-            some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
-            shares, places = shares[counts], place_of_row[some["row"]]
             ends = some["size"].searchsorted(np.arange(len(chances) + 1)).tolist()
             for weight, model in mixed_parts(use.setup):
                 choice = replace(use.setup.choice, model=model)

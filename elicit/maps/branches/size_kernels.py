@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from elicit.arrays import AnyFloats, Floats, Indices
+from elicit.arrays import NEGLIGIBLE, AnyFloats, Floats, Indices
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup, Tables
@@ -30,7 +30,6 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import SuiteMean
 
 CACHE_BYTES = 80e6
-NEGLIGIBLE = 1e-18  # products of smaller chances leave single precision's normal range, which is very slow
 
 
 @dataclass

@@ -12,7 +12,7 @@ from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import FINE_STEP
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sources import strike_distances
-from elicit.hazard.sources.fault_mesh import CENTRED, SMALLEST_KM
+from elicit.hazard.sources.fault_ruptures import CENTRED, SMALLEST_KM
 from elicit.hazard.sources.faults import Fault, Faults
 from elicit.hazard.sources.source import RuptureQuery, Source
 from elicit.hazard.sources.surfaces import interpolate
@@ -50,8 +50,8 @@ class SiteFrames:
 
     @classmethod
     def at(cls, lon: Floats, lat: Floats) -> "SiteFrames":
-        east, north = _unit_vectors(lon + 90, np.zeros_like(lat)), _unit_vectors(lon, lat + 90)
-        return cls(np.stack([east, north, _unit_vectors(lon, lat)], axis=1))
+        east, north = sphere.unit_vectors(lon + 90, np.zeros_like(lat)), sphere.unit_vectors(lon, lat + 90)
+        return cls(np.stack([east, north, sphere.unit_vectors(lon, lat)], axis=1))
 
     def sections_km(self, points: Floats, edge_count: int) -> Floats:
         """Sections as they lie about the sites, true in distance and azimuth, as `Surface.sections` gives them.
@@ -66,15 +66,10 @@ class SiteFrames:
         return by_edge.reshape(3, edge_count, -1).T  # its coordinates lie apart in memory, which is quicker
 
 
-def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
-    lon, lat = np.radians(lon), np.radians(lat)
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
-
-
 def _section_points(fault: Fault, along_km: Floats) -> Floats:
     """The corners of the sections at these places along strike, in the form that `SiteFrames` takes."""
     lon, lat, depth_km = interpolate(along_km, fault.surface.along_km, fault.surface.corners).reshape(-1, 3).T
-    return np.column_stack([_unit_vectors(lon, lat), depth_km])
+    return np.column_stack([sphere.unit_vectors(lon, lat), depth_km])
 
 
 class _Tier:

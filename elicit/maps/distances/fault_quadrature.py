@@ -14,7 +14,8 @@ import numpy as np
 from elicit.arrays import Floats, Indices
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.sites import Site
-from elicit.hazard.sources.fault_mesh import FaultMesh, FaultRuptures, Margins
+from elicit.hazard.sources.fault_mesh import FaultMesh
+from elicit.hazard.sources.fault_ruptures import FaultRuptures, Margins
 from elicit.hazard.sources.faults import Fault
 from elicit.hazard.sources.source import RuptureQuery
 
@@ -204,7 +205,7 @@ class FaultQuadrature:
 
 def whole_mesh(fault: Fault, query: RuptureQuery, lengths_km: Floats) -> FaultMesh:
     """A mesh that reaches as far as ruptures of these lengths do. It gives what depends on no site."""
-    past_ends_km = [float(lengths_km.max()) / 2 if rule == "overhang" else 0.0 for rule in fault.edges.along_strike]
+    past_ends_km = fault.edges.past_ends_km(float(lengths_km.max()))
     lon, lat, _ = fault.surface.corners[0, 0]
     return FaultMesh(fault.surface, Site("", lon, lat), query, past_ends_km, fewest_rows=0)
 

@@ -37,7 +37,7 @@ def near_cells(cells: GridCells, lon: Floats, lat: Floats, reach_km: float) -> I
         return
     patch_deg = reach_km / KM_PER_DEGREE / PATCHES_IN_REACH
     _, patch_of_row = distinct_rows(np.column_stack([lon[rows], lat[rows]]) // patch_deg)
-    site_vectors = _unit_vectors(lon, lat)
+    site_vectors = sphere.unit_vectors(lon, lat, axis=0)
     for patch in range(patch_of_row.max() + 1):
         in_patch = rows[patch_of_row == patch]
         middle = Site("", float(lon[in_patch].mean()), float(lat[in_patch].mean()))
@@ -45,20 +45,13 @@ def near_cells(cells: GridCells, lon: Floats, lat: Floats, reach_km: float) -> I
         candidates = cells.in_box(middle, reach_km + radius_km)
         if not len(candidates):
             continue
-        cell_vectors = _unit_vectors(cells.lon[candidates], cells.lat[candidates])
+        cell_vectors = sphere.unit_vectors(cells.lon[candidates], cells.lat[candidates], axis=0)
         for row in in_patch.tolist():
             cosines = site_vectors[:, row] @ cell_vectors
             near = np.flatnonzero(cosines >= least_cosine)
             if len(near):
                 distances_km = sphere.EARTH_RADIUS_KM * np.arccos(np.minimum(cosines[near], 1))
                 yield NearCells(row, Site("", float(lon[row]), float(lat[row])), candidates[near], distances_km)
-
-
-def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
-    """Places in degrees as [(x, y, z), place]."""
-    lon, lat = np.radians(lon), np.radians(lat)
-    cos_lat = np.cos(lat)
-    return np.array([cos_lat * np.cos(lon), cos_lat * np.sin(lon), np.sin(lat)])
 
 
 def as_points(cells: GridCells, near: NearCells, smooth_km: float) -> tuple[Floats, Floats]:

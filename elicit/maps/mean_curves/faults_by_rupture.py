@@ -15,8 +15,8 @@ import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.choice import ModelChoice
-from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS, Scenario
-from elicit.hazard.kernels.motion_shares import geometry_fields, mixed_parts
+from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, RUPTURE_FIELDS
+from elicit.hazard.kernels.motion_shares import mixed_parts, predict_ruptures
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
 from elicit.maps.distances.fault_distances import ANY_DISTANCE, SiteFrames, Span, block_ruptures, weighted_faults
@@ -24,7 +24,6 @@ from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.gauss_sizes import GaussSizes, gauss_sizes
 from elicit.maps.mean_curves.method import Method, Use
 from elicit.maps.mean_curves.tables import map_axis
-from elicit.problems import InputError, Location
 
 # Between nodes the chance is linear. Three sigmas of 0.6 above the median, each step adds about 0.25 % to it.
 MEDIAN_STEP, LN_SIGMA_STEP = 0.03, 0.02
@@ -91,18 +90,14 @@ class FaultsByRupture(Method):
         reached = np.flatnonzero(np.bincount(ruptures["row"]))
         for ground, served in block.grounds(setup, reached):
             rows = reached[served]
-            place_of_row = np.full(len(block.rows), -1)
-            place_of_row[rows] = np.arange(len(rows))
             curves = np.zeros((2, len(rows), self.tables.level_count))
             for side in zip(*(beside_jumps[use] for use in uses), strict=True):
                 magnitudes, rates_by_size = np.hstack(side)
-                rates = rates_by_size[ruptures["size"]] * ruptures["share"]
-                counts = (rates > 0) & (place_of_row[ruptures["row"]] >= 0)
-                if not counts.any():
+                some, rates, places = counted_ruptures(ruptures, rates_by_size, rows, len(block.rows))
+                if not len(rates):
                     continue
-                some = ruptures if counts.all() else {name: values[counts] for name, values in ruptures.items()}
-                amounts = [rates[counts], *([rates[counts] * some["ranking"]] if "ranking" in some else [])]
-                places, magnitude = place_of_row[some["row"]], magnitudes[some["size"]]
+                amounts = [rates, *([rates * some["ranking"]] if "ranking" in some else [])]
+                magnitude = magnitudes[some["size"]]
                 for weight, model in mixed_parts(setup):
                     choice = replace(setup.choice, model=model)
                     for measure, axis, span in zip(tables.measures, tables.axes, tables.level_spans, strict=True):
@@ -159,22 +154,29 @@ def _joined(parts: list[Columns]) -> Columns:
     return joined
 
 
+def counted_ruptures(
+    ruptures: Columns, amounts_by_size: Floats, rows: Indices, row_count: int
+) -> tuple[Columns, Floats, Indices]:
+    """The ruptures that count at `rows`, each one's part of its size's amount, and its place among `rows`."""
+    place_of_row = np.full(row_count, -1)
+    place_of_row[rows] = np.arange(len(rows))
+    places = place_of_row[ruptures["row"]]
+    amounts = amounts_by_size[ruptures["size"]] * ruptures["share"]
+    counts = (amounts > 0) & (places >= 0)
+    if counts.all():
+        return ruptures, amounts, places
+    return {name: values[counts] for name, values in ruptures.items()}, amounts[counts], places[counts]
+
+
 def predicted(
     choice: ModelChoice, measure: Measure, ruptures: Columns, magnitudes: Floats, ground: Ground, rake_deg: float
 ) -> tuple[Floats, Floats]:
     """The median on the measure's axis, and the sigma, of each rupture."""
-    model = choice.model
-    names = geometry_fields(model, measure)
     median, sigma = np.empty((2, len(magnitudes)))
     for start in range(0, len(magnitudes), RUPTURES_AT_ONCE):
         batch = slice(start, start + RUPTURES_AT_ONCE)
-        geometry = {name: ruptures[name][batch] for name in names}
-        distance_km = ruptures[DISTANCE_FIELDS[model.metric]][batch]
-        scenario = Scenario(magnitudes[batch], distance_km, ground, rake_deg=rake_deg, **geometry)
-        median[batch], sigma[batch] = choice.predict(measure, scenario)
-    if not np.isfinite(median.sum() + sigma.sum()):
-        message = f"{model.name} gives no {measure} for some ruptures of size {magnitudes.max():.1f} or less."
-        raise InputError.at(Location(), message, "Choose another model for those earthquakes.")
+        geometry = {name: values[batch] for name, values in ruptures.items()}.__getitem__
+        median[batch], sigma[batch] = predict_ruptures(choice, measure, magnitudes[batch], geometry, ground, rake_deg)
     return median, sigma if choice.sigma is None else np.ones_like(sigma)
 
 

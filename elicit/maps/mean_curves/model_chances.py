@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import NEGLIGIBLE, Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.kernels.suite_tables import NODES_AT_ONCE, Singles, Suite, SuiteLaws
 from elicit.hazard.kernels.tables import MotionSetup
@@ -17,7 +17,6 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import MapTables, SuiteMean
 
 CACHE_BYTES = 100e6
-NEGLIGIBLE = 1e-18  # the product of two smaller chances leaves single precision's normal range, which is very slow
 
 
 def model_weights(tables: MapTables, use: Use) -> Floats:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import NEGLIGIBLE, Floats
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.logic_tree.clusters import Cluster, chance_of_any
@@ -20,7 +20,7 @@ from elicit.logic_tree.tree import LogicTree
 from elicit.maps.distances.of_sources import block_distances
 from elicit.maps.mean_curves.block import Block
 from elicit.maps.mean_curves.method import Method, Use
-from elicit.maps.mean_curves.model_chances import NEGLIGIBLE, ModelChances, model_weights
+from elicit.maps.mean_curves.model_chances import ModelChances, model_weights
 from elicit.maps.mean_curves.tables import MapTables
 
 VALUES_AT_ONCE = 100_000  # of one term, so that the work stays in the processor's cache

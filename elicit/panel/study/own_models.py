@@ -14,7 +14,7 @@ from elicit.hazard.ground_motion.coefficients import Row, Table
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.motion_table import MotionTable, TableSuite
 from elicit.hazard.ground_motion.trifunac_lee import TrifunacLee
-from elicit.hazard.measures import Measure
+from elicit.hazard.measures import MOST_G, Measure
 from elicit.hazard.sites import ROCK
 from elicit.panel.study.factors.soil_table import with_soils
 from elicit.panel.study.model_cells import damped_measure, ln_unit, measure_of, warn_of_no_scatter
@@ -24,7 +24,6 @@ from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 5_000_000
-MOST_G = 20.0
 # Each form's class, its usual distance, and the columns that it needs and that it may have.
 FORMS = {
     "tera-1979": (forms.Tera1979, "Repi", "c1 c2 c3 c4 sigma", "min_distance"),

@@ -10,6 +10,7 @@ import numpy as np
 from elicit.csv_sheets import CellError, Sheet, is_blank, number, read_sheet
 from elicit.files import InputFiles
 from elicit.hazard.amplification import Amplification, Factor
+from elicit.hazard.measures import MOST_G
 from elicit.hazard.sites import Site
 from elicit.panel.study.model_cells import measure_of
 from elicit.panel.study.settings import Study
@@ -18,7 +19,6 @@ from elicit.uncertainty.weighted import normalised
 
 MOST_BYTES = 5_000_000
 MOST_BRANCHES = 40
-MOST_G = 20.0
 MOST_SIGMA = 1.5
 USUAL_MOST_SIGMA = 0.8
 HEADERS = {name: name for name in ("imt", "level", "factor", "sigma", "branch", "weight")}
