@@ -158,6 +158,10 @@ def _trifunac_lee(
     setting: StudyModel, component: str, files: InputFiles, where: Location, problems: Problems
 ) -> TrifunacLee:
     """A model of the Trifunac–Lee form, from a file with one row of coefficients for each period and damping."""
+    for key in ("distance", "size_range", "max_distance"):
+        if getattr(setting, key) not in (None, "Rjb"):
+            message = f"{setting.name} ignores {key}: the form trifunac-lee uses Rjb and has its own ranges."
+            problems.warn(where, message, f"Remove {key}.")
     needed = "a b c d" if setting.scale == "MMI" else "a0 s65 a b c d e"
     rows = _read_rows(files, setting.file, where, needed, "alpha beta n mu sigma", problems, setting.spectrum)
     coefficients: dict[Measure, Row] = {}

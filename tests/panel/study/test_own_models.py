@@ -126,3 +126,14 @@ def test_a_factor_with_no_level_among_others_is_refused(tmp_path):
     (panel / "soil.csv").write_text("imt,level,factor\nPGA,,1.8\nPGA,0.5,1.1\n")
     with pytest.raises(elicit.InputError, match=r"line 2: .* no level"):
         elicit.load_panel(panel)
+
+
+def test_a_key_that_the_trifunac_lee_form_ignores_gets_a_warning(tmp_path):
+    text = "period,a0,s65,a,b,c,d,e,mu,sigma\n0.5,-0.896,29.87,0.706,-0.084,-0.329,-4.394,-0.098,-0.003,0.351\n"
+    own = {"distance": "Rrup", "max_distance": 80}
+    curve(tmp_path, [{"Model": "own"}], text, "trifunac-lee", "PSV(0.5)", site={"sediment_depth": 1}, own=own)
+    remedies = set(elicit.check(tmp_path).query("severity == 'warning'")["remedy"])
+    assert {remedy for remedy in remedies if remedy.startswith("Remove")} == {
+        "Remove distance.",
+        "Remove max_distance.",
+    }
