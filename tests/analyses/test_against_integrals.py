@@ -8,7 +8,6 @@ from scipy.special import ndtr, ndtri
 import elicit
 from elicit.hazard.ground_motion.registry import MODELS
 from tests.builders import BOX, box, count, pick, slope, write_panel
-from tests.differences import assert_close
 
 
 def bar(results, kind):
@@ -20,7 +19,7 @@ def test_the_bar_of_a_lognormal_count_is_its_own_fractiles(tmp_path, others):
     sheets = {"Recurrence": [count("all", **{"5%": 0.5, "95%": 32}), slope()], **others}
     mean = 4 * np.exp((np.log(8) / ndtri(0.95)) ** 2 / 2)
     results = elicit.aggregate(write_panel(tmp_path, {"A": sheets}))
-    assert_close("tornado", bar(results, "rate"), [0.5 / mean, 32 / mean], rtol=0.002)
+    assert_allclose(bar(results, "rate"), [0.5 / mean, 32 / mean], rtol=0.002)
 
 
 @pytest.mark.parametrize("kind", ["maximum", "distribution of size"])
@@ -70,7 +69,7 @@ def test_the_tail_of_ruptures_that_grow_towards_the_site(tmp_path):
     scenario = elicit.Scenario(sizes, rrup_km, elicit.Ground(2000))
     median, sigma = MODELS["SadighEtAl1997"].predict(elicit.Measure("PGA"), scenario)
     expected = 0.05 * np.average(ndtr((median - np.log(levels)[:, None]) / sigma), axis=1, weights=10**-sizes)
-    assert_close("rupture-tail", pick(curves, "rate", expert="A", statistic="mean"), expected, rtol=0.01)
+    assert_allclose(pick(curves, "rate", expert="A", statistic="mean"), expected, rtol=0.01)
 
 
 def test_two_depths_under_a_model_of_rjb_deaggregate_as_two_zones_do(tmp_path):
@@ -83,5 +82,4 @@ def test_two_depths_under_a_model_of_rjb_deaggregate_as_two_zones_do(tmp_path):
 
     results = elicit.aggregate(write_panel(tmp_path, {"one": sheets("2 (0.5); 28 (0.5)"), "two": sheets(2, 28)}))
     for column in ("distance", "share"):
-        of_one, of_two = (pick(results.deaggregation, column, expert=name) for name in ("one", "two"))
-        assert_close("two-depths", of_one, of_two, rtol=1e-4)
+        assert_allclose(*(pick(results.deaggregation, column, expert=name) for name in ("one", "two")), rtol=1e-4)

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import elicit
 from elicit.cli import app
 from tests.api.cooke_by_definition import tables_by_definition
+from tests.differences import assert_close
 from tests.shared import shared
 
 HEADER = "* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95\n"
@@ -23,13 +24,24 @@ def scored(study, out):
     return {path.stem: read_table(path) for path in out.glob("*.csv")}
 
 
-def assert_tables_agree(tables, expected_tables):
+def assert_tables_agree(tables, expected_tables, recorded_as=None):
     assert len(expected_tables) >= 3
     for name, expected in expected_tables.items():
         table, tolerance = tables[name], {"rtol": 0, "atol": 1e-6}
         if name == "pool_quantiles":  # the real studies' references have five of the seven pools
             table, tolerance = expected[["pool", "item"]].merge(table, how="left"), {"rtol": 1e-6, "atol": 1e-12}
         pd.testing.assert_frame_equal(table[expected.columns], expected, check_dtype=False, obj=name, **tolerance)
+        if recorded_as:
+            numbers = expected.select_dtypes("number")
+            assert_close(recorded_as, table[numbers.columns].fillna(0), numbers.fillna(0), **tolerance)
+
+
+def assert_as_excalibur(tables, printed):
+    """`printed` has two decimals, and calls the expert with the highest combined score `best_expert`."""
+    experts = tables["experts"].assign(combined=lambda rows: rows["calibration"] * rows["information_seeds"])
+    ours = pd.concat([tables["pools"], experts.nlargest(1, "combined").assign(pool="best_expert")]).set_index("pool")
+    scores = ["calibration", "information_seeds", "combined"]
+    assert_close("cooke-excalibur", ours.loc[printed["pool"], scores], printed[scores], atol=0.01)
 
 
 @pytest.mark.slow
@@ -38,7 +50,9 @@ def test_real_studies_match_their_expected_files(tmp_path):
     for study in ("gerstenberger", "tobacco", "erie_carps"):
         folder = shared(f"reference/elicitation/cooke/{study}")
         expected = {path.stem.removeprefix("expected_"): read_table(path) for path in folder.glob("expected_*.csv")}
-        assert_tables_agree(scored(folder / f"{study}.dtt", tmp_path / study), expected)
+        tables = scored(folder / f"{study}.dtt", tmp_path / study)
+        assert_tables_agree(tables, expected, "cooke-anduryl")
+        assert_as_excalibur(tables, pd.read_csv(folder.parent / "excalibur_scores.csv").query("study == @study"))
         assert_tables_agree(tables_by_definition(folder / f"{study}.dtt"), expected)
 
 
@@ -68,7 +82,7 @@ def write_invented_study(folder, percents):
 @pytest.mark.parametrize("percents", [(10, 50, 90), (5, 25, 50, 75, 95)], ids=["three", "five"])
 def test_an_invented_study_matches_the_definition(percents, tmp_path):
     study = write_invented_study(tmp_path, percents)
-    assert_tables_agree(scored(study, tmp_path / "out"), tables_by_definition(study))
+    assert_tables_agree(scored(study, tmp_path / "out"), tables_by_definition(study), "cooke-definition")
 
 
 def write(folder, answers, header=HEADER):

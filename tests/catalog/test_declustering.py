@@ -3,6 +3,7 @@ import numpy as np
 from elicit.catalog.declustering import independent, windows
 from elicit.hazard.geometry.sphere import polar
 from tests.catalog.records import read
+from tests.differences import assert_within
 from tests.shared import shared
 
 
@@ -26,6 +27,7 @@ def test_agrees_with_the_usgs_roles():
     events = read(path)[0].events
     ours = independent(*(events[name].to_numpy() for name in ("year", "lon", "lat", "size")))
     assert events["independent"].sum() == 5955
-    assert ours[events["independent"]].mean() > 0.95
+    assert_within("declustering-removed", 1 - ours[events["independent"]].mean(), 0.05, relative=True)
     # In the west the file also calls "dependent" many earthquakes that lie in no window, so only the east is compared.
-    assert ours[~events["independent"] & (events["lon"] > -100)].mean() < 0.2  # these include induced main shocks
+    kept = ours[~events["independent"] & (events["lon"] > -100)].mean()  # these include induced main shocks
+    assert_within("declustering-kept", kept, 0.2, relative=True)

@@ -6,6 +6,7 @@ from shapely.geometry import shape
 
 from elicit.hazard.geometry.sphere import area_km2
 from tests.catalog.records import read
+from tests.differences import assert_close
 from tests.shared import shared
 
 
@@ -22,14 +23,14 @@ def test_the_usgs_rates():
     for zone, count, rate in zip(outlines("zones_special.geojson"), (106.139, 62.604), (6.2e-5, 8.1e-5), strict=True):
         estimate = record.within(zone, "Mw").rate_above(3, 1.0)
         assert estimate.events == pytest.approx(count)
-        assert estimate.rate / area_km2(zone) == pytest.approx(rate, abs=0.05e-5)
+        assert_close("catalogue-rates", estimate.rate / area_km2(zone), rate, atol=0.05e-5)
 
 
 def test_weichert_in_the_usgs_completeness_zones():
     record = usgs(completeness_file="completeness_years.csv", completeness_zones="completeness_zones.geojson")
     # The reference leaves out the few epicentres that lie exactly on an edge.
     fits = [record.within(zone.buffer(-1e-7), "Mw").fit() for zone in outlines("completeness_zones.geojson")]
-    assert [round(fit.b, 2) for fit in fits] == [0.96, 0.98, 1.35, 1.10, 1.30, 0.98]
+    assert_close("weichert", [fit.b for fit in fits], [0.96, 0.98, 1.35, 1.10, 1.30, 0.98], atol=0.005)
     assert [float(f"{fit.rate:.3g}") for fit in fits] == [17.5, 2.63, 12.9, 14.4, 8.89, 9.21]
 
 
@@ -40,7 +41,7 @@ def test_tera_table_b_1(tmp_path, longest, ratio):
     periods = [{"size": size, "since": 1976 - years} for size, years in {4: 70, 5: 100, 7: 150, 8: longest}.items()]
     record, _ = read(tmp_path / "c.csv", text, decluster=False, completeness=periods)
     corrected = 175 * record.within(shapely.box(0, 0, 2, 2), "MMI").bands["annual_rate"]
-    assert list(corrected) == pytest.approx([2.5, 1.75, 1.75, 1.17, *[ratio] * 4], abs=0.00501)
+    assert_close("tera-completeness", corrected, [2.5, 1.75, 1.75, 1.17, *[ratio] * 4], atol=0.00501)
 
 
 def test_a_zone_across_the_antimeridian_on_another_scale(tmp_path):

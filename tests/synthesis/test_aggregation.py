@@ -10,6 +10,7 @@ import elicit
 from elicit.calculator.site_hazard import SiteHazard
 from tests.brute_force import area_curve, exponential_bins
 from tests.builders import box, count, pick, slope, write_panel
+from tests.differences import assert_close
 
 LEVELS = [0.003, 0.03, 0.1, 0.3, 1.0]
 SITE, SQUARE = (-90, 35), shapely.box(-91, 34, -89, 36)
@@ -39,7 +40,7 @@ def test_the_mean_matches_brute_force(tmp_path, wkt, model):
     sheets = {"Zones": [{"Zone": "z", "Geometry": wkt}], "Ground motion": [{"Model": model}]}
     expected = area_curve(shapely.from_wkt(wkt), SITE, *exponential_bins(0.05, 1, 5, 7), LEVELS, model)
     found = curve(run(tmp_path, {"A": sheets}))
-    assert_allclose(found[expected > 1e-8], expected[expected > 1e-8], rtol=0.01)
+    assert_close("areas", found[expected > 1e-8], expected[expected > 1e-8], rtol=0.01)
 
 
 def test_the_distance_limit_applies_to_the_rupture(tmp_path):
@@ -108,11 +109,11 @@ def test_a_small_tree_matches_its_paths_one_by_one(tmp_path):
             strict=True,
         ),
     )
-    assert_allclose(curve(results), weights @ rates, rtol=0.005)
-    assert_allclose(curve(results, column="poe"), weights @ -np.expm1(-50 * rates), rtol=0.005)
+    assert_close("small-tree", curve(results), weights @ rates, rtol=0.005)
+    assert_close("small-tree", curve(results, column="poe"), weights @ -np.expm1(-50 * rates), rtol=0.005)
     for p in (0.05, 0.5, 0.84):
         expected = np.quantile(rates, p, axis=0, weights=weights, method="inverted_cdf")
-        assert_allclose(curve(results, str(p)), expected, rtol=0.005)
+        assert_close("small-tree", curve(results, str(p)), expected, rtol=0.005)
     assert pick(results.sampling, "method", expert="A") == "enumerated"
 
 

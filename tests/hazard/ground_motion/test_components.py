@@ -8,6 +8,7 @@ from elicit import Measure
 from elicit.hazard.ground_motion.bridge import COMPONENTS, PROBE
 from elicit.hazard.ground_motion.components import as_geometric_mean
 from elicit.hazard.ground_motion.registry import MODELS
+from tests.differences import assert_close
 from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, read_rows
 from tests.invented_models import Basin
 
@@ -41,7 +42,8 @@ def test_components_are_converted_as_openquake_converts_them():
     for row in rows:
         converted = as_geometric_mean(Stored(horizontal_component=COMPONENTS[row["component"]]))
         expected = [float(row["converted_ln_median"]), float(row["converted_sigma"])]
-        assert_allclose(np.ravel(converted.predict(Measure.parse(row["imt"]), PROBE)), expected, rtol=0, atol=1e-6)
+        ours = np.ravel(converted.predict(Measure.parse(row["imt"]), PROBE))
+        assert_close("components", ours, expected, atol=1e-6)
 
 
 def test_a_converted_model_declares_what_its_model_does():

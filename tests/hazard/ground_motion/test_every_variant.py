@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 from elicit.hazard.ground_motion.intensity import MMI, REFERENCES, IntensityConversion
@@ -13,6 +12,7 @@ from elicit.hazard.ground_motion.model import Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from tests.differences import assert_close
 from tests.hazard.ground_motion.test_registry import BUILT_IN, predict
 from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, assert_rows_hold, read_rows
 from tests.shared import ROOT, SELECTION, figures
@@ -36,7 +36,7 @@ def test_no_model_is_left_unverified():
 
 
 def test_the_variants_that_the_reference_tables_lack():
-    assert_rows_hold(read_rows(OPENQUAKE_VALUES / "variants.csv"))
+    assert_rows_hold(read_rows(OPENQUAKE_VALUES / "variants.csv"), recorded_as="other-variants")
 
 
 def test_toros_aleatory_form_is_openquakes_without_the_epistemic_term():
@@ -46,7 +46,8 @@ def test_toros_aleatory_form_is_openquakes_without_the_epistemic_term():
         measure = Measure.parse(row.imt)
         epistemic = 0.36 + 0.07 * (row.mag - 6) if measure.period_s < 1 else 0.34 + 0.06 * (row.mag - 6)
         expected = [row.ln_median, math.sqrt(row.sigma**2 - epistemic**2)]
-        assert predict("ToroEtAl2002Aleatory", measure, row.mag, row.dist) == pytest.approx(expected, abs=1e-6)
+        ours = predict("ToroEtAl2002Aleatory", measure, row.mag, row.dist)
+        assert_close("derived-variants", ours, expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["YoungsEtAl1997SInter", "YoungsEtAl1997SSlab"])
@@ -62,7 +63,7 @@ def test_the_usgs_soil_of_youngs_is_openquakes_with_the_other_c2(name):
             change = np.interp(math.log(measure.period_s), np.log(spectral.index.astype(float)), spectral)
         shift = change * (10 - row.mag) ** 3 if row.vs30 < 760 else 0
         ours = predict(f"{name}USGSSoil", measure, row.mag, row.dist, row.vs30, row.hypo_depth)
-        assert ours == pytest.approx([row.ln_median + shift, row.sigma], abs=1e-6)
+        assert_close("derived-variants", ours, [row.ln_median + shift, row.sigma], atol=1e-6)
 
 
 def listing(name):
@@ -115,7 +116,7 @@ def test_trifunac_and_lees_spectra_follow_the_reports_equations(name):
                 expected = chance_beyond(c, log10_inches - log10_by_magnitude(c, size, r_km, 5.0) - site)
             scenario = Scenario(np.array([[size]]), np.array([[r_km]]), Ground(None, 2.3, 1), 5.0)
             ours = MODELS[name].exceedance(measure, scenario, np.log(2.54 * 10**log10_inches))
-            assert_allclose(ours.ravel(), expected, rtol=0, atol=1e-9, err_msg=str(measure))
+            assert_close("trifunac-lee", ours.ravel(), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", [name for name in TRIFUNAC_LEE if "MMI" in name])
@@ -123,7 +124,7 @@ def test_trifunac_and_lees_intensity_follows_the_reports_table(name):
     for r_km in (8.0, 60.0, 450.0):
         scenario = Scenario(np.array([[12.0]]), np.array([[r_km]]), Ground())
         ours = MODELS[name].exceedance(MMI, scenario, 11.5 - np.arange(12))
-        assert_allclose(ours.ravel(), chances_of_at_most_each_drop(name, r_km), rtol=0, atol=1e-9)
+        assert_close("trifunac-lee", ours.ravel(), chances_of_at_most_each_drop(name, r_km), atol=1e-9)
 
 
 def test_the_conversions_to_intensity_and_back_are_the_published_ones():
@@ -138,4 +139,4 @@ def test_the_conversions_to_intensity_and_back_are_the_published_ones():
                 conversion.exceedance(measure, ln_motion, MMI, intensity + c.sigma_mmi),
                 conversion.exceedance(MMI, intensity, measure, ln_motion + math.log(10) * c.sigma_log10_y),
             )
-            assert_allclose(one_sigma_above, ndtr(-1), rtol=1e-9)
+            assert_close("intensity-conversions", one_sigma_above, ndtr(-1), rtol=1e-9)

@@ -14,6 +14,7 @@ from elicit.hazard.ground_motion.published import PublishedModel
 from elicit.hazard.ground_motion.registry import MODELS, is_in_openquake
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from tests.differences import assert_close
 from tests.hazard.ground_motion.ruptures import results, scenario_beside
 from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, read_rows
 from tests.shared import figures
@@ -54,7 +55,7 @@ def test_verification_table(name):
             Measure.parse(row["imt"]),
             *(float(row[key] or 0) for key in ("mag", "dist", "vs30", "hypo_depth", "rake")),
         )
-        assert found == pytest.approx([float(row["ln_median"]), float(row["sigma"])], abs=1e-6, rel=0), row
+        assert_close("older-models", found, [float(row["ln_median"]), float(row["sigma"])], atol=1e-6)
 
 
 @pytest.mark.parametrize(

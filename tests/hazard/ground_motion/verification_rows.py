@@ -4,13 +4,13 @@ import csv
 import math
 
 import numpy as np
-import pytest
 
 from elicit.hazard.ground_motion.lookup import find_model
 from elicit.hazard.ground_motion.model import DISTANCE_FIELDS, Scenario
 from elicit.hazard.ground_motion.registry import MODELS
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from tests.differences import assert_close
 from tests.shared import ROOT, SELECTION, figures
 
 OPENQUAKE_VALUES = ROOT / "tests/fixtures/openquake"
@@ -71,8 +71,11 @@ def computed_results(row):
     }
 
 
-def assert_rows_hold(rows, tolerance=1e-6):
+def assert_rows_hold(rows, tolerance=1e-6, recorded_as="modern-models"):
     assert rows
     for row in rows:
         expected = {column: _cell(row, column) for column in RESULT_COLUMNS}
-        assert computed_results(row) == pytest.approx(expected, abs=tolerance), row
+        ours = computed_results(row)
+        given = [column for column in RESULT_COLUMNS if expected[column] is not None]
+        assert given == [column for column in RESULT_COLUMNS if ours[column] is not None], row
+        assert_close(recorded_as, [ours[name] for name in given], [expected[name] for name in given], atol=tolerance)

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 from elicit.hazard.smoothing.kernels import AdaptiveKernel, FixedKernel, Raster, WeightedEvents
@@ -43,7 +42,7 @@ def test_the_adaptive_kernel_is_a_direct_sum_over_an_invented_catalogue():
         north_km = 6371 * np.radians(np.linspace(34, 39, 26) - lat)
         expected += weight * np.outer(np.diff(ndtr(north_km / width_km)), np.diff(ndtr(east_km / width_km)))
     counts = AdaptiveKernel(WeightedEvents(lons, lats, weights), 3).counts(CENTRAL_US)
-    assert_allclose(counts, expected, rtol=0, atol=1e-6)
+    assert_close("smoothing-sum", counts, expected, atol=1e-6)
 
 
 @pytest.mark.parametrize(("lon", "lat"), [(-90, 35), (-179.9, -72)])

@@ -1,23 +1,10 @@
-"""Older relations and spectral shapes. Every figure was read at second hand, in the program that its test names."""
+"""Standard shapes of spectra. Every figure was read at second hand, in the program that its test names."""
 
 import math
 
-import numpy as np
-import pytest
-
 from elicit.analyses.design.shapes import newmark_hall, regulatory_guide
-from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
-from elicit.hazard.measures import G_CM_S2, Measure
+from elicit.hazard.measures import G_CM_S2
 from tests.differences import assert_close
-
-
-@pytest.mark.parametrize(
-    ("name", "intensity"), [("worden_2012", 5.80), ("atkinson_kaka_2007", 6.27), ("wald_1999", 5.66)]
-)
-def test_the_intensity_of_100_cm_s2(name, intensity):
-    """Worked from the coefficients in the USGS's ShakeMap 4.1.3, which takes 1 g as 981 cm/s²."""
-    ours = IntensityConversion(name).thresholds(MMI, Measure("PGA"), np.log([100 / 981]))
-    assert_close("intensity-conversions", ours, intensity, atol=0.005)
 
 
 def test_the_spectrum_of_regulatory_guide_1_60():
