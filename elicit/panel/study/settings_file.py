@@ -4,13 +4,11 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from elicit.files import InputFiles
-from elicit.panel.study.analysis_settings import ConditionalSpectra, DesignSpectrum, WhatIf
-from elicit.panel.study.map_settings import MapOptions
 from elicit.panel.study.printed_levels import check_printed_levels
 from elicit.panel.study.settings import FILE, FORMAT, Study
 from elicit.panel.study.site_conditions import check_depth_units
@@ -33,12 +31,6 @@ _EXAMPLES = {
     "sites": "a [[sites]] table with a name, a lon and a lat",
 }
 # The tables that have keys of the same name as top-level ones.
-_KEYS_BY_TABLE = {
-    "what_if": WhatIf.model_fields,
-    "design_spectra": DesignSpectrum.model_fields,
-    "conditional_spectra": ConditionalSpectra.model_fields,
-    "map": MapOptions.model_fields,
-}
 _SYNTAX_REMEDIES = {
     r"\d\s*[°º]": """Put an angle in straight quotes, with two apostrophes for seconds, as in "35°30'15''N".""",
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
@@ -134,13 +126,20 @@ def _lift_misplaced(settings: dict[str, Any]) -> list[KeyPath]:
     for path, table in tables:
         if not isinstance(table, dict):
             continue
-        top_level_only = Study.model_fields.keys() - _KEYS_BY_TABLE.get(str(path[0]), {}).keys()
+        top_level_only = Study.model_fields.keys() - _own_keys(Study.model_fields[str(path[0])].annotation)
         strays = [key for key in table if key in top_level_only]
         for key in strays:
             if key != "weights" or isinstance(table[key], str):  # with a number it is an expert's weight, misspelt
                 settings.setdefault(key, table.pop(key))
                 misplaced.append((*path, key))
     return misplaced
+
+
+def _own_keys(annotation: Any) -> set[str]:
+    """The keys of the table, or of the list of tables, that a setting of this type holds."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return set(annotation.model_fields)
+    return {key for part in get_args(annotation) for key in _own_keys(part)}
 
 
 def _explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
