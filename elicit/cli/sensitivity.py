@@ -35,7 +35,7 @@ def sensitivity(
         destination.write(run, jobs)
     cases = run.extras["sensitivity"].frame()
     ratios = cases.query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
-    terminal.say("The synthesis as a multiple of the answers' own, over all sites, measures and return periods")
+    terminal.say("What each what-if run multiplies the synthesis by, over all sites, measures and return periods")
     for case, case_ratios in list(ratios)[1:]:
         span = "no value" if case_ratios.isna().all() else f"{case_ratios.min():5.2f} to {case_ratios.max():5.2f}"
         terminal.say(f"  {span:>14}  {case}")

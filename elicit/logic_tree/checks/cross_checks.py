@@ -252,8 +252,9 @@ def _check_recorded_rate(zone: Zone, rates: ZoneRates, counted: "ZoneRecord", fi
     if min(chance_of_so_few, chance_of_so_many) < UNLIKELY:
         problems.warn(
             activity.answer.where,
-            f'Zone "{zone.name}" has {100 * rate:.3g} earthquakes of size {size:.3g} or more in 100 years, far from '
-            f"the catalogue's rate of {100 * events / years:.3g} ({count} complete events in {file}).",
+            f'The answers give zone "{zone.name}" {100 * rate:.3g} earthquakes of size {size:.3g} or more in '
+            f"100 years, far from the catalogue's rate of {100 * events / years:.3g} "
+            f"({count} complete events in {file}).",
             "Check Size, Years and the zone's outline, or say under Rationale why the record misleads.",
         )
 

@@ -1,6 +1,7 @@
 """Each zone's geometry, and the checks that nested zones fit together."""
 
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -49,17 +50,18 @@ def zone_shape(row: ZoneRow, study: Study, base_map: BaseMap | None, problems: P
     except Unreadable as error:
         problems.error(row.cell("Geometry"), f'Zone "{row.name}"{in_map}: {error.message}', error.remedy)
         return None
+    if_drawn = f"If it was drawn, put {PurePosixPath(row.cell('Zone').file).stem}.geojson beside the workbook."
     if in_map and base_map is not None:
         problems.error(
             row.cell("Zone"),
             f'Zone "{row.name}" has no Geometry and is not{in_map}.',
-            f"{did_you_mean(row.name, base_map.names)} Or fill in its Geometry.",
+            f"{did_you_mean(row.name, base_map.names)} Or fill in its Geometry. {if_drawn}",
         )
     elif not row.faulty and study.base_map is None and "base_map" not in study.faulty:
         problems.error(
             row.cell("Geometry"),
             f'Zone "{row.name}" has no Geometry, and the study has no base map.',
-            'Give its corners as "lon lat; lon lat; …", or set base_map in panel.toml.',
+            f'Give its corners as "lon lat; lon lat; …", or set base_map in panel.toml. {if_drawn}',
         )
     return None
 
