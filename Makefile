@@ -7,7 +7,7 @@ NEWEST_PYTHON ?= python3.13
 TRIALS ?= build
 TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: docs demo test test-all test-lowest test-newest lint publish clean
+.PHONY: docs demo test test-all test-lowest test-newest lint publish pictures clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
@@ -37,7 +37,10 @@ publish: .venv/installed
 	$(BIN)/elicit sensitivity panels/central-us --out build/example
 	mkdir -p reports/example
 	cp build/example/report.html reports/example/
-	chromium --headless --no-sandbox --hide-scrollbars --window-size=1300,1250 --screenshot=docs/images/report.png reports/example/report.html
+
+# Needs Chromium, LibreOffice and Poppler. The README's picture is of the report that `make publish` writes.
+pictures: .venv/installed-test
+	$(BIN)/python -m docs.pictures
 
 clean:
 	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist

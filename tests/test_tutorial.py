@@ -1,25 +1,83 @@
+import contextlib
 import re
-import shlex
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
-from elicit.cli import app
-from tests.builders import slim_example
+from tests.browser import opened
+from tests.builders import pick
 from tests.shared import ROOT
+from tests.tutorial.cells import type_into
+from tests.tutorial.reader import LAPTOP, NAMED_PATH, TUTORIAL, Reader, assert_printed, run, untick
+
+TEXT = TUTORIAL.read_text("utf-8")
+PROSE = " ".join(TEXT.split())
+
+
+def mean_pga(folder, expert):
+    spectra = pd.read_csv(f"reports/{folder}/spectra.csv")
+    (level,) = pick(spectra, "value", expert=expert, imt="PGA", return_period=2475, statistic="mean")
+    return f"{level:.3f} g"
+
+
+def assert_quotes_the_data(reader):
+    booklet = " ".join(Path("questionnaires/study/data-booklet.html").read_text("utf-8").split())
+    b_value, largest = re.search(r"gives b = ([\d.]+)", booklet)[1], re.search(r"largest is (Mw [\d.]+\d)", booklet)[1]
+    assert f"of {b_value}, and a largest earthquake of {largest}." in PROSE
+    assert f"as you draw: {reader.drawn_total.split()[0]} here" in PROSE
+
+
+def assert_quotes_the_results():
+    first, final = mean_pga("first", "panel"), mean_pga("final", "panel")
+    assert f"a PGA of {first} at 2,475 years" in PROSE
+    assert "A's mean PGA is {}, B's is {} and C's is {}.".format(*(mean_pga("first", id) for id in "ABC")) in PROSE
+    assert f"at 2,475 years from {first} to {final}." in PROSE
+    assert pd.read_csv("reports/comparison/changed_causes.csv")["expert"].unique().tolist() == ["B"]
+    cases = pd.read_csv("reports/final/sensitivity.csv")
+    rise = 100 * (pick(cases, "ratio", case="All credibilities 100 %", statistic="synthesis") - 1)
+    assert f"raise the synthesis by {rise.min():.0f} to {rise.max():.0f} %" in PROSE
+    report = Path("reports/final/report.html").read_text("utf-8")
+    assert "Hazard input document" in report
+    assert all(reason in report for reason in re.findall(r"Rationale `(.*?)`", TEXT))
+
+
+def assert_quotes_the_workshop():
+    with opened(Path("reports/study/workshop/workshop.html").resolve(), viewport=LAPTOP) as page:
+        assert f"rises from {page.text_content('#level')} to {untick(page, 'none')}," in PROSE
+        without_rift = re.search(r"([\d.]+ g)\s*none", page.text_content("#levels"))[1]
+        assert f"with no rift it would be {without_rift}." in PROSE
+        page.click("#reset")
+        assert f"falls only to {untick(page, '7.8')}." in PROSE
 
 
 @pytest.mark.slow
-def test_every_command_of_the_tutorial_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
-    for command in re.findall(r"(?m)^elicit (.*)", text):
-        result = CliRunner().invoke(app, shlex.split(command))
-        assert result.exit_code == 0, result.output
-        if command.startswith("init"):
-            slim_example(Path("study"))
-    assert all(Path(name).exists() for name in re.findall(r"`((?:reports|questionnaires|study)/[^`]*)`", text))
-    causes = pd.read_csv("reports/comparison/changed_causes.csv")
-    assert set(causes["expert"] + " " + causes["kind"]) == {"B maximum", "D recurrence", "D ground motion"}
+def test_the_tutorial_can_be_followed_and_gives_what_it_quotes(tmp_path):
+    with contextlib.chdir(tmp_path):
+        reader = Reader()
+        reader.follow(TEXT)
+        assert [path for path in NAMED_PATH.findall(TEXT) if not Path(path).exists()] == []
+        assert_quotes_the_data(reader)
+        assert_quotes_the_results()
+        assert_quotes_the_workshop()
+
+        type_into(Path("study/responses/A.xlsx"), "Maximum", {"F10": "6.9"})
+        status, printed = run("elicit verify reports/final study")
+        assert status == 1 and "A.xlsx" in printed
+
+
+def test_a_quotation_may_be_wrapped_and_cut_but_not_changed():
+    assert_printed("mean\n  0.205 …", "mean 0.205\nWrote 23 files")
+    for quoted in ("mean 0.206 …", "mean 0.205", "mean 0.2\n…"):
+        with pytest.raises(AssertionError):
+            assert_printed(quoted, "mean 0.205\nWrote 23 files")
+
+
+def test_every_picture_is_used_and_can_be_redrawn():
+    pytest.importorskip("playwright")
+    from docs.pictures import of_examples, of_tutorial
+
+    pages = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
+    stored = {path.name for path in (ROOT / "docs/images").iterdir()}
+    assert stored == set(re.findall(r"images/([\w-]+\.png)", pages)) == {*of_tutorial.PICTURES, *of_examples.PICTURES}
+    assert set(of_tutorial.PICTURES) == set(re.findall(r"images/([\w-]+\.png)", TEXT))
