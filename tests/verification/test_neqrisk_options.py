@@ -94,3 +94,37 @@ def test_a_scenario_names_the_illegible_row(tmp_path):
     pd.DataFrame([row | {"sediment_depth": 1}]).to_csv(tmp_path / "rows.csv", index=False)
     with pytest.raises(elicit.InputError, match=r"no legible b of PSV\(0.04, 2%\)"):
         elicit.scenario(tmp_path / "rows.csv")
+
+
+def test_short_ruptures_at_the_surface_are_followed_to_within_a_km_of_the_site(tmp_path):
+    """Segments of length L lie within r of the site if their ends are in an area of πr² + 2rL, whichever way they run.
+
+    So an area of them is matched by points at the nodes of a quadrature in r.
+    """
+    radius_km, length_km, km_per_degree = 20, 10 ** (-2.7 + 0.6 * 4), 6371 * math.pi / 180
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    distances_km, steps_km = radius_km * ((nodes + 1) / 2) ** 2, radius_km * (nodes + 1) / 2 * weights
+    shares = (2 * math.pi * distances_km + 2 * length_km) * steps_km / (math.pi * radius_km**2)
+    corners = radius_km / km_per_degree * np.exp(1j * np.radians(np.arange(0, 360, 4)))
+    area = {"Geometry": "; ".join(f"{z.real:.6f} {z.imag:.6f}" for z in corners), "Rupture": "one-way"}
+    zones = {
+        "area": [(area | {"Scaling": "neqrisk"}, 1)],
+        "points": [
+            ({"Type": "point", "Geometry": f"{km / km_per_degree:.9f} 0"}, share)
+            for km, share in zip(distances_km, shares, strict=True)
+        ],
+    }
+    responses = {
+        expert: {
+            "Scale": "ML",
+            "Zones": [{"Zone": f"z{n}", "Depth": 0, **zone} for n, (zone, _) in enumerate(parts)],
+            "Recurrence": [
+                count(f"z{n}", 100 * share, 4, Quantity="count in bin") for n, (_, share) in enumerate(parts)
+            ],
+            "Ground motion": [{"Model": "TrifunacLee1985PSV"}],
+        }
+        for expert, parts in zones.items()
+    }
+    settings = {"imts": ["PSV(0.04)"], "levels": {"PSV(0.04)": [30, 60]}, "minimum_size": {"ML": 3}, "fractiles": []}
+    curves = elicit.aggregate(write_panel(tmp_path, responses, sites=[SITE | {"lon": 0, "lat": 0}], **settings)).curves
+    assert_allclose(pick(curves, "rate", expert="area"), pick(curves, "rate", expert="points"), rtol=0.01)

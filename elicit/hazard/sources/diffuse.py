@@ -17,7 +17,7 @@ from elicit.hazard.sites import Site
 from elicit.hazard.sources import polar_grid
 from elicit.hazard.sources.epicentres import SCATTER_REACH, Epicentres
 from elicit.hazard.sources.grid_shares import Band, GridShares, PointEpicentres, RingEpicentres
-from elicit.hazard.sources.polar_grid import NEAR, PolarGrid
+from elicit.hazard.sources.polar_grid import KNEE_KM, NEAR, PolarGrid
 from elicit.hazard.sources.rectangles import PointRings, RectangleRuptures, Rectangles, Strikes
 from elicit.hazard.sources.ruptures import RuptureSet
 from elicit.hazard.sources.source import RuptureQuery, Source
@@ -33,6 +33,7 @@ LAYER_STEP, FINE_LAYER_STEP = 0.6, 0.25  # as shares of the depth; models of who
 EXACT_POINTS = 32  # the nearest; the rest are counted on the polar grid
 EXACT_LENGTH_STEP_KM = 1.0
 NARROW_KM, NARROW_RADIANS = 25.0, 0.3
+SHALLOW_KM, SHALLOW_REFINEMENT = 3.0, 6  # a focus above this depth, and how many times closer its near rings are
 CELLS_AT_ONCE = 100_000
 # Zones that differ in their largest size still share the groups below it.
 RUPTURES_AT_ONCE, DEPTHS_AT_ONCE = 4, 4
@@ -181,6 +182,8 @@ class DiffuseSource(Source):
             return rupture_sets, np.eye(ring_count) if scattering is None else scattering
         extent_km = self.rectangles.widest_extent_km(query)
         grid = PolarGrid.for_query(query).refined(extent_km, extent_km)
+        if self._peaks_at_epicentre(query):
+            grid = PolarGrid(grid.step, SHALLOW_REFINEMENT)
         position = grid.position(middles_km)
         interpolation = Deposit(np.arange(ring_count), ring_count, position).total(whole_shares)
         if scattering is not None:
@@ -222,6 +225,9 @@ class DiffuseSource(Source):
         one_way = self.rectangles.placement.one_way
         # From within this distance a rupture can come NEAR times as near as its epicentre. Points all count as near.
         near_km = self.rectangles.widest_extent_km(query) * NEAR / (NEAR - 1) or math.inf
+        is_peaked = nearest_km < KNEE_KM and self._peaks_at_epicentre(query)
+        if is_peaked:
+            near_km = max(near_km, KNEE_KM)
         near_count = int(epicentres.distances_km.searchsorted(near_km))
         total_count = len(epicentres.distances_km)
 
@@ -231,11 +237,20 @@ class DiffuseSource(Source):
 
         def layout(strikes: Strikes, extent_km: float) -> list[GridShares]:
             near_grid = usual_grid.refined(nearest_km, extent_km)
+            if is_peaked and extent_km < KNEE_KM:
+                near_grid = PolarGrid(usual_grid.step, SHALLOW_REFINEMENT)
             if near_grid == usual_grid:
                 return on_grid(usual_grid, strikes, 0, total_count)
             return on_grid(near_grid, strikes, 0, near_count) + on_grid(usual_grid, strikes, near_count, total_count)
 
         return layout
+
+    def _peaks_at_epicentre(self, query: RuptureQuery) -> bool:
+        """Whether a small rupture's motion may fall steeply within the first km.
+
+        It does in a model such as Trifunac and Lee's, where only the focal depth levels it off, if that is slight.
+        """
+        return query.by_depth and min(depth_km for depth_km, _ in self.hypocentres(query)) < SHALLOW_KM
 
     @property
     def is_small(self) -> bool:
