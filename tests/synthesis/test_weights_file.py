@@ -122,3 +122,12 @@ def test_a_file_that_does_not_fit_is_refused(panel, tmp_path, rows, cell, words)
     assert error.where.file.endswith("agreed.csv")
     assert error.where.cell == cell
     assert words in str(error)
+
+
+def test_a_file_that_a_spreadsheet_saved_with_decimal_commas_gives_the_same(tmp_path):
+    common = {"Maximum": [{"Zone": "all", "Branches": "6.5 (0.5); 7 (0.5)"}]}
+    panel = write_common_panel(tmp_path, common, {"A": {}}, tree_weights="weights.csv")
+    text = "topic,subject,branch,expert,weight\nMaximum,all,6.5,A,0.125\nMaximum,all,7.0,A,0.875\n"
+    (panel / "weights.csv").write_text(text.replace(",", ";").replace(".", ","))
+    (opinion,) = elicit.load_panel(panel).opinions
+    assert (0.125, 0.875) in [weight_set.weights for weight_set in opinion.weight_sets]

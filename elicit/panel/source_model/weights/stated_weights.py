@@ -137,6 +137,8 @@ def _branch_index(row: WeightRow, weight_set: WeightSet) -> int | None:
         return weight_set.branches.index(row.branch)
     keys = [name_key(model_key(branch)) for branch in weight_set.branches]
     key = name_key(model_key(row.branch))
+    if key not in keys and re.fullmatch(r"\d+,\d{1,2}", key):  # a value, as some spreadsheets save it
+        key = name_key(key.replace(",", "."))
     return keys.index(key) if keys.count(key) == 1 else None
 
 
