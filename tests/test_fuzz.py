@@ -2,13 +2,26 @@ import pytest
 
 import elicit
 from tests.builders import count, slope, write_panel
-from tests.fuzz import PARSERS, try_seed
+from tests.fuzz.targets import TARGETS, try_seed
 from tests.openquake.jobs import write_job
 
 
-@pytest.mark.parametrize("parser", PARSERS)
-def test_mutated_input_gives_a_result_or_a_located_error(parser):
-    assert {try_seed(parser, seed)[1] for seed in range(12 if parser == "study" else 25)} == {True, False}
+@pytest.mark.parametrize("target", [name for name in TARGETS if name != "drawing_page"])
+def test_mutated_input_gives_a_result_or_a_located_error(target):
+    """A target whose input is always refused, or never, would test little."""
+    if target == "hdf5":
+        pytest.importorskip("h5py")
+    outcomes = set()
+    for seed in range(50):
+        outcomes.add(try_seed(target, seed)[1])
+        if len(outcomes) == 2:
+            break
+    assert outcomes == {True, False}
+
+
+@pytest.mark.slow
+def test_the_drawing_page_saves_only_what_can_be_read():
+    assert try_seed("drawing_page", 0)[1]
 
 
 @pytest.mark.parametrize(("number", "severity"), [(1e5, None), (2e5, "warning"), (1e97, "error")])
