@@ -34,6 +34,8 @@ from elicit.synthesis.motion_weights import under_scheme
 from elicit.whole_files import write_whole
 
 PAGE = "comparison.html"
+SPECTRA_COLUMNS = ("expert", "site", "imt", "period", "return_period", "statistic", "value", "unit")
+ANSWER_COLUMNS = ("expert", "sheet", "question", "answer", "rationale")
 
 
 def compare(before: Folder, after: Folder, out: Folder | None = None) -> Comparison:
@@ -47,7 +49,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
         If given, comparison.html is written there, and each table as changed_<name>.csv.
     """
     runs = StoredResults(Path(before)), StoredResults(Path(after))
-    spectra = changed_spectra(*(run.table("spectra") for run in runs))
+    spectra = changed_spectra(*(run.table("spectra", SPECTRA_COLUMNS) for run in runs))
     if spectra.empty:
         message = f"These results and those in {before} have no site, measure and return period in common."
         raise InputError.at(Location(str(after)), message, "Compare two runs of one study.")
@@ -69,7 +71,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
     causes = cause_table(changes, study, spectra)
     if is_split and not changes:
         causes = causes.replace({"kind": {REST: "answers and settings together"}})
-    answers = changed_answers(*(run.table("answers") for run in runs))
+    answers = changed_answers(*(run.table("answers", ANSWER_COLUMNS) for run in runs))
     comparison = Comparison(answers, spectra, causes, _changed_settings(*runs))
     if out is not None:
         labels = [f"{run.folder.resolve().name} (round {run.manifest['round']})" for run in runs]

@@ -158,9 +158,12 @@ def _recompute(
     fresh = result_files(run_tables_of(results), report=REPORT in files and is_plain)
     manifest, is_same_program = json.loads(fresh.pop(MANIFEST)), stored.manifest["versions"] == versions()
     tables = [name for name in fresh if name.endswith(".csv")]
+    release, remedy = stored.manifest["versions"].get("elicit-hazard"), RESTORE
+    if release != versions()["elicit-hazard"]:
+        remedy = f"Version {release} wrote it, and another may give other digits. Verify with that version, or compare."
     for name in tables:
         if name in files and not _agree(files[name], fresh[name], LAST_DECIMALS.get(name, {})):
-            problems.error(Location(str(stored.folder / name)), f"{name} is not what the panel gives.", RESTORE)
+            problems.error(Location(str(stored.folder / name)), f"{name} is not what the panel gives.", remedy)
         elif name not in files and is_same_program:
             problems.error(Location(str(stored.folder / name)), f"{name} was removed from the results.", RESTORE)
     is_exact = is_same_program and all(files.get(name) == fresh[name] for name in tables)

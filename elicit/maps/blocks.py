@@ -79,7 +79,8 @@ class Blocks:
         self.folder.mkdir(parents=True, exist_ok=True)
         for outdated_folder in set(self.folder.parent.iterdir()) - {self.folder}:
             shutil.rmtree(outdated_folder, ignore_errors=True)
-            problems.note(Location(), "The inputs have changed since an unfinished run, so the map was started afresh.")
+            message = "An unfinished run had other inputs or another version, so the map was started afresh."
+            problems.note(Location(), message)
         missing = [index for index in range(len(self.spans)) if not self._is_done(index)]
         done_count = len(self.spans) - len(missing)
         if done_count:

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -81,7 +82,7 @@ def unpack_snapshot(path: Path, folder: Path) -> None:
             if len(entries) > MOST_FILES or sum(entry.file_size for entry in entries) > MOST_BYTES:
                 raise zipfile.BadZipFile(f"it unpacks to over {MOST_FILES:,} files or {MOST_BYTES:,} bytes")
             archive.extractall(folder)
-    except (zipfile.BadZipFile, OSError) as error:
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
         raise InputError.at(
             Location(str(path)), f"This cannot be read: {error}.", "Aggregate that round again."
         ) from None

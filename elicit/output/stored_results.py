@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,6 +39,7 @@ class StoredResults:
             self.manifest |= {key: by_portable_name(self.manifest[key]) for key in ("inputs", "results")}
             if not all(re.fullmatch(r"(grids/)?\w[\w .+-]*", name) for name in self.manifest["results"]):
                 raise ValueError
+            json.dumps(self.manifest, ensure_ascii=False).encode()  # JSON can spell characters that do not exist
         except (ValueError, KeyError, TypeError, RecursionError):
             raise InputError.at(where, "This is not a manifest of results.", AGAIN) from None
 
@@ -54,8 +57,14 @@ class StoredResults:
             raise InputError.at(Location(str(path)), f"{name} {fate}.", "Restore it, or compute the results again.")
         return path
 
-    def table(self, name: str) -> "pd.DataFrame":
-        return read_csv(self.intact(f"{name}.csv").read_bytes())
+    def table(self, name: str, columns: Collection[str] = ()) -> "pd.DataFrame":
+        """One of the tables. Raises InputError if it cannot be read, or lacks one of these columns."""
+        path = self.intact(f"{name}.csv")
+        with suppress(ValueError):
+            table = read_csv(path.read_bytes())
+            if set(columns) <= set(table.columns):
+                return table
+        raise InputError.at(Location(str(path)), f"This is not a table of {name}.", AGAIN)
 
 
 def earlier_results(folder: Path, manifest: str = MANIFEST) -> list[str]:
