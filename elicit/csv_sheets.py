@@ -23,6 +23,14 @@ SAMPLED_ROWS = 5000
 UNITS = dict.fromkeys(("depth", "sediment_depth", "distance", "min_distance", "min_depth"), "km")
 UNITS |= {"vs30": "m/s", "z1pt0": "m", "z2pt5": "km"}
 OTHER_UNITS = re.compile(r"\b(?:k?m/s(?:ec)?|cm/s|ft/s|fps|km|m|met(?:er|re)s?|k?ft|feet|mi|miles?)\b", re.IGNORECASE)
+# What each column is read as, and the words in its header that would mean something else.
+MEANINGS = {
+    "imt": ("a measure, or a period in seconds", r"\bhz\b|freq|\bms\b"),
+    "sigma": ("the standard deviation of the natural logarithm", r"log.?10|base.10|\blg\b"),
+    "level": ("a level in g, or in cm/s for a velocity", r"\bln\b|\blog|%|\bgals?\b|/s(?:ec)?\^?[2²]|\b(?:m|mm|in)/s"),
+    "ratio": ("a plain ratio, with the horizontal motion or that at 5 % below the line", r"\bln\b|\blog|\bh ?/ ?v\b"),
+    **dict.fromkeys(("factor", "value", "rate"), ("a plain number, and not its logarithm", r"\bln\b|\blog")),
+}
 REMARKS = re.compile(r"name|id$|note|comment|remark|source|reference|^site$|^station$", re.IGNORECASE)
 LABELS = (None, "name", "id", "zone")  # columns of free text, which could start as a comment does
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none"})
@@ -282,8 +290,12 @@ def _unlettered_degrees(text: str) -> float:
 
 
 def _check_units(header: Header, typed: list[str], where: Location) -> None:
-    """Raise InputError if a header states another unit than the one in which its column is read."""
+    """Raise InputError if a header states another unit or meaning than the one in which its column is read."""
     for name, cell in zip(header, typed, strict=True):
+        is_in_log10 = name == "sigma" and "mu" in header  # as Trifunac and Lee's residual is
+        if name in MEANINGS and not is_in_log10 and re.search(MEANINGS[name][1], cell, re.IGNORECASE):
+            message = f'The column "{cell[:60]}" would be read as {MEANINGS[name][0]}.'
+            raise InputError.at(where, message, "Convert its values, and correct the header.")
         unit = OTHER_UNITS.search(cell)
         if name in UNITS and unit and not re.fullmatch(rf"{UNITS[name]}(ec|eters?|etres?)?", unit[0].lower()):
             message = f'The column "{cell[:60]}" is not in {UNITS[name]}.'

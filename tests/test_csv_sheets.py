@@ -66,3 +66,22 @@ def test_a_row_of_units_is_checked_and_passed_over():
     assert rows("lon,lat,vs30\ndeg,deg,(m/s)\n1,2,3\n") == [{"lon": "1", "lat": "2", "vs30": "3"}]
     with pytest.raises(InputError, match=r"line 2: .* is not in km"):
         rows("lon,lat,sediment_depth\n,,[m]\n1,2,3\n")
+
+
+@pytest.mark.parametrize(
+    ("refused", "accepted"),
+    [
+        ("imt (Hz)", "imt (s)"),
+        ("sigma (log10)", "sigma (ln)"),
+        ("level (m/s²)", "level (g or cm/s)"),
+        ("level [%g]", "level [g]"),
+        ("ratio (H/V)", "ratio (V/H)"),
+        ("factor (ln)", "factor (median)"),
+        ("rate (log10)", "rate (per year)"),
+    ],
+)
+def test_a_header_whose_brackets_change_its_meaning_is_refused(refused, accepted):
+    name = refused.split()[0]
+    assert read_sheet("a.csv", f"{accepted}\n2\n", {name: name}, bool, name).rows == [(2, {name: "2"})]
+    with pytest.raises(InputError, match=r"line 1.*would be read as"):
+        read_sheet("a.csv", f"{refused}\n2\n", {name: name}, bool, name)
