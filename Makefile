@@ -7,7 +7,7 @@ NEWEST_PYTHON ?= python3.13
 TRIALS ?= build
 TESTS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: docs demo test test-all test-lowest test-newest lint publish pictures clean
+.PHONY: docs demo test test-all test-lowest test-newest verification lint publish pictures clean
 
 demo: .venv/installed
 	$(BIN)/elicit aggregate panels/central-us
@@ -23,6 +23,9 @@ test-lowest: $(TRIALS)/lowest/installed
 
 test-newest: $(TRIALS)/newest/installed
 	$(TRIALS)/newest/bin/pytest $(TESTS)
+
+verification: .venv/installed-test
+	$(BIN)/python -m tests.verification.page
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

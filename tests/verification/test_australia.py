@@ -20,7 +20,7 @@ def amplitudes(curve, column, poes):
 
 def record_all_levels(name, curve):
     def percent(ratio):
-        return f"{100 * (ratio - 1):+.1f} %".replace("-", "−")
+        return f"{100 * (ratio - 1):+z.1f} %".replace("-", "−")
 
     ratios = curve["poe_ours"] / curve["poe"]
     cells = {"City and measure": name, "In probability": f"{percent(ratios.min())} to {percent(ratios.max())}"}

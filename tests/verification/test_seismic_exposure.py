@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import truncnorm
 
 import elicit
-from tests.builders import pick, write_panel
+from tests.builders import write_panel
 from tests.differences import assert_close, record_line
 from tests.verification.drawn_ruptures import corners_text, uniforms
 
@@ -24,7 +24,8 @@ SOURCES = {  # the nodes of the top and the bottom, the boundary conditions, and
     "2": ((5, 6), (3, 7), "overhang; southwest: shifted", [34.090, 3.431, 5.416, 2.111, 1.274, 0.114]),
     "3": ((6, 12), (7, 8), "overhang", [33.512, 13.311, 5.324, 2.075, 1.253, 0.112]),
 }
-LEVEL_G, EXCEEDANCES = 120 / 980.665, 2.6586  # in 40 years, from all the sources
+EXCEEDANCES = 2.6586  # of 120 cm/s² in 40 years, from all the sources
+LEVELS_CM_S2 = (100, 120)  # the printed level may stand for the step from 100 up
 PERCENT = {
     "2": [8.4871, 2.1571, 7.5948, 5.4255, 6.0074, 0.7782],
     "3": [12.2650, 11.1503, 8.9943, 6.3910, 6.2961, 0.8477],
@@ -76,12 +77,15 @@ def test_the_table_of_source_by_magnitude(tmp_path):
             {"name": "Deep", "form": "woodward-clyde", "file": "deep.csv", "scale": "Mw", "reference": "Figure 40"}
         ],
         exposure=40,
-        contribution_levels={"PGA": [LEVEL_G]},
+        contribution_levels={"PGA": [level / 980.665 for level in LEVELS_CM_S2]},
     )
     (tmp_path / "deep.csv").write_text("imt,unit,b1,b2,b4,c1,c2,sigma\nPGA,cm/s2,210,0.5,0.85,0.864,0.463,0.606\n")
     table = elicit.aggregate(tmp_path).extras["magnitude_contributions"]
     for name, percentages in PERCENT.items():
-        ours, printed = 40 * pick(table, "rate", expert="A", zone=name), EXCEEDANCES * np.array(percentages) / 100
-        ratios = {f"M {size}": f"{ratio:.2f}" for size, ratio in zip(MAGNITUDES, ours / printed, strict=True)}
-        record_line("seismic-exposure", {"Source": name} | ratios)
-        assert_close("seismic-exposure", ours, drawn_exceedances(*SOURCES[name]), rtol=0.01)
+        printed = EXCEEDANCES * np.array(percentages) / 100
+        rows = table[(table["expert"] == "A") & (table["zone"] == name)].groupby("level")
+        ours = {level: 40 * at["rate"].to_numpy() for level, (_, at) in zip(LEVELS_CM_S2, rows, strict=True)}
+        for level, numbers in ours.items():
+            ratios = {f"M {size}": f"{ratio:.2f}" for size, ratio in zip(MAGNITUDES, numbers / printed, strict=True)}
+            record_line("seismic-exposure", {"Our level and the source": f"{level} cm/s², source {name}"} | ratios)
+        assert_close("seismic-exposure", ours[120], drawn_exceedances(*SOURCES[name]), rtol=0.01)

@@ -1,6 +1,7 @@
 """Every built-in model is held to values from outside elicit, in any clone."""
 
 import math
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,9 @@ from elicit.hazard.sites import Ground
 from tests.differences import assert_close
 from tests.hazard.ground_motion.test_registry import BUILT_IN, predict
 from tests.hazard.ground_motion.verification_rows import OPENQUAKE_VALUES, assert_rows_hold, read_rows
-from tests.shared import ROOT, SELECTION, figures
+from tests.shared import SELECTION, figures
 
+TABLES = files("elicit.hazard.ground_motion") / "tables"
 TRIFUNAC_LEE = [name for name in MODELS if name.startswith("TrifunacLee1985")]
 # The first three are below. The others are in test_nga_east.py and panel/study/test_own_models.py.
 WITHOUT_ROWS = {"ToroEtAl2002Aleatory", "YoungsEtAl1997SInterUSGSSoil", "YoungsEtAl1997SSlabUSGSSoil"}
@@ -73,7 +75,7 @@ def listing(name):
     table = f"{kind}_{size}_{'depth' if is_by_depth else 'site'}"
     if table in READ_TWICE:
         return pd.read_csv(figures(f"reference/neqrisk/{READ_TWICE[table]}.csv")).query("period < 14"), is_by_depth
-    rows = pd.read_csv(ROOT / f"elicit/hazard/ground_motion/tables/trifunac_lee_{table}.csv", comment="#")
+    rows = pd.read_csv(TABLES / f"trifunac_lee_{table}.csv", comment="#")
     return rows.assign(period=pd.to_numeric(rows["imt"], errors="coerce")).dropna(), is_by_depth
 
 

@@ -1,0 +1,1 @@
+"""Runs the verifying tests, and writes what they measure into docs/verification.md."""
