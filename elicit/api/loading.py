@@ -37,7 +37,7 @@ from elicit.panel.source_model.zone_models import model_rows
 from elicit.panel.study.factors.ratio_tables import with_ratio_files
 from elicit.panel.study.own_models import with_study_files
 from elicit.panel.study.presentation import read_presentation
-from elicit.panel.study.settings import Study
+from elicit.panel.study.settings import FILE, Study
 from elicit.panel.study.settings_file import read_study
 from elicit.problems import InputError, Location, Problems
 from elicit.synthesis import weights_file
@@ -59,6 +59,8 @@ def read_setting(folder: Path, problems: Problems) -> tuple[InputFiles, Study, B
     """What the analyst provides: all of a panel but its responses."""
     if not folder.is_dir():
         remedy = "Name the folder that holds panel.toml, or start one with: elicit init DIR"
+        if Path(FILE).is_file():
+            remedy = 'You are inside a panel\'s folder. Go up with "cd ..", or name this one with a dot.'
         raise InputError.at(Location(str(folder)), "There is no such folder.", remedy)
     files = InputFiles(folder)
     study = with_study_files(read_study(files, problems), files, problems)

@@ -58,14 +58,17 @@ class Destination:
     def write(self, run: "RunTables", jobs: int | None) -> None:
         """Writes the results. If the browser fails, they are written without the PDF, so that the run is not lost."""
         from elicit.report.pdf.browser import PrintingError
-        from elicit.report.results_folder import write_results
+        from elicit.report.results_folder import PDF, write_results
 
+        had_pdf = (self.out / PDF).exists()
         with terminal.progress_bar("Writing results"):
             try:
                 self.written = write_results(run, self.out, report=self.report, jobs=jobs, pdf=self.pdf)
             except PrintingError as error:
                 self.pdf_errors = error.problems
                 self.written = write_results(run, self.out, report=self.report, jobs=jobs)
+        if had_pdf and not (self.out / PDF).exists():
+            terminal.say(f"Removed {self.out / PDF}, which was of an earlier report. --pdf prints this one.")
 
     def conclude(self, run: "RunTables", *, verbose: bool) -> None:
         """Says what was written, and ends with status 1 if the PDF was not."""

@@ -34,7 +34,12 @@ RESULT_FILES = (REPORT, *(f"{name}.csv" for name in EXTRAS))  # the files that a
 
 
 def result_files(
-    run: RunTables, *, report: bool, jobs: int | None = None, browser: Browser | None = None
+    run: RunTables,
+    *,
+    report: bool,
+    jobs: int | None = None,
+    browser: Browser | None = None,
+    printed: Mapping[bytes, bytes] | None = None,
 ) -> dict[str, bytes]:
     """Makes the files of a folder of results in memory.
 
@@ -48,6 +53,8 @@ def result_files(
         The number of workers. By default small results get one.
     browser
         Prints the report as a PDF too.
+    printed
+        PDFs by the report from which they were printed. Without a browser, that of this very report is kept.
 
     Returns
     -------
@@ -70,6 +77,8 @@ def result_files(
     files = {REPORT: contents[REPORT]} if report else {}
     if browser:
         files[PDF] = paged_pdf(files[REPORT].decode(), browser)
+    elif report and printed and files[REPORT] in printed:
+        files[PDF] = printed[files[REPORT]]
     files["results.xlsx"] = joined_workbook([blank.archive, *(contents[name][1] for name in sheets)])
     files |= {f"{name}.csv": contents[name][0] for name in tables}
     files[SNAPSHOT] = contents[SNAPSHOT]
@@ -121,11 +130,21 @@ def write_results(
     An earlier report or table that is not written again is removed: it would describe other results.
     """
     browser = browser_for_pdf(folder, report=report) if pdf else None
-    files = result_files(_with_earlier_sensitivity(run, folder), report=report, jobs=jobs, browser=browser)
+    run = _with_earlier_sensitivity(run, folder)
+    files = result_files(run, report=report, jobs=jobs, browser=browser, printed=_earlier_pdf(folder))
     refuse_inputs(run.panel, folder, files)
     stale = [name for name in earlier_results(folder) if name != PDF or _has_our_pdf(folder)]
     write_whole(folder, files, stale=stale)
     return [folder / name for name in files]
+
+
+def _earlier_pdf(folder: Path) -> dict[bytes, bytes]:
+    """The folder's PDF by its report, if both are as they were written."""
+    if (folder / PDF).exists():
+        with suppress(InputError):
+            stored = StoredResults(folder)
+            return {stored.intact(REPORT).read_bytes(): stored.intact(PDF).read_bytes()}
+    return {}
 
 
 def _with_earlier_sensitivity(run: RunTables, folder: Path) -> RunTables:

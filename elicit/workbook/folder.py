@@ -84,9 +84,8 @@ def read_responses(
         )
     if round > 1:
         fresh = sorted(response.expert for response in responses if _round_folder(response) == folders[round])
-        message = (
-            f"This is round {round}, with new answers from {', '.join(fresh) or 'nobody'}; the others keep their last."
-        )
+        senders = ", ".join(fresh) or "nobody"
+        message = f"This is round {round}, with workbooks from {senders}; the others keep their last answers."
         problems.note(Location(folders[round]), message)
     for response in responses:
         previous = previous_by_expert.get(response.expert.casefold())

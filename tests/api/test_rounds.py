@@ -49,7 +49,7 @@ def test_surnames_leave_an_anonymous_study_and_numbers_stay(tmp_path):
     first, second = (elicit.load_panel(tmp_path).aliases[name] for name in responses)
     assert f"{first} (2003), Dr {first} and {first} give 10 km" in set(results.extras["answers"]["rationale"])
     said = " ".join(problem.message for problem in results.problems)
-    assert f"round 2, with new answers from {second};" in said and "taken as 10 km" in said
+    assert f"round 2, with workbooks from {second};" in said and "taken as 10 km" in said
 
 
 def test_a_lost_key_is_not_drawn_again_by_verify_nor_missed_by_compare(tmp_path):

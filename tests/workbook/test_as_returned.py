@@ -173,6 +173,23 @@ def test_slips_of_coordinates_are_named(tmp_path, geometry, cause):
         elicit.load_panel(write_panel(tmp_path, {"A": {"Zones": [{"Zone": "z", "Geometry": geometry}]}}))
 
 
+def test_a_mistake_between_the_sites_and_the_base_map_is_the_analysts_and_is_told_once(tmp_path):
+    sheets = {"Zones": [{"Zone": "z"}]}
+    sites = [{"name": "s", "lon": 90, "lat": 35, "vs30": 2000}]
+    write_panel(tmp_path, {"A": sheets, "B": sheets}, sites=sites, base_map="map.geojson")
+    outline = {"type": "Polygon", "coordinates": [[[-91, 34], [-89, 34], [-89, 36], [-91, 34]]]}
+    feature = {"type": "Feature", "properties": {"zone": "z"}, "geometry": outline}
+    (tmp_path / "map.geojson").write_text(json.dumps(feature))
+    (error,) = elicit.check(tmp_path).query("severity == 'error'").itertuples()
+    assert error.file == "panel.toml" and "key sites" in error.cell and "wrong sign" in error.message
+
+
+def test_a_user_inside_the_panels_folder_is_told_so(tmp_path, monkeypatch):
+    monkeypatch.chdir(write_panel(tmp_path / "study"))
+    with pytest.raises(elicit.InputError, match="inside a panel"):
+        elicit.load_panel("study")
+
+
 def test_a_site_with_a_positive_west_longitude_is_named(tmp_path):
     sites = [{"name": name, "lon": lon, "lat": 35, "vs30": 2000} for name, lon in (("good", -90), ("bad", 90))]
     with pytest.raises(elicit.InputError, match=r'Site "bad".*wrong sign'):

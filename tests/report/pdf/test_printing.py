@@ -14,7 +14,7 @@ from elicit.report import results_folder
 from elicit.report.pdf import browser, printing
 from elicit.report.pdf.browser import VARIABLE, Browser, PrintingError, installed_browsers
 from elicit.report.pdf.structure import PdfObjects
-from tests.builders import write_panel
+from tests.builders import contents, write_panel
 
 needs_shell = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in browser is a shell script")
 
@@ -96,6 +96,18 @@ def test_the_pdf_is_in_the_manifest_is_verified_and_leaves_no_stale_copy(results
     problems = elicit.verify(tmp_path, results.panel, jobs=1)
     assert problems[["severity", "file"]].to_numpy().tolist() == [["note", "report.pdf"]]
     elicit.write_results(results, tmp_path, report=False)
+    assert not (tmp_path / "report.pdf").exists()
+
+
+def test_the_pdf_of_an_unchanged_report_stays_and_a_removal_is_told(results, tmp_path, instant_pdf, monkeypatch):
+    elicit.write_results(results, tmp_path, pdf=True)
+    first = contents(tmp_path)
+    monkeypatch.setattr("elicit.api.aggregation.aggregated", lambda *_, **__: run_tables_of(results))
+    command = ["aggregate", "panel", "--out", str(tmp_path)]
+    assert "Removed" not in CliRunner().invoke(app, command).output
+    assert contents(tmp_path) == first
+    monkeypatch.setattr(results_folder, "_report", lambda run: b"another report")
+    assert "Removed" in CliRunner().invoke(app, command).output
     assert not (tmp_path / "report.pdf").exists()
 
 

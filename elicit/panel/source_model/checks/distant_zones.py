@@ -52,6 +52,10 @@ def check_reach(
         where = rows[name].cell("Geometry")
         message = f'Zone "{name}" is {nearest_km:,.0f} km from the nearest site'
         if nearest_km > suspect_km and (mistake := _mistake_in_zone(shape, places, study.max_distance)):
+            if nothing_in_reach and rows[name].geometry is None:  # the analyst gave both the outline and the sites
+                message = f'The sites are far from zone "{name}" of the base map. In one or the other, {mistake}.'
+                problems.error(study.where("sites"), message, "Correct the sites' lon and lat, or the base map.")
+                continue
             ending = ", here and in the sites of panel.toml." if nothing_in_reach else "."
             remedy = f"Give longitude and then latitude{ending}"
             problems.error(where, f"{message}, and it looks as if {mistake}.", remedy)
