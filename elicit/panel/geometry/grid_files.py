@@ -109,7 +109,7 @@ def _plain_table(name: str, text: str) -> "pd.DataFrame | None":
     columns = [HEADERS.get(spelled(cell), "") for cell in header.split(",")]
     if "" in columns or len(set(columns)) < len(columns) or not set(NEEDED) <= set(columns):
         return None
-    types = {index: "category" if column == "region" else float for index, column in enumerate(columns)}
+    types = {index: object if column == "region" else float for index, column in enumerate(columns)}
     try:
         table = pd.read_csv(io.StringIO(body), header=None, dtype=types, na_filter=False)
         table.columns = pd.Index(columns)

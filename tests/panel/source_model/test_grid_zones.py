@@ -152,3 +152,12 @@ def test_a_grid_goes_through_maps_feedback_export_what_if_runs_and_the_record(tm
 def test_a_faulty_grid_is_refused(tmp_path, text, zone, message):
     with pytest.raises(elicit.InputError, match=message):
         elicit.load_panel(grid_panel(tmp_path, text, zone))
+
+
+def test_regions_may_be_numbered(tmp_path):
+    curves = []
+    for first, second in (("1", "2"), ("east", "west")):
+        maxima = {"Maximum": [{"Zone": first, "Best": 6}, {"Zone": "all", "Best": 7.5}]}
+        text = f"lon,lat,rate,region\n-90.2,35.1,1,{first}\n-89.6,35,3,{second}\n"
+        curves.append(curve(elicit.aggregate(grid_panel(tmp_path / first, text, sheets=maxima))))
+    assert_allclose(*curves)
