@@ -45,7 +45,7 @@ def test_each_row_names_tests_that_exist_and_is_on_the_page():
         for file, _, function in (test.partition("::") for test in row.tests):
             assert (f"def {function}(" if function else "def test_") in (ROOT / file).read_text("utf-8"), row.key
         assert f"<!-- generated: {row.table} -->" in page
-        assert f"| {row.compared} |" in page, f"{row.key} has changed: run make verification"
+        assert f"| {row.compared}<br>" in page, f"{row.key} has changed: run make verification"
 
 
 def test_whatever_a_test_records_has_a_row():
@@ -93,7 +93,7 @@ def test_a_row_with_a_skipped_test_passes_only_in_part():
         "file::test_other": {"outcome": "failed", "reason": "", "records": []},
     }
     finding = finding_of(Row("row", "table", "", "", ("file::test",)), tests)
-    assert markdown.result_text(finding) == "passed in part (3 values, full files): needs a program"
+    assert markdown.result_text(finding) == "passed in part (3\N{NO-BREAK SPACE}values, full files): needs a program"
 
 
 def test_nothing_is_written_over_a_file_or_after_a_broken_run(tmp_path, monkeypatch):
@@ -114,21 +114,26 @@ def test_the_command_reports_each_outcome(tmp_path, monkeypatch):
         (scratch / "tests/test_broken.py").write_text("import what_is_not_installed")
 
     keys = ("agrees", "differs", "fails-later", "needs-files", "silent")
-    rows = [Row(key, "national", key, "", (f"tests/test_invented.py::test_{key.replace('-', '_')}",)) for key in keys]
-    rows.append(Row("broken", "national", "broken", "", ("tests/test_broken.py",)))
+    rows = [
+        Row(key, "national", "Invented", key, (f"tests/test_invented.py::test_{key.replace('-', '_')}",))
+        for key in keys
+    ]
+    rows.append(Row("broken", "national", "Invented", "broken", ("tests/test_broken.py",)))
     monkeypatch.setattr(running, "copy_without_source", with_invented_tests)
     monkeypatch.setattr(command, "read_rows", lambda: rows)
     assert command.main([str(tmp_path / "page.md")]) == 1
 
     page = (tmp_path / "page.md").read_text("utf-8").replace("\N{NO-BREAK SPACE}", " ")
+    assert "| **Invented** |  |  |  |\n| agrees<br>`tests/test_invented.py` |" in page
+    page = re.sub("<br>`.*?`", "", page)
     for line in (
         "| Rows | 1 passed, 1 not run, 4 failed |",
-        "| agrees |  | 0.7 % | 1 % | passed (4 values, compact selection) |",
-        "| differs |  | 0.5 | 0.1 | **failed**: a test failed |",
-        "| fails-later |  | 0 | 0.1 | **failed**: a test failed |",
-        "| needs-files |  |  |  | **not run**: its outside files are absent |",
-        "| silent |  |  |  | **failed**: its test measured nothing |",
-        "| broken |  |  |  | **failed**: its test could not be loaded |",
+        "| agrees | 0.7 % | 1 % | passed (4 values, compact selection) |",
+        "| differs | 0.5 | 0.1 | **failed**: a test failed |",
+        "| fails-later | 0 | 0.1 | **failed**: a test failed |",
+        "| needs-files |  |  | **not run**: its outside files are absent |",
+        "| silent |  |  | **failed**: its test measured nothing |",
+        "| broken |  |  | **failed**: its test could not be loaded |",
         "| 1.9 | 0.993 |\n| 1.10 | 1.004 |",
         f"<!-- generated: australia -->\n\n{markdown.NOT_RUN}",
     ):

@@ -3,12 +3,14 @@
 import math
 import re
 from collections import Counter
+from itertools import groupby
 
 from tests.verification.page.findings import Finding, Measurement
 
 BLOCK = re.compile(r"(?s)<!-- generated: ([\w-]+) -->\n.*?<!-- end -->")
 ROUNDING = 1e-12  # smaller differences are those of arithmetic, and change from machine to machine
 MOST_DIGITS = 6
+FIRST_HEADER = "The reference, what is compared, and the test"
 NOT_RUN = "This table is empty, because its test did not run to the end."
 
 
@@ -37,7 +39,7 @@ def worst_and_allowed(measurement: Measurement) -> tuple[str, str]:
 def result_text(finding: Finding) -> str:
     if finding.status in ("failed", "not run"):
         return f"**{finding.status}**: {finding.reason}"
-    basis = f"{finding.count:,} {'value' if finding.count == 1 else 'values'}"
+    basis = f"{finding.count:,}\N{NO-BREAK SPACE}{'value' if finding.count == 1 else 'values'}"
     if finding.data:
         basis += ", compact selection" if "selection" in finding.data else ", full files"
     return f"{finding.status} ({basis})" + (f": {finding.reason}" if finding.reason else "")
@@ -51,21 +53,21 @@ def table(lines: list[dict[str, str]]) -> str:
 
 
 def table_of_findings(findings: list[Finding]) -> str:
-    lines, reference_above = [], None
-    for finding in findings:
-        row, texts = finding.row, [worst_and_allowed(one) for one in finding.measurements]
-        files = dict.fromkeys(test.partition("::")[0] for test in row.tests)
-        lines.append(
-            {
-                "Reference": "As above" if row.reference == reference_above else row.reference,
-                "What is compared": row.compared,
-                "Worst difference": "; ".join(worst for worst, _ in texts),
-                "Allowed": "; ".join(allowed for _, allowed in texts),
-                "Result": result_text(finding),
-                "Test": ", ".join(f"`{file}`" for file in files),
-            }
-        )
-        reference_above = row.reference
+    """A reference and a test have no columns of their own, which would leave the others too narrow to read."""
+    lines = []
+    for reference, of_reference in groupby(findings, lambda finding: finding.row.reference):
+        lines.append({FIRST_HEADER: f"**{reference}**"})
+        for finding in of_reference:
+            files = dict.fromkeys(test.partition("::")[0] for test in finding.row.tests)
+            texts = [worst_and_allowed(measurement) for measurement in finding.measurements]
+            lines.append(
+                {
+                    FIRST_HEADER: "<br>".join([finding.row.compared, *(f"`{file}`" for file in files)]),
+                    "Worst difference": "; ".join(worst for worst, _ in texts),
+                    "Allowed": "; ".join(allowed for _, allowed in texts),
+                    "Result": result_text(finding),
+                }
+            )
     return table(lines)
 
 
