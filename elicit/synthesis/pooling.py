@@ -162,7 +162,12 @@ class Pool:
         return -np.expm1(-self._study.exposure * rates)
 
     def levels_of(
-        self, rates_at: Callable[[Floats], Floats], target_rates: Floats, tolerance: float = TOLERANCE
+        self,
+        rates_at: Callable[[Floats], Floats],
+        target_rates: Floats,
+        tolerance: float = TOLERANCE,
+        *,
+        has_kinks: bool = False,
     ) -> Floats:
         """Finds where hazard curves fall to given rates, by the study's rule for spectra.
 
@@ -174,6 +179,8 @@ class Pool:
             The reciprocals of the return periods.
         tolerance
             How far two interpolations of a level may differ, on the axis.
+        has_kinks
+            Whether the curves may have kinks even if no branch has any.
 
         Returns
         -------
@@ -183,7 +190,7 @@ class Pool:
         if self.is_printed:
             return levels_between(self.axis, self._poes(rates_at(self.axis)), self._poes(target_rates))
         # The fractiles of sampled branches are too rough for their kinks to be worth finding.
-        has_kinks = tolerance < SAMPLED_TOLERANCE and any(hazard.rock.has_kinks for hazard, _ in self.members)
+        has_kinks |= tolerance < SAMPLED_TOLERANCE and any(hazard.rock.has_kinks for hazard, _ in self.members)
         return find_levels(self.axis, rates_at(self.axis), rates_at, target_rates, tolerance, has_kinks=has_kinks)
 
     def mean_levels(self, target_rates: Floats) -> Floats:
@@ -195,7 +202,10 @@ class Pool:
 
     def fractile_levels(self, target_rates: Floats) -> Floats:
         """The level at which each fractile curve has each rate, [fractile, target], or NaN if it never has."""
-        levels = self.levels_of(self.fractiles, target_rates, SAMPLED_TOLERANCE if self.sampled else TOLERANCE)
+        if self.sampled:
+            levels = self.levels_of(self.fractiles, target_rates, SAMPLED_TOLERANCE)
+        else:  # a fractile has a kink wherever it passes from one branch to another
+            levels = self.levels_of(self.fractiles, target_rates, has_kinks=True)
         # Interpolation could otherwise swap fractiles that all but coincide.
         return np.where(np.isnan(levels), np.nan, np.fmax.accumulate(levels, axis=0))
 

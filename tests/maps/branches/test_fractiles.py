@@ -84,9 +84,7 @@ def test_the_median_of_two_experts_who_weigh_the_same_is_the_lower(tmp_path):
     assert_allclose(median, of_first_expert, rtol=0.002)
 
 
-def test_a_fault_of_many_forms_on_ground_that_varies(tmp_path, monkeypatch):
-    # A site's own search can miss a kink in a fractile of few branches by 0.6 %, so here it goes on to convergence.
-    monkeypatch.setattr("elicit.synthesis.pooling.TOLERANCE", 2e-5)
+def test_a_fault_of_many_forms_on_ground_that_varies(tmp_path):
     sheets = ENUMERATED | {"Maximum": [{"Zone": "all", "Branches": "6.3 (0.45); 6.6 (0.55)"}]}
     assert_agree(tmp_path, {"A": sheets}, places(2, (300, 700)), fractiles=FRACTILES, return_periods=[500, 10_000])
 
