@@ -7,10 +7,10 @@ import pytest
 import elicit
 from tests.mixes import routes
 from tests.mixes.invariants import INVARIANTS
-from tests.mixes.panels import ROUTES, draw_mix
+from tests.mixes.panels import draw_mix
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", len(ROUTES)))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MIXES", len(routes.FURTHER_ROUTES)))))
 @pytest.mark.slow
 def test_a_mix(tmp_path, seed):
     """Only a mix of features that conflict may be refused, and then with a place, a reason and a remedy."""
