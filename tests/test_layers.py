@@ -75,4 +75,4 @@ def test_no_folder_is_crowded():
 
 def test_the_tests_mirror_the_source():
     folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
-    assert [str(folder) for folder in folders if not (ROOT / "elicit" / folder).is_dir()] == ["verification"]
+    assert {str(folder) for folder in folders if not (ROOT / "elicit" / folder).is_dir()} == {"mixes", "verification"}

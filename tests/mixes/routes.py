@@ -15,7 +15,7 @@ from tests.workshop_page import mean_levels, move_at_random, page_levels, saved_
 
 MAP_ERROR = 0.005
 WORKSHOP_ERROR = 0.001
-EXPORT_ERROR = 0.03
+EXPORT_ERROR = 0.05  # of a rate, which is about 2 % of a level
 ALWAYS_AMONG_CAUSES = {"split panel", "imported job", "common job"}
 
 
@@ -84,16 +84,12 @@ def by_export(mix, panel, results):
     (job,) = elicit.export_jobs(panel, panel.parent / "jobs", experts=[expert])
     elicit.import_job(job, panel.parent / "back")
     curves = elicit.aggregate(panel.parent / "back", jobs=1).curves.query(f"{POOLED_MEAN} and rate > 0")
-    ours = results.curves.query("expert == @expert and statistic == 'mean' and rate > 0")
-    assert set(curves["imt"]) == {imt for imt in ours["imt"] if "%" not in imt}
+    ours = results.curves[results.curves["expert"] == expert].query("statistic == 'mean' and rate > 1e-5")
+    assert set(curves["imt"]) == {imt for imt in results.curves["imt"] if "%" not in imt}
     for imt, curve in curves.groupby("imt"):
         own_curve = ours[ours["imt"] == imt]
-        for rate in (1e-3, 1e-4):
-            levels = [
-                np.interp(np.log(rate), *np.log(one[["rate", "level"]].to_numpy()[::-1].T))
-                for one in (curve, own_curve)
-            ]
-            assert levels[0] == pytest.approx(levels[1], abs=EXPORT_ERROR)
+        ln_rates = np.interp(np.log(own_curve["level"]), np.log(curve["level"]), np.log(curve["rate"]))
+        assert_allclose(np.exp(ln_rates), own_curve["rate"], rtol=EXPORT_ERROR)
 
 
 def by_feedback(mix, panel, results):
