@@ -6,7 +6,7 @@ NOT_EXPORTED = (
     *("great earthquakes", "prediction", "1979 method", "cluster", "location sigma", "spacing", "rupture scatter"),
     *("triangular depth", "one-way ruptures", "mean distance", "edge rules", "line fault", "size table"),
     *("relation of length", "dipping plane", "distance rule", "soil", "own model", "MMI", "PSV", "upper truncation"),
-    *("mixed truncation", "Trifunac-Lee"),
+    *("mixed truncation", "single-station sigma", "Trifunac-Lee"),
 )
 # What the manual says is refused.
 CONFLICTS = {
@@ -23,7 +23,7 @@ CONFLICTS = {
     "deterministic": ("dipping plane",),
 }
 NEVER_DRAWN = {
-    "MMI": ("NGA-East",),  # too slow: each branch's intensity is converted from many levels of motion
+    "MMI": ("suite",),  # too slow: each branch's intensity is converted from many levels of motion
     "workshop": ("printed probabilities", "saved weights"),  # the page warns, or starts from other weights
     "written out": ("own trees", "imported job", "common job", "pooled weights", "saved weights"),
 }

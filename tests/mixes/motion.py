@@ -6,7 +6,7 @@ MODELS = {
     "older model": ["Campbell2003", "ToroEtAl2002", "AtkinsonBoore2006", "SadighEtAl1997", "YoungsEtAl1997SSlab"],
     "model of Rjb": ["BooreEtAl2014", "BooreEtAl2014CaliforniaBasin", "BooreAtkinson2008", "AkkarEtAlRjb2014"],
     "NGA-West2": ["AbrahamsonEtAl2014", "CampbellBozorgnia2014", "ChiouYoungs2014", "Idriss2014"],
-    "NGA-East": ["NGAEast", "NGAEast(sigma=single-station)", "NGAEastUSGSSammons5"],
+    "NGA-East": ["NGAEastUSGSSammons5", "NGAEastUSGSSammons12"],
     "subduction": ["AbrahamsonEtAl2015SInter", "AbrahamsonEtAl2015SSlab", "ParkerEtAl2020SSlabCascadia"],
     "regional model": ["KothaEtAl2020ESHM20", "AkkarEtAlRepi2014", "BindiEtAl2014Rhyp", "ZhaoEtAl2006Asc", "Allen2012"],
     "arguments": ["BooreEtAl2014(sigma_mu_epsilon=1.2)", "ChiouYoungs2014(region=JPN)", "Idriss2014NSHMPUpper"],
@@ -36,14 +36,18 @@ def own_models(draws):
     return [model | {"file": draws.file("motion", OWN_TABLE), "distance": draws.choice(["Rrup", "Rjb", "Rhypo"])}]
 
 
+def draw_model(draws):
+    if draws.has("suite", 0.025):  # seldom, since it costs as much as all the rest of a mix
+        return "NGAEast(sigma=single-station)" if draws.has("single-station sigma", 0.4) else "NGAEast"
+    return draws.choice(draws.one_of(MODELS))
+
+
 def add_models(answers, most):
     """Up to `most` models, which is 1 or 2, for all zones or for each region."""
     draws = answers.draws
     truncation = draws.choice([None, None, 2, 3])
     for zones in REGIONS if draws.has("regions", 0.25) else [None]:
-        names = list(dict.fromkeys(draws.choice(draws.one_of(MODELS)) for _ in range(draws.randint(1, most))))
-        if "export" in draws.features and not draws.is_reckless:
-            names = list(dict.fromkeys(name.removesuffix("(sigma=single-station)") for name in names))
+        names = list(dict.fromkeys(draw_model(draws) for _ in range(draws.randint(1, most))))
         if len(names) == 1:
             weights = [1]
         elif draws.has("weights by period", 0.3):
