@@ -23,7 +23,9 @@ def drawing_page(draw, folder):
     """The page must raise no error, and whatever it agrees to save must be read as a map."""
     texts = [mutated_json(draw, DRAWING) for _ in range(FILES_PER_SEED)]
     yield f"{FILES_PER_SEED} files"
-    with opened(page_of(write_panel(folder / "panel"))) as page:
+    panel = write_panel(folder / "panel", base_map="map.geojson")
+    (panel / "map.geojson").write_text(DRAWING.replace("box", "old"))
+    with opened(page_of(panel)) as page:
         for saved in filter(None, (page.evaluate(OPEN_AND_SAVE, text) for text in texts)):
             (folder / "A.geojson").write_text(saved, "utf-8")
             problems = Problems()
