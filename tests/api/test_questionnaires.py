@@ -133,6 +133,7 @@ def test_the_examples_blank_is_current_and_its_booklet_has_every_zone(tmp_path):
         for path in (written[0], ROOT / "questionnaires/central-us-blank.xlsx")
     )
     assert fresh == kept, "copy the example's A.xlsx from elicit questionnaire over the blank"
+    assert any("all have one size, if you gave that size on the sheet Faults" in str(row) for row in fresh["Maximum"])
     assert written[-1].read_text("utf-8").count("every recorded earthquake") == len(fresh["Zones"]) - 4 - 20
 
 

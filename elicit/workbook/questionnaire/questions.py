@@ -174,7 +174,7 @@ def _maximum_rows(areas: list[str], faults: list[str]) -> Rows:
     rows += [{"Zone": fault, "Question": OF_FAULT_MAXIMUM} for fault in faults]
     of_own = (
         "For a zone of your own: what is its largest earthquake ever? If characteristic, add 0.25 to the typical size. "
-        "Skip a fault that is single."
+        "Skip this for a fault whose earthquakes all have one size, if you gave that size on the sheet Faults."
     )
     return rows + [{"Question": of_own}] * 2 * OWN_ZONES
 
