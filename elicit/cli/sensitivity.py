@@ -1,12 +1,15 @@
 """`elicit sensitivity`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from elicit.cli import terminal
 from elicit.cli.arguments import Jobs, NoReport, PanelFolder, Pdf, Round, TreeWeights, Verbose, Weights, out_option
 from elicit.cli.time_left import telling_time_left
 from elicit.cli.writing import Destination
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def sensitivity(
@@ -33,10 +36,20 @@ def sensitivity(
                 run = with_what_ifs(run, Runner(jobs), progress)
         terminal.show_problems(run.problems, notes=verbose)
         destination.write(run, jobs)
-    cases = run.extras["sensitivity"].frame()
-    ratios = cases.query("statistic == 'synthesis'").groupby("case", sort=False)["ratio"]
-    terminal.say("What each what-if run multiplies the synthesis by, over all sites, measures and return periods")
-    for case, case_ratios in list(ratios)[1:]:
-        span = "no value" if case_ratios.isna().all() else f"{case_ratios.min():5.2f} to {case_ratios.max():5.2f}"
-        terminal.say(f"  {span:>14}  {case}")
+    _show_ratios(run.extras["sensitivity"].frame())
     destination.conclude(run, verbose=verbose)
+
+
+def _show_ratios(cases: "pd.DataFrame") -> None:
+    from elicit.synthesis.pooling import PANEL
+
+    terminal.say("What each what-if run multiplies the motion by, over all sites, measures and return periods")
+    terminal.say(f"  {'Pooled mean':>14}  {'Synthesis':>14}  Case")
+    _, *what_ifs = cases[cases["expert"] == PANEL].groupby("case", sort=False)  # the first is the run as answered
+    for case, rows in what_ifs:
+        mean, synthesis = (_span(rows["ratio"][rows["statistic"] == name]) for name in ("mean", "synthesis"))
+        terminal.say(f"  {mean:>14}  {synthesis:>14}  {case}")
+
+
+def _span(ratios: "pd.Series") -> str:
+    return "no value" if ratios.isna().all() else f"{ratios.min():.2f} to {ratios.max():.2f}"

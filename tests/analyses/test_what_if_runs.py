@@ -1,10 +1,15 @@
+import re
+
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import elicit
+from elicit.analyses.what_if_cases import STANDARD_CASES, WIDER_GAMMA_AND_BETA
 from elicit.cli import app
 from tests.builders import BOX, count, pick, slope, write_panel
+from tests.shared import ROOT
 
 BASE = {"Zones": [{"Zone": "box", "Geometry": BOX, "Credibility": 0.6}]}
 OWN = [
@@ -57,3 +62,30 @@ def test_the_cases_stay_in_the_report_until_an_input_changes(tmp_path):
     write_panel(panel, {"A": BASE}, what_if=OWN[:1])
     elicit.write_results(elicit.aggregate(panel), out)
     assert not (out / "sensitivity.csv").exists()
+
+
+def test_the_terminal_and_the_report_give_the_pooled_mean_before_the_synthesis(tmp_path):
+    busy = {"Zones": [{"Zone": "busy", "Geometry": BOX}], "Recurrence": [count("all", 60), slope()]}
+    case = {"name": "without it", "zones": ["busy"], "rate_factor": 0.05}
+    panel = write_panel(
+        tmp_path / "panel", {"A": {}, "B": busy}, weights="equal", return_periods=[1000], what_if=[case]
+    )
+    printed = CliRunner().invoke(app, ["sensitivity", str(panel), "--out", str(tmp_path / "out")]).output
+    rows = pd.read_csv(tmp_path / "out/sensitivity.csv").query("expert == 'panel' and case == 'without it'")
+    mean, synthesis = (rows[rows["statistic"] == name].iloc[0] for name in ("mean", "synthesis"))
+    assert abs(mean["ratio"] - synthesis["ratio"]) > 0.02
+
+    spans = [f"{row['ratio']:.2f} to {row['ratio']:.2f}" for row in (mean, synthesis)]
+    assert f"{spans[0]} {spans[1]} without it" in " ".join(printed.split())
+    report = " ".join(re.sub(r"<[^>]*>", " ", (tmp_path / "out/report.html").read_text("utf-8")).split())
+    for name, row in (("pooled mean", mean), ("synthesis", synthesis)):
+        table = re.search(rf"The {name} at 1,000 years in each case.*? without it ([\d.]+)", report)
+        chart = re.search(rf"{name.capitalize()}: PGA at 1,000 years All cred.*? without it × ([\d.]+)", report)
+        assert float(table[1]) == pytest.approx(row["value"], rel=5e-3)
+        assert chart[1] == f"{row['ratio']:.2f}"
+
+
+def test_the_manual_has_the_standard_cases_by_their_printed_names():
+    manual = (ROOT / "docs/methods/analyses.md").read_text("utf-8")
+    names = [case.name for case in (*STANDARD_CASES[:4], WIDER_GAMMA_AND_BETA)]  # the others are sigmas too
+    assert [name for name in names if f"\n| {name}" not in manual] == []

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from numpy.testing import assert_allclose
@@ -29,7 +30,19 @@ def test_each_expert_causes_half_of_their_own_change(tmp_path):
         own = pick(found.spectra, "change", expert=expert, statistic="mean")
         assert_allclose(pick(found.causes, "change", expert=expert, kind=kind), own / 2, rtol=1e-6)
     assert found.answers["question"].tolist() == ["all, count", "all"]
-    assert "&lt;b&gt;new&lt;/b&gt; trench" in (tmp_path / "out/comparison.html").read_text("utf-8")
+    page = (tmp_path / "out/comparison.html").read_text("utf-8")
+    assert "&lt;b&gt;new&lt;/b&gt; trench" in page
+
+    words = " ".join(re.sub(r"<[^>]*>", " ", page).split())
+    pooled = found.spectra.query("expert == 'panel'").set_index("statistic").loc[["mean", "synthesis"]]
+    expected = pooled.assign(percent=100 * pooled["change"] / pooled["before"])[["before", "after", "percent"]]
+    sentences = re.findall(r"The (pooled mean|synthesis) moved most .*? by (\S+) % , from (\S+) to (\S+) g", words)
+    assert [name for name, *_ in sentences] == ["pooled mean", "synthesis"]
+    assert_allclose(
+        [[float(text) for text in (*levels, change)] for _, change, *levels in sentences], expected, rtol=5e-3
+    )
+    row = " ".join(f"{before} {after} {change} %" for _, change, before, after in sentences)
+    assert f"PGA g {row}" in words
 
 
 def test_two_kinds_take_the_mean_of_both_orders(tmp_path):

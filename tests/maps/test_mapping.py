@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -101,7 +102,13 @@ def test_nodes_agree_with_sites_and_the_files_with_each_other(tmp_path):
         assert_allclose(interpn(axes, synthesis.reshape(5, 9), places), line["properties"]["value"], rtol=1e-4)
     with opened(tmp_path / "out/atlas.html") as page:
         page.select_option("[name=imt]", "SA(1.0)")
-        assert page.locator("h4:visible").first.inner_text() == "Synthesis: SA(1.0) at 1,000 years"
+        assert page.locator("h4:visible").first.inner_text() == "Pooled mean: SA(1.0) at 1,000 years"
+        summary = page.locator(".lead:visible").inner_text()
+        assert summary.startswith("The pooled mean of SA(1.0) at 1,000 years") and "The synthesis runs" in summary
+        ranges = np.array(re.findall(r"runs from (\S+) to (\S+) g", summary), float)
+        mapped = table.query("expert == 'panel' and imt == 'SA(1.0)' and return_period == 1000")
+        extremes = mapped.groupby("statistic")["value"].agg(["min", "max"])
+        assert_allclose(ranges, extremes.loc[["mean", "synthesis"]], rtol=5e-3)
         assert page.locator("text.level:visible").count() > 5
     assert "error" not in set(elicit.verify(tmp_path / "out", panel)["severity"])
     raster.write_text("0")

@@ -18,6 +18,7 @@ from elicit.synthesis.pooling import PANEL
 
 SYNTHESIS = Style("Synthesis", "synthesis", CIRCLE)
 POOLED_MEAN = Style("Pooled mean", "pooled")
+STATISTIC_NAMES = {"mean": "pooled mean", "synthesis": "synthesis"}  # the one to design to comes first
 SPECTRA = {"SA": "Spectral acceleration", "PSV": "Pseudo-velocity", "FAS": "Fourier amplitude"}
 GAP = math.nan
 

@@ -89,7 +89,7 @@ def plate(model: MapModel, atlas_maps: AtlasMaps, measure: Measure, period: floa
         svg = atlas_maps.map(values, levels, styles, overlays, f"Map of {case}: {title}")
         return Chart(f"{title}: {case}", svg, case=case, legend=styles)
 
-    panel_charts = []
+    panel_charts: list[Chart] = []
     expert_charts = []
     levels_by_layer = layer_levels(model, measure, layers)
     for (expert, statistic), values, levels in zip(model.layers, layers, levels_by_layer, strict=True):
@@ -99,9 +99,10 @@ def plate(model: MapModel, atlas_maps: AtlasMaps, measure: Measure, period: floa
                 expert_charts.append(chart(f"Expert {expert}", values, levels, styles, [experts.index(expert)]))
         elif has_several_experts or statistic not in (SPREAD, "mean", WITHOUT_SCATTER[1]):
             title = TITLES.get(statistic) or f"{fractile_name(statistic)} fractile"
-            panel_charts.append(chart(title, values, levels, styles, range(len(experts))))
+            position = 0 if statistic == "mean" else len(panel_charts)  # the one to design to comes first
+            panel_charts.insert(position, chart(title, values, levels, styles, range(len(experts))))
     profiles = _profiles(model, atlas_maps, case, measure, layers)
-    return Plate(case, panel_charts, expert_charts, profiles, _summary(model, atlas_maps, case, measure, layers[0]))
+    return Plate(case, panel_charts, expert_charts, profiles, _summary(model, atlas_maps, case, measure, layers))
 
 
 def _profiles(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, layers: Floats) -> list[Chart]:
@@ -124,20 +125,29 @@ def _profiles(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measu
     return charts
 
 
-def _summary(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, synthesis: Floats) -> str:
-    """Says in a sentence what range the synthesis has, and where it is greatest."""
+def _summary(model: MapModel, atlas_maps: AtlasMaps, case: Case, measure: Measure, layers: Floats) -> str:
+    """Says what range the pooled mean has and where it is greatest, and then the same of the synthesis."""
     on_land = " on land" if atlas_maps.is_at_sea.any() else ""
-    synthesis = np.where(atlas_maps.is_at_sea, np.nan, synthesis)
-    if np.isnan(synthesis).all():
-        return f"There is no synthesis of {case}: at every node{on_land}, some expert’s curve does not reach that rate."
-    peak = np.nanargmax(synthesis)
+    synthesis, pooled_mean = np.where(atlas_maps.is_at_sea, np.nan, layers[:2])
+
+    def extent(levels: Floats) -> str:
+        peak = np.nanargmax(levels)
+        place = f"{longitude(round(atlas_maps.nodes.lon[peak], 3))}, {latitude(round(atlas_maps.nodes.lat[peak], 3))}"
+        lowest, highest = significant(np.nanmin(levels)), significant(levels[peak])
+        return f"runs from {lowest} to {highest} {measure.unit}, and is greatest at {place}"
+
+    if np.isnan(pooled_mean).all():
+        return f"There is no pooled mean of {case}: at every node{on_land}, the curve does not reach that rate."
     exposure_years = model.study.exposure
     poe = -math.expm1(-exposure_years / (case.period or 1))
-    return (
-        f"The synthesis of {case} ({percent(poe, 1)} in {exposure_years:g} years){on_land} runs from "
-        f"{significant(np.nanmin(synthesis))} to {significant(synthesis[peak])} {measure.unit}, and is greatest at "
-        f"{longitude(round(atlas_maps.nodes.lon[peak], 3))}, {latitude(round(atlas_maps.nodes.lat[peak], 3))}."
+    of_mean = (
+        f"The pooled mean of {case} ({percent(poe, 1)} in {exposure_years:g} years){on_land} {extent(pooled_mean)}."
     )
+    if len(model.opinions) == 1:
+        return f"{of_mean} With one expert, the synthesis is the same."
+    if np.isnan(synthesis).all():
+        return f"{of_mean} There is no synthesis: at every node{on_land}, some expert’s curve does not reach that rate."
+    return f"{of_mean} The synthesis {extent(synthesis)}."
 
 
 def _ground_chart(condition: Condition, atlas_maps: AtlasMaps) -> Chart | None:

@@ -1,7 +1,8 @@
 """The page that compares two runs."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
 from elicit.report.figures.charts.styles import CIRCLE, Style
-from elicit.report.figures.motion_axes import SYNTHESIS, all_sweeps, years
+from elicit.report.figures.motion_axes import STATISTIC_NAMES, SYNTHESIS, all_sweeps, years
 from elicit.report.findings import lookup
 from elicit.report.formatting import MISSING, significant, site_title
 from elicit.report.pages.rendering import templates
@@ -23,29 +24,43 @@ AFTER = Style("After", SYNTHESIS.classes, CIRCLE)
 
 def render_comparison(comparison: Comparison, study: Study, labels: Sequence[str]) -> str:
     """Gives the page as HTML. `labels` names the earlier run and the later."""
-    synthesis = comparison.spectra[comparison.spectra["statistic"] == "synthesis"]
+    of_panel = comparison.spectra[comparison.spectra["expert"] == PANEL]
+    by_name = {name: of_panel[of_panel["statistic"] == statistic] for statistic, name in STATISTIC_NAMES.items()}
+    synthesis = by_name["synthesis"]
     causes = _with_share(comparison.causes.merge(synthesis[[*PLACE, "before"]], on=PLACE))
-    changes = _with_share(synthesis).dropna(subset="share")
-    largest_change = changes.iloc[int(changes["share"].abs().argmax())] if changes["share"].any() else None
     setting_rows = comparison.settings.values.tolist()
     sites = list(synthesis["site"].unique())
+    spectra = {
+        site: [
+            *(_spectra_figure(levels, name, study, site) for name, levels in by_name.items()),
+            _levels_table(by_name, site),
+        ]
+        for site in sites
+    }
     template = templates().get_template("comparison.html")
     return template.render(
         study=study,
         labels=labels,
-        largest=largest_change,
+        largest_changes={name: _largest_change(levels) for name, levels in by_name.items()},
         answers=_answers_table(comparison.answers),
         changed=len(comparison.answers),
         settings=Table("Settings that differ.", ["Setting", "Before", "After"], [("", setting_rows)], text_columns=3),
-        spectra={site: (_spectra_figure(synthesis, study, site), _levels_table(synthesis, site)) for site in sites},
+        spectra=spectra,
         causes={site: _causes(causes[causes["site"] == site], study, site) for site in sites if len(causes)},
         signed=signed,
+        level_text=significant,
     )
 
 
 def _with_share(table: pd.DataFrame) -> pd.DataFrame:
     """Adds each change as a share of the earlier level."""
     return table.assign(share=table["change"] / table["before"])
+
+
+def _largest_change(levels: pd.DataFrame) -> pd.Series | None:
+    """The row that moved by the greatest share, or None if none moved."""
+    changes = _with_share(levels).dropna(subset="share")
+    return changes.iloc[int(changes["share"].abs().argmax())] if changes["share"].any() else None
 
 
 def signed(share: float) -> str:
@@ -73,9 +88,9 @@ def _answers_table(answers: pd.DataFrame) -> Table:
     return Table(caption, ["Question", "Before", "After", "Reason"], groups, text_columns=4)
 
 
-def _spectra_figure(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
-    """The synthesis before and after, in a chart for each sweep: levels against period, or against return period."""
-    site_rows = synthesis[synthesis["site"] == site]
+def _spectra_figure(levels: pd.DataFrame, name: str, study: Study, site: str) -> Figure:
+    """One statistic before and after, in a chart for each sweep: levels against period, or against return period."""
+    site_rows = levels[levels["site"] == site]
     levels_before = lookup(site_rows, ["imt", "return_period"], "before")
     levels_after = lookup(site_rows, ["imt", "return_period"], "after")
     charts = []
@@ -87,20 +102,21 @@ def _spectra_figure(synthesis: pd.DataFrame, study: Study, site: str) -> Figure:
         plot = sweep.plot([before, after])
         plot.line(sweep.x, before, BEFORE)
         plot.line(sweep.x, after, AFTER)
-        charts.append(Chart(sweep.title, plot.render(f"The synthesis at {site} in both runs")))
-    return Figure(f"{site_title(site)}: the synthesis.", charts, [BEFORE, AFTER])
+        charts.append(Chart(sweep.title, plot.render(f"The {name} at {site} in both runs")))
+    return Figure(f"{site_title(site)}: the {name}.", charts, [BEFORE, AFTER])
 
 
-def _levels_table(synthesis: pd.DataFrame, site: str) -> Table:
-    def cells(row: dict) -> list[str]:
-        change = signed(row["change"] / row["before"])
-        return [row["imt"], row["unit"], significant(row["before"]), significant(row["after"]), change]
-
-    groups = []
-    for period, rows in synthesis[synthesis["site"] == site].groupby("return_period"):
-        groups.append((years(float(str(period))), [cells(row) for row in rows.to_dict("records")]))
-    columns = ["Measure", "Unit", "Before", "After", "Change"]
-    return Table(f"{site_title(site)}: the values.", columns, groups, text_columns=2, folded=True)
+def _levels_table(levels_by_name: Mapping[str, pd.DataFrame], site: str) -> Table:
+    """A row for each measure and return period, with the statistics side by side."""
+    rows_by_period: dict[float, dict[str, list[str]]] = defaultdict(dict)
+    columns = ["Measure", "Unit"]
+    for name, levels in levels_by_name.items():
+        columns += [f"{name.capitalize()}\n{side}" for side in ("before", "after", "change")]
+        for row in _with_share(levels[levels["site"] == site]).to_dict("records"):
+            cells = rows_by_period[row["return_period"]].setdefault(row["imt"], [row["imt"], row["unit"]])
+            cells += [significant(row["before"]), significant(row["after"]), signed(row["share"])]
+    groups = [(years(period), list(rows.values())) for period, rows in sorted(rows_by_period.items())]
+    return Table(f"{site_title(site)}: the values.", columns, groups, text_columns=2)
 
 
 def _causes(causes: pd.DataFrame, study: Study, site: str) -> tuple[Figure, Table]:

@@ -5,15 +5,16 @@ from typing import Any
 
 from elicit.report.exhibits import Case, Chart, Figure, Table
 from elicit.report.figures.charts.bars import range_bars
-from elicit.report.figures.motion_axes import cases_table, years
+from elicit.report.figures.motion_axes import STATISTIC_NAMES, cases_table, years
 from elicit.report.findings import Findings
 from elicit.report.formatting import MISSING, significant, site_title
+from elicit.synthesis.pooling import PANEL
 
 TITLE = "What if"
 
 
 def content(findings: Findings) -> dict[str, Any]:
-    """Gives the analyst's cases, each site's figure and the table of levels; or nothing without what-if runs."""
+    """Gives the analyst's cases, each site's figure and the tables of levels; or nothing without what-if runs."""
     if "sensitivity" not in findings.results.extras:
         return {}
     analyst_rows = [
@@ -21,15 +22,19 @@ def content(findings: Findings) -> dict[str, Any]:
         for case in findings.study.what_if
     ]
     analyst_table = Table("The analyst’s own cases.", ["Case", "Changes"], [("", analyst_rows)], text_columns=2)
-    period = findings.reference_period
-    rows = findings.records("sensitivity", statistic="synthesis", return_period=period)
-    levels = [(row["site"], row["case"], row["value"]) for row in rows]
     return {
         "own": analyst_table if analyst_rows else [],
         "sites": {site: [_figure(findings, site)] for site in findings.sites},
-        "values": cases_table(findings, f"The synthesis at {years(period)} in each case.", "Case", levels),
+        "values": [_levels_table(findings, statistic) for statistic in STATISTIC_NAMES],
         "spread": _spread_table(findings) if "recurrence_spread" in findings.results.extras else None,
     }
+
+
+def _levels_table(findings: Findings, statistic: str) -> Table:
+    period = findings.reference_period
+    rows = findings.records("sensitivity", expert=PANEL, statistic=statistic, return_period=period)
+    levels = [(row["site"], row["case"], row["value"]) for row in rows]
+    return cases_table(findings, f"The {STATISTIC_NAMES[statistic]} at {years(period)} in each case.", "Case", levels)
 
 
 def _spread_table(findings: Findings) -> Table:
@@ -71,16 +76,16 @@ def _in_words(setting: Any) -> str:
 
 def _figure(findings: Findings, site: str) -> Figure:
     return Figure(
-        f"{site_title(site)}: the synthesis as a multiple of the answers’ own.",
-        [_chart(findings, site, case) for case in findings.cases],
+        f"{site_title(site)}: the pooled mean and the synthesis, as multiples of their values as answered.",
+        [_chart(findings, site, case, statistic) for case in findings.cases for statistic in STATISTIC_NAMES],
         large=True,
-        data=findings.rows("sensitivity", site=site, statistic="synthesis"),
+        data=findings.rows("sensitivity", site=site, expert=PANEL),
     )
 
 
-def _chart(findings: Findings, site: str, case: Case) -> Chart:
+def _chart(findings: Findings, site: str, case: Case, statistic: str) -> Chart:
     """Draws a bar for each what-if run, as long as the logarithm of its ratio to the run as answered."""
-    rows = findings.records("sensitivity", **findings.place(site, case), statistic="synthesis")
+    rows = findings.records("sensitivity", **findings.place(site, case), expert=PANEL, statistic=statistic)
     bars = []
     for row in rows[1:]:  # the first is the run as answered
         if row["ratio"] > 0:
@@ -88,4 +93,5 @@ def _chart(findings: Findings, site: str, case: Case) -> Chart:
             bars.append((row["case"], min(ln_ratio, 0), max(ln_ratio, 0), f"× {row['ratio']:.2f}"))
         else:
             bars.append((row["case"], 0.0, 0.0, MISSING))
-    return Chart(str(case), range_bars(bars, f"What-if runs at {site}", name_characters=30), case=case)
+    title = f"{STATISTIC_NAMES[statistic].capitalize()}: {case}"
+    return Chart(title, range_bars(bars, f"What-if runs at {site}", name_characters=30), case=case)
