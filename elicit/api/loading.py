@@ -22,7 +22,7 @@ from elicit.logic_tree.zone_rates import with_size_steps_of, zone_rates
 from elicit.panel.anonymity import anonymised, keyed_aliases
 from elicit.panel.answers.remit import MOTION, SOURCES
 from elicit.panel.answers.response import Response
-from elicit.panel.answers.weight_set import TreeWeights, WeightSet
+from elicit.panel.answers.weight_set import GROUND_MOTION, TreeWeights, WeightSet
 from elicit.panel.geometry.base_map import BaseMap, read_base_map
 from elicit.panel.geometry.grid_files import with_grids
 from elicit.panel.panel import Panel
@@ -30,9 +30,11 @@ from elicit.panel.source_model.checks.soil_scatter import check_soil_scatter
 from elicit.panel.source_model.from_response import resolve
 from elicit.panel.source_model.opinion import Member, Opinion
 from elicit.panel.source_model.split.remits import is_split, on_panel, with_remits
+from elicit.panel.source_model.weights.default_models import with_default_rows
 from elicit.panel.source_model.weights.shared_sources import sharing_sources
 from elicit.panel.source_model.weights.stated_weights import as_rows
 from elicit.panel.source_model.weights.workbook_sets import with_weights
+from elicit.panel.source_model.zonation import resolve_zonation
 from elicit.panel.source_model.zone_models import model_rows
 from elicit.panel.study.factors.ratio_tables import with_ratio_files
 from elicit.panel.study.own_models import with_study_files
@@ -153,11 +155,22 @@ def reweighed(opinion: Opinion, weights: TreeWeights, panel: Panel, problems: Pr
         all_weights = {one.key: weights.get(one.key, one.weights) for one in opinion.weight_sets}
         response = replace(response, weights=as_rows(all_weights, opinion.weight_sets, response.job_cell))
     else:
-        response = with_weights(response, weights)
+        if any(topic == GROUND_MOTION for topic, _ in weights):
+            response = with_default_rows(response, panel.study)
+        response = _without_rejected_great(with_weights(response, weights), opinion)
     remarks = Problems()  # the others were made when the opinion was first read
     other = checked_opinion(response, panel.study, panel.base_map, record_of(panel), panel.files, remarks)
     problems.extend(remarks.errors)
     return None if remarks.errors or other is None else sharing_sources(other, opinion)
+
+
+def _without_rejected_great(response: Response, as_answered: Opinion) -> Response:
+    """The response without the great earthquakes whose zones have all been given no weight."""
+    if not as_answered.great:
+        return response
+    zonation = resolve_zonation({row.name: row for row in response.zones}, Problems())
+    rejected = {source.name for source in as_answered.great if not any(map(zonation.existence, source.shares))}
+    return replace(response, great=tuple(row for row in response.great if row.zone not in rejected))
 
 
 def crossing_of(panel: Panel) -> Crossing:
@@ -270,7 +283,7 @@ def with_tree_weights(panel: Panel, path: Folder | None = None) -> Panel:
             name = os.path.relpath(name, files.folder.resolve())
     text = files.read_text(name, cited_at, weights_file.MOST_BYTES, problems)
     name = files.names[name]
-    saved = weights_file.read_weights_file(name, text, panel, problems)
+    saved = weights_file.read_weights_file(name, text, panel.with_default_sets(), problems)
     with_new_sets = _crossed_again if panel.motion_opinions else _each_reweighed
     changed = with_new_sets(panel, saved.by_expert, name, problems) if saved.by_expert else panel
     check_conditional_spectra(study, changed.opinions, problems)

@@ -47,7 +47,7 @@ def write_workshop(
     if not isinstance(panel, Panel):
         panel = answered_panel(panel, weights, round)
     answered = panel.as_answered or panel
-    shown = published_panel(answered, weights, round)
+    shown = published_panel(answered, weights, round).with_default_sets()
     study, problems = shown.study, Problems()
     refuse_inputs(shown, Path(out), [WORKSHOP_PAGE])
     if (place_count := len(study.sites) * len(study.imts)) > MOST_PLACES:

@@ -1,7 +1,7 @@
 """A study together with its experts' opinions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from elicit.files import InputFiles
@@ -11,6 +11,7 @@ from elicit.panel.geometry.base_map import BaseMap
 from elicit.panel.source_model.observed import Seismicity
 from elicit.panel.source_model.opinion import Member, MotionOpinion, Opinion
 from elicit.panel.source_model.renewal_rows import has_renewal
+from elicit.panel.source_model.weights.default_models import with_default_set
 from elicit.panel.study.presentation import Presentation
 from elicit.panel.study.settings import Study
 from elicit.problems import Problem
@@ -55,6 +56,12 @@ class Panel:
         for member in of_both_panels:
             sets[member.expert] += [one for one in member.weight_sets if covers(member.response.answers_for, one.part)]
         return sets
+
+    def with_default_sets(self) -> "Panel":
+        """The same panel, in which each expert who takes the study's ground-motion models has them as a set."""
+        if self.motion_opinions:  # they have that set from the start, as a common model has
+            return self
+        return replace(self, opinions=tuple(with_default_set(opinion, self.study) for opinion in self.opinions))
 
     @property
     def motion_weights(self) -> Mapping[str, float]:

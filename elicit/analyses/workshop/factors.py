@@ -216,8 +216,6 @@ class Factors:
                 return None, 0
             return self._job_sets.get(len(self._job.sets) + groups.index(group)), row_index
         rows = self._opinion.response.ground_motion
-        if not rows:  # the study's models
-            return None, 0
         alike = [index for index, row in enumerate(rows) if set(row.zones) == set(rows[row_index].zones)]
         return self._sets.get((GROUND_MOTION, "; ".join(rows[alike[0]].zones))), alike.index(row_index)
 

@@ -12,6 +12,8 @@ from elicit.panel.source_model.opinion import Choice, Zone
 from elicit.panel.source_model.parts.fault_geometry import FIELDS
 from elicit.problems import Location
 
+RECURRENCE_BRANCH = "recurrence branch"
+
 
 class StatedVariable(NamedTuple):
     """A variable as a zone has it. `where` is the cell that gives it, and a choice has the names of its `options`."""
@@ -38,7 +40,7 @@ def stated_variables(rates: ZoneRates) -> list[StatedVariable]:
     # Its place is the file, since an expert who gives an inherited branch no weight lacks that row.
     files = sorted({row.where.file for branch in zone.recurrence for row in branch.rows if row.branch})
     labels = [branch.label for branch in zone.recurrence]
-    stated += [StatedVariable(rates.choice, zone.name, "recurrence branch", Location(file), labels) for file in files]
+    stated += [StatedVariable(rates.choice, zone.name, RECURRENCE_BRANCH, Location(file), labels) for file in files]
     for part_rates in dict.fromkeys(part_rates for _, part_rates in rates.parts):
         for recurrence in part_rates.recurrences:
             for component in recurrence.components:

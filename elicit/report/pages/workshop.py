@@ -9,6 +9,7 @@ import numpy as np
 
 from elicit.analyses.workshop.model import Workshop
 from elicit.analyses.workshop.nodes import Node
+from elicit.analyses.workshop.omissions import omissions
 from elicit.analyses.workshop.open_trees import OpenTree
 from elicit.analyses.workshop.site_curves import LEAST_RATE, CurveKey
 from elicit.arrays import Floats
@@ -16,6 +17,7 @@ from elicit.hazard import levels
 from elicit.panel.answers.remit import MOTION
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Member
+from elicit.panel.study.settings import Study
 from elicit.report import formatting
 from elicit.report.pages.rendering import templates
 from elicit.synthesis import weights_file
@@ -87,7 +89,7 @@ def render_workshop(workshop: Workshop, options: str) -> str:
         "readsPrintedLevels": study.spectrum_rule == "printed-poe",
         "lacksBranches": study.spectrum_rule == "printed-poe" and not workshop.has_every_branch,
         "exposure": study.exposure,
-        "nodes": [_node(node, _of_experts(node, panel) if is_pooled_on_page else []) for node in workshop.nodes],
+        "nodes": [_node(node, _of_experts(node, panel) if is_pooled_on_page else [], study) for node in workshop.nodes],
         "trees": [
             {"formulas": list(tree.factors.formulas.indices), "existences": of_zones}
             for tree, of_zones in zip(workshop.trees, existences, strict=True)
@@ -106,7 +108,9 @@ def render_workshop(workshop: Workshop, options: str) -> str:
     environment = templates()
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     template = environment.get_template("workshop/page.html")
-    return template.render(panel=panel, study=study, scheme=workshop.scheme, options=options, data=data)
+    return template.render(
+        panel=panel, study=study, scheme=workshop.scheme, options=options, omissions=omissions(workshop), data=data
+    )
 
 
 def _why_not_pooled(workshop: Workshop) -> str:
@@ -135,7 +139,7 @@ def _of_experts(node: Node, panel: Panel) -> list[tuple[float, ...]]:
     return list(Node.of(node.weight_set, PANEL, sets_by_expert).weights_by_expert.values())
 
 
-def _node(node: Node, pooled_from: list[tuple[float, ...]]) -> dict[str, Any]:
+def _node(node: Node, pooled_from: list[tuple[float, ...]], study: Study) -> dict[str, Any]:
     weight_set = node.weight_set
     labels = [*zip(weight_set.branches, weight_set.descriptions, strict=True), (NONE_OF_THEM, "None of them is real")]
     return {
@@ -144,6 +148,7 @@ def _node(node: Node, pooled_from: list[tuple[float, ...]]) -> dict[str, Any]:
         "title": weight_set.title,
         "owner": node.owner,
         "isOfMotion": weight_set.part == MOTION,
+        "isDefault": weight_set.where == study.where("ground_motion"),
         "total": weight_set.total,
         "lockedBecause": node.locked_because,
         "stated": list(node.weights_by_expert.items()),

@@ -1,5 +1,7 @@
 """The workshop's page in a browser, against `aggregate` with the file that it saves. All the panels are invented."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -15,6 +17,7 @@ from tests.workshop_page import mean_levels, move_at_random, page_levels, saved_
 
 AGREEMENT = 1e-3
 ODD_NAME = '+1, "</script><b>'
+DEFAULT_MODELS = {"AtkinsonBoore2006": 0.5, "Campbell2003": 0.5}
 MEANS_ONLY = {"fractiles": [0.5], "return_periods": [475, 2475]}
 
 
@@ -30,7 +33,7 @@ def common_panel(folder, **settings):
 
 
 def ordinary_panel(folder):
-    """Self-ranked and anonymous. One expert has a host, and the other has what cannot be moved."""
+    """Self-ranked and anonymous. One expert has a host and the default models, and the other what cannot be moved."""
     nested = {
         "Zones": [
             {"Zone": "box", "Geometry": BOX, "Covers": "outside"},
@@ -44,6 +47,7 @@ def ordinary_panel(folder):
             slope(best=1.1, Branch="high", Weight=0.5),
         ],
         "Self-ranking": [ranks("box", 2), ranks(ODD_NAME, 9)],
+        "Ground motion": None,
     }
     locked = {
         "Zones": [
@@ -63,7 +67,8 @@ def ordinary_panel(folder):
         "Great earthquakes": great_rows(float),
         "Ground motion": [{"Model": "Campbell2003", "Weight": 1}, {"Model": "ToroEtAl2002", "Weight": 0}],
     }
-    return write_panel(folder, {"Nakamura": nested, "Okafor": locked}, anonymous=True, **MEANS_ONLY)
+    responses = {"Nakamura": nested, "Okafor": locked}
+    return write_panel(folder, responses, anonymous=True, ground_motion=DEFAULT_MODELS, **MEANS_ONLY)
 
 
 def job_panel(folder):
@@ -187,9 +192,50 @@ def test_the_page_agrees_with_aggregate(tmp_path):
                     "NODES.filter((one) => one.lockedBecause).map((one) => [one.topic, one.subject])"
                 )
                 assert locked == [["Zones", "near"], ["Maximum", "box"]]
+                assert "AtkinsonBoore2006" in file.read_text("utf-8")
+                assert "answers (b); the sets that are not offered." in page.inner_text("#omissions")
         shown.write_bytes(pages["split"].read_bytes())
         page.reload()
         assert_has_two_panels(page, split, file)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "left_out"),
+    [
+        ({"Maximum": [{"Zone": "all", "Branches": "6.5 (0.5); 7.5 (0.5)"}], "Ground motion": None}, []),
+        (
+            {
+                "Maximum": [{"Zone": "all", "Low": 6.5, "High": 7.5}],
+                "Recurrence": [count("all", Low=2, High=5), slope()],
+            },
+            ["ranges and other uncertain answers (count, maximum)"],
+        ),
+        ({"Ground motion": [{"Model": "NGAEast"}]}, ["models weighed by period; the branches within a suite"]),
+    ],
+)
+def test_the_page_names_what_it_leaves_out(tmp_path, sheets, left_out):
+    folder = write_panel(tmp_path / "panel", {"A": sheets}, ground_motion=DEFAULT_MODELS)
+    page = elicit.write_workshop(folder, tmp_path / "out", jobs=1).read_text("utf-8")
+    assert re.findall(r"may matter more:</b> (.*?)\. They count", page) == left_out
+
+
+def test_a_zone_that_is_given_no_weight_takes_its_great_earthquakes_with_it(tmp_path):
+    zones = [{"Zone": "box", "Geometry": BOX}, fault("other", Zone="extra", Cluster=None, Credibility=0.5)]
+    folder = write_panel(
+        tmp_path,
+        {
+            "A": {
+                "Zones": zones,
+                "Great earthquakes": great_rows(float),
+                "Recurrence": [count("box", 5), count("extra", 1), slope()],
+            },
+            "B": {},
+        },
+        **MEANS_ONLY,
+    )
+    (folder / "weights.csv").write_text("topic,subject,branch,expert,weight\nZones,extra,extra,A,0\n")
+    spectra = elicit.aggregate(folder, tree_weights=folder / "weights.csv", jobs=1).spectra
+    assert_allclose(*(pick(spectra, "value", expert=expert, statistic="mean") for expert in "AB"), rtol=1e-6)
 
 
 def test_models_for_a_region_that_a_source_expert_lacks_are_refused(tmp_path):

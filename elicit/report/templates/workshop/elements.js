@@ -44,6 +44,7 @@ function changeText(measure, level, startLevel) {
 function nodeHeading(node) {
   const inWords = (kind) => kind.replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, " ");
   if (node.title) return { name: node.subject, about: node.title.replace(/^\w+/, inWords) };
+  if (node.isDefault) return { name: node.topic, about: "default" };
   const about = node.subject === "all" || (!node.subject && !node.isOfExperts) ? "all zones" : node.subject;
   return { name: node.topic, about: node.topic === "Zones" && !node.subject ? "alternatives" : about };
 }
