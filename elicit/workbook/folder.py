@@ -281,7 +281,7 @@ def _with_expert_map(response: Response, map_file: str, files: InputFiles, probl
             answered = [quantity.capitalize() for quantity, other in on_faults.items() if not other.is_analysts]
             row = _without_analysts_direction(row, expert_map)
             row = with_fault_properties(row, expert_map, problems, answered, has_bottom="bottom" in on_faults)
-            row = replace(row, geometry=geometry)
+            row = replace(row, geometry=geometry, geometry_file=map_file)
         zones.append(row)
         used_geometries.append(geometry)
     for feature in expert_map.names:

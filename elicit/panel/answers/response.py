@@ -95,6 +95,7 @@ class ZoneRow(Row):
     name: str
     kind: str = "area"
     geometry: BaseGeometry | None = None  # None: take the base map's feature of that name
+    geometry_file: str = field(default="", compare=False)  # the map beside the workbook, if that gave the geometry
     region: str = ""  # tectonic
     within: str = ""
     source: str = ""

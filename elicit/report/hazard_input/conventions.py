@@ -1,26 +1,30 @@
 """What holds for the whole study: its limits and units, its sites and their ground, and its experts."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from elicit.hazard.amplification import Amplification
-from elicit.panel.study.settings import FILE
+from elicit.panel.study.settings import FILE, Study
 from elicit.panel.study.site_conditions import CONDITIONS, Condition
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import latitude, longitude, plain
 from elicit.report.hazard_input.files import NamedFiles
 from elicit.report.hazard_input.wording import SUPPLIED, number, weighted
+from elicit.synthesis.weighting_schemes import possible_schemes
 
 DISTANCE_RULES = {"rupture": "to the rupture", "usgs": "to an epicentre, or to the nearer end of a fault or a cluster"}
 MOST_FACTORS = 300
 
 
+def _marked(study: Study, key: str, text: str) -> str:
+    """The text of a setting, with the mark of a default unless panel.toml has its key."""
+    return text if key in study.stated else text + SUPPLIED
+
+
 def settings_table(findings: Findings, files: NamedFiles) -> Table:
     study, panel = findings.study, findings.results.panel
-
-    def marked(key: str, text: str) -> str:
-        return text if key in study.stated else text + SUPPLIED
-
+    marked = partial(_marked, study)
     measures_by_unit: dict[str, list[str]] = {}
     for measure in study.imts:
         measures_by_unit.setdefault(measure.unit, []).append(str(measure))
@@ -34,19 +38,21 @@ def settings_table(findings: Findings, files: NamedFiles) -> Table:
         ["Component of motion", marked("component", study.component)],
         ["Return periods", f"{'; '.join(map(plain, findings.return_periods))} years"],
         ["Exposure time", marked("exposure", exposure)],
-        ["Greatest distance counted", f"{distance}, {DISTANCE_RULES[study.distance_rule]}"],
+        ["Greatest distance counted", f"{distance}, {marked('distance_rule', DISTANCE_RULES[study.distance_rule])}"],
         ["Weights of the experts", _weighting(findings)],
         ["Fractiles", marked("fractiles", ", ".join(map(plain, study.fractiles)) or "none")],
         ["Seed of the samples", marked("seed", str(study.seed))],
     ]
     if panel.common:
         one_tree = "one tree, with the weights of the last stage in pooled_tree.csv"
-        rows.append(["Pooling", one_tree if study.pooling == "weights" else "each expert’s whole tree"])
+        pooling = one_tree if study.pooling == "weights" else "each expert’s whole tree"
+        rows.append(["Pooling", marked("pooling", pooling)])
     if study.tree_weights:
         rows.append(["File of weights", f"{files.of_study(study.tree_weights)}, whose weights are those shown here"])
     if study.vertical:
         own_files = dict.fromkeys(files.of_study(ratios.file) for ratios in study.vertical_ratios.values())
-        rows.append(["Vertical motion", f"by the ratios of {', '.join(own_files) or 'a published model'}"])
+        source = ", ".join(own_files) or f"a published model{SUPPLIED}"
+        rows.append(["Vertical motion", f"by the ratios of {source}"])
         for site, vs30_m_s in study.vertical.vs30.items():
             rows.append([f"Vs30 for those ratios at {site}", f"{plain(vs30_m_s)} m/s"])
     if study.compare_scatter:
@@ -63,18 +69,25 @@ def _revision(findings: Findings) -> str:
 
 
 def _damping(findings: Findings, files: NamedFiles) -> str:
+    usual = f"5 % of critical{SUPPLIED}"  # a measure's name may state another, but no setting does
     if not any(measure.has_other_damping for measure in findings.measures):
-        return "5 % of critical"
-    stated = findings.study.damping_factors.stated
-    factors = f"the factors of {files.of_study(stated.file)}" if stated else "published factors for each earthquake"
-    return f"5 % of critical, or as a measure is named. A model that lacks that damping is scaled by {factors}"
+        return usual
+    factors = f"published factors for each earthquake{SUPPLIED}"
+    if stated := findings.study.damping_factors.stated:
+        factors = f"the factors of {files.of_study(stated.file)}"
+    return f"{usual}, or as a measure is named. A model that lacks that damping is scaled by {factors}"
 
 
 def _weighting(findings: Findings) -> str:
-    scheme = findings.results.scheme
-    if scheme != "self-ranking":
-        return scheme
-    return f"{scheme}, read at {plain(findings.study.weights_return_period)} years for the pooled curves"
+    study, scheme = findings.study, findings.results.scheme
+    if scheme == "self-ranking":
+        period = _marked(study, "weights_return_period", f"{plain(study.weights_return_period)} years")
+        name = _marked(study, "weights", scheme) if study.weights == scheme else scheme
+        return f"{name}, read at {period} for the pooled curves"
+    lacks_rankings = "self-ranking" not in possible_schemes(study, findings.results.panel.opinions)
+    if scheme == "equal" and study.weights == "self-ranking" and lacks_rankings:
+        return f"{scheme}{SUPPLIED}, for want of self-rankings"
+    return scheme
 
 
 def sites_table(findings: Findings) -> Table:
@@ -146,7 +159,7 @@ def experts_table(findings: Findings) -> Table:
     rows = []
     for opinion in results.panel.opinions:
         weight = "from its zones’ W" if results.scheme == "self-ranking" else number(weights[opinion.expert])
-        smallest = f"{opinion.scale} {plain(opinion.minimum_size)}"
+        smallest = _marked(findings.study, "minimum_size", f"{opinion.scale} {plain(opinion.minimum_size)}")
         rows.append([opinion.expert, opinion.response.file, smallest, f"{len(opinion.zones):,}", weight])
     columns = ["Expert", "Response", "Smallest earthquake counted", "Zones", "Weight"]
     caption = "The experts on sources." if results.panel.motion_opinions else "The experts."

@@ -47,7 +47,7 @@ class ExpertTables:
 
     def __init__(self, findings: Findings, files: NamedFiles) -> None:
         self.outlines = Outlines(findings.study, files)
-        self.model_sets = ModelSets()
+        self.model_sets = ModelSets(findings.results.panel)
         self._files = files
         self._method = findings.study.method
         self._max_distance_km = findings.study.max_distance

@@ -72,13 +72,17 @@ def existence_text(zone: Zone, opinion: Opinion) -> str:
     source = zonation.sources[source_index]
     alternative = source.alternatives[alternative_index]
     words = [number(opinion.existence(zone.name))]
+    rows = [opinion.zones[name].row for name in alternative.zones if name in opinion.zones]
+    has_doubtful_host = opinion.existence(zone.name) < alternative.probability
+    if not has_doubtful_host and all(row.credibility is None and row.weight is None for row in rows):
+        words[0] += SUPPLIED
     if len(source.alternatives) > 1 or len(alternative.zones) > 1:
         words.append(f"source “{source.name}”, alternative “{alternative.name}” ({number(alternative.probability)})")
     if host := zonation.hosts.get(zone.name):
         words.append(f"within {host}")
     if zone.name in zonation.nested:
         includes = "includes" if zone.row.covers == "whole" else "leaves out"
-        words.append(f"its rate {includes} the zones within it")
+        words.append(f"its rate {includes} the zones within it{'' if 'Covers' in zone.row.typed else SUPPLIED}")
     words += [f"cluster “{label}”" for label, members in opinion.clusters.items() if zone.name in members]
     return "; ".join(words)
 

@@ -7,13 +7,15 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.components import unconverted
 from elicit.hazard.ground_motion.model import GroundMotionModel, vs30_range_text
 from elicit.hazard.measures import Measure
-from elicit.panel.source_model.opinion import ModelSet, Opinion
+from elicit.panel.panel import Panel
+from elicit.panel.source_model.opinion import Member, ModelSet, Opinion
+from elicit.panel.source_model.weights.default_models import takes_default_models
 from elicit.panel.study.settings import Study
 from elicit.report.exhibits import Table
 from elicit.report.formatting import MISSING
 from elicit.report.hazard_input.as_read import named_weights, suite_of
 from elicit.report.hazard_input.files import NamedFiles
-from elicit.report.hazard_input.wording import number
+from elicit.report.hazard_input.wording import SUPPLIED, number
 from elicit.report.references.bibliography import Bibliography
 from elicit.report.references.of_models import model_references
 
@@ -23,18 +25,24 @@ Rows = tuple[tuple[str, ...], ...]
 class ModelSets:
     """Numbers the sets of weighted models, so that one which several experts use is printed once."""
 
-    def __init__(self) -> None:
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
         self._labels: dict[Rows, str] = {}
 
     def rows_of(self, opinion: Opinion) -> Iterator[list[str]]:
         """A subject and a statement for each group of zones that choose their model together."""
         if not opinion.motion_weights:
-            yield from self._groups(opinion, {name: zone.models for name, zone in opinion.zones.items()}, "")
+            yield from self._groups(opinion, {name: zone.models for name, zone in opinion.zones.items()}, opinion, "")
+        members = {member.expert: member for member in self._panel.motion_opinions}
         for index, (expert, weight) in enumerate(opinion.motion_weights.items()):
             sets_by_zone = {name: zone.models.of_experts[index] for name, zone in opinion.zones.items()}
-            yield from self._groups(opinion, sets_by_zone, f" of expert {expert} ({number(weight)})")
+            yield from self._groups(opinion, sets_by_zone, members[expert], f" of expert {expert} ({number(weight)})")
 
-    def _groups(self, opinion: Opinion, sets_by_zone: Mapping[str, ModelSet], whose: str) -> Iterator[list[str]]:
+    def _groups(
+        self, opinion: Opinion, sets_by_zone: Mapping[str, ModelSet], chooser: Member, whose: str
+    ) -> Iterator[list[str]]:
+        is_default = not opinion.job and takes_default_models(chooser.response, self._panel.study)
+        ending = f", the study’s default models{SUPPLIED}." if is_default else "."
         zones_by_set: dict[ModelSet, list[str]] = {}
         for zone, models in sets_by_zone.items():
             zones_by_set.setdefault(models, []).append(zone)
@@ -43,10 +51,13 @@ class ModelSets:
             label = self._labels.setdefault(_set_rows(models), f"M{len(self._labels) + 1}")
             statements_by_group.setdefault(models.group, []).append(f"Set {label} in {_zones_text(zones, opinion)}")
         for statements in statements_by_group.values():
-            yield [f"Ground motion{whose}", "; ".join(statements) + "."]
+            yield [f"Ground motion{whose}", "; ".join(statements) + ending]
 
     def table(self) -> Table:
-        caption = "The sets of ground-motion models. A sigma is of ln motion, or of intensity."
+        caption = (
+            "The sets of ground-motion models. A sigma is of ln motion, or of intensity. “The model’s”, “none” and "
+            f"“both sides” are what holds unless something else is stated{SUPPLIED}."
+        )
         columns = ["Model", "Weight", "Sigma", "Truncation", "Adjustment"]
         return Table(caption, columns, [(f"Set {label}", rows) for rows, label in self._labels.items()], len(columns))
 

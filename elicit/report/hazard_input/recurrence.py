@@ -20,7 +20,8 @@ def recurrence_rows(zone: Zone, opinion: Opinion, method: str) -> list[list[str]
         name = zone.name if len(zone.recurrence) == 1 else f"{zone.name}, “{branch.label}” ({number(branch.weight)})"
         activities = [_quantity_text(row, scale) for row in (*branch.activities, *zone.predictions)]
         others = [_quantity_text(row, scale) for row in branch.rows if row.quantity not in (*ACTIVITIES, *CROSS_CHECKS)]
-        sizes = [branch.law, *others]
+        is_law_stated = branch.law == "bins" or any(row.distribution == branch.law for row in branch.rows)
+        sizes = [branch.law if is_law_stated else branch.law + SUPPLIED, *others]
         if opinion.has_higher_minimum(zone):
             sizes.append(f"those below {scale} {number(opinion.minimum_size_of(zone))} are then left out")
         maximum = "as above" if rows else _maximum_text(zone, method)

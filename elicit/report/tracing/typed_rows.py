@@ -1,9 +1,10 @@
 """Finds a row of a workbook as it was typed, whoever inherits it and whatever weights have since been put on it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from elicit.output.answer_tables import described
-from elicit.panel.answers.response import RecurrenceRow, Row
+from elicit.panel.answers.response import RecurrenceRow, Row, ZoneRow
 from elicit.panel.panel import Panel
 from elicit.problems import Location
 from elicit.synthesis.pooling import PANEL
@@ -43,12 +44,21 @@ class TypedRows:
         if typed is not None and type(typed) is type(row):
             if isinstance(typed, RecurrenceRow) and typed.is_analysts:
                 whose = f"the analyst’s value, left by {whose}"
-            cells, question, answer = described(typed)
-            place = self.file_of(typed.where), typed.where.sheet, cells
-            citations.append(Cited(whose, *place, question, shortened(answer), typed.rationale))
+            citations += self._of_typed(typed, whose)
         if isinstance(row, RecurrenceRow) and row.supplied:
             citations.append(Cited("the catalogue", "", "", "", f"{row.zone}, {row.quantity}", row.rationale))
         return citations
+
+    def _of_typed(self, row: Row, whose: str) -> list[Cited]:
+        """A row's cells, and then any outline that it took from the map beside its workbook."""
+        of_map = []
+        if isinstance(row, ZoneRow) and row.geometry_file and row.geometry is not None:
+            outline = shortened(f"The outline of this name on the map beside the workbook: {row.geometry.wkt}")
+            of_map.append(Cited(whose, self.file_of(Location(row.geometry_file)), "", "", row.name, outline))
+            row = replace(row, geometry=None)
+        cells, question, answer = described(row)
+        place = self.file_of(row.where), row.where.sheet, cells
+        return [Cited(whose, *place, question, shortened(answer), row.rationale), *of_map]
 
     def file_of(self, where: Location) -> str:
         return self._published_names.get(where.file, where.file)

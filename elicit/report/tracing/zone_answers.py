@@ -10,6 +10,7 @@ from elicit.panel.answers.weight_set import GROUND_MOTION, JOB, MAXIMUM, RECURRE
 from elicit.panel.panel import Panel
 from elicit.panel.source_model.opinion import Member, ModelSet, Opinion, Zone
 from elicit.panel.source_model.split.pairs import pair_response, place_names
+from elicit.panel.source_model.weights.default_models import takes_default_models
 from elicit.panel.source_model.weights.stated_weights import rows_by_set
 from elicit.problems import Location, Problems
 from elicit.report.formatting import percent
@@ -160,14 +161,16 @@ class ZoneAnswers:
             own_rows = [row for row in rows if zone.name in row.zones or zone.row.region in row.zones]
             if zone.name in self._opinion.job.recurrence or not own_rows:
                 return self._job_models(zone, holder)
-        if not rows:
+        citations = self._cited(own_rows)
+        if takes_default_models(holder.response, self._panel.study):
             where = self._panel.study.where("ground_motion")
             listed = "; ".join(f"{name} ({weight:g})" for name, weight in self._panel.study.ground_motion.items())
-            return [Cited(STUDY, where.file, "", where.cell, "The default, where an expert names no model", listed)]
+            question = "The default, where an expert names no model"
+            citations = [Cited(STUDY, where.file, "", where.cell, question, listed)]
         subjects = {frozenset(row.zones) for row in own_rows}
         sets = [one for one in holder.weight_sets if one.topic == GROUND_MOTION]
         sets = [one for one in sets if frozenset(filter(None, one.subject.split("; "))) in subjects]
-        return [*self._cited(own_rows), *self._weights(holder, sets)]
+        return [*citations, *self._weights(holder, sets)]
 
     def _job_models(self, zone: Zone, holder: Member) -> list[Cited]:
         of_models = {cited.question: cited for _, cited in self._job_entries if cited.question.startswith("gmpeModel")}
@@ -210,5 +213,9 @@ class ZoneAnswers:
         if holder.expert == PANEL or panel.as_answered is None:
             return weight_set.key in panel.set_weights
         expert = panel.identities[holder.expert].expert if panel.identities else holder.expert
-        answered = {one.key: one.weights for one in panel.as_answered.weight_sets_by_expert[expert]}
+        answered = {one.key: one.weights for one in self._answered_sets[expert]}
         return answered.get(weight_set.key, weight_set.weights) != weight_set.weights
+
+    @cached_property
+    def _answered_sets(self) -> dict[str, list[WeightSet]]:
+        return (self._panel.as_answered or self._panel).with_default_sets().weight_sets_by_expert

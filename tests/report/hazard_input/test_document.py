@@ -74,14 +74,14 @@ def test_the_document_has_the_model_with_its_defaults_and_no_reasons(findings):
     text = "\n".join(document_text(findings).values())
     for expected in (
         "Revision | C;",
-        "500 km†, to the rupture",
+        "500 km†, to the rupture†",
         "PGA, in g | 0.1: 1.7 [0.25]",
         "Campbell2003 | 1 | 0.6 | 3σ, both sides | motion × 1.2",
-        "box | 1 | area G1 | depth 10†; point ruptures†",
+        "box | 1† | area G1 | depth 10†; point ruptures†",
         "disc | 0.4 |",
         "top 0†; bottom 15; dip 60, right of the trace; floating ruptures†",
         "log area = −3.42 + 0.9 Mw†",
-        "box, “busy” (0.7) | count (mbLg 5 or more, in 100 years) = uniform(4, 9) | exponential; b = 1",
+        "box, “busy” (0.7) | count (mbLg 5 or more, in 100 years) = uniform(4, 9) | exponential†; b = 1",
         "6.2 (0.25), 6.5 (0.75)",
         "rigidity 30 GPa†; moment constant 16.05†",
         "Mw = 2.715 − 0.277 mbLg + 0.127 mbLg²",
@@ -91,6 +91,38 @@ def test_the_document_has_the_model_with_its_defaults_and_no_reasons(findings):
     length_km, width_km = math.radians(0.5) * 6371, 15 / math.sin(math.radians(60))
     assert float(re.search(r"area ([\d.]+) km²", text)[1]) == pytest.approx(length_km * width_km, rel=1e-3)
     assert "private" not in text and "private" in str(inputs.content(findings))
+
+
+def test_a_setting_has_a_dagger_only_if_it_is_left_to_its_default(tmp_path):
+    stated_sheets = {
+        "Zones": [{"Zone": "box", "Geometry": BOX, "Credibility": 1}],
+        "Recurrence": [count("box", 5, Distribution="exponential"), slope()],
+    }
+    stated = {"weights": "self-ranking", "weights_return_period": 1000, "minimum_size": {"Mw": 5}}
+    stated |= {"max_distance": 500, "distance_rule": "rupture"}
+
+    def text(name, responses, **settings):
+        folder = write_panel(tmp_path / name, responses, fractiles=[], ground_motion={"Campbell2003": 1}, **settings)
+        return "\n".join(document_text(Findings(elicit.aggregate(folder, jobs=1))).values())
+
+    of_defaults = text("defaults", {"A": {"Ground motion": None}}, **dict.fromkeys(stated))
+    of_stated = text("stated", {"A": stated_sheets}, **stated)
+    for words in (
+        "self-ranking†, read at 1,000 years† for",
+        "500 km†, to the rupture†",
+        "| Mw 5† |",
+        "box | 1† |",
+        "| exponential†; b",
+    ):
+        assert words in of_defaults and words.replace("†", "") in of_stated
+    assert "every zone, the study’s default models†." in of_defaults and "every zone." in of_stated
+    unranked = {expert: {"Self-ranking": None} for expert in "AB"}
+    assert "equal†, for want of self-rankings" in text("unranked", unranked, weights=None)
+
+
+def test_the_answers_as_typed_say_which_outlines_come_from_a_map(findings):
+    ((_, tables),) = inputs.content(findings)["experts"]
+    assert tables[0].caption.endswith("A.xlsx. The Geometry of disc is from responses/A.geojson.")
 
 
 def test_a_grid_and_a_long_outline_are_named_by_their_files_in_the_archive(findings):

@@ -1,12 +1,18 @@
 """Each zone leads to the cells that it rests on, and to no others. All the answers are invented."""
 
+import json
+
+import pandas as pd
+import pytest
+import shapely
+
 import elicit
 from elicit.api.loading import published_panel
 from elicit.api.pooled_tree import final_pooled_opinion
 from elicit.report.tracing.typed_rows import TypedRows
 from elicit.report.tracing.zone_answers import ZoneAnswers
 from tests import common_models, split_panels
-from tests.builders import count, slope, write_common_panel, write_panel, write_response
+from tests.builders import count, pick, slope, write_common_panel, write_panel, write_response
 
 
 def behind(panel, opinion, zone):
@@ -61,6 +67,43 @@ def test_an_anonymous_study_with_a_file_of_weights_and_default_models_names_nobo
         ("the file of weights, agreed.csv", "6.5: 0 | 7.5: 1"),
     ]
     assert answers(topics["Ground motion"]) == [("the study", "Campbell2003 (1)")]
+
+
+@pytest.mark.parametrize(("anonymous", "stems"), [(False, ("Xanthe", "Xanthe")), (True, ("E01", "other-1"))])
+def test_a_drawn_outline_is_cited_from_its_map_and_not_from_the_workbook(tmp_path, anonymous, stems):
+    write_panel(tmp_path, {"Xanthe": {"Zones": [{"Zone": "box", "Credibility": 0.8}]}}, anonymous=anonymous)
+    outline = shapely.geometry.mapping(shapely.box(-91, 34, -89, 36))
+    feature = {"type": "Feature", "properties": {"zone": "box"}, "geometry": outline}
+    (tmp_path / "responses/Xanthe.geojson").write_text(json.dumps(feature))
+    panel = published_panel(tmp_path, None, None)
+
+    typed, drawn = behind(panel, panel.opinions[0], "box")["Geometry and credibility"]
+    assert (typed.file, typed.answer) == (f"responses/{stems[0]}.xlsx", "Credibility: 0.8")
+    assert (drawn.file, drawn.sheet) == (f"responses/{stems[1]}.geojson", "") and "POLYGON" in drawn.answer
+
+
+def test_default_models_that_a_file_weighs_again_give_the_hazard_of_typed_ones_and_cite_the_file(tmp_path):
+    defaults = {"Campbell2003": 0.5, "ToroEtAl2002": 0.5}
+    typed = {"Ground motion": [{"Model": "Campbell2003", "Weight": 0.2}, {"Model": "ToroEtAl2002", "Weight": 0.8}]}
+    folder = write_panel(tmp_path / "panel", {"A": {"Ground motion": None}, "B": typed}, ground_motion=defaults)
+    file = folder / "agreed.csv"
+    rows = (
+        "topic,subject,branch,expert,weight",
+        "Ground motion,,Campbell2003,A,0.2",
+        "Ground motion,,ToroEtAl2002,A,0.8",
+    )
+    file.write_text("\n".join(rows))
+    results = elicit.aggregate(folder, tree_weights=file, jobs=1)
+
+    of_a, of_b = (pick(results.spectra, "value", expert=expert, statistic="mean") for expert in "AB")
+    assert of_a == pytest.approx(of_b, rel=1e-6)
+    assert answers(behind(results.panel, results.panel.opinions[0], "box")["Ground motion"]) == [
+        ("the study", "Campbell2003 (0.5); ToroEtAl2002 (0.5)"),
+        ("the file of weights, agreed.csv", "Campbell2003: 0.2 | ToroEtAl2002: 0.8"),
+    ]
+    elicit.write_results(results, tmp_path / "out", jobs=1)
+    assert "Ground motion" not in pick(pd.read_csv(tmp_path / "out/answers.csv"), "sheet", expert="A")
+    assert "error" not in set(elicit.verify(tmp_path / "out", folder)["severity"])
 
 
 def test_a_zone_of_a_split_panel_has_each_ground_motion_experts_rows_for_its_region(tmp_path):

@@ -5,6 +5,7 @@ from typing import Any
 
 from elicit.panel.answers.response import SHEETS
 from elicit.panel.source_model.opinion import Member
+from elicit.panel.study.site_conditions import listed_briefly
 from elicit.report.exhibits import Table
 from elicit.report.findings import Findings
 from elicit.report.formatting import whose
@@ -27,6 +28,11 @@ def content(findings: Findings) -> dict[str, Any]:
 def _tables(findings: Findings, opinion: Member) -> Iterator[Table]:
     """Yields the table of an expert's answers, and that of what the program supplied, if anything."""
     caption = f"The answers of {whose(opinion.expert)}, as typed in {opinion.response.file}."
+    if drawn := [row for row in opinion.response.as_stated.zones if row.geometry_file]:
+        map_file = drawn[0].geometry_file
+        aliases = {name: published for published, name in findings.results.panel.renamed.items()}
+        zones = listed_briefly([row.name for row in drawn])
+        caption += f" The Geometry of {zones} is from {aliases.get(map_file, map_file)}."
     columns = ["Question", "Answer", "Cells", "Rationale"]
     yield Table(caption, columns, _answers_by_sheet(findings, opinion.expert), text_columns=4, folded=True)
     notes = [

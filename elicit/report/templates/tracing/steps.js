@@ -151,6 +151,6 @@ function answersStep(expert, [name, , remarks, topics]) {
       `${remarks} Sizes are in ${expert.scale}.`,
       expert.isOneTree && " An expert who left a set blank counts in its pooled weights with the common model’s.",
     ),
-    table(["Question", "Answer, as typed", "Whose, and where", "Reason"], rows, null, 4),
+    table(["Question", "Answer, as given", "Whose, and where", "Reason"], rows, null, 4),
   ];
 }
