@@ -40,10 +40,16 @@ def test_every_page_has_a_test():
 
 def test_faults(study_of_faults, after_faults):
     assert "warning:" not in study_of_faults[1]
-    shares = pd.read_csv("reports/plant/contributions.csv")
-    assert pick(shares, "share", expert="A", zone="Range front", return_period=2475).min() > 0.5
+    shares = pick(
+        pd.read_csv("reports/plant/contributions.csv"), "share", expert="A", zone="Range front", return_period=2475
+    )
+    medians = pick(pd.read_csv("reports/plant/design_spectra.csv"), "value", spectrum="deterministic median")
+    page = (ROOT / "docs/how-to/faults.md").read_text("utf-8")
+    assert "| Mean at 2,475 years | {:.3f} g | {:.3f} g |".format(*pooled_mean("plant", return_period=2475)) in page
+    assert "| Deterministic median | {:.3f} g | {:.3f} g |".format(*medians) in page
+    assert "rate at 2,475 years | {:.0f} % | {:.0f} % |".format(*100 * shares) in page
     assert {"geometry: dip", "rate"} <= set(pd.read_csv("reports/plant/tornado.csv")["kind"])
-    assert "deterministic median" in set(pd.read_csv("reports/plant/design_spectra.csv")["spectrum"])
+    assert " selected>2,475</option>" in Path("reports/plant/report.html").read_text("utf-8")
 
 
 def test_common_tree(tmp_path, monkeypatch):

@@ -34,21 +34,34 @@ def assert_quotes_the_results():
     assert "A's mean PGA is {}, B's is {} and C's is {}.".format(*(mean_pga("first", id) for id in "ABC")) in PROSE
     assert f"at 2,475 years from {first} to {final}." in PROSE
     assert pd.read_csv("reports/comparison/changed_causes.csv")["expert"].unique().tolist() == ["B"]
+    change = re.search(r"look for (\S+) % beside", PROSE)[1]
+    comparison = " ".join(re.sub("<[^>]*>", " ", Path("reports/comparison/comparison.html").read_text("utf-8")).split())
+    assert f"PGA {first[-1]} {first[:-2]} {final[:-2]} {change} %" in comparison
+    nodes = pd.read_csv("reports/first/node_tornado.csv").query("imt == 'PGA' and return_period == 2475")
+    of_ranges = nodes[nodes["branch"].str.contains("percentile")].iloc[0]
+    assert of_ranges["node"] == "Rift: b" and f"the rift's b-value, at {100 * of_ranges['share']:.0f} %" in PROSE
     cases = pd.read_csv("reports/final/sensitivity.csv")
-    rise = 100 * (pick(cases, "ratio", case="All credibilities 100 %", statistic="synthesis") - 1)
-    assert f"raise the synthesis by {rise.min():.0f} to {rise.max():.0f} %" in PROSE
+    rise = 100 * (pick(cases, "ratio", case="All credibilities 100 %", expert="panel", statistic="mean") - 1)
+    assert f"raise the pooled mean by {rise.min():.0f} to {rise.max():.0f} %" in PROSE
     report = Path("reports/final/report.html").read_text("utf-8")
-    assert "Hazard input document" in report
+    assert all(words in report for words in ("Hazard input document", "Mw 5†", "1,000 years†"))
+    assert report.count('class="unprinted ') == 3 and "for three long tables it has only the caption" in PROSE
     assert all(reason in report for reason in re.findall(r"Rationale `(.*?)`", TEXT))
 
 
 def assert_quotes_the_workshop():
     with opened(Path("reports/study/workshop/workshop.html").resolve(), viewport=LAPTOP) as page:
+        shares = dict(re.findall(r"(.+)\n(\d+) %", page.inner_text("#ranking").replace("\xa0", " ")))
+        quoted = (shares[node] for node in ("Experts", "A · Ground motion: default", "A · Zones: Rift"))
+        assert "have {} %, A's ground-motion models {} %, and the rift {} %.".format(*quoted) in PROSE
+        assert page.is_visible("#omissions") and "(b, count, maximum)" in page.inner_text("#omissions")
         assert f"rises from {page.text_content('#level')} to {untick(page, 'none')}," in PROSE
         without_rift = re.search(r"([\d.]+ g)\s*none", page.text_content("#levels"))[1]
         assert f"with no rift it would be {without_rift}." in PROSE
         page.click("#reset")
         assert f"falls only to {untick(page, '7.8')}." in PROSE
+        page.click("#reset")
+        assert f"The PGA rises to {untick(page, 'AtkinsonBoore2006')}," in PROSE
 
 
 @pytest.mark.slow
