@@ -54,6 +54,6 @@ def test_the_first_page_lists_every_other():
 
 def test_the_files_that_the_docs_name_exist():
     text = "\n".join(page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
-    named = set(re.findall(r"\b(?:elicit|tests|benchmarks)/[\w/-]+(?:\.py)?", text))
+    named = set(re.findall(r"\b(?:elicit|tests|benchmarks)/[\w/-]+(?:\.py|\.toml)?", text))
     assert len(named) > 30
     assert [name for name in named if not (ROOT / name).exists()] == []
