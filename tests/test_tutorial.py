@@ -34,7 +34,7 @@ def assert_quotes_the_results():
     assert "A's mean PGA is {}, B's is {} and C's is {}.".format(*(mean_pga("first", id) for id in "ABC")) in PROSE
     assert f"at 2,475 years from {first} to {final}." in PROSE
     assert pd.read_csv("reports/comparison/changed_causes.csv")["expert"].unique().tolist() == ["B"]
-    change = re.search(r"look for (\S+) % beside", PROSE)[1]
+    change = re.search(r"look for about (\S+) % beside", PROSE)[1]
     comparison = " ".join(re.sub("<[^>]*>", " ", Path("reports/comparison/comparison.html").read_text("utf-8")).split())
     assert f"PGA {first[-1]} {first[:-2]} {final[:-2]} {change} %" in comparison
     nodes = pd.read_csv("reports/first/node_tornado.csv").query("imt == 'PGA' and return_period == 2475")

@@ -53,7 +53,7 @@ class TypedRows:
         """A row's cells, and then any outline that it took from the map beside its workbook."""
         of_map = []
         if isinstance(row, ZoneRow) and row.geometry_file and row.geometry is not None:
-            outline = shortened(f"The outline of this name on the map beside the workbook: {row.geometry.wkt}")
+            outline = shortened(f"Geometry, from the map: {row.geometry.wkt}")
             of_map.append(Cited(whose, self.file_of(Location(row.geometry_file)), "", "", row.name, outline))
             row = replace(row, geometry=None)
         cells, question, answer = described(row)
