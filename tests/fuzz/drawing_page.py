@@ -15,7 +15,8 @@ OPEN_AND_SAVE = """async text => {
     await openFile(new File([text], "A.geojson"));
     await new Promise(requestAnimationFrame);
     const isRefused = zone => problemOf(zone) && !problemOf(zone).isCaution;
-    return state.zones === before || state.zones.some(isRefused) ? null : geojsonOf(state.zones);
+    const maySave = state.zones !== before && drawnZones(state.zones).length && !state.zones.some(isRefused);
+    return maySave ? geojsonOf(state.zones) : null;
 }"""
 
 

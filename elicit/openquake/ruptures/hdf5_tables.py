@@ -26,7 +26,7 @@ class Hdf5Tables:
     def numbers(self, source: Element, table: str, shape: tuple[int | None, ...], span: tuple[float, float]) -> Floats:
         """A table whose values all lie within `span`. None in `shape` stands for any length but 0."""
         with self._table(source, table, shape) as dataset:
-            values = np.array(dataset[()], float)
+            values = np.asarray(dataset[()]).astype(float, casting="same_kind")
         if not ((span[0] <= values) & (values <= span[1])).all():
             message = f'The table {table} in "{self.name}" has values outside {span[0]:g} to {span[1]:g}.'
             raise source.error(message)

@@ -159,6 +159,7 @@ def test_tables_in_hdf5_are_the_ruptures_of_the_xml(tmp_path, poes):
 
     with h5py.File(tmp_path / "model.hdf5", "a") as file:
         del file["m/rake"]
+        file["m/rake"] = [90 + 1j]
         file["g/probs_occur"][0] = [0.7, 0.2]
     with pytest.raises(elicit.InputError, match=r"(?s)probs_occur sums to 0\.9.*has no table rake"):
         elicit.import_job(job, tmp_path / "again")
