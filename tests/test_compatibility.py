@@ -22,6 +22,16 @@ STORED = ROOT / "tests/fixtures/format-1"
 RELEASED = json.loads((STORED / "names.json").read_text("utf-8"))
 
 
+def edited_results(folder, name, old, new):
+    """A copy of the stored results with one file edited, and its hash mended to match."""
+    results = shutil.copytree(STORED / "results", folder / "results")
+    digest = sha256_of(results / name)
+    (results / name).write_bytes((results / name).read_bytes().replace(old, new))
+    manifest = results / "manifest.json"
+    manifest.write_text(manifest.read_text().replace(digest, sha256_of(results / name)))
+    return results
+
+
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("results")
@@ -177,10 +187,12 @@ def test_newer_results_are_refused(tmp_path):
     ],
 )
 def test_results_that_were_edited_together_with_their_hash_are_refused(tmp_path, name, old, new):
-    results = shutil.copytree(STORED / "results", tmp_path / "results")
-    digest = sha256_of(results / name)
-    (results / name).write_bytes((results / name).read_bytes().replace(old, new, 1))
-    manifest = results / "manifest.json"
-    manifest.write_text(manifest.read_text().replace(digest, sha256_of(results / name)))
+    results = edited_results(tmp_path, name, old, new)
     with pytest.raises(elicit.InputError, match=name):
         elicit.compare(results, STORED / "results")
+
+
+def test_results_that_lack_the_synthesis_are_not_compared(tmp_path):
+    results = edited_results(tmp_path, "spectra.csv", b"synthesis", b"0.5")
+    with pytest.raises(elicit.InputError, match="in common"):
+        elicit.compare(results, STORED / "results", tmp_path / "out")

@@ -31,6 +31,7 @@ from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 from elicit.report.pages.comparison import render_comparison
 from elicit.synthesis.motion_weights import under_scheme
+from elicit.synthesis.pooling import PANEL
 from elicit.whole_files import write_whole
 
 PAGE = "comparison.html"
@@ -50,7 +51,7 @@ def compare(before: Folder, after: Folder, out: Folder | None = None) -> Compari
     """
     runs = StoredResults(Path(before)), StoredResults(Path(after))
     spectra = changed_spectra(*(run.table("spectra", SPECTRA_COLUMNS) for run in runs))
-    if spectra.empty:
+    if not ((spectra["expert"] == PANEL) & (spectra["statistic"] == "synthesis")).any():
         message = f"These results and those in {before} have no site, measure and return period in common."
         raise InputError.at(Location(str(after)), message, "Compare two runs of one study.")
     _check_aliases(*runs)

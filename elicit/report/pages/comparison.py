@@ -54,7 +54,7 @@ def render_comparison(comparison: Comparison, study: Study, labels: Sequence[str
 
 def _with_share(table: pd.DataFrame) -> pd.DataFrame:
     """Adds each change as a share of the earlier level."""
-    return table.assign(share=table["change"] / table["before"])
+    return table.assign(share=table["change"] / table["before"].where(table["before"] > 0))
 
 
 def _largest_change(levels: pd.DataFrame) -> pd.Series | None:
