@@ -62,10 +62,21 @@ def draw_mix(seed):
     else:
         arrangements = {"common model": add_common_model, "split panel": add_split_panel}
         draws.one_of(arrangements | {"own trees": add_own_trees, "imported job": add_imported_job})(mix)
-    mix.settings["models"] = own_models(draws)
-    if draws.features & {"smoothed zone", "smoothed host", "expert and record"}:
-        mix.settings |= draw_catalog(draws)
+    suit_settings_to_answers(mix)
     return mix
+
+
+def suit_settings_to_answers(mix):
+    mix.settings["models"] = own_models(mix.draws)
+    if mix.features & {"smoothed zone", "smoothed host", "expert and record"}:
+        mix.settings |= draw_catalog(mix.draws)
+    if mix.route == "sensitivity":
+        zone = "p" if "common job" in mix.features else "host"
+        mix.settings["what_if"] = [{"name": "more", "zones": [zone], "rate_factor": 2, "motion_factor": 1.3}]
+    has_fault = mix.features & {"fault", "plane", "cluster", "imported job", "common job"}
+    if "deterministic" in mix.features and not has_fault and not mix.draws.is_reckless:
+        mix.settings["standards"].remove("deterministic")
+        mix.features.remove("deterministic")
 
 
 def draw_answers(draws, other_count=1, *, has_sources=True, most_models=2):

@@ -107,6 +107,4 @@ def draw_settings(draws):
     settings |= draws.some_of(rarer, 0.07)
     if "without scatter" in draws.features:
         settings["map"]["compare_scatter"] = draws.has("map without scatter", 0.4)
-    if "sensitivity" in draws.features:
-        settings["what_if"] = [{"name": "more", "zones": ["host"], "rate_factor": 2, "motion_factor": 1.3}]
     return settings
