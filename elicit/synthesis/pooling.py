@@ -90,6 +90,11 @@ class Pool:
         """Whether any member's logic tree is sampled, and not enumerated."""
         return any(hazard.tree.branching.sampled for hazard, _ in self.members)
 
+    @property
+    def has_kinks(self) -> bool:
+        """Whether the slope of a member's curve may break."""
+        return any(hazard.rock.has_kinks for hazard, _ in self.members)
+
     def has_levels(self, axis: Floats) -> bool:
         """Whether all these levels are among those of `self.axis`, at which the curves are computed anyway."""
         return set(axis.tolist()) <= set(self.axis.tolist())
@@ -190,7 +195,7 @@ class Pool:
         if self.is_printed:
             return levels_between(self.axis, self._poes(rates_at(self.axis)), self._poes(target_rates))
         # The fractiles of sampled branches are too rough for their kinks to be worth finding.
-        has_kinks |= tolerance < SAMPLED_TOLERANCE and any(hazard.rock.has_kinks for hazard, _ in self.members)
+        has_kinks |= tolerance < SAMPLED_TOLERANCE and self.has_kinks
         return find_levels(self.axis, rates_at(self.axis), rates_at, target_rates, tolerance, has_kinks=has_kinks)
 
     def mean_levels(self, target_rates: Floats) -> Floats:

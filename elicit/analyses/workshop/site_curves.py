@@ -60,6 +60,8 @@ class SiteCurves:
         Those of the pooled curves.
     start_levels : [return period]
         The panel's mean as `aggregate` finds it, on the measure's axis. The page checks its own against them.
+    has_kinks
+        Whether `aggregate` searches this curve as one whose slope may break.
     """
 
     axis: Floats
@@ -67,6 +69,7 @@ class SiteCurves:
     curves: Sequence[Mapping[CurveKey, Floats]]
     expert_weights: Floats
     start_levels: Floats
+    has_kinks: bool
 
 
 def site_curves(hazards: Sequence[SiteHazard], factors: Sequence[TreeFactors], study: Study, scheme: str) -> SiteCurves:
@@ -86,7 +89,8 @@ def site_curves(hazards: Sequence[SiteHazard], factors: Sequence[TreeFactors], s
     weighing = Weighing(of_experts, study, scheme, Pool([one_tree], [1.0], study) if one_tree else None)
     periods_years = weighing_periods(study)
     start_levels = weighing.means[PANEL].levels[: len(study.return_periods)]
-    axis = _dense_axis(of_open_trees, 1 / np.array(periods_years))
+    has_kinks = weighing.pools[PANEL].has_kinks and study.spectrum_rule == "rate"
+    axis = _dense_axis(of_open_trees, 1 / np.array(periods_years), has_kinks=has_kinks)
     searched_axis = weighing.pools[PANEL].axis
     is_apart = np.abs(axis[:, None] - searched_axis).min(axis=1) > CLOSEST
     axis = np.union1d(axis[is_apart], searched_axis)
@@ -98,18 +102,20 @@ def site_curves(hazards: Sequence[SiteHazard], factors: Sequence[TreeFactors], s
         [_with_others_summed(of_tree, named) for of_tree in curves],
         weighing.weights[scheme][:, periods_years.index(study.weights_return_period)],
         start_levels,
+        has_kinks,
     )
 
 
-def _dense_axis(hazards: Sequence[SiteHazard], target_rates: Floats) -> Floats:
-    """The axis of `find_levels`, with its steps cut in quarters as it would cut them, and twice over for cliffs."""
+def _dense_axis(hazards: Sequence[SiteHazard], target_rates: Floats, *, has_kinks: bool) -> Floats:
+    """The axis of `find_levels`, with its steps cut in quarters as it would cut them, and twice for cliffs or kinks."""
     axis = search_axis(hazards[0].tables.measure)
     means = np.array([hazard.mean(axis) for hazard in hazards])
     is_frequent_enough = means.max(axis=0)[:-1] >= DENSE_FROM * target_rates.min()
+    is_frequent_enough[1:] |= is_frequent_enough[:-1]  # a bracket where a curve ends has a neighbour in the next step
     is_rare_enough = means.min(axis=0)[1:] <= DENSE_TO * target_rates.max()
     steps = np.flatnonzero(is_frequent_enough & is_rare_enough & (np.diff(axis) <= WIDEST))
     has_cliffs = any(choice.is_sharp for hazard in hazards for choice in hazard.tree.opinion.model_choices)
-    part_count = 16 if has_cliffs else 4
+    part_count = 16 if has_cliffs or has_kinks else 4
     between = axis[steps, None] + np.diff(axis)[steps, None] * np.arange(1, part_count) / part_count
     return np.sort(np.concatenate([axis, between.ravel()]))
 

@@ -41,6 +41,7 @@ def render_workshop(workshop: Workshop, options: str) -> str:
         {
             "axis": curves.axis.round(12).tolist(),
             "searched": curves.searched.tolist(),
+            "hasKinks": curves.has_kinks,
             "expertWeights": curves.expert_weights.tolist(),
             "startLevels": [None if math.isnan(level) else level for level in curves.start_levels.tolist()],
             "blocks": [_block(*pair, len(curves.axis)) for pair in zip(workshop.trees, curves.curves, strict=True)],
@@ -96,7 +97,12 @@ def render_workshop(workshop: Workshop, options: str) -> str:
         ],
         "places": places,
         "packing": {"step": LN_RATE_STEP, "differences": DIFFERENCES},
-        "search": {"tolerance": TOLERANCE, "widest": levels.WIDEST, "narrowest": levels.NARROWEST},
+        "search": {
+            "tolerance": TOLERANCE,
+            "widest": levels.WIDEST,
+            "narrowest": levels.NARROWEST,
+            "mostBend": levels.MOST_BEND,
+        },
         "file": {
             "format": [weights_file.FORMAT_TOPIC, "", "", "", weights_file.FORMAT],
             "columns": weights_file.COLUMNS,

@@ -238,6 +238,23 @@ def test_a_zone_that_is_given_no_weight_takes_its_great_earthquakes_with_it(tmp_
     assert_allclose(*(pick(spectra, "value", expert=expert, statistic="mean") for expert in "AB"), rtol=1e-6)
 
 
+@pytest.mark.parametrize(("truncation", "intervals_years"), [(3, (100, 900)), (1.5, (400, 100))])
+def test_the_page_finds_the_kinks_that_aggregate_finds(tmp_path, truncation, intervals_years):
+    """Each fault has one size and a truncated scatter, so its curve ends in a corner."""
+    sheets = {
+        "Zones": [fault(name, Cluster=None) for name in ("near", "far")],
+        "Recurrence": [
+            {"Zone": name, "Quantity": "interval", "Size": size, "Best": interval_years}
+            for name, size, interval_years in zip(("near", "far"), (6, 7.5), intervals_years, strict=True)
+        ],
+        "Ground motion": [{"Model": "Campbell2003", "Weight": 1, "Truncation": truncation}],
+    }
+    periods_years = np.geomspace(150, 5000, 40).round().tolist()
+    panel = write_panel(tmp_path / "panel", {"A": sheets}, return_periods=periods_years, fractiles=[])
+    with opened(elicit.write_workshop(panel, tmp_path / "page", jobs=1)) as page:
+        assert_allclose(page_levels(page), mean_levels(elicit.aggregate(panel, jobs=1)), rtol=AGREEMENT)
+
+
 def test_models_for_a_region_that_a_source_expert_lacks_are_refused(tmp_path):
     zones = [zone | {"Region": "Craton"} for zone in OF_SOURCES["S1"]["Zones"]]
     of_sources = OF_SOURCES | {"S1": OF_SOURCES["S1"] | {"Zones": zones}}

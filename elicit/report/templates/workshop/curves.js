@@ -86,7 +86,7 @@ function parabola(levels, rates, target) {
 // The search of find_levels in hazard/levels.py, step for step. It is rough if it wants a level that is not stored.
 function findLevel(place, rates, target) {
   const { axis } = place;
-  const { tolerance, widest, narrowest } = DATA.search;
+  const { tolerance, widest, narrowest, mostBend } = DATA.search;
   let points = place.searched;
   if (!(rates[points[1]] >= target && rates[points.at(-2)] < target)) return { level: NaN, isRough: false };
   for (;;) {
@@ -99,13 +99,13 @@ function findLevel(place, rates, target) {
     const estimate = (left + right) / 2;
     const [, lower, upper] = levels;
     const width = upper - lower;
-    const isSmooth = width <= widest && Math.abs(left - right) <= tolerance && lower <= estimate && estimate <= upper;
+    const onLine = lower + (width * Math.log(around[1] / target)) / Math.log(around[1] / Math.max(around[2], 1e-30));
+    const hidesNoKink = !place.hasKinks || (width <= widest / 4 && Math.abs(estimate - onLine) <= mostBend);
+    const isInside = lower <= estimate && estimate <= upper;
+    const isSmooth = width <= widest && Math.abs(left - right) <= tolerance && isInside && hidesNoKink;
     if (isSmooth || width <= narrowest) return { level: isSmooth ? estimate : lower, isRough: false };
     const cuts = [-1, 0, 1, 2, 3, 4, 5].map((quarter) => lower + (width * quarter) / 4);
     points = cuts.map((cut) => axis.findIndex((point) => Math.abs(point - cut) < 1e-9));
-    if (points.includes(-1)) {
-      const fraction = Math.log(around[1] / target) / Math.log(around[1] / Math.max(around[2], 1e-30));
-      return { level: lower + width * fraction, isRough: true };
-    }
+    if (points.includes(-1)) return { level: onLine, isRough: true };
   }
 }
