@@ -25,6 +25,8 @@ CONFLICTS = {
 NEVER_DRAWN = {
     "MMI": ("suite",),  # too slow: each branch's intensity is converted from many levels of motion
     "workshop": ("printed probabilities", "saved weights"),  # the page warns, or starts from other weights
+    "export": ("cell size",),  # with a suite, its points are more zones than an import takes
+    "soil": ("no scatter",),  # too slow: the rock then needs 256 levels a decade
     "written out": ("own trees", "imported job", "common job", "pooled weights", "saved weights"),
 }
 

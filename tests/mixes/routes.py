@@ -108,7 +108,9 @@ def by_sensitivity(mix, panel, results):
     cases = elicit.sensitivity(panel, jobs=1).extras["sensitivity"].dropna(subset="ratio")
     keys = ["expert", *PLACE, "statistic"]
     assert_same(cases.assign(base=cases["value"] / cases["ratio"]), "base", results.spectra, "value", keys, rtol=2e-3)
-    assert (cases.query("case in ['more', 'No upper cutoff'] and expert != 'panel'")["ratio"] > 0.995).all()
+    # A larger maximum spends a slip rate on fewer earthquakes, so it may lower the hazard.
+    raising = ["more"] if "slip rate" in mix.features else ["more", "No upper cutoff"]
+    assert (cases[cases["case"].isin(raising) & (cases["expert"] != "panel")]["ratio"] > 0.995).all()
 
 
 FURTHER_ROUTES = {
