@@ -23,6 +23,8 @@ from elicit.logic_tree.terms import TermModel
 from elicit.logic_tree.tree import LogicTree
 
 Answers = list[list[dict[float | None, DistanceShares]]]  # a source's distances by query, site and focal depth
+SATURATED_KM = 15.0
+SATURATED_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,14 @@ def _answers(
     return [distances_by_site(source, sites, query, edges_km) for query in queries]
 
 
+def _may_saturate(setup: MotionSetup, shares: Floats) -> bool:
+    """Whether a truncated scatter may be cut off at one level for many sizes, since so close they have one median."""
+    if setup.choice.is_sharp or not setup.choice.truncation_sigmas:
+        return False
+    close_shares = shares[..., setup.grid.nodes_km <= SATURATED_KM].sum(axis=-1)
+    return bool(close_shares.max() > SATURATED_SHARE)
+
+
 class SiteDistances:
     """The distances of all of an expert's terms from one site, grouped by the table of motion that they use.
 
@@ -148,6 +158,8 @@ class SiteDistances:
         For each entry of `tables`, in its order, where the term's sizes stand among the table's.
     suites
         The distances of the terms that use each suite, if any is within reach.
+    has_kinks
+        Whether the slope of a hazard curve may break at this site.
     rupture_layout
         The part of the layout whose models need whole ruptures. It is left until the measure is known.
     """
@@ -164,7 +176,6 @@ class SiteDistances:
         self.band_starts = [edges_km.index(edge_km) + 1 for edge_km in bands_km]  # the first bin of each later band
         setups = layout.setups
         self._layout = layout
-        self.has_kinks = layout.has_kinks
         self.rupture_layout = _of_whole_ruptures(layout)
         self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
         self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
@@ -186,6 +197,9 @@ class SiteDistances:
                 self.rows[setup].append(_slice_if_consecutive(rows))
                 if edges_km:
                     self._layers.append((setup, term_model, rows, layer.distances))
+        self.has_kinks = layout.has_kinks or any(
+            _may_saturate(setup, shares) for setup, by_term in self.tables.items() for shares in by_term.values()
+        )
         self.suites = []
         for use in layout.suites:
             first_model = int(use.members[0])

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import elicit
 from elicit.synthesis.pooling import TOLERANCE
-from tests.builders import pick, write_panel
+from tests.builders import count, pick, slope, write_panel
 
 
 def test_a_fractile_has_its_level_where_it_passes_from_one_branch_to_another(tmp_path):
@@ -21,3 +21,25 @@ def test_a_fractile_has_its_level_where_it_passes_from_one_branch_to_another(tmp
     assert narrow[0] > wide[0] and narrow[-1] < wide[-1]
     assert_allclose(pick(spectra, "value", expert="panel", statistic="0.25"), np.minimum(narrow, wide), rtol=TOLERANCE)
     assert_allclose(pick(spectra, "value", expert="panel", statistic="0.75"), np.maximum(narrow, wide), rtol=TOLERANCE)
+
+
+def test_a_level_is_found_beside_the_kink_of_a_model_that_saturates(tmp_path):
+    """Above the fault, Rjb is 0 and the large sizes have nearly one median, so their scatter is cut off together."""
+    fault = {"Zone": "fault", "Type": "fault", "Geometry": "-90.1 34.8; -90.1 35.2", "Bottom": 15, "Dip": 45}
+    sheets = {
+        "Zones": [fault],
+        "Recurrence": [count("fault", 1, size=6), slope()],
+        "Maximum": [{"Zone": "all", "Best": 7.5}],
+        "Ground motion": [
+            {"Model": "AkkarEtAlRjb2014", "Weight": 0.5, "Truncation": 2},
+            {"Model": "BooreEtAl2014", "Weight": 0.5},
+        ],
+    }
+    settings = {
+        "imts": ["SA(0.2)"],
+        "minimum_size": {"Mw": 6.5},
+        "return_periods": np.geomspace(2000, 100_000, 50).round().tolist(),
+        "sites": [{"name": "site", "lon": -90.0, "lat": 35.0, "vs30": 270}],
+    }
+    terms = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, **settings)).extras["pooled_terms"]
+    assert_allclose(terms["rate"] * terms["return_period"], 1, rtol=0.015)
