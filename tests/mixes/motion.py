@@ -46,6 +46,8 @@ def add_models(answers, most):
     """Up to `most` models, which is 1 or 2, for all zones or for each region."""
     draws = answers.draws
     truncation = draws.choice([None, None, 2, 3])
+    if "export" in draws.features and "split panel" in draws.features:
+        truncation = 3  # a job has one for all its models
     for zones in REGIONS if draws.has("regions", 0.25) else [None]:
         names = list(dict.fromkeys(draw_model(draws) for _ in range(draws.randint(1, most))))
         if len(names) == 1:
