@@ -23,7 +23,10 @@ def record_all_levels(name, curve):
         return f"{100 * (ratio - 1):+z.1f} %".replace("-", "−")
 
     ratios = curve["poe_ours"] / curve["poe"]
-    cells = {"City and measure": name, "Probability, over the levels": f"{percent(ratios.min())} to {percent(ratios.max())}"}
+    cells = {
+        "City and measure": name,
+        "Probability, over the levels": f"{percent(ratios.min())} to {percent(ratios.max())}",
+    }
     for poe, ratio in zip(POES, amplitudes(curve, "poe_ours", POES) / amplitudes(curve, "poe", POES), strict=True):
         cells[f"Motion at {100 * poe:g} %"] = percent(ratio)
     record_line("australia", cells)
