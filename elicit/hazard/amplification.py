@@ -27,6 +27,7 @@ from elicit.hazard.measures import Measure
 PARTS_OF_STEP = 4  # rock levels are this much closer than the default levels
 SHARP_PARTS_OF_STEP = 32  # for a rock curve that has cliffs
 QUADRATURE_STEP = 0.004  # in ln(level); it is also the least sigma, so that a step in G is spread over a few points
+ROUNDING_SIGMA = 0.1  # about a third of the step between the default levels
 FAR = 1000.0  # in ln(level)
 
 
@@ -90,6 +91,11 @@ class Amplification:
     @property
     def has_scatter(self) -> bool:
         return any(row.sigma for row in self.rows)
+
+    @property
+    def has_corners(self) -> bool:
+        """Whether the factor changes with the level, with too little scatter to round the corners between its rows."""
+        return len({row.level for row in self.rows}) > 1 and any(row.sigma < ROUNDING_SIGMA for row in self.rows)
 
     def tabulated_as(self, measure: Measure) -> Measure:
         """The measure whose factors serve this one: itself, but at 5 % if the table has nothing at its damping."""

@@ -93,7 +93,8 @@ class Pool:
     @property
     def has_kinks(self) -> bool:
         """Whether the slope of a member's curve may break."""
-        return any(hazard.rock.has_kinks for hazard, _ in self.members)
+        soils = [hazard.site.amplification for hazard, _ in self.members if hazard.site.amplification]
+        return any(hazard.rock.has_kinks for hazard, _ in self.members) or any(soil.has_corners for soil in soils)
 
     def has_levels(self, axis: Floats) -> bool:
         """Whether all these levels are among those of `self.axis`, at which the curves are computed anyway."""

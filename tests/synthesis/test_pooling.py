@@ -43,3 +43,15 @@ def test_a_level_is_found_beside_the_kink_of_a_model_that_saturates(tmp_path):
     }
     terms = elicit.aggregate(write_panel(tmp_path, {"A": sheets}, **settings)).extras["pooled_terms"]
     assert_allclose(terms["rate"] * terms["return_period"], 1, rtol=0.015)
+
+
+def test_a_level_is_found_beside_a_corner_of_the_soil(tmp_path):
+    (tmp_path / "soil.csv").write_text("imt,level,factor\nPGA,0.05,1.8\nPGA,0.5,0.8\n")
+    rock = {"name": "rock", "lon": -90.0, "lat": 35.0, "vs30": 2000}
+    sites = [rock, rock | {"name": "soil", "amplification": "soil.csv"}]
+    panel = write_panel(tmp_path, sites=sites, return_periods=np.geomspace(50, 300, 50).round(1).tolist())
+    spectra = elicit.aggregate(panel).spectra
+    on_rock, on_soil = (pick(spectra, "value", site=site["name"], expert="A", statistic="mean") for site in sites)
+    assert on_rock[0] < 0.04 and on_rock[-1] > 0.06
+    factors = np.exp(np.interp(np.log(on_rock), np.log([0.05, 0.5]), np.log([1.8, 0.8])))
+    assert_allclose(on_soil, on_rock * factors, rtol=TOLERANCE)
