@@ -24,6 +24,7 @@ from elicit.panel.study.settings import Study
 from elicit.problems import InputError, Location, Problems
 
 MOST_BYTES = 5_000_000
+MOST_C2 = 20.0  # in the Woodward-Clyde form, where exp(c2·M) must stay finite
 # Each form's class, its usual distance, and the columns that it needs and that it may have.
 FORMS = {
     "tera-1979": (forms.Tera1979, "Repi", "c1 c2 c3 c4 sigma", "min_distance"),
@@ -111,6 +112,9 @@ def _model(
         )
     form, usual_metric, needed, optional = FORMS[setting.form]
     rows = _read_rows(files, setting.file, where, needed, optional, problems)
+    if form is forms.WoodwardClyde and (steep := [row for row in rows if row.numbers["c2"] > MOST_C2]):
+        message = f"c2 multiplies the size in an exponent, and cannot be over {MOST_C2:g}."
+        raise InputError.at(steep[0].where, message, "Check the order of the columns.")
     coefficients = _coefficients_by_measure(rows)
     if without_scatter := [row for row in rows if row.numbers["sigma"] == 0]:
         warn_of_no_scatter(setting, without_scatter[0].where, problems)

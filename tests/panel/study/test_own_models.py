@@ -55,6 +55,12 @@ def test_the_woodward_clyde_form_picks_its_set_by_depth_and_size(tmp_path):
     assert_allclose(curve(tmp_path / "2", [{"Model": "WoodwardClyde1982"}], conversions=same), found)
 
 
+def test_an_exponent_that_would_overflow_is_refused(tmp_path):
+    text = "imt,unit,b1,b2,b4,c1,c2,sigma\nPGA,cm/s2,0.46,0.8,1.56,0.86,190,0.5\n"
+    with pytest.raises(elicit.InputError, match=r"line 2.*c2 multiplies"):
+        curve(tmp_path, [{"Model": "own"}], text, "woodward-clyde")
+
+
 def test_a_table_is_log_linear_and_psv_follows_from_sa(tmp_path):
     cells = [(5, 0, 0.2), (5, 100, 0.01), (7, 0, 0.8), (7, 100, 0.05)]
     text = "imt,unit,size,distance,value,sigma\n" + "".join(f"SA(1),g,{m},{r},{y},0.6\n" for m, r, y in cells)
