@@ -63,3 +63,8 @@ def test_a_vanishing_sigma_is_nearly_none(tmp_path):
         for s in ("1e-320", "0")
     )
     assert tiny.spectra["value"].tolist() == pytest.approx(none.spectra["value"].tolist(), rel=0.005)
+
+
+def test_a_vanishing_median_count_gives_no_warning_from_python(tmp_path, recwarn):
+    problems = elicit.check(write_panel(tmp_path, {"A": {"Recurrence": [count("all", "1e-319 ± 0.2"), slope()]}}))
+    assert problems["message"].str.contains("far ends").any() and not recwarn

@@ -59,8 +59,8 @@ def _check_tails(zone: Zone, rates: ZoneRates, problems: Problems) -> None:
     for branch, recurrence in zip(zone.recurrence, rates.recurrences, strict=True):
         if all(variable.distribution.discrete for variable in recurrence.variables):
             continue
-        typical_rate = recurrence.rates(at_medians, first_node).sum()
-        mean_rate = recurrence.mean(first_node).sum()
+        typical_rate = float(recurrence.rates(at_medians, first_node).sum())
+        mean_rate = float(recurrence.mean(first_node).sum())
         if 0 < TAIL_FACTOR * typical_rate < mean_rate:
             row = branch.activities[0]
             problems.warn(
