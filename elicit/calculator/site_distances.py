@@ -128,9 +128,13 @@ def _answers(
     return [distances_by_site(source, sites, query, edges_km) for query in queries]
 
 
+def _is_truncated(setup: MotionSetup) -> bool:
+    return bool(setup.choice.truncation_sigmas) and not setup.choice.is_sharp
+
+
 def _may_saturate(setup: MotionSetup, shares: Floats) -> bool:
     """Whether a truncated scatter may be cut off at one level for many sizes, since so close they have one median."""
-    if setup.choice.is_sharp or not setup.choice.truncation_sigmas:
+    if not _is_truncated(setup):
         return False
     close_shares = shares[..., setup.grid.nodes_km <= SATURATED_KM].sum(axis=-1)
     return bool(close_shares.max() > SATURATED_SHARE)
@@ -197,9 +201,12 @@ class SiteDistances:
                 self.rows[setup].append(_slice_if_consecutive(rows))
                 if edges_km:
                     self._layers.append((setup, term_model, rows, layer.distances))
-        self.has_kinks = layout.has_kinks or any(
+        tables_saturate = any(
             _may_saturate(setup, shares) for setup, by_term in self.tables.items() for shares in by_term.values()
         )
+        # The distances of whole ruptures are not known yet, so any of them may lie close.
+        ruptures_saturate = any(_is_truncated(setup) for setup in self.rupture_layout)
+        self.has_kinks = layout.has_kinks or tables_saturate or ruptures_saturate
         self.suites = []
         for use in layout.suites:
             first_model = int(use.members[0])

@@ -1,6 +1,7 @@
 """Levels of the pooled branches. The panel is invented."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import elicit
@@ -23,15 +24,16 @@ def test_a_fractile_has_its_level_where_it_passes_from_one_branch_to_another(tmp
     assert_allclose(pick(spectra, "value", expert="panel", statistic="0.75"), np.maximum(narrow, wide), rtol=TOLERANCE)
 
 
-def test_a_level_is_found_beside_the_kink_of_a_model_that_saturates(tmp_path):
+@pytest.mark.parametrize(("model", "rupture"), [("AkkarEtAlRjb2014", {}), ("ChiouYoungs2014", {"Rupture": "whole"})])
+def test_a_level_is_found_beside_the_kink_of_a_model_that_saturates(tmp_path, model, rupture):
     """Above the fault, Rjb is 0 and the large sizes have nearly one median, so their scatter is cut off together."""
     fault = {"Zone": "fault", "Type": "fault", "Geometry": "-90.1 34.8; -90.1 35.2", "Bottom": 15, "Dip": 45}
     sheets = {
-        "Zones": [fault],
+        "Zones": [fault | rupture],
         "Recurrence": [count("fault", 1, size=6), slope()],
         "Maximum": [{"Zone": "all", "Best": 7.5}],
         "Ground motion": [
-            {"Model": "AkkarEtAlRjb2014", "Weight": 0.5, "Truncation": 2},
+            {"Model": model, "Weight": 0.5, "Truncation": 2},
             {"Model": "BooreEtAl2014", "Weight": 0.5},
         ],
     }
