@@ -128,7 +128,10 @@ def add_plane(answers, zone):
 
 def add_fault(answers, zone):
     draws = answers.draws
-    columns = {"Type": "fault", "Geometry": draws.choice(TRACES)}
+    trace = draws.choice(TRACES)
+    if "export" in draws.features:  # on a bent fault, a job has other rules for Rx and Ry0, as the export says
+        trace = TRACES[0]
+    columns = {"Type": "fault", "Geometry": trace}
     if draws.has("line fault", 0.08):
         add_zone(answers, zone, columns | {"Depth": 6} | draws.some_of({"spacing": {"Spacing": 10}}, 0.4))
         recurrence.add_exponential(answers, zone, 2, 6)
