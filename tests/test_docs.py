@@ -3,6 +3,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 import elicit
 from elicit.panel.study.settings import Study
 from tests.shared import ROOT
@@ -14,6 +16,7 @@ from tests.builders import slim_example
 slim_example(pathlib.Path("study"))"""
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_api_run(tmp_path):
     code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", API))
     code = code.replace("example=True)\n", f"example=True)\n{SLIM}\n")

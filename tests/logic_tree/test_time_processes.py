@@ -98,6 +98,7 @@ def test_faults_of_the_sheet_are_located(tmp_path, rows, words):
         elicit.load_panel(write_panel(tmp_path, {"A": {"Great earthquakes": rows}}))
 
 
+@pytest.mark.slow
 def test_the_subduction_panel_runs_to_a_report(tmp_path):
     results = elicit.aggregate(ROOT / "panels/subduction")
     written = {path.name for path in elicit.write_results(results, tmp_path)}
