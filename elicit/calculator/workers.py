@@ -19,7 +19,7 @@ from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
 # Forks must copy the pages that they touch and send their results back. A new interpreter must also import again.
-WORTH_FORKING_S, WORTH_SPAWNING_S = 0.1, 2.0
+WORTH_FORKING_S, WORTH_SPAWNING_S = 0.5, 2.0
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
