@@ -30,7 +30,6 @@ _EXAMPLES = {
     "return_periods": "return_periods = [1000, 10000] near the top",
     "sites": "a [[sites]] table with a name, a lon and a lat",
 }
-# The tables that have keys of the same name as top-level ones.
 _SYNTAX_REMEDIES = {
     r"\d\s*[°º]": """Put an angle in straight quotes, with two apostrophes for seconds, as in "35°30'15''N".""",
     r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
