@@ -20,9 +20,10 @@ class Labels(NamedTuple):
 
     @classmethod
     def of(cls, values: Iterable[object]) -> "Labels":
-        code_by_value: dict[object, int] = {}
-        codes = [code_by_value.setdefault(value, len(code_by_value)) for value in values]
-        return cls(np.fromiter(code_by_value, object), np.array(codes, np.intp))
+        values = list(values)
+        distinct = dict.fromkeys(values)
+        code_by_value = dict(zip(distinct, range(len(distinct)), strict=True))
+        return cls(np.fromiter(distinct, object), np.fromiter(map(code_by_value.get, values), np.intp, len(values)))
 
 
 Column = np.ndarray | Labels  # numbers are an array, and all else is labels

@@ -107,8 +107,11 @@ def _rock_band_rates(hazard: RockHazard, axis: Floats) -> Floats:
     first_bins = hazard.distances.band_starts
     total = np.zeros((len(axis), len(first_bins) + 1))
     for (setup, owner), cells in hazard.cells().items():
-        rates = hazard.tables.exceedance_rates(setup, hazard.site.ground, axis, cells.in_bands(first_bins))
-        total += rates * _factor(hazard, owner, axis)[:, None]
+        factor = _factor(hazard, owner, axis)
+        for band, rates in enumerate(cells.in_bands(first_bins)):
+            if rates.node_count:
+                (by_size,) = hazard.tables.kernels(setup, hazard.site.ground, axis, rates)
+                total[:, band] += factor * by_size.sum(axis=0)
     for ruptures in hazard.rupture_hazards:
         total += ruptures.in_bands(axis, first_bins) * _factor(hazard, ruptures.owner, axis)[:, None]
     for suite in hazard.suite_hazards:
@@ -131,20 +134,33 @@ def _sums_by_size(hazard: RockHazard, cells_by_model: Sequence[Cells], axis: Flo
     distance_bins = len(study.distance_edges) + 1
     epsilon_bins = len(epsilon_edges) + 1
     shape = (size_count, level_count, distance_bins, epsilon_bins)
-    sums = np.zeros((3, math.prod(shape)))  # flat, for bincount
-    row_starts = np.arange(0, sums.shape[1], distance_bins * epsilon_bins).reshape(size_count, level_count, 1)
-    cells_at_once = max(CELLS_AT_ONCE // row_starts.size, 1)
+    sums = np.zeros((3, math.prod(shape)))
+    edges = np.reshape(epsilon_edges, (-1, 1, 1, 1))
+    cells_at_once = max(CELLS_AT_ONCE // (size_count * level_count), 1)
     for cells in cells_by_model:
         for start in range(0, len(cells.nodes), cells_at_once):
             batch = slice(start, start + cells_at_once)
             chance, epsilon = hazard.tables.with_epsilon(cells.setup, hazard.site.ground, axis, cells.nodes[batch])
-            epsilon_bin = sum((epsilon >= edge).view(np.int8) for edge in epsilon_edges)  # the count of edges passed
-            flat_bins = (row_starts + cells.bins[batch] * epsilon_bins + epsilon_bin).ravel()
-            rates = chance * cells.rates[:, None, batch]
-            rates_times_km = chance * cells.rate_km[:, None, batch]
-            for total, amounts in zip(sums, (rates, rates_times_km, rates * epsilon), strict=True):
-                total += np.bincount(flat_bins, amounts.ravel(), len(total))
+            passed = (epsilon >= edges).view(np.int8)  # [edge, size, level, cell]
+            bins = cells.bins[batch].astype(np.int16) * epsilon_bins + passed.sum(axis=0, dtype=np.int8)
+            amounts = np.empty((3, *chance.shape))
+            np.multiply(chance, cells.rates[:, None, batch], out=amounts[0])
+            np.multiply(chance, cells.rate_km[:, None, batch], out=amounts[1])
+            np.multiply(amounts[0], epsilon, out=amounts[2])
+            sums += _sums_in_bins(amounts, bins, distance_bins * epsilon_bins)
     return sums.reshape(3, *shape)
+
+
+def _sums_in_bins(amounts: Floats, bins: np.ndarray, bin_count: int) -> Floats:
+    """Adds up [quantity, ..., cell] by each cell's bin, [..., cell]. The result is [quantity, ... by bin]."""
+    # Neighbouring cells mostly share a bin, and it is quicker to add up each run of them first.
+    starts_run = np.ones(bins.shape, bool)
+    starts_run[..., 1:] = bins[..., 1:] != bins[..., :-1]
+    starts = np.flatnonzero(starts_run)
+    by_run = np.add.reduceat(amounts.reshape(len(amounts), -1), starts, axis=1)
+    cell_count = bins.shape[-1]
+    targets = starts // cell_count * bin_count + bins.take(starts)
+    return np.array([np.bincount(targets, of_runs, bins.size // cell_count * bin_count) for of_runs in by_run])
 
 
 def _sums_by_magnitude(hazard: RockHazard, setup: MotionSetup, sums_by_size: Floats, study: Study) -> Floats:
@@ -170,8 +186,8 @@ def magnitude_bin_shares(
     half_centres = np.maximum(half_centres, minimum_size or min(opinion.minimum_size, sizes[0]))
     magnitudes = opinion.to_mw(half_centres.ravel()).reshape(2, -1)
     bins = np.searchsorted(edges_mw, magnitudes + 1e-9)
-    is_inside = bins == np.arange(len(edges_mw) + 1)[:, None, None]  # [bin, side, size]
-    return is_inside.mean(axis=1), np.where(is_inside, magnitudes, 0.0).mean(axis=1)
+    halves = 0.5 * (bins == np.arange(len(edges_mw) + 1)[:, None, None])  # [bin, side, size]
+    return halves.sum(axis=1), (halves * magnitudes).sum(axis=1)
 
 
 def bin_rows(sums: Floats, study: Study) -> tuple[Floats, Floats]:
@@ -191,19 +207,20 @@ def bin_rows(sums: Floats, study: Study) -> tuple[Floats, Floats]:
     earthquakes : array [4, 2]
         The same for the mean and the mode. The mode is the bin of magnitude and distance with the largest share.
     """
-    total_rate = sums[0].sum()
-    magnitude_bin, distance_bin, epsilon_bin = np.nonzero(sums[0] > NEGLIGIBLE_SHARE * total_rate)
-    bin_sums = sums[:, magnitude_bin, distance_bin, epsilon_bin]
-    bin_rates = bin_sums[0]
-    means = bin_sums[1:] / bin_rates
-    edges_km = np.array([0, *study.distance_edges, np.inf])
+    by_bin = sums.reshape(4, -1)
+    total = by_bin.sum(axis=1)
+    kept = np.flatnonzero(by_bin[0] > NEGLIGIBLE_SHARE * total[0])
+    bin_sums = by_bin.take(kept, axis=1)
+    bins = np.empty_like(bin_sums)
+    bins[:3] = bin_sums[1:] / bin_sums[0]
     # A node beside an edge is shared between two bins, and may lie just outside one of them.
-    means[1] = np.clip(means[1], edges_km[distance_bin], edges_km[distance_bin + 1] - 1e-3)
-    means = means.round(3) + 0.0  # adding 0 turns −0 into 0
-    bins = np.vstack([means, bin_rates / bin_rates.sum()])
+    edges_km = np.array([0, *study.distance_edges, np.inf])
+    _, distance_bin, _ = np.unravel_index(kept, sums.shape[1:])
+    bins[1] = np.minimum(np.maximum(bins[1], edges_km[distance_bin]), edges_km[distance_bin + 1] - 1e-3)
+    bins[:3] = bins[:3].round(3) + 0.0  # adding 0 turns −0 into 0
+    bins[3] = bin_sums[0] / bin_sums[0].sum()
 
-    by_magnitude_and_distance = sums.sum(axis=3).reshape(4, -1)
-    mode = by_magnitude_and_distance[0].argmax()
-    earthquake_sums = np.array([by_magnitude_and_distance.sum(axis=1), by_magnitude_and_distance[:, mode]]).T
-    earthquakes = np.vstack([earthquake_sums[1:] / earthquake_sums[0], earthquake_sums[0] / total_rate])
-    return bins, earthquakes
+    by_epsilon = sums.reshape(4, -1, sums.shape[3])
+    mode = by_epsilon[:, by_epsilon[0].sum(axis=1).argmax()].sum(axis=1)
+    earthquakes = [[*(of_one[1:] / of_one[0]), of_one[0] / total[0]] for of_one in (total, mode)]
+    return bins, np.transpose(earthquakes)

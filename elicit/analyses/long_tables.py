@@ -69,23 +69,29 @@ def long_table(columns: str, blocks: Iterable[tuple[Any, ...]]) -> ResultTable:
 
 
 def _block_shape(block: tuple[Any, ...]) -> tuple[int, ...]:
-    return np.broadcast(*[value for value in block if not isinstance(value, str | float)], 0).shape
+    return np.broadcast(*[value for value in block if not isinstance(value, (str, float))], 0).shape
 
 
 def _column(values: Sequence[Any], shapes: Sequence[tuple[int, ...]], row_counts: Sequence[int]) -> Column:
     """One column, from its value or array in each block."""
-    if all(isinstance(value, str) for value in values):
+    types = set(map(type, values))
+    if all(issubclass(kind, str) for kind in types):
         distinct, codes = Labels.of(values)
         return Labels(distinct, np.repeat(codes, row_counts))
-    if all(isinstance(value, float) for value in values):
+    if all(issubclass(kind, float) for kind in types):
         return np.repeat(values, row_counts)
-    arrays = [np.asarray(value, object if isinstance(value, str) else None) for value in values]
-    if all(array.dtype.kind in "fiub" for array in arrays):
-        return _end_to_end(arrays, shapes, row_counts)
-    distinct, codes = Labels.of(label for array in arrays for label in array.ravel().tolist())
-    by_block = np.split(codes, np.cumsum([array.size for array in arrays[:-1]], dtype=int))
-    code_arrays = [of_block.reshape(array.shape) for of_block, array in zip(by_block, arrays, strict=True)]
-    return Labels(distinct, _end_to_end(code_arrays, shapes, row_counts))
+    # Many blocks give the very same object, such as the names of the statistics.
+    by_id = {id(value): value for value in values}
+    arrays = {key: np.asarray(value, object if isinstance(value, str) else None) for key, value in by_id.items()}
+    if all(array.dtype.kind in "fiub" for array in arrays.values()):
+        return _end_to_end([arrays[id(value)] for value in values], shapes, row_counts)
+    distinct, codes = Labels.of(itertools.chain.from_iterable(array.ravel().tolist() for array in arrays.values()))
+    ends = itertools.accumulate(array.size for array in arrays.values())
+    codes_by_id = {
+        key: codes[end - array.size : end].reshape(array.shape)
+        for (key, array), end in zip(arrays.items(), ends, strict=True)
+    }
+    return Labels(distinct, _end_to_end([codes_by_id[id(value)] for value in values], shapes, row_counts))
 
 
 def _end_to_end(

@@ -137,7 +137,7 @@ def _pooled_band_rates(pool: Pool) -> Callable[[Floats], Floats]:
 def _tornado(hazard: SiteHazard, axis: Floats) -> dict[str, Floats]:
     """One expert's low and high rate over the mean rate, [2, level], as each kind of answer varies alone."""
     mean_rates = hazard.mean(axis).clip(1e-300)
-    changes_by_kind = hazard.tree.branching.changes_by_kind(hazard.kernels(axis), len(axis))
+    changes_by_kind = hazard.tree.branching.changes_by_kind(hazard.mean_parts(axis))
     if (soil := hazard.site.amplification) and len(soil.branches) > 1:
         changes_by_kind[SOIL] = (hazard.by_soil_branch(axis) - mean_rates, soil.weights)
     ranges = {}

@@ -1,12 +1,13 @@
 """An expert's earthquakes about a site, by size, by their model's distance and by the bin of their rupture distance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.kernels.distance_shares import DistanceShares
+from elicit.hazard.kernels.node_shares import NodeShares
 from elicit.hazard.kernels.tables import MotionSetup
 
 # A term's rows among the table's sizes, its numbers of earthquakes by size, and their distances.
@@ -32,9 +33,16 @@ class Cells:
     bins: Indices
     rates: Floats
     rate_km: Floats
+    _by_band: dict[tuple[int, ...], list[NodeShares]] = field(default_factory=dict, init=False)  # for every measure
 
-    def in_bands(self, starts: Sequence[int]) -> Floats:
-        """The rates as [size, node, band of Rrup]. The bands after the first begin at the bins `starts`."""
+    def in_bands(self, starts: Sequence[int]) -> list[NodeShares]:
+        """The rates, [size, node], of each band of Rrup. The bands after the first begin at the bins `starts`."""
+        key = tuple(starts)
+        if key not in self._by_band:
+            self._by_band[key] = self._summed_in_bands(starts)
+        return self._by_band[key]
+
+    def _summed_in_bands(self, starts: Sequence[int]) -> list[NodeShares]:
         node_count = len(self.setup.grid.nodes_km)
         band_count = len(starts) + 1
         bands = np.searchsorted(starts, self.bins, "right")
@@ -43,7 +51,8 @@ class Cells:
         rates = np.zeros((len(self.rates), node_count * band_count))
         if len(places):
             rates[:, places] = np.add.reduceat(self.rates, first_columns, axis=1)
-        return rates.reshape(-1, node_count, band_count)
+        by_band = [rates[:, band::band_count] for band in range(band_count)]
+        return [NodeShares([of_band], as_span=self.setup.is_cached) for of_band in by_band]
 
 
 def gather_cells(setup: MotionSetup, parts: Sequence[Part], bin_count: int) -> Cells:

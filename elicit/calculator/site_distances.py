@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from elicit.calculator.layout import Layout, Setups, for_dampings, needs_each_rr
 from elicit.calculator.suite_hazard import SuiteDistances
 from elicit.hazard.kernels.area_distances import distances_by_site
 from elicit.hazard.kernels.distance_shares import DistanceShares
+from elicit.hazard.kernels.node_shares import NodeShares
 from elicit.hazard.kernels.tables import MotionSetup
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
@@ -44,6 +46,14 @@ class TermDistances:
     model: int
     depth_km: float | None
     distances: DistanceShares
+
+
+class TableShares(NamedTuple):
+    """The terms and models that use one table, where each term's sizes stand among the table's, and their distances."""
+
+    term_models: Sequence[TermModel]
+    rows: Sequence[slice | Indices]
+    shares: NodeShares
 
 
 def _term_queries(tree: LogicTree, layout: Layout) -> list[dict[int, RuptureQuery]]:
@@ -132,11 +142,11 @@ def _is_truncated(setup: MotionSetup) -> bool:
     return bool(setup.choice.truncation_sigmas) and not setup.choice.is_sharp
 
 
-def _may_saturate(setup: MotionSetup, shares: Floats) -> bool:
+def _may_saturate(setup: MotionSetup, shares_by_term: Sequence[Floats]) -> bool:
     """Whether a truncated scatter may be cut off at one level for many sizes, since so close they have one median."""
     if not _is_truncated(setup):
         return False
-    close_shares = shares[..., setup.grid.nodes_km <= SATURATED_KM].sum(axis=-1)
+    close_shares = np.vstack(shares_by_term)[:, setup.grid.nodes_km <= SATURATED_KM].sum(axis=-1)
     return bool(close_shares.max() > SATURATED_SHARE)
 
 
@@ -156,10 +166,8 @@ class SiteDistances:
 
     Attributes
     ----------
-    tables : [table's size, node] or [node]
-        The shares of earthquakes at each node of distance, by table and then by term and model.
-    rows
-        For each entry of `tables`, in its order, where the term's sizes stand among the table's.
+    tables
+        The shares of earthquakes at each node of distance, by table.
     suites
         The distances of the terms that use each suite, if any is within reach.
     has_kinks
@@ -181,8 +189,7 @@ class SiteDistances:
         setups = layout.setups
         self._layout = layout
         self.rupture_layout = _of_whole_ruptures(layout)
-        self.tables: dict[MotionSetup, dict[TermModel, Floats]] = defaultdict(dict)
-        self.rows: dict[MotionSetup, list[slice | Indices]] = defaultdict(list)
+        by_table: dict[MotionSetup, list[tuple[TermModel, slice | Indices, Floats]]] = defaultdict(list)
         self._layers: list[tuple[MotionSetup, TermModel, Indices, DistanceShares]] = []
         setup_of = {term_model: setup for setup, served in setups.items() for term_model in served}
         of_suites: dict[TermModel, DistanceShares] = {}
@@ -197,13 +204,15 @@ class SiteDistances:
                 shares = _shares_in_table(layer.distances, setup, rows)
                 if layer.depth_km is not None:
                     setup = replace(setup, depth_km=layer.depth_km)
-                self.tables[setup][term_model] = shares
-                self.rows[setup].append(_slice_if_consecutive(rows))
+                by_table[setup].append((term_model, _slice_if_consecutive(rows), shares))
                 if edges_km:
                     self._layers.append((setup, term_model, rows, layer.distances))
-        tables_saturate = any(
-            _may_saturate(setup, shares) for setup, by_term in self.tables.items() for shares in by_term.values()
-        )
+        self.tables: dict[MotionSetup, TableShares] = {}
+        tables_saturate = False
+        for setup, entries in by_table.items():
+            term_models, rows_by_term, by_term = zip(*entries, strict=True)
+            self.tables[setup] = TableShares(term_models, rows_by_term, NodeShares(by_term, as_span=setup.is_cached))
+            tables_saturate |= _may_saturate(setup, by_term)
         # The distances of whole ruptures are not known yet, so any of them may lie close.
         ruptures_saturate = any(_is_truncated(setup) for setup in self.rupture_layout)
         self.has_kinks = layout.has_kinks or tables_saturate or ruptures_saturate

@@ -16,6 +16,7 @@ from elicit.hazard.kernels.suite_tables import SuiteTables
 from elicit.hazard.kernels.tables import MotionSetup, Tables
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
+from elicit.logic_tree.mean_parts import MeanParts
 from elicit.logic_tree.terms import Factors, Kernels, TermModel
 from elicit.logic_tree.tree import LogicTree
 
@@ -70,6 +71,10 @@ class SiteHazard(ABC):
     def mean(self, axis: Floats) -> Floats:
         """The exact mean annual rate of exceedance, as [level]."""
         return self.by_zone(axis).sum(axis=0)
+
+    def mean_parts(self, axis: Floats) -> MeanParts:
+        """The mean annual rate of exceedance, with each kind of answer left open in turn."""
+        return MeanParts(self.tree, self.kernels(axis), len(axis))
 
     def by_soil_branch(self, axis: Floats) -> Floats:
         """The mean annual rate of exceedance under each branch of the site's soil, as [soil branch, level]."""
@@ -137,6 +142,7 @@ class RockHazard(SiteHazard):
         self._cells: dict[tuple[MotionSetup, TermModel | None], Cells] | None = None
         self._by_zone: dict[bytes, Floats] = {}
         self._branches: dict[bytes, Floats] = {}
+        self._mean_parts: dict[bytes, MeanParts] = {}
 
     @property
     def rock(self) -> "RockHazard":  # not an attribute, whose cycle would keep every site's kernels in memory
@@ -172,14 +178,15 @@ class RockHazard(SiteHazard):
                 kernels[index] = np.zeros((len(term.sizes), len(axis), len(term.models.choices)))
             return kernels[index]
 
-        for setup, shares_by_term in self.distances.tables.items():  # a term comes once for each focal depth
+        for setup, (term_models, rows_by_term, shares) in self.distances.tables.items():
             if not self.counts(setup):
                 continue
-            table_kernels = self.tables.kernels(setup, self.site.ground, axis, list(shares_by_term.values()))
-            for (index, model), rows, kernel in zip(
-                shares_by_term, self.distances.rows[setup], table_kernels, strict=True
-            ):
-                kernel_of(index)[..., model] += kernel[rows]
+            table_kernels = self.tables.kernels(setup, self.site.ground, axis, shares)
+            for (index, model), rows, kernel in zip(term_models, rows_by_term, table_kernels, strict=True):
+                if setup.is_cached:
+                    kernel_of(index)[..., model] = kernel[rows]
+                else:  # a term may come once for each focal depth
+                    kernel_of(index)[..., model] += kernel[rows]
         for rupture_hazard in self.rupture_hazards:
             with costing(Feature.WHOLE_RUPTURES):
                 kernels_by_term = rupture_hazard.kernels(axis)
@@ -205,6 +212,12 @@ class RockHazard(SiteHazard):
         if key not in self._by_zone:
             self._by_zone[key] = self.tree.zone_curves(*self._kernels_and_factors(axis), len(axis))
         return self._by_zone[key]
+
+    def mean_parts(self, axis: Floats) -> MeanParts:
+        key = axis.tobytes()
+        if key not in self._mean_parts:
+            self._mean_parts[key] = super().mean_parts(axis)
+        return self._mean_parts[key]
 
     def branches(self, axis: Floats) -> Floats:
         key = axis.tobytes()

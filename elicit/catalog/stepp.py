@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import xlogy
 
 from elicit.arrays import Floats, Indices
+from elicit.special_functions import xlogy
 
 SHORTEST_YEARS = 10
 FEWEST_FOR_A_MODE = 50

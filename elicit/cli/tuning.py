@@ -8,7 +8,6 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -57,10 +56,11 @@ def postpone_dataclass_methods() -> None:
         return
 
     def create_later(name: str, *source: Any, **options: Any) -> Callable[..., Any]:
-        created = cache(partial(create_method, name, *source, **options))
+        method: Any = None
 
         def stand_in(self: object, /, *arguments: object, **keywords: object) -> object:
-            method = created()
+            nonlocal method
+            method = method or create_method(name, *source, **options)
             method.__qualname__ = stand_in.__qualname__
             for owner in type(self).__mro__:
                 if vars(owner).get(name) is stand_in:

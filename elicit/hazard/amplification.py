@@ -17,12 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.coefficients import neighbours
 from elicit.hazard.levels import default_axis, polynomial_weights
 from elicit.hazard.measures import Measure
+from elicit.special_functions import ndtr
 
 PARTS_OF_STEP = 4  # rock levels are this much closer than the default levels
 SHARP_PARTS_OF_STEP = 32  # for a rock curve that has cliffs

@@ -244,5 +244,6 @@ def levels_between(axis: Floats, curves: Floats, targets: Floats) -> Floats:
     `curves` is [curve, level]. The result is [curve, target], on the measure's axis, and NaN beyond its ends.
     """
     rising_curves = -np.log(np.maximum(curves, 1e-30))
-    levels = [np.interp(-np.log(targets), curve, axis, left=np.nan, right=np.nan) for curve in rising_curves]
-    return np.reshape(levels, (len(curves), len(targets)))
+    rising_targets = -np.log(targets)
+    levels = [np.interp(rising_targets, curve, axis, left=np.nan, right=np.nan) for curve in rising_curves]
+    return np.array(levels).reshape(len(curves), len(targets))

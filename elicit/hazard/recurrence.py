@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
+from elicit.special_functions import ndtr
 
 LN10 = math.log(10)
 SAME_SIZE = 1e-9

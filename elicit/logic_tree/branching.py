@@ -14,7 +14,7 @@ import numpy as np
 from elicit.arrays import NEGLIGIBLE, Floats, Indices, golden_fractions
 from elicit.logic_tree.answer_effects import Effect, Kind, effects
 from elicit.logic_tree.clusters import ClusterBranches, source_choice
-from elicit.logic_tree.mean_parts import mean_parts
+from elicit.logic_tree.mean_parts import MeanParts
 from elicit.logic_tree.motion_experts import chosen_models, crossed_branches, expert_variable, model_variable
 from elicit.logic_tree.nodes import Branches, Variable, crossed, plan_branches
 from elicit.logic_tree.terms import Factors, HazardTerms, Kernels, rates_by_model
@@ -288,15 +288,13 @@ class Branching:
                 curves[block.rows] += products
         return np.ascontiguousarray(curves.T)
 
-    def changes_by_kind(self, kernels: Kernels, levels: int) -> dict[str, tuple[Floats, Floats]]:
+    def changes_by_kind(self, parts: MeanParts) -> dict[str, tuple[Floats, Floats]]:
         """Give how far each kind of answer moves the hazard while the other kinds are averaged, for the tornado.
 
         Parameters
         ----------
-        kernels : [size, level, model]
-            By term, as `SiteHazard.kernels` gives them.
-        levels
-            The number of levels.
+        parts
+            Those of the tree's mean hazard.
 
         Returns
         -------
@@ -304,8 +302,7 @@ class Branching:
             For each kind that varies, the change from the mean annual rate of exceedance as [case, level], and the
             weights as [case].
         """
-        varied_rates = (effect.rates for effects_of_kind in self._effects.values() for effect in effects_of_kind)
-        term_curves, model_curves, zone_kernels = mean_parts(self.tree, kernels, levels, varied_rates)
+        term_curves = parts.term_curves
         changes_by_kind = {}
         for name, kind in self._kinds.items():
             if len(kind.weights) == 1:
@@ -314,10 +311,10 @@ class Branching:
                 rates = kind.choices @ term_curves
                 changes = rates - kind.weights @ rates
             elif name == "ground motion":
-                rates = kind.sum_chosen(list(model_curves.values()))
+                rates = kind.sum_chosen(list(parts.model_curves.values()))
                 changes = rates - kind.weights @ rates
             else:
-                by_answer = [effect.changes @ zone_kernels[effect.rates] for effect in self._effects[name]]
+                by_answer = [effect.changes @ parts.zone_kernel(effect.rates) for effect in self._effects[name]]
                 changes = kind.sum_chosen(by_answer)
             changes_by_kind[name] = (changes, kind.weights)
         for name, (terms, kind) in self._kinds_of_part.items():

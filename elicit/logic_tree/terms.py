@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from elicit.hazard.time.occurrence import Occurrence, PredictedEarthquakes
 from elicit.logic_tree.clusters import Cluster
 from elicit.logic_tree.host_zones import Host
 from elicit.logic_tree.time_processes import Process, Timing, processes
-from elicit.logic_tree.zone_rates import zone_rates
+from elicit.logic_tree.zone_rates import ZoneRates, zone_rates
 from elicit.panel.source_model.opinion import ModelSet, Opinion
 
 TermModel = tuple[int, int]  # a term's index in the tree, and a model's among the term's
@@ -179,6 +180,24 @@ class HazardTerms:
             occurrence=occurrence,
         )
 
+    @cached_property
+    def terms_by_models(self) -> dict[ModelSet, list[int]]:
+        """The indices of the terms that have each set of models."""
+        indices: dict[ModelSet, list[int]] = {}
+        for index, term in enumerate(self.terms):
+            indices.setdefault(term.models, []).append(index)
+        return indices
+
+    @cached_property
+    def terms_by_rates(self) -> dict[ZoneRates, list[int]]:
+        """The indices of the terms that have each of the stated rates. A process has none."""
+        indices: dict[ZoneRates, list[int]] = {}
+        for index, term in enumerate(self.terms):
+            if term.occurrence is None:
+                _, rates = self.rates[term.zone].parts[term.part]
+                indices.setdefault(rates, []).append(index)
+        return indices
+
     def factors(self, chances: Kernels) -> Factors:
         """Find what makes the hazard of the terms that are not additive a sum again.
 
@@ -266,4 +285,4 @@ def _flat(kernel: Floats) -> Floats:
 
 def rates_by_model(rates: Floats, kernel: Floats) -> Floats:
     """Rates of earthquakes, [..., size], times a kernel, [size, level, model]. The result is [..., level, model]."""
-    return (rates @ _flat(kernel)).reshape(*rates.shape[:-1], *kernel.shape[1:])
+    return rates.dot(_flat(kernel)).reshape(rates.shape[:-1] + kernel.shape[1:])

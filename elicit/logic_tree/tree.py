@@ -33,8 +33,7 @@ class LogicTree(HazardTerms):
     @cached_property
     def nodes(self) -> list[TreeNode]:
         """Every node, with what its branches change in the mean hazard."""
-        model_sets = list(dict.fromkeys(term.models for term in self.terms))
-        return [*self.source_nodes, *model_nodes(self.opinion, model_sets)]
+        return [*self.source_nodes, *model_nodes(self.opinion, list(self.terms_by_models))]
 
     @cached_property
     def _by_measure(self) -> dict[Measure, "LogicTree"]:
@@ -47,8 +46,8 @@ class LogicTree(HazardTerms):
         tree = self._by_measure.get(measure)
         if tree is None:
             tree = copy(self)
-            vars(tree).pop("branching", None)
-            vars(tree).pop("nodes", None)
+            for depends_on_models in ("branching", "nodes", "terms_by_models"):
+                vars(tree).pop(depends_on_models, None)
             tree._for_all_measures = self
             tree.opinion = self.opinion.for_measure(measure)
             tree.terms = [replace(term, models=tree.opinion.zones[term.zone].models) for term in self.terms]

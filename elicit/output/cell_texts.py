@@ -9,7 +9,7 @@ from elicit.arrays import Indices
 from elicit.result_table import Column, Labels, ResultTable
 
 DIGITS = 10
-ROWS_AT_ONCE = 8_000
+ROWS_AT_ONCE = 1_000  # so that the work stays in the processor's cache
 ROWS_PER_COMBINATION = 8  # neighbouring columns are joined beforehand if they have this few combinations
 
 
@@ -19,7 +19,7 @@ class CellTexts(NamedTuple):
     Attributes
     ----------
     texts
-        Of the distinct values. A missing one is "".
+        Of the distinct values, which rise if they are numbers. A missing one is "", and is the last number.
     codes : [row]
         Indices into `texts`.
     """
@@ -44,16 +44,23 @@ def _column_texts(column: Column, digits: int) -> CellTexts:
     return CellTexts(lines.replace("nan", "").splitlines(), codes, are_numbers=True)
 
 
+def in_every_row(text: str, row_count: int) -> CellTexts:
+    """A column of one text, such as a separator."""
+    return CellTexts([text], np.broadcast_to(np.intp(0), row_count))
+
+
 def joined_rows(columns: Sequence[CellTexts]) -> Iterator[bytes]:
     """The cells one after another, with nothing between them or between rows, in pieces of UTF-8."""
     columns = _with_labels_joined(columns)
-    texts = [np.array(column.texts, object) for column in columns]
     row_count = len(columns[0].codes)
+    first_row = [column.texts[0] for column in columns] if row_count else []
+    varying = {index: np.array(column.texts, object) for index, column in enumerate(columns) if len(column.texts) > 1}
+    cells = first_row * min(ROWS_AT_ONCE, row_count)
     for start in range(0, row_count, ROWS_AT_ONCE):
-        cells = np.empty((min(ROWS_AT_ONCE, row_count - start), len(columns)), object)
-        for index, column in enumerate(columns):
-            cells[:, index] = texts[index].take(column.codes[start : start + ROWS_AT_ONCE])
-        yield "".join(cells.ravel().tolist()).encode()
+        del cells[(row_count - start) * len(columns) :]
+        for index, texts in varying.items():
+            cells[index :: len(columns)] = texts.take(columns[index].codes[start : start + ROWS_AT_ONCE]).tolist()
+        yield "".join(cells).encode()
 
 
 def _with_labels_joined(columns: Sequence[CellTexts]) -> list[CellTexts]:

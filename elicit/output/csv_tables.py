@@ -4,7 +4,7 @@ import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from elicit.output.cell_texts import DIGITS, CellTexts, cell_texts, joined_rows
+from elicit.output.cell_texts import DIGITS, CellTexts, cell_texts, in_every_row, joined_rows
 from elicit.result_table import ResultTable
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ def csv_of_cells(columns: Mapping[str, CellTexts]) -> bytes:
         return header.encode()
     fields = []
     for cells, ending in zip(columns.values(), "," * (len(columns) - 1) + "\n", strict=True):
-        texts = cells.texts if cells.are_numbers else map(csv_field, cells.texts)
-        fields.append(CellTexts([text + ending for text in texts], cells.codes))
+        fields.append(cells if cells.are_numbers else CellTexts([*map(csv_field, cells.texts)], cells.codes))
+        fields.append(in_every_row(ending, len(cells.codes)))
     return b"".join([header.encode(), *joined_rows(fields)])
 
 

@@ -16,9 +16,10 @@ from elicit.output.csv_tables import csv_of_cells
 from elicit.output.destination import refuse_inputs
 from elicit.output.manifest import MANIFEST, manifest_bytes
 from elicit.output.published_tables import EXTRAS, problem_table, result_tables
-from elicit.output.results_workbook import blank_workbook, filled_sheets, joined_workbook
 from elicit.output.run_tables import RunTables
 from elicit.output.snapshot import SNAPSHOT, snapshot_bytes
+from elicit.output.spreadsheet.results_workbook import blank_workbook, filled_sheets
+from elicit.output.spreadsheet.zip_archive import Member, archive_bytes
 from elicit.output.stored_results import StoredResults, earlier_results
 from elicit.problems import NOTES_FILE, InputError, Location, notes_text
 from elicit.report.pdf.browser import Browser
@@ -79,7 +80,7 @@ def result_files(
         files[PDF] = paged_pdf(files[REPORT].decode(), browser)
     elif report and printed and files[REPORT] in printed:
         files[PDF] = printed[files[REPORT]]
-    files["results.xlsx"] = joined_workbook([blank.archive, *(contents[name][1] for name in sheets)])
+    files["results.xlsx"] = archive_bytes([*blank.members, *(sheet for name in sheets for sheet in contents[name][1])])
     files |= {f"{name}.csv": contents[name][0] for name in tables}
     files[SNAPSHOT] = contents[SNAPSHOT]
     files[NOTES_FILE] = portable(notes_text(run.problems)).encode()
@@ -87,7 +88,7 @@ def result_files(
     return files | {MANIFEST: manifest_bytes(run.panel, run.scheme, run.problems, hashes)}
 
 
-def _csv_and_sheets(table: ResultTable, blank_sheets: Mapping[str, str]) -> tuple[bytes, bytes]:
+def _csv_and_sheets(table: ResultTable, blank_sheets: Mapping[str, str]) -> tuple[bytes, list[Member]]:
     """A table's CSV file and its part of the workbook, for which its numbers are formatted only once."""
     columns = cell_texts(table)
     return csv_of_cells(columns), filled_sheets(blank_sheets, list(columns.values()))

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
 
 from elicit.arrays import Floats
+from elicit.special_functions import chdtrc, xlogy
 
 OVERSHOOT = 0.1  # the share by which an item's range is widened at each end
 Scheme = Literal["equal", "global", "item"]

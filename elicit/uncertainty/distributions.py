@@ -9,9 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from elicit.arrays import Floats
+from elicit.special_functions import betainc, betaincinv, gammainc, gammaincinv, ndtr, ndtri
 from elicit.uncertainty.normal_rule import normal_rule
 
 # Out to where the normal density underflows, because the mean of a wide lognormal lies far up its tail.
@@ -63,12 +63,12 @@ class Distribution(ABC):
 
     def at_score(self, z: Floats) -> Floats:
         """The value at each normal score, ppf(Φ(z)). Unbounded kinds skip Φ, which rounds to 1 beyond z = 8."""
-        return self.ppf(np.clip(special.ndtr(z), 1e-16, 1 - 1e-16))
+        return self.ppf(np.clip(ndtr(z), 1e-16, 1 - 1e-16))
 
     @cached_property
     def mean(self) -> float:
         """The mean, by quadrature over the normal score unless the kind has a closed form."""
-        panel_edges = np.union1d(MEAN_SCORES, special.ndtri(self.breaks))
+        panel_edges = np.union1d(MEAN_SCORES, ndtri(self.breaks))
         z, weights = normal_rule(panel_edges, per_score=8, least=12)
         return float(np.sum(weights * self.at_score(z)))
 
@@ -201,7 +201,7 @@ class ScoreLinear(Distribution):
         return np.interp(z, self.scores, self.values) + (lower_tail + upper_tail)
 
     def ppf(self, u: ArrayLike) -> Floats:
-        return self.at_score(special.ndtri(np.clip(_floats(u), 1e-300, 1 - 1e-16)))
+        return self.at_score(ndtri(np.clip(_floats(u), 1e-300, 1 - 1e-16)))
 
     def cdf(self, x: ArrayLike) -> Floats:
         x = _floats(x)
@@ -210,11 +210,11 @@ class ScoreLinear(Distribution):
         past_start = x - _floats(self.values)[segment]
         z = _floats(self.scores)[segment] + past_start / np.where(slope > 0, slope, 1)
         # A level end segment holds its whole tail at a single value.
-        return np.where(slope > 0, special.ndtr(z), past_start >= 0)
+        return np.where(slope > 0, ndtr(z), past_start >= 0)
 
     @property
     def breaks(self) -> tuple[float, ...]:
-        return _inside(special.ndtr(self.scores[1:-1]))
+        return _inside(ndtr(self.scores[1:-1]))
 
 
 def normal(mean: float, sd: float) -> ScoreLinear:
@@ -231,10 +231,10 @@ class Gamma(Distribution):
     origin: float = 0.0
 
     def ppf(self, u: ArrayLike) -> Floats:
-        return self.origin + special.gammaincinv(self.shape, np.minimum(_floats(u), 1 - 1e-16)) / self.rate
+        return self.origin + gammaincinv(self.shape, np.minimum(_floats(u), 1 - 1e-16)) / self.rate
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return special.gammainc(self.shape, self.rate * np.maximum(_floats(x) - self.origin, 0))
+        return gammainc(self.shape, self.rate * np.maximum(_floats(x) - self.origin, 0))
 
     @cached_property
     def mean(self) -> float:
@@ -251,10 +251,10 @@ class Beta(Distribution):
     high: float
 
     def ppf(self, u: ArrayLike) -> Floats:
-        return Uniform(self.low, self.high).ppf(special.betaincinv(self.alpha, self.beta, _floats(u)))
+        return Uniform(self.low, self.high).ppf(betaincinv(self.alpha, self.beta, _floats(u)))
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return special.betainc(self.alpha, self.beta, Uniform(self.low, self.high).cdf(x))
+        return betainc(self.alpha, self.beta, Uniform(self.low, self.high).cdf(x))
 
     @cached_property
     def mean(self) -> float:

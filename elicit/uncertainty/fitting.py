@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtri
 
 from elicit.arrays import Floats
+from elicit.special_functions import ndtri
 from elicit.uncertainty.distributions import Beta, Distribution, Exponentiated, Gamma, normal
 
 FAMILIES = ("normal", "lognormal", "gamma", "beta")

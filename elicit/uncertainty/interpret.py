@@ -5,9 +5,9 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from elicit.problems import did_you_mean
+from elicit.special_functions import ndtri
 from elicit.uncertainty.consistency import LARGEST, check, column_name, refusal
 from elicit.uncertainty.distributions import (
     Beta,

@@ -5,9 +5,9 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
 
 from elicit.arrays import Floats
+from elicit.special_functions import ndtr
 
 _legendre = cache(np.polynomial.legendre.leggauss)
 
@@ -36,7 +36,7 @@ def normal_rule(edges: Floats, per_score: float, least: int) -> tuple[Floats, Fl
         z = (start + end) / 2 + nodes * (end - start) / 2
         density = legendre_weights * np.exp((z[0] ** 2 - z**2) / 2)
         side = -1 if start > 0 else 1  # take the difference in the tail where Φ keeps its digits
-        probability = abs(special.ndtr(side * end) - special.ndtr(side * start))
+        probability = abs(ndtr(side * end) - ndtr(side * start))
         scores_by_interval.append(z)
         weights_by_interval.append(density / density.sum() * probability)
     weights = np.concatenate(weights_by_interval)

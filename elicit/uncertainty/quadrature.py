@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import chain
 
 import numpy as np
-from scipy import special
 
 from elicit.arrays import Floats
+from elicit.special_functions import ndtr, ndtri
 from elicit.uncertainty.distributions import Discrete, Distribution
 from elicit.uncertainty.normal_rule import normal_rule
 
@@ -38,11 +38,11 @@ def linked_quadrature(distributions: Iterable[Distribution]) -> tuple[Floats, Fl
     if all(distribution.discrete for distribution in linked):
         widths = np.diff([*edges, 1.0])
         return np.array(edges) + widths / 2, widths
-    break_scores = special.ndtri(edges[1:])
+    break_scores = ndtri(edges[1:])
     to_nearest_break = np.abs(SCORES[:, None] - break_scores).min(axis=1, initial=np.inf)
     score_edges = np.union1d(SCORES[to_nearest_break > 0.25], break_scores)
     z, weights = normal_rule(score_edges, per_score=4.5, least=5)
-    return special.ndtr(z), weights
+    return ndtr(z), weights
 
 
 def gauss_values(distribution: Distribution, count: int) -> Discrete:

@@ -4,7 +4,7 @@ import math
 import openpyxl
 import pandas as pd
 
-from elicit.output import results_workbook as spreadsheet
+from elicit.output.spreadsheet import results_workbook as spreadsheet
 from tests.output.test_sheet_rows import workbook_bytes
 
 

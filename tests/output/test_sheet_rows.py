@@ -6,7 +6,8 @@ import pandas as pd
 from openpyxl.utils.escape import unescape
 
 from elicit.output import cell_texts
-from elicit.output.results_workbook import blank_workbook, filled_sheets, joined_workbook
+from elicit.output.spreadsheet.results_workbook import blank_workbook, filled_sheets
+from elicit.output.spreadsheet.zip_archive import archive_bytes
 from elicit.result_table import ResultTable
 
 
@@ -14,7 +15,7 @@ def workbook_bytes(frames, title):
     tables = {name: ResultTable.of_frame(frame) for name, frame in frames.items()}
     blank = blank_workbook(tables, title)
     sheets = [filled_sheets(blank.sheets[name], [*cell_texts.cell_texts(tables[name]).values()]) for name in tables]
-    return joined_workbook([blank.archive, *sheets])
+    return archive_bytes(sum(sheets, blank.members))
 
 
 def test_rows_come_back_in_order_with_their_column_formats(monkeypatch):

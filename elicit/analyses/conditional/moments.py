@@ -11,7 +11,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.analyses.conditional.conditioning import Conditioning
 from elicit.analyses.conditional.correlation import correlation, correlation_period_s
@@ -20,6 +19,7 @@ from elicit.arrays import Floats
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.measures import Measure
 from elicit.hazard.time.occurrence import ALMOST_SURE, minus_ln_complement
+from elicit.special_functions import ndtr
 
 EARTHQUAKES_AT_ONCE = 20_000
 NEGLIGIBLE_SHARE = 1e-8  # of the rate; earthquakes that together have less are not evaluated at the other periods

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.analyses.design.earthquake_motion import median_and_p84
 from elicit.analyses.design.maximum_earthquakes import MaximumEarthquake
@@ -15,6 +14,7 @@ from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Site
 from elicit.panel.source_model.opinion import Opinion
 from elicit.problems import InputError
+from elicit.special_functions import ndtr
 
 EARTHQUAKE_COLUMNS = [
     *("site", "expert", "zone", "existence", "size", "scale", "magnitude"),

@@ -7,11 +7,11 @@ g. Its annual rate of collapse is ∫ φ(e) H(g exp(β (z + e))) de, where Φ(�
 import math
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from elicit.analyses.design import unchecked
 from elicit.analyses.design.mean_curve import MeanCurve
 from elicit.arrays import Floats
+from elicit.special_functions import ndtr, ndtri
 
 COLLAPSE_RATE = -math.log1p(-unchecked.COLLAPSE_RISK) / unchecked.RISK_YEARS
 UNIFORM_HAZARD_RATE = -math.log1p(-unchecked.UNIFORM_HAZARD_CHANCE) / unchecked.RISK_YEARS

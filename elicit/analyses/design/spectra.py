@@ -82,10 +82,14 @@ def _spectrum_rows(site_name: str, summaries: SummariesByMeasure, study: Study) 
         if spectrum.sites is None or site_name in spectrum.sites:
             ordinates += _interpolated_ordinates(spectrum, study)
 
-    implied_by_measure = {}  # each measure's curve is read once, and its results are taken in the ordinates' order
-    for measure, summary in summaries.items():
-        values = [ordinate.value for ordinate in ordinates if ordinate.measure == measure]
-        implied_by_measure[measure] = iter(_implied_return_periods(summary, values))
+    values_by_measure: dict[Measure, list[float]] = defaultdict(list)
+    for ordinate in ordinates:
+        values_by_measure[ordinate.measure].append(ordinate.value)
+    # Each measure's curve is read once, and its results are taken in the ordinates' order.
+    implied_by_measure = {
+        measure: iter(_implied_return_periods(summaries[measure], values))
+        for measure, values in values_by_measure.items()
+    }
     for name, anchor_years, measure, value in ordinates:
         implied_years = next(implied_by_measure[measure])
         if not math.isnan(value):
@@ -134,8 +138,6 @@ def _interpolated_ordinates(spectrum: DesignSpectrum, study: Study) -> Iterator[
 
 def _implied_return_periods(summary: SiteSummary, values: Sequence[float]) -> list[float]:
     """The return period in years of each value on the pooled mean curve, or NaN beyond the curve's levels."""
-    if not values:
-        return []
     curves = summary.pools[PANEL].smooth
     rates = interpolated_rates(curves.axis, curves.rates[0], summary.measure.to_axis(values))
     return [math.inf if rate == 0 else 1 / rate for rate in rates.tolist()]

@@ -3,13 +3,13 @@
 Inputs are arrays of one length, by the names of the fields of Scenario and Ground. NaN means "not given".
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.ground_motion.damping import DampingFactors
@@ -18,12 +18,14 @@ from elicit.hazard.ground_motion.published import PublishedModel
 from elicit.hazard.ground_motion.suite import Suite
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from elicit.special_functions import ndtr
 
 Inputs = Mapping[str, Floats]
 
 GROUND_FIELDS = frozenset(field.name for field in fields(Ground))
 WHOLE_FIELDS = {"vs30_measured": bool, "backarc": bool, "eshm20_region": int}
-CHANCES_BEYOND = ndtr(np.array([0.0, -1.0]))  # of exceeding the median, and the level one sigma above it
+# Of exceeding the median, and the level one sigma above it.
+CHANCES_BEYOND = np.array([0.5, math.erfc(1 / math.sqrt(2)) / 2])
 BISECTIONS = 50
 SEARCHED_AXIS = (-50.0, 20.0)
 SEARCH_LEVELS, SEARCH_PASSES = 129, 3

@@ -17,7 +17,6 @@ import numpy as np
 from elicit.arrays import Floats
 from elicit.calculator.site_hazard import SiteHazard
 from elicit.logic_tree.conditional.tree_node import TreeNode
-from elicit.logic_tree.mean_parts import mean_parts
 from elicit.synthesis.pooling import PANEL, Pool
 
 MOST_NODES = 12
@@ -175,8 +174,7 @@ def _changes(hazard: SiteHazard, nodes: Sequence[TreeNode], axis: Floats) -> dic
         return {}
     tree, rock = hazard.tree, hazard.rock
     rock_axis, to_surface = hazard.from_rock(axis)
-    varied_rates = (rates for node in nodes for rates in node.rates)
-    parts = mean_parts(tree, rock.kernels(rock_axis), len(rock_axis), varied_rates)
+    parts = rock.mean_parts(rock_axis)
     changes = {node: node.linear_changes(parts) for node in nodes}
     for index, (cluster, terms_by_zone) in enumerate(tree.clusters):
         moving = [node for node in nodes if index in node.clusters]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.components import as_geometric_mean, unconverted
@@ -13,8 +12,10 @@ from elicit.hazard.ground_motion.damping import DampingFactors
 from elicit.hazard.ground_motion.intensity import MMI, IntensityConversion
 from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario
 from elicit.hazard.ground_motion.suite import Suite
+from elicit.hazard.ground_motion.truncation import truncated_normal
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import ROCK, Ground
+from elicit.special_functions import ndtr
 
 SHARP_SIGMA = 0.3  # less scatter than this needs closer nodes of size and distance
 LN_FACTOR_STEP = 0.01  # between the factors of damping at which a law that is not normal is evaluated
@@ -281,7 +282,7 @@ class ModelChoice:
         excess /= np.maximum(sigma, 1e-9)[:, None, :] if self.sigma is None else max(self.sigma, 1e-9)
         if self.truncation_sigmas is None:
             return ndtr(excess, out=excess)
-        return _truncated_normal(excess, self.truncation_sigmas, self.upper_only)
+        return truncated_normal(excess, self.truncation_sigmas, self.upper_only)
 
 
 def _without_scatter(excess: Floats, median: Floats, smooth: bool) -> Floats:
@@ -303,14 +304,3 @@ def _of_median(chances: Floats, smooth: bool) -> Floats:
         return np.heaviside(above_half, 0.0)
     change_per_size = np.maximum(np.abs(np.gradient(above_half, axis=0)), 1e-9)
     return np.clip(above_half / change_per_size + 0.5, 0, 1)
-
-
-def _truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> Floats:
-    """Overwrites x = (median − level) / σ with (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1."""
-    t_above = max(truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
-    t_below = math.inf if upper_only else t_above
-    is_between = (x > -t_above) & (x < t_below)  # usually a small part, and the only costly one
-    chances_between = (ndtr(x[is_between]) - ndtr(-t_above)) / (ndtr(t_below) - ndtr(-t_above))
-    chances = np.greater(x, 0, out=x)
-    chances[is_between] = chances_between
-    return chances

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.coefficients import Row, read_csv
 from elicit.hazard.measures import Measure
 from elicit.hazard.recurrence import LN10
+from elicit.special_functions import ndtr
 
 MMI = Measure("MMI")
 LOG10_G = math.log10(981)  # the value that the relations' users take

@@ -8,13 +8,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.intensity import MMI
 from elicit.hazard.ground_motion.model import GroundMotionModel, Metric, Scenario
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from elicit.special_functions import ndtr
 
 # The mean of log10 of the distance in km at which intensity has dropped by more than 0, 1, 2 … degrees.
 DECAY = {

@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.coefficients import Table, neighbours, read_csv
 from elicit.hazard.measures import Measure
+from elicit.special_functions import gammaincinv
 
 EPRI = Table("nga_east_sigma_epri.csv")
 PANEL = Table("nga_east_sigma_panel.csv")

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.ground_motion.coefficients import Row, Table, neighbours
@@ -26,6 +25,7 @@ from elicit.hazard.ground_motion.model import GroundMotionModel, Scenario, Tabul
 from elicit.hazard.measures import Measure
 from elicit.hazard.recurrence import LN10
 from elicit.hazard.sites import Ground
+from elicit.special_functions import ndtr
 
 REPORT = "Lee and Trifunac (1985), report CE 85-05, University of Southern California"
 LOG10_CM_PER_INCH = math.log10(2.54)

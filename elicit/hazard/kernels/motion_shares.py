@@ -12,7 +12,6 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.binning import Deposit
@@ -26,6 +25,7 @@ from elicit.hazard.sites import Ground
 from elicit.hazard.sources.ruptures import Pieces, Ruptures, RuptureSet
 from elicit.hazard.time.occurrence import minus_ln_complement
 from elicit.problems import InputError, Location
+from elicit.special_functions import ndtri
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -9,7 +9,6 @@ from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
@@ -17,6 +16,7 @@ from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup
 from elicit.hazard.measures import Measure
 from elicit.hazard.sites import Ground
+from elicit.special_functions import ndtr
 
 Singles = NDArray[np.float32]
 

@@ -1,21 +1,21 @@
 """Ground motion tabulated once for each model, and reduced to a kernel for each source."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import ndtri
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.distances import DistanceGrid
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.ground_motion.model import Scenario
+from elicit.hazard.kernels.node_shares import NodeShares
 from elicit.hazard.measures import Measure
 from elicit.hazard.scales import Route
 from elicit.hazard.sites import Ground
 from elicit.hazard.time.occurrence import minus_ln_complement
+from elicit.special_functions import ndtri
 
 CACHE_BYTES = 100e6  # for each worker
 CELLS_AT_ONCE = 2_000_000
@@ -72,7 +72,7 @@ class Tables:
         self._axes_of_earlier_sites: set[bytes] = set()
         self._normal_laws: dict[MotionSetup, tuple[Ground, tuple[Floats, Floats] | None]] = {}
 
-    def kernels(self, setup: MotionSetup, ground: Ground, axis: Floats, distances: Sequence[Floats]) -> list[Floats]:
+    def kernels(self, setup: MotionSetup, ground: Ground, axis: Floats, shares: NodeShares) -> list[Floats]:
         """The chance that one earthquake exceeds each level, for each of several distributions of distance.
 
         Parameters
@@ -81,8 +81,8 @@ class Tables:
             The model, with its sizes and its nodes of distance.
         axis : [level]
             Levels on the measure's axis.
-        distances : each [node] or [size, node]
-            The share of a source's earthquakes at each node of distance.
+        shares
+            The distributions.
 
         Returns
         -------
@@ -90,40 +90,15 @@ class Tables:
             A kernel for each distribution.
         """
         if setup.is_cached:
-            return _sum_over_distance(self._table(setup, ground, axis), distances)
+            return shares.kernels(self._table(setup, ground, axis)[..., shares.nodes])
         # Only the distances that occur are computed, and a few levels at a time.
-        is_occupied = [np.atleast_2d(shares).any(axis=0) for shares in distances]
-        nodes = np.flatnonzero(np.any(is_occupied, axis=0))
-        shares_at_nodes = [shares[..., nodes] for shares in distances]
-        cell_count = len(setup.sizes) * len(nodes) * len(axis)
+        cell_count = len(setup.sizes) * shares.node_count * len(axis)
         batch_count = min(1 + cell_count // CELLS_AT_ONCE, len(axis))
         kernels_by_batch = [
-            _sum_over_distance(self.tabulate(setup, ground, levels, nodes), shares_at_nodes)
+            shares.kernels(self.tabulate(setup, ground, levels, shares.nodes))
             for levels in np.array_split(axis, batch_count)
         ]
         return [np.hstack(batches) for batches in zip(*kernels_by_batch, strict=True)]
-
-    def exceedance_rates(self, setup: MotionSetup, ground: Ground, axis: Floats, rates: Floats) -> Floats:
-        """The rate of exceedance from each of several groups of earthquakes, such as bands of magnitude.
-
-        Parameters
-        ----------
-        axis : [level]
-            Levels on the measure's axis.
-        rates : [size, node, group]
-            Annual rates of earthquakes.
-
-        Returns
-        -------
-        [level, group]
-        """
-        if setup.is_cached:
-            table = self._table(setup, ground, axis)
-            # Products with one group at a time are twice as quick as one with such a narrow matrix.
-            by_group = np.ascontiguousarray(rates.swapaxes(1, 2))[..., None]  # [size, group, node, 1]
-            return (table[:, None] @ by_group).sum(axis=0)[..., 0].T
-        rates_by_group = list(np.moveaxis(rates, 2, 0))
-        return np.sum(self.kernels(setup, ground, axis, rates_by_group), axis=1).T
 
     def with_epsilon(self, setup: MotionSetup, ground: Ground, axis: Floats, nodes: Indices) -> tuple[Floats, Floats]:
         """The table at some nodes of distance, and epsilon there, for a deaggregation.
@@ -162,7 +137,9 @@ class Tables:
         if normal_law is None:
             return None
         median, sigma = normal_law
-        return median[:, nodes], sigma[:, nodes]
+        if isinstance(nodes, slice):
+            return median[:, nodes], sigma[:, nodes]
+        return median.take(nodes, axis=1), sigma.take(nodes, axis=1)  # indexing would put the nodes first in memory
 
     def tabulate(self, setup: MotionSetup, ground: Ground, axis: Floats, nodes: Indices | slice) -> Floats:
         """The chance of exceedance P as [size, level, node], or −ln(1 − P) if the set-up is logarithmic."""
@@ -188,21 +165,3 @@ class Tables:
             cache = self._of_this_site
         key = (setup, _as_used(ground, setup.choice.model.uses), levels)
         return cache.get(key, lambda: self.tabulate(setup, ground, axis, ALL_NODES))
-
-
-def _sum_over_distance(table: Floats, distances: Sequence[Floats]) -> list[Floats]:
-    """A kernel [size, level] from the table [size, level, node], for each distribution of distance."""
-    size_count, level_count, node_count = table.shape
-    # Distributions that are the same for every size go through the table together.
-    same_for_all_sizes = [shares for shares in distances if shares.ndim == 1]
-    ready_kernels: Iterator[Floats] = iter(())
-    if same_for_all_sizes:
-        products = np.array(same_for_all_sizes) @ table.reshape(-1, node_count).T
-        ready_kernels = iter(products.reshape(-1, size_count, level_count))
-    kernels = []
-    for shares in distances:
-        if shares.ndim == 1:
-            kernels.append(next(ready_kernels))
-        else:
-            kernels.append((table @ shares[..., None])[..., 0])
-    return kernels

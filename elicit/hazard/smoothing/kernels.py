@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats, Indices
 from elicit.hazard.geometry import sphere
 from elicit.hazard.sources.grid_cells import KM_PER_DEGREE
+from elicit.special_functions import ndtr
 
 FIXED_REACH = 3.0  # in correlation distances, as Frankel cuts it
 ADAPTIVE_REACH = 6.0  # in standard deviations, beyond which lies one part in 10⁹

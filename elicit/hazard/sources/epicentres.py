@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.special import i0e
 from shapely.geometry.base import BaseGeometry
 
 from elicit.arrays import GOLDEN_FRACTION, Floats, Indices
@@ -14,6 +13,7 @@ from elicit.hazard.distances import stretch, unstretch
 from elicit.hazard.geometry import sphere
 from elicit.hazard.geometry.rings import Outline, ProjectedOutline
 from elicit.hazard.sites import Site
+from elicit.special_functions import i0e
 
 FEWEST_RINGS = 64  # so that a small, far zone is resolved too
 SCATTER_REACH = 6.0  # in standard deviations

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import Floats
 from elicit.hazard.distances import KNEE_KM
 from elicit.hazard.scales import Route
 from elicit.hazard.sources.source import RuptureQuery
 from elicit.hazard.sources.surfaces import interpolate
+from elicit.special_functions import ndtr
 
 Line = tuple[float, float]  # a and b of log10 y = a + b·M, with y in km or km²
 

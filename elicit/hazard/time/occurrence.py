@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaincinv
 
 from elicit.arrays import Floats
+from elicit.special_functions import betaincinv
 
 ALMOST_SURE = 1 - 1e-12
 MOST_LEVELS = 2000

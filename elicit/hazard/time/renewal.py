@@ -7,9 +7,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erfcx, ndtr
 
 from elicit.arrays import Floats
+from elicit.special_functions import erfcx, ndtr
 
 LONG_OVERDUE = 1000.0  # from this x on, the hazard rate is taken at its limit of 1 / 2α²
 SETTLED = 10.0  # from this x after an earthquake, the mean number grows by 1 in each mean interval

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from elicit.arrays import Floats
 from elicit.hazard.time.occurrence import Occurrence, Poisson, minus_ln_complement
+from elicit.special_functions import stdtr, stdtrit
 
 STEP_YEARS = 5.0
 MOST_STEPS = 400

@@ -7,7 +7,6 @@ from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.special import pdtr, pdtrc
 
 from elicit.hazard.geometry import sphere
 from elicit.hazard.recurrence import SAME_SIZE
@@ -18,6 +17,7 @@ from elicit.panel.answers.quantities import GEOMETRY
 from elicit.panel.answers.response import ALL_ZONES, Answer, MaximumRow, RecurrenceRow
 from elicit.panel.source_model.opinion import Opinion, RecurrenceBranch, Zone
 from elicit.problems import Problems
+from elicit.special_functions import pdtr, pdtrc
 
 if TYPE_CHECKING:  # a study without a catalogue is spared pandas
     from elicit.catalog.record import Record, ZoneRecord

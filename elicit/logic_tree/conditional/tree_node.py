@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from elicit.arrays import Floats
 from elicit.logic_tree.clusters import Cluster
@@ -14,6 +13,7 @@ from elicit.logic_tree.nodes import Variable
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.answers.weight_set import numbered
 from elicit.panel.source_model.opinion import ModelSet
+from elicit.special_functions import ndtr
 from elicit.uncertainty.quadrature import linked_quadrature
 
 # The fractiles at which a continuous answer is shown. Each is the middle of the slice of probability that it weighs.
@@ -46,7 +46,7 @@ class States(NamedTuple):
             return cls(fractiles, weights, weights)
         scores, score_weights = np.polynomial.hermite_e.hermegauss(VARIANCE_POINTS)
         variance_weights = np.append(np.zeros(len(SHOWN_WEIGHTS)), score_weights / score_weights.sum())
-        return cls(np.append(SHOWN_FRACTILES, special.ndtr(scores)), SHOWN_WEIGHTS, variance_weights)
+        return cls(np.append(SHOWN_FRACTILES, ndtr(scores)), SHOWN_WEIGHTS, variance_weights)
 
     @property
     def is_continuous(self) -> bool:
@@ -95,7 +95,7 @@ class TreeNode:
         if self.multiples:
             changes += np.array(list(self.multiples.values())).T @ parts.term_curves[list(self.multiples)]
         for rates, by_size in self.rates.items():
-            changes += by_size @ parts.zone_kernels[rates]
+            changes += by_size @ parts.zone_kernel(rates)
         for models, by_model in self.models.items():
             changes += by_model @ parts.model_curves[models]
         return changes

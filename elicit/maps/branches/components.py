@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from elicit.arrays import AnyFloats, Floats, Indices
 from elicit.logic_tree.branching import TermRates
+from elicit.special_functions import ndtr
 
 FEW_COLUMNS = 4  # so few are not worth reducing
 MOST_COMPONENTS = 32

@@ -157,7 +157,7 @@ class Study(Table):
     ] = ("range", "branches")
     common_model: Text | None = None
     pooling: Annotated[str, one_of(("trees", "weights"), "way of pooling")] = "trees"
-    pooled_tree: PooledTreeOptions = PooledTreeOptions()
+    pooled_tree: PooledTreeOptions = PooledTreeOptions.model_construct()
     tree_weights: Text | None = None
     anonymous: Flag = False
     weights_return_period: Years = 1000.0
@@ -175,7 +175,7 @@ class Study(Table):
     levels: Annotated[dict[Imt, Levels], keyed("{ PGA = [0.01, 0.1, 1.0] }", measure)] = Field(default={})
     base_map: Text | None = None
     catalog: Text | None = None
-    catalog_options: CatalogOptions = CatalogOptions()
+    catalog_options: CatalogOptions = CatalogOptions.model_construct()
     seed: Annotated[int, BeforeValidator(_seed)] = 1979
     sites: Annotated[
         tuple[Annotated[Site, PlainValidator(as_site)], ...],
@@ -197,7 +197,7 @@ class Study(Table):
         tuple[Annotated[Conversion, PlainValidator(as_conversion)], ...],
         listing(0, 30, "[[conversions]], in double brackets, above each conversion", None),
     ] = ()
-    deaggregation: Bins = Bins()
+    deaggregation: Bins = Bins.model_construct()
     contribution_levels: Annotated[dict[Imt, FewLevels], keyed("{ PGA = [0.1, 0.3] }", measure)] = Field(default={})
     distance_bands: Annotated[tuple[Distance, ...], listing(1, 9, "[30, 100]", plain_number), Ascending] = (30.0, 100.0)
     structures: Annotated[tuple[Structure, ...], listing(0, 50, "[[structures]] above each", _named_by("name"))] = ()
@@ -209,12 +209,12 @@ class Study(Table):
         tuple[Annotated[str, one_of(STANDARDS, "standard")], ...],
         listing(0, 2 * len(STANDARDS), '["gmrs", "risk-targeted"]', text),
     ] = ()
-    design: DesignOptions = DesignOptions()
+    design: DesignOptions = DesignOptions.model_construct()
     what_if: Annotated[tuple[WhatIf, ...], listing(0, 50, "[[what_if]] above each", _named_by("name"))] = ()
-    damping: DampingOptions = DampingOptions()
+    damping: DampingOptions = DampingOptions.model_construct()
     vertical: VerticalOptions | None = None
-    map: MapOptions = MapOptions()
-    report: ReportOptions = ReportOptions()
+    map: MapOptions = MapOptions.model_construct()
+    report: ReportOptions = ReportOptions.model_construct()
 
     _faulty: frozenset[str] = PrivateAttr(frozenset())
     _models: dict[str, GroundMotionModel] = PrivateAttr({})

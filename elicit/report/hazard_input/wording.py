@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Iterable
 
-from scipy.special import ndtr
-
 from elicit.panel.answers.quantities import ELAPSED_TIMES
 from elicit.panel.answers.response import Answer
+from elicit.special_functions import ndtr
 from elicit.uncertainty.distributions import (
     Beta,
     Clipped,

@@ -1,27 +1,22 @@
 """The result tables as one Excel workbook."""
 
 import io
-import struct
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZipFile
 
 import numpy as np
 import xlsxwriter
 from xlsxwriter.format import Format
 
 from elicit.output.cell_texts import CellTexts
-from elicit.output.sheet_rows import WIDEST_COLUMN, with_rows
+from elicit.output.spreadsheet.sheet_rows import WIDEST_COLUMN, with_rows
+from elicit.output.spreadsheet.zip_archive import Member, compressed
 from elicit.result_table import Labels, ResultTable
 from elicit.workbook.plain import CREATED
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
-# The ZIP format's directory (PKWARE's APPNOTE, 4.3.12 and 4.3.16). An entry gives the lengths of the name, the extra
-# field and the comment that follow it, and its member's offset. The end gives the count of entries, and their size
-# and offset.
-ZIP_ENTRY = struct.Struct("<28s3H8sI")
-ZIP_END = struct.Struct("<4s4H2IH")
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#16324F", "valign": "vcenter"}
 SMALL_OR_PLAIN = "[<0.001]0.000E+00;0.0000"
 NUMBER_FORMATS = {
@@ -50,13 +45,13 @@ class BlankWorkbook(NamedTuple):
 
     Attributes
     ----------
-    archive
-        A ZIP archive of all but the sheets.
+    members
+        Those of its ZIP archive, but for the sheets.
     sheets
         By the name of a table, the XML of its sheets with only their headers, by their names in the archive.
     """
 
-    archive: bytes
+    members: list[Member]
     sheets: dict[str, dict[str, str]]
 
 
@@ -76,43 +71,17 @@ def blank_workbook(tables: Mapping[str, ResultTable], title: str) -> BlankWorkbo
     with ZipFile(buffer) as blank:
         parts = {name: blank.read(name) for name in blank.namelist()}
     sheets = {name: {one: parts.pop(one).decode() for one in members} for name, members in members_by_table.items()}
-    return BlankWorkbook(_zipped({name: [content] for name, content in parts.items()}), sheets)
+    return BlankWorkbook([compressed(name, [content]) for name, content in parts.items()], sheets)
 
 
-def filled_sheets(blank_sheets: Mapping[str, str], columns: Sequence[CellTexts]) -> bytes:
-    """One table's sheets as a ZIP archive, for `joined_workbook`."""
-    members = {}
+def filled_sheets(blank_sheets: Mapping[str, str], columns: Sequence[CellTexts]) -> list[Member]:
+    """One table's sheets, as members of the workbook's archive."""
+    members = []
     for part, (name, xml) in enumerate(blank_sheets.items()):
         rows = slice(part * ROWS_PER_SHEET, (part + 1) * ROWS_PER_SHEET)
-        members[name] = with_rows(xml, [column._replace(codes=column.codes[rows]) for column in columns])
-    return _zipped(members)
-
-
-def _zipped(pieces_by_member: Mapping[str, Iterable[bytes]]) -> bytes:
-    buffer = io.BytesIO()
-    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, pieces in pieces_by_member.items():
-            with archive.open(name, "w") as member:
-                for piece in pieces:
-                    member.write(piece)
-    return buffer.getvalue()
-
-
-def joined_workbook(archives: Iterable[bytes]) -> bytes:
-    """One ZIP archive with the members of all these, copied as they are compressed."""
-    members, directory, total = bytearray(), bytearray(), 0
-    for data in archives:
-        *_, count, _, directory_start, _ = ZIP_END.unpack(data[-ZIP_END.size :])
-        start = directory_start
-        for _ in range(count):
-            head, *lengths, attributes, offset = ZIP_ENTRY.unpack_from(data, start)
-            end = start + ZIP_ENTRY.size + sum(lengths)
-            directory += ZIP_ENTRY.pack(head, *lengths, attributes, offset + len(members))
-            directory += data[start + ZIP_ENTRY.size : end]
-            start = end
-        members += data[:directory_start]
-        total += count
-    return b"".join([members, directory, ZIP_END.pack(b"PK\5\6", 0, 0, total, total, len(directory), len(members), 0)])
+        of_sheet = [column._replace(codes=column.codes[rows]) for column in columns]
+        members.append(compressed(name, with_rows(xml, of_sheet)))
+    return members
 
 
 class _Layout:

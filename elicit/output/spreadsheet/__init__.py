@@ -1,0 +1,1 @@
+"""The workbook of results, which is written far faster than cell by cell."""
