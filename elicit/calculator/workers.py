@@ -5,7 +5,6 @@ import pickle
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -15,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from elicit.calculator.costs import timed
 from elicit.calculator.forecast import current_forecast
+from elicit.calculator.forking import DeadWorkerError, can_fork, follow_parent, in_forks
 from elicit.problems import InputError, Location
 
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
@@ -56,7 +56,7 @@ class Workers:
     @property
     def inherit_memory(self) -> bool:
         """Whether the workers start with what this process has computed, so that nothing need be sent to them."""
-        return not self.scheduler and not _configuration().has_backend and _can_fork()
+        return not self.scheduler and not _configuration().has_backend and can_fork()
 
     def each(
         self, calls: Sequence[Call[Result]], *, is_large: bool = False, threads: bool = False, are_alike: bool = False
@@ -120,19 +120,24 @@ class Workers:
 
     def _shared_out(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
         """Make the calls with whichever kind of worker is asked for, or else is the quickest to start."""
-        try:
-            if threads:
-                yield from _parallel(calls, self.count, require="sharedmem")
-            elif _configuration().has_backend:
-                yield from _parallel(calls, self.count)
-            elif _can_fork():
-                from elicit.calculator.forking import in_forks
+        if threads:
+            yield from _parallel(calls, self.count, require="sharedmem")
+        elif _configuration().has_backend:
+            yield from _parallel(calls, self.count)
+        elif can_fork():
+            yield from self._in_forks(calls)
+        else:
+            yield from _in_new_processes(calls, self.count)
 
-                count = min(self.count, len(calls))
-                yield from in_forks(calls, count) if count > 1 else (call() for call in calls)
-            else:
-                yield from _in_new_processes(calls, self.count)
-        except BrokenExecutor:
+    def _in_forks(self, calls: Sequence[Call[Result]]) -> Iterator[Result]:
+        """Workers that were asked for are all processes of their own. Otherwise this process is one of them."""
+        count = min(self.count, len(calls))
+        if count == 1:
+            yield from (call() for call in calls)
+            return
+        try:
+            yield from in_forks(calls, count, takes_part=not self._are_asked_for())
+        except DeadWorkerError:
             raise _dead_worker("") from None
 
 
@@ -166,14 +171,10 @@ def _configuration() -> _Configuration:
     return _Configuration(has_backend=type(backend) is type(preferred_backend), jobs=jobs)
 
 
-def _can_fork() -> bool:
-    from elicit.calculator.forking import can_fork
-
-    return can_fork()
-
-
 def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iterator[Result]:
     """Make the calls with `count` of joblib's workers. `options` are those of `joblib.Parallel`."""
+    from concurrent.futures import BrokenExecutor
+
     from joblib import Parallel, delayed
 
     tasks = (delayed(_with_one_thread)(call) for call in calls)
@@ -183,13 +184,14 @@ def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iter
         parallel = Parallel(count, return_as="generator", **options)
     except ValueError:  # the backend gives its results only all at once
         parallel = Parallel(count, **options)
-    yield from parallel(tasks)
+    try:
+        yield from parallel(tasks)
+    except BrokenExecutor:
+        raise _dead_worker("") from None
 
 
 def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
     """Make the calls in new interpreters, or in threads from the first call that cannot be pickled."""
-    from elicit.calculator.forking import follow_parent
-
     done = 0
     try:
         for result in _parallel(calls, count, backend="loky", initializer=follow_parent):
@@ -211,6 +213,8 @@ class _Cluster:
     thread_count: int = 1  # known once it has been reached
 
     def each(self, calls: Sequence[Call[Result]]) -> Iterator[Result]:
+        from concurrent.futures import CancelledError
+
         from joblib import Parallel, delayed, parallel_config
 
         where = Location(self.address)

@@ -38,7 +38,7 @@ def panel(tmp_path_factory):
 
 @pytest.fixture
 def without_forks(monkeypatch):
-    monkeypatch.setattr("elicit.calculator.workers._can_fork", lambda: False)
+    monkeypatch.setattr("elicit.calculator.workers.can_fork", lambda: False)
     yield
     get_reusable_executor(reuse=True).shutdown()  # while its thread lives, later tests could not fork
 
@@ -104,7 +104,7 @@ def test_a_new_process_that_dies_is_reported(without_forks):
 def test_an_interrupt_stops_the_workers_quietly(can_fork):
     program = f"""
 import os, time, elicit.calculator.workers as workers
-workers._can_fork = lambda: {can_fork}
+workers.can_fork = lambda: {can_fork}
 def wait():
     os.write(1, b"%d\\n" % os.getpid())
     time.sleep(600)
