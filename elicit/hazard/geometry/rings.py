@@ -18,13 +18,15 @@ PAIRS_AT_ONCE = 500_000  # of a piece and a circle
 class Outline:
     """A polygon cut into short edges, ready to be projected about many sites.
 
-    `start` and `end` are those of the edges, as [edge, (lon, lat)].
+    `start` and `end` are those of the edges, as [edge, (lon, lat)]. `directions` has the same places as unit vectors,
+    [(x, y, z), (start, end), edge].
     """
 
     def __init__(self, geometry: BaseGeometry) -> None:
         self.geometry = geometry
         self.area_km2 = sphere.area_km2(geometry)
         self.start, self.end = sphere.edges(shapely.segmentize(geometry, EDGE_DEG))
+        self.directions = sphere.unit_vectors(*np.array([self.start, self.end]).transpose(2, 0, 1), axis=0)
         west, south, east, north = geometry.bounds
         self._centre = (west + east) / 2, (south + north) / 2
         corners_km = sphere.polar(*self._centre, self.start[:, 0], self.start[:, 1])[0]
@@ -47,7 +49,7 @@ class ProjectedOutline:
     """
 
     def __init__(self, outline: Outline, lon: float, lat: float) -> None:
-        self._cut_into_pieces(_project(lon, lat, outline.start), _project(lon, lat, outline.end))
+        self._cut_into_pieces(*_project(lon, lat, outline.directions))
         self._near_radius_km = np.hypot(self._near_km, self._across_km)
         self._far_radius_km = np.hypot(self._far_km, self._across_km)
         self._twice_triangle_km2 = self._across_km * (self._far_km - self._near_km)
@@ -75,12 +77,12 @@ class ProjectedOutline:
         # First come the parts of the edges after their feet, and then the parts before, which lead inwards.
         near_km = np.maximum(np.concatenate([along_km, -along_km - length_km]), 0)
         far_km = np.concatenate([along_km + length_km, -along_km])
-        exists = far_km > near_km
-        self._near_km, self._far_km = near_km[exists], far_km[exists]
-        self._across_km = np.tile(across_km, 2)[exists]
-        self._foot = np.tile(start - along_km * direction, 2)[exists]
-        self._outward = np.concatenate([direction, -direction])[exists]
-        self._leads_inwards = np.repeat([False, True], len(direction))[exists]
+        pieces = np.flatnonzero(far_km > near_km)
+        self._leads_inwards, edge = pieces >= len(start), pieces % len(start)
+        self._near_km, self._far_km = near_km[pieces], far_km[pieces]
+        self._across_km = across_km[edge]
+        self._foot = (start - along_km * direction)[edge]
+        self._outward = np.concatenate([direction, -direction])[pieces]
 
     def area_within_km2(self, distances_km: Floats) -> Floats:
         """The polygon's area within each great-circle distance of the site.
@@ -146,14 +148,23 @@ def _pairs(first_circle: Indices, stop_circle: Indices) -> Iterator[tuple[Indice
     """Pair each piece with every circle from its first to just before its stop, some pairs at a time."""
     circle_counts = stop_circle - first_circle
     batch_count = 1 + circle_counts.sum() // PAIRS_AT_ONCE
-    for pieces in np.array_split(np.arange(len(circle_counts)), batch_count):
+    all_pieces = np.arange(len(circle_counts))
+    for pieces in np.array_split(all_pieces, batch_count) if batch_count > 1 else [all_pieces]:
         counts = circle_counts[pieces]
         piece = np.repeat(pieces, counts)
         circle = np.arange(len(piece)) + np.repeat(stop_circle[pieces] - counts.cumsum(), counts)
         yield piece, circle
 
 
-def _project(lon: float, lat: float, corners: Floats) -> np.ndarray:
-    """The corners on the equal-area projection about a site, as east + i·north in km."""
-    distance_km, azimuth = sphere.polar(lon, lat, corners[:, 0], corners[:, 1])
-    return sphere.chord_km(distance_km) * (np.sin(azimuth) + 1j * np.cos(azimuth))
+def _project(lon: float, lat: float, directions: Floats) -> np.ndarray:
+    """Unit vectors, [(x, y, z), ...], on the equal-area projection about a site, as east + i·north in km."""
+    x, y, z = directions
+    lon, lat = math.radians(lon), math.radians(lat)
+    in_meridian = math.cos(lon) * x + math.sin(lon) * y
+    east = math.cos(lon) * y - math.sin(lon) * x
+    north = math.cos(lat) * z - math.sin(lat) * in_meridian
+    up = math.sin(lat) * z + math.cos(lat) * in_meridian
+    across_squared = east**2 + north**2
+    chord_km = sphere.EARTH_RADIUS_KM * np.sqrt(across_squared + (1 - up) ** 2)
+    has_azimuth = across_squared > 0  # the site and its antipode have none, and count as due north
+    return chord_km * np.divide(east + 1j * north, np.sqrt(across_squared), out=np.full(x.shape, 1j), where=has_azimuth)

@@ -1,6 +1,7 @@
-"""The distances of a wide area with stated strikes, for a model of one distance, from the weights of an `AreaGrid`."""
+"""Quick ways to an area's distances from several sites: with point ruptures, or with strikes on an `AreaGrid`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,9 @@ BYTES_A_PIECE = 25
 def distances_by_site(
     source: Source, sites: Sequence[Site], query: RuptureQuery, edges_km: Sequence[float]
 ) -> list[dict[float | None, DistanceShares]]:
-    """What `distance_shares` gives for any source at each site, but from the coarse grid wherever that suits."""
+    """What `distance_shares` gives for any source at each site, but by a quicker way wherever one suits."""
+    if type(source) is DiffuseSource and _is_area_of_points(source, query):
+        return _from_rings(source, sites, query, edges_km)
     is_turned = (
         isinstance(source, DiffuseSource) and source.rectangles.have_strikes and not source.rectangles.are_points
     )
@@ -44,6 +47,32 @@ def distances_by_site(
         return {None: joined_shares(parts)} if parts else {}
 
     return [at_site(site) for site in sites]
+
+
+def _is_area_of_points(source: DiffuseSource, query: RuptureQuery) -> bool:
+    return source.epicentres.outline is not None and source.needs_only_rings(query) and not query.by_depth
+
+
+def _from_rings(
+    source: DiffuseSource, sites: Sequence[Site], query: RuptureQuery, edges_km: Sequence[float]
+) -> list[dict[float | None, DistanceShares]]:
+    """An area of point ruptures. Its rings about all the sites go together, and each site has bins of its own."""
+    rings_by_site = [source.rings(site, query) for site in sites]
+    bin_count = len(edges_km) + 1
+    first_bins = np.repeat(bin_count * np.arange(len(sites)), [len(shares) for _, _, shares in rings_by_site])
+    rupture_sets = (
+        replace(rupture_set, first_bins=np.resize(first_bins, rupture_set.shares.size))
+        for rupture_set in source.point_rings(*map(np.concatenate, zip(*rings_by_site, strict=True)))
+    )
+    by_site: list[dict[float | None, DistanceShares]] = [{} for _ in sites]
+    for of_all in distance_shares(rupture_sets, query, edges_km).values():
+        site_indices, bins = np.divmod(of_all.bins, bin_count)
+        for site_index in set(site_indices.tolist()):
+            columns = np.flatnonzero(site_indices == site_index)
+            share_km = None if of_all.share_km is None else of_all.share_km.take(columns, axis=1)
+            shares = of_all.shares.take(columns, axis=1)
+            by_site[site_index][None] = DistanceShares(of_all.nodes[columns], bins[columns], shares, share_km)
+    return by_site
 
 
 class _PlacedCells:

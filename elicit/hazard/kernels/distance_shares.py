@@ -40,10 +40,12 @@ class DistanceShares:
 
     def by_node(self, grid: DistanceGrid) -> Floats:
         """The shares summed over the bins of Rrup, as [size, node], or as [node] if every size has the same."""
+        if len(self.shares) == 1:
+            return np.bincount(self.nodes, self.shares[0], len(grid.nodes_km)).astype(float, copy=False)
         nodes, starts = np.unique(self.nodes, return_index=True)
         shares = np.zeros((len(self.shares), len(grid.nodes_km)))
         shares[:, nodes] = np.add.reduceat(self.shares, starts, axis=1)
-        return shares[0] if len(shares) == 1 else shares
+        return shares
 
 
 def distance_shares(

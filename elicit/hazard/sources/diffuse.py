@@ -116,14 +116,17 @@ class DiffuseSource(Source):
         return self.rectangles.reach_km(query)
 
     def ruptures(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
-        reach_km = self.reach_km(query)
-        step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
         if self.needs_only_rings(query):
-            yield from self.point_rings(*self.epicentres.rings(site, reach_km, step))
+            yield from self.point_rings(*self.rings(site, query))
         elif self.epicentres.outline or self.epicentres.scatter_km:
-            yield from self._over_area(site, query, reach_km, step)
+            yield from self._over_area(site, query)
         else:
-            yield from self._at_points(site, query, reach_km)
+            yield from self._at_points(site, query, self.reach_km(query))
+
+    def rings(self, site: Site, query: RuptureQuery) -> tuple[Floats, Floats, Floats]:
+        """Gives the inner and outer radii in km of rings about a site, and the share of the epicentres in each."""
+        step = max(query.grid.step / RINGS_PER_NODE, FINEST_RING)
+        return self.epicentres.rings(site, self.reach_km(query), step)
 
     def point_rings(self, inner_km: Floats, outer_km: Floats, ring_shares: Floats) -> Iterator[RuptureSet]:
         """Yields point ruptures in rings about the site, for a model of one distance."""
@@ -200,9 +203,9 @@ class DiffuseSource(Source):
 
         return self._on_polar_grid(query, in_every_ring, by_ring=True)
 
-    def _over_area(self, site: Site, query: RuptureQuery, reach_km: float, step: float) -> Iterator[RuptureSet]:
+    def _over_area(self, site: Site, query: RuptureQuery) -> Iterator[RuptureSet]:
         """Yields the ruptures of epicentres that cover an area, or that scatter about points."""
-        inner_km, outer_km, shares = self.epicentres.rings(site, reach_km, step)
+        inner_km, outer_km, shares = self.rings(site, query)
         if not len(shares):
             return
         nearest_km = float(inner_km[0])

@@ -179,6 +179,8 @@ class RuptureSet:
         For maps: each cell's ring about the site, which is then kept apart in place of its bin of Rrup.
     limit_km
         The greatest Rrup at which these ruptures count, where that is less than the study's.
+    first_bins : [cell]
+        For cells about several sites: the number from which the bins of Rrup of each cell's site count.
     """
 
     ruptures: Ruptures
@@ -188,6 +190,7 @@ class RuptureSet:
     may_pass_limit: bool = True
     rings: Indices | None = None
     limit_km: float = math.inf
+    first_bins: Indices | None = None
 
     def in_cells(self, values: Floats) -> tuple[Floats, Floats | None]:
         """Gives the middle and any half-width of values at the ruptures: each [rupture or 1, cell]."""
@@ -212,6 +215,8 @@ class RuptureSet:
         if self.places is None:
             has_earthquakes = np.broadcast_to(self.shares > NEGLIGIBLE_SHARE, shape)
             pieces = self._cut(has_earthquakes, limits_km)
+            if self.first_bins is not None:
+                return replace(pieces, bins=pieces.bins + self.first_bins[pieces.cell])
             return pieces if self.rings is None else replace(pieces, bins=self.rings[pieces.cell])
 
         # Other sites have earthquakes in other cells of these ruptures, so every cell is cut, once.

@@ -157,7 +157,7 @@ def _middle_lon(ring: Floats) -> float:
 
 def _continuous_ring(corners: Floats) -> Floats:
     """A closed ring in which every edge goes the short way round."""
-    if len(np.unique(corners, axis=0)) < 3:
+    if len(set(map(tuple, corners.tolist()))) < 3:
         raise Unreadable("The outline has fewer than 3 corners.", "Give at least 3 different corners.")
     ring = corners.copy() if (corners[0] == corners[-1]).all() else np.vstack([corners, corners[0]])
     turns = np.cumsum(np.round(np.diff(ring[:, 0]) / 360))
