@@ -26,15 +26,15 @@ def write_map_panel(scratch: Path, across: int) -> Path:
     return scratch / "panel"
 
 
-def differences(curves: pd.DataFrame, table: pd.DataFrame) -> np.ndarray:
-    """Our mean motions over those read from OpenQuake's mean curves, less 1."""
+def differences(curves: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The map's mean motions, with their `difference`: ours over that read from OpenQuake's mean curve, less 1."""
     by_node = dict(list(curves.groupby([curves["lon"].round(3), curves["lat"].round(3), "imt"])))
-    found = []
-    for row in table.query("expert == 'panel' and statistic == 'mean'").itertuples():
+    means, found = table.query("expert == 'panel' and statistic == 'mean'"), []
+    for row in means.itertuples():
         curve = by_node[round(round(row.lon, 4), 3), round(round(row.lat, 4), 3), row.imt].query("poe > 0")
         poe = -np.expm1(-EXPOSURE_YEARS / row.return_period)
         found.append(row.value / np.exp(np.interp(-np.log(poe), -np.log(curve["poe"]), np.log(curve["level"]))) - 1)
-    return np.array(found)
+    return means.assign(difference=found)
 
 
 if __name__ == "__main__":
@@ -46,5 +46,7 @@ if __name__ == "__main__":
         print(f"{across**2} nodes: elicit {ours}", flush=True)
         theirs, curves = openquake(program, scratch / "job/job.ini", scratch / "theirs")
         print(f"OpenQuake {theirs}; {theirs.wall_s / ours.wall_s:.1f} times as long", flush=True)
-        found = np.abs(differences(curves, pd.read_csv(scratch / "ours/map.csv")))
-        print(f"    motions differ by {np.median(found):.2%} at the median, and {found.max():.2%} at worst")
+        compared = differences(curves, pd.read_csv(scratch / "ours/map.csv"))
+        sizes = compared["difference"].abs()
+        print(f"    motions differ by {sizes.median():.2%} at the median, and most at:")
+        print(compared.loc[sizes.nlargest(10).index, ["lon", "lat", "imt", "return_period", "value", "difference"]])

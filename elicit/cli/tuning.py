@@ -13,7 +13,8 @@ from types import ModuleType
 from typing import Any
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
-SELDOM_USED = frozenset({"f2py", "polynomial", "random", "testing"})  # of NumPy's packages
+SELDOM_USED = frozenset({"f2py", "ma", "polynomial", "random", "testing"})  # of NumPy's packages
+MASK_TESTS = frozenset({"is_masked", "isMaskedArray"})  # all that np.unique and np.median ask of np.ma
 
 
 def tune_process() -> None:
@@ -85,4 +86,6 @@ class _StandIn(ModuleType):
     """Imports a module when something reads from it. That, or any import of it, puts the module in its place."""
 
     def __getattr__(self, name: str) -> object:
+        if name in MASK_TESTS:  # until the module is imported, no masked array can exist
+            return lambda array: self.__name__ in sys.modules and getattr(sys.modules[self.__name__], name)(array)
         return getattr(import_module(self.__name__), name)

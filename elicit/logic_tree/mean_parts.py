@@ -33,11 +33,11 @@ class MeanParts:
         self.model_curves: dict[ModelSet, Floats] = {}
         for models, terms in tree.terms_by_models.items():
             in_reach = [index for index in terms if index in kernels]
-            curves = np.zeros((len(in_reach), levels * len(models.choices)))
+            flat_curves = np.zeros((len(in_reach), levels * len(models.choices)))
             for row, index in enumerate(in_reach):
                 kernel = kernels[index]
-                curves[row] = tree.terms[index].mean_rates.dot(kernel.reshape(len(kernel), -1))
-            curves = curves.reshape(len(in_reach), levels, len(models.choices))
+                flat_curves[row] = tree.terms[index].mean_rates.dot(kernel.reshape(len(kernel), -1))
+            curves = flat_curves.reshape(len(in_reach), levels, len(models.choices))
             multiples = np.array([tree.terms[index].multiple or 1.0 for index in in_reach])
             self.model_curves[models] = curves.sum(axis=0).T
             self.term_curves[in_reach] = curves @ models.weight_array / multiples[:, None]

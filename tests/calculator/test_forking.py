@@ -4,7 +4,9 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,22 +23,20 @@ BOTH_WAYS = (False, True)
 def nothing_is_left():
     """Each test's forks are gone afterwards, and so are their pipes."""
     can_fork()
-    before = children(), os.listdir("/proc/self/fd")
+    before = children_and_open_files()
     yield
     can_fork()
-    assert (children(), os.listdir("/proc/self/fd")) == before
+    assert children_and_open_files() == before
 
 
-def children():
-    found = set()
-    for pid in filter(str.isdigit, os.listdir("/proc")):
-        try:
-            with open(f"/proc/{pid}/stat") as stat:
-                if stat.read().rpartition(")")[2].split()[1] == str(os.getpid()):
-                    found.add(pid)
-        except OSError:
-            continue
-    return found
+def children_and_open_files():
+    children = set()
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            _, parent, *_ = stat.read_text("utf-8", "replace").rpartition(")")[2].split()
+            if int(parent) == os.getpid():
+                children.add(stat.parent.name)
+    return children, sorted(Path("/proc/self/fd").iterdir())
 
 
 def after(seconds, then, *arguments):

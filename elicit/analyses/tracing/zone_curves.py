@@ -41,8 +41,8 @@ def zone_curves(
     if len(tail_axis):
         smooth = np.hstack([smooth, _rates_by_zone(pool, names, tail_axis)])
     in_order = np.argsort(-_greatest_shares(smooth, periods_years), kind="stable")
-    is_in_reach = smooth.any(axis=1) | printed.any(axis=1)
-    in_reach = in_order[is_in_reach[in_order]]
+    is_in_reach = np.hstack([smooth, printed]).any(axis=1)
+    in_reach = in_order[np.take(is_in_reach, in_order)]
     if len(in_reach) <= MOST_NAMED + 1:
         return ZoneCurves([names[row] for row in in_reach], printed[in_reach], smooth[in_reach])
     named, others = in_reach[:MOST_NAMED], in_reach[MOST_NAMED:]

@@ -26,7 +26,8 @@ class Outline:
         self.geometry = geometry
         self.area_km2 = sphere.area_km2(geometry)
         self.start, self.end = sphere.edges(shapely.segmentize(geometry, EDGE_DEG))
-        self.directions = sphere.unit_vectors(*np.array([self.start, self.end]).transpose(2, 0, 1), axis=0)
+        ends = np.array([self.start, self.end])
+        self.directions = sphere.unit_vectors(ends[..., 0], ends[..., 1], axis=0)
         west, south, east, north = geometry.bounds
         self._centre = (west + east) / 2, (south + north) / 2
         corners_km = sphere.polar(*self._centre, self.start[:, 0], self.start[:, 1])[0]
