@@ -3,9 +3,10 @@
 import os
 import pickle
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
@@ -20,6 +21,7 @@ from elicit.problems import InputError, Location
 MOST_WORKERS = 8  # unless more are asked for: each holds its own tables
 # Forks must copy the pages that they touch and send their results back. A new interpreter must also import again.
 WORTH_FORKING_S, WORTH_SPAWNING_S = 0.5, 2.0
+THREADS_END_S = 1.0
 CONNECT_S = 10
 CALLS_PER_CLUSTER_THREAD = 8  # sent at one time
 
@@ -121,7 +123,7 @@ class Workers:
     def _shared_out(self, calls: Sequence[Call[Result]], threads: bool) -> Iterator[Result]:
         """Make the calls with whichever kind of worker is asked for, or else is the quickest to start."""
         if threads:
-            yield from _parallel(calls, self.count, require="sharedmem")
+            yield from _in_threads(calls, self.count)
         elif _configuration().has_backend:
             yield from _parallel(calls, self.count)
         elif can_fork():
@@ -190,6 +192,16 @@ def _parallel(calls: Sequence[Call[Result]], count: int, **options: Any) -> Iter
         raise _dead_worker("") from None
 
 
+def _in_threads(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
+    """Make the calls in threads, and wait for those to end. joblib does not, and one that lingers prevents a fork."""
+    earlier_threads = set(threading.enumerate())
+    yield from _parallel(calls, count, require="sharedmem")
+    deadline_s = time.monotonic() + THREADS_END_S  # a thread that the user's program has started may never end
+    for thread in set(threading.enumerate()) - earlier_threads:
+        with suppress(RuntimeError, AssertionError):  # nor can every such thread be joined
+            thread.join(max(deadline_s - time.monotonic(), 0))
+
+
 def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Result]:
     """Make the calls in new interpreters, or in threads from the first call that cannot be pickled."""
     done = 0
@@ -198,7 +210,7 @@ def _in_new_processes(calls: Sequence[Call[Result]], count: int) -> Iterator[Res
             done += 1
             yield result
     except pickle.PicklingError:  # a user's own model may hold what cannot be sent
-        yield from _parallel(calls[done:], count, require="sharedmem")
+        yield from _in_threads(calls[done:], count)
 
 
 def _dead_worker(place: str) -> InputError:

@@ -1,5 +1,6 @@
 """Every way of sharing out the work goes through joblib, and gives the same numbers."""
 
+import multiprocessing.pool
 import os
 import signal
 import subprocess
@@ -92,6 +93,14 @@ def test_a_backend_that_cannot_stream_its_results_works():
 
 def test_what_cannot_be_sent_to_a_process_runs_in_threads(without_forks):
     assert list(Workers(2).each([threading.Lock().locked] * 2)) == [False, False]
+
+
+def test_threads_are_gone_afterwards_even_if_slow_to_end_so_that_the_next_workers_can_fork(monkeypatch):
+    work = multiprocessing.pool.worker
+    monkeypatch.setattr(multiprocessing.pool, "worker", lambda *arguments: (work(*arguments), time.sleep(0.1)))
+    before = set(threading.enumerate())
+    assert list(Workers(2).each([partial(abs, -1)] * 4, threads=True)) == [1] * 4
+    assert set(threading.enumerate()) <= before
 
 
 def test_a_new_process_that_dies_is_reported(without_forks):
