@@ -5,7 +5,8 @@ is λ (1 − Π(1 − p_s)) under each ground-motion model, as in the USGS model
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -141,7 +142,7 @@ class Cluster:
         [level]
             By zone, its share over what it would have on its own. It is from 1/n to 1, for n zones.
         """
-        chances = self._chances(kernels)
+        chances = _chances_by_zone(self.size_chances, kernels)
         counted = chance_of_any(chances.values()) / np.maximum(sum(chances.values()), 1e-300)
         factors = {}
         for name, chance in chances.items():
@@ -153,14 +154,37 @@ class Cluster:
 
     def rates(self, kernels: Mapping[str, Mapping[int, Floats]]) -> Floats:
         """The mean annual rate at which episodes exceed each level, from the kernels that `factors` takes."""
-        return self.episode_rates @ chance_of_any(self._chances(kernels).values())
+        return self.episode_rates @ chance_of_any(_chances_by_zone(self.size_chances, kernels).values())
 
-    def _chances(self, kernels: Mapping[str, Mapping[int, Floats]]) -> dict[str, Floats]:
-        """By zone, the chance that its earthquake in an episode exceeds a level, as [case, level]."""
-        return {
-            name: np.sum([self.size_chances[name][:, part] @ kernel for part, kernel in by_part.items()], axis=0)
-            for name, by_part in kernels.items()
+
+class ClusterStates:
+    """What a cluster becomes in each state of a node. The cases of all the states are evaluated together."""
+
+    def __init__(self, clusters: Sequence[Cluster]) -> None:
+        case_counts = [len(cluster.episode_rates) for cluster in clusters]
+        self._states = np.repeat(np.arange(len(clusters)), case_counts)
+        self._state_count = len(clusters)
+        self._episode_rates = np.concatenate([cluster.episode_rates for cluster in clusters])
+        self._size_chances = {
+            name: np.concatenate([cluster.size_chances[name] for cluster in clusters])
+            for name in clusters[0].size_chances
         }
+
+    def rates(self, kernels: Mapping[str, Mapping[int, Floats]]) -> Floats:
+        """What `Cluster.rates` gives in each state, as [state, level]."""
+        chances = chance_of_any(_chances_by_zone(self._size_chances, kernels).values())
+        is_of_state = self._states == np.arange(self._state_count)[:, None]
+        return (is_of_state * self._episode_rates) @ chances
+
+
+def _chances_by_zone(
+    size_chances: Mapping[str, Floats], kernels: Mapping[str, Mapping[int, Floats]]
+) -> dict[str, Floats]:
+    """By zone, the chance that its earthquake in an episode exceeds a level, as [case, level]."""
+    return {
+        name: reduce(np.add, (size_chances[name][:, part] @ kernel for part, kernel in by_part.items()))
+        for name, by_part in kernels.items()
+    }
 
 
 def _part_rates(part: ZonePart, rates: ZoneRates, branches: Branches) -> Floats:

@@ -110,16 +110,21 @@ class Discrete(Distribution):
         """The distribution of a value that is certain."""
         return cls((value,), (1.0,))
 
+    @cached_property
+    def _steps(self) -> Floats:
+        """The cumulative weight of each value but the last."""
+        return np.cumsum(self.weights[:-1])
+
     def ppf(self, u: ArrayLike) -> Floats:
-        return _floats(self.values)[np.searchsorted(np.cumsum(self.weights[:-1]), _floats(u))]
+        return _floats(self.values)[self._steps.searchsorted(_floats(u))]
 
     def cdf(self, x: ArrayLike) -> Floats:
-        cumulative_weights = np.concatenate([[0.0], np.cumsum(self.weights[:-1]), [1.0]])
+        cumulative_weights = np.concatenate([[0.0], self._steps, [1.0]])
         return cumulative_weights[np.searchsorted(self.values, _floats(x), side="right")]
 
-    @property
+    @cached_property
     def breaks(self) -> tuple[float, ...]:
-        return _inside(np.cumsum(self.weights[:-1]))
+        return _inside(self._steps)
 
     @cached_property
     def mean(self) -> float:

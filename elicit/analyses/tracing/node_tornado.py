@@ -182,7 +182,7 @@ def _changes(hazard: SiteHazard, nodes: Sequence[TreeNode], axis: Floats) -> dic
             model_weights = tree.opinion.zones[next(iter(chances))].models.weight_array
             mean_rates = cluster.rates(chances)
             for node in moving:
-                by_model = np.array([given.rates(chances) - mean_rates for given in node.clusters[index]])
+                by_model = node.clusters[index].rates(chances) - mean_rates
                 changes[node] += by_model.reshape(len(by_model), len(rock_axis), -1) @ model_weights
     return changes if rock is hazard else {node: on_rock @ to_surface.T for node, on_rock in changes.items()}
 

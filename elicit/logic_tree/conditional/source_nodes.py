@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.logic_tree.clusters import Cluster, source_choice
+from elicit.logic_tree.clusters import Cluster, ClusterStates, source_choice
 from elicit.logic_tree.conditional.stated_variables import StatedVariable, stated_variables
 from elicit.logic_tree.conditional.tree_node import States, TreeNode, labels_of, listed
 from elicit.logic_tree.nodes import Key, Variable
 from elicit.logic_tree.terms import HazardTerms
+from elicit.logic_tree.zone_rates import ZoneRates
 
 
 class SourceNodes:
@@ -71,7 +72,9 @@ class SourceNodes:
                         is_taken = Variable.choice(key, choice.weights).distribution.ppf(states.fractiles) == option
                         node.multiples[index] = np.where(is_taken, term.multiple / choice.weights[option], 0.0)
                         node.multiples[index] -= term.multiple
-        self._add_clusters(node, zones, key, states)
+        for index, rates_by_zone in self._clusters_of(zones):
+            given = [Cluster(rates_by_zone, self._zonation, {key: fractile}) for fractile in states.fractiles]
+            node.clusters[index] = ClusterStates(given)
         return node
 
     def _of_source(self, index: int, zones: Sequence[str]) -> TreeNode:
@@ -92,7 +95,15 @@ class SourceNodes:
         for zone in dict.fromkeys([*zones, *hosts]):
             for term_index, multiples in self._multiples_given(zone, index, alternatives).items():
                 node.multiples[term_index] = multiples - self._tree.terms[term_index].multiple
-        self._add_clusters(node, zones, variable.key, states)
+        for cluster, rates_by_zone in self._clusters_of(zones):
+            # All the alternatives that none of its zones needs leave a cluster the same.
+            needed = {self._zonation.conditions(zone).get(index) for zone in rates_by_zone}
+            outcomes = [alternative if alternative in needed else None for alternative in alternatives]
+            by_outcome = {
+                outcome: Cluster(rates_by_zone, self._zonation, {variable.key: fractile})
+                for outcome, fractile in dict(zip(outcomes, states.fractiles, strict=True)).items()
+            }
+            node.clusters[cluster] = ClusterStates([by_outcome[outcome] for outcome in outcomes])
         return node
 
     def _multiples_given(self, zone: str, source: int, alternatives: Sequence[int]) -> dict[int, Floats]:
@@ -120,7 +131,8 @@ class SourceNodes:
             multiples |= dict(zip(poisson, by_term, strict=True))
         return multiples
 
-    def _add_clusters(self, node: TreeNode, zones: Sequence[str], key: Key, states: States) -> None:
+    def _clusters_of(self, zones: Sequence[str]) -> Iterator[tuple[int, dict[str, ZoneRates]]]:
+        """The index of each cluster that has any of these zones, and the stated rates of all its zones."""
         for index in sorted({self._cluster_by_zone[zone] for zone in zones if zone in self._cluster_by_zone}):
-            rates = {zone: self._tree.rates[zone] for zone in self._tree.clusters[index][1]}
-            node.clusters[index] = [Cluster(rates, self._zonation, {key: fractile}) for fractile in states.fractiles]
+            _, terms_by_zone = self._tree.clusters[index]
+            yield index, {zone: self._tree.rates[zone] for zone in terms_by_zone}

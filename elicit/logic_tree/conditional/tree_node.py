@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.logic_tree.clusters import Cluster
+from elicit.logic_tree.clusters import ClusterStates
 from elicit.logic_tree.mean_parts import MeanParts
 from elicit.logic_tree.nodes import Variable
 from elicit.logic_tree.zone_rates import ZoneRates
@@ -72,7 +72,7 @@ class TreeNode:
         The change in some stated annual rates of earthquakes.
     models : [state, model]
         The change in the weights of some sets of models.
-    clusters : [state]
+    clusters
         By the index of a cluster, what it becomes. Its hazard is not linear, so its terms are in none of the others.
     """
 
@@ -84,7 +84,7 @@ class TreeNode:
     multiples: dict[int, Floats] = field(default_factory=dict)
     rates: dict[ZoneRates, Floats] = field(default_factory=dict)
     models: dict[ModelSet, Floats] = field(default_factory=dict)
-    clusters: dict[int, list[Cluster]] = field(default_factory=dict)
+    clusters: dict[int, ClusterStates] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.labels = numbered(self.labels)
