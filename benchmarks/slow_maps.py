@@ -20,6 +20,12 @@ FEATURES = {
     "Finite ruptures with a strike": {"features": "strikes"},
     "Those and 50 faults, under NGA-West2": {"features": "strikes+faults", "fault_count": 17, "models": WHOLE_RUPTURES},
 }
+TOGETHER = {
+    "Fractiles and a Vs30 that varies": {"features": "fractiles+vs30"},
+    "Fractiles and 50 faults": {"features": "fractiles+faults", "fault_count": 17},
+    "50 faults and a Vs30 that varies": {"features": "faults+vs30", "fault_count": 17},
+    "All three": {"features": "fractiles+faults+vs30", "fault_count": 17},
+}
 SMALL = {"features": "faults", "across": 25, "experts": 2, "fault_count": 8}
 TEN_TIMES = {"nodes": {"across": 79}, "faults": {"fault_count": 80}, "experts": {"experts": 20}}
 
@@ -35,7 +41,7 @@ def features(released: str) -> None:
     pairs = [(run(plain, memory=False, PYTHONPATH=released), run(plain, memory=False)) for _ in range(PAIRS)]
     then_s, now_s = (statistics.median(cost.wall_s for cost in costs) for costs in zip(*pairs, strict=True))
     print(f"Plain areas: {then_s:.2f} s at 755058f, and {now_s:.2f} s now", flush=True)
-    for name, options in FEATURES.items():
+    for name, options in (FEATURES | TOGETHER).items():
         cost = run(options)
         print(f"{name}: {cost}; {cost.wall_s / then_s:.1f} times", flush=True)
 

@@ -38,3 +38,9 @@ def distinct_rows(values: np.ndarray) -> tuple[Indices, Indices]:
             group_by_row * len(values) + rank, return_index=True, return_inverse=True
         )
     return first_rows, group_by_row
+
+
+def slice_if_consecutive(rows: Indices) -> slice | Indices:
+    """Rising, distinct indices, as a slice if they have no gap. A slice takes rows from an array without copying."""
+    are_consecutive = rows[-1] - rows[0] < len(rows)
+    return slice(rows[0], rows[-1] + 1) if are_consecutive else rows

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import Floats, Indices, slice_if_consecutive
 from elicit.calculator.costs import Feature, costing
 from elicit.calculator.deaggregation_cells import Cells, Part, gather_cells
 from elicit.calculator.layout import Layout, Setups, for_dampings, needs_each_rrup, query_of
@@ -204,7 +204,7 @@ class SiteDistances:
                 shares = _shares_in_table(layer.distances, setup, rows)
                 if layer.depth_km is not None:
                     setup = replace(setup, depth_km=layer.depth_km)
-                by_table[setup].append((term_model, _slice_if_consecutive(rows), shares))
+                by_table[setup].append((term_model, slice_if_consecutive(rows), shares))
                 if edges_km:
                     self._layers.append((setup, term_model, rows, layer.distances))
         self.tables: dict[MotionSetup, TableShares] = {}
@@ -275,12 +275,6 @@ def _shares_in_table(distances: DistanceShares, setup: MotionSetup, rows: Indice
     in_table = np.zeros((len(setup.sizes), shares.shape[1]))
     in_table[rows] = shares
     return in_table
-
-
-def _slice_if_consecutive(rows: Indices) -> slice | Indices:
-    """A slice takes rows from an array without copying them."""
-    are_consecutive = rows[-1] - rows[0] < len(rows)
-    return slice(rows[0], rows[-1] + 1) if are_consecutive else rows
 
 
 def distances_at(tree: LogicTree, layout: Layout, site: Site) -> SiteDistances:

@@ -39,6 +39,10 @@ class ByteCache(Generic[Value]):
                 self._values[key] = value
         return value
 
+    def would_keep(self, key: Hashable, value_bytes: int) -> bool:
+        """Whether it has the key, or room for a value of this size beside those that it holds."""
+        return key in self._values or self._held_bytes + value_bytes <= self._most_bytes
+
     def clear(self) -> None:
         with self._lock:
             self._values.clear()

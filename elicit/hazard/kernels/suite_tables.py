@@ -10,7 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import Floats, Indices, slice_if_consecutive
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup
@@ -153,5 +153,4 @@ class SuiteTables:
             batch = missing[start : start + NODES_AT_ONCE]
             table.chances[batch] = laws.chances(laws.epsilons(size_row, batch, axis))
         table.is_filled[missing] = True
-        are_consecutive = nodes[-1] - nodes[0] < len(nodes)
-        return table.chances[nodes[0] : nodes[-1] + 1] if are_consecutive else table.chances[nodes]
+        return table.chances[slice_if_consecutive(nodes)]

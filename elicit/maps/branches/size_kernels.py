@@ -1,13 +1,14 @@
 """The chance that one earthquake of each term, size and model exceeds some levels, at a block of nodes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from elicit.arrays import NEGLIGIBLE, AnyFloats, Floats, Indices
+from elicit.arrays import NEGLIGIBLE, AnyFloats, Floats, Indices, slice_if_consecutive
 from elicit.calculator.rupture_hazard import rupture_hazards
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.kernels.tables import ALL_NODES, MotionSetup, Tables
@@ -30,6 +31,7 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import SuiteMean
 
 CACHE_BYTES = 80e6
+WAITING_BYTES = 60e6  # of the distances that wait for their tables
 
 
 @dataclass
@@ -61,6 +63,19 @@ class Kernel:
         self.ground_errors[where] += errors
 
 
+class _Distances(NamedTuple):
+    """A term's shares by distance, for the uses that ask the same of its source. `rows` are the sites within reach."""
+
+    uses: Sequence[Use]
+    parts: Sequence[BlockShares]
+    rows: Indices
+
+    @classmethod
+    def of(cls, uses: Sequence[Use], distances: Iterable[BlockShares]) -> "_Distances":
+        parts = [part._replace(shares=part.shares.astype(np.float32, order="C")) for part in distances]
+        return cls(uses, parts, np.unique(np.concatenate([np.empty(0, np.intp), *(part.rows for part in parts)])))
+
+
 class KernelTables:
     """The tables that all the blocks of a map share. `grounds` has those of its means."""
 
@@ -69,31 +84,24 @@ class KernelTables:
         self.rings = RingTables()
         self._tables: ByteCache[Floats] = ByteCache(CACHE_BYTES, lambda table: table.nbytes)
 
-    def exceedance(self, use: Use, setup: MotionSetup, depth_km: float | None, measure: int, on: GroundPart) -> Floats:
-        """The chance that one earthquake exceeds a level, [size of the term, node, level].
-
-        `setup` is that of the use's model of one distance, or of one model of its suite.
-        """
+    def exceedance(
+        self, setup: MotionSetup, depth_km: float | None, measure: int, on: GroundPart, *, is_of_suite: bool
+    ) -> Floats:
+        """The chance that one earthquake exceeds a level, [size, node, level], for a model of one distance."""
         map_tables = self.grounds.tables
 
         def tabulate() -> Floats:
-            if setup is use.setup and on.map_levels is not None:
-                of_measure = map_tables.exceedance(setup, on.ground, depth_km)[..., map_tables.level_spans[measure]]
-                chances = of_measure[..., on.map_levels]
+            if not is_of_suite and on.map_levels is not None:
+                chances = map_tables.of_measure(setup, on.ground, depth_km, measure, on.map_levels)
             else:
                 at_depth = replace(setup, depth_km=depth_km or 0.0)
                 tables = Tables(map_tables.measures[measure])
                 chances = tables.tabulate(at_depth, on.ground, on.axis, ALL_NODES).swapaxes(1, 2)
             return np.where(chances < NEGLIGIBLE, 0, chances).astype(np.float32, order="C")
 
-        if setup is use.setup and on.to_wanted is not None:  # such grounds are too many to copy their tables
-            first_level = map_tables.level_spans[measure].start
-            table = map_tables.exceedance(setup, on.ground, depth_km)[..., first_level : first_level + len(on.axis)]
-        else:
-            table = self._tables.get((setup, depth_km, measure, on.ground, on.axis.tobytes()), tabulate)
-        size_rows = setup.size_array.searchsorted(use.term.sizes)
-        is_run = (np.diff(size_rows) == 1).all()  # which needs no copy
-        return table[size_rows[0] : size_rows[-1] + 1] if is_run else table[size_rows]
+        if not is_of_suite and on.to_wanted is not None:  # such grounds are too many to copy their tables
+            return map_tables.of_measure(setup, on.ground, depth_km, measure, slice(len(on.axis)))
+        return self._tables.get((setup, depth_km, measure, on.ground, on.axis.tobytes()), tabulate)
 
 
 class SizeKernels:
@@ -112,25 +120,40 @@ class SizeKernels:
         uses_by_term: dict[int, dict[RuptureQuery, list[Use]]] = defaultdict(lambda: defaultdict(list))
         for use in all_uses:
             uses_by_term[use.index][use.query].append(use)
+        waiting: list[_Distances] = []
         for index, uses_by_query in uses_by_term.items():
-            of_term = [use for uses in uses_by_query.values() for use in uses]
-            if all(map(FaultsByDistance.takes, of_term)) and len(set(map(for_any_distance, uses_by_query))) == 1:
-                yield from self._from_fault_distances(of_term)
-                continue
-            rings = AreaRings(self._tables.rings, self._lon, self._lat)
-            for query, uses in uses_by_query.items():
-                source = uses[0].term.source
-                if isinstance(source, DiffuseSource) and source.has_rings(query):
-                    if query.whole_geometry:
-                        yield from self._from_rings(uses, list(rings.in_rupture_rings(source, query)))
-                    else:
-                        yield from self._from_distances(uses, rings.distances(source, query))
-                elif not query.whole_geometry:
-                    yield from self._from_distances(uses, block_distances(source, query, self._lon, self._lat))
-                elif all(map(FaultsByRupture.takes, uses)):
-                    yield from self._from_faults(uses)
+            for result in self._of_term(tree, index, uses_by_query):
+                if isinstance(result, Kernel):
+                    yield result
+                elif result.parts:
+                    waiting.append(result)
+            if sum(part.shares.nbytes for distances in waiting for part in distances.parts) > WAITING_BYTES:
+                yield from self._from_distances(waiting)
+                waiting = []
+        yield from self._from_distances(waiting)
+
+    def _of_term(
+        self, tree: LogicTree, index: int, uses_by_query: Mapping[RuptureQuery, Sequence[Use]]
+    ) -> Iterator[Kernel | _Distances]:
+        """The kernels of a term's models of whole ruptures, and its distances for the other models."""
+        of_term = [use for uses in uses_by_query.values() for use in uses]
+        if all(map(FaultsByDistance.takes, of_term)) and len(set(map(for_any_distance, uses_by_query))) == 1:
+            yield from self._fault_distances(of_term)
+            return
+        rings = AreaRings(self._tables.rings, self._lon, self._lat)
+        for query, uses in uses_by_query.items():
+            source = uses[0].term.source
+            if isinstance(source, DiffuseSource) and source.has_rings(query):
+                if query.whole_geometry:
+                    yield from self._from_rings(uses, list(rings.in_rupture_rings(source, query)))
                 else:
-                    yield from self._site_by_site(tree, index, uses)
+                    yield _Distances.of(uses, rings.distances(source, query))
+            elif not query.whole_geometry:
+                yield _Distances.of(uses, block_distances(source, query, self._lon, self._lat))
+            elif all(map(FaultsByRupture.takes, uses)):
+                yield from self._from_faults(uses)
+            else:
+                yield from self._site_by_site(tree, index, uses)
 
     def _empty(self, use: Use, model: int, measure: int, rows: Indices) -> Kernel:
         chances = np.zeros((len(use.term.sizes), len(rows), len(self._axes[measure])), np.float32)
@@ -146,31 +169,53 @@ class SizeKernels:
             if use.term.models.for_measure(measure).weights[model]  # it may lack the others
         }
 
-    def _from_distances(self, uses: Sequence[Use], distances: Iterable[BlockShares]) -> Iterator[Kernel]:
-        """The kernels of a term's models of one distance."""
-        parts = [part._replace(shares=part.shares.astype(np.float32, order="C")) for part in distances]
-        if not parts:
-            return
-        rows = np.unique(np.concatenate([part.rows for part in parts]))
-        for use, model, setup in _single_models(uses):
-            for measure, on_grounds in self._grounds_by_measure(use, model).items():
-                kernel = self._empty(use, model, measure, rows)
-                for part, on in product(parts, on_grounds):
-                    if len(served := on.among(part.rows)):
-                        table = self._tables.exceedance(use, setup, part.depth_km, measure, on)[:, part.nodes]
-                        shares = part.shares if len(served) == len(part.rows) else part.shares[served]
-                        kernel.add(part.rows[served], on, shares.swapaxes(0, 1) @ table)
-                yield kernel
+    def _from_distances(self, waiting: Sequence[_Distances]) -> Iterator[Kernel]:
+        """The kernels of some terms' models of one distance. They go table by table, since not all can be kept."""
+        by_setups: dict[tuple[MotionSetup, MotionSetup], list[tuple[Use, int, _Distances]]] = defaultdict(list)
+        for distances in waiting:
+            for use, model, setup in _single_models(distances.uses):
+                by_setups[use.setup, setup].append((use, model, distances))
+        for (of_use, setup), served in by_setups.items():
+            by_measure: dict[int, list[tuple[Use, int, _Distances]]] = defaultdict(list)
+            for use, model, distances in served:
+                for measure in self._grounds_by_measure(use, model):
+                    by_measure[measure].append((use, model, distances))
+            for measure, weighted in by_measure.items():
+                kernels = [(self._empty(use, model, measure, one.rows), one.parts) for use, model, one in weighted]
+                for on in self._parts[of_use][measure]:
+                    self._add_on_ground(kernels, setup, on, is_of_suite=isinstance(of_use, SuiteMean))
+                yield from (kernel for kernel, _ in kernels)
 
-    def _from_fault_distances(self, uses: Sequence[Use]) -> Iterator[Kernel]:
-        """The kernels of a fault's models of one distance, which share its geometry whatever their distances."""
+    def _add_on_ground(
+        self,
+        kernels: Sequence[tuple[Kernel, Sequence[BlockShares]]],
+        setup: MotionSetup,
+        on: GroundPart,
+        *,
+        is_of_suite: bool,
+    ) -> None:
+        """Adds one ground's part to kernels that have the same model and measure, each from its distances."""
+        by_depth = defaultdict(list)
+        for kernel, parts in kernels:
+            for part in parts:
+                if len(served := on.among(part.rows)):
+                    by_depth[part.depth_km].append((kernel, part, served))
+        for depth_km, at_depth in by_depth.items():
+            table = self._tables.exceedance(setup, depth_km, kernels[0][0].measure, on, is_of_suite=is_of_suite)
+            for kernel, part, served in at_depth:
+                size_rows = slice_if_consecutive(setup.size_array.searchsorted(kernel.term.sizes))
+                shares = part.shares if len(served) == len(part.rows) else part.shares[served]
+                kernel.add(part.rows[served], on, shares.swapaxes(0, 1) @ table[:, part.nodes][size_rows])
+
+    def _fault_distances(self, uses: Sequence[Use]) -> Iterator[_Distances]:
+        """A fault's distances for its models of one distance, which share its geometry whatever their distances."""
         queries = list(dict.fromkeys(use.query for use in uses))
         faults, frames = weighted_faults(uses[0].term.source, queries[0]), SiteFrames.at(self._lon, self._lat)
         parts_by_query = defaultdict(list)
         for query, part in shares_by_query(faults, queries, frames, self._lon, self._lat):
             parts_by_query[query].append(part)
         for query, parts in parts_by_query.items():
-            yield from self._from_distances([use for use in uses if use.query == query], parts)
+            yield _Distances.of([use for use in uses if use.query == query], parts)
 
     def _from_rings(self, uses: Sequence[Use], layers: Sequence[RingLayer]) -> Iterator[Kernel]:
         """The kernels of an area's models of whole ruptures."""

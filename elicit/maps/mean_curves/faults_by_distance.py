@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from elicit.arrays import Floats, Indices
+from elicit.arrays import Floats, Indices, slice_if_consecutive
 from elicit.maps.distances.block_shares import BlockShares
 from elicit.maps.distances.fault_distances import SiteFrames, for_any_distance, weighted_faults
 from elicit.maps.distances.fault_shares import shares_by_query
@@ -30,11 +30,8 @@ class _Earthquakes:
         self.nbytes = 2 * self._rates.nbytes
 
     def add(self, use: Use, part: BlockShares, ranking: float) -> None:
-        size_rows = self.setup.size_array.searchsorted(use.term.sizes)
-        are_consecutive = size_rows[-1] - size_rows[0] < len(size_rows)
-        cells = (
-            (part.rows, slice(size_rows[0], size_rows[-1] + 1)) if are_consecutive else (part.rows[:, None], size_rows)
-        )
+        size_rows = slice_if_consecutive(self.setup.size_array.searchsorted(use.term.sizes))
+        cells = (part.rows if isinstance(size_rows, slice) else part.rows[:, None]), size_rows
         rates = part.shares * use.term.mean_rates[:, None].astype(np.float32)
         self._rates[(*cells, part.nodes)] += rates
         if ranking != self._first_ranking:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from elicit.arrays import Floats
+from elicit.arrays import Floats, Indices
 from elicit.hazard.byte_cache import ByteCache
 from elicit.hazard.ground_motion.choice import ModelChoice
 from elicit.hazard.kernels.motion_shares import Motions
@@ -67,6 +67,18 @@ def normal_chances(choice: ModelChoice, median: Floats, sigma: Floats, axis: Flo
         yield chances.take((of_size @ levels).astype(np.intp), mode="clip")
 
 
+def _fill(table: np.ndarray, setup: MotionSetup, ground: Ground, measure: Measure, axis: Floats) -> None:
+    """Writes one model's chances of exceeding some levels into a table, [size, distance, level]."""
+    choice = setup.choice
+    is_plain = not (choice.is_sharp or setup.logarithmic)
+    if is_plain and (law := choice.normal_law(measure, setup.scenario(ground, ALL_NODES))):
+        for size, chances in enumerate(normal_chances(choice, *law, axis)):
+            table[size] = chances
+    else:
+        by_level = Tables(measure).tabulate(setup, ground, axis, ALL_NODES)
+        table[:] = np.where(by_level < LEAST_CHANCE, 0, by_level).swapaxes(1, 2)
+
+
 class MapTables:
     """Ground motion on a map's levels. The last axis of tables and curves runs through those of each measure in turn.
 
@@ -108,13 +120,27 @@ class MapTables:
         """
         return self._tables.get((setup, ground, depth_km or 0.0), lambda: self.tabulate(setup, ground, depth_km))
 
+    def of_measure(
+        self, setup: MotionSetup, ground: Ground, depth_km: float | None, measure: int, levels: Indices | slice
+    ) -> Floats:
+        """One model's `exceedance` at some of a measure's levels. If its table has no room, only those are made."""
+        if self._tables.would_keep((setup, ground, depth_km or 0.0), self._bytes(setup)):
+            return self.exceedance(setup, ground, depth_km)[..., self.level_spans[measure]][..., levels]
+        axis = self.axes[measure][levels]
+        table = np.empty((len(setup.sizes), len(setup.grid.nodes_km), len(axis)), np.float32)
+        _fill(table, replace(setup, depth_km=depth_km or 0.0), ground, self.measures[measure], axis)
+        return table
+
+    def _bytes(self, setup: MotionSetup) -> int:
+        return 4 * len(setup.sizes) * len(setup.grid.nodes_km) * self.level_count
+
     def preparations(
         self, setups: Iterable[MotionSetup], grounds_of: Callable[[MotionSetup], Sequence[Ground]]
     ) -> list[Callable[[], object]]:
         """Calls that build and keep the tables of these setups, as far as there is room. Each is given only once."""
         calls: list[Callable[[], object]] = []
         for setup in dict.fromkeys(setups):
-            table_bytes = 4 * len(setup.sizes) * len(setup.grid.nodes_km) * self.level_count
+            table_bytes = self._bytes(setup)
             for ground in () if "depth_km" in setup.choice.model.uses else grounds_of(setup):
                 if (setup, ground) not in self._promised and sum(self._promised.values()) + table_bytes <= TABLE_BYTES:
                     self._promised[setup, ground] = table_bytes
@@ -129,16 +155,9 @@ class MapTables:
         setup = replace(setup, depth_km=depth_km or 0.0)
         if isinstance(setup, SuiteMean):
             return self._mean_table(setup, ground)
-        choice = setup.choice
         table: np.ndarray = np.empty((len(setup.sizes), len(setup.grid.nodes_km), self.level_count), np.float32)
         for measure, axis, span in zip(self.measures, self.axes, self.level_spans, strict=True):
-            is_plain = not (choice.is_sharp or setup.logarithmic)
-            if is_plain and (law := choice.normal_law(measure, setup.scenario(ground, ALL_NODES))):
-                for size, chances in enumerate(normal_chances(choice, *law, axis)):
-                    table[size, :, span] = chances
-            else:
-                by_level = Tables(measure).tabulate(setup, ground, axis, ALL_NODES)
-                table[..., span] = np.where(by_level < LEAST_CHANCE, 0, by_level).swapaxes(1, 2)
+            _fill(table[..., span], setup, ground, measure, axis)
         return table
 
     def _mean_table(self, setup: SuiteMean, ground: Ground) -> Floats:
