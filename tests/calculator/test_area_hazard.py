@@ -1,6 +1,7 @@
 """Wide areas on the coarse grid, against the same areas taken rupture by rupture on the fine one."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -109,3 +110,16 @@ def test_two_dips_of_one_area_add_up():
     # Foci that lie deeper than the greatest distance give nothing.
     deep = DiffuseSource(source.epicentres, ((200.0, 1.0),), replace(rectangles, placement=Placement(150.0, 250.0)))
     assert distances_by_site(deep, [SITE], query, [20.0]) == [{}]
+
+
+def test_an_area_of_points_has_the_same_distances_from_each_site_alone_as_from_all_together():
+    source = DiffuseSource(Epicentres(shapely.box(-0.2, -0.3, 0.9, 0.4)), ((3.0, 0.4), (17.0, 0.6)))
+    places = [(30, 30), (-0.2, -0.3), *np.random.default_rng(1).uniform(-1.2, 1.5, (8, 2))]  # far, a corner, and about
+    sites = [Site("site", lon, lat) for lon, lat in places]
+    for metric, edges_km in product(("Rrup", "Rjb", "Rhypo"), ((), (10.0, 35.0, 500.0))):
+        query = RuptureQuery(metric, DistanceGrid(90.0), (5.0, 6.0))
+        for site, together in zip(sites, distances_by_site(source, sites, query, edges_km), strict=True):
+            alone = distance_shares(source.ruptures(site, query), query, edges_km)
+            assert together.keys() == alone.keys()
+            for field in ("nodes", "bins", "shares", *(["share_km"] if edges_km else [])) if alone else ():
+                assert_allclose(getattr(together[None], field), getattr(alone[None], field), rtol=1e-6, atol=1e-12)

@@ -89,6 +89,21 @@ def test_a_fault_of_many_forms_on_ground_that_varies(tmp_path):
     assert_agree(tmp_path, {"A": sheets}, places(2, (300, 700)), fractiles=FRACTILES, return_periods=[500, 10_000])
 
 
+def test_tables_that_find_no_room_and_distances_that_cannot_wait_change_nothing(tmp_path, monkeypatch):
+    sheets = SAMPLED | {"Zones": [*SAMPLED["Zones"], FAULT], "Recurrence": [count("all", Low=3, High=20), slope()]}
+    del sheets["Self-ranking"]
+    nodes = places(4, (250, 900))[:3]
+    roomy, exact, quick_count = both_ways(tmp_path, {"A": sheets}, nodes, fractiles=FRACTILES)
+    assert quick_count >= 2
+    assert_allclose(roomy, exact, rtol=0.005)
+    monkeypatch.setattr("elicit.maps.mean_curves.tables.TABLE_BYTES", 0)
+    monkeypatch.setattr("elicit.maps.branches.size_kernels.WAITING_BYTES", 0)
+    (tmp_path / "cramped").mkdir()
+    cramped, _, cramped_count = both_ways(tmp_path / "cramped", {"A": sheets}, nodes, fractiles=FRACTILES)
+    assert cramped_count == quick_count
+    assert_allclose(cramped, roomy, rtol=1e-4)
+
+
 @pytest.mark.parametrize("maximum", [{"Best": 6.2}, {"Low": 5.8, "High": 6.2}], ids=["one form", "every size"])
 def test_printed_probabilities_of_a_fault_under_a_model_of_whole_ruptures(tmp_path, maximum):
     sheets = ENUMERATED | WHOLE_RUPTURES | {"Zones": [FAULT], "Maximum": [{"Zone": "all", **maximum}]}
