@@ -10,6 +10,7 @@ from elicit.arrays import Floats
 STEPS_PER_SIGMA = 512
 FEWEST_STEPS = 64
 LOWEST, HIGHEST = -37.0, 8.5  # in sigmas; beyond these Φ is 0 or 1 in double precision
+WORTH_PICKING = 0.6  # if at most this share of the values lies between the cuts, only those are looked up
 VALUES_AT_ONCE = 20_000  # so that the work stays in the processor's cache
 
 
@@ -34,24 +35,35 @@ def truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> F
     """
     t = max(truncation_sigmas, 1e-8)  # below this Φ(t) − Φ(−t) has no digits left
     first, last = max(-t, LOWEST), HIGHEST if upper_only else min(t, HIGHEST)
-    highest_power, *lower_powers = _cubics(first, last)
-    step_count = len(highest_power) - 1
     values = x.reshape(-1)
     for start in range(0, len(values), VALUES_AT_ONCE):
-        # One array holds in turn x, its place in the table, and its place within a step.
-        place = values[start : start + VALUES_AT_ONCE]
-        place -= first
-        place *= step_count / (last - first)
-        place.clip(0, step_count, out=place)
-        with np.errstate(invalid="ignore"):  # NaN takes any step, and stays NaN
-            step = place.astype(np.intp)
-        place -= step
-        chances = highest_power.take(step, mode="clip")
-        for coefficients in lower_powers:
-            chances *= place
-            chances += coefficients.take(step, mode="clip")
-        place[:] = chances
+        part = values[start : start + VALUES_AT_ONCE]
+        is_above = part >= last
+        is_between = ~(is_above | (part <= first))  # with any NaN
+        if np.count_nonzero(is_between) > WORTH_PICKING * len(part):
+            part[:] = _from_table(part, first, last)
+        else:
+            chances = _from_table(part[is_between], first, last)
+            part[:] = is_above
+            part[is_between] = chances
     return values.reshape(x.shape)
+
+
+def _from_table(x: Floats, first: float, last: float) -> Floats:
+    """The chances for a normal law that is cut off at these two values of x, which is used up."""
+    highest_power, *lower_powers = _cubics(first, last)
+    step_count = len(highest_power) - 1
+    x -= first
+    x *= step_count / (last - first)
+    x.clip(0, step_count, out=x)
+    with np.errstate(invalid="ignore"):  # NaN takes any step, and stays NaN
+        step = x.astype(np.intp)
+    within_step = np.subtract(x, step, out=x)
+    chances = highest_power.take(step, mode="clip")
+    for coefficients in lower_powers:
+        chances *= within_step
+        chances += coefficients.take(step, mode="clip")
+    return chances
 
 
 @lru_cache(maxsize=32)
