@@ -127,7 +127,7 @@ class MapTables:
         if self._tables.would_keep((setup, ground, depth_km or 0.0), self._bytes(setup)):
             return self.exceedance(setup, ground, depth_km)[..., self.level_spans[measure]][..., levels]
         axis = self.axes[measure][levels]
-        table = np.empty((len(setup.sizes), len(setup.grid.nodes_km), len(axis)), np.float32)
+        table: np.ndarray = np.empty((len(setup.sizes), len(setup.grid.nodes_km), len(axis)), np.float32)
         _fill(table, replace(setup, depth_km=depth_km or 0.0), ground, self.measures[measure], axis)
         return table
 
