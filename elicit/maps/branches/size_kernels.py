@@ -31,7 +31,7 @@ from elicit.maps.mean_curves.method import Use
 from elicit.maps.mean_curves.tables import SuiteMean
 
 CACHE_BYTES = 80e6
-WAITING_BYTES = 60e6  # of the distances that wait for their tables
+WAITING_BYTES = 60e6  # of the distances that wait for their tables, and of the kernels that are then made together
 
 
 @dataclass
@@ -74,6 +74,11 @@ class _Distances(NamedTuple):
     def of(cls, uses: Sequence[Use], distances: Iterable[BlockShares]) -> "_Distances":
         parts = [part._replace(shares=part.shares.astype(np.float32, order="C")) for part in distances]
         return cls(uses, parts, np.unique(np.concatenate([np.empty(0, np.intp), *(part.rows for part in parts)])))
+
+    def bytes_with_kernel(self, level_count: int) -> int:
+        """Its own bytes, and those of one of its kernels. An area's kernel is by far the larger."""
+        kernel_bytes = 4 * len(self.uses[0].term.sizes) * len(self.rows) * level_count
+        return kernel_bytes + sum(part.shares.nbytes for part in self.parts)
 
 
 class KernelTables:
@@ -121,15 +126,17 @@ class SizeKernels:
         for use in all_uses:
             uses_by_term[use.index][use.query].append(use)
         waiting: list[_Distances] = []
+        waiting_bytes = 0
         for index, uses_by_query in uses_by_term.items():
             for result in self._of_term(tree, index, uses_by_query):
                 if isinstance(result, Kernel):
                     yield result
                 elif result.parts:
                     waiting.append(result)
-            if sum(part.shares.nbytes for distances in waiting for part in distances.parts) > WAITING_BYTES:
+                    waiting_bytes += result.bytes_with_kernel(max(map(len, self._axes)))
+            if waiting_bytes > WAITING_BYTES:
                 yield from self._from_distances(waiting)
-                waiting = []
+                waiting, waiting_bytes = [], 0
         yield from self._from_distances(waiting)
 
     def _of_term(
