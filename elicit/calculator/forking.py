@@ -1,7 +1,7 @@
 """Workers that are forks, and so start at once with all that their parent has computed.
 
 joblib's own backend that forks would pickle every argument, and waits for ever if a worker dies. With the standard
-library's pool the parent cannot take calls too, which spares a short run a fork and half of its pickling.
+library's pool the parent only waits. Here it can take calls too, and so spare a fork and much of the pickling.
 """
 
 import os

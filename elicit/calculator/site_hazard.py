@@ -183,10 +183,7 @@ class RockHazard(SiteHazard):
                 continue
             table_kernels = self.tables.kernels(setup, self.site.ground, axis, shares)
             for (index, model), rows, kernel in zip(term_models, rows_by_term, table_kernels, strict=True):
-                if setup.is_cached:
-                    kernel_of(index)[..., model] = kernel[rows]
-                else:  # a term may come once for each focal depth
-                    kernel_of(index)[..., model] += kernel[rows]
+                kernel_of(index)[..., model] += kernel[rows]  # a term comes once for each focal depth
         for rupture_hazard in self.rupture_hazards:
             with costing(Feature.WHOLE_RUPTURES):
                 kernels_by_term = rupture_hazard.kernels(axis)

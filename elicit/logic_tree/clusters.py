@@ -162,9 +162,9 @@ class ClusterStates:
 
     def __init__(self, clusters: Sequence[Cluster]) -> None:
         case_counts = [len(cluster.episode_rates) for cluster in clusters]
-        self._states = np.repeat(np.arange(len(clusters)), case_counts)
-        self._state_count = len(clusters)
-        self._episode_rates = np.concatenate([cluster.episode_rates for cluster in clusters])
+        states = np.arange(len(clusters))
+        is_of_state = np.repeat(states, case_counts) == states[:, None]  # [state, case]
+        self._episode_rates = is_of_state * np.concatenate([cluster.episode_rates for cluster in clusters])
         self._size_chances = {
             name: np.concatenate([cluster.size_chances[name] for cluster in clusters])
             for name in clusters[0].size_chances
@@ -172,9 +172,7 @@ class ClusterStates:
 
     def rates(self, kernels: Mapping[str, Mapping[int, Floats]]) -> Floats:
         """What `Cluster.rates` gives in each state, as [state, level]."""
-        chances = chance_of_any(_chances_by_zone(self._size_chances, kernels).values())
-        is_of_state = self._states == np.arange(self._state_count)[:, None]
-        return (is_of_state * self._episode_rates) @ chances
+        return self._episode_rates @ chance_of_any(_chances_by_zone(self._size_chances, kernels).values())
 
 
 def _chances_by_zone(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from elicit.arrays import Floats
-from elicit.logic_tree.terms import HazardTerms, Kernels
+from elicit.logic_tree.terms import HazardTerms, Kernels, rates_by_model
 from elicit.logic_tree.zone_rates import ZoneRates
 from elicit.panel.source_model.opinion import ModelSet
 
@@ -33,11 +33,9 @@ class MeanParts:
         self.model_curves: dict[ModelSet, Floats] = {}
         for models, terms in tree.terms_by_models.items():
             in_reach = [index for index in terms if index in kernels]
-            flat_curves = np.zeros((len(in_reach), levels * len(models.choices)))
+            curves = np.zeros((len(in_reach), levels, len(models.choices)))
             for row, index in enumerate(in_reach):
-                kernel = kernels[index]
-                flat_curves[row] = tree.terms[index].mean_rates.dot(kernel.reshape(len(kernel), -1))
-            curves = flat_curves.reshape(len(in_reach), levels, len(models.choices))
+                curves[row] = rates_by_model(tree.terms[index].mean_rates, kernels[index])
             multiples = np.array([tree.terms[index].multiple or 1.0 for index in in_reach])
             self.model_curves[models] = curves.sum(axis=0).T
             self.term_curves[in_reach] = curves @ models.weight_array / multiples[:, None]

@@ -18,19 +18,17 @@ PAIRS_AT_ONCE = 500_000  # of a piece and a circle
 class Outline:
     """A polygon cut into short edges, ready to be projected about many sites.
 
-    `start` and `end` are those of the edges, as [edge, (lon, lat)]. `directions` has the same places as unit vectors,
-    [(x, y, z), (start, end), edge].
+    `directions` has the ends of the edges as unit vectors, [(x, y, z), (start, end), edge].
     """
 
     def __init__(self, geometry: BaseGeometry) -> None:
         self.geometry = geometry
         self.area_km2 = sphere.area_km2(geometry)
-        self.start, self.end = sphere.edges(shapely.segmentize(geometry, EDGE_DEG))
-        ends = np.array([self.start, self.end])
-        self.directions = sphere.unit_vectors(ends[..., 0], ends[..., 1], axis=0)
+        lon, lat = np.array(sphere.edges(shapely.segmentize(geometry, EDGE_DEG))).transpose(2, 0, 1)
+        self.directions = sphere.unit_vectors(lon, lat, axis=0)
         west, south, east, north = geometry.bounds
         self._centre = (west + east) / 2, (south + north) / 2
-        corners_km = sphere.polar(*self._centre, self.start[:, 0], self.start[:, 1])[0]
+        corners_km = sphere.polar(*self._centre, lon[0], lat[0])[0]
         # An area that wraps round the Earth need not lie within the circle that holds its outline.
         self._radius_km = float(corners_km.max()) + 10 if east - west < 180 else np.inf
 
@@ -149,8 +147,7 @@ def _pairs(first_circle: Indices, stop_circle: Indices) -> Iterator[tuple[Indice
     """Pair each piece with every circle from its first to just before its stop, some pairs at a time."""
     circle_counts = stop_circle - first_circle
     batch_count = 1 + circle_counts.sum() // PAIRS_AT_ONCE
-    all_pieces = np.arange(len(circle_counts))
-    for pieces in np.array_split(all_pieces, batch_count) if batch_count > 1 else [all_pieces]:
+    for pieces in np.array_split(np.arange(len(circle_counts)), batch_count):
         counts = circle_counts[pieces]
         piece = np.repeat(pieces, counts)
         circle = np.arange(len(piece)) + np.repeat(stop_circle[pieces] - counts.cumsum(), counts)

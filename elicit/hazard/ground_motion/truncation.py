@@ -17,7 +17,7 @@ VALUES_AT_ONCE = 20_000  # so that the work stays in the processor's cache
 def truncated_normal(x: Floats, truncation_sigmas: float, upper_only: bool) -> Floats:
     """Overwrites x = (median − level) / σ with (Φ(x) − Φ(−t)) / (Φ(t) − Φ(−t)), held within 0 and 1.
 
-    It is read from a table of cubics, which is quicker than Φ itself, and within 1e-12 of it.
+    It is read from a table of cubics, which is quicker than Φ itself, and within 1e-12 of it for t from 0.01 up.
 
     Parameters
     ----------

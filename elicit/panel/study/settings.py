@@ -157,6 +157,7 @@ class Study(Table):
     ] = ("range", "branches")
     common_model: Text | None = None
     pooling: Annotated[str, one_of(("trees", "weights"), "way of pooling")] = "trees"
+    # Default tables are constructed, since validating each would build its schema at start-up.
     pooled_tree: PooledTreeOptions = PooledTreeOptions.model_construct()
     tree_weights: Text | None = None
     anonymous: Flag = False
